@@ -1,0 +1,32 @@
+"""How hard one task may work."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Stop at the relative `gap`, or `seconds` after this object was made.
+
+    `effort` scales an algorithm's own caps on iterations and nodes. Those caps, unlike the clock,
+    give the same result on every machine.
+    """
+
+    gap: float = 1e-6
+    seconds: float = math.inf
+    effort: float = 1.0
+    started: float = field(default_factory=time.monotonic, compare=False)
+
+    def remaining(self) -> float:
+        return max(self.seconds - (time.monotonic() - self.started), 0.0)
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    def share(self, fraction: float) -> "Limits":
+        """Limits for a step that may take this fraction of the time left."""
+        return replace(self, seconds=self.remaining() * fraction, started=time.monotonic())
+
+    def with_gap(self, gap: float) -> "Limits":
+        return replace(self, gap=gap)

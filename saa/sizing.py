@@ -1,0 +1,90 @@
+"""How large the samples must be for a certificate to reach its gap."""
+
+import math
+from dataclasses import dataclass, replace
+
+from hedgeway.saa.certificate import Sizes
+from hedgeway.saa.options import MOST_SCENARIOS, Options
+from hedgeway.saa.problem import Effort
+from hedgeway.saa.statistics import t_factor
+
+REPLICATIONS = 10
+BATCHES = 16
+# A gap that the user asks for lifts the model's own caps by this factor.
+_ASKED_GROWTH = 32
+# A certificate's gap is random, so aim below the target.
+_AIM = 0.7
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What exploring showed, in units of cost: the parts of a certificate's gap."""
+
+    cost: float
+    shortfall: float
+    """The plan's cost less the proven bound, on the same samples."""
+    shortfall_scenarios: int
+    batch_sd: float
+    batch_size: int
+
+    def margin(self, count: int, size: int, confidence: float) -> float:
+        # Stratified samples improve faster than the square root, so this errs towards more work.
+        return t_factor(count, confidence) * self.batch_sd * math.sqrt(self.batch_size / size)
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The first and the largest sizes. A size that the user sets is both."""
+
+    first: Sizes
+    largest: Sizes
+
+    @classmethod
+    def within(cls, options: Options, effort: Effort) -> "Growth":
+        factor = 1 if options.gap is None else _ASKED_GROWTH
+
+        def sizes(scenarios: int, evaluation: int) -> Sizes:
+            evaluation = options.evaluation_scenarios or min(evaluation, MOST_SCENARIOS)
+            batches = _batch_count(evaluation)
+            return Sizes(
+                options.scenarios or scenarios,
+                options.replications or REPLICATIONS,
+                batches,
+                math.ceil(evaluation / batches),
+            )
+
+        return cls(
+            sizes(effort.scenarios, effort.evaluation_scenarios),
+            sizes(effort.most_scenarios * factor, effort.most_evaluation_scenarios * factor),
+        )
+
+    def more_scenarios(self, sizes: Sizes) -> Sizes:
+        return replace(sizes, scenarios=min(2 * sizes.scenarios, self.largest.scenarios))
+
+    def more_evaluation(self, sizes: Sizes) -> Sizes:
+        return replace(sizes, batch_size=min(2 * sizes.batch_size, self.largest.batch_size))
+
+    def can_grow(self, sizes: Sizes) -> bool:
+        return self.more_evaluation(self.more_scenarios(sizes)) != sizes
+
+    def path(self, sizes: Sizes, forecast: Forecast, gap: float, confidence: float) -> list[Sizes]:
+        """Ever larger sizes from `sizes`, ending with the first that should reach `gap`, or the largest."""
+        path = [sizes]
+        while True:
+            below = forecast.margin(sizes.replications, sizes.scenarios, confidence)
+            below += forecast.shortfall * math.sqrt(forecast.shortfall_scenarios / sizes.scenarios)
+            above = forecast.margin(sizes.batches, sizes.batch_size, confidence)
+            if below + above <= _AIM * gap * abs(forecast.cost) or not self.can_grow(sizes):
+                return path
+            # A scenario costs less to price than to plan for, so the upper margin is kept the smaller.
+            moves = [self.more_scenarios(sizes), self.more_evaluation(sizes)]
+            sizes = next(move for move in (moves if below > 2 * above else moves[::-1]) if move != sizes)
+            path.append(sizes)
+
+
+def _batch_count(scenarios: int) -> int:
+    """About `BATCHES`, and a divisor of the count where there is one."""
+    if scenarios <= BATCHES:
+        return scenarios
+    nearest_first = sorted(range(10, 2 * BATCHES), key=lambda count: abs(count - BATCHES))
+    return next((count for count in nearest_first if scenarios % count == 0), BATCHES)

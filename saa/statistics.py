@@ -1,0 +1,64 @@
+"""Student's t-intervals over independent, identically distributed observations."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from hedgeway.saa.arrays import Floats
+
+_ZERO = 1e-9
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    low: float
+    high: float
+
+
+def t_factor(count: int, confidence: float) -> float:
+    """What multiplies the standard deviation of `count` observations to give a one-sided margin."""
+    return float(stdtrit(count - 1, confidence)) / math.sqrt(count)
+
+
+def one_sided(observations: Sequence[float] | Floats, confidence: float) -> Estimate:
+    """The mean, with a low and a high end that each hold at `confidence` on their own."""
+    values = np.asarray(observations, dtype=float)
+    if len(values) < 2:
+        raise ValueError("An interval needs at least two observations.")
+    mean = float(values.mean())
+    if not math.isfinite(mean):
+        return Estimate(mean, mean, mean)
+    margin = t_factor(len(values), confidence) * float(values.std(ddof=1))
+    return Estimate(mean, mean - margin, mean + margin)
+
+
+def two_sided(observations: Sequence[float] | Floats, confidence: float) -> Estimate:
+    """The mean, with an interval that holds it at `confidence`."""
+    return one_sided(observations, (1 + confidence) / 2)
+
+
+def relative_gap(lower: float, upper: float) -> float:
+    """The distance between the bounds over the size of the upper one, or of the lower if that is zero."""
+    distance = max(upper - lower, 0.0)
+    if abs(upper) > _ZERO:
+        return distance / abs(upper)
+    return 1.0 if distance > _ZERO else 0.0
+
+
+def relative_to(value: float, cost: float) -> float | None:
+    """`value` as a share of the size of `cost`; None where no share exists."""
+    if abs(cost) > _ZERO:
+        return value / abs(cost)
+    return 0.0 if abs(value) <= _ZERO else None
+
+
+def tail(costs: Floats, weights: Floats, level: float) -> tuple[float, float]:
+    """The quantile of cost at `level`, and the mean cost of the worst `1 - level` share (CVaR)."""
+    order = np.argsort(costs)
+    position = int(np.searchsorted(np.cumsum(weights[order]), level - 1e-12))
+    quantile = float(costs[order[min(position, len(costs) - 1)]])
+    return quantile, quantile + float((weights * np.maximum(costs - quantile, 0)).sum()) / (1 - level)

@@ -1,0 +1,92 @@
+"""Where tasks run: in this process, in local worker processes, or on MPI ranks."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, as_completed
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.launch import ONE_THREAD, launched_ranks
+
+
+class WorkerDiedError(SolveError):
+    """The workers are gone, so no further task can run."""
+
+
+class Workers:
+    """Runs calls on `executor`, or one by one in this process if there is none."""
+
+    def __init__(self, executor: Executor | None = None, count: int = 1) -> None:
+        self._executor = executor
+        self.count = count
+
+    def completed(self, calls: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+        """Yield each call's position and result as it finishes. The first failure is raised at once."""
+        if self._executor is None:
+            for position, call in enumerate(calls):
+                yield position, call()
+            return
+        positions = {}
+        try:
+            for position, call in enumerate(calls):
+                positions[self._executor.submit(call)] = position
+            for future in as_completed(positions):
+                yield positions[future], future.result()
+        except BrokenExecutor as error:
+            raise WorkerDiedError(
+                "A worker process died, perhaps for lack of memory. Try fewer --workers, with --resume. "
+                f"Cause: {' '.join(str(error).split())}"
+            ) from None
+        finally:
+            for future in positions:
+                future.cancel()
+
+
+@contextmanager
+def open_workers(count: int | None) -> Iterator[Workers]:
+    """The MPI ranks if a launcher started this run, else `count` processes: by default one a core."""
+    if launched_ranks() > 1:
+        from hedgeway.saa.ranks import rank_workers
+
+        yield rank_workers()
+        return
+    import loky
+
+    count = count or loky.cpu_count()
+    if count == 1:
+        yield Workers()
+        return
+    executor = loky.ProcessPoolExecutor(count, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD)
+    try:
+        # The first task starts the processes, which then load while the caller prepares.
+        for _ in range(count):
+            executor.submit(load_engine)
+        yield Workers(executor, count)
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def load_engine() -> None:
+    import_module("hedgeway.saa.sppy").sppy_module("utils.xhat_eval")
+    import_module("hedgeway.saa.engine")
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        # Pyomo makes a lock on import. Under any other start method, killing this worker would leak it.
+        multiprocessing.set_start_method("fork", force=True)
+        threading.Thread(target=watch, daemon=True).start()
