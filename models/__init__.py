@@ -1,0 +1,1 @@
+"""One subpackage a model: its data, its Pyomo statement and its algorithms."""

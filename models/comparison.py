@@ -1,0 +1,37 @@
+"""The findings that all models which compare policies share."""
+
+import itertools
+from collections.abc import Sequence
+
+from hedgeway.models.study import Findings
+from hedgeway.saa.statistics import Estimate
+from hedgeway.saa.trials import Trials
+
+
+def interval(estimate: Estimate) -> dict[str, float]:
+    return {"mean": estimate.value, "low": estimate.low, "high": estimate.high}
+
+
+def policy_findings(trials: Trials, measures: Sequence[str]) -> Findings:
+    """Each policy's measures, and every pair's difference in the first of them."""
+    policies = {
+        policy: {measure: interval(trials.estimate(policy, measure)) for measure in measures}
+        for policy in trials.outcomes
+    }
+    differences = [
+        {"policy": policy, "against": other, "metric": measures[0]}
+        | interval(trials.difference(policy, other, measures[0]))
+        for other, policy in itertools.combinations(trials.outcomes, 2)
+    ]
+    rows = [
+        {"policy": policy, "metric": measure} | values
+        for policy, own in policies.items()
+        for measure, values in own.items()
+    ]
+    return {
+        "status": "time_limit" if trials.cut_short else "complete",
+        "policies": policies,
+        "confidence": trials.confidence,
+        "replications": trials.replications,
+        "tables": {"policies": rows, "differences": differences},
+    }

@@ -1,0 +1,1 @@
+"""Two-stage freight planning through a consolidation centre."""

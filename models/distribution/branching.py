@@ -1,0 +1,95 @@
+"""Close what gap the prices leave, by branching on which set of options a site books."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hedgeway.models.distribution.incumbent import Incumbent
+from hedgeway.models.distribution.relaxation import FULL_PACKING_NODES, Choices, Relaxation
+from hedgeway.models.distribution.scenario_prices import Ascent, ascend
+from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.limits import Limits
+
+_SETS_PER_SITE = 48
+_ROUNDS_PER_NODE = 20
+
+
+def branch(
+    relaxation: Relaxation,
+    root: Ascent,
+    incumbent: Incumbent,
+    solve_plan: Callable[[Bools], tuple[float, float]],
+    nodes: int,
+    limits: Limits,
+) -> float:
+    """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost and a bound on that cost."""
+    margin = max(incumbent.cost - sum(float(found.values[0]) for found in root.choices), 0.0)
+    pools = [
+        relaxation.search(
+            site,
+            relaxation.site_prices(site, root.prices),
+            known.sets,
+            limits,
+            margin,
+            _SETS_PER_SITE,
+            FULL_PACKING_NODES,
+        )
+        for site, known in zip(relaxation.sites, root.choices, strict=True)
+    ]
+    base = sum(pool.bound for pool in pools)
+    # The least bound of all that the search leaves behind, beginning with the sets outside the pools.
+    left_behind = base + min(pool.others - pool.bound for pool in pools)
+    order = itertools.count()
+    heap = [(base, next(order), [pool.sets for pool in pools], root.prices)]
+    while heap and nodes > 0 and heap[0][0] < left_behind and not incumbent.closes(heap[0][0]) and not limits.expired():
+        bound, _, allowed, prices = heapq.heappop(heap)
+        nodes -= 1
+        if all(len(sets) == 1 for sets in allowed):
+            plan = relaxation.plan([sets[0] for sets in allowed])
+            cost, proven = solve_plan(plan)
+            incumbent.record(plan, cost)
+            left_behind = min(left_behind, max(bound, proven))
+            continue
+
+        def choose(site: int, price: Floats, _: float, allowed: list[Bools] = allowed) -> Choices:
+            return relaxation.among(site, allowed[site], price)
+
+        ascent = ascend(relaxation, prices, choose, incumbent, _ROUNDS_PER_NODE, limits)
+        bound = max(bound, ascent.bound)
+        kept, dropped = _drop_hopeless(ascent, incumbent)
+        left_behind = min(left_behind, max(bound, dropped))
+        if any(len(sets) == 0 for sets in kept):
+            continue
+        for child in _split(kept, ascent):
+            heapq.heappush(heap, (bound, next(order), child, ascent.prices))
+    return max(root.bound, min(left_behind, heap[0][0] if heap else math.inf))
+
+
+def _drop_hopeless(ascent: Ascent, incumbent: Incumbent) -> tuple[list[Bools], float]:
+    """Keep the sets that could still beat the incumbent. Also return the least bound of those dropped."""
+    total, kept, dropped = sum(found.bound for found in ascent.choices), [], math.inf
+    for found in ascent.choices:
+        bounds = total + found.values - found.bound
+        hopeless = np.array([incumbent.closes(bound) for bound in bounds.tolist()])
+        kept.append(found.sets[~hopeless])
+        dropped = min(dropped, float(bounds[hopeless].min(initial=math.inf)))
+    return kept, dropped
+
+
+def _split(allowed: list[Bools], ascent: Ascent) -> list[list[Bools]]:
+    """At the site that wavers most, its favourite set against its others."""
+    open_sites = [site for site, sets in enumerate(allowed) if len(sets) > 1]
+    if not open_sites:
+        return [allowed]
+    layout, own = ascent.votes.relaxation.layout, ascent.votes.relaxation.own
+
+    def wavering(site: int) -> float:
+        stake = layout.cost[own[site]][allowed[site].any(axis=0)].sum()
+        return float((1.001 - ascent.votes.shares(site, allowed[site]).max()) * stake)
+
+    site = max(open_sites, key=wavering)
+    favourite = np.arange(len(allowed[site])) == ascent.votes.shares(site, allowed[site]).argmax()
+    return [[*allowed[:site], allowed[site][side], *allowed[site + 1 :]] for side in (favourite, ~favourite)]

@@ -1,0 +1,96 @@
+"""A certificate in the terms of distribution: bookings, costs by kind, outsourcing and utilisation."""
+
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.distribution.problem import DistributionProblem
+from hedgeway.models.study import Findings, reported, two_stage_findings
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certificate import Appraisal, Certificate
+
+
+def distribution_findings(problem: DistributionProblem, certificate: Certificate) -> Findings:
+    network, layout = problem.network, problem.layout
+
+    def plan_as_json(plan: Floats) -> dict[str, Any]:
+        booked = [(index < len(network.inbound), network.options[index]) for index in np.flatnonzero(plan)]
+        return {
+            "inbound": [{"supplier": option.site, "option": option.name} for inbound, option in booked if inbound],
+            "outbound": [{"customer": option.site, "option": option.name} for inbound, option in booked if not inbound],
+        }
+
+    findings = two_stage_findings(certificate, plan_as_json)
+    plan, rival = reported(certificate), certificate.mean_value
+    findings["operations"] = {
+        "plan": _operations(problem, plan.plan, plan.means),
+        "mean_value_plan": _operations(problem, rival.plan, rival.means),
+    }
+    tables = findings["tables"]
+    for row, replication in zip(tables["replications"], certificate.replications, strict=True):
+        operations = _operations(problem, replication.plan, replication.means)
+        row["first_stage_cost"] = operations["booking_cost"]
+        row["second_stage_cost"] = replication.objective - operations["booking_cost"]
+        row |= {name: operations[name] for name in ("outsourcing", "utilisation")}
+    tables["options"] = [
+        {
+            "side": "inbound" if index < len(network.inbound) else "outbound",
+            "site": option.site,
+            "option": option.name,
+            "book": bool(plan.plan[index]),
+            "time": option.time,
+            "time_label": option.time_label,
+            "capacity": option.capacity,
+            "cost": option.cost,
+            "utilisation": _share(plan.means["load"][index], layout.capacity[index] * plan.plan[index]),
+            "mean_value_book": bool(rival.plan[index]),
+        }
+        | ({"best_book": bool(certificate.chosen.plan[index])} if certificate.given else {})
+        for index, option in enumerate(network.options)
+    ]
+    ours, theirs = _by_site(problem, plan), _by_site(problem, rival)
+    tables["sites"] = [
+        {
+            "role": "supplier" if index < len(network.suppliers) else "customer",
+            "site": site.name,
+            "volume": plan.means["site_volume"][index],
+        }
+        | ours[index]
+        | {f"mean_value_{name}": value for name, value in theirs[index].items()}
+        for index, site in enumerate(network.suppliers + network.customers)
+    ]
+    if history := network.history:
+        findings["history"] = {
+            "period": history.period,
+            "periods": len(history.periods),
+            "first": history.periods[0],
+            "last": history.periods[-1],
+        }
+    return findings
+
+
+def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Floats]) -> dict[str, Any]:
+    capacity = np.array([option.capacity for option in problem.network.options])
+    return {
+        "options_booked": int(plan.sum()),
+        "booking_cost": float((problem.layout.cost * plan).sum()),
+        "holding_cost": float(means["holding_cost"]),
+        "spot_cost": float(means["spot_cost"]),
+        # Each unit is counted at both of its sites.
+        "outsourcing": _share(float(means["outsourced_volume"]), means["site_volume"].sum() / 2),
+        "utilisation": _share(means["load"].sum(), (capacity * plan).sum()),
+    }
+
+
+def _by_site(problem: DistributionProblem, appraisal: Appraisal) -> list[dict[str, Any]]:
+    options, means = problem.network.options, appraisal.means
+    booked = np.array([option.capacity for option in options]) * appraisal.plan
+    capacity = np.bincount(problem.layout.option_site, booked, len(problem.layout.spot_rate))
+    return [
+        {"capacity": float(room), "outsourcing": _share(spot, volume), "utilisation": _share(volume - spot, room)}
+        for room, spot, volume in zip(capacity, means["spot_volume"], means["site_volume"], strict=True)
+    ]
+
+
+def _share(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole > 0 else None

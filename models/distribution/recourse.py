@@ -1,0 +1,124 @@
+"""What a plan costs in each scenario: on the Pyomo model, or by the direct evaluator."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.distribution.contests import contested_paths
+from hedgeway.models.distribution.formulation import FIRST_STAGE
+from hedgeway.models.distribution.layout import SPOT, Layout
+from hedgeway.models.distribution.router import Routing, route_sample
+from hedgeway.models.distribution.scenario_models import ScenarioModels
+from hedgeway.saa import solvers, sppy
+from hedgeway.saa.arrays import Bools, Ints
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.problem import Pricing
+from hedgeway.saa.uncertainty import Sample
+
+_ROUNDS = 300
+_SOLVER_NODES = 200
+# The solver starts from good routes, and on models this small its heuristics take most of its time.
+_LEAN_HIGHS = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+
+
+class Recourse:
+    def __init__(
+        self, layout: Layout, models: ScenarioModels, solver: str, plan: Bools, sample: Sample, limits: Limits
+    ) -> None:
+        self.layout, self.models, self.solver = layout, models, solver
+        self.plan, self.sample, self.limits = plan, sample, limits
+        self.booking_cost = float(layout.cost[plan].sum())
+
+    def quickly(self) -> Pricing:
+        return self._pricing(route_sample(self.layout, self.plan, self.sample.values, self.limits, 40), 0)
+
+    def on_pyomo(self) -> Pricing:
+        """Solve the Pyomo model in every scenario that has an overloaded option."""
+        routing = route_sample(self.layout, self.plan, self.sample.values, self.limits, _ROUNDS)
+        hard, cut_short = set(self._unproven(routing)), 0
+        for s in range(len(self.sample)):
+            cut_short += not self._solve(s, routing, s in hard)
+        return self._pricing(routing, cut_short)
+
+    def directly(self) -> tuple[Pricing, float]:
+        """Call a solver only where the router's proof falls short. Also returns a bound on the expected cost."""
+        routing = route_sample(self.layout, self.plan, self.sample.values, self.limits, _ROUNDS)
+        cut_short = sum(not self._solve(s, routing, True) for s in self._unproven(routing))
+        return self._pricing(routing, cut_short), self.booking_cost + self.sample.average(routing.bounds)
+
+    def _unproven(self, routing: Routing) -> list[int]:
+        """The fewest scenarios whose proof would bring the expected cost within the gap."""
+        slack = (routing.costs - routing.bounds) * self.sample.weights
+        allowed = self.limits.gap * (self.booking_cost + self.sample.average(routing.costs))
+        order = np.argsort(slack, kind="stable")
+        return order[np.cumsum(slack[order]) > allowed + 1e-9][::-1].tolist()
+
+    def _solve(self, s: int, routing: Routing, needs_proof: bool) -> bool:
+        """Put the Pyomo model's answer for one scenario into `routing`. False if there was no time."""
+        demand = self.sample.values[s]
+        paths, rates, contested = contested_paths(self.layout, self.plan, demand, routing.route[s])
+        if contested.any() and self.limits.expired():
+            return False
+        settled = float((rates * demand[paths[:, 0]])[~contested].sum())
+        route = routing.route[s].copy()
+        route[paths[~contested, 0]] = paths[~contested, 1:]
+        cost = bound = settled
+        if contested.any():
+            open_paths = paths[contested]
+            options = np.setdiff1d(open_paths[:, 1:], [SPOT])
+            model = self.models.on_paths(demand, list(map(tuple, open_paths.tolist())), options.tolist(), needs_proof)
+            for variable, taken in zip(model.take_path.values(), _taken(open_paths, route), strict=True):
+                variable.set_value(int(taken))
+            offset = settled - float(self.layout.cost[options].sum())
+            settings = self._settings(routing.costs[s], routing.costs[s] - offset, needs_proof)
+            outcome = sppy.price_scenario(model, FIRST_STAGE, np.ones(len(options)), self.solver, settings, True)
+            if not math.isfinite(outcome.objective):
+                return False
+            chosen = open_paths[[variable.value > 0.5 for variable in model.take_path.values()]]
+            route[chosen[:, 0]] = chosen[:, 1:]
+            cost, bound = outcome.objective + offset, outcome.bound + offset
+        routing.route[s], routing.costs[s] = route, cost
+        routing.bounds[s] = min(max(routing.bounds[s], bound), cost)
+        return True
+
+    def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:
+        tolerance = self.limits.gap * (self.booking_cost + recourse_cost)
+        nodes = int(_SOLVER_NODES * self.limits.effort) if needs_proof else 1
+        settings = solvers.native_options(self.solver, 0.0, self.limits.remaining(), nodes)
+        # The router's bound already proves that any solution as good as its own is good enough.
+        enough = -1e30 if needs_proof else start_objective + 1e-9 * abs(start_objective)
+        if self.solver == "gurobi":
+            return settings | {"MIPGapAbs": tolerance, "BestObjStop": enough}
+        return settings | _LEAN_HIGHS | {"mip_abs_gap": tolerance, "objective_target": enough}
+
+    def _pricing(self, routing: Routing, cut_short: int) -> Pricing:
+        layout, route = self.layout, routing.route
+        volume = self.sample.values * self.sample.weights[:, None]
+        on_spot = route == SPOT
+        by_end = np.broadcast_to(volume[:, :, None], route.shape)
+        spot_volume = np.bincount(
+            layout.lane_sites.ravel(), (by_end * on_spot).sum(axis=0).ravel(), len(layout.spot_rate)
+        )
+        spot_cost = float((spot_volume * layout.spot_rate).sum())
+        means = {
+            "load": np.bincount(route[~on_spot], by_end[~on_spot], len(layout.cost)),
+            "spot_volume": spot_volume,
+            "site_volume": np.bincount(layout.lane_sites.ravel(), by_end.sum(axis=0).ravel(), len(layout.spot_rate)),
+            "outsourced_volume": np.array(volume[on_spot.any(axis=2)].sum()),
+            "spot_cost": np.array(spot_cost),
+            "holding_cost": np.array(max(self.sample.average(routing.costs) - spot_cost, 0.0)),
+        }
+        return Pricing(
+            self.booking_cost + routing.costs, {name: value.astype(float) for name, value in means.items()}, cut_short
+        )
+
+
+def _taken(paths: Ints, route: Ints) -> Bools:
+    return np.asarray((route[paths[:, 0]] == paths[:, 1:]).all(axis=1))

@@ -1,0 +1,172 @@
+"""The sample problem split by site, with a price on the timing that ties a lane's two ends.
+
+Only the customers' prices are free. Each supplier's price is the highest at which no pair of slots
+is priced above its holding cost, which makes the lanes' own term zero and the bound no weaker.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.models.distribution.layout import Layout
+from hedgeway.models.distribution.site_search import search_sets, set_value
+from hedgeway.models.kernels import kernel
+from hedgeway.saa.arrays import Bools, Floats, Ints
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.uncertainty import Sample
+
+_SET_NODES = 1500
+_QUICK_PACKING_NODES = 400
+FULL_PACKING_NODES = 20_000
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A site's cheapest sets of options, best first, and a bound on the value of all its other sets."""
+
+    sets: Bools
+    values: Floats
+    others: float
+
+    @property
+    def bound(self) -> float:
+        return min(float(self.values[0]), self.others)
+
+
+class Relaxation:
+    """Prices are arrays by scenario, lane and the customer's slot."""
+
+    def __init__(self, layout: Layout, sample: Sample, tolerance: float) -> None:
+        """`tolerance` is how much all the packing of one scenario may leave unproven."""
+        self.layout, self.sample = layout, sample
+        self.sites = range(len(layout.spot_rate))
+        self.tolerance = tolerance / len(self.sites)
+        self.own = [layout.site_options[layout.first_option[g] : layout.first_option[g + 1]] for g in self.sites]
+        self.lanes = [layout.end_lane[layout.first_end[g] : layout.first_end[g + 1]] for g in self.sites]
+        self.volume = [np.ascontiguousarray(sample.values[:, lanes]) for lanes in self.lanes]
+        self._no_floors = np.zeros(len(sample))
+
+    def zero_prices(self) -> Floats:
+        return np.zeros((*self.sample.values.shape, self.layout.slot_time.shape[1]))
+
+    def site_prices(self, site: int, prices: Floats) -> Floats:
+        return _site_prices(self.layout, site, prices)
+
+    def search(
+        self,
+        site: int,
+        price: Floats,
+        known: Bools | None,
+        limits: Limits,
+        margin: float = 0.0,
+        keep: int = 1,
+        packing_nodes: int = _QUICK_PACKING_NODES,
+    ) -> Choices:
+        """Search all of a site's sets. Out of time, it looks only at the `known` ones and the root's bound."""
+        own = self.own[site]
+        sets, values = np.zeros((keep, len(own)), dtype=bool), np.zeros(keep)
+        count, others = search_sets(
+            self.layout,
+            own,
+            self.volume[site],
+            self.sample.weights,
+            price,
+            sets[:0].copy() if known is None else np.ascontiguousarray(known),
+            margin,
+            1 if limits.expired() else int(_SET_NODES * limits.effort),
+            _QUICK_PACKING_NODES if limits.expired() else packing_nodes,
+            self.tolerance,
+            sets,
+            values,
+        )
+        return Choices(sets[:count], values[:count], others)
+
+    def value(
+        self, site: int, booked: Bools, price: Floats, packing_nodes: int = _QUICK_PACKING_NODES
+    ) -> tuple[float, Ints]:
+        """A bound on one set's value, and the slot that each shipment takes."""
+        volume, weights = self.volume[site], self.sample.weights
+        slot_used = np.empty(volume.shape, np.int64)
+        arguments = (volume, weights, price, self._no_floors, np.inf, packing_nodes, self.tolerance, slot_used)
+        return set_value(self.layout, self.own[site], booked, *arguments), slot_used
+
+    def among(self, site: int, sets: Bools, price: Floats) -> Choices:
+        """Like `search`, when the site must take one of `sets`."""
+        values = np.array([self.value(site, booked, price, FULL_PACKING_NODES // 10)[0] for booked in sets])
+        order = np.argsort(values, kind="stable")
+        return Choices(sets[order], values[order], np.inf)
+
+    def plan(self, sets: list[Bools]) -> Bools:
+        plan = np.zeros(len(self.layout.cost), dtype=bool)
+        for own, booked in zip(self.own, sets, strict=True):
+            plan[own] = booked
+        return plan
+
+
+class Votes:
+    """How much weight each site has given to each of its sets."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation = relaxation
+        self._weights: list[dict[bytes, float]] = [{} for _ in relaxation.sites]
+
+    def add(self, site: int, booked: Bools, weight: float) -> None:
+        weights = self._weights[site]
+        weights[booked.tobytes()] = weights.get(booked.tobytes(), 0.0) + weight
+
+    def shares(self, site: int, sets: Bools) -> Floats:
+        weights = self._weights[site]
+        return np.array([weights.get(booked.tobytes(), 0.0) for booked in sets]) / sum(weights.values())
+
+    def plan(self) -> Bools:
+        favourites = (max(weights, key=weights.__getitem__) for weights in self._weights)
+        return self.relaxation.plan([np.frombuffer(key, dtype=bool) for key in favourites])
+
+
+@kernel
+def _site_prices(layout: Layout, site: int, prices: Floats) -> Floats:
+    """What a site pays per unit, by scenario, its own lanes and its own slots, spot rate included."""
+    lanes = layout.end_lane[layout.first_end[site] : layout.first_end[site + 1]]
+    slots, slot_time, spot_rate = layout.slots, layout.slot_time, layout.spot_rate[site]
+    price = np.empty((len(prices), len(lanes), slots[site]))
+    holding = np.zeros((slots[site], prices.shape[2]))
+    for k in range(len(lanes)):
+        lane, customer = lanes[k], layout.lane_sites[lanes[k], 1]
+        if site == customer:
+            for s in range(len(prices)):
+                for b in range(slots[site]):
+                    price[s, k, b] = prices[s, lane, b]
+                price[s, k, 0] += spot_rate
+            continue
+        for a in range(1, slots[site]):
+            for b in range(1, slots[customer]):
+                wait = slot_time[customer, b] - slot_time[site, a]
+                holding[a, b] = layout.lane_holding[lane] * wait if wait >= 0 else np.inf
+        for s in range(len(prices)):
+            for a in range(slots[site]):
+                least = np.inf
+                for b in range(slots[customer]):
+                    least = min(least, holding[a, b] - prices[s, lane, b])
+                price[s, k, a] = least
+            price[s, k, 0] += spot_rate
+    return price
+
+
+@kernel
+def add_slope(layout: Layout, site: int, slot_used: Ints, share: float, prices: Floats, slope: Floats) -> None:
+    """Add `share` of the slope of a site's value in the prices, per unit of volume and probability."""
+    lanes = layout.end_lane[layout.first_end[site] : layout.first_end[site + 1]]
+    slot_time = layout.slot_time
+    for k in range(len(lanes)):
+        lane, customer, holding = lanes[k], layout.lane_sites[lanes[k], 1], layout.lane_holding[lanes[k]]
+        for s in range(len(prices)):
+            a = slot_used[s, k]
+            if site == customer:
+                slope[s, lane, a] += share
+                continue
+            best, least = 0, -prices[s, lane, 0]
+            for b in range(1, layout.slots[customer]):
+                wait = slot_time[customer, b] - slot_time[site, a] if a > 0 else 0.0
+                if wait >= 0 and holding * wait - prices[s, lane, b] < least:
+                    best, least = b, holding * wait - prices[s, lane, b]
+            slope[s, lane, best] -= share

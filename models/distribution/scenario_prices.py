@@ -1,0 +1,85 @@
+"""Step 2: a price for each scenario, by subgradient ascent."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.models.distribution.incumbent import Incumbent
+from hedgeway.models.distribution.relaxation import Choices, Relaxation, Votes, add_slope
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.limits import Limits
+
+# Takes a site, its prices, and how far above its best a set is still of interest.
+Chooser = Callable[[int, Floats, float], Choices]
+
+_MOMENTUM = 0.7
+_FIRST_SCALE = 2.0
+_SHRINK = 0.7
+_PATIENCE = 6
+_LEAST_SCALE = 0.05
+# A site's slope blends its nearly best sets, which damps the flipping between them.
+_BLEND = 0.5
+_VOTE_GROWTH = 1.15
+_PLAN_INTERVAL = 8
+
+
+@dataclass(frozen=True)
+class Ascent:
+    """The best prices found, with each site's choices there. `bound` is the best that any prices proved."""
+
+    prices: Floats
+    choices: list[Choices]
+    bound: float
+    votes: Votes
+
+
+def ascend(
+    relaxation: Relaxation, prices: Floats, choose: Chooser, incumbent: Incumbent, rounds: int, limits: Limits
+) -> Ascent:
+    """Raise the bound until it meets the incumbent, and offer the plans that the sites lean to."""
+    mass = (relaxation.sample.values * relaxation.sample.weights[:, None])[:, :, None]
+    votes, direction = Votes(relaxation), np.zeros_like(prices)
+    best_value, best_prices, best_choices, bound = -math.inf, prices, [], -math.inf
+    scale, stalled = _FIRST_SCALE, 0
+    for turn in range(rounds):
+        left = limits.remaining()
+        temperature = _BLEND * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
+        slope, choices = np.zeros_like(prices), []
+        for site in relaxation.sites:
+            price = relaxation.site_prices(site, prices)
+            found = choose(site, price, 3 * temperature)
+            choices.append(found)
+            for booked, share in zip(found.sets, _blend(found.values, temperature), strict=True):
+                if share > 0:
+                    add_slope(relaxation.layout, site, relaxation.value(site, booked, price)[1], share, prices, slope)
+                    votes.add(site, booked, share * _VOTE_GROWTH ** min(turn, 2000))
+        # Steer by the sets found: where a search was cut short, its bound says little about the prices.
+        value = sum(float(found.values[0]) for found in choices)
+        bound = max(bound, sum(found.bound for found in choices))
+        stalled += 1
+        if value > best_value:
+            best_value, best_prices, best_choices, stalled = value, prices, choices, 0
+        if stalled == _PATIENCE:
+            scale, stalled = scale * _SHRINK, 0
+        if turn % _PLAN_INTERVAL == _PLAN_INTERVAL - 1:
+            incumbent.offer(votes.plan())
+        norm = float((mass * slope**2).sum())
+        no_time_for_another = limits.remaining() < left - limits.remaining() or limits.expired()
+        if incumbent.closes(best_value) or norm <= 0 or scale < _LEAST_SCALE or no_time_for_another:
+            break
+        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
+        prices = prices + scale * (incumbent.cost - best_value) / norm * direction
+    if not incumbent.closes(bound) and not limits.expired():
+        incumbent.offer(votes.plan())
+        incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))
+    return Ascent(best_prices, best_choices, bound, votes)
+
+
+def _blend(values: Floats, temperature: float) -> list[float]:
+    if len(values) == 1 or temperature <= 0:
+        return [1.0] + [0.0] * (len(values) - 1)
+    weights = np.exp((values[0] - values) / temperature)
+    weights[weights < 0.04] = 0
+    return (weights / weights.sum()).tolist()

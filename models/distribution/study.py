@@ -1,0 +1,60 @@
+"""Solve a network, or evaluate a user's plan for it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.distribution.data import History, Network, Option, Site
+from hedgeway.models.distribution.findings import distribution_findings
+from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Sites
+from hedgeway.models.study import Findings, Study, reported
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certificate import Certificate
+from hedgeway.saa.engine import certify
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.problem import Pricing
+from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.uncertainty import Sample, ScenarioList
+
+METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive}
+
+
+def solve(network: Network, runner: Runner) -> Findings:
+    return evaluate(network, None, runner)
+
+
+def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
+    problem = METHODS[runner.options.method or "sites"](network, runner.options.solver)
+    certificate = certify(problem, runner, given=plan)
+    findings = distribution_findings(problem, certificate)
+    if network.history and network.history.held_out and certificate.status != "interrupted":
+        findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
+    return findings
+
+
+def _holdout(
+    problem: DistributionProblem, history: History, certificate: Certificate, runner: Runner
+) -> list[dict[str, Any]]:
+    sample = Sample.equally_likely(history.held_out_demand)
+    tasks = [
+        Task(f"holdout {np.flatnonzero(plan).tolist()}", partial(problem.price, plan, sample), Pricing)
+        for plan in (reported(certificate).plan, certificate.mean_value.plan)
+    ]
+    ours, theirs = runner.gather("Testing on the periods held out", tasks)
+    return [
+        {"period": period, "demand": demand.sum(), "plan": cost, "mean_value_plan": rival, "saving": rival - cost}
+        for period, demand, cost, rival in zip(history.held_out, sample.values, ours.costs, theirs.costs, strict=True)
+    ]
+
+
+def warm_up() -> None:
+    """Solve a toy that reaches every kernel."""
+    offers = tuple(Option("", str(time), time, 3.0, 1.0) for time in (0.0, 1.0))
+    demand = ScenarioList.from_table([("", "")], np.array([[2.0], [4.0]]))
+    problem = Sites(Network((Site("", 5.0, 1.0),), (Site("", 5.0),), offers, offers, demand))
+    plan = problem.solve(demand.whole(), np.zeros(0), Limits()).plan
+    problem.price(plan, demand.whole(), Limits())
+
+
+STUDY = Study(tuple(METHODS), solve, evaluate, warm_up)
