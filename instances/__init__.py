@@ -1,0 +1,1 @@
+"""The workbook reader, sheet schemas, generators and example workbooks."""

@@ -1,0 +1,1 @@
+"""The distribution workbook: its sheets, its examples and the thesis's generator."""

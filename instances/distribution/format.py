@@ -1,0 +1,16 @@
+"""The distribution model's side of the reader."""
+
+from hedgeway.instances.distribution import examples
+from hedgeway.instances.distribution.generator import GENERATOR
+from hedgeway.instances.distribution.reader import build_network, build_plan, describe_network
+from hedgeway.instances.distribution.schema import PLAN, SCHEMA
+from hedgeway.instances.schema import Format, PlanSheet
+
+FORMAT = Format(
+    schema=SCHEMA,
+    build=build_network,
+    describe=describe_network,
+    examples={"distribution": examples.distribution, "distribution-history": examples.distribution_history},
+    generator=GENERATOR,
+    plan=PlanSheet(PLAN, build_plan),
+)

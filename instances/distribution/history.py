@@ -1,0 +1,51 @@
+"""Orders summed into whole periods, so that lanes keep the correlation they had."""
+
+import datetime
+import itertools
+
+from hedgeway.instances.random_quantities import tabulate
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.distribution.data import History
+from hedgeway.saa.arrays import Floats
+
+# A silence this many times longer than all the rest of the history suggests a mistyped date.
+_SUSPECT_SILENCE = 3
+
+
+def sum_history(workbook: Workbook, lanes: list[tuple[str, str]]) -> tuple[Floats, History]:
+    """Return demand by period and lane for planning, and the periods with those held out."""
+    table, period, held = workbook["History"], workbook.settings["period"], workbook.settings["holdout_periods"]
+    numbers = [_period_number(row["date"].date(), period) for row in table]
+    span = range(min(numbers), max(numbers) + 1)
+    active = sorted(set(numbers))
+    silence, after = max(zip((b - a for a, b in itertools.pairwise(active)), active, strict=False), default=(0, 0))
+    if len(active) > 3 and silence > _SUSPECT_SILENCE * (len(span) - silence):
+        workbook.notes.append(
+            f"{table.grid.name} has no orders for {silence - 1:,} {period}s after {_label(after, period)}. "
+            "They count as zero demand, so check the dates on either side."
+        )
+    if held >= len(span):
+        workbook.setting_fault(
+            "holdout_periods", f"the history has only {len(span)} {period}s. Hold out fewer than that."
+        )
+        workbook.raise_faults()
+    entries = [
+        (number, (row["supplier"], row["customer"]), row["quantity"])
+        for number, row in zip(numbers, table, strict=True)
+    ]
+    values = tabulate(table.grid.name, span, lanes, entries) * workbook.settings["demand_scale"]
+    labels, planned = tuple(_label(number, period) for number in span), len(span) - held
+    return values[:planned], History(period, labels[:planned], labels[planned:], values[planned:])
+
+
+def _period_number(date: datetime.date, period: str) -> int:
+    if period == "month":
+        return 12 * date.year + date.month - 1
+    # Day 1 of the calendar is a Monday.
+    return (date.toordinal() - 1) // (7 if period == "week" else 1)
+
+
+def _label(number: int, period: str) -> str:
+    if period == "month":
+        return f"{number // 12}-{number % 12 + 1:02}"
+    return datetime.date.fromordinal(number * (7 if period == "week" else 1) + 1).isoformat()

@@ -1,0 +1,120 @@
+"""Columns and checks for uncertain quantities, shared by the models: distributions and scenario lists."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hedgeway.instances.reading.grid import MOST_SCENARIO_VALUES, MOST_SCENARIOS
+from hedgeway.instances.reading.names import quoted
+from hedgeway.instances.reading.table import Row, Table
+from hedgeway.instances.schema import Field
+from hedgeway.saa import distributions
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.distributions import Distribution
+from hedgeway.saa.errors import InputError
+
+_FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
+    "uniform": (("low", "high"), distributions.Uniform),
+    "triangular": (("low", "mode", "high"), distributions.Triangular),
+    "normal": (("mean", "sd"), lambda mean, sd: distributions.Normal(mean, sd, floor=0.0)),
+    "lognormal": (("mean", "sd"), distributions.Lognormal),
+    "gamma": (("mean", "sd"), distributions.Gamma),
+    "poisson": (("mean",), distributions.Poisson),
+    "fixed": (("mean",), distributions.Fixed),
+}
+# Enough for thirds typed as 0.333.
+_PROBABILITY_TOLERANCE = 1.001e-3
+
+SCENARIO = Field("scenario", "name", "The scenario's name.")
+PROBABILITY = Field(
+    "probability",
+    "number",
+    "The scenario's probability, on one or all of its rows. Blank throughout means equally likely.",
+    optional=True,
+    high=1,
+)
+
+
+def distribution_columns(unit: str) -> tuple[Field, ...]:
+    return (
+        Field(
+            "distribution",
+            "choice",
+            "The shape of the uncertainty. A normal's negative draws count as zero.",
+            choices=tuple(_FAMILIES),
+        ),
+        Field("low", "number", "The least value: uniform and triangular.", unit, optional=True),
+        Field("mode", "number", "The likeliest value: triangular.", unit, optional=True),
+        Field("high", "number", "The greatest value: uniform and triangular.", unit, optional=True),
+        Field("mean", "number", "The mean: normal, lognormal, gamma, poisson and fixed.", unit, optional=True),
+        Field(
+            "sd",
+            "number",
+            "The standard deviation of the quantity itself: normal, lognormal and gamma.",
+            unit,
+            optional=True,
+        ),
+    )
+
+
+def read_distribution(table: Table, row: Row) -> Distribution | None:
+    """None if the row has a fault, which is then noted."""
+    if row["distribution"] is None:
+        return None
+    family = row["distribution"]
+    parameters, make = _FAMILIES[family]
+    before = len(table.faults)
+    for name in parameters:
+        if row[name] is None and name not in row.refused:
+            table.fault(row, name, f"{name} is missing. A {family} distribution needs {' and '.join(parameters)}.")
+    if "high" in parameters and row.has("low", "high"):
+        if row["low"] > row["high"]:
+            table.fault(row, "low", f"low ({row['low']:g}) is above high ({row['high']:g}). Swap or correct them.")
+        elif "mode" in parameters and row.has("mode") and not row["low"] <= row["mode"] <= row["high"]:
+            table.fault(row, "mode", f"mode ({row['mode']:g}) lies outside low and high. Put it between them.")
+    if family in ("lognormal", "gamma") and row.has("mean", "sd") and row["sd"] > 1000 * row["mean"]:
+        table.fault(row, "mean", f"a {family} distribution cannot have so small a mean for its sd. Raise the mean.")
+    if len(table.faults) > before or not row.has(*parameters):
+        return None
+    return make(*(row[name] for name in parameters))
+
+
+def read_probabilities(table: Table) -> dict[str, float]:
+    """Each scenario's probability, in the order of the sheet."""
+    first: dict[str, Row] = {}
+    given: dict[str, Row] = {}
+    for row in table:
+        if row.has("scenario"):
+            first.setdefault(row["scenario"], row)
+            if row.has("probability") and given.setdefault(row["scenario"], row)["probability"] != row["probability"]:
+                other = given[row["scenario"]].number
+                table.fault(
+                    row, "probability", f"the scenario has another probability in row {other}. Make them equal."
+                )
+    if any("probability" in row.refused for row in table) or not given:
+        return {name: 1 / len(first) for name in first}
+    for name in [name for name in first if name not in given]:
+        table.fault(
+            first[name], "probability", f"scenario {quoted(name)} has no probability. Give every scenario one, or none."
+        )
+    total = sum(row["probability"] for row in given.values())
+    if len(given) == len(first) and abs(total - 1) > _PROBABILITY_TOLERANCE:
+        table.fault(None, "probability", f"the scenarios' probabilities sum to {total:g}. Make them sum to one.")
+    return {name: given[name]["probability"] / (total or 1) if name in given else 0.0 for name in first}
+
+
+def tabulate(
+    where: str, scenarios: Sequence[Any], names: Sequence[Hashable], entries: Sequence[tuple[Any, Hashable, float]]
+) -> Floats:
+    """Sum (scenario, name, value) entries into a table. What is missing is zero."""
+    if len(scenarios) > MOST_SCENARIOS or len(scenarios) * len(names) > MOST_SCENARIO_VALUES:
+        raise InputError(
+            f"{where}: {len(scenarios):,} scenarios of {len(names):,} values each are over the limit of "
+            f"{MOST_SCENARIOS:,} scenarios or {MOST_SCENARIO_VALUES:,} values. Use fewer scenarios or longer periods."
+        )
+    row, column = ({key: index for index, key in enumerate(keys)} for keys in (scenarios, names))
+    values = np.zeros((len(scenarios), len(names)))
+    for scenario, name, value in entries:
+        values[row[scenario], column[name]] += value
+    return values

@@ -1,0 +1,76 @@
+"""Names, headers and keywords, compared as people mean them."""
+
+import datetime
+import difflib
+import functools
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
+
+
+def as_name(value: Any) -> str:
+    """The text that a cell shows, without stray spaces."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return _tidy(str(value))
+
+
+@functools.lru_cache(maxsize=2**16)
+def _tidy(text: str) -> str:
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+
+
+@functools.lru_cache(maxsize=2**16)
+def name_key(name: str) -> str:
+    """Equal for two spellings of one name. An export may write the id 101 as 101.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold().replace("’", "'"))
+
+
+def keyword(value: Any) -> str:
+    """Equal for two spellings of a sheet, a header, a setting or a choice."""
+    return re.sub(r"[\s_\-]+", "", as_name(value).casefold()).rstrip(":*")
+
+
+def header_keyword(value: Any) -> str:
+    """A header may carry its unit in brackets."""
+    return keyword(re.sub(r"\s*(\([^()]*\)|\[[^\[\]]*\])$", "", as_name(value)[:200]))
+
+
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_key = {keyword(choice): choice for choice in choices}
+    matches = difflib.get_close_matches(keyword(word)[:200], by_key, 1, cutoff)
+    return by_key[matches[0]] if matches else None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    match = nearest(word, choices)
+    return f" Did you mean {quoted(match)}?" if match else ""
+
+
+def quoted(value: Any) -> str:
+    text = as_name(value)
+    return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
+
+
+class Names:
+    """The names that a sheet defines, found again under any spelling."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.by_key = {name_key(name): name for name in reversed(list(names))}
+        # Excel turns the id 007 into the number 7.
+        self._by_number: dict[str, list[str]] = {}
+        for key, name in self.by_key.items():
+            if key.isdigit():
+                self._by_number.setdefault(key.lstrip("0"), []).append(name)
+
+    def find(self, name: str) -> str | None:
+        key = name_key(name)
+        if key in self.by_key:
+            return self.by_key[key]
+        same_number = self._by_number.get(key.lstrip("0"), []) if key.isdigit() else []
+        return same_number[0] if len(same_number) == 1 else None

@@ -1,0 +1,230 @@
+"""What a model's workbook holds. One schema drives validation, the workbooks' help and the reference page."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from hedgeway.saa.options import SAMPLING_SCHEMES, SOLVERS
+
+if TYPE_CHECKING:
+    from hedgeway.instances.reading.workbook import Workbook
+
+Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "date"]
+
+# Beyond this a solver's tolerances swamp the data, and no bound could be trusted.
+LARGEST_NUMBER = 1e12
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column, a setting or a generator's option. It is optional if it says so or has a default.
+
+    A `time` is a number, a date and time, or a time of day. Numbers lie from `low` to `high`.
+    """
+
+    name: str
+    kind: Kind
+    description: str
+    unit: str = ""
+    default: Any = None
+    optional: bool = False
+    low: float = 0.0
+    high: float = LARGEST_NUMBER
+    above_low: bool = False
+    """Whether `low` itself is refused."""
+    choices: tuple[str, ...] = ()
+    refers_to: str = ""
+    """The sheet whose first column lists the names allowed here."""
+    summed: bool = False
+    """Whether rows add up, so that one merged cell cannot stand for several."""
+
+    @property
+    def required(self) -> bool:
+        return not self.optional and self.default is None
+
+    def allowed(self) -> str:
+        """What may be given, in words."""
+        if self.kind == "choice":
+            return f"one of {', '.join(self.choices)}"
+        if self.kind in ("number", "whole"):
+            noun = "a number" if self.kind == "number" else "a whole number"
+            low, high = (f"{limit:,.10g}" for limit in (self.low, self.high))
+            if self.high < LARGEST_NUMBER:
+                return f"{noun} above {low}, up to {high}" if self.above_low else f"{noun} from {low} to {high}"
+            if self.low <= -LARGEST_NUMBER:
+                return noun
+            return f"{noun} above {low}" if self.above_low else f"{noun}, {low} or more"
+        return {
+            "name": f"a name from {self.refers_to}" if self.refers_to else "a name",
+            "text": "text",
+            "yes/no": "yes or no",
+            "time": "a number, a date and time, or a time of day",
+            "date": "a date, such as 2025-03-04",
+        }[self.kind]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """No two rows may agree on all of `key`.
+
+    A `log` is raw data: it may come from a file of its own, and rows that cannot be read may be skipped.
+    """
+
+    name: str
+    description: str
+    columns: tuple[Field, ...]
+    key: tuple[str, ...] = ()
+    optional: bool = False
+    may_be_empty: bool = False
+    log: bool = False
+
+    def log_settings(self) -> tuple[Field, ...]:
+        if not self.log:
+            return ()
+        prefix = self.name.lower()
+        return (
+            Field(
+                f"{prefix}_file",
+                "text",
+                f"A CSV or Excel file that stands for the {self.name} sheet, relative to the workbook.",
+                optional=True,
+            ),
+            Field(f"{prefix}_sheet", "text", "The sheet of that file. By default its first.", optional=True),
+            *(
+                Field(
+                    f"{prefix}_{column.name}",
+                    "text",
+                    f"The header under which {self.name} has its {column.name}.",
+                    optional=True,
+                )
+                for column in self.columns
+            ),
+        )
+
+
+MODEL = Field("model", "text", "Which model this workbook is for.")
+
+READING_SETTINGS = (
+    Field(
+        "decimal_mark",
+        "choice",
+        "Settles numbers typed as text, such as 1,234.",
+        optional=True,
+        choices=("point", "comma"),
+    ),
+    Field(
+        "date_order",
+        "choice",
+        "Settles dates typed as text, such as 03/04/2025.",
+        optional=True,
+        choices=("day-first", "month-first"),
+    ),
+    Field("encoding", "text", "The encoding of CSV files that are not Unicode, such as cp1251.", optional=True),
+    Field(
+        "skip_unreadable_rows",
+        "yes/no",
+        "Skip the rows of a log that cannot be read, and report how many.",
+        default=False,
+    ),
+)
+
+# The options of `solve`. A flag on the command line overrides its row.
+RUN_SETTINGS = (
+    Field("seed", "whole", "Fixes every random draw.", default=0, high=math.inf),
+    Field("solver", "choice", "The solver for Pyomo models.", default="highs", choices=SOLVERS),
+    Field("method", "text", "How the model is solved. Its page lists the methods.", optional=True),
+    Field(
+        "sampling",
+        "choice",
+        "Scrambled Sobol points, Latin hypercubes or independent draws.",
+        default="sobol",
+        choices=SAMPLING_SCHEMES,
+    ),
+    Field(
+        "scenarios",
+        "whole",
+        "Scenarios in each replication. By default they grow as needed.",
+        optional=True,
+        low=1,
+        high=1e6,
+    ),
+    Field("replications", "whole", "Independent replications.", optional=True, low=2, high=1e4),
+    Field(
+        "evaluation_scenarios",
+        "whole",
+        "Scenarios on which the plan is priced. By default they grow as needed.",
+        optional=True,
+        low=2,
+        high=1e6,
+    ),
+    Field("confidence", "number", "The level at which each bound holds.", default=0.95, low=0.5, high=0.999999),
+    Field(
+        "gap",
+        "number",
+        "The gap at which to stop. By default 0.005, or 0.0001 for a scenario list.",
+        "fraction",
+        optional=True,
+        high=0.999999,
+    ),
+    Field(
+        "time_limit", "number", "The longest that a run may take.", "seconds", optional=True, above_low=True, high=1e9
+    ),
+    Field("workers", "whole", "Worker processes. By default one for each core.", optional=True, low=1, high=4096),
+    Field("evpi", "yes/no", "Also compute the expected value of perfect information.", default=False),
+)
+
+
+@dataclass(frozen=True)
+class Schema:
+    model: str
+    purpose: str
+    sheets: tuple[Sheet, ...]
+    settings: tuple[Field, ...] = ()
+
+    def own_settings(self) -> tuple[Field, ...]:
+        return (*self.settings, *(setting for sheet in self.sheets for setting in sheet.log_settings()))
+
+    def all_settings(self) -> tuple[Field, ...]:
+        return (MODEL, *self.own_settings(), *READING_SETTINGS, *RUN_SETTINGS)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A workbook to be written: its settings, and for each sheet its rows by column name."""
+
+    settings: Mapping[str, Any]
+    sheets: Mapping[str, Sequence[Mapping[str, Any]]]
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Generator:
+    """`make` takes the options as keywords."""
+
+    options: tuple[Field, ...]
+    make: Callable[..., Draft]
+
+
+@dataclass(frozen=True)
+class PlanSheet:
+    """The sheet that `evaluate` reads. `build` takes the workbook that holds it, and the model's data."""
+
+    sheet: Sheet
+    build: Callable[["Workbook", Any], Any]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A model's side of the reader. It imports no solver, so that `check` is quick.
+
+    `build` adds its own faults to the workbook, calls `raise_faults`, and returns the model's data.
+    `describe` gives the facts that `check` prints.
+    """
+
+    schema: Schema
+    build: Callable[["Workbook"], Any]
+    describe: Callable[[Any], dict[str, str]]
+    examples: Mapping[str, Callable[[], Draft]] = field(default_factory=dict)
+    generator: Generator | None = None
+    plan: PlanSheet | None = None
