@@ -1,0 +1,106 @@
+"""Solve many workbooks on one set of workers. A bad one is reported and stops no other."""
+
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hedgeway.catalogue import MODELS
+from hedgeway.comparing import key_figures, policy_rows
+from hedgeway.instance import Instance, load
+from hedgeway.result import Result, stamped
+from hedgeway.running import Session, run_options
+from hedgeway.saa.checkpoint import CHECKPOINT
+from hedgeway.saa.errors import HedgewayError, InputError
+from hedgeway.saa.progress import Progress
+from hedgeway.saa.workers import WorkerDiedError
+
+
+def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path) -> Result:
+    """Save each result in a folder of its own under `out`, and return the comparison."""
+    started, folders = time.monotonic(), _folder_names(paths)
+    rows: list[dict[str, Any]] = [{"workbook": path.name, "folder": None, "error": None} for path in paths]
+    policies: list[list[dict[str, Any]]] = [[] for _ in paths]
+    inputs = list(paths)
+
+    def fail(number: int, error: HedgewayError) -> None:
+        bad_input = isinstance(error, InputError)
+        rows[number] |= {
+            "status": "bad_input" if bad_input else "failed",
+            "error": getattr(error, "faults", [str(error)]),
+        }
+        session.progress.note(f"{paths[number]}: {error}")
+
+    instances: dict[int, Instance] = {}
+    timed = False
+    for number, path in enumerate(paths):
+        try:
+            instance = load(path, settings)
+            timed |= run_options(instance, session.options).time_limit is not None
+            instances[number] = instance
+            inputs += instance._files
+        except HedgewayError as error:
+            fail(number, error)
+    for model in {instance.model for instance in instances.values()}:
+        if warm_up := MODELS[model].study.warm_up:
+            warm_up()
+
+    quiet = replace(session, progress=Progress(), warm=True)
+
+    def solve(number: int) -> Result:
+        return quiet.run(instances[number], out / folders[number] / CHECKPOINT)
+
+    def finish(number: int, outcome: Any) -> None:
+        try:
+            result = outcome()
+        except WorkerDiedError:
+            raise
+        except HedgewayError as error:
+            fail(number, error)
+            return
+        result._inputs = tuple(inputs)
+        result.save(out / folders[number])
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        rows[number] |= key_figures(result) | {"folder": folders[number]}
+        policies[number] += policy_rows(result, {"workbook": paths[number].name})
+        session.progress.note(f"{paths[number]}: {result.summary().splitlines()[0]}")
+
+    if session.workers.count == 1 or timed:
+        # A time limit is each workbook's own, so each gets all the workers in turn.
+        for number in instances:
+            finish(number, lambda number=number: solve(number))
+    else:
+        # Several at once keep the workers busy while one waits for its last task.
+        threads = ThreadPoolExecutor(session.workers.count)
+        try:
+            numbers = {threads.submit(solve, number): number for number in instances}
+            for future in as_completed(numbers):
+                finish(numbers[future], future.result)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+
+    compared = [row for own in policies for row in own]
+    record = {
+        "status": "incomplete" if any(row["error"] for row in rows) else "complete",
+        "options": dict(session.options),
+        "tables": {"batch": rows} | ({"policies": compared} if compared else {}),
+    }
+    return Result(stamped("batch", record, started), inputs)
+
+
+def _folder_names(paths: Sequence[Path]) -> list[str]:
+    """Each workbook's name, numbered where two would collide on a file system that ignores case."""
+    names: list[str] = []
+    taken = {"result.json", "report.html", "report.xlsx"}
+    for path in paths:
+        stem = name = path.resolve().stem or "workbook"
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}-{number}"
+        taken.add(name.casefold())
+        names.append(name)
+    return names

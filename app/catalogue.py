@@ -1,0 +1,40 @@
+"""The one table of models. Each part is named and not imported, so that a command loads only what it uses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hedgeway.instances.schema import Format
+    from hedgeway.models.study import Study
+    from hedgeway.reports.page import Page, Record
+
+
+@dataclass(frozen=True)
+class Model:
+    format_name: str
+    study_name: str
+    page_name: str
+
+    @property
+    def format(self) -> "Format":
+        return resolve_name(f"hedgeway.instances.{self.format_name}")
+
+    @property
+    def study(self) -> "Study":
+        return resolve_name(f"hedgeway.models.{self.study_name}")
+
+    @property
+    def page(self) -> Callable[["Record"], "Page"]:
+        return resolve_name(f"hedgeway.reports.{self.page_name}")
+
+
+MODELS = {
+    "distribution": Model("distribution.format:FORMAT", "distribution.study:STUDY", "distribution.report:page"),
+}
+
+
+def example_models() -> dict[str, Model]:
+    """Each example's name, and the model that it belongs to."""
+    return {name: model for model in MODELS.values() for name in model.format.examples}

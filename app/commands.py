@@ -1,0 +1,241 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` and `check` answer at once."""
+
+import functools
+import inspect
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from hedgeway.saa.checkpoint import CHECKPOINT
+from hedgeway.saa.errors import InputError
+from hedgeway.terminal import say, shown_progress
+
+if TYPE_CHECKING:
+    from hedgeway.result import Result
+    from hedgeway.running import Session
+
+app = typer.Typer(
+    help="Plan e-retail logistics under uncertainty, with statistical bounds on every plan.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+WorkbookPath = Annotated[Path, Argument(metavar="WORKBOOK", help="An .xlsx or .xlsm file, or a folder of CSV files.")]
+Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results and the checkpoint.")]
+Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
+Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
+
+# What drawing the reports and closing down take out of a time limit.
+_REPORT_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    """The flags of every command that solves. Those left out come from the workbook's Settings."""
+
+    seed: Annotated[int | None, Option(help="Fixes every random draw. Default: 0.")] = None
+    solver: Annotated[str | None, Option(metavar="highs|gurobi", help="Default: highs.")] = None
+    method: Annotated[str | None, Option(help="One of the model's methods, such as sites or extensive.")] = None
+    sampling: Annotated[str | None, Option(metavar="sobol|latin|plain", help="Default: sobol.")] = None
+    scenarios: Annotated[int | None, Option(help="Scenarios in each replication. Default: grows as needed.")] = None
+    replications: Annotated[int | None, Option(help="Independent replications.")] = None
+    evaluation_scenarios: Annotated[
+        int | None, Option(help="Scenarios that price the plan. Default: grows as needed.")
+    ] = None
+    confidence: Annotated[float | None, Option(help="The level of each bound. Default: 0.95.")] = None
+    gap: Annotated[
+        float | None, Option(help="Grow the samples until this fraction is met. Default: 0.005, with bounded work.")
+    ] = None
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop by then, with valid bounds.")] = None
+    workers: Annotated[int | None, Option(help="Worker processes. Default: one for each core.")] = None
+    evpi: Annotated[bool, Option("--evpi", help="Also compute the expected value of perfect information.")] = False
+    resume: Annotated[bool, Option("--resume", help="Go on from the checkpoint in DIR.")] = False
+    overrides: Overrides = None
+
+    def options(self) -> dict[str, Any]:
+        given = {name: value for name, value in vars(self).items() if value is not None and value is not False}
+        return {name: value for name, value in given.items() if name not in ("resume", "overrides")}
+
+    def settings(self) -> dict[str, str]:
+        return _pairs("--set", self.overrides)
+
+
+def _solving(command: Callable[..., None]) -> Callable[..., None]:
+    """Register a command whose last parameter, `flags`, stands for all of `RunFlags`."""
+    shared = inspect.signature(RunFlags).parameters
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        flags = RunFlags(**{name: arguments.pop(name) for name in shared})
+        command(**arguments, flags=flags)
+
+    parameters = [*list(inspect.signature(command).parameters.values())[:-1], *shared.values()]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return app.command()(with_flags)
+
+
+def _pairs(flag: str, words: Sequence[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for word in words or ():
+        name, equals, value = word.partition("=")
+        if not equals or name in pairs:
+            raise InputError(f"{flag} {word}: give each name once, as {flag} NAME=VALUE.")
+        pairs[name] = value
+    return pairs
+
+
+@contextmanager
+def _session(flags: RunFlags, workers: int | None = None) -> Iterator["Session"]:
+    from hedgeway.saa.options import Options
+    from hedgeway.saa.workers import open_workers
+
+    count = Options.from_keywords({"workers": workers} | flags.options()).workers
+    with open_workers(count) as team, shown_progress() as progress:
+        from hedgeway.running import Session
+
+        yield Session(team, flags.options(), flags.resume, progress, _REPORT_SECONDS)
+
+
+def _deliver(result: "Result", out: Path) -> None:
+    html, excel, record = result.save(out)
+    say(f"{result.summary()}\nReport: {html}\n        {excel}\n        {record}")
+
+
+def _run(workbook: Path, plan: Path | None, out: Path, flags: RunFlags) -> None:
+    started = time.monotonic()
+    from hedgeway.instance import load
+
+    instance = load(workbook, flags.settings())
+    with _session(flags, instance.settings["workers"]) as session:
+        result = session.run(instance, out / CHECKPOINT, plan, started)
+    _deliver(result, out)
+
+
+@app.callback(invoke_without_command=True)
+def version(version: Annotated[bool, Option("--version", help="Show the version and exit.")] = False) -> None:
+    if version:
+        from importlib import metadata
+
+        say(f"hedgeway {metadata.version('hedgeway')}")
+        raise typer.Exit
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, Argument(metavar="NAME", help="Without one, the examples are listed.")] = None,
+    file: Annotated[Path | None, Argument(metavar="[FILE]", help="Default: NAME.xlsx.")] = None,
+    force: Force = False,
+) -> None:
+    """Write an example workbook."""
+    from hedgeway.catalogue import example_models
+    from hedgeway.drafting import write_example
+
+    if name is None:
+        say("\n".join(f"{name:<22}{model.format.schema.purpose}" for name, model in example_models().items()))
+        return
+    file = file or Path(f"{name}.xlsx")
+    write_example(name, file, force)
+    say(f"Wrote {file}. Next: hedgeway solve {file} --out out/{file.stem}")
+
+
+@app.command(context_settings={"ignore_unknown_options": True}, add_help_option=False)
+def generate(
+    words: Annotated[list[str] | None, Argument(metavar="MODEL FILE [OPTIONS]")] = None, force: Force = False
+) -> None:
+    """Write an instance from a paper's generator."""
+    from hedgeway.catalogue import MODELS
+    from hedgeway.drafting import generator_help, write_generated
+
+    words = words or []
+    if "--help" in words:
+        names = (
+            [words[0]] if words[0] != "--help" else [name for name, model in MODELS.items() if model.format.generator]
+        )
+        say("\n\n".join(map(generator_help, names)))
+        return
+    if len(words) < 2 or words[1].startswith("--"):
+        raise InputError(
+            "Give a model and a file first: hedgeway generate MODEL FILE [OPTIONS]. --help lists the options."
+        )
+    write_generated(words[0], Path(words[1]), words[2:], force)
+    say(f"Wrote {words[1]}.")
+
+
+@app.command()
+def check(workbook: WorkbookPath, overrides: Overrides = None) -> None:
+    """Validate and summarise a workbook, without solving."""
+    from hedgeway.instance import load
+
+    say(f"{load(workbook, _pairs('--set', overrides)).summary()}\nNo faults found.")
+
+
+@_solving
+def solve(workbook: WorkbookPath, out: Out, flags: RunFlags) -> None:
+    """Run the model that the workbook names."""
+    _run(workbook, None, out, flags)
+
+
+@_solving
+def evaluate(
+    workbook: WorkbookPath,
+    plan: Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx, or a sheet like its Plan.")],
+    out: Out,
+    flags: RunFlags,
+) -> None:
+    """Price your own plan, and say what switching would save."""
+    _run(workbook, plan, out, flags)
+
+
+@_solving
+def sweep(
+    workbook: WorkbookPath,
+    vary: Annotated[
+        list[str], Option("--vary", metavar="NAME=V1,V2,...", help="A setting and its values; once or twice.")
+    ],
+    out: Out,
+    flags: RunFlags,
+) -> None:
+    """Solve for several values of one or two settings."""
+    from hedgeway.instance import load
+
+    values = {
+        name: [value for value in listed.split(",") if value.strip()] for name, listed in _pairs("--vary", vary).items()
+    }
+    instance = load(workbook, flags.settings())
+    with _session(flags, instance.settings["workers"]) as session:
+        from hedgeway.sweeping import run_sweep
+
+        result = run_sweep(session, instance, values, out / CHECKPOINT)
+    _deliver(result, out)
+
+
+@_solving
+def batch(workbooks: Annotated[list[Path], Argument(metavar="WORKBOOK...")], out: Out, flags: RunFlags) -> None:
+    """Solve many workbooks and compare them."""
+    settings = flags.settings()
+    with _session(flags) as session:
+        from hedgeway.batching import run_batch
+
+        result = run_batch(session, workbooks, settings, out)
+    _deliver(result, out)
+    statuses = {row["status"] for row in result["tables"]["batch"]}
+    raise typer.Exit(1 if "failed" in statuses else 2 if "bad_input" in statuses else 0)
+
+
+@app.command()
+def report(result_json: Annotated[Path, Argument(metavar="RESULT_JSON")]) -> None:
+    """Draw the reports again, beside a result.json."""
+    from hedgeway.result import load_result
+
+    result = load_result(result_json)
+    html, excel = result._save_reports(result_json if result_json.is_dir() else result_json.parent)
+    say(f"{result.summary()}\nReport: {html}\n        {excel}")

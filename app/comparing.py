@@ -1,0 +1,41 @@
+"""The rows by which a batch or a sweep compares results."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from hedgeway.result import Result
+
+
+def key_figures(result: Result) -> dict[str, Any]:
+    record = result._record
+    figures = {
+        name: record.get(name)
+        for name in ("model", "status", "expected_cost", "lower_bound", "upper_bound", "gap", "seconds")
+    }
+    vss = record.get("vss") or {}
+    return figures | {"vss": vss.get("value"), "relative_vss": vss.get("relative")}
+
+
+def policy_rows(result: Result, key: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for policy, metrics in result._record.get("policies", {}).items():
+        for metric, estimate in metrics.items():
+            yield {**key, "policy": policy, "metric": metric, **estimate}
+
+
+def plan_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Each part of a plan is a list of things chosen, or a mapping from names to quantities."""
+    changes = []
+    for part, after in new.items():
+        before = old[part]
+        if isinstance(after, Mapping):
+            changes += [
+                f"{name}: {before.get(name, 0)} to {value}"
+                for name, value in after.items()
+                if before.get(name, 0) != value
+            ]
+        else:
+            was, now = ([" ".join(map(str, item.values())) for item in items] for items in (before, after))
+            changes += [f"drops {item}" for item in was if item not in now] + [
+                f"adds {item}" for item in now if item not in was
+            ]
+    return changes

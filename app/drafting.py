@@ -1,0 +1,62 @@
+"""Write example and generated workbooks."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hedgeway.catalogue import MODELS, Model, example_models
+from hedgeway.instances.reading.names import quoted, suggestion
+from hedgeway.instances.reading.settings import given_entries, read_entries
+from hedgeway.instances.schema import Draft, Generator
+from hedgeway.instances.writing import help_text, workbook_bytes
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.files import write_atomically
+
+
+def write_example(name: str, path: Path, force: bool = False) -> None:
+    models = example_models()
+    if name not in models:
+        raise InputError(
+            f"There is no example {quoted(name)}.{suggestion(name, models)} Choose from {', '.join(models)}."
+        )
+    _write(models[name], models[name].format.examples[name](), path, force)
+
+
+def write_generated(model: str, path: Path, words: Sequence[str], force: bool = False) -> None:
+    """`words` are the generator's options, as `--name value` or `--name=value`."""
+    generator, values, rest = _generator(model), {}, list(words)
+    while rest:
+        flag, equals, value = rest.pop(0).partition("=")
+        if not flag.startswith("--") or not (equals or rest):
+            raise InputError(f"{quoted(flag)} is no option with a value. Write options as --name value.")
+        values[flag[2:]] = value if equals else rest.pop(0)
+    faults: list[str] = []
+    options = read_entries(generator.options, given_entries(values, "--{}"), faults, "option")
+    if faults:
+        raise InputError(*faults)
+    _write(MODELS[model], generator.make(**options), path, force)
+
+
+def generator_help(model: str) -> str:
+    lines = [f"  --{option.name.replace('_', '-'):<16}{help_text(option)}" for option in _generator(model).options]
+    return "\n".join([f"Usage: hedgeway generate {model} FILE [--force] [OPTIONS]", "", *lines])
+
+
+def _generator(model: str) -> Generator:
+    generator = MODELS[model].format.generator if model in MODELS else None
+    if generator is None:
+        choices = [name for name, entry in MODELS.items() if entry.format.generator]
+        raise InputError(
+            f"There is no generator for {quoted(model)}.{suggestion(model, choices)} Choose from {', '.join(choices)}."
+        )
+    return generator
+
+
+def _write(model: Model, draft: Draft, path: Path, force: bool) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path} does not end in .xlsx. Give the workbook that ending.")
+    try:
+        if path.exists() and not force:
+            raise InputError(f"{path} already exists. Choose another name, or replace it with --force.")
+        write_atomically(path, workbook_bytes(model.format.schema, draft))
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None

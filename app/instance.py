@@ -1,0 +1,58 @@
+"""A workbook, read and checked."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hedgeway.catalogue import MODELS
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.schema import RUN_SETTINGS
+
+
+@dataclass(frozen=True)
+class Instance:
+    """`settings` holds every row of Settings, defaults included. `notes` says how doubtful input was read."""
+
+    model: str
+    path: Path
+    settings: Mapping[str, Any] = field(repr=False)
+    notes: tuple[str, ...]
+    sha256: str = field(repr=False)
+    _data: Any = field(repr=False)
+    _files: tuple[Path, ...] = field(repr=False)
+    _overrides: Mapping[str, Any] = field(repr=False)
+
+    def summary(self) -> str:
+        facts = {"Model": self.model} | MODELS[self.model].format.describe(self._data)
+        width = max(map(len, facts))
+        lines = [f"{fact:<{width}}  {value}" for fact, value in facts.items()]
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+
+
+def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Instance:
+    """Read an .xlsx or .xlsm file, or a folder of CSV files. `settings` override rows of Settings.
+
+    Raises `InputError` with every fault found.
+    """
+    workbook = Workbook(Path(path))
+    schema = workbook.read(list(MODELS), lambda model: MODELS[model].format.schema, settings or {})
+    data = MODELS[schema.model].format.build(workbook)
+    workbook.raise_faults()
+    return Instance(
+        model=schema.model,
+        path=Path(path).absolute(),
+        settings=workbook.settings,
+        notes=tuple(dict.fromkeys(workbook.notes)),
+        sha256=workbook.sha256(),
+        _data=data,
+        _files=tuple(workbook.digests),
+        _overrides=dict(settings or {}),
+    )
+
+
+def split_settings(instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings that describe the problem, and those that are options of the run."""
+    options = {setting.name: instance.settings[setting.name] for setting in RUN_SETTINGS}
+    return {name: value for name, value in instance.settings.items() if name not in options}, options

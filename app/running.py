@@ -1,0 +1,140 @@
+"""Solve or evaluate one instance: options, workers, checkpoint and the record of the run."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hedgeway.catalogue import MODELS
+from hedgeway.instance import Instance, load, split_settings
+from hedgeway.instances.reading.names import keyword
+from hedgeway.plans import read_plan
+from hedgeway.result import Result, stamped
+from hedgeway.saa import solvers
+from hedgeway.saa.checkpoint import Checkpoint
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.options import Options
+from hedgeway.saa.progress import Progress
+from hedgeway.saa.ranks import led_by_first_rank
+from hedgeway.saa.runner import Runner
+from hedgeway.saa.workers import Workers, open_workers
+
+T = TypeVar("T")
+Location = str | os.PathLike[str]
+
+# Longer than this, warming up was compiling, which happens once and is not charged to a time limit.
+_LOADING_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Session:
+    """What the runs of one command share. `options` are the user's, which override each workbook's."""
+
+    workers: Workers
+    options: Mapping[str, Any]
+    resume: bool = False
+    progress: Progress = field(default_factory=Progress)
+    reserve: float = 0.0
+    """Seconds of a time limit that are kept for writing the reports."""
+    warm: bool = False
+    """Whether the models' kernels are already loaded."""
+
+    def run(
+        self, instance: Instance, checkpoint: Path | None, plan: Path | None = None, started: float | None = None
+    ) -> Result:
+        started = time.monotonic() if started is None else started
+        options, study = run_options(instance, self.options), MODELS[instance.model].study
+        settings, _ = split_settings(instance)
+        given, plan_file = read_plan(instance, plan) if plan else (None, None)
+        identity = {"workbook": instance.sha256}
+        identity |= {f"setting {name}": value for name, value in settings.items()}
+        # Neither changes what a finished task means, and a resume may need more of both.
+        identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
+        runner = Runner(
+            options, self.workers, self._checkpoint(checkpoint, identity), self.progress, started, self.reserve
+        )
+        if study.warm_up and not self.warm:
+            self.progress.begin("Loading the solver (compiled on first use)", 1)
+            before = time.monotonic()
+            study.warm_up()
+            self.progress.advance()
+            runner.started += max(time.monotonic() - before - _LOADING_SECONDS, 0)
+        findings = (
+            study.evaluate(instance._data, given, runner)
+            if plan and study.evaluate
+            else study.solve(instance._data, runner)
+        )
+        record = {
+            "model": instance.model,
+            **findings,
+            "notes": [*instance.notes, *(plan_file.notes if plan_file else ()), *findings.get("notes", ())],
+            "input": {"name": instance.path.name, "sha256": instance.sha256},
+            "seed": options.seed,
+            "settings": settings,
+            "options": asdict(replace(options, workers=self.workers.count)),
+            "task_seconds": runner.task_seconds,
+        }
+        inputs = [*instance._files, *(plan_file.digests if plan_file else ())]
+        return Result(stamped("evaluate" if plan else "solve", record, started), inputs)
+
+    def _checkpoint(self, folder: Path | None, identity: Mapping[str, Any]) -> Checkpoint | None:
+        if folder is None:
+            if self.resume:
+                raise InputError("There is nothing to resume from. Give the folder as `checkpoint`.")
+            return None
+        try:
+            return Checkpoint(folder, identity, self.resume)
+        except OSError as error:
+            raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Choose another.") from None
+
+
+def run_options(instance: Instance, given: Mapping[str, Any]) -> Options:
+    """The workbook's options with the user's on top, and the method by its proper name."""
+    options = Options.from_keywords(
+        split_settings(instance)[1] | {name: value for name, value in given.items() if value is not None}
+    )
+    methods = {keyword(method): method for method in MODELS[instance.model].study.methods}
+    method = methods.get(keyword(options.method) if options.method else next(iter(methods)))
+    if method is None:
+        raise InputError(
+            f"The model {instance.model} has no method {options.method!r}. Choose from {', '.join(methods.values())}."
+        )
+    solvers.require(options.solver)
+    return replace(options, method=method)
+
+
+def in_session(
+    instance: Instance | Location, options: Mapping[str, Any], resume: bool, work: Callable[[Session, Instance], T]
+) -> T:
+    def lead() -> T:
+        loaded = instance if isinstance(instance, Instance) else load(instance)
+        with open_workers(run_options(loaded, options).workers) as workers:
+            return work(Session(workers, options, resume), loaded)
+
+    return led_by_first_rank(lead)
+
+
+def solve(
+    instance: Instance | Location, *, checkpoint: Location | None = None, resume: bool = False, **options: Any
+) -> Result:
+    """Run the model that the workbook names. `options` are those of `hedgeway solve`, with underscores.
+
+    Finished work is kept in the folder `checkpoint`, if one is given, and `resume` goes on from there.
+    """
+    folder = None if checkpoint is None else Path(checkpoint)
+    return in_session(instance, options, resume, lambda session, loaded: session.run(loaded, folder))
+
+
+def evaluate(
+    instance: Instance | Location,
+    plan: Location,
+    *,
+    checkpoint: Location | None = None,
+    resume: bool = False,
+    **options: Any,
+) -> Result:
+    """Price the plan in a file, bound its distance from the optimum, and say what switching would save."""
+    folder = None if checkpoint is None else Path(checkpoint)
+    return in_session(instance, options, resume, lambda session, loaded: session.run(loaded, folder, Path(plan)))

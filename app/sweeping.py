@@ -1,0 +1,120 @@
+"""Solve one workbook under several values of one or two settings, on common random numbers."""
+
+import itertools
+import json
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hedgeway.catalogue import MODELS
+from hedgeway.comparing import key_figures, plan_changes, policy_rows
+from hedgeway.instance import Instance, load
+from hedgeway.instances.reading.names import keyword, quoted, suggestion
+from hedgeway.result import Result, stamped
+from hedgeway.running import Location, Session, in_session
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.statistics import Estimate, two_sided
+
+_MOST_RUNS = 400
+_CHANGES_LISTED = 12
+
+
+def sweep(
+    instance: Instance | Location,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    checkpoint: Location | None = None,
+    resume: bool = False,
+    **options: Any,
+) -> Result:
+    """Solve for each combination of the values in `vary`. Saving the result also saves each run's own."""
+    folder = None if checkpoint is None else Path(checkpoint)
+    return in_session(instance, options, resume, lambda session, loaded: run_sweep(session, loaded, vary, folder))
+
+
+def run_sweep(
+    session: Session, instance: Instance, vary: Mapping[str, Sequence[Any]], checkpoint: Path | None
+) -> Result:
+    started = time.monotonic()
+    names = _setting_names(instance, vary)
+    # All are read first, so that a bad value costs no solve.
+    points = [
+        load(instance.path, {**instance._overrides, **dict(zip(names, values, strict=True))})
+        for values in itertools.product(*vary.values())
+    ]
+
+    def run(session: Session, number: int, name: str) -> Result:
+        session.progress.note(
+            f"Run {number + 1} of {len(points)}: " + ", ".join(f"{n} {points[number].settings[n]}" for n in names)
+        )
+        result = session.run(points[number], checkpoint and checkpoint / name)
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        return result
+
+    # Runs share their random numbers only if they share their sample sizes, so the first one sets them.
+    results = [run(session, 0, "sizing")]
+    if "sampling" in results[0] and not results[0].exact:
+        sizes = {name: results[0].sampling[name] for name in ("scenarios", "replications", "evaluation_scenarios")}
+        session = replace(session, options={**session.options, **sizes})
+        if results[0].sampling["attempt"] > 1:
+            results = []
+    results += [run(session, number, f"run-{number + 1}") for number in range(len(results), len(points))]
+
+    first, rows = results[0], []
+    policies: list[dict[str, Any]] = []
+    for point, result in zip(points, results, strict=True):
+        key = {name: point.settings[name] for name in names}
+        rows.append(key | key_figures(result) | (_against(first, result) if "mean_value_plan" in result else {}))
+        policies += policy_rows(result, key)
+    record = {name: first[name] for name in ("model", "input", "seed", "notes")} | {
+        "status": "complete",
+        "vary": {name: list(dict.fromkeys(point.settings[name] for point in points)) for name in names},
+        "confidence": first.options["confidence"],
+        "settings": {name: value for name, value in first.settings.items() if name not in names},
+        "options": results[-1].options,
+        "tables": {"sweep": rows} | ({"policies": policies} if policies else {}),
+    }
+    parts = {f"run-{number}": result for number, result in enumerate(results, 1)}
+    return Result(stamped("sweep", record, started), instance._files, parts)
+
+
+def _setting_names(instance: Instance, vary: Mapping[str, Sequence[Any]]) -> list[str]:
+    known = {keyword(setting.name): setting.name for setting in MODELS[instance.model].format.schema.settings}
+    faults = [
+        f"--vary {name}: {quoted(name)} cannot be varied.{suggestion(name, known.values())} Choose from "
+        f"{', '.join(known.values())}."
+        for name in vary
+        if keyword(name) not in known
+    ]
+    if len({keyword(name) for name in vary}) not in (1, 2) or len({keyword(name) for name in vary}) < len(vary):
+        faults.append("A sweep varies one or two different settings. Give --vary once or twice.")
+    if not 0 < np.prod([len(values) for values in vary.values()]) <= _MOST_RUNS:
+        faults.append(f"A sweep makes from 1 to {_MOST_RUNS} runs. Give each setting a value, and fewer in all.")
+    if faults:
+        raise InputError(*faults)
+    return [known[keyword(name)] for name in vary]
+
+
+def _against(first: Result, result: Result) -> dict[str, Any]:
+    before, after = (np.array(each.sampling["batch_costs"] or [each.expected_cost]) for each in (first, result))
+    change = result.expected_cost - first.expected_cost
+    estimate = (
+        Estimate(change, change, change)
+        if len(before) == len(after) == 1
+        else two_sided(after - before, result.confidence)
+    )
+    changes = plan_changes(first.plan, result.plan)
+    more = f"; and {len(changes) - _CHANGES_LISTED} more" if changes[_CHANGES_LISTED:] else ""
+    return {
+        "cost_change": change,
+        "cost_change_low": estimate.low,
+        "cost_change_high": estimate.high,
+        "plan_changes": len(changes),
+        "changes": "; ".join(changes[:_CHANGES_LISTED]) + more,
+        "plan": json.dumps(result.plan, ensure_ascii=False),
+    }

@@ -1,0 +1,1 @@
+"""A result in; HTML, Excel and JSON out."""

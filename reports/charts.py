@@ -1,0 +1,67 @@
+"""The look that all charts share, and their way into a page."""
+
+import io
+import re
+import warnings
+from typing import TYPE_CHECKING
+
+from hedgeway.reports.page import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+
+# Told apart with any colour vision, and in grey.
+OURS, RIVAL, MUTED, INK = "#14697a", "#e08a1e", "#b8c2c7", "#1d2b32"
+SERIES = (OURS, RIVAL, "#7b5aa6", "#4c9a52", "#c2453d", "#5b8fd6", "#8a6d4b", "#7d8a90")
+
+_STYLE = {
+    # Text stays text: the browser supplies every script, and $ starts no formula.
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 9.5,
+    "font.family": "sans-serif",
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": MUTED,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e7ecee",
+    "legend.frameon": False,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+}
+
+
+def as_svg(chart: Chart) -> str:
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
+
+    style = _STYLE | {"svg.hashsalt": chart.caption, "axes.prop_cycle": cycler(color=SERIES)}
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure, text = Figure(figsize=chart.size, layout="constrained"), io.StringIO()
+        chart.draw(figure)
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = text.getvalue()
+    # Inline SVG needs no prologue or namespaces, and group ids would repeat from chart to chart.
+    return re.sub(r'<g id="[^"]*"', "<g", re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2))
+
+
+def plain_numbers(axis: "Axis") -> None:
+    axis.set_major_formatter(lambda value, _: f"{value:z,.10g}")
+
+
+def percentages(axis: "Axis") -> None:
+    axis.set_major_formatter(lambda value, _: f"{100 * value:z.4g}%")
+
+
+def short(name: str, most: int = 24) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"

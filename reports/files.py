@@ -1,0 +1,71 @@
+"""The three result files. One that cannot be written goes under another name, so that no solve is lost."""
+
+import json
+import math
+import tempfile
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hedgeway.reports.page import Page, Record
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.files import write_atomically
+
+FORMAT = 1
+RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types. JSON has no infinity, so that becomes null."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
+    return _save(folder / RESULT, json.dumps(record, indent=1, ensure_ascii=False).encode("utf-8", "replace"), inputs)
+
+
+def save_reports(page: Page, folder: Path, inputs: Collection[Path]) -> list[Path]:
+    from hedgeway.reports.excel import as_excel
+    from hedgeway.reports.html import as_html
+
+    return [_save(folder / HTML, as_html(page), inputs), _save(folder / EXCEL, as_excel(page), inputs)]
+
+
+def _save(wanted: Path, content: bytes, inputs: Collection[Path]) -> Path:
+    cause = ""
+    for path in _places(wanted):
+        try:
+            if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+                cause = cause or "it is an input of this run"
+                continue
+            write_atomically(path, content)
+        except OSError as error:
+            cause = cause or f"{error.strerror}; it may be open in another program"
+            continue
+        if cause:
+            warnings.warn(f"{wanted} was not written ({cause}). It is saved as {path}.", stacklevel=2)
+        return path
+    raise SolveError(f"{wanted} cannot be written ({cause}). Free some space, and run again with --resume.")
+
+
+def _places(wanted: Path) -> Iterator[Path]:
+    yield wanted
+    for number in range(2, 100):
+        if not (path := wanted.with_stem(f"{wanted.stem}-{number}")).exists():
+            yield path
+            break
+    try:
+        yield Path(tempfile.mkdtemp(prefix="hedgeway-")) / wanted.name
+    except OSError:
+        return

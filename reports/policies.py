@@ -1,0 +1,87 @@
+"""The parts of a report that all models which compare policies share."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from hedgeway.reports.charts import OURS, percentages, plain_numbers
+from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, counted, level, shown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PANELS = 3
+
+
+def interval_words(result: Record, estimate: Record, measure: Column) -> str:
+    low, high = (shown(estimate[end], measure.style) for end in ("low", "high"))
+    return f"{level(result['confidence'])} interval {low} to {high}"
+
+
+def warnings(result: Record) -> list[str]:
+    if result["status"] != "time_limit":
+        return []
+    return [
+        f"The time limit cut the run short, at {counted(result['replications'], 'replication')}. The intervals are "
+        f"valid, and wider."
+    ]
+
+
+def comparison_section(result: Record, measures: Sequence[Column], title: str = "The policies compared") -> Section:
+    """`measures` name the metrics. The first is the one that is paired, and the first three are drawn."""
+    policies, first = result["policies"], measures[0]
+    side_by_side = [
+        {"metric": measure.title}
+        | {policy: _with_margin(own[measure.key], measure) for policy, own in policies.items()}
+        for measure in measures
+    ]
+    ends = [Column(end, end.title(), "number") for end in ("mean", "low", "high")]
+    differences = [row | {"clear": not row["low"] <= 0 <= row["high"]} for row in result["tables"]["differences"]]
+    blocks: list[Block] = [
+        f"Means over {counted(result['replications'], 'replication')} with {level(result['confidence'])} intervals. "
+        "Every policy meets the same random events.",
+        Chart(
+            "Each policy's mean and interval.",
+            partial(_draw, policies, measures[:_PANELS]),
+            (10, 0.9 + 0.3 * max(len(policies), 2)),
+        ),
+        Table([Column("metric", "", "text"), *(Column(policy, policy) for policy in policies)], side_by_side),
+        Table(
+            [Column("policy", "Policy", "text"), Column("metric", "Metric", "text"), *ends],
+            result["tables"]["policies"],
+            "Policies",
+            in_html=False,
+        ),
+        Table(
+            [
+                Column("policy", "Policy", "text"),
+                Column("against", "Against", "text"),
+                *(Column(end.key, "Difference" if end.key == "mean" else end.title, first.style) for end in ends),
+                Column("clear", "Clear of zero", "yes/no"),
+            ],
+            differences,
+            "Differences",
+            f"{first.title}: paired differences",
+        ),
+    ]
+    return Section(title, blocks)
+
+
+def _with_margin(estimate: Record, measure: Column) -> str:
+    if estimate["mean"] is None:
+        return shown(None)
+    return f"{shown(estimate['mean'], measure.style)} ± {shown(estimate['high'] - estimate['mean'], measure.style)}"
+
+
+def _draw(policies: Record, measures: Sequence[Column], figure: "Figure") -> None:
+    for axes, measure in zip(figure.subplots(1, len(measures), sharey=True, squeeze=False)[0], measures, strict=True):
+        for place, own in enumerate(policies.values()):
+            estimate = own[measure.key]
+            axes.plot([estimate["low"], estimate["high"]], [place, place], color=OURS, linewidth=2)
+            axes.plot([estimate["mean"]], [place], "o", color=OURS, markersize=5)
+        axes.set_yticks(range(len(policies)), list(policies))
+        axes.set(title=measure.title, ylim=(len(policies) - 0.5, -0.5))
+        axes.tick_params(axis="y", length=0)
+        axes.grid(axis="y")
+        axes.locator_params("x", nbins=4)
+        (percentages if "share" in measure.style else plain_numbers)(axes.xaxis)

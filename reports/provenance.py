@@ -1,0 +1,30 @@
+"""What every report ends with: the input, the settings and the versions that made it."""
+
+from dataclasses import replace
+
+from hedgeway.reports.page import Column, Page, Record, Section, Table, shown
+
+
+def with_provenance(page: Page, record: Record) -> Page:
+    source = record.get("input")
+    facts = {
+        **({"Input": source["name"], "Input SHA-256": source["sha256"]} if source else {}),
+        **({"Seed": record["seed"]} if "seed" in record else {}),
+        "Finished": record["finished"],
+        "Seconds": f"{record['seconds']:.1f}",
+        **{f"Setting {name}": value for name, value in record.get("settings", {}).items() if value is not None},
+        **{
+            f"Option {name}": value
+            for name, value in record.get("options", {}).items()
+            if value is not None and name != "seed"
+        },
+        **{f"Version of {name}": version for name, version in record["versions"].items()},
+    }
+    rows = [{"fact": fact, "value": shown(value, "text")} for fact, value in facts.items()]
+    table = Table([Column("fact", "Item", "text"), Column("value", "Value", "text")], rows, "Run")
+    return replace(
+        page,
+        title=f"{page.title} · {source['name']}" if source else page.title,
+        sections=[*page.sections, Section("About this run", [table])],
+        warnings=[*page.warnings, *record.get("notes", [])],
+    )

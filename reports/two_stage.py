@@ -1,0 +1,222 @@
+"""The parts of a report that all two-stage models share: bounds, savings, risk and replications."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, percentages, plain_numbers
+from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLANS = (("plan", "This plan", OURS), ("mean_value_plan", "Mean-value plan", RIVAL))
+PLAN_COLUMNS = (Column("item", "", "text"), *(Column(key, title) for key, title, _ in PLANS))
+
+_STOPS = {
+    "time_limit": (
+        "The time limit came before the gap target of {target}. The bounds are valid, and more time would narrow them."
+    ),
+    "effort_limit": (
+        "The run reached its limit on work before the gap target of {target}. The bounds are valid; "
+        "an explicit --gap raises that limit."
+    ),
+    "interrupted": "The run was interrupted. These bounds were certified before that and are valid; --resume goes on.",
+}
+
+
+def verdict(result: Record) -> str:
+    """What it costs and how sure that is, to follow what the plan does."""
+    cost, gap = shown(result["expected_cost"]), shown(result["gap"], "fine share")
+    if "switching" in result:
+        saving = result["switching"]
+        switch = (
+            f"Switching would save {shown(saving['value'])}."
+            if saving["low"] > 0
+            else "Switching shows no clear saving."
+        )
+        return f"Your plan's expected cost is {cost}, at most {gap} above the best possible. {switch}"
+    return f"Expected cost is {cost}, within {gap} of the best possible."
+
+
+def tiles(result: Record, cost_note: str) -> list[Tile]:
+    lower, upper = shown(result["lower_bound"]), shown(result["upper_bound"])
+    sure = "no sampling error" if result["exact"] else f"each at {level(result['confidence'])} confidence"
+    figures = [
+        Tile("Expected cost", result["expected_cost"], note=cost_note),
+        Tile("Gap to the optimum", result["gap"], "fine share", f"bounds {lower} and {upper}, {sure}"),
+        Tile("Saving over mean-value plan", result["vss"]["value"], note=_saving_note(result, result["vss"])),
+    ]
+    if "switching" in result:
+        figures.insert(
+            2,
+            Tile("Saving from switching", result["switching"]["value"], note=_saving_note(result, result["switching"])),
+        )
+    else:
+        risk = result["risk"]["plan"]
+        figures.append(
+            Tile("95th percentile of cost", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)")
+        )
+    if evpi := result["evpi"]:
+        figures.append(
+            Tile(
+                "Value of perfect information",
+                evpi["value"],
+                note=f"between {shown(evpi['low'])} and {shown(evpi['high'])}",
+            )
+        )
+    return figures
+
+
+def _saving_note(result: Record, saving: Record) -> str:
+    share = f"{shown(saving['relative'], 'share')} of expected cost"
+    if saving["low"] == saving["high"]:
+        return share
+    interval = f"{level(result['confidence'])} interval {shown(saving['low'])} to {shown(saving['high'])}"
+    return f"{share}; {interval}" + (", which spans zero" if saving["low"] <= 0 <= saving["high"] else "")
+
+
+def warnings(result: Record) -> list[str]:
+    notes, sampling = [], result["sampling"]
+    if result["status"] in _STOPS:
+        notes.append(_STOPS[result["status"]].format(target=level(result["gap_target"])))
+    if sampling["scenarios_cut_short"]:
+        count = counted(sampling["scenarios_cut_short"], "scenario")
+        notes.append(
+            f"For lack of time, {count} kept a quick feasible recourse that the Pyomo model did not solve again."
+        )
+    if sampling["mean_value_gap"] > max(result["gap_target"], 1e-4):
+        notes.append(
+            f"The mean-value plan is proven only within {shown(sampling['mean_value_gap'], 'fine share')} of its "
+            f"own optimum."
+        )
+    return notes
+
+
+def vss_words(result: Record) -> str:
+    vss = result["vss"]
+    words = "The mean-value plan is the best plan if every uncertain quantity equals its average. "
+    if result["plan"] == result["mean_value_plan"]:
+        return words + "Here it is the same plan, so the value of the stochastic solution (VSS) is zero."
+    words += (
+        f"On the same scenarios it costs {shown(result['mean_value_cost'])}. The difference, "
+        f"{shown(vss['value'])}, is the value of the stochastic solution (VSS)."
+    )
+    if not result["exact"] and vss["low"] <= 0 <= vss["high"]:
+        words += " Its interval spans zero, so these scenarios do not tell the two plans apart."
+    return words
+
+
+def risk_section(result: Record) -> Section:
+    names = {
+        "mean": "Expected cost",
+        "sd": "Standard deviation",
+        "p95": "95th percentile",
+        "cvar95": "Mean of the worst 5% (CVaR)",
+        "worst": "Worst scenario seen",
+    }
+    rows = [{"item": title} | {plan: result["risk"][plan][key] for plan, _, _ in PLANS} for key, title in names.items()]
+    columns = [
+        Column("from", "Cost from"),
+        Column("to", "Cost to"),
+        *(Column(key, title, "share") for key, title, _ in PLANS),
+    ]
+    caption = "How often each cost occurs. Dashed lines mark the 95th percentiles and dotted lines the CVaR."
+    return Section(
+        "How much the cost varies",
+        [
+            Chart(caption, partial(_draw_spread, result), (10, 2.9)),
+            Table(PLAN_COLUMNS, rows, "Risk"),
+            Table(columns, result["tables"]["cost_distribution"], "Cost distribution", in_html=False),
+        ],
+    )
+
+
+def _draw_spread(result: Record, figure: "Figure") -> None:
+    axes, bins = figure.subplots(), result["tables"]["cost_distribution"]
+    edges = [row["from"] for row in bins] + [bins[-1]["to"]]
+    for plan, title, colour in reversed(PLANS):
+        axes.stairs([row[plan] for row in bins], edges, fill=True, color=colour, alpha=0.55, label=title)
+        axes.axvline(result["risk"][plan]["p95"], color=colour, linestyle="--", linewidth=1.3)
+        axes.axvline(result["risk"][plan]["cvar95"], color=colour, linestyle=":", linewidth=1.3)
+    axes.set(xlabel="Total cost", ylabel="Share of scenarios")
+    plain_numbers(axes.xaxis)
+    percentages(axes.yaxis)
+    figure.legend(loc="outside upper right", ncols=2, reverse=True)
+
+
+def bounds_section(result: Record, extra_columns: Sequence[Column] = ()) -> Section:
+    sampling, paired = result["sampling"], result["sampling"]["paired_gap"]
+    lower, upper = shown(result["lower_bound"]), shown(result["upper_bound"])
+    blocks: list[Block]
+    if result["exact"]:
+        blocks = [
+            f"The list of {counted(sampling['scenarios'], 'scenario')} was solved whole, so there is no "
+            f"sampling error. "
+            f"No plan costs less than {lower}, and this plan costs {upper}."
+        ]
+    else:
+        blocks = [
+            f"No plan has an expected cost below {lower}. That bound is a t-interval over the proven bounds of "
+            f"{counted(sampling['replications'], 'independent sample')} of "
+            f"{counted(sampling['scenarios'], 'scenario')}. "
+            f"This plan's expected cost is below {upper}, from "
+            f"{counted(sampling['evaluation_scenarios'], 'fresh scenario')} in "
+            f"{len(sampling['batch_costs'])} independent batches. Each bound holds at "
+            f"{level(result['confidence'])} confidence, "
+            f"so the gap holds at {level(result['gap_confidence'])} or more.",
+            f"Paired on the replications' own scenarios, the {'best' if 'switching' in result else 'chosen'} plan "
+            f"costs {shown(paired['value'])} more than their "
+            f"proven bounds, and at most {shown(paired['high'])} more than the optimum at "
+            f"{level(result['confidence'])} confidence.",
+            Chart(
+                "Each replication's proven bound, and the bounds on the true problem.",
+                partial(_draw_bounds, result),
+                (10, 2.7),
+            ),
+        ]
+    columns = [
+        Column("replication", "Replication", "whole"),
+        Column("objective", "Objective"),
+        Column("proven_bound", "Proven bound"),
+        Column("estimated_cost", "Cost on fresh scenarios" if not result["exact"] else "Cost"),
+        Column("standard_error", "Standard error"),
+        *extra_columns,
+    ]
+    figures = {
+        "Lower bound": result["lower_bound"],
+        "Expected cost": result["expected_cost"],
+        "Upper bound": result["upper_bound"],
+        **{
+            f"{title}{end}": result[key][part]
+            for key, title in (("vss", "VSS"), ("evpi", "EVPI"), ("switching", "Saving from switching"))
+            if result.get(key)
+            for part, end in (("value", ""), ("low", ", low"), ("high", ", high"))
+        },
+    }
+    listed = [{"item": item, "value": value} for item, value in figures.items()]
+    blocks += [
+        Table(columns, result["tables"]["replications"], "Replications"),
+        Table([Column("item", "Item", "text"), Column("value", "Value")], listed, "Bounds", in_html=False),
+    ]
+    return Section("How sure this is", blocks)
+
+
+def _draw_bounds(result: Record, figure: "Figure") -> None:
+    axes, rows = figure.subplots(), result["tables"]["replications"]
+    axes.axhspan(result["lower_bound"], result["upper_bound"], color=OURS, alpha=0.1, linewidth=0)
+    axes.axhline(result["upper_bound"], color=OURS, linestyle="--", label="Upper bound")
+    axes.axhline(result["expected_cost"], color=OURS, label="Expected cost")
+    axes.axhline(result["lower_bound"], color=INK, linestyle=":", label="Lower bound")
+    axes.plot(
+        [row["replication"] for row in rows],
+        [row["proven_bound"] for row in rows],
+        "o",
+        color=MUTED,
+        markeredgecolor=INK,
+        label="Replication's bound",
+    )
+    axes.set(xlabel="Replication")
+    axes.locator_params("x", integer=True)
+    plain_numbers(axes.yaxis)
+    figure.legend(loc="outside upper right", ncols=4)
