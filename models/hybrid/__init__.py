@@ -1,0 +1,1 @@
+"""Hybrid fleets: couriers committed to shifts, beside ad-hoc couriers who answer to posted prices."""

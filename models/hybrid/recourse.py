@@ -1,0 +1,160 @@
+"""One period's operations once its rates are known: what the region and the network have in common."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.conic import Cones
+from hedgeway.saa.entropy import EntropyProgram, Guess, Proof
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.tangents import Tangents
+
+TALLIES = ("payout", "penalties", "orders", "committed_orders", "ad_hoc_orders", "late_orders", "expired_orders")
+"""The first two add up to the cost. Late orders are among the committed and ad-hoc ones."""
+
+# Prices rise without limit as the last ad-hoc couriers are drawn in, so a few always decline.
+MOST_TAKE_UP = 1 - 1e-9
+_LEAST_GAP = 1e-7
+# A solve that is proven this close is not tried again.
+_CLOSE_ENOUGH = 2e-5
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """For each scenario, per minute: the tallies of a feasible point, and a cut.
+
+    With any capacity `c` in place of the one solved for, no operations cost less than `intercept + slope * c`.
+    """
+
+    tallies: Floats
+    intercept: Floats
+    slope: Floats
+    cut_short: int = 0
+
+    @classmethod
+    def idle(cls) -> "Outcomes":
+        """One scenario without orders."""
+        return cls(np.zeros((1, len(TALLIES))), np.zeros(1), np.zeros(1))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Outcomes"]) -> "Outcomes":
+        return cls(
+            np.concatenate([part.tallies for part in parts]),
+            np.concatenate([part.intercept for part in parts]),
+            np.concatenate([part.slope for part in parts]),
+            sum(part.cut_short for part in parts),
+        )
+
+    @property
+    def costs(self) -> Floats:
+        return self.tallies[:, :2].sum(axis=1)
+
+
+class Recourse(ABC):
+    """`rates` has, for each scenario, a row of order rates and one of ad-hoc courier rates, by zone.
+
+    A capacity is the number of committed couriers less the idle `reserve`.
+    """
+
+    reserve = 0.0
+
+    @abstractmethod
+    def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes: ...
+
+    @abstractmethod
+    def workload(self, rates: Floats) -> Floats:
+        """For each scenario, a capacity beyond which more is of no use."""
+
+    def first_fleets(self, rates: Floats, wage: float, limits: Limits) -> list[int]:
+        """Where to start looking for the best fleet under one scenario's rates."""
+        return [math.ceil(0.75 * self.workload(rates[None])[0] + self.reserve)]
+
+    def capacity(self, couriers: float) -> float:
+        return max(couriers - self.reserve, 0.0)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Orders a minute by lead time and kind: those on offer, and those that each channel takes."""
+
+    waiting: Floats
+    ad_hoc: Floats
+    committed: Floats
+
+    @property
+    def expired(self) -> Floats:
+        return np.maximum(self.waiting[0] - self.ad_hoc[0] - self.committed[0], 0)
+
+
+def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> Flows:
+    """Follow the orders as they grow urgent, and cut back whatever takes more than there is."""
+    flows = Flows(np.zeros_like(arrivals), np.maximum(ad_hoc, 0), np.maximum(committed, 0))
+    left = np.zeros(arrivals.shape[1])
+    for lead in reversed(range(len(arrivals))):
+        flows.waiting[lead] = waiting = left + arrivals[lead]
+        flows.ad_hoc[lead] = np.minimum(flows.ad_hoc[lead], waiting)
+        flows.committed[lead] = np.minimum(flows.committed[lead], waiting - flows.ad_hoc[lead])
+        left = waiting - flows.ad_hoc[lead] - flows.committed[lead]
+    return flows
+
+
+def fitting(amount: float, room: float) -> float:
+    """The factor, at most one, that brings `amount` within `room`."""
+    return room / amount if amount > room else 1.0
+
+
+T = TypeVar("T")
+
+
+class Solver:
+    """A period's Pyomo model on Clarabel, or by tangent cuts on `linear_solver` if one is named."""
+
+    def __init__(self, model: pyo.ConcreteModel, linear_solver: str | None) -> None:
+        self.model, self.program = model, EntropyProgram(model)
+        self.back_end = Tangents(self.program, linear_solver) if linear_solver else Cones(self.program)
+        self._last: Guess | None = None
+        self._places: dict[str, tuple[tuple[Ints, ...], Ints]] = {}
+
+    def table(self, variable: pyo.Var, point: Floats, shape: tuple[int, ...]) -> Floats:
+        """A variable's values, none negative, at its indices in an array of zeros."""
+        if variable.local_name not in self._places:
+            indices = np.array(list(variable), dtype=np.int64).reshape(-1, len(shape))
+            self._places[variable.local_name] = tuple(indices.T), self.program.columns(variable)
+        places, columns = self._places[variable.local_name]
+        table = np.zeros(shape)
+        table[places] = np.maximum(point[columns], 0)
+        return table
+
+    def solve(self, repair: Callable[[Floats], tuple[T, Floats]], scale: float, limits: Limits) -> tuple[Outcomes, T]:
+        """`repair` turns a solver's point into feasible operations and their exact tallies.
+
+        The gap is a share of their cost, or of `scale` where the fleet leaves next to nothing to pay.
+        Out of time, the last solve's point and multipliers serve again: still feasible, and still a proof.
+        """
+        numbers, gap = self.program.numbers(), max(limits.gap, _LEAST_GAP)
+        found: list[tuple[T, Floats]] = []
+        proofs: list[Proof] = []
+        for attempt in range(self.back_end.attempts):
+            guesses = []
+            if not (limits.expired() and self._last):
+                guesses.append(self.back_end.solve(numbers, limits.with_gap(gap), attempt))
+            if limits.expired() and self._last:
+                guesses.append(self._last)
+            else:
+                self._last = guesses[0]
+            found += [repair(guess.point) for guess in guesses]
+            proofs += [self.program.prove(numbers, guess) for guess in guesses]
+            operations, tallies = min(found, key=lambda pair: pair[1][:2].sum())
+            cost, proof = tallies[:2].sum(), max(proofs, key=lambda proof: proof.bound)
+            close = cost - proof.bound <= max(gap, _CLOSE_ENOUGH) * max(abs(cost), scale)
+            if close or limits.expired():
+                break
+        slope = proof.multipliers[[self.program.row(self.model.fleet_limit)]]
+        intercept = proof.bound - slope * self.model.capacity.value
+        return Outcomes(tallies[None], intercept, slope, int(limits.expired() and not close)), operations

@@ -1,0 +1,154 @@
+"""The first stage: whole couriers for each shift, found by the L-shaped method.
+
+A period's expected operating cost is convex in its capacity alone, so each period has cuts of its own.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hedgeway.models.hybrid.data import MINUTES
+from hedgeway.models.hybrid.recourse import Recourse
+from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.problem import SampleSolution
+from hedgeway.saa.solvers import Session
+
+_MOST_ROUNDS = 200
+_FIRST_STRIDE = 0.06
+_MASTER_SECONDS = 1.0
+
+
+def staffing_model() -> pyo.AbstractModel:
+    m = pyo.AbstractModel("staffing")
+    m.shifts = pyo.Set()
+    m.periods = pyo.Set()
+    m.covers = pyo.Set(within=m.periods * m.shifts)
+    m.pay = pyo.Param(m.shifts, doc="w, times the shift's hours")
+    m.most_couriers = pyo.Param(m.shifts)
+    m.idle_reserve = pyo.Param(m.periods, doc="I")
+    m.workload = pyo.Param(m.periods, doc="W: a capacity beyond which more is of no use")
+
+    m.couriers = pyo.Var(m.shifts, within=pyo.NonNegativeIntegers, bounds=lambda m, s: (0, m.most_couriers[s]), doc="M")
+    m.fleet_in_use = pyo.Var(m.periods, within=pyo.Binary, doc="psi")
+    m.capacity = pyo.Var(m.periods, within=pyo.NonNegativeReals)
+    m.operating_cost = pyo.Var(m.periods)
+
+    @m.Constraint(m.periods, doc="(7d)")
+    def reserve_stays_idle(m: Any, period: int) -> Any:
+        on_duty = sum(m.couriers[shift] for shift in m.shifts if (period, shift) in m.covers)
+        return m.capacity[period] + m.idle_reserve[period] * m.fleet_in_use[period] <= on_duty
+
+    @m.Constraint(m.periods, doc="(7e)")
+    def work_needs_a_fleet(m: Any, period: int) -> Any:
+        return m.capacity[period] <= m.workload[period] * m.fleet_in_use[period]
+
+    m.cuts = pyo.ConstraintList()
+    m.cost = pyo.Objective(rule=lambda m: pyo.sum_product(m.pay, m.couriers) + sum(m.operating_cost.values()))
+    return m
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Periods in rows and shifts in columns. `most_couriers` may be infinite."""
+
+    recourses: Sequence[Recourse]
+    hours: Floats
+    coverage: Bools
+    pay: Floats
+    most_couriers: Floats
+
+
+class Staffing:
+    """One sample problem. `rates` holds each period's scenarios."""
+
+    def __init__(self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str) -> None:
+        self.roster, self.rates, self.weights, self.session = roster, rates, weights, Session(solver)
+        self.costs: list[dict[int, float]] = [{} for _ in rates]
+        """Each period's expected operating cost, by the couriers on duty that have been tried."""
+        workload = np.array([each.workload(seen).max() for each, seen in zip(roster.recourses, rates, strict=True)])
+        reserve = np.array([recourse.reserve for recourse in roster.recourses])
+        useful = (roster.coverage * np.ceil(workload + reserve * (workload > 0))[:, None]).max(axis=0)
+        data = {
+            "shifts": {None: list(range(len(roster.pay)))},
+            "periods": {None: list(range(len(rates)))},
+            "covers": {None: [tuple(pair) for pair in np.argwhere(roster.coverage).tolist()]},
+            "pay": dict(enumerate(roster.pay.tolist())),
+            "most_couriers": dict(enumerate(np.minimum(useful, roster.most_couriers).tolist())),
+            "idle_reserve": dict(enumerate(reserve.tolist())),
+            "workload": dict(enumerate(workload.tolist())),
+        }
+        self.master = staffing_model().create_instance({None: data})
+
+    def solve(self, start: Floats, limits: Limits) -> SampleSolution:
+        """Stops at the gap, or when the master proposes a plan whose cost is already known."""
+        accuracy = limits.with_gap(limits.gap / 10)
+        for period, fleets in enumerate(self._first_fleets(start, accuracy)):
+            for fleet in fleets:
+                self._try(period, fleet, accuracy)
+        plan = start if len(start) else np.zeros(len(self.roster.pay))
+        best, bound = (self._known_cost(plan), plan), -math.inf
+        for round_ in range(_MOST_ROUNDS):
+            outcome = self.session.solve(self.master, Limits(limits.gap / 10, max(limits.remaining(), _MASTER_SECONDS)))
+            bound = max(bound, outcome.bound)
+            if math.isfinite(outcome.objective):
+                plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])
+            known = math.isfinite(self._known_cost(plan))
+            last = limits.expired() or round_ == _MOST_ROUNDS - 1
+            if math.isfinite(best[0]) and not known and (last or best[0] - bound <= limits.gap * abs(best[0])):
+                break
+            for period, fleet in enumerate(self._on_duty(plan)):
+                self._try(period, fleet if last else self._within_reach(period, fleet), accuracy)
+            best = min(best, (self._known_cost(plan), plan), key=lambda pair: pair[0])
+            if known or last:
+                break
+        return SampleSolution(best[1], best[0], min(bound, best[0]))
+
+    def _first_fleets(self, start: Floats, limits: Limits) -> list[list[int]]:
+        roster = self.roster
+        if len(start):
+            return [[fleet] for fleet in self._on_duty(start)]
+        wages = roster.pay / (roster.hours @ roster.coverage)
+        return [
+            recourse.first_fleets(np.tensordot(self.weights, rates, 1), wages[shifts].min(), limits)
+            if shifts.any()
+            else [0]
+            for recourse, rates, shifts in zip(roster.recourses, self.rates, roster.coverage, strict=True)
+        ]
+
+    def _on_duty(self, plan: Floats) -> list[int]:
+        return [round(fleet) for fleet in self.roster.coverage @ plan]
+
+    def _within_reach(self, period: int, fleet: int) -> int:
+        """Few cuts send the master far astray, and a cut near the fleets already tried teaches more."""
+        low, high = min(self.costs[period]), max(self.costs[period])
+        stride = max(2 * (high - low), math.ceil(_FIRST_STRIDE * high), 1)
+        return min(max(fleet, low - stride), high + stride)
+
+    def _known_cost(self, plan: Floats) -> float:
+        operating = (costs.get(fleet, math.inf) for costs, fleet in zip(self.costs, self._on_duty(plan), strict=True))
+        return float(self.roster.pay @ plan + sum(operating))
+
+    def _try(self, period: int, fleet: int, limits: Limits) -> None:
+        if fleet in self.costs[period]:
+            return
+        recourse, master = self.roster.recourses[period], self.master
+        outcomes = recourse.solve(self.rates[period], recourse.capacity(fleet), limits)
+        weights = MINUTES * self.roster.hours[period] * self.weights
+        self.costs[period][fleet] = float(weights @ outcomes.costs)
+        intercept, slope = float(weights @ outcomes.intercept), float(weights @ outcomes.slope)
+        if slope > -1e-7:
+            # A solver would drop so small a coefficient, which could lift the cut above the cost.
+            intercept, slope = intercept + slope * master.workload[period], 0.0
+        master.cuts.add(master.operating_cost[period] >= intercept + slope * master.capacity[period])
+
+
+def staff_one_period(recourse: Recourse, rates: Floats, wage: float, solver: str) -> tuple[int, float]:
+    """The best fleet for one hour of known rates, and a bound on that hour's cost."""
+    roster = Roster([recourse], np.ones(1), np.ones((1, 1), dtype=bool), np.array([wage]), np.array([math.inf]))
+    solution = Staffing(roster, [rates[None]], np.ones(1), solver).solve(np.zeros(0), Limits(1e-6))
+    return int(solution.plan[0]), solution.bound
