@@ -19,6 +19,8 @@ from scipy.special import rel_entr
 from hedgeway.saa.arrays import Floats, Ints
 
 _LEAST_RATIO = 1e-100
+# A failed solve can leave multipliers so wild that none at all prove more.
+_ABSURD = 1e15
 
 
 class RelativeEntropy(numeric_expr.NumericExpression):
@@ -143,6 +145,8 @@ class EntropyProgram:
         parts = np.concatenate([*terms, np.minimum(reduced, 0) * numbers.upper, [numbers.constant]])
         # The last term outweighs the rounding of huge multipliers.
         bound = float(parts.sum() - 1e-14 * np.abs(parts).sum())
+        if not abs(bound) < _ABSURD and multipliers.any():
+            return self.prove(numbers, Guess(guess.point, np.zeros(len(multipliers)), np.ones(len(ratios))))
         return Proof(bound if math.isfinite(bound) else -math.inf, multipliers)
 
     def _linear(self, expression: Any) -> tuple[list[int], Sequence[Any], Any]:

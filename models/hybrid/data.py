@@ -4,6 +4,7 @@ Tables by lead time have a row for each, the most urgent first.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -95,6 +96,19 @@ class Network:
     def lead_times(self) -> Floats:
         return (np.arange(len(self.shares)) - len(self.late_penalties)) * self.step
 
+    @cached_property
+    def loaded_time(self) -> Floats:
+        """A committed courier's minutes for one order of each arc."""
+        return self.travel_time[self.origins, self.destinations] / self.committed_bundle
+
+    @cached_property
+    def empty_time(self) -> Floats:
+        """Minutes from zone to zone by the quickest way, which may lead through others."""
+        time = self.travel_time * (1 - np.eye(len(self.zones)))
+        for via in range(len(time)):
+            time = np.minimum(time, time[:, [via]] + time[via])
+        return time
+
     def courier_cost(self) -> Floats:
         """d, by courier zone and arc."""
         extra = 0.0 if self.extra_cost is None else self.extra_cost
@@ -146,3 +160,8 @@ class Day:
     def pay(self) -> Floats:
         """What one courier costs on each shift."""
         return self.hours @ self.coverage * np.array([shift.wage for shift in self.shifts])
+
+    @property
+    def most_couriers(self) -> Floats:
+        limits = np.array([np.inf if shift.most_couriers is None else shift.most_couriers for shift in self.shifts])
+        return np.minimum(limits, 0.0 if self.formulation == "ad-hoc" else np.inf)

@@ -2,14 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
 
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.conic import Cones
 from hedgeway.saa.entropy import EntropyProgram, Guess, Proof
 from hedgeway.saa.limits import Limits
@@ -43,7 +43,13 @@ class Outcomes:
         return cls(np.zeros((1, len(TALLIES))), np.zeros(1), np.zeros(1))
 
     @classmethod
-    def joined(cls, parts: Sequence["Outcomes"]) -> "Outcomes":
+    def of_each(cls, rates: Floats, solve: Callable[[Floats], "Outcomes"]) -> "Outcomes":
+        """Rates that repeat, as in draws from a list, are solved once."""
+        solved: dict[bytes, Outcomes] = {}
+        for each in rates:
+            if each.tobytes() not in solved:
+                solved[each.tobytes()] = solve(each)
+        parts = [solved[each.tobytes()] for each in rates]
         return cls(
             np.concatenate([part.tallies for part in parts]),
             np.concatenate([part.intercept for part in parts]),
@@ -90,6 +96,11 @@ class Flows:
     @property
     def expired(self) -> Floats:
         return np.maximum(self.waiting[0] - self.ad_hoc[0] - self.committed[0], 0)
+
+
+def reachable(shares: Floats) -> Bools:
+    """The cells at or below the lead time of some arrival."""
+    return np.cumsum(shares[::-1], axis=0)[::-1] > 0
 
 
 def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> Flows:

@@ -30,7 +30,7 @@ class RegionRecourse(Recourse):
     def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes:
         if self.method == "direct":
             return solve_directly(self.solved, rates[:, 0, 0], rates[:, 1, 0], capacity)[0]
-        return Outcomes.joined([self._solve_one(*each[:, 0], capacity, limits)[0] for each in rates])
+        return Outcomes.of_each(rates, lambda each: self._solve_one(each[0, 0], each[1, 0], capacity, limits)[0])
 
     def operate(self, order_rate: float, courier_rate: float, couriers: int, limits: Limits) -> "RegionOperations":
         outcomes, flows = self._solve_one(order_rate, courier_rate, self.capacity(couriers), limits)

@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.models.hybrid.data import Region
+from hedgeway.models.hybrid.recourse import reachable
 from hedgeway.saa.entropy import relative_entropy
 
 
@@ -70,14 +71,9 @@ def region_model(split: bool) -> pyo.AbstractModel:
     return m
 
 
-def reachable(region: Region) -> np.ndarray:
-    """The cells at or below the lead time of some arrival."""
-    return np.cumsum(region.shares[::-1], axis=0)[::-1] > 0
-
-
 def region_instance(region: Region, with_ad_hoc: bool = True, split: bool = False) -> pyo.ConcreteModel:
     """Cells are numbered as the rows and columns of the region's tables."""
-    cells = [(lead, trip) for lead, trip in np.argwhere(reachable(region)).tolist()]
+    cells = [(lead, trip) for lead, trip in np.argwhere(reachable(region.shares)).tolist()]
     data = {
         "cells": {None: cells},
         "posted": {None: cells if with_ad_hoc else []},

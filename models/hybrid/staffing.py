@@ -21,6 +21,7 @@ from hedgeway.saa.solvers import Session
 _MOST_ROUNDS = 200
 _FIRST_STRIDE = 0.06
 _MASTER_SECONDS = 1.0
+_MASTER_NODES = 2000
 
 
 def staffing_model() -> pyo.AbstractModel:
@@ -93,7 +94,8 @@ class Staffing:
         plan = start if len(start) else np.zeros(len(self.roster.pay))
         best, bound = (self._known_cost(plan), plan), -math.inf
         for round_ in range(_MOST_ROUNDS):
-            outcome = self.session.solve(self.master, Limits(limits.gap / 10, max(limits.remaining(), _MASTER_SECONDS)))
+            allowed = Limits(accuracy.gap, max(limits.remaining(), _MASTER_SECONDS))
+            outcome = self.session.solve(self.master, allowed, nodes=round(_MASTER_NODES * limits.effort))
             bound = max(bound, outcome.bound)
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])
@@ -147,8 +149,12 @@ class Staffing:
         master.cuts.add(master.operating_cost[period] >= intercept + slope * master.capacity[period])
 
 
-def staff_one_period(recourse: Recourse, rates: Floats, wage: float, solver: str) -> tuple[int, float]:
+def staff_one_period(
+    recourse: Recourse, rates: Floats, wage: float, solver: str, most: float = math.inf
+) -> tuple[int, float]:
     """The best fleet for one hour of known rates, and a bound on that hour's cost."""
-    roster = Roster([recourse], np.ones(1), np.ones((1, 1), dtype=bool), np.array([wage]), np.array([math.inf]))
+    roster = Roster(
+        [recourse], np.ones(1), np.ones((1, 1), dtype=bool), np.array([wage]), np.array([most], dtype=float)
+    )
     solution = Staffing(roster, [rates[None]], np.ones(1), solver).solve(np.zeros(0), Limits(1e-6))
     return int(solution.plan[0]), solution.bound

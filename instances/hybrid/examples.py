@@ -1,0 +1,74 @@
+"""Example workbooks. The region and the grid are the papers'; the day and all uncertainty are made up."""
+
+from dataclasses import replace
+
+from hedgeway.instances.hybrid.generator import generate
+from hedgeway.instances.schema import Draft
+
+_ORDERS = [{"travel_time": minutes, "weight": 1} for minutes in range(1, 21)]
+# Start, end, orders a minute and ad-hoc couriers a minute.
+_DAY = {
+    "morning": (9, 11, 0.9, 1.2),
+    "lunch": (11, 14, 3.2, 2.2),
+    "afternoon": (14, 17, 1.3, 1.8),
+    "early dinner": (17, 18, 2.6, 2.2),
+    "dinner": (18, 21, 4.2, 2.6),
+    "late": (21, 23, 1.2, 1.3),
+}
+_SHIFTS = {
+    "early": (9, 14, 0),
+    "lunch": (11, 14, 2),
+    "middle": (11, 18, 0),
+    "long": (11, 21, 0),
+    "dinner": (18, 21, 2),
+    "evening": (17, 23, 0),
+}
+
+
+def region() -> Draft:
+    return Draft(
+        {"wage": 25},
+        {
+            "Periods": [{"period": "hour", "start": 0, "end": 1}],
+            "Shifts": [{"shift": "hour", "start": 0, "end": 1}],
+            "Orders": _ORDERS,
+            "Rates": [
+                {"period": "hour", "rate": "orders", "distribution": "fixed", "mean": 2},
+                {"period": "hour", "rate": "couriers", "distribution": "fixed", "mean": 3},
+            ],
+        },
+        "One hour with known rates, in a city of 350 square kilometres where orders are due within an hour.",
+    )
+
+
+def day() -> Draft:
+    return Draft(
+        {"wage": 21, "rate_correlation": 0.5, "supply_moves": "against"},
+        {
+            "Periods": [{"period": name, "start": start, "end": end} for name, (start, end, _, _) in _DAY.items()],
+            "Shifts": [
+                {"shift": name, "start": start, "end": end, "premium": premium}
+                for name, (start, end, premium) in _SHIFTS.items()
+            ],
+            "Orders": _ORDERS,
+            "Rates": [
+                {"period": name, "rate": kind, "distribution": "gamma", "mean": mean, "sd": round(variation * mean, 3)}
+                for name, (_, _, orders, couriers) in _DAY.items()
+                for kind, mean, variation in (("orders", orders, 0.2), ("couriers", couriers, 0.3))
+            ],
+        },
+        "A day with lunch and dinner peaks. Bad weather brings more orders and fewer ad-hoc couriers. The figures "
+        "are made up.",
+    )
+
+
+def network() -> Draft:
+    draft = generate(variation=0.15)
+    return replace(
+        draft,
+        settings={**draft.settings, "gap": 0.01},
+        about=(
+            "One hour on the 3x3 grid of Behrendt, Savelsbergh and Wang. The arcs are theirs; the weights are "
+            "drawn by their recipe, and the uncertainty is made up."
+        ),
+    )

@@ -1,0 +1,102 @@
+"""A hybrid workbook as a day of periods and shifts."""
+
+import math
+
+import numpy as np
+
+from hedgeway.instances.hybrid.rates import RateSheets
+from hedgeway.instances.hybrid.schema import MOST_CELLS
+from hedgeway.instances.hybrid.timetable import HOUR, read_timetable
+from hedgeway.instances.hybrid.zones import check_zones, read_networks
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.hybrid.data import MINUTES, Day, Network, Period, Region
+from hedgeway.saa.arrays import Floats
+
+
+def build_region_day(workbook: Workbook) -> Day:
+    (spans, shifts), rates = read_timetable(workbook), RateSheets(workbook)
+    lead_times = _lead_times(workbook)
+    workbook.raise_faults()
+    region, everywhere = _region(workbook, lead_times), dict.fromkeys(("orders", "couriers"), np.ones(1))
+    periods = tuple(
+        Period(name, start / HOUR, (end - start) / HOUR, region, *rates.share_out(name, [None], everywhere))
+        for name, (start, end) in spans.items()
+    )
+    return Day(periods, shifts, rates.uncertainty(), workbook.settings["formulation"])
+
+
+def build_network_day(workbook: Workbook) -> Day:
+    (spans, shifts), rates = read_timetable(workbook), RateSheets(workbook)
+    check_zones(workbook)
+    workbook.raise_faults()
+    couriers, periods = np.array([row["courier_weight"] for row in workbook["Zones"]]), []
+    for (name, (start, end)), (network, orders) in zip(
+        spans.items(), read_networks(workbook, list(spans)), strict=True
+    ):
+        weights: dict[str, Floats] = {"orders": orders, "couriers": couriers}
+        periods.append(
+            Period(name, start / HOUR, (end - start) / HOUR, network, *rates.share_out(name, network.zones, weights))
+        )
+    return Day(tuple(periods), shifts, rates.uncertainty(), workbook.settings["formulation"])
+
+
+def _lead_times(workbook: Workbook) -> list[int]:
+    table, window, lead_times = workbook["Orders"], workbook.settings["service_window"], []
+    for row in table:
+        if window and not row.refused:
+            lead_times.append(row["lead_time"] or math.floor(window - row["travel_time"]))
+            if lead_times[-1] < 1:
+                table.fault(
+                    row,
+                    "travel_time",
+                    f"the trip leaves no minute of the service_window ({window}). Give it a lead_time, or "
+                    f"widen the window.",
+                )
+    if table.rows and not any(row["weight"] or row.refused for row in table):
+        table.fault(
+            None, "weight", "every weight is zero. Give some orders a weight; for no demand, set the rates to zero."
+        )
+    if (
+        cells := len(workbook["Periods"]) * max(lead_times, default=0) * len({row["travel_time"] for row in table})
+    ) > MOST_CELLS:
+        table.fault(
+            None,
+            "travel_time",
+            f"{cells:,} prices by period, lead time and trip are over the limit of {MOST_CELLS:,}. Round the "
+            f"travel times.",
+        )
+    return lead_times
+
+
+def _region(workbook: Workbook, lead_times: list[int]) -> Region:
+    settings = workbook.settings
+    rows = [(lead, row["travel_time"], row["weight"]) for lead, row in zip(lead_times, workbook["Orders"], strict=True)]
+    leads, travel, weights = np.array([row for row in rows if row[2] > 0]).T
+    trips, columns = np.unique(travel, return_inverse=True)
+    shares = np.zeros((int(leads.max()), len(trips)))
+    np.add.at(shares, (leads.astype(int) - 1, columns), weights / weights.sum())
+    preference = settings["base_preference"] + settings["travel_preference"] * trips
+    preference = preference + settings["lead_time_preference"] * np.arange(1, len(shares) + 1)[:, None]
+    terms = {name: settings[name] for name in ("price_sensitivity", "expiry_penalty", "pickup_time", "area", "speed")}
+    return Region(trips, shares, preference, **terms)
+
+
+def describe_day(day: Day) -> dict[str, str]:
+    whole, market, mean = day.rates.whole(), day.periods[0].market, day.rates.mean()
+    orders, couriers = (
+        MINUTES * sum(period.hours * period.rates(mean).sum(axis=1) for period in day.periods) * np.ones(2)
+    )
+    rates = "distributions" if whole is None else "known" if len(whole) == 1 else f"{len(whole):,} scenarios"
+    facts = {
+        "Periods": f"{len(day.periods):,}, of {day.hours.sum():g} hour{'s' * bool(day.hours.sum() != 1)} in all",
+        "Shifts": f"{len(day.shifts):,}",
+        "Rates": f"{rates}; {orders:,.0f} orders and {couriers:,.0f} ad-hoc couriers on average",
+    }
+    if isinstance(market, Network):
+        facts["Zones"] = f"{len(market.zones):,}, with {len(market.origins):,} arcs that carry orders"
+    else:
+        facts["Orders"] = f"{len(market.travel_times):,} travel times, lead times up to {len(market.shares):,} minutes"
+        facts["Idle reserve"] = f"{market.idle_reserve:,.2f} couriers"
+    if uncovered := [period.name for period, row in zip(day.periods, day.coverage, strict=True) if not row.any()]:
+        facts["No shift covers"] = ", ".join(uncovered)
+    return facts

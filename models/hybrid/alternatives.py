@@ -1,0 +1,67 @@
+"""A plan set beside others on common scenarios: the two pure systems, and smaller and larger fleets."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hedgeway.models.hybrid.problem import HybridProblem
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certificate import Appraisal, Certificate
+from hedgeway.saa.problem import SampleSolution
+from hedgeway.saa.runner import Runner
+from hedgeway.saa.sampling import Listed
+from hedgeway.saa.statistics import Estimate
+from hedgeway.saa.steps import Steps, distinct_plans, solve_sample
+
+_BATCHES = 8
+_PRICING_GAP = 1e-5
+_PLANNING_GAP = 1e-4
+_FLEET_FACTORS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.3, 1.6)
+
+
+@dataclass(frozen=True)
+class PureSystem:
+    """`saving` is what the reported plan saves over this one, paired."""
+
+    appraisal: Appraisal
+    saving: Estimate
+
+
+def pure_systems(
+    problem: HybridProblem, runner: Runner, certificate: Certificate, ours: Appraisal
+) -> dict[str, PureSystem]:
+    step, confidence = "Comparing with the pure systems", runner.options.confidence
+    steps = Steps(problem, runner)
+    committed, ad_hoc = (
+        Steps(HybridProblem(replace(problem.day, formulation=name), problem.method, problem.solver), runner, name)
+        for name in ("committed", "ad-hoc")
+    )
+    if certificate.exact:
+        batches = steps.whole_list()
+        source, gap = Listed(0, len(batches.weights)), _PRICING_GAP / 10
+        task = committed.task(solve_sample, SampleSolution, source, np.zeros(0), gap=_PLANNING_GAP)
+    else:
+        batches, gap = steps.draws("pure systems", _BATCHES, problem.effort.scenarios), _PRICING_GAP
+        (drawn,) = steps.draws("pure committed", 1, 4 * problem.effort.scenarios).sources
+        task = committed.task(solve_sample, SampleSolution, drawn, np.zeros(0), gap=_PLANNING_GAP)
+        (ours,) = steps.appraise(step, [("price", ours.plan)], batches, gap, confidence, 0.15)
+    (fleet,) = runner.gather(step, [task], 0.2)
+    systems = {}
+    for name, pure, plan in (("committed", committed, fleet.plan), ("ad_hoc", ad_hoc, 0 * fleet.plan)):
+        (theirs,) = pure.appraise(step, [("price", plan)], batches, gap, confidence, 0.25)
+        systems[name] = PureSystem(theirs, batches.interval(theirs.batch_costs - ours.batch_costs, confidence, sides=2))
+    return systems
+
+
+def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Appraisal]:
+    """The plan with all its shifts scaled alike. An empty plan has no shape, so `fallback` lends one."""
+    steps, whole = Steps(problem, runner), problem.uncertainty.whole()
+    size = problem.effort.scenarios
+    batches = steps.whole_list() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)
+    shape = plan if plan.any() else fallback
+    plans = distinct_plans(
+        [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in _FLEET_FACTORS]
+    )
+    return steps.appraise(
+        "Pricing other fleet sizes", [("price", each) for each in plans], batches, _PRICING_GAP, 0.5, 0.7
+    )

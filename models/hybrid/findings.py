@@ -1,0 +1,93 @@
+"""A certificate in the terms of a hybrid fleet: couriers by shift, costs by kind and orders by channel."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from hedgeway.models.hybrid.alternatives import PureSystem
+from hedgeway.models.hybrid.data import Day
+from hedgeway.models.hybrid.recourse import TALLIES
+from hedgeway.models.study import Findings, reported, two_stage_findings
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certificate import Appraisal, Certificate
+from hedgeway.saa.statistics import relative_to
+
+# Of all orders. The mean price of fewer ad-hoc orders than this says nothing.
+_LEAST_SHARE = 1e-6
+
+
+def plan_as_json(day: Day, plan: Floats) -> dict[str, dict[str, int]]:
+    return {
+        "couriers": {shift.name: round(couriers) for shift, couriers in zip(day.shifts, plan.tolist(), strict=True)}
+    }
+
+
+def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
+    findings = two_stage_findings(certificate, partial(plan_as_json, day))
+    plan, rival, tables, pay = reported(certificate), certificate.mean_value, findings["tables"], day.pay
+    findings["operations"] = {"plan": _operations(day, plan), "mean_value_plan": _operations(day, rival)}
+    for row, replication in zip(tables["replications"], certificate.replications, strict=True):
+        row["couriers"] = round(replication.plan.sum())
+        row["first_stage_cost"] = float(pay @ replication.plan)
+        row["second_stage_cost"] = replication.objective - row["first_stage_cost"]
+    tables["shifts"] = [
+        {
+            "shift": shift.name,
+            "couriers": round(plan.plan[index]),
+            "periods": ", ".join(day.periods[period].name for period in shift.periods),
+            "hours": float(day.hours[list(shift.periods)].sum()),
+            "wage": shift.wage,
+            "wages": float(pay[index] * plan.plan[index]),
+            "mean_value_couriers": round(rival.plan[index]),
+        }
+        | ({"best_couriers": round(certificate.chosen.plan[index])} if certificate.given else {})
+        for index, shift in enumerate(day.shifts)
+    ]
+    tables["periods"] = [
+        {
+            "period": period.name,
+            "start": period.start,
+            "hours": period.hours,
+            "couriers": round(covering @ plan.plan),
+            "mean_value_couriers": round(covering @ rival.plan),
+        }
+        | _service(tallies)
+        for period, covering, tallies in zip(day.periods, day.coverage, plan.means["tallies"], strict=True)
+    ]
+    return findings
+
+
+def pure_findings(day: Day, systems: Mapping[str, PureSystem], cost: float) -> dict[str, Any]:
+    """A pure system's cost is the plan's plus the paired saving, which is far less noisy than its own mean."""
+    return {
+        name: {
+            "plan": plan_as_json(day, system.appraisal.plan),
+            "expected_cost": cost + system.saving.value,
+            "saving": asdict(system.saving) | {"relative": relative_to(system.saving.value, cost)},
+            "operations": _operations(day, system.appraisal),
+        }
+        for name, system in systems.items()
+    }
+
+
+def curve_rows(day: Day, curve: Sequence[Appraisal]) -> list[dict[str, Any]]:
+    return [{"cost": each.cost.value} | _operations(day, each) for each in curve]
+
+
+def _operations(day: Day, appraisal: Appraisal) -> dict[str, Any]:
+    fleet = {"couriers": round(appraisal.plan.sum()), "wages": float(day.pay @ appraisal.plan)}
+    return fleet | _service(appraisal.means["tallies"].sum(axis=0))
+
+
+def _service(tallies: Floats) -> dict[str, float | None]:
+    totals = dict(zip(TALLIES, tallies.tolist(), strict=True))
+    orders, ad_hoc = totals["orders"], totals["ad_hoc_orders"]
+    return {
+        **{name: totals[name] for name in ("payout", "penalties", "orders")},
+        **{
+            f"{kind}_share": totals[f"{kind}_orders"] / orders if orders else None
+            for kind in ("committed", "ad_hoc", "late", "expired")
+        },
+        "mean_price": totals["payout"] / ad_hoc if ad_hoc > _LEAST_SHARE * orders else None,
+    }

@@ -1,0 +1,88 @@
+"""A day as a two-stage problem: couriers for each shift first, then assignments and prices."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.hybrid.data import MINUTES, Day, Network, Region
+from hedgeway.models.hybrid.network import NetworkRecourse
+from hedgeway.models.hybrid.recourse import Recourse
+from hedgeway.models.hybrid.region import RegionRecourse
+from hedgeway.models.hybrid.staffing import Roster, Staffing
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.problem import Effort, Pricing, SampleSolution, TwoStageProblem
+from hedgeway.saa.uncertainty import Sample
+
+# Fleets a courier apart can differ in cost by less than the usual gap.
+_KNOWN_RATES_GAP = 1e-6
+
+_DIRECT_EFFORT = Effort(
+    scenarios=128,
+    most_scenarios=1024,
+    evaluation_scenarios=2048,
+    most_evaluation_scenarios=16384,
+    longest_whole_list=5000,
+)
+_SOLVER_EFFORT = Effort(
+    scenarios=16,
+    most_scenarios=64,
+    evaluation_scenarios=256,
+    most_evaluation_scenarios=1024,
+    selection_scenarios=64,
+    foresight_scenarios=64,
+)
+
+
+class HybridProblem(TwoStageProblem):
+    """A pricing's means hold `tallies`: the totals of each period, in the order of `TALLIES`."""
+
+    def __init__(self, day: Day, method: str = "auto", solver: str = "highs") -> None:
+        self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
+        direct = method == "auto" and day.formulation != "split" and isinstance(day.periods[0].market, Region)
+        self.effort = _DIRECT_EFFORT if direct else _SOLVER_EFFORT
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "roster"}
+
+    @cached_property
+    def roster(self) -> Roster:
+        day = self.day
+        recourses = {market: self._recourse(market) for market in {period.market for period in day.periods}}
+        by_period = [recourses[period.market] for period in day.periods]
+        return Roster(by_period, day.hours, day.coverage, day.pay, day.most_couriers)
+
+    def _recourse(self, market: Region | Network) -> Recourse:
+        if isinstance(market, Network):
+            return NetworkRecourse(market, self.method, self.solver)
+        return RegionRecourse(market, self.method, self.solver, self.day.formulation == "split")
+
+    def rates(self, scenarios: Floats) -> list[Floats]:
+        usable = np.array([[1.0], [self.day.formulation != "committed"]])
+        return [period.rates(scenarios) * usable for period in self.day.periods]
+
+    def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
+        if (whole := self.uncertainty.whole()) is not None and len(sample) >= len(whole):
+            limits = limits.with_gap(min(limits.gap, _KNOWN_RATES_GAP))
+        return Staffing(self.roster, self.rates(sample.values), sample.weights, self.solver).solve(start, limits)
+
+    def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
+        return super().solve_known(scenario, np.zeros(0), limits)
+
+    def warm_start(self, sample: Sample, limits: Limits) -> Floats:
+        if len(sample) == 1:
+            return np.zeros(0)
+        return self.solve(sample.part(0, self.effort.scenarios), np.zeros(0), limits).plan
+
+    def price(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
+        roster = self.roster
+        costs, tallies, cut_short = np.full(len(sample), roster.pay @ plan), [], 0
+        for period, rates in enumerate(self.rates(sample.values)):
+            recourse, minutes = roster.recourses[period], MINUTES * roster.hours[period]
+            capacity = recourse.capacity(roster.coverage[period] @ plan)
+            outcomes = recourse.solve(rates, capacity, limits.share(1 / (len(roster.hours) - period)))
+            costs += minutes * outcomes.costs
+            tallies.append(minutes * sample.weights @ outcomes.tallies)
+            cut_short = max(cut_short, outcomes.cut_short)
+        return Pricing(costs, {"tallies": np.array(tallies)}, cut_short)

@@ -1,0 +1,72 @@
+"""Plan a day's shifts, or evaluate a user's plan for them."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from hedgeway.models.hybrid.alternatives import fleet_curve, pure_systems
+from hedgeway.models.hybrid.data import Day, Region
+from hedgeway.models.hybrid.findings import curve_rows, hybrid_findings, pure_findings
+from hedgeway.models.hybrid.postings import Tables, post
+from hedgeway.models.hybrid.problem import HybridProblem
+from hedgeway.models.hybrid.region_direct import solve_directly
+from hedgeway.models.study import Findings, Study, reported
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.engine import certify
+from hedgeway.saa.runner import Runner, Task
+
+METHODS = ("auto", "clarabel", "cuts", "flat")
+# Of a time limit, kept for the prices and the comparisons.
+_REPORTING_SHARE = 0.25
+
+
+def solve(day: Day, runner: Runner) -> Findings:
+    return evaluate(day, None, runner)
+
+
+def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
+    problem = HybridProblem(day, runner.options.method or "auto", runner.options.solver)
+    kept = _REPORTING_SHARE * runner.remaining() if math.isfinite(runner.remaining()) else 0.0
+    runner.reserve += kept
+    try:
+        certificate = certify(problem, runner, given=plan)
+    finally:
+        runner.reserve -= kept
+    findings, ours = hybrid_findings(day, certificate), reported(certificate)
+    findings["pure_systems"] = None
+    if certificate.status == "interrupted":
+        return findings
+    try:
+        findings["tables"] |= _postings(problem, ours.plan, runner)
+        systems = pure_systems(problem, runner, certificate, ours)
+        findings["pure_systems"] = pure_findings(day, systems, ours.cost.value)
+        curve = fleet_curve(problem, runner, ours.plan, systems["committed"].appraisal.plan)
+        findings["tables"]["fleet_curve"] = curve_rows(day, curve)
+    except KeyboardInterrupt:
+        return findings | {"status": "interrupted"}
+    if any(each.cut_short for each in [*curve, *(system.appraisal for system in systems.values())]):
+        findings["notes"] = [
+            "The time limit cut short the pricing of the pure systems or other fleets, so their costs may be too high."
+        ]
+    return findings
+
+
+def _postings(problem: HybridProblem, plan: Floats, runner: Runner) -> Tables:
+    tasks: list[Task[Tables]] = [
+        Task(f"prices {period} {fleet:.0f}", partial(post, problem, period, round(fleet)), Tables, gap=1e-7)
+        for period, fleet in enumerate((problem.day.coverage @ plan).tolist())
+    ]
+    tables: Tables = {}
+    for period, posted in zip(problem.day.periods, runner.gather("Setting prices", tasks), strict=True):
+        for name, rows in posted.items():
+            tables.setdefault(name, []).extend({"period": period.name} | row for row in rows)
+    return tables
+
+
+def warm_up() -> None:
+    solve_directly(Region(np.ones(1), np.ones((1, 1)), np.zeros((1, 1))), np.ones(1), np.ones(1), 1.0)
+
+
+REGION = Study(METHODS, solve, evaluate, warm_up)
+NETWORK = Study(METHODS, solve, evaluate)

@@ -1,0 +1,149 @@
+"""The page for a hybrid-region or hybrid-network result."""
+
+from functools import partial
+
+from hedgeway.reports import two_stage
+from hedgeway.reports.hybrid import charts
+from hedgeway.reports.hybrid.prices import price_section, repositioning_section
+from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
+
+_PURE = {"committed": "Committed only", "ad_hoc": "Ad-hoc only"}
+_COSTS = (Column("wages", "Wages"), Column("payout", "Ad-hoc payout"), Column("penalties", "Penalties"))
+_SERVICE = (
+    Column("committed_share", "By committed couriers", "share"),
+    Column("ad_hoc_share", "By ad-hoc couriers", "share"),
+    Column("late_share", "Late", "share"),
+    Column("expired_share", "Expired", "share"),
+    Column("mean_price", "Mean ad-hoc price"),
+)
+_COURIERS = Column("couriers", "Couriers", "whole")
+_REPLICATION_COLUMNS = (
+    _COURIERS,
+    Column("first_stage_cost", "First stage"),
+    Column("second_stage_cost", "Second stage"),
+)
+_NOTABLE_EXPIRY = 0.02
+
+
+def page(result: Record) -> Page:
+    tables, operations, verdict = result["tables"], result["operations"]["plan"], two_stage.verdict(result)
+    hours = sum(period["hours"] for period in tables["periods"])
+    span = f"{hours:g} hour{'s' * (hours != 1)}"
+    tiles = two_stage.tiles(result, f"over {span}, of which {shown(operations['wages'])} is wages")
+    certain = result["exact"] and result["sampling"]["scenarios"] == 1
+    if certain:
+        # With known rates there is no risk, and the mean-value plan is the plan.
+        tiles = [tile for tile in tiles if tile.label not in ("95th percentile of cost", "Saving over mean-value plan")]
+    tiles += _pure_tiles(result)
+    warnings = two_stage.warnings(result)
+    if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY:
+        warnings.append(
+            f"{shown(operations['expired_share'], 'share')} of orders are expected to expire, for want of couriers "
+            "who cost less than the expiry penalty."
+        )
+    sections = [
+        _shifts(result),
+        *([price_section(result)] if "prices" in tables else []),
+        _systems(result, certain),
+        *([repositioning_section(result)] if "zones" in tables else []),
+        *([_fleet_curve(result)] if len(tables.get("fleet_curve", ())) > 1 else []),
+        *([] if certain else [two_stage.risk_section(result)]),
+        two_stage.bounds_section(result, _REPLICATION_COLUMNS),
+    ]
+    headline = verdict if "switching" in result else f"{_action(result)} {verdict}"
+    return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+
+
+def _action(result: Record) -> str:
+    operations = result["operations"]["plan"]
+    shifts = sum(couriers > 0 for couriers in result["plan"]["couriers"].values())
+    if not operations["orders"]:
+        return "Commit no couriers: there are no orders."
+    action = f"Commit {counted(operations['couriers'], 'courier')}" if shifts else "Commit no couriers"
+    action += f" over {shifts} shifts" if shifts > 1 else ""
+    if operations["ad_hoc_share"] < 0.005:
+        return f"{action}."
+    return (
+        f"{action}, and leave {operations['ad_hoc_share']:.0%} of orders to the crowd at "
+        f"{shown(operations['mean_price'])} each."
+    )
+
+
+def _pure_tiles(result: Record) -> list[Tile]:
+    tiles = []
+    for name, system in (result["pure_systems"] or {}).items():
+        saving = system["saving"]
+        note = f"{shown(saving['relative'], 'share')} of expected cost"
+        if saving["low"] < saving["high"]:
+            note += f"; {level(result['confidence'])} interval {shown(saving['low'])} to {shown(saving['high'])}"
+        tiles.append(Tile(f"Saving over {_PURE[name].lower()}", saving["value"], note=note))
+    return tiles
+
+
+def _shifts(result: Record) -> Section:
+    tables, evaluated = result["tables"], "switching" in result
+    columns = [
+        Column("shift", "Shift", "text"),
+        _COURIERS,
+        Column("periods", "Periods", "text"),
+        Column("hours", "Hours", "number"),
+        Column("wage", "Hourly wage"),
+        Column("wages", "Total pay"),
+        *([Column("best_couriers", "Best plan", "whole")] if evaluated else []),
+        Column("mean_value_couriers", "Mean-value plan", "whole"),
+    ]
+    blocks: list[Block] = [Table(columns, tables["shifts"], "Plan")]
+    if evaluated:
+        same = " It is the same as yours." if result["best_plan"] == result["plan"] else ""
+        blocks.append(f"The best plan found costs {shown(result['best_plan_cost'])} on the same scenarios.{same}")
+    if len(tables["periods"]) > 1:
+        blocks.append(Chart("The day, period by period.", partial(charts.draw_day, result), (10, 2.9)))
+    by_period = [
+        Column("period", "Period", "text"),
+        Column("couriers", "On duty", "whole"),
+        Column("orders", "Orders", "whole"),
+    ]
+    blocks.append(Table([*by_period, *_SERVICE], tables["periods"], "Periods"))
+    return Section("What your plan commits" if evaluated else "Whom to commit", blocks)
+
+
+def _systems(result: Record, certain: bool) -> Section:
+    costs = {"plan": result["expected_cost"], "mean_value_plan": result["mean_value_cost"]}
+    shown_plans = PLANS[:1] if certain else PLANS
+    systems = {key: (title, result["operations"][key] | {"cost": costs[key]}) for key, title, _ in shown_plans}
+    for name, system in (result["pure_systems"] or {}).items():
+        systems[name] = (_PURE[name], system["operations"] | {"cost": system["expected_cost"]})
+    rows = [
+        {"item": column.title, "style": column.style} | {key: row[column.key] for key, (_, row) in systems.items()}
+        for column in (Column("cost", "Expected cost"), *_COSTS, _COURIERS, *_SERVICE)
+    ]
+    blocks: list[Block] = [] if certain else [two_stage.vss_words(result)]
+    if result["pure_systems"]:
+        words = "Each pure system has the best fleet and prices found for it."
+        if not result["exact"]:
+            words += (
+                " Its cost is this plan's plus their difference on common scenarios, so its parts add up only roughly."
+            )
+        blocks.append(words)
+    blocks += [
+        Chart(
+            "Expected cost by kind, and orders by channel.",
+            partial(charts.draw_systems, list(systems.values())),
+            (10, 1.1 + 0.35 * len(systems)),
+        ),
+        Table([PLAN_COLUMNS[0], *(Column(key, title) for key, (title, _) in systems.items())], rows, "Costs"),
+    ]
+    return Section("What the plan saves", blocks)
+
+
+def _fleet_curve(result: Record) -> Section:
+    caption = "Cost as all shifts grow or shrink alike, with prices set anew for each fleet, on common scenarios."
+    columns = [_COURIERS, Column("cost", "Expected cost"), *_COSTS, *_SERVICE]
+    return Section(
+        "Cost against fleet size",
+        [
+            Chart(caption, partial(charts.draw_fleet_curve, result), (10, 3.1)),
+            Table(columns, result["tables"]["fleet_curve"], "Fleet size", in_html=False),
+        ],
+    )
