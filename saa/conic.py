@@ -49,7 +49,9 @@ class Cones:
         settings.max_step_fraction = _STEP_FRACTIONS[attempt]
         settings.iterative_refinement_enable = attempt > 0
         settings.min_switch_step_length = 0.01
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = max(limits.gap / 100, 1e-11) / 10**attempt
+        # The proof adds up the residuals of all variables, so more of them need a finer tolerance.
+        tolerance = max(limits.gap / max(100, self.size / 10), 1e-10) / 10**attempt
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
         cost = np.concatenate([numbers.cost, program.weights])
         solution = clarabel.DefaultSolver(self.no_squares, cost, self.matrix, rhs / unit, self.cones, settings).solve()
         duals = np.array(solution.z)

@@ -1,7 +1,5 @@
 """Example workbooks. The region and the grid are the papers'; the day and all uncertainty are made up."""
 
-from dataclasses import replace
-
 from hedgeway.instances.hybrid.generator import generate
 from hedgeway.instances.schema import Draft
 
@@ -63,12 +61,14 @@ def day() -> Draft:
 
 
 def network() -> Draft:
-    draft = generate(variation=0.15)
-    return replace(
-        draft,
-        settings={**draft.settings, "gap": 0.01},
-        about=(
-            "One hour on the 3x3 grid of Behrendt, Savelsbergh and Wang. The arcs are theirs; the weights are "
-            "drawn by their recipe, and the uncertainty is made up."
-        ),
+    grid = generate()
+    rates = [
+        {"period": "hour", "rate": "orders", "distribution": "triangular", "low": 1.8, "mode": 2.7, "high": 4.5},
+        {"period": "hour", "rate": "couriers", "distribution": "triangular", "low": 2, "mode": 4.5, "high": 5.5},
+    ]
+    return Draft(
+        grid.settings,
+        {**grid.sheets, "Rates": rates},
+        "One hour on the 3x3 grid of Behrendt, Savelsbergh and Wang. The arcs and mean rates are theirs, the weights "
+        "are drawn by their recipe, and the uncertainty is made up.",
     )

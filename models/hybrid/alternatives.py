@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hedgeway.models.hybrid.data import Network
 from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certificate import Appraisal, Certificate
@@ -16,6 +17,8 @@ from hedgeway.saa.steps import Steps, distinct_plans, solve_sample
 _BATCHES = 8
 _PRICING_GAP = 1e-5
 _PLANNING_GAP = 1e-4
+# From here on each point of the fleet curve takes seconds, so it gets half as many.
+_MANY_CELLS = 4000
 _FLEET_FACTORS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.3, 1.6)
 
 
@@ -55,13 +58,12 @@ def pure_systems(
 
 def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Appraisal]:
     """The plan with all its shifts scaled alike. An empty plan has no shape, so `fallback` lends one."""
-    steps, whole = Steps(problem, runner), problem.uncertainty.whole()
-    size = problem.effort.scenarios
+    steps, whole, size = Steps(problem, runner), problem.uncertainty.whole(), problem.effort.scenarios
     batches = steps.whole_list() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)
+    market = problem.day.periods[0].market
+    large = isinstance(market, Network) and market.shares.size > _MANY_CELLS
+    factors, gap = (_FLEET_FACTORS[1::2], _PLANNING_GAP) if large else (_FLEET_FACTORS, _PRICING_GAP)
     shape = plan if plan.any() else fallback
-    plans = distinct_plans(
-        [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in _FLEET_FACTORS]
-    )
-    return steps.appraise(
-        "Pricing other fleet sizes", [("price", each) for each in plans], batches, _PRICING_GAP, 0.5, 0.7
-    )
+    scaled = [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in factors]
+    plans = [("price", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
+    return steps.appraise("Pricing other fleet sizes", plans, batches, gap, 0.5, 0.7)

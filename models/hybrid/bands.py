@@ -43,7 +43,7 @@ def merge(region: Region) -> Bands:
     for trip, travel_time in enumerate(region.travel_times):
         pools: list[tuple[int, int, float, float]] = []
         start = 0
-        for lead in np.flatnonzero(region.shares[:, trip]):
+        for lead in np.flatnonzero(region.shares[:, trip]).tolist():
             share = region.shares[lead, trip]
             attraction = np.logaddexp.reduce(region.preference[start : lead + 1, trip])
             while pools and np.log(share) - attraction >= np.log(pools[-1][2]) - pools[-1][3]:

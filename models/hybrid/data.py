@@ -104,7 +104,7 @@ class Network:
     @cached_property
     def empty_time(self) -> Floats:
         """Minutes from zone to zone by the quickest way, which may lead through others."""
-        time = self.travel_time * (1 - np.eye(len(self.zones)))
+        time: Floats = self.travel_time * (1 - np.eye(len(self.zones)))
         for via in range(len(time)):
             time = np.minimum(time, time[:, [via]] + time[via])
         return time

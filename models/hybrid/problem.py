@@ -41,6 +41,8 @@ class HybridProblem(TwoStageProblem):
     def __init__(self, day: Day, method: str = "auto", solver: str = "highs") -> None:
         self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
         direct = method == "auto" and day.formulation != "split" and isinstance(day.periods[0].market, Region)
+        self.settled: SampleSolution | None = None
+        """With known rates every sample problem is the same one, so its solution can be kept here."""
         self.effort = _DIRECT_EFFORT if direct else _SOLVER_EFFORT
 
     def __getstate__(self) -> dict[str, Any]:
@@ -63,6 +65,8 @@ class HybridProblem(TwoStageProblem):
         return [period.rates(scenarios) * usable for period in self.day.periods]
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
+        if self.settled is not None:
+            return self.settled
         if (whole := self.uncertainty.whole()) is not None and len(sample) >= len(whole):
             limits = limits.with_gap(min(limits.gap, _KNOWN_RATES_GAP))
         return Staffing(self.roster, self.rates(sample.values), sample.weights, self.solver).solve(start, limits)
@@ -71,8 +75,6 @@ class HybridProblem(TwoStageProblem):
         return super().solve_known(scenario, np.zeros(0), limits)
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
-        if len(sample) == 1:
-            return np.zeros(0)
         return self.solve(sample.part(0, self.effort.scenarios), np.zeros(0), limits).plan
 
     def price(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:

@@ -14,7 +14,9 @@ from hedgeway.models.hybrid.region_direct import solve_directly
 from hedgeway.models.study import Findings, Study, reported
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.engine import certify
+from hedgeway.saa.problem import SampleSolution
 from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.steps import Steps, solve_mean_value
 
 METHODS = ("auto", "clarabel", "cuts", "flat")
 # Of a time limit, kept for the prices and the comparisons.
@@ -30,6 +32,9 @@ def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
     kept = _REPORTING_SHARE * runner.remaining() if math.isfinite(runner.remaining()) else 0.0
     runner.reserve += kept
     try:
+        if (whole := day.rates.whole()) is not None and len(whole) == 1:
+            task = Steps(problem, runner, "known").task(solve_mean_value, SampleSolution, gap=1e-6)
+            (problem.settled,) = runner.gather("Solving for the known rates", [task], 0.8)
         certificate = certify(problem, runner, given=plan)
     finally:
         runner.reserve -= kept

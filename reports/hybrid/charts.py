@@ -126,9 +126,9 @@ def draw_map(zones: Sequence[Record], moves: Sequence[Record], figure: "Figure")
     colours = [RIVAL if flow > 1e-9 else OURS if flow < -1e-9 else MUTED for flow in outflow]
     axes.scatter([row["x"] for row in zones], [row["y"] for row in zones], sizes, colours, alpha=0.6, linewidths=0)
     for row, size in zip(zones, sizes, strict=True) if named else ():
-        below = (0, -3 - size**0.5 / 2)
+        beside = (-2 - size**0.5 / 2.8, 2 + size**0.5 / 2.8)
         axes.annotate(
-            short(row["zone"], 16), places[row["zone"]], below, textcoords="offset points", ha="center", va="top"
+            short(row["zone"], 16), places[row["zone"]], beside, textcoords="offset points", ha="right", va="bottom"
         )
     busiest = max((move["trips"] for move in moves), default=1)
     for move in moves:

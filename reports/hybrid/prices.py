@@ -26,11 +26,23 @@ def _busiest(result: Record, table: str) -> tuple[list[Record], str]:
     return [row for row in result["tables"][table] if row["period"] == name], when
 
 
+def negative_payout(result: Record) -> float:
+    """What prices below zero earn over the day, at the mean rates."""
+    hours = {row["period"]: row["hours"] for row in result["tables"]["periods"]}
+    rows = result["tables"].get("prices", ())
+    return -sum(min(row["price"] or 0, 0) * row["ad_hoc_orders"] * hours[row["period"]] for row in rows)
+
+
 def price_section(result: Record) -> Section:
     tables, (rows, when) = result["tables"], _busiest(result, "prices")
     on_network, posted = "zones" in tables, [row for row in rows if row["price"] is not None]
     blocks: list[Block] = [f"No order is offered to ad-hoc couriers {when}."]
-    if posted:
+    if posted and all(row["price"] <= 0 for row in posted):
+        blocks = [
+            f"The committed couriers leave nothing that is worth a price {when}. To see the prices of a busier day, "
+            "evaluate this plan with a higher demand_scale."
+        ]
+    elif posted:
         low, high = (shown(end(row["price"] for row in posted)) for end in (min, max))
         blocks = [
             f"Prices run from {low} to {high} an order {when}. They change with the rates on the day; the "
@@ -39,7 +51,8 @@ def price_section(result: Record) -> Section:
         ]
         if any(row["price"] < 0 for row in posted):
             blocks.append(
-                "A price below zero marks an order that is better left to wait or to the fleet. Do not post it."
+                "A price below zero marks an order that is better left to wait or to the fleet. The model counts "
+                "what it earns as income."
             )
     columns = [_PERIOD, *(_ARC if on_network else [_TRIP]), Column("lead_time", "Lead time", "number")]
     blocks.append(Table([*columns, Column("price", "Price"), *_FLOWS], tables["prices"], "Prices", in_html=False))

@@ -4,7 +4,7 @@ from functools import partial
 
 from hedgeway.reports import two_stage
 from hedgeway.reports.hybrid import charts
-from hedgeway.reports.hybrid.prices import price_section, repositioning_section
+from hedgeway.reports.hybrid.prices import negative_payout, price_section, repositioning_section
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 
@@ -24,6 +24,7 @@ _REPLICATION_COLUMNS = (
     Column("second_stage_cost", "Second stage"),
 )
 _NOTABLE_EXPIRY = 0.02
+_NOTABLE_INCOME = 0.01
 
 
 def page(result: Record) -> Page:
@@ -35,12 +36,17 @@ def page(result: Record) -> Page:
     if certain:
         # With known rates there is no risk, and the mean-value plan is the plan.
         tiles = [tile for tile in tiles if tile.label not in ("95th percentile of cost", "Saving over mean-value plan")]
-    tiles += _pure_tiles(result)
+    tiles += _pure_tiles(result)[: 2 if certain else 1]
     warnings = two_stage.warnings(result)
     if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY:
         warnings.append(
             f"{shown(operations['expired_share'], 'share')} of orders are expected to expire, for want of couriers "
             "who cost less than the expiry penalty."
+        )
+    if (income := negative_payout(result)) > _NOTABLE_INCOME * abs(result["expected_cost"]):
+        warnings.append(
+            f"At the mean rates, prices below zero take {shown(income)} off the cost. Real couriers will not pay to "
+            "work, so check the settings of their utility."
         )
     sections = [
         _shifts(result),
@@ -53,6 +59,11 @@ def page(result: Record) -> Page:
     ]
     headline = verdict if "switching" in result else f"{_action(result)} {verdict}"
     return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+
+
+def _service(result: Record) -> list[Column]:
+    """In a region no order is served late: it expires."""
+    return [column for column in _SERVICE if column.key != "late_share" or result["model"] == "hybrid-network"]
 
 
 def _action(result: Record) -> str:
@@ -71,8 +82,9 @@ def _action(result: Record) -> str:
 
 
 def _pure_tiles(result: Record) -> list[Tile]:
+    """The cheaper pure system comes first."""
     tiles = []
-    for name, system in (result["pure_systems"] or {}).items():
+    for name, system in sorted((result["pure_systems"] or {}).items(), key=lambda pair: pair[1]["expected_cost"]):
         saving = system["saving"]
         note = f"{shown(saving['relative'], 'share')} of expected cost"
         if saving["low"] < saving["high"]:
@@ -104,7 +116,7 @@ def _shifts(result: Record) -> Section:
         Column("couriers", "On duty", "whole"),
         Column("orders", "Orders", "whole"),
     ]
-    blocks.append(Table([*by_period, *_SERVICE], tables["periods"], "Periods"))
+    blocks.append(Table([*by_period, *_service(result)], tables["periods"], "Periods"))
     return Section("What your plan commits" if evaluated else "Whom to commit", blocks)
 
 
@@ -116,7 +128,7 @@ def _systems(result: Record, certain: bool) -> Section:
         systems[name] = (_PURE[name], system["operations"] | {"cost": system["expected_cost"]})
     rows = [
         {"item": column.title, "style": column.style} | {key: row[column.key] for key, (_, row) in systems.items()}
-        for column in (Column("cost", "Expected cost"), *_COSTS, _COURIERS, *_SERVICE)
+        for column in (Column("cost", "Expected cost"), *_COSTS, _COURIERS, *_service(result))
     ]
     blocks: list[Block] = [] if certain else [two_stage.vss_words(result)]
     if result["pure_systems"]:
@@ -139,7 +151,7 @@ def _systems(result: Record, certain: bool) -> Section:
 
 def _fleet_curve(result: Record) -> Section:
     caption = "Cost as all shifts grow or shrink alike, with prices set anew for each fleet, on common scenarios."
-    columns = [_COURIERS, Column("cost", "Expected cost"), *_COSTS, *_SERVICE]
+    columns = [_COURIERS, Column("cost", "Expected cost"), *_COSTS, *_service(result)]
     return Section(
         "Cost against fleet size",
         [
