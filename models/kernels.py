@@ -21,9 +21,13 @@ def kernel(function: F) -> F:
     folder, configured = Path(inspect.getfile(function)).parent, numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(Path(configured or folder / "__pycache__") / _digest(folder))
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     finally:
         numba.config.CACHE_DIR = configured
+    if template := getattr(compiled, "get_call_template", None):
+        # Otherwise each constant that another kernel passes gets a compiled copy of its own.
+        compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(F, compiled)
 
 
 @functools.cache

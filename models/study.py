@@ -1,6 +1,6 @@
 """What a model offers to the application, and the findings that all two-stage models share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,12 +10,22 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certificate import Appraisal, Certificate
 from hedgeway.saa.runner import Runner
 from hedgeway.saa.statistics import Estimate, relative_gap, relative_to, tail
+from hedgeway.saa.uncertainty import Uncertainty
 
 Findings = dict[str, Any]
 """The model's part of result.json. `tables` maps each table's name to its rows, as dicts."""
 
 _TAIL_LEVEL = 0.95
 _BINS = 30
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A two-stage model as mpi-sppy takes it: `build` makes the linear Pyomo model of one scenario."""
+
+    uncertainty: Uncertainty
+    build: Callable[[Floats], Any]
+    first_stage: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Study:
     """Takes the data, a user's plan and the runner."""
     warm_up: Callable[[], None] | None = None
     """Compiles the model's kernels, once for all workers and outside any time limit."""
+    statement: Callable[[Any], Statement] | None = None
 
 
 def reported(certificate: Certificate) -> Appraisal:

@@ -145,36 +145,30 @@ def _draw_spread(result: Record, figure: "Figure") -> None:
     figure.legend(loc="outside upper right", ncols=2, reverse=True)
 
 
-def bounds_section(result: Record, extra_columns: Sequence[Column] = ()) -> Section:
-    sampling, paired = result["sampling"], result["sampling"]["paired_gap"]
-    lower, upper = shown(result["lower_bound"]), shown(result["upper_bound"])
-    blocks: list[Block]
+def _bounds_in_words(result: Record) -> list[Block]:
+    sampling, confidence = result["sampling"], level(result["confidence"])
+    lower, upper, paired = shown(result["lower_bound"]), shown(result["upper_bound"]), sampling["paired_gap"]
+    scenarios = counted(sampling["scenarios"], "scenario")
     if result["exact"]:
-        blocks = [
-            f"The list of {counted(sampling['scenarios'], 'scenario')} was solved whole, so there is no "
-            f"sampling error. "
+        return [
+            f"The list of {scenarios} was solved whole, so there is no sampling error. "
             f"No plan costs less than {lower}, and this plan costs {upper}."
         ]
-    else:
-        blocks = [
-            f"No plan has an expected cost below {lower}. That bound is a t-interval over the proven bounds of "
-            f"{counted(sampling['replications'], 'independent sample')} of "
-            f"{counted(sampling['scenarios'], 'scenario')}. "
-            f"This plan's expected cost is below {upper}, from "
-            f"{counted(sampling['evaluation_scenarios'], 'fresh scenario')} in "
-            f"{len(sampling['batch_costs'])} independent batches. Each bound holds at "
-            f"{level(result['confidence'])} confidence, "
-            f"so the gap holds at {level(result['gap_confidence'])} or more.",
-            f"Paired on the replications' own scenarios, the {'best' if 'switching' in result else 'chosen'} plan "
-            f"costs {shown(paired['value'])} more than their "
-            f"proven bounds, and at most {shown(paired['high'])} more than the optimum at "
-            f"{level(result['confidence'])} confidence.",
-            Chart(
-                "Each replication's proven bound, and the bounds on the true problem.",
-                partial(_draw_bounds, result),
-                (10, 2.7),
-            ),
-        ]
+    return [
+        f"No plan has an expected cost below {lower}. That bound is a t-interval over the proven bounds of "
+        f"{counted(sampling['replications'], 'independent sample')} of {scenarios}. This plan's expected cost is "
+        f"below {upper}, from at least {counted(sampling['evaluation_scenarios'], 'fresh scenario')} in "
+        f"{len(sampling['batch_costs'])} independent batches. Each bound holds at {confidence} confidence, so the "
+        f"gap holds at {level(result['gap_confidence'])} or more.",
+        f"Paired on the replications' own scenarios, the {'best' if 'switching' in result else 'chosen'} plan costs "
+        f"{shown(paired['value'])} more than their proven bounds, and at most {shown(paired['high'])} more than the "
+        f"optimum at {confidence} confidence.",
+        Chart("Each replication's proven bound, and the overall bounds.", partial(_draw_bounds, result), (10, 2.7)),
+    ]
+
+
+def bounds_section(result: Record, extra_columns: Sequence[Column] = ()) -> Section:
+    blocks = _bounds_in_words(result)
     columns = [
         Column("replication", "Replication", "whole"),
         Column("objective", "Objective"),

@@ -46,6 +46,8 @@ class Effort:
     selection_scenarios: int = 256
     foresight_scenarios: int = 128
     longest_whole_list: int = 500
+    guard_scenarios: int = 0
+    """If `estimate` is very quick: how many more scenarios it searches for rare, costly events."""
 
 
 class TwoStageProblem(ABC):

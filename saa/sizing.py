@@ -21,13 +21,21 @@ class Forecast:
     """What exploring showed, in units of cost: the parts of a certificate's gap."""
 
     cost: float
+    unproven: float
+    """How far the solves' bounds stayed below their own plans. A larger sample does not close this."""
     shortfall: float
-    """The plan's cost less the proven bound, on the same samples."""
+    """How much less each sample's own plan cost there than the chosen plan."""
     shortfall_scenarios: int
     batch_sd: float
     batch_size: int
 
-    def margin(self, count: int, size: int, confidence: float) -> float:
+    def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
+        """What sampling should add to the gap, at its lower and its upper end."""
+        bias = self.shortfall * math.sqrt(self.shortfall_scenarios / sizes.scenarios)
+        below = bias + self._margin(sizes.replications, sizes.scenarios, confidence)
+        return below, self._margin(sizes.batches, sizes.batch_size, confidence)
+
+    def _margin(self, count: int, size: int, confidence: float) -> float:
         # Stratified samples improve faster than the square root, so this errs towards more work.
         return t_factor(count, confidence) * self.batch_sd * math.sqrt(self.batch_size / size)
 
@@ -69,12 +77,10 @@ class Growth:
 
     def path(self, sizes: Sizes, forecast: Forecast, gap: float, confidence: float) -> list[Sizes]:
         """Ever larger sizes from `sizes`, ending with the first that should reach `gap`, or the largest."""
-        path = [sizes]
+        path, allowed = [sizes], _AIM * gap * abs(forecast.cost)
         while True:
-            below = forecast.margin(sizes.replications, sizes.scenarios, confidence)
-            below += forecast.shortfall * math.sqrt(forecast.shortfall_scenarios / sizes.scenarios)
-            above = forecast.margin(sizes.batches, sizes.batch_size, confidence)
-            if below + above <= _AIM * gap * abs(forecast.cost) or not self.can_grow(sizes):
+            below, above = forecast.sampling_error(sizes, confidence)
+            if below + above <= max(allowed - forecast.unproven, allowed / 2) or not self.can_grow(sizes):
                 return path
             # A scenario costs less to price than to plan for, so the upper margin is kept the smaller.
             moves = [self.more_scenarios(sizes), self.more_evaluation(sizes)]

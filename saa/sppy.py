@@ -56,14 +56,14 @@ def as_scenario(model: pyo.ConcreteModel, first_stage: Sequence[str], probabilit
     return model
 
 
-def plan_values(variables: Sequence[Any]) -> Floats:
-    """Values rid of a solver's tolerances. A variable that no row uses takes the value nearest zero."""
-    values = []
-    for variable in variables:
+def plan_values(variables: Sequence[Any], values: Sequence[float | None] | None = None) -> Floats:
+    """The variables' values rid of a solver's tolerances. One that no row uses takes the value nearest zero."""
+    plan = []
+    for variable, value in zip(variables, values or [variable.value for variable in variables], strict=True):
         low, high = variable.bounds
-        value = np.clip(variable.value or 0.0, low, high) if (low, high) != (None, None) else variable.value
-        values.append(round(value or 0.0) if variable.is_integer() else value or 0.0)
-    return np.array(values, dtype=float)
+        value = min(max(value or 0.0, -math.inf if low is None else low), math.inf if high is None else high)
+        plan.append(round(value) if variable.is_integer() else value)
+    return np.array(plan, dtype=float)
 
 
 def solve_extensive_form(

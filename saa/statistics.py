@@ -41,6 +41,20 @@ def two_sided(observations: Sequence[float] | Floats, confidence: float) -> Esti
     return one_sided(observations, (1 + confidence) / 2)
 
 
+def skewed_upper(observations: Floats, confidence: float) -> Estimate:
+    """The mean of observations that cannot be negative, with a one-sided high end.
+
+    Such observations lean to the right, where a plain t-interval falls short. This adds Johnson's
+    correction, for the skew of a gamma distribution with the same mean and variance.
+    """
+    plain, count = one_sided(observations, confidence), len(observations)
+    if not 0 < plain.value < math.inf:
+        return Estimate(plain.value, 0.0, plain.high)
+    t = t_factor(count, confidence) * math.sqrt(count)
+    correction = float(observations.var(ddof=1)) / count / plain.value * (2 * t**2 + 1) / 3
+    return Estimate(plain.value, 0.0, plain.high + correction)
+
+
 def relative_gap(lower: float, upper: float) -> float:
     """The distance between the bounds over the size of the upper one, or of the lower if that is zero."""
     distance = max(upper - lower, 0.0)

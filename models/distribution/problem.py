@@ -1,33 +1,20 @@
-"""The distribution model as the engine sees it, one class for each method."""
+"""The distribution model as the engine sees it, and the methods that hand its Pyomo statement to a solver."""
 
 import functools
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution.branching import branch
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.formulation import FIRST_STAGE
-from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.layout import lay_out
 from hedgeway.models.distribution.recourse import Recourse
-from hedgeway.models.distribution.relaxation import Choices, Relaxation
 from hedgeway.models.distribution.scenario_models import ScenarioModels
-from hedgeway.models.distribution.scenario_prices import ascend
-from hedgeway.models.distribution.shared_prices import shared_prices
-from hedgeway.saa import solvers, sppy
+from hedgeway.saa import hedging, solvers, sppy
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.limits import Limits
 from hedgeway.saa.problem import Effort, Pricing, SampleSolution, TwoStageProblem
 from hedgeway.saa.uncertainty import Sample
-
-_ASCENT_ROUNDS = 60
-_BRANCH_NODES = 4
-_KNOWN_DEMAND_EFFORT = 2
-# Above this, a MIP solver is no help on the mean-value model.
-_SOLVER_LANES = 400
 
 
 class DistributionProblem(TwoStageProblem):
@@ -97,90 +84,13 @@ class Extensive(DistributionProblem):
         return self.solve_on_pyomo(scenario, limits)
 
 
-class Sites(DistributionProblem):
-    """The decomposition by site. A warm start holds step 1's plan, then its prices."""
+class Hedging(Extensive):
+    """Each sample by progressive hedging. Its spokes run at their own pace, so two runs can differ."""
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         super().__init__(network, solver)
-        lanes = max(len(network.lanes), 1)
-
-        def affordable(lane_scenarios: int, least: int, most: int) -> int:
-            return int(np.clip(2 ** np.floor(np.log2(lane_scenarios / lanes)), least, most))
-
-        self.effort = Effort(
-            scenarios=affordable(64_000, 32, 64),
-            most_scenarios=affordable(52_000, 64, 512),
-            evaluation_scenarios=affordable(128_000, 64, 256),
-            most_evaluation_scenarios=affordable(104_000, 256, 2048),
-            selection_scenarios=affordable(208_000, 256, 2048),
-            foresight_scenarios=affordable(6_400, 16, 128),
-            longest_whole_list=max(100_000 // lanes, 100),
-        )
-
-    def relax(self, sample: Sample, limits: Limits, cost: float) -> Relaxation:
-        return Relaxation(self.layout, sample, limits.gap * cost / 10)
-
-    def warm_start(self, sample: Sample, limits: Limits) -> Floats:
-        all_spot = sample.average(
-            (sample.values * self.layout.spot_rate[self.layout.lane_sites].sum(axis=1)).sum(axis=1)
-        )
-        limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
-        prices, plan = shared_prices(self.relax(sample, limits, all_spot / 10), limits)
-        return np.concatenate([plan, prices.ravel()])
+        hedging.launcher()
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        if len(start) == 0:
-            start = self.warm_start(sample, limits.share(0.3))
-        options = len(self.layout.cost)
-        incumbent = Incumbent(self.layout, sample, limits.share(0.9))
-        incumbent.improve(start[:options] > 0.5)
-        relaxation = self.relax(sample, limits, incumbent.cost)
-        prices = relaxation.zero_prices()
-        prices += start[options:].reshape(prices.shape[1:])
-        known = [incumbent.plan[own][None, :] for own in relaxation.own]
-
-        def choose(site: int, price: Floats, margin: float) -> Choices:
-            found = relaxation.search(site, price, known[site], limits, margin, keep=4)
-            known[site] = found.sets
-            return found
-
-        def solve_plan(plan: Bools) -> tuple[float, float]:
-            pricing, bound = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).directly()
-            return sample.average(pricing.costs), bound
-
-        rounds = int(_ASCENT_ROUNDS * min(limits.effort, 4))
-        root = ascend(relaxation, prices, choose, incumbent, rounds, limits.share(0.8))
-        bound = root.bound
-        if not incumbent.closes(bound):
-            incumbent.improve(root.votes.plan())
-            incumbent.improve(incumbent.plan, incumbent.cheapest(4))
-        if not incumbent.closes(bound) and limits.remaining() > 0.3 * min(limits.seconds, 1e9):
-            nodes = int(_BRANCH_NODES * limits.effort**2)
-            bound = branch(relaxation, root, incumbent, solve_plan, nodes, limits.share(0.8))
-        plan, *alternatives = (plan.astype(float) for plan in incumbent.cheapest(2))
-        return SampleSolution(plan, incumbent.cost, bound, alternatives)
-
-    def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
-        small = len(scenario) <= _SOLVER_LANES
-        effort = replace(limits.share(0.6 if small else 1), effort=_KNOWN_DEMAND_EFFORT)
-        found = self.solve(Sample.equally_likely(scenario[None, :]), np.zeros(0), effort)
-        # Building the model takes about a second for every 200 lanes, which a short limit cannot spare.
-        if (
-            not small
-            or found.objective - found.bound <= limits.gap * found.objective
-            or limits.remaining() < len(scenario) / 100
-        ):
-            return found
-        solved = self.solve_on_pyomo(scenario, limits, nodes=2000)
-        best = min(found, solved, key=lambda solution: solution.objective)
-        return SampleSolution(best.plan, best.objective, max(found.bound, solved.bound))
-
-    def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
-        candidates = [plan > 0.5 for plan in plans]
-        incumbent = Incumbent(self.layout, sample, replace(limits.share(0.8), gap=limits.gap * 10))
-        for plan in candidates:
-            if not (limits.expired() and np.isfinite(incumbent.cost)):
-                incumbent.offer(plan)
-        for plan in incumbent.cheapest(2):
-            incumbent.improve(plan, candidates)
-        return [plan.astype(float) for plan in incumbent.cheapest(1)]
+        solution = hedging.solve_by_hedging(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)
+        return self.feasible(solution, sample, limits)

@@ -14,9 +14,12 @@ from hedgeway.saa.limits import Limits
 # Takes a site, its prices, and how far above its best a set is still of interest.
 Chooser = Callable[[int, Floats, float], Choices]
 
-_MOMENTUM = 0.7
+_MOMENTUM = 0.85
 _FIRST_SCALE = 2.0
 _SHRINK = 0.7
+# Each lane and scenario has a step of its own, which grows while its slope keeps its direction.
+_SPEED_UP, _SLOW_DOWN = 1.2, 0.8
+_LEAST_GAIN, _MOST_GAIN = 0.2, 20.0
 _PATIENCE = 6
 _LEAST_SCALE = 0.05
 # A site's slope blends its nearly best sets, which damps the flipping between them.
@@ -42,7 +45,7 @@ def ascend(
     mass = (relaxation.sample.values * relaxation.sample.weights[:, None])[:, :, None]
     votes, direction = Votes(relaxation), np.zeros_like(prices)
     best_value, best_prices, best_choices, bound = -math.inf, prices, [], -math.inf
-    scale, stalled = _FIRST_SCALE, 0
+    scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
     for turn in range(rounds):
         left = limits.remaining()
         temperature = _BLEND * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
@@ -65,12 +68,18 @@ def ascend(
             scale, stalled = scale * _SHRINK, 0
         if turn % _PLAN_INTERVAL == _PLAN_INTERVAL - 1:
             incumbent.offer(votes.plan())
-        norm = float((mass * slope**2).sum())
+        agreement = np.einsum("skb,skb->sk", slope, direction)[:, :, None]
+        gain = np.clip(
+            gain * np.where(agreement > 1e-3, _SPEED_UP, np.where(agreement < -1e-3, _SLOW_DOWN, 1.0)),
+            _LEAST_GAIN,
+            _MOST_GAIN,
+        )
+        norm = float((mass * slope**2 * gain).sum())
         no_time_for_another = limits.remaining() < left - limits.remaining() or limits.expired()
         if incumbent.closes(best_value) or norm <= 0 or scale < _LEAST_SCALE or no_time_for_another:
             break
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
-        prices = prices + scale * (incumbent.cost - best_value) / norm * direction
+        prices = prices + scale * (incumbent.cost - best_value) / norm * gain * direction
     if not incumbent.closes(bound) and not limits.expired():
         incumbent.offer(votes.plan())
         incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))

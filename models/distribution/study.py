@@ -7,8 +7,11 @@ import numpy as np
 
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.models.distribution.findings import distribution_findings
-from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Sites
-from hedgeway.models.study import Findings, Study, reported
+from hedgeway.models.distribution.formulation import FIRST_STAGE
+from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
+from hedgeway.models.distribution.scenario_models import ScenarioModels
+from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.study import Findings, Statement, Study, reported
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certificate import Certificate
 from hedgeway.saa.engine import certify
@@ -17,7 +20,7 @@ from hedgeway.saa.problem import Pricing
 from hedgeway.saa.runner import Runner, Task
 from hedgeway.saa.uncertainty import Sample, ScenarioList
 
-METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive}
+METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive, "ph": Hedging}
 
 
 def solve(network: Network, runner: Runner) -> Findings:
@@ -57,4 +60,8 @@ def warm_up() -> None:
     problem.price(plan, demand.whole(), Limits())
 
 
-STUDY = Study(tuple(METHODS), solve, evaluate, warm_up)
+def statement(network: Network) -> Statement:
+    return Statement(network.demand, ScenarioModels(network).paths, FIRST_STAGE)
+
+
+STUDY = Study(tuple(METHODS), solve, evaluate, warm_up, statement)

@@ -1,0 +1,25 @@
+import json
+
+import pytest
+
+from hedgeway import cli
+
+
+@pytest.fixture
+def hedgeway_command(tmp_path, monkeypatch, capfd):
+    """Run a command in an empty folder. Returns what it printed, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        code = cli.run([str(argument) for argument in arguments])
+        printed = "".join(capfd.readouterr())
+        assert code == status, printed
+        assert "Traceback" not in printed
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def result_in(tmp_path):
+    return lambda folder: json.loads((tmp_path / folder / "result.json").read_text("utf-8"))
