@@ -63,7 +63,7 @@ def main(picture: Path) -> None:
     for panels, (name, planner, wages, ratio, wage) in zip(figure.subplots(2, 4), studies, strict=True):
         by_wage = curve(f"{name}, by wage", planner, [(each, ratio) for each in wages])
         by_ratio = curve(f"{name}, by supply", planner, [(wage, each) for each in RATIOS])
-        titles = ("committed couriers", "mean ad-hoc price", "saving over the best pure system, %")
+        titles = ("committed couriers", "mean ad-hoc price", "saving over best pure, %")
         for axes, values, title in zip(panels, by_wage[2:], titles, strict=False):
             axes.plot(by_wage[0], values, "o-")
             axes.set(xlabel="Wage an hour", ylabel=title, title=name)

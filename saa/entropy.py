@@ -82,24 +82,39 @@ class Proof:
     multipliers: Floats
 
 
+def _without_factor(expression: Any) -> tuple[float, Any]:
+    """Most entries are a multiple of one parameter, which is far quicker to read than an expression."""
+    if isinstance(expression, numeric_expr.NegationExpression):
+        outer, inner = -1.0, expression.args[0]
+    elif isinstance(expression, numeric_expr.ProductExpression) and is_constant(expression.args[0]):
+        outer, inner = pyo.value(expression.args[0]), expression.args[1]
+    else:
+        return 1.0, expression
+    factor, core = _without_factor(inner)
+    return outer * factor, core
+
+
 class _Vector:
     """Numbers of which a few are expressions in mutable parameters, each evaluated once."""
 
     def __init__(self, size: int, entries: Iterable[tuple[int, Any]]) -> None:
         self.fixed = np.zeros(size)
         distinct: dict[int, tuple[int, Any]] = {}
-        places = []
+        places, factors = [], []
         for place, entry in entries:
             if is_constant(entry):
                 self.fixed[place] += pyo.value(entry)
             else:
-                places.append((place, distinct.setdefault(id(entry), (len(distinct), entry))[0]))
+                factor, core = _without_factor(entry)
+                places.append((place, distinct.setdefault(id(core), (len(distinct), core))[0]))
+                factors.append(factor)
+        self.factors = np.array(factors, dtype=float)
         self.expressions = [expression for _, expression in distinct.values()]
         self.places, self.sources = np.array(places, dtype=np.int64).reshape(-1, 2).T
 
     def __call__(self) -> Floats:
         values = np.array([expression() for expression in self.expressions], dtype=float)
-        return self.fixed + np.bincount(self.places, values[self.sources], len(self.fixed))
+        return self.fixed + np.bincount(self.places, self.factors * values[self.sources], len(self.fixed))
 
 
 class EntropyProgram:

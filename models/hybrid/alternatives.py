@@ -11,12 +11,13 @@ from hedgeway.saa.certificate import Appraisal, Certificate
 from hedgeway.saa.problem import SampleSolution
 from hedgeway.saa.runner import Runner
 from hedgeway.saa.sampling import Listed
-from hedgeway.saa.statistics import Estimate
+from hedgeway.saa.statistics import Estimate, relative_gap
 from hedgeway.saa.steps import Steps, distinct_plans, solve_sample
 
 _BATCHES = 8
 _PRICING_GAP = 1e-5
 _PLANNING_GAP = 1e-4
+_FAIR_GAP = 0.005
 # From here on each point of the fleet curve takes seconds, so it gets half as many.
 _MANY_CELLS = 4000
 _FLEET_FACTORS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.3, 1.6)
@@ -32,7 +33,8 @@ class PureSystem:
 
 def pure_systems(
     problem: HybridProblem, runner: Runner, certificate: Certificate, ours: Appraisal
-) -> dict[str, PureSystem]:
+) -> dict[str, PureSystem] | None:
+    """None if time ran out, since a rival that is badly planned or priced would flatter the plan."""
     step, confidence = "Comparing with the pure systems", runner.options.confidence
     steps = Steps(problem, runner)
     committed, ad_hoc = (
@@ -49,11 +51,13 @@ def pure_systems(
         task = committed.task(solve_sample, SampleSolution, drawn, np.zeros(0), gap=_PLANNING_GAP)
         (ours,) = steps.appraise(step, [("price", ours.plan)], batches, gap, confidence, 0.15)
     (fleet,) = runner.gather(step, [task], 0.2)
+    if relative_gap(fleet.bound, fleet.objective) > _FAIR_GAP:
+        return None
     systems = {}
     for name, pure, plan in (("committed", committed, fleet.plan), ("ad_hoc", ad_hoc, 0 * fleet.plan)):
         (theirs,) = pure.appraise(step, [("price", plan)], batches, gap, confidence, 0.25)
         systems[name] = PureSystem(theirs, batches.interval(theirs.batch_costs - ours.batch_costs, confidence, sides=2))
-    return systems
+    return None if ours.cut_short or any(system.appraisal.cut_short for system in systems.values()) else systems
 
 
 def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Appraisal]:

@@ -94,7 +94,7 @@ class Network:
 
     @property
     def lead_times(self) -> Floats:
-        return (np.arange(len(self.shares)) - len(self.late_penalties)) * self.step
+        return np.asarray((np.arange(len(self.shares)) - len(self.late_penalties)) * self.step, dtype=float)
 
     @cached_property
     def loaded_time(self) -> Floats:
@@ -104,7 +104,8 @@ class Network:
     @cached_property
     def empty_time(self) -> Floats:
         """Minutes from zone to zone by the quickest way, which may lead through others."""
-        time: Floats = self.travel_time * (1 - np.eye(len(self.zones)))
+        time = self.travel_time.copy()
+        np.fill_diagonal(time, 0)
         for via in range(len(time)):
             time = np.minimum(time, time[:, [via]] + time[via])
         return time

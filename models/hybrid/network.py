@@ -45,12 +45,12 @@ class NetworkRecourse(Recourse):
     def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes:
         return Outcomes.of_each(rates, lambda each: self.operate(each, capacity, limits)[0])
 
-    def first_fleets(self, rates: Floats, wage: float, limits: Limits) -> list[int]:
+    def first_fleets(self, rates: Floats, wage: float) -> list[int]:
         """The whole numbers either side of the best fractional fleet."""
         if not rates[0].any():
             return [0]
         solver = self._loaded(rates, self.workload(rates[None])[0], wage / MINUTES)
-        point = solver.back_end.solve(solver.program.numbers(), limits.with_gap(_GUESSING_GAP)).point
+        point = solver.back_end.solve(solver.program.numbers(), Limits(_GUESSING_GAP)).point
         busy = min(max(point[solver.program.columns(solver.model.busy)[0]], 0), solver.model.workload.value)
         return [math.floor(busy), math.floor(busy) + 1]
 
@@ -68,12 +68,13 @@ class NetworkRecourse(Recourse):
             choosing = solver.table(model.choosing, point, self.nests.approach_cost.shape) + 1e-200 * supply[:, None]
             sources = choosing / np.maximum(choosing.sum(axis=0), 1e-300)
             flows = drain(arrivals, ad_hoc, committed)
-            drawn = sources @ self._by_nest(flows.ad_hoc)
-            crowd_factor = min(map(fitting, drawn, MOST_TAKE_UP * supply))
             time = self._time_on_the_road(flows.committed, solver.table(model.empty, point, (zones, zones)))
-            fleet_factor = fitting(time, network.availability * capacity)
-            if min(crowd_factor, fleet_factor) < 1:
-                flows = drain(arrivals, flows.ad_hoc * crowd_factor, flows.committed * fleet_factor)
+            committed = flows.committed * fitting(time, network.availability * capacity)
+            # What the fleet has no time for goes to the crowd, as far as there is one.
+            ad_hoc = flows.ad_hoc + flows.committed - committed
+            drawn = sources @ self._by_nest(ad_hoc)
+            ad_hoc *= min(map(fitting, drawn, MOST_TAKE_UP * supply)) if supply.any() else 0.0
+            flows = drain(arrivals, ad_hoc, committed)
             operations = NetworkOperations(flows, sources)
             return operations, self._tally(operations, arrivals.sum(), supply)
 

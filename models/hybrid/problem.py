@@ -1,7 +1,6 @@
 """A day as a two-stage problem: couriers for each shift first, then assignments and prices."""
 
-from functools import cached_property
-from typing import Any
+import uuid
 
 import numpy as np
 
@@ -18,21 +17,22 @@ from hedgeway.saa.uncertainty import Sample
 # Fleets a courier apart can differ in cost by less than the usual gap.
 _KNOWN_RATES_GAP = 1e-6
 
-_DIRECT_EFFORT = Effort(
-    scenarios=128,
-    most_scenarios=1024,
-    evaluation_scenarios=2048,
-    most_evaluation_scenarios=16384,
-    longest_whole_list=5000,
-)
-_SOLVER_EFFORT = Effort(
-    scenarios=16,
-    most_scenarios=64,
-    evaluation_scenarios=256,
-    most_evaluation_scenarios=1024,
-    selection_scenarios=64,
-    foresight_scenarios=64,
-)
+# A problem is pickled anew for each task, so each process keeps the built models under the problem's token.
+_rosters: dict[uuid.UUID, Roster] = {}
+_ROSTERS_KEPT = 3
+# Prices in a scenario, from which on its solves take a tenth of a second.
+_MANY_PRICES = 1500
+
+
+def _effort(day: Day, method: str) -> Effort:
+    market = day.periods[0].market
+    if isinstance(market, Region) and method == "auto" and day.formulation != "split":
+        # An expiry is rare and costly, which is what the guard looks for.
+        return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, guard_scenarios=200_000 // len(day.periods))
+    kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
+    if kinds * len(day.periods) < _MANY_PRICES:
+        return Effort(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)
+    return Effort(8, 16, 64, 256, selection_scenarios=16, foresight_scenarios=16, longest_whole_list=200)
 
 
 class HybridProblem(TwoStageProblem):
@@ -40,20 +40,20 @@ class HybridProblem(TwoStageProblem):
 
     def __init__(self, day: Day, method: str = "auto", solver: str = "highs") -> None:
         self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
-        direct = method == "auto" and day.formulation != "split" and isinstance(day.periods[0].market, Region)
         self.settled: SampleSolution | None = None
         """With known rates every sample problem is the same one, so its solution can be kept here."""
-        self.effort = _DIRECT_EFFORT if direct else _SOLVER_EFFORT
+        self.effort, self._token = _effort(day, method), uuid.uuid4()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "roster"}
-
-    @cached_property
+    @property
     def roster(self) -> Roster:
-        day = self.day
-        recourses = {market: self._recourse(market) for market in {period.market for period in day.periods}}
-        by_period = [recourses[period.market] for period in day.periods]
-        return Roster(by_period, day.hours, day.coverage, day.pay, day.most_couriers)
+        if self._token not in _rosters:
+            while len(_rosters) >= _ROSTERS_KEPT:
+                del _rosters[next(iter(_rosters))]
+            day = self.day
+            recourses = {market: self._recourse(market) for market in {period.market for period in day.periods}}
+            by_period = [recourses[period.market] for period in day.periods]
+            _rosters[self._token] = Roster(by_period, day.hours, day.coverage, day.pay, day.most_couriers)
+        return _rosters[self._token]
 
     def _recourse(self, market: Region | Network) -> Recourse:
         if isinstance(market, Network):

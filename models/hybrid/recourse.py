@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -21,6 +21,8 @@ TALLIES = ("payout", "penalties", "orders", "committed_orders", "ad_hoc_orders",
 # Prices rise without limit as the last ad-hoc couriers are drawn in, so a few always decline.
 MOST_TAKE_UP = 1 - 1e-9
 _LEAST_GAP = 1e-7
+_GUESSES_KEPT = 64
+_ALIKE = 0.1
 # A solve that is proven this close is not tried again.
 _CLOSE_ENOUGH = 2e-5
 
@@ -77,7 +79,7 @@ class Recourse(ABC):
     def workload(self, rates: Floats) -> Floats:
         """For each scenario, a capacity beyond which more is of no use."""
 
-    def first_fleets(self, rates: Floats, wage: float, limits: Limits) -> list[int]:
+    def first_fleets(self, rates: Floats, wage: float) -> list[int]:
         """Where to start looking for the best fleet under one scenario's rates."""
         return [math.ceil(0.75 * self.workload(rates[None])[0] + self.reserve)]
 
@@ -129,7 +131,7 @@ class Solver:
     def __init__(self, model: pyo.ConcreteModel, linear_solver: str | None) -> None:
         self.model, self.program = model, EntropyProgram(model)
         self.back_end = Tangents(self.program, linear_solver) if linear_solver else Cones(self.program)
-        self._last: Guess | None = None
+        self._earlier: list[tuple[float, float, Guess]] = []
         self._places: dict[str, tuple[tuple[Ints, ...], Ints]] = {}
 
     def table(self, variable: pyo.Var, point: Floats, shape: tuple[int, ...]) -> Floats:
@@ -146,19 +148,23 @@ class Solver:
         """`repair` turns a solver's point into feasible operations and their exact tallies.
 
         The gap is a share of their cost, or of `scale` where the fleet leaves next to nothing to pay.
-        Out of time, the last solve's point and multipliers serve again: still feasible, and still a proof.
+        `scale` must be in proportion to the orders.
+        Out of time, an earlier solve's point and multipliers serve again: still feasible, and still a proof.
         """
         numbers, gap = self.program.numbers(), max(limits.gap, _LEAST_GAP)
+        capacity = self.model.capacity.value
+        spare = self._spare(capacity, scale)
         found: list[tuple[T, Floats]] = []
         proofs: list[Proof] = []
         for attempt in range(self.back_end.attempts):
             guesses = []
-            if not (limits.expired() and self._last):
-                guesses.append(self.back_end.solve(numbers, limits.with_gap(gap), attempt))
-            if limits.expired() and self._last:
-                guesses.append(self._last)
+            if not (spare and limits.expired()):
+                # With nothing to fall back on, a solve that is cut short would be worth less than the wait.
+                guesses.append(self.back_end.solve(numbers, limits.with_gap(gap) if spare else Limits(gap), attempt))
+            if spare and limits.expired():
+                guesses.append(spare)
             else:
-                self._last = guesses[0]
+                self._earlier = [*self._earlier[1 - _GUESSES_KEPT :], (capacity, scale, guesses[0])]
             found += [repair(guess.point) for guess in guesses]
             proofs += [self.program.prove(numbers, guess) for guess in guesses]
             operations, tallies = min(found, key=lambda pair: pair[1][:2].sum())
@@ -167,5 +173,13 @@ class Solver:
             if close or limits.expired():
                 break
         slope = proof.multipliers[[self.program.row(self.model.fleet_limit)]]
-        intercept = proof.bound - slope * self.model.capacity.value
+        intercept = proof.bound - slope * capacity
         return Outcomes(tallies[None], intercept, slope, int(limits.expired() and not close)), operations
+
+    def _spare(self, capacity: float, scale: float) -> Guess | None:
+        """Of the earlier solves with about this capacity, the one nearest in demand, scaled to it."""
+        alike = [each for each in self._earlier if abs(each[0] - capacity) <= _ALIKE * capacity]
+        if not alike:
+            return None
+        _, earlier_scale, guess = min(alike, key=lambda each: abs(each[1] - scale))
+        return replace(guess, point=guess.point * scale / earlier_scale)

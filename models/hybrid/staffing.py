@@ -19,6 +19,8 @@ from hedgeway.saa.problem import SampleSolution
 from hedgeway.saa.solvers import Session
 
 _MOST_ROUNDS = 200
+# Even out of time: until cuts stand on both sides of the optimum, the plan and the bound are useless.
+_LEAST_ROUNDS, _LEAST_ROUNDS_FROM_START = 8, 2
 _FIRST_STRIDE = 0.06
 _MASTER_SECONDS = 1.0
 _MASTER_NODES = 2000
@@ -88,11 +90,12 @@ class Staffing:
     def solve(self, start: Floats, limits: Limits) -> SampleSolution:
         """Stops at the gap, or when the master proposes a plan whose cost is already known."""
         accuracy = limits.with_gap(limits.gap / 10)
-        for period, fleets in enumerate(self._first_fleets(start, accuracy)):
+        for period, fleets in enumerate(self._first_fleets(start)):
             for fleet in fleets:
                 self._try(period, fleet, accuracy)
         plan = start if len(start) else np.zeros(len(self.roster.pay))
         best, bound = (self._known_cost(plan), plan), -math.inf
+        least_rounds = _LEAST_ROUNDS_FROM_START if len(start) else _LEAST_ROUNDS
         for round_ in range(_MOST_ROUNDS):
             allowed = Limits(accuracy.gap, max(limits.remaining(), _MASTER_SECONDS))
             outcome = self.session.solve(self.master, allowed, nodes=round(_MASTER_NODES * limits.effort))
@@ -100,7 +103,7 @@ class Staffing:
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])
             known = math.isfinite(self._known_cost(plan))
-            last = limits.expired() or round_ == _MOST_ROUNDS - 1
+            last = (limits.expired() and round_ >= least_rounds) or round_ == _MOST_ROUNDS - 1
             if math.isfinite(best[0]) and not known and (last or best[0] - bound <= limits.gap * abs(best[0])):
                 break
             for period, fleet in enumerate(self._on_duty(plan)):
@@ -110,15 +113,13 @@ class Staffing:
                 break
         return SampleSolution(best[1], best[0], min(bound, best[0]))
 
-    def _first_fleets(self, start: Floats, limits: Limits) -> list[list[int]]:
+    def _first_fleets(self, start: Floats) -> list[list[int]]:
         roster = self.roster
         if len(start):
             return [[fleet] for fleet in self._on_duty(start)]
         wages = roster.pay / (roster.hours @ roster.coverage)
         return [
-            recourse.first_fleets(np.tensordot(self.weights, rates, 1), wages[shifts].min(), limits)
-            if shifts.any()
-            else [0]
+            recourse.first_fleets(np.tensordot(self.weights, rates, 1), wages[shifts].min()) if shifts.any() else [0]
             for recourse, rates, shifts in zip(roster.recourses, self.rates, roster.coverage, strict=True)
         ]
 

@@ -45,15 +45,15 @@ def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
     try:
         findings["tables"] |= _postings(problem, ours.plan, runner)
         systems = pure_systems(problem, runner, certificate, ours)
-        findings["pure_systems"] = pure_findings(day, systems, ours.cost.value)
-        curve = fleet_curve(problem, runner, ours.plan, systems["committed"].appraisal.plan)
-        findings["tables"]["fleet_curve"] = curve_rows(day, curve)
+        findings["pure_systems"] = systems and pure_findings(day, systems, ours.cost.value)
+        curve = fleet_curve(problem, runner, ours.plan, systems["committed"].appraisal.plan) if systems else []
     except KeyboardInterrupt:
         return findings | {"status": "interrupted"}
-    if any(each.cut_short for each in [*curve, *(system.appraisal for system in systems.values())]):
-        findings["notes"] = [
-            "The time limit cut short the pricing of the pure systems or other fleets, so their costs may be too high."
-        ]
+    if curve and not any(each.cut_short for each in curve):
+        findings["tables"]["fleet_curve"] = curve_rows(day, curve)
+    else:
+        missing = "other fleet sizes" if systems else "the pure systems and other fleet sizes"
+        findings["notes"] = [f"The limit on time or work left no fair comparison with {missing}, so none is shown."]
     return findings
 
 

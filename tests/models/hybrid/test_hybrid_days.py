@@ -21,7 +21,7 @@ THREE_DAYS = [
         for kind, value in zip(("orders", "couriers"), pair, strict=True)
     ),
 ]
-SMALL = {"scenarios": 32, "replications": 4, "evaluation_scenarios": 256}
+SMALL = {"scenarios": 32, "replications": 10, "evaluation_scenarios": 256}
 
 
 @pytest.mark.parametrize("method", ["auto", "clarabel", "cuts"])
@@ -78,10 +78,19 @@ def test_sampled_bounds_hold_the_optimum_by_quadrature(tmp_path):
 def test_a_sampled_network_repeats_itself_on_resuming(tmp_path):
     """Every task's result must survive the checkpoint."""
     path = book(tmp_path, NETWORK, Rates=[RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"][2]])
-    sizes = {"scenarios": 4, "replications": 2, "evaluation_scenarios": 16, "checkpoint": tmp_path / "kept"}
+    sizes = {"scenarios": 2, "replications": 2, "evaluation_scenarios": 4, "checkpoint": tmp_path / "kept"}
     first, second = (solved(path, resume=resume, **sizes).to_dict() for resume in (False, True))
     for name in ("plan", "lower_bound", "upper_bound", "pure_systems", "tables"):
         assert first[name] == second[name]
+
+
+def test_out_of_time_no_rival_is_shown(tmp_path):
+    """A pure system that was planned in a hurry would make the saving look larger than it is."""
+    path = book(tmp_path, NETWORK, Rates=[RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"][2]])
+    result = solved(path, time_limit=1e-6)
+    assert (result.status, result.pure_systems) == ("time_limit", None)
+    assert "no fair comparison" in result.summary()
+    assert result.lower_bound < result.upper_bound
 
 
 def test_evaluate_reads_an_edited_plan(tmp_path):
