@@ -1,0 +1,138 @@
+"""The figures of docs/workforce.md.
+
+python benchmarks/workforce.py small               section 5.1's nine cases against the method exact
+python benchmarks/workforce.py base FOLDER         the base case, timed, with its peak memory
+python benchmarks/workforce.py variations FOLDER   sections 5.3 and 5.4
+python benchmarks/workforce.py levels FOLDER       the counterpart of Table 3
+python benchmarks/workforce.py size                a city of 60 regions, timed
+
+FOLDER is the instance 0o100t75s1p100 of Grubhub's mdrplib (Reyes, Erera, Savelsbergh, Sahasrabudhe and O'Neil, 2018).
+Without it, a made-up city is used. Memory is read from /proc, so on Linux only.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import hedgeway
+from hedgeway.instances.schema import Draft
+from hedgeway.instances.workforce.generator import CASES, generate
+from hedgeway.instances.workforce.schema import SCHEMA
+from hedgeway.instances.writing import workbook_bytes
+
+HOURS = 14
+VARIATIONS: list[dict[str, Any]] = [
+    {},
+    *({"gig_joining": rate} for rate in (0.01, 0.05, 0.13, 0.17)),
+    {"occasional_joining": 0.17},
+    *({"wage": wage} for wage in (4, 10, 16, 34)),
+    # The paper counts severance for each operating hour of a period.
+    *({"severance": HOURS * amount} for amount in (0, 20, 60)),
+    {"unmatched_resignation": 1},
+]
+
+
+def draft(case: str, folder: Path | None) -> Draft:
+    """Section 4.1: cells of 2 km, and the orders placed from minute 550 to minute 600."""
+    if folder is None:
+        return generate(case)
+    log = {
+        "orders_file": str(folder.absolute() / "orders.txt"),
+        "orders_pickup": "restaurant",
+        "orders_time": "placement_time",
+        "pickups_file": str(folder.absolute() / "restaurants.txt"),
+        "pickups_pickup": "restaurant",
+        "coordinates": "metres",
+        "occasional_pattern": "random",
+        "window_hours": HOURS,
+    }
+    return Draft(CASES[case] | log, {"Windows": [{"window": "peak", "start": 550, "end": 600}]})
+
+
+def written(workbook: Draft, scratch: Path) -> Path:
+    path = scratch / "workforce.xlsx"
+    path.write_bytes(workbook_bytes(SCHEMA, workbook))
+    return path
+
+
+def small(folder: Path | None, scratch: Path, workers: int) -> None:
+    print("case      gig    optimum  pl-vfa  myopic  bound")
+    for case in ("constant", "growth", "peak"):
+        path = written(draft(case, folder), scratch)
+        for gig in (6, 9, 12):
+            result = hedgeway.solve(hedgeway.load(path, {"gig_workers": gig}), method="exact", workers=workers)
+            costs = [result.policies[name]["total_cost"]["mean"] for name in ("pl-vfa", "myopic")]
+            above = [cost / result.lower_bound - 1 for cost in (*costs, result.perfect_information["low"])]
+            print(
+                f"{case:<9} {gig:>3} {result.lower_bound:>10,.0f} {above[0]:>7.3%} {above[1]:>7.2%} {above[2]:>6.2%}"
+                f"  (gap of exact {result.gap:.1e})",
+                flush=True,
+            )
+
+
+def compare(path: Path, variations: list[dict[str, Any]], workers: int) -> None:
+    print(f"{'':<44} hire  myopic       cost  over myopic  over fixed-only      gap")
+    for settings in variations:
+        print(row(settings, hedgeway.solve(hedgeway.load(path, settings), workers=workers)), flush=True)
+
+
+def row(settings: Mapping[str, Any], result: hedgeway.Result) -> str:
+    label = ", ".join(f"{name} {value}" for name, value in settings.items()) or "base case"
+    savings = [result.savings[rival]["relative"] for rival in ("myopic", "fixed-only")]
+    return (
+        f"{label:<44} {result.plan['hire']:>4} {result.first_period['myopic']:>7} {result.expected_cost:>10,.0f} "
+        f"{savings[0]:>12.2%} {savings[1]:>16.1%} {result.gap:>8.3%}"
+    )
+
+
+def timed(path: Path, scratch: Path, workers: int) -> None:
+    """The whole command, reports included. Memory is the most that all its processes held at one time."""
+    command = [sys.executable, "-m", "hedgeway", "solve", str(path), "--out", str(scratch / "out")]
+    started, peak = time.monotonic(), 0
+    with subprocess.Popen([*command, "--workers", str(workers)]) as process:
+        while process.poll() is None:
+            peak = max(peak, resident_kilobytes(process.pid))
+            time.sleep(0.1)
+    if process.returncode:
+        sys.exit(process.returncode)
+    print(hedgeway.load(path).summary())
+    print(f"{time.monotonic() - started:.1f} s and {peak / 1024:.0f} MB with {workers} workers")
+
+
+def resident_kilobytes(pid: int) -> int:
+    try:
+        status = Path(f"/proc/{pid}/status").read_text().splitlines()
+        children = [int(n) for file in Path(f"/proc/{pid}/task").glob("*/children") for n in file.read_text().split()]
+    except OSError:
+        return 0
+    own = sum(int(line.split()[1]) for line in status if line.startswith("VmRSS"))
+    return own + sum(map(resident_kilobytes, children))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("part", choices=("small", "base", "variations", "levels", "size"))
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--workers", type=int, default=2)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        scratch, workers = Path(name), arguments.workers
+        path = written(generate(regions=60) if arguments.part == "size" else draft("base", arguments.folder), scratch)
+        if arguments.part == "small":
+            small(arguments.folder, scratch, workers)
+        elif arguments.part == "variations":
+            compare(path, VARIATIONS, workers)
+        elif arguments.part == "levels":
+            pairs = ((4, 2), (8, 4), (32, 8), (64, 16))
+            compare(path, [{"gig_levels": gig, "occasional_levels": other} for gig, other in pairs], workers)
+        else:
+            timed(path, scratch, workers)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The workforce workbook: its sheets, its reader and its example."""

@@ -1,0 +1,48 @@
+"""The crowd sizes that stand for all others, (3.12). They follow each period's likely crowd."""
+
+import numpy as np
+
+from hedgeway.models.workforce.data import Workforce
+from hedgeway.saa.arrays import Floats, Ints
+
+_DEVIATIONS = 4.0
+# The hiring table must also serve a planner whose crowd has strayed from the forecast.
+_MARGIN = 0.2
+
+
+def likely_range(data: Workforce, kind: int) -> Floats:
+    """For each period, a low and a high size that the crowd will hardly pass under any policy."""
+    crowd, enough = data.crowds[kind], data.saturation()[1 + kind]
+    spread, active = crowd.unmatched_resignation - crowd.resignation, data.active_share(kind)
+    mean, variance, ranges = float(crowd.drivers), 0.0, []
+    for demand in data.demand:
+        reach = _DEVIATIONS * variance**0.5 + _MARGIN * mean
+        ranges.append((0.0 if spread else max(mean - reach, 0.0), min(mean + reach, crowd.limit)))
+        # Drivers beyond those whom the demand can use are unmatched whoever is hired.
+        leaving = crowd.resignation + spread * active * max(1 - enough * demand / max(mean, 1), 0)
+        growth = 1 + crowd.joining - leaving
+        variance = growth**2 * variance + mean * (leaving * (1 - leaving) + crowd.joining * (1 - crowd.joining))
+        mean, variance = min(growth * mean, crowd.limit), min(variance, float(crowd.limit) ** 2)
+    low, high = np.array(ranges).T
+    return np.column_stack([np.floor(low), np.ceil(high)])
+
+
+def spaced_levels(low: float, high: float, count: int) -> Floats:
+    """Whole numbers, closer together where the crowd is small, since one driver matters more there."""
+    if high - low < count:
+        return np.arange(low, high + 1)
+    return np.unique(np.round(np.linspace(low**0.5, high**0.5, count) ** 2))
+
+
+def neighbours(levels: Floats, sizes: Floats) -> list[tuple[Ints, Floats]]:
+    """The level below each size and the level above, with the weights that interpolate between them."""
+    place = np.interp(sizes, levels, np.arange(len(levels)))
+    below = place.astype(np.int64)
+    return [(below, 1 - (place - below)), (np.minimum(below + 1, len(levels) - 1), place - below)]
+
+
+def mean_weights(levels: Floats, draws: Floats) -> Floats:
+    """For each row of draws, the weight that their mean puts on each level."""
+    offsets, size = len(levels) * np.arange(len(draws))[:, None], len(levels) * len(draws)
+    totals = sum(np.bincount((offsets + at).ravel(), weight.ravel(), size) for at, weight in neighbours(levels, draws))
+    return np.reshape(totals, (len(draws), len(levels))) / draws.shape[1]

@@ -1,0 +1,105 @@
+"""The operational LP, solved many times over.
+
+Scaling demand and all three fleets by one factor scales the solution by it. One LP therefore serves every period.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeway.models.workforce.data import Workforce
+from hedgeway.models.workforce.formulation import FLEETS, GIG, OCCASIONAL, operations_instance
+from hedgeway.models.workforce.programme import SOLVERS, Programme, linear_terms
+from hedgeway.saa.arrays import Floats
+
+# Requests in an average hour of the LP that is solved, which keeps flows well above the solvers' tolerances.
+_REFERENCE_REQUESTS = 1000.0
+# Where being matched matters, equally cheap dispatches are not alike. These rebates on a request, as shares of the
+# dearest price, give ties to gig workers and then to occasional drivers. They are never counted as cost.
+_TIE_REBATES = np.array([2.3e-6, 1e-6])
+_DEAREST_PRICE = 100.0
+
+
+class Dispatch(NamedTuple):
+    """A period's costs and requests. Each field has one entry for each fleet that was dispatched."""
+
+    driving: Floats
+    gig_pay: Floats
+    occasional_pay: Floats
+    penalties: Floats
+    gig_served: Floats
+    occasional_served: Floats
+    lost: Floats
+
+    @property
+    def cost(self) -> Floats:
+        return self.driving + self.gig_pay + self.occasional_pay + self.penalties
+
+    @property
+    def crowd_served(self) -> tuple[Floats, Floats]:
+        return self.gig_served, self.occasional_served
+
+
+@dataclass(frozen=True)
+class Operations:
+    """What a worker needs to solve the LP. `measures` turns a solution into the fields of `Dispatch`."""
+
+    programme: Programme
+    measures: Floats
+    rebates: Floats
+    demand: float
+    money: float
+    """The money that one unit of the solver's objective stands for."""
+    saturation: Floats
+    solver: str
+
+    @classmethod
+    def of(cls, data: Workforce, solver: str = "highs") -> "Operations":
+        demand = _REFERENCE_REQUESTS * data.hours / data.requests
+        model = operations_instance(data, demand, (0, 0, 0))
+        programme = Programme.of(model, [model.drivers[fleet] for fleet in FLEETS])
+        costs = [model.driving_cost, model.crowd_cost[GIG], model.crowd_cost[OCCASIONAL], model.penalty * model.lost]
+        counts = [model.crowd_served[GIG], model.crowd_served[OCCASIONAL], model.lost]
+        measures = linear_terms(model, [*costs, *counts])[0].toarray()
+        dearest = max(data.penalty, data.occasional_cost, data.gig_cost_per_km * data.distance.mean()) or 1.0
+        return cls(
+            programme,
+            measures,
+            dearest * _TIE_REBATES @ measures[4:6] * data.matching_matters,
+            demand,
+            dearest * data.hours / _DEAREST_PRICE,
+            data.saturation(),
+            solver,
+        )
+
+    @property
+    def cost(self) -> Floats:
+        return self.measures[:4].sum(axis=0)
+
+
+class Dispatcher:
+    """Each task makes its own, so that no result depends on what a worker solved before."""
+
+    def __init__(self, operations: Operations) -> None:
+        self.operations = operations
+        cost = (operations.cost - operations.rebates) / operations.money
+        self.solver = SOLVERS[operations.solver](operations.programme, cost)
+
+    def __call__(self, demand: float, fleets: Floats) -> Dispatch:
+        """`fleets` has a row of fixed, gig and occasional drivers for each dispatch."""
+        operations = self.operations
+        if demand == 0:
+            return Dispatch(*np.zeros((len(Dispatch._fields), len(fleets))))
+        points, back = np.unique(np.minimum(fleets / demand, operations.saturation), axis=0, return_inverse=True)
+        measures = np.empty((len(points), len(Dispatch._fields)))
+        for place, point in enumerate(points):
+            self.solver.solve(point * operations.demand)
+            measures[place] = operations.measures @ self.solver.solution()
+        return Dispatch(*(np.maximum(measures[back.ravel()], 0).T * demand / operations.demand))
+
+
+def unmatched_share(data: Workforce, kind: int, drivers: Floats, served: Floats) -> Floats:
+    """The slack of `crowd_supply` as a share of the whole crowd, in an average hour."""
+    matched = served / (data.hours * data.crowds[kind].rate * np.maximum(drivers, 1))
+    return np.where(drivers > 0, np.maximum(data.active_share(kind) - matched, 0), 0.0)

@@ -1,0 +1,132 @@
+"""What a run found, as the fields of result.json."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.comparison import interval, policy_findings
+from hedgeway.models.study import Findings
+from hedgeway.models.workforce.aggregation import likely_range, spaced_levels
+from hedgeway.models.workforce.data import Workforce
+from hedgeway.models.workforce.exact import EXACT, OPTIMUM, Solution
+from hedgeway.models.workforce.policies import HiringTable, Policy
+from hedgeway.models.workforce.simulation import BANDED, COSTS, FIXED_ONLY, FORESIGHT, Simulator
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.statistics import one_sided, relative_gap, relative_to
+from hedgeway.saa.trials import Trials
+
+MYOPIC = "myopic"
+_MEASURES = (
+    *("total_cost", "service_level", "fixed_drivers", "hired", "released"),
+    *("gig_unmatched", "occasional_unmatched", *COSTS),
+)
+_BAND = (0.05, 0.95)
+
+
+def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution | None) -> Findings:
+    """The first of the simulator's policies is the one that is recommended."""
+    data, (name, policy), confidence = simulator.data, next(iter(simulator.policies.items())), trials.confidence
+    foresight = one_sided(trials.outcomes[FORESIGHT]["total_cost"], confidence)
+    outcomes = {each: dict(trials.outcomes[each]) for each in simulator.policies}
+    for each in outcomes.keys() & (solution.costs if solution else ()):
+        assert solution is not None
+        outcomes[each]["total_cost"] = np.full(trials.replications, solution.costs[each])
+    trials = replace(trials, outcomes=outcomes)
+    cost, notes = one_sided(outcomes[name]["total_cost"], confidence), []
+    # A bound above the other is sampling noise, and lowering it keeps it valid.
+    lower, upper = min(max(foresight.low, 0.0), cost.high), cost.high
+    kind = "loyal-crowd" if data.matching_matters else "perfect-information"
+    if solution:
+        lower, upper, kind = solution.costs[OPTIMUM], max(solution.costs.get(k, 0) for k in (EXACT, OPTIMUM)), EXACT
+        upper += solution.error
+        if relative_gap(lower, upper) > 1e-6:
+            notes.append(
+                "The optimum lies between the bounds, which differ: "
+                + (
+                    "the best policy here is not quite one of two thresholds, as the hiring table is."
+                    if data.matching_matters
+                    else "the operating cost has more linear pieces than were mapped."
+                )
+            )
+    elif data.matching_matters:
+        notes.append(
+            "Resignations depend on who is hired, so the lower bound assumes a crowd as loyal as any dispatch could "
+            "make it. It is valid but loose: the policy may be much nearer the best than the gap says."
+        )
+    start = [np.array([float(crowd.drivers)]) for crowd in data.crowds]
+    employed = {
+        each: int(np.clip(data.fixed_drivers, *own.rule(0, *start))[0]) for each, own in simulator.policies.items()
+    }
+    findings = policy_findings(trials, _MEASURES)
+    findings["tables"] |= {"periods": _periods(data, trials), "hiring": _hiring_table(data, name, policy)}
+    return findings | {
+        "policy": name,
+        "plan": {
+            "hire": max(employed[name] - data.fixed_drivers, 0),
+            "release": max(data.fixed_drivers - employed[name], 0),
+            "fixed_drivers": employed[name],
+        },
+        "first_period": employed,
+        "expected_cost": cost.value,
+        "lower_bound": lower,
+        "upper_bound": upper,
+        "gap": relative_gap(lower, upper),
+        "gap_confidence": 1.0 if solution else 2 * confidence - 1,
+        "bound": kind,
+        "perfect_information": {"mean": foresight.value, "low": foresight.low},
+        "savings": {rival: _saving(trials, name, rival) for rival in (MYOPIC, FIXED_ONLY) if rival != name},
+        "paths": simulator.paths * trials.replications,
+        "planes": len(simulator.surface.planes),
+        "states": solution.states if solution else None,
+        "notes": notes,
+    }
+
+
+def _saving(trials: Trials, policy: str, rival: str) -> dict[str, float | None]:
+    saving = trials.difference(rival, policy, "total_cost")
+    return interval(saving) | {"relative": relative_to(saving.value, trials.estimate(rival, "total_cost").value)}
+
+
+def _periods(data: Workforce, trials: Trials) -> list[dict[str, Any]]:
+    """For each policy and period: means, and the band that holds nine paths in ten."""
+    rows = []
+    for policy, outcomes in trials.outcomes.items():
+        paths = {
+            name.removesuffix(" by period"): np.hstack(list(own)) for name, own in outcomes.items() if own.ndim > 1
+        }
+        shares = {f"{name}_share": paths[name] / np.where(paths["cost"] > 0, paths["cost"], 1) for name in COSTS}
+        columns: dict[str, Floats] = {"demand": data.demand}
+        for name, values in (paths | shares).items():
+            columns[name] = values.mean(axis=1)
+            if name in BANDED or name in shares:
+                columns[f"{name}_low"], columns[f"{name}_high"] = np.quantile(values, _BAND, axis=1)
+        rows += [
+            {"policy": policy, "period": period + 1} | {name: values[period] for name, values in columns.items()}
+            for period in range(data.periods)
+        ]
+    return rows
+
+
+def _hiring_table(data: Workforce, name: str, policy: Policy) -> list[dict[str, Any]]:
+    """For pl-vfa these rows are the policy. The others are shown at the same levels."""
+    rows, ranges = [], [likely_range(data, kind) for kind in (0, 1)]
+    for period in range(data.periods):
+        levels = [spaced_levels(*own[period], count) for own, count in zip(ranges, data.levels, strict=True)]
+        if isinstance(policy, HiringTable):
+            known = (policy.periods[period].gig, policy.periods[period].occasional)
+            pairs = zip(levels, known, strict=True)
+            levels = [own[own <= solved[-1]] for own, solved in pairs] if name == EXACT else list(known)
+        gig, occasional = (sizes.ravel() for sizes in np.meshgrid(*levels, indexing="ij"))
+        columns = np.vstack([gig, occasional, policy.rule(period, gig, occasional)]).astype(int)
+        rows += [
+            {
+                "period": period + 1,
+                "gig_workers": gig_workers,
+                "occasional_drivers": occasional_drivers,
+                "hire_up_to": hire,
+                "release_down_to": release if np.isfinite(data.severance) else None,
+            }
+            for gig_workers, occasional_drivers, hire, release in columns.T.tolist()
+        ]
+    return rows

@@ -1,0 +1,93 @@
+"""Learn a hiring policy, play it beside its rivals, and bound what any policy could save."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hedgeway.models.study import Findings, Study
+from hedgeway.models.workforce.aggregation import likely_range
+from hedgeway.models.workforce.data import Workforce
+from hedgeway.models.workforce.dispatch import Operations
+from hedgeway.models.workforce.exact import EXACT, count_states, largest_crowds, solve_exactly
+from hedgeway.models.workforce.findings import MYOPIC, workforce_findings
+from hedgeway.models.workforce.matching import Matching, tabulate_matching
+from hedgeway.models.workforce.policies import Myopic, Policy
+from hedgeway.models.workforce.simulation import FIXED_ONLY, FORESIGHT, Simulator
+from hedgeway.models.workforce.surface import Surface, fit_surface
+from hedgeway.models.workforce.training import train
+from hedgeway.models.workforce.turnover import draw
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.trials import run_trials
+
+PL_VFA = "pl-vfa"
+_REPLICATIONS, _PATHS, _MOST_PATH_PERIODS = 16, 16, 2_000_000
+_TOLERANCE, _EXACT_TOLERANCE = 5e-4, 1e-8
+_MOST_SOLVES, _MOST_EXACT_SOLVES = 20_000, 100_000
+
+
+def solve(data: Workforce, runner: Runner) -> Findings:
+    options, method = runner.options, runner.options.method or PL_VFA
+    replications = options.replications or _REPLICATIONS
+    paths = options.scenarios or math.ceil((options.evaluation_scenarios or _PATHS * replications) / replications)
+    if replications * paths * data.periods > _MOST_PATH_PERIODS:
+        raise InputError(
+            f"{replications:,} replications of {paths:,} paths are too many for {data.periods} periods. "
+            f"Ask for {_MOST_PATH_PERIODS // data.periods:,} paths in all, or fewer."
+        )
+    if method == EXACT:
+        count_states(data)
+    operations = Operations.of(data, options.solver)
+    surface = _fit(runner, data, operations, method == EXACT)
+    policies: dict[str, Policy] = {MYOPIC: Myopic(data, surface)}
+    hurried, solution = surface.cut_short, None
+    if method != MYOPIC:
+        learnt, coarse = train(runner, PL_VFA, data, surface, _matching(runner, data, operations), 0.4)
+        policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse
+    alone, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, 0.1)
+    if method == EXACT and (solution := solve_exactly(runner, data, operations, surface, policies, 0.7)):
+        policies = {EXACT: solution.table, **policies}
+    policies[FIXED_ONLY] = alone
+    simulator = Simulator(data, operations, surface, policies, options.seed, options.sampling, paths)
+    trials = run_trials(runner, "Simulating the policies", simulator, [*policies, FORESIGHT], replications)
+    abandoned = method == EXACT and solution is None
+    findings = workforce_findings(
+        simulator, replace(trials, cut_short=trials.cut_short or hurried or abandoned), solution
+    )
+    if abandoned:
+        findings["notes"].append("The time limit did not allow the method exact, so the policy is that of pl-vfa.")
+    elif hurried:
+        findings["notes"].append("The time limit made the training coarser. The bounds hold for the policy it gave.")
+    return findings
+
+
+def _most_per_request(data: Workforce, exact: bool = False) -> Floats:
+    """The largest crowds to prepare for, for one unit of demand."""
+    sizes = np.array(largest_crowds(data)) if exact else np.array([likely_range(data, k)[:, 1] for k in (0, 1)]).T
+    return (sizes[data.demand > 0] / data.demand[data.demand > 0, None]).max(axis=0)
+
+
+def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -> Surface:
+    # Where being matched matters, the method exact solves the LP in every state and has no use for exact planes.
+    exact = exact and not data.matching_matters
+    accuracy = (_EXACT_TOLERANCE, _MOST_EXACT_SOLVES) if exact else (_TOLERANCE, _MOST_SOLVES)
+    work = partial(fit_surface, operations, _most_per_request(data, exact), *accuracy)
+    return runner.gather("Mapping the operating cost", [Task("surface", work, Surface)], 0.3)[0]
+
+
+def _matching(runner: Runner, data: Workforce, operations: Operations) -> Matching | None:
+    if not data.matching_matters:
+        return None
+    work = partial(tabulate_matching, operations, _most_per_request(data))
+    return runner.gather("Mapping who is matched", [Task("matching", work, Matching)], 0.2)[0]
+
+
+def warm_up() -> None:
+    draw(np.ones(1), 0.5, np.zeros((1, 1)))
+    Surface(np.zeros((1, 4)), np.ones(3), 0.0).curves(1.0, np.zeros(1), np.zeros(1), 1)
+
+
+STUDY = Study((PL_VFA, EXACT, MYOPIC), solve, warm_up=warm_up)
