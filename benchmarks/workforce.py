@@ -1,9 +1,10 @@
 """The figures of docs/workforce.md.
 
-python benchmarks/workforce.py small               section 5.1's nine cases against the method exact
+python benchmarks/workforce.py small FOLDER        section 5.1's nine cases against the method exact
 python benchmarks/workforce.py base FOLDER         the base case, timed, with its peak memory
 python benchmarks/workforce.py variations FOLDER   sections 5.3 and 5.4
 python benchmarks/workforce.py levels FOLDER       the counterpart of Table 3
+python benchmarks/workforce.py coverage            how often each sampled bound misses the exact value
 python benchmarks/workforce.py size                a city of 60 regions, timed
 
 FOLDER is the instance 0o100t75s1p100 of Grubhub's mdrplib (Reyes, Erera, Savelsbergh, Sahasrabudhe and O'Neil, 2018).
@@ -75,6 +76,18 @@ def small(folder: Path | None, scratch: Path, workers: int) -> None:
             )
 
 
+def coverage(scratch: Path, workers: int, seeds: int = 100) -> None:
+    """With free releases foresight is worth nothing, so the lower bound has no slack to hide a fault in."""
+    path = written(generate("constant", regions=2), scratch)
+    tiny = {"periods": 6, "demand": 40, "gig_workers": 10, "gig_limit": 50}
+    for variant in ({}, {"severance": 0}, {"unmatched_resignation": 1}):
+        instance = hedgeway.load(path, tiny | variant)
+        optimum = hedgeway.solve(instance, method="exact", workers=workers).lower_bound
+        results = [hedgeway.solve(instance, seed=seed, workers=workers) for seed in range(seeds)]
+        above, below = sum(r.lower_bound > optimum for r in results), sum(r.upper_bound < optimum for r in results)
+        print(f"{variant or 'no releases'}: of {seeds}, {above} lower bounds above the optimum, {below} upper below")
+
+
 def compare(path: Path, variations: list[dict[str, Any]], workers: int) -> None:
     print(f"{'':<44} hire  myopic       cost  over myopic  over fixed-only      gap")
     for settings in variations:
@@ -83,9 +96,10 @@ def compare(path: Path, variations: list[dict[str, Any]], workers: int) -> None:
 
 def row(settings: Mapping[str, Any], result: hedgeway.Result) -> str:
     label = ", ".join(f"{name} {value}" for name, value in settings.items()) or "base case"
+    cost = result.policies[result.policy]["total_cost"]["mean"]
     savings = [result.savings[rival]["relative"] for rival in ("myopic", "fixed-only")]
     return (
-        f"{label:<44} {result.plan['hire']:>4} {result.first_period['myopic']:>7} {result.expected_cost:>10,.0f} "
+        f"{label:<44} {result.plan['hire']:>4} {result.first_period['myopic']:>7} {cost:>10,.0f} "
         f"{savings[0]:>12.2%} {savings[1]:>16.1%} {result.gap:>8.3%}"
     )
 
@@ -116,7 +130,7 @@ def resident_kilobytes(pid: int) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=("small", "base", "variations", "levels", "size"))
+    parser.add_argument("part", choices=("small", "base", "variations", "levels", "coverage", "size"))
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
@@ -127,6 +141,8 @@ def main() -> None:
             small(arguments.folder, scratch, workers)
         elif arguments.part == "variations":
             compare(path, VARIATIONS, workers)
+        elif arguments.part == "coverage":
+            coverage(scratch, workers)
         elif arguments.part == "levels":
             pairs = ((4, 2), (8, 4), (32, 8), (64, 16))
             compare(path, [{"gig_levels": gig, "occasional_levels": other} for gig, other in pairs], workers)

@@ -53,6 +53,9 @@ def city_from_sheets(workbook: Workbook, windows: int) -> City:
         regions.fault(regions.rows[MOST_REGIONS], "region", f"there are over {MOST_REGIONS} regions. Merge some.")
         workbook.raise_faults()
     places = {row["region"]: place for place, row in enumerate(regions)}
+    if len(places) < len(regions) or None in places:
+        # A name that is blank or repeated has its fault already, and routes cannot be placed without it.
+        workbook.raise_faults()
     origins = {
         column: _shares(workbook, regions, regions.rows, column, "the regions")
         for column in ("request_share", "gig_share", "occasional_share")
@@ -104,9 +107,6 @@ def _destinations(workbook: Workbook, places: dict[str, int], column: str, origi
 
 def _distances(workbook: Workbook, places: dict[str, int]) -> Floats:
     regions, routes = workbook["Regions"], workbook["Routes"]
-    if len(places) < len(regions) or None in places:
-        # A name that is blank or repeated already has its fault.
-        return np.zeros(0)
     given = np.full((len(places), len(places)), np.nan)
     for row in routes:
         if row.has("origin", "destination", "distance"):

@@ -67,8 +67,8 @@ def _demand(workbook: Workbook) -> Floats:
             if settings[name]:
                 workbook.setting_fault(name, f"the sheet Forecast gives the demand. Clear {name}, or that sheet.")
         rows = sorted((row for row in forecast if row.has("period")), key=lambda row: row["period"])
-        periods = {row["period"] for row in rows}
-        if len(rows) == len(forecast) and (missing := set(range(1, max(periods))) - periods):
+        given = {row["period"] for row in rows}
+        if len(rows) == len(forecast) and (missing := set(range(1, max(given))) - given):
             after = next(row for row in rows if row["period"] > min(missing))
             forecast.fault(after, "period", f"period {min(missing)} is missing. Give every period from 1 on.")
         if all(row["demand"] == 0 for row in forecast):
@@ -115,7 +115,7 @@ def _window(settings: Mapping[str, Any], city: City, row: Mapping[str, Any], req
     origins = city.occasional_origins
     if origins is None and city.occasional_destinations is not None:
         listed = city.occasional_destinations.any(axis=1)
-        origins = usual.sum(axis=1) * listed if usual[listed].any() else listed * 1.0
+        origins = np.where(listed, usual.sum(axis=1) if usual[listed].any() else 1.0, 0.0)
     occasional = _pattern(origins, city.occasional_destinations, usual)
     active = (own("gig_active") * gig, own("occasional_active") * occasional)
     return Window(row["window"], row.get("hours") or settings["window_hours"], row["demand_factor"] * requests, active)

@@ -27,8 +27,9 @@ def likely_range(data: Workforce, kind: int) -> Floats:
     return np.column_stack([np.floor(low), np.ceil(high)])
 
 
-def spaced_levels(low: float, high: float, count: int) -> Floats:
+def spaced_levels(ends: Floats, count: int) -> Floats:
     """Whole numbers, closer together where the crowd is small, since one driver matters more there."""
+    low, high = ends
     if high - low < count:
         return np.arange(low, high + 1)
     return np.unique(np.round(np.linspace(low**0.5, high**0.5, count) ** 2))

@@ -8,7 +8,7 @@ Three things keep it valid.
 - Where resignation depends on being matched, the crowd's path depends on the policy and cannot be drawn in
   advance. The planner gets a crowd that resigns at the least rate which any dispatch allows. Give each driver one
   uniform number a period for leaving and one for bringing another: the real crowd is then always part of that
-  one, and a larger crowd never raises the cost. The bound is valid but loose.
+  one, and a larger crowd never raises the cost. The bound is valid, though it can be loose.
 """
 
 import numpy as np

@@ -51,6 +51,6 @@ def change_cost(data: Workforce, change: Floats) -> Floats:
 
 def cost_of_rule(data: Workforce, outlook: Floats, rule: Floats) -> Floats:
     """Like `least_cost`, but deciding by the two thresholds of `rule`."""
-    drivers = np.arange(outlook.shape[-1])
+    drivers = np.arange(outlook.shape[-1], dtype=float)
     employed = np.clip(drivers, rule[0][..., None], rule[1][..., None])
     return np.take_along_axis(outlook, employed.astype(int), axis=-1) + change_cost(data, employed - drivers)

@@ -3,6 +3,7 @@
 Scaling demand and all three fleets by one factor scales the solution by it. One LP therefore serves every period.
 """
 
+import statistics
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,10 +16,11 @@ from hedgeway.saa.arrays import Floats
 
 # Requests in an average hour of the LP that is solved, which keeps flows well above the solvers' tolerances.
 _REFERENCE_REQUESTS = 1000.0
-# Where being matched matters, equally cheap dispatches are not alike. These rebates on a request, as shares of the
-# dearest price, give ties to gig workers and then to occasional drivers. They are never counted as cost.
+# Where being matched matters, equally cheap dispatches are not alike. These rebates on a request, as shares of a
+# usual price, give ties to gig workers and then to occasional drivers. They are never counted as cost.
 _TIE_REBATES = np.array([2.3e-6, 1e-6])
-_DEAREST_PRICE = 100.0
+# What that price becomes in the solver's objective.
+_USUAL_PRICE = 100.0
 
 
 class Dispatch(NamedTuple):
@@ -62,13 +64,16 @@ class Operations:
         costs = [model.driving_cost, model.crowd_cost[GIG], model.crowd_cost[OCCASIONAL], model.penalty * model.lost]
         counts = [model.crowd_served[GIG], model.crowd_served[OCCASIONAL], model.lost]
         measures = linear_terms(model, [*costs, *counts])[0].toarray()
-        dearest = max(data.penalty, data.occasional_cost, data.gig_cost_per_km * data.distance.mean()) or 1.0
+        km = data.distance.diagonal().mean()
+        prices = (data.penalty, data.occasional_cost, data.gig_cost_per_km * km, data.fixed_cost_per_km * km)
+        # A median, since a user may forbid something by giving it a huge price.
+        usual = statistics.median_low([price for price in prices if price > 0] or [1.0])
         return cls(
             programme,
             measures,
-            dearest * _TIE_REBATES @ measures[4:6] * data.matching_matters,
+            usual * _TIE_REBATES @ measures[4:6] * data.matching_matters,
             demand,
-            dearest * data.hours / _DEAREST_PRICE,
+            usual * data.hours / _USUAL_PRICE,
             data.saturation(),
             solver,
         )

@@ -106,7 +106,8 @@ def _recurse(
     limits: Limits,
 ) -> Stretch | None:
     most, sizes, names = data.most_fixed_drivers(), largest_crowds(data), [OPTIMUM, EXACT, *others]
-    retention, dispatcher, tables = retention_matrix(most, data.fixed_resignation), Dispatcher(operations), []
+    retention, dispatcher = retention_matrix(most, data.fixed_resignation), Dispatcher(operations)
+    tables: list[PeriodTable] = []
     for period in reversed(periods):
         levels = [np.arange(size + 1.0) for size in sizes[period]]
         gig, occasional = np.meshgrid(*levels, indexing="ij")

@@ -52,7 +52,7 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
     elif data.matching_matters:
         notes.append(
             "Resignations depend on who is hired, so the lower bound assumes a crowd as loyal as any dispatch could "
-            "make it. It is valid but loose: the policy may be much nearer the best than the gap says."
+            "make it. It is valid, but the policy may be much nearer the best than the gap says."
         )
     start = [np.array([float(crowd.drivers)]) for crowd in data.crowds]
     employed = {
@@ -68,7 +68,6 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
             "fixed_drivers": employed[name],
         },
         "first_period": employed,
-        "expected_cost": cost.value,
         "lower_bound": lower,
         "upper_bound": upper,
         "gap": relative_gap(lower, upper),
@@ -112,7 +111,7 @@ def _hiring_table(data: Workforce, name: str, policy: Policy) -> list[dict[str, 
     """For pl-vfa these rows are the policy. The others are shown at the same levels."""
     rows, ranges = [], [likely_range(data, kind) for kind in (0, 1)]
     for period in range(data.periods):
-        levels = [spaced_levels(*own[period], count) for own, count in zip(ranges, data.levels, strict=True)]
+        levels = [spaced_levels(own[period], count) for own, count in zip(ranges, data.levels, strict=True)]
         if isinstance(policy, HiringTable):
             known = (policy.periods[period].gig, policy.periods[period].occasional)
             pairs = zip(levels, known, strict=True)

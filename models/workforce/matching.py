@@ -38,7 +38,8 @@ def tabulate_matching(operations: Operations, crowds: Floats, limits: Limits) ->
     gig, occasional = (
         np.linspace(0, side, count) if side else np.arange(2.0) for side, count in zip(box[1:], _KNOTS[1:], strict=True)
     )
-    fixed, layers = np.linspace(0, box[0], _KNOTS[0]), {}
+    fixed = np.linspace(0, box[0], _KNOTS[0])
+    layers: dict[int, Floats] = {}
     # The ends come first and the finest steps last, so that any beginning of this order covers the range.
     for place in sorted(range(len(fixed)), key=lambda place: -np.gcd(place, len(fixed) - 1)):
         if len(layers) >= 2 and limits.expired():

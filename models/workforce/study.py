@@ -25,8 +25,9 @@ from hedgeway.saa.trials import run_trials
 
 PL_VFA = "pl-vfa"
 _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS = 16, 16, 2_000_000
-_TOLERANCE, _EXACT_TOLERANCE = 5e-4, 1e-8
-_MOST_SOLVES, _MOST_EXACT_SOLVES = 20_000, 100_000
+_TOLERANCE, _EXACT_TOLERANCE = 3e-4, 1e-8
+# A large LP is solved fewer times, which costs a little of the bound and nothing of its validity.
+_LEAST_SOLVES, _MOST_SOLVES, _COLUMNS_SOLVED, _MOST_EXACT_SOLVES = 1500, 20_000, 12_000_000, 100_000
 
 
 def solve(data: Workforce, runner: Runner) -> Findings:
@@ -73,7 +74,8 @@ def _most_per_request(data: Workforce, exact: bool = False) -> Floats:
 def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -> Surface:
     # Where being matched matters, the method exact solves the LP in every state and has no use for exact planes.
     exact = exact and not data.matching_matters
-    accuracy = (_EXACT_TOLERANCE, _MOST_EXACT_SOLVES) if exact else (_TOLERANCE, _MOST_SOLVES)
+    solves = int(np.clip(_COLUMNS_SOLVED / len(operations.cost), _LEAST_SOLVES, _MOST_SOLVES))
+    accuracy = (_EXACT_TOLERANCE, _MOST_EXACT_SOLVES) if exact else (_TOLERANCE, solves)
     work = partial(fit_surface, operations, _most_per_request(data, exact), *accuracy)
     return runner.gather("Mapping the operating cost", [Task("surface", work, Surface)], 0.3)[0]
 

@@ -11,7 +11,7 @@ from hedgeway.models.workforce.programme import SOLVERS
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.limits import Limits
 
-_CHUNK = 512
+_CHUNK, _NOISE = 512, 1e-10
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def _envelopes(planes: Floats, demand: float, fixed: Floats, gig: Floats, occasi
 
 
 def fit_surface(operations: Operations, crowds: Floats, tolerance: float, most_solves: int, limits: Limits) -> Surface:
-    """Add planes until the surface meets the LP at each of its own corners, to `tolerance` of the cheapest cost.
+    """Add planes until the surface meets the LP at each of its own corners, to the relative `tolerance`.
 
     The LP's cost is convex, so between corners it is no farther off. `crowds` holds the most gig and occasional
     drivers for a unit of demand. Stopping early leaves fewer planes, all of them valid.
@@ -82,20 +82,21 @@ def fit_surface(operations: Operations, crowds: Floats, tolerance: float, most_s
 
     planes = np.array([plane_at(0 * box), plane_at(box)])
     dearest, cheapest = planes[0, 0], planes[1] @ [1, *box]
-    allowed, error = tolerance * max(cheapest, 0.05 * dearest), max(dearest - cheapest, 0.0)
+    error = max(dearest - cheapest, 0.0)
+    finished = error <= tolerance * cheapest or dearest <= 0
     known: dict[bytes, Floats] = {}
 
     def stop() -> bool:
         return len(known) >= most_solves or limits.expired()
 
-    while error > allowed and not stop():
+    while not finished and not stop():
         corners = _corners(planes[:, [True, *free]] * [1, *box[free]] / dearest)
         points = np.zeros((len(corners), 4))
         points[:, 0], points[:, [False, *free]] = 1, corners * box[free]
         heights = np.concatenate([(part @ planes.T).max(axis=1) for part in np.split(points, _splits(points))])
         added, count, worst = np.zeros((len(points), 4)), 0, 0.0
         for corner, point, height in zip(corners, points, heights, strict=True):
-            key = corner.round(9).tobytes()
+            key, allowed = corner.round(9).tobytes(), max(tolerance * height, _NOISE * dearest)
             if count and (added[:count] @ point).max() > height + allowed:
                 worst = np.inf
             elif key in known:
@@ -109,10 +110,9 @@ def fit_surface(operations: Operations, crowds: Floats, tolerance: float, most_s
                 if point @ plane > height + allowed:
                     added[count], count = plane, count + 1
         planes, error = np.concatenate([planes, added[:count]]), min(error, worst)
-        if not count:
-            break
+        finished = not count and worst < np.inf
     planes = planes[np.argsort(planes[:, 1], kind="stable")]
-    return Surface(planes, operations.saturation, float(error), bool(error > allowed and limits.expired()))
+    return Surface(planes, operations.saturation, float(error), not finished and limits.expired())
 
 
 def _splits(points: Floats) -> range:

@@ -64,11 +64,12 @@ def learn(
     limits: Limits,
 ) -> Stretch:
     most, ranges = data.most_fixed_drivers(), [likely_range(data, kind) for kind in (0, 1)]
-    retention, tables, hurried = retention_matrix(most, data.fixed_resignation), [], False
+    retention, hurried = retention_matrix(most, data.fixed_resignation), False
+    tables: list[PeriodTable] = []
     for period in reversed(periods):
         hurried = limits.expired()
         counts = np.minimum(data.levels, _HURRIED_LEVELS) if hurried else data.levels
-        levels = [spaced_levels(*own[period], count) for own, count in zip(ranges, counts, strict=True)]
+        levels = [spaced_levels(own[period], count) for own, count in zip(ranges, counts, strict=True)]
         gig, occasional = np.meshgrid(*levels, indexing="ij")
         outlook = with_wages(data, surface.curves(data.demand[period], gig, occasional, most))
         if later is not None:

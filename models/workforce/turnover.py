@@ -70,7 +70,7 @@ def crowd_probabilities(crowd: Crowd, drivers: int, leaving: float, largest: int
     (stay, staying), (join, joining) = binomial(drivers, 1 - leaving), binomial(drivers, crowd.joining)
     chances = np.convolve(staying, joining)
     sizes = np.minimum(stay + join + np.arange(len(chances)), crowd.limit)
-    return np.bincount(sizes, chances, largest + 1)
+    return np.bincount(sizes, chances, largest + 1).astype(float)
 
 
 def retention_matrix(most_fixed: int, resignation: float) -> Any:

@@ -20,7 +20,7 @@ _MEASURES = (
 )
 _DRIVERS = {"fixed_drivers": "Fixed drivers", "gig_workers": "Gig workers", "occasional_drivers": "Occasional drivers"}
 _RULES = {"hire_up_to": "Hire up to", "release_down_to": "Release down to"}
-_RIVALS = {"myopic": "Saved over myopic hiring", "fixed-only": "Saved over a fixed-only fleet"}
+_RIVALS = {"myopic": "Saved over myopic", "fixed-only": "Saved over fixed-only"}
 _POLICIES = {
     "exact": "exact is the best policy, found by solving every state",
     "pl-vfa": "pl-vfa weighs each hire against the crowd to come",
@@ -62,15 +62,15 @@ def _headline(result: Record) -> str:
     if plan["fixed_drivers"] != plan["hire"]:
         action += f", which {'makes' if plan['hire'] else 'leaves'} {plan['fixed_drivers']:,}"
     if result["gap"] < 1e-6:
-        return f"{action}. No policy is expected to cost less."
-    return f"{action}. No policy is expected to cost over {shown(result['gap'], 'fine share')} less."
+        return f"{action}. No policy has a lower expected cost."
+    return f"{action}. The policy is within {shown(result['gap'], 'fine share')} of the best possible."
 
 
 def _tiles(result: Record, courses: Courses) -> list[Tile]:
     own, rows = result["policies"][result["policy"]], courses[result["policy"]]
     exact, worst = result["bound"] == "exact", min(rows, key=lambda row: row["service_level"])
     sure = "no sampling error" if exact else policies.interval_words(result, own["total_cost"], _MEASURES[0])
-    tiles = [Tile("Expected cost", result["expected_cost"], note=f"over {counted(len(rows), 'period')}; {sure}")]
+    tiles = [Tile("Expected cost", own["total_cost"]["mean"], note=f"over {counted(len(rows), 'period')}; {sure}")]
     for rival, saving in result["savings"].items():
         span = f"{shown(saving['low'])} to {shown(saving['high'])}"
         note = shown(saving["mean"]) + ("" if shown(saving["low"]) == shown(saving["high"]) else f" ({span})")
@@ -93,7 +93,7 @@ def _course_section(result: Record, courses: Courses) -> Section:
     first = ", ".join(f"{count:,} under {policy}" for policy, count in result["first_period"].items())
     plain = [Column("policy", "Policy", "text"), Column("period", "Period", "whole"), Column("demand", "Demand")]
     banded = [
-        *(Column(key, title) for key, title in _DRIVERS.items()),
+        *(Column(key, title, "whole") for key, title in _DRIVERS.items()),
         Column("service_level", "Requests served", "share"),
         Column("cost", "Cost"),
     ]
@@ -158,7 +158,10 @@ def _bound_section(result: Record) -> Section:
         )
     rows = [
         {"figure": "Lower bound on any policy", "value": result["lower_bound"]},
-        {"figure": f"Expected cost of {result['policy']}", "value": result["expected_cost"]},
+        {
+            "figure": f"Expected cost of {result['policy']}",
+            "value": result["policies"][result["policy"]]["total_cost"]["mean"],
+        },
         {"figure": "Upper bound on that cost", "value": result["upper_bound"]},
         {"figure": "Gap", "value": result["gap"], "style": "fine share"},
     ]
@@ -166,6 +169,6 @@ def _bound_section(result: Record) -> Section:
         f"No policy can expect to cost less than the lower bound. {_BOUNDS[result['bound']]} {method}",
         Table([Column("figure", "Figure", "text"), Column("value", "Value")], rows, "Bounds"),
         "All costs are those of a fluid model, which treats requests and drivers as steady flows within a window. "
-        "Real operations, with their queues, cost more.",
+        "Real operations, with their queues, can cost more.",
     ]
     return Section("How sure this is", blocks)

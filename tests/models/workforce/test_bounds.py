@@ -1,0 +1,91 @@
+"""The method exact against brute force, and the lower bound against both, in every variant."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hedgeway.models.workforce.bound import foresight_costs, least_resignation
+from hedgeway.models.workforce.dispatch import Dispatcher, Operations, unmatched_share
+from hedgeway.models.workforce.simulation import COSTS
+from hedgeway.models.workforce.surface import fit_surface
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.limits import Limits
+
+
+def expected_foresight_cost(kit, data):
+    """What the sampled bound estimates, summed over every path of the crowds."""
+    by_crowd = []
+    for kind, crowd in enumerate(data.crowds):
+        paths, leaving = [([crowd.drivers], 1.0)], least_resignation(data, kind)
+        for _ in range(data.periods - 1):
+            paths = [([*path, n], p * q) for path, p in paths for n, q in kit.crowd_moves(crowd, path[-1], leaving)]
+        by_crowd.append(paths)
+    gig, occasional, chances = zip(*((g, o, p * q) for (g, p), (o, q) in itertools.product(*by_crowd)), strict=True)
+    surface = fit_surface(Operations.of(data), np.full(2, 10.0), 1e-8, 10**5, Limits())
+    return foresight_costs(data, surface, np.array(gig, dtype=float).T, np.array(occasional, dtype=float).T) @ chances
+
+
+def test_exact_matches_brute_force(kit, variant):
+    """Everything else is measured against this method."""
+    data = kit.problem(5, **variant)
+    result, optimum = kit.run(data, method="exact"), kit.brute_force(data)
+    assert (result["lower_bound"], result["upper_bound"]) == pytest.approx((optimum, optimum), rel=1e-7)
+    assert result["policies"]["exact"]["fixed_drivers"]["mean"] > 0
+    assert all(result["policies"][name]["total_cost"]["mean"] >= optimum - 1e-6 for name in ("pl-vfa", "myopic"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_never_exceeds_the_optimum(kit, variant, seed):
+    """With no sampling error to excuse a miss."""
+    data = kit.problem(seed, **variant)
+    assert expected_foresight_cost(kit, data) <= kit.run(data, method="exact")["lower_bound"] * (1 + 1e-8)
+
+
+def test_the_bound_is_the_optimum_where_foresight_is_worthless(kit):
+    """A bound of zero would pass the test above. Fixed drivers' resignations must not be foreseen either."""
+    free = kit.problem(1, severance=0.0)
+    steady = tuple(replace(crowd, joining=0.0, resignation=0.0, unmatched_resignation=0.0) for crowd in free.crowds)
+    for data in (free, replace(free, crowds=steady, severance=math.inf, fixed_resignation=0.4, hiring_cost=2.0)):
+        assert expected_foresight_cost(kit, data) == pytest.approx(kit.run(data, method="exact")["lower_bound"])
+
+
+def test_sampled_bounds_meet_the_exact_values(kit, variant):
+    """The simulator and the dynamic programme move the crowds by separate code, and must agree."""
+    data = kit.problem(7, **variant)
+    exact = kit.run(data, method="exact", replications=8, scenarios=32, confidence=0.999)
+    sampled = kit.run(data, replications=8, scenarios=32, confidence=0.999)
+    cost, foresight = sampled["policies"]["pl-vfa"]["total_cost"], sampled["perfect_information"]
+    assert 0.7 * exact["lower_bound"] < sampled["lower_bound"] <= exact["lower_bound"] <= sampled["upper_bound"]
+    assert cost["low"] <= exact["policies"]["pl-vfa"]["total_cost"]["mean"] <= cost["high"]
+    assert abs(foresight["mean"] - expected_foresight_cost(kit, data)) <= foresight["mean"] - foresight["low"]
+    assert sum(sampled["policies"]["pl-vfa"][part]["mean"] for part in COSTS) == pytest.approx(cost["mean"])
+    assert sampled["bound"] == ("loyal-crowd" if "unmatched" in variant else "perfect-information")
+
+
+def test_no_dispatch_keeps_a_crowd_better_than_the_bound_assumes(kit):
+    """The bound's crowd must be at least as loyal as the real one in every state, and is so only just."""
+    data = kit.problem(0, regions=4, windows=2, unmatched=0.9)
+    fleets = np.vstack([[0, 1, 1], np.random.default_rng(0).integers(1, 300, (60, 3))]).astype(float)
+    dispatch = Dispatcher(Operations.of(data))(500.0, fleets)
+    for kind, crowd in enumerate(data.crowds):
+        leaving = crowd.leaving(unmatched_share(data, kind, fleets[:, 1 + kind], dispatch.crowd_served[kind]))
+        assert leaving.min() == pytest.approx(least_resignation(data, kind))
+        assert leaving.min() > crowd.resignation
+
+
+@pytest.mark.parametrize("method", ["pl-vfa", "exact"])
+def test_bounds_hold_when_there_is_no_time(kit, method):
+    """A time limit may spoil the policy and the gap, but not the bounds."""
+    data = kit.problem(2, demand=[30.0] * 4, crowds=(8, 2), limits=(30, 4))
+    hurried = kit.run(data, method=method, time_limit=1e-6, scenarios=16, confidence=0.99)
+    assert hurried["lower_bound"] <= kit.run(data, method="exact")["lower_bound"] <= hurried["upper_bound"]
+    assert (hurried["status"], hurried["policy"]) == ("time_limit", "pl-vfa")
+
+
+def test_exact_refuses_a_large_state_space(kit):
+    """It must say so before any work, and name the way out."""
+    with pytest.raises(InputError, match=r"would visit [\d,]+ states.*Use --method pl-vfa"):
+        kit.run(kit.problem(0, demand=[3000.0] * 27, crowds=(500, 500), limits=(10**6, 10**6)), method="exact")

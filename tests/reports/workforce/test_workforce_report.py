@@ -1,0 +1,47 @@
+"""The workforce report, drawn from results of every kind."""
+
+import pytest
+
+import hedgeway
+from hedgeway.drafting import write_generated
+from support.workbooks import read_sheets
+
+QUICK = {"workers": 1, "replications": 2, "scenarios": 2}
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    file = tmp_path_factory.mktemp("report") / "small.xlsx"
+    write_generated("workforce", file, ["--case", "constant", "--regions", "2"])
+    return file
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "opening", "bound"),
+    [
+        ("pl-vfa", {"occasional_drivers": 5, "unmatched_resignation": 1}, "Hire {hire} fixed drivers", "as loyal as"),
+        ("exact", {"fixed_drivers": 60, "severance": 10}, "Release {release} fixed drivers now", "It is the optimum"),
+        ("myopic", {"periods": 1, "penalty": 0, "gig_workers": 0}, "Hire nobody now", "told in advance"),
+    ],
+)
+def test_the_report_gives_the_decision_and_the_table(path, tmp_path, method, settings, opening, bound):
+    """The first line is the decision, the bound says what kind it is, and Excel holds every period's table."""
+    result = hedgeway.solve(hedgeway.load(path, {"periods": 4} | settings), method=method, **QUICK)
+    result.save(tmp_path)
+    html, hiring = (
+        (tmp_path / "report.html").read_text(encoding="utf-8"),
+        read_sheets(tmp_path / "report.xlsx")["Hiring"],
+    )
+    assert hedgeway.load_result(tmp_path).summary().startswith(opening.format(**result.plan))
+    assert bound in html
+    assert html.count("<svg") == 4
+    assert [row[3] for row in hiring[1:]] == result.tables["hiring"]["hire_up_to"].tolist()
+    assert ("Release down to" in hiring[0]) == ("severance" in settings)
+
+
+def test_a_sweep_compares_costs(path):
+    """The shared sweep page reads this model's fields."""
+    result = hedgeway.sweep(hedgeway.load(path, {"periods": 3}), {"wage": [10, 30]}, **QUICK)
+    cheap, dear = result.tables["policies"].query("policy == 'pl-vfa' and metric == 'total_cost'")["mean"]
+    assert cheap < dear
+    assert "wage" in result.summary()
