@@ -49,8 +49,8 @@ def test_planes_never_exceed_the_lp(kit, tolerance, solves, seconds):
         shortfall = true - surface.curves(20.0, *crowds, 15).ravel()
         assert shortfall.min() > -1e-9 * true.max()
         assert reach > 20 or shortfall.max() <= 20 * surface.error + 1e-9 * true.max()
+        assert reach > 20 or not tolerance or (shortfall <= 1.01 * tolerance * true).all()
     assert surface.cut_short == (seconds == 0)
-    assert not tolerance or 20 * surface.error <= tolerance * true.max()
 
 
 def test_the_envelope_is_the_highest_plane():
