@@ -1,0 +1,1 @@
+"""Heatmaps that steer idle drivers to where orders will be (Alnaggar 2021, chapter 4)."""

@@ -1,0 +1,98 @@
+"""Answer for now, compare the policies, or both."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.heatmap.comparing import Simulator, compare
+from hedgeway.models.heatmap.data import City, Demand, Response
+from hedgeway.models.heatmap.now import answer_now
+from hedgeway.models.heatmap.policies import LOOK_AHEAD, FastPlanner, Planner
+from hedgeway.models.study import Findings, Study
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.options import Options
+from hedgeway.saa.runner import Runner, Task
+
+METHODS = ("fast", "extensive", "joint")
+SCENARIOS = 10
+# A single decision can afford a closer solve than thousands of simulated ones, which gain little from it.
+NOW_GAP, SIMULATION_GAP = 1e-3, 1e-2
+_MOST_VARIABLES = {"fast": 20_000_000, "extensive": 300_000, "joint": 3_000}
+
+
+def solve(city: City, runner: Runner) -> Findings:
+    options, scenarios = runner.options, runner.options.scenarios or SCENARIOS
+    _check_size(city, scenarios, options.method or "fast")
+    findings: Findings = {"status": "complete", "tables": {}}
+    if city.today:
+        gap = NOW_GAP if options.gap is None else options.gap
+        task = Task("now", partial(_now, city, options, scenarios), dict[str, Any], gap)
+        findings |= runner.gather("Deciding for now", [task], 0.3 if city.compare else 1.0)[0]
+        if runner.ran_out_of_time and options.method != "fast":
+            findings["status"] = "time_limit"
+    if city.compare:
+        limits = Limits(SIMULATION_GAP if options.gap is None else options.gap)
+        compared = compare(Simulator(city, options.seed, scenarios, partial(_planner, options, limits)), runner)
+        findings |= compared | {"tables": findings["tables"] | compared["tables"]}
+    findings["tables"]["map"] = [
+        {"zone": name, "x": x, "y": y} for name, (x, y) in zip(city.zones, city.positions.tolist(), strict=True)
+    ]
+    fleet = {"drivers": city.drivers, "offline_drivers": city.offline_drivers, "open": city.open_fleet}
+    return findings | {"fleet": fleet, "levels": city.response.levels, "scenarios": scenarios}
+
+
+def _planner(options: Options, limits: Limits, city: City) -> Planner:
+    if options.method in (None, "fast"):
+        return FastPlanner(city, limits.gap)
+    from hedgeway.models.heatmap.extensive import ExtensivePlanner
+
+    return ExtensivePlanner(city, options.solver, limits, joint=options.method == "joint")
+
+
+def _now(city: City, options: Options, scenarios: int, limits: Limits) -> Findings:
+    return _plain(answer_now(city, _planner(options, limits, city), scenarios, options.seed))
+
+
+def _plain(value: Any) -> Any:
+    """A checkpoint cannot store NumPy's numbers."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _check_size(city: City, scenarios: int, method: str) -> None:
+    """Refuse what would exhaust the memory, or never finish."""
+    ahead, levels = min(city.planning.look_ahead + 1, city.epochs), city.response.levels
+    lanes = np.minimum(city.demand.mean * city.demand.profile.max(), 1) if method == "fast" else city.demand.mean > 0
+    listed = len(city.today.state.orders) if city.today else 0
+    each_epoch = lanes @ np.clip(city.slack + 1, 0, ahead) + city.links.size + (listed if method == "fast" else 0)
+    views = sum(levels * math.comb(int(degree) + levels - 1, degree) for degree in city.links[:, :-1].sum(axis=1))
+    variables = scenarios * ahead * (each_epoch + 2 * views * (method == "joint")) + 2 * views * (method == "extensive")
+    if variables > _MOST_VARIABLES[method]:
+        raise InputError(
+            f"The look-ahead would have about {variables:,.0f} variables, and the method {method} takes "
+            f"{_MOST_VARIABLES[method]:,}. Lower --scenarios or the setting look_ahead"
+            f"{'' if method == 'fast' else ', or use --method fast'}."
+        )
+    whole_day = city.epochs * ((lanes @ np.clip(city.slack + 1, 0, city.epochs)) + city.links.size)
+    if city.compare and whole_day > _MOST_VARIABLES["fast"]:
+        raise InputError(
+            f"A day would have about {whole_day:,.0f} possible pickups and moves, and {_MOST_VARIABLES['fast']:,} is "
+            "the most. Lower the setting epochs, or lengthen epoch_minutes."
+        )
+
+
+def warm_up() -> None:
+    """Play a toy day that reaches every kernel."""
+    response = Response(np.eye(2) / 2, np.zeros((2, 2)), np.zeros(2))
+    demand = Demand(np.ones(4), np.zeros(4), np.ones(2))
+    city = City(("a", "b"), np.eye(2), np.ones((2, 2), dtype=np.int64), ~np.eye(2, dtype=bool), demand, response, 2)
+    Simulator(city, 0, 1, partial(FastPlanner, tolerance=1.0))(LOOK_AHEAD, 0)
+
+
+STUDY = Study(METHODS, solve, warm_up=warm_up)

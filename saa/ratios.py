@@ -1,0 +1,29 @@
+"""Fieller's interval for the ratio of two means, from paired observations."""
+
+import math
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.statistics import Estimate, t_factor
+
+
+def ratio_of_means(numerators: Floats, denominators: Floats, confidence: float) -> Estimate:
+    """The interval holds each ratio r at which a t-test cannot tell `numerators - r * denominators` from zero.
+
+    It has no ends if the denominator's mean is itself not clear of zero. The ratio is NaN if that mean is zero.
+    """
+    top, bottom = float(numerators.mean()), float(denominators.mean())
+    if bottom == 0:
+        return Estimate(math.nan, -math.inf, math.inf)
+    ratio = top / bottom
+    # Solved for the distance from the ratio, which loses no digits when the two move together.
+    spread = (
+        np.cov(numerators - ratio * denominators, denominators) * t_factor(len(numerators), (1 + confidence) / 2) ** 2
+    )
+    clearance = bottom**2 - spread[1, 1]
+    if clearance <= 0:
+        return Estimate(ratio, -math.inf, math.inf)
+    centre = ratio - spread[0, 1] / clearance
+    margin = math.sqrt(spread[0, 1] ** 2 + clearance * spread[0, 0]) / clearance
+    return Estimate(ratio, float(centre - margin), float(centre + margin))
