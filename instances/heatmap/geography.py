@@ -26,7 +26,8 @@ def read_travel(workbook: Workbook, zones: dict[str, int], logged: Floats) -> tu
     stated = np.full(minutes.shape, np.nan)
     for row in table:
         pair = zones[row["origin"]], zones[row["destination"]]
-        minutes[pair] = row["minutes"]
+        if row.has("minutes"):
+            minutes[pair] = row["minutes"]
         stated[pair] = np.nan if row["neighbours"] is None else row["neighbours"]
     minutes = np.where(np.isinf(minutes), minutes.T, minutes)
     stated = np.where(np.isnan(stated), stated.T, stated)

@@ -67,6 +67,9 @@ def _check_sheets(workbook: Workbook) -> None:
         workbook["Trips"].fault(None, "time", "demand is given by Demand and Trips. Keep only one of them.")
     elif not (demand.rows or workbook["Trips"].rows or workbook["Drivers"].rows or workbook.faults):
         workbook.faults.append("Demand: no demand is given. Add rows to one of the sheets Demand and Trips.")
+    for row in workbook["Travel"]:
+        if not (row.has("minutes") or row.has("neighbours") or row.refused):
+            workbook["Travel"].fault(row, "minutes", "the cell is blank. Give the minutes, or delete the row.")
     for row in demand:
         if row.has("mean", "sd") and row["sd"] < (1 - _ROUNDING) * math.sqrt(row["mean"]) - 0.005:
             demand.fault(
