@@ -41,7 +41,9 @@ SHEETS = (
         (
             _ORIGIN,
             _DESTINATION,
-            Field("minutes", "number", "From pickup until the driver is free again.", "minutes", optional=True, high=_DAY),
+            Field(
+                "minutes", "number", "From pickup until the driver is free again.", "minutes", optional=True, high=_DAY
+            ),
             Field(
                 "neighbours",
                 "yes/no",
