@@ -1,5 +1,7 @@
 import json
 
+# Pyomo's log keeps the standard output that it finds on import, which must not be one test's capture.
+import pyomo.common.log  # noqa: F401
 import pytest
 
 from hedgeway import cli
