@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -55,7 +56,12 @@ def _run_on_ranks() -> int:
     from hedgeway.saa import ranks
 
     def lead() -> int:
-        status = run(sys.argv[1:])
+        try:
+            status = run(sys.argv[1:])
+        except Exception:
+            # Left to the interpreter, the exit would wait for the tasks in hand.
+            traceback.print_exc()
+            status = 1
         ranks.abort_if_busy(status)
         return status
 
