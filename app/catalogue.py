@@ -42,3 +42,12 @@ MODELS = {
 def example_models() -> dict[str, Model]:
     """Each example's name, and the model that it belongs to."""
     return {name: model for model in MODELS.values() for name in model.format.examples}
+
+
+def load_model(name: str | None) -> None:
+    """Import what a worker needs: the engine, and the model if it is known yet."""
+    from hedgeway.saa.workers import load_engine
+
+    load_engine()
+    if name is not None:
+        resolve_name(f"hedgeway.models.{MODELS[name].study_name}")

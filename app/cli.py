@@ -1,5 +1,6 @@
 """The program's entry: threads, signals, MPI and the exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hedgeway.saa.errors import HedgewayError, InputError
-from hedgeway.saa.launch import ONE_THREAD, launched_rank, launched_ranks
+from hedgeway.saa.launch import ONE_THREAD, collect_garbage_rarely, launched_rank, launched_ranks
 from hedgeway.terminal import say
 
 # Typer's own status for Ctrl-C.
@@ -19,10 +20,14 @@ _INTERRUPTED = 130
 def main() -> NoReturn:
     # The workers fill the cores. This must come before NumPy is loaded.
     os.environ.update(ONE_THREAD)
+    collect_garbage_rarely()
     signal.signal(signal.SIGTERM, _interrupt)
     signal.signal(signal.SIGINT, _interrupt)
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", sys.stderr)
-    sys.exit(run(sys.argv[1:]) if launched_ranks() == 1 else _run_on_ranks())
+    status = run(sys.argv[1:]) if launched_ranks() == 1 else _run_on_ranks()
+    # Spares the interpreter a last walk over everything that was loaded.
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -17,6 +17,7 @@ from hedgeway.saa.errors import InputError
 from hedgeway.terminal import say, shown_progress
 
 if TYPE_CHECKING:
+    from hedgeway.instance import Instance
     from hedgeway.result import Result
     from hedgeway.running import Session
 
@@ -33,8 +34,8 @@ Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the re
 Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 
-# What drawing the reports and closing down take out of a time limit.
-_REPORT_SECONDS = 2.0
+# What drawing the reports takes out of a time limit, at least. On any machine it is about as long as the imports.
+_REPORT_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
@@ -94,15 +95,18 @@ def _pairs(flag: str, words: Sequence[str] | None) -> dict[str, str]:
 
 
 @contextmanager
-def _session(flags: RunFlags, workers: int | None = None) -> Iterator["Session"]:
+def _session(flags: RunFlags, instance: "Instance | None" = None) -> Iterator["Session"]:
+    from hedgeway.catalogue import load_model
     from hedgeway.saa.options import Options
     from hedgeway.saa.workers import open_workers
 
-    count = Options.from_keywords({"workers": workers} | flags.options()).workers
-    with open_workers(count) as team, shown_progress() as progress:
+    count = Options.from_keywords({"workers": instance and instance.settings["workers"]} | flags.options()).workers
+    preload, before = functools.partial(load_model, instance.model if instance else None), time.process_time()
+    with open_workers(count, preload) as team, shown_progress() as progress:
         from hedgeway.running import Session
 
-        yield Session(team, flags.options(), flags.resume, progress, _REPORT_SECONDS)
+        preload()
+        yield Session(team, flags.options(), flags.resume, progress, max(_REPORT_SECONDS, time.process_time() - before))
 
 
 def _deliver(result: "Result", out: Path) -> None:
@@ -115,7 +119,7 @@ def _run(workbook: Path, plan: Path | None, out: Path, flags: RunFlags) -> None:
     from hedgeway.instance import load
 
     instance = load(workbook, flags.settings())
-    with _session(flags, instance.settings["workers"]) as session:
+    with _session(flags, instance) as session:
         result = session.run(instance, out / CHECKPOINT, plan, started)
     _deliver(result, out)
 
@@ -211,7 +215,7 @@ def sweep(
         name: [value for value in listed.split(",") if value.strip()] for name, listed in _pairs("--vary", vary).items()
     }
     instance = load(workbook, flags.settings())
-    with _session(flags, instance.settings["workers"]) as session:
+    with _session(flags, instance) as session:
         from hedgeway.sweeping import run_sweep
 
         result = run_sweep(session, instance, values, out / CHECKPOINT)

@@ -38,7 +38,13 @@ def generated(folder: Path, name: str, **options: Any) -> Path:
 
 
 def solve(workbook: Path, out: Path, *flags: str, launcher: Sequence[str] = ()) -> Run:
-    command = [*launcher, sys.executable, "-m", "hedgeway", "solve", str(workbook), "--out", str(out), *flags]
+    seconds, megabytes = measure("solve", str(workbook), "--out", str(out), *flags, launcher=launcher)
+    return Run(json.loads((out / "result.json").read_text("utf-8")), seconds, megabytes)
+
+
+def measure(*arguments: str, launcher: Sequence[str] = ()) -> tuple[float, float]:
+    """The seconds and the peak megabytes of one command."""
+    command = [*launcher, sys.executable, "-m", "hedgeway", *arguments]
     started, peak = time.monotonic(), 0.0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None:
@@ -47,7 +53,7 @@ def solve(workbook: Path, out: Path, *flags: str, launcher: Sequence[str] = ()) 
         seconds = time.monotonic() - started
         if process.returncode:
             raise SystemExit(f"{' '.join(command)} failed:\n{process.communicate()[1]}")
-    return Run(json.loads((out / "result.json").read_text("utf-8")), seconds, peak)
+    return seconds, peak
 
 
 def _peak_megabytes(pid: int) -> float:

@@ -68,6 +68,9 @@ class Sampled(Procedure):
         for look in itertools.count():
             name = f"{attempt}.{look}"
             plan, forecast = self.look(name, plans, sizes)
+            if self.options.gap is None and forecast.unproven > self.target * abs(forecast.cost):
+                # No sample reaches the target then, and solves that cannot close are the slowest.
+                self.growth = self.growth.without_more_scenarios(sizes)
             path = self.growth.path(sizes, forecast, self.target, self.options.confidence)
             affordable = [step for step in path if self.fits(step, 0.7)]
             self.runner.ran_out_of_time |= len(affordable) < len(path)

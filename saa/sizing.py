@@ -72,6 +72,9 @@ class Growth:
     def more_evaluation(self, sizes: Sizes) -> Sizes:
         return replace(sizes, batch_size=min(2 * sizes.batch_size, self.largest.batch_size))
 
+    def without_more_scenarios(self, sizes: Sizes) -> "Growth":
+        return replace(self, largest=replace(self.largest, scenarios=sizes.scenarios))
+
     def can_grow(self, sizes: Sizes) -> bool:
         return self.more_evaluation(self.more_scenarios(sizes)) != sizes
 

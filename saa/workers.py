@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ from importlib import import_module
 from typing import Any
 
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.launch import ONE_THREAD, launched_ranks
+from hedgeway.saa.launch import ONE_THREAD, collect_garbage_rarely, launched_ranks
 
 
 class WorkerDiedError(SolveError):
@@ -48,9 +49,18 @@ class Workers:
                 future.cancel()
 
 
+def load_engine() -> None:
+    import_module("hedgeway.saa.sppy").sppy_module("utils.xhat_eval")
+    import_module("hedgeway.saa.engine")
+    import_module("scipy.stats.qmc")
+
+
 @contextmanager
-def open_workers(count: int | None) -> Iterator[Workers]:
-    """The MPI ranks if a launcher started this run, else `count` processes: by default one a core."""
+def open_workers(count: int | None, preload: Callable[[], Any] = load_engine) -> Iterator[Workers]:
+    """The MPI ranks if a launcher started this run, else `count` processes: by default one a core.
+
+    `preload` imports what the tasks will need.
+    """
     if launched_ranks() > 1:
         from hedgeway.saa.ranks import rank_workers
 
@@ -62,19 +72,26 @@ def open_workers(count: int | None) -> Iterator[Workers]:
     if count == 1:
         yield Workers()
         return
-    executor = loky.ProcessPoolExecutor(count, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD)
+    context = None
+    if _can_fork():
+        # Copies of this process need not spend seconds on the same imports.
+        preload()
+        context = multiprocessing.get_context("fork") if _can_fork() else None
+    executor = loky.ProcessPoolExecutor(
+        count, context=context, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+    )
     try:
         # The first task starts the processes, which then load while the caller prepares.
         for _ in range(count):
-            executor.submit(load_engine)
+            executor.submit(preload)
         yield Workers(executor, count)
     finally:
         executor.shutdown(kill_workers=True)
 
 
-def load_engine() -> None:
-    import_module("hedgeway.saa.sppy").sppy_module("utils.xhat_eval")
-    import_module("hedgeway.saa.engine")
+def _can_fork() -> bool:
+    """A copy of a process is sound only if it has no other thread and holds no licence."""
+    return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1 and "gurobipy" not in sys.modules
 
 
 def _follow_parent(parent: int) -> None:
@@ -86,6 +103,8 @@ def _follow_parent(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    collect_garbage_rarely()
     if os.name == "posix":
         # Pyomo makes a lock on import. Under any other start method, killing this worker would leak it.
         multiprocessing.set_start_method("fork", force=True)

@@ -57,7 +57,8 @@ class ScenarioModels:
     ) -> pyo.ConcreteModel:
         """The path formulation cut down to these paths and their lanes, for a plan that books these options."""
         lanes = list(dict.fromkeys(path[0] for path in paths))
-        data = self._data(demand, lanes, list(options)) | {"PATHS": {None: paths}}
+        # Every option here is booked, so the rows that reserve one before its use would hold nothing back.
+        data = self._data(demand, lanes, list(options)) | {"PATHS": {None: paths}, "CROSSINGS": {None: []}}
         return _path_model(tightened).create_instance({None: data})
 
     def flows(self, demand: Floats) -> pyo.ConcreteModel:

@@ -197,7 +197,7 @@ def test_a_signal_leaves_the_best_certified_result(tmp_path, book, ranks):
 def test_a_dead_worker_ends_the_run(tmp_path, book, ranks):
     with started(tmp_path, "solve", book, *LONG, "--out", "out", "--workers", 2, ranks=ranks) as process:
         wait_until(lambda: "Pricing the plan" in log(tmp_path))
-        mark = "LokyProcess" if not ranks else f"{sys.executable}\0-m\0hedgeway"
+        mark = f"{sys.executable}\0-m\0hedgeway"
         os.kill(max(pid for pid in working_in(tmp_path) if mark in command_line(pid)), signal.SIGKILL)
         assert ended(process, tmp_path) != 0
     assert ("worker process died" if not ranks else "Killed") in log(tmp_path)

@@ -1,0 +1,83 @@
+"""Rerun the tables of Alnaggar (2021), chapter 2, beside the printed figures in distribution_thesis.csv.
+
+    python benchmarks/distribution_tables.py families       Tables 2.3 and 2.4
+    python benchmarks/distribution_tables.py sensitivity    Table 2.5
+
+Each cell is ours, then the thesis's in brackets. Seconds leave out the program's start and the reports.
+"""
+
+import argparse
+import csv
+import statistics
+from pathlib import Path
+from typing import Any
+
+import hedgeway
+from hedgeway.running import Session
+from hedgeway.saa.workers import open_workers
+from support import generated, header, row, workspace
+
+TITLES = {
+    "gap": "Gap %",
+    "seconds": "Seconds",
+    "vss": "VSS %",
+    "outsourcing": "Outsourcing %",
+    "mean_value_outsourcing": "of mean-value plan",
+    "utilisation": "Utilisation %",
+    "mean_value_utilisation": "of mean-value plan",
+}
+DECIMALS = {"gap": 2, "seconds": 0}
+
+
+def figures(result: hedgeway.Result) -> dict[str, float]:
+    found = {"gap": 100 * result.gap, "seconds": result.seconds, "vss": 100 * result.vss["relative"]}
+    for prefix, plan in (("", "plan"), ("mean_value_", "mean_value_plan")):
+        for name in ("outsourcing", "utilisation"):
+            found[prefix + name] = 100 * (result.operations[plan][name] or 0)
+    return found
+
+
+def rerun(session: Session, folder: Path, printed: dict[str, Any], instances: int) -> dict[str, float]:
+    family = {"set": printed["family"][:-1], "setting": printed["family"][-1]}
+    family |= {name: printed[name] for name in ("spot_factor", "holding_scale")}
+    runs = [
+        figures(session.run(hedgeway.load(generated(folder, "book", instance=number, **family)), None))
+        for number in range(1, instances + 1)
+    ]
+    return {name: statistics.mean(run[name] for run in runs) for name in TITLES}
+
+
+def beside(ours: dict[str, float], printed: dict[str, Any], names: list[str]) -> list[str]:
+    return [f"{ours[n]:,.{DECIMALS.get(n, 1)}f} ({float(printed[n]):,.{DECIMALS.get(n, 1)}f})" for n in names]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["families", "sensitivity"])
+    parser.add_argument("--instances", type=int, default=1, help="for each row; the thesis has 5")
+    parser.add_argument("--sets", type=int, nargs="+", default=range(1, 11))
+    parser.add_argument("--settings", default="ABCD")
+    arguments = parser.parse_args()
+    with Path(__file__).with_name("distribution_thesis.csv").open() as file:
+        rows = [
+            printed
+            for printed in csv.DictReader(file)
+            if int(printed["family"][:-1]) in arguments.sets and printed["family"][-1] in arguments.settings
+        ]
+    # Only Tables 2.3 and 2.4 give times. Their rows are also the base case of Table 2.5.
+    families = arguments.table == "families"
+    rows = [printed for printed in rows if bool(printed["seconds"]) == families]
+    keys = ["family"] if families else ["family", "spot_factor", "holding_scale"]
+    names = [name for name in TITLES if rows[0][name]]
+    header(*(key.replace("_", " ").capitalize() for key in keys), *(TITLES[name] for name in names))
+    with workspace() as folder, open_workers(None) as workers:
+        session = Session(workers, {}, warm=True)
+        # Loads the kernels on every worker, so that the first row is not charged for it.
+        session.run(hedgeway.load(generated(folder, "book")), None)
+        for printed in rows:
+            ours = rerun(session, folder, printed, arguments.instances)
+            row(*(printed[key] for key in keys), *beside(ours, printed, names))
+
+
+if __name__ == "__main__":
+    main()
