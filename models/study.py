@@ -69,6 +69,7 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
             "scenarios": sizes.scenarios,
             "replications": sizes.replications,
             "evaluation_scenarios": sizes.evaluation_scenarios,
+            "quick_scenarios": len(plan.costs) if len(plan.costs) > sizes.evaluation_scenarios else 0,
             "batch_costs": [] if certificate.exact else plan.batch_costs.tolist(),
             "attempt": certificate.attempt + 1,
             "bound_confidence": certificate.bound_confidence,

@@ -154,10 +154,11 @@ def _bounds_in_words(result: Record) -> list[Block]:
             f"The list of {scenarios} was solved whole, so there is no sampling error. "
             f"No plan costs less than {lower}, and this plan costs {upper}."
         ]
+    quick = f" solved in full and {more:,} more estimated quickly" if (more := sampling["quick_scenarios"]) else ""
     return [
         f"No plan has an expected cost below {lower}. That bound is a t-interval over the proven bounds of "
         f"{counted(sampling['replications'], 'independent sample')} of {scenarios}. This plan's expected cost is "
-        f"below {upper}, from at least {counted(sampling['evaluation_scenarios'], 'fresh scenario')} in "
+        f"below {upper}, from {counted(sampling['evaluation_scenarios'], 'fresh scenario')}{quick}, in "
         f"{len(sampling['batch_costs'])} independent batches. Each bound holds at {confidence} confidence, so the "
         f"gap holds at {level(result['gap_confidence'])} or more.",
         f"Paired on the replications' own scenarios, the {'best' if 'switching' in result else 'chosen'} plan costs "

@@ -1,6 +1,6 @@
 """What the engine proves about a plan."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.statistics import Estimate, relative_gap, relative_to
@@ -30,10 +30,6 @@ class Appraisal:
     batch_costs: Floats
     means: dict[str, Floats]
     cut_short: int
-
-    def raising(self, other: "Appraisal") -> "Appraisal":
-        """`other`, with this one's upper bound if that is the higher. The larger of two valid bounds is valid."""
-        return replace(other, cost=replace(other.cost, high=max(other.cost.high, self.cost.high)))
 
 
 @dataclass(frozen=True)

@@ -46,8 +46,11 @@ class Effort:
     selection_scenarios: int = 256
     foresight_scenarios: int = 128
     longest_whole_list: int = 500
-    guard_scenarios: int = 0
-    """If `estimate` is very quick: how many more scenarios it searches for rare, costly events."""
+    quick_scenarios: int = 0
+    """If `estimate` is very quick: how many more scenarios it adds to the pricing of a plan.
+
+    Its cost in a scenario must then not depend on the sample's other scenarios.
+    """
 
 
 class TwoStageProblem(ABC):
@@ -76,6 +79,10 @@ class TwoStageProblem(ABC):
     def estimate(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
         """Costs of a feasible recourse that is good and quickly found: never below `price`."""
         return self.screen(plan, sample, limits)
+
+    def estimate_in_full(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
+        """`estimate`, however long it takes."""
+        return self.estimate(plan, sample, Limits(limits.gap, effort=limits.effort))
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
         """Anything that speeds up `solve` on similar samples. It arrives there as `start`."""

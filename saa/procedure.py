@@ -9,6 +9,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certificate import Appraisal, Certificate, GivenPlan
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.problem import SampleSolution, TwoStageProblem
+from hedgeway.saa.refinement import Refinement
 from hedgeway.saa.sampling import Source
 from hedgeway.saa.statistics import Estimate
 from hedgeway.saa.steps import Batches, Steps
@@ -56,7 +57,7 @@ class Procedure:
         return self.runner.gather(step, tasks, time_share * self.share)
 
     def price(
-        self, plan: Floats, batches: Batches, confidence: float
+        self, plan: Floats, batches: Batches, confidence: float, many: Batches | None = None
     ) -> tuple[Appraisal, Appraisal, Estimate, GivenPlan | None]:
         """The plan, the mean-value plan on the same scenarios, their difference, and the user's plan."""
         plans = [
@@ -64,7 +65,9 @@ class Procedure:
             *([] if self.given is None else [("price", self.given)]),
             ("screen", self.mean_value.plan),
         ]
-        chosen, *own, rival = self.steps.appraise(PRICE, plans, batches, self.pricing_gap, confidence, 0.9 * self.share)
+        refinement = many and Refinement.of(self.steps, [each for _, each in plans], batches, many, self.pricing_gap)
+        appraisals = self.steps.appraise(PRICE, plans, batches, self.pricing_gap, confidence, 0.9 * self.share)
+        chosen, *own, rival = refinement.applied(appraisals, confidence) if refinement else appraisals
         if not math.isfinite(chosen.cost.value):
             raise SolveError(
                 "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "

@@ -10,14 +10,13 @@ from hedgeway.saa import steps as work
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certificate import Appraisal, Certificate, Replication, Sizes
 from hedgeway.saa.procedure import BOUND, CHOOSE, EXPLORE, PRICE, Procedure, cheapest, checked_bound, feasible_plans
-from hedgeway.saa.sizing import Forecast, Growth
+from hedgeway.saa.sizing import Forecast, Growth, quick_batch_size
 from hedgeway.saa.statistics import one_sided, relative_gap, skewed_upper
 from hedgeway.saa.steps import Batches, Steps, distinct_plans
 
 SAMPLED_GAP = 0.005
 _EXPLORING_REPLICATIONS = 4
 _SCREENING_BATCHES = 8
-_GUARD_FACTOR = 32
 # The share of the allowed error that the first certificate spends. Later ones halve what is left.
 _FIRST_SHARE = 0.8
 
@@ -132,12 +131,14 @@ class Sampled(Procedure):
         self.seconds_to_estimate = self.seconds_since(before, CHOOSE) / (len(seen.costs) + len(fresh.costs))
         self.seconds_to_price = max(self.seconds_to_price, self.seconds_to_estimate)
         if not math.isfinite(seen.cost.value + fresh.cost.value):
-            return plan, Forecast(0.0, 0.0, math.inf, sizes.scenarios, 0.0, batch_size)
+            return plan, Forecast(0.0, 0.0, math.inf, sizes.scenarios, 0.0, batch_size, self.problem.effort)
         found = np.minimum([solution.objective for solution in solutions], seen.batch_costs)
         proven = np.clip([solution.bound for solution in solutions], self.problem.cost_floor, found)
         unproven, shortfall = float(np.mean(found - proven)), float(np.mean(seen.batch_costs - found))
         spread = float(fresh.batch_costs.std(ddof=1))
-        return plan, Forecast(fresh.cost.value, unproven, shortfall, sizes.scenarios, spread, batch_size)
+        return plan, Forecast(
+            fresh.cost.value, unproven, shortfall, sizes.scenarios, spread, batch_size, self.problem.effort
+        )
 
     def seconds_since(self, before: dict[str, float], step: str) -> float:
         return self.runner.task_seconds[step] - before.get(step, 0.0)
@@ -156,13 +157,9 @@ class Sampled(Procedure):
         rivals = [("estimate", solution.plan) for solution in solutions]
         estimates = self.steps.appraise(step, rivals, unseen, self.pricing_gap, confidence, 0.15)
 
-        guarded = self.guard(attempt, plan, sizes, confidence)
         before = dict(self.runner.task_seconds)
         batches = self.steps.draws(f"price {attempt}", sizes.batches, sizes.batch_size)
-        chosen, rival, saving, given = self.price(plan, batches, confidence)
-        chosen = guarded[0].raising(chosen) if guarded else chosen
-        if guarded and given:
-            given = replace(given, appraisal=guarded[1].raising(given.appraisal))
+        chosen, rival, saving, given = self.price(plan, batches, confidence, self.quick_batches(attempt, sizes))
         self.seconds_to_price = self.seconds_since(before, PRICE) / (2 * sizes.evaluation_scenarios)
         return Certificate(
             status="",
@@ -187,18 +184,13 @@ class Sampled(Procedure):
             ],
         )
 
-    def guard(self, attempt: int, plan: Floats, sizes: Sizes, confidence: float) -> list[Appraisal]:
-        """Second upper bounds from far more scenarios, for the plan and the user's.
-
-        A sample that happens to miss a rare, costly event has both a low mean and a narrow interval.
-        """
-        size = min(self.problem.effort.guard_scenarios // sizes.batches, _GUARD_FACTOR * sizes.batch_size)
-        plans = [("estimate", each) for each in (plan, self.given) if each is not None]
-        seconds = self.seconds_to_estimate * size * sizes.batches * len(plans) / self.runner.workers.count
-        if size <= sizes.batch_size or seconds > 0.1 * self.runner.remaining():
-            return []
-        batches = self.steps.draws(f"guard {attempt}", sizes.batches, size)
-        return self.steps.appraise("Looking for rare events", plans, batches, self.pricing_gap, confidence, 0.4)
+    def quick_batches(self, attempt: int, sizes: Sizes) -> Batches | None:
+        """The further scenarios for a refinement, if the model has a quick estimate and there is time."""
+        size, plans = quick_batch_size(sizes, self.problem.effort), 2 + (self.given is not None)
+        seconds_each = self.seconds_to_estimate * sizes.batches * plans / self.runner.workers.count
+        while size > sizes.batch_size and seconds_each * (size + sizes.batch_size) > 0.3 * self.runner.remaining():
+            size //= 2
+        return self.steps.draws(f"quick {attempt}", sizes.batches, size) if size > sizes.batch_size else None
 
     def foresight_batches(self) -> Batches:
         size = max(self.problem.effort.foresight_scenarios // _SCREENING_BATCHES, 1)

@@ -14,6 +14,17 @@ BATCHES = 16
 _ASKED_GROWTH = 32
 # A certificate's gap is random, so aim below the target.
 _AIM = 0.7
+_QUICK_FACTOR = 32
+
+
+def quick_batch_size(sizes: Sizes, effort: Effort) -> int:
+    """The scenarios in a batch that set a price's variance: more than are priced, where estimates are quick.
+
+    Beyond the model's own sizes, they grow with those that are priced.
+    """
+    growth = max(sizes.evaluation_scenarios // effort.most_evaluation_scenarios, 1)
+    quick = min(min(effort.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, _QUICK_FACTOR * sizes.batch_size)
+    return max(quick, sizes.batch_size)
 
 
 @dataclass(frozen=True)
@@ -28,12 +39,13 @@ class Forecast:
     shortfall_scenarios: int
     batch_sd: float
     batch_size: int
+    effort: Effort
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
         bias = self.shortfall * math.sqrt(self.shortfall_scenarios / sizes.scenarios)
         below = bias + self._margin(sizes.replications, sizes.scenarios, confidence)
-        return below, self._margin(sizes.batches, sizes.batch_size, confidence)
+        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.effort), confidence)
 
     def _margin(self, count: int, size: int, confidence: float) -> float:
         # Stratified samples improve faster than the square root, so this errs towards more work.

@@ -68,7 +68,7 @@ class Steps:
         return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
 
     def pricing_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[Pricing]]:
-        """`way` is the problem's method: `price`, `screen` or `estimate`."""
+        """`way` is the problem's method: `price`, `screen`, `estimate` or `estimate_in_full`."""
         return [self.task(price_plan, Pricing, way, plan, source, gap=gap) for source in batches.sources]
 
     def appraise(

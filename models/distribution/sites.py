@@ -39,10 +39,10 @@ class Sites(DistributionProblem):
             # A few lanes do not average out, so a small network needs larger samples. It can also afford them.
             most_scenarios=max(affordable(52_000, 64, 128), affordable(6_400, 64, 2048)),
             evaluation_scenarios=affordable(128_000, 64, 256),
-            most_evaluation_scenarios=max(affordable(104_000, 256, 512), affordable(40_000, 256, 16_384)),
+            most_evaluation_scenarios=affordable(12_800, 256, 4096),
             selection_scenarios=affordable(208_000, 256, 1024),
             foresight_scenarios=affordable(6_400, 16, 128),
-            guard_scenarios=affordable(1_640_000, 512, 8192),
+            quick_scenarios=affordable(410_000, 512, 16_384),
             longest_whole_list=max(100_000 // lanes, 100),
         )
 

@@ -27,8 +27,8 @@ _MANY_PRICES = 1500
 def _effort(day: Day, method: str) -> Effort:
     market = day.periods[0].market
     if isinstance(market, Region) and method == "auto" and day.formulation != "split":
-        # An expiry is rare and costly, which is what the guard looks for.
-        return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, guard_scenarios=200_000 // len(day.periods))
+        # An expiry is rare and costly, so it takes many scenarios to see.
+        return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=200_000 // len(day.periods))
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
     if kinds * len(day.periods) < _MANY_PRICES:
         return Effort(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)

@@ -137,7 +137,7 @@ def test_all_bad_options_are_listed():
 class RareLoss(Newsvendor):
     """One scenario in a thousand costs a great deal more, and the rest hardly vary."""
 
-    effort = replace(Newsvendor.effort, guard_scenarios=8192)
+    effort = replace(Newsvendor.effort, quick_scenarios=8192)
 
     def price(self, plan, sample, limits):
         return Pricing(1000 + 500.0 * (sample.values[:, 0] > MEAN + SD * stats.norm.isf(0.001)))
@@ -145,5 +145,28 @@ class RareLoss(Newsvendor):
 
 def test_the_upper_bound_allows_for_an_event_that_its_sample_may_miss():
     found = [run(RareLoss(), seed=seed, evaluation_scenarios=256, scenarios=8, sampling="latin") for seed in range(60)]
-    assert sum(each.expected_cost == 1000 for each in found) > 30
     assert often_enough([each.upper_bound >= 1000.5 for each in found], 0.95)
+
+
+class Roughly(Newsvendor):
+    """Its quick estimate is always too high, by much more than the bounds' width."""
+
+    effort = replace(Newsvendor.effort, quick_scenarios=2048)
+
+    def estimate(self, plan, sample, limits):
+        return Pricing(self.price(plan, sample, limits).costs + 0.1 * np.abs(sample.values[:, 0]))
+
+
+def test_quick_estimates_narrow_the_upper_bound_and_do_not_bias_it():
+    sizes = {"sampling": "plain", "confidence": 0.8, "scenarios": 16, "evaluation_scenarios": 64, "replications": 2}
+    found = [run(Roughly(), seed=seed, **sizes) for seed in range(RUNS)]
+    costs = np.array([true_cost(each.chosen.plan) for each in found])
+    above = [each.upper_bound >= cost for each, cost in zip(found, costs, strict=True)]
+    assert often_enough(above, 0.8)
+    assert sum(above) <= stats.binom.ppf(0.998, RUNS, 0.8)
+    savings = true_cost(np.full(3, MEAN)) - costs
+    assert often_enough(
+        [one.vss.low <= saving <= one.vss.high for one, saving in zip(found, savings, strict=True)], 0.8
+    )
+    plain = run(**sizes)
+    assert found[0].upper_bound - found[0].expected_cost < (plain.upper_bound - plain.expected_cost) / 2
