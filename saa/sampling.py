@@ -1,5 +1,6 @@
 """Seeded samples. Each is keyed by its purpose and index, never by who draws it or when."""
 
+import functools
 import warnings
 import zlib
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.uncertainty import Sample, Uncertainty
 
 _SOBOL_DIMENSIONS = 21201
+_REMEMBERED_LEVELS = 100_000
 
 
 def random_stream(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
@@ -47,9 +49,16 @@ class Draw:
     size: int
 
     def sample(self, uncertainty: Uncertainty) -> Sample:
-        rng = random_stream(self.seed, self.purpose, self.index)
-        levels = uniform_levels(self.scheme, self.size, uncertainty.dimension, rng)
-        return Sample.equally_likely(uncertainty.scenarios_at(levels))
+        draw = _remembered_levels if self.size * uncertainty.dimension <= _REMEMBERED_LEVELS else _levels
+        return Sample.equally_likely(uncertainty.scenarios_at(draw(self, uncertainty.dimension).copy()))
+
+
+def _levels(draw: Draw, dimension: int) -> Floats:
+    return uniform_levels(draw.scheme, draw.size, dimension, random_stream(draw.seed, draw.purpose, draw.index))
+
+
+# Plans are compared on the same draws, and scrambling Sobol points can take longer than pricing them.
+_remembered_levels = functools.lru_cache(32)(_levels)
 
 
 @dataclass(frozen=True)
