@@ -67,8 +67,7 @@ class Sampled(Procedure):
         for look in itertools.count():
             name = f"{attempt}.{look}"
             plan, forecast = self.look(name, plans, sizes)
-            if self.options.gap is None and forecast.unproven > self.target * abs(forecast.cost):
-                # No sample reaches the target then, and solves that cannot close are the slowest.
+            if self.out_of_reach(forecast):
                 self.growth = self.growth.without_more_scenarios(sizes)
             path = self.growth.path(sizes, forecast, self.target, self.options.confidence)
             affordable = [step for step in path if self.fits(step, 0.7)]
@@ -84,6 +83,10 @@ class Sampled(Procedure):
             plans, sizes = [plan], replace(sizes, scenarios=wanted.scenarios // 2)
         raise AssertionError("unreachable")
 
+    def out_of_reach(self, forecast: Forecast) -> bool:
+        """Whether the solves alone miss the default gap. Such solves are the slowest, and larger samples no help."""
+        return self.options.gap is None and forecast.unproven > self.target * abs(forecast.cost)
+
     def tune_solves(self, forecast: Forecast, sizes: Sizes) -> None:
         """Prove no more finely than sampling can show, and work harder where the proof holds the gap open."""
         scale = abs(forecast.cost)
@@ -92,6 +95,8 @@ class Sampled(Procedure):
             self.solving_gap = max(self.solving_gap, noise / scale / 3)
         elif forecast.unproven + noise > 0.8 * self.target * scale:
             self.effort = 2.0
+        if self.out_of_reach(forecast):
+            self.effort = 0.5
 
     def cut_down(self, sizes: Sizes) -> Sizes:
         """Halve whichever sample takes longer until a certificate fits the time, or neither can shrink."""

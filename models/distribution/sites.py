@@ -42,7 +42,7 @@ class Sites(DistributionProblem):
             most_evaluation_scenarios=affordable(12_800, 256, 4096),
             selection_scenarios=affordable(208_000, 256, 1024),
             foresight_scenarios=affordable(6_400, 16, 128),
-            quick_scenarios=affordable(410_000, 512, 16_384),
+            quick_scenarios=max(affordable(410_000, 512, 4096), affordable(200_000, 512, 16_384)),
             longest_whole_list=max(100_000 // lanes, 100),
         )
 
