@@ -19,6 +19,7 @@ from scipy.special import rel_entr
 from hedgeway.saa.arrays import Floats, Ints
 
 _LEAST_RATIO = 1e-100
+_ROUNDING = 1e-14
 # A failed solve can leave multipliers so wild that none at all prove more.
 _ABSURD = 1e15
 
@@ -158,9 +159,10 @@ class EntropyProgram:
         reduced = numbers.cost + rise @ self.tops - fall @ self.bottoms - multipliers @ self.matrix
         terms = [multipliers * numbers.rhs, rise * numbers.top, -fall * numbers.bottom]
         parts = np.concatenate([*terms, np.minimum(reduced, 0) * numbers.upper, [numbers.constant]])
-        # The last term outweighs the rounding of huge multipliers.
-        bound = float(parts.sum() - 1e-14 * np.abs(parts).sum())
-        if not abs(bound) < _ABSURD and multipliers.any():
+        # Huge multipliers can cancel in a reduced cost, and their rounding must not count as proof.
+        cancelled = np.abs(multipliers) @ (self._magnitudes @ numbers.upper)
+        bound = float(parts.sum() - _ROUNDING * (np.abs(parts).sum() + cancelled))
+        if not abs(bound) < _ABSURD and (multipliers.any() or (ratios != 1).any()):
             return self.prove(numbers, Guess(guess.point, np.zeros(len(multipliers)), np.ones(len(ratios))))
         return Proof(bound if math.isfinite(bound) else -math.inf, multipliers)
 
@@ -183,6 +185,7 @@ class EntropyProgram:
             starts.append(len(columns))
             rhs.append(-constant)
         self.matrix = sparse.csr_array((entries, columns, starts), shape=(len(rows), len(self.variables)))
+        self._magnitudes = abs(self.matrix)
         self._rhs = _Vector(len(rows), enumerate(rhs))
 
     def _read_objective(self) -> None:

@@ -26,6 +26,12 @@ def plan_as_json(day: Day, plan: Floats) -> dict[str, dict[str, int]]:
 def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
     findings = two_stage_findings(certificate, partial(plan_as_json, day))
     plan, rival, tables, pay = reported(certificate), certificate.mean_value, findings["tables"], day.pay
+    findings["notes"] = []
+    if any(each.cut_short for each in (plan, rival, certificate.chosen)):
+        findings["notes"].append(
+            "Some scenarios were priced at feasible operations that are not proven best. The bounds are valid, but "
+            "the savings between plans may be off by more than their intervals."
+        )
     findings["operations"] = {"plan": _operations(day, plan), "mean_value_plan": _operations(day, rival)}
     for row, replication in zip(tables["replications"], certificate.replications, strict=True):
         row["couriers"] = round(replication.plan.sum())

@@ -24,9 +24,9 @@ _ROSTERS_KEPT = 3
 _MANY_PRICES = 1500
 
 
-def _effort(day: Day, method: str) -> Effort:
+def _effort(day: Day, method: str, solved_directly: bool) -> Effort:
     market = day.periods[0].market
-    if isinstance(market, Region) and method == "auto" and day.formulation != "split":
+    if solved_directly:
         # An expiry is rare and costly, which is what the guard looks for.
         return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, guard_scenarios=200_000 // len(day.periods))
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
@@ -42,7 +42,10 @@ class HybridProblem(TwoStageProblem):
         self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
         self.settled: SampleSolution | None = None
         """With known rates every sample problem is the same one, so its solution can be kept here."""
-        self.effort, self._token = _effort(day, method), uuid.uuid4()
+        in_region = isinstance(day.periods[0].market, Region)
+        self.solved_directly = in_region and method == "auto" and day.formulation != "split"
+        """Without a solver, so that no time limit cuts a pricing short."""
+        self.effort, self._token = _effort(day, method, self.solved_directly), uuid.uuid4()
 
     @property
     def roster(self) -> Roster:

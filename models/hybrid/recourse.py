@@ -25,6 +25,8 @@ _GUESSES_KEPT = 64
 _ALIKE = 0.1
 # A solve that is proven this close is not tried again.
 _CLOSE_ENOUGH = 2e-5
+# A solve that ends further off than this counts as cut short, whatever stopped it.
+_FAILED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -169,12 +171,13 @@ class Solver:
             proofs += [self.program.prove(numbers, guess) for guess in guesses]
             operations, tallies = min(found, key=lambda pair: pair[1][:2].sum())
             cost, proof = tallies[:2].sum(), max(proofs, key=lambda proof: proof.bound)
-            close = cost - proof.bound <= max(gap, _CLOSE_ENOUGH) * max(abs(cost), scale)
-            if close or limits.expired():
+            unproven = (cost - proof.bound) / max(abs(cost), scale)
+            if unproven <= max(gap, _CLOSE_ENOUGH) or limits.expired():
                 break
         slope = proof.multipliers[[self.program.row(self.model.fleet_limit)]]
         intercept = proof.bound - slope * capacity
-        return Outcomes(tallies[None], intercept, slope, int(limits.expired() and not close)), operations
+        cut_short = unproven > max(gap, _CLOSE_ENOUGH if limits.expired() else _FAILED)
+        return Outcomes(tallies[None], intercept, slope, int(cut_short)), operations
 
     def _spare(self, capacity: float, scale: float) -> Guess | None:
         """Of the earlier solves with about this capacity, the one nearest in demand, scaled to it."""

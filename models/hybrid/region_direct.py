@@ -14,7 +14,9 @@ from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Outcomes
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats
 
-_HALVINGS = 56
+# The steps of the search that use false position. The others halve the bracket.
+_FIRST_GUESS, _LAST_GUESS, _MOST_STEPS = 4, 16, 100
+_SPARE_CAPACITY = 1e-12
 _TINY = 1e-300
 
 
@@ -62,29 +64,39 @@ def _search(
     worth: Floats,
     pressure: Floats,
 ) -> None:
-    """Bisect for the least worth at which the fleet can do the work that is left to it."""
-    pull = np.empty(len(service))
+    """Find the least worth at which the fleet can do the work that is left to it.
+
+    That work falls smoothly, where false position is quick, but for jumps as orders start to expire.
+    """
+    pull, tolerance = np.empty(len(service)), _SPARE_CAPACITY * capacity
     for row in range(len(supply)):
-        low, high = 0.0, penalty / service[0] * (1 + 1e-12)
-        for step in range(_HALVINGS + 2):
-            trial = 0.0 if step == 0 else high if step > _HALVINGS else (low + high) / 2
+        low, high, trial = 0.0, penalty / service[0] * (1 + 1e-12), 0.0
+        excess_at_low, excess_at_high, moved_low = 0.0, -capacity, True
+        for step in range(_MOST_STEPS + 1):
             if supply[row] > 0:
                 for band in range(len(service)):
                     pull[band] = preference[band] + sensitivity * min(penalty, trial * service[band])
                 pressure[row] = _settle_crowd(
                     pull, log_demand[row], demand[row], supply[row], pressure[row], ad_hoc[row]
                 )
-            load = 0.0
+            excess = tolerance - capacity
             for band in range(len(service)):
                 if trial * service[band] < penalty:
-                    load += service[band] * (demand[row, band] - ad_hoc[row, band])
-            if load > capacity:
-                low = trial
+                    excess += service[band] * (demand[row, band] - ad_hoc[row, band])
+            if trial == high or abs(excess) < tolerance or (step == 0 and excess <= 0):
+                break
+            # The Illinois rule: an end that stays put counts for half, so that it moves next.
+            if excess > 0:
+                low, excess_at_low, excess_at_high = trial, excess, excess_at_high / (1 + moved_low)
             else:
-                high = trial
-                if step == 0:
-                    break
-        worth[row] = high
+                high, excess_at_high, excess_at_low = trial, excess, excess_at_low / (2 - moved_low)
+            moved_low = excess > 0
+            trial = low + (high - low) * excess_at_low / (excess_at_low - excess_at_high)
+            if not (_FIRST_GUESS <= step <= _LAST_GUESS and low < trial < high):
+                trial = (low + high) / 2
+            if high - low <= 1e-14 * high or step == _MOST_STEPS - 1:
+                trial = high
+        worth[row] = trial
 
 
 def tally(region: Region, orders: Floats, supply: Floats, ad_hoc: Floats, committed: Floats) -> Floats:

@@ -76,7 +76,7 @@ def _action(result: Record) -> str:
     if operations["ad_hoc_share"] < 0.005:
         return f"{action}."
     return (
-        f"{action}, and leave {operations['ad_hoc_share']:.0%} of orders to the crowd at "
+        f"{action}, and leave {shown(operations['ad_hoc_share'], 'share')} of orders to the crowd at "
         f"{shown(operations['mean_price'])} each."
     )
 
