@@ -5,8 +5,6 @@ python benchmarks/hybrid_speed.py grids|commands
 
 import argparse
 import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +12,8 @@ from pathlib import Path
 import hedgeway
 from hedgeway.drafting import write_example, write_generated
 from hedgeway.models.hybrid.network import plan_network
+from hedgeway.models.hybrid.study import warm_up
+from support import header, row, solve
 
 # Table 3 of Behrendt, Savelsbergh and Wang: seconds on MOSEK.
 PRINTED = {3: 10.25, 4: 158.49, 6: 3364.33}
@@ -28,35 +28,36 @@ def grid_file(folder: Path, grid: int) -> Path:
 
 
 def time_grids(folder: Path) -> None:
-    print("grid  method    couriers  cost          proven gap  seconds  peak MB  printed seconds")
+    header("Grid", "Method", "Couriers", "Cost", "Proven gap", "Seconds", "Peak MB so far", "Table 3")
     for grid, method in RUNS:
         day = hedgeway.load(grid_file(folder, grid))._data
         period, started = day.periods[0], time.perf_counter()
         plan = plan_network(period.market, period.rates(day.rates.mean()), day.shifts[0].wage, method=method)
         seconds, memory = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        print(
-            f"{grid:<6}{method:<10}{plan.couriers:<10}{plan.cost:<14.5f}{1 - plan.bound / plan.cost:<12.1e}"
-            f"{seconds:<9.2f}{memory:<9.0f}{PRINTED.get(grid, '')}",
-            flush=True,
-        )
+        figures = f"{plan.cost:,.4f}", f"{1 - plan.bound / plan.cost:.0e}", f"{seconds:.1f}", f"{memory:.0f}"
+        row(f"{grid}x{grid}", f"`{method}`", plan.couriers, *figures, PRINTED.get(grid, ""))
 
 
 def time_commands(folder: Path) -> None:
+    warm_up()
     books = [folder / f"{name}.xlsx" for name in ("hybrid-region", "hybrid-day", "hybrid-network")]
     for book in books:
-        write_example(book.stem, book)
-    print("workbook        gap       seconds  plan")
+        write_example(book.stem, book, force=True)
+    header("Workbook", "Couriers", "Expected cost", "Gap", "VSS", "Seconds", "Peak MB")
     for book in [*books, grid_file(folder, 6), grid_file(folder, 10)]:
-        command = [sys.executable, "-m", "hedgeway", "solve", str(book), "--out", str(folder / book.stem)]
-        started = time.perf_counter()
-        subprocess.run([*command, "--workers", "2"], check=True, capture_output=True)
-        seconds, result = time.perf_counter() - started, hedgeway.load_result(folder / book.stem)
-        print(f"{book.stem:<16}{result.gap:<10.3%}{seconds:<9.1f}{result.plan['couriers']}", flush=True)
+        run = solve(book, folder / book.stem, "--workers", "2")
+        result = run.result
+        figures = f"{result['expected_cost']:,.2f}", f"{result['gap']:.3%}", f"{result['vss']['value']:,.2f}"
+        couriers = sum(result["plan"]["couriers"].values())
+        row(f"`{book.stem}`", couriers, *figures, f"{run.seconds:.1f}", f"{run.megabytes:.0f}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("grids", "commands"))
-    part = parser.parse_args().part
+    parser.add_argument("--out", type=Path, help="keep the workbooks and reports in this folder")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        (time_grids if part == "grids" else time_commands)(Path(scratch))
+        out = arguments.out or Path(scratch)
+        out.mkdir(parents=True, exist_ok=True)
+        (time_grids if arguments.part == "grids" else time_commands)(out)

@@ -7,7 +7,7 @@ costs at most its `ceiling`, by expiring or going to the fleet, and the crowd ta
 import math
 
 import numpy as np
-from scipy.special import logsumexp, rel_entr, wrightomega
+from scipy.special import rel_entr, wrightomega
 
 from hedgeway.models.hybrid.data import Region
 from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Outcomes
@@ -127,7 +127,9 @@ def solve_directly(merged: Region, orders: Floats, supply: Floats, capacity: flo
     values = np.where(
         supply[:, None] > 0, np.minimum(ceiling, (log_demand - preference - level[:, None]) / beta), ceiling
     )
-    surplus = supply / beta * wrightomega(logsumexp(preference + beta * values, axis=1) - 1)
+    pull = preference + beta * values
+    strongest = pull.max(axis=1)
+    surplus = supply / beta * wrightomega(strongest + np.log(np.exp(pull - strongest[:, None]).sum(axis=1)) - 1)
     intercept = np.where(orders > 0, (values * demand).sum(axis=1) - surplus, 0)
     tallies = tally(merged, orders, supply, ad_hoc[:, None], committed[:, None])
     return Outcomes(tallies, intercept, -worth), ad_hoc, committed

@@ -24,6 +24,10 @@ _LEAST_ROUNDS, _LEAST_ROUNDS_FROM_START = 8, 2
 _FIRST_STRIDE = 0.06
 _MASTER_SECONDS = 1.0
 _MASTER_NODES = 2000
+# On so small a model these heuristics take most of HiGHS's time.
+_MASTER_OPTIONS = {
+    "highs": {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")}
+}
 
 
 def staffing_model() -> pyo.AbstractModel:
@@ -96,9 +100,10 @@ class Staffing:
         plan = start if len(start) else np.zeros(len(self.roster.pay))
         best, bound = (self._known_cost(plan), plan), -math.inf
         least_rounds = _LEAST_ROUNDS_FROM_START if len(start) else _LEAST_ROUNDS
+        options = _MASTER_OPTIONS.get(self.session.solver, {})
         for round_ in range(_MOST_ROUNDS):
             allowed = Limits(accuracy.gap, max(limits.remaining(), _MASTER_SECONDS))
-            outcome = self.session.solve(self.master, allowed, nodes=round(_MASTER_NODES * limits.effort))
+            outcome = self.session.solve(self.master, allowed, round(_MASTER_NODES * limits.effort), **options)
             bound = max(bound, outcome.bound)
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])

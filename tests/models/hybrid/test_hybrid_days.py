@@ -9,6 +9,7 @@ from scipy.stats import gamma
 import hedgeway
 from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.saa.limits import Limits
+from hedgeway.saa.problem import Effort
 from hedgeway.saa.uncertainty import Sample
 from support.hybrid import NETWORK, RATES, REGION, book, solved
 from support.workbooks import write_sheets
@@ -22,6 +23,14 @@ THREE_DAYS = [
     ),
 ]
 SMALL = {"scenarios": 32, "replications": 10, "evaluation_scenarios": 256}
+UNCERTAIN_ORDERS = [RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"][2]]
+
+
+@pytest.fixture
+def tiny_samples(monkeypatch):
+    """No option sets the samples that choose a plan and compare it, and each scenario is a conic solve."""
+    effort = Effort(1, 2, 4, 4, selection_scenarios=8, foresight_scenarios=8)
+    monkeypatch.setattr("hedgeway.models.hybrid.problem._effort", lambda *arguments: effort)
 
 
 @pytest.mark.parametrize("method", ["auto", "clarabel", "cuts"])
@@ -75,22 +84,24 @@ def test_sampled_bounds_hold_the_optimum_by_quadrature(tmp_path):
     assert result.gap < 0.03
 
 
-def test_a_sampled_network_repeats_itself_on_resuming(tmp_path):
+def test_a_sampled_network_repeats_itself_on_resuming(tmp_path, tiny_samples):
     """Every task's result must survive the checkpoint."""
-    path = book(tmp_path, NETWORK, Rates=[RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"][2]])
+    path = book(tmp_path, NETWORK, Rates=UNCERTAIN_ORDERS)
     sizes = {"scenarios": 2, "replications": 2, "evaluation_scenarios": 4, "checkpoint": tmp_path / "kept"}
     first, second = (solved(path, resume=resume, **sizes).to_dict() for resume in (False, True))
     for name in ("plan", "lower_bound", "upper_bound", "pure_systems", "tables"):
         assert first[name] == second[name]
 
 
-def test_out_of_time_no_rival_is_shown(tmp_path):
+def test_out_of_time_no_rival_is_shown(tmp_path, tiny_samples):
     """A pure system that was planned in a hurry would make the saving look larger than it is."""
-    path = book(tmp_path, NETWORK, Rates=[RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"][2]])
-    result = solved(path, time_limit=1e-6)
+    path = book(tmp_path, NETWORK, Rates=UNCERTAIN_ORDERS)
+    result = solved(path, time_limit=1e-6, replications=2, evpi=True)
     assert (result.status, result.pure_systems) == ("time_limit", None)
     assert "no fair comparison" in result.summary()
+    assert "not proven best" in result.summary()
     assert result.lower_bound < result.upper_bound
+    assert result.evpi["low"] == 0
 
 
 def test_evaluate_reads_an_edited_plan(tmp_path):

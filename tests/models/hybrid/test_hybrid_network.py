@@ -9,6 +9,8 @@ from scipy.optimize import minimize
 from hedgeway.models.hybrid.data import Network
 from hedgeway.models.hybrid.imbalance import demand_imbalance, supply_imbalance
 from hedgeway.models.hybrid.network import NetworkRecourse, plan_network
+from hedgeway.saa.conic import Cones
+from hedgeway.saa.entropy import Guess
 from hedgeway.saa.limits import Limits
 
 
@@ -126,3 +128,25 @@ def test_cuts_hold_when_loose_or_out_of_time(method):
         assert (outcomes.costs >= exact[1] - 1e-5).all()
         assert (outcomes.intercept + outcomes.slope * capacities[:, None] <= exact + 1e-9).all()
     assert outcomes.cut_short >= 1
+
+
+def test_a_failed_solve_gives_a_feasible_cost_and_is_counted(monkeypatch):
+    """Whatever a solver returns, with time to spare, is neither a bound nor a proven cost."""
+    (network, rates), rng = random_case(0), np.random.default_rng(0)
+    exact = NetworkRecourse(network).solve(rates[None], 15, Limits(1e-7))
+
+    def noise(self, numbers, limits, attempt=0):
+        return Guess(*(rng.normal(0.1, 1, size) for size in (self.size, self.rows, len(self.program.weights))))
+
+    monkeypatch.setattr(Cones, "solve", noise)
+    failed = NetworkRecourse(network).solve(rates[None], 15, Limits())
+    assert failed.intercept + 15 * failed.slope < exact.costs < failed.costs < np.inf
+    assert (exact.cut_short, failed.cut_short) == (0, 1)
+
+
+def test_one_zone():
+    """There is nowhere to drive empty, and each order takes 20 minutes in a bundle of 1.5."""
+    one = np.zeros(1, dtype=int)
+    network = Network(("a",), np.array([[20.0]]), one, one, np.ones((1, 1)), np.zeros((1, 1)), np.ones(1), np.zeros(0))
+    plan = plan_network(network, np.array([[3.0], [0]]), 10)
+    assert (plan.couriers, plan.cost) == (40, pytest.approx(400, rel=1e-5))

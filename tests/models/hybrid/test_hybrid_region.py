@@ -114,3 +114,17 @@ def test_filled_prices_cover_every_cell():
     plan = plan_region(CITY, 2, 3, 25)
     assert np.isnan(plan.prices[-1, -1])
     assert plan.filled_prices()[-1, -1] == plan.prices[39, -1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_direct_method_closes_its_gap_at_any_scale(seed):
+    """Its cost is feasible and its bound is proven, so where they meet both are right."""
+    region, orders, supply = random_case(seed)
+    rng = np.random.default_rng(seed)
+    region = replace(region, expiry_penalty=10 ** rng.uniform(0, 4), price_sensitivity=10 ** rng.uniform(-2, 1))
+    scale = 10 ** rng.uniform(-3, 4)
+    rates = scale * np.array([[orders], [supply]]) * rng.lognormal(0, 1, (50, 2, 1))
+    for capacity in scale * orders * np.array([0, 3, 15, 40]):
+        outcomes = RegionRecourse(region).solve(rates, capacity, Limits())
+        unproven = outcomes.costs - outcomes.intercept - outcomes.slope * capacity
+        assert (np.abs(unproven) <= 1e-8 * region.expiry_penalty * rates[:, 0, 0]).all()
