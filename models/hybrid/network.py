@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from scipy.special import rel_entr
 
 from hedgeway.models.hybrid.data import MINUTES, Network
@@ -14,7 +15,7 @@ from hedgeway.models.hybrid.staffing import staff_one_period
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.limits import Limits
 
-_MODELS_KEPT = 4
+_MODELS_KEPT = _SOLUTIONS_KEPT = 4
 _GUESSING_GAP = 1e-3
 # With fewer of an arc's orders than this in a cell, its price is the solver's noise.
 _LEAST_OFFER = 1e-5
@@ -36,6 +37,7 @@ class NetworkRecourse(Recourse):
         self.method = "clarabel" if method == "auto" else method
         self.nests = Nests.of(network, self.method == "flat")
         self._solvers: dict[bytes, Solver] = {}
+        self._solutions: dict[tuple[bytes, float, float], tuple[Outcomes, NetworkOperations]] = {}
 
     def workload(self, rates: Floats) -> Floats:
         network = self.network
@@ -55,6 +57,15 @@ class NetworkRecourse(Recourse):
         return [math.floor(busy), math.floor(busy) + 1]
 
     def operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[Outcomes, NetworkOperations]:
+        """The last few solutions are kept, since prices are asked for a fleet that the search has just tried."""
+        if (key := (rates.tobytes(), capacity, limits.gap)) in self._solutions:
+            return self._solutions[key]
+        solution = self._operate(rates, capacity, limits)
+        if not limits.expired():
+            self._solutions = dict([*self._solutions.items(), (key, solution)][-_SOLUTIONS_KEPT:])
+        return solution
+
+    def _operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[Outcomes, NetworkOperations]:
         network, zones = self.network, len(self.network.zones)
         arrivals, supply = network.shares * rates[0, network.origins], network.ad_hoc_bundle * rates[1]
         if not arrivals.any():
@@ -96,8 +107,9 @@ class NetworkRecourse(Recourse):
         if (key := present.tobytes()) not in self._solvers:
             if len(self._solvers) >= _MODELS_KEPT:
                 del self._solvers[next(iter(self._solvers))]
-            instance = network_instance(network, self.method == "flat", present[0], present[1])
-            self._solvers[key] = Solver(instance, self.solver if self.method == "cuts" else None)
+            with PauseGC():
+                instance = network_instance(network, self.method == "flat", present[0], present[1])
+                self._solvers[key] = Solver(instance, self.solver if self.method == "cuts" else None)
         model = self._solvers[key].model
         orders = (network.shares.sum(axis=0) * rates[0, network.origins]).tolist()
         supply = {zone: float(network.ad_hoc_bundle * rates[1, zone]) for zone in model.crowd_zones}

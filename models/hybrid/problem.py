@@ -20,8 +20,8 @@ _KNOWN_RATES_GAP = 1e-6
 # A problem is pickled anew for each task, so each process keeps the built models under the problem's token.
 _rosters: dict[uuid.UUID, Roster] = {}
 _ROSTERS_KEPT = 3
-# Prices in a scenario, from which on its solves take a tenth of a second.
-_MANY_PRICES = 1500
+# Prices in a scenario, from which on its solves take a fiftieth and a tenth of a second.
+_SOME_PRICES, _MANY_PRICES = 200, 1500
 
 
 def _effort(day: Day, method: str, solved_directly: bool) -> Effort:
@@ -30,8 +30,10 @@ def _effort(day: Day, method: str, solved_directly: bool) -> Effort:
         # An expiry is rare and costly, so it takes many scenarios to see.
         return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=200_000 // len(day.periods))
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
-    if kinds * len(day.periods) < _MANY_PRICES:
+    if (prices := kinds * len(day.periods)) < _SOME_PRICES:
         return Effort(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)
+    if prices < _MANY_PRICES:
+        return Effort(8, 16, 128, 256, selection_scenarios=32, foresight_scenarios=32)
     return Effort(8, 16, 64, 256, selection_scenarios=16, foresight_scenarios=16, longest_whole_list=200)
 
 

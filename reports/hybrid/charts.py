@@ -134,6 +134,7 @@ def draw_map(zones: Sequence[Record], moves: Sequence[Record], figure: "Figure")
     for move in moves:
         arrow = {"arrowstyle": "-|>", "color": INK, "connectionstyle": "arc3,rad=0.15", "shrinkA": 4, "shrinkB": 4}
         arrow["linewidth"] = 0.5 + (3.5 if named else 2) * move["trips"] / busiest
+        arrow["mutation_scale"] = 16 if named else 10
         axes.annotate("", places[move["destination"]], places[move["origin"]], arrowprops=arrow)
     axes.margins(0.16)
     axes.set_aspect("equal", adjustable="datalim")
