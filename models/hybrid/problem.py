@@ -20,18 +20,20 @@ _KNOWN_RATES_GAP = 1e-6
 # A problem is pickled anew for each task, so each process keeps the built models under the problem's token.
 _rosters: dict[uuid.UUID, Roster] = {}
 _ROSTERS_KEPT = 3
-# Prices in a scenario, from which on its solves take a tenth of a second.
-_MANY_PRICES = 1500
+# Prices in a scenario, from which on its solves take a fiftieth and a tenth of a second.
+_SOME_PRICES, _MANY_PRICES = 200, 1500
 
 
-def _effort(day: Day, method: str) -> Effort:
+def _effort(day: Day, method: str, solved_directly: bool) -> Effort:
     market = day.periods[0].market
-    if isinstance(market, Region) and method == "auto" and day.formulation != "split":
+    if solved_directly:
         # An expiry is rare and costly, so it takes many scenarios to see.
         return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=200_000 // len(day.periods))
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
-    if kinds * len(day.periods) < _MANY_PRICES:
+    if (prices := kinds * len(day.periods)) < _SOME_PRICES:
         return Effort(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)
+    if prices < _MANY_PRICES:
+        return Effort(8, 16, 128, 256, selection_scenarios=32, foresight_scenarios=32)
     return Effort(8, 16, 64, 256, selection_scenarios=16, foresight_scenarios=16, longest_whole_list=200)
 
 
@@ -42,7 +44,10 @@ class HybridProblem(TwoStageProblem):
         self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
         self.settled: SampleSolution | None = None
         """With known rates every sample problem is the same one, so its solution can be kept here."""
-        self.effort, self._token = _effort(day, method), uuid.uuid4()
+        in_region = isinstance(day.periods[0].market, Region)
+        self.solved_directly = in_region and method == "auto" and day.formulation != "split"
+        """Without a solver, so that no time limit cuts a pricing short."""
+        self.effort, self._token = _effort(day, method, self.solved_directly), uuid.uuid4()
 
     @property
     def roster(self) -> Roster:
