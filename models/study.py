@@ -76,6 +76,7 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
             "paired_gap": asdict(certificate.paired_gap),
             "mean_value_gap": certificate.mean_value_gap,
             "scenarios_cut_short": plan.cut_short,
+            "mean_value_scenarios_cut_short": rival.cut_short,
         },
         "tables": {
             "replications": [

@@ -107,7 +107,8 @@ class Procedure:
             batches.interval(batches.by_batch([table[:, 0] - table[:, column] for table in tables]), level, sides=1)
             for column in (1, 2)
         )
-        low = max(found.low - self.excess_over_optimum(level), 0.0)
+        hurried = any(table[:, 3].any() for table in tables)
+        low = 0.0 if hurried else max(found.low - self.excess_over_optimum(level), 0.0)
         self.certificate = replace(certificate, evpi=Estimate(found.value, low, proven.high))
 
     def excess_over_optimum(self, confidence: float) -> float:

@@ -154,11 +154,14 @@ def price_plan(problem: TwoStageProblem, way: str, plan: Floats, source: Source,
 def solve_with_foresight(
     problem: TwoStageProblem, plan: Floats, source: Source, start: Floats, limits: Limits
 ) -> Floats:
-    """For each scenario: the plan's cost, the least cost found knowing the scenario, and a bound on that."""
+    """For each scenario: the plan's cost, the least cost found knowing the scenario, and a bound on that.
+
+    A fourth column says whether the plan's costs were cut short, and so may be too high.
+    """
     sample = source.sample(problem.uncertainty)
-    rows = []
-    for index, cost in enumerate(problem.screen(plan, sample, limits.share(0.2)).costs):
+    rows, pricing = [], problem.screen(plan, sample, limits.share(0.2))
+    for index, cost in enumerate(pricing.costs):
         known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
         objective = min(known.objective, cost) if math.isfinite(known.objective) else cost
-        rows.append((cost, objective, min(max(known.bound, problem.cost_floor), objective)))
+        rows.append((cost, objective, min(max(known.bound, problem.cost_floor), objective), pricing.cut_short > 0))
     return np.array(rows)

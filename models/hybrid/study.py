@@ -1,7 +1,6 @@
 """Plan a day's shifts, or evaluate a user's plan for them."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -39,9 +38,6 @@ def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
         certificate = certify(problem, runner, given=plan)
     finally:
         runner.reserve -= kept
-    if certificate.evpi and runner.ran_out_of_time and not problem.solved_directly:
-        # The low end rests on the plan's costs, which a hurried solve overstates.
-        certificate = replace(certificate, evpi=replace(certificate.evpi, low=0.0))
     findings, ours = hybrid_findings(day, certificate), reported(certificate)
     findings["pure_systems"] = None
     if certificate.status == "interrupted":

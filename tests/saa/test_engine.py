@@ -170,3 +170,14 @@ def test_quick_estimates_narrow_the_upper_bound_and_do_not_bias_it():
     )
     plain = run(**sizes)
     assert found[0].upper_bound - found[0].expected_cost < (plain.upper_bound - plain.expected_cost) / 2
+
+
+def test_hurried_costs_claim_no_least_value_of_information():
+    class Hurried(Newsvendor):
+        def screen(self, plan, sample, limits):
+            return Pricing(self.price(plan, sample, limits).costs + 50, cut_short=len(sample))
+
+        estimate = Newsvendor.price
+
+    evpi = run(Hurried(), evpi=True).evpi
+    assert evpi.low <= OPTIMUM - 3 * MEAN <= evpi.high
