@@ -8,10 +8,12 @@ python benchmarks/workforce.py coverage            how often each sampled bound 
 python benchmarks/workforce.py size                a city of 60 regions, timed
 
 FOLDER is the instance 0o100t75s1p100 of Grubhub's mdrplib (Reyes, Erera, Savelsbergh, Sahasrabudhe and O'Neil, 2018).
-Without it, a made-up city is used. Memory is read from /proc, so on Linux only.
+Without it, a made-up city is used. Memory is read from /proc, so on Linux only. `--rows 0 3` runs the first three
+rows of a table.
 """
 
 import argparse
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -61,31 +63,34 @@ def written(workbook: Draft, scratch: Path) -> Path:
     return path
 
 
-def small(folder: Path | None, scratch: Path, workers: int) -> None:
-    print("case      gig    optimum  pl-vfa  myopic  bound")
-    for case in ("constant", "growth", "peak"):
-        path = written(draft(case, folder), scratch)
-        for gig in (6, 9, 12):
-            result = hedgeway.solve(hedgeway.load(path, {"gig_workers": gig}), method="exact", workers=workers)
-            costs = [result.policies[name]["total_cost"]["mean"] for name in ("pl-vfa", "myopic")]
-            above = [cost / result.lower_bound - 1 for cost in (*costs, result.perfect_information["low"])]
-            print(
-                f"{case:<9} {gig:>3} {result.lower_bound:>10,.0f} {above[0]:>7.3%} {above[1]:>7.2%} {above[2]:>6.2%}"
-                f"  (gap of exact {result.gap:.1e})",
-                flush=True,
-            )
+def small(folder: Path | None, scratch: Path, workers: int, rows: slice) -> None:
+    print("case      gig    optimum   pl-vfa  myopic  bound")
+    for case, gig in list(itertools.product(("constant", "growth", "peak"), (6, 9, 12)))[rows]:
+        instance = hedgeway.load(written(draft(case, folder), scratch), {"gig_workers": gig})
+        result = hedgeway.solve(instance, method="exact", workers=workers)
+        costs = [result.policies[name]["total_cost"]["mean"] for name in ("pl-vfa", "myopic")]
+        above = [cost / result.lower_bound - 1 for cost in (*costs, result.perfect_information["low"])]
+        print(
+            f"{case:<9} {gig:>3} {result.lower_bound:>10,.0f} {above[0]:>8.4%} {above[1]:>7.2%} {above[2]:>6.2%}"
+            f"  (gap of exact {result.gap:.1e})",
+            flush=True,
+        )
 
 
-def coverage(scratch: Path, workers: int, seeds: int = 100) -> None:
+def coverage(scratch: Path, workers: int, rows: slice, seeds: int = 100) -> None:
     """With free releases foresight is worth nothing, so the lower bound has no slack to hide a fault in."""
     path = written(generate("constant", regions=2), scratch)
     tiny = {"periods": 6, "demand": 40, "gig_workers": 10, "gig_limit": 50}
-    for variant in ({}, {"severance": 0}, {"unmatched_resignation": 1}):
+    for variant in ({}, {"severance": 0}, {"unmatched_resignation": 1})[rows]:
         instance = hedgeway.load(path, tiny | variant)
         optimum = hedgeway.solve(instance, method="exact", workers=workers).lower_bound
         results = [hedgeway.solve(instance, seed=seed, workers=workers) for seed in range(seeds)]
         above, below = sum(r.lower_bound > optimum for r in results), sum(r.upper_bound < optimum for r in results)
-        print(f"{variant or 'no releases'}: of {seeds}, {above} lower bounds above the optimum, {below} upper below")
+        print(
+            f"{variant or 'no releases'}: of {seeds}, {above} lower bounds above the optimum, {below} upper below; "
+            f"mean gap {sum(r.gap for r in results) / seeds:.2%}",
+            flush=True,
+        )
 
 
 def compare(path: Path, variations: list[dict[str, Any]], workers: int) -> None:
@@ -133,19 +138,20 @@ def main() -> None:
     parser.add_argument("part", choices=("small", "base", "variations", "levels", "coverage", "size"))
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--rows", type=int, nargs=2, default=(0, None), metavar=("START", "STOP"))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        scratch, workers = Path(name), arguments.workers
+        scratch, workers, rows = Path(name), arguments.workers, slice(*arguments.rows)
         path = written(generate(regions=60) if arguments.part == "size" else draft("base", arguments.folder), scratch)
         if arguments.part == "small":
-            small(arguments.folder, scratch, workers)
+            small(arguments.folder, scratch, workers, rows)
         elif arguments.part == "variations":
-            compare(path, VARIATIONS, workers)
+            compare(path, VARIATIONS[rows], workers)
         elif arguments.part == "coverage":
-            coverage(scratch, workers)
+            coverage(scratch, workers, rows)
         elif arguments.part == "levels":
             pairs = ((4, 2), (8, 4), (32, 8), (64, 16))
-            compare(path, [{"gig_levels": gig, "occasional_levels": other} for gig, other in pairs], workers)
+            compare(path, [{"gig_levels": gig, "occasional_levels": other} for gig, other in pairs[rows]], workers)
         else:
             timed(path, scratch, workers)
 

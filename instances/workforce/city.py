@@ -74,9 +74,10 @@ def city_from_sheets(workbook: Workbook, windows: int) -> City:
 
 
 def _shares(workbook: Workbook, table: Table, rows: Sequence[Row], column: str, whose: str) -> Floats:
-    """Scaled to sum to one, if rounding each to two decimals could explain the difference."""
+    """Scaled to sum to one, if rounding could explain the difference."""
     values = np.array([row[column] or 0.0 for row in rows])
-    total, allowed = values.sum(), np.clip(0.005 * len(rows), 0.01, 0.1) + 1e-9
+    half_unit = 0.005 if np.allclose(values, values.round(2), rtol=0, atol=1e-9) else 0.0005
+    total, allowed = values.sum(), np.clip(half_unit * len(rows), 0.01, 0.1) + 1e-9
     if any(column in row.refused for row in rows):
         return values
     if abs(total - 1) > allowed:

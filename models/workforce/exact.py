@@ -75,6 +75,9 @@ def solve_exactly(
     time_share: float,
 ) -> Solution | None:
     """None if the time limit does not allow it."""
+    if surface.cut_short and not data.matching_matters:
+        # Every cost would come from too few planes, and be too low.
+        return None
     states = count_states(data)
     length = max((_MATCHED_A_TASK if data.matching_matters else _STATES_A_TASK) // states[-1], 1)
     spared = runner.remaining() * (1 - time_share) if runner.options.time_limit else 0.0

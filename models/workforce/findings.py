@@ -59,6 +59,8 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
         each: int(np.clip(data.fixed_drivers, *own.rule(0, *start))[0]) for each, own in simulator.policies.items()
     }
     findings = policy_findings(trials, _MEASURES)
+    if solution:
+        _allow_for_planes(findings, solution)
     findings["tables"] |= {"periods": _periods(data, trials), "hiring": _hiring_table(data, name, policy)}
     return findings | {
         "policy": name,
@@ -80,6 +82,14 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
         "states": solution.states if solution else None,
         "notes": notes,
     }
+
+
+def _allow_for_planes(findings: Findings, solution: Solution) -> None:
+    """A cost from the dynamic programme has no sampling error, but the planes may put it a little too low."""
+    for row in findings["tables"]["policies"]:
+        if row["metric"] == "total_cost" and row["policy"] in solution.costs:
+            row["high"] += solution.error
+            findings["policies"][row["policy"]]["total_cost"]["high"] = row["high"]
 
 
 def _saving(trials: Trials, policy: str, rival: str) -> dict[str, float | None]:

@@ -60,8 +60,15 @@ def solve(data: Workforce, runner: Runner) -> Findings:
     )
     if abandoned:
         findings["notes"].append("The time limit did not allow the method exact, so the policy is that of pl-vfa.")
-    elif hurried:
-        findings["notes"].append("The time limit made the training coarser. The bounds hold for the policy it gave.")
+    if hurried:
+        findings["notes"].append(
+            "The time limit made the policies coarser. The bounds hold, but the savings are over coarser rivals too."
+        )
+    if options.gap is not None and findings["gap"] > options.gap:
+        findings["notes"].append(
+            f"The gap is above the {100 * options.gap:g}% that was asked for. More replications narrow its sampling "
+            "error, and more gig_levels refine the policy. Neither removes the worth of foresight from it."
+        )
     return findings
 
 

@@ -12,6 +12,8 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.limits import Limits
 
 _CHUNK, _NOISE = 512, 1e-10
+# Two planes give a valid bound and a useless policy, so a few quick solves are made whatever the clock says.
+_FIRST_SOLVES, _FIRST_COLUMNS = 100, 100_000
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,10 @@ def fit_surface(operations: Operations, crowds: Floats, tolerance: float, most_s
     error = max(dearest - cheapest, 0.0)
     finished = error <= tolerance * cheapest or dearest <= 0
     known: dict[bytes, Floats] = {}
+    first_solves = min(_FIRST_SOLVES, _FIRST_COLUMNS // len(cost))
 
     def stop() -> bool:
-        return len(known) >= most_solves or limits.expired()
+        return len(known) >= most_solves or (len(known) >= first_solves and limits.expired())
 
     while not finished and not stop():
         corners = _corners(planes[:, [True, *free]] * [1, *box[free]] / dearest)

@@ -21,15 +21,19 @@ COSTS = {
     "occasional_pay": "Occasional drivers' pay",
     "penalties": "Penalties",
 }
+_CROWDS = ("gig_workers", "occasional_drivers")
 _RIVALS = {"myopic": RIVAL, "fixed-only": SERIES[-1], "pl-vfa": SERIES[2]}
 
 
 def draw_panels(courses: Courses, panels: Mapping[str, str], figure: "Figure") -> None:
     all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (key, title) in zip(all_axes, panels.items(), strict=True):
+        ours = [row[key] for row in next(iter(courses.values()))]
         for place, (policy, rows) in enumerate(courses.items()):
-            if policy != "fixed-only" or key not in ("gig_workers", "occasional_drivers"):
-                _band(axes, rows, key, _RIVALS[policy] if place else OURS, policy, first=not place)
+            # A crowd is drawn again only for a rival that changes it.
+            if place and key in _CROWDS and (policy == "fixed-only" or [row[key] for row in rows] == ours):
+                continue
+            _band(axes, rows, key, _RIVALS[policy] if place else OURS, policy, first=not place)
         _finish(axes, title)
         if key == "service_level":
             percentages(axes.yaxis)
@@ -46,7 +50,7 @@ def draw_cost_shares(courses: Courses, figure: "Figure") -> None:
     all_axes = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
     for axes, (policy, rows) in zip(all_axes, shown.items(), strict=True):
         for (key, title), colour in zip(
-            COSTS.items(), (OURS, SERIES[5], SERIES[6], SERIES[3], SERIES[2], SERIES[4]), strict=True
+            COSTS.items(), (OURS, SERIES[7], SERIES[6], SERIES[3], SERIES[2], SERIES[4]), strict=True
         ):
             if key in used:
                 _band(axes, rows, f"{key}_share", colour, title)
@@ -66,5 +70,6 @@ def _band(axes: "Axes", rows: Sequence[Record], key: str, colour: str, label: st
 
 def _finish(axes: "Axes", title: str) -> None:
     axes.set(title=title, xlabel="Period")
+    axes.margins(x=0.01)
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.grid(axis="y")

@@ -64,6 +64,17 @@ def test_shares_that_miss_one_by_rounding_are_scaled(book):
     assert "rounding" in instance.notes[0]
 
 
+def test_rounding_excuses_only_what_it_could_have_caused(book):
+    """Sixteen shares of 0.06 may be sixteenths. Sixteen of 0.0601 are not, and a row may be missing."""
+
+    def city(share):
+        regions = [CITY["Regions"][0], *([f"R{n}", n, 0, share] for n in range(16))]
+        return book(Regions=regions, Routes=[CITY["Routes"][0], *([f"R{n}", "R0", 1] for n in range(16))])
+
+    assert hedgeway.load(city(0.06))._data.windows[0].requests[:, 0] == pytest.approx(1 / 16)
+    assert "Regions!D2: request_share sums to 0.9616" in faults(city(0.0601))[0]
+
+
 def test_distances_come_from_routes_then_coordinates(book):
     """A given distance serves both ways, and a trip within a region is half a cell."""
     assert hedgeway.load(book())._data.distance.tolist() == [[1, 5, 11], [5, 1, 5], [11, 5, 1]]

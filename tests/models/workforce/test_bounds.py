@@ -85,6 +85,32 @@ def test_bounds_hold_when_there_is_no_time(kit, method):
     assert (hurried["status"], hurried["policy"]) == ("time_limit", "pl-vfa")
 
 
+def test_a_policy_is_of_use_when_there_is_no_time(kit):
+    """A valid bound on a plan to hire nobody would help no one."""
+    data = kit.problem(2, regions=3, demand=[60.0] * 4, crowds=(8, 2), limits=(30, 4))
+    hurried, calm = (kit.run(data, time_limit=limit)["policies"]["pl-vfa"] for limit in (1e-6, None))
+    assert hurried["total_cost"]["mean"] < 1.02 * calm["total_cost"]["mean"]
+
+
+@pytest.mark.parametrize("cut_short", [True, False])
+def test_too_few_planes_never_pass_for_an_exact_cost(kit, monkeypatch, cut_short):
+    """The planes lie below the LP, so a cost taken from a few of them is too low."""
+    data = kit.problem(2, demand=[30.0] * 3, crowds=(8, 2), limits=(30, 4))
+    optimum = kit.run(data, method="exact")["lower_bound"]
+    rough = replace(fit_surface(Operations.of(data), np.ones(2), 0, 1, Limits()), cut_short=cut_short)
+    monkeypatch.setattr("hedgeway.models.workforce.study._fit", lambda *_: rough)
+    result = kit.run(data, method="exact", confidence=0.99)
+    assert result["lower_bound"] < 0.99 * optimum
+    assert optimum <= min(result["upper_bound"], *(own["total_cost"]["high"] for own in result["policies"].values()))
+    assert result["policy"] == ("pl-vfa" if cut_short else "exact")
+
+
+def test_a_missed_gap_is_noted(kit):
+    """No setting of --gap can close this gap, so the user must hear that it was missed."""
+    notes = [" ".join(kit.run(kit.problem(1), gap=gap)["notes"]) for gap in (0.0, 0.99)]
+    assert ["was asked for" in note for note in notes] == [True, False]
+
+
 def test_exact_refuses_a_large_state_space(kit):
     """It must say so before any work, and name the way out."""
     with pytest.raises(InputError, match=r"would visit [\d,]+ states.*Use --method pl-vfa"):
