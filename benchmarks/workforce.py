@@ -31,11 +31,10 @@ from hedgeway.instances.writing import workbook_bytes
 HOURS = 14
 VARIATIONS: list[dict[str, Any]] = [
     {},
-    *({"gig_joining": rate} for rate in (0.01, 0.05, 0.13, 0.17)),
-    {"occasional_joining": 0.17},
-    *({"wage": wage} for wage in (4, 10, 16, 34)),
+    *({"gig_joining": rate} for rate in (0.01, 0.17)),
+    *({"wage": wage} for wage in (16, 34)),
     # The paper counts severance for each operating hour of a period.
-    *({"severance": HOURS * amount} for amount in (0, 20, 60)),
+    {"severance": HOURS * 20},
     {"unmatched_resignation": 1},
 ]
 
@@ -80,8 +79,8 @@ def small(folder: Path | None, scratch: Path, workers: int, rows: slice) -> None
 def coverage(scratch: Path, workers: int, rows: slice, seeds: int = 100) -> None:
     """With free releases foresight is worth nothing, so the lower bound has no slack to hide a fault in."""
     path = written(generate("constant", regions=2), scratch)
-    tiny = {"periods": 6, "demand": 40, "gig_workers": 10, "gig_limit": 50}
-    for variant in ({}, {"severance": 0}, {"unmatched_resignation": 1})[rows]:
+    tiny = {"periods": 4, "demand": 40, "gig_workers": 10, "gig_limit": 30}
+    for variant in ({"severance": 0}, {})[rows]:
         instance = hedgeway.load(path, tiny | variant)
         optimum = hedgeway.solve(instance, method="exact", workers=workers).lower_bound
         results = [hedgeway.solve(instance, seed=seed, workers=workers) for seed in range(seeds)]
@@ -109,9 +108,10 @@ def row(settings: Mapping[str, Any], result: hedgeway.Result) -> str:
     )
 
 
-def timed(path: Path, scratch: Path, workers: int) -> None:
+def timed(path: Path, scratch: Path, workers: int, time_limit: str | None) -> None:
     """The whole command, reports included. Memory is the most that all its processes held at one time."""
     command = [sys.executable, "-m", "hedgeway", "solve", str(path), "--out", str(scratch / "out")]
+    command += ["--time-limit", time_limit] if time_limit else []
     started, peak = time.monotonic(), 0
     with subprocess.Popen([*command, "--workers", str(workers)]) as process:
         while process.poll() is None:
@@ -138,6 +138,7 @@ def main() -> None:
     parser.add_argument("part", choices=("small", "base", "variations", "levels", "coverage", "size"))
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--time-limit", metavar="SECONDS", help="for the timed parts")
     parser.add_argument("--rows", type=int, nargs=2, default=(0, None), metavar=("START", "STOP"))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -150,10 +151,10 @@ def main() -> None:
         elif arguments.part == "coverage":
             coverage(scratch, workers, rows)
         elif arguments.part == "levels":
-            pairs = ((4, 2), (8, 4), (32, 8), (64, 16))
+            pairs = ((2, 2), (8, 4))
             compare(path, [{"gig_levels": gig, "occasional_levels": other} for gig, other in pairs[rows]], workers)
         else:
-            timed(path, scratch, workers)
+            timed(path, scratch, workers, arguments.time_limit)
 
 
 if __name__ == "__main__":

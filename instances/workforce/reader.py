@@ -19,6 +19,8 @@ _AS_GIVEN = (
     *("occasional_cost", "penalty", "speed", "service_minutes", "discount"),
 )
 _MOST_TABLE_STATES = 8_000_000
+# Beyond this, the least price is lost in the solvers' tolerances.
+_WIDEST_PRICE_RATIO = 10_000_000
 
 
 def build_workforce(workbook: Workbook) -> Workforce:
@@ -41,6 +43,7 @@ def build_workforce(workbook: Workbook) -> Workforce:
         **{name: settings[name] for name in _AS_GIVEN},
     )
     _check_size(workbook, data)
+    _check_prices(workbook, data)
     return data
 
 
@@ -149,6 +152,18 @@ def _check_size(workbook: Workbook, data: Workforce) -> None:
         workbook.setting_fault(
             "gig_levels", "so many levels need too much memory for this fleet. Lower gig_levels or occasional_levels."
         )
+
+
+def _check_prices(workbook: Workbook, data: Workforce) -> None:
+    prices = data.prices()
+    for name, price in prices.items():
+        least = min(prices, key=prices.__getitem__)
+        if price > _WIDEST_PRICE_RATIO * prices[least]:
+            workbook.setting_fault(
+                name,
+                f"for one request this is over {_WIDEST_PRICE_RATIO:,} times {least}, and the solver cannot weigh "
+                f"both. Lower it, or set {least} to 0.",
+            )
 
 
 def describe_workforce(data: Workforce) -> dict[str, str]:

@@ -86,6 +86,17 @@ class Workforce:
     def matching_matters(self) -> bool:
         return any(crowd.drivers and crowd.unmatched_resignation > crowd.resignation for crowd in self.crowds)
 
+    def prices(self) -> dict[str, float]:
+        """What a short request costs under each price that is not zero."""
+        km = float(self.distance.diagonal().mean())
+        prices = {
+            "penalty": self.penalty,
+            "occasional_cost": self.occasional_cost,
+            "gig_cost_per_km": self.gig_cost_per_km * km,
+            "fixed_cost_per_km": self.fixed_cost_per_km * km,
+        }
+        return {name: price for name, price in prices.items() if price > 0}
+
     def active_share(self, kind: int, without_requests: bool = False) -> float:
         """The share of a crowd that is out in an average hour: anywhere, or on routes that nobody asks for."""
         shares = [

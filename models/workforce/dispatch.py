@@ -64,10 +64,9 @@ class Operations:
         costs = [model.driving_cost, model.crowd_cost[GIG], model.crowd_cost[OCCASIONAL], model.penalty * model.lost]
         counts = [model.crowd_served[GIG], model.crowd_served[OCCASIONAL], model.lost]
         measures = linear_terms(model, [*costs, *counts])[0].toarray()
-        km = data.distance.diagonal().mean()
-        prices = (data.penalty, data.occasional_cost, data.gig_cost_per_km * km, data.fixed_cost_per_km * km)
-        # A median, since a user may forbid something by giving it a huge price.
-        usual = statistics.median_low([price for price in prices if price > 0] or [1.0])
+        prices = list(data.prices().values()) or [1.0]
+        # A user may forbid things by giving them huge prices, and a rebate must stay small beside the least.
+        usual = min(statistics.median_low(prices), 10 * min(prices))
         return cls(
             programme,
             measures,

@@ -20,6 +20,10 @@ class Matching:
     axes: list[Floats]
     served: Floats
 
+    @property
+    def cut_short(self) -> bool:
+        return len(self.axes[0]) < _KNOTS[0]
+
     def leaving(self, data: Workforce, demand: float, fleets: Floats) -> list[Floats]:
         """Each crowd's chance of resigning, for each row of `fleets`."""
         served = np.zeros((len(fleets), 2))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,13 +55,17 @@ class Programme:
         bounds[columns] = 0
         return cls(matrix, rhs, sense, bounds[:, 0].copy(), bounds[:, 1].copy(), columns)
 
+    @cached_property
+    def transposed(self) -> Any:
+        return self.matrix.T
+
     def plane(self, cost: Floats, duals: Floats) -> Floats:
         """A constant and a slope for each held column, which together never exceed the optimal cost.
 
         This is weak duality, so it holds for any duals, however inexact the solve.
         """
         duals = np.where(self.sense * duals > 0, 0.0, duals)
-        reduced = cost - self.matrix.T @ duals
+        reduced = cost - self.transposed @ duals
         constant = duals @ self.rhs + np.minimum(reduced * self.lower, reduced * self.upper).sum()
         return np.array([constant, *reduced[self.held]])
 

@@ -14,14 +14,13 @@ from hedgeway.models.workforce.exact import EXACT, count_states, largest_crowds,
 from hedgeway.models.workforce.findings import MYOPIC, workforce_findings
 from hedgeway.models.workforce.matching import Matching, tabulate_matching
 from hedgeway.models.workforce.policies import Myopic, Policy
-from hedgeway.models.workforce.simulation import FIXED_ONLY, FORESIGHT, Simulator
+from hedgeway.models.workforce.simulation import FIXED_ONLY, Simulator, simulate
 from hedgeway.models.workforce.surface import Surface, fit_surface
 from hedgeway.models.workforce.training import train
 from hedgeway.models.workforce.turnover import draw
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.trials import run_trials
 
 PL_VFA = "pl-vfa"
 _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS = 16, 16, 2_000_000
@@ -46,14 +45,15 @@ def solve(data: Workforce, runner: Runner) -> Findings:
     policies: dict[str, Policy] = {MYOPIC: Myopic(data, surface)}
     hurried, solution = surface.cut_short, None
     if method != MYOPIC:
-        learnt, coarse = train(runner, PL_VFA, data, surface, _matching(runner, data, operations), 0.4)
-        policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse
+        matching = _matching(runner, data, operations)
+        learnt, coarse = train(runner, PL_VFA, data, surface, matching, 0.4)
+        policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse or bool(matching and matching.cut_short)
     alone, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, 0.1)
     if method == EXACT and (solution := solve_exactly(runner, data, operations, surface, policies, 0.7)):
         policies = {EXACT: solution.table, **policies}
     policies[FIXED_ONLY] = alone
     simulator = Simulator(data, operations, surface, policies, options.seed, options.sampling, paths)
-    trials = run_trials(runner, "Simulating the policies", simulator, [*policies, FORESIGHT], replications)
+    simulator, trials = simulate(runner, simulator, replications)
     abandoned = method == EXACT and solution is None
     findings = workforce_findings(
         simulator, replace(trials, cut_short=trials.cut_short or hurried or abandoned), solution

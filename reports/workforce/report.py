@@ -61,7 +61,8 @@ def _headline(result: Record) -> str:
         action = "Hire nobody now"
     if plan["fixed_drivers"] != plan["hire"]:
         action += f", which {'makes' if plan['hire'] else 'leaves'} {plan['fixed_drivers']:,}"
-    if result["gap"] < 1e-6:
+    # Sampled bounds can meet by chance, which proves no optimum.
+    if result["bound"] == "exact" and result["gap"] < 1e-6:
         return f"{action}. No policy has a lower expected cost."
     return f"{action}. The policy is within {shown(result['gap'], 'fine share')} of the best possible."
 

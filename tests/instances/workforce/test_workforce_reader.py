@@ -169,6 +169,7 @@ def test_the_grubhub_files_are_read_as_they_are(book):
         ({"Forecast": [["period", "demand"], [1, 0]]}, {"demand": ""}, "no period has any demand"),
         ({}, {"gig_workers": 9, "gig_limit": 5}, "above this limit"),
         ({}, {"unmatched_resignation": 0.05, "gig_resignation": 0.1}, "below gig_resignation"),
+        ({}, {"penalty": 1e9}, "times fixed_cost_per_km"),
         ({}, {"demand_growth": 10, "periods": 260}, "20,000 is the most"),
         ({"base": LOG, "cells": [("Orders", 3, 1, None)]}, {}, "Orders!A3: the order has no place of pickup"),
         ({"base": LOG, "Windows": [["window", "start", "end"], ["w", 5, 9]]}, {}, "Orders!E2: Windows picks"),

@@ -1,5 +1,6 @@
 """The method exact against brute force, and the lower bound against both, in every variant."""
 
+import functools
 import itertools
 import math
 from dataclasses import replace
@@ -7,16 +8,37 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hedgeway.models.workforce import matching, simulation
 from hedgeway.models.workforce.bound import foresight_costs, least_resignation
 from hedgeway.models.workforce.dispatch import Dispatcher, Operations, unmatched_share
+from hedgeway.models.workforce.exact import OPTIMUM, solve_exactly
 from hedgeway.models.workforce.simulation import COSTS
 from hedgeway.models.workforce.surface import fit_surface
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.limits import Limits
+from hedgeway.saa.runner import Runner
 
 
-def expected_foresight_cost(kit, data):
-    """What the sampled bound estimates, summed over every path of the crowds."""
+@pytest.fixture(autouse=True)
+def coarse_matching(monkeypatch):
+    """This table only guides training, and the bounds must hold for any policy."""
+    monkeypatch.setattr(matching, "_KNOTS", (5, 5, 2))
+
+
+@pytest.fixture(scope="module")
+def solved(kit):
+    """One problem of each variant, and its result under the method exact."""
+
+    @functools.cache
+    def solve(**variant):
+        data = kit.problem(5, **variant)
+        return data, kit.run(data, method="exact")
+
+    return solve
+
+
+def bound_and_optimum(kit, data):
+    """What the sampled bound estimates, summed over every path of the crowds, and what it must not exceed."""
     by_crowd = []
     for kind, crowd in enumerate(data.crowds):
         paths, leaving = [([crowd.drivers], 1.0)], least_resignation(data, kind)
@@ -24,24 +46,33 @@ def expected_foresight_cost(kit, data):
             paths = [([*path, n], p * q) for path, p in paths for n, q in kit.crowd_moves(crowd, path[-1], leaving)]
         by_crowd.append(paths)
     gig, occasional, chances = zip(*((g, o, p * q) for (g, p), (o, q) in itertools.product(*by_crowd)), strict=True)
-    surface = fit_surface(Operations.of(data), np.full(2, 10.0), 1e-8, 10**5, Limits())
-    return foresight_costs(data, surface, np.array(gig, dtype=float).T, np.array(occasional, dtype=float).T) @ chances
+    operations, limits = Operations.of(data), np.array([crowd.limit for crowd in data.crowds])
+    surface = fit_surface(operations, limits / data.demand[data.demand > 0].min(), 1e-8, 10**5, Limits())
+    bound = foresight_costs(data, surface, np.array(gig, dtype=float).T, np.array(occasional, dtype=float).T) @ chances
+    return bound, solve_exactly(Runner(), data, operations, surface, {}, 1.0).costs[OPTIMUM]
 
 
-def test_exact_matches_brute_force(kit, variant):
+def test_exact_matches_brute_force(kit, solved, variant):
     """Everything else is measured against this method."""
-    data = kit.problem(5, **variant)
-    result, optimum = kit.run(data, method="exact"), kit.brute_force(data)
+    data, result = solved(**variant)
+    optimum = kit.brute_force(data)
     assert (result["lower_bound"], result["upper_bound"]) == pytest.approx((optimum, optimum), rel=1e-7)
     assert result["policies"]["exact"]["fixed_drivers"]["mean"] > 0
     assert all(result["policies"][name]["total_cost"]["mean"] >= optimum - 1e-6 for name in ("pl-vfa", "myopic"))
 
 
+def test_forbidding_prices_do_not_bend_the_dispatch(kit):
+    """A tie rebate scaled to them would hand gig workers what fixed drivers do for less, and lift the optimum."""
+    prices = {"penalty": 1e6, "occasional_cost": 1e6, "fixed_cost_per_km": 0.0}
+    data = kit.problem(4, crowds=(2, 0), limits=(3, 0), demand=(4.0, 3.0), unmatched=0.5, **prices)
+    assert kit.run(data, method="exact")["lower_bound"] == pytest.approx(kit.brute_force(data))
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bound_never_exceeds_the_optimum(kit, variant, seed):
     """With no sampling error to excuse a miss."""
-    data = kit.problem(seed, **variant)
-    assert expected_foresight_cost(kit, data) <= kit.run(data, method="exact")["lower_bound"] * (1 + 1e-8)
+    bound, optimum = bound_and_optimum(kit, kit.problem(seed, **variant))
+    assert bound <= optimum * (1 + 1e-8)
 
 
 def test_the_bound_is_the_optimum_where_foresight_is_worthless(kit):
@@ -49,18 +80,18 @@ def test_the_bound_is_the_optimum_where_foresight_is_worthless(kit):
     free = kit.problem(1, severance=0.0)
     steady = tuple(replace(crowd, joining=0.0, resignation=0.0, unmatched_resignation=0.0) for crowd in free.crowds)
     for data in (free, replace(free, crowds=steady, severance=math.inf, fixed_resignation=0.4, hiring_cost=2.0)):
-        assert expected_foresight_cost(kit, data) == pytest.approx(kit.run(data, method="exact")["lower_bound"])
+        bound, optimum = bound_and_optimum(kit, data)
+        assert bound == pytest.approx(optimum)
 
 
-def test_sampled_bounds_meet_the_exact_values(kit, variant):
+def test_sampled_bounds_meet_the_exact_values(kit, solved, variant):
     """The simulator and the dynamic programme move the crowds by separate code, and must agree."""
-    data = kit.problem(7, **variant)
-    exact = kit.run(data, method="exact", replications=8, scenarios=32, confidence=0.999)
+    data, exact = solved(**variant)
     sampled = kit.run(data, replications=8, scenarios=32, confidence=0.999)
     cost, foresight = sampled["policies"]["pl-vfa"]["total_cost"], sampled["perfect_information"]
     assert 0.7 * exact["lower_bound"] < sampled["lower_bound"] <= exact["lower_bound"] <= sampled["upper_bound"]
     assert cost["low"] <= exact["policies"]["pl-vfa"]["total_cost"]["mean"] <= cost["high"]
-    assert abs(foresight["mean"] - expected_foresight_cost(kit, data)) <= foresight["mean"] - foresight["low"]
+    assert abs(foresight["mean"] - bound_and_optimum(kit, data)[0]) <= foresight["mean"] - foresight["low"]
     assert sum(sampled["policies"]["pl-vfa"][part]["mean"] for part in COSTS) == pytest.approx(cost["mean"])
     assert sampled["bound"] == ("loyal-crowd" if "unmatched" in variant else "perfect-information")
 
@@ -83,6 +114,26 @@ def test_bounds_hold_when_there_is_no_time(kit, method):
     hurried = kit.run(data, method=method, time_limit=1e-6, scenarios=16, confidence=0.99)
     assert hurried["lower_bound"] <= kit.run(data, method="exact")["lower_bound"] <= hurried["upper_bound"]
     assert (hurried["status"], hurried["policy"]) == ("time_limit", "pl-vfa")
+
+
+def test_slow_paths_make_smaller_batches(kit, solved, monkeypatch):
+    """Two whole batches are always run, which on a large city would overrun the limit many times."""
+    data, exact = solved()
+    monkeypatch.setattr(simulation, "_time_a_path", lambda *_: 20.0)
+    results = [
+        kit.run(data, time_limit=limit, replications=4, scenarios=16, confidence=0.99) for limit in (99, 999, 9999)
+    ]
+    assert [(r["paths"], r["status"]) for r in results] == [(16, "time_limit"), (32, "time_limit"), (64, "complete")]
+    assert all(r["lower_bound"] <= exact["lower_bound"] <= r["upper_bound"] for r in results)
+
+
+def test_a_thinned_matching_table_is_reported(kit, monkeypatch):
+    """The policy then depends on the clock, so the run is not complete."""
+    data = kit.problem(0, unmatched=1.0)
+    thin = matching.tabulate_matching(Operations.of(data), np.ones(2), Limits(seconds=0))
+    assert kit.run(data)["status"] == "complete"
+    monkeypatch.setattr("hedgeway.models.workforce.study._matching", lambda *_: thin)
+    assert kit.run(data)["status"] == "time_limit"
 
 
 def test_a_policy_is_of_use_when_there_is_no_time(kit):

@@ -26,7 +26,8 @@ def path(tmp_path_factory):
 )
 def test_the_report_gives_the_decision_and_the_table(path, tmp_path, method, settings, opening, bound):
     """The first line is the decision, the bound says what kind it is, and Excel holds every period's table."""
-    result = hedgeway.solve(hedgeway.load(path, {"periods": 4} | settings), method=method, **QUICK)
+    small = {"periods": 3, "gig_levels": 4, "occasional_levels": 2}
+    result = hedgeway.solve(hedgeway.load(path, small | settings), method=method, **QUICK)
     result.save(tmp_path)
     html, hiring = (
         (tmp_path / "report.html").read_text(encoding="utf-8"),
@@ -34,6 +35,7 @@ def test_the_report_gives_the_decision_and_the_table(path, tmp_path, method, set
     )
     assert hedgeway.load_result(tmp_path).summary().startswith(opening.format(**result.plan))
     assert bound in html
+    assert ("No policy has a lower expected cost" in html) == (method == "exact")
     assert html.count("<svg") == 4
     assert [row[3] for row in hiring[1:]] == result.tables["hiring"]["hire_up_to"].tolist()
     assert ("Release down to" in hiring[0]) == ("severance" in settings)
