@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from hedgeway.models.workforce.data import Workforce
+from hedgeway.models.workforce.data import Crowd, Workforce
 from hedgeway.models.workforce.decisions import cost_of_rule, least_cost, thresholds, with_wages
 from hedgeway.models.workforce.dispatch import Dispatch, Dispatcher, Operations, unmatched_share
 from hedgeway.models.workforce.policies import HiringTable, PeriodTable, Policy
@@ -136,10 +136,16 @@ def _future(data: Workforce, sizes: tuple[int, int], later: Floats | None) -> Fl
     if later is None:
         return np.zeros(1)
     gig, occasional = (
-        np.array([crowd_probabilities(crowd, drivers, crowd.resignation, following - 1) for drivers in range(size + 1)])
+        _transitions(crowd, size, following - 1)
         for crowd, size, following in zip(data.crowds, sizes, later.shape[1:3], strict=True)
     )
     return np.einsum("ag,bo,pgon->pabn", gig, occasional, later, optimize=["einsum_path", (0, 2), (0, 1)])
+
+
+# Once the crowds can reach their limits, every period has the same two matrices.
+@lru_cache(maxsize=2)
+def _transitions(crowd: Crowd, size: int, largest: int) -> Floats:
+    return np.array([crowd_probabilities(crowd, drivers, crowd.resignation, largest) for drivers in range(size + 1)])
 
 
 def _matched_stage(
