@@ -19,12 +19,7 @@ def path(tmp_path_factory):
 @pytest.mark.parametrize(
     ("method", "settings", "opening", "bound"),
     [
-        (
-            "pl-vfa",
-            {"occasional_drivers": 5, "gig_workers": 0, "unmatched_resignation": 1},
-            "Hire {hire} fixed drivers",
-            "as loyal as",
-        ),
+        ("pl-vfa", {"occasional_drivers": 5, "unmatched_resignation": 1}, "Hire {hire} fixed drivers", "as loyal as"),
         ("exact", {"fixed_drivers": 60, "severance": 10}, "Release {release} fixed drivers now", "It is the optimum"),
         ("myopic", {"periods": 1, "penalty": 0, "gig_workers": 0}, "Hire nobody now", "told in advance"),
     ],
