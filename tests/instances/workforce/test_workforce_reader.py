@@ -64,6 +64,17 @@ def test_shares_that_miss_one_by_rounding_are_scaled(book):
     assert "rounding" in instance.notes[0]
 
 
+def test_rounding_excuses_only_what_it_could_have_caused(book):
+    """Sixteen shares of 0.06 may be sixteenths. Sixteen of 0.0601 are not, and a row may be missing."""
+
+    def city(share):
+        regions = [CITY["Regions"][0], *([f"R{n}", n, 0, share] for n in range(16))]
+        return book(Regions=regions, Routes=[CITY["Routes"][0], *([f"R{n}", "R0", 1] for n in range(16))])
+
+    assert hedgeway.load(city(0.06))._data.windows[0].requests[:, 0] == pytest.approx(1 / 16)
+    assert "Regions!D2: request_share sums to 0.9616" in faults(city(0.0601))[0]
+
+
 def test_distances_come_from_routes_then_coordinates(book):
     """A given distance serves both ways, and a trip within a region is half a cell."""
     assert hedgeway.load(book())._data.distance.tolist() == [[1, 5, 11], [5, 1, 5], [11, 5, 1]]
@@ -158,6 +169,7 @@ def test_the_grubhub_files_are_read_as_they_are(book):
         ({"Forecast": [["period", "demand"], [1, 0]]}, {"demand": ""}, "no period has any demand"),
         ({}, {"gig_workers": 9, "gig_limit": 5}, "above this limit"),
         ({}, {"unmatched_resignation": 0.05, "gig_resignation": 0.1}, "below gig_resignation"),
+        ({}, {"penalty": 1e9}, "times fixed_cost_per_km"),
         ({}, {"demand_growth": 10, "periods": 260}, "20,000 is the most"),
         ({"base": LOG, "cells": [("Orders", 3, 1, None)]}, {}, "Orders!A3: the order has no place of pickup"),
         ({"base": LOG, "Windows": [["window", "start", "end"], ["w", 5, 9]]}, {}, "Orders!E2: Windows picks"),
