@@ -1,6 +1,6 @@
 """Tables B.1 and B.2 of Alnaggar (2021), rerun on Chicago taxi trips and set beside the printed figures.
 
-    python benchmarks/heatmap_tables.py FOLDER [--fleet fixed] [--setting imbalanced] [--replications 10]
+    python benchmarks/heatmap_tables.py FOLDER [--fleet fixed] [--setting imbalanced] [--replications 10] [--keep DIR]
 
 FOLDER holds taxi_trips.csv (City of Chicago) and community_area_sides.csv. The thesis used ride-hailing trips and
 gives no deadlines, preparation time or discount, so ours are the defaults and only the pattern can agree.
@@ -22,6 +22,8 @@ from hedgeway.instances.writing import workbook_bytes
 from hedgeway.models.heatmap.data import City
 from hedgeway.models.heatmap.policies import POLICIES
 from hedgeway.models.heatmap.study import solve
+from hedgeway.models.study import Findings
+from hedgeway.saa.checkpoint import Checkpoint
 from hedgeway.saa.options import Options
 from hedgeway.saa.runner import Runner
 from support import header, row
@@ -108,6 +110,18 @@ def chicago(folder: Path, fleet: str, setting: str) -> City:
     return city
 
 
+def order_of(found: Findings) -> str:
+    """Whether each policy beats the one before it, and whether every paired interval says so."""
+    steps = [
+        each
+        for each in found["tables"]["differences"]
+        if (each["against"], each["policy"]) in itertools.pairwise(POLICIES)
+    ]
+    if all(step["low"] > 0 for step in steps):
+        return "clear"
+    return "holds" if all(step["mean"] > 0 for step in steps) else "differs"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -115,13 +129,16 @@ def main() -> None:
     parser.add_argument("--setting", choices=SETTINGS, nargs="+", default=SETTINGS)
     parser.add_argument("--replications", type=int, default=10)
     parser.add_argument("--supply", type=float, choices=SUPPLIES, nargs="+", default=SUPPLIES)
+    parser.add_argument("--keep", type=Path, help="A folder for finished days, from which a stopped run goes on.")
     given, names = parser.parse_args(), POLICIES[::-1]
-    header("Fleet", "Setting", "Supply", *names, "Widest margin", "Drivers matched")
+    header("Fleet", "Setting", "Supply", *names, "Widest margin", "Order", "Drivers matched")
     for fleet, setting, supply in itertools.product(given.fleet, given.setting, given.supply):
         city = chicago(given.folder, fleet, setting)
         orders = city.demand.mean.sum()
         city = replace(city, drivers=round(supply * orders), offline_drivers=round(orders / 4) * city.open_fleet)
-        found = solve(city, Runner(Options(replications=given.replications)))["policies"]
+        kept = given.keep and Checkpoint(given.keep / f"{fleet}-{setting}-{supply}", {}, resume=True)
+        findings = solve(city, Runner(Options(replications=given.replications), checkpoint=kept))
+        found = findings["policies"]
         fulfilled, matched = (
             np.array(table[fleet].split(), dtype=float).reshape(5, 4, 4)[
                 SUPPLIES.index(supply), SETTINGS.index(setting)
@@ -136,6 +153,7 @@ def main() -> None:
             f"{supply:.0%}",
             *(f"{100 * own['mean']:.1f} ({theirs:.2f})" for own, theirs in zip(ours, fulfilled, strict=True)),
             f"{100 * max(own['high'] - own['mean'] for own in ours):.1f}",
+            order_of(findings),
             f"{ours_matched} ({', '.join(f'{theirs:.0f}' for theirs in matched)})",
         )
 
