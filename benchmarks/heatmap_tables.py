@@ -1,6 +1,6 @@
 """Tables B.1 and B.2 of Alnaggar (2021), rerun on Chicago taxi trips and set beside the printed figures.
 
-    python benchmarks/heatmap_tables.py FOLDER [--fleet fixed] [--setting imbalanced] [--replications 10] [--keep DIR]
+    python benchmarks/heatmap_tables.py FOLDER [--fleet fixed] [--setting imbalanced] [--replications 10] [--epochs 100]
 
 FOLDER holds taxi_trips.csv (City of Chicago) and community_area_sides.csv. The thesis used ride-hailing trips and
 gives no deadlines, preparation time or discount, so ours are the defaults and only the pattern can agree.
@@ -19,13 +19,13 @@ import hedgeway
 from hedgeway.instances.heatmap.schema import FLEETS, SCHEMA
 from hedgeway.instances.schema import Draft
 from hedgeway.instances.writing import workbook_bytes
+from hedgeway.models.heatmap.comparing import Simulator
 from hedgeway.models.heatmap.data import City
-from hedgeway.models.heatmap.policies import POLICIES
-from hedgeway.models.heatmap.study import solve
-from hedgeway.models.study import Findings
+from hedgeway.models.heatmap.policies import CONTROLLED, MATCHING_ONLY, POLICIES, FastPlanner
+from hedgeway.models.heatmap.study import SCENARIOS, SIMULATION_GAP
 from hedgeway.saa.checkpoint import Checkpoint
-from hedgeway.saa.options import Options
 from hedgeway.saa.runner import Runner
+from hedgeway.saa.trials import Trials, run_trials
 from support import header, row
 
 SUPPLIES = (0.8, 0.9, 1.0, 1.2, 1.5)
@@ -80,9 +80,10 @@ PRINTED_MATCHED = {
 
 
 @functools.cache
-def chicago(folder: Path, fleet: str, setting: str) -> City:
+def chicago(folder: Path, fleet: str, setting: str, epochs: int) -> City:
     settings = {
         "fleet": fleet,
+        "epochs": epochs,
         "trips_file": str(folder.resolve() / "taxi_trips.csv"),
         "trips_time": "trip_start_timestamp",
         "trips_origin": "pickup_community_area",
@@ -110,16 +111,33 @@ def chicago(folder: Path, fleet: str, setting: str) -> City:
     return city
 
 
-def order_of(found: Findings) -> str:
-    """Whether each policy beats the one before it, and whether every paired interval says so."""
-    steps = [
-        each
-        for each in found["tables"]["differences"]
-        if (each["against"], each["policy"]) in itertools.pairwise(POLICIES)
-    ]
-    if all(step["low"] > 0 for step in steps):
-        return "clear"
-    return "holds" if all(step["mean"] > 0 for step in steps) else "differs"
+def simulated(given: argparse.Namespace, runner: Runner, fleet: str, setting: str, supply: float) -> Trials:
+    outcomes = {}
+    for policy in POLICIES:
+        # Policies without heatmaps ignore the responses, and nobody joins under matching-only: such cells share days.
+        own_fleet = "fixed" if policy == MATCHING_ONLY else fleet
+        own_setting = "imbalanced" if setting == "sensitivity" and policy in (MATCHING_ONLY, CONTROLLED) else setting
+        city = chicago(given.folder, own_fleet, own_setting, given.epochs)
+        orders = city.demand.mean.sum()
+        city = replace(city, drivers=round(supply * orders), offline_drivers=round(orders / 4) * city.open_fleet)
+        simulator = Simulator(city, 0, SCENARIOS, functools.partial(FastPlanner, tolerance=SIMULATION_GAP))
+        step = f"{own_fleet} {own_setting} {supply}"
+        outcomes |= run_trials(runner, step, simulator, [policy], given.replications).outcomes
+    return Trials(outcomes, given.replications, runner.options.confidence, cut_short=False)
+
+
+def order_of(trials: Trials) -> str:
+    """Whether each policy beats the one before it on average, and whether it does so on every day."""
+    gains = np.diff([trials.outcomes[policy]["fulfilled"] for policy in POLICIES], axis=0)
+    if (gains > 0).all():
+        return "every day"
+    return "on average" if (gains.mean(axis=1) > 0).all() else "no"
+
+
+def cells(trials: Trials, measure: str, printed: str, setting: str, supply: float, digits: int) -> list[str]:
+    theirs = np.array(printed.split(), dtype=float).reshape(5, 4, 4)[SUPPLIES.index(supply), SETTINGS.index(setting)]
+    ours = [100 * trials.estimate(policy, measure).value for policy in reversed(POLICIES)]
+    return [f"{own:.{digits}f} ({other:.{digits}f})" for own, other in zip(ours, theirs, strict=True)]
 
 
 def main() -> None:
@@ -127,35 +145,19 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--fleet", choices=FLEETS, nargs="+", default=FLEETS)
     parser.add_argument("--setting", choices=SETTINGS, nargs="+", default=SETTINGS)
-    parser.add_argument("--replications", type=int, default=10)
     parser.add_argument("--supply", type=float, choices=SUPPLIES, nargs="+", default=SUPPLIES)
+    parser.add_argument("--replications", type=int, default=10)
+    parser.add_argument("--epochs", type=int, default=100)
     parser.add_argument("--keep", type=Path, help="A folder for finished days, from which a stopped run goes on.")
-    given, names = parser.parse_args(), POLICIES[::-1]
-    header("Fleet", "Setting", "Supply", *names, "Widest margin", "Order", "Drivers matched")
-    for fleet, setting, supply in itertools.product(given.fleet, given.setting, given.supply):
-        city = chicago(given.folder, fleet, setting)
-        orders = city.demand.mean.sum()
-        city = replace(city, drivers=round(supply * orders), offline_drivers=round(orders / 4) * city.open_fleet)
-        kept = given.keep and Checkpoint(given.keep / f"{fleet}-{setting}-{supply}", {}, resume=True)
-        findings = solve(city, Runner(Options(replications=given.replications), checkpoint=kept))
-        found = findings["policies"]
-        fulfilled, matched = (
-            np.array(table[fleet].split(), dtype=float).reshape(5, 4, 4)[
-                SUPPLIES.index(supply), SETTINGS.index(setting)
-            ]
-            for table in (PRINTED, PRINTED_MATCHED)
-        )
-        ours = [found[name]["fulfilled"] for name in names]
-        ours_matched = ", ".join(f"{100 * found[name]['drivers_matched']['mean']:.0f}" for name in names)
-        row(
-            fleet,
-            setting,
-            f"{supply:.0%}",
-            *(f"{100 * own['mean']:.1f} ({theirs:.2f})" for own, theirs in zip(ours, fulfilled, strict=True)),
-            f"{100 * max(own['high'] - own['mean'] for own in ours):.1f}",
-            order_of(findings),
-            f"{ours_matched} ({', '.join(f'{theirs:.0f}' for theirs in matched)})",
-        )
+    given = parser.parse_args()
+    header("Fleet", "Setting", "Supply", *reversed(POLICIES), "In that order", "Drivers matched")
+    with tempfile.TemporaryDirectory() as scratch:
+        runner = Runner(checkpoint=Checkpoint(given.keep or Path(scratch), {"epochs": given.epochs}, resume=True))
+        for fleet, setting, supply in itertools.product(given.fleet, given.setting, given.supply):
+            trials = simulated(given, runner, fleet, setting, supply)
+            fulfilled = cells(trials, "fulfilled", PRINTED[fleet], setting, supply, 1)
+            matched = cells(trials, "drivers_matched", PRINTED_MATCHED[fleet], setting, supply, 0)
+            row(fleet, setting, f"{supply:.0%}", *fulfilled, order_of(trials), ", ".join(matched))
 
 
 if __name__ == "__main__":

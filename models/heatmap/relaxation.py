@@ -134,10 +134,9 @@ def _iterate(
         used[:] = 0
         for arc in range(len(x)):
             amount = gain[arc]
-            if amount != 0:
-                used[tail[arc]] += amount
-                used[head[arc]] -= amount
-                used[batch[arc]] += amount
+            used[tail[arc]] += amount
+            used[head[arc]] -= amount
+            used[batch[arc]] += amount
         for row in range(len(y)):
             moved = max(y[row] + price_step[row] * (used[row] - limit[row]), zero)
             y[row] = moved if last else keep * (two * moved - y[row]) + rest * price[row]
