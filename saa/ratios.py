@@ -13,6 +13,8 @@ def ratio_of_means(numerators: Floats, denominators: Floats, confidence: float) 
 
     It has no ends if the denominator's mean is itself not clear of zero. The ratio is NaN if that mean is zero.
     """
+    if len(numerators) < 2:
+        raise ValueError("An interval needs at least two observations.")
     top, bottom = float(numerators.mean()), float(denominators.mean())
     if bottom == 0:
         return Estimate(math.nan, -math.inf, math.inf)

@@ -20,21 +20,25 @@ METHODS = ("fast", "extensive", "joint")
 SCENARIOS = 10
 # A single decision can afford a closer solve than thousands of simulated ones, which gain little from it.
 NOW_GAP, SIMULATION_GAP = 1e-3, 3e-2
+# A solver's incumbent may put its whole gap into this epoch's matching, where the fast method spreads it.
+_SOLVER_SIMULATION_GAP = 1e-2
 _MOST_VARIABLES = {"fast": 20_000_000, "extensive": 300_000, "joint": 3_000}
 
 
 def solve(city: City, runner: Runner) -> Findings:
     options, scenarios = runner.options, runner.options.scenarios or SCENARIOS
-    _check_size(city, scenarios, options.method or "fast")
+    method = options.method or METHODS[0]
+    _check_size(city, scenarios, method)
     findings: Findings = {"status": "complete", "tables": {}}
     if city.today:
         gap = NOW_GAP if options.gap is None else options.gap
         task = Task("now", partial(_now, city, options, scenarios), dict[str, Any], gap)
         findings |= runner.gather("Deciding for now", [task], 0.3 if city.compare else 1.0)[0]
-        if runner.ran_out_of_time and options.method != "fast":
+        if runner.ran_out_of_time and method != "fast":
             findings["status"] = "time_limit"
     if city.compare:
-        limits = Limits(SIMULATION_GAP if options.gap is None else options.gap)
+        usual = SIMULATION_GAP if method == "fast" else _SOLVER_SIMULATION_GAP
+        limits = Limits(usual if options.gap is None else options.gap)
         compared = compare(Simulator(city, options.seed, scenarios, partial(_planner, options, limits)), runner)
         findings |= compared | {"tables": findings["tables"] | compared["tables"]}
     findings["tables"]["map"] = [

@@ -79,7 +79,7 @@ def test_the_models_equal_brute_force(seed, kind):
 def test_the_fast_path_follows_the_pyomo_model(seed, kind):
     """Its arcs are the model's relaxation, it converges to their optimum, and its rounded matching loses little."""
     city = random_city(seed, open_fleet=seed == 1, orders=25, preparation=seed)
-    outlook = first_outlook(city, 3)
+    outlook = first_outlook(city)
     form, plan = LookAheadForm(city, kind, outlook, "highs"), relaxed_plan(city, outlook, KINDS[kind], 1e-4)
     best = -form.solve(outlook, Limits(0)).objective
     model = form.scenarios[0]

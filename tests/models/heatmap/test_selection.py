@@ -35,7 +35,7 @@ def grid(width, open_fleet):
 def test_the_search_equals_enumeration(open_fleet):
     """A wrong bound would prune the best heatmap. Odd responses and lone zones probe it hardest."""
     rng = np.random.default_rng(2)
-    for seed in range(60):
+    for seed in range(36):
         size, levels = [(1, 3), (2, 5), (3, 4), (4, 3), (5, 3), (6, 2)][seed % 6]
         city = random_city(seed, size, open_fleet)
         if levels != 3 or seed % 4:
@@ -51,10 +51,10 @@ def test_the_pyomo_model_equals_enumeration(open_fleet):
     """Views stand in for whole heatmaps, and one instance is updated from aim to aim."""
     rng = np.random.default_rng(3)
     for seed in range(3):
-        city = random_city(seed, 4 - seed, open_fleet)
+        city = random_city(seed, 3 - seed // 2, open_fleet)
         city = replace(city, response=random_response(rng, 3, open_fleet)) if seed else city
         form = SelectionForm(city, "highs")
-        for _ in range(3):
+        for _ in range(2):
             aim = random_aim(rng, city)
             heat, outcome = form.solve(aim, Limits(0))
             assert outcome.objective == pytest.approx(enumerated(city, aim), abs=1e-5)

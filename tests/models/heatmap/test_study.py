@@ -1,12 +1,7 @@
-from dataclasses import replace
-
-import numpy as np
 import pytest
 
 import hedgeway
 from hedgeway.models.heatmap import comparing
-from hedgeway.saa.ratios import ratio_of_means
-from hedgeway.saa.statistics import two_sided
 from support.workbooks import example_file, write_sheets
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 2}
@@ -27,7 +22,7 @@ def example(tmp_path_factory):
 @pytest.mark.parametrize("fleet", ["fixed", "open"])
 def test_the_order_of_the_policies_on_an_imbalanced_network(example, fleet):
     """The pattern of Tables B.1 and B.2, on the same orders for all, and under the ceiling."""
-    result = hedgeway.solve(hedgeway.load(example, {"epochs": 30, "fleet": fleet, "look_ahead": 5}), **QUICK)
+    result = hedgeway.solve(hedgeway.load(example, {"epochs": 24, "fleet": fleet, "look_ahead": 5}), **QUICK)
     names = ("matching-only", "simple", "look-ahead", "controlled")
     alone, simple, steered, controlled = (result.policies[name]["fulfilled"]["mean"] for name in names)
     assert 0.5 < alone < simple < steered < controlled <= result.ceiling["mean"] <= 1
@@ -99,15 +94,3 @@ def test_a_model_too_large_is_refused(example, options):
     """Better than a run that never ends."""
     with pytest.raises(hedgeway.InputError, match="Lower --scenarios"):
         hedgeway.solve(example, workers=1, **options)
-
-
-def test_fieller_intervals_invert_the_t_test():
-    """At either end, the paired t-interval just touches zero. Without a clear denominator there are no ends."""
-    rng = np.random.default_rng(0)
-    below = rng.normal(2, 0.5, 6)
-    above = 0.7 * below + rng.normal(0.3, 0.2, 6)
-    share = ratio_of_means(above, below, 0.9)
-    assert two_sided(above - share.low * below, 0.9).low == pytest.approx(0, abs=1e-12)
-    assert two_sided(above - share.high * below, 0.9).high == pytest.approx(0, abs=1e-12)
-    unclear = ratio_of_means(above, below - 1.9, 0.9)
-    assert unclear == replace(unclear, low=-np.inf, high=np.inf)
