@@ -1,27 +1,31 @@
 """How fast, and how good, the heatmap model's decisions are.
 
-python benchmarks/heatmap.py [decisions] [quality] [example]
+python benchmarks/heatmap.py [decisions] [quality] [patches] [example]
 """
 
+import math
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
 
 import hedgeway
 from hedgeway.drafting import write_example, write_generated
+from hedgeway.models.heatmap import selection
 from hedgeway.models.heatmap.data import City, State
-from hedgeway.models.heatmap.extensive import LookAheadForm, SelectionForm
+from hedgeway.models.heatmap.extensive import LookAheadForm
 from hedgeway.models.heatmap.outlook import aim_of, look_ahead
 from hedgeway.models.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
 from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.selection import select_heatmap
 from hedgeway.models.heatmap.simulation import Step, draw_day, play
 from hedgeway.models.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.limits import Limits
 from support import header, row, solve
 
@@ -66,14 +70,14 @@ def decisions(folder: Path) -> None:
 
 
 def quality(folder: Path) -> None:
-    """The fast matching is fixed in the Pyomo model, and the patch search is set against the solver's bound."""
+    """What the Pyomo model loses when this epoch's matching is fixed to the fast method's."""
     city = generated_city(folder, 9, "fixed")
-    header("Epoch", "Extensive s", "Its proven bound", "Its value", "Value with the fast matching")
+    header("Epoch", "Proven bound", "Value by HiGHS", "Value with the fast matching")
     form = None
     for step in steps(city, 2):
-        outlook, started = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0)), time.perf_counter()
+        outlook = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0))
         form = form or LookAheadForm(city, "controlled", outlook, "highs", whole_recourse=False)
-        free, seconds = form.solve(outlook, Limits(NOW_GAP)), time.perf_counter() - started
+        free = form.solve(outlook, Limits(NOW_GAP))
         model = form.scenarios[0]
         model.fast_matching = pyo.ConstraintList()
         for lane, count in np.ndenumerate(FastPlanner(city, NOW_GAP).plan(outlook, LOOK_AHEAD).matches):
@@ -81,21 +85,22 @@ def quality(folder: Path) -> None:
                 model.fast_matching.add(sum(pickups) == int(count))
         fixed = form.solve(outlook, Limits(NOW_GAP))
         model.del_component(model.fast_matching)
-        row(
-            step.state.epoch + 1,
-            f"{seconds:.1f}",
-            *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)),
-        )
-    print()
-    header("Zones", "Shortfall by patches", "By HiGHS within 8 s", "Its proven bound")
-    for zones in (16, 36):
-        city = generated_city(folder, zones, "fixed")
-        selection = SelectionForm(city, "highs")
-        for step in steps(city, 3):
-            aim = aim_of(city, step.state, step.decision.plan)
-            _, outcome = selection.solve(aim, Limits(0, 8))
-            ours = aim.shortfall(transitions(city, select_heatmap(city, aim).heat))
-            row(zones, *(f"{value:.3f}" for value in (ours, outcome.objective, outcome.bound)))
+        row(step.state.epoch + 1, *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)))
+
+
+def patches(folder: Path) -> None:
+    """The search in patches, against the whole search, on a city just too large for that to be the default."""
+    city = generated_city(folder, 16, "fixed")
+    aims = [aim_of(city, step.state, step.decision.plan) for step in steps(city, 20)]
+
+    def shortfalls() -> Floats:
+        return np.array([aim.shortfall(transitions(city, select_heatmap(city, aim).heat)) for aim in aims])
+
+    found = shortfalls()
+    with mock.patch.object(selection, "_WHOLE_SEARCH", math.inf):
+        best = shortfalls()
+    header("Heatmaps", "Optimal", "Mean shortfall by patches", "Least possible")
+    row(len(aims), (found <= best + 1e-6).sum(), f"{found.mean():.3f}", f"{best.mean():.3f}")
 
 
 def example(folder: Path) -> None:
@@ -113,7 +118,7 @@ def example(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (decisions, quality, example)}
+    parts = {part.__name__: part for part in (decisions, quality, patches, example)}
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
         for chosen in sys.argv[1:] or parts:

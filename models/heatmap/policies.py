@@ -1,5 +1,6 @@
 """The four policies. Each turns a state into a matching, and says what idle drivers are told."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -26,9 +27,10 @@ class Planner(Protocol):
 class FastPlanner:
     city: City
     tolerance: float
+    deadline: float = math.inf
 
     def plan(self, outlook: Outlook, policy: str) -> Plan:
-        return relaxed_plan(self.city, outlook, policy in (LOOK_AHEAD, CONTROLLED), self.tolerance)
+        return relaxed_plan(self.city, outlook, policy in (LOOK_AHEAD, CONTROLLED), self.tolerance, self.deadline)
 
     def select(self, aim: Aim) -> Selection:
         return select_heatmap(self.city, aim)

@@ -3,6 +3,9 @@
 The method is the primal-dual hybrid gradient, with reflection, Halpern's anchoring and restarts.
 """
 
+import math
+import time
+
 import numpy as np
 
 from hedgeway.models.heatmap.data import COUNT, LANE, City, State, open_at
@@ -17,9 +20,10 @@ _HINDSIGHT_TOLERANCE = 1e-4
 _MATCH_STEP, _STAY_STEP, _MOVE_STEP = 0.25, 0.4, 0.06
 
 
-def relaxed_plan(city: City, outlook: Outlook, relocate: bool, tolerance: float) -> Plan:
+def relaxed_plan(city: City, outlook: Outlook, relocate: bool, tolerance: float, deadline: float = math.inf) -> Plan:
+    """The plan is feasible however early the `deadline`, on the monotonic clock, stops the method."""
     flows, size = flows_of(city, outlook, relocate), city.size
-    flow, _ = solve_flows(flows, outlook, tolerance)
+    flow, _ = solve_flows(flows, outlook, tolerance, deadline)
     soon = np.flatnonzero(flows.epoch <= 1)
     mean = np.zeros((2, 2, size + 1, size + 1))
     cell = flows.epoch[soon], flows.is_match[soon].astype(int), flows.origin[soon], flows.destination[soon]
@@ -68,7 +72,7 @@ def _whole(amounts: Floats, most: Ints) -> Ints:
     return (floors + (rank < spare[:, None])).astype(np.int64)
 
 
-def solve_flows(flows: Flows, outlook: Outlook, tolerance: float) -> tuple[Floats, Floats]:
+def solve_flows(flows: Flows, outlook: Outlook, tolerance: float, deadline: float = math.inf) -> tuple[Floats, Floats]:
     """Each arc's flow and each row's price, once the rows' excess and the duality gap are within `tolerance`."""
     rows, ends = len(flows.limit), (flows.tail, flows.head, flows.batch)
     fleet = max(float(outlook.drivers.sum()), 1.0)
@@ -91,7 +95,7 @@ def solve_flows(flows: Flows, outlook: Outlook, tolerance: float) -> tuple[Float
     for restart in range(_MOST_RESTARTS):
         # Short runs make the quickest start, and long ones the closest finish.
         steps = _STEPS * (1 + restart // 10)
-        if _iterate(flow, price, *program, steps) <= tolerance:
+        if _iterate(flow, price, *program, steps) <= tolerance or time.monotonic() >= deadline:
             break
     return flow.astype(float), price.astype(float)
 

@@ -1,6 +1,7 @@
 """Answer for now, compare the policies, or both."""
 
 import math
+import time
 from functools import partial
 from typing import Any
 
@@ -29,18 +30,22 @@ def solve(city: City, runner: Runner) -> Findings:
     options, scenarios = runner.options, runner.options.scenarios or SCENARIOS
     method = options.method or METHODS[0]
     _check_size(city, scenarios, method)
-    findings: Findings = {"status": "complete", "tables": {}}
+    findings: Findings = {"status": "complete", "notes": [], "tables": {}}
     if city.today:
         gap = NOW_GAP if options.gap is None else options.gap
         task = Task("now", partial(_now, city, options, scenarios), dict[str, Any], gap)
         findings |= runner.gather("Deciding for now", [task], 0.3 if city.compare else 1.0)[0]
-        if runner.ran_out_of_time and method != "fast":
-            findings["status"] = "time_limit"
+        if runner.ran_out_of_time:
+            findings |= {"status": "time_limit", "notes": ["The time limit may have cut the decision for now short."]}
     if city.compare:
         usual = SIMULATION_GAP if method == "fast" else _SOLVER_SIMULATION_GAP
         limits = Limits(usual if options.gap is None else options.gap)
         compared = compare(Simulator(city, options.seed, scenarios, partial(_planner, options, limits)), runner)
-        findings |= compared | {"tables": findings["tables"] | compared["tables"]}
+        findings |= compared | {
+            "status": "time_limit" if "time_limit" in (findings["status"], compared["status"]) else "complete",
+            "notes": findings["notes"] + compared.get("notes", []),
+            "tables": findings["tables"] | compared["tables"],
+        }
     findings["tables"]["map"] = [
         {"zone": name, "x": x, "y": y} for name, (x, y) in zip(city.zones, city.positions.tolist(), strict=True)
     ]
@@ -50,7 +55,7 @@ def solve(city: City, runner: Runner) -> Findings:
 
 def _planner(options: Options, limits: Limits, city: City) -> Planner:
     if options.method in (None, "fast"):
-        return FastPlanner(city, limits.gap)
+        return FastPlanner(city, limits.gap, time.monotonic() + 0.8 * limits.remaining())
     from hedgeway.models.heatmap.extensive import ExtensivePlanner
 
     return ExtensivePlanner(city, options.solver, limits, joint=options.method == "joint")

@@ -71,9 +71,8 @@ def now_page(result: Record) -> Page:
             "Not matched",
         ),
     ]
-    warnings = ["The time limit may have cut the solver short."] * (result["status"] == "time_limit")
     sections = [Section("The heatmap to show", heatmap), Section("The matching", matching)]
-    return Page("Heatmaps", _headline(now), tiles, sections, warnings)
+    return Page("Heatmaps", _headline(now), tiles, sections)
 
 
 def _headline(now: Record) -> str:

@@ -52,6 +52,17 @@ def test_a_time_limit_shortens_the_day_and_says_so(example):
     assert "only the first 1 of 100 epochs" in result.summary()
 
 
+def test_a_time_limit_leaves_a_feasible_answer_for_now(tmp_path):
+    """The method stops after its first steps, and still gives no driver or order out twice."""
+    path = example_file(tmp_path, "heatmap-now")
+    hurried, unhurried = (hedgeway.solve(path, time_limit=limit, **QUICK) for limit in (1e-3, None))
+    assert (hurried.status, unhurried.status) == ("time_limit", "complete")
+    assert "cut the decision for now short" in hurried.summary()
+    assert hurried["tables"]["heatmap"] != unhurried["tables"]["heatmap"]
+    matching = hurried.tables["matching"]
+    assert 0 < hurried.now["matched"] == matching.driver.nunique() == matching.order.nunique() == len(matching)
+
+
 @pytest.mark.parametrize("method", ["fast", "extensive", "joint"])
 def test_the_answer_for_now(tmp_path, method):
     """The toy example as a workbook, by each method, and again from its checkpoint."""
