@@ -30,6 +30,7 @@ from hedgeway.saa.limits import Limits
 from support import header, row, solve
 
 _WARMING_EPOCHS = 4
+_REFERENCE_GAP = 5e-4
 
 
 def generated_city(folder: Path, zones: int, fleet: str) -> City:
@@ -77,13 +78,13 @@ def quality(folder: Path) -> None:
     for step in steps(city, 2):
         outlook = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0))
         form = form or LookAheadForm(city, "controlled", outlook, "highs", whole_recourse=False)
-        free = form.solve(outlook, Limits(NOW_GAP))
+        free = form.solve(outlook, Limits(_REFERENCE_GAP))
         model = form.scenarios[0]
         model.fast_matching = pyo.ConstraintList()
         for lane, count in np.ndenumerate(FastPlanner(city, NOW_GAP).plan(outlook, LOOK_AHEAD).matches):
             if pickups := [model.match[index] for index in model.match if index[:3] == (0, *lane)]:
                 model.fast_matching.add(sum(pickups) == int(count))
-        fixed = form.solve(outlook, Limits(NOW_GAP))
+        fixed = form.solve(outlook, Limits(_REFERENCE_GAP))
         model.del_component(model.fast_matching)
         row(step.state.epoch + 1, *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)))
 

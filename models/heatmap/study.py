@@ -20,7 +20,7 @@ from hedgeway.saa.runner import Runner, Task
 METHODS = ("fast", "extensive", "joint")
 SCENARIOS = 10
 # A single decision can afford a closer solve than thousands of simulated ones, which gain little from it.
-NOW_GAP, SIMULATION_GAP = 1e-3, 3e-2
+NOW_GAP, SIMULATION_GAP = 2e-3, 3e-2
 # A solver's incumbent may put its whole gap into this epoch's matching, where the fast method spreads it.
 _SOLVER_SIMULATION_GAP = 1e-2
 _MOST_VARIABLES = {"fast": 20_000_000, "extensive": 300_000, "joint": 3_000}
