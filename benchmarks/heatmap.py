@@ -1,36 +1,30 @@
 """How fast, and how good, the heatmap model's decisions are.
 
-python benchmarks/heatmap.py [decisions] [quality] [patches] [example]
+python benchmarks/heatmap.py [decisions] [quality] [example]
 """
 
-import math
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
 
 import hedgeway
 from hedgeway.drafting import write_example, write_generated
-from hedgeway.models.heatmap import selection
 from hedgeway.models.heatmap.data import City, State
 from hedgeway.models.heatmap.extensive import LookAheadForm
 from hedgeway.models.heatmap.outlook import aim_of, look_ahead
 from hedgeway.models.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
-from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.selection import select_heatmap
 from hedgeway.models.heatmap.simulation import Step, draw_day, play
 from hedgeway.models.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
-from hedgeway.saa.arrays import Floats
 from hedgeway.saa.limits import Limits
 from support import header, row, solve
 
 _WARMING_EPOCHS = 4
-_REFERENCE_GAP = 5e-4
 
 
 def generated_city(folder: Path, zones: int, fleet: str) -> City:
@@ -78,30 +72,15 @@ def quality(folder: Path) -> None:
     for step in steps(city, 2):
         outlook = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0))
         form = form or LookAheadForm(city, "controlled", outlook, "highs", whole_recourse=False)
-        free = form.solve(outlook, Limits(_REFERENCE_GAP))
+        free = form.solve(outlook, Limits(NOW_GAP))
         model = form.scenarios[0]
         model.fast_matching = pyo.ConstraintList()
         for lane, count in np.ndenumerate(FastPlanner(city, NOW_GAP).plan(outlook, LOOK_AHEAD).matches):
             if pickups := [model.match[index] for index in model.match if index[:3] == (0, *lane)]:
                 model.fast_matching.add(sum(pickups) == int(count))
-        fixed = form.solve(outlook, Limits(_REFERENCE_GAP))
+        fixed = form.solve(outlook, Limits(NOW_GAP))
         model.del_component(model.fast_matching)
         row(step.state.epoch + 1, *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)))
-
-
-def patches(folder: Path) -> None:
-    """The search in patches, against the whole search, on a city just too large for that to be the default."""
-    city = generated_city(folder, 16, "fixed")
-    aims = [aim_of(city, step.state, step.decision.plan) for step in steps(city, 20)]
-
-    def shortfalls() -> Floats:
-        return np.array([aim.shortfall(transitions(city, select_heatmap(city, aim).heat)) for aim in aims])
-
-    found = shortfalls()
-    with mock.patch.object(selection, "_WHOLE_SEARCH", math.inf):
-        best = shortfalls()
-    header("Heatmaps", "Optimal", "Mean shortfall by patches", "Least possible")
-    row(len(aims), (found <= best + 1e-6).sum(), f"{found.mean():.3f}", f"{best.mean():.3f}")
 
 
 def example(folder: Path) -> None:
@@ -119,7 +98,7 @@ def example(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (decisions, quality, patches, example)}
+    parts = {part.__name__: part for part in (decisions, quality, example)}
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
         for chosen in sys.argv[1:] or parts:
