@@ -15,10 +15,9 @@ import pyomo.environ as pyo
 import hedgeway
 from hedgeway.drafting import write_example, write_generated
 from hedgeway.models.heatmap.data import City, State
-from hedgeway.models.heatmap.extensive import LookAheadForm, SelectionForm
+from hedgeway.models.heatmap.extensive import LookAheadForm
 from hedgeway.models.heatmap.outlook import aim_of, look_ahead
 from hedgeway.models.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
-from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.selection import select_heatmap
 from hedgeway.models.heatmap.simulation import Step, draw_day, play
 from hedgeway.models.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
@@ -66,14 +65,14 @@ def decisions(folder: Path) -> None:
 
 
 def quality(folder: Path) -> None:
-    """The fast matching is fixed in the Pyomo model, and the patch search is set against the solver's bound."""
+    """What the Pyomo model loses when this epoch's matching is fixed to the fast method's."""
     city = generated_city(folder, 9, "fixed")
-    header("Epoch", "Extensive s", "Its proven bound", "Its value", "Value with the fast matching")
+    header("Epoch", "Proven bound", "Value by HiGHS", "Value with the fast matching")
     form = None
     for step in steps(city, 2):
-        outlook, started = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0)), time.perf_counter()
+        outlook = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0))
         form = form or LookAheadForm(city, "controlled", outlook, "highs", whole_recourse=False)
-        free, seconds = form.solve(outlook, Limits(NOW_GAP)), time.perf_counter() - started
+        free = form.solve(outlook, Limits(NOW_GAP))
         model = form.scenarios[0]
         model.fast_matching = pyo.ConstraintList()
         for lane, count in np.ndenumerate(FastPlanner(city, NOW_GAP).plan(outlook, LOOK_AHEAD).matches):
@@ -81,21 +80,7 @@ def quality(folder: Path) -> None:
                 model.fast_matching.add(sum(pickups) == int(count))
         fixed = form.solve(outlook, Limits(NOW_GAP))
         model.del_component(model.fast_matching)
-        row(
-            step.state.epoch + 1,
-            f"{seconds:.1f}",
-            *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)),
-        )
-    print()
-    header("Zones", "Shortfall by patches", "By HiGHS within 8 s", "Its proven bound")
-    for zones in (16, 36):
-        city = generated_city(folder, zones, "fixed")
-        selection = SelectionForm(city, "highs")
-        for step in steps(city, 3):
-            aim = aim_of(city, step.state, step.decision.plan)
-            _, outcome = selection.solve(aim, Limits(0, 8))
-            ours = aim.shortfall(transitions(city, select_heatmap(city, aim).heat))
-            row(zones, *(f"{value:.3f}" for value in (ours, outcome.objective, outcome.bound)))
+        row(step.state.epoch + 1, *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)))
 
 
 def example(folder: Path) -> None:
