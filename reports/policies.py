@@ -22,8 +22,8 @@ def warnings(result: Record) -> list[str]:
     if result["status"] != "time_limit":
         return []
     return [
-        f"The time limit cut the run short, at {counted(result['replications'], 'replication')}. The intervals are "
-        f"valid, and wider."
+        f"The time limit cut the run short. Its intervals are valid for the "
+        f"{counted(result['replications'], 'replication')} that ran, and more time would improve the result."
     ]
 
 

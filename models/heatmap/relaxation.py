@@ -88,10 +88,10 @@ def solve_flows(flows: Flows, outlook: Outlook, tolerance: float, deadline: floa
     flow, price = np.zeros(len(size), np.float32), np.zeros(rows, np.float32)
     # Half-width numbers keep the arcs in the processor's cache.
     tail, head, batch = (end.astype(np.uint32) for end in ends)
-    reward, flow_step, limit, price_step = (
+    reward, flow_step, limit, row_step = (
         each.astype(np.float32) for each in (flows.reward, size / (2 + flows.is_match), flows.limit, price_step)
     )
-    program = tail, head, batch, reward, flow_step, limit, price_step, flows.shared, flows.scenarios
+    program = tail, head, batch, reward, flow_step, limit, row_step, flows.shared, flows.scenarios
     for restart in range(_MOST_RESTARTS):
         # Short runs make the quickest start, and long ones the closest finish.
         steps = _STEPS * (1 + restart // 10)
