@@ -8,9 +8,14 @@ from hedgeway import cli
 
 
 @pytest.fixture
-def hedgeway_command(tmp_path, monkeypatch, capfd):
-    """Run a command in an empty folder. Returns what it printed, and checks its exit status."""
+def hedgeway_command(tmp_path, monkeypatch, capfd, request):
+    """Run a command in an empty folder. Returns what it printed, and checks its exit status.
+
+    Charts take most of a small run's time, so only a test that is marked `charts` draws them.
+    """
     monkeypatch.chdir(tmp_path)
+    if not request.node.get_closest_marker("charts"):
+        monkeypatch.setattr("hedgeway.reports.html.as_svg", lambda chart: "")
 
     def run(*arguments, status=0):
         code = cli.run([str(argument) for argument in arguments])

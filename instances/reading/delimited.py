@@ -69,9 +69,15 @@ def _decode(name: str, content: bytes, encoding: str | None, notes: list[str]) -
         marked = "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"
     try:
         return content.decode(marked or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError:
-        if marked:
-            raise InputError(f"{name} is damaged: it is not valid {marked}. Save it again as CSV UTF-8.") from None
+    except UnicodeDecodeError as error:
+        # Other encodings seldom form UTF-8's sequences by chance, so a file with more of those than bad bytes is UTF-8.
+        lenient = content.decode("utf-8", "replace")
+        bad = lenient.count("\ufffd")
+        if marked or (encoding is None and len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * bad):
+            where = "" if marked else f", line {len((content[: error.start] + b'.').splitlines())},"
+            raise InputError(
+                f"{name}{where} is damaged: it is not valid {marked or 'UTF-8'}. Save it again as CSV UTF-8."
+            ) from None
     remedy = "Save it as CSV UTF-8, or name its encoding in the setting `encoding`, such as cp1251 or mac_roman."
     try:
         text = content.decode(encoding or "cp1252")

@@ -74,9 +74,8 @@ class Workbook:
             {column: header for column, header in headers.items() if header},
             bool(self.settings.get("skip_unreadable_rows")),
         )
-        before = len(self.faults)
+        before, external = len(self.faults), self.settings.get(f"{prefix}_file") if sheet.log else None
         try:
-            external = sheet.log and self.settings.get(f"{prefix}_file")
             source, name = self._log_file(sheet) if external else (self.source, name or self._find(sheet, siblings))
             grid = Grid(sheet.name, [])
             if name is not None:
@@ -89,17 +88,25 @@ class Workbook:
         except InputError as error:
             self.faults += error.faults
             table = Table(Grid(sheet.name, []), self.faults)
-        if not table.rows and len(self.faults) == before and not (sheet.optional or sheet.may_be_empty):
-            columns = ", ".join(column.name for column in sheet.columns if column.required)
-            self.faults.append(
-                f"{table.grid.cell(table.header_row + 1, 1)}: the sheet has no rows. Add some, under the "
-                f"headers {columns}."
-            )
+        if not table.rows and len(self.faults) == before:
+            self._note_emptiness(sheet, table, external)
         first = sheet.columns[0].name
         if table.rows or (table.readable and len(self.faults) == before):
             self._names[sheet.name] = Names(row[first] for row in table if isinstance(row[first], str))
         self.tables[sheet.name] = table
         return table
+
+    def _note_emptiness(self, sheet: Sheet, table: Table, external: str | None) -> None:
+        if external:
+            self.setting_fault(f"{sheet.name.lower()}_file", f"{external} has no readable row. Export it again.")
+        elif not (sheet.optional or sheet.may_be_empty):
+            columns = ", ".join(column.name for column in sheet.columns if column.required)
+            self.faults.append(
+                f"{table.grid.cell(table.header_row + 1, 1)}: the sheet has no rows. Add some, under the "
+                f"headers {columns}."
+            )
+        elif not sheet.optional and not table.grid.rows:
+            self.notes.append(f"{table.grid.name} is blank, without even a header. It was read as having no rows.")
 
     def setting_fault(self, name: str, message: str) -> None:
         """Note a fault at a setting's cell. The message ends with the remedy."""

@@ -7,6 +7,7 @@ import pytest
 
 import hedgeway
 from hedgeway.catalogue import example_models
+from hedgeway.reports.charts import as_svg
 from support.networks import cost_by_enumeration, optimum_by_enumeration
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
@@ -42,6 +43,7 @@ def test_the_example_has_drop_down_lists_and_units(hedgeway_command, tmp_path):
     assert "Unit: money a period" in inbound["E1"].comment.text
 
 
+@pytest.mark.charts
 def test_solve_writes_the_promised_result(hedgeway_command, result_in, book, tmp_path):
     before = book.read_bytes()
     printed = hedgeway_command("solve", book, "--out", "out", "--seed", 3, "--evpi", "--set", "spot_scale=2", *ALONE)
@@ -96,10 +98,9 @@ def test_a_flag_overrides_its_row_of_settings(hedgeway_command, result_in, tmp_p
     assert (result_in("out")["seed"], result_in("out")["options"]["method"]) == (0, "extensive")
 
 
-@pytest.mark.parametrize("method", ["sites", "extensive", "ph"])
-def test_book_forces_and_forbids_in_every_method(tmp_path, method):
-    if method == "ph":
-        pytest.importorskip("mpi4py")
+@pytest.mark.parametrize("method", ["sites", "extensive"])
+def test_book_forces_and_forbids(tmp_path, method):
+    """The tests of progressive hedging show the same for that method."""
     sheets = with_scenarios()
     for row, choice in zip(sheets["Outbound"], ["book", "no", None, "yes"], strict=True):
         row.append(choice)
@@ -111,6 +112,7 @@ def test_book_forces_and_forbids_in_every_method(tmp_path, method):
     assert result.lower_bound <= optimum + 1e-6 <= result.upper_bound + 1e-5
 
 
+@pytest.mark.charts
 def test_with_no_options_or_no_demand_everything_still_works(hedgeway_command, result_in, tmp_path, book):
     sheets = with_scenarios()
     del sheets["Inbound"][1:], sheets["Outbound"][1:]
@@ -160,6 +162,7 @@ def test_generate(hedgeway_command):
     assert "from 1 to 10" in hedgeway_command("generate", "distribution", "b.xlsx", "--set", 11, status=2)
 
 
+@pytest.mark.charts
 def test_report_draws_the_same_page_again(hedgeway_command, listed, tmp_path):
     hedgeway_command("solve", listed, "--out", "out", *ALONE)
     page = (tmp_path / "out/report.html").read_bytes()
@@ -169,6 +172,7 @@ def test_report_draws_the_same_page_again(hedgeway_command, listed, tmp_path):
     assert "no result of Hedgeway" in hedgeway_command("report", listed, status=2)
 
 
+@pytest.mark.charts
 def test_evaluate_takes_a_report_edited_or_not(hedgeway_command, result_in, listed, tmp_path):
     hedgeway_command("solve", listed, "--out", "out", *ALONE)
     hedgeway_command("evaluate", listed, "--plan", "out/report.xlsx", "--out", "same", *ALONE)
@@ -209,7 +213,7 @@ def test_evaluate_pairs_a_typed_contract_even_if_it_is_now_forbidden(tmp_path):
         hedgeway.evaluate(tmp_path / "book.xlsx", tmp_path / "contract.csv", workers=1)
 
 
-def test_a_sweep_uses_common_random_numbers(hedgeway_command, result_in, book, tmp_path):
+def test_a_sweep_uses_common_random_numbers(hedgeway_command, result_in, book, tmp_path, monkeypatch):
     """With every rate doubled and nothing booked, each batch of scenarios must cost exactly twice as much."""
     vary = ("--vary", "spot_scale=0.01,0.02,1", "--vary", "holding_scale=1,2")
     hedgeway_command("sweep", book, *vary, "--out", "out", "--gap", 0.05, *ALONE)
@@ -219,11 +223,13 @@ def test_a_sweep_uses_common_random_numbers(hedgeway_command, result_in, book, t
     assert doubled == pytest.approx([2 * cost for cost in first])
     assert (rows[1]["cost_change_low"], rows[1]["cost_change_high"], rows[1]["plan_changes"]) == (0, 0, 0)
     assert "adds Acme" in rows[4]["changes"]
+    monkeypatch.setattr("hedgeway.reports.html.as_svg", as_svg)
+    hedgeway_command("report", "out")
     assert "<svg" in (tmp_path / "out/report.html").read_text("utf-8")
     assert "cannot be varied" in hedgeway_command("sweep", book, "--vary", "spot=1", "--out", "out", *ALONE, status=2)
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("workers", [pytest.param(1, marks=pytest.mark.charts), 2])
 def test_a_bad_workbook_does_not_stop_a_batch(hedgeway_command, result_in, listed, tmp_path, workers):
     (tmp_path / "other").mkdir()
     namesake = write_sheets(tmp_path / "other/listed.xlsx", tiny())
@@ -242,14 +248,14 @@ def test_a_bad_workbook_does_not_stop_a_batch(hedgeway_command, result_in, liste
     assert openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Comparison"].max_row == 4
 
 
-@pytest.mark.parametrize("name", [None, *example_models()])
-def test_help_and_check_load_no_solver(hedgeway_command, name):
+def test_help_and_check_load_no_solver(hedgeway_command):
     """That is what keeps them quick."""
-    if name:
+    for name in example_models():
         hedgeway_command("example", name)
-    arguments = ["check", f"{name}.xlsx"] if name else ["--help"]
+    commands = [["--help"], *(["check", f"{name}.xlsx"] for name in example_models())]
     heavy = {"pyomo", "numba", "scipy", "pandas", "matplotlib", "highspy", "mpisppy"}
-    code = f"import sys; from hedgeway.cli import run; assert run({arguments}) == 0; print({heavy} & set(sys.modules))"
+    code = f"import sys; from hedgeway.cli import run\nassert not any(map(run, {commands}))\n"
+    code += f"print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.endswith(
         "set()\n"
     )

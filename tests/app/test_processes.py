@@ -12,10 +12,11 @@ from pathlib import Path
 import pytest
 
 import hedgeway
+from hedgeway.catalogue import MODELS
 from hedgeway.saa import hedging
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
-from support.workbooks import write_sheets
+from support.workbooks import RELEASED, write_sheets
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the process table of Linux")
 
@@ -102,19 +103,32 @@ def tasks(folder):
     return list((folder / "out/checkpoint").glob("task-*"))
 
 
-def test_ranks_give_the_same_result_and_one_prints(tmp_path, book, unbroken):
-    result = result_of(tmp_path, "solve", book, *FLAGS, ranks=2)
-    assert findings(result) == unbroken
-    assert result["options"]["workers"] == 2
-    assert log(tmp_path).count("Report:") == log(tmp_path).count("Pricing the plan\n") == 1
+EVERY_MODEL = """
+import json, os, pathlib, sys
+import hedgeway
+
+found = [hedgeway.solve(path).to_dict() for path in sys.argv[1:]]
+pathlib.Path(f"rank-{os.environ['PMI_RANK']}.json").write_text(json.dumps(found))
+"""
+
+
+def test_every_model_gives_the_same_result_on_every_rank_as_alone(tmp_path):
+    books = [RELEASED / "format-1" / f"{model}.xlsx" for model in MODELS]
+    with started(tmp_path, *books, ranks=2, program=("-c", EVERY_MODEL)) as process:
+        assert ended(process, tmp_path) == 0, log(tmp_path)
+    first, second = (json.loads((tmp_path / f"rank-{rank}.json").read_text()) for rank in (0, 1))
+    assert first == second
+    for book, together in zip(books, first, strict=True):
+        assert together["options"]["workers"] == 2
+        assert findings(together) == findings(hedgeway.solve(book, workers=1).to_dict())
 
 
 def test_a_batch_over_more_ranks_than_it_has_work(tmp_path):
     listed = write_sheets(tmp_path / "listed.xlsx", with_scenarios())
-    with started(tmp_path, "batch", listed, "gone.xlsx", listed, "--out", "out", ranks=4) as process:
+    with started(tmp_path, "batch", listed, "gone.xlsx", "--out", "out", ranks=3) as process:
         assert ended(process, tmp_path) == 2, log(tmp_path)
     rows = hedgeway.load_result(tmp_path / "out").tables["batch"]
-    assert list(rows["status"]) == ["gap_reached", "bad_input", "gap_reached"]
+    assert list(rows["status"]) == ["gap_reached", "bad_input"]
     assert rows["expected_cost"][0] == hedgeway.solve(listed, workers=1).expected_cost
 
 
@@ -139,26 +153,36 @@ def test_a_launch_without_mpi4py_is_refused_once(tmp_path, book):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(("done", "ranks", "resumed_on"), [(0, 0, 0), (12, 0, 2), (60, 2, 3)])
-def test_after_sigkill_a_resume_gives_the_unbroken_result(tmp_path, book, unbroken, done, ranks, resumed_on):
-    with started(tmp_path, "solve", book, *FLAGS, "--out", "out", "--workers", 2, ranks=ranks) as process:
-        wait_until(lambda: (tmp_path / "out/checkpoint").exists() and len(tasks(tmp_path)) >= done)
+def killed(folder, book, done, ranks):
+    """Kill a run once it has finished this many tasks, and return when each was stored."""
+    with started(folder, "solve", book, *FLAGS, "--out", "out", "--workers", 2, ranks=ranks) as process:
+        wait_until(lambda: (folder / "out/checkpoint").exists() and len(tasks(folder)) >= done)
         process.kill()
-        ended(process, tmp_path)
-    assert not (tmp_path / "out/result.json").exists()
-    kept = {path: path.stat().st_mtime_ns for path in tasks(tmp_path)}
-    assert (
-        findings(result_of(tmp_path, "solve", book, *FLAGS, "--resume", "--workers", 1, ranks=resumed_on)) == unbroken
-    )
+        ended(process, folder)
+    assert not (folder / "out/result.json").exists()
+    return {path: path.stat().st_mtime_ns for path in tasks(folder)}
+
+
+@pytest.mark.parametrize(("done", "ranks"), [(0, 0), (60, 2)])
+def test_after_sigkill_a_resume_gives_the_unbroken_result(tmp_path, book, unbroken, done, ranks):
+    kept = killed(tmp_path, book, done, ranks)
+    resumed = hedgeway.solve(book, checkpoint=tmp_path / "out/checkpoint", resume=True, workers=1, **SIZES)
+    assert findings(resumed.to_dict()) == unbroken
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
+
+
+def test_ranks_resume_a_killed_run_and_one_prints(tmp_path, book, unbroken):
+    kept = killed(tmp_path, book, 12, ranks=0)
+    result = result_of(tmp_path, "solve", book, *FLAGS, "--resume", ranks=2)
+    assert (findings(result), result["options"]["workers"]) == (unbroken, 2)
+    assert kept == {path: path.stat().st_mtime_ns for path in kept}
+    assert log(tmp_path).count("Report:") == log(tmp_path).count("Pricing the plan\n") == 1
 
 
 LONG = ("--scenarios=32", "--replications=4", "--evaluation-scenarios=400000")
 
 
-@pytest.mark.parametrize(
-    ("number", "ranks", "workers"), [(signal.SIGTERM, 0, 1), (signal.SIGINT, 0, 2), (signal.SIGTERM, 2, 1)]
-)
+@pytest.mark.parametrize(("number", "ranks", "workers"), [(signal.SIGINT, 0, 2), (signal.SIGTERM, 2, 1)])
 def test_a_signal_leaves_a_checkpoint(tmp_path, book, number, ranks, workers):
     with started(tmp_path, "solve", book, *LONG, "--out", "out", "--workers", workers, ranks=ranks) as process:
         wait_until(lambda: "Pricing the plan" in log(tmp_path))

@@ -222,3 +222,18 @@ def test_csv_rows_that_would_shift_or_vanish_are_refused(tmp_path, line, words):
     folder = write_csv(tmp_path / "csv", tiny())
     (folder / "inbound.csv").write_text(f"supplier,option,arrival,capacity,cost\n{line}\n")
     assert words in faults(folder)[0]
+
+
+def test_one_bad_byte_does_not_turn_utf8_into_another_encoding(tmp_path):
+    folder = write_csv(tmp_path / "book", renamed({"van": "Kraków"}))
+    inbound = folder / "inbound.csv"
+    inbound.write_bytes(inbound.read_bytes().replace(b"truck", b"tru\xe9ck"))
+    assert "inbound.csv, line 3, is damaged" in faults(folder)[0]
+
+
+def test_a_failed_export_does_not_pass_unseen(tmp_path):
+    folder = write_csv(tmp_path / "book", tiny())
+    (folder / "inbound.csv").write_text("")
+    assert "inbound.csv is blank" in hedgeway.load(folder).notes[0]
+    (tmp_path / "orders.csv").write_text("")
+    assert "orders.csv has no readable row" in faults(folder, {"history_file": "../orders.csv", "period": "week"})[0]

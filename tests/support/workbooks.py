@@ -9,6 +9,7 @@ import hedgeway
 from hedgeway.drafting import write_example
 
 SHARED = Path(__file__).parents[3] / "shared"
+RELEASED = Path(__file__).parents[1] / "released"
 
 
 def shared_file(name):

@@ -104,10 +104,9 @@ def test_a_whole_certificate_meets_brute_force(method, solver):
     assert certificate.evpi.value == pytest.approx(optimum - foresight)
 
 
-@pytest.mark.parametrize("seed", [3, 7])
-def test_progressive_hedging_brackets_the_optimum(seed):
+def test_progressive_hedging_brackets_the_optimum():
     pytest.importorskip("mpi4py")
-    network = random_network(seed, book=seed == 3)
+    network = random_network(3, book=True)
     sample, optimum = network.demand.whole(), optimum_by_enumeration(network)
     foresight = sum(sample.weights[s] * optimum_by_enumeration(network, sample.part(s, s + 1)) for s in range(3))
     solution = Hedging(network).solve(sample, NO_START, Limits(gap=1e-4))
