@@ -1,6 +1,5 @@
-"""From a day's ledger to its windows, its totals, and the measures that are reported."""
+"""From a day's ledger to its windows and its totals."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,31 +11,6 @@ from hedgeway.saa.arrays import Bools, Floats, Ints
 
 UTILISATION_BINS = 20
 _ROUNDING = 1e-9
-
-# Each measure is one total over another.
-MEASURES = {
-    "guarantee_met": ("met", "windows"),
-    "hourly_earnings": ("earnings", "hours"),
-    "platform_profit": ("profit", "days"),
-    "guarantee_missed": ("missed", "windows"),
-    "timed_out": ("timed_out", "windows"),
-    "guarantee_met_finished": ("met", "finished"),
-    "shortfall": ("shortfall", "missed"),
-    "utilisation": ("busy", "covered"),
-    "activated": ("activated", "drivers"),
-    "windows": ("windows", "days"),
-    "revenue": ("revenue", "days"),
-    "driver_pay": ("pay", "days"),
-    "top_ups": ("top_ups", "days"),
-    "hourly_top_ups": ("top_ups", "hours"),
-    "empty_distance": ("empty_km", "served"),
-    "demand_met": ("served", "orders"),
-    "orders_served": ("served", "days"),
-    "orders_lost": ("lost", "days"),
-    "orders_open": ("open", "days"),
-    "minutes_to_deliver": ("waited", "served"),
-    "score": ("score", "days"),
-}
 
 
 @dataclass(frozen=True)
@@ -65,7 +39,10 @@ def windows_of(platform: Platform, guarantee: str, state: State) -> Windows:
     began = (trips["matched_at"] - opened[window]) * terms.epoch_minutes
     worked = epochs * terms.epoch_minutes
     np.maximum.at(worked, window, began + trips["minutes"])
-    covered, inside = np.minimum(worked, terms.window_minutes), np.minimum(trips["minutes"], terms.window_minutes - began)
+    covered, inside = (
+        np.minimum(worked, terms.window_minutes),
+        np.minimum(trips["minutes"], terms.window_minutes - began),
+    )
 
     def summed(values: Floats) -> Floats:
         return np.bincount(window, values, len(openers)).astype(float)
@@ -106,6 +83,7 @@ def totals(platform: Platform, guarantee: str, day: Day, state: State) -> dict[s
         "revenue": revenue,
         "pay": pay,
         "top_ups": top_ups,
+        "received": pay + top_ups,
         "profit": revenue - pay - top_ups,
         "earnings": pay + top_ups - driving,
         "empty_km": orders["empty_km"].sum(),
@@ -119,11 +97,6 @@ def totals(platform: Platform, guarantee: str, day: Day, state: State) -> dict[s
         "active": opened - np.concatenate([np.zeros(platform.window), opened])[: len(opened)],
     }
     return {name: np.asarray(value, dtype=float) for name, value in sums.items()}
-
-
-def measures(sums: Mapping[str, Floats]) -> dict[str, float]:
-    """A ratio to nothing is zero."""
-    return {name: float(sums[top] / sums[under]) if sums[under] else 0.0 for name, (top, under) in MEASURES.items()}
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

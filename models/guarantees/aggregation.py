@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.guarantees.values import ACTIVE, BIAS, MOST_VISITS, VALUE, VARIATION, VISITS, Cells, Layout
+from hedgeway.models.guarantees.values import (
+    ACTIVE,
+    BIAS,
+    MOST_VISITS,
+    VALUE,
+    VARIATION,
+    VISITS,
+    Cells,
+    Layout,
+    Trained,
+    unpack,
+)
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -34,8 +45,9 @@ class Table(NamedTuple):
     cells: Cells
 
 
-def table_of(layout: Layout, cells: Cells | None = None) -> Table:
-    return Table(layout, layout.areas(), np.zeros((layout.cells, 4), np.float32) if cells is None else cells)
+def table_of(layout: Layout, trained: Trained | None = None) -> Table:
+    cells = unpack(trained.cells, layout.cells) if trained else np.zeros((layout.cells, 4), np.float32)
+    return Table(layout, layout.areas(), cells)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from hedgeway.models.guarantees.values import Layout, Trained
@@ -12,8 +12,8 @@ GUARANTEES = ("utilisation", "window-wage", "delivery-wage", "none")
 UTILISATION, WINDOW_WAGE, DELIVERY_WAGE, NONE = GUARANTEES
 OBJECTIVES = ("profit", "distance")
 PROFIT, DISTANCE = OBJECTIVES
-POLICIES = ("myopic", "cost-function", "vfa", "vfa-cost-function")
-MYOPIC, COST_FUNCTION, VFA, VFA_COST_FUNCTION = POLICIES
+POLICIES = ("myopic", "cost-function", "vfa-disaggregate", "vfa", "vfa-cost-function")
+MYOPIC, COST_FUNCTION, VFA_DISAGGREGATE, VFA, VFA_COST_FUNCTION = POLICIES
 
 _MOST_AGES = 24
 
@@ -69,7 +69,7 @@ class Strategy:
 
     @property
     def learns(self) -> bool:
-        return self.policy in (VFA, VFA_COST_FUNCTION)
+        return self.policy in (VFA_DISAGGREGATE, VFA, VFA_COST_FUNCTION)
 
     @property
     def switches(self) -> Switches:
@@ -133,9 +133,32 @@ class Platform:
     terms: Terms
     fees: Fees
     learning: Learning
-    guarantee: str
-    objective: str
+    chosen: Strategy
+    compare_policies: bool
     compare_guarantees: bool
+
+    @property
+    def policies(self) -> dict[str, Strategy]:
+        """The policies that are compared under the chosen guarantee."""
+        names = [name for name in POLICIES if self.compare_policies or name in (MYOPIC, self.chosen.policy)]
+        return {name: replace(self.chosen, policy=name) for name in names}
+
+    @property
+    def guarantees(self) -> dict[str, Strategy]:
+        """All match for profit by one policy, so that they differ in the promise alone."""
+        return {name: Strategy(name, PROFIT, self.chosen.policy) for name in GUARANTEES if self.compare_guarantees}
+
+    @property
+    def strategies(self) -> list[Strategy]:
+        return list(dict.fromkeys([*self.policies.values(), *self.guarantees.values()]))
+
+    @property
+    def learners(self) -> list[Strategy]:
+        return [strategy for strategy in self.strategies if strategy.learns]
+
+    def without_values(self) -> "Platform":
+        """What a worker is sent, since it has no use for an earlier run's tables."""
+        return replace(self, learning=replace(self.learning, earlier={}))
 
     @property
     def epochs(self) -> int:
@@ -150,9 +173,9 @@ class Platform:
         """One window longer than the day, so that a window which opens late is still seen to its end."""
         return self.epochs + self.window
 
-    def layout(self, guarantee: str) -> Layout:
+    def layout(self, strategy: Strategy) -> Layout:
         """Only a promise over a window makes a driver's age and progress matter."""
-        learning, windowed = self.learning, guarantee in (UTILISATION, WINDOW_WAGE)
+        learning, windowed = self.learning, strategy.guarantee in (UTILISATION, WINDOW_WAGE)
         columns, rows = (
             max(math.ceil(side / learning.zone_km - 1e-9), 1) for side in (self.market.width_km, self.market.height_km)
         )
@@ -160,7 +183,7 @@ class Platform:
             zone_km=learning.zone_km,
             columns=columns,
             rows=rows,
-            levels=learning.levels,
+            levels=1 if strategy.policy == VFA_DISAGGREGATE else learning.levels,
             period_epochs=min(learning.period_epochs, self.training_epochs),
             periods=math.ceil(self.training_epochs / learning.period_epochs),
             window=self.window,

@@ -78,4 +78,8 @@ def urgency(terms: Terms, spare_minutes: float) -> float:
     share = spare_minutes / terms.delivery_minutes
     if share <= terms.urgent_below:
         return 1.0
-    return 0.0 if share >= terms.relaxed_above else (terms.relaxed_above - share) / (terms.relaxed_above - terms.urgent_below)
+    return (
+        0.0
+        if share >= terms.relaxed_above
+        else (terms.relaxed_above - share) / (terms.relaxed_above - terms.urgent_below)
+    )

@@ -50,27 +50,45 @@ class State(NamedTuple):
 def opening_state(day: Day) -> State:
     drivers, orders = np.zeros(len(day.homes), DRIVER), np.zeros(len(day.km), ORDER)
     drivers["x"], drivers["y"] = day.homes.T
-    for rows, names in ((drivers, ["opener", "left_at", "cell"]), (orders, ["driver", "opener", "matched_at", "lost_at"])):
+    for rows, names in (
+        (drivers, ["opener", "left_at", "cell"]),
+        (orders, ["driver", "opener", "matched_at", "lost_at"]),
+    ):
         for name in names:
             rows[name] = NEVER
     return State(drivers, orders, np.zeros(len(day.first_order) - 1))
 
 
 @kernel
-def play(
-    terms: Terms, switches: Switches, table: Table, day: Day, state: State, start: int, stop: int, learn: bool
-) -> None:
-    """Algorithm 1's inner loop, over these epochs."""
-    for epoch in range(start, stop):
+def play(terms: Terms, switches: Switches, table: Table, day: Day, state: State, learn: bool) -> None:
+    """Algorithm 1's inner loop."""
+    for epoch in range(len(state.scores)):
         free, waiting = candidates(terms, day, state, epoch)
         matched, idle = worths(terms, switches, table, day, state, epoch, free, waiting)
         choice, duals, _ = assign(matched, idle)
-        for place in range(len(free)):
-            if learn:
-                _learn(table, state.drivers[free[place]], duals[place])
-            order = waiting[choice[place]] if choice[place] >= 0 else NEVER
-            _carry_out(terms, switches, table, day, state, epoch, free[place], order)
-        _depart(table, day, state, epoch, free, learn)
+        for place in range(len(free) if learn else 0):
+            _learn(table, state.drivers[free[place]], duals[place])
+        settle(terms, switches, table, day, state, epoch, free, waiting, choice, learn)
+
+
+@kernel
+def settle(
+    terms: Terms,
+    switches: Switches,
+    table: Table,
+    day: Day,
+    state: State,
+    epoch: int,
+    free: Ints,
+    waiting: Ints,
+    choice: Ints,
+    learn: bool,
+) -> None:
+    """(5.10) to (5.12). `choice` has each free driver's place in `waiting`, or -1."""
+    for place in range(len(free)):
+        order = waiting[choice[place]] if choice[place] >= 0 else NEVER
+        _carry_out(terms, switches, table, day, state, epoch, free[place], order)
+    _depart(table, day, state, epoch, free, learn)
 
 
 @kernel
@@ -132,7 +150,9 @@ def worths(
             if switches.cost_function:
                 worth += terms.priority * (lags[row] + pressing)
             if switches.uses_values:
-                worth += discounts[epochs] * estimate(cells, areas, first_cell(layout, areas, epoch + epochs, after), zone)
+                worth += discounts[epochs] * estimate(
+                    cells, areas, first_cell(layout, areas, epoch + epochs, after), zone
+                )
             matched[row, column] = worth
     return matched, idle
 

@@ -4,7 +4,7 @@ import base64
 import binascii
 import zlib
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,9 +57,10 @@ class Layout(NamedTuple):
 
 @dataclass(frozen=True)
 class Trained:
-    """One strategy's table, and for each day of its training the score and the share of guarantees met."""
+    """One strategy's table, what it was last trained under, and each training day's score and guarantees met."""
 
     layout: dict[str, int | float]
+    conditions: dict[str, Any]
     cells: str
     scores: tuple[float, ...]
     guarantees_met: tuple[float, ...]

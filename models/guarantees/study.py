@@ -1,0 +1,55 @@
+"""Train the strategies that learn, and play all of them on fresh days."""
+
+import math
+
+import numpy as np
+
+from hedgeway.models.guarantees.aggregation import table_of
+from hedgeway.models.guarantees.data import Platform, Switches, Terms
+from hedgeway.models.guarantees.days import Day
+from hedgeway.models.guarantees.evaluation import evaluate
+from hedgeway.models.guarantees.findings import guarantee_findings
+from hedgeway.models.guarantees.simulation import opening_state, play
+from hedgeway.models.guarantees.training import train
+from hedgeway.models.guarantees.values import Layout
+from hedgeway.models.study import Findings, Study
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.runner import Runner
+
+METHODS = FAST, LP = ("fast", "lp")
+_REPLICATIONS = 20
+_DAYS = {FAST: 5, LP: 1}
+_MOST_DAYS = 1_000_000
+_TRAINING_SHARE = 0.6
+
+
+def solve(platform: Platform, runner: Runner) -> Findings:
+    options, method = runner.options, runner.options.method or FAST
+    replications = options.replications or _REPLICATIONS
+    days = options.scenarios or math.ceil((options.evaluation_scenarios or _DAYS[method] * replications) / replications)
+    if replications * days > _MOST_DAYS:
+        raise InputError(
+            f"{replications:,} replications of {days:,} days are too many. Ask for at most {_MOST_DAYS:,} days in all."
+        )
+    trained = train(platform, runner, _TRAINING_SHARE)
+    played = evaluate(platform, trained, runner, replications, days, options.solver if method == LP else None)
+    findings = guarantee_findings(platform, trained, played)
+    fewest = min((own.days for own in trained.values()), default=platform.learning.days)
+    if fewest < platform.learning.days:
+        findings["status"] = "time_limit"
+        findings["notes"] = [
+            f"The time limit stopped training at day {fewest:,} of {platform.learning.days:,}. The figures hold for "
+            "the values learnt by then. To train on, use --resume or the setting values_file."
+        ]
+    return findings
+
+
+def warm_up() -> None:
+    """Play a day without events. Only the types matter."""
+    none, points, firsts = np.zeros(0), np.zeros((0, 4)), np.zeros(2, dtype=np.int64)
+    day = Day(firsts, firsts[:0], points, none, none, firsts, np.zeros((0, 2)), firsts, none)
+    terms, switches = Terms._make([1.0] * len(Terms._fields)), Switches._make([False] * len(Switches._fields))
+    play(terms, switches, table_of(Layout(1.0, 1, 1, 1, 1, 1, 1, 1, 1)), day, opening_state(day), False)
+
+
+STUDY = Study(METHODS, solve, warm_up=warm_up)

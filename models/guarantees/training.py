@@ -1,0 +1,70 @@
+"""Algorithm 1, in steps that the runner spreads over its workers and keeps in its checkpoint.
+
+A training day depends on the seed and its number alone, and a table is stored without rounding. However the days
+are cut into steps and runs, they therefore give the same table.
+"""
+
+import time
+from functools import partial
+
+from hedgeway.models.guarantees.accounts import totals
+from hedgeway.models.guarantees.aggregation import table_of
+from hedgeway.models.guarantees.data import Platform, Strategy
+from hedgeway.models.guarantees.days import draw_day
+from hedgeway.models.guarantees.simulation import opening_state, play
+from hedgeway.models.guarantees.values import Trained, pack
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.sampling import random_stream
+
+_DAYS_A_STEP = 250
+_MOST_STEPS = 20
+
+
+def train(platform: Platform, runner: Runner, time_share: float) -> dict[Strategy, Trained]:
+    """Bring each strategy that learns up to the days asked for, or as near as this share of the time allows."""
+    learning, deadline = platform.learning, time.monotonic() + runner.remaining() * time_share
+    trained = {each: learning.earlier.get(each.name) or untrained(platform, each) for each in platform.learners}
+    bare, step = platform.without_values(), _step(learning.days)
+    while behind := {strategy: own for strategy, own in trained.items() if own.days < learning.days}:
+        stops = {strategy: min(own.days + step, learning.days) for strategy, own in behind.items()}
+        tasks = [
+            Task(
+                f"train {strategy.name} from day {own.days}",
+                partial(train_days, bare, strategy, own, stops[strategy], runner.options.seed),
+                Trained,
+            )
+            for strategy, own in behind.items()
+        ]
+        share = 1.0 if runner.options.time_limit is None else (deadline - time.monotonic()) / (runner.remaining() or 1)
+        results = runner.gather(f"Training up to day {max(stops.values()):,}", tasks, max(share, 1e-9))
+        trained |= zip(behind, results, strict=True)
+        if time.monotonic() >= deadline:
+            break
+    return trained
+
+
+def untrained(platform: Platform, strategy: Strategy) -> Trained:
+    layout = platform.layout(strategy)
+    return Trained(layout._asdict(), dict(platform.learning.conditions), pack(table_of(layout).cells), (), ())
+
+
+def train_days(platform: Platform, strategy: Strategy, start: Trained, stop: int, seed: int, limits: Limits) -> Trained:
+    """At least one day is played, so that a resumed run always gets further."""
+    table = table_of(platform.layout(strategy), start)
+    scores, met = list(start.scores), list(start.guarantees_met)
+    for number in range(start.days, stop):
+        day = draw_day(platform, platform.training_epochs, random_stream(seed, "guarantees training", number))
+        state = opening_state(day)
+        play(platform.terms, strategy.switches, table, day, state, True)
+        sums = totals(platform, strategy.guarantee, day, state)
+        scores.append(float(sums["score"]))
+        met.append(float(sums["met"] / (sums["windows"] or 1)))
+        if limits.expired():
+            break
+    return Trained(start.layout, dict(platform.learning.conditions), pack(table.cells), tuple(scores), tuple(met))
+
+
+def _step(days: int) -> int:
+    """Each step stores a whole table, so a long training takes longer steps."""
+    return max(_DAYS_A_STEP, -(-days // _MOST_STEPS))

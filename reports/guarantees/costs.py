@@ -1,0 +1,51 @@
+"""The guarantees side by side: what each costs the platform, and what it gives drivers."""
+
+from functools import partial
+
+from hedgeway.reports.guarantees.charts import draw_trade_off
+from hedgeway.reports.guarantees.measures import MEASURES, bounded
+from hedgeway.reports.page import Chart, Column, Record, Section, Table, level, shown
+
+_ENDS = tuple(Column(end, end.title(), "number") for end in ("mean", "low", "high"))
+_KEYS = (Column("guarantee", "Guarantee", "text"), Column("metric", "Metric", "text"))
+
+
+def effects(result: Record, guarantee: str) -> dict[str, Record]:
+    """By measure, the change from having no guarantee. Empty if the guarantees were not compared."""
+    return {row["metric"]: row for row in result["tables"]["guarantee_effects"] if row["guarantee"] == guarantee}
+
+
+def cost_section(result: Record) -> Section:
+    compared = result["guarantees"]
+    changes = {name: own for name in compared if (own := effects(result, name))}
+    changed = [measure for measure in MEASURES if all(measure.key in own for own in changes.values())]
+    # Under different guarantees the scores count different things.
+    levels = [measure for measure in bounded(MEASURES, compared) if measure.key != "score"]
+    return Section(
+        "What each guarantee costs",
+        [
+            f"Here the platform matches for profit, by {result['policy']}, on the same days under each guarantee. "
+            "Without one, the guarantee counts as met if a driver reaches the utilisation target.",
+            Chart(
+                f"Drivers' earnings against the platform's profit and against empty driving, with "
+                f"{level(result['confidence'])} intervals.",
+                partial(draw_trade_off, compared),
+            ),
+            _side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
+            _side_by_side(compared, levels, "Under each guarantee"),
+            Table([*_KEYS, *_ENDS], result["tables"]["guarantees"], "Guarantees", in_html=False),
+            Table([*_KEYS, *_ENDS], result["tables"]["guarantee_effects"], "Guarantee effects", in_html=False),
+        ],
+    )
+
+
+def _side_by_side(compared: Record, measures: list[Column], caption: str) -> Table:
+    rows = [
+        {"metric": measure.title} | {name: _with_margin(own[measure.key], measure) for name, own in compared.items()}
+        for measure in measures
+    ]
+    return Table([Column("metric", "", "text"), *(Column(name, name) for name in compared)], rows, caption=caption)
+
+
+def _with_margin(estimate: Record, measure: Column) -> str:
+    return f"{shown(estimate['mean'], measure.style)} ± {shown(estimate['high'] - estimate['mean'], measure.style)}"

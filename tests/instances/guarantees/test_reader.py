@@ -1,0 +1,112 @@
+import json
+
+import numpy as np
+import pytest
+
+import hedgeway
+from hedgeway.models.guarantees.days import draw_day
+from support.platforms import small_platform, solved, write_platform
+from support.workbooks import example_file, faults, read_sheets, write_sheets
+
+LOG = [["pickup_x", "pickup_y", "x", "y", "value"], [1000, 5000, 4000, 9000, 20], [2000, 6000, 2000, 7000, None]]
+
+
+def test_the_example_is_section_5_6_1(tmp_path):
+    platform = hedgeway.load(example_file(tmp_path, "guarantees"))._data
+    market, layout = platform.market, platform.layout(platform.chosen)
+    assert (platform.epochs, platform.training_epochs, platform.window, platform.learning.days) == (168, 192, 24, 1000)
+    assert np.allclose([market.orders, market.joining, market.leaving], [[10], [2], [4]])
+    assert (layout.columns * layout.rows, layout.levels) == (400, 3)
+    assert platform.terms.score_per_empty_km * np.hypot(market.width_km, market.height_km) == pytest.approx(0.5)
+
+
+def test_the_meals_example_is_described(tmp_path):
+    assert "from 400 past orders" in hedgeway.load(example_file(tmp_path, "guarantees-meals")).summary()
+
+
+def test_a_profile_is_averaged_over_each_epoch(tmp_path):
+    """In any order of rows. The second starts halfway through an epoch, and the third after the close."""
+    profile = [["start", "orders", "leaving"], [1.25, 0, None], [0.5, 3, 2], [9, 5, 5]]
+    market = small_platform(tmp_path, {"Profile": profile}, epochs=4, epoch_minutes=30).market
+    assert np.allclose([market.orders, market.joining, market.leaving], [[12, 36, 18, 0], [3] * 4, [4.5, 9, 6.75, 4.5]])
+
+
+def test_orders_are_drawn_from_the_log(tmp_path):
+    platform = small_platform(tmp_path, {"Orders": LOG}, coordinates="metres")
+    day = draw_day(platform, 36, np.random.default_rng(0))
+    assert (platform.market.width_km, platform.market.height_km) == pytest.approx((3, 4))
+    assert set(day.km.round(9)) == {1, 5}
+    assert day.revenue[day.km > 2] == pytest.approx(4 + 3 + 6)
+    assert day.revenue[day.km < 2].std() > 1
+
+
+@pytest.mark.parametrize(
+    ("sheets", "settings", "words"),
+    [
+        ({}, {"window_minutes": 62}, "multiple of 5, such as 65"),
+        ({}, {"window_minutes": 600}, "no window would end"),
+        ({}, {"order_value_low": 50}, "above order_value_high"),
+        ({}, {"service_minutes": 30}, "no order could be on time"),
+        ({}, {"utilisation_target": 80}, "from 0 to 1"),
+        ({}, {"guarantee": "wage"}, "window-wage"),
+        ({}, {"zone_km": 0.02}, "Raise zone_km"),
+        ({}, {"orders_per_hour": 1e5, "drivers": 5000}, "too large to match"),
+        ({}, {"values_file": "absent.json"}, "there is no file"),
+        ({"Fees": [["up_to_km", "fee"], [5, 1], [5, 2], [None, 3]]}, {}, "row 2 has the same limit"),
+        ({"Fees": [["up_to_km", "fee"], [5, 1]]}, {}, "longer trips have no fee"),
+        ({"Profile": [["start", "orders"], [0, 0]]}, {}, "no orders arrive"),
+        ({"Orders": LOG}, {}, "span 4,000 km"),
+    ],
+)
+def test_a_fault_says_what_to_do(tmp_path, sheets, settings, words):
+    (fault,) = faults(write_platform(tmp_path, sheets, **settings))
+    assert words in fault
+
+
+def test_a_fault_names_its_cell(tmp_path):
+    sheets = read_sheets(example_file(tmp_path, "guarantees"))
+    row = next(number for number, row in enumerate(sheets["Settings"]) if row[0] == "window_minutes")
+    sheets["Settings"][row][1], sheets["Fees"][3][0] = 7, 99
+    places = [fault.split(":")[0] for fault in faults(write_sheets(tmp_path / "bad.xlsx", sheets))]
+    assert places == [f"Settings!B{row + 1}", "Fees!A4"]
+
+
+@pytest.fixture(scope="module")
+def earlier(tmp_path_factory):
+    return json.dumps(solved(tmp_path_factory.mktemp("earlier"), training_days=3).to_dict())
+
+
+def reusing(folder, text, **settings):
+    (folder / "result.json").write_text(text)
+    return write_platform(folder, values_file="result.json", **settings)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "settings", "words"),
+    [
+        ("", "", {"progress_levels": 5}, "differs in progress_levels"),
+        ("", "", {"guarantee": "window-wage"}, "this run needs window-wage/profit/vfa-cost-function"),
+        ('"values": {"format": 1', '"values": {"format": 2', {}, "newer Hedgeway"),
+        ('"values"', '"other"', {}, "holds no trained values"),
+        ("{", "", {}, "holds no trained values"),
+        ('"cells": "', '"cells": "AAAA', {}, "are damaged"),
+        ('"scores": [', '"scores": [1, ', {}, "are damaged"),
+    ],
+)
+def test_values_that_do_not_fit_are_refused(tmp_path, earlier, old, new, settings, words):
+    (fault,) = faults(reusing(tmp_path, earlier.replace(old, new), **settings))
+    assert words in fault
+
+
+def test_other_conditions_and_missing_tables_are_noted(tmp_path, earlier):
+    assert hedgeway.load(reusing(tmp_path, earlier)).notes == ()
+    missing, changed = hedgeway.load(reusing(tmp_path, earlier, speed=30, compare_policies="yes")).notes
+    assert "no values for utilisation/distance/vfa-disaggregate, utilisation/distance/vfa," in missing
+    assert "under a different speed." in changed
+
+
+def test_the_earlier_result_is_never_overwritten(tmp_path, earlier):
+    result = hedgeway.solve(reusing(tmp_path, earlier), workers=1, replications=2)
+    with pytest.warns(UserWarning, match="input of this run"):
+        result.save(tmp_path)
+    assert (tmp_path / "result.json").read_text() == earlier
