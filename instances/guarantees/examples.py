@@ -9,7 +9,7 @@ from hedgeway.saa.sampling import random_stream
 
 
 def guarantees() -> Draft:
-    fees: list[dict[str, Any]] = [{"up_to_km": 6, "fee": 4}, {"up_to_km": 15, "fee": 6}, {"fee": 7}]
+    fees = [{"over_km": 0, "fee": 4}, {"over_km": 6, "fee": 6}, {"over_km": 15, "fee": 7}]
     about = (
         "The city of Alnaggar (2021), section 5.6.1, with the fees and pay of section 5.6.4 and the penalty of its "
         "best policy. The thesis does not give the number of drivers at opening."
@@ -27,7 +27,7 @@ def guarantees_meals() -> Draft:
     rows = np.column_stack([pickups, homes, rng.lognormal(3.1, 0.4, count)]).round(2).tolist()
     profile = [(0, 0.6, 1.2), (1, 1.5, 1.2), (3, 0.4, 0.6), (6, 1.0, 1.4), (7, 1.9, 1.4), (9.5, 0.6, 0.5)]
     sheets: dict[str, list[dict[str, Any]]] = {
-        "Fees": [{"up_to_km": 2, "fee": 2}, {"up_to_km": 5, "fee": 3.5}, {"fee": 5}],
+        "Fees": [{"over_km": 0, "fee": 2}, {"over_km": 2, "fee": 3.5}, {"over_km": 5, "fee": 5}],
         "Profile": [{"start": start, "orders": busy, "joining": keen, "leaving": 1} for start, busy, keen in profile],
         "Orders": [dict(zip(columns, row, strict=True)) for row in rows],
     }

@@ -1,7 +1,5 @@
 """Where and when orders and drivers appear, and what an order brings in."""
 
-import itertools
-
 import numpy as np
 
 from hedgeway.instances.reading.workbook import Workbook
@@ -33,14 +31,11 @@ def read_market(workbook: Workbook) -> Market:
 
 def read_fees(workbook: Workbook) -> Fees:
     table = workbook["Fees"]
-    rows = sorted(table, key=lambda row: np.inf if row["up_to_km"] is None else row["up_to_km"])
-    for before, row in itertools.pairwise(rows):
-        if row["up_to_km"] == before["up_to_km"]:
-            table.fault(row, "up_to_km", f"row {before.number} has the same limit. Change or delete one of them.")
-    if rows[-1]["up_to_km"] is not None:
-        table.fault(rows[-1], "up_to_km", "longer trips have no fee. Clear this cell, or add a row without a limit.")
-    steps, fees = np.array([row["up_to_km"] for row in rows[:-1]], float), np.array([row["fee"] for row in rows], float)
-    return Fees(steps, fees, **{name: workbook.settings[name] for name in _FEE_SETTINGS})
+    rows = sorted(table, key=lambda row: row["over_km"])
+    if rows[0]["over_km"] > 0:
+        table.fault(rows[0], "over_km", "shorter trips have no fee. Make this 0, or add a row with 0.")
+    steps, fees = (np.array([row[column] for row in rows], float) for column in ("over_km", "fee"))
+    return Fees(steps[1:], fees, **{name: workbook.settings[name] for name in _FEE_SETTINGS})
 
 
 def _rates(workbook: Workbook, name: str) -> Floats:

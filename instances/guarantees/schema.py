@@ -22,9 +22,10 @@ SHEETS = (
         "Fees",
         "The delivery fee that a customer pays, by the length of the trip.",
         (
-            Field("up_to_km", "number", "The longest trip at this fee. Blank in the last row.", "km", optional=True),
+            Field("over_km", "number", "The fee holds for longer trips, up to the next row's. One row has 0.", "km"),
             Field("fee", "number", "The fee.", "money", high=_MONEY),
         ),
+        key=("over_km",),
     ),
     Sheet(
         "Profile",

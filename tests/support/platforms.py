@@ -9,7 +9,7 @@ from hedgeway.models.guarantees.aggregation import table_of
 from hedgeway.models.guarantees.days import draw_day
 from hedgeway.models.guarantees.simulation import opening_state, play
 
-FEES = [["up_to_km", "fee"], [6, 4], [15, 6], [None, 7]]
+FEES = [["over_km", "fee"], [0, 4], [15, 7], [6, 6]]
 SMALL = {
     "model": "guarantees",
     "epochs": 36,

@@ -52,8 +52,8 @@ def test_orders_are_drawn_from_the_log(tmp_path):
         ({}, {"zone_km": 0.02}, "Raise zone_km"),
         ({}, {"orders_per_hour": 1e5, "drivers": 5000}, "too large to match"),
         ({}, {"values_file": "absent.json"}, "there is no file"),
-        ({"Fees": [["up_to_km", "fee"], [5, 1], [5, 2], [None, 3]]}, {}, "row 2 has the same limit"),
-        ({"Fees": [["up_to_km", "fee"], [5, 1]]}, {}, "longer trips have no fee"),
+        ({"Fees": [["over_km", "fee"], [0, 1], [5, 2], [5, 4]]}, {}, "Fees.csv!A4"),
+        ({"Fees": [["over_km", "fee"], [5, 1]]}, {}, "shorter trips have no fee"),
         ({"Profile": [["start", "orders"], [0, 0]]}, {}, "no orders arrive"),
         ({"Orders": LOG}, {}, "span 4,000 km"),
     ],
@@ -66,9 +66,9 @@ def test_a_fault_says_what_to_do(tmp_path, sheets, settings, words):
 def test_a_fault_names_its_cell(tmp_path):
     sheets = read_sheets(example_file(tmp_path, "guarantees"))
     row = next(number for number, row in enumerate(sheets["Settings"]) if row[0] == "window_minutes")
-    sheets["Settings"][row][1], sheets["Fees"][3][0] = 7, 99
+    sheets["Settings"][row][1], sheets["Fees"][1][0] = 7, 1
     places = [fault.split(":")[0] for fault in faults(write_sheets(tmp_path / "bad.xlsx", sheets))]
-    assert places == [f"Settings!B{row + 1}", "Fees!A4"]
+    assert places == [f"Settings!B{row + 1}", "Fees!A2"]
 
 
 @pytest.fixture(scope="module")

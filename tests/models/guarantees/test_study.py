@@ -1,13 +1,18 @@
 """Training, resuming, reusing and evaluating, through the public functions."""
 
-import dataclasses
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple
 
 import numpy as np
 import pytest
 
 from hedgeway.models.guarantees import evaluation, training
 from hedgeway.models.guarantees.measures import Ratios
-from support.platforms import solved
+from hedgeway.models.guarantees.study import STUDY
+from hedgeway.saa.options import Options
+from hedgeway.saa.runner import Runner
+from hedgeway.saa.workers import Workers
+from support.platforms import small_platform, solved
 from support.results import findings
 
 
@@ -74,8 +79,9 @@ def test_a_run_cut_short_says_so_and_resumes_to_the_full_result(tmp_path):
 
 
 def test_the_workers_do_not_change_the_result(tmp_path):
-    one, two = (solved(tmp_path, options={"workers": count}, compare_policies="yes") for count in (1, 2))
-    assert findings(one.to_dict()) == findings(two.to_dict())
+    platform, options = small_platform(tmp_path, compare_policies="yes"), Options(replications=4, scenarios=2)
+    with ThreadPoolExecutor(3) as pool:
+        assert STUDY.solve(platform, Runner(options, Workers(pool, 3))) == STUDY.solve(platform, Runner(options))
 
 
 def test_evaluation_days_are_fresh_and_common_to_all(tmp_path, monkeypatch):
@@ -121,6 +127,4 @@ def test_the_intervals_of_a_share_hold_their_level():
 def test_a_share_that_is_rarely_seen_has_a_wide_interval():
     """One missed window says little about the shortfall of those who miss."""
     outcomes = {"a": {"missed": np.array([0.0, 1, 0]), "shortfall": np.array([0, 0.2, 0])}}
-    assert dataclasses.astuple(Ratios(outcomes, 3, 0.95, False).estimate("a", "shortfall")) == pytest.approx(
-        (0.2, 0, 1)
-    )
+    assert astuple(Ratios(outcomes, 3, 0.95, False).estimate("a", "shortfall")) == pytest.approx((0.2, 0, 1))

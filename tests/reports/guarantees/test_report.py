@@ -21,7 +21,7 @@ def test_the_whole_report_is_drawn_from_its_json(tmp_path):
     ("settings", "words"),
     [
         ({"drivers": 0, "joining_per_hour": 0, "training_days": 0}, "no driver gets an order"),
-        ({"orders_per_hour": 0.1, "compare_guarantees": "yes", "guarantee": "none", "policy": "myopic"}, "are busy"),
+        ({"orders_per_hour": 0.25, "compare_guarantees": "yes", "guarantee": "none", "policy": "myopic"}, "are busy"),
         ({"guarantee": "window-wage", "training_days": 1}, "15.00 an hour over their window"),
     ],
 )
