@@ -12,9 +12,9 @@ def guarantees() -> Draft:
     fees = [{"over_km": 0, "fee": 4}, {"over_km": 6, "fee": 6}, {"over_km": 15, "fee": 7}]
     about = (
         "The city of Alnaggar (2021), section 5.6.1, with the fees and pay of section 5.6.4 and the penalty of its "
-        "best policy. The thesis does not give the number of drivers at opening."
+        "best policy. To be quick, it trains for 500 days where the thesis has 1,000."
     )
-    return Draft({}, {"Fees": fees}, about)
+    return Draft({"training_days": 500}, {"Fees": fees}, about)
 
 
 def guarantees_meals() -> Draft:

@@ -34,6 +34,8 @@ def draw_trade_off(guarantees: Record, figure: "Figure") -> None:
 
 
 def draw_learning(rows: Sequence[Record], figure: "Figure") -> None:
+    from matplotlib.ticker import LogLocator
+
     panels = figure.subplots(1, 2, sharex=True)
     titles = {"guarantee_met": "Guarantee met", "score": "Score a day"}
     for axes, (metric, title) in zip(panels, titles.items(), strict=True):
@@ -42,7 +44,8 @@ def draw_learning(rows: Sequence[Record], figure: "Figure") -> None:
             axes.fill_between(days, *([row[end] for row in own] for end in ("low", "high")), fc=colour, alpha=0.15)
             axes.plot(days, [row["mean"] for row in own], "o-", color=colour, markersize=3, label=policy)
         axes.set(title=title, xlabel="Days of training", xscale="log")
-        axes.tick_params(axis="x", which="minor", labelbottom=False)
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.minorticks_off()
         axes.grid(axis="y")
         plain_numbers(axes.xaxis)
         (plain_numbers if metric == "score" else percentages)(axes.yaxis)

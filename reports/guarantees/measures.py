@@ -25,7 +25,6 @@ MEASURES = (
     Column("empty_distance", "Empty km an order"),
     DEMAND_MET,
     Column("minutes_to_deliver", "Minutes to deliver"),
-    Column("activated", "Drivers who get work", "share"),
     Column("score", "Score a day"),
 )
 

@@ -45,14 +45,19 @@ def _headline(result: Record) -> str:
 def _tiles(result: Record) -> list[Tile]:
     own, change = result["policies"][result["policy"]], effects(result, result["guarantee"])
 
-    def tile(label: str, estimates: Record, measure: Column) -> Tile:
+    def tile(label: str, estimates: Record, measure: Column, aside: str = "") -> Tile:
         estimate = estimates[measure.key]
-        return Tile(label, estimate["mean"], measure.style, policies.interval_words(result, estimate, measure))
+        return Tile(label, estimate["mean"], measure.style, policies.interval_words(result, estimate, measure) + aside)
 
     tiles = [tile(measure.title, own, measure) for measure in (MET, UTILISATION, DEMAND_MET)]
     if not change:
         return [*tiles, tile(EARNINGS.title, own, EARNINGS), tile(PROFIT.title, own, PROFIT)]
-    return [*tiles, tile("Effect on hourly earnings", change, EARNINGS), tile("Effect on daily profit", change, PROFIT)]
+    aside = "; against no guarantee" + ("" if result["objective"] == data.PROFIT else ", both matching for profit")
+    return [
+        *tiles,
+        tile("Change in hourly earnings", change, EARNINGS, aside),
+        tile("Change in daily profit", change, PROFIT, aside),
+    ]
 
 
 def _drivers(result: Record) -> Section:

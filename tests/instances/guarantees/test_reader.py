@@ -14,7 +14,7 @@ LOG = [["pickup_x", "pickup_y", "x", "y", "value"], [1000, 5000, 4000, 9000, 20]
 def test_the_example_is_section_5_6_1(tmp_path):
     platform = hedgeway.load(example_file(tmp_path, "guarantees"))._data
     market, layout = platform.market, platform.layout(platform.chosen)
-    assert (platform.epochs, platform.training_epochs, platform.window, platform.learning.days) == (168, 192, 24, 1000)
+    assert (platform.epochs, platform.training_epochs, platform.window) == (168, 192, 24)
     assert np.allclose([market.orders, market.joining, market.leaving], [[10], [2], [4]])
     assert (layout.columns * layout.rows, layout.levels) == (400, 3)
     assert platform.terms.score_per_empty_km * np.hypot(market.width_km, market.height_km) == pytest.approx(0.5)
