@@ -105,8 +105,8 @@ def test_other_conditions_and_missing_tables_are_noted(tmp_path, earlier):
     assert "under a different speed." in changed
 
 
-def test_the_earlier_result_is_never_overwritten(tmp_path, earlier):
-    result = hedgeway.solve(reusing(tmp_path, earlier), workers=1, replications=2)
-    with pytest.warns(UserWarning, match="input of this run"):
-        result.save(tmp_path)
-    assert (tmp_path / "result.json").read_text() == earlier
+def test_the_earlier_result_is_an_input(tmp_path, earlier):
+    """So it is never overwritten, and a checkpoint is not resumed after it has changed."""
+    before, after = (hedgeway.load(reusing(tmp_path, text)) for text in (earlier, earlier + " "))
+    assert (tmp_path / "result.json").resolve() in before._files
+    assert before.sha256 != after.sha256

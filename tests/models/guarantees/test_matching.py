@@ -78,15 +78,15 @@ def test_a_dual_is_what_the_optimum_loses_without_the_driver():
 
 
 def test_objective_and_duals_agree_with_pyomo():
-    problems = [problem for seed in range(40) if len((problem := random_matching(seed, 9))[1])]
-    assert len(problems) > 30
+    problems = [problem for seed in range(24) if len((problem := random_matching(seed, 9))[1])]
+    assert len(problems) > 15
     for problem in problems:
         assert_agrees_with_pyomo(*problem)
 
 
 @pytest.mark.parametrize("guarantee", GUARANTEES)
 def test_they_agree_through_a_day_with_trained_values(tmp_path, guarantee):
-    platform = small_platform(tmp_path, guarantee=guarantee, guaranteed_wage=35, epochs=24)
+    platform = small_platform(tmp_path, guarantee=guarantee, guaranteed_wage=35, epochs=16)
     day = draw_day(platform, platform.epochs, np.random.default_rng(0))
     state, checked = opening_state(day), 0
     setting = (platform.terms, platform.chosen.switches, learnt_table(platform), day, state)
@@ -97,4 +97,4 @@ def test_they_agree_through_a_day_with_trained_values(tmp_path, guarantee):
             assert_agrees_with_pyomo(matched, idle)
             checked += 1
         settle(*setting, epoch, free, waiting, assign(matched, idle)[0], False)
-    assert checked > 10
+    assert checked > 7

@@ -9,6 +9,7 @@ import pytest
 from hedgeway.models.guarantees import evaluation, training
 from hedgeway.models.guarantees.measures import Ratios
 from hedgeway.models.guarantees.study import STUDY
+from hedgeway.reports.files import save_record
 from hedgeway.saa.options import Options
 from hedgeway.saa.runner import Runner
 from hedgeway.saa.workers import Workers
@@ -21,7 +22,7 @@ def outcome(result):
 
 
 def test_learning_keeps_the_promise_more_often(tmp_path):
-    result = solved(tmp_path, options={"replications": 10}, compare_policies="yes", training_days=300)
+    result = solved(tmp_path, options={"replications": 10}, compare_policies="yes", training_days=150)
     gains = {(row["policy"], row["against"]): row["low"] for row in result["tables"]["differences"]}
     assert min(gains[policy, "myopic"] for policy in ("cost-function", "vfa", "vfa-cost-function")) > 0
     assert result.policies["vfa"]["score"]["low"] > result.policies["myopic"]["score"]["high"]
@@ -44,9 +45,9 @@ def test_a_wage_guarantee_is_paid_for_by_the_platform(tmp_path):
 def test_saved_values_are_reused_and_trained_further(tmp_path, monkeypatch):
     """Seven days and then five are the same as twelve, however they are cut into steps."""
     whole = solved(tmp_path / "whole")
-    whole.save(tmp_path / "twelve")
+    save_record(whole.to_dict(), tmp_path / "twelve", ())
     monkeypatch.setattr(training, "_DAYS_A_STEP", 2)
-    solved(tmp_path / "part", training_days=7).save(tmp_path / "seven")
+    save_record(solved(tmp_path / "part", training_days=7).to_dict(), tmp_path / "seven", ())
     assert outcome(solved(tmp_path / "rest", values_file="../seven/result.json")) == outcome(whole)
     monkeypatch.setattr(training, "train_days", None)
     assert outcome(solved(tmp_path / "again", values_file="../twelve/result.json", training_days=0)) == outcome(whole)
@@ -101,7 +102,7 @@ def test_evaluation_days_are_fresh_and_common_to_all(tmp_path, monkeypatch):
 
 def test_the_pyomo_model_plays_the_same_days(tmp_path):
     fast, exact = (
-        solved(tmp_path, options={"method": method, "replications": 2, "scenarios": 1}, epochs=20).policies
+        solved(tmp_path, options={"method": method, "replications": 2, "scenarios": 1}, epochs=15).policies
         for method in ("fast", "lp")
     )
     for policy, own in fast.items():

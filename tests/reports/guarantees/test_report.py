@@ -17,15 +17,22 @@ def test_the_whole_report_is_drawn_from_its_json(tmp_path):
     assert {"Policies", "Guarantees", "Guarantee effects", "Learning curve", "Utilisation"} <= set(sheets)
 
 
+def test_a_measure_whose_interval_has_no_ends_is_left_out(tmp_path):
+    """All of the few orders fall into one replication."""
+    result = solved(tmp_path, options={"scenarios": 3}, orders_per_hour=0.25, compare_guarantees="yes", policy="myopic")
+    result.save(tmp_path / "out")
+    html = (tmp_path / "out" / "report.html").read_text()
+    assert result.policies["myopic"]["empty_distance"]["high"] is None
+    assert "Minutes to deliver" not in html
+    assert "Top-ups a day" in html
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
         ({"drivers": 0, "joining_per_hour": 0, "training_days": 0}, "no driver gets an order"),
-        ({"orders_per_hour": 0.25, "compare_guarantees": "yes", "guarantee": "none", "policy": "myopic"}, "are busy"),
         ({"guarantee": "window-wage", "training_days": 1}, "15.00 an hour over their window"),
     ],
 )
-def test_thin_results_are_reported(tmp_path, settings, words):
-    """No drivers; so few orders that some intervals have no ends; and too little training for a curve."""
-    solved(tmp_path, **settings).save(tmp_path / "out")
-    assert words in (tmp_path / "out" / "report.html").read_text()
+def test_the_headline_fits_the_case(tmp_path, settings, words):
+    assert words in solved(tmp_path, **settings).summary()
