@@ -1,0 +1,43 @@
+"""What a policy may see, and what it may do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from hedgeway.models.dispatch.data import Orders, Places
+from hedgeway.saa.arrays import Floats
+
+
+@dataclass(eq=False)
+class Floor:
+    """The present state. Policies read it, and only the simulator changes it.
+
+    An open order is either `held` or on the `board`. Both map orders to their pickups, the longest there first.
+    A courier's place, time and load are those after the last stop that the courier has been sent to.
+    """
+
+    orders: Orders
+    """Those that have opened so far."""
+    places: Places
+    free_at: Floats
+    carried: list[list[int]]
+    now: float = 0.0
+    held: dict[int, complex] = field(default_factory=dict)
+    board: dict[int, complex] = field(default_factory=dict)
+
+
+class Decision(NamedTuple):
+    stops: Iterable[tuple[int, int]] = ()
+    """Couriers and orders, for good and in turn. An order's first stop is its pickup, and its second its delivery."""
+    posted: Iterable[int] = ()
+    """Held orders that go to the board."""
+    withdrawn: Iterable[int] = ()
+    """Posted orders that are held again."""
+
+
+class Policy(Protocol):
+    def admit(self, floor: Floor, order: int) -> Iterable[int]:
+        """An order has opened, and is held. Return the held orders that go to the board."""
+
+    def decide(self, floor: Floor) -> Decision:
+        """Called at each decision point."""

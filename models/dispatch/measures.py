@@ -1,0 +1,73 @@
+"""A day's figures, added up from its event log."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hedgeway.models.dispatch.data import Log
+from hedgeway.models.dispatch.days import Day
+from hedgeway.models.dispatch.market import Market
+from hedgeway.models.dispatch.simulation import DELIVERY, EXPIRED, PICKUP, POSTED, TAKEN, Event
+from hedgeway.models.hybrid.data import MINUTES
+
+TOTALS = ("total_cost", "wages", "payout", "penalties", "orders", "fluid_gap")
+RATIOS = {
+    "committed_share": ("committed_orders", "orders"),
+    "ad_hoc_share": ("ad_hoc_orders", "orders"),
+    "expired_share": ("expired_orders", "orders"),
+    "empty_distance": ("empty_kilometres", "committed_orders"),
+    "mean_price": ("payout", "ad_hoc_orders"),
+    "board_lead_time": ("lead_minutes", "board_minutes"),
+    "busy_share": ("busy_minutes", "paid_minutes"),
+}
+"""Each is one tally over another. A day may have none of the latter, so they are divided after averaging."""
+
+
+def fluid_cost(market: Market) -> float:
+    return market.plan.cost * market.platform.minutes / MINUTES
+
+
+def tally(day: Day, market: Market, log: Sequence[Event]) -> dict[str, float]:
+    """Counts the orders that open after the warm-up and before the close, whenever they end."""
+    platform, latest = market.platform, day.orders["latest"].tolist()
+    start, close = platform.warm_up, platform.warm_up + platform.minutes
+    first, stop = np.searchsorted(day.orders["opens"], [start, close]).tolist()
+    counts, costs = dict.fromkeys((PICKUP, TAKEN, EXPIRED), 0), dict.fromkeys((PICKUP, TAKEN, EXPIRED), 0.0)
+    posted_at: dict[int, float] = {}
+    finishes = [close] * len(day.starts)
+    empty = board_minutes = lead_minutes = busy = 0.0
+    for time, kind, order, cost, courier, leaves, done, empty_distance in log:
+        if not first <= order < stop:
+            continue
+        if kind == POSTED:
+            posted_at[order] = time
+        elif (since := posted_at.pop(order, None)) is not None:
+            board_minutes += time - since
+            lead_minutes += (time - since) * (latest[order] - (since + time) / 2)
+        if kind in counts:
+            counts[kind] += 1
+            costs[kind] += cost
+        if kind in (PICKUP, DELIVERY):
+            assert courier is not None and leaves is not None and done is not None
+            empty, busy = empty + empty_distance, busy + done - leaves
+            finishes[courier] = max(finishes[courier], done)
+    # A log's day really ends, so work after the close is overtime. A Poisson day is a slice of an endless one.
+    paid = sum(finishes) - start * len(finishes) if isinstance(platform.source, Log) else platform.minutes * len(finishes)
+    wages = platform.wage * paid / MINUTES
+    total = wages + costs[TAKEN] + costs[EXPIRED]
+    return {
+        "total_cost": total,
+        "wages": wages,
+        "payout": costs[TAKEN],
+        "penalties": costs[EXPIRED],
+        "orders": stop - first,
+        "fluid_gap": total - fluid_cost(market),
+        "committed_orders": counts[PICKUP],
+        "ad_hoc_orders": counts[TAKEN],
+        "expired_orders": counts[EXPIRED],
+        "empty_kilometres": empty,
+        "board_minutes": board_minutes,
+        "lead_minutes": lead_minutes,
+        "busy_minutes": busy,
+        "paid_minutes": paid,
+    }

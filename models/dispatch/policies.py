@@ -1,0 +1,63 @@
+"""One simulated day of a policy, by its name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from hedgeway.models.dispatch import data
+from hedgeway.models.dispatch.data import Platform, Setup, Stress
+from hedgeway.models.dispatch.days import Day, draw_day
+from hedgeway.models.dispatch.floor import Policy
+from hedgeway.models.dispatch.market import Market
+from hedgeway.models.dispatch.master import Master, SolverMaster
+from hedgeway.models.dispatch.matching import Batched, LookAhead, Pooled, RandomSplit, ShortestQueue
+from hedgeway.models.dispatch.measures import tally
+from hedgeway.models.dispatch.packing import FastMaster
+from hedgeway.models.dispatch.routing import Routing
+from hedgeway.models.dispatch.simulation import Event, play
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.solvers import Session
+
+METHODS = ("fast", "solver")
+GAP = 1e-3
+"""At which the choice among routes stops."""
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Days of different `purpose` share no random numbers."""
+
+    platform: Platform
+    seed: int = 0
+    purpose: str = "trial"
+    stress: Stress = Stress()
+    method: str = "fast"
+    solver: str = "highs"
+    gap: float = GAP
+
+    def __call__(self, policy: str, setup: Setup, number: int) -> dict[str, float]:
+        return tally(*self.play(policy, setup, number))
+
+    def play(self, policy: str, setup: Setup, number: int) -> tuple[Day, Market, list[Event]]:
+        day = draw_day(self.platform, setup.couriers, self.stress, self.seed, self.purpose, number)
+        market = Market.priced_for(self.platform, setup)
+        return day, market, play(day, market, self.policy(policy, setup, market, number))
+
+    def policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
+        coins = random_stream(self.seed, f"dispatch {self.purpose} split", number)
+        makers: dict[str, Callable[[], Policy]] = {
+            data.POOLED: lambda: Pooled(market),
+            data.BATCHED: lambda: Batched(market, setup.holdout_size or 0),
+            data.LOOK_AHEAD: lambda: LookAhead(market, setup.holdout_size or 0),
+            data.RANDOM: lambda: RandomSplit(market, coins),
+            data.JSQ: lambda: ShortestQueue(market),
+            data.JSQ_CONDITION: lambda: ShortestQueue(market, setup.trip_limit or 0.0),
+            data.ROUTING: lambda: Routing(market, setup.minute_worth or 0.0, self._master()),
+        }
+        return makers[name]()
+
+    def _master(self) -> Callable[[int, Floats], Master]:
+        if self.method == "fast":
+            return partial(FastMaster, self.gap)
+        return partial(SolverMaster, Session(self.solver), self.gap)
