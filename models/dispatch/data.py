@@ -105,10 +105,11 @@ class Platform:
     route_orders: int = 4
     carried_orders: int = 3
     policies: tuple[str, ...] = POLICIES
-    fixed: dict[str, Any] = field(default_factory=lambda: {"price_premium": 0.0})
-    """The parts of `Setup` that are given. The others are searched for."""
+    given: dict[str, Any] = field(default_factory=lambda: {"price_premium": 0.0})
+    """The parts of `Setup` that the workbook fixes. The others are searched for."""
     search_replications: int | None = None
     stresses: tuple[Stress, ...] = ()
+    stress_minutes: float = 500.0
     queue_limit: int = 50
     event_log: bool = False
 
@@ -120,3 +121,8 @@ class Platform:
     def service_rate(self) -> float:
         """The orders that one committed courier is expected to serve in a minute."""
         return 1 / (self.mean_trip + self.region.pickup_time)
+
+    @property
+    def workload(self) -> float:
+        """The committed couriers that all orders would keep busy."""
+        return self.order_rate / self.service_rate

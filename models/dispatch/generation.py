@@ -99,7 +99,9 @@ class _Columns:
     def inherit(self, pool: Pool) -> Ints:
         """Start from what is left of the last decision point's routes. Returns the columns of its plan."""
         epoch, routes = self.epoch, pool.routes.copy()
-        finishes = truncate(epoch.orders, self.row_of, epoch.loads, *self.whereabouts, epoch.rules, pool.couriers, routes)
+        finishes = truncate(
+            epoch.orders, self.row_of, epoch.loads, *self.whereabouts, epoch.rules, pool.couriers, routes
+        )
         valid = finishes < np.inf
         self._add(pool.couriers[valid], routes[valid], finishes[valid])
         return np.flatnonzero(pool.chosen[valid] & (self.gains > 0))

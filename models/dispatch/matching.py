@@ -13,7 +13,9 @@ from hedgeway.models.dispatch.market import Market
 from hedgeway.saa.arrays import Floats, Ints
 
 
-def match(floor: Floor, orders: Collection[int], couriers: Ints, places: Places, free_at: Floats, pace: float) -> list[tuple[int, int]]:
+def match(
+    floor: Floor, orders: Collection[int], couriers: Ints, places: Places, free_at: Floats, pace: float
+) -> list[tuple[int, int]]:
     """The most pairs of courier and order that are on time, and among those the least way to the pickups: (9)."""
     if not len(orders) or not len(couriers):
         return []
@@ -96,7 +98,9 @@ class RandomSplit(_Split):
         self.chances = self.market.plan.committed.sum(axis=0) / arrivals
 
     def admit(self, floor: Floor, order: int) -> Iterable[int]:
-        return () if self.rng.random() < self.chances[self.market.trip_columns(floor.orders["trip"][order])] else (order,)
+        return (
+            () if self.rng.random() < self.chances[self.market.trip_columns(floor.orders["trip"][order])] else (order,)
+        )
 
 
 @dataclass

@@ -52,7 +52,9 @@ def tally(day: Day, market: Market, log: Sequence[Event]) -> dict[str, float]:
             empty, busy = empty + empty_distance, busy + done - leaves
             finishes[courier] = max(finishes[courier], done)
     # A log's day really ends, so work after the close is overtime. A Poisson day is a slice of an endless one.
-    paid = sum(finishes) - start * len(finishes) if isinstance(platform.source, Log) else platform.minutes * len(finishes)
+    paid = (
+        sum(finishes) - start * len(finishes) if isinstance(platform.source, Log) else platform.minutes * len(finishes)
+    )
     wages = platform.wage * paid / MINUTES
     total = wages + costs[TAKEN] + costs[EXPIRED]
     return {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from hedgeway.models.dispatch import data
-from hedgeway.models.dispatch.data import Platform, Setup, Stress
+from hedgeway.models.dispatch.data import Disc, Platform, Setup, Stress, Travel
 from hedgeway.models.dispatch.days import Day, draw_day
 from hedgeway.models.dispatch.floor import Policy
 from hedgeway.models.dispatch.market import Market
@@ -15,6 +15,7 @@ from hedgeway.models.dispatch.measures import tally
 from hedgeway.models.dispatch.packing import FastMaster
 from hedgeway.models.dispatch.routing import Routing
 from hedgeway.models.dispatch.simulation import Event, play
+from hedgeway.models.hybrid.data import Region
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.sampling import random_stream
 from hedgeway.saa.solvers import Session
@@ -40,11 +41,15 @@ class Simulator:
         return tally(*self.play(policy, setup, number))
 
     def play(self, policy: str, setup: Setup, number: int) -> tuple[Day, Market, list[Event]]:
+        day, market, own = self.prepare(policy, setup, number)
+        return day, market, play(day, market, own)
+
+    def prepare(self, policy: str, setup: Setup, number: int) -> tuple[Day, Market, Policy]:
         day = draw_day(self.platform, setup.couriers, self.stress, self.seed, self.purpose, number)
         market = Market.priced_for(self.platform, setup)
-        return day, market, play(day, market, self.policy(policy, setup, market, number))
+        return day, market, self._policy(policy, setup, market, number)
 
-    def policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
+    def _policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
         coins = random_stream(self.seed, f"dispatch {self.purpose} split", number)
         makers: dict[str, Callable[[], Policy]] = {
             data.POOLED: lambda: Pooled(market),
@@ -61,3 +66,11 @@ class Simulator:
         if self.method == "fast":
             return partial(FastMaster, self.gap)
         return partial(SolverMaster, Session(self.solver), self.gap)
+
+
+def warm_up() -> None:
+    """Play a toy day that reaches every kernel."""
+    platform = Platform(
+        Disc(2.0, 4.0, 10), Region.with_window(10, 4), Travel(), 1.0, 0.1, 1.0, minutes=1.0, warm_up=0.0
+    )
+    Simulator(platform)(data.ROUTING, Setup(2, minute_worth=0.01), 0)

@@ -163,7 +163,21 @@ def unloading(
         if load:
             own = slice(courier, courier + 1)
             place, start = places[courier], starts[courier]
-            _explore(orders, loads[courier, :load], prizes, load, place, start, 1.0, -np.inf, False, 1 << 60, rules, routes[own], finishes[own])
+            _explore(
+                orders,
+                loads[courier, :load],
+                prizes,
+                load,
+                place,
+                start,
+                1.0,
+                -np.inf,
+                False,
+                1 << 60,
+                rules,
+                routes[own],
+                finishes[own],
+            )
 
 
 @kernel
@@ -202,7 +216,14 @@ def insertion_delays(
 
 @kernel
 def truncate(
-    orders: Orders, row_of: Ints, loads: Ints, places: Places, starts: Floats, rules: Rules, couriers: Ints, routes: Ints
+    orders: Orders,
+    row_of: Ints,
+    loads: Ints,
+    places: Places,
+    starts: Floats,
+    rules: Rules,
+    couriers: Ints,
+    routes: Ints,
 ) -> Floats:
     """Strike from earlier routes the stops that are made or gone. Returns when each ends, or infinity if it is void."""
     finishes = np.empty(len(routes))
@@ -272,7 +293,21 @@ def improving(
             items[at], own_prizes[at] = opened[ranked[number]], prize
         own = slice(found, found + room)
         place, start, bar = places[courier], starts[courier], least[courier] - slack
-        new = _explore(orders, items[: load + count], own_prizes, load, place, start, worth, bar, slack > 0, most_steps, rules, routes[own], finishes[own])
+        new = _explore(
+            orders,
+            items[: load + count],
+            own_prizes,
+            load,
+            place,
+            start,
+            worth,
+            bar,
+            slack > 0,
+            most_steps,
+            rules,
+            routes[own],
+            finishes[own],
+        )
         for at in range(new):
             couriers[found + at] = courier
         found += new

@@ -1,0 +1,105 @@
+"""An order log as days to replay."""
+
+import datetime
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from hedgeway.instances.dispatch.schema import LONGEST_WINDOW
+from hedgeway.instances.reading.table import Row
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.workforce.city import in_km
+from hedgeway.models.dispatch.data import Log, Travel
+
+_MINUTE, _DAY = datetime.timedelta(minutes=1), datetime.timedelta(days=1)
+
+
+class _BadRowError(Exception):
+    """Holds the column, and the message."""
+
+
+def read_log(workbook: Workbook, travel: Travel) -> Log:
+    """Each day's clock starts at its first order."""
+    table, settings = workbook["Orders"], workbook.settings
+    pickups = {row["pickup"]: (row["x"], row["y"]) for row in workbook["Pickups"]}
+    first, named = table.rows[0]["time"], any(row["day"] for row in table)
+    days, records, skipped = defaultdict[Any, list[int]](list), list[tuple[float, ...]](), []
+    for row in table:
+        try:
+            times = _times(row, first, settings["service_window"])
+            record, day = (*times, *_pickup(row, pickups), row["x"], row["y"]), _day(row, named)
+        except _BadRowError as error:
+            if settings["skip_unreadable_rows"]:
+                skipped.append(row.number)
+            else:
+                table.fault(row, *error.args)
+        else:
+            days[day].append(len(records))
+            records.append(record)
+    if skipped:
+        workbook.notes.append(
+            f"{table.grid.name}: {len(skipped):,} of {len(table):,} rows were skipped for their times, pickups or "
+            f"days. The first is row {skipped[0]}."
+        )
+        if not records:
+            table.fault(None, "time", "every order was skipped. Set skip_unreadable_rows to no, to see why.")
+    workbook.raise_faults()
+    values = np.array(records)
+    places = in_km(workbook, values[:, 3:].reshape(-1, 2, 2)) @ [1, 1j]
+    workbook.raise_faults()
+    return Log(
+        tuple(travel.orders(*(values[own, :3] - values[own, 0].min()).T, *places[own].T) for own in days.values())
+    )
+
+
+def _form(moment: Any) -> str:
+    if isinstance(moment, datetime.datetime):
+        return "a date and time" + (" with a time zone" if moment.tzinfo else "")
+    return "a time of day" if isinstance(moment, datetime.timedelta) else "a number of minutes"
+
+
+def _times(row: Row, first: Any, window: float) -> tuple[float, float, float]:
+    """Placement, readiness and deadline, in minutes from the log's first row."""
+    for column in ("time", "ready", "deadline"):
+        if row[column] is not None and _form(row[column]) != _form(first):
+            message = f"this is {_form(row[column])}, and the first order's time is {_form(first)}. Use one form."
+            raise _BadRowError(column, message)
+    ready = 0.0 if row["ready"] is None else _after(row["ready"], row["time"])
+    due = window if row["deadline"] is None else _after(row["deadline"], row["time"])
+    if due <= 0:
+        when = f"{-due:,.6g} minutes before" if due else "the same as"
+        raise _BadRowError("deadline", f"the deadline is {when} the order's time. Correct one of the two.")
+    if due > LONGEST_WINDOW:
+        raise _BadRowError("deadline", "the deadline is over a day after the order's time. Correct one of the two.")
+    if ready > due and row["deadline"] is not None:
+        raise _BadRowError("ready", "the order is ready after its deadline. Correct one of the two.")
+    placed = _minutes(row["time"] - first)
+    return placed, placed + max(ready, 0.0), placed + due
+
+
+def _minutes(span: Any) -> float:
+    return span / _MINUTE if isinstance(span, datetime.timedelta) else span
+
+
+def _after(moment: Any, placed: Any) -> float:
+    """A time of day that is over twelve hours earlier lies past midnight."""
+    wraps = isinstance(moment, datetime.timedelta) and moment < placed - _DAY / 2
+    return _minutes(moment - placed + _DAY if wraps else moment - placed)
+
+
+def _pickup(row: Row, pickups: dict[str, tuple[float, float]]) -> tuple[float, float]:
+    if row.has("pickup_x", "pickup_y"):
+        return row["pickup_x"], row["pickup_y"]
+    if row["pickup"] in pickups:
+        return pickups[row["pickup"]]
+    raise _BadRowError(
+        "pickup_y" if row.has("pickup_x") else "pickup_x",
+        "the order has no place of pickup. Give pickup_x and pickup_y, or a pickup from the sheet Pickups.",
+    )
+
+
+def _day(row: Row, named: bool) -> Any:
+    if named and row["day"] is None:
+        raise _BadRowError("day", "the cell is blank, and other orders have a day. Give every order one, or none.")
+    return row["day"] or (row["time"].date() if isinstance(row["time"], datetime.datetime) else None)

@@ -1,0 +1,185 @@
+"""The sheets and settings of the dispatch workbook."""
+
+from hedgeway.instances.hybrid.schema import REGION
+from hedgeway.instances.schema import LARGEST_NUMBER, Field, Schema, Sheet
+from hedgeway.instances.workforce.schema import KM
+from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES
+
+MOST_COURIERS = 2000
+MOST_EVENTS = 500_000
+"""Of each kind in a day: orders, visits and decision points."""
+MOST_ROUTING_ROWS = 3000
+"""Couriers and open orders, in one master problem."""
+LONGEST_WINDOW = 1440
+
+REGION_SETTINGS = (
+    "wage",
+    "price_sensitivity",
+    "expiry_penalty",
+    "service_window",
+    "speed",
+    "pickup_time",
+    "base_preference",
+    "travel_preference",
+    "lead_time_preference",
+)
+"""These mean what they do in a hybrid-region workbook, and have the same defaults."""
+
+
+def _coordinate(name: str, description: str, optional: bool = False) -> Field:
+    return Field(name, "number", description, "see the setting coordinates", optional=optional, low=-LARGEST_NUMBER)
+
+
+_SHEETS = (
+    Sheet(
+        "Pickups",
+        "Where the shops or restaurants are that Orders names.",
+        (
+            Field("pickup", "name", "Its name."),
+            _coordinate("x", "How far east it is."),
+            _coordinate("y", "How far north it is."),
+        ),
+        key=("pickup",),
+        optional=True,
+        log=True,
+    ),
+    Sheet(
+        "Orders",
+        "Past orders, to be replayed. Without this sheet orders are Poisson, on a disc.",
+        (
+            Field("time", "time", "When it was placed. A number is minutes."),
+            _coordinate("x", "How far east it was delivered."),
+            _coordinate("y", "How far north it was delivered."),
+            _coordinate("pickup_x", "How far east it was picked up.", optional=True),
+            _coordinate("pickup_y", "How far north it was picked up.", optional=True),
+            Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
+            Field("ready", "time", "When it could be picked up. By default at once.", optional=True),
+            Field("deadline", "time", "When it was due. By default service_window after its time.", optional=True),
+            Field("day", "name", "The day that it belongs to. By default the date of its time.", optional=True),
+        ),
+        optional=True,
+        log=True,
+    ),
+    Sheet(
+        "Stress",
+        "Rates that miss the forecast. Without this sheet each of the two is tried at 0.8 and at 1.2.",
+        (
+            Field("demand", "number", "The true rate of orders over the forecast.", default=1.0, low=0.05, high=5),
+            Field("supply", "number", "The same for ad-hoc couriers.", default=1.0, high=5),
+        ),
+        key=("demand", "supply"),
+        optional=True,
+    ),
+)
+
+_DAY = (
+    Field("order_rate", "number", "Poisson orders (lambda).", "orders a minute", optional=True, low=1e-3, high=1e3),
+    Field("courier_rate", "number", "Ad-hoc couriers who open the app (mu).", "arrivals a minute", high=1e3),
+    Field("radius", "number", "Of the disc of Poisson orders' pickups.", "km", default=20.0, low=0.01, high=1e3),
+    Field("longest_trip", "number", "Their trips are uniform up to this.", "km", default=30.0, low=0.01, high=1e3),
+    Field(
+        "coordinates",
+        "choice",
+        "The unit of x and y. With degrees, x is the longitude.",
+        default="km",
+        choices=(*KM, "degrees"),
+    ),
+    Field(
+        "area",
+        "number",
+        "The region's size, for the fluid model (A). By default that of the pickups.",
+        "square kilometres",
+        optional=True,
+        high=1e7,
+    ),
+    Field("handling_time", "number", "Spent at each pickup and each delivery.", "minutes", default=0.0, high=240),
+    Field(
+        "minutes",
+        "number",
+        "The part of a day that is counted. By default 2,000, or a log's longest day.",
+        "minutes",
+        optional=True,
+        low=1,
+        high=1e6,
+    ),
+    Field(
+        "warm_up",
+        "number",
+        "Simulated before counting starts. By default 200, or none for a log.",
+        "minutes",
+        optional=True,
+        high=1e6,
+    ),
+    Field("epoch_minutes", "number", "Between decision points (epsilon).", "minutes", default=2.0, low=0.05, high=240),
+    Field(
+        "crowd_choice",
+        "choice",
+        "An ad-hoc courier takes the nearest posted order, or chooses among them by the logit model.",
+        default=NEAREST,
+        choices=(NEAREST, LOGIT),
+    ),
+    Field("least_price", "number", "Lower fluid prices are raised to this.", "money", default=0.0, high=1e7),
+)
+
+_POLICIES = (
+    Field(
+        "policies", "text", f"Those to compare, with commas between. By default {', '.join(POLICIES)}.", optional=True
+    ),
+    Field("couriers", "whole", "The committed fleet (M). Searched for if blank.", optional=True, high=MOST_COURIERS),
+    Field(
+        "holdout_size",
+        "whole",
+        "The most orders that batched and look-ahead hold back (N max). Searched for if blank.",
+        optional=True,
+        high=1e5,
+    ),
+    Field(
+        "trip_limit",
+        "number",
+        "The longest trip that jsq-condition gives to the fleet. Searched for if blank.",
+        "minutes",
+        optional=True,
+        high=1e5,
+    ),
+    Field(
+        "minute_worth",
+        "number",
+        "What routing charges for a minute of a committed courier. Searched for if blank.",
+        "money",
+        optional=True,
+        high=1e6,
+    ),
+    Field("price_premium", "number", "Added to every fluid price.", "money", default=0.0, high=1e7),
+    Field("search_price_premium", "yes/no", "Search for the premium, in place of price_premium.", default=False),
+    Field("route_orders", "whole", "The most orders on one route of routing.", default=4, low=1, high=6),
+    Field("carried_orders", "whole", "The most that it has a courier carry at once.", default=3, low=1, high=6),
+    Field(
+        "search_replications",
+        "whole",
+        "The days on which the search tries each setup. By default enough for 10,000 orders, up to 8.",
+        optional=True,
+        low=1,
+        high=1000,
+    ),
+    Field("stress_runs", "yes/no", "Also run each policy with rates that miss the forecast.", default=True),
+    Field(
+        "stress_minutes",
+        "number",
+        "The counted part of a Poisson day in those runs. Their costs are scaled up to the whole day.",
+        "minutes",
+        default=500.0,
+        low=1,
+        high=1e6,
+    ),
+    Field(
+        "queue_limit", "whole", "The most orders that wait in the two-sided queue (N).", default=50, low=1, high=2000
+    ),
+    Field("event_log", "yes/no", "Keep every event of one day of the best policy.", default=False),
+)
+
+SCHEMA = Schema(
+    model="dispatch",
+    purpose="What a hybrid fleet and its prices achieve in simulated days, and which rule to dispatch by.",
+    sheets=_SHEETS,
+    settings=(*(field for field in REGION.settings if field.name in REGION_SETTINGS), *_DAY, *_POLICIES),
+)

@@ -1,0 +1,95 @@
+"""Set-up policies on fresh days: their measures, their differences, and the runs under stress."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+from hedgeway.models.comparison import interval, policy_findings
+from hedgeway.models.dispatch.data import Disc, Platform, Setup, Stress
+from hedgeway.models.dispatch.measures import RATIOS, TOTALS
+from hedgeway.models.dispatch.policies import Simulator
+from hedgeway.models.study import Findings
+from hedgeway.saa.ratios import ratio_of_means
+from hedgeway.saa.runner import Runner
+from hedgeway.saa.statistics import relative_to, two_sided
+from hedgeway.saa.trials import Trials, run_trials
+
+Row = dict[str, Any]
+
+
+def try_setups(
+    runner: Runner, step: str, simulator: Simulator, setups: Mapping[str, Setup], days: int, time_share: float
+) -> Trials:
+    # The checkpoint's keys name the setups, since a resume under another time limit may arrive at others.
+    runs = {f"{policy} {setup} {simulator.platform.minutes}": (policy, setup) for policy, setup in setups.items()}
+    trials = run_trials(runner, step, partial(_simulate, simulator, runs), list(runs)[::-1], days, time_share)
+    return replace(trials, outcomes={policy: trials.outcomes[key] for key, (policy, _) in runs.items()})
+
+
+def _simulate(simulator: Simulator, runs: Mapping[str, tuple[str, Setup]], key: str, number: int) -> dict[str, float]:
+    return simulator(*runs[key], number)
+
+
+def comparison(trials: Trials) -> Findings:
+    findings = policy_findings(trials, TOTALS)
+    for policy, own in findings["policies"].items():
+        own |= {measure: _ratio(trials, policy, measure) for measure in RATIOS}
+    findings["tables"]["policies"] = [
+        {"policy": policy, "metric": measure} | values
+        for policy, own in findings["policies"].items()
+        for measure, values in own.items()
+    ]
+    ranked = sorted(trials.outcomes, key=lambda policy: findings["policies"][policy]["total_cost"]["mean"])
+    return findings | {"best_policy": ranked[0], "lead": _lead(trials, *ranked[:2]) if len(ranked) > 1 else None}
+
+
+def _ratio(trials: Trials, policy: str, measure: str) -> dict[str, Any]:
+    """Null where the denominator is too rare for an interval."""
+    top, bottom = (trials.outcomes[policy][name] for name in RATIOS[measure])
+    ratio = ratio_of_means(top, bottom, trials.confidence)
+    if not math.isfinite(ratio.high):
+        return dict.fromkeys(("mean", "low", "high"))
+    most = max(ratio.value, 1.0) if measure.endswith("share") else math.inf
+    return {"mean": ratio.value, "low": max(ratio.low, 0.0), "high": min(ratio.high, most)}
+
+
+def _lead(trials: Trials, best: str, second: str) -> Row:
+    """The pair is picked on these same days, so its interval is widened to hold for all pairs at once."""
+    ours, theirs = (trials.outcomes[policy]["total_cost"] for policy in (best, second))
+    saving = two_sided(theirs - ours, 1 - (1 - trials.confidence) / math.comb(len(trials.outcomes), 2))
+    return {"against": second, **interval(saving), "relative": relative_to(saving.value, float(theirs.mean()))}
+
+
+def cost_row(trials: Trials, policy: str, scale: float = 1.0) -> Row:
+    """`scale` turns the cost of a short day into that of a whole one."""
+    cost = two_sided(scale * trials.outcomes[policy]["total_cost"], trials.confidence)
+    expired = _ratio(trials, policy, "expired_share")
+    row = {"policy": policy, "replications": trials.replications}
+    return row | _flat("total_cost", interval(cost)) | _flat("expired_share", expired)
+
+
+def planned_rows(planned: Trials, searched: Trials, setups: Mapping[str, Setup]) -> list[Row]:
+    """The fluid plan under each policy, and what the search saved against it on the same days."""
+    days, rows = min(planned.replications, searched.replications), []
+    for policy, own in planned.outcomes.items():
+        saving = own["total_cost"][:days] - searched.outcomes[policy]["total_cost"][:days]
+        row = cost_row(planned, policy) | asdict(setups[policy])
+        row |= _flat("fluid_gap", interval(planned.estimate(policy, "fluid_gap")))
+        rows.append(row | _flat("search_saving", interval(two_sided(saving, planned.confidence))))
+    return rows
+
+
+def stress_day(platform: Platform) -> Platform:
+    """Poisson days are steady, so a shorter one has the same cost a minute."""
+    steady = isinstance(platform.source, Disc)
+    return replace(platform, minutes=min(platform.minutes, platform.stress_minutes)) if steady else platform
+
+
+def stress_rows(trials: Trials, stress: Stress, scale: float) -> list[Row]:
+    return [asdict(stress) | cost_row(trials, policy, scale) for policy in trials.outcomes]
+
+
+def _flat(name: str, estimate: Row) -> Row:
+    return {name: estimate["mean"], f"{name}_low": estimate["low"], f"{name}_high": estimate["high"]}

@@ -1,0 +1,83 @@
+"""Each policy's cheapest setup, by a compass search on days that are used for nothing else."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from hedgeway.models.dispatch.data import ROUTING, Platform, Setup
+from hedgeway.models.dispatch.pacing import Pace
+from hedgeway.models.dispatch.policies import Simulator
+from hedgeway.models.dispatch.setups import Lattice, Point
+from hedgeway.saa.limits import Limits
+from hedgeway.saa.runner import Runner, Task
+
+_ORDERS, _MOST_DAYS = 10_000, 8
+_TIME_SHARE = 0.45
+
+
+@dataclass
+class Search:
+    """`best` is the cheapest point so far, and `costs` holds the mean cost of each setup that was tried."""
+
+    lattice: Lattice
+    costs: dict[Setup, float] = field(default_factory=dict)
+    finished: bool = False
+
+    def __post_init__(self) -> None:
+        self.best: Point = self.lattice.start
+
+    def requests(self) -> Iterator[list[Setup]]:
+        """Yields setups whose costs must be in `costs` before it goes on.
+
+        Each axis is walked while that saves money. After a sweep without a move the strides are halved.
+        """
+        axes = self.lattice.axes
+        strides = [axis.step for axis in axes]
+        while not self.finished:
+            before = self.best
+            for position, axis in enumerate(axes):
+                if len(axis.values) > 1:
+                    yield from self._walk(position, strides[position], len(axis.values))
+            if self.best == before:
+                self.finished = max(strides) == 1
+                strides = [max(stride // 2, 1) for stride in strides]
+
+    def _walk(self, position: int, stride: int, length: int) -> Iterator[list[Setup]]:
+        while True:
+            here = self.best
+            places = [min(max(here[position] + move, 0), length - 1) for move in (0, -stride, stride)]
+            points = [(*here[:position], place, *here[position + 1 :]) for place in places]
+            if new := [setup for setup in dict.fromkeys(map(self.lattice.setup, points)) if setup not in self.costs]:
+                yield new
+            self.best = min(points, key=lambda point: self.costs[self.lattice.setup(point)])
+            if self.best == here:
+                return
+
+
+def search_days(platform: Platform, policy: str) -> int:
+    """By default enough for some ten thousand orders. Routing is several times slower, and gets half."""
+    days = min(math.ceil(_ORDERS / (platform.order_rate * platform.minutes)), _MOST_DAYS)
+    return platform.search_replications or (math.ceil(days / 2) if policy == ROUTING else days)
+
+
+def run_searches(searches: Mapping[str, Search], simulator: Simulator, runner: Runner, pace: Pace) -> None:
+    """All policies advance together, so that a round keeps the workers busy. A time limit may leave some unfinished."""
+    platform, simulator = simulator.platform, replace(simulator, purpose="search")
+    walks = {policy: search.requests() for policy, search in searches.items()}
+    limits = Limits(seconds=_TIME_SHARE * runner.remaining())
+    # The slowest go first, so that no worker is left with one at the end.
+    while wanted := [(policy, setup) for policy in reversed(walks) for setup in next(walks[policy], ())]:
+        days = [(policy, setup, number) for policy, setup in wanted for number in range(search_days(platform, policy))]
+        if pace.seconds(platform, [policy for policy, _, _ in days]) > limits.remaining():
+            return
+        tasks = [Task(f"search {platform.minutes} {day}", partial(_cost, simulator, *day), float) for day in days]
+        costs = iter(runner.gather("Searching for each policy's best setup", tasks))
+        for policy, setup in wanted:
+            searches[policy].costs[setup] = float(np.mean([next(costs) for _ in range(search_days(platform, policy))]))
+
+
+def _cost(simulator: Simulator, policy: str, setup: Setup, number: int, _: Limits) -> float:
+    return simulator(policy, setup, number)["total_cost"]

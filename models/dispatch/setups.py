@@ -1,0 +1,76 @@
+"""The setups that a policy can be run with, as points of a lattice."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hedgeway.models.dispatch.data import BATCHED, JSQ_CONDITION, LOOK_AHEAD, ROUTING, Platform, Setup
+from hedgeway.models.hybrid.data import MINUTES
+from hedgeway.models.hybrid.region import RegionPlan
+
+Point = tuple[int, ...]
+"""A position on each axis."""
+
+_HOLDOUT_SHARES = (0.125, 0.25, 0.5, 0.75, 1.0)
+_WAGE_SHARES = tuple(2.0**-halvings for halvings in range(7, -1, -1))
+_PREMIUM_STEPS = 40
+
+
+class Axis(NamedTuple):
+    name: str
+    values: Sequence[Any]
+    start: int = 0
+    step: int = 1
+    """The search's first stride."""
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The fleet is the first axis, and the price premium the last. What the workbook gives has a single value."""
+
+    platform: Platform
+    policy: str
+    fluid: RegionPlan
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        platform = self.platform
+        most = max(math.ceil(3 * platform.workload), self.fluid.couriers) + 10
+        stride = 2 ** max(round(math.log2(platform.workload / 24)), 1)
+        # A step of the premium adds a half to every order's utility.
+        premiums = [step / 2 / platform.region.price_sensitivity for step in range(_PREMIUM_STEPS + 1)]
+        axes = [Axis("couriers", range(most + 1), self.fluid.couriers, stride), *self._own_axis()]
+        axes.append(Axis("price_premium", premiums, 0, 2))
+        return [Axis(axis.name, [platform.given[axis.name]]) if axis.name in platform.given else axis for axis in axes]
+
+    @property
+    def start(self) -> Point:
+        return tuple(axis.start for axis in self.axes)
+
+    def setup(self, point: Point) -> Setup:
+        parts = {axis.name: axis.values[at] for axis, at in zip(self.axes, point, strict=True)}
+        if "holdout_size" in parts and "holdout_size" not in self.platform.given:
+            parts["holdout_size"] = math.floor(parts["holdout_size"] * parts["couriers"])
+        return Setup(**parts)
+
+    def as_planned(self, point: Point) -> Setup:
+        """The same rule of dispatch, with the fleet and the prices that the search began from."""
+        return self.setup((self.start[0], *point[1:-1], self.start[-1]))
+
+    def _own_axis(self) -> list[Axis]:
+        platform, region = self.platform, self.platform.region
+        if self.policy in (BATCHED, LOOK_AHEAD):
+            # Look-ahead holds at most one order a courier.
+            return [Axis("holdout_size", _HOLDOUT_SHARES + (1.5, 2.0) * (self.policy == BATCHED), 2)]
+        if self.policy == JSQ_CONDITION:
+            below = region.shares.sum(axis=0).cumsum()
+            columns = np.unique(below.searchsorted(np.arange(1, 11) / 10 - 1e-9))
+            start = np.abs(below[columns] - self.fluid.committed.sum() / platform.order_rate).argmin()
+            return [Axis("trip_limit", region.travel_times[columns].tolist(), int(start))]
+        if self.policy == ROUTING:
+            return [Axis("minute_worth", [share * platform.wage / MINUTES for share in _WAGE_SHARES], 4)]
+        return []

@@ -1,0 +1,133 @@
+"""Search for each policy's setup, confirm it on fresh days, and put it under stress."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+
+from hedgeway.models.dispatch.comparing import (
+    Row,
+    comparison,
+    planned_rows,
+    stress_day,
+    stress_rows,
+    try_setups,
+)
+from hedgeway.models.dispatch.data import Log, Platform, Setup
+from hedgeway.models.dispatch.findings import event_rows, fluid_findings, queue_findings
+from hedgeway.models.dispatch.market import Market, fluid_plan
+from hedgeway.models.dispatch.measures import fluid_cost
+from hedgeway.models.dispatch.pacing import Pace
+from hedgeway.models.dispatch.policies import GAP, METHODS, Simulator, warm_up
+from hedgeway.models.dispatch.search import Search, run_searches, search_days
+from hedgeway.models.dispatch.setups import Lattice
+from hedgeway.models.study import Findings, Study
+from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.trials import Trials
+
+_ORDERS, _FEWEST_DAYS, _MOST_DAYS = 20_000, 6, 20
+_FEWEST_STRESS_DAYS = 4
+
+
+def solve(platform: Platform, runner: Runner) -> Findings:
+    options, whole_day = runner.options, platform.minutes
+    gap = GAP if options.gap is None else options.gap
+    simulator = Simulator(platform, options.seed, method=options.method or METHODS[0], solver=options.solver, gap=gap)
+    fluid = fluid_plan(platform, platform.given.get("couriers"), options.solver)
+    searches = {policy: Search(Lattice(platform, policy, fluid)) for policy in platform.policies}
+    pace = Pace.measured(simulator, _best_setups(searches), runner)
+    platform = pace.affordable(platform, runner.remaining())
+    simulator = replace(simulator, platform=platform)
+
+    run_searches(searches, simulator, runner, pace)
+    setups = _best_setups(searches)
+    days = round(_ORDERS / (platform.order_rate * whole_day))
+    days = options.replications or min(max(days, _FEWEST_DAYS), _MOST_DAYS)
+    trials = try_setups(runner, "Confirming on fresh days", simulator, setups, days, 0.6)
+    findings, extras = comparison(trials), _Extras(simulator, runner, pace, [])
+    if platform.minutes < whole_day:
+        extras.cuts.append(
+            f"The time limit allowed only {platform.minutes:,g} of the day's {whole_day:,g} minutes. All figures are "
+            "for that shorter day."
+        )
+    if unfinished := [policy for policy, search in searches.items() if not search.finished]:
+        extras.cuts.append(f"The time limit stopped the search for {', '.join(unfinished)}. Cheaper setups may exist.")
+
+    findings["tables"] |= {
+        "setups": [
+            {"policy": policy, **asdict(setup), "fluid_cost": fluid_cost(Market.priced_for(platform, setup))}
+            for policy, setup in setups.items()
+        ],
+        "search": [
+            {"policy": policy, **asdict(setup), "total_cost": cost, "replications": search_days(platform, policy)}
+            for policy, search in searches.items()
+            for setup, cost in search.costs.items()
+        ],
+        "fluid_plan": extras.fluid_plan(searches, trials),
+        "stress": extras.stress(setups, min(max(days // 2, _FEWEST_STRESS_DAYS), days)),
+        "events": extras.events(findings["best_policy"], setups),
+    }
+    market = Market.priced_for(platform, Setup(fluid.couriers, platform.given.get("price_premium", 0.0)))
+    return findings | {
+        "status": "time_limit" if extras.cuts else findings["status"],
+        "notes": extras.cuts,
+        "plan": {"policy": findings["best_policy"], **asdict(setups[findings["best_policy"]])},
+        "minutes": platform.minutes,
+        "warm_up": platform.warm_up,
+        "logged_days": len(platform.source.days) if isinstance(platform.source, Log) else None,
+        "fluid": fluid_findings(market),
+        "queue": queue_findings(market),
+    }
+
+
+def _best_setups(searches: Mapping[str, Search]) -> dict[str, Setup]:
+    return {policy: search.lattice.setup(search.best) for policy, search in searches.items()}
+
+
+@dataclass(frozen=True)
+class _Extras:
+    """The runs that a time limit may leave out. `cuts` says what it did."""
+
+    simulator: Simulator
+    runner: Runner
+    pace: Pace
+    cuts: list[str]
+
+    def fluid_plan(self, searches: Mapping[str, Search], searched: Trials) -> list[Row]:
+        planned = {policy: search.lattice.as_planned(search.best) for policy, search in searches.items()}
+        if planned == _best_setups(searches):
+            return planned_rows(searched, searched, planned)
+        if not self._fits("the fluid plan's own fleet", self.simulator.platform, 2 * tuple(planned)):
+            return []
+        step = "Trying the fluid plan's fleet"
+        trials = try_setups(self.runner, step, self.simulator, planned, searched.replications, 0.5)
+        return planned_rows(trials, searched, planned)
+
+    def stress(self, setups: Mapping[str, Setup], days: int) -> list[Row]:
+        platform, rows = self.simulator.platform, []
+        short = stress_day(platform)
+        for done, stress in enumerate(platform.stresses):
+            # More orders mean more choices for each of them too.
+            busier = replace(short, order_rate=short.order_rate * max(stress.demand, 1) ** 2)
+            if self._fits("some stress runs", busier, 2 * tuple(setups)):
+                step = f"Stress: demand × {stress.demand:.10g}, supply × {stress.supply:.10g}"
+                simulator = replace(self.simulator, platform=short, stress=stress)
+                trials = try_setups(self.runner, step, simulator, setups, days, 1 / (len(platform.stresses) - done))
+                rows += stress_rows(trials, stress, platform.minutes / short.minutes)
+        return rows
+
+    def events(self, policy: str, setups: Mapping[str, Setup]) -> list[Row]:
+        platform = self.simulator.platform
+        if not platform.event_log or not self._fits("the event log", platform, (policy,)):
+            return []
+        key = f"events {policy} {setups[policy]} {platform.minutes}"
+        task = Task(key, partial(event_rows, self.simulator, policy, setups[policy]), list[Row])
+        return self.runner.gather("Keeping a day's events", [task])[0]
+
+    def _fits(self, what: str, platform: Platform, days: tuple[str, ...]) -> bool:
+        fits, cut = self.pace.seconds(platform, days) <= self.runner.remaining(), f"The time limit left out {what}."
+        if not fits and cut not in self.cuts:
+            self.cuts.append(cut)
+        return fits
+
+
+STUDY = Study(METHODS, solve, warm_up=warm_up)

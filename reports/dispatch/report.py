@@ -1,0 +1,67 @@
+"""The report of a comparison of dispatch policies."""
+
+from hedgeway.reports import policies
+from hedgeway.reports.dispatch import sections
+from hedgeway.reports.page import Column, Page, Record, Tile, counted, shown
+
+COST = Column("total_cost", "Cost a day", "whole")
+EXPIRED = Column("expired_share", "Orders expired", "share")
+MEASURES = (
+    COST,
+    EXPIRED,
+    Column("empty_distance", "Empty km a committed order"),
+    Column("committed_share", "Served by the fleet", "share"),
+    Column("ad_hoc_share", "Served ad hoc", "share"),
+    Column("fluid_gap", "Cost above the fluid model's", "whole"),
+    Column("wages", "Wages", "whole"),
+    Column("payout", "Ad-hoc pay", "whole"),
+    Column("penalties", "Penalties", "whole"),
+    Column("mean_price", "Mean price paid"),
+    Column("board_lead_time", "Lead time on the board, minutes"),
+    Column("busy_share", "Fleet's time on the road", "share"),
+)
+_MANY_EXPIRED = 0.05
+
+
+def page(result: Record) -> Page:
+    best, lead, fluid = result["policies"][result["best_policy"]], result["lead"], result["fluid"]
+
+    def tile(label: str, estimate: Record, measure: Column) -> Tile:
+        return Tile(label, estimate["mean"], measure.style, policies.interval_words(result, estimate, measure))
+
+    tiles = [tile(COST.title, best[COST.key], COST), tile(EXPIRED.title, best[EXPIRED.key], EXPIRED)]
+    if lead:
+        tiles.append(tile(f"Saved against {lead['against']}", lead, COST))
+    tiles.append(
+        Tile("The fluid model's cost", fluid["total_cost"], "whole", f"with {counted(fluid['couriers'], 'courier')}")
+    )
+    parts = [
+        sections.setups(result),
+        policies.comparison_section(result, MEASURES),
+        sections.fluid_plan(result),
+        sections.stress(result),
+        sections.method(result),
+    ]
+    return Page("Dispatch", _headline(result), tiles, [part for part in parts if part.blocks], _warnings(result))
+
+
+def _headline(result: Record) -> str:
+    plan, lead = result["plan"], result["lead"]
+    cost = shown(result["policies"][plan["policy"]]["total_cost"]["mean"], "whole")
+    words = f"Dispatch by {plan['policy']} with {counted(plan['couriers'], 'committed courier')}: {cost} a day"
+    if not lead:
+        return f"{words}."
+    if lead["low"] <= 0:
+        return f"{words}, though {lead['against']} is not clearly dearer."
+    return f"{words}, {shown(lead['relative'], 'share')} less than by {lead['against']}, the next best."
+
+
+def _warnings(result: Record) -> list[str]:
+    warnings = policies.warnings(result)
+    expired = result["policies"][result["best_policy"]]["expired_share"]["mean"] or 0
+    if expired > result["fluid"]["expired_share"] + _MANY_EXPIRED and not result["settings"]["search_price_premium"]:
+        warnings.append(
+            f"{shown(expired, 'share')} of orders expire under the best policy. The fluid prices may be too low for a "
+            "real board: set search_price_premium to yes."
+        )
+    return warnings
