@@ -8,7 +8,8 @@ import numpy as np
 
 from hedgeway.models.dispatch.data import Orders, Places
 from hedgeway.models.dispatch.master import Master
-from hedgeway.models.dispatch.routes import END, Rules, as_columns, improving, insertion_delays, truncate, unloading
+from hedgeway.models.dispatch.route_search import improving, unloading
+from hedgeway.models.dispatch.routes import END, Rules, as_columns, insertion_delays, truncate
 from hedgeway.saa.arrays import Bools, Floats, Ints
 
 CANDIDATES = 6

@@ -7,7 +7,7 @@ import numpy as np
 from hedgeway.models.dispatch.data import Log
 from hedgeway.models.dispatch.days import Day
 from hedgeway.models.dispatch.market import Market
-from hedgeway.models.dispatch.simulation import DELIVERY, EXPIRED, PICKUP, POSTED, TAKEN, Event
+from hedgeway.models.dispatch.simulation import EXPIRED, PICKUP, POSTED, TAKEN, Event
 from hedgeway.models.hybrid.data import MINUTES
 
 TOTALS = ("total_cost", "wages", "payout", "penalties", "orders", "fluid_gap")
@@ -47,8 +47,7 @@ def tally(day: Day, market: Market, log: Sequence[Event]) -> dict[str, float]:
         if kind in counts:
             counts[kind] += 1
             costs[kind] += cost
-        if kind in (PICKUP, DELIVERY):
-            assert courier is not None and leaves is not None and done is not None
+        if courier is not None and leaves is not None and done is not None:
             empty, busy = empty + empty_distance, busy + done - leaves
             finishes[courier] = max(finishes[courier], done)
     # A log's day really ends, so work after the close is overtime. A Poisson day is a slice of an endless one.

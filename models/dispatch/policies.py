@@ -1,7 +1,7 @@
 """One simulated day of a policy, by its name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from hedgeway.models.dispatch import data
@@ -32,7 +32,7 @@ class Simulator:
     platform: Platform
     seed: int = 0
     purpose: str = "trial"
-    stress: Stress = Stress()
+    stress: Stress = field(default_factory=Stress)
     method: str = "fast"
     solver: str = "highs"
     gap: float = GAP

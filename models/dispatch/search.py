@@ -11,10 +11,12 @@ from hedgeway.models.dispatch.data import ROUTING, Platform, Setup
 from hedgeway.models.dispatch.pacing import Pace
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.setups import Lattice, Point
+from hedgeway.models.hybrid.data import MINUTES
 from hedgeway.saa.limits import Limits
 from hedgeway.saa.runner import Runner, Task
 
 _ORDERS, _MOST_DAYS = 10_000, 8
+_WORKLOAD_SHARES = (0.25, 0.5, 0.75, 1.0, 1.5)
 _TIME_SHARE = 0.45
 
 
@@ -36,6 +38,8 @@ class Search:
         """
         axes = self.lattice.axes
         strides = [axis.step for axis in axes]
+        if len(axes[0].values) > 1:
+            yield from self._scan_fleets()
         while not self.finished:
             before = self.best
             for position, axis in enumerate(axes):
@@ -45,16 +49,28 @@ class Search:
                 self.finished = max(strides) == 1
                 strides = [max(stride // 2, 1) for stride in strides]
 
+    def _scan_fleets(self) -> Iterator[list[Setup]]:
+        """Prices fall as the fleet grows, so cost can have a second valley, where the fleet does all the work."""
+        yield from self._move_to_cheapest([self.best])
+        platform = self.lattice.platform
+        for share in _WORKLOAD_SHARES:
+            couriers = round(share * platform.workload)
+            if couriers * platform.wage * platform.minutes / MINUTES < self.costs[self.lattice.setup(self.best)]:
+                yield from self._move_to_cheapest([self.best, (couriers, *self.best[1:])])
+
     def _walk(self, position: int, stride: int, length: int) -> Iterator[list[Setup]]:
         while True:
             here = self.best
             places = [min(max(here[position] + move, 0), length - 1) for move in (0, -stride, stride)]
             points = [(*here[:position], place, *here[position + 1 :]) for place in places]
-            if new := [setup for setup in dict.fromkeys(map(self.lattice.setup, points)) if setup not in self.costs]:
-                yield new
-            self.best = min(points, key=lambda point: self.costs[self.lattice.setup(point)])
+            yield from self._move_to_cheapest(points)
             if self.best == here:
                 return
+
+    def _move_to_cheapest(self, points: list[Point]) -> Iterator[list[Setup]]:
+        if new := [setup for setup in dict.fromkeys(map(self.lattice.setup, points)) if setup not in self.costs]:
+            yield new
+        self.best = min(points, key=lambda point: self.costs[self.lattice.setup(point)])
 
 
 def search_days(platform: Platform, policy: str) -> int:

@@ -4,14 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from hedgeway.models.dispatch.comparing import (
-    Row,
-    comparison,
-    planned_rows,
-    stress_day,
-    stress_rows,
-    try_setups,
-)
+from hedgeway.models.dispatch.comparing import Row, comparison, planned_rows, stress_day, stress_rows, try_setups
 from hedgeway.models.dispatch.data import Log, Platform, Setup
 from hedgeway.models.dispatch.findings import event_rows, fluid_findings, queue_findings
 from hedgeway.models.dispatch.market import Market, fluid_plan
@@ -20,6 +13,7 @@ from hedgeway.models.dispatch.pacing import Pace
 from hedgeway.models.dispatch.policies import GAP, METHODS, Simulator, warm_up
 from hedgeway.models.dispatch.search import Search, run_searches, search_days
 from hedgeway.models.dispatch.setups import Lattice
+from hedgeway.models.hybrid.region import RegionPlan
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.runner import Runner, Task
 from hedgeway.saa.trials import Trials
@@ -33,11 +27,11 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     gap = GAP if options.gap is None else options.gap
     simulator = Simulator(platform, options.seed, method=options.method or METHODS[0], solver=options.solver, gap=gap)
     fluid = fluid_plan(platform, platform.given.get("couriers"), options.solver)
-    searches = {policy: Search(Lattice(platform, policy, fluid)) for policy in platform.policies}
-    pace = Pace.measured(simulator, _best_setups(searches), runner)
+    pace = Pace.measured(simulator, _best_setups(_new_searches(platform, fluid)), runner)
     platform = pace.affordable(platform, runner.remaining())
     simulator = replace(simulator, platform=platform)
 
+    searches = _new_searches(platform, fluid)
     run_searches(searches, simulator, runner, pace)
     setups = _best_setups(searches)
     days = round(_ORDERS / (platform.order_rate * whole_day))
@@ -77,6 +71,10 @@ def solve(platform: Platform, runner: Runner) -> Findings:
         "fluid": fluid_findings(market),
         "queue": queue_findings(market),
     }
+
+
+def _new_searches(platform: Platform, fluid: RegionPlan) -> dict[str, Search]:
+    return {policy: Search(Lattice(platform, policy, fluid)) for policy in platform.policies}
 
 
 def _best_setups(searches: Mapping[str, Search]) -> dict[str, Setup]:

@@ -32,7 +32,7 @@ class TwoSidedQueue:
         With d(s) = h(s) - h(s - 1), each state has the equation g = cost(s) + up(s) d(s + 1) - down(s) d(s).
         """
         states = np.arange(-self.couriers, self.most_waiting + 1)
-        taken = self.ad_hoc_rate * np.concatenate([np.zeros(self.couriers + 1), posting])
+        taken = self.ad_hoc_rate * np.pad(posting.astype(float), (self.couriers + 1, 0))
         down = self.service_rate * (self.couriers + np.minimum(states, 0)) + taken
         costs = self.price * taken + self.order_rate * self.penalty * (states == self.most_waiting)
         steps = sparse.diags_array(

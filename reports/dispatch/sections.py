@@ -61,8 +61,8 @@ def fluid_plan(result: Record) -> Section:
     words = (
         f"With {counted(fluid['couriers'], 'courier')} the fluid model expects {shown(fluid['total_cost'], 'whole')} a "
         f"day, with {shown(fluid['ad_hoc_share'], 'share')} of orders served ad hoc and "
-        f"{shown(fluid['expired_share'], 'share')} expired. It gives a courier one order at a time, a fixed way to each "
-        "pickup, and no bad luck, so it is no bound: a policy can cost more or less."
+        f"{shown(fluid['expired_share'], 'share')} expired. It gives a courier one order at a time, a fixed way to "
+        "each pickup, and no bad luck, so it is no bound: a policy can cost more or less."
     )
     columns = [_POLICY, *_with_ends("total_cost", "Cost a day"), Column("expired_share", "Expired", "share")]
     columns += _with_ends("fluid_gap", "Above the fluid cost")
