@@ -66,7 +66,9 @@ def _poisson_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
     settings = workbook.settings
     disc = Disc(settings["radius"], settings["longest_trip"], settings["service_window"])
     if settings["order_rate"] is None and not workbook.faults:
-        workbook.setting_fault("order_rate", "there are no orders. Give the setting order_rate, or a sheet Orders.")
+        skipped = " All of its rows were skipped." * any("skipped" in note for note in workbook.notes)
+        message = f"there are no orders. Give the setting order_rate, or a sheet Orders.{skipped}"
+        workbook.setting_fault("order_rate", message)
     if (longest := disc.longest_trip * travel.pace + 2 * travel.handling_time) >= disc.service_window:
         workbook.setting_fault(
             "longest_trip",

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.limits import Limits
-from hedgeway.saa.solvers import Session
+from hedgeway.saa.solvers import Session, native_options, plain_errors
 
 _MOST_NODES = 1000
 
@@ -69,9 +69,12 @@ class SolverMaster:
     def relax(self, rows: Ints, gains: Floats) -> Floats:
         model = self._instance(rows, gains)
         model.drive.domain = pyo.NonNegativeReals
-        self.session.solve(model, Limits())
+        # The session's own solve does not hand out duals.
+        with plain_errors(self.session.solver):
+            options = native_options(self.session.solver, self.gap)
+            results = self.session.interface.solve(model, load_solutions=False, solver_options=options)
         constraints = [*model.one_route_each.values(), *model.routed_or_posted.values()]
-        duals = self.session.interface._get_duals(constraints)
+        duals = results.solution_loader.get_duals(constraints)
         return self._posting_costs() - np.array([duals[constraint] for constraint in constraints])
 
     def choose(self, rows: Ints, gains: Floats) -> Ints:

@@ -129,7 +129,7 @@ def test_settings_that_do_not_suit_the_log(tmp_path, settings, words):
         ({"policies": "pooled, routng"}, "'routng' is no policy. Did you mean 'routing'?"),
         ({"longest_trip": 25}, "the longest trip takes 25 minutes"),
         ({"minutes": 1e6, "courier_rate": 0}, "orders, and 500,000 is the most"),
-        ({"order_rate": 110}, "Leave it out of the setting policies"),
+        ({"order_rate": 110, "policies": "routing"}, "Leave it out of the setting policies"),
         ({"order_rate": 500, "minutes": 10}, "couriers busy"),
     ],
 )

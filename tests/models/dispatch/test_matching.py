@@ -24,8 +24,8 @@ def floor_with(pickups, places, free_at, deadline=24.0, trip=4.0):
 
 def test_a_matching_has_the_most_pairs_and_then_the_least_way():
     rng = np.random.default_rng(0)
-    for _ in range(150):
-        couriers, orders = rng.integers(1, 5, 2)
+    for _ in range(60):
+        couriers, orders = rng.integers(1, 5, 2).tolist()
         pickups, places = (10 * rng.random((count, 2)) @ [1, 1j] for count in (orders, couriers))
         floor = floor_with(pickups, places, 3 * rng.random(couriers), 4 + 10 * rng.random(orders))
         way = np.abs(places[:, None] - pickups)

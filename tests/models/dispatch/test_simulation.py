@@ -146,7 +146,9 @@ def test_visitors_choose_as_the_model_says(rule):
     platform = small_platform(crowd_choice=rule)
     market = Market.priced_for(platform, Setup(4, price_premium=2.0))
     pickups = np.array([0j, 5, 9])
-    orders = platform.travel.orders(np.zeros(3), 0, np.array([24, 20, 15]), pickups, pickups + [2.5j, 6.5j, 9.5j])
+    orders = platform.travel.orders(
+        np.zeros(3), 0, np.array([24, 20, 15]), pickups, np.add(pickups, [2.5j, 6.5j, 9.5j])
+    )
     draws = (np.arange(1000) + 0.5) / 1000
     chosen = Counter(market.choice(orders, dict(enumerate(pickups)), 1.0, 6 + 0j, draw) for draw in draws)
     if rule == LOGIT:

@@ -56,7 +56,7 @@ def test_the_search_leaves_what_is_given():
 
 
 def test_every_figure_comes_from_fresh_days_of_the_chosen_setup():
-    platform = replace(SMALL, stresses=(Stress(1.5, 1.0),), stress_minutes=30.0)
+    platform = replace(SMALL, wage=60.0, stresses=(Stress(1.5, 1.0),), stress_minutes=30.0)
     result = study.solve(platform, Runner(Options(seed=4, replications=4)))
     tables, costs = result["tables"], {}
 
@@ -72,6 +72,7 @@ def test_every_figure_comes_from_fresh_days_of_the_chosen_setup():
         assert sum(own[f"{end}_share"]["mean"] for end in ("committed", "ad_hoc", "expired")) == pytest.approx(1)
         best = min((tried for tried in tables["search"] if tried["policy"] == policy), key=lambda r: r["total_cost"])
         assert (best["couriers"], best["holdout_size"]) == (setup.couriers, setup.holdout_size)
+        assert best["total_cost"] == Simulator(platform, 4, "search")(policy, setup, 0)["total_cost"]
         assert best["total_cost"] not in costs[policy]
         assert planned["couriers"] == result["fluid"]["couriers"]
         assert planned["search_saving"] == pytest.approx(planned["total_cost"] - costs[policy].mean())
@@ -93,7 +94,7 @@ def test_workers_and_a_resume_change_nothing(tmp_path, monkeypatch):
     path = workbook(tmp_path, {"Stress": [["demand"], [1.2]]}, replications=2, **POISSON, **settings)
     alone = hedgeway.solve(path, workers=1)
     together = hedgeway.solve(path, workers=2, checkpoint=tmp_path / "kept")
-    monkeypatch.setattr(Simulator, "__call__", None)
+    monkeypatch.setattr(Runner, "_store", lambda *_: pytest.fail("A finished task was run again."))
     resumed = hedgeway.solve(path, workers=1, checkpoint=tmp_path / "kept", resume=True)
     assert findings(alone.to_dict()) == findings(together.to_dict()) == findings(resumed.to_dict())
 

@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pytest
 
@@ -37,7 +39,7 @@ def test_a_ratio_of_nothing_is_null(tmp_path, settings, missing):
     result = hedgeway.solve(workbook(tmp_path, stress_runs="no", **POISSON | QUICK | settings))
     result.save(tmp_path / "out")
     assert result.policies[result.best_policy][missing] == {"mean": None, "low": None, "high": None}
-    assert "nan" not in (tmp_path / "out" / "report.html").read_text().lower().replace("provenan", "")
+    assert not re.search(r"\b(nan|None)\b", (tmp_path / "out" / "report.html").read_text())
 
 
 def test_the_report_warns_when_fluid_prices_leave_a_real_board_unserved(tmp_path):
