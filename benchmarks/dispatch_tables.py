@@ -76,7 +76,7 @@ def printed() -> None:
 
 PARTS = {
     "table1": searched,
-    "table2": partial(searched, service_window=120),
+    "table2": partial(searched, (LOOK_AHEAD, POOLED, BATCHED), service_window=120),
     "table3": table3,
     "printed": printed,
     "single": partial(searched, (LOOK_AHEAD, ROUTING), carried_orders=1),

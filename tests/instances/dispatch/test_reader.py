@@ -41,7 +41,7 @@ def test_the_example_is_section_7(tmp_path):
 
 
 def test_the_fluid_model_gets_the_trips_that_are_simulated(tmp_path):
-    settings = POISSON | {"handling_time": 1.2, "speed": 40, "order_rate": 10}
+    settings = POISSON | {"handling_time": 1.2, "speed": 40, "order_rate": 10, "courier_rate": 0}
     platform = platform_of(workbook(tmp_path, **settings))
     day, market, _ = Simulator(platform).prepare("pooled", Setup(1), 0)
     shares = np.bincount(market.trip_columns(day.orders["trip"])) / len(day.orders)

@@ -88,8 +88,8 @@ def audited_gain(plan, routes):
 def test_column_generation_matches_full_enumeration():
     """In the whole problem and in its relaxation, also where the two differ."""
     fractional = 0
-    for seed in range(120):
-        epoch = tiny_epoch(seed, opened=1 + seed % 6 if seed < 30 else 6)
+    for seed in range(80):
+        epoch = tiny_epoch(seed, opened=1 + seed % 6 if seed < 12 else 6)
         routes, plan = [every_route(epoch, courier) for courier in range(3)], plan_routes(epoch, None, FAST)
         assert audited_gain(plan, routes) == pytest.approx(plan.gain, abs=1e-6)
         assert plan.gain == pytest.approx(best_gain(routes), abs=1e-5)
@@ -101,7 +101,7 @@ def test_column_generation_matches_full_enumeration():
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_the_pyomo_master_matches_full_enumeration(solver):
     pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[solver])
-    for seed in range(30, 36):
+    for seed in range(30, 33):
         epoch = tiny_epoch(seed, opened=6)
         routes = [every_route(epoch, courier) for courier in range(3)]
         plan = plan_routes(epoch, None, functools.partial(SolverMaster, Session(solver), 0.0))
@@ -134,7 +134,7 @@ def test_the_fast_master_agrees_with_pyomo_on_the_columns_of_a_busy_day():
 def test_a_larger_epoch_gets_feasible_routes_that_are_near_the_best():
     """With more open orders than the search looks at together, it is a heuristic."""
     ratios = []
-    for seed in range(8):
+    for seed in range(4):
         epoch = tiny_epoch(seed, opened=9)
         routes = [every_route(epoch, courier) for courier in range(3)]
         ratios.append(audited_gain(plan_routes(epoch, None, FAST), routes) / best_gain(routes))

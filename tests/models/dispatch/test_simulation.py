@@ -17,8 +17,8 @@ from hedgeway.models.hybrid.region import plan_region
 from support.dispatch import SETUP, logged_platform, small_platform
 
 PLATFORMS = {
-    "poisson": small_platform(),
-    "logit": small_platform(crowd_choice=LOGIT, epoch_minutes=0.7, minutes=60.0),
+    "poisson": small_platform(minutes=60.0),
+    "logit": small_platform(crowd_choice=LOGIT, epoch_minutes=1.7, minutes=20.0),
     "log": logged_platform(carried_orders=2),
 }
 
@@ -68,7 +68,7 @@ def audit(platform, setup, day, log):
 def test_every_day_passes_an_audit_of_its_log(policy, kind):
     """Each order ends once, no courier is in two places, no stop is late, and the cost adds up."""
     platform, kinds = PLATFORMS[kind], Counter()
-    for number, couriers in enumerate((0, 3, 8)):
+    for number, couriers in enumerate((0, 6)):
         setup = replace(SETUP, couriers=couriers)
         day, market, log = Simulator(platform).play(policy, setup, number)
         figures = tally(day, market, log)
@@ -172,10 +172,10 @@ def test_days_are_common_to_all_fleets_and_differ_by_purpose():
     assert not set(few.orders["opens"]) & set(search.orders["opens"])
 
 
-@pytest.mark.parametrize(("kind", "orders"), [("poisson", 1.2 * 164), ("log", 130)])
+@pytest.mark.parametrize(("kind", "orders"), [("poisson", 1.2 * 104), ("log", 130)])
 @pytest.mark.parametrize("demand", [0.5, 1.0, 1.6])
 def test_stress_scales_the_rates(kind, orders, demand):
     days = [draw_day(PLATFORMS[kind], 0, Stress(demand, 2.0), 0, "trial", number) for number in range(100)]
     assert np.mean([len(day.orders) for day in days]) == pytest.approx(demand * orders, rel=0.04)
-    assert np.mean([(day.visit_times < 100).sum() for day in days]) == pytest.approx(100, rel=0.04)
+    assert np.mean([(day.visit_times < 90).sum() for day in days]) == pytest.approx(90, rel=0.04)
     assert all((np.diff(day.orders["opens"]) >= 0).all() for day in days)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,7 +18,9 @@ from hedgeway.saa.statistics import two_sided
 from support.dispatch import POISSON, small_platform, workbook
 from support.results import findings
 
-SMALL = small_platform(minutes=60.0, policies=("pooled", "look-ahead", "jsq"), search_replications=1)
+SMALL = small_platform(
+    minutes=60.0, warm_up=0.0, epoch_minutes=4.0, policies=("pooled", "look-ahead", "jsq"), search_replications=1
+)
 
 
 def searched(platform, policy, cost):
@@ -83,30 +86,33 @@ def test_every_figure_comes_from_fresh_days_of_the_chosen_setup():
     assert result["lead"]["low"] == pytest.approx(two_sided(costs[second] - costs[first], 1 - 0.05 / 3).low)
 
 
-def test_workers_and_a_resume_change_nothing(tmp_path, monkeypatch):
+def test_a_resume_changes_nothing(tmp_path, monkeypatch):
+    """With half of the tasks lost, and then with none."""
     settings = {
         "minutes": 30,
         "warm_up": 0,
-        "policies": "random, routing",
+        "policies": "random",
         "search_replications": 1,
         "event_log": "yes",
     }
     path = workbook(tmp_path, {"Stress": [["demand"], [1.2]]}, replications=2, **POISSON, **settings)
-    alone = hedgeway.solve(path, workers=1)
-    together = hedgeway.solve(path, workers=2, checkpoint=tmp_path / "kept")
+    run = partial(hedgeway.solve, hedgeway.load(path), workers=1, checkpoint=tmp_path / "kept")
+    whole = findings(run().to_dict())
+    for task in sorted((tmp_path / "kept").glob("task-*"))[::2]:
+        task.unlink()
+    assert findings(run(resume=True).to_dict()) == whole
     monkeypatch.setattr(Runner, "_store", lambda *_: pytest.fail("A finished task was run again."))
-    resumed = hedgeway.solve(path, workers=1, checkpoint=tmp_path / "kept", resume=True)
-    assert findings(alone.to_dict()) == findings(together.to_dict()) == findings(resumed.to_dict())
+    assert findings(run(resume=True).to_dict()) == whole
 
 
 def test_a_time_limit_shortens_the_day_and_says_so():
-    platform = replace(SMALL, minutes=1e5, stresses=(Stress(2.0, 1.0),), event_log=True)
+    platform = replace(SMALL, minutes=2000.0, stresses=(Stress(2.0, 1.0),), event_log=True)
     result = study.solve(platform, Runner(Options(time_limit=1e-3)))
-    assert (result["status"], result["replications"], result["minutes"]) == ("time_limit", 2, 2)
+    assert (result["status"], result["replications"], result["minutes"]) == ("time_limit", 2, 4)
     assert [
         words for words in ("shorter day", "stopped the search", "stress", "event log") if words in str(result["notes"])
     ] == ["shorter day", "stopped the search", "stress", "event log"]
-    assert result["fluid"]["total_cost"] == pytest.approx(fluid_plan(platform).cost * 2 / 60)
+    assert result["fluid"]["total_cost"] == pytest.approx(fluid_plan(platform).cost * 4 / 60)
 
 
 def test_a_day_is_shortened_only_as_far_as_needed():

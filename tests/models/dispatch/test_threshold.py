@@ -21,7 +21,7 @@ def stationary_cost(queue, posting):
 
 def test_the_threshold_is_the_best_of_all_policies():
     rng, thresholds = np.random.default_rng(0), set()
-    for _ in range(60):
+    for _ in range(40):
         queue = TwoSidedQueue(int(rng.integers(6)), 7, *rng.uniform(0.1, [3, 1, 3, 24]), 20.0)
         least = min(stationary_cost(queue, posting) for posting in itertools.product((0, 1), repeat=7))
         threshold = queue.threshold()

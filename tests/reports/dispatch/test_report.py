@@ -4,10 +4,11 @@ import openpyxl
 import pytest
 
 import hedgeway
+from hedgeway.reports.dispatch.report import page
 from hedgeway.result import load_result
 from support.dispatch import POISSON, workbook
 
-QUICK = {"minutes": 40, "warm_up": 0, "search_replications": 1, "replications": 3, "workers": 1}
+QUICK = {"minutes": 40, "warm_up": 0, "search_replications": 1, "replications": 3, "workers": 1, "epoch_minutes": 4}
 
 
 def test_the_command_writes_a_report_that_its_json_redraws(tmp_path, hedgeway_command):
@@ -37,9 +38,8 @@ def test_the_command_writes_a_report_that_its_json_redraws(tmp_path, hedgeway_co
 def test_a_ratio_of_nothing_is_null(tmp_path, settings, missing):
     """No fleet, no crowd, and no orders."""
     result = hedgeway.solve(workbook(tmp_path, stress_runs="no", **POISSON | QUICK | settings))
-    result.save(tmp_path / "out")
     assert result.policies[result.best_policy][missing] == {"mean": None, "low": None, "high": None}
-    assert not re.search(r"\b(nan|None)\b", (tmp_path / "out" / "report.html").read_text())
+    assert not re.search(r"\b(nan|None)\b", repr(page(result.to_dict()).sections[1].blocks[2].rows) + result.summary())
 
 
 def test_the_report_warns_when_fluid_prices_leave_a_real_board_unserved(tmp_path):
