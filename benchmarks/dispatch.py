@@ -29,9 +29,9 @@ def days(workbook: Path) -> None:
     header("Policy", "Seconds for 2,200 minutes, slowest of 3")
     for policy in POLICIES:
         row(policy, f"{max(_seconds(Simulator(platform), policy, number) for number in range(3)):.2f}")
-    header("Method", "Seconds for 100 minutes of routing")
+    header("Method", "Seconds for 10 minutes of routing, and the hour after")
     for method in METHODS:
-        short = Simulator(replace(platform, minutes=100.0, warm_up=0.0), method=method)
+        short = Simulator(replace(platform, minutes=10.0, warm_up=0.0), method=method)
         row(method, f"{_seconds(short, ROUTING, 0):.2f}")
 
 

@@ -167,7 +167,7 @@ _POLICIES = (
         "number",
         "The counted part of a Poisson day in those runs. Their costs are scaled up to the whole day.",
         "minutes",
-        default=500.0,
+        default=300.0,
         low=1,
         high=1e6,
     ),

@@ -70,15 +70,12 @@ def cost_row(trials: Trials, policy: str, scale: float = 1.0) -> Row:
     return row | _flat("total_cost", interval(cost)) | _flat("expired_share", expired)
 
 
-def planned_rows(planned: Trials, searched: Trials, setups: Mapping[str, Setup]) -> list[Row]:
-    """The fluid plan under each policy, and what the search saved against it on the same days."""
-    days, rows = min(planned.replications, searched.replications), []
-    for policy, own in planned.outcomes.items():
-        saving = own["total_cost"][:days] - searched.outcomes[policy]["total_cost"][:days]
-        row = cost_row(planned, policy) | asdict(setups[policy])
-        row |= _flat("fluid_gap", interval(planned.estimate(policy, "fluid_gap")))
-        rows.append(row | _flat("search_saving", interval(two_sided(saving, planned.confidence))))
-    return rows
+def planned_row(planned: Trials, searched: Trials, policy: str, setup: Setup) -> Row:
+    """The fluid plan under a policy, and what the search saved against it on the same days."""
+    saving = planned.outcomes[policy]["total_cost"] - searched.outcomes[policy]["total_cost"][: planned.replications]
+    row = cost_row(planned, policy) | asdict(setup)
+    row |= _flat("fluid_gap", interval(planned.estimate(policy, "fluid_gap")))
+    return row | _flat("search_saving", interval(two_sided(saving, planned.confidence)))
 
 
 def stress_day(platform: Platform) -> Platform:

@@ -109,7 +109,7 @@ class Platform:
     """The parts of `Setup` that the workbook fixes. The others are searched for."""
     search_replications: int | None = None
     stresses: tuple[Stress, ...] = ()
-    stress_minutes: float = 500.0
+    stress_minutes: float = 300.0
     queue_limit: int = 50
     event_log: bool = False
 

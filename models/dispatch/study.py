@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from hedgeway.models.dispatch.comparing import Row, comparison, planned_rows, stress_day, stress_rows, try_setups
+from hedgeway.models.dispatch.comparing import Row, comparison, planned_row, stress_day, stress_rows, try_setups
 from hedgeway.models.dispatch.data import Log, Platform, Setup
 from hedgeway.models.dispatch.findings import event_rows, fluid_findings, queue_findings
 from hedgeway.models.dispatch.market import Market, fluid_plan
@@ -19,7 +19,7 @@ from hedgeway.saa.runner import Runner, Task
 from hedgeway.saa.trials import Trials
 
 _ORDERS, _FEWEST_DAYS, _MOST_DAYS = 20_000, 6, 20
-_FEWEST_STRESS_DAYS = 4
+_FEWEST_EXTRA_DAYS = 4
 
 
 def solve(platform: Platform, runner: Runner) -> Findings:
@@ -46,6 +46,7 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     if unfinished := [policy for policy, search in searches.items() if not search.finished]:
         extras.cuts.append(f"The time limit stopped the search for {', '.join(unfinished)}. Cheaper setups may exist.")
 
+    fewer_days = min(max(days // 2, _FEWEST_EXTRA_DAYS), days)
     findings["tables"] |= {
         "setups": [
             {"policy": policy, **asdict(setup), "fluid_cost": fluid_cost(Market.priced_for(platform, setup))}
@@ -56,8 +57,8 @@ def solve(platform: Platform, runner: Runner) -> Findings:
             for policy, search in searches.items()
             for setup, cost in search.costs.items()
         ],
-        "fluid_plan": extras.fluid_plan(searches, trials),
-        "stress": extras.stress(setups, min(max(days // 2, _FEWEST_STRESS_DAYS), days)),
+        "fluid_plan": extras.fluid_plan(searches, trials, fewer_days),
+        "stress": extras.stress(setups, fewer_days),
         "events": extras.events(findings["best_policy"], setups),
     }
     market = Market.priced_for(platform, Setup(fluid.couriers, platform.given.get("price_premium", 0.0)))
@@ -90,15 +91,16 @@ class _Extras:
     pace: Pace
     cuts: list[str]
 
-    def fluid_plan(self, searches: Mapping[str, Search], searched: Trials) -> list[Row]:
+    def fluid_plan(self, searches: Mapping[str, Search], searched: Trials, days: int) -> list[Row]:
+        """A policy whose search came back to that plan is not run again."""
         planned = {policy: search.lattice.as_planned(search.best) for policy, search in searches.items()}
-        if planned == _best_setups(searches):
-            return planned_rows(searched, searched, planned)
-        if not self._fits("the fluid plan's own fleet", self.simulator.platform, 2 * tuple(planned)):
-            return []
-        step = "Trying the fluid plan's fleet"
-        trials = try_setups(self.runner, step, self.simulator, planned, searched.replications, 0.5)
-        return planned_rows(trials, searched, planned)
+        best, trials = _best_setups(searches), dict.fromkeys(planned, searched)
+        if others := {policy: setup for policy, setup in planned.items() if setup != best[policy]}:
+            if not self._fits("the fluid plan's own fleet", self.simulator.platform, 2 * tuple(others)):
+                return []
+            step, days = "Trying the fluid plan's fleet", min(days, searched.replications)
+            trials |= dict.fromkeys(others, try_setups(self.runner, step, self.simulator, others, days, 0.5))
+        return [planned_row(trials[policy], searched, policy, setup) for policy, setup in planned.items()]
 
     def stress(self, setups: Mapping[str, Setup], days: int) -> list[Row]:
         platform, rows = self.simulator.platform, []

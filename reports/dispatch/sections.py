@@ -70,7 +70,7 @@ def fluid_plan(result: Record) -> Section:
         columns += _with_ends("search_saving", "Saved by the search")
     caption = f"That fleet and its prices under each policy, with {level(result['confidence'])} intervals"
     return Section(
-        "The fluid plan, simulated", [words, Table(columns, rows, "Fluid plan", caption)] if rows else [words]
+        "The fluid plan, simulated", [words, Table([*columns, _DAYS], rows, "Fluid plan", caption)] if rows else [words]
     )
 
 
