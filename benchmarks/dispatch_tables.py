@@ -1,6 +1,6 @@
-"""Tables 1 to 3 of the working paper on hybrid delivery systems, and where routing's lead comes from.
+"""Tables 1 to 3 of the working paper on hybrid delivery systems.
 
-python benchmarks/dispatch_tables.py [table1] [table2] [table3] [printed] [single] [logit]
+python benchmarks/dispatch_tables.py [table1] [table2] [table3]
 """
 
 import sys
@@ -24,10 +24,6 @@ from hedgeway.saa.runner import Runner
 from support import header, row
 
 _DAYS = 10
-_PRINTED_SETUPS = {
-    60: {LOOK_AHEAD: Setup(36, holdout_size=18), POOLED: Setup(34), BATCHED: Setup(38, holdout_size=19)},
-    120: {LOOK_AHEAD: Setup(36, holdout_size=27), POOLED: Setup(36), BATCHED: Setup(34, holdout_size=34)},
-}
 
 
 def section_7(**settings: Any) -> Platform:
@@ -68,19 +64,10 @@ def table3() -> None:
             _rows(section_7(), {policy: Setup(couriers, holdout_size=quarters * couriers // 4)})
 
 
-def printed() -> None:
-    """The paper's own fleets and holdout sizes."""
-    for window, setups in _PRINTED_SETUPS.items():
-        _rows(section_7(service_window=window), setups)
-
-
 PARTS = {
     "table1": searched,
     "table2": partial(searched, (LOOK_AHEAD, POOLED, BATCHED), service_window=120),
     "table3": table3,
-    "printed": printed,
-    "single": partial(searched, (LOOK_AHEAD, ROUTING), carried_orders=1),
-    "logit": partial(searched, (LOOK_AHEAD, ROUTING), crowd_choice="logit", search_price_premium="yes", minutes=500),
 }
 
 if __name__ == "__main__":
