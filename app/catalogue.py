@@ -34,8 +34,10 @@ MODELS = {
     "distribution": Model("distribution.format:FORMAT", "distribution.study:STUDY", "distribution.report:page"),
     "hybrid-region": Model("hybrid.format:REGION", "hybrid.study:REGION", "hybrid.report:page"),
     "hybrid-network": Model("hybrid.format:NETWORK", "hybrid.study:NETWORK", "hybrid.report:page"),
+    "dispatch": Model("dispatch.format:FORMAT", "dispatch.study:STUDY", "dispatch.report:page"),
     "workforce": Model("workforce.format:FORMAT", "workforce.study:STUDY", "workforce.report:page"),
     "heatmap": Model("heatmap.format:FORMAT", "heatmap.study:STUDY", "heatmap.report:page"),
+    "guarantees": Model("guarantees.format:FORMAT", "guarantees.study:STUDY", "guarantees.report:page"),
 }
 
 

@@ -32,14 +32,17 @@ def main() -> NoReturn:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status: 0 with a result, 2 for bad input, 1 for anything else."""
-    from hedgeway.commands import app
-
     try:
+        from hedgeway.commands import app
+
         app(list(arguments), prog_name="hedgeway")
     except SystemExit as stop:
         if stop.code != _INTERRUPTED:
             return int(stop.code or 0)
         say("Stopped. Run the same command with --resume to go on from the checkpoint.", sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        say("Stopped.", sys.stderr)
         return 1
     except HedgewayError as error:
         say(f"Error: {error}", sys.stderr)

@@ -191,7 +191,9 @@ def _totals_label(
     if label and faulty:
         return label
     first = sheet.columns[0].name
-    if index < 2 or index < len(columns[0]) - 1 or not (label or raw[first][index] is None):
+    # Where a blank is allowed there, the sum of a few rows can be met by chance.
+    fewest = 2 if label or sheet.columns[0].required else 5
+    if index < fewest or index < len(columns[0]) - 1 or not (label or raw[first][index] is None):
         return None
     for values in columns:
         if isinstance(values[index], float | int) and values[index]:

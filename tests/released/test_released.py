@@ -55,7 +55,8 @@ def public_names():
                 continue
             if name not in ("Instance", "Result", "Certificate"):
                 for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
-                    yield f"{label}({'*' if parameter.kind > parameter.POSITIONAL_OR_KEYWORD else place} {parameter.name})"
+                    positional = parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+                    yield f"{label}({place if positional else '*'} {parameter.name})"
             else:
                 members = {*dir(thing), *getattr(thing, "__dataclass_fields__", ())}
                 yield from (f"{label}.{member}" for member in members if not member.startswith("_"))

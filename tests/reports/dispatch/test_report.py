@@ -11,6 +11,7 @@ from support.dispatch import POISSON, workbook
 QUICK = {"minutes": 40, "warm_up": 0, "search_replications": 1, "replications": 3, "workers": 1, "epoch_minutes": 4}
 
 
+@pytest.mark.charts
 def test_the_command_writes_a_report_that_its_json_redraws(tmp_path, hedgeway_command):
     path = workbook(tmp_path, policies="pooled, jsq-condition", event_log="yes", **POISSON, **QUICK)
     printed = hedgeway_command("solve", path, "--out", "out")
