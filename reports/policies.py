@@ -30,11 +30,6 @@ def warnings(result: Record) -> list[str]:
 def comparison_section(result: Record, measures: Sequence[Column], title: str = "The policies compared") -> Section:
     """`measures` name the metrics. The first is the one that is paired, and the first three are drawn."""
     policies, first = result["policies"], measures[0]
-    side_by_side = [
-        {"metric": measure.title}
-        | {policy: _with_margin(own[measure.key], measure) for policy, own in policies.items()}
-        for measure in measures
-    ]
     ends = [Column(end, end.title(), "number") for end in ("mean", "low", "high")]
     differences = [row | {"clear": not row["low"] <= 0 <= row["high"]} for row in result["tables"]["differences"]]
     blocks: list[Block] = [
@@ -45,7 +40,7 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
             partial(_draw, policies, measures[:_PANELS]),
             (10, 0.9 + 0.3 * max(len(policies), 2)),
         ),
-        Table([Column("metric", "", "text"), *(Column(policy, policy) for policy in policies)], side_by_side),
+        side_by_side(policies, measures),
         Table(
             [Column("policy", "Policy", "text"), Column("metric", "Metric", "text"), *ends],
             result["tables"]["policies"],
@@ -67,9 +62,18 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
     return Section(title, blocks)
 
 
+def side_by_side(compared: Record, measures: Sequence[Column], caption: str = "") -> Table:
+    """A column for each of `compared`, and a row for each measure."""
+    rows = [
+        {"metric": measure.title} | {name: _with_margin(own[measure.key], measure) for name, own in compared.items()}
+        for measure in measures
+    ]
+    return Table([Column("metric", "", "text"), *(Column(name, name) for name in compared)], rows, caption=caption)
+
+
 def _with_margin(estimate: Record, measure: Column) -> str:
-    if estimate["mean"] is None:
-        return shown(None)
+    if estimate["mean"] is None or estimate["high"] is None:
+        return shown(estimate["mean"], measure.style)
     return f"{shown(estimate['mean'], measure.style)} ± {shown(estimate['high'] - estimate['mean'], measure.style)}"
 
 

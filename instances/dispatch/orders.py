@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.dispatch.schema import LONGEST_WINDOW
+from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.table import Row
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.workforce.city import in_km
 from hedgeway.models.dispatch.data import Log, Travel
 
 _MINUTE, _DAY = datetime.timedelta(minutes=1), datetime.timedelta(days=1)

@@ -1,8 +1,8 @@
 """The sheets and settings of the dispatch workbook."""
 
 from hedgeway.instances.hybrid.schema import REGION
-from hedgeway.instances.schema import LARGEST_NUMBER, Field, Schema, Sheet
-from hedgeway.instances.workforce.schema import KM
+from hedgeway.instances.places import COORDINATES, coordinate
+from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES
 
 MOST_COURIERS = 2000
@@ -26,18 +26,14 @@ REGION_SETTINGS = (
 """These mean what they do in a hybrid-region workbook, and have the same defaults."""
 
 
-def _coordinate(name: str, description: str, optional: bool = False) -> Field:
-    return Field(name, "number", description, "see the setting coordinates", optional=optional, low=-LARGEST_NUMBER)
-
-
 _SHEETS = (
     Sheet(
         "Pickups",
         "Where the shops or restaurants are that Orders names.",
         (
             Field("pickup", "name", "Its name."),
-            _coordinate("x", "How far east it is."),
-            _coordinate("y", "How far north it is."),
+            coordinate("x", "How far east it is."),
+            coordinate("y", "How far north it is."),
         ),
         key=("pickup",),
         optional=True,
@@ -48,10 +44,10 @@ _SHEETS = (
         "Past orders, to be replayed. Without this sheet orders are Poisson, on a disc.",
         (
             Field("time", "time", "When it was placed. A number is minutes."),
-            _coordinate("x", "How far east it was delivered."),
-            _coordinate("y", "How far north it was delivered."),
-            _coordinate("pickup_x", "How far east it was picked up.", optional=True),
-            _coordinate("pickup_y", "How far north it was picked up.", optional=True),
+            coordinate("x", "How far east it was delivered."),
+            coordinate("y", "How far north it was delivered."),
+            coordinate("pickup_x", "How far east it was picked up.", optional=True),
+            coordinate("pickup_y", "How far north it was picked up.", optional=True),
             Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
             Field("ready", "time", "When it could be picked up. By default at once.", optional=True),
             Field("deadline", "time", "When it was due. By default service_window after its time.", optional=True),
@@ -77,13 +73,7 @@ _DAY = (
     Field("courier_rate", "number", "Ad-hoc couriers who open the app (mu).", "arrivals a minute", high=1e3),
     Field("radius", "number", "Of the disc of Poisson orders' pickups.", "km", default=20.0, low=0.01, high=1e3),
     Field("longest_trip", "number", "Their trips are uniform up to this.", "km", default=30.0, low=0.01, high=1e3),
-    Field(
-        "coordinates",
-        "choice",
-        "The unit of x and y. With degrees, x is the longitude.",
-        default="km",
-        choices=(*KM, "degrees"),
-    ),
+    COORDINATES,
     Field(
         "area",
         "number",

@@ -40,8 +40,7 @@ def read_earlier(workbook: Workbook, platform: Platform) -> dict[str, Trained]:
     """The tables that this run can use. Other conditions are allowed and noted; another layout is a fault."""
     if not workbook.settings["values_file"] or not platform.learners:
         return {}
-    here = workbook.source.path
-    path = (here if here.is_dir() else here.parent) / workbook.settings["values_file"].replace("\\", "/")
+    path = workbook.named_file("values_file")
     wanted = {strategy.name: platform.layout(strategy) for strategy in platform.learners}
     try:
         stored = _stored(workbook, path)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.workforce.city import in_km
 from hedgeway.models.guarantees.data import Fees, Market
 from hedgeway.saa.arrays import Floats
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from hedgeway.instances.schema import LARGEST_NUMBER, Field, Schema, Sheet
-from hedgeway.instances.workforce.schema import KM
+from hedgeway.instances.places import COORDINATES, coordinate
+from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.guarantees.data import GUARANTEES, OBJECTIVES, POLICIES, UTILISATION, VFA_COST_FUNCTION
 
 _MONEY = 1e6
@@ -11,10 +11,6 @@ _MONEY = 1e6
 
 def _number(name: str, description: str, unit: str, default: float, high: float = _MONEY, **more: Any) -> Field:
     return Field(name, "number", description, unit, default=float(default), high=high, **more)
-
-
-def _coordinate(name: str, description: str) -> Field:
-    return Field(name, "number", description, "see the setting coordinates", low=-LARGEST_NUMBER)
 
 
 SHEETS = (
@@ -43,10 +39,10 @@ SHEETS = (
         "Orders",
         "Past orders, from which simulated ones are drawn. Without them, all places are equally likely.",
         (
-            _coordinate("pickup_x", "How far east it was picked up."),
-            _coordinate("pickup_y", "How far north it was picked up."),
-            _coordinate("x", "How far east it was delivered."),
-            _coordinate("y", "How far north it was delivered."),
+            coordinate("pickup_x", "How far east it was picked up."),
+            coordinate("pickup_y", "How far north it was picked up."),
+            coordinate("x", "How far east it was delivered."),
+            coordinate("y", "How far north it was delivered."),
             Field("value", "number", "What the goods cost. Drawn if blank.", "money", optional=True, high=_MONEY),
         ),
         optional=True,
@@ -83,13 +79,7 @@ MARKET = (
     _number("leaving_per_hour", "The mean number who go offline, of those idle and outside a window.", "", 48, 1e5),
     _number("width_km", "The city from west to east, unless Orders gives it.", "km", 30, 1000, above_low=True),
     _number("height_km", "The city from south to north, unless Orders gives it.", "km", 30, 1000, above_low=True),
-    Field(
-        "coordinates",
-        "choice",
-        "The unit of x and y. With degrees, x is the longitude.",
-        default="km",
-        choices=(*KM, "degrees"),
-    ),
+    COORDINATES,
     _number("speed", "The driving speed.", "km per hour", 45, 200, low=1),
     _number("detour", "Road distance over straight distance.", "", 1, 5, low=1),
     _number("service_minutes", "The time at pickup and delivery together.", "minutes", 0, 240),

@@ -108,6 +108,11 @@ class Workbook:
         elif not sheet.optional and not table.grid.rows:
             self.notes.append(f"{table.grid.name} is blank, without even a header. It was read as having no rows.")
 
+    def named_file(self, setting: str) -> Path:
+        """The file that a setting names, relative to the workbook."""
+        here = self.source.path
+        return (here if here.is_dir() else here.parent) / str(self.settings[setting]).replace("\\", "/")
+
     def setting_fault(self, name: str, message: str) -> None:
         """Note a fault at a setting's cell. The message ends with the remedy."""
         entry = self._entries.get(keyword(name))
@@ -174,8 +179,8 @@ class Workbook:
         return None
 
     def _log_file(self, sheet: Sheet) -> tuple[Source, str | None]:
-        prefix, here = sheet.name.lower(), self.source.path
-        path = (here if here.is_dir() else here.parent) / self.settings[f"{prefix}_file"].replace("\\", "/")
+        prefix = sheet.name.lower()
+        path = self.named_file(f"{prefix}_file")
         try:
             source = Source(path)
         except InputError as error:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.workforce.schema import KM, MOST_REGIONS
+from hedgeway.instances.workforce.schema import MOST_REGIONS
 from hedgeway.saa.arrays import Floats
-
-_KM_A_DEGREE = 111.195
 
 
 @dataclass(frozen=True)
@@ -25,19 +24,6 @@ class City:
     gig_origins: Floats | None = None
     occasional_origins: Floats | None = None
     occasional_destinations: Floats | None = None
-
-
-def in_km(workbook: Workbook, points: Floats) -> Floats:
-    """`points` has x and y on its last axis."""
-    unit = workbook.settings["coordinates"]
-    if unit != "degrees":
-        return points * KM[unit]
-    if (np.abs(points) > [180, 90]).any():
-        workbook.setting_fault(
-            "coordinates", "some x or y is no longitude or latitude. Correct it, or choose km, metres or miles."
-        )
-    latitudes = points[..., 1][np.isfinite(points[..., 1])]
-    return points * _KM_A_DEGREE * [np.cos(np.radians(np.median(latitudes))) if latitudes.size else 1, 1]
 
 
 def straight_lines(centres: Floats, cell_size: float) -> Floats:

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.table import Row
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.workforce.city import City, in_km, straight_lines
+from hedgeway.instances.workforce.city import City, straight_lines
 from hedgeway.instances.workforce.schema import MOST_REGIONS
 from hedgeway.saa.arrays import Bools, Floats
 

@@ -1,15 +1,11 @@
 """The sheets and settings of a workforce workbook. The defaults are the base case of Luy, Hiermann and Schiffer."""
 
-from hedgeway.instances.schema import LARGEST_NUMBER, Field, Schema, Sheet
+from hedgeway.instances.places import COORDINATES, coordinate
+from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.workforce.data import LARGEST_CROWD
 
 MOST_PERIODS, MOST_REGIONS, MOST_ROUTES, MOST_WINDOWS, MOST_FIXED_DRIVERS = 260, 100, 5000, 24, 20_000
-KM = {"km": 1.0, "metres": 0.001, "miles": 1.609344}
 _PRICE = 1e9
-
-
-def _coordinate(name: str, description: str) -> Field:
-    return Field(name, "number", description, "see the setting coordinates", optional=True, low=-LARGEST_NUMBER)
 
 
 def _share(name: str, description: str) -> Field:
@@ -59,8 +55,8 @@ _SHEETS = (
         "Where requests start and end. Give Regions and Routes, or else Orders.",
         (
             Field("region", "name", "The region's name."),
-            _coordinate("x", "How far east its centre is. Needed unless Routes gives every distance."),
-            _coordinate("y", "How far north its centre is."),
+            coordinate("x", "How far east its centre is. Needed unless Routes gives every distance.", optional=True),
+            coordinate("y", "How far north its centre is.", optional=True),
             Field("request_share", "number", "The share of all requests that start here.", "fraction", high=1),
             _share("gig_share", "The share of gig workers who wait here. Without the column, that of requests."),
             _share("occasional_share", "The share of occasional drivers who start here."),
@@ -94,8 +90,8 @@ _SHEETS = (
         "Where the shops or restaurants are that Orders names.",
         (
             Field("pickup", "name", "Its name."),
-            Field("x", "number", "How far east it is.", "see the setting coordinates", low=-LARGEST_NUMBER),
-            Field("y", "number", "How far north it is.", "see the setting coordinates", low=-LARGEST_NUMBER),
+            coordinate("x", "How far east it is."),
+            coordinate("y", "How far north it is."),
         ),
         key=("pickup",),
         optional=True,
@@ -105,10 +101,10 @@ _SHEETS = (
         "Orders",
         "Past orders, from which regions and route shares are built on a grid.",
         (
-            Field("x", "number", "How far east it was delivered.", "see the setting coordinates", low=-LARGEST_NUMBER),
-            Field("y", "number", "How far north it was delivered.", "see the setting coordinates", low=-LARGEST_NUMBER),
-            _coordinate("pickup_x", "How far east it was picked up."),
-            _coordinate("pickup_y", "How far north it was picked up."),
+            coordinate("x", "How far east it was delivered."),
+            coordinate("y", "How far north it was delivered."),
+            coordinate("pickup_x", "How far east it was picked up.", optional=True),
+            coordinate("pickup_y", "How far north it was picked up.", optional=True),
             Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
             Field("time", "time", "When it was placed. Needed if Windows has start and end.", optional=True),
         ),
@@ -220,13 +216,7 @@ _SETTINGS = (
         choices=("even", "requests", "random"),
     ),
     Field("discount", "number", "What a cost is worth one period earlier.", default=1.0, above_low=True, high=1),
-    Field(
-        "coordinates",
-        "choice",
-        "The unit of x and y. With degrees, x is the longitude.",
-        default="km",
-        choices=(*KM, "degrees"),
-    ),
+    COORDINATES,
     Field("cell_size", "number", "The side of a region.", "km", default=2.0, low=0.01, high=1000),
     Field("gig_levels", "whole", "Sizes of the gig crowd in each period's hiring table.", default=32, low=2, high=64),
     Field("occasional_levels", "whole", "The same for occasional drivers.", default=8, low=2, high=32),

@@ -4,7 +4,8 @@ from functools import partial
 
 from hedgeway.reports.guarantees.charts import draw_trade_off
 from hedgeway.reports.guarantees.measures import MEASURES, bounded
-from hedgeway.reports.page import Chart, Column, Record, Section, Table, level, shown
+from hedgeway.reports.page import Chart, Column, Record, Section, Table, level
+from hedgeway.reports.policies import side_by_side
 
 _ENDS = tuple(Column(end, end.title(), "number") for end in ("mean", "low", "high"))
 _KEYS = (Column("guarantee", "Guarantee", "text"), Column("metric", "Metric", "text"))
@@ -31,21 +32,9 @@ def cost_section(result: Record) -> Section:
                 f"{level(result['confidence'])} intervals.",
                 partial(draw_trade_off, compared),
             ),
-            _side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
-            _side_by_side(compared, levels, "Under each guarantee"),
+            side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
+            side_by_side(compared, levels, "Under each guarantee"),
             Table([*_KEYS, *_ENDS], result["tables"]["guarantees"], "Guarantees", in_html=False),
             Table([*_KEYS, *_ENDS], result["tables"]["guarantee_effects"], "Guarantee effects", in_html=False),
         ],
     )
-
-
-def _side_by_side(compared: Record, measures: list[Column], caption: str) -> Table:
-    rows = [
-        {"metric": measure.title} | {name: _with_margin(own[measure.key], measure) for name, own in compared.items()}
-        for measure in measures
-    ]
-    return Table([Column("metric", "", "text"), *(Column(name, name) for name in compared)], rows, caption=caption)
-
-
-def _with_margin(estimate: Record, measure: Column) -> str:
-    return f"{shown(estimate['mean'], measure.style)} ± {shown(estimate['high'] - estimate['mean'], measure.style)}"

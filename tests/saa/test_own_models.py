@@ -8,6 +8,8 @@ import pyomo.environ as pyo
 import pytest
 
 from hedgeway import InputError, SolveError, saa
+from hedgeway.saa.problem import Effort
+from hedgeway.saa.pyomo_problem import PyomoProblem
 from support.workbooks import shared_file
 
 
@@ -69,9 +71,10 @@ def read_lands():
     return build, saa.RandomVector({row: saa.Discrete(*zip(*pairs, strict=True)) for row, pairs in outcomes.items()})
 
 
-def test_lands_bounds_hold_the_published_optimum():
+def test_lands_bounds_hold_the_published_optimum(monkeypatch):
     """Linderoth, Shapiro and Wright (2006) report 225.62 ± 0.02."""
     build, demand = read_lands()
+    monkeypatch.setattr(PyomoProblem, "effort", Effort(selection_scenarios=32))
     certificate = saa.solve(
         build, ["x"], demand, workers=1, confidence=0.99, scenarios=32, replications=6, evaluation_scenarios=512
     )
