@@ -121,7 +121,7 @@ def test_sampled_bounds_hold_as_often_as_their_confidence_says():
     optimum, problem = optimum_by_enumeration(network), Sites(network)
     # The Pyomo model's prices equal these, which test_recourse shows, and take far longer.
     problem.price = problem.screen
-    problem.effort = replace(problem.effort, selection_scenarios=16)
+    problem.effort = replace(problem.effort, selection_scenarios=16, quick_scenarios=320)
     below = above = 0
     for seed in range(200):
         options = Options(
