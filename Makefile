@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 	$(BIN)/hedgeway solve out/distribution.xlsx --out out/demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 
 # mypy cannot follow the mapping of folders to packages, so it reads the built wheel.
 lint: $(VENV)/.installed-dev

@@ -1,9 +1,11 @@
 """The public engine on users' own Pyomo models."""
 
 import runpy
+import sys
 from collections import defaultdict
 from pathlib import Path
 
+import cloudpickle
 import pyomo.environ as pyo
 import pytest
 
@@ -123,6 +125,8 @@ def test_mistakes_in_the_model_are_listed_together():
 def test_a_solve_leaves_nothing_behind(tmp_path, monkeypatch, capfd):
     """mpi-sppy prints a banner and opens log files when it is imported."""
     monkeypatch.chdir(tmp_path)
+    # The workers cannot import a test's module.
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
     assert saa.solve(stock, ["buy"], DEMAND, workers=2).expected_cost == pytest.approx(10)
     assert list(tmp_path.iterdir()) == []
     assert capfd.readouterr() == ("", "")
