@@ -35,7 +35,7 @@ def verdict(result: Record) -> str:
             if saving["low"] > 0
             else "Switching shows no clear saving."
         )
-        return f"Your plan's expected cost is {cost}, at most {gap} above the best possible. {switch}"
+        return f"Your plan's expected cost is {cost}, of which no plan could save more than {gap}. {switch}"
     return f"Expected cost is {cost}, within {gap} of the best possible."
 
 
@@ -99,6 +99,8 @@ def warnings(result: Record) -> list[str]:
 def vss_words(result: Record) -> str:
     vss = result["vss"]
     words = "The mean-value plan is the best plan if every uncertain quantity equals its average. "
+    if "switching" in result:
+        return words + f"On the same scenarios it costs {shown(result['mean_value_cost'])}."
     if result["plan"] == result["mean_value_plan"]:
         return words + "Here it is the same plan, so the value of the stochastic solution (VSS) is zero."
     words += (
