@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 
-.PHONY: demo test lint
+.PHONY: demo test test-all lint
 
 demo: $(VENV)/.installed
 	mkdir -p out
@@ -10,7 +11,10 @@ demo: $(VENV)/.installed
 	$(BIN)/hedgeway solve out/distribution.xlsx --out out/demo
 
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: $(VENV)/.installed-dev
+	$(PYTEST)
 
 # mypy cannot follow the mapping of folders to packages, so it reads the built wheel.
 lint: $(VENV)/.installed-dev

@@ -7,13 +7,16 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import islice
 from typing import Any
 
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.launch import ONE_THREAD, collect_garbage_rarely, launched_ranks
+
+_CALLS_AHEAD = 3
 
 
 class WorkerDiedError(SolveError):
@@ -33,20 +36,22 @@ class Workers:
             for position, call in enumerate(calls):
                 yield position, call()
             return
-        positions = {}
+        # Only a few calls are handed over at a time, so that a failure leaves none to cancel. loky cannot shut down
+        # while it holds a cancelled one.
+        waiting, running = enumerate(calls), dict[Future[Any], int]()
         try:
-            for position, call in enumerate(calls):
-                positions[self._executor.submit(call)] = position
-            for future in as_completed(positions):
-                yield positions[future], future.result()
+            while True:
+                for position, call in islice(waiting, _CALLS_AHEAD * self.count - len(running)):
+                    running[self._executor.submit(call)] = position
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
         except BrokenExecutor as error:
             raise WorkerDiedError(
                 "A worker process died, perhaps for lack of memory. Try fewer --workers, with --resume. "
                 f"Cause: {' '.join(str(error).split())}"
             ) from None
-        finally:
-            for future in positions:
-                future.cancel()
 
 
 def load_engine() -> None:

@@ -10,6 +10,13 @@ from hedgeway.saa.launch import collect_garbage_rarely
 collect_garbage_rarely()
 
 
+def pytest_collection_modifyitems(items):
+    """Of a test that is repeated over many seeds, the quick run takes the first eight."""
+    for item in items:
+        if hasattr(item, "callspec") and "seed" in item.callspec.params and item.callspec.params["seed"] >= 8:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture
 def hedgeway_command(tmp_path, monkeypatch, capfd, request):
     """Run a command in an empty folder. Returns what it printed, and checks its exit status.

@@ -132,6 +132,7 @@ def test_a_batch_over_more_ranks_than_it_has_work(tmp_path):
     assert rows["expected_cost"][0] == hedgeway.solve(listed, workers=1).expected_cost
 
 
+@pytest.mark.slow
 def test_progressive_hedging_under_an_outer_launch(tmp_path):
     listed = write_sheets(tmp_path / "listed.xlsx", with_scenarios())
     result = result_of(tmp_path, "solve", listed, "--method", "ph", ranks=2)
@@ -185,7 +186,7 @@ LONG = ("--scenarios=32", "--replications=4", "--evaluation-scenarios=400000")
 @pytest.mark.parametrize(("number", "ranks", "workers"), [(signal.SIGINT, 0, 2), (signal.SIGTERM, 2, 1)])
 def test_a_signal_leaves_a_checkpoint(tmp_path, book, number, ranks, workers):
     with started(tmp_path, "solve", book, *LONG, "--out", "out", "--workers", workers, ranks=ranks) as process:
-        wait_until(lambda: "Pricing the plan" in log(tmp_path))
+        wait_until(lambda: "Estimating on many" in log(tmp_path))
         # Ctrl-C goes to the terminal's whole process group.
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
         assert ended(process, tmp_path) != 0
@@ -220,7 +221,7 @@ def test_a_signal_leaves_the_best_certified_result(tmp_path, book, ranks):
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_a_dead_worker_ends_the_run(tmp_path, book, ranks):
     with started(tmp_path, "solve", book, *LONG, "--out", "out", "--workers", 2, ranks=ranks) as process:
-        wait_until(lambda: "Pricing the plan" in log(tmp_path))
+        wait_until(lambda: "Estimating on many" in log(tmp_path))
         mark = f"{sys.executable}\0-m\0hedgeway"
         os.kill(max(pid for pid in working_in(tmp_path) if mark in command_line(pid)), signal.SIGKILL)
         assert ended(process, tmp_path) != 0
@@ -228,8 +229,10 @@ def test_a_dead_worker_ends_the_run(tmp_path, book, ranks):
 
 
 FAILING = """
-import os, time
+import dataclasses, os, time
+import numpy
 from hedgeway import cli
+from hedgeway.models.distribution import study
 from hedgeway.models.distribution.sites import Sites
 
 def solve(*_):
@@ -237,7 +240,9 @@ def solve(*_):
         raise ZeroDivisionError("planted")
     time.sleep(1000)
 
+study.STUDY = dataclasses.replace(study.STUDY, warm_up=None)
 Sites.solve = solve
+Sites.warm_start = lambda *_: numpy.zeros(0)
 Sites.solve_known = lambda self, scenario, start, limits: self.solve_on_pyomo(scenario, limits)
 cli.main()
 """
@@ -250,6 +255,7 @@ def test_an_exception_on_one_rank_ends_all_with_its_cause(tmp_path, book, rank):
         tmp_path, "solve", book, "--out", "out", ranks=2, program=("-c", FAILING.format(rank=rank))
     ) as process:
         assert ended(process, tmp_path) != 0
+    assert "Finding plans" in log(tmp_path)
     assert "ZeroDivisionError: planted" in log(tmp_path)
 
 

@@ -35,7 +35,9 @@ def contents(path):
     return plain(workbook.settings), {name: [plain(row) for row in table] for name, table in workbook.tables.items()}
 
 
-@pytest.fixture(scope="module", params=EXAMPLES)
+@pytest.fixture(
+    scope="module", params=[name if name in MODELS else pytest.param(name, marks=pytest.mark.slow) for name in EXAMPLES]
+)
 def example(request, tmp_path_factory):
     path = example_file(tmp_path_factory.mktemp("clean"), request.param)
     sheets = read_sheets(path)

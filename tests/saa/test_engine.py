@@ -30,7 +30,10 @@ def often_enough(holds, confidence):
     [
         {"sampling": "plain", "confidence": 0.8, "scenarios": 200, "evaluation_scenarios": 320, "replications": 5},
         {"sampling": "latin", "gap": 0.004},
-        {"sampling": "sobol", "confidence": 0.9, "scenarios": 64, "evaluation_scenarios": 160, "replications": 4},
+        pytest.param(
+            {"sampling": "sobol", "confidence": 0.9, "scenarios": 64, "evaluation_scenarios": 160, "replications": 4},
+            marks=pytest.mark.slow,
+        ),
     ],
     ids=["fixed sizes", "growing sizes", "sobol"],
 )
@@ -143,6 +146,7 @@ class RareLoss(Newsvendor):
         return Pricing(1000 + 500.0 * (sample.values[:, 0] > MEAN + SD * stats.norm.isf(0.001)))
 
 
+@pytest.mark.slow
 def test_the_upper_bound_allows_for_an_event_that_its_sample_may_miss():
     found = [run(RareLoss(), seed=seed, evaluation_scenarios=256, scenarios=8, sampling="latin") for seed in range(60)]
     assert often_enough([each.upper_bound >= 1000.5 for each in found], 0.95)

@@ -73,6 +73,7 @@ def read_lands():
     return build, saa.RandomVector({row: saa.Discrete(*zip(*pairs, strict=True)) for row, pairs in outcomes.items()})
 
 
+@pytest.mark.slow
 def test_lands_bounds_hold_the_published_optimum(monkeypatch):
     """Linderoth, Shapiro and Wright (2006) report 225.62 ± 0.02."""
     build, demand = read_lands()
@@ -122,6 +123,7 @@ def test_mistakes_in_the_model_are_listed_together():
         saa.solve(lambda scenario: stock(scenario, sense=pyo.maximize), ["by"], DEMAND, workers=1)
 
 
+@pytest.mark.slow
 def test_a_solve_leaves_nothing_behind(tmp_path, monkeypatch, capfd):
     """mpi-sppy prints a banner and opens log files when it is imported."""
     monkeypatch.chdir(tmp_path)

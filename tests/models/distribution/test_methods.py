@@ -115,6 +115,7 @@ def test_progressive_hedging_brackets_the_optimum():
     assert all(option.book in (None, bool(take)) for option, take in zip(network.options, solution.plan, strict=True))
 
 
+@pytest.mark.slow
 def test_sampled_bounds_hold_as_often_as_their_confidence_says():
     """Two hundred seeded runs that sample from a list whose optimum is known by brute force."""
     network = random_network(11, suppliers=1, customers=2, scenarios=40)

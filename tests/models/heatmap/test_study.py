@@ -33,6 +33,7 @@ def test_the_order_of_the_policies_on_an_imbalanced_network(example, fleet):
     assert dict(served) == pytest.approx({name: result.policies[name]["orders_served"]["mean"] for name in names})
 
 
+@pytest.mark.slow
 def test_workers_and_resumes_change_nothing(example, tmp_path, monkeypatch):
     """Each random stream is keyed by its day and epoch, and a resume simulates nothing again."""
     instance = hedgeway.load(example, {"epochs": 4})

@@ -110,6 +110,7 @@ def test_no_drivers_at_all(small, method):
     assert result.policies[method]["service_level"]["mean"] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_resume_and_other_workers_change_nothing(small, tmp_path):
     """Every task's result must survive the checkpoint, and none may depend on what its worker did before."""
     instance = small(periods=4, demand=30, gig_limit=20, unmatched_resignation=0.5)
