@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import hedgeway
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import write_sheets
+from support.workbooks import faults, write_sheets
 
 SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 PLACES = st.integers(0, 10**6)
@@ -92,3 +92,24 @@ def test_any_bytes_of_a_csv_file(tmp_path_factory, sheet, changes):
         text = "\n".join(",".join(map(str, row)) for row in rows)
         (folder / f"{name}.csv").write_bytes(changed(text.encode(), changes if number == sheet % 6 else []))
     assert ends_well(folder)
+
+
+def rewritten(tmp_path, old, new):
+    path = write_sheets(tmp_path / "plain.xlsx", tiny())
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(tmp_path / "book.xlsx", "w") as target:
+        parts = {name: source.read(name) for name in source.namelist()}
+        assert any(old in content for content in parts.values())
+        for name, content in parts.items():
+            target.writestr(name, content.replace(old, new))
+    return tmp_path / "book.xlsx"
+
+
+def test_a_sheet_that_declares_entities_is_refused(tmp_path):
+    """They can expand far beyond the limit on unpacked size."""
+    path = rewritten(tmp_path, b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "a">]><worksheet')
+    assert "is damaged" in faults(path)[0]
+
+
+def test_text_in_several_fonts_reads_whole_and_without_its_phonetic_guide(tmp_path):
+    runs = b'<r><t>Ac</t></r><r><rPr><b/></rPr><t>me</t></r><rPh sb="0" eb="1"><t>ak</t></rPh>'
+    assert hedgeway.load(rewritten(tmp_path, b"<t>Acme</t>", runs))._data.suppliers[0].name == "Acme"
