@@ -58,7 +58,7 @@ def history(folder: Path) -> None:
     source = openpyxl.load_workbook(generated(folder, "network", set=6))
     lanes = [pair[:2] for pair in source["Demand"].iter_rows(min_row=2, values_only=True)]
     rng, first = np.random.default_rng(0), datetime.date(2023, 1, 2)
-    for rows in (50_000, 100_000, 200_000):
+    for rows in (50_000, 200_000):
         book = openpyxl.Workbook(write_only=True)
         for name in ("Suppliers", "Customers", "Inbound", "Outbound"):
             sheet = book.create_sheet(name)

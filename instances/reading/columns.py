@@ -1,6 +1,7 @@
 """A column's cells as typed values. A column is read whole, since one cell may settle another."""
 
 import datetime
+import functools
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -51,8 +52,8 @@ def read_column(field: Field, cells: Sequence[Any], conventions: Conventions, na
             return _refuse(field, "holds an error", f"the cell holds the error {cell.strip()}")
         return read(cell)
 
-    by_text = {text: value(text) for text in texts}
-    return [by_text[cell] if isinstance(cell, str) else value(cell) for cell in cells]
+    # A long column repeats itself. `typed` keeps True apart from 1.
+    return list(map(functools.lru_cache(None, typed=True)(value), cells))
 
 
 def _refuse(field: Field, reason: str, cause: str, hint: str = "") -> Refusal:

@@ -33,6 +33,8 @@ def _elements(archive: ZipFile, part: str) -> Iterator[tuple[str, Element]]:
 
 def _text(string: Element) -> str:
     """Plain, or in runs of several fonts. Phonetic guides are left out."""
+    if len(string) == 1 and string[0].tag == _TEXT:
+        return string[0].text or ""
     return "".join([holder.findtext(_TEXT) or "" for holder in (string, *string.findall(_RUN))])
 
 

@@ -120,9 +120,8 @@ def locate(
                     f"{grid.cell(number, max(cells))}: the row has more cells than the header. "
                     "Put quotation marks round a value that holds a comma, or give this column a header."
                 )
-    return table, [
-        (number, cells) for number, cells in body if any(place in cells for place in table.positions.values())
-    ]
+    places = set(table.positions.values())
+    return table, [row for row in body if not places.isdisjoint(row[1])]
 
 
 def read_table(grid: Grid, sheet: Sheet, reading: Reading, faults: list[str], notes: list[str]) -> Table:
@@ -137,14 +136,18 @@ def read_table(grid: Grid, sheet: Sheet, reading: Reading, faults: list[str], no
         for column in sheet.columns
     ]
     unreadable: list[tuple[Row, str, Refusal]] = []
+    doubtful = {index for values in columns for index, value in enumerate(values) if type(value) is Refusal}
+    doubtful.add(len(body) - 1)
     for index, values in enumerate(zip(*columns, strict=True)):
         row = Row(zip(raw, values, strict=True))
+        if index not in doubtful:
+            row.number, row.refused = numbers[index], ()
+            table.rows.append(row)
+            continue
         refusals = [(name, value) for name, value in row.items() if isinstance(value, Refusal)]
         row.number, row.refused = numbers[index], tuple(name for name, _ in refusals)
         row.update(dict.fromkeys(row.refused))
-        if (refusals or index == len(body) - 1) and (
-            label := _totals_label(sheet, raw, columns, index, bool(refusals))
-        ):
+        if label := _totals_label(sheet, raw, columns, index, bool(refusals)):
             refusals = [(label, Refusal("a totals row", "this looks like a totals row. Delete the row."))]
         elif not (refusals and sheet.log):
             table.rows.append(row)
