@@ -3,7 +3,7 @@
 import numpy as np
 
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.schema import LARGEST_NUMBER, Field
+from hedgeway.instances.schema import LARGEST_NUMBER, Field, Sheet
 from hedgeway.saa.arrays import Floats
 
 _KM = {"km": 1.0, "metres": 0.001, "miles": 1.609344}
@@ -20,6 +20,20 @@ COORDINATES = Field(
 
 def coordinate(name: str, description: str, optional: bool = False) -> Field:
     return Field(name, "number", description, "see the setting coordinates", optional=optional, low=-LARGEST_NUMBER)
+
+
+PICKUPS = Sheet(
+    "Pickups",
+    "Where the shops or restaurants are that Orders names.",
+    (
+        Field("pickup", "name", "Its name."),
+        coordinate("x", "How far east it is."),
+        coordinate("y", "How far north it is."),
+    ),
+    key=("pickup",),
+    optional=True,
+    log=True,
+)
 
 
 def in_km(workbook: Workbook, points: Floats) -> Floats:

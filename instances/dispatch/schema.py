@@ -1,7 +1,7 @@
 """The sheets and settings of the dispatch workbook."""
 
 from hedgeway.instances.hybrid.schema import REGION
-from hedgeway.instances.places import COORDINATES, coordinate
+from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES
 
@@ -27,18 +27,7 @@ REGION_SETTINGS = (
 
 
 _SHEETS = (
-    Sheet(
-        "Pickups",
-        "Where the shops or restaurants are that Orders names.",
-        (
-            Field("pickup", "name", "Its name."),
-            coordinate("x", "How far east it is."),
-            coordinate("y", "How far north it is."),
-        ),
-        key=("pickup",),
-        optional=True,
-        log=True,
-    ),
+    PICKUPS,
     Sheet(
         "Orders",
         "Past orders, to be replayed. Without this sheet orders are Poisson, on a disc.",

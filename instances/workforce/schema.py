@@ -1,6 +1,6 @@
 """The sheets and settings of a workforce workbook. The defaults are the base case of Luy, Hiermann and Schiffer."""
 
-from hedgeway.instances.places import COORDINATES, coordinate
+from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.workforce.data import LARGEST_CROWD
 
@@ -85,18 +85,7 @@ _SHEETS = (
         key=("origin", "destination"),
         optional=True,
     ),
-    Sheet(
-        "Pickups",
-        "Where the shops or restaurants are that Orders names.",
-        (
-            Field("pickup", "name", "Its name."),
-            coordinate("x", "How far east it is."),
-            coordinate("y", "How far north it is."),
-        ),
-        key=("pickup",),
-        optional=True,
-        log=True,
-    ),
+    PICKUPS,
     Sheet(
         "Orders",
         "Past orders, from which regions and route shares are built on a grid.",
