@@ -47,7 +47,7 @@ def crowded(folder: Path) -> None:
 
 def limits(folder: Path) -> None:
     header("Lanes", "Limit", *COLUMNS)
-    for lanes, side, seconds in ((200, 20, 10), (200, 20, 30), (2000, 200, 60)):
+    for lanes, side, seconds in ((200, 20, 15), (200, 20, 30), (2000, 200, 60)):
         book = generated(folder, "limited", suppliers=side, customers=side, lanes=lanes)
         row(lanes, seconds, *cells(solve(book, folder / "out", f"--time-limit={seconds}", "--gap=0")))
 

@@ -11,6 +11,7 @@ import numpy as np
 import hedgeway
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.saa.limits import Limits
+from hedgeway.saa.sampled import SAMPLED_GAP
 from hedgeway.saa.sampling import Draw
 from hedgeway.saa.statistics import relative_gap
 from support import generated, header, row, solve, workspace
@@ -22,7 +23,7 @@ class Printed(Extensive):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, nargs="+", default=[4, 6, 10])
+    parser.add_argument("--sets", type=int, nargs="+", default=[1, 4, 6, 10])
     header("Family", "Lanes", "Seconds", "Our gap", "Thesis's recipe", "Progressive hedging", "Better rival over ours")
     with workspace() as folder:
         for number in parser.parse_args().sets:
@@ -30,7 +31,7 @@ def main() -> None:
             ours, network = solve(book, folder / "out"), hedgeway.load(book)._data
             sample, gaps = Draw(0, "plain", "rival", 0, 10).sample(network.demand), []
             for rival in (Printed(network), Hedging(network)):
-                found = rival.solve(sample, np.zeros(0), Limits(1e-4, ours.seconds))
+                found = rival.solve(sample, np.zeros(0), Limits(SAMPLED_GAP, ours.seconds))
                 gaps.append(relative_gap(max(found.bound, rival.cost_floor), found.objective))
             gap = ours.result["gap"]
             shown = (f"{each:.2%}" for each in (gap, *gaps))

@@ -18,8 +18,9 @@ _ROUNDS = 40
 class Incumbent:
     """Costs are those of feasible routes, so each is an upper bound on the sample's optimum."""
 
-    def __init__(self, layout: Layout, sample: Sample, limits: Limits) -> None:
-        self.layout, self.sample, self.limits = layout, sample, limits
+    def __init__(self, layout: Layout, sample: Sample, limits: Limits, rounds: int = _ROUNDS) -> None:
+        """`rounds` is the router's effort for each plan."""
+        self.layout, self.sample, self.limits, self.rounds = layout, sample, limits, rounds
         self.routing_limits = limits.with_gap(limits.gap / 10)
         self.plan, self.cost = layout.forced, math.inf
         self._costs: dict[bytes, float] = {}
@@ -27,7 +28,7 @@ class Incumbent:
 
     def offer(self, plan: Bools) -> None:
         if plan.tobytes() not in self._costs:
-            routing = route_sample(self.layout, plan, self.sample.values, self.routing_limits, _ROUNDS)
+            routing = route_sample(self.layout, plan, self.sample.values, self.routing_limits, self.rounds)
             self.record(plan, float(self.layout.cost[plan].sum()) + self.sample.average(routing.costs))
 
     def record(self, plan: Bools, cost: float) -> None:

@@ -42,9 +42,11 @@ class Recourse:
     def on_pyomo(self) -> Pricing:
         """Solve the Pyomo model in every scenario that has an overloaded option."""
         routing = route_sample(self.layout, self.plan, self.sample.values, self.limits, _ROUNDS)
-        hard, cut_short = set(self._unproven(routing)), 0
-        for s in range(len(self.sample)):
-            cut_short += not self._solve(s, routing, s in hard)
+        hard = self._unproven(routing)
+        cut_short = sum(not self._solve(s, routing, True) for s in hard)
+        # The router has proven the others, so time may run out on them without harm.
+        for s in sorted(set(range(len(self.sample))) - set(hard)):
+            self._solve(s, routing, False)
         return self._pricing(routing, cut_short)
 
     def directly(self) -> tuple[Pricing, float]:

@@ -4,7 +4,8 @@ Only the customers' prices are free. Each supplier's price is the highest at whi
 is priced above its holding cost, which makes the lanes' own term zero and the bound no weaker.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from hedgeway.saa.limits import Limits
 from hedgeway.saa.uncertainty import Sample
 
 _SET_NODES = 1500
+_DEEPER = 16
 _QUICK_PACKING_NODES = 400
 FULL_PACKING_NODES = 20_000
 
@@ -31,6 +33,10 @@ class Choices:
     @property
     def bound(self) -> float:
         return min(float(self.values[0]), self.others)
+
+
+# Takes a site, its prices, and how far above its best a set is still of interest.
+Chooser = Callable[[int, Floats, float], Choices]
 
 
 class Relaxation:
@@ -80,6 +86,27 @@ class Relaxation:
             values,
         )
         return Choices(sets[:count], values[:count], others)
+
+    def chooser(self, plan: Bools, limits: Limits) -> Chooser:
+        """Each search of a site begins from the sets that its last one found, and the first from `plan`."""
+        known = [plan[own][None, :] for own in self.own]
+
+        def choose(site: int, price: Floats, margin: float) -> Choices:
+            found = self.search(site, price, known[site], limits, margin, keep=4)
+            known[site] = found.sets
+            return found
+
+        return choose
+
+    def deeper_bound(self, prices: Floats, choices: list[Choices], limits: Limits) -> float:
+        """The bound at these prices, after a longer search at each site whose `choices` were cut short."""
+        deeper, bound = replace(limits, effort=_DEEPER * limits.effort), 0.0
+        for site, found in enumerate(choices):
+            proven = found.bound
+            if found.values[0] - proven > self.tolerance and not limits.expired():
+                proven = max(proven, self.search(site, self.site_prices(site, prices), found.sets, deeper).bound)
+            bound += proven
+        return bound
 
     def value(
         self, site: int, booked: Bools, price: Floats, packing_nodes: int = _QUICK_PACKING_NODES

@@ -1,18 +1,14 @@
 """Step 2: a price for each scenario, by subgradient ascent."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hedgeway.models.distribution.incumbent import Incumbent
-from hedgeway.models.distribution.relaxation import Choices, Relaxation, Votes, add_slope
+from hedgeway.models.distribution.relaxation import Choices, Chooser, Relaxation, Votes, add_slope
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.limits import Limits
-
-# Takes a site, its prices, and how far above its best a set is still of interest.
-Chooser = Callable[[int, Floats, float], Choices]
 
 _MOMENTUM = 0.85
 _FIRST_SCALE = 2.0
@@ -39,9 +35,18 @@ class Ascent:
 
 
 def ascend(
-    relaxation: Relaxation, prices: Floats, choose: Chooser, incumbent: Incumbent, rounds: int, limits: Limits
+    relaxation: Relaxation,
+    prices: Floats,
+    choose: Chooser,
+    incumbent: Incumbent,
+    rounds: int,
+    limits: Limits,
+    shared: bool = False,
 ) -> Ascent:
-    """Raise the bound until it meets the incumbent, and offer the plans that the sites lean to."""
+    """Raise the bound until it meets the incumbent, and offer the plans that the sites lean to.
+
+    With `shared`, the prices of all scenarios move together.
+    """
     mass = (relaxation.sample.values * relaxation.sample.weights[:, None])[:, :, None]
     votes, direction = Votes(relaxation), np.zeros_like(prices)
     best_value, best_prices, best_choices, bound = -math.inf, prices, [], -math.inf
@@ -58,6 +63,8 @@ def ascend(
                 if share > 0:
                     add_slope(relaxation.layout, site, relaxation.value(site, booked, price)[1], share, prices, slope)
                     votes.add(site, booked, share * _VOTE_GROWTH ** min(turn, 2000))
+        if shared:
+            slope[:] = (mass * slope).sum(axis=0) / np.maximum(mass.sum(axis=0), 1e-300)
         # Steer by the sets found: where a search was cut short, its bound says little about the prices.
         value = sum(float(found.values[0]) for found in choices)
         bound = max(bound, sum(found.bound for found in choices))

@@ -1,16 +1,35 @@
-"""Step 1: prices shared by all scenarios, by column generation."""
+"""Step 1: prices shared by all scenarios, by column generation or, where its LP is too slow, by ascent."""
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.relaxation import Relaxation, Votes
+from hedgeway.models.distribution.scenario_prices import ascend
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.limits import Limits
 from hedgeway.saa.solvers import claim_highs_threads
 
 _ROUNDS = 60
 _SMOOTHING = 0.7
+# An ascent's steps scale with its distance from the incumbent, so the plan is improved between ever longer stretches.
+_STRETCHES = (10, 40, 80, 80)
+
+
+def ascended_prices(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Bools]:
+    """Like `shared_prices`. These end a little lower, but are useful from the first seconds on."""
+    incumbent = Incumbent(relaxation.layout, relaxation.sample, limits, rounds=0)
+    prices, choose = relaxation.zero_prices(), relaxation.chooser(incumbent.plan, limits)
+    unpriced = [choose(site, relaxation.site_prices(site, prices), 0.0).sets[0] for site in relaxation.sites]
+    incumbent.offer(relaxation.plan(unpriced))
+    for rounds in _STRETCHES:
+        ascent = ascend(relaxation, prices, choose, incumbent, rounds, limits.share(0.85), shared=True)
+        prices = ascent.prices
+        incumbent.improve(ascent.votes.plan())
+        if incumbent.closes(ascent.bound) or limits.expired():
+            break
+    return prices[0], incumbent.plan
 
 
 def shared_prices(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Bools]:

@@ -9,9 +9,9 @@ from hedgeway.models.distribution.branching import branch
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.problem import DistributionProblem
-from hedgeway.models.distribution.relaxation import Choices, Relaxation
+from hedgeway.models.distribution.relaxation import Relaxation
 from hedgeway.models.distribution.scenario_prices import ascend
-from hedgeway.models.distribution.shared_prices import shared_prices
+from hedgeway.models.distribution.shared_prices import ascended_prices, shared_prices
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.limits import Limits
 from hedgeway.saa.problem import Effort, SampleSolution
@@ -22,6 +22,9 @@ _BRANCH_NODES = 4
 _KNOWN_DEMAND_EFFORT = 2
 # Above this, a MIP solver is no help on the mean-value model.
 _SOLVER_LANES = 400
+# Column generation's LP fills in as networks grow. Its time is about this many seconds a lane, and far more above.
+_LP_LANES, _LP_SECONDS = 400, 0.015
+_ASCENT_SCENARIOS = 8
 
 
 class Sites(DistributionProblem):
@@ -54,7 +57,12 @@ class Sites(DistributionProblem):
             (sample.values * self.layout.spot_rate[self.layout.lane_sites].sum(axis=1)).sum(axis=1)
         )
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
-        prices, plan = shared_prices(self.relax(sample, limits, all_spot / 10), limits)
+        lanes = sample.values.shape[1]
+        if lanes <= _LP_LANES and limits.remaining() >= _LP_SECONDS * lanes:
+            prices, plan = shared_prices(self.relax(sample, limits, all_spot / 10), limits)
+        else:
+            few = sample.part(0, _ASCENT_SCENARIOS)
+            prices, plan = ascended_prices(self.relax(few, limits, all_spot / 10), limits)
         return np.concatenate([plan, prices.ravel()])
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
@@ -66,12 +74,7 @@ class Sites(DistributionProblem):
         relaxation = self.relax(sample, limits, incumbent.cost)
         prices = relaxation.zero_prices()
         prices += start[options:].reshape(prices.shape[1:])
-        known = [incumbent.plan[own][None, :] for own in relaxation.own]
-
-        def choose(site: int, price: Floats, margin: float) -> Choices:
-            found = relaxation.search(site, price, known[site], limits, margin, keep=4)
-            known[site] = found.sets
-            return found
+        choose = relaxation.chooser(incumbent.plan, limits)
 
         def solve_plan(plan: Bools) -> tuple[float, float]:
             pricing, bound = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).directly()
@@ -80,6 +83,8 @@ class Sites(DistributionProblem):
         rounds = int(_ASCENT_ROUNDS * min(limits.effort, 4))
         root = ascend(relaxation, prices, choose, incumbent, rounds, limits.share(0.8))
         bound = root.bound
+        if not incumbent.closes(bound):
+            bound = max(bound, relaxation.deeper_bound(root.prices, root.choices, limits.share(0.5)))
         if not incumbent.closes(bound):
             incumbent.improve(root.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))

@@ -80,6 +80,37 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
     assert slack > 1e-3, "nothing was cut short, so the test shows nothing"
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_prices_by_ascent_serve_like_those_of_column_generation(seed, monkeypatch):
+    """Large networks and short time limits take this way to their shared prices."""
+    monkeypatch.setattr(sites, "_LP_LANES", 0)
+    network = random_network(seed, book=seed % 3 == 0)
+    solution, optimum = Sites(network).solve(network.demand.whole(), NO_START, EXACT), optimum_by_enumeration(network)
+    assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+
+
+def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
+    monkeypatch.setattr(relaxation, "_SET_NODES", 2)
+    raised = 0.0
+    for seed in range(8):
+        network = random_network(seed, most_options=4)
+        problem, sample = Sites(network), network.demand.whole()
+        relaxed = problem.relax(sample, EXACT, 0.0)
+        prices = relaxed.zero_prices()
+
+        def searched(effort, relaxed=relaxed, prices=prices):
+            return [
+                relaxed.search(site, relaxed.site_prices(site, prices), None, Limits(effort=effort))
+                for site in relaxed.sites
+            ]
+
+        short, whole = (sum(found.bound for found in searched(effort)) for effort in (1, 1000))
+        deeper = relaxed.deeper_bound(prices, searched(1), Limits())
+        assert short - 1e-9 <= deeper <= whole + 1e-9
+        raised += deeper - short
+    assert raised > 0
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_mean_value_twin_meets_brute_force(seed):
     network = random_network(seed)
