@@ -34,8 +34,7 @@ Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the re
 Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 
-# What drawing the reports takes out of a time limit, at least. On any machine it is about as long as the imports.
-_REPORT_SECONDS = 1.5
+_MOST_REPORT_SECONDS = 8.0
 
 
 @dataclass(frozen=True)
@@ -95,18 +94,20 @@ def _pairs(flag: str, words: Sequence[str] | None) -> dict[str, str]:
 
 
 @contextmanager
-def _session(flags: RunFlags, instance: "Instance | None" = None) -> Iterator["Session"]:
+def _session(flags: RunFlags, started: float, instance: "Instance | None" = None) -> Iterator["Session"]:
     from hedgeway.catalogue import load_model
     from hedgeway.saa.options import Options
     from hedgeway.saa.workers import open_workers
 
     count = Options.from_keywords({"workers": instance and instance.settings["workers"]} | flags.options()).workers
-    preload, before = functools.partial(load_model, instance.model if instance else None), time.process_time()
+    preload = functools.partial(load_model, instance.model if instance else None)
     with open_workers(count, preload) as team, shown_progress() as progress:
         from hedgeway.running import Session
 
         preload()
-        yield Session(team, flags.options(), flags.resume, progress, max(_REPORT_SECONDS, time.process_time() - before))
+        # On any machine, drawing the reports takes about as long as starting did.
+        reserve = min(time.monotonic() - started, _MOST_REPORT_SECONDS)
+        yield Session(team, flags.options(), flags.resume, progress, reserve)
 
 
 def _deliver(result: "Result", out: Path) -> None:
@@ -119,7 +120,7 @@ def _run(workbook: Path, plan: Path | None, out: Path, flags: RunFlags) -> None:
     from hedgeway.instance import load
 
     instance = load(workbook, flags.settings())
-    with _session(flags, instance) as session:
+    with _session(flags, started, instance) as session:
         result = session.run(instance, out / CHECKPOINT, plan, started)
     _deliver(result, out)
 
@@ -209,13 +210,14 @@ def sweep(
     flags: RunFlags,
 ) -> None:
     """Solve for several values of one or two settings."""
+    started = time.monotonic()
     from hedgeway.instance import load
 
     values = {
         name: [value for value in listed.split(",") if value.strip()] for name, listed in _pairs("--vary", vary).items()
     }
     instance = load(workbook, flags.settings())
-    with _session(flags, instance) as session:
+    with _session(flags, started, instance) as session:
         from hedgeway.sweeping import run_sweep
 
         result = run_sweep(session, instance, values, out / CHECKPOINT)
@@ -226,7 +228,7 @@ def sweep(
 def batch(workbooks: Annotated[list[Path], Argument(metavar="WORKBOOK...")], out: Out, flags: RunFlags) -> None:
     """Solve many workbooks and compare them."""
     settings = flags.settings()
-    with _session(flags) as session:
+    with _session(flags, time.monotonic()) as session:
         from hedgeway.batching import run_batch
 
         result = run_batch(session, workbooks, settings, out)

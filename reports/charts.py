@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 # Told apart with any colour vision, and in grey.
-OURS, RIVAL, MUTED, INK = "#14697a", "#e08a1e", "#b8c2c7", "#1d2b32"
+OURS, RIVAL, MUTED, INK, GRID = "#14697a", "#e08a1e", "#b8c2c7", "#1d2b32", "#e7ecee"
 SERIES = (OURS, RIVAL, "#7b5aa6", "#4c9a52", "#c2453d", "#5b8fd6", "#8a6d4b", "#7d8a90")
 
 _STYLE = {
@@ -30,7 +30,7 @@ _STYLE = {
     "axes.titlelocation": "left",
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "grid.color": "#e7ecee",
+    "grid.color": GRID,
     "legend.frameon": False,
     "xtick.color": MUTED,
     "ytick.color": MUTED,
@@ -41,6 +41,7 @@ _STYLE = {
 
 def as_svg(chart: Chart) -> str:
     import matplotlib
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
 
@@ -49,7 +50,8 @@ def as_svg(chart: Chart) -> str:
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure, text = Figure(figsize=chart.size, layout="constrained"), io.StringIO()
         chart.draw(figure)
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        # `savefig` would draw it twice.
+        FigureCanvasSVG(figure).print_svg(text, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     # Inline SVG needs no prologue or namespaces, and group ids would repeat from chart to chart.
     return re.sub(r'<g id="[^"]*"', "<g", re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2))

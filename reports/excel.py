@@ -63,6 +63,8 @@ def _write_table(sheet: Any, table: Table) -> None:
 def _cell(sheet: Any, value: Any, style: Style = "text", **looks: Any) -> Any:
     if isinstance(value, bool):
         value = shown(value, "yes/no")
+    if not looks and not isinstance(value, str) and (value is None or style not in _FORMATS):
+        return value
     if isinstance(value, str):
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value).encode("utf-8", "replace").decode())
         # The first keeps =1+1 from being saved as a formula, the second from becoming one when edited.

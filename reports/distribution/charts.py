@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from hedgeway.reports.charts import MUTED, OURS, RIVAL, SERIES, percentages, plain_numbers, short
+from hedgeway.reports.charts import GRID, MUTED, OURS, RIVAL, SERIES, percentages, plain_numbers, short
 from hedgeway.reports.page import Record
 from hedgeway.reports.two_stage import PLANS
 
@@ -29,10 +29,12 @@ def height(result: Record) -> float:
 
 
 def _site_rows(axes: "Axes", sites: Sequence[Record], names: bool = True) -> None:
-    axes.set_yticks(range(len(sites)), [short(site["site"], 20) if names else "" for site in sites])
-    axes.set_ylim(len(sites) - 0.4, -0.6)
-    axes.tick_params(axis="y", length=0, pad=7)
-    axes.grid(axis="y")
+    """Plain text and lines, since a tick for each site takes most of a report's time."""
+    across = axes.get_yaxis_transform()
+    axes.hlines(range(len(sites)), 0, 1, color=GRID, linewidth=0.8, zorder=0, transform=across)
+    for row, site in enumerate(sites if names else ()):
+        axes.text(-0.04, row, short(site["site"], 20), ha="right", va="center", transform=across)
+    axes.set(yticks=[], ylim=(len(sites) - 0.4, -0.6))
 
 
 def draw_timetable(result: Record, figure: "Figure") -> None:
