@@ -52,4 +52,4 @@ def load_model(name: str | None) -> None:
 
     load_engine()
     if name is not None:
-        resolve_name(f"hedgeway.models.{MODELS[name].study_name}")
+        _ = MODELS[name].study

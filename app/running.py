@@ -61,15 +61,23 @@ class Session:
             study.warm_up()
             self.progress.advance()
             runner.started += max(time.monotonic() - before - _LOADING_SECONDS, 0)
+            if options.time_limit is not None:
+                # Otherwise loading them would use up the allowance of each worker's first task.
+                list(self.workers.completed([study.warm_up] * self.workers.count))
         findings = (
             study.evaluate(instance._data, given, runner)
             if plan and study.evaluate
             else study.solve(instance._data, runner)
         )
+        unused = [
+            f"The option {name} has no effect on the model {instance.model}."
+            for name in study.unused_options
+            if getattr(options, name) != getattr(Options, name)
+        ]
         record = {
             "model": instance.model,
             **findings,
-            "notes": [*instance.notes, *(plan_file.notes if plan_file else ()), *findings.get("notes", ())],
+            "notes": [*instance.notes, *(plan_file.notes if plan_file else ()), *unused, *findings.get("notes", ())],
             "input": {"name": instance.path.name, "sha256": instance.sha256},
             "seed": options.seed,
             "settings": settings,

@@ -14,10 +14,7 @@ rows of a table.
 
 import argparse
 import itertools
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -27,6 +24,7 @@ from hedgeway.instances.schema import Draft
 from hedgeway.instances.workforce.generator import CASES, generate
 from hedgeway.instances.workforce.schema import SCHEMA
 from hedgeway.instances.writing import workbook_bytes
+from support import solve
 
 HOURS = 14
 VARIATIONS: list[dict[str, Any]] = [
@@ -109,28 +107,10 @@ def row(settings: Mapping[str, Any], result: hedgeway.Result) -> str:
 
 
 def timed(path: Path, scratch: Path, workers: int, time_limit: str | None) -> None:
-    """The whole command, reports included. Memory is the most that all its processes held at one time."""
-    command = [sys.executable, "-m", "hedgeway", "solve", str(path), "--out", str(scratch / "out")]
-    command += ["--time-limit", time_limit] if time_limit else []
-    started, peak = time.monotonic(), 0
-    with subprocess.Popen([*command, "--workers", str(workers)]) as process:
-        while process.poll() is None:
-            peak = max(peak, resident_kilobytes(process.pid))
-            time.sleep(0.1)
-    if process.returncode:
-        sys.exit(process.returncode)
+    limit = ["--time-limit", time_limit] if time_limit else []
+    run = solve(path, scratch / "out", "--workers", str(workers), *limit)
     print(hedgeway.load(path).summary())
-    print(f"{time.monotonic() - started:.1f} s and {peak / 1024:.0f} MB with {workers} workers")
-
-
-def resident_kilobytes(pid: int) -> int:
-    try:
-        status = Path(f"/proc/{pid}/status").read_text().splitlines()
-        children = [int(n) for file in Path(f"/proc/{pid}/task").glob("*/children") for n in file.read_text().split()]
-    except OSError:
-        return 0
-    own = sum(int(line.split()[1]) for line in status if line.startswith("VmRSS"))
-    return own + sum(map(resident_kilobytes, children))
+    print(f"{run.seconds:.0f} s, {run.megabytes:.0f} MB in the largest process, gap {run.result['gap']:.3%}")
 
 
 def main() -> None:

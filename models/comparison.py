@@ -12,6 +12,17 @@ def interval(estimate: Estimate) -> dict[str, float]:
     return {"mean": estimate.value, "low": estimate.low, "high": estimate.high}
 
 
+def flat(name: str, estimate: Estimate) -> dict[str, float]:
+    """An estimate as three columns of a table."""
+    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+
+def shorter_day(part: float, whole: float, unit: str) -> str:
+    return (
+        f"The time limit allowed only {part:,g} of the day's {whole:,g} {unit}. All figures are for that shorter day."
+    )
+
+
 def policy_findings(trials: Trials, measures: Sequence[str]) -> Findings:
     """Each policy's measures, and every pair's difference in the first of them."""
     policies = {

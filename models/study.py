@@ -39,6 +39,8 @@ class Study:
     warm_up: Callable[[], None] | None = None
     """Compiles the model's kernels, once for all workers and outside any time limit."""
     statement: Callable[[Any], Statement] | None = None
+    unused_options: tuple[str, ...] = ()
+    """A user who sets one of these is told that it changed nothing."""
 
 
 def reported(certificate: Certificate) -> Appraisal:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import plain_numbers, short
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.policies import ENDS, METRIC, POLICY
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,9 +27,7 @@ def _in_use(columns: Sequence[Column], rows: Sequence[Record]) -> list[Column]:
 
 def _policies(result: Record, keys: Sequence[Column]) -> list[Block]:
     rows = result["tables"].get("policies")
-    columns = [*keys, Column("policy", "Policy", "text"), Column("metric", "Measure", "text")]
-    figures = [Column(key, key.title(), "number") for key in ("mean", "low", "high")]
-    return [Table([*columns, *figures], rows, "Policies", "Policies")] if rows else []
+    return [Table([*keys, POLICY, METRIC, *ENDS], rows, "Policies", "Policies")] if rows else []
 
 
 def batch_page(result: Record) -> Page:

@@ -5,12 +5,22 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import OURS, percentages, plain_numbers
-from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, counted, level, shown
+from hedgeway.reports.page import Block, Chart, Column, Record, Section, Style, Table, Tile, counted, level, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+POLICY, METRIC = Column("policy", "Policy", "text"), Column("metric", "Measure", "text")
+ENDS = tuple(Column(end, end.title(), "number") for end in ("mean", "low", "high"))
 _PANELS = 3
+
+
+def with_ends(key: str, title: str, style: Style) -> list[Column]:
+    return [Column(key, title, style), Column(f"{key}_low", "Low", style), Column(f"{key}_high", "High", style)]
+
+
+def tile(result: Record, label: str, estimate: Record, measure: Column, aside: str = "") -> Tile:
+    return Tile(label, estimate["mean"], measure.style, interval_words(result, estimate, measure) + aside)
 
 
 def interval_words(result: Record, estimate: Record, measure: Column) -> str:
@@ -30,7 +40,6 @@ def warnings(result: Record) -> list[str]:
 def comparison_section(result: Record, measures: Sequence[Column], title: str = "The policies compared") -> Section:
     """`measures` name the metrics. The first is the one that is paired, and the first three are drawn."""
     policies, first = result["policies"], measures[0]
-    ends = [Column(end, end.title(), "number") for end in ("mean", "low", "high")]
     differences = [row | {"clear": not row["low"] <= 0 <= row["high"]} for row in result["tables"]["differences"]]
     blocks: list[Block] = [
         f"Means over {counted(result['replications'], 'replication')} with {level(result['confidence'])} intervals. "
@@ -41,17 +50,12 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
             (10, 0.9 + 0.3 * max(len(policies), 2)),
         ),
         side_by_side(policies, measures),
-        Table(
-            [Column("policy", "Policy", "text"), Column("metric", "Metric", "text"), *ends],
-            result["tables"]["policies"],
-            "Policies",
-            in_html=False,
-        ),
+        Table([POLICY, METRIC, *ENDS], result["tables"]["policies"], "Policies", in_html=False),
         Table(
             [
-                Column("policy", "Policy", "text"),
+                POLICY,
                 Column("against", "Against", "text"),
-                *(Column(end.key, "Difference" if end.key == "mean" else end.title, first.style) for end in ends),
+                *(Column(end.key, "Difference" if end.key == "mean" else end.title, first.style) for end in ENDS),
                 Column("clear", "Clear of zero", "yes/no"),
             ],
             differences,

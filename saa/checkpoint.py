@@ -41,7 +41,9 @@ class Checkpoint:
             return None
 
     def store(self, key: str, result: Any) -> None:
-        write_atomically(self._path(key), json.dumps({"key": key, "result": result}).encode())
+        # JSON does not know NumPy's numbers.
+        text = json.dumps({"key": key, "result": result}, default=lambda number: number.item())
+        write_atomically(self._path(key), text.encode())
 
     def _path(self, key: str) -> Path:
         return self.folder / f"task-{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"

@@ -1,11 +1,39 @@
 """Fieller's interval for the ratio of two means, from paired observations."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.statistics import Estimate, t_factor
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A measure that is one total over another. A replication may have none of the latter, so means are divided."""
+
+    top: str
+    bottom: str
+    least: float = -math.inf
+    most: float = math.inf
+    of_nothing: float = math.nan
+    """Its value if no replication has any of `bottom`."""
+
+    def estimate(self, totals: Mapping[str, Floats], confidence: float) -> Estimate:
+        if not totals[self.bottom].any():
+            return Estimate(self.of_nothing, self.of_nothing, self.of_nothing)
+        ratio = ratio_of_means(totals[self.top], totals[self.bottom], confidence)
+        return Estimate(ratio.value, max(ratio.low, self.least), min(ratio.high, max(ratio.value, self.most)))
+
+    def linearised(self, totals: Mapping[str, Floats]) -> Floats:
+        """The delta method: a number for each replication, with the ratio as their mean."""
+        top, bottom = totals[self.top], totals[self.bottom]
+        if not bottom.any():
+            return np.full(len(top), self.of_nothing)
+        ratio = top.sum() / bottom.sum()
+        return np.asarray(ratio + (top - ratio * bottom) / bottom.mean())
 
 
 def ratio_of_means(numerators: Floats, denominators: Floats, confidence: float) -> Estimate:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.instances.regions import region_of
 from hedgeway.models.dispatch.data import Disc, Orders, Travel
 from hedgeway.models.hybrid.data import Region
 from hedgeway.saa.arrays import Floats
@@ -30,13 +31,6 @@ def log_region(orders: Orders, settings: Mapping[str, Any]) -> Region:
 def _region(leads: Floats, trips: Floats, weights: Floats, area: float, settings: Mapping[str, Any]) -> Region:
     """Lead times are rounded down to whole minutes. Trips are rounded up, to coarser steps if they are long."""
     step = max(math.ceil(trips.max() / _MOST_TRIPS), 1)
-    travel_times, columns = np.unique(step * np.maximum(np.ceil(trips / step - 1e-9), 1), return_inverse=True)
-    rows = np.maximum(leads + 1e-9, 1).astype(int) - 1
-    shares = np.zeros((rows.max() + 1, len(travel_times)))
-    np.add.at(shares, (rows, columns), weights / weights.sum())
-    preference = settings["base_preference"] + settings["travel_preference"] * travel_times
-    preference = preference + settings["lead_time_preference"] * np.arange(1, len(shares) + 1)[:, None]
-    terms = {name: settings[name] for name in ("price_sensitivity", "expiry_penalty", "pickup_time", "speed")}
-    return Region(
-        travel_times, shares, preference, area=area if settings["area"] is None else settings["area"], **terms
-    )
+    rounded = step * np.maximum(np.ceil(trips / step - 1e-9), 1)
+    terms = {**settings, "area": area} if settings["area"] is None else settings
+    return region_of(np.maximum(leads + 1e-9, 1), rounded, weights, terms)

@@ -67,7 +67,7 @@ _DAY = (
         "area",
         "number",
         "The region's size, for the fluid model (A). By default that of the pickups.",
-        "square kilometres",
+        "square km",
         optional=True,
         high=1e7,
     ),

@@ -67,7 +67,7 @@ QUESTION = (
 PROMISE = (
     _number("window_minutes", "How long the promise holds from a driver's first order.", "minutes", 120, 1440, low=1),
     _number("utilisation_target", "The share of a window that a driver should be busy.", "fraction", 0.8, 1),
-    _number("guaranteed_wage", "The pay that the wage guarantees top up to.", "money per hour", 15),
+    _number("guaranteed_wage", "The pay that the wage guarantees top up to.", "money an hour", 15),
 )
 
 MARKET = (
@@ -80,7 +80,7 @@ MARKET = (
     _number("width_km", "The city from west to east, unless Orders gives it.", "km", 30, 1000, above_low=True),
     _number("height_km", "The city from south to north, unless Orders gives it.", "km", 30, 1000, above_low=True),
     COORDINATES,
-    _number("speed", "The driving speed.", "km per hour", 45, 200, low=1),
+    _number("speed", "The driving speed.", "km an hour", 45, 200, low=1),
     _number("detour", "Road distance over straight distance.", "", 1, 5, low=1),
     _number("service_minutes", "The time at pickup and delivery together.", "minutes", 0, 240),
     _number("delivery_minutes", "The time from placing an order to its deadline.", "minutes", 90, 1440, low=1),
@@ -94,15 +94,15 @@ MONEY = (
     _number("service_fee_low", "The lowest service fee.", "money", 2.5),
     _number("service_fee_high", "The highest service fee.", "money", 4.5),
     _number("pay_per_order", "A driver's pay for the pickup and the delivery.", "money", 2.5),
-    _number("pay_per_km", "Pay from pickup to delivery.", "money per km", 0.49),
-    _number("pay_per_empty_km", "Pay on the way to the pickup.", "money per km", 0),
-    _number("pay_per_minute", "Pay from the match to the delivery.", "money per minute", 0.28),
-    _number("driving_cost_per_km", "What driving costs the driver, loaded or empty.", "money per km", 0.245),
+    _number("pay_per_km", "Pay from pickup to delivery.", "money a km", 0.49),
+    _number("pay_per_empty_km", "Pay on the way to the pickup.", "money a km", 0),
+    _number("pay_per_minute", "Pay from the match to the delivery.", "money a minute", 0.28),
+    _number("driving_cost_per_km", "What driving costs the driver, loaded or empty.", "money a km", 0.245),
 )
 
 STEERING = (
-    _number("score_per_km", "Under the objective distance, the reward for carrying an order.", "per km", 1 / 3),
-    _number("score_per_empty_km", "Under that objective, the cost of driving empty.", "per km", 1 / (6 * 200**0.5)),
+    _number("score_per_km", "Under the objective distance, the reward for carrying an order.", "score a km", 1 / 3),
+    _number("score_per_empty_km", "Under that objective, the cost of driving empty.", "score a km", 1 / (6 * 200**0.5)),
     _number("lost_order_penalty", "Added to each match, so that orders which lose money are served.", "score", 0),
     _number("penalty", "The cost of a window without any work, under the guarantee utilisation.", "score", 250),
     _number("penalty_floor", "The share of the penalty that the narrowest miss costs.", "fraction", 0, 1),

@@ -9,6 +9,7 @@ from hedgeway.instances.hybrid.schema import MOST_CELLS
 from hedgeway.instances.hybrid.timetable import HOUR, read_timetable
 from hedgeway.instances.hybrid.zones import check_zones, read_networks
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.regions import region_of
 from hedgeway.models.hybrid.data import MINUTES, Day, Network, Period, Region
 from hedgeway.saa.arrays import Floats
 
@@ -69,16 +70,9 @@ def _lead_times(workbook: Workbook) -> list[int]:
 
 
 def _region(workbook: Workbook, lead_times: list[int]) -> Region:
-    settings = workbook.settings
     rows = [(lead, row["travel_time"], row["weight"]) for lead, row in zip(lead_times, workbook["Orders"], strict=True)]
     leads, travel, weights = np.array([row for row in rows if row[2] > 0]).T
-    trips, columns = np.unique(travel, return_inverse=True)
-    shares = np.zeros((int(leads.max()), len(trips)))
-    np.add.at(shares, (leads.astype(int) - 1, columns), weights / weights.sum())
-    preference = settings["base_preference"] + settings["travel_preference"] * trips
-    preference = preference + settings["lead_time_preference"] * np.arange(1, len(shares) + 1)[:, None]
-    terms = {name: settings[name] for name in ("price_sensitivity", "expiry_penalty", "pickup_time", "area", "speed")}
-    return Region(trips, shares, preference, **terms)
+    return region_of(leads, travel, weights, workbook.settings)
 
 
 def describe_day(day: Day) -> dict[str, str]:

@@ -142,8 +142,8 @@ REGION = Schema(
         Field(
             "service_window", "whole", "From placement to the deadline (B).", "minutes", default=60, low=2, high=1440
         ),
-        Field("area", "number", "The region's size (A).", "square kilometres", default=350.0, high=1e6),
-        Field("speed", "number", "Couriers' speed (V).", "kilometres an hour", default=45.0, low=1, high=1e3),
+        Field("area", "number", "The region's size (A).", "square km", default=350.0, high=1e6),
+        Field("speed", "number", "Couriers' speed (V).", "km an hour", default=45.0, low=1, high=1e3),
         Field("pickup_time", "number", "The mean way to a pickup (T).", "minutes", default=15.0, low=0.1, high=1440),
         _utility("base_preference", "An ad-hoc courier's utility of an unpaid order (alpha).", -30.0),
         _utility("travel_preference", "What a minute of travel adds to that.", -0.1),

@@ -6,12 +6,11 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from hedgeway.models.comparison import interval, policy_findings
+from hedgeway.models.comparison import flat, interval, policy_findings
 from hedgeway.models.dispatch.data import Disc, Platform, Setup, Stress
 from hedgeway.models.dispatch.measures import RATIOS, TOTALS
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.study import Findings
-from hedgeway.saa.ratios import ratio_of_means
 from hedgeway.saa.runner import Runner
 from hedgeway.saa.statistics import relative_to, two_sided
 from hedgeway.saa.trials import Trials, run_trials
@@ -25,7 +24,7 @@ def try_setups(
     # The checkpoint's keys name the setups, since a resume under another time limit may arrive at others.
     runs = {f"{policy} {setup} {simulator.platform.minutes}": (policy, setup) for policy, setup in setups.items()}
     trials = run_trials(runner, step, partial(_simulate, simulator, runs), list(runs)[::-1], days, time_share)
-    return replace(trials, outcomes={policy: trials.outcomes[key] for key, (policy, _) in runs.items()})
+    return replace(trials, ratios=RATIOS).renamed({policy: key for key, (policy, _) in runs.items()})
 
 
 def _simulate(simulator: Simulator, runs: Mapping[str, tuple[str, Setup]], key: str, number: int) -> dict[str, float]:
@@ -33,26 +32,9 @@ def _simulate(simulator: Simulator, runs: Mapping[str, tuple[str, Setup]], key: 
 
 
 def comparison(trials: Trials) -> Findings:
-    findings = policy_findings(trials, TOTALS)
-    for policy, own in findings["policies"].items():
-        own |= {measure: _ratio(trials, policy, measure) for measure in RATIOS}
-    findings["tables"]["policies"] = [
-        {"policy": policy, "metric": measure} | values
-        for policy, own in findings["policies"].items()
-        for measure, values in own.items()
-    ]
+    findings = policy_findings(trials, [*TOTALS, *RATIOS])
     ranked = sorted(trials.outcomes, key=lambda policy: findings["policies"][policy]["total_cost"]["mean"])
-    return findings | {"best_policy": ranked[0], "lead": _lead(trials, *ranked[:2]) if len(ranked) > 1 else None}
-
-
-def _ratio(trials: Trials, policy: str, measure: str) -> dict[str, Any]:
-    """Null where the denominator is too rare for an interval."""
-    top, bottom = (trials.outcomes[policy][name] for name in RATIOS[measure])
-    ratio = ratio_of_means(top, bottom, trials.confidence)
-    if not math.isfinite(ratio.high):
-        return dict.fromkeys(("mean", "low", "high"))
-    most = max(ratio.value, 1.0) if measure.endswith("share") else math.inf
-    return {"mean": ratio.value, "low": max(ratio.low, 0.0), "high": min(ratio.high, most)}
+    return findings | {"policy": ranked[0], "lead": _lead(trials, *ranked[:2]) if len(ranked) > 1 else None}
 
 
 def _lead(trials: Trials, best: str, second: str) -> Row:
@@ -65,17 +47,17 @@ def _lead(trials: Trials, best: str, second: str) -> Row:
 def cost_row(trials: Trials, policy: str, scale: float = 1.0) -> Row:
     """`scale` turns the cost of a short day into that of a whole one."""
     cost = two_sided(scale * trials.outcomes[policy]["total_cost"], trials.confidence)
-    expired = _ratio(trials, policy, "expired_share")
+    expired = trials.estimate(policy, "expired_share")
     row = {"policy": policy, "replications": trials.replications}
-    return row | _flat("total_cost", interval(cost)) | _flat("expired_share", expired)
+    return row | flat("total_cost", cost) | flat("expired_share", expired)
 
 
 def planned_row(planned: Trials, searched: Trials, policy: str, setup: Setup) -> Row:
     """The fluid plan under a policy, and what the search saved against it on the same days."""
     saving = planned.outcomes[policy]["total_cost"] - searched.outcomes[policy]["total_cost"][: planned.replications]
     row = cost_row(planned, policy) | asdict(setup)
-    row |= _flat("fluid_gap", interval(planned.estimate(policy, "fluid_gap")))
-    return row | _flat("search_saving", interval(two_sided(saving, planned.confidence)))
+    row |= flat("fluid_gap", planned.estimate(policy, "fluid_gap"))
+    return row | flat("search_saving", two_sided(saving, planned.confidence))
 
 
 def stress_day(platform: Platform) -> Platform:
@@ -86,7 +68,3 @@ def stress_day(platform: Platform) -> Platform:
 
 def stress_rows(trials: Trials, stress: Stress, scale: float) -> list[Row]:
     return [asdict(stress) | cost_row(trials, policy, scale) for policy in trials.outcomes]
-
-
-def _flat(name: str, estimate: Row) -> Row:
-    return {name: estimate["mean"], f"{name}_low": estimate["low"], f"{name}_high": estimate["high"]}

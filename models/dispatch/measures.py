@@ -9,18 +9,18 @@ from hedgeway.models.dispatch.days import Day
 from hedgeway.models.dispatch.market import Market
 from hedgeway.models.dispatch.simulation import EXPIRED, PICKUP, POSTED, TAKEN, Event
 from hedgeway.models.hybrid.data import MINUTES
+from hedgeway.saa.ratios import Ratio
 
 TOTALS = ("total_cost", "wages", "payout", "penalties", "orders", "fluid_gap")
 RATIOS = {
-    "committed_share": ("committed_orders", "orders"),
-    "ad_hoc_share": ("ad_hoc_orders", "orders"),
-    "expired_share": ("expired_orders", "orders"),
-    "empty_distance": ("empty_kilometres", "committed_orders"),
-    "mean_price": ("payout", "ad_hoc_orders"),
-    "board_lead_time": ("lead_minutes", "board_minutes"),
-    "busy_share": ("busy_minutes", "paid_minutes"),
+    "committed_share": Ratio("committed_orders", "orders", 0.0, 1.0),
+    "ad_hoc_share": Ratio("ad_hoc_orders", "orders", 0.0, 1.0),
+    "expired_share": Ratio("expired_orders", "orders", 0.0, 1.0),
+    "empty_distance": Ratio("empty_kilometres", "committed_orders", 0.0),
+    "mean_price": Ratio("payout", "ad_hoc_orders", 0.0),
+    "board_lead_time": Ratio("lead_minutes", "board_minutes", 0.0),
+    "busy_share": Ratio("busy_minutes", "paid_minutes", 0.0, 1.0),
 }
-"""Each is one tally over another. A day may have none of the latter, so they are divided after averaging."""
 
 
 def fluid_cost(market: Market) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
+from hedgeway.models.comparison import shorter_day
 from hedgeway.models.dispatch.comparing import Row, comparison, planned_row, stress_day, stress_rows, try_setups
 from hedgeway.models.dispatch.data import Log, Platform, Setup
 from hedgeway.models.dispatch.findings import event_rows, fluid_findings, queue_findings
@@ -39,10 +40,7 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     trials = try_setups(runner, "Confirming on fresh days", simulator, setups, days, 0.6)
     findings, extras = comparison(trials), _Extras(simulator, runner, pace, [])
     if platform.minutes < whole_day:
-        extras.cuts.append(
-            f"The time limit allowed only {platform.minutes:,g} of the day's {whole_day:,g} minutes. All figures are "
-            "for that shorter day."
-        )
+        extras.cuts.append(shorter_day(platform.minutes, whole_day, "minutes"))
     if unfinished := [policy for policy, search in searches.items() if not search.finished]:
         extras.cuts.append(f"The time limit stopped the search for {', '.join(unfinished)}. Cheaper setups may exist.")
 
@@ -59,13 +57,13 @@ def solve(platform: Platform, runner: Runner) -> Findings:
         ],
         "fluid_plan": extras.fluid_plan(searches, trials, fewer_days),
         "stress": extras.stress(setups, fewer_days),
-        "events": extras.events(findings["best_policy"], setups),
+        "events": extras.events(findings["policy"], setups),
     }
     market = Market.priced_for(platform, Setup(fluid.couriers, platform.given.get("price_premium", 0.0)))
     return findings | {
         "status": "time_limit" if extras.cuts else findings["status"],
         "notes": extras.cuts,
-        "plan": {"policy": findings["best_policy"], **asdict(setups[findings["best_policy"]])},
+        "plan": {"policy": findings["policy"], **asdict(setups[findings["policy"]])},
         "minutes": platform.minutes,
         "warm_up": platform.warm_up,
         "logged_days": len(platform.source.days) if isinstance(platform.source, Log) else None,
@@ -130,4 +128,4 @@ class _Extras:
         return fits
 
 
-STUDY = Study(METHODS, solve, warm_up=warm_up)
+STUDY = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "scenarios", "evaluation_scenarios", "evpi"))

@@ -1,9 +1,7 @@
 """Strategies played on fresh days, which no training has seen."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -12,17 +10,14 @@ from hedgeway.models.guarantees.aggregation import Table, table_of
 from hedgeway.models.guarantees.data import Platform, Strategy
 from hedgeway.models.guarantees.days import Day, draw_day
 from hedgeway.models.guarantees.formulation import solve_matching
-from hedgeway.models.guarantees.measures import Ratios
+from hedgeway.models.guarantees.measures import MEASURES
 from hedgeway.models.guarantees.simulation import State, candidates, opening_state, play, settle, worths
 from hedgeway.models.guarantees.values import Trained
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.runner import Runner
 from hedgeway.saa.sampling import random_stream
 from hedgeway.saa.solvers import Session
-from hedgeway.saa.trials import run_trials
-
-_PACE_MARGIN = 1.3
+from hedgeway.saa.trials import Trials, affordable_size, run_trials
 
 
 @dataclass(frozen=True)
@@ -56,16 +51,17 @@ def evaluate(
     replications: int,
     days: int,
     solver: str | None,
-) -> Ratios:
+) -> Trials:
     """The outcomes go by the strategies' names."""
     # A resumed run may have trained further, and must not find the old table's days in the checkpoint.
     keys = {each.name: f"{each.name} {trained[each].days if each.learns else 0}" for each in platform.strategies}
     strategies = {keys[each.name]: (each, trained.get(each)) for each in platform.strategies}
     simulator = Simulator(platform.without_values(), strategies, runner.options.seed, days, solver)
-    simulator = replace(simulator, days=_affordable_days(simulator, runner, replications))
+    affordable = affordable_size(runner, replace(simulator, days=1), list(strategies), replications, days)
+    simulator = replace(simulator, days=affordable)
     step = f"Simulating fresh days, {simulator.days:,} at a time"
     trials = run_trials(runner, step, simulator, list(strategies), replications)
-    return Ratios.of(replace(trials, cut_short=trials.cut_short or simulator.days < days), keys)
+    return replace(trials, cut_short=trials.cut_short or affordable < days, ratios=MEASURES).renamed(keys)
 
 
 def _play_by_solver(platform: Platform, strategy: Strategy, table: Table, day: Day, state: State, lp: Session) -> None:
@@ -74,17 +70,3 @@ def _play_by_solver(platform: Platform, strategy: Strategy, table: Table, day: D
         free, waiting = candidates(platform.terms, day, state, epoch)
         choice = solve_matching(lp, *worths(*setting, epoch, free, waiting))
         settle(*setting, epoch, free, waiting, choice, False)
-
-
-def _affordable_days(simulator: Simulator, runner: Runner, replications: int) -> int:
-    """Under a time limit, replications get shorter before they get fewer, which keeps the t-factor small."""
-    if runner.options.time_limit is None or simulator.days == 1:
-        return simulator.days
-    tasks = [Task(f"pace of {key}", partial(_pace, simulator, key), float) for key in simulator.strategies]
-    seconds = _PACE_MARGIN * replications * sum(runner.gather("Timing a day", tasks)) / runner.workers.count
-    return int(np.clip(runner.remaining() / max(seconds, 1e-9), 1, simulator.days))
-
-
-def _pace(simulator: Simulator, key: str, limits: Limits) -> float:
-    replace(simulator, days=1)(key, 0)
-    return time.monotonic() - limits.started

@@ -10,9 +10,10 @@ from hedgeway.models.comparison import interval, policy_findings
 from hedgeway.models.guarantees import values
 from hedgeway.models.guarantees.accounts import UTILISATION_BINS
 from hedgeway.models.guarantees.data import NONE, Platform, Strategy
-from hedgeway.models.guarantees.measures import MEASURES, Ratios
+from hedgeway.models.guarantees.measures import MEASURES
 from hedgeway.models.study import Findings
 from hedgeway.saa.statistics import two_sided
+from hedgeway.saa.trials import Trials
 
 _EFFECTS = ("platform_profit", "hourly_earnings", "top_ups", "utilisation", "demand_met")
 _LEAST_BLOCK, _BLOCK_GROWTH = 5, 1.5
@@ -20,9 +21,9 @@ _LEAST_BLOCK, _BLOCK_GROWTH = 5, 1.5
 Rows = list[dict[str, Any]]
 
 
-def guarantee_findings(platform: Platform, trained: Mapping[Strategy, values.Trained], played: Ratios) -> Findings:
+def guarantee_findings(platform: Platform, trained: Mapping[Strategy, values.Trained], played: Trials) -> Findings:
     policies, guarantees = (
-        Ratios.of(played, {label: strategy.name for label, strategy in group.items()})
+        played.renamed({label: strategy.name for label, strategy in group.items()})
         for group in (platform.policies, platform.guarantees)
     )
     findings = policy_findings(policies, list(MEASURES))
@@ -71,7 +72,7 @@ def _learning_curve(strategy: Strategy, trained: values.Trained, confidence: flo
     ]
 
 
-def _utilisation(policies: Ratios) -> Rows:
+def _utilisation(policies: Trials) -> Rows:
     """How the finished windows are spread: Figure 5.3."""
     counts = {policy: own["utilisation_counts"].sum(axis=0) for policy, own in policies.outcomes.items()}
     return [
@@ -81,7 +82,7 @@ def _utilisation(policies: Ratios) -> Rows:
     ]
 
 
-def _active_drivers(platform: Platform, policies: Ratios) -> Rows:
+def _active_drivers(platform: Platform, policies: Trials) -> Rows:
     """The mean number of drivers in a window: Figure 5.5."""
     return [
         {"policy": policy, "hour": epoch * platform.terms.epoch_minutes / 60, "drivers": drivers}

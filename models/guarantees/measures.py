@@ -1,15 +1,8 @@
 """The measures that are reported. Each is one total over another, so each needs the interval of a ratio."""
 
-from dataclasses import replace
+from hedgeway.saa.ratios import Ratio
 
-import numpy as np
-
-from hedgeway.saa.arrays import Floats
-from hedgeway.saa.ratios import ratio_of_means
-from hedgeway.saa.statistics import Estimate, two_sided
-from hedgeway.saa.trials import Trials
-
-MEASURES = {
+_TOTALS = {
     "guarantee_met": ("met", "windows"),
     "guarantee_missed": ("missed", "windows"),
     "timed_out": ("timed_out", "windows"),
@@ -36,36 +29,8 @@ MEASURES = {
 _WHOLES = ("windows", "finished", "missed", "covered", "drivers", "orders")
 """A measure over one of these is a share."""
 
-
-class Ratios(Trials):
-    """Trials whose outcomes are the totals of `accounts.totals`, and whose estimates are the measures."""
-
-    @classmethod
-    def of(cls, trials: Trials, keys: dict[str, str]) -> "Ratios":
-        """Some of the outcomes, under new names."""
-        outcomes = {name: trials.outcomes[key] for name, key in keys.items()}
-        return cls(outcomes, trials.replications, trials.confidence, trials.cut_short)
-
-    def estimate(self, policy: str, measure: str) -> Estimate:
-        """A ratio to nothing is zero."""
-        top, bottom = self._totals(policy, measure)
-        if not bottom.any():
-            return Estimate(0.0, 0.0, 0.0)
-        ratio = ratio_of_means(top, bottom, self.confidence)
-        if MEASURES[measure][1] in _WHOLES:
-            return replace(ratio, low=max(ratio.low, 0.0), high=min(ratio.high, max(ratio.value, 1.0)))
-        return ratio
-
-    def difference(self, policy: str, other: str, measure: str) -> Estimate:
-        return two_sided(self._linearised(policy, measure) - self._linearised(other, measure), self.confidence)
-
-    def _totals(self, policy: str, measure: str) -> list[Floats]:
-        return [self.outcomes[policy][total] for total in MEASURES[measure]]
-
-    def _linearised(self, policy: str, measure: str) -> Floats:
-        """The delta method: a number for each replication, with the ratio as their mean."""
-        top, bottom = self._totals(policy, measure)
-        if not bottom.any():
-            return np.zeros(len(top))
-        ratio = top.sum() / bottom.sum()
-        return ratio + (top - ratio * bottom) / bottom.mean()
+MEASURES = {
+    name: Ratio(top, bottom, 0.0, 1.0, of_nothing=0.0) if bottom in _WHOLES else Ratio(top, bottom, of_nothing=0.0)
+    for name, (top, bottom) in _TOTALS.items()
+}
+"""Over the totals of `accounts.totals`."""

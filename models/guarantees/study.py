@@ -1,7 +1,5 @@
 """Train the strategies that learn, and play all of them on fresh days."""
 
-import math
-
 import numpy as np
 
 from hedgeway.models.guarantees.aggregation import table_of
@@ -13,26 +11,21 @@ from hedgeway.models.guarantees.simulation import opening_state, play
 from hedgeway.models.guarantees.training import train
 from hedgeway.models.guarantees.values import Layout
 from hedgeway.models.study import Findings, Study
-from hedgeway.saa.errors import InputError
 from hedgeway.saa.runner import Runner
+from hedgeway.saa.trials import asked_batches
 
-METHODS = FAST, LP = ("fast", "lp")
+METHODS = FAST, SOLVER = ("fast", "solver")
 _REPLICATIONS = 20
-_DAYS = {FAST: 5, LP: 1}
+_DAYS = {FAST: 5, SOLVER: 1}
 _MOST_DAYS = 1_000_000
 _TRAINING_SHARE = 0.6
 
 
 def solve(platform: Platform, runner: Runner) -> Findings:
     options, method = runner.options, runner.options.method or FAST
-    replications = options.replications or _REPLICATIONS
-    days = options.scenarios or math.ceil((options.evaluation_scenarios or _DAYS[method] * replications) / replications)
-    if replications * days > _MOST_DAYS:
-        raise InputError(
-            f"{replications:,} replications of {days:,} days are too many. Ask for at most {_MOST_DAYS:,} days in all."
-        )
+    replications, days = asked_batches(options, _REPLICATIONS, _DAYS[method], _MOST_DAYS, "days")
     trained = train(platform, runner, _TRAINING_SHARE)
-    played = evaluate(platform, trained, runner, replications, days, options.solver if method == LP else None)
+    played = evaluate(platform, trained, runner, replications, days, options.solver if method == SOLVER else None)
     findings = guarantee_findings(platform, trained, played)
     fewest = min((own.days for own in trained.values()), default=platform.learning.days)
     if fewest < platform.learning.days:
@@ -52,4 +45,4 @@ def warm_up() -> None:
     play(terms, switches, table_of(Layout(1.0, 1, 1, 1, 1, 1, 1, 1, 1)), day, opening_state(day), False)
 
 
-STUDY = Study(METHODS, solve, warm_up=warm_up)
+STUDY = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "gap", "evpi"))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.comparison import interval, policy_findings
+from hedgeway.models.comparison import flat, interval, policy_findings, shorter_day
 from hedgeway.models.heatmap.data import COUNT, City
 from hedgeway.models.heatmap.now import heat_rows, move_rows
 from hedgeway.models.heatmap.outlook import idle_after
@@ -92,10 +92,7 @@ def compare(simulator: Simulator, runner: Runner) -> Findings:
     findings = policy_findings(trials, MEASURES)
     if short.epochs < city.epochs:
         findings["status"] = "time_limit"
-        findings["notes"] = [
-            f"The time limit allowed only the first {epochs:,} of {city.epochs - first:,} epochs. All figures are for "
-            "that shorter day."
-        ]
+        findings["notes"] = [shorter_day(epochs, city.epochs - first, "epochs")]
     midday = {name: trials.outcomes[LOOK_AHEAD][f"midday_{name}"][0].astype(int) for name in ("epoch", "heat", "idle")}
     findings["tables"] |= {
         "zones": _zone_rows(city, trials),
@@ -103,6 +100,7 @@ def compare(simulator: Simulator, runner: Runner) -> Findings:
         "midday_moves": move_rows(city, midday["heat"], midday["idle"]),
     }
     return findings | {
+        "policy": LOOK_AHEAD,
         "simulated_epochs": epochs,
         "midday_epoch": int(midday["epoch"]) + 1,
         "recovered": {policy: _recovered(trials, policy) for policy in (LOOK_AHEAD, SIMPLE)},
@@ -137,6 +135,6 @@ def _zone_rows(city: City, trials: Trials) -> list[dict[str, Any]]:
         row = {"policy": policy, "zone": name, "orders": days["zone_orders"][:, zone].mean()}
         for measure, whole in (("fulfilled", "zone_orders"), ("drivers_matched", "zone_free")):
             share = ratio_of_means(days["zone_served"][:, zone], days[whole][:, zone], trials.confidence)
-            row |= {measure: share.value, f"{measure}_low": max(share.low, 0), f"{measure}_high": min(share.high, 1)}
+            row |= flat(measure, replace(share, low=max(share.low, 0), high=min(share.high, 1)))
         rows.append(row | {"mean_level": days["zone_heat"][:, zone].mean() if policy in (SIMPLE, LOOK_AHEAD) else None})
     return rows

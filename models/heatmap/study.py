@@ -62,16 +62,7 @@ def _planner(options: Options, limits: Limits, city: City) -> Planner:
 
 
 def _now(city: City, options: Options, scenarios: int, limits: Limits) -> Findings:
-    return _plain(answer_now(city, _planner(options, limits, city), scenarios, options.seed))
-
-
-def _plain(value: Any) -> Any:
-    """A checkpoint cannot store NumPy's numbers."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
+    return answer_now(city, _planner(options, limits, city), scenarios, options.seed)
 
 
 def _check_size(city: City, scenarios: int, method: str) -> None:
@@ -104,4 +95,4 @@ def warm_up() -> None:
     Simulator(city, 0, 1, partial(FastPlanner, tolerance=1.0))(LOOK_AHEAD, 0)
 
 
-STUDY = Study(METHODS, solve, warm_up=warm_up)
+STUDY = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "evaluation_scenarios", "evpi"))

@@ -1,10 +1,8 @@
 """Policies played out over the horizon. Every period of every path is priced by the LP itself."""
 
-import time
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,16 +15,15 @@ from hedgeway.models.workforce.policies import Policy
 from hedgeway.models.workforce.surface import Surface
 from hedgeway.models.workforce.turnover import draw, next_crowd
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.runner import Runner
 from hedgeway.saa.sampling import random_stream, uniform_levels
-from hedgeway.saa.trials import Trials, run_trials
+from hedgeway.saa.trials import Trials, affordable_size, run_trials
 
 FIXED_ONLY, FORESIGHT = "fixed-only", "perfect information"
 COSTS = ("wages", "hiring_and_severance", "driving", "gig_pay", "occasional_pay", "penalties")
 BANDED = ("fixed_drivers", "gig_workers", "occasional_drivers", "service_level", "cost")
-# A t-interval needs batch means that are nearly normal, so batches never shrink below this, nor to save moments.
-_FEWEST_PATHS, _LEAST_SECONDS = 4, 2.0
+# A t-interval needs batch means that are nearly normal, so batches never shrink below this.
+_FEWEST_PATHS = 4
 # Under a time limit, batches shrink until this many fit. Fewer would make a wide interval.
 _BATCHES_IN_TIME = 4
 
@@ -88,24 +85,14 @@ class Simulator:
 
 def simulate(runner: Runner, simulator: Simulator, replications: int) -> tuple[Simulator, Trials]:
     """A batch is never cut short, so under a time limit its size is chosen first. Returns the simulator used."""
-    step, asked = "Simulating the policies", simulator.paths
-    if runner.options.time_limit is not None and asked > _FEWEST_PATHS:
-        (seconds,) = runner.gather("Timing a path", [Task("one path", partial(_time_a_path, simulator), float)])
-        allowed = max(runner.remaining(), _LEAST_SECONDS) * runner.workers.count / min(replications, _BATCHES_IN_TIME)
-        while simulator.paths * seconds > allowed and simulator.paths > _FEWEST_PATHS:
-            simulator = replace(simulator, paths=max(simulator.paths // 2, _FEWEST_PATHS))
+    step, asked, names = "Simulating the policies", simulator.paths, [*simulator.policies, FORESIGHT]
+    single, batches = replace(simulator, paths=1), min(replications, _BATCHES_IN_TIME)
+    simulator = replace(simulator, paths=affordable_size(runner, single, names, batches, asked, _FEWEST_PATHS))
     if simulator.paths < asked:
         # The step keys the checkpoint, and a resume must not mix batches of two sizes.
         step += f" in batches of {simulator.paths}"
-    trials = run_trials(runner, step, simulator, [*simulator.policies, FORESIGHT], replications)
+    trials = run_trials(runner, step, simulator, names, replications)
     return simulator, replace(trials, cut_short=trials.cut_short or simulator.paths < asked)
-
-
-def _time_a_path(simulator: Simulator, _: Limits) -> float:
-    started, single = time.monotonic(), replace(simulator, paths=1)
-    for name in (*simulator.policies, FORESIGHT):
-        single(name, 0)
-    return time.monotonic() - started
 
 
 def _measures(data: Workforce, history: dict[str, Floats]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Learn a hiring policy, play it beside its rivals, and bound what any policy could save."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -19,8 +18,8 @@ from hedgeway.models.workforce.surface import Surface, fit_surface
 from hedgeway.models.workforce.training import train
 from hedgeway.models.workforce.turnover import draw
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import InputError
 from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.trials import asked_batches
 
 PL_VFA = "pl-vfa"
 _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS = 16, 16, 2_000_000
@@ -31,13 +30,7 @@ _LEAST_SOLVES, _MOST_SOLVES, _COLUMNS_SOLVED, _MOST_EXACT_SOLVES = 1500, 20_000,
 
 def solve(data: Workforce, runner: Runner) -> Findings:
     options, method = runner.options, runner.options.method or PL_VFA
-    replications = options.replications or _REPLICATIONS
-    paths = options.scenarios or math.ceil((options.evaluation_scenarios or _PATHS * replications) / replications)
-    if replications * paths * data.periods > _MOST_PATH_PERIODS:
-        raise InputError(
-            f"{replications:,} replications of {paths:,} paths are too many for {data.periods} periods. "
-            f"Ask for {_MOST_PATH_PERIODS // data.periods:,} paths in all, or fewer."
-        )
+    replications, paths = asked_batches(options, _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS // data.periods, "paths")
     if method == EXACT:
         count_states(data)
     operations = Operations.of(data, options.solver)
@@ -99,4 +92,4 @@ def warm_up() -> None:
     Surface(np.zeros((1, 4)), np.ones(3), 0.0).curves(1.0, np.zeros(1), np.zeros(1), 1)
 
 
-STUDY = Study((PL_VFA, EXACT, MYOPIC), solve, warm_up=warm_up)
+STUDY = Study((PL_VFA, EXACT, MYOPIC), solve, warm_up=warm_up, unused_options=("evpi",))

@@ -24,14 +24,10 @@ _MANY_EXPIRED = 0.05
 
 
 def page(result: Record) -> Page:
-    best, lead, fluid = result["policies"][result["best_policy"]], result["lead"], result["fluid"]
-
-    def tile(label: str, estimate: Record, measure: Column) -> Tile:
-        return Tile(label, estimate["mean"], measure.style, policies.interval_words(result, estimate, measure))
-
-    tiles = [tile(COST.title, best[COST.key], COST), tile(EXPIRED.title, best[EXPIRED.key], EXPIRED)]
+    best, lead, fluid = result["policies"][result["policy"]], result["lead"], result["fluid"]
+    tiles = [policies.tile(result, measure.title, best[measure.key], measure) for measure in (COST, EXPIRED)]
     if lead:
-        tiles.append(tile(f"Saved against {lead['against']}", lead, COST))
+        tiles.append(policies.tile(result, f"Saved against {lead['against']}", lead, COST))
     tiles.append(
         Tile("The fluid model's cost", fluid["total_cost"], "whole", f"with {counted(fluid['couriers'], 'courier')}")
     )
@@ -58,7 +54,7 @@ def _headline(result: Record) -> str:
 
 def _warnings(result: Record) -> list[str]:
     warnings = policies.warnings(result)
-    expired = result["policies"][result["best_policy"]]["expired_share"]["mean"] or 0
+    expired = result["policies"][result["policy"]]["expired_share"]["mean"] or 0
     if expired > result["fluid"]["expired_share"] + _MANY_EXPIRED and not result["settings"]["search_price_premium"]:
         warnings.append(
             f"{shown(expired, 'share')} of orders expire under the best policy. The fluid prices may be too low for a "

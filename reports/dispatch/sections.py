@@ -3,9 +3,9 @@
 from functools import partial
 
 from hedgeway.reports.dispatch.charts import draw_search, draw_stress, varied_rates
-from hedgeway.reports.page import Block, Chart, Column, Record, Section, Style, Table, counted, level, shown
+from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, counted, level, shown
+from hedgeway.reports.policies import POLICY, with_ends
 
-_POLICY = Column("policy", "Policy", "text")
 _SETUP = (
     Column("couriers", "Couriers", "whole"),
     Column("holdout_size", "Holdout size", "whole"),
@@ -37,22 +37,18 @@ _RULES = {
 }
 
 
-def _with_ends(key: str, title: str, style: Style = "whole") -> list[Column]:
-    return [Column(key, title, style), Column(f"{key}_low", "Low", style), Column(f"{key}_high", "High", style)]
-
-
 def setups(result: Record) -> Section:
     tables = result["tables"]
     rows = [row | {"total_cost": result["policies"][row["policy"]]["total_cost"]["mean"]} for row in tables["setups"]]
     used = [_SETUP[0], *(column for column in _SETUP[1:] if any(row[column.key] for row in rows))]
     cost = Column("total_cost", "Cost a day", "whole")
-    columns = [_POLICY, *used, cost, Column("fluid_cost", "Fluid cost of that fleet", "whole")]
+    columns = [POLICY, *used, cost, Column("fluid_cost", "Fluid cost of that fleet", "whole")]
     blocks: list[Block] = [Table(columns, sorted(rows, key=lambda row: row["total_cost"]), "Setups")]
     if len({row["couriers"] for row in tables["search"]}) > 1:
         caption = "The search: the cheapest setup tried at each fleet. All other figures come from fresh days."
         blocks.append(Chart(caption, partial(draw_search, result)))
     if tables["search"]:
-        blocks.append(Table([_POLICY, *_SETUP, cost, _DAYS], tables["search"], "Search", in_html=False))
+        blocks.append(Table([POLICY, *_SETUP, cost, _DAYS], tables["search"], "Search", in_html=False))
     return Section("Each policy's setup", blocks)
 
 
@@ -64,10 +60,10 @@ def fluid_plan(result: Record) -> Section:
         f"{shown(fluid['expired_share'], 'share')} expired. It gives a courier one order at a time, a fixed way to "
         "each pickup, and no bad luck, so it is no bound: a policy can cost more or less."
     )
-    columns = [_POLICY, *_with_ends("total_cost", "Cost a day"), Column("expired_share", "Expired", "share")]
-    columns += _with_ends("fluid_gap", "Above the fluid cost")
+    columns = [POLICY, *with_ends("total_cost", "Cost a day", "whole"), Column("expired_share", "Expired", "share")]
+    columns += with_ends("fluid_gap", "Above the fluid cost", "whole")
     if any(row["search_saving"] for row in rows):
-        columns += _with_ends("search_saving", "Saved by the search")
+        columns += with_ends("search_saving", "Saved by the search", "whole")
     caption = f"That fleet and its prices under each policy, with {level(result['confidence'])} intervals"
     return Section(
         "The fluid plan, simulated", [words, Table([*columns, _DAYS], rows, "Fluid plan", caption)] if rows else [words]
@@ -86,10 +82,14 @@ def stress(result: Record) -> Section:
             margin = row["total_cost_high"] - row["total_cost"]
             case[row["policy"]] = f"{shown(row['total_cost'], 'whole')} ± {shown(margin, 'whole')}"
         caption = f"Cost a day, with {level(result['confidence'])} intervals"
-        figures = [*_with_ends("total_cost", "Cost a day"), *_with_ends("expired_share", "Expired", "share"), _DAYS]
+        figures = [
+            *with_ends("total_cost", "Cost a day", "whole"),
+            *with_ends("expired_share", "Expired", "share"),
+            _DAYS,
+        ]
         blocks += [
             Table([*rates, *(Column(name, name) for name in result["policies"])], list(cases.values()), None, caption),
-            Table([*rates, _POLICY, *figures], rows, "Stress", in_html=False),
+            Table([*rates, POLICY, *figures], rows, "Stress", in_html=False),
         ]
     return Section("If the forecast is wrong", blocks)
 

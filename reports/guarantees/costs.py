@@ -5,10 +5,9 @@ from functools import partial
 from hedgeway.reports.guarantees.charts import draw_trade_off
 from hedgeway.reports.guarantees.measures import MEASURES, bounded
 from hedgeway.reports.page import Chart, Column, Record, Section, Table, level
-from hedgeway.reports.policies import side_by_side
+from hedgeway.reports.policies import ENDS, METRIC, side_by_side
 
-_ENDS = tuple(Column(end, end.title(), "number") for end in ("mean", "low", "high"))
-_KEYS = (Column("guarantee", "Guarantee", "text"), Column("metric", "Metric", "text"))
+_KEYS = (Column("guarantee", "Guarantee", "text"), METRIC)
 
 
 def effects(result: Record, guarantee: str) -> dict[str, Record]:
@@ -34,7 +33,7 @@ def cost_section(result: Record) -> Section:
             ),
             side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
             side_by_side(compared, levels, "Under each guarantee"),
-            Table([*_KEYS, *_ENDS], result["tables"]["guarantees"], "Guarantees", in_html=False),
-            Table([*_KEYS, *_ENDS], result["tables"]["guarantee_effects"], "Guarantee effects", in_html=False),
+            Table([*_KEYS, *ENDS], result["tables"]["guarantees"], "Guarantees", in_html=False),
+            Table([*_KEYS, *ENDS], result["tables"]["guarantee_effects"], "Guarantee effects", in_html=False),
         ],
     )

@@ -9,8 +9,6 @@ from hedgeway.reports.guarantees.costs import cost_section, effects
 from hedgeway.reports.guarantees.measures import DEMAND_MET, EARNINGS, MEASURES, MET, PROFIT, UTILISATION, bounded
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 
-_POLICY = Column("policy", "Policy", "text")
-
 
 def page(result: Record) -> Page:
     sections = [
@@ -46,8 +44,7 @@ def _tiles(result: Record) -> list[Tile]:
     own, change = result["policies"][result["policy"]], effects(result, result["guarantee"])
 
     def tile(label: str, estimates: Record, measure: Column, aside: str = "") -> Tile:
-        estimate = estimates[measure.key]
-        return Tile(label, estimate["mean"], measure.style, policies.interval_words(result, estimate, measure) + aside)
+        return policies.tile(result, label, estimates[measure.key], measure, aside)
 
     tiles = [tile(measure.title, own, measure) for measure in (MET, UTILISATION, DEMAND_MET)]
     if not change:
@@ -69,8 +66,8 @@ def _drivers(result: Record) -> Section:
             Chart(
                 "Means over the fresh days. The dashed line is the utilisation target.", partial(draw_drivers, result)
             ),
-            Table([_POLICY, *shares], result["tables"]["utilisation"], "Utilisation", in_html=False),
-            Table([_POLICY, *counts], result["tables"]["active_drivers"], "Active drivers", in_html=False),
+            Table([policies.POLICY, *shares], result["tables"]["utilisation"], "Utilisation", in_html=False),
+            Table([policies.POLICY, *counts], result["tables"]["active_drivers"], "Active drivers", in_html=False),
         ],
     )
 
@@ -78,10 +75,11 @@ def _drivers(result: Record) -> Section:
 def _learning(result: Record) -> Section:
     rows = result["tables"]["learning_curve"]
     columns = [
-        *(Column(key, key.title(), "text") for key in ("guarantee", "objective", "policy", "metric")),
+        *(Column(key, key.title(), "text") for key in ("guarantee", "objective", "policy")),
+        policies.METRIC,
         Column("first_day", "First day", "whole"),
         Column("last_day", "Last day", "whole"),
-        *(Column(end, end.title(), "number") for end in ("mean", "low", "high")),
+        *policies.ENDS,
     ]
     blocks: list[Block] = [Table(columns, rows, "Learning curve", in_html=False)]
     if own := [row for row in rows if all(row[key] == result[key] for key in ("guarantee", "objective"))]:

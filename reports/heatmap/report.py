@@ -44,10 +44,7 @@ def _comparison_page(result: Record) -> Page:
     )
     fulfilled = {policy: own["fulfilled"] for policy, own in result["policies"].items()}
     recovered = result["recovered"]["look-ahead"]
-
-    def tile(label: str, estimate: Record) -> Tile:
-        return Tile(label, estimate["mean"], "share", policies.interval_words(result, estimate, FULFILLED))
-
+    tile = partial(policies.tile, result, measure=FULFILLED)
     share = "Share of control's gain"
     tiles = [
         tile("Fulfilled with heatmaps", fulfilled["look-ahead"]),
@@ -87,11 +84,11 @@ def _zones(result: Record) -> Section:
     names = sorted(orders, key=lambda zone: -orders[zone])[:_MOST_DRAWN_ZONES]
     columns = [
         Column("zone", "Zone", "text"),
-        Column("policy", "Policy", "text"),
+        policies.POLICY,
         Column("orders", "Orders a day", "whole"),
     ]
     for measure in (FULFILLED, MATCHED):
-        columns += [measure, *(Column(f"{measure.key}_{end}", end.title(), "share") for end in ("low", "high"))]
+        columns += policies.with_ends(measure.key, measure.title, measure.style)
     which = "Zones" if len(names) == len(orders) else f"The {len(names)} busiest zones"
     return Section(
         "Zone by zone",
@@ -129,7 +126,7 @@ def _method(result: Record) -> Section:
             f"with full control and every order known in advance "
             f"({policies.interval_words(result, ceiling, FULFILLED)}).",
             Table(
-                [Column("policy", "Policy", "text"), *ends],
+                [policies.POLICY, *ends],
                 rows,
                 "Recovered",
                 "Share of the distance from matching-only to controlled that heatmaps recover",

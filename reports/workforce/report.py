@@ -92,7 +92,7 @@ def _course_section(result: Record, courses: Courses) -> Section:
     drivers = {key: title for key, title in _DRIVERS.items() if key == "fixed_drivers" or result["settings"][key]}
     band = "Lines are means, and bands hold nine futures in ten."
     first = ", ".join(f"{count:,} under {policy}" for policy, count in result["first_period"].items())
-    plain = [Column("policy", "Policy", "text"), Column("period", "Period", "whole"), Column("demand", "Demand")]
+    plain = [policies.POLICY, Column("period", "Period", "whole"), Column("demand", "Demand")]
     banded = [
         *(Column(key, title, "whole") for key, title in _DRIVERS.items()),
         Column("service_level", "Requests served", "share"),

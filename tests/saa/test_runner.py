@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from hedgeway import InputError, SolveError
+from hedgeway.saa import trials
 from hedgeway.saa.checkpoint import Checkpoint
 from hedgeway.saa.engine import certify
 from hedgeway.saa.options import Options
@@ -73,14 +74,33 @@ def simulate(policy, replication):
 
 
 def test_policies_are_paired_on_common_random_numbers():
-    trials = run_trials(Runner(), "Simulating", simulate, ["cheap", "dear"], 12)
-    difference = trials.difference("dear", "cheap", "cost")
+    played = run_trials(Runner(), "Simulating", simulate, ["cheap", "dear"], 12)
+    difference = played.difference("dear", "cheap", "cost")
     assert (difference.low, difference.high) == pytest.approx((1, 1))
-    assert trials.outcomes["dear"]["path"].shape == (12, 2)
+    assert played.outcomes["dear"]["path"].shape == (12, 2)
     timed = run_trials(Runner(Options(time_limit=1e6)), "Simulating", simulate, ["cheap", "dear"], 12)
-    assert np.array_equal(timed.outcomes["dear"]["cost"], trials.outcomes["dear"]["cost"])
+    assert np.array_equal(timed.outcomes["dear"]["cost"], played.outcomes["dear"]["cost"])
 
 
 def test_a_spent_time_limit_leaves_two_replications():
-    trials = run_trials(Runner(Options(time_limit=1e-9)), "Simulating", simulate, ["cheap", "dear"], 12)
-    assert (trials.replications, trials.cut_short) == (2, True)
+    played = run_trials(Runner(Options(time_limit=1e-9)), "Simulating", simulate, ["cheap", "dear"], 12)
+    assert (played.replications, played.cut_short) == (2, True)
+
+
+def test_batches_are_halved_until_they_fit_the_time(monkeypatch):
+    monkeypatch.setattr(trials, "_seconds", lambda simulate, policy, limits: 1.0)
+
+    def size(time_limit, least=1):
+        runner = Runner(Options(time_limit=time_limit))
+        return trials.affordable_size(runner, simulate, ["cheap", "dear"], 100, 64, least)
+
+    assert [size(None), size(1e6), size(3000), size(1e-9), size(1e-9, least=4)] == [64, 64, 8, 1, 4]
+
+
+def test_either_flag_sets_the_size_of_a_batch():
+    def asked(**options):
+        return trials.asked_batches(Options(**options), 20, 5, 1000, "days")
+
+    assert [asked(), asked(scenarios=3), asked(replications=4, evaluation_scenarios=10)] == [(20, 5), (20, 3), (4, 3)]
+    with pytest.raises(InputError, match="at most 1,000 days"):
+        asked(scenarios=51)

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from hedgeway.models.guarantees import evaluation, training
-from hedgeway.models.guarantees.measures import Ratios
+from hedgeway.models.guarantees.measures import MEASURES
 from hedgeway.models.guarantees.study import STUDY
 from hedgeway.reports.files import save_record
 from hedgeway.saa.options import Options
 from hedgeway.saa.runner import Runner
+from hedgeway.saa.trials import Trials
 from hedgeway.saa.workers import Workers
 from support.platforms import small_platform, solved
 from support.results import findings
@@ -103,7 +104,7 @@ def test_evaluation_days_are_fresh_and_common_to_all(tmp_path, monkeypatch):
 def test_the_pyomo_model_plays_the_same_days(tmp_path):
     fast, exact = (
         solved(tmp_path, options={"method": method, "replications": 2, "scenarios": 1}, epochs=15).policies
-        for method in ("fast", "lp")
+        for method in ("fast", "solver")
     )
     for policy, own in fast.items():
         assert own["score"] == pytest.approx(exact[policy]["score"])
@@ -119,7 +120,7 @@ def test_the_intervals_of_a_share_hold_their_level():
             name: {"windows": windows * 1.0, "met": rng.binomial(windows, windows / scale) * 1.0}
             for name, scale in (("a", 100), ("b", 200))
         }
-        ratios, share = Ratios(outcomes, 20, 0.9, False), (np.arange(10, 91) ** 2).mean() / 50 / 100
+        ratios, share = Trials(outcomes, 20, 0.9, False, MEASURES), (np.arange(10, 91) ** 2).mean() / 50 / 100
         estimates = ratios.estimate("a", "guarantee_met"), ratios.difference("a", "b", "guarantee_met")
         held.append([e.low <= true <= e.high for e, true in zip(estimates, (share, share / 2), strict=True)])
     assert np.mean(held, axis=0) == pytest.approx([0.9, 0.9], abs=0.04)
@@ -128,4 +129,9 @@ def test_the_intervals_of_a_share_hold_their_level():
 def test_a_share_that_is_rarely_seen_has_a_wide_interval():
     """One missed window says little about the shortfall of those who miss."""
     outcomes = {"a": {"missed": np.array([0.0, 1, 0]), "shortfall": np.array([0, 0.2, 0])}}
-    assert astuple(Ratios(outcomes, 3, 0.95, False).estimate("a", "shortfall")) == pytest.approx((0.2, 0, 1))
+    assert astuple(Trials(outcomes, 3, 0.95, False, MEASURES).estimate("a", "shortfall")) == pytest.approx((0.2, 0, 1))
+
+
+def test_an_option_without_effect_is_named(tmp_path):
+    result = solved(tmp_path, options={"evpi": True, "sampling": "sobol"})
+    assert result.notes == ["The option evpi has no effect on the model guarantees."]

@@ -50,7 +50,7 @@ def test_a_time_limit_shortens_the_day_and_says_so(example):
     """Two whole days of a large city could overrun any limit."""
     result = hedgeway.solve(example, time_limit=1e-3, **QUICK)
     assert (result.status, result.simulated_epochs) == ("time_limit", 1)
-    assert "only the first 1 of 100 epochs" in result.summary()
+    assert "only 1 of the day's 100 epochs" in result.summary()
 
 
 def test_a_time_limit_leaves_a_feasible_answer_for_now(tmp_path):

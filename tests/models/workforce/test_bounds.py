@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hedgeway.models.workforce import matching, simulation
+from hedgeway.models.workforce import matching
 from hedgeway.models.workforce.bound import foresight_costs, least_resignation
 from hedgeway.models.workforce.dispatch import Dispatcher, Operations, unmatched_share
 from hedgeway.models.workforce.exact import OPTIMUM, solve_exactly
@@ -119,7 +119,7 @@ def test_bounds_hold_when_there_is_no_time(kit, method):
 def test_slow_paths_make_smaller_batches(kit, solved, monkeypatch):
     """Two whole batches are always run, which on a large city would overrun the limit many times."""
     data, exact = solved()
-    monkeypatch.setattr(simulation, "_time_a_path", lambda *_: 20.0)
+    monkeypatch.setattr("hedgeway.saa.trials._seconds", lambda *_: 5.0)
     results = [
         kit.run(data, time_limit=limit, replications=4, scenarios=16, confidence=0.99) for limit in (99, 999, 9999)
     ]

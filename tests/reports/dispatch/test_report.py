@@ -16,7 +16,7 @@ def test_the_command_writes_a_report_that_its_json_redraws(tmp_path, hedgeway_co
     path = workbook(tmp_path, policies="pooled, jsq-condition", event_log="yes", **POISSON, **QUICK)
     printed = hedgeway_command("solve", path, "--out", "out")
     result, html = load_result(tmp_path / "out"), (tmp_path / "out" / "report.html").read_text()
-    words = f"Dispatch by {result.best_policy} with {result.plan['couriers']} committed courier"
+    words = f"Dispatch by {result.policy} with {result.plan['couriers']} committed courier"
     assert all(words in text for text in (printed, html, result.summary()))
     assert html.count("<svg") == 3
     book = openpyxl.load_workbook(tmp_path / "out" / "report.xlsx")
@@ -39,7 +39,7 @@ def test_the_command_writes_a_report_that_its_json_redraws(tmp_path, hedgeway_co
 def test_a_ratio_of_nothing_is_null(tmp_path, settings, missing):
     """No fleet, no crowd, and no orders."""
     result = hedgeway.solve(workbook(tmp_path, stress_runs="no", **POISSON | QUICK | settings))
-    assert result.policies[result.best_policy][missing] == {"mean": None, "low": None, "high": None}
+    assert result.policies[result.policy][missing] == {"mean": None, "low": None, "high": None}
     assert not re.search(r"\b(nan|None)\b", repr(page(result.to_dict()).sections[1].blocks[2].rows) + result.summary())
 
 
