@@ -34,7 +34,8 @@ Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the re
 Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 
-_MOST_REPORT_SECONDS = 8.0
+# On any machine, drawing the reports and leaving take a little longer than starting did.
+_REPORT_FACTOR, _MOST_REPORT_SECONDS = 1.4, 10.0
 
 
 @dataclass(frozen=True)
@@ -105,8 +106,7 @@ def _session(flags: RunFlags, started: float, instance: "Instance | None" = None
         from hedgeway.running import Session
 
         preload()
-        # On any machine, drawing the reports takes about as long as starting did.
-        reserve = min(time.monotonic() - started, _MOST_REPORT_SECONDS)
+        reserve = min(_REPORT_FACTOR * (time.monotonic() - started), _MOST_REPORT_SECONDS)
         yield Session(team, flags.options(), flags.resume, progress, reserve)
 
 

@@ -25,7 +25,7 @@ T = TypeVar("T")
 Location = str | os.PathLike[str]
 
 # Longer than this, warming up was compiling, which happens once and is not charged to a time limit.
-_LOADING_SECONDS = 3.0
+_LOADING_SECONDS = 1.5
 
 
 @dataclass(frozen=True)

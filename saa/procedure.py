@@ -43,7 +43,7 @@ class Procedure:
             self.steps.task(work.solve_mean_value, SampleSolution, gap=1e-6),
             self.steps.task(work.warm_start, Floats, pilot, gap=self.target),
         ]
-        self.mean_value, self.start = self.runner.gather("Solving for mean values", tasks, 0.2 * self.share)
+        self.mean_value, self.start = self.runner.gather("Solving for mean values", tasks, 0.3 * self.share)
         if not math.isfinite(self.mean_value.objective):
             raise SolveError("No feasible plan was found in the time allowed. Raise the time limit.")
 

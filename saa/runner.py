@@ -54,7 +54,8 @@ class Runner:
     def gather(self, step: str, tasks: Sequence[Task[T]], time_share: float = 1.0) -> list[T]:
         """Run tasks within this share of the time left, and return their results in order.
 
-        Each task gets an equal allowance and none is dropped, since dropping slow ones would bias a mean.
+        Each task gets an equal allowance, or less if earlier ones overran. None is dropped, since dropping slow
+        ones would bias a mean.
         """
         self.progress.begin(step, len(tasks))
         results: dict[int, T] = {}
@@ -71,12 +72,15 @@ class Runner:
                 value = _adapter(task.returns).validate_python(stored["value"])
                 record(position, value, stored["seconds"], stored["expired"])
         waiting = [position for position in range(len(tasks)) if position not in results]
-        allowance = self.remaining() * time_share / max(math.ceil(len(waiting) / self.workers.count), 1)
-        calls = [functools.partial(_timed, tasks[position], allowance) for position in waiting]
-        for index, (result, seconds) in self.workers.completed(calls):
+        budget = Limits(seconds=self.remaining() * time_share)
+
+        def allowance() -> float:
+            return budget.remaining() / max(math.ceil((len(tasks) - len(results)) / self.workers.count), 1)
+
+        equal = allowance()
+        calls = (functools.partial(_timed, tasks[position], min(allowance(), equal)) for position in waiting)
+        for index, (result, seconds, expired) in self.workers.completed(calls):
             task = tasks[waiting[index]]
-            # Algorithms stop a little early to leave time for their last step.
-            expired = seconds >= 0.5 * allowance
             if self.checkpoint:
                 self._store(task, result, seconds, expired)
             record(waiting[index], result, seconds, expired)
@@ -92,9 +96,11 @@ class Runner:
             self.checkpoint = None
 
 
-def _timed(task: Task[T], allowance: float) -> tuple[T, float]:
+def _timed(task: Task[T], allowance: float) -> tuple[T, float, bool]:
     limits = Limits(task.gap, allowance, task.effort)
-    return task.work(limits), time.monotonic() - limits.started
+    result, seconds = task.work(limits), time.monotonic() - limits.started
+    # Algorithms stop a little early to leave time for their last step.
+    return result, seconds, seconds >= 0.5 * allowance
 
 
 @functools.cache

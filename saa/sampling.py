@@ -11,7 +11,8 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.uncertainty import Sample, Uncertainty
 
-_SOBOL_DIMENSIONS = 21201
+# Above this, scrambling takes longer than pricing, and a sample has too few points to beat a Latin hypercube.
+_SOBOL_DIMENSIONS = 500
 _REMEMBERED_LEVELS = 100_000
 
 

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from importlib import import_module
@@ -30,7 +30,7 @@ class Workers:
         self._executor = executor
         self.count = count
 
-    def completed(self, calls: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+    def completed(self, calls: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
         """Yield each call's position and result as it finishes. The first failure is raised at once."""
         if self._executor is None:
             for position, call in enumerate(calls):

@@ -21,10 +21,13 @@ class Incumbent:
     def __init__(self, layout: Layout, sample: Sample, limits: Limits, rounds: int = _ROUNDS) -> None:
         """`rounds` is the router's effort for each plan."""
         self.layout, self.sample, self.limits, self.rounds = layout, sample, limits, rounds
-        self.routing_limits = limits.with_gap(limits.gap / 10)
         self.plan, self.cost = layout.forced, math.inf
         self._costs: dict[bytes, float] = {}
         self._improved: set[bytes] = set()
+
+    @property
+    def routing_limits(self) -> Limits:
+        return self.limits.with_gap(self.limits.gap / 10)
 
     def offer(self, plan: Bools) -> None:
         if plan.tobytes() not in self._costs:

@@ -4,6 +4,7 @@ Only the customers' prices are free. Each supplier's price is the highest at whi
 is priced above its holding cost, which makes the lanes' own term zero and the bound no weaker.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -88,11 +89,16 @@ class Relaxation:
         return Choices(sets[:count], values[:count], others)
 
     def chooser(self, plan: Bools, limits: Limits) -> Chooser:
-        """Each search of a site begins from the sets that its last one found, and the first from `plan`."""
-        known = [plan[own][None, :] for own in self.own]
+        """Each search of a site begins from the sets that its last one found, and the first from `plan`.
+
+        The clock does not cut that first one short, since a bound needs a search of every site.
+        """
+        known, searched = [plan[own][None, :] for own in self.own], set[int]()
 
         def choose(site: int, price: Floats, margin: float) -> Choices:
-            found = self.search(site, price, known[site], limits, margin, keep=4)
+            own_limits = limits if site in searched else replace(limits, seconds=math.inf)
+            found = self.search(site, price, known[site], own_limits, margin, keep=4)
+            searched.add(site)
             known[site] = found.sets
             return found
 

@@ -69,8 +69,10 @@ class Sites(DistributionProblem):
         if len(start) == 0:
             start = self.warm_start(sample, limits.share(0.3))
         options = len(self.layout.cost)
-        incumbent = Incumbent(self.layout, sample, limits.share(0.9))
+        # Most of the time is kept for the bound: one replication without a full round widens the whole interval.
+        incumbent = Incumbent(self.layout, sample, limits.share(0.25))
         incumbent.improve(start[:options] > 0.5)
+        incumbent.limits = limits.share(0.9)
         relaxation = self.relax(sample, limits, incumbent.cost)
         prices = relaxation.zero_prices()
         prices += start[options:].reshape(prices.shape[1:])

@@ -1,5 +1,7 @@
 import json
 import os
+import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -104,3 +106,16 @@ def test_either_flag_sets_the_size_of_a_batch():
     assert [asked(), asked(scenarios=3), asked(replications=4, evaluation_scenarios=10)] == [(20, 5), (20, 3), (4, 3)]
     with pytest.raises(InputError, match="at most 1,000 days"):
         asked(scenarios=51)
+
+
+def test_later_tasks_make_up_for_one_that_overran(monkeypatch):
+    clock = [time.monotonic()]
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+
+    def work(seconds, limits):
+        clock[0] += seconds
+        return limits.seconds
+
+    tasks = [Task(str(number), partial(work, seconds), float) for number, seconds in enumerate((2000, 0, 0, 0))]
+    allowances = Runner(Options(time_limit=4000)).gather("Working", tasks)
+    assert allowances == pytest.approx([1000, 2000 / 3, 1000, 1000], rel=0.01)
