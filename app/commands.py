@@ -141,11 +141,12 @@ def example(
     force: Force = False,
 ) -> None:
     """Write an example workbook."""
-    from hedgeway.catalogue import example_models
+    from hedgeway.catalogue import MODELS
     from hedgeway.drafting import write_example
 
     if name is None:
-        say("\n".join(f"{name:<22}{model.format.schema.purpose}" for name, model in example_models().items()))
+        for form in (model.format for model in MODELS.values()):
+            say(f"{', '.join(form.examples)}\n    {form.schema.purpose}")
         return
     file = file or Path(f"{name}.xlsx")
     write_example(name, file, force)

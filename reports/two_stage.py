@@ -18,8 +18,7 @@ _STOPS = {
         "The time limit came before the gap target of {target}. The bounds are valid, and more time would narrow them."
     ),
     "effort_limit": (
-        "The run reached its limit on work before the gap target of {target}. The bounds are valid; "
-        "an explicit --gap raises that limit."
+        "The run reached its limit on work before the gap target of {target}. The bounds are valid; {remedy}."
     ),
     "interrupted": "The run was interrupted. These bounds were certified before that and are valid; --resume goes on.",
 }
@@ -79,7 +78,9 @@ def _saving_note(result: Record, saving: Record) -> str:
 def warnings(result: Record) -> list[str]:
     notes, sampling = [], result["sampling"]
     if result["status"] in _STOPS:
-        notes.append(_STOPS[result["status"]].format(target=level(result["gap_target"])))
+        chosen = any(result["options"][name] for name in ("scenarios", "evaluation_scenarios", "gap"))
+        remedy = "larger samples may narrow them" if chosen else "an explicit --gap raises that limit"
+        notes.append(_STOPS[result["status"]].format(target=level(result["gap_target"]), remedy=remedy))
     if sampling["scenarios_cut_short"]:
         count = counted(sampling["scenarios_cut_short"], "scenario")
         notes.append(

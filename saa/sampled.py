@@ -166,9 +166,12 @@ class Sampled(Procedure):
         batches = self.steps.draws(f"price {attempt}", sizes.batches, sizes.batch_size)
         chosen, rival, saving, given = self.price(plan, batches, confidence, self.quick_batches(attempt, sizes))
         self.seconds_to_price = self.seconds_since(before, PRICE) / (2 * sizes.evaluation_scenarios)
+        # By chance the bound can exceed a plan's estimated cost. Lowering it keeps it valid, and claims no lucky gap.
+        priced = [chosen, given.appraisal] if given else [chosen]
+        lower = min(one_sided(bounds, confidence).low, *(appraisal.cost.value for appraisal in priced))
         return Certificate(
             status="",
-            lower_bound=max(one_sided(bounds, confidence).low, self.problem.cost_floor),
+            lower_bound=max(lower, self.problem.cost_floor),
             confidence=self.options.confidence,
             bound_confidence=confidence,
             gap_target=self.target,

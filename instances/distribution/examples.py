@@ -57,6 +57,7 @@ def distribution_history() -> Draft:
     sheets = {name: rows for name, rows in draft.sheets.items() if name != "Demand"}
     return replace(
         draft,
+        about=f"The network of the example distribution, with {_WEEKS} weeks of orders. The figures are made up.",
         settings={"period": "week", "holdout_periods": 8},
         sheets=sheets | {"History": sorted(orders, key=lambda order: order["date"])},
     )

@@ -45,6 +45,7 @@ def test_each_bound_holds_as_often_as_its_confidence_says(options):
     level = options.get("confidence", 0.95)
     above = [each.upper_bound >= cost for each, cost in zip(found, costs, strict=True)]
     assert often_enough([each.lower_bound <= OPTIMUM for each in found], level)
+    assert all(each.lower_bound <= each.expected_cost for each in found)
     assert often_enough(above, level)
     assert often_enough(
         [each.vss.low <= saving <= each.vss.high for each, saving in zip(found, savings, strict=True)], level
@@ -64,7 +65,8 @@ def test_evpi_covers_the_closed_form():
 
 def test_the_lower_bound_uses_proven_bounds_and_not_incumbents():
     sizes = {"scenarios": 32, "evaluation_scenarios": 64}
-    assert run(Newsvendor(unproven=7), **sizes).lower_bound == pytest.approx(run(**sizes).lower_bound - 7)
+    weak, weaker = (run(Newsvendor(unproven=unproven), **sizes).lower_bound for unproven in (7, 14))
+    assert weaker == pytest.approx(weak - 7)
 
 
 def test_no_sample_serves_two_purposes(monkeypatch):
