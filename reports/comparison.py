@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from functools import partial
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import plain_numbers, short
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.policies import ENDS, METRIC, POLICY
+from hedgeway.reports.policies import ENDS, METRIC, POLICY, with_ends
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,49 +59,66 @@ def batch_page(result: Record) -> Page:
 def sweep_page(result: Record) -> Page:
     rows, names = result["tables"]["sweep"], list(result["vary"])
     keys = [Column(name, name, "number") for name in names]
-    changes = [
-        Column("cost_change", "Change in cost"),
-        Column("cost_change_low", "Low"),
-        Column("cost_change_high", "High"),
+    of_plans = any(row.get("expected_cost") is not None for row in rows)
+    return (_sweep_of_plans if of_plans else _sweep_of_policies)(result, names, keys)
+
+
+def _sweep_of_plans(result: Record, names: Sequence[str], keys: Sequence[Column]) -> Page:
+    rows = result["tables"]["sweep"]
+    costs = [row["expected_cost"] for row in rows]
+    headline = f"Expected cost runs from {shown(min(costs))} to {shown(max(costs))} with {' and '.join(names)}."
+    tiles = [
+        Tile("Runs", len(rows), "whole"),
+        Tile("Different plans", len({row["plan"] for row in rows}), "whole"),
+        Tile("Largest gap", max(row["gap"] for row in rows), "fine share"),
     ]
-    headline = f"{counted(len(rows), 'run')} of {' and '.join(names)}, on common random numbers."
-    tiles, blocks = [Tile("Runs", len(rows), "whole")], list(_policies(result, keys))
-    sections = []
-    if costs := [row["expected_cost"] for row in rows if row.get("expected_cost") is not None]:
-        headline = f"Expected cost runs from {shown(min(costs))} to {shown(max(costs))} with {' and '.join(names)}."
-        tiles += [
-            Tile("Different plans", len({row["plan"] for row in rows}), "whole"),
-            Tile("Largest gap", max(row["gap"] for row in rows), "fine share"),
-        ]
-        panels = {"expected_cost": "Expected cost", "vss": "VSS", "plan_changes": "Changes from the first plan"}
-        chart = Chart(
-            "Each run has a plan of its own, and all are priced on the same random numbers.",
-            partial(_draw, rows, names, panels),
-            (10, 3.2),
-        )
-        blocks = [chart, Table([*keys, *_FIGURES, Column("status", "Status", "text")], rows, "Sweep"), *blocks]
-        words = (
-            f"Against the first run. Cost is paired on the same random numbers, with a "
-            f"{level(result['confidence'])} interval."
-        )
-        plans = [Column("plan_changes", "Changes of plan", "whole"), Column("changes", "Which", "text")]
-        sections.append(Section("What changes", [words, Table([*keys, *changes, *plans], rows, "Changes")]))
-    elif policies := result["tables"].get("policies"):
-        metric = policies[0]["metric"]
-        chosen = [
-            row | {"series": ", ".join([row["policy"], *(f"{name} {row[name]}" for name in names[1:])])}
-            for row in policies
-            if row["metric"] == metric
-        ]
-        blocks.insert(
-            0,
-            Chart(
-                f"The mean of {metric} under each policy.",
-                partial(_draw, chosen, [names[0], "series"], {"mean": metric}),
-                (10, 3.4),
-            ),
-        )
-    return Page("Sweep", headline, tiles, [Section("Results", blocks), *sections])
+    panels = {"expected_cost": "Expected cost", "vss": "VSS", "plan_changes": "Changes from the first plan"}
+    chart = Chart(
+        "Each run has a plan of its own, and all are priced on the same random numbers.",
+        partial(_draw, rows, names, panels),
+        (10, 3.2),
+    )
+    figures = Table([*keys, *_FIGURES, Column("status", "Status", "text")], rows, "Sweep")
+    words = (
+        f"Against the first run. Cost is paired on the same random numbers, with a "
+        f"{level(result['confidence'])} interval."
+    )
+    changes = [
+        *with_ends("cost_change", "Change in cost", "amount"),
+        Column("plan_changes", "Changes of plan", "whole"),
+        Column("changes", "Which", "text"),
+    ]
+    sections = [
+        Section("Results", [chart, figures, *_policies(result, keys)]),
+        Section("What changes", [words, Table([*keys, *changes], rows, "Changes")]),
+    ]
+    return Page("Sweep", headline, tiles, sections)
+
+
+def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Column]) -> Page:
+    """The headline and the chart follow the model's first measure, which is its main one."""
+    runs, rows = len(result["tables"]["sweep"]), result["tables"].get("policies", [])
+    headline = f"{counted(runs, 'run')} of {' and '.join(names)}, on common random numbers."
+    tiles, blocks = [Tile("Runs", runs, "whole")], _policies(result, keys)
+    main = [
+        row | {"series": ", ".join([row["policy"], *(f"{name} {row[name]}" for name in names[1:])])}
+        for row in rows
+        if row["metric"] == rows[0]["metric"] and row["mean"] is not None
+    ]
+    if main:
+        metric = main[0]["metric"]
+        for policy in dict.fromkeys(row["policy"] for row in main):
+            own = [row for row in main if row["policy"] == policy]
+            least, most = (extreme(own, key=itemgetter("mean")) for extreme in (min, max))
+            note = f"{metric} at {_point(least, names)}; up to {shown(most['mean'])} at {_point(most, names)}"
+            tiles.append(Tile(f"Lowest under {policy}", least["mean"], note=note))
+        draw = partial(_draw, main, [names[0], "series"], {"mean": metric})
+        blocks.insert(0, Chart(f"The mean of {metric} under each policy.", draw, (10, 3.4)))
+    return Page("Sweep", headline, tiles, [Section("Results", blocks)])
+
+
+def _point(row: Record, names: Sequence[str]) -> str:
+    return ", ".join(f"{name} {shown(row[name], 'number')}" for name in names)
 
 
 def _draw(rows: Sequence[Record], names: Sequence[str], panels: dict[str, str], figure: "Figure") -> None:

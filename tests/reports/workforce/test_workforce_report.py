@@ -46,4 +46,4 @@ def test_a_sweep_compares_costs(path):
     result = hedgeway.sweep(hedgeway.load(path, {"periods": 3}), {"wage": [10, 30]}, **QUICK)
     cheap, dear = result.tables["policies"].query("policy == 'pl-vfa' and metric == 'total_cost'")["mean"]
     assert cheap < dear
-    assert "wage" in result.summary()
+    assert f"{cheap:,.0f}  total_cost at wage 10; up to {dear:,.0f} at wage 30" in result.summary()
