@@ -1,5 +1,6 @@
 """The default method: the decomposition by site, from shared prices to branching."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.relaxation import Relaxation
-from hedgeway.models.distribution.scenario_prices import ascend
+from hedgeway.models.distribution.scenario_prices import Ascent, ascend
 from hedgeway.models.distribution.shared_prices import ascended_prices, shared_prices
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.limits import Limits
@@ -18,6 +19,9 @@ from hedgeway.saa.problem import Effort, SampleSolution
 from hedgeway.saa.uncertainty import Sample
 
 _ASCENT_ROUNDS = 100
+_ASCENTS, _NARROWING = 4, 0.9
+# More than this, left unproven, would spoil a default certificate.
+_WIDE_GAP = 0.004
 _BRANCH_NODES = 4
 _KNOWN_DEMAND_EFFORT = 2
 # Above this, a MIP solver is no help on the mean-value model.
@@ -76,20 +80,12 @@ class Sites(DistributionProblem):
         relaxation = self.relax(sample, limits, incumbent.cost)
         prices = relaxation.zero_prices()
         prices += start[options:].reshape(prices.shape[1:])
-        choose = relaxation.chooser(incumbent.plan, limits)
 
         def solve_plan(plan: Bools) -> tuple[float, float]:
             pricing, bound = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).directly()
             return sample.average(pricing.costs), bound
 
-        rounds = int(_ASCENT_ROUNDS * min(limits.effort, 4))
-        root = ascend(relaxation, prices, choose, incumbent, rounds, limits.share(0.8))
-        bound = root.bound
-        if not incumbent.closes(bound):
-            bound = max(bound, relaxation.deeper_bound(root.prices, root.choices, limits.share(0.5)))
-        if not incumbent.closes(bound):
-            incumbent.improve(root.votes.plan())
-            incumbent.improve(incumbent.plan, incumbent.cheapest(4))
+        root, bound = _ascend_from(prices, relaxation, incumbent, limits)
         # At ordinary effort, a replication's time is better spent on more scenarios.
         nodes = int(_BRANCH_NODES * (limits.effort**2 - 1))
         if nodes > 0 and not incumbent.closes(bound) and limits.remaining() > 0.3 * min(limits.seconds, 1e9):
@@ -121,3 +117,35 @@ class Sites(DistributionProblem):
         for plan in incumbent.cheapest(2):
             incumbent.improve(plan, candidates)
         return [plan.astype(float) for plan in incumbent.cheapest(1)]
+
+
+def _ascend_from(prices: Floats, relaxation: Relaxation, incumbent: Incumbent, limits: Limits) -> tuple[Ascent, float]:
+    """The last ascent, and the best bound of all.
+
+    Scenario prices may favour quite another timetable than the shared ones, and an ascent gets there slowly while its
+    incumbent is of the old kind. So a wide gap earns a fresh start from the best prices, as long as that narrows it.
+    """
+    choose, rounds = relaxation.chooser(incumbent.plan, limits), int(_ASCENT_ROUNDS * min(limits.effort, 4))
+    # A gap that the sample's own noise drowns is not worth the time.
+    wide = max(_WIDE_GAP, limits.gap, _relative_noise(relaxation.sample))
+    bound, gap = -math.inf, math.inf
+    for _ in range(_ASCENTS if limits.effort >= 1 else 1):
+        ascent = ascend(relaxation, prices, choose, incumbent, rounds, limits.share(0.8))
+        prices, bound = ascent.prices, max(bound, ascent.bound)
+        if not incumbent.closes(bound):
+            bound = max(bound, relaxation.deeper_bound(prices, ascent.choices, limits.share(0.5)))
+        if not incumbent.closes(bound):
+            incumbent.improve(ascent.votes.plan())
+            incumbent.improve(incumbent.plan, incumbent.cheapest(4))
+        # What a site's search left unproven does not count, since no prices would close it.
+        before, gap = gap, incumbent.cost - sum(float(found.values[0]) for found in ascent.choices)
+        if limits.expired() or not wide * incumbent.cost < gap < _NARROWING * before:
+            break
+    return ascent, bound
+
+
+def _relative_noise(sample: Sample) -> float:
+    """The standard error of the mean total demand, as a share of it."""
+    totals = sample.values.sum(axis=1)
+    mean = sample.average(totals)
+    return math.sqrt(sample.average((totals - mean) ** 2) / len(sample)) / mean if mean > 0 else 0.0

@@ -89,6 +89,22 @@ def test_prices_by_ascent_serve_like_those_of_column_generation(seed, monkeypatc
     assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
+def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum(monkeypatch):
+    monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2)
+    monkeypatch.setattr(sites, "_relative_noise", lambda sample: 0.0)
+    raised = 0.0
+    for seed in range(12):
+        network, bounds = random_network(seed), []
+        problem, sample = Sites(network), network.demand.whole()
+        unpriced = np.zeros_like(problem.warm_start(sample, EXACT))
+        for ascents in (1, 4):
+            monkeypatch.setattr(sites, "_ASCENTS", ascents)
+            bounds.append(problem.solve(sample, unpriced, replace(EXACT, effort=1.0)).bound)
+        assert bounds[0] - 1e-9 <= bounds[1] <= optimum_by_enumeration(network) + 1e-7
+        raised += bounds[1] - bounds[0]
+    assert raised > 0
+
+
 def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
     monkeypatch.setattr(relaxation, "_SET_NODES", 2)
     raised = 0.0
