@@ -96,7 +96,7 @@ def _sweep_of_plans(result: Record, names: Sequence[str], keys: Sequence[Column]
 
 
 def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Column]) -> Page:
-    """The headline and the chart follow the model's first measure, which is its main one."""
+    """The tiles and the chart follow the model's first measure, which is its main one."""
     runs, rows = len(result["tables"]["sweep"]), result["tables"].get("policies", [])
     headline = f"{counted(runs, 'run')} of {' and '.join(names)}, on common random numbers."
     tiles, blocks = [Tile("Runs", runs, "whole")], _policies(result, keys)

@@ -26,7 +26,7 @@ def branch(
     limits: Limits,
 ) -> float:
     """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost and a bound on that cost."""
-    margin = max(incumbent.cost - sum(float(found.values[0]) for found in root.choices), 0.0)
+    margin = max(incumbent.cost - root.value, 0.0)
     pools = [
         relaxation.search(
             site,

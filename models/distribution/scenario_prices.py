@@ -30,6 +30,8 @@ class Ascent:
 
     prices: Floats
     choices: list[Choices]
+    value: float
+    """What the sites' best sets cost at `prices`, proven best or not."""
     bound: float
     votes: Votes
 
@@ -90,7 +92,7 @@ def ascend(
     if not incumbent.closes(bound) and not limits.expired():
         incumbent.offer(votes.plan())
         incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))
-    return Ascent(best_prices, best_choices, bound, votes)
+    return Ascent(best_prices, best_choices, best_value, bound, votes)
 
 
 def _blend(values: Floats, temperature: float) -> list[float]:

@@ -138,7 +138,7 @@ def _ascend_from(prices: Floats, relaxation: Relaxation, incumbent: Incumbent, l
             incumbent.improve(ascent.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))
         # What a site's search left unproven does not count, since no prices would close it.
-        before, gap = gap, incumbent.cost - sum(float(found.values[0]) for found in ascent.choices)
+        before, gap = gap, incumbent.cost - ascent.value
         if limits.expired() or not wide * incumbent.cost < gap < _NARROWING * before:
             break
     return ascent, bound
