@@ -2,27 +2,35 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
+LINKS := $(abspath $(VENV))/links
 
-.PHONY: demo test test-all lint
+.PHONY: demo test test-slow test-all lint links
 
 demo: $(VENV)/.installed
 	mkdir -p out
 	$(BIN)/hedgeway example distribution out/distribution.xlsx --force
 	$(BIN)/hedgeway solve out/distribution.xlsx --out out/demo
 
-test: $(VENV)/.installed-dev
+test: links
 	$(PYTEST) -m "not slow"
 
-test-all: $(VENV)/.installed-dev
+test-slow: links
+	$(PYTEST) -m slow
+
+test-all: links
 	$(PYTEST)
 
-# mypy cannot follow the mapping of folders to packages, so it reads the built wheel.
-lint: $(VENV)/.installed-dev
+lint: links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build
-	$(BIN)/pip install --quiet --no-deps --no-compile --target build/site .
-	cd build/site && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p hedgeway
+	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway
+
+# Type checkers and editors cannot follow the mapping of folders to packages, so links lay it out for them.
+links: $(VENV)/.installed-dev
+	@mkdir -p "$(LINKS)/hedgeway"
+	@find "$(LINKS)/hedgeway" -type l -delete
+	@for source in app/*.py app/py.typed saa models instances reports; do ln -s "$$PWD/$$source" "$(LINKS)/hedgeway"; done
+	@echo "$(LINKS)" > "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/hedgeway-links.pth"
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -12,10 +12,10 @@ from hedgeway.comparing import key_figures, policy_rows
 from hedgeway.instance import Instance, load
 from hedgeway.result import Result, stamped
 from hedgeway.running import Session, run_options
-from hedgeway.saa.checkpoint import CHECKPOINT
 from hedgeway.saa.errors import HedgewayError, InputError
-from hedgeway.saa.progress import Progress
-from hedgeway.saa.workers import WorkerDiedError
+from hedgeway.saa.running.checkpoint import CHECKPOINT
+from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.running.workers import WorkerDiedError
 
 
 def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path) -> Result:

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hedgeway.instances.schema import Format
+    from hedgeway.instances.format import Format
     from hedgeway.models.study import Study
     from hedgeway.reports.page import Page, Record
 
@@ -48,7 +48,7 @@ def example_models() -> dict[str, Model]:
 
 def load_model(name: str | None) -> None:
     """Import what a worker needs: the engine, and the model if it is known yet."""
-    from hedgeway.saa.workers import load_engine
+    from hedgeway.saa.methods.loading import load_engine
 
     load_engine()
     if name is not None:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hedgeway.saa.errors import HedgewayError, InputError
-from hedgeway.saa.launch import ONE_THREAD, collect_garbage_rarely, launched_rank, launched_ranks
+from hedgeway.saa.running.launch import ONE_THREAD, collect_garbage_rarely, launched_rank, launched_ranks
 from hedgeway.terminal import say
 
 # Typer's own status for Ctrl-C.
@@ -61,7 +61,8 @@ def _interrupt(*_: Any) -> NoReturn:
 
 
 def _run_on_ranks() -> int:
-    from hedgeway.saa import ranks
+    from hedgeway.saa.methods.loading import load_engine
+    from hedgeway.saa.running import ranks
 
     def lead() -> int:
         try:
@@ -74,7 +75,7 @@ def _run_on_ranks() -> int:
         return status
 
     try:
-        return ranks.led_by_first_rank(lead)
+        return ranks.led_by_first_rank(lead, load_engine)
     except HedgewayError as error:
         if launched_rank() == 0:
             say(f"Error: {error}", sys.stderr)

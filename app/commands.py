@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from hedgeway.saa.checkpoint import CHECKPOINT
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running.checkpoint import CHECKPOINT
 from hedgeway.terminal import say, shown_progress
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class RunFlags:
     scenarios: Annotated[int | None, Option(help="Scenarios in each replication. Default: grows as needed.")] = None
     replications: Annotated[int | None, Option(help="Independent replications.")] = None
     evaluation_scenarios: Annotated[
-        int | None, Option(help="Scenarios that price the plan. Default: grows as needed.")
+        int | None, Option(help="Scenarios on which the plan is evaluated. Default: grows as needed.")
     ] = None
     confidence: Annotated[float | None, Option(help="The level of each bound. Default: 0.95.")] = None
     gap: Annotated[
@@ -97,8 +97,8 @@ def _pairs(flag: str, words: Sequence[str] | None) -> dict[str, str]:
 @contextmanager
 def _session(flags: RunFlags, started: float, instance: "Instance | None" = None) -> Iterator["Session"]:
     from hedgeway.catalogue import load_model
-    from hedgeway.saa.options import Options
-    from hedgeway.saa.workers import open_workers
+    from hedgeway.saa.running.options import Options
+    from hedgeway.saa.running.processes import open_workers
 
     count = Options.from_keywords({"workers": instance and instance.settings["workers"]} | flags.options()).workers
     preload = functools.partial(load_model, instance.model if instance else None)
@@ -197,7 +197,7 @@ def evaluate(
     out: Out,
     flags: RunFlags,
 ) -> None:
-    """Price your own plan, and say what switching would save."""
+    """Evaluate your own plan, and say what switching would save."""
     _run(workbook, plan, out, flags)
 
 

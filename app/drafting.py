@@ -9,7 +9,7 @@ from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.schema import Draft, Generator
 from hedgeway.instances.writing import help_text, workbook_bytes
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.files import write_atomically
+from hedgeway.saa.running.files import write_atomically
 
 
 def write_example(name: str, path: Path, force: bool = False) -> None:

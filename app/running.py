@@ -12,14 +12,16 @@ from hedgeway.instance import Instance, load, split_settings
 from hedgeway.instances.reading.names import keyword
 from hedgeway.plans import read_plan
 from hedgeway.result import Result, stamped
-from hedgeway.saa import solvers
-from hedgeway.saa.checkpoint import Checkpoint
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.options import Options
-from hedgeway.saa.progress import Progress
-from hedgeway.saa.ranks import led_by_first_rank
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.workers import Workers, open_workers
+from hedgeway.saa.methods.loading import load_engine
+from hedgeway.saa.running.checkpoint import Checkpoint
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.processes import open_workers
+from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.running.ranks import led_by_first_rank
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.solvers import linear
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
@@ -109,7 +111,7 @@ def run_options(instance: Instance, given: Mapping[str, Any]) -> Options:
         raise InputError(
             f"The model {instance.model} has no method {options.method!r}. Choose from {', '.join(methods.values())}."
         )
-    solvers.require(options.solver)
+    linear.require(options.solver)
     return replace(options, method=method)
 
 
@@ -118,10 +120,10 @@ def in_session(
 ) -> T:
     def lead() -> T:
         loaded = instance if isinstance(instance, Instance) else load(instance)
-        with open_workers(run_options(loaded, options).workers) as workers:
+        with open_workers(run_options(loaded, options).workers, load_engine) as workers:
             return work(Session(workers, options, resume), loaded)
 
-    return led_by_first_rank(lead)
+    return led_by_first_rank(lead, load_engine)
 
 
 def solve(
@@ -143,6 +145,6 @@ def evaluate(
     resume: bool = False,
     **options: Any,
 ) -> Result:
-    """Price the plan in a file, bound its distance from the optimum, and say what switching would save."""
+    """Evaluate the plan in a file, bound its distance from the optimum, and say what switching would save."""
     folder = None if checkpoint is None else Path(checkpoint)
     return in_session(instance, options, resume, lambda session, loaded: session.run(loaded, folder, Path(plan)))

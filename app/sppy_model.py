@@ -5,10 +5,10 @@ from typing import Any
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import load
 from hedgeway.models.study import Statement
-from hedgeway.saa import sppy
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.sampling import Draw
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.methods import sppy
+from hedgeway.saa.scenarios.sampling import Draw
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 
 def inparser_adder(cfg: Any) -> None:

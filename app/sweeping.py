@@ -16,8 +16,8 @@ from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.result import Result, stamped
 from hedgeway.running import Location, Session, in_session
+from hedgeway.saa.bounds.statistics import Estimate, two_sided
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.statistics import Estimate, two_sided
 
 _MOST_RUNS = 400
 _CHANGES_LISTED = 12

@@ -19,8 +19,8 @@ from hedgeway.models.dispatch.pacing import Pace
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.search import Search, run_searches
 from hedgeway.models.dispatch.setups import Lattice
-from hedgeway.saa.ratios import ratio_of_means
-from hedgeway.saa.runner import Runner
+from hedgeway.saa.bounds.ratios import ratio_of_means
+from hedgeway.saa.running.runner import Runner
 from support import header, row
 
 _DAYS = 10

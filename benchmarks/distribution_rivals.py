@@ -1,7 +1,7 @@
 """Give the thesis's recipe and progressive hedging the wall time of a whole default run.
 
 The rivals get the easier job. Each spends all that time on one sample of ten scenarios, and its gap is between
-its own incumbent and bound there: no further replications, no pricing and no sampling error.
+its own incumbent and bound there: no further replications, no evaluation and no sampling error.
 """
 
 import argparse
@@ -10,10 +10,10 @@ import numpy as np
 
 import hedgeway
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.sampled import SAMPLED_GAP
-from hedgeway.saa.sampling import Draw
-from hedgeway.saa.statistics import relative_gap
+from hedgeway.saa.bounds.sampled import SAMPLED_GAP
+from hedgeway.saa.bounds.statistics import relative_gap
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.sampling import Draw
 from support import generated, header, row, solve, workspace
 
 

@@ -14,7 +14,8 @@ from typing import Any
 
 import hedgeway
 from hedgeway.running import Session
-from hedgeway.saa.workers import open_workers
+from hedgeway.saa.methods.loading import load_engine
+from hedgeway.saa.running.processes import open_workers
 from support import generated, header, row, workspace
 
 TITLES = {
@@ -70,7 +71,7 @@ def main() -> None:
     keys = ["family"] if families else ["family", "spot_factor", "holding_scale"]
     names = [name for name in TITLES if rows[0][name]]
     header(*(key.replace("_", " ").capitalize() for key in keys), *(TITLES[name] for name in names))
-    with workspace() as folder, open_workers(None) as workers:
+    with workspace() as folder, open_workers(None, load_engine) as workers:
         session = Session(workers, {}, warm=True)
         # Loads the kernels on every worker, so that the first row is not charged for it.
         session.run(hedgeway.load(generated(folder, "book")), None)

@@ -21,7 +21,7 @@ from hedgeway.models.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, 
 from hedgeway.models.heatmap.selection import select_heatmap
 from hedgeway.models.heatmap.simulation import Step, draw_day, play
 from hedgeway.models.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 from support import header, row, solve
 
 _WARMING_EPOCHS = 4

@@ -23,9 +23,9 @@ from hedgeway.models.heatmap.comparing import Simulator
 from hedgeway.models.heatmap.data import City
 from hedgeway.models.heatmap.policies import CONTROLLED, MATCHING_ONLY, POLICIES, FastPlanner
 from hedgeway.models.heatmap.study import SCENARIOS, SIMULATION_GAP
-from hedgeway.saa.checkpoint import Checkpoint
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.trials import Trials, run_trials
+from hedgeway.saa.bounds.trials import Trials, run_trials
+from hedgeway.saa.running.checkpoint import Checkpoint
+from hedgeway.saa.running.runner import Runner
 from support import header, row
 
 SUPPLIES = (0.8, 0.9, 1.0, 1.2, 1.5)

@@ -15,7 +15,7 @@ from hedgeway.models.hybrid.data import MINUTES, Network
 from hedgeway.models.hybrid.network import NetworkRecourse, plan_network
 from hedgeway.models.hybrid.study import warm_up
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 from support import header, row, solve
 
 # Table 3 of Behrendt, Savelsbergh and Wang: seconds on MOSEK.

@@ -4,13 +4,13 @@ import argparse
 from pathlib import Path
 from statistics import median
 
-from hedgeway.saa.hedging import launcher
+from hedgeway.saa.methods.hedging import launcher
 from support import Run, generated, header, row, solve, workspace
 
 LOADS = {
     "Default options": [],
-    "32 replications, 1,024 priced": ["--replications=32", "--evaluation-scenarios=1024"],
-    "128 replications, 4,096 priced": ["--replications=128", "--evaluation-scenarios=4096"],
+    "32 replications, 1,024 evaluated": ["--replications=32", "--evaluation-scenarios=1024"],
+    "128 replications, 4,096 evaluated": ["--replications=128", "--evaluation-scenarios=4096"],
 }
 MORE_RANKS = (4, 8, 16)
 

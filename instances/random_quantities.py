@@ -9,10 +9,10 @@ from hedgeway.instances.reading.grid import MOST_SCENARIO_VALUES, MOST_SCENARIOS
 from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.schema import Field
-from hedgeway.saa import distributions
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.distributions import Distribution
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.scenarios import distributions
+from hedgeway.saa.scenarios.distributions import Distribution
 
 _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
     "uniform": (("low", "high"), distributions.Uniform),

@@ -2,13 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass
+from typing import Any, Literal
 
-from hedgeway.saa.options import SAMPLING_SCHEMES, SOLVERS
-
-if TYPE_CHECKING:
-    from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.saa.running.options import SAMPLING_SCHEMES, SOLVERS
 
 Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "date"]
 
@@ -153,7 +150,7 @@ RUN_SETTINGS = (
     Field(
         "evaluation_scenarios",
         "whole",
-        "Scenarios on which the plan is priced. By default they grow as needed.",
+        "Scenarios on which the plan is evaluated. By default they grow as needed.",
         optional=True,
         low=2,
         high=1e6,
@@ -204,27 +201,3 @@ class Generator:
 
     options: tuple[Field, ...]
     make: Callable[..., Draft]
-
-
-@dataclass(frozen=True)
-class PlanSheet:
-    """The sheet that `evaluate` reads. `build` takes the workbook that holds it, and the model's data."""
-
-    sheet: Sheet
-    build: Callable[["Workbook", Any], Any]
-
-
-@dataclass(frozen=True)
-class Format:
-    """A model's side of the reader. It imports no solver, so that `check` is quick.
-
-    `build` adds its own faults to the workbook, calls `raise_faults`, and returns the model's data.
-    `describe` gives the facts that `check` prints.
-    """
-
-    schema: Schema
-    build: Callable[["Workbook"], Any]
-    describe: Callable[[Any], dict[str, str]]
-    examples: Mapping[str, Callable[[], Draft]] = field(default_factory=dict)
-    generator: Generator | None = None
-    plan: PlanSheet | None = None

@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Sequence
 
 from hedgeway.models.study import Findings
-from hedgeway.saa.statistics import Estimate
-from hedgeway.saa.trials import Trials
+from hedgeway.saa.bounds.statistics import Estimate
+from hedgeway.saa.bounds.trials import Trials
 
 
 def interval(estimate: Estimate) -> dict[str, float]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certificate import Appraisal, Certificate
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.statistics import Estimate, relative_gap, relative_to, tail
-from hedgeway.saa.uncertainty import Uncertainty
+from hedgeway.saa.bounds.certificate import Certificate, Evaluation
+from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to, tail
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 Findings = dict[str, Any]
 """The model's part of result.json. `tables` maps each table's name to its rows, as dicts."""
@@ -43,9 +43,9 @@ class Study:
     """A user who sets one of these is told that it changed nothing."""
 
 
-def reported(certificate: Certificate) -> Appraisal:
+def reported(certificate: Certificate) -> Evaluation:
     """The plan that a result is about: the user's own if one was given."""
-    return certificate.given.appraisal if certificate.given else certificate.chosen
+    return certificate.given.evaluation if certificate.given else certificate.chosen
 
 
 def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats], Mapping[str, Any]]) -> Findings:
@@ -105,12 +105,12 @@ def _saving(estimate: Estimate, cost: float) -> dict[str, float | None]:
     return asdict(estimate) | {"relative": relative_to(estimate.value, cost)}
 
 
-def _risk(appraisal: Appraisal) -> dict[str, float]:
-    costs, weights = appraisal.costs, appraisal.weights
+def _risk(evaluation: Evaluation) -> dict[str, float]:
+    costs, weights = evaluation.costs, evaluation.weights
     percentile, cvar = tail(costs, weights, _TAIL_LEVEL)
-    variance = float((weights * (costs - appraisal.cost.value) ** 2).sum())
+    variance = float((weights * (costs - evaluation.cost.value) ** 2).sum())
     return {
-        "mean": appraisal.cost.value,
+        "mean": evaluation.cost.value,
         "sd": variance**0.5,
         "p95": percentile,
         "cvar95": cvar,
@@ -118,7 +118,7 @@ def _risk(appraisal: Appraisal) -> dict[str, float]:
     }
 
 
-def _cost_distribution(plan: Appraisal, rival: Appraisal) -> list[dict[str, float]]:
+def _cost_distribution(plan: Evaluation, rival: Evaluation) -> list[dict[str, float]]:
     both = np.concatenate([plan.costs, rival.costs])
     low, high = float(both.min()), float(both.max())
     pad = 0.0 if high - low > 1e-6 * max(abs(high), 1) else 0.01 * max(abs(high), 1)

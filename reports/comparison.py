@@ -74,7 +74,7 @@ def _sweep_of_plans(result: Record, names: Sequence[str], keys: Sequence[Column]
     ]
     panels = {"expected_cost": "Expected cost", "vss": "VSS", "plan_changes": "Changes from the first plan"}
     chart = Chart(
-        "Each run has a plan of its own, and all are priced on the same random numbers.",
+        "Each run has a plan of its own, and all are evaluated on the same random numbers.",
         partial(_draw, rows, names, panels),
         (10, 3.2),
     )

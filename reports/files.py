@@ -12,7 +12,7 @@ import numpy as np
 
 from hedgeway.reports.page import Page, Record
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.files import write_atomically
+from hedgeway.saa.running.files import write_atomically
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"

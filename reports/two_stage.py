@@ -88,7 +88,7 @@ def warnings(result: Record) -> list[str]:
         )
     if sampling["mean_value_scenarios_cut_short"]:
         count = counted(sampling["mean_value_scenarios_cut_short"], "scenario")
-        notes.append(f"In {count}, a limit cut the mean-value plan's pricing short. The saving may be overstated.")
+        notes.append(f"In {count}, a limit cut the mean-value plan's evaluation short. The saving may be overstated.")
     if sampling["mean_value_gap"] > max(result["gap_target"], 1e-4):
         notes.append(
             f"The mean-value plan is proven only within {shown(sampling['mean_value_gap'], 'fine share')} of its "

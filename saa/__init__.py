@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from hedgeway.saa.certificate import Certificate
-    from hedgeway.saa.distributions import (
+    from hedgeway.saa.bounds.certificate import Certificate
+    from hedgeway.saa.methods.own_model import solve
+    from hedgeway.saa.scenarios.distributions import (
         Discrete,
         Fixed,
         Gamma,
@@ -16,8 +17,7 @@ if TYPE_CHECKING:
         Triangular,
         Uniform,
     )
-    from hedgeway.saa.pyomo_problem import solve
-    from hedgeway.saa.uncertainty import RandomVector, ScenarioList
+    from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList
 
 __all__ = [
     "Certificate",
@@ -34,4 +34,6 @@ __all__ = [
     "solve",
 ]
 
-__getattr__ = lazy_exports(__name__, __all__, ["distributions", "uncertainty", "certificate", "pyomo_problem"])
+__getattr__ = lazy_exports(
+    __name__, __all__, ["scenarios.distributions", "scenarios.uncertainty", "bounds.certificate", "methods.own_model"]
+)

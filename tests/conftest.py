@@ -5,7 +5,7 @@ import pyomo.common.log  # noqa: F401
 import pytest
 
 from hedgeway import cli
-from hedgeway.saa.launch import collect_garbage_rarely
+from hedgeway.saa.running.launch import collect_garbage_rarely
 
 collect_garbage_rarely()
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hedgeway.instances.dispatch.reader import STRESSES
 from hedgeway.instances.schema import Draft
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _MARKET = {"base_preference": -11.5, "expiry_penalty": 50}
 _KITCHENS = 12

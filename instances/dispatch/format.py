@@ -3,7 +3,7 @@
 from hedgeway.instances.dispatch import examples
 from hedgeway.instances.dispatch.reader import build_platform, describe_platform
 from hedgeway.instances.dispatch.schema import SCHEMA
-from hedgeway.instances.schema import Format
+from hedgeway.instances.format import Format
 
 FORMAT = Format(
     schema=SCHEMA,

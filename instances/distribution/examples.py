@@ -6,7 +6,7 @@ from typing import Any
 
 from hedgeway.instances.distribution.generator import generate
 from hedgeway.instances.schema import Draft
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _SUPPLIERS = ("Porto", "Valencia", "Bilbao", "Lyon", "Turin")
 _CUSTOMERS = ("Hamburg", "Berlin", "Kraków", "Prague", "Malmö", "Vienna", "Gdańsk", "Leipzig")

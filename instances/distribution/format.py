@@ -4,7 +4,7 @@ from hedgeway.instances.distribution import examples
 from hedgeway.instances.distribution.generator import GENERATOR
 from hedgeway.instances.distribution.reader import build_network, build_plan, describe_network
 from hedgeway.instances.distribution.schema import PLAN, SCHEMA
-from hedgeway.instances.schema import Format, PlanSheet
+from hedgeway.instances.format import Format, PlanSheet
 
 FORMAT = Format(
     schema=SCHEMA,

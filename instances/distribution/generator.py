@@ -9,7 +9,7 @@ import numpy as np
 from hedgeway.instances.schema import Draft, Field, Generator
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 # Suppliers, customers and lanes of Table 2.2.
 SETS = {

@@ -12,8 +12,8 @@ from hedgeway.instances.reading.names import Names, as_name, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.distributions import Scaled
-from hedgeway.saa.uncertainty import RandomVector, ScenarioList, Uncertainty
+from hedgeway.saa.scenarios.distributions import Scaled
+from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
 
 _DEMAND_SHEETS = ("Demand", "Scenarios", "History")
 _SIDES = (("Inbound", "supplier", "arrival"), ("Outbound", "customer", "dispatch"))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.schema import Draft
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 
 def guarantees() -> Draft:

@@ -1,9 +1,9 @@
 """The guarantees model's side of the reader."""
 
+from hedgeway.instances.format import Format
 from hedgeway.instances.guarantees import examples
 from hedgeway.instances.guarantees.reader import build_platform, describe_platform
 from hedgeway.instances.guarantees.schema import SCHEMA
-from hedgeway.instances.schema import Format
 
 FORMAT = Format(
     schema=SCHEMA,

@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgeway.instances.heatmap.generator import generate
 from hedgeway.instances.schema import Draft
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _ZONES = ("Heath", "Northgate", "Mills", "Westfield", "Old Town", "Docks", "Orchard", "Southbank", "Marsh")
 

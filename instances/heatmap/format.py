@@ -1,10 +1,10 @@
 """The heatmap model's side of the reader."""
 
+from hedgeway.instances.format import Format
 from hedgeway.instances.heatmap import examples
 from hedgeway.instances.heatmap.generator import GENERATOR
 from hedgeway.instances.heatmap.reader import build_city, describe_city
 from hedgeway.instances.heatmap.schema import SCHEMA
-from hedgeway.instances.schema import Format
 
 FORMAT = Format(
     schema=SCHEMA,

@@ -8,7 +8,7 @@ import numpy as np
 from hedgeway.instances.heatmap.responses import JOINING_ROWS, RESPONSE_ROWS
 from hedgeway.instances.heatmap.schema import FLEETS, MOST_ORDERS, MOST_ZONES
 from hedgeway.instances.schema import Draft, Field, Generator
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _OWN_ZONE_MINUTES, _MINUTES_A_STEP = 6, 8
 _DISPERSION = 0.05

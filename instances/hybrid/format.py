@@ -1,10 +1,10 @@
 """The hybrid models' side of the reader."""
 
+from hedgeway.instances.format import Format, PlanSheet
 from hedgeway.instances.hybrid import examples, schema
 from hedgeway.instances.hybrid.generator import GENERATOR
 from hedgeway.instances.hybrid.reader import build_network_day, build_region_day, describe_day
 from hedgeway.instances.hybrid.timetable import build_plan
-from hedgeway.instances.schema import Format, PlanSheet
 
 _PLAN = PlanSheet(schema.PLAN, build_plan)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.instances.schema import Draft, Field, Generator
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 # The 3x3 instance of section 5.2: each origin's weight, and its destinations.
 _PRINTED_WEIGHTS = np.array([3, 1, 1, 3, 6, 6, 3, 3, 1]) / 27

@@ -10,8 +10,8 @@ from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.distributions import Scaled
-from hedgeway.saa.uncertainty import RandomVector, ScenarioList, Uncertainty
+from hedgeway.saa.scenarios.distributions import Scaled
+from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
 
 Name = tuple[str, str, str | None]
 """A period, orders or couriers, and a zone if the rate is one zone's."""

@@ -1,6 +1,6 @@
 """The workforce model's side of the reader."""
 
-from hedgeway.instances.schema import Format
+from hedgeway.instances.format import Format
 from hedgeway.instances.workforce.generator import GENERATOR, generate
 from hedgeway.instances.workforce.reader import build_workforce, describe_workforce
 from hedgeway.instances.workforce.schema import SCHEMA

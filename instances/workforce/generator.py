@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.instances.schema import Draft, Field, Generator
 from hedgeway.instances.workforce.schema import MOST_REGIONS
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _CELL_KM, _ORDERS_A_REGION = 2.0, 60
 _SMALL = {"gig_workers": 9, "occasional_drivers": 0, "gig_joining": 0.3, "gig_limit": 400}

@@ -12,7 +12,7 @@ from hedgeway.instances.workforce.orders import city_from_orders
 from hedgeway.instances.workforce.schema import MOST_FIXED_DRIVERS, MOST_ROUTES, MOST_WINDOWS
 from hedgeway.models.workforce.data import Crowd, Window, Workforce
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _AS_GIVEN = (
     *("fixed_drivers", "fixed_resignation", "wage", "hiring_cost", "fixed_cost_per_km", "gig_cost_per_km"),

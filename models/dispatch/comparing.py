@@ -11,9 +11,9 @@ from hedgeway.models.dispatch.data import Disc, Platform, Setup, Stress
 from hedgeway.models.dispatch.measures import RATIOS, TOTALS
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.study import Findings
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.statistics import relative_to, two_sided
-from hedgeway.saa.trials import Trials, run_trials
+from hedgeway.saa.bounds.statistics import relative_to, two_sided
+from hedgeway.saa.bounds.trials import Trials, run_trials
+from hedgeway.saa.running.runner import Runner
 
 Row = dict[str, Any]
 

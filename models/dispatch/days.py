@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.models.dispatch.data import Disc, Log, Orders, Places, Platform, Stress
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 
 @dataclass(frozen=True, eq=False)

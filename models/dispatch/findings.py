@@ -7,7 +7,7 @@ from hedgeway.models.dispatch.market import Market
 from hedgeway.models.dispatch.measures import fluid_cost
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.threshold import TwoSidedQueue
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 
 def fluid_findings(market: Market) -> dict[str, Any]:

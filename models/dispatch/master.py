@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.solvers import Session, native_options, plain_errors
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.linear import PersistentSolver, native_options, plain_errors
 
 _MOST_NODES = 1000
 
@@ -61,7 +61,7 @@ _MODEL = master_model()
 class SolverMaster:
     """The Pyomo model, on HiGHS or Gurobi."""
 
-    session: Session
+    session: PersistentSolver
     gap: float
     couriers: int
     ad_hoc_costs: Floats

@@ -9,7 +9,7 @@ from hedgeway.models.dispatch.days import Day
 from hedgeway.models.dispatch.market import Market
 from hedgeway.models.dispatch.simulation import EXPIRED, PICKUP, POSTED, TAKEN, Event
 from hedgeway.models.hybrid.data import MINUTES
-from hedgeway.saa.ratios import Ratio
+from hedgeway.saa.bounds.ratios import Ratio
 
 TOTALS = ("total_cost", "wages", "payout", "penalties", "orders", "fluid_gap")
 RATIOS = {

@@ -10,8 +10,8 @@ from hedgeway.models.dispatch.data import Disc, Platform, Setup
 from hedgeway.models.dispatch.floor import Decision, Floor, Policy
 from hedgeway.models.dispatch.policies import Simulator, warm_up
 from hedgeway.models.dispatch.simulation import play
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
 
 # A day's first minutes are its quickest.
 _MARGIN = 1.5

@@ -17,8 +17,8 @@ from hedgeway.models.dispatch.routing import Routing
 from hedgeway.models.dispatch.simulation import Event, play
 from hedgeway.models.hybrid.data import Region
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.sampling import random_stream
-from hedgeway.saa.solvers import Session
+from hedgeway.saa.scenarios.sampling import random_stream
+from hedgeway.saa.solvers.linear import PersistentSolver
 
 METHODS = ("fast", "solver")
 GAP = 1e-3
@@ -65,7 +65,7 @@ class Simulator:
     def _master(self) -> Callable[[int, Floats], Master]:
         if self.method == "fast":
             return partial(FastMaster, self.gap)
-        return partial(SolverMaster, Session(self.solver), self.gap)
+        return partial(SolverMaster, PersistentSolver(self.solver), self.gap)
 
 
 def warm_up() -> None:

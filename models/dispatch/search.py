@@ -12,8 +12,8 @@ from hedgeway.models.dispatch.pacing import Pace
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.setups import Lattice, Point
 from hedgeway.models.hybrid.data import MINUTES
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
 
 _ORDERS, _MOST_DAYS = 10_000, 8
 _WORKLOAD_SHARES = (0.25, 0.5, 0.75, 1.0, 1.5)

@@ -16,8 +16,8 @@ from hedgeway.models.dispatch.search import Search, run_searches, search_days
 from hedgeway.models.dispatch.setups import Lattice
 from hedgeway.models.hybrid.region import RegionPlan
 from hedgeway.models.study import Findings, Study
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.trials import Trials
+from hedgeway.saa.bounds.trials import Trials
+from hedgeway.saa.running.runner import Runner, Task
 
 _ORDERS, _FEWEST_DAYS, _MOST_DAYS = 20_000, 6, 20
 _FEWEST_EXTRA_DAYS = 4

@@ -1,4 +1,4 @@
-"""Close what gap the prices leave, by branching on which set of options a site books."""
+"""Close what gap the multipliers leave, by branching on which set of options a site books."""
 
 import heapq
 import itertools
@@ -9,9 +9,9 @@ import numpy as np
 
 from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.relaxation import FULL_PACKING_NODES, Choices, Relaxation
-from hedgeway.models.distribution.scenario_prices import Ascent, ascend
+from hedgeway.models.distribution.scenario_multipliers import Ascent, ascend
 from hedgeway.saa.arrays import Bools, Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 _SETS_PER_SITE = 48
 _ROUNDS_PER_NODE = 20
@@ -30,7 +30,7 @@ def branch(
     pools = [
         relaxation.search(
             site,
-            relaxation.site_prices(site, root.prices),
+            relaxation.site_multipliers(site, root.multipliers),
             known.sets,
             limits,
             margin,
@@ -43,9 +43,9 @@ def branch(
     # The least bound of all that the search leaves behind, beginning with the sets outside the pools.
     left_behind = base + min(pool.others - pool.bound for pool in pools)
     order = itertools.count()
-    heap = [(base, next(order), [pool.sets for pool in pools], root.prices)]
+    heap = [(base, next(order), [pool.sets for pool in pools], root.multipliers)]
     while heap and nodes > 0 and heap[0][0] < left_behind and not incumbent.closes(heap[0][0]) and not limits.expired():
-        bound, _, allowed, prices = heapq.heappop(heap)
+        bound, _, allowed, multipliers = heapq.heappop(heap)
         nodes -= 1
         if all(len(sets) == 1 for sets in allowed):
             plan = relaxation.plan([sets[0] for sets in allowed])
@@ -54,17 +54,17 @@ def branch(
             left_behind = min(left_behind, max(bound, proven))
             continue
 
-        def choose(site: int, price: Floats, _: float, allowed: list[Bools] = allowed) -> Choices:
-            return relaxation.among(site, allowed[site], price)
+        def choose(site: int, multiplier: Floats, _: float, allowed: list[Bools] = allowed) -> Choices:
+            return relaxation.among(site, allowed[site], multiplier)
 
-        ascent = ascend(relaxation, prices, choose, incumbent, _ROUNDS_PER_NODE, limits)
+        ascent = ascend(relaxation, multipliers, choose, incumbent, _ROUNDS_PER_NODE, limits)
         bound = max(bound, ascent.bound)
         kept, dropped = _drop_hopeless(ascent, incumbent)
         left_behind = min(left_behind, max(bound, dropped))
         if any(len(sets) == 0 for sets in kept):
             continue
         for child in _split(kept, ascent):
-            heapq.heappush(heap, (bound, next(order), child, ascent.prices))
+            heapq.heappush(heap, (bound, next(order), child, ascent.multipliers))
     return max(root.bound, min(left_behind, heap[0][0] if heap else math.inf))
 
 

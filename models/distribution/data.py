@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.uncertainty import Uncertainty
+from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True)

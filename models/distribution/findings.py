@@ -7,7 +7,7 @@ import numpy as np
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.study import Findings, reported, two_stage_findings
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certificate import Appraisal, Certificate
+from hedgeway.saa.bounds.certificate import Certificate, Evaluation
 
 
 def distribution_findings(problem: DistributionProblem, certificate: Certificate) -> Findings:
@@ -82,9 +82,9 @@ def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Flo
     }
 
 
-def _by_site(problem: DistributionProblem, appraisal: Appraisal) -> list[dict[str, Any]]:
-    options, means = problem.network.options, appraisal.means
-    booked = np.array([option.capacity for option in options]) * appraisal.plan
+def _by_site(problem: DistributionProblem, evaluation: Evaluation) -> list[dict[str, Any]]:
+    options, means = problem.network.options, evaluation.means
+    booked = np.array([option.capacity for option in options]) * evaluation.plan
     capacity = np.bincount(problem.layout.option_site, booked, len(problem.layout.spot_rate))
     return [
         {"capacity": float(room), "outsourcing": _share(spot, volume), "utilisation": _share(volume - spot, room)}

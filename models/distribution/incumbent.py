@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hedgeway.models.distribution.direct_recourse import route_sample
 from hedgeway.models.distribution.layout import Layout
 from hedgeway.models.distribution.local_search import improve
-from hedgeway.models.distribution.router import route_sample
 from hedgeway.saa.arrays import Bools
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 _ROUNDS = 40
 
@@ -19,7 +19,7 @@ class Incumbent:
     """Costs are those of feasible routes, so each is an upper bound on the sample's optimum."""
 
     def __init__(self, layout: Layout, sample: Sample, limits: Limits, rounds: int = _ROUNDS) -> None:
-        """`rounds` is the router's effort for each plan."""
+        """`rounds` is the effort spent on routing each plan."""
         self.layout, self.sample, self.limits, self.rounds = layout, sample, limits, rounds
         self.plan, self.cost = layout.forced, math.inf
         self._costs: dict[bytes, float] = {}

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hedgeway.models.distribution.direct_recourse import route_sample
 from hedgeway.models.distribution.layout import Layout
-from hedgeway.models.distribution.router import route_sample
 from hedgeway.models.distribution.routing import booked_by_site, repack_site
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Bools, Floats, Ints
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 _PASSES = 6
 

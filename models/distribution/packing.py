@@ -61,10 +61,10 @@ def critical_rate(gain: Floats, volume: Floats, count: int, capacity: float) -> 
 
 
 @kernel
-def _capacity_prices(volume: Floats, rate: Floats, capacity: Floats) -> Floats:
-    """Prices for the bins' capacity. Any that are not negative give a bound; these give a good one."""
+def _capacity_multipliers(volume: Floats, rate: Floats, capacity: Floats) -> Floats:
+    """Multipliers for the bins' capacity. Any that are not negative give a bound; these give a good one."""
     count, bins = rate.shape
-    price, gain = np.zeros(bins), np.empty(count)
+    multiplier, gain = np.zeros(bins), np.empty(count)
     total = 0.0
     for b in range(1, bins):
         total += capacity[b]
@@ -75,17 +75,17 @@ def _capacity_prices(volume: Floats, rate: Floats, capacity: Floats) -> Floats:
         gain[k] = rate[k, 0] - least
     shared = critical_rate(gain, volume, count, total)[0]
     for b in range(1, bins):
-        price[b] = shared
+        multiplier[b] = shared
     for _ in range(2 if bins > 2 else 0):
         for b in range(1, bins):
             for k in range(count):
                 least = np.inf
                 for other in range(bins):
                     if other != b:
-                        least = min(least, rate[k, other] + price[other])
+                        least = min(least, rate[k, other] + multiplier[other])
                 gain[k] = least - rate[k, b]
-            price[b] = critical_rate(gain, volume, count, capacity[b])[0]
-    return price
+            multiplier[b] = critical_rate(gain, volume, count, capacity[b])[0]
+    return multiplier
 
 
 @kernel
@@ -110,11 +110,11 @@ def _search(
         volume[k] = all_volumes[item[k]]
         for b in range(bins):
             rate[k, b] = all_rates[item[k], b] if b == 0 or volume[k] <= capacity[b] else np.inf
-    price = _capacity_prices(volume, rate, capacity)
+    multiplier = _capacity_multipliers(volume, rate, capacity)
 
     # Sums and minima over the shipments from each depth on, then the state at each depth.
     table = np.zeros((9, count + 1))
-    cheapest, priced, remaining, shed_rate, shed_cost = table[0], table[1], table[2], table[3], table[4]
+    cheapest, charged, remaining, shed_rate, shed_cost = table[0], table[1], table[2], table[3], table[4]
     spent, free, free_worth, floor = table[5], table[6], table[7], table[8]
     shed_rate[count] = shed_cost[count] = np.inf
     order = np.empty((count, bins), np.int64)
@@ -123,12 +123,15 @@ def _search(
         for b in range(bins):
             least = min(least, rate[k, b])
             place = b
-            while place > 0 and rate[k, order[k, place - 1]] + price[order[k, place - 1]] >= rate[k, b] + price[b]:
+            while (
+                place > 0
+                and rate[k, order[k, place - 1]] + multiplier[order[k, place - 1]] >= rate[k, b] + multiplier[b]
+            ):
                 order[k, place] = order[k, place - 1]
                 place -= 1
             order[k, place] = b
         cheapest[k] = cheapest[k + 1] + volume[k] * least
-        priced[k] = priced[k + 1] + volume[k] * (rate[k, order[k, 0]] + price[order[k, 0]])
+        charged[k] = charged[k + 1] + volume[k] * (rate[k, order[k, 0]] + multiplier[order[k, 0]])
         remaining[k] = remaining[k + 1] + volume[k]
         shed_rate[k] = min(shed_rate[k + 1], rate[k, 0] - least)
         shed_cost[k] = min(shed_cost[k + 1], volume[k] * (rate[k, 0] - least))
@@ -136,7 +139,7 @@ def _search(
     for b in range(1, bins):
         room[b] = capacity[b]
         free[0] += capacity[b]
-        free_worth[0] += capacity[b] * price[b]
+        free_worth[0] += capacity[b] * multiplier[b]
 
     tried = np.zeros(count + 1, np.int64)
     best, pruned, depth, entering = np.inf, np.inf, 0, True
@@ -151,7 +154,7 @@ def _search(
                 while depth + shed < count and remaining[depth + shed] > free[depth] + 1e-9 * remaining[depth]:
                     shed += 1
                 bound += max(excess * shed_rate[depth], shed * shed_cost[depth])
-            floor[depth] = spent[depth] + max(bound, priced[depth] - free_worth[depth])
+            floor[depth] = spent[depth] + max(bound, charged[depth] - free_worth[depth])
             tried[depth] = 0
             if depth > 0:
                 floor[depth] = max(floor[depth], floor[depth - 1])
@@ -174,6 +177,6 @@ def _search(
             room[b] -= volume[depth]
             spent[depth + 1] = spent[depth] + volume[depth] * rate[depth, b]
             free[depth + 1] = free[depth] - (volume[depth] if b > 0 else 0.0)
-            free_worth[depth + 1] = free_worth[depth] - volume[depth] * price[b]
+            free_worth[depth + 1] = free_worth[depth] - volume[depth] * multiplier[b]
             depth, entering = depth + 1, True
     return settled + best, settled + min(best, pruned)

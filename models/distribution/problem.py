@@ -10,15 +10,16 @@ from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.layout import lay_out
 from hedgeway.models.distribution.recourse import Recourse
 from hedgeway.models.distribution.scenario_models import ScenarioModels
-from hedgeway.saa import hedging, solvers, sppy
 from hedgeway.saa.arrays import Bools, Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import Effort, Pricing, SampleSolution, TwoStageProblem
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.methods import hedging, sppy
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
+from hedgeway.saa.solvers import linear
 
 
 class DistributionProblem(TwoStageProblem):
-    """All methods price plans in the same way."""
+    """All methods evaluate plans in the same way."""
 
     cost_floor = 0.0
 
@@ -36,13 +37,13 @@ class DistributionProblem(TwoStageProblem):
     def recourse(self, plan: Floats | Bools, sample: Sample, limits: Limits) -> Recourse:
         return Recourse(self.layout, self.models, self.solver, plan > 0.5, sample, limits)
 
-    def price(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
+    def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         return self.recourse(plan, sample, limits).on_pyomo()
 
-    def screen(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
+    def evaluate_directly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         return self.recourse(plan, sample, limits).directly()[0]
 
-    def estimate(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
+    def evaluate_quickly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         return self.recourse(plan, sample, limits).quickly()
 
     def feasible(self, solution: SampleSolution, sample: Sample, limits: Limits) -> SampleSolution:
@@ -50,11 +51,11 @@ class DistributionProblem(TwoStageProblem):
         if np.isfinite(solution.objective):
             return solution
         plan = self.layout.forced.astype(float)
-        return SampleSolution(plan, sample.average(self.estimate(plan, sample, limits).costs), solution.bound)
+        return SampleSolution(plan, sample.average(self.evaluate_quickly(plan, sample, limits).costs), solution.bound)
 
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:
         model = self.models.paths(scenario)
-        outcome = solvers.solve_model(model, self.solver, limits, nodes=nodes)
+        outcome = linear.solve_model(model, self.solver, limits, nodes=nodes)
         plan = sppy.plan_values(sppy.first_stage_variables(model, FIRST_STAGE))
         solution = SampleSolution(plan, outcome.objective, outcome.bound)
         return self.feasible(solution, Sample.equally_likely(scenario[None, :]), limits)
@@ -63,7 +64,7 @@ class DistributionProblem(TwoStageProblem):
 class Extensive(DistributionProblem):
     """Each sample as one MIP. With `tightened` off and ten scenarios, this is the thesis's recipe."""
 
-    effort = Effort(
+    budget = SampleBudget(
         scenarios=10,
         most_scenarios=10,
         evaluation_scenarios=256,

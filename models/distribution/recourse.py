@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from hedgeway.models.distribution.contests import contested_paths
+from hedgeway.models.distribution.direct_recourse import Routing, route_sample
 from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.layout import SPOT, Layout
-from hedgeway.models.distribution.router import Routing, route_sample
 from hedgeway.models.distribution.scenario_models import ScenarioModels
-from hedgeway.saa import solvers, sppy
 from hedgeway.saa.arrays import Bools, Ints
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import Pricing
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.bounds.problem import ScenarioCosts
+from hedgeway.saa.methods import sppy
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
+from hedgeway.saa.solvers import linear
 
 _ROUNDS = 300
 _SOLVER_NODES = 200
@@ -36,24 +37,24 @@ class Recourse:
         self.plan, self.sample, self.limits = plan, sample, limits
         self.booking_cost = float(layout.cost[plan].sum())
 
-    def quickly(self) -> Pricing:
-        return self._pricing(route_sample(self.layout, self.plan, self.sample.values, self.limits, 40), 0)
+    def quickly(self) -> ScenarioCosts:
+        return self._costs(route_sample(self.layout, self.plan, self.sample.values, self.limits, 40), 0)
 
-    def on_pyomo(self) -> Pricing:
+    def on_pyomo(self) -> ScenarioCosts:
         """Solve the Pyomo model in every scenario that has an overloaded option."""
         routing = route_sample(self.layout, self.plan, self.sample.values, self.limits, _ROUNDS)
         hard = self._unproven(routing)
         cut_short = sum(not self._solve(s, routing, True) for s in hard)
-        # The router has proven the others, so time may run out on them without harm.
+        # The others are proven already, so time may run out on them without harm.
         for s in sorted(set(range(len(self.sample))) - set(hard)):
             self._solve(s, routing, False)
-        return self._pricing(routing, cut_short)
+        return self._costs(routing, cut_short)
 
-    def directly(self) -> tuple[Pricing, float]:
-        """Call a solver only where the router's proof falls short. Also returns a bound on the expected cost."""
+    def directly(self) -> tuple[ScenarioCosts, float]:
+        """Call a solver only where the direct proof falls short. Also returns a bound on the expected cost."""
         routing = route_sample(self.layout, self.plan, self.sample.values, self.limits, _ROUNDS)
         cut_short = sum(not self._solve(s, routing, True) for s in self._unproven(routing))
-        return self._pricing(routing, cut_short), self.booking_cost + self.sample.average(routing.bounds)
+        return self._costs(routing, cut_short), self.booking_cost + self.sample.average(routing.bounds)
 
     def _unproven(self, routing: Routing) -> list[int]:
         """The fewest scenarios whose proof would bring the expected cost within the gap."""
@@ -80,7 +81,7 @@ class Recourse:
                 variable.set_value(int(taken))
             offset = settled - float(self.layout.cost[options].sum())
             settings = self._settings(routing.costs[s], routing.costs[s] - offset, needs_proof)
-            outcome = sppy.price_scenario(model, FIRST_STAGE, np.ones(len(options)), self.solver, settings, True)
+            outcome = sppy.evaluate_scenario(model, FIRST_STAGE, np.ones(len(options)), self.solver, settings, True)
             if not math.isfinite(outcome.objective):
                 return False
             chosen = open_paths[[variable.value > 0.5 for variable in model.take_path.values()]]
@@ -93,14 +94,14 @@ class Recourse:
     def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:
         tolerance = self.limits.gap * (self.booking_cost + recourse_cost)
         nodes = int(_SOLVER_NODES * self.limits.effort) if needs_proof else 1
-        settings = solvers.native_options(self.solver, 0.0, self.limits.remaining(), nodes)
-        # The router's bound already proves that any solution as good as its own is good enough.
+        settings = linear.native_options(self.solver, 0.0, self.limits.remaining(), nodes)
+        # The direct bound already proves that any solution as good as its own is good enough.
         enough = -1e30 if needs_proof else start_objective + 1e-9 * abs(start_objective)
         if self.solver == "gurobi":
             return settings | {"MIPGapAbs": tolerance, "BestObjStop": enough}
         return settings | _LEAN_HIGHS | {"mip_abs_gap": tolerance, "objective_target": enough}
 
-    def _pricing(self, routing: Routing, cut_short: int) -> Pricing:
+    def _costs(self, routing: Routing, cut_short: int) -> ScenarioCosts:
         layout, route = self.layout, routing.route
         volume = self.sample.values * self.sample.weights[:, None]
         on_spot = route == SPOT
@@ -117,7 +118,7 @@ class Recourse:
             "spot_cost": np.array(spot_cost),
             "holding_cost": np.array(max(self.sample.average(routing.costs) - spot_cost, 0.0)),
         }
-        return Pricing(
+        return ScenarioCosts(
             self.booking_cost + routing.costs, {name: value.astype(float) for name, value in means.items()}, cut_short
         )
 

@@ -1,7 +1,7 @@
-"""The sample problem split by site, with a price on the timing that ties a lane's two ends.
+"""The sample problem split by site, with a multiplier on the timing that ties a lane's two ends.
 
-Only the customers' prices are free. Each supplier's price is the highest at which no pair of slots
-is priced above its holding cost, which makes the lanes' own term zero and the bound no weaker.
+Only the customers' multipliers are free. Each supplier's is the highest at which no pair of slots
+is charged above its holding cost, which makes the lanes' own term zero and the bound no weaker.
 """
 
 import math
@@ -14,8 +14,8 @@ from hedgeway.models.distribution.layout import Layout
 from hedgeway.models.distribution.site_search import search_sets, set_value
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Bools, Floats, Ints
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 _SET_NODES = 1500
 _DEEPER = 16
@@ -36,12 +36,12 @@ class Choices:
         return min(float(self.values[0]), self.others)
 
 
-# Takes a site, its prices, and how far above its best a set is still of interest.
+# Takes a site, its multipliers, and how far above its best a set is still of interest.
 Chooser = Callable[[int, Floats, float], Choices]
 
 
 class Relaxation:
-    """Prices are arrays by scenario, lane and the customer's slot."""
+    """Multipliers are arrays by scenario, lane and the customer's slot."""
 
     def __init__(self, layout: Layout, sample: Sample, tolerance: float) -> None:
         """`tolerance` is how much all the packing of one scenario may leave unproven."""
@@ -53,16 +53,16 @@ class Relaxation:
         self.volume = [np.ascontiguousarray(sample.values[:, lanes]) for lanes in self.lanes]
         self._no_floors = np.zeros(len(sample))
 
-    def zero_prices(self) -> Floats:
+    def zero_multipliers(self) -> Floats:
         return np.zeros((*self.sample.values.shape, self.layout.slot_time.shape[1]))
 
-    def site_prices(self, site: int, prices: Floats) -> Floats:
-        return _site_prices(self.layout, site, prices)
+    def site_multipliers(self, site: int, multipliers: Floats) -> Floats:
+        return _site_multipliers(self.layout, site, multipliers)
 
     def search(
         self,
         site: int,
-        price: Floats,
+        multiplier: Floats,
         known: Bools | None,
         limits: Limits,
         margin: float = 0.0,
@@ -77,7 +77,7 @@ class Relaxation:
             own,
             self.volume[site],
             self.sample.weights,
-            price,
+            multiplier,
             sets[:0].copy() if known is None else np.ascontiguousarray(known),
             margin,
             1 if limits.expired() else int(_SET_NODES * limits.effort),
@@ -95,37 +95,39 @@ class Relaxation:
         """
         known, searched = [plan[own][None, :] for own in self.own], set[int]()
 
-        def choose(site: int, price: Floats, margin: float) -> Choices:
+        def choose(site: int, multiplier: Floats, margin: float) -> Choices:
             own_limits = limits if site in searched else replace(limits, seconds=math.inf)
-            found = self.search(site, price, known[site], own_limits, margin, keep=4)
+            found = self.search(site, multiplier, known[site], own_limits, margin, keep=4)
             searched.add(site)
             known[site] = found.sets
             return found
 
         return choose
 
-    def deeper_bound(self, prices: Floats, choices: list[Choices], limits: Limits) -> float:
-        """The bound at these prices, after a longer search at each site whose `choices` were cut short."""
+    def deeper_bound(self, multipliers: Floats, choices: list[Choices], limits: Limits) -> float:
+        """The bound at these multipliers, after a longer search at each site whose `choices` were cut short."""
         deeper, bound = replace(limits, effort=_DEEPER * limits.effort), 0.0
         for site, found in enumerate(choices):
             proven = found.bound
             if found.values[0] - proven > self.tolerance and not limits.expired():
-                proven = max(proven, self.search(site, self.site_prices(site, prices), found.sets, deeper).bound)
+                proven = max(
+                    proven, self.search(site, self.site_multipliers(site, multipliers), found.sets, deeper).bound
+                )
             bound += proven
         return bound
 
     def value(
-        self, site: int, booked: Bools, price: Floats, packing_nodes: int = _QUICK_PACKING_NODES
+        self, site: int, booked: Bools, multiplier: Floats, packing_nodes: int = _QUICK_PACKING_NODES
     ) -> tuple[float, Ints]:
         """A bound on one set's value, and the slot that each shipment takes."""
         volume, weights = self.volume[site], self.sample.weights
         slot_used = np.empty(volume.shape, np.int64)
-        arguments = (volume, weights, price, self._no_floors, np.inf, packing_nodes, self.tolerance, slot_used)
+        arguments = (volume, weights, multiplier, self._no_floors, np.inf, packing_nodes, self.tolerance, slot_used)
         return set_value(self.layout, self.own[site], booked, *arguments), slot_used
 
-    def among(self, site: int, sets: Bools, price: Floats) -> Choices:
+    def among(self, site: int, sets: Bools, multiplier: Floats) -> Choices:
         """Like `search`, when the site must take one of `sets`."""
-        values = np.array([self.value(site, booked, price, FULL_PACKING_NODES // 10)[0] for booked in sets])
+        values = np.array([self.value(site, booked, multiplier, FULL_PACKING_NODES // 10)[0] for booked in sets])
         order = np.argsort(values, kind="stable")
         return Choices(sets[order], values[order], np.inf)
 
@@ -157,49 +159,49 @@ class Votes:
 
 
 @kernel
-def _site_prices(layout: Layout, site: int, prices: Floats) -> Floats:
+def _site_multipliers(layout: Layout, site: int, multipliers: Floats) -> Floats:
     """What a site pays per unit, by scenario, its own lanes and its own slots, spot rate included."""
     lanes = layout.end_lane[layout.first_end[site] : layout.first_end[site + 1]]
     slots, slot_time, spot_rate = layout.slots, layout.slot_time, layout.spot_rate[site]
-    price = np.empty((len(prices), len(lanes), slots[site]))
-    holding = np.zeros((slots[site], prices.shape[2]))
+    multiplier = np.empty((len(multipliers), len(lanes), slots[site]))
+    holding = np.zeros((slots[site], multipliers.shape[2]))
     for k in range(len(lanes)):
         lane, customer = lanes[k], layout.lane_sites[lanes[k], 1]
         if site == customer:
-            for s in range(len(prices)):
+            for s in range(len(multipliers)):
                 for b in range(slots[site]):
-                    price[s, k, b] = prices[s, lane, b]
-                price[s, k, 0] += spot_rate
+                    multiplier[s, k, b] = multipliers[s, lane, b]
+                multiplier[s, k, 0] += spot_rate
             continue
         for a in range(1, slots[site]):
             for b in range(1, slots[customer]):
                 wait = slot_time[customer, b] - slot_time[site, a]
                 holding[a, b] = layout.lane_holding[lane] * wait if wait >= 0 else np.inf
-        for s in range(len(prices)):
+        for s in range(len(multipliers)):
             for a in range(slots[site]):
                 least = np.inf
                 for b in range(slots[customer]):
-                    least = min(least, holding[a, b] - prices[s, lane, b])
-                price[s, k, a] = least
-            price[s, k, 0] += spot_rate
-    return price
+                    least = min(least, holding[a, b] - multipliers[s, lane, b])
+                multiplier[s, k, a] = least
+            multiplier[s, k, 0] += spot_rate
+    return multiplier
 
 
 @kernel
-def add_slope(layout: Layout, site: int, slot_used: Ints, share: float, prices: Floats, slope: Floats) -> None:
-    """Add `share` of the slope of a site's value in the prices, per unit of volume and probability."""
+def add_slope(layout: Layout, site: int, slot_used: Ints, share: float, multipliers: Floats, slope: Floats) -> None:
+    """Add `share` of the slope of a site's value in the multipliers, per unit of volume and probability."""
     lanes = layout.end_lane[layout.first_end[site] : layout.first_end[site + 1]]
     slot_time = layout.slot_time
     for k in range(len(lanes)):
         lane, customer, holding = lanes[k], layout.lane_sites[lanes[k], 1], layout.lane_holding[lanes[k]]
-        for s in range(len(prices)):
+        for s in range(len(multipliers)):
             a = slot_used[s, k]
             if site == customer:
                 slope[s, lane, a] += share
                 continue
-            best, least = 0, -prices[s, lane, 0]
+            best, least = 0, -multipliers[s, lane, 0]
             for b in range(1, layout.slots[customer]):
                 wait = slot_time[customer, b] - slot_time[site, a] if a > 0 else 0.0
-                if wait >= 0 and holding * wait - prices[s, lane, b] < least:
-                    best, least = b, holding * wait - prices[s, lane, b]
+                if wait >= 0 and holding * wait - multipliers[s, lane, b] < least:
+                    best, least = b, holding * wait - multipliers[s, lane, b]
             slope[s, lane, best] -= share

@@ -1,4 +1,4 @@
-"""One site on its own, facing prices for its slots: what each set of options costs, and which is best."""
+"""One site on its own, facing multipliers for its slots: what each set of options costs, and which is best."""
 
 import heapq
 
@@ -17,7 +17,7 @@ def set_value(
     booked: Bools,
     volume: Floats,
     weight: Floats,
-    price: Floats,
+    multiplier: Floats,
     floors: Floats,
     cutoff: float,
     nodes: int,
@@ -26,7 +26,7 @@ def set_value(
 ) -> float:
     """A lower bound on the cost of booking `booked` among `own`, exact but for the packing's limits.
 
-    `volume` is by scenario and lane, and `price` by scenario, lane and slot. `floors` holds a bound
+    `volume` is by scenario and lane, and `multiplier` by scenario, lane and slot. `floors` holds a bound
     for each scenario, so that the work can stop once the total must reach `cutoff`.
     """
     slot, capacity, bins, value = np.zeros(len(own) + 1, np.int64), np.zeros(len(own) + 1), 1, 0.0
@@ -45,7 +45,7 @@ def set_value(
             break
         for k in range(lanes):
             for b in range(bins):
-                rate[k, b] = price[s, k, slot[b]]
+                rate[k, b] = multiplier[s, k, slot[b]]
         bound = pack(volume[s], rate, capacity, nodes, tolerance, choice, room)[1]
         value += weight[s] * (bound - floors[s])
         for k in range(lanes):
@@ -73,11 +73,11 @@ def _relaxed_cost(
 
 @kernel
 def _lower_to_slot(
-    least: Floats, before: Floats, price: Floats, slot: int, volume: Floats, capacity: float, surcharge: float
+    least: Floats, before: Floats, multiplier: Floats, slot: int, volume: Floats, capacity: float, surcharge: float
 ) -> None:
     for s in range(volume.shape[0]):
         for k in range(volume.shape[1]):
-            through = price[s, k, slot] + surcharge if volume[s, k] <= capacity else np.inf
+            through = multiplier[s, k, slot] + surcharge if volume[s, k] <= capacity else np.inf
             least[s, k] = min(before[s, k], through)
 
 
@@ -87,7 +87,7 @@ def search_sets(
     own: Ints,
     volume: Floats,
     weight: Floats,
-    price: Floats,
+    multiplier: Floats,
     known: Bools,
     margin: float,
     set_nodes: int,
@@ -102,18 +102,18 @@ def search_sets(
     how many sets it kept, and a lower bound on the value of every other set.
     """
     options, (scenarios, lanes) = len(own), volume.shape
-    # The least price of a unit on spot or an option from each position on: with the option's cost
+    # The least charge for a unit on spot or an option from each position on: with the option's cost
     # spread over its capacity, and with the option for free.
     leased, gratis = np.empty((options + 1, scenarios, lanes)), np.empty((options + 1, scenarios, lanes))
     least_cost = np.full(options + 1, np.inf)
     spot, inside = leased[options], np.empty((scenarios, lanes))
     for s in range(scenarios):
         for k in range(lanes):
-            spot[s, k] = gratis[options, s, k] = price[s, k, 0]
+            spot[s, k] = gratis[options, s, k] = multiplier[s, k, 0]
     for p in range(options - 1, -1, -1):
         slot, capacity, cost = layout.option_slot[own[p]], layout.capacity[own[p]], layout.cost[own[p]]
-        _lower_to_slot(leased[p], leased[p + 1], price, slot, volume, capacity, cost / max(capacity, 1e-300))
-        _lower_to_slot(gratis[p], gratis[p + 1], price, slot, volume, capacity, 0.0)
+        _lower_to_slot(leased[p], leased[p + 1], multiplier, slot, volume, capacity, cost / max(capacity, 1e-300))
+        _lower_to_slot(gratis[p], gratis[p + 1], multiplier, slot, volume, capacity, 0.0)
         least_cost[p] = min(least_cost[p + 1], cost)
 
     floors, slot_used = np.empty(scenarios), np.empty((scenarios, lanes), np.int64)
@@ -140,14 +140,26 @@ def search_sets(
         for p in range(options):
             if booked[p]:
                 fixed, capacity = fixed + layout.cost[own[p]], capacity + layout.capacity[own[p]]
-                _lower_to_slot(inside, before, price, layout.option_slot[own[p]], volume, layout.capacity[own[p]], 0.0)
+                _lower_to_slot(
+                    inside, before, multiplier, layout.option_slot[own[p]], volume, layout.capacity[own[p]], 0.0
+                )
                 before = inside
 
         if is_new and not _is_listed(sets, kept, booked):
             value = fixed + _relaxed_cost(volume, weight, before, spot, capacity, floors)
             if value < threshold:
                 value = set_value(
-                    layout, own, booked, volume, weight, price, floors, threshold, packing_nodes, tolerance, slot_used
+                    layout,
+                    own,
+                    booked,
+                    volume,
+                    weight,
+                    multiplier,
+                    floors,
+                    threshold,
+                    packing_nodes,
+                    tolerance,
+                    slot_used,
                 )
             if value < threshold:
                 kept = _insert(sets, values, kept, booked, value)

@@ -1,4 +1,4 @@
-"""The default method: the decomposition by site, from shared prices to branching."""
+"""The default method: the decomposition by site, from shared multipliers to branching."""
 
 import math
 from collections.abc import Sequence
@@ -11,12 +11,12 @@ from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.relaxation import Relaxation
-from hedgeway.models.distribution.scenario_prices import Ascent, ascend
-from hedgeway.models.distribution.shared_prices import ascended_prices, shared_prices
+from hedgeway.models.distribution.scenario_multipliers import Ascent, ascend
+from hedgeway.models.distribution.shared_multipliers import ascended_multipliers, shared_multipliers
 from hedgeway.saa.arrays import Bools, Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import Effort, SampleSolution
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 _ASCENT_ROUNDS = 100
 _ASCENTS, _NARROWING = 4, 0.9
@@ -32,7 +32,7 @@ _ASCENT_SCENARIOS = 8
 
 
 class Sites(DistributionProblem):
-    """A warm start holds step 1's plan, then its prices."""
+    """A warm start holds step 1's plan, then its multipliers."""
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         super().__init__(network, solver)
@@ -41,7 +41,7 @@ class Sites(DistributionProblem):
         def affordable(lane_scenarios: int, least: int, most: int) -> int:
             return int(np.clip(2 ** np.floor(np.log2(lane_scenarios / lanes)), least, most))
 
-        self.effort = Effort(
+        self.budget = SampleBudget(
             scenarios=affordable(64_000, 32, 64),
             # A few lanes do not average out, so a small network needs larger samples. It can also afford them.
             most_scenarios=max(affordable(52_000, 64, 128), affordable(6_400, 64, 2048)),
@@ -63,11 +63,11 @@ class Sites(DistributionProblem):
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
         lanes = sample.values.shape[1]
         if lanes <= _LP_LANES and limits.remaining() >= _LP_SECONDS * lanes:
-            prices, plan = shared_prices(self.relax(sample, limits, all_spot / 10), limits)
+            multipliers, plan = shared_multipliers(self.relax(sample, limits, all_spot / 10), limits)
         else:
             few = sample.part(0, _ASCENT_SCENARIOS)
-            prices, plan = ascended_prices(self.relax(few, limits, all_spot / 10), limits)
-        return np.concatenate([plan, prices.ravel()])
+            multipliers, plan = ascended_multipliers(self.relax(few, limits, all_spot / 10), limits)
+        return np.concatenate([plan, multipliers.ravel()])
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         if len(start) == 0:
@@ -78,14 +78,14 @@ class Sites(DistributionProblem):
         incumbent.improve(start[:options] > 0.5)
         incumbent.limits = limits.share(0.9)
         relaxation = self.relax(sample, limits, incumbent.cost)
-        prices = relaxation.zero_prices()
-        prices += start[options:].reshape(prices.shape[1:])
+        multipliers = relaxation.zero_multipliers()
+        multipliers += start[options:].reshape(multipliers.shape[1:])
 
         def solve_plan(plan: Bools) -> tuple[float, float]:
-            pricing, bound = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).directly()
-            return sample.average(pricing.costs), bound
+            evaluated, bound = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).directly()
+            return sample.average(evaluated.costs), bound
 
-        root, bound = _ascend_from(prices, relaxation, incumbent, limits)
+        root, bound = _ascend_from(multipliers, relaxation, incumbent, limits)
         # At ordinary effort, a replication's time is better spent on more scenarios.
         nodes = int(_BRANCH_NODES * (limits.effort**2 - 1))
         if nodes > 0 and not incumbent.closes(bound) and limits.remaining() > 0.3 * min(limits.seconds, 1e9):
@@ -119,25 +119,27 @@ class Sites(DistributionProblem):
         return [plan.astype(float) for plan in incumbent.cheapest(1)]
 
 
-def _ascend_from(prices: Floats, relaxation: Relaxation, incumbent: Incumbent, limits: Limits) -> tuple[Ascent, float]:
+def _ascend_from(
+    multipliers: Floats, relaxation: Relaxation, incumbent: Incumbent, limits: Limits
+) -> tuple[Ascent, float]:
     """The last ascent, and the best bound of all.
 
-    Scenario prices may favour quite another timetable than the shared ones, and an ascent gets there slowly while its
-    incumbent is of the old kind. So a wide gap earns a fresh start from the best prices, as long as that narrows it.
+    Scenario multipliers may favour quite another timetable than the shared ones, and an ascent gets there slowly
+    while its incumbent is of the old kind. So a wide gap earns a fresh start, as long as that narrows it.
     """
     choose, rounds = relaxation.chooser(incumbent.plan, limits), int(_ASCENT_ROUNDS * min(limits.effort, 4))
     # A gap that the sample's own noise drowns is not worth the time.
     wide = max(_WIDE_GAP, limits.gap, _relative_noise(relaxation.sample))
     bound, gap = -math.inf, math.inf
     for _ in range(_ASCENTS if limits.effort >= 1 else 1):
-        ascent = ascend(relaxation, prices, choose, incumbent, rounds, limits.share(0.8))
-        prices, bound = ascent.prices, max(bound, ascent.bound)
+        ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(0.8))
+        multipliers, bound = ascent.multipliers, max(bound, ascent.bound)
         if not incumbent.closes(bound):
-            bound = max(bound, relaxation.deeper_bound(prices, ascent.choices, limits.share(0.5)))
+            bound = max(bound, relaxation.deeper_bound(multipliers, ascent.choices, limits.share(0.5)))
         if not incumbent.closes(bound):
             incumbent.improve(ascent.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))
-        # What a site's search left unproven does not count, since no prices would close it.
+        # What a site's search left unproven does not count, since no multipliers would close it.
         before, gap = gap, incumbent.cost - ascent.value
         if limits.expired() or not wide * incumbent.cost < gap < _NARROWING * before:
             break

@@ -13,12 +13,12 @@ from hedgeway.models.distribution.scenario_models import ScenarioModels
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.study import Findings, Statement, Study, reported
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certificate import Certificate
-from hedgeway.saa.engine import certify
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import Pricing
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.uncertainty import Sample, ScenarioList
+from hedgeway.saa.bounds.certificate import Certificate
+from hedgeway.saa.bounds.engine import certify
+from hedgeway.saa.bounds.problem import ScenarioCosts
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
 
 METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive, "ph": Hedging}
 
@@ -41,7 +41,7 @@ def _holdout(
 ) -> list[dict[str, Any]]:
     sample = Sample.equally_likely(history.held_out_demand)
     tasks = [
-        Task(f"holdout {np.flatnonzero(plan).tolist()}", partial(problem.price, plan, sample), Pricing)
+        Task(f"holdout {np.flatnonzero(plan).tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
         for plan in (reported(certificate).plan, certificate.mean_value.plan)
     ]
     ours, theirs = runner.gather("Testing on the periods held out", tasks)
@@ -57,7 +57,7 @@ def warm_up() -> None:
     demand = ScenarioList.from_table([("", "")], np.array([[2.0], [4.0]]))
     problem = Sites(Network((Site("", 5.0, 1.0),), (Site("", 5.0),), offers, offers, demand))
     plan = problem.solve(demand.whole(), np.zeros(0), Limits()).plan
-    problem.price(plan, demand.whole(), Limits())
+    problem.evaluate(plan, demand.whole(), Limits())
 
 
 def statement(network: Network) -> Statement:

@@ -11,12 +11,12 @@ def assign(matched: Floats, idle: Floats) -> tuple[Ints, Floats, Floats]:
     """Each driver's order or -1, the drivers' duals, and the orders' duals.
 
     `matched[a, b]` is the worth of a match, or minus infinity if it is too late; `idle[a]` is that of none.
-    The LP has many duals. Prices start at zero and rise only as far as they must, which gives the one in which
+    The LP has many duals. Multipliers start at zero and rise only as far as they must, which gives the one in which
     a driver's dual is exactly what the optimum would lose without that driver.
     """
     drivers, orders = matched.shape
     order_of, driver_of = np.full(drivers, -1), np.full(orders, -1)
-    surplus, price = np.zeros(drivers), np.zeros(orders)
+    surplus, multiplier = np.zeros(drivers), np.zeros(orders)
     distance, reached_from, settled = np.zeros(orders), np.full(orders, -1), np.full(orders, -1)
     for newcomer in range(drivers):
         for order in range(orders):
@@ -30,7 +30,7 @@ def assign(matched: Floats, idle: Floats) -> tuple[Ints, Floats, Floats]:
             nearest, reach = -1, end
             for order in range(orders):
                 if settled[order] != newcomer:
-                    through = giving_up + idle[driver] + price[order] - matched[driver, order]
+                    through = giving_up + idle[driver] + multiplier[order] - matched[driver, order]
                     if through < distance[order]:
                         distance[order], reached_from[order] = through, driver
                     if distance[order] < reach:
@@ -41,7 +41,7 @@ def assign(matched: Floats, idle: Floats) -> tuple[Ints, Floats, Floats]:
         surplus[newcomer] = -reach
         for order in range(orders):
             if settled[order] == newcomer:
-                price[order] += reach - distance[order]
+                multiplier[order] += reach - distance[order]
                 surplus[driver_of[order]] -= reach - distance[order]
         if nearest < 0:
             nearest, order_of[idler] = order_of[idler], -1
@@ -50,4 +50,4 @@ def assign(matched: Floats, idle: Floats) -> tuple[Ints, Floats, Floats]:
             order_of[driver], nearest = nearest, order_of[driver]
     for driver in range(drivers):
         surplus[driver] += idle[driver]
-    return order_of, surplus, price
+    return order_of, surplus, multiplier

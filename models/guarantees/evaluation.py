@@ -14,10 +14,10 @@ from hedgeway.models.guarantees.measures import MEASURES
 from hedgeway.models.guarantees.simulation import State, candidates, opening_state, play, settle, worths
 from hedgeway.models.guarantees.values import Trained
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.sampling import random_stream
-from hedgeway.saa.solvers import Session
-from hedgeway.saa.trials import Trials, affordable_size, run_trials
+from hedgeway.saa.bounds.trials import Trials, affordable_size, run_trials
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.sampling import random_stream
+from hedgeway.saa.solvers.linear import PersistentSolver
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Simulator:
             day = draw_day(platform, platform.epochs, random_stream(self.seed, "guarantees evaluation", number))
             state = opening_state(day)
             if self.solver:
-                _play_by_solver(platform, strategy, table, day, state, Session(self.solver))
+                _play_by_solver(platform, strategy, table, day, state, PersistentSolver(self.solver))
             else:
                 play(platform.terms, strategy.switches, table, day, state, False)
             days.append(totals(platform, strategy.guarantee, day, state))
@@ -64,7 +64,9 @@ def evaluate(
     return replace(trials, cut_short=trials.cut_short or affordable < days, ratios=MEASURES).renamed(keys)
 
 
-def _play_by_solver(platform: Platform, strategy: Strategy, table: Table, day: Day, state: State, lp: Session) -> None:
+def _play_by_solver(
+    platform: Platform, strategy: Strategy, table: Table, day: Day, state: State, lp: PersistentSolver
+) -> None:
     setting = (platform.terms, strategy.switches, table, day, state)
     for epoch in range(len(state.scores)):
         free, waiting = candidates(platform.terms, day, state, epoch)

@@ -12,8 +12,8 @@ from hedgeway.models.guarantees.accounts import UTILISATION_BINS
 from hedgeway.models.guarantees.data import NONE, Platform, Strategy
 from hedgeway.models.guarantees.measures import MEASURES
 from hedgeway.models.study import Findings
-from hedgeway.saa.statistics import two_sided
-from hedgeway.saa.trials import Trials
+from hedgeway.saa.bounds.statistics import two_sided
+from hedgeway.saa.bounds.trials import Trials
 
 _EFFECTS = ("platform_profit", "hourly_earnings", "top_ups", "utilisation", "demand_met")
 _LEAST_BLOCK, _BLOCK_GROWTH = 5, 1.5

@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.solvers import Session
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.linear import PersistentSolver
 
 
 def matching_model() -> pyo.AbstractModel:
@@ -51,7 +51,7 @@ def matching_instance(matched: Floats, idle: Floats) -> pyo.ConcreteModel:
     return matching_model().create_instance({None: data})
 
 
-def solve_matching(session: Session, matched: Floats, idle: Floats) -> Ints:
+def solve_matching(session: PersistentSolver, matched: Floats, idle: Floats) -> Ints:
     """Each driver's order, or -1. The matrix is totally unimodular, so a vertex is whole."""
     choice = np.full(len(idle), -1)
     if np.isfinite(matched).any():

@@ -1,6 +1,6 @@
 """The measures that are reported. Each is one total over another, so each needs the interval of a ratio."""
 
-from hedgeway.saa.ratios import Ratio
+from hedgeway.saa.bounds.ratios import Ratio
 
 _TOTALS = {
     "guarantee_met": ("met", "windows"),

@@ -11,8 +11,8 @@ from hedgeway.models.guarantees.simulation import opening_state, play
 from hedgeway.models.guarantees.training import train
 from hedgeway.models.guarantees.values import Layout
 from hedgeway.models.study import Findings, Study
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.trials import asked_batches
+from hedgeway.saa.bounds.trials import asked_batches
+from hedgeway.saa.running.runner import Runner
 
 METHODS = FAST, SOLVER = ("fast", "solver")
 _REPLICATIONS = 20

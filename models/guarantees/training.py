@@ -13,9 +13,9 @@ from hedgeway.models.guarantees.data import Platform, Strategy
 from hedgeway.models.guarantees.days import draw_day
 from hedgeway.models.guarantees.simulation import opening_state, play
 from hedgeway.models.guarantees.values import Trained, pack
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _DAYS_A_STEP = 250
 _MOST_STEPS = 20

@@ -17,10 +17,10 @@ from hedgeway.models.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ON
 from hedgeway.models.heatmap.relaxation import hindsight_bound
 from hedgeway.models.heatmap.simulation import draw_day, play
 from hedgeway.models.study import Findings
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.ratios import ratio_of_means
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.trials import Trials, run_trials
+from hedgeway.saa.bounds.ratios import ratio_of_means
+from hedgeway.saa.bounds.trials import Trials, run_trials
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
 
 MEASURES = ("fulfilled", "drivers_matched", "orders_served", "orders_lost", "empty_moves", "drivers_online")
 _REPLICATIONS = 10

@@ -14,11 +14,11 @@ from hedgeway.models.heatmap.outlook import Aim, Outlook, Plan, resized
 from hedgeway.models.heatmap.policies import CONTROLLED, LOOK_AHEAD
 from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.selection import Selection, select_heatmap
-from hedgeway.saa import sppy
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.solvers import Outcome, Session
+from hedgeway.saa.methods import sppy
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.linear import Outcome, PersistentSolver
 
 Batch = tuple[int, int, int, int]
 _MODELS = {"controlled": controlled_model, "matching-only": matching_only_model, "joint": joint_model}
@@ -54,7 +54,7 @@ class LookAheadForm:
         ]
         named = {f"scenario{number}": model for number, model in enumerate(self.scenarios)}
         self.form = sppy.sppy_module("utils.sputils").create_EF(list(named), named.get, suppress_warnings=True)
-        self.session = Session(solver)
+        self.solver = PersistentSolver(solver)
 
     def fits(self, outlook: Outlook) -> bool:
         return outlook.epochs <= self.epochs and self.batches.issuperset(
@@ -73,7 +73,7 @@ class LookAheadForm:
             )
             if self.joint:
                 model.most_idle.store_values(max(int(freed.sum()), 1))
-        outcome = self.session.solve(self.form, limits, _MOST_NODES)
+        outcome = self.solver.solve(self.form, limits, _MOST_NODES)
         if math.isinf(outcome.objective):
             raise SolveError("The solver reached its limit before it found a plan. Use `--method fast`.")
         return outcome
@@ -106,7 +106,7 @@ class LookAheadForm:
 
 class SelectionForm:
     def __init__(self, city: City, solver: str) -> None:
-        self.city, self.session = city, Session(solver)
+        self.city, self.solver = city, PersistentSolver(solver)
         self.model = selection_model().create_instance(
             {None: _network_data(city) | view_data(city) | {"TIERS": {None: [0, 1]}}}
         )
@@ -116,7 +116,7 @@ class SelectionForm:
         self.model.most_idle.store_values({place: max(int(count), 1) for place, count in enumerate(aim.idle)})
         self.model.wanted.store_values({index: float(count) for index, count in np.ndenumerate(aim.wanted)})
         self.model.weight.store_values(dict(enumerate(aim.weights.tolist())))
-        outcome = self.session.solve(self.model, limits, _MOST_NODES)
+        outcome = self.solver.solve(self.model, limits, _MOST_NODES)
         return None if math.isinf(outcome.objective) else _heat(self.model), outcome
 
 

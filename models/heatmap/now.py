@@ -11,7 +11,7 @@ from hedgeway.models.heatmap.policies import LOOK_AHEAD, Planner, decide, dispat
 from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.study import Findings
 from hedgeway.saa.arrays import Ints
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 Rows = list[dict[str, Any]]
 

@@ -48,18 +48,18 @@ def hindsight_bound(city: City, start: State, later_orders: Ints) -> float:
     epochs = city.epochs - start.epoch
     outlook = Outlook(resized(start.drivers, epochs), start.orders, (later_orders,), np.ones(epochs), 0.0)
     flows = flows_of(city, outlook, relocate=True)
-    _, price = solve_flows(flows, outlook, _HINDSIGHT_TOLERANCE)
+    _, multiplier = solve_flows(flows, outlook, _HINDSIGHT_TOLERANCE)
     # A driver is worth no less than in any place that can be reached by the next epoch.
-    worth = price[: outlook.drivers.size].reshape(outlook.drivers.shape)
+    worth = multiplier[: outlook.drivers.size].reshape(outlook.drivers.shape)
     reach = city.links | np.eye(city.size + 1, dtype=bool)
     for epoch in range(epochs - 2, -1, -1):
         worth[epoch] = np.maximum(worth[epoch], (reach * worth[epoch + 1]).max(axis=1))
     # An order is worth what its best pickup gains.
-    price[worth.size :] = 0
-    gain = flows.reward - price[flows.tail] + price[flows.head]
-    np.maximum.at(price, flows.batch[flows.is_match], gain[flows.is_match])
+    multiplier[worth.size :] = 0
+    gain = flows.reward - multiplier[flows.tail] + multiplier[flows.head]
+    np.maximum.at(multiplier, flows.batch[flows.is_match], gain[flows.is_match])
     servable = flows.limit[np.unique(flows.batch)].sum()
-    return float(min(np.floor(price @ flows.limit + 1e-6), servable))
+    return float(min(np.floor(multiplier @ flows.limit + 1e-6), servable))
 
 
 def _whole(amounts: Floats, most: Ints) -> Ints:
@@ -73,7 +73,7 @@ def _whole(amounts: Floats, most: Ints) -> Ints:
 
 
 def solve_flows(flows: Flows, outlook: Outlook, tolerance: float, deadline: float = math.inf) -> tuple[Floats, Floats]:
-    """Each arc's flow and each row's price, once the rows' excess and the duality gap are within `tolerance`."""
+    """Each arc's flow and each row's multiplier, once the rows' excess and the duality gap are within `tolerance`."""
     rows, ends = len(flows.limit), (flows.tail, flows.head, flows.batch)
     fleet = max(float(outlook.drivers.sum()), 1.0)
     # Steps follow the size that an arc's flow may have, so that their number does not grow with the city's trade.
@@ -83,41 +83,41 @@ def solve_flows(flows: Flows, outlook: Outlook, tolerance: float, deadline: floa
         np.where(flows.origin == flows.destination, _STAY_STEP, _MOVE_STEP) * fleet / outlook.drivers.shape[1],
     )
     load = np.sum([np.bincount(end, size, rows) for end in ends], axis=0)
-    price_step = 1 / np.where(load > 0, load, 1)
-    price_step[-1] = 0
-    flow, price = np.zeros(len(size), np.float32), np.zeros(rows, np.float32)
+    multiplier_step = 1 / np.where(load > 0, load, 1)
+    multiplier_step[-1] = 0
+    flow, multiplier = np.zeros(len(size), np.float32), np.zeros(rows, np.float32)
     # Half-width numbers keep the arcs in the processor's cache.
     tail, head, batch = (end.astype(np.uint32) for end in ends)
     reward, flow_step, limit, row_step = (
-        each.astype(np.float32) for each in (flows.reward, size / (2 + flows.is_match), flows.limit, price_step)
+        each.astype(np.float32) for each in (flows.reward, size / (2 + flows.is_match), flows.limit, multiplier_step)
     )
     program = tail, head, batch, reward, flow_step, limit, row_step, flows.shared, flows.scenarios
     for restart in range(_MOST_RESTARTS):
         # Short runs make the quickest start, and long ones the closest finish.
         steps = _STEPS * (1 + restart // 10)
-        if _iterate(flow, price, *program, steps) <= tolerance or time.monotonic() >= deadline:
+        if _iterate(flow, multiplier, *program, steps) <= tolerance or time.monotonic() >= deadline:
             break
-    return flow.astype(float), price.astype(float)
+    return flow.astype(float), multiplier.astype(float)
 
 
 @kernel
 def _iterate(
     flow: np.ndarray,
-    price: np.ndarray,
+    multiplier: np.ndarray,
     tail: np.ndarray,
     head: np.ndarray,
     batch: np.ndarray,
     reward: np.ndarray,
     flow_step: np.ndarray,
     limit: np.ndarray,
-    price_step: np.ndarray,
+    multiplier_step: np.ndarray,
     shared: int,
     scenarios: int,
     steps: int,
 ) -> float:
-    """Improve `flow` and `price` in place, anchored at their values on entry. Return the relative error left."""
+    """Improve `flow` and `multiplier` in place, anchored at their values on entry. Return the relative error left."""
     zero, two = np.float32(0), np.float32(2)
-    x, y, gain, used = flow.copy(), price.copy(), flow.copy(), price.copy()
+    x, y, gain, used = flow.copy(), multiplier.copy(), flow.copy(), multiplier.copy()
     for step in range(steps + 1):
         # The last step is a plain one, since reflected points break their bounds.
         last = step == steps
@@ -142,8 +142,8 @@ def _iterate(
             used[head[arc]] -= amount
             used[batch[arc]] += amount
         for row in range(len(y)):
-            moved = max(y[row] + price_step[row] * (used[row] - limit[row]), zero)
-            y[row] = moved if last else keep * (two * moved - y[row]) + rest * price[row]
+            moved = max(y[row] + multiplier_step[row] * (used[row] - limit[row]), zero)
+            y[row] = moved if last else keep * (two * moved - y[row]) + rest * multiplier[row]
     used[:] = 0
     value = bound = excess = 0.0
     for arc in range(len(x)):
@@ -155,7 +155,7 @@ def _iterate(
         # What the arc still stood to gain: its last rise, over its step, times its size.
         excess += max(gain[arc] - x[arc], 0) * 3 / _MATCH_STEP
     for row in range(len(y) - 1):
-        price[row] = y[row]
+        multiplier[row] = y[row]
         bound += y[row] * limit[row]
         excess += max(used[row] - limit[row], 0) * y[row]
     return (abs(bound - value) + excess) / max(value, 1.0)

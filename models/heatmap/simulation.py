@@ -11,7 +11,7 @@ from hedgeway.models.heatmap.policies import Decision, Planner, decide, dispatch
 from hedgeway.models.heatmap.response import respond, transitions
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.sampling import random_stream
+from hedgeway.saa.scenarios.sampling import random_stream
 
 
 @dataclass(frozen=True)

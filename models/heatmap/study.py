@@ -13,9 +13,9 @@ from hedgeway.models.heatmap.now import answer_now
 from hedgeway.models.heatmap.policies import LOOK_AHEAD, FastPlanner, Planner
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.options import Options
-from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner, Task
 
 METHODS = ("fast", "extensive", "joint")
 SCENARIOS = 10

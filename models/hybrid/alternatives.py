@@ -7,15 +7,15 @@ import numpy as np
 from hedgeway.models.hybrid.data import Network
 from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certificate import Appraisal, Certificate
-from hedgeway.saa.problem import SampleSolution
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.sampling import Listed
-from hedgeway.saa.statistics import Estimate, relative_gap
-from hedgeway.saa.steps import Steps, distinct_plans, solve_sample
+from hedgeway.saa.bounds.certificate import Certificate, Evaluation
+from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.bounds.statistics import Estimate, relative_gap
+from hedgeway.saa.bounds.steps import Steps, distinct_plans, solve_sample
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.sampling import Listed
 
 _BATCHES = 8
-_PRICING_GAP = 1e-5
+_EVALUATION_GAP = 1e-5
 _PLANNING_GAP = 1e-4
 _FAIR_GAP = 0.005
 # From here on each point of the fleet curve takes seconds, so it gets half as many.
@@ -27,14 +27,14 @@ _FLEET_FACTORS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.3, 1.6)
 class PureSystem:
     """`saving` is what the reported plan saves over this one, paired."""
 
-    appraisal: Appraisal
+    evaluation: Evaluation
     saving: Estimate
 
 
 def pure_systems(
-    problem: HybridProblem, runner: Runner, certificate: Certificate, ours: Appraisal
+    problem: HybridProblem, runner: Runner, certificate: Certificate, ours: Evaluation
 ) -> dict[str, PureSystem] | None:
-    """None if time ran out, since a rival that is badly planned or priced would flatter the plan."""
+    """None if time ran out, since a rival that is badly planned or evaluated would flatter the plan."""
     step, confidence = "Comparing with the pure systems", runner.options.confidence
     steps = Steps(problem, runner)
     committed, ad_hoc = (
@@ -43,31 +43,31 @@ def pure_systems(
     )
     if certificate.exact:
         batches = steps.whole_list()
-        source, gap = Listed(0, len(batches.weights)), _PRICING_GAP / 10
+        source, gap = Listed(0, len(batches.weights)), _EVALUATION_GAP / 10
         task = committed.task(solve_sample, SampleSolution, source, np.zeros(0), gap=_PLANNING_GAP)
     else:
-        batches, gap = steps.draws("pure systems", _BATCHES, problem.effort.scenarios), _PRICING_GAP
-        (drawn,) = steps.draws("pure committed", 1, 4 * problem.effort.scenarios).sources
+        batches, gap = steps.draws("pure systems", _BATCHES, problem.budget.scenarios), _EVALUATION_GAP
+        (drawn,) = steps.draws("pure committed", 1, 4 * problem.budget.scenarios).sources
         task = committed.task(solve_sample, SampleSolution, drawn, np.zeros(0), gap=_PLANNING_GAP)
-        (ours,) = steps.appraise(step, [("price", ours.plan)], batches, gap, confidence, 0.15)
+        (ours,) = steps.evaluate(step, [("evaluate", ours.plan)], batches, gap, confidence, 0.15)
     (fleet,) = runner.gather(step, [task], 0.2)
     if relative_gap(fleet.bound, fleet.objective) > _FAIR_GAP:
         return None
     systems = {}
     for name, pure, plan in (("committed", committed, fleet.plan), ("ad_hoc", ad_hoc, 0 * fleet.plan)):
-        (theirs,) = pure.appraise(step, [("price", plan)], batches, gap, confidence, 0.25)
+        (theirs,) = pure.evaluate(step, [("evaluate", plan)], batches, gap, confidence, 0.25)
         systems[name] = PureSystem(theirs, batches.interval(theirs.batch_costs - ours.batch_costs, confidence, sides=2))
-    return None if ours.cut_short or any(system.appraisal.cut_short for system in systems.values()) else systems
+    return None if ours.cut_short or any(system.evaluation.cut_short for system in systems.values()) else systems
 
 
-def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Appraisal]:
+def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Evaluation]:
     """The plan with all its shifts scaled alike. An empty plan has no shape, so `fallback` lends one."""
-    steps, whole, size = Steps(problem, runner), problem.uncertainty.whole(), problem.effort.scenarios
+    steps, whole, size = Steps(problem, runner), problem.uncertainty.whole(), problem.budget.scenarios
     batches = steps.whole_list() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)
     market = problem.day.periods[0].market
     large = isinstance(market, Network) and market.shares.size > _MANY_CELLS
-    factors, gap = (_FLEET_FACTORS[1::2], _PLANNING_GAP) if large else (_FLEET_FACTORS, _PRICING_GAP)
+    factors, gap = (_FLEET_FACTORS[1::2], _PLANNING_GAP) if large else (_FLEET_FACTORS, _EVALUATION_GAP)
     shape = plan if plan.any() else fallback
     scaled = [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in factors]
-    plans = [("price", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
-    return steps.appraise("Pricing other fleet sizes", plans, batches, gap, 0.5, 0.7)
+    plans = [("evaluate", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
+    return steps.evaluate("Pricing other fleet sizes", plans, batches, gap, 0.5, 0.7)

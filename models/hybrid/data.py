@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
-from hedgeway.saa.uncertainty import Uncertainty
+from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 MINUTES = 60.0
 """In an hour."""

@@ -10,8 +10,8 @@ from hedgeway.models.hybrid.data import Day
 from hedgeway.models.hybrid.recourse import TALLIES
 from hedgeway.models.study import Findings, reported, two_stage_findings
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certificate import Appraisal, Certificate
-from hedgeway.saa.statistics import relative_to
+from hedgeway.saa.bounds.certificate import Certificate, Evaluation
+from hedgeway.saa.bounds.statistics import relative_to
 
 # Of all orders. The mean price of fewer ad-hoc orders than this says nothing.
 _LEAST_SHARE = 1e-6
@@ -29,7 +29,7 @@ def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
     findings["notes"] = []
     if any(each.cut_short for each in (plan, rival, certificate.chosen)):
         findings["notes"].append(
-            "Some scenarios were priced at feasible operations that are not proven best. The bounds are valid, but "
+            "Some scenarios were evaluated at feasible operations that are not proven best. The bounds are valid, but "
             "the savings between plans may be off by more than their intervals."
         )
     findings["operations"] = {"plan": _operations(day, plan), "mean_value_plan": _operations(day, rival)}
@@ -68,22 +68,22 @@ def pure_findings(day: Day, systems: Mapping[str, PureSystem], cost: float) -> d
     """A pure system's cost is the plan's plus the paired saving, which is far less noisy than its own mean."""
     return {
         name: {
-            "plan": plan_as_json(day, system.appraisal.plan),
+            "plan": plan_as_json(day, system.evaluation.plan),
             "expected_cost": cost + system.saving.value,
             "saving": asdict(system.saving) | {"relative": relative_to(system.saving.value, cost)},
-            "operations": _operations(day, system.appraisal),
+            "operations": _operations(day, system.evaluation),
         }
         for name, system in systems.items()
     }
 
 
-def curve_rows(day: Day, curve: Sequence[Appraisal]) -> list[dict[str, Any]]:
+def curve_rows(day: Day, curve: Sequence[Evaluation]) -> list[dict[str, Any]]:
     return [{"cost": each.cost.value} | _operations(day, each) for each in curve]
 
 
-def _operations(day: Day, appraisal: Appraisal) -> dict[str, Any]:
-    fleet = {"couriers": round(appraisal.plan.sum()), "wages": float(day.pay @ appraisal.plan)}
-    return fleet | _service(appraisal.means["tallies"].sum(axis=0))
+def _operations(day: Day, evaluation: Evaluation) -> dict[str, Any]:
+    fleet = {"couriers": round(evaluation.plan.sum()), "wages": float(day.pay @ evaluation.plan)}
+    return fleet | _service(evaluation.means["tallies"].sum(axis=0))
 
 
 def _service(tallies: Floats) -> dict[str, float | None]:

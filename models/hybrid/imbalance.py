@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 
 from hedgeway.models.hybrid.data import Network
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.solvers import solve_model
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.linear import solve_model
 
 _NEGLIGIBLE = 1e-7
 

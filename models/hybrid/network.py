@@ -13,7 +13,7 @@ from hedgeway.models.hybrid.network_formulation import Nests, network_instance
 from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Flows, Outcomes, Recourse, Solver, drain, fitting
 from hedgeway.models.hybrid.staffing import staff_one_period
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 _MODELS_KEPT = _SOLUTIONS_KEPT = 4
 _GUESSING_GAP = 1e-3

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 from hedgeway.models.hybrid.data import Network
 from hedgeway.models.hybrid.recourse import reachable
 from hedgeway.saa.arrays import Bools, Floats, Ints
-from hedgeway.saa.entropy import relative_entropy
+from hedgeway.saa.solvers.entropy import relative_entropy
 
 
 def network_model(flat: bool) -> pyo.AbstractModel:

@@ -11,7 +11,7 @@ from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.models.hybrid.recourse import Flows, reachable
 from hedgeway.models.hybrid.region import RegionRecourse
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 Tables = dict[str, list[dict[str, Any]]]
 

@@ -10,9 +10,9 @@ from hedgeway.models.hybrid.recourse import Recourse
 from hedgeway.models.hybrid.region import RegionRecourse
 from hedgeway.models.hybrid.staffing import Roster, Staffing
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import Effort, Pricing, SampleSolution, TwoStageProblem
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 # Fleets a courier apart can differ in cost by less than the usual gap.
 _KNOWN_RATES_GAP = 1e-6
@@ -24,21 +24,23 @@ _ROSTERS_KEPT = 3
 _SOME_PRICES, _MANY_PRICES = 200, 1500
 
 
-def _effort(day: Day, method: str, solved_directly: bool) -> Effort:
+def _budget(day: Day, method: str, solved_directly: bool) -> SampleBudget:
     market = day.periods[0].market
     if solved_directly:
         # An expiry is rare and costly, so it takes many scenarios to see.
-        return Effort(128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=200_000 // len(day.periods))
+        return SampleBudget(
+            128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=200_000 // len(day.periods)
+        )
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
     if (prices := kinds * len(day.periods)) < _SOME_PRICES:
-        return Effort(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)
+        return SampleBudget(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)
     if prices < _MANY_PRICES:
-        return Effort(8, 16, 128, 256, selection_scenarios=32, foresight_scenarios=32)
-    return Effort(8, 16, 64, 256, selection_scenarios=16, foresight_scenarios=16, longest_whole_list=200)
+        return SampleBudget(8, 16, 128, 256, selection_scenarios=32, foresight_scenarios=32)
+    return SampleBudget(8, 16, 64, 256, selection_scenarios=16, foresight_scenarios=16, longest_whole_list=200)
 
 
 class HybridProblem(TwoStageProblem):
-    """A pricing's means hold `tallies`: the totals of each period, in the order of `TALLIES`."""
+    """An evaluation's means hold `tallies`: the totals of each period, in the order of `TALLIES`."""
 
     def __init__(self, day: Day, method: str = "auto", solver: str = "highs") -> None:
         self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
@@ -46,8 +48,8 @@ class HybridProblem(TwoStageProblem):
         """With known rates every sample problem is the same one, so its solution can be kept here."""
         in_region = isinstance(day.periods[0].market, Region)
         self.solved_directly = in_region and method == "auto" and day.formulation != "split"
-        """Without a solver, so that no time limit cuts a pricing short."""
-        self.effort, self._token = _effort(day, method, self.solved_directly), uuid.uuid4()
+        """Without a solver, so that no time limit cuts an evaluation short."""
+        self.budget, self._token = _budget(day, method, self.solved_directly), uuid.uuid4()
 
     @property
     def roster(self) -> Roster:
@@ -80,9 +82,9 @@ class HybridProblem(TwoStageProblem):
         return super().solve_known(scenario, np.zeros(0), limits)
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
-        return self.solve(sample.part(0, self.effort.scenarios), np.zeros(0), limits).plan
+        return self.solve(sample.part(0, self.budget.scenarios), np.zeros(0), limits).plan
 
-    def price(self, plan: Floats, sample: Sample, limits: Limits) -> Pricing:
+    def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         roster = self.roster
         costs, tallies, cut_short = np.full(len(sample), roster.pay @ plan), [], 0
         for period, rates in enumerate(self.rates(sample.values)):
@@ -92,4 +94,4 @@ class HybridProblem(TwoStageProblem):
             costs += minutes * outcomes.costs
             tallies.append(minutes * sample.weights @ outcomes.tallies)
             cut_short = max(cut_short, outcomes.cut_short)
-        return Pricing(costs, {"tallies": np.array(tallies)}, cut_short)
+        return ScenarioCosts(costs, {"tallies": np.array(tallies)}, cut_short)

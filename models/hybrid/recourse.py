@@ -10,10 +10,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
-from hedgeway.saa.conic import Cones
-from hedgeway.saa.entropy import EntropyProgram, Guess, Proof
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.tangents import Tangents
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.conic import Cones
+from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Proof
+from hedgeway.saa.solvers.tangents import Tangents
 
 TALLIES = ("payout", "penalties", "orders", "committed_orders", "ad_hoc_orders", "late_orders", "expired_orders")
 """The first two add up to the cost. Late orders are among the committed and ad-hoc ones."""

@@ -11,7 +11,7 @@ from hedgeway.models.hybrid.region_direct import solve_directly, tally
 from hedgeway.models.hybrid.region_formulation import region_instance
 from hedgeway.models.hybrid.staffing import staff_one_period
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 
 class RegionRecourse(Recourse):

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from hedgeway.models.hybrid.data import Region
 from hedgeway.models.hybrid.recourse import reachable
-from hedgeway.saa.entropy import relative_entropy
+from hedgeway.saa.solvers.entropy import relative_entropy
 
 
 def region_model(split: bool) -> pyo.AbstractModel:

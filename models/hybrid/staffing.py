@@ -14,9 +14,9 @@ import pyomo.environ as pyo
 from hedgeway.models.hybrid.data import MINUTES
 from hedgeway.models.hybrid.recourse import Recourse
 from hedgeway.saa.arrays import Bools, Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import SampleSolution
-from hedgeway.saa.solvers import Session
+from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.linear import PersistentSolver
 
 _MOST_ROUNDS = 200
 # Even out of time: until cuts stand on both sides of the optimum, the plan and the bound are useless.
@@ -74,7 +74,7 @@ class Staffing:
     """One sample problem. `rates` holds each period's scenarios."""
 
     def __init__(self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str) -> None:
-        self.roster, self.rates, self.weights, self.session = roster, rates, weights, Session(solver)
+        self.roster, self.rates, self.weights, self.session = roster, rates, weights, PersistentSolver(solver)
         self.costs: list[dict[int, float]] = [{} for _ in rates]
         """Each period's expected operating cost, by the couriers on duty that have been tried."""
         workload = np.array([each.workload(seen).max() for each, seen in zip(roster.recourses, rates, strict=True)])

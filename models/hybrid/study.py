@@ -13,10 +13,10 @@ from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.models.hybrid.region_direct import solve_directly
 from hedgeway.models.study import Findings, Study, reported
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.engine import certify
-from hedgeway.saa.problem import SampleSolution
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.steps import Steps, solve_mean_value
+from hedgeway.saa.bounds.engine import certify
+from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.bounds.steps import Steps, solve_mean_value
+from hedgeway.saa.running.runner import Runner, Task
 
 METHODS = ("auto", "clarabel", "cuts", "flat")
 # Of a time limit, kept for the prices and the comparisons.
@@ -46,7 +46,7 @@ def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
         findings["tables"] |= _postings(problem, ours.plan, runner)
         systems = pure_systems(problem, runner, certificate, ours)
         findings["pure_systems"] = systems and pure_findings(day, systems, ours.cost.value)
-        curve = fleet_curve(problem, runner, ours.plan, systems["committed"].appraisal.plan) if systems else []
+        curve = fleet_curve(problem, runner, ours.plan, systems["committed"].evaluation.plan) if systems else []
     except KeyboardInterrupt:
         return findings | {"status": "interrupted"}
     if curve and not any(each.cut_short for each in curve):

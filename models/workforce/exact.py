@@ -1,4 +1,4 @@
-"""Algorithm 1: backward dynamic programming over every state. The same pass prices other policies exactly."""
+"""Algorithm 1: backward dynamic programming over every state. The same pass evaluates other policies exactly."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from hedgeway.models.workforce.surface import Surface
 from hedgeway.models.workforce.turnover import after_resignations, crowd_probabilities, retention_matrix
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
 
 EXACT, OPTIMUM = "exact", "optimum"
 _MOST_STATES, _MOST_A_PERIOD, _MOST_MATCHED, _LARGEST_CROWD = 30_000_000, 1_000_000, 500_000, 2000

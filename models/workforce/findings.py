@@ -13,8 +13,8 @@ from hedgeway.models.workforce.exact import EXACT, OPTIMUM, Solution
 from hedgeway.models.workforce.policies import HiringTable, Policy
 from hedgeway.models.workforce.simulation import BANDED, COSTS, FIXED_ONLY, FORESIGHT, Simulator
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.statistics import one_sided, relative_gap, relative_to
-from hedgeway.saa.trials import Trials
+from hedgeway.saa.bounds.statistics import one_sided, relative_gap, relative_to
+from hedgeway.saa.bounds.trials import Trials
 
 MYOPIC = "myopic"
 _MEASURES = (

@@ -8,7 +8,7 @@ from scipy.interpolate import RegularGridInterpolator
 from hedgeway.models.workforce.data import Workforce
 from hedgeway.models.workforce.dispatch import Dispatcher, Operations, unmatched_share
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 _KNOTS = (33, 25, 5)
 

@@ -1,4 +1,4 @@
-"""Policies played out over the horizon. Every period of every path is priced by the LP itself."""
+"""Policies played out over the horizon. Every period of every path is evaluated by the LP itself."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -15,9 +15,9 @@ from hedgeway.models.workforce.policies import Policy
 from hedgeway.models.workforce.surface import Surface
 from hedgeway.models.workforce.turnover import draw, next_crowd
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.sampling import random_stream, uniform_levels
-from hedgeway.saa.trials import Trials, affordable_size, run_trials
+from hedgeway.saa.bounds.trials import Trials, affordable_size, run_trials
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.sampling import random_stream, uniform_levels
 
 FIXED_ONLY, FORESIGHT = "fixed-only", "perfect information"
 COSTS = ("wages", "hiring_and_severance", "driving", "gig_pay", "occasional_pay", "penalties")

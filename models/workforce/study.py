@@ -18,8 +18,8 @@ from hedgeway.models.workforce.surface import Surface, fit_surface
 from hedgeway.models.workforce.training import train
 from hedgeway.models.workforce.turnover import draw
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.trials import asked_batches
+from hedgeway.saa.bounds.trials import asked_batches
+from hedgeway.saa.running.runner import Runner, Task
 
 PL_VFA = "pl-vfa"
 _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS = 16, 16, 2_000_000

@@ -9,7 +9,7 @@ from hedgeway.models.kernels import kernel
 from hedgeway.models.workforce.dispatch import Operations
 from hedgeway.models.workforce.programme import SOLVERS
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 _CHUNK, _NOISE = 512, 1e-10
 # Two planes give a valid bound and a useless policy, so a few quick solves are made whatever the clock says.

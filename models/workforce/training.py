@@ -18,9 +18,9 @@ from hedgeway.models.workforce.policies import HiringTable, PeriodTable
 from hedgeway.models.workforce.surface import Surface
 from hedgeway.models.workforce.turnover import after_resignations, next_crowd, retention_matrix
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner, Task
-from hedgeway.saa.sampling import random_stream, uniform_levels
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.scenarios.sampling import random_stream, uniform_levels
 
 _DRAWS = 128
 _FLEET_KNOTS = 33

@@ -13,7 +13,7 @@ import pytest
 
 import hedgeway
 from hedgeway.catalogue import MODELS
-from hedgeway.saa import hedging
+from hedgeway.saa.methods import hedging
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
 from support.workbooks import RELEASED, write_sheets

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from hedgeway.saa import Normal, RandomVector
-from hedgeway.saa.problem import Effort, Pricing, SampleSolution, TwoStageProblem
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 
 SHORTAGE, MEAN, SD = 4.0, 100.0, 20.0
 
@@ -17,7 +17,7 @@ def true_cost(plan, offset=0.0):
 class Newsvendor(TwoStageProblem):
     """Buy each of three goods at 1, and pay `SHORTAGE` for each unit that is missing."""
 
-    effort = Effort(16, 64, 128, 512, selection_scenarios=64, foresight_scenarios=64)
+    budget = SampleBudget(16, 64, 128, 512, selection_scenarios=64, foresight_scenarios=64)
     best_plan = np.full(3, MEAN + SD * stats.norm.ppf(1 - 1 / SHORTAGE))
 
     def __init__(self, offset=0.0, unproven=0.0):
@@ -26,8 +26,8 @@ class Newsvendor(TwoStageProblem):
 
     def solve(self, sample, start, limits):
         plan = np.quantile(sample.values, 1 - 1 / SHORTAGE, axis=0, method="inverted_cdf")
-        cost = sample.average(self.price(plan, sample, limits).costs)
+        cost = sample.average(self.evaluate(plan, sample, limits).costs)
         return SampleSolution(plan, cost + self.unproven, cost - self.unproven)
 
-    def price(self, plan, sample, limits):
-        return Pricing(self.offset + plan.sum() + SHORTAGE * np.maximum(sample.values - plan, 0).sum(axis=1))
+    def evaluate(self, plan, sample, limits):
+        return ScenarioCosts(self.offset + plan.sum() + SHORTAGE * np.maximum(sample.values - plan, 0).sum(axis=1))

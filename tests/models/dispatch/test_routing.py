@@ -16,7 +16,7 @@ from hedgeway.models.dispatch.packing import FastMaster
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.routes import END, Rules
 from hedgeway.models.dispatch.routing import ad_hoc_costs
-from hedgeway.saa.solvers import Session
+from hedgeway.saa.solvers.linear import PersistentSolver
 from support.dispatch import SETUP, small_platform
 
 FAST = functools.partial(FastMaster, 0.0)
@@ -104,7 +104,7 @@ def test_the_pyomo_master_matches_full_enumeration(solver):
     for seed in range(30, 33):
         epoch = tiny_epoch(seed, opened=6)
         routes = [every_route(epoch, courier) for courier in range(3)]
-        plan = plan_routes(epoch, None, functools.partial(SolverMaster, Session(solver), 0.0))
+        plan = plan_routes(epoch, None, functools.partial(SolverMaster, PersistentSolver(solver), 0.0))
         assert audited_gain(plan, routes) == pytest.approx(best_gain(routes), abs=1e-5)
         assert plan.relaxed_gain == pytest.approx(relaxed_gain(routes, 6), abs=1e-5)
 
@@ -118,7 +118,7 @@ def test_the_fast_master_agrees_with_pyomo_on_the_columns_of_a_busy_day():
 
     class Checked(FastMaster):
         def choose(self, rows, gains):
-            pyomo = SolverMaster(Session("highs"), 0.0, 12, ad_hoc_costs(market, floor, np.arange(30)))
+            pyomo = SolverMaster(PersistentSolver("highs"), 0.0, 12, ad_hoc_costs(market, floor, np.arange(30)))
             assert self.relax(rows, gains).sum() == pytest.approx(pyomo.relax(rows, gains).sum())
             chosen = super().choose(rows, gains)
             compared.append(gains[chosen].sum() / gains[pyomo.choose(rows, gains)].sum())

@@ -12,9 +12,9 @@ from hedgeway.models.dispatch.pacing import Pace
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.search import Search
 from hedgeway.models.dispatch.setups import Lattice
-from hedgeway.saa.options import Options
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.statistics import two_sided
+from hedgeway.saa.bounds.statistics import two_sided
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
 from support.dispatch import POISSON, small_platform, workbook
 from support.results import findings
 

@@ -12,12 +12,14 @@ from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.models.distribution.scenario_models import ScenarioModels
 from hedgeway.models.distribution.sites import Sites
-from hedgeway.saa import ScenarioList, solvers, sppy
-from hedgeway.saa.engine import certify
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.options import Options
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa import ScenarioList
+from hedgeway.saa.bounds.engine import certify
+from hedgeway.saa.methods import sppy
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.uncertainty import Sample
+from hedgeway.saa.solvers import linear
 from support.networks import cost_by_enumeration, optimum_by_enumeration, random_network
 
 NO_START, EXACT = np.zeros(0), Limits(gap=1e-8, effort=8)
@@ -81,8 +83,8 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_prices_by_ascent_serve_like_those_of_column_generation(seed, monkeypatch):
-    """Large networks and short time limits take this way to their shared prices."""
+def test_multipliers_by_ascent_serve_like_those_of_column_generation(seed, monkeypatch):
+    """Large networks and short time limits take this way to their shared multipliers."""
     monkeypatch.setattr(sites, "_LP_LANES", 0)
     network = random_network(seed, book=seed % 3 == 0)
     solution, optimum = Sites(network).solve(network.demand.whole(), NO_START, EXACT), optimum_by_enumeration(network)
@@ -96,10 +98,10 @@ def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum(monkeypatch):
     for seed in range(12):
         network, bounds = random_network(seed), []
         problem, sample = Sites(network), network.demand.whole()
-        unpriced = np.zeros_like(problem.warm_start(sample, EXACT))
+        plain = np.zeros_like(problem.warm_start(sample, EXACT))
         for ascents in (1, 4):
             monkeypatch.setattr(sites, "_ASCENTS", ascents)
-            bounds.append(problem.solve(sample, unpriced, replace(EXACT, effort=1.0)).bound)
+            bounds.append(problem.solve(sample, plain, replace(EXACT, effort=1.0)).bound)
         assert bounds[0] - 1e-9 <= bounds[1] <= optimum_by_enumeration(network) + 1e-7
         raised += bounds[1] - bounds[0]
     assert raised > 0
@@ -112,16 +114,16 @@ def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
         network = random_network(seed, most_options=4)
         problem, sample = Sites(network), network.demand.whole()
         relaxed = problem.relax(sample, EXACT, 0.0)
-        prices = relaxed.zero_prices()
+        multipliers = relaxed.zero_multipliers()
 
-        def searched(effort, relaxed=relaxed, prices=prices):
+        def searched(effort, relaxed=relaxed, multipliers=multipliers):
             return [
-                relaxed.search(site, relaxed.site_prices(site, prices), None, Limits(effort=effort))
+                relaxed.search(site, relaxed.site_multipliers(site, multipliers), None, Limits(effort=effort))
                 for site in relaxed.sites
             ]
 
         short, whole = (sum(found.bound for found in searched(effort)) for effort in (1, 1000))
-        deeper = relaxed.deeper_bound(prices, searched(1), Limits())
+        deeper = relaxed.deeper_bound(multipliers, searched(1), Limits())
         assert short - 1e-9 <= deeper <= whole + 1e-9
         raised += deeper - short
     assert raised > 0
@@ -131,7 +133,7 @@ def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
 def test_the_mean_value_twin_meets_brute_force(seed):
     network = random_network(seed)
     optimum = optimum_by_enumeration(network, Sample.equally_likely(network.demand.mean()[None, :]))
-    assert solvers.solve_model(ScenarioModels(network).mean_value(), "highs", EXACT).objective == pytest.approx(optimum)
+    assert linear.solve_model(ScenarioModels(network).mean_value(), "highs", EXACT).objective == pytest.approx(optimum)
     assert Sites(network).solve_known(network.demand.mean(), NO_START, EXACT).objective == pytest.approx(optimum)
 
 
@@ -167,9 +169,9 @@ def test_sampled_bounds_hold_as_often_as_their_confidence_says():
     """Two hundred seeded runs that sample from a list whose optimum is known by brute force."""
     network = random_network(11, suppliers=1, customers=2, scenarios=40)
     optimum, problem = optimum_by_enumeration(network), Sites(network)
-    # The Pyomo model's prices equal these, which test_recourse shows, and take far longer.
-    problem.price = problem.screen
-    problem.effort = replace(problem.effort, selection_scenarios=16, quick_scenarios=320)
+    # The Pyomo model's multipliers equal these, which test_recourse shows, and take far longer.
+    problem.evaluate = problem.evaluate_directly
+    problem.budget = replace(problem.budget, selection_scenarios=16, quick_scenarios=320)
     below = above = 0
     for seed in range(200):
         options = Options(

@@ -11,7 +11,7 @@ from hedgeway.models.distribution.layout import lay_out
 from hedgeway.models.distribution.packing import pack
 from hedgeway.models.distribution.relaxation import Relaxation
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 
 def least_packing(volume, rate, capacity):
@@ -60,15 +60,15 @@ def test_the_search_over_sets_never_overstates_a_site(seed, set_nodes, monkeypat
     demand = ScenarioList.from_table([(site.name, "C") for site in suppliers], rng.integers(0, 8, (3, 4)))
     layout, sample = lay_out(Network(suppliers, (Site("C", 6.0),), (), offers, demand)), demand.whole()
     relaxation = Relaxation(layout, sample, 0.0)
-    price = relaxation.site_prices(4, rng.normal(0, 1.5, relaxation.zero_prices().shape))
+    multiplier = relaxation.site_multipliers(4, rng.normal(0, 1.5, relaxation.zero_multipliers().shape))
 
     def value(options):
         slots, capacity = [0, *layout.option_slot[options]], np.array([0, *layout.capacity[options]])
-        packed = [least_packing(volume, price[s][:, slots], capacity) for s, volume in enumerate(sample.values)]
+        packed = [least_packing(volume, multiplier[s][:, slots], capacity) for s, volume in enumerate(sample.values)]
         return layout.cost[options].sum() + np.mean(packed)
 
     optimum = min(value(list(options)) for size in range(7) for options in itertools.combinations(range(6), size))
-    found = relaxation.search(4, price, None, Limits(), margin=3.0, keep=5)
+    found = relaxation.search(4, multiplier, None, Limits(), margin=3.0, keep=5)
     assert found.bound <= optimum + 1e-9
     assert found.values == pytest.approx([value(relaxation.own[4][booked]) for booked in found.sets])
     assert set_nodes < 1000 or found.bound == pytest.approx(optimum)

@@ -1,16 +1,18 @@
-"""Every shortcut in pricing a plan must equal the whole Pyomo model."""
+"""Every shortcut in evaluating a plan must equal the whole Pyomo model."""
 
 import numpy as np
 import pytest
 
 from hedgeway.models.distribution import recourse
 from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.direct_recourse import route_sample
 from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.layout import SPOT
-from hedgeway.models.distribution.router import route_sample
 from hedgeway.models.distribution.sites import Sites
-from hedgeway.saa import ScenarioList, solvers, sppy
-from hedgeway.saa.limits import Limits
+from hedgeway.saa import ScenarioList
+from hedgeway.saa.methods import sppy
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers import linear
 from support.networks import random_network, recourse_by_enumeration
 
 EXACT = Limits(gap=1e-9)
@@ -22,25 +24,25 @@ def case(seed, **sizes):
     return Sites(network), plan, network.demand.whole()
 
 
-@pytest.mark.parametrize("rounds", [0, 300], ids=["solver proves", "router proves"])
+@pytest.mark.parametrize("rounds", [0, 300], ids=["solver proves", "kernel proves"])
 @pytest.mark.parametrize("seed", range(10))
 def test_shortcuts_equal_the_whole_printed_model(seed, rounds, monkeypatch):
     monkeypatch.setattr(recourse, "_ROUNDS", rounds)
     problem, plan, sample = case(seed, suppliers=4, customers=4, most_options=3, scenarios=4)
-    options = solvers.native_options("highs", 0.0)
+    options = linear.native_options("highs", 0.0)
     whole = [
-        sppy.price_scenario(
+        sppy.evaluate_scenario(
             problem.models.paths(demand, tightened=False), FIRST_STAGE, plan, "highs", options
         ).objective
         for demand in sample.values
     ]
-    assert problem.price(plan, sample, EXACT).costs == pytest.approx(whole)
-    assert problem.screen(plan, sample, EXACT).costs == pytest.approx(whole)
-    assert (problem.estimate(plan, sample, EXACT).costs >= np.array(whole) - 1e-6).all()
+    assert problem.evaluate(plan, sample, EXACT).costs == pytest.approx(whole)
+    assert problem.evaluate_directly(plan, sample, EXACT).costs == pytest.approx(whole)
+    assert (problem.evaluate_quickly(plan, sample, EXACT).costs >= np.array(whole) - 1e-6).all()
 
 
 @pytest.mark.parametrize("rounds", [0, 5, 300])
-def test_the_routers_routes_are_feasible_and_its_bound_is_valid(rounds):
+def test_the_direct_routes_are_feasible_and_their_bound_is_valid(rounds):
     for seed in range(60):
         problem, plan, sample = case(seed, suppliers=2, customers=3, most_options=3)
         network = problem.network
@@ -61,25 +63,25 @@ def one_supplier(capacity, *scenarios):
 
 
 def test_only_overloaded_scenarios_reach_mpi_sppy(monkeypatch):
-    calls, price = [], sppy.price_scenario
-    monkeypatch.setattr(sppy, "price_scenario", lambda *arguments: calls.append(1) or price(*arguments))
+    calls, evaluate = [], sppy.evaluate_scenario
+    monkeypatch.setattr(sppy, "evaluate_scenario", lambda *arguments: calls.append(1) or evaluate(*arguments))
     problem = one_supplier(10.0, [4, 6], [4, 7], [0, 0])
-    pricing = problem.price(np.ones(1), problem.uncertainty.whole(), EXACT)
-    assert pricing.costs == pytest.approx([1, 41, 1])
+    evaluated = problem.evaluate(np.ones(1), problem.uncertainty.whole(), EXACT)
+    assert evaluated.costs == pytest.approx([1, 41, 1])
     assert len(calls) == 1
-    assert pricing.means["load"] == pytest.approx([17 / 3])
-    assert pricing.means["spot_cost"] == pytest.approx(40 / 3)
+    assert evaluated.means["load"] == pytest.approx([17 / 3])
+    assert evaluated.means["spot_cost"] == pytest.approx(40 / 3)
 
 
 def test_decimals_that_fill_an_option_exactly_fit():
     """0.1 + 0.2 exceeds 0.3 in floating point."""
     problem = one_supplier(0.3, [0.1, 0.2])
     sample = problem.uncertainty.whole()
-    assert problem.price(np.ones(1), sample, EXACT).costs == pytest.approx([1])
+    assert problem.evaluate(np.ones(1), sample, EXACT).costs == pytest.approx([1])
     assert problem.solve_on_pyomo(sample.values[0], EXACT).objective == pytest.approx(1)
 
 
 def test_out_of_time_the_cost_is_feasible_and_flagged():
     problem = one_supplier(10.0, [4, 7])
-    pricing = problem.price(np.ones(1), problem.uncertainty.whole(), Limits(seconds=0))
-    assert (pricing.costs[0], pricing.cut_short) == (41, 1)
+    evaluated = problem.evaluate(np.ones(1), problem.uncertainty.whole(), Limits(seconds=0))
+    assert (evaluated.costs[0], evaluated.cut_short) == (41, 1)

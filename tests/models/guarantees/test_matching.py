@@ -11,7 +11,7 @@ from hedgeway.models.guarantees.data import GUARANTEES
 from hedgeway.models.guarantees.days import draw_day
 from hedgeway.models.guarantees.formulation import matching_instance
 from hedgeway.models.guarantees.simulation import candidates, opening_state, settle, worths
-from hedgeway.saa.solvers import Session, native_options
+from hedgeway.saa.solvers.linear import PersistentSolver, native_options
 from support.platforms import learnt_table, small_platform
 
 
@@ -33,23 +33,23 @@ def optimum(matched, idle):
     return worths[linear_sum_assignment(worths, maximize=True)].sum()
 
 
-def assert_lemma_2(matched, idle, duals, prices):
-    assert duals == pytest.approx(np.column_stack([idle, matched - prices]).max(axis=1), abs=1e-7)
-    assert (prices >= -1e-9).all()
+def assert_lemma_2(matched, idle, duals, multipliers):
+    assert duals == pytest.approx(np.column_stack([idle, matched - multipliers]).max(axis=1), abs=1e-7)
+    assert (multipliers >= -1e-9).all()
 
 
 def assert_agrees_with_pyomo(matched, idle):
-    choice, duals, prices = assign(matched, idle)
+    choice, duals, multipliers = assign(matched, idle)
     model = matching_instance(matched, idle)
-    results = Session("highs").interface.solve(model, solver_options=native_options("highs", 0))
+    results = PersistentSolver("highs").interface.solve(model, solver_options=native_options("highs", 0))
     rows = results.solution_loader.get_duals()
     their_duals = np.array([-rows[row] for row in model.one_decision_per_driver.values()])
-    their_prices = np.zeros(len(prices))
-    their_prices[list(model.ORDERS)] = [-rows[row] for row in model.one_driver_per_order.values()]
+    their_multipliers = np.zeros(len(multipliers))
+    their_multipliers[list(model.ORDERS)] = [-rows[row] for row in model.one_driver_per_order.values()]
     assert worth_of(choice, matched, idle) == pytest.approx(model.worth(), abs=1e-6)
-    assert duals.sum() + prices.sum() == pytest.approx(model.worth(), abs=1e-6)
-    assert_lemma_2(matched, idle, duals, prices)
-    assert_lemma_2(matched, idle, their_duals, their_prices)
+    assert duals.sum() + multipliers.sum() == pytest.approx(model.worth(), abs=1e-6)
+    assert_lemma_2(matched, idle, duals, multipliers)
+    assert_lemma_2(matched, idle, their_duals, their_multipliers)
     # The LP has many duals, and ours is the one that is highest for every driver.
     assert (duals >= their_duals - 1e-6).all()
 
@@ -71,10 +71,10 @@ def test_a_dual_is_what_the_optimum_loses_without_the_driver():
     """That is the slope (5.21) which training needs, and Lemma 2 holds for it."""
     for seed in range(200):
         matched, idle = random_matching(seed, 14)
-        _, duals, prices = assign(matched, idle)
+        _, duals, multipliers = assign(matched, idle)
         without = [optimum(np.delete(matched, row, 0), np.delete(idle, row)) for row in range(len(idle))]
         assert duals == pytest.approx(optimum(matched, idle) - np.array(without), abs=1e-9)
-        assert_lemma_2(matched, idle, duals, prices)
+        assert_lemma_2(matched, idle, duals, multipliers)
 
 
 def test_objective_and_duals_agree_with_pyomo():

@@ -10,10 +10,10 @@ from hedgeway.models.guarantees import evaluation, training
 from hedgeway.models.guarantees.measures import MEASURES
 from hedgeway.models.guarantees.study import STUDY
 from hedgeway.reports.files import save_record
-from hedgeway.saa.options import Options
-from hedgeway.saa.runner import Runner
-from hedgeway.saa.trials import Trials
-from hedgeway.saa.workers import Workers
+from hedgeway.saa.bounds.trials import Trials
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.running.workers import Workers
 from support.platforms import small_platform, solved
 from support.results import findings
 

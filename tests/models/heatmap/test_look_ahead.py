@@ -14,7 +14,7 @@ from hedgeway.models.heatmap.flows import flows_of
 from hedgeway.models.heatmap.outlook import Outlook, resized
 from hedgeway.models.heatmap.relaxation import hindsight_bound, relaxed_plan
 from hedgeway.models.heatmap.simulation import draw_day, play
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 from support.cities import first_outlook, random_city
 
 KINDS = {"controlled": True, "matching-only": False}

@@ -9,7 +9,7 @@ from hedgeway.models.heatmap.extensive import SelectionForm
 from hedgeway.models.heatmap.outlook import Aim
 from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.selection import select_heatmap, simple_heatmap
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 from support.cities import random_city, random_response
 
 

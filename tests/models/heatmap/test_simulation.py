@@ -12,7 +12,7 @@ from hedgeway.models.heatmap.relaxation import hindsight_bound
 from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.simulation import advance, draw_day, play
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 from support.cities import random_city
 
 NO_ORDERS = np.zeros((0, 4), dtype=int)

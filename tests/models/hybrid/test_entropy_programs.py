@@ -4,10 +4,10 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from hedgeway.saa.conic import Cones
-from hedgeway.saa.entropy import EntropyProgram, Guess, relative_entropy
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.tangents import Tangents
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.conic import Cones
+from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, relative_entropy
+from hedgeway.saa.solvers.tangents import Tangents
 
 COSTS = [0.3, -1.0, 2.0]
 

@@ -8,9 +8,9 @@ from scipy.stats import gamma
 
 import hedgeway
 from hedgeway.models.hybrid.problem import HybridProblem
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.problem import Effort
-from hedgeway.saa.uncertainty import Sample
+from hedgeway.saa.bounds.problem import SampleBudget
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 from support.hybrid import NETWORK, RATES, REGION, book, solved
 from support.workbooks import write_sheets
 
@@ -29,8 +29,8 @@ UNCERTAIN_ORDERS = [RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"]
 @pytest.fixture
 def tiny_samples(monkeypatch):
     """No option sets the samples that choose a plan and compare it, and each scenario is a conic solve."""
-    effort = Effort(1, 2, 4, 4, selection_scenarios=8, foresight_scenarios=8)
-    monkeypatch.setattr("hedgeway.models.hybrid.problem._effort", lambda *arguments: effort)
+    budget = SampleBudget(1, 2, 4, 4, selection_scenarios=8, foresight_scenarios=8)
+    monkeypatch.setattr("hedgeway.models.hybrid.problem._budget", lambda *arguments: budget)
 
 
 @pytest.mark.parametrize("method", ["auto", "clarabel", "cuts"])
@@ -64,13 +64,15 @@ def test_overlapping_shifts_match_enumeration(tmp_path, seed):
     problem = HybridProblem(hedgeway.load(path, {"area": 350 + 400 * seed})._data)
     sample = problem.uncertainty.whole()
     plans = [np.array(plan, float) for plan in itertools.product(range(10), range(3), range(10))]
-    best = min(sample.average(problem.price(plan, sample, Limits()).costs) for plan in plans)
+    best = min(sample.average(problem.evaluate(plan, sample, Limits()).costs) for plan in plans)
     for start in (np.zeros(0), np.array([9.0, 0, 9])):
         solution = problem.solve(sample, start, Limits())
         assert (solution.objective, solution.bound) == pytest.approx((best, best), rel=2e-6)
         hurried = problem.solve(sample, start, Limits(seconds=0))
         assert hurried.bound - 1e-9 <= best <= hurried.objective + 1e-9
-        assert hurried.objective == pytest.approx(sample.average(problem.price(hurried.plan, sample, Limits()).costs))
+        assert hurried.objective == pytest.approx(
+            sample.average(problem.evaluate(hurried.plan, sample, Limits()).costs)
+        )
 
 
 def test_sampled_bounds_hold_the_optimum_by_quadrature(tmp_path):
@@ -78,7 +80,7 @@ def test_sampled_bounds_hold_the_optimum_by_quadrature(tmp_path):
     path = book(tmp_path, REGION, Rates=[RATES, ["noon", "orders", "gamma", 2, 0.4], REGION["Rates"][2]])
     problem, levels = HybridProblem(hedgeway.load(path)._data), (np.arange(2000) + 0.5) / 2000
     grid = Sample.equally_likely(np.column_stack([gamma.ppf(levels, 25, scale=0.08), np.full(2000, 3.0)]))
-    costs = {fleet: problem.price(np.array([float(fleet)]), grid, Limits()).costs.mean() for fleet in range(20, 36)}
+    costs = {fleet: problem.evaluate(np.array([float(fleet)]), grid, Limits()).costs.mean() for fleet in range(20, 36)}
     result = solved(path, confidence=0.999, **SMALL)
     assert result.lower_bound <= min(costs.values()) <= costs[result.plan["couriers"]["noon"]] <= result.upper_bound
     assert result.gap < 0.03

@@ -9,9 +9,9 @@ from scipy.optimize import minimize
 from hedgeway.models.hybrid.data import Network
 from hedgeway.models.hybrid.imbalance import demand_imbalance, supply_imbalance
 from hedgeway.models.hybrid.network import NetworkRecourse, plan_network
-from hedgeway.saa.conic import Cones
-from hedgeway.saa.entropy import Guess
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.conic import Cones
+from hedgeway.saa.solvers.entropy import Guess
 
 
 def random_case(seed, zones=4, arcs=7, leads=4):

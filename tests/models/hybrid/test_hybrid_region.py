@@ -10,7 +10,7 @@ import pytest
 from hedgeway.models.hybrid.data import Region
 from hedgeway.models.hybrid.region import RegionRecourse, plan_region
 from hedgeway.models.hybrid.region_formulation import region_instance
-from hedgeway.saa.limits import Limits
+from hedgeway.saa.running.limits import Limits
 
 CITY = Region.with_window()
 GUROBI = pytest.param("cuts", "gurobi", marks=pytest.mark.skipif(not find_spec("gurobipy"), reason="needs Gurobi"))

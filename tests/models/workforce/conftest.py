@@ -11,8 +11,8 @@ from scipy.optimize import linprog
 
 from hedgeway.models.workforce.data import Crowd, Window, Workforce
 from hedgeway.models.workforce.study import solve
-from hedgeway.saa.options import Options
-from hedgeway.saa.runner import Runner
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
 
 
 def random_problem(seed, regions=2, windows=1, demand=(4.0, 5.0, 3.0), crowds=(2, 1), limits=(4, 2), **changes):

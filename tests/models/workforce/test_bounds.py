@@ -15,8 +15,8 @@ from hedgeway.models.workforce.exact import OPTIMUM, solve_exactly
 from hedgeway.models.workforce.simulation import COSTS
 from hedgeway.models.workforce.surface import fit_surface
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.runner import Runner
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner
 
 
 @pytest.fixture(autouse=True)
@@ -119,7 +119,7 @@ def test_bounds_hold_when_there_is_no_time(kit, method):
 def test_slow_paths_make_smaller_batches(kit, solved, monkeypatch):
     """Two whole batches are always run, which on a large city would overrun the limit many times."""
     data, exact = solved()
-    monkeypatch.setattr("hedgeway.saa.trials._seconds", lambda *_: 5.0)
+    monkeypatch.setattr("hedgeway.saa.bounds.trials._seconds", lambda *_: 5.0)
     results = [
         kit.run(data, time_limit=limit, replications=4, scenarios=16, confidence=0.99) for limit in (99, 999, 9999)
     ]

@@ -9,8 +9,8 @@ from hedgeway.models.workforce.data import Window
 from hedgeway.models.workforce.dispatch import Dispatcher, Operations
 from hedgeway.models.workforce.formulation import operations_instance
 from hedgeway.models.workforce.surface import Surface, fit_surface
-from hedgeway.saa.limits import Limits
-from hedgeway.saa.solvers import solve_model
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.linear import solve_model
 
 
 @pytest.mark.parametrize("seed", range(4))

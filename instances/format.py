@@ -1,0 +1,32 @@
+"""What a model offers the reader: its schema, and how a workbook that was read becomes its data."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.schema import Draft, Generator, Schema, Sheet
+
+
+@dataclass(frozen=True)
+class PlanSheet:
+    """The sheet that `evaluate` reads. `build` takes the workbook that holds it, and the model's data."""
+
+    sheet: Sheet
+    build: Callable[[Workbook, Any], Any]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A model's side of the reader. It imports no solver, so that `check` is quick.
+
+    `build` adds its own faults to the workbook, calls `raise_faults`, and returns the model's data.
+    `describe` gives the facts that `check` prints.
+    """
+
+    schema: Schema
+    build: Callable[[Workbook], Any]
+    describe: Callable[[Any], dict[str, str]]
+    examples: Mapping[str, Callable[[], Draft]] = field(default_factory=dict)
+    generator: Generator | None = None
+    plan: PlanSheet | None = None

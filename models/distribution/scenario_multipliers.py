@@ -1,0 +1,110 @@
+"""Step 2: a multiplier for each scenario, by subgradient ascent."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.models.distribution.incumbent import Incumbent
+from hedgeway.models.distribution.relaxation import Choices, Chooser, Relaxation, Votes, add_slope
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.running.limits import Limits
+
+_MOMENTUM = 0.85
+_FIRST_SCALE = 2.0
+_SHRINK = 0.7
+# Each lane and scenario has a step of its own, which grows while its slope keeps its direction.
+_SPEED_UP, _SLOW_DOWN = 1.2, 0.8
+_LEAST_GAIN, _MOST_GAIN = 0.2, 20.0
+_PATIENCE = 6
+_LEAST_SCALE = 0.05
+# A site's slope blends its nearly best sets, which damps the flipping between them.
+_BLEND = 0.5
+_VOTE_GROWTH = 1.15
+_PLAN_INTERVAL = 8
+
+
+@dataclass(frozen=True)
+class Ascent:
+    """The best multipliers found, with each site's choices there. `bound` is the best that any multipliers proved."""
+
+    multipliers: Floats
+    choices: list[Choices]
+    value: float
+    """What the sites' best sets cost at `multipliers`, proven best or not."""
+    bound: float
+    votes: Votes
+
+
+def ascend(
+    relaxation: Relaxation,
+    multipliers: Floats,
+    choose: Chooser,
+    incumbent: Incumbent,
+    rounds: int,
+    limits: Limits,
+    shared: bool = False,
+) -> Ascent:
+    """Raise the bound until it meets the incumbent, and offer the plans that the sites lean to.
+
+    With `shared`, the multipliers of all scenarios move together.
+    """
+    mass = (relaxation.sample.values * relaxation.sample.weights[:, None])[:, :, None]
+    votes, direction = Votes(relaxation), np.zeros_like(multipliers)
+    best_value, best_multipliers, best_choices, bound = -math.inf, multipliers, [], -math.inf
+    scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
+    for turn in range(rounds):
+        left = limits.remaining()
+        temperature = _BLEND * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
+        slope, choices = np.zeros_like(multipliers), []
+        for site in relaxation.sites:
+            multiplier = relaxation.site_multipliers(site, multipliers)
+            found = choose(site, multiplier, 3 * temperature)
+            choices.append(found)
+            for booked, share in zip(found.sets, _blend(found.values, temperature), strict=True):
+                if share > 0:
+                    add_slope(
+                        relaxation.layout,
+                        site,
+                        relaxation.value(site, booked, multiplier)[1],
+                        share,
+                        multipliers,
+                        slope,
+                    )
+                    votes.add(site, booked, share * _VOTE_GROWTH ** min(turn, 2000))
+        if shared:
+            slope[:] = (mass * slope).sum(axis=0) / np.maximum(mass.sum(axis=0), 1e-300)
+        # Steer by the sets found: where a search was cut short, its bound says little about the multipliers.
+        value = sum(float(found.values[0]) for found in choices)
+        bound = max(bound, sum(found.bound for found in choices))
+        stalled += 1
+        if value > best_value:
+            best_value, best_multipliers, best_choices, stalled = value, multipliers, choices, 0
+        if stalled == _PATIENCE:
+            scale, stalled = scale * _SHRINK, 0
+        if turn % _PLAN_INTERVAL == _PLAN_INTERVAL - 1:
+            incumbent.offer(votes.plan())
+        agreement = np.einsum("skb,skb->sk", slope, direction)[:, :, None]
+        gain = np.clip(
+            gain * np.where(agreement > 1e-3, _SPEED_UP, np.where(agreement < -1e-3, _SLOW_DOWN, 1.0)),
+            _LEAST_GAIN,
+            _MOST_GAIN,
+        )
+        norm = float((mass * slope**2 * gain).sum())
+        no_time_for_another = limits.remaining() < left - limits.remaining() or limits.expired()
+        if incumbent.closes(best_value) or norm <= 0 or scale < _LEAST_SCALE or no_time_for_another:
+            break
+        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
+        multipliers = multipliers + scale * (incumbent.cost - best_value) / norm * gain * direction
+    if not incumbent.closes(bound) and not limits.expired():
+        incumbent.offer(votes.plan())
+        incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))
+    return Ascent(best_multipliers, best_choices, best_value, bound, votes)
+
+
+def _blend(values: Floats, temperature: float) -> list[float]:
+    if len(values) == 1 or temperature <= 0:
+        return [1.0] + [0.0] * (len(values) - 1)
+    weights = np.exp((values[0] - values) / temperature)
+    weights[weights < 0.04] = 0
+    return (weights / weights.sum()).tolist()

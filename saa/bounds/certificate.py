@@ -1,0 +1,123 @@
+"""What the engine proves about a plan."""
+
+from dataclasses import dataclass, field
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to
+
+
+@dataclass(frozen=True)
+class Replication:
+    """One sample problem. `estimate` prices its plan on scenarios that it has not seen."""
+
+    plan: Floats
+    objective: float
+    bound: float
+    estimate: float
+    standard_error: float
+    means: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A plan priced in independent batches of scenarios, or on a whole list."""
+
+    plan: Floats
+    cost: Estimate
+    """The expected cost. Its ends are one-sided bounds."""
+    costs: Floats
+    weights: Floats
+    batch_costs: Floats
+    means: dict[str, Floats]
+    cut_short: int
+
+
+@dataclass(frozen=True)
+class GivenPlan:
+    """A user's own plan, priced on the same scenarios as the certified one."""
+
+    evaluation: Evaluation
+    vss: Estimate
+    """What it saves over the mean-value plan."""
+    switching: Estimate
+    """What the certified plan saves over it."""
+
+
+@dataclass(frozen=True)
+class Sizes:
+    scenarios: int
+    replications: int
+    batches: int
+    batch_size: int
+
+    @property
+    def evaluation_scenarios(self) -> int:
+        return self.batches * self.batch_size
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A plan with bounds: the optimum is above `lower_bound`, and the plan's cost below `upper_bound`."""
+
+    status: str
+    lower_bound: float
+    confidence: float
+    bound_confidence: float
+    """The level at which each bound was computed: above `confidence` if another attempt was allowed."""
+    gap_target: float
+    exact: bool
+    """Whether a scenario list was solved whole, which leaves no sampling error."""
+    sizes: Sizes
+    chosen: Evaluation
+    mean_value: Evaluation
+    mean_value_gap: float
+    """How far from its own optimum the mean-value problem was left."""
+    vss: Estimate
+    paired_gap: Estimate
+    replications: list[Replication]
+    attempt: int = 0
+    """Runs with one seed, one attempt and the same sizes are priced on the same random numbers."""
+    evpi: Estimate | None = None
+    given: GivenPlan | None = None
+    variable_names: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def plan(self) -> dict[str, float]:
+        return dict(zip(self.variable_names, self.chosen.plan.tolist(), strict=False))
+
+    @property
+    def mean_value_plan(self) -> dict[str, float]:
+        return dict(zip(self.variable_names, self.mean_value.plan.tolist(), strict=False))
+
+    @property
+    def expected_cost(self) -> float:
+        return self.chosen.cost.value
+
+    @property
+    def upper_bound(self) -> float:
+        return self.chosen.cost.high
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.lower_bound, self.upper_bound)
+
+    @property
+    def gap_confidence(self) -> float:
+        """Both bounds hold together at least this often."""
+        return 1.0 if self.exact else 2 * self.confidence - 1
+
+    @property
+    def relative_vss(self) -> float | None:
+        return relative_to(self.vss.value, self.expected_cost)
+
+    def summary(self) -> str:
+        certainty = "no sampling error" if self.exact else f"each at {self.confidence:.4g} confidence"
+        lines = [
+            f"Expected cost  {self.expected_cost:,.2f}",
+            f"Bounds         {self.lower_bound:,.2f} to {self.upper_bound:,.2f} ({certainty})",
+            f"Gap            {self.gap:.3%} ({self.status})",
+        ]
+        for name, estimate in (("VSS", self.vss), ("EVPI", self.evpi)):
+            if estimate is not None:
+                lines.append(f"{name:<15}{estimate.value:,.2f} ({estimate.low:,.2f} to {estimate.high:,.2f})")
+        return "\n".join(lines)

@@ -1,0 +1,48 @@
+"""A control variate: quick costs on many scenarios, corrected by what exact pricing changes on a few.
+
+In each batch, mean(quick on many) + mean(exact - quick on the few) is unbiased for the exact expected cost. The many
+see rare, costly events that the few would miss, and the correction is small and hardly varies.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.certificate import Evaluation
+from hedgeway.saa.bounds.statistics import one_sided
+from hedgeway.saa.bounds.steps import Batches, Steps
+
+ESTIMATE = "Estimating on many scenarios"
+
+
+@dataclass(frozen=True)
+class ControlVariate:
+    """Each plan's quick costs on the few scenarios and on the many, in equally many batches."""
+
+    few: list[Evaluation]
+    many: list[Evaluation]
+
+    @classmethod
+    def of(cls, steps: Steps, plans: Sequence[Floats], few: Batches, many: Batches, gap: float) -> "ControlVariate":
+        # Both must come from the same rule, so the clock may cut neither short.
+        ways = [("estimate_in_full", plan) for plan in plans]
+        return cls(*(steps.evaluate(ESTIMATE, ways, batches, gap, 0.5, 1.0) for batches in (few, many)))
+
+    def applied(self, exact: Sequence[Evaluation], confidence: float) -> list[Evaluation]:
+        return [_refined(*each, confidence) for each in zip(exact, self.few, self.many, strict=True)]
+
+
+def _refined(exact: Evaluation, few: Evaluation, many: Evaluation, confidence: float) -> Evaluation:
+    if not math.isfinite(exact.cost.value + few.cost.value):
+        return exact
+    batch_costs = many.batch_costs + (exact.batch_costs - few.batch_costs)
+    means = dict(exact.means)
+    for name in means.keys() & few.means.keys() & many.means.keys():
+        # The correction must not turn a volume negative.
+        floor = np.minimum(np.minimum(means[name], many.means[name]), 0)
+        means[name] = np.asarray(np.maximum(many.means[name] + (means[name] - few.means[name]), floor))
+    cost = one_sided(batch_costs, confidence)
+    return Evaluation(exact.plan, cost, many.costs, many.weights, batch_costs, means, exact.cut_short)

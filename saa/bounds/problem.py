@@ -1,0 +1,97 @@
+"""What the engine asks of a two-stage model. A plan is a vector of first-stage values."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
+
+
+@dataclass(frozen=True)
+class SampleSolution:
+    """A plan for one sample, its feasible cost there, and a proven bound on that sample's optimum."""
+
+    plan: Floats
+    objective: float
+    bound: float
+    alternatives: list[Floats] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ScenarioCosts:
+    """A plan's total cost in each scenario, and the weighted means of whatever a report needs.
+
+    Each cost is that of a feasible recourse, or infinite if there is none. `cut_short` counts the
+    scenarios in which a limit left the recourse feasible and not proven best.
+    """
+
+    costs: Floats
+    means: dict[str, Floats] = field(default_factory=dict)
+    cut_short: int = 0
+
+
+@dataclass(frozen=True)
+class SampleBudget:
+    """Sample sizes at the start, and the most that they grow to unless the user sets a gap."""
+
+    scenarios: int = 32
+    most_scenarios: int = 256
+    evaluation_scenarios: int = 512
+    most_evaluation_scenarios: int = 4096
+    selection_scenarios: int = 256
+    foresight_scenarios: int = 128
+    longest_whole_list: int = 500
+    quick_scenarios: int = 0
+    """If `estimate` is very quick: how many more scenarios it adds to the pricing of a plan.
+
+    Its cost in a scenario must then not depend on the sample's other scenarios.
+    """
+
+
+class TwoStageProblem(ABC):
+    """Minimise a plan's expected total cost. Instances are pickled to reach the workers.
+
+    Every method must give the same answer for the same arguments, unless `limits.seconds` runs out.
+    """
+
+    uncertainty: Uncertainty
+    budget = SampleBudget()
+    cost_floor = -math.inf
+    """No plan costs less than this in any scenario."""
+
+    @abstractmethod
+    def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
+        """Solve the sample problem. The bound must be valid however early the work stops."""
+
+    @abstractmethod
+    def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+        """The costs that are reported, computed on the model's Pyomo statement."""
+
+    def evaluate_directly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+        """The same costs as `price`, by any faster way."""
+        return self.evaluate(plan, sample, limits)
+
+    def evaluate_quickly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+        """Costs of a feasible recourse that is good and quickly found: never below `price`."""
+        return self.evaluate_directly(plan, sample, limits)
+
+    def estimate_in_full(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+        """`estimate`, however long it takes."""
+        return self.evaluate_quickly(plan, sample, Limits(limits.gap, effort=limits.effort))
+
+    def warm_start(self, sample: Sample, limits: Limits) -> Floats:
+        """Anything that speeds up `solve` on similar samples. It arrives there as `start`."""
+        return np.zeros(0)
+
+    def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
+        """Solve for one certain scenario: the mean-value problem, or perfect information."""
+        return self.solve(Sample.equally_likely(scenario[None, :]), start, limits)
+
+    def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
+        """The plans worth screening. A model may drop weak ones, and add ones it finds on `sample`."""
+        return list(plans)

@@ -1,0 +1,111 @@
+"""How large the samples must be for a certificate to reach its gap."""
+
+import math
+from dataclasses import dataclass, replace
+
+from hedgeway.saa.bounds.certificate import Sizes
+from hedgeway.saa.bounds.problem import SampleBudget
+from hedgeway.saa.bounds.statistics import t_factor
+from hedgeway.saa.running.options import MOST_SCENARIOS, Options
+
+REPLICATIONS = 10
+BATCHES = 16
+# A gap that the user asks for lifts the model's own caps by this factor.
+_ASKED_GROWTH = 32
+# A certificate's gap is random, so aim below the target.
+_AIM = 0.7
+_QUICK_FACTOR = 32
+
+
+def quick_batch_size(sizes: Sizes, effort: SampleBudget) -> int:
+    """The scenarios in a batch that set a price's variance: more than are priced, where estimates are quick.
+
+    Beyond the model's own sizes, they grow with those that are priced.
+    """
+    growth = max(sizes.evaluation_scenarios // effort.most_evaluation_scenarios, 1)
+    quick = min(min(effort.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, _QUICK_FACTOR * sizes.batch_size)
+    return max(quick, sizes.batch_size)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What exploring showed, in units of cost: the parts of a certificate's gap."""
+
+    cost: float
+    unproven: float
+    """How far the solves' bounds stayed below their own plans. A larger sample does not close this."""
+    shortfall: float
+    """How much less each sample's own plan cost there than the chosen plan."""
+    shortfall_scenarios: int
+    batch_sd: float
+    batch_size: int
+    effort: SampleBudget
+
+    def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
+        """What sampling should add to the gap, at its lower and its upper end."""
+        bias = self.shortfall * math.sqrt(self.shortfall_scenarios / sizes.scenarios)
+        below = bias + self._margin(sizes.replications, sizes.scenarios, confidence)
+        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.effort), confidence)
+
+    def _margin(self, count: int, size: int, confidence: float) -> float:
+        # Stratified samples improve faster than the square root, so this errs towards more work.
+        return t_factor(count, confidence) * self.batch_sd * math.sqrt(self.batch_size / size)
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The first and the largest sizes. A size that the user sets is both."""
+
+    first: Sizes
+    largest: Sizes
+
+    @classmethod
+    def within(cls, options: Options, effort: SampleBudget) -> "Growth":
+        factor = 1 if options.gap is None else _ASKED_GROWTH
+
+        def sizes(scenarios: int, evaluation: int) -> Sizes:
+            evaluation = options.evaluation_scenarios or min(evaluation, MOST_SCENARIOS)
+            batches = _batch_count(evaluation)
+            return Sizes(
+                options.scenarios or scenarios,
+                options.replications or REPLICATIONS,
+                batches,
+                math.ceil(evaluation / batches),
+            )
+
+        return cls(
+            sizes(effort.scenarios, effort.evaluation_scenarios),
+            sizes(effort.most_scenarios * factor, effort.most_evaluation_scenarios * factor),
+        )
+
+    def more_scenarios(self, sizes: Sizes) -> Sizes:
+        return replace(sizes, scenarios=min(2 * sizes.scenarios, self.largest.scenarios))
+
+    def more_evaluation(self, sizes: Sizes) -> Sizes:
+        return replace(sizes, batch_size=min(2 * sizes.batch_size, self.largest.batch_size))
+
+    def without_more_scenarios(self, sizes: Sizes) -> "Growth":
+        return replace(self, largest=replace(self.largest, scenarios=sizes.scenarios))
+
+    def can_grow(self, sizes: Sizes) -> bool:
+        return self.more_evaluation(self.more_scenarios(sizes)) != sizes
+
+    def path(self, sizes: Sizes, forecast: Forecast, gap: float, confidence: float) -> list[Sizes]:
+        """Ever larger sizes from `sizes`, ending with the first that should reach `gap`, or the largest."""
+        path, allowed = [sizes], _AIM * gap * abs(forecast.cost)
+        while True:
+            below, above = forecast.sampling_error(sizes, confidence)
+            if below + above <= max(allowed - forecast.unproven, allowed / 2) or not self.can_grow(sizes):
+                return path
+            # A scenario costs less to price than to plan for, so the upper margin is kept the smaller.
+            moves = [self.more_scenarios(sizes), self.more_evaluation(sizes)]
+            sizes = next(move for move in (moves if below > 2 * above else moves[::-1]) if move != sizes)
+            path.append(sizes)
+
+
+def _batch_count(scenarios: int) -> int:
+    """About `BATCHES`, and a divisor of the count where there is one."""
+    if scenarios <= BATCHES:
+        return scenarios
+    nearest_first = sorted(range(10, 2 * BATCHES), key=lambda count: abs(count - BATCHES))
+    return next((count for count in nearest_first if scenarios % count == 0), BATCHES)

@@ -1,0 +1,167 @@
+"""The engine's steps, each a set of tasks for the runner."""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.certificate import Evaluation
+from hedgeway.saa.bounds.problem import SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.bounds.statistics import Estimate, one_sided, two_sided
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.scenarios.sampling import Draw, Listed, Source
+
+_LIST_PARTS = 16
+
+
+@dataclass(frozen=True)
+class Batches:
+    """Independent, equal draws; or the parts of a whole list with the probability of each."""
+
+    sources: Sequence[Source]
+    weights: Floats
+    shares: Floats
+    exact: bool
+
+    def by_batch(self, by_scenario: Sequence[Floats]) -> Floats:
+        edges = np.cumsum([len(values) for values in by_scenario])[:-1]
+        pairs = zip(by_scenario, np.split(self.weights, edges), strict=True)
+        return np.array([(values * weights).sum() / weights.sum() for values, weights in pairs])
+
+    def interval(self, by_batch: Floats, confidence: float, sides: int) -> Estimate:
+        if self.exact:
+            value = float((by_batch * self.shares).sum())
+            return Estimate(value, value, value)
+        return one_sided(by_batch, confidence) if sides == 1 else two_sided(by_batch, confidence)
+
+
+@dataclass
+class Steps:
+    """`label` keeps the tasks of one problem apart from another's in a shared checkpoint."""
+
+    problem: TwoStageProblem
+    runner: Runner
+    label: str = ""
+
+    def draws(self, purpose: str, count: int, size: int) -> Batches:
+        options = self.runner.options
+        sources = [Draw(options.seed, options.sampling, purpose, index, size) for index in range(count)]
+        return Batches(sources, np.full(count * size, 1 / (count * size)), np.full(count, 1 / count), False)
+
+    def whole_list(self) -> Batches:
+        whole = self.problem.uncertainty.whole()
+        assert whole is not None
+        edges = np.linspace(0, len(whole), min(len(whole), _LIST_PARTS) + 1).astype(int).tolist()
+        sources = [Listed(start, stop) for start, stop in itertools.pairwise(edges)]
+        return Batches(sources, whole.weights, np.add.reduceat(whole.weights, edges[:-1]), True)
+
+    def task(self, work: Any, returns: Any, *arguments: Any, gap: float, effort: float = 1.0) -> Task[Any]:
+        """`work` takes the problem, then `arguments`, then its limits."""
+        key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])
+        return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
+
+    def evaluation_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
+        """`way` is the problem's method: `price`, `screen`, `estimate` or `estimate_in_full`."""
+        return [self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources]
+
+    def evaluate(
+        self,
+        step: str,
+        plans: Sequence[tuple[str, Floats]],
+        batches: Batches,
+        gap: float,
+        confidence: float,
+        time_share: float,
+    ) -> list[Evaluation]:
+        """Price each (way, plan) on the same scenarios. A plan named twice is priced once, the first way."""
+        distinct: dict[bytes, tuple[str, Floats]] = {}
+        for way, plan in plans:
+            distinct.setdefault(_plan_bytes(plan), (way, plan))
+        tasks = [task for way, plan in distinct.values() for task in self.evaluation_tasks(way, plan, batches, gap)]
+        by_batch = iter(self.runner.gather(step, tasks, time_share))
+        evaluations = {
+            key: _evaluation(plan, [next(by_batch) for _ in batches.sources], batches, confidence)
+            for key, (_, plan) in distinct.items()
+        }
+        return [evaluations[_plan_bytes(plan)] for _, plan in plans]
+
+
+def distinct_plans(plans: Sequence[Floats]) -> list[Floats]:
+    return list({_plan_bytes(plan): plan for plan in plans}.values())
+
+
+def _plan_bytes(plan: Floats) -> bytes:
+    # Adding zero turns -0.0 into 0.0.
+    return (np.asarray(plan, dtype=float) + 0.0).tobytes()
+
+
+def _fingerprint(argument: Any) -> str:
+    if isinstance(argument, np.ndarray):
+        return hashlib.sha256(_plan_bytes(argument)).hexdigest()[:24]
+    if isinstance(argument, list):
+        return hashlib.sha256(" ".join(map(_fingerprint, argument)).encode()).hexdigest()[:24]
+    return repr(argument)
+
+
+def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, confidence: float) -> Evaluation:
+    batch_costs = batches.by_batch([evaluated.costs for evaluated in by_batch])
+    means = {
+        name: sum(share * evaluated.means[name] for share, evaluated in zip(batches.shares, by_batch, strict=True))
+        for name in by_batch[0].means
+        if all(name in evaluated.means for evaluated in by_batch)
+    }
+    return Evaluation(
+        plan=plan,
+        cost=batches.interval(batch_costs, confidence, sides=1),
+        costs=np.concatenate([evaluated.costs for evaluated in by_batch]),
+        weights=batches.weights,
+        batch_costs=batch_costs,
+        means={name: np.asarray(mean) for name, mean in means.items()},
+        cut_short=sum(evaluated.cut_short for evaluated in by_batch),
+    )
+
+
+# What follows runs on the workers. The names are part of the checkpoint's keys.
+
+
+def warm_start(problem: TwoStageProblem, source: Source, limits: Limits) -> Floats:
+    return problem.warm_start(source.sample(problem.uncertainty), limits)
+
+
+def solve_mean_value(problem: TwoStageProblem, limits: Limits) -> SampleSolution:
+    return problem.solve_known(problem.uncertainty.mean(), np.zeros(0), limits)
+
+
+def solve_sample(problem: TwoStageProblem, source: Source, start: Floats, limits: Limits) -> SampleSolution:
+    return problem.solve(source.sample(problem.uncertainty), start, limits)
+
+
+def shortlist(problem: TwoStageProblem, plans: list[Floats], source: Source, limits: Limits) -> list[Floats]:
+    return problem.shortlist(plans, source.sample(problem.uncertainty), limits)
+
+
+def evaluate_plan(problem: TwoStageProblem, way: str, plan: Floats, source: Source, limits: Limits) -> ScenarioCosts:
+    return getattr(problem, way)(plan, source.sample(problem.uncertainty), limits)
+
+
+def solve_with_foresight(
+    problem: TwoStageProblem, plan: Floats, source: Source, start: Floats, limits: Limits
+) -> Floats:
+    """For each scenario: the plan's cost, the least cost found knowing the scenario, and a bound on that.
+
+    A fourth column says whether the plan's costs were cut short, and so may be too high.
+    """
+    sample = source.sample(problem.uncertainty)
+    rows, evaluated = [], problem.evaluate_directly(plan, sample, limits.share(0.2))
+    for index, cost in enumerate(evaluated.costs):
+        known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
+        objective = min(known.objective, cost) if math.isfinite(known.objective) else cost
+        rows.append((cost, objective, min(max(known.bound, problem.cost_floor), objective), evaluated.cut_short > 0))
+    return np.array(rows)

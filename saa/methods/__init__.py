@@ -1,0 +1,1 @@
+"""Ways to solve any two-stage model's sample."""

@@ -1,0 +1,20 @@
+"""What progressive hedging's ranks are asked to do, and the files in which they answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hedgeway.saa.methods.sppy import ScenarioBuilder
+from hedgeway.saa.scenarios.uncertainty import Sample
+
+JOB, BOUND, INCUMBENT = "job", "bound.json", "incumbent.json"
+
+
+@dataclass(frozen=True)
+class Job:
+    build: ScenarioBuilder
+    first_stage: Sequence[str]
+    sample: Sample
+    solver: str
+    gap: float
+    iterations: int
+    parent: int

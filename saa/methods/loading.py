@@ -1,0 +1,11 @@
+"""The imports that take a worker seconds, made before its first task."""
+
+from importlib import import_module
+
+
+def load_engine() -> None:
+    from hedgeway.saa.methods.sppy import sppy_module
+
+    sppy_module("utils.xhat_eval")
+    import_module("hedgeway.saa.bounds.engine")
+    import_module("scipy.stats.qmc")

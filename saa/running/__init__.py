@@ -1,0 +1,1 @@
+"""Tasks, workers, ranks, checkpoints, time limits and progress."""

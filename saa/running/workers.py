@@ -1,0 +1,45 @@
+"""Calls handed to whoever runs them: this process, local worker processes or MPI ranks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from itertools import islice
+from typing import Any
+
+from hedgeway.saa.errors import SolveError
+
+_CALLS_AHEAD = 3
+
+
+class WorkerDiedError(SolveError):
+    """The workers are gone, so no further task can run."""
+
+
+class Workers:
+    """Runs calls on `executor`, or one by one in this process if there is none."""
+
+    def __init__(self, executor: Executor | None = None, count: int = 1) -> None:
+        self._executor = executor
+        self.count = count
+
+    def completed(self, calls: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+        """Yield each call's position and result as it finishes. The first failure is raised at once."""
+        if self._executor is None:
+            for position, call in enumerate(calls):
+                yield position, call()
+            return
+        # Only a few calls are handed over at a time, so that a failure leaves none to cancel. loky cannot shut down
+        # while it holds a cancelled one.
+        waiting, running = enumerate(calls), dict[Future[Any], int]()
+        try:
+            while True:
+                for position, call in islice(waiting, _CALLS_AHEAD * self.count - len(running)):
+                    running[self._executor.submit(call)] = position
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        except BrokenExecutor as error:
+            raise WorkerDiedError(
+                "A worker process died, perhaps for lack of memory. Try fewer --workers, with --resume. "
+                f"Cause: {' '.join(str(error).split())}"
+            ) from None

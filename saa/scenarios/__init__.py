@@ -1,0 +1,1 @@
+"""Distributions, scenario lists and seeded sampling."""

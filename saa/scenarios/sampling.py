@@ -1,0 +1,75 @@
+"""Seeded samples. Each is keyed by its purpose and index, never by who draws it or when."""
+
+import functools
+import warnings
+import zlib
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
+
+# Above this, scrambling takes longer than pricing, and a sample has too few points to beat a Latin hypercube.
+_SOBOL_DIMENSIONS = 500
+_REMEMBERED_LEVELS = 100_000
+
+
+def random_stream(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(zlib.crc32(purpose.encode()), index)))
+
+
+def uniform_levels(scheme: str, size: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Rows that are each uniform on the unit cube. Only under `plain` are they independent."""
+    if scheme == "plain":
+        return rng.random((size, dimension))
+    if scheme == "sobol" and dimension <= _SOBOL_DIMENSIONS:
+        from scipy.stats import qmc
+
+        with warnings.catch_warnings():
+            # A size that is no power of two loses some balance and stays unbiased.
+            warnings.simplefilter("ignore", UserWarning)
+            return qmc.Sobol(dimension, rng=rng).random(size)
+    strata = rng.permuted(np.tile(np.arange(size)[:, None], dimension), axis=0)
+    return (strata + rng.random((size, dimension))) / size
+
+
+class Source(Protocol):
+    """A small recipe for a sample, which travels to a worker in the sample's place."""
+
+    def sample(self, uncertainty: Uncertainty) -> Sample: ...
+
+
+@dataclass(frozen=True)
+class Draw:
+    seed: int
+    scheme: str
+    purpose: str
+    index: int
+    size: int
+
+    def sample(self, uncertainty: Uncertainty) -> Sample:
+        draw = _remembered_levels if self.size * uncertainty.dimension <= _REMEMBERED_LEVELS else _levels
+        return Sample.equally_likely(uncertainty.scenarios_at(draw(self, uncertainty.dimension).copy()))
+
+
+def _levels(draw: Draw, dimension: int) -> Floats:
+    return uniform_levels(draw.scheme, draw.size, dimension, random_stream(draw.seed, draw.purpose, draw.index))
+
+
+# Plans are compared on the same draws, and scrambling Sobol points can take longer than pricing them.
+_remembered_levels = functools.lru_cache(32)(_levels)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A stretch of a scenario list."""
+
+    start: int
+    stop: int
+
+    def sample(self, uncertainty: Uncertainty) -> Sample:
+        whole = uncertainty.whole()
+        assert whole is not None
+        return whole.part(self.start, self.stop)

@@ -1,0 +1,1 @@
+"""HiGHS, Gurobi and Clarabel behind one call."""
