@@ -15,11 +15,11 @@ from hedgeway.drafting import write_example
 from hedgeway.models.dispatch.comparing import comparison, try_setups
 from hedgeway.models.dispatch.data import BATCHED, LOOK_AHEAD, POOLED, ROUTING, Platform, Setup
 from hedgeway.models.dispatch.market import fluid_plan
-from hedgeway.models.dispatch.pacing import Pace
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.search import Search, run_searches
 from hedgeway.models.dispatch.setups import Lattice
 from hedgeway.saa.bounds.ratios import ratio_of_means
+from hedgeway.saa.running.pacing import Pace
 from hedgeway.saa.running.runner import Runner
 from support import header, row
 
@@ -37,7 +37,7 @@ def _header() -> None:
 
 
 def _rows(platform: Platform, setups: Mapping[str, Setup]) -> None:
-    trials = try_setups(Runner(), "days", Simulator(platform), setups, _DAYS, 1.0)
+    trials = try_setups(Runner(), "days", Simulator(platform), setups, _DAYS)
     first = trials.outcomes[next(iter(setups))]["total_cost"]
     for policy, own in comparison(trials)["policies"].items():
         cost, change = own["total_cost"], ratio_of_means(trials.outcomes[policy]["total_cost"] - first, first, 0.95)

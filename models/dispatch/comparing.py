@@ -18,12 +18,10 @@ from hedgeway.saa.running.runner import Runner
 Row = dict[str, Any]
 
 
-def try_setups(
-    runner: Runner, step: str, simulator: Simulator, setups: Mapping[str, Setup], days: int, time_share: float
-) -> Trials:
+def try_setups(runner: Runner, step: str, simulator: Simulator, setups: Mapping[str, Setup], days: int) -> Trials:
     # The checkpoint's keys name the setups, since a resume under another time limit may arrive at others.
     runs = {f"{policy} {setup} {simulator.platform.minutes}": (policy, setup) for policy, setup in setups.items()}
-    trials = run_trials(runner, step, partial(_simulate, simulator, runs), list(runs)[::-1], days, time_share)
+    trials = run_trials(runner, step, partial(_simulate, simulator, runs), list(runs)[::-1], days)
     return replace(trials, ratios=RATIOS).renamed({policy: key for key, (policy, _) in runs.items()})
 
 

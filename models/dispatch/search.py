@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 
 from hedgeway.models.dispatch.data import ROUTING, Platform, Setup
-from hedgeway.models.dispatch.pacing import Pace
+from hedgeway.models.dispatch.pacing import simulated_orders
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.setups import Lattice, Point
 from hedgeway.models.hybrid.data import MINUTES
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.pacing import Pace
 from hedgeway.saa.running.runner import Runner, Task
 
 _ORDERS, _MOST_DAYS = 10_000, 8
 _WORKLOAD_SHARES = (0.25, 0.5, 0.75, 1.0, 1.5)
-_TIME_SHARE = 0.45
 
 
 @dataclass
@@ -83,11 +83,10 @@ def run_searches(searches: Mapping[str, Search], simulator: Simulator, runner: R
     """All policies advance together, so that a round keeps the workers busy. A time limit may leave some unfinished."""
     platform, simulator = simulator.platform, replace(simulator, purpose="search")
     walks = {policy: search.requests() for policy, search in searches.items()}
-    limits = Limits(seconds=_TIME_SHARE * runner.remaining())
     # The slowest go first, so that no worker is left with one at the end.
     while wanted := [(policy, setup) for policy in reversed(walks) for setup in next(walks[policy], ())]:
         days = [(policy, setup, number) for policy, setup in wanted for number in range(search_days(platform, policy))]
-        if pace.seconds(platform, [policy for policy, _, _ in days]) > limits.remaining():
+        if pace.seconds([policy for policy, _, _ in days], simulated_orders(platform)) > runner.remaining():
             return
         tasks = [Task(f"search {platform.minutes} {day}", partial(_cost, simulator, *day), float) for day in days]
         costs = iter(runner.gather("Searching for each policy's best setup", tasks))

@@ -10,13 +10,15 @@ from hedgeway.models.dispatch.data import Log, Platform, Setup
 from hedgeway.models.dispatch.findings import event_rows, fluid_findings, queue_findings
 from hedgeway.models.dispatch.market import Market, fluid_plan
 from hedgeway.models.dispatch.measures import fluid_cost
-from hedgeway.models.dispatch.pacing import Pace
+from hedgeway.models.dispatch.pacing import affordable_day, pace_of_orders, simulated_orders
 from hedgeway.models.dispatch.policies import GAP, METHODS, Simulator, warm_up
 from hedgeway.models.dispatch.search import Search, run_searches, search_days
 from hedgeway.models.dispatch.setups import Lattice
 from hedgeway.models.hybrid.region import RegionPlan
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.bounds.trials import Trials
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.pacing import Pace
 from hedgeway.saa.running.runner import Runner, Task
 
 _ORDERS, _FEWEST_DAYS, _MOST_DAYS = 20_000, 6, 20
@@ -28,16 +30,18 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     gap = GAP if options.gap is None else options.gap
     simulator = Simulator(platform, options.seed, method=options.method or METHODS[0], solver=options.solver, gap=gap)
     fluid = fluid_plan(platform, platform.given.get("couriers"), options.solver)
-    pace = Pace.measured(simulator, _best_setups(_new_searches(platform, fluid)), runner)
-    platform = pace.affordable(platform, runner.remaining())
+    pace = pace_of_orders(simulator, _best_setups(_new_searches(platform, fluid)), runner)
+    platform = affordable_day(platform, pace, runner.remaining())
     simulator = replace(simulator, platform=platform)
 
     searches = _new_searches(platform, fluid)
-    run_searches(searches, simulator, runner, pace)
+    with runner.within(time_shares.SEARCHING):
+        run_searches(searches, simulator, runner, pace)
     setups = _best_setups(searches)
     days = round(_ORDERS / (platform.order_rate * whole_day))
     days = options.replications or min(max(days, _FEWEST_DAYS), _MOST_DAYS)
-    trials = try_setups(runner, "Confirming on fresh days", simulator, setups, days, 0.6)
+    with runner.within(time_shares.MAIN_TRIALS):
+        trials = try_setups(runner, "Confirming on fresh days", simulator, setups, days)
     findings, extras = comparison(trials), _Extras(simulator, runner, pace, [])
     if platform.minutes < whole_day:
         extras.cuts.append(shorter_day(platform.minutes, whole_day, "minutes"))
@@ -97,7 +101,8 @@ class _Extras:
             if not self._fits("the fluid plan's own fleet", self.simulator.platform, 2 * tuple(others)):
                 return []
             step, days = "Trying the fluid plan's fleet", min(days, searched.replications)
-            trials |= dict.fromkeys(others, try_setups(self.runner, step, self.simulator, others, days, 0.5))
+            with self.runner.within(time_shares.FURTHER_TRIALS):
+                trials |= dict.fromkeys(others, try_setups(self.runner, step, self.simulator, others, days))
         return [planned_row(trials[policy], searched, policy, setup) for policy, setup in planned.items()]
 
     def stress(self, setups: Mapping[str, Setup], days: int) -> list[Row]:
@@ -109,7 +114,8 @@ class _Extras:
             if self._fits("some stress runs", busier, 2 * tuple(setups)):
                 step = f"Stress: demand × {stress.demand:.10g}, supply × {stress.supply:.10g}"
                 simulator = replace(self.simulator, platform=short, stress=stress)
-                trials = try_setups(self.runner, step, simulator, setups, days, 1 / (len(platform.stresses) - done))
+                with self.runner.within(1 / (len(platform.stresses) - done)):
+                    trials = try_setups(self.runner, step, simulator, setups, days)
                 rows += stress_rows(trials, stress, platform.minutes / short.minutes)
         return rows
 
@@ -122,7 +128,8 @@ class _Extras:
         return self.runner.gather("Keeping a day's events", [task])[0]
 
     def _fits(self, what: str, platform: Platform, days: tuple[str, ...]) -> bool:
-        fits, cut = self.pace.seconds(platform, days) <= self.runner.remaining(), f"The time limit left out {what}."
+        fits = self.pace.seconds(days, simulated_orders(platform)) <= self.runner.remaining()
+        cut = f"The time limit left out {what}."
         if not fits and cut not in self.cuts:
             self.cuts.append(cut)
         return fits

@@ -1,6 +1,7 @@
 """Step 2: a multiplier for each scenario, by subgradient ascent."""
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +55,7 @@ def ascend(
     best_value, best_multipliers, best_choices, bound = -math.inf, multipliers, [], -math.inf
     scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
     for turn in range(rounds):
-        left = limits.remaining()
+        started = time.monotonic()
         temperature = _BLEND * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
         slope, choices = np.zeros_like(multipliers), []
         for site in relaxation.sites:
@@ -91,7 +92,7 @@ def ascend(
             _MOST_GAIN,
         )
         norm = float((mass * slope**2 * gain).sum())
-        no_time_for_another = limits.remaining() < left - limits.remaining() or limits.expired()
+        no_time_for_another = not limits.allows(time.monotonic() - started)
         if incumbent.closes(best_value) or norm <= 0 or scale < _LEAST_SCALE or no_time_for_another:
             break
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope

@@ -8,6 +8,7 @@ from hedgeway.models.distribution.incumbent import Incumbent
 from hedgeway.models.distribution.relaxation import Relaxation, Votes
 from hedgeway.models.distribution.scenario_multipliers import ascend
 from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.linear import claim_highs_threads
 
@@ -24,7 +25,9 @@ def ascended_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats
     plain = [choose(site, relaxation.site_multipliers(site, multipliers), 0.0).sets[0] for site in relaxation.sites]
     incumbent.offer(relaxation.plan(plain))
     for rounds in _STRETCHES:
-        ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(0.85), shared=True)
+        ascent = ascend(
+            relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH), shared=True
+        )
         multipliers = ascent.multipliers
         incumbent.improve(ascent.votes.plan())
         if incumbent.closes(ascent.bound) or limits.expired():

@@ -15,6 +15,7 @@ from hedgeway.models.distribution.scenario_multipliers import Ascent, ascend
 from hedgeway.models.distribution.shared_multipliers import ascended_multipliers, shared_multipliers
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
@@ -28,6 +29,8 @@ _KNOWN_DEMAND_EFFORT = 2
 _SOLVER_LANES = 400
 # Column generation's LP fills in as networks grow. Its time is about this many seconds a lane, and far more above.
 _LP_LANES, _LP_SECONDS = 400, 0.015
+# For each lane: twice what building the Pyomo model takes.
+_BUILDING_SECONDS = 0.01
 _ASCENT_SCENARIOS = 8
 
 
@@ -62,7 +65,7 @@ class Sites(DistributionProblem):
         )
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
         lanes = sample.values.shape[1]
-        if lanes <= _LP_LANES and limits.remaining() >= _LP_SECONDS * lanes:
+        if lanes <= _LP_LANES and limits.allows(_LP_SECONDS * lanes):
             multipliers, plan = shared_multipliers(self.relax(sample, limits, all_spot / 10), limits)
         else:
             few = sample.part(0, _ASCENT_SCENARIOS)
@@ -71,12 +74,11 @@ class Sites(DistributionProblem):
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         if len(start) == 0:
-            start = self.warm_start(sample, limits.share(0.3))
+            start = self.warm_start(sample, limits.share(time_shares.WARM_START))
         options = len(self.layout.cost)
-        # Most of the time is kept for the bound: one replication without a full round widens the whole interval.
-        incumbent = Incumbent(self.layout, sample, limits.share(0.25))
+        incumbent = Incumbent(self.layout, sample, limits.share(time_shares.FIRST_PLAN))
         incumbent.improve(start[:options] > 0.5)
-        incumbent.limits = limits.share(0.9)
+        incumbent.limits = limits.share(time_shares.LATER_PLANS)
         relaxation = self.relax(sample, limits, incumbent.cost)
         multipliers = relaxation.zero_multipliers()
         multipliers += start[options:].reshape(multipliers.shape[1:])
@@ -88,20 +90,22 @@ class Sites(DistributionProblem):
         root, bound = _ascend_from(multipliers, relaxation, incumbent, limits)
         # At ordinary effort, a replication's time is better spent on more scenarios.
         nodes = int(_BRANCH_NODES * (limits.effort**2 - 1))
-        if nodes > 0 and not incumbent.closes(bound) and limits.remaining() > 0.3 * min(limits.seconds, 1e9):
-            bound = branch(relaxation, root, incumbent, solve_plan, nodes, limits.share(0.8))
+        has_time = limits.allows(time_shares.LEAST_FOR_BRANCHING * limits.seconds)
+        if nodes > 0 and not incumbent.closes(bound) and has_time:
+            bound = branch(relaxation, root, incumbent, solve_plan, nodes, limits.share(time_shares.MAIN_SEARCH))
         plan, *alternatives = (plan.astype(float) for plan in incumbent.cheapest(2))
         return SampleSolution(plan, incumbent.cost, bound, alternatives)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
         small = len(scenario) <= _SOLVER_LANES
-        effort = replace(limits.share(0.6 if small else 1), effort=_KNOWN_DEMAND_EFFORT)
+        effort = replace(
+            limits.share(time_shares.BEFORE_A_SOLVER if small else time_shares.ALL), effort=_KNOWN_DEMAND_EFFORT
+        )
         found = self.solve(Sample.equally_likely(scenario[None, :]), np.zeros(0), effort)
-        # Building the model takes about a second for every 200 lanes, which a short limit cannot spare.
         if (
             not small
             or found.objective - found.bound <= limits.gap * found.objective
-            or limits.remaining() < len(scenario) / 100
+            or not limits.allows(_BUILDING_SECONDS * len(scenario))
         ):
             return found
         solved = self.solve_on_pyomo(scenario, limits, nodes=2000)
@@ -110,7 +114,7 @@ class Sites(DistributionProblem):
 
     def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
         candidates = [plan > 0.5 for plan in plans]
-        incumbent = Incumbent(self.layout, sample, replace(limits.share(0.8), gap=limits.gap * 10))
+        incumbent = Incumbent(self.layout, sample, replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10))
         for plan in candidates:
             if not (limits.expired() and np.isfinite(incumbent.cost)):
                 incumbent.offer(plan)
@@ -132,10 +136,12 @@ def _ascend_from(
     wide = max(_WIDE_GAP, limits.gap, _relative_noise(relaxation.sample))
     bound, gap = -math.inf, math.inf
     for _ in range(_ASCENTS if limits.effort >= 1 else 1):
-        ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(0.8))
+        ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))
         multipliers, bound = ascent.multipliers, max(bound, ascent.bound)
         if not incumbent.closes(bound):
-            bound = max(bound, relaxation.deeper_bound(multipliers, ascent.choices, limits.share(0.5)))
+            bound = max(
+                bound, relaxation.deeper_bound(multipliers, ascent.choices, limits.share(time_shares.DEEPER_SEARCH))
+            )
         if not incumbent.closes(bound):
             incumbent.improve(ascent.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))

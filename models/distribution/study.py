@@ -14,8 +14,8 @@ from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.study import Findings, Statement, Study, reported
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate
-from hedgeway.saa.bounds.engine import certify
 from hedgeway.saa.bounds.problem import ScenarioCosts
+from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.runner import Runner, Task
 from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList

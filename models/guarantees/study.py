@@ -12,19 +12,20 @@ from hedgeway.models.guarantees.training import train
 from hedgeway.models.guarantees.values import Layout
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.bounds.trials import asked_batches
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.runner import Runner
 
 METHODS = FAST, SOLVER = ("fast", "solver")
 _REPLICATIONS = 20
 _DAYS = {FAST: 5, SOLVER: 1}
 _MOST_DAYS = 1_000_000
-_TRAINING_SHARE = 0.6
 
 
 def solve(platform: Platform, runner: Runner) -> Findings:
     options, method = runner.options, runner.options.method or FAST
     replications, days = asked_batches(options, _REPLICATIONS, _DAYS[method], _MOST_DAYS, "days")
-    trained = train(platform, runner, _TRAINING_SHARE)
+    with runner.within(time_shares.TRAINING):
+        trained = train(platform, runner)
     played = evaluate(platform, trained, runner, replications, days, options.solver if method == SOLVER else None)
     findings = guarantee_findings(platform, trained, played)
     fewest = min((own.days for own in trained.values()), default=platform.learning.days)

@@ -4,7 +4,6 @@ A training day depends on the seed and its number alone, and a table is stored w
 are cut into steps and runs, they therefore give the same table.
 """
 
-import time
 from functools import partial
 
 from hedgeway.models.guarantees.accounts import totals
@@ -21,9 +20,9 @@ _DAYS_A_STEP = 250
 _MOST_STEPS = 20
 
 
-def train(platform: Platform, runner: Runner, time_share: float) -> dict[Strategy, Trained]:
-    """Bring each strategy that learns up to the days asked for, or as near as this share of the time allows."""
-    learning, deadline = platform.learning, time.monotonic() + runner.remaining() * time_share
+def train(platform: Platform, runner: Runner) -> dict[Strategy, Trained]:
+    """Bring each strategy that learns up to the days asked for, or as near as the time allows."""
+    learning = platform.learning
     trained = {each: learning.earlier.get(each.name) or untrained(platform, each) for each in platform.learners}
     bare, step = platform.without_values(), _step(learning.days)
     while behind := {strategy: own for strategy, own in trained.items() if own.days < learning.days}:
@@ -36,10 +35,9 @@ def train(platform: Platform, runner: Runner, time_share: float) -> dict[Strateg
             )
             for strategy, own in behind.items()
         ]
-        share = 1.0 if runner.options.time_limit is None else (deadline - time.monotonic()) / (runner.remaining() or 1)
-        results = runner.gather(f"Training up to day {max(stops.values()):,}", tasks, max(share, 1e-9))
+        results = runner.gather(f"Training up to day {max(stops.values()):,}", tasks)
         trained |= zip(behind, results, strict=True)
-        if time.monotonic() >= deadline:
+        if runner.remaining() <= 0:
             break
     return trained
 

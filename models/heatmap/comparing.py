@@ -20,11 +20,11 @@ from hedgeway.models.study import Findings
 from hedgeway.saa.bounds.ratios import ratio_of_means
 from hedgeway.saa.bounds.trials import Trials, run_trials
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.running.pacing import Pace
+from hedgeway.saa.running.runner import Runner
 
 MEASURES = ("fulfilled", "drivers_matched", "orders_served", "orders_lost", "empty_moves", "drivers_online")
 _REPLICATIONS = 10
-_PACE_MARGIN = 1.5
 
 
 @dataclass(frozen=True)
@@ -110,14 +110,11 @@ def compare(simulator: Simulator, runner: Runner) -> Findings:
 
 def _affordable_epochs(simulator: Simulator, runner: Runner, epochs: int) -> int:
     """An interval needs two whole days. If the time limit cannot hold them, the day is shortened."""
-    if runner.options.time_limit is None:
-        return epochs
     timed = 3 if runner.options.method == "fast" else 1
+    # The quickest and the slowest policy stand for all.
     paced = (MATCHING_ONLY, LOOK_AHEAD)
-    tasks = [Task(f"pace of {policy}", partial(simulator.pace, policy, timed), float) for policy in paced]
-    seconds = float(np.mean(runner.gather("Timing a few decisions", tasks)))
-    days_a_worker = np.ceil(2 * len(POLICIES) / runner.workers.count)
-    return int(np.clip(runner.remaining() / max(_PACE_MARGIN * days_a_worker * seconds, 1e-9), 1, epochs))
+    pace = Pace.measured(runner, {policy: partial(simulator.pace, policy, timed) for policy in paced})
+    return max(int(pace.affordable(paced * len(POLICIES), epochs, runner.remaining())), 1)
 
 
 def _recovered(trials: Trials, policy: str) -> dict[str, float] | None:

@@ -17,6 +17,7 @@ from hedgeway.models.heatmap.selection import Selection, select_heatmap
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods import sppy
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.linear import Outcome, PersistentSolver
 
@@ -136,7 +137,7 @@ class ExtensivePlanner:
         kind = kinds.get(policy, "matching-only")
         if kind not in self.forms or not self.forms[kind].fits(outlook):
             self.forms[kind] = LookAheadForm(self.city, kind, outlook, self.solver, whole_recourse=self.joint)
-        return self.forms[kind].plan(outlook, self.limits.share(0.8))
+        return self.forms[kind].plan(outlook, self.limits.share(time_shares.MAIN_SEARCH))
 
     def select(self, aim: Aim) -> Selection:
         self.selection = self.selection or SelectionForm(self.city, self.solver)

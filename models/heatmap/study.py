@@ -13,6 +13,7 @@ from hedgeway.models.heatmap.now import answer_now
 from hedgeway.models.heatmap.policies import LOOK_AHEAD, FastPlanner, Planner
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.runner import Runner, Task
@@ -34,7 +35,8 @@ def solve(city: City, runner: Runner) -> Findings:
     if city.today:
         gap = NOW_GAP if options.gap is None else options.gap
         task = Task("now", partial(_now, city, options, scenarios), dict[str, Any], gap)
-        findings |= runner.gather("Deciding for now", [task], 0.3 if city.compare else 1.0)[0]
+        time_share = time_shares.DECIDING_BEFORE_TRIALS if city.compare else time_shares.ALL
+        findings |= runner.gather("Deciding for now", [task], time_share)[0]
         if runner.ran_out_of_time:
             findings |= {"status": "time_limit", "notes": ["The time limit may have cut the decision for now short."]}
     if city.compare:
@@ -55,7 +57,7 @@ def solve(city: City, runner: Runner) -> Findings:
 
 def _planner(options: Options, limits: Limits, city: City) -> Planner:
     if options.method in (None, "fast"):
-        return FastPlanner(city, limits.gap, time.monotonic() + 0.8 * limits.remaining())
+        return FastPlanner(city, limits.gap, time.monotonic() + time_shares.MAIN_SEARCH * limits.remaining())
     from hedgeway.models.heatmap.extensive import ExtensivePlanner
 
     return ExtensivePlanner(city, options.solver, limits, joint=options.method == "joint")

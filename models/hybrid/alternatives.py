@@ -10,7 +10,9 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, Evaluation
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.bounds.statistics import Estimate, relative_gap
-from hedgeway.saa.bounds.steps import Steps, distinct_plans, solve_sample
+from hedgeway.saa.bounds.steps import Steps, distinct_plans
+from hedgeway.saa.bounds.tasks import solve_sample
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.sampling import Listed
 
@@ -49,13 +51,13 @@ def pure_systems(
         batches, gap = steps.draws("pure systems", _BATCHES, problem.budget.scenarios), _EVALUATION_GAP
         (drawn,) = steps.draws("pure committed", 1, 4 * problem.budget.scenarios).sources
         task = committed.task(solve_sample, SampleSolution, drawn, np.zeros(0), gap=_PLANNING_GAP)
-        (ours,) = steps.evaluate(step, [("evaluate", ours.plan)], batches, gap, confidence, 0.15)
-    (fleet,) = runner.gather(step, [task], 0.2)
+        (ours,) = steps.evaluate(step, [("evaluate", ours.plan)], batches, time_shares.OWN_PLAN_BESIDE_RIVALS, gap=gap)
+    (fleet,) = runner.gather(step, [task], time_shares.PLANNING_A_RIVAL)
     if relative_gap(fleet.bound, fleet.objective) > _FAIR_GAP:
         return None
     systems = {}
     for name, pure, plan in (("committed", committed, fleet.plan), ("ad_hoc", ad_hoc, 0 * fleet.plan)):
-        (theirs,) = pure.evaluate(step, [("evaluate", plan)], batches, gap, confidence, 0.25)
+        (theirs,) = pure.evaluate(step, [("evaluate", plan)], batches, time_shares.EVALUATING_A_RIVAL, gap=gap)
         systems[name] = PureSystem(theirs, batches.interval(theirs.batch_costs - ours.batch_costs, confidence, sides=2))
     return None if ours.cut_short or any(system.evaluation.cut_short for system in systems.values()) else systems
 
@@ -70,4 +72,4 @@ def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: 
     shape = plan if plan.any() else fallback
     scaled = [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in factors]
     plans = [("evaluate", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
-    return steps.evaluate("Pricing other fleet sizes", plans, batches, gap, 0.5, 0.7)
+    return steps.evaluate("Pricing other fleet sizes", plans, batches, time_shares.NEIGHBOURING_PLANS, gap=gap)

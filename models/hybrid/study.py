@@ -1,6 +1,5 @@
 """Plan a day's shifts, or evaluate a user's plan for them."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -13,14 +12,14 @@ from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.models.hybrid.region_direct import solve_directly
 from hedgeway.models.study import Findings, Study, reported
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.engine import certify
 from hedgeway.saa.bounds.problem import SampleSolution
-from hedgeway.saa.bounds.steps import Steps, solve_mean_value
+from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.bounds.steps import Steps
+from hedgeway.saa.bounds.tasks import solve_mean_value
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.runner import Runner, Task
 
 METHODS = ("auto", "clarabel", "cuts", "flat")
-# Of a time limit, kept for the prices and the comparisons.
-_REPORTING_SHARE = 0.25
 
 
 def solve(day: Day, runner: Runner) -> Findings:
@@ -29,15 +28,11 @@ def solve(day: Day, runner: Runner) -> Findings:
 
 def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
     problem = HybridProblem(day, runner.options.method or "auto", runner.options.solver)
-    kept = _REPORTING_SHARE * runner.remaining() if math.isfinite(runner.remaining()) else 0.0
-    runner.reserve += kept
-    try:
+    with runner.within(time_shares.BEFORE_COMPARISONS):
         if (whole := day.rates.whole()) is not None and len(whole) == 1:
             task = Steps(problem, runner, "known").task(solve_mean_value, SampleSolution, gap=1e-6)
-            (problem.settled,) = runner.gather("Solving for the known rates", [task], 0.8)
+            (problem.settled,) = runner.gather("Solving for the known rates", [task], time_shares.KNOWN_SCENARIO)
         certificate = certify(problem, runner, given=plan)
-    finally:
-        runner.reserve -= kept
     findings, ours = hybrid_findings(day, certificate), reported(certificate)
     findings["pure_systems"] = None
     if certificate.status == "interrupted":

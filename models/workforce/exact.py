@@ -14,6 +14,7 @@ from hedgeway.models.workforce.surface import Surface
 from hedgeway.models.workforce.turnover import after_resignations, crowd_probabilities, retention_matrix
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.runner import Runner, Task
 
@@ -67,12 +68,7 @@ def count_states(data: Workforce) -> list[int]:
 
 
 def solve_exactly(
-    runner: Runner,
-    data: Workforce,
-    operations: Operations,
-    surface: Surface,
-    others: Mapping[str, Policy],
-    time_share: float,
+    runner: Runner, data: Workforce, operations: Operations, surface: Surface, others: Mapping[str, Policy]
 ) -> Solution | None:
     """None if the time limit does not allow it."""
     if surface.cut_short and not data.matching_matters:
@@ -80,19 +76,16 @@ def solve_exactly(
         return None
     states = count_states(data)
     length = max((_MATCHED_A_TASK if data.matching_matters else _STATES_A_TASK) // states[-1], 1)
-    spared = runner.remaining() * (1 - time_share) if runner.options.time_limit else 0.0
     tables: list[PeriodTable] = []
     values: dict[str, Floats] = {}
-    for stop in range(data.periods, 0, -length):
-        periods = range(max(stop - length, 0), stop)
-        work = partial(_recurse, data, operations, surface, others, periods, values)
-        share = max(1 - spared / max(runner.remaining(), 1e-9), 0.0)
-        # Keyed by its allowance when there is one, so that a resume with more time tries again.
-        task = Task(f"exact {periods} {runner.options.time_limit}", work, Stretch | None)
-        (stretch,) = runner.gather("Solving every state", [task], share)
-        if stretch is None:
-            return None
-        tables, values = stretch.tables + tables, stretch.values
+    with runner.within(time_shares.SOLVING_EVERY_STATE):
+        for stop in range(data.periods, 0, -length):
+            periods = range(max(stop - length, 0), stop)
+            work = partial(_recurse, data, operations, surface, others, periods, values)
+            (stretch,) = runner.gather("Solving every state", [Task(f"exact {periods}", work, Stretch | None)])
+            if stretch is None:
+                return None
+            tables, values = stretch.tables + tables, stretch.values
     start = (data.crowds[0].drivers, data.crowds[1].drivers, data.fixed_drivers)
     error = 0.0 if data.matching_matters else surface.error * data.demand @ data.discount ** np.arange(data.periods)
     costs = {name: float(own[start]) for name, own in values.items()}

@@ -19,6 +19,7 @@ from hedgeway.models.workforce.training import train
 from hedgeway.models.workforce.turnover import draw
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.trials import asked_batches
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.runner import Runner, Task
 
 PL_VFA = "pl-vfa"
@@ -39,10 +40,10 @@ def solve(data: Workforce, runner: Runner) -> Findings:
     hurried, solution = surface.cut_short, None
     if method != MYOPIC:
         matching = _matching(runner, data, operations)
-        learnt, coarse = train(runner, PL_VFA, data, surface, matching, 0.4)
+        learnt, coarse = train(runner, PL_VFA, data, surface, matching, time_shares.TRAINING_ONE_OF_SEVERAL)
         policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse or bool(matching and matching.cut_short)
-    alone, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, 0.1)
-    if method == EXACT and (solution := solve_exactly(runner, data, operations, surface, policies, 0.7)):
+    alone, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, time_shares.TRAINING_A_BASELINE)
+    if method == EXACT and (solution := solve_exactly(runner, data, operations, surface, policies)):
         policies = {EXACT: solution.table, **policies}
     policies[FIXED_ONLY] = alone
     simulator = Simulator(data, operations, surface, policies, options.seed, options.sampling, paths)
@@ -77,14 +78,16 @@ def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -
     solves = int(np.clip(_COLUMNS_SOLVED / len(operations.cost), _LEAST_SOLVES, _MOST_SOLVES))
     accuracy = (_EXACT_TOLERANCE, _MOST_EXACT_SOLVES) if exact else (_TOLERANCE, solves)
     work = partial(fit_surface, operations, _most_per_request(data, exact), *accuracy)
-    return runner.gather("Mapping the operating cost", [Task("surface", work, Surface)], 0.3)[0]
+    return runner.gather("Mapping the operating cost", [Task("surface", work, Surface)], time_shares.MAPPING_COSTS)[0]
 
 
 def _matching(runner: Runner, data: Workforce, operations: Operations) -> Matching | None:
     if not data.matching_matters:
         return None
     work = partial(tabulate_matching, operations, _most_per_request(data))
-    return runner.gather("Mapping who is matched", [Task("matching", work, Matching)], 0.2)[0]
+    return runner.gather("Mapping who is matched", [Task("matching", work, Matching)], time_shares.MAPPING_TRANSITIONS)[
+        0
+    ]
 
 
 def warm_up() -> None:

@@ -8,7 +8,7 @@ from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to
 
 @dataclass(frozen=True)
 class Replication:
-    """One sample problem. `estimate` prices its plan on scenarios that it has not seen."""
+    """One sample problem. `estimate` is its plan's cost on scenarios that it has not seen."""
 
     plan: Floats
     objective: float
@@ -20,7 +20,7 @@ class Replication:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A plan priced in independent batches of scenarios, or on a whole list."""
+    """A plan evaluated in independent batches of scenarios, or on a whole list."""
 
     plan: Floats
     cost: Estimate
@@ -34,7 +34,7 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class GivenPlan:
-    """A user's own plan, priced on the same scenarios as the certified one."""
+    """A user's own plan, evaluated on the same scenarios as the certified one."""
 
     evaluation: Evaluation
     vss: Estimate
@@ -73,10 +73,12 @@ class Certificate:
     mean_value_gap: float
     """How far from its own optimum the mean-value problem was left."""
     vss: Estimate
+    shortfalls: Floats
+    """For each replication, how far the plan's cost on its scenarios lies above its proven bound."""
     paired_gap: Estimate
     replications: list[Replication]
     attempt: int = 0
-    """Runs with one seed, one attempt and the same sizes are priced on the same random numbers."""
+    """Runs with one seed, one attempt and the same sizes are evaluated on the same random numbers."""
     evpi: Estimate | None = None
     given: GivenPlan | None = None
     variable_names: tuple[str, ...] = field(default=(), repr=False)

@@ -14,6 +14,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation
 from hedgeway.saa.bounds.statistics import one_sided
 from hedgeway.saa.bounds.steps import Batches, Steps
+from hedgeway.saa.running import time_shares
 
 ESTIMATE = "Estimating on many scenarios"
 
@@ -29,7 +30,7 @@ class ControlVariate:
     def of(cls, steps: Steps, plans: Sequence[Floats], few: Batches, many: Batches, gap: float) -> "ControlVariate":
         # Both must come from the same rule, so the clock may cut neither short.
         ways = [("estimate_in_full", plan) for plan in plans]
-        return cls(*(steps.evaluate(ESTIMATE, ways, batches, gap, 0.5, 1.0) for batches in (few, many)))
+        return cls(*(steps.evaluate(ESTIMATE, ways, batches, time_shares.ALL, gap=gap) for batches in (few, many)))
 
     def applied(self, exact: Sequence[Evaluation], confidence: float) -> list[Evaluation]:
         return [_refined(*each, confidence) for each in zip(exact, self.few, self.many, strict=True)]

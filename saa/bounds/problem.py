@@ -47,7 +47,7 @@ class SampleBudget:
     foresight_scenarios: int = 128
     longest_whole_list: int = 500
     quick_scenarios: int = 0
-    """If `estimate` is very quick: how many more scenarios it adds to the pricing of a plan.
+    """If `evaluate_quickly` is very quick: how many more scenarios it adds to the evaluation of a plan.
 
     Its cost in a scenario must then not depend on the sample's other scenarios.
     """
@@ -73,15 +73,15 @@ class TwoStageProblem(ABC):
         """The costs that are reported, computed on the model's Pyomo statement."""
 
     def evaluate_directly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        """The same costs as `price`, by any faster way."""
+        """The same costs as `evaluate`, by any faster way."""
         return self.evaluate(plan, sample, limits)
 
     def evaluate_quickly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        """Costs of a feasible recourse that is good and quickly found: never below `price`."""
+        """Costs of a feasible recourse that is good and quickly found: never below `evaluate`."""
         return self.evaluate_directly(plan, sample, limits)
 
     def estimate_in_full(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        """`estimate`, however long it takes."""
+        """`evaluate_quickly`, however long it takes."""
         return self.evaluate_quickly(plan, sample, Limits(limits.gap, effort=limits.effort))
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:

@@ -10,6 +10,7 @@ from hedgeway.saa.running.options import MOST_SCENARIOS, Options
 
 REPLICATIONS = 10
 BATCHES = 16
+SCREENING_BATCHES = 8
 # A gap that the user asks for lifts the model's own caps by this factor.
 _ASKED_GROWTH = 32
 # A certificate's gap is random, so aim below the target.
@@ -17,13 +18,13 @@ _AIM = 0.7
 _QUICK_FACTOR = 32
 
 
-def quick_batch_size(sizes: Sizes, effort: SampleBudget) -> int:
-    """The scenarios in a batch that set a price's variance: more than are priced, where estimates are quick.
+def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
+    """The scenarios in a batch that set a cost's variance: more than are evaluated exactly, where there is a quick way.
 
-    Beyond the model's own sizes, they grow with those that are priced.
+    Beyond the model's own sizes, they grow with the exact ones.
     """
-    growth = max(sizes.evaluation_scenarios // effort.most_evaluation_scenarios, 1)
-    quick = min(min(effort.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, _QUICK_FACTOR * sizes.batch_size)
+    growth = max(sizes.evaluation_scenarios // budget.most_evaluation_scenarios, 1)
+    quick = min(min(budget.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, _QUICK_FACTOR * sizes.batch_size)
     return max(quick, sizes.batch_size)
 
 
@@ -39,13 +40,13 @@ class Forecast:
     shortfall_scenarios: int
     batch_sd: float
     batch_size: int
-    effort: SampleBudget
+    budget: SampleBudget
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
         bias = self.shortfall * math.sqrt(self.shortfall_scenarios / sizes.scenarios)
         below = bias + self._margin(sizes.replications, sizes.scenarios, confidence)
-        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.effort), confidence)
+        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.budget), confidence)
 
     def _margin(self, count: int, size: int, confidence: float) -> float:
         # Stratified samples improve faster than the square root, so this errs towards more work.
@@ -60,7 +61,7 @@ class Growth:
     largest: Sizes
 
     @classmethod
-    def within(cls, options: Options, effort: SampleBudget) -> "Growth":
+    def within(cls, options: Options, budget: SampleBudget) -> "Growth":
         factor = 1 if options.gap is None else _ASKED_GROWTH
 
         def sizes(scenarios: int, evaluation: int) -> Sizes:
@@ -74,8 +75,8 @@ class Growth:
             )
 
         return cls(
-            sizes(effort.scenarios, effort.evaluation_scenarios),
-            sizes(effort.most_scenarios * factor, effort.most_evaluation_scenarios * factor),
+            sizes(budget.scenarios, budget.evaluation_scenarios),
+            sizes(budget.most_scenarios * factor, budget.most_evaluation_scenarios * factor),
         )
 
     def more_scenarios(self, sizes: Sizes) -> Sizes:
@@ -87,8 +88,11 @@ class Growth:
     def without_more_scenarios(self, sizes: Sizes) -> "Growth":
         return replace(self, largest=replace(self.largest, scenarios=sizes.scenarios))
 
+    def doubled(self, sizes: Sizes) -> Sizes:
+        return self.more_evaluation(self.more_scenarios(sizes))
+
     def can_grow(self, sizes: Sizes) -> bool:
-        return self.more_evaluation(self.more_scenarios(sizes)) != sizes
+        return self.doubled(sizes) != sizes
 
     def path(self, sizes: Sizes, forecast: Forecast, gap: float, confidence: float) -> list[Sizes]:
         """Ever larger sizes from `sizes`, ending with the first that should reach `gap`, or the largest."""
@@ -97,7 +101,7 @@ class Growth:
             below, above = forecast.sampling_error(sizes, confidence)
             if below + above <= max(allowed - forecast.unproven, allowed / 2) or not self.can_grow(sizes):
                 return path
-            # A scenario costs less to price than to plan for, so the upper margin is kept the smaller.
+            # A scenario costs less to evaluate than to plan for, so the upper margin is kept the smaller.
             moves = [self.more_scenarios(sizes), self.more_evaluation(sizes)]
             sizes = next(move for move in (moves if below > 2 * above else moves[::-1]) if move != sizes)
             path.append(sizes)

@@ -1,8 +1,7 @@
-"""The engine's steps, each a set of tasks for the runner."""
+"""What the engine's steps are made of: batches of scenarios, and tasks for the runner."""
 
 import hashlib
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,9 +11,9 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation
-from hedgeway.saa.bounds.problem import SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
 from hedgeway.saa.bounds.statistics import Estimate, one_sided, two_sided
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.bounds.tasks import evaluate_plan
 from hedgeway.saa.running.runner import Runner, Task
 from hedgeway.saa.scenarios.sampling import Draw, Listed, Source
 
@@ -29,6 +28,10 @@ class Batches:
     weights: Floats
     shares: Floats
     exact: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.weights) // len(self.sources)
 
     def by_batch(self, by_scenario: Sequence[Floats]) -> Floats:
         edges = np.cumsum([len(values) for values in by_scenario])[:-1]
@@ -68,7 +71,7 @@ class Steps:
         return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
 
     def evaluation_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
-        """`way` is the problem's method: `price`, `screen`, `estimate` or `estimate_in_full`."""
+        """`way` is the problem's method: `evaluate`, or one of its variants."""
         return [self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources]
 
     def evaluate(
@@ -76,11 +79,12 @@ class Steps:
         step: str,
         plans: Sequence[tuple[str, Floats]],
         batches: Batches,
-        gap: float,
-        confidence: float,
         time_share: float,
+        *,
+        gap: float,
+        confidence: float = 0.5,
     ) -> list[Evaluation]:
-        """Price each (way, plan) on the same scenarios. A plan named twice is priced once, the first way."""
+        """Evaluate each (way, plan) on the same scenarios. A plan named twice is evaluated once, the first way."""
         distinct: dict[bytes, tuple[str, Floats]] = {}
         for way, plan in plans:
             distinct.setdefault(_plan_bytes(plan), (way, plan))
@@ -126,42 +130,3 @@ def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, c
         means={name: np.asarray(mean) for name, mean in means.items()},
         cut_short=sum(evaluated.cut_short for evaluated in by_batch),
     )
-
-
-# What follows runs on the workers. The names are part of the checkpoint's keys.
-
-
-def warm_start(problem: TwoStageProblem, source: Source, limits: Limits) -> Floats:
-    return problem.warm_start(source.sample(problem.uncertainty), limits)
-
-
-def solve_mean_value(problem: TwoStageProblem, limits: Limits) -> SampleSolution:
-    return problem.solve_known(problem.uncertainty.mean(), np.zeros(0), limits)
-
-
-def solve_sample(problem: TwoStageProblem, source: Source, start: Floats, limits: Limits) -> SampleSolution:
-    return problem.solve(source.sample(problem.uncertainty), start, limits)
-
-
-def shortlist(problem: TwoStageProblem, plans: list[Floats], source: Source, limits: Limits) -> list[Floats]:
-    return problem.shortlist(plans, source.sample(problem.uncertainty), limits)
-
-
-def evaluate_plan(problem: TwoStageProblem, way: str, plan: Floats, source: Source, limits: Limits) -> ScenarioCosts:
-    return getattr(problem, way)(plan, source.sample(problem.uncertainty), limits)
-
-
-def solve_with_foresight(
-    problem: TwoStageProblem, plan: Floats, source: Source, start: Floats, limits: Limits
-) -> Floats:
-    """For each scenario: the plan's cost, the least cost found knowing the scenario, and a bound on that.
-
-    A fourth column says whether the plan's costs were cut short, and so may be too high.
-    """
-    sample = source.sample(problem.uncertainty)
-    rows, evaluated = [], problem.evaluate_directly(plan, sample, limits.share(0.2))
-    for index, cost in enumerate(evaluated.costs):
-        known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
-        objective = min(known.objective, cost) if math.isfinite(known.objective) else cost
-        rows.append((cost, objective, min(max(known.bound, problem.cost_floor), objective), evaluated.cut_short > 0))
-    return np.array(rows)

@@ -13,8 +13,10 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.ratios import Ratio
 from hedgeway.saa.bounds.statistics import Estimate, two_sided
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.pacing import Pace
 from hedgeway.saa.running.runner import Runner, Task
 
 Simulation = Callable[[str, int], Mapping[str, Any]]
@@ -22,8 +24,6 @@ Simulation = Callable[[str, int], Mapping[str, Any]]
 
 Its randomness must come from `random_stream(seed, purpose, replication)` and not depend on the policy.
 """
-
-_PACE_MARGIN = 1.3
 
 
 @dataclass(frozen=True)
@@ -71,18 +71,15 @@ def affordable_size(
 
     Batches get smaller before they get fewer, which keeps the t-factor small.
     """
-    if runner.options.time_limit is None or size <= least:
+    if size <= least:
         return size
-    tasks = [Task(f"pace of {policy}", partial(_seconds, single, policy), float) for policy in policies]
-    seconds = _PACE_MARGIN * replications * sum(runner.gather("Timing the policies", tasks)) / runner.workers.count
-    while size > least and size * seconds > runner.remaining():
+    pace = Pace.measured(runner, {policy: partial(_seconds, single, policy) for policy in policies})
+    while size > least and pace.seconds([*policies] * replications, size) > runner.remaining():
         size = max(size // 2, least)
     return size
 
 
-def run_trials(
-    runner: Runner, step: str, simulate: Simulation, policies: Sequence[str], replications: int, time_share: float = 1.0
-) -> Trials:
+def run_trials(runner: Runner, step: str, simulate: Simulation, policies: Sequence[str], replications: int) -> Trials:
     """Simulate each policy. `step` is shown as progress and keys the checkpoint, so each call needs its own.
 
     A replication is never cut short. Under a time limit the first two are timed, and set how many follow.
@@ -98,10 +95,10 @@ def run_trials(
 
     count, results = replications, []
     if runner.options.time_limit is not None:
-        allowed, before = runner.remaining() * time_share, runner.task_seconds.get(step, 0.0)
+        allowed, before = runner.remaining() * time_shares.PLANNED_REPLICATIONS, runner.task_seconds.get(step, 0.0)
         results = gather(range(2))
         seconds_each = (runner.task_seconds[step] - before) / 2 / runner.workers.count
-        count = int(np.clip(0.9 * allowed / max(seconds_each, 1e-9), 2, replications))
+        count = int(np.clip(allowed / max(seconds_each, 1e-9), 2, replications))
     results += gather(range(len(results) // len(policies), count))
     outcomes = {
         policy: {name: np.array([result[name] for result in own]) for name in own[0]}

@@ -1,57 +1,61 @@
 """A short scenario list, solved whole. Its bounds have no sampling error."""
 
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, Replication, Sizes
-from hedgeway.saa.bounds.procedure import BOUND, Procedure, cheapest, checked_bound, feasible_plans
+from hedgeway.saa.bounds.choosing import cheapest, feasible_plans
+from hedgeway.saa.bounds.groundwork import Groundwork, lay_groundwork
+from hedgeway.saa.bounds.lower_bound import PROVE, proven_bound
 from hedgeway.saa.bounds.statistics import Estimate, relative_gap
-from hedgeway.saa.bounds.steps import Batches, distinct_plans
+from hedgeway.saa.bounds.steps import Steps, distinct_plans
+from hedgeway.saa.bounds.upper_bound import evaluate_beside_rivals
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.scenarios.sampling import Listed
 
 WHOLE_LIST_GAP = 0.0001
+# Of the gap, what the solve may leave unproven.
+_SOLVING_PART = 0.5
+# One solve carries the whole proof, so it may work as hard as all replications together.
+_EFFORT, _ASKED_EFFORT = 8, 64
 
 
-class WholeList(Procedure):
-    default_gap = WHOLE_LIST_GAP
+def prepare_whole_list(steps: Steps, given: Floats | None) -> Groundwork:
+    return lay_groundwork(steps, Listed(0, len(steps.whole_list().weights)), WHOLE_LIST_GAP, given)
 
-    def run(self) -> None:
-        batches = self.steps.whole_list()
-        count = len(batches.weights)
-        self.prepare(Listed(0, count))
-        # One solve carries the whole proof, so it may work as hard as all replications together.
-        effort = 8 if self.options.gap is None else 64
-        (solution,) = self.solve_samples(BOUND, [Listed(0, count)], self.target / 2, 0.7, effort)
-        plans = distinct_plans([*feasible_plans([solution])[:1], self.mean_value.plan])
-        plan = plans[0]
-        if len(plans) > 1 and relative_gap(solution.bound, solution.objective) > self.target:
-            plan = cheapest(self.steps, plans, batches, self.evaluation_gap)
-        chosen, rival, saving, given = self.evaluate(plan, batches, self.options.confidence)
-        cost = chosen.cost.value
-        bound = checked_bound(solution.bound, self.problem)
-        if bound > cost + 1e-5 * max(abs(cost), 1):
-            raise SolveError(f"The bound {bound} lies above the plan's cost {cost}, so it is withheld.")
-        bound = min(bound, cost)
-        self.conclude(
-            Certificate(
-                status="",
-                lower_bound=bound,
-                confidence=self.options.confidence,
-                bound_confidence=1.0,
-                gap_target=self.target,
-                exact=True,
-                sizes=Sizes(count, 1, 1, count),
-                chosen=chosen,
-                mean_value=rival,
-                mean_value_gap=relative_gap(self.mean_value.bound, self.mean_value.objective),
-                vss=saving,
-                given=given,
-                paired_gap=Estimate(cost - bound, 0.0, cost - bound),
-                replications=[Replication(plan, min(solution.objective, cost), bound, cost, 0.0, chosen.means)],
-            )
-        )
 
-    def foresight_batches(self) -> Batches:
-        return self.steps.whole_list()
-
-    def excess_over_optimum(self, confidence: float) -> float:
-        assert self.certificate is not None
-        return self.certificate.paired_gap.high
+def whole_list_certificate(groundwork: Groundwork) -> Certificate:
+    steps, runner = groundwork.steps, groundwork.steps.runner
+    batches, effort = steps.whole_list(), _EFFORT if runner.options.gap is None else _ASKED_EFFORT
+    count = len(batches.weights)
+    (solution,) = groundwork.solve_samples(
+        PROVE, [Listed(0, count)], time_shares.WHOLE_LIST, gap=_SOLVING_PART * groundwork.target, effort=effort
+    )
+    plans = distinct_plans([*feasible_plans([solution])[:1], groundwork.mean_value.plan])
+    solved = relative_gap(solution.bound, solution.objective) <= groundwork.target
+    plan = plans[0] if solved else cheapest(groundwork, plans, batches)
+    upper = evaluate_beside_rivals(groundwork, plan, batches, runner.options.confidence)
+    cost, bound = upper.chosen.cost.value, proven_bound(solution, steps.problem)
+    if bound > cost + 1e-5 * max(abs(cost), 1):
+        raise SolveError(f"The bound {bound} lies above the plan's cost {cost}, so it is withheld.")
+    bound = min(bound, cost)
+    gap = relative_gap(bound, cost)
+    runner.progress.note(f"Certified gap {gap:.3%}")
+    return Certificate(
+        status=groundwork.status(gap),
+        lower_bound=bound,
+        confidence=runner.options.confidence,
+        bound_confidence=1.0,
+        gap_target=groundwork.target,
+        exact=True,
+        sizes=Sizes(count, 1, 1, count),
+        chosen=upper.chosen,
+        mean_value=upper.mean_value,
+        mean_value_gap=relative_gap(groundwork.mean_value.bound, groundwork.mean_value.objective),
+        vss=upper.vss,
+        given=upper.given,
+        shortfalls=np.array([cost - bound]),
+        paired_gap=Estimate(cost - bound, 0.0, cost - bound),
+        replications=[Replication(plan, min(solution.objective, cost), bound, cost, 0.0, upper.chosen.means)],
+    )

@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate
-from hedgeway.saa.bounds.engine import certify
 from hedgeway.saa.bounds.problem import SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods import sppy
 from hedgeway.saa.methods.loading import load_engine

@@ -22,7 +22,11 @@ class Limits:
         return max(self.seconds - (time.monotonic() - self.started), 0.0)
 
     def expired(self) -> bool:
-        return self.remaining() <= 0
+        return not self.allows(0.0)
+
+    def allows(self, seconds: float) -> bool:
+        """Whether there is time for work that takes this long."""
+        return self.seconds == math.inf or self.remaining() > seconds
 
     def share(self, fraction: float) -> "Limits":
         """Limits for a step that may take this fraction of the time left."""

@@ -3,12 +3,14 @@
 import functools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
 
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.checkpoint import Checkpoint
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
@@ -51,7 +53,17 @@ class Runner:
             return math.inf
         return max(self.options.time_limit - self.reserve - (time.monotonic() - self.started), 0.0)
 
-    def gather(self, step: str, tasks: Sequence[Task[T]], time_share: float = 1.0) -> list[T]:
+    @contextmanager
+    def within(self, time_share: float) -> Iterator[None]:
+        """Have the steps inside take this share of the time left for all that there is."""
+        kept = 0.0 if self.options.time_limit is None else (1 - time_share) * self.remaining()
+        self.reserve += kept
+        try:
+            yield
+        finally:
+            self.reserve -= kept
+
+    def gather(self, step: str, tasks: Sequence[Task[T]], time_share: float = time_shares.ALL) -> list[T]:
         """Run tasks within this share of the time left, and return their results in order.
 
         Each task gets an equal allowance, or less if earlier ones overran. None is dropped, since dropping slow

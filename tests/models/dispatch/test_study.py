@@ -8,12 +8,13 @@ import hedgeway
 from hedgeway.models.dispatch import study
 from hedgeway.models.dispatch.data import Setup, Stress
 from hedgeway.models.dispatch.market import fluid_plan
-from hedgeway.models.dispatch.pacing import Pace
+from hedgeway.models.dispatch.pacing import affordable_day, simulated_orders
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.search import Search
 from hedgeway.models.dispatch.setups import Lattice
 from hedgeway.saa.bounds.statistics import two_sided
 from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.pacing import Pace
 from hedgeway.saa.running.runner import Runner
 from support.dispatch import POISSON, small_platform, workbook
 from support.results import findings
@@ -117,5 +118,5 @@ def test_a_time_limit_shortens_the_day_and_says_so():
 
 def test_a_day_is_shortened_only_as_far_as_needed():
     platform, pace = replace(SMALL, minutes=1e4), Pace(dict.fromkeys(SMALL.policies, 1e-3))
-    assert pace.affordable(platform, 1000) is platform
-    assert 35 < pace.seconds(pace.affordable(platform, 100), 2 * platform.policies) < 41
+    assert affordable_day(platform, pace, 1000) is platform
+    assert 35 < pace.seconds(2 * platform.policies, simulated_orders(affordable_day(platform, pace, 100))) < 41

@@ -13,7 +13,7 @@ from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.models.distribution.scenario_models import ScenarioModels
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.bounds.engine import certify
+from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.methods import sppy
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options

@@ -49,7 +49,7 @@ def bound_and_optimum(kit, data):
     operations, limits = Operations.of(data), np.array([crowd.limit for crowd in data.crowds])
     surface = fit_surface(operations, limits / data.demand[data.demand > 0].min(), 1e-8, 10**5, Limits())
     bound = foresight_costs(data, surface, np.array(gig, dtype=float).T, np.array(occasional, dtype=float).T) @ chances
-    return bound, solve_exactly(Runner(), data, operations, surface, {}, 1.0).costs[OPTIMUM]
+    return bound, solve_exactly(Runner(), data, operations, surface, {}).costs[OPTIMUM]
 
 
 def test_exact_matches_brute_force(kit, solved, variant):

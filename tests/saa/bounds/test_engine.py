@@ -6,8 +6,8 @@ from scipy import stats
 
 from hedgeway import InputError
 from hedgeway.saa.bounds import steps
-from hedgeway.saa.bounds.engine import certify
 from hedgeway.saa.bounds.problem import ScenarioCosts
+from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.progress import Progress
 from hedgeway.saa.running.runner import Runner

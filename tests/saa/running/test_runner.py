@@ -8,7 +8,7 @@ import pytest
 
 from hedgeway import InputError, SolveError
 from hedgeway.saa.bounds import trials
-from hedgeway.saa.bounds.engine import certify
+from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.bounds.trials import run_trials
 from hedgeway.saa.running.checkpoint import Checkpoint
 from hedgeway.saa.running.options import Options

@@ -1,0 +1,114 @@
+"""Find a plan, and the sizes with which to certify it. Nothing drawn here enters a bound."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds import tasks
+from hedgeway.saa.bounds.certificate import Sizes
+from hedgeway.saa.bounds.choosing import CHOOSE, cheapest, feasible_plans
+from hedgeway.saa.bounds.groundwork import Groundwork
+from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.bounds.sizing import SCREENING_BATCHES, Forecast, Growth
+from hedgeway.saa.bounds.steps import Batches, distinct_plans
+from hedgeway.saa.bounds.timing import Timing
+from hedgeway.saa.running import time_shares
+
+_EXPLORE = "Finding plans"
+_REPLICATIONS = 4
+_SELECTION_FACTOR = 4
+# Of the gap, what a solve may leave unproven. Where sampling alone misses the gap, it is a part of that error.
+_SOLVING_PART, _NOISE_PART = 1 / 8, 1 / 3
+# Of the gap, the shortfall from which a plan counts as weak, and the forecast from which solves work harder.
+_WEAK_PLAN_PART, _TIGHT_PART = 0.25, 0.8
+_MUCH_LARGER = 4
+_MORE_EFFORT, _LESS_EFFORT = 2.0, 0.5
+
+
+@dataclass(frozen=True)
+class Proposal:
+    plan: Floats
+    sizes: Sizes
+    growth: Growth
+    solving_gap: float
+    effort: float = 1.0
+
+
+def explore(
+    groundwork: Groundwork, attempt: int, plans: list[Floats], sizes: Sizes, growth: Growth, timing: Timing
+) -> Proposal:
+    first, forecast = _look(groundwork, f"{attempt}.0", plans, sizes, growth, timing)
+    # A plan from much smaller samples than the certificate's may be what holds the gap open.
+    if (
+        forecast.shortfall > _WEAK_PLAN_PART * groundwork.target * abs(forecast.cost)
+        and first.sizes.scenarios >= _MUCH_LARGER * sizes.scenarios
+        and timing.fits(first.sizes, time_shares.CERTIFICATE_AFTER_ANOTHER_LOOK)
+    ):
+        larger = replace(sizes, scenarios=first.sizes.scenarios // 2)
+        return _look(groundwork, f"{attempt}.1", [first.plan], larger, first.growth, timing)[0]
+    return first
+
+
+def _look(
+    groundwork: Groundwork, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: Timing
+) -> tuple[Proposal, Forecast]:
+    steps, gap = groundwork.steps, _SOLVING_PART * groundwork.accuracy
+    samples = steps.draws(f"explore {name}", min(_REPLICATIONS, sizes.replications), sizes.scenarios)
+    with timing.measuring("solve", _EXPLORE, len(samples.weights)):
+        solutions = groundwork.solve_samples(_EXPLORE, samples.sources, time_shares.EXPLORING, gap=gap)
+    selection = max(steps.problem.budget.selection_scenarios, _SELECTION_FACTOR * sizes.scenarios)
+    candidates = _shortlist(groundwork, name, [*feasible_plans(solutions), *plans], selection)
+    screening = steps.draws(f"screen {name}", SCREENING_BATCHES, max(selection // SCREENING_BATCHES, 1))
+    plan = cheapest(groundwork, candidates, screening)
+    with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(screening.weights)):
+        forecast = _forecast(groundwork, plan, solutions, samples, screening)
+    return _sized(groundwork, Proposal(plan, sizes, growth, gap), forecast, timing), forecast
+
+
+def _shortlist(groundwork: Groundwork, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:
+    steps = groundwork.steps
+    (source,) = steps.draws(f"shortlist {name}", 1, scenarios).sources
+    task = steps.task(tasks.shortlist, list[Floats], distinct_plans(plans), source, gap=groundwork.evaluation_gap)
+    return distinct_plans(steps.runner.gather(CHOOSE, [task], time_shares.SHORTLIST)[0])
+
+
+def _forecast(
+    groundwork: Groundwork, plan: Floats, solutions: list[SampleSolution], samples: Batches, screening: Batches
+) -> Forecast:
+    steps, problem, ways = groundwork.steps, groundwork.steps.problem, [("evaluate_quickly", plan)]
+    seen, fresh = (
+        steps.evaluate(CHOOSE, ways, batches, time_shares.FORECAST, gap=groundwork.evaluation_gap)[0]
+        for batches in (samples, screening)
+    )
+    if not math.isfinite(seen.cost.value + fresh.cost.value):
+        return Forecast(0.0, 0.0, math.inf, samples.size, 0.0, screening.size, problem.budget)
+    found = np.minimum([solution.objective for solution in solutions], seen.batch_costs)
+    proven = np.clip([solution.bound for solution in solutions], problem.cost_floor, found)
+    unproven, shortfall = float(np.mean(found - proven)), float(np.mean(seen.batch_costs - found))
+    spread = float(fresh.batch_costs.std(ddof=1))
+    return Forecast(fresh.cost.value, unproven, shortfall, samples.size, spread, screening.size, problem.budget)
+
+
+def _sized(groundwork: Groundwork, proposal: Proposal, forecast: Forecast, timing: Timing) -> Proposal:
+    """The smallest sizes that should reach the gap, as far as there is time, and how hard to solve at them."""
+    runner, scale = groundwork.steps.runner, abs(forecast.cost)
+    allowed = groundwork.target * scale
+    # Solves that miss the default gap on their own are the slowest, and larger samples are no help.
+    out_of_reach = runner.options.gap is None and forecast.unproven > allowed
+    if out_of_reach:
+        proposal = replace(proposal, growth=proposal.growth.without_more_scenarios(proposal.sizes))
+    path = proposal.growth.path(proposal.sizes, forecast, groundwork.target, runner.options.confidence)
+    affordable = [sizes for sizes in path if timing.fits(sizes, time_shares.CERTIFICATE)]
+    runner.ran_out_of_time |= len(affordable) < len(path)
+    if not affordable:
+        return replace(proposal, sizes=timing.cut_down(proposal.sizes))
+    proposal = replace(proposal, sizes=affordable[-1])
+    # Prove no more finely than sampling can show, and work harder where the proof holds the gap open.
+    noise = sum(forecast.sampling_error(proposal.sizes, runner.options.confidence))
+    if noise > allowed > 0:
+        proposal = replace(proposal, solving_gap=max(proposal.solving_gap, _NOISE_PART * noise / scale))
+    elif forecast.unproven + noise > _TIGHT_PART * allowed:
+        proposal = replace(proposal, effort=_MORE_EFFORT)
+    return replace(proposal, effort=_LESS_EFFORT) if out_of_reach else proposal

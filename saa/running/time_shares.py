@@ -1,0 +1,62 @@
+"""How a time limit is shared out. Each figure is the most that a step may take of the time left when it starts.
+
+What a step leaves unused goes to the later ones, so the figures need not add up to one.
+"""
+
+ALL = 1.0
+
+# Around a certificate.
+BEFORE_COMPARISONS = 0.75
+BEFORE_EVPI = 0.7
+KNOWN_SCENARIO = 0.8
+
+# The steps of a certificate, in their order.
+GROUNDWORK = 0.3
+EXPLORING = 0.2
+SHORTLIST = 0.1
+CHOOSING = 0.1
+FORECAST = 0.05
+LOWER_BOUND = 0.55
+WHOLE_LIST = 0.7
+PAIRED_GAP = 0.1
+REPLICATIONS_PLANS = 0.15
+CONTROL_VARIATE = 0.3
+UPPER_BOUND = 0.9
+EVPI = 0.9
+
+# What a certificate may be forecast to take, if it is to be started.
+CERTIFICATE = 0.7
+CERTIFICATE_AFTER_ANOTHER_LOOK = 0.4
+ANOTHER_ATTEMPT = 0.6
+
+# A certified plan beside its rivals.
+OWN_PLAN_BESIDE_RIVALS = 0.15
+PLANNING_A_RIVAL = 0.2
+EVALUATING_A_RIVAL = 0.25
+NEIGHBOURING_PLANS = 0.7
+
+# Studies of policies.
+TIMING = 0.1
+FIRST_TWO_REPLICATIONS = 0.4
+DECIDING_BEFORE_TRIALS = 0.3
+MAPPING_COSTS = 0.3
+MAPPING_TRANSITIONS = 0.2
+SEARCHING = 0.45
+TRAINING = 0.6
+TRAINING_ONE_OF_SEVERAL = 0.4
+TRAINING_A_BASELINE = 0.1
+SOLVING_EVERY_STATE = 0.7
+MAIN_TRIALS = 0.6
+FURTHER_TRIALS = 0.5
+PLANNED_REPLICATIONS = 0.9
+
+# Within one task, of its own allowance.
+WARM_START = 0.3
+# Most is kept for the bound: one replication without a full round widens the whole interval.
+FIRST_PLAN = 0.25
+LATER_PLANS = 0.9
+MAIN_SEARCH = 0.8
+DEEPER_SEARCH = 0.5
+LEAST_FOR_BRANCHING = 0.3
+BEFORE_A_SOLVER = 0.6
+PLAN_BESIDE_FORESIGHT = 0.2
