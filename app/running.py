@@ -20,6 +20,7 @@ from hedgeway.saa.running.processes import open_workers
 from hedgeway.saa.running.progress import Progress
 from hedgeway.saa.running.ranks import led_by_first_rank
 from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.running.signals import interruptible
 from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.solvers import linear
 
@@ -57,10 +58,12 @@ class Session:
         runner = Runner(
             options, self.workers, self._checkpoint(checkpoint, identity), self.progress, started, self.reserve
         )
+        runner.version = study.version
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
-            study.warm_up()
+            with interruptible():
+                study.warm_up()
             self.progress.advance()
             runner.started += max(time.monotonic() - before - _LOADING_SECONDS, 0)
             if options.time_limit is not None:

@@ -41,6 +41,8 @@ class Study:
     statement: Callable[[Any], Statement] | None = None
     unused_options: tuple[str, ...] = ()
     """A user who sets one of these is told that it changed nothing."""
+    version: int = 1
+    """Raise it when a task's result changes, so that a resume does the stored ones again."""
 
 
 def reported(certificate: Certificate) -> Evaluation:
@@ -53,6 +55,7 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
     cost = plan.cost.value
     findings: Findings = {
         "status": certificate.status,
+        "notes": list(certificate.notes),
         "plan": plan_as_json(plan.plan),
         "mean_value_plan": plan_as_json(rival.plan),
         "expected_cost": cost,
@@ -73,6 +76,7 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
             "evaluation_scenarios": sizes.evaluation_scenarios,
             "quick_scenarios": len(plan.costs) if len(plan.costs) > sizes.evaluation_scenarios else 0,
             "batch_costs": [] if certificate.exact else plan.batch_costs.tolist(),
+            "swing": asdict(plan.swing),
             "attempt": certificate.attempt + 1,
             "bound_confidence": certificate.bound_confidence,
             "paired_gap": asdict(certificate.paired_gap),
@@ -121,7 +125,8 @@ def _risk(evaluation: Evaluation) -> dict[str, float]:
 def _cost_distribution(plan: Evaluation, rival: Evaluation) -> list[dict[str, float]]:
     both = np.concatenate([plan.costs, rival.costs])
     low, high = float(both.min()), float(both.max())
-    pad = 0.0 if high - low > 1e-6 * max(abs(high), 1) else 0.01 * max(abs(high), 1)
+    size = abs(high) or 1.0
+    pad = 0.0 if high - low > 1e-6 * size else 0.01 * size
     edges = np.linspace(low - pad, high + pad, _BINS + 1)
     ours, theirs = (np.histogram(each.costs, edges, weights=each.weights)[0] for each in (plan, rival))
     return [

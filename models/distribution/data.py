@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
+# Loads are sums of decimals, so one that fills an option exactly may exceed it by rounding.
+_FIT_TOLERANCE = 1e-11
+
 
 @dataclass(frozen=True)
 class Site:
@@ -27,6 +30,11 @@ class Option:
     book: bool | None = None
     time_label: str | None = None
     """The time as the user gave it, if that was a date or a time of day."""
+
+    @property
+    def largest_load(self) -> float:
+        """Whether a load fits is decided by this alone, in the kernels and in the Pyomo models."""
+        return self.capacity * (1 + _FIT_TOLERANCE)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ from hedgeway.saa.running.limits import Limits
 
 QUICK_ROUNDS = 12
 _MOMENTUM = 0.5
+# Of the mean cost of a unit. Paths that differ by less are equally good.
+_TIE = 1e-12
 # Lanes times scenarios between two looks at the clock.
 _STRIDE = 4000
 
@@ -88,7 +90,7 @@ def _route(
     taken, values, stale = np.zeros((lanes, 2), np.int64), np.zeros(sites), np.ones(sites, np.bool_)
     direction, wanted = np.zeros((lanes, widest)), np.zeros(lanes, np.int64)
     trial_route, trial_rates, trial_room = route.copy(), rates.copy(), room.copy()
-    scale, stalled = 1.5, 0
+    scale, stalled, tie = 1.5, 0, _TIE * cost / demand.sum()
     for turn in range(rounds):
         value = 0.0
         for site in range(sites):
@@ -112,7 +114,7 @@ def _route(
             for other in range(widest):
                 if paths[lane, a, other] < np.inf and (
                     paths[lane, a, other] - multiplier[lane, other]
-                    < paths[lane, a, wanted[lane]] - multiplier[lane, wanted[lane]] - 1e-12
+                    < paths[lane, a, wanted[lane]] - multiplier[lane, wanted[lane]] - tie
                 ):
                     wanted[lane] = other
             norm += 2 * demand[lane] * (wanted[lane] != b)

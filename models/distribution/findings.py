@@ -11,7 +11,7 @@ from hedgeway.saa.bounds.certificate import Certificate, Evaluation
 
 
 def distribution_findings(problem: DistributionProblem, certificate: Certificate) -> Findings:
-    network, layout = problem.network, problem.layout
+    network = problem.network
 
     def plan_as_json(plan: Floats) -> dict[str, Any]:
         booked = [(index < len(network.inbound), network.options[index]) for index in np.flatnonzero(plan)]
@@ -23,8 +23,8 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
     findings = two_stage_findings(certificate, plan_as_json)
     plan, rival = reported(certificate), certificate.mean_value
     findings["operations"] = {
-        "plan": _operations(problem, plan.plan, plan.means),
-        "mean_value_plan": _operations(problem, rival.plan, rival.means),
+        "plan": _summing_to_its_cost(problem, plan),
+        "mean_value_plan": _summing_to_its_cost(problem, rival),
     }
     tables = findings["tables"]
     for row, replication in zip(tables["replications"], certificate.replications, strict=True):
@@ -42,7 +42,7 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
             "time_label": option.time_label,
             "capacity": option.capacity,
             "cost": option.cost,
-            "utilisation": _share(plan.means["load"][index], layout.capacity[index] * plan.plan[index]),
+            "utilisation": _share(plan.means["load"][index], option.capacity * plan.plan[index]),
             "mean_value_book": bool(rival.plan[index]),
         }
         | ({"best_book": bool(certificate.chosen.plan[index])} if certificate.given else {})
@@ -67,6 +67,12 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
             "last": history.periods[-1],
         }
     return findings
+
+
+def _summing_to_its_cost(problem: DistributionProblem, evaluation: Evaluation) -> dict[str, Any]:
+    """The control variate is a part of the spot cost, and corrects it as it does the total."""
+    operations = _operations(problem, evaluation.plan, evaluation.means)
+    return operations | {"spot_cost": max(operations["spot_cost"] - float(evaluation.controls.mean()), 0.0)}
 
 
 def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Floats]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hedgeway.models.distribution.formulation import network_model, reserved
+from hedgeway.models.distribution.formulation import network_model, reserved, volume_unit
 
 
 def flow_model() -> pyo.AbstractModel:
@@ -71,4 +71,6 @@ def _within_capacity(m: Any, option: int) -> Any:
     lanes = [lane for lane in m.LANES if (lane, option) in m.LEGS]
     if not lanes:
         return pyo.Constraint.Skip
-    return sum(m.demand[lane] * m.ship[lane, option] for lane in lanes) <= m.capacity[option] * reserved(m, option)
+    unit = volume_unit(m, option)
+    load = sum(m.demand[lane] / unit * m.ship[lane, option] for lane in lanes)
+    return load <= m.capacity[option] / unit * reserved(m, option)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hedgeway.models.distribution.layout import FIT_TOLERANCE, SPOT
+from hedgeway.models.distribution.layout import SPOT
 
 FIRST_STAGE = ("reserve_inbound", "reserve_outbound")
 
@@ -44,6 +44,11 @@ def network_model(name: str) -> pyo.AbstractModel:
 
 def reserved(m: Any, option: int) -> Any:
     return m.reserve_inbound[option] if option in m.INBOUND else m.reserve_outbound[option]
+
+
+def volume_unit(m: Any, option: int) -> float:
+    """A capacity row is divided by this, so that a solver's tolerance means the same in any unit."""
+    return m.capacity[option] or max(m.demand.values()) or 1.0
 
 
 def path_model(tightened: bool = True) -> pyo.AbstractModel:
@@ -102,12 +107,14 @@ def _uses(m: Any, option: int, lane: int) -> Any:
 def _within_capacity(m: Any, option: int) -> Any:
     if not m.paths_through[option]:
         return pyo.Constraint.Skip
-    return sum(m.demand[lane] * _uses(m, option, lane) for lane in m.paths_through[option]) <= m.capacity[option]
+    unit = volume_unit(m, option)
+    load = sum(m.demand[lane] / unit * _uses(m, option, lane) for lane in m.paths_through[option])
+    return load <= m.capacity[option] / unit
 
 
 def _excess(m: Any, option: int) -> float:
     """How far an option is over capacity if every shipment that can use it does."""
-    return sum(m.demand[lane] for lane in m.paths_through[option]) - m.capacity[option] * (1 + FIT_TOLERANCE)
+    return sum(m.demand[lane] for lane in m.paths_through[option]) - m.capacity[option]
 
 
 def _shed_excess(m: Any, option: int) -> Any:
@@ -128,7 +135,7 @@ def _most_shipments(m: Any, option: int) -> Any:
 
 
 def _smallest_that_fit(m: Any, option: int) -> Iterator[float]:
-    room = m.capacity[option] * (1 + FIT_TOLERANCE)
+    room = m.capacity[option]
     for volume in sorted(m.demand[lane] for lane in m.paths_through[option]):
         room -= volume
         if room < 0:

@@ -8,8 +8,6 @@ from hedgeway.models.distribution.data import Network
 from hedgeway.saa.arrays import Bools, Floats, Ints
 
 SPOT = -1
-# Loads are sums of decimals, so one that fills an option exactly may exceed it by rounding.
-FIT_TOLERANCE = 1e-9
 
 
 class Layout(NamedTuple):
@@ -35,6 +33,7 @@ class Layout(NamedTuple):
     option_slot: Ints
     time: Floats
     capacity: Floats
+    """The largest load that fits."""
     cost: Floats
     forced: Bools
     better_option: Ints
@@ -85,7 +84,7 @@ def lay_out(network: Network) -> Layout:
         option_site=option_site,
         option_slot=option_slot,
         time=time,
-        capacity=capacity * (1 + FIT_TOLERANCE),
+        capacity=np.array([option.largest_load for option in options], dtype=float),
         cost=cost,
         forced=np.array([option.book is True for option in options], dtype=bool),
         better_option=better_option,

@@ -21,7 +21,7 @@ def improve(layout: Layout, plan: Bools, sample: Sample, limits: Limits, rivals:
     routing = route_sample(layout, plan, sample.values, limits)
     state = (sample.values, sample.weights, routing.route, routing.rates, routing.room)
     unsettled = np.ones(len(layout.spot_rate), dtype=bool)
-    least_saving = 1e-9 * (1 + layout.cost[plan].sum())
+    least_saving = 1e-9 * (layout.cost[plan].sum() + sample.average(routing.costs))
     for _ in range(_PASSES):
         for site in np.flatnonzero(unsettled).tolist():
             unsettled[site] = False

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution import cost_shape
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.layout import lay_out
@@ -21,7 +22,7 @@ from hedgeway.saa.solvers import linear
 class DistributionProblem(TwoStageProblem):
     """All methods evaluate plans in the same way."""
 
-    cost_floor = 0.0
+    cost_floor, controls_tails = 0.0, True
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         self.network, self.solver, self.uncertainty = network, solver, network.demand
@@ -45,6 +46,13 @@ class DistributionProblem(TwoStageProblem):
 
     def evaluate_quickly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         return self.recourse(plan, sample, limits).quickly()
+
+    def control(self, plan: Floats, sample: Sample) -> Floats:
+        return cost_shape.oversize_control(self.layout, plan > 0.5, self.uncertainty, sample.values)
+
+    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
+        allowed = np.isin(np.arange(len(self.layout.cost)), self.layout.site_options)
+        return cost_shape.largest_jump(self.layout, allowed if plan is None else plan > 0.5, extremes)
 
     def feasible(self, solution: SampleSolution, sample: Sample, limits: Limits) -> SampleSolution:
         """A solver may stop before it has any plan. Booking only what is forced is always one."""
@@ -71,6 +79,7 @@ class Extensive(DistributionProblem):
         most_evaluation_scenarios=1024,
         foresight_scenarios=32,
         longest_whole_list=100,
+        quick_scenarios=4096,
     )
     tightened = True
 
@@ -94,4 +103,5 @@ class Hedging(Extensive):
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         solution = hedging.solve_by_hedging(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)
-        return self.feasible(solution, sample, limits)
+        plan = self.feasible(solution, sample, limits).plan
+        return SampleSolution(plan, sample.average(self.evaluate_directly(plan, sample, limits).costs), solution.bound)

@@ -10,7 +10,7 @@ from hedgeway.models.distribution.direct_recourse import Routing, route_sample
 from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.layout import SPOT, Layout
 from hedgeway.models.distribution.scenario_models import ScenarioModels
-from hedgeway.saa.arrays import Bools, Ints
+from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.bounds.problem import ScenarioCosts
 from hedgeway.saa.methods import sppy
 from hedgeway.saa.running.limits import Limits
@@ -19,6 +19,7 @@ from hedgeway.saa.solvers import linear
 
 _ROUNDS = 300
 _SOLVER_NODES = 200
+_ROUNDING, _SOLVER_TOLERANCE = 1e-12, 1e-6
 # The solver starts from good routes, and on models this small its heuristics take most of its time.
 _LEAN_HIGHS = {
     "mip_heuristic_run_feasibility_jump": False,
@@ -59,12 +60,12 @@ class Recourse:
     def _unproven(self, routing: Routing) -> list[int]:
         """The fewest scenarios whose proof would bring the expected cost within the gap."""
         slack = (routing.costs - routing.bounds) * self.sample.weights
-        allowed = self.limits.gap * (self.booking_cost + self.sample.average(routing.costs))
+        allowed = max(self.limits.gap, _ROUNDING) * (self.booking_cost + self.sample.average(routing.costs))
         order = np.argsort(slack, kind="stable")
-        return order[np.cumsum(slack[order]) > allowed + 1e-9][::-1].tolist()
+        return order[np.cumsum(slack[order]) > allowed][::-1].tolist()
 
     def _solve(self, s: int, routing: Routing, needs_proof: bool) -> bool:
-        """Put the Pyomo model's answer for one scenario into `routing`. False if there was no time."""
+        """Put the Pyomo model's answer for one scenario into `routing`. False if it gave none, as when out of time."""
         demand = self.sample.values[s]
         paths, rates, contested = contested_paths(self.layout, self.plan, demand, routing.route[s])
         if contested.any() and self.limits.expired():
@@ -87,9 +88,20 @@ class Recourse:
             chosen = open_paths[[variable.value > 0.5 for variable in model.take_path.values()]]
             route[chosen[:, 0]] = chosen[:, 1:]
             cost, bound = outcome.objective + offset, outcome.bound + offset
-        routing.route[s], routing.costs[s] = route, cost
-        routing.bounds[s] = min(max(routing.bounds[s], bound), cost)
+        if self._overloads(route, demand):
+            return False
+        if cost <= routing.costs[s] + _ROUNDING * (self.booking_cost + cost):
+            routing.route[s], routing.costs[s] = route, cost
+        # A solver's bound above the cost of known routes is no bound, and the direct one stands.
+        if bound <= routing.costs[s] + _SOLVER_TOLERANCE * (self.booking_cost + cost):
+            routing.bounds[s] = max(routing.bounds[s], bound)
+        routing.bounds[s] = min(routing.bounds[s], routing.costs[s])
         return True
+
+    def _overloads(self, route: Ints, demand: Floats) -> bool:
+        booked, capacity = route != SPOT, self.layout.capacity
+        loads = np.bincount(route[booked], np.broadcast_to(demand[:, None], route.shape)[booked], len(capacity))
+        return bool((loads > capacity).any())
 
     def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:
         tolerance = self.limits.gap * (self.booking_cost + recourse_cost)

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.flow_formulation import flow_model
 from hedgeway.models.distribution.formulation import path_model
-from hedgeway.models.distribution.layout import FIT_TOLERANCE, SPOT
+from hedgeway.models.distribution.layout import SPOT
 from hedgeway.saa.arrays import Floats
 
 Path = tuple[int, int, int]
@@ -36,7 +36,7 @@ class ScenarioModels:
             if tightened and volume == 0:
                 continue
             inbound, outbound = (
-                [o for o in side if not tightened or volume <= self.options[o].capacity * (1 + FIT_TOLERANCE)]
+                [o for o in side if not tightened or volume <= self.options[o].largest_load]
                 for side in self.lane_options[lane]
             )
             paths += [
@@ -81,7 +81,7 @@ class ScenarioModels:
             "OUTBOUND": {None: [o for o in options if o >= inbound]},
             "LANES": {None: lanes},
             "time": {o: self.options[o].time for o in options},
-            "capacity": {o: self.options[o].capacity for o in options},
+            "capacity": {o: self.options[o].largest_load for o in options},
             "booking_cost": {o: self.options[o].cost for o in options},
             "demand": {k: float(demand[k]) for k in lanes},
             "holding_cost": {k: self.lane_sites[k][0].holding_cost for k in lanes},

@@ -11,6 +11,7 @@ from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.linear import claim_highs_threads
+from hedgeway.saa.solvers.scaling import cost_factor
 
 _ROUNDS = 60
 _SMOOTHING = 0.7
@@ -72,6 +73,7 @@ class _Master:
         self.first_site_row = len(layout.end_lane) * self.width
         self.columns: list[tuple[int, Bools]] = []
         self.weights = np.zeros(0)
+        self.factor = cost_factor([*layout.cost, *(self.mean * layout.spot_rate[layout.lane_sites].sum(axis=1))])
         claim_highs_threads()
         self.lp = highspy.Highs()
         self.lp.silent()
@@ -96,7 +98,7 @@ class _Master:
         rows = np.column_stack([layout.lane_ends[lane, 0] * self.width + a, layout.lane_ends[lane, 1] * self.width + b])
         self.pairs = count = len(lane)
         matrix = sparse.csc_array((np.ones(2 * count), rows.ravel(), np.arange(count + 1) * 2))
-        costs = self.mean[lane] * layout.lane_holding[lane] * wait[lane, a, b]
+        costs = self.factor * self.mean[lane] * layout.lane_holding[lane] * wait[lane, a, b]
         bounds = np.zeros(count), np.full(count, np.inf)
         self.lp.addCols(count, costs, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
@@ -111,7 +113,7 @@ class _Master:
         shares = (volume / np.maximum(self.mean[lanes], 1e-300)[:, None]).ravel()
         used = np.flatnonzero(shares)
         rows = np.append(layout.first_end[site] * self.width + used, self.first_site_row + site).astype(np.int32)
-        self.lp.addCol(cost, 0, np.inf, len(rows), rows, np.append(-shares[used], 1.0))
+        self.lp.addCol(self.factor * cost, 0, np.inf, len(rows), rows, np.append(-shares[used], 1.0))
         self.columns.append((site, booked))
 
     def solve(self, limits: Limits) -> bool:
@@ -121,9 +123,9 @@ class _Master:
         if self.lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         solution = self.lp.getSolution()
-        self.objective = self.lp.getObjectiveValue()
+        self.objective = self.lp.getObjectiveValue() / self.factor
         self.weights = np.array(solution.col_value)[self.pairs :]
-        duals = np.array(solution.row_dual)[: self.first_site_row].reshape(-1, self.width)
+        duals = np.array(solution.row_dual)[: self.first_site_row].reshape(-1, self.width) / self.factor
         at_customer = duals[self.relaxation.layout.lane_ends[:, 1]]
         self.multipliers = (at_customer - at_customer[:, :1]) / np.where(self.mean > 0, self.mean, np.inf)[:, None]
         return True

@@ -64,4 +64,4 @@ def statement(network: Network) -> Statement:
     return Statement(network.demand, ScenarioModels(network).paths, FIRST_STAGE)
 
 
-STUDY = Study(tuple(METHODS), solve, evaluate, warm_up, statement)
+STUDY = Study(tuple(METHODS), solve, evaluate, warm_up, statement, version=2)

@@ -8,6 +8,7 @@ from hedgeway.models.hybrid.data import Network
 from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, Evaluation
+from hedgeway.saa.bounds.probing import batched
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.bounds.statistics import Estimate, relative_gap
 from hedgeway.saa.bounds.steps import Steps, distinct_plans
@@ -58,7 +59,11 @@ def pure_systems(
     systems = {}
     for name, pure, plan in (("committed", committed, fleet.plan), ("ad_hoc", ad_hoc, 0 * fleet.plan)):
         (theirs,) = pure.evaluate(step, [("evaluate", plan)], batches, time_shares.EVALUATING_A_RIVAL, gap=gap)
-        systems[name] = PureSystem(theirs, batches.interval(theirs.batch_costs - ours.batch_costs, confidence, sides=2))
+        if batches.exact:
+            saving = batches.mean(theirs.batch_costs - ours.batch_costs)
+        else:
+            saving = (batched(pure.problem, theirs) - batched(problem, ours)).interval(confidence)
+        systems[name] = PureSystem(theirs, saving)
     return None if ours.cut_short or any(system.evaluation.cut_short for system in systems.values()) else systems
 
 

@@ -26,7 +26,6 @@ def plan_as_json(day: Day, plan: Floats) -> dict[str, dict[str, int]]:
 def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
     findings = two_stage_findings(certificate, partial(plan_as_json, day))
     plan, rival, tables, pay = reported(certificate), certificate.mean_value, findings["tables"], day.pay
-    findings["notes"] = []
     if any(each.cut_short for each in (plan, rival, certificate.chosen)):
         findings["notes"].append(
             "Some scenarios were evaluated at feasible operations that are not proven best. The bounds are valid, but "

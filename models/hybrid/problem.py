@@ -78,6 +78,10 @@ class HybridProblem(TwoStageProblem):
             limits = limits.with_gap(min(limits.gap, _KNOWN_RATES_GAP))
         return Staffing(self.roster, self.rates(sample.values), sample.weights, self.solver).solve(start, limits)
 
+    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
+        """Orders and couriers are fluid, so cost is continuous in their rates."""
+        return 0.0
+
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
         return super().solve_known(scenario, np.zeros(0), limits)
 

@@ -68,5 +68,5 @@ def warm_up() -> None:
     solve_directly(Region(np.ones(1), np.ones((1, 1)), np.zeros((1, 1))), np.ones(1), np.ones(1), 1.0)
 
 
-REGION = Study(METHODS, solve, evaluate, warm_up)
-NETWORK = Study(METHODS, solve, evaluate)
+REGION = Study(METHODS, solve, evaluate, warm_up, version=2)
+NETWORK = Study(METHODS, solve, evaluate, version=2)

@@ -13,7 +13,10 @@ from hedgeway.models.workforce.exact import EXACT, OPTIMUM, Solution
 from hedgeway.models.workforce.policies import HiringTable, Policy
 from hedgeway.models.workforce.simulation import BANDED, COSTS, FIXED_ONLY, FORESIGHT, Simulator
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.statistics import one_sided, relative_gap, relative_to
+from hedgeway.saa.bounds.caveats import too_few
+from hedgeway.saa.bounds.contradictions import BEYOND_CHANCE, checked_bound
+from hedgeway.saa.bounds.statistics import relative_gap, relative_to
+from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.trials import Trials
 
 MYOPIC = "myopic"
@@ -27,15 +30,20 @@ _BAND = (0.05, 0.95)
 def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution | None) -> Findings:
     """The first of the simulator's policies is the one that is recommended."""
     data, (name, policy), confidence = simulator.data, next(iter(simulator.policies.items())), trials.confidence
-    foresight = one_sided(trials.outcomes[FORESIGHT]["total_cost"], confidence)
+    foresight = _batched(trials.outcomes[FORESIGHT]["path_costs"])
+    played = _batched(data.discount ** np.arange(data.periods) @ trials.outcomes[name]["cost by period"])
+    checked_bound(foresight.bounds(BEYOND_CHANCE).low, played.bounds(BEYOND_CHANCE).high)
+    informed, upper = foresight.bounds(confidence), played.bounds(confidence).high
     outcomes = {each: dict(trials.outcomes[each]) for each in simulator.policies}
     for each in outcomes.keys() & (solution.costs if solution else ()):
         assert solution is not None
         outcomes[each]["total_cost"] = np.full(trials.replications, solution.costs[each])
     trials = replace(trials, outcomes=outcomes)
-    cost, notes = one_sided(outcomes[name]["total_cost"], confidence), []
-    # A bound above the other is sampling noise, and lowering it keeps it valid.
-    lower, upper = min(max(foresight.low, 0.0), cost.high), cost.high
+    # What is left of a bound above the other is chance, and lowering it keeps it valid.
+    lower = min(max(informed.low, 0.0), upper)
+    notes = (
+        [] if solution else too_few("The bounds", trials.replications, simulator.paths, "--replications or --scenarios")
+    )
     kind = "loyal-crowd" if data.matching_matters else "perfect-information"
     if solution:
         lower, upper, kind = solution.costs[OPTIMUM], max(solution.costs.get(k, 0) for k in (EXACT, OPTIMUM)), EXACT
@@ -75,13 +83,18 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
         "gap": relative_gap(lower, upper),
         "gap_confidence": 1.0 if solution else 2 * confidence - 1,
         "bound": kind,
-        "perfect_information": {"mean": foresight.value, "low": foresight.low},
+        "perfect_information": {"mean": informed.value, "low": informed.low},
         "savings": {rival: _saving(trials, name, rival) for rival in (MYOPIC, FIXED_ONLY) if rival != name},
         "paths": simulator.paths * trials.replications,
         "planes": len(simulator.surface.planes),
         "states": solution.states if solution else None,
         "notes": notes,
     }
+
+
+def _batched(path_costs: Floats) -> BatchedCosts:
+    """Drivers come and go whole, so where they are few, the paths' costs show gaps that the bounds allow for."""
+    return BatchedCosts(path_costs.mean(axis=1), path_costs)
 
 
 def _allow_for_planes(findings: Findings, solution: Solution) -> None:

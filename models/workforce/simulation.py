@@ -47,7 +47,8 @@ class Simulator:
         crowd_levels = levels[: 4 * data.periods].reshape(2, data.periods, 2, self.paths)
         if name == FORESIGHT:
             crowds = (crowd_paths(data, kind, crowd_levels[kind]) for kind in (0, 1))
-            return {"total_cost": foresight_costs(data, self.surface, *crowds).mean()}
+            costs = foresight_costs(data, self.surface, *crowds)
+            return {"total_cost": costs.mean(), "path_costs": costs}
         data = data.without_crowd() if name == FIXED_ONLY else data
         return _measures(data, self._play(data, self.policies[name], crowd_levels, levels[4 * data.periods :]))
 

@@ -95,4 +95,4 @@ def warm_up() -> None:
     Surface(np.zeros((1, 4)), np.ones(3), 0.0).curves(1.0, np.zeros(1), np.zeros(1), 1)
 
 
-STUDY = Study((PL_VFA, EXACT, MYOPIC), solve, warm_up=warm_up, unused_options=("evpi",))
+STUDY = Study((PL_VFA, EXACT, MYOPIC), solve, warm_up=warm_up, unused_options=("evpi",), version=2)

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to
+from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, relative_gap, relative_to, skewed_upper
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,32 @@ class Evaluation:
 
     plan: Floats
     cost: Estimate
-    """The expected cost. Its ends are one-sided bounds."""
+    """The expected cost. In a certificate, its ends are one-sided bounds."""
     costs: Floats
+    controls: Floats
     weights: Floats
     batch_costs: Floats
+    """Each batch's mean of cost less control."""
     means: dict[str, Floats]
     cut_short: int
+    swing: Swing = NO_SWING
+
+    def batch_controls(self) -> Floats:
+        return np.asarray(self.controls.reshape(len(self.batch_costs), -1).mean(axis=1))
+
+
+@dataclass(frozen=True)
+class Shortfalls:
+    """For each replication, how far the plan's cost on its scenarios lies above its proven bound."""
+
+    values: Floats
+    swing: Swing = NO_SWING
+
+    def paired_gap(self, confidence: float) -> Estimate:
+        """A bound on the plan's distance from the optimum. A whole list has one shortfall, which is that bound."""
+        if len(self.values) == 1:
+            return Estimate(float(self.values[0]), 0.0, float(self.values[0]))
+        return skewed_upper(self.values, confidence, self.swing)
 
 
 @dataclass(frozen=True)
@@ -73,14 +95,14 @@ class Certificate:
     mean_value_gap: float
     """How far from its own optimum the mean-value problem was left."""
     vss: Estimate
-    shortfalls: Floats
-    """For each replication, how far the plan's cost on its scenarios lies above its proven bound."""
-    paired_gap: Estimate
+    shortfalls: Shortfalls
     replications: list[Replication]
     attempt: int = 0
     """Runs with one seed, one attempt and the same sizes are evaluated on the same random numbers."""
     evpi: Estimate | None = None
     given: GivenPlan | None = None
+    notes: tuple[str, ...] = ()
+    """Why an interval may not keep its level."""
     variable_names: tuple[str, ...] = field(default=(), repr=False)
 
     @property
@@ -104,6 +126,10 @@ class Certificate:
         return relative_gap(self.lower_bound, self.upper_bound)
 
     @property
+    def paired_gap(self) -> Estimate:
+        return self.shortfalls.paired_gap(self.bound_confidence)
+
+    @property
     def gap_confidence(self) -> float:
         """Both bounds hold together at least this often."""
         return 1.0 if self.exact else 2 * self.confidence - 1
@@ -122,4 +148,4 @@ class Certificate:
         for name, estimate in (("VSS", self.vss), ("EVPI", self.evpi)):
             if estimate is not None:
                 lines.append(f"{name:<15}{estimate.value:,.2f} ({estimate.low:,.2f} to {estimate.high:,.2f})")
-        return "\n".join(lines)
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])

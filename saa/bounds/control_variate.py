@@ -1,4 +1,4 @@
-"""A control variate: quick costs on many scenarios, corrected by what exact pricing changes on a few.
+"""A control variate: quick costs on many scenarios, corrected by what exact evaluation changes on a few.
 
 In each batch, mean(quick on many) + mean(exact - quick on the few) is unbiased for the exact expected cost. The many
 see rare, costly events that the few would miss, and the correction is small and hardly varies.
@@ -6,17 +6,19 @@ see rare, costly events that the few would miss, and the correction is small and
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation
-from hedgeway.saa.bounds.statistics import one_sided
+from hedgeway.saa.bounds.statistics import Estimate
 from hedgeway.saa.bounds.steps import Batches, Steps
 from hedgeway.saa.running import time_shares
 
 ESTIMATE = "Estimating on many scenarios"
+# The few and the many must come from the same rule, so the clock may cut neither short.
+QUICK_WAY = "evaluate_quickly_in_full"
 
 
 @dataclass(frozen=True)
@@ -28,22 +30,23 @@ class ControlVariate:
 
     @classmethod
     def of(cls, steps: Steps, plans: Sequence[Floats], few: Batches, many: Batches, gap: float) -> "ControlVariate":
-        # Both must come from the same rule, so the clock may cut neither short.
-        ways = [("estimate_in_full", plan) for plan in plans]
+        ways = [(QUICK_WAY, plan) for plan in plans]
         return cls(*(steps.evaluate(ESTIMATE, ways, batches, time_shares.ALL, gap=gap) for batches in (few, many)))
 
-    def applied(self, exact: Sequence[Evaluation], confidence: float) -> list[Evaluation]:
-        return [_refined(*each, confidence) for each in zip(exact, self.few, self.many, strict=True)]
+    def applied(self, exact: Sequence[Evaluation]) -> list[Evaluation]:
+        return [_corrected(*each) for each in zip(exact, self.few, self.many, strict=True)]
 
 
-def _refined(exact: Evaluation, few: Evaluation, many: Evaluation, confidence: float) -> Evaluation:
+def _corrected(exact: Evaluation, few: Evaluation, many: Evaluation) -> Evaluation:
     if not math.isfinite(exact.cost.value + few.cost.value):
-        return exact
+        return replace(many, cost=exact.cost, batch_costs=exact.batch_costs)
     batch_costs = many.batch_costs + (exact.batch_costs - few.batch_costs)
     means = dict(exact.means)
     for name in means.keys() & few.means.keys() & many.means.keys():
         # The correction must not turn a volume negative.
         floor = np.minimum(np.minimum(means[name], many.means[name]), 0)
         means[name] = np.asarray(np.maximum(many.means[name] + (means[name] - few.means[name]), floor))
-    cost = one_sided(batch_costs, confidence)
-    return Evaluation(exact.plan, cost, many.costs, many.weights, batch_costs, means, exact.cut_short)
+    cost = float(batch_costs.mean())
+    return replace(
+        many, cost=Estimate(cost, cost, cost), batch_costs=batch_costs, means=means, cut_short=exact.cut_short
+    )

@@ -10,8 +10,10 @@ from hedgeway.saa.bounds import tasks
 from hedgeway.saa.bounds.certificate import Sizes
 from hedgeway.saa.bounds.choosing import CHOOSE, cheapest, feasible_plans
 from hedgeway.saa.bounds.groundwork import Groundwork
+from hedgeway.saa.bounds.probing import batched
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES, Forecast, Growth
+from hedgeway.saa.bounds.statistics import NO_SWING, Swing
 from hedgeway.saa.bounds.steps import Batches, distinct_plans
 from hedgeway.saa.bounds.timing import Timing
 from hedgeway.saa.running import time_shares
@@ -83,12 +85,20 @@ def _forecast(
         for batches in (samples, screening)
     )
     if not math.isfinite(seen.cost.value + fresh.cost.value):
-        return Forecast(0.0, 0.0, math.inf, samples.size, 0.0, screening.size, problem.budget)
-    found = np.minimum([solution.objective for solution in solutions], seen.batch_costs)
+        return Forecast(0.0, 0.0, math.inf, samples.size, 0.0, screening.size, NO_SWING, problem.budget)
+    costs = seen.batch_costs + seen.batch_controls()
+    found = np.minimum([solution.objective for solution in solutions], costs)
     proven = np.clip([solution.bound for solution in solutions], problem.cost_floor, found)
-    unproven, shortfall = float(np.mean(found - proven)), float(np.mean(seen.batch_costs - found))
-    spread = float(fresh.batch_costs.std(ddof=1))
-    return Forecast(fresh.cost.value, unproven, shortfall, samples.size, spread, screening.size, problem.budget)
+    return Forecast(
+        cost=fresh.cost.value,
+        unproven=float(np.mean(found - proven)),
+        shortfall=float(np.mean(costs - found)),
+        shortfall_scenarios=samples.size,
+        batch_sd=float(fresh.batch_costs.std(ddof=1)),
+        batch_size=screening.size,
+        swing=Swing(batched(problem, fresh, any_plan=True).swing().down, batched(problem, fresh).swing().up),
+        budget=problem.budget,
+    )
 
 
 def _sized(groundwork: Groundwork, proposal: Proposal, forecast: Forecast, timing: Timing) -> Proposal:

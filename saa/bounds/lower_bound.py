@@ -1,17 +1,19 @@
 """The lower bound: an interval over what the solves of fresh samples have proven."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Evaluation, Replication
+from hedgeway.saa.bounds.certificate import Evaluation, Replication, Shortfalls
+from hedgeway.saa.bounds.contradictions import BEYOND_CHANCE, checked_bound
 from hedgeway.saa.bounds.exploring import Proposal
 from hedgeway.saa.bounds.groundwork import Groundwork
+from hedgeway.saa.bounds.probing import batched, probe
 from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES
-from hedgeway.saa.bounds.statistics import one_sided
+from hedgeway.saa.bounds.statistics import Swing
+from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.upper_bound import UpperBound
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
@@ -21,31 +23,45 @@ PROVE, _COMPARE = "Proving the lower bound", "Comparing the replications"
 
 @dataclass(frozen=True)
 class LowerBound:
-    value: float
+    proven: BatchedCosts
+    """The replications' bounds, less the plan's control, with the shape of the plan's cost on their scenarios."""
     floor: float
-    shortfalls: Floats
+    shortfalls: Shortfalls
     replications: list[Replication]
 
-    def beside(self, upper: UpperBound) -> float:
+    def beside(self, upper: UpperBound, confidence: float) -> float:
         """By chance the bound can exceed a plan's estimated cost. Lowering it keeps it valid, and claims no luck."""
+        assert upper.sampled is not None
+        size = float(np.abs(upper.chosen.costs).mean())
+        checked_bound(self.proven.bounds(BEYOND_CHANCE).low, upper.sampled.bounds(BEYOND_CHANCE).high, size)
         evaluated = [upper.chosen, upper.given.evaluation] if upper.given else [upper.chosen]
-        return max(min(self.value, *(evaluation.cost.value for evaluation in evaluated)), self.floor)
+        return max(min(self.proven.bounds(confidence).low, *(each.cost.value for each in evaluated)), self.floor)
 
 
-def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal, confidence: float) -> LowerBound:
-    steps, sizes = groundwork.steps, proposal.sizes
+def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) -> LowerBound:
+    steps, sizes, gap = groundwork.steps, proposal.sizes, groundwork.evaluation_gap
     samples = steps.draws(f"bound {attempt}", sizes.replications, sizes.scenarios)
     solutions = groundwork.solve_samples(
         PROVE, samples.sources, time_shares.LOWER_BOUND, gap=proposal.solving_gap, effort=proposal.effort
     )
-    bounds = np.array([proven_bound(solution, steps.problem) for solution in solutions])
-    (paired,) = steps.evaluate(
-        _COMPARE, [("evaluate_quickly", proposal.plan)], samples, time_shares.PAIRED_GAP, gap=groundwork.evaluation_gap
+    ways = [("evaluate_quickly", proposal.plan)]
+    (paired,) = steps.evaluate(_COMPARE, ways, samples, time_shares.PAIRED_GAP, gap=gap)
+    # On a replication's own scenarios, chance cannot put its bound above a plan's cost.
+    bounds = np.array(
+        [
+            checked_bound(proven_bound(solution, steps.problem), costs.mean(), np.abs(costs).mean())
+            for solution, costs in zip(solutions, paired.costs.reshape(len(solutions), -1), strict=True)
+        ]
     )
+    bounds -= paired.batch_controls()
+    (probes,) = probe(steps, ways, len(paired.costs), gap)
+    proven = replace(batched(steps.problem, paired, any_plan=True), by_batch=bounds, probes=probes)
+    # A shortfall goes unseen where another plan's cost falls, or this one's rises.
+    swing = max(proven.swing().down, proven.swing().up)
     return LowerBound(
-        one_sided(bounds, confidence).low,
+        proven,
         steps.problem.cost_floor,
-        np.maximum(paired.batch_costs - bounds, 0),
+        Shortfalls(np.maximum(paired.batch_costs - bounds, 0), Swing(0.0, swing)),
         _replications(groundwork, attempt, solutions, sizes.batch_size),
     )
 

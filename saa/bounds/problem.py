@@ -33,6 +33,8 @@ class ScenarioCosts:
     costs: Floats
     means: dict[str, Floats] = field(default_factory=dict)
     cut_short: int = 0
+    controls: Floats = field(default_factory=lambda: np.zeros(0))
+    """The engine fills these in, from the problem's `control`."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class TwoStageProblem(ABC):
     budget = SampleBudget()
     cost_floor = -math.inf
     """No plan costs less than this in any scenario."""
+    controls_tails = False
+    """Whether a plan's cost less its `control` stays bounded, however large a quantity is."""
 
     @abstractmethod
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
@@ -80,9 +84,20 @@ class TwoStageProblem(ABC):
         """Costs of a feasible recourse that is good and quickly found: never below `evaluate`."""
         return self.evaluate_directly(plan, sample, limits)
 
-    def estimate_in_full(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+    def evaluate_quickly_in_full(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         """`evaluate_quickly`, however long it takes."""
         return self.evaluate_quickly(plan, sample, Limits(limits.gap, effort=limits.effort))
+
+    def control(self, plan: Floats, sample: Sample) -> Floats:
+        """A control variate: a part of each scenario's cost whose mean is known exactly, less that mean."""
+        return np.zeros(len(sample))
+
+    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
+        """The most that the cost of this plan, or of any, can change at once, between the quantities' `extremes`.
+
+        It is zero where cost is continuous in the quantities, and infinite where nothing is known.
+        """
+        return math.inf
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
         """Anything that speeds up `solve` on similar samples. It arrives there as `start`."""

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.caveats import caveats
 from hedgeway.saa.bounds.certificate import Certificate
 from hedgeway.saa.bounds.exploring import Proposal, explore
 from hedgeway.saa.bounds.groundwork import Groundwork, lay_groundwork
 from hedgeway.saa.bounds.lower_bound import prove_lower_bound
 from hedgeway.saa.bounds.sizing import Growth
-from hedgeway.saa.bounds.statistics import relative_gap, skewed_upper
+from hedgeway.saa.bounds.statistics import relative_gap
 from hedgeway.saa.bounds.steps import Steps
 from hedgeway.saa.bounds.timing import Timing
 from hedgeway.saa.bounds.upper_bound import sample_upper_bound
@@ -57,9 +58,10 @@ def _attempt(
 ) -> Certificate:
     """Every draw here is new, and the plan is fixed before any of them."""
     runner = groundwork.steps.runner
-    lower = prove_lower_bound(groundwork, attempt, proposal, confidence)
+    lower = prove_lower_bound(groundwork, attempt, proposal)
     upper = sample_upper_bound(groundwork, attempt, proposal, confidence, timing)
-    lower_bound = lower.beside(upper)
+    assert upper.sampled is not None
+    lower_bound = lower.beside(upper, confidence)
     gap = relative_gap(lower_bound, upper.chosen.cost.high)
     runner.progress.note(f"Certified gap {gap:.3%}")
     return Certificate(
@@ -77,6 +79,6 @@ def _attempt(
         given=upper.given,
         attempt=attempt,
         shortfalls=lower.shortfalls,
-        paired_gap=skewed_upper(lower.shortfalls, confidence),
         replications=lower.replications,
+        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.sampled),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from hedgeway.saa.bounds.certificate import Sizes
 from hedgeway.saa.bounds.problem import SampleBudget
-from hedgeway.saa.bounds.statistics import t_factor
+from hedgeway.saa.bounds.statistics import Swing, margin
 from hedgeway.saa.running.options import MOST_SCENARIOS, Options
 
 REPLICATIONS = 10
@@ -40,17 +40,19 @@ class Forecast:
     shortfall_scenarios: int
     batch_sd: float
     batch_size: int
+    swing: Swing
     budget: SampleBudget
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
         bias = self.shortfall * math.sqrt(self.shortfall_scenarios / sizes.scenarios)
-        below = bias + self._margin(sizes.replications, sizes.scenarios, confidence)
-        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.budget), confidence)
+        below = bias + self._margin(sizes.replications, sizes.scenarios, self.swing.down, confidence)
+        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.swing.up, confidence)
 
-    def _margin(self, count: int, size: int, confidence: float) -> float:
+    def _margin(self, count: int, size: int, swing: float, confidence: float) -> float:
         # Stratified samples improve faster than the square root, so this errs towards more work.
-        return t_factor(count, confidence) * self.batch_sd * math.sqrt(self.batch_size / size)
+        shrunk = self.batch_size / size
+        return margin(self.batch_sd * math.sqrt(shrunk), swing * shrunk, count, confidence)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from scipy.special import stdtrit
 
 from hedgeway.saa.arrays import Floats
 
-_ZERO = 1e-9
+# Below this a cost is rounding noise.
+_ZERO = 1e-11
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,34 @@ class Estimate:
     high: float
 
 
+@dataclass(frozen=True)
+class Swing:
+    """How far a move that the observations show too rarely, or not at all, would take one of them."""
+
+    down: float
+    up: float
+
+
+NO_SWING = Swing(0.0, 0.0)
+
+
 def t_factor(count: int, confidence: float) -> float:
     """What multiplies the standard deviation of `count` observations to give a one-sided margin."""
     return float(stdtrit(count - 1, confidence)) / math.sqrt(count)
 
 
-def one_sided(observations: Sequence[float] | Floats, confidence: float) -> Estimate:
+def margin(sd: float, swing: float, count: int, confidence: float) -> float:
+    """One side of an interval over `count` observations: Student's, widened for moves of size `swing`.
+
+    If the true mean were further out by d because of such moves, they would add d * swing to the variance. This is
+    the d at which that is just ruled out. With no spread at all, it is what could hide in `count` observations.
+    Moves no larger than the spread leave the observations nearly symmetric, so only what is beyond it counts.
+    """
+    half = -math.log1p(-confidence) * max(swing - sd, 0.0) / count / 2
+    return half + math.hypot(half, t_factor(count, confidence) * sd)
+
+
+def one_sided(observations: Sequence[float] | Floats, confidence: float, swing: Swing = NO_SWING) -> Estimate:
     """The mean, with a low and a high end that each hold at `confidence` on their own."""
     values = np.asarray(observations, dtype=float)
     if len(values) < 2:
@@ -32,22 +55,22 @@ def one_sided(observations: Sequence[float] | Floats, confidence: float) -> Esti
     mean = float(values.mean())
     if not math.isfinite(mean):
         return Estimate(mean, mean, mean)
-    margin = t_factor(len(values), confidence) * float(values.std(ddof=1))
-    return Estimate(mean, mean - margin, mean + margin)
+    below, above = (margin(float(values.std(ddof=1)), size, len(values), confidence) for size in (swing.down, swing.up))
+    return Estimate(mean, mean - below, mean + above)
 
 
-def two_sided(observations: Sequence[float] | Floats, confidence: float) -> Estimate:
+def two_sided(observations: Sequence[float] | Floats, confidence: float, swing: Swing = NO_SWING) -> Estimate:
     """The mean, with an interval that holds it at `confidence`."""
-    return one_sided(observations, (1 + confidence) / 2)
+    return one_sided(observations, (1 + confidence) / 2, swing)
 
 
-def skewed_upper(observations: Floats, confidence: float) -> Estimate:
+def skewed_upper(observations: Floats, confidence: float, swing: Swing = NO_SWING) -> Estimate:
     """The mean of observations that cannot be negative, with a one-sided high end.
 
     Such observations lean to the right, where a plain t-interval falls short. This adds Johnson's
     correction, for the skew of a gamma distribution with the same mean and variance.
     """
-    plain, count = one_sided(observations, confidence), len(observations)
+    plain, count = one_sided(observations, confidence, swing), len(observations)
     if not 0 < plain.value < math.inf:
         return Estimate(plain.value, 0.0, plain.high)
     t = t_factor(count, confidence) * math.sqrt(count)

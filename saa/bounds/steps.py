@@ -12,7 +12,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation
 from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
-from hedgeway.saa.bounds.statistics import Estimate, one_sided, two_sided
+from hedgeway.saa.bounds.statistics import Estimate
 from hedgeway.saa.bounds.tasks import evaluate_plan
 from hedgeway.saa.running.runner import Runner, Task
 from hedgeway.saa.scenarios.sampling import Draw, Listed, Source
@@ -38,11 +38,10 @@ class Batches:
         pairs = zip(by_scenario, np.split(self.weights, edges), strict=True)
         return np.array([(values * weights).sum() / weights.sum() for values, weights in pairs])
 
-    def interval(self, by_batch: Floats, confidence: float, sides: int) -> Estimate:
-        if self.exact:
-            value = float((by_batch * self.shares).sum())
-            return Estimate(value, value, value)
-        return one_sided(by_batch, confidence) if sides == 1 else two_sided(by_batch, confidence)
+    def mean(self, by_batch: Floats) -> Estimate:
+        """With no room for sampling error: the whole answer for a list, and a first one for draws."""
+        value = float((by_batch * self.shares).sum())
+        return Estimate(value, value, value)
 
 
 @dataclass
@@ -82,40 +81,41 @@ class Steps:
         time_share: float,
         *,
         gap: float,
-        confidence: float = 0.5,
     ) -> list[Evaluation]:
         """Evaluate each (way, plan) on the same scenarios. A plan named twice is evaluated once, the first way."""
         distinct: dict[bytes, tuple[str, Floats]] = {}
         for way, plan in plans:
-            distinct.setdefault(_plan_bytes(plan), (way, plan))
+            distinct.setdefault(plan_bytes(plan), (way, plan))
         tasks = [task for way, plan in distinct.values() for task in self.evaluation_tasks(way, plan, batches, gap)]
         by_batch = iter(self.runner.gather(step, tasks, time_share))
         evaluations = {
-            key: _evaluation(plan, [next(by_batch) for _ in batches.sources], batches, confidence)
+            key: _evaluation(plan, [next(by_batch) for _ in batches.sources], batches)
             for key, (_, plan) in distinct.items()
         }
-        return [evaluations[_plan_bytes(plan)] for _, plan in plans]
+        return [evaluations[plan_bytes(plan)] for _, plan in plans]
 
 
 def distinct_plans(plans: Sequence[Floats]) -> list[Floats]:
-    return list({_plan_bytes(plan): plan for plan in plans}.values())
+    return list({plan_bytes(plan): plan for plan in plans}.values())
 
 
-def _plan_bytes(plan: Floats) -> bytes:
+def plan_bytes(plan: Floats) -> bytes:
     # Adding zero turns -0.0 into 0.0.
     return (np.asarray(plan, dtype=float) + 0.0).tobytes()
 
 
 def _fingerprint(argument: Any) -> str:
     if isinstance(argument, np.ndarray):
-        return hashlib.sha256(_plan_bytes(argument)).hexdigest()[:24]
+        return hashlib.sha256(plan_bytes(argument)).hexdigest()[:24]
     if isinstance(argument, list):
         return hashlib.sha256(" ".join(map(_fingerprint, argument)).encode()).hexdigest()[:24]
     return repr(argument)
 
 
-def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, confidence: float) -> Evaluation:
-    batch_costs = batches.by_batch([evaluated.costs for evaluated in by_batch])
+def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches) -> Evaluation:
+    # A whole list has no sampling error for a control to remove.
+    controls = [np.zeros_like(evaluated.costs) if batches.exact else evaluated.controls for evaluated in by_batch]
+    batch_costs = batches.by_batch([evaluated.costs - own for evaluated, own in zip(by_batch, controls, strict=True)])
     means = {
         name: sum(share * evaluated.means[name] for share, evaluated in zip(batches.shares, by_batch, strict=True))
         for name in by_batch[0].means
@@ -123,8 +123,9 @@ def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, c
     }
     return Evaluation(
         plan=plan,
-        cost=batches.interval(batch_costs, confidence, sides=1),
+        cost=batches.mean(batch_costs),
         costs=np.concatenate([evaluated.costs for evaluated in by_batch]),
+        controls=np.concatenate(controls),
         weights=batches.weights,
         batch_costs=batch_costs,
         means={name: np.asarray(mean) for name, mean in means.items()},

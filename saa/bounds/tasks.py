@@ -1,10 +1,12 @@
 """What the workers run. The functions' names are part of the checkpoint's keys."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.contradictions import checked_bound
 from hedgeway.saa.bounds.problem import SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
@@ -16,11 +18,11 @@ def warm_start(problem: TwoStageProblem, source: Source, limits: Limits) -> Floa
 
 
 def solve_mean_value(problem: TwoStageProblem, limits: Limits) -> SampleSolution:
-    return problem.solve_known(problem.uncertainty.mean(), np.zeros(0), limits)
+    return _checked(problem.solve_known(problem.uncertainty.mean(), np.zeros(0), limits))
 
 
 def solve_sample(problem: TwoStageProblem, source: Source, start: Floats, limits: Limits) -> SampleSolution:
-    return problem.solve(source.sample(problem.uncertainty), start, limits)
+    return _checked(problem.solve(source.sample(problem.uncertainty), start, limits))
 
 
 def shortlist(problem: TwoStageProblem, plans: list[Floats], source: Source, limits: Limits) -> list[Floats]:
@@ -28,7 +30,9 @@ def shortlist(problem: TwoStageProblem, plans: list[Floats], source: Source, lim
 
 
 def evaluate_plan(problem: TwoStageProblem, way: str, plan: Floats, source: Source, limits: Limits) -> ScenarioCosts:
-    return getattr(problem, way)(plan, source.sample(problem.uncertainty), limits)
+    sample = source.sample(problem.uncertainty)
+    costs: ScenarioCosts = getattr(problem, way)(plan, sample, limits)
+    return replace(costs, controls=problem.control(plan, sample))
 
 
 def solve_with_foresight(
@@ -40,8 +44,14 @@ def solve_with_foresight(
     """
     sample = source.sample(problem.uncertainty)
     rows, evaluated = [], problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_BESIDE_FORESIGHT))
+    size = sample.average(np.abs(evaluated.costs))
     for index, cost in enumerate(evaluated.costs):
         known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
         objective = min(known.objective, cost) if math.isfinite(known.objective) else cost
-        rows.append((cost, objective, min(max(known.bound, problem.cost_floor), objective), evaluated.cut_short > 0))
+        bound = checked_bound(max(known.bound, problem.cost_floor), objective, size)
+        rows.append((cost, objective, bound, evaluated.cut_short > 0))
     return np.array(rows)
+
+
+def _checked(solution: SampleSolution) -> SampleSolution:
+    return replace(solution, bound=checked_bound(solution.bound, solution.objective))

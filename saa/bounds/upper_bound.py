@@ -1,16 +1,19 @@
 """The upper bound: the fixed plan's cost, with its rivals' on the same scenarios."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation, GivenPlan
-from hedgeway.saa.bounds.control_variate import ControlVariate
+from hedgeway.saa.bounds.control_variate import QUICK_WAY, ControlVariate
 from hedgeway.saa.bounds.exploring import Proposal
 from hedgeway.saa.bounds.groundwork import Groundwork
+from hedgeway.saa.bounds.probing import probed
 from hedgeway.saa.bounds.sizing import quick_batch_size
 from hedgeway.saa.bounds.statistics import Estimate
 from hedgeway.saa.bounds.steps import Batches
+from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.timing import PLANS_EVALUATED, Timing
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
@@ -25,40 +28,56 @@ class UpperBound:
     mean_value: Evaluation
     vss: Estimate
     given: GivenPlan | None
+    sampled: BatchedCosts | None = None
+    """The chosen plan's costs, unless they are exact."""
 
 
 def sample_upper_bound(
     groundwork: Groundwork, attempt: int, proposal: Proposal, confidence: float, timing: Timing
 ) -> UpperBound:
-    steps, sizes = groundwork.steps, proposal.sizes
-    batches = steps.draws(f"price {attempt}", sizes.batches, sizes.batch_size)
-    plans = PLANS_EVALUATED + (groundwork.given is not None)
-    size = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), plans)
-    many = steps.draws(f"quick {attempt}", sizes.batches, size) if size > sizes.batch_size else None
+    steps, sizes, gap = groundwork.steps, proposal.sizes, groundwork.evaluation_gap
+    ways = _ways(groundwork, proposal.plan)
+    few = steps.draws(f"evaluate {attempt}", sizes.batches, sizes.batch_size)
+    size, control = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), len(ways)), None
+    if size > sizes.batch_size:
+        many = steps.draws(f"quick {attempt}", sizes.batches, size)
+        control = ControlVariate.of(steps, [plan for _, plan in ways], few, many, gap)
     with timing.measuring("evaluate", _EVALUATE, PLANS_EVALUATED * sizes.evaluation_scenarios):
-        return evaluate_beside_rivals(groundwork, proposal.plan, batches, confidence, many)
-
-
-def evaluate_beside_rivals(
-    groundwork: Groundwork, plan: Floats, batches: Batches, confidence: float, many: Batches | None = None
-) -> UpperBound:
-    steps, gap = groundwork.steps, groundwork.evaluation_gap
-    ways = [
-        ("evaluate", plan),
-        *([] if groundwork.given is None else [("evaluate", groundwork.given)]),
-        ("evaluate_directly", groundwork.mean_value.plan),
+        evaluations = steps.evaluate(_EVALUATE, ways, few, time_shares.UPPER_BOUND, gap=gap)
+    evaluations = control.applied(evaluations) if control else evaluations
+    _require_recourse(evaluations[0])
+    costs = probed(steps, [QUICK_WAY if control else way for way, _ in ways], evaluations, gap)
+    bounded = [
+        replace(evaluation, cost=own.bounds(confidence), swing=own.swing())
+        for evaluation, own in zip(evaluations, costs, strict=True)
     ]
-    control = many and ControlVariate.of(steps, [each for _, each in ways], batches, many, gap)
-    evaluations = steps.evaluate(_EVALUATE, ways, batches, time_shares.UPPER_BOUND, gap=gap, confidence=confidence)
-    chosen, *own, rival = control.applied(evaluations, confidence) if control else evaluations
-    if not math.isfinite(chosen.cost.value):
+    level = steps.runner.options.confidence
+    return replace(_with_savings(bounded, lambda old, new: (costs[old] - costs[new]).interval(level)), sampled=costs[0])
+
+
+def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:
+    ways, gap = _ways(groundwork, plan), groundwork.evaluation_gap
+    exact = groundwork.steps.evaluate(_EVALUATE, ways, whole, time_shares.UPPER_BOUND, gap=gap)
+    _require_recourse(exact[0])
+    return _with_savings(exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs))
+
+
+def _ways(groundwork: Groundwork, plan: Floats) -> list[tuple[str, Floats]]:
+    """The chosen plan, the user's own if there is one, and the mean-value plan."""
+    own = [] if groundwork.given is None else [("evaluate", groundwork.given)]
+    return [("evaluate", plan), *own, ("evaluate_directly", groundwork.mean_value.plan)]
+
+
+def _with_savings(evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]) -> UpperBound:
+    """`saving` takes two places in `evaluations`, and gives what the second plan saves over the first."""
+    chosen, own, rival = 0, 1, len(evaluations) - 1
+    given = GivenPlan(evaluations[own], saving(rival, own), saving(own, chosen)) if own < rival else None
+    return UpperBound(evaluations[chosen], evaluations[rival], saving(rival, chosen), given)
+
+
+def _require_recourse(evaluation: Evaluation) -> None:
+    if not math.isfinite(evaluation.cost.value):
         raise SolveError(
             "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "
             "Give the second stage a way out at a price, such as a shortage variable."
         )
-
-    def saving(old: Evaluation, new: Evaluation) -> Estimate:
-        return batches.interval(old.batch_costs - new.batch_costs, steps.runner.options.confidence, sides=2)
-
-    given = GivenPlan(own[0], saving(rival, own[0]), saving(own[0], chosen)) if own else None
-    return UpperBound(chosen, rival, saving(rival, chosen), given)

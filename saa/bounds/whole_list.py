@@ -3,14 +3,14 @@
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Certificate, Replication, Sizes
+from hedgeway.saa.bounds.certificate import Certificate, Replication, Shortfalls, Sizes
 from hedgeway.saa.bounds.choosing import cheapest, feasible_plans
+from hedgeway.saa.bounds.contradictions import checked_bound
 from hedgeway.saa.bounds.groundwork import Groundwork, lay_groundwork
 from hedgeway.saa.bounds.lower_bound import PROVE, proven_bound
-from hedgeway.saa.bounds.statistics import Estimate, relative_gap
+from hedgeway.saa.bounds.statistics import relative_gap
 from hedgeway.saa.bounds.steps import Steps, distinct_plans
-from hedgeway.saa.bounds.upper_bound import evaluate_beside_rivals
-from hedgeway.saa.errors import SolveError
+from hedgeway.saa.bounds.upper_bound import exact_upper_bound
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.scenarios.sampling import Listed
 
@@ -35,11 +35,10 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
     plans = distinct_plans([*feasible_plans([solution])[:1], groundwork.mean_value.plan])
     solved = relative_gap(solution.bound, solution.objective) <= groundwork.target
     plan = plans[0] if solved else cheapest(groundwork, plans, batches)
-    upper = evaluate_beside_rivals(groundwork, plan, batches, runner.options.confidence)
-    cost, bound = upper.chosen.cost.value, proven_bound(solution, steps.problem)
-    if bound > cost + 1e-5 * max(abs(cost), 1):
-        raise SolveError(f"The bound {bound} lies above the plan's cost {cost}, so it is withheld.")
-    bound = min(bound, cost)
+    upper = exact_upper_bound(groundwork, plan, batches)
+    cost, size = upper.chosen.cost.value, float(np.abs(upper.chosen.costs) @ batches.weights)
+    least = min(cost, upper.mean_value.cost.value)
+    bound = checked_bound(proven_bound(solution, steps.problem), least, size)
     gap = relative_gap(bound, cost)
     runner.progress.note(f"Certified gap {gap:.3%}")
     return Certificate(
@@ -55,7 +54,6 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
         mean_value_gap=relative_gap(groundwork.mean_value.bound, groundwork.mean_value.objective),
         vss=upper.vss,
         given=upper.given,
-        shortfalls=np.array([cost - bound]),
-        paired_gap=Estimate(cost - bound, 0.0, cost - bound),
+        shortfalls=Shortfalls(np.array([cost - bound])),
         replications=[Replication(plan, min(solution.objective, cost), bound, cost, 0.0, upper.chosen.means)],
     )

@@ -23,6 +23,7 @@ from hedgeway.saa.methods.sppy import ScenarioBuilder
 from hedgeway.saa.running.launch import ONE_THREAD
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
+from hedgeway.saa.solvers.scaling import scaled_objective
 
 _ITERATIONS = 30
 # Left in place, these would make the new ranks take themselves for part of an outer launch.
@@ -44,14 +45,18 @@ def solve_by_hedging(
 ) -> SampleSolution:
     """The spokes write down each improvement, so the job can be ended at any moment.
 
-    If that comes before any incumbent, the objective is infinite and the plan is empty.
+    If that comes before any incumbent, the objective is infinite and the plan is empty. The objective is mpi-sppy's,
+    and has not been checked against the rows.
     """
     environment = {name: value for name, value in os.environ.items() if not name.startswith(_LAUNCHER_PREFIXES)}
     # Open MPI would refuse three ranks on a machine with fewer cores.
     environment |= ONE_THREAD | {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    with scaled_objective(build(sample.values[0])) as first:
+        factor = first.factor
     with tempfile.TemporaryDirectory(prefix="hedgeway-") as name:
         folder = Path(name)
-        job = Job(build, first_stage, sample, solver, limits.gap, int(_ITERATIONS * limits.effort), os.getpid())
+        iterations = int(_ITERATIONS * limits.effort)
+        job = Job(build, first_stage, sample, solver, limits.gap, iterations, os.getpid(), factor)
         (folder / JOB).write_bytes(cloudpickle.dumps(job))
         command = [launcher(), "-n", "3", sys.executable, "-m", "hedgeway.saa.methods.hedging_ranks"]
         with (folder / "log").open("wb") as log:
@@ -69,8 +74,8 @@ def solve_by_hedging(
             lines = (folder / "log").read_text(errors="replace").splitlines()
             causes = [line for line in lines if re.match(r"[\w.]*(Error|Exception)\b", line)] or lines[-1:]
             raise SolveError(f"Progressive hedging failed: {' '.join(causes[:1])}")
-        bound = json.loads((folder / BOUND).read_text()) if (folder / BOUND).exists() else -math.inf
+        bound = json.loads((folder / BOUND).read_text()) / factor if (folder / BOUND).exists() else -math.inf
         if not (folder / INCUMBENT).exists():
             return SampleSolution(np.zeros(0), math.inf, bound)
         objective, plan = json.loads((folder / INCUMBENT).read_text())
-        return SampleSolution(np.array(plan), objective, min(bound, objective))
+        return SampleSolution(np.array(plan), objective / factor, bound)

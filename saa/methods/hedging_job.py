@@ -18,3 +18,5 @@ class Job:
     gap: float
     iterations: int
     parent: int
+    cost_factor: float
+    """The ranks work, and answer, in costs times this."""

@@ -21,6 +21,8 @@ from hedgeway.saa.methods import sppy
 from hedgeway.saa.methods.hedging_job import BOUND, INCUMBENT, JOB, Job
 from hedgeway.saa.running.files import write_atomically
 from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.knapsacks import coarsen
+from hedgeway.saa.solvers.scaling import objective_of
 
 
 class RecordedBound(LagrangianOuterBound):
@@ -53,13 +55,15 @@ def spin(job: Job) -> None:
     def create(name: str) -> Any:
         index = names.index(name) // copies
         model = job.build(job.sample.values[index])
+        objective_of(model).expr = job.cost_factor * objective_of(model).expr
+        coarsen(model)
         variables = sppy.first_stage_variables(model, job.first_stage)
         for variable, value in zip(variables, sppy.plan_values(variables), strict=True):
             variable.set_value(value, skip_validation=True)
         return sppy.as_scenario(model, job.first_stage, job.sample.weights[index] / copies)
 
     variables = sppy.first_stage_variables(first := job.build(job.sample.values[0]), job.first_stage)
-    terms = generate_standard_repn(sppy.objective_of(first).expr)
+    terms = generate_standard_repn(job.cost_factor * objective_of(first).expr)
     costs = {id(variable): abs(cost) for variable, cost in zip(terms.linear_vars, terms.linear_coefs, strict=True)}
     # A penalty in proportion to each variable's cost, the same in every scenario.
     rho = [max(costs.get(id(v), 0.0), 1e-3) / (2 if v.is_binary() else 100) for v in variables]

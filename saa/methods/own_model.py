@@ -1,5 +1,7 @@
 """A user's own two-stage Pyomo model, solved through the engine."""
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,6 +23,7 @@ from hedgeway.saa.running.ranks import led_by_first_rank
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
 from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.scaling import objective_of
 
 ModelBuilder = Callable[[dict[Any, float]], pyo.ConcreteModel]
 
@@ -28,6 +31,15 @@ ModelBuilder = Callable[[dict[Any, float]], pyo.ConcreteModel]
 class PyomoProblem(TwoStageProblem):
     def __init__(self, build: ModelBuilder, first_stage: Sequence[str], uncertainty: Uncertainty, solver: str) -> None:
         self.build, self.first_stage, self.uncertainty, self.solver = build, list(first_stage), uncertainty, solver
+
+    @functools.cached_property
+    def has_integer_recourse(self) -> bool:
+        model = self.scenario_model(self.uncertainty.mean())
+        first = {id(variable) for variable in sppy.first_stage_variables(model, self.first_stage)}
+        return any(each.is_integer() and id(each) not in first for each in model.component_data_objects(pyo.Var))
+
+    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
+        return math.inf if self.has_integer_recourse else 0.0
 
     def scenario_model(self, scenario: Floats) -> pyo.ConcreteModel:
         return self.build(dict(zip(self.uncertainty.names, scenario.tolist(), strict=True)))
@@ -44,7 +56,7 @@ class PyomoProblem(TwoStageProblem):
         ]
         if not self.first_stage:
             faults.append("The first stage is empty. Name the variables that are decided in advance.")
-        if not sppy.objective_of(model).is_minimizing():
+        if not objective_of(model).is_minimizing():
             faults.append("The objective is maximised. Minimise its negative instead.")
         if faults:
             raise InputError(*faults)

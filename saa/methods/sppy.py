@@ -16,13 +16,18 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleSolution
-from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.launch import launched_ranks
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.answers import broken_rows, nearest_allowed, round_answer
+from hedgeway.saa.solvers.knapsacks import coarsened
+from hedgeway.saa.solvers.scaling import scaled_objective
 
 ScenarioBuilder = Callable[[Floats], pyo.ConcreteModel]
+
+_NO_RECOURSE = linear.Outcome(math.inf, -math.inf)
+_BOUND_TOLERANCE = 1e-6
 
 
 @functools.cache
@@ -57,13 +62,8 @@ def as_scenario(model: pyo.ConcreteModel, first_stage: Sequence[str], probabilit
 
 
 def plan_values(variables: Sequence[Any], values: Sequence[float | None] | None = None) -> Floats:
-    """The variables' values rid of a solver's tolerances. One that no row uses takes the value nearest zero."""
-    plan = []
-    for variable, value in zip(variables, values or [variable.value for variable in variables], strict=True):
-        low, high = variable.bounds
-        value = min(max(value or 0.0, -math.inf if low is None else low), math.inf if high is None else high)
-        plan.append(round(value) if variable.is_integer() else value)
-    return np.array(plan, dtype=float)
+    pairs = zip(variables, values or [variable.value for variable in variables], strict=True)
+    return np.array([nearest_allowed(variable, value) for variable, value in pairs], dtype=float)
 
 
 def solve_extensive_form(
@@ -106,13 +106,29 @@ def evaluate_scenario(
             settings, list(scenarios), scenarios.get, mpicomm=getattr(sppy_module("MPI"), "COMM_SELF", None)
         )
         evaluation._lazy_create_solvers()
+        variables = first_stage_variables(model, first_stage)
+        if not np.allclose(plan_values(variables, plan.tolist()), plan, rtol=_BOUND_TOLERANCE, atol=0):
+            return _NO_RECOURSE
         evaluation._fix_nonants({"ROOT": plan})
-        with _without_warnings():
-            evaluation.solve_loop(solver_options=options, warmstart=True)
+        with (
+            scaled_objective(model) as objective,
+            coarsened(model),
+            _without_warnings(),
+            linear.stopped_by_signals(model._solver_plugin),
+        ):
+            evaluation.solve_loop(solver_options=linear.scaled_options(options, objective), warmstart=True)
     if not model._mpisppy_data.solution_available:
-        return linear.Outcome(math.inf, -math.inf)
-    cost, bound = float(pyo.value(objective_of(model))), model._mpisppy_data.outer_bound
-    return linear.Outcome(cost, -math.inf if bound is None or math.isnan(bound) else min(bound, cost))
+        return _NO_RECOURSE
+    round_answer(model)
+    if broken_rows(model):
+        try:
+            return linear.solve_model(model, solver, Limits(), **options)
+        except linear.InfeasibleError:
+            return _NO_RECOURSE
+    bound = model._mpisppy_data.outer_bound
+    return linear.checked_outcome(
+        objective, -math.inf if bound is None or math.isnan(bound) else bound / objective.factor
+    )
 
 
 @contextlib.contextmanager
@@ -125,10 +141,3 @@ def _without_warnings() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
-
-
-def objective_of(model: pyo.ConcreteModel) -> Any:
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1:
-        raise SolveError(f"A scenario's model has {len(objectives)} active objectives. Give it exactly one.")
-    return objectives[0]

@@ -5,6 +5,15 @@ import time
 from dataclasses import dataclass, field, replace
 
 
+@dataclass
+class ClockUse:
+    """What the clock meant to a task and to all its steps."""
+
+    read: bool = False
+    refused: bool = False
+    """Whether some work was left out for lack of time."""
+
+
 @dataclass(frozen=True)
 class Limits:
     """Stop at the relative `gap`, or `seconds` after this object was made.
@@ -17,8 +26,10 @@ class Limits:
     seconds: float = math.inf
     effort: float = 1.0
     started: float = field(default_factory=time.monotonic, compare=False)
+    clock: ClockUse = field(default_factory=ClockUse, compare=False)
 
     def remaining(self) -> float:
+        self.clock.read = True
         return max(self.seconds - (time.monotonic() - self.started), 0.0)
 
     def expired(self) -> bool:
@@ -26,7 +37,9 @@ class Limits:
 
     def allows(self, seconds: float) -> bool:
         """Whether there is time for work that takes this long."""
-        return self.seconds == math.inf or self.remaining() > seconds
+        allowed = self.seconds == math.inf or self.remaining() > seconds
+        self.clock.refused |= not allowed
+        return allowed
 
     def share(self, fraction: float) -> "Limits":
         """Limits for a step that may take this fraction of the time left."""

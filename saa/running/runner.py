@@ -1,11 +1,13 @@
 """The one runner: spreads tasks over the workers, shares out the time limit, and keeps checkpoints."""
 
 import functools
+import hashlib
 import math
 import time
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
@@ -18,6 +20,9 @@ from hedgeway.saa.running.progress import Progress
 from hedgeway.saa.running.workers import Workers
 
 T = TypeVar("T")
+
+# Algorithms stop early to leave time for their last step, so this much of an allowance counts as all of it.
+_USED_UP = 0.5
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,21 @@ class Task(Generic[T]):
     effort: float = 1.0
 
 
+@dataclass(frozen=True)
+class _Finished:
+    """A task as the checkpoint keeps it. The defaults are what its first release left unsaid."""
+
+    value: Any
+    seconds: float
+    expired: bool
+    """Whether it used up its time."""
+    haste: str = ""
+    """If the clock shaped the result, a token for this one execution."""
+    time_limit: float | None = 0.0
+    version: int = 1
+    lineage: str = ""
+
+
 @dataclass
 class Runner:
     options: Options = field(default_factory=Options)
@@ -47,6 +67,10 @@ class Runner:
     task_seconds: dict[str, float] = field(default_factory=dict)
     """The time that the workers spent on each step."""
     ran_out_of_time: bool = False
+    version: int = 1
+    """Of the methods that do the tasks. What another version stored is done again."""
+    _lineage: str = ""
+    """Names the hurried results so far. Later tasks may build on them, and so hold only beside those very ones."""
 
     def remaining(self) -> float:
         if self.options.time_limit is None:
@@ -70,19 +94,17 @@ class Runner:
         ones would bias a mean.
         """
         self.progress.begin(step, len(tasks))
-        results: dict[int, T] = {}
+        results: dict[int, _Finished] = {}
 
-        def record(position: int, result: T, seconds: float, expired: bool) -> None:
-            results[position] = result
-            self.task_seconds[step] = self.task_seconds.get(step, 0.0) + seconds
-            self.ran_out_of_time |= expired
+        def record(position: int, finished: _Finished) -> None:
+            results[position] = finished
+            self.task_seconds[step] = self.task_seconds.get(step, 0.0) + finished.seconds
+            self.ran_out_of_time |= finished.expired
             self.progress.advance()
 
         for position, task in enumerate(tasks):
-            stored = self.checkpoint.load(task.key) if self.checkpoint else None
-            if stored is not None:
-                value = _adapter(task.returns).validate_python(stored["value"])
-                record(position, value, stored["seconds"], stored["expired"])
+            if stored := self._stored(task):
+                record(position, stored)
         waiting = [position for position in range(len(tasks)) if position not in results]
         budget = Limits(seconds=self.remaining() * time_share)
 
@@ -91,28 +113,48 @@ class Runner:
 
         equal = allowance()
         calls = (functools.partial(_timed, tasks[position], min(allowance(), equal)) for position in waiting)
-        for index, (result, seconds, expired) in self.workers.completed(calls):
-            task = tasks[waiting[index]]
-            if self.checkpoint:
-                self._store(task, result, seconds, expired)
-            record(waiting[index], result, seconds, expired)
-        return [results[position] for position in range(len(tasks))]
+        for index, finished in self.workers.completed(calls):
+            self._store(tasks[waiting[index]], finished)
+            record(waiting[index], finished)
+        if hastes := sorted(finished.haste for finished in results.values() if finished.haste):
+            self._lineage = hashlib.sha256(" ".join([self._lineage, *hastes]).encode()).hexdigest()[:32]
+        return [results[position].value for position in range(len(tasks))]
 
-    def _store(self, task: Task[T], result: T, seconds: float, expired: bool) -> None:
-        assert self.checkpoint is not None
-        value = _adapter(task.returns).dump_python(result)
+    def _stored(self, task: Task[T]) -> _Finished | None:
+        """The task's stored result, unless it must be done again."""
+        record = self.checkpoint.load(task.key) if self.checkpoint else None
+        if record is None:
+            return None
         try:
-            self.checkpoint.store(task.key, {"value": value, "seconds": seconds, "expired": expired})
+            stored = _Finished(**record)
+            more_time = stored.time_limit is not None and (self.options.time_limit or math.inf) > stored.time_limit
+            if (stored.version, stored.lineage) != (self.version, self._lineage):
+                return None
+            if more_time and (stored.expired or stored.haste):
+                return None
+            return replace(stored, value=_adapter(task.returns).validate_python(stored.value))
+        except (TypeError, ValueError):
+            # Damaged, or written by a later release.
+            return None
+
+    def _store(self, task: Task[T], finished: _Finished) -> None:
+        if self.checkpoint is None:
+            return
+        origin = {"time_limit": self.options.time_limit, "version": self.version, "lineage": self._lineage}
+        value = _adapter(task.returns).dump_python(finished.value)
+        try:
+            self.checkpoint.store(task.key, vars(finished) | origin | {"value": value})
         except OSError as error:
             self.progress.note(f"The checkpoint cannot be written ({error.strerror}), so the run goes on without it.")
             self.checkpoint = None
 
 
-def _timed(task: Task[T], allowance: float) -> tuple[T, float, bool]:
+def _timed(task: Task[T], allowance: float) -> _Finished:
     limits = Limits(task.gap, allowance, task.effort)
-    result, seconds = task.work(limits), time.monotonic() - limits.started
-    # Algorithms stop a little early to leave time for their last step.
-    return result, seconds, seconds >= 0.5 * allowance
+    value, seconds = task.work(limits), time.monotonic() - limits.started
+    # Work that never reads the clock is whole, however long it took.
+    expired = limits.clock.read and seconds >= _USED_UP * allowance
+    return _Finished(value, seconds, expired, uuid.uuid4().hex if expired or limits.clock.refused else "")
 
 
 @functools.cache

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.running.signals import interruptible
 
 _CALLS_AHEAD = 3
 
@@ -25,7 +26,9 @@ class Workers:
         """Yield each call's position and result as it finishes. The first failure is raised at once."""
         if self._executor is None:
             for position, call in enumerate(calls):
-                yield position, call()
+                with interruptible():
+                    result = call()
+                yield position, result
             return
         # Only a few calls are handed over at a time, so that a failure leaves none to cancel. loky cannot shut down
         # while it holds a cancelled one.

@@ -19,6 +19,19 @@ class Distribution(ABC):
     @abstractmethod
     def expectation(self) -> float: ...
 
+    @abstractmethod
+    def mean_above(self, threshold: float) -> float:
+        """The part of the expectation that comes from values above `threshold`."""
+
+    def extremes(self, chance: float) -> tuple[float, float]:
+        """A low and a high value that stand for what is drawn with this chance or less."""
+        low, high = self.quantile(np.array([chance / 2, 1 - chance / 2])).tolist()
+        return low, high
+
+    def largest_step(self) -> float:
+        """The widest gap between neighbouring values, as a share of their range. Zero if there is none."""
+        return 0.0
+
     def is_constant(self) -> bool:
         return False
 
@@ -37,6 +50,9 @@ class Fixed(Distribution):
     def expectation(self) -> float:
         return self.mean
 
+    def mean_above(self, threshold: float) -> float:
+        return self.mean if self.mean > threshold else 0.0
+
     def is_constant(self) -> bool:
         return True
 
@@ -54,6 +70,11 @@ class Uniform(Distribution):
 
     def expectation(self) -> float:
         return (self.low + self.high) / 2
+
+    def mean_above(self, threshold: float) -> float:
+        if not self.low <= threshold < self.high:
+            return self.expectation() if threshold < self.low else 0.0
+        return (self.high - threshold) / (self.high - self.low) * (threshold + self.high) / 2
 
     def is_constant(self) -> bool:
         return self.low == self.high
@@ -79,6 +100,15 @@ class Triangular(Distribution):
     def expectation(self) -> float:
         return (self.low + self.mode + self.high) / 3
 
+    def mean_above(self, threshold: float) -> float:
+        if not self.low <= threshold < self.high:
+            return self.expectation() if threshold < self.low else 0.0
+        # The smaller triangle that is cut off at either end has its mean a third of the way from the cut.
+        end = self.high if threshold >= self.mode else self.low
+        chance = (threshold - end) ** 2 / ((self.high - self.low) * abs(end - self.mode))
+        corner = chance * (2 * threshold + end) / 3
+        return corner if threshold >= self.mode else self.expectation() - corner
+
     def is_constant(self) -> bool:
         return self.low == self.high
 
@@ -103,8 +133,13 @@ class Normal(Distribution):
         if self.sd == 0 or self.floor == -math.inf:
             return max(self.mean, self.floor)
         z = (self.mean - self.floor) / self.sd
-        above, density = math.erfc(-z / math.sqrt(2)) / 2, math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-        return self.floor + self.sd * (z * above + density)
+        return self.floor + self.sd * (z * _normal_below(z) + _normal_density(z))
+
+    def mean_above(self, threshold: float) -> float:
+        if self.sd == 0 or threshold < self.floor:
+            return self.expectation() if self.expectation() > threshold else 0.0
+        z = (self.mean - threshold) / self.sd
+        return self.mean * _normal_below(z) + self.sd * _normal_density(z)
 
     def is_constant(self) -> bool:
         return self.sd == 0
@@ -124,6 +159,20 @@ class _Positive(Distribution):
     def expectation(self) -> float:
         return self.mean
 
+    def mean_above(self, threshold: float) -> float:
+        if self.sd == 0 or threshold <= 0:
+            return self.mean if self.mean > threshold else 0.0
+        return self.mean * self._share_above(threshold)
+
+    @abstractmethod
+    def _share_above(self, threshold: float) -> float:
+        """Of the mean."""
+
+    def extremes(self, chance: float) -> tuple[float, float]:
+        """A long tail can hold far more than any quantile shows, so the high value is the mean of the tail."""
+        low, high = self.quantile(np.array([chance / 2, 1 - chance])).tolist()
+        return low, max(high, self.mean_above(high) / chance)
+
     def is_constant(self) -> bool:
         return self.sd == 0
 
@@ -135,6 +184,10 @@ class Lognormal(_Positive):
         variance = math.log1p((self.sd / self.mean) ** 2) if self.sd else 0.0
         return self.mean * np.exp(math.sqrt(variance) * ndtri(levels) - variance / 2)
 
+    def _share_above(self, threshold: float) -> float:
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        return _normal_below((math.log(self.mean / threshold) + variance / 2) / math.sqrt(variance))
+
 
 class Gamma(_Positive):
     def quantile(self, levels: Floats) -> Floats:
@@ -143,6 +196,11 @@ class Gamma(_Positive):
         if self.sd == 0:
             return np.full_like(levels, self.mean)
         return gammaincinv((self.mean / self.sd) ** 2, levels) * self.sd**2 / self.mean
+
+    def _share_above(self, threshold: float) -> float:
+        from scipy.special import gammaincc
+
+        return float(gammaincc((self.mean / self.sd) ** 2 + 1, threshold * self.mean / self.sd**2))
 
 
 @dataclass(frozen=True)
@@ -160,6 +218,19 @@ class Poisson(Distribution):
     def expectation(self) -> float:
         return self.mean
 
+    def mean_above(self, threshold: float) -> float:
+        from scipy.special import gammainc
+
+        return self.mean if threshold < 1 else self.mean * float(gammainc(np.floor(threshold), self.mean))
+
+    def extremes(self, chance: float) -> tuple[float, float]:
+        low, high = super().extremes(chance)
+        return low, max(high, float(self.mean > 0))
+
+    def largest_step(self) -> float:
+        # All but a few draws in a thousand lie within three standard deviations.
+        return 1 / max(min(self.mean, 3 * self.mean**0.5) + 3 * self.mean**0.5, 1.0) if self.mean else 0.0
+
     def is_constant(self) -> bool:
         return self.mean == 0
 
@@ -176,6 +247,16 @@ class Scaled(Distribution):
 
     def expectation(self) -> float:
         return self.factor * self.base.expectation()
+
+    def mean_above(self, threshold: float) -> float:
+        return self.factor * self.base.mean_above(threshold / self.factor) if self.factor else 0.0
+
+    def extremes(self, chance: float) -> tuple[float, float]:
+        low, high = self.base.extremes(chance)
+        return self.factor * low, self.factor * high
+
+    def largest_step(self) -> float:
+        return self.base.largest_step() if self.factor else 0.0
 
     def is_constant(self) -> bool:
         return self.factor == 0 or self.base.is_constant()
@@ -195,8 +276,27 @@ class Discrete(Distribution):
     def expectation(self) -> float:
         return float((self.values * self.probabilities).sum())
 
+    def mean_above(self, threshold: float) -> float:
+        return float((self.values * self.probabilities)[self.values > threshold].sum())
+
+    def extremes(self, chance: float) -> tuple[float, float]:
+        possible = self.values[self.probabilities > 0]
+        return float(possible[0]), float(possible[-1])
+
+    def largest_step(self) -> float:
+        possible = self.values[self.probabilities > 0]
+        return float(np.diff(possible).max() / np.ptp(possible)) if np.ptp(possible) else 0.0
+
     def is_constant(self) -> bool:
         return bool(self.values[0] == self.values[-1])
+
+
+def _normal_below(z: float) -> float:
+    return math.erfc(-z / math.sqrt(2)) / 2
+
+
+def _normal_density(z: float) -> float:
+    return math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
 
 def checked_probabilities(probabilities: Sequence[float] | Floats | None, count: int) -> Floats:

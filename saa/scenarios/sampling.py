@@ -11,7 +11,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
 
-# Above this, scrambling takes longer than pricing, and a sample has too few points to beat a Latin hypercube.
+# Above this, scrambling takes longer than evaluating, and a sample has too few points to beat a Latin hypercube.
 _SOBOL_DIMENSIONS = 500
 _REMEMBERED_LEVELS = 100_000
 
@@ -58,8 +58,19 @@ def _levels(draw: Draw, dimension: int) -> Floats:
     return uniform_levels(draw.scheme, draw.size, dimension, random_stream(draw.seed, draw.purpose, draw.index))
 
 
-# Plans are compared on the same draws, and scrambling Sobol points can take longer than pricing them.
+# Plans are compared on the same draws, and scrambling Sobol points can take longer than evaluating them.
 _remembered_levels = functools.lru_cache(32)(_levels)
+
+
+@dataclass(frozen=True)
+class Probes:
+    """Scenarios at the edge of what a sample could hold. They size an interval, and never enter a mean."""
+
+    chance: float
+    most: int
+
+    def sample(self, uncertainty: Uncertainty) -> Sample:
+        return Sample.equally_likely(uncertainty.probes(self.chance, self.most))
 
 
 @dataclass(frozen=True)

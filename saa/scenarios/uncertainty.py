@@ -7,12 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.scenarios.distributions import Distribution, checked_probabilities
 
 # Keeps the quantiles of unbounded distributions finite.
 _EDGE = 1e-13
+_EVEN_LEVELS = np.linspace(0.01, 0.99, 50)
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,38 @@ class Uncertainty(ABC):
     @abstractmethod
     def whole(self) -> Sample | None:
         """Every scenario, if they are a list."""
+
+    @abstractmethod
+    def means_above(self, thresholds: Floats) -> Floats:
+        """For each quantity, the part of its mean that comes from values above its threshold."""
+
+    @abstractmethod
+    def extremes(self, chance: float) -> Floats:
+        """A row of low values and one of high values, which stand for what is drawn with this chance or less."""
+
+    @abstractmethod
+    def probes(self, chance: float, most: int) -> Floats:
+        """Scenarios at the edge of what has this chance: all quantities together, then each on its own."""
+
+    def largest_step(self) -> float:
+        """The largest share of its range by which one quantity moves at once."""
+        return 0.0
+
+    def reach(self, chance: float) -> Floats:
+        """How far the `extremes` lie from the median, in widths of the middle four fifths."""
+        low, median, high = np.quantile(self._usual_scenarios(), [0.1, 0.5, 0.9], axis=0)
+        distance = np.abs(self.extremes(chance) - median)
+        return np.asarray(np.divide(distance, high - low, out=np.where(distance > 0, np.inf, 0.0), where=high > low))
+
+    @abstractmethod
+    def _usual_scenarios(self) -> Floats:
+        """Rows in which each quantity has about its own distribution."""
+
+    def _furthest(self, chance: float, most: int) -> tuple[Ints, Ints]:
+        """The rows and columns of the `extremes` that reach furthest."""
+        reach = self.reach(chance)
+        order = np.argsort(-reach, axis=None, kind="stable")[: min(max(most, 0), np.count_nonzero(reach))]
+        return np.divmod(order, len(self.names))
 
 
 class RandomVector(Uncertainty):
@@ -104,6 +137,33 @@ class RandomVector(Uncertainty):
             return Sample.equally_likely(self.mean()[None, :])
         return None
 
+    def means_above(self, thresholds: Floats) -> Floats:
+        pairs = zip(self.distributions, thresholds.tolist(), strict=True)
+        return np.array([distribution.mean_above(threshold) for distribution, threshold in pairs], dtype=float)
+
+    def extremes(self, chance: float) -> Floats:
+        return np.array([distribution.extremes(chance) for distribution in self.distributions], dtype=float).T
+
+    def probes(self, chance: float, most: int) -> Floats:
+        from scipy.special import ndtr, ndtri
+
+        # Equally unlikely directions: every uncertain quantity at once, and the common factor.
+        moving = np.array([not distribution.is_constant() for distribution in self.distributions], dtype=float)
+        directions = (moving / max(moving.sum(), 1) ** 0.5)[None, :]
+        if self.loadings.any():
+            directions = np.vstack([np.append(0, directions), np.eye(1, self.dimension)])
+        together = self.scenarios_at(ndtr(np.vstack([-directions, directions]) * ndtri(chance / 2)))
+        sides, columns = self._furthest(chance, most - len(together))
+        alone = np.tile(self.scenarios_at(np.full((1, self.dimension), 0.5)), (len(columns), 1))
+        alone[np.arange(len(columns)), columns] = self.extremes(chance)[sides, columns]
+        return np.vstack([together, alone])
+
+    def largest_step(self) -> float:
+        return max((distribution.largest_step() for distribution in self.distributions), default=0.0)
+
+    def _usual_scenarios(self) -> Floats:
+        return np.column_stack([distribution.quantile(_EVEN_LEVELS) for distribution in self.distributions])
+
 
 class ScenarioList(Uncertainty):
     """The whole distribution, as one mapping of names to values for each scenario."""
@@ -148,3 +208,18 @@ class ScenarioList(Uncertainty):
 
     def whole(self) -> Sample:
         return self._sample
+
+    def means_above(self, thresholds: Floats) -> Floats:
+        values = self._sample.values
+        return np.asarray(self._sample.weights @ np.where(values > thresholds, values, 0.0))
+
+    def extremes(self, chance: float) -> Floats:
+        return np.array([self._sample.values.min(axis=0), self._sample.values.max(axis=0)])
+
+    def probes(self, chance: float, most: int) -> Floats:
+        values = self._sample.values
+        totals, holders = values.sum(axis=1), np.array([values.argmin(axis=0), values.argmax(axis=0)])
+        return values[np.unique([totals.argmin(), totals.argmax(), *holders[self._furthest(chance, most - 2)]])]
+
+    def _usual_scenarios(self) -> Floats:
+        return self.scenarios_at(_EVEN_LEVELS[:, None])

@@ -1,8 +1,8 @@
 """HiGHS and Gurobi behind one call, for linear and mixed-integer Pyomo models."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -13,11 +13,22 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.signals import interruptible
+from hedgeway.saa.solvers.answers import broken_rows, round_answer
+from hedgeway.saa.solvers.knapsacks import coarsened, cover_cut
+from hedgeway.saa.solvers.scaling import ScaledObjective, scaled_objective
 
 _INTERFACES = {"highs": "highs", "gurobi": "gurobi_persistent"}
 # The names under which mpi-sppy finds the same solvers.
 SPPY_INTERFACES = {"highs": "appsi_highs", "gurobi": "gurobi_direct"}
 _LEAST_SECONDS = 0.01
+_OPTIONS_IN_MONEY = ("mip_abs_gap", "objective_target", "MIPGapAbs", "BestObjStop")
+_TOLERANCES = {
+    "highs": {"mip_feasibility_tolerance": 1e-6, "primal_feasibility_tolerance": 1e-7},
+    "gurobi": {"IntFeasTol": 1e-5, "FeasibilityTol": 1e-6},
+}
+_STRICT = 1e-9
+_COARSE_TRIES, _MOST_TRIES = 60, 90
 
 
 class InfeasibleError(SolveError):
@@ -26,7 +37,7 @@ class InfeasibleError(SolveError):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` is infinite if no feasible point was found, and `bound` if nothing was proven."""
+    """`objective` is that of a checked answer. It is infinite if there is none, and `bound` if nothing was proven."""
 
     objective: float
     bound: float
@@ -66,6 +77,32 @@ def claim_highs_threads() -> None:
     highspy.Highs.resetGlobalScheduler(True)
 
 
+def scaled_options(options: Mapping[str, Any], objective: ScaledObjective) -> dict[str, Any]:
+    return {name: value * objective.factor if name in _OPTIONS_IN_MONEY else value for name, value in options.items()}
+
+
+def stopped_by_signals(interface: Any) -> AbstractContextManager[None]:
+    """Have Ctrl-C and SIGTERM end the solve that one of Pyomo's interfaces is about to make."""
+
+    def stop() -> None:
+        native = getattr(interface, "_solver_model", None)
+        if cancel := getattr(native, "cancelSolve", None) or getattr(native, "terminate", None):
+            cancel()
+
+    return interruptible(stop)
+
+
+def checked_outcome(objective: ScaledObjective, bound: float) -> Outcome:
+    """The cost of an answer that has passed the rows, with the solver's bound."""
+    cost = objective.cost()
+    if bound > cost and not objective.excuses(bound):
+        raise SolveError(
+            f"The solver proved a bound of {bound:.10g}, above its own answer's cost of {cost:.10g}, so neither is "
+            "used. Check the model for very large or small numbers."
+        )
+    return Outcome(cost, min(bound, cost))
+
+
 class PersistentSolver:
     """A solver that holds one model, so that solving again after a change costs little."""
 
@@ -77,17 +114,78 @@ class PersistentSolver:
             claim_highs_threads()
 
     def solve(self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None = None, **options: Any) -> Outcome:
-        """Minimise, and load the best point into the model if there is one. `options` are the solver's own."""
+        """Minimise, and leave the best point in the model if there is one. `options` are the solver's own."""
+        with scaled_objective(model) as objective:
+            options = _TOLERANCES[self.solver] | scaled_options(options, objective)
+            try:
+                found, bound = self._solve_soundly(model, limits, nodes, options)
+            finally:
+                model.del_component("_cover_cuts")
+        bound /= objective.factor
+        return checked_outcome(objective, bound) if found else Outcome(math.inf, bound)
+
+    def _solve_soundly(
+        self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
+    ) -> tuple[bool, float]:
+        """An answer that breaks a row is cut off, or sought again with strict tolerances."""
+        bound, strict = -math.inf, dict.fromkeys(_TOLERANCES[self.solver], _STRICT)
+        for tries in range(_MOST_TRIES):
+            if tries < _COARSE_TRIES:
+                with coarsened(model):
+                    found, proven = self._run(model, limits, nodes, options)
+                bound = max(bound, proven)
+            else:
+                # So many sums lie just beyond their limits that the true rows must find the answer.
+                found = self._run(model, limits, nodes, options)[0]
+            if not found or not (broken := broken_rows(model)):
+                return found, bound
+            if limits.expired():
+                break
+            if cuts := [cut for cut in map(cover_cut, broken) if cut is not None]:
+                if model.component("_cover_cuts") is None:
+                    model._cover_cuts = pyo.ConstraintList()
+                for cut in cuts:
+                    model._cover_cuts.add(cut)
+            elif options != options | strict:
+                options = options | strict
+            elif self._mend(model, limits, options):
+                return True, bound
+            else:
+                raise SolveError(
+                    f"The solver's answer breaks the constraint {broken[0].name}, even with its strictest tolerances. "
+                    "Scale the model so that its numbers, a big-M among them, are nearer to one."
+                )
+        return False, bound
+
+    def _mend(self, model: pyo.ConcreteModel, limits: Limits, options: dict[str, Any]) -> bool:
+        """Solve for the continuous variables alone, with the others as they were rounded."""
+        whole = [each for each in model.component_data_objects(pyo.Var) if each.is_integer() and not each.fixed]
+        for variable in whole:
+            variable.fix()
+        try:
+            return self._run(model, limits, None, options)[0] and not broken_rows(model)
+        except InfeasibleError:
+            return False
+        finally:
+            for variable in whole:
+                variable.unfix()
+
+    def _run(
+        self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
+    ) -> tuple[bool, float]:
+        """Whether the model now holds a rounded answer, and the solver's bound."""
         with plain_errors(self.solver):
             if getattr(self.interface, "_model", None) is not model:
                 # Translate first, so that its time does not come on top of the solver's limit.
-                self.interface.set_instance(model)
-            results = self.interface.solve(
-                model,
-                load_solutions=False,
-                raise_exception_on_nonoptimal_result=False,
-                solver_options=native_options(self.solver, limits.gap, limits.remaining(), nodes) | options,
-            )
+                with stopped_by_signals(self.interface):
+                    self.interface.set_instance(model)
+            with stopped_by_signals(self.interface):
+                results = self.interface.solve(
+                    model,
+                    load_solutions=False,
+                    raise_exception_on_nonoptimal_result=False,
+                    solver_options=native_options(self.solver, limits.gap, limits.remaining(), nodes) | options,
+                )
         stop = results.termination_condition
         if stop == TerminationCondition.provenInfeasible:
             raise InfeasibleError("The model has no feasible solution. Check its constraints and data.")
@@ -97,11 +195,11 @@ class PersistentSolver:
             raise KeyboardInterrupt
         if stop in (TerminationCondition.error, TerminationCondition.unknown):
             raise SolveError(f"The solver {self.solver} failed. Check the model for very large or small numbers.")
-        if results.incumbent_objective is not None:
+        limits.clock.refused |= stop == TerminationCondition.maxTimeLimit
+        if found := results.incumbent_objective is not None:
             results.solution_loader.load_vars()
-        objective = math.inf if results.incumbent_objective is None else results.incumbent_objective
-        bound = -math.inf if results.objective_bound is None else results.objective_bound
-        return Outcome(objective, min(bound, objective))
+            round_answer(model)
+        return found, -math.inf if results.objective_bound is None else results.objective_bound
 
 
 def solve_model(model: pyo.ConcreteModel, solver: str, limits: Limits, **options: Any) -> Outcome:

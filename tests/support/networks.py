@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -33,6 +34,8 @@ def random_network(seed, suppliers=2, customers=2, most_options=2, scenarios=3, 
 def recourse_by_enumeration(network, plan, demand):
     booked = [option for option, take in zip(network.options, plan, strict=True) if take]
     sites = {site.name: site for site in network.suppliers + network.customers}
+    # In exact arithmetic, with room for the relative 1e-12 that must always fit.
+    limits = {option: Fraction(option.capacity) * (1 + Fraction(2, 10**12)) for option in booked}
     choices = []
     for (i, j), volume in zip(network.lanes, demand, strict=True):
         paths = []
@@ -50,8 +53,8 @@ def recourse_by_enumeration(network, plan, demand):
             best = cost
             return
         for extra, *legs in choices[lane]:
-            added = {o: loads.get(o, 0) + demand[lane] for o in legs if o}
-            if cost + extra < best and all(load <= o.capacity for o, load in added.items()):
+            added = {o: loads.get(o, 0) + Fraction(demand[lane]) for o in legs if o}
+            if cost + extra < best and all(load <= limits[o] for o, load in added.items()):
                 extend(lane + 1, cost + extra, loads | added)
 
     extend(0, 0.0, {})

@@ -24,6 +24,9 @@ class Newsvendor(TwoStageProblem):
         self.offset, self.unproven = offset, unproven
         self.uncertainty = RandomVector({good: Normal(MEAN, SD) for good in "abc"})
 
+    def largest_jump(self, plan, extremes):
+        return 0.0
+
     def solve(self, sample, start, limits):
         plan = np.quantile(sample.values, 1 - 1 / SHORTAGE, axis=0, method="inverted_cdf")
         cost = sample.average(self.evaluate(plan, sample, limits).costs)

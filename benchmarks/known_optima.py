@@ -1,0 +1,202 @@
+"""Problems whose every plan has a cost that is known without the engine, for `interval_coverage.py`.
+
+Freight costs are closed forms or sums over a fine grid. Hybrid costs are quadratures over deterministic solves.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openpyxl
+from scipy import optimize, stats
+
+import hedgeway
+from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.hybrid.problem import HybridProblem
+from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, ScenarioList, Uniform
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
+
+SIZES = {"scenarios": 32, "replications": 10, "evaluation_scenarios": 32}
+
+
+@dataclass(frozen=True)
+class Known:
+    problem: TwoStageProblem
+    cost: Callable[[Floats], float]
+    optimum: float
+    options: Mapping[str, Any] = field(default_factory=lambda: SIZES)
+
+
+def lognormal(mean: float, sd: float) -> Any:
+    variance = np.log1p((sd / mean) ** 2)
+    return stats.lognorm(variance**0.5, scale=mean * np.exp(-variance / 2))
+
+
+def lone_lanes(demand: Any, law: Any, trucks: Sequence[tuple[float, float]], lanes: int = 1, tie: float = 0) -> Known:
+    """Each lane has a supplier of its own, where a unit costs 2 on spot, and a customer, where it always costs 1."""
+    names = [str(lane) for lane in range(lanes)]
+    inbound = tuple(Option(name, str(size), 0.0, size, cost) for name in names for size, cost in trucks)
+    vector = RandomVector({(name, name): demand for name in names}, tie)
+    network = Network(
+        tuple(Site(name, 2.0) for name in names), tuple(Site(name, 1.0) for name in names), inbound, (), vector
+    )
+    sizes, charges = np.array(trucks, dtype=float).T
+    carried = {size: law.expect(lambda volume: volume, ub=size) for size in sizes} | {0: 0.0}
+
+    def lane_cost(booked: Any) -> float:
+        return float(charges @ booked + 3 * law.mean() - 2 * carried[(sizes * booked).max()])
+
+    least = min(map(lane_cost, itertools.product((0, 1), repeat=len(trucks))))
+    return Known(Sites(network), lambda plan: sum(map(lane_cost, plan.reshape(lanes, -1))), lanes * least)
+
+
+def shared_truck(demand: Any, volumes: Floats, chances: Floats, trucks: Sequence[tuple[float, float]]) -> Known:
+    """Lanes of one supplier, whose demands are the rows of `volumes`. What finds no room costs 3 a unit."""
+    customers = tuple(Site(name, 0.0) for _, name in demand.names)
+    inbound = tuple(Option("S", str(size), 0.0, size, cost) for size, cost in trucks)
+    sizes, charges = np.array(trucks, dtype=float).T
+
+    @functools.cache
+    def cost(*booked: float) -> float:
+        rooms, carried = sizes[np.array(booked) > 0], np.zeros(len(volumes))
+        for places in itertools.product(range(len(rooms) + 1), repeat=len(customers)):
+            loads = volumes @ (np.array(places)[:, None] == np.arange(len(rooms)))
+            carried = np.maximum(carried, loads.sum(axis=1) * (loads <= rooms).all(axis=1))
+        return float(charges @ booked + 3 * chances @ (volumes.sum(axis=1) - carried))
+
+    problem = Sites(Network((Site("S", 3.0),), customers, inbound, (), demand))
+    optimum = min(itertools.starmap(cost, itertools.product((0, 1), repeat=len(trucks))))
+    return Known(problem, lambda plan: cost(*plan.tolist()), optimum)
+
+
+def counts(means: Sequence[float], trucks: Sequence[tuple[float, float]]) -> Known:
+    volumes = np.array(list(itertools.product(range(16), repeat=len(means))), dtype=float)
+    demand = RandomVector({("S", str(lane)): Poisson(mean) for lane, mean in enumerate(means)})
+    return shared_truck(demand, volumes, stats.poisson.pmf(volumes, means).prod(axis=1), trucks)
+
+
+def beside_a_fixed_load(trucks: Sequence[tuple[float, float]]) -> Known:
+    """A jump that no control removes: 60 fixed, and 0 to 100 more, on one truck."""
+    spread = (np.arange(1_000_000) + 0.5) / 10_000
+    demand = RandomVector({("S", "fixed"): Uniform(60, 60), ("S", "varying"): Uniform(0, 100)})
+    return shared_truck(demand, np.column_stack([0 * spread + 60, spread]), 0 * spread + 1e-6, trucks)
+
+
+def long_list() -> Known:
+    """Two thousand weeks, of which one in twenty is a peak."""
+    rng = np.random.default_rng(0)
+    volumes = rng.gamma(8, 5, (2000, 2)) * np.where(rng.random((2000, 1)) < 0.05, 3, 1)
+    demand = ScenarioList.from_table([("S", "a"), ("S", "b")], volumes)
+    return shared_truck(demand, volumes, np.full(2000, 1 / 2000), [(90, 60), (160, 75)])
+
+
+class Newsvendor(TwoStageProblem):
+    """Buy at 1, and pay `shortage` for each unit short. It has no control, like a user's own model."""
+
+    budget = SampleBudget()
+
+    def __init__(self, demand: Any, shortage: float) -> None:
+        self.uncertainty, self.shortage = RandomVector({"demand": demand}), shortage
+
+    def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
+        plan = np.quantile(sample.values, 1 - 1 / self.shortage, axis=0, method="inverted_cdf")
+        cost = sample.average(self.evaluate(plan, sample, limits).costs)
+        return SampleSolution(plan, cost, cost)
+
+    def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+        return ScenarioCosts(plan[0] + self.shortage * np.maximum(sample.values[:, 0] - plan[0], 0))
+
+    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
+        return 0.0
+
+
+def newsvendor(demand: Any, law: Any, shortage: float) -> Known:
+    def cost(plan: Floats) -> float:
+        return float(plan[0] + shortage * law.expect(lambda volume: volume - plan[0], lb=plan[0]))
+
+    optimum = optimize.minimize_scalar(lambda x: cost(np.array([x])), law.ppf([0.5, 1 - 1 / shortage])).fun
+    return Known(Newsvendor(demand, shortage), cost, float(optimum), {})
+
+
+def hybrid(folder: Path, model: str, sheets: Mapping[str, Any], fleets: range, points: int, **sizes: int) -> Known:
+    """An hour whose order rate is lognormal, by the trapezoid rule over its normal score."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    common = {
+        "Settings": [["setting", "value"], ["model", model], ["wage", 25 if model == "hybrid-region" else 12]],
+        "Periods": [["period", "start", "end"], ["noon", 12, 13]],
+        "Shifts": [["shift", "start", "end"], ["noon", 12, 13]],
+        "Rates": [
+            ["period", "rate", "distribution", "mean", "sd"],
+            ["noon", "orders", "lognormal", 2, 0.8],
+            ["noon", "couriers", "fixed", 3],
+        ],
+    }
+    for name, rows in (common | dict(sheets)).items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path := folder / f"{model}.xlsx")
+    problem, scores = HybridProblem(hedgeway.load(path)._data), np.linspace(-6, 6.5, points)
+    rates = np.column_stack([lognormal(2, 0.8).isf(stats.norm.sf(scores)), np.full(points, 3.0)])
+    grid = Sample(rates, stats.norm.pdf(scores) / stats.norm.pdf(scores).sum())
+
+    @functools.cache
+    def cost(fleet: float) -> float:
+        return grid.average(problem.evaluate(np.array([fleet]), grid, Limits()).costs)
+
+    # Cost is convex in the fleet.
+    low, high = fleets.start, fleets.stop
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if cost(float(middle + 1)) < cost(float(middle)) else (low, middle)
+    return Known(problem, lambda plan: cost(float(plan[0])), cost(float(low)), SIZES | sizes)
+
+
+def region(folder: Path) -> Known:
+    orders = [["travel_time"], *([minutes] for minutes in (4, 8, 12, 16))]
+    return hybrid(folder, "hybrid-region", {"Orders": orders}, range(2, 120), 20_000)
+
+
+def network(folder: Path) -> Known:
+    sheets = {
+        "Zones": [["zone", "x", "y"], ["a", 0, 0], ["b", 3, 0]],
+        "Orders": [["origin", "destination", "lead_time", "weight"], ["a", "b", 1, 3], ["b", "a", 1, 1]],
+        "Lateness": [["steps_late", "penalty"], [1, 2]],
+    }
+    known = hybrid(folder, "hybrid-network", sheets, range(60), 800, scenarios=8, replications=4)
+    # Each scenario is a conic solve, so the samples that only choose and compare plans are kept small.
+    known.problem.budget = SampleBudget(selection_scenarios=8)
+    return known
+
+
+KINDS: dict[str, Callable[[Path], Known]] = {
+    "One lane, lognormal, sd = mean": lambda _: lone_lanes(Lognormal(100, 100), lognormal(100, 100), [(200, 60)]),
+    "One lane, lognormal, sd = 2 × mean": lambda _: lone_lanes(
+        Lognormal(100, 200), lognormal(100, 200), [(120, 40), (300, 72)]
+    ),
+    "One lane, a jump inside a stratum": lambda _: lone_lanes(
+        Lognormal(100, 30), lognormal(100, 30), [(105, 60), (130, 90)]
+    ),
+    "Two lanes on a truck, a jump that no control removes": lambda _: beside_a_fixed_load([(115, 50), (150.6, 90)]),
+    "Three lanes on a truck, Poisson means 0.1 to 1": lambda _: counts([0.1, 0.4, 1.0], [(2, 1.5), (4, 2.2)]),
+    "Four lanes, lognormal, correlation 0.8": lambda _: lone_lanes(
+        Lognormal(100, 100), lognormal(100, 100), [(110, 50), (250, 95)], 4, 0.8
+    ),
+    "Twenty lanes, lognormal": lambda _: lone_lanes(
+        Lognormal(100, 60), lognormal(100, 60), [(110, 60), (180, 110)], 20
+    ),
+    "A long list with peak weeks": lambda _: long_list(),
+    "Newsvendor, lognormal, sd = 3 × mean": lambda _: newsvendor(Lognormal(100, 300), lognormal(100, 300), 4),
+    "Newsvendor, rare and costly shortage": lambda _: newsvendor(Normal(100, 20), stats.norm(100, 20), 400),
+    "hybrid-region, lognormal orders": region,
+    "hybrid-network, lognormal orders": network,
+}

@@ -1,0 +1,64 @@
+"""Learn the shape of a plan's cost beyond its sample: from the model, and from a few extreme scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.certificate import Evaluation
+from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.bounds.steps import Steps, plan_bytes
+from hedgeway.saa.bounds.swings import BatchedCosts
+from hedgeway.saa.bounds.tasks import evaluate_plan
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.scenarios.sampling import Probes
+
+_PROBE = "Trying extreme scenarios"
+_DRAWS_A_PROBE, _LEAST_PROBES, _MOST_PROBES = 8, 6, 64
+# A jump is allowed for until a sample this many times larger would hardly meet it.
+_JUMP_RARITY = 20
+# In widths of the middle four fifths. A normal distribution reaches about half of this.
+_LONG_REACH = 3.0
+
+
+def probes_for(scenarios: int) -> Probes:
+    return Probes(1 / scenarios, int(np.clip(scenarios // _DRAWS_A_PROBE, _LEAST_PROBES, _MOST_PROBES)))
+
+
+def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = False) -> BatchedCosts:
+    """With `any_plan`, the jumps are those that any plan would meet in most batches, as a lower bound needs."""
+    by_scenario = (evaluation.costs - evaluation.controls).reshape(len(evaluation.batch_costs), -1)
+    chance = 1 / (2 * by_scenario.shape[1] if any_plan else _JUMP_RARITY * by_scenario.size)
+    jump = problem.largest_jump(None if any_plan else evaluation.plan, problem.uncertainty.extremes(chance))
+    return BatchedCosts(evaluation.batch_costs, by_scenario, jump, problem.uncertainty.largest_step())
+
+
+def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[Floats]:
+    """Each (way, plan)'s costs, less its control, at the edge of a sample of this size."""
+    distinct = {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)}
+    tasks = [
+        steps.task(evaluate_plan, ScenarioCosts, *each, probes_for(scenarios), gap=gap) for each in distinct.values()
+    ]
+    found = dict(zip(distinct, steps.runner.gather(_PROBE, tasks, time_shares.PROBING), strict=True))
+    return [found[plan_bytes(plan)].costs - found[plan_bytes(plan)].controls for _, plan in plans]
+
+
+def probed(steps: Steps, ways: Sequence[str], evaluations: Sequence[Evaluation], gap: float) -> list[BatchedCosts]:
+    """Evaluations on the same scenarios, ready for intervals. Those of one plan are one object."""
+    plans = [(way, evaluation.plan) for way, evaluation in zip(ways, evaluations, strict=True)]
+    by_plan: dict[bytes, BatchedCosts] = {}
+    for evaluation, probes in zip(evaluations, probe(steps, plans, len(evaluations[0].costs), gap), strict=True):
+        by_plan.setdefault(plan_bytes(evaluation.plan), replace(batched(steps.problem, evaluation), probes=probes))
+    return [by_plan[plan_bytes(evaluation.plan)] for evaluation in evaluations]
+
+
+def unprobed_tails(problem: TwoStageProblem, scenarios: int) -> int:
+    """How many long tails neither the model nor the probes account for."""
+    if problem.controls_tails:
+        return 0
+    probes = probes_for(scenarios)
+    tried = probes.sample(problem.uncertainty).values
+    low, high = problem.uncertainty.extremes(probes.chance)
+    missed = np.array([tried.min(axis=0) > low, tried.max(axis=0) < high])
+    return int(np.count_nonzero(missed & (problem.uncertainty.reach(probes.chance) > _LONG_REACH)))
