@@ -82,7 +82,9 @@ class Recourse:
                 variable.set_value(int(taken))
             offset = settled - float(self.layout.cost[options].sum())
             settings = self._settings(routing.costs[s], routing.costs[s] - offset, needs_proof)
-            outcome = sppy.evaluate_scenario(model, FIRST_STAGE, np.ones(len(options)), self.solver, settings, True)
+            outcome = sppy.evaluate_scenario(
+                model, FIRST_STAGE, np.ones(len(options)), self.solver, settings, warm_start=True, proving=needs_proof
+            )
             if not math.isfinite(outcome.objective):
                 return False
             chosen = open_paths[[variable.value > 0.5 for variable in model.take_path.values()]]

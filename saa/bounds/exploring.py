@@ -25,6 +25,7 @@ _SELECTION_FACTOR = 4
 _SOLVING_PART, _NOISE_PART = 1 / 8, 1 / 3
 # Of the gap, the shortfall from which a plan counts as weak, and the forecast from which solves work harder.
 _WEAK_PLAN_PART, _TIGHT_PART = 0.25, 0.8
+_SLOW_SOLVES_PART = 0.5
 _MUCH_LARGER = 4
 _MORE_EFFORT, _LESS_EFFORT = 2.0, 0.5
 
@@ -101,12 +102,17 @@ def _forecast(
     )
 
 
+def _out_of_reach(forecast: Forecast, proposal: Proposal, allowed: float, confidence: float) -> bool:
+    """Solves that leave much unproven are the slowest, so they get no larger samples for a gap that is lost anyway."""
+    least_noise = sum(forecast.sampling_error(proposal.growth.largest, confidence))
+    return forecast.unproven > (_SLOW_SOLVES_PART * allowed if least_noise > allowed else allowed)
+
+
 def _sized(groundwork: Groundwork, proposal: Proposal, forecast: Forecast, timing: Timing) -> Proposal:
     """The smallest sizes that should reach the gap, as far as there is time, and how hard to solve at them."""
     runner, scale = groundwork.steps.runner, abs(forecast.cost)
     allowed = groundwork.target * scale
-    # Solves that miss the default gap on their own are the slowest, and larger samples are no help.
-    out_of_reach = runner.options.gap is None and forecast.unproven > allowed
+    out_of_reach = runner.options.gap is None and _out_of_reach(forecast, proposal, allowed, runner.options.confidence)
     if out_of_reach:
         proposal = replace(proposal, growth=proposal.growth.without_more_scenarios(proposal.sizes))
     path = proposal.growth.path(proposal.sizes, forecast, groundwork.target, runner.options.confidence)

@@ -86,10 +86,12 @@ def evaluate_scenario(
     solver: str,
     options: dict[str, Any],
     warm_start: bool = False,
+    proving: bool = True,
 ) -> linear.Outcome:
     """Fix the plan and solve one scenario with `Xhat_Eval`. With no feasible recourse, the cost is infinite.
 
     The runner spreads scenarios over workers and ranks, so each evaluator keeps to its own process.
+    Without `proving` there is no bound, which spares the care that a bound needs.
     """
     settings = {
         "solver_name": linear.SPPY_INTERFACES[solver],
@@ -112,7 +114,7 @@ def evaluate_scenario(
         evaluation._fix_nonants({"ROOT": plan})
         with (
             scaled_objective(model) as objective,
-            coarsened(model),
+            coarsened(model) if proving else contextlib.nullcontext(),
             _without_warnings(),
             linear.stopped_by_signals(model._solver_plugin),
         ):
@@ -125,7 +127,7 @@ def evaluate_scenario(
             return linear.solve_model(model, solver, Limits(), **options)
         except linear.InfeasibleError:
             return _NO_RECOURSE
-    bound = model._mpisppy_data.outer_bound
+    bound = model._mpisppy_data.outer_bound if proving else None
     return linear.checked_outcome(
         objective, -math.inf if bound is None or math.isnan(bound) else bound / objective.factor
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -28,6 +28,7 @@ _TOLERANCES = {
     "gurobi": {"IntFeasTol": 1e-5, "FeasibilityTol": 1e-6},
 }
 _STRICT = 1e-9
+_GUROBI_INTERRUPTED = 11
 _COARSE_TRIES, _MOST_TRIES = 60, 90
 
 
@@ -81,7 +82,8 @@ def scaled_options(options: Mapping[str, Any], objective: ScaledObjective) -> di
     return {name: value * objective.factor if name in _OPTIONS_IN_MONEY else value for name, value in options.items()}
 
 
-def stopped_by_signals(interface: Any) -> AbstractContextManager[None]:
+@contextmanager
+def stopped_by_signals(interface: Any) -> Iterator[None]:
     """Have Ctrl-C and SIGTERM end the solve that one of Pyomo's interfaces is about to make."""
 
     def stop() -> None:
@@ -89,7 +91,15 @@ def stopped_by_signals(interface: Any) -> AbstractContextManager[None]:
         if cancel := getattr(native, "cancelSolve", None) or getattr(native, "terminate", None):
             cancel()
 
-    return interruptible(stop)
+    with interruptible(stop):
+        yield
+    raise_if_interrupted(getattr(interface, "_solver_model", None))
+
+
+def raise_if_interrupted(native: Any) -> None:
+    """Gurobi takes Ctrl-C for itself, and tells of it only by its model's status."""
+    if getattr(native, "Status", None) == _GUROBI_INTERRUPTED:
+        raise KeyboardInterrupt
 
 
 def checked_outcome(objective: ScaledObjective, bound: float) -> Outcome:

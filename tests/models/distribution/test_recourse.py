@@ -64,7 +64,7 @@ def one_supplier(capacity, *scenarios):
 
 def test_only_overloaded_scenarios_reach_mpi_sppy(monkeypatch):
     calls, evaluate = [], sppy.evaluate_scenario
-    monkeypatch.setattr(sppy, "evaluate_scenario", lambda *arguments: calls.append(1) or evaluate(*arguments))
+    monkeypatch.setattr(sppy, "evaluate_scenario", lambda *given, **named: calls.append(1) or evaluate(*given, **named))
     problem = one_supplier(10.0, [4, 6], [4, 7], [0, 0])
     evaluated = problem.evaluate(np.ones(1), problem.uncertainty.whole(), EXACT)
     assert evaluated.costs == pytest.approx([1, 41, 1])

@@ -39,6 +39,12 @@ def test_capacities_a_hair_from_a_sum_of_loads_match_exact_brute_force(seed, met
     assert_optimal(solved(network, method, solver, gap=1e-7), network)
 
 
+def test_the_solver_does_not_prune_the_optimum_near_a_tie():
+    """Given these rows as they are, HiGHS 1.16 proves a bound 3% above the optimum."""
+    network = near_ties(413, [1e-7])
+    assert_optimal(solved(network, Extensive, gap=1e-7), network)
+
+
 @pytest.mark.parametrize("method", [Sites, Extensive])
 @pytest.mark.parametrize("seed", range(12))
 def test_within_a_relative_trillionth_a_load_fits(seed, method):

@@ -1,0 +1,83 @@
+"""What the model tells the engine about its tails and jumps must be true."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.findings import distribution_findings
+from hedgeway.models.distribution.sites import Sites
+from hedgeway.saa import Lognormal, RandomVector, Uniform
+from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.uncertainty import Sample
+from support.networks import random_network
+
+SIZES = {"scenarios": 32, "replications": 4, "evaluation_scenarios": 32, "sampling": "latin"}
+
+
+def case(seed):
+    network = random_network(seed, customers=3, most_options=3, scenarios=6)
+    return Sites(network), (np.random.default_rng(seed).random(len(network.options)) < 0.7).astype(float)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_control_has_a_mean_of_zero_and_takes_the_whole_tail(seed):
+    problem, plan = case(seed)
+    whole = problem.uncertainty.whole()
+    assert whole.average(problem.control(plan, whole)) == pytest.approx(0, abs=1e-9)
+    large, huge = (Sample(np.where(whole.values > 5, size, whole.values), whole.weights) for size in (1e2, 1e6))
+    controlled = [problem.evaluate_directly(plan, s, Limits()).costs - problem.control(plan, s) for s in (large, huge)]
+    assert controlled[0] == pytest.approx(controlled[1], abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_jump_is_larger_than_the_model_says(seed):
+    """Whole volumes fill options exactly, so a hair more on one lane crosses a jump."""
+    (problem, plan), jumps = case(seed), []
+    whole = problem.uncertainty.whole()
+    for lane in np.eye(whole.values.shape[1]):
+        before, after = (Sample(whole.values + hair * lane, whole.weights) for hair in (0, 1e-7))
+        jumps += list(np.subtract(*(problem.evaluate_directly(plan, s, Limits()).costs for s in (after, before))))
+    extremes = problem.uncertainty.extremes(0.01) + np.array([[0], [1e-7]])
+    assert max(jumps) <= problem.largest_jump(plan, extremes) + 1e-4
+    assert problem.largest_jump(plan, extremes) <= problem.largest_jump(None, extremes)
+
+
+def one_lane(sd, capacity):
+    truck = Option("S", "truck", 0.0, capacity, 60.0)
+    demand = RandomVector({("S", "C"): Lognormal(100, sd)})
+    return Sites(Network((Site("S", 2.0),), (Site("C", 1.0),), (truck,), (), demand))
+
+
+@pytest.mark.parametrize(("sd", "capacity"), [(100, 200), (200, 300), (30, 130)])
+def test_a_lognormal_lane_is_bounded_around_its_closed_form(sd, capacity):
+    """Plain t-intervals hold the upper bound five times in six here."""
+    spread = np.log1p((sd / 100) ** 2) ** 0.5
+    optimum = 360 - 200 * stats.norm.cdf(np.log(capacity / 100) / spread - spread / 2)
+    for seed in range(12):
+        found = certify(one_lane(sd, capacity), Runner(Options(seed=seed, **SIZES)))
+        assert found.lower_bound <= optimum <= found.upper_bound
+        assert found.expected_cost == pytest.approx(optimum, rel=1e-9)
+
+
+def test_the_costs_by_kind_add_up_to_the_controlled_total():
+    problem = one_lane(200, 300)
+    findings = distribution_findings(problem, certify(problem, Runner(Options(**SIZES))))
+    parts = [findings["operations"]["plan"][f"{kind}_cost"] for kind in ("booking", "holding", "spot")]
+    assert sum(parts) == pytest.approx(findings["expected_cost"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("capacity", [150.6, 150.02, 159.99])
+def test_a_jump_between_two_lanes_keeps_the_level(capacity):
+    """60 fixed and 0 to 100 more. Once both no longer fit, the 60 go spot."""
+    demand = RandomVector({("S", "X"): Uniform(60, 60), ("S", "Y"): Uniform(0, 100)})
+    truck = Option("S", "truck", 0.0, capacity, 90.0)
+    problem = Sites(Network((Site("S", 3.0),), (Site("X", 0.0), Site("Y", 0.0)), (truck,), (), demand))
+    optimum = 90 + 180 * (160 - capacity) / 100
+    found = [certify(problem, Runner(Options(seed=seed, **SIZES))) for seed in range(100)]
+    assert sum(each.lower_bound <= optimum for each in found) >= stats.binom.ppf(0.002, 100, 0.95)
+    assert sum(each.upper_bound >= optimum for each in found) >= stats.binom.ppf(0.002, 100, 0.95)

@@ -1,0 +1,89 @@
+"""A signal inside compiled code is an interruption, whatever that code makes of it."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from hedgeway.saa.running.signals import interruptible
+from hedgeway.saa.running.workers import Workers
+
+
+def dropping():
+    with contextlib.suppress(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)
+
+
+def disguising():
+    dropping()
+    raise SystemError("returned a result with an exception set")
+
+
+@pytest.fixture(autouse=True)
+def usual_handler():
+    """A test runner in the background starts with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.parametrize("task", [dropping, disguising])
+def test_a_task_cannot_hide_an_interruption(task):
+    with pytest.raises(KeyboardInterrupt):
+        list(Workers().completed([task]))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_block_that_can_be_stopped_ends_on_its_own_terms():
+    events = []
+
+    def solve():
+        with interruptible(lambda: events.append("asked to stop")):
+            signal.raise_signal(signal.SIGINT)
+            events.append("cleaned up")
+
+    with pytest.raises(KeyboardInterrupt):
+        solve()
+    assert events == ["asked to stop", "cleaned up"]
+
+
+# Market split problems of this size take a solver hours.
+ENDLESS = """
+import os, signal, sys, threading
+import numpy as np, pyomo.environ as pyo
+from hedgeway.saa.methods import sppy
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers import linear
+
+solver, way, name = sys.argv[1:]
+weights, m = np.random.default_rng(0).integers(0, 100, (6, 50)).tolist(), pyo.ConcreteModel()
+m.plan, m.x, m.off = pyo.Var(bounds=(0, 1)), pyo.Var(range(50), within=pyo.Binary), pyo.Var(range(12), bounds=(0, None))
+m.split = pyo.Constraint(range(6), rule=lambda m, i: (
+    sum(w * m.x[j] for j, w in enumerate(weights[i])) + m.off[i] - m.off[6 + i] == sum(weights[i]) // 2
+))
+m.cost = pyo.Objective(expr=m.plan + sum(m.off.values()))
+sppy.sppy_module("utils.xhat_eval")
+signal.signal(getattr(signal, name), signal.default_int_handler)
+threading.Timer(2, os.kill, (os.getpid(), getattr(signal, name))).start()
+try:
+    if way == "solve":
+        linear.solve_model(m, solver, Limits())
+    else:
+        sppy.evaluate_scenario(m, ["plan"], np.zeros(1), solver, linear.native_options(solver, 0))
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.parametrize("name", ["SIGINT", pytest.param("SIGTERM", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("way", ["solve", "evaluate"])
+@pytest.mark.parametrize("solver", ["highs", pytest.param("gurobi", marks=pytest.mark.slow)])
+def test_a_signal_inside_a_solver_is_an_interruption(solver, way, name):
+    pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[solver])
+    # The timeout is only there to end a hang.
+    ran = subprocess.run([sys.executable, "-c", ENDLESS, solver, way, name], capture_output=True, text=True, timeout=60)
+    assert (ran.stdout.strip().splitlines()[-1:], ran.stderr) == (["interrupted"], "")

@@ -1,0 +1,109 @@
+"""A solver's tolerances must not reach a cost or a bound."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from hedgeway import saa
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.answers import broken_rows
+
+
+@pytest.fixture(params=["highs", "gurobi"])
+def solver(request):
+    pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[request.param])
+    return request.param
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_knapsacks_near_a_tie_match_exact_enumeration(seed, solver):
+    rng, model = np.random.default_rng(seed), pyo.ConcreteModel()
+    volume, money = 10 ** rng.uniform(-7, 10, 2)
+    weights = (rng.uniform(1, 9, 8) * rng.choice([1, 1, 1, -1], 8) * volume).tolist()
+    values = (np.array(weights) / volume * rng.uniform(0.99, 1.01, 8) * money).tolist()
+    tie = sum(weights[:4])
+    limit = tie + abs(tie) * rng.choice([-1e-9, -1e-8, -1e-7, 1e-9])
+    model.take = pyo.Var(range(8), within=pyo.Binary)
+    load = sum(weight * model.take[n] for n, weight in enumerate(weights))
+    model.fits = pyo.Constraint(expr=load <= limit if seed % 2 else -load >= -limit)
+    model.loss = pyo.Objective(expr=-sum(value * model.take[n] for n, value in enumerate(values)))
+    best = min(
+        -np.dot(values, take)
+        for take in itertools.product((0, 1), repeat=8)
+        if sum(map(Fraction, itertools.compress(weights, take))) <= limit
+    )
+    outcome = linear.solve_model(model, solver, Limits(0))
+    assert (outcome.objective / money, outcome.bound / money) == pytest.approx((best / money,) * 2, abs=1e-5)
+    assert [row.name for row in model.component_data_objects(pyo.Constraint, active=True)] == ["fits"]
+    assert pyo.value(model.loss) == outcome.objective
+
+
+def test_a_big_m_lets_nothing_trickle_through(solver):
+    model = pyo.ConcreteModel()
+    model.open, model.flow, model.short = (
+        pyo.Var(within=pyo.Binary),
+        pyo.Var(bounds=(0, None)),
+        pyo.Var(bounds=(0, None)),
+    )
+    model.gate = pyo.Constraint(expr=model.flow <= 1e8 * model.open)
+    model.need = pyo.Constraint(expr=model.flow + model.short >= 5)
+    model.cost = pyo.Objective(expr=100 * model.open + 30 * model.short)
+    off = {"presolve": "off"} if solver == "highs" else {"Presolve": 0}
+    outcome = linear.solve_model(model, solver, Limits(0), **off)
+    assert (outcome.objective, outcome.bound) == pytest.approx((100, 100))
+
+
+def test_rows_are_judged_by_the_size_of_their_terms():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(initialize=0.0), pyo.Var(initialize=1e-9)
+    model.tiny = pyo.Constraint(expr=model.x >= model.y)
+    assert broken_rows(model) == [model.tiny]
+    model.z = pyo.Var(initialize=50.0)
+    model.usual = pyo.Constraint(expr=model.z <= 49.9999999)
+    assert broken_rows(model) == []
+
+
+def newsvendor(money):
+    def build(scenario):
+        model = pyo.ConcreteModel()
+        model.buy, model.short = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+        model.cover = pyo.Constraint(expr=model.buy + model.short >= scenario["demand"])
+        model.cost = pyo.Objective(expr=money * (model.buy + 4 * model.short))
+        return model
+
+    return build
+
+
+@pytest.mark.parametrize(("money", "volume"), [(1e-7, 1e6), (1e-7, 1.0), (1e7, 1e-7), (1e10, 1.0)])
+def test_a_users_model_has_one_optimum_in_any_unit(money, volume, solver):
+    demands = np.linspace(1, 3, 20)
+    optimum = min(buy + 4 * np.maximum(demands - buy, 0).mean() for buy in demands)
+    listed = saa.ScenarioList([{"demand": demand * volume} for demand in demands])
+    found = saa.solve(newsvendor(money), ["buy"], listed, workers=1, solver=solver)
+    assert np.array([found.lower_bound, found.upper_bound]) / (money * volume) == pytest.approx([optimum] * 2)
+
+
+def test_a_users_truck_is_not_overloaded(solver):
+    def build(scenario):
+        model = pyo.ConcreteModel()
+        model.truck, model.rides = pyo.Var(within=pyo.Binary), pyo.Var(range(3), within=pyo.Binary)
+        model.fits = pyo.Constraint(expr=scenario["load"] * sum(model.rides.values()) <= 2 * model.truck)
+        model.cost = pyo.Objective(expr=100 * model.truck + 600 * (3 - sum(model.rides.values())))
+        return model
+
+    found = saa.solve(build, ["truck"], saa.ScenarioList([{"load": 0.6666667}]), workers=1, solver=solver)
+    assert (found.lower_bound, found.upper_bound) == pytest.approx((700, 700))
+
+
+def test_a_plan_must_keep_to_each_scenarios_bounds():
+    def build(scenario):
+        model = newsvendor(1.0)({"demand": 30})
+        model.buy.setub(scenario["most"])
+        return model
+
+    found = saa.solve(build, ["buy"], saa.ScenarioList([{"most": 10}, {"most": 30}]), workers=1)
+    assert (found.lower_bound, found.upper_bound, found.vss.value) == (90, 90, np.inf)
