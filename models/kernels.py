@@ -1,36 +1,89 @@
 """Numba compilation with a cache that is never stale."""
 
-import functools
-import hashlib
 import inspect
-from collections.abc import Callable
+import os
+import stat
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.misc.appdirs import user_cache_dir
+
+from hedgeway.models.source_digest import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, and keep the machine code for later runs.
+    """Compile on first use, and keep the machine code for later runs if there is a place for it.
 
-    Numba checks only a function's own file, so it would keep code with an old callee compiled in.
-    The cache is therefore named after every file in the folder that holds kernels.
+    Numba checks only a function's own file, so it would keep code with an old callee or constant compiled in.
+    The cache is therefore named after that file and all of ours that it imports.
     """
-    folder, configured = Path(inspect.getfile(function)).parent, numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(configured or folder / "__pycache__") / _digest(folder))
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    finally:
-        numba.config.CACHE_DIR = configured
-    if template := getattr(compiled, "get_call_template", None):
-        # Otherwise each constant that another kernel passes gets a compiled copy of its own.
-        compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    if numba.config.DISABLE_JIT:
+        return function
+    source = Path(inspect.getfile(function))
+    digest = source_digest(source, function.__module__)
+    attempts = (_cached(function, place / digest) for place in _places(source.parent))
+    compiled = next(filter(None, attempts), None) or _jit(function, cache=False)
+    template = compiled.get_call_template
+    # Otherwise each constant that another kernel passes gets a compiled copy of its own.
+    compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
     return cast(F, compiled)
 
 
-@functools.cache
-def _digest(folder: Path) -> str:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"@kernel" in source)).hexdigest()[:16]
+def _jit(function: Callable[..., Any], cache: bool) -> Any:
+    return numba.njit(cache=cache, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+
+
+def _cached(function: Callable[..., Any], folder: Path) -> Any:
+    """None if the folder cannot be written."""
+    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        compiled = _jit(function, cache=True)
+    except (OSError, RuntimeError):
+        return None
+    finally:
+        numba.config.CACHE_DIR = configured
+    if not Path(compiled.stats.cache_path).is_relative_to(folder):
+        # Numba fell back on a place of its own, which has no digest.
+        return None
+    # A full disk or quota costs the next run a compilation, and this one nothing.
+    save = compiled._cache.save_overload
+
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    compiled._cache.save_overload = save_if_possible
+    return compiled
+
+
+def _places(source_folder: Path) -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield source_folder / "__pycache__"
+    # A user without a home gets a literal "~".
+    if (own := Path(user_cache_dir("hedgeway", appauthor=False))).is_absolute():
+        yield own
+    if private := _private_temporary_folder():
+        yield private
+
+
+def _private_temporary_folder() -> Path | None:
+    """A cache is code that will be run, so a folder that anyone else could have filled is not used."""
+    try:
+        if sys.platform == "win32":
+            return Path(tempfile.gettempdir(), "hedgeway-kernels")
+        folder = Path(tempfile.gettempdir(), f"hedgeway-kernels-{os.geteuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    private = stat.S_ISDIR(status.st_mode) and status.st_uid == os.geteuid() and not status.st_mode & 0o077
+    return folder if private else None
