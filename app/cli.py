@@ -1,20 +1,33 @@
 """The program's entry: threads, signals, MPI and the exit status."""
 
 import gc
+import io
 import os
 import signal
 import sys
+import time
 import traceback
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext, redirect_stdout
 from typing import Any, NoReturn
 
 from hedgeway.saa.errors import HedgewayError, InputError
-from hedgeway.saa.running.launch import ONE_THREAD, collect_garbage_rarely, launched_rank, launched_ranks
+from hedgeway.saa.running.launch import (
+    ONE_THREAD,
+    collect_garbage_rarely,
+    current_launch,
+    launched_ranks,
+    require_alone,
+)
 from hedgeway.terminal import say
 
 # Typer's own status for Ctrl-C.
 _INTERRUPTED = 130
+
+# Under a launcher these run on all ranks together, and on the first rank alone. The rest only read.
+SOLVING, WRITING = ("solve", "evaluate", "sweep", "batch"), ("example", "generate", "report")
+_FIRST_RANKS_TURN = 2.0
 
 
 def main() -> NoReturn:
@@ -24,7 +37,7 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, _interrupt)
     signal.signal(signal.SIGINT, _interrupt)
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", sys.stderr)
-    status = run(sys.argv[1:]) if launched_ranks() == 1 else _run_on_ranks()
+    status = _run_as_launched(sys.argv[1:])
     # Spares the interpreter a last walk over everything that was loaded.
     gc.freeze()
     sys.exit(status)
@@ -60,13 +73,36 @@ def _interrupt(*_: Any) -> NoReturn:
     raise KeyboardInterrupt
 
 
-def _run_on_ranks() -> int:
+def _run_as_launched(arguments: Sequence[str]) -> int:
+    """Only a command that solves starts MPI."""
+    launch = current_launch()
+    command = None if "--help" in arguments else next((word for word in arguments if word != "--"), None)
+    try:
+        if command in SOLVING and (launch.joins or launch.size > 1):
+            return _run_on_ranks(arguments)
+        if command in WRITING and launch.rank > 0:
+            if not launch.joins:
+                require_alone(launch)
+            return 0
+    except HedgewayError as error:
+        if launch.live and launch.rank > 0:
+            # The first rank says why, and some launchers end it as soon as another fails.
+            time.sleep(_FIRST_RANKS_TURN)
+        else:
+            say(f"Error: {error}", sys.stderr)
+        return 1
+    # Every rank runs a check, since one that went on to `solve` without the others would wait for ever.
+    with redirect_stdout(io.StringIO()) if launch.live and launch.rank > 0 else nullcontext():
+        return run(arguments)
+
+
+def _run_on_ranks(arguments: Sequence[str]) -> int:
     from hedgeway.saa.methods.loading import load_engine
     from hedgeway.saa.running import ranks
 
     def lead() -> int:
         try:
-            status = run(sys.argv[1:])
+            status = run(arguments)
         except Exception:
             # Left to the interpreter, the exit would wait for the tasks in hand.
             traceback.print_exc()
@@ -74,9 +110,4 @@ def _run_on_ranks() -> int:
         ranks.abort_if_busy(status)
         return status
 
-    try:
-        return ranks.led_by_first_rank(lead, load_engine)
-    except HedgewayError as error:
-        if launched_rank() == 0:
-            say(f"Error: {error}", sys.stderr)
-        return 1
+    return ranks.led_by_first_rank(lead, load_engine)

@@ -21,12 +21,11 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods.hedging_job import BOUND, INCUMBENT, JOB, Job
 from hedgeway.saa.methods.sppy import ScenarioBuilder
 from hedgeway.saa.running.launch import ONE_THREAD
+from hedgeway.saa.running.launchers import without_launch
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 _ITERATIONS = 30
-# Left in place, these would make the new ranks take themselves for part of an outer launch.
-_LAUNCHER_PREFIXES = ("PMI_", "PMIX_", "OMPI_", "HYDRA_", "HYDI_", "MPI_LOCAL", "MV2_", "SLURM_", "PRTE_")
 
 
 def launcher() -> str:
@@ -46,7 +45,7 @@ def solve_by_hedging(
 
     If that comes before any incumbent, the objective is infinite and the plan is empty.
     """
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(_LAUNCHER_PREFIXES)}
+    environment = without_launch()
     # Open MPI would refuse three ranks on a machine with fewer cores.
     environment |= ONE_THREAD | {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
     with tempfile.TemporaryDirectory(prefix="hedgeway-") as name:

@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.launch import launched_ranks
+from hedgeway.saa.running.launch import running_mpi
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
@@ -27,8 +27,8 @@ ScenarioBuilder = Callable[[Floats], pyo.ConcreteModel]
 
 @functools.cache
 def sppy_module(name: str) -> ModuleType:
-    """Import part of mpi-sppy without its banner, its log files, or MPI where none was launched."""
-    hide_mpi = launched_ranks() == 1 and "mpi4py.MPI" not in sys.modules
+    """Import part of mpi-sppy without its banner, its log files, or MPI where none is running."""
+    hide_mpi, loaded = not running_mpi(), sys.modules.get("mpi4py.MPI")
     if hide_mpi:
         sys.modules["mpi4py.MPI"] = None  # type: ignore[assignment]
     try:
@@ -40,7 +40,9 @@ def sppy_module(name: str) -> ModuleType:
             finally:
                 log.setup_logger = setup_logger
     finally:
-        if hide_mpi:
+        if loaded:
+            sys.modules["mpi4py.MPI"] = loaded
+        else:
             del sys.modules["mpi4py.MPI"]
 
 

@@ -1,13 +1,15 @@
-"""How a process starts. An MPI launch is read from the environment, so that this needs no mpi4py."""
+"""How a process starts. Its launch is read from the environment, so that this needs no mpi4py."""
 
 import gc
-import os
+import sys
+from typing import Any
+
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.running.launchers import Channel, Launch, by_mpiexec, by_srun
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
-# Open MPI; MPICH, Intel MPI, Microsoft MPI and Slurm's PMI; MVAPICH; Slurm's srun.
-_SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
-_RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "SLURM_PROCID")
+SLURM_REMEDY = "To use every task, start with `srun --mpi=pmix`, `srun --mpi=pmi2` or mpiexec."
 
 
 def collect_garbage_rarely() -> None:
@@ -15,14 +17,41 @@ def collect_garbage_rarely() -> None:
     gc.set_threshold(100_000, 10, 10)
 
 
-def _first_number(variables: tuple[str, ...], default: int) -> int:
-    values = (os.environ.get(variable, "") for variable in variables)
-    return next((int(value) for value in values if value.isdigit()), default)
+def running_mpi() -> Any:
+    """mpi4py's `MPI` if this process has started it, else None."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    return mpi if mpi and mpi.Is_initialized() and not mpi.Is_finalized() else None
+
+
+def current_launch() -> Launch:
+    if (mpi := running_mpi()) and mpi.COMM_WORLD.size > 1:
+        return Launch(mpi.COMM_WORLD.rank, mpi.COMM_WORLD.size, Channel.UNSEEN)
+    # An mpiexec inside an allocation passes on the Slurm variables of its shell, or of its own daemons.
+    mpiexec = by_mpiexec()
+    if mpiexec and (mpiexec.live or mpiexec.size > 1):
+        return mpiexec
+    return by_srun() or mpiexec or Launch()
 
 
 def launched_ranks() -> int:
-    return _first_number(_SIZE_VARIABLES, 1)
+    """The MPI ranks that this process is one of, as far as is known. A shell's command, or a mere copy, has 1."""
+    launch = current_launch()
+    return launch.size if launch.joins else 1
 
 
-def launched_rank() -> int:
-    return _first_number(_RANK_VARIABLES, 0) if launched_ranks() > 1 else 0
+def require_alone(launch: Launch) -> None:
+    """Refuse a process that cannot reach the others of its launch, so that they never all do the same work.
+
+    Slurm's task 0 may go on: it may be the user's shell, and if it is not, the other tasks are refused.
+    """
+    if launch.by_slurm and launch.rank > 0:
+        raise SolveError(
+            f"This is task {launch.rank} of a Slurm step without MPI, so only task 0 runs. {SLURM_REMEDY} "
+            "To give each task its own work, start it with `srun -n 1`."
+        )
+    if not launch.by_slurm and launch.size > 1:
+        raise SolveError(
+            f"{launch.variable} says that this is one of several MPI ranks, but their launcher cannot be reached. "
+            "It has ended or has served its one program, or a wrapper closed its connection. Start Hedgeway "
+            "directly under mpiexec. To run alone, unset the launcher's variables (PMI_*, PMIX_*, OMPI_*)."
+        )

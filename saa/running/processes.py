@@ -6,11 +6,12 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from hedgeway.saa.running.launch import ONE_THREAD, collect_garbage_rarely, launched_ranks
+from hedgeway.saa.running.launch import ONE_THREAD, SLURM_REMEDY, collect_garbage_rarely, current_launch
 from hedgeway.saa.running.ranks import rank_workers
 from hedgeway.saa.running.workers import Workers
 
@@ -21,9 +22,12 @@ def open_workers(count: int | None, preload: Callable[[], Any]) -> Iterator[Work
 
     `preload` imports what the tasks will need.
     """
-    if launched_ranks() > 1:
-        yield rank_workers()
+    if ranks := rank_workers():
+        yield ranks
         return
+    if (tasks := current_launch().size) > 1:
+        note = f"The {tasks} tasks of this Slurm step are not MPI ranks, so task 0 solves alone. {SLURM_REMEDY}"
+        warnings.warn(note, stacklevel=1)
     import loky
 
     count = count or loky.cpu_count()

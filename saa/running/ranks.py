@@ -15,7 +15,8 @@ from typing import Any, TypeVar
 import cloudpickle
 
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.launch import launched_ranks
+from hedgeway.saa.running.joining import join_ranks
+from hedgeway.saa.running.launch import running_mpi
 from hedgeway.saa.running.workers import Workers
 
 T = TypeVar("T")
@@ -29,13 +30,12 @@ def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
     `preload` imports what the tasks will need. If `lead` fails, the first rank raises at once and the others are
     left serving: the caller, or else the interpreter's exit, must abort them.
     """
-    if launched_ranks() == 1 or _leading:
+    if _leading or (world := join_ranks()) is None:
         return lead()
-    mpi = _mpi()
     from mpi4py import run
     from mpi4py.futures import MPICommExecutor
 
-    world, result = mpi.COMM_WORLD, None
+    result = None
     if world.rank > 0:
         # The launcher passes these to every rank, and the first rank decides how the run ends.
         handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
@@ -60,15 +60,18 @@ def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
     return world.bcast(result)
 
 
-def rank_workers() -> Workers:
-    if not _leading:
+def rank_workers() -> Workers | None:
+    """None if this process works alone."""
+    if _leading:
+        return Workers(_leading[0], _leading[0].ranks)
+    if join_ranks() is not None:
         raise SolveError("Under MPI, workers are opened inside `led_by_first_rank`.")
-    return Workers(_leading[0], _leading[0].ranks)
+    return None
 
 
 def abort_if_busy(status: int) -> None:
     """After a failure or an interruption, end every rank now and do not wait for the tasks in hand."""
-    if not _leading[0].busy():
+    if not (_leading and _leading[0].busy()):
         return
     sys.stdout.flush()
     sys.stderr.flush()
@@ -77,24 +80,7 @@ def abort_if_busy(status: int) -> None:
     with open(os.devnull, "w") as nowhere:
         # The cause is already printed; MPI's own notice would bury it.
         os.dup2(nowhere.fileno(), 2)
-    _mpi().COMM_WORLD.Abort(status)
-
-
-def _mpi() -> Any:
-    ranks = launched_ranks()
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        raise SolveError(
-            f"This run was launched on {ranks} MPI ranks, but mpi4py is missing or finds no MPI library. "
-            "Run `pip install mpi4py`, or start without mpiexec to use this machine's cores."
-        ) from None
-    if MPI.COMM_WORLD.size != ranks:
-        raise SolveError(
-            f"This run was launched on {ranks} MPI ranks, but mpi4py sees {MPI.COMM_WORLD.size}. "
-            "Use the mpiexec of the MPI library that mpi4py loads."
-        )
-    return MPI
+    running_mpi().COMM_WORLD.Abort(status)
 
 
 def _call_pickled(call: bytes) -> Any:

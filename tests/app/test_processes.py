@@ -3,17 +3,13 @@
 import json
 import os
 import signal
-import subprocess
 import sys
-import time
-from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import pytest
 
 import hedgeway
 from hedgeway.catalogue import MODELS
-from hedgeway.saa.methods import hedging
+from support.processes import command_line, ended, log, result_of, started, wait_until, working_in
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
 from support.workbooks import RELEASED, write_sheets
@@ -22,16 +18,6 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the proce
 
 SIZES = {"scenarios": 32, "replications": 6, "evaluation_scenarios": 512}
 FLAGS = [f"--{name.replace('_', '-')}={value}" for name, value in SIZES.items()]
-# Only there to end a hang.
-PATIENCE = 240
-
-
-def launcher(ranks):
-    if not ranks:
-        return []
-    if not os.environ.get("CI"):
-        pytest.importorskip("mpi4py")
-    return [hedging.launcher(), "-n", str(ranks)]
 
 
 @pytest.fixture(scope="module")
@@ -42,61 +28,6 @@ def book(tmp_path_factory):
 @pytest.fixture(scope="module")
 def unbroken(book):
     return findings(hedgeway.solve(book, workers=1, **SIZES).to_dict())
-
-
-def working_in(folder):
-    found = []
-    for entry in Path("/proc").iterdir():
-        with suppress(OSError, ValueError):
-            if (entry / "cwd").resolve() == folder and int(entry.name) != os.getpid():
-                found.append(int(entry.name))
-    return found
-
-
-def command_line(pid):
-    with suppress(OSError):
-        return Path(f"/proc/{pid}/cmdline").read_text()
-    return ""
-
-
-@contextmanager
-def started(folder, *arguments, ranks=0, program=("-m", "hedgeway"), env=None):
-    command = [*launcher(ranks), sys.executable, *program, *map(str, arguments)]
-    with (folder / "log").open("w") as log:
-        process = subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env, start_new_session=True
-        )
-    try:
-        yield process
-    finally:
-        for pid in working_in(folder):
-            with suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGKILL)
-        process.wait()
-
-
-def wait_until(holds):
-    deadline = time.monotonic() + PATIENCE
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-def log(folder):
-    return (folder / "log").read_text()
-
-
-def ended(process, folder):
-    """The exit status, once no process of the run is left."""
-    status = process.wait(PATIENCE)
-    wait_until(lambda: not working_in(folder))
-    return status
-
-
-def result_of(folder, *arguments, ranks=0):
-    with started(folder, *arguments, "--out", "out", ranks=ranks) as process:
-        assert ended(process, folder) == 0, log(folder)
-    return json.loads((folder / "out/result.json").read_text("utf-8"))
 
 
 def tasks(folder):
