@@ -9,7 +9,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext, redirect_stdout
+from contextlib import nullcontext, redirect_stdout, suppress
 from typing import Any, NoReturn
 
 from hedgeway.saa.errors import HedgewayError, InputError
@@ -87,7 +87,8 @@ def _run_as_launched(arguments: Sequence[str]) -> int:
     except HedgewayError as error:
         if launch.live and launch.rank > 0:
             # The first rank says why, and some launchers end it as soon as another fails.
-            time.sleep(_FIRST_RANKS_TURN)
+            with suppress(KeyboardInterrupt):
+                time.sleep(_FIRST_RANKS_TURN)
         else:
             say(f"Error: {error}", sys.stderr)
         return 1

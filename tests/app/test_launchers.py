@@ -110,6 +110,15 @@ def test_the_launcher_of_another_mpi_is_refused_before_mpi_aborts(tmp_path, book
     assert (status, "without PMIx" in printed) == (1, True), printed
 
 
+def test_a_refused_rank_that_the_launcher_ends_leaves_quietly(tmp_path, book):
+    """Open MPI's mpirun sends SIGTERM to the other ranks while they give the first its turn to say why."""
+    script = "import signal, time; from hedgeway import cli\n"
+    script += "time.sleep = lambda _: signal.raise_signal(signal.SIGTERM); cli.main()"
+    (tmp_path / "mpi4py.py").write_text("raise ImportError('not installed')")
+    status, printed = outcome(tmp_path, "solve", book, "--out", "out", ranks=2, program=("-c", script))
+    assert (status, printed.count("Error:")) == (1, 1)
+
+
 def test_a_wrapper_that_closes_the_channel_is_refused(tmp_path, book):
     wrapper = [sys.executable, "-c", "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"]
     status, printed = outcome(tmp_path, "solve", book, "--out", "out", ranks=2, through=wrapper, variables=SHELL)
