@@ -21,13 +21,12 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods.hedging_job import BOUND, INCUMBENT, JOB, Job
 from hedgeway.saa.methods.sppy import ScenarioBuilder
 from hedgeway.saa.running.launch import ONE_THREAD
+from hedgeway.saa.running.launchers import without_launch
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers.scaling import scaled_objective
 
 _ITERATIONS = 30
-# Left in place, these would make the new ranks take themselves for part of an outer launch.
-_LAUNCHER_PREFIXES = ("PMI_", "PMIX_", "OMPI_", "HYDRA_", "HYDI_", "MPI_LOCAL", "MV2_", "SLURM_", "PRTE_")
 
 
 def launcher() -> str:
@@ -48,7 +47,7 @@ def solve_by_hedging(
     If that comes before any incumbent, the objective is infinite and the plan is empty. The objective is mpi-sppy's,
     and has not been checked against the rows.
     """
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(_LAUNCHER_PREFIXES)}
+    environment = without_launch()
     # Open MPI would refuse three ranks on a machine with fewer cores.
     environment |= ONE_THREAD | {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
     with scaled_objective(build(sample.values[0])) as first:
