@@ -90,6 +90,7 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
                     "replication": number,
                     "objective": replication.objective,
                     "proven_bound": replication.bound,
+                    "controlled_bound": replication.bound - replication.control,
                     "estimated_cost": replication.estimate,
                     "standard_error": replication.standard_error,
                 }

@@ -151,6 +151,11 @@ def _draw_spread(result: Record, figure: "Figure") -> None:
     figure.legend(loc="outside upper right", ncols=2, reverse=True)
 
 
+def _is_controlled(result: Record) -> bool:
+    rows = result["tables"]["replications"]
+    return any(row.get("controlled_bound", row["proven_bound"]) != row["proven_bound"] for row in rows)
+
+
 def _bounds_in_words(result: Record) -> list[Block]:
     sampling, confidence = result["sampling"], level(result["confidence"])
     lower, upper, paired = shown(result["lower_bound"]), shown(result["upper_bound"]), sampling["paired_gap"]
@@ -161,16 +166,20 @@ def _bounds_in_words(result: Record) -> list[Block]:
             f"No plan costs less than {lower}, and this plan costs {upper}."
         ]
     quick = f" solved in full and {more:,} more estimated quickly" if (more := sampling["quick_scenarios"]) else ""
+    luck = ", less the part of its sample's luck that is known" * _is_controlled(result)
+    allowance = "Both allow for jumps and rare costs that the scenarios may have missed. " * ("swing" in sampling)
     return [
-        f"No plan has an expected cost below {lower}. That bound is a t-interval over the proven bounds of "
+        f"No plan has an expected cost below {lower}. That bound is an interval over the proven bounds of "
         f"{counted(sampling['replications'], 'independent sample')} of {scenarios}. This plan's expected cost is "
         f"below {upper}, from {counted(sampling['evaluation_scenarios'], 'fresh scenario')}{quick}, in "
-        f"{len(sampling['batch_costs'])} independent batches. Each bound holds at {confidence} confidence, so the "
+        f"{len(sampling['batch_costs'])} independent batches. {allowance}Each bound holds at {confidence} confidence, so the "
         f"gap holds at {level(result['gap_confidence'])} or more.",
         f"Paired on the replications' own scenarios, the {'best' if 'switching' in result else 'chosen'} plan costs "
         f"{shown(paired['value'])} more than their proven bounds, and at most {shown(paired['high'])} more than the "
         f"optimum at {confidence} confidence.",
-        Chart("Each replication's proven bound, and the overall bounds.", partial(_draw_bounds, result), (10, 2.7)),
+        Chart(
+            f"Each replication's proven bound{luck}, and the overall bounds.", partial(_draw_bounds, result), (10, 2.7)
+        ),
     ]
 
 
@@ -180,6 +189,7 @@ def bounds_section(result: Record, extra_columns: Sequence[Column] = ()) -> Sect
         Column("replication", "Replication", "whole"),
         Column("objective", "Objective"),
         Column("proven_bound", "Proven bound"),
+        *([Column("controlled_bound", "Less the sample's luck")] if _is_controlled(result) else []),
         Column("estimated_cost", "Cost on fresh scenarios" if not result["exact"] else "Cost"),
         Column("standard_error", "Standard error"),
         *extra_columns,
@@ -211,7 +221,7 @@ def _draw_bounds(result: Record, figure: "Figure") -> None:
     axes.axhline(result["lower_bound"], color=INK, linestyle=":", label="Lower bound")
     axes.plot(
         [row["replication"] for row in rows],
-        [row["proven_bound"] for row in rows],
+        [row.get("controlled_bound", row["proven_bound"]) for row in rows],
         "o",
         color=MUTED,
         markeredgecolor=INK,

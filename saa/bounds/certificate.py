@@ -18,6 +18,8 @@ class Replication:
     estimate: float
     standard_error: float
     means: dict[str, Floats]
+    control: float = 0.0
+    """What the control variate takes off `bound` before it enters the interval."""
 
 
 @dataclass(frozen=True)

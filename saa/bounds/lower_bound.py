@@ -58,11 +58,12 @@ def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) 
     proven = replace(batched(steps.problem, paired, any_plan=True), by_batch=bounds, probes=probes)
     # A shortfall goes unseen where another plan's cost falls, or this one's rises.
     swing = max(proven.swing().down, proven.swing().up)
+    replications = _replications(groundwork, attempt, solutions, sizes.batch_size)
     return LowerBound(
         proven,
         steps.problem.cost_floor,
         Shortfalls(np.maximum(paired.batch_costs - bounds, 0), Swing(0.0, swing)),
-        _replications(groundwork, attempt, solutions, sizes.batch_size),
+        [replace(each, control=float(own)) for each, own in zip(replications, paired.batch_controls(), strict=True)],
     )
 
 
