@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,20 @@ from hedgeway.result import Result, stamped
 from hedgeway.running import Session, run_options
 from hedgeway.saa.errors import HedgewayError, InputError
 from hedgeway.saa.running.checkpoint import CHECKPOINT
+from hedgeway.saa.running.lock import MOST_HELD, held
 from hedgeway.saa.running.progress import Progress
 from hedgeway.saa.running.workers import WorkerDiedError
 
 
 def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path) -> Result:
     """Save each result in a folder of its own under `out`, and return the comparison."""
+    with ExitStack() as locks:
+        return _run_batch(session, paths, settings, out, locks)
+
+
+def _run_batch(
+    session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path, locks: ExitStack
+) -> Result:
     started, folders = time.monotonic(), _folder_names(paths)
     rows: list[dict[str, Any]] = [{"workbook": path.name, "folder": None, "error": None} for path in paths]
     policies: list[list[dict[str, Any]]] = [[] for _ in paths]
@@ -39,6 +48,9 @@ def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, An
         try:
             instance = load(path, settings)
             timed |= run_options(instance, session.options).time_limit is not None
+            if len(instances) < MOST_HELD:
+                # The others are held in their turn, as they are solved and saved.
+                locks.enter_context(held(out / folders[number]))
             instances[number] = instance
             inputs += instance._files
         except HedgewayError as error:
@@ -55,13 +67,13 @@ def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, An
     def finish(number: int, outcome: Any) -> None:
         try:
             result = outcome()
+            result._inputs = tuple(inputs)
+            result.save(out / folders[number])
         except WorkerDiedError:
             raise
         except HedgewayError as error:
             fail(number, error)
             return
-        result._inputs = tuple(inputs)
-        result.save(out / folders[number])
         if result.status == "interrupted":
             raise KeyboardInterrupt
         rows[number] |= key_figures(result) | {"folder": folders[number]}

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from typer import Argument, Option
 
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.checkpoint import CHECKPOINT
+from hedgeway.saa.running.lock import MOST_HELD, held
 from hedgeway.terminal import say, shown_progress
 
 if TYPE_CHECKING:
@@ -119,10 +121,11 @@ def _run(workbook: Path, plan: Path | None, out: Path, flags: RunFlags) -> None:
     started = time.monotonic()
     from hedgeway.instance import load
 
-    instance = load(workbook, flags.settings())
-    with _session(flags, started, instance) as session:
-        result = session.run(instance, out / CHECKPOINT, plan, started)
-    _deliver(result, out)
+    with held(out, out / CHECKPOINT):
+        instance = load(workbook, flags.settings())
+        with _session(flags, started, instance) as session:
+            result = session.run(instance, out / CHECKPOINT, plan, started)
+        _deliver(result, out)
 
 
 @app.callback(invoke_without_command=True)
@@ -212,28 +215,32 @@ def sweep(
 ) -> None:
     """Solve for several values of one or two settings."""
     started = time.monotonic()
+    from hedgeway.comparing import run_folder
     from hedgeway.instance import load
 
     values = {
         name: [value for value in listed.split(",") if value.strip()] for name, listed in _pairs("--vary", vary).items()
     }
-    instance = load(workbook, flags.settings())
-    with _session(flags, started, instance) as session:
-        from hedgeway.sweeping import run_sweep
+    runs = min(math.prod(map(len, values.values())), MOST_HELD)
+    with held(out, out / CHECKPOINT, *(out / run_folder(number) for number in range(runs))):
+        instance = load(workbook, flags.settings())
+        with _session(flags, started, instance) as session:
+            from hedgeway.sweeping import run_sweep
 
-        result = run_sweep(session, instance, values, out / CHECKPOINT)
-    _deliver(result, out)
+            result = run_sweep(session, instance, values, out / CHECKPOINT)
+        _deliver(result, out)
 
 
 @_solving
 def batch(workbooks: Annotated[list[Path], Argument(metavar="WORKBOOK...")], out: Out, flags: RunFlags) -> None:
     """Solve many workbooks and compare them."""
     settings = flags.settings()
-    with _session(flags, time.monotonic()) as session:
-        from hedgeway.batching import run_batch
+    with held(out):
+        with _session(flags, time.monotonic()) as session:
+            from hedgeway.batching import run_batch
 
-        result = run_batch(session, workbooks, settings, out)
-    _deliver(result, out)
+            result = run_batch(session, workbooks, settings, out)
+        _deliver(result, out)
     statuses = {row["status"] for row in result["tables"]["batch"]}
     raise typer.Exit(1 if "failed" in statuses else 2 if "bad_input" in statuses else 0)
 
@@ -243,6 +250,8 @@ def report(result_json: Annotated[Path, Argument(metavar="RESULT_JSON")]) -> Non
     """Draw the reports again, beside a result.json."""
     from hedgeway.result import load_result
 
-    result = load_result(result_json)
-    html, excel = result._save_reports(result_json if result_json.is_dir() else result_json.parent)
+    folder = result_json if result_json.is_dir() else result_json.parent
+    with held(folder):
+        result = load_result(result_json)
+        html, excel = result._save_reports(folder)
     say(f"{result.summary()}\nReport: {html}\n        {excel}")

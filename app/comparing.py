@@ -6,6 +6,11 @@ from typing import Any
 from hedgeway.result import Result
 
 
+def run_folder(number: int) -> str:
+    """Where a sweep keeps the run of this number, counted from 0."""
+    return f"run-{number + 1}"
+
+
 def key_figures(result: Result) -> dict[str, Any]:
     record = result._record
     figures = {

@@ -16,6 +16,7 @@ from hedgeway.reports.comparison import batch_page, sweep_page
 from hedgeway.reports.page import Page
 from hedgeway.reports.provenance import with_provenance
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running.lock import MOST_HELD, held
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,12 +67,14 @@ class Result:
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write report.html, report.xlsx and result.json, and return their paths.
 
-        A file that cannot be written, or that was an input, goes under another name with a warning.
+        Where a file is not Hedgeway's own, was an input or cannot be replaced, ours goes under another name with a
+        warning. Raises `InputError` if another run is using the folder.
         """
-        record = files.save_record(self._record, Path(folder), self._inputs)
-        for name, part in self._parts.items():
-            part.save(Path(folder) / name)
-        return [*self._save_reports(Path(folder)), record]
+        with held(Path(folder), *[Path(folder) / name for name in self._parts][:MOST_HELD]):
+            record = files.save_record(self._record, Path(folder), self._inputs)
+            for name, part in self._parts.items():
+                part.save(Path(folder) / name)
+            return [*self._save_reports(Path(folder)), record]
 
     def _save_reports(self, folder: Path) -> list[Path]:
         return files.save_reports(self._page(), folder, self._inputs)

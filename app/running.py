@@ -15,6 +15,7 @@ from hedgeway.result import Result, stamped
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.loading import load_engine
 from hedgeway.saa.running.checkpoint import Checkpoint
+from hedgeway.saa.running.lock import held
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.processes import open_workers
 from hedgeway.saa.running.progress import Progress
@@ -46,6 +47,10 @@ class Session:
     def run(
         self, instance: Instance, checkpoint: Path | None, plan: Path | None = None, started: float | None = None
     ) -> Result:
+        with held(checkpoint):
+            return self._run(instance, checkpoint, plan, started)
+
+    def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
         options, study = run_options(instance, self.options), MODELS[instance.model].study
         settings, _ = split_settings(instance)

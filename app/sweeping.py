@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import key_figures, plan_changes, policy_rows
+from hedgeway.comparing import key_figures, plan_changes, policy_rows, run_folder
 from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.result import Result, stamped
 from hedgeway.running import Location, Session, in_session
 from hedgeway.saa.bounds.statistics import Estimate, two_sided
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running.lock import held
 
 _MOST_RUNS = 400
 _CHANGES_LISTED = 12
@@ -33,7 +34,12 @@ def sweep(
 ) -> Result:
     """Solve for each combination of the values in `vary`. Saving the result also saves each run's own."""
     folder = None if checkpoint is None else Path(checkpoint)
-    return in_session(instance, options, resume, lambda session, loaded: run_sweep(session, loaded, vary, folder))
+
+    def work(session: Session, loaded: Instance) -> Result:
+        with held(folder):
+            return run_sweep(session, loaded, vary, folder)
+
+    return in_session(instance, options, resume, work)
 
 
 def run_sweep(
@@ -63,7 +69,7 @@ def run_sweep(
         session = replace(session, options={**session.options, **sizes})
         if results[0].sampling["attempt"] > 1:
             results = []
-    results += [run(session, number, f"run-{number + 1}") for number in range(len(results), len(points))]
+    results += [run(session, number, run_folder(number)) for number in range(len(results), len(points))]
 
     first, rows = results[0], []
     policies: list[dict[str, Any]] = []
@@ -79,7 +85,7 @@ def run_sweep(
         "options": results[-1].options,
         "tables": {"sweep": rows} | ({"policies": policies} if policies else {}),
     }
-    parts = {f"run-{number}": result for number, result in enumerate(results, 1)}
+    parts = {run_folder(number): result for number, result in enumerate(results)}
     return Result(stamped("sweep", record, started), instance._files, parts)
 
 
