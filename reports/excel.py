@@ -9,6 +9,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from hedgeway.reports.authorship import BLANK_SEAL
 from hedgeway.reports.page import Page, Style, Table, shown
 
 _FORMATS = {"amount": "#,##0.00", "whole": "#,##0", "share": "0.0%", "fine share": "0.000%"}
@@ -17,6 +18,7 @@ _HEADER = {"font": Font(bold=True, color="FFFFFF"), "fill": PatternFill("solid",
 
 def as_excel(page: Page) -> bytes:
     book = openpyxl.Workbook(write_only=True)
+    book.properties.creator, book.properties.identifier = "Hedgeway", BLANK_SEAL.decode()
     sheet = book.create_sheet("Summary")
     for letter, width in zip("ABC", (36, 20, 80), strict=True):
         sheet.column_dimensions[letter].width = width

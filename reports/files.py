@@ -1,18 +1,18 @@
-"""The three result files. One that cannot be written goes under another name, so that no solve is lost."""
+"""The three result files. One whose place is taken goes under another name, so that nobody's work is lost."""
 
-import json
 import math
 import tempfile
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hedgeway.reports import authorship
 from hedgeway.reports.page import Page, Record
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.files import write_atomically
+from hedgeway.saa.running.files import numbered, replaceable, write_atomically
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
@@ -32,22 +32,28 @@ def plain(value: Any) -> Any:
 
 
 def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
-    return _save(folder / RESULT, json.dumps(record, indent=1, ensure_ascii=False).encode("utf-8", "replace"), inputs)
+    return _save(folder / RESULT, authorship.as_json(record), authorship.our_json, inputs)
 
 
 def save_reports(page: Page, folder: Path, inputs: Collection[Path]) -> list[Path]:
     from hedgeway.reports.excel import as_excel
     from hedgeway.reports.html import as_html
 
-    return [_save(folder / HTML, as_html(page), inputs), _save(folder / EXCEL, as_excel(page), inputs)]
+    return [
+        _save(folder / HTML, authorship.sealed_html(as_html(page)), authorship.our_html, inputs),
+        _save(folder / EXCEL, authorship.sealed_excel(as_excel(page)), authorship.our_excel, inputs),
+    ]
 
 
-def _save(wanted: Path, content: bytes, inputs: Collection[Path]) -> Path:
+def _save(wanted: Path, content: bytes, ours: Callable[[bytes], bool], inputs: Collection[Path]) -> Path:
     cause = ""
     for path in _places(wanted):
         try:
             if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
                 cause = cause or "it is an input of this run"
+                continue
+            if not replaceable(path, ours):
+                cause = cause or "the file there is not Hedgeway's, has been edited, or is open in another program"
                 continue
             write_atomically(path, content)
         except OSError as error:
@@ -60,11 +66,7 @@ def _save(wanted: Path, content: bytes, inputs: Collection[Path]) -> Path:
 
 
 def _places(wanted: Path) -> Iterator[Path]:
-    yield wanted
-    for number in range(2, 100):
-        if not (path := wanted.with_stem(f"{wanted.stem}-{number}")).exists():
-            yield path
-            break
+    yield from numbered(wanted)
     try:
         yield Path(tempfile.mkdtemp(prefix="hedgeway-")) / wanted.name
     except OSError:

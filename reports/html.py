@@ -3,6 +3,7 @@
 import jinja2
 from markupsafe import Markup
 
+from hedgeway.reports.authorship import BLANK_SEAL
 from hedgeway.reports.charts import as_svg
 from hedgeway.reports.page import Beside, Chart, Page, Table, shown
 
@@ -24,4 +25,5 @@ def as_html(page: Page) -> bytes:
     }
     template = environment.from_string((templates / "report.html").read_text("utf-8"))
     style = Markup((templates / "report.css").read_text("utf-8"))
-    return template.render(page=page, style=style, rows_in_view=_ROWS_IN_VIEW).encode("utf-8", "replace")
+    text = template.render(page=page, style=style, rows_in_view=_ROWS_IN_VIEW, seal=BLANK_SEAL.decode())
+    return text.encode("utf-8", "replace")

@@ -66,9 +66,9 @@ def test_a_file_that_is_open_elsewhere_does_not_cost_the_solve(result, tmp_path,
             raise PermissionError(13, "Permission denied")
         replace(source, target)
 
-    (tmp_path / "report.xlsx").write_text("old")
+    old = result.save(tmp_path)[1].read_bytes()
     monkeypatch.setattr(os, "replace", refuse)
-    with pytest.warns(UserWarning, match="saved as .*report-2.xlsx"):
+    with pytest.warns(UserWarning, match="Permission denied.*saved as .*report-2.xlsx"):
         result.save(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         "report-2.xlsx",
@@ -76,7 +76,7 @@ def test_a_file_that_is_open_elsewhere_does_not_cost_the_solve(result, tmp_path,
         "report.xlsx",
         "result.json",
     ]
-    assert (tmp_path / "report.xlsx").read_text() == "old"
+    assert (tmp_path / "report.xlsx").read_bytes() == old
 
 
 def test_the_json_is_strict_and_a_newer_format_is_refused(result, tmp_path):
