@@ -30,3 +30,8 @@ class Format:
     examples: Mapping[str, Callable[[], Draft]] = field(default_factory=dict)
     generator: Generator | None = None
     plan: PlanSheet | None = None
+
+
+def figure(value: float, decimals: int = 0) -> str:
+    """For `describe`: a number that is small in the workbook's unit keeps three significant digits."""
+    return f"{value:.3g}" if 0 < abs(value) < 10 ** (1 - decimals) else f"{value:,.{decimals}f}"

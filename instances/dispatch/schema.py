@@ -1,5 +1,7 @@
 """The sheets and settings of the dispatch workbook."""
 
+from dataclasses import replace
+
 from hedgeway.instances.hybrid.schema import REGION
 from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.schema import Field, Schema, Sheet
@@ -24,6 +26,13 @@ REGION_SETTINGS = (
     "lead_time_preference",
 )
 """These mean what they do in a hybrid-region workbook, and have the same defaults."""
+# The simulation works in the workbook's own unit of money, so it takes a narrower range of it.
+_HIGHEST = {"wage": 1e7, "price_sensitivity": 1e3, "expiry_penalty": 1e7}
+_SHARED = tuple(
+    replace(field, high=_HIGHEST.get(field.name, field.high))
+    for field in REGION.settings
+    if field.name in REGION_SETTINGS
+)
 
 
 _SHEETS = (
@@ -160,5 +169,5 @@ SCHEMA = Schema(
     model="dispatch",
     purpose="What a hybrid fleet and its prices achieve in simulated days, and which rule to dispatch by.",
     sheets=_SHEETS,
-    settings=(*(field for field in REGION.settings if field.name in REGION_SETTINGS), *_DAY, *_POLICIES),
+    settings=(*_SHARED, *_DAY, *_POLICIES),
 )

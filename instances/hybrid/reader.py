@@ -1,22 +1,25 @@
 """A hybrid workbook as a day of periods and shifts."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from hedgeway.instances.format import figure
 from hedgeway.instances.hybrid.rates import RateSheets
-from hedgeway.instances.hybrid.schema import MOST_CELLS
+from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_UTILITY
 from hedgeway.instances.hybrid.timetable import HOUR, read_timetable
 from hedgeway.instances.hybrid.zones import check_zones, read_networks
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.regions import region_of
-from hedgeway.models.hybrid.data import MINUTES, Day, Network, Period, Region
+from hedgeway.models.hybrid.data import MINUTES, Day, Network, Period, Region, Shift
 from hedgeway.saa.arrays import Floats
 
 
 def build_region_day(workbook: Workbook) -> Day:
     (spans, shifts), rates = read_timetable(workbook), RateSheets(workbook)
     lead_times = _lead_times(workbook)
+    _check_money(workbook, shifts)
     workbook.raise_faults()
     region, everywhere = _region(workbook, lead_times), dict.fromkeys(("orders", "couriers"), np.ones(1))
     periods = tuple(
@@ -29,6 +32,7 @@ def build_region_day(workbook: Workbook) -> Day:
 def build_network_day(workbook: Workbook) -> Day:
     (spans, shifts), rates = read_timetable(workbook), RateSheets(workbook)
     check_zones(workbook)
+    _check_money(workbook, shifts, [row["penalty"] for row in workbook["Lateness"]])
     workbook.raise_faults()
     couriers, periods = np.array([row["courier_weight"] for row in workbook["Zones"]]), []
     for (name, (start, end)), (network, orders) in zip(
@@ -39,6 +43,19 @@ def build_network_day(workbook: Workbook) -> Day:
             Period(name, start / HOUR, (end - start) / HOUR, network, *rates.share_out(name, network.zones, weights))
         )
     return Day(tuple(periods), shifts, rates.uncertainty(), workbook.settings["formulation"])
+
+
+def _check_money(workbook: Workbook, shifts: Sequence[Shift], late_penalties: Sequence[float | None] = ()) -> None:
+    settings = workbook.settings
+    amounts = [settings["wage"], settings["expiry_penalty"], *late_penalties]
+    most = max(filter(None, [*amounts, *(shift.wage - (settings["wage"] or 0) for shift in shifts)]), default=0)
+    if most * (settings["price_sensitivity"] or 0) > MOST_UTILITY:
+        workbook.setting_fault(
+            "price_sensitivity",
+            f"price_sensitivity times the highest wage, premium or penalty ({most:g}) is over {MOST_UTILITY:g}, and "
+            "the solver cannot weigh both. Lower that amount; if all amounts are in a small unit of money, divide "
+            "price_sensitivity to match.",
+        )
 
 
 def _lead_times(workbook: Workbook) -> list[int]:
@@ -84,7 +101,7 @@ def describe_day(day: Day) -> dict[str, str]:
     facts = {
         "Periods": f"{len(day.periods):,}, of {day.hours.sum():g} hour{'s' * bool(day.hours.sum() != 1)} in all",
         "Shifts": f"{len(day.shifts):,}",
-        "Rates": f"{rates}; {orders:,.0f} orders and {couriers:,.0f} ad-hoc couriers on average",
+        "Rates": f"{rates}; {figure(orders)} orders and {figure(couriers)} ad-hoc couriers on average",
     }
     if isinstance(market, Network):
         facts["Zones"] = f"{len(market.zones):,}, with {len(market.origins):,} arcs that carry orders"

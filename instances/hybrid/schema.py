@@ -8,6 +8,8 @@ MOST_CELLS = 500_000
 """Prices to set: periods times lead times times travel times or arcs."""
 MOST_RATE = 1e5
 MOST_COURIERS = 1e7
+MOST_UTILITY = 1e10
+"""A wage or a penalty, times price_sensitivity. Beyond this, the crowd's prices are lost in rounding."""
 
 _RATE_UNIT = "arrivals a minute"
 _PERIOD = Field("period", "name", "The period.", refers_to="Periods")
@@ -39,7 +41,7 @@ _SHIFTS = Sheet(
         Field("start", "time", "When it starts.", "hours"),
         Field("end", "time", "When it ends. An end before the start is on the next day.", "hours"),
         Field(
-            "premium", "number", "Paid on top of the setting wage.", "money an hour", default=0.0, low=-1e6, high=1e6
+            "premium", "number", "Paid on top of the setting wage.", "money an hour", default=0.0, low=-LARGEST_NUMBER
         ),
         Field("most_couriers", "whole", "The most who can be found for it.", optional=True, high=MOST_COURIERS),
     ),
@@ -76,18 +78,15 @@ def _rate_sheets(*zone: Field) -> tuple[Sheet, Sheet]:
 
 def _common_settings(sensitivity: float, *formulations: str) -> tuple[Field, ...]:
     return (
-        Field("wage", "number", "A committed courier's pay.", "money an hour", high=1e7),
+        Field("wage", "number", "A committed courier's pay.", "money an hour"),
         Field(
             "price_sensitivity",
             "number",
             "What one unit of money adds to an ad-hoc courier's utility (beta).",
             default=sensitivity,
             above_low=True,
-            high=1e3,
         ),
-        Field(
-            "expiry_penalty", "number", "The cost of an order that is never served.", "money", default=100.0, high=1e7
-        ),
+        Field("expiry_penalty", "number", "The cost of an order that is never served.", "money", default=100.0),
         Field(
             "formulation",
             "choice",
@@ -216,7 +215,7 @@ NETWORK = Schema(
             "Penalties for late orders. One step after the last row, an order expires.",
             (
                 Field("steps_late", "whole", "1, 2, 3 and so on, in units of lead_time_step.", low=1, high=1000),
-                Field("penalty", "number", "Paid for each order that gets this late (theta).", "money", high=1e7),
+                Field("penalty", "number", "Paid for each order that gets this late (theta).", "money"),
             ),
             key=("steps_late",),
             optional=True,

@@ -10,7 +10,7 @@ from scipy.special import rel_entr
 from hedgeway.models.hybrid.data import MINUTES, Network
 from hedgeway.models.hybrid.imbalance import empty_moves, net_outflow
 from hedgeway.models.hybrid.network_formulation import Nests, network_instance
-from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Flows, Outcomes, Recourse, Solver, drain, fitting
+from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Flows, Outcomes, Recourse, Solver, drain, fitting, usual_price
 from hedgeway.models.hybrid.staffing import staff_one_period
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
@@ -35,6 +35,10 @@ class NetworkRecourse(Recourse):
     def __init__(self, network: Network, method: str = "auto", solver: str = "highs") -> None:
         self.network, self.solver = network, solver
         self.method = "clarabel" if method == "auto" else method
+        self.penalty = float(network.late_penalties.max(initial=network.expiry_penalty))
+        self.price = usual_price(network.price_sensitivity, self.penalty)
+        # The tolerances suit the unit in which the sensitivity has its default.
+        self.unit = self.price * Network.price_sensitivity
         self.nests = Nests.of(network, self.method == "flat")
         self._solvers: dict[bytes, Solver] = {}
         self._solutions: dict[tuple[bytes, float, float], tuple[Outcomes, NetworkOperations]] = {}
@@ -89,7 +93,7 @@ class NetworkRecourse(Recourse):
             operations = NetworkOperations(flows, sources)
             return operations, self._tally(operations, arrivals.sum(), supply)
 
-        return solver.solve(repair, arrivals.sum() / network.price_sensitivity, limits)
+        return solver.solve(repair, arrivals.sum() * self.price, limits)
 
     def prices(self, operations: NetworkOperations, rates: Floats) -> Floats:
         """Equation (5), by courier zone, lead time and arc. NaN where nothing is offered."""
@@ -109,7 +113,7 @@ class NetworkRecourse(Recourse):
                 del self._solvers[next(iter(self._solvers))]
             with PauseGC():
                 instance = network_instance(network, self.method == "flat", present[0], present[1])
-                self._solvers[key] = Solver(instance, self.solver if self.method == "cuts" else None)
+                self._solvers[key] = Solver(instance, self.solver if self.method == "cuts" else None, self.unit)
         model = self._solvers[key].model
         orders = (network.shares.sum(axis=0) * rates[0, network.origins]).tolist()
         supply = {zone: float(network.ad_hoc_bundle * rates[1, zone]) for zone in model.crowd_zones}

@@ -27,6 +27,8 @@ _ALIKE = 0.1
 _CLOSE_ENOUGH = 2e-5
 # A solve that ends further off than this counts as cut short, whatever stopped it.
 _FAILED = 1e-3
+# No penalty is more than this many usual prices, or the solvers would meet huge numbers.
+_WIDEST_RATIO = 2e7
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,10 @@ class Recourse(ABC):
     """
 
     reserve = 0.0
+    unit = 1.0
+    """The money that is 1 to the solvers. It follows the workbook's unit, so that what they see does not."""
+    penalty = 0.0
+    """The highest that an order can incur."""
 
     @abstractmethod
     def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes: ...
@@ -100,6 +106,11 @@ class Flows:
     @property
     def expired(self) -> Floats:
         return np.maximum(self.waiting[0] - self.ad_hoc[0] - self.committed[0], 0)
+
+
+def usual_price(price_sensitivity: float, penalty: float) -> float:
+    """The size of what an order costs: a step in the crowd's price, or the highest penalty if that is less."""
+    return max(min(1 / price_sensitivity, penalty or math.inf), penalty / _WIDEST_RATIO)
 
 
 def reachable(shares: Floats) -> Bools:
@@ -130,8 +141,8 @@ T = TypeVar("T")
 class Solver:
     """A period's Pyomo model on Clarabel, or by tangent cuts on `linear_solver` if one is named."""
 
-    def __init__(self, model: pyo.ConcreteModel, linear_solver: str | None) -> None:
-        self.model, self.program = model, EntropyProgram(model)
+    def __init__(self, model: pyo.ConcreteModel, linear_solver: str | None, unit: float) -> None:
+        self.model, self.program = model, EntropyProgram(model, unit)
         self.back_end = Tangents(self.program, linear_solver) if linear_solver else Cones(self.program)
         self._earlier: list[tuple[float, float, Guess]] = []
         self._places: dict[str, tuple[tuple[Ints, ...], Ints]] = {}

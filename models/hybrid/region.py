@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.models.hybrid.bands import merge
 from hedgeway.models.hybrid.data import MINUTES, Region
-from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Flows, Outcomes, Recourse, Solver, drain, fitting
+from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Flows, Outcomes, Recourse, Solver, drain, fitting, usual_price
 from hedgeway.models.hybrid.region_direct import solve_directly, tally
 from hedgeway.models.hybrid.region_formulation import region_instance
 from hedgeway.models.hybrid.staffing import staff_one_period
@@ -20,6 +20,10 @@ class RegionRecourse(Recourse):
     def __init__(self, region: Region, method: str = "auto", solver: str = "highs", split: bool = False) -> None:
         self.region, self.solver, self.split, self.reserve = region, solver, split, region.idle_reserve
         self.method = ("clarabel" if split else "direct") if method == "auto" else method
+        self.penalty = region.expiry_penalty
+        self.price = usual_price(region.price_sensitivity, self.penalty)
+        # The tolerances suit the unit in which the sensitivity has its default.
+        self.unit = self.price * Region.price_sensitivity
         self.bands = merge(region)
         self.solved = region if self.method == "flat" else self.bands.merged
         self._solvers: dict[bool, Solver] = {}
@@ -52,7 +56,7 @@ class RegionRecourse(Recourse):
             return Outcomes.idle(), drain(arrivals, arrivals, arrivals)
         if (with_ad_hoc := bool(supply > 0)) not in self._solvers:
             instance = region_instance(region, with_ad_hoc, self.split)
-            self._solvers[with_ad_hoc] = Solver(instance, self.solver if self.method == "cuts" else None)
+            self._solvers[with_ad_hoc] = Solver(instance, self.solver if self.method == "cuts" else None, self.unit)
         solver = self._solvers[with_ad_hoc]
         model = solver.model
         model.order_rate.value, model.courier_rate.value = float(orders), float(supply)
@@ -64,7 +68,7 @@ class RegionRecourse(Recourse):
             flows = drain(arrivals, ad_hoc, committed * fitting((committed * service).sum(), capacity))
             return flows, tally(region, *rates, flows.ad_hoc[None], flows.committed[None])[0]
 
-        return solver.solve(repair, orders / region.price_sensitivity, limits)
+        return solver.solve(repair, orders * self.price, limits)
 
 
 @dataclass(frozen=True)

@@ -22,15 +22,20 @@ _MOST_ROUNDS = 200
 # Even out of time: until cuts stand on both sides of the optimum, the plan and the bound are useless.
 _LEAST_ROUNDS, _LEAST_ROUNDS_FROM_START = 8, 2
 _FIRST_STRIDE = 0.06
+# These are in the master's unit of money.
+_LEAST_SLOPE, _MOST_WAGE, _MOST_PENALTY = 1e-7, 1e3, 1e7
 _MASTER_SECONDS = 1.0
 _MASTER_NODES = 2000
-# On so small a model these heuristics take most of HiGHS's time.
-_MASTER_OPTIONS = {
-    "highs": {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")}
+_MASTER_OPTIONS: dict[str, dict[str, Any]] = {
+    # On so small a model these heuristics take most of HiGHS's time.
+    "highs": {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+    # Beside the steep cuts of a huge penalty, its presolve has cut off the optimum.
+    "gurobi": {"Presolve": 0},
 }
 
 
 def staffing_model() -> pyo.AbstractModel:
+    """Money is in multiples of the roster's `unit`."""
     m = pyo.AbstractModel("staffing")
     m.shifts = pyo.Set()
     m.periods = pyo.Set()
@@ -69,12 +74,27 @@ class Roster:
     pay: Floats
     most_couriers: Floats
 
+    @property
+    def wages(self) -> Floats:
+        return self.pay / (self.hours @ self.coverage)
+
+    @property
+    def unit(self) -> float:
+        """The operations' unit of money, moved until a solver can tell one courier's wage from none.
+
+        It never gets so small that the cuts hold huge numbers.
+        """
+        unit, paid = max(recourse.unit for recourse in self.recourses), self.wages[self.wages > 0]
+        wage, penalty = float(paid.min()) if len(paid) else unit, max(each.penalty for each in self.recourses)
+        return max(min(unit, wage), max(unit, wage) / _MOST_WAGE, penalty / _MOST_PENALTY)
+
 
 class Staffing:
     """One sample problem. `rates` holds each period's scenarios."""
 
     def __init__(self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str) -> None:
         self.roster, self.rates, self.weights, self.session = roster, rates, weights, PersistentSolver(solver)
+        self.unit = roster.unit
         self.costs: list[dict[int, float]] = [{} for _ in rates]
         """Each period's expected operating cost, by the couriers on duty that have been tried."""
         workload = np.array([each.workload(seen).max() for each, seen in zip(roster.recourses, rates, strict=True)])
@@ -84,10 +104,11 @@ class Staffing:
             "shifts": {None: list(range(len(roster.pay)))},
             "periods": {None: list(range(len(rates)))},
             "covers": {None: [tuple(pair) for pair in np.argwhere(roster.coverage).tolist()]},
-            "pay": dict(enumerate(roster.pay.tolist())),
+            "pay": dict(enumerate((roster.pay / self.unit).tolist())),
             "most_couriers": dict(enumerate(np.minimum(useful, roster.most_couriers).tolist())),
             "idle_reserve": dict(enumerate(reserve.tolist())),
-            "workload": dict(enumerate(workload.tolist())),
+            # A steep cut ends at the workload itself. Were that a limit, a solver's rounding of it would add cost.
+            "workload": dict(enumerate((workload + (workload > 0)).tolist())),
         }
         self.master = staffing_model().create_instance({None: data})
 
@@ -104,7 +125,7 @@ class Staffing:
         for round_ in range(_MOST_ROUNDS):
             allowed = Limits(accuracy.gap, max(limits.remaining(), _MASTER_SECONDS))
             outcome = self.session.solve(self.master, allowed, round(_MASTER_NODES * limits.effort), **options)
-            bound = max(bound, outcome.bound)
+            bound = max(bound, self.unit * outcome.bound)
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])
             known = math.isfinite(self._known_cost(plan))
@@ -116,13 +137,13 @@ class Staffing:
             best = min(best, (self._known_cost(plan), plan), key=lambda pair: pair[0])
             if known or last:
                 break
-        return SampleSolution(best[1], best[0], min(bound, best[0]))
+        return SampleSolution(best[1], best[0], bound)
 
     def _first_fleets(self, start: Floats) -> list[list[int]]:
         roster = self.roster
         if len(start):
             return [[fleet] for fleet in self._on_duty(start)]
-        wages = roster.pay / (roster.hours @ roster.coverage)
+        wages = roster.wages
         return [
             recourse.first_fleets(np.tensordot(self.weights, rates, 1), wages[shifts].min()) if shifts.any() else [0]
             for recourse, rates, shifts in zip(roster.recourses, self.rates, roster.coverage, strict=True)
@@ -148,8 +169,8 @@ class Staffing:
         outcomes = recourse.solve(self.rates[period], recourse.capacity(fleet), limits)
         weights = MINUTES * self.roster.hours[period] * self.weights
         self.costs[period][fleet] = float(weights @ outcomes.costs)
-        intercept, slope = float(weights @ outcomes.intercept), float(weights @ outcomes.slope)
-        if slope > -1e-7:
+        intercept, slope = (float(weights @ part) / self.unit for part in (outcomes.intercept, outcomes.slope))
+        if slope > -_LEAST_SLOPE:
             # A solver would drop so small a coefficient, which could lift the cut above the cost.
             intercept, slope = intercept + slope * master.workload[period], 0.0
         master.cuts.add(master.operating_cost[period] >= intercept + slope * master.capacity[period])

@@ -124,10 +124,13 @@ class EntropyProgram:
     Mutable parameters may be in costs, right-hand sides, bounds and entropies, and not in the matrix.
     Variables run from zero to a finite bound. The proof needs that bound, and a solver may ignore it,
     so it should cut off no optimum.
+
+    Solvers have absolute tolerances, so costs, weights and a guess's multipliers are in multiples of `unit`.
+    Only a proof is in the model's own unit.
     """
 
-    def __init__(self, model: pyo.ConcreteModel) -> None:
-        self.model = model
+    def __init__(self, model: pyo.ConcreteModel, unit: float = 1.0) -> None:
+        self.model, self.unit = model, unit
         self.variables = list(model.component_data_objects(pyo.Var))
         if any(variable.lb != 0 or variable.upper is None for variable in self.variables):
             raise ValueError("Every variable must run from zero to a finite bound.")
@@ -143,7 +146,7 @@ class EntropyProgram:
         return self._row[id(constraint)]
 
     def numbers(self) -> Numbers:
-        cost = self._cost()
+        cost = self._cost() / self.unit
         return Numbers(cost[:-1], float(cost[-1]), self._rhs(), self._upper(), self._top(), self._bottom())
 
     def arguments(self, numbers: Numbers, point: Floats) -> tuple[Floats, Floats]:
@@ -164,7 +167,7 @@ class EntropyProgram:
         bound = float(parts.sum() - _ROUNDING * (np.abs(parts).sum() + cancelled))
         if not abs(bound) < _ABSURD and (multipliers.any() or (ratios != 1).any()):
             return self.prove(numbers, Guess(guess.point, np.zeros(len(multipliers)), np.ones(len(ratios))))
-        return Proof(bound if math.isfinite(bound) else -math.inf, multipliers)
+        return Proof(self.unit * bound if math.isfinite(bound) else -math.inf, self.unit * multipliers)
 
     def _linear(self, expression: Any) -> tuple[list[int], Sequence[Any], Any]:
         form = generate_standard_repn(expression, compute_values=False, quadratic=False)
@@ -198,7 +201,7 @@ class EntropyProgram:
                 places, coefficients, constant = self._linear(term if weight == 1 else weight * term)
                 costs += [*zip(places, coefficients, strict=True), (size, constant)]
         self._cost = _Vector(size + 1, costs)
-        self.weights = np.array([weight for weight, _, _ in entropies], dtype=float)
+        self.weights: Floats = np.array([weight for weight, _, _ in entropies], dtype=float) / self.unit
         if (self.weights <= 0).any() or not objective.is_minimizing():
             raise ValueError("The objective must be minimised, with a positive weight on each entropy.")
         self.tops, self._top = self._selection([top for _, top, _ in entropies])
