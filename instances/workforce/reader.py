@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.instances.format import figure
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.workforce.city import City, city_from_sheets
 from hedgeway.instances.workforce.orders import city_from_orders
@@ -21,6 +22,8 @@ _AS_GIVEN = (
 _MOST_TABLE_STATES = 8_000_000
 # Beyond this, the least price is lost in the solvers' tolerances.
 _WIDEST_PRICE_RATIO = 10_000_000
+# A price up to this may be any multiple of the wage, which may be a token one.
+_PRICE_BESIDE_ANY_WAGE = 1e9
 
 
 def build_workforce(workbook: Workbook) -> Workforce:
@@ -164,6 +167,10 @@ def _check_prices(workbook: Workbook, data: Workforce) -> None:
                 f"for one request this is over {_WIDEST_PRICE_RATIO:,} times {least}, and the solver cannot weigh "
                 f"both. Lower it, or set {least} to 0.",
             )
+        elif data.wage and getattr(data, name) > max(_WIDEST_PRICE_RATIO * data.wage, _PRICE_BESIDE_ANY_WAGE):
+            workbook.setting_fault(
+                name, f"this is over {_WIDEST_PRICE_RATIO:,} times the wage, which would be lost in rounding. Lower it."
+            )
 
 
 def describe_workforce(data: Workforce) -> dict[str, str]:
@@ -174,9 +181,9 @@ def describe_workforce(data: Workforce) -> dict[str, str]:
         "Regions": f"{len(data.regions):,}, with {routes:,} routes; a request goes {km:,.2f} km on average",
         "Periods": f"{data.periods}, each with {data.hours:g} operating hours in {len(data.windows)} "
         f"window{'s' * (len(data.windows) > 1)}",
-        "Demand": f"{data.demand[0]:,.0f} requests an hour at first, {data.demand.max():,.0f} at most, "
-        f"{data.demand[-1]:,.0f} at last",
+        "Demand": f"{figure(data.demand[0])} requests an hour at first, {figure(data.demand.max())} at most, "
+        f"{figure(data.demand[-1])} at last",
         "Drivers now": f"{data.fixed_drivers:,} fixed, {gig.drivers:,} gig, {occasional.drivers:,} occasional",
-        "Releases": f"{data.severance:,.2f} each" if math.isfinite(data.severance) else "not allowed",
+        "Releases": f"{figure(data.severance, 2)} each" if math.isfinite(data.severance) else "not allowed",
         "Resignation": "depends on being matched" if data.matching_matters else "constant",
     }

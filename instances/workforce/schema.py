@@ -5,7 +5,6 @@ from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.workforce.data import LARGEST_CROWD
 
 MOST_PERIODS, MOST_REGIONS, MOST_ROUTES, MOST_WINDOWS, MOST_FIXED_DRIVERS = 260, 100, 5000, 24, 20_000
-_PRICE = 1e9
 
 
 def _share(name: str, description: str) -> Field:
@@ -170,20 +169,19 @@ _SETTINGS = (
         high=10_000,
     ),
     _chance("fixed_resignation", "The chance that a fixed driver leaves.", 0.01),
-    Field("wage", "number", "A fixed driver's pay.", "money an hour", default=20.0, high=_PRICE),
-    Field("hiring_cost", "number", "What hiring a fixed driver costs.", "money", default=0.0, high=_PRICE),
+    Field("wage", "number", "A fixed driver's pay.", "money an hour", default=20.0),
+    Field("hiring_cost", "number", "What hiring a fixed driver costs.", "money", default=0.0),
     Field(
         "severance",
         "number",
         "What releasing a fixed driver costs. Blank means that nobody may be released.",
         "money",
         optional=True,
-        high=_PRICE,
     ),
-    Field("fixed_cost_per_km", "number", "A fixed driver's cost, loaded or empty.", "money a km", 0.34, high=_PRICE),
-    Field("gig_cost_per_km", "number", "A gig worker's pay.", "money a km", default=0.7, high=_PRICE),
-    Field("occasional_cost", "number", "An occasional driver's pay.", "money a request", default=5.5, high=_PRICE),
-    Field("penalty", "number", "The cost of a request that nobody serves.", "money", default=10.0, high=_PRICE),
+    Field("fixed_cost_per_km", "number", "A fixed driver's cost, loaded or empty.", "money a km", 0.34),
+    Field("gig_cost_per_km", "number", "A gig worker's pay.", "money a km", default=0.7),
+    Field("occasional_cost", "number", "An occasional driver's pay.", "money a request", default=5.5),
+    Field("penalty", "number", "The cost of a request that nobody serves.", "money", default=10.0),
     Field("speed", "number", "How fast fixed drivers travel.", "km an hour", default=19.0, low=0.1, high=1000),
     Field("service_minutes", "number", "A fixed driver's time at both doors.", "minutes", default=0.0, high=1440),
     *_crowd_settings("gig", "gig_workers", 1.0),

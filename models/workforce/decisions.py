@@ -15,13 +15,18 @@ def with_wages(data: Workforce, operating_cost: Floats) -> Floats:
     return operating_cost + data.period_wage * np.arange(operating_cost.shape[-1])
 
 
+def _within_range(price: float, outlook: Floats) -> float:
+    """A price above all that a change could save forbids it, and a higher one would only round the costs away."""
+    return price if price <= abs(outlook.flat[0]) else min(price, float(np.ptp(outlook)))
+
+
 def least_cost(data: Workforce, outlook: Floats) -> Floats:
     """(3.5), for each number with which the period starts. It tries every decision and assumes no convexity."""
     drivers = np.arange(outlook.shape[-1])
-    hiring = data.hiring_cost * drivers
+    hiring = _within_range(data.hiring_cost, outlook) * drivers
     best = np.minimum.accumulate((outlook + hiring)[..., ::-1], axis=-1)[..., ::-1] - hiring
     if np.isfinite(data.severance):
-        severance = data.severance * drivers
+        severance = _within_range(data.severance, outlook) * drivers
         best = np.minimum(best, np.minimum.accumulate(outlook - severance, axis=-1) + severance)
     return best
 

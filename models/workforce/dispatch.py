@@ -13,6 +13,7 @@ from hedgeway.models.workforce.data import Workforce
 from hedgeway.models.workforce.formulation import FLEETS, GIG, OCCASIONAL, operations_instance
 from hedgeway.models.workforce.programme import SOLVERS, Programme, linear_terms
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import SolveError
 
 # Requests in an average hour of the LP that is solved, which keeps flows well above the solvers' tolerances.
 _REFERENCE_REQUESTS = 1000.0
@@ -21,6 +22,9 @@ _REFERENCE_REQUESTS = 1000.0
 _TIE_REBATES = np.array([2.3e-6, 1e-6])
 # What that price becomes in the solver's objective.
 _USUAL_PRICE = 100.0
+_CHECKED_AT_ONCE = 32
+# By how much an answer may miss a row: at first, and at the solver's strictest on data that span many powers of ten.
+_ROUNDING, _ROUNDING_AT_WORST = 1e-9, 1e-7
 
 
 class Dispatch(NamedTuple):
@@ -96,11 +100,29 @@ class Dispatcher:
         if demand == 0:
             return Dispatch(*np.zeros((len(Dispatch._fields), len(fleets))))
         points, back = np.unique(np.minimum(fleets / demand, operations.saturation), axis=0, return_inverse=True)
-        measures = np.empty((len(points), len(Dispatch._fields)))
-        for place, point in enumerate(points):
-            self.solver.solve(point * operations.demand)
-            measures[place] = operations.measures @ self.solver.solution()
+        parts = np.split(points * operations.demand, range(_CHECKED_AT_ONCE, len(points), _CHECKED_AT_ONCE))
+        measures = np.concatenate([self._feasible(part) @ operations.measures.T for part in parts])
         return Dispatch(*(np.maximum(measures[back.ravel()], 0).T * demand / operations.demand))
+
+    def _feasible(self, fleets: Floats) -> Floats:
+        """An answer counts as a cost only if it meets the rows. One that does not is asked for again, strictly."""
+        programme, solutions = self.operations.programme, self._solutions(fleets)
+        if not (sound := programme.violation(solutions) <= _ROUNDING).all():
+            self.solver.tighten()
+            solutions[~sound] = self._solutions(fleets[~sound])
+            if not programme.violation(solutions).max() <= _ROUNDING_AT_WORST:
+                raise SolveError(
+                    f"The solver {self.operations.solver} found no dispatch that meets the model's constraints. "
+                    "Check the workbook for very large or small numbers."
+                )
+        return solutions
+
+    def _solutions(self, fleets: Floats) -> Floats:
+        solutions = np.empty((len(fleets), len(self.operations.programme.lower)))
+        for place, fleet in enumerate(fleets):
+            self.solver.solve(fleet)
+            solutions[place] = self.solver.solution()
+        return self.operations.programme.within_bounds(solutions, fleets)
 
 
 def unmatched_share(data: Workforce, kind: int, drivers: Floats, served: Floats) -> Floats:

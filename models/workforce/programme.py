@@ -59,6 +59,25 @@ class Programme:
     def transposed(self) -> Any:
         return self.matrix.T
 
+    @cached_property
+    def magnitudes(self) -> Any:
+        return abs(self.matrix)
+
+    def within_bounds(self, points: Floats, held: Floats) -> Floats:
+        """Each row of `points` moved into its bounds, with the held columns at that row of `held`."""
+        points = np.clip(points, self.lower, self.upper)
+        points[:, self.held] = held
+        return points
+
+    def violation(self, points: Floats) -> Floats:
+        """For each point, the most by which it misses a row: as a share of the row's terms."""
+        rhs, sense, columns = self.rhs[:, None], self.sense[:, None], np.ascontiguousarray(points.T)
+        excess = self.matrix @ columns - rhs
+        missed = np.where(sense == 0, np.abs(excess), sense * excess)
+        # A row with next to nothing in it is measured against a thousandth of the largest right-hand side.
+        least = max(np.abs(rhs).max() / 1000, 1.0)
+        return (missed / (self.magnitudes @ np.abs(columns) + np.abs(rhs) + least)).max(axis=0)
+
     def plane(self, cost: Floats, duals: Floats) -> Floats:
         """A constant and a slope for each held column, which together never exceed the optimal cost.
 
@@ -94,6 +113,10 @@ class HighsProgramme:
             self.highs.clearSolver()
         raise SolveError(_FAILED.format("highs"))
 
+    def tighten(self) -> None:
+        self.highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
+        self.highs.clearSolver()
+
     def solution(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
 
@@ -119,6 +142,10 @@ class GurobiProgramme:
             self.model.optimize()
         if self.model.Status != self.optimal:
             raise SolveError(_FAILED.format("gurobi"))
+
+    def tighten(self) -> None:
+        self.model.Params.FeasibilityTol, self.model.Params.NumericFocus = 1e-9, 3
+        self.model.reset()
 
     def solution(self) -> Floats:
         return np.array(self.columns.X)
