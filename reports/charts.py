@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.page import Chart
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 # Told apart with any colour vision, and in grey.
 OURS, RIVAL, MUTED, INK, GRID = "#14697a", "#e08a1e", "#b8c2c7", "#1d2b32", "#e7ecee"
 SERIES = (OURS, RIVAL, "#7b5aa6", "#4c9a52", "#c2453d", "#5b8fd6", "#8a6d4b", "#7d8a90")
+
+_LEAST_PLAIN = 1e-9
 
 _STYLE = {
     # Text stays text: the browser supplies every script, and $ starts no formula.
@@ -58,7 +61,13 @@ def as_svg(chart: Chart) -> str:
 
 
 def plain_numbers(axis: "Axis") -> None:
-    axis.set_major_formatter(lambda value, _: f"{value:z,.10g}")
+    def label(value: float, _: float) -> str:
+        low, high = axis.get_view_interval()
+        # The tick at zero can be off by rounding, and ticks either side of 0.0001 should look alike.
+        text = f"{0 if abs(value) < 1e-9 * abs(high - low) else value:z,.10g}"
+        return f"{Decimal(text):f}" if "e-" in text and abs(value) >= _LEAST_PLAIN else text
+
+    axis.set_major_formatter(label)
 
 
 def percentages(axis: "Axis") -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from hedgeway.reports.charts import plain_numbers, short
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.policies import ENDS, METRIC, POLICY, with_ends
+from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,17 @@ def _policies(result: Record, keys: Sequence[Column]) -> list[Block]:
     return [Table([*keys, POLICY, METRIC, *ENDS], rows, "Policies", "Policies")] if rows else []
 
 
+def _scales(result: Record) -> Scales:
+    """Workbooks may differ in unit, and the one with the smallest figures must show too."""
+    tables = result["tables"]
+    policies = tables.get("policies", [])
+    costs = [row.get("expected_cost") for row in tables.get("batch") or tables["sweep"]]
+    if result["command"] == "batch":
+        return Scales(min(map(hundredth, costs)))
+    return Scales(hundredth(*costs, *(row["mean"] for row in policies if row["metric"] == policies[0]["metric"])))
+
+
+@scaled_by(_scales)
 def batch_page(result: Record) -> Page:
     rows = result["tables"]["batch"]
     failed = [row for row in rows if row["error"]]
@@ -40,7 +52,7 @@ def batch_page(result: Record) -> Page:
         Column("model", "Model", "text"),
         Column("status", "Status", "text"),
         *_in_use(_FIGURES, rows),
-        Column("seconds", "Seconds"),
+        Column("seconds", "Seconds", "quantity"),
     ]
     tiles = [Tile("Solved", len(rows) - len(failed), "whole"), Tile("Failed", len(failed), "whole")]
     if gaps := [row["gap"] for row in rows if row.get("gap") is not None]:
@@ -56,6 +68,7 @@ def batch_page(result: Record) -> Page:
     return Page("Batch", f"{len(rows) - len(failed):,} of {counted(len(rows), 'workbook')} solved.", tiles, sections)
 
 
+@scaled_by(_scales)
 def sweep_page(result: Record) -> Page:
     rows, names = result["tables"]["sweep"], list(result["vary"])
     keys = [Column(name, name, "number") for name in names]

@@ -10,13 +10,24 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from hedgeway.reports.authorship import BLANK_SEAL
-from hedgeway.reports.page import Page, Style, Table, shown
+from hedgeway.reports.page import MOST_DECIMALS, Page, Style, Table, shown, small_unit_decimals
+from hedgeway.reports.units import in_scales
 
-_FORMATS = {"amount": "#,##0.00", "whole": "#,##0", "share": "0.0%", "fine share": "0.000%"}
+_FORMATS = {
+    **dict.fromkeys(("amount", "quantity"), "#,##0.00"),
+    **dict.fromkeys(("whole", "whole amount", "volume"), "#,##0"),
+    "share": "0.0%",
+    "fine share": "0.000%",
+}
 _HEADER = {"font": Font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F4E5F")}
 
 
 def as_excel(page: Page) -> bytes:
+    with in_scales(page.scales):
+        return _workbook(page)
+
+
+def _workbook(page: Page) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     book.properties.creator, book.properties.identifier = "Hedgeway", BLANK_SEAL.decode()
     sheet = book.create_sheet("Summary")
@@ -75,7 +86,13 @@ def _cell(sheet: Any, value: Any, style: Style = "text", **looks: Any) -> Any:
             cell.quotePrefix = True
     else:
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = _FORMATS.get(style, "General")
+        cell.number_format = _number_format(value, style)
     for name, look in looks.items():
         setattr(cell, name, look)
     return cell
+
+
+def _number_format(value: float | None, style: Style) -> str:
+    if value is None or not (decimals := small_unit_decimals(value, style)):
+        return _FORMATS.get(style, "General")
+    return "0.000E+00" if decimals > MOST_DECIMALS else f"0.{'0' * decimals}"

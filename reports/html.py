@@ -6,6 +6,7 @@ from markupsafe import Markup
 from hedgeway.reports.authorship import BLANK_SEAL
 from hedgeway.reports.charts import as_svg
 from hedgeway.reports.page import Beside, Chart, Page, Table, shown
+from hedgeway.reports.units import in_scales
 
 _ROWS_IN_VIEW = 14
 
@@ -25,5 +26,6 @@ def as_html(page: Page) -> bytes:
     }
     template = environment.from_string((templates / "report.html").read_text("utf-8"))
     style = Markup((templates / "report.css").read_text("utf-8"))
-    text = template.render(page=page, style=style, rows_in_view=_ROWS_IN_VIEW, seal=BLANK_SEAL.decode())
+    with in_scales(page.scales):
+        text = template.render(page=page, style=style, rows_in_view=_ROWS_IN_VIEW, seal=BLANK_SEAL.decode())
     return text.encode("utf-8", "replace")

@@ -4,13 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from hedgeway.reports.units import Scales, fine_decimals, in_scales, is_small, present_scales
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Record = Mapping[str, Any]
 """The content of a result.json."""
 
-Style = Literal["text", "amount", "number", "whole", "share", "fine share", "yes/no"]
+Style = Literal[
+    "text", "amount", "whole amount", "volume", "quantity", "number", "whole", "share", "fine share", "yes/no"
+]
+"""Amounts are money. They and volumes gain decimals in a unit that makes them small; a quantity always has two."""
+
+# With more, the zeros are hard to count, and an exponent is shown.
+MOST_DECIMALS = 12
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,7 @@ class Page:
     tiles: Sequence[Tile]
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default_factory=tuple)
+    scales: Scales = field(default_factory=present_scales)
 
     def tables(self) -> list[Table]:
         blocks = [block for section in self.sections for block in section.blocks]
@@ -81,10 +90,12 @@ class Page:
 
     def summary(self) -> str:
         width = max((len(tile.label) for tile in self.tiles), default=0)
-        digits = max((len(shown(tile.value, tile.style)) for tile in self.tiles), default=0)
+        with in_scales(self.scales):
+            values = [shown(tile.value, tile.style) for tile in self.tiles]
+        digits = max(map(len, values), default=0)
         lines = [
-            f"  {tile.label:<{width}}  {shown(tile.value, tile.style):>{digits}}  {tile.note}".rstrip()
-            for tile in self.tiles
+            f"  {tile.label:<{width}}  {value:>{digits}}  {tile.note}".rstrip()
+            for tile, value in zip(self.tiles, values, strict=True)
         ]
         return "\n".join([self.headline, *lines, *(f"Note: {warning}" for warning in self.warnings)])
 
@@ -100,7 +111,19 @@ def shown(value: Any, style: Style = "amount") -> str:
         return f"{value:z.1%}" if style == "share" else f"{value:z.3%}" if abs(value) < 0.001 else f"{value:z.2%}"
     if style == "number":
         return f"{value:z,.0f}" if abs(value) >= 1e5 else f"{value:z,.6g}"
-    return f"{value:z,.0f}" if style == "whole" or abs(value) >= 1000 or abs(value) < 1e-6 else f"{value:z,.2f}"
+    if (decimals := small_unit_decimals(value, style)) is not None:
+        return f"{value:.3e}" if decimals > MOST_DECIMALS else f"{value:z,.{decimals}f}"
+    whole = style in ("whole", "whole amount", "volume") or abs(value) >= 1000 or abs(value) < 1e-6
+    noise = style == "amount" and is_small(present_scales().money)
+    return f"{value:z,.0f}" if whole or noise else f"{value:z,.2f}"
+
+
+def small_unit_decimals(value: float, style: Style) -> int | None:
+    """None unless the workbook's unit makes this figure too small for its style's usual decimals."""
+    scales = present_scales()
+    # Whole amounts lose sooner what two decimals would keep.
+    scale = {"amount": scales.money, "whole amount": scales.money / 10, "volume": scales.volume}.get(style)
+    return None if scale is None else fine_decimals(value, scale)
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.distribution.history import sum_history
+from hedgeway.instances.format import figure
 from hedgeway.instances.random_quantities import read_distribution, read_probabilities, tabulate
 from hedgeway.instances.reading.names import Names, as_name, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
@@ -125,7 +126,7 @@ def describe_network(network: Network) -> dict[str, str]:
         "Suppliers": f"{len(network.suppliers):,}, with {len(network.inbound):,} inbound options",
         "Customers": f"{len(network.customers):,}, with {len(network.outbound):,} outbound options",
         "Lanes": f"{len(network.lanes):,}",
-        "Demand": f"{demand}; {network.demand.mean().sum():,.0f} units a period on average",
+        "Demand": f"{demand}; {figure(network.demand.mean().sum())} units a period on average",
     }
     spot_only = [
         site.name

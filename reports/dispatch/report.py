@@ -3,33 +3,44 @@
 from hedgeway.reports import policies
 from hedgeway.reports.dispatch import sections
 from hedgeway.reports.page import Column, Page, Record, Tile, counted, shown
+from hedgeway.reports.units import Scales, hundredth, scaled_by
 
-COST = Column("total_cost", "Cost a day", "whole")
+COST = Column("total_cost", "Cost a day", "whole amount")
 EXPIRED = Column("expired_share", "Orders expired", "share")
 MEASURES = (
     COST,
     EXPIRED,
-    Column("empty_distance", "Empty km a committed order"),
+    Column("empty_distance", "Empty km a committed order", "quantity"),
     Column("committed_share", "Served by the fleet", "share"),
     Column("ad_hoc_share", "Served ad hoc", "share"),
-    Column("fluid_gap", "Cost above the fluid model's", "whole"),
-    Column("wages", "Wages", "whole"),
-    Column("payout", "Ad-hoc pay", "whole"),
-    Column("penalties", "Penalties", "whole"),
+    Column("fluid_gap", "Cost above the fluid model's", "whole amount"),
+    Column("wages", "Wages", "whole amount"),
+    Column("payout", "Ad-hoc pay", "whole amount"),
+    Column("penalties", "Penalties", "whole amount"),
     Column("mean_price", "Mean price paid"),
-    Column("board_lead_time", "Lead time on the board, minutes"),
+    Column("board_lead_time", "Lead time on the board, minutes", "quantity"),
     Column("busy_share", "Fleet's time on the road", "share"),
 )
 _MANY_EXPIRED = 0.05
 
 
+def _scales(result: Record) -> Scales:
+    return Scales(hundredth(*(own[COST.key]["mean"] for own in result["policies"].values())))
+
+
+@scaled_by(_scales)
 def page(result: Record) -> Page:
     best, lead, fluid = result["policies"][result["policy"]], result["lead"], result["fluid"]
     tiles = [policies.tile(result, measure.title, best[measure.key], measure) for measure in (COST, EXPIRED)]
     if lead:
         tiles.append(policies.tile(result, f"Saved against {lead['against']}", lead, COST))
     tiles.append(
-        Tile("The fluid model's cost", fluid["total_cost"], "whole", f"with {counted(fluid['couriers'], 'courier')}")
+        Tile(
+            "The fluid model's cost",
+            fluid["total_cost"],
+            "whole amount",
+            f"with {counted(fluid['couriers'], 'courier')}",
+        )
     )
     parts = [
         sections.setups(result),
@@ -43,7 +54,7 @@ def page(result: Record) -> Page:
 
 def _headline(result: Record) -> str:
     plan, lead = result["plan"], result["lead"]
-    cost = shown(result["policies"][plan["policy"]]["total_cost"]["mean"], "whole")
+    cost = shown(result["policies"][plan["policy"]]["total_cost"]["mean"], "whole amount")
     words = f"Dispatch by {plan['policy']} with {counted(plan['couriers'], 'committed courier')}: {cost} a day"
     if not lead:
         return f"{words}."

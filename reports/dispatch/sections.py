@@ -15,16 +15,16 @@ _SETUP = (
 )
 _DAYS = Column("replications", "Days", "whole")
 _EVENTS = (
-    Column("time", "Minute"),
+    Column("time", "Minute", "quantity"),
     Column("kind", "Event", "text"),
     Column("order", "Order", "whole"),
-    Column("placed", "Placed"),
-    Column("deadline", "Deadline"),
+    Column("placed", "Placed", "quantity"),
+    Column("deadline", "Deadline", "quantity"),
     Column("cost", "Cost"),
     Column("courier", "Courier", "whole"),
-    Column("leaves", "Leaves"),
-    Column("done", "Done"),
-    Column("empty_distance", "Empty km"),
+    Column("leaves", "Leaves", "quantity"),
+    Column("done", "Done", "quantity"),
+    Column("empty_distance", "Empty km", "quantity"),
 )
 _RULES = {
     "pooled": "posts every order at once, and idle couriers take theirs from the board",
@@ -41,8 +41,8 @@ def setups(result: Record) -> Section:
     tables = result["tables"]
     rows = [row | {"total_cost": result["policies"][row["policy"]]["total_cost"]["mean"]} for row in tables["setups"]]
     used = [_SETUP[0], *(column for column in _SETUP[1:] if any(row[column.key] for row in rows))]
-    cost = Column("total_cost", "Cost a day", "whole")
-    columns = [POLICY, *used, cost, Column("fluid_cost", "Fluid cost of that fleet", "whole")]
+    cost = Column("total_cost", "Cost a day", "whole amount")
+    columns = [POLICY, *used, cost, Column("fluid_cost", "Fluid cost of that fleet", "whole amount")]
     blocks: list[Block] = [Table(columns, sorted(rows, key=lambda row: row["total_cost"]), "Setups")]
     if len({row["couriers"] for row in tables["search"]}) > 1:
         caption = "The search: the cheapest setup tried at each fleet. All other figures come from fresh days."
@@ -55,15 +55,20 @@ def setups(result: Record) -> Section:
 def fluid_plan(result: Record) -> Section:
     fluid, rows = result["fluid"], result["tables"]["fluid_plan"]
     words = (
-        f"With {counted(fluid['couriers'], 'courier')} the fluid model expects {shown(fluid['total_cost'], 'whole')} a "
-        f"day, with {shown(fluid['ad_hoc_share'], 'share')} of orders served ad hoc and "
+        f"With {counted(fluid['couriers'], 'courier')} the fluid model expects "
+        f"{shown(fluid['total_cost'], 'whole amount')} a day, with "
+        f"{shown(fluid['ad_hoc_share'], 'share')} of orders served ad hoc and "
         f"{shown(fluid['expired_share'], 'share')} expired. It gives a courier one order at a time, a fixed way to "
         "each pickup, and no bad luck, so it is no bound: a policy can cost more or less."
     )
-    columns = [POLICY, *with_ends("total_cost", "Cost a day", "whole"), Column("expired_share", "Expired", "share")]
-    columns += with_ends("fluid_gap", "Above the fluid cost", "whole")
+    columns = [
+        POLICY,
+        *with_ends("total_cost", "Cost a day", "whole amount"),
+        Column("expired_share", "Expired", "share"),
+    ]
+    columns += with_ends("fluid_gap", "Above the fluid cost", "whole amount")
     if any(row["search_saving"] for row in rows):
-        columns += with_ends("search_saving", "Saved by the search", "whole")
+        columns += with_ends("search_saving", "Saved by the search", "whole amount")
     caption = f"That fleet and its prices under each policy, with {level(result['confidence'])} intervals"
     return Section(
         "The fluid plan, simulated", [words, Table([*columns, _DAYS], rows, "Fluid plan", caption)] if rows else [words]
@@ -80,10 +85,10 @@ def stress(result: Record) -> Section:
         for row in rows:
             case = cases.setdefault((row["demand"], row["supply"]), {rate.key: row[rate.key] for rate in rates})
             margin = row["total_cost_high"] - row["total_cost"]
-            case[row["policy"]] = f"{shown(row['total_cost'], 'whole')} ± {shown(margin, 'whole')}"
+            case[row["policy"]] = f"{shown(row['total_cost'], 'whole amount')} ± {shown(margin, 'whole amount')}"
         caption = f"Cost a day, with {level(result['confidence'])} intervals"
         figures = [
-            *with_ends("total_cost", "Cost a day", "whole"),
+            *with_ends("total_cost", "Cost a day", "whole amount"),
             *with_ends("expired_share", "Expired", "share"),
             _DAYS,
         ]
@@ -124,5 +129,5 @@ def _queue_words(queue: Record) -> str:
         return f"{setting}it is best to post every order that finds no idle courier."
     return (
         f"{setting}it is best to post only once {queue['threshold']:,} orders wait. That saves "
-        f"{shown(queue['pooled_cost'] - queue['cost'], 'whole')} a day against posting at once."
+        f"{shown(queue['pooled_cost'] - queue['cost'], 'whole amount')} a day against posting at once."
     )

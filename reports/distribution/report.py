@@ -7,6 +7,7 @@ from hedgeway.reports import two_stage
 from hedgeway.reports.distribution import charts
 from hedgeway.reports.page import Beside, Block, Chart, Column, Page, Record, Section, Table, counted, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
+from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _OPERATIONS = (
     ("booking_cost", "Booking", "amount"),
@@ -24,6 +25,12 @@ _REPLICATION_COLUMNS = (
 )
 
 
+def _scales(result: Record) -> Scales:
+    volumes = (site["volume"] for site in result["tables"]["sites"])
+    return Scales(hundredth(result["expected_cost"], result["mean_value_cost"]), hundredth(*volumes))
+
+
+@scaled_by(_scales)
 def page(result: Record) -> Page:
     plan, evaluated = result["plan"], "switching" in result
     action = f"Book {len(plan['inbound']):,} inbound and {counted(len(plan['outbound']), 'outbound option')}."
@@ -159,7 +166,7 @@ def _holdout(result: Record) -> Section:
     )
     columns = [
         Column("period", period.title(), "text"),
-        Column("demand", "Demand", "whole"),
+        Column("demand", "Demand", "volume"),
         *PLAN_COLUMNS[1:],
         Column("saving", "Saving"),
     ]
@@ -170,7 +177,7 @@ def _sites(result: Record) -> Section:
     columns = [
         Column("role", "Role", "text"),
         Column("site", "Site", "text"),
-        Column("volume", "Expected volume", "whole"),
+        Column("volume", "Expected volume", "volume"),
     ]
     for prefix, title in (("", "{}"), ("mean_value_", "{}, mean-value plan")):
         columns += [

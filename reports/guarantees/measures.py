@@ -22,9 +22,9 @@ MEASURES = (
     UTILISATION,
     Column("hourly_pay", "Pay an hour, before driving costs"),
     TOP_UPS,
-    Column("empty_distance", "Empty km an order"),
+    Column("empty_distance", "Empty km an order", "quantity"),
     DEMAND_MET,
-    Column("minutes_to_deliver", "Minutes to deliver"),
+    Column("minutes_to_deliver", "Minutes to deliver", "quantity"),
     Column("score", "Score a day"),
 )
 

@@ -8,8 +8,15 @@ from hedgeway.reports.guarantees.charts import draw_drivers, draw_learning
 from hedgeway.reports.guarantees.costs import cost_section, effects
 from hedgeway.reports.guarantees.measures import DEMAND_MET, EARNINGS, MEASURES, MET, PROFIT, UTILISATION, bounded
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 
+def _scales(result: Record) -> Scales:
+    means = (own[measure.key]["mean"] for own in result["policies"].values() for measure in (EARNINGS, PROFIT))
+    return Scales(hundredth(*means))
+
+
+@scaled_by(_scales)
 def page(result: Record) -> Page:
     sections = [
         *([cost_section(result)] if result["guarantees"] else []),
@@ -59,7 +66,7 @@ def _tiles(result: Record) -> list[Tile]:
 
 def _drivers(result: Record) -> Section:
     shares = [Column(key, key.title(), "share") for key in ("from", "to", "share")]
-    counts = [Column("hour", "Hours after opening", "number"), Column("drivers", "Drivers in a window")]
+    counts = [Column("hour", "Hours after opening", "number"), Column("drivers", "Drivers in a window", "quantity")]
     return Section(
         "How drivers fare",
         [

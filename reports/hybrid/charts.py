@@ -7,6 +7,7 @@ import numpy as np
 
 from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, SERIES, percentages, plain_numbers, short
 from hedgeway.reports.page import Record, shown
+from hedgeway.reports.units import is_small, present_scales
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -104,11 +105,13 @@ def draw_prices(
     """`prices` is by lead time and kind of order."""
     axes = figure.subplots()
     low, high = float(np.nanmin(prices)), float(np.nanmax(prices))
-    pad = max(0.05 - (high - low), 0) / 2
+    # Differences too small to show in the table get no colours of their own.
+    least = 0.005 * max(abs(low), abs(high)) if is_small(present_scales().money) else 0.05
+    pad = max(least - (high - low), 0) / 2
     image = axes.imshow(
         prices, cmap="viridis", origin="lower", aspect="auto", interpolation="none", vmin=low - pad, vmax=high + pad
     )
-    figure.colorbar(image, label="Price", pad=0.015)
+    plain_numbers(figure.colorbar(image, label="Price", pad=0.015).ax.yaxis)
     slanted = max(map(len, kinds)) > 4
     places = range(0, len(kinds), -(-len(kinds) // (3 * _MOST_LABELS if slanted else 2 * _MOST_LABELS)))
     axes.set_xticks(places, [kinds[place] for place in places], rotation=90 if slanted else 0)
@@ -144,5 +147,7 @@ def draw_map(zones: Sequence[Record], moves: Sequence[Record], figure: "Figure")
         for label, colour in (("More orders leave than arrive", RIVAL), ("More orders arrive than leave", OURS))
     ]
     if moves:
-        keys.append(Line2D([], [], color=INK, linewidth=3, label=f"Empty trips, up to {shown(busiest)} an hour"))
+        keys.append(
+            Line2D([], [], color=INK, linewidth=3, label=f"Empty trips, up to {shown(busiest, 'quantity')} an hour")
+        )
     figure.legend(handles=keys, loc="outside upper center", ncols=3)

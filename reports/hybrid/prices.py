@@ -8,12 +8,16 @@ import numpy as np
 
 from hedgeway.reports.charts import short
 from hedgeway.reports.hybrid import charts
-from hedgeway.reports.page import Beside, Block, Chart, Column, Record, Section, Table, shown
+from hedgeway.reports.page import Beside, Block, Chart, Column, Record, Section, Table, shown, small_unit_decimals
+from hedgeway.reports.units import is_small, present_scales
 
 _PERIOD = Column("period", "Period", "text")
 _ARC = (Column("origin", "Origin", "text"), Column("destination", "Destination", "text"))
 _TRIP = Column("travel_time", "Travel time", "number")
-_FLOWS = (Column("ad_hoc_orders", "Ad-hoc orders an hour"), Column("committed_orders", "Committed orders an hour"))
+_FLOWS = (
+    Column("ad_hoc_orders", "Ad-hoc orders an hour", "quantity"),
+    Column("committed_orders", "Committed orders an hour", "quantity"),
+)
 _MOST_COLUMNS = 12
 _MOST_ROWS = 300
 
@@ -72,9 +76,16 @@ def _heat_map(rows: Sequence[Record], kinds: Sequence[object], labels: dict[obje
     return Chart(caption, partial(charts.draw_prices, title, list(labels.values()), lead_times, grid), (10, 3.8))
 
 
+def _rounded(price: float) -> float:
+    """As it is shown, so that prices which look alike share a row."""
+    if not is_small(present_scales().money):
+        return round(price, 2)
+    return round(price, small_unit_decimals(price, "amount") or 0)
+
+
 def _region_prices(rows: Sequence[Record]) -> list[Block]:
     bands = []
-    for (trip, _), group in itertools.groupby(rows, lambda row: (row["travel_time"], round(row["price"], 2))):
+    for (trip, _), group in itertools.groupby(rows, lambda row: (row["travel_time"], _rounded(row["price"]))):
         cells = list(group)
         ends = dict.fromkeys(shown(cell["lead_time"], "whole") for cell in (cells[0], cells[-1]))
         flows = {column.key: sum(cell[column.key] for cell in cells) for column in _FLOWS}
@@ -107,15 +118,19 @@ def _network_prices(rows: Sequence[Record]) -> list[Block]:
 def repositioning_section(result: Record) -> Section:
     tables, (moves, when), (zones, _) = result["tables"], _busiest(result, "repositioning"), _busiest(result, "zones")
     trips = sum(move["trips"] for move in moves)
-    words = f"Committed couriers make {shown(trips) if moves else 'no'} empty trips an hour {when}."
+    words = f"Committed couriers make {shown(trips, 'quantity') if moves else 'no'} empty trips an hour {when}."
     by_zone = [
         _PERIOD,
         Column("zone", "Zone", "text"),
-        Column("orders", "Orders an hour"),
-        Column("net_outflow", "Leaving less arriving"),
-        Column("ad_hoc_couriers", "Ad-hoc couriers an hour"),
+        Column("orders", "Orders an hour", "quantity"),
+        Column("net_outflow", "Leaving less arriving", "quantity"),
+        Column("ad_hoc_couriers", "Ad-hoc couriers an hour", "quantity"),
     ]
-    imbalance = [_PERIOD, Column("demand", "Among orders"), Column("supply", "Ad-hoc couriers to orders")]
+    imbalance = [
+        _PERIOD,
+        Column("demand", "Among orders", "quantity"),
+        Column("supply", "Ad-hoc couriers to orders", "quantity"),
+    ]
     return Section(
         "Where couriers drive empty",
         [
@@ -128,7 +143,7 @@ def repositioning_section(result: Record) -> Section:
             Beside(
                 [
                     Table(
-                        [_PERIOD, *_ARC, Column("trips", "Trips an hour")],
+                        [_PERIOD, *_ARC, Column("trips", "Trips an hour", "quantity")],
                         tables["repositioning"],
                         "Repositioning",
                         "Empty trips",

@@ -1,5 +1,6 @@
 """The page for a hybrid-region or hybrid-network result."""
 
+import math
 from functools import partial
 
 from hedgeway.reports import two_stage
@@ -7,6 +8,7 @@ from hedgeway.reports.hybrid import charts
 from hedgeway.reports.hybrid.prices import negative_payout, price_section, repositioning_section
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
+from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _PURE = {"committed": "Committed only", "ad_hoc": "Ad-hoc only"}
 _COSTS = (Column("wages", "Wages"), Column("payout", "Ad-hoc payout"), Column("penalties", "Penalties"))
@@ -27,6 +29,17 @@ _NOTABLE_EXPIRY = 0.02
 _NOTABLE_INCOME = 0.01
 
 
+def _scales(result: Record) -> Scales:
+    operations = result["operations"]["plan"]
+    # The parts count, since prices below zero can cancel the rest.
+    money = hundredth(*(operations[column.key] for column in _COSTS))
+    orders = operations["orders"] or 0
+    # A free fleet can leave only the solver's noise to pay, so the crowd's price sets a floor.
+    step = min(1 / result["settings"]["price_sensitivity"], result["settings"]["expiry_penalty"] or math.inf)
+    return Scales(max(money * 100 / max(orders, 100), step * min(orders / 100, 1)), hundredth(orders))
+
+
+@scaled_by(_scales)
 def page(result: Record) -> Page:
     tables, operations, verdict = result["tables"], result["operations"]["plan"], two_stage.verdict(result)
     hours = sum(period["hours"] for period in tables["periods"])
@@ -114,7 +127,7 @@ def _shifts(result: Record) -> Section:
     by_period = [
         Column("period", "Period", "text"),
         Column("couriers", "On duty", "whole"),
-        Column("orders", "Orders", "whole"),
+        Column("orders", "Orders", "volume"),
     ]
     blocks.append(Table([*by_period, *_service(result)], tables["periods"], "Periods"))
     return Section("What your plan commits" if evaluated else "Whom to commit", blocks)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import OURS, RIVAL, SERIES, percentages, plain_numbers
 from hedgeway.reports.page import Record
+from hedgeway.reports.units import present_scales
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,7 @@ def draw_panels(courses: Courses, panels: Mapping[str, str], figure: "Figure") -
             axes.set_ylim(min(axes.get_ylim()[0], 0.95), 1.005)
         else:
             plain_numbers(axes.yaxis)
-            axes.set_ylim(0, max(axes.get_ylim()[1], 1))
+            axes.set_ylim(0, max(axes.get_ylim()[1], present_scales().money if key == "cost" else 1))
     figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(courses))
 
 

@@ -6,14 +6,15 @@ from typing import Any
 
 from hedgeway.reports import policies
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.units import Scales, hundredth, scaled_by
 from hedgeway.reports.workforce.charts import COSTS, Courses, draw_cost_shares, draw_panels
 
 _MEASURES = (
     Column("total_cost", "Total cost"),
     Column("service_level", "Requests served", "share"),
-    Column("fixed_drivers", "Fixed drivers, on average"),
-    Column("hired", "Hired"),
-    Column("released", "Released"),
+    Column("fixed_drivers", "Fixed drivers, on average", "quantity"),
+    Column("hired", "Hired", "quantity"),
+    Column("released", "Released", "quantity"),
     Column("gig_unmatched", "Gig workers unmatched", "share"),
     Column("occasional_unmatched", "Occasional drivers unmatched", "share"),
     *(Column(key, title) for key, title in COSTS.items()),
@@ -36,6 +37,11 @@ _BOUNDS = {
 _COLUMNS_SHOWN = 12
 
 
+def _scales(result: Record) -> Scales:
+    return Scales(hundredth(*(row["cost"] for row in result["tables"]["periods"])))
+
+
+@scaled_by(_scales)
 def page(result: Record) -> Page:
     courses = {
         policy: [row for row in result["tables"]["periods"] if row["policy"] == policy] for policy in result["policies"]
@@ -92,13 +98,13 @@ def _course_section(result: Record, courses: Courses) -> Section:
     drivers = {key: title for key, title in _DRIVERS.items() if key == "fixed_drivers" or result["settings"][key]}
     band = "Lines are means, and bands hold nine futures in ten."
     first = ", ".join(f"{count:,} under {policy}" for policy, count in result["first_period"].items())
-    plain = [policies.POLICY, Column("period", "Period", "whole"), Column("demand", "Demand")]
+    plain = [policies.POLICY, Column("period", "Period", "whole"), Column("demand", "Demand", "quantity")]
     banded = [
         *(Column(key, title, "whole") for key, title in _DRIVERS.items()),
         Column("service_level", "Requests served", "share"),
         Column("cost", "Cost"),
     ]
-    moves = [Column("hired", "Hired"), Column("released", "Released")]
+    moves = [Column("hired", "Hired", "quantity"), Column("released", "Released", "quantity")]
     ends = {"": "", "_low": ", 5th percentile", "_high": ", 95th percentile"}
     shares = [Column(f"{key}_share", f"{title}, share of cost", "share") for key, title in COSTS.items()]
     full = [Column(c.key + end, c.title + words, c.style) for c in (*banded, *shares) for end, words in ends.items()]
