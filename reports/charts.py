@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.page import Chart
+from hedgeway.reports.units import is_small, present_scales
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
@@ -68,6 +69,9 @@ def plain_numbers(axis: "Axis") -> None:
         return f"{Decimal(text):f}" if "e-" in text and abs(value) >= _LEAST_PLAIN else text
 
     axis.set_major_formatter(label)
+    if axis is axis.axes.xaxis and is_small(present_scales().money):
+        # Labels with many zeros would run into each other.
+        axis.axes.locator_params("x", nbins=4)
 
 
 def percentages(axis: "Axis") -> None:

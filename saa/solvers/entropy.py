@@ -201,7 +201,7 @@ class EntropyProgram:
                 places, coefficients, constant = self._linear(term if weight == 1 else weight * term)
                 costs += [*zip(places, coefficients, strict=True), (size, constant)]
         self._cost = _Vector(size + 1, costs)
-        self.weights: Floats = np.array([weight for weight, _, _ in entropies], dtype=float) / self.unit
+        self.weights = np.array([weight / self.unit for weight, _, _ in entropies], dtype=float)
         if (self.weights <= 0).any() or not objective.is_minimizing():
             raise ValueError("The objective must be minimised, with a positive weight on each entropy.")
         self.tops, self._top = self._selection([top for _, top, _ in entropies])

@@ -46,7 +46,7 @@ def test_a_hybrid_report_in_a_large_unit_of_money(tmp_path):
     assert "at 0.000001164 each. Expected cost is 0.0001224," in small.summary()
     html, excel, _ = small.save(tmp_path / "small")
     # The hourly wage and all wages in the tables, and a tick of a cost axis.
-    assert {"0.000002500", "0.00007000", "0.00004"} <= cells(html)
+    assert {"0.000002500", "0.00007000", "0.00005"} <= cells(html)
     assert html.read_bytes().count(b"<tr>") == usual.save(tmp_path / "usual")[0].read_bytes().count(b"<tr>")
     assert openpyxl.load_workbook(excel)["Summary"]["B4"].number_format == "0.0000000"
     assert openpyxl.load_workbook(tmp_path / "usual/report.xlsx")["Summary"]["B4"].number_format == "#,##0.00"
