@@ -44,6 +44,8 @@ class Session:
     """Seconds of a time limit that are kept for writing the reports."""
     warm: bool = False
     """Whether the models' kernels are already loaded."""
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    """Sample sizes that an earlier run of the command chose. After a resume it may choose others."""
 
     def run(
         self, instance: Instance, checkpoint: Path | None, plan: Path | None = None, started: float | None = None
@@ -53,17 +55,15 @@ class Session:
 
     def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
-        options, study = run_options(instance, self.options), MODELS[instance.model].study
+        options, study = run_options(instance, {**self.options, **self.sizes}), MODELS[instance.model].study
         settings, _ = split_settings(instance)
         given, plan_file = read_plan(instance, plan) if plan else (None, None)
         identity = {"workbook": instance.sha256}
         identity |= {f"setting {name}": value for name, value in settings.items()}
         # Neither changes what a finished task means, and a resume may need more of both.
         identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
-        runner = Runner(
-            options, self.workers, self._checkpoint(checkpoint, identity), self.progress, started, self.reserve
-        )
-        runner.version = study.version
+        stored = self._checkpoint(checkpoint, identity)
+        runner = Runner(options, self.workers, stored, self.progress, started, self.reserve, version=study.version)
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
@@ -103,7 +103,7 @@ class Session:
                 raise InputError("There is nothing to resume from. Give the folder as `checkpoint`.")
             return None
         try:
-            return Checkpoint(folder, identity, self.resume)
+            return Checkpoint(folder, identity, self.resume, self.sizes)
         except OSError as error:
             raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Choose another.") from None
 

@@ -16,7 +16,7 @@ from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.result import Result, stamped
 from hedgeway.running import Location, Session, in_session
-from hedgeway.saa.bounds.statistics import Estimate, two_sided
+from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, two_sided
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.lock import held
 
@@ -66,7 +66,7 @@ def run_sweep(
     results = [run(session, 0, "sizing")]
     if "sampling" in results[0] and not results[0].exact:
         sizes = {name: results[0].sampling[name] for name in ("scenarios", "replications", "evaluation_scenarios")}
-        session = replace(session, options={**session.options, **sizes})
+        session = replace(session, sizes=sizes)
         if results[0].sampling["attempt"] > 1:
             results = []
     results += [run(session, number, run_folder(number)) for number in range(len(results), len(points))]
@@ -106,13 +106,19 @@ def _setting_names(instance: Instance, vary: Mapping[str, Sequence[Any]]) -> lis
     return [known[keyword(name)] for name in vary]
 
 
+def _swing_between(first: Result, result: Result) -> Swing:
+    """The change rises with the later cost, and with a fall of the first."""
+    before, after = (Swing(**each.sampling["swing"]) for each in (first, result))
+    return NO_SWING if result is first else Swing(max(after.down, before.up), max(after.up, before.down))
+
+
 def _against(first: Result, result: Result) -> dict[str, Any]:
     before, after = (np.array(each.sampling["batch_costs"] or [each.expected_cost]) for each in (first, result))
     change = result.expected_cost - first.expected_cost
     estimate = (
         Estimate(change, change, change)
         if len(before) == len(after) == 1
-        else two_sided(after - before, result.confidence)
+        else two_sided(after - before, result.confidence, _swing_between(first, result))
     )
     changes = plan_changes(first.plan, result.plan)
     more = f"; and {len(changes) - _CHANGES_LISTED} more" if changes[_CHANGES_LISTED:] else ""

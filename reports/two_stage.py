@@ -172,8 +172,8 @@ def _bounds_in_words(result: Record) -> list[Block]:
         f"No plan has an expected cost below {lower}. That bound is an interval over the proven bounds of "
         f"{counted(sampling['replications'], 'independent sample')} of {scenarios}. This plan's expected cost is "
         f"below {upper}, from {counted(sampling['evaluation_scenarios'], 'fresh scenario')}{quick}, in "
-        f"{len(sampling['batch_costs'])} independent batches. {allowance}Each bound holds at {confidence} confidence, so the "
-        f"gap holds at {level(result['gap_confidence'])} or more.",
+        f"{len(sampling['batch_costs'])} independent batches. {allowance}Each bound holds at {confidence} confidence, "
+        f"so the gap holds at {level(result['gap_confidence'])} or more.",
         f"Paired on the replications' own scenarios, the {'best' if 'switching' in result else 'chosen'} plan costs "
         f"{shown(paired['value'])} more than their proven bounds, and at most {shown(paired['high'])} more than the "
         f"optimum at {confidence} confidence.",

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.solvers.linear import claim_highs_threads, plain_errors
+from hedgeway.saa.solvers.linear import claim_highs_threads, plain_errors, raise_if_interrupted
 
 _FAILED = "The solver {} could not dispatch a period. Check the workbook for very large or small numbers."
 
@@ -140,6 +140,7 @@ class GurobiProgramme:
         self.held.LB = self.held.UB = values
         with plain_errors("gurobi"):
             self.model.optimize()
+        raise_if_interrupted(self.model)
         if self.model.Status != self.optimal:
             raise SolveError(_FAILED.format("gurobi"))
 

@@ -1,7 +1,7 @@
 """The lower bound: an interval over what the solves of fresh samples have proven."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) 
     (probes,) = probe(steps, ways, len(paired.costs), gap)
     proven = replace(batched(steps.problem, paired, any_plan=True), by_batch=bounds, probes=probes)
     # A shortfall goes unseen where another plan's cost falls, or this one's rises.
-    swing = max(proven.swing().down, proven.swing().up)
+    swing = max(astuple(proven.swing()))
     replications = _replications(groundwork, attempt, solutions, sizes.batch_size)
     return LowerBound(
         proven,

@@ -10,7 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, one_sided, two_sided
+from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, one_sided
+
+_ROUNDING, _ARITHMETIC = 1e-12, 1e-7
 
 
 @dataclass(frozen=True)
@@ -41,16 +43,21 @@ class BatchedCosts:
             )
 
     def bounds(self, confidence: float) -> Estimate:
-        return one_sided(self.by_batch, confidence, self.swing())
+        found = one_sided(self.by_batch, confidence, self.swing())
+        # A control variate can leave no spread at all, and the arithmetic's own error must not then decide.
+        slack = _ARITHMETIC * abs(found.value) if math.isfinite(found.value) else 0.0
+        return Estimate(found.value, found.low - slack, found.high + slack)
 
     def interval(self, confidence: float) -> Estimate:
-        return two_sided(self.by_batch, confidence, self.swing())
+        return self.bounds((1 + confidence) / 2)
 
     def swing(self) -> Swing:
         costs, probes = self.by_scenario, self.probes[np.isfinite(self.probes)]
         if not np.isfinite(costs).all():
             return NO_SWING
         extent = float(np.ptp(np.append(costs, probes)))
+        if extent <= _ROUNDING * np.abs(costs).max() and not 0 < self.jump < math.inf:
+            return NO_SWING
         jump = max(self.jump if math.isfinite(self.jump) else extent, self.step * extent, _inner_gap(costs))
         down, up = (_tail(side * costs, side * self.by_batch, side * probes) for side in (-1, 1))
         return Swing(max(jump, down) / costs.shape[1], max(jump, up) / costs.shape[1])

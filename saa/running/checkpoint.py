@@ -29,10 +29,13 @@ _NAMES_A_TASK = 3
 
 
 class Checkpoint:
-    """`identity` names all that the results depend on. A resume is refused if any of it changed."""
+    """`identity` names all that the results depend on. A resume is refused if any of it changed.
 
-    def __init__(self, folder: Path, identity: Mapping[str, Any], resume: bool) -> None:
-        self.folder = folder
+    The names in `unchecked` may change, because the tasks' keys hold them.
+    """
+
+    def __init__(self, folder: Path, identity: Mapping[str, Any], resume: bool, unchecked: Iterable[str] = ()) -> None:
+        self.folder, self.unchecked = folder, set(unchecked)
         identity = json.loads(json.dumps(identity))
         manifests = [path for path in numbered(folder / _MANIFEST) if holds(path, _is_manifest)]
         if resume and manifests:
@@ -81,7 +84,7 @@ class Checkpoint:
             f"{refusal}: the {name} has changed (it was {stored.get(name)!r} and is {identity.get(name)!r}). "
             f"Restore it, or {remedy}."
             for name in stored | identity
-            if stored.get(name) != identity.get(name)
+            if stored.get(name) != identity.get(name) and name not in self.unchecked
         ]
         if faults:
             raise InputError(*faults)

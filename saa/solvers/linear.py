@@ -196,6 +196,9 @@ class PersistentSolver:
                     raise_exception_on_nonoptimal_result=False,
                     solver_options=native_options(self.solver, limits.gap, limits.remaining(), nodes) | options,
                 )
+        if self.solver == "highs":
+            # Pyomo leaves the log on, and then changes the model outside its capture of the output.
+            self.interface._solver_model.setOptionValue("log_to_console", False)
         stop = results.termination_condition
         if stop == TerminationCondition.provenInfeasible:
             raise InfeasibleError("The model has no feasible solution. Check its constraints and data.")

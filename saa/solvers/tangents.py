@@ -61,6 +61,7 @@ class _Gurobi:
 
         self.model.Params.TimeLimit = seconds
         self.model.optimize()
+        linear.raise_if_interrupted(self.model)
         if self.model.Status != gurobipy.GRB.OPTIMAL:
             return None
         return self.variables.X, np.array(self.model.getAttr("Pi"))

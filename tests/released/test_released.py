@@ -43,7 +43,50 @@ def test_a_stored_workbook_result_and_checkpoint_open_whole(workbook, tmp_path):
     assert set(stored) <= set(resumed)
     assert (resumed["status"], resumed.get("plan")) == (stored["status"], stored.get("plan"))
     assert figures(stored)
-    assert {name: figures(resumed)[name] for name in figures(stored)} == pytest.approx(figures(stored))
+    if sampled := stored.get("gap_confidence", 1) < 1:
+        # Sampled bounds have been corrected since, so the two runs need only agree within them.
+        assert max(stored["lower_bound"], resumed["lower_bound"]) <= min(stored["upper_bound"], resumed["upper_bound"])
+    kept = {name: value for name, value in figures(stored).items() if " " in name or not sampled}
+    assert {name: figures(resumed)[name] for name in kept} == pytest.approx(kept)
+
+
+def unpacked(name, folder):
+    with zipfile.ZipFile(RELEASED / f"{name}.zip") as archive:
+        archive.extractall(folder)
+    return hedgeway.load_result(folder), {"checkpoint": folder / "checkpoint", "resume": True, "workers": 1}
+
+
+def test_a_stored_task_that_was_wrong_is_done_again(tmp_path):
+    """The first release let a solver overload this truck."""
+    stored, resuming = unpacked("overloaded-truck", tmp_path)
+    resumed = hedgeway.solve(tmp_path / "book.xlsx", **resuming)
+    assert (stored.upper_bound, resumed.lower_bound, resumed.upper_bound) == pytest.approx((110, 710, 710), rel=0.01)
+
+
+def test_a_stored_task_that_ran_out_of_time_is_done_again(tmp_path):
+    stored, resuming = unpacked("hurried-training", tmp_path)
+    workbook = RELEASED / "format-1/guarantees.xlsx"
+    resumed = hedgeway.solve(workbook, **resuming)
+    assert (stored.status, resumed.status) == ("time_limit", "complete")
+    assert resumed.policies == hedgeway.solve(workbook, workers=1).policies
+
+
+def test_a_stored_sweep_resumes_although_its_first_run_chooses_other_sizes(tmp_path):
+    """Most of its tasks are left out, as after a kill."""
+    stored, resuming = unpacked("sweep", tmp_path)
+    resumed = hedgeway.sweep(tmp_path / "book.xlsx", {"spot_scale": [1, 2]}, **resuming)
+    assert resumed.options["scenarios"] != stored.options["scenarios"]
+    assert list(resumed.tables["sweep"]["expected_cost"]) == pytest.approx(
+        list(stored.tables["sweep"]["expected_cost"]), rel=0.01
+    )
+
+
+@pytest.mark.parametrize("model", ["dispatch", "guarantees", "heatmap"])
+def test_stored_tasks_that_still_hold_are_not_done_again(model, tmp_path):
+    _, resuming = unpacked(f"format-1/{model}", tmp_path)
+    before = {path: path.read_bytes() for path in (tmp_path / "checkpoint").iterdir()}
+    hedgeway.solve(RELEASED / f"format-1/{model}.xlsx", **resuming)
+    assert {path: path.read_bytes() for path in (tmp_path / "checkpoint").iterdir()} == before
 
 
 def public_names():
