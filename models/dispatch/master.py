@@ -61,7 +61,7 @@ _MODEL = master_model()
 class SolverMaster:
     """The Pyomo model, on HiGHS or Gurobi."""
 
-    session: PersistentSolver
+    solver: PersistentSolver
     gap: float
     couriers: int
     ad_hoc_costs: Floats
@@ -69,17 +69,17 @@ class SolverMaster:
     def relax(self, rows: Ints, gains: Floats) -> Floats:
         model = self._instance(rows, gains)
         model.drive.domain = pyo.NonNegativeReals
-        # The session's own solve does not hand out duals.
-        with plain_errors(self.session.solver):
-            options = native_options(self.session.solver, self.gap)
-            results = self.session.interface.solve(model, load_solutions=False, solver_options=options)
+        # The solver's own solve does not hand out duals.
+        with plain_errors(self.solver.name):
+            options = native_options(self.solver.name, self.gap)
+            results = self.solver.interface.solve(model, load_solutions=False, solver_options=options)
         constraints = [*model.one_route_each.values(), *model.routed_or_posted.values()]
         duals = results.solution_loader.get_duals(constraints)
         return self._posting_costs() - np.array([duals[constraint] for constraint in constraints])
 
     def choose(self, rows: Ints, gains: Floats) -> Ints:
         model = self._instance(rows, gains)
-        self.session.solve(model, Limits(self.gap), _MOST_NODES)
+        self.solver.solve(model, Limits(self.gap), _MOST_NODES)
         return np.flatnonzero([(drive.value or 0) > 0.5 for drive in model.drive.values()])
 
     def _posting_costs(self) -> Floats:

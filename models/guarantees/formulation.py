@@ -51,12 +51,12 @@ def matching_instance(matched: Floats, idle: Floats) -> pyo.ConcreteModel:
     return matching_model().create_instance({None: data})
 
 
-def solve_matching(session: PersistentSolver, matched: Floats, idle: Floats) -> Ints:
+def solve_matching(solver: PersistentSolver, matched: Floats, idle: Floats) -> Ints:
     """Each driver's order, or -1. The matrix is totally unimodular, so a vertex is whole."""
     choice = np.full(len(idle), -1)
     if np.isfinite(matched).any():
         model = matching_instance(matched, idle)
-        session.solve(model, Limits())
+        solver.solve(model, Limits())
         for (driver, order), share in model.match.extract_values().items():
             if share > 0.5:
                 choice[driver] = order

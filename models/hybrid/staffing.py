@@ -93,7 +93,7 @@ class Staffing:
     """One sample problem. `rates` holds each period's scenarios."""
 
     def __init__(self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str) -> None:
-        self.roster, self.rates, self.weights, self.session = roster, rates, weights, PersistentSolver(solver)
+        self.roster, self.rates, self.weights, self.solver = roster, rates, weights, PersistentSolver(solver)
         self.unit = roster.unit
         self.costs: list[dict[int, float]] = [{} for _ in rates]
         """Each period's expected operating cost, by the couriers on duty that have been tried."""
@@ -121,10 +121,10 @@ class Staffing:
         plan = start if len(start) else np.zeros(len(self.roster.pay))
         best, bound = (self._known_cost(plan), plan), -math.inf
         least_rounds = _LEAST_ROUNDS_FROM_START if len(start) else _LEAST_ROUNDS
-        options = _MASTER_OPTIONS.get(self.session.solver, {})
+        options = _MASTER_OPTIONS.get(self.solver.name, {})
         for round_ in range(_MOST_ROUNDS):
             allowed = Limits(accuracy.gap, max(limits.remaining(), _MASTER_SECONDS))
-            outcome = self.session.solve(self.master, allowed, round(_MASTER_NODES * limits.effort), **options)
+            outcome = self.solver.solve(self.master, allowed, round(_MASTER_NODES * limits.effort), **options)
             bound = max(bound, self.unit * outcome.bound)
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])

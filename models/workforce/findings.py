@@ -25,6 +25,8 @@ _MEASURES = (
     *("gig_unmatched", "occasional_unmatched", *COSTS),
 )
 _BAND = (0.05, 0.95)
+# Expected over all paths.
+_FEWEST_EVENTS = 5
 
 
 def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution | None) -> Findings:
@@ -41,9 +43,7 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
     trials = replace(trials, outcomes=outcomes)
     # What is left of a bound above the other is chance, and lowering it keeps it valid.
     lower = min(max(informed.low, 0.0), upper)
-    notes = (
-        [] if solution else too_few("The bounds", trials.replications, simulator.paths, "--replications or --scenarios")
-    )
+    notes = [] if solution else _caveats(simulator, trials.replications, outcomes[name]["fixed_drivers"].mean())
     kind = "loyal-crowd" if data.matching_matters else "perfect-information"
     if solution:
         lower, upper, kind = solution.costs[OPTIMUM], max(solution.costs.get(k, 0) for k in (EXACT, OPTIMUM)), EXACT
@@ -90,6 +90,22 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
         "states": solution.states if solution else None,
         "notes": notes,
     }
+
+
+def _caveats(simulator: Simulator, batches: int, fixed_drivers: float) -> list[str]:
+    """Why the sampled bounds may not keep their level."""
+    data, notes = simulator.data, too_few("The bounds", batches, simulator.paths, "--replications or --scenarios")
+    rates = {"resignations of fixed drivers": data.fixed_resignation * fixed_drivers}
+    for name, crowd in zip(("gig workers", "occasional drivers"), data.crowds, strict=True):
+        rates[f"{name} leaving"] = crowd.resignation * crowd.drivers
+        rates[f"{name} joining"] = crowd.joining * crowd.drivers
+    chances = (data.periods - 1) * batches * simulator.paths
+    if rare := [name for name, rate in rates.items() if 0 < rate * chances < _FEWEST_EVENTS]:
+        notes.append(
+            f"Too few paths were drawn to see enough {' or '.join(rare)}, so the bounds may hold less often than the "
+            "confidence says. Raise --scenarios, or use --method exact."
+        )
+    return notes
 
 
 def _batched(path_costs: Floats) -> BatchedCosts:

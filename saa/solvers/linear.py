@@ -118,7 +118,7 @@ class PersistentSolver:
 
     def __init__(self, solver: str) -> None:
         require(solver)
-        self.solver = solver
+        self.name = solver
         self.interface = SolverFactory(_INTERFACES[solver])
         if solver == "highs":
             claim_highs_threads()
@@ -126,7 +126,7 @@ class PersistentSolver:
     def solve(self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None = None, **options: Any) -> Outcome:
         """Minimise, and leave the best point in the model if there is one. `options` are the solver's own."""
         with scaled_objective(model) as objective:
-            options = _TOLERANCES[self.solver] | scaled_options(options, objective)
+            options = _TOLERANCES[self.name] | scaled_options(options, objective)
             try:
                 found, bound = self._solve_soundly(model, limits, nodes, options)
             finally:
@@ -138,7 +138,7 @@ class PersistentSolver:
         self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
     ) -> tuple[bool, float]:
         """An answer that breaks a row is cut off, or sought again with strict tolerances."""
-        bound, strict = -math.inf, dict.fromkeys(_TOLERANCES[self.solver], _STRICT)
+        bound, strict = -math.inf, dict.fromkeys(_TOLERANCES[self.name], _STRICT)
         for tries in range(_MOST_TRIES):
             if tries < _COARSE_TRIES:
                 with coarsened(model):
@@ -184,7 +184,7 @@ class PersistentSolver:
         self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
     ) -> tuple[bool, float]:
         """Whether the model now holds a rounded answer, and the solver's bound."""
-        with plain_errors(self.solver):
+        with plain_errors(self.name):
             if getattr(self.interface, "_model", None) is not model:
                 # Translate first, so that its time does not come on top of the solver's limit.
                 with stopped_by_signals(self.interface):
@@ -194,9 +194,9 @@ class PersistentSolver:
                     model,
                     load_solutions=False,
                     raise_exception_on_nonoptimal_result=False,
-                    solver_options=native_options(self.solver, limits.gap, limits.remaining(), nodes) | options,
+                    solver_options=native_options(self.name, limits.gap, limits.remaining(), nodes) | options,
                 )
-        if self.solver == "highs":
+        if self.name == "highs":
             # Pyomo leaves the log on, and then changes the model outside its capture of the output.
             self.interface._solver_model.setOptionValue("log_to_console", False)
         stop = results.termination_condition
@@ -207,7 +207,7 @@ class PersistentSolver:
         if stop == TerminationCondition.interrupted:
             raise KeyboardInterrupt
         if stop in (TerminationCondition.error, TerminationCondition.unknown):
-            raise SolveError(f"The solver {self.solver} failed. Check the model for very large or small numbers.")
+            raise SolveError(f"The solver {self.name} failed. Check the model for very large or small numbers.")
         limits.clock.refused |= stop == TerminationCondition.maxTimeLimit
         if found := results.incumbent_objective is not None:
             results.solution_loader.load_vars()

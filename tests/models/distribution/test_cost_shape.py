@@ -81,3 +81,13 @@ def test_a_jump_between_two_lanes_keeps_the_level(capacity):
     found = [certify(problem, Runner(Options(seed=seed, **SIZES))) for seed in range(100)]
     assert sum(each.lower_bound <= optimum for each in found) >= stats.binom.ppf(0.002, 100, 0.95)
     assert sum(each.upper_bound >= optimum for each in found) >= stats.binom.ppf(0.002, 100, 0.95)
+
+
+@pytest.mark.slow
+def test_evpi_keeps_its_level_under_a_long_tail():
+    """With foresight the truck is booked for demands from 30 to 200, where it saves more than its 60."""
+    law = stats.lognorm(np.log(2) ** 0.5, scale=100 / 2**0.5)
+    evpi = law.expect(lambda d: 2 * d - 60, lb=30, ub=200) - (law.expect(lambda d: 2 * d, ub=200) - 60)
+    found = [certify(one_lane(100, 200), Runner(Options(seed=seed, evpi=True, **SIZES))).evpi for seed in range(30)]
+    assert sum(each.low <= evpi <= each.high for each in found) >= stats.binom.ppf(0.002, 30, 0.95)
+    assert np.mean([each.value for each in found]) == pytest.approx(evpi, rel=0.05)

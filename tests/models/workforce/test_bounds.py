@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from hedgeway.models.workforce import matching
 from hedgeway.models.workforce.bound import foresight_costs, least_resignation
@@ -166,3 +167,25 @@ def test_exact_refuses_a_large_state_space(kit):
     """It must say so before any work, and name the way out."""
     with pytest.raises(InputError, match=r"would visit [\d,]+ states.*Use --method pl-vfa"):
         kit.run(kit.problem(0, demand=[3000.0] * 27, crowds=(500, 500), limits=(10**6, 10**6)), method="exact")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fixed_resignation", [0.0, 0.15])
+@pytest.mark.parametrize("leaving", [0.058, 0.12])
+def test_sampled_bounds_keep_their_level_with_a_single_gig_worker(kit, leaving, fixed_resignation):
+    """One resignation is the only event, so a stratified batch's mean takes two values."""
+    data = kit.problem(3, demand=(4.0, 5.0), crowds=(1, 0), limits=(1, 0), fixed_resignation=fixed_resignation)
+    lone = replace(data.crowds[0], resignation=leaving, unmatched_resignation=leaving)
+    data = replace(data, crowds=(lone, data.crowds[1]))
+    exact = kit.run(data, method="exact")
+    found = [kit.run(data, seed=seed, replications=8, scenarios=16) for seed in range(60)]
+    least = stats.binom.ppf(0.002, 60, 0.95)
+    assert sum(each["lower_bound"] <= exact["upper_bound"] for each in found) >= least
+    assert sum(each["upper_bound"] >= exact["policies"]["pl-vfa"]["total_cost"]["mean"] for each in found) >= least
+
+
+def test_an_event_that_the_paths_may_not_hold_is_noted(kit):
+    notes = [
+        " ".join(kit.run(kit.problem(1, fixed_resignation=chance), scenarios=32)["notes"]) for chance in (1e-4, 0.15)
+    ]
+    assert ["enough resignations of fixed drivers" in note for note in notes] == [True, False]
