@@ -1,6 +1,6 @@
 """Time whole runs of the distribution model.
 
-python benchmarks/distribution.py workbooks FILE... [--out DIR]
+python benchmarks/distribution.py workbooks FILE... [--out DIR] [--against PYTHON]
 python benchmarks/distribution.py large | crowded | limits | history
 """
 
@@ -27,6 +27,18 @@ def workbooks(files: list[Path], out: Path) -> None:
     header("Workbook", "Lanes", *COLUMNS)
     for file in files:
         row(file.stem, len(hedgeway.load(file)._data.lanes), *cells(solve(file, out / file.stem)))
+
+
+def against(files: list[Path], python: str, folder: Path, pairs: int = 3) -> None:
+    """This installation beside another's, in turns, so that the machine's drift hits both alike."""
+    header("Workbook", "Seconds", "The other's", "Ratio", "Gap", "The other's")
+    solve(files[0], folder / "theirs", python=python)
+    for file in files:
+        runs = [(solve(file, folder / "ours"), solve(file, folder / "theirs", python=python)) for _ in range(pairs)]
+        seconds = np.array([[run.seconds for run in pair] for pair in runs])
+        times = (f"{each:.1f}" for each in np.median(seconds, axis=0))
+        gaps = (f"{run.result['gap']:.3%}" for run in runs[0])
+        row(file.stem, *times, f"{np.median(seconds[:, 0] / seconds[:, 1]):.2f}", *gaps)
 
 
 def large(folder: Path) -> None:
@@ -81,9 +93,12 @@ if __name__ == "__main__":
     parser.add_argument("case", choices=["workbooks", *cases])
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--out", type=Path, help="keep the workbooks' results here")
+    parser.add_argument("--against", metavar="PYTHON", help="time the workbooks beside that Python's Hedgeway")
     arguments = parser.parse_args()
     with workspace() as scratch:
-        if arguments.case == "workbooks":
+        if arguments.against:
+            against(arguments.files, arguments.against, scratch)
+        elif arguments.case == "workbooks":
             workbooks(arguments.files, arguments.out or scratch)
         else:
             cases[arguments.case](scratch)

@@ -37,14 +37,14 @@ def generated(folder: Path, name: str, **options: Any) -> Path:
     return path
 
 
-def solve(workbook: Path, out: Path, *flags: str, launcher: Sequence[str] = ()) -> Run:
-    seconds, megabytes = measure("solve", str(workbook), "--out", str(out), *flags, launcher=launcher)
+def solve(workbook: Path, out: Path, *flags: str, launcher: Sequence[str] = (), python: str = sys.executable) -> Run:
+    seconds, megabytes = measure("solve", str(workbook), "--out", str(out), *flags, launcher=launcher, python=python)
     return Run(json.loads((out / "result.json").read_text("utf-8")), seconds, megabytes)
 
 
-def measure(*arguments: str, launcher: Sequence[str] = ()) -> tuple[float, float]:
+def measure(*arguments: str, launcher: Sequence[str] = (), python: str = sys.executable) -> tuple[float, float]:
     """The seconds and the peak megabytes of one command."""
-    command = [*launcher, sys.executable, "-m", "hedgeway", *arguments]
+    command = [*launcher, python, "-m", "hedgeway", *arguments]
     started, peak = time.monotonic(), 0.0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None:
