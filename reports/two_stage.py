@@ -29,11 +29,11 @@ def verdict(result: Record) -> str:
     cost, gap = shown(result["expected_cost"]), shown(result["gap"], "fine share")
     if "switching" in result:
         saving = result["switching"]
-        switch = (
-            f"Switching would save {shown(saving['value'])}."
-            if saving["low"] > 0
-            else "Switching shows no clear saving."
-        )
+        switch = "Switching shows no clear saving."
+        if saving["low"] > 0:
+            switch = f"Switching would save {shown(saving['value'])}."
+        elif saving["high"] < 0:
+            switch = f"Switching would cost {shown(-saving['value'])} more."
         return f"Your plan's expected cost is {cost}, of which no plan could save more than {gap}. {switch}"
     return f"Expected cost is {cost}, within {gap} of the best possible."
 

@@ -59,6 +59,15 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
         | {f"mean_value_{name}": value for name, value in theirs[index].items()}
         for index, site in enumerate(network.suppliers + network.customers)
     ]
+    if broken := [
+        f"{option.name} of {option.site}"
+        for option, booked in zip(network.options, plan.plan, strict=True)
+        if option.book not in (None, bool(booked))
+    ]:
+        findings["notes"].append(
+            f"Your plan goes against the column book for {', '.join(broken)}. The lower bound and the best plan keep "
+            "to that column, so yours may cost less than either."
+        )
     if history := network.history:
         findings["history"] = {
             "period": history.period,

@@ -17,7 +17,7 @@ from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
 
-_ROUNDS = 300
+_ROUNDS, _QUICK_ROUNDS = 300, 40
 _SOLVER_NODES = 200
 _ROUNDING, _SOLVER_TOLERANCE = 1e-12, 1e-6
 # The solver starts from good routes, and on models this small its heuristics take most of its time.
@@ -39,7 +39,7 @@ class Recourse:
         self.booking_cost = float(layout.cost[plan].sum())
 
     def quickly(self) -> ScenarioCosts:
-        return self._costs(route_sample(self.layout, self.plan, self.sample.values, self.limits, 40), 0)
+        return self._costs(route_sample(self.layout, self.plan, self.sample.values, self.limits, _QUICK_ROUNDS), 0)
 
     def on_pyomo(self) -> ScenarioCosts:
         """Solve the Pyomo model in every scenario that has an overloaded option."""

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hedgeway.saa.bounds.certificate import Sizes
+from hedgeway.saa.bounds.certificate import Evaluation, Sizes
 from hedgeway.saa.bounds.probing import unprobed_tails
 from hedgeway.saa.bounds.problem import TwoStageProblem
-from hedgeway.saa.bounds.swings import BatchedCosts
 
 _FEWEST_BATCHES, _FEWEST_SCENARIOS = 4, 32
 
@@ -19,16 +18,15 @@ def too_few(subject: str, batches: int, size: int, flags: str) -> list[str]:
     ]
 
 
-def caveats(problem: TwoStageProblem, sizes: Sizes, costs: BatchedCosts) -> tuple[str, ...]:
-    """`costs` are those behind the upper bound."""
+def caveats(problem: TwoStageProblem, sizes: Sizes, chosen: Evaluation) -> tuple[str, ...]:
     found = too_few("The lower bound", sizes.replications, sizes.scenarios, "--replications or --scenarios")
     found += too_few("The upper bound and the savings", sizes.batches, sizes.batch_size, "--evaluation-scenarios")
-    if not np.isfinite(costs.probes).all():
+    if not np.isfinite(chosen.probes).all():
         found.append(
             "The plan has no feasible recourse in an extreme scenario that was too rare to be drawn, so the upper "
             "bound does not cover such scenarios. Give the second stage a way out at a price."
         )
-    if tails := unprobed_tails(problem, costs.by_scenario.size):
+    if tails := unprobed_tails(problem, len(chosen.costs)):
         found.append(
             f"{tails:,} of the uncertain quantities have rare, extreme values that were not tried, so the bounds may "
             "hold less often than their confidence says. More evaluation scenarios would show more of them."

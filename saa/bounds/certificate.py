@@ -37,6 +37,7 @@ class Evaluation:
     means: dict[str, Floats]
     cut_short: int
     swing: Swing = NO_SWING
+    probes: Floats = field(default_factory=lambda: np.zeros(0))
 
     def batch_controls(self) -> Floats:
         return np.asarray(self.controls.reshape(len(self.batch_costs), -1).mean(axis=1))

@@ -23,7 +23,7 @@ _REPLICATIONS = 4
 _SELECTION_FACTOR = 4
 # Of the gap, what a solve may leave unproven. Where sampling alone misses the gap, it is a part of that error.
 _SOLVING_PART, _NOISE_PART = 1 / 8, 1 / 3
-# Of the gap, the shortfall from which a plan counts as weak, and the forecast from which solves work harder.
+# Of the gap, the regret from which a plan counts as weak, and the forecast from which solves work harder.
 _WEAK_PLAN_PART, _TIGHT_PART = 0.25, 0.8
 _SLOW_SOLVES_PART = 0.5
 _MUCH_LARGER = 4
@@ -45,7 +45,7 @@ def explore(
     first, forecast = _look(groundwork, f"{attempt}.0", plans, sizes, growth, timing)
     # A plan from much smaller samples than the certificate's may be what holds the gap open.
     if (
-        forecast.shortfall > _WEAK_PLAN_PART * groundwork.target * abs(forecast.cost)
+        forecast.regret > _WEAK_PLAN_PART * groundwork.target * abs(forecast.cost)
         and first.sizes.scenarios >= _MUCH_LARGER * sizes.scenarios
         and timing.fits(first.sizes, time_shares.CERTIFICATE_AFTER_ANOTHER_LOOK)
     ):
@@ -93,8 +93,8 @@ def _forecast(
     return Forecast(
         cost=fresh.cost.value,
         unproven=float(np.mean(found - proven)),
-        shortfall=float(np.mean(costs - found)),
-        shortfall_scenarios=samples.size,
+        regret=float(np.mean(costs - found)),
+        regret_scenarios=samples.size,
         batch_sd=float(fresh.batch_costs.std(ddof=1)),
         batch_size=screening.size,
         swing=Swing(batched(problem, fresh, any_plan=True).swing().down, batched(problem, fresh).swing().up),

@@ -6,6 +6,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds import tasks
 from hedgeway.saa.bounds.certificate import Certificate
 from hedgeway.saa.bounds.groundwork import Groundwork
+from hedgeway.saa.bounds.probing import jump_in_reach, probes_for
 from hedgeway.saa.bounds.problem import TwoStageProblem
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES
 from hedgeway.saa.bounds.statistics import Estimate
@@ -24,23 +25,24 @@ def value_information(groundwork: Groundwork, certificate: Certificate) -> Estim
     steps, plan, gap = groundwork.steps, certificate.chosen.plan, _SOLVING_PART * groundwork.target
     size = max(steps.problem.budget.foresight_scenarios // SCREENING_BATCHES, 1)
     batches = steps.whole_list() if certificate.exact else steps.draws("foresight", SCREENING_BATCHES, size)
+    probes = [] if batches.exact else [probes_for(len(batches.weights))]
     solves = [
-        steps.task(tasks.solve_with_foresight, Floats, plan, source, groundwork.start, gap=gap)
-        for source in batches.sources
+        steps.task(tasks.solve_with_foresight, tasks.Regrets, plan, source, groundwork.start, gap=gap)
+        for source in (*batches.sources, *probes)
     ]
-    tables = steps.runner.gather("Valuing perfect information", solves, time_shares.EVPI)
+    regrets = steps.runner.gather("Valuing perfect information", solves, time_shares.EVPI)
     level = 1 - (1 - certificate.confidence) / _WAYS_TO_FAIL
-    found, proven = (
-        _mean(steps.problem, batches, [table[:, 0] - table[:, column] for table in tables], level) for column in (1, 2)
-    )
+    found = _mean(steps.problem, batches, [each.found for each in regrets], level)
+    possible = _mean(steps.problem, batches, [each.possible for each in regrets], level)
     excess = certificate.shortfalls.paired_gap(level).high
-    hurried = any(table[:, 3].any() for table in tables)
-    return Estimate(found.value, 0.0 if hurried else max(found.low - excess, 0.0), proven.high)
+    hurried = any(each.hurried for each in regrets)
+    return Estimate(found.value, 0.0 if hurried else max(found.low - excess, 0.0), possible.high)
 
 
 def _mean(problem: TwoStageProblem, batches: Batches, regrets: list[Floats], confidence: float) -> Estimate:
+    """Of draws, the last regrets are the probes'."""
     if batches.exact:
         return batches.mean(batches.by_batch(regrets))
-    jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / len(batches.weights)))
-    costs = BatchedCosts(batches.by_batch(regrets), np.array(regrets), jump, problem.uncertainty.largest_step())
-    return costs.bounds(confidence)
+    *drawn, probes = regrets
+    jump, step = jump_in_reach(problem, None, len(batches.weights)), problem.uncertainty.largest_step()
+    return BatchedCosts(batches.by_batch(drawn), np.array(drawn), jump, step, probes).bounds(confidence)

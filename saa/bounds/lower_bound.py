@@ -12,7 +12,7 @@ from hedgeway.saa.bounds.groundwork import Groundwork
 from hedgeway.saa.bounds.probing import batched, probe
 from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES
-from hedgeway.saa.bounds.statistics import Swing
+from hedgeway.saa.bounds.statistics import Swing, one_sided
 from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.upper_bound import UpperBound
 from hedgeway.saa.errors import SolveError
@@ -29,13 +29,18 @@ class LowerBound:
     shortfalls: Shortfalls
     replications: list[Replication]
 
-    def beside(self, upper: UpperBound, confidence: float) -> float:
+    def checked_against(self, upper: UpperBound, confidence: float) -> float:
         """By chance the bound can exceed a plan's estimated cost. Lowering it keeps it valid, and claims no luck."""
-        assert upper.sampled is not None
-        size = float(np.abs(upper.chosen.costs).mean())
-        checked_bound(self.proven.bounds(BEYOND_CHANCE).low, upper.sampled.bounds(BEYOND_CHANCE).high, size)
-        evaluated = [upper.chosen, upper.given.evaluation] if upper.given else [upper.chosen]
-        return max(min(self.proven.bounds(confidence).low, *(each.cost.value for each in evaluated)), self.floor)
+        surely_above, costs = self.proven.bounds(BEYOND_CHANCE).low, [upper.chosen.cost.value]
+        checked_bound(surely_above, _surely_below(upper.chosen), float(np.abs(upper.chosen.costs).mean()))
+        # A user's plan that is cheaper beyond chance has broken a rule of the first stage.
+        if upper.given and surely_above <= _surely_below(upper.given.evaluation):
+            costs.append(upper.given.evaluation.cost.value)
+        return max(min(self.proven.bounds(confidence).low, *costs), self.floor)
+
+
+def _surely_below(evaluation: Evaluation) -> float:
+    return one_sided(evaluation.batch_costs, BEYOND_CHANCE, evaluation.swing).high
 
 
 def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) -> LowerBound:

@@ -16,8 +16,8 @@ from hedgeway.saa.scenarios.sampling import Probes
 
 _PROBE = "Trying extreme scenarios"
 _DRAWS_A_PROBE, _LEAST_PROBES, _MOST_PROBES = 8, 6, 64
-# A jump is allowed for until a sample this many times larger would hardly meet it.
-_JUMP_RARITY = 20
+# A jump that only a sample this many times larger would meet counts for that much less, as it is that much rarer.
+_JUMP_WEIGHTS = {1: 1.0, 4: 1 / 2, 16: 1 / 8, 64: 1 / 32, 256: 1 / 128}
 # In widths of the middle four fifths. A normal distribution reaches about half of this.
 _LONG_REACH = 3.0
 
@@ -26,11 +26,21 @@ def probes_for(scenarios: int) -> Probes:
     return Probes(1 / scenarios, int(np.clip(scenarios // _DRAWS_A_PROBE, _LEAST_PROBES, _MOST_PROBES)))
 
 
+def jump_in_reach(problem: TwoStageProblem, plan: Floats | None, scenarios: int) -> float:
+    """The largest jump that a sample of this size must allow for, whether or not it met it."""
+    extremes = problem.uncertainty.extremes
+    return max(
+        weight * problem.largest_jump(plan, extremes(1 / (n * scenarios))) for n, weight in _JUMP_WEIGHTS.items()
+    )
+
+
 def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = False) -> BatchedCosts:
     """With `any_plan`, the jumps are those that any plan would meet in most batches, as a lower bound needs."""
     by_scenario = (evaluation.costs - evaluation.controls).reshape(len(evaluation.batch_costs), -1)
-    chance = 1 / (2 * by_scenario.shape[1] if any_plan else _JUMP_RARITY * by_scenario.size)
-    jump = problem.largest_jump(None if any_plan else evaluation.plan, problem.uncertainty.extremes(chance))
+    if any_plan:
+        jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
+    else:
+        jump = jump_in_reach(problem, evaluation.plan, by_scenario.size)
     return BatchedCosts(evaluation.batch_costs, by_scenario, jump, problem.uncertainty.largest_step())
 
 

@@ -60,8 +60,7 @@ def _attempt(
     runner = groundwork.steps.runner
     lower = prove_lower_bound(groundwork, attempt, proposal)
     upper = sample_upper_bound(groundwork, attempt, proposal, confidence, timing)
-    assert upper.sampled is not None
-    lower_bound = lower.beside(upper, confidence)
+    lower_bound = lower.checked_against(upper, confidence)
     gap = relative_gap(lower_bound, upper.chosen.cost.high)
     runner.progress.note(f"Certified gap {gap:.3%}")
     return Certificate(
@@ -80,5 +79,5 @@ def _attempt(
         attempt=attempt,
         shortfalls=lower.shortfalls,
         replications=lower.replications,
-        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.sampled),
+        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.chosen),
     )

@@ -35,9 +35,9 @@ class Forecast:
     cost: float
     unproven: float
     """How far the solves' bounds stayed below their own plans. A larger sample does not close this."""
-    shortfall: float
+    regret: float
     """How much less each sample's own plan cost there than the chosen plan."""
-    shortfall_scenarios: int
+    regret_scenarios: int
     batch_sd: float
     batch_size: int
     swing: Swing
@@ -45,7 +45,7 @@ class Forecast:
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
-        bias = self.shortfall * math.sqrt(self.shortfall_scenarios / sizes.scenarios)
+        bias = self.regret * math.sqrt(self.regret_scenarios / sizes.scenarios)
         below = bias + self._margin(sizes.replications, sizes.scenarios, self.swing.down, confidence)
         return below, self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.swing.up, confidence)
 

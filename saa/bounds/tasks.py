@@ -1,7 +1,6 @@
 """What the workers run. The functions' names are part of the checkpoint's keys."""
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,22 +34,33 @@ def evaluate_plan(problem: TwoStageProblem, way: str, plan: Floats, source: Sour
     return replace(costs, controls=problem.control(plan, sample))
 
 
+@dataclass(frozen=True)
+class Regrets:
+    """By scenario, how much less than a plan's cost was found by knowing the scenario, and the most that could be."""
+
+    found: Floats
+    possible: Floats
+    hurried: bool
+    """Whether the plan's costs were cut short, and so may be too high."""
+
+
 def solve_with_foresight(
     problem: TwoStageProblem, plan: Floats, source: Source, start: Floats, limits: Limits
-) -> Floats:
-    """For each scenario: the plan's cost, the least cost found knowing the scenario, and a bound on that.
-
-    A fourth column says whether the plan's costs were cut short, and so may be too high.
-    """
+) -> Regrets:
     sample = source.sample(problem.uncertainty)
-    rows, evaluated = [], problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_BESIDE_FORESIGHT))
-    size = sample.average(np.abs(evaluated.costs))
-    for index, cost in enumerate(evaluated.costs):
+    evaluated = problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_BESIDE_FORESIGHT))
+    costs = evaluated.costs
+    least, bounds, size = (
+        np.zeros(len(sample)),
+        np.zeros(len(sample)),
+        float(np.abs(costs[np.isfinite(costs)]).max(initial=0)),
+    )
+    # A probe may have no recourse, which the certificate has noted already.
+    for index in np.flatnonzero(np.isfinite(costs)).tolist():
         known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
-        objective = min(known.objective, cost) if math.isfinite(known.objective) else cost
-        bound = checked_bound(max(known.bound, problem.cost_floor), objective, size)
-        rows.append((cost, objective, bound, evaluated.cut_short > 0))
-    return np.array(rows)
+        least[index] = min(known.objective, costs[index])
+        bounds[index] = checked_bound(max(known.bound, problem.cost_floor), least[index], size)
+    return Regrets(costs - least, costs - bounds, evaluated.cut_short > 0)
 
 
 def _checked(solution: SampleSolution) -> SampleSolution:

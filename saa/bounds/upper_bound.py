@@ -13,7 +13,6 @@ from hedgeway.saa.bounds.probing import probed
 from hedgeway.saa.bounds.sizing import quick_batch_size
 from hedgeway.saa.bounds.statistics import Estimate
 from hedgeway.saa.bounds.steps import Batches
-from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.timing import PLANS_EVALUATED, Timing
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
@@ -24,12 +23,12 @@ _EVALUATE = "Pricing the plan"
 
 @dataclass(frozen=True)
 class UpperBound:
+    """The bound is the high end of the chosen plan's cost. Its rivals are evaluated on the same scenarios."""
+
     chosen: Evaluation
     mean_value: Evaluation
     vss: Estimate
     given: GivenPlan | None
-    sampled: BatchedCosts | None = None
-    """The chosen plan's costs, unless they are exact."""
 
 
 def sample_upper_bound(
@@ -48,11 +47,11 @@ def sample_upper_bound(
     _require_recourse(evaluations[0])
     costs = probed(steps, [QUICK_WAY if control else way for way, _ in ways], evaluations, gap)
     bounded = [
-        replace(evaluation, cost=own.bounds(confidence), swing=own.swing())
+        replace(evaluation, cost=own.bounds(confidence), swing=own.swing(), probes=own.probes)
         for evaluation, own in zip(evaluations, costs, strict=True)
     ]
     level = steps.runner.options.confidence
-    return replace(_with_savings(bounded, lambda old, new: (costs[old] - costs[new]).interval(level)), sampled=costs[0])
+    return _with_savings(bounded, lambda old, new: (costs[old] - costs[new]).interval(level))
 
 
 def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:

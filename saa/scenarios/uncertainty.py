@@ -9,10 +9,12 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.scenarios.distributions import Distribution, checked_probabilities
+from hedgeway.saa.scenarios.distributions import Discrete, Distribution, checked_probabilities
 
 # Keeps the quantiles of unbounded distributions finite.
 _EDGE = 1e-13
+# A quantity that moves by this much of its range at once has only a few outcomes.
+_EVENT_STEP = 0.3
 _EVEN_LEVELS = np.linspace(0.01, 0.99, 50)
 
 
@@ -153,9 +155,14 @@ class RandomVector(Uncertainty):
         if self.loadings.any():
             directions = np.vstack([np.append(0, directions), np.eye(1, self.dimension)])
         together = self.scenarios_at(ndtr(np.vstack([-directions, directions]) * ndtri(chance / 2)))
+        median, extremes = self.scenarios_at(np.full((1, self.dimension), 0.5)), self.extremes(chance)
+        # Events such as outages can be harmless one at a time, and too rare for those directions to reach.
+        events = [isinstance(each, Discrete) and each.largest_step() >= _EVENT_STEP for each in self.distributions]
+        if sum(events) > 1:
+            together = np.vstack([together, np.where(events, extremes, median)])
         sides, columns = self._furthest(chance, most - len(together))
-        alone = np.tile(self.scenarios_at(np.full((1, self.dimension), 0.5)), (len(columns), 1))
-        alone[np.arange(len(columns)), columns] = self.extremes(chance)[sides, columns]
+        alone = np.tile(median, (len(columns), 1))
+        alone[np.arange(len(columns)), columns] = extremes[sides, columns]
         return np.vstack([together, alone])
 
     def largest_step(self) -> float:

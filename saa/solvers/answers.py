@@ -10,9 +10,10 @@ import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
-# How far a row may be broken, as a share of its terms. Among yes-or-no decisions it is only the arithmetic's rounding.
-_BINARY, _WHOLE, _CONTINUOUS = 1e-13, 1e-9, 1e-6
-_NOISE = 1e-13
+# How far a row may be broken, as a share of its terms and at the least. A second, strict solve is judged leniently.
+_CLOSE, _LENIENT = 1e-9, 1e-6
+_NOISE, _LENIENT_NOISE = 1e-11, 1e-8
+_ROUNDING = 1e-14
 
 
 def nearest_allowed(variable: Any, value: float | None) -> float:
@@ -28,21 +29,9 @@ def round_answer(model: pyo.ConcreteModel) -> None:
             variable.set_value(nearest_allowed(variable, variable.value), skip_validation=True)
 
 
-def broken_rows(model: pyo.ConcreteModel) -> list[Any]:
-    rows = list(model.component_data_objects(pyo.Constraint, active=True))
-    broken, least_size = [], None
-    for row in rows:
-        if (excess := abs(row_excess(row))) == 0:
-            continue
-        tolerance, size = _tolerance(row), _size(row)
-        if tolerance == _CONTINUOUS and excess > tolerance * size:
-            # A row whose terms are all noise is judged by the model's larger ones.
-            if least_size is None:
-                least_size = _least_size(rows)
-            size = max(size, least_size, _NOISE / _CONTINUOUS)
-        if excess > tolerance * size:
-            broken.append(row)
-    return broken
+def broken_rows(model: pyo.ConcreteModel, lenient: bool = False) -> list[Any]:
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    return [row for row in rows if (excess := abs(row_excess(row))) > 0 and excess > _allowed_excess(row, lenient)]
 
 
 def row_excess(row: Any) -> float:
@@ -56,31 +45,28 @@ def is_binary_row(row: Any) -> bool:
     return all(variable.is_binary() for variable in identify_variables(row.body))
 
 
-def _tolerance(row: Any) -> float:
+def _allowed_excess(row: Any, lenient: bool) -> float:
+    """Yes-or-no decisions are exact, so even a big-M earns a row only the arithmetic's rounding."""
+    form, limit = _with_fixed_terms(row.body), row.ub if row_excess(row) > 0 else row.lb
+    terms = [(each.is_binary(), w * each.value) for w, each in zip(form.linear_coefs, form.linear_vars, strict=True)]
+    constants = [form.constant, -limit, 0.0 if form.nonlinear_expr is None else pyo.value(form.nonlinear_expr)]
+    rounding = _ROUNDING * sum(map(abs, [*constants, *(term for _, term in terms)]))
+    # An equality has no safe side, so data that is typed to seven digits may miss it.
+    share = _LENIENT if lenient or row.equality else _CLOSE
     if is_binary_row(row):
-        return _BINARY
-    return _WHOLE if all(variable.is_integer() for variable in identify_variables(row.body)) else _CONTINUOUS
+        return float(rounding + row.equality * share * min((abs(term) for _, term in terms if term), default=0.0))
+    settled = sum(constants) + sum(term for binary, term in terms if binary)
+    size = abs(settled) + sum(abs(term) for binary, term in terms if not binary)
+    return float(max(share * size, _LENIENT_NOISE if lenient else _NOISE) + rounding)
 
 
-def _size(row: Any) -> float:
-    """The sum of the sizes of a row's terms."""
-    fixed = [variable for variable in identify_variables(row.body) if variable.fixed]
-    # As constants, fixed terms could cancel.
+def _with_fixed_terms(expression: Any) -> Any:
+    """As constants, fixed terms could cancel."""
+    fixed = [variable for variable in identify_variables(expression) if variable.fixed]
     for variable in fixed:
         variable.unfix()
     try:
-        form = generate_standard_repn(row.body, quadratic=False)
+        return generate_standard_repn(expression, quadratic=False)
     finally:
         for variable in fixed:
             variable.fix(skip_validation=True)
-    terms = [weight * variable.value for weight, variable in zip(form.linear_coefs, form.linear_vars, strict=True)]
-    rest = 0.0 if form.nonlinear_expr is None else pyo.value(form.nonlinear_expr)
-    return float(sum(map(abs, [*terms, form.constant, rest, row.ub if row_excess(row) > 0 else row.lb or 0.0])))
-
-
-def _least_size(rows: list[Any]) -> float:
-    largest = 0.0
-    for row in rows:
-        if _tolerance(row) == _CONTINUOUS and (largest := max(largest, _size(row))) >= 1:
-            return 1.0
-    return largest

@@ -7,7 +7,7 @@ close and its bound holds. An answer that then breaks the true row is cut off.
 
 import math
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,7 +19,7 @@ from hedgeway.saa.solvers.answers import is_binary_row, row_excess
 # Of a row's usual weight: far above a solver's tolerance.
 _GRID = 2.0**-15
 # Of the grid, so that rounding in a limit never costs a whole step.
-_SLACK = 1e-3
+_SLACK, _ROUNDING = 1e-3, 1e-15
 
 
 def coarsen(model: pyo.ConcreteModel) -> list[Any]:
@@ -55,12 +55,25 @@ def _coarse_twins(row: Any) -> list[Any]:
     if not (weights and form.is_linear()) or all(n == round(n) for n in (*weights, *(limit for _, limit in limits))):
         return []
     step = _GRID * 2.0 ** math.floor(math.log2(statistics.median(weights)))
-    terms = list(zip(form.linear_coefs, form.linear_vars, strict=True))
     return [
-        sum(_GRID * math.floor(side * weight / step) * variable for weight, variable in terms)
-        <= _GRID * math.floor(side * limit / step + _SLACK)
+        _tightened(
+            [math.floor(side * weight / step) for weight in form.linear_coefs],
+            form.linear_vars,
+            math.floor((side * limit + _ROUNDING * abs(limit)) / step + _SLACK),
+        )
         for side, limit in limits
     ]
+
+
+def _tightened(weights: list[int], variables: Sequence[Any], limit: int) -> Any:
+    """The same row of whole steps, with no weight larger than it needs to be. A big-M would outgrow a solver."""
+    literals = [variable if weight > 0 else 1 - variable for weight, variable in zip(weights, variables, strict=True)]
+    room = limit - sum(weight for weight in weights if weight < 0)
+    sizes = [min(abs(weight), max(room, 0) + 1) for weight in weights]
+    # What stays off must make up the excess.
+    excess = max(sum(sizes) - room, 0)
+    left_off = sum(_GRID * max(min(size, excess), 1) * (1 - each) for size, each in zip(sizes, literals, strict=True))
+    return left_off >= _GRID * excess
 
 
 def cover_cut(row: Any) -> Any | None:

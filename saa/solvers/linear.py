@@ -138,7 +138,7 @@ class PersistentSolver:
         self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
     ) -> tuple[bool, float]:
         """An answer that breaks a row is cut off, or sought again with strict tolerances."""
-        bound, strict = -math.inf, dict.fromkeys(_TOLERANCES[self.name], _STRICT)
+        bound, strict = -math.inf, False
         for tries in range(_MOST_TRIES):
             if tries < _COARSE_TRIES:
                 with coarsened(model):
@@ -147,17 +147,18 @@ class PersistentSolver:
             else:
                 # So many sums lie just beyond their limits that the true rows must find the answer.
                 found = self._run(model, limits, nodes, options)[0]
-            if not found or not (broken := broken_rows(model)):
+            if not found or not (broken := broken_rows(model, lenient=strict)):
                 return found, bound
             if limits.expired():
                 break
-            if cuts := [cut for cut in map(cover_cut, broken) if cut is not None]:
+            ignores_cuts = any(row.parent_component().local_name == "_cover_cuts" for row in broken)
+            if not ignores_cuts and (cuts := [cut for cut in map(cover_cut, broken) if cut is not None]):
                 if model.component("_cover_cuts") is None:
                     model._cover_cuts = pyo.ConstraintList()
                 for cut in cuts:
                     model._cover_cuts.add(cut)
-            elif options != options | strict:
-                options = options | strict
+            elif not strict:
+                strict, options = True, options | dict.fromkeys(_TOLERANCES[self.name], _STRICT)
             elif self._mend(model, limits, options):
                 return True, bound
             else:
@@ -173,7 +174,7 @@ class PersistentSolver:
         for variable in whole:
             variable.fix()
         try:
-            return self._run(model, limits, None, options)[0] and not broken_rows(model)
+            return self._run(model, limits, None, options)[0] and not broken_rows(model, lenient=True)
         except InfeasibleError:
             return False
         finally:

@@ -1,5 +1,7 @@
 """What the model tells the engine about its tails and jumps must be true."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,7 +9,7 @@ from scipy import stats
 from hedgeway.models.distribution.data import Network, Option, Site
 from hedgeway.models.distribution.findings import distribution_findings
 from hedgeway.models.distribution.sites import Sites
-from hedgeway.saa import Lognormal, RandomVector, Uniform
+from hedgeway.saa import Lognormal, Normal, RandomVector, Uniform
 from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
@@ -61,6 +63,32 @@ def test_a_lognormal_lane_is_bounded_around_its_closed_form(sd, capacity):
         found = certify(one_lane(sd, capacity), Runner(Options(seed=seed, **SIZES)))
         assert found.lower_bound <= optimum <= found.upper_bound
         assert found.expected_cost == pytest.approx(optimum, rel=1e-9)
+
+
+def normal_lane(capacity, **truck):
+    option = replace(Option("S", "truck", 0.0, capacity, 100.0), **truck)
+    demand = RandomVector({("S", "C"): Normal(100, 10, 0)})
+    return Sites(Network((Site("S", 30.0),), (Site("C", 0.0),), (option,), (), demand))
+
+
+def test_a_jump_counts_for_less_the_rarer_it_is():
+    found = {z: certify(normal_lane(100 + 10 * z), Runner(Options(**SIZES))) for z in (3, 4.5, 7)}
+    margins = [each.upper_bound - each.expected_cost for each in found.values()]
+    assert margins[0] > 10 * margins[1] > 100 * margins[2]
+
+
+def test_evpi_allows_for_an_overload_that_its_sample_misses():
+    """Foresight saves the truck's 100 when the load will not fit."""
+    found = [certify(normal_lane(127), Runner(Options(seed=seed, evpi=True, **SIZES))).evpi for seed in range(4)]
+    assert any(each.value == 0 for each in found)
+    assert all(each.low <= 100 * stats.norm.sf(2.7) <= each.high for each in found)
+
+
+def test_a_users_plan_that_breaks_the_column_book_is_noted_and_moves_no_bound():
+    problem = normal_lane(200, book=False)
+    findings = distribution_findings(problem, certify(problem, Runner(Options(**SIZES)), given=np.ones(1)))
+    assert (findings["expected_cost"], findings["lower_bound"]) == pytest.approx((100, 3000), rel=1e-3)
+    assert "against the column book for truck of S" in findings["notes"][0]
 
 
 def test_the_costs_by_kind_add_up_to_the_controlled_total():

@@ -52,6 +52,7 @@ def one(distribution):
 
 
 TWO = RandomVector({"x": Uniform(0, 1), "y": Uniform(0, 1)})
+OUTAGES = RandomVector({name: Discrete([0, 1], [0.03, 0.97]) for name in "abcde"})
 SHAPES = {
     "long tail": (one(Lognormal(10, 30)), lambda x: x, 0.0, 10.0),
     "wild tail": (one(Lognormal(10, 1000)), lambda x: x, 0.0, 10.0),
@@ -61,6 +62,7 @@ SHAPES = {
     "jump under a slope": (TWO, lambda x, y: 50.0 * (x > 27.92 / 32) + 80 * y, np.inf, 50 * 4.08 / 32 + 40),
     "rare count": (one(Poisson(0.001)), lambda x: 500 * x, 0.0, 0.5),
     "rare outcome": (one(Discrete([0, 1e4], [0.9999, 0.0001])), lambda x: x, 0.0, 1.0),
+    "two outages at once": (OUTAGES, lambda a, b, *_: 4e4 * (a + b == 0), 0.0, 36.0),
     "kink beyond most samples": (one(Normal(0, 1)), lambda x: 1e3 * np.maximum(x - 3, 0), 0.0, 0.382154),
     "list with a disaster": (ScenarioList.from_table("x", np.eye(3000, 1) * 3000), lambda x: x, 0.0, 1.0),
 }
@@ -101,6 +103,19 @@ def test_an_extreme_without_recourse_is_noted():
     rare = one(Discrete([0, 1], [1 - 1e-7, 1e-7]))
     (note,) = certify(NothingToDecide(rare, lambda x: np.where(x < 1, 0, np.inf)), Runner(Options(**SIZES))).notes
     assert "no feasible recourse in an extreme scenario" in note
+
+
+def test_evpi_allows_for_a_shortage_that_its_sample_misses():
+    """Demand is 10, or 1,000 with chance 0.002. Buying 10 is best, and foresight saves 399 on 990 units that often."""
+
+    class RareShortage(NothingToDecide):
+        def solve_known(self, scenario, start, limits):
+            return SampleSolution(np.zeros(1), 100 + scenario[0], 100 + scenario[0])
+
+    problem = RareShortage(one(Discrete([10, 1000], [0.998, 0.002])), lambda x: 10 + 400 * (x - 10))
+    found = [certify(problem, Runner(Options(seed=seed, evpi=True, **SIZES))).evpi for seed in range(12)]
+    assert any(each.value == 0 for each in found)
+    assert all(each.low <= 790.02 <= each.high for each in found)
 
 
 class Overclaims(Newsvendor):

@@ -59,12 +59,42 @@ def test_a_big_m_lets_nothing_trickle_through(solver):
 
 def test_rows_are_judged_by_the_size_of_their_terms():
     model = pyo.ConcreteModel()
-    model.x, model.y = pyo.Var(initialize=0.0), pyo.Var(initialize=1e-9)
+    model.x, model.y = pyo.Var(initialize=0.0), pyo.Var(initialize=1e-7)
     model.tiny = pyo.Constraint(expr=model.x >= model.y)
     assert broken_rows(model) == [model.tiny]
     model.z = pyo.Var(initialize=50.0)
-    model.usual = pyo.Constraint(expr=model.z <= 49.9999999)
-    assert broken_rows(model) == []
+    model.usual = pyo.Constraint(expr=model.z <= 49.99999999)
+    assert broken_rows(model) == [model.tiny]
+
+
+@pytest.mark.parametrize("big", [1e4, 1e7, 1e9])
+@pytest.mark.parametrize("within", [pyo.NonNegativeReals, pyo.NonNegativeIntegers])
+def test_a_big_m_earns_a_row_no_tolerance(big, within):
+    model = pyo.ConcreteModel()
+    model.first, model.start = pyo.Var(within=pyo.Binary, initialize=1), pyo.Var(within=within, initialize=4)
+    model.waits = pyo.Constraint(expr=model.start + big * (1 - model.first) >= 5)
+    assert broken_rows(model, lenient=True) == [model.waits]
+
+
+@pytest.mark.parametrize("form", ["on", "off"])
+def test_a_huge_big_m_among_small_weights(form, solver):
+    model = pyo.ConcreteModel()
+    model.open, model.take = pyo.Var(within=pyo.Binary), pyo.Var(range(3), within=pyo.Binary)
+    closed = model.open if form == "off" else 1 - model.open
+    model.gate = pyo.Constraint(expr=sum(0.0013 * each for each in model.take.values()) <= 1e11 * (1 - closed))
+    model.cost = pyo.Objective(expr=3 * (1 - closed) + 2 * sum(1 - each for each in model.take.values()))
+    outcome = linear.solve_model(model, solver, Limits(0))
+    assert (outcome.objective, outcome.bound) == pytest.approx((3, 3))
+
+
+def test_a_continuous_capacity_is_not_overloaded_and_typed_thirds_make_a_whole(solver):
+    model = pyo.ConcreteModel()
+    model.room, model.rides = pyo.Var(bounds=(0, 2)), pyo.Var(range(3), within=pyo.Binary)
+    model.thirds = pyo.Var(range(3), within=pyo.Binary)
+    model.fits = pyo.Constraint(expr=0.6666667 * sum(model.rides.values()) <= model.room)
+    model.whole = pyo.Constraint(expr=0.333333333 * sum(model.thirds.values()) == 1)
+    model.cost = pyo.Objective(expr=50 * model.room + 600 * (3 - sum(model.rides.values())))
+    assert linear.solve_model(model, solver, Limits(0)).objective == pytest.approx(666.66667)
 
 
 def newsvendor(money):
