@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import key_figures, policy_rows
+from hedgeway.comparing import hurried_runs, key_figures, policy_rows
 from hedgeway.instance import Instance, load
+from hedgeway.reports.files import EXCEL, HTML, RESULT
 from hedgeway.result import Result, stamped
 from hedgeway.running import Session, run_options
 from hedgeway.saa.errors import HedgewayError, InputError
@@ -55,6 +56,7 @@ def _run_batch(
             inputs += instance._files
         except HedgewayError as error:
             fail(number, error)
+    session.start_afresh(out / folders[number] / CHECKPOINT for number in instances)
     for model in {instance.model for instance in instances.values()}:
         if warm_up := MODELS[model].study.warm_up:
             warm_up()
@@ -97,6 +99,7 @@ def _run_batch(
     compared = [row for own in policies for row in own]
     record = {
         "status": "incomplete" if any(row["error"] for row in rows) else "complete",
+        "notes": hurried_runs(rows),
         "options": dict(session.options),
         "tables": {"batch": rows} | ({"policies": compared} if compared else {}),
     }
@@ -106,7 +109,7 @@ def _run_batch(
 def _folder_names(paths: Sequence[Path]) -> list[str]:
     """Each workbook's name, numbered where two would collide on a file system that ignores case."""
     names: list[str] = []
-    taken = {"result.json", "report.html", "report.xlsx"}
+    taken = {RESULT, HTML, EXCEL}
     for path in paths:
         stem = name = path.resolve().stem or "workbook"
         number = 1

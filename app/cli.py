@@ -20,6 +20,7 @@ from hedgeway.saa.running.launch import (
     launched_ranks,
     require_alone,
 )
+from hedgeway.saa.running.signals import any_left_behind
 from hedgeway.terminal import say
 
 # Typer's own status for Ctrl-C.
@@ -38,6 +39,8 @@ def main() -> NoReturn:
     signal.signal(signal.SIGINT, _interrupt)
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", sys.stderr)
     status = _run_as_launched(sys.argv[1:])
+    if any_left_behind():
+        os._exit(status)
     # Spares the interpreter a last walk over everything that was loaded.
     gc.freeze()
     sys.exit(status)
@@ -83,6 +86,8 @@ def _run_as_launched(arguments: Sequence[str]) -> int:
         if command in WRITING and launch.rank > 0:
             if not launch.joins:
                 require_alone(launch)
+            if not launch.live:
+                say(f"{launch.variable} makes this rank {launch.rank}, and only rank 0 writes.", sys.stderr)
             return 0
     except HedgewayError as error:
         if launch.live and launch.rank > 0:

@@ -5,7 +5,7 @@ import inspect
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,6 +16,7 @@ from typer import Argument, Option
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.checkpoint import CHECKPOINT
 from hedgeway.saa.running.lock import MOST_HELD, held
+from hedgeway.saa.running.signals import uninterrupted
 from hedgeway.terminal import say, shown_progress
 
 if TYPE_CHECKING:
@@ -113,8 +114,10 @@ def _session(flags: RunFlags, started: float, instance: "Instance | None" = None
 
 
 def _deliver(result: "Result", out: Path) -> None:
-    html, excel, record = result.save(out)
-    say(f"{result.summary()}\nReport: {html}\n        {excel}\n        {record}")
+    # The work is done, so a signal now has nothing left to stop.
+    with suppress(KeyboardInterrupt), uninterrupted():
+        html, excel, record = result.save(out)
+        say(f"{result.summary()}\nReport: {html}\n        {excel}\n        {record}")
 
 
 def _run(workbook: Path, plan: Path | None, out: Path, flags: RunFlags) -> None:

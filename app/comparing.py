@@ -1,6 +1,6 @@
 """The rows by which a batch or a sweep compares results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from hedgeway.result import Result
@@ -19,6 +19,12 @@ def key_figures(result: Result) -> dict[str, Any]:
     }
     vss = record.get("vss") or {}
     return figures | {"vss": vss.get("value"), "relative_vss": vss.get("relative")}
+
+
+def hurried_runs(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    count = sum(row["status"] == "time_limit" for row in rows)
+    note = f"The time limit cut {count} of the {len(rows)} runs short. With more time, --resume does that work again."
+    return [note] if count else []
 
 
 def policy_rows(result: Result, key: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

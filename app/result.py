@@ -17,6 +17,7 @@ from hedgeway.reports.page import Page
 from hedgeway.reports.provenance import with_provenance
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.lock import MOST_HELD, held
+from hedgeway.saa.running.signals import uninterrupted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,7 @@ class Result:
         Where a file is not Hedgeway's own, was an input or cannot be replaced, ours goes under another name with a
         warning. Raises `InputError` if another run is using the folder.
         """
-        with held(Path(folder), *[Path(folder) / name for name in self._parts][:MOST_HELD]):
+        with held(Path(folder), *[Path(folder) / name for name in self._parts][:MOST_HELD]), uninterrupted():
             record = files.save_record(self._record, Path(folder), self._inputs)
             for name, part in self._parts.items():
                 part.save(Path(folder) / name)
@@ -105,7 +106,7 @@ def stamped(command: str, findings: Mapping[str, Any], started: float) -> dict[s
 
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Read a result.json, or the folder that holds one."""
-    file = Path(path) / files.RESULT if Path(path).is_dir() else Path(path)
+    file = files.latest_record(Path(path)) if Path(path).is_dir() else Path(path)
     try:
         record = json.loads(file.read_bytes())
         if record["format"] > files.FORMAT:

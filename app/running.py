@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,11 +11,12 @@ from typing import Any, TypeVar
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance, load, split_settings
 from hedgeway.instances.reading.names import keyword
+from hedgeway.models.study import Findings
 from hedgeway.plans import read_plan
 from hedgeway.result import Result, stamped
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.loading import load_engine
-from hedgeway.saa.running.checkpoint import Checkpoint
+from hedgeway.saa.running.checkpoint import Checkpoint, clear
 from hedgeway.saa.running.lock import held
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.processes import open_workers
@@ -53,6 +55,13 @@ class Session:
         with held(checkpoint):
             return self._run(instance, checkpoint, plan, started)
 
+    def start_afresh(self, checkpoints: Iterable[Path]) -> None:
+        """Unless resuming, clear all of a command's checkpoints now, so that a later resume finds no older ones."""
+        for folder in () if self.resume else checkpoints:
+            # Whatever stops this stops that folder's own run too, which says why.
+            with suppress(InputError, OSError), held(folder):
+                clear(folder)
+
     def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
         options, study = run_options(instance, {**self.options, **self.sizes}), MODELS[instance.model].study
@@ -74,11 +83,13 @@ class Session:
             if options.time_limit is not None:
                 # Otherwise loading them would use up the allowance of each worker's first task.
                 list(self.workers.completed([study.warm_up] * self.workers.count))
-        findings = (
-            study.evaluate(instance._data, given, runner)
-            if plan and study.evaluate
-            else study.solve(instance._data, runner)
-        )
+
+        def find(runner: Runner) -> Findings:
+            if plan and study.evaluate:
+                return study.evaluate(instance._data, given, runner)
+            return study.solve(instance._data, runner)
+
+        findings = (runner.replayed(find) if self.resume else None) or find(runner)
         unused = [
             f"The option {name} has no effect on the model {instance.model}."
             for name in study.unused_options
@@ -103,7 +114,7 @@ class Session:
                 raise InputError("There is nothing to resume from. Give the folder as `checkpoint`.")
             return None
         try:
-            return Checkpoint(folder, identity, self.resume, self.sizes)
+            return Checkpoint(folder, identity, self.resume, unchecked=self.sizes)
         except OSError as error:
             raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Choose another.") from None
 

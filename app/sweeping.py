@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import key_figures, plan_changes, policy_rows, run_folder
+from hedgeway.comparing import hurried_runs, key_figures, plan_changes, policy_rows, run_folder
 from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.result import Result, stamped
@@ -62,6 +62,8 @@ def run_sweep(
             raise KeyboardInterrupt
         return result
 
+    if checkpoint:
+        session.start_afresh(checkpoint / name for name in ("sizing", *map(run_folder, range(len(points)))))
     # Runs share their random numbers only if they share their sample sizes, so the first one sets them.
     results = [run(session, 0, "sizing")]
     if "sampling" in results[0] and not results[0].exact:
@@ -77,7 +79,8 @@ def run_sweep(
         key = {name: point.settings[name] for name in names}
         rows.append(key | key_figures(result) | (_against(first, result) if "mean_value_plan" in result else {}))
         policies += policy_rows(result, key)
-    record = {name: first[name] for name in ("model", "input", "seed", "notes")} | {
+    record = {name: first[name] for name in ("model", "input", "seed")} | {
+        "notes": [*first.notes, *hurried_runs(rows)],
         "status": "complete",
         "vary": {name: list(dict.fromkeys(point.settings[name] for point in points)) for name in names},
         "confidence": first.options["confidence"],

@@ -12,7 +12,7 @@ import numpy as np
 from hedgeway.reports import authorship
 from hedgeway.reports.page import Page, Record
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.files import numbered, replaceable, write_atomically
+from hedgeway.saa.running.files import holds, numbered, replaceable, write_atomically
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
@@ -33,6 +33,11 @@ def plain(value: Any) -> Any:
 
 def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
     return _save(folder / RESULT, authorship.as_json(record), authorship.our_json, inputs)
+
+
+def latest_record(folder: Path) -> Path:
+    """Where the last run saved its record: under another name, if the usual one holds a user's file."""
+    return next((path for path in numbered(folder / RESULT) if holds(path, authorship.our_json)), folder / RESULT)
 
 
 def save_reports(page: Page, folder: Path, inputs: Collection[Path]) -> list[Path]:

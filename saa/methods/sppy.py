@@ -23,6 +23,7 @@ from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.answers import broken_rows, nearest_allowed, round_answer
 from hedgeway.saa.solvers.knapsacks import coarsened
 from hedgeway.saa.solvers.scaling import scaled_objective
+from hedgeway.saa.solvers.stopping import stopped_by_signals
 
 ScenarioBuilder = Callable[[Floats], pyo.ConcreteModel]
 
@@ -118,7 +119,7 @@ def evaluate_scenario(
             scaled_objective(model) as objective,
             coarsened(model) if proving else contextlib.nullcontext(),
             _without_warnings(),
-            linear.stopped_by_signals(model._solver_plugin),
+            stopped_by_signals(model._solver_plugin),
         ):
             evaluation.solve_loop(solver_options=linear.scaled_options(options, objective), warmstart=True)
     if not model._mpisppy_data.solution_available:

@@ -37,18 +37,16 @@ class Checkpoint:
     def __init__(self, folder: Path, identity: Mapping[str, Any], resume: bool, unchecked: Iterable[str] = ()) -> None:
         self.folder, self.unchecked = folder, set(unchecked)
         identity = json.loads(json.dumps(identity))
-        manifests = [path for path in numbered(folder / _MANIFEST) if holds(path, _is_manifest)]
+        manifests = _manifests(folder)
         if resume and manifests:
             self._check(manifests[0], identity)
             return
-        tasks = [path for path in folder.glob("*") if _is_task_or_draft(path)]
-        if resume and (folder / _MANIFEST).exists() and any(_TASK_NAME.fullmatch(path.name) for path in tasks):
+        tasks = (path for path in folder.glob("task-*") if _is_task_or_draft(path))
+        if resume and (folder / _MANIFEST).exists() and any(tasks):
             # Their manifest is damaged past knowing, or a user's file has replaced it.
             self._check(folder / _MANIFEST, identity)
             return
-        # The manifest goes first: tasks without one are never trusted.
-        for path in (*manifests, *tasks):
-            path.unlink()
+        clear(folder)
         manifest = {"format": FORMAT, "writer": "hedgeway", "identity": identity}
         _write(numbered(folder / _MANIFEST), _is_manifest, json.dumps(manifest))
 
@@ -88,6 +86,16 @@ class Checkpoint:
         ]
         if faults:
             raise InputError(*faults)
+
+
+def clear(folder: Path) -> None:
+    """Remove a checkpoint, and nothing else. The manifest goes first: tasks without one are never trusted."""
+    for path in (*_manifests(folder), *filter(_is_task_or_draft, folder.glob("*"))):
+        path.unlink()
+
+
+def _manifests(folder: Path) -> list[Path]:
+    return [path for path in numbered(folder / _MANIFEST) if holds(path, _is_manifest)]
 
 
 def _write(places: Iterable[Path], ours: Callable[[bytes], bool], text: str) -> None:

@@ -5,8 +5,8 @@ import hashlib
 import math
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
@@ -47,12 +47,24 @@ class _Finished:
     value: Any
     seconds: float
     expired: bool
-    """Whether it used up its time."""
+    """Whether it kept an eye on the clock, and used up its time."""
     haste: str = ""
     """If the clock shaped the result, a token for this one execution."""
     time_limit: float | None = 0.0
+    """That of its run. Where it is not known, any limit counts as more time."""
     version: int = 1
     lineage: str = ""
+
+
+class _NotStoredError(Exception):
+    pass
+
+
+class _NoWorkers(Workers):
+    def completed(self, calls: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+        if any(calls):
+            raise _NotStoredError
+        return iter(())
 
 
 @dataclass
@@ -76,6 +88,17 @@ class Runner:
         if self.options.time_limit is None:
             return math.inf
         return max(self.options.time_limit - self.reserve - (time.monotonic() - self.started), 0.0)
+
+    def replayed(self, study: Callable[["Runner"], T]) -> T | None:
+        """The study's result, if the checkpoint holds all of it. A time limit would plan for less than is done."""
+        if self.options.time_limit is None or self.checkpoint is None:
+            return None
+        replay = Runner(replace(self.options, time_limit=None), _NoWorkers(), self.checkpoint, version=self.version)
+        with suppress(_NotStoredError):
+            found = study(replay)
+            self.task_seconds = replay.task_seconds
+            return found
+        return None
 
     @contextmanager
     def within(self, time_share: float) -> Iterator[None]:

@@ -3,9 +3,26 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 from typing import Any
+
+_left_behind: list[threading.Thread] = []
+
+
+def leave_behind(thread: threading.Thread) -> None:
+    """Give up on a thread that was asked to stop. It ends when its compiled code next looks."""
+    _left_behind.append(thread)
+
+
+def any_left_behind() -> bool:
+    """If so, an orderly exit could crash, by taking apart what the thread still uses."""
+    return any(thread.is_alive() for thread in _left_behind)
+
+
+def uninterrupted() -> AbstractContextManager[None]:
+    """A signal takes effect after the block."""
+    return interruptible(stop=lambda: None)
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.signals import interruptible
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
 from hedgeway.saa.solvers.knapsacks import coarsened, cover_cut
 from hedgeway.saa.solvers.scaling import ScaledObjective, scaled_objective
+from hedgeway.saa.solvers.stopping import stopped_by_signals
 
 _INTERFACES = {"highs": "highs", "gurobi": "gurobi_persistent"}
 # The names under which mpi-sppy finds the same solvers.
@@ -28,7 +28,6 @@ _TOLERANCES = {
     "gurobi": {"IntFeasTol": 1e-5, "FeasibilityTol": 1e-6},
 }
 _STRICT = 1e-9
-_GUROBI_INTERRUPTED = 11
 _COARSE_TRIES, _MOST_TRIES = 60, 90
 
 
@@ -80,26 +79,6 @@ def claim_highs_threads() -> None:
 
 def scaled_options(options: Mapping[str, Any], objective: ScaledObjective) -> dict[str, Any]:
     return {name: value * objective.factor if name in _OPTIONS_IN_MONEY else value for name, value in options.items()}
-
-
-@contextmanager
-def stopped_by_signals(interface: Any) -> Iterator[None]:
-    """Have Ctrl-C and SIGTERM end the solve that one of Pyomo's interfaces is about to make."""
-
-    def stop() -> None:
-        native = getattr(interface, "_solver_model", None)
-        if cancel := getattr(native, "cancelSolve", None) or getattr(native, "terminate", None):
-            cancel()
-
-    with interruptible(stop):
-        yield
-    raise_if_interrupted(getattr(interface, "_solver_model", None))
-
-
-def raise_if_interrupted(native: Any) -> None:
-    """Gurobi takes Ctrl-C for itself, and tells of it only by its model's status."""
-    if getattr(native, "Status", None) == _GUROBI_INTERRUPTED:
-        raise KeyboardInterrupt
 
 
 def checked_outcome(objective: ScaledObjective, bound: float) -> Outcome:
@@ -197,9 +176,6 @@ class PersistentSolver:
                     raise_exception_on_nonoptimal_result=False,
                     solver_options=native_options(self.name, limits.gap, limits.remaining(), nodes) | options,
                 )
-        if self.name == "highs":
-            # Pyomo leaves the log on, and then changes the model outside its capture of the output.
-            self.interface._solver_model.setOptionValue("log_to_console", False)
         stop = results.termination_condition
         if stop == TerminationCondition.provenInfeasible:
             raise InfeasibleError("The model has no feasible solution. Check its constraints and data.")

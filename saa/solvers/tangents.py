@@ -10,6 +10,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Numbers
+from hedgeway.saa.solvers.stopping import raise_if_interrupted
 
 # Logarithms of top over bottom. Past the ends a solver drops a coefficient or loses its accuracy.
 _FIRST_TANGENTS = (-12.0, -6.0, -3.0, -1.0, 1.0, 4.0)
@@ -61,7 +62,7 @@ class _Gurobi:
 
         self.model.Params.TimeLimit = seconds
         self.model.optimize()
-        linear.raise_if_interrupted(self.model)
+        raise_if_interrupted(self.model)
         if self.model.Status != gurobipy.GRB.OPTIMAL:
             return None
         return self.variables.X, np.array(self.model.getAttr("Pi"))

@@ -117,5 +117,5 @@ def public_names():
 
 
 def test_no_public_name_or_flag_is_gone():
-    promised = (RELEASED / "names.txt").read_text("utf-8").splitlines()
+    promised = [name for path in RELEASED.glob("names*.txt") for name in path.read_text("utf-8").splitlines()]
     assert set(promised) - set(public_names()) == set()

@@ -5,11 +5,19 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 
+import highspy
+import pyomo.environ as pyo
 import pytest
 
-from hedgeway.saa.running.signals import interruptible
+from hedgeway.reports import files
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.signals import any_left_behind, interruptible
 from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.solvers import linear, stopping
+from support.sample_sheets import with_scenarios
+from support.workbooks import write_sheets
 
 
 def dropping():
@@ -48,6 +56,36 @@ def test_a_block_that_can_be_stopped_ends_on_its_own_terms():
     with pytest.raises(KeyboardInterrupt):
         solve()
     assert events == ["asked to stop", "cleaned up"]
+
+
+def test_a_signal_during_the_saving_leaves_all_three_files_of_one_run(hedgeway_command, tmp_path, monkeypatch):
+    save = files.save_reports
+    monkeypatch.setattr(files, "save_reports", lambda *given: signal.raise_signal(signal.SIGINT) or save(*given))
+    book = write_sheets(tmp_path / "book.xlsx", with_scenarios())
+    assert "Report:" in hedgeway_command("solve", book, "--out", "out", "--workers", 1)
+    assert {path.name for path in (tmp_path / "out").glob("re*")} == {"result.json", "report.html", "report.xlsx"}
+
+
+def test_a_solve_that_does_not_look_for_a_signal_is_left_behind(monkeypatch):
+    """HiGHS does not, inside its sub-solves of a large model."""
+    model, release = pyo.ConcreteModel(), threading.Event()
+    model.x = pyo.Var(range(6000), bounds=(0, 1))
+    model.one = pyo.Constraint(expr=sum(model.x.values()) >= 1)
+    model.cost = pyo.Objective(expr=sum(model.x.values()))
+    assert linear.solve_model(model, "highs", Limits()).objective == pytest.approx(1)
+
+    def deaf(highs):
+        thread = threading.Thread(target=release.wait, args=(60,))
+        thread.start()
+        signal.raise_signal(signal.SIGINT)
+        return thread
+
+    monkeypatch.setattr(highspy.Highs, "startSolve", deaf)
+    monkeypatch.setattr(stopping, "_PATIENCE", 0.0)
+    with pytest.raises(KeyboardInterrupt):
+        linear.solve_model(model, "highs", Limits())
+    assert any_left_behind()
+    release.set()
 
 
 # Market split problems of this size take a solver hours.

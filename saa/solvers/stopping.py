@@ -1,0 +1,71 @@
+"""Have Ctrl-C and SIGTERM end a solve soon, as an interruption and not as a failure."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from hedgeway.saa.running.signals import interruptible, leave_behind
+
+_GUROBI_INTERRUPTED = 11
+# HiGHS can go minutes without looking for a request to stop. A model smaller than this never does.
+_LARGE_ENTRIES = 5000
+_PATIENCE, _LOOK_SECONDS = 2.0, 0.1
+
+
+@contextmanager
+def stopped_by_signals(interface: Any) -> Iterator[None]:
+    """For the solve that one of Pyomo's interfaces is about to make."""
+    asked: list[float] = []
+
+    def stop() -> None:
+        asked.append(time.monotonic())
+        native = getattr(interface, "_solver_model", None)
+        if cancel := getattr(native, "cancelSolve", None) or getattr(native, "terminate", None):
+            cancel()
+
+    with interruptible(stop), _watched_highs(asked):
+        yield
+    native: Any = getattr(interface, "_solver_model", None)
+    raise_if_interrupted(native)
+    if hasattr(native, "setOptionValue"):
+        # Pyomo leaves the log on, and then changes the model outside its capture of the output.
+        native.setOptionValue("log_to_console", False)
+
+
+def raise_if_interrupted(native: Any) -> None:
+    """Gurobi takes Ctrl-C for itself, and tells of it only by its model's status."""
+    if getattr(native, "Status", None) == _GUROBI_INTERRUPTED:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _watched_highs(asked: list[float]) -> Iterator[None]:
+    """Run a large solve in a thread that can be left behind. Pyomo has no hook for that, so `run` is wrapped."""
+    import highspy
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    plain = highspy.Highs.run
+
+    def run(highs: Any) -> Any:
+        if highs.getNumNz() < _LARGE_ENTRIES or threading.current_thread() is not threading.main_thread():
+            return plain(highs)
+        highs.setOptionValue("log_to_console", False)
+        solving = highs.startSolve()
+        while solving.is_alive():
+            solving.join(_LOOK_SECONDS)
+            if asked:
+                highs.cancelSolve()
+                if solving.is_alive() and time.monotonic() > asked[0] + _PATIENCE:
+                    leave_behind(solving)
+                    raise KeyboardInterrupt
+        return highs.joinSolve(solving)
+
+    highspy.Highs.run = run
+    try:
+        yield
+    finally:
+        highspy.Highs.run = plain
