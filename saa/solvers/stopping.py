@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
@@ -54,18 +55,32 @@ def _watched_highs(asked: list[float]) -> Iterator[None]:
         if highs.getNumNz() < _LARGE_ENTRIES or threading.current_thread() is not threading.main_thread():
             return plain(highs)
         highs.setOptionValue("log_to_console", False)
-        solving = highs.startSolve()
-        while solving.is_alive():
-            solving.join(_LOOK_SECONDS)
-            if asked:
-                highs.cancelSolve()
-                if solving.is_alive() and time.monotonic() > asked[0] + _PATIENCE:
-                    leave_behind(solving)
-                    raise KeyboardInterrupt
-        return highs.joinSolve(solving)
+        status: Future[Any] = Future()
+
+        def solve() -> None:
+            try:
+                status.set_result(plain(highs))
+            except Exception as error:
+                status.set_exception(error)
+            # Each thread has a scheduler of its own, and on Windows one that is left to the thread's end can hang.
+            highspy.Highs.resetGlobalScheduler(False)
+
+        # highspy's own thread holds a lock that all solvers share, so leaving it behind would bar the next solve.
+        solving = threading.Thread(target=solve, daemon=True)
+        solving.start()
+        _wait(solving, asked)
+        return status.result()
 
     highspy.Highs.run = run
     try:
         yield
     finally:
         highspy.Highs.run = plain
+
+
+def _wait(solving: threading.Thread, asked: list[float]) -> None:
+    while solving.is_alive():
+        if asked and time.monotonic() >= asked[0] + _PATIENCE:
+            leave_behind(solving)
+            raise KeyboardInterrupt
+        solving.join(_LOOK_SECONDS)

@@ -72,18 +72,17 @@ def test_a_solve_that_does_not_look_for_a_signal_is_left_behind(monkeypatch):
     model.x = pyo.Var(range(6000), bounds=(0, 1))
     model.one = pyo.Constraint(expr=sum(model.x.values()) >= 1)
     model.cost = pyo.Objective(expr=sum(model.x.values()))
-    assert linear.solve_model(model, "highs", Limits()).objective == pytest.approx(1)
 
     def deaf(highs):
-        thread = threading.Thread(target=release.wait, args=(60,))
-        thread.start()
         signal.raise_signal(signal.SIGINT)
-        return thread
+        release.wait(60)
 
-    monkeypatch.setattr(highspy.Highs, "startSolve", deaf)
-    monkeypatch.setattr(stopping, "_PATIENCE", 0.0)
-    with pytest.raises(KeyboardInterrupt):
-        linear.solve_model(model, "highs", Limits())
+    with monkeypatch.context() as patch:
+        patch.setattr(highspy.Highs, "run", deaf)
+        patch.setattr(stopping, "_PATIENCE", 0.0)
+        with pytest.raises(KeyboardInterrupt):
+            linear.solve_model(model, "highs", Limits())
+    assert linear.solve_model(model, "highs", Limits()).objective == pytest.approx(1)
     assert any_left_behind()
     release.set()
 
