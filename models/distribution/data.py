@@ -1,26 +1,39 @@
-"""A distribution network: who ships to whom, and what can be booked."""
+"""A distribution network: who ships to whom, what can be booked, and what the spot market charges."""
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
+from hedgeway.models.distribution.clock import Clock
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
-# Loads are sums of decimals, so one that fills an option exactly may exceed it by rounding.
+# Loads are sums of decimals, so one that fills a vehicle exactly may exceed it by rounding.
 _FIT_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True)
 class Site:
-    """A supplier or a customer. Only a supplier's goods have a holding cost."""
+    """A supplier or a customer. Only a supplier's goods have a holding cost.
+
+    `spot_rate` may be None if a tariff prices the site's way to every centre.
+    """
 
     name: str
-    spot_rate: float
+    spot_rate: float | None
     holding_cost: float = 0.0
 
 
 @dataclass(frozen=True)
+class Centre:
+    name: str = ""
+    handling_cost: float = 0.0
+
+
+@dataclass(frozen=True)
 class Option:
-    """`time` is the arrival at the centre or the dispatch from it. `book` forces or forbids the option."""
+    """`time` is the arrival at the centre or the dispatch from it. `capacity` and `cost` are for each vehicle."""
 
     site: str
     name: str
@@ -28,18 +41,56 @@ class Option:
     capacity: float
     cost: float
     book: bool | None = None
+    """True asks for at least one vehicle, and False for none."""
     time_label: str | None = None
-    """The time as the user gave it, if that was a date or a time of day."""
+    """The time as the user gave it, if that was no plain number."""
+    centre: int = 0
+    """Its place in `Network.centres`."""
+    vehicles: int = 1
+    rate: float = 0.0
+    transit: float = 0.0
 
     @property
     def largest_load(self) -> float:
         """Whether a load fits is decided by this alone, in the kernels and in the Pyomo models."""
         return self.capacity * (1 + _FIT_TOLERANCE)
 
+    @property
+    def fewest(self) -> int:
+        return int(self.book is True)
+
+    @property
+    def most(self) -> int:
+        return 0 if self.book is False else self.vehicles
+
+
+class Band(NamedTuple):
+    from_quantity: float
+    rate: float
+    minimum_charge: float = 0.0
+
+
+Tariff = tuple[Band, ...]
+"""In order of `from_quantity`. Below the first band, the first applies."""
+
+
+class Leg(NamedTuple):
+    """What a tariff prices: a supplier's way to a centre, a customer's way from one, or a lane, direct."""
+
+    supplier: str | None
+    customer: str | None
+    centre: int | None
+
+
+class Shipment(NamedTuple):
+    supplier: str
+    customer: str
+    ready: float | None = None
+
 
 @dataclass(frozen=True)
 class History:
-    """The past periods that make up the scenarios, and later ones with their demand by lane."""
+    """The past periods that make up the scenarios, and later ones with their demand by shipment."""
 
     period: str
     periods: tuple[str, ...]
@@ -49,7 +100,10 @@ class History:
 
 @dataclass(frozen=True)
 class Network:
-    """The names of `demand` are the lanes, as (supplier, customer). A plan lists inbound, then outbound."""
+    """The names of `demand` are the shipments, as (supplier, customer) or (supplier, customer, ready).
+
+    A plan is a number of vehicles for each option, inbound before outbound.
+    """
 
     suppliers: tuple[Site, ...]
     customers: tuple[Site, ...]
@@ -57,11 +111,30 @@ class Network:
     outbound: tuple[Option, ...]
     demand: Uncertainty
     history: History | None = None
+    loads: Literal["whole", "split"] | None = None
+    """None where the workbook keeps to the thesis's rules, under which loads are whole."""
+    centres: tuple[Centre, ...] = (Centre(),)
+    tariffs: Mapping[Leg, Tariff] = field(default_factory=dict)
+    lead_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    cycle: float | None = None
+    clock: Clock = field(default_factory=Clock)
+    counts_vehicles: bool = False
+    """Whether the workbook has the column `vehicles`, so that a plan's picks give their number."""
+    warnings: tuple[str, ...] = ()
+    """Why the answer may not be the one that the user is after."""
 
-    @property
+    @functools.cached_property
+    def shipments(self) -> tuple[Shipment, ...]:
+        return tuple(Shipment(*name) for name in self.demand.names)  # type: ignore[misc]
+
+    @functools.cached_property
     def lanes(self) -> tuple[tuple[str, str], ...]:
-        return self.demand.names  # type: ignore[return-value]
+        return tuple(dict.fromkeys((each.supplier, each.customer) for each in self.shipments))
 
-    @property
+    @functools.cached_property
     def options(self) -> tuple[Option, ...]:
         return self.inbound + self.outbound
+
+    @property
+    def split(self) -> bool:
+        return self.loads == "split"
