@@ -57,9 +57,9 @@ def _run_batch(
         except HedgewayError as error:
             fail(number, error)
     session.start_afresh(out / folders[number] / CHECKPOINT for number in instances)
-    for model in {instance.model for instance in instances.values()}:
+    for model, kernels in {(one.model, MODELS[one.model].study.kernels_for(one._data)) for one in instances.values()}:
         if warm_up := MODELS[model].study.warm_up:
-            warm_up()
+            warm_up(*kernels)
 
     quiet = replace(session, progress=Progress(), warm=True)
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -76,13 +77,14 @@ class Session:
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
+            warm_up = partial(study.warm_up, *study.kernels_for(instance._data))
             with interruptible():
-                study.warm_up()
+                warm_up()
             self.progress.advance()
             runner.started += max(time.monotonic() - before - _LOADING_SECONDS, 0)
             if options.time_limit is not None:
                 # Otherwise loading them would use up the allowance of each worker's first task.
-                list(self.workers.completed([study.warm_up] * self.workers.count))
+                list(self.workers.completed([warm_up] * self.workers.count))
 
         def find(runner: Runner) -> Findings:
             if plan and study.evaluate:

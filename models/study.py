@@ -36,13 +36,15 @@ class Study:
     solve: Callable[[Any, Runner], Findings]
     evaluate: Callable[[Any, Any, Runner], Findings] | None = None
     """Takes the data, a user's plan and the runner."""
-    warm_up: Callable[[], None] | None = None
+    warm_up: Callable[..., None] | None = None
     """Compiles the model's kernels, once for all workers and outside any time limit."""
     statement: Callable[[Any], Statement] | None = None
     unused_options: tuple[str, ...] = ()
     """A user who sets one of these is told that it changed nothing."""
     version: int = 1
     """Raise it when a task's result changes, so that a resume does the stored ones again."""
+    kernels_for: Callable[[Any], tuple[Any, ...]] = lambda data: ()
+    """The arguments with which `warm_up` compiles only what this data needs."""
 
 
 def reported(certificate: Certificate) -> Evaluation:

@@ -100,7 +100,7 @@ def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Flo
 def _by_site(problem: DistributionProblem, evaluation: Evaluation) -> list[dict[str, Any]]:
     options, means = problem.network.options, evaluation.means
     booked = np.array([option.capacity for option in options]) * evaluation.plan
-    capacity = np.bincount(problem.layout.option_site, booked, len(problem.layout.spot_rate))
+    capacity = np.bincount(problem.layout.option_site, booked, len(problem.layout.slots))
     return [
         {"capacity": float(room), "outsourcing": _share(spot, volume), "utilisation": _share(volume - spot, room)}
         for room, spot, volume in zip(capacity, means["spot_volume"], means["site_volume"], strict=True)

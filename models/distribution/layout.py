@@ -4,88 +4,136 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.data import Network
-from hedgeway.saa.arrays import Bools, Floats, Ints
+from hedgeway.models.distribution.paths import Paths
+from hedgeway.models.kernels import kernel
+from hedgeway.saa.arrays import Floats, Ints
 
 SPOT = -1
 
 
 class Layout(NamedTuple):
-    """Sites are the suppliers, then the customers. A lane has an end at each of its two sites.
+    """Sites and slots are those of `Paths`. A shipment has an end at each of its two sites.
 
-    A site's slot 0 is the spot market; its other slots are the distinct times of its options.
+    A hold is what a load must fit into: one vehicle if loads are whole, and all vehicles of a slot if they split.
     """
 
+    split: bool
     suppliers: int
-    spot_rate: Floats
     first_end: Ints
     """Site `g` has the ends from `first_end[g]` up to `first_end[g + 1]`."""
-    end_lane: Ints
-    lane_ends: Ints
-    lane_sites: Ints
-    lane_holding: Floats
+    end_shipment: Ints
+    shipment_ends: Ints
+    shipment_sites: Ints
     first_option: Ints
     site_options: Ints
     """Each site's options that may be booked, cheapest per unit first."""
     slots: Ints
-    slot_time: Floats
     option_site: Ints
     option_slot: Ints
-    time: Floats
     capacity: Floats
-    """The largest load that fits."""
+    """The largest load that fits one vehicle."""
     cost: Floats
-    forced: Bools
+    fewest: Ints
+    most: Ints
+    """With whole loads, no more than the site has shipments."""
     better_option: Ints
     """An earlier option of the same slot that is no smaller and no dearer, or -1."""
+    first_hold: Ints
+    holds: Ints
+    """How many an option has, from its `first_hold` on."""
+    hold_site: Ints
+    hold_slot: Ints
+    """Its last entry, like that of every array by hold, stands for `SPOT`."""
 
 
-def lay_out(network: Network) -> Layout:
-    sites, options = network.suppliers + network.customers, network.options
-    supplier = {site.name: index for index, site in enumerate(network.suppliers)}
-    customer = {site.name: len(supplier) + index for index, site in enumerate(network.customers)}
-    lane_sites = np.array([(supplier[i], customer[j]) for i, j in network.lanes], dtype=np.int64).reshape(-1, 2)
-    by_site = np.argsort(lane_sites.ravel(), kind="stable")
-    option_site = np.array(
-        [supplier[option.site] for option in network.inbound] + [customer[option.site] for option in network.outbound],
-        dtype=np.int64,
+class Fleet(NamedTuple):
+    """What a plan books: each site's ways to ship, spot first, how many it has, and each hold's capacity."""
+
+    ways: Ints
+    way_count: Ints
+    capacity: Floats
+
+
+def lay_out(paths: Paths) -> Layout:
+    network, option_site, option_slot = paths.network, paths.option_site, paths.option_slot
+    options, sites = network.options, np.arange(len(paths.slots) + 1)
+    by_site = np.argsort(paths.shipment_sites.ravel(), kind="stable")
+    first_end = np.searchsorted(paths.shipment_sites.ravel()[by_site], sites)
+    capacity, cost = (np.array([getattr(each, name) for each in options], float) for name in ("largest_load", "cost"))
+    fewest, most, vehicles = (
+        np.array([getattr(each, name) for each in options], np.int64) for name in ("fewest", "most", "vehicles")
     )
-    time, capacity, cost = (
-        np.array([getattr(option, name) for option in options], dtype=float) for name in ("time", "capacity", "cost")
-    )
-    allowed = np.array([option.book is not False for option in options], dtype=bool)
+    if network.split:
+        holds, first_slot = np.ones_like(vehicles), np.cumsum(paths.slots - 1) - (paths.slots - 1)
+        first_hold, hold_site = first_slot[option_site] + option_slot - 1, np.repeat(sites[:-1], paths.slots - 1)
+        hold_slot = np.arange(len(hold_site)) - first_slot[hold_site] + 1
+    else:
+        holds = np.maximum(np.minimum(vehicles, np.diff(first_end)[option_site]), 1)
+        first_hold, most = np.cumsum(holds) - holds, np.minimum(most, holds)
+        hold_site, hold_slot = np.repeat(option_site, holds), np.repeat(option_slot, holds)
     order = np.lexsort((-capacity, cost / np.maximum(capacity, 1e-300), option_site))
-    site_options = order[allowed[order]]
-    first_option = np.searchsorted(option_site[site_options], np.arange(len(sites) + 1))
-
-    times = [np.unique(time[option_site == site]) for site in range(len(sites))]
-    slot_time = np.zeros((len(sites), 1 + max(map(len, times), default=0)))
-    option_slot, better_option = np.zeros(len(options), np.int64), np.full(len(options), -1)
-    for site, distinct in enumerate(times):
-        slot_time[site, 1 : 1 + len(distinct)] = distinct
-        option_slot[option_site == site] = 1 + np.searchsorted(distinct, time[option_site == site])
-        own = site_options[first_option[site] : first_option[site + 1]]
+    site_options = order[most[order] > 0]
+    first_option = np.searchsorted(option_site[site_options], sites)
+    better_option = np.full(len(options), -1)
+    for own in np.split(site_options, first_option[1:-1]):
         for position, option in enumerate(own):
             for other in own[:position]:
-                if time[other] == time[option] and capacity[other] >= capacity[option] and cost[other] <= cost[option]:
+                no_worse = capacity[other] >= capacity[option] and cost[other] <= cost[option]
+                if no_worse and option_slot[other] == option_slot[option]:
                     better_option[option] = other
     return Layout(
-        suppliers=len(supplier),
-        spot_rate=np.array([site.spot_rate for site in sites], dtype=float),
-        first_end=np.searchsorted(lane_sites.ravel()[by_site], np.arange(len(sites) + 1)),
-        end_lane=by_site // 2,
-        lane_ends=np.argsort(by_site).reshape(-1, 2),
-        lane_sites=lane_sites,
-        lane_holding=np.array([sites[site].holding_cost for site in lane_sites[:, 0]], dtype=float),
+        split=network.split,
+        suppliers=len(network.suppliers),
+        first_end=first_end,
+        end_shipment=by_site // 2,
+        shipment_ends=np.argsort(by_site).reshape(-1, 2),
+        shipment_sites=paths.shipment_sites,
         first_option=first_option,
         site_options=site_options,
-        slots=np.array([1 + len(distinct) for distinct in times], dtype=np.int64),
-        slot_time=slot_time,
+        slots=paths.slots,
         option_site=option_site,
         option_slot=option_slot,
-        time=time,
-        capacity=np.array([option.largest_load for option in options], dtype=float),
+        capacity=capacity,
         cost=cost,
-        forced=np.array([option.book is True for option in options], dtype=bool),
+        fewest=fewest,
+        most=most,
         better_option=better_option,
+        first_hold=first_hold,
+        holds=holds,
+        hold_site=hold_site,
+        hold_slot=np.append(hold_slot, 0),
     )
+
+
+def vehicles_of(plan: Floats | Ints) -> Ints:
+    """The engine keeps a plan as floats."""
+    return np.asarray(np.rint(plan), dtype=np.int64)
+
+
+def own_options(layout: Layout, site: int) -> Ints:
+    return layout.site_options[layout.first_option[site] : layout.first_option[site + 1]]
+
+
+def own_shipments(layout: Layout, site: int) -> Ints:
+    return layout.end_shipment[layout.first_end[site] : layout.first_end[site + 1]]
+
+
+@kernel
+def fleet_of(layout: Layout, plan: Ints) -> Fleet:
+    capacity, count, widest = np.zeros(len(layout.hold_slot)), np.ones(len(layout.slots), np.int64), 1
+    booked = np.zeros(len(layout.hold_site), np.bool_)
+    for option in range(len(plan)):
+        for hold in range(
+            layout.first_hold[option], layout.first_hold[option] + min(plan[option], layout.holds[option])
+        ):
+            capacity[hold] += layout.capacity[option] * (plan[option] if layout.split else 1)
+            count[layout.hold_site[hold]] += not booked[hold]
+            booked[hold], widest = True, max(widest, count[layout.hold_site[hold]])
+    ways, count = np.full((len(count), widest), SPOT), np.ones(len(count), np.int64)
+    for hold in range(len(booked)):
+        if booked[hold]:
+            site = layout.hold_site[hold]
+            ways[site, count[site]] = hold
+            count[site] += 1
+    capacity[SPOT] = np.inf
+    return Fleet(ways, count, capacity)

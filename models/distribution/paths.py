@@ -125,9 +125,9 @@ class Paths:
         return Rates(pairs, shares, unbooked.argmin(axis=2))
 
     def weight_breaks(self) -> Floats:
-        """By shipment, the sizes at which one of its spot charges may jump."""
+        """Rows of sizes by shipment, among them all at which one of its spot charges jumps."""
         start = self._bands[0][..., 1:]
-        return np.asarray(start.reshape(len(start), -1))
+        return np.asarray(start.reshape(len(start), -1).T)
 
 
 def _band_table(network: Network) -> Floats:

@@ -1,17 +1,17 @@
 """The distribution model as the engine sees it, and the methods that hand its Pyomo statement to a solver."""
 
-import functools
 from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution import cost_shape
 from hedgeway.models.distribution.data import Network
-from hedgeway.models.distribution.formulation import FIRST_STAGE
-from hedgeway.models.distribution.layout import lay_out
-from hedgeway.models.distribution.recourse import Recourse
-from hedgeway.models.distribution.scenario_models import ScenarioModels
-from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.models.distribution.evaluation import cost_shape
+from hedgeway.models.distribution.evaluation.recourse import Recourse
+from hedgeway.models.distribution.evaluation.routing import RatedSample
+from hedgeway.models.distribution.layout import vehicles_of
+from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
+from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.methods import hedging, sppy
 from hedgeway.saa.running.limits import Limits
@@ -26,39 +26,36 @@ class DistributionProblem(TwoStageProblem):
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         self.network, self.solver, self.uncertainty = network, solver, network.demand
-        self.layout = lay_out(network)
+        self.models = ScenarioModels(network)
+        self.paths, self.layout = self.models.rules, self.models.layout
 
-    @functools.cached_property
-    def models(self) -> ScenarioModels:
-        return ScenarioModels(self.network)
+    def rated(self, sample: Sample) -> RatedSample:
+        return RatedSample(sample.values, sample.weights, self.paths.rates(sample.values))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "models"}
-
-    def recourse(self, plan: Floats | Bools, sample: Sample, limits: Limits) -> Recourse:
-        return Recourse(self.layout, self.models, self.solver, plan > 0.5, sample, limits)
+    def recourse(self, plan: Floats | Ints, sample: Sample, limits: Limits, quick: bool = False) -> Recourse:
+        return Recourse(self.models, self.solver, vehicles_of(plan), self.rated(sample), limits, quick)
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        return self.recourse(plan, sample, limits).on_pyomo()
+        return self.recourse(plan, sample, limits).prove(on_pyomo=True).costs()
 
     def evaluate_directly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        return self.recourse(plan, sample, limits).directly()[0]
+        return self.recourse(plan, sample, limits).prove().costs()
 
     def evaluate_quickly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        return self.recourse(plan, sample, limits).quickly()
+        return self.recourse(plan, sample, limits, quick=True).costs()
 
     def control(self, plan: Floats, sample: Sample) -> Floats:
-        return cost_shape.oversize_control(self.layout, plan > 0.5, self.uncertainty, sample.values)
+        return cost_shape.oversize_control(self.paths, self.layout, vehicles_of(plan), sample.values)
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
-        allowed = np.isin(np.arange(len(self.layout.cost)), self.layout.site_options)
-        return cost_shape.largest_jump(self.layout, allowed if plan is None else plan > 0.5, extremes)
+        vehicles = self.layout.most if plan is None else vehicles_of(plan)
+        return cost_shape.largest_jump(self.paths, self.layout, vehicles, extremes)
 
     def feasible(self, solution: SampleSolution, sample: Sample, limits: Limits) -> SampleSolution:
         """A solver may stop before it has any plan. Booking only what is forced is always one."""
         if np.isfinite(solution.objective):
             return solution
-        plan = self.layout.forced.astype(float)
+        plan = self.layout.fewest.astype(float)
         return SampleSolution(plan, sample.average(self.evaluate_quickly(plan, sample, limits).costs), solution.bound)
 
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:

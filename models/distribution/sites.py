@@ -6,14 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.branching import branch
 from hedgeway.models.distribution.data import Network
-from hedgeway.models.distribution.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.branching import branch
+from hedgeway.models.distribution.decomposition.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation
+from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
+from hedgeway.models.distribution.decomposition.shared_multipliers import ascended_multipliers, shared_multipliers
+from hedgeway.models.distribution.evaluation.routing import RatedSample
+from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.problem import DistributionProblem
-from hedgeway.models.distribution.relaxation import Relaxation
-from hedgeway.models.distribution.scenario_multipliers import Ascent, ascend
-from hedgeway.models.distribution.shared_multipliers import ascended_multipliers, shared_multipliers
-from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
@@ -27,9 +29,9 @@ _BRANCH_NODES = 4
 _KNOWN_DEMAND_EFFORT = 2
 # Above this, a MIP solver is no help on the mean-value model.
 _SOLVER_LANES = 400
-# Column generation's LP fills in as networks grow. Its time is about this many seconds a lane, and far more above.
+# Column generation's LP fills in as networks grow. Its time is about this many seconds a shipment, and far more above.
 _LP_LANES, _LP_SECONDS = 400, 0.015
-# For each lane: twice what building the Pyomo model takes.
+# For each shipment: twice what building the Pyomo model takes.
 _BUILDING_SECONDS = 0.01
 _ASCENT_SCENARIOS = 8
 
@@ -39,53 +41,52 @@ class Sites(DistributionProblem):
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         super().__init__(network, solver)
-        lanes = max(len(network.lanes), 1)
+        shipments = max(len(network.shipments), 1)
 
         def affordable(lane_scenarios: int, least: int, most: int) -> int:
-            return int(np.clip(2 ** np.floor(np.log2(lane_scenarios / lanes)), least, most))
+            return int(np.clip(2 ** np.floor(np.log2(lane_scenarios / shipments)), least, most))
 
         self.budget = SampleBudget(
             scenarios=affordable(64_000, 32, 64),
-            # A few lanes do not average out, so a small network needs larger samples. It can also afford them.
+            # A few shipments do not average out, so a small network needs larger samples. It can also afford them.
             most_scenarios=max(affordable(52_000, 64, 128), affordable(6_400, 64, 2048)),
             evaluation_scenarios=affordable(128_000, 64, 256),
             most_evaluation_scenarios=affordable(12_800, 256, 4096),
             selection_scenarios=affordable(208_000, 256, 1024),
             foresight_scenarios=affordable(6_400, 16, 128),
             quick_scenarios=max(affordable(410_000, 512, 4096), affordable(200_000, 512, 16_384)),
-            longest_whole_list=max(100_000 // lanes, 100),
+            longest_whole_list=max(100_000 // shipments, 100),
         )
 
-    def relax(self, sample: Sample, limits: Limits, cost: float) -> Relaxation:
-        return Relaxation(self.layout, sample, limits.gap * cost / 10)
+    def relax(self, sample: RatedSample, limits: Limits, cost: float) -> Relaxation:
+        return Relaxation(self.paths, self.layout, sample, limits.gap * cost / 10)
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
-        all_spot = sample.average(
-            (sample.values * self.layout.spot_rate[self.layout.lane_sites].sum(axis=1)).sum(axis=1)
-        )
+        rated = self.rated(sample)
+        all_spot = sample.average((sample.values * rated.rates.pairs[:, :, 0, 0]).sum(axis=1))
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
-        lanes = sample.values.shape[1]
-        if lanes <= _LP_LANES and limits.allows(_LP_SECONDS * lanes):
-            multipliers, plan = shared_multipliers(self.relax(sample, limits, all_spot / 10), limits)
+        shipments = sample.values.shape[1]
+        if shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
+            multipliers, plan = shared_multipliers(self.relax(rated, limits, all_spot / 10), limits)
         else:
-            few = sample.part(0, _ASCENT_SCENARIOS)
+            few = self.rated(sample.part(0, _ASCENT_SCENARIOS))
             multipliers, plan = ascended_multipliers(self.relax(few, limits, all_spot / 10), limits)
         return np.concatenate([plan, multipliers.ravel()])
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         if len(start) == 0:
             start = self.warm_start(sample, limits.share(time_shares.WARM_START))
-        options = len(self.layout.cost)
+        options, sample = len(self.layout.cost), self.rated(sample)
         incumbent = Incumbent(self.layout, sample, limits.share(time_shares.FIRST_PLAN))
-        incumbent.improve(start[:options] > 0.5)
+        incumbent.improve(vehicles_of(start[:options]))
         incumbent.limits = limits.share(time_shares.LATER_PLANS)
         relaxation = self.relax(sample, limits, incumbent.cost)
         multipliers = relaxation.zero_multipliers()
         multipliers += start[options:].reshape(multipliers.shape[1:])
 
-        def solve_plan(plan: Bools) -> tuple[float, float]:
-            evaluated, bound = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).directly()
-            return sample.average(evaluated.costs), bound
+        def solve_plan(plan: Ints) -> tuple[float, float]:
+            recourse = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).prove()
+            return sample.average(recourse.costs().costs), recourse.bound
 
         root, bound = _ascend_from(multipliers, relaxation, incumbent, limits)
         # At ordinary effort, a replication's time is better spent on more scenarios.
@@ -113,8 +114,10 @@ class Sites(DistributionProblem):
         return SampleSolution(best.plan, best.objective, max(found.bound, solved.bound))
 
     def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
-        candidates = [plan > 0.5 for plan in plans]
-        incumbent = Incumbent(self.layout, sample, replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10))
+        candidates = [vehicles_of(plan) for plan in plans]
+        incumbent = Incumbent(
+            self.layout, self.rated(sample), replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10)
+        )
         for plan in candidates:
             if not (limits.expired() and np.isfinite(incumbent.cost)):
                 incumbent.offer(plan)

@@ -7,10 +7,10 @@ import numpy as np
 
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.models.distribution.findings import distribution_findings
-from hedgeway.models.distribution.formulation import FIRST_STAGE
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
-from hedgeway.models.distribution.scenario_models import ScenarioModels
 from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
+from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.models.study import Findings, Statement, Study, reported
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate
@@ -51,17 +51,21 @@ def _holdout(
     ]
 
 
-def warm_up() -> None:
-    """Solve a toy that reaches every kernel."""
+def warm_up(*splits: bool) -> None:
+    """Solve a toy that reaches every kernel of whole loads, of split ones, or by default of both."""
     offers = tuple(Option("", str(time), time, 3.0, 1.0) for time in (0.0, 1.0))
     demand = ScenarioList.from_table([("", "")], np.array([[2.0], [4.0]]))
-    problem = Sites(Network((Site("", 5.0, 1.0),), (Site("", 5.0),), offers, offers, demand))
-    plan = problem.solve(demand.whole(), np.zeros(0), Limits()).plan
-    problem.evaluate(plan, demand.whole(), Limits())
+    for split in splits or (False, True):
+        sites = (Site("", 5.0, 1.0),), (Site("", 5.0),)
+        problem = Sites(Network(*sites, offers, offers, demand, loads="split" if split else None))
+        plan = problem.solve(demand.whole(), np.zeros(0), Limits()).plan
+        problem.evaluate(plan, demand.whole(), Limits())
 
 
 def statement(network: Network) -> Statement:
     return Statement(network.demand, ScenarioModels(network).paths, FIRST_STAGE)
 
 
-STUDY = Study(tuple(METHODS), solve, evaluate, warm_up, statement, version=2)
+STUDY = Study(
+    tuple(METHODS), solve, evaluate, warm_up, statement, version=3, kernels_for=lambda network: (network.split,)
+)

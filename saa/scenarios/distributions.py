@@ -20,6 +20,9 @@ class Distribution(ABC):
     def expectation(self) -> float: ...
 
     @abstractmethod
+    def chance_above(self, threshold: float) -> float: ...
+
+    @abstractmethod
     def mean_above(self, threshold: float) -> float:
         """The part of the expectation that comes from values above `threshold`."""
 
@@ -50,6 +53,9 @@ class Fixed(Distribution):
     def expectation(self) -> float:
         return self.mean
 
+    def chance_above(self, threshold: float) -> float:
+        return float(self.mean > threshold)
+
     def mean_above(self, threshold: float) -> float:
         return self.mean if self.mean > threshold else 0.0
 
@@ -70,6 +76,11 @@ class Uniform(Distribution):
 
     def expectation(self) -> float:
         return (self.low + self.high) / 2
+
+    def chance_above(self, threshold: float) -> float:
+        if not self.low <= threshold < self.high:
+            return float(threshold < self.low)
+        return (self.high - threshold) / (self.high - self.low)
 
     def mean_above(self, threshold: float) -> float:
         if not self.low <= threshold < self.high:
@@ -100,14 +111,20 @@ class Triangular(Distribution):
     def expectation(self) -> float:
         return (self.low + self.mode + self.high) / 3
 
+    def chance_above(self, threshold: float) -> float:
+        if not self.low <= threshold < self.high:
+            return float(threshold < self.low)
+        end = self.high if threshold >= self.mode else self.low
+        corner = (threshold - end) ** 2 / ((self.high - self.low) * abs(end - self.mode))
+        return corner if threshold >= self.mode else 1 - corner
+
     def mean_above(self, threshold: float) -> float:
         if not self.low <= threshold < self.high:
             return self.expectation() if threshold < self.low else 0.0
         # The smaller triangle that is cut off at either end has its mean a third of the way from the cut.
-        end = self.high if threshold >= self.mode else self.low
-        chance = (threshold - end) ** 2 / ((self.high - self.low) * abs(end - self.mode))
-        corner = chance * (2 * threshold + end) / 3
-        return corner if threshold >= self.mode else self.expectation() - corner
+        if threshold >= self.mode:
+            return self.chance_above(threshold) * (2 * threshold + self.high) / 3
+        return self.expectation() - (1 - self.chance_above(threshold)) * (2 * threshold + self.low) / 3
 
     def is_constant(self) -> bool:
         return self.low == self.high
@@ -135,6 +152,11 @@ class Normal(Distribution):
         z = (self.mean - self.floor) / self.sd
         return self.floor + self.sd * (z * _normal_below(z) + _normal_density(z))
 
+    def chance_above(self, threshold: float) -> float:
+        if self.sd == 0 or threshold < self.floor:
+            return float(self.expectation() > threshold)
+        return _normal_below((self.mean - threshold) / self.sd)
+
     def mean_above(self, threshold: float) -> float:
         if self.sd == 0 or threshold < self.floor:
             return self.expectation() if self.expectation() > threshold else 0.0
@@ -159,14 +181,19 @@ class _Positive(Distribution):
     def expectation(self) -> float:
         return self.mean
 
+    def chance_above(self, threshold: float) -> float:
+        if self.sd == 0 or threshold <= 0:
+            return float(self.mean > threshold)
+        return self._share_above(threshold, 0)
+
     def mean_above(self, threshold: float) -> float:
         if self.sd == 0 or threshold <= 0:
             return self.mean if self.mean > threshold else 0.0
-        return self.mean * self._share_above(threshold)
+        return self.mean * self._share_above(threshold, 1)
 
     @abstractmethod
-    def _share_above(self, threshold: float) -> float:
-        """Of the mean."""
+    def _share_above(self, threshold: float, power: int) -> float:
+        """Of the expectation of the value to this power."""
 
     def extremes(self, chance: float) -> tuple[float, float]:
         """A long tail can hold far more than any quantile shows, so the high value is the mean of the tail."""
@@ -184,9 +211,9 @@ class Lognormal(_Positive):
         variance = math.log1p((self.sd / self.mean) ** 2) if self.sd else 0.0
         return self.mean * np.exp(math.sqrt(variance) * ndtri(levels) - variance / 2)
 
-    def _share_above(self, threshold: float) -> float:
+    def _share_above(self, threshold: float, power: int) -> float:
         variance = math.log1p((self.sd / self.mean) ** 2)
-        return _normal_below((math.log(self.mean / threshold) + variance / 2) / math.sqrt(variance))
+        return _normal_below((math.log(self.mean / threshold) + (power - 0.5) * variance) / math.sqrt(variance))
 
 
 class Gamma(_Positive):
@@ -197,10 +224,10 @@ class Gamma(_Positive):
             return np.full_like(levels, self.mean)
         return gammaincinv((self.mean / self.sd) ** 2, levels) * self.sd**2 / self.mean
 
-    def _share_above(self, threshold: float) -> float:
+    def _share_above(self, threshold: float, power: int) -> float:
         from scipy.special import gammaincc
 
-        return float(gammaincc((self.mean / self.sd) ** 2 + 1, threshold * self.mean / self.sd**2))
+        return float(gammaincc((self.mean / self.sd) ** 2 + power, threshold * self.mean / self.sd**2))
 
 
 @dataclass(frozen=True)
@@ -217,6 +244,11 @@ class Poisson(Distribution):
 
     def expectation(self) -> float:
         return self.mean
+
+    def chance_above(self, threshold: float) -> float:
+        from scipy.special import gammainc
+
+        return 1.0 if threshold < 0 else float(gammainc(np.floor(threshold) + 1, self.mean))
 
     def mean_above(self, threshold: float) -> float:
         from scipy.special import gammainc
@@ -248,6 +280,9 @@ class Scaled(Distribution):
     def expectation(self) -> float:
         return self.factor * self.base.expectation()
 
+    def chance_above(self, threshold: float) -> float:
+        return self.base.chance_above(threshold / self.factor) if self.factor else float(threshold < 0)
+
     def mean_above(self, threshold: float) -> float:
         return self.factor * self.base.mean_above(threshold / self.factor) if self.factor else 0.0
 
@@ -275,6 +310,9 @@ class Discrete(Distribution):
 
     def expectation(self) -> float:
         return float((self.values * self.probabilities).sum())
+
+    def chance_above(self, threshold: float) -> float:
+        return float(self.probabilities[self.values > threshold].sum())
 
     def mean_above(self, threshold: float) -> float:
         return float((self.values * self.probabilities)[self.values > threshold].sum())

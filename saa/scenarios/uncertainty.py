@@ -64,6 +64,10 @@ class Uncertainty(ABC):
         """For each quantity, the part of its mean that comes from values above its threshold."""
 
     @abstractmethod
+    def chances_above(self, thresholds: Floats) -> Floats:
+        """For each quantity, the chance of a value above its threshold."""
+
+    @abstractmethod
     def extremes(self, chance: float) -> Floats:
         """A row of low values and one of high values, which stand for what is drawn with this chance or less."""
 
@@ -143,6 +147,10 @@ class RandomVector(Uncertainty):
         pairs = zip(self.distributions, thresholds.tolist(), strict=True)
         return np.array([distribution.mean_above(threshold) for distribution, threshold in pairs], dtype=float)
 
+    def chances_above(self, thresholds: Floats) -> Floats:
+        pairs = zip(self.distributions, thresholds.tolist(), strict=True)
+        return np.array([distribution.chance_above(threshold) for distribution, threshold in pairs], dtype=float)
+
     def extremes(self, chance: float) -> Floats:
         return np.array([distribution.extremes(chance) for distribution in self.distributions], dtype=float).T
 
@@ -219,6 +227,9 @@ class ScenarioList(Uncertainty):
     def means_above(self, thresholds: Floats) -> Floats:
         values = self._sample.values
         return np.asarray(self._sample.weights @ np.where(values > thresholds, values, 0.0))
+
+    def chances_above(self, thresholds: Floats) -> Floats:
+        return np.asarray(self._sample.weights @ (self._sample.values > thresholds))
 
     def extremes(self, chance: float) -> Floats:
         return np.array([self._sample.values.min(axis=0), self._sample.values.max(axis=0)])

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hedgeway.models.distribution import relaxation, sites
+from hedgeway.models.distribution import sites
 from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.formulation import FIRST_STAGE
+from hedgeway.models.distribution.decomposition import relaxation, site_problems
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.models.distribution.scenario_models import ScenarioModels
 from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
+from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.methods import sppy
@@ -59,9 +60,11 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
     if cut in ("rounds", "branches", "start"):
         monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2)
     if cut == "nodes":
-        monkeypatch.setattr(relaxation, "_SET_NODES", 2)
+        monkeypatch.setattr(site_problems, "_SET_NODES", 2)
         monkeypatch.setattr(
-            Sites, "relax", lambda self, sample, limits, cost: relaxation.Relaxation(self.layout, sample, 0.2 * cost)
+            Sites,
+            "relax",
+            lambda self, sample, limits, cost: relaxation.Relaxation(self.paths, self.layout, sample, 0.2 * cost),
         )
     slack = 0.0
     for seed in range(25):
@@ -108,18 +111,18 @@ def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum(monkeypatch):
 
 
 def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
-    monkeypatch.setattr(relaxation, "_SET_NODES", 2)
+    monkeypatch.setattr(site_problems, "_SET_NODES", 2)
     raised = 0.0
     for seed in range(8):
         network = random_network(seed, most_options=4)
         problem, sample = Sites(network), network.demand.whole()
-        relaxed = problem.relax(sample, EXACT, 0.0)
+        relaxed = problem.relax(problem.rated(sample), EXACT, 0.0)
         multipliers = relaxed.zero_multipliers()
 
         def searched(effort, relaxed=relaxed, multipliers=multipliers):
             return [
-                relaxed.search(site, relaxed.site_multipliers(site, multipliers), None, Limits(effort=effort))
-                for site in relaxed.sites
+                each.search(relaxed.site_rates(site, multipliers), 0 * each.own[None, :], Limits(effort=effort))
+                for site, each in enumerate(relaxed.problems)
             ]
 
         short, whole = (sum(found.bound for found in searched(effort)) for effort in (1, 1000))

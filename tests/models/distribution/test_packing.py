@@ -7,9 +7,9 @@ import pytest
 
 from hedgeway.models.distribution import relaxation as relaxation_module
 from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation
 from hedgeway.models.distribution.layout import lay_out
 from hedgeway.models.distribution.packing import pack
-from hedgeway.models.distribution.relaxation import Relaxation
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.running.limits import Limits
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution import recourse
 from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.direct_recourse import route_sample
-from hedgeway.models.distribution.formulation import FIRST_STAGE
+from hedgeway.models.distribution.evaluation import recourse
+from hedgeway.models.distribution.evaluation.routing import route_sample
 from hedgeway.models.distribution.layout import SPOT
 from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.methods import sppy
 from hedgeway.saa.running.limits import Limits
@@ -46,7 +46,7 @@ def test_the_direct_routes_are_feasible_and_their_bound_is_valid(rounds):
     for seed in range(60):
         problem, plan, sample = case(seed, suppliers=2, customers=3, most_options=3)
         network = problem.network
-        routing = route_sample(problem.layout, plan > 0, sample.values, EXACT, rounds)
+        routing = route_sample(problem.layout, plan.astype(int), problem.rated(sample), EXACT, rounds)
         for demand, routes, cost, bound in zip(
             sample.values, routing.route, routing.costs, routing.bounds, strict=True
         ):

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.models.distribution.incumbent import Incumbent
-from hedgeway.models.distribution.relaxation import Choices, Chooser, Relaxation, Votes, add_slope
+from hedgeway.models.distribution.decomposition.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.relaxation import Chooser, Relaxation, Votes
+from hedgeway.models.distribution.decomposition.site_problems import Choices
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
 
 _MOMENTUM = 0.85
 _FIRST_SCALE = 2.0
 _SHRINK = 0.7
-# Each lane and scenario has a step of its own, which grows while its slope keeps its direction.
+# Each shipment and scenario has a step of its own, which grows while its slope keeps its direction.
 _SPEED_UP, _SLOW_DOWN = 1.2, 0.8
 _LEAST_GAIN, _MOST_GAIN = 0.2, 20.0
 _PATIENCE = 6
@@ -59,19 +60,13 @@ def ascend(
         temperature = _BLEND * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
         slope, choices = np.zeros_like(multipliers), []
         for site in relaxation.sites:
-            multiplier = relaxation.site_multipliers(site, multipliers)
-            found = choose(site, multiplier, 3 * temperature)
+            rate = relaxation.site_rates(site, multipliers)
+            found = choose(site, rate, 3 * temperature)
             choices.append(found)
-            for booked, share in zip(found.sets, _blend(found.values, temperature), strict=True):
+            shares = _blend(found.values, temperature)
+            relaxation.add_slope(site, relaxation.problems[site].usage(rate, found, shares), multipliers, slope)
+            for booked, share in zip(found.sets, shares, strict=True):
                 if share > 0:
-                    add_slope(
-                        relaxation.layout,
-                        site,
-                        relaxation.value(site, booked, multiplier)[1],
-                        share,
-                        multipliers,
-                        slope,
-                    )
                     votes.add(site, booked, share * _VOTE_GROWTH ** min(turn, 2000))
         if shared:
             slope[:] = (mass * slope).sum(axis=0) / np.maximum(mass.sum(axis=0), 1e-300)

@@ -4,10 +4,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from hedgeway.models.distribution.incumbent import Incumbent
-from hedgeway.models.distribution.relaxation import Relaxation, Votes
-from hedgeway.models.distribution.scenario_multipliers import ascend
-from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.models.distribution.decomposition.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation, Votes
+from hedgeway.models.distribution.decomposition.scenario_multipliers import ascend
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.linear import claim_highs_threads
@@ -19,11 +19,11 @@ _SMOOTHING = 0.7
 _STRETCHES = (10, 40, 80, 80)
 
 
-def ascended_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Bools]:
+def ascended_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Ints]:
     """Like `shared_multipliers`. These end a little lower, but are useful from the first seconds on."""
     incumbent = Incumbent(relaxation.layout, relaxation.sample, limits, rounds=0)
     multipliers, choose = relaxation.zero_multipliers(), relaxation.chooser(incumbent.plan, limits)
-    plain = [choose(site, relaxation.site_multipliers(site, multipliers), 0.0).sets[0] for site in relaxation.sites]
+    plain = [choose(site, relaxation.site_rates(site, multipliers), 0.0).sets[0] for site in relaxation.sites]
     incumbent.offer(relaxation.plan(plain))
     for rounds in _STRETCHES:
         ascent = ascend(
@@ -36,19 +36,19 @@ def ascended_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats
     return multipliers[0], incumbent.plan
 
 
-def shared_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Bools]:
-    """Return the best multipliers found, by lane and slot, and the plan that the sites lean to."""
+def shared_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Ints]:
+    """Return the best multipliers found, by shipment and slot, and the plan that the sites lean to."""
     master = _Master(relaxation)
     best = trial = relaxation.zero_multipliers()[0]
     best_value = -np.inf
-    chosen: list[Bools | None] = [None for _ in relaxation.sites]
+    chosen = [relaxation.layout.fewest[problem.own][None, :] for problem in relaxation.problems]
     for _ in range(_ROUNDS):
         multipliers = np.ascontiguousarray(np.broadcast_to(trial, (len(relaxation.sample), *trial.shape)))
         value = 0.0
         for site in relaxation.sites:
-            multiplier = relaxation.site_multipliers(site, multipliers)
-            choices = relaxation.search(site, multiplier, chosen[site], limits)
-            master.add_column(site, choices.sets[0], multiplier)
+            rate = relaxation.site_rates(site, multipliers)
+            choices = relaxation.problems[site].search(rate, chosen[site], limits)
+            master.add_column(site, choices.sets[0], rate)
             value, chosen[site] = value + choices.values[0], choices.sets
         if value > best_value:
             best, best_value = trial, value
@@ -61,19 +61,19 @@ def shared_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, 
 
 
 class _Master:
-    """An LP that matches each lane's expected volume by slot at its two ends.
+    """An LP that matches each shipment's expected volume by slot at its two ends.
 
-    A column is one site's set of options, with the share of each lane that it sends through each slot.
+    A column is one site's set of vehicles, with the share of each shipment that it sends through each slot.
     """
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation, layout = relaxation, relaxation.layout
-        self.mean = (relaxation.sample.values * relaxation.sample.weights[:, None]).sum(axis=0)
-        self.width = layout.slot_time.shape[1]
-        self.first_site_row = len(layout.end_lane) * self.width
-        self.columns: list[tuple[int, Bools]] = []
+        self.mass = relaxation.sample.values * relaxation.sample.weights[:, None]
+        self.mean, self.width = self.mass.sum(axis=0), int(layout.slots.max())
+        self.first_site_row = len(layout.end_shipment) * self.width
+        self.columns: list[tuple[int, Ints]] = []
         self.weights = np.zeros(0)
-        self.factor = cost_factor([*layout.cost, *(self.mean * layout.spot_rate[layout.lane_sites].sum(axis=1))])
+        self.factor = cost_factor([*layout.cost, *(self.mass * relaxation.sample.rates.pairs[:, :, 0, 0]).sum(axis=0)])
         claim_highs_threads()
         self.lp = highspy.Highs()
         self.lp.silent()
@@ -84,33 +84,33 @@ class _Master:
         self._add_pairs()
         for site in relaxation.sites:
             # Shipping everything on spot is always possible, so the LP is feasible from the start.
-            spot_only = np.ones((*relaxation.volume[site].shape, layout.slots[site]))
+            spot_only = np.ones((*relaxation.problems[site].volume.shape, layout.slots[site]))
             spot_only[:, :, 0] = 0
-            self.add_column(site, layout.forced[relaxation.own[site]], spot_only)
+            self.add_column(site, layout.fewest[relaxation.problems[site].own], spot_only)
 
     def _add_pairs(self) -> None:
-        layout, slots = self.relaxation.layout, np.arange(self.width)
-        supplier, customer = layout.lane_sites.T
-        wait = layout.slot_time[customer][:, None, :] - layout.slot_time[supplier][:, :, None]
-        wait[:, 0, :] = wait[:, :, 0] = 0
-        exists = (slots[:, None] < layout.slots[supplier, None, None]) & (slots < layout.slots[customer, None, None])
-        lane, a, b = np.nonzero(exists & (wait >= 0))
-        rows = np.column_stack([layout.lane_ends[lane, 0] * self.width + a, layout.lane_ends[lane, 1] * self.width + b])
-        self.pairs = count = len(lane)
+        layout, ties = self.relaxation.layout, self.relaxation.ties
+        shipment, a, b = np.nonzero(np.isfinite(ties).all(axis=0))
+        rows = np.column_stack(
+            [layout.shipment_ends[shipment, 0] * self.width + a, layout.shipment_ends[shipment, 1] * self.width + b]
+        )
+        self.pairs = count = len(shipment)
         matrix = sparse.csc_array((np.ones(2 * count), rows.ravel(), np.arange(count + 1) * 2))
-        costs = self.factor * self.mean[lane] * layout.lane_holding[lane] * wait[lane, a, b]
+        costs = self.factor * (self.mass[:, shipment] * ties[:, shipment, a, b]).sum(axis=0)
         bounds = np.zeros(count), np.full(count, np.inf)
         self.lp.addCols(count, costs, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
-    def add_column(self, site: int, booked: Bools, multiplier: Floats) -> None:
+    def add_column(self, site: int, booked: Ints, rate: Floats) -> None:
         relaxation, layout = self.relaxation, self.relaxation.layout
-        slot_used = relaxation.value(site, booked, multiplier)[1]
-        lanes = relaxation.lanes[site]
-        cells = np.arange(len(lanes)) * self.width + slot_used
-        carried = relaxation.volume[site] * relaxation.sample.weights[:, None]
-        volume = np.bincount(cells.ravel(), carried.ravel(), len(lanes) * self.width).reshape(-1, self.width)
-        cost = layout.cost[relaxation.own[site][booked]].sum() + layout.spot_rate[site] * volume[:, 0].sum()
-        shares = (volume / np.maximum(self.mean[lanes], 1e-300)[:, None]).ravel()
+        problem, usage = relaxation.problems[site], np.zeros_like(rate)
+        problem.add_usage(rate, booked, 1.0, usage)
+        shipments, slots = problem.shipments, rate.shape[2]
+        carried, volume = usage * self.mass[:, shipments, None], np.zeros((len(shipments), self.width))
+        volume[:, :slots] = carried.sum(axis=0)
+        own_rates = relaxation.own_rates[relaxation.side(site)][:, shipments, :slots]
+        paying = carried[:, :, : own_rates.shape[2]]
+        cost = layout.cost[problem.own] @ booked + (paying * np.where(paying > 0, own_rates, 0.0)).sum()
+        shares = (volume / np.maximum(self.mean[shipments], 1e-300)[:, None]).ravel()
         used = np.flatnonzero(shares)
         rows = np.append(layout.first_end[site] * self.width + used, self.first_site_row + site).astype(np.int32)
         self.lp.addCol(self.factor * cost, 0, np.inf, len(rows), rows, np.append(-shares[used], 1.0))
@@ -126,11 +126,11 @@ class _Master:
         self.objective = self.lp.getObjectiveValue() / self.factor
         self.weights = np.array(solution.col_value)[self.pairs :]
         duals = np.array(solution.row_dual)[: self.first_site_row].reshape(-1, self.width) / self.factor
-        at_customer = duals[self.relaxation.layout.lane_ends[:, 1]]
+        at_customer = duals[self.relaxation.layout.shipment_ends[:, 1], : self.relaxation.ties.shape[3]]
         self.multipliers = (at_customer - at_customer[:, :1]) / np.where(self.mean > 0, self.mean, np.inf)[:, None]
         return True
 
-    def heaviest_plan(self) -> Bools:
+    def heaviest_plan(self) -> Ints:
         """The set that each site uses most in the last solution, or its latest set if there is none."""
         weights = self.weights if len(self.weights) else np.arange(len(self.columns)) ** 2.0
         votes = Votes(self.relaxation)

@@ -1,4 +1,4 @@
-"""Close what gap the multipliers leave, by branching on which set of options a site books."""
+"""Close what gap the multipliers leave, by branching on which set of vehicles a site books."""
 
 import heapq
 import itertools
@@ -7,10 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hedgeway.models.distribution.incumbent import Incumbent
-from hedgeway.models.distribution.relaxation import FULL_PACKING_NODES, Choices, Relaxation
-from hedgeway.models.distribution.scenario_multipliers import Ascent, ascend
-from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.models.distribution.decomposition.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation
+from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
+from hedgeway.models.distribution.decomposition.site_problems import Choices
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 
 _SETS_PER_SITE = 48
@@ -21,21 +22,15 @@ def branch(
     relaxation: Relaxation,
     root: Ascent,
     incumbent: Incumbent,
-    solve_plan: Callable[[Bools], tuple[float, float]],
+    solve_plan: Callable[[Ints], tuple[float, float]],
     nodes: int,
     limits: Limits,
 ) -> float:
     """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost and a bound on that cost."""
     margin = max(incumbent.cost - root.value, 0.0)
     pools = [
-        relaxation.search(
-            site,
-            relaxation.site_multipliers(site, root.multipliers),
-            known.sets,
-            limits,
-            margin,
-            _SETS_PER_SITE,
-            FULL_PACKING_NODES,
+        relaxation.problems[site].search(
+            relaxation.site_rates(site, root.multipliers), known.sets, limits, margin, _SETS_PER_SITE, thorough=True
         )
         for site, known in zip(relaxation.sites, root.choices, strict=True)
     ]
@@ -54,8 +49,8 @@ def branch(
             left_behind = min(left_behind, max(bound, proven))
             continue
 
-        def choose(site: int, multiplier: Floats, _: float, allowed: list[Bools] = allowed) -> Choices:
-            return relaxation.among(site, allowed[site], multiplier)
+        def choose(site: int, rate: Floats, _: float, allowed: list[Ints] = allowed) -> Choices:
+            return relaxation.problems[site].among(rate, allowed[site])
 
         ascent = ascend(relaxation, multipliers, choose, incumbent, _ROUNDS_PER_NODE, limits)
         bound = max(bound, ascent.bound)
@@ -68,7 +63,7 @@ def branch(
     return max(root.bound, min(left_behind, heap[0][0] if heap else math.inf))
 
 
-def _drop_hopeless(ascent: Ascent, incumbent: Incumbent) -> tuple[list[Bools], float]:
+def _drop_hopeless(ascent: Ascent, incumbent: Incumbent) -> tuple[list[Ints], float]:
     """Keep the sets that could still beat the incumbent. Also return the least bound of those dropped."""
     total, kept, dropped = sum(found.bound for found in ascent.choices), [], math.inf
     for found in ascent.choices:
@@ -79,15 +74,15 @@ def _drop_hopeless(ascent: Ascent, incumbent: Incumbent) -> tuple[list[Bools], f
     return kept, dropped
 
 
-def _split(allowed: list[Bools], ascent: Ascent) -> list[list[Bools]]:
+def _split(allowed: list[Ints], ascent: Ascent) -> list[list[Ints]]:
     """At the site that wavers most, its favourite set against its others."""
     open_sites = [site for site, sets in enumerate(allowed) if len(sets) > 1]
     if not open_sites:
         return [allowed]
-    layout, own = ascent.votes.relaxation.layout, ascent.votes.relaxation.own
+    layout, problems = ascent.votes.relaxation.layout, ascent.votes.relaxation.problems
 
     def wavering(site: int) -> float:
-        stake = layout.cost[own[site]][allowed[site].any(axis=0)].sum()
+        stake = layout.cost[problems[site].own] @ allowed[site].max(axis=0)
         return float((1.001 - ascent.votes.shares(site, allowed[site]).max()) * stake)
 
     site = max(open_sites, key=wavering)

@@ -1,0 +1,56 @@
+"""For split loads a slot has only a capacity. Its levels are the capacities worth having, each at its least cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeway.models.distribution.layout import Layout, own_options
+from hedgeway.saa.arrays import Floats, Ints
+
+
+class Levels(NamedTuple):
+    """Slot `j` has the levels from `first[j]` up to `first[j + 1]`, smallest first. Spot has one, without a limit.
+
+    A row names one level for each slot. `vehicles` is by level and the site's own options.
+    """
+
+    first: Ints
+    capacity: Floats
+    cost: Floats
+    vehicles: Ints
+
+
+def site_levels(layout: Layout, site: int, most_volume: float) -> Levels:
+    own = own_options(layout, site)
+    mixes = [_cheapest_mixes(layout, own, slot, most_volume) for slot in range(layout.slots[site])]
+    vehicles = np.concatenate(mixes)
+    capacity = vehicles @ layout.capacity[own]
+    capacity[0] = np.inf
+    return Levels(np.cumsum([0, *map(len, mixes)]), capacity, vehicles @ layout.cost[own], vehicles)
+
+
+def rows_for(levels: Levels, layout: Layout, own: Ints, sets: Ints) -> Ints:
+    """For each set, the row that holds as much of what could come, and costs no more."""
+    rows = np.zeros((len(sets), len(levels.first) - 1), np.int64)
+    for slot in range(1, rows.shape[1]):
+        wanted = sets @ (layout.capacity[own] * (layout.option_slot[own] == slot)) * (1 - 1e-13)
+        first, last = levels.first[slot], levels.first[slot + 1] - 1
+        rows[:, slot] = first + np.searchsorted(levels.capacity[first:last], wanted)
+    return rows
+
+
+def _cheapest_mixes(layout: Layout, own: Ints, slot: int, most_volume: float) -> Ints:
+    in_slot = layout.option_slot[own] == slot
+    mixes = (layout.fewest[own] * in_slot)[None, :]
+    for position in np.flatnonzero(in_slot).tolist():
+        left, lot = int(layout.most[own[position]] - layout.fewest[own[position]]), 1
+        # Lots of 1, 2, 4 and so on make up any number.
+        while left > 0:
+            more = mixes.copy()
+            more[:, position] += min(lot, left)
+            mixes, left, lot = np.concatenate([mixes, more]), left - lot, 2 * lot
+            useful, cost = np.minimum(mixes @ layout.capacity[own], most_volume), mixes @ layout.cost[own]
+            order = np.lexsort((mixes.sum(axis=1), -useful, cost))
+            largest_so_far = np.maximum.accumulate(np.append(-1.0, useful[order][:-1]))
+            mixes = mixes[order[useful[order] > largest_so_far]]
+    return mixes

@@ -1,0 +1,81 @@
+"""Better plans by changing one site's bookings at a time."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hedgeway.models.distribution.decomposition.site_problems import SplitSite
+from hedgeway.models.distribution.evaluation.rerouting import Rerouting, SplitRerouting, rerouting
+from hedgeway.models.distribution.evaluation.routing import RatedSample
+from hedgeway.models.distribution.layout import Layout, fleet_of, own_options, own_shipments
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.running.limits import Limits
+
+_PASSES = 6
+_PROPOSALS, _PROPOSING_SCENARIOS, _PROPOSING_EFFORT = 4, 64, 0.2
+
+
+def improve(layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
+    """Take a site's best new set, of its own or from one of `rivals`, while that saves money."""
+    routes, unsettled = rerouting(layout, plan, sample, limits), np.ones(len(layout.slots), dtype=bool)
+    for turn in range(_PASSES):
+        if turn and layout.split and unsettled.any():
+            routes = rerouting(layout, routes.plan, sample, limits)
+        for site in np.flatnonzero(unsettled).tolist():
+            unsettled[site], best, best_change = False, None, -1e-9 * routes.cost
+            for trial in _trials(routes, site, rivals, limits):
+                if (change := routes.change(trial, site, only_savings=True)) < best_change:
+                    best, best_change = trial, change
+            if best is not None:
+                routes.adopt(best, site)
+                unsettled[layout.shipment_sites[own_shipments(layout, site)]] = True
+    return routes.plan
+
+
+def _trials(routes: Rerouting, site: int, rivals: Sequence[Ints], limits: Limits) -> Iterator[Ints]:
+    own = own_options(routes.layout, site)
+    nearby = _proposals(routes, site, limits) if isinstance(routes, SplitRerouting) else _neighbours(routes, own)
+    seen = {routes.plan[own].tobytes()}
+    for booked in itertools.chain(nearby, (rival[own] for rival in rivals)):
+        if limits.expired():
+            return
+        if booked.tobytes() not in seen:
+            seen.add(booked.tobytes())
+            trial = routes.plan.copy()
+            trial[own] = booked
+            yield trial
+
+
+def _neighbours(routes: Rerouting, own: Ints) -> Iterator[Ints]:
+    """Drop, add or swap a vehicle."""
+    booked, one, none = routes.plan[own], np.eye(len(own), dtype=np.int64), np.zeros(len(own), np.int64)
+    for out in (none, *one[booked > routes.layout.fewest[own]]):
+        for into in (none, *one[booked < routes.layout.most[own]]):
+            yield booked - out + into
+
+
+def _proposals(routes: SplitRerouting, site: int, limits: Limits) -> Iterator[Ints]:
+    """The site's best sets if far ends could take any volume at their duals, and if each flow kept its far end."""
+    layout, sample = routes.layout, routes.sample
+    few = sample.part(0, _PROPOSING_SCENARIOS)
+    problem, side, scenarios = SplitSite(layout, site, few), int(site >= layout.suppliers), len(few)
+    pairs = sample.rates.pairs[:scenarios, problem.shipments]
+    pairs = (pairs.swapaxes(2, 3) if side else pairs)[:, :, : layout.slots[site]]
+    far_sites, width = layout.shipment_sites[problem.shipments, 1 - side], pairs.shape[3]
+
+    booked = np.flatnonzero(fleet_of(layout, routes.plan).capacity[:-1] > 0)
+    duals = np.full((scenarios, len(layout.slots), layout.slots.max()), np.inf)
+    duals[:, :, 0] = 0.0
+    duals[:, layout.hold_site[booked], layout.hold_slot[booked]] = routes.duals[:scenarios, booked]
+    at_duals: Floats = (pairs + duals[:, far_sites, None, :width]).min(axis=3)
+
+    carried = routes.carried[:scenarios, problem.shipments, 1 - side, None, :width]
+    shares = np.divide(carried, problem.volume[:, :, None, None], out=np.zeros_like(carried), where=carried > 0)
+    kept_or_spot = np.minimum(pairs, pairs[..., :1])
+    held = (shares * np.where(np.isfinite(kept_or_spot), kept_or_spot, 0.0)).sum(axis=3)
+    held = np.where(np.isfinite(pairs[..., 0]), held, np.inf)
+    effort = Limits(seconds=limits.remaining(), effort=_PROPOSING_EFFORT, clock=limits.clock)
+    for rate in (held, at_duals):
+        known = routes.plan[problem.own][None, :]
+        yield from problem.search(np.ascontiguousarray(rate), known, effort, np.inf, _PROPOSALS).sets

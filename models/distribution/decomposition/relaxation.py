@@ -1,0 +1,158 @@
+"""The sample problem split by site, with multipliers on the pair of slots that ties a shipment's two ends.
+
+Only the customers' multipliers are free. Each supplier's is the highest at which no pair of slots is charged above
+its cost, which makes the shipments' own term zero and the bound no weaker.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeway.models.distribution.decomposition.site_problems import Choices, site_problem
+from hedgeway.models.distribution.evaluation.routing import RatedSample
+from hedgeway.models.distribution.layout import Layout
+from hedgeway.models.distribution.paths import Paths
+from hedgeway.models.kernels import kernel
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.running.limits import Limits
+
+_DEEPER = 16
+_KEPT_SETS, _KEPT_ROWS = 4, 10
+_SEARCH_INTERVAL = 10
+
+# Takes a site, its rates, and how far above its best a set is still of interest.
+Chooser = Callable[[int, Floats, float], Choices]
+
+
+class Relaxation:
+    """Multipliers are arrays by scenario, shipment and the customer's slot.
+
+    A path's cost is divided into what each end pays for its own slot, and `ties`, the rest. So the multipliers need
+    not follow a tariff from one scenario to the next.
+    """
+
+    def __init__(self, paths: Paths, layout: Layout, sample: RatedSample, tolerance: float) -> None:
+        """`tolerance` is how much all the packing of one scenario may leave unproven."""
+        self.layout, self.sample, self.sites = layout, sample, range(len(layout.slots))
+        self.tolerance = tolerance / len(self.sites)
+        self.problems = [site_problem(layout, site, sample, self.tolerance) for site in self.sites]
+        pairs, spot_shares, _ = sample.rates
+        terms = paths.at_ends(paths.slot_rate + paths.handling_costs[paths.slot_centre] / 2)
+        inbound, outbound = (np.tile(own, (len(pairs), 1, 1, 1)) for own in terms)
+        inbound[:, :, 0, 0], outbound[:, :, 0, 0] = spot_shares[:, :, 0], spot_shares[:, :, 1]
+        self.ties = pairs - inbound - outbound
+        self.own_rates = (
+            np.where(paths.allowed.any(axis=2), inbound[:, :, :, 0], np.inf),
+            np.where(paths.allowed.any(axis=1), outbound[:, :, 0, :], np.inf),
+        )
+
+    def zero_multipliers(self) -> Floats:
+        return np.zeros((*self.sample.values.shape, self.ties.shape[3]))
+
+    def side(self, site: int) -> int:
+        return int(site >= self.layout.suppliers)
+
+    def site_rates(self, site: int, multipliers: Floats) -> Floats:
+        """What a site pays for a unit, by scenario, its own shipments and its own slots."""
+        shipments, side = self.problems[site].shipments, self.side(site)
+        return _site_rates(side, shipments, int(self.layout.slots[site]), self.own_rates[side], self.ties, multipliers)
+
+    def add_slope(self, site: int, usage: Floats, multipliers: Floats, slope: Floats) -> None:
+        """Add the slope of a site's value in the multipliers, per unit of volume and probability."""
+        _add_slope(self.side(site), self.problems[site].shipments, usage, self.ties, multipliers, slope)
+
+    def chooser(self, plan: Ints, limits: Limits) -> Chooser:
+        """Each search of a site begins from the sets that its last one found, and the first from `plan`.
+
+        The clock does not cut that first one short, since a bound needs a search of every site. With split loads
+        a search is dear, so most turns choose among its sets, and prove nothing.
+        """
+        known, turns = [plan[problem.own][None, :] for problem in self.problems], [0 for _ in self.sites]
+
+        def choose(site: int, rate: Floats, margin: float) -> Choices:
+            problem, turn = self.problems[site], turns[site]
+            turns[site] += 1
+            if self.layout.split and turn % _SEARCH_INTERVAL:
+                return problem.among(rate, known[site], -math.inf)
+            own_limits = limits if turn else replace(limits, seconds=math.inf)
+            found = problem.search(
+                rate, known[site], own_limits, margin, _KEPT_ROWS if self.layout.split else _KEPT_SETS
+            )
+            known[site] = found.sets
+            return found
+
+        return choose
+
+    def deeper_bound(self, multipliers: Floats, choices: list[Choices], limits: Limits) -> float:
+        """The bound at these multipliers, after a longer search at each site whose `choices` were cut short."""
+        deeper, bound = replace(limits, effort=_DEEPER * limits.effort), 0.0
+        for site, found in enumerate(choices):
+            proven = found.bound
+            if found.values[0] - proven > self.tolerance and not limits.expired():
+                rate = self.site_rates(site, multipliers)
+                proven = max(proven, self.problems[site].search(rate, found.sets, deeper).bound)
+            bound += proven
+        return bound
+
+    def plan(self, sets: list[Ints]) -> Ints:
+        plan = np.zeros_like(self.layout.fewest)
+        for problem, booked in zip(self.problems, sets, strict=True):
+            plan[problem.own] = booked
+        return plan
+
+
+class Votes:
+    """How much weight each site has given to each of its sets."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation = relaxation
+        self._weights: list[dict[bytes, float]] = [{} for _ in relaxation.sites]
+
+    def add(self, site: int, booked: Ints, weight: float) -> None:
+        weights = self._weights[site]
+        weights[booked.tobytes()] = weights.get(booked.tobytes(), 0.0) + weight
+
+    def shares(self, site: int, sets: Ints) -> Floats:
+        weights = self._weights[site]
+        return np.array([weights.get(booked.tobytes(), 0.0) for booked in sets]) / sum(weights.values())
+
+    def plan(self) -> Ints:
+        favourites = (max(weights, key=weights.__getitem__) for weights in self._weights)
+        return self.relaxation.plan([np.frombuffer(key, dtype=np.int64) for key in favourites])
+
+
+@kernel
+def _site_rates(side: int, shipments: Ints, slots: int, own_rates: Floats, ties: Floats, multipliers: Floats) -> Floats:
+    rate = np.empty((len(multipliers), len(shipments), slots))
+    for s in range(len(multipliers)):
+        row = s % len(ties)
+        for k in range(len(shipments)):
+            shipment = shipments[k]
+            for a in range(slots):
+                least = multipliers[s, shipment, a] if side else np.inf
+                for b in range(0 if side else ties.shape[3]):
+                    least = min(least, ties[row, shipment, a, b] - multipliers[s, shipment, b])
+                rate[s, k, a] = own_rates[row, shipment, a] + least
+    return rate
+
+
+@kernel
+def _add_slope(side: int, shipments: Ints, usage: Floats, ties: Floats, multipliers: Floats, slope: Floats) -> None:
+    for s in range(len(multipliers)):
+        row = s % len(ties)
+        for k in range(len(shipments)):
+            shipment = shipments[k]
+            for a in range(usage.shape[2]):
+                if usage[s, k, a] == 0:
+                    continue
+                if side:
+                    slope[s, shipment, a] += usage[s, k, a]
+                    continue
+                best, least = 0, np.inf
+                for b in range(ties.shape[3]):
+                    charged = ties[row, shipment, a, b] - multipliers[s, shipment, b]
+                    if charged < least:
+                        best, least = b, charged
+                slope[s, shipment, best] -= usage[s, k, a]

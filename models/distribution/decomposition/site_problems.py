@@ -1,0 +1,152 @@
+"""One site on its own. It knows its vehicles and its shipments' sizes, and pays a `rate` for each unit and slot.
+
+Rates and usage are by scenario, the site's own shipments and its slots. A set is a number for each of its own options.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.models.distribution.decomposition.level_search import row_value, search_rows
+from hedgeway.models.distribution.decomposition.levels import rows_for, site_levels
+from hedgeway.models.distribution.decomposition.set_search import search_sets, set_value
+from hedgeway.models.distribution.layout import Layout, own_options, own_shipments
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
+
+_SET_NODES = 1500
+_QUICK_PACKING_NODES, _PACKING_NODES, _FULL_PACKING_NODES = 400, 2000, 20_000
+_ROW_EVALUATIONS, _ROW_NODES = 100, 20_000
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A site's cheapest sets, best first, and a bound on the value of all its other sets."""
+
+    sets: Ints
+    values: Floats
+    others: float
+    usage: Floats | None = None
+    """Each set's, where it came with the values."""
+
+    @property
+    def bound(self) -> float:
+        return min(float(self.values[0]), self.others)
+
+
+class SiteProblem(ABC):
+    def __init__(self, layout: Layout, site: int, sample: Sample) -> None:
+        self.layout, self.weights = layout, sample.weights
+        self.own, self.shipments = own_options(layout, site), own_shipments(layout, site)
+        self.volume = np.ascontiguousarray(sample.values[:, self.shipments])
+
+    @abstractmethod
+    def search(
+        self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
+    ) -> Choices:
+        """Search all sets. Out of time, it looks only at the `known` ones and the root's bound."""
+
+    @abstractmethod
+    def among(self, rate: Floats, sets: Ints, others: float = np.inf) -> Choices:
+        """Like `search`, among these sets alone."""
+
+    @abstractmethod
+    def add_usage(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> None: ...
+
+    def usage(self, rate: Floats, found: Choices, shares: list[float]) -> Floats:
+        """The share of each shipment that each slot takes, in this blend of the sets."""
+        if found.usage is not None:
+            return np.tensordot(shares, found.usage, 1)
+        usage = np.zeros_like(rate)
+        for booked, share in zip(found.sets, shares, strict=False):
+            if share > 0:
+                self.add_usage(rate, booked, share, usage)
+        return usage
+
+
+class WholeSite(SiteProblem):
+    def __init__(self, layout: Layout, site: int, sample: Sample, tolerance: float) -> None:
+        """`tolerance` is how much the packing of one scenario may leave unproven."""
+        super().__init__(layout, site, sample)
+        self.tolerance, self._no_floors = tolerance, np.zeros(len(sample))
+
+    def search(
+        self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
+    ) -> Choices:
+        sets, values, late = np.zeros((keep, len(self.own)), np.int64), np.zeros(keep), limits.expired()
+        count, others = search_sets(
+            self.layout,
+            self.own,
+            self.volume,
+            self.weights,
+            rate,
+            np.ascontiguousarray(known),
+            margin,
+            1 if late else int(_SET_NODES * limits.effort),
+            _FULL_PACKING_NODES if thorough and not late else _QUICK_PACKING_NODES,
+            self.tolerance,
+            sets,
+            values,
+        )
+        return Choices(sets[:count], values[:count], others)
+
+    def among(self, rate: Floats, sets: Ints, others: float = np.inf) -> Choices:
+        values = np.array([self._value(rate, booked, _PACKING_NODES, 0.0, rate) for booked in sets])
+        order = np.argsort(values, kind="stable")
+        return Choices(sets[order], values[order], others)
+
+    def add_usage(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> None:
+        self._value(rate, booked, _QUICK_PACKING_NODES, share, usage)
+
+    def _value(self, rate: Floats, booked: Ints, nodes: int, share: float, usage: Floats) -> float:
+        arguments = (self.volume, self.weights, rate, self._no_floors, np.inf, nodes, self.tolerance, share, usage)
+        return set_value(self.layout, self.own, booked, *arguments)
+
+
+class SplitSite(SiteProblem):
+    def __init__(self, layout: Layout, site: int, sample: Sample) -> None:
+        super().__init__(layout, site, sample)
+        self.levels = site_levels(layout, site, float(self.volume.sum(axis=1).max()))
+        self._dual, self._rows = np.empty((len(sample), layout.slots[site])), dict[bytes, Ints]()
+
+    def search(
+        self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
+    ) -> Choices:
+        rows, values = np.zeros((keep, rate.shape[2]), np.int64), np.zeros(keep)
+        effort = 0.0 if limits.expired() else limits.effort
+        count, others = search_rows(
+            self.levels,
+            self.volume,
+            self.weights,
+            rate,
+            np.array([self._row(booked) for booked in known]),
+            margin,
+            int(_ROW_EVALUATIONS * effort) + keep * (effort > 0),
+            int(_ROW_NODES * effort),
+            rows,
+            values,
+        )
+        return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others)
+
+    def among(self, rate: Floats, sets: Ints, others: float = np.inf) -> Choices:
+        usage = np.zeros((len(sets), *rate.shape))
+        values = np.array([self._value(rate, booked, 1.0, own) for booked, own in zip(sets, usage, strict=True)])
+        order = np.argsort(values, kind="stable")
+        return Choices(sets[order], values[order], others, usage[order])
+
+    def add_usage(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> None:
+        self._value(rate, booked, share, usage)
+
+    def _value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+        return row_value(self.levels, self._row(booked), self.volume, self.weights, rate, share, usage, self._dual)
+
+    def _row(self, booked: Ints) -> Ints:
+        if (key := booked.tobytes()) not in self._rows:
+            self._rows[key] = rows_for(self.levels, self.layout, self.own, booked[None, :])[0]
+        return self._rows[key]
+
+
+def site_problem(layout: Layout, site: int, sample: Sample, tolerance: float) -> SiteProblem:
+    return SplitSite(layout, site, sample) if layout.split else WholeSite(layout, site, sample, tolerance)

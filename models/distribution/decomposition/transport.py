@@ -1,0 +1,89 @@
+"""One site's split loads in one scenario: a transportation problem with a handful of slots."""
+
+import numpy as np
+
+from hedgeway.models.kernels import kernel
+from hedgeway.saa.arrays import Floats
+
+_SPECK = 1e-13
+
+
+@kernel
+def pour(
+    volume: Floats, rate: Floats, weight: Floats, capacity: Floats, share: float, usage: Floats, dual: Floats
+) -> float:
+    """A bound on the expected cost of the slots with this `capacity`, exact but for rounding. Slot 0 has no limit.
+
+    `rate` and `usage` are by scenario, shipment and slot, and what each shipment takes adds `share` to `usage`.
+    `dual` gets each scenario's multipliers of the capacities, which are infinite for closed slots.
+
+    All goods start in their cheapest slot, and successive shortest paths among the slots carry off what is too much.
+    """
+    scenarios, shipments, slots = rate.shape
+    slot, bins = np.empty(slots, np.int64), 0
+    for j in range(slots):
+        if capacity[j] > 0:
+            slot[bins], bins = j, bins + 1
+    cost, flow = np.empty((shipments, bins)), np.empty((bins, shipments))
+    room, price, distance, settled = np.empty(bins), np.empty(bins), np.empty(bins), np.empty(bins, np.bool_)
+    before, mover, total = np.empty(bins, np.int64), np.empty(bins, np.int64), 0.0
+    for s in range(scenarios):
+        speck = 0.0
+        for b in range(bins):
+            room[b], price[b] = capacity[slot[b]], 0.0
+        for k in range(shipments):
+            best = 0
+            for b in range(bins):
+                cost[k, b], flow[b, k] = rate[s, k, slot[b]], 0.0
+                if cost[k, b] < cost[k, best]:
+                    best = b
+            flow[best, k] = volume[s, k]
+            room[best] -= volume[s, k]
+            speck += _SPECK * volume[s, k]
+        for source in range(1, bins):
+            tries = 20 * (shipments + bins)
+            while room[source] < -speck and tries > 0:
+                for b in range(bins):
+                    distance[b], settled[b] = np.inf, False
+                at, distance[source], tries = source, 0.0, tries - 1
+                while room[at] <= speck:
+                    settled[at] = True
+                    for k in range(shipments):
+                        if flow[at, k] > 0:
+                            leaving = distance[at] - cost[k, at] - price[at]
+                            for b in range(bins):
+                                reach = leaving + cost[k, b] + price[b]
+                                if reach < distance[b] and not settled[b]:
+                                    distance[b], before[b], mover[b] = reach, at, k
+                    at = 0
+                    for b in range(1, bins):
+                        if not settled[b] and distance[b] < distance[at]:
+                            at = b
+                for b in range(bins):
+                    if settled[b]:
+                        price[b] += max(distance[at] - distance[b], 0.0)
+                moved, b = min(room[at], -room[source]), at
+                while b != source:
+                    moved, b = min(moved, flow[before[b], mover[b]]), before[b]
+                room[at], room[source], b = room[at] - moved, room[source] + moved, at
+                while b != source:
+                    flow[b, mover[b]] += moved
+                    flow[before[b], mover[b]] -= moved
+                    b = before[b]
+
+        # The duals' value is a bound whatever rounding has done to the flows.
+        value = 0.0
+        for j in range(slots):
+            dual[s, j] = np.inf
+        for b in range(bins):
+            dual[s, slot[b]] = price[b]
+            value -= price[b] * capacity[slot[b]] if b > 0 else 0.0
+        for k in range(shipments):
+            least = cost[k, 0]
+            for b in range(1, bins):
+                least = min(least, cost[k, b] + price[b])
+            value += volume[s, k] * least
+            for b in range(bins if share > 0 and volume[s, k] > 0 else 0):
+                usage[s, k, slot[b]] += share * flow[b, k] / volume[s, k]
+        total += weight[s] * value
+    return total

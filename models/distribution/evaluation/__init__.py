@@ -1,0 +1,1 @@
+"""What a plan costs in each scenario, and where its goods go."""

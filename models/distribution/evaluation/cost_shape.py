@@ -1,0 +1,85 @@
+"""What is known of a plan's cost before any scenario is drawn: its long tail, and its jumps."""
+
+import numpy as np
+
+from hedgeway.models.distribution.layout import Layout
+from hedgeway.models.distribution.paths import Paths
+from hedgeway.saa.arrays import Floats, Ints
+
+# So large a shipment is in the last band of every tariff, and above its minimum charge.
+_HUGE = 1e100
+_JUST_BELOW = 1 - 1e-9
+
+
+def oversize_control(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) -> Floats:
+    """By scenario, the spot cost of what is too large for the vehicles booked at a site, less its mean.
+
+    All other volume is bounded by a capacity, so the cost less this has no long tail.
+    """
+    demand, control = paths.network.demand, np.zeros(len(volumes))
+    spot_rates = paths.rates(np.full_like(volumes[:1], _HUGE)).spot_shares[0]
+    largest: Floats
+    if layout.split:
+        largest = np.asarray(np.bincount(layout.option_site, plan * layout.capacity, len(layout.slots)), dtype=float)
+    else:
+        largest = _by_site(layout, plan, np.maximum, 0.0)
+    for sites, rates in zip(layout.shipment_sites.T, spot_rates.T, strict=True):
+        room = largest[sites]
+        oversize = np.where(volumes > room, volumes, 0.0) - demand.means_above(room)
+        if layout.split:
+            oversize -= room * ((volumes > room) - demand.chances_above(room))
+        control += oversize @ rates
+    return control
+
+
+def largest_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> float:
+    """A spot charge jumps at a weight break, and a whole load when it outgrows its vehicle."""
+    at_breaks = 0.0 if paths.flat else _tariff_jump(paths, extremes)
+    return at_breaks if layout.split else max(at_breaks, _overflow_jump(paths, layout, plan, extremes))
+
+
+def _overflow_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> float:
+    """Sending one of a load's shipments spot at that end is always enough."""
+    sites, (lowest, highest) = layout.shipment_sites, extremes[:, :, None]
+    smallest, largest = _by_site(layout, plan, np.minimum, np.inf), _by_site(layout, plan, np.maximum, 0.0)
+    riding = np.where(lowest <= largest[sites], highest, 0.0)
+
+    def at_sites(by_end: Floats) -> Floats:
+        return np.asarray(np.bincount(sites.ravel(), by_end.ravel(), len(smallest)))
+
+    can_outgrow = (at_sites(riding) > smallest) & (at_sites(riding * (highest > lowest)) > 0)
+    sizes = np.minimum(riding, largest[sites])
+    by_end = can_outgrow[sites] * np.column_stack([_dearest_charge(paths, side, sizes[:, side]) for side in range(2)])
+    # Only a shipment that fills a vehicle on its own outgrows those at both its ends at once.
+    alone = (highest > smallest[sites]).all(axis=1)
+    return float(np.where(alone, by_end.sum(axis=1), by_end.max(axis=1)).max(initial=0.0))
+
+
+def _dearest_charge(paths: Paths, side: int, largest: Floats) -> Floats:
+    """By shipment, the most that one end pays on spot at any size up to `largest`."""
+    sizes = np.vstack([largest, np.minimum(_JUST_BELOW * paths.weight_breaks(), largest)])
+    return np.asarray(_charges(paths, sizes)[side].max(axis=(0, 2)))
+
+
+def _tariff_jump(paths: Paths, extremes: Floats) -> float:
+    """Both ends may jump at one size. A minimum charge is a jump from a size of zero."""
+    breaks = np.vstack([paths.weight_breaks(), np.full(extremes.shape[1], 1 / _HUGE)])
+    below = np.where(breaks > 1 / _HUGE, _JUST_BELOW * breaks, 0.0)
+    inbound, outbound, direct = (
+        np.abs(above - under).max(axis=2)
+        for above, under in zip(_charges(paths, breaks), _charges(paths, below), strict=True)
+    )
+    within = (extremes[0] < breaks) & (breaks <= extremes[1])
+    return float((within * np.maximum(inbound + outbound, direct)).max(initial=0.0))
+
+
+def _charges(paths: Paths, sizes: Floats) -> list[Floats]:
+    """Inbound, outbound and direct. Where there is no direct tariff, it is zero."""
+    rates, centres = paths.spot_rates(sizes), len(paths.handling_costs)
+    return np.split(np.where(np.isfinite(rates), rates, 0.0) * sizes[:, :, None], [centres, 2 * centres], axis=2)
+
+
+def _by_site(layout: Layout, plan: Ints, pick: np.ufunc, without_any: float) -> Floats:
+    capacities = np.full(len(layout.slots), without_any)
+    pick.at(capacities, layout.option_site[plan > 0], layout.capacity[plan > 0])
+    return capacities

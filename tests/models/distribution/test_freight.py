@@ -1,0 +1,128 @@
+"""On networks that mix all the freight rules, brute force, the Pyomo model and the decomposition must agree."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hedgeway.models.distribution import sites
+from hedgeway.models.distribution.decomposition import site_problems
+from hedgeway.models.distribution.problem import Extensive, Hedging
+from hedgeway.models.distribution.sites import Sites
+from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
+from support.freight import as_copies, cost_by_brute_force, optimum_by_brute_force, random_freight
+
+NO_START, EXACT = np.zeros(0), Limits(gap=1e-8, effort=8)
+LARGER = {"suppliers": 3, "customers": 3, "most_options": 4, "most_vehicles": 3, "shipments": 10, "scenarios": 3}
+both_loads = pytest.mark.parametrize("loads", ["whole", "split"])
+
+
+def seeds(quick, slow):
+    more = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))
+    return pytest.mark.parametrize("seed", [*range(quick), *more])
+
+
+def solved(method, network, limits=EXACT):
+    return method(network).solve(network.demand.whole(), NO_START, limits)
+
+
+@both_loads
+@seeds(12, 60)
+def test_the_methods_meet_brute_force(seed, loads):
+    network = random_freight(seed, loads)
+    optimum = optimum_by_brute_force(network)
+    for solution in (solved(Extensive, network), solved(Sites, network)):
+        assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+        assert cost_by_brute_force(network, solution.plan) == pytest.approx(optimum)
+        assert all(each.fewest <= n <= each.most for each, n in zip(network.options, solution.plan, strict=True))
+
+
+@both_loads
+@seeds(6, 40)
+def test_the_decomposition_meets_the_extensive_form_beyond_brute_force(seed, loads):
+    network = random_freight(seed, loads, **LARGER)
+    solution, optimum = solved(Sites, network), solved(Extensive, network).objective
+    assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-6)
+
+
+@both_loads
+@seeds(15, 100)
+def test_every_way_to_evaluate_a_plan_meets_brute_force(seed, loads):
+    network = random_freight(seed, loads, most_options=3, shipments=7, scenarios=3)
+    problem, sample = Sites(network), network.demand.whole()
+    plan = np.random.default_rng(seed).integers(0, [option.vehicles + 1 for option in network.options]).astype(float)
+    costs = [cost_by_brute_force(network, plan, sample.part(s, s + 1)) for s in range(len(sample))]
+    assert problem.evaluate(plan, sample, EXACT).costs == pytest.approx(costs)
+    assert problem.evaluate_directly(plan, sample, EXACT).costs == pytest.approx(costs)
+    quick = problem.evaluate_quickly(plan, sample, EXACT)
+    assert (quick.costs >= np.array(costs) - 1e-7).all()
+    kinds = sum(quick.means[f"{kind}_cost"] for kind in ("spot", "holding", "carrying", "handling"))
+    recourse = sample.average(quick.costs) - problem.layout.cost @ plan
+    assert (kinds, quick.means["way_cost"].sum()) == pytest.approx((recourse, recourse))
+    assert quick.means["shipment_volume"].sum(axis=1) == pytest.approx(network.demand.mean())
+    assert (quick.means["load"] <= plan * problem.layout.capacity * (1 + 1e-12)).all()
+
+
+@both_loads
+@pytest.mark.parametrize("cut", ["time", "rounds", "searches", "start"])
+def test_the_bound_stays_below_the_optimum_when_cut_short(cut, loads, monkeypatch):
+    networks = [random_freight(seed, loads, **LARGER | {"shipments": 7}) for seed in range(8)]
+    optima, slack = [solved(Extensive, network).objective for network in networks], 0.0
+    monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2 if cut in ("rounds", "start") else 30)
+    for name in ("_SET_NODES", "_ROW_NODES", "_ROW_EVALUATIONS") if cut == "searches" else ():
+        monkeypatch.setattr(site_problems, name, 0.1)
+    limits = Limits(gap=1e-8, seconds=0.0 if cut == "time" else np.inf)
+    for seed, (network, optimum) in enumerate(zip(networks, optima, strict=True)):
+        problem, sample, options = Sites(network), network.demand.whole(), len(network.options)
+        start = problem.warm_start(sample, limits)
+        if cut == "start":
+            start[options:] = np.random.default_rng(seed).normal(0, 5, len(start) - options)
+        solution = problem.solve(sample, start, limits)
+        assert -np.inf < solution.bound <= optimum + 1e-7 <= solution.objective + 1e-5
+        slack += optimum - solution.bound
+    assert slack > 1e-3, "nothing was cut short, so the test shows nothing"
+
+
+def test_split_loads_never_cost_more_than_whole_ones():
+    savings = []
+    for seed in range(15):
+        whole = random_freight(seed, "whole", most_options=3, shipments=6)
+        savings.append(solved(Sites, whole).bound - solved(Sites, replace(whole, loads="split")).objective)
+    assert min(savings) >= -1e-5
+    assert max(savings) > 1
+
+
+@both_loads
+@seeds(6, 30)
+def test_a_row_with_several_vehicles_equals_so_many_copies(seed, loads):
+    network = random_freight(seed, loads, most_vehicles=3, shipments=6)
+    optimum = solved(Sites, network).objective
+    for method in (Sites, Extensive):
+        assert solved(method, as_copies(network)).objective == pytest.approx(optimum, rel=1e-6)
+
+
+@both_loads
+@pytest.mark.parametrize("solver", ["highs", "gurobi"])
+@pytest.mark.parametrize("method", [Sites, Extensive])
+def test_a_whole_certificate_meets_brute_force(method, solver, loads):
+    pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[solver])
+    network = random_freight(4, loads, scenarios=3)
+    sample, optimum = network.demand.whole(), optimum_by_brute_force(network)
+    foresight = sum(sample.weights[s] * optimum_by_brute_force(network, sample.part(s, s + 1)) for s in range(3))
+    certificate = certify(method(network, solver), Runner(Options(evpi=True, gap=1e-7)))
+    assert (certificate.lower_bound, certificate.upper_bound) == pytest.approx((optimum, optimum))
+    rival = cost_by_brute_force(network, certificate.mean_value.plan)
+    assert (certificate.vss.value, certificate.evpi.value) == pytest.approx((rival - optimum, optimum - foresight), abs=1e-5)
+
+
+@pytest.mark.slow
+@both_loads
+def test_progressive_hedging_brackets_the_optimum(loads):
+    pytest.importorskip("mpi4py")
+    network = random_freight(4, loads, scenarios=3)
+    solution, optimum = solved(Hedging, network, Limits(gap=1e-4)), optimum_by_brute_force(network)
+    assert 0.8 * optimum <= solution.bound <= optimum + 1e-6
+    assert solution.objective == pytest.approx(cost_by_brute_force(network, solution.plan), rel=1e-3)
