@@ -23,6 +23,7 @@ class Instance:
     _data: Any = field(repr=False)
     _files: tuple[Path, ...] = field(repr=False)
     _overrides: Mapping[str, Any] = field(repr=False)
+    _given: frozenset[str] = field(repr=False)
 
     def summary(self) -> str:
         facts = {"Model": self.model} | MODELS[self.model].format.describe(self._data)
@@ -49,6 +50,7 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         _data=data,
         _files=tuple(workbook.digests),
         _overrides=dict(settings or {}),
+        _given=workbook.given,
     )
 
 

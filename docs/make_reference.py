@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hedgeway.catalogue import MODELS, Model
 from hedgeway.instances.schema import READING_SETTINGS, RUN_SETTINGS, Field
+from hedgeway.instances.writing import condition
 
 PAGE = Path(__file__).with_name("reference.md")
 
@@ -15,7 +16,7 @@ def table(title: str, fields: Iterable[Field], spelling: str = "{}") -> Iterator
         name = spelling.format(field.name.replace("_", "-") if "--" in spelling else field.name)
         default = {True: "yes", False: "no"}[field.default] if isinstance(field.default, bool) else field.default
         default = "required" if field.required else "" if default is None else default
-        cells = (f"`{name}`", field.description, field.unit, field.allowed(), str(default))
+        cells = (f"`{name}`", field.description + condition(field), field.unit, field.allowed(), str(default))
         yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
     yield ""
 
@@ -28,7 +29,7 @@ def model_section(name: str, model: Model) -> Iterator[str]:
     yield "### Settings\n"
     yield from table("Setting", form.schema.own_settings())
     for sheet in form.schema.sheets:
-        yield f"### {sheet.name}{' (optional)' if sheet.optional else ''}\n\n{sheet.description}\n"
+        yield f"### {sheet.name}{' (optional)' if sheet.optional else ''}\n\n{sheet.description}{condition(sheet)}\n"
         yield from table("Column", sheet.columns)
     if form.plan:
         yield f"### The plan that `evaluate` reads\n\n{form.plan.sheet.description}\n"

@@ -1,23 +1,32 @@
 """What a model's workbook holds. One schema drives validation, the workbooks' help and the reference page."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from hedgeway.saa.running.options import SAMPLING_SCHEMES, SOLVERS
 
-Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "date"]
+Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "span", "date"]
 
 # Beyond this a solver's tolerances swamp the data, and no bound could be trusted.
 LARGEST_NUMBER = 1e12
+
+
+def either(names: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _is_on(only_with: tuple[str, ...], given: Collection[str]) -> bool:
+    return not only_with or any(setting in given for setting in only_with)
 
 
 @dataclass(frozen=True)
 class Field:
     """A column, a setting or a generator's option. It is optional if it says so or has a default.
 
-    A `time` is a number, a date and time, or a time of day. Numbers lie from `low` to `high`.
+    A `time` is a number, a date and time, or a time of day. A `span` is a number or a duration. Numbers lie from
+    `low` to `high`, and a `number` may also be one of `choices`.
     """
 
     name: str
@@ -35,6 +44,18 @@ class Field:
     """The sheet whose first column lists the names allowed here."""
     summed: bool = False
     """Whether rows add up, so that one merged cell cannot stand for several."""
+    only_with: tuple[str, ...] = ()
+    """The settings, any one of which turns it on. While it is off, a column of this name is the user's own."""
+    otherwise: "Field | None" = None
+    """What stands in its place while it is off."""
+    lookalikes: tuple[str, ...] = ()
+    """Headers that are refused as slips for this one, although they are spelt quite differently."""
+    weekdays: bool = False
+    """Whether a `time` may be a weekday. The model's reader says when that has a meaning."""
+
+    def widened(self, only_with: tuple[str, ...], **changes: Any) -> "Field":
+        """This column, with changes that hold only if one of the settings is given."""
+        return replace(self, only_with=only_with, otherwise=self, **changes)
 
     @property
     def required(self) -> bool:
@@ -51,12 +72,16 @@ class Field:
                 return f"{noun} above {low}, up to {high}" if self.above_low else f"{noun} from {low} to {high}"
             if self.low <= -LARGEST_NUMBER:
                 return noun
-            return f"{noun} above {low}" if self.above_low else f"{noun}, {low} or more"
+            words = f", or {either(self.choices)}" if self.choices else ""
+            return f"{noun} above {low}{words}" if self.above_low else f"{noun}, {low} or more{words}"
+        if self.weekdays and self.only_with:
+            return "a number, a date and time, a time of day, or a weekday and time such as Mon 06:00"
         return {
             "name": f"a name from {self.refers_to}" if self.refers_to else "a name",
             "text": "text",
             "yes/no": "yes or no",
             "time": "a number, a date and time, or a time of day",
+            "span": "a number, 0 or more, or a duration such as 06:30 or 2 days",
             "date": "a date, such as 2025-03-04",
         }[self.kind]
 
@@ -66,6 +91,7 @@ class Sheet:
     """No two rows may agree on all of `key`.
 
     A `log` is raw data: it may come from a file of its own, and rows that cannot be read may be skipped.
+    `only_with` and `lookalikes` are as for a `Field`.
     """
 
     name: str
@@ -75,6 +101,14 @@ class Sheet:
     optional: bool = False
     may_be_empty: bool = False
     log: bool = False
+    only_with: tuple[str, ...] = ()
+    lookalikes: tuple[str, ...] = ()
+
+    def under(self, given: Collection[str]) -> "Sheet":
+        """The sheet as it is read when these settings are given."""
+        chosen = (column if _is_on(column.only_with, given) else column.otherwise for column in self.columns)
+        columns = {column.name: column for column in chosen if column}
+        return replace(self, columns=tuple(columns.values()), key=tuple(name for name in self.key if name in columns))
 
     def log_settings(self) -> tuple[Field, ...]:
         if not self.log:
@@ -178,6 +212,15 @@ class Schema:
     purpose: str
     sheets: tuple[Sheet, ...]
     settings: tuple[Field, ...] = ()
+
+    def under(self, given: Collection[str]) -> "Schema":
+        """The sheets and columns that are read when these settings are given."""
+        return replace(self, sheets=tuple(each.under(given) for each in self.sheets if _is_on(each.only_with, given)))
+
+    def switches(self) -> set[str]:
+        """The settings that turn sheets or columns on."""
+        sheets = {setting for sheet in self.sheets for setting in sheet.only_with}
+        return sheets | {setting for sheet in self.sheets for column in sheet.columns for setting in column.only_with}
 
     def own_settings(self) -> tuple[Field, ...]:
         return (*self.settings, *(setting for sheet in self.sheets for setting in sheet.log_settings()))

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import openpyxl
@@ -11,13 +12,18 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from hedgeway.instances.reading.settings import SETTINGS
-from hedgeway.instances.schema import READING_SETTINGS, Draft, Field, Schema, Sheet
+from hedgeway.instances.schema import READING_SETTINGS, Draft, Field, Schema, Sheet, either
 
 _HEADER_FILL = PatternFill("solid", fgColor="1F4E5F")
 _SPARE_ROWS = 1000
 
 
 def workbook_bytes(schema: Schema, draft: Draft) -> bytes:
+    given = {name for name, value in draft.settings.items() if value is not None}
+    if not given & schema.switches():
+        # Such a workbook offers nothing that it does not read.
+        schema = replace(schema, settings=tuple(each for each in schema.settings if each.name not in schema.switches()))
+    schema = schema.under(given)
     book = openpyxl.Workbook()
     _write_instructions(book.active, schema, draft)
     _write_settings(book.create_sheet(SETTINGS.name), schema, draft)
@@ -32,7 +38,17 @@ def workbook_bytes(schema: Schema, draft: Draft) -> bytes:
 def help_text(field: Field) -> str:
     unit = f" Unit: {field.unit}." if field.unit else ""
     need = "" if field.required else " Optional." if field.default is None else f" Default: {_shown(field.default)}."
-    return f"{field.description}{unit} Give {field.allowed()}.{need}"
+    return f"{field.description}{unit} Give {field.allowed()}.{need}{condition(field)}"
+
+
+def condition(part: Field | Sheet) -> str:
+    """A sentence on the settings that turn a column or a sheet on, if any do."""
+    if not part.only_with:
+        return ""
+    settings = f"the setting {either(part.only_with)}"
+    if isinstance(part, Sheet) or part.otherwise is None:
+        return f" Read only with {settings}."
+    return f" Required without {settings}." if part.otherwise.required and not part.required else ""
 
 
 def _shown(value: Any) -> Any:
@@ -108,7 +124,7 @@ def _write_instructions(page: Any, schema: Schema, draft: Draft) -> None:
         ("", ""),
         (SETTINGS.name, SETTINGS.description),
         *(
-            (sheet.name, f"{sheet.description} Columns: {', '.join(c.name for c in sheet.columns)}.")
+            (sheet.name, f"{sheet.description} Columns: {', '.join(c.name for c in sheet.columns)}.{condition(sheet)}")
             for sheet in schema.sheets
         ),
         ("", ""),

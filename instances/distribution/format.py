@@ -1,8 +1,10 @@
 """The distribution model's side of the reader."""
 
 from hedgeway.instances.distribution import examples
+from hedgeway.instances.distribution.describing import describe_network
 from hedgeway.instances.distribution.generator import GENERATOR
-from hedgeway.instances.distribution.reader import build_network, build_plan, describe_network
+from hedgeway.instances.distribution.plans import build_plan
+from hedgeway.instances.distribution.reader import build_network
 from hedgeway.instances.distribution.schema import PLAN, SCHEMA
 from hedgeway.instances.format import Format, PlanSheet
 

@@ -1,20 +1,23 @@
-"""Orders summed into whole periods, so that lanes keep the correlation they had."""
+"""Orders summed into whole periods, so that shipments keep the correlation they had."""
 
 import datetime
 import itertools
+from collections.abc import Sequence
 
 from hedgeway.instances.random_quantities import tabulate
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.models.distribution.data import History
+from hedgeway.models.distribution.data import History, Shipment
 from hedgeway.saa.arrays import Floats
 
 # A silence this many times longer than all the rest of the history suggests a mistyped date.
 _SUSPECT_SILENCE = 3
 
 
-def sum_history(workbook: Workbook, lanes: list[tuple[str, str]]) -> tuple[Floats, History]:
-    """Return demand by period and lane for planning, and the periods with those held out."""
-    table, period, held = workbook["History"], workbook.settings["period"], workbook.settings["holdout_periods"]
+def sum_history(
+    workbook: Workbook, period: str, of_row: Sequence[Shipment], shipments: Sequence[Shipment]
+) -> tuple[Floats, History]:
+    """Return demand by period and shipment for planning, and the periods with those held out."""
+    table, held = workbook["History"], workbook.settings["holdout_periods"]
     numbers = [_period_number(row["date"].date(), period) for row in table]
     span = range(min(numbers), max(numbers) + 1)
     active = sorted(set(numbers))
@@ -29,11 +32,8 @@ def sum_history(workbook: Workbook, lanes: list[tuple[str, str]]) -> tuple[Float
             "holdout_periods", f"the history has only {len(span)} {period}s. Hold out fewer than that."
         )
         workbook.raise_faults()
-    entries = [
-        (number, (row["supplier"], row["customer"]), row["quantity"])
-        for number, row in zip(numbers, table, strict=True)
-    ]
-    values = tabulate(table.grid.name, span, lanes, entries) * workbook.settings["demand_scale"]
+    entries = list(zip(numbers, of_row, (row["quantity"] for row in table), strict=True))
+    values = tabulate(table.grid.name, span, shipments, entries) * workbook.settings["demand_scale"]
     labels, planned = tuple(_label(number, period) for number in span), len(span) - held
     return values[:planned], History(period, labels[:planned], labels[planned:], values[planned:])
 

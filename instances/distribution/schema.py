@@ -1,16 +1,90 @@
 """The sheets and settings of a distribution workbook."""
 
+from dataclasses import replace
+
 from hedgeway.instances.random_quantities import PROBABILITY, SCENARIO, distribution_columns
 from hedgeway.instances.schema import Field, Schema, Sheet
+
+# A stored workbook may use the names of the freight rules for notes of its own, so a new setting turns them on.
+FREIGHT = ("loads", "cycle")
+MOST_VEHICLES = 10_000
 
 _SUPPLIER = Field("supplier", "name", "Who ships.", refers_to="Suppliers")
 _CUSTOMER = Field("customer", "name", "Who receives.", refers_to="Customers")
 _OPTION = Field("option", "name", "The option's name, different from the site's other options.")
-_TERMS = (
-    Field("capacity", "number", "The most that the option carries in a period.", "units"),
-    Field("cost", "number", "What booking it costs, whether or not it is used.", "money a period"),
-    Field("book", "yes/no", "yes forces the option and no forbids it. Blank leaves it to the plan.", optional=True),
+_CENTRE = Field(
+    "centre",
+    "name",
+    "The centre that it serves. Blank means the only one.",
+    optional=True,
+    refers_to="Centres",
+    only_with=FREIGHT,
+    lookalikes=("center", "centers", "centre_name", "center_name", "hub"),
 )
+_READY = Field(
+    "ready",
+    "time",
+    "When the goods can be picked up. Each ready time of a lane is a shipment of its own. Blank means whenever needed.",
+    "time units",
+    optional=True,
+    only_with=FREIGHT,
+    lookalikes=("ready_time", "ready_at", "ready_day", "ready_date"),
+    weekdays=True,
+)
+_TERMS = (
+    Field("capacity", "number", "The most that the option carries in a period.", "units").widened(
+        FREIGHT, description="The most that one vehicle carries in a period."
+    ),
+    Field("cost", "number", "What booking it costs, whether or not it is used.", "money a period").widened(
+        FREIGHT, description="What booking one vehicle costs, whether or not it is used."
+    ),
+    Field(
+        "book", "yes/no", "yes forces the option and no forbids it. Blank leaves it to the plan.", optional=True
+    ).widened(FREIGHT, description="yes forces at least one vehicle and no forbids all. Blank leaves it to the plan."),
+    Field(
+        "vehicles",
+        "whole",
+        "The most vehicles that can be booked.",
+        default=1,
+        low=1,
+        high=MOST_VEHICLES,
+        only_with=FREIGHT,
+        lookalikes=("trucks", "number_of_vehicles", "vehicle_count"),
+    ),
+    Field(
+        "rate",
+        "number",
+        "Paid for each unit carried, on top of cost.",
+        "money a unit",
+        default=0.0,
+        only_with=FREIGHT,
+        lookalikes=("unit_rate", "rate_per_unit"),
+    ),
+    Field(
+        "transit",
+        "span",
+        "Time on the road: from pickup to arrival, or from dispatch to delivery.",
+        "time units",
+        default=0.0,
+        only_with=FREIGHT,
+        lookalikes=("transit_time", "transit_hours", "transit_days", "travel_time"),
+    ),
+    _CENTRE,
+)
+
+
+def _time(name: str, description: str) -> Field:
+    return Field(name, "time", description, "time units", weekdays=True).widened(
+        FREIGHT, description=f"{description} A weekday needs a weekly cycle."
+    )
+
+
+def _spot_rate(way: str) -> Field:
+    description = f"The spot market's rate {way}."
+    return Field("spot_rate", "number", description, "money a unit").widened(
+        FREIGHT, optional=True, description=f"{description} It may be blank if Tariffs prices every centre."
+    )
+
 
 SCHEMA = Schema(
     model="distribution",
@@ -27,7 +101,7 @@ SCHEMA = Schema(
                     "The cost of its goods waiting at the centre.",
                     "money a unit and time unit",
                 ),
-                Field("spot_rate", "number", "The spot market's rate from the supplier to the centre.", "money a unit"),
+                _spot_rate("from the supplier to the centre"),
             ),
             key=("supplier",),
         ),
@@ -36,29 +110,96 @@ SCHEMA = Schema(
             "Who is served from the centre.",
             (
                 Field("customer", "name", "The customer's name."),
-                Field("spot_rate", "number", "The spot market's rate from the centre to the customer.", "money a unit"),
+                _spot_rate("from the centre to the customer"),
             ),
             key=("customer",),
         ),
         Sheet(
+            "Centres",
+            "The consolidation centres. Without this sheet there is one, and handling is free.",
+            (
+                Field("centre", "name", "The centre's name."),
+                Field(
+                    "handling_cost",
+                    "number",
+                    "Its charge for each unit that passes, booked or spot.",
+                    "money a unit",
+                    default=0.0,
+                    lookalikes=("handling", "handling_rate", "handling_charge", "handling_fee", "cost"),
+                ),
+            ),
+            key=("centre",),
+            optional=True,
+            only_with=FREIGHT,
+            lookalikes=("Center", "Centers", "Hubs"),
+        ),
+        Sheet(
             "Inbound",
             "What can be booked from each supplier. A supplier with no options ships spot.",
-            (_SUPPLIER, _OPTION, Field("arrival", "time", "When it reaches the centre.", "time units"), *_TERMS),
+            (_SUPPLIER, _OPTION, _time("arrival", "When it reaches the centre."), *_TERMS),
             key=("supplier", "option"),
             may_be_empty=True,
         ),
         Sheet(
             "Outbound",
             "What can be booked to each customer. A customer with no options is served spot.",
-            (_CUSTOMER, _OPTION, Field("dispatch", "time", "When it leaves the centre.", "time units"), *_TERMS),
+            (_CUSTOMER, _OPTION, _time("dispatch", "When it leaves the centre."), *_TERMS),
             key=("customer", "option"),
             may_be_empty=True,
         ),
         Sheet(
+            "Lanes",
+            "Lead times. A lane that is not listed has no limit, and spot is always in time.",
+            (
+                _SUPPLIER,
+                _CUSTOMER,
+                Field(
+                    "lead_time",
+                    "span",
+                    "The longest from ready to delivered. Blank means no limit.",
+                    "time units",
+                    optional=True,
+                ),
+            ),
+            key=("supplier", "customer"),
+            optional=True,
+            only_with=FREIGHT,
+            lookalikes=("Lead times",),
+        ),
+        Sheet(
+            "Tariffs",
+            "Spot prices with weight breaks and minimum charges, in place of a site's spot_rate. A row with both a "
+            "supplier and a customer prices direct shipping. spot_scale multiplies every charge.",
+            (
+                replace(_SUPPLIER, description="Alone, the row prices its way to the centre.", optional=True),
+                replace(_CUSTOMER, description="Alone, the row prices its way from the centre.", optional=True),
+                replace(_CENTRE, description="Blank means any. Leave it blank for direct shipping.", only_with=()),
+                Field(
+                    "from_quantity",
+                    "number",
+                    "The smallest shipment that pays by this row. Below the first band, the first applies.",
+                    "units",
+                    default=0.0,
+                    lookalikes=("from", "from_qty", "quantity", "min_quantity", "from_weight", "weight_break"),
+                ),
+                Field("rate", "number", "Paid for every unit of the shipment.", "money a unit"),
+                Field(
+                    "minimum_charge",
+                    "number",
+                    "The least that a shipment pays.",
+                    "money",
+                    default=0.0,
+                    lookalikes=("minimum", "min", "min_charge", "minimum_cost"),
+                ),
+            ),
+            optional=True,
+            only_with=FREIGHT,
+        ),
+        Sheet(
             "Demand",
             "Each lane's demand in a period, as a distribution. Use one of Demand, Scenarios and History.",
-            (_SUPPLIER, _CUSTOMER, *distribution_columns("units")),
-            key=("supplier", "customer"),
+            (_SUPPLIER, _CUSTOMER, *distribution_columns("units"), _READY),
+            key=("supplier", "customer", "ready"),
             optional=True,
         ),
         Sheet(
@@ -70,15 +211,18 @@ SCHEMA = Schema(
                 _CUSTOMER,
                 Field("demand", "number", "The lane's demand.", "units", summed=True),
                 PROBABILITY,
+                _READY,
             ),
-            key=("scenario", "supplier", "customer"),
+            key=("scenario", "supplier", "customer", "ready"),
             optional=True,
         ),
         Sheet(
             "History",
             "Past orders, summed by the setting period into equally likely scenarios.",
             (
-                Field("date", "date", "When the order was shipped."),
+                Field("date", "date", "When the order was shipped.").widened(
+                    FREIGHT, description="When the order was shipped. With a weekly cycle, when it was ready."
+                ),
                 _SUPPLIER,
                 _CUSTOMER,
                 Field("quantity", "number", "The order's size.", "units", summed=True),
@@ -88,6 +232,24 @@ SCHEMA = Schema(
         ),
     ),
     settings=(
+        Field(
+            "loads",
+            "choice",
+            "whole: a shipment rides one vehicle at each end. split: any part of it may take any path. Blank means "
+            "whole. Giving loads or cycle turns on centres, fleets, tariffs, lead times and ready times.",
+            optional=True,
+            choices=("whole", "split"),
+        ),
+        Field(
+            "cycle",
+            "number",
+            "The timetable repeats after this long, so Friday's arrival can leave on Monday. Without time_unit, 168 "
+            "is a week of hours and 7 a week of days.",
+            "time units",
+            optional=True,
+            above_low=True,
+            choices=("day", "week"),
+        ),
         Field(
             "demand_correlation",
             "number",
@@ -128,7 +290,18 @@ PLAN = Sheet(
         Field("side", "choice", "Into or out of the centre.", choices=("inbound", "outbound")),
         Field("site", "name", "The supplier or customer."),
         Field("option", "name", "The option's name."),
-        Field("book", "yes/no", "Whether it is booked. Without this column, every row is.", optional=True),
+        Field("book", "yes/no", "Whether it is booked. Without this column, every row is.", optional=True).widened(
+            FREIGHT, description="Whether it is booked. Without this column vehicles decides, or else every row is."
+        ),
+        Field(
+            "vehicles",
+            "whole",
+            "How many are booked. It must agree with book. Blank with book = yes means one.",
+            optional=True,
+            high=MOST_VEHICLES,
+            only_with=FREIGHT,
+            lookalikes=("trucks", "number_of_vehicles", "vehicle_count"),
+        ),
     ),
     key=("side", "site", "option"),
     may_be_empty=True,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hedgeway.instances.reading.dates import date_from_number, typed_moment
+from hedgeway.instances.reading.dates import date_from_number, typed_duration, typed_moment, typed_week_time
 from hedgeway.instances.reading.grid import Unreadable
 from hedgeway.instances.reading.names import Names, as_name, keyword, quoted, suggestion
 from hedgeway.instances.reading.numbers import marks_shown, typed_number
@@ -63,6 +63,8 @@ def _refuse(field: Field, reason: str, cause: str, hint: str = "") -> Refusal:
 def _reader(field: Field, texts: list[str], conventions: Conventions, names: Names | None) -> Callable[[Any], Any]:
     if field.kind in ("number", "whole"):
         return _number_reader(field, texts, conventions)
+    if field.kind == "span":
+        return _span_reader(field, texts, conventions)
     if field.kind in ("date", "time"):
         return _moment_reader(field, texts, conventions)
     if field.kind in ("choice", "yes/no"):
@@ -97,8 +99,11 @@ def _number_reader(field: Field, texts: list[str], conventions: Conventions) -> 
     shown = marks_shown(typed.values())
     mark = conventions.decimal_mark or (next(iter(shown)) if len(shown) == 1 else None)
     currencies = [number.currency for number in typed.values() if number and number.currency]
+    words = {keyword(choice): choice for choice in field.choices}
 
     def read(cell: Any) -> Any:
+        if words and keyword(cell) in words:
+            return words[keyword(cell)]
         number = cell if isinstance(cell, int | float) and not isinstance(cell, bool) else None
         if isinstance(cell, str) and (text := typed[cell]):
             usual = "." if conventions.point_is_usual and not shown and "," not in cell else None
@@ -129,6 +134,26 @@ def _within_range(field: Field, number: float) -> Any:
     return int(number) if number == int(number) else _refuse(field, "is not whole", f"{number:g} is not whole")
 
 
+def _since_midnight(time: datetime.time) -> datetime.timedelta:
+    return datetime.datetime.combine(datetime.date.min, time) - datetime.datetime.min
+
+
+def _span_reader(field: Field, texts: list[str], conventions: Conventions) -> Callable[[Any], Any]:
+    typed = {text: typed_duration(text) for text in texts}
+    as_number = _number_reader(field, [text for text in texts if typed[text] is None], conventions)
+
+    def read(cell: Any) -> Any:
+        if isinstance(cell, datetime.date):
+            # Also 30:00 under the format hh:mm, which shows as 06:00: either could be meant.
+            return _refuse(field, "is a date", "the cell holds a date", " Format it as a number, or as [h]:mm.")
+        span = _since_midnight(cell) if isinstance(cell, datetime.time) else typed.get(cell, cell)
+        if not isinstance(span, datetime.timedelta):
+            return as_number(cell)
+        return span if span >= datetime.timedelta() else _refuse(field, "is negative", "the duration is negative")
+
+    return read
+
+
 def _moment_reader(field: Field, texts: list[str], conventions: Conventions) -> Callable[[Any], Any]:
     typed = {text: typed_moment(text) for text in texts}
     shown = {moment.order_shown for moment in typed.values() if moment and moment.order_shown}
@@ -142,8 +167,10 @@ def _moment_reader(field: Field, texts: list[str], conventions: Conventions) -> 
             if moment is None:
                 remedy = "Set date_order to day-first or month-first in Settings, or write it as 2025-03-04."
                 return Refusal(f"{field.name} is ambiguous", f"{quoted(cell)} could be two dates. {remedy}", True)
+        elif isinstance(cell, str) and field.weekdays and (week_time := typed_week_time(cell)):
+            return week_time
         elif isinstance(cell, datetime.time):
-            moment = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+            moment = _since_midnight(cell)
         elif isinstance(cell, datetime.date) and not isinstance(cell, datetime.datetime):
             moment = datetime.datetime.combine(cell, datetime.time())
         elif isinstance(cell, str | int | float):

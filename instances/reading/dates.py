@@ -27,6 +27,18 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_AND_TIME = re.compile(r"([a-z]{3,9})\.?,? ?(?:at )?(.*)")
+_HOUR_ALONE = re.compile(r"^([0-9]{1,2})(?= ?[ap]\.?m\.?$)")
+_HOURS_AND_MINUTES = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?")
+_SECONDS_IN = (
+    dict.fromkeys(("min", "mins", "minute", "minutes"), 60)
+    | dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600)
+    | dict.fromkeys(("d", "day", "days"), 86_400)
+    | dict.fromkeys(("wk", "week", "weeks"), 604_800)
+)
+# Three decimals could be thousands.
+_COUNT_AND_UNIT = re.compile(r"([0-9]{1,6}(?:[.,][0-9]{1,2})?) ?([a-z]+)")
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
@@ -45,6 +57,45 @@ class TypedMoment:
         if len(set(self.readings.values())) == 1:
             return next(iter(self.readings.values()))
         return self.readings[order] if order else None
+
+
+@dataclass(frozen=True)
+class WeekTime:
+    """A time that comes round every week. `day` is 0 for Monday."""
+
+    day: int
+    since_midnight: datetime.timedelta
+
+    def __str__(self) -> str:
+        return f"{_DAYS[self.day][:3].title()} {datetime.datetime.min + self.since_midnight:%H:%M}"
+
+
+def typed_week_time(text: str) -> WeekTime | None:
+    """Such as Mon, Tue 18:30 or monday 6am. Mon 6 could be a day of the month, and is not read."""
+    match = _DAY_AND_TIME.fullmatch(" ".join(text[:100].lower().split()))
+    days = [day for day, name in enumerate(_DAYS) if match and name.startswith(match[1].replace("weds", "wed"))]
+    if not match or not days:
+        return None
+    typed = typed_moment(_HOUR_ALONE.sub(r"\1:00", match[2]) or "00:00")
+    time = typed.value(None) if typed else None
+    if not isinstance(time, datetime.timedelta) or time > datetime.timedelta(days=1):
+        return None
+    return WeekTime((days[0] + time.days) % 7, time - datetime.timedelta(days=time.days))
+
+
+def typed_duration(text: str) -> datetime.timedelta | None:
+    """Such as 06:30, 120:00 or 2 days."""
+    text = " ".join(text[:100].lower().split())
+    if clock := _HOURS_AND_MINUTES.fullmatch(text):
+        return datetime.timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0))
+    if (match := _COUNT_AND_UNIT.fullmatch(text)) and (seconds := seconds_in(match[2])):
+        return datetime.timedelta(seconds=float(match[1].replace(",", ".")) * seconds)
+    return None
+
+
+def seconds_in(unit: str) -> int | None:
+    """None if the word is no unit of time."""
+    return _SECONDS_IN.get(unit.lower())
 
 
 def typed_moment(text: str) -> TypedMoment | None:

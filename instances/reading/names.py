@@ -5,7 +5,7 @@ import difflib
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
@@ -47,6 +47,11 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
     return by_key[matches[0]] if matches else None
 
 
+def lookalike(lookalikes: Iterable[str], choices: Iterable[str]) -> str | None:
+    keys = set(map(keyword, lookalikes))
+    return next((choice for choice in choices if header_keyword(choice) in keys), None)
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     match = nearest(word, choices)
     return f" Did you mean {quoted(match)}?" if match else ""
@@ -55,6 +60,10 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 def quoted(value: Any) -> str:
     text = as_name(value)
     return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")
 
 
 class Names:

@@ -11,7 +11,16 @@ from typing import Any
 from hedgeway.instances.reading.columns import Conventions, Refusal, read_column
 from hedgeway.instances.reading.delimited import HEADER_SEARCH_ROWS
 from hedgeway.instances.reading.grid import Grid
-from hedgeway.instances.reading.names import Names, as_name, header_keyword, keyword, name_key, nearest, quoted
+from hedgeway.instances.reading.names import (
+    Names,
+    as_name,
+    header_keyword,
+    keyword,
+    lookalike,
+    name_key,
+    nearest,
+    quoted,
+)
 from hedgeway.instances.reading.numbers import marks_shown, typed_number
 from hedgeway.instances.schema import Field, Sheet
 
@@ -40,12 +49,20 @@ class Table:
     positions: dict[str, int] = field(default_factory=dict)
     header_row: int = 1
     readable: bool = False
+    header: dict[int, Any] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def unread(self, column: str) -> int | None:
+        """The place of a column with this header, if none was read."""
+        if column in self.positions:
+            return None
+        spare = (place for place in self.header if place not in self.positions.values())
+        return next((place for place in spare if header_keyword(self.header[place]) == keyword(column)), None)
 
     def fault(self, row: Row | None, column: str, message: str) -> None:
         """Note a fault at a cell, or at the column's header. The message ends with the remedy."""
@@ -81,7 +98,7 @@ def locate(
         return table, []
     at = max(range(min(len(grid.rows), HEADER_SEARCH_ROWS)), key=lambda index: score(grid.rows[index][1].values()))
     table.header_row, header = grid.rows[at]
-    before = len(faults)
+    table.header, before = header, len(faults)
     for column in sheet.columns:
         wanted = headers.get(column.name, column.name)
         found = [place for place, cell in header.items() if keyword(cell) == keyword(wanted)]
@@ -97,7 +114,7 @@ def locate(
         if column.name in table.positions:
             continue
         wanted, needed = headers.get(column.name, column.name), column.required or column.name in headers
-        if near := nearest(wanted, spare, 0.6 if needed else 0.82):
+        if near := nearest(wanted, spare, 0.6 if needed else 0.82) or lookalike(column.lookalikes, spare):
             faults.append(
                 f"{grid.cell(table.header_row, spare[near])}: the header {quoted(near)} is not known. "
                 f"Did you mean {quoted(wanted)}? Correct it, or give the column an unlike name."
@@ -163,7 +180,7 @@ def read_table(grid: Grid, sheet: Sheet, reading: Reading, faults: list[str], no
 
 
 def point_is_usual(grid: Grid, sheet: Sheet, raw: Mapping[str, list[Any]]) -> bool:
-    numeric = [column.name for column in sheet.columns if column.kind in ("number", "whole", "time")]
+    numeric = [column.name for column in sheet.columns if column.kind in ("number", "whole", "time", "span")]
     texts = {cell for name in numeric for cell in raw[name][:1000] if isinstance(cell, str)}
     shown = marks_shown(map(typed_number, texts))
     return shown == {"."} or (not shown and grid.separator == ",")
@@ -197,6 +214,10 @@ def _totals_label(
     # Where a blank is allowed there, the sum of a few rows can be met by chance.
     fewest = 2 if label or sheet.columns[0].required else 5
     if index < fewest or index < len(columns[0]) - 1 or not (label or raw[first][index] is None):
+        return None
+    names = [values[index] for column, values in zip(sheet.columns, columns, strict=True) if column.refers_to]
+    if not label and not sheet.columns[0].required and sheet.columns[0].refers_to and any(names):
+        # The row is about something that another sheet lists.
         return None
     for values in columns:
         if isinstance(values[index], float | int) and values[index]:
@@ -249,4 +270,5 @@ def _check_key(table: Table, sheet: Sheet) -> None:
             what = ", ".join(
                 f"{column} {quoted(value)}" for column, value in zip(sheet.key, key, strict=True) if value is not None
             )
-            table.fault(row, sheet.key[-1], f"{what} is repeated from row {seen[key]}. Rename or delete one of them.")
+            last = next((column for column in reversed(sheet.key) if column in table.positions), sheet.key[-1])
+            table.fault(row, last, f"{what} is repeated from row {seen[key]}. Rename or delete one of them.")

@@ -1,13 +1,13 @@
 """A whole workbook, read against its model's schema. All faults are gathered and raised at once."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from hedgeway.instances.reading.columns import Conventions
 from hedgeway.instances.reading.grid import Grid
-from hedgeway.instances.reading.names import Names, as_name, keyword, nearest, quoted, suggestion
+from hedgeway.instances.reading.names import Names, as_name, keyword, lookalike, nearest, quoted, suggestion
 from hedgeway.instances.reading.settings import (
     DECIMAL_MARKS,
     SETTINGS,
@@ -17,6 +17,7 @@ from hedgeway.instances.reading.settings import (
     sheet_entries,
 )
 from hedgeway.instances.reading.source import Source
+from hedgeway.instances.reading.switches import ignored_parts, misplaced_columns
 from hedgeway.instances.reading.table import Reading, Table, header_scorer, read_table
 from hedgeway.instances.schema import Schema, Sheet
 from hedgeway.saa.errors import InputError
@@ -25,13 +26,15 @@ _MOST_FAULTS = 200
 
 
 class Workbook:
-    """`workbook[name]` is a sheet's table. An absent optional sheet is an empty one.
+    """`workbook[name]` is a sheet's table. An optional sheet that is absent, or off, is an empty one.
 
-    `notes` holds what was read in a way that the user should know of.
+    `notes` holds what was read in a way that the user should know of. `given` names the settings that are not
+    blank, some of which turn sheets and columns on.
     """
 
-    def __init__(self, path: Path, settings: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, path: Path, settings: Mapping[str, Any] | None = None, given: Collection[str] = ()) -> None:
         self.source = Source(path)
+        self.given = frozenset(given)
         self.settings = dict(settings or {})
         self.faults: list[str] = []
         self.notes: list[str] = []
@@ -60,8 +63,14 @@ class Workbook:
         self._entries = entries
         schema = schema_of(self._model(models))
         self.settings = read_entries(schema.all_settings(), entries, self.faults) | {"model": schema.model}
-        for sheet in schema.sheets:
-            self.read_sheet(sheet, [SETTINGS, *schema.sheets])
+        filled = {key for key, entry in entries.items() if entry.value is not None}
+        self.given = frozenset(name for name in self.settings if keyword(name) in filled)
+        sheets = schema.under(self.given).sheets
+        self.tables = {sheet.name: Table(Grid(sheet.name, []), self.faults, readable=True) for sheet in schema.sheets}
+        for sheet in sheets:
+            self.read_sheet(sheet, [SETTINGS, *sheets])
+        self.notes += ignored_parts(schema, self.given, self.source.sheet_names, self.tables)
+        self.notes += misplaced_columns(sheets, self.tables)
         return schema
 
     def read_sheet(self, sheet: Sheet, siblings: Sequence[Sheet] = (), name: str | None = None) -> Table:
@@ -163,9 +172,8 @@ class Workbook:
         if found:
             return found[0]
         taken = {keyword(sibling.name) for sibling in siblings}
-        if near := nearest(
-            sheet.name, [name for name in names if keyword(name) not in taken], 0.82 if sheet.optional else 0.7
-        ):
+        spare = [name for name in names if keyword(name) not in taken]
+        if near := nearest(sheet.name, spare, 0.82 if sheet.optional else 0.7) or lookalike(sheet.lookalikes, spare):
             self.faults.append(
                 f"{near}: this sheet is not known. Did you mean {quoted(sheet.name)}? Correct its name, or give it "
                 f"an unlike one."

@@ -17,6 +17,14 @@ class Clock:
     unit: str | None = None
     origin: datetime.datetime | datetime.timedelta = datetime.timedelta()
 
+    def time(self, moment: datetime.datetime | datetime.timedelta) -> float:
+        """A date or a time of day as a number. In the form `weekday`, a date counts from its own week's Monday."""
+        assert self.unit is not None
+        if self.form == "weekday":
+            return week_seconds(moment) / SECONDS[self.unit]
+        # Excel stores times as fractions of a day, so equal ones can differ by a microsecond.
+        return round((moment - self.origin).total_seconds()) / SECONDS[self.unit]  # type: ignore[operator]
+
     def label(self, time: float) -> str | None:
         """None where times are plain numbers."""
         if self.form == "number" or self.unit is None:
@@ -29,6 +37,14 @@ class Clock:
             return _hours_and_minutes(minutes if minutes >= 0 else minutes % _MINUTES_A_DAY)
         days, minutes = divmod(minutes, _MINUTES_A_DAY)
         return f"{WEEKDAYS[days % 7]} {_hours_and_minutes(minutes)}"
+
+
+def week_seconds(moment: datetime.datetime | datetime.timedelta) -> int:
+    """Since Monday 00:00, as the date is written: a time zone is not applied."""
+    if isinstance(moment, datetime.datetime):
+        # Day 1 of the calendar is a Monday.
+        moment = moment.replace(tzinfo=None) - datetime.datetime.min
+    return round(moment.total_seconds()) % SECONDS["week"]
 
 
 def _hours_and_minutes(minutes: int) -> str:

@@ -120,8 +120,6 @@ class Network:
     clock: Clock = field(default_factory=Clock)
     counts_vehicles: bool = False
     """Whether the workbook has the column `vehicles`, so that a plan's picks give their number."""
-    warnings: tuple[str, ...] = ()
-    """Why the answer may not be the one that the user is after."""
 
     @functools.cached_property
     def shipments(self) -> tuple[Shipment, ...]:

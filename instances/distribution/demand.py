@@ -1,0 +1,109 @@
+"""Demand by shipment, from whichever of its three sheets a workbook has."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from hedgeway.instances.distribution.history import sum_history
+from hedgeway.instances.distribution.ready_times import Order, shipments_of
+from hedgeway.instances.distribution.times import Times, is_weekly
+from hedgeway.instances.random_quantities import tabulate
+from hedgeway.instances.reading.table import Table
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.distribution.data import Network, Shipment
+from hedgeway.saa.scenarios.distributions import Distribution, Scaled
+from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList
+
+_DEMAND_SHEETS = ("Demand", "Scenarios", "History")
+
+
+def check_demand_source(workbook: Workbook, times: Times) -> None:
+    given, period = [name for name in _DEMAND_SHEETS if workbook[name].rows], workbook.settings["period"]
+    if len(given) > 1:
+        workbook[given[1]].fault(None, "supplier", f"demand is given by {' and '.join(given)}. Keep only one of them.")
+    elif not given and all(workbook[name].readable for name in _DEMAND_SHEETS):
+        if not any("cannot be read" in fault for fault in workbook.faults):
+            workbook.faults.append(
+                "Demand: no demand is given. Add rows to one of the sheets Demand, Scenarios and History."
+            )
+    elif given == ["History"] and is_weekly(times.cycle, times.clock.unit):
+        if period not in (None, "week"):
+            workbook.setting_fault(
+                "period",
+                f"the timetable repeats every week, so one booking cannot cover a {period}. Set period to week.",
+            )
+    elif given == ["History"] and period is None:
+        workbook.setting_fault(
+            "period", "History needs the setting period. Give day, week or month: the span that one booking covers."
+        )
+    for setting, sheet in (("demand_correlation", "Demand"), ("holdout_periods", "History")):
+        if given and sheet not in given and workbook.settings[setting]:
+            workbook.setting_fault(setting, f"{setting} applies only to the sheet {sheet}. Set it to 0.")
+
+
+def with_demand(
+    network: Network,
+    workbook: Workbook,
+    times: Times,
+    distributions: Sequence[Distribution | None],
+    probabilities: Mapping[str, float],
+) -> Network:
+    if workbook["History"].rows:
+        return _with_history(network, workbook)
+    table, scale = workbook["Demand" if workbook["Demand"].rows else "Scenarios"], workbook.settings["demand_scale"]
+    of_row = _shipments_by_row(table, times)
+    workbook.raise_faults()
+    shipments = list(dict.fromkeys(of_row))
+    if workbook["Demand"].rows:
+        scaled = [Scaled(distribution, scale) for distribution in distributions if distribution]
+        by_name = dict(zip(_names(shipments), scaled, strict=True))
+        return replace(network, demand=RandomVector(by_name, workbook.settings["demand_correlation"]))
+    entries = [(row["scenario"], shipment, row["demand"]) for row, shipment in zip(table, of_row, strict=True)]
+    values = tabulate(table.grid.name, list(probabilities), shipments, entries) * scale
+    return replace(network, demand=ScenarioList.from_table(_names(shipments), values, list(probabilities.values())))
+
+
+def _names(shipments: Sequence[Shipment]) -> list[tuple[object, ...]]:
+    return [each[:2] if each.ready is None else tuple(each) for each in shipments]
+
+
+def _shipments_by_row(table: Table, times: Times) -> list[Shipment]:
+    shipments = [
+        Shipment(row["supplier"], row["customer"], None if row.get("ready") is None else times.time(row["ready"]))
+        for row in table
+    ]
+    # Dates of different weeks pass the sheet's key, and then fall on one time of the week.
+    seen: dict[tuple[str | None, Shipment], int] = {}
+    for row, shipment in zip(table, shipments, strict=True) if "ready" in table.positions else ():
+        if (first := seen.setdefault((row.get("scenario"), shipment), row.number)) != row.number:
+            table.fault(
+                row,
+                "ready",
+                f"the lane is already ready at {times.label(row['ready'])} in row {first}. Join the two rows, or "
+                "change one's time.",
+            )
+    return shipments
+
+
+def _with_history(network: Network, workbook: Workbook) -> Network:
+    table = workbook["History"]
+    of_row = shipments_of(network, [Order(row["supplier"], row["customer"], row["date"]) for row in table])
+    lanes = {lane: place for place, lane in enumerate(dict.fromkeys(each[:2] for each in of_row))}
+    shipments = sorted(set(of_row), key=lambda each: (lanes[each[:2]], each.ready))
+    if is_weekly(network.cycle, network.clock.unit):
+        if network.clock.form == "number":
+            workbook.notes.append(
+                f"The cycle of {network.cycle:g} is taken as a week of {network.clock.unit}s from Monday 00:00, to "
+                "give each order its ready time. Set time_unit to confirm the unit."
+            )
+        if any(row["date"].hour or row["date"].minute for row in table):
+            workbook.notes.append(
+                f"{table.grid.name} has times of day. A lane's orders of one day are one shipment, unless a pickup "
+                f"or a lead time parts them. That makes {len(shipments):,} shipments a week."
+            )
+    elif network.lead_times:
+        workbook.notes.append(
+            f"Without a weekly cycle, the orders of {table.grid.name} have no ready times, so lead times count from "
+            "pickup. Set cycle to week to count from each order's date."
+        )
+    values, history = sum_history(workbook, workbook.settings["period"] or "week", of_row, shipments)
+    return replace(network, demand=ScenarioList.from_table(_names(shipments), values), history=history)

@@ -1,0 +1,54 @@
+"""What `check` says about a network."""
+
+from hedgeway.instances.format import figure
+from hedgeway.instances.reading.names import listed
+from hedgeway.models.distribution.data import Network
+
+_MOST_NAMES = 10
+
+
+def describe_network(network: Network) -> dict[str, str]:
+    whole, history = network.demand.whole(), network.history
+    demand = "distributions" if whole is None else f"{len(whole):,} scenario{'s' * (len(whole) > 1)}"
+    if history:
+        demand = f"{len(history.periods):,} {history.period}s of history, {history.periods[0]} to {history.periods[-1]}"
+        demand += f", and {len(history.held_out):,} held out" if history.held_out else ""
+    spot_only = [
+        site.name
+        for sites, options in ((network.suppliers, network.inbound), (network.customers, network.outbound))
+        for served in [{option.site for option in options}]
+        for site in sites
+        if site.name not in served
+    ]
+    timed = any(shipment.ready is not None for shipment in network.shipments)
+    limited = sum(lane in network.lead_times for lane in network.lanes)
+    facts = {
+        "Suppliers": f"{len(network.suppliers):,}, with {len(network.inbound):,} inbound options",
+        "Customers": f"{len(network.customers):,}, with {len(network.outbound):,} outbound options",
+        "Centres": listed([centre.name for centre in network.centres], _MOST_NAMES),
+        "Lanes": f"{len(network.lanes):,}" + (f", {limited:,} with a lead time" if limited else ""),
+        "Shipments": f"{len(network.shipments):,}, by lane and ready time" if timed else "",
+        "Demand": f"{demand}; {figure(network.demand.mean().sum())} units a period on average",
+        "Loads": network.loads or "",
+        "Tariffs": _tariffs(network),
+        "Cycle": _cycle(network),
+        "Spot only": listed(spot_only, _MOST_NAMES),
+    }
+    return {name: fact for name, fact in facts.items() if fact}
+
+
+def _tariffs(network: Network) -> str:
+    ends = {leg[:2] for leg in network.tariffs}
+    counts = {
+        "supplier": sum(customer is None for _, customer in ends),
+        "customer": sum(supplier is None for supplier, _ in ends),
+        "direct lane": sum(None not in both for both in ends),
+    }
+    return ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+
+
+def _cycle(network: Network) -> str:
+    if network.cycle is None:
+        return ""
+    length = f"{network.cycle:,.10g} {network.clock.unit or 'time unit'}{'s' * (network.cycle != 1)}"
+    return length + (", from Monday 00:00" if network.clock.form == "weekday" else "")

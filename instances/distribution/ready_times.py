@@ -1,0 +1,68 @@
+"""Dated orders as shipments: those of a history, and those of a week that is to be routed."""
+
+import bisect
+import datetime
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeway.instances.distribution.path_blocks import path_blocks
+from hedgeway.instances.distribution.times import is_weekly
+from hedgeway.models.distribution.clock import SECONDS, week_seconds
+from hedgeway.models.distribution.data import Network, Shipment
+from hedgeway.saa.arrays import Floats
+
+
+class Order(NamedTuple):
+    supplier: str
+    customer: str
+    date: datetime.datetime
+
+
+def shipments_of(network: Network, orders: Sequence[Order]) -> list[Shipment]:
+    """The shipment that each order belongs to. The network's own demand is not used, so a lane may be new.
+
+    With a weekly cycle, a lane's orders of one weekday are one shipment if the same pickup is next for them and the
+    same paths are in time. It is ready with the earliest of them, so no order gains or loses a path. Rounding up
+    would not be safe: it shortens the wait that counts against a lead time.
+    Without a weekly cycle, all of a lane's orders are one shipment, with no ready time.
+    """
+    unit = network.clock.unit
+    if unit is None or not is_weekly(network.cycle, unit):
+        return [Shipment(order.supplier, order.customer) for order in orders]
+    timed = [(order[:2], week_seconds(order.date)) for order in orders]
+    lanes = list(dict.fromkeys(lane for lane, _ in timed))
+    edges = dict(zip(lanes, _edges(network, lanes, SECONDS[unit]), strict=True))
+    groups: dict[tuple[object, ...], Shipment] = {}
+    shipments = {}
+    for lane, second in sorted(set(timed)):
+        opening, closing = edges[lane]
+        group = (
+            lane,
+            second // SECONDS["day"],
+            bisect.bisect_right(opening, second),
+            bisect.bisect_left(closing, second),
+        )
+        shipments[lane, second] = groups.setdefault(group, Shipment(*lane, second / SECONDS[unit]))
+    return [shipments[each] for each in timed]
+
+
+def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Iterator[tuple[list[float], list[float]]]:
+    """For each lane, the first and the last seconds of the week at which goods may be ready for some path."""
+
+    def seconds(times: Floats) -> list[float]:
+        # Rounded, so that a time of whole seconds is met exactly.
+        return sorted(set((np.round(times * unit, 3) % SECONDS["week"]).tolist()))
+
+    for block, paths in path_blocks(network, [Shipment(*lane) for lane in lanes]):
+        pickups, dispatches = paths.at_ends(paths.slot_time - paths.slot_transit)[0], paths.at_ends(paths.slot_time)[1]
+        for at, lane in enumerate(lanes[block]):
+            start = np.broadcast_to(pickups[at], paths.duration[at].shape).copy()
+            start[0] = dispatches[at, 0]
+            # With no ready time, a path's duration runs from its start.
+            slack = network.lead_times.get(lane, np.inf) - paths.duration[at]
+            tight = paths.allowed[at] & (slack * unit < SECONDS["week"])
+            tight[0, 0] = False
+            own_pickups = pickups[at, 1 : paths.slots[paths.shipment_sites[at, 0]], 0]
+            yield seconds((start - slack)[tight]), seconds(np.concatenate([start[tight], own_pickups]))
