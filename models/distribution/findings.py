@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution import freight_tables
+from hedgeway.models.distribution.margins import Margins
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.study import Findings, reported, two_stage_findings
 from hedgeway.saa.arrays import Floats
@@ -14,11 +16,12 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
     network = problem.network
 
     def plan_as_json(plan: Floats) -> dict[str, Any]:
-        booked = [(index < len(network.inbound), network.options[index]) for index in np.flatnonzero(plan)]
-        return {
-            "inbound": [{"supplier": option.site, "option": option.name} for inbound, option in booked if inbound],
-            "outbound": [{"customer": option.site, "option": option.name} for inbound, option in booked if not inbound],
-        }
+        picks: dict[str, Any] = {"inbound": [], "outbound": []}
+        for index in np.flatnonzero(plan).tolist():
+            side, role = ("inbound", "supplier") if index < len(network.inbound) else ("outbound", "customer")
+            pick = {role: network.options[index].site, "option": network.options[index].name}
+            picks[side].append(pick | ({"vehicles": round(plan[index])} if network.counts_vehicles else {}))
+        return picks
 
     findings = two_stage_findings(certificate, plan_as_json)
     plan, rival = reported(certificate), certificate.mean_value
@@ -59,6 +62,8 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
         | {f"mean_value_{name}": value for name, value in theirs[index].items()}
         for index, site in enumerate(network.suppliers + network.customers)
     ]
+    if network.loads:
+        _add_freight(findings, problem, certificate)
     if broken := [
         f"{option.name} of {option.site}"
         for option, booked in zip(network.options, plan.plan, strict=True)
@@ -78,6 +83,35 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
     return findings
 
 
+def _add_freight(findings: Findings, problem: DistributionProblem, certificate: Certificate) -> None:
+    network, plan, tables = problem.network, reported(certificate), findings["tables"]
+    findings["freight"] = {
+        "loads": network.loads,
+        "centres": [centre.name for centre in network.centres],
+        "cycle": network.cycle,
+        "time_unit": network.clock.unit,
+        "clock": network.clock.form,
+        "flat_tariffs": problem.paths.flat,
+        "margins": None,
+    }
+    for index, (row, option) in enumerate(zip(tables["options"], network.options, strict=True)):
+        row |= freight_tables.option_terms(network, option, row["side"] == "inbound")
+        row |= {"vehicles": round(plan.plan[index]), "mean_value_vehicles": round(certificate.mean_value.plan[index])}
+        row |= {"best_vehicles": round(certificate.chosen.plan[index])} if certificate.given else {}
+        row |= {"load": plan.means["load"][index], "one_more": None, "one_fewer": None}
+    operations = findings["operations"]["plan"]
+    correction = float(plan.means["way_cost"].sum()) + operations["booking_cost"] - plan.cost.value
+    tables["ways"] = freight_tables.way_rows(network, plan.plan, plan.means, correction)
+    tables["lanes"] = freight_tables.lane_rows(network, plan.means)
+    tables["links"] = freight_tables.link_rows(problem.paths, plan.means)
+
+
+def add_margins(findings: Findings, margins: Margins) -> None:
+    findings["freight"]["margins"] = {"scenarios": margins.scenarios, "all_rerouted": margins.all_rerouted}
+    for row, *changes in zip(findings["tables"]["options"], margins.one_more, margins.one_fewer, strict=True):
+        row["one_more"], row["one_fewer"] = (None if np.isnan(change) else float(change) for change in changes)
+
+
 def _summing_to_its_cost(problem: DistributionProblem, evaluation: Evaluation) -> dict[str, Any]:
     """The control variate is a part of the spot cost, and corrects it as it does the total."""
     operations = _operations(problem, evaluation.plan, evaluation.means)
@@ -86,8 +120,10 @@ def _summing_to_its_cost(problem: DistributionProblem, evaluation: Evaluation) -
 
 def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Floats]) -> dict[str, Any]:
     capacity = np.array([option.capacity for option in problem.network.options])
+    freight = {name: float(means[name]) for name in ("carrying_cost", "handling_cost") if name in means}
     return {
-        "options_booked": int(plan.sum()),
+        "options_booked": int(np.count_nonzero(plan)),
+        **({"vehicles_booked": round(plan.sum())} | freight if freight else {}),
         "booking_cost": float((problem.layout.cost * plan).sum()),
         "holding_cost": float(means["holding_cost"]),
         "spot_cost": float(means["spot_cost"]),

@@ -30,6 +30,8 @@ class DistributionProblem(TwoStageProblem):
         self.paths, self.layout = self.models.rules, self.models.layout
 
     def rated(self, sample: Sample) -> RatedSample:
+        if isinstance(sample, RatedSample):
+            return sample
         return RatedSample(sample.values, sample.weights, self.paths.rates(sample.values))
 
     def recourse(self, plan: Floats | Ints, sample: Sample, limits: Limits, quick: bool = False) -> Recourse:

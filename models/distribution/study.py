@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from hedgeway.models.distribution.data import History, Network, Option, Site
-from hedgeway.models.distribution.findings import distribution_findings
+from hedgeway.models.distribution.findings import add_margins, distribution_findings
+from hedgeway.models.distribution.margins import margins
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
@@ -16,6 +17,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate
 from hedgeway.saa.bounds.problem import ScenarioCosts
 from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.runner import Runner, Task
 from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
@@ -29,10 +31,18 @@ def solve(network: Network, runner: Runner) -> Findings:
 
 def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
     problem = METHODS[runner.options.method or "sites"](network, runner.options.solver)
-    certificate = certify(problem, runner, given=plan)
+    with runner.within(time_shares.BEFORE_MARGINS if network.loads else time_shares.ALL):
+        certificate = certify(problem, runner, given=plan)
     findings = distribution_findings(problem, certificate)
-    if network.history and network.history.held_out and certificate.status != "interrupted":
-        findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
+    if certificate.status == "interrupted":
+        return findings
+    try:
+        if network.history and network.history.held_out:
+            findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
+        if network.loads:
+            add_margins(findings, margins(problem, reported(certificate).plan, certificate.exact, runner))
+    except KeyboardInterrupt:
+        return findings | {"status": "interrupted"}
     return findings
 
 
@@ -41,7 +51,7 @@ def _holdout(
 ) -> list[dict[str, Any]]:
     sample = Sample.equally_likely(history.held_out_demand)
     tasks = [
-        Task(f"holdout {np.flatnonzero(plan).tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
+        Task(f"holdout {plan.tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
         for plan in (reported(certificate).plan, certificate.mean_value.plan)
     ]
     ours, theirs = runner.gather("Testing on the periods held out", tasks)

@@ -64,6 +64,9 @@ class Steps:
         sources = [Listed(start, stop) for start, stop in itertools.pairwise(edges)]
         return Batches(sources, whole.weights, np.add.reduceat(whole.weights, edges[:-1]), True)
 
+    def whole_source(self) -> Source:
+        return Listed(0, len(self.whole_list().weights))
+
     def task(self, work: Any, returns: Any, *arguments: Any, gap: float, effort: float = 1.0) -> Task[Any]:
         """`work` takes the problem, then `arguments`, then its limits."""
         key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])

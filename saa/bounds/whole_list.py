@@ -12,7 +12,6 @@ from hedgeway.saa.bounds.statistics import relative_gap
 from hedgeway.saa.bounds.steps import Steps, distinct_plans
 from hedgeway.saa.bounds.upper_bound import exact_upper_bound
 from hedgeway.saa.running import time_shares
-from hedgeway.saa.scenarios.sampling import Listed
 
 WHOLE_LIST_GAP = 0.0001
 # Of the gap, what the solve may leave unproven.
@@ -22,7 +21,7 @@ _EFFORT, _ASKED_EFFORT = 8, 64
 
 
 def prepare_whole_list(steps: Steps, given: Floats | None) -> Groundwork:
-    return lay_groundwork(steps, Listed(0, len(steps.whole_list().weights)), WHOLE_LIST_GAP, given)
+    return lay_groundwork(steps, steps.whole_source(), WHOLE_LIST_GAP, given)
 
 
 def whole_list_certificate(groundwork: Groundwork) -> Certificate:
@@ -30,7 +29,7 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
     batches, effort = steps.whole_list(), _EFFORT if runner.options.gap is None else _ASKED_EFFORT
     count = len(batches.weights)
     (solution,) = groundwork.solve_samples(
-        PROVE, [Listed(0, count)], time_shares.WHOLE_LIST, gap=_SOLVING_PART * groundwork.target, effort=effort
+        PROVE, [steps.whole_source()], time_shares.WHOLE_LIST, gap=_SOLVING_PART * groundwork.target, effort=effort
     )
     plans = distinct_plans([*feasible_plans([solution])[:1], groundwork.mean_value.plan])
     solved = relative_gap(solution.bound, solution.objective) <= groundwork.target

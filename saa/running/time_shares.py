@@ -7,6 +7,7 @@ ALL = 1.0
 
 # Around a certificate.
 BEFORE_COMPARISONS = 0.75
+BEFORE_MARGINS = 0.92
 BEFORE_EVPI = 0.7
 KNOWN_SCENARIO = 0.8
 

@@ -85,6 +85,13 @@ class Relaxation:
 
         return choose
 
+    def searched(self, multipliers: Floats, choices: list[Choices], limits: Limits) -> list[Choices]:
+        """The `choices`, after a search at each site that has had none at these multipliers."""
+        return [
+            found if found.bound > -math.inf else problem.search(self.site_rates(site, multipliers), found.sets, limits)
+            for site, (problem, found) in enumerate(zip(self.problems, choices, strict=True))
+        ]
+
     def deeper_bound(self, multipliers: Floats, choices: list[Choices], limits: Limits) -> float:
         """The bound at these multipliers, after a longer search at each site whose `choices` were cut short."""
         deeper, bound = replace(limits, effort=_DEEPER * limits.effort), 0.0

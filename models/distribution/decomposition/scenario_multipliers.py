@@ -92,6 +92,9 @@ def ascend(
             break
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
         multipliers = multipliers + scale * (incumbent.cost - best_value) / norm * gain * direction
+    best_choices = relaxation.searched(best_multipliers, best_choices, limits)
+    best_value = sum(float(found.values[0]) for found in best_choices)
+    bound = max(bound, sum(found.bound for found in best_choices))
     if not incumbent.closes(bound) and not limits.expired():
         incumbent.offer(votes.plan())
         incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))

@@ -115,7 +115,9 @@ def test_a_whole_certificate_meets_brute_force(method, solver, loads):
     certificate = certify(method(network, solver), Runner(Options(evpi=True, gap=1e-7)))
     assert (certificate.lower_bound, certificate.upper_bound) == pytest.approx((optimum, optimum))
     rival = cost_by_brute_force(network, certificate.mean_value.plan)
-    assert (certificate.vss.value, certificate.evpi.value) == pytest.approx((rival - optimum, optimum - foresight), abs=1e-5)
+    assert (certificate.vss.value, certificate.evpi.value) == pytest.approx(
+        (rival - optimum, optimum - foresight), abs=1e-5
+    )
 
 
 @pytest.mark.slow

@@ -5,11 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution import relaxation as relaxation_module
 from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.decomposition.relaxation import Relaxation
-from hedgeway.models.distribution.layout import lay_out
+from hedgeway.models.distribution.decomposition import site_problems
 from hedgeway.models.distribution.packing import pack
+from hedgeway.models.distribution.sites import Sites
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.running.limits import Limits
 
@@ -50,7 +49,7 @@ def test_packing_a_hundred_near_ties_stops_at_its_node_limit_with_a_close_bound(
 @pytest.mark.parametrize("set_nodes", [1, 5, 10**6])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_search_over_sets_never_overstates_a_site(seed, set_nodes, monkeypatch):
-    monkeypatch.setattr(relaxation_module, "_SET_NODES", set_nodes)
+    monkeypatch.setattr(site_problems, "_SET_NODES", set_nodes)
     rng = np.random.default_rng(seed)
     offers = tuple(
         Option("C", str(n), float(rng.integers(3)), float(rng.choice([4, 6, 9])), float(rng.choice([5, 9, 14])))
@@ -58,9 +57,9 @@ def test_the_search_over_sets_never_overstates_a_site(seed, set_nodes, monkeypat
     )
     suppliers = tuple(Site(f"S{i}", 1.0) for i in range(4))
     demand = ScenarioList.from_table([(site.name, "C") for site in suppliers], rng.integers(0, 8, (3, 4)))
-    layout, sample = lay_out(Network(suppliers, (Site("C", 6.0),), (), offers, demand)), demand.whole()
-    relaxation = Relaxation(layout, sample, 0.0)
-    multiplier = relaxation.site_multipliers(4, rng.normal(0, 1.5, relaxation.zero_multipliers().shape))
+    problem, sample = Sites(Network(suppliers, (Site("C", 6.0),), (), offers, demand)), demand.whole()
+    layout, relaxation = problem.layout, problem.relax(problem.rated(sample), Limits(), 0.0)
+    multiplier = relaxation.site_rates(4, rng.normal(0, 1.5, relaxation.zero_multipliers().shape))
 
     def value(options):
         slots, capacity = [0, *layout.option_slot[options]], np.array([0, *layout.capacity[options]])
@@ -68,7 +67,7 @@ def test_the_search_over_sets_never_overstates_a_site(seed, set_nodes, monkeypat
         return layout.cost[options].sum() + np.mean(packed)
 
     optimum = min(value(list(options)) for size in range(7) for options in itertools.combinations(range(6), size))
-    found = relaxation.search(4, multiplier, None, Limits(), margin=3.0, keep=5)
+    found = relaxation.problems[4].search(multiplier, np.zeros((0, 6), int), Limits(), margin=3.0, keep=5)
     assert found.bound <= optimum + 1e-9
-    assert found.values == pytest.approx([value(relaxation.own[4][booked]) for booked in found.sets])
+    assert found.values == pytest.approx([value(relaxation.problems[4].own[booked > 0]) for booked in found.sets])
     assert set_nodes < 1000 or found.bound == pytest.approx(optimum)
