@@ -4,7 +4,10 @@ import datetime
 from dataclasses import replace
 from typing import Any
 
-from hedgeway.instances.distribution.generator import generate
+import numpy as np
+
+from hedgeway.instances.distribution.generator import choose_lanes, generate
+from hedgeway.instances.distribution.week import Week
 from hedgeway.instances.schema import Draft
 from hedgeway.saa.scenarios.sampling import random_stream
 
@@ -12,6 +15,25 @@ _SUPPLIERS = ("Porto", "Valencia", "Bilbao", "Lyon", "Turin")
 _CUSTOMERS = ("Hamburg", "Berlin", "Kraków", "Prague", "Malmö", "Vienna", "Gdańsk", "Leipzig")
 _SPEEDS = ("early", "midweek", "late")
 _WEEKS = 60
+# Kilometres east and north, roughly.
+_WORKS = {
+    "Preston": 354 + 429j,
+    "Hull": 509 + 429j,
+    "Telford": 370 + 309j,
+    "Felixstowe": 630 + 234j,
+    "Southampton": 442 + 112j,
+}
+_DEPOTS = {
+    "Glasgow": 259 + 665j,
+    "Newcastle": 425 + 564j,
+    "Leeds": 430 + 433j,
+    "Liverpool": 335 + 390j,
+    "Birmingham": 407 + 287j,
+    "Bristol": 359 + 173j,
+    "London": 530 + 180j,
+    "Norwich": 623 + 308j,
+}
+_CENTRES = {"Warrington": 360 + 388j, "Daventry": 457 + 262j}
 
 
 def distribution() -> Draft:
@@ -29,7 +51,7 @@ def distribution() -> Draft:
         for sheet, rows in draft.sheets.items()
     }
     return Draft(
-        {},
+        {"loads": "whole"},
         sheets,
         "Five suppliers and eight customers, each with three times and three sizes of transport. The figures "
         "are made up.",
@@ -58,6 +80,30 @@ def distribution_history() -> Draft:
     return replace(
         draft,
         about=f"The network of the example distribution, with {_WEEKS} weeks of orders. The figures are made up.",
-        settings={"period": "week", "holdout_periods": 8},
+        settings={"loads": "whole", "period": "week", "holdout_periods": 8},
         sheets=sheets | {"History": sorted(orders, key=lambda order: order["date"])},
+    )
+
+
+def distribution_week() -> Draft:
+    rng, works, depots = random_stream(0, "example week"), list(_WORKS), list(_DEPOTS)
+    lanes = [(works[i], depots[j]) for i, j in choose_lanes(np.ones((len(works), len(depots)), bool), 30, rng)]
+    week = Week(
+        _WORKS,
+        _DEPOTS,
+        _CENTRES,
+        lanes,
+        days=2,
+        ready_days=2,
+        tariffs=True,
+        lead_times=True,
+        variation=0.35,
+        correlation=0.2,
+        pallets_a_lane=11,
+        cost_shares=(0.28, 0.6, 1.0),
+    )
+    return week.draft(
+        rng,
+        "A week of pallets from five suppliers to eight customers, through two centres or direct, by van, rigid and "
+        "artic. Quantities are pallets and times are hours. The towns are real, and every figure is made up.",
     )

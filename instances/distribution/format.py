@@ -2,7 +2,7 @@
 
 from hedgeway.instances.distribution import examples
 from hedgeway.instances.distribution.describing import describe_network
-from hedgeway.instances.distribution.generator import GENERATOR
+from hedgeway.instances.distribution.networks import GENERATOR
 from hedgeway.instances.distribution.plans import build_plan
 from hedgeway.instances.distribution.reader import build_network
 from hedgeway.instances.distribution.schema import PLAN, SCHEMA
@@ -12,7 +12,11 @@ FORMAT = Format(
     schema=SCHEMA,
     build=build_network,
     describe=describe_network,
-    examples={"distribution": examples.distribution, "distribution-history": examples.distribution_history},
+    examples={
+        "distribution": examples.distribution,
+        "distribution-history": examples.distribution_history,
+        "distribution-week": examples.distribution_week,
+    },
     generator=GENERATOR,
     plan=PlanSheet(PLAN, build_plan),
 )

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.schema import Draft, Field, Generator
-from hedgeway.saa.arrays import Floats
+from hedgeway.instances.schema import Draft
+from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.scenarios.sampling import random_stream
 
@@ -148,11 +148,6 @@ def generate(
 
 def _network(suppliers: int, customers: int, lanes: int, rng: np.random.Generator) -> tuple[list[Floats], Any]:
     """Each site's distance from the centre, and lanes for which the centre is a small detour."""
-    if lanes > suppliers * customers:
-        raise InputError(
-            f"{suppliers} suppliers and {customers} customers have at most {suppliers * customers} lanes. "
-            f"Ask for fewer."
-        )
     for attempt in range(_LAYOUT_TRIES):
         # Nearly full networks need sites nearly opposite, so the arcs narrow with each try.
         spread = math.pi / 2 * (1 - attempt / _LAYOUT_TRIES)
@@ -164,39 +159,18 @@ def _network(suppliers: int, customers: int, lanes: int, rng: np.random.Generato
         eligible = through <= _DETOUR * np.abs(places[0][:, None] - places[1])
         if eligible.sum() >= lanes and eligible.any(axis=0).all() and eligible.any(axis=1).all():
             break
+    return [np.abs(place) for place in places], choose_lanes(eligible, lanes, rng)
+
+
+def choose_lanes(eligible: Bools, lanes: int, rng: np.random.Generator) -> Ints:
+    """Pairs of a row and a column of `eligible`, which is by supplier and customer."""
+    if lanes > eligible.size:
+        suppliers, customers = eligible.shape
+        raise InputError(
+            f"{suppliers} suppliers and {customers} customers have at most {eligible.size} lanes. Ask for fewer."
+        )
     order = np.where(eligible, rng.random(eligible.shape), np.inf)
     # Each site's first lane comes before all others, so that no site is left without one.
     first = (order == order.min(axis=0)) | (order == order.min(axis=1, keepdims=True))
     chosen = np.sort(np.argsort(order - first, axis=None)[:lanes])
-    return [np.abs(place) for place in places], np.column_stack(np.unravel_index(chosen, order.shape))
-
-
-GENERATOR = Generator(
-    options=(
-        Field("set", "whole", "The size, from the thesis's Table 2.2.", default=1, low=1, high=10),
-        Field(
-            "setting",
-            "choice",
-            "A and B have two capacity levels, C and D three. B and D have synchronised times.",
-            default="A",
-            choices=("A", "B", "C", "D"),
-        ),
-        Field("instance", "whole", "Instances share the network and differ in demand and options.", default=1, low=1),
-        Field("seed", "whole", "Fixes the network and every other draw.", default=0),
-        Field("suppliers", "whole", "Overrides the set's number of suppliers.", optional=True, low=1, high=5000),
-        Field("customers", "whole", "Overrides the set's number of customers.", optional=True, low=1, high=5000),
-        Field("lanes", "whole", "Overrides the set's number of lanes.", optional=True, low=1, high=200_000),
-        Field(
-            "spot_factor",
-            "number",
-            "The thesis's disutility factor r, which multiplies spot rates.",
-            default=4.0,
-            high=1e6,
-        ),
-        Field("holding_scale", "number", "Multiplies holding costs.", default=1.0, high=1e6),
-        Field("times", "whole", "Arrival or dispatch times at each site.", default=3, low=1, high=100),
-        Field("variation", "number", "Makes demand lognormal, with this ratio of sd to mean.", optional=True, high=10),
-        Field("correlation", "number", "The setting demand_correlation.", default=0.0, high=1),
-    ),
-    make=generate,
-)
+    return np.column_stack(np.unravel_index(chosen, order.shape))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hedgeway.instances.distribution.cautions import cautions
 from hedgeway.instances.distribution.demand import check_demand_source, with_demand
 from hedgeway.instances.distribution.schema import FREIGHT
 from hedgeway.instances.distribution.tariffs import read_tariffs
@@ -52,6 +53,7 @@ def build_network(workbook: Workbook) -> Network:
         counts_vehicles=any("vehicles" in workbook[sheet].positions for sheet in ("Inbound", "Outbound")),
     )
     network = with_demand(network, workbook, times, distributions, probabilities)
+    workbook.notes += cautions(network, loads_given=settings["loads"] is not None)
     return network
 
 

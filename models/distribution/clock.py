@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 SECONDS = {"minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -23,7 +23,8 @@ class Clock:
         if self.form == "weekday":
             return week_seconds(moment) / SECONDS[self.unit]
         # Excel stores times as fractions of a day, so equal ones can differ by a microsecond.
-        return round((moment - self.origin).total_seconds()) / SECONDS[self.unit]  # type: ignore[operator]
+        elapsed = cast(datetime.timedelta, moment - self.origin)  # type: ignore[operator]
+        return round(elapsed.total_seconds()) / SECONDS[self.unit]
 
     def label(self, time: float) -> str | None:
         """None where times are plain numbers."""
