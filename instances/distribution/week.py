@@ -101,7 +101,9 @@ class Week:
                 continue
             nearest = min(rates, key=rates.__getitem__)
             sites[-1]["spot_rate"] = rates.pop(nearest)
-            tariffs += [{role: name, "centre": centre, "from_quantity": 0, "rate": rate} for centre, rate in rates.items()]
+            tariffs += [
+                {role: name, "centre": centre, "from_quantity": 0, "rate": rate} for centre, rate in rates.items()
+            ]
         return sites, tariffs
 
     def _direct_tariffs(self) -> Rows:
