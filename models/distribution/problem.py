@@ -26,6 +26,7 @@ class DistributionProblem(TwoStageProblem):
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         self.network, self.solver, self.uncertainty = network, solver, network.demand
+        self.paired_lower_bound = network.loads is not None
         self.models = ScenarioModels(network)
         self.paths, self.layout = self.models.rules, self.models.layout
 

@@ -66,7 +66,7 @@ class Sites(DistributionProblem):
         all_spot = sample.average((sample.values * rated.rates.pairs[:, :, 0, 0]).sum(axis=1))
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
         shipments = sample.values.shape[1]
-        if shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
+        if not self.layout.split and shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
             multipliers, plan = shared_multipliers(self.relax(rated, limits, all_spot / 10), limits)
         else:
             few = self.rated(sample.part(0, _ASCENT_SCENARIOS))

@@ -99,6 +99,7 @@ def _forecast(
         batch_size=screening.size,
         swing=Swing(batched(problem, fresh, any_plan=True).swing().down, batched(problem, fresh).swing().up),
         budget=problem.budget,
+        shortfall_sd=float(np.std(costs - proven, ddof=1)) if problem.paired_lower_bound else None,
     )
 
 

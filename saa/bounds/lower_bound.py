@@ -12,7 +12,7 @@ from hedgeway.saa.bounds.groundwork import Groundwork
 from hedgeway.saa.bounds.probing import batched, probe
 from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES
-from hedgeway.saa.bounds.statistics import Swing, one_sided
+from hedgeway.saa.bounds.statistics import Estimate, Swing, one_sided
 from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.upper_bound import UpperBound
 from hedgeway.saa.errors import SolveError
@@ -28,6 +28,9 @@ class LowerBound:
     floor: float
     shortfalls: Shortfalls
     replications: list[Replication]
+    paired: bool
+    unseen: float
+    """How much less of the control the replications met than they should have. Another plan might have saved it."""
 
     def checked_against(self, upper: UpperBound, confidence: float) -> float:
         """By chance the bound can exceed a plan's estimated cost. Lowering it keeps it valid, and claims no luck."""
@@ -36,7 +39,15 @@ class LowerBound:
         # A user's plan that is cheaper beyond chance has broken a rule of the first stage.
         if upper.given and surely_above <= _surely_below(upper.given.evaluation):
             costs.append(upper.given.evaluation.cost.value)
-        return max(min(self.proven.bounds(confidence).low, *costs), self.floor)
+        return max(min(self._low(upper.chosen.cost, confidence), *costs), self.floor)
+
+    def _low(self, cost: Estimate, confidence: float) -> float:
+        """Paired, the optimum is the plan's cost less its shortfall. Their errors are independent."""
+        if not self.paired:
+            return self.proven.bounds(confidence).low
+        shortfall = self.shortfalls.paired_gap(confidence)
+        margin = math.hypot(cost.value - cost.low, shortfall.high - shortfall.value)
+        return cost.value - shortfall.value - self.unseen - margin
 
 
 def _surely_below(evaluation: Evaluation) -> float:
@@ -69,6 +80,8 @@ def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) 
         steps.problem.cost_floor,
         Shortfalls(np.maximum(paired.batch_costs - bounds, 0), Swing(0.0, swing)),
         [replace(each, control=float(own)) for each, own in zip(replications, paired.batch_controls(), strict=True)],
+        steps.problem.paired_lower_bound,
+        max(-float(paired.controls.mean()), 0.0),
     )
 
 

@@ -67,6 +67,8 @@ class TwoStageProblem(ABC):
     """No plan costs less than this in any scenario."""
     controls_tails = False
     """Whether a plan's cost less its `control` stays bounded, however large a quantity is."""
+    paired_lower_bound = False
+    """Whether the lower bound takes the plan's cost as its control. That pays where costs vary widely and smoothly."""
 
     @abstractmethod
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:

@@ -42,12 +42,18 @@ class Forecast:
     batch_size: int
     swing: Swing
     budget: SampleBudget
+    shortfall_sd: float | None = None
+    """Among samples of `regret_scenarios`, if the lower bound is paired."""
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
         bias = self.regret * math.sqrt(self.regret_scenarios / sizes.scenarios)
-        below = bias + self._margin(sizes.replications, sizes.scenarios, self.swing.down, confidence)
-        return below, self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.swing.up, confidence)
+        above = self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.swing.up, confidence)
+        if self.shortfall_sd is None:
+            return bias + self._margin(sizes.replications, sizes.scenarios, self.swing.down, confidence), above
+        sd = self.shortfall_sd * math.sqrt(self.regret_scenarios / sizes.scenarios)
+        swing = max(self.swing.down, self.swing.up) * self.batch_size / sizes.scenarios
+        return bias + math.hypot(margin(sd, swing, sizes.replications, confidence), above), above
 
     def _margin(self, count: int, size: int, swing: float, confidence: float) -> float:
         # Stratified samples improve faster than the square root, so this errs towards more work.

@@ -1,21 +1,36 @@
-"""Close what gap the multipliers leave, by branching on which set of vehicles a site books."""
+"""Close what gap the multipliers leave, by branching on the capacity that a site books in one slot."""
 
 import heapq
 import itertools
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import Relaxation
+from hedgeway.models.distribution.decomposition.relaxation import KEPT_SETS, Relaxation, Votes
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
-from hedgeway.models.distribution.decomposition.site_problems import Choices
+from hedgeway.models.distribution.decomposition.site_problems import Choices, SiteProblem, SplitSite
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 
-_SETS_PER_SITE = 48
+_LISTED_SETS, _LISTED_ROWS = 48, 8
 _ROUNDS_PER_NODE = 20
+_LEAST_WAVERING = 1e-3
+
+
+@dataclass(frozen=True)
+class _Allowed:
+    """What a node leaves to a site: all that `problem` can choose, or only `sets` if they are `listed`."""
+
+    problem: SiteProblem
+    sets: Ints
+    listed: bool = False
+
+    @property
+    def settled(self) -> bool:
+        return self.listed and len(self.sets) == 1
 
 
 def branch(
@@ -27,64 +42,114 @@ def branch(
     limits: Limits,
 ) -> float:
     """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost and a bound on that cost."""
-    margin = max(incumbent.cost - root.value, 0.0)
-    pools = [
-        relaxation.problems[site].search(
-            relaxation.site_rates(site, root.multipliers), known.sets, limits, margin, _SETS_PER_SITE, thorough=True
-        )
-        for site, known in zip(relaxation.sites, root.choices, strict=True)
-    ]
-    base = sum(pool.bound for pool in pools)
-    # The least bound of all that the search leaves behind, beginning with the sets outside the pools.
-    left_behind = base + min(pool.others - pool.bound for pool in pools)
     order = itertools.count()
-    heap = [(base, next(order), [pool.sets for pool in pools], root.multipliers)]
+    everything = [
+        _Allowed(problem, found.sets) for problem, found in zip(relaxation.problems, root.choices, strict=True)
+    ]
+    # The least bound of all that the search leaves behind.
+    heap, left_behind = [(root.bound, next(order), everything, root.multipliers)], math.inf
+    ascent: Ascent | None = root
     while heap and nodes > 0 and heap[0][0] < left_behind and not incumbent.closes(heap[0][0]) and not limits.expired():
         bound, _, allowed, multipliers = heapq.heappop(heap)
         nodes -= 1
-        if all(len(sets) == 1 for sets in allowed):
-            plan = relaxation.plan([sets[0] for sets in allowed])
+        if all(each.settled for each in allowed):
+            plan = relaxation.plan([each.sets[0] for each in allowed])
             cost, proven = solve_plan(plan)
             incumbent.record(plan, cost)
             left_behind = min(left_behind, max(bound, proven))
             continue
-
-        def choose(site: int, rate: Floats, _: float, allowed: list[Ints] = allowed) -> Choices:
-            return relaxation.problems[site].among(rate, allowed[site])
-
-        ascent = ascend(relaxation, multipliers, choose, incumbent, _ROUNDS_PER_NODE, limits)
-        bound = max(bound, ascent.bound)
-        kept, dropped = _drop_hopeless(ascent, incumbent)
+        ascent = ascent or _ascend_within(relaxation, allowed, multipliers, incumbent, limits)
+        allowed, proven, dropped = _narrowed(relaxation, allowed, ascent, incumbent, limits)
+        bound = max(bound, ascent.bound, proven)
         left_behind = min(left_behind, max(bound, dropped))
-        if any(len(sets) == 0 for sets in kept):
-            continue
-        for child in _split(kept, ascent):
-            heapq.heappush(heap, (bound, next(order), child, ascent.multipliers))
+        if relaxation.layout.split and not incumbent.closes(bound):
+            incumbent.improve(ascent.votes.plan())
+        if all(len(each.sets) for each in allowed):
+            children = [] if incumbent.closes(bound) else _children(allowed, ascent.votes)
+            left_behind = left_behind if children else min(left_behind, bound)
+            for child in children:
+                heapq.heappush(heap, (bound, next(order), child, ascent.multipliers))
+        ascent = None
     return max(root.bound, min(left_behind, heap[0][0] if heap else math.inf))
 
 
-def _drop_hopeless(ascent: Ascent, incumbent: Incumbent) -> tuple[list[Ints], float]:
-    """Keep the sets that could still beat the incumbent. Also return the least bound of those dropped."""
-    total, kept, dropped = sum(found.bound for found in ascent.choices), [], math.inf
-    for found in ascent.choices:
+def _ascend_within(
+    relaxation: Relaxation, allowed: list[_Allowed], multipliers: Floats, incumbent: Incumbent, limits: Limits
+) -> Ascent:
+    known = [each.sets for each in allowed]
+
+    def choose(site: int, rate: Floats, margin: float) -> Choices:
+        problem = allowed[site].problem
+        if allowed[site].listed:
+            return problem.among(rate, known[site])
+        found = problem.search(rate, known[site], replace(limits, effort=1.0), margin, KEPT_SETS)
+        known[site] = found.sets
+        return found
+
+    return ascend(relaxation, multipliers, choose, incumbent, _ROUNDS_PER_NODE, limits)
+
+
+def _narrowed(
+    relaxation: Relaxation, allowed: list[_Allowed], ascent: Ascent, incumbent: Incumbent, limits: Limits
+) -> tuple[list[_Allowed], float, float]:
+    """List the sets that could still beat the incumbent. Also returns the node's bound, and that of the sets dropped.
+
+    A site with split loads stays unlisted while it has many. One with whole loads leaves the rest behind.
+    """
+    margin, choices = max(incumbent.cost - ascent.value, 0.0), list(ascent.choices)
+    most = _LISTED_ROWS if relaxation.layout.split else _LISTED_SETS
+    for site, each in enumerate(allowed):
+        if not each.listed:
+            rate = relaxation.site_rates(site, ascent.multipliers)
+            choices[site] = each.problem.search(rate, choices[site].sets, limits, margin, most, thorough=True)
+    total, narrowed, dropped = sum(found.bound for found in choices), [], math.inf
+    for each, found in zip(allowed, choices, strict=True):
+        if relaxation.layout.split and not incumbent.closes(total + found.others - found.bound):
+            narrowed.append(replace(each, sets=found.sets))
+            continue
         bounds = total + found.values - found.bound
         hopeless = np.array([incumbent.closes(bound) for bound in bounds.tolist()])
-        kept.append(found.sets[~hopeless])
-        dropped = min(dropped, float(bounds[hopeless].min(initial=math.inf)))
-    return kept, dropped
+        narrowed.append(_Allowed(each.problem, found.sets[~hopeless], listed=True))
+        dropped = min(dropped, float(bounds[hopeless].min(initial=total + found.others - found.bound)))
+    return narrowed, total, dropped
 
 
-def _split(allowed: list[Ints], ascent: Ascent) -> list[list[Ints]]:
-    """At the site that wavers most, its favourite set against its others."""
-    open_sites = [site for site, sets in enumerate(allowed) if len(sets) > 1]
+def _children(allowed: list[_Allowed], votes: Votes) -> list[list[_Allowed]]:
+    """Part the site and slot that waver most, between the capacities that they waver between.
+
+    There are none if searches that were cut short have left nothing to part.
+    """
+    open_sites = [site for site, each in enumerate(allowed) if not each.settled]
     if not open_sites:
         return [allowed]
-    layout, problems = ascent.votes.relaxation.layout, ascent.votes.relaxation.problems
+    _, site, slot, capacity = max(_parting(allowed[site], site, votes) for site in open_sites)
+    each = allowed[site]
+    small = each.problem.slot_capacities(each.sets)[:, slot] <= capacity
+    if slot == 0:
+        if not each.listed:
+            return []
+        small = np.arange(len(each.sets)) == 0
+    problems = [each.problem] * 2
+    if not each.listed:
+        assert isinstance(each.problem, SplitSite)
+        problems = list(each.problem.parted(slot, capacity))
+    halves = (
+        _Allowed(problem, each.sets[side], each.listed) for problem, side in zip(problems, (small, ~small), strict=True)
+    )
+    return [[*allowed[:site], half, *allowed[site + 1 :]] for half in halves]
 
-    def wavering(site: int) -> float:
-        stake = layout.cost[problems[site].own] @ allowed[site].max(axis=0)
-        return float((1.001 - ascent.votes.shares(site, allowed[site]).max()) * stake)
 
-    site = max(open_sites, key=wavering)
-    favourite = np.arange(len(allowed[site])) == ascent.votes.shares(site, allowed[site]).argmax()
-    return [[*allowed[:site], allowed[site][side], *allowed[site + 1 :]] for side in (favourite, ~favourite)]
+def _parting(allowed: _Allowed, site: int, votes: Votes) -> tuple[float, int, int, float]:
+    """How much money wavers, the site, the slot, and the largest capacity of the smaller half.
+
+    Slot 0 parts the first set from the others, where they all book the same capacities.
+    """
+    problem, best = allowed.problem, (-1.0 if allowed.listed else -2.0, site, 0, 0.0)
+    shares = votes.shares(site, allowed.sets) + _LEAST_WAVERING
+    capacities, costs = problem.slot_capacities(allowed.sets), problem.slot_costs(allowed.sets)
+    for slot in range(1, capacities.shape[1]):
+        for capacity in np.unique(capacities[:, slot])[:-1].tolist():
+            small = capacities[:, slot] <= capacity
+            below, above = (np.average(costs[side, slot], weights=shares[side]) for side in (small, ~small))
+            best = max(best, (shares[small].sum() * shares[~small].sum() * abs(above - below), site, slot, capacity))
+    return best

@@ -1,11 +1,14 @@
 """For split loads a slot has only a capacity. Its levels are the capacities worth having, each at its least cost."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hedgeway.models.distribution.layout import Layout, own_options
 from hedgeway.saa.arrays import Floats, Ints
+
+_ROUNDING = 1e-14
 
 
 class Levels(NamedTuple):
@@ -33,10 +36,20 @@ def rows_for(levels: Levels, layout: Layout, own: Ints, sets: Ints) -> Ints:
     """For each set, the row that holds as much of what could come, and costs no more."""
     rows = np.zeros((len(sets), len(levels.first) - 1), np.int64)
     for slot in range(1, rows.shape[1]):
-        wanted = sets @ (layout.capacity[own] * (layout.option_slot[own] == slot)) * (1 - 1e-13)
+        wanted = sets @ (layout.capacity[own] * (layout.option_slot[own] == slot)) * (1 - _ROUNDING)
         first, last = levels.first[slot], levels.first[slot + 1] - 1
         rows[:, slot] = first + np.searchsorted(levels.capacity[first:last], wanted)
     return rows
+
+
+def parted_levels(levels: Levels, slot: int, capacity: float) -> Iterator[Levels]:
+    """Without the slot's levels above this capacity, and then without the others."""
+    slots = np.repeat(np.arange(len(levels.first) - 1), np.diff(levels.first))
+    small = levels.capacity <= capacity * (1 + _ROUNDING)
+    for half in (small, ~small):
+        kept = half | (slots != slot)
+        first = np.searchsorted(slots[kept], np.arange(len(levels.first)))
+        yield Levels(first, levels.capacity[kept], levels.cost[kept], levels.vehicles[kept])
 
 
 def _cheapest_mixes(layout: Layout, own: Ints, slot: int, most_volume: float) -> Ints:
@@ -52,5 +65,5 @@ def _cheapest_mixes(layout: Layout, own: Ints, slot: int, most_volume: float) ->
             useful, cost = np.minimum(mixes @ layout.capacity[own], most_volume), mixes @ layout.cost[own]
             order = np.lexsort((mixes.sum(axis=1), -useful, cost))
             largest_so_far = np.maximum.accumulate(np.append(-1.0, useful[order][:-1]))
-            mixes = mixes[order[useful[order] > largest_so_far]]
+            mixes = mixes[order[useful[order] > largest_so_far * (1 + 10 * _ROUNDING)]]
     return mixes

@@ -19,8 +19,7 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 
 _DEEPER = 16
-_KEPT_SETS, _KEPT_ROWS = 4, 10
-_SEARCH_INTERVAL = 10
+KEPT_SETS = 4
 
 # Takes a site, its rates, and how far above its best a set is still of interest.
 Chooser = Callable[[int, Floats, float], Choices]
@@ -66,31 +65,18 @@ class Relaxation:
     def chooser(self, plan: Ints, limits: Limits) -> Chooser:
         """Each search of a site begins from the sets that its last one found, and the first from `plan`.
 
-        The clock does not cut that first one short, since a bound needs a search of every site. With split loads
-        a search is dear, so most turns choose among its sets, and prove nothing.
+        The clock does not cut that first one short, since a bound needs a search of every site.
         """
-        known, turns = [plan[problem.own][None, :] for problem in self.problems], [0 for _ in self.sites]
+        known, searched = [plan[problem.own][None, :] for problem in self.problems], set[int]()
 
         def choose(site: int, rate: Floats, margin: float) -> Choices:
-            problem, turn = self.problems[site], turns[site]
-            turns[site] += 1
-            if self.layout.split and turn % _SEARCH_INTERVAL:
-                return problem.among(rate, known[site], -math.inf)
-            own_limits = limits if turn else replace(limits, seconds=math.inf)
-            found = problem.search(
-                rate, known[site], own_limits, margin, _KEPT_ROWS if self.layout.split else _KEPT_SETS
-            )
+            own_limits = limits if site in searched else replace(limits, seconds=math.inf)
+            found = self.problems[site].search(rate, known[site], own_limits, margin, KEPT_SETS)
+            searched.add(site)
             known[site] = found.sets
             return found
 
         return choose
-
-    def searched(self, multipliers: Floats, choices: list[Choices], limits: Limits) -> list[Choices]:
-        """The `choices`, after a search at each site that has had none at these multipliers."""
-        return [
-            found if found.bound > -math.inf else problem.search(self.site_rates(site, multipliers), found.sets, limits)
-            for site, (problem, found) in enumerate(zip(self.problems, choices, strict=True))
-        ]
 
     def deeper_bound(self, multipliers: Floats, choices: list[Choices], limits: Limits) -> float:
         """The bound at these multipliers, after a longer search at each site whose `choices` were cut short."""

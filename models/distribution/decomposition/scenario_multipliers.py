@@ -64,7 +64,7 @@ def ascend(
             found = choose(site, rate, 3 * temperature)
             choices.append(found)
             shares = _blend(found.values, temperature)
-            relaxation.add_slope(site, relaxation.problems[site].usage(rate, found, shares), multipliers, slope)
+            relaxation.add_slope(site, relaxation.problems[site].usage(rate, found.sets, shares), multipliers, slope)
             for booked, share in zip(found.sets, shares, strict=True):
                 if share > 0:
                     votes.add(site, booked, share * _VOTE_GROWTH ** min(turn, 2000))
@@ -92,9 +92,6 @@ def ascend(
             break
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
         multipliers = multipliers + scale * (incumbent.cost - best_value) / norm * gain * direction
-    best_choices = relaxation.searched(best_multipliers, best_choices, limits)
-    best_value = sum(float(found.values[0]) for found in best_choices)
-    bound = max(bound, sum(found.bound for found in best_choices))
     if not incumbent.closes(bound) and not limits.expired():
         incumbent.offer(votes.plan())
         incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))

@@ -102,8 +102,8 @@ class _Master:
 
     def add_column(self, site: int, booked: Ints, rate: Floats) -> None:
         relaxation, layout = self.relaxation, self.relaxation.layout
-        problem, usage = relaxation.problems[site], np.zeros_like(rate)
-        problem.add_usage(rate, booked, 1.0, usage)
+        problem = relaxation.problems[site]
+        usage = problem.usage(rate, booked[None, :], [1.0])
         shipments, slots = problem.shipments, rate.shape[2]
         carried, volume = usage * self.mass[:, shipments, None], np.zeros((len(shipments), self.width))
         volume[:, :slots] = carried.sum(axis=0)

@@ -3,13 +3,15 @@
 Rates and usage are by scenario, the site's own shipments and its slots. A set is a number for each of its own options.
 """
 
+import copy
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.level_search import row_value, search_rows
-from hedgeway.models.distribution.decomposition.levels import rows_for, site_levels
+from hedgeway.models.distribution.decomposition.levels import parted_levels, rows_for, site_levels
 from hedgeway.models.distribution.decomposition.set_search import search_sets, set_value
 from hedgeway.models.distribution.layout import Layout, own_options, own_shipments
 from hedgeway.saa.arrays import Floats, Ints
@@ -28,8 +30,6 @@ class Choices:
     sets: Ints
     values: Floats
     others: float
-    usage: Floats | None = None
-    """Each set's, where it came with the values."""
 
     @property
     def bound(self) -> float:
@@ -38,7 +38,7 @@ class Choices:
 
 class SiteProblem(ABC):
     def __init__(self, layout: Layout, site: int, sample: Sample) -> None:
-        self.layout, self.weights = layout, sample.weights
+        self.layout, self.weights, self.slots = layout, sample.weights, int(layout.slots[site])
         self.own, self.shipments = own_options(layout, site), own_shipments(layout, site)
         self.volume = np.ascontiguousarray(sample.values[:, self.shipments])
 
@@ -49,20 +49,31 @@ class SiteProblem(ABC):
         """Search all sets. Out of time, it looks only at the `known` ones and the root's bound."""
 
     @abstractmethod
-    def among(self, rate: Floats, sets: Ints, others: float = np.inf) -> Choices:
-        """Like `search`, among these sets alone."""
+    def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+        """A bound on one set's value. What each shipment takes adds `share` to `usage`."""
 
-    @abstractmethod
-    def add_usage(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> None: ...
+    def among(self, rate: Floats, sets: Ints) -> Choices:
+        """Like `search`, when the site must take one of `sets`."""
+        values = np.array([self.value(rate, booked, 0.0, rate) for booked in sets])
+        order = np.argsort(values, kind="stable")
+        return Choices(sets[order], values[order], np.inf)
 
-    def usage(self, rate: Floats, found: Choices, shares: list[float]) -> Floats:
+    def slot_capacities(self, sets: Ints) -> Floats:
+        return self._by_slot(sets, self.layout.capacity)
+
+    def slot_costs(self, sets: Ints) -> Floats:
+        return self._by_slot(sets, self.layout.cost)
+
+    def _by_slot(self, sets: Ints, by_option: Floats) -> Floats:
+        in_slot = self.layout.option_slot[self.own, None] == np.arange(self.slots)
+        return np.asarray((sets * by_option[self.own]) @ in_slot)
+
+    def usage(self, rate: Floats, sets: Ints, shares: list[float]) -> Floats:
         """The share of each shipment that each slot takes, in this blend of the sets."""
-        if found.usage is not None:
-            return np.tensordot(shares, found.usage, 1)
         usage = np.zeros_like(rate)
-        for booked, share in zip(found.sets, shares, strict=False):
+        for booked, share in zip(sets, shares, strict=True):
             if share > 0:
-                self.add_usage(rate, booked, share, usage)
+                self.value(rate, booked, share, usage)
         return usage
 
 
@@ -92,15 +103,8 @@ class WholeSite(SiteProblem):
         )
         return Choices(sets[:count], values[:count], others)
 
-    def among(self, rate: Floats, sets: Ints, others: float = np.inf) -> Choices:
-        values = np.array([self._value(rate, booked, _PACKING_NODES, 0.0, rate) for booked in sets])
-        order = np.argsort(values, kind="stable")
-        return Choices(sets[order], values[order], others)
-
-    def add_usage(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> None:
-        self._value(rate, booked, _QUICK_PACKING_NODES, share, usage)
-
-    def _value(self, rate: Floats, booked: Ints, nodes: int, share: float, usage: Floats) -> float:
+    def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+        nodes = _QUICK_PACKING_NODES if share else _PACKING_NODES
         arguments = (self.volume, self.weights, rate, self._no_floors, np.inf, nodes, self.tolerance, share, usage)
         return set_value(self.layout, self.own, booked, *arguments)
 
@@ -130,17 +134,15 @@ class SplitSite(SiteProblem):
         )
         return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others)
 
-    def among(self, rate: Floats, sets: Ints, others: float = np.inf) -> Choices:
-        usage = np.zeros((len(sets), *rate.shape))
-        values = np.array([self._value(rate, booked, 1.0, own) for booked, own in zip(sets, usage, strict=True)])
-        order = np.argsort(values, kind="stable")
-        return Choices(sets[order], values[order], others, usage[order])
-
-    def add_usage(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> None:
-        self._value(rate, booked, share, usage)
-
-    def _value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+    def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         return row_value(self.levels, self._row(booked), self.volume, self.weights, rate, share, usage, self._dual)
+
+    def parted(self, slot: int, capacity: float) -> Iterator["SplitSite"]:
+        """The site with at most this capacity in a slot, and with more."""
+        for levels in parted_levels(self.levels, slot, capacity):
+            half = copy.copy(self)
+            half.levels, half._rows = levels, {}
+            yield half
 
     def _row(self, booked: Ints) -> Ints:
         if (key := booked.tobytes()) not in self._rows:
