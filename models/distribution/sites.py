@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hedgeway.models.distribution.budgets import sample_budget
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.decomposition.branching import branch
+from hedgeway.models.distribution.decomposition.diving import dive
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import Relaxation
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
@@ -16,7 +18,7 @@ from hedgeway.models.distribution.evaluation.routing import RatedSample
 from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution
+from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
@@ -24,11 +26,13 @@ from hedgeway.saa.scenarios.uncertainty import Sample
 _ASCENT_ROUNDS = 100
 _ASCENTS, _NARROWING = 4, 0.9
 # More than this, left unproven, would spoil a default certificate.
-_WIDE_GAP = 0.004
+_WIDE_GAP, _WIDE_FREIGHT_GAP = 0.004, 0.002
 _BRANCH_NODES = 4
-_KNOWN_DEMAND_EFFORT = 2
+# Nodes times sites times scenarios, where fewer scenarios than the second figure save no time.
+_BRANCH_WORK, _FEW_SCENARIOS = 6000, 8
+_KNOWN_DEMAND_EFFORT, _KNOWN_FREIGHT_EFFORT = 2, 1.2
 # Above this, a MIP solver is no help on the mean-value model.
-_SOLVER_LANES = 400
+_SOLVER_LANES, _SOLVER_FREIGHT_PATHS = 400, 400
 # Column generation's LP fills in as networks grow. Its time is about this many seconds a shipment, and far more above.
 _LP_LANES, _LP_SECONDS = 400, 0.015
 # For each shipment: twice what building the Pyomo model takes.
@@ -41,22 +45,7 @@ class Sites(DistributionProblem):
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         super().__init__(network, solver)
-        shipments = max(len(network.shipments), 1)
-
-        def affordable(lane_scenarios: int, least: int, most: int) -> int:
-            return int(np.clip(2 ** np.floor(np.log2(lane_scenarios / shipments)), least, most))
-
-        self.budget = SampleBudget(
-            scenarios=affordable(64_000, 32, 64),
-            # A few shipments do not average out, so a small network needs larger samples. It can also afford them.
-            most_scenarios=max(affordable(52_000, 64, 128), affordable(6_400, 64, 2048)),
-            evaluation_scenarios=affordable(128_000, 64, 256),
-            most_evaluation_scenarios=affordable(12_800, 256, 4096),
-            selection_scenarios=affordable(208_000, 256, 1024),
-            foresight_scenarios=affordable(6_400, 16, 128),
-            quick_scenarios=max(affordable(410_000, 512, 4096), affordable(200_000, 512, 16_384)),
-            longest_whole_list=max(100_000 // shipments, 100),
-        )
+        self.budget = sample_budget(self.paths)
 
     def relax(self, sample: RatedSample, limits: Limits, cost: float) -> Relaxation:
         return Relaxation(self.paths, self.layout, sample, limits.gap * cost / 10)
@@ -74,6 +63,10 @@ class Sites(DistributionProblem):
         return np.concatenate([plan, multipliers.ravel()])
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
+        freight = self.network.loads is not None
+        if freight:
+            # What is left unproven is most of such a network's gap, so it is worth the work even if the target is lost.
+            limits = replace(limits, effort=max(limits.effort, 1.0))
         if len(start) == 0:
             start = self.warm_start(sample, limits.share(time_shares.WARM_START))
         options, sample = len(self.layout.cost), self.rated(sample)
@@ -88,21 +81,24 @@ class Sites(DistributionProblem):
             recourse = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).prove()
             return sample.average(recourse.costs().costs), recourse.bound
 
-        root, bound = _ascend_from(multipliers, relaxation, incumbent, limits)
-        # At ordinary effort, a replication's time is better spent on more scenarios.
+        root, bound = _ascend_from(multipliers, relaxation, incumbent, limits, freight)
+        # At ordinary effort, a replication's time is better spent on more scenarios, unless the gap is wide.
         nodes = int(_BRANCH_NODES * (limits.effort**2 - 1))
+        if freight and (limits.effort > 1 or incumbent.cost - bound > _WIDE_FREIGHT_GAP * incumbent.cost):
+            nodes = int(_BRANCH_WORK * limits.effort**2 / len(relaxation.sites) / max(len(sample), _FEW_SCENARIOS))
         has_time = limits.allows(time_shares.LEAST_FOR_BRANCHING * limits.seconds)
-        if nodes > 0 and not incumbent.closes(bound) and has_time:
+        if nodes > 1 and not incumbent.closes(bound) and has_time:
+            root = replace(root, bound=bound)
             bound = branch(relaxation, root, incumbent, solve_plan, nodes, limits.share(time_shares.MAIN_SEARCH))
         plan, *alternatives = (plan.astype(float) for plan in incumbent.cheapest(2))
         return SampleSolution(plan, incumbent.cost, bound, alternatives)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
-        small = len(scenario) <= _SOLVER_LANES
-        effort = replace(
-            limits.share(time_shares.BEFORE_A_SOLVER if small else time_shares.ALL), effort=_KNOWN_DEMAND_EFFORT
-        )
-        found = self.solve(Sample.equally_likely(scenario[None, :]), np.zeros(0), effort)
+        freight = self.network.loads is not None
+        small = self.paths.allowed.sum() <= _SOLVER_FREIGHT_PATHS if freight else len(scenario) <= _SOLVER_LANES
+        own = limits.share(time_shares.BEFORE_A_SOLVER if small else time_shares.ALL)
+        own = replace(own, effort=_KNOWN_FREIGHT_EFFORT if freight else _KNOWN_DEMAND_EFFORT)
+        found = self.solve(Sample.equally_likely(scenario[None, :]), start if freight else np.zeros(0), own)
         if (
             not small
             or found.objective - found.bound <= limits.gap * found.objective
@@ -127,7 +123,7 @@ class Sites(DistributionProblem):
 
 
 def _ascend_from(
-    multipliers: Floats, relaxation: Relaxation, incumbent: Incumbent, limits: Limits
+    multipliers: Floats, relaxation: Relaxation, incumbent: Incumbent, limits: Limits, freight: bool
 ) -> tuple[Ascent, float]:
     """The last ascent, and the best bound of all.
 
@@ -135,10 +131,10 @@ def _ascend_from(
     while its incumbent is of the old kind. So a wide gap earns a fresh start, as long as that narrows it.
     """
     choose, rounds = relaxation.chooser(incumbent.plan, limits), int(_ASCENT_ROUNDS * min(limits.effort, 4))
-    # A gap that the sample's own noise drowns is not worth the time.
-    wide = max(_WIDE_GAP, limits.gap, _relative_noise(relaxation.sample))
+    # A gap that the sample's own noise drowns is not worth the time. A paired bound has little noise.
+    wide = max(limits.gap, _WIDE_FREIGHT_GAP if freight else max(_WIDE_GAP, _relative_noise(relaxation.sample)))
     bound, gap = -math.inf, math.inf
-    for _ in range(_ASCENTS if limits.effort >= 1 else 1):
+    for turn in range(_ASCENTS if limits.effort >= 1 else 1):
         ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))
         multipliers, bound = ascent.multipliers, max(bound, ascent.bound)
         if not incumbent.closes(bound):
@@ -148,6 +144,8 @@ def _ascend_from(
         if not incumbent.closes(bound):
             incumbent.improve(ascent.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))
+        if freight and turn == 0 and incumbent.cost - ascent.value > wide * incumbent.cost:
+            dive(relaxation, ascent, incumbent, limits.share(time_shares.DIVING))
         # What a site's search left unproven does not count, since no multipliers would close it.
         before, gap = gap, incumbent.cost - ascent.value
         if limits.expired() or not wide * incumbent.cost < gap < _NARROWING * before:

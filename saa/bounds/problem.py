@@ -53,6 +53,8 @@ class SampleBudget:
 
     Its cost in a scenario must then not depend on the sample's other scenarios.
     """
+    quick_factor: int = 32
+    """The most quick scenarios for each exact one, which must be enough to show how the two differ."""
 
 
 class TwoStageProblem(ABC):

@@ -15,7 +15,6 @@ SCREENING_BATCHES = 8
 _ASKED_GROWTH = 32
 # A certificate's gap is random, so aim below the target.
 _AIM = 0.7
-_QUICK_FACTOR = 32
 
 
 def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
@@ -24,7 +23,9 @@ def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
     Beyond the model's own sizes, they grow with the exact ones.
     """
     growth = max(sizes.evaluation_scenarios // budget.most_evaluation_scenarios, 1)
-    quick = min(min(budget.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, _QUICK_FACTOR * sizes.batch_size)
+    quick = min(
+        min(budget.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, budget.quick_factor * sizes.batch_size
+    )
     return max(quick, sizes.batch_size)
 
 

@@ -4,33 +4,20 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import KEPT_SETS, Relaxation, Votes
-from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
-from hedgeway.models.distribution.decomposition.site_problems import Choices, SiteProblem, SplitSite
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation, Votes
+from hedgeway.models.distribution.decomposition.restrictions import Allowed, ascend_within, everything
+from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent
+from hedgeway.models.distribution.decomposition.site_problems import SplitSite
+from hedgeway.saa.arrays import Ints
 from hedgeway.saa.running.limits import Limits
 
 _LISTED_SETS, _LISTED_ROWS = 48, 8
-_ROUNDS_PER_NODE = 20
 _LEAST_WAVERING = 1e-3
-
-
-@dataclass(frozen=True)
-class _Allowed:
-    """What a node leaves to a site: all that `problem` can choose, or only `sets` if they are `listed`."""
-
-    problem: SiteProblem
-    sets: Ints
-    listed: bool = False
-
-    @property
-    def settled(self) -> bool:
-        return self.listed and len(self.sets) == 1
 
 
 def branch(
@@ -43,11 +30,8 @@ def branch(
 ) -> float:
     """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost and a bound on that cost."""
     order = itertools.count()
-    everything = [
-        _Allowed(problem, found.sets) for problem, found in zip(relaxation.problems, root.choices, strict=True)
-    ]
     # The least bound of all that the search leaves behind.
-    heap, left_behind = [(root.bound, next(order), everything, root.multipliers)], math.inf
+    heap, left_behind = [(root.bound, next(order), everything(relaxation, root), root.multipliers)], math.inf
     ascent: Ascent | None = root
     while heap and nodes > 0 and heap[0][0] < left_behind and not incumbent.closes(heap[0][0]) and not limits.expired():
         bound, _, allowed, multipliers = heapq.heappop(heap)
@@ -58,12 +42,10 @@ def branch(
             incumbent.record(plan, cost)
             left_behind = min(left_behind, max(bound, proven))
             continue
-        ascent = ascent or _ascend_within(relaxation, allowed, multipliers, incumbent, limits)
+        ascent = ascent or ascend_within(relaxation, allowed, multipliers, incumbent, limits)
         allowed, proven, dropped = _narrowed(relaxation, allowed, ascent, incumbent, limits)
         bound = max(bound, ascent.bound, proven)
         left_behind = min(left_behind, max(bound, dropped))
-        if relaxation.layout.split and not incumbent.closes(bound):
-            incumbent.improve(ascent.votes.plan())
         if all(len(each.sets) for each in allowed):
             children = [] if incumbent.closes(bound) else _children(allowed, ascent.votes)
             left_behind = left_behind if children else min(left_behind, bound)
@@ -73,25 +55,9 @@ def branch(
     return max(root.bound, min(left_behind, heap[0][0] if heap else math.inf))
 
 
-def _ascend_within(
-    relaxation: Relaxation, allowed: list[_Allowed], multipliers: Floats, incumbent: Incumbent, limits: Limits
-) -> Ascent:
-    known = [each.sets for each in allowed]
-
-    def choose(site: int, rate: Floats, margin: float) -> Choices:
-        problem = allowed[site].problem
-        if allowed[site].listed:
-            return problem.among(rate, known[site])
-        found = problem.search(rate, known[site], replace(limits, effort=1.0), margin, KEPT_SETS)
-        known[site] = found.sets
-        return found
-
-    return ascend(relaxation, multipliers, choose, incumbent, _ROUNDS_PER_NODE, limits)
-
-
 def _narrowed(
-    relaxation: Relaxation, allowed: list[_Allowed], ascent: Ascent, incumbent: Incumbent, limits: Limits
-) -> tuple[list[_Allowed], float, float]:
+    relaxation: Relaxation, allowed: list[Allowed], ascent: Ascent, incumbent: Incumbent, limits: Limits
+) -> tuple[list[Allowed], float, float]:
     """List the sets that could still beat the incumbent. Also returns the node's bound, and that of the sets dropped.
 
     A site with split loads stays unlisted while it has many. One with whole loads leaves the rest behind.
@@ -109,12 +75,12 @@ def _narrowed(
             continue
         bounds = total + found.values - found.bound
         hopeless = np.array([incumbent.closes(bound) for bound in bounds.tolist()])
-        narrowed.append(_Allowed(each.problem, found.sets[~hopeless], listed=True))
+        narrowed.append(Allowed(each.problem, found.sets[~hopeless], listed=True))
         dropped = min(dropped, float(bounds[hopeless].min(initial=total + found.others - found.bound)))
     return narrowed, total, dropped
 
 
-def _children(allowed: list[_Allowed], votes: Votes) -> list[list[_Allowed]]:
+def _children(allowed: list[Allowed], votes: Votes) -> list[list[Allowed]]:
     """Part the site and slot that waver most, between the capacities that they waver between.
 
     There are none if searches that were cut short have left nothing to part.
@@ -134,12 +100,12 @@ def _children(allowed: list[_Allowed], votes: Votes) -> list[list[_Allowed]]:
         assert isinstance(each.problem, SplitSite)
         problems = list(each.problem.parted(slot, capacity))
     halves = (
-        _Allowed(problem, each.sets[side], each.listed) for problem, side in zip(problems, (small, ~small), strict=True)
+        Allowed(problem, each.sets[side], each.listed) for problem, side in zip(problems, (small, ~small), strict=True)
     )
     return [[*allowed[:site], half, *allowed[site + 1 :]] for half in halves]
 
 
-def _parting(allowed: _Allowed, site: int, votes: Votes) -> tuple[float, int, int, float]:
+def _parting(allowed: Allowed, site: int, votes: Votes) -> tuple[float, int, int, float]:
     """How much money wavers, the site, the slot, and the largest capacity of the smaller half.
 
     Slot 0 parts the first set from the others, where they all book the same capacities.

@@ -18,10 +18,10 @@ _SHRINK = 0.7
 # Each shipment and scenario has a step of its own, which grows while its slope keeps its direction.
 _SPEED_UP, _SLOW_DOWN = 1.2, 0.8
 _LEAST_GAIN, _MOST_GAIN = 0.2, 20.0
-_PATIENCE = 6
+_PATIENCE, _SPLIT_PATIENCE = 6, 4
 _LEAST_SCALE = 0.05
 # A site's slope blends its nearly best sets, which damps the flipping between them.
-_BLEND = 0.5
+_BLEND, _SPLIT_BLEND = 0.5, 0.25
 _VOTE_GROWTH = 1.15
 _PLAN_INTERVAL = 8
 
@@ -55,9 +55,10 @@ def ascend(
     votes, direction = Votes(relaxation), np.zeros_like(multipliers)
     best_value, best_multipliers, best_choices, bound = -math.inf, multipliers, [], -math.inf
     scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
+    blend, patience = (_SPLIT_BLEND, _SPLIT_PATIENCE) if relaxation.layout.split else (_BLEND, _PATIENCE)
     for turn in range(rounds):
         started = time.monotonic()
-        temperature = _BLEND * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
+        temperature = blend * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
         slope, choices = np.zeros_like(multipliers), []
         for site in relaxation.sites:
             rate = relaxation.site_rates(site, multipliers)
@@ -76,7 +77,7 @@ def ascend(
         stalled += 1
         if value > best_value:
             best_value, best_multipliers, best_choices, stalled = value, multipliers, choices, 0
-        if stalled == _PATIENCE:
+        if stalled == patience:
             scale, stalled = scale * _SHRINK, 0
         if turn % _PLAN_INTERVAL == _PLAN_INTERVAL - 1:
             incumbent.offer(votes.plan())

@@ -1,0 +1,42 @@
+"""How many scenarios the decomposition can afford on a network."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeway.models.distribution.paths import Paths
+from hedgeway.saa.bounds.problem import SampleBudget
+
+# A shipment with more paths than this counts as several, if their costs must be kept for each scenario.
+_USUAL_PATHS = 50
+
+
+def sample_budget(paths: Paths) -> SampleBudget:
+    shipments = max(len(paths.shipment_sites), 0 if paths.flat else paths.allowed.size // _USUAL_PATHS, 1)
+
+    def affordable(shipment_scenarios: int, least: int, most: int) -> int:
+        return int(np.clip(2 ** np.floor(np.log2(shipment_scenarios / shipments)), least, most))
+
+    budget = SampleBudget(
+        scenarios=affordable(64_000, 32, 64),
+        # A few shipments do not average out, so a small network needs larger samples. It can also afford them.
+        most_scenarios=max(affordable(52_000, 64, 128), affordable(6_400, 64, 2048)),
+        evaluation_scenarios=affordable(128_000, 64, 256),
+        most_evaluation_scenarios=affordable(12_800, 256, 4096),
+        selection_scenarios=affordable(208_000, 256, 1024),
+        foresight_scenarios=affordable(6_400, 16, 128),
+        quick_scenarios=max(affordable(410_000, 512, 4096), affordable(200_000, 512, 16_384)),
+        longest_whole_list=max(100_000 // shipments, 100),
+    )
+    if not paths.network.split:
+        return budget
+    # The quick evaluation of split loads is exact, so the solver's few scenarios only confirm it.
+    return replace(
+        budget,
+        most_scenarios=max(affordable(32_000, 32, 128), affordable(6_400, 32, 2048)),
+        scenarios=affordable(32_000, 32, 64),
+        evaluation_scenarios=32,
+        most_evaluation_scenarios=32,
+        quick_scenarios=affordable(6_000_000, 2048, 16_384),
+        quick_factor=512,
+    )

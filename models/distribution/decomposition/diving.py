@@ -1,0 +1,30 @@
+"""Better plans where sites waver between centres or days, since no site gains by changing alone."""
+
+from hedgeway.models.distribution.decomposition.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation
+from hedgeway.models.distribution.decomposition.restrictions import Allowed, ascend_within, everything
+from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent
+from hedgeway.saa.running.limits import Limits
+
+_STAGES = 6
+
+
+def dive(relaxation: Relaxation, ascent: Ascent, incumbent: Incumbent, limits: Limits) -> None:
+    """Hold the largest and surest sites to their favourite sets, let the others adjust, and go on."""
+    allowed = everything(relaxation, ascent)
+    for stage in range(_STAGES):
+        if limits.expired() or incumbent.closes(ascent.value):
+            return
+        favourites = ascent.votes.plan()
+        held = {
+            site: Allowed(each.problem, favourites[None, each.problem.own], listed=True)
+            for site, each in enumerate(allowed)
+            if not each.listed
+        }
+        stakes = {
+            site: each.problem.volume.sum() * ascent.votes.shares(site, each.sets)[0] for site, each in held.items()
+        }
+        for site in sorted(held, key=lambda site: -stakes[site])[: max(len(held) // (_STAGES + 1 - stage), 1)]:
+            allowed[site] = held[site]
+        ascent = ascend_within(relaxation, allowed, ascent.multipliers, incumbent, limits)
+        incumbent.improve(ascent.votes.plan())

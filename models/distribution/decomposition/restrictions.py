@@ -1,0 +1,45 @@
+"""The relaxation with some of the sites' choices taken away, as in a branch or a dive."""
+
+from dataclasses import dataclass, replace
+
+from hedgeway.models.distribution.decomposition.incumbent import Incumbent
+from hedgeway.models.distribution.decomposition.relaxation import KEPT_SETS, Relaxation
+from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
+from hedgeway.models.distribution.decomposition.site_problems import Choices, SiteProblem
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.running.limits import Limits
+
+_ROUNDS = 20
+
+
+@dataclass(frozen=True)
+class Allowed:
+    """What is left to a site: all that `problem` can choose, or only `sets` if they are `listed`."""
+
+    problem: SiteProblem
+    sets: Ints
+    listed: bool = False
+
+    @property
+    def settled(self) -> bool:
+        return self.listed and len(self.sets) == 1
+
+
+def everything(relaxation: Relaxation, root: Ascent) -> list[Allowed]:
+    return [Allowed(problem, found.sets) for problem, found in zip(relaxation.problems, root.choices, strict=True)]
+
+
+def ascend_within(
+    relaxation: Relaxation, allowed: list[Allowed], multipliers: Floats, incumbent: Incumbent, limits: Limits
+) -> Ascent:
+    known = [each.sets for each in allowed]
+
+    def choose(site: int, rate: Floats, margin: float) -> Choices:
+        problem = allowed[site].problem
+        if allowed[site].listed:
+            return problem.among(rate, known[site])
+        found = problem.search(rate, known[site], replace(limits, effort=1.0), margin, KEPT_SETS)
+        known[site] = found.sets
+        return found
+
+    return ascend(relaxation, multipliers, choose, incumbent, _ROUNDS, limits)
