@@ -6,6 +6,7 @@ from hedgeway.saa.errors import HedgewayError, InputError, SolveError
 from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from hedgeway.guiding import route
     from hedgeway.instance import Instance, load
     from hedgeway.result import Result, load_result
     from hedgeway.running import evaluate, solve
@@ -20,8 +21,9 @@ __all__ = [
     "evaluate",
     "load",
     "load_result",
+    "route",
     "solve",
     "sweep",
 ]
 
-__getattr__ = lazy_exports(__name__, __all__, ["instance", "result", "running", "sweeping"])
+__getattr__ = lazy_exports(__name__, __all__, ["instance", "result", "guiding", "running", "sweeping"])

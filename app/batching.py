@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import hurried_runs, key_figures, policy_rows
+from hedgeway.comparing import first_warnings, hurried_runs, key_figures, policy_rows
 from hedgeway.instance import Instance, load
 from hedgeway.reports.files import EXCEL, HTML, RESULT
 from hedgeway.result import Result, stamped
@@ -97,9 +97,13 @@ def _run_batch(
             threads.shutdown(wait=False, cancel_futures=True)
 
     compared = [row for own in policies for row in own]
+    warnings = first_warnings(
+        [f"{paths[number].name}: {text}" for number, instance in instances.items() for text in instance._warnings]
+    )
     record = {
         "status": "incomplete" if any(row["error"] for row in rows) else "complete",
-        "notes": hurried_runs(rows),
+        "notes": [*warnings, *hurried_runs(rows)],
+        "warnings": warnings,
         "options": dict(session.options),
         "tables": {"batch": rows} | ({"policies": compared} if compared else {}),
     }

@@ -16,6 +16,7 @@ class Model:
     format_name: str
     study_name: str
     page_name: str
+    guide_name: str | None = None
 
     @property
     def format(self) -> "Format":
@@ -29,9 +30,16 @@ class Model:
     def page(self) -> Callable[["Record"], "Page"]:
         return resolve_name(f"hedgeway.reports.{self.page_name}")
 
+    @property
+    def guide(self) -> Callable[["Record"], "Page"]:
+        """The page of a routing guide, for a model whose study can route."""
+        return resolve_name(f"hedgeway.reports.{self.guide_name}")
+
 
 MODELS = {
-    "distribution": Model("distribution.format:FORMAT", "distribution.study:STUDY", "distribution.report:page"),
+    "distribution": Model(
+        "distribution.format:FORMAT", "distribution.study:STUDY", "distribution.report:page", "distribution.guide:page"
+    ),
     "hybrid-region": Model("hybrid.format:REGION", "hybrid.study:REGION", "hybrid.report:page"),
     "hybrid-network": Model("hybrid.format:NETWORK", "hybrid.study:NETWORK", "hybrid.report:page"),
     "dispatch": Model("dispatch.format:FORMAT", "dispatch.study:STUDY", "dispatch.report:page"),

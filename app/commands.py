@@ -33,6 +33,7 @@ app = typer.Typer(
 )
 
 WorkbookPath = Annotated[Path, Argument(metavar="WORKBOOK", help="An .xlsx or .xlsm file, or a folder of CSV files.")]
+PlanPath = Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx, or a sheet like its Plan.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results and the checkpoint.")]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
@@ -199,7 +200,7 @@ def solve(workbook: WorkbookPath, out: Out, flags: RunFlags) -> None:
 @_solving
 def evaluate(
     workbook: WorkbookPath,
-    plan: Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx, or a sheet like its Plan.")],
+    plan: PlanPath,
     out: Out,
     flags: RunFlags,
 ) -> None:
@@ -246,6 +247,25 @@ def batch(workbooks: Annotated[list[Path], Argument(metavar="WORKBOOK...")], out
         _deliver(result, out)
     statuses = {row["status"] for row in result["tables"]["batch"]}
     raise typer.Exit(1 if "failed" in statuses else 2 if "bad_input" in statuses else 0)
+
+
+@app.command()
+def route(
+    workbook: WorkbookPath,
+    plan: PlanPath,
+    orders: Annotated[Path, Option("--orders", metavar="FILE", help="One period's orders, with History's columns.")],
+    out: Annotated[Path, Option("--out", metavar="DIR", help="The folder for the guide.")],
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="The longest search for better routes. Default: 10.")
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Say which orders ride which booked vehicle, and what goes spot."""
+    from hedgeway import guiding
+    from hedgeway.instance import load
+
+    with held(out):
+        _deliver(guiding.route(load(workbook, _pairs("--set", overrides)), plan, orders, time_limit=time_limit), out)
 
 
 @app.command()

@@ -5,6 +5,8 @@ from typing import Any
 
 from hedgeway.result import Result
 
+_MOST_WARNINGS = 5
+
 
 def run_folder(number: int) -> str:
     """Where a sweep keeps the run of this number, counted from 0."""
@@ -27,6 +29,11 @@ def hurried_runs(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return [note] if count else []
 
 
+def first_warnings(warnings: Sequence[str]) -> list[str]:
+    rest = len(warnings) - _MOST_WARNINGS
+    return [*warnings[:_MOST_WARNINGS], f"The runs' own reports have {rest:,} more."] if rest > 1 else list(warnings)
+
+
 def policy_rows(result: Result, key: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     for policy, metrics in result._record.get("policies", {}).items():
         for metric, estimate in metrics.items():
@@ -45,8 +52,18 @@ def plan_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
                 if before.get(name, 0) != value
             ]
         else:
-            was, now = ([" ".join(map(str, item.values())) for item in items] for items in (before, after))
-            changes += [f"drops {item}" for item in was if item not in now] + [
-                f"adds {item}" for item in now if item not in was
-            ]
+            was, now = (dict(map(_name_and_number, items)) for items in (before, after))
+            changes += [f"drops {_times(number, name)}" for name, number in was.items() if name not in now]
+            changes += [f"adds {_times(number, name)}" for name, number in now.items() if name not in was]
+            changes += [f"{name}: {was[name]} to {now[name]}" for name in now if was.get(name, now[name]) != now[name]]
     return changes
+
+
+def _name_and_number(item: Mapping[str, Any]) -> tuple[str, int]:
+    """A thing chosen has names, and may say how many of it are."""
+    number = next((value for value in item.values() if not isinstance(value, str)), 1)
+    return " ".join(value for value in item.values() if isinstance(value, str)), number
+
+
+def _times(number: int, name: str) -> str:
+    return name if number == 1 else f"{number} × {name}"

@@ -24,12 +24,14 @@ class Instance:
     _files: tuple[Path, ...] = field(repr=False)
     _overrides: Mapping[str, Any] = field(repr=False)
     _given: frozenset[str] = field(repr=False)
+    _warnings: tuple[str, ...] = field(repr=False)
 
     def summary(self) -> str:
         facts = {"Model": self.model} | MODELS[self.model].format.describe(self._data)
         width = max(map(len, facts))
         lines = [f"{fact:<{width}}  {value}" for fact, value in facts.items()]
-        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+        notes = [f"{'Warning' if note in self._warnings else 'Note'}: {note}" for note in self.notes]
+        return "\n".join([*lines, *notes])
 
 
 def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Instance:
@@ -51,6 +53,7 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         _files=tuple(workbook.digests),
         _overrides=dict(settings or {}),
         _given=workbook.given,
+        _warnings=tuple(dict.fromkeys(workbook.warnings)),
     )
 
 

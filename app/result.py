@@ -66,7 +66,7 @@ class Result:
         return self._page().summary()
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write report.html, report.xlsx and result.json, and return their paths.
+        """Write report.html, report.xlsx and result.json, or a routing guide's three files, and return their paths.
 
         Where a file is not Hedgeway's own, was an input or cannot be replaced, ours goes under another name with a
         warning. Raises `InputError` if another run is using the folder.
@@ -78,10 +78,13 @@ class Result:
             return [*self._save_reports(Path(folder)), record]
 
     def _save_reports(self, folder: Path) -> list[Path]:
-        return files.save_reports(self._page(), folder, self._inputs)
+        return files.save_reports(self._page(), files.names_for(self._record), folder, self._inputs)
 
     def _page(self) -> Page:
-        draw = _COMPARISONS.get(self._record["command"]) or MODELS[self._record["model"]].page
+        command = self._record["command"]
+        if (draw := _COMPARISONS.get(command)) is None:
+            model = MODELS[self._record["model"]]
+            draw = model.guide if command == "route" else model.page
         return with_provenance(draw(self._record), self._record)
 
 

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import hurried_runs, key_figures, plan_changes, policy_rows, run_folder
+from hedgeway.comparing import first_warnings, hurried_runs, key_figures, plan_changes, policy_rows, run_folder
 from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
+from hedgeway.reports.page import shown
 from hedgeway.result import Result, stamped
 from hedgeway.running import Location, Session, in_session
 from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, two_sided
@@ -79,8 +80,10 @@ def run_sweep(
         key = {name: point.settings[name] for name in names}
         rows.append(key | key_figures(result) | (_against(first, result) if "mean_value_plan" in result else {}))
         policies += policy_rows(result, key)
+    warnings = _warnings(points, names)
     record = {name: first[name] for name in ("model", "input", "seed")} | {
-        "notes": [*first.notes, *hurried_runs(rows)],
+        "notes": [*warnings, *(note for note in first.notes if note not in first.warnings), *hurried_runs(rows)],
+        "warnings": warnings,
         "status": "complete",
         "vary": {name: list(dict.fromkeys(point.settings[name] for point in points)) for name in names},
         "confidence": first.options["confidence"],
@@ -90,6 +93,17 @@ def run_sweep(
     }
     parts = {run_folder(number): result for number, result in enumerate(results)}
     return Result(stamped("sweep", record, started), instance._files, parts)
+
+
+def _warnings(points: Sequence[Instance], names: Sequence[str]) -> list[str]:
+    """A warning that not every run has is given with the first that has it."""
+    found: dict[str, str] = {}
+    for point in points:
+        where = ", ".join(f"{name} {shown(point.settings[name], 'number')}" for name in names)
+        for warning in point._warnings:
+            common = all(warning in other._warnings for other in points)
+            found.setdefault(warning, warning if common else f"With {where}: {warning}")
+    return first_warnings(list(found.values()))
 
 
 def _setting_names(instance: Instance, vary: Mapping[str, Sequence[Any]]) -> list[str]:

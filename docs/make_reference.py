@@ -34,6 +34,9 @@ def model_section(name: str, model: Model) -> Iterator[str]:
     if form.plan:
         yield f"### The plan that `evaluate` reads\n\n{form.plan.sheet.description}\n"
         yield from table("Column", form.plan.sheet.columns)
+    if form.orders:
+        yield f"### The orders that `route` reads\n\n{form.orders.sheet.description}\n"
+        yield from table("Column", form.orders.sheet.columns)
     if form.generator:
         yield f"### `hedgeway generate {name}`\n"
         yield from table("Option", form.generator.options, "--{}")

@@ -17,6 +17,14 @@ class PlanSheet:
 
 
 @dataclass(frozen=True)
+class OrderSheet:
+    """The sheet that `route` reads. `read` takes the file that holds it, with the workbook's settings, and the data."""
+
+    sheet: Sheet
+    read: Callable[[Workbook, Any], Any]
+
+
+@dataclass(frozen=True)
 class Format:
     """A model's side of the reader. It imports no solver, so that `check` is quick.
 
@@ -30,6 +38,7 @@ class Format:
     examples: Mapping[str, Callable[[], Draft]] = field(default_factory=dict)
     generator: Generator | None = None
     plan: PlanSheet | None = None
+    orders: OrderSheet | None = None
 
 
 def figure(value: float, decimals: int = 0) -> str:

@@ -45,6 +45,8 @@ class Study:
     """Raise it when a task's result changes, so that a resume does the stored ones again."""
     kernels_for: Callable[[Any], tuple[Any, ...]] = lambda data: ()
     """The arguments with which `warm_up` compiles only what this data needs."""
+    route: Callable[[Any, Any, Any, str, float], Findings] | None = None
+    """Takes the data, a plan, one period's orders, the solver and its seconds."""
 
 
 def reported(certificate: Certificate) -> Evaluation:

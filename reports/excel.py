@@ -35,6 +35,8 @@ def _workbook(page: Page) -> bytes:
         sheet.column_dimensions[letter].width = width
     sheet.append([_cell(sheet, page.title, font=Font(bold=True, size=13))])
     sheet.append([_cell(sheet, page.headline)])
+    for alert in page.alerts:
+        sheet.append([_cell(sheet, f"Warning: {alert}", font=Font(bold=True, color="A5281F"))])
     sheet.append([])
     for tile in page.tiles:
         sheet.append(

@@ -5,7 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,19 @@ from hedgeway.saa.running.files import holds, numbered, replaceable, write_atomi
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
+
+
+class FileNames(NamedTuple):
+    record: str
+    html: str
+    excel: str
+
+
+def names_for(record: Record) -> FileNames:
+    """A routing guide has names of its own, so that it can stand beside the result whose plan it follows."""
+    if record["command"] == "route":
+        return FileNames("guide.json", "guide.html", "guide.xlsx")
+    return FileNames(RESULT, HTML, EXCEL)
 
 
 def plain(value: Any) -> Any:
@@ -32,7 +45,7 @@ def plain(value: Any) -> Any:
 
 
 def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
-    return _save(folder / RESULT, authorship.as_json(record), authorship.our_json, inputs)
+    return _save(folder / names_for(record).record, authorship.as_json(record), authorship.our_json, inputs)
 
 
 def latest_record(folder: Path) -> Path:
@@ -40,13 +53,13 @@ def latest_record(folder: Path) -> Path:
     return next((path for path in numbered(folder / RESULT) if holds(path, authorship.our_json)), folder / RESULT)
 
 
-def save_reports(page: Page, folder: Path, inputs: Collection[Path]) -> list[Path]:
+def save_reports(page: Page, names: FileNames, folder: Path, inputs: Collection[Path]) -> list[Path]:
     from hedgeway.reports.excel import as_excel
     from hedgeway.reports.html import as_html
 
     return [
-        _save(folder / HTML, authorship.sealed_html(as_html(page)), authorship.our_html, inputs),
-        _save(folder / EXCEL, authorship.sealed_excel(as_excel(page)), authorship.our_excel, inputs),
+        _save(folder / names.html, authorship.sealed_html(as_html(page)), authorship.our_html, inputs),
+        _save(folder / names.excel, authorship.sealed_excel(as_excel(page)), authorship.our_excel, inputs),
     ]
 
 

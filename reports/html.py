@@ -8,8 +8,6 @@ from hedgeway.reports.charts import as_svg
 from hedgeway.reports.page import Beside, Chart, Page, Table, shown
 from hedgeway.reports.units import in_scales
 
-_ROWS_IN_VIEW = 14
-
 
 def as_html(page: Page) -> bytes:
     from importlib.resources import files
@@ -27,5 +25,5 @@ def as_html(page: Page) -> bytes:
     template = environment.from_string((templates / "report.html").read_text("utf-8"))
     style = Markup((templates / "report.css").read_text("utf-8"))
     with in_scales(page.scales):
-        text = template.render(page=page, style=style, rows_in_view=_ROWS_IN_VIEW, seal=BLANK_SEAL.decode())
+        text = template.render(page=page, style=style, seal=BLANK_SEAL.decode())
     return text.encode("utf-8", "replace")

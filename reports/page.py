@@ -37,6 +37,8 @@ class Table:
     sheet: str | None = None
     caption: str = ""
     in_html: bool = True
+    unrolled: int = 14
+    """With more rows than this, it scrolls."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,8 @@ class Page:
     sections: Sequence[Section]
     warnings: Sequence[str] = field(default_factory=tuple)
     scales: Scales = field(default_factory=present_scales)
+    alerts: Sequence[str] = field(default_factory=tuple)
+    """Reasons to doubt that the workbook says what its author meant. They come before any figure."""
 
     def tables(self) -> list[Table]:
         blocks = [block for section in self.sections for block in section.blocks]
@@ -97,7 +101,8 @@ class Page:
             f"  {tile.label:<{width}}  {value:>{digits}}  {tile.note}".rstrip()
             for tile, value in zip(self.tiles, values, strict=True)
         ]
-        return "\n".join([self.headline, *lines, *(f"Note: {warning}" for warning in self.warnings)])
+        alerts = [f"Warning: {alert}" for alert in self.alerts]
+        return "\n".join([self.headline, *alerts, *lines, *(f"Note: {warning}" for warning in self.warnings)])
 
 
 def shown(value: Any, style: Style = "amount") -> str:

@@ -6,9 +6,15 @@ from hedgeway.reports.page import Column, Page, Record, Section, Table, shown
 
 
 def with_provenance(page: Page, record: Record) -> Page:
-    source = record.get("input")
+    source, alerts = record.get("input"), record.get("warnings", [])
     facts = {
         **({"Input": source["name"], "Input SHA-256": source["sha256"]} if source else {}),
+        **{
+            f"{title}{label}": record[key][part]
+            for key, title in (("plan_file", "Plan"), ("orders_file", "Orders"))
+            if key in record
+            for part, label in (("name", ""), ("sha256", " SHA-256"))
+        },
         **({"Seed": record["seed"]} if "seed" in record else {}),
         "Finished": record["finished"],
         "Seconds": f"{record['seconds']:.1f}",
@@ -26,5 +32,6 @@ def with_provenance(page: Page, record: Record) -> Page:
         page,
         title=f"{page.title} · {source['name']}" if source else page.title,
         sections=[*page.sections, Section("About this run", [table])],
-        warnings=[*page.warnings, *record.get("notes", [])],
+        warnings=[*page.warnings, *(note for note in record.get("notes", []) if note not in alerts)],
+        alerts=alerts,
     )

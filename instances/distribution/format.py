@@ -3,10 +3,11 @@
 from hedgeway.instances.distribution import examples
 from hedgeway.instances.distribution.describing import describe_network
 from hedgeway.instances.distribution.networks import GENERATOR
+from hedgeway.instances.distribution.orders import ORDERS, read_orders
 from hedgeway.instances.distribution.plans import build_plan
 from hedgeway.instances.distribution.reader import build_network
 from hedgeway.instances.distribution.schema import PLAN, SCHEMA
-from hedgeway.instances.format import Format, PlanSheet
+from hedgeway.instances.format import Format, OrderSheet, PlanSheet
 
 FORMAT = Format(
     schema=SCHEMA,
@@ -19,4 +20,5 @@ FORMAT = Format(
     },
     generator=GENERATOR,
     plan=PlanSheet(PLAN, build_plan),
+    orders=OrderSheet(ORDERS, read_orders),
 )

@@ -18,13 +18,13 @@ def sum_history(
 ) -> tuple[Floats, History]:
     """Return demand by period and shipment for planning, and the periods with those held out."""
     table, held = workbook["History"], workbook.settings["holdout_periods"]
-    numbers = [_period_number(row["date"].date(), period) for row in table]
+    numbers = [period_number(row["date"].date(), period) for row in table]
     span = range(min(numbers), max(numbers) + 1)
     active = sorted(set(numbers))
     silence, after = max(zip((b - a for a, b in itertools.pairwise(active)), active, strict=False), default=(0, 0))
     if len(active) > 3 and silence > _SUSPECT_SILENCE * (len(span) - silence):
         workbook.notes.append(
-            f"{table.grid.name} has no orders for {silence - 1:,} {period}s after {_label(after, period)}. "
+            f"{table.grid.name} has no orders for {silence - 1:,} {period}s after {period_label(after, period)}. "
             "They count as zero demand, so check the dates on either side."
         )
     if held >= len(span):
@@ -34,18 +34,18 @@ def sum_history(
         workbook.raise_faults()
     entries = list(zip(numbers, of_row, (row["quantity"] for row in table), strict=True))
     values = tabulate(table.grid.name, span, shipments, entries) * workbook.settings["demand_scale"]
-    labels, planned = tuple(_label(number, period) for number in span), len(span) - held
+    labels, planned = tuple(period_label(number, period) for number in span), len(span) - held
     return values[:planned], History(period, labels[:planned], labels[planned:], values[planned:])
 
 
-def _period_number(date: datetime.date, period: str) -> int:
+def period_number(date: datetime.date, period: str) -> int:
     if period == "month":
         return 12 * date.year + date.month - 1
     # Day 1 of the calendar is a Monday.
     return (date.toordinal() - 1) // (7 if period == "week" else 1)
 
 
-def _label(number: int, period: str) -> str:
+def period_label(number: int, period: str) -> str:
     if period == "month":
         return f"{number // 12}-{number % 12 + 1:02}"
     return datetime.date.fromordinal(number * (7 if period == "week" else 1) + 1).isoformat()

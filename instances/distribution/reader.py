@@ -53,7 +53,7 @@ def build_network(workbook: Workbook) -> Network:
         counts_vehicles=any("vehicles" in workbook[sheet].positions for sheet in ("Inbound", "Outbound")),
     )
     network = with_demand(network, workbook, times, distributions, probabilities)
-    workbook.notes += cautions(network, loads_given=settings["loads"] is not None)
+    workbook.warn(cautions(network, loads_given=settings["loads"] is not None))
     return network
 
 

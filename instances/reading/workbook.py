@@ -1,7 +1,7 @@
 """A whole workbook, read against its model's schema. All faults are gathered and raised at once."""
 
 import hashlib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +28,8 @@ _MOST_FAULTS = 200
 class Workbook:
     """`workbook[name]` is a sheet's table. An optional sheet that is absent, or off, is an empty one.
 
-    `notes` holds what was read in a way that the user should know of. `given` names the settings that are not
-    blank, some of which turn sheets and columns on.
+    `notes` holds what was read in a way that the user should know of, and `warnings` those of them that may change
+    the answer. `given` names the settings that are not blank, some of which turn sheets and columns on.
     """
 
     def __init__(self, path: Path, settings: Mapping[str, Any] | None = None, given: Collection[str] = ()) -> None:
@@ -38,6 +38,7 @@ class Workbook:
         self.settings = dict(settings or {})
         self.faults: list[str] = []
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.tables: dict[str, Table] = {}
         self.digests = self.source.digests
         self._entries: dict[str, Entry] = {}
@@ -69,9 +70,18 @@ class Workbook:
         self.tables = {sheet.name: Table(Grid(sheet.name, []), self.faults, readable=True) for sheet in schema.sheets}
         for sheet in sheets:
             self.read_sheet(sheet, [SETTINGS, *sheets])
-        self.notes += ignored_parts(schema, self.given, self.source.sheet_names, self.tables)
-        self.notes += misplaced_columns(sheets, self.tables)
+        self.warn(ignored_parts(schema, self.given, self.source.sheet_names, self.tables))
+        self.warn(misplaced_columns(sheets, self.tables))
         return schema
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.notes.append(warning)
+            self.warnings.append(warning)
+
+    def know_names(self, sheet: str, names: Iterable[str]) -> None:
+        """For columns that refer to a sheet of another workbook."""
+        self._names[sheet] = Names(names)
 
     def read_sheet(self, sheet: Sheet, siblings: Sequence[Sheet] = (), name: str | None = None) -> Table:
         """`name` is the sheet's name in the file, if that is already known."""

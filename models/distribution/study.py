@@ -7,6 +7,7 @@ import numpy as np
 
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
+from hedgeway.models.distribution.guide.findings import routing_guide
 from hedgeway.models.distribution.margins import margins
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
 from hedgeway.models.distribution.sites import Sites
@@ -77,5 +78,12 @@ def statement(network: Network) -> Statement:
 
 
 STUDY = Study(
-    tuple(METHODS), solve, evaluate, warm_up, statement, version=3, kernels_for=lambda network: (network.split,)
+    tuple(METHODS),
+    solve,
+    evaluate,
+    warm_up,
+    statement,
+    version=3,
+    kernels_for=lambda network: (network.split,),
+    route=routing_guide,
 )

@@ -16,6 +16,13 @@ _ROLES = (
     ("supplier", "inbound", "Suppliers: arrival at the centre"),
     ("customer", "outbound", "Customers: dispatch from the centre"),
 )
+_COSTS = (
+    ("booking_cost", "Booking", "#33525e", True),
+    ("carrying_cost", "Rates per unit", SERIES[5], False),
+    ("handling_cost", "Handling", SERIES[2], False),
+    ("holding_cost", "Holding", MUTED, True),
+    ("spot_cost", "Spot", SERIES[4], True),
+)
 
 
 def drawn_sites(result: Record, role: str) -> list[Record]:
@@ -82,14 +89,16 @@ def draw_timetable(result: Record, figure: "Figure") -> None:
 
 def draw_costs(result: Record, figure: "Figure") -> None:
     axes, left = figure.subplots(), [0.0, 0.0]
-    for kind, colour in (("booking", "#33525e"), ("holding", MUTED), ("spot", SERIES[4])):
-        widths = [result["operations"][plan][f"{kind}_cost"] for plan, _, _ in PLANS]
-        axes.barh([title for _, title, _ in PLANS], widths, 0.6, left, color=colour, label=kind.title())
+    for key, label, colour, always in _COSTS:
+        widths = [result["operations"][plan].get(key, 0.0) for plan, _, _ in PLANS]
+        if not always and not any(widths):
+            continue
+        axes.barh([title for _, title, _ in PLANS], widths, 0.6, left, color=colour, label=label)
         left = [start + width for start, width in zip(left, widths, strict=True)]
     axes.invert_yaxis()
     axes.tick_params(axis="y", length=0)
     plain_numbers(axes.xaxis)
-    figure.legend(loc="outside upper right", ncols=3)
+    figure.legend(loc="outside upper right", ncols=len(_COSTS))
 
 
 def draw_sites(result: Record, figure: "Figure") -> None:

@@ -1,19 +1,21 @@
 """The page for a distribution result."""
 
 from functools import partial
-from typing import Any
 
 from hedgeway.reports import two_stage
-from hedgeway.reports.distribution import charts
-from hedgeway.reports.page import Beside, Block, Chart, Column, Page, Record, Section, Table, counted, shown
+from hedgeway.reports.distribution import bookings, charts, freight
+from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, counted, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _OPERATIONS = (
     ("booking_cost", "Booking", "amount"),
+    ("carrying_cost", "Rates per unit carried", "amount"),
+    ("handling_cost", "Handling at the centre", "amount"),
     ("holding_cost", "Holding at the centre", "amount"),
     ("spot_cost", "Spot market", "amount"),
     ("options_booked", "Options booked", "whole"),
+    ("vehicles_booked", "Vehicles booked", "whole"),
     ("outsourcing", "Volume with a spot leg", "share"),
     ("utilisation", "Booked capacity used", "share"),
 )
@@ -32,11 +34,7 @@ def _scales(result: Record) -> Scales:
 
 @scaled_by(_scales)
 def page(result: Record) -> Page:
-    plan, evaluated = result["plan"], "switching" in result
-    action = f"Book {len(plan['inbound']):,} inbound and {counted(len(plan['outbound']), 'outbound option')}."
-    if not plan["inbound"] and not plan["outbound"]:
-        action = "Book nothing, and ship everything on the spot market."
-    operations = result["operations"]["plan"]
+    evaluated, operations = "switching" in result, result["operations"]["plan"]
     warnings = two_stage.warnings(result)
     if history := result.get("history"):
         warnings.append(
@@ -44,19 +42,11 @@ def page(result: Record) -> Page:
             f"{history['first']} to "
             f"{history['last']}. They do not cover a future that differs from it."
         )
+    title = "What your plan books" if evaluated else "What to book"
     sections = [
-        _bookings(result, "What your plan books" if evaluated else "What to book"),
+        bookings.section(result, title, freight.week(result) if "freight" in result else ()),
         *([_switching(result)] if evaluated else []),
-        Section(
-            "Timetable",
-            [
-                Chart(
-                    _caption(result, "When each booked option arrives or leaves. Its area grows with its capacity."),
-                    partial(charts.draw_timetable, result),
-                    (10, charts.height(result)),
-                )
-            ],
-        ),
+        *(freight.sections(result) if "freight" in result else [_timetable(result)]),
         _savings(result),
         *([_holdout(result)] if "holdout" in result["tables"] else []),
         two_stage.risk_section(result),
@@ -65,11 +55,38 @@ def page(result: Record) -> Page:
     ]
     return Page(
         "Distribution plan",
-        two_stage.verdict(result) if evaluated else f"{action} {two_stage.verdict(result)}",
-        two_stage.tiles(result, f"a period, of which {shown(operations['booking_cost'])} is booked in advance"),
+        _headline(result),
+        two_stage.tiles(
+            result, f"a {freight.period(result)}, of which {shown(operations['booking_cost'])} is booked in advance"
+        ),
         sections,
         warnings,
     )
+
+
+def _headline(result: Record) -> str:
+    """A plan that is proven best for a misread workbook must not pass for advice."""
+    verdict, doubts = two_stage.verdict(result), len(result.get("warnings", ()))
+    first = f" Read the warning{'s' * (doubts > 1)} first." if doubts else ""
+    if "switching" in result:
+        return verdict + first
+    inbound, outbound = (
+        sum(pick.get("vehicles", 1) for pick in result["plan"][side]) for side in ("inbound", "outbound")
+    )
+    if inbound or outbound:
+        noun = "outbound vehicle" if "freight" in result else "outbound option"
+        return f"Book {inbound:,} inbound and {counted(outbound, noun)}. {verdict}{first}"
+    if doubts:
+        return (
+            f"Check the workbook before you act on this. As it stands, all goes spot at "
+            f"{shown(result['expected_cost'])}, and the warning{'s' * (doubts > 1)} below may be why."
+        )
+    return f"Book nothing, and ship everything on the spot market. {verdict}"
+
+
+def _timetable(result: Record) -> Section:
+    caption = _caption(result, "When each booked option arrives or leaves. Its area grows with its capacity.")
+    return Section("Timetable", [Chart(caption, partial(charts.draw_timetable, result), (10, charts.height(result)))])
 
 
 def _caption(result: Record, text: str) -> str:
@@ -78,64 +95,11 @@ def _caption(result: Record, text: str) -> str:
     return text + (rest if drawn < len(result["tables"]["sites"]) else "")
 
 
-def _bookings(result: Record, title: str) -> Section:
-    options = [option | {"when": option["time_label"] or option["time"]} for option in result["tables"]["options"]]
-    terms = [Column("capacity", "Capacity", "number"), Column("cost", "Cost"), Column("utilisation", "Used", "share")]
-    tables = [
-        Table(
-            [Column("site", role, "text"), Column("option", "Option", "text"), Column("when", event, "number"), *terms],
-            [option for option in options if option["book"] and option["side"] == side],
-            caption=side.title(),
-        )
-        for side, role, event in (("inbound", "Supplier", "Arrival"), ("outbound", "Customer", "Dispatch"))
-    ]
-    # The sheet lists every option, so that a plan can be edited and passed to `evaluate`.
-    names = [Column(key, key, "text") for key in ("side", "site", "option")]
-    columns = [
-        *names,
-        Column("book", "book", "yes/no"),
-        Column("when", "time", "number"),
-        *(Column(c.key, c.key, c.style) for c in terms),
-    ]
-    blocks: list[Block] = [
-        Beside(tables),
-        Table(columns, sorted(options, key=lambda option: not option["book"]), "Plan", in_html=False),
-    ]
-    if spot_only := [
-        site["site"] for site in result["tables"]["sites"] if site["capacity"] == 0 and site["volume"] > 0
-    ]:
-        more = f" and {len(spot_only) - 20:,} more" if spot_only[20:] else ""
-        blocks.append(f"Nothing is booked for these sites, which ship spot: {'; '.join(spot_only[:20])}{more}.")
-    return Section(title, blocks)
-
-
-def _differences(result: Record, rival: str, title: str, sheet: str) -> Table:
-    by_site: dict[tuple[str, str], list[Record]] = {}
-    for option in result["tables"]["options"]:
-        by_site.setdefault((option["side"], option["site"]), []).append(option)
-    rows: list[dict[str, Any]] = []
-    for (side, site), options in by_site.items():
-        if any(option["book"] != option[rival] for option in options):
-            rows.append({"side": side, "site": site})
-            for key in ("book", rival):
-                rows[-1][key] = ", ".join(option["option"] for option in options if option[key]) or "spot only"
-                rows[-1][f"{key} capacity"] = sum(option["capacity"] for option in options if option[key])
-    columns = [
-        Column("side", "Side", "text"),
-        Column("site", "Site", "text"),
-        Column("book", "This plan books", "text"),
-        Column(rival, f"{title} books", "text"),
-        Column("book capacity", "This plan's capacity", "number"),
-        Column(f"{rival} capacity", f"{title}'s capacity", "number"),
-    ]
-    return Table(columns, rows, sheet, f"The plans differ at {counted(len(rows), 'site')}")
-
-
 def _switching(result: Record) -> Section:
     words = f"The best plan found has an expected cost of {shown(result['best_plan_cost'])} on the same scenarios."
     same = " It books the same options as yours." if result["best_plan"] == result["plan"] else ""
     return Section(
-        "What switching would change", [words + same, _differences(result, "best_book", "Best plan", "Switching")]
+        "What switching would change", [words + same, bookings.differences(result, "best_", "Best plan", "Switching")]
     )
 
 
@@ -143,6 +107,7 @@ def _savings(result: Record) -> Section:
     rows = [
         {"item": title, "style": style} | {plan: result["operations"][plan][key] for plan, _, _ in PLANS}
         for key, title, style in _OPERATIONS
+        if key in result["operations"]["plan"]
     ]
     return Section(
         "What planning for uncertainty saves",
@@ -150,7 +115,7 @@ def _savings(result: Record) -> Section:
             two_stage.vss_words(result),
             Chart("Expected cost by kind.", partial(charts.draw_costs, result), (10, 1.7)),
             Table(PLAN_COLUMNS, rows, "Costs"),
-            _differences(result, "mean_value_book", "Mean-value plan", "Differences"),
+            bookings.differences(result, "mean_value_", "Mean-value plan", "Differences"),
         ],
     )
 

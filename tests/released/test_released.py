@@ -113,6 +113,7 @@ def public_names():
         yield from (f"{name} setting {setting.name}" for setting in form.schema.all_settings())
         for sheet in (*form.schema.sheets, *([form.plan.sheet] if form.plan else ())):
             yield from (f"{name} sheet {sheet.name} {column.name}" for column in sheet.columns)
+        yield from (f"{name} orders {column.name}" for column in (form.orders.sheet.columns if form.orders else ()))
         yield from (f"{name} generate {option.name}" for option in (form.generator.options if form.generator else ()))
 
 

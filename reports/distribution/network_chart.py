@@ -1,0 +1,129 @@
+"""The network as three columns: suppliers, centres and customers, joined by the volume that moves between them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from hedgeway.reports.charts import INK, OURS, RIVAL, SERIES, short
+from hedgeway.reports.page import Record, shown
+from hedgeway.saa.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_SITES, _MOST_DIRECT = 24, 30
+# In points.
+_WIDEST, _THINNEST = 11.0, 0.5
+# Of the largest link. Less is a rare overflow, and would only crowd the picture.
+_FAINTEST = 0.005
+_COLOURS = {"Booked": OURS, "Spot": RIVAL, "Direct": SERIES[2]}
+_COLUMNS = {"inbound": 0.0, "centre": 0.5, "outbound": 1.0}
+
+
+class Node(NamedTuple):
+    """A name of None stands for a side's smaller sites together."""
+
+    column: str
+    name: str | None
+
+
+Link = tuple[Node, Node]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`labels` is in the order of drawing, from the top of each column."""
+
+    labels: dict[Node, str]
+    booked: dict[Link, float]
+    spot: dict[Link, float]
+    direct: dict[Link, float]
+    direct_left_out: bool
+
+    def column(self, name: str) -> list[Node]:
+        return [node for node in self.labels if node.column == name]
+
+    @property
+    def height(self) -> float:
+        lines = max(len(self.column("inbound")), len(self.column("outbound")), 2 * len(self.column("centre")))
+        return min(1.3 + 0.36 * lines, 3.4 + 0.16 * lines)
+
+
+def lay_out(result: Record) -> Drawing:
+    tables, centres = result["tables"], result["freight"]["centres"]
+    labels = _site_labels(result, "inbound", "supplier") | _site_labels(result, "outbound", "customer")
+
+    def site(side: str, name: str) -> Node:
+        return Node(side, name if Node(side, name) in labels else None)
+
+    booked, spot, direct = (defaultdict[Link, float](float) for _ in range(3))
+    for link in tables["links"]:
+        ends = site(link["side"], link["site"]), Node("centre", link["centre"])
+        booked[ends] += link["booked"]
+        spot[ends] += link["volume"] - link["booked"]
+    for lane in tables["lanes"]:
+        if lane["direct"] > 0:
+            direct[site("inbound", lane["supplier"]), site("outbound", lane["customer"])] += lane["direct"]
+    # Sites stand beside the centre that they use most, so that few lines cross.
+    volumes, leanings = defaultdict[Node, float](float), defaultdict[Node, float](float)
+    for (node, centre), volume in booked.items():
+        volumes[node] += volume + spot[node, centre]
+        leanings[node] += (volume + spot[node, centre]) * centres.index(centre.name)
+    order = sorted(labels, key=lambda node: (node.name is None, round(leanings[node] / (volumes[node] or 1), 2)))
+    labels = {node: labels[node] for node in order}
+    for centre in centres:
+        passing = sum(way["volume"] for way in tables["ways"] if way["centre"] == centre)
+        labels[Node("centre", centre)] = f"{short(centre, 20) or 'Centre'}\n{shown(passing, 'volume')}"
+    largest = sorted(direct, key=lambda link: -direct[link])[:_MOST_DIRECT]
+    return Drawing(labels, booked, spot, {link: direct[link] for link in largest}, len(direct) > _MOST_DIRECT)
+
+
+def _site_labels(result: Record, side: str, role: str) -> dict[Node, str]:
+    sites = [site for site in result["tables"]["sites"] if site["role"] == role and site["volume"] > 0]
+    sites.sort(key=lambda site: -site["volume"])
+    named = sites if len(sites) <= _MOST_SITES else sites[: _MOST_SITES - 1]
+    names = {Node(side, site["site"]): (short(site["site"], 22), site["volume"]) for site in named}
+    if others := sites[len(named) :]:
+        names[Node(side, None)] = f"{len(others):,} others", sum(site["volume"] for site in others)
+    return {node: f"{name} · {shown(volume, 'volume')}" for node, (name, volume) in names.items()}
+
+
+def draw(drawing: Drawing, figure: "Figure") -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    axes, places = figure.subplots(), dict[Node, Floats]()
+    for column, x in _COLUMNS.items():
+        nodes = drawing.column(column)
+        places |= {node: np.array([x, (number + 0.5) / len(nodes)]) for number, node in enumerate(nodes)}
+    totals = {link: volume + drawing.spot[link] for link, volume in drawing.booked.items()} | drawing.direct
+    # The smaller sites together may dwarf every other link.
+    named = [volume for link, volume in totals.items() if None not in (link[0].name, link[1].name)]
+    largest, steps, keys = max(named, default=0) or max(totals.values()), np.linspace(0, 1, 25), []
+    eased = np.column_stack([steps, steps**2 * (3 - 2 * steps)])
+    # Spot is drawn at the link's whole width, and shows as the edges of the booked line on top of it.
+    spot = {link: totals[link] for link, volume in drawing.spot.items() if volume > _FAINTEST * largest}
+    for way, volumes in (("Direct", drawing.direct), ("Spot", spot), ("Booked", drawing.booked)):
+        links = [link for link, volume in volumes.items() if volume > _FAINTEST * largest]
+        widths = {link: max(_WIDEST * volumes[link] / max(largest, totals[link] / 1.5), _THINNEST) for link in links}
+        shape = np.column_stack([steps, steps]) if way == "Direct" else eased
+        curves = [places[start] + shape * (places[end] - places[start]) for start, end in links]
+        look = {"colors": _COLOURS[way], "alpha": 0.6 if way == "Direct" else 1.0}
+        axes.add_collection(LineCollection(curves, linewidths=list(widths.values()), **look))  # type: ignore[arg-type]
+        keys += [Line2D([], [], color=_COLOURS[way], linewidth=4, label=way)] if links else []
+    box = {"boxstyle": "round,pad=0.55", "facecolor": "white", "edgecolor": INK}
+    for node, label in drawing.labels.items():
+        x, y = places[node]
+        if node.column == "centre":
+            axes.text(x, y, label, ha="center", va="center", weight="bold", bbox=box)
+        else:
+            axes.text(x + (0.015 if x else -0.015), y, label, ha="left" if x else "right", va="center")
+    sites = np.array([place for node, place in places.items() if node.column != "centre"])
+    axes.plot(*sites.T, "o", color=INK, markeredgecolor="white", markersize=8, clip_on=False)
+    for x, title, side in ((-0.015, "Suppliers", "right"), (1.015, "Customers", "left")):
+        axes.text(x, 1, title, ha=side, va="bottom", weight="bold", transform=axes.transAxes)
+    axes.set(xlim=(0, 1), ylim=(1, 0))
+    axes.set_axis_off()
+    figure.legend(handles=keys[::-1], loc="outside upper center", ncols=3)
