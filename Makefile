@@ -8,8 +8,8 @@ LINKS := $(abspath $(VENV))/links
 
 demo: $(VENV)/.installed
 	mkdir -p out
-	$(BIN)/hedgeway example distribution out/distribution.xlsx --force
-	$(BIN)/hedgeway solve out/distribution.xlsx --out out/demo
+	$(BIN)/hedgeway example distribution-week out/distribution-week.xlsx --force
+	$(BIN)/hedgeway solve out/distribution-week.xlsx --out out/demo
 
 test: links
 	$(PYTEST) -m "not slow"

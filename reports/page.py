@@ -26,6 +26,8 @@ class Column:
     key: str
     title: str
     style: Style = "amount"
+    wraps: bool = True
+    """Whether its text may break over lines."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class Page:
     scales: Scales = field(default_factory=present_scales)
     alerts: Sequence[str] = field(default_factory=tuple)
     """Reasons to doubt that the workbook says what its author meant. They come before any figure."""
+    wide: bool = False
 
     def tables(self) -> list[Table]:
         blocks = [block for section in self.sections for block in section.blocks]

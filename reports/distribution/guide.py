@@ -12,10 +12,10 @@ _COSTS = {
     "holding_cost": "Holding at the centre",
     "spot_cost": "Spot and direct",
 }
-_ORDER = Column("order", "Order", "text")
+_ORDER = Column("order", "Order", "text", wraps=False)
 _LANE = (Column("supplier", "Supplier", "text"), Column("customer", "Customer", "text"))
 _QUANTITY = (Column("quantity", "Quantity", "number"), Column("whole", "Part of", "number"))
-_UNROLLED = 60
+_UNROLLED = 300
 
 
 @scaled_by(lambda guide: Scales(hundredth(guide["cost"]), hundredth(guide["orders"]["quantity"])))
@@ -31,12 +31,12 @@ def page(guide: Record) -> Page:
     costs = [{"item": title, "cost": guide["costs"][kind]} for kind, title in _COSTS.items()]
     costs.append({"item": "All", "cost": guide["cost"]})
     sections = [
-        _routes(guide),
         *([_spot(guide)] if tables["spot"] else []),
         *([_vehicles(guide)] if tables["vehicles"] else []),
+        _routes(guide),
         Section("Cost", [Table([Column("item", "", "text"), Column("cost", "Cost")], costs, "Costs")]),
     ]
-    return Page("Routing guide", headline, _tiles(guide), sections, _warnings(guide))
+    return Page("Routing guide", headline, _tiles(guide), sections, _warnings(guide), wide=True)
 
 
 def _tiles(guide: Record) -> list[Tile]:
@@ -80,7 +80,7 @@ def _cycle(guide: Record) -> str:
 
 
 def _run(guide: Record, later: int | None) -> str:
-    return "" if not later else f" (next {_cycle(guide)})" if later == 1 else f" (in {later} {_cycle(guide)}s)"
+    return "" if not later else f", next {_cycle(guide)}" if later == 1 else f", in {later} {_cycle(guide)}s"
 
 
 def _part(row: Record, whole: str) -> Record:
@@ -100,11 +100,11 @@ def _routes(guide: Record) -> Section:
         *_LANE,
         *_QUANTITY,
         times["ready"],
-        Column("inbound", "Inbound", "text"),
+        Column("inbound", "Inbound", "text", wraps=False),
         times["pickup"],
         times["arrival"],
         *[Column("centre", "Centre", "text")] * several_centres(guide),
-        Column("outbound", "Outbound", "text"),
+        Column("outbound", "Outbound", "text", wraps=False),
         times["dispatch"],
         times["delivery"],
         Column("spot_charge", "Spot charge"),
@@ -140,23 +140,29 @@ def _vehicles(guide: Record) -> Section:
     loads = []
     for row in guide["tables"]["loads"]:
         run = _run(guide, row["cycles_later"])
-        entry = f"{row['order']}: {shown(row['quantity'], 'number')}{run}"
+        entry = f"{row['order']}\N{NO-BREAK SPACE}({shown(row['quantity'], 'number')}{run})"
         cargo.setdefault((row["side"], row["site"], row["vehicle"]), []).append(entry)
         loads.append({**_part(row, "order_quantity"), "vehicle": row["vehicle"] + run})
     rows = [
         {**row, "full": row["load"] / row["capacity"] if row["capacity"] else None}
-        | {"orders": "; ".join(cargo.get((row["side"], row["site"], row["vehicle"]), ["empty"]))}
+        | {"orders": ", ".join(cargo.get((row["side"], row["site"], row["vehicle"]), ["empty"]))}
         for row in guide["tables"]["vehicles"]
     ]
     about = [
-        *(Column(key, key.title(), "text") for key in ("side", "site", "vehicle")),
+        *(Column(key, key.title(), "text") for key in ("side", "site")),
+        Column("vehicle", "Vehicle", "text", wraps=False),
         *[Column("centre", "Centre", "text")] * several_centres(guide),
         Column("leaves", "Leaves", "number"),
         Column("reaches", "Arrives", "number"),
     ]
     totals = [Column("load", "Load", "number"), Column("capacity", "Capacity", "number")]
     blocks = [
-        Table([*about[1:], *totals, Column("orders", "Orders", "text")], own, caption=side.title(), unrolled=_UNROLLED)
+        Table(
+            [*about[1:], *totals, Column("orders", "Orders (quantity)", "text")],
+            own,
+            caption=side.title(),
+            unrolled=_UNROLLED,
+        )
         for side in ("inbound", "outbound")
         for own in [[row for row in rows if row["side"] == side]]
     ]

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import hedgeway
+
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 
@@ -29,13 +31,17 @@ def test_the_tutorial(examples, hedgeway_command, result_in):
         hedgeway_command(*shlex.split(line, comments=True)[1:], status=2 if "exits with 2" in line else 0)
         for line in blocks("tutorial.md", "sh")
     ]
-    assert "2 of 226 rows" in printed[0]
+    assert "2 of 228 rows" in printed[0]
     plan, contract, growth = (result_in(f"out/{name}") for name in ("plan", "contract", "growth"))
-    assert (plan["status"], plan["history"]["periods"], len(plan["tables"]["holdout"])) == ("gap_reached", 26, 6)
+    assert (plan["status"], plan["history"]["periods"], len(plan["tables"]["holdout"])) == ("gap_reached", 16, 4)
     assert contract["switching"]["value"] == pytest.approx(contract["expected_cost"] - plan["expected_cost"])
-    assert contract["switching"]["value"] > 0
+    assert round(contract["switching"]["relative"], 2) == 0.15
+    assert "Book 5 inbound and 5 outbound vehicles" in printed[1]
+    assert {"supplier": "Lyon", "option": "Mon artic", "vehicles": 2} in plan["plan"]["inbound"]
     same, less, more = (row["expected_cost"] for row in growth["tables"]["sweep"])
     assert less < same == plan["expected_cost"] < more
+    (spot,) = hedgeway.load_result("out/week/guide.json")["tables"]["spot"]
+    assert (spot["leg"], spot["customer"], spot["quantity"], spot["charge"]) == ("outbound", "Köln", 6, 240)
 
 
 def test_the_python_example(examples):
@@ -43,6 +49,7 @@ def test_the_python_example(examples):
     exec(code, names)
     assert names["again"].to_dict() == names["result"].to_dict()
     assert names["contract"].expected_cost > names["result"].expected_cost
+    assert names["loads"]["quantity"].sum() == sum(names["guide"].tables["vehicles"]["load"]) > 0
 
 
 def test_the_reference_matches_the_schemas():

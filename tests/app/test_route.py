@@ -1,0 +1,189 @@
+"""The routing guide as a user meets it: files in, a dispatcher's sheet out."""
+
+import datetime
+import threading
+
+import pytest
+
+import hedgeway
+from hedgeway.saa.running.lock import held
+from support.pallets import ORDERS, pallets
+from support.sample_sheets import tiny
+from support.workbooks import RELEASED, read_sheets, write_sheets
+
+PLAN = "side,site,option,vehicles\ninbound,Mill,Mon artic,2\noutbound,Store,Mon artic,2\n"
+ROUTE = ("route", "book.xlsx", "--plan", "plan.csv", "--orders", "orders.xlsx", "--out", "out")
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_sheets(tmp_path / "book.xlsx", pallets())
+    write_sheets(tmp_path / "orders.xlsx", {"Export": ORDERS})
+    (tmp_path / "plan.csv").write_text(PLAN)
+
+
+@pytest.fixture
+def route(tmp_path):
+    def run(text, **settings):
+        (tmp_path / "orders.csv").write_text(text, "utf-8")
+        return hedgeway.route(hedgeway.load("book.xlsx", settings), "plan.csv", "orders.csv")
+
+    return run
+
+
+def test_a_week_worked_by_hand(hedgeway_command, tmp_path):
+    printed = hedgeway_command(*ROUTE)
+    guide = hedgeway.load_result("out/guide.json")
+    # Of 53 pallets through the hub, 51 wait 10 hours, one comes by spot and one leaves so. Two go direct.
+    assert guide.cost == pytest.approx(1400 + 53 * 2 + 51 * 1 + 50 + 40 + 90)
+    assert "6 orders of the week of 2025-03-03: load 4 of 4 booked vehicles" in printed
+    sheets = read_sheets(tmp_path / "out/guide.xlsx")
+    assert [row[2:7] for row in sheets["Vehicles"][1:]] == [
+        ["Mon artic 1 of 2", "Mon 08:00", "Mon 12:00", 26, 26],
+        ["Mon artic 2 of 2", "Mon 08:00", "Mon 12:00", 26, 26],
+        ["Mon artic 1 of 2", "Mon 22:00", "Tue 03:00", 26, 26],
+        ["Mon artic 2 of 2", "Mon 22:00", "Tue 03:00", 26, 26],
+    ]
+    assert ["direct", "Mill", "Shop", "row 7", "Thu 00:00", 2, None, 90] in sheets["Spot"]
+    routes = guide.tables["routes"]
+    thursday = routes[routes["order"] == "row 5"].iloc[0]
+    assert (thursday["ready"], thursday["inbound_cycles_later"]) == ("Thu 09:00", 1)
+    assert "next week" in printed
+
+
+@pytest.mark.parametrize("settings", [{}, {"loads": "whole"}, {"spot_scale": 0.3}])
+def test_it_costs_what_evaluate_says_of_that_week(settings):
+    instance = hedgeway.load("book.xlsx", settings)
+    guide, evaluated = hedgeway.route(instance, "plan.csv", "orders.xlsx"), hedgeway.evaluate(instance, "plan.csv")
+    assert guide.cost == pytest.approx(evaluated.expected_cost)
+    assert guide.orders["shipments"] == len(instance._data.shipments) == 3
+
+
+def test_it_leaves_a_solve_and_a_users_files_alone(hedgeway_command, tmp_path):
+    hedgeway_command("solve", "book.xlsx", "--out", "out")
+    (tmp_path / "orders.xlsx").rename(tmp_path / "out/guide.xlsx")
+    (tmp_path / "out/guide.html").write_text("mine")
+    before = {path: path.read_bytes() for path in (tmp_path / "out").glob("*.*")}
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="was not written"):
+            hedgeway_command(*ROUTE[:3], "out/report.xlsx", "--orders", "out/guide.xlsx", "--out", "out")
+    assert {path: path.read_bytes() for path in before} == before
+    new = {path.name for path in (tmp_path / "out").glob("*.*") if path not in before}
+    assert new == {"guide.json", "guide-2.html", "guide-2.xlsx"}
+    assert hedgeway.load_result("out").command == "solve"
+
+
+def test_report_draws_a_guide_again(hedgeway_command, tmp_path):
+    hedgeway_command(*ROUTE)
+    (tmp_path / "out/guide.html").unlink()
+    hedgeway_command("report", "out/guide.json")
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["guide.html", "guide.json", "guide.xlsx"]
+
+
+def test_a_busy_folder_is_refused(hedgeway_command, tmp_path):
+    statuses = []
+    with held(tmp_path / "out"):
+        other = threading.Thread(target=lambda: statuses.append(hedgeway.cli.run(ROUTE)))
+        other.start()
+        other.join()
+    assert statuses == [2]
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_export_with_historys_headers_a_reference_and_a_new_lane(route, tmp_path):
+    sheets = pallets()
+    sheets["History"][0] = ["Day", "From", "To", "Pallets"]
+    names = zip(("date", "supplier", "customer", "quantity"), sheets["History"][0], strict=True)
+    sheets["Settings"] += [[f"history_{name}", header] for name, header in names]
+    write_sheets(tmp_path / "book.xlsx", sheets)
+    for header in ("Order no.;Day;From;To;Pallets", "reference;date;supplier;customer;quantity"):
+        guide = route(f"{header}\n=A1;13.10.2025;works;STORE;2,5\n<b>;14.10.2025;Mill;Store;0\n")
+        (row,) = guide["tables"]["routes"]
+        assert [row[key] for key in ("order", "supplier", "quantity", "inbound", "outbound")] == [
+            *("=A1", "Works", 2.5, "spot", "Mon artic 1 of 2")
+        ]
+        assert guide.notes == ["orders.csv: 1 of 2 orders have a quantity of 0, and are left out."]
+
+
+def test_ready_times_and_none(route):
+    guide = route("supplier,customer,quantity,ready\nMill,Store,5,Mon 08:00\nMill,Store,6,Mon 08:01\nMill,Store,7,\n")
+    assert [(row["ready"], row["outbound_cycles_later"]) for row in guide["tables"]["routes"]] == [
+        *(("Mon 08:00", 0), ("Mon 08:01", 1), (None, 0))
+    ]
+    assert "Warning: orders.csv: 1 of 3 orders have no ready time" in guide.summary()
+    assert route("supplier,customer,quantity\nMill,Store,5\n").cost == pytest.approx(1400 + 5 * 3)
+
+
+def test_an_order_that_misses_a_dispatch_rides_next_weeks(route):
+    """Both are one shipment, which is ready with the first."""
+    guide = route("date,supplier,customer,quantity\n2025-03-03 21:00,Works,Store,1\n2025-03-03 23:00,Works,Store,1\n")
+    assert guide.orders["shipments"] == 1
+    assert [row["outbound_cycles_later"] for row in guide["tables"]["routes"]] == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        (
+            "2025-03-09,Mill,Store,1,\n2025-03-10,Mill,Store,1,\n2025-03-11,Mill,Store,1,",
+            "of 2 weeks(.|\n)*orders.csv!A2: 2025-03-09 is outside the week of 2025-03-10",
+        ),
+        ("2025-03-03,Mil,Store,1,", "orders.csv!B2: 'Mil' is not on the sheet Suppliers. Did you mean 'Mill'"),
+        ("2025-03-03,Mill,Store,-1,", "orders.csv!D2: -1 is negative"),
+        ("2025-03-03,Mill,Store,1,08:00", "orders.csv!E2: the timetable's times have another form. Give a weekday"),
+        ("2025-03-03,Mill,Store,0,", "nothing to route"),
+        ("", "orders.csv!A2: the sheet has no rows"),
+    ],
+)
+def test_faults_name_their_cell(route, rows, fault):
+    with pytest.raises(hedgeway.InputError, match=fault):
+        route(f"date,supplier,customer,quantity,ready\n{rows}\n")
+
+
+def test_a_skipped_order_is_a_warning(route):
+    guide = route(
+        "date,supplier,customer,quantity\n2025-03-03,Mill,Store,1\n,Mill,Store,1\n", skip_unreadable_rows=True
+    )
+    assert guide.summary().splitlines()[1].endswith("date is blank (1). Those orders are not in this guide.")
+
+
+def test_a_file_of_several_sheets_must_say_which_has_the_orders(hedgeway_command, tmp_path):
+    write_sheets(tmp_path / "orders.xlsx", {"March": ORDERS, "April": ORDERS})
+    assert "has no sheet Orders" in hedgeway_command(*ROUTE, status=2)
+    write_sheets(tmp_path / "orders.xlsx", {"March": ORDERS, "orders": ORDERS[:2]})
+    assert hedgeway_command(*ROUTE).startswith("1 order of")
+
+
+def test_a_workbook_of_the_thesis_with_no_period(route, tmp_path):
+    write_sheets(tmp_path / "book.xlsx", tiny())
+    (tmp_path / "plan.csv").write_text("side,site,option\ninbound,Acme,van\noutbound,North,van\n")
+    guide = route("date,supplier,customer,quantity\n2025-03-03,Acme,North,400\n2025-03-20,Acme,North,500\n")
+    assert guide.cost == pytest.approx(4500 + 900 * 14 * 0.01)
+    assert [(row["arrival"], row["dispatch"]) for row in guide["tables"]["routes"]] == [(10, 24)] * 2
+    assert "spans 18 days" in guide.warnings[0]
+
+
+def test_a_timetable_of_dates(route, tmp_path):
+    sheets = pallets()
+    del sheets["Settings"][3]
+    sheets["Settings"].append(["period", "week"])
+    sheets["Inbound"][1][2], sheets["Outbound"][1][2] = (datetime.datetime(2025, 3, 4, hour) for hour in (12, 22))
+    write_sheets(tmp_path / "book.xlsx", sheets)
+    guide = route("supplier,customer,quantity,ready\nMill,Store,5,2025-03-04 07:00\nMill,Store,6,2025-03-04 09:00\n")
+    assert [(row["pickup"], row["delivery"]) for row in guide["tables"]["routes"]] == [
+        *(("2025-03-04 08:00", "2025-03-05 03:00"), (None, "2025-03-05 03:00"))
+    ]
+
+
+def test_routes_that_are_not_proven_best_say_so():
+    record = hedgeway.route("book.xlsx", "plan.csv", "orders.xlsx").to_dict()
+    assert "not proven" not in hedgeway.Result(record).summary()
+    record |= {"status": "time_limit", "lower_bound": record["cost"] - 50, "gap": 50 / record["cost"]}
+    assert "not proven best. Others could save at most 50.00" in hedgeway.Result(record).summary()
+
+
+def test_a_model_without_a_guide_and_a_bad_time_limit(hedgeway_command):
+    printed = hedgeway_command("route", RELEASED / "format-1/hybrid-region.xlsx", *ROUTE[2:], status=2)
+    assert "The model hybrid-region has no routing guide" in printed
+    assert "time" in hedgeway_command(*ROUTE, "--time-limit", "-1", status=2)
