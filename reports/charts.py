@@ -2,8 +2,10 @@
 
 import io
 import re
+import unicodedata
 import warnings
 from decimal import Decimal
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.page import Chart
@@ -80,3 +82,13 @@ def percentages(axis: "Axis") -> None:
 
 def short(name: str, most: int = 24) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def narrow(name: str, most: int = 22) -> str:
+    """Shortened in the middle, since long names often differ at their ends. A wide letter counts as two."""
+    widths = [1 + (unicodedata.east_asian_width(letter) in "WF") for letter in name]
+    if sum(widths) <= most:
+        return name
+    head = sum(width <= most - most // 3 - 1 for width in accumulate(widths))
+    tail = sum(width <= most // 3 for width in accumulate(reversed(widths)))
+    return f"{name[:head]}…{name[len(name) - tail :]}"

@@ -28,6 +28,8 @@ def week(result: Record) -> list[Chart]:
     if not timetable.trips:
         return []
     caption = "Each bar is time on the road, with its vehicles × capacity."
+    if not any(option["transit"] for option in result["tables"]["options"]):
+        caption = "Each mark is an arrival at the centre or a dispatch from it, with its vehicles × capacity."
     if timetable.left_out:
         caption += f" The {counted(timetable.left_out, 'site')} with least volume are left out; the tables have all."
     return [Chart(caption, partial(week_chart.draw, result, timetable), (10, timetable.height))]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hedgeway.reports.charts import INK, OURS, RIVAL, SERIES, short
+from hedgeway.reports.charts import INK, OURS, RIVAL, SERIES, narrow
 from hedgeway.reports.page import Record, shown
 from hedgeway.saa.arrays import Floats
 
@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 _MOST_SITES, _MOST_DIRECT = 24, 30
 # In points.
 _WIDEST, _THINNEST = 11.0, 0.5
+# With more, lines are thinner.
+_ROOMY_LINKS = 40
+# In inches, from the middle of a centre's box.
+_CLEARANCE = 0.42
 # Of the largest link. Less is a rare overflow, and would only crowd the picture.
 _FAINTEST = 0.005
 _COLOURS = {"Booked": OURS, "Spot": RIVAL, "Direct": SERIES[2]}
@@ -75,7 +79,7 @@ def lay_out(result: Record) -> Drawing:
     labels = {node: labels[node] for node in order}
     for centre in centres:
         passing = sum(way["volume"] for way in tables["ways"] if way["centre"] == centre)
-        labels[Node("centre", centre)] = f"{short(centre, 20) or 'Centre'}\n{shown(passing, 'volume')}"
+        labels[Node("centre", centre)] = f"{narrow(centre, 16) or 'Centre'}\n{shown(passing, 'volume')}"
     largest = sorted(direct, key=lambda link: -direct[link])[:_MOST_DIRECT]
     return Drawing(labels, booked, spot, {link: direct[link] for link in largest}, len(direct) > _MOST_DIRECT)
 
@@ -84,7 +88,7 @@ def _site_labels(result: Record, side: str, role: str) -> dict[Node, str]:
     sites = [site for site in result["tables"]["sites"] if site["role"] == role and site["volume"] > 0]
     sites.sort(key=lambda site: -site["volume"])
     named = sites if len(sites) <= _MOST_SITES else sites[: _MOST_SITES - 1]
-    names = {Node(side, site["site"]): (short(site["site"], 22), site["volume"]) for site in named}
+    names = {Node(side, site["site"]): (narrow(site["site"], 20), site["volume"]) for site in named}
     if others := sites[len(named) :]:
         names[Node(side, None)] = f"{len(others):,} others", sum(site["volume"] for site in others)
     return {node: f"{name} · {shown(volume, 'volume')}" for node, (name, volume) in names.items()}
@@ -102,14 +106,17 @@ def draw(drawing: Drawing, figure: "Figure") -> None:
     # The smaller sites together may dwarf every other link.
     named = [volume for link, volume in totals.items() if None not in (link[0].name, link[1].name)]
     largest, steps, keys = max(named, default=0) or max(totals.values()), np.linspace(0, 1, 25), []
+    widest = _WIDEST * min(1.0, (_ROOMY_LINKS / len(totals)) ** 0.5)
+    centres = [places[node][1] for node in drawing.column("centre")]
     eased = np.column_stack([steps, steps**2 * (3 - 2 * steps)])
     # Spot is drawn at the link's whole width, and shows as the edges of the booked line on top of it.
     spot = {link: totals[link] for link, volume in drawing.spot.items() if volume > _FAINTEST * largest}
     for way, volumes in (("Direct", drawing.direct), ("Spot", spot), ("Booked", drawing.booked)):
         links = [link for link, volume in volumes.items() if volume > _FAINTEST * largest]
-        widths = {link: max(_WIDEST * volumes[link] / max(largest, totals[link] / 1.5), _THINNEST) for link in links}
-        shape = np.column_stack([steps, steps]) if way == "Direct" else eased
-        curves = [places[start] + shape * (places[end] - places[start]) for start, end in links]
+        widths = {link: max(widest * volumes[link] / max(largest, totals[link] / 1.5), _THINNEST) for link in links}
+        curves = [places[start] + eased * (places[end] - places[start]) for start, end in links]
+        for curve in curves if way == "Direct" else ():
+            curve[:, 1] += _detour(curve[len(curve) // 2, 1], centres, drawing.height) * 4 * steps * (1 - steps)
         look = {"colors": _COLOURS[way], "alpha": 0.6 if way == "Direct" else 1.0}
         axes.add_collection(LineCollection(curves, linewidths=list(widths.values()), **look))  # type: ignore[arg-type]
         keys += [Line2D([], [], color=_COLOURS[way], linewidth=4, label=way)] if links else []
@@ -119,7 +126,15 @@ def draw(drawing: Drawing, figure: "Figure") -> None:
         if node.column == "centre":
             axes.text(x, y, label, ha="center", va="center", weight="bold", bbox=box)
         else:
-            axes.text(x + (0.015 if x else -0.015), y, label, ha="left" if x else "right", va="center")
+            axes.annotate(
+                label,
+                (x, y),
+                (9 if x else -9, 0),
+                textcoords="offset points",
+                annotation_clip=False,
+                ha="left" if x else "right",
+                va="center",
+            )
     sites = np.array([place for node, place in places.items() if node.column != "centre"])
     axes.plot(*sites.T, "o", color=INK, markeredgecolor="white", markersize=8, clip_on=False)
     for x, title, side in ((-0.015, "Suppliers", "right"), (1.015, "Customers", "left")):
@@ -127,3 +142,11 @@ def draw(drawing: Drawing, figure: "Figure") -> None:
     axes.set(xlim=(0, 1), ylim=(1, 0))
     axes.set_axis_off()
     figure.legend(handles=keys[::-1], loc="outside upper center", ncols=3)
+
+
+def _detour(middle: float, centres: list[float], height: float) -> float:
+    """How far a direct lane must bend, so that it does not seem to pass through a centre."""
+    nearest, clearance = min(centres, key=lambda centre: abs(centre - middle)), _CLEARANCE / (height - 0.6)
+    if abs(middle - nearest) >= clearance:
+        return 0.0
+    return nearest - middle + (clearance if middle > nearest else -clearance)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from hedgeway.models.distribution.clock import WEEKDAYS
-from hedgeway.reports.charts import GRID, INK, SERIES, short
+from hedgeway.reports.charts import GRID, INK, MUTED, SERIES, narrow
 from hedgeway.reports.distribution.bookings import SIDES, fleet
 from hedgeway.reports.page import Record
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _MOST_LINES = 36
 """For each side."""
 # Of the axis: a letter of a label, the thinnest bar, and the margin for labels where there is no cycle.
-_LETTER, _THINNEST, _MARGIN = 0.0092, 0.005, 0.14
+_LETTER, _THINNEST, _MARGIN = 0.0095, 0.005, 0.14
 # Orange comes late, since elsewhere on the page it stands for spot.
 _COLOURS = tuple(SERIES[number] for number in (0, 5, 6, 3, 4, 2, 1, 7))
 _HEADINGS = {"inbound": "Inbound: from pickup to the centre", "outbound": "Outbound: from the centre to delivery"}
@@ -113,11 +113,11 @@ def draw(result: Record, timetable: Timetable, figure: "Figure") -> None:
     across = axes.get_yaxis_transform()
     for name, first, lines in timetable.bands:
         if lines:
-            axes.text(-0.008, first + (lines - 1) / 2, short(name, 22), ha="right", va="center", transform=across)
+            axes.text(-0.008, first + (lines - 1) / 2, narrow(name), ha="right", va="center", transform=across)
         else:
             axes.axhspan(first - 0.5, first + 0.5, color=GRID, linewidth=0, zorder=2)
             axes.text(0.005, first, name, va="center", weight="bold", transform=across)
-    axes.hlines([band.first - 0.5 for band in timetable.bands], 0, 1, color=GRID, linewidth=0.8, transform=across)
+    axes.hlines([band.first - 0.5 for band in timetable.bands], 0, 1, color=MUTED, linewidth=0.5, transform=across)
     bars = [(trip, start, end) for trip in timetable.trips for start, end in trip.bars]
     boxes = [[(a, t.line - 0.3), (b, t.line - 0.3), (b, t.line + 0.3), (a, t.line + 0.3)] for t, a, b in bars]
     axes.add_collection(PolyCollection(boxes, facecolors=[colours[trip.centre] for trip, _, _ in bars], zorder=3))
@@ -128,7 +128,9 @@ def draw(result: Record, timetable: Timetable, figure: "Figure") -> None:
     used = [centre for centre in centres if any(trip.centre == centre for trip in timetable.trips)]
     if len(centres) > 1:
         keys = [Patch(color=colours[centre]) for centre in used]
-        figure.legend(keys, [short(centre, 18) for centre in used], loc="outside lower center", ncols=min(len(used), 6))
+        figure.legend(
+            keys, [narrow(centre, 16) for centre in used], loc="outside lower center", ncols=min(len(used), 6)
+        )
 
 
 def _time_axis(axes: "Axes", result: Record, timetable: Timetable) -> None:

@@ -37,7 +37,12 @@ def test_vehicles_by_day_way_lane_and_margin(result, tmp_path):
         ["Mill", "Mon artic", 2, 26, "Mon 08:00", "Mon 12:00", 800, 26, 1]
     )
     assert {row[0]: row[6] for row in sheets["Ways"][1:]} == pytest.approx(
-        {"Booked through Hub": 1400 + 53 * 2 + 51 + 50 + 40, "Spot through Hub": 0, "Direct": 90, "All": result.expected_cost}
+        {
+            "Booked through Hub": 1400 + 53 * 2 + 51 + 50 + 40,
+            "Spot through Hub": 0,
+            "Direct": 90,
+            "All": result.expected_cost,
+        }
     )
     assert sum(row[1] for row in sheets["Costs"][1:6]) == pytest.approx(result.expected_cost)
     # One fewer sends 26 pallets in by spot, which saves their wait. One more takes the last pallet in.
