@@ -34,23 +34,30 @@ def cautions(network: Network, loads_given: bool) -> Iterator[str]:
     yield from _idle_rows(network)
     if not mean.any():
         return
-    reach = _reach(network, mean > 0)
+    reach = _reach(network, np.where(mean > 0, mean, np.inf))
+    loads = np.array([option.largest_load for option in network.options])
+    # Quantiles need SciPy, which takes longer to load than a usual `check` takes.
+    if not network.split and (np.isfinite(reach.smallest) & (reach.smallest > loads)).any():
+        reach = _reach(network, np.where(mean > 0, _least_sizes(network), np.inf))
     oversized = [] if network.split else list(_oversized(network, reach, mean, loads_given))
     yield from oversized
     yield from _late(network, reach, mean)
     yield from _useless(network, reach, sizes_matter=not network.split and not oversized)
 
 
-def _reach(network: Network, shipped: Bools) -> _Reach:
+def _least_sizes(network: Network) -> Floats:
+    whole = network.demand.whole()
+    if whole is None:
+        return np.asarray(network.demand.extremes(_RARE)[0])
+    return np.asarray(np.where(whole.values > 0, whole.values, np.inf).min(axis=0))
+
+
+def _reach(network: Network, least: Floats) -> _Reach:
     count = len(network.shipments)
     reach = _Reach(
         np.zeros((count, 2)), np.zeros(count, bool), np.zeros(count, bool), np.full(len(network.options), np.inf)
     )
     loads = np.array([option.largest_load * (option.most > 0) for option in network.options])
-    least = np.zeros(count) if network.split else network.demand.extremes(_RARE)[0]
-    if not network.split and (whole := network.demand.whole()):
-        least = np.where(whole.values > 0, whole.values, np.inf).min(axis=0)
-    least = np.where(shipped, least, np.inf)
     for block, paths in path_blocks(network, network.shipments):
         largest = np.zeros(paths.slot_time.shape)
         np.maximum.at(largest, (paths.option_site, paths.option_slot), loads)

@@ -33,7 +33,7 @@ def sample_budget(paths: Paths) -> SampleBudget:
     # The quick evaluation of split loads is exact, so the solver's few scenarios only confirm it.
     return replace(
         budget,
-        most_scenarios=max(affordable(32_000, 32, 128), affordable(6_400, 32, 2048)),
+        most_scenarios=max(affordable(32_000, 32, 64), affordable(3_200, 32, 2048)),
         scenarios=affordable(32_000, 32, 64),
         evaluation_scenarios=32,
         most_evaluation_scenarios=32,

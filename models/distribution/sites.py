@@ -24,7 +24,7 @@ from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 _ASCENT_ROUNDS = 100
-_ASCENTS, _NARROWING = 4, 0.9
+_ASCENTS, _SPLIT_ASCENTS, _NARROWING = 4, 2, 0.9
 # More than this, left unproven, would spoil a default certificate.
 _WIDE_GAP, _WIDE_FREIGHT_GAP = 0.004, 0.002
 _BRANCH_NODES = 4
@@ -134,7 +134,8 @@ def _ascend_from(
     # A gap that the sample's own noise drowns is not worth the time. A paired bound has little noise.
     wide = max(limits.gap, _WIDE_FREIGHT_GAP if freight else max(_WIDE_GAP, _relative_noise(relaxation.sample)))
     bound, gap = -math.inf, math.inf
-    for turn in range(_ASCENTS if limits.effort >= 1 else 1):
+    ascents = _SPLIT_ASCENTS if relaxation.layout.split else _ASCENTS
+    for turn in range(ascents if limits.effort >= 1 else 1):
         ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))
         multipliers, bound = ascent.multipliers, max(bound, ascent.bound)
         if not incumbent.closes(bound):
