@@ -9,6 +9,8 @@ from hedgeway.saa.bounds.problem import SampleBudget
 
 # A shipment with more paths than this counts as several, if their costs must be kept for each scenario.
 _USUAL_PATHS = 50
+# A site with more sets of vehicles than this is slow to search, and then fewer scenarios must do.
+_LOG_USUAL_SETS = np.log(20_000)
 
 
 def sample_budget(paths: Paths) -> SampleBudget:
@@ -29,7 +31,8 @@ def sample_budget(paths: Paths) -> SampleBudget:
         longest_whole_list=max(100_000 // shipments, 100),
     )
     if not paths.network.split:
-        return budget
+        many_sets = paths.network.loads and _log_most_sets(paths) > _LOG_USUAL_SETS
+        return replace(budget, scenarios=32, most_scenarios=affordable(3_200, 32, 2048)) if many_sets else budget
     # The quick evaluation of split loads is exact, so the solver's few scenarios only confirm it.
     return replace(
         budget,
@@ -40,3 +43,8 @@ def sample_budget(paths: Paths) -> SampleBudget:
         quick_scenarios=affordable(6_000_000, 2048, 16_384),
         quick_factor=512,
     )
+
+
+def _log_most_sets(paths: Paths) -> float:
+    choices = [option.most - option.fewest + 1 for option in paths.network.options]
+    return float(np.bincount(paths.option_site, np.log(choices), 1).max())

@@ -62,10 +62,10 @@ def test_a_command_holds_its_folder_from_the_checkpoint_to_the_last_report(
             pass
 
     def watched(step):
-        def call(*arguments):
+        def call(*arguments, **named):
             with ThreadPoolExecutor(1) as other:
                 refusals.append(other.submit(intrude).exception())
-            return step(*arguments)
+            return step(*arguments, **named)
 
         return call
 

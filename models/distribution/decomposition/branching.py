@@ -18,6 +18,8 @@ from hedgeway.saa.running.limits import Limits
 
 _LISTED_SETS, _LISTED_ROWS = 48, 8
 _LEAST_WAVERING = 1e-3
+# The search gives up if a stretch, which is this share of its nodes, closes less than this share of the gap.
+_STRETCH, _LEAST_STRETCH, _LEAST_PROGRESS = 0.2, 6, 0.05
 
 
 def branch(
@@ -33,7 +35,11 @@ def branch(
     # The least bound of all that the search leaves behind.
     heap, left_behind = [(root.bound, next(order), everything(relaxation, root), root.multipliers)], math.inf
     ascent: Ascent | None = root
+    stretch, gaps = max(int(_STRETCH * nodes), _LEAST_STRETCH), list[float]()
     while heap and nodes > 0 and heap[0][0] < left_behind and not incumbent.closes(heap[0][0]) and not limits.expired():
+        gaps.append(incumbent.cost - heap[0][0])
+        if len(gaps) > stretch and gaps[-1] > (1 - _LEAST_PROGRESS) * gaps[-1 - stretch]:
+            break
         bound, _, allowed, multipliers = heapq.heappop(heap)
         nodes -= 1
         if all(each.settled for each in allowed):

@@ -71,14 +71,14 @@ def search_rows(
     known: Ints,
     margin: float,
     evaluations: int,
-    nodes: int,
+    most_nodes: int,
     rows: Ints,
     values: Floats,
-) -> tuple[int, float]:
+) -> tuple[int, float, int]:
     """Fill `rows` and `values` with the cheapest rows, best first, within `margin` of the best.
 
     Best-first search that decides on one slot at a time, seeded with the `known` rows. Returns how many rows it
-    kept, and a lower bound on the value of every other row.
+    kept, a lower bound on the value of every other row, and how many nodes it took.
     """
     (scenarios, _, slots), first = rate.shape, levels.first
     most = 1 + len(known) + evaluations
@@ -101,15 +101,15 @@ def search_rows(
     # A node is its parent's levels and one for the next slot.
     parent, chosen, row = [-1], [0], np.empty(slots, np.int64)
     heap = [(rests[0, 0], 0, 1)]
-    kept, threshold, seeded, count = 0, np.inf, 0, 1
-    while seeded < len(known) or (len(heap) > 0 and heap[0][0] < threshold and count < most and nodes > 0):
+    kept, threshold, seeded, count, nodes = 0, np.inf, 0, 1, 0
+    while seeded < len(known) or (len(heap) > 0 and heap[0][0] < threshold and count < most and nodes < most_nodes):
         if seeded < len(known):
             for j in range(slots):
                 row[j] = known[seeded, j]
             seeded += 1
         else:
             bound, node, depth = heapq.heappop(heap)
-            ancestor, nodes = node, nodes - 1
+            ancestor, nodes = node, nodes + 1
             for j in range(depth - 1, -1, -1):
                 row[j], ancestor = chosen[ancestor], parent[ancestor]
             for c in range(count):
@@ -144,4 +144,4 @@ def search_rows(
             threshold = min(values[0] + margin, values[kept - 1] if kept == len(values) else np.inf)
     while kept > 1 and values[kept - 1] > threshold:
         kept -= 1
-    return kept, min(threshold, heap[0][0]) if len(heap) > 0 else threshold
+    return kept, min(threshold, heap[0][0]) if len(heap) > 0 else threshold, nodes

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hedgeway.models.distribution.decomposition.repeated_search import RepeatedSearch
 from hedgeway.models.distribution.decomposition.site_problems import Choices, site_problem
 from hedgeway.models.distribution.evaluation.routing import RatedSample
 from hedgeway.models.distribution.layout import Layout
@@ -19,7 +20,6 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 
 _DEEPER = 16
-KEPT_SETS = 4
 
 # Takes a site, its rates, and how far above its best a set is still of interest.
 Chooser = Callable[[int, Floats, float], Choices]
@@ -63,18 +63,17 @@ class Relaxation:
         _add_slope(self.side(site), self.problems[site].shipments, usage, self.ties, multipliers, slope)
 
     def chooser(self, plan: Ints, limits: Limits) -> Chooser:
-        """Each search of a site begins from the sets that its last one found, and the first from `plan`.
+        """The first search of each site begins from `plan`.
 
-        The clock does not cut that first one short, since a bound needs a search of every site.
+        The clock does not cut that one short, since a bound needs a search of every site.
         """
-        known, searched = [plan[problem.own][None, :] for problem in self.problems], set[int]()
+        searches = [RepeatedSearch(problem, plan[problem.own][None, :]) for problem in self.problems]
+        searched = set[int]()
 
         def choose(site: int, rate: Floats, margin: float) -> Choices:
             own_limits = limits if site in searched else replace(limits, seconds=math.inf)
-            found = self.problems[site].search(rate, known[site], own_limits, margin, KEPT_SETS)
             searched.add(site)
-            known[site] = found.sets
-            return found
+            return searches[site].choose(rate, margin, own_limits)
 
         return choose
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import KEPT_SETS, Relaxation
+from hedgeway.models.distribution.decomposition.relaxation import Relaxation
+from hedgeway.models.distribution.decomposition.repeated_search import RepeatedSearch
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
 from hedgeway.models.distribution.decomposition.site_problems import Choices, SiteProblem
 from hedgeway.saa.arrays import Floats, Ints
@@ -32,14 +33,11 @@ def everything(relaxation: Relaxation, root: Ascent) -> list[Allowed]:
 def ascend_within(
     relaxation: Relaxation, allowed: list[Allowed], multipliers: Floats, incumbent: Incumbent, limits: Limits
 ) -> Ascent:
-    known = [each.sets for each in allowed]
+    searches = [RepeatedSearch(each.problem, each.sets) for each in allowed]
 
     def choose(site: int, rate: Floats, margin: float) -> Choices:
-        problem = allowed[site].problem
         if allowed[site].listed:
-            return problem.among(rate, known[site])
-        found = problem.search(rate, known[site], replace(limits, effort=1.0), margin, KEPT_SETS)
-        known[site] = found.sets
-        return found
+            return allowed[site].problem.among(rate, allowed[site].sets)
+        return searches[site].choose(rate, margin, replace(limits, effort=1.0))
 
     return ascend(relaxation, multipliers, choose, incumbent, _ROUNDS, limits)

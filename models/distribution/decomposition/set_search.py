@@ -103,11 +103,11 @@ def search_sets(
     tolerance: float,
     sets: Ints,
     values: Floats,
-) -> tuple[int, float]:
+) -> tuple[int, float, int]:
     """Fill `sets` and `values` with the cheapest sets, best first, within `margin` of the best.
 
     Best-first search that decides on one vehicle at a time, seeded with the `known` sets. Returns
-    how many sets it kept, and a lower bound on the value of every other set.
+    how many sets it kept, a lower bound on the value of every other set, and how many nodes it took.
     """
     options, (scenarios, shipments) = len(own), volume.shape
     # The least charge for a unit on spot or an option from each position on: with the option's cost
@@ -129,8 +129,8 @@ def search_sets(
     # A node is a set, as its parent's set and one more vehicle, and the first position still open.
     parent, added = [-1], [-1]
     heap = [(-np.inf, 0, 0, True)]
-    kept, threshold, seeded = 0, np.inf, 0
-    while seeded < len(known) or (len(heap) > 0 and heap[0][0] < threshold and (set_nodes > 0 or kept == 0)):
+    kept, threshold, seeded, nodes = 0, np.inf, 0, 0
+    while seeded < len(known) or (len(heap) > 0 and heap[0][0] < threshold and (nodes < set_nodes or kept == 0)):
         if seeded < len(known):
             inherited, node, first_open, is_new = -np.inf, -1, options, True
             for p in range(options):
@@ -138,7 +138,7 @@ def search_sets(
             seeded += 1
         else:
             inherited, node, first_open, is_new = heapq.heappop(heap)
-            set_nodes -= 1
+            nodes += 1
             for p in range(options):
                 booked[p] = layout.fewest[own[p]]
             ancestor = node
@@ -192,7 +192,7 @@ def search_sets(
             heapq.heappush(heap, (bound, node, first_open + 1, False))
     while kept > 1 and values[kept - 1] > threshold:
         kept -= 1
-    return kept, min(threshold, heap[0][0]) if len(heap) > 0 else threshold
+    return kept, min(threshold, heap[0][0]) if len(heap) > 0 else threshold, nodes
 
 
 @kernel

@@ -30,6 +30,8 @@ class Choices:
     sets: Ints
     values: Floats
     others: float
+    effort: float = 0.0
+    """The nodes that the search took, as a share of the ordinary limit."""
 
     @property
     def bound(self) -> float:
@@ -87,7 +89,7 @@ class WholeSite(SiteProblem):
         self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
     ) -> Choices:
         sets, values, late = np.zeros((keep, len(self.own)), np.int64), np.zeros(keep), limits.expired()
-        count, others = search_sets(
+        count, others, nodes = search_sets(
             self.layout,
             self.own,
             self.volume,
@@ -95,13 +97,13 @@ class WholeSite(SiteProblem):
             rate,
             np.ascontiguousarray(known),
             margin,
-            1 if late else int(_SET_NODES * limits.effort),
+            1 if late else max(int(_SET_NODES * limits.effort), 1),
             _FULL_PACKING_NODES if thorough and not late else _QUICK_PACKING_NODES,
             self.tolerance,
             sets,
             values,
         )
-        return Choices(sets[:count], values[:count], others)
+        return Choices(sets[:count], values[:count], others, nodes / _SET_NODES)
 
     def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         nodes = _QUICK_PACKING_NODES if share else _PACKING_NODES
@@ -120,7 +122,7 @@ class SplitSite(SiteProblem):
     ) -> Choices:
         rows, values = np.zeros((keep, rate.shape[2]), np.int64), np.zeros(keep)
         effort = 0.0 if limits.expired() else limits.effort
-        count, others = search_rows(
+        count, others, nodes = search_rows(
             self.levels,
             self.volume,
             self.weights,
@@ -132,7 +134,7 @@ class SplitSite(SiteProblem):
             rows,
             values,
         )
-        return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others)
+        return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others, nodes / _ROW_NODES)
 
     def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         return row_value(self.levels, self._row(booked), self.volume, self.weights, rate, share, usage, self._dual)

@@ -72,6 +72,7 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, loads, monkeypatc
     networks = [random_freight(seed, loads, **LARGER | {"shipments": 7}) for seed in range(8)]
     optima, slack = [solved(Extensive, network).objective for network in networks], 0.0
     monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2 if cut in ("rounds", "start") else 30)
+    monkeypatch.setattr(sites, "_BRANCH_WORK", 50)
     for name in ("_SET_NODES", "_ROW_NODES", "_ROW_EVALUATIONS") if cut == "searches" else ():
         monkeypatch.setattr(site_problems, name, 0.1)
     limits = Limits(gap=1e-8, seconds=0.0 if cut == "time" else np.inf)
