@@ -1,5 +1,6 @@
 """For split loads a slot has only a capacity. Its levels are the capacities worth having, each at its least cost."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from hedgeway.models.distribution.layout import Layout, own_options
 from hedgeway.saa.arrays import Floats, Ints
 
 _ROUNDING = 1e-14
+# A slot with more levels than this has them in nested ranges, each of a few parts.
+_FEW_LEVELS, _PARTS = 24, 4
 
 
 class Levels(NamedTuple):
@@ -21,6 +24,29 @@ class Levels(NamedTuple):
     capacity: Floats
     cost: Floats
     vehicles: Ints
+
+
+class Ranges(NamedTuple):
+    """A tree over each slot's levels, so that a search can rule out many of a large fleet's at once.
+
+    The levels are its first entries, at height zero. The later ones hold the entries from `start` up to `stop`.
+    """
+
+    root: Ints
+    start: Ints
+    stop: Ints
+    height: Ints
+
+
+def level_ranges(levels: Levels) -> Ranges:
+    entries, roots = [(0, 0, 0)] * len(levels.cost), []
+    for start, stop in itertools.pairwise(levels.first.tolist()):
+        parts = _FEW_LEVELS if stop - start <= _FEW_LEVELS else _PARTS
+        while stop - start > 1:
+            above = [(low, min(low + parts, stop), entries[low][2] + 1) for low in range(start, stop, parts)]
+            start, stop, entries = len(entries), len(entries) + len(above), entries + above
+        roots.append(start)
+    return Ranges(np.array(roots), *np.array(entries).T.copy())
 
 
 def site_levels(layout: Layout, site: int, most_volume: float) -> Levels:

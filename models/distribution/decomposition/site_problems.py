@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.level_search import row_value, search_rows
-from hedgeway.models.distribution.decomposition.levels import parted_levels, rows_for, site_levels
+from hedgeway.models.distribution.decomposition.levels import level_ranges, parted_levels, rows_for, site_levels
 from hedgeway.models.distribution.decomposition.set_search import search_sets, set_value
 from hedgeway.models.distribution.layout import Layout, own_options, own_shipments
 from hedgeway.saa.arrays import Floats, Ints
@@ -112,9 +112,12 @@ class WholeSite(SiteProblem):
 
 
 class SplitSite(SiteProblem):
-    def __init__(self, layout: Layout, site: int, sample: Sample) -> None:
+    def __init__(self, layout: Layout, site: int, sample: Sample, tolerance: float = 0.0) -> None:
+        """`tolerance` is how much a search of a large fleet may leave unproven."""
         super().__init__(layout, site, sample)
         self.levels = site_levels(layout, site, float(self.volume.sum(axis=1).max()))
+        self._ranges = level_ranges(self.levels)
+        self.tolerance = tolerance if self._ranges.height.max() > 1 else 0.0
         self._dual, self._rows = np.empty((len(sample), layout.slots[site])), dict[bytes, Ints]()
 
     def search(
@@ -124,11 +127,13 @@ class SplitSite(SiteProblem):
         effort = 0.0 if limits.expired() else limits.effort
         count, others, nodes = search_rows(
             self.levels,
+            self._ranges,
             self.volume,
             self.weights,
             rate,
             np.array([self._row(booked) for booked in known]),
             margin,
+            0.0 if thorough else self.tolerance,
             int(_ROW_EVALUATIONS * effort) + keep * (effort > 0),
             int(_ROW_NODES * effort),
             rows,
@@ -143,7 +148,7 @@ class SplitSite(SiteProblem):
         """The site with at most this capacity in a slot, and with more."""
         for levels in parted_levels(self.levels, slot, capacity):
             half = copy.copy(self)
-            half.levels, half._rows = levels, {}
+            half.levels, half._ranges, half._rows = levels, level_ranges(levels), {}
             yield half
 
     def _row(self, booked: Ints) -> Ints:
@@ -153,4 +158,4 @@ class SplitSite(SiteProblem):
 
 
 def site_problem(layout: Layout, site: int, sample: Sample, tolerance: float) -> SiteProblem:
-    return SplitSite(layout, site, sample) if layout.split else WholeSite(layout, site, sample, tolerance)
+    return (SplitSite if layout.split else WholeSite)(layout, site, sample, tolerance)
