@@ -1,7 +1,7 @@
 """Time whole runs of the distribution model.
 
 python benchmarks/distribution.py workbooks FILE... [--out DIR] [--against PYTHON]
-python benchmarks/distribution.py large | crowded | limits | history
+python benchmarks/distribution.py large | weeks | crowded | limits | history
 """
 
 import argparse
@@ -48,6 +48,20 @@ def large(folder: Path) -> None:
         row(lanes, 2 * side, *cells(solve(book, folder / str(lanes))))
 
 
+def weeks(folder: Path) -> None:
+    """Generated weekly freight: ten times the lanes, and then all rules at once."""
+    header("Network", "Lanes", *COLUMNS)
+    rules = {"suppliers": 5, "customers": 8, "lanes": 30, "tariffs": "yes", "lead-times": "yes"}
+    for name, options in (
+        ("Split loads", {"suppliers": 10, "customers": 20, "lanes": 120}),
+        ("Ten times that", {"suppliers": 100, "customers": 200, "lanes": 1200}),
+        ("Whole loads, two centres, all rules", rules | {"centres": 2, "ready-days": 2, "loads": "whole"}),
+        ("Split loads, three centres, five days, all rules", rules | {"centres": 3, "days": 5, "ready-days": 5}),
+    ):
+        book = generated(folder, "week", network="week", **options)
+        row(name, options["lanes"], *cells(solve(book, folder / "out")))
+
+
 def crowded(folder: Path) -> None:
     header("Network", *COLUMNS)
     for name, options in (
@@ -88,7 +102,7 @@ def history(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    cases = {case.__name__: case for case in (large, crowded, limits, history)}
+    cases = {case.__name__: case for case in (large, weeks, crowded, limits, history)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", choices=["workbooks", *cases])
     parser.add_argument("files", nargs="*", type=Path)

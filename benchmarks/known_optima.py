@@ -6,7 +6,7 @@ Freight costs are closed forms or sums over a fine grid. Hybrid costs are quadra
 import functools
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ import openpyxl
 from scipy import optimize, stats
 
 import hedgeway
-from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.data import Band, Leg, Network, Option, Site
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, ScenarioList, Uniform
@@ -96,6 +96,43 @@ def long_list() -> Known:
     volumes = rng.gamma(8, 5, (2000, 2)) * np.where(rng.random((2000, 1)) < 0.05, 3, 1)
     demand = ScenarioList.from_table([("S", "a"), ("S", "b")], volumes)
     return shared_truck(demand, volumes, np.full(2000, 1 / 2000), [(90, 60), (160, 75)])
+
+
+def fleet(demand: Any, law: Any, lanes: int, tariff: Sequence[Band], tie: float = 0.0) -> Known:
+    """Split loads, with a supplier for each lane. Each may book vans and trucks, and the rest pays the tariff."""
+    names, vehicles = [str(lane) for lane in range(lanes)], ((9.0, 16.0, 2), (24.0, 30.0, 10))
+    inbound = tuple(
+        Option(name, str(size), 0.0, size, cost, vehicles=most) for name in names for size, cost, most in vehicles
+    )
+    sites = tuple(Site(name, 0.0) for name in names)
+    vector = RandomVector({(name, name): demand for name in names}, tie)
+    tariffs = {Leg(name, None, 0): tuple(tariff) for name in names}
+    network = Network(sites, sites, inbound, (), vector, loads="split", tariffs=tariffs)
+    sizes, charges, most = np.array(vehicles).T
+    ends = [*(band.from_quantity for band in tariff[1:]), np.inf]
+
+    @functools.cache
+    def lane_cost(*booked: float) -> float:
+        room = sizes @ booked
+        spot = (
+            law.expect(lambda d, rate=rate: rate * (d - room), lb=max(start, room), ub=end, epsrel=1e-11)
+            for (start, rate, _), end in zip(tariff, ends, strict=True)
+            if end > room
+        )
+        return float(charges @ booked + sum(spot))
+
+    least = min(itertools.starmap(lane_cost, itertools.product(*(range(int(n) + 1) for n in most))))
+    return Known(
+        Sites(network),
+        lambda plan: sum(itertools.starmap(lane_cost, plan.reshape(lanes, -1).tolist())),
+        lanes * least,
+    )
+
+
+def as_freight(known: Known) -> Known:
+    """The same problem with `loads` given, which pairs the lower bound."""
+    assert isinstance(known.problem, Sites)
+    return replace(known, problem=Sites(replace(known.problem.network, loads="whole")))
 
 
 class Newsvendor(TwoStageProblem):
@@ -195,6 +232,19 @@ KINDS: dict[str, Callable[[Path], Known]] = {
         Lognormal(100, 60), lognormal(100, 60), [(110, 60), (180, 110)], 20
     ),
     "A long list with peak weeks": lambda _: long_list(),
+    "Paired: a fleet, split loads, sd = mean": lambda _: fleet(
+        Lognormal(100, 100), lognormal(100, 100), 1, [Band(0, 3)]
+    ),
+    "Paired: four fleets, a weight break, correlation 0.8": lambda _: fleet(
+        Lognormal(100, 50), lognormal(100, 50), 4, [Band(0, 4), Band(150, 2.5)], 0.8
+    ),
+    "Paired: whole loads, a jump that no control removes": lambda _: as_freight(
+        beside_a_fixed_load([(115, 50), (150.6, 90)])
+    ),
+    "Paired: whole loads, Poisson means 0.1 to 1": lambda _: as_freight(counts([0.1, 0.4, 1.0], [(2, 1.5), (4, 2.2)])),
+    "Paired: twenty lanes, lognormal": lambda _: as_freight(
+        lone_lanes(Lognormal(100, 60), lognormal(100, 60), [(110, 60), (180, 110)], 20)
+    ),
     "Newsvendor, lognormal, sd = 3 × mean": lambda _: newsvendor(Lognormal(100, 300), lognormal(100, 300), 4),
     "Newsvendor, rare and costly shortage": lambda _: newsvendor(Normal(100, 20), stats.norm(100, 20), 400),
     "hybrid-region, lognormal orders": region,

@@ -4,26 +4,36 @@ from dataclasses import replace
 
 import numpy as np
 
+from hedgeway.models.distribution.data import Band
 from hedgeway.saa import ScenarioList
 from support.networks import random_network
 
 
-def in_units(network, money=1.0, volume=1.0):
+def in_units(network, money=1.0, volume=1.0, time=1.0):
+    rate, whole = money / volume, network.demand.whole()
+
     def sites(own):
-        rate = money / volume
-        return tuple(replace(s, spot_rate=s.spot_rate * rate, holding_cost=s.holding_cost * rate) for s in own)
+        return tuple(replace(s, spot_rate=s.spot_rate * rate, holding_cost=s.holding_cost * rate / time) for s in own)
 
     def options(own):
-        return tuple(replace(o, capacity=o.capacity * volume, cost=o.cost * money) for o in own)
+        priced = (replace(o, capacity=o.capacity * volume, cost=o.cost * money, rate=o.rate * rate) for o in own)
+        return tuple(replace(o, time=o.time * time, transit=o.transit * time) for o in priced)
 
-    whole = network.demand.whole()
+    def tariff(bands):
+        return tuple(Band(b.from_quantity * volume, b.rate * rate, b.minimum_charge * money) for b in bands)
+
+    names = [(*name[:2], *(ready * time for ready in name[2:])) for name in network.demand.names]
     return replace(
         network,
         suppliers=sites(network.suppliers),
         customers=sites(network.customers),
         inbound=options(network.inbound),
         outbound=options(network.outbound),
-        demand=ScenarioList.from_table(network.lanes, whole.values * volume, whole.weights),
+        demand=ScenarioList.from_table(names, whole.values * volume, whole.weights),
+        centres=tuple(replace(centre, handling_cost=centre.handling_cost * rate) for centre in network.centres),
+        tariffs={leg: tariff(bands) for leg, bands in network.tariffs.items()},
+        lead_times={lane: lead * time for lane, lead in network.lead_times.items()},
+        cycle=network.cycle and network.cycle * time,
     )
 
 

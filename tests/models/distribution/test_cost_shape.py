@@ -15,36 +15,44 @@ from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.uncertainty import Sample
+from support.freight import random_freight
 from support.networks import random_network
 
 SIZES = {"scenarios": 32, "replications": 4, "evaluation_scenarios": 32, "sampling": "latin"}
 
 
-def case(seed):
-    network = random_network(seed, customers=3, most_options=3, scenarios=6)
-    return Sites(network), (np.random.default_rng(seed).random(len(network.options)) < 0.7).astype(float)
+all_rules = pytest.mark.parametrize("loads", [None, "whole", "split"])
+
+
+def case(seed, loads):
+    sizes = {"customers": 3, "most_options": 3, "scenarios": 6}
+    network = random_freight(seed, loads, **sizes) if loads else random_network(seed, **sizes)
+    offered = [option.most > 0 for option in network.options]
+    return Sites(network), (np.random.default_rng(seed).random(len(offered)) < 0.7).astype(float) * offered
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_control_has_a_mean_of_zero_and_takes_the_whole_tail(seed):
-    problem, plan = case(seed)
+@all_rules
+def test_the_control_has_a_mean_of_zero_and_takes_the_whole_tail(seed, loads):
+    problem, plan = case(seed, loads)
     whole = problem.uncertainty.whole()
     assert whole.average(problem.control(plan, whole)) == pytest.approx(0, abs=1e-9)
-    large, huge = (Sample(np.where(whole.values > 5, size, whole.values), whole.weights) for size in (1e2, 1e6))
+    large, huge = (Sample(np.where(whole.values > 5, size, whole.values), whole.weights) for size in (1e3, 1e6))
     controlled = [problem.evaluate_directly(plan, s, Limits()).costs - problem.control(plan, s) for s in (large, huge)]
     assert controlled[0] == pytest.approx(controlled[1], abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_no_jump_is_larger_than_the_model_says(seed):
-    """Whole volumes fill options exactly, so a hair more on one lane crosses a jump."""
-    (problem, plan), jumps = case(seed), []
+@all_rules
+def test_no_jump_is_larger_than_the_model_says(seed, loads):
+    """Whole volumes fill options and meet weight breaks exactly, so a hair more or less on one lane crosses a jump."""
+    (problem, plan), jumps = case(seed, loads), []
     whole = problem.uncertainty.whole()
     for lane in np.eye(whole.values.shape[1]):
-        before, after = (Sample(whole.values + hair * lane, whole.weights) for hair in (0, 1e-7))
+        before, after = (Sample(np.maximum(whole.values + hair * lane, 0), whole.weights) for hair in (-1e-7, 1e-7))
         jumps += list(np.subtract(*(problem.evaluate_directly(plan, s, Limits()).costs for s in (after, before))))
-    extremes = problem.uncertainty.extremes(0.01) + np.array([[0], [1e-7]])
-    assert max(jumps) <= problem.largest_jump(plan, extremes) + 1e-4
+    extremes = problem.uncertainty.extremes(0.01) + np.array([[-1e-7], [1e-7]])
+    assert np.abs(jumps).max() <= problem.largest_jump(plan, extremes) + 1e-4
     assert problem.largest_jump(plan, extremes) <= problem.largest_jump(None, extremes)
 
 
@@ -63,6 +71,17 @@ def test_a_lognormal_lane_is_bounded_around_its_closed_form(sd, capacity):
         found = certify(one_lane(sd, capacity), Runner(Options(seed=seed, **SIZES)))
         assert found.lower_bound <= optimum <= found.upper_bound
         assert found.expected_cost == pytest.approx(optimum, rel=1e-9)
+
+
+def test_a_paired_lower_bound_holds_on_a_fleet():
+    """Split loads on a fleet are a newsvendor's problem in whole trucks."""
+    law, trucks = stats.lognorm(np.log(1.25) ** 0.5, scale=100 / 1.25**0.5), np.arange(11)
+    optimum = min(30 * n + 3 * law.expect(lambda d, n=n: d - 24 * n, lb=24 * n) for n in trucks)
+    fleet, demand = Option("S", "truck", 0.0, 24.0, 30.0, vehicles=10), RandomVector({("S", "C"): Lognormal(100, 50)})
+    problem = Sites(Network((Site("S", 3.0),), (Site("C", 0.0),), (fleet,), (), demand, loads="split"))
+    runs = [Options(seed=seed, **SIZES | {"sampling": "plain"}) for seed in range(6)]
+    paired = [certify(problem, Runner(options)) for options in runs]
+    assert all(each.lower_bound <= optimum <= each.upper_bound + 1e-9 for each in paired)
 
 
 def normal_lane(capacity, **truck):

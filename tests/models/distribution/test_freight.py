@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution import sites
+from hedgeway.models.distribution import margins, sites
 from hedgeway.models.distribution.decomposition import site_problems
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.models.distribution.sites import Sites
+from hedgeway.saa import ScenarioList
 from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.runner import Runner
+from support.edge_networks import in_units
 from support.freight import as_copies, cost_by_brute_force, optimum_by_brute_force, random_freight
 
 NO_START, EXACT = np.zeros(0), Limits(gap=1e-8, effort=8)
@@ -85,6 +87,50 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, loads, monkeypatc
         assert -np.inf < solution.bound <= optimum + 1e-7 <= solution.objective + 1e-5
         slack += optimum - solution.bound
     assert slack > 1e-3, "nothing was cut short, so the test shows nothing"
+
+
+@both_loads
+@seeds(6, 30)
+def test_the_optimum_does_not_depend_on_the_units(seed, loads):
+    """Exact connections, fits and weight breaks must survive the rounding of a conversion."""
+    network = random_freight(seed, loads, shipments=6)
+    money, volume, time = 10 ** np.random.default_rng(seed).uniform([-7, -7, -3], [9, 9, 4])
+    optimum = solved(Sites, network).objective
+    for method in (Sites, Extensive):
+        solution = solved(method, in_units(network, money, volume, time))
+        assert (solution.objective / money, solution.bound / money) == pytest.approx((optimum, optimum), rel=1e-6)
+
+
+@seeds(1, 10)
+def test_fleets_of_dozens_meet_the_extensive_form(seed):
+    network = random_freight(seed, "split", most_options=3, shipments=6, scenarios=3)
+    whole = network.demand.whole()
+    inbound, outbound = (tuple(replace(o, vehicles=60) for o in side) for side in (network.inbound, network.outbound))
+    demand = ScenarioList.from_table(network.demand.names, 17.3 * whole.values, whole.weights)
+    network = replace(network, inbound=inbound, outbound=outbound, demand=demand)
+    solution, optimum = solved(Sites, network), solved(Extensive, network).objective
+    assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-3)
+    assert solution.bound <= optimum * (1 + 1e-9)
+
+
+@both_loads
+@pytest.mark.parametrize("seed", range(4))
+def test_one_vehicle_more_or_fewer_meets_brute_force(seed, loads, monkeypatch):
+    """Routing only the site's own shipments afresh is feasible, so it never promises more than the truth."""
+    network = random_freight(seed, loads, shipments=6, scenarios=3)
+    plan = np.random.default_rng(seed).integers(0, [option.vehicles + 1 for option in network.options]).astype(float)
+    cost, truth = cost_by_brute_force(network, plan), np.full((2, len(plan)), np.nan)
+    for index, option in enumerate(network.options):
+        for row, step in enumerate((1, -1)):
+            if 0 <= plan[index] + step <= option.vehicles:
+                truth[row, index] = cost_by_brute_force(network, plan + step * np.eye(len(plan))[index]) - cost
+    found = margins.margins(Sites(network), plan, True, Runner(Options()))
+    assert np.array([found.one_more, found.one_fewer]) == pytest.approx(truth, abs=1e-6, nan_ok=True)
+    for name in ("_AFFORDABLE_SPLIT", "_AFFORDABLE_WHOLE"):
+        monkeypatch.setattr(margins, name, -1)
+    local = margins.margins(Sites(network), plan, True, Runner(Options()))
+    assert (found.all_rerouted, local.all_rerouted) == (True, False)
+    assert np.nanmin(np.array([local.one_more, local.one_fewer]) - truth) >= -1e-6
 
 
 def test_split_loads_never_cost_more_than_whole_ones():

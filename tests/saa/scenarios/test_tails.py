@@ -46,10 +46,11 @@ LEVELS = (np.arange(200_000) + 0.5) / 200_000
     ],
     ids=lambda distribution: type(distribution).__name__,
 )
-def test_the_mean_above_a_threshold_matches_a_quadrature(distribution):
+def test_the_chance_and_the_mean_above_a_threshold_match_a_quadrature(distribution):
     values = distribution.quantile(LEVELS)
     for threshold in (0.0, 0.5, 1.0, 2.0, 2.5, 3.0, 4.2, 5.0, 9.0):
         assert distribution.mean_above(threshold) == pytest.approx((values * (values > threshold)).mean(), abs=2e-4)
+        assert distribution.chance_above(threshold) == pytest.approx((values > threshold).mean(), abs=2e-5)
     low, high = distribution.extremes(0.01)
     assert low <= values[2000] <= values[-2000] <= high
 
@@ -57,6 +58,7 @@ def test_the_mean_above_a_threshold_matches_a_quadrature(distribution):
 def test_a_lists_mean_above_uses_its_probabilities():
     listed = ScenarioList.from_table("ab", np.array([[1.0, 8], [4, 2]]), [0.25, 0.75])
     assert listed.means_above(np.array([1.0, 0])).tolist() == [3.0, 3.5]
+    assert listed.chances_above(np.array([1.0, 0])).tolist() == [0.75, 1.0]
 
 
 def test_the_longest_tails_are_probed_first():
