@@ -101,7 +101,7 @@ class Session:
             "model": instance.model,
             **findings,
             "notes": [*instance.notes, *(plan_file.notes if plan_file else ()), *unused, *findings.get("notes", ())],
-            "warnings": list(instance._warnings),
+            "warnings": [*instance._warnings, *(plan_file.warnings if plan_file else ())],
             "input": {"name": instance.path.name, "sha256": instance.sha256},
             "seed": options.seed,
             "settings": settings,

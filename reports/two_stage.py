@@ -57,11 +57,12 @@ def tiles(result: Record, cost_note: str) -> list[Tile]:
             Tile("95th percentile of cost", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)")
         )
     if evpi := result["evpi"]:
+        low, high = shown(evpi["low"]), shown(evpi["high"])
         figures.append(
             Tile(
                 "Value of perfect information",
                 evpi["value"],
-                note=f"between {shown(evpi['low'])} and {shown(evpi['high'])}",
+                note="" if low == high else f"between {low} and {high}",
             )
         )
     return figures

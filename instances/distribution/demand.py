@@ -9,11 +9,13 @@ from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
 from hedgeway.instances.reading.table import Table
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.distribution.clock import SECONDS
 from hedgeway.models.distribution.data import Network, Shipment
 from hedgeway.saa.scenarios.distributions import Distribution, Scaled
 from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList
 
 _DEMAND_SHEETS = ("Demand", "Scenarios", "History")
+_DAYS = {"day": (1, 1), "week": (7, 7), "month": (28, 31)}
 
 
 def check_demand_source(workbook: Workbook, times: Times) -> None:
@@ -35,6 +37,17 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
         workbook.setting_fault(
             "period", "History needs the setting period. Give day, week or month: the span that one booking covers."
         )
+    elif given == ["History"] and times.cycle and times.clock.unit:
+        days = times.cycle * SECONDS[times.clock.unit] / SECONDS["day"]
+        shortest, longest = _DAYS[period]
+        if not shortest <= round(days, 6) <= longest:
+            workbook.warn(
+                [
+                    f"The timetable repeats every {days * 24:g} hours, and period is {period}. So a whole {period}'s "
+                    "orders share one run of each vehicle. Unless capacity and cost are for the whole "
+                    f"{period}, make period and cycle the same length."
+                ]
+            )
     for setting, sheet in (("demand_correlation", "Demand"), ("holdout_periods", "History")):
         if given and sheet not in given and workbook.settings[setting]:
             workbook.setting_fault(setting, f"{setting} applies only to the sheet {sheet}. Set it to 0.")
@@ -98,7 +111,7 @@ def _with_history(network: Network, workbook: Workbook) -> Network:
         if any(row["date"].hour or row["date"].minute for row in table):
             workbook.notes.append(
                 f"{table.grid.name} has times of day. A lane's orders of one day are one shipment, unless a pickup "
-                f"or a lead time parts them. That makes {len(shipments):,} shipments a week."
+                f"or a lead time parts them. That makes {len(shipments):,} a week."
             )
     elif network.lead_times:
         workbook.notes.append(

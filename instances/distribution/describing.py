@@ -9,7 +9,7 @@ _MOST_NAMES = 10
 
 def describe_network(network: Network) -> dict[str, str]:
     whole, history = network.demand.whole(), network.history
-    demand = "distributions" if whole is None else f"{len(whole):,} scenario{'s' * (len(whole) > 1)}"
+    demand = "distributions" if whole is None else _counted(len(whole), "scenario")
     if history:
         demand = f"{len(history.periods):,} {history.period}s of history, {history.periods[0]} to {history.periods[-1]}"
         demand += f", and {len(history.held_out):,} held out" if history.held_out else ""
@@ -23,8 +23,8 @@ def describe_network(network: Network) -> dict[str, str]:
     timed = any(shipment.ready is not None for shipment in network.shipments)
     limited = sum(lane in network.lead_times for lane in network.lanes)
     facts = {
-        "Suppliers": f"{len(network.suppliers):,}, with {len(network.inbound):,} inbound options",
-        "Customers": f"{len(network.customers):,}, with {len(network.outbound):,} outbound options",
+        "Suppliers": f"{len(network.suppliers):,}, with {_counted(len(network.inbound), 'inbound option')}",
+        "Customers": f"{len(network.customers):,}, with {_counted(len(network.outbound), 'outbound option')}",
         "Centres": listed([centre.name for centre in network.centres], _MOST_NAMES),
         "Lanes": f"{len(network.lanes):,}" + (f", {limited:,} with a lead time" if limited else ""),
         "Shipments": f"{len(network.shipments):,}, by lane and ready time" if timed else "",
@@ -37,6 +37,10 @@ def describe_network(network: Network) -> dict[str, str]:
     return {name: fact for name, fact in facts.items() if fact}
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _tariffs(network: Network) -> str:
     ends = {leg[:2] for leg in network.tariffs}
     counts = {
@@ -44,7 +48,7 @@ def _tariffs(network: Network) -> str:
         "customer": sum(supplier is None for supplier, _ in ends),
         "direct lane": sum(None not in both for both in ends),
     }
-    return ", ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+    return ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
 
 
 def _cycle(network: Network) -> str:

@@ -188,10 +188,13 @@ def _one_period(workbook: Workbook, table: Table, period: str | None, network: N
 
 def _note_readings(workbook: Workbook, table: Table, network: Network, lines: list[OrderLine]) -> None:
     name, on_call = table.grid.name, sum(line.ready is None for line in lines)
-    if on_call and any(shipment.ready is not None for shipment in network.shipments):
-        remedy = "a date or ready" if is_weekly(network.cycle, network.clock.unit) else "the column ready"
-        counted = f"{on_call:,} of {len(lines):,} orders have no ready time, so they may be put on any pickup."
-        workbook.warn([f"{name}: {counted} Give {remedy}."])
+    counted = f"{on_call:,} of {len(lines):,} orders have no ready time, so they may be put on any pickup."
+    weekly, timed = is_weekly(network.cycle, network.clock.unit), network.clock.form != "number" or network.lead_times
+    if on_call and not weekly and "date" in table.positions and timed:
+        remedy = f"Give the column ready, as {_FORMS[network.clock.form]}{'' if network.loads else ', and set loads'}"
+        workbook.warn([f"{name}: {counted} Only a weekly cycle takes that from the date. {remedy}."])
+    elif on_call and any(shipment.ready is not None for shipment in network.shipments):
+        workbook.warn([f"{name}: {counted} Give {'a date or ready' if weekly else 'the column ready'}."])
     if not network.loads and (place := table.unread("ready")):
         ignored = f"the setting loads is blank, so Hedgeway ignores the column {quoted(table.header[place])}."
         workbook.warn([f"{table.grid.cell(table.header_row, place)}: {ignored}"])

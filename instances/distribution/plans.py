@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hedgeway.instances.reading.names import Names, as_name, quoted, suggestion
+from hedgeway.instances.reading.names import Names, as_name, listed, quoted, suggestion
+from hedgeway.instances.reading.switches import unread_columns
 from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import Network
@@ -49,6 +50,13 @@ def build_plan(workbook: Workbook, network: Network) -> Floats:
             plan[options[name]] = counts[row.number]
     workbook.raise_faults()
     _note_ignored_vehicles(workbook, counts)
+    if network.loads and "vehicles" not in table.positions and (unread := unread_columns(table)):
+        workbook.warn(
+            [
+                f"The plan has no column vehicles, so each booked option counts as one. Hedgeway does not read "
+                f"{listed(unread)}. If that holds the numbers, head it vehicles."
+            ]
+        )
     return plan
 
 

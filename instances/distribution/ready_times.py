@@ -3,6 +3,7 @@
 import bisect
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,12 +50,17 @@ def shipments_of(network: Network, orders: Sequence[Order]) -> list[Shipment]:
 
 
 def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Iterator[tuple[list[float], list[float]]]:
-    """For each lane, the first and the last seconds of the week at which goods may be ready for some path."""
+    """For each lane, the first and the last seconds of the week at which goods may be ready for some path.
+
+    A forbidden option makes no path.
+    """
 
     def seconds(times: Floats) -> list[float]:
         # Rounded, so that a time of whole seconds is met exactly.
         return sorted(set((np.round(times * unit, 3) % SECONDS["week"]).tolist()))
 
+    inbound, outbound = (tuple(each for each in side if each.most) for side in (network.inbound, network.outbound))
+    network = replace(network, inbound=inbound, outbound=outbound)
     for block, paths in path_blocks(network, [Shipment(*lane) for lane in lanes]):
         pickups, dispatches = paths.at_ends(paths.slot_time - paths.slot_transit)[0], paths.at_ends(paths.slot_time)[1]
         for at, lane in enumerate(lanes[block]):

@@ -20,6 +20,8 @@ _KINDS = {float: _NUMBER, datetime.datetime: _DATE, datetime.timedelta: _TIME_OF
 _UNIT_OF_WEEK = {168: "hour", 7: "day"}
 _SET_UNIT = "Set time_unit to minute, hour, day or week."
 _BRACKETED_WORD = re.compile(r"[(\[] ?(?:in )?(\w+)\.? ?[)\]]$")
+_PER_WORD = re.compile(r"(?:\b(?:per|a|and) |/ ?)(\w+)\.? ?[)\]]$", re.IGNORECASE)
+_LONGEST_TRANSIT = datetime.timedelta(days=3650)
 
 Cell = tuple[Table, Row, str]
 
@@ -66,12 +68,27 @@ def read_times(workbook: Workbook) -> Times:
     kind = _one_kind(cells, weekly)
     _check_kind(workbook, [cell for cell in cells if _kind(cell, weekly) == kind], kind, cycle, unit)
     _check_spans(workbook, unit)
+    _check_holding_header(workbook, unit)
     if weekly and (stated or kind != _NUMBER):
         return Times(Clock("weekday", unit), cycle)
     if kind in (_NUMBER, _WEEKDAY):
         return Times(Clock("number", unit), cycle)
     origin = min(cell[1][cell[2]] for cell in cells if _kind(cell, weekly) == kind)
+    if cycle and kind == _TIME_OF_DAY:
+        origin = datetime.timedelta()
+    elif cycle and unit:
+        origin = _first_midnight(workbook, origin, unit)
     return Times(Clock("time of day" if kind == _TIME_OF_DAY else "date", unit, origin), cycle)
+
+
+def _first_midnight(workbook: Workbook, earliest: datetime.datetime, unit: str) -> datetime.datetime:
+    """A cycle of dates starts on the day of the first pickup, or of whatever comes before that."""
+    for row in workbook["Inbound"] if not workbook.faults else ():
+        transit = row["transit"]
+        if isinstance(transit, float):
+            transit = datetime.timedelta(seconds=min(transit * SECONDS[unit], _LONGEST_TRANSIT.total_seconds()))
+        earliest = min(earliest, row["arrival"] - min(transit, _LONGEST_TRANSIT))
+    return earliest.replace(hour=0, minute=0, second=0, microsecond=0)
 
 
 def _cells(workbook: Workbook, columns: tuple[tuple[str, str], ...]) -> list[Cell]:
@@ -148,3 +165,18 @@ def _check_spans(workbook: Workbook, unit: str | None) -> None:
                 f"{column} is headed as {word[1]}, and the other times are in {other}s. Give it in {other}s, or "
                 "write the unit in each cell, as in 2 days.",
             )
+
+
+def _check_holding_header(workbook: Workbook, unit: str | None) -> None:
+    """Only a warning, since stored workbooks with such a header must still open."""
+    table = workbook["Suppliers"]
+    if unit is None or "holding_cost" not in table.positions:
+        return
+    word = _PER_WORD.search(as_name(table.header[place := table.positions["holding_cost"]]))
+    if word and seconds_in(word[1]) not in (None, SECONDS[unit]):
+        workbook.warn(
+            [
+                f"{table.grid.cell(table.header_row, place)}: holding_cost is headed per {word[1]}, but it is charged "
+                f"for each {unit}, which is the time unit. Give it per {unit}."
+            ]
+        )

@@ -1,11 +1,14 @@
-"""Notes on sheets and columns that a setting turns on, where a workbook has them and they are not read."""
+"""Notes on sheets and columns that a workbook has, and that are not read although they may be meant to be."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from hedgeway.instances.reading.names import keyword, listed
+from hedgeway.instances.reading.names import as_name, keyword, listed, quoted
 from hedgeway.instances.reading.table import Table
 from hedgeway.instances.schema import Schema, Sheet, either
+
+_REMARKS = ("note", "comment", "remark", "description", "instructions", "readme")
+_MOST_NAMED = 12
 
 
 def ignored_parts(
@@ -33,8 +36,43 @@ def ignored_parts(
         )
 
 
-def misplaced_columns(sheets: Sequence[Sheet], tables: Mapping[str, Table]) -> Iterator[str]:
-    """Columns that are on, but stand on a sheet that does not take them."""
+def unread_parts(sheets: Sequence[Sheet], tables: Mapping[str, Table], other_sheets: Sequence[str]) -> Iterator[str]:
+    """Where most columns are optional, one under another header would otherwise be lost without a word."""
+    homes, unknown = _homes(sheets), [f"the sheet {quoted(name)}" for name in other_sheets if not _is_remark(name)]
+    for sheet in sheets:
+        table, named = tables[sheet.name], []
+        for name, home in homes.items():
+            if sheet.name not in home and (place := table.unread(name)):
+                named.append(place)
+                yield (
+                    f"{table.grid.cell(table.header_row, place)}: the column {name} is ignored here. It is read only "
+                    f"on {either(home)}."
+                )
+        # An export has many columns, and all that are read from it are required.
+        unknown += [] if sheet.log else unread_columns(table, named)
+    if unknown:
+        yield (
+            f"Hedgeway does not read {listed(unknown, _MOST_NAMED)}. If one belongs in the plan, give it the name "
+            "that `hedgeway example` has for it. If it is a remark, start its name with 'note'."
+        )
+
+
+def unread_columns(table: Table, but: Collection[int] = ()) -> list[str]:
+    """Those that hold something, and do not call themselves remarks."""
+    filled = {place for number, cells in table.grid.rows if number > table.header_row for place in cells}
+    return [
+        f"the column {quoted(header)} at {table.grid.cell(table.header_row, place)}"
+        for place, header in table.header.items()
+        if place in filled and place not in (*table.positions.values(), *but) and not _is_remark(as_name(header))
+    ]
+
+
+def _is_remark(name: str) -> bool:
+    return keyword(name).startswith(_REMARKS)
+
+
+def _homes(sheets: Sequence[Sheet]) -> dict[str, list[str]]:
+    """The sheets that take each column which a setting has turned on."""
     always = {
         column.name
         for sheet in sheets
@@ -46,11 +84,4 @@ def misplaced_columns(sheets: Sequence[Sheet], tables: Mapping[str, Table]) -> I
         for column in sheet.columns:
             if column.name not in always:
                 homes[column.name].append(sheet.name)
-    for sheet in sheets:
-        table = tables[sheet.name]
-        for name, home in homes.items():
-            if sheet.name not in home and (place := table.unread(name)):
-                yield (
-                    f"{table.grid.cell(table.header_row, place)}: the column {name} is ignored here. It is read only "
-                    f"on {either(home)}."
-                )
+    return homes

@@ -17,7 +17,7 @@ from hedgeway.instances.reading.settings import (
     sheet_entries,
 )
 from hedgeway.instances.reading.source import Source
-from hedgeway.instances.reading.switches import ignored_parts, misplaced_columns
+from hedgeway.instances.reading.switches import ignored_parts, unread_parts
 from hedgeway.instances.reading.table import Reading, Table, header_scorer, read_table
 from hedgeway.instances.schema import Schema, Sheet
 from hedgeway.saa.errors import InputError
@@ -71,8 +71,15 @@ class Workbook:
         for sheet in sheets:
             self.read_sheet(sheet, [SETTINGS, *sheets])
         self.warn(ignored_parts(schema, self.given, self.source.sheet_names, self.tables))
-        self.warn(misplaced_columns(sheets, self.tables))
+        if self.given & schema.switches():
+            self.warn(unread_parts(sheets, self.tables, self._other_sheets(sheets)))
         return schema
+
+    def _other_sheets(self, sheets: Sequence[Sheet]) -> list[str]:
+        """A folder's other files are no sheets of it, and may be orders or plans."""
+        known = {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
+        known |= {keyword(self.settings[f"{sheet.name.lower()}_sheet"] or "") for sheet in sheets if sheet.log}
+        return [name for name in self.source.sheet_names if self.source.excel and keyword(name) not in known]
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:

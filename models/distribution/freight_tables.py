@@ -13,7 +13,10 @@ Rows = list[dict[str, Any]]
 
 
 def option_terms(network: Network, option: Option, inbound: bool) -> dict[str, Any]:
-    """`leaves` and `reaches` are the two ends of its time on the road, within the cycle if there is one."""
+    """`leaves` and `reaches` are the two ends of its time on the road, within the cycle if there is one.
+
+    A date is labelled as it falls, even after the cycle's end.
+    """
     ends = (option.time - option.transit, option.time) if inbound else (option.time, option.time + option.transit)
     terms = {
         "centre": network.centres[option.centre].name,
@@ -23,7 +26,7 @@ def option_terms(network: Network, option: Option, inbound: bool) -> dict[str, A
     }
     for name, time in zip(("leaves", "reaches"), ends, strict=True):
         within = time % network.cycle if network.cycle else time
-        terms |= {name: within, f"{name}_label": network.clock.label(within)}
+        terms |= {name: within, f"{name}_label": network.clock.label(time if network.clock.form == "date" else within)}
     return terms
 
 

@@ -110,6 +110,13 @@ def vehicles_of(plan: Floats | Ints) -> Ints:
     return np.asarray(np.rint(plan), dtype=np.int64)
 
 
+def largest_vehicles(layout: Layout, plan: Ints) -> Floats:
+    """By site, the capacity of the largest that is booked, or zero."""
+    capacities = np.zeros(len(layout.slots))
+    np.maximum.at(capacities, layout.option_site[plan > 0], layout.capacity[plan > 0])
+    return capacities
+
+
 def own_options(layout: Layout, site: int) -> Ints:
     return layout.site_options[layout.first_option[site] : layout.first_option[site + 1]]
 

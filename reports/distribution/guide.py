@@ -60,6 +60,13 @@ def _tiles(guide: Record) -> list[Tile]:
 
 def _warnings(guide: Record) -> list[str]:
     notes, routes, cycle = [], guide["tables"]["routes"], _cycle(guide)
+    if oversize := guide["orders"]["oversize"]:
+        notes.append(
+            f"{shown(oversize / guide['orders']['quantity'], 'share')} of the volume is in shipments larger than "
+            f"every vehicle booked at one end, and goes spot there. The setting loads is "
+            f"{guide['settings']['loads'] or 'blank'}, so the orders of a shipment stay together. If they need not, "
+            "set loads to split."
+        )
     if guide["status"] != "gap_reached":
         notes.append(
             f"These routes are feasible, but not proven best. Others could save at most "
@@ -126,7 +133,9 @@ def _spot(guide: Record) -> Section:
     columns = [
         *(Column(key, key.title(), "text") for key in ("leg", "from", "to", "orders")),
         *[Column("ready", "Ready at supplier", "number")] * any(row["ready"] is not None for row in rows),
-        *_QUANTITY,
+        *[Column("due", "Due at centre", "number")] * any(row["due"] is not None for row in rows),
+        _QUANTITY[0],
+        Column("whole", "Of a shipment of", "number"),
         Column("charge", "Charge"),
     ]
     blocks: list[Block] = [Table(columns, rows, "Spot", unrolled=_UNROLLED)]

@@ -45,7 +45,7 @@ def test_a_week_worked_by_hand(hedgeway_command, tmp_path):
         ["Mon artic 1 of 2", "Mon 22:00", "Tue 03:00", 26, 26],
         ["Mon artic 2 of 2", "Mon 22:00", "Tue 03:00", 26, 26],
     ]
-    assert ["direct", "Mill", "Shop", "row 7", "Thu 00:00", 2, None, 90] in sheets["Spot"]
+    assert ["direct", "Mill", "Shop", "row 7", "Thu 00:00", None, 2, None, 90] in sheets["Spot"]
     routes = guide.tables["routes"]
     thursday = routes[routes["order"] == "row 5"].iloc[0]
     assert (thursday["ready"], thursday["inbound_cycles_later"]) == ("Thu 09:00", 1)
@@ -187,3 +187,56 @@ def test_a_model_without_a_guide_and_a_bad_time_limit(hedgeway_command):
     printed = hedgeway_command("route", RELEASED / "format-1/hybrid-region.xlsx", *ROUTE[2:], status=2)
     assert "The model hybrid-region has no routing guide" in printed
     assert "time" in hedgeway_command(*ROUTE, "--time-limit", "-1", status=2)
+
+
+def test_whole_shipments_that_fit_no_booked_vehicle_are_named():
+    """A dispatcher who leaves out --set loads=split must not send all by spot without a word."""
+    whole, split = (hedgeway.load("book.xlsx", {"loads": loads}) for loads in ("whole", "split"))
+    assert "83.6% of the volume is in shipments larger" in hedgeway.route(whole, "plan.csv", "orders.xlsx").summary()
+    assert "larger" not in hedgeway.route(split, "plan.csv", "orders.xlsx").summary()
+
+
+def test_a_spot_leg_is_due_when_its_booked_vehicle_leaves(route, tmp_path):
+    (tmp_path / "plan.csv").write_text("side,site,option\noutbound,Store,Mon artic\n")
+    (spot,) = route("date,supplier,customer,quantity\n2025-03-03,Mill,Store,20\n").tables["spot"].to_dict("records")
+    assert (spot["leg"], spot["due"]) == ("inbound", "Mon 22:00")
+
+
+def timetable(tmp_path, arrival, dispatch, cycle):
+    sheets = pallets()
+    sheets["Settings"][3:4] = [["cycle", cycle], ["period", "day"]]
+    sheets["Inbound"][1][2], sheets["Outbound"][1][2] = arrival, dispatch
+    write_sheets(tmp_path / "book.xlsx", sheets)
+
+
+@pytest.mark.parametrize(
+    ("arrival", "dispatch", "cycle", "ready", "times"),
+    [
+        ("10:00", "22:00", "day", "05:00", ["06:00", "10:00", "22:00", "03:00"]),
+        (
+            "2025-01-07 02:00",
+            "2025-01-19 22:00",
+            336,
+            "2025-01-06 20:00",
+            ["2025-01-06 22:00", "2025-01-07 02:00", "2025-01-19 22:00", "2025-01-20 03:00"],
+        ),
+    ],
+)
+def test_any_cycle_starts_at_a_midnight(route, tmp_path, arrival, dispatch, cycle, ready, times):
+    timetable(tmp_path, arrival, dispatch, cycle)
+    (row,) = route(f"ready,supplier,customer,quantity\n{ready},Mill,Store,20\n").tables["routes"].to_dict("records")
+    assert [row[event] for event in ("pickup", "arrival", "dispatch", "delivery")] == times
+    assert (row["inbound_cycles_later"], row["outbound_cycles_later"]) == (0, 0)
+
+
+@pytest.mark.parametrize("times", [("10:00", "22:00", "day"), ("2025-01-06 10:00", "2025-01-06 22:00", None)])
+def test_dates_that_give_no_ready_time_are_a_warning(route, tmp_path, times):
+    timetable(tmp_path, *times)
+    guide = route("date,supplier,customer,quantity\n2025-01-10 15:00,Mill,Store,20\n")
+    assert "may be put on any pickup. Only a weekly cycle" in guide.warnings[0]
+
+
+def test_a_plan_with_its_numbers_under_another_header_is_a_warning(tmp_path):
+    (tmp_path / "plan.csv").write_text(PLAN.replace("vehicles", "number"))
+    for result in (hedgeway.route("book.xlsx", "plan.csv", "orders.xlsx"), hedgeway.evaluate("book.xlsx", "plan.csv")):
+        assert "does not read the column 'number' at " in result.warnings[0]

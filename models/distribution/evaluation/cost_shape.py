@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hedgeway.models.distribution.layout import Layout
+from hedgeway.models.distribution.layout import Layout, largest_vehicles
 from hedgeway.models.distribution.paths import Paths
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -22,7 +22,7 @@ def oversize_control(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) 
     if layout.split:
         largest = np.asarray(np.bincount(layout.option_site, plan * layout.capacity, len(layout.slots)), dtype=float)
     else:
-        largest = _by_site(layout, plan, np.maximum, 0.0)
+        largest = largest_vehicles(layout, plan)
     for sites, rates in zip(layout.shipment_sites.T, spot_rates.T, strict=True):
         room = largest[sites]
         oversize = np.where(volumes > room, volumes, 0.0) - demand.means_above(room)
@@ -41,7 +41,8 @@ def largest_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> 
 def _overflow_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> float:
     """Sending one of a load's shipments spot at that end is always enough."""
     sites, (lowest, highest) = layout.shipment_sites, extremes[:, :, None]
-    smallest, largest = _by_site(layout, plan, np.minimum, np.inf), _by_site(layout, plan, np.maximum, 0.0)
+    smallest, largest = np.full(len(layout.slots), np.inf), largest_vehicles(layout, plan)
+    np.minimum.at(smallest, layout.option_site[plan > 0], layout.capacity[plan > 0])
     riding = np.where(lowest <= largest[sites], highest, 0.0)
 
     def at_sites(by_end: Floats) -> Floats:
@@ -77,9 +78,3 @@ def _charges(paths: Paths, sizes: Floats) -> list[Floats]:
     """Inbound, outbound and direct. Where there is no direct tariff, it is zero."""
     rates, centres = paths.spot_rates(sizes), len(paths.handling_costs)
     return np.split(np.where(np.isfinite(rates), rates, 0.0) * sizes[:, :, None], [centres, 2 * centres], axis=2)
-
-
-def _by_site(layout: Layout, plan: Ints, pick: np.ufunc, without_any: float) -> Floats:
-    capacities = np.full(len(layout.slots), without_any)
-    pick.at(capacities, layout.option_site[plan > 0], layout.capacity[plan > 0])
-    return capacities

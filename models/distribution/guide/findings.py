@@ -8,10 +8,10 @@ from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.guide.orders import Orders
 from hedgeway.models.distribution.guide.rides import rides
 from hedgeway.models.distribution.guide.tables import GuideTables
-from hedgeway.models.distribution.layout import vehicles_of
+from hedgeway.models.distribution.layout import Layout, largest_vehicles, vehicles_of
 from hedgeway.models.distribution.problem import Extensive
 from hedgeway.models.study import Findings
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.statistics import relative_gap
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
@@ -53,6 +53,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
             "quantity": sum(quantities),
             "shipments": len(numbers),
             "divided": int((np.bincount([ride.order for ride in taken]) > 1).sum()),
+            "oversize": _oversize(problem.layout, vehicles, recourse.sample.values[0]),
             "period": orders.period,
             "start": orders.start,
         },
@@ -65,3 +66,9 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
         },
         "tables": {"routes": routes, **tables.load_tables(taken, routes), "spot": tables.spot_rows(taken)},
     }
+
+
+def _oversize(layout: Layout, plan: Ints, sizes: Floats) -> float:
+    """The volume of whole shipments that are larger than all vehicles at one end, where some are booked."""
+    largest = largest_vehicles(layout, plan)[layout.shipment_sites]
+    return 0.0 if layout.split else float(sizes @ ((largest > 0) & (largest < sizes[:, None])).any(axis=1))

@@ -97,6 +97,7 @@ class GuideTables:
                     "customer": shipment.customer,
                     "centre": None if way == "direct" else centres[leg % len(centres)].name,
                     "ready": ready,
+                    "due": self._due(own) if way == "inbound" else None,
                     "orders": ", ".join(dict.fromkeys(self.lines[ride.order].reference for ride in own)),
                     "quantity": quantity,
                     "shipment_quantity": _sum([self.sizes[k]]),
@@ -104,6 +105,15 @@ class GuideTables:
                 }
             )
         return rows
+
+    def _due(self, rides: Sequence[Ride]) -> str | float | None:
+        """The first booked dispatch that these goods must catch."""
+        booked = [
+            (self._cycles_later(ride)[1], self._terms(vehicle)["leaves"], vehicle)
+            for ride in rides
+            if (vehicle := ride.outbound)
+        ]
+        return self._times(min(booked)[2])[0] if booked else None
 
     def _path(self, ride: Ride) -> tuple[int, int, int]:
         inbound, outbound = (int(self.paths.option_slot[end.option]) if end else 0 for end in ride[1:3])

@@ -8,6 +8,7 @@ import pytest
 import hedgeway
 from hedgeway.instances.distribution import path_blocks
 from support.freight_sheets import add_column, freight, set_cell
+from support.pallets import pallets
 from support.sample_sheets import tiny
 from support.workbooks import shared_file, write_sheets
 
@@ -114,3 +115,44 @@ def test_three_trucks_warns_and_the_thesis_sets_do_not():
     (note,) = hedgeway.load(shared_file("field/three-trucks.xlsx")).notes
     assert "loads is blank, so each week's orders on a lane are one shipment" in note
     assert [hedgeway.load(path).notes for path in shared_file("acceptance").glob("set-*.xlsx")] == [()] * 6
+
+
+def test_columns_and_sheets_under_unknown_names_are_listed(notes):
+    sheets = pallets()
+    add_column(sheets, "Inbound", "price per pallet", [50])
+    add_column(sheets, "Inbound", "Notes on the carrier", ["good"])
+    add_column(sheets, "Outbound", "empty", [None])
+    add_column(sheets, "History", "order", range(6))
+    set_cell(sheets, "Tariffs!B1", "destination")
+    note = notes(sheets | {"Rate card": [["a"], [1]], "Notes": [["b"]]})[0]
+    assert note.startswith(
+        "Hedgeway does not read the sheet 'Rate card', the column 'price per pallet' at Inbound!H1, "
+        "the column 'destination' at Tariffs!B1. "
+    )
+
+
+@pytest.mark.parametrize(("header", "count"), [("(per day)", 1), ("(£/pallet/day)", 1), ("(per hour)", 0), ("(€)", 0)])
+def test_a_holding_cost_headed_in_another_time_unit(notes, header, count):
+    sheets = pallets()
+    set_cell(sheets, "Suppliers!B1", f"holding_cost {header}")
+    assert sum(note.startswith("Suppliers!B1: holding_cost is headed per day") for note in notes(sheets)) == count
+
+
+@pytest.mark.parametrize(
+    ("cycle", "period", "count"), [(24, "week", 1), (336, "week", 1), (24, "day", 0), (720, "month", 0)]
+)
+def test_a_cycle_that_is_not_the_period(notes, cycle, period, count):
+    sheets = pallets()
+    sheets["Inbound"][1][2], sheets["Outbound"][1][2] = 12, 22
+    assert sum("share one run" in note for note in notes(sheets, cycle=cycle, period=period)) == count
+
+
+def test_a_forbidden_pickup_parts_no_orders(tmp_path):
+    """Parted, Thursday's two orders could pay a minimum charge twice."""
+    counts = []
+    for book in ("no", None):
+        sheets = pallets()
+        sheets["Inbound"].append(["Mill", "Thu van", "Thu 14:00", 4, 4, 100, 1])
+        add_column(sheets, "Inbound", "book", [None, book])
+        counts.append(len(hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets))._data.shipments))
+    assert counts == [3, 4]

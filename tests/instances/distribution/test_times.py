@@ -195,7 +195,7 @@ def test_a_pickup_parts_a_days_orders(save):
     instance = hedgeway.load(save(sheets), WEEKLY | {"loads": "split"})
     assert [instance._data.clock.label(each.ready) for each in instance._data.shipments] == ["Mon 07:15", "Mon 10:00"]
     assert instance._data.demand.mean().tolist() == [11, 1100]
-    assert "That makes 2 shipments a week" in instance.notes[0]
+    assert "That makes 2 a week" in instance.notes[0]
 
 
 def test_no_order_gains_or_loses_a_path_by_joining_a_shipment(tmp_path, monkeypatch):
