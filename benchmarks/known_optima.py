@@ -129,6 +129,19 @@ def fleet(demand: Any, law: Any, lanes: int, tariff: Sequence[Band], tie: float 
     )
 
 
+def rare_order() -> Known:
+    """One lane's order comes once in 500 weeks and is dear on spot. The other lane's long tail must not hide that."""
+    demand = RandomVector({("A", "C"): Poisson(0.002), ("B", "C"): Lognormal(3000, 6000)})
+    vans = (Option("A", "van", 0.0, 0.1, 2.0, vehicles=10),)
+    network = Network((Site("A", 50_000.0), Site("B", 1.0)), (Site("C", 0.0),), vans, (), demand, loads="split")
+    orders = np.arange(20)
+
+    def cost(plan: Floats) -> float:
+        return float(2 * plan[0] + 3000 + 50_000 * stats.poisson.pmf(orders, 0.002) @ (orders - 0.1 * plan[0]).clip(0))
+
+    return Known(Sites(network), cost, min(map(cost, np.arange(11.0)[:, None])))
+
+
 def as_freight(known: Known) -> Known:
     """The same problem with `loads` given, which pairs the lower bound."""
     assert isinstance(known.problem, Sites)
@@ -238,6 +251,7 @@ KINDS: dict[str, Callable[[Path], Known]] = {
     "Paired: four fleets, a weight break, correlation 0.8": lambda _: fleet(
         Lognormal(100, 50), lognormal(100, 50), 4, [Band(0, 4), Band(150, 2.5)], 0.8
     ),
+    "Paired: a rare, dear order beside a long tail": lambda _: rare_order(),
     "Paired: whole loads, a jump that no control removes": lambda _: as_freight(
         beside_a_fixed_load([(115, 50), (150.6, 90)])
     ),

@@ -1,4 +1,4 @@
-"""Which paths a shipment may take, how long each takes and what it costs. No other code knows these rules.
+"""Which paths a shipment may take, how long each takes and what it costs.
 
 Sites are numbered suppliers first. A site's slot 0 stands for no booked vehicle at that end. Each other slot holds its
 options that share centre, time, transit and rate. A path is a pair of slots, one at each end of a shipment.

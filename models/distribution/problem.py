@@ -28,7 +28,7 @@ class DistributionProblem(TwoStageProblem):
         self.network, self.solver, self.uncertainty = network, solver, network.demand
         self.paired_lower_bound = network.loads is not None
         self.models = ScenarioModels(network)
-        self.paths, self.layout = self.models.rules, self.models.layout
+        self.paths, self.layout = self.models.paths, self.models.layout
 
     def rated(self, sample: Sample) -> RatedSample:
         if isinstance(sample, RatedSample):
@@ -50,6 +50,9 @@ class DistributionProblem(TwoStageProblem):
     def control(self, plan: Floats, sample: Sample) -> Floats:
         return cost_shape.oversize_control(self.paths, self.layout, vehicles_of(plan), sample.values)
 
+    def missed_tail(self, plan: Floats, scenarios: Floats) -> float:
+        return cost_shape.missed_tail(self.paths, self.layout, vehicles_of(plan), scenarios)
+
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
         vehicles = self.layout.most if plan is None else vehicles_of(plan)
         return cost_shape.largest_jump(self.paths, self.layout, vehicles, extremes)
@@ -62,7 +65,7 @@ class DistributionProblem(TwoStageProblem):
         return SampleSolution(plan, sample.average(self.evaluate_quickly(plan, sample, limits).costs), solution.bound)
 
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:
-        model = self.models.paths(scenario)
+        model = self.models.by_paths(scenario)
         outcome = linear.solve_model(model, self.solver, limits, nodes=nodes)
         plan = sppy.plan_values(sppy.first_stage_variables(model, FIRST_STAGE))
         solution = SampleSolution(plan, outcome.objective, outcome.bound)
@@ -84,7 +87,7 @@ class Extensive(DistributionProblem):
     tightened = True
 
     def scenario_model(self, scenario: Floats) -> Any:
-        return self.models.paths(scenario, self.tightened)
+        return self.models.by_paths(scenario, self.tightened)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         solution = sppy.solve_extensive_form(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)

@@ -74,7 +74,7 @@ def warm_up(*splits: bool) -> None:
 
 
 def statement(network: Network) -> Statement:
-    return Statement(network.demand, ScenarioModels(network).paths, FIRST_STAGE)
+    return Statement(network.demand, ScenarioModels(network).by_paths, FIRST_STAGE)
 
 
 STUDY = Study(

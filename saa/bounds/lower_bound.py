@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation, Replication, Shortfalls
 from hedgeway.saa.bounds.contradictions import BEYOND_CHANCE, checked_bound
 from hedgeway.saa.bounds.exploring import Proposal
@@ -13,6 +14,7 @@ from hedgeway.saa.bounds.probing import batched, probe
 from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES
 from hedgeway.saa.bounds.statistics import Estimate, Swing, one_sided
+from hedgeway.saa.bounds.steps import Batches
 from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.upper_bound import UpperBound
 from hedgeway.saa.errors import SolveError
@@ -29,8 +31,7 @@ class LowerBound:
     shortfalls: Shortfalls
     replications: list[Replication]
     paired: bool
-    unseen: float
-    """How much less of the control the replications met than they should have. Another plan might have saved it."""
+    missed_tail: float
 
     def checked_against(self, upper: UpperBound, confidence: float) -> float:
         """By chance the bound can exceed a plan's estimated cost. Lowering it keeps it valid, and claims no luck."""
@@ -47,7 +48,7 @@ class LowerBound:
             return self.proven.bounds(confidence).low
         shortfall = self.shortfalls.paired_gap(confidence)
         margin = math.hypot(cost.value - cost.low, shortfall.high - shortfall.value)
-        return cost.value - shortfall.value - self.unseen - margin
+        return cost.value - shortfall.value - self.missed_tail - margin
 
 
 def _surely_below(evaluation: Evaluation) -> float:
@@ -81,8 +82,14 @@ def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) 
         Shortfalls(np.maximum(paired.batch_costs - bounds, 0), Swing(0.0, swing)),
         [replace(each, control=float(own)) for each, own in zip(replications, paired.batch_controls(), strict=True)],
         steps.problem.paired_lower_bound,
-        max(-float(paired.controls.mean()), 0.0),
+        _missed_tail(steps.problem, proposal.plan, samples),
     )
+
+
+def _missed_tail(problem: TwoStageProblem, plan: Floats, samples: Batches) -> float:
+    if not problem.paired_lower_bound:
+        return 0.0
+    return problem.missed_tail(plan, np.vstack([each.sample(problem.uncertainty).values for each in samples.sources]))
 
 
 def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:

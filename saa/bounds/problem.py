@@ -96,6 +96,10 @@ class TwoStageProblem(ABC):
         """A control variate: a part of each scenario's cost whose mean is known exactly, less that mean."""
         return np.zeros(len(sample))
 
+    def missed_tail(self, plan: Floats, scenarios: Floats) -> float:
+        """For a paired lower bound: the most that another plan might save in tails that `scenarios` have missed."""
+        return 0.0
+
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
         """The most that the cost of this plan, or of any, can change at once, between the quantities' `extremes`.
 

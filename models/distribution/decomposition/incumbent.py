@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hedgeway.models.distribution.decomposition.local_search import improve
+from hedgeway.models.distribution.decomposition.local_search import LocalSearch
 from hedgeway.models.distribution.evaluation.routing import RatedSample, route_sample
 from hedgeway.models.distribution.layout import Layout
 from hedgeway.saa.arrays import Ints
@@ -23,6 +23,7 @@ class Incumbent:
         self.plan, self.cost = layout.fewest, math.inf
         self._costs: dict[bytes, float] = {}
         self._improved: set[bytes] = set()
+        self._search = LocalSearch(layout, sample)
 
     @property
     def routing_limits(self) -> Limits:
@@ -42,7 +43,7 @@ class Incumbent:
         """Offer the plan, and what local search makes of it."""
         self.offer(plan)
         if plan.tobytes() not in self._improved and not self.limits.expired():
-            better = improve(self.layout, plan, self.sample, self.routing_limits, rivals)
+            better = self._search.improve(plan, self.routing_limits, rivals)
             self._improved |= {plan.tobytes(), better.tobytes()}
             self.offer(better)
 

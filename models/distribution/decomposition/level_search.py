@@ -1,4 +1,4 @@
-"""One site with split loads, facing multipliers for its slots: which rows of levels are cheapest.
+"""One site with split loads, facing rates for its slots: which rows of levels are cheapest.
 
 A row that is evaluated says what a unit of each shipment is worth. At those worths the slots fall apart, and each
 fills like a knapsack. That gives a cut: a bound on every row that is a sum over its levels, and exact at this one.

@@ -1,7 +1,8 @@
 """Better plans by changing one site's bookings at a time."""
 
+import functools
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -16,35 +17,47 @@ _PASSES = 6
 _PROPOSALS, _PROPOSING_SCENARIOS, _PROPOSING_EFFORT = 4, 64, 0.2
 
 
-def improve(layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
-    """Take a site's best new set, of its own or from one of `rivals`, while that saves money."""
-    routes, unsettled = rerouting(layout, plan, sample, limits), np.ones(len(layout.slots), dtype=bool)
-    for turn in range(_PASSES):
-        if turn and layout.split and unsettled.any():
-            routes = rerouting(layout, routes.plan, sample, limits)
-        for site in np.flatnonzero(unsettled).tolist():
-            unsettled[site], best, best_change = False, None, -1e-9 * routes.cost
-            for trial in _trials(routes, site, rivals, limits):
-                if (change := routes.change(trial, site, only_savings=True)) < best_change:
-                    best, best_change = trial, change
-            if best is not None:
-                routes.adopt(best, site)
-                unsettled[layout.shipment_sites[own_shipments(layout, site)]] = True
-    return routes.plan
+class LocalSearch:
+    def __init__(self, layout: Layout, sample: RatedSample) -> None:
+        self.layout, self.sample = layout, sample
+        # Listing a large fleet's levels takes a while.
+        self._site = functools.cache(lambda site: SplitSite(layout, site, sample.part(0, _PROPOSING_SCENARIOS)))
 
+    def improve(self, plan: Ints, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
+        """Take a site's best new set, of its own or from one of `rivals`, while that saves money."""
+        layout, sample = self.layout, self.sample
+        routes, unsettled = rerouting(layout, plan, sample, limits), np.ones(len(layout.slots), dtype=bool)
+        for turn in range(_PASSES):
+            if turn and layout.split and unsettled.any():
+                routes = rerouting(layout, routes.plan, sample, limits)
+            for site in np.flatnonzero(unsettled).tolist():
+                unsettled[site], best, best_change = False, None, -1e-9 * routes.cost
+                for trial in self._trials(routes, site, rivals, limits):
+                    if (change := routes.change(trial, site, only_savings=True)) < best_change:
+                        best, best_change = trial, change
+                if best is not None:
+                    routes.adopt(best, site)
+                    unsettled[layout.shipment_sites[own_shipments(layout, site)]] = True
+        return routes.plan
 
-def _trials(routes: Rerouting, site: int, rivals: Sequence[Ints], limits: Limits) -> Iterator[Ints]:
-    own = own_options(routes.layout, site)
-    nearby = _proposals(routes, site, limits) if isinstance(routes, SplitRerouting) else _neighbours(routes, own)
-    seen = {routes.plan[own].tobytes()}
-    for booked in itertools.chain(nearby, (rival[own] for rival in rivals)):
-        if limits.expired():
-            return
-        if booked.tobytes() not in seen:
-            seen.add(booked.tobytes())
-            trial = routes.plan.copy()
-            trial[own] = booked
-            yield trial
+    def _trials(self, routes: Rerouting, site: int, rivals: Sequence[Ints], limits: Limits) -> Iterator[Ints]:
+        own = own_options(self.layout, site)
+        nearby: Iterable[Ints]
+        if len(own_shipments(self.layout, site)) == 0 or limits.expired():
+            nearby = [self.layout.fewest[own]]
+        elif isinstance(routes, SplitRerouting):
+            nearby = _proposals(routes, site, self._site(site), limits)
+        else:
+            nearby = _neighbours(routes, own)
+        seen = {routes.plan[own].tobytes()}
+        for booked in itertools.chain(nearby, (rival[own] for rival in rivals)):
+            if limits.expired():
+                return
+            if booked.tobytes() not in seen:
+                seen.add(booked.tobytes())
+                trial = routes.plan.copy()
+                trial[own] = booked
+                yield trial
 
 
 def _neighbours(routes: Rerouting, own: Ints) -> Iterator[Ints]:
@@ -55,11 +68,10 @@ def _neighbours(routes: Rerouting, own: Ints) -> Iterator[Ints]:
             yield booked - out + into
 
 
-def _proposals(routes: SplitRerouting, site: int, limits: Limits) -> Iterator[Ints]:
+def _proposals(routes: SplitRerouting, site: int, problem: SplitSite, limits: Limits) -> Iterator[Ints]:
     """The site's best sets if far ends could take any volume at their duals, and if each flow kept its far end."""
     layout, sample = routes.layout, routes.sample
-    few = sample.part(0, _PROPOSING_SCENARIOS)
-    problem, side, scenarios = SplitSite(layout, site, few), int(site >= layout.suppliers), len(few)
+    side, scenarios = int(site >= layout.suppliers), len(problem.volume)
     pairs = sample.rates.pairs[:scenarios, problem.shipments]
     pairs = (pairs.swapaxes(2, 3) if side else pairs)[:, :, : layout.slots[site]]
     far_sites, width = layout.shipment_sites[problem.shipments, 1 - side], pairs.shape[3]

@@ -30,7 +30,7 @@ class RepeatedSearch:
             self._rests -= 1
         else:
             found = self.problem.search(rate, self._latest, limits, margin, _KEPT_SETS)
-            self._rests = int(_MOST_RESTS * min(found.effort, 1))
+            self._rests = int(_MOST_RESTS * min(found.nodes_used, 1))
         self._latest = found.sets
         latest = {booked.tobytes(): booked for booked in found.sets}
         older = [(key, booked) for key, booked in self._remembered.items() if key not in latest]

@@ -1,4 +1,4 @@
-"""One site with whole loads, facing multipliers for its slots: what each set of vehicles costs, and which is best.
+"""One site with whole loads, facing rates for its slots: what each set of vehicles costs, and which is best.
 
 A set is a number of vehicles for each of the site's `own` options.
 """
@@ -21,7 +21,7 @@ def set_value(
     booked: Ints,
     volume: Floats,
     weight: Floats,
-    multiplier: Floats,
+    rate: Floats,
     floors: Floats,
     cutoff: float,
     nodes: int,
@@ -31,9 +31,9 @@ def set_value(
 ) -> float:
     """A lower bound on the cost of booking `booked` among `own`, exact but for the packing's limits.
 
-    `volume` is by scenario and shipment, and `multiplier` by scenario, shipment and slot. `floors` holds a bound
+    `volume` is by scenario and shipment, and `rate` by scenario, shipment and slot. `floors` holds a bound
     for each scenario, so that the work can stop once the total must reach `cutoff`. What each shipment takes adds
-    `share` to `usage`, which is laid out like `multiplier`.
+    `share` to `usage`, which is laid out like `rate`.
     """
     most = 1
     for vehicles in booked:
@@ -45,7 +45,7 @@ def set_value(
             value += layout.cost[own[position]]
             bins += 1
     scenarios, shipments = volume.shape
-    rate, choice, room = np.empty((shipments, bins)), np.empty(shipments, np.int64), np.empty(bins)
+    by_bin, choice, room = np.empty((shipments, bins)), np.empty(shipments, np.int64), np.empty(bins)
     for s in range(scenarios):
         value += weight[s] * floors[s]
     for s in range(scenarios):
@@ -53,8 +53,8 @@ def set_value(
             break
         for k in range(shipments):
             for b in range(bins):
-                rate[k, b] = multiplier[s, k, slot[b]]
-        bound = pack(volume[s], rate, capacity, nodes, tolerance, choice, room)[1]
+                by_bin[k, b] = rate[s, k, slot[b]]
+        bound = pack(volume[s], by_bin, capacity, nodes, tolerance, choice, room)[1]
         value += weight[s] * (bound - floors[s])
         for k in range(shipments if share > 0 else 0):
             usage[s, k, slot[choice[k]]] += share
@@ -81,11 +81,11 @@ def _relaxed_cost(
 
 @kernel
 def _lower_to_slot(
-    least: Floats, before: Floats, multiplier: Floats, slot: int, volume: Floats, capacity: float, surcharge: float
+    least: Floats, before: Floats, rate: Floats, slot: int, volume: Floats, capacity: float, surcharge: float
 ) -> None:
     for s in range(volume.shape[0]):
         for k in range(volume.shape[1]):
-            through = multiplier[s, k, slot] + surcharge if volume[s, k] <= capacity else np.inf
+            through = rate[s, k, slot] + surcharge if volume[s, k] <= capacity else np.inf
             least[s, k] = min(before[s, k], through)
 
 
@@ -95,7 +95,7 @@ def search_sets(
     own: Ints,
     volume: Floats,
     weight: Floats,
-    multiplier: Floats,
+    rate: Floats,
     known: Ints,
     margin: float,
     set_nodes: int,
@@ -117,11 +117,11 @@ def search_sets(
     spot, inside = leased[options], np.empty((scenarios, shipments))
     for s in range(scenarios):
         for k in range(shipments):
-            spot[s, k] = gratis[options, s, k] = multiplier[s, k, 0]
+            spot[s, k] = gratis[options, s, k] = rate[s, k, 0]
     for p in range(options - 1, -1, -1):
         slot, capacity, cost = layout.option_slot[own[p]], layout.capacity[own[p]], layout.cost[own[p]]
-        _lower_to_slot(leased[p], leased[p + 1], multiplier, slot, volume, capacity, cost / max(capacity, 1e-300))
-        _lower_to_slot(gratis[p], gratis[p + 1], multiplier, slot, volume, capacity, 0.0)
+        _lower_to_slot(leased[p], leased[p + 1], rate, slot, volume, capacity, cost / max(capacity, 1e-300))
+        _lower_to_slot(gratis[p], gratis[p + 1], rate, slot, volume, capacity, 0.0)
         least_cost[p] = min(least_cost[p + 1], cost)
 
     floors, no_usage = np.empty(scenarios), np.empty((0, 0, 0))
@@ -150,9 +150,7 @@ def search_sets(
             if booked[p]:
                 fixed += booked[p] * layout.cost[own[p]]
                 capacity += booked[p] * layout.capacity[own[p]]
-                _lower_to_slot(
-                    inside, before, multiplier, layout.option_slot[own[p]], volume, layout.capacity[own[p]], 0.0
-                )
+                _lower_to_slot(inside, before, rate, layout.option_slot[own[p]], volume, layout.capacity[own[p]], 0.0)
                 before = inside
 
         if is_new and not is_listed(sets, kept, booked):
@@ -164,7 +162,7 @@ def search_sets(
                     booked,
                     volume,
                     weight,
-                    multiplier,
+                    rate,
                     floors,
                     threshold,
                     packing_nodes,

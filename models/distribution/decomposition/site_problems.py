@@ -30,8 +30,8 @@ class Choices:
     sets: Ints
     values: Floats
     others: float
-    effort: float = 0.0
-    """The nodes that the search took, as a share of the ordinary limit."""
+    nodes_used: float = 0.0
+    """As a share of the ordinary limit."""
 
     @property
     def bound(self) -> float:

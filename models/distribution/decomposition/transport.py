@@ -25,12 +25,12 @@ def pour(
         if capacity[j] > 0:
             slot[bins], bins = j, bins + 1
     cost, flow = np.empty((shipments, bins)), np.empty((bins, shipments))
-    room, price, distance, settled = np.empty(bins), np.empty(bins), np.empty(bins), np.empty(bins, np.bool_)
+    room, multiplier, distance, settled = np.empty(bins), np.empty(bins), np.empty(bins), np.empty(bins, np.bool_)
     before, mover, total = np.empty(bins, np.int64), np.empty(bins, np.int64), 0.0
     for s in range(scenarios):
         speck = 0.0
         for b in range(bins):
-            room[b], price[b] = capacity[slot[b]], 0.0
+            room[b], multiplier[b] = capacity[slot[b]], 0.0
         for k in range(shipments):
             best = 0
             for b in range(bins):
@@ -50,9 +50,9 @@ def pour(
                     settled[at] = True
                     for k in range(shipments):
                         if flow[at, k] > 0:
-                            leaving = distance[at] - cost[k, at] - price[at]
+                            leaving = distance[at] - cost[k, at] - multiplier[at]
                             for b in range(bins):
-                                reach = leaving + cost[k, b] + price[b]
+                                reach = leaving + cost[k, b] + multiplier[b]
                                 if reach < distance[b] and not settled[b]:
                                     distance[b], before[b], mover[b] = reach, at, k
                     at = 0
@@ -61,7 +61,7 @@ def pour(
                             at = b
                 for b in range(bins):
                     if settled[b]:
-                        price[b] += max(distance[at] - distance[b], 0.0)
+                        multiplier[b] += max(distance[at] - distance[b], 0.0)
                 moved, b = min(room[at], -room[source]), at
                 while b != source:
                     moved, b = min(moved, flow[before[b], mover[b]]), before[b]
@@ -76,12 +76,12 @@ def pour(
         for j in range(slots):
             dual[s, j] = np.inf
         for b in range(bins):
-            dual[s, slot[b]] = price[b]
-            value -= price[b] * capacity[slot[b]] if b > 0 else 0.0
+            dual[s, slot[b]] = multiplier[b]
+            value -= multiplier[b] * capacity[slot[b]] if b > 0 else 0.0
         for k in range(shipments):
             least = cost[k, 0]
             for b in range(1, bins):
-                least = min(least, cost[k, b] + price[b])
+                least = min(least, cost[k, b] + multiplier[b])
             value += volume[s, k] * least
             for b in range(bins if share > 0 and volume[s, k] > 0 else 0):
                 usage[s, k, slot[b]] += share * flow[b, k] / volume[s, k]

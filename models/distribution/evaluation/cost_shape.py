@@ -1,5 +1,7 @@
 """What is known of a plan's cost before any scenario is drawn: its long tail, and its jumps."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from hedgeway.models.distribution.layout import Layout, largest_vehicles
@@ -16,8 +18,21 @@ def oversize_control(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) 
 
     All other volume is bounded by a capacity, so the cost less this has no long tail.
     """
-    demand, control = paths.network.demand, np.zeros(len(volumes))
-    spot_rates = paths.rates(np.full_like(volumes[:1], _HUGE)).spot_shares[0]
+    return np.asarray(sum(at_end.sum(axis=1) for at_end in _oversize_costs(paths, layout, plan, volumes)))
+
+
+def missed_tail(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) -> float:
+    """How far these scenarios fall short of the mean spot cost that larger bookings could save.
+
+    Each end of a shipment counts alone, since a surplus elsewhere would not show what a booking here is worth.
+    """
+    ours, unavoidable = (_oversize_costs(paths, layout, each, volumes) for each in (plan, layout.most))
+    return float(sum(np.maximum((b - a).mean(axis=0), 0).sum() for a, b in zip(ours, unavoidable, strict=True)))
+
+
+def _oversize_costs(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) -> Iterator[Floats]:
+    """Inbound and then outbound, by scenario and shipment, less their means."""
+    demand, spot_rates = paths.network.demand, paths.rates(np.full_like(volumes[:1], _HUGE)).spot_shares[0]
     largest: Floats
     if layout.split:
         largest = np.asarray(np.bincount(layout.option_site, plan * layout.capacity, len(layout.slots)), dtype=float)
@@ -28,8 +43,7 @@ def oversize_control(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) 
         oversize = np.where(volumes > room, volumes, 0.0) - demand.means_above(room)
         if layout.split:
             oversize -= room * ((volumes > room) - demand.chances_above(room))
-        control += oversize @ rates
-    return control
+        yield oversize * rates
 
 
 def largest_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> float:

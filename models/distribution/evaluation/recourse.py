@@ -58,7 +58,7 @@ class Recourse:
         return self.booking_cost + self.sample.average(self.routing.bounds)
 
     def costs(self) -> ScenarioCosts:
-        means = totals(self.models.rules, self.layout, self.plan, self.sample, self.routing)
+        means = totals(self.models.paths, self.layout, self.plan, self.sample, self.routing)
         return ScenarioCosts(self.booking_cost + self.routing.costs, means, self.cut_short)
 
     def _unproven(self) -> list[int]:

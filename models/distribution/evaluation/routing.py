@@ -13,7 +13,7 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
-QUICK_ROUNDS = 12
+_SEARCHING_ROUNDS = 12
 # Shipments times scenarios between two looks at the clock.
 _STRIDE = 4000
 
@@ -77,14 +77,14 @@ class SplitRouting(Routing):
 
 
 def route_sample(
-    layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = QUICK_ROUNDS
+    layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> Routing:
     """Whole loads get at most `rounds` to come within `limits.gap`. Split ones are solved outright."""
     return split_routing(layout, plan, sample) if layout.split else whole_routing(layout, plan, sample, limits, rounds)
 
 
 def whole_routing(
-    layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = QUICK_ROUNDS
+    layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> WholeRouting:
     demand, fleet, gap = sample.values, fleet_of(layout, plan), float(limits.gap)
     scenarios, shipments = demand.shape

@@ -18,12 +18,12 @@ _path_model = functools.cache(path_model)
 
 class ScenarioModels:
     def __init__(self, network: Network) -> None:
-        self.network, self.rules = network, Paths(network)
-        self.layout = lay_out(self.rules)
+        self.network, self.paths = network, Paths(network)
+        self.layout = lay_out(self.paths)
 
-    def paths(self, demand: Floats, tightened: bool = True) -> pyo.ConcreteModel:
+    def by_paths(self, demand: Floats, tightened: bool = True) -> pyo.ConcreteModel:
         """The path formulation. Tightened, it leaves out empty shipments, and vehicles too small for a whole one."""
-        layout, pairs = self.layout, self.rules.rates(demand[None, :]).pairs[0]
+        layout, pairs = self.layout, self.paths.rates(demand[None, :]).pairs[0]
         ways, count, capacity = fleet_of(layout, layout.most)
         rates: dict[tuple[int, ...], float] = {}
         for shipment, volume in enumerate(demand.tolist()):
@@ -44,10 +44,6 @@ class ScenarioModels:
         data = self._offer() | _on_paths(demand, rates, options_of)
         fleets = not layout.split and bool((layout.most > 1).any())
         return _path_model(tightened, layout.split, fleets).create_instance({None: data})
-
-    def mean_value(self) -> pyo.ConcreteModel:
-        """DDPC-PF, (A.1) to (A.7): the path formulation with each demand at its mean."""
-        return self.paths(self.network.demand.mean())
 
     def on_paths(
         self, demand: Floats, paths: Ints, rates: Floats, capacity: Floats, tightened: bool = True

@@ -9,7 +9,7 @@ from scipy import stats
 from hedgeway.models.distribution.data import Network, Option, Site
 from hedgeway.models.distribution.findings import distribution_findings
 from hedgeway.models.distribution.sites import Sites
-from hedgeway.saa import Lognormal, Normal, RandomVector, Uniform
+from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, Uniform
 from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
@@ -82,6 +82,20 @@ def test_a_paired_lower_bound_holds_on_a_fleet():
     runs = [Options(seed=seed, **SIZES | {"sampling": "plain"}) for seed in range(6)]
     paired = [certify(problem, Runner(options)) for options in runs]
     assert all(each.lower_bound <= optimum <= each.upper_bound + 1e-9 for each in paired)
+
+
+def test_one_lanes_surplus_does_not_hide_the_tail_that_another_missed():
+    """Ten vans for 20 would carry A's rare order, which costs 100 on average. B can book nothing."""
+    demand = RandomVector({("A", "C"): Poisson(0.002), ("B", "C"): Lognormal(3000, 6000)})
+    vans = (Option("A", "van", 0.0, 0.1, 2.0, vehicles=10),)
+    problem = Sites(Network((Site("A", 50_000.0), Site("B", 1.0)), (Site("C", 0.0),), vans, (), demand, loads="split"))
+    for volume in (0.0, 1e6):
+        assert problem.missed_tail(np.zeros(1), np.array([[0.0, volume]])) == pytest.approx(-50_000 * np.expm1(-0.002))
+    assert (
+        problem.missed_tail(np.full(1, 10.0), np.zeros((1, 2)))
+        == problem.missed_tail(np.zeros(1), np.ones((1, 2)))
+        == 0
+    )
 
 
 def normal_lane(capacity, **truck):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hedgeway.models.distribution import margins, sites
+from hedgeway.models.distribution.data import Network, Option, Site
 from hedgeway.models.distribution.decomposition import site_problems
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.models.distribution.sites import Sites
@@ -131,6 +132,19 @@ def test_one_vehicle_more_or_fewer_meets_brute_force(seed, loads, monkeypatch):
     local = margins.margins(Sites(network), plan, True, Runner(Options()))
     assert (found.all_rerouted, local.all_rerouted) == (True, False)
     assert np.nanmin(np.array([local.one_more, local.one_fewer]) - truth) >= -1e-6
+
+
+@both_loads
+def test_a_site_without_shipments_books_only_what_it_must(loads):
+    """It has more slots than any site that ships, and so than the table of pair costs."""
+    truck = Option("C", "truck", 1.0, 10.0, 20.0)
+    outbound = (truck, replace(truck, site="Idle"), Option("Idle", "late", 2.0, 10.0, 500.0, book=True))
+    demand = ScenarioList.from_table([("S", "C")], np.array([[8.0], [12.0]]))
+    sites = (Site("S", 10.0),), (Site("C", 10.0), Site("Idle", 10.0))
+    network = Network(*sites, (replace(truck, site="S"),), outbound, demand, loads=loads)
+    solution = solved(Sites, network)
+    assert solution.plan[2:].tolist() == [0, 1]
+    assert (solution.objective, solution.bound) == pytest.approx((optimum_by_brute_force(network),) * 2)
 
 
 def test_split_loads_never_cost_more_than_whole_ones():

@@ -32,7 +32,7 @@ def test_formulations_and_methods_meet_brute_force(seed):
     sample, models, optimum = network.demand.whole(), ScenarioModels(network), optimum_by_enumeration(network)
     solutions = [
         sppy.solve_extensive_form(
-            lambda demand: models.paths(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
+            lambda demand: models.by_paths(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
         ),
         sppy.solve_extensive_form(models.flows, FIRST_STAGE, sample, "highs", EXACT),
         Extensive(network).solve(sample, NO_START, EXACT),
@@ -136,7 +136,9 @@ def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
 def test_the_mean_value_twin_meets_brute_force(seed):
     network = random_network(seed)
     optimum = optimum_by_enumeration(network, Sample.equally_likely(network.demand.mean()[None, :]))
-    assert linear.solve_model(ScenarioModels(network).mean_value(), "highs", EXACT).objective == pytest.approx(optimum)
+    assert linear.solve_model(
+        ScenarioModels(network).by_paths(network.demand.mean()), "highs", EXACT
+    ).objective == pytest.approx(optimum)
     assert Sites(network).solve_known(network.demand.mean(), NO_START, EXACT).objective == pytest.approx(optimum)
 
 

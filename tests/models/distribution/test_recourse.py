@@ -32,7 +32,7 @@ def test_shortcuts_equal_the_whole_printed_model(seed, rounds, monkeypatch):
     options = linear.native_options("highs", 0.0)
     whole = [
         sppy.evaluate_scenario(
-            problem.models.paths(demand, tightened=False), FIRST_STAGE, plan, "highs", options
+            problem.models.by_paths(demand, tightened=False), FIRST_STAGE, plan, "highs", options
         ).objective
         for demand in sample.values
     ]
