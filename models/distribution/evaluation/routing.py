@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeway.models.distribution.evaluation.split_routes import open_paths, split_scenario
-from hedgeway.models.distribution.evaluation.whole_bounds import route_whole
+from hedgeway.models.distribution.evaluation.whole_bounds import route_scenarios
 from hedgeway.models.distribution.layout import SPOT, Fleet, Layout, fleet_of
 from hedgeway.models.distribution.paths import Rates
 from hedgeway.saa.arrays import Floats, Ints
@@ -86,17 +86,16 @@ def route_sample(
 def whole_routing(
     layout: Layout, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> WholeRouting:
-    demand, fleet, gap = sample.values, fleet_of(layout, plan), float(limits.gap)
+    demand, fleet, gap = np.ascontiguousarray(sample.values), fleet_of(layout, plan), float(limits.gap)
     scenarios, shipments = demand.shape
     booking_cost, stride = float(layout.cost @ plan), 1 + _STRIDE // max(shipments, 1)
     route, room = np.full((scenarios, shipments, 2), SPOT), np.zeros((scenarios, len(fleet.capacity)))
     rates, costs, bounds = np.zeros((scenarios, shipments)), np.zeros(scenarios), np.zeros(scenarios)
-    for s in range(scenarios):
-        if s % stride == 0 and limits.expired():
-            rounds = 0
-        costs[s], bounds[s] = route_whole(
-            layout, fleet, demand[s], sample.pairs(s), booking_cost, gap, rounds, route[s], rates[s], room[s]
-        )
+    pairs = sample.rates.pairs
+    for start in range(0, scenarios, stride):
+        part, rounds = slice(start, start + stride), 0 if limits.expired() else rounds
+        given = (layout, fleet, demand[part], pairs[part] if len(pairs) > 1 else pairs, booking_cost, gap, rounds)
+        route_scenarios(*given, route[part], rates[part], room[part], costs[part], bounds[part])
     return WholeRouting(fleet, costs, bounds, demand, route, rates, room)
 
 

@@ -17,7 +17,28 @@ _TIE = 1e-12
 
 
 @kernel
-def route_whole(
+def route_scenarios(
+    layout: Layout,
+    fleet: Fleet,
+    demand: Floats,
+    pairs: Floats,
+    booking_cost: float,
+    gap: float,
+    rounds: int,
+    route: Ints,
+    rates: Floats,
+    room: Floats,
+    costs: Floats,
+    bounds: Floats,
+) -> None:
+    for s in range(len(demand)):
+        costs[s], bounds[s] = _route_scenario(
+            layout, fleet, demand[s], pairs[s % len(pairs)], booking_cost, gap, rounds, route[s], rates[s], room[s]
+        )
+
+
+@kernel
+def _route_scenario(
     layout: Layout,
     fleet: Fleet,
     demand: Floats,
