@@ -115,7 +115,7 @@ def _folder_names(paths: Sequence[Path]) -> list[str]:
     names: list[str] = []
     taken = {RESULT, HTML, EXCEL}
     for path in paths:
-        stem = name = path.resolve().stem or "workbook"
+        stem = name = Path(path.resolve().name.removesuffix(".gz")).stem or "workbook"
         number = 1
         while name.casefold() in taken:
             number += 1

@@ -2,24 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hedgeway.instances.format import Format
+    from hedgeway.instances.format import FileFormat, Format
     from hedgeway.models.study import Study
     from hedgeway.reports.page import Page, Record
 
 
 @dataclass(frozen=True)
 class Model:
+    """Most come in workbooks. One with `suffixes` comes in files of its own, which those tell from a workbook."""
+
     format_name: str
     study_name: str
     page_name: str
     guide_name: str | None = None
+    suffixes: tuple[str, ...] = ()
 
     @property
     def format(self) -> "Format":
+        return resolve_name(f"hedgeway.instances.{self.format_name}")
+
+    @property
+    def file_format(self) -> "FileFormat":
         return resolve_name(f"hedgeway.instances.{self.format_name}")
 
     @property
@@ -46,12 +54,25 @@ MODELS = {
     "workforce": Model("workforce.format:FORMAT", "workforce.study:STUDY", "workforce.report:page"),
     "heatmap": Model("heatmap.format:FORMAT", "heatmap.study:STUDY", "heatmap.report:page"),
     "guarantees": Model("guarantees.format:FORMAT", "guarantees.study:STUDY", "guarantees.report:page"),
+    "smps": Model(
+        "smps.reader:FORMAT",
+        "smps.study:STUDY",
+        "smps.report:page",
+        suffixes=(".cor", ".core", ".mps", ".tim", ".time", ".sto", ".stoch", ".smps"),
+    ),
 }
+WORKBOOK_MODELS = {name: model for name, model in MODELS.items() if not model.suffixes}
+
+
+def model_of_file(path: Path) -> str | None:
+    """None for a workbook, which names its model itself."""
+    name = path.name.lower().removesuffix(".gz")
+    return next((key for key, model in MODELS.items() if name.endswith(model.suffixes) and not path.is_dir()), None)
 
 
 def example_models() -> dict[str, Model]:
     """Each example's name, and the model that it belongs to."""
-    return {name: model for model in MODELS.values() for name in model.format.examples}
+    return {name: model for model in WORKBOOK_MODELS.values() for name in model.format.examples}
 
 
 def load_model(name: str | None) -> None:

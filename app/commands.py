@@ -32,7 +32,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-WorkbookPath = Annotated[Path, Argument(metavar="WORKBOOK", help="An .xlsx or .xlsm file, or a folder of CSV files.")]
+WorkbookPath = Annotated[
+    Path, Argument(metavar="WORKBOOK", help="An .xlsx or .xlsm file, a folder of CSV files, or an SMPS file.")
+]
 PlanPath = Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx, or a sheet like its Plan.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results and the checkpoint.")]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
@@ -148,11 +150,11 @@ def example(
     force: Force = False,
 ) -> None:
     """Write an example workbook."""
-    from hedgeway.catalogue import MODELS
+    from hedgeway.catalogue import WORKBOOK_MODELS
     from hedgeway.drafting import write_example
 
     if name is None:
-        for form in (model.format for model in MODELS.values()):
+        for form in (model.format for model in WORKBOOK_MODELS.values()):
             say(f"{', '.join(form.examples)}\n    {form.schema.purpose}")
         return
     file = file or Path(f"{name}.xlsx")
@@ -165,13 +167,15 @@ def generate(
     words: Annotated[list[str] | None, Argument(metavar="MODEL FILE [OPTIONS]")] = None, force: Force = False
 ) -> None:
     """Write an instance from a paper's generator."""
-    from hedgeway.catalogue import MODELS
+    from hedgeway.catalogue import WORKBOOK_MODELS
     from hedgeway.drafting import generator_help, write_generated
 
     words = words or []
     if "--help" in words:
         names = (
-            [words[0]] if words[0] != "--help" else [name for name, model in MODELS.items() if model.format.generator]
+            [words[0]]
+            if words[0] != "--help"
+            else [name for name, model in WORKBOOK_MODELS.items() if model.format.generator]
         )
         say("\n\n".join(map(generator_help, names)))
         return

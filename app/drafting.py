@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hedgeway.catalogue import MODELS, Model, example_models
+from hedgeway.catalogue import WORKBOOK_MODELS, Model, example_models
 from hedgeway.instances.reading.names import quoted, suggestion
 from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.schema import Draft, Generator
@@ -33,7 +33,7 @@ def write_generated(model: str, path: Path, words: Sequence[str], force: bool = 
     options = read_entries(generator.options, given_entries(values, "--{}"), faults, "option")
     if faults:
         raise InputError(*faults)
-    _write(MODELS[model], generator.make(**options), path, force)
+    _write(WORKBOOK_MODELS[model], generator.make(**options), path, force)
 
 
 def generator_help(model: str) -> str:
@@ -42,9 +42,9 @@ def generator_help(model: str) -> str:
 
 
 def _generator(model: str) -> Generator:
-    generator = MODELS[model].format.generator if model in MODELS else None
+    generator = WORKBOOK_MODELS[model].format.generator if model in WORKBOOK_MODELS else None
     if generator is None:
-        choices = [name for name, entry in MODELS.items() if entry.format.generator]
+        choices = [name for name, entry in WORKBOOK_MODELS.items() if entry.format.generator]
         raise InputError(
             f"There is no generator for {quoted(model)}.{suggestion(model, choices)} Choose from {', '.join(choices)}."
         )

@@ -1,4 +1,4 @@
-"""A workbook, read and checked."""
+"""A workbook or a model's own files, read and checked."""
 
 import os
 from collections.abc import Mapping
@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hedgeway.catalogue import MODELS
+from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
+from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import RUN_SETTINGS
+from hedgeway.saa.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class Instance:
     _warnings: tuple[str, ...] = field(repr=False)
 
     def summary(self) -> str:
-        facts = {"Model": self.model} | MODELS[self.model].format.describe(self._data)
+        model = MODELS[self.model]
+        facts = {"Model": self.model} | (model.file_format if model.suffixes else model.format).describe(self._data)
         width = max(map(len, facts))
         lines = [f"{fact:<{width}}  {value}" for fact, value in facts.items()]
         notes = [f"{'Warning' if note in self._warnings else 'Note'}: {note}" for note in self.notes]
@@ -35,12 +38,14 @@ class Instance:
 
 
 def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Instance:
-    """Read an .xlsx or .xlsm file, or a folder of CSV files. `settings` override rows of Settings.
+    """Read an .xlsx or .xlsm file, a folder of CSV files, or SMPS files. `settings` override rows of Settings.
 
     Raises `InputError` with every fault found.
     """
+    if name := model_of_file(Path(path)):
+        return _load_files(name, Path(path), settings or {})
     workbook = Workbook(Path(path))
-    schema = workbook.read(list(MODELS), lambda model: MODELS[model].format.schema, settings or {})
+    schema = workbook.read(list(WORKBOOK_MODELS), lambda model: MODELS[model].format.schema, settings or {})
     data = MODELS[schema.model].format.build(workbook)
     workbook.raise_faults()
     return Instance(
@@ -54,6 +59,27 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         _overrides=dict(settings or {}),
         _given=workbook.given,
         _warnings=tuple(dict.fromkeys(workbook.warnings)),
+    )
+
+
+def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instance:
+    """Such files hold no settings, so there are only those of a run."""
+    faults: list[str] = []
+    settings = read_entries(RUN_SETTINGS, given_entries(overrides, "--set {}"), faults)
+    if faults:
+        raise InputError(*faults)
+    read = MODELS[model].file_format.read(path)
+    return Instance(
+        model=model,
+        path=path.absolute(),
+        settings={"model": model} | settings,
+        notes=read.notes,
+        sha256=read.sha256,
+        _data=read.data,
+        _files=read.paths,
+        _overrides=dict(overrides),
+        _given=frozenset(),
+        _warnings=(),
     )
 
 

@@ -12,6 +12,10 @@ from hedgeway.saa.errors import InputError
 
 def read_plan(instance: Instance, path: Path) -> tuple[Any, Workbook]:
     """Read the sheet Plan, or a file's only sheet."""
+    if MODELS[instance.model].suffixes:
+        raise InputError(
+            f"A plan of your own cannot be evaluated for {instance.path.name}. Fix it with bounds, and solve."
+        )
     plan_sheet = MODELS[instance.model].format.plan
     if plan_sheet is None:
         raise InputError(

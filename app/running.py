@@ -26,7 +26,7 @@ from hedgeway.saa.running.ranks import led_by_first_rank
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.running.signals import interruptible
 from hedgeway.saa.running.workers import Workers
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.settings import require
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
@@ -133,7 +133,7 @@ def run_options(instance: Instance, given: Mapping[str, Any]) -> Options:
         raise InputError(
             f"The model {instance.model} has no method {options.method!r}. Choose from {', '.join(methods.values())}."
         )
-    linear.require(options.solver)
+    require(options.solver)
     return replace(options, method=method)
 
 

@@ -6,7 +6,7 @@ from hedgeway.catalogue import MODELS
 from hedgeway.instance import load
 from hedgeway.models.study import Statement
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.scenarios.sampling import Draw
 from hedgeway.saa.scenarios.uncertainty import Sample
 
@@ -38,7 +38,7 @@ def scenario_names_creator(num_scens: int, start: int | None = None) -> list[str
 
 def scenario_creator(scenario_name: str, statement: Statement, sample: Sample) -> Any:
     index = int(scenario_name.removeprefix("scenario"))
-    return sppy.as_scenario(statement.build(sample.values[index]), statement.first_stage, sample.weights[index])
+    return statements.as_scenario(statement.build(sample.values[index]), statement.first_stage, sample.weights[index])
 
 
 def scenario_denouement(rank: int, scenario_name: str, scenario: Any) -> None:

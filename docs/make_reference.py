@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from hedgeway.catalogue import MODELS, Model
+from hedgeway.catalogue import WORKBOOK_MODELS, Model
 from hedgeway.instances.schema import READING_SETTINGS, RUN_SETTINGS, Field
 from hedgeway.instances.writing import condition
 
@@ -47,14 +47,14 @@ def text() -> str:
         "<!-- Written by docs/make_reference.py. Edit the schemas, not this page. -->\n",
         "# Sheets and settings\n",
         "Every workbook has a sheet `Settings` with the columns `setting` and `value`. Its row `model` is one of "
-        + ", ".join(f"[{name}](#{name})" for name in MODELS)
+        + ", ".join(f"[{name}](#{name})" for name in WORKBOOK_MODELS)
         + ".\n",
         "## Every model\n\n### Reading\n",
         *table("Setting", READING_SETTINGS),
         "### Solving\n\nA flag of the same name, such as `--time-limit`, overrides the row.\n",
         *table("Setting", RUN_SETTINGS),
     ]
-    return "\n".join([*lines, *(line for entry in MODELS.items() for line in model_section(*entry))])
+    return "\n".join([*lines, *(line for entry in WORKBOOK_MODELS.items() for line in model_section(*entry))])
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from hedgeway.instances.reading.workbook import Workbook
@@ -39,6 +40,22 @@ class Format:
     generator: Generator | None = None
     plan: PlanSheet | None = None
     orders: OrderSheet | None = None
+
+
+@dataclass(frozen=True)
+class ReadFiles:
+    data: Any
+    paths: tuple[Path, ...]
+    sha256: str
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """For a model that comes in files of its own, and in no workbook."""
+
+    read: Callable[[Path], ReadFiles]
+    describe: Callable[[Any], dict[str, str]]
 
 
 def figure(value: float, decimals: int = 0) -> str:

@@ -1,5 +1,6 @@
 """What a model offers to the application, and the findings that all two-stage models share."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -49,31 +50,28 @@ class Study:
     """Takes the data, a plan, one period's orders, the solver and its seconds."""
 
 
-def reported(certificate: Certificate) -> Evaluation:
-    """The plan that a result is about: the user's own if one was given."""
-    return certificate.given.evaluation if certificate.given else certificate.chosen
-
-
 def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats], Mapping[str, Any]]) -> Findings:
-    plan, rival, given, sizes = reported(certificate), certificate.mean_value, certificate.given, certificate.sizes
-    cost = plan.cost.value
+    """In costs, also for a model that maximises. A mean-value plan without a finite cost has no figures."""
+    plan, given, sizes = certificate.reported, certificate.given, certificate.sizes
+    cost, mean_value, vss = plan.cost.value, certificate.mean_value, given.vss if given else certificate.vss
+    rival = mean_value if mean_value and math.isfinite(mean_value.cost.value) else None
     findings: Findings = {
         "status": certificate.status,
         "notes": list(certificate.notes),
         "plan": plan_as_json(plan.plan),
-        "mean_value_plan": plan_as_json(rival.plan),
+        "mean_value_plan": mean_value and plan_as_json(mean_value.plan),
         "expected_cost": cost,
-        "lower_bound": certificate.lower_bound,
+        "lower_bound": certificate.least_cost,
         "upper_bound": plan.cost.high,
-        "gap": relative_gap(certificate.lower_bound, plan.cost.high),
+        "gap": relative_gap(certificate.least_cost, plan.cost.high),
         "gap_target": certificate.gap_target,
         "confidence": certificate.confidence,
         "gap_confidence": certificate.gap_confidence,
         "exact": certificate.exact,
-        "mean_value_cost": rival.cost.value,
-        "vss": _saving(given.vss if given else certificate.vss, cost),
+        "mean_value_cost": rival and rival.cost.value,
+        "vss": rival and vss and _saving(vss, cost),
         "evpi": certificate.evpi and asdict(certificate.evpi),
-        "risk": {"plan": _risk(plan), "mean_value_plan": _risk(rival)},
+        "risk": {"plan": _risk(plan), "mean_value_plan": rival and _risk(rival)},
         "sampling": {
             "scenarios": sizes.scenarios,
             "replications": sizes.replications,
@@ -86,7 +84,7 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
             "paired_gap": asdict(certificate.paired_gap),
             "mean_value_gap": certificate.mean_value_gap,
             "scenarios_cut_short": plan.cut_short,
-            "mean_value_scenarios_cut_short": rival.cut_short,
+            "mean_value_scenarios_cut_short": rival.cut_short if rival else 0,
         },
         "tables": {
             "replications": [
@@ -100,9 +98,11 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
                 }
                 for number, replication in enumerate(certificate.replications, 1)
             ],
-            "cost_distribution": _cost_distribution(plan, rival),
+            "cost_distribution": _cost_distribution({"plan": plan} | ({"mean_value_plan": rival} if rival else {})),
         },
     }
+    if certificate.check:
+        findings["check"] = asdict(certificate.check)
     if given:
         findings["best_plan"] = plan_as_json(certificate.chosen.plan)
         findings["best_plan_cost"] = certificate.expected_cost
@@ -127,14 +127,14 @@ def _risk(evaluation: Evaluation) -> dict[str, float]:
     }
 
 
-def _cost_distribution(plan: Evaluation, rival: Evaluation) -> list[dict[str, float]]:
-    both = np.concatenate([plan.costs, rival.costs])
+def _cost_distribution(plans: Mapping[str, Evaluation]) -> list[dict[str, float]]:
+    both = np.concatenate([each.costs for each in plans.values()])
     low, high = float(both.min()), float(both.max())
     size = abs(high) or 1.0
     pad = 0.0 if high - low > 1e-6 * size else 0.01 * size
     edges = np.linspace(low - pad, high + pad, _BINS + 1)
-    ours, theirs = (np.histogram(each.costs, edges, weights=each.weights)[0] for each in (plan, rival))
+    shares = {name: np.histogram(each.costs, edges, weights=each.weights)[0] for name, each in plans.items()}
     return [
-        {"from": edges[index], "to": edges[index + 1], "plan": ours[index], "mean_value_plan": theirs[index]}
+        {"from": edges[index], "to": edges[index + 1]} | {name: own[index] for name, own in shares.items()}
         for index in range(_BINS)
     ]

@@ -44,8 +44,9 @@ def tiles(result: Record, cost_note: str) -> list[Tile]:
     figures = [
         Tile("Expected cost", result["expected_cost"], note=cost_note),
         Tile("Gap to the optimum", result["gap"], "fine share", f"bounds {lower} and {upper}, {sure}"),
-        Tile("Saving over mean-value plan", result["vss"]["value"], note=_saving_note(result, result["vss"])),
     ]
+    if vss := result["vss"]:
+        figures.append(Tile("Saving over mean-value plan", vss["value"], note=_saving_note(result, vss)))
     if "switching" in result:
         figures.insert(
             2,
@@ -114,6 +115,10 @@ def vss_words(result: Record) -> str:
     return words
 
 
+def _plans_in(result: Record) -> list[tuple[str, str, str]]:
+    return [plan for plan in PLANS if result["risk"][plan[0]]]
+
+
 def risk_section(result: Record) -> Section:
     names = {
         "mean": "Expected cost",
@@ -122,18 +127,19 @@ def risk_section(result: Record) -> Section:
         "cvar95": "Mean of the worst 5% (CVaR)",
         "worst": "Worst scenario seen",
     }
-    rows = [{"item": title} | {plan: result["risk"][plan][key] for plan, _, _ in PLANS} for key, title in names.items()]
+    plans = _plans_in(result)
+    rows = [{"item": title} | {plan: result["risk"][plan][key] for plan, _, _ in plans} for key, title in names.items()]
     columns = [
         Column("from", "Cost from"),
         Column("to", "Cost to"),
-        *(Column(key, title, "share") for key, title, _ in PLANS),
+        *(Column(key, title, "share") for key, title, _ in plans),
     ]
     caption = "How often each cost occurs. Dashed lines mark the 95th percentiles and dotted lines the CVaR."
     return Section(
         "How much the cost varies",
         [
             Chart(caption, partial(_draw_spread, result), (10, 2.9)),
-            Table(PLAN_COLUMNS, rows, "Risk"),
+            Table(PLAN_COLUMNS[: 1 + len(plans)], rows, "Risk"),
             Table(columns, result["tables"]["cost_distribution"], "Cost distribution", in_html=False),
         ],
     )
@@ -142,7 +148,7 @@ def risk_section(result: Record) -> Section:
 def _draw_spread(result: Record, figure: "Figure") -> None:
     axes, bins = figure.subplots(), result["tables"]["cost_distribution"]
     edges = [row["from"] for row in bins] + [bins[-1]["to"]]
-    for plan, title, colour in reversed(PLANS):
+    for plan, title, colour in reversed(_plans_in(result)):
         axes.stairs([row[plan] for row in bins], edges, fill=True, color=colour, alpha=0.55, label=title)
         axes.axvline(result["risk"][plan]["p95"], color=colour, linestyle="--", linewidth=1.3)
         axes.axvline(result["risk"][plan]["cvar95"], color=colour, linestyle=":", linewidth=1.3)
@@ -184,8 +190,18 @@ def _bounds_in_words(result: Record) -> list[Block]:
     ]
 
 
+def _check_in_words(result: Record) -> list[str]:
+    if not (check := result.get("check")) or not check["confirmed"]:
+        return []
+    ranks = f", over {check['ranks']} MPI ranks" if check["ranks"] > 1 else ""
+    return [
+        f"As a last check, mpi-sppy evaluated the plan on the Pyomo model in {counted(check['confirmed'], 'scenario')}"
+        f"{ranks}. It found a mean cost of {shown(check['pyomo'])} there, and the fast path {shown(check['fast_path'])}."
+    ]
+
+
 def bounds_section(result: Record, extra_columns: Sequence[Column] = ()) -> Section:
-    blocks = _bounds_in_words(result)
+    blocks = [*_bounds_in_words(result), *_check_in_words(result)]
     columns = [
         Column("replication", "Replication", "whole"),
         Column("objective", "Objective"),

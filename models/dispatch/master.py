@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.linear import PersistentSolver, native_options, plain_errors
+from hedgeway.saa.solvers.linear import PersistentSolver
+from hedgeway.saa.solvers.settings import native_options, plain_errors
 
 _MOST_NODES = 1000
 

@@ -7,7 +7,7 @@ import numpy as np
 from hedgeway.models.distribution import freight_tables
 from hedgeway.models.distribution.margins import Margins
 from hedgeway.models.distribution.problem import DistributionProblem
-from hedgeway.models.study import Findings, reported, two_stage_findings
+from hedgeway.models.study import Findings, two_stage_findings
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, Evaluation
 
@@ -24,7 +24,7 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
         return picks
 
     findings = two_stage_findings(certificate, plan_as_json)
-    plan, rival = reported(certificate), certificate.mean_value
+    plan, rival = certificate.reported, certificate.rival
     findings["operations"] = {
         "plan": _summing_to_its_cost(problem, plan),
         "mean_value_plan": _summing_to_its_cost(problem, rival),
@@ -84,7 +84,7 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
 
 
 def _add_freight(findings: Findings, problem: DistributionProblem, certificate: Certificate) -> None:
-    network, plan, tables = problem.network, reported(certificate), findings["tables"]
+    network, plan, tables = problem.network, certificate.reported, findings["tables"]
     findings["freight"] = {
         "loads": network.loads,
         "centres": [centre.name for centre in network.centres],
@@ -96,7 +96,7 @@ def _add_freight(findings: Findings, problem: DistributionProblem, certificate: 
     }
     for index, (row, option) in enumerate(zip(tables["options"], network.options, strict=True)):
         row |= freight_tables.option_terms(network, option, row["side"] == "inbound")
-        row |= {"vehicles": round(plan.plan[index]), "mean_value_vehicles": round(certificate.mean_value.plan[index])}
+        row |= {"vehicles": round(plan.plan[index]), "mean_value_vehicles": round(certificate.rival.plan[index])}
         row |= {"best_vehicles": round(certificate.chosen.plan[index])} if certificate.given else {}
         row |= {"load": plan.means["load"][index], "one_more": None, "one_fewer": None}
     operations = findings["operations"]["plan"]

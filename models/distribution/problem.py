@@ -1,5 +1,6 @@
 """The distribution model as the engine sees it, and the methods that hand its Pyomo statement to a solver."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
-from hedgeway.saa.methods import hedging, sppy
+from hedgeway.saa.methods.sppy import hedging, statements
+from hedgeway.saa.running.launch import launched_ranks
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
 
@@ -67,7 +70,7 @@ class DistributionProblem(TwoStageProblem):
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:
         model = self.models.by_paths(scenario)
         outcome = linear.solve_model(model, self.solver, limits, nodes=nodes)
-        plan = sppy.plan_values(sppy.first_stage_variables(model, FIRST_STAGE))
+        plan = statements.plan_values(statements.first_stage_variables(model, FIRST_STAGE))
         solution = SampleSolution(plan, outcome.objective, outcome.bound)
         return self.feasible(solution, Sample.equally_likely(scenario[None, :]), limits)
 
@@ -90,7 +93,7 @@ class Extensive(DistributionProblem):
         return self.models.by_paths(scenario, self.tightened)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        solution = sppy.solve_extensive_form(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)
+        solution = statements.solve_extensive_form(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)
         return self.feasible(solution, sample, limits)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
@@ -102,9 +105,17 @@ class Hedging(Extensive):
 
     def __init__(self, network: Network, solver: str = "highs") -> None:
         super().__init__(network, solver)
-        hedging.launcher()
+        self.workers: Workers | None = None
+        if launched_ranks() < hedging.CYLINDERS:
+            hedging.launcher()
+
+    def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "Hedging | None":
+        twin = copy.copy(self)
+        twin.workers = workers
+        return twin if hedging.joins_launch(workers) else None
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        solution = hedging.solve_by_hedging(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)
+        build = self.models.by_paths
+        solution = hedging.solve_by_hedging(build, FIRST_STAGE, sample, self.solver, limits, self.workers)
         plan = self.feasible(solution, sample, limits).plan
         return SampleSolution(plan, sample.average(self.evaluate_directly(plan, sample, limits).costs), solution.bound)

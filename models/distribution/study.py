@@ -8,22 +8,25 @@ import numpy as np
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
 from hedgeway.models.distribution.guide.findings import routing_guide
+from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.margins import margins
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
-from hedgeway.models.study import Findings, Statement, Study, reported
+from hedgeway.models.study import Findings, Statement, Study
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate
 from hedgeway.saa.bounds.problem import ScenarioCosts
 from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.methods.sppy.checking import Checking, checked
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.runner import Runner, Task
 from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
 
 METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive, "ph": Hedging}
+_CHECKED_SCENARIOS = 4
 
 
 def solve(network: Network, runner: Runner) -> Findings:
@@ -33,7 +36,10 @@ def solve(network: Network, runner: Runner) -> Findings:
 def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
     problem = METHODS[runner.options.method or "sites"](network, runner.options.solver)
     with runner.within(time_shares.BEFORE_MARGINS if network.loads else time_shares.ALL):
-        certificate = certify(problem, runner, given=plan)
+        with runner.within(time_shares.BEFORE_THE_CHECK):
+            certificate = certify(problem, runner, given=plan)
+        booked = partial(problem.models.by_paths, plan=vehicles_of(certificate.reported.plan))
+        certificate = checked(certificate, problem, runner, Checking(booked, FIRST_STAGE, _CHECKED_SCENARIOS))
     findings = distribution_findings(problem, certificate)
     if certificate.status == "interrupted":
         return findings
@@ -41,7 +47,7 @@ def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
         if network.history and network.history.held_out:
             findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
         if network.loads:
-            add_margins(findings, margins(problem, reported(certificate).plan, certificate.exact, runner))
+            add_margins(findings, margins(problem, certificate.reported.plan, certificate.exact, runner))
     except KeyboardInterrupt:
         return findings | {"status": "interrupted"}
     return findings
@@ -53,7 +59,7 @@ def _holdout(
     sample = Sample.equally_likely(history.held_out_demand)
     tasks = [
         Task(f"holdout {plan.tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
-        for plan in (reported(certificate).plan, certificate.mean_value.plan)
+        for plan in (certificate.reported.plan, certificate.rival.plan)
     ]
     ours, theirs = runner.gather("Testing on the periods held out", tasks)
     return [

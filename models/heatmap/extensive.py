@@ -16,7 +16,7 @@ from hedgeway.models.heatmap.response import transitions
 from hedgeway.models.heatmap.selection import Selection, select_heatmap
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.linear import Outcome, PersistentSolver
@@ -51,10 +51,10 @@ class LookAheadForm:
         abstract, count = _MODELS[kind](), len(outlook.forecast)
         first_stage = JOINT_FIRST_STAGE if self.joint else FIRST_STAGE
         self.scenarios = [
-            sppy.as_scenario(abstract.create_instance({None: data}), first_stage, 1 / count) for _ in range(count)
+            statements.as_scenario(abstract.create_instance({None: data}), first_stage, 1 / count) for _ in range(count)
         ]
         named = {f"scenario{number}": model for number, model in enumerate(self.scenarios)}
-        self.form = sppy.sppy_module("utils.sputils").create_EF(list(named), named.get, suppress_warnings=True)
+        self.form = statements.sppy_module("utils.sputils").create_EF(list(named), named.get, suppress_warnings=True)
         self.solver = PersistentSolver(solver)
 
     def fits(self, outlook: Outlook) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from hedgeway.models.hybrid.alternatives import PureSystem
 from hedgeway.models.hybrid.data import Day
 from hedgeway.models.hybrid.recourse import TALLIES
-from hedgeway.models.study import Findings, reported, two_stage_findings
+from hedgeway.models.study import Findings, two_stage_findings
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, Evaluation
 from hedgeway.saa.bounds.statistics import relative_to
@@ -25,7 +25,7 @@ def plan_as_json(day: Day, plan: Floats) -> dict[str, dict[str, int]]:
 
 def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
     findings = two_stage_findings(certificate, partial(plan_as_json, day))
-    plan, rival, tables, pay = reported(certificate), certificate.mean_value, findings["tables"], day.pay
+    plan, rival, tables, pay = certificate.reported, certificate.rival, findings["tables"], day.pay
     if any(each.cut_short for each in (plan, rival, certificate.chosen)):
         findings["notes"].append(
             "Some scenarios were evaluated at feasible operations that are not proven best. The bounds are valid, but "

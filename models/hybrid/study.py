@@ -10,7 +10,7 @@ from hedgeway.models.hybrid.findings import curve_rows, hybrid_findings, pure_fi
 from hedgeway.models.hybrid.postings import Tables, post
 from hedgeway.models.hybrid.problem import HybridProblem
 from hedgeway.models.hybrid.region_direct import solve_directly
-from hedgeway.models.study import Findings, Study, reported
+from hedgeway.models.study import Findings, Study
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.bounds.procedure import certify
@@ -33,7 +33,7 @@ def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
             task = Steps(problem, runner, "known").task(solve_mean_value, SampleSolution, gap=1e-6)
             (problem.settled,) = runner.gather("Solving for the known rates", [task], time_shares.KNOWN_SCENARIO)
         certificate = certify(problem, runner, given=plan)
-    findings, ours = hybrid_findings(day, certificate), reported(certificate)
+    findings, ours = hybrid_findings(day, certificate), certificate.reported
     findings["pure_systems"] = None
     if certificate.status == "interrupted":
         return findings

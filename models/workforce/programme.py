@@ -12,7 +12,7 @@ from scipy import sparse
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.solvers.linear import claim_highs_threads, plain_errors
+from hedgeway.saa.solvers.settings import claim_highs_threads, plain_errors
 from hedgeway.saa.solvers.stopping import raise_if_interrupted
 
 _FAILED = "The solver {} could not dispatch a period. Check the workbook for very large or small numbers."

@@ -1,4 +1,4 @@
-"""When an interval may not keep its level, in words for the result."""
+"""When an interval may not keep its level, or a figure is missing, in words for the result."""
 
 import numpy as np
 
@@ -16,6 +16,17 @@ def too_few(subject: str, batches: int, size: int, flags: str) -> list[str]:
         f"{subject} may hold less often than the confidence says: {batches} samples of {size:,} are too few to tell. "
         f"Allow more time or raise {flags}, for at least {_FEWEST_BATCHES} samples and {_FEWEST_SCENARIOS} scenarios."
     ]
+
+
+def missing_rival(mean_value: Evaluation | None) -> tuple[str, ...]:
+    if mean_value is None:
+        return (
+            "There is no VSS, because no plan was found for the mean of the uncertain quantities. "
+            "That mean may be no scenario that the model can meet.",
+        )
+    if not np.isfinite(mean_value.cost.value):
+        return ("The mean-value plan has no feasible recourse in some scenario, so the VSS is infinite.",)
+    return ()
 
 
 def caveats(problem: TwoStageProblem, sizes: Sizes, chosen: Evaluation) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """What the engine proves about a plan."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -69,6 +70,19 @@ class GivenPlan:
 
 
 @dataclass(frozen=True)
+class PlanCheck:
+    """The plan's mean objective over a batch of scenarios, by mpi-sppy on the Pyomo statement and by the fast path."""
+
+    scenarios: int
+    ranks: int
+    """The MPI ranks that shared the batch. On local workers it is 1."""
+    confirmed: int
+    """The scenarios in which mpi-sppy found a checked answer. The means are over these."""
+    pyomo: float | None
+    fast_path: float | None
+
+
+@dataclass(frozen=True)
 class Sizes:
     scenarios: int
     replications: int
@@ -82,10 +96,13 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Certificate:
-    """A plan with bounds: the optimum is above `lower_bound`, and the plan's cost below `upper_bound`."""
+    """A plan with bounds, between which lie the optimum and the plan's own expected objective.
+
+    The engine's fields are costs. If the model `maximises`, they are its objective's negative.
+    """
 
     status: str
-    lower_bound: float
+    least_cost: float
     confidence: float
     bound_confidence: float
     """The level at which each bound was computed: above `confidence` if another attempt was allowed."""
@@ -94,10 +111,10 @@ class Certificate:
     """Whether a scenario list was solved whole, which leaves no sampling error."""
     sizes: Sizes
     chosen: Evaluation
-    mean_value: Evaluation
+    mean_value: Evaluation | None
     mean_value_gap: float
     """How far from its own optimum the mean-value problem was left."""
-    vss: Estimate
+    vss: Estimate | None
     shortfalls: Shortfalls
     replications: list[Replication]
     attempt: int = 0
@@ -105,7 +122,9 @@ class Certificate:
     evpi: Estimate | None = None
     given: GivenPlan | None = None
     notes: tuple[str, ...] = ()
-    """Why an interval may not keep its level."""
+    """Why an interval may not keep its level, or a figure is missing."""
+    check: PlanCheck | None = None
+    maximises: bool = False
     variable_names: tuple[str, ...] = field(default=(), repr=False)
 
     @property
@@ -114,15 +133,31 @@ class Certificate:
 
     @property
     def mean_value_plan(self) -> dict[str, float]:
-        return dict(zip(self.variable_names, self.mean_value.plan.tolist(), strict=False))
+        values = self.mean_value.plan.tolist() if self.mean_value else []
+        return dict(zip(self.variable_names, values, strict=False))
+
+    @property
+    def reported(self) -> Evaluation:
+        """The plan that a result is about: the user's own if one was given."""
+        return self.given.evaluation if self.given else self.chosen
+
+    @property
+    def rival(self) -> Evaluation:
+        """The mean-value plan, of a model that always has one."""
+        assert self.mean_value is not None
+        return self.mean_value
 
     @property
     def expected_cost(self) -> float:
-        return self.chosen.cost.value
+        return 0.0 - self.chosen.cost.value if self.maximises else self.chosen.cost.value
+
+    @property
+    def lower_bound(self) -> float:
+        return 0.0 - self.chosen.cost.high if self.maximises else self.least_cost
 
     @property
     def upper_bound(self) -> float:
-        return self.chosen.cost.high
+        return 0.0 - self.least_cost if self.maximises else self.chosen.cost.high
 
     @property
     def gap(self) -> float:
@@ -139,16 +174,20 @@ class Certificate:
 
     @property
     def relative_vss(self) -> float | None:
-        return relative_to(self.vss.value, self.expected_cost)
+        return relative_to(self.vss.value, self.expected_cost) if self.vss else None
 
     def summary(self) -> str:
         certainty = "no sampling error" if self.exact else f"each at {self.confidence:.4g} confidence"
+        # Four significant digits, in however small a unit.
+        digits = min(max(3 - math.floor(math.log10(abs(self.expected_cost) or 10)), 2), 12)
         lines = [
-            f"Expected cost  {self.expected_cost:,.2f}",
-            f"Bounds         {self.lower_bound:,.2f} to {self.upper_bound:,.2f} ({certainty})",
+            f"Expected {'value' if self.maximises else 'cost '} {self.expected_cost:,.{digits}f}",
+            f"Bounds         {self.lower_bound:,.{digits}f} to {self.upper_bound:,.{digits}f} ({certainty})",
             f"Gap            {self.gap:.3%} ({self.status})",
         ]
         for name, estimate in (("VSS", self.vss), ("EVPI", self.evpi)):
             if estimate is not None:
-                lines.append(f"{name:<15}{estimate.value:,.2f} ({estimate.low:,.2f} to {estimate.high:,.2f})")
+                lines.append(
+                    f"{name:<15}{estimate.value:,.{digits}f} ({estimate.low:,.{digits}f} to {estimate.high:,.{digits}f})"
+                )
         return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])

@@ -7,6 +7,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.groundwork import Groundwork
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.bounds.steps import Batches
+from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
 
 CHOOSE = "Choosing a plan"
@@ -18,6 +19,8 @@ def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
 
 
 def cheapest(groundwork: Groundwork, plans: list[Floats], batches: Batches) -> Floats:
+    if not plans:
+        raise SolveError("No feasible plan was found. Raise the time limit, if there is one, or try another method.")
     if len(plans) == 1:
         return plans[0]
     ways = [("evaluate_directly", plan) for plan in plans]

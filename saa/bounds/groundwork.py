@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds import tasks
 from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.bounds.statistics import relative_gap
 from hedgeway.saa.bounds.steps import Steps
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
@@ -33,14 +34,26 @@ class Groundwork:
     def evaluation_gap(self) -> float:
         return _EVALUATION_PART * self.accuracy
 
+    @property
+    def mean_value_plans(self) -> list[Floats]:
+        """The one, if there is one."""
+        return [self.mean_value.plan] if math.isfinite(self.mean_value.objective) else []
+
+    @property
+    def mean_value_gap(self) -> float:
+        return relative_gap(self.mean_value.bound, self.mean_value.objective) if self.mean_value_plans else 0.0
+
     def solve_samples(
         self, step: str, sources: Sequence[Source], time_share: float, *, gap: float, effort: float = 1.0
     ) -> list[SampleSolution]:
+        runner, problem = self.steps.runner, self.steps.problem
+        twin = problem.spread_over(runner.workers, len(sources), sources[0].size)
+        steps = replace(self.steps, problem=twin or problem)
         solves = [
-            self.steps.task(tasks.solve_sample, SampleSolution, source, self.start, gap=gap, effort=effort)
+            steps.task(tasks.solve_sample, SampleSolution, source, self.start, gap=gap, effort=effort)
             for source in sources
         ]
-        return self.steps.runner.gather(step, solves, time_share)
+        return runner.gather(step, solves, time_share, leading=twin is not None)
 
     def status(self, gap: float) -> str:
         # Rounding must not keep an exact solve from meeting a target of zero.
@@ -57,6 +70,6 @@ def lay_groundwork(steps: Steps, pilot: Source, default_gap: float, given: Float
         steps.task(tasks.warm_start, Floats, pilot, gap=target),
     ]
     mean_value, start = steps.runner.gather("Solving for mean values", first, time_shares.GROUNDWORK)
-    if not math.isfinite(mean_value.objective):
+    if not (math.isfinite(mean_value.objective) or steps.problem.mean_value_may_fail):
         raise SolveError("No feasible plan was found in the time allowed. Raise the time limit.")
     return Groundwork(steps, target, min(target, default_gap), mean_value, start, given)

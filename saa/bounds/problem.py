@@ -9,6 +9,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
 
 
@@ -71,6 +72,8 @@ class TwoStageProblem(ABC):
     """Whether a plan's cost less its `control` stays bounded, however large a quantity is."""
     paired_lower_bound = False
     """Whether the lower bound takes the plan's cost as its control. That pays where costs vary widely and smoothly."""
+    mean_value_may_fail = False
+    """Whether the mean of the quantities can be a scenario that has no plan."""
 
     @abstractmethod
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
@@ -106,6 +109,10 @@ class TwoStageProblem(ABC):
         It is zero where cost is continuous in the quantities, and infinite where nothing is known.
         """
         return math.inf
+
+    def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "TwoStageProblem | None":
+        """A twin whose `solve` uses these workers itself, if that is better than giving each its own samples."""
+        return None
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
         """Anything that speeds up `solve` on similar samples. It arrives there as `start`."""

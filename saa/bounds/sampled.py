@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.caveats import caveats
+from hedgeway.saa.bounds.caveats import caveats, missing_rival
 from hedgeway.saa.bounds.certificate import Certificate
 from hedgeway.saa.bounds.exploring import Proposal, explore
 from hedgeway.saa.bounds.groundwork import Groundwork, lay_groundwork
@@ -31,7 +31,7 @@ def sampled_certificates(groundwork: Groundwork) -> Iterator[Certificate]:
     """The certificate that stands after each attempt."""
     runner, timing = groundwork.steps.runner, Timing(groundwork.steps.runner)
     growth = Growth.within(runner.options, groundwork.steps.problem.budget)
-    plans, sizes, error = [groundwork.mean_value.plan], growth.first, 1 - runner.options.confidence
+    plans, sizes, error = groundwork.mean_value_plans, growth.first, 1 - runner.options.confidence
     earlier: Certificate | None = None
     for attempt in itertools.count():
         proposal = explore(groundwork, attempt, plans, sizes, growth, timing)
@@ -65,7 +65,7 @@ def _attempt(
     runner.progress.note(f"Certified gap {gap:.3%}")
     return Certificate(
         status=groundwork.status(gap),
-        lower_bound=lower_bound,
+        least_cost=lower_bound,
         confidence=runner.options.confidence,
         bound_confidence=confidence,
         gap_target=groundwork.target,
@@ -73,11 +73,11 @@ def _attempt(
         sizes=proposal.sizes,
         chosen=upper.chosen,
         mean_value=upper.mean_value,
-        mean_value_gap=relative_gap(groundwork.mean_value.bound, groundwork.mean_value.objective),
+        mean_value_gap=groundwork.mean_value_gap,
         vss=upper.vss,
         given=upper.given,
         attempt=attempt,
         shortfalls=lower.shortfalls,
         replications=lower.replications,
-        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.chosen),
+        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.chosen) + missing_rival(upper.mean_value),
     )

@@ -26,8 +26,8 @@ class UpperBound:
     """The bound is the high end of the chosen plan's cost. Its rivals are evaluated on the same scenarios."""
 
     chosen: Evaluation
-    mean_value: Evaluation
-    vss: Estimate
+    mean_value: Evaluation | None
+    vss: Estimate | None
     given: GivenPlan | None
 
 
@@ -51,25 +51,31 @@ def sample_upper_bound(
         for evaluation, own in zip(evaluations, costs, strict=True)
     ]
     level = steps.runner.options.confidence
-    return _with_savings(bounded, lambda old, new: (costs[old] - costs[new]).interval(level))
+    return _with_savings(groundwork, bounded, lambda old, new: (costs[old] - costs[new]).interval(level))
 
 
 def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:
     ways, gap = _ways(groundwork, plan), groundwork.evaluation_gap
     exact = groundwork.steps.evaluate(_EVALUATE, ways, whole, time_shares.UPPER_BOUND, gap=gap)
     _require_recourse(exact[0])
-    return _with_savings(exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs))
+    return _with_savings(
+        groundwork, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs)
+    )
 
 
 def _ways(groundwork: Groundwork, plan: Floats) -> list[tuple[str, Floats]]:
-    """The chosen plan, the user's own if there is one, and the mean-value plan."""
+    """The chosen plan, and then the user's own and the mean-value plan where there are such."""
     own = [] if groundwork.given is None else [("evaluate", groundwork.given)]
-    return [("evaluate", plan), *own, ("evaluate_directly", groundwork.mean_value.plan)]
+    return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in groundwork.mean_value_plans)]
 
 
-def _with_savings(evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]) -> UpperBound:
+def _with_savings(
+    groundwork: Groundwork, evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]
+) -> UpperBound:
     """`saving` takes two places in `evaluations`, and gives what the second plan saves over the first."""
     chosen, own, rival = 0, 1, len(evaluations) - 1
+    if not groundwork.mean_value_plans:
+        return UpperBound(evaluations[chosen], None, None, None)
     given = GivenPlan(evaluations[own], saving(rival, own), saving(own, chosen)) if own < rival else None
     return UpperBound(evaluations[chosen], evaluations[rival], saving(rival, chosen), given)
 

@@ -1,8 +1,11 @@
 """A short scenario list, solved whole. Its bounds have no sampling error."""
 
+import math
+
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.caveats import missing_rival
 from hedgeway.saa.bounds.certificate import Certificate, Replication, Shortfalls, Sizes
 from hedgeway.saa.bounds.choosing import cheapest, feasible_plans
 from hedgeway.saa.bounds.contradictions import checked_bound
@@ -31,18 +34,18 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
     (solution,) = groundwork.solve_samples(
         PROVE, [steps.whole_source()], time_shares.WHOLE_LIST, gap=_SOLVING_PART * groundwork.target, effort=effort
     )
-    plans = distinct_plans([*feasible_plans([solution])[:1], groundwork.mean_value.plan])
-    solved = relative_gap(solution.bound, solution.objective) <= groundwork.target
+    plans = distinct_plans([*feasible_plans([solution])[:1], *groundwork.mean_value_plans])
+    solved = math.isfinite(solution.objective) and relative_gap(solution.bound, solution.objective) <= groundwork.target
     plan = plans[0] if solved else cheapest(groundwork, plans, batches)
     upper = exact_upper_bound(groundwork, plan, batches)
     cost, size = upper.chosen.cost.value, float(np.abs(upper.chosen.costs) @ batches.weights)
-    least = min(cost, upper.mean_value.cost.value)
+    least = min(cost, (upper.mean_value or upper.chosen).cost.value)
     bound = checked_bound(proven_bound(solution, steps.problem), least, size)
     gap = relative_gap(bound, cost)
     runner.progress.note(f"Certified gap {gap:.3%}")
     return Certificate(
         status=groundwork.status(gap),
-        lower_bound=bound,
+        least_cost=bound,
         confidence=runner.options.confidence,
         bound_confidence=1.0,
         gap_target=groundwork.target,
@@ -50,9 +53,10 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
         sizes=Sizes(count, 1, 1, count),
         chosen=upper.chosen,
         mean_value=upper.mean_value,
-        mean_value_gap=relative_gap(groundwork.mean_value.bound, groundwork.mean_value.objective),
+        mean_value_gap=groundwork.mean_value_gap,
         vss=upper.vss,
         given=upper.given,
         shortfalls=Shortfalls(np.array([cost - bound])),
         replications=[Replication(plan, min(solution.objective, cost), bound, cost, 0.0, upper.chosen.means)],
+        notes=missing_rival(upper.mean_value),
     )

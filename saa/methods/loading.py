@@ -4,7 +4,7 @@ from importlib import import_module
 
 
 def load_engine() -> None:
-    from hedgeway.saa.methods.sppy import sppy_module
+    from hedgeway.saa.methods.sppy.statements import sppy_module
 
     sppy_module("utils.xhat_eval")
     import_module("hedgeway.saa.bounds.procedure")

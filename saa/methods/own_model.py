@@ -1,101 +1,65 @@
 """A user's own two-stage Pyomo model, solved through the engine."""
 
-import functools
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import time
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import pyomo.environ as pyo
-
-from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate
-from hedgeway.saa.bounds.problem import SampleSolution, ScenarioCosts, TwoStageProblem
-from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.linear_problem import METHODS
+from hedgeway.saa.methods.linear_study import certify_model
 from hedgeway.saa.methods.loading import load_engine
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.methods.matrices.pyomo_model import ModelBuilder, PyomoModel
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.processes import open_workers
 from hedgeway.saa.running.ranks import led_by_first_rank
 from hedgeway.saa.running.runner import Runner
-from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
-from hedgeway.saa.solvers import linear
-from hedgeway.saa.solvers.scaling import objective_of
-
-ModelBuilder = Callable[[dict[Any, float]], pyo.ConcreteModel]
+from hedgeway.saa.scenarios.distributions import Distribution
+from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
+from hedgeway.saa.solvers.settings import require
 
 
-class PyomoProblem(TwoStageProblem):
-    def __init__(self, build: ModelBuilder, first_stage: Sequence[str], uncertainty: Uncertainty, solver: str) -> None:
-        self.build, self.first_stage, self.uncertainty, self.solver = build, list(first_stage), uncertainty, solver
-
-    @functools.cached_property
-    def has_integer_recourse(self) -> bool:
-        model = self.scenario_model(self.uncertainty.mean())
-        first = {id(variable) for variable in sppy.first_stage_variables(model, self.first_stage)}
-        return any(each.is_integer() and id(each) not in first for each in model.component_data_objects(pyo.Var))
-
-    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
-        return math.inf if self.has_integer_recourse else 0.0
-
-    def scenario_model(self, scenario: Floats) -> pyo.ConcreteModel:
-        return self.build(dict(zip(self.uncertainty.names, scenario.tolist(), strict=True)))
-
-    def variable_names(self) -> tuple[str, ...]:
-        """Check the model on the mean scenario, and name its first stage."""
-        model = self.scenario_model(self.uncertainty.mean())
-        if not isinstance(model, pyo.Model) or not model.is_constructed():
-            raise InputError("`build` must return a ConcreteModel, or an AbstractModel's `create_instance(...)`.")
-        faults = [
-            f"The first stage names {name!r}, which is no variable of the model. Give a Var's name."
-            for name in self.first_stage
-            if getattr(model.find_component(name), "ctype", None) is not pyo.Var
-        ]
-        if not self.first_stage:
-            faults.append("The first stage is empty. Name the variables that are decided in advance.")
-        if not objective_of(model).is_minimizing():
-            faults.append("The objective is maximised. Minimise its negative instead.")
-        if faults:
-            raise InputError(*faults)
-        return tuple(variable.name for variable in sppy.first_stage_variables(model, self.first_stage))
-
-    def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        return sppy.solve_extensive_form(self.scenario_model, self.first_stage, sample, self.solver, limits)
-
-    def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        # A draw from a list repeats itself.
-        scenarios, repeats = np.unique(sample.values, axis=0, return_inverse=True)
-        options = linear.native_options(self.solver, limits.gap)
-        costs = [
-            sppy.evaluate_scenario(
-                self.scenario_model(scenario), self.first_stage, plan, self.solver, options
-            ).objective
-            for scenario in scenarios
-        ]
-        return ScenarioCosts(np.array(costs)[repeats.ravel()])
-
-
-def solve(build: ModelBuilder, first_stage: Sequence[str], uncertainty: Uncertainty, **options: Any) -> Certificate:
+def solve(
+    build: ModelBuilder,
+    first_stage: Sequence[str],
+    uncertainty: Uncertainty | Sequence[Mapping[Any, float]] | Mapping[Any, Distribution],
+    **options: Any,
+) -> Certificate:
     """Certify a plan for a linear or mixed-integer two-stage model.
 
-    `build` takes one scenario, a dict by the uncertainty's names, and returns a Pyomo model that
-    minimises total cost in it. `first_stage` names the variables that are decided in advance.
+    `build` takes one scenario, a dict by the uncertainty's names, and returns a Pyomo model of both
+    stages in it. `first_stage` names the variables that are decided in advance.
     `options` are those of `hedgeway solve`, with underscores.
     """
-    chosen = Options.from_keywords(options)
-    if chosen.method not in (None, "extensive"):
-        raise InputError(f"The option method is {chosen.method!r}. Your own model is solved by 'extensive'.")
-    linear.require(chosen.solver)
-    problem = PyomoProblem(
-        build, [first_stage] if isinstance(first_stage, str) else first_stage, uncertainty, chosen.solver
-    )
-    names = problem.variable_names()
+    started, chosen = time.monotonic(), Options.from_keywords(options)
+    if chosen.method not in (None, *METHODS):
+        raise InputError(f"The option method is {chosen.method!r}. Choose from {', '.join(METHODS)}.")
+    if not callable(build):
+        raise InputError("`build` is no function. Give one that takes a scenario and returns its Pyomo model.")
+    require(chosen.solver)
+    listed = first_stage if isinstance(first_stage, Iterable) and not _is_one_name(first_stage) else [first_stage]
+    names, unknown = [str(getattr(each, "name", each)) for each in listed], _as_uncertainty(uncertainty)
 
     def lead() -> Certificate:
+        model = PyomoModel(build, names, unknown)
         with open_workers(chosen.workers, load_engine) as workers:
-            return replace(certify(problem, Runner(chosen, workers)), variable_names=names)
+            return certify_model(model, Runner(chosen, workers, started=started))[0]
 
     return led_by_first_rank(lead, load_engine)
+
+
+def _is_one_name(first_stage: Any) -> bool:
+    return isinstance(first_stage, str) or hasattr(first_stage, "ctype")
+
+
+def _as_uncertainty(given: Any) -> Uncertainty:
+    if isinstance(given, Uncertainty):
+        return given
+    if isinstance(given, Mapping) and all(isinstance(each, Distribution) for each in given.values()):
+        return RandomVector(given)
+    if isinstance(given, list | tuple) and all(isinstance(each, Mapping) for each in given):
+        return ScenarioList(given)
+    raise InputError(
+        "The uncertainty is not understood. Give a ScenarioList or a list of dicts, such as [{'demand': 10}, "
+        "{'demand': 30}], or a RandomVector or a dict of distributions."
+    )

@@ -7,10 +7,12 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Executor, Future
+import traceback
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, wait
+from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import cloudpickle
 
@@ -21,49 +23,98 @@ from hedgeway.saa.running.workers import Workers
 
 T = TypeVar("T")
 
+# After a failure, the seconds in which the tasks in hand must end.
+_PATIENCE = 10.0
+
 _leading: list["_RankExecutor"] = []
+_joining = threading.Lock()
 
 
 def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
     """Call `lead` on the first rank while the others serve its tasks. All ranks get its result.
 
-    `preload` imports what the tasks will need. If `lead` fails, the first rank raises at once and the others are
-    left serving: the caller, or else the interpreter's exit, must abort them.
+    `preload` imports what the tasks will need. If `lead` fails, all ranks raise its error, and may go on to solve again.
+    If some are then still deep in a task, the whole launch is ended.
     """
     if _leading or (world := join_ranks()) is None:
         return lead()
-    from mpi4py import run
     from mpi4py.futures import MPICommExecutor
 
-    result = None
     if world.rank > 0:
         # The launcher passes these to every rank, and the first rank decides how the run ends.
         handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
-        preload()
+        try:
+            preload()
+        except Exception:
+            traceback.print_exc()
+            _abort(1)
         with MPICommExecutor(world):
             pass
         for number, handler in handlers.items():
             signal.signal(number, handler)
-    else:
-        team = MPICommExecutor(world)
-        executor = _RankExecutor(team.__enter__(), world.size)
-        _leading.append(executor)
-        try:
+        result, error = world.bcast(None)
+        if error is not None:
+            raise error
+        return cast(T, result)
+    try:
+        with MPICommExecutor(world) as others, _led(_RankExecutor(others, world.size)):
             result = lead()
-        except BaseException:
-            run.set_abort_status(1)
-            raise
-        finally:
-            _leading.clear()
-            executor.shutdown()
-        team.__exit__(None, None, None)
-    return world.bcast(result)
+    except BaseException as failure:
+        world.bcast((None, _portable(failure)))
+        raise
+    world.bcast((result, None))
+    return cast(T, result)
+
+
+@contextmanager
+def _led(executor: "_RankExecutor") -> Iterator[None]:
+    _leading.append(executor)
+    try:
+        yield
+    except BaseException:
+        executor.shutdown()
+        if not executor.falls_idle(_PATIENCE):
+            traceback.print_exc()
+            _abort(1)
+        raise
+    finally:
+        _leading.clear()
+        executor.shutdown()
+
+
+def _portable(error: BaseException) -> BaseException:
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return SolveError(f"The first rank failed with {type(error).__name__}: {error}")
+    return error
+
+
+class _Ranks(Workers):
+    @property
+    def ranks(self) -> int:
+        """On the first rank, one thread would work while another hands out the tasks."""
+        mpi = running_mpi()
+        return self.count if mpi.Query_thread() == mpi.THREAD_MULTIPLE else 0
+
+    def together(self, work: Callable[[Any], Any]) -> list[Any]:
+        # Each call waits for all the others, so each rank takes exactly one. Two such groups at once would deadlock.
+        with _joining:
+            found = dict(result for _, result in self.completed([partial(_joined, work)] * self.count))
+        return [found[rank] for rank in range(self.count)]
+
+
+def _joined(work: Callable[[Any], Any]) -> tuple[int, Any]:
+    everyone = running_mpi().COMM_WORLD.Dup()
+    found = everyone.rank, work(everyone)
+    everyone.Free()
+    return found
 
 
 def rank_workers() -> Workers | None:
     """None if this process works alone."""
     if _leading:
-        return Workers(_leading[0], _leading[0].ranks)
+        return _Ranks(_leading[0], _leading[0].ranks)
     if join_ranks() is not None:
         raise SolveError("Under MPI, workers are opened inside `led_by_first_rank`.")
     return None
@@ -71,8 +122,11 @@ def rank_workers() -> Workers | None:
 
 def abort_if_busy(status: int) -> None:
     """After a failure or an interruption, end every rank now and do not wait for the tasks in hand."""
-    if not (_leading and _leading[0].busy()):
-        return
+    if _leading and not _leading[0].falls_idle(0.0):
+        _abort(status)
+
+
+def _abort(status: int) -> None:
     sys.stdout.flush()
     sys.stderr.flush()
     # The launcher forwards output with a small delay, and drops it on an abort.
@@ -117,10 +171,12 @@ class _RankExecutor(Executor):
         self._tasks.put((future, partial(fn, *args, **kwargs)))
         return future
 
-    def busy(self) -> bool:
-        return bool(self._unfinished)
+    def falls_idle(self, seconds: float) -> bool:
+        return all(future.cancelled() for future in wait(list(self._unfinished), seconds).not_done)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._closed = True
+        for future in list(self._unfinished):
+            future.cancel()
         for _ in range(self.ranks):
             self._tasks.put(None)

@@ -66,6 +66,9 @@ class _NoWorkers(Workers):
             raise _NotStoredError
         return iter(())
 
+    def leader(self) -> Workers:
+        return self
+
 
 @dataclass
 class Runner:
@@ -110,14 +113,17 @@ class Runner:
         finally:
             self.reserve -= kept
 
-    def gather(self, step: str, tasks: Sequence[Task[T]], time_share: float = time_shares.ALL) -> list[T]:
+    def gather(
+        self, step: str, tasks: Sequence[Task[T]], time_share: float = time_shares.ALL, leading: bool = False
+    ) -> list[T]:
         """Run tasks within this share of the time left, and return their results in order.
 
         Each task gets an equal allowance, or less if earlier ones overran. None is dropped, since dropping slow
-        ones would bias a mean.
+        ones would bias a mean. `leading` tasks run here in turn, and use the workers themselves.
         """
         self.progress.begin(step, len(tasks))
         results: dict[int, _Finished] = {}
+        workers = self.workers.leader() if leading else self.workers
 
         def record(position: int, finished: _Finished) -> None:
             results[position] = finished
@@ -132,11 +138,11 @@ class Runner:
         budget = Limits(seconds=self.remaining() * time_share)
 
         def allowance() -> float:
-            return budget.remaining() / max(math.ceil((len(tasks) - len(results)) / self.workers.count), 1)
+            return budget.remaining() / max(math.ceil((len(tasks) - len(results)) / workers.count), 1)
 
         equal = allowance()
         calls = (functools.partial(_timed, tasks[position], min(allowance(), equal)) for position in waiting)
-        for index, finished in self.workers.completed(calls):
+        for index, finished in workers.completed(calls):
             self._store(tasks[waiting[index]], finished)
             record(waiting[index], finished)
         if hastes := sorted(finished.haste for finished in results.values() if finished.haste):

@@ -22,6 +22,19 @@ class Workers:
         self._executor = executor
         self.count = count
 
+    @property
+    def ranks(self) -> int:
+        """How many of the workers can work together through MPI."""
+        return 0
+
+    def together(self, work: Callable[[Any], Any]) -> list[Any]:
+        """Call `work` on all `ranks` at once, with a communicator of its own. The results are in the ranks' order."""
+        raise NotImplementedError
+
+    def leader(self) -> "Workers":
+        """For a task that runs in this process, and hands its parts to these workers."""
+        return Workers()
+
     def completed(self, calls: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
         """Yield each call's position and result as it finishes. The first failure is raised at once."""
         if self._executor is None:

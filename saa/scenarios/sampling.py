@@ -38,6 +38,10 @@ def uniform_levels(scheme: str, size: int, dimension: int, rng: np.random.Genera
 class Source(Protocol):
     """A small recipe for a sample, which travels to a worker in the sample's place."""
 
+    @property
+    def size(self) -> int:
+        """Its scenarios, at the most."""
+
     def sample(self, uncertainty: Uncertainty) -> Sample: ...
 
 
@@ -69,6 +73,10 @@ class Probes:
     chance: float
     most: int
 
+    @property
+    def size(self) -> int:
+        return self.most
+
     def sample(self, uncertainty: Uncertainty) -> Sample:
         return Sample.equally_likely(uncertainty.probes(self.chance, self.most))
 
@@ -79,6 +87,10 @@ class Listed:
 
     start: int
     stop: int
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
 
     def sample(self, uncertainty: Uncertainty) -> Sample:
         whole = uncertainty.whole()

@@ -1,5 +1,7 @@
 """What is unknown when the plan is made: named quantities with distributions, or a list of scenarios."""
 
+import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,6 +41,11 @@ class Sample:
         weights = self.weights[start:stop]
         return Sample(self.values[start:stop], weights / weights.sum())
 
+    def crossed(self, other: "Sample") -> "Sample":
+        """Every pair of a scenario from each, as if they were independent."""
+        values = np.hstack([np.repeat(self.values, len(other), axis=0), np.tile(other.values, (len(self), 1))])
+        return Sample(values, np.outer(self.weights, other.weights).ravel())
+
 
 class Uncertainty(ABC):
     names: tuple[Hashable, ...]
@@ -58,6 +65,20 @@ class Uncertainty(ABC):
     @abstractmethod
     def whole(self) -> Sample | None:
         """Every scenario, if they are a list."""
+
+    def usual(self) -> Floats:
+        """A scenario that can occur, as the mean may not."""
+        return np.asarray(self.scenarios_at(np.full((1, self.dimension), 0.5))[0])
+
+    def outcomes(self) -> float:
+        """How many scenarios `listed` would give. Infinite if they cannot be listed."""
+        return math.inf if (whole := self.whole()) is None else len(whole)
+
+    def listed(self) -> Sample:
+        """Every scenario, where `outcomes` is finite."""
+        whole = self.whole()
+        assert whole is not None
+        return whole
 
     @abstractmethod
     def means_above(self, thresholds: Floats) -> Floats:
@@ -143,6 +164,15 @@ class RandomVector(Uncertainty):
             return Sample.equally_likely(self.mean()[None, :])
         return None
 
+    def outcomes(self) -> float:
+        counts = [math.inf if (own := _own_list(each)) is None else float(len(own)) for each in self.distributions]
+        tied = sum(count > 1 and loading != 0 for count, loading in zip(counts, self.loadings, strict=True)) > 1
+        return math.inf if tied else math.prod(counts)
+
+    def listed(self) -> Sample:
+        lists = [own for own in map(_own_list, self.distributions) if own is not None]
+        return functools.reduce(Sample.crossed, lists, Sample(np.zeros((1, 0)), np.ones(1)))
+
     def means_above(self, thresholds: Floats) -> Floats:
         pairs = zip(self.distributions, thresholds.tolist(), strict=True)
         return np.array([distribution.mean_above(threshold) for distribution, threshold in pairs], dtype=float)
@@ -178,6 +208,14 @@ class RandomVector(Uncertainty):
 
     def _usual_scenarios(self) -> Floats:
         return np.column_stack([distribution.quantile(_EVEN_LEVELS) for distribution in self.distributions])
+
+
+def _own_list(distribution: Distribution) -> Sample | None:
+    if isinstance(distribution, Discrete):
+        possible = distribution.probabilities > 0
+        values, places = np.unique(distribution.values[possible], return_inverse=True)
+        return Sample(values[:, None], np.bincount(places, distribution.probabilities[possible]).astype(float))
+    return Sample.equally_likely(np.array([[distribution.expectation()]])) if distribution.is_constant() else None
 
 
 class ScenarioList(Uncertainty):

@@ -10,10 +10,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
-# How far a row may be broken, as a share of its terms and at the least. A second, strict solve is judged leniently.
-_CLOSE, _LENIENT = 1e-9, 1e-6
-_NOISE, _LENIENT_NOISE = 1e-11, 1e-8
-_ROUNDING = 1e-14
+from hedgeway.saa.solvers.settings import CLOSE, LENIENT, LENIENT_NOISE, NOISE, ROUNDING
 
 
 def nearest_allowed(variable: Any, value: float | None) -> float:
@@ -50,14 +47,14 @@ def _allowed_excess(row: Any, lenient: bool) -> float:
     form, limit = _with_fixed_terms(row.body), row.ub if row_excess(row) > 0 else row.lb
     terms = [(each.is_binary(), w * each.value) for w, each in zip(form.linear_coefs, form.linear_vars, strict=True)]
     constants = [form.constant, -limit, 0.0 if form.nonlinear_expr is None else pyo.value(form.nonlinear_expr)]
-    rounding = _ROUNDING * sum(map(abs, [*constants, *(term for _, term in terms)]))
+    rounding = ROUNDING * sum(map(abs, [*constants, *(term for _, term in terms)]))
     # An equality has no safe side, so data that is typed to seven digits may miss it.
-    share = _LENIENT if lenient or row.equality else _CLOSE
+    share = LENIENT if lenient or row.equality else CLOSE
     if is_binary_row(row):
         return float(rounding + row.equality * share * min((abs(term) for _, term in terms if term), default=0.0))
     settled = sum(constants) + sum(term for binary, term in terms if binary)
     size = abs(settled) + sum(abs(term) for binary, term in terms if not binary)
-    return float(max(share * size, _LENIENT_NOISE if lenient else _NOISE) + rounding)
+    return float(max(share * size, LENIENT_NOISE if lenient else NOISE) + rounding)
 
 
 def _with_fixed_terms(expression: Any) -> Any:

@@ -1,25 +1,16 @@
-"""Rows of yes-or-no decisions with fractional weights, such as loads on a truck, decided exactly.
-
-A solver is inconsistent about a sum that misses its limit by about its tolerance: it may take it in one place and
-prune the optimum for it in another. So it gets these rows on a coarser grid, rounded outwards, where no sum comes that
-close and its bound holds. An answer that then breaks the true row is cut off.
-"""
+"""A Pyomo model's rows of yes-or-no decisions, put on the `grid` and cut by its covers."""
 
 import math
-import statistics
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 
+from hedgeway.saa.solvers import grid
 from hedgeway.saa.solvers.answers import is_binary_row, row_excess
-
-# Of a row's usual weight: far above a solver's tolerance.
-_GRID = 2.0**-15
-# Of the grid, so that rounding in a limit never costs a whole step.
-_SLACK, _ROUNDING = 1e-3, 1e-15
 
 
 def coarsen(model: pyo.ConcreteModel) -> list[Any]:
@@ -54,26 +45,14 @@ def _coarse_twins(row: Any) -> list[Any]:
     weights = [abs(weight) for weight in form.linear_coefs if weight]
     if not (weights and form.is_linear()) or all(n == round(n) for n in (*weights, *(limit for _, limit in limits))):
         return []
-    step = _GRID * 2.0 ** math.floor(math.log2(statistics.median(weights)))
-    return [
-        _tightened(
-            [math.floor(side * weight / step) for weight in form.linear_coefs],
-            form.linear_vars,
-            math.floor((side * limit + _ROUNDING * abs(limit)) / step + _SLACK),
-        )
-        for side, limit in limits
-    ]
+    rows = [grid.on_grid([side * weight for weight in form.linear_coefs], side * limit) for side, limit in limits]
+    return [_row(*row, form.linear_vars, grid.STEP) for row in rows]
 
 
-def _tightened(weights: list[int], variables: Sequence[Any], limit: int) -> Any:
-    """The same row of whole steps, with no weight larger than it needs to be. A big-M would outgrow a solver."""
-    literals = [variable if weight > 0 else 1 - variable for weight, variable in zip(weights, variables, strict=True)]
-    room = limit - sum(weight for weight in weights if weight < 0)
-    sizes = [min(abs(weight), max(room, 0) + 1) for weight in weights]
-    # What stays off must make up the excess.
-    excess = max(sum(sizes) - room, 0)
-    left_off = sum(_GRID * max(min(size, excess), 1) * (1 - each) for size, each in zip(sizes, literals, strict=True))
-    return left_off >= _GRID * excess
+def _row(weights: Sequence[int], limit: int, variables: Sequence[Any], unit: float) -> Any:
+    """Terms of no weight stay, since Pyomo refuses a row without variables."""
+    terms = [MonomialTermExpression((unit * weight, each)) for weight, each in zip(weights, variables, strict=True)]
+    return LinearExpression(terms) <= unit * limit
 
 
 def cover_cut(row: Any) -> Any | None:
@@ -81,14 +60,5 @@ def cover_cut(row: Any) -> Any | None:
     form, side = generate_standard_repn(row.body), math.copysign(1, row_excess(row))
     if not form.linear_vars or not all(variable.is_binary() for variable in form.linear_vars):
         return None
-    # Each literal is one where its variable pushes the row the wrong way.
-    pushes = [
-        (abs(weight), variable if side * weight > 0 else 1 - variable)
-        for weight, variable in zip(form.linear_coefs, form.linear_vars, strict=True)
-    ]
-    cover = [(weight, literal) for weight, literal in pushes if pyo.value(literal) > 0.5]
-    if not cover:
-        return None
-    heaviest = max(weight for weight, _ in cover)
-    heavier = [literal for weight, literal in pushes if weight >= heaviest and pyo.value(literal) < 0.5]
-    return sum(literal for _, literal in cover) + sum(heavier) <= len(cover) - 1
+    cut = grid.cover([side * weight for weight in form.linear_coefs], [each.value for each in form.linear_vars])
+    return _row(*cut, form.linear_vars, 1) if cut else None

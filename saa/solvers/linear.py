@@ -1,10 +1,8 @@
 """HiGHS and Gurobi behind one call, for linear and mixed-integer Pyomo models."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib.util import find_spec
 from typing import Any
 
 import pyomo.environ as pyo
@@ -16,23 +14,21 @@ from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
 from hedgeway.saa.solvers.knapsacks import coarsened, cover_cut
 from hedgeway.saa.solvers.scaling import ScaledObjective, scaled_objective
+from hedgeway.saa.solvers.settings import (
+    InfeasibleError,
+    claim_highs_threads,
+    native_options,
+    plain_errors,
+    require,
+    tolerances,
+)
 from hedgeway.saa.solvers.stopping import stopped_by_signals
 
 _INTERFACES = {"highs": "highs", "gurobi": "gurobi_persistent"}
 # The names under which mpi-sppy finds the same solvers.
 SPPY_INTERFACES = {"highs": "appsi_highs", "gurobi": "gurobi_direct"}
-_LEAST_SECONDS = 0.01
 _OPTIONS_IN_MONEY = ("mip_abs_gap", "objective_target", "MIPGapAbs", "BestObjStop")
-_TOLERANCES = {
-    "highs": {"mip_feasibility_tolerance": 1e-6, "primal_feasibility_tolerance": 1e-7},
-    "gurobi": {"IntFeasTol": 1e-5, "FeasibilityTol": 1e-6},
-}
-_STRICT = 1e-9
 _COARSE_TRIES, _MOST_TRIES = 60, 90
-
-
-class InfeasibleError(SolveError):
-    """The model has no feasible point."""
 
 
 @dataclass(frozen=True)
@@ -41,40 +37,6 @@ class Outcome:
 
     objective: float
     bound: float
-
-
-def require(solver: str) -> None:
-    if solver == "gurobi" and find_spec("gurobipy") is None:
-        raise SolveError("Gurobi is not installed. Run `pip install gurobipy`, or use `--solver highs`.")
-
-
-def native_options(solver: str, gap: float, seconds: float = math.inf, nodes: int | None = None) -> dict[str, Any]:
-    """One thread each, since the workers fill the cores and a result must not depend on their number."""
-    # Always set: a solver that is used again would otherwise keep the last solve's limits.
-    seconds, nodes = min(max(seconds, _LEAST_SECONDS), 1e12), nodes or 2**31 - 1
-    if solver == "gurobi":
-        return {"Threads": 1, "MIPGap": gap, "TimeLimit": seconds, "NodeLimit": nodes}
-    return {"threads": 1, "mip_rel_gap": gap, "time_limit": seconds, "mip_max_nodes": nodes}
-
-
-@contextmanager
-def plain_errors(solver: str) -> Iterator[None]:
-    """Turn a licence failure into a message that says what to do."""
-    require(solver)
-    try:
-        yield
-    except Exception as error:
-        if solver == "gurobi" and (type(error).__name__ == "GurobiError" or "licen" in str(error).lower()):
-            cause = "the model is too large for this licence" if "size-limited" in str(error) else str(error)
-            raise SolveError(f"Gurobi stopped: {cause}. Use a full licence, or `--solver highs`.") from None
-        raise
-
-
-def claim_highs_threads() -> None:
-    """HiGHS fixes its thread count at a process's first solve, and then refuses any other count."""
-    import highspy
-
-    highspy.Highs.resetGlobalScheduler(True)
 
 
 def scaled_options(options: Mapping[str, Any], objective: ScaledObjective) -> dict[str, Any]:
@@ -105,7 +67,7 @@ class PersistentSolver:
     def solve(self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None = None, **options: Any) -> Outcome:
         """Minimise, and leave the best point in the model if there is one. `options` are the solver's own."""
         with scaled_objective(model) as objective:
-            options = _TOLERANCES[self.name] | scaled_options(options, objective)
+            options = tolerances(self.name) | scaled_options(options, objective)
             try:
                 found, bound = self._solve_soundly(model, limits, nodes, options)
             finally:
@@ -121,11 +83,11 @@ class PersistentSolver:
         for tries in range(_MOST_TRIES):
             if tries < _COARSE_TRIES:
                 with coarsened(model):
-                    found, proven = self._run(model, limits, nodes, options)
+                    found, proven = self.run(model, limits, nodes, options)
                 bound = max(bound, proven)
             else:
                 # So many sums lie just beyond their limits that the true rows must find the answer.
-                found = self._run(model, limits, nodes, options)[0]
+                found = self.run(model, limits, nodes, options)[0]
             if not found or not (broken := broken_rows(model, lenient=strict)):
                 return found, bound
             if limits.expired():
@@ -137,7 +99,7 @@ class PersistentSolver:
                 for cut in cuts:
                     model._cover_cuts.add(cut)
             elif not strict:
-                strict, options = True, options | dict.fromkeys(_TOLERANCES[self.name], _STRICT)
+                strict, options = True, options | tolerances(self.name, strict=True)
             elif self._mend(model, limits, options):
                 return True, bound
             else:
@@ -153,17 +115,17 @@ class PersistentSolver:
         for variable in whole:
             variable.fix()
         try:
-            return self._run(model, limits, None, options)[0] and not broken_rows(model, lenient=True)
+            return self.run(model, limits, None, options)[0] and not broken_rows(model, lenient=True)
         except InfeasibleError:
             return False
         finally:
             for variable in whole:
                 variable.unfix()
 
-    def _run(
+    def run(
         self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
     ) -> tuple[bool, float]:
-        """Whether the model now holds a rounded answer, and the solver's bound."""
+        """Whether the model now holds a rounded answer, which is not checked, and the solver's bound."""
         with plain_errors(self.name):
             if getattr(self.interface, "_model", None) is not model:
                 # Translate first, so that its time does not come on top of the solver's limit.

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from types import SimpleNamespace
 from typing import Any
 
 from hedgeway.saa.running.signals import interruptible, leave_behind
@@ -12,6 +13,7 @@ from hedgeway.saa.running.signals import interruptible, leave_behind
 _GUROBI_INTERRUPTED = 11
 # HiGHS can go minutes without looking for a request to stop. A model smaller than this never does.
 _LARGE_ENTRIES = 5000
+_BRIEF_ENTRIES = 50_000
 _PATIENCE, _LOOK_SECONDS = 2.0, 0.1
 
 
@@ -33,6 +35,18 @@ def stopped_by_signals(interface: Any) -> Iterator[None]:
     if hasattr(native, "setOptionValue"):
         # Pyomo leaves the log on, and then changes the model outside its capture of the output.
         native.setOptionValue("log_to_console", False)
+
+
+def run_highs(highs: Any, linear: bool) -> None:
+    """Run highspy's own solver. A small linear program ends soon by itself, and a signal takes effect then."""
+    if linear and highs.getNumNz() < _BRIEF_ENTRIES:
+        highs.run()
+        return
+    highs.HandleUserInterrupt = True
+    with stopped_by_signals(SimpleNamespace(_solver_model=highs)):
+        highs.run()
+    # The callback would keep the solver's memory until the next garbage collection.
+    highs.HandleUserInterrupt = False
 
 
 def raise_if_interrupted(native: Any) -> None:

@@ -8,8 +8,8 @@ from scipy.special import rel_entr
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Numbers
+from hedgeway.saa.solvers.settings import claim_highs_threads, plain_errors
 from hedgeway.saa.solvers.stopping import raise_if_interrupted
 
 # Logarithms of top over bottom. Past the ends a solver drops a coefficient or loses its accuracy.
@@ -23,7 +23,7 @@ class _Highs:
     def __init__(self, cost: Floats, lower: Floats, upper: Floats) -> None:
         import highspy
 
-        linear.claim_highs_threads()
+        claim_highs_threads()
         self.model = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "presolve": "off"}
         options |= dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), _FEASIBILITY)
@@ -77,7 +77,7 @@ class Tangents:
         self.program, self.solver = program, solver
 
     def solve(self, numbers: Numbers, limits: Limits, attempt: int = 0) -> Guess:
-        with linear.plain_errors(self.solver):
+        with plain_errors(self.solver):
             return self._solve(numbers, limits)
 
     def _solve(self, numbers: Numbers, limits: Limits) -> Guess:

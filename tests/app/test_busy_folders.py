@@ -12,7 +12,7 @@ import pytest
 import hedgeway
 from hedgeway import cli
 from hedgeway.reports import files
-from hedgeway.saa.methods import hedging
+from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.running.checkpoint import Checkpoint
 from hedgeway.saa.running.lock import held
 from support.locks import contents, held_by_another_process

@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 import hedgeway
-from hedgeway.catalogue import MODELS, example_models
+from hedgeway.catalogue import WORKBOOK_MODELS, example_models
 from hedgeway.instances.reading.workbook import Workbook
 from support.sample_sheets import tiny
 from support.workbooks import example_file, faults, read_sheets, write_sheets
@@ -21,8 +21,8 @@ EXAMPLES = list(example_models())
 def contents(path):
     """All that a model is built from. Names compare without case, and numbers to Excel's 15 digits."""
     workbook = Workbook(path)
-    schema = workbook.read(list(MODELS), lambda model: MODELS[model].format.schema, {})
-    MODELS[schema.model].format.build(workbook)
+    schema = workbook.read(list(WORKBOOK_MODELS), lambda model: WORKBOOK_MODELS[model].format.schema, {})
+    WORKBOOK_MODELS[schema.model].format.build(workbook)
     workbook.raise_faults()
 
     def plain(values):
@@ -36,7 +36,8 @@ def contents(path):
 
 
 @pytest.fixture(
-    scope="module", params=[name if name in MODELS else pytest.param(name, marks=pytest.mark.slow) for name in EXAMPLES]
+    scope="module",
+    params=[name if name in WORKBOOK_MODELS else pytest.param(name, marks=pytest.mark.slow) for name in EXAMPLES],
 )
 def example(request, tmp_path_factory):
     path = example_file(tmp_path_factory.mktemp("clean"), request.param)

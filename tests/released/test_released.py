@@ -9,7 +9,7 @@ import typer
 
 import hedgeway
 from hedgeway import saa
-from hedgeway.catalogue import MODELS
+from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
 from hedgeway.commands import app
 from support.workbooks import RELEASED
 
@@ -25,7 +25,7 @@ def figures(record):
 
 
 def test_every_model_has_a_stored_run():
-    assert {path.stem for path in STORED} == set(MODELS)
+    assert {path.stem for path in STORED} == set(WORKBOOK_MODELS)
 
 
 @pytest.mark.parametrize("workbook", STORED, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -107,8 +107,10 @@ def public_names():
         yield f"command {name}"
         yield from (f"command {name} {flag}" for each in command.params for flag in each.opts if flag.startswith("-"))
     for name, model in MODELS.items():
-        form = model.format
         yield from (f"{name} method {method}" for method in model.study.methods)
+        yield from (f"{name} suffix {suffix}" for suffix in model.suffixes)
+    for name, model in WORKBOOK_MODELS.items():
+        form = model.format
         yield from (f"{name} example {example}" for example in form.examples)
         yield from (f"{name} setting {setting.name}" for setting in form.schema.all_settings())
         for sheet in (*form.schema.sheets, *([form.plan.sheet] if form.plan else ())):

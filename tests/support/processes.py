@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from hedgeway.saa.methods import hedging
+from hedgeway.saa.methods.sppy import hedging
 
 # Only there to end a hang.
 PATIENCE = 240

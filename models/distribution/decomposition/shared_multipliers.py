@@ -10,8 +10,8 @@ from hedgeway.models.distribution.decomposition.scenario_multipliers import asce
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.linear import claim_highs_threads
 from hedgeway.saa.solvers.scaling import cost_factor
+from hedgeway.saa.solvers.settings import claim_highs_threads
 
 _ROUNDS = 60
 _SMOOTHING = 0.7

@@ -14,21 +14,13 @@ from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import ScenarioCosts
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.sppy import evaluating
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.settings import LEAN_HIGHS, native_options
 
 _ROUNDS, _QUICK_ROUNDS = 300, 40
 _SOLVER_NODES = 200
 _ROUNDING, _SOLVER_TOLERANCE = 1e-12, 1e-6
-# The solver starts from good routes, and on models this small its heuristics take most of its time.
-_LEAN_HIGHS = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-}
 
 
 class Recourse:
@@ -85,7 +77,7 @@ class Recourse:
                 variable.set_value(int(share))
             settings = self._settings(routing.costs[s], routing.costs[s] - settled, needs_proof)
             booked, whole = np.ones(len(model.OPTIONS)), not self.layout.split
-            outcome = sppy.evaluate_scenario(
+            outcome = evaluating.evaluate_scenario(
                 model, FIRST_STAGE, booked, self.solver, settings, warm_start=whole, proving=needs_proof
             )
             if not math.isfinite(outcome.objective):
@@ -128,9 +120,9 @@ class Recourse:
     def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:
         tolerance = self.limits.gap * (self.booking_cost + recourse_cost)
         nodes = int(_SOLVER_NODES * self.limits.effort) if needs_proof else 1
-        settings = linear.native_options(self.solver, 0.0, self.limits.remaining(), nodes)
+        settings = native_options(self.solver, 0.0, self.limits.remaining(), nodes)
         # The direct bound already proves that any solution as good as its own is good enough.
         enough = -1e30 if needs_proof else start_objective + 1e-9 * abs(start_objective)
         if self.solver == "gurobi":
             return settings | {"MIPGapAbs": tolerance, "BestObjStop": enough}
-        return settings | _LEAN_HIGHS | {"mip_abs_gap": tolerance, "objective_target": enough}
+        return settings | LEAN_HIGHS | {"mip_abs_gap": tolerance, "objective_target": enough}

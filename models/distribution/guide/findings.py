@@ -15,7 +15,7 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.statistics import relative_gap
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.settings import require
 
 _GAP = 1e-4
 # There is one scenario, so the clock is to stop the solver, and not its cap on nodes.
@@ -23,7 +23,7 @@ _EFFORT = 1000.0
 
 
 def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, seconds: float) -> Findings:
-    linear.require(solver)
+    require(solver)
     numbers = {shipment: k for k, shipment in enumerate(dict.fromkeys(line.shipment for line in orders.lines))}
     shipment_of, quantities = [numbers[line.shipment] for line in orders.lines], [o.quantity for o in orders.lines]
     demand = ScenarioList.from_table(list(numbers), np.array([np.bincount(shipment_of, quantities)], float))

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.models.distribution.data import Network
-from hedgeway.models.distribution.layout import SPOT, fleet_of, lay_out
+from hedgeway.models.distribution.layout import SPOT, Layout, fleet_of, lay_out
 from hedgeway.models.distribution.paths import Paths
 from hedgeway.models.distribution.statement.flow_formulation import flow_model
 from hedgeway.models.distribution.statement.formulation import path_model
@@ -21,9 +21,13 @@ class ScenarioModels:
         self.network, self.paths = network, Paths(network)
         self.layout = lay_out(self.paths)
 
-    def by_paths(self, demand: Floats, tightened: bool = True) -> pyo.ConcreteModel:
-        """The path formulation. Tightened, it leaves out empty shipments, and vehicles too small for a whole one."""
+    def by_paths(self, demand: Floats, tightened: bool = True, plan: Ints | None = None) -> pyo.ConcreteModel:
+        """The path formulation. Tightened, it leaves out empty shipments, and vehicles too small for a whole one.
+
+        With a `plan`, only its vehicles are offered.
+        """
         layout, pairs = self.layout, self.paths.rates(demand[None, :]).pairs[0]
+        layout = layout if plan is None else layout._replace(fewest=plan, most=plan)
         ways, count, capacity = fleet_of(layout, layout.most)
         rates: dict[tuple[int, ...], float] = {}
         for shipment, volume in enumerate(demand.tolist()):
@@ -41,7 +45,7 @@ class ScenarioModels:
         for option, (first, holds) in enumerate(zip(layout.first_hold.tolist(), layout.holds.tolist(), strict=True)):
             for hold in range(first, first + holds):
                 options_of.setdefault(hold, []).append(option)
-        data = self._offer() | _on_paths(demand, rates, options_of)
+        data = self._offer(layout) | _on_paths(demand, rates, options_of)
         fleets = not layout.split and bool((layout.most > 1).any())
         return _path_model(tightened, layout.split, fleets).create_instance({None: data})
 
@@ -62,7 +66,7 @@ class ScenarioModels:
 
     def flows(self, demand: Floats) -> pyo.ConcreteModel:
         sites, ends = self.network.suppliers + self.network.customers, self.layout.shipment_sites
-        data = self._offer() | {
+        data = self._offer(layout) | {
             "SHIPMENTS": {None: list(range(len(demand)))},
             "demand": dict(enumerate(demand.tolist())),
             "time": {index: option.time for index, option in enumerate(self.network.options)},
@@ -75,8 +79,8 @@ class ScenarioModels:
             }
         return flow_model().create_instance({None: data})
 
-    def _offer(self) -> dict[str, Any]:
-        layout, options, inbound = self.layout, list(range(len(self.layout.cost))), len(self.network.inbound)
+    def _offer(self, layout: Layout) -> dict[str, Any]:
+        options, inbound = list(range(len(layout.cost))), len(self.network.inbound)
         terms = {"capacity": layout.capacity, "booking_cost": layout.cost, "fewest": layout.fewest, "most": layout.most}
         data = {name: dict(enumerate(values.tolist())) for name, values in terms.items()}
         return data | {"INBOUND": {None: options[:inbound]}, "OUTBOUND": {None: options[inbound:]}}

@@ -15,7 +15,7 @@ from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.runner import Runner
@@ -31,10 +31,10 @@ def test_formulations_and_methods_meet_brute_force(seed):
     network = random_network(seed, book=seed % 3 == 0)
     sample, models, optimum = network.demand.whole(), ScenarioModels(network), optimum_by_enumeration(network)
     solutions = [
-        sppy.solve_extensive_form(
+        statements.solve_extensive_form(
             lambda demand: models.by_paths(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
         ),
-        sppy.solve_extensive_form(models.flows, FIRST_STAGE, sample, "highs", EXACT),
+        statements.solve_extensive_form(models.flows, FIRST_STAGE, sample, "highs", EXACT),
         Extensive(network).solve(sample, NO_START, EXACT),
         Sites(network).solve(sample, NO_START, EXACT),
     ]

@@ -10,9 +10,9 @@ from hedgeway.models.distribution.layout import SPOT
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.sppy import evaluating
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.settings import native_options
 from support.networks import random_network, recourse_by_enumeration
 
 EXACT = Limits(gap=1e-9)
@@ -29,9 +29,9 @@ def case(seed, **sizes):
 def test_shortcuts_equal_the_whole_printed_model(seed, rounds, monkeypatch):
     monkeypatch.setattr(recourse, "_ROUNDS", rounds)
     problem, plan, sample = case(seed, suppliers=4, customers=4, most_options=3, scenarios=4)
-    options = linear.native_options("highs", 0.0)
+    options = native_options("highs", 0.0)
     whole = [
-        sppy.evaluate_scenario(
+        evaluating.evaluate_scenario(
             problem.models.by_paths(demand, tightened=False), FIRST_STAGE, plan, "highs", options
         ).objective
         for demand in sample.values
@@ -63,8 +63,10 @@ def one_supplier(capacity, *scenarios):
 
 
 def test_only_overloaded_scenarios_reach_mpi_sppy(monkeypatch):
-    calls, evaluate = [], sppy.evaluate_scenario
-    monkeypatch.setattr(sppy, "evaluate_scenario", lambda *given, **named: calls.append(1) or evaluate(*given, **named))
+    calls, evaluate = [], evaluating.evaluate_scenario
+    monkeypatch.setattr(
+        evaluating, "evaluate_scenario", lambda *given, **named: calls.append(1) or evaluate(*given, **named)
+    )
     problem = one_supplier(10.0, [4, 6], [4, 7], [0, 0])
     evaluated = problem.evaluate(np.ones(1), problem.uncertainty.whole(), EXACT)
     assert evaluated.costs == pytest.approx([1, 41, 1])

@@ -11,7 +11,8 @@ from hedgeway.models.guarantees.data import GUARANTEES
 from hedgeway.models.guarantees.days import draw_day
 from hedgeway.models.guarantees.formulation import matching_instance
 from hedgeway.models.guarantees.simulation import candidates, opening_state, settle, worths
-from hedgeway.saa.solvers.linear import PersistentSolver, native_options
+from hedgeway.saa.solvers.linear import PersistentSolver
+from hedgeway.saa.solvers.settings import native_options
 from support.platforms import learnt_table, small_platform
 
 

@@ -91,9 +91,9 @@ def test_a_solve_that_does_not_look_for_a_signal_is_left_behind(monkeypatch):
 ENDLESS = """
 import os, signal, sys, threading
 import numpy as np, pyomo.environ as pyo
-from hedgeway.saa.methods import sppy
+from hedgeway.saa.methods.sppy import evaluating, statements
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers import linear, settings
 
 solver, way, name = sys.argv[1:]
 weights, m = np.random.default_rng(0).integers(0, 100, (6, 50)).tolist(), pyo.ConcreteModel()
@@ -102,14 +102,14 @@ m.split = pyo.Constraint(range(6), rule=lambda m, i: (
     sum(w * m.x[j] for j, w in enumerate(weights[i])) + m.off[i] - m.off[6 + i] == sum(weights[i]) // 2
 ))
 m.cost = pyo.Objective(expr=m.plan + sum(m.off.values()))
-sppy.sppy_module("utils.xhat_eval")
+statements.sppy_module("utils.xhat_eval")
 signal.signal(getattr(signal, name), signal.default_int_handler)
 threading.Timer(2, os.kill, (os.getpid(), getattr(signal, name))).start()
 try:
     if way == "solve":
         linear.solve_model(m, solver, Limits())
     else:
-        sppy.evaluate_scenario(m, ["plan"], np.zeros(1), solver, linear.native_options(solver, 0))
+        evaluating.evaluate_scenario(m, ["plan"], np.zeros(1), solver, settings.native_options(solver, 0))
 except KeyboardInterrupt:
     print("interrupted")
 """

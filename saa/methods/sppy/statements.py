@@ -1,10 +1,9 @@
-"""mpi-sppy's extensive form and plan evaluator, on models that are built one scenario at a time."""
+"""Pyomo models of one scenario each, as mpi-sppy takes them, and its extensive form of them."""
 
 import contextlib
 import functools
 import io
 import logging
-import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
@@ -20,15 +19,9 @@ from hedgeway.saa.running.launch import running_mpi
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
-from hedgeway.saa.solvers.answers import broken_rows, nearest_allowed, round_answer
-from hedgeway.saa.solvers.knapsacks import coarsened
-from hedgeway.saa.solvers.scaling import scaled_objective
-from hedgeway.saa.solvers.stopping import stopped_by_signals
+from hedgeway.saa.solvers.answers import nearest_allowed
 
 ScenarioBuilder = Callable[[Floats], pyo.ConcreteModel]
-
-_NO_RECOURSE = linear.Outcome(math.inf, -math.inf)
-_BOUND_TOLERANCE = 1e-6
 
 
 @functools.cache
@@ -50,6 +43,21 @@ def sppy_module(name: str) -> ModuleType:
             sys.modules["mpi4py.MPI"] = loaded
         else:
             del sys.modules["mpi4py.MPI"]
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """mpi-sppy tells of its steps, and Pyomo warns of every solve that stops at a limit, which here is intended."""
+    sppy_module("MPI")
+    timer, logger = sys.modules["mpisppy"].tt_timer, logging.getLogger("pyomo")
+    level, stream = logger.level, timer.ostream
+    logger.setLevel(logging.ERROR)
+    timer.ostream = None
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        timer.ostream = stream
 
 
 def first_stage_variables(model: pyo.ConcreteModel, first_stage: Sequence[str]) -> list[Any]:
@@ -80,69 +88,3 @@ def solve_extensive_form(
     form = sppy_module("utils.sputils").create_EF(list(scenarios), scenarios.get, suppress_warnings=True)
     outcome = linear.solve_model(form, solver, limits)
     return SampleSolution(plan_values(first_stage_variables(models[0], first_stage)), outcome.objective, outcome.bound)
-
-
-def evaluate_scenario(
-    model: pyo.ConcreteModel,
-    first_stage: Sequence[str],
-    plan: Floats,
-    solver: str,
-    options: dict[str, Any],
-    warm_start: bool = False,
-    proving: bool = True,
-) -> linear.Outcome:
-    """Fix the plan and solve one scenario with `Xhat_Eval`. With no feasible recourse, the cost is infinite.
-
-    The runner spreads scenarios over workers and ranks, so each evaluator keeps to its own process.
-    Without `proving` there is no bound, which spares the care that a bound needs.
-    """
-    settings = {
-        "solver_name": linear.SPPY_INTERFACES[solver],
-        "verbose": False,
-        "toc": False,
-        "turn_off_names_check": True,
-        "warmstart_subproblems": warm_start,
-    }
-    scenarios = {"scenario": as_scenario(model, first_stage, 1.0)}
-    if solver == "highs":
-        linear.claim_highs_threads()
-    with linear.plain_errors(solver):
-        evaluation = sppy_module("utils.xhat_eval").Xhat_Eval(
-            settings, list(scenarios), scenarios.get, mpicomm=getattr(sppy_module("MPI"), "COMM_SELF", None)
-        )
-        evaluation._lazy_create_solvers()
-        variables = first_stage_variables(model, first_stage)
-        if not np.allclose(plan_values(variables, plan.tolist()), plan, rtol=_BOUND_TOLERANCE, atol=0):
-            return _NO_RECOURSE
-        evaluation._fix_nonants({"ROOT": plan})
-        with (
-            scaled_objective(model) as objective,
-            coarsened(model) if proving else contextlib.nullcontext(),
-            _without_warnings(),
-            stopped_by_signals(model._solver_plugin),
-        ):
-            evaluation.solve_loop(solver_options=linear.scaled_options(options, objective), warmstart=True)
-    if not model._mpisppy_data.solution_available:
-        return _NO_RECOURSE
-    round_answer(model)
-    if broken_rows(model):
-        try:
-            return linear.solve_model(model, solver, Limits(), **options)
-        except linear.InfeasibleError:
-            return _NO_RECOURSE
-    bound = model._mpisppy_data.outer_bound if proving else None
-    return linear.checked_outcome(
-        objective, -math.inf if bound is None or math.isnan(bound) else bound / objective.factor
-    )
-
-
-@contextlib.contextmanager
-def _without_warnings() -> Iterator[None]:
-    """Pyomo warns of every solve that stops at a limit, which here is intended."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

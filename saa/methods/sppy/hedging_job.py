@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hedgeway.saa.methods.sppy import ScenarioBuilder
+from hedgeway.saa.methods.sppy.statements import ScenarioBuilder
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 JOB, BOUND, INCUMBENT = "job", "bound.json", "incumbent.json"
@@ -17,6 +17,7 @@ class Job:
     solver: str
     gap: float
     iterations: int
+    seconds: float
     parent: int
     cost_factor: float
     """The ranks work, and answer, in costs times this."""

@@ -1,0 +1,1 @@
+"""SMPS files: a core program, its periods and its random numbers."""

@@ -1,0 +1,75 @@
+"""The page for a program from SMPS files."""
+
+from dataclasses import replace
+
+from hedgeway.models.smps.senses import mirrored
+from hedgeway.reports import two_stage
+from hedgeway.reports.page import Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.units import Scales, hundredth, scaled_by
+
+_METHODS = {
+    "extensive": "as one program, the extensive form",
+    "l-shaped": "by the L-shaped method",
+    "integer-l-shaped": "by the integer L-shaped method",
+    "lagrangian": "by scenario decomposition",
+    "ph": "by progressive hedging",
+}
+_PLAN = (
+    Column("variable", "Variable", "text"),
+    Column("value", "This plan", "number"),
+    Column("mean_value", "Mean-value plan", "number"),
+)
+
+
+@scaled_by(lambda result: Scales(hundredth(result["expected_cost"], result["lower_bound"])))
+def page(result: Record) -> Page:
+    maximises, rows = result["sense"] == "maximise", result["tables"]["plan"]
+    costs = mirrored(result) if maximises else result
+    used = [row for row in rows if row["value"] or row["mean_value"]]
+    objective, gap = shown(result["expected_cost"]), shown(result["gap"], "fine share")
+    headline = (
+        f"The plan sets {sum(bool(row['value']) for row in rows):,} of {counted(len(rows), 'first-stage variable')} "
+        f"away from zero. Its expected {'objective' if maximises else 'cost'} is {objective}, within {gap} of the "
+        f"{'highest' if maximises else 'lowest'} possible."
+    )
+    plan = [
+        *(
+            [
+                Table(
+                    _PLAN, used, caption="Variables that are zero in both plans are left out." * (len(used) < len(rows))
+                )
+            ]
+            * bool(used)
+        ),
+        Table(_PLAN, rows, "Plan", in_html=False),
+        f"Each sample was solved {_METHODS[result['method']]}.",
+    ]
+    details = [Section("What planning for uncertainty saved", [two_stage.vss_words(costs)])] if result["vss"] else []
+    details += [two_stage.risk_section(costs), two_stage.bounds_section(costs)]
+    if maximises:
+        plan.append(
+            "The objective is maximised. From here on, and in the workbook's other sheets, cost is its negative."
+        )
+    return Page(
+        f"Two-stage program {result['problem']}",
+        headline,
+        _tiles_of_maximum(result, costs) if maximises else two_stage.tiles(result, "of both stages"),
+        [Section("The plan", plan), *details],
+        two_stage.warnings(result),
+    )
+
+
+def _tiles_of_maximum(result: Record, costs: Record) -> list[Tile]:
+    sure = "no sampling error" if result["exact"] else f"each at {level(result['confidence'])} confidence"
+    bounds = f"bounds {shown(result['lower_bound'])} and {shown(result['upper_bound'])}, {sure}"
+    risk = result["risk"]["plan"]
+    others = [tile for tile in two_stage.tiles(costs, "") if tile.label.startswith(("Saving", "Value"))]
+    return [
+        Tile("Expected objective", result["expected_cost"], note="of both stages, maximised"),
+        Tile("Gap to the optimum", result["gap"], "fine share", bounds),
+        *(
+            replace(tile, label=tile.label.replace("Saving", "Gain"), note=tile.note.replace("cost", "objective"))
+            for tile in others
+        ),
+        Tile("5th percentile", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)"),
+    ]

@@ -1,0 +1,89 @@
+"""A proximal bundle method for the multipliers that price each scenario's own copy of the plan."""
+
+from dataclasses import dataclass
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from hedgeway.saa.arrays import Floats
+
+_IN_USE, _IDLE_STEPS = 1e-4, 10
+
+
+@dataclass(frozen=True)
+class Step:
+    multipliers: Floats
+    """A row for each scenario. Their weighted mean is zero, so they leave the optimum as it is."""
+    promise: float
+    """The bound that they would give, if no scenario had a better answer than those in the bundle."""
+    consensus: Floats
+
+
+class Bundle:
+    """The answers that the scenarios have given. Each is a cut above its scenario's dual function."""
+
+    def __init__(self, weights: Floats, first: int) -> None:
+        self._weights, self._first = weights, first
+        self._answers: dict[tuple[int, bytes], tuple[float, Floats]] = {}
+        self._idle: dict[tuple[int, bytes], int] = {}
+
+    def add(self, scenario: int, cost: float, point: Floats) -> None:
+        key = scenario, point[: self._first].tobytes()
+        if key not in self._answers or cost < self._answers[key][0]:
+            self._answers[key] = cost, point
+        self._idle[key] = 0
+
+    def in_use(self, steps: int) -> list[list[Floats]]:
+        """Each scenario's answers that mattered within so many steps."""
+        points: list[list[Floats]] = [[] for _ in self._weights]
+        for key, (_, point) in self._answers.items():
+            points[key[0]] += [point] * (self._idle[key] <= steps)
+        return points
+
+    def step(self, centre: Floats, reach: Floats) -> Step | None:
+        """The multipliers that promise most, less their squared distance from `centre` over twice the `reach`.
+
+        None if the solver fails. The variables are each scenario's move, in units of the reach's root, and its value.
+        """
+        keys, (count, first) = list(self._answers), centre.shape
+        owners = np.array([scenario for scenario, _ in keys])
+        plans = np.array([point[:first] for _, point in self._answers.values()])
+        values = np.array([cost for cost, _ in self._answers.values()]) + (plans * centre[owners]).sum(axis=1)
+        least = np.full(count, np.inf)
+        np.minimum.at(least, owners, values)
+        # The moves have a mean of zero, so plans may be measured from anywhere. Small numbers suit the solver.
+        middle, root = plans.mean(axis=0), np.sqrt(reach)
+        slopes = (plans - middle) * root
+        unit = float(np.abs(slopes).max()) or 1.0
+        places = (owners[:, None] * first + np.arange(first)).ravel()
+        moves = sparse.csc_array(
+            (-slopes.ravel() / unit, (np.repeat(np.arange(len(keys)), first), places)), (len(keys), count * first)
+        )
+        own = sparse.csc_array((np.ones(len(keys)), (np.arange(len(keys)), owners)), (len(keys), count))
+        weights = self._weights * count
+        rows = sparse.block_array(
+            [[sparse.kron(weights[None, :], sparse.eye_array(first)), None], [moves, own]], format="csc"
+        )
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads = False, 1
+        solution = clarabel.DefaultSolver(
+            sparse.diags_array(np.append(np.repeat(weights, first), np.zeros(count)), format="csc"),
+            np.append(np.zeros(count * first), -weights),
+            rows,
+            np.append(np.zeros(first), (values - least[owners]) / unit**2),
+            [clarabel.ZeroConeT(first), clarabel.NonnegativeConeT(len(keys))],
+            settings,
+        ).solve()
+        if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+            return None
+        multipliers = centre + np.reshape(solution.x[: count * first], centre.shape) * unit * root
+        multipliers -= self._weights @ multipliers
+        promised = np.full(count, np.inf)
+        np.minimum.at(promised, owners, values + (plans * (multipliers - centre)[owners]).sum(axis=1))
+        shares = np.array(solution.z[first:]) / weights[owners]
+        for key, share in zip(keys, shares.tolist(), strict=True):
+            self._idle[key] = 0 if share > _IN_USE else self._idle[key] + 1
+            if self._idle[key] > _IDLE_STEPS:
+                del self._idle[key], self._answers[key]
+        return Step(multipliers, float(self._weights @ promised), (shares * self._weights[owners]) @ plans)

@@ -1,0 +1,82 @@
+"""What each scenario's linear recourse says of a plan: its cost and slopes, or why the plan is infeasible."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.methods.matrices.scenarios import Scenario
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.checked import SCALING, CheckedSolver, UnboundedError
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.matrix.warm import Answer, Status
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """By scenario, a convex function's value and slopes at `plan`: the cost if `feasible`, else the rows' breach."""
+
+    plan: Floats
+    values: Floats
+    slopes: Floats
+    feasible: Bools
+
+
+class Oracle:
+    def __init__(self, sample: SampleProgram) -> None:
+        self.sample, self.rounds = sample, 0
+        # The first scenario's last basis spares each part of the sample a cold start.
+        self._basis: Any = None
+
+    def cuts(self, plan: Floats, limits: Limits) -> Cuts | None:
+        """None if time ran out."""
+        self.rounds += 1
+        scenarios = self.sample.scenarios
+        bases = [self._basis if each.core is scenarios[0].core else None for each in scenarios]
+        answers = self.sample.map(partial(_cut, plan=plan), limits, bases, np.arange(len(scenarios)) == 0)
+        if len(found := [each for each in answers if each is not None]) < len(scenarios):
+            return None
+        values, slopes, feasible, bases = map(list, zip(*found, strict=True))
+        self._basis = bases[0] or self._basis
+        return Cuts(plan, np.array(values), np.array(slopes), np.array(feasible))
+
+
+def _cut(
+    solver: CheckedSolver, scenario: Scenario, basis: Any, gives_basis: bool, limits: Limits, plan: Floats
+) -> tuple[float, Floats, bool, Any] | None:
+    if limits.expired():
+        return None
+    program = scenario.recourse(plan)
+    answer = solver.linear.relax(program, limits, basis=basis)
+    if not (feasible := answer.status is Status.OPTIMAL) and answer.status is not Status.STOPPED:
+        answer = _breach(solver, program, answer.status, limits)
+    if answer.status is Status.STOPPED:
+        return None
+    slopes = answer.reduced_costs[: len(plan)].copy()
+    return answer.bound, slopes, feasible, solver.linear.basis() if feasible and gives_basis else None
+
+
+def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Limits) -> Answer:
+    """The least total by which the rows must be broken."""
+    rows, slack = program.pattern.rows, sparse.eye_array(program.pattern.rows)
+    elastic = Program.of(
+        np.append(np.zeros_like(program.cost), np.ones(2 * rows)),
+        (np.append(program.low, np.zeros(2 * rows)), np.append(program.high, np.full(2 * rows, math.inf))),
+        sparse.hstack([program.matrix(), slack, -slack]),
+        (program.row_low, program.row_high),
+    )
+    answer = solver.spare.relax(elastic, limits, strict=True)
+    if answer.status is Status.INFEASIBLE:
+        # Its own limits contradict each other, whatever the plan.
+        return Answer(Status.OPTIMAL, 1.0, reduced_costs=np.zeros_like(program.cost))
+    if answer.status is Status.STOPPED or answer.bound > 0:
+        return answer
+    if status is Status.UNBOUNDED:
+        raise UnboundedError("The second stage is unbounded in a scenario. Check its bounds, and its costs' signs.")
+    raise SolveError(f"The solver {solver.name} failed on a scenario. {SCALING}")

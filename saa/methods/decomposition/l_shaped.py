@@ -1,0 +1,67 @@
+"""The L-shaped method, stabilised by cutting between the best plan so far and the master's (in-out separation).
+
+Whole numbers are relaxed in both stages. The bound is the master's optimum, so it holds after every round.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.methods.decomposition.cuts import Oracle
+from hedgeway.saa.methods.decomposition.master import Master
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.checked import Solved
+from hedgeway.saa.solvers.matrix.warm import Status
+
+_ROUNDS = 500
+# How far a trial plan lies from the best one towards the master's.
+_FIRST_STEP, _LEAST_STEP, _LONGER, _SHORTER = 0.5, 0.05, 1.2, 0.8
+# While the cuts leave the master unbounded, it is solved in a box that grows.
+_GROWTH, _WIDEST = 4.0, 1e13
+# Rounds without any gain, after which the master's own plan is tried, and after which the method gives up.
+_PATIENCE, _STALLED = 5, 25
+_GAIN = 1e-10
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The point of `found` is a plan, whose cost has not been checked against the rows."""
+
+    found: Solved
+    master: Master
+    oracle: Oracle
+
+
+def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
+    """`start` must keep the first stage's rows."""
+    master, oracle, stage = Master(sample), Oracle(sample), sample.first_stage
+    found, trial, step, radius, idle = Solved(-math.inf), start, _FIRST_STEP, max(np.abs(start).max(), 1.0), 0
+    for _ in range(int(_ROUNDS * limits.effort)):
+        if (cuts := oracle.cuts(trial, limits)) is None:
+            break
+        master.add(cuts)
+        cost = stage.value(trial) + sample.expectation(cuts.values) if cuts.feasible.all() else math.inf
+        step = min(step * _LONGER, 1.0) if cost < found.cost else max(step * _SHORTER, _LEAST_STEP)
+        answer = master.solve(stage.low, stage.high, sample.deadline.patient(limits))
+        if answer.status is Status.INFEASIBLE and found.point is None and cost == math.inf:
+            return Relaxation(Solved(math.inf), master, oracle)
+        before, found = found, found.joined(Solved(answer.bound, cost, trial))
+        centre = trial if found.point is None else found.point
+        while answer.point is None and answer.status is not Status.STOPPED and radius < _WIDEST:
+            box = np.maximum(stage.low, centre - radius), np.minimum(stage.high, centre + radius)
+            answer, radius, step = master.solve(*box, limits), radius * _GROWTH, 1.0
+        idle = 0 if _gains(before, found) else idle + 1
+        if answer.point is None or found.within(limits.gap) or idle > _STALLED:
+            break
+        trial = answer.point if found.point is None or idle > _PATIENCE else centre + step * (answer.point - centre)
+    return Relaxation(found, master, oracle)
+
+
+def _gains(before: Solved, after: Solved) -> bool:
+    """Until both ends are known, every cut is a gain."""
+    if not math.isfinite(before.cost - before.bound):
+        return True
+    return (before.cost - before.bound) - (after.cost - after.bound) > _GAIN * abs(after.cost)

@@ -1,0 +1,161 @@
+"""Scenario decomposition, for whole numbers in both stages.
+
+Each scenario chooses its own plan, at a price. Prices with a mean of zero give a bound, and a bundle method raises it.
+Plans come from an extensive form in which the recourse is fixed wherever a scenario's recent answers agree.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.methods.decomposition.bundle import Bundle
+from hedgeway.saa.methods.decomposition.l_shaped import Relaxation
+from hedgeway.saa.methods.extensive import extensive_form, fits_one_process, solve_form
+from hedgeway.saa.methods.matrices.evaluation import evaluated
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.methods.matrices.scenarios import Scenario
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
+from hedgeway.saa.solvers.matrix.warm import Search
+
+_STEPS, _MOST_STEPS, _STEPS_A_PLAN = 25, 100, 5
+_SCENARIO_NODES, _PLAN_NODES = 2000, 200
+# Of the gap, what a scenario's solve may leave unproven, and the least gain that is worth another step.
+_SCENARIO_PART, _GAIN_PART = 0.1, 0.2
+# Of what is still open: the gain at which the first step aims, and below which the bound has stalled.
+_FIRST_AIM, _STALLED = 0.5, 0.02
+# Of its promise, what a step must gain to be taken, and to make the next one longer.
+_TAKEN, _GOOD = 0.05, 0.5
+_LONGER, _SHORTER = 2.0, 0.5
+_RECENT_STEPS = 1
+_ROOM = 1e-6
+
+
+def solve_by_scenarios(sample: SampleProgram, relaxation: Relaxation, seed: Floats | None, limits: Limits) -> Solved:
+    found = Solved(relaxation.found.bound)
+    if seed is not None:
+        found = found.joined(evaluated(sample, seed, _finely(limits.share(time_shares.FIRST_PLAN))))
+    weighty = sample.subset(np.flatnonzero(sample.weights).tolist())
+    box, bundle = _box(sample, relaxation, found.cost, limits), Bundle(weighty.weights, sample.first)
+    centre, ascent = np.zeros((len(weighty), sample.first)), limits.share(time_shares.MULTIPLIERS)
+    value, bound, plans = _dual(weighty, centre, box, bundle, ascent)
+    if bound == math.inf and found.point is None:
+        return Solved(math.inf)
+    found = found.joined(Solved(bound))
+    if plans is None:
+        return found
+    consensus = weighty.weights @ plans
+    found = _with_new_plan(found, sample, bundle, consensus, limits)
+    reach, tried = _first_reach(weighty.weights, plans, found), True
+    for number in range(1, min(int(_STEPS * limits.effort), _MOST_STEPS) + 1):
+        if found.within(limits.gap) or ascent.expired() or (step := bundle.step(centre, reach)) is None:
+            break
+        promise, consensus, tried = step.promise - value, step.consensus, False
+        if promise <= max(_GAIN_PART * limits.gap, _ROOM) * abs(value):
+            break
+        reached, bound, plans = _dual(weighty, step.multipliers, box, bundle, ascent)
+        found, gain = found.joined(Solved(bound)), -math.inf if plans is None else reached - value
+        if gain >= _TAKEN * promise:
+            centre, value = step.multipliers, reached
+        reach = reach * (_LONGER if gain >= _GOOD * promise else _SHORTER if gain < -promise else 1.0)
+        if number % _STEPS_A_PLAN == 0 and not found.within(limits.gap):
+            found, tried = _with_new_plan(found, sample, bundle, consensus, limits), True
+        if DEBUG:
+            print(
+                number,
+                promise,
+                gain,
+                found.bound,
+                found.cost,
+                round(__import__("time").monotonic() - limits.started, 1),
+                flush=True,
+            )
+        if tried and math.isfinite(found.cost) and promise < _STALLED * (found.cost - found.bound):
+            break
+    return found if tried or found.within(limits.gap) else _with_new_plan(found, sample, bundle, consensus, limits)
+
+
+DEBUG = False
+
+
+def _finely(limits: Limits) -> Limits:
+    return limits.with_gap(_SCENARIO_PART * limits.gap)
+
+
+def _box(sample: SampleProgram, relaxation: Relaxation, cost: float, limits: Limits) -> tuple[Floats, Floats]:
+    """A price can make an unbounded plan worth extending for ever. No optimal plan lies where the cuts exceed `cost`."""
+    stage, program = sample.first_stage, relaxation.master.as_program()
+    low, high, solver = stage.low.copy(), stage.high.copy(), CheckedSolver(sample.solver).linear
+    if math.isfinite(cost) and math.isfinite(relaxation.found.bound):
+        most = cost - program.offset + _ROOM * abs(cost)
+        program = program.with_rows(program.cost[None, :], np.array([-math.inf]), np.array([most]))
+    for side, limit in ((1, low), (-1, high)):
+        for column in np.flatnonzero(np.isinf(limit)).tolist():
+            aimed = program.copy()
+            aimed.numbers[: 1 + len(aimed.cost)] = 0
+            aimed.cost[column] = side
+            least = solver.relax(aimed, limits).bound
+            least -= _ROOM * (1 + abs(least))
+            limit[column] = side * (np.ceil(least) if stage.integer[column] else least)
+    return low, high
+
+
+def _dual(
+    sample: SampleProgram, multipliers: Floats, box: tuple[Floats, Floats], bundle: Bundle, limits: Limits
+) -> tuple[float, float, Floats | None]:
+    """The dual function's value as found and as proven, and the scenarios' plans if each has one."""
+    answers = sample.map(partial(_priced, box=box), _finely(limits), multipliers, mixed=True)
+    plans = []
+    for scenario, (answer, own) in enumerate(zip(answers, multipliers, strict=True)):
+        if answer.point is not None:
+            plans.append(answer.point[: sample.first])
+            bundle.add(scenario, answer.cost - float(own @ plans[-1]), answer.point)
+    value, bound = (sample.expectation([getattr(each, name) for each in answers]) for name in ("cost", "bound"))
+    return value, bound, np.array(plans) if len(plans) == len(sample) else None
+
+
+def _priced(
+    solver: CheckedSolver, scenario: Scenario, multipliers: Floats, limits: Limits, box: tuple[Floats, Floats]
+) -> Solved:
+    if limits.expired():
+        return Solved(-math.inf)
+    program, first = scenario.program(), slice(len(multipliers))
+    program.cost[first] += multipliers
+    program.low[first], program.high[first] = box
+    try:
+        return solver.solve(program, limits, Search(_SCENARIO_NODES, lean=True))
+    except UnboundedError:
+        return Solved(-math.inf)
+
+
+def _first_reach(weights: Floats, plans: Floats, found: Solved) -> Floats:
+    """For each column, in inverse proportion to how much the scenarios' plans vary in it."""
+    variance = weights @ (plans - weights @ plans) ** 2
+    varying = variance > _ROOM**2 * (1 + np.abs(plans).max(axis=0)) ** 2
+    open_gap = found.cost - found.bound if math.isfinite(found.cost - found.bound) else _STALLED * abs(found.bound) + 1
+    scale = np.where(varying, np.ptp(plans, axis=0), np.maximum(np.abs(plans).max(axis=0), 1.0))
+    return np.asarray(_FIRST_AIM * open_gap / max((variance / scale**2).sum(), _STALLED) / scale**2)
+
+
+def _with_new_plan(found: Solved, sample: SampleProgram, bundle: Bundle, consensus: Floats, limits: Limits) -> Solved:
+    answers, plan = bundle.in_use(_RECENT_STEPS), None
+    share = limits.share(time_shares.FIRST_PLAN)
+    if fits_one_process(sample):
+        form, start, own = extensive_form(sample), sample.first, iter(answers)
+        for scenario, weight in zip(sample.scenarios, sample.weights, strict=True):
+            whole = scenario.core.program.integer[sample.first :]
+            if weight and len(points := np.array(next(own))):
+                columns = start + np.flatnonzero(whole)
+                values = points[:, sample.first :][:, whole]
+                form.low[columns], form.high[columns] = values.min(axis=0), values.max(axis=0)
+            start += len(whole)
+        plan = solve_form(form, sample, share.with_gap(_GAIN_PART * limits.gap), Search(_PLAN_NODES)).point
+    if plan is None:
+        plans = np.array([point[: sample.first] for points in answers for point in points])
+        plan = plans[np.argmin((((plans - consensus) / (np.ptp(plans, axis=0) + _ROOM)) ** 2).sum(axis=1))]
+    if found.point is not None and (limits.expired() or (plan == found.point).all()):
+        return found
+    return found.joined(evaluated(sample, plan, _finely(limits.share(time_shares.FIRST_PLAN))))

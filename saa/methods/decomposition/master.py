@@ -1,0 +1,91 @@
+"""The L-shaped master: the first stage, with cuts below the expected recourse cost of each group of scenarios."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.methods.decomposition.cuts import Cuts
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.backends import warm_solver
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.matrix.warm import Answer, Status
+
+_MOST_GROUPS = 512
+_MOST_FEASIBILITY_CUTS = 32
+_IDLE_ROUNDS = 15
+_SLACK = 1e-7
+
+
+class Master:
+    """Its columns are the plan, and then each group's mean recourse cost, held at zero until it has a cut."""
+
+    def __init__(self, sample: SampleProgram) -> None:
+        self.stage, self.first = sample.first_stage, sample.first
+        weighty = np.flatnonzero(sample.weights)
+        count = min(len(weighty), _MOST_GROUPS)
+        groups = np.arange(len(weighty)) * count // len(weighty)
+        shares = np.bincount(groups, sample.weights[weighty])
+        within = sample.weights[weighty] / shares[groups]
+        self._means = sparse.csr_array((within, (groups, weighty)), shape=(count, len(sample)))
+        self._uncut = np.ones(count, dtype=bool)
+        self._program = Program.of(
+            np.append(self.stage.cost, shares),
+            (np.append(self.stage.low, np.zeros(count)), np.append(self.stage.high, np.zeros(count))),
+            sparse.hstack([self.stage.matrix(), sparse.csr_array((self.stage.pattern.rows, count))]),
+            (self.stage.row_low, self.stage.row_high),
+            offset=self.stage.offset,
+        )
+        self._cuts, self._limits = sparse.csr_array((0, self.first + count)), np.zeros(0)
+        self._idle = np.zeros(0)
+        self._solver = warm_solver(sample.solver)
+        self._solver.hold(self._program)
+
+    def add(self, cuts: Cuts, for_good: bool = False) -> None:
+        """A cost's cut is dropped once it has long been idle, unless it is added `for_good`."""
+        count, whole = len(self._uncut), self._means @ ~cuts.feasible == 0
+        constants = cuts.values - cuts.slopes @ cuts.plan
+        # The deepest feasibility cuts, each with a largest entry of one.
+        sizes = np.abs(cuts.slopes).max(axis=1)
+        sizes[sizes == 0] = 1
+        broken = np.flatnonzero(~cuts.feasible)
+        broken = broken[np.argsort(-(cuts.values / sizes)[broken], kind="stable")[:_MOST_FEASIBILITY_CUTS]]
+        slopes = np.vstack([(self._means @ cuts.slopes)[whole], (cuts.slopes / sizes[:, None])[broken]])
+        limits = np.append((self._means @ constants)[whole], (constants / sizes)[broken])
+        groups = np.flatnonzero(whole)
+        own = sparse.csr_array((np.ones(len(groups)), (np.arange(len(groups)), groups)), shape=(len(limits), count))
+        rows = sparse.hstack([sparse.csr_array(-slopes), own], format="csr")
+        self._drop_idle_cuts()
+        self._solver.add_rows(rows, limits)
+        self._cuts, self._limits = sparse.vstack([self._cuts, rows], format="csr"), np.append(self._limits, limits)
+        self._idle = np.concatenate(
+            [self._idle, np.full(whole.sum(), -math.inf if for_good else 0.0), np.full(len(broken), -math.inf)]
+        )
+        if len(freed := self.first + np.flatnonzero(self._uncut & whole)):
+            self._program.low[freed], self._program.high[freed] = -math.inf, math.inf
+            self._solver.set_bounds(freed, self._program.low[freed], self._program.high[freed])
+        self._uncut &= ~whole
+
+    def solve(self, low: Floats, high: Floats, limits: Limits) -> Answer:
+        """Among the plans within these bounds. The answer's point is a plan."""
+        self._solver.set_bounds(np.arange(self.first), low, high)
+        answer = self._solver.resolve(limits)
+        if answer.point is None:
+            return answer
+        self._idle[
+            (self._cuts @ answer.point - self._limits <= _SLACK * (1 + np.abs(self._limits))) & (self._idle > 0)
+        ] = 0
+        bound = -math.inf if self._uncut.any() else answer.bound
+        return Answer(Status.OPTIMAL, bound, np.clip(answer.point[: self.first], low, high))
+
+    def as_program(self) -> Program:
+        return self._program.with_rows(self._cuts, self._limits, np.full(len(self._limits), math.inf))
+
+    def _drop_idle_cuts(self) -> None:
+        self._idle += 1
+        if (idle := self._idle > _IDLE_ROUNDS).any():
+            self._solver.delete_rows(self.stage.pattern.rows + np.flatnonzero(idle))
+            kept = np.flatnonzero(~idle)
+            self._cuts, self._limits, self._idle = self._cuts[kept], self._limits[kept], self._idle[kept]

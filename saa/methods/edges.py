@@ -1,0 +1,69 @@
+"""Where a plan can be infeasible, a sample's optimum tends to be so just beyond the sample.
+
+Every scenario that can occur must be feasible, so requiring that of the edge of the uncertainty keeps a bound valid.
+"""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.methods.matrices.compiler import Compiler
+from hedgeway.saa.methods.matrices.evaluation import evaluate
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.methods.matrices.scenarios import Scenario
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.sampling import random_stream
+from hedgeway.saa.scenarios.uncertainty import ScenarioList, Uncertainty
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver
+from hedgeway.saa.solvers.matrix.warm import Status
+
+_CORNERS, _ALONE = 32, 32
+
+
+def edge_scenarios(uncertainty: Uncertainty) -> Floats:
+    """Corners of the support, and each quantity at an end on its own."""
+    if isinstance(uncertainty, ScenarioList):
+        return uncertainty.probes(0.0, _CORNERS + _ALONE)
+    count = uncertainty.dimension
+    if 2**count <= _CORNERS:
+        corners = np.array(list(itertools.product((0.0, 1.0), repeat=count)))
+    else:
+        corners = np.vstack(
+            [np.zeros(count), np.ones(count), random_stream(0, "edges").integers(0, 2, (_CORNERS, count))]
+        )
+    own = np.eye(min(count, _ALONE // 2), count) / 2
+    return np.unique(uncertainty.scenarios_at(np.vstack([corners, 0.5 - own, 0.5 + own])), axis=0)
+
+
+def usable_edges(compiler: Compiler, limits: Limits) -> SampleProgram | None:
+    """A model need not make sense far out in a tail, so an edge that it refuses, or that no plan meets, is left out."""
+    scenarios: list[Scenario] = []
+    solver = CheckedSolver(compiler.solver).linear
+    for values in edge_scenarios(compiler.model.uncertainty):
+        compiler.deadline.check()
+        try:
+            (scenario,) = compiler.scenarios(values[None, :])
+            if solver.relax(scenario.program(), compiler.deadline.patient(limits)).status is Status.OPTIMAL:
+                scenarios.append(scenario)
+        except Exception:
+            continue
+    weights = np.full(len(scenarios), 1 / max(len(scenarios), 1))
+    return SampleProgram(scenarios, weights, compiler.solver, deadline=compiler.deadline) if scenarios else None
+
+
+def failed_edges(edges: SampleProgram, plan: Floats, limits: Limits) -> list[Scenario]:
+    try:
+        costs = evaluate(edges, plan, limits.with_gap(math.inf)).costs
+    except SolveError:
+        return []
+    return list(itertools.compress(edges.scenarios, costs == math.inf))
+
+
+def with_edges(sample: SampleProgram, edges: list[Scenario]) -> SampleProgram:
+    return replace(
+        sample, scenarios=[*sample.scenarios, *edges], weights=np.append(sample.weights, np.zeros(len(edges)))
+    )

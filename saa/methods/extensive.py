@@ -1,0 +1,82 @@
+"""The extensive form: a whole sample as one program."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.matrix.warm import Search
+from hedgeway.saa.solvers.scaling import cost_factor
+
+# A solver needs a few hundred megabytes for this many entries.
+_LARGEST_SIZE = 500_000
+_FEW_SCENARIOS, _FEW_NODES, _FEW_GAP = 3, 50, 0.01
+
+
+def extensive_form(sample: SampleProgram, first_stage: Program | None = None) -> Program:
+    """The first stage's columns, and then each scenario's own."""
+    first, stage = sample.first, first_stage or sample.first_stage
+    columns = [(stage.cost, stage.low, stage.high, stage.integer)]
+    rows = [(stage.row_low, stage.row_high, np.diff(stage.pattern.starts))]
+    entries, width = [(stage.entries, stage.pattern.entry_columns)], first
+    for scenario, weight in zip(sample.scenarios, sample.weights, strict=True):
+        program, own = scenario.program(), ~scenario.core.first_rows
+        pattern = program.pattern
+        kept = own[pattern.entry_rows]
+        places = pattern.entry_columns[kept]
+        columns.append(
+            (weight * program.cost[first:], program.low[first:], program.high[first:], program.integer[first:])
+        )
+        rows.append((program.row_low[own], program.row_high[own], np.diff(pattern.starts)[own]))
+        entries.append((program.entries[kept], np.where(places < first, places, places + width - first)))
+        width += pattern.columns - first
+    cost, low, high, integer = map(np.concatenate, zip(*columns, strict=True))
+    row_low, row_high, lengths = map(np.concatenate, zip(*rows, strict=True))
+    parts = *map(np.concatenate, zip(*entries, strict=True)), np.append(0, np.cumsum(lengths))
+    matrix = sparse.csr_array(parts, shape=(len(lengths), width))
+    return Program.of(cost, (low, high), matrix, (row_low, row_high), integer, stage.offset)
+
+
+def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Search) -> Solved:
+    """The point is the plan alone."""
+    # The weights have made the second stage's costs small.
+    scaled, factor = form.copy(), cost_factor(form.cost)
+    scaled.numbers[: 1 + len(form.cost)] *= factor
+    solver = CheckedSolver(sample.solver)
+    found = solver.solve(scaled, limits, search)
+    if found.point is None:
+        return Solved(found.bound / factor)
+    if scaled.integer.any() and not scaled.integer[: sample.first].all() and not limits.expired():
+        # A search leaves continuous columns within its tolerance of a vertex, and the plan must lie on it.
+        exact = solver.completed(scaled, found.point, limits)
+        found = replace(exact, bound=min(found.bound, exact.cost)) if exact.point is not None else found
+    assert found.point is not None
+    return Solved(found.bound / factor, found.cost / factor, found.point[: sample.first])
+
+
+def solve_extensive(sample: SampleProgram, limits: Limits, nodes: int | None = None) -> Solved:
+    return solve_form(extensive_form(sample), sample, limits, Search(nodes))
+
+
+def fits_one_process(sample: SampleProgram) -> bool:
+    return sample.size <= _LARGEST_SIZE
+
+
+def first_plan(sample: SampleProgram, limits: Limits, relaxed: bool = False) -> Floats | None:
+    """A plan that the first stage allows, and that suits a few of the scenarios. None if none was found."""
+    weighty = np.flatnonzero(sample.weights)
+    few = sample.subset(np.unique(weighty[np.linspace(0, len(weighty) - 1, _FEW_SCENARIOS, dtype=int)]).tolist())
+    form = extensive_form(few, sample.first_stage)
+    if relaxed:
+        form = Program(replace(form.pattern, integer=np.zeros_like(form.integer)), form.numbers)
+    try:
+        return solve_form(form, sample, limits.with_gap(_FEW_GAP), Search(_FEW_NODES, lean=True)).point
+    except UnboundedError:
+        form.cost[:] = 0
+        return solve_form(form, sample, limits.with_gap(math.inf), Search(first_answer=True)).point

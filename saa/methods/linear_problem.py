@@ -1,0 +1,147 @@
+"""Any linear or mixed-integer two-stage model, as the engine sees it."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.methods import solving
+from hedgeway.saa.methods.edges import failed_edges, usable_edges, with_edges
+from hedgeway.saa.methods.extensive import solve_extensive
+from hedgeway.saa.methods.matrices.compiler import Compiler
+from hedgeway.saa.methods.matrices.evaluation import evaluate
+from hedgeway.saa.methods.matrices.model import PLAN
+from hedgeway.saa.methods.matrices.sample import OUT_OF_TIME, SampleProgram
+from hedgeway.saa.methods.sppy import hedging
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
+from hedgeway.saa.solvers.matrix.checked import Solved, UnboundedError
+from hedgeway.saa.solvers.settings import InfeasibleError
+
+HEDGING = "ph"
+METHODS = (*solving.METHODS, HEDGING)
+_EDGE_ROUNDS = 4
+_KNOWN_NODES = 20_000
+# A sample is spread if each worker that would be idle gets at least this many of its scenarios.
+_LEAST_SHARE = 64
+# Of a cost, how far its proof may fall short before that counts as being cut short.
+_UNPROVEN = 1e-6
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """What a first sample showed."""
+
+    plan: Floats
+    fails_at_edges: bool
+
+
+@dataclass
+class LinearProblem(TwoStageProblem):
+    compiler: Compiler
+    method: str
+    uncertainty: Uncertainty
+    budget: SampleBudget = SampleBudget()
+    pilot: Pilot | None = None
+    workers: Workers | None = field(default=None, repr=False)
+
+    mean_value_may_fail = True
+
+    def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
+        usual = self.compiler.usual
+        return math.inf if usual.program.integer[usual.first :].any() else 0.0
+
+    def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "LinearProblem | None":
+        if self.method == HEDGING:
+            spreads = hedging.joins_launch(workers)
+        else:
+            spreads = samples == 1 or min(workers.count, scenarios // _LEAST_SHARE) > 2 * samples
+        return replace(self, workers=workers) if spreads else None
+
+    def try_pilot(self, sample: Sample, limits: Limits) -> Pilot:
+        direct = replace(self, method=solving.AUTO) if self.method == HEDGING else self
+        plan = direct.solve(sample, np.zeros(0), limits.share(time_shares.BEFORE_A_SOLVER)).plan
+        edges = usable_edges(self.compiler, limits)
+        return Pilot(plan, bool(edges and failed_edges(edges, plan * self.compiler.plan_factors, limits)))
+
+    def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
+        sample = _merged(sample)[0]
+        program = self.compiler.sample(sample, self.workers)
+        begin = self.pilot.plan * self.compiler.plan_factors if self.pilot else None
+        guarded = bool(self.pilot and self.pilot.fails_at_edges)
+        own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
+        if self.method == HEDGING:
+            found = solving.completed(program, self._hedged(sample, own), begin, own)
+        else:
+            found = solving.solve_sample(program, self.method, begin, own)
+        if found.infeasible:
+            raise InfeasibleError("No plan is feasible in every scenario. Check the model's constraints and data.")
+        if found.point is None:
+            raise SolveError(OUT_OF_TIME if limits.clock.refused else "No feasible plan was found. Try another method.")
+        return self._in_own_units(self._guarded(program, found, limits) if guarded else found)
+
+    def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
+        """A scenario that is known may be the mean, at which the model may fail in any way."""
+        try:
+            program = self.compiler.sample(Sample.equally_likely(scenario[None, :]))
+        except Exception:
+            if not np.array_equal(scenario, self.uncertainty.mean()):
+                raise
+            return self._in_own_units(Solved(-math.inf))
+        try:
+            found = solve_extensive(program, limits.share(time_shares.BEFORE_THE_PLANS_COST), _KNOWN_NODES)
+            found = solving.completed(program, found, None, limits)
+        except UnboundedError:
+            found = Solved(-math.inf)
+        except SolveError:
+            self.compiler.deadline.check()
+            found = Solved(-math.inf)
+        return self._in_own_units(Solved(-math.inf) if found.infeasible else found)
+
+    def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
+        distinct, places = _merged(sample)
+        found = evaluate(self.compiler.sample(distinct), plan * self.compiler.plan_factors, limits)
+        costs, bounds = found.costs[places], found.bounds[places]
+        feasible = np.isfinite(costs)
+        # The solver's gap is a share of the recourse alone, which a plan's own cost or income can hide.
+        allowed = max(limits.gap, _UNPROVEN) * (
+            np.abs(costs[feasible]) + 2 * np.abs(found.first_costs[places][feasible]) + 1
+        )
+        cut_short = np.count_nonzero(costs[feasible] - bounds[feasible] > allowed)
+        return ScenarioCosts(costs / self.compiler.units.money, cut_short=int(cut_short))
+
+    def _hedged(self, sample: Sample, limits: Limits) -> Solved:
+        model, share = self.compiler.model, limits.share(time_shares.BEFORE_THE_PLANS_COST)
+        found = hedging.solve_by_hedging(model.statement, [PLAN], sample, self.compiler.solver, share, self.workers)
+        plan = found.plan * self.compiler.plan_factors if len(found.plan) else None
+        return Solved(found.bound * self.compiler.units.money, math.inf, plan)
+
+    def _guarded(self, program: SampleProgram, found: Solved, limits: Limits) -> Solved:
+        """Solve again with the edges at which the plan fails, unless no plan meets them all."""
+        edges, method = usable_edges(self.compiler, limits), solving.AUTO if self.method == HEDGING else self.method
+        for _ in range(_EDGE_ROUNDS):
+            if edges is None or found.point is None or not (failed := failed_edges(edges, found.point, limits)):
+                break
+            program = with_edges(program, failed)
+            safer = solving.solve_sample(program, method, None, limits.share(time_shares.BEFORE_A_SOLVER))
+            if safer.cost == math.inf:
+                break
+            found = replace(safer, bound=min(max(safer.bound, found.bound), safer.cost))
+        return found
+
+    def _in_own_units(self, found: Solved) -> SampleSolution:
+        factors, money = self.compiler.plan_factors, self.compiler.units.money
+        plan = np.zeros(len(factors)) if found.point is None else found.point / factors
+        return SampleSolution(plan, found.cost / money, found.bound / money)
+
+
+def _merged(sample: Sample) -> tuple[Sample, Floats]:
+    """Draws from a short list repeat themselves. The distinct ones keep their order, and each draw gets its place."""
+    _, first, places = np.unique(sample.values, axis=0, return_index=True, return_inverse=True)
+    places = np.argsort(np.argsort(first))[places.ravel()]
+    return Sample(sample.values[np.sort(first)], np.bincount(places, sample.weights).astype(float)), places

@@ -1,0 +1,116 @@
+"""Certify a plan for any linear or mixed-integer two-stage model."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeway.saa.bounds.certificate import Certificate
+from hedgeway.saa.bounds.problem import SampleBudget
+from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.bounds.steps import Steps
+from hedgeway.saa.methods import solving
+from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot
+from hedgeway.saa.methods.matrices.compiler import Compiler
+from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
+from hedgeway.saa.methods.matrices.sample import Deadline
+from hedgeway.saa.methods.sppy import hedging
+from hedgeway.saa.methods.sppy.checking import Checking, checked
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.sampling import Draw, Source
+from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
+
+_CHECKED_SCENARIOS = 16
+# A list is solved whole up to this many entries in all its scenarios, within these lengths.
+_WHOLE_ENTRIES, _LEAST_WHOLE, _MOST_WHOLE = 20_000_000, 2000, 10_000
+_PILOT_GAP = 0.001
+# Beyond a time limit, the seconds and the share of it after which even indispensable work is given up.
+_GRACE, _GRACE_SHARE = 5.0, 0.5
+# About how many scenarios the smallest certificate builds and solves, and how often it solves each of a whole list.
+_LEAST_WORK, _WHOLE_PASSES = 8000, 4
+_TIMED_SCENARIOS = 2
+_WIDE_RANGE = 1e8
+
+
+def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]:
+    """Also the method that the samples were solved by."""
+    options, left = runner.options, runner.remaining()
+    method = options.method or solving.AUTO
+    if method == HEDGING and not hedging.joins_launch(runner.workers):
+        hedging.launcher()
+    deadline = Deadline(time.time() + left + max(_GRACE, _GRACE_SHARE * (options.time_limit or 0)))
+    compiler = Compiler.of(model, options.solver, deadline)
+    usual = compiler.sample(Sample.equally_likely(model.uncertainty.usual()[None, :]))
+    solving.require_fit(method, usual)
+    problem = _paced(LinearProblem(compiler, method, model.uncertainty, _budget(usual.size, method)), runner)
+    with runner.within(time_shares.BEFORE_THE_CHECK):
+        if model.uncertainty.outcomes() <= (options.scenarios or problem.budget.longest_whole_list):
+            whole = model.uncertainty.listed()
+            problem.uncertainty = ScenarioList.from_table(model.uncertainty.names, whole.values, whole.weights)
+        else:
+            problem.pilot = _pilot(problem, runner)
+        certificate = certify(problem, runner)
+    certificate = checked(certificate, problem, runner, Checking(model.statement, [PLAN], _CHECKED_SCENARIOS))
+    if method == solving.AUTO:
+        count = certificate.sizes.scenarios
+        method = solving.suited_method(
+            replace(usual, scenarios=[*usual.scenarios] * count, weights=np.full(count, 1 / count))
+        )
+    notes = certificate.notes + _notes(problem, certificate)
+    return replace(certificate, variable_names=model.first_stage, maximises=model.maximises, notes=notes), method
+
+
+def _budget(size: int, method: str) -> SampleBudget:
+    if method == HEDGING:
+        return SampleBudget(scenarios=16, most_scenarios=16, longest_whole_list=500)
+    return SampleBudget(longest_whole_list=min(max(_WHOLE_ENTRIES // size, _LEAST_WHOLE), _MOST_WHOLE))
+
+
+def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
+    """Building a scenario and finding any recourse cannot be cut short, so under a time limit there are fewer."""
+    if runner.options.time_limit is None:
+        return problem
+    sample, started = Draw(0, "plain", "pace", 0, _TIMED_SCENARIOS).sample(problem.uncertainty), time.monotonic()
+    program = problem.compiler.sample(sample)
+    program.map(solving.relaxed_alone, problem.compiler.deadline.patient(Limits(seconds=0)))
+    affordable = runner.remaining() * runner.workers.count * _TIMED_SCENARIOS / (time.monotonic() - started)
+    share, budget = 2.0 ** math.floor(math.log2(min(max(affordable, 1) / _LEAST_WORK, 1))), problem.budget
+    problem.budget = replace(
+        budget,
+        scenarios=max(int(budget.scenarios * share), 4),
+        evaluation_scenarios=max(int(budget.evaluation_scenarios * share), 32),
+        selection_scenarios=max(int(budget.selection_scenarios * share), 16),
+        foresight_scenarios=max(int(budget.foresight_scenarios * share), 16),
+        longest_whole_list=min(budget.longest_whole_list, max(int(affordable / _WHOLE_PASSES), 200)),
+    )
+    return problem
+
+
+def try_pilot(problem: LinearProblem, source: Source, limits: Limits) -> Pilot:
+    return problem.try_pilot(source.sample(problem.uncertainty), limits)
+
+
+def _pilot(problem: LinearProblem, runner: Runner) -> Pilot:
+    steps = Steps(problem, runner)
+    (source,) = steps.draws("pilot", 1, min(runner.options.scenarios or math.inf, problem.budget.scenarios)).sources
+    return runner.gather(
+        "Solving a first sample", [steps.task(try_pilot, Pilot, source, gap=_PILOT_GAP)], time_shares.PILOT
+    )[0]
+
+
+def _notes(problem: LinearProblem, certificate: Certificate) -> tuple[str, ...]:
+    notes, sizes = [], np.abs(problem.compiler.usual.program.entries)
+    if problem.pilot and problem.pilot.fails_at_edges:
+        notes.append(
+            "Some plans have no feasible recourse in some scenarios. This one has in all that were drawn, but no sample "
+            "proves it for every scenario. A way out at a price, such as a shortage variable, would."
+        )
+    if certificate.status != "gap_reached" and sizes.any() and sizes.max() >= _WIDE_RANGE * sizes[sizes > 0].min():
+        notes.append(
+            f"The constraints' coefficients differ by a factor of {sizes.max() / sizes[sizes > 0].min():.0e}, which may "
+            "be what holds the gap open. Scale the model, and make any big-M as small as it can be."
+        )
+    return tuple(notes)

@@ -1,0 +1,118 @@
+"""A Pyomo model as a program, through Pyomo's linear compiler. What that cannot state is refused by name."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.network import Port
+from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.repn.util import VarRecorder, categorize_valid_components
+
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.solvers.matrix.program import INFINITE, Pattern, Program
+from hedgeway.saa.solvers.scaling import objective_of
+
+_LINEAR_PARTS = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix, Port}
+_LINEAR_PARTS |= {
+    pyo.Set,
+    pyo.RangeSet,
+    pyo.SetOf,
+    pyo.BuildAction,
+    pyo.BuildCheck,
+    pyo.ExternalFunction,
+    pyo.BooleanVar,
+}
+_GDP = "Transform it first, as with TransformationFactory('gdp.bigm').apply_to(model)."
+_REMEDIES = {
+    "Disjunct": _GDP,
+    "Disjunction": _GDP,
+    "LogicalConstraint": "Transform it first, with TransformationFactory('core.logical_to_linear').",
+    "SOSConstraint": "State it with binary variables. A Piecewise does so with pw_repn='CC'.",
+}
+
+
+def compiled(model: Any, first_stage: Sequence[Any]) -> Program:
+    """The program minimises. Its columns are `first_stage`, and then the other variables that are used."""
+    _require_linear_parts(model)
+    variables: dict[int, Any] = {}
+    visitor = LinearRepnVisitor({}, var_recorder=VarRecorder(variables, pyo.SortComponents.UNSORTED))
+    objective = objective_of(model)
+    goal = _linear(visitor, objective, objective.expr)
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    keys: list[int] = []
+    entries, starts, limits = [], [0], []
+    for row in rows:
+        try:
+            low, body, high = row.to_bounded_expression(evaluate_bounds=True)
+        except ValueError as error:
+            raise InputError(f"The constraint {row.name} cannot be read. {error}") from None
+        form = _linear(visitor, row, body)
+        keys += form.linear
+        entries += form.linear.values()
+        starts.append(len(keys))
+        limits.append(
+            (-math.inf if low is None else low - form.constant, math.inf if high is None else high - form.constant)
+        )
+    used = {*keys, *goal.linear}
+    columns = {id(each): each for each in first_stage} | {key: each for key, each in variables.items() if key in used}
+    places = {key: place for place, key in enumerate(columns)}
+    low, high, integer = _domains(list(columns.values()))
+    sign = 1.0 if objective.is_minimizing() else -1.0
+    costs = [sign * goal.constant, *(sign * goal.linear.get(key, 0.0) for key in columns)]
+    ranges = np.concatenate([low, high, np.array(limits, dtype=float).T.ravel()])
+    ranges = np.where(np.abs(ranges) >= INFINITE, np.copysign(math.inf, ranges), ranges)
+    pattern = Pattern(np.array(starts), np.fromiter(map(places.__getitem__, keys), np.int64, len(keys)), integer)
+    return Program(pattern, np.concatenate([costs, ranges, entries], dtype=float))
+
+
+def _require_linear_parts(model: Any) -> None:
+    _, unknown = categorize_valid_components(model, active=True, valid=_LINEAR_PARTS)
+    faults = [
+        f"The model holds the {kind.__name__} {parts[0].name}, which is not supported. "
+        + _REMEDIES.get(kind.__name__, "State it with linear constraints.")
+        for kind, parts in unknown.items()
+    ]
+    if faults:
+        raise InputError(*faults)
+
+
+def _linear(visitor: Any, owner: Any, expression: Any) -> Any:
+    form = visitor.walk_expression(expression)
+    noun = "objective" if owner.ctype is pyo.Objective else "constraint"
+    if form.nonlinear is not None:
+        raise InputError(
+            f"The {noun} {owner.name} is not linear: it has a product, a power or a function of variables. "
+            "State it with linear terms, and whole-number variables where needed."
+        )
+    try:
+        finite = math.isfinite(form.constant + sum(form.linear.values()))
+    except (TypeError, ValueError, RuntimeError):
+        finite = False
+    if not finite:
+        raise InputError(
+            f"The {noun} {owner.name} holds a value that is missing or is no finite number. "
+            "Check its parameters, and the variables that are fixed."
+        )
+    return form
+
+
+def _domains(variables: Sequence[Any]) -> tuple[Any, Any, Any]:
+    whole: dict[int, bool] = {}
+    found = []
+    for variable in variables:
+        if (integer := whole.get(id(variable.domain))) is None:
+            integer = whole[id(variable.domain)] = variable.is_integer()
+            if not (integer or variable.is_continuous()):
+                raise InputError(
+                    f"The variable {variable.name} has the domain {variable.domain.name}, which is not supported. "
+                    "Give it a range of real or of whole numbers."
+                )
+        low, high = (variable.value, variable.value) if variable.fixed else variable.bounds
+        if variable.fixed and low is None:
+            raise InputError(f"The variable {variable.name} is fixed, and has no value. Give it one.")
+        integer = integer and not (variable.fixed and low != round(low))
+        found.append((-math.inf if low is None else low, math.inf if high is None else high, integer))
+    low, high, integer = np.array(found, dtype=float).T
+    return low, high, integer > 0

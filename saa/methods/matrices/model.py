@@ -1,0 +1,27 @@
+"""What the methods ask of a linear or mixed-integer two-stage model."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.scenarios.uncertainty import Uncertainty
+from hedgeway.saa.solvers.matrix.program import Program
+
+PLAN = "hedgeway_plan"
+"""In a `statement`, the component that holds the first stage."""
+
+
+class LinearModel(ABC):
+    """Both forms minimise, so they negate the objective of a model that `maximises`."""
+
+    uncertainty: Uncertainty
+    first_stage: tuple[str, ...]
+    maximises: bool
+
+    @abstractmethod
+    def program(self, scenario: Floats) -> Program:
+        """Both stages in one scenario. The first stage's columns come first."""
+
+    @abstractmethod
+    def statement(self, scenario: Floats) -> Any:
+        """The same as a Pyomo model, which the caller may change."""

@@ -1,0 +1,78 @@
+"""A user's Pyomo model, built afresh for each scenario. Its first stage is matched by name, never by position."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.methods.matrices.compiling import compiled
+from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
+from hedgeway.saa.scenarios.uncertainty import Uncertainty
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.scaling import objective_of
+
+ModelBuilder = Callable[[dict[Any, float]], pyo.ConcreteModel]
+
+
+class PyomoModel(LinearModel):
+    def __init__(self, build: ModelBuilder, first_stage: Sequence[str], uncertainty: Uncertainty) -> None:
+        self.build, self.uncertainty, self._components = build, uncertainty, list(first_stage)
+        model = self._built(uncertainty.usual())
+        if not self._components:
+            raise InputError("The first stage is empty. Name the variables that are decided in advance.")
+        found = self._named(model)
+        if not found:
+            raise InputError("The first stage's variables have no members. Check the sets that index them.")
+        self._keys = list(found)
+        self.first_stage = tuple(variable.name for variable in found.values())
+        self.maximises = not objective_of(model).is_minimizing()
+
+    def program(self, scenario: Floats) -> Program:
+        model = self._built(scenario)
+        return compiled(model, self._first_stage_of(model))
+
+    def statement(self, scenario: Floats) -> Any:
+        # `build` may keep the model that it returns.
+        model = self._built(scenario).clone()
+        model.add_component(PLAN, pyo.Reference(self._first_stage_of(model)))
+        if self.maximises:
+            objective = objective_of(model)
+            objective.expr, objective.sense = -objective.expr, pyo.minimize
+        return model
+
+    def _built(self, scenario: Floats) -> Any:
+        model = self.build(dict(zip(self.uncertainty.names, scenario.tolist(), strict=True)))
+        if not isinstance(model, pyo.Model) or not model.is_constructed():
+            raise InputError("`build` must return a ConcreteModel, or an AbstractModel's `create_instance(...)`.")
+        return model
+
+    def _named(self, model: Any) -> dict[tuple[str, Any], Any]:
+        """Each variable once, by the name of its component and its index."""
+        found, faults = {}, []
+        for name in self._components:
+            try:
+                component = model.find_component(name)
+            except (ValueError, OSError, LookupError, TypeError):
+                component = None
+            if getattr(component, "ctype", None) is not pyo.Var:
+                faults.append(f"The first stage names {name!r}, which is no variable of the model. Give a Var's name.")
+                continue
+            for index, variable in component.items() if component.is_indexed() else [(None, component)]:
+                found.setdefault(id(variable), ((name, index), variable))
+        if faults:
+            raise InputError(*faults)
+        return dict(found.values())
+
+    def _first_stage_of(self, model: Any) -> list[Any]:
+        found = self._named(model)
+        if found.keys() != set(self._keys):
+            odd = {variable.name for variable in found.values()}.symmetric_difference(self.first_stage)
+            raise InputError(
+                f"The first stage differs between scenarios: only some have {min(odd, default='all its variables')}. "
+                "Give every scenario the same first-stage variables."
+            )
+        if objective_of(model).is_minimizing() == self.maximises:
+            raise InputError("The objective is maximised in some scenarios and minimised in others. Keep to one sense.")
+        return [found[key] for key in self._keys]

@@ -1,0 +1,151 @@
+"""A sample's scenarios with their weights: the first stage that they share, and work that is spread over them."""
+
+import functools
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.methods.matrices.scenarios import Scenario
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver
+from hedgeway.saa.solvers.matrix.program import Program
+
+T = TypeVar("T")
+
+OUT_OF_TIME = "The time allowed was too short to find a plan and its cost. Raise the time limit."
+
+# The parts depend on the sample alone, and each starts on a fresh solver, so the workers' number changes no result.
+_LINEAR_PART, _MIXED_PART, _MOST_PARTS = 32, 4, 128
+# Most scenarios need less than an equal share of the time, so one may take several.
+_SHARES = 2
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """Work that a result cannot do without may overrun its share of a time limit, but never this moment."""
+
+    moment: float = math.inf
+    """By the wall clock, on which all machines agree."""
+
+    def check(self) -> None:
+        if time.time() > self.moment:
+            raise SolveError(OUT_OF_TIME)
+
+    def patient(self, limits: Limits) -> Limits:
+        """For such work."""
+        return Limits(limits.gap, max(self.moment - time.time(), limits.remaining()), limits.effort, clock=limits.clock)
+
+
+@dataclass(frozen=True)
+class SampleProgram:
+    """A scenario of no weight only has to be feasible."""
+
+    scenarios: Sequence[Scenario]
+    weights: Floats
+    solver: str
+    workers: Workers = field(default_factory=Workers)
+    deadline: Deadline = Deadline()
+
+    def __len__(self) -> int:
+        return len(self.scenarios)
+
+    @property
+    def first(self) -> int:
+        return self.scenarios[0].core.first
+
+    @functools.cached_property
+    def integer_recourse(self) -> int:
+        """The second stage's integer columns, over all scenarios."""
+        return sum(int(each.core.program.integer[self.first :].sum()) for each in self.scenarios)
+
+    @functools.cached_property
+    def size(self) -> int:
+        """About the entries of the extensive form."""
+        return sum(len(each.core.program.entries) + each.core.program.pattern.columns for each in self.scenarios)
+
+    @functools.cached_property
+    def first_stage(self) -> Program:
+        """The expected costs, under the limits of every scenario."""
+        costs = self.weights @ np.array([each.first_costs() for each in self.scenarios])
+        distinct = {each.first_limits_key(): each for each in self.scenarios}.values()
+        return _shared_limits([first_stage_of(each) for each in distinct], costs)
+
+    def subset(self, places: Sequence[int]) -> "SampleProgram":
+        weights = self.weights[list(places)]
+        return replace(self, scenarios=[self.scenarios[place] for place in places], weights=weights / weights.sum())
+
+    def expectation(self, by_scenario: Sequence[float] | Floats) -> float:
+        """Infinite if any scenario's is, whatever its weight."""
+        values = np.asarray(by_scenario, dtype=float)
+        if np.isfinite(values).all():
+            return float(self.weights @ values)
+        return math.inf if (values == math.inf).any() else -math.inf
+
+    def map(self, work: Callable[..., T], limits: Limits, *by_scenario: Iterable[Any], mixed: bool = False) -> list[T]:
+        """`work` takes a solver, a scenario, its own of each of `by_scenario`, and limits.
+
+        For `mixed` integer work, each scenario gets a share of the time.
+        """
+        count = min(math.ceil(len(self) / (_MIXED_PART if mixed else _LINEAR_PART)), _MOST_PARTS)
+        jobs = list(zip(self.scenarios, *by_scenario, strict=True))
+        parts = [
+            jobs[start:stop] for start, stop in itertools.pairwise(np.linspace(0, len(self), count + 1, dtype=int))
+        ]
+        done: dict[int, list[T]] = {}
+
+        def allowance() -> float:
+            waves = math.ceil((count - len(done)) / self.workers.count) if mixed else 1
+            return limits.remaining() / waves
+
+        calls = (functools.partial(_work_on, work, self.solver, part, limits.gap, allowance(), mixed) for part in parts)
+        for place, (results, hurried) in self.workers.completed(calls):
+            done[place] = results
+            limits.clock.refused |= hurried
+        return [result for place in range(count) for result in done[place]]
+
+
+def _work_on(
+    work: Callable[..., T], solver: str, jobs: Sequence[tuple[Any, ...]], gap: float, seconds: float, mixed: bool
+) -> tuple[list[T], bool]:
+    warm, limits, results = CheckedSolver(solver), Limits(gap, seconds), []
+    for place, job in enumerate(jobs):
+        results.append(work(warm, *job, limits.share(min(_SHARES / (len(jobs) - place), 1)) if mixed else limits))
+    return results, limits.clock.refused
+
+
+def first_stage_of(scenario: Scenario) -> Program:
+    program, first, rows = scenario.program(), slice(scenario.core.first), scenario.core.first_rows
+    return Program.of(
+        program.cost[first],
+        (program.low[first], program.high[first]),
+        program.matrix()[np.flatnonzero(rows)][:, first],
+        (program.row_low[rows], program.row_high[rows]),
+        program.integer[first],
+        program.offset,
+    )
+
+
+def _shared_limits(stages: Sequence[Program], costs: Floats) -> Program:
+    """A row that several have is kept once, with the tightest of their limits."""
+    matrix = sparse.vstack([stage.matrix() for stage in stages], format="csr")
+    rows: dict[tuple[bytes, bytes], int] = {}
+    twins = [
+        rows.setdefault((matrix.indices[start:stop].tobytes(), matrix.data[start:stop].tobytes()), row)
+        for row, (start, stop) in enumerate(itertools.pairwise(matrix.indptr.tolist()))
+    ]
+    row_low, row_high, kept = np.full(len(twins), -math.inf), np.full(len(twins), math.inf), list(rows.values())
+    np.maximum.at(row_low, np.array(twins, dtype=int), np.concatenate([stage.row_low for stage in stages]))
+    np.minimum.at(row_high, np.array(twins, dtype=int), np.concatenate([stage.row_high for stage in stages]))
+    low, high = np.max([stage.low for stage in stages], axis=0), np.min([stage.high for stage in stages], axis=0)
+    return Program.of(
+        costs[1:], (low, high), matrix[kept], (row_low[kept], row_high[kept]), stages[0].integer, costs[0]
+    )

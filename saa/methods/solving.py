@@ -1,0 +1,139 @@
+"""Solve one sample of a linear or mixed-integer model, by the method that its structure suits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.methods.decomposition.l_shaped import Relaxation, relax
+from hedgeway.saa.methods.decomposition.lagrangian import solve_by_scenarios
+from hedgeway.saa.methods.decomposition.tree import Tree
+from hedgeway.saa.methods.extensive import first_plan, fits_one_process, solve_extensive
+from hedgeway.saa.methods.matrices.evaluation import allows, evaluated
+from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.methods.matrices.scenarios import Scenario
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
+from hedgeway.saa.solvers.matrix.warm import Status
+
+AUTO, EXTENSIVE, L_SHAPED, INTEGER_L_SHAPED, LAGRANGIAN = (
+    "auto",
+    "extensive",
+    "l-shaped",
+    "integer-l-shaped",
+    "lagrangian",
+)
+# Up to these, one program is quicker than decomposing: its entries, or with an integer recourse its whole numbers.
+_SMALL_SIZE, _FEW_INTEGERS, _FEW_SCENARIOS = 100_000, 400, 2
+_FOLLOWING_NODES = 100
+# Of the gap, what the evaluation of a plan may leave unproven.
+_EVALUATION_PART = 0.1
+_RELAXATION_GAP = 1e-4
+
+
+def suited_method(sample: SampleProgram) -> str:
+    small = sample.integer_recourse <= _FEW_INTEGERS and sample.size <= _SMALL_SIZE
+    if small or len(sample) <= _FEW_SCENARIOS:
+        return EXTENSIVE
+    if not sample.integer_recourse:
+        return L_SHAPED
+    return INTEGER_L_SHAPED if _whole_first_stage(sample) else LAGRANGIAN
+
+
+def require_fit(method: str, sample: SampleProgram) -> None:
+    if method == L_SHAPED and sample.integer_recourse:
+        raise InputError(
+            f"The method {L_SHAPED} needs a second stage without whole numbers. "
+            f"Use {INTEGER_L_SHAPED if _whole_first_stage(sample) else LAGRANGIAN} or {EXTENSIVE}."
+        )
+    if method == INTEGER_L_SHAPED and not _whole_first_stage(sample):
+        raise InputError(
+            f"The method {INTEGER_L_SHAPED} needs a first stage of whole numbers only. "
+            f"Use {LAGRANGIAN if sample.integer_recourse else L_SHAPED} or {EXTENSIVE}."
+        )
+
+
+def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limits: Limits) -> Solved:
+    """The point is a plan, and the cost is checked. Cut short, it still has a plan and a bound if any can be had."""
+    chosen = suited_method(sample) if method == AUTO else method
+    require_fit(chosen, sample)
+    if start is not None and not allows(sample.first_stage, start):
+        start = None
+    if chosen == EXTENSIVE:
+        return completed(
+            sample, solve_extensive(sample, limits.share(time_shares.BEFORE_THE_PLANS_COST)), start, limits
+        )
+    found = _DECOMPOSITIONS[chosen](sample, start, limits.share(time_shares.BEFORE_THE_PLANS_COST))
+    found = completed(sample, found, start, limits)
+    if method == AUTO and not found.within(limits.gap) and fits_one_process(sample) and not limits.expired():
+        found = found.joined(solve_extensive(sample, limits, int(_FOLLOWING_NODES * limits.effort)))
+    return found
+
+
+def completed(sample: SampleProgram, found: Solved, start: Floats | None, limits: Limits) -> Solved:
+    """Supply what a method left missing. A plan that comes with an infinite cost is evaluated."""
+    if found.infeasible:
+        return found
+    patient = sample.deadline.patient(limits)
+    if found.bound == -math.inf:
+        found = replace(found, bound=min(sample.expectation(sample.map(relaxed_alone, patient)), found.cost))
+    if found.cost < math.inf or found.infeasible:
+        return found
+    plan = found.point if found.point is not None else start if start is not None else first_plan(sample, patient)
+    if plan is None:
+        return found
+    cost = evaluated(sample, plan, limits.with_gap(_EVALUATION_PART * limits.gap)).cost
+    return Solved(found.bound, cost, plan)
+
+
+def relaxed_alone(solver: CheckedSolver, scenario: Scenario, limits: Limits) -> float:
+    """With its own plan and without whole numbers: a weak bound, but a quick one."""
+    answer = solver.linear.relax(scenario.program(), limits)
+    return math.inf if answer.status is Status.INFEASIBLE else answer.bound
+
+
+def _whole_first_stage(sample: SampleProgram) -> bool:
+    stage = sample.first_stage
+    return bool(stage.integer[stage.low < stage.high].all())
+
+
+def _relaxed(sample: SampleProgram, start: Floats | None, limits: Limits) -> Relaxation | None:
+    """None if not even a few of the scenarios have a plan in common, or if time ran out before that was known."""
+    if start is None:
+        start = first_plan(sample, sample.deadline.patient(limits), relaxed=True)
+    return None if start is None else relax(sample, start, limits)
+
+
+def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+    whole = sample.first_stage.integer.any() or sample.integer_recourse
+    first = limits.share(time_shares.RELAXATION).with_gap(max(limits.gap, _RELAXATION_GAP)) if whole else limits
+    if (relaxation := _relaxed(sample, start, first)) is None or relaxation.found.infeasible:
+        return _without_plan(limits)
+    found = relaxation.found
+    if whole:
+        seed = start if start is not None else first_plan(sample, limits.share(time_shares.FIRST_PLAN))
+        found = Tree(sample, relaxation, limits).search(seed)
+    # The cuts' costs are a solver's own word.
+    return found if sample.integer_recourse else replace(found, cost=math.inf)
+
+
+def _by_scenarios(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+    relaxation = _relaxed(sample, start, limits.share(time_shares.RELAXATION).with_gap(_RELAXATION_GAP))
+    if relaxation is None or relaxation.found.infeasible:
+        return _without_plan(limits)
+    seed = start if start is not None else first_plan(sample, limits.share(time_shares.FIRST_PLAN))
+    return solve_by_scenarios(sample, relaxation, seed, limits)
+
+
+def _without_plan(limits: Limits) -> Solved:
+    return Solved(-math.inf if limits.clock.refused else math.inf)
+
+
+_DECOMPOSITIONS: dict[str, Callable[[SampleProgram, Floats | None, Limits], Solved]] = {
+    L_SHAPED: _by_cuts,
+    INTEGER_L_SHAPED: _by_cuts,
+    LAGRANGIAN: _by_scenarios,
+}
+METHODS = (AUTO, EXTENSIVE, *_DECOMPOSITIONS)

@@ -1,0 +1,156 @@
+"""The last step: mpi-sppy evaluates the plan on the Pyomo statement, and must agree with the fast path."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.repn import generate_standard_repn
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.certificate import Certificate, PlanCheck
+from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.methods.sppy.evaluating import Evaluator
+from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, quietly
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.scenarios.sampling import Draw
+from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.scaling import objective_of
+from hedgeway.saa.solvers.settings import LEAN_HIGHS, InfeasibleError, native_options, tolerances
+
+_STEP = "Checking the plan with mpi-sppy"
+_GAP, _NODES = 1e-5, 1
+# Of the objective's terms, and of its coefficients: what the solvers' relative and absolute tolerances can explain.
+_RELATIVE, _ABSOLUTE = 1e-5, 1e-6
+_LOOSE = 1e-5
+_LEAST_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Checking:
+    build: ScenarioBuilder
+    first_stage: Sequence[str]
+    scenarios: int
+
+
+class _Found(NamedTuple):
+    """In one scenario. The bound is infinite if the plan is infeasible there."""
+
+    cost: float
+    bound: float
+    tolerance: float
+
+
+def checked(certificate: Certificate, problem: TwoStageProblem, runner: Runner, checking: Checking) -> Certificate:
+    """Raises `SolveError` on a disagreement."""
+    if certificate.status == "interrupted":
+        return certificate
+    plan, options = certificate.reported.plan, runner.options
+    draw = Draw(options.seed, "latin", "check", 0, checking.scenarios)
+    work = partial(_check, problem, checking, plan, draw, options.solver, runner.workers)
+    try:
+        (check,) = runner.gather(_STEP, [Task(f"check {plan.tolist()} {draw}", work, PlanCheck, _GAP)], leading=True)
+    except KeyboardInterrupt:
+        return replace(certificate, status="interrupted")
+    note = "mpi-sppy found no answer in any scenario of the final check, so the plan's cost rests on the fast path."
+    return replace(certificate, check=check, notes=certificate.notes + (() if check.confirmed else (note,)))
+
+
+def _check(
+    problem: TwoStageProblem,
+    checking: Checking,
+    plan: Floats,
+    draw: Draw,
+    solver: str,
+    workers: Workers,
+    limits: Limits,
+) -> PlanCheck:
+    drawn = draw.sample(problem.uncertainty)
+    sample = drawn.equally_likely(np.unique(drawn.values, axis=0))
+    count = min(workers.count, len(sample))
+    seconds = max(limits.remaining() / (1 + math.ceil(len(sample) / count)), _LEAST_SECONDS)
+    on_pyomo = partial(_on_pyomo, checking, plan, solver, seconds)
+    fast_path = partial(problem.evaluate_directly, plan, sample, Limits(_GAP, seconds))
+    if workers.ranks:
+        fast, parts = fast_path(), workers.together(partial(_on_ranks, on_pyomo, sample.values))
+    else:
+        calls = [*(partial(on_pyomo, values) for values in np.array_split(sample.values, count)), fast_path]
+        *parts, fast = [result for _, result in sorted(workers.completed(calls), key=lambda each: each[0])]
+    found = np.array([each for part in parts for each in part])
+    return _compared(fast, *found.T, ranks=count if workers.ranks else 1)
+
+
+def _on_ranks(on_pyomo: Any, values: Floats, everyone: Any) -> list[_Found]:
+    """mpi-sppy refuses more ranks than scenarios, and deals those out in order."""
+    team = everyone.Split(int(everyone.rank < len(values)))
+    found = on_pyomo(values, team) if everyone.rank < len(values) else []
+    team.Free()
+    return found
+
+
+def _on_pyomo(
+    checking: Checking, plan: Floats, solver: str, seconds: float, values: Floats, ranks: Any = None
+) -> list[_Found]:
+    evaluator = Evaluator(
+        lambda index: checking.build(values[index]), len(values), checking.first_stage, plan, solver, ranks
+    )
+    options, found = native_options(solver, _GAP, seconds, _NODES) | (LEAN_HIGHS if solver == "highs" else {}), []
+    for index, model in evaluator.models():
+        try:
+            outcome = evaluator.solve(index, options)
+        except SolveError:
+            # Pyomo hands the solver the model's own units, in which it may fail where the fast path does not.
+            outcome = linear.Outcome(math.inf, -math.inf)
+        if math.isfinite(outcome.objective):
+            found.append(_Found(outcome.objective, outcome.bound, _tolerance(model)))
+        else:
+            infeasible = index in evaluator.barred or _clearly_infeasible(model, solver, seconds)
+            found.append(_Found(math.inf, math.inf if infeasible else -math.inf, 0.0))
+    return found
+
+
+def _tolerance(model: Any) -> float:
+    form = generate_standard_repn(objective_of(model).expr, quadratic=False)
+    terms = [(abs(cost), variable) for cost, variable in zip(form.linear_coefs, form.linear_vars, strict=True)]
+    size = abs(form.constant) + sum(cost * abs(variable.value) for cost, variable in terms)
+    return float(_RELATIVE * size + _ABSOLUTE * max((cost for cost, each in terms if each.is_continuous()), default=0))
+
+
+def _clearly_infeasible(model: Any, solver: str, seconds: float) -> bool:
+    """A plan at the edge of what is feasible may fail the usual tolerances by rounding alone."""
+    try:
+        with quietly():
+            linear.PersistentSolver(solver).run(
+                model, Limits(_GAP, seconds), _NODES, dict.fromkeys(tolerances(solver), _LOOSE)
+            )
+    except SolveError as error:
+        return isinstance(error, InfeasibleError)
+    return False
+
+
+def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Floats, ranks: int) -> PlanCheck:
+    """Each side's cost must reach the other's bound. The fast path proves its costs only in their mean."""
+    both = np.isfinite(costs) & np.isfinite(fast.costs)
+    if (np.isfinite(costs) & ~both).any() or (fast.costs + tolerance < bounds).any():
+        worst = int(np.argmax((fast.costs + tolerance < bounds) | (np.isfinite(costs) & ~both)))
+        raise _disagreement(fast.costs[worst], costs[worst])
+    if not both.any():
+        return PlanCheck(len(costs), ranks, 0, None, None)
+    ours, theirs = float(fast.costs[both].mean()), float(costs[both].mean())
+    unproven = _GAP * np.abs(fast.costs[np.isfinite(fast.costs)]).sum() / both.sum()
+    if not fast.cut_short and theirs < ours - unproven - tolerance[both].mean():
+        raise _disagreement(ours, theirs)
+    return PlanCheck(len(costs), ranks, int(both.sum()), theirs, ours)
+
+
+def _disagreement(fast: float, pyomo: float) -> SolveError:
+    return SolveError(
+        f"The final check failed: on the same scenarios, the plan costs {fast:.10g} by the fast path and {pyomo:.10g} "
+        "by mpi-sppy on the Pyomo statement. One of them is wrong, so no result is given. Check that the model depends "
+        "on nothing but its scenario, and that it has no very large or small numbers."
+    )

@@ -1,0 +1,162 @@
+"""Solve a program so that its answer may count as a cost: rounded, and checked against the rows."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.backends import warm_solver
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.matrix.rows import broken_rows, coarsened, with_cover_cuts
+from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
+
+_MOST_SEARCHES = 200
+_WHOLE, _EXACT = 1e-9, 1e-9
+SCALING = "Scale the model so that its numbers, a big-M among them, are nearer to one."
+
+
+class UnboundedError(SolveError):
+    """The objective falls without end."""
+
+
+@dataclass(frozen=True)
+class Solved:
+    """Without a point the cost is infinite. So is the bound, if it is proven that there is none."""
+
+    bound: float
+    cost: float = math.inf
+    point: Floats | None = None
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+    def within(self, gap: float) -> bool:
+        if not math.isfinite(self.cost):
+            return self.infeasible
+        return self.cost - self.bound <= max(gap, _EXACT) * max(abs(self.cost), _EXACT)
+
+    def joined(self, other: "Solved") -> "Solved":
+        """The better of two findings on one program."""
+        best = other if other.cost < self.cost else self
+        return Solved(min(max(self.bound, other.bound), best.cost), best.cost, best.point)
+
+
+class CheckedSolver:
+    def __init__(self, solver: str) -> None:
+        self.name, self.linear = solver, warm_solver(solver)
+
+    @functools.cached_property
+    def spare(self) -> WarmSolver:
+        """For searches and other programs, which would cost `linear` its basis."""
+        return warm_solver(self.name)
+
+    def solve(self, program: Program, limits: Limits, search: Search = Search()) -> Solved:  # noqa: B008
+        if not (program.integer & (program.low < program.high)).any():
+            return self.solve_linear(program, limits)
+        if not search.lean:
+            return self._search(program, limits, search)
+        # The relaxation is warm and quick, and often whole.
+        relaxed = self.linear.relax(program, limits)
+        if relaxed.status is Status.INFEASIBLE:
+            return Solved(math.inf)
+        found = Solved(relaxed.bound)
+        if (
+            relaxed.point is not None
+            and np.abs(relaxed.point - np.round(relaxed.point))[program.integer].max() < _WHOLE
+        ):
+            found = _checked(program, relaxed)
+        return found if found.within(limits.gap) else found.joined(self._search(program, limits, search))
+
+    def solve_linear(self, program: Program, limits: Limits) -> Solved:
+        """An answer that breaks a row is sought again with strict tolerances."""
+        first = self._sound(self.linear.relax(program, limits), program, limits)
+        if first.point is None or (found := _checked(program, first)).point is not None:
+            return found if first.point is not None else _without_point(first)
+        second = self.linear.resolve(limits, strict=True)
+        for answer in (second, first):
+            if answer.point is not None and (found := _checked(program, answer, lenient=True)).point is not None:
+                return found
+        if second.status in (Status.INFEASIBLE, Status.STOPPED) or program.integer.any():
+            return Solved(first.bound if second.status is Status.STOPPED else math.inf)
+        raise SolveError(f"The solver's answer breaks a constraint, even with its strictest tolerances. {SCALING}")
+
+    def completed(self, program: Program, point: Floats, limits: Limits) -> Solved:
+        """The best answer with this point's whole numbers. It proves nothing about the others."""
+        point = program.nearest_allowed(point)
+        if program.integer[program.low < program.high].all():
+            found = _checked(program, Answer(Status.STOPPED, point=point))
+        else:
+            found = self.solve_linear(program.fixed(program.integer, point[program.integer]), limits)
+        return Solved(-math.inf, found.cost, found.point)
+
+    def _search(self, program: Program, limits: Limits, search: Search) -> Solved:
+        """An answer that leans on the solver's tolerances is cut off, or branched away."""
+        best, closed, waiting = Solved(-math.inf), [math.inf], [(coarsened(program), -math.inf)]
+        for tries in range(_MOST_SEARCHES):
+            if not waiting or (tries and limits.expired()):
+                break
+            node, bound = waiting.pop()
+            answer = self._sound(self.spare.search(node, limits, search, strict=tries > 0), node, limits)
+            if answer.status is Status.INFEASIBLE:
+                continue
+            bound, children = max(bound, answer.bound), []
+            if answer.point is not None:
+                point = program.nearest_allowed(answer.point)
+                broken = broken_rows(program, point)
+                found = self.completed(program, point, Limits()) if len(broken) else _checked(program, answer)
+                best = best.joined(Solved(-math.inf, found.cost, found.point))
+                done = Solved(bound, best.cost).within(limits.gap) or answer.status is Status.STOPPED
+                if len(broken) and not (done and best.point is not None):
+                    cut = with_cover_cuts(node, program, point, broken)
+                    children = [cut] if cut else _branches(node, answer.point, broken)
+                    bound = bound if children else math.inf
+            waiting += [(child, bound) for child in children]
+            closed += [] if children else [bound]
+        else:
+            if best.point is None:
+                raise SolveError(f"The solver's answers break a constraint, even with strict tolerances. {SCALING}")
+        return Solved(min(*closed, *(bound for _, bound in waiting), best.cost), best.cost, best.point)
+
+    def _sound(self, answer: Answer, program: Program, limits: Limits) -> Answer:
+        if answer.status is Status.FAILED:
+            raise SolveError(f"The solver {self.name} failed. {SCALING}")
+        if answer.status is not Status.UNBOUNDED:
+            return answer
+        costless = program.copy()
+        costless.cost[:] = 0
+        if (feasible := self.spare.search(costless, limits, Search())).point is None:
+            return Answer(Status.INFEASIBLE if feasible.status is Status.INFEASIBLE else Status.STOPPED)
+        raise UnboundedError("The model is unbounded. Check its bounds, and the signs of its costs.")
+
+
+def _without_point(answer: Answer) -> Solved:
+    return Solved(math.inf if answer.status is Status.INFEASIBLE else -math.inf)
+
+
+def _checked(program: Program, answer: Answer, lenient: bool = False) -> Solved:
+    assert answer.point is not None
+    point = program.nearest_allowed(answer.point)
+    if len(broken_rows(program, point, lenient)):
+        return Solved(answer.bound)
+    return Solved(min(answer.bound, cost := program.value(point)), cost, point)
+
+
+def _branches(node: Program, point: Floats, broken: Ints) -> list[Program]:
+    """Below, above and at the whole number whose rounding did these rows most harm. None if all are fixed."""
+    pattern, free = node.pattern, node.integer & (node.low < node.high)
+    if not free.any():
+        return []
+    weights = np.abs(node.entries) * np.isin(pattern.entry_rows, broken)
+    harm = np.bincount(pattern.entry_columns, weights, pattern.columns) * (np.abs(point - np.round(point)) + 1e-30)
+    column = int(np.argmax(np.where(free, harm, -1)))
+    value, children = node.nearest_allowed(point)[column], []
+    for low, high in ((value, value), (node.low[column], value - 1), (value + 1, node.high[column])):
+        if low <= high:
+            children.append(child := node.copy())
+            child.low[column], child.high[column] = low, high
+    return children

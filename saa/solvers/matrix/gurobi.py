@@ -1,0 +1,144 @@
+"""Gurobi as a warm solver. A row with two different limits becomes two constraints."""
+
+import functools
+import math
+import os
+import threading
+from typing import Any
+
+import gurobipy
+import numpy as np
+from gurobipy import GRB
+
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.signals import interruptible
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
+from hedgeway.saa.solvers.settings import native_options, plain_errors, tolerances
+from hedgeway.saa.solvers.stopping import raise_if_interrupted
+
+_STATUSES = {
+    GRB.OPTIMAL: Status.OPTIMAL,
+    GRB.INFEASIBLE: Status.INFEASIBLE,
+    GRB.UNBOUNDED: Status.UNBOUNDED,
+    GRB.INF_OR_UNBD: Status.UNBOUNDED,
+    GRB.TIME_LIMIT: Status.STOPPED,
+    GRB.NODE_LIMIT: Status.STOPPED,
+    GRB.SOLUTION_LIMIT: Status.STOPPED,
+}
+
+
+@functools.cache
+def _environment(process: int, thread: int) -> Any:
+    """Gurobi allows neither to share one."""
+    return gurobipy.Env(params={"OutputFlag": 0})
+
+
+def _senses(low: Floats, high: Floats) -> dict[str, Any]:
+    """Which rows have a constraint of each sense."""
+    equal = low == high
+    return {GRB.EQUAL: equal, GRB.GREATER_EQUAL: np.isfinite(low) & ~equal, GRB.LESS_EQUAL: np.isfinite(high) & ~equal}
+
+
+class Gurobi(WarmSolver):
+    _model: Any
+    _variables: list[Any]
+    _rows: list[dict[str, Any]]
+
+    def basis(self) -> Any:
+        try:
+            return self._model.getAttr("VBasis"), self._model.getAttr("CBasis")
+        except gurobipy.GurobiError:
+            return None
+
+    def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None:
+        for name, values in (("LB", low), ("UB", high)):
+            self._set(name, columns, values)
+
+    def add_rows(self, matrix: Any, low: Floats) -> None:
+        self._add(matrix, low, np.full(len(low), math.inf))
+
+    def delete_rows(self, rows: Ints) -> None:
+        for row in sorted(rows.tolist(), reverse=True):
+            self._model.remove(list(self._rows.pop(row).values()))
+
+    def _load(self, program: Program, whole: bool) -> None:
+        with plain_errors("gurobi"):
+            self._model = gurobipy.Model(env=_environment(os.getpid(), threading.get_ident()))
+        kinds = np.where(program.integer & whole, GRB.INTEGER, GRB.CONTINUOUS)
+        self._variables = self._model.addMVar(len(kinds), program.low, program.high, program.cost, kinds).tolist()
+        self._model.ObjCon, self._rows = program.offset, []
+        self._add(program.matrix(), program.row_low, program.row_high)
+
+    def _add(self, matrix: Any, low: Floats, high: Floats) -> None:
+        added: list[dict[str, Any]] = [{} for _ in low]
+        self._model.update()
+        for sense, marked in _senses(low, high).items():
+            if len(rows := np.flatnonzero(marked)):
+                limit = (high if sense == GRB.LESS_EQUAL else low)[rows]
+                constraints = self._model.addMConstr(matrix[rows], None, sense, limit).tolist()
+                for row, constraint in zip(rows.tolist(), constraints, strict=True):
+                    added[row][sense] = constraint
+        self._rows += added
+        self._model.update()
+
+    def _set_basis(self, basis: Any) -> None:
+        self._model.update()
+        if len(basis[1]) == self._model.NumConstrs:
+            self._model.setAttr("VBasis", self._variables, basis[0])
+            self._model.setAttr("CBasis", self._model.getConstrs(), basis[1])
+
+    def _set_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        for row, column, value in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            for constraint in self._rows[row].values():
+                self._model.chgCoeff(constraint, self._variables[column], value)
+
+    def _set_row_limits(self, rows: Ints, low: Floats, high: Floats) -> None:
+        senses = _senses(low, high)
+        for place, row in enumerate(rows.tolist()):
+            if self._rows[row].keys() != {sense for sense, marked in senses.items() if marked[place]}:
+                assert self._held is not None
+                return self._load(self._held, whole=False)
+            for sense, constraint in self._rows[row].items():
+                constraint.RHS = (high if sense == GRB.LESS_EQUAL else low)[place]
+        return None
+
+    def _set_costs(self, columns: Ints, costs: Floats, offset: float) -> None:
+        self._set("Obj", columns, costs)
+        self._model.ObjCon = offset
+
+    def _set(self, attribute: str, columns: Ints, values: Floats) -> None:
+        if len(columns):
+            self._model.setAttr(attribute, [self._variables[column] for column in columns.tolist()], values.tolist())
+
+    def _relax(self, limits: Limits, strict: bool) -> Answer:
+        # Without dual reductions, it tells an infeasible program from an unbounded one.
+        options = native_options("gurobi", 0.0, limits.remaining()) | {"DualReductions": 0}
+        if (status := self._run(options | tolerances("gurobi", strict))) is not Status.OPTIMAL:
+            return Answer(status)
+        return Answer(status, self._model.ObjVal, self._get("X"), self._get("RC"))
+
+    def _search(self, limits: Limits, search: Search, strict: bool) -> Answer:
+        options = native_options("gurobi", limits.gap, limits.remaining(), search.nodes) | tolerances("gurobi", strict)
+        if search.start is not None:
+            self._set("Start", np.arange(len(search.start)), search.start)
+        status = self._run(options | {"MIPGapAbs": 0.0} | ({"SolutionLimit": 1} if search.first_answer else {}))
+        if status not in (Status.OPTIMAL, Status.STOPPED):
+            return Answer(status)
+        bound = getattr(self._model, "ObjBound", -math.inf)
+        return Answer(
+            status, bound if bound > -GRB.INFINITY else -math.inf, self._get("X") if self._model.SolCount else None
+        )
+
+    def _run(self, options: dict[str, Any]) -> Status:
+        for name, value in options.items():
+            self._model.setParam(name, value)
+        with plain_errors("gurobi"), interruptible(self._model.terminate):
+            # Python handles a signal only when it has control, which a callback gives it.
+            self._model.optimize(lambda model, where: None)
+        raise_if_interrupted(self._model)
+        return _STATUSES.get(self._model.Status, Status.FAILED)
+
+    def _get(self, attribute: str) -> Floats:
+        return np.array(self._model.getAttr(attribute, self._variables), dtype=float)

@@ -1,0 +1,127 @@
+"""A solver that holds one program, and is told only what the next one changes."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.solvers.matrix.program import Program
+
+# Beyond this, loading the program afresh is quicker than changing its entries one by one.
+_MOST_ENTRIES_CHANGED = 500
+
+
+class Status(Enum):
+    OPTIMAL = auto()
+    """To the gap that was asked."""
+    STOPPED = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    """Or infeasible, where the solver cannot tell."""
+    FAILED = auto()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """As the solver gives it, unchecked. Only a linear program that was solved has reduced costs."""
+
+    status: Status
+    bound: float = -math.inf
+    point: Floats | None = None
+    reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True)
+class Search:
+    """How a mixed-integer program is searched."""
+
+    nodes: int | None = None
+    start: Floats | None = None
+    lean: bool = False
+    """For a small program that is one of many, where a solver's heuristics would take most of the time."""
+    first_answer: bool = False
+
+
+class WarmSolver(ABC):
+    _held: Program | None = None
+
+    def relax(self, program: Program, limits: Limits, strict: bool = False, basis: Any = None) -> Answer:
+        """Solve without whole numbers, from the last solve's basis. A first solve starts from `basis`."""
+        first = self._held is None
+        self.hold(program)
+        if first and basis is not None:
+            self._set_basis(basis)
+        return self.resolve(limits, strict)
+
+    def search(self, program: Program, limits: Limits, search: Search, strict: bool = False) -> Answer:
+        self._held = None
+        self._load(program, whole=True)
+        return self._noted(self._search(limits, search, strict), limits)
+
+    def resolve(self, limits: Limits, strict: bool = False) -> Answer:
+        return self._noted(self._relax(limits, strict), limits)
+
+    def hold(self, program: Program) -> None:
+        held, self._held = self._held, program
+        if held is None or held.pattern.key != program.pattern.key:
+            return self._load(program, whole=False)
+        pattern, changed = program.pattern, held.numbers != program.numbers
+        at = pattern.stretches
+        if len(entries := np.flatnonzero(changed[at.entries])) > _MOST_ENTRIES_CHANGED:
+            return self._load(program, whole=False)
+        if len(entries):
+            self._set_entries(pattern.entry_rows[entries], pattern.entry_columns[entries], program.entries[entries])
+        if len(rows := np.flatnonzero(changed[at.row_low] | changed[at.row_high])):
+            self._set_row_limits(rows, program.row_low[rows], program.row_high[rows])
+        if len(columns := np.flatnonzero(changed[at.low] | changed[at.high])):
+            self.set_bounds(columns, program.low[columns], program.high[columns])
+        if len(columns := np.flatnonzero(changed[at.cost])) or changed[0]:
+            self._set_costs(columns, program.cost[columns], program.offset)
+        return None
+
+    @staticmethod
+    def _noted(answer: Answer, limits: Limits) -> Answer:
+        if answer.status is Status.STOPPED:
+            limits.expired()
+        return answer
+
+    @abstractmethod
+    def basis(self) -> Any:
+        """Of the last linear solve, for programs of the same pattern. It can be pickled."""
+
+    # The next three change what is held, after which only `resolve` applies.
+    @abstractmethod
+    def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None: ...
+
+    @abstractmethod
+    def add_rows(self, matrix: Any, low: Floats) -> None:
+        """Rows with no upper limit."""
+
+    @abstractmethod
+    def delete_rows(self, rows: Ints) -> None: ...
+
+    @abstractmethod
+    def _load(self, program: Program, whole: bool) -> None: ...
+
+    @abstractmethod
+    def _set_basis(self, basis: Any) -> None: ...
+
+    @abstractmethod
+    def _set_entries(self, rows: Ints, columns: Ints, values: Floats) -> None: ...
+
+    @abstractmethod
+    def _set_row_limits(self, rows: Ints, low: Floats, high: Floats) -> None: ...
+
+    @abstractmethod
+    def _set_costs(self, columns: Ints, costs: Floats, offset: float) -> None: ...
+
+    @abstractmethod
+    def _relax(self, limits: Limits, strict: bool) -> Answer: ...
+
+    @abstractmethod
+    def _search(self, limits: Limits, search: Search, strict: bool) -> Answer: ...
