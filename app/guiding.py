@@ -30,7 +30,7 @@ def route(
     started = time.monotonic()
     instance = instance if isinstance(instance, Instance) else load(instance)
     model = MODELS[instance.model]
-    if model.format.orders is None:
+    if model.suffixes or model.format.orders is None:
         able = ", ".join(name for name, other in MODELS.items() if other.guide_name)
         raise InputError(f"The model {instance.model} has no routing guide. Give a workbook of the model {able}.")
     options = Options.from_keywords({"solver": instance.settings["solver"], "time_limit": time_limit})

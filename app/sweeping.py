@@ -107,6 +107,8 @@ def _warnings(points: Sequence[Instance], names: Sequence[str]) -> list[str]:
 
 
 def _setting_names(instance: Instance, vary: Mapping[str, Sequence[Any]]) -> list[str]:
+    if MODELS[instance.model].suffixes:
+        raise InputError(f"{instance.path.name} has no settings to vary. Use `hedgeway batch` on several problems.")
     known = {keyword(setting.name): setting.name for setting in MODELS[instance.model].format.schema.settings}
     faults = [
         f"--vary {name}: {quoted(name)} cannot be varied.{suggestion(name, known.values())} Choose from "

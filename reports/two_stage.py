@@ -196,7 +196,7 @@ def _check_in_words(result: Record) -> list[str]:
     ranks = f", over {check['ranks']} MPI ranks" if check["ranks"] > 1 else ""
     return [
         f"As a last check, mpi-sppy evaluated the plan on the Pyomo model in {counted(check['confirmed'], 'scenario')}"
-        f"{ranks}. It found a mean cost of {shown(check['pyomo'])} there, and the fast path {shown(check['fast_path'])}."
+        f"{ranks}. It found a mean cost of {shown(check['pyomo'])}, and the fast path {shown(check['fast_path'])}."
     ]
 
 

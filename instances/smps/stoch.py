@@ -161,7 +161,7 @@ def _claim(stoch: Stoch, line: Line, target: Target, group: str) -> None:
         line.refuse(f"{target.in_words()} already has a distribution, from line {first.number}. Delete one.")
     if target.kind in ("low", "high", "fixed"):
         for kind in ("low", "high") if target.kind == "fixed" else ("fixed",):
-            if (other := target._replace(kind=kind)) in stoch.owners:  # type: ignore[arg-type]
+            if (other := target._replace(kind=kind)) in stoch.owners:
                 line.refuse(
                     f"{other.in_words()} is of another kind on line {stoch.owners[other][1].number}. Use LO and UP."
                 )

@@ -47,14 +47,14 @@ def stated(program: Program, first: int) -> pyo.ConcreteModel:
     rows = [
         [term for term in entries[start:stop] if term[1]] for start, stop in itertools.pairwise(pattern.starts.tolist())
     ]
-    by_index = {
+    by_index: dict[str, Any] = {
         "cost": program.cost.tolist(),
         "is_whole": program.integer.tolist(),
         "bounds": zip(program.low.tolist(), program.high.tolist(), strict=True),
         "limits": zip(program.row_low.tolist(), program.row_high.tolist(), strict=True),
         "terms": rows,
     }
-    data: dict[str, Any] = {name: dict(enumerate(values)) for name, values in by_index.items()}  # type: ignore[arg-type]
+    data: dict[str, Any] = {name: dict(enumerate(values)) for name, values in by_index.items()}
     data |= {
         "COLUMNS": {None: range(pattern.columns)},
         "ROWS": {None: range(pattern.rows)},

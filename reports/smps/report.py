@@ -32,18 +32,9 @@ def page(result: Record) -> Page:
         f"away from zero. Its expected {'objective' if maximises else 'cost'} is {objective}, within {gap} of the "
         f"{'highest' if maximises else 'lowest'} possible."
     )
-    plan = [
-        *(
-            [
-                Table(
-                    _PLAN, used, caption="Variables that are zero in both plans are left out." * (len(used) < len(rows))
-                )
-            ]
-            * bool(used)
-        ),
-        Table(_PLAN, rows, "Plan", in_html=False),
-        f"Each sample was solved {_METHODS[result['method']]}.",
-    ]
+    caption = "Variables that are zero in both plans are left out." if len(used) < len(rows) else ""
+    plan: list[str | Table] = [Table(_PLAN, used, caption=caption)] if used else []
+    plan += [Table(_PLAN, rows, "Plan", in_html=False), f"Each sample was solved {_METHODS[result['method']]}."]
     details = [Section("What planning for uncertainty saved", [two_stage.vss_words(costs)])] if result["vss"] else []
     details += [two_stage.risk_section(costs), two_stage.bounds_section(costs)]
     if maximises:

@@ -187,7 +187,6 @@ class Certificate:
         ]
         for name, estimate in (("VSS", self.vss), ("EVPI", self.evpi)):
             if estimate is not None:
-                lines.append(
-                    f"{name:<15}{estimate.value:,.{digits}f} ({estimate.low:,.{digits}f} to {estimate.high:,.{digits}f})"
-                )
+                value, low, high = (f"{each:,.{digits}f}" for each in (estimate.value, estimate.low, estimate.high))
+                lines.append(f"{name:<15}{value} ({low} to {high})")
         return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods import solving
@@ -46,7 +46,7 @@ class LinearProblem(TwoStageProblem):
     compiler: Compiler
     method: str
     uncertainty: Uncertainty
-    budget: SampleBudget = SampleBudget()
+    budget: SampleBudget = field(default_factory=SampleBudget)
     pilot: Pilot | None = None
     workers: Workers | None = field(default=None, repr=False)
 
@@ -140,7 +140,7 @@ class LinearProblem(TwoStageProblem):
         return SampleSolution(plan, found.cost / money, found.bound / money)
 
 
-def _merged(sample: Sample) -> tuple[Sample, Floats]:
+def _merged(sample: Sample) -> tuple[Sample, Ints]:
     """Draws from a short list repeat themselves. The distinct ones keep their order, and each draw gets its place."""
     _, first, places = np.unique(sample.values, axis=0, return_index=True, return_inverse=True)
     places = np.argsort(np.argsort(first))[places.ravel()]

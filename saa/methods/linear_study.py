@@ -94,8 +94,8 @@ def try_pilot(problem: LinearProblem, source: Source, limits: Limits) -> Pilot:
 
 
 def _pilot(problem: LinearProblem, runner: Runner) -> Pilot:
-    steps = Steps(problem, runner)
-    (source,) = steps.draws("pilot", 1, min(runner.options.scenarios or math.inf, problem.budget.scenarios)).sources
+    steps, usual = Steps(problem, runner), problem.budget.scenarios
+    (source,) = steps.draws("pilot", 1, min(runner.options.scenarios or usual, usual)).sources
     return runner.gather(
         "Solving a first sample", [steps.task(try_pilot, Pilot, source, gap=_PILOT_GAP)], time_shares.PILOT
     )[0]
@@ -105,12 +105,12 @@ def _notes(problem: LinearProblem, certificate: Certificate) -> tuple[str, ...]:
     notes, sizes = [], np.abs(problem.compiler.usual.program.entries)
     if problem.pilot and problem.pilot.fails_at_edges:
         notes.append(
-            "Some plans have no feasible recourse in some scenarios. This one has in all that were drawn, but no sample "
-            "proves it for every scenario. A way out at a price, such as a shortage variable, would."
+            "Some plans have no feasible recourse in some scenarios. This one has in all that were drawn, but no "
+            "sample proves it for every scenario. A way out at a price, such as a shortage variable, would."
         )
     if certificate.status != "gap_reached" and sizes.any() and sizes.max() >= _WIDE_RANGE * sizes[sizes > 0].min():
         notes.append(
-            f"The constraints' coefficients differ by a factor of {sizes.max() / sizes[sizes > 0].min():.0e}, which may "
-            "be what holds the gap open. Scale the model, and make any big-M as small as it can be."
+            f"The constraints' coefficients differ by a factor of {sizes.max() / sizes[sizes > 0].min():.0e}, which "
+            "may be what holds the gap open. Scale the model, and make any big-M as small as it can be."
         )
     return tuple(notes)

@@ -33,7 +33,7 @@ _joining = threading.Lock()
 def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
     """Call `lead` on the first rank while the others serve its tasks. All ranks get its result.
 
-    `preload` imports what the tasks will need. If `lead` fails, all ranks raise its error, and may go on to solve again.
+    `preload` imports what the tasks will need. If `lead` fails, all ranks raise its error, and may solve again.
     If some are then still deep in a task, the whole launch is ended.
     """
     if _leading or (world := join_ranks()) is None:
@@ -63,7 +63,7 @@ def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
         world.bcast((None, _portable(failure)))
         raise
     world.bcast((result, None))
-    return cast(T, result)
+    return result
 
 
 @contextmanager

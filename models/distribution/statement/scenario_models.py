@@ -66,7 +66,7 @@ class ScenarioModels:
 
     def flows(self, demand: Floats) -> pyo.ConcreteModel:
         sites, ends = self.network.suppliers + self.network.customers, self.layout.shipment_sites
-        data = self._offer(layout) | {
+        data = self._offer(self.layout) | {
             "SHIPMENTS": {None: list(range(len(demand)))},
             "demand": dict(enumerate(demand.tolist())),
             "time": {index: option.time for index, option in enumerate(self.network.options)},

@@ -1,4 +1,4 @@
-"""A proximal bundle method for the multipliers that price each scenario's own copy of the plan."""
+"""A proximal bundle method for the multipliers on each scenario's own copy of the plan."""
 
 from dataclasses import dataclass
 

@@ -1,7 +1,7 @@
 """Scenario decomposition, for whole numbers in both stages.
 
-Each scenario chooses its own plan, at a price. Prices with a mean of zero give a bound, and a bundle method raises it.
-Plans come from an extensive form in which the recourse is fixed wherever a scenario's recent answers agree.
+Each scenario chooses its own plan, and pays multipliers on it. With a mean of zero they give a bound, which a bundle
+method raises. Plans come from an extensive form whose recourse is fixed where a scenario's recent answers agree.
 """
 
 import math
@@ -63,22 +63,9 @@ def solve_by_scenarios(sample: SampleProgram, relaxation: Relaxation, seed: Floa
         reach = reach * (_LONGER if gain >= _GOOD * promise else _SHORTER if gain < -promise else 1.0)
         if number % _STEPS_A_PLAN == 0 and not found.within(limits.gap):
             found, tried = _with_new_plan(found, sample, bundle, consensus, limits), True
-        if DEBUG:
-            print(
-                number,
-                promise,
-                gain,
-                found.bound,
-                found.cost,
-                round(__import__("time").monotonic() - limits.started, 1),
-                flush=True,
-            )
         if tried and math.isfinite(found.cost) and promise < _STALLED * (found.cost - found.bound):
             break
     return found if tried or found.within(limits.gap) else _with_new_plan(found, sample, bundle, consensus, limits)
-
-
-DEBUG = False
 
 
 def _finely(limits: Limits) -> Limits:
@@ -86,7 +73,7 @@ def _finely(limits: Limits) -> Limits:
 
 
 def _box(sample: SampleProgram, relaxation: Relaxation, cost: float, limits: Limits) -> tuple[Floats, Floats]:
-    """A price can make an unbounded plan worth extending for ever. No optimal plan lies where the cuts exceed `cost`."""
+    """A multiplier can make a plan worth extending for ever. No optimal plan lies where the cuts exceed `cost`."""
     stage, program = sample.first_stage, relaxation.master.as_program()
     low, high, solver = stage.low.copy(), stage.high.copy(), CheckedSolver(sample.solver).linear
     if math.isfinite(cost) and math.isfinite(relaxation.found.bound):
@@ -107,7 +94,7 @@ def _dual(
     sample: SampleProgram, multipliers: Floats, box: tuple[Floats, Floats], bundle: Bundle, limits: Limits
 ) -> tuple[float, float, Floats | None]:
     """The dual function's value as found and as proven, and the scenarios' plans if each has one."""
-    answers = sample.map(partial(_priced, box=box), _finely(limits), multipliers, mixed=True)
+    answers = sample.map(partial(_with_multipliers, box=box), _finely(limits), multipliers, mixed=True)
     plans = []
     for scenario, (answer, own) in enumerate(zip(answers, multipliers, strict=True)):
         if answer.point is not None:
@@ -117,7 +104,7 @@ def _dual(
     return value, bound, np.array(plans) if len(plans) == len(sample) else None
 
 
-def _priced(
+def _with_multipliers(
     solver: CheckedSolver, scenario: Scenario, multipliers: Floats, limits: Limits, box: tuple[Floats, Floats]
 ) -> Solved:
     if limits.expired():

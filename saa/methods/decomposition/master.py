@@ -43,8 +43,8 @@ class Master:
         self._solver = warm_solver(sample.solver)
         self._solver.hold(self._program)
 
-    def add(self, cuts: Cuts, for_good: bool = False) -> None:
-        """A cost's cut is dropped once it has long been idle, unless it is added `for_good`."""
+    def add(self, cuts: Cuts) -> None:
+        """A cost's cut is dropped once it has long been idle."""
         count, whole = len(self._uncut), self._means @ ~cuts.feasible == 0
         constants = cuts.values - cuts.slopes @ cuts.plan
         # The deepest feasibility cuts, each with a largest entry of one.
@@ -60,9 +60,7 @@ class Master:
         self._drop_idle_cuts()
         self._solver.add_rows(rows, limits)
         self._cuts, self._limits = sparse.vstack([self._cuts, rows], format="csr"), np.append(self._limits, limits)
-        self._idle = np.concatenate(
-            [self._idle, np.full(whole.sum(), -math.inf if for_good else 0.0), np.full(len(broken), -math.inf)]
-        )
+        self._idle = np.concatenate([self._idle, np.zeros(whole.sum()), np.full(len(broken), -math.inf)])
         if len(freed := self.first + np.flatnonzero(self._uncut & whole)):
             self._program.low[freed], self._program.high[freed] = -math.inf, math.inf
             self._solver.set_bounds(freed, self._program.low[freed], self._program.high[freed])

@@ -1,7 +1,7 @@
 """Branch and cut on the L-shaped master, for a first stage with whole numbers.
 
 With an integer recourse, a plan's cuts come from its relaxation. Its true cost is found only if those leave it the
-most promising, and it is then branched away. This is the integer L-shaped method, and needs a first stage that is whole.
+most promising, and it is then branched away. This is the integer L-shaped method, for a whole first stage.
 """
 
 import heapq
@@ -98,7 +98,7 @@ class Tree:
     def _cut_at(self, plan: Floats) -> None:
         if (cuts := self.oracle.cuts(plan, self.limits)) is None:
             return
-        self.master.add(cuts, for_good=KEEP)
+        self.master.add(cuts)
         cost = self.stage.value(plan) + self.sample.expectation(cuts.values) if cuts.feasible.all() else math.inf
         self._relaxed[plan.tobytes()] = found = Solved(-math.inf, cost, plan)
         if not self.sample.integer_recourse:
@@ -135,6 +135,3 @@ class Tree:
 
     def _settles(self, bound: float) -> bool:
         return Solved(bound, self.best.cost).within(self.limits.gap)
-
-
-KEEP = False

@@ -50,7 +50,8 @@ class PyomoModel(LinearModel):
 
     def _named(self, model: Any) -> dict[tuple[str, Any], Any]:
         """Each variable once, by the name of its component and its index."""
-        found, faults = {}, []
+        found: dict[int, tuple[tuple[str, Any], Any]] = {}
+        faults = []
         for name in self._components:
             try:
                 component = model.find_component(name)

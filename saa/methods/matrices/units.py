@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.scaling import cost_factor
 
@@ -36,12 +36,12 @@ class Units:
         return np.concatenate([[self.money], self.money / columns, columns, columns, rows, rows, entries])
 
 
-def _mixed_rows(program: Program) -> Floats:
+def _mixed_rows(program: Program) -> Bools:
     return program.pattern.by_row(~program.integer[program.pattern.entry_columns]) > 0
 
 
 def _row_factors(program: Program) -> Floats:
-    """For rows whose entries are all small or all large. Beside a continuous column, a whole one's entry is a volume."""
+    """For rows whose entries are all small or all large. In a mixed row, a whole column's entry is a volume."""
     pattern, sizes = program.pattern, np.abs(program.entries)
     counted = (sizes > 0) & ~(program.integer[pattern.entry_columns] & _mixed_rows(program)[pattern.entry_rows])
     least, most = np.full(pattern.rows, math.inf), np.zeros(pattern.rows)

@@ -79,10 +79,11 @@ def _check(
     if workers.ranks:
         fast, parts = fast_path(), workers.together(partial(_on_ranks, on_pyomo, sample.values))
     else:
-        calls = [*(partial(on_pyomo, values) for values in np.array_split(sample.values, count)), fast_path]
-        *parts, fast = [result for _, result in sorted(workers.completed(calls), key=lambda each: each[0])]
-    found = np.array([each for part in parts for each in part])
-    return _compared(fast, *found.T, ranks=count if workers.ranks else 1)
+        calls: list[Any] = [partial(on_pyomo, values) for values in np.array_split(sample.values, count)]
+        done = dict(workers.completed([*calls, fast_path]))
+        fast, parts = done[count], [done[part] for part in range(count)]
+    costs, bounds, tolerance = np.array([each for part in parts for each in part]).T
+    return _compared(fast, costs, bounds, tolerance, count if workers.ranks else 1)
 
 
 def _on_ranks(on_pyomo: Any, values: Floats, everyone: Any) -> list[_Found]:
