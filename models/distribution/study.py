@@ -39,7 +39,7 @@ def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
         with runner.within(time_shares.BEFORE_THE_CHECK):
             certificate = certify(problem, runner, given=plan)
         booked = partial(problem.models.by_paths, plan=vehicles_of(certificate.reported.plan))
-        certificate = checked(certificate, problem, runner, Checking(booked, FIRST_STAGE, _CHECKED_SCENARIOS))
+        certificate = checked(certificate, problem, runner, Checking(booked, FIRST_STAGE, _CHECKED_SCENARIOS, nodes=1))
     findings = distribution_findings(problem, certificate)
     if certificate.status == "interrupted":
         return findings

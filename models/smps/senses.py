@@ -5,7 +5,18 @@ from typing import Any
 
 from hedgeway.saa.bounds.statistics import relative_gap
 
-_COSTS = {"expected_cost", "mean_value_cost", "batch_costs", "mean", "p95", "cvar95", "worst", "pyomo", "fast_path"}
+_COSTS = {
+    "expected_cost",
+    "mean_value_cost",
+    "batch_costs",
+    "mean",
+    "p95",
+    "cvar95",
+    "worst",
+    "pyomo",
+    "pyomo_bound",
+    "fast_path",
+}
 _COSTS |= {
     "objective",
     "proven_bound",

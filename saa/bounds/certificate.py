@@ -79,6 +79,8 @@ class PlanCheck:
     confirmed: int
     """The scenarios in which mpi-sppy found a checked answer. The means are over these."""
     pyomo: float | None
+    pyomo_bound: float | None
+    """What mpi-sppy proved. It is further from `pyomo` where its search was cut short."""
     fast_path: float | None
 
 

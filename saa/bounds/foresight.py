@@ -44,5 +44,5 @@ def _mean(problem: TwoStageProblem, batches: Batches, regrets: list[Floats], con
     if batches.exact:
         return batches.mean(batches.by_batch(regrets))
     *drawn, probes = regrets
-    jump, step = jump_in_reach(problem, None, len(batches.weights)), problem.uncertainty.largest_step()
+    jump, step = jump_in_reach(problem, None, len(batches.weights)), problem.largest_step()
     return BatchedCosts(batches.by_batch(drawn), np.array(drawn), jump, step, probes).bounds(confidence)

@@ -41,7 +41,7 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
         jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
     else:
         jump = jump_in_reach(problem, evaluation.plan, by_scenario.size)
-    return BatchedCosts(evaluation.batch_costs, by_scenario, jump, problem.uncertainty.largest_step())
+    return BatchedCosts(evaluation.batch_costs, by_scenario, jump, problem.largest_step())
 
 
 def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[Floats]:

@@ -110,6 +110,10 @@ class TwoStageProblem(ABC):
         """
         return math.inf
 
+    def largest_step(self) -> float:
+        """The largest share of the costs' range that one step of a discrete quantity can make."""
+        return self.uncertainty.largest_step()
+
     def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "TwoStageProblem | None":
         """A twin whose `solve` uses these workers itself, if that is better than giving each its own samples."""
         return None

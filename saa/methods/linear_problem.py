@@ -19,13 +19,14 @@ from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
-from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
+from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
 from hedgeway.saa.solvers.matrix.checked import Solved, UnboundedError
 from hedgeway.saa.solvers.settings import InfeasibleError
 
 HEDGING = "ph"
 METHODS = (*solving.METHODS, HEDGING)
 _EDGE_ROUNDS = 4
+_SHARE_CHANCE, _MOST_SHARES = 1e-3, 500
 _KNOWN_NODES = 20_000
 # A sample is spread if each worker that would be idle gets at least this many of its scenarios.
 _LEAST_SHARE = 64
@@ -39,6 +40,8 @@ class Pilot:
 
     plan: Floats
     fails_at_edges: bool
+    largest_share: float
+    """Of the costs' range, the most that one quantity accounts for."""
 
 
 @dataclass
@@ -56,6 +59,9 @@ class LinearProblem(TwoStageProblem):
         usual = self.compiler.usual
         return math.inf if usual.program.integer[usual.first :].any() else 0.0
 
+    def largest_step(self) -> float:
+        return self.uncertainty.largest_step() * (self.pilot.largest_share if self.pilot else 1.0)
+
     def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "LinearProblem | None":
         if self.method == HEDGING:
             spreads = hedging.joins_launch(workers)
@@ -67,7 +73,25 @@ class LinearProblem(TwoStageProblem):
         direct = replace(self, method=solving.AUTO) if self.method == HEDGING else self
         plan = direct.solve(sample, np.zeros(0), limits.share(time_shares.BEFORE_A_SOLVER)).plan
         edges = usable_edges(self.compiler, limits)
-        return Pilot(plan, bool(edges and failed_edges(edges, plan * self.compiler.plan_factors, limits)))
+        fails = bool(edges and failed_edges(edges, plan * self.compiler.plan_factors, limits))
+        return Pilot(plan, fails, self._largest_share(plan, sample, limits))
+
+    def _largest_share(self, plan: Floats, sample: Sample, limits: Limits) -> float:
+        """Each quantity goes to its extremes from the cheapest scenario and the dearest, where it may matter more."""
+        count, extremes = len(self.uncertainty.names), self.uncertainty.extremes(_SHARE_CHANCE)
+        if not (MANY_DISCRETE <= count == self.uncertainty.dimension <= _MOST_SHARES and self.largest_step()):
+            return 1.0
+        if self.largest_jump(plan, extremes) or limits.expired():
+            return 1.0
+        tried = np.vstack([sample.values, self.uncertainty.probes(_SHARE_CHANCE, 2)[:2]])
+        costs = self.evaluate(plan, Sample.equally_likely(tried), limits).costs
+        alone = np.eye(count, dtype=bool)
+        moved = [np.where(alone, end, tried[base]) for base in (costs.argmin(), costs.argmax()) for end in extremes]
+        ends = self.evaluate(plan, Sample.equally_likely(np.vstack(moved)), limits).costs.reshape(2, 2, count)
+        if not (np.isfinite(ends).all() and 0 < np.ptp(costs) < math.inf):
+            return 1.0
+        bases = np.array([costs.min(), costs.max()])[:, None, None]
+        return min(float(np.abs(ends - bases).sum(axis=1).max() / np.ptp(costs)), 1.0)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         sample = _merged(sample)[0]

@@ -23,7 +23,7 @@ from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.sampling import Draw, Source
 from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
 
-_CHECKED_SCENARIOS = 16
+_CHECKED_SCENARIOS, _CHECKED_NODES = 16, 500
 # A list is solved whole up to this many entries in all its scenarios, within these lengths.
 _WHOLE_ENTRIES, _LEAST_WHOLE, _MOST_WHOLE = 20_000_000, 2000, 10_000
 _PILOT_GAP = 0.001
@@ -53,7 +53,8 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
         else:
             problem.pilot = _pilot(problem, runner)
         certificate = certify(problem, runner)
-    certificate = checked(certificate, problem, runner, Checking(model.statement, [PLAN], _CHECKED_SCENARIOS))
+    checking = Checking(model.statement, [PLAN], _CHECKED_SCENARIOS, _CHECKED_NODES)
+    certificate = checked(certificate, problem, runner, checking)
     if method == solving.AUTO:
         count = certificate.sizes.scenarios
         method = solving.suited_method(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList, Uncertainty
+from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList, Uncertainty, scattered_scores
 
 _LEAST_PROBES = 2
 
@@ -50,8 +50,10 @@ class Independent(Uncertainty):
         """All parts together, then each part's own probes, those first whose quantities reach furthest."""
         from scipy.special import ndtr, ndtri
 
-        level = float(ndtr(ndtri(chance / 2) / math.sqrt(self.dimension)))
-        low, high, median = self.scenarios_at(np.repeat([[level], [1 - level], [0.5]], self.dimension, axis=1))
+        shift = float(ndtri(chance / 2)) / math.sqrt(self.dimension)
+        listed = np.concatenate([np.full(part.dimension, math.isfinite(part.outcomes())) for part in self.parts])
+        scores = scattered_scores(listed)
+        low, high, median = self.scenarios_at(ndtr(np.array([scores + shift, scores - shift, 0 * scores])))
         found = [low, high]
         for part, own in sorted(self._columns(), key=lambda each: -each[0].reach(chance).max(initial=0)):
             for values in part.probes(chance, max(most // len(self.parts), _LEAST_PROBES)):

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.scenarios.distributions import Discrete, Distribution, checked_probabilities
 
@@ -17,6 +17,8 @@ from hedgeway.saa.scenarios.distributions import Discrete, Distribution, checked
 _EDGE = 1e-13
 # A quantity that moves by this much of its range at once has only a few outcomes.
 _EVENT_STEP = 0.3
+# So many quantities with few values are all at their usual ends too seldom to count.
+MANY_DISCRETE, _USUAL_CHANCE = 16, 0.2
 _EVEN_LEVELS = np.linspace(0.01, 0.99, 50)
 
 
@@ -190,12 +192,17 @@ class RandomVector(Uncertainty):
         # Equally unlikely directions: every uncertain quantity at once, and the common factor.
         moving = np.array([not distribution.is_constant() for distribution in self.distributions], dtype=float)
         directions = (moving / max(moving.sum(), 1) ** 0.5)[None, :]
+        discrete = np.array([isinstance(each, Discrete) for each in self.distributions]) & (moving > 0)
+        offsets = scattered_scores(discrete)
         if self.loadings.any():
-            directions = np.vstack([np.append(0, directions), np.eye(1, self.dimension)])
-        together = self.scenarios_at(ndtr(np.vstack([-directions, directions]) * ndtri(chance / 2)))
+            directions, offsets = (
+                np.vstack([np.append(0, directions), np.eye(1, self.dimension)]),
+                np.append(0, offsets),
+            )
+        together = self.scenarios_at(ndtr(np.vstack([-directions, directions]) * ndtri(chance / 2) + offsets))
         median, extremes = self.scenarios_at(np.full((1, self.dimension), 0.5)), self.extremes(chance)
         # Events such as outages can be harmless one at a time, and too rare for those directions to reach.
-        events = [isinstance(each, Discrete) and each.largest_step() >= _EVENT_STEP for each in self.distributions]
+        events = [_is_event(each, among_many=discrete.sum() >= MANY_DISCRETE) for each in self.distributions]
         if sum(events) > 1:
             together = np.vstack([together, np.where(events, extremes, median)])
         sides, columns = self._furthest(chance, most - len(together))
@@ -208,6 +215,23 @@ class RandomVector(Uncertainty):
 
     def _usual_scenarios(self) -> Floats:
         return np.column_stack([distribution.quantile(_EVEN_LEVELS) for distribution in self.distributions])
+
+
+def scattered_scores(discrete: Bools) -> Floats:
+    """Normal scores that make a small shift move only some of many discrete quantities, where it would tip them all."""
+    from scipy.special import ndtri
+
+    scores, count = np.zeros(len(discrete)), int(discrete.sum())
+    if count >= MANY_DISCRETE:
+        scores[discrete] = np.random.default_rng(0).permutation(ndtri((np.arange(count) + 0.5) / count))
+    return scores
+
+
+def _is_event(distribution: Distribution, among_many: bool) -> bool:
+    if not isinstance(distribution, Discrete) or distribution.largest_step() < _EVENT_STEP:
+        return False
+    chances = distribution.probabilities[distribution.probabilities > 0]
+    return not among_many or min(chances[0], chances[-1]) < _USUAL_CHANCE - 1e-9
 
 
 def _own_list(distribution: Distribution) -> Sample | None:

@@ -24,7 +24,7 @@ from hedgeway.saa.solvers.scaling import objective_of
 from hedgeway.saa.solvers.settings import LEAN_HIGHS, InfeasibleError, native_options, tolerances
 
 _STEP = "Checking the plan with mpi-sppy"
-_GAP, _NODES = 1e-5, 1
+_GAP = 1e-5
 # Of the objective's terms, and of its coefficients: what the solvers' relative and absolute tolerances can explain.
 _RELATIVE, _ABSOLUTE = 1e-5, 1e-6
 _LOOSE = 1e-5
@@ -36,6 +36,8 @@ class Checking:
     build: ScenarioBuilder
     first_stage: Sequence[str]
     scenarios: int
+    nodes: int
+    """The most that mpi-sppy's solver searches in one scenario."""
 
 
 class _Found(NamedTuple):
@@ -100,7 +102,10 @@ def _on_pyomo(
     evaluator = Evaluator(
         lambda index: checking.build(values[index]), len(values), checking.first_stage, plan, solver, ranks
     )
-    options, found = native_options(solver, _GAP, seconds, _NODES) | (LEAN_HIGHS if solver == "highs" else {}), []
+    options, found = (
+        native_options(solver, _GAP, seconds, checking.nodes) | (LEAN_HIGHS if solver == "highs" else {}),
+        [],
+    )
     for index, model in evaluator.models():
         try:
             outcome = evaluator.solve(index, options)
@@ -127,7 +132,7 @@ def _clearly_infeasible(model: Any, solver: str, seconds: float) -> bool:
     try:
         with quietly():
             linear.PersistentSolver(solver).run(
-                model, Limits(_GAP, seconds), _NODES, dict.fromkeys(tolerances(solver), _LOOSE)
+                model, Limits(_GAP, seconds), 1, dict.fromkeys(tolerances(solver), _LOOSE)
             )
     except SolveError as error:
         return isinstance(error, InfeasibleError)
@@ -141,12 +146,13 @@ def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Flo
         worst = int(np.argmax((fast.costs + tolerance < bounds) | (np.isfinite(costs) & ~both)))
         raise _disagreement(fast.costs[worst], costs[worst])
     if not both.any():
-        return PlanCheck(len(costs), ranks, 0, None, None)
+        return PlanCheck(len(costs), ranks, 0, None, None, None)
     ours, theirs = float(fast.costs[both].mean()), float(costs[both].mean())
+    proven = min(float(bounds[both].mean()), theirs)
     unproven = _GAP * np.abs(fast.costs[np.isfinite(fast.costs)]).sum() / both.sum()
     if not fast.cut_short and theirs < ours - unproven - tolerance[both].mean():
         raise _disagreement(ours, theirs)
-    return PlanCheck(len(costs), ranks, int(both.sum()), theirs, ours)
+    return PlanCheck(len(costs), ranks, int(both.sum()), theirs, proven if math.isfinite(proven) else None, ours)
 
 
 def _disagreement(fast: float, pyomo: float) -> SolveError:
