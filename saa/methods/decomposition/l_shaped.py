@@ -13,7 +13,7 @@ from hedgeway.saa.methods.decomposition.cuts import Oracle
 from hedgeway.saa.methods.decomposition.master import Master
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.matrix.checked import Solved
+from hedgeway.saa.solvers.matrix.checked import Solved, UnboundedError
 from hedgeway.saa.solvers.matrix.warm import Status
 
 _ROUNDS = 500
@@ -53,6 +53,8 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
         while answer.point is None and answer.status is not Status.STOPPED and radius < _WIDEST:
             box = np.maximum(stage.low, centre - radius), np.minimum(stage.high, centre + radius)
             answer, radius, step = master.solve(*box, limits), radius * _GROWTH, 1.0
+        if answer.status is Status.UNBOUNDED and found.point is not None and found.bound == -math.inf:
+            raise UnboundedError("The model is unbounded in its first stage. Check its bounds, and its costs' signs.")
         idle = 0 if _gains(before, found) else idle + 1
         if answer.point is None or found.within(limits.gap) or idle > _STALLED:
             break

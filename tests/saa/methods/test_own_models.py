@@ -10,8 +10,6 @@ import pyomo.environ as pyo
 import pytest
 
 from hedgeway import InputError, SolveError, saa
-from hedgeway.saa.bounds.problem import SampleBudget
-from hedgeway.saa.methods.own_model import PyomoProblem
 from support.workbooks import shared_file
 
 
@@ -74,10 +72,9 @@ def read_lands():
 
 
 @pytest.mark.slow
-def test_lands_bounds_hold_the_published_optimum(monkeypatch):
+def test_lands_bounds_hold_the_published_optimum():
     """Linderoth, Shapiro and Wright (2006) report 225.62 ± 0.02."""
     build, demand = read_lands()
-    monkeypatch.setattr(PyomoProblem, "budget", SampleBudget(selection_scenarios=32))
     certificate = saa.solve(
         build, ["x"], demand, workers=1, confidence=0.99, scenarios=32, replications=6, evaluation_scenarios=512
     )
@@ -86,12 +83,12 @@ def test_lands_bounds_hold_the_published_optimum(monkeypatch):
     assert certificate.gap < 0.005
 
 
-def stock(scenario, price=1.0, way_out=True, sense=pyo.minimize):
+def stock(scenario, price=1.0, way_out=True):
     model = pyo.ConcreteModel()
     model.buy = pyo.Var(within=pyo.NonNegativeIntegers, bounds=(0, 20))
     model.short = pyo.Var(bounds=(0, None if way_out else 0))
     model.cover = pyo.Constraint(expr=model.buy + model.short >= scenario["demand"])
-    model.cost = pyo.Objective(expr=price * model.buy + 3 * model.short, sense=sense)
+    model.cost = pyo.Objective(expr=price * model.buy + 3 * model.short)
     return model
 
 
@@ -119,8 +116,8 @@ def test_an_infeasible_model_gets_a_plain_message():
 
 
 def test_mistakes_in_the_model_are_listed_together():
-    with pytest.raises(InputError, match=r"(?s)'by'.*maximised"):
-        saa.solve(lambda scenario: stock(scenario, sense=pyo.maximize), ["by"], DEMAND, workers=1)
+    with pytest.raises(InputError, match=r"(?s)'by'.*'cover'"):
+        saa.solve(stock, ["by", "cover"], DEMAND, workers=1)
 
 
 @pytest.mark.slow
