@@ -193,13 +193,12 @@ def _bounds_in_words(result: Record) -> list[Block]:
 def _check_in_words(result: Record) -> list[str]:
     if not (check := result.get("check")) or not check["confirmed"]:
         return []
-    ranks = f", over {check['ranks']} MPI ranks" if check["ranks"] > 1 else ""
     found, least = shown(check["pyomo"]), check["pyomo_bound"]
     if least is None or shown(least) != found:
         found = f"at most {found}" if least is None else f"{shown(least)} to {found}"
     return [
         f"As a last check, mpi-sppy evaluated the plan on the Pyomo model in {counted(check['confirmed'], 'scenario')}"
-        f"{ranks}. It found a mean cost of {found}, and the fast path {shown(check['fast_path'])}."
+        f". It found a mean cost of {found}, and the fast path {shown(check['fast_path'])}."
     ]
 
 

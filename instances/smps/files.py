@@ -40,12 +40,12 @@ def _beside(path: Path, kind: str) -> File:
         others = [other for other in sorted(path.parent.iterdir()) if split_name(other)[1] in suffixes]
     except OSError as error:
         raise InputError(f"The folder {path.parent} cannot be read ({error.strerror}). Check its rights.") from None
-    exact = [other for other in others if split_name(other)[0] == name]
-    found = [_read(other) for other in exact or others if split_name(other)[0].lower() == name.lower()]
+    found = [_read(other) for other in _named_like(name, others, or_shorter=kind != "stoch")]
     if not found:
+        longer = [other.name for other in others if _extends(split_name(other)[0], name)]
+        choice = f"Give one of {', '.join(longer)} in its place" if longer else f"Put {name}{suffixes[0]} in its folder"
         raise InputError(
-            f"{path.name} has no {kind} file beside it. Put {name}{suffixes[0]} in its folder, or name the three files "
-            f"in a list, {name}{_LIST}."
+            f"{path.name} has no {kind} file beside it. {choice}, or name the three files in a list, {name}{_LIST}."
         )
     if len({file.sha256 for file in found}) > 1:
         raise InputError(
@@ -53,6 +53,19 @@ def _beside(path: Path, kind: str) -> File:
             f"Keep one, or name the three files in a list, {name}{_LIST}."
         )
     return found[0]
+
+
+def _named_like(name: str, others: list[Path], or_shorter: bool) -> list[Path]:
+    """Public sets share one core among several stoch files, as `sizes.cor` serves `sizes-3.sto`."""
+    names = {split_name(other)[0] for other in others}
+    same = {name} & names or {each for each in names if each.lower() == name.lower()}
+    if not same and or_shorter:
+        same = set(sorted((each for each in names if _extends(name, each)), key=len)[-1:])
+    return [other for other in others if split_name(other)[0] in same]
+
+
+def _extends(name: str, shorter: str) -> bool:
+    return name.startswith(tuple(shorter + mark for mark in "-_."))
 
 
 def _listed(listing: File) -> dict[str, File]:

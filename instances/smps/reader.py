@@ -40,6 +40,8 @@ def read(path: Path) -> ReadFiles:
         core.maximises,
     )
     digest = hashlib.sha256(" ".join(files[kind].sha256 for kind in KINDS).encode()).hexdigest()
+    if "list" not in files and len({split_name(file.path)[0].lower() for file in files.values()}) > 1:
+        notes.append(f"The problem is read from {', '.join(files[kind].path.name for kind in KINDS)}.")
     notes = [*core.notes, *notes, *_stage_notes(core, periods, targets)]
     return ReadFiles(data, tuple(file.path for file in files.values()), digest, tuple(notes))
 

@@ -82,7 +82,8 @@ def _independent(stoch: Stoch, section: Section) -> None:
             stoch.alone.setdefault(target, []).append(_Outcome(line, _probability(line, rest[-1]), {target: first}))
             continue
         _claim(stoch, line, target, line.place)
-        if abs(first) >= _NO_LIMIT or abs(second := line.figure(rest[-1])) < 0:
+        second = line.figure(rest[-1])
+        if abs(first) >= _NO_LIMIT:
             line.refuse("a distribution's parameters must be finite. Correct them.")
         if "UNIFORM" in section.words:
             stoch.continuous[target] = Uniform(*sorted([first, _changed(stoch, section, line, target, rest[-1])]))

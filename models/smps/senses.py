@@ -5,28 +5,9 @@ from typing import Any
 
 from hedgeway.saa.bounds.statistics import relative_gap
 
-_COSTS = {
-    "expected_cost",
-    "mean_value_cost",
-    "batch_costs",
-    "mean",
-    "p95",
-    "cvar95",
-    "worst",
-    "pyomo",
-    "pyomo_bound",
-    "fast_path",
-}
-_COSTS |= {
-    "objective",
-    "proven_bound",
-    "controlled_bound",
-    "estimated_cost",
-    "lower_bound",
-    "upper_bound",
-    "from",
-    "to",
-}
+_COSTS = {"expected_cost", "mean_value_cost", "lower_bound", "upper_bound", "batch_costs", "from", "to"}
+_COSTS |= {"mean", "p95", "cvar95", "worst", "pyomo", "pyomo_bound", "fast_path"}
+_COSTS |= {"objective", "proven_bound", "controlled_bound", "estimated_cost"}
 _PARTS = {"risk", "sampling", "check", "tables", "replications", "cost_distribution"}
 _OPPOSITES = {"lower_bound": "upper_bound", "from": "to", "down": "up"}
 _OPPOSITES |= {high: low for low, high in _OPPOSITES.items()}

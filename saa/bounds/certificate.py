@@ -74,8 +74,6 @@ class PlanCheck:
     """The plan's mean objective over a batch of scenarios, by mpi-sppy on the Pyomo statement and by the fast path."""
 
     scenarios: int
-    ranks: int
-    """The MPI ranks that shared the batch. On local workers it is 1."""
     confirmed: int
     """The scenarios in which mpi-sppy found a checked answer. The means are over these."""
     pyomo: float | None

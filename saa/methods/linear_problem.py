@@ -9,8 +9,9 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods import solving
+from hedgeway.saa.methods.decomposition.lagrangian import first_penalties
 from hedgeway.saa.methods.edges import failed_edges, usable_edges, with_edges
-from hedgeway.saa.methods.extensive import solve_extensive
+from hedgeway.saa.methods.extensive import first_plan, solve_extensive
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.model import PLAN
@@ -100,7 +101,7 @@ class LinearProblem(TwoStageProblem):
         guarded = bool(self.pilot and self.pilot.fails_at_edges)
         own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
         if self.method == HEDGING:
-            found = solving.completed(program, self._hedged(sample, own), begin, own)
+            found = solving.completed(program, self._hedged(sample, program, begin, own), begin, own)
         else:
             found = solving.solve_sample(program, self.method, begin, own)
         if found.infeasible:
@@ -139,9 +140,14 @@ class LinearProblem(TwoStageProblem):
         cut_short = np.count_nonzero(costs[feasible] - bounds[feasible] > allowed)
         return ScenarioCosts(costs / self.compiler.units.money, cut_short=int(cut_short))
 
-    def _hedged(self, sample: Sample, limits: Limits) -> Solved:
-        model, share = self.compiler.model, limits.share(time_shares.BEFORE_THE_PLANS_COST)
-        found = hedging.solve_by_hedging(model.statement, [PLAN], sample, self.compiler.solver, share, self.workers)
+    def _hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+        compiler, first = self.compiler, limits.share(time_shares.FIRST_PLAN)
+        rho = first_penalties(program, first_plan(program, first) if start is None else start, first)
+        rho = None if rho is None else rho * compiler.plan_factors**2 / compiler.units.money
+        share = limits.share(time_shares.BEFORE_THE_PLANS_COST)
+        found = hedging.solve_by_hedging(
+            compiler.model.statement, [PLAN], sample, compiler.solver, share, self.workers, rho
+        )
         plan = found.plan * self.compiler.plan_factors if len(found.plan) else None
         return Solved(found.bound * self.compiler.units.money, math.inf, plan)
 

@@ -27,7 +27,8 @@ AUTO, EXTENSIVE, L_SHAPED, INTEGER_L_SHAPED, LAGRANGIAN = (
 )
 # Up to these, one program is quicker than decomposing: its entries, or with an integer recourse its whole numbers.
 _SMALL_SIZE, _FEW_INTEGERS, _FEW_SCENARIOS = 100_000, 400, 2
-_FOLLOWING_NODES = 100
+# Unless it is asked for by name, the extensive form gets these nodes: on its own, and after a decomposition.
+_SMALL_NODES, _FOLLOWING_NODES = 2000, 100
 # Of the gap, what the evaluation of a plan may leave unproven.
 _EVALUATION_PART = 0.1
 _RELAXATION_GAP = 1e-4
@@ -62,9 +63,9 @@ def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limit
     if start is not None and not allows(sample.first_stage, start):
         start = None
     if chosen == EXTENSIVE:
-        return completed(
-            sample, solve_extensive(sample, limits.share(time_shares.BEFORE_THE_PLANS_COST)), start, limits
-        )
+        nodes = max(int(_SMALL_NODES * limits.effort), 1) if method == AUTO else None
+        found = solve_extensive(sample, limits.share(time_shares.BEFORE_THE_PLANS_COST), nodes)
+        return completed(sample, found, start, limits)
     found = _DECOMPOSITIONS[chosen](sample, start, limits.share(time_shares.BEFORE_THE_PLANS_COST))
     found = completed(sample, found, start, limits)
     if method == AUTO and not found.within(limits.gap) and fits_one_process(sample) and not limits.expired():

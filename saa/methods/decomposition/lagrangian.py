@@ -68,6 +68,16 @@ def solve_by_scenarios(sample: SampleProgram, relaxation: Relaxation, seed: Floa
     return found if tried or found.within(limits.gap) else _with_new_plan(found, sample, bundle, consensus, limits)
 
 
+def first_penalties(sample: SampleProgram, plan: Floats | None, limits: Limits) -> Floats | None:
+    """How far to move a multiplier for each unit by which a scenario's plan is off the mean. None if time ran out."""
+    stage, zeros = sample.first_stage, np.zeros((len(sample), sample.first))
+    _, bound, plans = _dual(sample, zeros, (stage.low, stage.high), Bundle(sample.weights, sample.first), limits)
+    if plans is None:
+        return None
+    cost = evaluated(sample, plans[0] if plan is None else plan, _finely(limits)).cost
+    return _first_reach(sample.weights, plans, Solved(bound, cost))
+
+
 def _finely(limits: Limits) -> Limits:
     return limits.with_gap(_SCENARIO_PART * limits.gap)
 
@@ -123,6 +133,7 @@ def _first_reach(weights: Floats, plans: Floats, found: Solved) -> Floats:
     variance = weights @ (plans - weights @ plans) ** 2
     varying = variance > _ROOM**2 * (1 + np.abs(plans).max(axis=0)) ** 2
     open_gap = found.cost - found.bound if math.isfinite(found.cost - found.bound) else _STALLED * abs(found.bound) + 1
+    open_gap = max(open_gap, _ROOM * (1 + abs(found.bound)))
     scale = np.where(varying, np.ptp(plans, axis=0), np.maximum(np.abs(plans).max(axis=0), 1.0))
     return np.asarray(_FIRST_AIM * open_gap / max((variance / scale**2).sum(), _STALLED) / scale**2)
 

@@ -85,7 +85,7 @@ def _check(
         done = dict(workers.completed([*calls, fast_path]))
         fast, parts = done[count], [done[part] for part in range(count)]
     costs, bounds, tolerance = np.array([each for part in parts for each in part]).T
-    return _compared(fast, costs, bounds, tolerance, count if workers.ranks else 1)
+    return _compared(fast, costs, bounds, tolerance)
 
 
 def _on_ranks(on_pyomo: Any, values: Floats, everyone: Any) -> list[_Found]:
@@ -139,20 +139,20 @@ def _clearly_infeasible(model: Any, solver: str, seconds: float) -> bool:
     return False
 
 
-def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Floats, ranks: int) -> PlanCheck:
+def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Floats) -> PlanCheck:
     """Each side's cost must reach the other's bound. The fast path proves its costs only in their mean."""
     both = np.isfinite(costs) & np.isfinite(fast.costs)
     if (np.isfinite(costs) & ~both).any() or (fast.costs + tolerance < bounds).any():
         worst = int(np.argmax((fast.costs + tolerance < bounds) | (np.isfinite(costs) & ~both)))
         raise _disagreement(fast.costs[worst], costs[worst])
     if not both.any():
-        return PlanCheck(len(costs), ranks, 0, None, None, None)
+        return PlanCheck(len(costs), 0, None, None, None)
     ours, theirs = float(fast.costs[both].mean()), float(costs[both].mean())
     proven = min(float(bounds[both].mean()), theirs)
     unproven = _GAP * np.abs(fast.costs[np.isfinite(fast.costs)]).sum() / both.sum()
     if not fast.cut_short and theirs < ours - unproven - tolerance[both].mean():
         raise _disagreement(ours, theirs)
-    return PlanCheck(len(costs), ranks, int(both.sum()), theirs, proven if math.isfinite(proven) else None, ours)
+    return PlanCheck(len(costs), int(both.sum()), theirs, proven if math.isfinite(proven) else None, ours)
 
 
 def _disagreement(fast: float, pyomo: float) -> SolveError:

@@ -18,6 +18,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods.sppy.hedging_job import BOUND, INCUMBENT, JOB, Job
@@ -55,6 +56,7 @@ def solve_by_hedging(
     solver: str,
     limits: Limits,
     workers: Workers | None = None,
+    rho: Floats | None = None,
 ) -> SampleSolution:
     """Without an incumbent, the objective is infinite and the plan is empty.
 
@@ -63,7 +65,7 @@ def solve_by_hedging(
     with scaled_objective(build(sample.values[0])) as first:
         factor = first.factor
     iterations = int(_ITERATIONS * limits.effort)
-    job = Job(build, first_stage, sample, solver, limits.gap, iterations, limits.remaining(), os.getpid(), factor)
+    job = Job(build, first_stage, sample, solver, limits.gap, iterations, limits.remaining(), os.getpid(), factor, rho)
     if workers is not None and joins_launch(workers):
         by_rank = workers.together(partial(_on_rank, job))
         found = {name: value for own in by_rank for name, value in own.items()}

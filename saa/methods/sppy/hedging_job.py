@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder
 from hedgeway.saa.scenarios.uncertainty import Sample
 
@@ -21,3 +22,5 @@ class Job:
     parent: int
     cost_factor: float
     """The ranks work, and answer, in costs times this."""
+    rho: Floats | None
+    """The penalty on each first-stage variable. By default it is in proportion to the variable's cost."""

@@ -75,11 +75,7 @@ def spin(job: Job, ranks: Any, record: Record) -> None:
             _state_bounds(model, variables)
         return statements.as_scenario(model, job.first_stage, job.sample.weights[index] / copies)
 
-    variables = statements.first_stage_variables(first := job.build(job.sample.values[0]), job.first_stage)
-    terms = generate_standard_repn(job.cost_factor * objective_of(first).expr)
-    costs = {id(variable): abs(cost) for variable, cost in zip(terms.linear_vars, terms.linear_coefs, strict=True)}
-    # A penalty in proportion to each variable's cost, the same in every scenario.
-    rho = [max(costs.get(id(v), 0.0), 1e-3) / (2 if v.is_binary() else 100) for v in variables]
+    rho = _by_cost(job) if job.rho is None else (job.cost_factor * job.rho).tolist()
 
     def set_rho(model: Any) -> list[tuple[int, float]]:
         return list(zip(map(id, statements.first_stage_variables(model, job.first_stage)), rho, strict=True))
@@ -99,6 +95,13 @@ def spin(job: Job, ranks: Any, record: Record) -> None:
     incumbent = cfg_vanilla.xhatshuffle_spoke(*common) | {"spoke_class": incumbent_spoke}
     with plain_errors(job.solver), statements.quietly():
         WheelSpinner(cfg_vanilla.ph_hub(*common, rho_setter=set_rho), [bound, incumbent]).spin(ranks)
+
+
+def _by_cost(job: Job) -> list[float]:
+    variables = statements.first_stage_variables(first := job.build(job.sample.values[0]), job.first_stage)
+    terms = generate_standard_repn(job.cost_factor * objective_of(first).expr)
+    costs = {id(variable): abs(cost) for variable, cost in zip(terms.linear_vars, terms.linear_coefs, strict=True)}
+    return [max(costs.get(id(v), 0.0), 1e-3) / (2 if v.is_binary() else 100) for v in variables]
 
 
 def _state_bounds(model: Any, variables: Sequence[Any]) -> None:

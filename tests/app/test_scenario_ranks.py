@@ -1,0 +1,106 @@
+"""Scenarios over real MPI ranks: one sample, the final check and progressive hedging."""
+
+import json
+import sys
+
+import pytest
+
+import hedgeway
+from support.processes import ended, log, result_of, started
+from support.programs import NEWSVENDOR, RandomProgram, write_smps
+from support.results import findings
+from support.sample_sheets import with_scenarios
+from support.workbooks import write_sheets
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the process table of Linux")
+
+
+def test_one_sample_over_two_ranks_gives_the_result_of_one(tmp_path):
+    program = RandomProgram.drawn(1, "mixed", scenarios=100)
+    together = result_of(tmp_path, "solve", path := write_smps(tmp_path, program.smps()), "--method=l-shaped", ranks=2)
+    assert together["check"]["confirmed"] == 16
+    assert together["expected_cost"] == pytest.approx(program.optimum(), rel=1e-4)
+    assert findings(together) == findings(hedgeway.solve(path, workers=1, method="l-shaped").to_dict())
+
+
+@pytest.mark.parametrize("ranks", [3, *(pytest.param(ranks, marks=pytest.mark.slow) for ranks in (0, 2, 4, 7))])
+def test_hedging_on_any_number_of_ranks(tmp_path, ranks):
+    """Seven make two for each cylinder and leave one over, and are more than the check has scenarios."""
+    program = RandomProgram.drawn(2, scenarios=5)
+    path = write_smps(tmp_path, program.smps())
+    result = result_of(tmp_path, "solve", path, "--method=ph", "--gap=0.05", ranks=ranks)
+    assert result["lower_bound"] <= program.optimum() + 1e-6 <= result["upper_bound"] + 2e-6
+    assert result["gap"] < 0.1
+
+
+COUNTING = """
+import os, pathlib
+from hedgeway import cli
+from hedgeway.saa.methods.sppy import evaluating
+solve = evaluating.Evaluator.solve
+def counted(self, index, options):
+    pathlib.Path(f"checked-{index}-on-{os.environ['PMI_RANK']}").touch()
+    return solve(self, index, options)
+evaluating.Evaluator.solve = counted
+cli.main()
+"""
+
+
+def test_mpi_sppy_deals_the_checks_scenarios_out_to_as_many_ranks_as_it_can(tmp_path):
+    result_of(tmp_path, "solve", write_smps(tmp_path, NEWSVENDOR), ranks=3, program=("-c", COUNTING))
+    assert {path.name for path in tmp_path.glob("checked-*")} == {"checked-0-on-0", "checked-1-on-1"}
+
+
+NO_LAUNCHER = """
+from hedgeway import cli
+from hedgeway.saa.methods.sppy import hedging
+hedging._in_own_launch = hedging.launcher = None
+cli.main()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["distribution", "smps"])
+def test_hedging_starts_no_ranks_of_its_own_on_three(tmp_path, kind):
+    path = write_smps(tmp_path, NEWSVENDOR) if kind == "smps" else write_sheets(tmp_path / "a.xlsx", with_scenarios())
+    result = result_of(tmp_path, "solve", path, "--method=ph", ranks=3, program=("-c", NO_LAUNCHER))
+    optimum = hedgeway.solve(path, workers=1).expected_cost
+    assert 0 < result["lower_bound"] <= optimum + 1e-6 <= result["upper_bound"] + 1e-5
+
+
+SCRIPT = """
+import json, os, pathlib, sys
+import pyomo.environ as pyo
+from hedgeway import saa
+
+rank, failing = os.environ["PMI_RANK"], sys.argv[1]
+
+def build(scenario):
+    if os.environ["PMI_RANK"] == failing:
+        raise ZeroDivisionError("planted")
+    model = pyo.ConcreteModel()
+    model.x, model.short = pyo.Var(bounds=(0, 100)), pyo.Var(bounds=(0, None))
+    model.cover = pyo.Constraint(expr=model.x + model.short >= scenario["demand"])
+    model.cost = pyo.Objective(expr=model.x + 4 * model.short)
+    return model
+
+found = []
+for method in sys.argv[2:]:
+    try:
+        found.append(saa.solve(build, ["x"], [{"demand": 10}, {"demand": 30}] * 40, method=method).expected_cost)
+    except ZeroDivisionError as error:
+        found.append(str(error))
+    failing = None
+pathlib.Path(f"rank-{rank}.json").write_text(json.dumps(found))
+"""
+
+
+@pytest.mark.parametrize(
+    ("failing", "ranks", "then"), [(0, 2, "auto"), (1, 2, "auto"), pytest.param(2, 3, "ph", marks=pytest.mark.slow)]
+)
+def test_a_script_catches_one_ranks_error_on_all_and_solves_again(tmp_path, failing, ranks, then):
+    with started(tmp_path, failing, "auto", then, ranks=ranks, program=("-c", SCRIPT)) as process:
+        assert ended(process, tmp_path) == 0, log(tmp_path)
+    for rank in range(ranks):
+        error, cost = json.loads((tmp_path / f"rank-{rank}.json").read_text())
+        assert (error, cost) == ("planted", pytest.approx(30, rel=0.05))
