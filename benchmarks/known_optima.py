@@ -18,11 +18,18 @@ import hedgeway
 from hedgeway.models.distribution.data import Band, Leg, Network, Option, Site
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.hybrid.problem import HybridProblem
-from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, ScenarioList, Uniform
+from hedgeway.models.smps.statement import stated
+from hedgeway.saa import Discrete, Lognormal, Normal, Poisson, RandomVector, ScenarioList, Uniform
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.methods.linear_problem import LinearProblem
+from hedgeway.saa.methods.matrices.compiler import Compiler
+from hedgeway.saa.methods.matrices.model import LinearModel
+from hedgeway.saa.methods.matrices.sample import Deadline
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.sampling import Draw
 from hedgeway.saa.scenarios.uncertainty import Sample
+from hedgeway.saa.solvers.matrix.program import Program
 
 SIZES = {"scenarios": 32, "replications": 10, "evaluation_scenarios": 32}
 
@@ -176,6 +183,40 @@ def newsvendor(demand: Any, law: Any, shortage: float) -> Known:
     return Known(Newsvendor(demand, shortage), cost, float(optimum), {})
 
 
+def coin_flips(rush: float) -> Known:
+    """Through the general engine: demand is 30 coin flips, and with a chance of 0.2% so many more."""
+    first = {f"coin {number}": Discrete([0, 1]) for number in range(30)}
+    uncertainty = RandomVector(first | {"rush": Discrete([0, rush], [0.998, 0.002])})
+    heads = np.arange(31)
+    values, chances = np.append(heads, heads + rush), np.outer([0.998, 0.002], stats.binom(30, 0.5).pmf(heads)).ravel()
+
+    def cost(plan: Floats) -> float:
+        return float(plan[0] + _Summed.SHORTAGE * chances @ np.maximum(values - plan[0], 0))
+
+    problem = LinearProblem(Compiler.of(_Summed(uncertainty), "highs", Deadline()), "auto", uncertainty)
+    problem.budget = SampleBudget(selection_scenarios=32)
+    problem.pilot = problem.try_pilot(Draw(0, "sobol", "pilot", 0, 32).sample(uncertainty), Limits())
+    return Known(problem, cost, min(cost(np.array([x])) for x in heads), SIZES | {"evaluation_scenarios": 256})
+
+
+class _Summed(LinearModel):
+    SHORTAGE = 20.0
+    first_stage, maximises = ("buy",), False
+
+    def __init__(self, uncertainty: RandomVector) -> None:
+        self.uncertainty = uncertainty
+        limits = np.zeros(1), np.full(1, np.inf)
+        self.core = Program.of(np.array([1, self.SHORTAGE]), (np.zeros(2), np.full(2, np.inf)), np.ones((1, 2)), limits)
+
+    def program(self, scenario: Floats) -> Program:
+        program = self.core.copy()
+        program.row_low[0] = scenario.sum()
+        return program
+
+    def statement(self, scenario: Floats) -> Any:
+        return stated(self.program(scenario), 1)
+
+
 def hybrid(folder: Path, model: str, sheets: Mapping[str, Any], fleets: range, points: int, **sizes: int) -> Known:
     """An hour whose order rate is lognormal, by the trapezoid rule over its normal score."""
     book = openpyxl.Workbook()
@@ -261,6 +302,8 @@ KINDS: dict[str, Callable[[Path], Known]] = {
     ),
     "Newsvendor, lognormal, sd = 3 × mean": lambda _: newsvendor(Lognormal(100, 300), lognormal(100, 300), 4),
     "Newsvendor, rare and costly shortage": lambda _: newsvendor(Normal(100, 20), stats.norm(100, 20), 400),
+    "Thirty coin flips": lambda _: coin_flips(1),
+    "Thirty coin flips and a rare, large order": lambda _: coin_flips(100),
     "hybrid-region, lognormal orders": region,
     "hybrid-network, lognormal orders": network,
 }

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from statistics import median
 
-from hedgeway.saa.methods.hedging import launcher
+from hedgeway.saa.methods.sppy.hedging import launcher
 from support import Run, generated, header, row, solve, workspace
 
 LOADS = {
