@@ -216,6 +216,9 @@ class _Summed(LinearModel):
     def statement(self, scenario: Floats) -> Any:
         return stated(self.program(scenario), 1)
 
+    def columns(self, statement: Any) -> list[Any]:
+        return list(statement.level.values())
+
 
 def hybrid(folder: Path, model: str, sheets: Mapping[str, Any], fleets: range, points: int, **sizes: int) -> Known:
     """An hour whose order rate is lognormal, by the trapezoid rule over its normal score."""

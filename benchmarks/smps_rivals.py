@@ -97,7 +97,7 @@ def sppy_hedging(core: Path, seconds: float, record: Record) -> None:
 
     model, sample, compiler = loaded(core)
     problem = LinearProblem(compiler, HEDGING, model.uncertainty)
-    found = problem._hedged(sample, compiler.sample(sample), None, Limits(GAP, seconds, effort=100))
+    found = problem.hedged(sample, compiler.sample(sample), None, Limits(GAP, seconds, effort=100))
     plan = None if found.point is None else found.point / compiler.plan_factors
     cost = math.inf if plan is None else sample.average(problem.evaluate(plan, sample, Limits(GAP)).costs)
     record(found.bound / compiler.units.money, cost)

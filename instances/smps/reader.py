@@ -133,7 +133,7 @@ def describe(data: StochasticProgram) -> dict[str, str]:
     first, core, outcomes = len(data.first_stage), data.core, data.uncertainty.outcomes()
 
     def stage(rows: int, integer: np.ndarray) -> str:
-        return f"{len(integer):,} columns ({integer.sum():,} integer), {rows:,} rows"
+        return f"columns {len(integer):,}, integer {integer.sum():,}, rows {rows:,}"
 
     count = f"{outcomes:,.0f}" if outcomes < 1e12 else f"{outcomes:.2g}"
     return {

@@ -147,6 +147,9 @@ def _changed(stoch: Stoch, section: Section, line: Line, target: Target, text: s
         value *= target.core_value(stoch.core)
     if math.isnan(value):
         line.refuse(f"{target.in_words()} is infinite in the core, so this gives no number. Use REPLACE.")
+    is_lower = target.kind == "low" or stoch.core.rows.get(target.row) == "G"
+    if abs(value) >= _NO_LIMIT and (value > 0) == is_lower:
+        line.refuse(f"{target.in_words()} is {text}, which no number reaches. Give a finite one.")
     return min(max(value, -_NO_LIMIT), _NO_LIMIT)
 
 

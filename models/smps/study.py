@@ -25,6 +25,9 @@ class SmpsModel(LinearModel):
     def statement(self, scenario: Floats) -> Any:
         return stated(self.program(scenario), len(self.first_stage))
 
+    def columns(self, statement: Any) -> list[Any]:
+        return list(statement.level.values())
+
 
 def solve(data: StochasticProgram, runner: Runner) -> Findings:
     certificate, method = certify_model(SmpsModel(data), runner)

@@ -14,6 +14,7 @@ _METHODS = {
     "lagrangian": "by scenario decomposition",
     "ph": "by progressive hedging",
 }
+_MOST_NAMED = 3
 _PLAN = (
     Column("variable", "Variable", "text"),
     Column("value", "This plan", "number"),
@@ -28,8 +29,8 @@ def page(result: Record) -> Page:
     used = [row for row in rows if row["value"] or row["mean_value"]]
     objective, gap = shown(result["expected_cost"]), shown(result["gap"], "fine share")
     headline = (
-        f"The plan sets {sum(bool(row['value']) for row in rows):,} of {counted(len(rows), 'first-stage variable')} "
-        f"away from zero. Its expected {'objective' if maximises else 'cost'} is {objective}, within {gap} of the "
+        f"The plan sets {_choices(rows)}. Its expected {'objective' if maximises else 'cost'} is {objective}, within "
+        f"{gap} of the "
         f"{'highest' if maximises else 'lowest'} possible."
     )
     caption = "Variables that are zero in both plans are left out." if len(used) < len(rows) else ""
@@ -48,6 +49,15 @@ def page(result: Record) -> Page:
         [Section("The plan", plan), *details],
         two_stage.warnings(result),
     )
+
+
+def _choices(rows: list[Record]) -> str:
+    chosen = [row for row in rows if row["value"]]
+    if len(chosen) > _MOST_NAMED:
+        return f"{len(chosen):,} of {counted(len(rows), 'first-stage variable')} away from zero"
+    named = [f"{row['variable']} to {row['value']:,.6g}" for row in chosen]
+    rest = ["the rest to zero" if chosen else "every first-stage variable to zero"] * (len(chosen) < len(rows))
+    return ", ".join(named + rest)
 
 
 def _tiles_of_maximum(result: Record, costs: Record) -> list[Tile]:

@@ -19,6 +19,10 @@ from hedgeway.saa.running import time_shares
 
 # A step's title is a released key of `task_seconds`.
 _EVALUATE = "Pricing the plan"
+NO_RECOURSE = (
+    "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "
+    "Give the second stage a way out at a price, such as a shortage variable."
+)
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,4 @@ def _with_savings(
 
 def _require_recourse(evaluation: Evaluation) -> None:
     if not math.isfinite(evaluation.cost.value):
-        raise SolveError(
-            "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "
-            "Give the second stage a way out at a price, such as a shortage variable."
-        )
+        raise SolveError(NO_RECOURSE)

@@ -12,7 +12,7 @@ from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Search
-from hedgeway.saa.solvers.scaling import cost_factor
+from hedgeway.saa.solvers.scaling import FAINT, widened_cost_factor
 
 # A solver needs a few hundred megabytes for this many entries.
 _LARGEST_SIZE = 500_000
@@ -46,18 +46,22 @@ def extensive_form(sample: SampleProgram, first_stage: Program | None = None) ->
 def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Search) -> Solved:
     """The point is the plan alone."""
     # The weights have made the second stage's costs small.
-    scaled, factor = form.copy(), cost_factor(form.cost)
+    scaled, factor = form.copy(), widened_cost_factor(form.cost)
     scaled.numbers[: 1 + len(form.cost)] *= factor
+    # A bound must allow for all that a cost too faint for the solver could save.
+    faint = np.flatnonzero((scaled.cost != 0) & (np.abs(scaled.cost) < FAINT))
+    unseen = float(scaled.cost[faint] @ np.where(scaled.cost > 0, scaled.low, scaled.high)[faint])
+    scaled.cost[faint] = 0
     solver = CheckedSolver(sample.solver)
     found = solver.solve(scaled, limits, search)
-    if found.point is None:
-        return Solved(found.bound / factor)
+    bound, point = found.bound if found.infeasible else (found.bound + unseen) / factor, found.point
+    if point is None:
+        return Solved(bound)
     if scaled.integer.any() and not scaled.integer[: sample.first].all() and not limits.expired():
         # A search leaves continuous columns within its tolerance of a vertex, and the plan must lie on it.
-        exact = solver.completed(scaled, found.point, limits)
-        found = replace(exact, bound=min(found.bound, exact.cost)) if exact.point is not None else found
-    assert found.point is not None
-    return Solved(found.bound / factor, found.cost / factor, found.point[: sample.first])
+        exact = solver.with_whole_numbers_of(scaled, point, limits).point
+        point = point if exact is None else exact
+    return Solved(bound).joined(Solved(-math.inf, form.value(point), point[: sample.first]))
 
 
 def solve_extensive(sample: SampleProgram, limits: Limits, nodes: int | None = None) -> Solved:

@@ -15,13 +15,15 @@ from hedgeway.saa.methods.extensive import first_plan, solve_extensive
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.model import PLAN
-from hedgeway.saa.methods.matrices.sample import OUT_OF_TIME, SampleProgram
+from hedgeway.saa.methods.matrices.sample import NO_PLAN, OUT_OF_TIME, SampleProgram
 from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
-from hedgeway.saa.solvers.matrix.checked import Solved, UnboundedError
+from hedgeway.saa.solvers.answers import broken_rows, round_answer
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
+from hedgeway.saa.solvers.scaling import objective_of
 from hedgeway.saa.solvers.settings import InfeasibleError
 
 HEDGING = "ph"
@@ -95,17 +97,26 @@ class LinearProblem(TwoStageProblem):
         return min(float(np.abs(ends - bases).sum(axis=1).max() / np.ptp(costs)), 1.0)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        sample = _merged(sample)[0]
+        is_whole, sample = len(sample) == self.uncertainty.outcomes(), merged(sample)[0]
         program = self.compiler.sample(sample, self.workers)
         begin = self.pilot.plan * self.compiler.plan_factors if self.pilot else None
         guarded = bool(self.pilot and self.pilot.fails_at_edges)
         own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
-        if self.method == HEDGING:
-            found = solving.completed(program, self._hedged(sample, program, begin, own), begin, own)
-        else:
-            found = solving.solve_sample(program, self.method, begin, own)
+        try:
+            if self.method == HEDGING:
+                found = solving.completed(program, self.hedged(sample, program, begin, own), begin, own)
+            else:
+                found = solving.solve_sample(program, self.method, begin, own)
+        except UnboundedError as error:
+            if is_whole:
+                raise
+            raise UnboundedError(
+                "A sample of the scenarios is unbounded, so samples give no lower bound. The model itself may be "
+                "bounded, by scenarios that the sample lacks. Give the first stage bounds, or raise the scenarios, and "
+                "check the second stage's bounds and the signs of the costs."
+            ) from error
         if found.infeasible:
-            raise InfeasibleError("No plan is feasible in every scenario. Check the model's constraints and data.")
+            raise InfeasibleError(NO_PLAN)
         if found.point is None:
             raise SolveError(OUT_OF_TIME if limits.clock.refused else "No feasible plan was found. Try another method.")
         return self._in_own_units(self._guarded(program, found, limits) if guarded else found)
@@ -129,7 +140,7 @@ class LinearProblem(TwoStageProblem):
         return self._in_own_units(Solved(-math.inf) if found.infeasible else found)
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        distinct, places = _merged(sample)
+        distinct, places = merged(sample)
         found = evaluate(self.compiler.sample(distinct), plan * self.compiler.plan_factors, limits)
         costs, bounds = found.costs[places], found.bounds[places]
         feasible = np.isfinite(costs)
@@ -140,13 +151,36 @@ class LinearProblem(TwoStageProblem):
         cut_short = np.count_nonzero(costs[feasible] - bounds[feasible] > allowed)
         return ScenarioCosts(costs / self.compiler.units.money, cut_short=int(cut_short))
 
-    def _hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+    def cost_on_statement(self, plan: Floats, scenario: Floats, limits: Limits) -> float:
+        """Of the fast path's own recourse, put into the Pyomo model. Infinite if it breaks a row there."""
+        compiler, model = self.compiler, self.compiler.model.statement(scenario)
+        (own,) = compiler.scenarios(scenario[None, :])
+        point = CheckedSolver(compiler.solver).solve(own.recourse(plan * compiler.plan_factors), limits).point
+        if point is None:
+            return math.inf
+        values = point / compiler.units.columns(own.core.program)
+        for variable, value in zip(compiler.model.columns(model), values.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
+        round_answer(model)
+        return math.inf if broken_rows(model, lenient=True) else float(objective_of(model)())
+
+    def hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+        """mpi-sppy fails on a scenario that is infeasible or unbounded on its own, so those are looked for first."""
+        alone = program.expectation(program.map(solving.relaxed_alone, program.deadline.patient(limits)))
+        if alone == math.inf:
+            return Solved(math.inf)
+        if alone == -math.inf:
+            raise SolveError(
+                f"The method {HEDGING} solves each scenario on its own, and one is unbounded then. Give the first "
+                "stage bounds, or use another method."
+            )
         compiler, first = self.compiler, limits.share(time_shares.FIRST_PLAN)
         rho = first_penalties(program, first_plan(program, first) if start is None else start, first)
         rho = None if rho is None else rho * compiler.plan_factors**2 / compiler.units.money
         share = limits.share(time_shares.BEFORE_THE_PLANS_COST)
         found = hedging.solve_by_hedging(
-            compiler.model.statement, [PLAN], sample, compiler.solver, share, self.workers, rho
+            compiler.model.for_sppy, [PLAN], sample, compiler.solver, share, self.workers, rho
         )
         plan = found.plan * self.compiler.plan_factors if len(found.plan) else None
         return Solved(found.bound * self.compiler.units.money, math.inf, plan)
@@ -170,7 +204,7 @@ class LinearProblem(TwoStageProblem):
         return SampleSolution(plan, found.cost / money, found.bound / money)
 
 
-def _merged(sample: Sample) -> tuple[Sample, Ints]:
+def merged(sample: Sample) -> tuple[Sample, Ints]:
     """Draws from a short list repeat themselves. The distinct ones keep their order, and each draw gets its place."""
     _, first, places = np.unique(sample.values, axis=0, return_index=True, return_inverse=True)
     places = np.argsort(np.argsort(first))[places.ravel()]

@@ -11,7 +11,7 @@ from hedgeway.saa.bounds.problem import SampleBudget
 from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.bounds.steps import Steps
 from hedgeway.saa.methods import solving
-from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot
+from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot, merged
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline
@@ -21,18 +21,19 @@ from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.sampling import Draw, Source
-from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
+from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList, Uncertainty
 
 _CHECKED_SCENARIOS, _CHECKED_NODES = 16, 500
 # A list is solved whole up to this many entries in all its scenarios, within these lengths.
 _WHOLE_ENTRIES, _LEAST_WHOLE, _MOST_WHOLE = 20_000_000, 2000, 10_000
 _PILOT_GAP = 0.001
-# Beyond a time limit, the seconds and the share of it after which even indispensable work is given up.
-_GRACE, _GRACE_SHARE = 5.0, 0.5
 # About how many scenarios the smallest certificate builds and solves, and how often it solves each of a whole list.
 _LEAST_WORK, _WHOLE_PASSES = 8000, 4
 _TIMED_SCENARIOS = 2
 _WIDE_RANGE = 1e8
+# A range that still grows by this share between these chances has no end.
+_TAIL_CHANCES, _TAIL_GROWTH = (1e-6, 1e-12), 0.01
+_NO_EVPI = "There is no EVPI, because no bound was found for some scenario on its own. It may be infinite."
 
 
 def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]:
@@ -41,19 +42,18 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
     method = options.method or solving.AUTO
     if method == HEDGING and not hedging.joins_launch(runner.workers):
         hedging.launcher()
-    deadline = Deadline(time.time() + left + max(_GRACE, _GRACE_SHARE * (options.time_limit or 0)))
+    deadline = Deadline(time.time() + left)
     compiler = Compiler.of(model, options.solver, deadline)
     usual = compiler.sample(Sample.equally_likely(model.uncertainty.usual()[None, :]))
     solving.require_fit(method, usual)
     problem = _paced(LinearProblem(compiler, method, model.uncertainty, _budget(usual.size, method)), runner)
     with runner.within(time_shares.BEFORE_THE_CHECK):
-        if model.uncertainty.outcomes() <= (options.scenarios or problem.budget.longest_whole_list):
-            whole = model.uncertainty.listed()
+        if whole := _short_list(model.uncertainty, options.scenarios or problem.budget.longest_whole_list):
             problem.uncertainty = ScenarioList.from_table(model.uncertainty.names, whole.values, whole.weights)
         else:
             problem.pilot = _pilot(problem, runner)
         certificate = certify(problem, runner)
-    checking = Checking(model.statement, [PLAN], _CHECKED_SCENARIOS, _CHECKED_NODES)
+    checking = Checking(model.for_sppy, [PLAN], _CHECKED_SCENARIOS, _CHECKED_NODES, problem.cost_on_statement)
     certificate = checked(certificate, problem, runner, checking)
     if method == solving.AUTO:
         count = certificate.sizes.scenarios
@@ -61,7 +61,17 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
             replace(usual, scenarios=[*usual.scenarios] * count, weights=np.full(count, 1 / count))
         )
     notes = certificate.notes + _notes(problem, certificate)
+    if certificate.evpi and not math.isfinite(certificate.evpi.high):
+        certificate, notes = replace(certificate, evpi=None), (*notes, _NO_EVPI)
     return replace(certificate, variable_names=model.first_stage, maximises=model.maximises, notes=notes), method
+
+
+def _short_list(uncertainty: Uncertainty, longest: int) -> Sample | None:
+    if uncertainty.outcomes() <= longest:
+        return uncertainty.listed()
+    # A long list may repeat a few scenarios.
+    listed = uncertainty.whole()
+    return distinct if listed and len(distinct := merged(listed)[0]) <= longest else None
 
 
 def _budget(size: int, method: str) -> SampleBudget:
@@ -102,6 +112,11 @@ def _pilot(problem: LinearProblem, runner: Runner) -> Pilot:
     )[0]
 
 
+def _has_tails(uncertainty: Uncertainty) -> bool:
+    near, far = (uncertainty.extremes(chance) for chance in _TAIL_CHANCES)
+    return bool((np.abs(far - near) > _TAIL_GROWTH * np.ptp(near, axis=0)).any())
+
+
 def _notes(problem: LinearProblem, certificate: Certificate) -> tuple[str, ...]:
     notes, sizes = [], np.abs(problem.compiler.usual.program.entries)
     if problem.pilot and problem.pilot.fails_at_edges:
@@ -109,6 +124,11 @@ def _notes(problem: LinearProblem, certificate: Certificate) -> tuple[str, ...]:
             "Some plans have no feasible recourse in some scenarios. This one has in all that were drawn, but no "
             "sample proves it for every scenario. A way out at a price, such as a shortage variable, would."
         )
+        if _has_tails(problem.uncertainty):
+            notes.append(
+                "A distribution with a tail was cut off where its chance is 1e-13, so that a plan can meet all of it. "
+                "The bounds may rest on that cut, and without it no plan may be feasible. Give the tail an end."
+            )
     if certificate.status != "gap_reached" and sizes.any() and sizes.max() >= _WIDE_RANGE * sizes[sizes > 0].min():
         notes.append(
             f"The constraints' coefficients differ by a factor of {sizes.max() / sizes[sizes > 0].min():.0e}, which "

@@ -38,6 +38,10 @@ def suited_method(sample: SampleProgram) -> str:
     small = sample.integer_recourse <= _FEW_INTEGERS and sample.size <= _SMALL_SIZE
     if small or len(sample) <= _FEW_SCENARIOS:
         return EXTENSIVE
+    return _suited_decomposition(sample)
+
+
+def _suited_decomposition(sample: SampleProgram) -> str:
     if not sample.integer_recourse:
         return L_SHAPED
     return INTEGER_L_SHAPED if _whole_first_stage(sample) else LAGRANGIAN
@@ -65,7 +69,10 @@ def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limit
     if chosen == EXTENSIVE:
         nodes = max(int(_SMALL_NODES * limits.effort), 1) if method == AUTO else None
         found = solve_extensive(sample, limits.share(time_shares.BEFORE_THE_PLANS_COST), nodes)
-        return completed(sample, found, start, limits)
+        if method != AUTO or found.bound > -math.inf or limits.expired():
+            return completed(sample, found, start, limits)
+        # Its rarest scenarios weigh too little for one program to prove anything.
+        chosen, start = _suited_decomposition(sample), found.point
     found = _DECOMPOSITIONS[chosen](sample, start, limits.share(time_shares.BEFORE_THE_PLANS_COST))
     found = completed(sample, found, start, limits)
     if method == AUTO and not found.within(limits.gap) and fits_one_process(sample) and not limits.expired():
@@ -77,12 +84,12 @@ def completed(sample: SampleProgram, found: Solved, start: Floats | None, limits
     """Supply what a method left missing. A plan that comes with an infinite cost is evaluated."""
     if found.infeasible:
         return found
-    patient = sample.deadline.patient(limits)
+    patient, searching = sample.deadline.patient(limits), sample.deadline.patient(limits, searching=True)
     if found.bound == -math.inf:
         found = replace(found, bound=min(sample.expectation(sample.map(relaxed_alone, patient)), found.cost))
     if found.cost < math.inf or found.infeasible:
         return found
-    plan = found.point if found.point is not None else start if start is not None else first_plan(sample, patient)
+    plan = found.point if found.point is not None else start if start is not None else first_plan(sample, searching)
     if plan is None:
         return found
     cost = evaluated(sample, plan, limits.with_gap(_EVALUATION_PART * limits.gap)).cost

@@ -234,6 +234,16 @@ def _is_event(distribution: Distribution, among_many: bool) -> bool:
     return not among_many or min(chances[0], chances[-1]) < _USUAL_CHANCE - 1e-9
 
 
+def _number(name: Hashable, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"A scenario's {name!r} is not one number. Give each number a name of its own, or hold a row's number and "
+            "look the rest up in the model."
+        ) from None
+
+
 def _own_list(distribution: Distribution) -> Sample | None:
     if isinstance(distribution, Discrete):
         possible = distribution.probabilities > 0
@@ -249,7 +259,7 @@ class ScenarioList(Uncertainty):
         names = tuple(scenarios[0]) if scenarios else ()
         if any(set(scenario) != set(names) for scenario in scenarios):
             raise InputError("The scenarios differ in their names. Give each the same ones.")
-        values = np.array([[scenario[name] for name in names] for scenario in scenarios], dtype=float)
+        values = np.array([[_number(name, scenario[name]) for name in names] for scenario in scenarios])
         self._fill(names, values, probabilities)
 
     @classmethod

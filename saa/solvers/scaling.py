@@ -14,6 +14,9 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import SolveError
 
 _LEAST_USUAL, _MOST_USUAL, _LARGEST = 1.0, 1e4, 1e8
+_LEAST, _LIFTED = 1e-3, 1e6
+FAINT = 1e-6
+"""A solver may take a smaller cost for none."""
 # Of an objective's terms, how far a solver's tolerances can put its bound above a checked cost.
 _TOLERANCE = 1e-6
 
@@ -27,6 +30,14 @@ def cost_factor(costs: Sequence[float] | Floats) -> float:
     if (up := min(_LEAST_USUAL / usual, _LARGEST / largest)) > 1:
         return float(2.0 ** math.ceil(math.log2(up)))
     return float(2.0 ** math.floor(math.log2(min(max(_MOST_USUAL / usual, _LARGEST / largest), 1))))
+
+
+def widened_cost_factor(costs: Floats) -> float:
+    """The `cost_factor`, or a larger one that keeps the least cost clear of the tolerances, if the largest allows."""
+    factor, sizes = cost_factor(costs), np.abs(costs[costs != 0])
+    if not len(sizes):
+        return factor
+    return max(factor, float(2.0 ** math.floor(math.log2(min(_LEAST / sizes.min(), _LIFTED / sizes.max())))))
 
 
 def objective_of(model: pyo.ConcreteModel) -> Any:

@@ -4,11 +4,13 @@ import json
 import os
 import signal
 import sys
+from contextlib import suppress
 
 import pytest
 
 import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS
+from hedgeway.saa.running.lock import held
 from support.processes import command_line, ended, log, result_of, started, wait_until, working_in
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
@@ -85,12 +87,20 @@ def test_a_launch_without_mpi4py_is_refused_once(tmp_path, book):
     assert not (tmp_path / "out").exists()
 
 
+def is_free(folder):
+    with suppress(hedgeway.InputError), held(folder):
+        return True
+    return False
+
+
 def killed(folder, book, done, ranks):
     """Kill a run once it has finished this many tasks, and return when each was stored."""
     with started(folder, "solve", book, *FLAGS, "--out", "out", "--workers", 2, ranks=ranks) as process:
         wait_until(lambda: (folder / "out/checkpoint").exists() and len(tasks(folder)) >= done)
         process.kill()
         ended(process, folder)
+    # The kernel may take a moment more to close a dead process's files.
+    wait_until(lambda: is_free(folder / "out/checkpoint"))
     assert not (folder / "out/result.json").exists()
     return {path: path.stat().st_mtime_ns for path in tasks(folder)}
 

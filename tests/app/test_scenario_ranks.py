@@ -3,6 +3,7 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 
 import hedgeway
@@ -31,6 +32,20 @@ def test_hedging_on_any_number_of_ranks(tmp_path, ranks):
     result = result_of(tmp_path, "solve", path, "--method=ph", "--gap=0.05", ranks=ranks)
     assert result["lower_bound"] <= program.optimum() + 1e-6 <= result["upper_bound"] + 2e-6
     assert result["gap"] < 0.1
+
+
+@pytest.mark.slow
+def test_hedging_on_the_users_ranks_ends_a_hard_recourse_at_the_time_limit(tmp_path):
+    program, rng = RandomProgram.drawn(0), np.random.default_rng(0)
+    weights = rng.integers(0, 100, (4, 5, 40)).astype(float)
+    # Five equalities in 40 binary variables, each as two rows with a way out.
+    halves, rows = weights.sum(axis=2) // 2, np.concatenate([weights, -weights], axis=1)
+    program.matrices = np.concatenate([np.ones((4, 10, 1)), rows, np.tile(np.eye(10), (4, 1, 1))], axis=2)
+    program.needs, program.weights = np.hstack([halves, -halves]), np.full(4, 0.25)
+    program.first, program.whole = 1, np.repeat([False, True, False], [1, 40, 10])
+    program.costs, program.highs = (np.tile(np.repeat(v, [1, 40, 10]), (4, 1)) for v in ([20.0, 0, 1], [1.0, 1, 9999]))
+    path = write_smps(tmp_path, program.smps())
+    assert result_of(tmp_path, "solve", path, "--method=ph", "--time-limit=8", ranks=3)["status"] == "time_limit"
 
 
 COUNTING = """

@@ -14,13 +14,13 @@ from hedgeway.saa.methods.decomposition.master import Master
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import Solved, UnboundedError
-from hedgeway.saa.solvers.matrix.warm import Status
+from hedgeway.saa.solvers.matrix.warm import Answer, Status
 
 _ROUNDS = 500
 # How far a trial plan lies from the best one towards the master's.
 _FIRST_STEP, _LEAST_STEP, _LONGER, _SHORTER = 0.5, 0.05, 1.2, 0.8
-# While the cuts leave the master unbounded, it is solved in a box that grows.
-_GROWTH, _WIDEST = 4.0, 1e13
+# While the cuts leave the master unbounded, it is solved in a box. That grows if a step gains so much of its promise.
+_GROWTH, _WIDEST, _KEPT = 4.0, 1e13, 0.5
 # Rounds without any gain, after which the master's own plan is tried, and after which the method gives up.
 _PATIENCE, _STALLED = 5, 25
 _GAIN = 1e-10
@@ -39,6 +39,7 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
     """`start` must keep the first stage's rows."""
     master, oracle, stage = Master(sample), Oracle(sample), sample.first_stage
     found, trial, step, radius, idle = Solved(-math.inf), start, _FIRST_STEP, max(np.abs(start).max(), 1.0), 0
+    promised = math.inf
     for _ in range(int(_ROUNDS * limits.effort)):
         if (cuts := oracle.cuts(trial, limits)) is None:
             break
@@ -50,16 +51,28 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
             return Relaxation(Solved(math.inf), master, oracle)
         before, found = found, found.joined(Solved(answer.bound, cost, trial))
         centre = trial if found.point is None else found.point
-        while answer.point is None and answer.status is not Status.STOPPED and radius < _WIDEST:
-            box = np.maximum(stage.low, centre - radius), np.minimum(stage.high, centre + radius)
-            answer, radius, step = master.solve(*box, limits), radius * _GROWTH, 1.0
-        if answer.status is Status.UNBOUNDED and found.point is not None and found.bound == -math.inf:
+        if math.isfinite(promised) and before.cost - cost >= _KEPT * (before.cost - promised) > 0:
+            radius *= _GROWTH
+        if answer.status is Status.UNBOUNDED and radius > _WIDEST and found.bound == -math.inf:
             raise UnboundedError("The model is unbounded in its first stage. Check its bounds, and its costs' signs.")
+        promised = math.inf
+        if answer.point is None:
+            answer, radius = _in_box(master, centre, radius, limits)
+            promised, step = answer.bound, 1.0
         idle = 0 if _gains(before, found) else idle + 1
         if answer.point is None or found.within(limits.gap) or idle > _STALLED:
             break
         trial = answer.point if found.point is None or idle > _PATIENCE else centre + step * (answer.point - centre)
     return Relaxation(found, master, oracle)
+
+
+def _in_box(master: Master, centre: Floats, radius: float, limits: Limits) -> tuple[Answer, float]:
+    """With the radius, which grows until the box holds a plan."""
+    while True:
+        box = np.maximum(master.stage.low, centre - radius), np.minimum(master.stage.high, centre + radius)
+        if (answer := master.solve(*box, limits)).status is not Status.INFEASIBLE or radius > _WIDEST:
+            return answer, radius
+        radius *= _GROWTH
 
 
 def _gains(before: Solved, after: Solved) -> bool:

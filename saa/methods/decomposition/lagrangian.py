@@ -14,12 +14,13 @@ from hedgeway.saa.methods.decomposition.bundle import Bundle
 from hedgeway.saa.methods.decomposition.l_shaped import Relaxation
 from hedgeway.saa.methods.extensive import extensive_form, fits_one_process, solve_form
 from hedgeway.saa.methods.matrices.evaluation import evaluated
-from hedgeway.saa.methods.matrices.sample import SampleProgram
+from hedgeway.saa.methods.matrices.sample import NO_PLAN, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
 from hedgeway.saa.solvers.matrix.warm import Search
+from hedgeway.saa.solvers.settings import InfeasibleError
 
 _STEPS, _MOST_STEPS, _STEPS_A_PLAN = 25, 100, 5
 _SCENARIO_NODES, _PLAN_NODES = 2000, 200
@@ -72,6 +73,8 @@ def first_penalties(sample: SampleProgram, plan: Floats | None, limits: Limits) 
     """How far to move a multiplier for each unit by which a scenario's plan is off the mean. None if time ran out."""
     stage, zeros = sample.first_stage, np.zeros((len(sample), sample.first))
     _, bound, plans = _dual(sample, zeros, (stage.low, stage.high), Bundle(sample.weights, sample.first), limits)
+    if bound == math.inf:
+        raise InfeasibleError(NO_PLAN)
     if plans is None:
         return None
     cost = evaluated(sample, plans[0] if plan is None else plan, _finely(limits)).cost

@@ -20,19 +20,21 @@ _SLACK = 1e-7
 
 
 class Master:
-    """Its columns are the plan, and then each group's mean recourse cost, held at zero until it has a cut."""
+    """Its columns are the plan, and then each group's part of the recourse cost, held at zero until it has a cut.
+
+    The weights are in the cuts, since a rare group's would be too faint as a cost.
+    """
 
     def __init__(self, sample: SampleProgram) -> None:
         self.stage, self.first = sample.first_stage, sample.first
         weighty = np.flatnonzero(sample.weights)
         count = min(len(weighty), _MOST_GROUPS)
         groups = np.arange(len(weighty)) * count // len(weighty)
-        shares = np.bincount(groups, sample.weights[weighty])
-        within = sample.weights[weighty] / shares[groups]
-        self._means = sparse.csr_array((within, (groups, weighty)), shape=(count, len(sample)))
+        parts = count * sample.weights[weighty], (groups, weighty)
+        self._parts = sparse.csr_array(parts, shape=(count, len(sample)))
         self._uncut = np.ones(count, dtype=bool)
         self._program = Program.of(
-            np.append(self.stage.cost, shares),
+            np.append(self.stage.cost, np.full(count, 1 / count)),
             (np.append(self.stage.low, np.zeros(count)), np.append(self.stage.high, np.zeros(count))),
             sparse.hstack([self.stage.matrix(), sparse.csr_array((self.stage.pattern.rows, count))]),
             (self.stage.row_low, self.stage.row_high),
@@ -45,15 +47,15 @@ class Master:
 
     def add(self, cuts: Cuts) -> None:
         """A cost's cut is dropped once it has long been idle."""
-        count, whole = len(self._uncut), self._means @ ~cuts.feasible == 0
+        count, whole = len(self._uncut), self._parts @ ~cuts.feasible == 0
         constants = cuts.values - cuts.slopes @ cuts.plan
         # The deepest feasibility cuts, each with a largest entry of one.
         sizes = np.abs(cuts.slopes).max(axis=1)
         sizes[sizes == 0] = 1
         broken = np.flatnonzero(~cuts.feasible)
         broken = broken[np.argsort(-(cuts.values / sizes)[broken], kind="stable")[:_MOST_FEASIBILITY_CUTS]]
-        slopes = np.vstack([(self._means @ cuts.slopes)[whole], (cuts.slopes / sizes[:, None])[broken]])
-        limits = np.append((self._means @ constants)[whole], (constants / sizes)[broken])
+        slopes = np.vstack([(self._parts @ cuts.slopes)[whole], (cuts.slopes / sizes[:, None])[broken]])
+        limits = np.append((self._parts @ constants)[whole], (constants / sizes)[broken])
         groups = np.flatnonzero(whole)
         own = sparse.csr_array((np.ones(len(groups)), (np.arange(len(groups)), groups)), shape=(len(limits), count))
         rows = sparse.hstack([sparse.csr_array(-slopes), own], format="csr")

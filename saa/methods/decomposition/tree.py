@@ -46,13 +46,7 @@ class Tree:
         self._open: list[_Node] = []
         # Pseudo-costs: by side and column, the bound gained for each unit of distance, and how often that was seen.
         self._gains, self._seen = np.zeros((2, sample.first)), np.zeros((2, sample.first))
-        low, high = self.stage.low, self.stage.high
-        whole = self.stage.integer
-        self._push(
-            relaxation.found.bound,
-            np.where(whole, np.ceil(low - _WHOLE), low),
-            np.where(whole, np.floor(high + _WHOLE), high),
-        )
+        self._push(relaxation.found.bound, self.stage.low, self.stage.high)
 
     def search(self, seed: Floats | None) -> Solved:
         """With a linear recourse, the cost has not been checked against the rows."""

@@ -57,7 +57,7 @@ class Compiler:
 
     @classmethod
     def of(cls, model: LinearModel, solver: str, deadline: Deadline) -> "Compiler":
-        program = model.program(model.uncertainty.usual())
+        program = model.program(model.uncertainty.usual()).with_whole_bounds()
         units = Units.suiting(program)
         return cls(model, solver, units, Core.of(program, units, len(model.first_stage)), deadline, uuid.uuid4().bytes)
 
@@ -87,7 +87,7 @@ class Compiler:
                 found.append(Scenario(self.usual, *differences))
                 continue
             self.deadline.check()
-            found.append(as_scenario(self.model.program(row), cores, self.units, self.usual))
+            found.append(as_scenario(self.model.program(row).with_whole_bounds(), cores, self.units, self.usual))
             if found[-1].core is self.usual:
                 _kept.add(key, found[-1])
         return found

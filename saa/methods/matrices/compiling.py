@@ -29,12 +29,11 @@ _REMEDIES = {
     "Disjunct": _GDP,
     "Disjunction": _GDP,
     "LogicalConstraint": "Transform it first, with TransformationFactory('core.logical_to_linear').",
-    "SOSConstraint": "State it with binary variables. A Piecewise does so with pw_repn='CC'.",
 }
 
 
-def compiled(model: Any, first_stage: Sequence[Any]) -> Program:
-    """The program minimises. Its columns are `first_stage`, and then the other variables that are used."""
+def compiled(model: Any, first_stage: Sequence[Any]) -> tuple[Program, list[Any]]:
+    """A program that minimises, and its columns: `first_stage`, and then the other variables that are used."""
     _require_linear_parts(model)
     variables: dict[int, Any] = {}
     visitor = LinearRepnVisitor({}, var_recorder=VarRecorder(variables, pyo.SortComponents.UNSORTED))
@@ -64,7 +63,7 @@ def compiled(model: Any, first_stage: Sequence[Any]) -> Program:
     ranges = np.concatenate([low, high, np.array(limits, dtype=float).T.ravel()])
     ranges = np.where(np.abs(ranges) >= INFINITE, np.copysign(math.inf, ranges), ranges)
     pattern = Pattern(np.array(starts), np.fromiter(map(places.__getitem__, keys), np.int64, len(keys)), integer)
-    return Program(pattern, np.concatenate([costs, ranges, entries], dtype=float))
+    return Program(pattern, np.concatenate([costs, ranges, entries], dtype=float)), list(columns.values())
 
 
 def _require_linear_parts(model: Any) -> None:

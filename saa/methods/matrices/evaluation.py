@@ -64,7 +64,7 @@ def _recourse(solver: CheckedSolver, scenario: Scenario, limits: Limits, plan: F
         search = Search(_NODES, lean=True)
         found = solver.solve(program, limits, search) if limits.allows(_LEAST_SECONDS) else Solved(-math.inf)
         if found.point is None and not found.infeasible:
-            found = found.joined(_any_recourse(solver, program, deadline.patient(limits)))
+            found = found.joined(_any_recourse(solver, program, deadline.patient(limits, searching=True)))
     if found.point is None and not found.infeasible:
         raise SolveError(OUT_OF_TIME)
     return replace(found, point=None)
@@ -77,7 +77,9 @@ def _any_recourse(solver: CheckedSolver, program: Program, limits: Limits) -> So
     for shift in () if relaxed.point is None else (0.0, -0.499999, 0.499999):
         assert relaxed.point is not None
         if (
-            found := found.joined(solver.completed(program, relaxed.point + shift * program.integer, limits))
+            found := found.joined(
+                solver.with_whole_numbers_of(program, relaxed.point + shift * program.integer, limits)
+            )
         ).point is not None:
             return found
     return found.joined(solver.solve(program, limits, Search(lean=True, first_answer=True)))

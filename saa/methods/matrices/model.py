@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.methods.matrices.restating import with_lifted_rows
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 from hedgeway.saa.solvers.matrix.program import Program
 
@@ -25,3 +26,10 @@ class LinearModel(ABC):
     @abstractmethod
     def statement(self, scenario: Floats) -> Any:
         """The same as a Pyomo model, which the caller may change."""
+
+    @abstractmethod
+    def columns(self, statement: Any) -> list[Any]:
+        """Its variables, in the order of that scenario's `program`."""
+
+    def for_sppy(self, scenario: Floats) -> Any:
+        return with_lifted_rows(self.statement(scenario))

@@ -9,6 +9,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.matrices.compiling import compiled
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
+from hedgeway.saa.methods.matrices.restating import without_ordered_sets
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.scaling import objective_of
@@ -31,7 +32,7 @@ class PyomoModel(LinearModel):
 
     def program(self, scenario: Floats) -> Program:
         model = self._built(scenario)
-        return compiled(model, self._first_stage_of(model))
+        return compiled(model, self._first_stage_of(model))[0]
 
     def statement(self, scenario: Floats) -> Any:
         # `build` may keep the model that it returns.
@@ -42,11 +43,14 @@ class PyomoModel(LinearModel):
             objective.expr, objective.sense = -objective.expr, pyo.minimize
         return model
 
+    def columns(self, statement: Any) -> list[Any]:
+        return compiled(statement, list(statement.component(PLAN).values()))[1]
+
     def _built(self, scenario: Floats) -> Any:
         model = self.build(dict(zip(self.uncertainty.names, scenario.tolist(), strict=True)))
         if not isinstance(model, pyo.Model) or not model.is_constructed():
             raise InputError("`build` must return a ConcreteModel, or an AbstractModel's `create_instance(...)`.")
-        return model
+        return without_ordered_sets(model)
 
     def _named(self, model: Any) -> dict[tuple[str, Any], Any]:
         """Each variable once, by the name of its component and its index."""

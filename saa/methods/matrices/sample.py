@@ -21,28 +21,31 @@ from hedgeway.saa.solvers.matrix.program import Program
 
 T = TypeVar("T")
 
+NO_PLAN = "No plan is feasible in every scenario. Check the model's constraints and data."
 OUT_OF_TIME = "The time allowed was too short to find a plan and its cost. Raise the time limit."
 
 # The parts depend on the sample alone, and each starts on a fresh solver, so the workers' number changes no result.
 _LINEAR_PART, _MIXED_PART, _MOST_PARTS = 32, 4, 128
 # Most scenarios need less than an equal share of the time, so one may take several.
 _SHARES = 2
+_GRACE, _SEARCH_GRACE, _LEAST_SECONDS = 60.0, 3.0, 0.5
 
 
 @dataclass(frozen=True)
 class Deadline:
-    """Work that a result cannot do without may overrun its share of a time limit, but never this moment."""
+    """Work that a result cannot do without may overrun a time limit, but not for ever."""
 
     moment: float = math.inf
-    """By the wall clock, on which all machines agree."""
+    """When the time limit ends, by the wall clock, on which all machines agree."""
 
     def check(self) -> None:
-        if time.time() > self.moment:
+        if time.time() > self.moment + _GRACE:
             raise SolveError(OUT_OF_TIME)
 
-    def patient(self, limits: Limits) -> Limits:
-        """For such work."""
-        return Limits(limits.gap, max(self.moment - time.time(), limits.remaining()), limits.effort, clock=limits.clock)
+    def patient(self, limits: Limits, searching: bool = False) -> Limits:
+        """For such work. A search may never end, so it gets less."""
+        left = max(self.moment + (_SEARCH_GRACE if searching else _GRACE) - time.time(), _LEAST_SECONDS)
+        return Limits(limits.gap, max(left, limits.remaining()), limits.effort, clock=limits.clock)
 
 
 @dataclass(frozen=True)

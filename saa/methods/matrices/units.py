@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.scaling import cost_factor
+from hedgeway.saa.solvers.scaling import widened_cost_factor
 
 _LEAST_ENTRY, _MOST_ENTRY = 2.0**-7, 2.0**10
 _LEAST_VOLUME, _USUAL_VOLUME, _MOST_VOLUME, _LARGEST = 2.0**-7, 1e3, 1e6, 1e12
@@ -23,7 +23,7 @@ class Units:
     @classmethod
     def suiting(cls, program: Program) -> "Units":
         volume = _volume_factor(program)
-        return cls(cost_factor(program.cost / cls(1.0, volume).columns(program)), volume)
+        return cls(widened_cost_factor(program.cost / cls(1.0, volume).columns(program)), volume)
 
     def columns(self, program: Program) -> Floats:
         return np.where(program.integer, 1.0, self.volume)

@@ -1,7 +1,7 @@
 """The last step: mpi-sppy evaluates the plan on the Pyomo statement, and must agree with the fast path."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from pyomo.repn import generate_standard_repn
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, PlanCheck
 from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.bounds.upper_bound import NO_RECOURSE
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods.sppy.evaluating import Evaluator
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, quietly
@@ -38,6 +39,8 @@ class Checking:
     scenarios: int
     nodes: int
     """The most that mpi-sppy's solver searches in one scenario."""
+    cost_on_statement: Callable[[Floats, Floats, Limits], float] | None = None
+    """For a plan and a scenario, what the fast path's recourse costs in the Pyomo model."""
 
 
 class _Found(NamedTuple):
@@ -85,6 +88,12 @@ def _check(
         done = dict(workers.completed([*calls, fast_path]))
         fast, parts = done[count], [done[part] for part in range(count)]
     costs, bounds, tolerance = np.array([each for part in parts for each in part]).T
+    # In a model's own units a solver can miss a recourse, and one that the Pyomo model accepts proves it wrong.
+    for index in np.flatnonzero(fast.costs + tolerance < bounds).tolist() if checking.cost_on_statement else ():
+        assert checking.cost_on_statement is not None
+        shown = checking.cost_on_statement(plan, sample.values[index], Limits(_GAP, seconds))
+        if shown <= fast.costs[index] + max(tolerance[index], _RELATIVE * abs(fast.costs[index])):
+            costs[index], bounds[index] = math.inf, -math.inf
     return _compared(fast, costs, bounds, tolerance)
 
 
@@ -145,11 +154,13 @@ def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Flo
     if (np.isfinite(costs) & ~both).any() or (fast.costs + tolerance < bounds).any():
         worst = int(np.argmax((fast.costs + tolerance < bounds) | (np.isfinite(costs) & ~both)))
         raise _disagreement(fast.costs[worst], costs[worst])
+    if not np.isfinite(fast.costs).all():
+        raise SolveError(NO_RECOURSE)
     if not both.any():
         return PlanCheck(len(costs), 0, None, None, None)
     ours, theirs = float(fast.costs[both].mean()), float(costs[both].mean())
     proven = min(float(bounds[both].mean()), theirs)
-    unproven = _GAP * np.abs(fast.costs[np.isfinite(fast.costs)]).sum() / both.sum()
+    unproven = _GAP * np.abs(fast.costs).sum() / both.sum()
     if not fast.cut_short and theirs < ours - unproven - tolerance[both].mean():
         raise _disagreement(ours, theirs)
     return PlanCheck(len(costs), int(both.sum()), theirs, proven if math.isfinite(proven) else None, ours)

@@ -10,6 +10,7 @@ import sys
 import sysconfig
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -32,6 +33,7 @@ from hedgeway.saa.solvers.scaling import scaled_objective
 
 CYLINDERS = 3
 _ITERATIONS = 30
+_ROUND_PART, _LEAST_SECONDS = 0.2, 0.05
 
 
 def launcher() -> str:
@@ -67,7 +69,9 @@ def solve_by_hedging(
     iterations = int(_ITERATIONS * limits.effort)
     job = Job(build, first_stage, sample, solver, limits.gap, iterations, limits.remaining(), os.getpid(), factor, rho)
     if workers is not None and joins_launch(workers):
-        by_rank = workers.together(partial(_on_rank, job))
+        # The user's ranks cannot be ended, and the hub looks at the clock only between its rounds.
+        each = _ROUND_PART * job.seconds / math.ceil(len(sample) / (workers.ranks // CYLINDERS))
+        by_rank = workers.together(partial(_on_rank, replace(job, solve_seconds=max(each, _LEAST_SECONDS))))
         found = {name: value for own in by_rank for name, value in own.items()}
     else:
         found = _in_own_launch(job, limits)

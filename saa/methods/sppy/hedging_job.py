@@ -1,5 +1,6 @@
 """What progressive hedging's ranks are asked to do, and the files in which they answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -24,3 +25,5 @@ class Job:
     """The ranks work, and answer, in costs times this."""
     rho: Floats | None
     """The penalty on each first-stage variable. By default it is in proportion to the variable's cost."""
+    solve_seconds: float = math.inf
+    """For one search in one scenario."""

@@ -86,6 +86,9 @@ def spin(job: Job, ranks: Any, record: Record) -> None:
     cfg.solver_name, cfg.max_solver_threads = linear.SPPY_INTERFACES[job.solver], 1
     cfg.max_iterations, cfg.rel_gap, cfg.default_rho, cfg.intra_hub_conv_thresh = job.iterations, job.gap, 1.0, -1.0
     cfg.solver_options = f"mipgap={max(job.gap / 2, 1e-6)}"
+    # For a linear program, HiGHS would count the time of all its earlier solves too.
+    if math.isfinite(job.solve_seconds) and _has_whole_numbers(job.build(job.sample.values[0])):
+        cfg.solver_options += f" {'TimeLimit' if job.solver == 'gurobi' else 'time_limit'}={job.solve_seconds}"
     # HiGHS solves no quadratic program with integers.
     cfg.linearize_proximal_terms = cfg.linearize_binary_proximal_terms = True
     cfg.time_limit = job.seconds if math.isfinite(job.seconds) else None
@@ -95,6 +98,10 @@ def spin(job: Job, ranks: Any, record: Record) -> None:
     incumbent = cfg_vanilla.xhatshuffle_spoke(*common) | {"spoke_class": incumbent_spoke}
     with plain_errors(job.solver), statements.quietly():
         WheelSpinner(cfg_vanilla.ph_hub(*common, rho_setter=set_rho), [bound, incumbent]).spin(ranks)
+
+
+def _has_whole_numbers(model: Any) -> bool:
+    return any(each.is_integer() and not each.fixed for each in model.component_data_objects(pyo.Var))
 
 
 def _by_cost(job: Job) -> list[float]:

@@ -10,12 +10,14 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.backends import warm_solver
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.matrix.program import WHOLE, Program
 from hedgeway.saa.solvers.matrix.rows import broken_rows, coarsened, with_cover_cuts
 from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
 
 _MOST_SEARCHES = 200
-_WHOLE, _EXACT = 1e-9, 1e-9
+_EXACT = 1e-9
+# Of a cost, and at the least: how far the solvers' tolerances can put a bound above it.
+_CROSSING, _LEAST_CROSSING = 1e-4, 1e-2
 SCALING = "Scale the model so that its numbers, a big-M among them, are nearer to one."
 
 
@@ -42,8 +44,10 @@ class Solved:
 
     def joined(self, other: "Solved") -> "Solved":
         """The better of two findings on one program."""
-        best = other if other.cost < self.cost else self
-        return Solved(min(max(self.bound, other.bound), best.cost), best.cost, best.point)
+        best, bound = other if other.cost < self.cost else self, max(self.bound, other.bound)
+        if bound > best.cost + max(_CROSSING * abs(best.cost), _LEAST_CROSSING):
+            raise SolveError(f"A proven bound lies above a feasible cost, so one of them is wrong. {SCALING}")
+        return Solved(min(bound, best.cost), best.cost, best.point)
 
 
 class CheckedSolver:
@@ -65,10 +69,7 @@ class CheckedSolver:
         if relaxed.status is Status.INFEASIBLE:
             return Solved(math.inf)
         found = Solved(relaxed.bound)
-        if (
-            relaxed.point is not None
-            and np.abs(relaxed.point - np.round(relaxed.point))[program.integer].max() < _WHOLE
-        ):
+        if relaxed.point is not None and np.abs(relaxed.point - np.round(relaxed.point))[program.integer].max() < WHOLE:
             found = _checked(program, relaxed)
         return found if found.within(limits.gap) else found.joined(self._search(program, limits, search))
 
@@ -85,7 +86,7 @@ class CheckedSolver:
             return Solved(first.bound if second.status is Status.STOPPED else math.inf)
         raise SolveError(f"The solver's answer breaks a constraint, even with its strictest tolerances. {SCALING}")
 
-    def completed(self, program: Program, point: Floats, limits: Limits) -> Solved:
+    def with_whole_numbers_of(self, program: Program, point: Floats, limits: Limits) -> Solved:
         """The best answer with this point's whole numbers. It proves nothing about the others."""
         point = program.nearest_allowed(point)
         if program.integer[program.low < program.high].all():
@@ -108,7 +109,9 @@ class CheckedSolver:
             if answer.point is not None:
                 point = program.nearest_allowed(answer.point)
                 broken = broken_rows(program, point)
-                found = self.completed(program, point, Limits()) if len(broken) else _checked(program, answer)
+                found = (
+                    self.with_whole_numbers_of(program, point, Limits()) if len(broken) else _checked(program, answer)
+                )
                 best = best.joined(Solved(-math.inf, found.cost, found.point))
                 done = Solved(bound, best.cost).within(limits.gap) or answer.status is Status.STOPPED
                 if len(broken) and not (done and best.point is not None):
@@ -141,7 +144,7 @@ def _without_point(answer: Answer) -> Solved:
 def _checked(program: Program, answer: Answer, lenient: bool = False) -> Solved:
     assert answer.point is not None
     point = program.nearest_allowed(answer.point)
-    if len(broken_rows(program, point, lenient)):
+    if len(broken_rows(program, point, lenient)) or (program.low > program.high).any():
         return Solved(answer.bound)
     return Solved(min(answer.bound, cost := program.value(point)), cost, point)
 

@@ -25,7 +25,7 @@ _STATUSES = {
     Stop.kIterationLimit: Status.STOPPED,
     Stop.kInterrupt: Status.STOPPED,
 }
-_FEASIBLE = 2
+_FEASIBLE, _DUAL, _PRIMAL = 2, 1, 4
 # Below this many entries, presolving takes longer than it saves.
 _PRESOLVE_FROM = 20_000
 _BASIS_STATUSES = sorted(highspy.HighsBasisStatus.__members__.values(), key=int)
@@ -82,8 +82,8 @@ class Highs(WarmSolver):
         options = native_options("highs", 0.0, limits.remaining()) | tolerances("highs", strict)
         # The simplex method's clock runs on from solve to solve.
         options["time_limit"] += self._highs.getRunTime() if math.isfinite(limits.seconds) else 0.0
-        status = self._run(options)
-        for retry in ({}, {"presolve": "on", "simplex_strategy": 4}) if status is Status.FAILED else ():
+        status = self._run(options | {"simplex_strategy": _DUAL})
+        for retry in ({}, {"presolve": "on", "simplex_strategy": _PRIMAL}) if status is Status.FAILED else ():
             # A basis that suited another program can be too poor to start from.
             self._highs.clearSolver()
             if (status := self._run(retry)) is not Status.FAILED:

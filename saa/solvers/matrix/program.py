@@ -13,6 +13,8 @@ from hedgeway.saa.arrays import Bools, Floats, Ints
 
 INFINITE = 1e20
 """Solvers take a limit of this size for none."""
+WHOLE = 1e-9
+"""So near a whole number, the rest is rounding."""
 
 
 class Stretches(NamedTuple):
@@ -130,6 +132,14 @@ class Program:
         fixed = self.copy()
         fixed.low[columns] = fixed.high[columns] = values
         return fixed
+
+    def with_whole_bounds(self) -> "Program":
+        """Whole columns' bounds rounded inwards, so that a rounded point keeps them."""
+        if not (whole := self.integer).any():
+            return self
+        program = self.copy()
+        program.low[whole], program.high[whole] = np.ceil(self.low[whole] - WHOLE), np.floor(self.high[whole] + WHOLE)
+        return program
 
     def with_rows(self, matrix: Any, low: Floats, high: Floats) -> "Program":
         limits = np.append(self.row_low, low), np.append(self.row_high, high)

@@ -37,7 +37,9 @@ def coarsened(program: Program) -> Program:
     pattern, (free, knapsack) = program.pattern, _knapsacks(program)
     fractional = pattern.by_row(free & (program.entries != np.round(program.entries))) > 0
     one_sided = np.isfinite(program.row_low) != np.isfinite(program.row_high)
-    settled = pattern.by_row(program.entries * np.where(free, 0.0, program.low[pattern.entry_columns]))
+    settled = pattern.by_row(
+        program.entries * np.where(free | (program.entries == 0), 0.0, program.low[pattern.entry_columns])
+    )
     limits = np.where(np.isfinite(program.row_high), program.row_high, program.row_low) - settled
     coarse = program.copy()
     for row in np.flatnonzero(knapsack & one_sided & (fractional | (limits != np.round(limits)))).tolist():

@@ -118,6 +118,16 @@ def test_what_can_be_random(lines, cost, tmp_path):
     assert optimum(write_smps(tmp_path, changed(sto=stoch(*lines)))) == pytest.approx(cost)
 
 
+def test_an_entry_of_a_free_column_may_be_zero_in_a_scenario(tmp_path):
+    edits = [
+        ("cor", "RHS\n", " PICK COST -1 ROOM 1.5\n FREE ROOM 1\nRHS\n RHS ROOM 1\n"),
+        ("cor", "COLUMNS", " L  ROOM\nCOLUMNS"),
+        ("cor", "ENDATA", "BOUNDS\n BV BND PICK\n FR BND FREE\nENDATA"),
+        ("sto", "ENDATA", " FREE ROOM 0 .5\n FREE ROOM 1 .5\nENDATA"),
+    ]
+    assert optimum(write_smps(tmp_path, changed(*edits))) == pytest.approx(29.5)
+
+
 def test_a_range_moves_with_its_random_right_hand_side(tmp_path):
     """Supply may exceed demand by 5 at the most, so 15 are bought."""
     assert optimum(write_smps(tmp_path, changed(("cor", "ENDATA", "RANGES\n R COVER 5\nENDATA")))) == pytest.approx(45)
@@ -151,6 +161,7 @@ def test_rounded_probabilities_are_scaled_with_a_note(tmp_path):
         (("cor", "ENDATA", "QUADOBJ\n BUY BUY 1\nENDATA"), r"problem.cor, line 12: the section 'QUADOBJ'"),
         (("sto", "ENDATA", "CHANCE\n G C COVER .9\nENDATA"), r"line 5: the section 'CHANCE'"),
         (("sto", "DISCRETE", "BETA"), "line 2: INDEP BETA is not supported"),
+        (("sto", "30.0", "1e30"), "line 4: the right-hand side of 'COVER' is 1e30"),
         (("sto", "ENDATA\n", ""), "ends without ENDATA"),
         (("sto", "COVER             10", "CUVER             10"), "line 3: 'CUVER' is no row"),
         (("sto", "RHS       COVER             10", "SHIRT     COVER             10"), "line 3: 'SHIRT' is neither"),

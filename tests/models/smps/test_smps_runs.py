@@ -20,7 +20,7 @@ PROFIT = NEWSVENDOR | {
 def test_solve_check_batch_and_report(hedgeway_command, result_in, tmp_path):
     write_smps(tmp_path, {key: text.replace("BUY", "<b>") for key, text in NEWSVENDOR.items()}, "news")
     write_smps(tmp_path, PROFIT, "profit")
-    assert "1 columns (0 integer), 1 rows" in hedgeway_command("check", "news.cor")
+    assert "columns 1, integer 0, rows 1" in hedgeway_command("check", "news.cor")
     hedgeway_command("batch", "news.cor", "profit.sto", "--out", "out", "--workers=1", "--evpi")
     news, profit = result_in("out/news"), result_in("out/profit")
     assert (news["model"], news["plan"], news["mean_value_plan"]) == ("smps", {"<b>": 30}, {"<b>": 20})

@@ -10,8 +10,7 @@ from pyomo import gdp
 from scipy import stats
 
 from hedgeway import InputError, SolveError, saa
-from hedgeway.saa.methods import linear_study
-from hedgeway.saa.methods.matrices import compiling
+from hedgeway.saa.methods.matrices import compiling, sample
 
 METHODS = ["extensive", "l-shaped", "lagrangian"]
 
@@ -91,7 +90,7 @@ def with_disjunction(model):
 
 
 def with_sos(model):
-    model.pair = pyo.Var([0, 1], bounds=(0, 1))
+    model.pair = pyo.Var([0, 1], bounds=(0, None))
     model.one = pyo.SOSConstraint(var=model.pair, sos=1)
 
 
@@ -117,6 +116,84 @@ def test_what_cannot_be_stated_is_refused_by_name_in_whichever_scenario(change, 
 
     with pytest.raises((InputError, SolveError), match=message):
         solve(build, demands(10, 20, 30, 40))
+
+
+@pytest.mark.parametrize("solver", ["highs", "gurobi"])
+def test_a_concave_piecewise_cost_is_not_relaxed(solver):
+    """Its chord would make 20 units cost 18."""
+    pytest.importorskip("gurobipy")
+
+    def build(scenario):
+        model = newsvendor(scenario, price=0, bounds=(0, 50))
+        model.paid = pyo.Var()
+        model.curve = pyo.Piecewise(model.paid, model.x, pw_pts=[0, 20, 50], f_rule=[0, 30, 45], pw_constr_type="EQ")
+        model.cost.expr += model.paid
+        return model
+
+    assert_proven(solve(build, demands(10, 20), solver=solver), 30)
+
+
+def test_a_set_of_which_one_member_may_be_used():
+    def build(scenario):
+        model = newsvendor(scenario)
+        model.free = pyo.Var(range(3), bounds=lambda _, n: (-5, 3 + n))
+        model.one = pyo.SOSConstraint(var=model.free, sos=1)
+        model.cost.expr -= sum(model.free.values())
+        return model
+
+    assert_proven(solve(build, demands(10, 30)), 25)
+
+
+@pytest.mark.parametrize("method", ["auto", *METHODS])
+@pytest.mark.parametrize(("chance", "price"), [(1e-4, 5e-4), (1e-8, 1.0), (1e-13, 1e3)])
+def test_a_rare_gain_is_not_lost_in_the_solvers_tolerances(chance, price, method):
+    def build(scenario):
+        model = newsvendor(scenario)
+        model.ready, model.sold = pyo.Var(within=pyo.Binary), pyo.Var(bounds=(0, None))
+        model.market = pyo.Constraint(expr=model.sold <= scenario["market"] * model.ready)
+        model.cost.expr += 2 * model.ready - price * model.sold
+        return model
+
+    scenarios = [{"demand": 30, "market": market} for market in (0, 1e-9, 2e-9, 10 / chance / price)]
+    found = solve(build, saa.ScenarioList(scenarios, [0.3, 0.3, 0.4 - chance, chance]), ["x", "ready"], method=method)
+    assert found.lower_bound <= 22 + 1e-4 <= found.upper_bound + 2e-4
+    if method == "auto":
+        assert_proven(found, 22)
+
+
+def test_a_master_that_stays_unbounded_for_long_is_no_unbounded_model():
+    heights = np.random.default_rng(0).uniform(0, 10, (4, 60))
+
+    def build(scenario):
+        model, own = pyo.ConcreteModel(), heights[round(scenario["demand"])].tolist()
+        model.x, model.peak = pyo.Var(range(60), bounds=(0, None)), pyo.Var(bounds=(0, None))
+        model.rows = pyo.Constraint(range(60), rule=lambda m, j: m.peak >= m.x[j] - own[j])
+        model.cost = pyo.Objective(expr=120 * model.peak - sum(model.x.values()))
+        return model
+
+    assert_proven(solve(build, demands(*range(4)), method="l-shaped"), solve(build, demands(*range(4))).expected_cost)
+
+
+@pytest.mark.parametrize("options", [{}, {"time_limit": 0.01}])
+def test_a_whole_number_keeps_a_fractional_bound(options):
+    def build(scenario):
+        model = pyo.ConcreteModel()
+        model.x, model.sold = pyo.Var(bounds=(9, 9)), pyo.Var(within=pyo.Integers, bounds=(0, scenario["demand"]))
+        model.stock = pyo.Constraint(expr=model.sold <= model.x)
+        model.cost = pyo.Objective(expr=-model.sold)
+        return model
+
+    assert solve(build, demands(1.7, 3.7), **options).expected_cost == pytest.approx(-2)
+
+
+def test_the_final_check_takes_entries_that_a_solver_would_drop():
+    def build(scenario):
+        model = newsvendor(scenario)
+        model.cover.set_value(1e-9 * model.x + 1e-9 * model.short >= scenario["demand"])
+        return model
+
+    assert_proven(found := solve(build, demands(1, 3)), 3e9)
+    assert found.check.confirmed == 2
 
 
 def test_a_transformed_disjunction_is_solved():
@@ -182,6 +259,7 @@ def test_without_a_way_out_the_plan_covers_the_whole_support(method):
     assert found.plan["x"] == pytest.approx(30)
     assert found.lower_bound <= 30 <= found.upper_bound + 1e-9
     assert "no feasible recourse" in found.summary()
+    assert "tail" not in found.summary()
 
 
 def market_split(scenario):
@@ -205,7 +283,7 @@ def test_a_hard_recourse_ends_at_the_time_limit_with_valid_bounds(uncertainty):
 
 
 def test_work_that_cannot_be_cut_short_ends_with_a_plain_message(monkeypatch):
-    monkeypatch.setattr(linear_study, "_GRACE", 0.0)
+    monkeypatch.setattr(sample, "_GRACE", 0.0)
 
     def slow(scenario):
         time.sleep(0.05)
@@ -276,6 +354,7 @@ def test_one_model_object_can_serve_every_scenario():
     ("arguments", "message"),
     [
         ((newsvendor, ["x"], [10, 30]), "list of dicts"),
+        ((newsvendor, ["x"], demands([4, 6])), "'demand' is not one number"),
         ((newsvendor, [], demands(1)), "first stage is empty"),
         ((newsvendor({"demand": 1}), ["x"], demands(1)), "`build`"),
         ((lambda _: None, ["x"], demands(1)), "ConcreteModel"),
@@ -293,11 +372,61 @@ def test_an_unbounded_model_is_called_so(costs, method):
         solve(lambda s: newsvendor(s, **costs), demands(10, 30), method=method)
 
 
+def forward_sale(scenario):
+    """Sell `x` at 1, and buy what cannot be delivered at the scenario's price."""
+    model = pyo.ConcreteModel()
+    model.x, model.bought = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.deliver = pyo.Constraint(expr=model.bought >= model.x - 100)
+    model.cost = pyo.Objective(expr=scenario["price"] * model.bought - model.x)
+    return model
+
+
+def test_a_scenario_that_is_unbounded_on_its_own_costs_only_the_evpi():
+    assert_proven(found := solve(forward_sale, [{"price": 0.5}, {"price": 2}], evpi=True), -100)
+    assert found.evpi is None
+    assert "There is no EVPI" in found.summary()
+
+
+def test_hedging_refuses_such_a_scenario():
+    pytest.importorskip("mpi4py")
+    with pytest.raises(SolveError, match="on its own, and one is unbounded"):
+        solve(forward_sale, [{"price": 0.5}, {"price": 2}], method="ph")
+
+
+def test_an_unbounded_sample_is_not_called_an_unbounded_model():
+    prices = {"price": saa.Discrete([0.5, 1e6], [0.99999, 0.00001]), "noise": saa.Uniform(0, 1)}
+    with pytest.raises(SolveError, match="model itself may be bounded"):
+        solve(forward_sale, prices)
+
+
+def test_a_tail_that_no_plan_can_meet_is_named():
+    found = solve(lambda s: newsvendor(s, way_out=False), {"demand": saa.Normal(50, 5)}, **SMALL)
+    assert "Give the tail an end" in found.summary()
+
+
+def test_a_long_list_of_few_scenarios_is_solved_whole():
+    assert_proven(solve(newsvendor, demands(10, 30) * 6000), 30)
+
+
+@pytest.mark.parametrize("method", ["extensive", "l-shaped"])
+def test_a_solver_that_fails_in_the_models_own_units_does_not_fail_the_check(method):
+    def build(scenario):
+        model = pyo.ConcreteModel()
+        model.x, model.made = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+        model.room = pyo.Constraint(expr=model.made <= scenario["share"] * model.x)
+        model.need = pyo.Constraint(expr=8760 * model.made == scenario["demand"])
+        model.cost = pyo.Objective(expr=model.x)
+        return model
+
+    for share, demand in np.random.default_rng(0).uniform([0.2, 1e15], [1, 4e15], (4, 2)):
+        assert_proven(solve(build, [{"share": share, "demand": demand}], method=method), demand / 8760 / share)
+
+
 def test_a_wrong_fast_path_fails_the_run(monkeypatch):
     def wrongly(model, first_stage):
-        program = compiling.compiled(model, first_stage)
+        program, columns = compiling.compiled(model, first_stage)
         program.row_low[:] -= 1
-        return program
+        return program, columns
 
     monkeypatch.setattr("hedgeway.saa.methods.matrices.pyomo_model.compiled", wrongly)
     with pytest.raises(SolveError, match="final check failed"):

@@ -23,7 +23,7 @@ def test_an_odd_cycle_needs_more_than_half_its_corners(solver):
 
 
 def test_a_missing_solver_gets_a_plain_message(monkeypatch):
-    monkeypatch.setattr(linear, "find_spec", lambda name: None)
+    monkeypatch.setattr("hedgeway.saa.solvers.settings.find_spec", lambda name: None)
     with pytest.raises(SolveError, match=r"Gurobi is not installed.*--solver highs"):
         linear.solve_model(covering(3), "gurobi", Limits())
 
