@@ -7,11 +7,13 @@ from hedgeway.models.smps.senses import mirrored
 from hedgeway.models.smps.statement import stated
 from hedgeway.models.study import Findings, Statement, Study, two_stage_findings
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.linear_problem import METHODS
 from hedgeway.saa.methods.linear_study import certify_model
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.settings import InfeasibleError, ScalingError, UnboundedError
 
 
 class SmpsModel(LinearModel):
@@ -30,7 +32,11 @@ class SmpsModel(LinearModel):
 
 
 def solve(data: StochasticProgram, runner: Runner) -> Findings:
-    certificate, method = certify_model(SmpsModel(data), runner)
+    try:
+        certificate, method = certify_model(SmpsModel(data), runner)
+    except (InfeasibleError, UnboundedError, ScalingError) as error:
+        # The files state the whole model, so the fault is in them.
+        raise InputError(f"{data.name}: {error}") from None
     findings = two_stage_findings(certificate, lambda plan: dict(zip(data.first_stage, plan.tolist(), strict=True)))
     rival = certificate.mean_value_plan
     findings["tables"]["plan"] = [

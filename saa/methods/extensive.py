@@ -9,10 +9,11 @@ from scipy import sparse
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Search
 from hedgeway.saa.solvers.scaling import FAINT, widened_cost_factor
+from hedgeway.saa.solvers.settings import UnboundedError
 
 # A solver needs a few hundred megabytes for this many entries.
 _LARGEST_SIZE = 500_000

@@ -22,9 +22,9 @@ from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.scaling import objective_of
-from hedgeway.saa.solvers.settings import InfeasibleError
+from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
 
 HEDGING = "ph"
 METHODS = (*solving.METHODS, HEDGING)

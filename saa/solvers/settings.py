@@ -34,6 +34,17 @@ class InfeasibleError(SolveError):
     """The model has no feasible point."""
 
 
+class UnboundedError(SolveError):
+    """The objective falls without end."""
+
+
+class ScalingError(SolveError):
+    """The model's numbers are too far apart for a solver."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} Scale the model so that its numbers, a big-M among them, are nearer to one."
+
+
 def tolerances(solver: str, strict: bool = False) -> dict[str, float]:
     return dict.fromkeys(_TOLERANCES[solver], _STRICT) if strict else _TOLERANCES[solver]
 

@@ -9,13 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from hedgeway.saa.arrays import Bools, Floats
-from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.matrix.checked import SCALING, CheckedSolver, UnboundedError
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Answer, Status
+from hedgeway.saa.solvers.settings import ScalingError, UnboundedError
 
 
 @dataclass(frozen=True)
@@ -79,4 +79,4 @@ def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Lim
         return answer
     if status is Status.UNBOUNDED:
         raise UnboundedError("The second stage is unbounded in a scenario. Check its bounds, and its costs' signs.")
-    raise SolveError(f"The solver {solver.name} failed on a scenario. {SCALING}")
+    raise ScalingError(f"The solver {solver.name} failed on a scenario.")

@@ -13,8 +13,9 @@ from hedgeway.saa.methods.decomposition.cuts import Oracle
 from hedgeway.saa.methods.decomposition.master import Master
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.matrix.checked import Solved, UnboundedError
+from hedgeway.saa.solvers.matrix.checked import Solved
 from hedgeway.saa.solvers.matrix.warm import Answer, Status
+from hedgeway.saa.solvers.settings import UnboundedError
 
 _ROUNDS = 500
 # How far a trial plan lies from the best one towards the master's.

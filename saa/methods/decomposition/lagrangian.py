@@ -18,9 +18,9 @@ from hedgeway.saa.methods.matrices.sample import NO_PLAN, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved, UnboundedError
+from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.warm import Search
-from hedgeway.saa.solvers.settings import InfeasibleError
+from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
 
 _STEPS, _MOST_STEPS, _STEPS_A_PLAN = 25, 100, 5
 _SCENARIO_NODES, _PLAN_NODES = 2000, 200

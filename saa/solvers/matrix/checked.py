@@ -7,22 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.backends import warm_solver
 from hedgeway.saa.solvers.matrix.program import WHOLE, Program
 from hedgeway.saa.solvers.matrix.rows import broken_rows, coarsened, with_cover_cuts
 from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
+from hedgeway.saa.solvers.settings import ScalingError, UnboundedError
 
 _MOST_SEARCHES = 200
 _EXACT = 1e-9
 # Of a cost, and at the least: how far the solvers' tolerances can put a bound above it.
 _CROSSING, _LEAST_CROSSING = 1e-4, 1e-2
-SCALING = "Scale the model so that its numbers, a big-M among them, are nearer to one."
-
-
-class UnboundedError(SolveError):
-    """The objective falls without end."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +41,7 @@ class Solved:
         """The better of two findings on one program."""
         best, bound = other if other.cost < self.cost else self, max(self.bound, other.bound)
         if bound > best.cost + max(_CROSSING * abs(best.cost), _LEAST_CROSSING):
-            raise SolveError(f"A proven bound lies above a feasible cost, so one of them is wrong. {SCALING}")
+            raise ScalingError("A proven bound lies above a feasible cost, so one of them is wrong.")
         return Solved(min(bound, best.cost), best.cost, best.point)
 
 
@@ -84,7 +79,7 @@ class CheckedSolver:
                 return found
         if second.status in (Status.INFEASIBLE, Status.STOPPED) or program.integer.any():
             return Solved(first.bound if second.status is Status.STOPPED else math.inf)
-        raise SolveError(f"The solver's answer breaks a constraint, even with its strictest tolerances. {SCALING}")
+        raise ScalingError("The solver's answer breaks a constraint, even with its strictest tolerances.")
 
     def with_whole_numbers_of(self, program: Program, point: Floats, limits: Limits) -> Solved:
         """The best answer with this point's whole numbers. It proves nothing about the others."""
@@ -122,12 +117,12 @@ class CheckedSolver:
             closed += [] if children else [bound]
         else:
             if best.point is None:
-                raise SolveError(f"The solver's answers break a constraint, even with strict tolerances. {SCALING}")
+                raise ScalingError("The solver's answers break a constraint, even with strict tolerances.")
         return Solved(min(*closed, *(bound for _, bound in waiting), best.cost), best.cost, best.point)
 
     def _sound(self, answer: Answer, program: Program, limits: Limits) -> Answer:
         if answer.status is Status.FAILED:
-            raise SolveError(f"The solver {self.name} failed. {SCALING}")
+            raise ScalingError(f"The solver {self.name} failed.")
         if answer.status is not Status.UNBOUNDED:
             return answer
         costless = program.copy()

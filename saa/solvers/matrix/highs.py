@@ -8,11 +8,10 @@ import numpy as np
 from highspy import HighsModelStatus as Stop
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
-from hedgeway.saa.solvers.settings import LEAN_HIGHS, claim_highs_threads, native_options, tolerances
+from hedgeway.saa.solvers.settings import LEAN_HIGHS, ScalingError, claim_highs_threads, native_options, tolerances
 from hedgeway.saa.solvers.stopping import run_highs
 
 _STATUSES = {
@@ -125,4 +124,4 @@ def _array(values: list[float]) -> Floats:
 
 def _taken(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise SolveError("HiGHS refused the model. Scale it so that its numbers, a big-M among them, are below 1e15.")
+        raise ScalingError("HiGHS takes no entry of 1e15 or more.")

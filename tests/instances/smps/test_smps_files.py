@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 import hedgeway
-from hedgeway import InputError, SolveError
+from hedgeway import InputError
 from support.programs import NEWSVENDOR, RandomProgram, write_smps
 from support.workbooks import shared_file
 
@@ -209,7 +209,7 @@ def damaged(text, rng):
 
 
 @pytest.mark.parametrize("seed", range(5, 40))
-def test_a_damaged_file_ends_in_a_result_or_a_plain_error(seed, tmp_path):
+def test_a_damaged_file_ends_in_a_result_or_an_input_error(seed, tmp_path):
     rng, refused = np.random.default_rng(seed), 0
     whole = [RandomProgram.drawn(seed, "mixed", "mixed", scenarios=2).smps(), *SAME.values()]
     for _ in range(40):
@@ -220,9 +220,6 @@ def test_a_damaged_file_ends_in_a_result_or_a_plain_error(seed, tmp_path):
             result = hedgeway.solve(write_smps(tmp_path, texts), workers=1)
         except InputError:
             refused += 1
-        except SolveError as error:
-            refused += 1
-            assert any(cause in str(error) for cause in ("unbounded", "No plan is feasible")), texts  # noqa: PT017
         else:
             assert result.lower_bound <= result.upper_bound
     assert 0 < refused < 40
