@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 GAP = 1e-4
-SAMPLES = {"20term": 1000, "storm": 1000, "stormg2-125": None, "sslp_10_50-100": None, "dcap233-200": None}
+SAMPLES = {"20term": 250, "storm": 250, "stormg2-125": None, "sslp_10_50-100": None, "dcap233-200": None}
 # A rival that ignores its time limit is ended this much later.
 _OVERRUN = 15
 Record = Callable[[float, float], None]

@@ -20,9 +20,9 @@ _LARGEST_SIZE = 500_000
 _FEW_SCENARIOS, _FEW_NODES, _FEW_GAP = 3, 50, 0.01
 
 
-def extensive_form(sample: SampleProgram, first_stage: Program | None = None) -> Program:
+def extensive_form(sample: SampleProgram) -> Program:
     """The first stage's columns, and then each scenario's own."""
-    first, stage = sample.first, first_stage or sample.first_stage
+    first, stage = sample.first, sample.first_stage
     columns = [(stage.cost, stage.low, stage.high, stage.integer)]
     rows = [(stage.row_low, stage.row_high, np.diff(stage.pattern.starts))]
     entries, width = [(stage.entries, stage.pattern.entry_columns)], first
@@ -75,9 +75,7 @@ def fits_one_process(sample: SampleProgram) -> bool:
 
 def first_plan(sample: SampleProgram, limits: Limits, relaxed: bool = False) -> Floats | None:
     """A plan that the first stage allows, and that suits a few of the scenarios. None if none was found."""
-    weighty = np.flatnonzero(sample.weights)
-    few = sample.subset(np.unique(weighty[np.linspace(0, len(weighty) - 1, _FEW_SCENARIOS, dtype=int)]).tolist())
-    form = extensive_form(few, sample.first_stage)
+    form = extensive_form(sample.evenly(_FEW_SCENARIOS))
     if relaxed:
         form = Program(replace(form.pattern, integer=np.zeros_like(form.integer)), form.numbers)
     try:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
@@ -17,6 +18,7 @@ from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.warm import Status
+from hedgeway.saa.solvers.settings import UnboundedError
 
 AUTO, EXTENSIVE, L_SHAPED, INTEGER_L_SHAPED, LAGRANGIAN = (
     "auto",
@@ -32,6 +34,7 @@ _SMALL_NODES, _FOLLOWING_NODES = 2000, 100
 # Of the gap, what the evaluation of a plan may leave unproven.
 _EVALUATION_PART = 0.1
 _RELAXATION_GAP = 1e-4
+_THINNED_FROM, _THINNING, _LEAST_PART, _PART_GAP = 200, 16, 32, 1e-3
 
 
 def suited_method(sample: SampleProgram) -> str:
@@ -111,7 +114,18 @@ def _relaxed(sample: SampleProgram, start: Floats | None, limits: Limits) -> Rel
     """None if not even a few of the scenarios have a plan in common, or if time ran out before that was known."""
     if start is None:
         start = first_plan(sample, sample.deadline.patient(limits), relaxed=True)
+        if start is not None and len(sample) >= _THINNED_FROM:
+            start = _improved_on_a_part(sample, start, limits.share(time_shares.FIRST_PLAN))
     return None if start is None else relax(sample, start, limits)
+
+
+def _improved_on_a_part(sample: SampleProgram, start: Floats, limits: Limits) -> Floats:
+    """The early rounds only find the way, which a few of the scenarios show as well."""
+    part = sample.evenly(max(len(sample) // _THINNING, _LEAST_PART))
+    with suppress(UnboundedError):
+        plan = relax(part, start, limits.with_gap(_PART_GAP)).found.point
+        return start if plan is None else plan
+    return start
 
 
 def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solved:

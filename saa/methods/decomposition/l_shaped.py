@@ -19,7 +19,7 @@ from hedgeway.saa.solvers.settings import UnboundedError
 
 _ROUNDS = 500
 # How far a trial plan lies from the best one towards the master's.
-_FIRST_STEP, _LEAST_STEP, _LONGER, _SHORTER = 0.5, 0.05, 1.2, 0.8
+_FIRST_STEP, _LEAST_STEP, _LONGER, _SHORTER = 0.1, 0.1, 1.5, 0.6
 # While the cuts leave the master unbounded, it is solved in a box. That grows if a step gains so much of its promise.
 _GROWTH, _WIDEST, _KEPT = 4.0, 1e13, 0.5
 # Rounds without any gain, after which the master's own plan is tried, and after which the method gives up.

@@ -15,7 +15,7 @@ from hedgeway.saa.solvers.matrix.warm import Answer, Status
 
 _MOST_GROUPS = 512
 _MOST_FEASIBILITY_CUTS = 32
-_IDLE_ROUNDS = 15
+_IDLE_ROUNDS = 6
 _SLACK = 1e-7
 
 
@@ -41,7 +41,7 @@ class Master:
             offset=self.stage.offset,
         )
         self._cuts, self._limits = sparse.csr_array((0, self.first + count)), np.zeros(0)
-        self._idle = np.zeros(0)
+        self._idle, self.idle_rounds = np.zeros(0), _IDLE_ROUNDS
         self._solver = warm_solver(sample.solver)
         self._solver.hold(self._program)
 
@@ -85,7 +85,7 @@ class Master:
 
     def _drop_idle_cuts(self) -> None:
         self._idle += 1
-        if (idle := self._idle > _IDLE_ROUNDS).any():
+        if (idle := self._idle > self.idle_rounds).any():
             self._solver.delete_rows(self.stage.pattern.rows + np.flatnonzero(idle))
             kept = np.flatnonzero(~idle)
             self._cuts, self._limits, self._idle = self._cuts[kept], self._limits[kept], self._idle[kept]

@@ -20,6 +20,7 @@ from hedgeway.saa.solvers.matrix.checked import Solved
 from hedgeway.saa.solvers.matrix.warm import Status
 
 _NODES, _ROUNDS, _EVALUATIONS = 20_000, 1000, 40
+_IDLE_ROUNDS = 15
 _WHOLE = 1e-6
 # Of the gap, what the evaluation of one plan, or the cuts at one node, may leave unproven.
 _PLAN_PART = 0.25
@@ -39,6 +40,8 @@ class Tree:
     def __init__(self, sample: SampleProgram, relaxation: Relaxation, limits: Limits) -> None:
         self.sample, self.stage, self.limits = sample, sample.first_stage, limits
         self.master, self.oracle = relaxation.master, relaxation.oracle
+        # A search comes back to where it has been.
+        self.master.idle_rounds = _IDLE_ROUNDS
         self.best, self._evaluations = Solved(-math.inf), 0
         self._relaxed: dict[bytes, Solved] = {}
         """Each plan that has cuts, with its relaxed cost."""

@@ -86,6 +86,14 @@ class SampleProgram:
         weights = self.weights[list(places)]
         return replace(self, scenarios=[self.scenarios[place] for place in places], weights=weights / weights.sum())
 
+    def evenly(self, count: int) -> "SampleProgram":
+        """About so many scenarios, taken by weight along the sample, under the whole sample's first stage."""
+        drawn = np.searchsorted(np.cumsum(self.weights), (np.arange(count) + 0.5) / count)
+        places, times = np.unique(drawn, return_counts=True)
+        part = replace(self, scenarios=[self.scenarios[place] for place in places], weights=times / count)
+        vars(part)["first_stage"] = self.first_stage
+        return part
+
     def expectation(self, by_scenario: Sequence[float] | Floats) -> float:
         """Infinite if any scenario's is, whatever its weight."""
         values = np.asarray(by_scenario, dtype=float)

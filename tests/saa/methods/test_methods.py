@@ -76,6 +76,12 @@ def test_a_method_that_is_cut_short_still_proves_a_bound_and_has_a_plan(seed, li
             assert program.optimum(plan) - 1e-4 <= cost < math.inf, method
 
 
+@pytest.mark.parametrize("seed", range(6, 12))
+def test_a_long_list_starts_from_a_part_of_itself_and_reaches_its_own_optimum(seed):
+    program = RandomProgram.drawn([seed, 4], "mixed", complete=seed % 3, scenarios=200)
+    assert solved(program, "l-shaped", Limits(1e-7))[:2] == pytest.approx([program.optimum()] * 2, abs=1e-4)
+
+
 @pytest.mark.parametrize("seed", range(18))
 def test_a_whole_run_certifies_the_optimum_or_says_that_there_is_none(seed):
     first, second = KINDS[seed % len(KINDS)]
