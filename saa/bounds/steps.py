@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -74,7 +74,8 @@ class Steps:
 
     def evaluation_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
         """`way` is the problem's method: `evaluate`, or one of its variants."""
-        return [self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources]
+        tasks = (self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources)
+        return [replace(task, lot=batch) for batch, task in enumerate(tasks)]
 
     def evaluate(
         self,

@@ -23,6 +23,8 @@ T = TypeVar("T")
 
 # Algorithms stop early to leave time for their last step, so this much of an allowance counts as all of it.
 _USED_UP = 0.5
+# With fewer lots for each worker, one would wait too long for another's last.
+_LOTS_A_WORKER = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Task(Generic[T]):
     returns: Any
     gap: float = 1e-6
     effort: float = 1.0
+    lot: int | None = None
+    """Tasks of one lot need the same scenarios built, so they had best run on one worker."""
 
 
 @dataclass(frozen=True)
@@ -141,10 +145,12 @@ class Runner:
             return budget.remaining() / max(math.ceil((len(tasks) - len(results)) / workers.count), 1)
 
         equal = allowance()
-        calls = (functools.partial(_timed, tasks[position], min(allowance(), equal)) for position in waiting)
-        for index, finished in workers.completed(calls):
-            self._store(tasks[waiting[index]], finished)
-            record(waiting[index], finished)
+        lots = _lots(tasks, waiting, workers.count)
+        calls = (functools.partial(_in_turn, [tasks[at] for at in lot], min(allowance(), equal)) for lot in lots)
+        for index, done in workers.completed(calls):
+            for position, finished in zip(lots[index], done, strict=True):
+                self._store(tasks[position], finished)
+                record(position, finished)
         if hastes := sorted(finished.haste for finished in results.values() if finished.haste):
             self._lineage = hashlib.sha256(" ".join([self._lineage, *hastes]).encode()).hexdigest()[:32]
         return [results[position].value for position in range(len(tasks))]
@@ -176,6 +182,19 @@ class Runner:
         except OSError as error:
             self.progress.note(f"The checkpoint cannot be written ({error.strerror}), so the run goes on without it.")
             self.checkpoint = None
+
+
+def _lots(tasks: Sequence[Task[T]], waiting: list[int], workers: int) -> list[list[int]]:
+    lots: dict[int | None, list[int]] = {}
+    for position in waiting:
+        lots.setdefault(tasks[position].lot, []).append(position)
+    if None in lots or workers == 1 or len(lots) < _LOTS_A_WORKER * workers:
+        return [[position] for position in waiting]
+    return list(lots.values())
+
+
+def _in_turn(tasks: Sequence[Task[T]], allowance: float) -> list[_Finished]:
+    return [_timed(task, allowance) for task in tasks]
 
 
 def _timed(task: Task[T], allowance: float) -> _Finished:
