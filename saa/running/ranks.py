@@ -25,6 +25,8 @@ T = TypeVar("T")
 
 # After a failure, the seconds in which the tasks in hand must end.
 _PATIENCE = 10.0
+# The first rank works while it hands out tasks, and the others idle until its threads get their turn.
+_SWITCH_SECONDS = 0.0005
 
 _leading: list["_RankExecutor"] = []
 _joining = threading.Lock()
@@ -69,6 +71,8 @@ def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
 @contextmanager
 def _led(executor: "_RankExecutor") -> Iterator[None]:
     _leading.append(executor)
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
     try:
         yield
     except BaseException:
@@ -78,6 +82,7 @@ def _led(executor: "_RankExecutor") -> Iterator[None]:
             _abort(1)
         raise
     finally:
+        sys.setswitchinterval(usual)
         _leading.clear()
         executor.shutdown()
 

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -20,12 +20,14 @@ from hedgeway.saa.solvers.matrix.checked import CheckedSolver
 from hedgeway.saa.solvers.matrix.program import Program
 
 T = TypeVar("T")
+_Part = Sequence[tuple[Any, ...]]
 
 NO_PLAN = "No plan is feasible in every scenario. Check the model's constraints and data."
 OUT_OF_TIME = "The time allowed was too short to find a plan and its cost. Raise the time limit."
 
 # The parts depend on the sample alone, and each starts on a fresh solver, so the workers' number changes no result.
 _LINEAR_PART, _MIXED_PART, _MOST_PARTS = 32, 4, 128
+_MOST_IN_A_LOT = 8
 # Most scenarios need less than an equal share of the time, so one may take several.
 _SHARES = 2
 _GRACE, _SEARCH_GRACE, _LEAST_SECONDS = 60.0, 3.0, 0.5
@@ -111,25 +113,36 @@ class SampleProgram:
         parts = [
             jobs[start:stop] for start, stop in itertools.pairwise(np.linspace(0, len(self), count + 1, dtype=int))
         ]
+        lots = list(_lots(parts, self.workers.count, 1 if mixed else _MOST_IN_A_LOT))
         done: dict[int, list[T]] = {}
 
         def allowance() -> float:
             waves = math.ceil((count - len(done)) / self.workers.count) if mixed else 1
             return limits.remaining() / waves
 
-        calls = (functools.partial(_work_on, work, self.solver, part, limits.gap, allowance(), mixed) for part in parts)
+        calls = (functools.partial(_work_on, work, self.solver, lot, limits.gap, allowance(), mixed) for lot in lots)
         for place, (results, hurried) in self.workers.completed(calls):
             done[place] = results
             limits.clock.refused |= hurried
-        return [result for place in range(count) for result in done[place]]
+        return [result for place in range(len(lots)) for result in done[place]]
+
+
+def _lots(parts: Sequence[_Part], workers: int, most: int) -> Iterator[Sequence[_Part]]:
+    """A linear part can take less time than sending it. The lots shrink, so that the workers end together."""
+    while parts:
+        size = min(math.ceil(len(parts) / (2 * workers)), most)
+        yield parts[:size]
+        parts = parts[size:]
 
 
 def _work_on(
-    work: Callable[..., T], solver: str, jobs: Sequence[tuple[Any, ...]], gap: float, seconds: float, mixed: bool
+    work: Callable[..., T], solver: str, lot: Sequence[_Part], gap: float, seconds: float, mixed: bool
 ) -> tuple[list[T], bool]:
-    warm, limits, results = CheckedSolver(solver), Limits(gap, seconds), []
-    for place, job in enumerate(jobs):
-        results.append(work(warm, *job, limits.share(min(_SHARES / (len(jobs) - place), 1)) if mixed else limits))
+    limits, results = Limits(gap, seconds), []
+    for jobs in lot:
+        warm = CheckedSolver(solver)
+        for place, job in enumerate(jobs):
+            results.append(work(warm, *job, limits.share(min(_SHARES / (len(jobs) - place), 1)) if mixed else limits))
     return results, limits.clock.refused
 
 
