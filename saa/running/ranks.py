@@ -147,20 +147,23 @@ def _call_pickled(call: bytes) -> Any:
 
 
 class _RankExecutor(Executor):
-    """One thread for each rank takes the next task. The first rank's thread does the work itself."""
+    """One thread for each rank takes the next task. The first rank's thread does the work itself.
+
+    It works on a copy too, since an object that fills a cache cannot be pickled for another rank meanwhile.
+    """
 
     def __init__(self, others: Executor, ranks: int) -> None:
-        self._tasks: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = queue.SimpleQueue()
+        self._tasks: queue.SimpleQueue[tuple[Future[Any], bytes] | None] = queue.SimpleQueue()
         self.ranks, self._closed = ranks, False
         self._unfinished: set[Future[Any]] = set()
 
-        def elsewhere(call: Callable[[], Any]) -> Any:
-            return others.submit(_call_pickled, cloudpickle.dumps(call)).result()
+        def elsewhere(call: bytes) -> Any:
+            return others.submit(_call_pickled, call).result()
 
-        for run in [elsewhere] * (ranks - 1) + [lambda call: call()]:
+        for run in [elsewhere] * (ranks - 1) + [_call_pickled]:
             threading.Thread(target=self._serve, args=(run,), daemon=True).start()
 
-    def _serve(self, run: Callable[[Callable[[], Any]], Any]) -> None:
+    def _serve(self, run: Callable[[bytes], Any]) -> None:
         while (task := self._tasks.get()) is not None and not self._closed:
             future, call = task
             if future.set_running_or_notify_cancel():
@@ -170,10 +173,11 @@ class _RankExecutor(Executor):
                     future.set_exception(error)
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        call = cloudpickle.dumps(partial(fn, *args, **kwargs))
         future: Future[T] = Future()
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
-        self._tasks.put((future, partial(fn, *args, **kwargs)))
+        self._tasks.put((future, call))
         return future
 
     def falls_idle(self, seconds: float) -> bool:
