@@ -6,6 +6,7 @@ from hedgeway.saa.errors import HedgewayError, InputError, SolveError
 from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from hedgeway.frontiers import frontier
     from hedgeway.guiding import route
     from hedgeway.instance import Instance, load
     from hedgeway.result import Result, load_result
@@ -19,6 +20,7 @@ __all__ = [
     "Result",
     "SolveError",
     "evaluate",
+    "frontier",
     "load",
     "load_result",
     "route",
@@ -26,4 +28,4 @@ __all__ = [
     "sweep",
 ]
 
-__getattr__ = lazy_exports(__name__, __all__, ["instance", "result", "guiding", "running", "sweeping"])
+__getattr__ = lazy_exports(__name__, __all__, ["instance", "result", "guiding", "running", "sweeping", "frontiers"])

@@ -27,7 +27,7 @@ from hedgeway.terminal import say
 _INTERRUPTED = 130
 
 # Under a launcher these run on all ranks together, and on the first rank alone. The rest only read.
-SOLVING, WRITING = ("solve", "evaluate", "sweep", "batch"), ("example", "generate", "report", "route")
+SOLVING, WRITING = ("solve", "evaluate", "sweep", "frontier", "batch"), ("example", "generate", "report", "route")
 _FIRST_RANKS_TURN = 2.0
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -64,6 +65,10 @@ class RunFlags:
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop by then, with valid bounds.")] = None
     workers: Annotated[int | None, Option(help="Worker processes. Default: one for each core.")] = None
     evpi: Annotated[bool, Option("--evpi", help="Also compute the expected value of perfect information.")] = False
+    risk_weight: Annotated[
+        float | None, Option(help="Minimise (1 - weight) * mean + weight * CVaR, for a two-stage model. Default: 0.")
+    ] = None
+    risk_level: Annotated[float | None, Option(help="The CVaR is the mean beyond this quantile. Default: 0.95.")] = None
     resume: Annotated[bool, Option("--resume", help="Go on from the checkpoint in DIR.")] = False
     overrides: Overrides = None
 
@@ -222,20 +227,36 @@ def sweep(
     flags: RunFlags,
 ) -> None:
     """Solve for several values of one or two settings."""
+    values = {name: _listed(words) for name, words in _pairs("--vary", vary).items()}
+    _run_series("sweeping:run_sweep", workbook, values, math.prod(map(len, values.values())), out, flags)
+
+
+@_solving
+def frontier(
+    workbook: WorkbookPath,
+    out: Out,
+    weights: Annotated[str, Option(metavar="W1,W2,...", help="The values of risk_weight.")] = "0,0.25,0.5,0.75,1",
+    *,
+    flags: RunFlags,
+) -> None:
+    """Certify plans from risk-neutral to cautious, and say what each step costs and buys."""
+    _run_series("frontiers:run_frontier", workbook, _listed(weights), len(_listed(weights)), out, flags)
+
+
+def _listed(words: str) -> list[str]:
+    return [value for value in words.split(",") if value.strip()]
+
+
+def _run_series(work: str, workbook: Path, values: Any, runs: int, out: Path, flags: RunFlags) -> None:
+    """`work` is named and not imported, since the workers had better start first."""
     started = time.monotonic()
     from hedgeway.comparing import run_folder
     from hedgeway.instance import load
 
-    values = {
-        name: [value for value in listed.split(",") if value.strip()] for name, listed in _pairs("--vary", vary).items()
-    }
-    runs = min(math.prod(map(len, values.values())), MOST_HELD)
-    with held(out, out / CHECKPOINT, *(out / run_folder(number) for number in range(runs))):
+    with held(out, out / CHECKPOINT, *(out / run_folder(number) for number in range(min(runs, MOST_HELD)))):
         instance = load(workbook, flags.settings())
         with _session(flags, started, instance) as session:
-            from hedgeway.sweeping import run_sweep
-
-            result = run_sweep(session, instance, values, out / CHECKPOINT)
+            result = resolve_name(f"hedgeway.{work}")(session, instance, values, out / CHECKPOINT)
         _deliver(result, out)
 
 

@@ -1,9 +1,12 @@
-"""The rows by which a batch or a sweep compares results."""
+"""The rows by which a batch, a sweep or a frontier compares results."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from hedgeway.result import Result
+from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, two_sided
 
 _MOST_WARNINGS = 5
 
@@ -17,10 +20,25 @@ def key_figures(result: Result) -> dict[str, Any]:
     record = result._record
     figures = {
         name: record.get(name)
-        for name in ("model", "status", "expected_cost", "lower_bound", "upper_bound", "gap", "seconds")
+        for name in ("model", "status", "expected_cost", "objective", "lower_bound", "upper_bound", "gap", "seconds")
     }
     vss = record.get("vss") or {}
     return figures | {"vss": vss.get("value"), "relative_vss": vss.get("relative")}
+
+
+def paired_change(
+    before: Result, after: Result, totals: Sequence[float], batches: str = "batch_costs", slope: float = 1.0
+) -> Estimate:
+    """In a figure whose `totals` are the means of these `batches`, and which moves `slope` times as far as a cost."""
+    change, (old, new) = totals[1] - totals[0], (each.sampling[batches] for each in (before, after))
+    if len(old) <= 1 and len(new) <= 1:
+        return Estimate(change, change, change)
+    # The change rises with the later cost, and with a fall of the earlier one.
+    first, later = (Swing(**each.sampling["swing"]) for each in (before, after))
+    swing = Swing(slope * max(later.down, first.up), slope * max(later.up, first.down))
+    differences = np.array(new or totals[1]) - np.array(old or totals[0])
+    found = two_sided(differences, after.confidence, NO_SWING if after is before else swing)
+    return Estimate(change, found.low, found.high)
 
 
 def hurried_runs(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -40,22 +58,27 @@ def policy_rows(result: Result, key: Mapping[str, Any]) -> Iterator[dict[str, An
             yield {**key, "policy": policy, "metric": metric, **estimate}
 
 
-def plan_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """Each part of a plan is a list of things chosen, or a mapping from names to quantities."""
-    changes = []
-    for part, after in new.items():
-        before = old[part]
-        if isinstance(after, Mapping):
-            changes += [
-                f"{name}: {before.get(name, 0)} to {value}"
-                for name, value in after.items()
-                if before.get(name, 0) != value
-            ]
+def plan_numbers(plan: Mapping[str, Any]) -> dict[tuple[str, str], float]:
+    """By part and name. A part is a list of things chosen, a mapping from names to quantities, or one quantity."""
+    numbers: dict[tuple[str, str], float] = {}
+    for part, own in plan.items():
+        if isinstance(own, int | float):
+            numbers["", part] = own
         else:
-            was, now = (dict(map(_name_and_number, items)) for items in (before, after))
-            changes += [f"drops {_times(number, name)}" for name, number in was.items() if name not in now]
-            changes += [f"adds {_times(number, name)}" for name, number in now.items() if name not in was]
-            changes += [f"{name}: {was[name]} to {now[name]}" for name in now if was.get(name, now[name]) != now[name]]
+            named = own.items() if isinstance(own, Mapping) else map(_name_and_number, own)
+            numbers |= {(part, name): number for name, number in named}
+    return numbers
+
+
+def plan_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    was, now, changes = plan_numbers(old), plan_numbers(new), list[str]()
+    for part in dict.fromkeys(part for part, _ in was | now):
+        before, after = ({name: n for (own, name), n in each.items() if own == part} for each in (was, now))
+        if isinstance(new.get(part), list):
+            changes += [f"drops {_times(number, name)}" for name, number in before.items() if name not in after]
+            changes += [f"adds {_times(number, name)}" for name, number in after.items() if name not in before]
+            after = {name: number for name, number in after.items() if name in before}
+        changes += [f"{name}: {before.get(name, 0)} to {n}" for name, n in after.items() if before.get(name, 0) != n]
     return changes
 
 
@@ -65,5 +88,5 @@ def _name_and_number(item: Mapping[str, Any]) -> tuple[str, int]:
     return " ".join(value for value in item.values() if isinstance(value, str)), number
 
 
-def _times(number: int, name: str) -> str:
+def _times(number: float, name: str) -> str:
     return name if number == 1 else f"{number} × {name}"

@@ -9,7 +9,7 @@ from typing import Any
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
 from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.schema import RUN_SETTINGS
+from hedgeway.instances.schema import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.saa.errors import InputError
 
 
@@ -63,9 +63,9 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
 
 
 def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instance:
-    """Such files hold no settings, so there are only those of a run."""
+    """Such files hold no settings, so there are only those of risk and of a run."""
     faults: list[str] = []
-    settings = read_entries(RUN_SETTINGS, given_entries(overrides, "--set {}"), faults)
+    settings = read_entries((*RISK_SETTINGS, *RUN_SETTINGS), given_entries(overrides, "--set {}"), faults)
     if faults:
         raise InputError(*faults)
     read = MODELS[model].file_format.read(path)

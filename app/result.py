@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from hedgeway.catalogue import MODELS
 from hedgeway.reports import files
 from hedgeway.reports.comparison import batch_page, sweep_page
+from hedgeway.reports.frontier import frontier_page
 from hedgeway.reports.page import Page
 from hedgeway.reports.provenance import with_provenance
 from hedgeway.saa.errors import InputError
@@ -22,7 +23,7 @@ from hedgeway.saa.running.signals import uninterrupted
 if TYPE_CHECKING:
     import pandas as pd
 
-_COMPARISONS = {"batch": batch_page, "sweep": sweep_page}
+_COMPARISONS = {"batch": batch_page, "sweep": sweep_page, "frontier": frontier_page}
 _PACKAGES = ("hedgeway", "pyomo", "mpi-sppy", "highspy", "gurobipy", "clarabel", "numpy", "scipy", "numba")
 
 
@@ -30,11 +31,16 @@ class Result:
     """Each field of result.json is an attribute and a key: `result.expected_cost`, `result["vss"]["low"]`."""
 
     def __init__(
-        self, record: Mapping[str, Any], inputs: Iterable[Path] = (), parts: Mapping[str, "Result"] | None = None
+        self,
+        record: Mapping[str, Any],
+        inputs: Iterable[Path] = (),
+        parts: Mapping[str, "Result"] | None = None,
+        plan_vector: Any = None,
     ) -> None:
         self._record: dict[str, Any] = files.plain(record)
         self._inputs = tuple(inputs)
         self._parts = dict(parts or {})
+        self._plan_vector = plan_vector
 
     def __getitem__(self, name: str) -> Any:
         return self._record[name]

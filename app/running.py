@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
@@ -12,9 +12,11 @@ from typing import Any, TypeVar
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance, load, split_settings
 from hedgeway.instances.reading.names import keyword
-from hedgeway.models.study import Findings
+from hedgeway.instances.schema import RISK_SETTINGS
+from hedgeway.models.study import PLAN_VECTOR, Findings
 from hedgeway.plans import read_plan
 from hedgeway.result import Result, stamped
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.loading import load_engine
 from hedgeway.saa.running.checkpoint import Checkpoint, clear
@@ -49,6 +51,8 @@ class Session:
     """Whether the models' kernels are already loaded."""
     sizes: Mapping[str, int] = field(default_factory=dict)
     """Sample sizes that an earlier run of the command chose. After a resume it may choose others."""
+    candidates: Sequence[Floats] = ()
+    """The plans of earlier runs of the command on the same instance, the latest first."""
 
     def run(
         self, instance: Instance, checkpoint: Path | None, plan: Path | None = None, started: float | None = None
@@ -73,7 +77,8 @@ class Session:
         # Neither changes what a finished task means, and a resume may need more of both.
         identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
         stored = self._checkpoint(checkpoint, identity)
-        runner = Runner(options, self.workers, stored, self.progress, started, self.reserve, version=study.version)
+        runner = Runner(options, self.workers, stored, self.progress, started, self.reserve)
+        runner.version, runner.candidates = study.version, self.candidates
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
@@ -92,15 +97,17 @@ class Session:
             return study.solve(instance._data, runner)
 
         findings = (runner.replayed(find) if self.resume else None) or find(runner)
+        plan_vector = findings.pop(PLAN_VECTOR, None)
         unused = [
             f"The option {name} has no effect on the model {instance.model}."
             for name in study.unused_options
             if getattr(options, name) != getattr(Options, name)
         ]
+        notes = [*instance.notes, *(plan_file.notes if plan_file else ()), *unused]
         record = {
             "model": instance.model,
             **findings,
-            "notes": [*instance.notes, *(plan_file.notes if plan_file else ()), *unused, *findings.get("notes", ())],
+            "notes": [*notes, *(note for note in findings.get("notes", ()) if note not in notes)],
             "warnings": [*instance._warnings, *(plan_file.warnings if plan_file else ())],
             "input": {"name": instance.path.name, "sha256": instance.sha256},
             "seed": options.seed,
@@ -109,7 +116,7 @@ class Session:
             "task_seconds": runner.task_seconds,
         }
         inputs = [*instance._files, *(plan_file.digests if plan_file else ())]
-        return Result(stamped("evaluate" if plan else "solve", record, started), inputs)
+        return Result(stamped("evaluate" if plan else "solve", record, started), inputs, plan_vector=plan_vector)
 
     def _checkpoint(self, folder: Path | None, identity: Mapping[str, Any]) -> Checkpoint | None:
         if folder is None:
@@ -124,9 +131,10 @@ class Session:
 
 def run_options(instance: Instance, given: Mapping[str, Any]) -> Options:
     """The workbook's options with the user's on top, and the method by its proper name."""
-    options = Options.from_keywords(
-        split_settings(instance)[1] | {name: value for name, value in given.items() if value is not None}
-    )
+    own = split_settings(instance)[1] | {each.name: instance.settings.get(each.name) for each in RISK_SETTINGS}
+    options = Options.from_keywords(own | {name: value for name, value in given.items() if value is not None})
+    if options.risk_weight and not MODELS[instance.model].study.takes_risk:
+        raise InputError(f"The model {instance.model} has no two-stage plan for risk_weight to act on. Leave it out.")
     methods = {keyword(method): method for method in MODELS[instance.model].study.methods}
     method = methods.get(keyword(options.method) if options.method else next(iter(methods)))
     if method is None:

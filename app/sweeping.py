@@ -4,22 +4,29 @@ import itertools
 import json
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import first_warnings, hurried_runs, key_figures, plan_changes, policy_rows, run_folder
+from hedgeway.comparing import (
+    first_warnings,
+    hurried_runs,
+    key_figures,
+    paired_change,
+    plan_changes,
+    policy_rows,
+    run_folder,
+)
 from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.reports.page import shown
 from hedgeway.result import Result, stamped
 from hedgeway.running import Location, Session, in_session
-from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, two_sided
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.lock import held
+from hedgeway.series import run_series
 
 _MOST_RUNS = 400
 _CHANGES_LISTED = 12
@@ -48,32 +55,21 @@ def run_sweep(
 ) -> Result:
     started = time.monotonic()
     names = _setting_names(instance, vary)
+    if fixed := [name for name in names if session.options.get(name) is not None]:
+        raise InputError(f"{fixed[0]} is varied, and also given as an option. Leave the option out.")
     # All are read first, so that a bad value costs no solve.
     points = [
         load(instance.path, {**instance._overrides, **dict(zip(names, values, strict=True))})
         for values in itertools.product(*vary.values())
     ]
 
-    def run(session: Session, number: int, name: str) -> Result:
+    def run(session: Session, number: int, folder: Path | None) -> Result:
         session.progress.note(
             f"Run {number + 1} of {len(points)}: " + ", ".join(f"{n} {points[number].settings[n]}" for n in names)
         )
-        result = session.run(points[number], checkpoint and checkpoint / name)
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
-        return result
+        return session.run(points[number], folder)
 
-    if checkpoint:
-        session.start_afresh(checkpoint / name for name in ("sizing", *map(run_folder, range(len(points)))))
-    # Runs share their random numbers only if they share their sample sizes, so the first one sets them.
-    results = [run(session, 0, "sizing")]
-    if "sampling" in results[0] and not results[0].exact:
-        sizes = {name: results[0].sampling[name] for name in ("scenarios", "replications", "evaluation_scenarios")}
-        session = replace(session, sizes=sizes)
-        if results[0].sampling["attempt"] > 1:
-            results = []
-    results += [run(session, number, run_folder(number)) for number in range(len(results), len(points))]
-
+    results = run_series(session, range(len(points)), run, checkpoint)
     first, rows = results[0], []
     policies: list[dict[str, Any]] = []
     for point, result in zip(points, results, strict=True):
@@ -125,26 +121,14 @@ def _setting_names(instance: Instance, vary: Mapping[str, Sequence[Any]]) -> lis
     return [known[keyword(name)] for name in vary]
 
 
-def _swing_between(first: Result, result: Result) -> Swing:
-    """The change rises with the later cost, and with a fall of the first."""
-    before, after = (Swing(**each.sampling["swing"]) for each in (first, result))
-    return NO_SWING if result is first else Swing(max(after.down, before.up), max(after.up, before.down))
-
-
 def _against(first: Result, result: Result) -> dict[str, Any]:
-    before, after = (np.array(each.sampling["batch_costs"] or [each.expected_cost]) for each in (first, result))
-    change = result.expected_cost - first.expected_cost
-    estimate = (
-        Estimate(change, change, change)
-        if len(before) == len(after) == 1
-        else two_sided(after - before, result.confidence, _swing_between(first, result))
-    )
+    change = paired_change(first, result, [first.expected_cost, result.expected_cost])
     changes = plan_changes(first.plan, result.plan)
     more = f"; and {len(changes) - _CHANGES_LISTED} more" if changes[_CHANGES_LISTED:] else ""
     return {
-        "cost_change": change,
-        "cost_change_low": estimate.low,
-        "cost_change_high": estimate.high,
+        "cost_change": change.value,
+        "cost_change_low": change.low,
+        "cost_change_high": change.high,
         "plan_changes": len(changes),
         "changes": "; ".join(changes[:_CHANGES_LISTED]) + more,
         "plan": json.dumps(result.plan, ensure_ascii=False),

@@ -8,11 +8,14 @@ import numpy as np
 from hedgeway.instances.reading.grid import MOST_SCENARIO_VALUES, MOST_SCENARIOS
 from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.table import Row, Table
+from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import Field
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.scenarios import distributions
 from hedgeway.saa.scenarios.distributions import Distribution
+from hedgeway.saa.scenarios.risk import Risk
+from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., Distribution]]] = {
     "uniform": (("low", "high"), distributions.Uniform),
@@ -102,6 +105,12 @@ def read_probabilities(table: Table) -> dict[str, float]:
     if len(given) == len(first) and abs(total - 1) > _PROBABILITY_TOLERANCE:
         table.fault(None, "probability", f"the scenarios' probabilities sum to {total:g}. Make them sum to one.")
     return {name: given[name]["probability"] / (total or 1) if name in given else 0.0 for name in first}
+
+
+def warn_of_a_short_list(workbook: Workbook, uncertainty: Uncertainty) -> None:
+    if whole := uncertainty.whole():
+        risk = Risk.of(workbook.settings["risk_weight"], workbook.settings["risk_level"])
+        workbook.warn(risk.list_too_short(whole.weights))
 
 
 def tabulate(

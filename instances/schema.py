@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from hedgeway.saa.running.options import SAMPLING_SCHEMES, SOLVERS
+from hedgeway.saa.scenarios.risk import HIGHEST_LEVEL, USUAL_LEVEL
 
 Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "span", "date"]
 
@@ -157,6 +158,25 @@ READING_SETTINGS = (
         "yes/no",
         "Skip the rows of a log that cannot be read, and report how many.",
         default=False,
+    ),
+)
+
+# New settings have no default, since a stored checkpoint would take one for a change.
+RISK_WEIGHT = Field(
+    "risk_weight",
+    "number",
+    "Minimise (1 - weight) × mean + weight × CVaR of total cost. Blank means 0: the mean alone.",
+    optional=True,
+    high=1,
+)
+RISK_SETTINGS = (
+    RISK_WEIGHT,
+    Field(
+        "risk_level",
+        "number",
+        f"The CVaR is the mean cost of the scenarios beyond this quantile. Blank means {USUAL_LEVEL}: the worst 5%.",
+        optional=True,
+        high=HIGHEST_LEVEL,
     ),
 )
 

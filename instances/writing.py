@@ -46,6 +46,8 @@ def condition(part: Field | Sheet) -> str:
     if not part.only_with:
         return ""
     settings = f"the setting {either(part.only_with)}"
+    if len(part.only_with) > 2:
+        settings = f"the setting {part.only_with[0]}, or another that its description lists"
     if isinstance(part, Sheet) or part.otherwise is None:
         return f" Read only with {settings}."
     return f" Required without {settings}." if part.otherwise.required and not part.required else ""

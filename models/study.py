@@ -9,12 +9,15 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Certificate, Evaluation
-from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to, tail
+from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to
 from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.scenarios.risk import tail
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 Findings = dict[str, Any]
 """The model's part of result.json. `tables` maps each table's name to its rows, as dicts."""
+PLAN_VECTOR = "plan_vector"
+"""Among the findings, the plan as the engine has it. A later run can start from it, and it is not stored."""
 
 _TAIL_LEVEL = 0.95
 _BINS = 30
@@ -48,19 +51,26 @@ class Study:
     """The arguments with which `warm_up` compiles only what this data needs."""
     route: Callable[[Any, Any, Any, str, float], Findings] | None = None
     """Takes the data, a plan, one period's orders, the solver and its seconds."""
+    takes_risk: bool = False
+    """Whether it has a two-stage plan, whose objective `risk_weight` and `risk_level` can change."""
 
 
 def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats], Mapping[str, Any]]) -> Findings:
     """In costs, also for a model that maximises. A mean-value plan without a finite cost has no figures."""
     plan, given, sizes = certificate.reported, certificate.given, certificate.sizes
-    cost, mean_value, vss = plan.cost.value, certificate.mean_value, given.vss if given else certificate.vss
+    level = certificate.risk.level
+    objective, mean_value, vss = plan.cost.value, certificate.mean_value, given.vss if given else certificate.vss
     rival = mean_value if mean_value and math.isfinite(mean_value.cost.value) else None
     findings: Findings = {
         "status": certificate.status,
         "notes": list(certificate.notes),
         "plan": plan_as_json(plan.plan),
         "mean_value_plan": mean_value and plan_as_json(mean_value.plan),
-        "expected_cost": cost,
+        PLAN_VECTOR: certificate.chosen.plan,
+        "expected_cost": plan.in_money.cost.value,
+        "objective": objective,
+        "risk_weight": certificate.risk.weight if certificate.risk.averse else 0.0,
+        "risk_level": level,
         "lower_bound": certificate.least_cost,
         "upper_bound": plan.cost.high,
         "gap": relative_gap(certificate.least_cost, plan.cost.high),
@@ -68,17 +78,19 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
         "confidence": certificate.confidence,
         "gap_confidence": certificate.gap_confidence,
         "exact": certificate.exact,
-        "mean_value_cost": rival and rival.cost.value,
-        "vss": rival and vss and _saving(vss, cost),
+        "mean_value_cost": rival and rival.in_money.cost.value,
+        "mean_value_objective": rival and rival.cost.value,
+        "vss": rival and vss and _saving(vss, objective),
         "evpi": certificate.evpi and asdict(certificate.evpi),
-        "risk": {"plan": _risk(plan), "mean_value_plan": rival and _risk(rival)},
+        "risk": {"plan": _risk(plan.in_money, level), "mean_value_plan": rival and _risk(rival.in_money, level)},
         "sampling": {
             "scenarios": sizes.scenarios,
             "replications": sizes.replications,
             "evaluation_scenarios": sizes.evaluation_scenarios,
             "quick_scenarios": len(plan.costs) if len(plan.costs) > sizes.evaluation_scenarios else 0,
-            "batch_costs": [] if certificate.exact else plan.batch_costs.tolist(),
-            "swing": asdict(plan.swing),
+            "batch_costs": [] if certificate.exact else plan.in_money.batch_costs.tolist(),
+            "batch_cvars": [] if certificate.exact else plan.batch_tails(level)[1].tolist(),
+            "swing": asdict(plan.in_money.swing),
             "attempt": certificate.attempt + 1,
             "bound_confidence": certificate.bound_confidence,
             "paired_gap": asdict(certificate.paired_gap),
@@ -106,7 +118,8 @@ def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats]
     if given:
         findings["best_plan"] = plan_as_json(certificate.chosen.plan)
         findings["best_plan_cost"] = certificate.expected_cost
-        findings["switching"] = _saving(given.switching, cost)
+        findings["best_plan_objective"] = certificate.objective
+        findings["switching"] = _saving(given.switching, objective)
     return findings
 
 
@@ -114,7 +127,7 @@ def _saving(estimate: Estimate, cost: float) -> dict[str, float | None]:
     return asdict(estimate) | {"relative": relative_to(estimate.value, cost)}
 
 
-def _risk(evaluation: Evaluation) -> dict[str, float]:
+def _risk(evaluation: Evaluation, level: float) -> dict[str, float]:
     costs, weights = evaluation.costs, evaluation.weights
     percentile, cvar = tail(costs, weights, _TAIL_LEVEL)
     variance = float((weights * (costs - evaluation.cost.value) ** 2).sum())
@@ -123,11 +136,14 @@ def _risk(evaluation: Evaluation) -> dict[str, float]:
         "sd": variance**0.5,
         "p95": percentile,
         "cvar95": cvar,
+        "quantile": evaluation.batch_tails(level)[0],
+        "cvar": evaluation.cvar(level),
         "worst": float(costs.max()),
     }
 
 
 def _cost_distribution(plans: Mapping[str, Evaluation]) -> list[dict[str, float]]:
+    plans = {name: each.in_money for name, each in plans.items()}
     both = np.concatenate([each.costs for each in plans.values()])
     low, high = float(both.min()), float(both.max())
     size = abs(high) or 1.0

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _FIGURES = (
     Column("expected_cost", "Expected cost"),
+    Column("objective", "Objective"),
     Column("lower_bound", "Lower bound"),
     Column("upper_bound", "Upper bound"),
     Column("gap", "Gap", "fine share"),
@@ -24,7 +25,10 @@ _FIGURES = (
 
 
 def _in_use(columns: Sequence[Column], rows: Sequence[Record]) -> list[Column]:
-    return [column for column in columns if any(row.get(column.key) is not None for row in rows)]
+    """The objective is worth a column only where it is not the expected cost."""
+    averse = any(row.get("objective") not in (None, row.get("expected_cost")) for row in rows)
+    used = [column for column in columns if any(row.get(column.key) is not None for row in rows)]
+    return [column for column in used if averse or column.key != "objective"]
 
 
 def _policies(result: Record, keys: Sequence[Column]) -> list[Block]:
@@ -91,7 +95,7 @@ def _sweep_of_plans(result: Record, names: Sequence[str], keys: Sequence[Column]
         partial(_draw, rows, names, panels),
         (10, 3.2),
     )
-    figures = Table([*keys, *_FIGURES, Column("status", "Status", "text")], rows, "Sweep")
+    figures = Table([*keys, *_in_use(_FIGURES, rows), Column("status", "Status", "text")], rows, "Sweep")
     words = (
         f"Against the first run. Cost is paired on the same random numbers, with a "
         f"{level(result['confidence'])} interval."

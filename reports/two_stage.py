@@ -24,9 +24,29 @@ _STOPS = {
 }
 
 
+def averse(result: Record) -> bool:
+    return bool(result.get("risk_weight"))
+
+
+def aim(result: Record) -> str:
+    """What the bounds and the savings are about."""
+    return "risk-weighted cost" if averse(result) else "expected cost"
+
+
+def aimed(result: Record, plan: str = "") -> str:
+    """That figure, of the reported plan, of `mean_value` or of `best_plan`."""
+    if averse(result):
+        return shown(result[f"{plan}_objective" if plan else "objective"])
+    return shown(result[f"{plan or 'expected'}_cost"])
+
+
+def worst_share(result: Record) -> str:
+    return f"worst {level(1 - result['risk_level'])}"
+
+
 def verdict(result: Record) -> str:
     """What it costs and how sure that is, to follow what the plan does."""
-    cost, gap = shown(result["expected_cost"]), shown(result["gap"], "fine share")
+    cost, gap = aimed(result), shown(result["gap"], "fine share")
     if "switching" in result:
         saving = result["switching"]
         switch = "Switching shows no clear saving."
@@ -34,8 +54,14 @@ def verdict(result: Record) -> str:
             switch = f"Switching would save {shown(saving['value'])}."
         elif saving["high"] < 0:
             switch = f"Switching would cost {shown(-saving['value'])} more."
-        return f"Your plan's expected cost is {cost}, of which no plan could save more than {gap}. {switch}"
-    return f"Expected cost is {cost}, within {gap} of the best possible."
+        return f"Your plan's {aim(result)} is {cost}, of which no plan could save more than {gap}. {switch}"
+    return f"{aim(result).capitalize()} is {cost}, within {gap} of the best possible."
+
+
+def objective_tile(result: Record, label: str = "Risk-weighted cost") -> Tile:
+    weight, cvar = result["risk_weight"], shown(result["risk"]["plan"]["cvar"])
+    parts = f"{level(1 - weight)} the mean, and {level(weight)} " if weight < 1 else ""
+    return Tile(label, result["objective"], note=f"{parts}the {cvar} that the {worst_share(result)} average (CVaR)")
 
 
 def tiles(result: Record, cost_note: str) -> list[Tile]:
@@ -52,11 +78,13 @@ def tiles(result: Record, cost_note: str) -> list[Tile]:
             2,
             Tile("Saving from switching", result["switching"]["value"], note=_saving_note(result, result["switching"])),
         )
-    else:
+    elif not averse(result):
         risk = result["risk"]["plan"]
         figures.append(
             Tile("95th percentile of cost", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)")
         )
+    if averse(result):
+        figures.insert(1, objective_tile(result))
     if evpi := result["evpi"]:
         low, high = shown(evpi["low"]), shown(evpi["high"])
         figures.append(
@@ -70,7 +98,7 @@ def tiles(result: Record, cost_note: str) -> list[Tile]:
 
 
 def _saving_note(result: Record, saving: Record) -> str:
-    share = f"{shown(saving['relative'], 'share')} of expected cost"
+    share = f"{shown(saving['relative'], 'share')} of {aim(result)}"
     if saving["low"] == saving["high"]:
         return share
     interval = f"{level(result['confidence'])} interval {shown(saving['low'])} to {shown(saving['high'])}"
@@ -102,12 +130,13 @@ def warnings(result: Record) -> list[str]:
 def vss_words(result: Record) -> str:
     vss = result["vss"]
     words = "The mean-value plan is the best plan if every uncertain quantity equals its average. "
+    costs = f"{'its risk-weighted cost is' if averse(result) else 'it costs'} {aimed(result, 'mean_value')}"
     if "switching" in result:
-        return words + f"On the same scenarios it costs {shown(result['mean_value_cost'])}."
+        return words + f"On the same scenarios {costs}."
     if result["plan"] == result["mean_value_plan"]:
         return words + "Here it is the same plan, so the value of the stochastic solution (VSS) is zero."
     words += (
-        f"On the same scenarios it costs {shown(result['mean_value_cost'])}. The difference, "
+        f"On the same scenarios {costs}. The difference, "
         f"{shown(vss['value'])}, is the value of the stochastic solution (VSS)."
     )
     if not result["exact"] and vss["low"] <= 0 <= vss["high"]:
@@ -119,12 +148,19 @@ def _plans_in(result: Record) -> list[tuple[str, str, str]]:
     return [plan for plan in PLANS if result["risk"][plan[0]]]
 
 
+def _tail_keys(result: Record) -> tuple[str, str, float]:
+    """The figures that mark the tail, and its level."""
+    return ("quantile", "cvar", result["risk_level"]) if averse(result) else ("p95", "cvar95", 0.95)
+
+
 def risk_section(result: Record) -> Section:
+    quantile, cvar, at = _tail_keys(result)
+    percentile = "95th percentile" if at == 0.95 else f"{level(at)} quantile"
     names = {
         "mean": "Expected cost",
         "sd": "Standard deviation",
-        "p95": "95th percentile",
-        "cvar95": "Mean of the worst 5% (CVaR)",
+        quantile: percentile,
+        cvar: f"Mean of the worst {level(1 - at)} (CVaR)",
         "worst": "Worst scenario seen",
     }
     plans = _plans_in(result)
@@ -134,7 +170,7 @@ def risk_section(result: Record) -> Section:
         Column("to", "Cost to"),
         *(Column(key, title, "share") for key, title, _ in plans),
     ]
-    caption = "How often each cost occurs. Dashed lines mark the 95th percentiles and dotted lines the CVaR."
+    caption = f"How often each cost occurs. Dashed lines mark the {percentile}s and dotted lines the CVaR."
     return Section(
         "How much the cost varies",
         [
@@ -147,11 +183,12 @@ def risk_section(result: Record) -> Section:
 
 def _draw_spread(result: Record, figure: "Figure") -> None:
     axes, bins = figure.subplots(), result["tables"]["cost_distribution"]
+    quantile, cvar, _ = _tail_keys(result)
     edges = [row["from"] for row in bins] + [bins[-1]["to"]]
     for plan, title, colour in reversed(_plans_in(result)):
         axes.stairs([row[plan] for row in bins], edges, fill=True, color=colour, alpha=0.55, label=title)
-        axes.axvline(result["risk"][plan]["p95"], color=colour, linestyle="--", linewidth=1.3)
-        axes.axvline(result["risk"][plan]["cvar95"], color=colour, linestyle=":", linewidth=1.3)
+        axes.axvline(result["risk"][plan][quantile], color=colour, linestyle="--", linewidth=1.3)
+        axes.axvline(result["risk"][plan][cvar], color=colour, linestyle=":", linewidth=1.3)
     axes.set(xlabel="Total cost", ylabel="Share of scenarios")
     plain_numbers(axes.xaxis)
     percentages(axes.yaxis)
@@ -168,16 +205,18 @@ def _bounds_in_words(result: Record) -> list[Block]:
     lower, upper, paired = shown(result["lower_bound"]), shown(result["upper_bound"]), sampling["paired_gap"]
     scenarios = counted(sampling["scenarios"], "scenario")
     if result["exact"]:
-        return [
-            f"The list of {scenarios} was solved whole, so there is no sampling error. "
-            f"No plan costs less than {lower}, and this plan costs {upper}."
-        ]
+        claim = f"No plan costs less than {lower}, and this plan costs {upper}."
+        if averse(result):
+            claim = f"No plan has a risk-weighted cost below {lower}, and this plan's is {upper}."
+        return [f"The list of {scenarios} was solved whole, so there is no sampling error. {claim}"]
     quick = f" solved in full and {more:,} more estimated quickly" if (more := sampling["quick_scenarios"]) else ""
     luck = ", less the part of its sample's luck that is known" * _is_controlled(result)
+    focus = ", picked from larger pools to favour the worst cases" * averse(result)
     allowance = "Both allow for jumps and rare costs that the scenarios may have missed. " * ("swing" in sampling)
     return [
-        f"No plan has an expected cost below {lower}. That bound is an interval over the proven bounds of "
-        f"{counted(sampling['replications'], 'independent sample')} of {scenarios}. This plan's expected cost is "
+        f"No plan's {aim(result)} is below {lower}. That bound is an interval over the proven bounds of "
+        f"{counted(sampling['replications'], 'independent sample')} of {scenarios}{focus}. "
+        f"This plan's {aim(result)} is "
         f"below {upper}, from {counted(sampling['evaluation_scenarios'], 'fresh scenario')}{quick}, in "
         f"{len(sampling['batch_costs'])} independent batches. {allowance}Each bound holds at {confidence} confidence, "
         f"so the gap holds at {level(result['gap_confidence'])} or more.",
@@ -216,6 +255,7 @@ def bounds_section(result: Record, extra_columns: Sequence[Column] = ()) -> Sect
     figures = {
         "Lower bound": result["lower_bound"],
         "Expected cost": result["expected_cost"],
+        **({"Risk-weighted cost": result["objective"]} if averse(result) else {}),
         "Upper bound": result["upper_bound"],
         **{
             f"{title}{end}": result[key][part]
@@ -236,7 +276,7 @@ def _draw_bounds(result: Record, figure: "Figure") -> None:
     axes, rows = figure.subplots(), result["tables"]["replications"]
     axes.axhspan(result["lower_bound"], result["upper_bound"], color=OURS, alpha=0.1, linewidth=0)
     axes.axhline(result["upper_bound"], color=OURS, linestyle="--", label="Upper bound")
-    axes.axhline(result["expected_cost"], color=OURS, label="Expected cost")
+    axes.axhline(result.get("objective", result["expected_cost"]), color=OURS, label=aim(result).capitalize())
     axes.axhline(result["lower_bound"], color=INK, linestyle=":", label="Lower bound")
     axes.plot(
         [row["replication"] for row in rows],

@@ -32,6 +32,7 @@ class _Reach:
 def cautions(network: Network, loads_given: bool) -> Iterator[str]:
     mean = network.demand.mean()
     yield from _idle_rows(network)
+    yield from _idle_risks(network)
     if not mean.any():
         return
     reach = _reach(network, np.where(mean > 0, mean, np.inf))
@@ -155,6 +156,17 @@ def _idle_rows(network: Network) -> Iterator[str]:
     ):
         if idle := [lane for lane in lanes if lane not in known]:
             yield f"{what} {_lanes(idle)}, where there is no demand."
+
+
+def _idle_risks(network: Network) -> Iterator[str]:
+    for given, blank in (("late_chance", "late_by"), ("late_by", "late_chance")):
+        halves = [each for each in network.options if getattr(each, given) and not getattr(each, blank)]
+        # A delay may well be filled down a whole column, and then given a chance on some rows.
+        if halves and (given == "late_chance" or not any(each.may_be_late for each in network.options)):
+            names = _counted([f"{each.name} of {each.site}" for each in halves], "option")
+            yield f"There is a {given} and no {blank} for {names}, so nothing is late there. Give both."
+    if network.spot_correlation and not network.spot_volatility:
+        yield "The setting spot_correlation has no effect, since spot prices do not move. Give spot_volatility too."
 
 
 def _lanes(lanes: Sequence[tuple[str, str]]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hedgeway.instances.distribution.history import sum_history
 from hedgeway.instances.distribution.ready_times import Order, shipments_of
+from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
 from hedgeway.instances.reading.table import Table
@@ -51,6 +52,18 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
     for setting, sheet in (("demand_correlation", "Demand"), ("holdout_periods", "History")):
         if given and sheet not in given and workbook.settings[setting]:
             workbook.setting_fault(setting, f"{setting} applies only to the sheet {sheet}. Set it to 0.")
+    if workbook.settings["spot_correlation"] and given and given != ["Demand"]:
+        workbook.setting_fault(
+            "spot_correlation",
+            f"spot_correlation applies only to the sheet Demand. Set it to 0, and give {given[0]} the column "
+            "spot_index.",
+        )
+    elif workbook.settings["spot_correlation"] and not workbook.settings["demand_correlation"]:
+        workbook.setting_fault(
+            "spot_correlation",
+            "spot_correlation ties prices to demand's common factor, and there is none. Set demand_correlation above "
+            "0, or spot_correlation to 0.",
+        )
 
 
 def with_demand(
@@ -72,7 +85,11 @@ def with_demand(
         return replace(network, demand=RandomVector(by_name, workbook.settings["demand_correlation"]))
     entries = [(row["scenario"], shipment, row["demand"]) for row, shipment in zip(table, of_row, strict=True)]
     values = tabulate(table.grid.name, list(probabilities), shipments, entries) * scale
-    return replace(network, demand=ScenarioList.from_table(_names(shipments), values, list(probabilities.values())))
+    demand = ScenarioList.from_table(_names(shipments), values, list(probabilities.values()))
+    # The list leaves out what has no probability.
+    possible = [name for name, probability in probabilities.items() if probability > 0]
+    spot_index = read_spot_index(workbook, table, [row["scenario"] for row in table], possible)
+    return replace(network, demand=demand, spot_index=spot_index)
 
 
 def _names(shipments: Sequence[Shipment]) -> list[tuple[object, ...]]:
@@ -118,5 +135,7 @@ def _with_history(network: Network, workbook: Workbook) -> Network:
             f"Without a weekly cycle, the orders of {table.grid.name} have no ready times, so lead times count from "
             "pickup. Set cycle to week to count from each order's date."
         )
-    values, history = sum_history(workbook, workbook.settings["period"] or "week", of_row, shipments)
-    return replace(network, demand=ScenarioList.from_table(_names(shipments), values), history=history)
+    values, spot_index, history = sum_history(workbook, workbook.settings["period"] or "week", of_row, shipments)
+    return replace(
+        network, demand=ScenarioList.from_table(_names(shipments), values), history=history, spot_index=spot_index
+    )

@@ -32,6 +32,8 @@ def describe_network(network: Network) -> dict[str, str]:
         "Loads": network.loads or "",
         "Tariffs": _tariffs(network),
         "Cycle": _cycle(network),
+        "Spot prices": _spot_prices(network),
+        "May be late": _counted(late, "option") if (late := sum(each.may_be_late for each in network.options)) else "",
         "Spot only": listed(spot_only, _MOST_NAMES),
     }
     return {name: fact for name, fact in facts.items() if fact}
@@ -49,6 +51,15 @@ def _tariffs(network: Network) -> str:
         "direct lane": sum(None not in both for both in ends),
     }
     return ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
+
+
+def _spot_prices(network: Network) -> str:
+    facts = []
+    if (index := network.spot_index) is not None:
+        facts.append(f"an index from {index.min():.4g} to {index.max():.4g}")
+    if network.spot_volatility:
+        facts.append(f"a factor with sd {network.spot_volatility:g} and correlation {network.spot_correlation:g}")
+    return ", times ".join(facts)
 
 
 def _cycle(network: Network) -> str:

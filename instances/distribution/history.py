@@ -4,6 +4,7 @@ import datetime
 import itertools
 from collections.abc import Sequence
 
+from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.random_quantities import tabulate
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import History, Shipment
@@ -15,8 +16,8 @@ _SUSPECT_SILENCE = 3
 
 def sum_history(
     workbook: Workbook, period: str, of_row: Sequence[Shipment], shipments: Sequence[Shipment]
-) -> tuple[Floats, History]:
-    """Return demand by period and shipment for planning, and the periods with those held out."""
+) -> tuple[Floats, Floats | None, History]:
+    """Return demand by period and shipment and any spot index for planning, and the periods with those held out."""
     table, held = workbook["History"], workbook.settings["holdout_periods"]
     numbers = [period_number(row["date"].date(), period) for row in table]
     span = range(min(numbers), max(numbers) + 1)
@@ -35,7 +36,9 @@ def sum_history(
     entries = list(zip(numbers, of_row, (row["quantity"] for row in table), strict=True))
     values = tabulate(table.grid.name, span, shipments, entries) * workbook.settings["demand_scale"]
     labels, planned = tuple(period_label(number, period) for number in span), len(span) - held
-    return values[:planned], History(period, labels[:planned], labels[planned:], values[planned:])
+    index = read_spot_index(workbook, table, numbers, span)
+    earlier, later = (None, None) if index is None else (index[:planned], index[planned:])
+    return values[:planned], earlier, History(period, labels[:planned], labels[planned:], values[planned:], later)
 
 
 def period_number(date: datetime.date, period: str) -> int:

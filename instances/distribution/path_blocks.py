@@ -14,7 +14,7 @@ _PATHS_A_BLOCK = 2_000_000
 
 
 def path_blocks(network: Network, shipments: Sequence[Shipment]) -> Iterator[tuple[slice, Paths]]:
-    """The network's own demand is not used."""
+    """The network's own demand and prices are not used."""
     inbound, outbound = (
         1 + max(Counter(option.site for option in options).values(), default=0)
         for options in (network.inbound, network.outbound)

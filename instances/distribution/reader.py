@@ -6,10 +6,10 @@ import numpy as np
 
 from hedgeway.instances.distribution.cautions import cautions
 from hedgeway.instances.distribution.demand import check_demand_source, with_demand
-from hedgeway.instances.distribution.schema import FREIGHT
+from hedgeway.instances.distribution.schema import SCHEMA
 from hedgeway.instances.distribution.tariffs import read_tariffs
 from hedgeway.instances.distribution.times import Times, read_times
-from hedgeway.instances.random_quantities import read_distribution, read_probabilities
+from hedgeway.instances.random_quantities import read_distribution, read_probabilities, warn_of_a_short_list
 from hedgeway.instances.reading.names import listed, quoted
 from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
@@ -42,7 +42,7 @@ def build_network(workbook: Workbook) -> Network:
         inbound=_options(workbook["Inbound"], "supplier", "arrival", centres, times),
         outbound=_options(workbook["Outbound"], "customer", "dispatch", centres, times),
         demand=ScenarioList.from_table([], np.zeros((1, 0))),
-        loads=None if workbook.given.isdisjoint(FREIGHT) else settings["loads"] or "whole",
+        loads=settings["loads"] or ("whole" if _has_freight(workbook) else None),
         centres=centres,
         tariffs=tariffs,
         lead_times={
@@ -51,10 +51,24 @@ def build_network(workbook: Workbook) -> Network:
         cycle=times.cycle,
         clock=times.clock,
         counts_vehicles=any("vehicles" in workbook[sheet].positions for sheet in ("Inbound", "Outbound")),
+        spot_volatility=settings["spot_volatility"] or 0.0,
+        spot_correlation=settings["spot_correlation"] or 0.0,
     )
     network = with_demand(network, workbook, times, distributions, probabilities)
     workbook.warn(cautions(network, loads_given=settings["loads"] is not None))
+    if not (network.spot_volatility or any(option.may_be_late for option in network.options)):
+        warn_of_a_short_list(workbook, network.demand)
     return network
+
+
+def _has_freight(workbook: Workbook) -> bool:
+    """A setting of risk turns the freight rules on. Where none is used, the thesis's model stays as it is."""
+    return "cycle" in workbook.given or any(
+        workbook[sheet.name].rows if sheet.only_with else column.name in workbook[sheet.name].positions
+        for sheet in SCHEMA.sheets
+        for column in sheet.columns
+        if sheet.only_with or (column.only_with and not column.otherwise)
+    )
 
 
 def _centres(workbook: Workbook) -> tuple[Centre, ...]:
@@ -86,6 +100,8 @@ def _options(table: Table, site: str, event: str, centres: Sequence[Centre], tim
             vehicles=row.get("vehicles", 1),
             rate=row.get("rate", 0.0),
             transit=times.span(row.get("transit", 0.0)),
+            late_chance=row.get("late_chance", 0.0),
+            late_by=times.span(row.get("late_by", 0.0)),
         )
         for row in table
     )

@@ -62,13 +62,17 @@ def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Ite
     inbound, outbound = (tuple(each for each in side if each.most) for side in (network.inbound, network.outbound))
     network = replace(network, inbound=inbound, outbound=outbound)
     for block, paths in path_blocks(network, [Shipment(*lane) for lane in lanes]):
-        pickups, dispatches = paths.at_ends(paths.slot_time - paths.slot_transit)[0], paths.at_ends(paths.slot_time)[1]
+        # Any inbound and any outbound option may be on time or late.
+        sides = np.arange(len(network.options)) < len(network.inbound)
+        late = np.array([0 * sides, sides, ~sides, sides | ~sides] if paths.columns.times_vary else [0 * sides], float)
+        timing, pickups = paths.timing(late), paths.at_ends(paths.slot_time - paths.slot_transit)[0]
+        dispatches = paths.at_ends(paths.slot_time + paths.slot_delays(late))[1]
         for at, lane in enumerate(lanes[block]):
-            start = np.broadcast_to(pickups[at], paths.duration[at].shape).copy()
-            start[0] = dispatches[at, 0]
+            start = np.broadcast_to(pickups[at], timing.duration[:, at].shape).copy()
+            start[:, 0] = dispatches[:, at, 0]
             # With no ready time, a path's duration runs from its start.
-            slack = network.lead_times.get(lane, np.inf) - paths.duration[at]
-            tight = paths.allowed[at] & (slack * unit < SECONDS["week"])
-            tight[0, 0] = False
+            slack = network.lead_times.get(lane, np.inf) - timing.duration[:, at]
+            tight = timing.allowed[:, at] & (slack * unit < SECONDS["week"])
+            tight[:, 0, 0] = False
             own_pickups = pickups[at, 1 : paths.slots[paths.shipment_sites[at, 0]], 0]
             yield seconds((start - slack)[tight]), seconds(np.concatenate([start[tight], own_pickups]))

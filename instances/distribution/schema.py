@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from hedgeway.instances.random_quantities import PROBABILITY, SCENARIO, distribution_columns
-from hedgeway.instances.schema import Field, Schema, Sheet
+from hedgeway.instances.schema import RISK_SETTINGS, Field, Schema, Sheet
 
 # A stored workbook may use the names of the freight rules for notes of its own, so a new setting turns them on.
-FREIGHT = ("loads", "cycle")
+FREIGHT = ("loads", "cycle", "spot_volatility", "spot_correlation", "risk_weight", "risk_level")
 MOST_VEHICLES = 10_000
 
 _SUPPLIER = Field("supplier", "name", "Who ships.", refers_to="Suppliers")
@@ -70,6 +70,35 @@ _TERMS = (
         lookalikes=("transit_time", "transit_hours", "transit_days", "travel_time"),
     ),
     _CENTRE,
+    Field(
+        "late_chance",
+        "number",
+        "The chance that it is late, such as 0.08 or 8%. A site's options of one centre and time share their luck.",
+        default=0.0,
+        high=1,
+        only_with=FREIGHT,
+        lookalikes=("late", "late_probability", "delay_chance", "delay_probability", "chance_late"),
+    ),
+    Field(
+        "late_by",
+        "span",
+        "How much later it then arrives at the centre, or leaves it. A pickup stays on time.",
+        "time units",
+        default=0.0,
+        only_with=FREIGHT,
+        lookalikes=("delay", "lateness", "late_hours", "delay_hours"),
+    ),
+)
+_SPOT_INDEX = Field(
+    "spot_index",
+    "number",
+    "A factor on all spot charges: 1.2 is 20% above the listed prices. A scenario or period takes the mean of its rows "
+    "that give one, or else 1.",
+    optional=True,
+    above_low=True,
+    high=1e6,
+    only_with=FREIGHT,
+    lookalikes=("spot_factor", "price_index", "spot_price_index"),
 )
 
 
@@ -212,6 +241,7 @@ SCHEMA = Schema(
                 Field("demand", "number", "The lane's demand.", "units", summed=True),
                 PROBABILITY,
                 _READY,
+                _SPOT_INDEX,
             ),
             key=("scenario", "supplier", "customer", "ready"),
             optional=True,
@@ -226,6 +256,7 @@ SCHEMA = Schema(
                 _SUPPLIER,
                 _CUSTOMER,
                 Field("quantity", "number", "The order's size.", "units", summed=True),
+                _SPOT_INDEX,
             ),
             optional=True,
             log=True,
@@ -236,7 +267,9 @@ SCHEMA = Schema(
             "loads",
             "choice",
             "whole: a shipment rides one vehicle at each end. split: any part of it may take any path. Blank means "
-            "whole. Giving loads or cycle turns on centres, fleets, tariffs, lead times and ready times.",
+            "whole. Giving loads, cycle, risk_weight, risk_level, spot_volatility or spot_correlation "
+            "turns on centres, fleets, tariffs, "
+            "lead times, ready times, lateness and spot_index.",
             optional=True,
             choices=("whole", "split"),
         ),
@@ -257,6 +290,23 @@ SCHEMA = Schema(
             default=0.0,
             high=1,
         ),
+        Field(
+            "spot_volatility",
+            "number",
+            "All spot charges of a scenario are multiplied by one lognormal factor, with mean 1 and this sd.",
+            optional=True,
+            high=10,
+        ),
+        Field(
+            "spot_correlation",
+            "number",
+            "The correlation of that factor's normal score with demand's common factor. It needs Demand, and a "
+            "demand_correlation above 0.",
+            optional=True,
+            low=-1,
+            high=1,
+        ),
+        *RISK_SETTINGS,
         Field(
             "period",
             "choice",

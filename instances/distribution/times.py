@@ -14,7 +14,13 @@ from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.clock import SECONDS, Clock
 
 _TIMES = (("Inbound", "arrival"), ("Outbound", "dispatch"), ("Demand", "ready"), ("Scenarios", "ready"))
-_SPANS = (("Inbound", "transit"), ("Outbound", "transit"), ("Lanes", "lead_time"))
+_SPANS = (
+    ("Inbound", "transit"),
+    ("Outbound", "transit"),
+    ("Lanes", "lead_time"),
+    ("Inbound", "late_by"),
+    ("Outbound", "late_by"),
+)
 _NUMBER, _DATE, _TIME_OF_DAY, _WEEKDAY = "a number", "a date", "a time of day", "a weekday"
 _KINDS = {float: _NUMBER, datetime.datetime: _DATE, datetime.timedelta: _TIME_OF_DAY, WeekTime: _WEEKDAY}
 _UNIT_OF_WEEK = {168: "hour", 7: "day"}

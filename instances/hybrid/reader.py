@@ -10,6 +10,7 @@ from hedgeway.instances.hybrid.rates import RateSheets
 from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_UTILITY
 from hedgeway.instances.hybrid.timetable import HOUR, read_timetable
 from hedgeway.instances.hybrid.zones import check_zones, read_networks
+from hedgeway.instances.random_quantities import warn_of_a_short_list
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.regions import region_of
 from hedgeway.models.hybrid.data import MINUTES, Day, Network, Period, Region, Shift
@@ -26,7 +27,7 @@ def build_region_day(workbook: Workbook) -> Day:
         Period(name, start / HOUR, (end - start) / HOUR, region, *rates.share_out(name, [None], everywhere))
         for name, (start, end) in spans.items()
     )
-    return Day(periods, shifts, rates.uncertainty(), workbook.settings["formulation"])
+    return _day(workbook, periods, shifts, rates)
 
 
 def build_network_day(workbook: Workbook) -> Day:
@@ -42,7 +43,13 @@ def build_network_day(workbook: Workbook) -> Day:
         periods.append(
             Period(name, start / HOUR, (end - start) / HOUR, network, *rates.share_out(name, network.zones, weights))
         )
-    return Day(tuple(periods), shifts, rates.uncertainty(), workbook.settings["formulation"])
+    return _day(workbook, tuple(periods), shifts, rates)
+
+
+def _day(workbook: Workbook, periods: tuple[Period, ...], shifts: tuple[Shift, ...], rates: RateSheets) -> Day:
+    day = Day(periods, shifts, rates.uncertainty(), workbook.settings["formulation"])
+    warn_of_a_short_list(workbook, day.rates)
+    return day
 
 
 def _check_money(workbook: Workbook, shifts: Sequence[Shift], late_penalties: Sequence[float | None] = ()) -> None:

@@ -1,7 +1,7 @@
 """The sheets and settings of the hybrid workbooks."""
 
 from hedgeway.instances.random_quantities import PROBABILITY, SCENARIO, distribution_columns
-from hedgeway.instances.schema import LARGEST_NUMBER, Field, Schema, Sheet
+from hedgeway.instances.schema import LARGEST_NUMBER, RISK_SETTINGS, Field, Schema, Sheet
 
 MOST_PERIODS, MOST_SHIFTS, MOST_ZONES = 168, 300, 400
 MOST_CELLS = 500_000
@@ -104,6 +104,7 @@ def _common_settings(sensitivity: float, *formulations: str) -> tuple[Field, ...
             default="with",
             choices=("with", "against", "independently"),
         ),
+        *RISK_SETTINGS,
     )
 
 

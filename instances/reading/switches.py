@@ -32,7 +32,7 @@ def ignored_parts(
         ]
         yield (
             f"The setting {settings[0]} is blank, so Hedgeway ignores {' and '.join(parts)}. To plan with them, give "
-            f"{either(settings)} in Settings."
+            f"{either(settings[:2])} in Settings."
         )
 
 

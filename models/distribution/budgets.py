@@ -14,7 +14,7 @@ _LOG_USUAL_SETS = np.log(20_000)
 
 
 def sample_budget(paths: Paths) -> SampleBudget:
-    shipments = max(len(paths.shipment_sites), 0 if paths.flat else paths.allowed.size // _USUAL_PATHS, 1)
+    shipments = max(len(paths.shipment_sites), 0 if paths.same_rates else paths.allowed.size // _USUAL_PATHS, 1)
 
     def affordable(shipment_scenarios: int, least: int, most: int) -> int:
         return int(np.clip(2 ** np.floor(np.log2(shipment_scenarios / shipments)), least, most))

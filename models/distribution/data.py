@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from hedgeway.models.distribution.clock import Clock
@@ -49,6 +49,13 @@ class Option:
     vehicles: int = 1
     rate: float = 0.0
     transit: float = 0.0
+    late_chance: float = 0.0
+    late_by: float = 0.0
+    """Added to an inbound option's arrival and transit, or to an outbound one's dispatch."""
+
+    @property
+    def may_be_late(self) -> bool:
+        return self.late_chance > 0 and self.late_by > 0
 
     @property
     def largest_load(self) -> float:
@@ -96,6 +103,7 @@ class History:
     periods: tuple[str, ...]
     held_out: tuple[str, ...]
     held_out_demand: Floats
+    held_out_spot_index: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -120,6 +128,18 @@ class Network:
     clock: Clock = field(default_factory=Clock)
     counts_vehicles: bool = False
     """Whether the workbook has the column `vehicles`, so that a plan's picks give their number."""
+    spot_volatility: float = 0.0
+    spot_correlation: float = 0.0
+    spot_index: Floats | None = None
+    """A factor on all spot charges, for each scenario that `demand` lists."""
+
+    def with_known(self, demand: Uncertainty) -> "Network":
+        """Other shipments on the same offer, with every vehicle on time and spot at its listed prices."""
+        inbound, outbound = (
+            tuple(replace(each, late_chance=0.0) for each in side) for side in (self.inbound, self.outbound)
+        )
+        network = replace(self, inbound=inbound, outbound=outbound, demand=demand)
+        return replace(network, history=None, spot_volatility=0.0, spot_index=None)
 
     @functools.cached_property
     def shipments(self) -> tuple[Shipment, ...]:

@@ -24,7 +24,7 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
         return picks
 
     findings = two_stage_findings(certificate, plan_as_json)
-    plan, rival = certificate.reported, certificate.rival
+    plan, rival = certificate.reported.in_money, certificate.rival.in_money
     findings["operations"] = {
         "plan": _summing_to_its_cost(problem, plan),
         "mean_value_plan": _summing_to_its_cost(problem, rival),
@@ -84,7 +84,7 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
 
 
 def _add_freight(findings: Findings, problem: DistributionProblem, certificate: Certificate) -> None:
-    network, plan, tables = problem.network, certificate.reported, findings["tables"]
+    network, plan, tables = problem.network, certificate.reported.in_money, findings["tables"]
     findings["freight"] = {
         "loads": network.loads,
         "centres": [centre.name for centre in network.centres],

@@ -60,8 +60,8 @@ def _unbooked(volume: float, cost: float) -> dict[str, Any]:
 
 def lane_rows(network: Network, means: dict[str, Floats]) -> Rows:
     """Times are means by volume. A spot leg takes no time, so only `time_booked` is from door to door."""
-    volume, time = (_by_lane(network, means[name]) for name in ("shipment_volume", "shipment_time"))
-    ways = _by_lane(network, means["shipment_way_volume"])
+    volume, time = (by_lane(network, means[name]) for name in ("shipment_volume", "shipment_time"))
+    ways = by_lane(network, means["shipment_way_volume"])
     none, one, both = (LEGS_BOOKED.index(legs) for legs in ("none", "one", "both"))
     return [
         {
@@ -99,7 +99,7 @@ def link_rows(paths: Paths, means: dict[str, Floats]) -> Rows:
     ]
 
 
-def _by_lane(network: Network, by_shipment: Floats) -> Floats:
+def by_lane(network: Network, by_shipment: Floats) -> Floats:
     number = {lane: index for index, lane in enumerate(network.lanes)}
     summed = np.zeros((len(number), by_shipment.shape[1]))
     np.add.at(summed, [number[each.supplier, each.customer] for each in network.shipments], by_shipment)

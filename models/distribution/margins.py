@@ -1,7 +1,7 @@
-"""What one vehicle more or fewer of each option would do to a plan's expected cost."""
+"""What one vehicle more or fewer of each option would do to a plan's objective."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ from hedgeway.models.distribution.evaluation.rerouting import rerouting
 from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.bounds.focusing import planning_draws
 from hedgeway.saa.bounds.steps import Steps
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
@@ -24,7 +25,7 @@ _TASKS = 8
 
 @dataclass(frozen=True)
 class Margins:
-    """Changes in expected cost by option. One that is not allowed, or that time did not reach, is NaN."""
+    """Changes in the objective by option. One that is not allowed, or that time did not reach, is NaN."""
 
     one_more: Floats
     one_fewer: Floats
@@ -38,7 +39,7 @@ def margins(problem: DistributionProblem, plan: Floats, exact: bool, runner: Run
     vehicles, options, steps = vehicles_of(plan), problem.network.options, Steps(problem, runner)
     changes = [(index, 1) for index, option in enumerate(options) if vehicles[index] < option.vehicles]
     changes += [(index, -1) for index in np.flatnonzero(vehicles).tolist()]
-    source = steps.whole_source() if exact else steps.draws("margins", 1, _SCENARIOS).sources[0]
+    source = steps.whole_source() if exact else planning_draws(steps, plan, "margins", 1, _SCENARIOS).sources[0]
     scenarios = len(steps.whole_list().weights) if exact else _SCENARIOS
     work = len(changes) * scenarios * len(problem.network.shipments)
     afresh = work <= (_AFFORDABLE_SPLIT if problem.layout.split else _AFFORDABLE_WHOLE)
@@ -67,7 +68,7 @@ def _afresh(
         recourse = problem.recourse(trial, sample, limits)
         if limits.expired():
             break
-        costs.append(recourse.booking_cost + sample.average(recourse.routing.costs))
+        costs.append(recourse.booking_cost + problem.risk.objective(recourse.routing.costs, sample.weights))
     return np.array([cost - costs[0] for cost in costs[1:]])
 
 
@@ -76,7 +77,11 @@ def _at_the_site(
 ) -> Floats:
     if limits.expired():
         return np.zeros(0)
-    routes, found = rerouting(problem.layout, plan, problem.rated(source.sample(problem.uncertainty)), limits), []
+    sample = problem.rated(source.sample(problem.uncertainty))
+    if problem.risk.averse:
+        costs = problem.evaluate_quickly(plan.astype(float), sample, limits).costs
+        sample = replace(sample, weights=problem.risk.worst_weights(costs, sample.weights))
+    routes, found = rerouting(problem.layout, plan, sample, limits), []
     for option, step in changes:
         if limits.expired():
             break

@@ -1,6 +1,8 @@
 """The distribution model as the engine sees it, and the methods that hand its Pyomo statement to a solver."""
 
 import copy
+from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,35 +10,50 @@ import numpy as np
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.evaluation import cost_shape
 from hedgeway.models.distribution.evaluation.recourse import Recourse
-from hedgeway.models.distribution.evaluation.routing import RatedSample
+from hedgeway.models.distribution.evaluation.routing import RatedSample, rated_sample
 from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.bounds.reweighting import solve_by_reweighting
 from hedgeway.saa.methods.sppy import hedging, statements
 from hedgeway.saa.running.launch import launched_ranks
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
+
+_MOST_PROBES = 512
 
 
 class DistributionProblem(TwoStageProblem):
     """All methods evaluate plans in the same way."""
 
-    cost_floor, controls_tails = 0.0, True
+    cost_floor = 0.0
 
-    def __init__(self, network: Network, solver: str = "highs") -> None:
-        self.network, self.solver, self.uncertainty = network, solver, network.demand
-        self.paired_lower_bound = network.loads is not None
-        self.models = ScenarioModels(network)
+    def __init__(self, network: Network, solver: str = "highs", risk: Risk = NEUTRAL) -> None:
+        self.network, self.solver, self.risk, self.models = network, solver, risk, ScenarioModels(network)
         self.paths, self.layout = self.models.paths, self.models.layout
+        self.uncertainty = self.paths.columns.uncertainty
+        self.paired_lower_bound = network.loads is not None and not risk.averse
+        # The control is a cost at the listed prices, counted once. Where that leaves a tail, more are probed.
+        self.controls_tails = not (risk.averse or self.paths.columns.prices_vary)
+        budget = self.sample_budget()
+        self.budget = budget if self.controls_tails else replace(budget, most_probes=_MOST_PROBES)
+
+    @abstractmethod
+    def sample_budget(self) -> SampleBudget: ...
+
+    def risk_in(self, sample: Sample) -> Risk:
+        """A known scenario has none."""
+        return self.risk if len(sample) > 1 else NEUTRAL
 
     def rated(self, sample: Sample) -> RatedSample:
         if isinstance(sample, RatedSample):
             return sample
-        return RatedSample(sample.values, sample.weights, self.paths.rates(sample.values))
+        return rated_sample(self.paths, self.paths.columns.conditions(sample.values), sample.weights)
 
     def recourse(self, plan: Floats | Ints, sample: Sample, limits: Limits, quick: bool = False) -> Recourse:
         return Recourse(self.models, self.solver, vehicles_of(plan), self.rated(sample), limits, quick)
@@ -51,10 +68,19 @@ class DistributionProblem(TwoStageProblem):
         return self.recourse(plan, sample, limits, quick=True).costs()
 
     def control(self, plan: Floats, sample: Sample) -> Floats:
-        return cost_shape.oversize_control(self.paths, self.layout, vehicles_of(plan), sample.values)
+        return cost_shape.oversize_control(self.paths, self.layout, vehicles_of(plan), self._demand(sample.values))
 
     def missed_tail(self, plan: Floats, scenarios: Floats) -> float:
-        return cost_shape.missed_tail(self.paths, self.layout, vehicles_of(plan), scenarios)
+        return cost_shape.missed_tail(self.paths, self.layout, vehicles_of(plan), self._demand(scenarios))
+
+    def _demand(self, scenarios: Floats) -> Floats:
+        return self.paths.columns.conditions(scenarios).demand
+
+    def largest_step(self) -> float:
+        """A delay counts as a jump. A list beside other quantities is drawn like a discrete one."""
+        demand = self.network.demand
+        listed = demand.whole() if self.uncertainty.whole() is None else None
+        return 1 / (len(listed) - 1) if listed and len(listed) > 1 else demand.largest_step()
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
         vehicles = self.layout.most if plan is None else vehicles_of(plan)
@@ -65,7 +91,8 @@ class DistributionProblem(TwoStageProblem):
         if np.isfinite(solution.objective):
             return solution
         plan = self.layout.fewest.astype(float)
-        return SampleSolution(plan, sample.average(self.evaluate_quickly(plan, sample, limits).costs), solution.bound)
+        costs = self.evaluate_quickly(plan, sample, limits).costs
+        return SampleSolution(plan, self.risk.objective(costs, sample.weights), solution.bound)
 
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:
         model = self.models.by_paths(scenario)
@@ -78,22 +105,26 @@ class DistributionProblem(TwoStageProblem):
 class Extensive(DistributionProblem):
     """Each sample as one MIP. With `tightened` off and ten scenarios, this is the thesis's recipe."""
 
-    budget = SampleBudget(
-        scenarios=10,
-        most_scenarios=10,
-        evaluation_scenarios=256,
-        most_evaluation_scenarios=1024,
-        foresight_scenarios=32,
-        longest_whole_list=100,
-        quick_scenarios=4096,
-    )
     tightened = True
+
+    def sample_budget(self) -> SampleBudget:
+        return SampleBudget(
+            scenarios=10,
+            most_scenarios=10,
+            evaluation_scenarios=256,
+            most_evaluation_scenarios=1024,
+            foresight_scenarios=32,
+            longest_whole_list=100,
+            quick_scenarios=4096,
+        )
 
     def scenario_model(self, scenario: Floats) -> Any:
         return self.models.by_paths(scenario, self.tightened)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        solution = statements.solve_extensive_form(self.scenario_model, FIRST_STAGE, sample, self.solver, limits)
+        solution = statements.solve_extensive_form(
+            self.scenario_model, FIRST_STAGE, sample, self.solver, limits, self.risk_in(sample)
+        )
         return self.feasible(solution, sample, limits)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
@@ -103,8 +134,8 @@ class Extensive(DistributionProblem):
 class Hedging(Extensive):
     """Each sample by progressive hedging. Its spokes run at their own pace, so two runs can differ."""
 
-    def __init__(self, network: Network, solver: str = "highs") -> None:
-        super().__init__(network, solver)
+    def __init__(self, network: Network, solver: str = "highs", risk: Risk = NEUTRAL) -> None:
+        super().__init__(network, solver, risk)
         self.workers: Workers | None = None
         if launched_ranks() < hedging.CYLINDERS:
             hedging.launcher()
@@ -115,7 +146,15 @@ class Hedging(Extensive):
         return twin if hedging.joins_launch(workers) else None
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        build = self.models.by_paths
-        solution = hedging.solve_by_hedging(build, FIRST_STAGE, sample, self.solver, limits, self.workers)
-        plan = self.feasible(solution, sample, limits).plan
-        return SampleSolution(plan, sample.average(self.evaluate_directly(plan, sample, limits).costs), solution.bound)
+        def under(weights: Floats, limits: Limits) -> tuple[Floats, float]:
+            weighed, build = Sample(sample.values, weights), self.models.by_paths
+            solution = hedging.solve_by_hedging(build, FIRST_STAGE, weighed, self.solver, limits, self.workers)
+            return self.feasible(solution, sample, limits).plan, solution.bound
+
+        def costs_of(plan: Floats) -> Floats:
+            return self.evaluate_directly(plan, sample, limits).costs
+
+        if self.risk_in(sample).averse:
+            return solve_by_reweighting(self.risk, sample.weights, under, costs_of, None, limits)
+        plan, bound = under(sample.weights, limits)
+        return SampleSolution(plan, sample.average(costs_of(plan)), bound)

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeway.models.distribution.budgets import sample_budget
-from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.decomposition.branching import branch
 from hedgeway.models.distribution.decomposition.diving import dive
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
@@ -18,7 +17,7 @@ from hedgeway.models.distribution.evaluation.routing import RatedSample
 from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
@@ -43,22 +42,21 @@ _ASCENT_SCENARIOS = 8
 class Sites(DistributionProblem):
     """A warm start holds step 1's plan, then its multipliers."""
 
-    def __init__(self, network: Network, solver: str = "highs") -> None:
-        super().__init__(network, solver)
-        self.budget = sample_budget(self.paths)
+    def sample_budget(self) -> SampleBudget:
+        return sample_budget(self.paths)
 
     def relax(self, sample: RatedSample, limits: Limits, cost: float) -> Relaxation:
         return Relaxation(self.paths, self.layout, sample, limits.gap * cost / 10)
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
         rated = self.rated(sample)
-        all_spot = sample.average((sample.values * rated.rates.pairs[:, :, 0, 0]).sum(axis=1))
+        all_spot = sample.average((rated.values * rated.rates.pairs[:, :, 0, 0]).sum(axis=1))
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
-        shipments = sample.values.shape[1]
+        shipments = rated.values.shape[1]
         if not self.layout.split and shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
             multipliers, plan = shared_multipliers(self.relax(rated, limits, all_spot / 10), limits)
         else:
-            few = self.rated(sample.part(0, _ASCENT_SCENARIOS))
+            few = rated.part(0, _ASCENT_SCENARIOS)
             multipliers, plan = ascended_multipliers(self.relax(few, limits, all_spot / 10), limits)
         return np.concatenate([plan, multipliers.ravel()])
 
@@ -70,16 +68,16 @@ class Sites(DistributionProblem):
         if len(start) == 0:
             start = self.warm_start(sample, limits.share(time_shares.WARM_START))
         options, sample = len(self.layout.cost), self.rated(sample)
-        incumbent = Incumbent(self.layout, sample, limits.share(time_shares.FIRST_PLAN))
+        incumbent = Incumbent(self.layout, sample, limits.share(time_shares.FIRST_PLAN), self.risk_in(sample))
         incumbent.improve(vehicles_of(start[:options]))
         incumbent.limits = limits.share(time_shares.LATER_PLANS)
         relaxation = self.relax(sample, limits, incumbent.cost)
         multipliers = relaxation.zero_multipliers()
         multipliers += start[options:].reshape(multipliers.shape[1:])
 
-        def solve_plan(plan: Ints) -> tuple[float, float]:
+        def solve_plan(plan: Ints) -> tuple[Floats, Floats]:
             recourse = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).prove()
-            return sample.average(recourse.costs().costs), recourse.bound
+            return recourse.costs().costs, recourse.bounds
 
         root, bound = _ascend_from(multipliers, relaxation, incumbent, limits, freight)
         # At ordinary effort, a replication's time is better spent on more scenarios, unless the gap is wide.
@@ -95,14 +93,15 @@ class Sites(DistributionProblem):
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
         freight = self.network.loads is not None
-        small = self.paths.allowed.sum() <= _SOLVER_FREIGHT_PATHS if freight else len(scenario) <= _SOLVER_LANES
+        shipments = len(self.network.shipments)
+        small = self.paths.allowed.sum() <= _SOLVER_FREIGHT_PATHS if freight else shipments <= _SOLVER_LANES
         own = limits.share(time_shares.BEFORE_A_SOLVER if small else time_shares.ALL)
         own = replace(own, effort=_KNOWN_FREIGHT_EFFORT if freight else _KNOWN_DEMAND_EFFORT)
         found = self.solve(Sample.equally_likely(scenario[None, :]), start if freight else np.zeros(0), own)
         if (
             not small
             or found.objective - found.bound <= limits.gap * found.objective
-            or not limits.allows(_BUILDING_SECONDS * len(scenario))
+            or not limits.allows(_BUILDING_SECONDS * shipments)
         ):
             return found
         solved = self.solve_on_pyomo(scenario, limits, nodes=2000)
@@ -111,9 +110,8 @@ class Sites(DistributionProblem):
 
     def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
         candidates = [vehicles_of(plan) for plan in plans]
-        incumbent = Incumbent(
-            self.layout, self.rated(sample), replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10)
-        )
+        searching = replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10)
+        incumbent = Incumbent(self.layout, self.rated(sample), searching, self.risk)
         for plan in candidates:
             if not (limits.expired() and np.isfinite(incumbent.cost)):
                 incumbent.offer(plan)
@@ -131,13 +129,15 @@ def _ascend_from(
     while its incumbent is of the old kind. So a wide gap earns a fresh start, as long as that narrows it.
     """
     choose, rounds = relaxation.chooser(incumbent.plan, limits), int(_ASCENT_ROUNDS * min(limits.effort, 4))
-    # A gap that the sample's own noise drowns is not worth the time. A paired bound has little noise.
-    wide = max(limits.gap, _WIDE_FREIGHT_GAP if freight else max(_WIDE_GAP, _relative_noise(relaxation.sample)))
-    bound, gap = -math.inf, math.inf
+    # A gap that the sample's own noise drowns is not worth the time. A paired or focused bound has little noise.
+    noise = 0.0 if incumbent.risk.averse else _relative_noise(relaxation.sample)
+    wide = max(limits.gap, _WIDE_FREIGHT_GAP if freight else max(_WIDE_GAP, noise))
+    bound, gap, weights = -math.inf, math.inf, incumbent.worst_weights(incumbent.plan)
     ascents = _SPLIT_ASCENTS if relaxation.layout.split else _ASCENTS
     for turn in range(ascents if limits.effort >= 1 else 1):
+        relaxation.reweigh(weights)
         ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))
-        multipliers, bound = ascent.multipliers, max(bound, ascent.bound)
+        multipliers, weights, bound = ascent.multipliers, ascent.weights, max(bound, ascent.bound)
         if not incumbent.closes(bound):
             bound = max(
                 bound, relaxation.deeper_bound(multipliers, ascent.choices, limits.share(time_shares.DEEPER_SEARCH))

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution.bad_weeks import bad_weeks
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
 from hedgeway.models.distribution.guide.findings import routing_guide
 from hedgeway.models.distribution.layout import vehicles_of
 from hedgeway.models.distribution.margins import margins
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
+from hedgeway.models.distribution.risk_tables import add_bad_weeks
 from hedgeway.models.distribution.sites import Sites
 from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
 from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
@@ -34,8 +36,8 @@ def solve(network: Network, runner: Runner) -> Findings:
 
 
 def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
-    problem = METHODS[runner.options.method or "sites"](network, runner.options.solver)
-    with runner.within(time_shares.BEFORE_MARGINS if network.loads else time_shares.ALL):
+    problem = METHODS[runner.options.method or "sites"](network, runner.options.solver, runner.options.risk)
+    with runner.within(time_shares.BEFORE_MARGINS if network.loads else time_shares.BEFORE_BAD_WEEKS):
         with runner.within(time_shares.BEFORE_THE_CHECK):
             certificate = certify(problem, runner, given=plan)
         booked = partial(problem.models.by_paths, plan=vehicles_of(certificate.reported.plan))
@@ -46,6 +48,9 @@ def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
     try:
         if network.history and network.history.held_out:
             findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
+        vehicles = vehicles_of(certificate.reported.plan)
+        if worst := bad_weeks(problem, vehicles, certificate.exact, runner):
+            add_bad_weeks(findings, problem.paths, vehicles, worst)
         if network.loads:
             add_margins(findings, margins(problem, certificate.reported.plan, certificate.exact, runner))
     except KeyboardInterrupt:
@@ -56,7 +61,9 @@ def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
 def _holdout(
     problem: DistributionProblem, history: History, certificate: Certificate, runner: Runner
 ) -> list[dict[str, Any]]:
-    sample = Sample.equally_likely(history.held_out_demand)
+    sample = Sample.equally_likely(
+        problem.paths.columns.as_it_was(history.held_out_demand, history.held_out_spot_index)
+    )
     tasks = [
         Task(f"holdout {plan.tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
         for plan in (certificate.reported.plan, certificate.rival.plan)
@@ -64,7 +71,9 @@ def _holdout(
     ours, theirs = runner.gather("Testing on the periods held out", tasks)
     return [
         {"period": period, "demand": demand.sum(), "plan": cost, "mean_value_plan": rival, "saving": rival - cost}
-        for period, demand, cost, rival in zip(history.held_out, sample.values, ours.costs, theirs.costs, strict=True)
+        for period, demand, cost, rival in zip(
+            history.held_out, history.held_out_demand, ours.costs, theirs.costs, strict=True
+        )
     ]
 
 
@@ -80,7 +89,8 @@ def warm_up(*splits: bool) -> None:
 
 
 def statement(network: Network) -> Statement:
-    return Statement(network.demand, ScenarioModels(network).by_paths, FIRST_STAGE)
+    models = ScenarioModels(network)
+    return Statement(models.paths.columns.uncertainty, models.by_paths, FIRST_STAGE)
 
 
 STUDY = Study(
@@ -92,4 +102,5 @@ STUDY = Study(
     version=3,
     kernels_for=lambda network: (network.split,),
     route=routing_guide,
+    takes_risk=True,
 )

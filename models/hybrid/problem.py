@@ -1,5 +1,6 @@
 """A day as a two-stage problem: couriers for each shift first, then assignments and prices."""
 
+import copy
 import uuid
 
 import numpy as np
@@ -12,6 +13,7 @@ from hedgeway.models.hybrid.staffing import Roster, Staffing
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 # Fleets a courier apart can differ in cost by less than the usual gap.
@@ -42,7 +44,8 @@ def _budget(day: Day, method: str, solved_directly: bool) -> SampleBudget:
 class HybridProblem(TwoStageProblem):
     """An evaluation's means hold `tallies`: the totals of each period, in the order of `TALLIES`."""
 
-    def __init__(self, day: Day, method: str = "auto", solver: str = "highs") -> None:
+    def __init__(self, day: Day, method: str = "auto", solver: str = "highs", risk: Risk = NEUTRAL) -> None:
+        self.risk = risk
         self.day, self.method, self.solver, self.uncertainty = day, method, solver, day.rates
         self.settled: SampleSolution | None = None
         """With known rates every sample problem is the same one, so its solution can be kept here."""
@@ -50,6 +53,11 @@ class HybridProblem(TwoStageProblem):
         self.solved_directly = in_region and method == "auto" and day.formulation != "split"
         """Without a solver, so that no time limit cuts an evaluation short."""
         self.budget, self._token = _budget(day, method, self.solved_directly), uuid.uuid4()
+
+    def neutral(self) -> "HybridProblem":
+        twin = copy.copy(self)
+        twin.risk = NEUTRAL
+        return twin
 
     @property
     def roster(self) -> Roster:
@@ -76,7 +84,8 @@ class HybridProblem(TwoStageProblem):
             return self.settled
         if (whole := self.uncertainty.whole()) is not None and len(sample) >= len(whole):
             limits = limits.with_gap(min(limits.gap, _KNOWN_RATES_GAP))
-        return Staffing(self.roster, self.rates(sample.values), sample.weights, self.solver).solve(start, limits)
+        risk = self.risk if len(sample) > 1 else NEUTRAL
+        return Staffing(self.roster, self.rates(sample.values), sample.weights, self.solver, risk).solve(start, limits)
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
         """Orders and couriers are fluid, so cost is continuous in their rates."""

@@ -1,6 +1,7 @@
 """The first stage: whole couriers for each shift, found by the L-shaped method.
 
-A period's expected operating cost is convex in its capacity alone, so each period has cuts of its own.
+A period's expected operating cost is convex in its capacity alone, so each period has cuts of its own. Under
+risk aversion so is its mean under the weights that were worst for some plan, and the dearest such mean counts.
 """
 
 import math
@@ -12,16 +13,17 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.models.hybrid.data import MINUTES
-from hedgeway.models.hybrid.recourse import Recourse
+from hedgeway.models.hybrid.recourse import Outcomes, Recourse
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.solvers.linear import PersistentSolver
 
 _MOST_ROUNDS = 200
 # Even out of time: until cuts stand on both sides of the optimum, the plan and the bound are useless.
 _LEAST_ROUNDS, _LEAST_ROUNDS_FROM_START = 8, 2
-_FIRST_STRIDE = 0.06
+_FIRST_STRIDE, _ROUNDING = 0.06, 1e-9
 # These are in the master's unit of money.
 _LEAST_SLOPE, _MOST_WAGE, _MOST_PENALTY = 1e-7, 1e3, 1e7
 _MASTER_SECONDS = 1.0
@@ -48,7 +50,8 @@ def staffing_model() -> pyo.AbstractModel:
     m.couriers = pyo.Var(m.shifts, within=pyo.NonNegativeIntegers, bounds=lambda m, s: (0, m.most_couriers[s]), doc="M")
     m.fleet_in_use = pyo.Var(m.periods, within=pyo.Binary, doc="psi")
     m.capacity = pyo.Var(m.periods, within=pyo.NonNegativeReals)
-    m.operating_cost = pyo.Var(m.periods)
+    m.operating_cost = pyo.Var(pyo.NonNegativeIntegers, m.periods, dense=False, doc="by weighting; 0 is the plain mean")
+    m.risk_premium = pyo.Var(within=pyo.NonNegativeReals)
 
     @m.Constraint(m.periods, doc="(7d)")
     def reserve_stays_idle(m: Any, period: int) -> Any:
@@ -60,8 +63,12 @@ def staffing_model() -> pyo.AbstractModel:
         return m.capacity[period] <= m.workload[period] * m.fleet_in_use[period]
 
     m.cuts = pyo.ConstraintList()
-    m.cost = pyo.Objective(rule=lambda m: pyo.sum_product(m.pay, m.couriers) + sum(m.operating_cost.values()))
+    m.cost = pyo.Objective(rule=lambda m: pyo.sum_product(m.pay, m.couriers) + _operating(m, 0) + m.risk_premium)
     return m
+
+
+def _operating(m: Any, weighting: int) -> Any:
+    return sum(m.operating_cost[weighting, period] for period in m.periods)
 
 
 @dataclass(frozen=True)
@@ -92,11 +99,13 @@ class Roster:
 class Staffing:
     """One sample problem. `rates` holds each period's scenarios."""
 
-    def __init__(self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str) -> None:
+    def __init__(
+        self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str, risk: Risk = NEUTRAL
+    ) -> None:
         self.roster, self.rates, self.weights, self.solver = roster, rates, weights, PersistentSolver(solver)
-        self.unit = roster.unit
-        self.costs: list[dict[int, float]] = [{} for _ in rates]
-        """Each period's expected operating cost, by the couriers on duty that have been tried."""
+        self.unit, self.risk, self.weightings = roster.unit, risk, [weights]
+        self.tried: list[dict[int, Outcomes]] = [{} for _ in rates]
+        """Each period's operations, by the couriers on duty."""
         workload = np.array([each.workload(seen).max() for each, seen in zip(roster.recourses, rates, strict=True)])
         reserve = np.array([recourse.reserve for recourse in roster.recourses])
         useful = (roster.coverage * np.ceil(workload + reserve * (workload > 0))[:, None]).max(axis=0)
@@ -119,6 +128,7 @@ class Staffing:
             for fleet in fleets:
                 self._try(period, fleet, accuracy)
         plan = start if len(start) else np.zeros(len(self.roster.pay))
+        self._add_weighting(plan)
         best, bound = (self._known_cost(plan), plan), -math.inf
         least_rounds = _LEAST_ROUNDS_FROM_START if len(start) else _LEAST_ROUNDS
         options = _MASTER_OPTIONS.get(self.solver.name, {})
@@ -128,12 +138,13 @@ class Staffing:
             bound = max(bound, self.unit * outcome.bound)
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])
-            known = math.isfinite(self._known_cost(plan))
+            known = math.isfinite(self._known_cost(plan)) and not self._add_weighting(plan)
             last = (limits.expired() and round_ >= least_rounds) or round_ == _MOST_ROUNDS - 1
             if math.isfinite(best[0]) and not known and (last or best[0] - bound <= limits.gap * abs(best[0])):
                 break
             for period, fleet in enumerate(self._on_duty(plan)):
                 self._try(period, fleet if last else self._within_reach(period, fleet), accuracy)
+            self._add_weighting(plan)
             best = min(best, (self._known_cost(plan), plan), key=lambda pair: pair[0])
             if known or last:
                 break
@@ -154,26 +165,48 @@ class Staffing:
 
     def _within_reach(self, period: int, fleet: int) -> int:
         """Few cuts send the master far astray, and a cut near the fleets already tried teaches more."""
-        low, high = min(self.costs[period]), max(self.costs[period])
+        low, high = min(self.tried[period]), max(self.tried[period])
         stride = max(2 * (high - low), math.ceil(_FIRST_STRIDE * high), 1)
         return min(max(fleet, low - stride), high + stride)
 
+    def _operating_costs(self, plan: Floats) -> Floats | None:
+        """By scenario, if each period has been tried with the plan's couriers."""
+        found = [tried.get(fleet) for tried, fleet in zip(self.tried, self._on_duty(plan), strict=True)]
+        costs = [outcomes.costs for outcomes in found if outcomes]
+        return MINUTES * self.roster.hours @ np.array(costs) if len(costs) == len(found) else None
+
     def _known_cost(self, plan: Floats) -> float:
-        operating = (costs.get(fleet, math.inf) for costs, fleet in zip(self.costs, self._on_duty(plan), strict=True))
-        return float(self.roster.pay @ plan + sum(operating))
+        costs = self._operating_costs(plan)
+        return math.inf if costs is None else float(self.roster.pay @ plan) + self.risk.objective(costs, self.weights)
+
+    def _add_weighting(self, plan: Floats) -> bool:
+        """The one that is worst for this plan, unless the master has one as bad."""
+        if not self.risk.averse or (costs := self._operating_costs(plan)) is None:
+            return False
+        worst, master, number = self.risk.worst_weights(costs, self.weights), self.master, len(self.weightings)
+        if worst @ costs <= max(each @ costs for each in self.weightings) + _ROUNDING * (worst @ np.abs(costs)):
+            return False
+        self.weightings.append(worst)
+        master.cuts.add(master.risk_premium >= _operating(master, number) - _operating(master, 0))
+        for period, tried in enumerate(self.tried):
+            for outcomes in tried.values():
+                self._cut(number, period, outcomes)
+        return True
 
     def _try(self, period: int, fleet: int, limits: Limits) -> None:
-        if fleet in self.costs[period]:
-            return
-        recourse, master = self.roster.recourses[period], self.master
-        outcomes = recourse.solve(self.rates[period], recourse.capacity(fleet), limits)
-        weights = MINUTES * self.roster.hours[period] * self.weights
-        self.costs[period][fleet] = float(weights @ outcomes.costs)
+        if fleet not in self.tried[period]:
+            recourse = self.roster.recourses[period]
+            self.tried[period][fleet] = recourse.solve(self.rates[period], recourse.capacity(fleet), limits)
+            for weighting in range(len(self.weightings)):
+                self._cut(weighting, period, self.tried[period][fleet])
+
+    def _cut(self, weighting: int, period: int, outcomes: Outcomes) -> None:
+        master, weights = self.master, MINUTES * self.roster.hours[period] * self.weightings[weighting]
         intercept, slope = (float(weights @ part) / self.unit for part in (outcomes.intercept, outcomes.slope))
         if slope > -_LEAST_SLOPE:
             # A solver would drop so small a coefficient, which could lift the cut above the cost.
             intercept, slope = intercept + slope * master.workload[period], 0.0
-        master.cuts.add(master.operating_cost[period] >= intercept + slope * master.capacity[period])
+        master.cuts.add(master.operating_cost[weighting, period] >= intercept + slope * master.capacity[period])
 
 
 def staff_one_period(

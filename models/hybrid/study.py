@@ -27,13 +27,15 @@ def solve(day: Day, runner: Runner) -> Findings:
 
 
 def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
-    problem = HybridProblem(day, runner.options.method or "auto", runner.options.solver)
+    problem = HybridProblem(day, runner.options.method or "auto", runner.options.solver, runner.options.risk)
     with runner.within(time_shares.BEFORE_COMPARISONS):
         if (whole := day.rates.whole()) is not None and len(whole) == 1:
             task = Steps(problem, runner, "known").task(solve_mean_value, SampleSolution, gap=1e-6)
             (problem.settled,) = runner.gather("Solving for the known rates", [task], time_shares.KNOWN_SCENARIO)
         certificate = certify(problem, runner, given=plan)
-    findings, ours = hybrid_findings(day, certificate), certificate.reported
+    findings, ours = hybrid_findings(day, certificate), certificate.reported.in_money
+    # The comparisons below are of expected cost.
+    problem = problem.neutral()
     findings["pure_systems"] = None
     if certificate.status == "interrupted":
         return findings
@@ -68,5 +70,5 @@ def warm_up() -> None:
     solve_directly(Region(np.ones(1), np.ones((1, 1)), np.zeros((1, 1))), np.ones(1), np.ones(1), 1.0)
 
 
-REGION = Study(METHODS, solve, evaluate, warm_up, version=2)
-NETWORK = Study(METHODS, solve, evaluate, version=2)
+REGION = Study(METHODS, solve, evaluate, warm_up, version=2, takes_risk=True)
+NETWORK = Study(METHODS, solve, evaluate, version=2, takes_risk=True)

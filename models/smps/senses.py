@@ -7,7 +7,8 @@ from hedgeway.saa.bounds.statistics import relative_gap
 
 _COSTS = {"expected_cost", "mean_value_cost", "lower_bound", "upper_bound", "batch_costs", "from", "to"}
 _COSTS |= {"mean", "p95", "cvar95", "worst", "pyomo", "pyomo_bound", "fast_path"}
-_COSTS |= {"objective", "proven_bound", "controlled_bound", "estimated_cost"}
+_COSTS |= {"objective", "mean_value_objective", "quantile", "cvar", "batch_cvars"}
+_COSTS |= {"proven_bound", "controlled_bound", "estimated_cost"}
 _PARTS = {"risk", "sampling", "check", "tables", "replications", "cost_distribution"}
 _OPPOSITES = {"lower_bound": "upper_bound", "from": "to", "down": "up"}
 _OPPOSITES |= {high: low for low, high in _OPPOSITES.items()}

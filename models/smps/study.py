@@ -50,4 +50,4 @@ def statement(data: StochasticProgram) -> Statement:
     return Statement(data.uncertainty, SmpsModel(data).statement, [PLAN])
 
 
-STUDY = Study(METHODS, solve, statement=statement)
+STUDY = Study(METHODS, solve, statement=statement, takes_risk=True)

@@ -6,6 +6,7 @@ from typing import Any
 from hedgeway.reports.distribution import network_chart, week_chart
 from hedgeway.reports.distribution.bookings import several_centres
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, counted
+from hedgeway.reports.two_stage import aim, averse
 
 SHARED_CHARGES = (
     "A part of a split shipment pays its share of the whole one's spot charge. A carrier who prices that part on its "
@@ -154,12 +155,14 @@ def _least_change(option: Record) -> float:
 
 def _margins_in_words(result: Record) -> str:
     found, scenarios = result["freight"]["margins"], counted(result["freight"]["margins"]["scenarios"], "scenario")
-    words = "The change in expected cost, the vehicle's own cost included, if nothing else is rebooked. "
+    words = f"The change in {aim(result)}, the vehicle's own cost included, if nothing else is rebooked. "
     words += "A negative figure is a saving. "
     if result["exact"]:
-        words += f"It is the mean over the list of {scenarios}. "
+        words += f"It is taken over the list of {scenarios}. "
     else:
-        words += f"It is the mean of {scenarios}, so a small figure may be sampling noise. "
-    if not found["all_rerouted"]:
+        words += f"It is taken over {scenarios}, so a small figure may be sampling noise. "
+    if not found["all_rerouted"] and averse(result):
+        words += "Only the site's own shipments were rerouted, and the worst cases were taken to stay the same ones. "
+    elif not found["all_rerouted"]:
         words += "Only the site's own shipments were rerouted, so the true change may be lower. "
     return words + "A dash is a change that the offer does not allow, or that time did not reach."

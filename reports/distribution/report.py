@@ -3,7 +3,7 @@
 from functools import partial
 
 from hedgeway.reports import two_stage
-from hedgeway.reports.distribution import bookings, charts, freight
+from hedgeway.reports.distribution import bad_weeks, bookings, charts, freight
 from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, counted, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
@@ -50,6 +50,7 @@ def page(result: Record) -> Page:
         _savings(result),
         *([_holdout(result)] if "holdout" in result["tables"] else []),
         two_stage.risk_section(result),
+        *bad_weeks.sections(result),
         _sites(result),
         two_stage.bounds_section(result, _REPLICATION_COLUMNS),
     ]
@@ -96,7 +97,7 @@ def _caption(result: Record, text: str) -> str:
 
 
 def _switching(result: Record) -> Section:
-    words = f"The best plan found has an expected cost of {shown(result['best_plan_cost'])} on the same scenarios."
+    words = f"The best plan's {two_stage.aim(result)} is {two_stage.aimed(result, 'best_plan')} on the same scenarios."
     same = " It books the same options as yours." if result["best_plan"] == result["plan"] else ""
     return Section(
         "What switching would change", [words + same, bookings.differences(result, "best_", "Best plan", "Switching")]

@@ -49,7 +49,8 @@ def page(result: Record) -> Page:
     if certain:
         # With known rates there is no risk, and the mean-value plan is the plan.
         tiles = [tile for tile in tiles if tile.label not in ("95th percentile of cost", "Saving over mean-value plan")]
-    tiles += _pure_tiles(result)[: 2 if certain else 1]
+    # Those savings are in expected cost, which a risk-averse plan does not aim at.
+    tiles += [] if two_stage.averse(result) else _pure_tiles(result)[: 2 if certain else 1]
     warnings = two_stage.warnings(result)
     if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY:
         warnings.append(
@@ -121,7 +122,8 @@ def _shifts(result: Record) -> Section:
     blocks: list[Block] = [Table(columns, tables["shifts"], "Plan")]
     if evaluated:
         same = " It is the same as yours." if result["best_plan"] == result["plan"] else ""
-        blocks.append(f"The best plan found costs {shown(result['best_plan_cost'])} on the same scenarios.{same}")
+        best = two_stage.aimed(result, "best_plan")
+        blocks.append(f"The best plan's {two_stage.aim(result)} is {best} on the same scenarios.{same}")
     if len(tables["periods"]) > 1:
         blocks.append(Chart("The day, period by period.", partial(charts.draw_day, result), (10, 2.9)))
     by_period = [
@@ -146,6 +148,7 @@ def _systems(result: Record, certain: bool) -> Section:
     blocks: list[Block] = [] if certain else [two_stage.vss_words(result)]
     if result["pure_systems"]:
         words = "Each pure system has the best fleet and prices found for it."
+        words += " It is planned for its expected cost alone." * two_stage.averse(result)
         if not result["exact"]:
             words += (
                 " Its cost is this plan's plus their difference on common scenarios, so its parts add up only roughly."

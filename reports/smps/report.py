@@ -27,9 +27,10 @@ def page(result: Record) -> Page:
     maximises, rows = result["sense"] == "maximise", result["tables"]["plan"]
     costs = mirrored(result) if maximises else result
     used = [row for row in rows if row["value"] or row["mean_value"]]
-    objective, gap = shown(result["expected_cost"]), shown(result["gap"], "fine share")
+    kind = "risk-weighted" if two_stage.averse(result) else "expected"
+    objective, gap = two_stage.aimed(result), shown(result["gap"], "fine share")
     headline = (
-        f"The plan sets {_choices(rows)}. Its expected {'objective' if maximises else 'cost'} is {objective}, within "
+        f"The plan sets {_choices(rows)}. Its {kind} {'objective' if maximises else 'cost'} is {objective}, within "
         f"{gap} of the "
         f"{'highest' if maximises else 'lowest'} possible."
     )
@@ -65,12 +66,14 @@ def _tiles_of_maximum(result: Record, costs: Record) -> list[Tile]:
     bounds = f"bounds {shown(result['lower_bound'])} and {shown(result['upper_bound'])}, {sure}"
     risk = result["risk"]["plan"]
     others = [tile for tile in two_stage.tiles(costs, "") if tile.label.startswith(("Saving", "Value"))]
+    spread = Tile("5th percentile", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)")
     return [
         Tile("Expected objective", result["expected_cost"], note="of both stages, maximised"),
+        *([two_stage.objective_tile(result, "Risk-weighted objective")] if two_stage.averse(result) else []),
         Tile("Gap to the optimum", result["gap"], "fine share", bounds),
         *(
             replace(tile, label=tile.label.replace("Saving", "Gain"), note=tile.note.replace("cost", "objective"))
             for tile in others
         ),
-        Tile("5th percentile", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)"),
+        *([] if two_stage.averse(result) else [spread]),
     ]

@@ -6,7 +6,7 @@ from hedgeway.saa.bounds.certificate import Evaluation, Sizes
 from hedgeway.saa.bounds.probing import unprobed_tails
 from hedgeway.saa.bounds.problem import TwoStageProblem
 
-_FEWEST_BATCHES, _FEWEST_SCENARIOS = 4, 32
+_FEWEST_BATCHES, _FEWEST_SCENARIOS, _FEWEST_IN_THE_TAIL = 4, 32, 10
 
 
 def too_few(subject: str, batches: int, size: int, flags: str) -> list[str]:
@@ -32,6 +32,12 @@ def missing_rival(mean_value: Evaluation | None) -> tuple[str, ...]:
 def caveats(problem: TwoStageProblem, sizes: Sizes, chosen: Evaluation) -> tuple[str, ...]:
     found = too_few("The lower bound", sizes.replications, sizes.scenarios, "--replications or --scenarios")
     found += too_few("The upper bound and the savings", sizes.batches, sizes.batch_size, "--evaluation-scenarios")
+    if problem.risk.averse and len(chosen.costs) * (1 - problem.risk.level) < _FEWEST_IN_THE_TAIL:
+        found.append(
+            f"A risk_level of {problem.risk.level:g} is too high for {len(chosen.costs):,} evaluation scenarios: fewer "
+            f"than {_FEWEST_IN_THE_TAIL} of them lie beyond it, so the upper bound may hold less often than the "
+            "confidence says. Allow more time, raise --evaluation-scenarios, or lower risk_level."
+        )
     if not np.isfinite(chosen.probes).all():
         found.append(
             "The plan has no feasible recourse in an extreme scenario that was too rare to be drawn, so the upper "

@@ -7,6 +7,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, relative_gap, relative_to, skewed_upper
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk, tail
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,10 @@ class Replication:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A plan evaluated in independent batches of scenarios, or on a whole list."""
+    """A plan evaluated in independent batches of scenarios, or on a whole list.
+
+    Under risk aversion its costs are stressed, so that their mean is the objective, and `plain` has those in money.
+    """
 
     plan: Floats
     cost: Estimate
@@ -39,6 +43,25 @@ class Evaluation:
     cut_short: int
     swing: Swing = NO_SWING
     probes: Floats = field(default_factory=lambda: np.zeros(0))
+    plain: "Evaluation | None" = None
+    threshold: float = 0.0
+
+    @property
+    def in_money(self) -> "Evaluation":
+        return self.plain or self
+
+    def batch_tails(self, level: float) -> tuple[float, Floats]:
+        """The quantile of cost, and each batch's CVaR beyond it, with the correction that the batch's mean has had."""
+        own = self.in_money
+        quantile, cvar = tail(own.costs, own.weights, level)
+        if len(own.costs) % len(own.batch_costs) or np.ptp(own.weights) > 0:
+            return quantile, np.array([cvar])
+        costs = own.costs.reshape(len(own.batch_costs), -1)
+        beyond = np.maximum(costs - quantile, 0).mean(axis=1) / (1 - level)
+        return quantile, quantile + beyond + own.batch_costs - costs.mean(axis=1)
+
+    def cvar(self, level: float) -> float:
+        return float(self.batch_tails(level)[1].mean())
 
     def batch_controls(self) -> Floats:
         return np.asarray(self.controls.reshape(len(self.batch_costs), -1).mean(axis=1))
@@ -96,7 +119,7 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Certificate:
-    """A plan with bounds, between which lie the optimum and the plan's own expected objective.
+    """A plan with bounds, between which lie the optimum and the plan's own objective.
 
     The engine's fields are costs. If the model `maximises`, they are its objective's negative.
     """
@@ -125,6 +148,7 @@ class Certificate:
     """Why an interval may not keep its level, or a figure is missing."""
     check: PlanCheck | None = None
     maximises: bool = False
+    risk: Risk = NEUTRAL
     variable_names: tuple[str, ...] = field(default=(), repr=False)
 
     @property
@@ -149,7 +173,20 @@ class Certificate:
 
     @property
     def expected_cost(self) -> float:
-        return 0.0 - self.chosen.cost.value if self.maximises else self.chosen.cost.value
+        return self._signed(self.chosen.in_money.cost.value)
+
+    @property
+    def objective(self) -> float:
+        """What the bounds are about. Without risk aversion it is the expected cost."""
+        return self._signed(self.chosen.cost.value)
+
+    @property
+    def cvar(self) -> float:
+        """The mean of the worst scenarios, beyond the risk level."""
+        return self._signed(self.chosen.cvar(self.risk.level))
+
+    def _signed(self, cost: float) -> float:
+        return 0.0 - cost if self.maximises else cost
 
     @property
     def lower_bound(self) -> float:
@@ -174,7 +211,7 @@ class Certificate:
 
     @property
     def relative_vss(self) -> float | None:
-        return relative_to(self.vss.value, self.expected_cost) if self.vss else None
+        return relative_to(self.vss.value, self.objective) if self.vss else None
 
     def summary(self) -> str:
         certainty = "no sampling error" if self.exact else f"each at {self.confidence:.4g} confidence"
@@ -185,6 +222,11 @@ class Certificate:
             f"Bounds         {self.lower_bound:,.{digits}f} to {self.upper_bound:,.{digits}f} ({certainty})",
             f"Gap            {self.gap:.3%} ({self.status})",
         ]
+        if self.risk.averse:
+            lines[1:1] = [
+                f"CVaR           {self.cvar:,.{digits}f} (the mean of the worst {100 * (1 - self.risk.level):.4g}%)",
+                f"Objective      {self.objective:,.{digits}f} (with a weight of {self.risk.weight:g} on the CVaR)",
+            ]
         for name, estimate in (("VSS", self.vss), ("EVPI", self.evpi)):
             if estimate is not None:
                 value, low, high = (f"{each:,.{digits}f}" for each in (estimate.value, estimate.low, estimate.high))

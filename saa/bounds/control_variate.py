@@ -7,6 +7,7 @@ see rare, costly events that the few would miss, and the correction is small and
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -29,15 +30,19 @@ class ControlVariate:
     many: list[Evaluation]
 
     @classmethod
-    def of(cls, steps: Steps, plans: Sequence[Floats], few: Batches, many: Batches, gap: float) -> "ControlVariate":
-        ways = [(QUICK_WAY, plan) for plan in plans]
-        return cls(*(steps.evaluate(ESTIMATE, ways, batches, time_shares.ALL, gap=gap) for batches in (few, many)))
+    def of(
+        cls, steps: Steps, plans: Sequence[Floats], thresholds: Sequence[float], few: Batches, many: Batches, gap: float
+    ) -> "ControlVariate":
+        evaluate = partial(steps.evaluate, ESTIMATE, [(QUICK_WAY, plan) for plan in plans])
+        return cls(*(evaluate(batches, time_shares.ALL, gap=gap, thresholds=thresholds) for batches in (few, many)))
 
     def applied(self, exact: Sequence[Evaluation]) -> list[Evaluation]:
         return [_corrected(*each) for each in zip(exact, self.few, self.many, strict=True)]
 
 
 def _corrected(exact: Evaluation, few: Evaluation, many: Evaluation) -> Evaluation:
+    if exact.plain:
+        many = replace(many, plain=_corrected(exact.plain, few.in_money, many.in_money))
     if not math.isfinite(exact.cost.value + few.cost.value):
         return replace(many, cost=exact.cost, batch_costs=exact.batch_costs)
     batch_costs = many.batch_costs + (exact.batch_costs - few.batch_costs)

@@ -7,12 +7,13 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds import tasks
-from hedgeway.saa.bounds.certificate import Sizes
+from hedgeway.saa.bounds.certificate import Evaluation, Sizes
 from hedgeway.saa.bounds.choosing import CHOOSE, cheapest, feasible_plans
+from hedgeway.saa.bounds.focusing import planning_draws
 from hedgeway.saa.bounds.groundwork import Groundwork
 from hedgeway.saa.bounds.probing import batched
-from hedgeway.saa.bounds.problem import SampleSolution
-from hedgeway.saa.bounds.sizing import SCREENING_BATCHES, Forecast, Growth
+from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
+from hedgeway.saa.bounds.sizing import SCREENING_BATCHES, Forecast, Growth, pool_size
 from hedgeway.saa.bounds.statistics import NO_SWING, Swing
 from hedgeway.saa.bounds.steps import Batches, distinct_plans
 from hedgeway.saa.bounds.timing import Timing
@@ -36,6 +37,8 @@ class Proposal:
     sizes: Sizes
     growth: Growth
     solving_gap: float
+    threshold: float
+    """Under risk aversion, the plan's quantile of cost."""
     effort: float = 1.0
 
 
@@ -58,48 +61,64 @@ def _look(
     groundwork: Groundwork, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: Timing
 ) -> tuple[Proposal, Forecast]:
     steps, gap = groundwork.steps, _SOLVING_PART * groundwork.accuracy
-    samples = steps.draws(f"explore {name}", min(_REPLICATIONS, sizes.replications), sizes.scenarios)
+    count, pool = min(_REPLICATIONS, max(sizes.replications // 2, 2)), pool_size(sizes, steps.problem.budget)
+    samples = planning_draws(steps, plans[0] if plans else None, f"explore {name}", count, sizes.scenarios, pool)
     with timing.measuring("solve", _EXPLORE, len(samples.weights)):
         solutions = groundwork.solve_samples(_EXPLORE, samples.sources, time_shares.EXPLORING, gap=gap)
     selection = max(steps.problem.budget.selection_scenarios, _SELECTION_FACTOR * sizes.scenarios)
     candidates = _shortlist(groundwork, name, [*feasible_plans(solutions), *plans], selection)
-    screening = steps.draws(f"screen {name}", SCREENING_BATCHES, max(selection // SCREENING_BATCHES, 1))
+    guide, size = candidates[0] if candidates else None, max(selection // SCREENING_BATCHES, 1)
+    screening = planning_draws(steps, guide, f"screen {name}", SCREENING_BATCHES, size)
     plan = cheapest(groundwork, candidates, screening)
-    with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(screening.weights)):
-        forecast = _forecast(groundwork, plan, solutions, samples, screening)
-    return _sized(groundwork, Proposal(plan, sizes, growth, gap), forecast, timing), forecast
+    # The upper bound is taken on plain draws, so those must forecast it.
+    plain = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
+    with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(plain.weights)):
+        seen, fresh = (_quickly(groundwork, plan, batches) for batches in (samples, plain))
+    forecast = _forecast(steps.problem, solutions, seen, fresh, samples.leverage)
+    threshold = (fresh if plain is screening else _quickly(groundwork, plan, screening)).threshold
+    return _sized(groundwork, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
 
 
 def _shortlist(groundwork: Groundwork, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:
     steps = groundwork.steps
-    (source,) = steps.draws(f"shortlist {name}", 1, scenarios).sources
+    (source,) = planning_draws(steps, plans[0] if plans else None, f"shortlist {name}", 1, scenarios).sources
     task = steps.task(tasks.shortlist, list[Floats], distinct_plans(plans), source, gap=groundwork.evaluation_gap)
     return distinct_plans(steps.runner.gather(CHOOSE, [task], time_shares.SHORTLIST)[0])
 
 
+def _quickly(groundwork: Groundwork, plan: Floats, batches: Batches) -> Evaluation:
+    ways = [("evaluate_quickly", plan)]
+    return groundwork.steps.evaluate(CHOOSE, ways, batches, time_shares.FORECAST, gap=groundwork.evaluation_gap)[0]
+
+
 def _forecast(
-    groundwork: Groundwork, plan: Floats, solutions: list[SampleSolution], samples: Batches, screening: Batches
+    problem: TwoStageProblem,
+    solutions: list[SampleSolution],
+    seen: Evaluation,
+    fresh: Evaluation,
+    leverage: float | None,
 ) -> Forecast:
-    steps, problem, ways = groundwork.steps, groundwork.steps.problem, [("evaluate_quickly", plan)]
-    seen, fresh = (
-        steps.evaluate(CHOOSE, ways, batches, time_shares.FORECAST, gap=groundwork.evaluation_gap)[0]
-        for batches in (samples, screening)
-    )
+    """From the chosen plan's costs on the solved samples, and on fresh ones."""
+    scenarios, batch_size = (len(each.costs) // len(each.batch_costs) for each in (seen, fresh))
     if not math.isfinite(seen.cost.value + fresh.cost.value):
-        return Forecast(0.0, 0.0, math.inf, samples.size, 0.0, screening.size, NO_SWING, problem.budget)
+        return Forecast(0.0, 0.0, math.inf, scenarios, 0.0, batch_size, NO_SWING, problem.budget)
     costs = seen.batch_costs + seen.batch_controls()
     found = np.minimum([solution.objective for solution in solutions], costs)
     proven = np.clip([solution.bound for solution in solutions], problem.cost_floor, found)
+    focused = None
+    if leverage:
+        focused = float(np.std(costs, ddof=1)), leverage * batched(problem, seen.in_money, any_plan=True).swing().down
     return Forecast(
         cost=fresh.cost.value,
         unproven=float(np.mean(found - proven)),
         regret=float(np.mean(costs - found)),
-        regret_scenarios=samples.size,
+        regret_scenarios=scenarios,
         batch_sd=float(fresh.batch_costs.std(ddof=1)),
-        batch_size=screening.size,
+        batch_size=batch_size,
         swing=Swing(batched(problem, fresh, any_plan=True).swing().down, batched(problem, fresh).swing().up),
         budget=problem.budget,
         shortfall_sd=float(np.std(costs - proven, ddof=1)) if problem.paired_lower_bound else None,
+        focused=focused,
     )
 
 

@@ -9,10 +9,11 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation, Replication, Shortfalls
 from hedgeway.saa.bounds.contradictions import BEYOND_CHANCE, checked_bound
 from hedgeway.saa.bounds.exploring import Proposal
+from hedgeway.saa.bounds.focusing import planning_draws
 from hedgeway.saa.bounds.groundwork import Groundwork
 from hedgeway.saa.bounds.probing import batched, probe
 from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
-from hedgeway.saa.bounds.sizing import SCREENING_BATCHES
+from hedgeway.saa.bounds.sizing import SCREENING_BATCHES, pool_size
 from hedgeway.saa.bounds.statistics import Estimate, Swing, one_sided
 from hedgeway.saa.bounds.steps import Batches
 from hedgeway.saa.bounds.swings import BatchedCosts
@@ -57,25 +58,38 @@ def _surely_below(evaluation: Evaluation) -> float:
 
 def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) -> LowerBound:
     steps, sizes, gap = groundwork.steps, proposal.sizes, groundwork.evaluation_gap
-    samples = steps.draws(f"bound {attempt}", sizes.replications, sizes.scenarios)
+    pool = pool_size(sizes, steps.problem.budget)
+    samples = planning_draws(steps, proposal.plan, f"bound {attempt}", sizes.replications, sizes.scenarios, pool)
     solutions = groundwork.solve_samples(
         PROVE, samples.sources, time_shares.LOWER_BOUND, gap=proposal.solving_gap, effort=proposal.effort
     )
     ways = [("evaluate_quickly", proposal.plan)]
-    (paired,) = steps.evaluate(_COMPARE, ways, samples, time_shares.PAIRED_GAP, gap=gap)
+    (paired,) = steps.evaluate(
+        _COMPARE, ways, samples, time_shares.PAIRED_GAP, gap=gap, thresholds=[proposal.threshold]
+    )
     # On a replication's own scenarios, chance cannot put its bound above a plan's cost.
+    by_batch = (each.reshape(len(solutions), -1) for each in (paired.in_money.costs, paired.weights * len(solutions)))
     bounds = np.array(
         [
-            checked_bound(proven_bound(solution, steps.problem), costs.mean(), np.abs(costs).mean())
-            for solution, costs in zip(solutions, paired.costs.reshape(len(solutions), -1), strict=True)
+            checked_bound(
+                proven_bound(solution, steps.problem),
+                steps.problem.risk.objective(costs, weights),
+                np.abs(costs).mean(),
+            )
+            for solution, costs, weights in zip(solutions, *by_batch, strict=True)
         ]
     )
     bounds -= paired.batch_controls()
     (probes,) = probe(steps, ways, len(paired.costs), gap)
-    proven = replace(batched(steps.problem, paired, any_plan=True), by_batch=bounds, probes=probes)
+    proven = replace(
+        batched(steps.problem, paired.in_money, any_plan=True),
+        by_batch=bounds,
+        probes=probes.costs - probes.controls * samples.controlled,
+        leverage=samples.leverage or 1.0,
+    )
     # A shortfall goes unseen where another plan's cost falls, or this one's rises.
     swing = max(astuple(proven.swing()))
-    replications = _replications(groundwork, attempt, solutions, sizes.batch_size)
+    replications = _replications(groundwork, attempt, solutions, proposal)
     return LowerBound(
         proven,
         steps.problem.cost_floor,
@@ -100,12 +114,12 @@ def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:
 
 
 def _replications(
-    groundwork: Groundwork, attempt: int, solutions: list[SampleSolution], batch_size: int
+    groundwork: Groundwork, attempt: int, solutions: list[SampleSolution], proposal: Proposal
 ) -> list[Replication]:
     """Each replication's own plan, on a few scenarios that it has not seen."""
     steps = groundwork.steps
-    size = min(steps.problem.budget.selection_scenarios // SCREENING_BATCHES, batch_size)
-    unseen = steps.draws(f"compare {attempt}", SCREENING_BATCHES, max(size // 2, 1))
+    size = min(steps.problem.budget.selection_scenarios // SCREENING_BATCHES, proposal.sizes.batch_size)
+    unseen = planning_draws(steps, proposal.plan, f"compare {attempt}", SCREENING_BATCHES, max(size // 2, 1))
     ways = [("evaluate_quickly", solution.plan) for solution in solutions]
     evaluations = steps.evaluate(_COMPARE, ways, unseen, time_shares.REPLICATIONS_PLANS, gap=groundwork.evaluation_gap)
     return [

@@ -15,15 +15,15 @@ from hedgeway.saa.running import time_shares
 from hedgeway.saa.scenarios.sampling import Probes
 
 _PROBE = "Trying extreme scenarios"
-_DRAWS_A_PROBE, _LEAST_PROBES, _MOST_PROBES = 8, 6, 64
+_DRAWS_A_PROBE, _LEAST_PROBES = 8, 6
 # A jump that only a sample this many times larger would meet counts for that much less, as it is that much rarer.
 _JUMP_WEIGHTS = {1: 1.0, 4: 1 / 2, 16: 1 / 8, 64: 1 / 32, 256: 1 / 128}
 # In widths of the middle four fifths. A normal distribution reaches about half of this.
 _LONG_REACH = 3.0
 
 
-def probes_for(scenarios: int) -> Probes:
-    return Probes(1 / scenarios, int(np.clip(scenarios // _DRAWS_A_PROBE, _LEAST_PROBES, _MOST_PROBES)))
+def probes_for(problem: TwoStageProblem, scenarios: int) -> Probes:
+    return Probes(1 / scenarios, int(np.clip(scenarios // _DRAWS_A_PROBE, _LEAST_PROBES, problem.budget.most_probes)))
 
 
 def jump_in_reach(problem: TwoStageProblem, plan: Floats | None, scenarios: int) -> float:
@@ -41,33 +41,32 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
         jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
     else:
         jump = jump_in_reach(problem, evaluation.plan, by_scenario.size)
-    return BatchedCosts(evaluation.batch_costs, by_scenario, jump, problem.largest_step())
+    slope = problem.risk.steepest if evaluation.plain else 1.0
+    return BatchedCosts(evaluation.batch_costs, by_scenario, slope * jump, problem.largest_step())
 
 
-def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[Floats]:
-    """Each (way, plan)'s costs, less its control, at the edge of a sample of this size."""
-    distinct = {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)}
-    tasks = [
-        steps.task(evaluate_plan, ScenarioCosts, *each, probes_for(scenarios), gap=gap) for each in distinct.values()
-    ]
+def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[ScenarioCosts]:
+    """Each (way, plan)'s costs at the edge of a sample of this size."""
+    distinct, probes = (
+        {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)},
+        probes_for(steps.problem, scenarios),
+    )
+    tasks = [steps.task(evaluate_plan, ScenarioCosts, *each, probes, gap=gap) for each in distinct.values()]
     found = dict(zip(distinct, steps.runner.gather(_PROBE, tasks, time_shares.PROBING), strict=True))
-    return [found[plan_bytes(plan)].costs - found[plan_bytes(plan)].controls for _, plan in plans]
+    return [found[plan_bytes(plan)] for _, plan in plans]
 
 
-def probed(steps: Steps, ways: Sequence[str], evaluations: Sequence[Evaluation], gap: float) -> list[BatchedCosts]:
-    """Evaluations on the same scenarios, ready for intervals. Those of one plan are one object."""
-    plans = [(way, evaluation.plan) for way, evaluation in zip(ways, evaluations, strict=True)]
-    by_plan: dict[bytes, BatchedCosts] = {}
-    for evaluation, probes in zip(evaluations, probe(steps, plans, len(evaluations[0].costs), gap), strict=True):
-        by_plan.setdefault(plan_bytes(evaluation.plan), replace(batched(steps.problem, evaluation), probes=probes))
-    return [by_plan[plan_bytes(evaluation.plan)] for evaluation in evaluations]
+def probed(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts) -> BatchedCosts:
+    """Ready for an interval."""
+    costs = problem.risk.stressed(probes.costs, evaluation.threshold) if evaluation.plain else probes.costs
+    return replace(batched(problem, evaluation), probes=costs - probes.controls)
 
 
 def unprobed_tails(problem: TwoStageProblem, scenarios: int) -> int:
     """How many long tails neither the model nor the probes account for."""
     if problem.controls_tails:
         return 0
-    probes = probes_for(scenarios)
+    probes = probes_for(problem, scenarios)
     tried = probes.sample(problem.uncertainty).values
     low, high = problem.uncertainty.extremes(probes.chance)
     missed = np.array([tried.min(axis=0) > low, tried.max(axis=0) < high])

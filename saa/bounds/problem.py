@@ -10,12 +10,13 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.scenarios.risk import NEUTRAL
 from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
 
 
 @dataclass(frozen=True)
 class SampleSolution:
-    """A plan for one sample, its feasible cost there, and a proven bound on that sample's optimum."""
+    """A plan for one sample, its feasible objective there, and a proven bound on that sample's optimum."""
 
     plan: Floats
     objective: float
@@ -56,15 +57,18 @@ class SampleBudget:
     """
     quick_factor: int = 32
     """The most quick scenarios for each exact one, which must be enough to show how the two differ."""
+    most_probes: int = 64
 
 
 class TwoStageProblem(ABC):
-    """Minimise a plan's expected total cost. Instances are pickled to reach the workers.
+    """Minimise a plan's total cost, under `risk`. Instances are pickled to reach the workers.
 
     Every method must give the same answer for the same arguments, unless `limits.seconds` runs out.
     """
 
     uncertainty: Uncertainty
+    risk = NEUTRAL
+    """`solve` and `shortlist` aim at its objective. An evaluation gives plain costs, and the engine weighs them."""
     budget = SampleBudget()
     cost_floor = -math.inf
     """No plan costs less than this in any scenario."""

@@ -23,15 +23,16 @@ _FIRST_ERROR_PART, _LATER_ERROR_PART = 0.8, 0.5
 
 
 def prepare_sampling(steps: Steps, given: Floats | None) -> Groundwork:
-    first = Growth.within(steps.runner.options, steps.problem.budget).first
+    first = Growth.within(steps.runner.options, steps.problem.budget, steps.problem.risk).first
     return lay_groundwork(steps, steps.draws("pilot", 1, first.scenarios).sources[0], SAMPLED_GAP, given)
 
 
 def sampled_certificates(groundwork: Groundwork) -> Iterator[Certificate]:
     """The certificate that stands after each attempt."""
     runner, timing = groundwork.steps.runner, Timing(groundwork.steps.runner)
-    growth = Growth.within(runner.options, groundwork.steps.problem.budget)
-    plans, sizes, error = groundwork.mean_value_plans, growth.first, 1 - runner.options.confidence
+    growth = Growth.within(runner.options, groundwork.steps.problem.budget, groundwork.steps.problem.risk)
+    plans = [*runner.candidates, *groundwork.mean_value_plans]
+    sizes, error = growth.first, 1 - runner.options.confidence
     earlier: Certificate | None = None
     for attempt in itertools.count():
         proposal = explore(groundwork, attempt, plans, sizes, growth, timing)
@@ -80,4 +81,5 @@ def _attempt(
         shortfalls=lower.shortfalls,
         replications=lower.replications,
         notes=caveats(groundwork.steps.problem, proposal.sizes, upper.chosen) + missing_rival(upper.mean_value),
+        risk=groundwork.steps.problem.risk,
     )

@@ -7,6 +7,7 @@ from hedgeway.saa.bounds.certificate import Sizes
 from hedgeway.saa.bounds.problem import SampleBudget
 from hedgeway.saa.bounds.statistics import Swing, margin
 from hedgeway.saa.running.options import MOST_SCENARIOS, Options
+from hedgeway.saa.scenarios.risk import Risk
 
 REPLICATIONS = 10
 BATCHES = 16
@@ -15,6 +16,9 @@ SCREENING_BATCHES = 8
 _ASKED_GROWTH = 32
 # A certificate's gap is random, so aim below the target.
 _AIM = 0.7
+# Under risk aversion, a plan is evaluated on about this many of the worst scenarios, or more.
+TAIL_SCENARIOS = 32
+_POOL_PART = 4
 
 
 def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
@@ -27,6 +31,11 @@ def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
         min(budget.quick_scenarios * growth, MOST_SCENARIOS) // sizes.batches, budget.quick_factor * sizes.batch_size
     )
     return max(quick, sizes.batch_size)
+
+
+def pool_size(sizes: Sizes, budget: SampleBudget) -> int:
+    """What a replication's scenarios are picked from. Its chance errors pass into the lower bound."""
+    return sizes.batches * quick_batch_size(sizes, budget) // _POOL_PART
 
 
 @dataclass(frozen=True)
@@ -45,11 +54,16 @@ class Forecast:
     budget: SampleBudget
     shortfall_sd: float | None = None
     """Among samples of `regret_scenarios`, if the lower bound is paired."""
+    focused: tuple[float, float] | None = None
+    """The sd and the swing of such samples' own bounds, if they are focused."""
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
         bias = self.regret * math.sqrt(self.regret_scenarios / sizes.scenarios)
         above = self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.swing.up, confidence)
+        if self.focused:
+            (sd, swing), shrunk = self.focused, self.regret_scenarios / sizes.scenarios
+            return bias + margin(sd * math.sqrt(shrunk), swing * shrunk, sizes.replications, confidence), above
         if self.shortfall_sd is None:
             return bias + self._margin(sizes.replications, sizes.scenarios, self.swing.down, confidence), above
         sd = self.shortfall_sd * math.sqrt(self.regret_scenarios / sizes.scenarios)
@@ -70,18 +84,16 @@ class Growth:
     largest: Sizes
 
     @classmethod
-    def within(cls, options: Options, budget: SampleBudget) -> "Growth":
+    def within(cls, options: Options, budget: SampleBudget, risk: Risk) -> "Growth":
         factor = 1 if options.gap is None else _ASKED_GROWTH
 
         def sizes(scenarios: int, evaluation: int) -> Sizes:
             evaluation = options.evaluation_scenarios or min(evaluation, MOST_SCENARIOS)
             batches = _batch_count(evaluation)
-            return Sizes(
-                options.scenarios or scenarios,
-                options.replications or REPLICATIONS,
-                batches,
-                math.ceil(evaluation / batches),
-            )
+            replications = options.replications or REPLICATIONS
+            found = Sizes(options.scenarios or scenarios, replications, batches, math.ceil(evaluation / batches))
+            needed = TAIL_SCENARIOS / (1 - risk.level) if risk.averse and not options.evaluation_scenarios else 0
+            return sizes(scenarios, 2 * evaluation) if batches * quick_batch_size(found, budget) < needed else found
 
         return cls(
             sizes(budget.scenarios, budget.evaluation_scenarios),

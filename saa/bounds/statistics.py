@@ -91,11 +91,3 @@ def relative_to(value: float, cost: float) -> float | None:
     if abs(cost) > _ZERO:
         return value / abs(cost)
     return 0.0 if abs(value) <= _ZERO else None
-
-
-def tail(costs: Floats, weights: Floats, level: float) -> tuple[float, float]:
-    """The quantile of cost at `level`, and the mean cost of the worst `1 - level` share (CVaR)."""
-    order = np.argsort(costs)
-    position = int(np.searchsorted(np.cumsum(weights[order]), level - 1e-12))
-    quantile = float(costs[order[min(position, len(costs) - 1)]])
-    return quantile, quantile + float((weights * np.maximum(costs - quantile, 0)).sum()) / (1 - level)

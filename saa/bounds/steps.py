@@ -15,6 +15,7 @@ from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
 from hedgeway.saa.bounds.statistics import Estimate
 from hedgeway.saa.bounds.tasks import evaluate_plan
 from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.scenarios.sampling import Draw, Listed, Source
 
 _LIST_PARTS = 16
@@ -28,6 +29,13 @@ class Batches:
     weights: Floats
     shares: Floats
     exact: bool
+    leverage: float | None = None
+    """Of focused draws: how many times as far as in a plain sample one scenario's cost can move the objective."""
+
+    @property
+    def controlled(self) -> bool:
+        """A whole list has no sampling error for a control to remove, and focusing has removed the same."""
+        return not self.exact and self.leverage is None
 
     @property
     def size(self) -> int:
@@ -85,16 +93,20 @@ class Steps:
         time_share: float,
         *,
         gap: float,
+        thresholds: Sequence[float] | None = None,
     ) -> list[Evaluation]:
-        """Evaluate each (way, plan) on the same scenarios. A plan named twice is evaluated once, the first way."""
-        distinct: dict[bytes, tuple[str, Floats]] = {}
-        for way, plan in plans:
-            distinct.setdefault(plan_bytes(plan), (way, plan))
-        tasks = [task for way, plan in distinct.values() for task in self.evaluation_tasks(way, plan, batches, gap)]
-        by_batch = iter(self.runner.gather(step, tasks, time_share))
+        """Evaluate each (way, plan) on the same scenarios. A plan named twice is evaluated once, the first way.
+
+        Without `thresholds`, a risk-averse plan gets the one that suits these scenarios, which flatters it on draws.
+        """
+        distinct: dict[bytes, tuple[str, Floats, float | None]] = {}
+        for place, (way, plan) in enumerate(plans):
+            distinct.setdefault(plan_bytes(plan), (way, plan, thresholds[place] if thresholds else None))
+        tasks = [task for way, plan, _ in distinct.values() for task in self.evaluation_tasks(way, plan, batches, gap)]
+        found = iter(self.runner.gather(step, tasks, time_share))
         evaluations = {
-            key: _evaluation(plan, [next(by_batch) for _ in batches.sources], batches)
-            for key, (_, plan) in distinct.items()
+            key: _under_risk(self.problem.risk, plan, [next(found) for _ in batches.sources], batches, threshold)
+            for key, (_, plan, threshold) in distinct.items()
         }
         return [evaluations[plan_bytes(plan)] for _, plan in plans]
 
@@ -116,9 +128,19 @@ def _fingerprint(argument: Any) -> str:
     return repr(argument)
 
 
+def _under_risk(
+    risk: Risk, plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, threshold: float | None
+) -> Evaluation:
+    plain = _evaluation(plan, by_batch, batches)
+    if not risk.averse:
+        return plain
+    threshold = risk.threshold(plain.costs, plain.weights) if threshold is None else threshold
+    stressed = [replace(each, costs=risk.stressed(each.costs, threshold)) for each in by_batch]
+    return replace(_evaluation(plan, stressed, batches), plain=plain, threshold=threshold)
+
+
 def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches) -> Evaluation:
-    # A whole list has no sampling error for a control to remove.
-    controls = [np.zeros_like(evaluated.costs) if batches.exact else evaluated.controls for evaluated in by_batch]
+    controls = [evaluated.controls if batches.controlled else np.zeros_like(evaluated.costs) for evaluated in by_batch]
     batch_costs = batches.by_batch([evaluated.costs - own for evaluated, own in zip(by_batch, controls, strict=True)])
     means = {
         name: sum(share * evaluated.means[name] for share, evaluated in zip(batches.shares, by_batch, strict=True))

@@ -28,6 +28,8 @@ class BatchedCosts:
     """The largest share of its range by which one quantity moves at once."""
     probes: Floats = field(default_factory=lambda: np.zeros(0))
     """The costs of scenarios at the edge of what the batches could hold."""
+    leverage: float = 1.0
+    """How many times as far as in a plain mean one of these costs can move its batch's figure."""
 
     def __sub__(self, other: "BatchedCosts") -> "BatchedCosts":
         """Paired on the same scenarios."""
@@ -40,6 +42,7 @@ class BatchedCosts:
                 max(self.jump, other.jump),
                 self.step,
                 self.probes - other.probes,
+                self.leverage,
             )
 
     def bounds(self, confidence: float) -> Estimate:
@@ -60,7 +63,7 @@ class BatchedCosts:
             return NO_SWING
         jump = max(self.jump if math.isfinite(self.jump) else extent, self.step * extent, _inner_gap(costs))
         down, up = (_tail(side * costs, side * self.by_batch, side * probes) for side in (-1, 1))
-        return Swing(max(jump, down) / costs.shape[1], max(jump, up) / costs.shape[1])
+        return Swing(*(self.leverage * max(jump, side) / costs.shape[1] for side in (down, up)))
 
 
 def _inner_gap(costs: Floats) -> float:

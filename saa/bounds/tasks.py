@@ -1,6 +1,6 @@
 """What the workers run. The functions' names are part of the checkpoint's keys."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class Regrets:
     possible: Floats
     hurried: bool
     """Whether the plan's costs were cut short, and so may be too high."""
+    costs: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 def solve_with_foresight(
@@ -60,7 +61,7 @@ def solve_with_foresight(
         known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
         least[index] = min(known.objective, costs[index])
         bounds[index] = checked_bound(max(known.bound, problem.cost_floor), least[index], size)
-    return Regrets(costs - least, costs - bounds, evaluated.cut_short > 0)
+    return Regrets(costs - least, costs - bounds, evaluated.cut_short > 0, costs)
 
 
 def _checked(solution: SampleSolution) -> SampleSolution:

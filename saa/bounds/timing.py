@@ -51,10 +51,14 @@ class Timing:
     def quick_batch_size(self, sizes: Sizes, wanted: int, plans: int) -> int:
         """Halve the batches of the quick evaluation until they fit the time, or are no larger than the exact ones."""
         seconds_each = self.seconds["evaluate quickly"] * sizes.batches * plans / self.runner.workers.count
-        allowed = time_shares.CONTROL_VARIATE * self.runner.remaining()
+        allowed = time_shares.CONTROL_VARIATE * self.runner.remaining() / self._with_thresholds
         while wanted > sizes.batch_size and seconds_each * (wanted + sizes.batch_size) > allowed:
             wanted //= 2
         return wanted
 
     def _evaluating(self, sizes: Sizes) -> float:
-        return self.seconds["evaluate"] * PLANS_EVALUATED * sizes.evaluation_scenarios
+        return self.seconds["evaluate"] * PLANS_EVALUATED * sizes.evaluation_scenarios * self._with_thresholds
+
+    @property
+    def _with_thresholds(self) -> float:
+        return 1.5 if self.runner.options.risk.averse else 1.0

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.certificate import Evaluation, GivenPlan
-from hedgeway.saa.bounds.control_variate import QUICK_WAY, ControlVariate
+from hedgeway.saa.bounds.control_variate import ESTIMATE, QUICK_WAY, ControlVariate
 from hedgeway.saa.bounds.exploring import Proposal
 from hedgeway.saa.bounds.groundwork import Groundwork
-from hedgeway.saa.bounds.probing import probed
+from hedgeway.saa.bounds.probing import probe, probed
+from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
 from hedgeway.saa.bounds.sizing import quick_batch_size
 from hedgeway.saa.bounds.statistics import Estimate
-from hedgeway.saa.bounds.steps import Batches
+from hedgeway.saa.bounds.steps import Batches, plan_bytes
 from hedgeway.saa.bounds.timing import PLANS_EVALUATED, Timing
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
@@ -42,20 +43,53 @@ def sample_upper_bound(
     ways = _ways(groundwork, proposal.plan)
     few = steps.draws(f"evaluate {attempt}", sizes.batches, sizes.batch_size)
     size, control = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), len(ways)), None
+    plans = [plan for _, plan in ways]
+    thresholds = _thresholds(groundwork, attempt, plans, sizes.batches, size)
     if size > sizes.batch_size:
         many = steps.draws(f"quick {attempt}", sizes.batches, size)
-        control = ControlVariate.of(steps, [plan for _, plan in ways], few, many, gap)
+        control = ControlVariate.of(steps, plans, thresholds, few, many, gap)
     with timing.measuring("evaluate", _EVALUATE, PLANS_EVALUATED * sizes.evaluation_scenarios):
-        evaluations = steps.evaluate(_EVALUATE, ways, few, time_shares.UPPER_BOUND, gap=gap)
+        evaluations = steps.evaluate(_EVALUATE, ways, few, time_shares.UPPER_BOUND, gap=gap, thresholds=thresholds)
     evaluations = control.applied(evaluations) if control else evaluations
     _require_recourse(evaluations[0])
-    costs = probed(steps, [QUICK_WAY if control else way for way, _ in ways], evaluations, gap)
-    bounded = [
-        replace(evaluation, cost=own.bounds(confidence), swing=own.swing(), probes=own.probes)
-        for evaluation, own in zip(evaluations, costs, strict=True)
-    ]
-    level = steps.runner.options.confidence
-    return _with_savings(groundwork, bounded, lambda old, new: (costs[old] - costs[new]).interval(level))
+    probes = probe(steps, [(QUICK_WAY if control else way, plan) for way, plan in ways], len(evaluations[0].costs), gap)
+    shapes = [probed(steps.problem, *each) for each in zip(evaluations, probes, strict=True)]
+    bounded = [_bounded(steps.problem, *each, confidence) for each in zip(evaluations, probes, strict=True)]
+
+    def saving(old: int, new: int) -> Estimate:
+        other = old if plan_bytes(plans[old]) == plan_bytes(plans[new]) else new
+        found = (shapes[old] - shapes[other]).interval(steps.runner.options.confidence)
+        if other == old or not steps.problem.risk.averse or not math.isfinite(found.value):
+            return found
+        # A threshold that is not quite the best overstates its plan's objective.
+        before, after = (evaluations[at].cost.value - bounded[at].cost.value for at in (old, new))
+        low, high = found.low - max(before, 0) + min(after, 0), found.high + max(after, 0) - min(before, 0)
+        return Estimate(found.value - before + after, low, high)
+
+    return _with_savings(groundwork, bounded, saving)
+
+
+def _thresholds(groundwork: Groundwork, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
+    """A sample's own CVaR is biased low, so each plan's threshold comes from other draws."""
+    steps = groundwork.steps
+    if not steps.problem.risk.averse:
+        return [0.0] * len(plans)
+    draws, ways = (
+        steps.draws(f"threshold {attempt}", batches, max(size // 2, 1)),
+        [("evaluate_quickly", plan) for plan in plans],
+    )
+    fitted = steps.evaluate(ESTIMATE, ways, draws, time_shares.THRESHOLDS, gap=groundwork.evaluation_gap)
+    return [evaluation.threshold for evaluation in fitted]
+
+
+def _bounded(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts, confidence: float) -> Evaluation:
+    """The bound rests on the fixed threshold. The estimate is made of the mean and the CVaR that a report shows."""
+    shape, risk = probed(problem, evaluation, probes), problem.risk
+    cost, plain = shape.bounds(confidence), evaluation.plain and _bounded(problem, evaluation.plain, probes, confidence)
+    if plain and math.isfinite(cost.value):
+        value = (1 - risk.weight) * plain.cost.value + risk.weight * plain.cvar(risk.level)
+        cost = Estimate(value, min(cost.low, value), max(cost.high, value))
+    return replace(evaluation, cost=cost, swing=shape.swing(), probes=shape.probes, plain=plain)
 
 
 def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:

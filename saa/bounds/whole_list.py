@@ -58,5 +58,6 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
         given=upper.given,
         shortfalls=Shortfalls(np.array([cost - bound])),
         replications=[Replication(plan, min(solution.objective, cost), bound, cost, 0.0, upper.chosen.means)],
-        notes=missing_rival(upper.mean_value),
+        notes=(*steps.problem.risk.list_too_short(batches.weights), *missing_rival(upper.mean_value)),
+        risk=steps.problem.risk,
     )

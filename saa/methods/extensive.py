@@ -41,7 +41,32 @@ def extensive_form(sample: SampleProgram) -> Program:
     row_low, row_high, lengths = map(np.concatenate, zip(*rows, strict=True))
     parts = *map(np.concatenate, zip(*entries, strict=True)), np.append(0, np.cumsum(lengths))
     matrix = sparse.csr_array(parts, shape=(len(lengths), width))
-    return Program.of(cost, (low, high), matrix, (row_low, row_high), integer, stage.offset)
+    form = Program.of(cost, (low, high), matrix, (row_low, row_high), integer, stage.offset)
+    return _with_cvar(form, sample) if sample.risk.averse else form
+
+
+def _with_cvar(form: Program, sample: SampleProgram) -> Program:
+    """Rockafellar and Uryasev's form: a column for the threshold, and for each scenario's excess over it."""
+    risk, count, first = sample.risk, len(sample), sample.first_costs
+    recourse = sparse.block_diag([each.program().cost[None, sample.first :] for each in sample.scenarios])
+    excess = [
+        sparse.csr_array(-first[:, 1:]),
+        -recourse,
+        sparse.csr_array(np.ones((count, 1))),
+        sparse.eye_array(count),
+    ]
+    rows = sparse.vstack(
+        [sparse.hstack([form.matrix(), sparse.csr_array((form.pattern.rows, 1 + count))]), sparse.hstack(excess)]
+    )
+    rows.eliminate_zeros()
+    return Program.of(
+        np.concatenate([(1 - risk.weight) * form.cost, [risk.weight], risk.weight / (1 - risk.level) * sample.weights]),
+        (np.concatenate([form.low, [-math.inf], np.zeros(count)]), np.append(form.high, np.full(1 + count, math.inf))),
+        rows,
+        (np.append(form.row_low, first[:, 0]), np.append(form.row_high, np.full(count, math.inf))),
+        np.append(form.integer, np.zeros(1 + count, bool)),
+        (1 - risk.weight) * form.offset,
+    )
 
 
 def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Search) -> Solved:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
@@ -55,6 +57,7 @@ class LinearProblem(TwoStageProblem):
     budget: SampleBudget = field(default_factory=SampleBudget)
     pilot: Pilot | None = None
     workers: Workers | None = field(default=None, repr=False)
+    risk: Risk = NEUTRAL
 
     mean_value_may_fail = True
 
@@ -98,7 +101,7 @@ class LinearProblem(TwoStageProblem):
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         is_whole, sample = len(sample) == self.uncertainty.outcomes(), merged(sample)[0]
-        program = self.compiler.sample(sample, self.workers)
+        program = replace(self.compiler.sample(sample, self.workers), risk=self.risk if len(sample) > 1 else NEUTRAL)
         begin = self.pilot.plan * self.compiler.plan_factors if self.pilot else None
         guarded = bool(self.pilot and self.pilot.fails_at_edges)
         own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
@@ -175,7 +178,13 @@ class LinearProblem(TwoStageProblem):
                 f"The method {HEDGING} solves each scenario on its own, and one is unbounded then. Give the first "
                 "stage bounds, or use another method."
             )
-        compiler, first = self.compiler, limits.share(time_shares.FIRST_PLAN)
+        if program.risk.averse:
+            return solving.reweighted(program, partial(self.hedged, sample), start, limits)
+        compiler, first, sample = (
+            self.compiler,
+            limits.share(time_shares.FIRST_PLAN),
+            replace(sample, weights=program.weights),
+        )
         rho = first_penalties(program, first_plan(program, first) if start is None else start, first)
         rho = None if rho is None else rho * compiler.plan_factors**2 / compiler.units.money
         share = limits.share(time_shares.BEFORE_THE_PLANS_COST)

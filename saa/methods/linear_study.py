@@ -46,7 +46,8 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
     compiler = Compiler.of(model, options.solver, deadline)
     usual = compiler.sample(Sample.equally_likely(model.uncertainty.usual()[None, :]))
     solving.require_fit(method, usual)
-    problem = _paced(LinearProblem(compiler, method, model.uncertainty, _budget(usual.size, method)), runner)
+    problem = LinearProblem(compiler, method, model.uncertainty, _budget(usual.size, method), risk=options.risk)
+    problem = _paced(problem, runner)
     with runner.within(time_shares.BEFORE_THE_CHECK):
         if whole := _short_list(model.uncertainty, options.scenarios or problem.budget.longest_whole_list):
             problem.uncertainty = ScenarioList.from_table(model.uncertainty.names, whole.values, whole.weights)

@@ -6,19 +6,23 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.bounds.reweighting import solve_by_reweighting
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.decomposition.l_shaped import Relaxation, relax
 from hedgeway.saa.methods.decomposition.lagrangian import solve_by_scenarios
 from hedgeway.saa.methods.decomposition.tree import Tree
 from hedgeway.saa.methods.extensive import first_plan, fits_one_process, solve_extensive
-from hedgeway.saa.methods.matrices.evaluation import allows, evaluated
+from hedgeway.saa.methods.matrices.evaluation import allows, evaluate, evaluated
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.risk import NEUTRAL
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.warm import Status
 from hedgeway.saa.solvers.settings import UnboundedError
+
+Method = Callable[[SampleProgram, Floats | None, Limits], Solved]
 
 AUTO, EXTENSIVE, L_SHAPED, INTEGER_L_SHAPED, LAGRANGIAN = (
     "auto",
@@ -89,7 +93,7 @@ def completed(sample: SampleProgram, found: Solved, start: Floats | None, limits
         return found
     patient, searching = sample.deadline.patient(limits), sample.deadline.patient(limits, searching=True)
     if found.bound == -math.inf:
-        found = replace(found, bound=min(sample.expectation(sample.map(relaxed_alone, patient)), found.cost))
+        found = replace(found, bound=min(sample.objective(sample.map(relaxed_alone, patient)), found.cost))
     if found.cost < math.inf or found.infeasible:
         return found
     plan = found.point if found.point is not None else start if start is not None else first_plan(sample, searching)
@@ -141,7 +145,26 @@ def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Sol
     return found if sample.integer_recourse else replace(found, cost=math.inf)
 
 
+def reweighted(sample: SampleProgram, solve: Method, start: Floats | None, limits: Limits) -> Solved:
+    """A risk-averse sample, by a method that minimises only a mean."""
+
+    def under(weights: Floats, limits: Limits) -> tuple[Floats | None, float]:
+        found = solve(replace(sample, weights=weights, risk=NEUTRAL), start, limits)
+        return found.point, found.bound
+
+    def costs_of(plan: Floats) -> Floats:
+        return evaluate(
+            sample, plan, limits.share(time_shares.FIRST_PLAN).with_gap(_EVALUATION_PART * limits.gap)
+        ).costs
+
+    found = solve_by_reweighting(sample.risk, sample.weights, under, costs_of, start, limits)
+    return Solved(found.bound).joined(Solved(-math.inf, found.objective, found.plan if len(found.plan) else None))
+
+
 def _by_scenarios(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+    if sample.risk.averse:
+        seed = start if start is not None else first_plan(sample, limits.share(time_shares.FIRST_PLAN))
+        return reweighted(sample, _by_scenarios, seed, limits)
     relaxation = _relaxed(sample, start, limits.share(time_shares.RELAXATION).with_gap(_RELAXATION_GAP))
     if relaxation is None or relaxation.found.infeasible:
         return _without_plan(limits)
@@ -153,7 +176,7 @@ def _without_plan(limits: Limits) -> Solved:
     return Solved(-math.inf if limits.clock.refused else math.inf)
 
 
-_DECOMPOSITIONS: dict[str, Callable[[SampleProgram, Floats | None, Limits], Solved]] = {
+_DECOMPOSITIONS: dict[str, Method] = {
     L_SHAPED: _by_cuts,
     INTEGER_L_SHAPED: _by_cuts,
     LAGRANGIAN: _by_scenarios,

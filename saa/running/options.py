@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.scenarios.risk import HIGHEST_LEVEL, Risk
 
 SOLVERS = ("highs", "gurobi")
 SAMPLING_SCHEMES = ("sobol", "latin", "plain")
@@ -29,6 +30,8 @@ class Options:
     time_limit: float | None = None
     workers: int | None = None
     evpi: bool = False
+    risk_weight: float | None = None
+    risk_level: float | None = None
 
     def __post_init__(self) -> None:
         faults = []
@@ -47,11 +50,17 @@ class Options:
         check("gap", Real, 0, 0.999999, "a fraction from 0 to below 1, such as 0.005 for 0.5%")
         check("time_limit", Real, 1e-9, 1e9, "a number of seconds above zero")
         check("workers", Integral, 1, 4096, "a whole number from 1 to 4,096")
+        check("risk_weight", Real, 0, 1, "a fraction from 0 to 1, such as 0.5")
+        check("risk_level", Real, 0, HIGHEST_LEVEL, f"a fraction from 0 to {HIGHEST_LEVEL}, such as 0.95")
         for name, choices in (("solver", SOLVERS), ("sampling", SAMPLING_SCHEMES)):
             if getattr(self, name) not in choices:
                 faults.append(f"The option {name} is {getattr(self, name)!r}. Choose from {', '.join(choices)}.")
         if faults:
             raise InputError(*faults)
+
+    @property
+    def risk(self) -> Risk:
+        return Risk.of(self.risk_weight, self.risk_level)
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "Options":

@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter
 
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.checkpoint import Checkpoint
 from hedgeway.saa.running.limits import Limits
@@ -88,6 +89,8 @@ class Runner:
     ran_out_of_time: bool = False
     version: int = 1
     """Of the methods that do the tasks. What another version stored is done again."""
+    candidates: Sequence[Floats] = ()
+    """Plans from earlier runs on the same problem, the latest first."""
     _lineage: str = ""
     """Names the hurried results so far. Later tasks may build on them, and so hold only beside those very ones."""
 
@@ -100,7 +103,8 @@ class Runner:
         """The study's result, if the checkpoint holds all of it. A time limit would plan for less than is done."""
         if self.options.time_limit is None or self.checkpoint is None:
             return None
-        replay = Runner(replace(self.options, time_limit=None), _NoWorkers(), self.checkpoint, version=self.version)
+        options = replace(self.options, time_limit=None)
+        replay = Runner(options, _NoWorkers(), self.checkpoint, version=self.version, candidates=self.candidates)
         with suppress(_NotStoredError):
             found = study(replay)
             self.task_seconds = replay.task_seconds

@@ -67,6 +67,23 @@ _remembered_levels = functools.lru_cache(32)(_levels)
 
 
 @dataclass(frozen=True)
+class Picked:
+    """Some rows of a draw, each of which stands for so many."""
+
+    pool: Draw
+    rows: tuple[int, ...]
+    counts: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    def sample(self, uncertainty: Uncertainty) -> Sample:
+        levels = _levels(self.pool, uncertainty.dimension)[list(self.rows)]
+        return Sample(np.ascontiguousarray(uncertainty.scenarios_at(levels)), np.array(self.counts) / self.pool.size)
+
+
+@dataclass(frozen=True)
 class Probes:
     """Scenarios at the edge of what a sample could hold. They size an interval, and never enter a mean."""
 

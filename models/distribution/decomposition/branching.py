@@ -13,7 +13,7 @@ from hedgeway.models.distribution.decomposition.relaxation import Relaxation, Vo
 from hedgeway.models.distribution.decomposition.restrictions import Allowed, ascend_within, everything
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent
 from hedgeway.models.distribution.decomposition.site_problems import SplitSite
-from hedgeway.saa.arrays import Ints
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 
 _LISTED_SETS, _LISTED_ROWS = 48, 8
@@ -26,29 +26,29 @@ def branch(
     relaxation: Relaxation,
     root: Ascent,
     incumbent: Incumbent,
-    solve_plan: Callable[[Ints], tuple[float, float]],
+    solve_plan: Callable[[Ints], tuple[Floats, Floats]],
     nodes: int,
     limits: Limits,
 ) -> float:
-    """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost and a bound on that cost."""
+    """Return a bound on the sample's optimum. `solve_plan` gives a plan's cost in each scenario, and bounds."""
     order = itertools.count()
     # The least bound of all that the search leaves behind.
-    heap, left_behind = [(root.bound, next(order), everything(relaxation, root), root.multipliers)], math.inf
+    heap, left_behind = [(root.bound, next(order), everything(relaxation, root), root)], math.inf
     ascent: Ascent | None = root
     stretch, gaps = max(int(_STRETCH * nodes), _LEAST_STRETCH), list[float]()
     while heap and nodes > 0 and heap[0][0] < left_behind and not incumbent.closes(heap[0][0]) and not limits.expired():
         gaps.append(incumbent.cost - heap[0][0])
         if len(gaps) > stretch and gaps[-1] > (1 - _LEAST_PROGRESS) * gaps[-1 - stretch]:
             break
-        bound, _, allowed, multipliers = heapq.heappop(heap)
+        bound, _, allowed, parent = heapq.heappop(heap)
         nodes -= 1
         if all(each.settled for each in allowed):
             plan = relaxation.plan([each.sets[0] for each in allowed])
-            cost, proven = solve_plan(plan)
-            incumbent.record(plan, cost)
-            left_behind = min(left_behind, max(bound, proven))
+            costs, bounds = solve_plan(plan)
+            incumbent.record(plan, costs)
+            left_behind = min(left_behind, max(bound, incumbent.objective(bounds)))
             continue
-        ascent = ascent or ascend_within(relaxation, allowed, multipliers, incumbent, limits)
+        ascent = ascent or ascend_within(relaxation, allowed, parent, incumbent, limits)
         allowed, proven, dropped = _narrowed(relaxation, allowed, ascent, incumbent, limits)
         bound = max(bound, ascent.bound, proven)
         left_behind = min(left_behind, max(bound, dropped))
@@ -56,7 +56,7 @@ def branch(
             children = [] if incumbent.closes(bound) else _children(allowed, ascent.votes)
             left_behind = left_behind if children else min(left_behind, bound)
             for child in children:
-                heapq.heappush(heap, (bound, next(order), child, ascent.multipliers))
+                heapq.heappush(heap, (bound, next(order), child, ascent))
         ascent = None
     return max(root.bound, min(left_behind, heap[0][0] if heap else math.inf))
 
@@ -69,6 +69,7 @@ def _narrowed(
     A site with split loads stays unlisted while it has many. One with whole loads leaves the rest behind.
     """
     margin, choices = max(incumbent.cost - ascent.value, 0.0), list(ascent.choices)
+    relaxation.reweigh(ascent.weights)
     most = _LISTED_ROWS if relaxation.layout.split else _LISTED_SETS
     for site, each in enumerate(allowed):
         if not each.listed:

@@ -26,5 +26,5 @@ def dive(relaxation: Relaxation, ascent: Ascent, incumbent: Incumbent, limits: L
         }
         for site in sorted(held, key=lambda site: -stakes[site])[: max(len(held) // (_STAGES + 1 - stage), 1)]:
             allowed[site] = held[site]
-        ascent = ascend_within(relaxation, allowed, ascent.multipliers, incumbent, limits)
+        ascent = ascend_within(relaxation, allowed, ascent, incumbent, limits)
         incumbent.improve(ascent.votes.plan())

@@ -8,22 +8,33 @@ import numpy as np
 from hedgeway.models.distribution.decomposition.local_search import LocalSearch
 from hedgeway.models.distribution.evaluation.routing import RatedSample, route_sample
 from hedgeway.models.distribution.layout import Layout
-from hedgeway.saa.arrays import Ints
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 
-_ROUNDS = 40
+_ROUNDS, _REWEIGHTINGS = 40, 3
 
 
 class Incumbent:
-    """Costs are those of feasible routes, so each is an upper bound on the sample's optimum."""
+    """Costs are the objectives of feasible routes, so each is an upper bound on the sample's optimum."""
 
-    def __init__(self, layout: Layout, sample: RatedSample, limits: Limits, rounds: int = _ROUNDS) -> None:
+    def __init__(
+        self, layout: Layout, sample: RatedSample, limits: Limits, risk: Risk = NEUTRAL, rounds: int = _ROUNDS
+    ) -> None:
         """`rounds` is the effort spent on routing each plan."""
-        self.layout, self.sample, self.limits, self.rounds = layout, sample, limits, rounds
+        self.layout, self.sample, self.limits, self.risk, self.rounds = layout, sample, limits, risk, rounds
         self.plan, self.cost = layout.fewest, math.inf
         self._costs: dict[bytes, float] = {}
+        self._worst_weights: dict[bytes, Floats] = {}
         self._improved: set[bytes] = set()
         self._search = LocalSearch(layout, sample)
+
+    def objective(self, costs: Floats) -> float:
+        return self.risk.objective(costs, self.sample.weights)
+
+    def worst_weights(self, plan: Ints) -> Floats:
+        """Of a plan that has been offered."""
+        return self._worst_weights[plan.tobytes()]
 
     @property
     def routing_limits(self) -> Limits:
@@ -32,20 +43,33 @@ class Incumbent:
     def offer(self, plan: Ints) -> None:
         if plan.tobytes() not in self._costs:
             routing = route_sample(self.layout, plan, self.sample, self.routing_limits, self.rounds)
-            self.record(plan, float(self.layout.cost @ plan) + self.sample.average(routing.costs))
+            self.record(plan, float(self.layout.cost @ plan) + routing.costs)
 
-    def record(self, plan: Ints, cost: float) -> None:
-        self._costs[plan.tobytes()] = min(cost, self._costs.get(plan.tobytes(), math.inf))
+    def record(self, plan: Ints, costs: Floats) -> None:
+        cost, key = self.objective(costs), plan.tobytes()
+        self._costs[key] = min(cost, self._costs.get(key, math.inf))
+        self._worst_weights[key] = self.risk.worst_weights(costs, self.sample.weights)
         if cost < self.cost:
             self.plan, self.cost = plan, cost
 
     def improve(self, plan: Ints, rivals: Sequence[Ints] = ()) -> None:
-        """Offer the plan, and what local search makes of it."""
+        """Offer the plan, and what local search makes of it.
+
+        That search lowers a weighted mean. Where it makes other scenarios the worst, it tries again with those in mind.
+        """
         self.offer(plan)
-        if plan.tobytes() not in self._improved and not self.limits.expired():
-            better = self._search.improve(plan, self.routing_limits, rivals)
+        if plan.tobytes() in self._improved:
+            return
+        weights = self.worst_weights(plan)
+        for _ in range(_REWEIGHTINGS if self.risk.averse else 1):
+            if self.limits.expired():
+                return
+            better = self._search.improve(plan, weights, self.routing_limits, rivals)
             self._improved |= {plan.tobytes(), better.tobytes()}
             self.offer(better)
+            if self._costs[better.tobytes()] <= self._costs[plan.tobytes()]:
+                return
+            weights = (weights + self.worst_weights(better)) / 2
 
     def cheapest(self, count: int) -> list[Ints]:
         return [

@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,11 +22,13 @@ class LocalSearch:
     def __init__(self, layout: Layout, sample: RatedSample) -> None:
         self.layout, self.sample = layout, sample
         # Listing a large fleet's levels takes a while.
-        self._site = functools.cache(lambda site: SplitSite(layout, site, sample.part(0, _PROPOSING_SCENARIOS)))
+        few = sample.part(0, _PROPOSING_SCENARIOS)
+        self._site, self._proposing_weights = functools.cache(lambda site: SplitSite(layout, site, few)), few.weights
 
-    def improve(self, plan: Ints, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
+    def improve(self, plan: Ints, weights: Floats, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
         """Take a site's best new set, of its own or from one of `rivals`, while that saves money."""
-        layout, sample = self.layout, self.sample
+        layout, sample = self.layout, replace(self.sample, weights=weights)
+        self._proposing_weights[:] = sample.part(0, _PROPOSING_SCENARIOS).weights
         routes, unsettled = rerouting(layout, plan, sample, limits), np.ones(len(layout.slots), dtype=bool)
         for turn in range(_PASSES):
             if turn and layout.split and unsettled.any():

@@ -18,6 +18,7 @@ from hedgeway.models.distribution.paths import Paths
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 _DEEPER = 16
 
@@ -30,22 +31,30 @@ class Relaxation:
 
     A path's cost is divided into what each end pays for its own slot, and `ties`, the rest. So the multipliers need
     not follow a tariff from one scenario to the next.
+
+    The sites weigh the scenarios by `weights`. Under risk aversion, any that are allowed give a bound.
     """
 
     def __init__(self, paths: Paths, layout: Layout, sample: RatedSample, tolerance: float) -> None:
         """`tolerance` is how much all the packing of one scenario may leave unproven."""
         self.layout, self.sample, self.sites = layout, sample, range(len(layout.slots))
         self.tolerance = tolerance / len(self.sites)
-        self.problems = [site_problem(layout, site, sample, self.tolerance) for site in self.sites]
-        pairs, spot_shares, _ = sample.rates
+        self.weights = sample.weights.copy()
+        weighed = Sample(sample.values, self.weights)
+        self.problems = [site_problem(layout, site, weighed, self.tolerance) for site in self.sites]
+        pairs, spot_shares, _, timing = sample.rates
         terms = paths.at_ends(paths.slot_rate + paths.handling_costs[paths.slot_centre] / 2)
         inbound, outbound = (np.tile(own, (len(pairs), 1, 1, 1)) for own in terms)
         inbound[:, :, 0, 0], outbound[:, :, 0, 0] = spot_shares[:, :, 0], spot_shares[:, :, 1]
         self.ties = pairs - inbound - outbound
         self.own_rates = (
-            np.where(paths.allowed.any(axis=2), inbound[:, :, :, 0], np.inf),
-            np.where(paths.allowed.any(axis=1), outbound[:, :, 0, :], np.inf),
+            np.where(timing.allowed.any(axis=3), inbound[:, :, :, 0], np.inf),
+            np.where(timing.allowed.any(axis=2), outbound[:, :, 0, :], np.inf),
         )
+
+    def reweigh(self, weights: Floats) -> None:
+        """All site problems share this one array. Values under different weights must never be added."""
+        self.weights[:] = weights
 
     def zero_multipliers(self) -> Floats:
         return np.zeros((*self.sample.values.shape, self.ties.shape[3]))

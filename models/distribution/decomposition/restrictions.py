@@ -31,7 +31,7 @@ def everything(relaxation: Relaxation, root: Ascent) -> list[Allowed]:
 
 
 def ascend_within(
-    relaxation: Relaxation, allowed: list[Allowed], multipliers: Floats, incumbent: Incumbent, limits: Limits
+    relaxation: Relaxation, allowed: list[Allowed], start: Ascent, incumbent: Incumbent, limits: Limits
 ) -> Ascent:
     searches = [RepeatedSearch(each.problem, each.sets) for each in allowed]
 
@@ -40,4 +40,5 @@ def ascend_within(
             return allowed[site].problem.among(rate, allowed[site].sets)
         return searches[site].choose(rate, margin, replace(limits, effort=1.0))
 
-    return ascend(relaxation, multipliers, choose, incumbent, _ROUNDS, limits)
+    relaxation.reweigh(start.weights)
+    return ascend(relaxation, start.multipliers, choose, incumbent, _ROUNDS, limits)

@@ -8,6 +8,7 @@ import numpy as np
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import Chooser, Relaxation, Votes
+from hedgeway.models.distribution.decomposition.scenario_weights import raised_weights
 from hedgeway.models.distribution.decomposition.site_problems import Choices
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
@@ -24,6 +25,7 @@ _LEAST_SCALE = 0.05
 _BLEND, _SPLIT_BLEND = 0.5, 0.25
 _VOTE_GROWTH = 1.15
 _PLAN_INTERVAL = 8
+_LEAST_RISE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Ascent:
     """The best multipliers found, with each site's choices there. `bound` is the best that any multipliers proved."""
 
     multipliers: Floats
+    weights: Floats
     choices: list[Choices]
     value: float
     """What the sites' best sets cost at `multipliers`, proven best or not."""
@@ -49,9 +52,12 @@ def ascend(
 ) -> Ascent:
     """Raise the bound until it meets the incumbent, and offer the plans that the sites lean to.
 
-    With `shared`, the multipliers of all scenarios move together.
+    With `shared`, the multipliers of all scenarios move together. The weights start as the relaxation has them, and are
+    left at the best.
     """
-    mass = (relaxation.sample.values * relaxation.sample.weights[:, None])[:, :, None]
+    sample, risk = relaxation.sample, incumbent.risk
+    weights = best_weights = relaxation.weights.copy()
+    mass = (sample.values * weights[:, None])[:, :, None]
     votes, direction = Votes(relaxation), np.zeros_like(multipliers)
     best_value, best_multipliers, best_choices, bound = -math.inf, multipliers, [], -math.inf
     scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
@@ -59,13 +65,18 @@ def ascend(
     for turn in range(rounds):
         started = time.monotonic()
         temperature = blend * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0
-        slope, choices = np.zeros_like(multipliers), []
+        slope, choices, costs = np.zeros_like(multipliers), [], np.zeros(len(sample))
         for site in relaxation.sites:
             rate = relaxation.site_rates(site, multipliers)
             found = choose(site, rate, 3 * temperature)
             choices.append(found)
             shares = _blend(found.values, temperature)
-            relaxation.add_slope(site, relaxation.problems[site].usage(rate, found.sets, shares), multipliers, slope)
+            usage = relaxation.problems[site].usage(rate, found.sets, shares)
+            relaxation.add_slope(site, usage, multipliers, slope)
+            if risk.averse:
+                costs += np.einsum(
+                    "sk,skj,skj->s", relaxation.problems[site].volume, usage, np.where(usage > 0, rate, 0)
+                )
             for booked, share in zip(found.sets, shares, strict=True):
                 if share > 0:
                     votes.add(site, booked, share * _VOTE_GROWTH ** min(turn, 2000))
@@ -77,6 +88,7 @@ def ascend(
         stalled += 1
         if value > best_value:
             best_value, best_multipliers, best_choices, stalled = value, multipliers, choices, 0
+            best_weights = weights
         if stalled == patience:
             scale, stalled = scale * _SHRINK, 0
         if turn % _PLAN_INTERVAL == _PLAN_INTERVAL - 1:
@@ -89,14 +101,21 @@ def ascend(
         )
         norm = float((mass * slope**2 * gain).sum())
         no_time_for_another = not limits.allows(time.monotonic() - started)
-        if incumbent.closes(best_value) or norm <= 0 or scale < _LEAST_SCALE or no_time_for_another:
+        raised = raised_weights(risk, sample.weights, weights, costs, scale) if risk.averse else weights
+        at_the_top = norm <= 0 and (raised - weights) @ costs <= _LEAST_RISE * abs(value)
+        if incumbent.closes(best_value) or at_the_top or scale < _LEAST_SCALE or no_time_for_another:
             break
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
-        multipliers = multipliers + scale * (incumbent.cost - best_value) / norm * gain * direction
+        if norm > 0:
+            multipliers = multipliers + scale * (incumbent.cost - best_value) / norm * gain * direction
+        if risk.averse:
+            relaxation.reweigh(weights := raised)
+            mass = (sample.values * weights[:, None])[:, :, None]
+    relaxation.reweigh(best_weights)
     if not incumbent.closes(bound) and not limits.expired():
         incumbent.offer(votes.plan())
         incumbent.offer(relaxation.plan([found.sets[0] for found in best_choices]))
-    return Ascent(best_multipliers, best_choices, best_value, bound, votes)
+    return Ascent(best_multipliers, best_weights, best_choices, best_value, bound, votes)
 
 
 def _blend(values: Floats, temperature: float) -> list[float]:

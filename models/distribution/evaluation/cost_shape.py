@@ -1,10 +1,11 @@
 """What is known of a plan's cost before any scenario is drawn: its long tail, and its jumps."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from hedgeway.models.distribution.layout import Layout, largest_vehicles
+from hedgeway.models.distribution.layout import Layout, largest_vehicles, own_shipments
 from hedgeway.models.distribution.paths import Paths
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -46,10 +47,26 @@ def _oversize_costs(paths: Paths, layout: Layout, plan: Ints, volumes: Floats) -
         yield oversize * rates
 
 
-def largest_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> float:
-    """A spot charge jumps at a weight break, and a whole load when it outgrows its vehicle."""
-    at_breaks = 0.0 if paths.flat else _tariff_jump(paths, extremes)
-    return at_breaks if layout.split else max(at_breaks, _overflow_jump(paths, layout, plan, extremes))
+def largest_jump(paths: Paths, layout: Layout, plan: Ints, scenario_extremes: Floats) -> float:
+    """A spot charge jumps at a weight break, a whole load when it outgrows its vehicle, and goods when it is late."""
+    extremes, factors, _ = paths.columns.conditions(scenario_extremes)
+    jumps = [0.0 if paths.flat else _tariff_jump(paths, extremes)]
+    jumps += [] if layout.split else [_overflow_jump(paths, layout, plan, extremes)]
+    jumps += [_delay_jump(paths, layout, plan, extremes[1])] if paths.columns.times_vary else []
+    return max(jumps) * (1.0 if factors is None else float(factors[1]))
+
+
+def _delay_jump(paths: Paths, layout: Layout, plan: Ints, largest: Floats) -> float:
+    """At worst, all that the vehicles of a late departure can take goes spot at both ends."""
+    room: dict[tuple[int, int, float], float] = defaultdict(float)
+    for option, site, vehicles in zip(paths.network.options, layout.option_site.tolist(), plan.tolist(), strict=True):
+        room[site, option.centre, option.time] += option.may_be_late * option.capacity * vehicles
+    rates, jump = paths.rates(largest[None, :]).pairs[0, :, 0, 0], 0.0
+    for (site, *_), capacity in room.items():
+        own = own_shipments(layout, site)
+        own = own[np.argsort(-rates[own])]
+        jump = max(jump, float(np.diff(np.minimum(np.cumsum(largest[own]), capacity), prepend=0.0) @ rates[own]))
+    return jump
 
 
 def _overflow_jump(paths: Paths, layout: Layout, plan: Ints, extremes: Floats) -> float:

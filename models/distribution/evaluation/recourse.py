@@ -45,9 +45,9 @@ class Recourse:
         return self
 
     @property
-    def bound(self) -> float:
-        """On the plan's expected cost."""
-        return self.booking_cost + self.sample.average(self.routing.bounds)
+    def bounds(self) -> Floats:
+        """On the plan's cost in each scenario."""
+        return self.booking_cost + self.routing.bounds
 
     def costs(self) -> ScenarioCosts:
         means = totals(self.models.paths, self.layout, self.plan, self.sample, self.routing)

@@ -176,7 +176,7 @@ def _resplit(
             for slot in range(carried.shape[3]):
                 carried[s, shipment, 0, slot] = carried[s, shipment, 1, slot] = 0.0
         for p in range(len(flow)):
-            spent[s, paths.shipment[p]] += flow[p] * rate[p]
+            spent[s, paths.shipment[p]] += flow[p] * rate[p] if flow[p] > 0 else 0.0
             for side in range(2):
                 carried[s, paths.shipment[p], side, paths.slots[p, side]] += flow[p]
                 load[s, holds[paths.listed.rows[p, side]]] += flow[p]

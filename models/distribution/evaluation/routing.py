@@ -1,14 +1,15 @@
 """A plan's recourse without a solver: feasible routes, and a bound on how much better any could be."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hedgeway.models.distribution.conditions import Conditions
 from hedgeway.models.distribution.evaluation.split_routes import open_paths, split_scenario
 from hedgeway.models.distribution.evaluation.whole_bounds import route_scenarios
 from hedgeway.models.distribution.layout import SPOT, Fleet, Layout, fleet_of
-from hedgeway.models.distribution.paths import Rates
+from hedgeway.models.distribution.paths import Paths, Rates, Timing
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
@@ -20,12 +21,24 @@ _STRIDE = 4000
 
 @dataclass(frozen=True)
 class RatedSample(Sample):
-    """A sample with what each path costs in it."""
+    """A sample whose values are demand alone, with what each path costs in it."""
 
     rates: Rates
 
     def pairs(self, scenario: int) -> Floats:
         return np.asarray(self.rates.pairs[scenario % len(self.rates.pairs)])
+
+    def part(self, start: int, stop: int) -> "RatedSample":
+        def rows(table: Any) -> Any:
+            return table[start:stop] if len(table) > 1 else table
+
+        own, (*tables, timing) = super().part(start, stop), self.rates
+        pairs, spot_shares, unbooked_way = map(rows, tables)
+        return RatedSample(own.values, own.weights, Rates(pairs, spot_shares, unbooked_way, Timing(*map(rows, timing))))
+
+
+def rated_sample(paths: Paths, conditions: Conditions, weights: Floats) -> RatedSample:
+    return RatedSample(conditions.demand, weights, paths.rates(*conditions))
 
 
 class Parts(NamedTuple):

@@ -71,7 +71,8 @@ def make_feasible(paths: PathList, demand: Floats, rate: Floats, capacity: Float
                 if flow[p] > 0 and row > 0 and load[row] > capacity[row] * (1 + _TIE):
                     shed = flow[p] * (1 - capacity[row] / load[row])
                     flow[p], flow[first[k]] = flow[p] - shed, flow[first[k]] + shed
-            cost += flow[p] * rate[p]
+            # A path that a delay has barred costs infinitely much.
+            cost += flow[p] * rate[p] if flow[p] > 0 else 0.0
     return cost
 
 

@@ -22,7 +22,8 @@ def totals(paths: Paths, layout: Layout, plan: Ints, sample: RatedSample, routin
     row = scenario % len(sample.rates.pairs)
     way = np.where(unbooked, sample.rates.unbooked_way[row, shipment], paths.centre[path])
     cost = volume * sample.rates.pairs[row, *path]
-    holding, carrying = volume @ paths.holding[path], volume @ paths.carrying[path]
+    timing, timed = sample.rates.timing, (scenario % len(sample.rates.timing.wait), *path)
+    holding, carrying = volume @ timing.holding[timed], volume @ paths.carrying[path]
     handling = volume @ np.append(paths.handling_costs, 0.0)[way]
 
     def by_end(places: Ints, volumes: Floats, count: int) -> Floats:
@@ -50,7 +51,7 @@ def totals(paths: Paths, layout: Layout, plan: Ints, sample: RatedSample, routin
                 shipment * (centres + 1) + way, volume, shipments * (centres + 1)
             ).reshape(shipments, -1),
             "shipment_time": np.bincount(
-                shipment * kinds + legs, volume * paths.duration[path], shipments * kinds
+                shipment * kinds + legs, volume * timing.duration[timed], shipments * kinds
             ).reshape(-1, kinds),
         }
     return {name: np.asarray(value, dtype=float) for name, value in means.items()}

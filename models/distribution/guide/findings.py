@@ -1,7 +1,5 @@
 """The routing guide: the cheapest routes for one period's orders on a plan's vehicles."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hedgeway.models.distribution.data import Network
@@ -28,7 +26,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
     shipment_of, quantities = [numbers[line.shipment] for line in orders.lines], [o.quantity for o in orders.lines]
     demand = ScenarioList.from_table(list(numbers), np.array([np.bincount(shipment_of, quantities)], float))
     # All methods evaluate a plan in the same way.
-    problem = Extensive(replace(network, demand=demand, history=None), solver)
+    problem = Extensive(network.with_known(demand), solver)
     recourse = problem.recourse(plan, demand.whole(), Limits(_GAP))
     # The clock starts here, so that compiling the kernels on first use is not charged to it.
     recourse.limits = Limits(_GAP, seconds, _EFFORT)
@@ -40,7 +38,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
     for kind in ("carrying_cost", "handling_cost", "holding_cost", "spot_cost"):
         costs[kind] = sum(row[kind] for row in routes)
     cost = sum(costs.values())
-    bound = min(recourse.bound, cost)
+    bound = min(float(recourse.bounds[0]), cost)
     gap = relative_gap(bound, cost)
     return {
         "status": "gap_reached" if gap <= _GAP * (1 + 1e-6) else "time_limit",

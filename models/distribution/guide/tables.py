@@ -46,7 +46,7 @@ class GuideTables:
         rates = {
             "carrying_cost": self.paths.carrying[path],
             "handling_cost": 0.0 if centre is None else self.paths.handling_costs[centre],
-            "holding_cost": self.paths.holding[path],
+            "holding_cost": self.paths.on_time.holding[0][path],
             "spot_cost": sum(self.spot_rates[path[0], leg] for leg in self._spot_legs(ride)),
         }
         return row | {kind: float(rate * ride.quantity) for kind, rate in rates.items()}
@@ -139,7 +139,7 @@ class GuideTables:
         path, cycle, first = self._path(ride), self.network.cycle, ride.inbound or ride.outbound
         if not cycle or not first:
             return 0, 0
-        between = self.network.options[first.option].transit + self.paths.wait[path] if ride.inbound else 0.0
+        between = self.network.options[first.option].transit + self.paths.on_time.wait[0][path] if ride.inbound else 0.0
         start, ready = self._terms(first)["leaves"], self.lines[ride.order].ready
         missed = ready is not None and bool(start + _ROUNDING * cycle < ready % cycle)
         return int(missed), missed + math.floor((start + between) / cycle + _ROUNDING)

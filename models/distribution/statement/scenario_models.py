@@ -1,4 +1,4 @@
-"""Instances of the Pyomo models for one scenario's demand."""
+"""Instances of the Pyomo models for one scenario."""
 
 import functools
 from typing import Any
@@ -21,12 +21,13 @@ class ScenarioModels:
         self.network, self.paths = network, Paths(network)
         self.layout = lay_out(self.paths)
 
-    def by_paths(self, demand: Floats, tightened: bool = True, plan: Ints | None = None) -> pyo.ConcreteModel:
+    def by_paths(self, scenario: Floats, tightened: bool = True, plan: Ints | None = None) -> pyo.ConcreteModel:
         """The path formulation. Tightened, it leaves out empty shipments, and vehicles too small for a whole one.
 
         With a `plan`, only its vehicles are offered.
         """
-        layout, pairs = self.layout, self.paths.rates(demand[None, :]).pairs[0]
+        conditions = self.paths.columns.conditions(scenario[None, :])
+        layout, demand, pairs = self.layout, conditions.demand[0], self.paths.rates(*conditions).pairs[0]
         layout = layout if plan is None else layout._replace(fewest=plan, most=plan)
         ways, count, capacity = fleet_of(layout, layout.most)
         rates: dict[tuple[int, ...], float] = {}

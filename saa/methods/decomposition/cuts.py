@@ -1,7 +1,7 @@
 """What each scenario's linear recourse says of a plan: its cost and slopes, or why the plan is infeasible."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -44,7 +44,14 @@ class Oracle:
             return None
         values, slopes, feasible, bases = map(list, zip(*found, strict=True))
         self._basis = bases[0] or self._basis
-        return Cuts(plan, np.array(values), np.array(slopes), np.array(feasible))
+        cuts = Cuts(plan, np.array(values), np.array(slopes), np.array(feasible))
+        return self._with_own_first_costs(cuts) if self.sample.risk.averse else cuts
+
+    def _with_own_first_costs(self, cuts: Cuts) -> Cuts:
+        """The master pays the first stage's mean cost, and what a scenario pays beyond that is part of its risk."""
+        costs = self.sample.first_costs
+        extra = (costs - self.sample.weights @ costs) * cuts.feasible[:, None]
+        return replace(cuts, values=cuts.values + extra @ np.append(1.0, cuts.plan), slopes=cuts.slopes + extra[:, 1:])
 
 
 def _cut(

@@ -45,7 +45,7 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
         if (cuts := oracle.cuts(trial, limits)) is None:
             break
         master.add(cuts)
-        cost = stage.value(trial) + sample.expectation(cuts.values) if cuts.feasible.all() else math.inf
+        cost = stage.value(trial) + sample.objective(cuts.values) if cuts.feasible.all() else math.inf
         step = min(step * _LONGER, 1.0) if cost < found.cost else max(step * _SHORTER, _LEAST_STEP)
         answer = master.solve(stage.low, stage.high, sample.deadline.patient(limits))
         if answer.status is Status.INFEASIBLE and found.point is None and cost == math.inf:

@@ -22,11 +22,15 @@ _SLACK = 1e-7
 class Master:
     """Its columns are the plan, and then each group's part of the recourse cost, held at zero until it has a cut.
 
-    The weights are in the cuts, since a rare group's would be too faint as a cost.
+    The weights are in the cuts, since a rare group's would be too faint as a cost. Under risk aversion the
+    last column is the threshold, and a scenario's cut is `q * cost + (1 - q) * threshold`, where `q` is how many times
+    its probability it counts at the cut's plan.
     """
 
     def __init__(self, sample: SampleProgram) -> None:
         self.stage, self.first = sample.first_stage, sample.first
+        self._risk, self._weights = sample.risk, sample.weights
+        free = np.full(int(sample.risk.averse), math.inf)
         weighty = np.flatnonzero(sample.weights)
         count = min(len(weighty), _MOST_GROUPS)
         groups = np.arange(len(weighty)) * count // len(weighty)
@@ -34,13 +38,16 @@ class Master:
         self._parts = sparse.csr_array(parts, shape=(count, len(sample)))
         self._uncut = np.ones(count, dtype=bool)
         self._program = Program.of(
-            np.append(self.stage.cost, np.full(count, 1 / count)),
-            (np.append(self.stage.low, np.zeros(count)), np.append(self.stage.high, np.zeros(count))),
-            sparse.hstack([self.stage.matrix(), sparse.csr_array((self.stage.pattern.rows, count))]),
+            np.concatenate([self.stage.cost, np.full(count, 1 / count), np.zeros_like(free)]),
+            (
+                np.concatenate([self.stage.low, np.zeros(count), -free]),
+                np.concatenate([self.stage.high, np.zeros(count), free]),
+            ),
+            sparse.hstack([self.stage.matrix(), sparse.csr_array((self.stage.pattern.rows, count + len(free)))]),
             (self.stage.row_low, self.stage.row_high),
             offset=self.stage.offset,
         )
-        self._cuts, self._limits = sparse.csr_array((0, self.first + count)), np.zeros(0)
+        self._cuts, self._limits = sparse.csr_array((0, self._program.pattern.columns)), np.zeros(0)
         self._idle, self.idle_rounds = np.zeros(0), _IDLE_ROUNDS
         self._solver = warm_solver(sample.solver)
         self._solver.hold(self._program)
@@ -48,17 +55,25 @@ class Master:
     def add(self, cuts: Cuts) -> None:
         """A cost's cut is dropped once it has long been idle."""
         count, whole = len(self._uncut), self._parts @ ~cuts.feasible == 0
-        constants = cuts.values - cuts.slopes @ cuts.plan
+        constants, parts = cuts.values - cuts.slopes @ cuts.plan, self._parts
+        if self._risk.averse and cuts.feasible.all():
+            worst = self._risk.worst_weights(cuts.values, self._weights)
+            parts = parts @ sparse.diags_array(worst / np.where(self._weights > 0, self._weights, 1))
+        elif self._risk.averse:
+            # Without every cost, it is not known which are the worst.
+            whole[:] = False
         # The deepest feasibility cuts, each with a largest entry of one.
         sizes = np.abs(cuts.slopes).max(axis=1)
         sizes[sizes == 0] = 1
         broken = np.flatnonzero(~cuts.feasible)
         broken = broken[np.argsort(-(cuts.values / sizes)[broken], kind="stable")[:_MOST_FEASIBILITY_CUTS]]
-        slopes = np.vstack([(self._parts @ cuts.slopes)[whole], (cuts.slopes / sizes[:, None])[broken]])
-        limits = np.append((self._parts @ constants)[whole], (constants / sizes)[broken])
+        slopes = np.vstack([(parts @ cuts.slopes)[whole], (cuts.slopes / sizes[:, None])[broken]])
+        limits = np.append((parts @ constants)[whole], (constants / sizes)[broken])
         groups = np.flatnonzero(whole)
         own = sparse.csr_array((np.ones(len(groups)), (np.arange(len(groups)), groups)), shape=(len(limits), count))
-        rows = sparse.hstack([sparse.csr_array(-slopes), own], format="csr")
+        shifts = np.append((parts - self._parts).sum(axis=1)[whole], np.zeros(len(broken)))[:, None]
+        blocks = [sparse.csr_array(-slopes), own, *[sparse.csr_array(shifts)] * self._risk.averse]
+        rows = sparse.hstack(blocks, format="csr")
         self._drop_idle_cuts()
         self._solver.add_rows(rows, limits)
         self._cuts, self._limits = sparse.vstack([self._cuts, rows], format="csr"), np.append(self._limits, limits)

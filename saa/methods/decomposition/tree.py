@@ -96,7 +96,7 @@ class Tree:
         if (cuts := self.oracle.cuts(plan, self.limits)) is None:
             return
         self.master.add(cuts)
-        cost = self.stage.value(plan) + self.sample.expectation(cuts.values) if cuts.feasible.all() else math.inf
+        cost = self.stage.value(plan) + self.sample.objective(cuts.values) if cuts.feasible.all() else math.inf
         self._relaxed[plan.tobytes()] = found = Solved(-math.inf, cost, plan)
         if not self.sample.integer_recourse:
             self.best = self.best.joined(found)
@@ -107,8 +107,8 @@ class Tree:
         if self.sample.integer_recourse and not self._settles(least):
             self._evaluations += 1
             found = evaluate(self.sample, plan, self.limits.with_gap(_PLAN_PART * self.limits.gap))
-            least = max(least, self.sample.expectation(found.bounds))
-            self.best = self.best.joined(Solved(-math.inf, self.sample.expectation(found.costs), plan))
+            least = max(least, self.sample.objective(found.bounds))
+            self.best = self.best.joined(Solved(-math.inf, self.sample.objective(found.costs), plan))
         self._closed = min(self._closed, least)
         low, high = node.low.copy(), node.high.copy()
         for column in np.flatnonzero(low < high).tolist():

@@ -34,7 +34,7 @@ class Recourses:
 def evaluate(sample: SampleProgram, plan: Floats, limits: Limits) -> Recourses:
     work = partial(_recourse, plan=plan, deadline=sample.deadline)
     found = sample.map(work, limits, mixed=sample.integer_recourse > 0)
-    first = np.array([each.first_costs() for each in sample.scenarios]) @ np.append(1.0, plan)
+    first = sample.first_costs @ np.append(1.0, plan)
     keys = [each.first_limits_key() for each in sample.scenarios]
     allowed = {
         key: allows(first_stage_of(each), plan) for key, each in dict(zip(keys, sample.scenarios, strict=True)).items()
@@ -45,8 +45,8 @@ def evaluate(sample: SampleProgram, plan: Floats, limits: Limits) -> Recourses:
 
 
 def evaluated(sample: SampleProgram, plan: Floats, limits: Limits) -> Solved:
-    """The plan with its expected cost, and no bound."""
-    cost = sample.expectation(evaluate(sample, plan, limits).costs)
+    """The plan with its objective, and no bound."""
+    cost = sample.objective(evaluate(sample, plan, limits).costs)
     return Solved(-math.inf, cost, plan if math.isfinite(cost) else None)
 
 

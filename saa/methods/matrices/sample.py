@@ -16,6 +16,7 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver
 from hedgeway.saa.solvers.matrix.program import Program
 
@@ -59,6 +60,7 @@ class SampleProgram:
     solver: str
     workers: Workers = field(default_factory=Workers)
     deadline: Deadline = Deadline()
+    risk: Risk = NEUTRAL
 
     def __len__(self) -> int:
         return len(self.scenarios)
@@ -80,7 +82,7 @@ class SampleProgram:
     @functools.cached_property
     def first_stage(self) -> Program:
         """The expected costs, under the limits of every scenario."""
-        costs = self.weights @ np.array([each.first_costs() for each in self.scenarios])
+        costs = self.weights @ self.first_costs
         distinct = {each.first_limits_key(): each for each in self.scenarios}.values()
         return _shared_limits([first_stage_of(each) for each in distinct], costs)
 
@@ -102,6 +104,18 @@ class SampleProgram:
         if np.isfinite(values).all():
             return float(self.weights @ values)
         return math.inf if (values == math.inf).any() else -math.inf
+
+    def objective(self, costs: Sequence[float] | Floats) -> float:
+        """The `expectation`, or under risk aversion more."""
+        mean = self.expectation(costs)
+        return (
+            self.risk.objective(np.asarray(costs), self.weights) if self.risk.averse and math.isfinite(mean) else mean
+        )
+
+    @functools.cached_property
+    def first_costs(self) -> Floats:
+        """By scenario, the constant and then each first-stage column's cost."""
+        return np.array([each.first_costs() for each in self.scenarios])
 
     def map(self, work: Callable[..., T], limits: Limits, *by_scenario: Iterable[Any], mixed: bool = False) -> list[T]:
         """`work` takes a solver, a scenario, its own of each of `by_scenario`, and limits.

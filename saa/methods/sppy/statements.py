@@ -12,14 +12,17 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleSolution
 from hedgeway.saa.running.launch import running_mpi
 from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.answers import nearest_allowed
+from hedgeway.saa.solvers.scaling import cost_factor, objective_of
 
 ScenarioBuilder = Callable[[Floats], pyo.ConcreteModel]
 
@@ -78,13 +81,32 @@ def plan_values(variables: Sequence[Any], values: Sequence[float | None] | None 
 
 
 def solve_extensive_form(
-    build: ScenarioBuilder, first_stage: Sequence[str], sample: Sample, solver: str, limits: Limits
+    build: ScenarioBuilder,
+    first_stage: Sequence[str],
+    sample: Sample,
+    solver: str,
+    limits: Limits,
+    risk: Risk = NEUTRAL,
 ) -> SampleSolution:
     """If time runs out before any feasible point, the objective is infinite and the plan means nothing."""
     models = [
         as_scenario(build(row), first_stage, weight) for row, weight in zip(sample.values, sample.weights, strict=True)
     ]
+    factor = _add_cvar(models, risk) if risk.averse else 1.0
     scenarios = {f"scenario{index}": model for index, model in enumerate(models)}
     form = sppy_module("utils.sputils").create_EF(list(scenarios), scenarios.get, suppress_warnings=True)
     outcome = linear.solve_model(form, solver, limits)
-    return SampleSolution(plan_values(first_stage_variables(models[0], first_stage)), outcome.objective, outcome.bound)
+    plan = plan_values(first_stage_variables(models[0], first_stage))
+    return SampleSolution(plan, outcome.objective / factor, outcome.bound / factor)
+
+
+def _add_cvar(models: Sequence[pyo.ConcreteModel], risk: Risk) -> float:
+    """Costs enter rows here, so they are multiplied by a factor that suits a solver. Returns that factor."""
+    terms = (generate_standard_repn(objective_of(model).expr, quadratic=False) for model in models)
+    factor = cost_factor([cost for each in terms for cost in each.linear_coefs])
+    for model in models:
+        objective_of(model).expr *= factor
+        sppy_module("utils.cvar").add_cvar(
+            model, cvar_weight=risk.weight, cvar_alpha=risk.level, cvar_mean_weight=1 - risk.weight
+        )
+    return factor

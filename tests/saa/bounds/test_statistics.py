@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hedgeway.saa.bounds.statistics import one_sided, relative_gap, relative_to, tail, two_sided
+from hedgeway.saa.bounds.statistics import one_sided, relative_gap, relative_to, two_sided
+from hedgeway.saa.scenarios.risk import tail
 
 
 def test_intervals_match_scipys_t_test():

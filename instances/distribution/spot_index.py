@@ -1,0 +1,38 @@
+"""The spot market's level in each listed scenario or past period."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from hedgeway.instances.reading.table import Table
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.saa.arrays import Floats
+
+# Published indices have a base of 100, and a percentage change is near 0. A factor's mean lies within these.
+_LEAST_MEAN, _MOST_MEAN = 1 / 3, 3.0
+
+
+def read_spot_index(
+    workbook: Workbook, table: Table, of_row: Sequence[Hashable], scenarios: Sequence[Hashable]
+) -> Floats | None:
+    """`of_row` names each row's scenario. None if no row gives an index."""
+    given: dict[Hashable, list[float]] = defaultdict(list)
+    for row, scenario in zip(table, of_row, strict=True) if "spot_index" in table.positions else ():
+        given[scenario] += [row["spot_index"]] if row.has("spot_index") else []
+    if not any(given.values()):
+        return None
+    index = np.array([np.mean(given.get(scenario) or 1.0) for scenario in scenarios])
+    if blank := sum(scenario in given and not given[scenario] for scenario in scenarios):
+        workbook.notes.append(
+            f"{table.grid.name} has no spot_index for {blank:,} of {len(scenarios):,} scenarios, so it is 1 there."
+        )
+    mean = float(np.mean([value for values in given.values() for value in values]))
+    if not _LEAST_MEAN <= mean <= _MOST_MEAN:
+        workbook.warn(
+            [
+                f"{table.grid.name}: spot_index averages {mean:.4g}, so spot costs that many times its listed prices. "
+                "It is a factor, such as 1.2 for 20% more. Divide an index by its base."
+            ]
+        )
+    return index

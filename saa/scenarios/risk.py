@@ -1,0 +1,100 @@
+"""How much the worst scenarios count: `(1 - weight) * mean + weight * CVaR` of total cost.
+
+The objective has two other forms. It is the least mean of the `stressed` costs over all thresholds (Rockafellar and
+Uryasev, 2000), so any threshold gives an upper bound. And it is the greatest mean cost over all allowed weights of the
+scenarios, so any such weights give a lower one.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+
+USUAL_LEVEL, HIGHEST_LEVEL = 0.95, 0.9999
+# Of its probability, what a scenario keeps, so that none drops out of a solve.
+_LEAST_SLOPE = 1e-7
+_BISECTIONS = 60
+
+
+def tail(costs: Floats, weights: Floats, level: float) -> tuple[float, float]:
+    """The quantile of cost at `level`, and the mean cost of the worst `1 - level` share (CVaR)."""
+    order = np.argsort(costs)
+    position = int(np.searchsorted(np.cumsum(weights[order]), level - 1e-12))
+    quantile = float(costs[order[min(position, len(costs) - 1)]])
+    return quantile, quantile + float((weights * np.maximum(costs - quantile, 0)).sum()) / (1 - level)
+
+
+def tail_weights(costs: Floats, weights: Floats, level: float) -> Floats:
+    """Those under which the mean cost is the CVaR. Equal costs share alike."""
+    _, places = np.unique(-costs, return_inverse=True)
+    mass = np.bincount(places, weights)
+    taken = np.clip(1 - level - (np.cumsum(mass) - mass), 0, mass)
+    return np.asarray(weights * np.divide(taken, mass, out=np.zeros_like(mass), where=mass > 0)[places] / taken.sum())
+
+
+@dataclass(frozen=True)
+class Risk:
+    weight: float = 0.0
+    level: float = USUAL_LEVEL
+
+    @classmethod
+    def of(cls, weight: float | None, level: float | None) -> "Risk":
+        """None stands for a default."""
+        return cls(float(weight or 0), USUAL_LEVEL if level is None else float(level))
+
+    @property
+    def averse(self) -> bool:
+        return self.weight > 0 and self.level > 0
+
+    @property
+    def steepest(self) -> float:
+        """How many times its probability one of the worst scenarios counts."""
+        return 1 - self.weight + self.weight / (1 - self.level)
+
+    def objective(self, costs: Floats, weights: Floats) -> float:
+        mean = float((costs * weights).sum())
+        if not (self.averse and math.isfinite(mean)):
+            return mean
+        return (1 - self.weight) * mean + self.weight * tail(costs, weights, self.level)[1]
+
+    def threshold(self, costs: Floats, weights: Floats) -> float:
+        """The one that suits these scenarios best. Those without a recourse are left out."""
+        finite = np.isfinite(costs)
+        return tail(costs[finite], weights[finite] / weights[finite].sum(), self.level)[0] if finite.any() else 0.0
+
+    def stressed(self, costs: Floats, threshold: float) -> Floats:
+        excess = np.where(np.isfinite(costs), costs, 0.0) - threshold
+        return np.asarray(costs + self.weight * (np.maximum(excess, 0) / (1 - self.level) - excess))
+
+    def worst_weights(self, costs: Floats, weights: Floats) -> Floats:
+        """The allowed weights under which the mean of these costs is their objective."""
+        if not self.averse:
+            return weights
+        weight = min(self.weight, 1 - _LEAST_SLOPE)
+        return (1 - weight) * weights + weight * tail_weights(costs, weights, self.level)
+
+    def allowed_weights(self, slopes: Floats, weights: Floats) -> Floats:
+        """The allowed weights that come nearest to `slopes * weights`."""
+        least = max(1 - self.weight, _LEAST_SLOPE)
+        low, high = float(slopes.min()) - self.steepest, float(slopes.max()) - least
+        for _ in range(_BISECTIONS):
+            shift = (low + high) / 2
+            found = np.clip(slopes - shift, least, self.steepest) * weights
+            low, high = (shift, high) if found.sum() > 1 else (low, shift)
+        return np.asarray(found / found.sum())
+
+    def list_too_short(self, weights: Floats) -> list[str]:
+        """A warning, if the worst share of a scenario list lies within any one scenario."""
+        least = float(weights.min())
+        if not self.averse or len(weights) == 1 or 1 - self.level >= least * (1 - 1e-9):
+            return []
+        return [
+            f"A risk_level of {self.level:g} is too high for a list of {len(weights):,} scenarios: the worst "
+            f"{100 * (1 - self.level):.4g}% is less than one of them, so the CVaR is just the cost of the worst. "
+            f"Give more scenarios, or a risk_level of {math.floor(round(1e4 * (1 - least), 6)) / 1e4:g} or less."
+        ]
+
+
+NEUTRAL = Risk()
