@@ -96,7 +96,7 @@ def _forecast(
     solutions: list[SampleSolution],
     seen: Evaluation,
     fresh: Evaluation,
-    leverage: float | None,
+    leverage: Floats | None,
 ) -> Forecast:
     """From the chosen plan's costs on the solved samples, and on fresh ones."""
     scenarios, batch_size = (len(each.costs) // len(each.batch_costs) for each in (seen, fresh))
@@ -106,8 +106,9 @@ def _forecast(
     found = np.minimum([solution.objective for solution in solutions], costs)
     proven = np.clip([solution.bound for solution in solutions], problem.cost_floor, found)
     focused = None
-    if leverage:
-        focused = float(np.std(costs, ddof=1)), leverage * batched(problem, seen.in_money, any_plan=True).swing().down
+    if leverage is not None:
+        shape = replace(batched(problem, seen.in_money, any_plan=True), leverage=leverage)
+        focused = float(np.std(costs, ddof=1)), shape.swing().down
     return Forecast(
         cost=fresh.cost.value,
         unproven=float(np.mean(found - proven)),

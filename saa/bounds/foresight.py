@@ -57,7 +57,7 @@ def _saving(
     if batches.exact:
         return batches.mean(batches.by_batch(savings))
     jump, step = jump_in_reach(problem, None, len(batches.weights)), problem.largest_step()
-    shape = np.array(regrets[:count]), jump, step, regrets[count], batches.leverage or 1.0
+    shape = np.array(regrets[:count]), jump, step, regrets[count], batches.leverage
     return BatchedCosts(batches.by_batch(savings), *shape).bounds(confidence)
 
 

@@ -85,7 +85,7 @@ def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) 
         batched(steps.problem, paired.in_money, any_plan=True),
         by_batch=bounds,
         probes=probes.costs - probes.controls * samples.controlled,
-        leverage=samples.leverage or 1.0,
+        leverage=samples.leverage,
     )
     # A shortfall goes unseen where another plan's cost falls, or this one's rises.
     swing = max(astuple(proven.swing()))

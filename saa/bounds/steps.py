@@ -29,8 +29,8 @@ class Batches:
     weights: Floats
     shares: Floats
     exact: bool
-    leverage: float | None = None
-    """Of focused draws: how many times as far as in a plain sample one scenario's cost can move the objective."""
+    leverage: Floats | None = None
+    """Of focused draws: how many times as far as in a plain sample each scenario's cost can move the objective."""
 
     @property
     def controlled(self) -> bool:

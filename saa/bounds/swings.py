@@ -28,8 +28,8 @@ class BatchedCosts:
     """The largest share of its range by which one quantity moves at once."""
     probes: Floats = field(default_factory=lambda: np.zeros(0))
     """The costs of scenarios at the edge of what the batches could hold."""
-    leverage: float = 1.0
-    """How many times as far as in a plain mean one of these costs can move its batch's figure."""
+    leverage: Floats | None = None
+    """Of focused draws: how many times as far as in a plain mean each of these costs moves its batch's figure."""
 
     def __sub__(self, other: "BatchedCosts") -> "BatchedCosts":
         """Paired on the same scenarios."""
@@ -61,15 +61,20 @@ class BatchedCosts:
         extent = float(np.ptp(np.append(costs, probes)))
         if extent <= _ROUNDING * np.abs(costs).max() and not 0 < self.jump < math.inf:
             return NO_SWING
-        jump = max(self.jump if math.isfinite(self.jump) else extent, self.step * extent, _inner_gap(costs))
-        down, up = (_tail(side * costs, side * self.by_batch, side * probes) for side in (-1, 1))
-        return Swing(*(self.leverage * max(jump, side) / costs.shape[1] for side in (down, up)))
+        leverage = np.ones(costs.size) if self.leverage is None else self.leverage
+        jump = max(self.jump if math.isfinite(self.jump) else extent, self.step * extent) * leverage.max()
+        jump = max(jump, _inner_gap(costs, leverage))
+        down, up = (
+            _tail(side * costs, side * self.by_batch, side * probes) * leverage[np.argmax(side * costs)] for side in (-1, 1)
+        )
+        return Swing(float(max(jump, down)) / costs.shape[1], float(max(jump, up)) / costs.shape[1])
 
 
-def _inner_gap(costs: Floats) -> float:
+def _inner_gap(costs: Floats, leverage: Floats) -> float:
     """The widest range without a cost that about every batch crosses."""
-    ordered, outer = np.sort(costs, axis=None), max(len(costs) // 2 - 1, 0)
-    return float(np.diff(ordered[outer : len(ordered) - outer]).max(initial=0.0))
+    outer = max(len(costs) // 2 - 1, 0)
+    inner = np.argsort(costs, axis=None)[outer : costs.size - outer]
+    return float((np.diff(costs.ravel()[inner]) * np.maximum(leverage[inner[1:]], leverage[inner[:-1]])).max(initial=0.0))
 
 
 def _tail(costs: Floats, by_batch: Floats, probes: Floats) -> float:

@@ -52,20 +52,24 @@ def largest_jump(paths: Paths, layout: Layout, plan: Ints, scenario_extremes: Fl
     extremes, factors, _ = paths.columns.conditions(scenario_extremes)
     jumps = [0.0 if paths.flat else _tariff_jump(paths, extremes)]
     jumps += [] if layout.split else [_overflow_jump(paths, layout, plan, extremes)]
-    jumps += [_delay_jump(paths, layout, plan, extremes[1])] if paths.columns.times_vary else []
-    return max(jumps) * (1.0 if factors is None else float(factors[1]))
+    by_size = max(jumps) * (1.0 if factors is None else float(factors[1]))
+    return max(by_size, _delay_jump(paths, layout, plan)) if paths.columns.times_vary else by_size
 
 
-def _delay_jump(paths: Paths, layout: Layout, plan: Ints, largest: Floats) -> float:
-    """At worst, all that the vehicles of a late departure can take goes spot at both ends."""
+def _delay_jump(paths: Paths, layout: Layout, plan: Ints) -> float:
+    """At worst, all that the vehicles of a late departure can take goes spot at both ends.
+
+    A delay is independent of demand and prices, so it meets them at their means.
+    """
     room: dict[tuple[int, int, float], float] = defaultdict(float)
     for option, site, vehicles in zip(paths.network.options, layout.option_site.tolist(), plan.tolist(), strict=True):
         room[site, option.centre, option.time] += option.may_be_late * option.capacity * vehicles
-    rates, jump = paths.rates(largest[None, :]).pairs[0, :, 0, 0], 0.0
+    demand, factor, _ = paths.columns.conditions(paths.columns.uncertainty.mean()[None, :])
+    rates, jump = paths.rates(demand, factor).pairs[0, :, 0, 0], 0.0
     for (site, *_), capacity in room.items():
         own = own_shipments(layout, site)
         own = own[np.argsort(-rates[own])]
-        jump = max(jump, float(np.diff(np.minimum(np.cumsum(largest[own]), capacity), prepend=0.0) @ rates[own]))
+        jump = max(jump, float(np.diff(np.minimum(np.cumsum(demand[0, own]), capacity), prepend=0.0) @ rates[own]))
     return jump
 
 
