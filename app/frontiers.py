@@ -16,6 +16,7 @@ from hedgeway.result import Result, stamped
 from hedgeway.running import Location, Session, in_session, run_options
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.lock import held
+from hedgeway.saa.running.runner import Earlier
 from hedgeway.series import run_series
 
 WEIGHTS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -45,17 +46,14 @@ def frontier(
 def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], checkpoint: Path | None) -> Result:
     started, weights = time.monotonic(), _weights(session, instance, typed)
     replications = run_options(instance, session.options).replications or _REPLICATIONS
-    candidates: list[Any] = []
 
     def run(session: Session, number: int, folder: Path | None) -> Result:
         session.progress.note(f"Plan {len(weights) - number} of {len(weights)}: risk_weight {weights[number]:g}")
         options = {**session.options, "risk_weight": weights[number], "replications": replications}
-        result = replace(session, options=options, candidates=tuple(candidates)).run(instance, folder)
-        candidates.insert(0, result._plan_vector)
-        return result
+        return replace(session, options=options).run(instance, folder)
 
     # The most cautious plan needs the largest samples, so it comes first.
-    results = run_series(session, range(len(weights))[::-1], run, checkpoint)[::-1]
+    results = run_series(replace(session, earlier=Earlier()), range(len(weights))[::-1], run, checkpoint)[::-1]
     rows = [_figures(result) for result in results]
     for row, (before, after) in zip(rows[1:], pairwise(results), strict=True):
         row |= _step(before, after)

@@ -31,16 +31,11 @@ class Result:
     """Each field of result.json is an attribute and a key: `result.expected_cost`, `result["vss"]["low"]`."""
 
     def __init__(
-        self,
-        record: Mapping[str, Any],
-        inputs: Iterable[Path] = (),
-        parts: Mapping[str, "Result"] | None = None,
-        plan_vector: Any = None,
+        self, record: Mapping[str, Any], inputs: Iterable[Path] = (), parts: Mapping[str, "Result"] | None = None
     ) -> None:
         self._record: dict[str, Any] = files.plain(record)
         self._inputs = tuple(inputs)
         self._parts = dict(parts or {})
-        self._plan_vector = plan_vector
 
     def __getitem__(self, name: str) -> Any:
         return self._record[name]

@@ -25,7 +25,7 @@ from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.processes import open_workers
 from hedgeway.saa.running.progress import Progress
 from hedgeway.saa.running.ranks import led_by_first_rank
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.running.runner import Earlier, Runner
 from hedgeway.saa.running.signals import interruptible
 from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.solvers.settings import require
@@ -51,8 +51,7 @@ class Session:
     """Whether the models' kernels are already loaded."""
     sizes: Mapping[str, int] = field(default_factory=dict)
     """Sample sizes that an earlier run of the command chose. After a resume it may choose others."""
-    candidates: Sequence[Floats] = ()
-    """The plans of earlier runs of the command on the same instance, the latest first."""
+    earlier: Earlier | None = None
 
     def run(
         self, instance: Instance, checkpoint: Path | None, plan: Path | None = None, started: float | None = None
@@ -78,7 +77,7 @@ class Session:
         identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
         stored = self._checkpoint(checkpoint, identity)
         runner = Runner(options, self.workers, stored, self.progress, started, self.reserve)
-        runner.version, runner.candidates = study.version, self.candidates
+        runner.version, runner.earlier = study.version, self.earlier
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
@@ -97,7 +96,8 @@ class Session:
             return study.solve(instance._data, runner)
 
         findings = (runner.replayed(find) if self.resume else None) or find(runner)
-        plan_vector = findings.pop(PLAN_VECTOR, None)
+        if (plan_vector := findings.pop(PLAN_VECTOR, None)) is not None and self.earlier:
+            self.earlier.plans.insert(0, plan_vector)
         unused = [
             f"The option {name} has no effect on the model {instance.model}."
             for name in study.unused_options
@@ -116,7 +116,7 @@ class Session:
             "task_seconds": runner.task_seconds,
         }
         inputs = [*instance._files, *(plan_file.digests if plan_file else ())]
-        return Result(stamped("evaluate" if plan else "solve", record, started), inputs, plan_vector=plan_vector)
+        return Result(stamped("evaluate" if plan else "solve", record, started), inputs)
 
     def _checkpoint(self, folder: Path | None, identity: Mapping[str, Any]) -> Checkpoint | None:
         if folder is None:

@@ -33,14 +33,15 @@ def planning_draws(steps: Steps, guide: Floats | None, purpose: str, count: int,
     pool = max(pool, _POOL_FACTOR * size, math.ceil(_POOL_TAIL / (1 - risk.level)))
     pools, edges = steps.draws(purpose, count, pool).sources, strata(risk, size, pool)
     tasks = [steps.task(pick_scenarios, list[int], guide, each, edges.tolist(), gap=_RANKING_GAP) for each in pools]
-    slopes = np.where(edges[:-1] < _TOP_FACTOR * (1 - risk.level) * pool, risk.steepest, 1.0)
+    in_top = np.diff(np.minimum(edges, _TOP_FACTOR * (1 - risk.level) * pool))
+    stakes = np.maximum(risk.steepest * in_top, np.diff(edges))
     sources, leverage = [], []
     for each, rows in zip(pools, steps.runner.gather(_RANK, tasks, time_shares.FOCUSING), strict=True):
         assert isinstance(each, Draw)
         # In no order, so that any part of the sample stands for the whole.
         order = random_stream(each.seed, f"{purpose} order", each.index).permutation(size)
         sources.append(Picked(each, tuple(np.array(rows)[order].tolist()), tuple(np.diff(edges)[order].tolist())))
-        leverage.append((np.diff(edges) * slopes)[order] * size / pool)
+        leverage.append(stakes[order] * size / pool)
     weights = np.concatenate([each.counts for each in sources]) / (pool * count)
     return Batches(sources, weights, np.full(count, 1 / count), False, np.concatenate(leverage))
 

@@ -69,7 +69,9 @@ def lay_groundwork(steps: Steps, pilot: Source, default_gap: float, given: Float
         steps.task(tasks.solve_mean_value, SampleSolution, gap=_MEAN_VALUE_GAP),
         steps.task(tasks.warm_start, Floats, pilot, gap=target),
     ]
-    mean_value, start = steps.runner.gather("Solving for mean values", first, time_shares.GROUNDWORK)
+    mean_value, start = steps.runner.gather(
+        "Solving for mean values", [replace(task, any_risk=True) for task in first], time_shares.GROUNDWORK
+    )
     if not (math.isfinite(mean_value.objective) or steps.problem.mean_value_may_fail):
         raise SolveError("No feasible plan was found in the time allowed. Raise the time limit.")
     return Groundwork(steps, target, min(target, default_gap), mean_value, start, given)

@@ -31,7 +31,7 @@ def sampled_certificates(groundwork: Groundwork) -> Iterator[Certificate]:
     """The certificate that stands after each attempt."""
     runner, timing = groundwork.steps.runner, Timing(groundwork.steps.runner)
     growth = Growth.within(runner.options, groundwork.steps.problem.budget, groundwork.steps.problem.risk)
-    plans = [*runner.candidates, *groundwork.mean_value_plans]
+    plans = [*(runner.earlier.plans if runner.earlier else ()), *groundwork.mean_value_plans]
     sizes, error = growth.first, 1 - runner.options.confidence
     earlier: Certificate | None = None
     for attempt in itertools.count():

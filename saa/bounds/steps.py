@@ -83,7 +83,7 @@ class Steps:
     def evaluation_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
         """`way` is the problem's method: `evaluate`, or one of its variants."""
         tasks = (self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources)
-        return [replace(task, lot=batch) for batch, task in enumerate(tasks)]
+        return [replace(task, lot=batch, any_risk=True) for batch, task in enumerate(tasks)]
 
     def evaluate(
         self,

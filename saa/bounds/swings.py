@@ -65,7 +65,8 @@ class BatchedCosts:
         jump = max(self.jump if math.isfinite(self.jump) else extent, self.step * extent) * leverage.max()
         jump = max(jump, _inner_gap(costs, leverage))
         down, up = (
-            _tail(side * costs, side * self.by_batch, side * probes) * leverage[np.argmax(side * costs)] for side in (-1, 1)
+            _tail(side * costs, side * self.by_batch, side * probes) * leverage[np.argmax(side * costs)]
+            for side in (-1, 1)
         )
         return Swing(float(max(jump, down)) / costs.shape[1], float(max(jump, up)) / costs.shape[1])
 
@@ -74,7 +75,9 @@ def _inner_gap(costs: Floats, leverage: Floats) -> float:
     """The widest range without a cost that about every batch crosses."""
     outer = max(len(costs) // 2 - 1, 0)
     inner = np.argsort(costs, axis=None)[outer : costs.size - outer]
-    return float((np.diff(costs.ravel()[inner]) * np.maximum(leverage[inner[1:]], leverage[inner[:-1]])).max(initial=0.0))
+    return float(
+        (np.diff(costs.ravel()[inner]) * np.maximum(leverage[inner[1:]], leverage[inner[:-1]])).max(initial=0.0)
+    )
 
 
 def _tail(costs: Floats, by_batch: Floats, probes: Floats) -> float:

@@ -43,6 +43,8 @@ class Task(Generic[T]):
     effort: float = 1.0
     lot: int | None = None
     """Tasks of one lot need the same scenarios built, so they had best run on one worker."""
+    any_risk: bool = False
+    """Whether its result serves under any weight on risk."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,15 @@ class _NoWorkers(Workers):
 
 
 @dataclass
+class Earlier:
+    """What runs on one problem, under other weights on risk, pass on."""
+
+    plans: list[Floats] = field(default_factory=list)
+    """The latest first."""
+    tasks: dict[str, _Finished] = field(default_factory=dict)
+
+
+@dataclass
 class Runner:
     options: Options = field(default_factory=Options)
     workers: Workers = field(default_factory=Workers)
@@ -89,8 +100,7 @@ class Runner:
     ran_out_of_time: bool = False
     version: int = 1
     """Of the methods that do the tasks. What another version stored is done again."""
-    candidates: Sequence[Floats] = ()
-    """Plans from earlier runs on the same problem, the latest first."""
+    earlier: Earlier | None = None
     _lineage: str = ""
     """Names the hurried results so far. Later tasks may build on them, and so hold only beside those very ones."""
 
@@ -104,7 +114,7 @@ class Runner:
         if self.options.time_limit is None or self.checkpoint is None:
             return None
         options = replace(self.options, time_limit=None)
-        replay = Runner(options, _NoWorkers(), self.checkpoint, version=self.version, candidates=self.candidates)
+        replay = Runner(options, _NoWorkers(), self.checkpoint, version=self.version, earlier=self.earlier)
         with suppress(_NotStoredError):
             found = study(replay)
             self.task_seconds = replay.task_seconds
@@ -138,9 +148,11 @@ class Runner:
             self.task_seconds[step] = self.task_seconds.get(step, 0.0) + finished.seconds
             self.ran_out_of_time |= finished.expired
             self.progress.advance()
+            if self.earlier and tasks[position].any_risk and not (finished.haste or finished.expired):
+                self.earlier.tasks[tasks[position].key] = finished
 
         for position, task in enumerate(tasks):
-            if stored := self._stored(task):
+            if stored := (self.earlier and self.earlier.tasks.get(task.key)) or self._stored(task):
                 record(position, stored)
         waiting = [position for position in range(len(tasks)) if position not in results]
         budget = Limits(seconds=self.remaining() * time_share)
