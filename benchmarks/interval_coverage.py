@@ -10,8 +10,10 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import known_optima
+import known_risks
 import numpy as np
-from known_optima import KINDS, Known
+from known_optima import Known
 from scipy import stats
 
 from hedgeway.saa.bounds.procedure import certify
@@ -19,8 +21,9 @@ from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.runner import Runner
 from support import header, row
 
+KINDS = known_optima.KINDS | known_risks.KINDS
 CONFIDENCE = 0.95
-# A sound interval falls below the least count this often. The table has some forty counts.
+# A sound interval falls below the least count this often. The table has some eighty counts.
 _FALSE_ALARM = 0.001
 # The known costs are sums in floating point.
 _ROUNDING = 1e-9

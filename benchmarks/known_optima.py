@@ -164,8 +164,10 @@ class Newsvendor(TwoStageProblem):
         self.uncertainty, self.shortage = RandomVector({"demand": demand}), shortage
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        plan = np.quantile(sample.values, 1 - 1 / self.shortage, axis=0, method="inverted_cdf")
-        cost = sample.average(self.evaluate(plan, sample, limits).costs)
+        # Under any plan the largest demands cost most, so the worst weights are known in advance.
+        weights = self.risk.worst_weights(sample.values[:, 0], sample.weights)
+        plan = np.quantile(sample.values, 1 - 1 / self.shortage, axis=0, method="inverted_cdf", weights=weights)
+        cost = float(weights @ self.evaluate(plan, sample, limits).costs)
         return SampleSolution(plan, cost, cost)
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:

@@ -27,6 +27,7 @@ def add_bad_weeks(findings: Findings, paths: Paths, plan: Ints, found: BadWeeks)
     findings["bad_weeks"] = {
         "scenarios": found.scenarios,
         "extra_cost": excess if varies else 0.0,
+        "lateness_cost": found.costs[0, 2] - found.costs[0, 1],
         "prices_vary": paths.columns.prices_vary,
         "times_vary": paths.columns.times_vary,
     }

@@ -46,6 +46,8 @@ def _causes(result: Record) -> list[Block]:
         words += (
             " Volume is costed at mean prices and on time. Prices are added next, on that volume, and lateness last."
         )
+    if any(row["extra_cost"] < 0 for row in rows):
+        words += f" A cause with a negative share costs less in those {name}s than in others."
     if not result["exact"]:
         words += f" The shares are from {counted(found['scenarios'], 'scenario')}."
     levels = Column("usual", f"Mean {name}"), Column("worst", f"Worst {name}s")
@@ -83,7 +85,8 @@ def _connections(result: Record) -> list[Block]:
     ]
     words = (
         "A connection is missed when goods would take it on time, and a delay makes them too late for the departure or "
-        "for their lead time. They then take another path."
+        "for their lead time. They then take another path. "
+        f"On average, delays change a {period(result)}'s cost by {shown(result['bad_weeks']['lateness_cost'])}."
     )
     caption = "The connections that are missed most often"
     caption += f"; report.xlsx has all {len(rows):,}" if rows[_MOST_CONNECTIONS:] else ""

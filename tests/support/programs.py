@@ -64,6 +64,30 @@ class RandomProgram:
         )
         return found.fun if found.success else np.inf
 
+    def averse_optimum(self, weight, level, plan=None):
+        """Rockafellar and Uryasev's form. The last columns are the threshold and each scenario's excess."""
+        first, count = self.first, len(self.weights)
+        totals = np.hstack([self.costs[:, :first], linalg.block_diag(*self.costs[:, first:])])
+        rows = np.hstack([np.vstack(self.matrices[:, :, :first]), linalg.block_diag(*self.matrices[:, :, first:])])
+        high = np.concatenate(
+            [self.highs[:, :first].min(axis=0), self.highs[:, first:].ravel(), np.full(1 + count, np.inf)]
+        )
+        low = np.zeros_like(high)
+        low[-1 - count] = -np.inf
+        if plan is not None:
+            low[:first] = high[:first] = plan
+        found = optimize.milp(
+            np.concatenate([(1 - weight) * self.weights @ totals, [weight], weight / (1 - level) * self.weights]),
+            integrality=np.concatenate([self.whole[:first], np.tile(self.whole[first:], count), np.zeros(1 + count)]),
+            bounds=optimize.Bounds(low, high),
+            constraints=optimize.LinearConstraint(
+                np.block([[rows, np.zeros((len(rows), 1 + count))], [-totals, np.ones((count, 1)), np.eye(count)]]),
+                np.append(self.needs.ravel(), np.zeros(count)),
+            ),
+            options={"mip_rel_gap": 0, "presolve": False},
+        )
+        return found.fun if found.success else np.inf
+
     @property
     def scenarios(self):
         return saa.ScenarioList([{"number": number} for number in range(len(self.weights))], self.weights)
