@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
@@ -16,7 +16,6 @@ from hedgeway.instances.schema import RISK_SETTINGS
 from hedgeway.models.study import PLAN_VECTOR, Findings
 from hedgeway.plans import read_plan
 from hedgeway.result import Result, stamped
-from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.methods.loading import load_engine
 from hedgeway.saa.running.checkpoint import Checkpoint, clear

@@ -1,6 +1,7 @@
 """Time whole runs of the distribution model.
 
 python benchmarks/distribution.py workbooks FILE... [--out DIR] [--against PYTHON]
+python benchmarks/distribution.py frontier FILE...
 python benchmarks/distribution.py large | weeks | crowded | limits | history
 """
 
@@ -39,6 +40,16 @@ def against(files: list[Path], python: str, folder: Path, pairs: int = 3) -> Non
         times = (f"{each:.1f}" for each in np.median(seconds, axis=0))
         gaps = (f"{run.result['gap']:.3%}" for run in runs[0])
         row(file.stem, *times, f"{np.median(seconds[:, 0] / seconds[:, 1]):.2f}", *gaps)
+
+
+def frontier(files: list[Path], folder: Path) -> None:
+    header("Workbook", *COLUMNS, "Frontier's gaps", "Its seconds", "Its peak MB", "Over one plan")
+    for file in files:
+        one = solve(file, folder / "one")
+        seconds, megabytes = measure("frontier", str(file), "--out", str(folder / "all"))
+        gaps = [each["gap"] for each in hedgeway.load_result(folder / "all")["tables"]["frontier"]]
+        figures = f"{seconds:.0f}", f"{megabytes:.0f}", f"{seconds / one.seconds:.2f}"
+        row(file.stem, *cells(one), f"{min(gaps):.2%} to {max(gaps):.2%}", *figures)
 
 
 def large(folder: Path) -> None:
@@ -104,7 +115,7 @@ def history(folder: Path) -> None:
 if __name__ == "__main__":
     cases = {case.__name__: case for case in (large, weeks, crowded, limits, history)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", choices=["workbooks", *cases])
+    parser.add_argument("case", choices=["workbooks", "frontier", *cases])
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--out", type=Path, help="keep the workbooks' results here")
     parser.add_argument("--against", metavar="PYTHON", help="time the workbooks beside that Python's Hedgeway")
@@ -114,5 +125,7 @@ if __name__ == "__main__":
             against(arguments.files, arguments.against, scratch)
         elif arguments.case == "workbooks":
             workbooks(arguments.files, arguments.out or scratch)
+        elif arguments.case == "frontier":
+            frontier(arguments.files, scratch)
         else:
             cases[arguments.case](scratch)
