@@ -70,9 +70,9 @@ def fleet(sd: float, risk: Risk, volatility: float = 0.0, late: float = 0.0) -> 
     def costs(trucks: float) -> Floats:
         return 30 * trucks + 3 * factor * np.maximum(volume - 24 * trucks * np.array([1, 0]), 0)
 
-    return listed(
-        Sites(network, risk=risk), costs, chances, [(float(n),) for n in range(41)], evaluation_scenarios=None
-    )
+    problem = Sites(network, risk=risk)
+    problem.budget = replace(problem.budget, quick_scenarios=4096, selection_scenarios=128)
+    return listed(problem, costs, chances, [(float(n),) for n in range(41)])
 
 
 def whole_loads(risk: Risk) -> Known:

@@ -22,7 +22,7 @@ _POOL_FACTOR, _POOL_TAIL = 4, 4
 # Another plan's worst cases are not quite the same ones, so the top that gets extra picks is wider than the tail.
 _TOP_FACTOR, _TOP_SHARE = 1.5, 0.7
 _STRIDE = 256
-_RANKING_GAP = 1e-3
+_RANKING_GAP, _TIE = 1e-3, 1e-9
 
 
 def planning_draws(steps: Steps, guide: Floats | None, purpose: str, count: int, size: int, pool: int = 0) -> Batches:
@@ -65,4 +65,11 @@ def pick_scenarios(problem: TwoStageProblem, plan: Floats, pool: Draw, edges: li
             break
         costs[start : start + stride] = problem.evaluate_quickly(plan, sample.part(start, start + stride), limits).costs
     ranks = random_stream(pool.seed, f"{pool.purpose} picks", pool.index).integers(edges[:-1], edges[1:])
-    return np.argsort(-costs, kind="stable")[ranks].tolist()
+    return _dearest_first(costs, sample.values)[ranks].tolist()
+
+
+def _dearest_first(costs: Floats, scenarios: Floats) -> Ints:
+    """A cautious plan may cost the same nearly everywhere. Large quantities are then the best guess for other plans."""
+    unit = _TIE * float(np.abs(costs[np.isfinite(costs)]).max(initial=0)) or 1.0
+    sds = scenarios.std(axis=0)
+    return np.lexsort((-(scenarios / np.where(sds > 0, sds, np.inf)).sum(axis=1), -np.round(costs / unit)))

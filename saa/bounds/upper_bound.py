@@ -20,6 +20,8 @@ from hedgeway.saa.running import time_shares
 
 # A step's title is a released key of `task_seconds`.
 _EVALUATE = "Pricing the plan"
+# A sample shows only roughly how far a threshold overstates.
+_EXCESS_FACTOR = 2.0
 NO_RECOURSE = (
     "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "
     "Give the second stage a way out at a price, such as a shortage variable."
@@ -63,7 +65,8 @@ def sample_upper_bound(
             return found
         # A threshold that is not quite the best overstates its plan's objective.
         before, after = (evaluations[at].cost.value - bounded[at].cost.value for at in (old, new))
-        low, high = found.low - max(before, 0) + min(after, 0), found.high + max(after, 0) - min(before, 0)
+        low = found.low - _EXCESS_FACTOR * max(before, 0) + min(after, 0)
+        high = found.high + _EXCESS_FACTOR * max(after, 0) - min(before, 0)
         return Estimate(found.value - before + after, low, high)
 
     return _with_savings(groundwork, bounded, saving)

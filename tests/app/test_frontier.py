@@ -53,9 +53,8 @@ def test_sampled_plans_share_their_draws_and_resume_to_the_same_frontier(tmp_pat
     assert len({run.mean_value_cost for run in runs}) == 1
     for row, (before, after) in zip(first["tables"]["frontier"][1:], itertools.pairwise(runs), strict=True):
         change = after.risk["plan"]["cvar"] - before.risk["plan"]["cvar"]
-        assert (
-            row["cvar_change_low"] <= row["cvar_change"] == pytest.approx(change) and change <= row["cvar_change_high"]
-        )
+        assert row["cvar_change"] == pytest.approx(change)
+        assert row["cvar_change_low"] <= change <= row["cvar_change_high"]
     for lost in sorted((tmp_path / "kept").glob("*/task-*"))[::3]:
         lost.unlink()
     again = hedgeway.frontier(instance, [0, 0.5, 1], resume=True, **terms)

@@ -26,6 +26,9 @@ _BLEND, _SPLIT_BLEND = 0.5, 0.25
 _VOTE_GROWTH = 1.15
 _PLAN_INTERVAL = 8
 _LEAST_RISE = 1e-12
+# In spot rates. A slope that is mere rounding would make a step so long that the bound lost all its digits. Under risk
+# aversion the gap that sets a step may be the weights' to close.
+_LONGEST_STEP, _LONGEST_AVERSE_STEP = 100.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ def ascend(
     sample, risk = relaxation.sample, incumbent.risk
     weights = best_weights = relaxation.weights.copy()
     mass = (sample.values * weights[:, None])[:, :, None]
+    longest = sample.rates.pairs[:, :, :1, 0] * (_LONGEST_AVERSE_STEP if risk.averse else _LONGEST_STEP)
     votes, direction = Votes(relaxation), np.zeros_like(multipliers)
     best_value, best_multipliers, best_choices, bound = -math.inf, multipliers, [], -math.inf
     scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
@@ -107,7 +111,8 @@ def ascend(
             break
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * slope
         if norm > 0:
-            multipliers = multipliers + scale * (incumbent.cost - best_value) / norm * gain * direction
+            step = scale * (incumbent.cost - best_value) / norm * gain * direction
+            multipliers = multipliers + np.clip(step, -longest, longest)
         if risk.averse:
             relaxation.reweigh(weights := raised)
             mass = (sample.values * weights[:, None])[:, :, None]

@@ -190,3 +190,19 @@ def test_vss_evpi_margins_and_a_given_plan_are_about_the_objective(loads):
     first = int(np.argmax(given))
     fewer = given - np.eye(len(given))[first]
     assert found["tables"]["options"][first]["one_fewer"] == pytest.approx(objective(fewer) - objective(given))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gap_that_only_the_weights_can_close_does_not_blow_up_the_multipliers(seed):
+    """With options at one end only, the multipliers' slope is rounding noise, and the step was the gap over that."""
+    truck = Option("S", "truck", 0.0, 24.0, 30.0, vehicles=40, late_chance=0.05, late_by=5.0)
+    demand = RandomVector({("S", "C"): Lognormal(100, 50)})
+    network = replace(
+        one_lane(demand), inbound=(truck,), outbound=(), lead_times={("S", "C"): 2.0}, spot_volatility=0.4
+    )
+    problem = Sites(network, risk=Risk(0.5, 0.9))
+    for index in range(8):
+        sample = Draw(seed, "sobol", "test", index, 32).sample(problem.uncertainty)
+        costs = (problem.evaluate_quickly(np.array([trucks]), sample, EXACT).costs for trucks in range(20))
+        optimum = min(objective_by_thresholds(each, sample.weights, 0.5, 0.9) for each in costs)
+        assert 0.99 * optimum <= problem.solve(sample, NO_START, Limits(1e-4)).bound <= optimum * (1 + 1e-9)

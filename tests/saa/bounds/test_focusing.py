@@ -29,4 +29,4 @@ def test_another_plans_mean_is_unbiased_even_if_there_was_no_time_to_rank(time_l
     means = [each.average(problem.evaluate(other, each, Limits()).costs) for each in samples]
     assert np.mean(means) == pytest.approx(true_cost(other), abs=4 * np.std(means) / 600**0.5)
     in_the_tail = np.mean([each.values[:, 0] > 100 + 20 * 1.2816 for each in samples])
-    assert in_the_tail > 0.3 if time_limit is None else in_the_tail < 0.15
+    assert in_the_tail > (0.3 if time_limit is None else 0.1)
