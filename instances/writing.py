@@ -47,7 +47,7 @@ def condition(part: Field | Sheet) -> str:
         return ""
     settings = f"the setting {either(part.only_with)}"
     if len(part.only_with) > 2:
-        settings = f"the setting {part.only_with[0]}, or another that its description lists"
+        settings = f"the setting {either(part.only_with[:2])}, or another listed under {part.only_with[0]}"
     if isinstance(part, Sheet) or part.otherwise is None:
         return f" Read only with {settings}."
     return f" Required without {settings}." if part.otherwise.required and not part.required else ""
