@@ -235,12 +235,17 @@ def sweep(
 def frontier(
     workbook: WorkbookPath,
     out: Out,
-    weights: Annotated[str, Option(metavar="W1,W2,...", help="The values of risk_weight.")] = "0,0.25,0.5,0.75,1",
+    weights: Annotated[
+        str | None, Option(metavar="W1,W2,...", help="The values of risk_weight. Default: five, from 0 to 1.")
+    ] = None,
     *,
     flags: RunFlags,
 ) -> None:
     """Certify plans from risk-neutral to cautious, and say what each step costs and buys."""
-    _run_series("frontiers:run_frontier", workbook, _listed(weights), len(_listed(weights)), out, flags)
+    from hedgeway.comparing import FRONTIER_WEIGHTS
+
+    listed = FRONTIER_WEIGHTS if weights is None else _listed(weights)
+    _run_series("frontiers:run_frontier", workbook, listed, len(listed), out, flags)
 
 
 def _listed(words: str) -> list[str]:

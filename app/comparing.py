@@ -8,6 +8,7 @@ import numpy as np
 from hedgeway.result import Result
 from hedgeway.saa.bounds.statistics import NO_SWING, Estimate, Swing, two_sided
 
+FRONTIER_WEIGHTS = (0.0, 0.25, 0.5, 0.75, 1.0)
 _MOST_WARNINGS = 5
 
 

@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from hedgeway.catalogue import MODELS
-from hedgeway.comparing import hurried_runs, key_figures, paired_change, plan_changes, plan_numbers, run_folder
+from hedgeway.comparing import (
+    FRONTIER_WEIGHTS,
+    hurried_runs,
+    key_figures,
+    paired_change,
+    plan_changes,
+    plan_numbers,
+    run_folder,
+)
 from hedgeway.instance import Instance
 from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.schema import RISK_WEIGHT
@@ -19,15 +27,18 @@ from hedgeway.saa.running.lock import held
 from hedgeway.saa.running.runner import Earlier
 from hedgeway.series import run_series
 
-WEIGHTS = (0.0, 0.25, 0.5, 0.75, 1.0)
 MOST_PLANS = 12
 # A frontier is for choosing among plans, so each gets the fewest replications at which a bound keeps its level.
 _REPLICATIONS = 4
+_OTHER_DRAWS = (
+    "The time limit left the plans different numbers of evaluation scenarios, so not all are common ones. Few "
+    "scenarios understate the worst cases, which can flatter a plan by more than a step's interval. Allow more time."
+)
 
 
 def frontier(
     instance: Instance | Location,
-    weights: Sequence[float] = WEIGHTS,
+    weights: Sequence[float] = FRONTIER_WEIGHTS,
     *,
     checkpoint: Location | None = None,
     resume: bool = False,
@@ -58,10 +69,10 @@ def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], che
     for row, (before, after) in zip(rows[1:], pairwise(results), strict=True):
         row |= _step(before, after)
     last = results[-1]
-    common = [note for note in last.notes if note in last.warnings or all(note in each.notes for each in results[1:])]
+    same_draws = len({result.sampling["quick_scenarios"] for result in results}) == 1
     record = {name: last[name] for name in ("model", "input", "seed", "warnings", "risk_level", "confidence", "exact")}
     record |= {
-        "notes": [*common, *hurried_runs(rows)],
+        "notes": [*_notes(results), *hurried_runs(rows), *[_OTHER_DRAWS] * (not same_draws)],
         "status": "complete",
         "negated": _sign(last) < 0,
         "settings": {name: value for name, value in last.settings.items() if name != "risk_weight"},
@@ -87,6 +98,16 @@ def _weights(session: Session, instance: Instance, typed: Sequence[Any]) -> list
     if faults:
         raise InputError(*faults)
     return sorted(weights)
+
+
+def _notes(results: Sequence[Result]) -> list[str]:
+    """One that not every plan has says which have it."""
+    found = []
+    for note in dict.fromkeys(note for result in results for note in result.notes):
+        weights = [f"{result.options['risk_weight']:g}" for result in results if note in result.notes]
+        common = len(weights) == len(results) or note in results[-1].warnings
+        found.append(note if common else f"At weight {', '.join(weights)}: {note}")
+    return found
 
 
 def _sign(result: Result) -> float:

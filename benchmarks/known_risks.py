@@ -75,6 +75,18 @@ def fleet(sd: float, risk: Risk, volatility: float = 0.0, late: float = 0.0) -> 
     return listed(problem, costs, chances, [(float(n),) for n in range(41)])
 
 
+def all_spot(volatility: float) -> Known:
+    """The cost is the product of two lognormals that move together, and so lognormal itself."""
+    demand = RandomVector({("S", "C"): Lognormal(12, 8)}, 0.5)
+    network = Network(
+        (Site("S", 1.0),), (Site("C", 0.0),), (Option("S", "dear", 0.0, 1.0, 99.0),), (), demand, loads="split"
+    )
+    problem = Sites(replace(network, spot_volatility=volatility, spot_correlation=0.8))
+    problem.budget = replace(problem.budget, quick_scenarios=4096, selection_scenarios=128)
+    cost = 12 * np.exp(0.8 * np.sqrt(0.5 * np.log1p(volatility**2) * np.log1p((8 / 12) ** 2)))
+    return Known(problem, lambda plan: cost + 99 * plan[0], cost)
+
+
 def whole_loads(risk: Risk) -> Known:
     """60 fixed and up to 100 more, on one truck or two. The cost jumps inside the worst tenth."""
     demand = RandomVector({("S", "fixed"): Uniform(60, 60), ("S", "varying"): Uniform(0, 100)})
@@ -105,7 +117,8 @@ KINDS: dict[str, Callable[[Path], Known]] = {
     "Risk 1 at 0.99: newsvendor, sd = 3 × mean": lambda _: newsvendor(300, Risk(1.0, 0.99)),
     "Risk 0.5 at 0.99: a fleet, sd = mean": lambda _: fleet(100, Risk(0.5, 0.99)),
     "Risk 0.5 at 0.9: a fleet, moving prices, late 5% of the time": lambda _: fleet(50, Risk(0.5, 0.9), 0.4, 0.05),
-    "Risk 0: the same fleet": lambda _: fleet(50, Risk(), 0.4, 0.05),
+    "Risk 0: a fleet, moving prices, late 5% of the time": lambda _: fleet(50, Risk(), 0.4, 0.05),
+    "Risk 0: all spot, at prices with sd 1.5 that move with demand": lambda _: all_spot(1.5),
     "Risk 0.7 at 0.9: whole loads, a jump in the tail": lambda _: whole_loads(Risk(0.7, 0.9)),
     "Risk 0.5 at 0.9: hybrid-region": lambda folder: couriers(folder, Risk(0.5, 0.9)),
 }

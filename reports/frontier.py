@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from hedgeway.reports.charts import INK, MUTED, OURS, plain_numbers
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.policies import with_ends
+from hedgeway.reports.two_stage import worst_share
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _WEIGHT = Column("risk_weight", "Risk weight", "number")
 
 @scaled_by(lambda result: Scales(hundredth(*(row["cvar"] for row in result["tables"]["frontier"]))))
 def frontier_page(result: Record) -> Page:
-    worst = f"worst {level(1 - result['risk_level'])}"
+    worst = worst_share(result)
     rows = [
         {**row, "folder": f"run-{number}", "bought": _bought(row)}
         for number, row in enumerate(result["tables"]["frontier"], 1)
@@ -28,14 +29,17 @@ def frontier_page(result: Record) -> Page:
 
 
 def _headline(rows: Sequence[Record], worst: str) -> str:
-    first, safest = rows[0], min(rows, key=lambda row: row["cvar"])
+    first = rows[0]
+    clear = [row for row in rows[1:] if row["cvar_change_high"] < 0 and row["cvar"] < first["cvar"]]
     if not any(row["plan_changes"] for row in rows[1:]):
         return (
             f"One plan is the best found at every weight. It costs {shown(first['expected_cost'])} on average, and "
             f"{shown(first['cvar'])} in the {worst}."
         )
-    if not any(row["cvar_change_high"] < 0 for row in rows[1:]):
-        return f"More caution buys no clear protection: the {worst} cost about {shown(first['cvar'])} under every plan."
+    if not clear:
+        low, high = (shown(extreme(row["cvar"] for row in rows)) for extreme in (min, max))
+        return f"No step buys protection beyond the sampling noise. The {worst} of outcomes cost {low} to {high}."
+    safest = min(clear, key=lambda row: row["cvar"])
     extra = safest["expected_cost"] - first["expected_cost"]
     return (
         f"For {shown(abs(extra))} {'more' if extra >= 0 else 'less'} on average, the {worst} of outcomes cost "
@@ -71,7 +75,7 @@ def _steps(result: Record, rows: Sequence[Record], worst: str) -> Section:
     if result["exact"]:
         words += "The scenario list was solved whole, so there is no sampling error."
     else:
-        words += f"It is paired on the same random numbers, with a {level(result['confidence'])} interval."
+        words += f"It is paired batch by batch, with a {level(result['confidence'])} interval."
     blocks: list[Block] = [
         Chart(
             "Each point is a plan, with its risk weight. Lower and further left is better.",

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from hedgeway.instances.distribution.history import period_label, period_number
 from hedgeway.instances.distribution.ready_times import Order, shipments_of
-from hedgeway.instances.distribution.schema import FREIGHT
+from hedgeway.instances.distribution.schema import FREIGHT, SPOT_INDEX
+from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.reading.dates import WeekTime
 from hedgeway.instances.reading.names import as_name, header_keyword, keyword, quoted
@@ -49,6 +50,7 @@ ORDERS = Sheet(
             lookalikes=("ready_time", "ready_at", "ready_day", "ready_date"),
             weekdays=True,
         ),
+        SPOT_INDEX,
         Field(
             "order",
             "text",
@@ -91,7 +93,10 @@ def read_orders(workbook: Workbook, network: Network) -> Orders:
     if not lines:
         raise InputError(f"{table.grid.name}: every quantity is 0, so there is nothing to route. Export it again.")
     _note_readings(workbook, table, network, lines)
-    return Orders(tuple(lines), period, start)
+    if (index := read_spot_index(workbook, table, [0] * len(table), [0])) is None:
+        return Orders(tuple(lines), period, start)
+    workbook.notes.append(f"Spot charges are {index[0]:.4g} times the listed prices, by the column spot_index.")
+    return Orders(tuple(lines), period, start, float(index[0]))
 
 
 def _read_table(workbook: Workbook, network: Network) -> Table:

@@ -1,12 +1,13 @@
 """A distribution workbook as a network."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from hedgeway.instances.distribution.cautions import cautions
 from hedgeway.instances.distribution.demand import check_demand_source, with_demand
-from hedgeway.instances.distribution.schema import SCHEMA
+from hedgeway.instances.distribution.schema import FREIGHT, SCHEMA
 from hedgeway.instances.distribution.tariffs import read_tariffs
 from hedgeway.instances.distribution.times import Times, read_times
 from hedgeway.instances.random_quantities import read_distribution, read_probabilities, warn_of_a_short_list
@@ -15,6 +16,8 @@ from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import Centre, Network, Option, Site
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
+
+_OF_RISK = ("late_chance", "late_by", "spot_index")
 
 
 def build_network(workbook: Workbook) -> Network:
@@ -42,7 +45,7 @@ def build_network(workbook: Workbook) -> Network:
         inbound=_options(workbook["Inbound"], "supplier", "arrival", centres, times),
         outbound=_options(workbook["Outbound"], "customer", "dispatch", centres, times),
         demand=ScenarioList.from_table([], np.zeros((1, 0))),
-        loads=settings["loads"] or ("whole" if _has_freight(workbook) else None),
+        loads=_loads(workbook),
         centres=centres,
         tariffs=tariffs,
         lead_times={
@@ -61,14 +64,27 @@ def build_network(workbook: Workbook) -> Network:
     return network
 
 
-def _has_freight(workbook: Workbook) -> bool:
-    """A setting of risk turns the freight rules on. Where none is used, the thesis's model stays as it is."""
-    return "cycle" in workbook.given or any(
-        workbook[sheet.name].rows if sheet.only_with else column.name in workbook[sheet.name].positions
+def _loads(workbook: Workbook) -> Any:
+    """A setting of risk turns the freight rules on too. Where none is used, the thesis's model stays as it is."""
+    if not workbook.given.isdisjoint(("loads", "cycle")):
+        return workbook.settings["loads"] or "whole"
+    used = [f"the sheet {sheet.name}" for sheet in SCHEMA.sheets if sheet.only_with and workbook[sheet.name].rows]
+    used += dict.fromkeys(
+        f"the column {column.name}"
         for sheet in SCHEMA.sheets
         for column in sheet.columns
-        if sheet.only_with or (column.only_with and not column.otherwise)
+        if column.only_with and not column.otherwise and column.name in workbook[sheet.name].positions
     )
+    # These may be a stored workbook's own notes, whose author has only asked about risk.
+    if doubtful := [part for part in used if not part.endswith(_OF_RISK)]:
+        switch = next(name for name in FREIGHT if name in workbook.given)
+        workbook.warn(
+            [
+                f"The setting {switch} turns the freight rules on, so Hedgeway reads {listed(doubtful, 5)}. If that is "
+                "meant, give the setting loads. If they are remarks, start their names with 'note'."
+            ]
+        )
+    return "whole" if used else None
 
 
 def _centres(workbook: Workbook) -> tuple[Centre, ...]:

@@ -89,7 +89,7 @@ _TERMS = (
         lookalikes=("delay", "lateness", "late_hours", "delay_hours"),
     ),
 )
-_SPOT_INDEX = Field(
+SPOT_INDEX = Field(
     "spot_index",
     "number",
     "A factor on all spot charges: 1.2 is 20% above the listed prices. A scenario or period takes the mean of its rows "
@@ -241,7 +241,7 @@ SCHEMA = Schema(
                 Field("demand", "number", "The lane's demand.", "units", summed=True),
                 PROBABILITY,
                 _READY,
-                _SPOT_INDEX,
+                SPOT_INDEX,
             ),
             key=("scenario", "supplier", "customer", "ready"),
             optional=True,
@@ -256,7 +256,7 @@ SCHEMA = Schema(
                 _SUPPLIER,
                 _CUSTOMER,
                 Field("quantity", "number", "The order's size.", "units", summed=True),
-                _SPOT_INDEX,
+                SPOT_INDEX,
             ),
             optional=True,
             log=True,

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from hedgeway.instances.reading.names import listed, quoted
 from hedgeway.instances.reading.table import Table
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.saa.arrays import Floats
@@ -16,7 +17,7 @@ _LEAST_MEAN, _MOST_MEAN = 1 / 3, 3.0
 def read_spot_index(
     workbook: Workbook, table: Table, of_row: Sequence[Hashable], scenarios: Sequence[Hashable]
 ) -> Floats | None:
-    """`of_row` names each row's scenario. None if no row gives an index."""
+    """`of_row` has each row's scenario by name, or its period by number. None if no row gives an index."""
     given: dict[Hashable, list[float]] = defaultdict(list)
     for row, scenario in zip(table, of_row, strict=True) if "spot_index" in table.positions else ():
         given[scenario] += [row["spot_index"]] if row.has("spot_index") else []
@@ -26,6 +27,10 @@ def read_spot_index(
     if blank := sum(scenario in given and not given[scenario] for scenario in scenarios):
         workbook.notes.append(
             f"{table.grid.name} has no spot_index for {blank:,} of {len(scenarios):,} scenarios, so it is 1 there."
+        )
+    if mixed := [quoted(name) for name, values in given.items() if isinstance(name, str) and len(set(values)) > 1]:
+        workbook.warn(
+            [f"{table.grid.name}: spot_index differs within {listed(mixed)}, so its mean is used. Give a scenario one."]
         )
     mean = float(np.mean([value for values in given.values() for value in values]))
     if not _LEAST_MEAN <= mean <= _MOST_MEAN:

@@ -12,6 +12,7 @@ from hedgeway.saa.scenarios.independent import Independent
 from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
 
 _FACTOR, _INDEX = "spot factor", "spot index"
+_SPREAD_CHANCE = 0.01
 
 
 class Conditions(NamedTuple):
@@ -29,6 +30,17 @@ class Delay(NamedTuple):
     departure: tuple[bool, str, int, float]
     """Whether it is inbound, its site, its centre and its time."""
     chance: float
+
+
+class _Market(RandomVector):
+    """The spot factor, and then demand. Spot cost is their product, so its tail lies where both are high."""
+
+    def _directions(self) -> Floats:
+        scores = np.column_stack([self.loadings, np.diag(np.sqrt(1 - self.loadings**2))])[:, -self.dimension :]
+        spreads = np.ptp(self.extremes(_SPREAD_CHANCE), axis=0)
+        volume = spreads[1:] @ scores[1:]
+        both = scores[0] + volume / (np.linalg.norm(volume) or 1.0)
+        return np.vstack([super()._directions(), both / (np.linalg.norm(both) or 1.0)])
 
 
 class ScenarioColumns:
@@ -74,7 +86,7 @@ class ScenarioColumns:
         if not isinstance(demand, RandomVector):
             return Independent([RandomVector(factor), demand])
         loadings = dict(zip(demand.names, demand.loadings.tolist(), strict=True)) | {_FACTOR: network.spot_correlation}
-        return RandomVector(factor | dict(zip(demand.names, demand.distributions, strict=True)), loadings=loadings)
+        return _Market(factor | dict(zip(demand.names, demand.distributions, strict=True)), loadings=loadings)
 
     def conditions(self, scenarios: Floats) -> Conditions:
         flags = np.column_stack([scenarios[:, self._demand.stop :], np.zeros(len(scenarios))])

@@ -133,13 +133,13 @@ class Network:
     spot_index: Floats | None = None
     """A factor on all spot charges, for each scenario that `demand` lists."""
 
-    def with_known(self, demand: Uncertainty) -> "Network":
-        """Other shipments on the same offer, with every vehicle on time and spot at its listed prices."""
+    def on_time(self, demand: Uncertainty, spot_index: Floats | None) -> "Network":
+        """Other shipments on the same offer, with every vehicle on time and known prices."""
         inbound, outbound = (
             tuple(replace(each, late_chance=0.0) for each in side) for side in (self.inbound, self.outbound)
         )
         network = replace(self, inbound=inbound, outbound=outbound, demand=demand)
-        return replace(network, history=None, spot_volatility=0.0, spot_index=None)
+        return replace(network, history=None, spot_volatility=0.0, spot_index=spot_index)
 
     @functools.cached_property
     def shipments(self) -> tuple[Shipment, ...]:

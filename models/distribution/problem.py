@@ -46,10 +46,6 @@ class DistributionProblem(TwoStageProblem):
     @abstractmethod
     def sample_budget(self) -> SampleBudget: ...
 
-    def risk_in(self, sample: Sample) -> Risk:
-        """A known scenario has none."""
-        return self.risk if len(sample) > 1 else NEUTRAL
-
     def rated(self, sample: Sample) -> RatedSample:
         if isinstance(sample, RatedSample):
             return sample

@@ -62,6 +62,8 @@ class Sites(DistributionProblem):
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         freight = self.network.loads is not None
+        if math.isfinite(self.uncertainty.outcomes()) and self.uncertainty.whole() is None:
+            sample = sample.merged()[0]
         if freight:
             # What is left unproven is most of such a network's gap, so it is worth the work even if the target is lost.
             limits = replace(limits, effort=max(limits.effort, 1.0))

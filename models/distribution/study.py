@@ -99,7 +99,7 @@ STUDY = Study(
     evaluate,
     warm_up,
     statement,
-    version=3,
+    version=4,
     kernels_for=lambda network: (network.split,),
     route=routing_guide,
     takes_risk=True,

@@ -84,7 +84,7 @@ class HybridProblem(TwoStageProblem):
             return self.settled
         if (whole := self.uncertainty.whole()) is not None and len(sample) >= len(whole):
             limits = limits.with_gap(min(limits.gap, _KNOWN_RATES_GAP))
-        risk = self.risk if len(sample) > 1 else NEUTRAL
+        risk = self.risk_in(sample)
         return Staffing(self.roster, self.rates(sample.values), sample.weights, self.solver, risk).solve(start, limits)
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:

@@ -4,7 +4,7 @@ from hedgeway.reports.distribution.bookings import several_centres
 from hedgeway.reports.distribution.freight import period
 from hedgeway.reports.page import Block, Column, Record, Section, Style, Table, counted, level, shown
 
-_MOST_LANES, _MOST_CONNECTIONS = 8, 12
+_MOST_LANES, _MOST_CONNECTIONS, _FEWEST_WORST = 8, 12, 10
 _SHARES = (Column("extra_cost", "Extra cost"), Column("share", "Share of it", "share"))
 _CAUSES: dict[str, tuple[str, str, Style]] = {
     "volume": ("Volume", "units shipped", "volume"),
@@ -28,7 +28,7 @@ def _causes(result: Record) -> list[Block]:
     if not found["extra_cost"]:
         return [f"Every {name} costs the same."]
     fixed = [cause for cause, key in (("price", "prices_vary"), ("lateness", "times_vary")) if not found[key]]
-    rows = [
+    rows: list[Record] = [
         {**row, "driver": title, "measure": measure} | {key: shown(row[key], style) for key in ("usual", "worst")}
         for row in tables["drivers"]
         for title, measure, style in [_CAUSES[row["driver"]]]
@@ -50,6 +50,8 @@ def _causes(result: Record) -> list[Block]:
         words += f" A cause with a negative share costs less in those {name}s than in others."
     if not result["exact"]:
         words += f" The shares are from {counted(found['scenarios'], 'scenario')}."
+        if found["scenarios"] * (1 - result["risk_level"]) < _FEWEST_WORST:
+            words += " Too few of them lie beyond this risk_level for these figures to be more than a hint."
     levels = Column("usual", f"Mean {name}"), Column("worst", f"Worst {name}s")
     lanes = [
         Column("supplier", "Supplier", "text"),

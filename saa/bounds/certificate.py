@@ -28,7 +28,7 @@ class Replication:
 class Evaluation:
     """A plan evaluated in independent batches of scenarios, or on a whole list.
 
-    Under risk aversion its costs are stressed, so that their mean is the objective, and `plain` has those in money.
+    Under risk aversion its costs are stressed, so that their mean is the objective. `in_money` has the true ones.
     """
 
     plan: Floats
@@ -43,12 +43,12 @@ class Evaluation:
     cut_short: int
     swing: Swing = NO_SWING
     probes: Floats = field(default_factory=lambda: np.zeros(0))
-    plain: "Evaluation | None" = None
+    unstressed: "Evaluation | None" = None
     threshold: float = 0.0
 
     @property
     def in_money(self) -> "Evaluation":
-        return self.plain or self
+        return self.unstressed or self
 
     def batch_tails(self, level: float) -> tuple[float, Floats]:
         """The quantile of cost, and each batch's CVaR beyond it, with the correction that the batch's mean has had."""

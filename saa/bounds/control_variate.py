@@ -41,8 +41,8 @@ class ControlVariate:
 
 
 def _corrected(exact: Evaluation, few: Evaluation, many: Evaluation) -> Evaluation:
-    if exact.plain:
-        many = replace(many, plain=_corrected(exact.plain, few.in_money, many.in_money))
+    if exact.unstressed:
+        many = replace(many, unstressed=_corrected(exact.unstressed, few.in_money, many.in_money))
     if not math.isfinite(exact.cost.value + few.cost.value):
         return replace(many, cost=exact.cost, batch_costs=exact.batch_costs)
     batch_costs = many.batch_costs + (exact.batch_costs - few.batch_costs)

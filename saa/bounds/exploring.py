@@ -70,12 +70,12 @@ def _look(
     guide, size = candidates[0] if candidates else None, max(selection // SCREENING_BATCHES, 1)
     screening = planning_draws(steps, guide, f"screen {name}", SCREENING_BATCHES, size)
     plan = cheapest(groundwork, candidates, screening)
-    # The upper bound is taken on plain draws, so those must forecast it.
-    plain = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
-    with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(plain.weights)):
-        seen, fresh = (_quickly(groundwork, plan, batches) for batches in (samples, plain))
+    # The upper bound is taken on unfocused draws, so those must forecast it.
+    unfocused = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
+    with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(unfocused.weights)):
+        seen, fresh = (_quickly(groundwork, plan, batches) for batches in (samples, unfocused))
     forecast = _forecast(steps.problem, solutions, seen, fresh, samples.leverage)
-    threshold = (fresh if plain is screening else _quickly(groundwork, plan, screening)).threshold
+    threshold = (fresh if unfocused is screening else _quickly(groundwork, plan, screening)).threshold
     return _sized(groundwork, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
 
 

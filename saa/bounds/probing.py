@@ -41,7 +41,7 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
         jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
     else:
         jump = jump_in_reach(problem, evaluation.plan, by_scenario.size)
-    slope = problem.risk.steepest if evaluation.plain else 1.0
+    slope = problem.risk.steepest if evaluation.unstressed else 1.0
     return BatchedCosts(evaluation.batch_costs, by_scenario, slope * jump, problem.largest_step())
 
 
@@ -58,7 +58,7 @@ def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap
 
 def probed(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts) -> BatchedCosts:
     """Ready for an interval."""
-    costs = problem.risk.stressed(probes.costs, evaluation.threshold) if evaluation.plain else probes.costs
+    costs = problem.risk.stressed(probes.costs, evaluation.threshold) if evaluation.unstressed else probes.costs
     return replace(batched(problem, evaluation), probes=costs - probes.controls)
 
 

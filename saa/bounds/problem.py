@@ -10,7 +10,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.workers import Workers
-from hedgeway.saa.scenarios.risk import NEUTRAL
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
 
 
@@ -78,6 +78,10 @@ class TwoStageProblem(ABC):
     """Whether the lower bound takes the plan's cost as its control. That pays where costs vary widely and smoothly."""
     mean_value_may_fail = False
     """Whether the mean of the quantities can be a scenario that has no plan."""
+
+    def risk_in(self, sample: Sample) -> Risk:
+        """A known scenario has none."""
+        return self.risk if len(sample) > 1 else NEUTRAL
 
     @abstractmethod
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:

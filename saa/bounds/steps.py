@@ -131,12 +131,12 @@ def _fingerprint(argument: Any) -> str:
 def _under_risk(
     risk: Risk, plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, threshold: float | None
 ) -> Evaluation:
-    plain = _evaluation(plan, by_batch, batches)
+    unstressed = _evaluation(plan, by_batch, batches)
     if not risk.averse:
-        return plain
-    threshold = risk.threshold(plain.costs, plain.weights) if threshold is None else threshold
+        return unstressed
+    threshold = risk.threshold(unstressed.costs, unstressed.weights) if threshold is None else threshold
     stressed = [replace(each, costs=risk.stressed(each.costs, threshold)) for each in by_batch]
-    return replace(_evaluation(plan, stressed, batches), plain=plain, threshold=threshold)
+    return replace(_evaluation(plan, stressed, batches), unstressed=unstressed, threshold=threshold)
 
 
 def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches) -> Evaluation:

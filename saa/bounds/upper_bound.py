@@ -88,11 +88,12 @@ def _thresholds(groundwork: Groundwork, attempt: int, plans: list[Floats], batch
 def _bounded(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts, confidence: float) -> Evaluation:
     """The bound rests on the fixed threshold. The estimate is made of the mean and the CVaR that a report shows."""
     shape, risk = probed(problem, evaluation, probes), problem.risk
-    cost, plain = shape.bounds(confidence), evaluation.plain and _bounded(problem, evaluation.plain, probes, confidence)
-    if plain and math.isfinite(cost.value):
-        value = (1 - risk.weight) * plain.cost.value + risk.weight * plain.cvar(risk.level)
+    cost = shape.bounds(confidence)
+    unstressed = evaluation.unstressed and _bounded(problem, evaluation.unstressed, probes, confidence)
+    if unstressed and math.isfinite(cost.value):
+        value = (1 - risk.weight) * unstressed.cost.value + risk.weight * unstressed.cvar(risk.level)
         cost = Estimate(value, min(cost.low, value), max(cost.high, value))
-    return replace(evaluation, cost=cost, swing=shape.swing(), probes=shape.probes, plain=plain)
+    return replace(evaluation, cost=cost, swing=shape.swing(), probes=shape.probes, unstressed=unstressed)
 
 
 def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.methods import solving
@@ -100,8 +100,8 @@ class LinearProblem(TwoStageProblem):
         return min(float(np.abs(ends - bases).sum(axis=1).max() / np.ptp(costs)), 1.0)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        is_whole, sample = len(sample) == self.uncertainty.outcomes(), merged(sample)[0]
-        program = replace(self.compiler.sample(sample, self.workers), risk=self.risk if len(sample) > 1 else NEUTRAL)
+        is_whole, sample = len(sample) == self.uncertainty.outcomes(), sample.merged()[0]
+        program = replace(self.compiler.sample(sample, self.workers), risk=self.risk_in(sample))
         begin = self.pilot.plan * self.compiler.plan_factors if self.pilot else None
         guarded = bool(self.pilot and self.pilot.fails_at_edges)
         own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
@@ -143,7 +143,7 @@ class LinearProblem(TwoStageProblem):
         return self._in_own_units(Solved(-math.inf) if found.infeasible else found)
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        distinct, places = merged(sample)
+        distinct, places = sample.merged()
         found = evaluate(self.compiler.sample(distinct), plan * self.compiler.plan_factors, limits)
         costs, bounds = found.costs[places], found.bounds[places]
         feasible = np.isfinite(costs)
@@ -211,10 +211,3 @@ class LinearProblem(TwoStageProblem):
         factors, money = self.compiler.plan_factors, self.compiler.units.money
         plan = np.zeros(len(factors)) if found.point is None else found.point / factors
         return SampleSolution(plan, found.cost / money, found.bound / money)
-
-
-def merged(sample: Sample) -> tuple[Sample, Ints]:
-    """Draws from a short list repeat themselves. The distinct ones keep their order, and each draw gets its place."""
-    _, first, places = np.unique(sample.values, axis=0, return_index=True, return_inverse=True)
-    places = np.argsort(np.argsort(first))[places.ravel()]
-    return Sample(sample.values[np.sort(first)], np.bincount(places, sample.weights).astype(float)), places

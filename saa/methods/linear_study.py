@@ -11,7 +11,7 @@ from hedgeway.saa.bounds.problem import SampleBudget
 from hedgeway.saa.bounds.procedure import certify
 from hedgeway.saa.bounds.steps import Steps
 from hedgeway.saa.methods import solving
-from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot, merged
+from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline
@@ -72,7 +72,7 @@ def _short_list(uncertainty: Uncertainty, longest: int) -> Sample | None:
         return uncertainty.listed()
     # A long list may repeat a few scenarios.
     listed = uncertainty.whole()
-    return distinct if listed and len(distinct := merged(listed)[0]) <= longest else None
+    return distinct if listed and len(distinct := listed.merged()[0]) <= longest else None
 
 
 def _budget(size: int, method: str) -> SampleBudget:

@@ -43,6 +43,12 @@ class Sample:
         weights = self.weights[start:stop]
         return Sample(self.values[start:stop], weights / weights.sum())
 
+    def merged(self) -> tuple["Sample", Ints]:
+        """Draws from a short list repeat themselves. The distinct ones keep their order; each draw gets its place."""
+        _, first, places = np.unique(self.values, axis=0, return_index=True, return_inverse=True)
+        places = np.argsort(np.argsort(first))[places.ravel()]
+        return Sample(self.values[np.sort(first)], np.bincount(places, self.weights).astype(float)), places
+
     def crossed(self, other: "Sample") -> "Sample":
         """Every pair of a scenario from each, as if they were independent."""
         values = np.hstack([np.repeat(self.values, len(other), axis=0), np.tile(other.values, (len(self), 1))])
@@ -189,16 +195,11 @@ class RandomVector(Uncertainty):
     def probes(self, chance: float, most: int) -> Floats:
         from scipy.special import ndtr, ndtri
 
-        # Equally unlikely directions: every uncertain quantity at once, and the common factor.
-        moving = np.array([not distribution.is_constant() for distribution in self.distributions], dtype=float)
-        directions = (moving / max(moving.sum(), 1) ** 0.5)[None, :]
-        discrete = np.array([isinstance(each, Discrete) for each in self.distributions]) & (moving > 0)
-        offsets = scattered_scores(discrete)
-        if self.loadings.any():
-            directions, offsets = (
-                np.vstack([np.append(0, directions), np.eye(1, self.dimension)]),
-                np.append(0, offsets),
-            )
+        directions = self._directions()
+        discrete = np.array(
+            [isinstance(each, Discrete) and not each.is_constant() for each in self.distributions], bool
+        )
+        offsets = np.append(np.zeros(self.dimension - len(discrete)), scattered_scores(discrete))
         together = self.scenarios_at(ndtr(np.vstack([-directions, directions]) * ndtri(chance / 2) + offsets))
         median, extremes = self.scenarios_at(np.full((1, self.dimension), 0.5)), self.extremes(chance)
         # Events such as outages can be harmless one at a time, and too rare for those directions to reach.
@@ -209,6 +210,12 @@ class RandomVector(Uncertainty):
         alone = np.tile(median, (len(columns), 1))
         alone[np.arange(len(columns)), columns] = extremes[sides, columns]
         return np.vstack([together, alone])
+
+    def _directions(self) -> Floats:
+        """Equally unlikely, among the independent normal scores: every uncertain quantity, and the common factor."""
+        moving = np.array([not distribution.is_constant() for distribution in self.distributions], dtype=float)
+        every = moving / max(moving.sum(), 1) ** 0.5
+        return np.vstack([np.append(0, every), np.eye(1, self.dimension)]) if self.loadings.any() else every[None, :]
 
     def largest_step(self) -> float:
         return max((distribution.largest_step() for distribution in self.distributions), default=0.0)

@@ -26,13 +26,13 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
     shipment_of, quantities = [numbers[line.shipment] for line in orders.lines], [o.quantity for o in orders.lines]
     demand = ScenarioList.from_table(list(numbers), np.array([np.bincount(shipment_of, quantities)], float))
     # All methods evaluate a plan in the same way.
-    problem = Extensive(network.with_known(demand), solver)
-    recourse = problem.recourse(plan, demand.whole(), Limits(_GAP))
+    problem = Extensive(network.on_time(demand, np.array([orders.spot_index])), solver)
+    recourse = problem.recourse(plan, problem.uncertainty.listed(), Limits(_GAP))
     # The clock starts here, so that compiling the kernels on first use is not charged to it.
     recourse.limits = Limits(_GAP, seconds, _EFFORT)
     routing, vehicles = recourse.prove().routing, vehicles_of(plan)
     taken = rides(network, problem.layout, vehicles, routing.parts(), shipment_of, quantities)
-    tables = GuideTables(problem.paths, vehicles, recourse.sample, orders.lines, shipment_of)
+    tables = GuideTables(problem.paths, vehicles, recourse.sample, orders.lines, shipment_of, orders.spot_index)
     routes = [tables.route_row(ride) for ride in taken]
     costs = {"booking_cost": recourse.booking_cost}
     for kind in ("carrying_cost", "handling_cost", "holding_cost", "spot_cost"):
@@ -54,6 +54,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
             "oversize": _oversize(problem.layout, vehicles, recourse.sample.values[0]),
             "period": orders.period,
             "start": orders.start,
+            "spot_index": orders.spot_index,
         },
         "freight": {
             "loads": network.loads,

@@ -20,3 +20,4 @@ class Orders(NamedTuple):
     lines: tuple[OrderLine, ...]
     period: str | None = None
     start: str | None = None
+    spot_index: float = 1.0

@@ -20,12 +20,18 @@ class GuideTables:
     """A time is given as the user typed it: as text, or as a number if the workbook's are."""
 
     def __init__(
-        self, paths: Paths, plan: Ints, sample: RatedSample, lines: Sequence[OrderLine], shipment_of: Sequence[int]
+        self,
+        paths: Paths,
+        plan: Ints,
+        sample: RatedSample,
+        lines: Sequence[OrderLine],
+        shipment_of: Sequence[int],
+        spot_index: float,
     ) -> None:
         self.paths, self.network, self.plan = paths, paths.network, plan
         self.lines, self.shipment_of = lines, shipment_of
         self.sizes, self.unbooked_way = sample.values[0], sample.rates.unbooked_way[0]
-        self.spot_rates = paths.spot_rates(sample.values)[0]
+        self.spot_rates = spot_index * paths.spot_rates(sample.values)[0]
 
     def route_row(self, ride: Ride) -> dict[str, Any]:
         line, path, centre = self.lines[ride.order], self._path(ride), self._centre(ride)

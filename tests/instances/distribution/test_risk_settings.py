@@ -125,3 +125,28 @@ def test_orders_of_one_day_are_parted_where_a_delay_would_make_only_one_too_late
     sheets["History"][1:] = [[datetime.datetime(2025, 3, 3, hour), "Acme", "North", 100] for hour in (2, 5, 6)]
     network = hedgeway.load(save(sheets), {"cycle": 168, "time_unit": "hour"})._data
     assert [each.ready for each in network.shipments] == [2, 5]
+
+
+def test_an_option_reads_the_workbook_as_its_setting_does_and_says_what_it_turned_on(save):
+    sheets = tiny()
+    add_column(sheets, "Inbound", "rate", [1, 1, 1])
+    path, sizes = save(sheets), {"workers": 1, "scenarios": 8, "evaluation_scenarios": 16}
+    by_option = hedgeway.solve(path, risk_weight=0.5, **sizes)
+    by_setting = hedgeway.solve(hedgeway.load(path, {"risk_weight": 0.5}), **sizes)
+    assert (by_option.objective, by_option.warnings) == (by_setting.objective, by_setting.warnings)
+    assert "risk_weight turns the freight rules on, so Hedgeway reads the column rate" in by_option.warnings[0]
+
+
+def test_two_indices_in_one_scenario_are_warned_of(save):
+    sheets = with_scenarios()
+    add_column(sheets, "Scenarios", "spot_index", [1, 1, 1.2, 2.1])
+    assert "differs within 'busy'" in hedgeway.load(save(sheets), {"loads": "whole"})._warnings[0]
+
+
+def test_a_routing_guide_takes_its_weeks_prices_and_runs_on_time(save, tmp_path):
+    instance = hedgeway.load(save(with_delays([1, 1, 1], [99, 99, 99], tiny())), {"spot_volatility": 0.5})
+    (tmp_path / "plan.csv").write_text("side,site,option\ninbound,Acme,van\noutbound,North,van\n")
+    (tmp_path / "week.csv").write_text("supplier,customer,quantity,spot_index\nAcme,North,100,2\nBirch,South,10,2\n")
+    guide = hedgeway.route(instance, tmp_path / "plan.csv", tmp_path / "week.csv")
+    assert (guide.costs["spot_cost"], guide.costs["holding_cost"]) == pytest.approx((2 * 10 * 13.75, 100 * 0.01 * 14))
+    assert guide.lower_bound == pytest.approx(guide.cost)

@@ -206,3 +206,11 @@ def test_a_gap_that_only_the_weights_can_close_does_not_blow_up_the_multipliers(
         costs = (problem.evaluate_quickly(np.array([trucks]), sample, EXACT).costs for trucks in range(20))
         optimum = min(objective_by_thresholds(each, sample.weights, 0.5, 0.9) for each in costs)
         assert 0.99 * optimum <= problem.solve(sample, NO_START, Limits(1e-4)).bound <= optimum * (1 + 1e-9)
+
+
+def test_a_probe_reaches_the_tail_of_price_times_volume():
+    """Neither is far out on its own there. Without that probe, a 95% upper bound held 88% of the time."""
+    demand = RandomVector({("S", "C"): Lognormal(12, 8)}, 0.5)
+    market = ScenarioColumns(one_lane(demand, spot_volatility=1.5, spot_correlation=0.8)).uncertainty
+    products = Draw(0, "sobol", "test", 0, 2**17).sample(market).values.prod(axis=1)
+    assert market.probes(0.002, 8).prod(axis=1).max() == pytest.approx(np.quantile(products, 0.999), rel=0.1)
