@@ -21,11 +21,10 @@ from hedgeway.instance import Instance
 from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.schema import RISK_WEIGHT
 from hedgeway.result import Result, stamped
-from hedgeway.running import Location, Session, in_session, run_options
+from hedgeway.running import Location, Session, run_options
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running.lock import held
 from hedgeway.saa.running.runner import Earlier
-from hedgeway.series import run_series
+from hedgeway.series import run_series, series_in_session
 
 MOST_PLANS = 12
 # A frontier is for choosing among plans, so each gets the fewest replications at which a bound keeps its level.
@@ -45,13 +44,7 @@ def frontier(
     **options: Any,
 ) -> Result:
     """Solve for each of these values of `risk_weight`. Saving the result also saves each plan's own."""
-    folder = None if checkpoint is None else Path(checkpoint)
-
-    def work(session: Session, loaded: Instance) -> Result:
-        with held(folder):
-            return run_frontier(session, loaded, weights, folder)
-
-    return in_session(instance, options, resume, work)
+    return series_in_session(run_frontier, instance, weights, checkpoint, resume, options)
 
 
 def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], checkpoint: Path | None) -> Result:

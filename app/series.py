@@ -1,12 +1,35 @@
 """Several runs on common random numbers, as a sweep and a frontier need."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 from hedgeway.comparing import run_folder
+from hedgeway.instance import Instance
 from hedgeway.result import Result
-from hedgeway.running import Session
+from hedgeway.running import Location, Session, in_session
+from hedgeway.saa.running.lock import held
+
+Values = TypeVar("Values")
+
+
+def series_in_session(
+    series: Callable[[Session, Instance, Values, Path | None], Result],
+    instance: Instance | Location,
+    values: Values,
+    checkpoint: Location | None,
+    resume: bool,
+    options: Mapping[str, Any],
+) -> Result:
+    """The checkpoint is held throughout, so that no other run gets in between two of these."""
+    folder = None if checkpoint is None else Path(checkpoint)
+
+    def work(session: Session, loaded: Instance) -> Result:
+        with held(folder):
+            return series(session, loaded, values, folder)
+
+    return in_session(instance, options, resume, work)
 
 
 def run_series(

@@ -23,10 +23,9 @@ from hedgeway.instance import Instance, load
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.reports.page import shown
 from hedgeway.result import Result, stamped
-from hedgeway.running import Location, Session, in_session
+from hedgeway.running import Location, Session
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running.lock import held
-from hedgeway.series import run_series
+from hedgeway.series import run_series, series_in_session
 
 _MOST_RUNS = 400
 _CHANGES_LISTED = 12
@@ -41,13 +40,7 @@ def sweep(
     **options: Any,
 ) -> Result:
     """Solve for each combination of the values in `vary`. Saving the result also saves each run's own."""
-    folder = None if checkpoint is None else Path(checkpoint)
-
-    def work(session: Session, loaded: Instance) -> Result:
-        with held(folder):
-            return run_sweep(session, loaded, vary, folder)
-
-    return in_session(instance, options, resume, work)
+    return series_in_session(run_sweep, instance, vary, checkpoint, resume, options)
 
 
 def run_sweep(

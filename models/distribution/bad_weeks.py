@@ -110,10 +110,8 @@ def _study(problem: DistributionProblem, plan: Ints, source: Source, limits: Lim
             rated, routing = route(part, factor[part], None)
             costs[part, 1:] = routing.costs[:, None]
         if late is not None:
-            on_time, (rated, routing) = (
-                routing.parts(),
-                route(part, None if factor is None else factor[part], late[part]),
-            )
+            on_time = routing.parts()
+            rated, routing = route(part, None if factor is None else factor[part], late[part])
             costs[part, 2] = routing.costs
             misses.add(problem, on_time, rated, late[part], sample.weights[part])
         scenario, shipment, holds, volume = routing.parts()

@@ -47,10 +47,8 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
 
 def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[ScenarioCosts]:
     """Each (way, plan)'s costs at the edge of a sample of this size."""
-    distinct, probes = (
-        {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)},
-        probes_for(steps.problem, scenarios),
-    )
+    distinct = {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)}
+    probes = probes_for(steps.problem, scenarios)
     tasks = [steps.task(evaluate_plan, ScenarioCosts, *each, probes, gap=gap) for each in distinct.values()]
     found = dict(zip(distinct, steps.runner.gather(_PROBE, tasks, time_shares.PROBING), strict=True))
     return [found[plan_bytes(plan)] for _, plan in plans]

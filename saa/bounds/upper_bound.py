@@ -14,6 +14,7 @@ from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
 from hedgeway.saa.bounds.sizing import quick_batch_size
 from hedgeway.saa.bounds.statistics import Estimate
 from hedgeway.saa.bounds.steps import Batches, plan_bytes
+from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.timing import PLANS_EVALUATED, Timing
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running import time_shares
@@ -56,7 +57,7 @@ def sample_upper_bound(
     _require_recourse(evaluations[0])
     probes = probe(steps, [(QUICK_WAY if control else way, plan) for way, plan in ways], len(evaluations[0].costs), gap)
     shapes = [probed(steps.problem, *each) for each in zip(evaluations, probes, strict=True)]
-    bounded = [_bounded(steps.problem, *each, confidence) for each in zip(evaluations, probes, strict=True)]
+    bounded = [_bounded(steps.problem, *each, confidence) for each in zip(evaluations, shapes, probes, strict=True)]
 
     def saving(old: int, new: int) -> Estimate:
         other = old if plan_bytes(plans[old]) == plan_bytes(plans[new]) else new
@@ -77,19 +78,19 @@ def _thresholds(groundwork: Groundwork, attempt: int, plans: list[Floats], batch
     steps = groundwork.steps
     if not steps.problem.risk.averse:
         return [0.0] * len(plans)
-    draws, ways = (
-        steps.draws(f"threshold {attempt}", batches, max(size // 2, 1)),
-        [("evaluate_quickly", plan) for plan in plans],
-    )
+    draws = steps.draws(f"threshold {attempt}", batches, max(size // 2, 1))
+    ways = [("evaluate_quickly", plan) for plan in plans]
     fitted = steps.evaluate(ESTIMATE, ways, draws, time_shares.THRESHOLDS, gap=groundwork.evaluation_gap)
     return [evaluation.threshold for evaluation in fitted]
 
 
-def _bounded(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts, confidence: float) -> Evaluation:
+def _bounded(
+    problem: TwoStageProblem, evaluation: Evaluation, shape: BatchedCosts, probes: ScenarioCosts, confidence: float
+) -> Evaluation:
     """The bound rests on the fixed threshold. The estimate is made of the mean and the CVaR that a report shows."""
-    shape, risk = probed(problem, evaluation, probes), problem.risk
-    cost = shape.bounds(confidence)
-    unstressed = evaluation.unstressed and _bounded(problem, evaluation.unstressed, probes, confidence)
+    cost, risk, unstressed = shape.bounds(confidence), problem.risk, evaluation.unstressed
+    if unstressed:
+        unstressed = _bounded(problem, unstressed, probed(problem, unstressed, probes), probes, confidence)
     if unstressed and math.isfinite(cost.value):
         value = (1 - risk.weight) * unstressed.cost.value + risk.weight * unstressed.cvar(risk.level)
         cost = Estimate(value, min(cost.low, value), max(cost.high, value))

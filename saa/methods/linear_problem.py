@@ -180,11 +180,8 @@ class LinearProblem(TwoStageProblem):
             )
         if program.risk.averse:
             return solving.reweighted(program, partial(self.hedged, sample), start, limits)
-        compiler, first, sample = (
-            self.compiler,
-            limits.share(time_shares.FIRST_PLAN),
-            replace(sample, weights=program.weights),
-        )
+        compiler, first = self.compiler, limits.share(time_shares.FIRST_PLAN)
+        sample = replace(sample, weights=program.weights)
         rho = first_penalties(program, first_plan(program, first) if start is None else start, first)
         rho = None if rho is None else rho * compiler.plan_factors**2 / compiler.units.money
         share = limits.share(time_shares.BEFORE_THE_PLANS_COST)
