@@ -10,6 +10,7 @@ from hedgeway.instances.dispatch.schema import LONGEST_WINDOW
 from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.table import Row
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.working_days import DAY_MINUTES, lull_start
 from hedgeway.models.dispatch.data import Log, Travel
 
 _MINUTE, _DAY = datetime.timedelta(minutes=1), datetime.timedelta(days=1)
@@ -25,10 +26,13 @@ def read_log(workbook: Workbook, travel: Travel) -> Log:
     pickups = {row["pickup"]: (row["x"], row["y"]) for row in workbook["Pickups"]}
     first, named = table.rows[0]["time"], any(row["day"] for row in table)
     days, records, skipped = defaultdict[Any, list[int]](list), list[tuple[float, ...]](), []
+    start = _day_start(workbook, first, named)
     for row in table:
         try:
             times = _times(row, first, settings["service_window"])
-            record, day = (*times, *_pickup(row, pickups), row["x"], row["y"]), _day(row, named)
+            if isinstance(row["time"], datetime.timedelta) and row["time"] < start:
+                times = (times[0] + DAY_MINUTES, times[1] + DAY_MINUTES, times[2] + DAY_MINUTES)
+            record, day = (*times, *_pickup(row, pickups), row["x"], row["y"]), _day(row, named, start)
         except _BadRowError as error:
             if settings["skip_unreadable_rows"]:
                 skipped.append(row.number)
@@ -51,6 +55,26 @@ def read_log(workbook: Workbook, travel: Travel) -> Log:
     return Log(
         tuple(travel.orders(*(values[own, :3] - values[own, 0].min()).T, *places[own].T) for own in days.values())
     )
+
+
+def _day_start(workbook: Workbook, first: Any, named: bool) -> datetime.timedelta:
+    """An order before this time of day belongs to the evening before."""
+    table, dated = workbook["Orders"], isinstance(first, datetime.datetime)
+    if (hour := workbook.settings["day_start"]) is not None:
+        return datetime.timedelta(hours=hour % 24)
+    if isinstance(first, float) or (dated and named):
+        return datetime.timedelta()
+    times = [row["time"] for row in table if _form(row["time"]) == _form(first)]
+    minutes = np.array([60 * time.hour + time.minute if dated else _minutes(time) for time in times])
+    # A clock that counts on past 24:00 needs no help.
+    if minutes.max() > DAY_MINUTES:
+        return datetime.timedelta()
+    if start := lull_start(minutes, np.array([time.toordinal() for time in times]) if dated else None):
+        workbook.correct(
+            f"{table.grid.name}: the orders run past midnight, so a day starts at {start / 60:02.0f}:00, when there "
+            "are none. Set day_start to choose another hour, or to 0 for calendar days."
+        )
+    return start * _MINUTE
 
 
 def _form(moment: Any) -> str:
@@ -99,7 +123,7 @@ def _pickup(row: Row, pickups: dict[str, tuple[float, float]]) -> tuple[float, f
     )
 
 
-def _day(row: Row, named: bool) -> Any:
+def _day(row: Row, named: bool, start: datetime.timedelta) -> Any:
     if named and row["day"] is None:
         raise _BadRowError("day", "the cell is blank, and other orders have a day. Give every order one, or none.")
-    return row["day"] or (row["time"].date() if isinstance(row["time"], datetime.datetime) else None)
+    return row["day"] or ((row["time"] - start).date() if isinstance(row["time"], datetime.datetime) else None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from hedgeway.instances.hybrid.schema import REGION
 from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.schema import Field, Schema, Sheet
+from hedgeway.instances.working_days import DAY_START
 from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES
 
 MOST_COURIERS = 2000
@@ -72,6 +73,7 @@ _DAY = (
     Field("radius", "number", "Of the disc of Poisson orders' pickups.", "km", default=20.0, low=0.01, high=1e3),
     Field("longest_trip", "number", "Their trips are uniform up to this.", "km", default=30.0, low=0.01, high=1e3),
     COORDINATES,
+    DAY_START,
     Field(
         "area",
         "number",

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from hedgeway.instances.distribution.history import sum_history
-from hedgeway.instances.distribution.ready_times import Order, shipments_of
+from hedgeway.instances.distribution.history import read_past
+from hedgeway.instances.distribution.outlook import planned_on
 from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
@@ -74,26 +74,23 @@ def with_demand(
     probabilities: Mapping[str, float],
 ) -> Network:
     if workbook["History"].rows:
-        return _with_history(network, workbook)
+        return planned_on(network, workbook, read_past(network, workbook))
     table, scale = workbook["Demand" if workbook["Demand"].rows else "Scenarios"], workbook.settings["demand_scale"]
     of_row = _shipments_by_row(table, times)
     workbook.raise_faults()
     shipments = list(dict.fromkeys(of_row))
+    names = [shipment.name for shipment in shipments]
     if workbook["Demand"].rows:
         scaled = [Scaled(distribution, scale) for distribution in distributions if distribution]
-        by_name = dict(zip(_names(shipments), scaled, strict=True))
+        by_name = dict(zip(names, scaled, strict=True))
         return replace(network, demand=RandomVector(by_name, workbook.settings["demand_correlation"]))
     entries = [(row["scenario"], shipment, row["demand"]) for row, shipment in zip(table, of_row, strict=True)]
     values = tabulate(table.grid.name, list(probabilities), shipments, entries) * scale
-    demand = ScenarioList.from_table(_names(shipments), values, list(probabilities.values()))
+    demand = ScenarioList.from_table(names, values, list(probabilities.values()))
     # The list leaves out what has no probability.
     possible = [name for name, probability in probabilities.items() if probability > 0]
     spot_index = read_spot_index(workbook, table, [row["scenario"] for row in table], possible)
     return replace(network, demand=demand, spot_index=spot_index)
-
-
-def _names(shipments: Sequence[Shipment]) -> list[tuple[object, ...]]:
-    return [each[:2] if each.ready is None else tuple(each) for each in shipments]
 
 
 def _shipments_by_row(table: Table, times: Times) -> list[Shipment]:
@@ -112,30 +109,3 @@ def _shipments_by_row(table: Table, times: Times) -> list[Shipment]:
                 "change one's time.",
             )
     return shipments
-
-
-def _with_history(network: Network, workbook: Workbook) -> Network:
-    table = workbook["History"]
-    of_row = shipments_of(network, [Order(row["supplier"], row["customer"], row["date"]) for row in table])
-    lanes = {lane: place for place, lane in enumerate(dict.fromkeys(each[:2] for each in of_row))}
-    shipments = sorted(set(of_row), key=lambda each: (lanes[each[:2]], each.ready))
-    if is_weekly(network.cycle, network.clock.unit):
-        if network.clock.form == "number":
-            workbook.notes.append(
-                f"The cycle of {network.cycle:g} is taken as a week of {network.clock.unit}s from Monday 00:00, to "
-                "give each order its ready time. Set time_unit to confirm the unit."
-            )
-        if any(row["date"].hour or row["date"].minute for row in table):
-            workbook.notes.append(
-                f"{table.grid.name} has times of day. A lane's orders of one day are one shipment, unless a pickup "
-                f"or a lead time parts them. That makes {len(shipments):,} a week."
-            )
-    elif network.lead_times:
-        workbook.notes.append(
-            f"Without a weekly cycle, the orders of {table.grid.name} have no ready times, so lead times count from "
-            "pickup. Set cycle to week to count from each order's date."
-        )
-    values, spot_index, history = sum_history(workbook, workbook.settings["period"] or "week", of_row, shipments)
-    return replace(
-        network, demand=ScenarioList.from_table(_names(shipments), values), history=history, spot_index=spot_index
-    )

@@ -39,6 +39,7 @@ class Workbook:
         self.faults: list[str] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.corrected = False
         self.tables: dict[str, Table] = {}
         self.digests = self.source.digests
         self._entries: dict[str, Entry] = {}
@@ -85,6 +86,11 @@ class Workbook:
         for warning in warnings:
             self.notes.append(warning)
             self.warnings.append(warning)
+
+    def correct(self, note: str) -> None:
+        """Say that something is read otherwise than it was at first, so that work stored then is done again."""
+        self.notes.append(note)
+        self.corrected = True
 
     def know_names(self, sheet: str, names: Iterable[str]) -> None:
         """For columns that refer to a sheet of another workbook."""

@@ -94,6 +94,11 @@ class Shipment(NamedTuple):
     customer: str
     ready: float | None = None
 
+    @property
+    def name(self) -> tuple[object, ...]:
+        """Its name among the uncertain quantities."""
+        return self[:2] if self.ready is None else tuple(self)
+
 
 @dataclass(frozen=True)
 class History:
