@@ -36,7 +36,7 @@ def route(
     options = Options.from_keywords({"solver": instance.settings["solver"], "time_limit": time_limit})
     seconds = options.time_limit or _SECONDS
     booked, plan_file = read_plan(instance, Path(plan))
-    order_file = Workbook(Path(orders), instance.settings, instance._given)
+    order_file = Workbook(Path(orders), instance.settings, instance._given, instance._units)
     to_route = model.format.orders.read(order_file, instance._data)
     assert model.study.route is not None
     with interruptible():

@@ -8,8 +8,10 @@ from typing import Any
 
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
 from hedgeway.instances.reading.settings import given_entries, read_entries
+from hedgeway.instances.reading.units import Unit
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.reports.understood import understood_lines
 from hedgeway.saa.errors import InputError
 
 
@@ -27,18 +29,26 @@ class Instance:
     _overrides: Mapping[str, Any] = field(repr=False)
     _given: frozenset[str] = field(repr=False)
     _warnings: tuple[str, ...] = field(repr=False)
+    _understood: Mapping[str, Any] = field(repr=False, default_factory=dict)
+    _units: Mapping[str, Unit] = field(repr=False, default_factory=dict)
+    _corrected: bool = field(repr=False, default=False)
 
     def summary(self) -> str:
         model = MODELS[self.model]
         facts = {"Model": self.model} | (model.file_format if model.suffixes else model.format).describe(self._data)
-        width = max(map(len, facts))
-        lines = [f"{fact:<{width}}  {value}" for fact, value in facts.items()]
+        read = _aligned(understood_lines(self._understood))
+        lines = [*_aligned(facts), *(["", *read] if read else [])]
         notes = [f"{'Warning' if note in self._warnings else 'Note'}: {note}" for note in self.notes]
         return "\n".join([*lines, *notes])
 
 
+def _aligned(facts: Mapping[str, str]) -> list[str]:
+    width = max(map(len, facts), default=0)
+    return [f"{fact:<{width}}  {value}".replace("\n", f"\n{'':{width + 2}}") for fact, value in facts.items()]
+
+
 def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Instance:
-    """Read an .xlsx or .xlsm file, a folder of CSV files, or SMPS files. `settings` override rows of Settings.
+    """Read a spreadsheet, a folder of CSV files, or SMPS files. `settings` override rows of Settings.
 
     Raises `InputError` with every fault found.
     """
@@ -59,6 +69,10 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         _overrides=dict(settings or {}),
         _given=workbook.given,
         _warnings=tuple(dict.fromkeys(workbook.warnings)),
+        _understood=workbook.understanding.record(schema, workbook.tables),
+        _units=workbook.units,
+        # Rows that one release skips, a later one may read.
+        _corrected=workbook.corrected or workbook.settings["skip_unreadable_rows"],
     )
 
 

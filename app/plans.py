@@ -27,6 +27,6 @@ def read_plan(instance: Instance, path: Path) -> tuple[Any, Workbook]:
     workbook = Workbook(path, settings, instance._given)
     names = workbook.source.sheet_names
     table = workbook.read_sheet(plan_sheet.sheet.under(workbook.given), name=names[0] if len(names) == 1 else None)
-    if not table.grid.rows and not workbook.faults:
+    if table.grid.blank and not workbook.faults:
         raise InputError(f"{path.name}: the plan's sheet is empty. Start from the sheet Plan of a report.xlsx.")
     return plan_sheet.build(workbook, instance._data), workbook

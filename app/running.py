@@ -34,6 +34,8 @@ Location = str | os.PathLike[str]
 
 # Longer than this, warming up was compiling, which happens once and is not charged to a time limit.
 _LOADING_SECONDS = 1.5
+# Added to the version of tasks whose input is not taken at face value, since earlier releases stored them for that.
+_CORRECTED_READING = 1000
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class Session:
         identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
         stored = self._checkpoint(checkpoint, identity)
         runner = Runner(options, self.workers, stored, self.progress, started, self.reserve)
-        runner.version, runner.earlier = study.version, self.earlier
+        runner.version, runner.earlier = study.version + _CORRECTED_READING * instance._corrected, self.earlier
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
@@ -110,6 +112,7 @@ class Session:
             "notes": [*notes, *(note for note in findings.get("notes", ()) if note not in notes)],
             "warnings": [*instance._warnings, *(plan_file.warnings if plan_file else ())],
             "input": {"name": instance.path.name, "sha256": instance.sha256},
+            **({"understood": instance._understood} if instance._understood else {}),
             "seed": options.seed,
             "settings": settings,
             "options": asdict(replace(options, workers=self.workers.count)),

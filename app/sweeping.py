@@ -70,7 +70,7 @@ def run_sweep(
         rows.append(key | key_figures(result) | (_against(first, result) if "mean_value_plan" in result else {}))
         policies += policy_rows(result, key)
     warnings = _warnings(points, names)
-    record = {name: first[name] for name in ("model", "input", "seed")} | {
+    record = {name: first[name] for name in ("model", "input", "understood", "seed")} | {
         "notes": [*warnings, *(note for note in first.notes if note not in first.warnings), *hurried_runs(rows)],
         "warnings": warnings,
         "status": "complete",

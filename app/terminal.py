@@ -8,16 +8,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from hedgeway.reports.bars import BARS
 from hedgeway.saa.running.progress import Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 15
+_PLAIN_BARS = "_.:-=+*#@"
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
     """Print a user's text as text: no markup, no control codes, and no failure on a narrow encoding."""
     stream = stream or sys.stdout
     encoding = stream.encoding or "utf-8"
+    if BARS[-1] in text and b"?" in BARS.encode(encoding, "replace"):
+        text = text.translate(str.maketrans(BARS, _PLAIN_BARS))
     print(_CONTROL.sub("", text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 

@@ -42,7 +42,9 @@ def solve(workbook: Path, out: Path, *flags: str, launcher: Sequence[str] = (), 
     return Run(json.loads((out / "result.json").read_text("utf-8")), seconds, megabytes)
 
 
-def measure(*arguments: str, launcher: Sequence[str] = (), python: str = sys.executable) -> tuple[float, float]:
+def measure(
+    *arguments: str, launcher: Sequence[str] = (), python: str = sys.executable, status: int = 0
+) -> tuple[float, float]:
     """The seconds and the peak megabytes of one command."""
     command = [*launcher, python, "-m", "hedgeway", *arguments]
     started, peak = time.monotonic(), 0.0
@@ -51,7 +53,7 @@ def measure(*arguments: str, launcher: Sequence[str] = (), python: str = sys.exe
             peak = max(peak, _peak_megabytes(process.pid))
             time.sleep(0.05)
         seconds = time.monotonic() - started
-        if process.returncode:
+        if process.returncode != status:
             raise SystemExit(f"{' '.join(command)} failed:\n{process.communicate()[1]}")
     return seconds, peak
 

@@ -1,13 +1,23 @@
 """Coordinates, in the unit that a workbook's setting names."""
 
+import re
+
 import numpy as np
 
+from hedgeway.instances.reading.names import as_name, quoted
+from hedgeway.instances.reading.table import Table
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import LARGEST_NUMBER, Field, Sheet
 from hedgeway.saa.arrays import Floats
 
 _KM = {"km": 1.0, "metres": 0.001, "miles": 1.609344}
 _KM_A_DEGREE = 111.195
+_LONGITUDE, _LATITUDE = (
+    re.compile(rf"(?<![a-z])({words})(?![a-z])") for words in ("longitude|long?|lng", "latitude|lat")
+)
+_AXES = ("x", "y", "pickup_x", "pickup_y")
+# A city is less than the first across, in degrees, and a region less than the second.
+_CITY, _REGION = 0.75, 4.0
 
 COORDINATES = Field(
     "coordinates",
@@ -39,6 +49,7 @@ PICKUPS = Sheet(
 def in_km(workbook: Workbook, points: Floats) -> Floats:
     """`points` has x and y on its last axis."""
     unit = workbook.settings["coordinates"]
+    _check_for_degrees(workbook, points.reshape(-1, 2))
     if unit != "degrees":
         return points * _KM[unit]
     if (np.abs(points) > [180, 90]).any():
@@ -47,3 +58,36 @@ def in_km(workbook: Workbook, points: Floats) -> Floats:
         )
     latitudes = points[..., 1][np.isfinite(points[..., 1])]
     return points * _KM_A_DEGREE * [np.cos(np.radians(np.median(latitudes))) if latitudes.size else 1, 1]
+
+
+def look_like_degrees(points: Floats) -> float:
+    """Their width if they are a small patch of the globe, far from where both are zero; or else 0."""
+    points = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+    if len(points) < 2 or (np.abs(points).max(axis=0) > 180).any() or (np.abs(points).max(axis=0) > 90).all():
+        return 0.0
+    low, high = np.quantile(points, [0.01, 0.99], axis=0)
+    width, distance = float((high - low).max()), float(np.abs(np.median(points, axis=0)).max())
+    return width if width <= _REGION and distance >= max(5 * width, 3) and (points % 1).any() else 0.0
+
+
+def _check_for_degrees(workbook: Workbook, points: Floats) -> None:
+    unit = workbook.settings["coordinates"]
+    tables: list[Table] = [table for table in workbook.tables.values() if table.rows and "x" in table.positions]
+    for table, column in ((own, column) for own in tables for column in own.positions if column in _AXES):
+        header = as_name(table.header[table.positions[column]])
+        words = re.sub("(?<=[a-z])(?=[A-Z])", " ", header).lower()
+        axis = "x" if _LONGITUDE.search(words) else "y" if _LATITUDE.search(words) else None
+        if axis and unit != "degrees" and np.nanmax(np.abs(points)) <= 180:
+            table.fault(None, column, f"{quoted(header)} is in degrees, not {unit}. Set coordinates to degrees.")
+            return
+        if axis and unit == "degrees" and axis != column[-1]:
+            table.fault(None, column, f"{quoted(header)} is read as {column}, but x is the longitude. Swap x and y.")
+            return
+    if unit != "degrees" and tables and (width := look_like_degrees(points)):
+        table = max(tables, key=len)
+        message = (
+            f"{table.cell(table.rows.numbers[0], 'x')}: x and y look like longitude and latitude. As {unit}, all "
+            f"places lie within {1000 * width * _KM[unit]:,.4g} m of each other. Set coordinates to degrees; or, if "
+            f"they are {unit}, count them from a corner of the area."
+        )
+        workbook.faults.append(message) if width * _KM[unit] <= _CITY else workbook.warn([message])

@@ -47,16 +47,24 @@ def distribution_columns(unit: str) -> tuple[Field, ...]:
             "The shape of the uncertainty. A normal's negative draws count as zero.",
             choices=tuple(_FAMILIES),
         ),
-        Field("low", "number", "The least value: uniform and triangular.", unit, optional=True),
-        Field("mode", "number", "The likeliest value: triangular.", unit, optional=True),
-        Field("high", "number", "The greatest value: uniform and triangular.", unit, optional=True),
-        Field("mean", "number", "The mean: normal, lognormal, gamma, poisson and fixed.", unit, optional=True),
+        Field("low", "number", "The least value: uniform and triangular.", unit, optional=True, is_demand=True),
+        Field("mode", "number", "The likeliest value: triangular.", unit, optional=True, is_demand=True),
+        Field("high", "number", "The greatest value: uniform and triangular.", unit, optional=True, is_demand=True),
+        Field(
+            "mean",
+            "number",
+            "The mean: normal, lognormal, gamma, poisson and fixed.",
+            unit,
+            optional=True,
+            is_demand=True,
+        ),
         Field(
             "sd",
             "number",
             "The standard deviation of the quantity itself: normal, lognormal and gamma.",
             unit,
             optional=True,
+            is_demand=True,
         ),
     )
 
@@ -117,13 +125,17 @@ def tabulate(
     where: str, scenarios: Sequence[Any], names: Sequence[Hashable], entries: Sequence[tuple[Any, Hashable, float]]
 ) -> Floats:
     """Sum (scenario, name, value) entries into a table. What is missing is zero."""
-    if len(scenarios) > MOST_SCENARIOS or len(scenarios) * len(names) > MOST_SCENARIO_VALUES:
-        raise InputError(
-            f"{where}: {len(scenarios):,} scenarios of {len(names):,} values each are over the limit of "
-            f"{MOST_SCENARIOS:,} scenarios or {MOST_SCENARIO_VALUES:,} values. Use fewer scenarios or longer periods."
-        )
+    check_list_size(where, len(scenarios), len(names))
     row, column = ({key: index for index, key in enumerate(keys)} for keys in (scenarios, names))
     values = np.zeros((len(scenarios), len(names)))
     for scenario, name, value in entries:
         values[row[scenario], column[name]] += value
     return values
+
+
+def check_list_size(where: str, scenarios: int, values: int) -> None:
+    if scenarios > MOST_SCENARIOS or scenarios * values > MOST_SCENARIO_VALUES:
+        raise InputError(
+            f"{where}: {scenarios:,} scenarios of {values:,} values each are over the limit of "
+            f"{MOST_SCENARIOS:,} scenarios or {MOST_SCENARIO_VALUES:,} values. Use fewer scenarios or longer periods."
+        )

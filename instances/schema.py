@@ -45,6 +45,8 @@ class Field:
     """The sheet whose first column lists the names allowed here."""
     summed: bool = False
     """Whether rows add up, so that one merged cell cannot stand for several."""
+    is_demand: bool = False
+    """Whether its unit, like that of a column that is summed, is the one that other quantities are converted to."""
     only_with: tuple[str, ...] = ()
     """The settings, any one of which turns it on. While it is off, a column of this name is the user's own."""
     otherwise: "Field | None" = None
@@ -119,10 +121,32 @@ class Sheet:
             Field(
                 f"{prefix}_file",
                 "text",
-                f"A CSV or Excel file that stands for the {self.name} sheet, relative to the workbook.",
+                f"A text file or spreadsheet that stands for the {self.name} sheet, relative to the workbook.",
                 optional=True,
             ),
-            Field(f"{prefix}_sheet", "text", "The sheet of that file. By default its first.", optional=True),
+            Field(
+                f"{prefix}_sheet",
+                "text",
+                "The sheet of that file. By default the first with its headers.",
+                optional=True,
+            ),
+            Field(
+                f"{prefix}_sheets",
+                "text",
+                f"Several sheets that together are {self.name}, such as one a month: all, or their names with commas.",
+                optional=True,
+            ),
+            *(
+                Field(
+                    f"{prefix}_{end}",
+                    "date",
+                    f"The {which} day that {self.name} covers. Orders beyond it, and a period that it cuts, are left "
+                    "out. By default the dates themselves tell.",
+                    optional=True,
+                )
+                for end, which in (("start", "first"), ("end", "last"))
+                if self.columns[0].kind == "date"
+            ),
             *(
                 Field(
                     f"{prefix}_{column.name}",
@@ -148,9 +172,22 @@ READING_SETTINGS = (
     Field(
         "date_order",
         "choice",
-        "Settles dates typed as text, such as 03/04/2025.",
+        "Settles dates typed as text, such as 03/04/2025 or 25-03-04.",
         optional=True,
-        choices=("day-first", "month-first"),
+        choices=("day-first", "month-first", "year-first"),
+    ),
+    Field(
+        "time_zone",
+        "text",
+        "Times that name a zone are converted to this one, such as Europe/Berlin. By default each counts as written.",
+        optional=True,
+    ),
+    Field(
+        "hidden_rows",
+        "choice",
+        "What to do with rows that are hidden or filtered out of view. By default they count, with a warning.",
+        optional=True,
+        choices=("count", "skip"),
     ),
     Field("encoding", "text", "The encoding of CSV files that are not Unicode, such as cp1251.", optional=True),
     Field(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hedgeway.reports.page import Column, Page, Record, Section, Table, shown
+from hedgeway.reports.understood import understood_section
 
 
 def with_provenance(page: Page, record: Record) -> Page:
@@ -28,10 +29,11 @@ def with_provenance(page: Page, record: Record) -> Page:
     }
     rows = [{"fact": fact, "value": shown(value, "text")} for fact, value in facts.items()]
     table = Table([Column("fact", "Item", "text"), Column("value", "Value", "text")], rows, "Run")
+    read = [understood_section(record["understood"])] if "understood" in record else []
     return replace(
         page,
         title=f"{page.title} · {source['name']}" if source else page.title,
-        sections=[*page.sections, Section("About this run", [table])],
+        sections=[*page.sections, *read, Section("About this run", [table])],
         warnings=[*page.warnings, *(note for note in record.get("notes", []) if note not in alerts)],
         alerts=alerts,
     )

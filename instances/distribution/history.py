@@ -1,20 +1,25 @@
 """Orders summed into whole periods, so that shipments keep the correlation they had."""
 
 import datetime
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
-from hedgeway.instances.distribution.ready_times import Order, shipments_of
+import numpy as np
+
+from hedgeway.instances.distribution.coverage import covered
+from hedgeway.instances.distribution.periods import period_label, period_numbers
+from hedgeway.instances.distribution.ready_times import grouped
 from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import is_weekly
-from hedgeway.instances.random_quantities import tabulate
+from hedgeway.instances.random_quantities import check_list_size
+from hedgeway.instances.reading.table import Table
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.distribution.clock import SECONDS
 from hedgeway.models.distribution.data import Network, Shipment
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Floats, Ints
 
-# A silence this many times longer than all the rest of the history suggests a mistyped date.
-_SUSPECT_SILENCE = 3
+_DAY = SECONDS["day"]
 
 
 @dataclass(frozen=True)
@@ -33,53 +38,60 @@ class Past:
 
 
 def read_past(network: Network, workbook: Workbook) -> Past:
-    table = workbook["History"]
-    of_row = shipments_of(network, [Order(row["supplier"], row["customer"], row["date"]) for row in table])
-    lanes = {lane: place for place, lane in enumerate(dict.fromkeys(each[:2] for each in of_row))}
-    shipments = sorted(set(of_row), key=lambda each: (lanes[each[:2]], each.ready))
+    table, period = workbook["History"], workbook.settings["period"] or "week"
+    seconds, fractions = _seconds(table.column("date"))
+    span, counts = covered(workbook, period, seconds)
+    if not counts.all():
+        table.keep(np.flatnonzero(counts).tolist())
+        seconds, fractions = seconds[counts], fractions[counts]
+    # Day 1 of the calendar is a Monday.
+    shipments, of_row = grouped(network, *_lanes(table), (seconds + (fractions > 0.5) - _DAY) % SECONDS["week"])
+    _note_ready_times(network, workbook, len(shipments), timed=bool((seconds % _DAY >= 60).any()))
+    check_list_size(table.grid.name, len(span), len(shipments))
+    numbers = period_numbers(seconds // _DAY, period)
+    cells = (numbers - span.start) * len(shipments) + of_row
+    volumes = np.bincount(cells, table.column("quantity"), len(span) * len(shipments)).reshape(len(span), -1)
+    past = Past(period, span, tuple(shipments), volumes, read_spot_index(workbook, table, numbers.tolist(), span))
+    first, last = (datetime.date.fromordinal(int(second // _DAY)) for second in (seconds.min(), seconds.max()))
+    workbook.understanding.facts["Dates"] = f"{first} to {last}"
+    unit = workbook.units.get("quantity")
+    workbook.understanding.set_volume(unit.name if unit else "units", period, past.labels, volumes.sum(axis=1).tolist())
+    return past
+
+
+def _seconds(dates: Sequence[datetime.datetime]) -> tuple[Ints, Floats]:
+    """Whole seconds since the calendar's day 0, as written, and their fractions."""
+    hour, minute, second, microsecond = (
+        np.fromiter(map(attrgetter(part), dates), np.int64, len(dates))
+        for part in ("hour", "minute", "second", "microsecond")
+    )
+    days = np.fromiter(map(datetime.datetime.toordinal, dates), np.int64, len(dates))
+    return _DAY * days + 3600 * hour + 60 * minute + second, microsecond / 1e6
+
+
+def _lanes(table: Table) -> tuple[list[tuple[str, str]], Ints]:
+    """In the order of their first orders, and each order's."""
+    places: dict[tuple[str, str], int] = {}
+    pairs = zip(table.column("supplier"), table.column("customer"), strict=True)
+    of_row = np.array([places.setdefault(lane, len(places)) for lane in pairs])
+    return list(places), of_row
+
+
+def _note_ready_times(network: Network, workbook: Workbook, shipments: int, timed: bool) -> None:
+    name = workbook["History"].grid.name
     if is_weekly(network.cycle, network.clock.unit):
         if network.clock.form == "number":
             workbook.notes.append(
                 f"The cycle of {network.cycle:g} is taken as a week of {network.clock.unit}s from Monday 00:00, to "
                 "give each order its ready time. Set time_unit to confirm the unit."
             )
-        if any(row["date"].hour or row["date"].minute for row in table):
+        if timed:
             workbook.notes.append(
-                f"{table.grid.name} has times of day. A lane's orders of one day are one shipment, unless a pickup "
-                f"or a lead time parts them. That makes {len(shipments):,} a week."
+                f"{name} has times of day. A lane's orders of one day are one shipment, unless a pickup "
+                f"or a lead time parts them. That makes {shipments:,} a week."
             )
     elif network.lead_times:
         workbook.notes.append(
-            f"Without a weekly cycle, the orders of {table.grid.name} have no ready times, so lead times count from "
+            f"Without a weekly cycle, the orders of {name} have no ready times, so lead times count from "
             "pickup. Set cycle to week to count from each order's date."
         )
-    return _summed(workbook, workbook.settings["period"] or "week", of_row, shipments)
-
-
-def _summed(workbook: Workbook, period: str, of_row: Sequence[Shipment], shipments: Sequence[Shipment]) -> Past:
-    table = workbook["History"]
-    numbers = [period_number(row["date"].date(), period) for row in table]
-    span = range(min(numbers), max(numbers) + 1)
-    active = sorted(set(numbers))
-    silence, after = max(zip((b - a for a, b in itertools.pairwise(active)), active, strict=False), default=(0, 0))
-    if len(active) > 3 and silence > _SUSPECT_SILENCE * (len(span) - silence):
-        workbook.notes.append(
-            f"{table.grid.name} has no orders for {silence - 1:,} {period}s after {period_label(after, period)}. "
-            "They count as zero demand, so check the dates on either side."
-        )
-    entries = list(zip(numbers, of_row, (row["quantity"] for row in table), strict=True))
-    volumes = tabulate(table.grid.name, span, shipments, entries)
-    return Past(period, span, tuple(shipments), volumes, read_spot_index(workbook, table, numbers, span))
-
-
-def period_number(date: datetime.date, period: str) -> int:
-    if period == "month":
-        return 12 * date.year + date.month - 1
-    # Day 1 of the calendar is a Monday.
-    return (date.toordinal() - 1) // (7 if period == "week" else 1)
-
-
-def period_label(number: int, period: str) -> str:
-    if period == "month":
-        return f"{number // 12}-{number % 12 + 1:02}"
-    return datetime.date.fromordinal(number * (7 if period == "week" else 1) + 1).isoformat()

@@ -5,14 +5,15 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from hedgeway.instances.distribution.history import period_label, period_number
+from hedgeway.instances.distribution.periods import period_label, period_number
 from hedgeway.instances.distribution.ready_times import Order, shipments_of
 from hedgeway.instances.distribution.schema import FREIGHT, SPOT_INDEX
 from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.reading.dates import WeekTime
+from hedgeway.instances.reading.headers import header_scorer, locate
 from hedgeway.instances.reading.names import as_name, header_keyword, keyword, quoted
-from hedgeway.instances.reading.table import Row, Table, header_scorer, locate
+from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import Field, Sheet
 from hedgeway.models.distribution.clock import SECONDS, Clock
@@ -34,7 +35,7 @@ _REFERENCES = (
 # It has History's name so that the settings for History's headers apply, and faults name them.
 ORDERS = Sheet(
     "History",
-    "One period's orders, in a CSV or Excel file. The settings that name History's headers apply to it too.",
+    "One period's orders, in a text file or spreadsheet. The settings that name History's headers apply to it too.",
     (
         Field("date", "date", "With a weekly cycle, when the order is ready. All are in one period.", optional=True),
         Field("supplier", "name", "Who ships.", refers_to="Suppliers"),
@@ -137,7 +138,7 @@ def _headers(workbook: Workbook, sheet: Sheet, name: str) -> Mapping[str, str]:
     choices["order"] = list(_REFERENCES)
     either = replace(sheet, columns=tuple(Field(header, "text", "") for own in choices.values() for header in own))
     grid = workbook.source.grid(name, workbook.settings["encoding"], header_scorer(either, {}), [])
-    present = {header_keyword(cell): as_name(cell) for cell in locate(grid, either, {}, [])[0].header.values()}
+    present = {header_keyword(cell): as_name(cell) for cell in locate(grid, either, {}, []).header.values()}
     headers = {}
     for column in sheet.columns:
         if found := [header for header in choices[column.name] if header_keyword(header) in present]:

@@ -79,7 +79,7 @@ def _note_ignored_vehicles(workbook: Workbook, counts: dict[int, int]) -> None:
     """A report's own sheet may have the column, which matters only once it is edited."""
     table = workbook["Plan"]
     if place := table.unread("vehicles"):
-        typed = {number: as_name(cells[place]) for number, cells in table.grid.rows if place in cells}
+        typed = {number: as_name(cell) for number, cell in table.grid.filled_cells(place)}
         if any(typed.get(number, str(count)) != str(count) for number, count in counts.items()):
             workbook.notes.append(
                 "The workbook's setting loads is blank, so Hedgeway ignores the plan's column vehicles. Each booked "

@@ -7,6 +7,7 @@ import numpy as np
 
 from hedgeway.instances.distribution.cautions import cautions
 from hedgeway.instances.distribution.demand import check_demand_source, with_demand
+from hedgeway.instances.distribution.proportions import proportions
 from hedgeway.instances.distribution.schema import FREIGHT, SCHEMA
 from hedgeway.instances.distribution.tariffs import read_tariffs
 from hedgeway.instances.distribution.times import Times, read_times
@@ -61,6 +62,8 @@ def build_network(workbook: Workbook) -> Network:
     workbook.warn(cautions(network, loads_given=settings["loads"] is not None))
     if not (network.spot_volatility or any(option.may_be_late for option in network.options)):
         warn_of_a_short_list(workbook, network.demand)
+    unit = workbook.units.get("quantity")
+    workbook.understanding.facts |= proportions(network, unit.name if unit else "units")
     return network
 
 

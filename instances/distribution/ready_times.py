@@ -1,6 +1,5 @@
 """Dated orders as shipments: those of a history, and those of a week that is to be routed."""
 
-import bisect
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,7 +11,7 @@ from hedgeway.instances.distribution.path_blocks import path_blocks
 from hedgeway.instances.distribution.times import is_weekly
 from hedgeway.models.distribution.clock import SECONDS, week_seconds
 from hedgeway.models.distribution.data import Network, Shipment
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Floats, Ints
 
 
 class Order(NamedTuple):
@@ -22,31 +21,37 @@ class Order(NamedTuple):
 
 
 def shipments_of(network: Network, orders: Sequence[Order]) -> list[Shipment]:
-    """The shipment that each order belongs to. The network's own demand is not used, so a lane may be new.
+    """The shipment that each order belongs to."""
+    places: dict[tuple[str, str], int] = {}
+    lane_of = np.array([places.setdefault(order[:2], len(places)) for order in orders], np.int64)
+    seconds = np.array([week_seconds(order.date) for order in orders], np.int64)
+    shipments, of_order = grouped(network, list(places), lane_of, seconds)
+    return [shipments[at] for at in of_order]
 
+
+def grouped(
+    network: Network, lanes: Sequence[tuple[str, str]], lane_of: Ints, seconds: Ints
+) -> tuple[list[Shipment], Ints]:
+    """The shipments, by lane and ready time, and each order's. `seconds` count from Monday 00:00.
+
+    The network's own demand is not used, so a lane may be new.
     With a weekly cycle, a lane's orders of one weekday are one shipment if the same pickup is next for them and the
     same paths are in time. It is ready with the earliest of them, so no order gains or loses a path. Rounding up
     would not be safe: it shortens the wait that counts against a lead time.
     Without a weekly cycle, all of a lane's orders are one shipment, with no ready time.
     """
     unit = network.clock.unit
-    if unit is None or not is_weekly(network.cycle, unit):
-        return [Shipment(order.supplier, order.customer) for order in orders]
-    timed = [(order[:2], week_seconds(order.date)) for order in orders]
-    lanes = list(dict.fromkeys(lane for lane, _ in timed))
-    edges = dict(zip(lanes, _edges(network, lanes, SECONDS[unit]), strict=True))
-    groups: dict[tuple[object, ...], Shipment] = {}
-    shipments = {}
-    for lane, second in sorted(set(timed)):
-        opening, closing = edges[lane]
-        group = (
-            lane,
-            second // SECONDS["day"],
-            bisect.bisect_right(opening, second),
-            bisect.bisect_left(closing, second),
-        )
-        shipments[lane, second] = groups.setdefault(group, Shipment(*lane, second / SECONDS[unit]))
-    return [shipments[each] for each in timed]
+    if unit is None or not is_weekly(network.cycle, unit) or not lanes:
+        return [Shipment(*lane) for lane in lanes], lane_of
+    keys, of_order = np.unique(lane_of * SECONDS["week"] + seconds, return_inverse=True)
+    lane_at, second_at = np.divmod(keys, SECONDS["week"])
+    starts, leads = np.searchsorted(lane_at, np.arange(len(lanes) + 1)), np.ones(len(keys), bool)
+    for lane, (opening, closing) in enumerate(_edges(network, lanes, SECONDS[unit])):
+        own = second_at[starts[lane] : starts[lane + 1]]
+        group = own // SECONDS["day"] + np.searchsorted(opening, own, "right") + np.searchsorted(closing, own)
+        leads[starts[lane] + 1 : starts[lane + 1]] = np.diff(group) > 0
+    firsts = zip(lane_at[leads].tolist(), second_at[leads].tolist(), strict=True)
+    return [Shipment(*lanes[lane], second / SECONDS[unit]) for lane, second in firsts], (leads.cumsum() - 1)[of_order]
 
 
 def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Iterator[tuple[list[float], list[float]]]:

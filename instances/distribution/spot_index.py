@@ -19,8 +19,9 @@ def read_spot_index(
 ) -> Floats | None:
     """`of_row` has each row's scenario by name, or its period by number. None if no row gives an index."""
     given: dict[Hashable, list[float]] = defaultdict(list)
-    for row, scenario in zip(table, of_row, strict=True) if "spot_index" in table.positions else ():
-        given[scenario] += [row["spot_index"]] if row.has("spot_index") else []
+    column = table.column("spot_index")
+    for value, scenario in zip(column, of_row, strict=True) if any(column) else ():
+        given[scenario] += [] if value is None else [value]
     if not any(given.values()):
         return None
     index = np.array([np.mean(given.get(scenario) or 1.0) for scenario in scenarios])

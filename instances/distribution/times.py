@@ -2,14 +2,13 @@
 
 import datetime
 import math
-import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from hedgeway.instances.reading.dates import WeekTime, seconds_in
-from hedgeway.instances.reading.names import as_name
+from hedgeway.instances.reading.dates import WeekTime
 from hedgeway.instances.reading.table import Row, Table
+from hedgeway.instances.reading.units import UNITS
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.clock import SECONDS, Clock
 
@@ -25,8 +24,6 @@ _NUMBER, _DATE, _TIME_OF_DAY, _WEEKDAY = "a number", "a date", "a time of day", 
 _KINDS = {float: _NUMBER, datetime.datetime: _DATE, datetime.timedelta: _TIME_OF_DAY, WeekTime: _WEEKDAY}
 _UNIT_OF_WEEK = {168: "hour", 7: "day"}
 _SET_UNIT = "Set time_unit to minute, hour, day or week."
-_BRACKETED_WORD = re.compile(r"[(\[] ?(?:in )?(\w+)\.? ?[)\]]$")
-_PER_WORD = re.compile(r"(?:\b(?:per|a|and) |/ ?)(\w+)\.? ?[)\]]$", re.IGNORECASE)
 _LONGEST_TRANSIT = datetime.timedelta(days=3650)
 
 Cell = tuple[Table, Row, str]
@@ -70,11 +67,11 @@ def read_times(workbook: Workbook) -> Times:
         # The rest is checked as if the unit were known, so that one cause makes one fault.
         unit = unit or "hour"
         cycle = SECONDS[cycle] / SECONDS[unit]
+    workbook.agree_on("time", UNITS[unit] if unit else None)
     weekly, cells = is_weekly(cycle, unit), _cells(workbook, _TIMES)
     kind = _one_kind(cells, weekly)
     _check_kind(workbook, [cell for cell in cells if _kind(cell, weekly) == kind], kind, cycle, unit)
     _check_spans(workbook, unit)
-    _check_holding_header(workbook, unit)
     if weekly and (stated or kind != _NUMBER):
         return Times(Clock("weekday", unit), cycle)
     if kind in (_NUMBER, _WEEKDAY):
@@ -156,33 +153,3 @@ def _check_spans(workbook: Workbook, unit: str | None) -> None:
     if durations and unit is None:
         table, row, column = durations[0]
         table.fault(row, column, f"this is a duration, and the time unit is not known. {_SET_UNIT}")
-    # A header's unit is elsewhere only a remark, but days beside hours are too easily typed.
-    seconds = SECONDS[unit] if unit else None
-    for sheet, column in _SPANS:
-        table = workbook[sheet]
-        if not any(isinstance(row.get(column), float) and row[column] for row in table):
-            continue
-        word = _BRACKETED_WORD.search(as_name(table.header[table.positions[column]]))
-        if word and (own := seconds_in(word[1])) and own != (seconds := seconds or own):
-            other = next(name for name, length in SECONDS.items() if length == seconds)
-            table.fault(
-                None,
-                column,
-                f"{column} is headed as {word[1]}, and the other times are in {other}s. Give it in {other}s, or "
-                "write the unit in each cell, as in 2 days.",
-            )
-
-
-def _check_holding_header(workbook: Workbook, unit: str | None) -> None:
-    """Only a warning, since stored workbooks with such a header must still open."""
-    table = workbook["Suppliers"]
-    if unit is None or "holding_cost" not in table.positions:
-        return
-    word = _PER_WORD.search(as_name(table.header[place := table.positions["holding_cost"]]))
-    if word and seconds_in(word[1]) not in (None, SECONDS[unit]):
-        workbook.warn(
-            [
-                f"{table.grid.cell(table.header_row, place)}: holding_cost is headed per {word[1]}, but it is charged "
-                f"for each {unit}, which is the time unit. Give it per {unit}."
-            ]
-        )

@@ -32,7 +32,7 @@ _SETTINGS_BEHIND = {
 def conditions_of(workbook: Workbook) -> dict[str, Any]:
     """What trained values depend on: settings by their value, and sheets by a hash."""
     settings = {field.name: workbook.settings[field.name] for field in (*PROMISE, *MARKET, *MONEY, *STEERING)}
-    sheets = {sheet.name: json.dumps(workbook[sheet.name].rows).encode() for sheet in SHEETS}
+    sheets = {sheet.name: json.dumps(list(workbook[sheet.name])).encode() for sheet in SHEETS}
     return settings | {name: hashlib.sha256(rows).hexdigest()[:16] for name, rows in sheets.items()}
 
 

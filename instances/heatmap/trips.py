@@ -10,6 +10,7 @@ import numpy as np
 from hedgeway.instances.reading.dates import date_from_number
 from hedgeway.instances.reading.names import Names, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.working_days import lull_start
 from hedgeway.saa.arrays import Floats, Ints
 
 _DAY = 1440
@@ -35,8 +36,7 @@ def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
     settings, size = workbook.settings, len(zones)
     lane, day, minute, duration = _read_trips(workbook, zones).T
     lane = lane.astype(np.int64)
-    start = 60 * (minute.min() // 60 if settings["from_hour"] is None else settings["from_hour"])
-    stop = 60 * (minute.max() // 60 + 1 if settings["to_hour"] is None else settings["to_hour"])
+    start, stop = _hours(workbook, minute, day.astype(np.int64))
     # Hours such as 22 to 2 run over midnight, and belong to the day on which they began.
     slots = math.floor(((stop - start) % _DAY or _DAY) / settings["epoch_minutes"] + 1e-9)
     day, slot = day - (minute < start), (minute - start) % _DAY // settings["epoch_minutes"]
@@ -63,6 +63,20 @@ def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
     if (minutes[np.isfinite(minutes)] > _DAY).any():
         workbook["Trips"].fault(None, "duration", "some lanes take more than a day. Check the setting duration_unit.")
     return Fit(mean, dispersion, minutes.reshape(size, size), int(within.sum()))
+
+
+def _hours(workbook: Workbook, minute: Floats, day: Ints) -> tuple[float, float]:
+    """The minutes of the day between which trips are fitted."""
+    first, last = workbook.settings["from_hour"], workbook.settings["to_hour"]
+    lull = lull_start(minute, day) if first is None or last is None else 0.0
+    hours = ((minute - lull) % _DAY + lull) // 60
+    first, last = hours.min() % 24 if first is None else first, (hours.max() + 1) if last is None else last
+    if lull:
+        workbook.correct(
+            f"{workbook['Trips'].grid.name}: the trips run past midnight, so they are fitted from {first:g}:00 to "
+            f"{last % 24:g}:00. Set from_hour and to_hour to choose other hours."
+        )
+    return 60 * first, 60 * last
 
 
 def fit_counts(lane: Ints, counts: Ints, lanes: int, epochs: int, family: str) -> tuple[Floats, Floats]:
@@ -94,6 +108,8 @@ def _read_trips(workbook: Workbook, zones: dict[str, int]) -> Floats:
     summary = f"{table.grid.name}: {len(refused):,} of {len(table):,} trips have no date or an unknown zone"
     if refused and trips and workbook.settings["skip_unreadable_rows"]:
         workbook.notes.append(f"{summary}, and were skipped.")
+        skipped = {row.number for row, _ in refused}
+        table.keep([at for at, number in enumerate(table.rows.numbers) if number not in skipped])
     elif refused:
         if len(refused) > _EXAMPLES:
             workbook.faults.append(f"{summary}. Correct them, or set skip_unreadable_rows to yes. Examples follow.")

@@ -1,11 +1,12 @@
 """Dates and times that were typed as text."""
 
 import datetime
+import functools
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
-Moment = datetime.datetime | datetime.timedelta
-"""A date and time, or a time since midnight."""
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day-first", "month-first", "year-first")
 
 _MONTHS = (
     "january",
@@ -22,9 +23,7 @@ _MONTHS = (
     "december",
 )
 _CLOCK = re.compile(
-    r"(?:^|[ T,]+)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))?"
-    r" ?([ap]\.?m\.?)? ?(z|utc|[-+][0-9]{2}:?[0-9]{2})?$",
-    re.IGNORECASE,
+    r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]\.?m(?![a-y])\.?)? ?([-+\[(a-z].*)?", re.IGNORECASE
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -39,24 +38,19 @@ _SECONDS_IN = (
 )
 # Three decimals could be thousands.
 _COUNT_AND_UNIT = re.compile(r"([0-9]{1,6}(?:[.,][0-9]{1,2})?) ?([a-z]+)")
+_MONTH_LABEL = re.compile(r"([0-9]{4})[-/. ]? ?m?([0-9]{1,2})|([0-9]{1,2})[-/. ]([0-9]{4})")
+_WEEK_LABEL = re.compile(r"([0-9]{4})[-/ ]?[ck]?w ?([0-9]{1,2})|(?:[ck]?w|week) ?([0-9]{1,2})[-/, ]+([0-9]{4})")
 _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
-class TypedMoment:
-    """`readings` holds the value under each order of day and month that gives one."""
+class TypedDay:
+    """`readings` holds the date under each order that gives one. A label stands for its `period`'s first day."""
 
-    readings: dict[str, Moment]
-
-    @property
-    def order_shown(self) -> str | None:
-        return next(iter(self.readings)) if len(self.readings) == 1 else None
-
-    def value(self, order: str | None) -> Moment | None:
-        """None if the text is ambiguous and `order` does not settle it."""
-        if len(set(self.readings.values())) == 1:
-            return next(iter(self.readings.values()))
-        return self.readings[order] if order else None
+    readings: dict[str, datetime.datetime]
+    has_order: bool = False
+    """Whether day and month are both numbers, and so could be swapped."""
+    period: str = ""
 
 
 @dataclass(frozen=True)
@@ -76,9 +70,8 @@ def typed_week_time(text: str) -> WeekTime | None:
     days = [day for day, name in enumerate(_DAYS) if match and name.startswith(match[1].replace("weds", "wed"))]
     if not match or not days:
         return None
-    typed = typed_moment(_HOUR_ALONE.sub(r"\1:00", match[2]) or "00:00")
-    time = typed.value(None) if typed else None
-    if not isinstance(time, datetime.timedelta) or time > datetime.timedelta(days=1):
+    time, zone = typed_clock(_HOUR_ALONE.sub(r"\1:00", match[2]) or "00:00") or (None, "")
+    if time is None or zone or time > datetime.timedelta(days=1):
         return None
     return WeekTime((days[0] + time.days) % 7, time - datetime.timedelta(days=time.days))
 
@@ -88,73 +81,88 @@ def typed_duration(text: str) -> datetime.timedelta | None:
     text = " ".join(text[:100].lower().split())
     if clock := _HOURS_AND_MINUTES.fullmatch(text):
         return datetime.timedelta(hours=int(clock[1]), minutes=int(clock[2]), seconds=int(clock[3] or 0))
-    if (match := _COUNT_AND_UNIT.fullmatch(text)) and (seconds := seconds_in(match[2])):
+    if (match := _COUNT_AND_UNIT.fullmatch(text)) and (seconds := _SECONDS_IN.get(match[2])):
         return datetime.timedelta(seconds=float(match[1].replace(",", ".")) * seconds)
     return None
 
 
-def seconds_in(unit: str) -> int | None:
-    """None if the word is no unit of time."""
-    return _SECONDS_IN.get(unit.lower())
+def day_and_clock(text: str) -> tuple[str, str]:
+    """The text before a time of day, and the rest. Either may be empty."""
+    colon = text.find(":")
+    if colon < 0:
+        return text, ""
+    start = len(text[:colon].rstrip("0123456789"))
+    return text[:start], text[start:]
 
 
-def typed_moment(text: str) -> TypedMoment | None:
-    text, since_midnight, zone = " ".join(text[:100].split()), datetime.timedelta(), None
-    if clock := _CLOCK.search(text):
-        hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
-        if minute > 59 or second >= 60 or (clock[4] and hour > 12):
-            return None
-        if clock[4]:
-            hour = hour % 12 + (12 if clock[4][0].lower() == "p" else 0)
-        since_midnight, text = datetime.timedelta(hours=hour, minutes=minute, seconds=second), text[: clock.start()]
-        if not text:
-            return None if clock[5] else TypedMoment(dict.fromkeys(("day-first", "month-first"), since_midnight))
-        zone = clock[5]
-    readings: dict[str, Moment] = {}
-    for order, (year, month, day) in _dates(_WEEKDAY.sub("", text.lower())).items():
-        try:
-            readings[order] = datetime.datetime(year, month, day, tzinfo=_time_zone(zone)) + since_midnight
-        except (ValueError, OverflowError):
-            continue
-    return TypedMoment(readings) if readings else None
+def typed_clock(text: str) -> tuple[datetime.timedelta, str] | None:
+    """The time since midnight, and whatever may name its zone."""
+    if not (clock := _CLOCK.fullmatch(" ".join(text[:100].split()))):
+        return None
+    hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
+    if minute > 59 or second >= 60 or (clock[4] and hour > 12):
+        return None
+    if clock[4]:
+        hour = hour % 12 + (12 if clock[4][0].lower() == "p" else 0)
+    return datetime.timedelta(seconds=3600 * hour + 60 * minute + second), clock[5] or ""
+
+
+@functools.lru_cache(2**14)
+def typed_day(text: str) -> TypedDay | None:
+    text = re.sub(r"(?<=[0-9])T$|[ ,]+(?:at|T|-)?$", "", " ".join(text[:100].split())).lower()
+    text = _WEEKDAY.sub("", text).replace("'", " ")
+    if re.fullmatch("[0-9]{8}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    parts = re.split(r"[-/., ]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text).rstrip("."))
+    if named := re.fullmatch("([0-9]{1,2})?([a-z]{3,9})([0-9]{2}|[0-9]{4})", text):
+        parts = [part for part in named.groups() if part]
+    months = [
+        next((n for n, name in enumerate(_MONTHS, 1) if len(part) >= 3 and name.startswith(part)), 0) for part in parts
+    ]
+    numbers = [part for part, month in zip(parts, months, strict=True) if not month]
+    if not all(re.fullmatch("[0-9]{1,2}|[0-9]{4}", part) for part in numbers) or len(parts) != 3:
+        return _label(text, numbers, max(months) if len(parts) == 2 else 0)
+    readings = {}
+    for order, (year, month, day) in _by_order(numbers, months).items():
+        with suppress(ValueError):
+            readings[order] = datetime.datetime(year, month, day)
+    return TypedDay(readings, len(numbers) == 3 and len(numbers[0]) < 4) if readings else None
 
 
 def date_from_number(number: float) -> datetime.datetime | None:
     """Excel's own count of days, for a date that lost its format; or digits such as 20250304."""
     if 20_000 <= number < 80_000:
         return _EXCEL_EPOCH + datetime.timedelta(days=number)
-    typed = typed_moment(f"{number:.0f}") if 19_000_000 < number < 22_000_000 else None
-    value = typed.value(None) if typed else None
-    return value if isinstance(value, datetime.datetime) else None
+    typed = typed_day(f"{number:.0f}") if 19_000_000 < number < 22_000_000 else None
+    return typed.readings[DAY_FIRST] if typed else None
 
 
-def _time_zone(zone: str | None) -> datetime.tzinfo | None:
-    if zone is None:
-        return None
-    return datetime.UTC if zone.isalpha() else datetime.datetime.strptime(zone, "%z").tzinfo
-
-
-def _dates(text: str) -> dict[str, tuple[int, int, int]]:
+def _by_order(numbers: list[str], months: list[int]) -> dict[str, tuple[int, int, int]]:
     """Year, month and day under each order."""
-    if re.fullmatch("[0-9]{8}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    parts = re.split(r"[-/., ]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text).rstrip("."))
-    months = [
-        next((n for n, name in enumerate(_MONTHS, 1) if len(part) >= 3 and name.startswith(part)), 0) for part in parts
-    ]
-    numbers = [part for part, month in zip(parts, months, strict=True) if not month]
-    if len(parts) != 3 or len(numbers) < 2 or not all(re.fullmatch("[0-9]{1,2}|[0-9]{4}", part) for part in numbers):
+    if len(numbers) < 2:
         return {}
-    if len(numbers) == 2:
-        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        return dict.fromkeys(("day-first", "month-first"), (_year(year), max(months), int(day)))
-    first, second, third = numbers
+    first, last, month = numbers[0], numbers[-1], max(months) or int(numbers[1])
     if len(first) == 4:
-        return dict.fromkeys(("day-first", "month-first"), (int(first), int(second), int(third)))
-    return {
-        "day-first": (_year(third), int(second), int(first)),
-        "month-first": (_year(third), int(first), int(second)),
-    }
+        return dict.fromkeys(ORDERS, (int(first), month, int(last)))
+    orders = dict.fromkeys(ORDERS[:2] if len(last) < 4 else ORDERS, (_year(last), month, int(first)))
+    if len(numbers) == 3:
+        orders = {DAY_FIRST: orders[DAY_FIRST], MONTH_FIRST: (_year(last), int(first), month)}
+    if len(first) == 2 and len(last) < 4 and not (months[0] or months[2]):
+        orders[YEAR_FIRST] = _year(first), month, int(last)
+    return orders
+
+
+def _label(text: str, numbers: list[str], month: int) -> TypedDay | None:
+    """Such as Jan-25, January 2025, 2025-01 or 2025-W03."""
+    with suppress(ValueError):
+        if month and len(numbers) == 1 and re.fullmatch("[0-9]{2}|[0-9]{4}", numbers[0]):
+            return TypedDay(dict.fromkeys(ORDERS, datetime.datetime(_year(numbers[0]), month, 1)), period="month")
+        for period, pattern in (("month", _MONTH_LABEL), ("week", _WEEK_LABEL)):
+            if (found := pattern.fullmatch(text)) and 1970 <= (year := int(found[1] or found[4])) < 2200:
+                count, make = int(found[2] or found[3]), datetime.datetime
+                day = make(year, count, 1) if period == "month" else make.fromisocalendar(year, count, 1)
+                return TypedDay(dict.fromkeys(ORDERS, day), period=period)
+    return None
 
 
 def _year(digits: str) -> int:

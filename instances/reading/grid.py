@@ -1,16 +1,26 @@
 """A sheet as it was saved, before anything is known of its meaning; and the limits on its size."""
 
+import bisect
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from operator import itemgetter
+from typing import Any, Self
 
 from hedgeway.saa.errors import InputError
 
 MOST_FILE_BYTES = 200 * 2**20
 MOST_UNPACKED_BYTES = 1024 * 2**20
 MOST_ROWS = 1_000_000
+MOST_TEXT_ROWS = 2_000_000
+"""Below the header."""
 MOST_CELLS = 50_000_000
 MOST_SCENARIOS = 100_000
 MOST_SCENARIO_VALUES = 50_000_000
+HEADER_SEARCH_ROWS = 100
+
+BLANK = ""
+MONTH_FORMAT = "month"
 
 
 @dataclass(frozen=True)
@@ -20,28 +30,120 @@ class Unreadable:
     cause: str
 
 
+@dataclass(frozen=True)
+class FormulaDoubts:
+    """Of one column, by row number: saved values that are wrong, and those that may be. `cause` is for the latter."""
+
+    wrong: Mapping[int, Unreadable] = field(default_factory=dict)
+    unconfirmed: Sequence[int] = ()
+    cause: str = ""
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (type(cell) is str and not cell.strip())
+
+
 @dataclass
 class Grid:
-    """`rows` holds each row that is not blank: its number, and its values by column number, from 1."""
+    """Cells by column. A column's `place` counts from 1, and a row's `index` is its position in `numbers`."""
 
     name: str
-    rows: list[tuple[int, dict[int, Any]]]
+    numbers: Sequence[int] = ()
+    columns: dict[int, list[Any]] = field(default_factory=dict)
+    scattered: dict[int, dict[int, Any]] = field(default_factory=dict)
+    """Columns that few rows reach, by index."""
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     """Merged ranges, as column, first row and last row."""
     separator: str = ""
-    """The separator, if this is a CSV file."""
+    """The separator, if this is a text file."""
+    widths: Sequence[int] = ()
+    """How many fields each row of a text file has."""
+    mended: str = ""
+    """A note, if stray quotation marks were passed over."""
+    hidden_rows: Sequence[int] = ()
+    formats: dict[int, dict[int, str]] = field(default_factory=dict)
+    """By place and row number: the unit that a cell's number format shows, or `MONTH_FORMAT`."""
+    formula_doubts: Callable[[int], FormulaDoubts] = lambda place: FormulaDoubts()
+
+    @classmethod
+    def of_rectangle(cls, name: str, rows: Sequence[Sequence[Any]], first_row: int, first_place: int) -> Self:
+        columns = {first_place + at: list(map(itemgetter(at), rows)) for at in range(len(rows[0]) if rows else 0)}
+        return cls(name, range(first_row, first_row + len(rows)), columns)
+
+    @classmethod
+    def of_cells(cls, name: str, rows: Iterable[tuple[int, Mapping[int, Any]]]) -> Self:
+        """`rows` gives each row's number, and its values by place."""
+        numbers: list[int] = []
+        scattered: dict[int, dict[int, Any]] = defaultdict(dict)
+        for number, cells in rows:
+            for place, cell in cells.items():
+                scattered[place][len(numbers)] = cell
+            numbers.append(number)
+        return cls(name, numbers, scattered=dict(scattered))
+
+    @property
+    def places(self) -> list[int]:
+        return sorted({*self.columns, *self.scattered})
+
+    @property
+    def blank(self) -> bool:
+        return next(self.filled_rows(), None) is None
+
+    def column(self, place: int) -> list[Any]:
+        if place in self.columns:
+            return self.columns[place]
+        cells = [BLANK] * len(self.numbers)
+        for index, cell in self.scattered.get(place, {}).items():
+            cells[index] = cell
+        return cells
+
+    def value(self, index: int, place: int) -> Any:
+        return self.columns[place][index] if place in self.columns else self.scattered.get(place, {}).get(index, BLANK)
+
+    def put(self, number: int, place: int, cell: Any) -> None:
+        index = self.index(number)
+        assert index is not None
+        (self.columns[place] if place in self.columns else self.scattered.setdefault(place, {}))[index] = cell
+
+    def index(self, number: int) -> int | None:
+        at = bisect.bisect_left(self.numbers, number)
+        return at if at < len(self.numbers) and self.numbers[at] == number else None
+
+    def filled_rows(self) -> Iterator[tuple[int, dict[int, Any]]]:
+        """Each row's index, and its values by place."""
+        places = self.places
+        for index in range(len(self.numbers)):
+            if cells := {place: cell for place in places if not is_blank(cell := self.value(index, place))}:
+                yield index, cells
+
+    def filled_cells(self, place: int) -> Iterator[tuple[int, Any]]:
+        """Each row's number, and its value."""
+        cells = enumerate(self.columns[place]) if place in self.columns else self.scattered.get(place, {}).items()
+        return ((self.numbers[index], cell) for index, cell in cells if not is_blank(cell))
 
     def cell(self, row: int, column: int) -> str:
-        letters = ""
-        while column > 0:
-            column, rest = divmod(column - 1, 26)
-            letters = chr(ord("A") + rest) + letters
-        return f"{self.name}!{letters}{row}"
+        return f"{self.name}!{column_letters(column)}{row}"
 
 
-def check_size(name: str, rows: int, cells: int) -> None:
-    if rows > MOST_ROWS or cells > MOST_CELLS:
+def column_letters(place: int) -> str:
+    letters = ""
+    while place > 0:
+        place, rest = divmod(place - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters
+
+
+def column_place(letters: str) -> int:
+    place = 0
+    for letter in letters.upper():
+        place = 26 * place + ord(letter) - ord("A") + 1
+    return place
+
+
+def check_size(name: str, rows: int, cells: int, text: bool = False) -> None:
+    most = MOST_TEXT_ROWS if text else MOST_ROWS
+    if rows > most or cells > MOST_CELLS:
         raise InputError(
-            f"{name} is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. Sum its rows by period, "
+            f"{name} is over the limit of {most:,} rows or {MOST_CELLS:,} cells. Sum its rows by period, "
             "or keep only the rows and columns that the model reads."
         )

@@ -41,6 +41,10 @@ def header_keyword(value: Any) -> str:
     return keyword(re.sub(r"\s*(\([^()]*\)|\[[^\[\]]*\])$", "", as_name(value)[:200]))
 
 
+def is_remark(name: str) -> bool:
+    return keyword(name).startswith(("note", "comment", "remark", "description", "instructions", "readme"))
+
+
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_key = {keyword(choice): choice for choice in choices}
     matches = difflib.get_close_matches(keyword(word)[:200], by_key, 1, cutoff)

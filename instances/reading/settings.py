@@ -1,14 +1,19 @@
 """The Settings sheet, and values given on the command line in its place."""
 
-from collections.abc import Iterable, Mapping
+import datetime
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hedgeway.instances.reading.columns import Conventions, Refusal, read_column
-from hedgeway.instances.reading.grid import Grid
+from hedgeway.instances.reading.columns import read_column
+from hedgeway.instances.reading.dates import ORDERS
+from hedgeway.instances.reading.grid import MONTH_FORMAT, Grid, is_blank
+from hedgeway.instances.reading.headers import body_of, locate
+from hedgeway.instances.reading.messages import Messages
 from hedgeway.instances.reading.names import as_name, keyword, quoted, suggestion
 from hedgeway.instances.reading.numbers import marks_shown, typed_number
-from hedgeway.instances.reading.table import locate
+from hedgeway.instances.reading.units import wanted_measure
+from hedgeway.instances.reading.values.conventions import Conventions, Formatted, Refusal, Remarks
 from hedgeway.instances.schema import Field, Sheet
 
 SETTINGS = Sheet(
@@ -30,19 +35,27 @@ class Entry:
     conventions: Conventions
 
 
-def sheet_entries(grid: Grid, faults: list[str]) -> dict[str, Entry]:
+def sheet_entries(grid: Grid, messages: Messages) -> dict[str, Entry]:
     required = replace(SETTINGS, columns=tuple(replace(column, optional=False) for column in SETTINGS.columns))
-    table, body = locate(grid, required, {}, faults)
-    if not table.readable or not body:
+    table, faults = locate(grid, required, {}, messages.faults), messages.faults
+    if not table.readable or not (body := body_of(table)):
         return {}
     names, values = table.positions["setting"], table.positions["value"]
-    shown = marks_shown(typed_number(cells[values]) for _, cells in body if isinstance(cells.get(values), str))
+    cells, doubts = {index: grid.value(index, values) for index in body}, grid.formula_doubts(values)
+    shown = marks_shown(typed_number(cell) for cell in cells.values() if isinstance(cell, str))
     conventions = Conventions(shown.pop() if len(shown) == 1 else None, point_is_usual=grid.separator == ",")
+    messages.warn(
+        f"{grid.cell(number, values)}: the formula's saved value may be wrong: {doubts.cause}."
+        for number in doubts.unconfirmed
+    )
     entries: dict[str, Entry] = {}
-    for number, cells in body:
+    for index, cell in cells.items():
+        number = grid.numbers[index]
+        if (unit := grid.formats.get(values, {}).get(number, MONTH_FORMAT)) != MONTH_FORMAT and type(cell) is float:
+            cell = Formatted(cell, unit)
         entry = Entry(
-            as_name(cells.get(names, "")),
-            cells.get(values),
+            as_name(grid.value(index, names)),
+            None if is_blank(cell) else doubts.wrong.get(number, cell),
             grid.cell(number, names),
             grid.cell(number, values),
             conventions,
@@ -68,7 +81,11 @@ def given_entries(values: Mapping[str, Any], label: str) -> dict[str, Entry]:
 
 
 def read_entries(
-    fields: Iterable[Field], entries: Mapping[str, Entry], faults: list[str], noun: str = "setting"
+    fields: Iterable[Field],
+    entries: Mapping[str, Entry],
+    faults: list[str],
+    noun: str = "setting",
+    correct: Callable[[str], None] = lambda note: None,
 ) -> dict[str, Any]:
     """Every field's value. One that is refused takes its default, so that reading can go on."""
     known = {keyword(field.name): field for field in fields}
@@ -80,19 +97,28 @@ def read_entries(
             )
     stated = entries.get("decimalmark")
     mark = DECIMAL_MARKS.get(keyword(stated.value)) if stated else None
+    order = entries.get("dateorder")
+    orders = {keyword(each): each for each in ORDERS}
     values = {}
     for key, field in known.items():
         values[field.name] = field.default
         if key in entries:
             entry = entries[key]
-            conventions = entry.conventions
+            # A setting has no column that could show in which unit the workbook counts, but money is all one.
+            wanted = {slot: unit for slot, unit in wanted_measure(field.unit, {}).items() if unit or slot[0] == "money"}
+            conventions = replace(
+                entry.conventions, wanted=wanted, date_order=order and orders.get(keyword(order.value))
+            )
             if mark and not conventions.point_is_usual:
                 conventions = replace(conventions, decimal_mark=mark)
-            (value,) = read_column(field, [entry.value], conventions)
+            (value,) = read_column(field, [entry.value], conventions, remarks=(remarks := Remarks()))
+            for _, note in remarks.corrections:
+                correct(f"{entry.place}: {note}")
             if isinstance(value, Refusal):
                 faults.append(f"{entry.place}: {value.message}")
             else:
-                values[field.name] = value
+                # Settings are stored as JSON.
+                values[field.name] = value.date().isoformat() if isinstance(value, datetime.datetime) else value
         elif field.required:
             faults.append(f"Settings: the {noun} {quoted(field.name)} is missing. Add it, as {field.allowed()}.")
     return values

@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from hedgeway.instances.reading.names import as_name, keyword, listed, quoted
+from hedgeway.instances.reading.names import as_name, is_remark, keyword, listed, quoted
 from hedgeway.instances.reading.table import Table
 from hedgeway.instances.schema import Schema, Sheet, either
 
-_REMARKS = ("note", "comment", "remark", "description", "instructions", "readme")
 _MOST_NAMED = 12
 
 
@@ -38,7 +37,7 @@ def ignored_parts(
 
 def unread_parts(sheets: Sequence[Sheet], tables: Mapping[str, Table], other_sheets: Sequence[str]) -> Iterator[str]:
     """Where most columns are optional, one under another header would otherwise be lost without a word."""
-    homes, unknown = _homes(sheets), [f"the sheet {quoted(name)}" for name in other_sheets if not _is_remark(name)]
+    homes, unknown = _homes(sheets), [f"the sheet {quoted(name)}" for name in other_sheets if not is_remark(name)]
     for sheet in sheets:
         table, named = tables[sheet.name], []
         for name, home in homes.items():
@@ -59,16 +58,12 @@ def unread_parts(sheets: Sequence[Sheet], tables: Mapping[str, Table], other_she
 
 def unread_columns(table: Table, but: Collection[int] = ()) -> list[str]:
     """Those that hold something, and do not call themselves remarks."""
-    filled = {place for number, cells in table.grid.rows if number > table.header_row for place in cells}
     return [
         f"the column {quoted(header)} at {table.grid.cell(table.header_row, place)}"
         for place, header in table.header.items()
-        if place in filled and place not in (*table.positions.values(), *but) and not _is_remark(as_name(header))
+        if place not in (*table.positions.values(), *but) and not is_remark(as_name(header))
+        if any(number > table.header_row for number, _ in table.grid.filled_cells(place))
     ]
-
-
-def _is_remark(name: str) -> bool:
-    return keyword(name).startswith(_REMARKS)
 
 
 def _homes(sheets: Sequence[Sheet]) -> dict[str, list[str]]:

@@ -1,31 +1,17 @@
-"""A grid as a table: find the header, read each column, and note every fault with its cell."""
+"""A sheet that has been read: typed values by column, each of which can name its cell."""
 
-import bisect
-import math
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import array
+import functools
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, overload
 
-from hedgeway.instances.reading.columns import Conventions, Refusal, read_column
-from hedgeway.instances.reading.delimited import HEADER_SEARCH_ROWS
 from hedgeway.instances.reading.grid import Grid
-from hedgeway.instances.reading.names import (
-    Names,
-    as_name,
-    header_keyword,
-    keyword,
-    lookalike,
-    name_key,
-    nearest,
-    quoted,
-)
-from hedgeway.instances.reading.numbers import marks_shown, typed_number
-from hedgeway.instances.schema import Field, Sheet
+from hedgeway.instances.reading.names import header_keyword, keyword
+from hedgeway.instances.reading.units import Slot, Unit, converted
 
-_TOTAL = re.compile(r"((grand|sub) ?-?)?(totals?|totale|sum|summe|gesamt|totaal):?|.+ total", re.IGNORECASE)
-_EXAMPLES = 3
+# Rows of a further sheet count on from a multiple of this.
+_ROWS_A_SHEET = 10**8
 
 
 class Row(dict[str, Any]):
@@ -39,23 +25,68 @@ class Row(dict[str, Any]):
         return all(self[column] is not None for column in columns)
 
 
+@dataclass(eq=False)
+class Rows(Sequence[Row]):
+    """Kept by column. A long log is read as columns, and then no `Row` is ever made."""
+
+    columns: Mapping[str, list[Any]] = field(default_factory=dict)
+    numbers: Sequence[int] = ()
+    refused: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """By row number."""
+
+    @functools.cached_property
+    def _made(self) -> list[Row]:
+        rows = [Row(zip(self.columns, values, strict=True)) for values in zip(*self.columns.values(), strict=True)]
+        for row, number in zip(rows, self.numbers, strict=True):
+            row.number, row.refused = number, self.refused.get(number, ())
+        return rows
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._made)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        return self._made[index]
+
+    def only(self, indices: Sequence[int]) -> "Rows":
+        columns = {name: list(map(values.__getitem__, indices)) for name, values in self.columns.items()}
+        return Rows(columns, array.array("q", map(self.numbers.__getitem__, indices)), self.refused)
+
+
 @dataclass
 class Table:
     """`faults` is the workbook's list. `readable` is false if the sheet or a column is missing."""
 
     grid: Grid
     faults: list[str]
-    rows: list[Row] = field(default_factory=list)
+    rows: Rows = field(default_factory=Rows)
     positions: dict[str, int] = field(default_factory=dict)
     header_row: int = 1
     readable: bool = False
     header: dict[int, Any] = field(default_factory=dict)
+    skipped: int = 0
+    """Rows that the sheet has and that do not count."""
+    units: dict[str, dict[Slot, Unit]] = field(default_factory=dict)
+    """By column, those that its header or cells name, where the workbook is free to choose."""
+    periods: dict[str, str] = field(default_factory=dict)
+    """By column: month or week, if its dates are labels of those."""
+    further: tuple["Table", ...] = ()
+    """Other sheets, whose rows follow this one's."""
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def column(self, name: str) -> list[Any]:
+        return self.rows.columns.get(name) or [None] * len(self)
 
     def unread(self, column: str) -> int | None:
         """The place of a column with this header, if none was read."""
@@ -64,211 +95,36 @@ class Table:
         spare = (place for place in self.header if place not in self.positions.values())
         return next((place for place in spare if header_keyword(self.header[place]) == keyword(column)), None)
 
+    def cell(self, number: int | None, column: str) -> str:
+        """The address of a row's cell, or of the column's header."""
+        part, number = divmod(self.header_row if number is None else number, _ROWS_A_SHEET)
+        own = (self, *self.further)[part]
+        if column in own.positions:
+            return own.grid.cell(number, own.positions[column])
+        return f"{own.grid.name}!{number}:{number}"
+
     def fault(self, row: Row | None, column: str, message: str) -> None:
         """Note a fault at a cell, or at the column's header. The message ends with the remedy."""
-        number = self.header_row if row is None else row.number
-        if column in self.positions:
-            self.faults.append(f"{self.grid.cell(number, self.positions[column])}: {message}")
-        else:
-            self.faults.append(f"{self.grid.name}!{number}:{number}: {message}")
+        self.faults.append(f"{self.cell(None if row is None else row.number, column)}: {message}")
 
+    def keep(self, indices: Sequence[int]) -> None:
+        self.skipped, self.rows = self.skipped + len(self) - len(indices), self.rows.only(indices)
 
-@dataclass(frozen=True)
-class Reading:
-    """How to read a sheet. `headers` gives the user's own header for a column, and `names` the known names by sheet."""
+    def scale(self, column: str, factor: float) -> None:
+        scaled = {value: converted(value, factor) for value in set(self.column(column)) if type(value) is float}
+        values = [scaled.get(value, value) for value in self.column(column)]
+        self.rows = replace(self.rows, columns={**self.rows.columns, column: values})
 
-    conventions: Conventions = field(default_factory=Conventions)
-    names: Mapping[str, Names] = field(default_factory=dict)
-    headers: Mapping[str, str] = field(default_factory=dict)
-    skip_unreadable: bool = False
-
-
-def header_scorer(sheet: Sheet, headers: Mapping[str, str]) -> Callable[[Iterable[Any]], int]:
-    wanted = {header_keyword(headers.get(column.name, column.name)) for column in sheet.columns}
-    return lambda cells: len(wanted & {header_keyword(cell) for cell in cells if isinstance(cell, str)})
-
-
-def locate(
-    grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: list[str]
-) -> tuple[Table, list[tuple[int, dict[int, Any]]]]:
-    """Find the header. Return a table without rows, and the rows below the header."""
-    table, score = Table(grid, faults), header_scorer(sheet, headers)
-    if not grid.rows:
-        table.readable = True
-        return table, []
-    at = max(range(min(len(grid.rows), HEADER_SEARCH_ROWS)), key=lambda index: score(grid.rows[index][1].values()))
-    table.header_row, header = grid.rows[at]
-    table.header, before = header, len(faults)
-    for column in sheet.columns:
-        wanted = headers.get(column.name, column.name)
-        found = [place for place, cell in header.items() if keyword(cell) == keyword(wanted)]
-        found = found or [place for place, cell in header.items() if header_keyword(cell) == keyword(wanted)]
-        if len(found) > 1:
-            faults.append(
-                f"{grid.cell(table.header_row, found[1])}: a second column is headed {quoted(wanted)}. Rename one."
-            )
-        if found:
-            table.positions[column.name] = found[0]
-    spare = {as_name(cell): place for place, cell in header.items() if place not in table.positions.values()}
-    for column in sheet.columns:
-        if column.name in table.positions:
-            continue
-        wanted, needed = headers.get(column.name, column.name), column.required or column.name in headers
-        if near := nearest(wanted, spare, 0.6 if needed else 0.82) or lookalike(column.lookalikes, spare):
-            faults.append(
-                f"{grid.cell(table.header_row, spare[near])}: the header {quoted(near)} is not known. "
-                f"Did you mean {quoted(wanted)}? Correct it, or give the column an unlike name."
-            )
-        elif needed:
-            mapping = f", or name its header in the setting {sheet.name.lower()}_{column.name}" if sheet.log else ""
-            faults.append(
-                f"{grid.cell(table.header_row, max(header) + 1)}: the column {quoted(wanted)} is missing. Add "
-                f"it{mapping}."
-            )
-    table.readable = len(faults) == before
-    body = [(number, cells) for number, cells in grid.rows[at + 1 :] if cells != header]
-    if grid.separator:
-        # An unquoted separator inside a value shifts the rest of its row.
-        for number, cells in [(number, cells) for number, cells in body if max(cells) > max(header)][:_EXAMPLES]:
-            if grid.separator == "," and all(
-                typed_number(cell) for place, cell in cells.items() if place > max(header)
-            ):
-                faults.append(
-                    f"{grid.cell(number, max(cells))}: the row has more cells than the header. "
-                    "Put quotation marks round a value that holds a comma, or give this column a header."
-                )
-    places = set(table.positions.values())
-    return table, [row for row in body if not places.isdisjoint(row[1])]
-
-
-def read_table(grid: Grid, sheet: Sheet, reading: Reading, faults: list[str], notes: list[str]) -> Table:
-    table, body = locate(grid, sheet, reading.headers, faults)
-    if not table.readable:
-        return table
-    numbers = [number for number, _ in body]
-    raw = {column.name: _cells(table, body, numbers, column) for column in sheet.columns}
-    conventions = replace(reading.conventions, point_is_usual=point_is_usual(grid, sheet, raw))
-    columns = [
-        read_column(column, raw[column.name], conventions, reading.names.get(column.refers_to))
-        for column in sheet.columns
-    ]
-    unreadable: list[tuple[Row, str, Refusal]] = []
-    doubtful = {index for values in columns for index, value in enumerate(values) if type(value) is Refusal}
-    doubtful.add(len(body) - 1)
-    for index, values in enumerate(zip(*columns, strict=True)):
-        row = Row(zip(raw, values, strict=True))
-        if index not in doubtful:
-            row.number, row.refused = numbers[index], ()
-            table.rows.append(row)
-            continue
-        refusals = [(name, value) for name, value in row.items() if isinstance(value, Refusal)]
-        row.number, row.refused = numbers[index], tuple(name for name, _ in refusals)
-        row.update(dict.fromkeys(row.refused))
-        if label := _totals_label(sheet, raw, columns, index, bool(refusals)):
-            refusals = [(label, Refusal("a totals row", "this looks like a totals row. Delete the row."))]
-        elif not (refusals and sheet.log):
-            table.rows.append(row)
-        if refusals and sheet.log:
-            unreadable.append((row, *max(refusals, key=lambda refusal: refusal[1].ambiguous)))
-            continue
-        for name, refusal in refusals:
-            table.fault(row, name, refusal.message)
-    _report_unreadable(table, unreadable, len(body), reading.skip_unreadable, notes)
-    _unify_spellings(table, sheet)
-    _check_key(table, sheet)
-    return table
-
-
-def point_is_usual(grid: Grid, sheet: Sheet, raw: Mapping[str, list[Any]]) -> bool:
-    numeric = [column.name for column in sheet.columns if column.kind in ("number", "whole", "time", "span")]
-    texts = {cell for name in numeric for cell in raw[name][:1000] if isinstance(cell, str)}
-    shown = marks_shown(map(typed_number, texts))
-    return shown == {"."} or (not shown and grid.separator == ",")
-
-
-def _cells(table: Table, body: list[tuple[int, dict[int, Any]]], numbers: list[int], column: Field) -> list[Any]:
-    place = table.positions.get(column.name, 0)
-    cells = [row.get(place) for _, row in body]
-    for merged_column, first, last in table.grid.merged:
-        start, stop = bisect.bisect_left(numbers, first), bisect.bisect_right(numbers, last)
-        if merged_column == place and not column.summed and start < stop and numbers[start] == first:
-            cells[start:stop] = [cells[start]] * (stop - start)
-    return cells
-
-
-def _totals_label(
-    sheet: Sheet, raw: Mapping[str, list[Any]], columns: list[list[Any]], index: int, faulty: bool
-) -> str | None:
-    """The column that marks a totals row. A firm may be called Total, so the label alone is not enough."""
-    label = next(
-        (
-            name
-            for name, cells in raw.items()
-            if isinstance(cells[index], str) and _TOTAL.fullmatch(cells[index].strip()[:200])
-        ),
-        None,
-    )
-    if label and faulty:
-        return label
-    first = sheet.columns[0].name
-    # Where a blank is allowed there, the sum of a few rows can be met by chance.
-    fewest = 2 if label or sheet.columns[0].required else 5
-    if index < fewest or index < len(columns[0]) - 1 or not (label or raw[first][index] is None):
-        return None
-    names = [values[index] for column, values in zip(sheet.columns, columns, strict=True) if column.refers_to]
-    if not label and not sheet.columns[0].required and sheet.columns[0].refers_to and any(names):
-        # The row is about something that another sheet lists.
-        return None
-    for values in columns:
-        if isinstance(values[index], float | int) and values[index]:
-            above = math.fsum(value for value in values[:index] if isinstance(value, float | int))
-            if math.isclose(above, values[index], rel_tol=1e-3):
-                return label or first
-    return None
-
-
-def _report_unreadable(
-    table: Table, unreadable: list[tuple[Row, str, Refusal]], rows: int, skip: bool, notes: list[str]
-) -> None:
-    """A log's faults are counted by reason, with a few examples of each."""
-    counts = Counter(refusal.reason for _, _, refusal in unreadable)
-    reasons = "; ".join(f"{reason} ({count:,})" for reason, count in counts.most_common())
-    stopping = [entry for entry in unreadable if not skip or entry[2].ambiguous]
-    if stopping:
-        remedy = (
-            "Correct them"
-            if any(entry[2].ambiguous for entry in stopping)
-            else "Correct them, or set skip_unreadable_rows to yes in Settings"
+    def followed_by(self, others: Sequence["Table"]) -> "Table":
+        parts = [self, *others]
+        numbers = [_ROWS_A_SHEET * at + number for at, part in enumerate(parts) for number in part.rows.numbers]
+        names = dict.fromkeys(name for part in parts for name in part.rows.columns)
+        columns = {name: [value for part in parts for value in part.column(name)] for name in names}
+        return replace(
+            self,
+            rows=Rows(columns, numbers),
+            readable=all(part.readable for part in parts),
+            skipped=sum(part.skipped for part in parts),
+            periods={name: period for part in parts for name, period in part.periods.items()},
+            further=tuple(others),
         )
-        table.faults.append(
-            f"{table.grid.name}: {len(unreadable):,} of {rows:,} rows cannot be read: {reasons}. {remedy}. "
-            f"Examples follow."
-        )
-        shown: Counter[str] = Counter()
-        for row, column, refusal in stopping:
-            shown[refusal.reason] += 1
-            if shown[refusal.reason] <= _EXAMPLES:
-                table.fault(row, column, refusal.message)
-    elif unreadable:
-        notes.append(f"{table.grid.name}: {len(unreadable):,} of {rows:,} rows were skipped: {reasons}.")
-
-
-def _unify_spellings(table: Table, sheet: Sheet) -> None:
-    for column in sheet.columns:
-        if column.kind == "name" and not column.refers_to:
-            spellings: dict[str, str] = {}
-            for row in table:
-                if row[column.name] is not None:
-                    row[column.name] = spellings.setdefault(name_key(row[column.name]), row[column.name])
-
-
-def _check_key(table: Table, sheet: Sheet) -> None:
-    seen: dict[tuple[Any, ...], int] = {}
-    for row in table if sheet.key else ():
-        key = tuple(row[column] for column in sheet.key)
-        if not set(sheet.key) & set(row.refused) and seen.setdefault(key, row.number) != row.number:
-            what = ", ".join(
-                f"{column} {quoted(value)}" for column, value in zip(sheet.key, key, strict=True) if value is not None
-            )
-            last = next((column for column in reversed(sheet.key) if column in table.positions), sheet.key[-1])
-            table.fault(row, last, f"{what} is repeated from row {seen[key]}. Rename or delete one of them.")

@@ -5,9 +5,12 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hedgeway.instances.reading.columns import Conventions
+from hedgeway.instances.reading.doubts.far_dates import stray_days
 from hedgeway.instances.reading.grid import Grid
-from hedgeway.instances.reading.names import Names, as_name, keyword, lookalike, nearest, quoted, suggestion
+from hedgeway.instances.reading.headers import header_scorer, locate
+from hedgeway.instances.reading.logs import chosen_sheets, repeated_rows, uncounted_sheets, with_header
+from hedgeway.instances.reading.messages import Messages
+from hedgeway.instances.reading.names import Names, as_name, keyword, listed, lookalike, nearest, quoted, suggestion
 from hedgeway.instances.reading.settings import (
     DECIMAL_MARKS,
     SETTINGS,
@@ -18,59 +21,78 @@ from hedgeway.instances.reading.settings import (
 )
 from hedgeway.instances.reading.source import Source
 from hedgeway.instances.reading.switches import ignored_parts, unread_parts
-from hedgeway.instances.reading.table import Reading, Table, header_scorer, read_table
+from hedgeway.instances.reading.table import Table
+from hedgeway.instances.reading.tabulating import Reading, read_table, unify_spellings
+from hedgeway.instances.reading.understanding import Understanding
+from hedgeway.instances.reading.unit_agreement import agree_on
+from hedgeway.instances.reading.units import Unit
+from hedgeway.instances.reading.values.conventions import Conventions
+from hedgeway.instances.reading.values.zones import typed_zone
 from hedgeway.instances.schema import Schema, Sheet
 from hedgeway.saa.errors import InputError
 
-_MOST_FAULTS = 200
 
-
-class Workbook:
+class Workbook(Messages):
     """`workbook[name]` is a sheet's table. An optional sheet that is absent, or off, is an empty one.
 
-    `notes` holds what was read in a way that the user should know of, and `warnings` those of them that may change
-    the answer. `given` names the settings that are not blank, some of which turn sheets and columns on.
+    `given` names the settings that are not blank, some of which turn sheets and columns on. `units` has, by dimension,
+    those that the workbook is known to count in.
     """
 
-    def __init__(self, path: Path, settings: Mapping[str, Any] | None = None, given: Collection[str] = ()) -> None:
-        self.source = Source(path)
-        self.given = frozenset(given)
+    def __init__(
+        self,
+        path: Path,
+        settings: Mapping[str, Any] | None = None,
+        given: Collection[str] = (),
+        units: Mapping[str, Unit] | None = None,
+    ) -> None:
+        super().__init__()
         self.settings = dict(settings or {})
-        self.faults: list[str] = []
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
-        self.corrected = False
+        self.source = Source(path, self.settings.get("encoding"))
+        self.given = frozenset(given)
+        self.units = dict(units or {})
         self.tables: dict[str, Table] = {}
+        self.understanding = Understanding()
         self.digests = self.source.digests
         self._entries: dict[str, Entry] = {}
         self._names: dict[str, Names] = {}
+        self._parts: list[tuple[Sheet, list[Table]]] = []
+        self._looked_at: set[str] = set()
 
     def __getitem__(self, sheet: str) -> Table:
         return self.tables[sheet]
 
     def read(self, models: Sequence[str], schema_of: Callable[[str], Schema], overrides: Mapping[str, Any]) -> Schema:
         """Read the settings, and then the sheets of the model that they name."""
-        if self.source.excel is None and not self.source.path.is_dir():
+        if not self.source.has_sheets and not self.source.path.is_dir():
             raise InputError(
-                f"{self.source.path.name} is one sheet. Give the folder that holds a CSV file for each sheet."
+                f"{self.source.path.name} is one sheet of text, and no workbook. Give the folder that holds a CSV file "
+                "for each sheet."
             )
         name = self._find(SETTINGS, [])
         self.raise_faults()
         assert name is not None
         # Its own text may be in the encoding that it names, so it is first read in one that never fails.
         entries = self._settings_entries(name, "latin-1", [], overrides)
-        if self.source.excel is None:
+        if not self.source.has_sheets:
             encoding = entries["encoding"].value if "encoding" in entries else None
             entries = self._settings_entries(name, encoding and as_name(encoding), self.notes, overrides)
         self._entries = entries
         schema = schema_of(self._model(models))
-        self.settings = read_entries(schema.all_settings(), entries, self.faults) | {"model": schema.model}
+        self.settings = read_entries(schema.all_settings(), entries, self.faults, correct=self.correct)
+        self.settings["model"] = schema.model
+        if (zone := self.settings["time_zone"]) and not typed_zone(zone):
+            self.setting_fault(
+                "time_zone", f"{quoted(zone)} is not known. Give a place such as Europe/Berlin, or +01:00."
+            )
         filled = {key for key, entry in entries.items() if entry.value is not None}
         self.given = frozenset(name for name in self.settings if keyword(name) in filled)
         sheets = schema.under(self.given).sheets
-        self.tables = {sheet.name: Table(Grid(sheet.name, []), self.faults, readable=True) for sheet in schema.sheets}
+        self.tables = {sheet.name: Table(Grid(sheet.name), self.faults, readable=True) for sheet in schema.sheets}
+        self._looked_at |= {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
         for sheet in sheets:
-            self.read_sheet(sheet, [SETTINGS, *sheets])
+            self._read_parts(sheet, [SETTINGS, *sheets])
+        self._join_parts()
         self.warn(ignored_parts(schema, self.given, self.source.sheet_names, self.tables))
         if self.given & schema.switches():
             self.warn(unread_parts(sheets, self.tables, self._other_sheets(sheets)))
@@ -78,55 +100,75 @@ class Workbook:
 
     def _other_sheets(self, sheets: Sequence[Sheet]) -> list[str]:
         """A folder's other files are no sheets of it, and may be orders or plans."""
-        known = {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
-        known |= {keyword(self.settings[f"{sheet.name.lower()}_sheet"] or "") for sheet in sheets if sheet.log}
-        return [name for name in self.source.sheet_names if self.source.excel and keyword(name) not in known]
-
-    def warn(self, warnings: Iterable[str]) -> None:
-        for warning in warnings:
-            self.notes.append(warning)
-            self.warnings.append(warning)
-
-    def correct(self, note: str) -> None:
-        """Say that something is read otherwise than it was at first, so that work stored then is done again."""
-        self.notes.append(note)
-        self.corrected = True
+        known = self._looked_at | {
+            keyword(self.settings[f"{sheet.name.lower()}_sheet"] or "") for sheet in sheets if sheet.log
+        }
+        return [name for name in self.source.sheet_names if self.source.has_sheets and keyword(name) not in known]
 
     def know_names(self, sheet: str, names: Iterable[str]) -> None:
         """For columns that refer to a sheet of another workbook."""
         self._names[sheet] = Names(names)
 
-    def read_sheet(self, sheet: Sheet, siblings: Sequence[Sheet] = (), name: str | None = None) -> Table:
-        """`name` is the sheet's name in the file, if that is already known."""
-        prefix = sheet.name.lower()
-        headers = {column.name: self.settings.get(f"{prefix}_{column.name}") for column in sheet.columns if sheet.log}
-        reading = Reading(
-            Conventions(DECIMAL_MARKS.get(self.settings.get("decimal_mark") or ""), self.settings.get("date_order")),
-            self._names,
-            {column: header for column, header in headers.items() if header},
-            bool(self.settings.get("skip_unreadable_rows")),
+    def read_sheet(self, sheet: Sheet, name: str | None = None) -> Table:
+        """For a file beside the workbook, such as a plan. `name` is the sheet's name in it, if that is known."""
+        self._read_parts(sheet, (), name)
+        self._join_parts()
+        return self.tables[sheet.name]
+
+    def agree_on(self, dimension: str, given: Unit | None = None) -> None:
+        """Bring all columns to one unit of this dimension: `given`, or else one that they name."""
+        tables = [(sheet, table) for sheet, parts in self._parts for table in parts]
+        if unit := agree_on(dimension, tables, self, given or self.units.get(dimension)):
+            self.units[dimension] = unit
+
+    def _join_parts(self) -> None:
+        self.agree_on("quantity")
+        self.agree_on("money")
+        for sheet, parts in self._parts:
+            if parts[1:]:
+                self.warn(repeated_rows(parts, sheet.columns[0].name))
+                self.tables[sheet.name] = parts[0].followed_by(parts[1:])
+                unify_spellings(self.tables[sheet.name], sheet)
+            if sheet.log and any(column.name == "time" for column in sheet.columns):
+                self.warn(stray_days(self.tables[sheet.name], "time"))
+
+    def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
+        """A log may run over several sheets, which are joined once their units agree."""
+        prefix, settings = sheet.name.lower(), self.settings
+        headers = {column.name: settings.get(f"{prefix}_{column.name}") for column in sheet.columns if sheet.log}
+        conventions = Conventions(
+            DECIMAL_MARKS.get(settings.get("decimal_mark") or ""),
+            settings.get("date_order"),
+            time_zone=typed_zone(settings.get("time_zone") or ""),
         )
-        before, external = len(self.faults), self.settings.get(f"{prefix}_file") if sheet.log else None
+        reading = Reading(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
+        before, external = len(self.faults), settings.get(f"{prefix}_file") if sheet.log else None
         try:
-            source, name = self._log_file(sheet) if external else (self.source, name or self._find(sheet, siblings))
-            grid = Grid(sheet.name, [])
-            if name is not None:
-                grid = source.grid(
-                    name, self.settings.get("encoding"), header_scorer(sheet, reading.headers), self.notes
-                )
-                self.digests.update(source.digests)
-            table = read_table(grid, sheet, reading, self.faults, self.notes)
-            table.readable &= name is not None or len(self.faults) == before
+            if sheet.log and not name:
+                source, names = self._log_sheets(sheet, siblings, reading)
+            else:
+                source, names = self.source, list(filter(None, [name or self._find(sheet, siblings)]))
+            score = header_scorer(sheet, reading.headers)
+            grids = [source.grid(each, settings.get("encoding"), score, self.notes) for each in names]
+            self.digests.update(source.digests)
+            self.notes += [
+                f"The sheet {quoted(each)} is hidden, and is read." for each in names if each in source.hidden_sheets
+            ]
+            found = bool(grids) or len(self.faults) == before
+            parts = [read_table(grid, sheet, reading, self) for grid in grids or [Grid(sheet.name)]]
+            parts[0].readable &= found
         except InputError as error:
             self.faults += error.faults
-            table = Table(Grid(sheet.name, []), self.faults)
-        if not table.rows and len(self.faults) == before:
+            parts = [Table(Grid(sheet.name), self.faults)]
+        table, filled = parts[0], any(part.rows for part in parts)
+        if not filled and len(self.faults) == before:
             self._note_emptiness(sheet, table, external)
-        first = sheet.columns[0].name
-        if table.rows or (table.readable and len(self.faults) == before):
-            self._names[sheet.name] = Names(row[first] for row in table if isinstance(row[first], str))
+        if filled or (table.readable and len(self.faults) == before):
+            firsts = (dict.fromkeys(part.column(sheet.columns[0].name)) for part in parts)
+            named = sheet.columns[0].kind in ("name", "text")
+            self._names[sheet.name] = Names(each for own in firsts if named for each in own if isinstance(each, str))
         self.tables[sheet.name] = table
-        return table
+        self._parts.append((sheet, parts))
 
     def _note_emptiness(self, sheet: Sheet, table: Table, external: str | None) -> None:
         if external:
@@ -137,7 +179,7 @@ class Workbook:
                 f"{table.grid.cell(table.header_row + 1, 1)}: the sheet has no rows. Add some, under the "
                 f"headers {columns}."
             )
-        elif not sheet.optional and not table.grid.rows:
+        elif not sheet.optional and table.grid.blank:
             self.notes.append(f"{table.grid.name} is blank, without even a header. It was read as having no rows.")
 
     def named_file(self, setting: str) -> Path:
@@ -150,15 +192,6 @@ class Workbook:
         entry = self._entries.get(keyword(name))
         self.faults.append(f"{entry.place if entry else 'Settings'}: {message}")
 
-    def raise_faults(self) -> None:
-        faults = list(dict.fromkeys(self.faults))
-        if len(faults) > _MOST_FAULTS:
-            faults[_MOST_FAULTS:] = [
-                f"{len(faults) - _MOST_FAULTS:,} more faults follow. Correct these and check again."
-            ]
-        if faults:
-            raise InputError(*faults)
-
     def sha256(self) -> str:
         """The file's own hash; or, for several files, the hash of their hashes."""
         digests = list(self.digests.values())
@@ -168,7 +201,7 @@ class Workbook:
         self, name: str, encoding: str | None, notes: list[str], overrides: Mapping[str, Any]
     ) -> dict[str, Entry]:
         grid = self.source.grid(name, encoding, header_scorer(SETTINGS, {}), notes)
-        entries = sheet_entries(grid, self.faults)
+        entries = sheet_entries(grid, self)
         if not entries:
             self.raise_faults()
         return entries | given_entries(overrides, "--set {}")
@@ -209,19 +242,49 @@ class Workbook:
             )
         return None
 
-    def _log_file(self, sheet: Sheet) -> tuple[Source, str | None]:
-        prefix = sheet.name.lower()
-        path = self.named_file(f"{prefix}_file")
+    def _log_sheets(self, sheet: Sheet, siblings: Sequence[Sheet], reading: Reading) -> tuple[Source, list[str]]:
+        prefix, source, encoding = sheet.name.lower(), self.source, self.settings.get("encoding")
+        external, several = self.settings.get(f"{prefix}_file"), self.settings.get(f"{prefix}_sheets")
+        one, score = external and self.settings.get(f"{prefix}_sheet"), header_scorer(sheet, reading.headers)
+        setting = f"{prefix}_file"
+
+        def peek(name: str) -> Table:
+            # A file that is only looked into is no part of the input's hash.
+            digests = dict(source.digests)
+            try:
+                return locate(source.grid(name, encoding, score, []), sheet, reading.headers, [])
+            finally:
+                for path in source.digests.keys() - digests.keys():
+                    del source.digests[path]
+
         try:
-            source = Source(path)
+            source = Source(self.named_file(setting), encoding) if external else source
+            spare = source.sheet_names if external else self._spare_sheets(sheet, siblings)
+            setting = f"{prefix}_sheets" if several else f"{prefix}_sheet"
+            if several:
+                names = chosen_sheets(source, spare, several, peek)
+            elif one:
+                names = [name for name in spare if keyword(name) == keyword(one)][:1]
+                if not names:
+                    raise InputError(f"{source.path.name} has no such sheet. Choose from {', '.join(spare)}.")
+            elif external:
+                names = spare[:1] if len(spare) < 2 else list(with_header(spare, peek))[:1] or spare[:1]
+            else:
+                names = list(filter(None, [self._find(sheet, siblings)]))
         except InputError as error:
-            self.setting_fault(f"{prefix}_file", str(error))
-            return self.source, None
-        wanted = self.settings[f"{prefix}_sheet"]
-        for name in source.sheet_names:
-            if wanted is None or keyword(name) == keyword(wanted):
-                return source, name
-        self.setting_fault(
-            f"{prefix}_sheet", f"{path.name} has no such sheet. Choose from {', '.join(source.sheet_names)}."
-        )
-        return source, None
+            self.setting_fault(setting, str(error))
+            return self.source, []
+        others = with_header([name for name in spare if name not in names], peek) if names and not one else {}
+        if others and not several:
+            self.warn([uncounted_sheets(source, names, others, f"{prefix}_sheets")])
+        elif others:
+            self.notes.append(f"{source.path.name}: {listed([quoted(name) for name in others])} is not counted.")
+        if not external:
+            self._looked_at |= set(map(keyword, [*names, *others]))
+        return source, names
+
+    def _spare_sheets(self, sheet: Sheet, siblings: Sequence[Sheet]) -> list[str]:
+        """The workbook's own that may hold this log. In a folder, only its name tells such a file from others."""
+        taken = {keyword(sibling.name) for sibling in siblings if sibling.name != sheet.name}
+        names = [name for name in self.source.sheet_names if keyword(name) not in taken]
+        return [name for name in names if self.source.has_sheets or keyword(name).startswith(keyword(sheet.name))]

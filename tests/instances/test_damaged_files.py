@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import hedgeway
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import faults, write_sheets
+from support.workbooks import faults, rewrite, write_sheets
 
 SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 PLACES = st.integers(0, 10**6)
@@ -95,13 +95,7 @@ def test_any_bytes_of_a_csv_file(tmp_path_factory, sheet, changes):
 
 
 def rewritten(tmp_path, old, new):
-    path = write_sheets(tmp_path / "plain.xlsx", tiny())
-    with zipfile.ZipFile(path) as source, zipfile.ZipFile(tmp_path / "book.xlsx", "w") as target:
-        parts = {name: source.read(name) for name in source.namelist()}
-        assert any(old in content for content in parts.values())
-        for name, content in parts.items():
-            target.writestr(name, content.replace(old, new))
-    return tmp_path / "book.xlsx"
+    return rewrite(write_sheets(tmp_path / "book.xlsx", tiny()), (old, new))
 
 
 def test_a_sheet_that_declares_entities_is_refused(tmp_path):

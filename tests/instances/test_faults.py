@@ -131,12 +131,13 @@ def zipped(**parts):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("old.xls", b"\xd0\xcf\x11\xe0" + bytes(600), "old .xls format"),
+        ("old.xls", b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         ("locked.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
         ("empty.xlsx", b"", "damaged"),
         ("other.xlsx", zipped(readme="x"), "damaged"),
         ("calc.ods", zipped(**{"content.xml": "x"}), "Save it as .xlsx"),
         ("one.csv", b"a,b\n1,2\n", "Give the folder"),
+        ("scan.xlsx", b"%PDF-1.7", "is a PDF"),
         ("absent.xlsx", None, "There is no file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -2,8 +2,6 @@
 
 import csv
 import datetime
-import shutil
-import subprocess
 import unicodedata
 import zipfile
 
@@ -13,7 +11,7 @@ import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS, example_models
 from hedgeway.instances.reading.workbook import Workbook
 from support.sample_sheets import tiny
-from support.workbooks import example_file, faults, read_sheets, write_sheets
+from support.workbooks import example_file, faults, read_sheets, through_libreoffice, write_sheets
 
 EXAMPLES = list(example_models())
 
@@ -155,18 +153,8 @@ def test_macro_enabled_workbooks(example, tmp_path):
     assert contents(tmp_path / "book.xlsm") == clean
 
 
-def through_libreoffice(paths, folder, ending):
-    office = shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
-    profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
-    subprocess.run(
-        [office, profile, "--headless", "--convert-to", ending, "--outdir", folder, *paths],
-        check=True,
-        capture_output=True,
-    )
-    return [folder / f"{path.stem}.{ending}" for path in paths]
-
-
-def test_round_trips_through_libreoffice(tmp_path):
+@pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+def test_round_trips_through_libreoffice(tmp_path, ending):
     """It also calculates formulas, which gives them the saved values that a user's file has."""
     originals = [example_file(tmp_path, name) for name in EXAMPLES]
 
@@ -174,11 +162,13 @@ def test_round_trips_through_libreoffice(tmp_path):
         book["Inbound"]["E2"], book["Demand"]["F2"] = "=D2*2.5", '=IF(D2>0,"",1)'
 
     formulas = write_sheets(tmp_path / "formulas.xlsx", tiny(), add_formulas)
-    converted = through_libreoffice([*originals, formulas], tmp_path / "back", "xlsx")
+    converted = through_libreoffice([*originals, formulas], tmp_path / "back", ending)
     expected = [*originals, write_sheets(tmp_path / "values.xlsx", tiny())]
     for original, back in zip(expected, converted, strict=True):
         assert contents(back) == contents(original)
-    assert "old .xls format" in faults(through_libreoffice([formulas], tmp_path / "xls", "xls")[0])[0]
+        instance = hedgeway.load(back)
+        assert instance._warnings == ()
+        assert any("cannot look for error cells" in note for note in instance.notes) == (ending != "xlsx")
 
 
 def renamed(names):

@@ -1,5 +1,9 @@
 """Workbooks as plain rows, so that a test can spoil one cell and save it."""
 
+import re
+import shutil
+import subprocess
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -50,3 +54,27 @@ def faults(path, settings=None):
     with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.load(path, settings)
     return raised.value.faults
+
+
+def through_libreoffice(paths, folder, ending):
+    office = shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
+    profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
+    subprocess.run(
+        [office, profile, "--headless", "--convert-to", ending, "--outdir", folder, *paths],
+        check=True,
+        capture_output=True,
+    )
+    return [folder / f"{path.stem}.{ending}" for path in paths]
+
+
+def rewrite(path, *changes):
+    """Each change is a pattern and its replacement, made in every part of the file. Each must apply somewhere."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    for pattern, replacement in changes:
+        assert any(re.search(pattern, content) for content in parts.values()), pattern
+        parts = {name: re.sub(pattern, replacement, content) for name, content in parts.items()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path

@@ -135,7 +135,7 @@ def test_columns_and_sheets_under_unknown_names_are_listed(notes):
 def test_a_holding_cost_headed_in_another_time_unit(notes, header, count):
     sheets = pallets()
     set_cell(sheets, "Suppliers!B1", f"holding_cost {header}")
-    assert sum(note.startswith("Suppliers!B1: holding_cost is headed per day") for note in notes(sheets)) == count
+    assert sum(note.startswith("Suppliers!B1: holding_cost is per day") for note in notes(sheets)) == count
 
 
 @pytest.mark.parametrize(

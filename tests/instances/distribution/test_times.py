@@ -142,9 +142,7 @@ def test_an_unclear_span_is_refused(save, typed, settings, words):
 
 
 def test_days_are_not_taken_for_hours(save):
-    assert faults(save(with_transit(2, "transit (days)")), WEEKLY)[0].startswith(
-        "Inbound!F1: transit is headed as days"
-    )
+    assert hedgeway.load(save(with_transit(2, "transit (days)")), WEEKLY)._data.inbound[0].transit == 48
     assert hedgeway.load(save(with_transit(2, "transit (h)")), WEEKLY)._data.inbound[0].transit == 2
 
 

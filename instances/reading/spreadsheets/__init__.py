@@ -1,0 +1,1 @@
+"""What python-calamine cannot give of a spreadsheet, or cannot safely be asked for."""

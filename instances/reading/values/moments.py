@@ -1,0 +1,152 @@
+"""A column of dates, times or durations."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import Any
+
+from hedgeway.instances.reading.dates import (
+    date_from_number,
+    day_and_clock,
+    typed_clock,
+    typed_day,
+    typed_duration,
+    typed_week_time,
+)
+from hedgeway.instances.reading.names import as_name, quoted
+from hedgeway.instances.reading.values.amounts import read_numbers
+from hedgeway.instances.reading.values.conventions import Conventions, Refusal, Remarks, refuse
+from hedgeway.instances.reading.values.date_orders import settled_days, unswapped
+from hedgeway.instances.reading.values.zones import has_several_meanings, in_zone, zones_of
+from hedgeway.instances.schema import Field
+
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:.]{2,12}(?:Z|[-+][0-9]{2}(?::?[0-9]{2})?)?)?")
+# Under a format such as hh:mm, 24:00 is saved as the calendar's day 1, in either of Excel's calendars.
+_DAY_ONE = (datetime.date(1900, 1, 1), datetime.date(1904, 1, 2))
+_DAY, _SUMMER_TIME = datetime.timedelta(days=1), datetime.timedelta(hours=1)
+
+
+def read_spans(field: Field, cells: Collection[Any], conventions: Conventions, remarks: Remarks) -> dict[Any, Any]:
+    values: dict[Any, Any] = {}
+    for cell in cells:
+        span = _since_midnight(cell) if isinstance(cell, datetime.time) else cell
+        span = typed_duration(cell) if isinstance(cell, str) else span
+        if isinstance(cell, datetime.date):
+            # Also 30:00 under the format hh:mm, which shows as 06:00: either could be meant.
+            values[cell] = refuse(field, "is a date", "the cell holds a date", " Format it as a number, or as [h]:mm.")
+        elif isinstance(span, datetime.timedelta):
+            values[cell] = span if span.days >= 0 else refuse(field, "is negative", "the duration is negative")
+    return read_numbers(field, [cell for cell in cells if cell not in values], conventions, remarks) | values
+
+
+def read_moments(
+    field: Field, distinct: Collection[Any], cells: Sequence[Any], conventions: Conventions, remarks: Remarks
+) -> dict[Any, Any]:
+    """`cells` is the whole column, whose order is evidence too."""
+    values = _stored(field, [cell for cell in distinct if type(cell) is not str])
+    texts = [cell for cell in distinct if type(cell) is str]
+    with suppress(ValueError):
+        standard = list(filter(_ISO.fullmatch, texts))
+        values.update(dict(zip(standard, map(datetime.datetime.fromisoformat, standard), strict=True)))
+    typed, ordered = _typed(field, [text for text in texts if text not in values], conventions, remarks)
+    values.update(typed)
+    rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
+    for cell, number in read_numbers(field, rest, conventions, remarks).items():
+        values[cell] = _from_number(field, cell, number, remarks)
+    if ordered and len(ordered) < len(values):
+        dates = {cell: value for cell, value in values.items() if isinstance(value, datetime.datetime)}
+        if all((value.day > 12) == (cell in ordered) for cell, value in dates.items()):
+            converted = [cell for cell in dates if cell not in ordered]
+            values |= unswapped(field, values, converted, cells, conventions.date_order, remarks)
+    if texts:
+        _in_one_zone(values, conventions.time_zone, remarks)
+    return values
+
+
+def _since_midnight(time: datetime.time) -> datetime.timedelta:
+    return datetime.datetime.combine(datetime.date.min, time) - datetime.datetime.min
+
+
+def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
+    """Cells that a spreadsheet holds as dates and times."""
+    values: dict[Any, Any] = {cell: cell for cell in cells if type(cell) is datetime.datetime}
+    values |= {cell: datetime.datetime.combine(cell, datetime.time()) for cell in cells if type(cell) is datetime.date}
+    if field.kind == "time":
+        if all(value.date() in _DAY_ONE for value in values.values()):
+            values = {cell: _DAY + _since_midnight(value.time()) for cell, value in values.items()}
+        values |= {cell: _since_midnight(cell) for cell in cells if type(cell) is datetime.time}
+        values |= {cell: cell for cell in cells if type(cell) is datetime.timedelta}
+    return values
+
+
+def _typed(
+    field: Field, texts: list[str], conventions: Conventions, remarks: Remarks
+) -> tuple[dict[str, Any], set[str]]:
+    """The texts that can be read, and those of them whose day and month are both numbers.
+
+    Days and clocks repeat far more than their pairs do, so each is read once.
+    """
+    parts = list(map(day_and_clock, texts))
+    cell_of = {day: text for text, (day, _) in zip(reversed(texts), reversed(parts), strict=True)}
+    clocks = {clock: typed_clock(clock) if clock else (datetime.timedelta(), "") for clock in {p[1] for p in parts}}
+    days = {day: typed for day in dict.fromkeys(part[0] for part in parts) if (typed := typed_day(day))}
+    # As a time, 2025.1 is a number.
+    days = {text: day for text, day in days.items() if not day.period or field.kind == "date"}
+    settled = settled_days(field, days, cell_of, conventions.date_order, remarks)
+    remarks.period = min((day.period for day in days.values() if day.period), default="")
+    zones = zones_of({clock[1] for clock in clocks.values() if clock and clock[1]}, conventions.time_zone)
+    values: dict[str, Any] = {}
+    for text, (day_text, clock_text) in zip(texts, parts, strict=True):
+        day, (time, zone) = settled.get(day_text), clocks[clock_text] or (None, "")
+        if day is None or time is None:
+            if field.kind == "time" and time is not None and not zone and not day_text.strip():
+                values[text] = time
+            elif field.weekdays and (week_time := typed_week_time(text)):
+                values[text] = week_time
+        elif isinstance(day, Refusal):
+            values[text] = day
+        elif not zone:
+            values[text] = day + time if day.year < datetime.MAXYEAR else day
+        elif (known := zones[zone]) and datetime.MINYEAR < day.year < datetime.MAXYEAR:
+            values[text] = in_zone((day + time).replace(tzinfo=known), known)
+        elif has_several_meanings(zone):
+            message = f"{zone} names several time zones. Write its offset, as in +08:00, or set time_zone to its place."
+            values[text] = Refusal(f"{field.name} is ambiguous", message, True)
+    swappable = {text for text, day in days.items() if day.has_order}
+    return values, {text for text, (day, _) in zip(texts, parts, strict=True) if day in swappable}
+
+
+def _from_number(field: Field, cell: Any, number: Any, remarks: Remarks) -> Any:
+    if field.kind == "time" and (isinstance(number, float) or number.ambiguous):
+        return number
+    if isinstance(number, float) and (date := date_from_number(number)):
+        return date
+    if isinstance(number, float) and len(digits := as_name(number)) == 6 and (label := typed_day(digits)):
+        remarks.period = label.period
+        return next(iter(label.readings.values()))
+    return refuse(field, f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}")
+
+
+def _in_one_zone(values: dict[Any, Any], home: datetime.tzinfo | None, remarks: Remarks) -> None:
+    zoned = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and value.tzinfo}
+    if home:
+        values |= {cell: in_zone(value, home) for cell, value in zoned.items() if 1 < value.year < datetime.MAXYEAR}
+        return
+    offsets = Counter(value.utcoffset() or datetime.timedelta() for value in zoned.values())
+    remedy = "Set time_zone, such as to Europe/Berlin, to count days and hours by that clock."
+    if len(offsets) > 2 or (offsets and max(offsets) - min(offsets) > _SUMMER_TIME) or _interleaved(zoned, offsets):
+        rare = next(cell for cell, value in zoned.items() if value.utcoffset() == offsets.most_common()[-1][0])
+        remarks.warnings.append((rare, f"the times are in several zones, and each counts by its own clock. {remedy}"))
+    elif list(offsets) == [datetime.timedelta()]:
+        remarks.notes.append((next(iter(zoned)), f"the times are in UTC, and so are the days. {remedy}"))
+
+
+def _interleaved(zoned: dict[Any, datetime.datetime], offsets: Collection[datetime.timedelta]) -> bool:
+    """Summer time changes one place's offset twice a year, and no more."""
+    if len(offsets) < 2:
+        return False
+    days = {(value.toordinal(), value.utcoffset()) for value in zoned.values()}
+    both = [day for day, count in Counter(day for day, _ in days).items() if count > 1]
+    return len(both) > 2 * len({datetime.date.fromordinal(day).year for day in both})

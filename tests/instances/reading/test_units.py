@@ -1,0 +1,149 @@
+"""Units in headers, cells and number formats: converted where both are known, and refused where they clash."""
+
+import pytest
+
+import hedgeway
+from support.exports import HEADER, book, is_clean, log, network, orders, totals, warnings
+from support.sample_sheets import tiny
+from support.workbooks import faults, write_sheets
+
+
+def headed(sheets, **columns):
+    """Each keyword is a column, with its header's unit and a factor on its numbers."""
+    for rows in sheets.values():
+        for at, name in enumerate(rows[0]):
+            if name in columns:
+                rows[0][at] = f"{name}{columns[name][0]}"
+                for row in rows[1:]:
+                    row[at] = row[at] and row[at] * columns[name][1]
+    return sheets
+
+
+def figures(instance):
+    data = instance._data
+    sites = [number for site in (*data.suppliers, *data.customers) for number in (site.spot_rate, site.holding_cost)]
+    return [*sites, *(n for each in data.options for n in (each.capacity, each.cost, each.time)), *data.demand.mean()]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"capacity": (" (t)", 1e-3)},
+        {"capacity": ("_tonnes", 1e-3)},
+        {"capacity": (" [lbs]", 1 / 0.45359237)},
+        {"spot_rate": (" (€/t)", 1e3)},
+        {"spot_rate": (" (EUR per 100 kg)", 100), "cost": (" (k€)", 1e-3)},
+        {"holding_cost": (" (per tonne and day)", 24e3)},
+        {"dispatch": (" (minutes)", 60)},
+    ],
+    ids=str,
+)
+def test_columns_in_other_units_give_the_same_network(tmp_path, columns):
+    clean = hedgeway.load(book(tmp_path, orders(), time_unit="hour"))
+    sheets = headed(network(orders(), time_unit="hour"), quantity=("\r\n(kg)", 1), **columns)
+    converted = hedgeway.load(write_sheets(tmp_path / "units.xlsx", sheets))
+    assert figures(converted) == pytest.approx(figures(clean), rel=1e-12)
+    assert "was converted" in converted.notes[0]
+
+
+def test_rates_without_a_unit_are_doubted_only_where_units_differ(tmp_path):
+    def saved(**columns):
+        return write_sheets(tmp_path / "book.xlsx", headed(network(orders()), quantity=(" (kg)", 1), **columns))
+
+    assert is_clean(saved(capacity=(" (kg)", 1), cost=(" ($)", 1), spot_rate=(" (USD/kg)", 1)))
+    assert "holding_cost, spot_rate name no unit" in warnings(saved(capacity=(" (t)", 1e-3)))[0]
+    assert is_clean(saved(capacity=(" (t)", 1e-3), spot_rate=(" (per kg)", 1), holding_cost=(" (per kg)", 1)))
+    assert "cost is headed per kg" in warnings(saved(cost=(" (per kg)", 1)))[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cell"),
+    [
+        ({"capacity": (" (pallets)", 1), "mean": (" (kg)", 1)}, "Inbound!D1"),
+        ({"capacity": (" (m³)", 1), "mean": (" (kg)", 1)}, "Inbound!D1"),
+        ({"capacity": (" (tons)", 1), "mean": (" (lb)", 1)}, "Inbound!D1"),
+        ({"cost": (" (USD)", 1), "spot_rate": (" (€)", 1)}, "Inbound!E1"),
+    ],
+)
+def test_units_that_clash(tmp_path, columns, cell):
+    (fault,) = faults(write_sheets(tmp_path / "book.xlsx", headed(tiny(), **columns)))
+    assert fault.startswith(f"{cell}: ")
+    assert "cannot convert" in fault
+
+
+@pytest.mark.parametrize(
+    "remark", [" (units)", " (Q)", " (kg or pallets)", " (2025)", " (peak hour)", " (t, see note 3)"]
+)
+def test_brackets_that_are_no_unit_change_nothing(tmp_path, remark):
+    sheets = headed(
+        network(orders(), time_unit="minute"), quantity=(" (kg)", 1), capacity=(remark, 1), arrival=(remark, 1)
+    )
+    assert figures(hedgeway.load(write_sheets(tmp_path / "a.xlsx", sheets))) == figures(
+        hedgeway.load(book(tmp_path, orders()))
+    )
+
+
+def with_quantities(*cells):
+    return [[*row[:3], cells[at % len(cells)]] for at, row in enumerate(orders())]
+
+
+def test_units_in_cells(tmp_path):
+    assert is_clean(book(tmp_path, with_quantities("100 kg", "100kg", 100)))
+    assert totals(book(tmp_path, with_quantities("0,1 t", "100 KG", 100), [*HEADER[:3], "quantity (kg)"])) == [1000] * 8
+    assert faults(book(tmp_path, with_quantities("100 kg", "0.1 t", 100)))[1].startswith(
+        "History!D4: '100' could be kg or t"
+    )
+    assert faults(book(tmp_path, with_quantities("100 kg", "2 pallets")))[1].startswith(
+        "History!D3: '2 pallets' is in pallet"
+    )
+    for text in ("100 km", "5k", "100 kg per box", "2 trucks"):
+        assert "is not a number" in faults(book(tmp_path, with_quantities(100, text)))[1]
+
+
+def test_units_in_number_formats(tmp_path):
+    def show(saved):
+        for cell in saved["History"]["D"][1:]:
+            cell.number_format = '#,##0 "kg"'
+        for cell in (*saved["Inbound"]["D"][1:], *saved["Outbound"]["D"][1:]):
+            cell.value, cell.number_format = cell.value / 1000, "0.0\\ \\t"
+        saved["Inbound"]["E2"].number_format, saved["Outbound"]["E2"].number_format = '"$"0', '0 "€"'
+
+    assert figures(hedgeway.load(book(tmp_path, orders(), finish=show))) == figures(
+        hedgeway.load(book(tmp_path, orders()))
+    )
+
+
+def test_the_orders_to_route_are_converted_to_the_networks_unit(tmp_path):
+    path = book(tmp_path, orders(), [*HEADER[:3], "quantity (kg)"])
+    (tmp_path / "plan.csv").write_text("side,site,option\ninbound,Acme,van\noutbound,North,van\n")
+    costs = []
+    for header, quantity in (("quantity (kg)", 400), ("quantity (t)", 0.4)):
+        (tmp_path / "week.csv").write_text(f"supplier,customer,{header}\nAcme,North,{quantity}\n")
+        costs.append(hedgeway.route(path, tmp_path / "plan.csv", tmp_path / "week.csv").summary().splitlines()[0])
+    assert costs[0] == costs[1]
+
+
+def test_settings_and_columns_with_a_unit_of_their_own(tmp_path):
+    clean = hedgeway.load(log(tmp_path, speed=16.09344, service_window=90))
+    other = hedgeway.load(log(tmp_path, ("x (m)", "y (metres)"), step=1000, speed="10 mph", service_window="1.5 h"))
+    assert other.settings == clean.settings
+    assert other._data.mean_trip == clean._data.mean_trip
+
+
+@pytest.mark.parametrize("centre", [(-87.6, 41.9), (13.4, 52.5), (-0.1, 51.5), (151.2, -33.9)])
+@pytest.mark.parametrize("unit", ["km", "metres", "miles"])
+def test_degrees_are_not_taken_for_distances(tmp_path, centre, unit):
+    path = log(tmp_path, centre=centre, step=0.01)
+    assert faults(path, {"coordinates": unit})[0].startswith("Orders!D2: x and y look like longitude and latitude")
+    assert hedgeway.load(path, {"coordinates": "degrees"})._data.mean_trip > 1
+
+
+def test_distances_are_not_taken_for_degrees(tmp_path):
+    assert not warnings(log(tmp_path, centre=(40.5, 60.5), step=3))
+    assert not warnings(log(tmp_path, centre=(0.5, 0.5), step=0.1))
+
+
+def test_headers_that_say_degrees(tmp_path):
+    path = log(tmp_path, ("dropoffLat", "drop_lng"), (41.9, -87.6), 0.01, orders_x="dropoffLat", orders_y="drop_lng")
+    assert "is in degrees, not km" in faults(path)[0]
+    assert "x is the longitude" in faults(path, {"coordinates": "degrees"})[0]

@@ -1,0 +1,57 @@
+"""Logs whose days do not end at midnight."""
+
+import datetime
+
+import pytest
+
+import hedgeway
+from support.exports import log, warnings
+from support.workbooks import write_sheets
+
+
+def evenings(hour, days=(3, 4, 5)):
+    return [
+        datetime.datetime(2025, 3, day, hour) + datetime.timedelta(minutes=20 * at) for day in days for at in range(19)
+    ]
+
+
+@pytest.mark.parametrize("days", [(3, 4, 5), (3,), (3, 10)])
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M", "%d %b %Y %I:%M %p EST"])
+def test_evenings_that_pass_midnight_are_whole_days(tmp_path, days, form):
+    def opens(hour, **settings):
+        path = log(tmp_path, times=[f"{time:{form}}" for time in evenings(hour, days)], **settings)
+        return [day["opens"].tolist() for day in hedgeway.load(path)._data.source.days]
+
+    assert opens(19) == opens(16) == opens(19, day_start=12)
+    assert len(opens(19, day_start=0)) > len(days)
+
+
+def test_an_evening_in_times_of_day(tmp_path):
+    path = log(tmp_path, times=[time.time() for time in evenings(19, [3])])
+    assert hedgeway.load(path)._data.minutes == 361
+
+
+def test_whole_calendar_days_with_a_lull_stay_as_they_are(tmp_path):
+    times = [datetime.datetime(2025, 3, day, hour, 30) for day in (3, 4) for hour in (0, 1, *range(7, 24))]
+    assert [len(day) for day in hedgeway.load(log(tmp_path, times=times))._data.source.days] == [19, 19]
+
+
+def test_a_stray_date_in_a_log_of_days(tmp_path):
+    times = evenings(12)
+    times[4] = times[4].replace(year=2024)
+    assert warnings(log(tmp_path, times=times))[0].startswith("Orders!A6: 2024-03-03 lies 365 days before")
+
+
+def test_trips_that_pass_midnight_fit_as_earlier_ones_do(tmp_path):
+    def described(hour):
+        sheets = {
+            "Settings": [["setting", "value"], ["model", "heatmap"]],
+            "Zones": [["zone"], ["A"], ["B"]],
+            "Trips": [
+                ["time", "origin", "destination", "duration (s)"],
+                *([time, "A", "B", 600] for time in evenings(hour)),
+            ],
+        }
+        return hedgeway.load(write_sheets(tmp_path / "trips.xlsx", sheets)).summary().split("\n\n")[0]
+
+    assert described(19) == described(12)
