@@ -1,7 +1,9 @@
 """A workbook or a model's own files, read and checked."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -54,9 +56,10 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
     """
     if name := model_of_file(Path(path)):
         return _load_files(name, Path(path), settings or {})
-    workbook = Workbook(Path(path))
-    schema = workbook.read(list(WORKBOOK_MODELS), lambda model: MODELS[model].format.schema, settings or {})
-    data = MODELS[schema.model].format.build(workbook)
+    with _no_garbage_collection():
+        workbook = Workbook(Path(path))
+        schema = workbook.read(list(WORKBOOK_MODELS), lambda model: MODELS[model].format.schema, settings or {})
+        data = MODELS[schema.model].format.build(workbook)
     workbook.raise_faults()
     return Instance(
         model=schema.model,
@@ -74,6 +77,18 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         # Rows that one release skips, a later one may read.
         _corrected=workbook.corrected or workbook.settings["skip_unreadable_rows"],
     )
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Each collection would walk over every cell that has been read so far."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instance:

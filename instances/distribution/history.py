@@ -50,7 +50,8 @@ def read_past(network: Network, workbook: Workbook) -> Past:
     check_list_size(table.grid.name, len(span), len(shipments))
     numbers = period_numbers(seconds // _DAY, period)
     cells = (numbers - span.start) * len(shipments) + of_row
-    volumes = np.bincount(cells, table.column("quantity"), len(span) * len(shipments)).reshape(len(span), -1)
+    sums = np.bincount(cells, table.column("quantity"), len(span) * len(shipments))
+    volumes = np.asarray(sums, float).reshape(len(span), -1)
     past = Past(period, span, tuple(shipments), volumes, read_spot_index(workbook, table, numbers.tolist(), span))
     first, last = (datetime.date.fromordinal(int(second // _DAY)) for second in (seconds.min(), seconds.max()))
     workbook.understanding.facts["Dates"] = f"{first} to {last}"
@@ -71,10 +72,9 @@ def _seconds(dates: Sequence[datetime.datetime]) -> tuple[Ints, Floats]:
 
 def _lanes(table: Table) -> tuple[list[tuple[str, str]], Ints]:
     """In the order of their first orders, and each order's."""
-    places: dict[tuple[str, str], int] = {}
-    pairs = zip(table.column("supplier"), table.column("customer"), strict=True)
-    of_row = np.array([places.setdefault(lane, len(places)) for lane in pairs])
-    return list(places), of_row
+    ends = table.column("supplier"), table.column("customer")
+    places = {lane: place for place, lane in enumerate(dict.fromkeys(zip(*ends, strict=True)))}
+    return list(places), np.fromiter(map(places.__getitem__, zip(*ends, strict=True)), np.int64, len(table))
 
 
 def _note_ready_times(network: Network, workbook: Workbook, shipments: int, timed: bool) -> None:

@@ -51,7 +51,8 @@ def grouped(
         group = own // SECONDS["day"] + np.searchsorted(opening, own, "right") + np.searchsorted(closing, own)
         leads[starts[lane] + 1 : starts[lane + 1]] = np.diff(group) > 0
     firsts = zip(lane_at[leads].tolist(), second_at[leads].tolist(), strict=True)
-    return [Shipment(*lanes[lane], second / SECONDS[unit]) for lane, second in firsts], (leads.cumsum() - 1)[of_order]
+    shipments = [Shipment(lanes[lane][0], lanes[lane][1], second / SECONDS[unit]) for lane, second in firsts]
+    return shipments, (leads.cumsum() - 1)[of_order]
 
 
 def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Iterator[tuple[list[float], list[float]]]:

@@ -25,10 +25,10 @@ def read_column(
     remarks: Remarks | None = None,
 ) -> list[Any]:
     """Return each cell's value, its default if it is blank, or a `Refusal`."""
-    if bool in set(map(type, cells)):
-        # As a key, True is 1.
-        cells = [str(cell) if type(cell) is bool else cell for cell in cells]
     distinct, remarks = dict.fromkeys(cells), remarks or Remarks()
+    # As a key, True is 1.
+    if (0 in distinct or 1 in distinct) and bool in map(type, cells):
+        distinct = dict.fromkeys(cells := [str(cell) if type(cell) is bool else cell for cell in cells])
     odd = [
         cell
         for cell in distinct
@@ -54,6 +54,8 @@ def read_column(
         values = _choices(field, distinct)
     else:
         values = _names(field, distinct, names)
+    if not unusable and len(values) == len(cells) and list(values) == cells:
+        return list(values.values())
     values.update(unusable)
     return list(map(values.__getitem__, cells))
 

@@ -25,6 +25,7 @@ _MONTHS = (
 _CLOCK = re.compile(
     r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]\.?m(?![a-y])\.?)? ?([-+\[(a-z].*)?", re.IGNORECASE
 )
+_PLAIN_CLOCK = re.compile("([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_AND_TIME = re.compile(r"([a-z]{3,9})\.?,? ?(?:at )?(.*)")
@@ -97,6 +98,8 @@ def day_and_clock(text: str) -> tuple[str, str]:
 
 def typed_clock(text: str) -> tuple[datetime.timedelta, str] | None:
     """The time since midnight, and whatever may name its zone."""
+    if plain := _PLAIN_CLOCK.fullmatch(text):
+        return datetime.timedelta(0, 3600 * int(plain[1]) + 60 * int(plain[2]) + int(plain[3] or 0)), ""
     if not (clock := _CLOCK.fullmatch(" ".join(text[:100].split()))):
         return None
     hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))

@@ -27,7 +27,7 @@ _MARKS = (
 _SEPARATORS = ",;\t|"
 _HEAD = 200_000
 # Past this many, a column's values are taken not to repeat.
-_MOST_SHARED = 100_000
+_MOST_SHARED = 20_000
 
 
 def read_delimited(

@@ -68,13 +68,14 @@ def body_of(table: Table) -> Sequence[int]:
     if not places:
         return ()
     start, first = (grid.index(table.header_row) or 0) + 1, grid.column(places[0])
-    idle = {cell for cell in set(first[start:]) if is_blank(cell) or cell == table.header[places[0]]}
+    top = table.header[places[0]]
+    idle = {cell for cell in first[start:] if type(cell) is str and (cell == top or not cell.strip())}
     body = range(start, len(first))
     if not idle:
         return body
     others = [(grid.column(place), table.header[place]) for place in places]
 
     def is_idle(index: int) -> bool:
-        return all(is_blank(cells[index]) for cells, _ in others) or all(cells[index] == top for cells, top in others)
+        return all(is_blank(cells[index]) for cells, _ in others) or all(cells[index] == own for cells, own in others)
 
     return [index for index in body if first[index] not in idle or not is_idle(index)]

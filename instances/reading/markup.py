@@ -24,7 +24,7 @@ def markup_grids(name: str, text: str) -> dict[str, Grid]:
     for start in range(0, len(text), _SLICE):
         parser.feed(text[start : start + _SLICE])
     parser.close()
-    grids = {}
+    grids: dict[str, Grid] = {}
     for title, rows in parser.tables:
         if rows := {number: cells for number, cells in rows.items() if cells}:
             title = title or (f"{name}, table {len(grids) + 1}" if grids else name)

@@ -97,8 +97,8 @@ def read_entries(
             )
     stated = entries.get("decimalmark")
     mark = DECIMAL_MARKS.get(keyword(stated.value)) if stated else None
-    order = entries.get("dateorder")
-    orders = {keyword(each): each for each in ORDERS}
+    given = entries.get("dateorder")
+    order = next((each for each in ORDERS if given and keyword(each) == keyword(given.value)), None)
     values = {}
     for key, field in known.items():
         values[field.name] = field.default
@@ -106,9 +106,7 @@ def read_entries(
             entry = entries[key]
             # A setting has no column that could show in which unit the workbook counts, but money is all one.
             wanted = {slot: unit for slot, unit in wanted_measure(field.unit, {}).items() if unit or slot[0] == "money"}
-            conventions = replace(
-                entry.conventions, wanted=wanted, date_order=order and orders.get(keyword(order.value))
-            )
+            conventions = replace(entry.conventions, wanted=wanted, date_order=order)
             if mark and not conventions.point_is_usual:
                 conventions = replace(conventions, decimal_mark=mark)
             (value,) = read_column(field, [entry.value], conventions, remarks=(remarks := Remarks()))

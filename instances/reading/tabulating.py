@@ -47,10 +47,13 @@ def read_table(grid: Grid, sheet: Sheet, reading: Reading, messages: Messages) -
     conventions = replace(reading.conventions, point_is_usual=_point_is_usual(grid, sheet, raw))
     columns = {}
     for column in sheet.columns:
+        if column.name not in table.positions:
+            columns[column.name] = [column.default] * len(body)
+            continue
         own = replace(
             conventions,
             wanted=wanted_measure(column.unit, reading.settings),
-            headed=header_measure(table.header.get(table.positions.get(column.name, 0), "")),
+            headed=header_measure(table.header[table.positions[column.name]]),
         )
         cells, remarks = raw[column.name], Remarks()
         columns[column.name] = read_column(column, cells, own, reading.names.get(column.refers_to), remarks)

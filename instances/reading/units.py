@@ -40,8 +40,10 @@ def _table(dimension: str, scales: str, sizes: Mapping[str, float]) -> dict[str,
     }
 
 
-_CURRENCIES = ("EUR € euro euros", "GBP £", "USD US$", "CAD C$ CA$", "AUD A$ AU$", "INR ₹", "PLN zł", "BRL R$", "CHF")
-_CURRENCIES += ("JPY", "CNY RMB", "SEK", "NOK", "DKK", "MXN", "ZAR", "CZK", "HUF", "NZD", "SGD", "KRW ₩", "RUB ₽")
+_CURRENCIES = (
+    *("EUR € euro euros", "GBP £", "USD US$", "CAD C$ CA$", "AUD A$ AU$", "INR ₹", "PLN zł", "BRL R$"),
+    *("CHF", "JPY", "CNY RMB", "SEK", "NOK", "DKK", "MXN", "ZAR", "CZK", "HUF", "NZD", "SGD", "KRW ₩", "RUB ₽"),
+)
 UNITS = (
     _table("quantity", "mass metric", {"kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes kilogramm": 1})
     | _table("quantity", "mass metric", {"g gram grams": 1e-3, "t tonne tonnes tonnen mt": 1e3})
@@ -92,7 +94,7 @@ def stated_measure(text: str) -> Measure:
     """Empty unless the text is plainly a unit. Below the line, unknown words such as 'truck' do no harm."""
     text = unicodedata.normalize("NFKC", text[:60]).lower()
     for pattern, replacement in _SPELT:
-        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+        text = re.sub(pattern, replacement, text)
     measure, side, times = dict[Slot, Unit](), 1, 1
     for word in re.findall(r"[0-9]+|[a-z]{0,2}\$|[^\W\d_]+[23]?|[^\w\s.,*·]", text):
         if word in UNITS:

@@ -29,7 +29,7 @@ _PRICE_BESIDE_ANY_WAGE = 1e9
 def build_workforce(workbook: Workbook) -> Workforce:
     settings, demand = workbook.settings, _demand(workbook)
     crowds = _crowd(workbook, "gig", "gig_workers"), _crowd(workbook, "occasional", "occasional_drivers")
-    rows: list[Any] = workbook["Windows"].rows or [{"window": "all hours", "demand_factor": 1.0}]
+    rows: list[Any] = list(workbook["Windows"]) or [{"window": "all hours", "demand_factor": 1.0}]
     if len(rows) > MOST_WINDOWS:
         workbook["Windows"].fault(rows[MOST_WINDOWS], "window", f"there are over {MOST_WINDOWS} windows. Merge some.")
     city = _city(workbook, len(rows))

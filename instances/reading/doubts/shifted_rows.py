@@ -169,7 +169,7 @@ def _spilt_thousands(layout: _Layout, sample: list[int]) -> list[str]:
     for place in (at + 1 for at in layout.numeric if grid.separator in (",", "")):
         if place + 1 in table.positions.values() or place + 1 not in table.header:
             continue
-        pairs = [(index, *(as_name(grid.value(index, own)) for own in (place, place + 1))) for index in sample]
+        pairs = [(at, as_name(grid.value(at, place)), as_name(grid.value(at, place + 1))) for at in sample]
         # A spreadsheet has dropped the zeros of 050.
         filled = [(index, whole, part if grid.separator else part.zfill(3)) for index, whole, part in pairs if part]
         split = [each for each in filled if _LEADING.fullmatch(each[1]) and re.fullmatch("[0-9]{3}", each[2])]

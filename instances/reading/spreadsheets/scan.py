@@ -15,11 +15,9 @@ from hedgeway.saa.arrays import Ints
 
 UNSAVED = Unreadable("the formula has no saved value. Open the file in Excel or LibreOffice, recalculate and save it")
 
-_CHUNK = 2**21
+_CHUNK = 2**19
 _ADDRESS = re.compile(rb' r="([A-Za-z]+)([0-9]+)"')
 _TAG = re.compile(rb"<(row|c)\b([^>]*)>")
-_EMPTY_CELL = re.compile(rb"<c [^>]*?(?:/>|></c>)")
-_EMPTY_ROW = re.compile(rb"<row [^>]*?(?:/>|></row>)")
 _ERROR = re.compile(rb' t="e"[^>]*>(?:\s*<f[ >/][^<]*(?:</f>)?)?\s*<v[^>]*>([^<]+)')
 _FORMULA = re.compile(
     rb'<c r="([A-Za-z]+)([0-9]+)"([^>]*)>\s*<f\b([^>]*?)(?:/>|>([^<]*)</f>)\s*(?:<v[^>/]*>([^<]*)|(<is>))?'
@@ -47,17 +45,41 @@ class Scan:
     merged: list[tuple[int, int, int]] = field(default_factory=list)
 
 
+class _Tags:
+    """Where each tag of some XML starts. Arrays find that several times sooner than patterns do."""
+
+    def __init__(self, xml: bytes) -> None:
+        self.xml, self.text = xml, np.frombuffer(xml + b"<" + bytes(2 * _LONGEST_ADDRESS), np.uint8)
+        self.starts = np.flatnonzero(self.text == ord("<"))
+        self.initials = self.text[self.starts + 1]
+        self.cells = self._named(b"c")
+
+    def any(self, initial: bytes) -> bool:
+        return bool((self.initials == ord(initial)).any())
+
+    def are_addressed(self) -> bool:
+        return all(
+            (self.text[self.starts[found] + offset] == letter).all()
+            for name, found in ((b"c", self.cells), (b"row", self._named(b"row")))
+            for offset, letter in enumerate(b' r="', len(name) + 1)
+        )
+
+    def _named(self, name: bytes) -> Ints:
+        found = np.flatnonzero(self.initials == name[0])
+        for offset, letter in enumerate(name[1:], 2):
+            found = found[self.text[self.starts[found] + offset] == letter]
+        return found[self.text[self.starts[found] + len(name) + 1] < ord("A")]
+
+
 def scan_sheet(archive: ZipFile, package: Package, name: str) -> Scan:
     """Stops as soon as the sheet is over a limit."""
     scan, cells = Scan(), 0
     refuse_entities(archive, package.parts[name])
-    for xml in _whole_rows(archive, package.parts[name]):
-        cells += xml.count(b"<c ")
-        if b"/><c" in xml or b"/></row>" in xml or b'"></c>' in xml:
-            xml = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", xml))
-        _measure(scan, xml)
+    for tags in _whole_rows(archive, package.parts[name]):
+        xml, cells = tags.xml, cells + len(tags.cells)
+        _measure(scan, tags)
         check_size(f"The sheet {name.strip()}", scan.rows, cells)
-        if b"<f" in xml:
+        if tags.any(b"f"):
             _find_formulas(scan, xml, package.never_calculated)
         for error in _ERROR.finditer(xml):
             row, place = _address(xml, error.start())
@@ -66,7 +88,8 @@ def scan_sheet(archive: ZipFile, package: Package, name: str) -> Scan:
             if row_tag := re.match(rb'<row r="([0-9]+)"', xml[xml.rfind(b"<", 0, hidden.start()) : hidden.start()]):
                 scan.hidden_rows.append(int(row_tag[1]))
         _find_formats(scan, xml, package)
-        scan.merged += [(column_place(at.decode()), int(first), int(last)) for at, first, last in _MERGED.findall(xml)]
+        for letters, first, last in _MERGED.findall(xml) if tags.any(b"m") else ():
+            scan.merged.append((column_place(letters.decode()), int(first), int(last)))
     return scan
 
 
@@ -74,7 +97,7 @@ def error_cell(code: str) -> Unreadable:
     return Unreadable(f"the cell holds the error {code}. Repair its formula, or type a value")
 
 
-def _whole_rows(archive: ZipFile, part: str) -> Iterator[bytes]:
+def _whole_rows(archive: ZipFile, part: str) -> Iterator[_Tags]:
     """In pieces, and as Excel writes it: no prefixes, and every row and cell starts with its address."""
     rest, row, prefix = b"", 0, None
     with archive.open(part) as source:
@@ -88,15 +111,12 @@ def _whole_rows(archive: ZipFile, part: str) -> Iterator[bytes]:
             xml, rest = xml[:end], xml[end:]
             if prefix:
                 xml = xml.replace(b"<" + prefix, b"<").replace(b"</" + prefix, b"</")
-            if not _is_addressed(xml):
+            if not (tags := _Tags(xml)).are_addressed():
                 xml, row = _addressed(xml, row)
+                tags = _Tags(xml)
             elif (last := xml.rfind(b'<row r="')) >= 0:
                 row = int(float(xml[last + 8 : xml.index(b'"', last + 8)]))
-            yield xml
-
-
-def _is_addressed(xml: bytes) -> bool:
-    return not re.search(rb'<(?:c|row)(?! r=")[\s>/]', xml)
+            yield tags
 
 
 def _addressed(xml: bytes, row: int) -> tuple[bytes, int]:
@@ -116,15 +136,14 @@ def _addressed(xml: bytes, row: int) -> tuple[bytes, int]:
     return _TAG.sub(address, xml), row
 
 
-def _measure(scan: Scan, xml: bytes) -> None:
-    """The declared dimension is often wrong, so every address is read, all at once."""
-    text = np.frombuffer(xml + bytes(2 * _LONGEST_ADDRESS), np.uint8)
-    at = np.flatnonzero(text == ord("c"))
-    at = at[(text[at - 1] == ord("<")) & (text[at + 1] == ord(" "))] + len('c r="')
+def _measure(scan: Scan, tags: _Tags) -> None:
+    """The declared dimension is often wrong, so the address of every cell that holds something is read."""
+    inner = tags.initials[tags.cells + 1]
+    at = tags.starts[tags.cells[(inner == ord("v")) | (inner == ord("i")) | (inner == ord("f"))]] + len('<c r="')
     if len(at):
-        places, rows = _addresses(text, at)
+        places, rows = _addresses(tags.text, at)
         scan.last_row, scan.last_place = max(scan.last_row, rows.max()), max(scan.last_place, places.max())
-        scan.rows, scan.cells = scan.rows + 1 + np.count_nonzero(np.diff(rows)), scan.cells + len(at)
+        scan.rows, scan.cells = scan.rows + 1 + int(np.count_nonzero(np.diff(rows))), scan.cells + len(at)
 
 
 def _addresses(text: np.ndarray, starts: Ints) -> tuple[Ints, Ints]:

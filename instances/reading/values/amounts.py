@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import filterfalse
 from typing import Any
 
 from hedgeway.instances.reading.names import keyword, quoted
@@ -21,7 +22,10 @@ def read_numbers(field: Field, cells: Collection[Any], conventions: Conventions,
     """`cells` are distinct. Plain digits are read in bulk, since a long column may have millions."""
     texts = [cell for cell in cells if type(cell) is str]
     plain = list(filter(_PLAIN.fullmatch, texts))
-    typed = {text: _typed(text, conventions) for text in dict.fromkeys(texts).keys() - plain}
+    typed = {
+        text: _typed(text, conventions)
+        for text in filterfalse(_PLAIN.fullmatch, texts if len(plain) < len(texts) else ())
+    }
     shown = marks_shown(number for number, _ in typed.values()) | _marks_of_plain("\n".join(plain))
     mark = conventions.decimal_mark or (next(iter(shown)) if len(shown) == 1 else None)
     usual = mark or ("." if conventions.point_is_usual and not shown else None)
@@ -32,7 +36,7 @@ def read_numbers(field: Field, cells: Collection[Any], conventions: Conventions,
     )
     values, measures, currency = dict[Any, Any](), dict[Any, Measure](), ""
     words = {keyword(choice): choice for choice in field.choices}
-    for cell in [cell for cell in cells if cell not in numbers]:
+    for cell in [cell for cell in cells if cell not in numbers] if len(numbers) < len(cells) else ():
         number, measure = (typed.get(cell) or _typed(cell, conventions)) if type(cell) is str else (None, {})
         if isinstance(cell, Formatted):
             numbers[cell], measures[cell] = cell.number, stated_measure(cell.unit)
@@ -51,7 +55,8 @@ def read_numbers(field: Field, cells: Collection[Any], conventions: Conventions,
             numbers[cell], measures[cell] = value, measure
     for slot in conventions.wanted:
         _convert(field, slot, numbers, measures, values, conventions, remarks)
-    return _within_range(field, numbers) | values
+    checked = _within_range(field, numbers)
+    return checked | values if values else checked
 
 
 def _typed(text: str, conventions: Conventions) -> tuple[TypedNumber | None, Measure]:

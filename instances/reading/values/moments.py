@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import sys
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -47,22 +48,29 @@ def read_moments(
     """`cells` is the whole column, whose order is evidence too."""
     values = _stored(field, [cell for cell in distinct if type(cell) is not str])
     texts = [cell for cell in distinct if type(cell) is str]
-    with suppress(ValueError):
-        standard = list(filter(_ISO.fullmatch, texts))
-        values.update(dict(zip(standard, map(datetime.datetime.fromisoformat, standard), strict=True)))
-    typed, ordered = _typed(field, [text for text in texts if text not in values], conventions, remarks)
+    if not values and (standard := _all_standard(texts)):
+        _in_one_zone(standard, conventions.time_zone, remarks)
+        return standard
+    typed, ordered = _typed(field, texts, conventions, remarks)
     values.update(typed)
     rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
     for cell, number in read_numbers(field, rest, conventions, remarks).items():
         values[cell] = _from_number(field, cell, number, remarks)
-    if ordered and len(ordered) < len(values):
-        dates = {cell: value for cell, value in values.items() if isinstance(value, datetime.datetime)}
-        if all((value.day > 12) == (cell in ordered) for cell, value in dates.items()):
-            converted = [cell for cell in dates if cell not in ordered]
+    if ordered:
+        converted = [cell for cell, value in values.items() if type(value) is datetime.datetime and cell not in ordered]
+        if all(values[cell].day <= 12 for cell in converted):
             values |= unswapped(field, values, converted, cells, conventions.date_order, remarks)
     if texts:
         _in_one_zone(values, conventions.time_zone, remarks)
     return values
+
+
+def _all_standard(texts: list[str]) -> dict[str, datetime.datetime]:
+    """The usual case of a long export, which the standard library reads much sooner."""
+    with suppress(ValueError):
+        if all(map(_ISO.fullmatch, texts)):
+            return dict(zip(texts, map(datetime.datetime.fromisoformat, texts), strict=True))
+    return {}
 
 
 def _since_midnight(time: datetime.time) -> datetime.timedelta:
@@ -71,8 +79,11 @@ def _since_midnight(time: datetime.time) -> datetime.timedelta:
 
 def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
     """Cells that a spreadsheet holds as dates and times."""
-    values: dict[Any, Any] = {cell: cell for cell in cells if type(cell) is datetime.datetime}
-    values |= {cell: datetime.datetime.combine(cell, datetime.time()) for cell in cells if type(cell) is datetime.date}
+    values: dict[Any, Any] = {
+        cell: cell if type(cell) is datetime.datetime else datetime.datetime.combine(cell, datetime.time())
+        for cell in cells
+        if isinstance(cell, datetime.date)
+    }
     if field.kind == "time":
         if all(value.date() in _DAY_ONE for value in values.values()):
             values = {cell: _DAY + _since_midnight(value.time()) for cell, value in values.items()}
@@ -84,21 +95,24 @@ def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
 def _typed(
     field: Field, texts: list[str], conventions: Conventions, remarks: Remarks
 ) -> tuple[dict[str, Any], set[str]]:
-    """The texts that can be read, and those of them whose day and month are both numbers.
+    """The texts that can be read, and those whose day and month are both numbers, if no such day is before the 13th.
 
     Days and clocks repeat far more than their pairs do, so each is read once.
     """
-    parts = list(map(day_and_clock, texts))
-    cell_of = {day: text for text, (day, _) in zip(reversed(texts), reversed(parts), strict=True)}
-    clocks = {clock: typed_clock(clock) if clock else (datetime.timedelta(), "") for clock in {p[1] for p in parts}}
-    days = {day: typed for day in dict.fromkeys(part[0] for part in parts) if (typed := typed_day(day))}
+    day_texts, clock_texts = list[str](), list[str]()
+    for day_text, clock_text in map(day_and_clock, texts):
+        day_texts.append(sys.intern(day_text))
+        clock_texts.append(sys.intern(clock_text))
+    cell_of = dict(zip(reversed(day_texts), reversed(texts), strict=True))
+    clocks = {clock: typed_clock(clock) if clock else (datetime.timedelta(), "") for clock in set(clock_texts)}
+    days = {day: typed for day in dict.fromkeys(day_texts) if (typed := typed_day(day))}
     # As a time, 2025.1 is a number.
     days = {text: day for text, day in days.items() if not day.period or field.kind == "date"}
     settled = settled_days(field, days, cell_of, conventions.date_order, remarks)
     remarks.period = min((day.period for day in days.values() if day.period), default="")
     zones = zones_of({clock[1] for clock in clocks.values() if clock and clock[1]}, conventions.time_zone)
     values: dict[str, Any] = {}
-    for text, (day_text, clock_text) in zip(texts, parts, strict=True):
+    for text, day_text, clock_text in zip(texts, day_texts, clock_texts, strict=True):
         day, (time, zone) = settled.get(day_text), clocks[clock_text] or (None, "")
         if day is None or time is None:
             if field.kind == "time" and time is not None and not zone and not day_text.strip():
@@ -115,7 +129,9 @@ def _typed(
             message = f"{zone} names several time zones. Write its offset, as in +08:00, or set time_zone to its place."
             values[text] = Refusal(f"{field.name} is ambiguous", message, True)
     swappable = {text for text, day in days.items() if day.has_order}
-    return values, {text for text, (day, _) in zip(texts, parts, strict=True) if day in swappable}
+    if not swappable or any(getattr(settled.get(text), "day", 0) <= 12 for text in swappable):
+        return values, set()
+    return values, {text for text, day in zip(texts, day_texts, strict=True) if day in swappable}
 
 
 def _from_number(field: Field, cell: Any, number: Any, remarks: Remarks) -> Any:
