@@ -56,7 +56,9 @@ def read_past(network: Network, workbook: Workbook) -> Past:
     first, last = (datetime.date.fromordinal(int(second // _DAY)) for second in (seconds.min(), seconds.max()))
     workbook.understanding.facts["Dates"] = f"{first} to {last}"
     unit = workbook.units.get("quantity")
-    workbook.understanding.set_volume(unit.name if unit else "units", period, past.labels, volumes.sum(axis=1).tolist())
+    workbook.understanding.set_volume(
+        unit.plural if unit else "units", period, past.labels, volumes.sum(axis=1).tolist()
+    )
     return past
 
 

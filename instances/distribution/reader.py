@@ -63,7 +63,7 @@ def build_network(workbook: Workbook) -> Network:
     if not (network.spot_volatility or any(option.may_be_late for option in network.options)):
         warn_of_a_short_list(workbook, network.demand)
     unit = workbook.units.get("quantity")
-    workbook.understanding.facts |= proportions(network, unit.name if unit else "units")
+    workbook.understanding.facts |= proportions(network, unit.plural if unit else "units")
     return network
 
 

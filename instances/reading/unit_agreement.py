@@ -69,7 +69,7 @@ def agree_on(
         messages.warn(
             [
                 f"{silent[0].header}: {listed(names, 5)} name{'s' * (len(names) == 1)} no unit of {dimension}, and "
-                f"other columns {'differ' if differing else 'do'}. Hedgeway takes {base.name}. Put the unit in each "
+                f"other columns {'differ' if differing else 'do'}. Hedgeway takes {base.plural}. Put the unit in each "
                 f"header, as in '{silent[0].column.name} ({worded(silent[0].slot, base).removeprefix('in ')})'."
             ]
         )

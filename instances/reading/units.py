@@ -22,6 +22,11 @@ class Unit:
     scales: frozenset[str]
     size: float = 1.0
 
+    @property
+    def plural(self) -> str:
+        """Symbols and codes have none."""
+        return self.name + "s" * bool(re.search("[a-z]{4}$|^day$|^ton$", self.name) and self.name != "pence")
+
     def converts_to(self, other: "Unit") -> bool:
         return not self.scales.isdisjoint(other.scales)
 
@@ -152,4 +157,4 @@ def converted(number: float, by: float) -> float:
 
 
 def worded(slot: Slot, unit: Unit) -> str:
-    return f"{'in' if slot[1] == 1 else 'per'} {unit.name}"
+    return f"in {unit.plural}" if slot[1] == 1 else f"per {unit.name}"

@@ -7,10 +7,10 @@ from typing import Any
 
 from hedgeway.instances.reading.doubts.far_dates import stray_days
 from hedgeway.instances.reading.grid import Grid
-from hedgeway.instances.reading.headers import header_scorer, locate
-from hedgeway.instances.reading.logs import chosen_sheets, repeated_rows, uncounted_sheets, with_header
+from hedgeway.instances.reading.headers import header_scorer
+from hedgeway.instances.reading.logs import LogSheets, repeated_rows
 from hedgeway.instances.reading.messages import Messages
-from hedgeway.instances.reading.names import Names, as_name, keyword, listed, lookalike, nearest, quoted, suggestion
+from hedgeway.instances.reading.names import Names, as_name, keyword, lookalike, nearest, quoted, suggestion
 from hedgeway.instances.reading.settings import (
     DECIMAL_MARKS,
     SETTINGS,
@@ -243,48 +243,22 @@ class Workbook(Messages):
         return None
 
     def _log_sheets(self, sheet: Sheet, siblings: Sequence[Sheet], reading: Reading) -> tuple[Source, list[str]]:
-        prefix, source, encoding = sheet.name.lower(), self.source, self.settings.get("encoding")
-        external, several = self.settings.get(f"{prefix}_file"), self.settings.get(f"{prefix}_sheets")
-        one, score = external and self.settings.get(f"{prefix}_sheet"), header_scorer(sheet, reading.headers)
-        setting = f"{prefix}_file"
-
-        def peek(name: str) -> Table:
-            # A file that is only looked into is no part of the input's hash.
-            digests = dict(source.digests)
-            try:
-                return locate(source.grid(name, encoding, score, []), sheet, reading.headers, [])
-            finally:
-                for path in source.digests.keys() - digests.keys():
-                    del source.digests[path]
-
+        prefix = sheet.name.lower()
+        external, one, several = (self.settings.get(f"{prefix}_{part}") for part in ("file", "sheet", "sheets"))
+        setting, encoding = f"{prefix}_file", self.settings.get("encoding")
         try:
-            source = Source(self.named_file(setting), encoding) if external else source
-            spare = source.sheet_names if external else self._spare_sheets(sheet, siblings)
+            source = Source(self.named_file(setting), encoding) if external else self.source
+            sheets = LogSheets(source, sheet, reading.headers, encoding, None if external else siblings)
             setting = f"{prefix}_sheets" if several else f"{prefix}_sheet"
             if several:
-                names = chosen_sheets(source, spare, several, peek)
-            elif one:
-                names = [name for name in spare if keyword(name) == keyword(one)][:1]
-                if not names:
-                    raise InputError(f"{source.path.name} has no such sheet. Choose from {', '.join(spare)}.")
+                names = sheets.several(several)
             elif external:
-                names = spare[:1] if len(spare) < 2 else list(with_header(spare, peek))[:1] or spare[:1]
+                names = sheets.named(one) if one else sheets.first()
             else:
                 names = list(filter(None, [self._find(sheet, siblings)]))
         except InputError as error:
             self.setting_fault(setting, str(error))
             return self.source, []
-        others = with_header([name for name in spare if name not in names], peek) if names and not one else {}
-        if others and not several:
-            self.warn([uncounted_sheets(source, names, others, f"{prefix}_sheets")])
-        elif others:
-            self.notes.append(f"{source.path.name}: {listed([quoted(name) for name in others])} is not counted.")
-        if not external:
-            self._looked_at |= set(map(keyword, [*names, *others]))
+        others = sheets.say_what_is_left(names, self, chosen=bool(several or (external and one)))
+        self._looked_at.update(() if external else map(keyword, [*names, *others]))
         return source, names
-
-    def _spare_sheets(self, sheet: Sheet, siblings: Sequence[Sheet]) -> list[str]:
-        """The workbook's own that may hold this log. In a folder, only its name tells such a file from others."""
-        taken = {keyword(sibling.name) for sibling in siblings if sibling.name != sheet.name}
-        names = [name for name in self.source.sheet_names if keyword(name) not in taken]
-        return [name for name in names if self.source.has_sheets or keyword(name).startswith(keyword(sheet.name))]

@@ -102,14 +102,16 @@ def _convert(
         remarks.units[slot] = target
     if headed and not headed.converts_to(target):
         remedy = "Correct the setting coordinates" if "coordinates" in field.unit else f"Give it {worded(slot, target)}"
-        remarks.faults.append((None, f"the header says {headed.name}, and {target.name} is expected. {remedy}."))
+        remarks.faults.append(
+            (None, f"the header says {headed.plural}, and the column is read {worded(slot, target)}. {remedy}.")
+        )
         return
     mixed = wanted is None and headed is None and len({unit.size for unit in counts}) > 1
     changed: Sequence[Any] = ()
     for cell in list(numbers if mixed or (headed and headed.size != target.size) else own):
         unit = own.get(cell, headed)
         if unit is None and numbers[cell]:
-            names = " or ".join(sorted(unit.name for unit in counts))
+            names = " or ".join(sorted(unit.plural for unit in counts))
             message = f"{quoted(cell)} could be {names}, as other cells are. Write its unit, or put that in the header."
             refused[cell] = Refusal(f"{field.name} has no unit", message, True)
         elif unit and not unit.converts_to(target):

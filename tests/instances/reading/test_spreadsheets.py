@@ -2,6 +2,8 @@
 
 import datetime
 import re
+import struct
+import zipfile
 
 import pytest
 
@@ -215,3 +217,38 @@ def test_other_formats_keep_times_cells_and_sheets(tmp_path, ending):
     assert "of 7.75 hours in all" in hedgeway.load(late).summary()
     assert faults(faulty)[1].startswith("History!E11: -1 is negative")
     assert re.match("Feb!A1: ", warnings(book(tmp_path, None, history_file=str(export)))[0])
+
+
+def as_xlsb(path, rows):
+    """The least that the binary format needs. `rows` are by number, and hold cells by place, both from 0."""
+
+    def record(kind, data=b""):
+        head = bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])
+        return head + bytes([len(data)]) + data
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    sheet = record(129) + record(148, struct.pack("<4I", 0, 1, 0, 3)) + record(145)
+    for number, cells in rows.items():
+        sheet += record(0, struct.pack("<I", number) + bytes(13))
+        for place, cell in cells.items():
+            kind, value = (6, text(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
+            sheet += record(kind, struct.pack("<II", place, 0) + value)
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    links = '<Relationships><Relationship Id="rId1" Type="{}" Target="{}"/></Relationships>'
+    with zipfile.ZipFile(path, "w") as archive:
+        listing = record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Orders"))
+        archive.writestr("xl/workbook.bin", record(131) + record(143) + listing + record(144) + record(132))
+        archive.writestr("_rels/.rels", links.format(f"{kind}/officeDocument", "xl/workbook.bin"))
+        archive.writestr("xl/_rels/workbook.bin.rels", links.format(f"{kind}/worksheet", "worksheets/sheet1.bin"))
+        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(146) + record(130))
+
+
+def test_a_binary_workbook_and_a_stray_cell_that_would_end_the_process(tmp_path):
+    rows = dict(enumerate(dict(enumerate(row)) for row in [HEADER, *([f"{a:%Y-%m-%d}", *b] for a, *b in orders())]))
+    path = book(tmp_path, None, history_file="orders.xlsb")
+    as_xlsb(tmp_path / "orders.xlsb", rows)
+    assert is_clean(path)
+    as_xlsb(tmp_path / "orders.xlsb", rows | {1_000_000: {16_000: "x"}})
+    assert "a stray cell lies far from the rest" in faults(path)[0]
