@@ -64,6 +64,7 @@ def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], che
     last = results[-1]
     same_draws = len({result.sampling["quick_scenarios"] for result in results}) == 1
     record = {name: last[name] for name in ("model", "input", "seed", "warnings", "risk_level", "confidence", "exact")}
+    record |= {"understood": instance._understood} if instance._understood else {}
     record |= {
         "notes": [*_notes(results), *hurried_runs(rows), *[_OTHER_DRAWS] * (not same_draws)],
         "status": "complete",

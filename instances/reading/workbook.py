@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hedgeway.instances.reading.doubts.cut_days import cut_days
 from hedgeway.instances.reading.doubts.far_dates import stray_days
 from hedgeway.instances.reading.grid import Grid
 from hedgeway.instances.reading.headers import header_scorer
@@ -129,8 +130,10 @@ class Workbook(Messages):
                 self.warn(repeated_rows(parts, sheet.columns[0].name))
                 self.tables[sheet.name] = parts[0].followed_by(parts[1:])
                 unify_spellings(self.tables[sheet.name], sheet)
-            if sheet.log and any(column.name == "time" for column in sheet.columns):
-                self.warn(stray_days(self.tables[sheet.name], "time"))
+            # Such a log is averaged over its days, unless they have names.
+            if sheet.log and "time" in parts[0].positions and not any(parts[0].column("day")):
+                table = self.tables[sheet.name]
+                self.warn(stray_days(table, "time") or cut_days(table, "time", self.settings.get("day_start")))
 
     def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
         """A log may run over several sheets, which are joined once their units agree."""

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from hedgeway.instances.reading.dates import (
+    TypedDay,
     date_from_number,
     day_and_clock,
     typed_clock,
@@ -26,6 +27,7 @@ from hedgeway.instances.schema import Field
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:.]{2,12}(?:Z|[-+][0-9]{2}(?::?[0-9]{2})?)?)?")
 # Under a format such as hh:mm, 24:00 is saved as the calendar's day 1, in either of Excel's calendars.
 _DAY_ONE = (datetime.date(1900, 1, 1), datetime.date(1904, 1, 2))
+_MOST_YEARS = 12
 _DAY, _SUMMER_TIME = datetime.timedelta(days=1), datetime.timedelta(hours=1)
 
 
@@ -48,14 +50,17 @@ def read_moments(
     """`cells` is the whole column, whose order is evidence too."""
     values = _stored(field, [cell for cell in distinct if type(cell) is not str])
     texts = [cell for cell in distinct if type(cell) is str]
-    if not values and (standard := _all_standard(texts)):
+    if len(texts) == len(distinct) and (standard := _all_standard(texts)):
         _in_one_zone(standard, conventions.time_zone, remarks)
         return standard
-    typed, ordered = _typed(field, texts, conventions, remarks)
+    # As a time, 2025.1 is a number; and among whole dates, a label is a date that lacks its day.
+    labels = field.kind == "date" and all(value.day == 1 for value in values.values())
+    typed, ordered = _typed(field, texts, labels, conventions, remarks)
     values.update(typed)
     rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
+    labels = labels and len(rest) > len(values)
     for cell, number in read_numbers(field, rest, conventions, remarks).items():
-        values[cell] = _from_number(field, cell, number, remarks)
+        values[cell] = _from_number(field, cell, number, labels, remarks)
     if ordered:
         converted = [cell for cell, value in values.items() if type(value) is datetime.datetime and cell not in ordered]
         if all(values[cell].day <= 12 for cell in converted):
@@ -93,7 +98,7 @@ def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
 
 
 def _typed(
-    field: Field, texts: list[str], conventions: Conventions, remarks: Remarks
+    field: Field, texts: list[str], labels: bool, conventions: Conventions, remarks: Remarks
 ) -> tuple[dict[str, Any], set[str]]:
     """The texts that can be read, and those whose day and month are both numbers, if no such day is before the 13th.
 
@@ -106,8 +111,8 @@ def _typed(
     cell_of = dict(zip(reversed(day_texts), reversed(texts), strict=True))
     clocks = {clock: typed_clock(clock) if clock else (datetime.timedelta(), "") for clock in set(clock_texts)}
     days = {day: typed for day in dict.fromkeys(day_texts) if (typed := typed_day(day))}
-    # As a time, 2025.1 is a number.
-    days = {text: day for text, day in days.items() if not day.period or field.kind == "date"}
+    if not (labels and _are_labels(days)):
+        days = {text: day for text, day in days.items() if not day.period}
     settled = settled_days(field, days, cell_of, conventions.date_order, remarks)
     remarks.period = min((day.period for day in days.values() if day.period), default="")
     zones = zones_of({clock[1] for clock in clocks.values() if clock and clock[1]}, conventions.time_zone)
@@ -115,7 +120,12 @@ def _typed(
     for text, day_text, clock_text in zip(texts, day_texts, clock_texts, strict=True):
         day, (time, zone) = settled.get(day_text), clocks[clock_text] or (None, "")
         if day is None or time is None:
-            if field.kind == "time" and time is not None and not zone and not day_text.strip():
+            if (
+                field.kind == "time"
+                and time is not None
+                and not day_text.strip()
+                and (not zone or (zones[zone] and len(zones) == 1))
+            ):
                 values[text] = time
             elif field.weekdays and (week_time := typed_week_time(text)):
                 values[text] = week_time
@@ -134,12 +144,21 @@ def _typed(
     return values, {text for text, day in zip(texts, day_texts, strict=True) if day in swappable}
 
 
-def _from_number(field: Field, cell: Any, number: Any, remarks: Remarks) -> Any:
+def _are_labels(days: dict[str, TypedDay]) -> bool:
+    """Jan 13 to Jan 31 are days without a year, and not nineteen Januaries."""
+    dates = {text: next(iter(day.readings.values())) for text, day in days.items()}
+    short = [dates[text].year for text, day in days.items() if day.period and str(dates[text].year) not in text]
+    whole = any(not day.period and dates[text].day > 1 for text, day in days.items())
+    years = {date.year for date in dates.values()}
+    return not whole and (not short or len(years) <= min(_MOST_YEARS, len(days) / 6 + 2))
+
+
+def _from_number(field: Field, cell: Any, number: Any, labels: bool, remarks: Remarks) -> Any:
     if field.kind == "time" and (isinstance(number, float) or number.ambiguous):
         return number
     if isinstance(number, float) and (date := date_from_number(number)):
         return date
-    if isinstance(number, float) and len(digits := as_name(number)) == 6 and (label := typed_day(digits)):
+    if isinstance(number, float) and labels and len(digits := as_name(number)) == 6 and (label := typed_day(digits)):
         remarks.period = label.period
         return next(iter(label.readings.values()))
     return refuse(field, f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}")

@@ -102,6 +102,17 @@ def test_month_labels_that_excel_made_dates_of(tmp_path):
     assert "labels such as Jan-24" in warnings(book(tmp_path, rows, period="month"))[0]
 
 
+@pytest.mark.parametrize("form", ["%b %d", "%d-%b"])
+def test_days_without_a_year_are_no_month_labels(tmp_path, form):
+    assert "is not a date" in faults(book(tmp_path, with_dates(lambda day: f"{day:{form}}"), period="month"))[0]
+
+
+@pytest.mark.parametrize("label", ["Jan-25", 202501])
+@pytest.mark.parametrize("change", [lambda day: day, lambda day: f"{day:%Y-%m-%d}"])
+def test_a_label_among_dates_is_a_row_to_skip(tmp_path, label, change):
+    assert is_clean(book(tmp_path, [*with_dates(change), [label, "Acme", "North", 5]], skip_unreadable_rows="yes"))
+
+
 def test_week_labels(tmp_path):
     assert is_clean(book(tmp_path, with_dates(lambda day: f"{day:%G-W%V}")))
 

@@ -1,6 +1,8 @@
 import datetime
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import hedgeway
 from hedgeway.instances.reading.columns import Conventions, Refusal, read_column
@@ -101,3 +103,33 @@ def test_arrivals_as_dates_and_times(tmp_path, as_time):
         options = hedgeway.load(path, {"time_unit": unit})._data.options
         assert [option.time * hours for option in options] == pytest.approx([0, 10, 2, 14, 14, 20])
     assert options[0].time_label.endswith("10:00")
+
+
+ANY_CELL = st.one_of(
+    st.sampled_from(
+        ["", None, True, 1.0, 0, 202501.0, 45720.5, "2025-03-04", "13/03/25", "04/03/2025", "31-02-29", "Jan-25"]
+    ),
+    st.sampled_from(
+        ["24:00", "Mon 06:00", "0001-01-01 00:00+14", "9999-12-31 99:00 CST", "2025-W01", "1,5 kg", "2 t", "€3"]
+    ),
+    st.text("0123456789-/.:, TZ+WkgJan²", max_size=20),
+    st.floats(),
+    st.datetimes(),
+    st.dates(),
+    st.times(),
+    st.timedeltas(),
+)
+
+
+@settings(max_examples=500, derandomize=True, deadline=None, database=None)
+@given(
+    st.sampled_from(["number", "whole", "date", "time", "span", "name", "yes/no"]),
+    st.lists(ANY_CELL, max_size=8),
+    st.sampled_from([None, "day-first", "month-first", "year-first"]),
+    st.sampled_from([None, datetime.UTC]),
+)
+def test_any_mixture_of_cells_gives_a_value_or_a_refusal_for_each(kind, cells, order, zone):
+    field = Field("x", kind, "", "units", weekdays=kind == "time")
+    values = read_column(field, cells, Conventions(None, order, False, zone, {("quantity", 1): None}))
+    assert len(values) == len(cells)
+    assert None not in values

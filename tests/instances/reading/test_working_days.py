@@ -55,3 +55,11 @@ def test_trips_that_pass_midnight_fit_as_earlier_ones_do(tmp_path):
         return hedgeway.load(write_sheets(tmp_path / "trips.xlsx", sheets)).summary().split("\n\n")[0]
 
     assert described(19) == described(12)
+
+
+@pytest.mark.parametrize("hour", [12, 19])
+def test_days_that_the_export_cuts_are_pointed_out(tmp_path, hour):
+    times = evenings(hour)
+    assert not warnings(log(tmp_path, times=times))
+    assert warnings(log(tmp_path, times=times[14:]))[0].startswith("Orders!A2: the log starts at")
+    assert warnings(log(tmp_path, times=times[:-14]))[0].startswith("Orders!A44: the log ends at")
