@@ -16,8 +16,9 @@ _LONGITUDE, _LATITUDE = (
     re.compile(rf"(?<![a-z])({words})(?![a-z])") for words in ("longitude|long?|lng", "latitude|lat")
 )
 _AXES = ("x", "y", "pickup_x", "pickup_y")
-# A city is less than the first across, in degrees, and a region less than the second.
-_CITY, _REGION = 0.75, 4.0
+# In degrees, the most that a trip, a city and a region are across.
+_TRIP, _CITY, _REGION = 0.1, 0.75, 4.0
+_MAY_BE_DEGREES, _MUST_BE_DEGREES = 12, 50
 
 COORDINATES = Field(
     "coordinates",
@@ -60,14 +61,20 @@ def in_km(workbook: Workbook, points: Floats) -> Floats:
     return points * _KM_A_DEGREE * [np.cos(np.radians(np.median(latitudes))) if latitudes.size else 1, 1]
 
 
-def look_like_degrees(points: Floats) -> float:
-    """Their width if they are a small patch of the globe, far from where both are zero; or else 0."""
+def _degree_likeness(points: Floats) -> float:
+    """If they could be places on the globe: how many times further from zero they lie than they are across."""
     points = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
     if len(points) < 2 or (np.abs(points).max(axis=0) > 180).any() or (np.abs(points).max(axis=0) > 90).all():
         return 0.0
-    low, high = np.quantile(points, [0.01, 0.99], axis=0)
-    width, distance = float((high - low).max()), float(np.abs(np.median(points, axis=0)).max())
-    return width if width <= _REGION and distance >= max(5 * width, 3) and (points % 1).any() else 0.0
+    width, distance = _width(points), float(np.abs(np.median(points, axis=0)).max())
+    # Several cities lie far apart, and each trip's two ends still close together.
+    if width > _REGION and 0 < np.median(np.abs(points[:-1:2] - points[1::2]).max(axis=1)) < _TRIP:
+        return _MAY_BE_DEGREES
+    return distance / width if 0 < width <= _REGION and distance >= 3 and (points % 1).any() else 0.0
+
+
+def _width(points: Floats) -> float:
+    return float(np.ptp(np.nanquantile(points, [0.01, 0.99], axis=0), axis=0).max())
 
 
 def _check_for_degrees(workbook: Workbook, points: Floats) -> None:
@@ -83,11 +90,25 @@ def _check_for_degrees(workbook: Workbook, points: Floats) -> None:
         if axis and unit == "degrees" and axis != column[-1]:
             table.fault(None, column, f"{quoted(header)} is read as {column}, but x is the longitude. Swap x and y.")
             return
-    if unit != "degrees" and tables and (width := look_like_degrees(points)):
-        table = max(tables, key=len)
+    if unit != "degrees" and tables and (likeness := _degree_likeness(points)) >= _MAY_BE_DEGREES:
+        table, width = max(tables, key=len), float(f"{_width(points) * _KM[unit]:.2g}")
         message = (
             f"{table.cell(table.rows.numbers[0], 'x')}: x and y look like longitude and latitude. As {unit}, all "
-            f"places lie within {1000 * width * _KM[unit]:,.4g} m of each other. Set coordinates to degrees; or, if "
+            f"places lie within {1000 * width:,g} m of each other. Set coordinates to degrees; or, if "
             f"they are {unit}, count them from a corner of the area."
         )
-        workbook.faults.append(message) if width * _KM[unit] <= _CITY else workbook.warn([message])
+        if width <= _CITY and likeness >= _MUST_BE_DEGREES:
+            workbook.faults.append(message)
+        else:
+            workbook.warn([message])
+
+
+def degrees_as_distances(table: Table) -> list[str]:
+    """For a sheet whose x and y are distances in any unit."""
+    points = np.array([table.column("x"), table.column("y")], float).T
+    if _degree_likeness(points) < _MUST_BE_DEGREES:
+        return []
+    return [
+        f"{table.cell(table.rows.numbers[0], 'x')}: x and y look like longitude and latitude, and are read as "
+        "distances. Give them in km from a corner of the area."
+    ]

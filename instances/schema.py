@@ -55,6 +55,8 @@ class Field:
     """Headers that are refused as slips for this one, although they are spelt quite differently."""
     weekdays: bool = False
     """Whether a `time` may be a weekday. The model's reader says when that has a meaning."""
+    unix_seconds: bool = False
+    """Whether a `time` that is a large number counts seconds from 1970."""
 
     def widened(self, only_with: tuple[str, ...], **changes: Any) -> "Field":
         """This column, with changes that hold only if one of the settings is given."""

@@ -46,6 +46,7 @@ def read_log(workbook: Workbook, travel: Travel) -> Log:
             f"{table.grid.name}: {len(skipped):,} of {len(table):,} rows were skipped for their times, pickups or "
             f"days. The first is row {skipped[0]}."
         )
+        table.drop(skipped)
         if not records:
             table.fault(None, "time", "every order was skipped. Set skip_unreadable_rows to no, to see why.")
     workbook.raise_faults()

@@ -14,9 +14,9 @@ from hedgeway.saa.arrays import Bools, Ints
 _DAY, _WEEK = SECONDS["day"], SECONDS["week"]
 # The chance that a period which is covered whole starts or ends so quietly. Below the first it is left out.
 _SURELY_CUT, _PERHAPS_CUT = 2e-4, 0.01
-# Of a period's usual orders. Less that is missing does not matter.
-_LEAST_MISSING = 0.04
-_FEWEST_TO_REFUSE = 30
+# Of a period's usual orders. Less than the first does not matter, and less than the second may be a holiday.
+_LEAST_MISSING, _MORE_THAN_A_HOLIDAY = 0.04, 0.3
+_FEWEST_TO_REFUSE, _A_SEASON = 30, 90
 # A silence this many times longer than all the rest of the history is suspect, however few the orders.
 _SUSPECT_SILENCE = 3
 _ENDS = ("history_start", "history_end")
@@ -41,6 +41,7 @@ def covered(workbook: Workbook, period: str, seconds: Ints) -> tuple[range, Bool
     _check_silences(workbook, period, days, np.flatnonzero(inside), (bool(start), bool(end)))
     workbook.raise_faults()
     span = range(first, last + 1)
+    _check_reach(workbook, period, span, np.unique(numbers[inside]))
     if outside := int((~inside | (numbers < first) | (numbers > last)).sum()):
         workbook.notes.append(
             f"{name}: {outside:,} of {len(days):,} orders lie outside the whole {period}s from history_start to "
@@ -65,6 +66,18 @@ def covered(workbook: Workbook, period: str, seconds: Ints) -> tuple[range, Bool
 
 def _date(day: int) -> datetime.date:
     return datetime.date.fromordinal(int(day))
+
+
+def _check_reach(workbook: Workbook, period: str, span: range, active: Ints) -> None:
+    """A mistyped end would add as many empty periods as a mistyped order."""
+    longest = int(np.diff(active).max(initial=1)) - 1
+    for setting, empty in zip(_ENDS, (active[0] - span.start, span[-1] - active[-1]), strict=True):
+        if empty > longest:
+            workbook.setting_warning(
+                setting,
+                f"{setting} adds {empty:,} {period}{'s' * int(empty > 1)} without orders, as zero demand. If the "
+                "export does not reach that far, correct the date.",
+            )
 
 
 def _check_labels(workbook: Workbook, period: str, days: Ints) -> None:
@@ -121,7 +134,9 @@ def _check_silences(workbook: Workbook, period: str, days: Ints, rows: Ints, giv
         setting = f"set {_ENDS[not early]} to the {'first' if early else 'last'} day that the history covers"
         if are_strays(silence, len(days)):
             words = f"{stray_words(table, 'date', silence, row)}. {empty(after, until)}. Correct it, or {setting}."
-            sure = len(days) >= max(_FEWEST_TO_REFUSE, 25 * silence.rows_beyond) and 4 * silence.days >= whole
+            sure = len(days) >= max(_FEWEST_TO_REFUSE, 25 * silence.rows_beyond) and silence.days >= max(
+                whole / 4, _A_SEASON
+            )
             if sure:
                 workbook.faults.append(words)
             else:
@@ -159,7 +174,9 @@ def _chance_of_quiet(seconds: Ints, period: str, early: bool) -> float:
         counts = np.searchsorted(seconds, high + shifts) - np.searchsorted(seconds, low + shifts)
         if len(counts):
             usual = len(seconds) * (bounds[1] - bounds[0]) / max(seconds[-1] + tick - seconds[0], 1)
-            chances.append(_chance_of_none(counts) if counts.mean() >= _LEAST_MISSING * usual else 1.0)
+            share = counts.mean() / usual
+            floor = 1.0 if share < _LEAST_MISSING else _SURELY_CUT * (share < _MORE_THAN_A_HOLIDAY)
+            chances.append(floor if floor == 1 else max(_chance_of_none(counts), floor))
     return max(chances, default=1.0)
 
 

@@ -77,7 +77,7 @@ SHEETS = (
         "Trips",
         "Past trips, to which demand is fitted.",
         (
-            Field("time", "time", "The date and time of the order, or Unix seconds."),
+            Field("time", "time", "The date and time of the order, or Unix seconds.", unix_seconds=True),
             Field("origin", "name", "The zone or area of the pickup."),
             Field("destination", "name", "The zone or area of the delivery."),
             Field("duration", "number", "How long the trip took.", "duration_unit", optional=True),

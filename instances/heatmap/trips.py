@@ -14,8 +14,6 @@ from hedgeway.instances.working_days import lull_start
 from hedgeway.saa.arrays import Floats, Ints
 
 _DAY = 1440
-_UNIX_EPOCH = datetime.datetime(1970, 1, 1)
-_UNIX_SECONDS = (1e8, 1e10)
 _EXAMPLES = 5
 # The test for extra spread is one-sided at 1%. It is unreliable until a lane has this many epochs with several trips.
 _CRITICAL_SCORE = 2.326
@@ -108,8 +106,7 @@ def _read_trips(workbook: Workbook, zones: dict[str, int]) -> Floats:
     summary = f"{table.grid.name}: {len(refused):,} of {len(table):,} trips have no date or an unknown zone"
     if refused and trips and workbook.settings["skip_unreadable_rows"]:
         workbook.notes.append(f"{summary}, and were skipped.")
-        skipped = {row.number for row, _ in refused}
-        table.keep([at for at, number in enumerate(table.rows.numbers) if number not in skipped])
+        table.drop(row.number for row, _ in refused)
     elif refused:
         if len(refused) > _EXAMPLES:
             workbook.faults.append(f"{summary}. Correct them, or set skip_unreadable_rows to yes. Examples follow.")
@@ -127,8 +124,6 @@ def _read_trips(workbook: Workbook, zones: dict[str, int]) -> Floats:
 
 def _moment(time: Any) -> datetime.datetime | None:
     if isinstance(time, float):
-        if _UNIX_SECONDS[0] <= time < _UNIX_SECONDS[1]:
-            return _UNIX_EPOCH + datetime.timedelta(seconds=time)
         time = date_from_number(time)
     if not isinstance(time, datetime.datetime):
         return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_ZONES
 from hedgeway.instances.hybrid.timetable import check_size
+from hedgeway.instances.places import degrees_as_distances
 from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.table import Row
 from hedgeway.instances.reading.workbook import Workbook
@@ -95,6 +96,7 @@ def _geography(workbook: Workbook, zones: dict[str, int]) -> tuple[Floats | None
     np.fill_diagonal(distance, 0)
     if workbook["Zones"].rows[0].has("x"):
         coordinates = np.array([(row["x"], row["y"]) for row in workbook["Zones"]])
+        workbook.warn(degrees_as_distances(workbook["Zones"]))
         distance = np.linalg.norm(coordinates[:, None] - coordinates, axis=2)
     time = base + pace * distance
     for there, back in (("destination", "origin"), ("origin", "destination")):

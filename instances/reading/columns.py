@@ -45,9 +45,9 @@ def read_column(
     for cell in unusable:
         del distinct[cell]
     if field.kind in ("number", "whole"):
-        values = read_numbers(field, distinct, conventions, remarks)
+        values = read_numbers(field, distinct, cells, conventions, remarks)
     elif field.kind == "span":
-        values = read_spans(field, distinct, conventions, remarks)
+        values = read_spans(field, distinct, cells, conventions, remarks)
     elif field.kind in ("date", "time"):
         values = read_moments(field, distinct, cells, conventions, remarks)
     elif field.kind in ("choice", "yes/no"):

@@ -63,13 +63,16 @@ def _separator(head: str, header_score: Callable[[Iterable[str]], int]) -> str:
 
 
 def _header(head: str, separator: str, header_score: Callable[[Iterable[str]], int]) -> tuple[int, int]:
-    """The rows up to and with the header, and its number of fields."""
+    """The rows up to and with the header, and the fields that a whole row has at the least."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
         for row in itertools.islice(filter(None, csv.reader(io.StringIO(head, None), delimiter=separator)), 100):
             rows.append(row)
     at = max(range(len(rows)), key=lambda index: header_score(rows[index]), default=None)
-    return (0, 0) if at is None else (at + 1, len(rows[at]))
+    if at is None:
+        return 0, 0
+    ((usual, _),) = Counter(map(len, rows[at + 1 :] or rows[at:])).most_common(1)
+    return at + 1, min(usual, len(rows[at]))
 
 
 def _check_size(name: str, content: bytes, separator: str, header_at: int) -> None:

@@ -87,8 +87,6 @@ class ExcelFile:
                 sheet = self._book.get_sheet_by_name(name)
                 top, left = sheet.start or (0, 0)
                 return Grid.of_rectangle(name.strip(), sheet.to_python(), top + 1, left + 1)
-        if scan.last_row > 2 * limits.MOST_ROWS + 2**20:
-            raise ValueError("no spreadsheet program has such a row")
         try:
             return streamed(self._content, name)
         except (TypeError, KeyError) as error:

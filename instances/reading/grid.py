@@ -82,10 +82,6 @@ class Grid:
         return cls(name, numbers, scattered=dict(scattered))
 
     @property
-    def places(self) -> list[int]:
-        return sorted({*self.columns, *self.scattered})
-
-    @property
     def blank(self) -> bool:
         return next(self.filled_rows(), None) is None
 
@@ -111,10 +107,14 @@ class Grid:
 
     def filled_rows(self) -> Iterator[tuple[int, dict[int, Any]]]:
         """Each row's index, and its values by place."""
-        places = self.places
+        scattered: dict[int, dict[int, Any]] = defaultdict(dict)
+        for place, column in self.scattered.items():
+            for index, cell in column.items():
+                scattered[index][place] = cell
         for index in range(len(self.numbers)):
-            if cells := {place: cell for place in places if not is_blank(cell := self.value(index, place))}:
-                yield index, cells
+            row = {place: cells[index] for place, cells in self.columns.items()} | scattered.get(index, {})
+            if filled := {place: row[place] for place in sorted(row) if not is_blank(row[place])}:
+                yield index, filled
 
     def filled_cells(self, place: int) -> Iterator[tuple[int, Any]]:
         """Each row's number, and its value."""

@@ -1,17 +1,21 @@
 """Which sheets hold a log: the workbook's own or an export's, and one or several."""
 
+import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from hedgeway.instances.reading.headers import header_scorer, locate
 from hedgeway.instances.reading.messages import Messages
 from hedgeway.instances.reading.names import keyword, listed, quoted, suggestion
+from hedgeway.instances.reading.records import kind_of
 from hedgeway.instances.reading.source import Source
 from hedgeway.instances.reading.table import Table
 from hedgeway.instances.schema import Sheet
 from hedgeway.saa.errors import InputError
+
+_ROWS_OF_DATA = 3
 
 
 @dataclass(frozen=True)
@@ -57,13 +61,13 @@ class LogSheets:
         words = [wanted] if whole else filter(str.strip, re.split("[,;]", wanted))
         return list(dict.fromkeys(name for word in words for name in self.named(word)))
 
-    def say_what_is_left(self, counted: Sequence[str], messages: Messages, chosen: bool) -> list[str]:
-        """Return the other sheets that have the log's header. Unless the user has `chosen`, they are a warning."""
+    def say_what_is_left(self, counted: Sequence[str], messages: Messages, choice: str | None) -> list[str]:
+        """Return the other sheets that have the log's header. Without the user's `choice`, they are a warning."""
         others = self._with_header(name for name in self.candidates if counted and name not in counted)
         names = [quoted(name) + " (hidden)" * (name in self.source.hidden_sheets) for name in others]
         found = f"{listed(names, 5)} of {self.source.path.name} {'have' if names[1:] else 'has'} the same headers"
         fate = f"and {'are' if names[1:] else 'is'} not counted"
-        if others and chosen:
+        if others and choice:
             messages.notes.append(f"{found}, {fate}.")
         elif others:
             name, table = next(iter(others.items()))
@@ -74,16 +78,37 @@ class LogSheets:
                     f"count, such as '{counted[0]}, {name}'."
                 ]
             )
+        if counted and (keyword(choice) == "all" if choice else self.siblings is None):
+            messages.warn(self._nearly_alike([name for name in self.candidates if name not in (*counted, *others)]))
         return list(others)
 
+    def _nearly_alike(self, names: Sequence[str]) -> Iterator[str]:
+        """An export's sheet with one header changed, or a further page without any."""
+        required = [column.name for column in self.log.columns if column.required]
+        for name, table in self._located(name for name in names if name not in self.source.hidden_sheets):
+            rows = [cells for _, cells in itertools.islice(table.grid.filled_rows(), _ROWS_OF_DATA)]
+            data = len(rows) == _ROWS_OF_DATA and all(
+                len(cells) >= len(required) and "date" in map(kind_of, cells.values()) for cells in rows
+            )
+            if data or 2 * len(table.positions) > len(required):
+                lacking = [self.headers.get(column, column) for column in required if column not in table.positions]
+                yield (
+                    f"{table.grid.cell(table.header_row, min(table.header))}: {quoted(name)} looks like more of "
+                    f"{self.log.name}, but lacks the header {listed(lacking, 5)}, and is not counted. If it belongs, "
+                    f"give it the others' headers, and set {self.log.name.lower()}_sheets to all."
+                )
+
     def _with_header(self, names: Iterable[str]) -> dict[str, Table]:
+        return {name: table for name, table in self._located(names) if table.readable and table.positions}
+
+    def _located(self, names: Iterable[str]) -> list[tuple[str, Table]]:
         """A sheet that nobody asked for can be no fault, and its file is no part of the input's hash."""
-        found, read, score = {}, set(self.source.digests), header_scorer(self.log, self.headers)
+        found, read, score = [], set(self.source.digests), header_scorer(self.log, self.headers)
         for name in names:
             with suppress(InputError):
-                table = locate(self.source.grid(name, self.encoding, score, []), self.log, self.headers, [])
-                if table.readable and table.positions:
-                    found[name] = table
+                found.append(
+                    (name, locate(self.source.grid(name, self.encoding, score, []), self.log, self.headers, []))
+                )
         for path in self.source.digests.keys() - read:
             del self.source.digests[path]
         return found

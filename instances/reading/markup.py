@@ -27,7 +27,7 @@ def markup_grids(name: str, text: str) -> dict[str, Grid]:
     grids: dict[str, Grid] = {}
     for title, rows in parser.tables:
         if rows := {number: cells for number, cells in rows.items() if cells}:
-            title = title or (f"{name}, table {len(grids) + 1}" if grids else name)
+            title = title or (f"{name} table {len(grids) + 1}" if grids else name)
             grids[title] = Grid.of_cells(title, sorted(rows.items()))
     return grids
 
@@ -40,17 +40,23 @@ class _Tables(HTMLParser):
         self.row = self.place = self.spanned = self.cells = 0
         self.text: list[str] | None = None
         self.taken_until: dict[int, int] = {}
+        self.current: dict[int, dict[int, Any]] = {}
+        self.outer: list[tuple[dict[int, dict[int, Any]], int, int, int, dict[int, int]]] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, given = tag.rpartition(":")[2], {key.rpartition(":")[2]: value or "" for key, value in attrs}
         counts = {key: int(value) for key, value in given.items() if value.isdecimal() and len(value) < 8}
+        if tag == "table" and self.text is not None:
+            # A page may be laid out in tables, and a cell may hold one.
+            self._end_cell()
+            self.outer.append((self.current, self.row, self.place, self.spanned, self.taken_until))
         if tag in ("table", "tr", "row", "td", "th", "cell", "comment"):
             self._end_cell()
         if tag == "worksheet":
             self.title = given.get("name", "")
         elif tag == "table":
-            self.tables.append((self.title, {}))
-            self.row, self.taken_until = 0, {}
+            self.current, self.row, self.taken_until = {}, 0, {}
+            self.tables.append((self.title, self.current))
         elif tag in ("tr", "row"):
             self.row, self.place, self.spanned = counts.get("index", self.row + 1), 0, 0
         elif tag in ("td", "th", "cell") and self.tables:
@@ -67,6 +73,8 @@ class _Tables(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         if tag.rpartition(":")[2] in ("td", "th", "cell", "tr", "row", "table"):
             self._end_cell()
+        if tag == "table" and self.outer:
+            self.current, self.row, self.place, self.spanned, self.taken_until = self.outer.pop()
 
     def handle_data(self, data: str) -> None:
         if self.text is not None:
@@ -77,10 +85,9 @@ class _Tables(HTMLParser):
 
     def _end_cell(self) -> None:
         if text := "".join(self.text or ()).strip():
-            rows = self.tables[-1][1]
-            rows.setdefault(self.row, {})[self.place] = _typed(text, self.kind)
+            self.current.setdefault(self.row, {})[self.place] = _typed(text, self.kind)
             self.cells += 1
-            check_size(self.name, len(rows), self.cells)
+            check_size(self.name, len(self.current), self.cells)
         self.text = None
 
 

@@ -26,7 +26,7 @@ def kind_of(cell: Any) -> str:
 
 
 class Records:
-    """`width` is the header's number of fields, and `grid` names cells."""
+    """`width` is the number of fields that a whole row has at the least, and `grid` names cells."""
 
     def __init__(self, grid: Grid, lines: Iterator[str], separator: str, width: int) -> None:
         self.grid, self.lines, self.separator, self.width = grid, lines, separator, width
@@ -100,7 +100,7 @@ class Records:
         return None
 
     def _is_row_like(self, line: str, model: Sequence[str], quoted: int) -> bool:
-        """Whether it is as wide as the header, and has numbers and dates where the model has."""
+        """Whether it is as wide as a row, and has numbers and dates where the model has."""
         row = self._alone(line)[0]
         pairs = [
             (kind, kind_of(cell))

@@ -112,7 +112,9 @@ def read_entries(
             (value,) = read_column(field, [entry.value], conventions, remarks=(remarks := Remarks()))
             for _, note in remarks.corrections:
                 correct(f"{entry.place}: {note}")
-            if isinstance(value, Refusal):
+            if remarks.period:
+                faults.append(f"{entry.place}: {quoted(entry.value)} is a {remarks.period}. Give a day, as 2025-03-04.")
+            elif isinstance(value, Refusal):
                 faults.append(f"{entry.place}: {value.message}")
             else:
                 # Settings are stored as JSON.

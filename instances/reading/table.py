@@ -2,7 +2,7 @@
 
 import array
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, overload
 
@@ -109,6 +109,10 @@ class Table:
 
     def keep(self, indices: Sequence[int]) -> None:
         self.skipped, self.rows = self.skipped + len(self) - len(indices), self.rows.only(indices)
+
+    def drop(self, numbers: Iterable[int]) -> None:
+        dropped = set(numbers)
+        self.keep([at for at, number in enumerate(self.rows.numbers) if number not in dropped])
 
     def scale(self, column: str, factor: float) -> None:
         scaled = {value: converted(value, factor) for value in set(self.column(column)) if type(value) is float}

@@ -8,16 +8,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hedgeway.instances.reading.columns import read_column
+from hedgeway.instances.reading.doubts.odd_units import odd_units, unit_column
 from hedgeway.instances.reading.doubts.shifted_rows import shifted_rows
 from hedgeway.instances.reading.doubts.totals import totals_label
 from hedgeway.instances.reading.grid import BLANK, MONTH_FORMAT, Grid
 from hedgeway.instances.reading.headers import body_of, locate
 from hedgeway.instances.reading.messages import Messages
-from hedgeway.instances.reading.names import Names, name_key, quoted
+from hedgeway.instances.reading.names import Names, as_name, name_key, quoted
 from hedgeway.instances.reading.numbers import marks_shown, typed_number
 from hedgeway.instances.reading.table import Rows, Table
 from hedgeway.instances.reading.units import header_measure, wanted_measure
 from hedgeway.instances.reading.values.conventions import Conventions, Formatted, Refusal, Remarks
+from hedgeway.instances.reading.values.zones import header_zone
 from hedgeway.instances.schema import Field, Sheet
 
 _EXAMPLES = 3
@@ -41,7 +43,9 @@ def read_table(grid: Grid, sheet: Sheet, reading: Reading, messages: Messages) -
         return table
     if grid.mended:
         messages.correct(grid.mended)
-    body = _without_hidden(table, body_of(table), reading.settings.get("hidden_rows"), messages)
+    # Other sheets refer to a list of names, so a filter that was left on it takes none away.
+    choice = reading.settings.get("hidden_rows")
+    body = _without_hidden(table, body_of(table), "count" if choice and len(sheet.key) == 1 else choice, messages)
     numbers = _picked(grid.numbers, body)
     raw = {column.name: _cells(table, body, numbers, column, messages) for column in sheet.columns}
     conventions = replace(reading.conventions, point_is_usual=_point_is_usual(grid, sheet, raw))
@@ -53,15 +57,17 @@ def read_table(grid: Grid, sheet: Sheet, reading: Reading, messages: Messages) -
         own = replace(
             conventions,
             wanted=wanted_measure(column.unit, reading.settings),
-            headed=header_measure(table.header[table.positions[column.name]]),
+            headed=header_measure(header := table.header[table.positions[column.name]]),
+            headed_zone=header_zone(as_name(header)) if column.kind in ("date", "time") else None,
         )
         cells, remarks = raw[column.name], Remarks()
         columns[column.name] = read_column(column, cells, own, reading.names.get(column.refers_to), remarks)
-        _pass_on(remarks, table, column, own, cells, numbers, messages)
+        remarks.warnings += [(None, words) for words in odd_units(column, own, reading.settings.get("period"))]
+        _pass_on(remarks, table, column, cells, numbers, messages)
     table.rows = Rows(columns, numbers)
     refusals = _refusals(sheet, raw, columns)
     shifted, warnings = shifted_rows(table, sheet, body, refusals.keys())
-    messages.warn(warnings)
+    messages.warn([*warnings, *unit_column(table, sheet)])
     _settle(table, sheet, refusals | shifted, bool(reading.settings.get("skip_unreadable_rows")), messages)
     unify_spellings(table, sheet)
     _check_key(table, sheet)
@@ -135,7 +141,6 @@ def _pass_on(
     remarks: Remarks,
     table: Table,
     column: Field,
-    conventions: Conventions,
     cells: list[Any],
     numbers: Sequence[int],
     messages: Messages,
@@ -152,10 +157,6 @@ def _pass_on(
     table.units[column.name] = remarks.units
     if remarks.period:
         table.periods[column.name] = remarks.period
-    per = conventions.headed.get(("quantity", -1))
-    if per and ("money", 1) in conventions.wanted and ("quantity", -1) not in conventions.wanted:
-        cause = f"{column.name} is headed per {per.name}, but it is read as {column.unit}"
-        messages.warn(placed([(None, f"{cause}, whatever the quantity. Correct the figures or the header.")]))
 
 
 def _refusals(

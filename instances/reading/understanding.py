@@ -44,7 +44,7 @@ class Understanding:
             )
             self.facts = {"Dates": span} | self.facts
             if len(days) > 2:
-                return self.set_volume(measure, "day", sorted(days), [days[day] for day in sorted(days)])
+                return self.set_volume(measure, "calendar day", sorted(days), [days[day] for day in sorted(days)])
         hours = Counter(time.hour for time in dates)
         hours.update(time // datetime.timedelta(hours=1) for time in times if isinstance(time, datetime.timedelta))
         # A plain number is minutes, unless it is so large that it must be a date.

@@ -55,6 +55,9 @@ def agree_on(
             )
             return None
         known.append(unit)
+    for use, unit in [(use, unit) for use, unit in stated if unit.name != base.name and _is_count(unit)][:1]:
+        taken = f"One {unit.name} is taken as one {base.name}. If that is wrong, give both in one unit."
+        messages.warn([f"{use.header}: {use.column.name} is {worded(use.slot, unit)}, and {reference}. {taken}"])
     differing = [(use, unit) for use, unit in stated if unit.size != base.size]
     for use, unit in differing:
         use.table.scale(use.column.name, factor(use.slot, unit, base))
@@ -74,3 +77,7 @@ def agree_on(
             ]
         )
     return base
+
+
+def _is_count(unit: Unit) -> bool:
+    return not unit.scales.isdisjoint(("pallet", "carton")) and unit.size == 1

@@ -11,6 +11,7 @@ from hedgeway.instances.reading.names import as_name
 
 Slot = tuple[str, int]
 """A dimension, and 1 above the line or -1 below it."""
+OTHER = ("other", -1)
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ _CURRENCIES = (
 UNITS = (
     _table("quantity", "mass metric", {"kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes kilogramm": 1})
     | _table("quantity", "mass metric", {"g gram grams": 1e-3, "t tonne tonnes tonnen mt": 1e3})
-    | _table("quantity", "mass", {"lb lbs": 0.45359237, "oz": 0.45359237 / 16})
+    | _table("quantity", "mass", {"lb lbs": 0.45359237, "oz": 0.45359237 / 16, "cwt": 45.359237})
     # Beside pounds a ton could be short or long.
     | _table("quantity", "metric", {"ton tons": 1e3})
     | _table("quantity", "volume", {"m3 cbm": 1, "litre l litres liter liters": 1e-3, "ft3 cft cuft": 0.3048**3})
@@ -67,6 +68,7 @@ UNITS = (
         "length", "length", {"m metre metres meter meters": 1e-3, "km kms kilometre kilometres kilometer kilometers": 1}
     )
     | _table("length", "length", {"mile mi miles": 1.609344, "ft foot feet": 3.048e-4})
+    | _table("time", "time", {"month months": 2_629_800, "year yr years annum": 31_557_600})
     | _table("length", "angle", {"degree ° deg degrees": 1})
     | _table("area", "area", {"km2": 1, "m2": 1e-6, "mi2": 1.609344**2})
     | {word: unit for words in _CURRENCIES for word, unit in _table("money", words[:3], {words: 1}).items()}
@@ -80,6 +82,7 @@ UNITS = (
 _PER = frozenset(("per", "a", "an", "and", "each", "x", "pro", "je"))
 _IDLE = frozenset(("in", "of", "gross", "net", "total", "metric", "chargeable", "max", "excl", "incl", "vat", "unit"))
 _IDLE |= {"units", "money", "orders", "order", "arrivals", "requests", "couriers", "after", "opening", "calendar"}
+_IDLE |= {"weight", "mass", "volume", "quantity", "qty", "time", "period"}
 _SPELT = (
     (r"\b(?:kmh|kph)\b", "km/h"),
     (r"\bmph\b", "mi/h"),
@@ -90,13 +93,15 @@ _SPELT = (
     (r"(?<=[a-z])-(?=[a-z])", " "),
     ("/", " per "),
 )
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s:*]*$")
-_LAST_WORDS = re.compile(r"(?:^|[\s_,])((?:[^\s_]+[\s_]per[\s_]|per[\s_])?[^\s_]+)$")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]][^()\[\]]*$")
+_LAST_WORDS = re.compile(r"(?:^|[\s_,-])((?:[^\s_]+[\s_]per[\s_]|per[\s_])?[^\s_,-]+)$")
+# WeightKg and Weight/kg are in kilograms, where rate/kg is per kilogram.
+_GLUED = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z])|(?i:(?<=weight)|(?<=quantity)|(?<=capacity)) ?/ ?")
 
 
 @functools.lru_cache(2**12)
 def stated_measure(text: str) -> Measure:
-    """Empty unless the text is plainly a unit. Below the line, unknown words such as 'truck' do no harm."""
+    """Empty unless the text is plainly a unit. Below the line, a word such as 'truck' is of the dimension other."""
     text = unicodedata.normalize("NFKC", text[:60]).lower()
     for pattern, replacement in _SPELT:
         text = re.sub(pattern, replacement, text)
@@ -114,16 +119,17 @@ def stated_measure(text: str) -> Measure:
             side = -1
         elif side == 1 and word not in _IDLE:
             return {}
-    if times > 1 and side == 1 and list(measure) == [("money", 1)]:
-        unit = measure["money", 1]
-        return {("money", 1): replace(unit, name=f"{times} {unit.name}", size=times * unit.size)}
+        elif word not in _IDLE and word.isalpha():
+            measure.setdefault(OTHER, Unit(word, "other", frozenset([word])))
+    if times == 1000 and side == 1 and len(measure) == 1:
+        return {slot: replace(unit, name=f"1000 {unit.name}", size=1000 * unit.size) for slot, unit in measure.items()}
     return measure
 
 
 def header_measure(header: Any) -> Measure:
     """From its brackets or its last words, as in 'capacity (t)' and 'weight_kg'."""
     text = as_name(header)[:200]
-    found = _BRACKETS.search(text) or _LAST_WORDS.search(text)
+    found = _BRACKETS.search(text) or _LAST_WORDS.search(_GLUED.sub(" ", text))
     # Alone, d is as likely a paper's symbol as a day.
     return stated_measure(found[1].replace("_", " ")) if found and found[1].strip() != "d" else {}
 
@@ -134,7 +140,7 @@ def wanted_measure(unit: str, settings: Mapping[str, Any]) -> Wanted:
         unit = settings.get("coordinates") or ""
     elif unit == "duration_unit":
         unit = settings.get("duration_unit") or ""
-    wanted: dict[Slot, Unit | None] = dict(stated_measure(unit))
+    wanted: dict[Slot, Unit | None] = {slot: own for slot, own in stated_measure(unit).items() if slot != OTHER}
     if unit.endswith("an epoch") and (minutes := settings.get("epoch_minutes")):
         wanted["time", -1] = replace(UNITS["minute"], name="epoch", size=60 * minutes)
     free = {

@@ -5,8 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hedgeway.instances.reading.doubts.cut_days import cut_days
-from hedgeway.instances.reading.doubts.far_dates import stray_days
+from hedgeway.instances.reading.doubts.log_days import doubtful_days
 from hedgeway.instances.reading.grid import Grid
 from hedgeway.instances.reading.headers import header_scorer
 from hedgeway.instances.reading.logs import LogSheets, repeated_rows
@@ -28,7 +27,7 @@ from hedgeway.instances.reading.understanding import Understanding
 from hedgeway.instances.reading.unit_agreement import agree_on
 from hedgeway.instances.reading.units import Unit
 from hedgeway.instances.reading.values.conventions import Conventions
-from hedgeway.instances.reading.values.zones import typed_zone
+from hedgeway.instances.reading.values.zones import is_a_clock, typed_zone
 from hedgeway.instances.schema import Schema, Sheet
 from hedgeway.saa.errors import InputError
 
@@ -82,9 +81,9 @@ class Workbook(Messages):
         schema = schema_of(self._model(models))
         self.settings = read_entries(schema.all_settings(), entries, self.faults, correct=self.correct)
         self.settings["model"] = schema.model
-        if (zone := self.settings["time_zone"]) and not typed_zone(zone):
+        if (zone := self.settings["time_zone"]) and not is_a_clock(zone):
             self.setting_fault(
-                "time_zone", f"{quoted(zone)} is not known. Give a place such as Europe/Berlin, or +01:00."
+                "time_zone", f"{quoted(zone)} is no place or offset. Give one such as Europe/Berlin, or +01:00."
             )
         filled = {key for key, entry in entries.items() if entry.value is not None}
         self.given = frozenset(name for name in self.settings if keyword(name) in filled)
@@ -130,10 +129,10 @@ class Workbook(Messages):
                 self.warn(repeated_rows(parts, sheet.columns[0].name))
                 self.tables[sheet.name] = parts[0].followed_by(parts[1:])
                 unify_spellings(self.tables[sheet.name], sheet)
-            # Such a log is averaged over its days, unless they have names.
-            if sheet.log and "time" in parts[0].positions and not any(parts[0].column("day")):
-                table = self.tables[sheet.name]
-                self.warn(stray_days(table, "time") or cut_days(table, "time", self.settings.get("day_start")))
+            # Only a model that averages over a log's days has a setting for their start.
+            setting = next((name for name in ("day_start", "from_hour") if name in self.settings), None)
+            if sheet.log and setting and "time" in parts[0].positions:
+                self.warn(doubtful_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
 
     def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
         """A log may run over several sheets, which are joined once their units agree."""
@@ -157,6 +156,10 @@ class Workbook(Messages):
             self.notes += [
                 f"The sheet {quoted(each)} is hidden, and is read." for each in names if each in source.hidden_sheets
             ]
+            if settings.get("hidden_rows") == "skip" and source.has_sheets and source.notes:
+                self.setting_warning(
+                    "hidden_rows", f"hidden rows cannot be told in {source.path.name}, so all count. Save it as .xlsx."
+                )
             found = bool(grids) or len(self.faults) == before
             parts = [read_table(grid, sheet, reading, self) for grid in grids or [Grid(sheet.name)]]
             parts[0].readable &= found
@@ -192,8 +195,14 @@ class Workbook(Messages):
 
     def setting_fault(self, name: str, message: str) -> None:
         """Note a fault at a setting's cell. The message ends with the remedy."""
-        entry = self._entries.get(keyword(name))
-        self.faults.append(f"{entry.place if entry else 'Settings'}: {message}")
+        self.faults.append(f"{self._place_of(name)}: {message}")
+
+    def setting_warning(self, name: str, message: str) -> None:
+        self.warn([f"{self._place_of(name)}: {message}"])
+
+    def _place_of(self, setting: str) -> str:
+        entry = self._entries.get(keyword(setting))
+        return entry.place if entry else "Settings"
 
     def sha256(self) -> str:
         """The file's own hash; or, for several files, the hash of their hashes."""
@@ -262,6 +271,6 @@ class Workbook(Messages):
         except InputError as error:
             self.setting_fault(setting, str(error))
             return self.source, []
-        others = sheets.say_what_is_left(names, self, chosen=bool(several or (external and one)))
+        others = sheets.say_what_is_left(names, self, several or (external and one))
         self._looked_at.update(() if external else map(keyword, [*names, *others]))
         return source, names

@@ -9,7 +9,7 @@ from hedgeway.instances.reading.table import Table
 from hedgeway.saa.arrays import Ints
 
 # A silence parts a log if it is this many days long, and this many times the longest that is usual there.
-_LEAST_DAYS, _TIMES_USUAL = 21, 5
+_LEAST_DAYS, _TIMES_USUAL = 15, 5
 _FEWEST_DAYS = 4
 
 

@@ -127,6 +127,11 @@ def _wide(layout: _Layout, cells: list[Any]) -> _Shift | None:
     width, last, kinds = len(layout.kinds), layout.last_read, [kind_of(cell) for cell in cells]
     overflow = [cell for cell, kind in zip(cells[width:], kinds[width:], strict=True) if kind != "blank"]
     in_place, comma = layout.fit(kinds) and not overflow, layout.table.grid.separator == ","
+    # The field between two rows that share a line holds a part of each.
+    if len(cells) >= 2 * width - 1 > 3 and any(layout.kinds):
+        second = ["blank", *kinds[1 - width :]]
+        if layout.fit(second) and {"number", "date"} & set(second):
+            return _Shift(1, "two rows seem to share this line. Put a line break between them.", True)
     for at in layout.numeric if comma else ():
         whole, part = str(cells[at]).strip(), str(cells[at + 1])
         thousands = _LEADING.fullmatch(whole) and _THOUSANDS.fullmatch(part)

@@ -35,10 +35,12 @@ _FUNCTIONS: dict[str, Callable[[list[float]], float]] = {
     "MAX": max,
     "AVERAGE": lambda values: math.fsum(values) / len(values),
     "ABS": lambda values: abs(values[0]),
-    "ROUND": lambda values: float(Decimal(f"{values[0]:.15g}").quantize(Decimal(10) ** -int(values[1]), ROUND_HALF_UP)),
+    "ROUND": lambda values: float(
+        Decimal(f"{values[0]:.15g}").quantize(Decimal(1).scaleb(-int(values[1])), ROUND_HALF_UP)
+    ),
 }
 # Of a long column, this many are tried: stale values come in crowds.
-_MOST_TRIED, _MOST_CELLS_READ, _DEEPEST = 300, 200_000, 25
+_MOST_TRIED, _MOST_CELLS_READ, _DEEPEST = 1500, 200_000, 25
 _RECALCULATE = "Recalculate all formulas (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save"
 
 Area = tuple[str, range, range]
@@ -54,12 +56,13 @@ def formula_doubts(package: Package, load: Callable[[str], tuple[Grid, Scan]], s
     saved = {row: _saved(grid, row, place) for row in scan.formulas.get(place, ())}
     saved = {row: value for row, value in saved.items() if not isinstance(value, Unreadable) and not is_blank(value)}
     rows, zeros = list(saved), [row for row, value in saved.items() if value == 0]
-    wrong, confirmed, sums = {}, set(), _Sums(load)
+    wrong, confirmed, on_zeros, sums = {}, set[int](), set(zeros), _Sums(load)
     for row in (*zeros[:: len(zeros) // _MOST_TRIED + 1], *rows[:: len(rows) // _MOST_TRIED + 1]):
         if type(saved[row]) in (int, float) and (found := sums.worked_out(sheet, row, place, 0)) is not None:
-            value, sure = found
+            value, taken = found
+            on_zeros |= {row} if 0 in taken else set()
             if math.isclose(value, saved[row], rel_tol=1e-6, abs_tol=1e-9):
-                confirmed |= {row} if sure else set()
+                confirmed |= set() if taken else {row}
             elif not package.rounds_as_shown or (saved[row] == 0 and abs(value) >= 1):
                 wrong[row] = Unreadable(
                     f"the formula's saved value is {saved[row]:g}, but its cells give {value:g}. {_RECALCULATE}"
@@ -71,8 +74,9 @@ def formula_doubts(package: Package, load: Callable[[str], tuple[Grid, Scan]], s
         cause = "the workbook is set to calculate by hand"
     elif package.never_calculated:
         cause = "the program that wrote the file does not calculate"
-    elif len(zeros) == len(rows) and not package.by_excel:
-        cause = "it is 0, which programs that cannot calculate save in a value's place"
+    elif on_zeros.intersection(doubtful) and not package.by_excel:
+        doubtful = sorted(on_zeros.intersection(doubtful))
+        cause = "it is 0, or rests on a formula's 0, which programs that cannot calculate save in a value's place"
     else:
         doubtful = [row for row in doubtful if b"]" in scan.formulas[place][row] and _is_linked(scan, row, place)]
         cause = "it comes from another workbook"
@@ -89,20 +93,20 @@ def _saved(grid: Grid, row: int, place: int) -> Any:
 
 class _Sums:
     def __init__(self, load: Callable[[str], tuple[Grid, Scan]]) -> None:
-        self.load, self.cells_read, self.sure = load, 0, True
-        self.known: dict[tuple[str, int, int], tuple[float, bool] | None] = {}
+        self.load, self.cells_read, self.taken = load, 0, set[Any]()
+        self.known: dict[tuple[str, int, int], tuple[float, set[Any]] | None] = {}
 
-    def worked_out(self, sheet: str, row: int, place: int, depth: int) -> tuple[float, bool] | None:
-        """The value, and whether it rests on no other formula's saved one."""
+    def worked_out(self, sheet: str, row: int, place: int, depth: int) -> tuple[float, set[Any]] | None:
+        """The value, and the saved values of other formulas that it takes on trust."""
         if (key := (sheet, row, place)) not in self.known and depth < _DEEPEST:
             # A circle of references finds this, and takes the saved value.
-            self.known[key], outer, self.sure = None, self.sure, True
+            self.known[key], outer, self.taken = None, self.taken, set()
             try:
                 tree, areas = self._parsed(sheet, row, place)
-                self.known[key] = float(self._number(tree, areas, depth)), self.sure
+                self.known[key] = float(self._number(tree, areas, depth)), self.taken
             except (_UnknownError, SyntaxError, ValueError, ArithmeticError, LookupError, RecursionError):
                 pass
-            self.sure = outer
+            self.taken = outer
         return self.known.get(key)
 
     def _parsed(self, sheet: str, row: int, place: int) -> tuple[ast.expr, list[Area]]:
@@ -170,6 +174,8 @@ class _Sums:
                 cell = _saved(grid, row, place)
                 if row in scan.formulas.get(place, ()):
                     found = self.worked_out(sheet, row, place, depth + 1) if type(cell) in (int, float) else None
-                    cell, self.sure = found[0] if found else cell, self.sure and bool(found and found[1])
+                    # A formula's empty text is no blank, and counts as more than any number.
+                    cell, taken = found or (cell if cell not in (None, "") else " ", {cell})
+                    self.taken |= taken
                 cells.append(cell)
         return cells

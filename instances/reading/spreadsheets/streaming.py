@@ -1,7 +1,7 @@
 """A sheet read cell by cell: slowly, but in memory that follows its cells and not its extent."""
 
 import io
-from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 from hedgeway.instances.reading.grid import Grid
@@ -9,19 +9,20 @@ from hedgeway.instances.reading.grid import Grid
 
 def streamed(content: bytes, name: str) -> Grid:
     import openpyxl
+    from openpyxl.worksheet._reader import WorkSheetParser
 
-    sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)[name]
-    # Otherwise every row is padded to the declared width.
-    sheet.reset_dimensions()
-
-    def rows() -> Iterator[tuple[int, dict[int, Any]]]:
-        for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-            if row and (
-                cells := {place: _as_in_calamine(cell) for place, cell in enumerate(row, 1) if cell is not None}
-            ):
-                yield number, cells
-
-    return Grid.of_cells(name.strip(), rows())
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    sheet = book[name]
+    with sheet._get_source() as source:
+        # The sheet's own iterator pads each row out to its last cell.
+        parser = WorkSheetParser(
+            source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
+        )
+        rows = (
+            (number, {cell["column"]: _as_in_calamine(cell["value"]) for cell in cells if cell["value"] is not None})
+            for number, cells in parser.parse()
+        )
+        return Grid.of_cells(name.strip(), sorted((row for row in rows if row[1]), key=itemgetter(0)))
 
 
 def _as_in_calamine(cell: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import filterfalse
@@ -16,10 +17,14 @@ from hedgeway.instances.schema import LARGEST_NUMBER, Field
 _PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
 _WITH_UNIT = re.compile(r"(.*?[0-9])\s*((?:[^\W\d]|[/€$£°]).{0,40})")
 _MONEY = ("money", 1)
+# Times larger or smaller than the usual.
+_UNLIKE = 30
 
 
-def read_numbers(field: Field, cells: Collection[Any], conventions: Conventions, remarks: Remarks) -> dict[Any, Any]:
-    """`cells` are distinct. Plain digits are read in bulk, since a long column may have millions."""
+def read_numbers(
+    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, remarks: Remarks
+) -> dict[Any, Any]:
+    """`cells` are distinct ones of `column`. Plain digits are read in bulk, since a long column may have millions."""
     texts = [cell for cell in cells if type(cell) is str]
     plain = list(filter(_PLAIN.fullmatch, texts))
     typed = {
@@ -53,7 +58,9 @@ def read_numbers(field: Field, cells: Collection[Any], conventions: Conventions,
             values[cell] = Refusal(f"{field.name} mixes currencies", message, True)
         else:
             numbers[cell], measures[cell] = value, measure
-    for slot in conventions.wanted:
+    for slot, unit in conventions.wanted.items():
+        if not unit and slot not in conventions.headed and slot != _MONEY:
+            values |= _among_bare(field, slot, numbers, measures, column, remarks)
         _convert(field, slot, numbers, measures, values, conventions, remarks)
     checked = _within_range(field, numbers)
     return checked | values if values else checked
@@ -67,8 +74,7 @@ def _typed(text: str, conventions: Conventions) -> tuple[TypedNumber | None, Mea
             unit = "min"
         measure = dict(stated_measure(unit))
         # What is in a unit of no concern here, or is per something unknown, is not plainly this column's number.
-        per_unknown = re.search(r"/|\bper\b", unit) and all(side == 1 for _, side in measure)
-        if measure and measure.keys() <= conventions.wanted.keys() and not per_unknown:
+        if measure and measure.keys() <= conventions.wanted.keys():
             number = typed_number(parts[1])
     if number and (sign := UNITS.get(number.currency.lower().rstrip("."))):
         measure[_MONEY] = sign
@@ -82,6 +88,41 @@ def _marks_of_plain(lines: str) -> set[str]:
         for mark in ".,"
         if mark in lines and re.search(rf"[{mark}](?![0-9]{{3}}$)|^-?(?:0|[0-9]{{4}})[0-9]*[{mark}]", lines, re.M)
     }
+
+
+def _among_bare(
+    field: Field,
+    slot: Slot,
+    numbers: dict[Any, Any],
+    measures: dict[Any, Measure],
+    column: Sequence[Any],
+    remarks: Remarks,
+) -> dict[Any, Refusal]:
+    """Bare numbers take the unit of the cells beside them only if those are the most. Otherwise the few lose theirs."""
+    named = [cell for cell, measure in measures.items() if slot in measure]
+    bare = [cell for cell, number in numbers.items() if number and slot not in measures.get(cell, ())] if named else []
+    if not bare:
+        return {}
+    counts, unit = Counter(column), measures[named[0]][slot]
+    remedy = f"Put the others' unit in the header, as in '{field.name} ({unit.name})', or in every cell."
+    if sum(counts[cell] for cell in named) > sum(counts[cell] for cell in bare):
+        usual = statistics.median(abs(numbers[cell]) for cell in named)
+        if odd := [cell for cell in bare if not usual / _UNLIKE <= abs(numbers[cell]) <= usual * _UNLIKE]:
+            remarks.warnings.append(
+                (odd[0], f"{quoted(odd[0])} is taken to be {worded(slot, unit)}, as others are. Write its unit.")
+            )
+        return {}
+    refused = {}
+    for cell in named:
+        del measures[cell]
+        if isinstance(cell, str):
+            cause = f"{quoted(cell)} has a unit, and most cells have none."
+            refused[cell] = Refusal(f"{field.name} has a unit of its own", f"{cause} {remedy}")
+    if not refused:
+        remarks.warnings.append(
+            (named[0], f"the cell shows {unit.name}, and most do not. It counts as they do. {remedy}")
+        )
+    return refused
 
 
 def _convert(
@@ -100,7 +141,13 @@ def _convert(
         return
     if wanted is None:
         remarks.units[slot] = target
-    if headed and not headed.converts_to(target):
+
+    # A day of work or of trade has no set number of hours.
+    def converts(unit: Unit) -> bool:
+        daily = slot == ("time", -1) and wanted is not None and unit.size >= UNITS["day"].size > wanted.size
+        return unit.converts_to(target) and not daily
+
+    if headed and not converts(headed):
         remedy = "Correct the setting coordinates" if "coordinates" in field.unit else f"Give it {worded(slot, target)}"
         remarks.faults.append(
             (None, f"the header says {headed.plural}, and the column is read {worded(slot, target)}. {remedy}.")
@@ -114,7 +161,7 @@ def _convert(
             names = " or ".join(sorted(unit.plural for unit in counts))
             message = f"{quoted(cell)} could be {names}, as other cells are. Write its unit, or put that in the header."
             refused[cell] = Refusal(f"{field.name} has no unit", message, True)
-        elif unit and not unit.converts_to(target):
+        elif unit and not converts(unit):
             message = (
                 f"{quoted(cell)} is {worded(slot, unit)}, and {field.name} is otherwise {worded(slot, target)}. The "
                 f"two cannot be converted, so give it {worded(slot, target)}."
@@ -123,7 +170,7 @@ def _convert(
         elif unit and unit.size != target.size:
             numbers[cell], changed = converted(numbers[cell], factor(slot, unit, target)), changed or (cell, unit)
     if changed:
-        note = f"{field.name} is given {worded(slot, changed[1])}, and was converted: it counts {worded(slot, target)}."
+        note = f"{field.name} is given {worded(slot, changed[1])}, and counts {worded(slot, target)}. It was converted."
         remarks.corrections.append((changed[0] if changed[0] in own else None, note))
 
 

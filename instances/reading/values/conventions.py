@@ -28,6 +28,7 @@ class Conventions:
     wanted: Wanted = field(default_factory=dict)
     headed: Measure = field(default_factory=dict)
     """The units that the column's header names."""
+    headed_zone: datetime.tzinfo | None = None
 
 
 @dataclass(frozen=True)

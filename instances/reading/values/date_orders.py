@@ -11,6 +11,7 @@ from hedgeway.instances.reading.values.conventions import Refusal, Remarks
 from hedgeway.instances.schema import Field
 
 _YEAR = datetime.timedelta(days=366)
+_LONGER_THAN_HISTORIES = 15 * _YEAR
 # One reading is taken if it is this much tighter than the other.
 _PLAINLY_TIGHTER = 3
 _PLAINLY_SMOOTHER = 0.8
@@ -61,7 +62,7 @@ def _year_comes_first(
     spread, other_spread = max(first) - min(first), max(last) - min(last)
     text = next(text for text in short if usual[text])
     as_first, as_last = days[text].readings[YEAR_FIRST], usual[text].get(orders[0]) or next(iter(usual[text].values()))
-    if other_spread > max(_PLAINLY_TIGHTER * spread, 4 * _YEAR) and not stated:
+    if other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES) and not stated:
         remarks.corrections.append(
             (
                 cell_of[text],
@@ -70,35 +71,40 @@ def _year_comes_first(
             )
         )
         return True
-    doubtful = other_spread > _PLAINLY_TIGHTER * spread if stated else spread <= max(2 * other_spread, _YEAR / 2)
+    doubtful = (
+        other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES)
+        if stated
+        else spread <= max(2 * other_spread, _YEAR / 2)
+    )
     if doubtful and (order or len(set(usual[text].values())) == 1):
         remarks.warnings.append(
             (
                 cell_of[text],
                 f"{quoted(text)} is read as {as_last:%Y-%m-%d}, and could be {as_first:%Y-%m-%d}. Set date_order to "
-                f"say which of day, month and year comes first, or write the year in full.",
+                f"{YEAR_FIRST if stated else 'what comes first'}, or write the year in full.",
             )
         )
     return False
 
 
 def unswapped(
-    field: Field,
-    values: Mapping[Any, Any],
-    converted: Collection[Any],
-    cells: Sequence[Any],
-    stated: str | None,
-    remarks: Remarks,
+    values: Mapping[Any, Any], texts: Collection[Any], cells: Sequence[Any], remarks: Remarks
 ) -> dict[Any, Any]:
     """Opened in the wrong locale, dates up to the 12th swap day and month, and later ones stay text.
 
-    `converted` are the cells that are dates and not such text. Returns the values that change.
+    `texts` are the cells whose day and month are both typed numbers. Returns the values that change.
     """
-    swaps = {cell: values[cell].replace(month=values[cell].day, day=values[cell].month) for cell in converted}
-    moved = [cell for cell in converted if swaps[cell] != values[cell]]
-    if not moved:
+    dates = {cell: value for cell, value in values.items() if isinstance(value, datetime.datetime)}
+    swaps = {
+        cell: date.replace(month=date.day, day=date.month)
+        for cell, date in dates.items()
+        if cell not in texts and date.day <= 12
+    }
+    moved = [cell for cell in swaps if swaps[cell] != values[cell]]
+    typed = [date for cell, date in dates.items() if cell in texts and date.day > 12]
+    # A few cells may have been typed since.
+    if not moved or not typed or len(dates) - len(swaps) - len(typed) > len(dates) / 8:
         return {}
-    typed = [value for cell, value in values.items() if cell not in swaps and isinstance(value, datetime.datetime)]
     weekdays = {value.weekday() for value in typed}
 
     def misfit(reading: Mapping[Any, Any]) -> tuple[int, int]:
@@ -110,10 +116,12 @@ def unswapped(
     (jumps, strange), (jumps_swapped, strange_swapped) = misfit(values), misfit({**values, **swaps})
     cell, cause = moved[0], "dates up to the 12th are dates and later ones are text, as when Excel swaps day and month"
     now, then = f"{values[cell]:%Y-%m-%d}", f"{swaps[cell]:%Y-%m-%d}"
-    if jumps <= _PLAINLY_SMOOTHER * jumps_swapped or strange < strange_swapped:
+    if jumps <= _PLAINLY_SMOOTHER * jumps_swapped or (strange < strange_swapped and jumps <= jumps_swapped):
         return {}
+    first, last = min(date.toordinal() for date in typed) - 31, max(date.toordinal() for date in typed) + 31
+    among = sum(first <= swaps[each].toordinal() <= last for each in moved) >= 0.9 * len(moved)
     shown = jumps_swapped < _PLAINLY_SMOOTHER * jumps or strange_swapped < strange
-    if (shown or stated) and len(cells) >= _FEWEST_ROWS:
+    if shown and among and len(cells) >= _FEWEST_ROWS:
         remarks.corrections.append((cell, f"{cause}. They were swapped back, so that {now} is read as {then}."))
         return swaps
     remedy = "Import the file again with this column as text, or write the dates as 2025-03-04"

@@ -28,10 +28,13 @@ _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:.]{2,12}(?:Z|
 # Under a format such as hh:mm, 24:00 is saved as the calendar's day 1, in either of Excel's calendars.
 _DAY_ONE = (datetime.date(1900, 1, 1), datetime.date(1904, 1, 2))
 _MOST_YEARS = 12
+_UNIX, _UNIX_EPOCH = (1e8, 1e10), datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _DAY, _SUMMER_TIME = datetime.timedelta(days=1), datetime.timedelta(hours=1)
 
 
-def read_spans(field: Field, cells: Collection[Any], conventions: Conventions, remarks: Remarks) -> dict[Any, Any]:
+def read_spans(
+    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, remarks: Remarks
+) -> dict[Any, Any]:
     values: dict[Any, Any] = {}
     for cell in cells:
         span = _since_midnight(cell) if isinstance(cell, datetime.time) else cell
@@ -41,7 +44,7 @@ def read_spans(field: Field, cells: Collection[Any], conventions: Conventions, r
             values[cell] = refuse(field, "is a date", "the cell holds a date", " Format it as a number, or as [h]:mm.")
         elif isinstance(span, datetime.timedelta):
             values[cell] = span if span.days >= 0 else refuse(field, "is negative", "the duration is negative")
-    return read_numbers(field, [cell for cell in cells if cell not in values], conventions, remarks) | values
+    return read_numbers(field, [cell for cell in cells if cell not in values], column, conventions, remarks) | values
 
 
 def read_moments(
@@ -51,7 +54,7 @@ def read_moments(
     values = _stored(field, [cell for cell in distinct if type(cell) is not str])
     texts = [cell for cell in distinct if type(cell) is str]
     if len(texts) == len(distinct) and (standard := _all_standard(texts)):
-        _in_one_zone(standard, conventions.time_zone, remarks)
+        _in_one_zone(standard, conventions, remarks)
         return standard
     # As a time, 2025.1 is a number; and among whole dates, a label is a date that lacks its day.
     labels = field.kind == "date" and all(value.day == 1 for value in values.values())
@@ -59,14 +62,12 @@ def read_moments(
     values.update(typed)
     rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
     labels = labels and len(rest) > len(values)
-    for cell, number in read_numbers(field, rest, conventions, remarks).items():
+    for cell, number in read_numbers(field, rest, cells, conventions, remarks).items():
         values[cell] = _from_number(field, cell, number, labels, remarks)
-    if ordered:
-        converted = [cell for cell, value in values.items() if type(value) is datetime.datetime and cell not in ordered]
-        if all(values[cell].day <= 12 for cell in converted):
-            values |= unswapped(field, values, converted, cells, conventions.date_order, remarks)
-    if texts:
-        _in_one_zone(values, conventions.time_zone, remarks)
+    if ordered and len(ordered) < len(values):
+        values |= unswapped(values, ordered, cells, remarks)
+    if texts or rest or conventions.headed_zone:
+        _in_one_zone(values, conventions, remarks)
     return values
 
 
@@ -100,7 +101,7 @@ def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
 def _typed(
     field: Field, texts: list[str], labels: bool, conventions: Conventions, remarks: Remarks
 ) -> tuple[dict[str, Any], set[str]]:
-    """The texts that can be read, and those whose day and month are both numbers, if no such day is before the 13th.
+    """The texts that can be read, and those whose day and month are both numbers.
 
     Days and clocks repeat far more than their pairs do, so each is read once.
     """
@@ -139,9 +140,7 @@ def _typed(
             message = f"{zone} names several time zones. Write its offset, as in +08:00, or set time_zone to its place."
             values[text] = Refusal(f"{field.name} is ambiguous", message, True)
     swappable = {text for text, day in days.items() if day.has_order}
-    if not swappable or any(getattr(settled.get(text), "day", 0) <= 12 for text in swappable):
-        return values, set()
-    return values, {text for text, day in zip(texts, day_texts, strict=True) if day in swappable}
+    return values, {text for text, day in zip(texts, day_texts, strict=True) if day in swappable} & values.keys()
 
 
 def _are_labels(days: dict[str, TypedDay]) -> bool:
@@ -154,6 +153,10 @@ def _are_labels(days: dict[str, TypedDay]) -> bool:
 
 
 def _from_number(field: Field, cell: Any, number: Any, labels: bool, remarks: Remarks) -> Any:
+    if isinstance(number, float) and (field.kind == "date" or field.unix_seconds) and _UNIX[0] <= number < _UNIX[1]:
+        if not remarks.corrections:
+            remarks.corrections.append((cell, f"{number:.0f} is read as Unix seconds."))
+        return _UNIX_EPOCH + datetime.timedelta(seconds=number)
     if field.kind == "time" and (isinstance(number, float) or number.ambiguous):
         return number
     if isinstance(number, float) and (date := date_from_number(number)):
@@ -164,7 +167,10 @@ def _from_number(field: Field, cell: Any, number: Any, labels: bool, remarks: Re
     return refuse(field, f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}")
 
 
-def _in_one_zone(values: dict[Any, Any], home: datetime.tzinfo | None, remarks: Remarks) -> None:
+def _in_one_zone(values: dict[Any, Any], conventions: Conventions, remarks: Remarks) -> None:
+    if (home := conventions.time_zone) and conventions.headed_zone:
+        bare = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and not value.tzinfo}
+        values |= {cell: value.replace(tzinfo=conventions.headed_zone) for cell, value in bare.items()}
     zoned = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and value.tzinfo}
     if home:
         values |= {cell: in_zone(value, home) for cell, value in zoned.items() if 1 < value.year < datetime.MAXYEAR}

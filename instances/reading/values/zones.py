@@ -36,6 +36,17 @@ def typed_zone(text: str) -> datetime.tzinfo | None:
     return zoneinfo.ZoneInfo(name) if name else None
 
 
+def is_a_clock(text: str) -> bool:
+    """Whether it says what time it is all year. People write CET for a clock that keeps summer time."""
+    return typed_zone(text) is not None and (text.upper() not in _HOURS or text.upper() == "UTC")
+
+
+def header_zone(header: str) -> datetime.tzinfo | None:
+    """As in 'date (UTC)' and 'created_utc'."""
+    found = re.search(r"[(\[]([^()\[\]]+)[)\]]$|[ _](utc|gmt)$", header[:200], re.IGNORECASE)
+    return typed_zone(found[1] or found[2]) if found else None
+
+
 def has_several_meanings(text: str) -> bool:
     return text.upper() in _SHARED_NAMES
 

@@ -143,7 +143,7 @@ def test_times_in_utc_are_put_on_the_local_clock(tmp_path):
     path = book(tmp_path, with_dates(lambda day: f"{day - datetime.timedelta(minutes=30):%Y-%m-%dT%H:%M:%S}Z"))
     assert "Set time_zone" in hedgeway.load(path).notes[0]
     assert is_clean(path, time_zone="europe/berlin")
-    assert "'Mars' is not known" in faults(path, {"time_zone": "Mars"})[0]
+    assert "'Mars' is no place" in faults(path, {"time_zone": "Mars"})[0]
 
 
 def test_several_zones_are_pointed_out_but_summer_time_is_not(tmp_path):
@@ -155,7 +155,7 @@ def test_several_zones_are_pointed_out_but_summer_time_is_not(tmp_path):
     assert faults(book(tmp_path, rows))[1].startswith("History!A7: IST names several time zones")
 
 
-@pytest.mark.parametrize(("head", "tail"), [(8, 8), (6, 0), (0, 6)])
+@pytest.mark.parametrize(("head", "tail"), [(8, 8), (4, 0), (0, 6)])
 def test_weeks_that_the_export_cuts_are_left_out(tmp_path, head, tail):
     rows = orders(10)[head : 100 - tail]
     instance = hedgeway.load(path := book(tmp_path, rows))
@@ -172,7 +172,7 @@ def test_one_missing_monday_could_be_a_holiday(tmp_path):
 
 
 def test_months_and_days_that_the_export_cuts(tmp_path):
-    assert totals(book(tmp_path, orders(15, MONDAY + datetime.timedelta(14)), period="month")) == [4000, 4200, 4400]
+    assert totals(book(tmp_path, orders(16, MONDAY + datetime.timedelta(14)), period="month")) == [4000, 4200, 4400]
     hours = [[MONDAY + datetime.timedelta(minutes=20 * step), "Acme", "North", 1] for step in range(40, 72 * 10 + 30)]
     assert totals(book(tmp_path, hours, period="day")) == [72] * 9
 
@@ -212,3 +212,47 @@ def test_work_stored_for_the_face_value_is_not_resumed(tmp_path, monkeypatch):
         stored = hedgeway.solve(path, **resuming)
     resumed = hedgeway.solve(path, resume=True, **resuming)
     assert stored.expected_cost < resumed.expected_cost == hedgeway.solve(path, workers=1).expected_cost
+
+
+def test_half_conversion_survives_a_few_cells_typed_since(tmp_path):
+    rows = with_dates(half_converted)
+    rows[0][0], rows[26][0] = "06/01/2025", orders()[26][0]
+    assert is_clean(book(tmp_path, rows))
+
+
+def test_true_first_days_of_months_before_later_text_are_not_swapped(tmp_path):
+    days = [*(datetime.date(2025, month, 1) for month in range(1, 10)), "15/10/2025", "15/11/2025", "15/12/2025"]
+    path = book(tmp_path, [[day, "Acme", "North", 100] for day in days], period="month", date_order="day-first")
+    assert totals(path) == [100] * 12
+
+
+def test_years_of_orders_on_one_day_of_the_month_keep_the_year_last(tmp_path):
+    rows = [[f"15/{month:02}/{year}", "Acme", "North", 100] for year in range(20, 26) for month in range(1, 13)]
+    assert totals(path := book(tmp_path, rows, period="month")) == [100] * 72
+    assert not warnings(path, date_order="day-first")
+
+
+def test_a_pilot_order_is_doubted_and_not_refused(tmp_path):
+    path = book(tmp_path, [[MONDAY - datetime.timedelta(28), "Acme", "North", 100], *orders()])
+    assert warnings(path)[0].startswith("History!A2: 2024-12-09 lies 28 days before")
+
+
+def test_a_span_that_reaches_past_the_orders(tmp_path):
+    assert warnings(book(tmp_path, orders(), history_end="2026-03-01"))[0].startswith(
+        "Settings!B4: history_end adds 52 weeks"
+    )
+    assert "is a month. Give a day" in faults(book(tmp_path, orders(), history_end="2025-02"))[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "change"), [("date (UTC)", lambda time: time), ("date", datetime.datetime.timestamp)]
+)
+def test_utc_by_the_header_or_as_unix_seconds(tmp_path, header, change):
+    late = with_dates(lambda day: change((day - datetime.timedelta(minutes=30)).replace(tzinfo=datetime.UTC)))
+    path = book(
+        tmp_path,
+        late if header == "date" else with_dates(lambda time: time.replace(tzinfo=None), late),
+        [header, *HEADER[1:]],
+    )
+    assert is_clean(path, time_zone="Europe/Paris")
+    assert "'CET' is no place or offset" in faults(path, {"time_zone": "CET"})[0]

@@ -84,6 +84,7 @@ def with_formulas(tmp_path, cells, *changes):
         ("IF(D2>=1000,MAX(D3,F9,5)*10%,1)", 160),
         ("'Outbound'!E2/-(2-4)", 1000),
         ("D2-1000", 0),
+        ("ROUND(D2*0.599,-1)", 600),
     ],
 )
 def test_plain_formulas_are_worked_out_again(tmp_path, formula, value):
@@ -252,3 +253,27 @@ def test_a_binary_workbook_and_a_stray_cell_that_would_end_the_process(tmp_path)
     assert is_clean(path)
     as_xlsb(tmp_path / "orders.xlsb", rows | {1_000_000: {16_000: "x"}})
     assert "a stray cell lies far from the rest" in faults(path)[0]
+
+
+def test_one_placeholder_among_calculated_formulas(tmp_path):
+    lookup = "VLOOKUP(A2,Suppliers!A:C,3,0)"
+    for cells in ({"Inbound!E2": (lookup, 0)}, {"Inbound!E2": ("H2+50", 50), "Inbound!H2": (lookup, 0)}):
+        path = with_formulas(tmp_path, cells | {"Inbound!E3": ("D3*2", 3200)}, CALCULATED)
+        assert warnings(path)[0].startswith("Inbound!E2: the formula's saved value may be wrong")
+
+
+def test_a_formulas_empty_text_is_not_zero(tmp_path):
+    empty = (rb'<c r="H2"><f>1</f><v>7</v>', b'<c r="H2" t="str"><f>""</f><v></v>')
+    path = with_formulas(tmp_path, {"Inbound!E2": ("IF(H2>0,600,1)", 600), "Inbound!H2": ("1", 7)}, CALCULATED, empty)
+    assert hedgeway.load(path)._data.inbound[0].cost == 600
+
+
+@pytest.mark.parametrize("header", [[[*HEADER[:3], "qty"]], []])
+def test_a_further_sheet_whose_header_differs_is_named(tmp_path, header):
+    path = write_sheets(tmp_path / "book.xlsx", network(orders()[:40]) | {"March": [*header, *orders()[40:]]})
+    assert warnings(path, history_sheets="all")[0].startswith("March!A1: 'March' looks like more of History")
+
+
+def test_a_filter_on_a_list_of_names_takes_none_away(tmp_path):
+    path = book(tmp_path, orders(), finish=lambda saved: setattr(saved["Suppliers"].row_dimensions[3], "hidden", True))
+    assert is_clean(path, hidden_rows="skip")

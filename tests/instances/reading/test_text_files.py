@@ -137,3 +137,20 @@ def test_text_under_any_name(tmp_path, write, name):
 def test_a_spreadsheet_named_csv(tmp_path):
     book(tmp_path, orders()).rename(tmp_path / "orders.csv")
     assert is_clean(book(tmp_path, None, history_file="orders.csv"))
+
+
+@pytest.mark.parametrize("end", ["", "note"])
+def test_stray_marks_among_rows_that_are_shorter_than_the_header(tmp_path, end):
+    header, *rows = with_column("item", {11: '"Basic', 18: '12"'})
+    assert is_clean(exported(tmp_path, lines([[*header, end], *rows])))
+
+
+def test_a_lost_line_break(tmp_path):
+    text = lines(with_column("item", {}))
+    text[4:6] = [text[4] + text[5]]
+    assert faults(exported(tmp_path, text))[1].startswith("orders.csv!A5: two rows seem to share this line")
+
+
+def test_a_table_within_a_cell(tmp_path):
+    page = as_html(with_column("item", {9: "<table><tr><td>a</td></tr></table>"}))
+    assert is_clean(exported(tmp_path, page, "orders.xls"))

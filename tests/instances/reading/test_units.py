@@ -147,3 +147,41 @@ def test_headers_that_say_degrees(tmp_path):
     path = log(tmp_path, ("dropoffLat", "drop_lng"), (41.9, -87.6), 0.01, orders_x="dropoffLat", orders_y="drop_lng")
     assert "is in degrees, not km" in faults(path)[0]
     assert "x is the longitude" in faults(path, {"coordinates": "degrees"})[0]
+
+
+def test_one_cells_unit_is_not_the_columns(tmp_path):
+    rows = orders()
+    rows[5][3] = "2 pallets"
+    assert faults(book(tmp_path, rows))[1].startswith("History!D7: '2 pallets' has a unit, and most cells have none")
+    assert "'100' is taken to be in t" in warnings(book(tmp_path, with_quantities("0.1 t", "0.1 t", 100)))[0]
+
+
+@pytest.mark.parametrize(
+    "header", ["WeightKg", "Weight/kg", "weight-kg", "Weight (kg) gross", "Load (weight in kg)", "KG"]
+)
+def test_an_exports_ways_to_head_a_weight(tmp_path, header):
+    sheets = headed(network(orders(), [*HEADER[:3], header], history_quantity=header), capacity=(" (t)", 1e-3))
+    assert hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets))._data.inbound[0].capacity == 1000
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"cost": (" (EUR/day)", 1)}, "Inbound!E1: cost is headed per day, which is not applied"),
+        ({"spot_rate": (" (per truck)", 1)}, "Suppliers!C1: spot_rate is headed per truck"),
+        ({"capacity": (" (pallets)", 1), "quantity": (" (pcs)", 1)}, "Inbound!D1: capacity is in pallets"),
+        ({"cost": (" (EUR per week)", 1), "capacity": (" (kg per truck)", 1)}, None),
+    ],
+)
+def test_units_that_cannot_be_applied_are_pointed_out(tmp_path, columns, words):
+    found = warnings(write_sheets(tmp_path / "book.xlsx", headed(network(orders()), **columns)))
+    assert found[0].startswith(words) if words else not found
+
+
+def test_a_column_of_units(tmp_path):
+    rows = [[*row, "t" if at % 2 else "KG"] for at, row in enumerate(orders())]
+    assert warnings(book(tmp_path, rows, [*HEADER, "UoM"]))[0].startswith("History!E1: the column 'UoM' has kg, t")
+
+
+def test_a_wage_by_the_day_has_no_hours(tmp_path):
+    assert "cannot be converted, so give it per hour" in faults(log(tmp_path, wage="144 EUR/day"))[0]

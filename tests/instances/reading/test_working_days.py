@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 import hedgeway
+from support.dispatch import workbook
 from support.exports import log, warnings
 from support.workbooks import write_sheets
 
@@ -63,3 +64,33 @@ def test_days_that_the_export_cuts_are_pointed_out(tmp_path, hour):
     assert not warnings(log(tmp_path, times=times))
     assert warnings(log(tmp_path, times=times[14:]))[0].startswith("Orders!A2: the log starts at")
     assert warnings(log(tmp_path, times=times[:-14]))[0].startswith("Orders!A44: the log ends at")
+
+
+def test_evenings_that_were_exported_by_calendar_date(tmp_path):
+    path = log(tmp_path, times=[time for time in evenings(19, range(2, 9)) if 3 <= time.day <= 8])
+    assert hedgeway.load(path)._data.minutes == 361
+
+
+def test_a_short_lull_inside_calendar_days_is_pointed_out(tmp_path):
+    times = [datetime.datetime(2025, 3, day, hour, 30) for day in (3, 4) for hour in (0, 1, *range(7, 24))]
+    assert "Set day_start" in warnings(log(tmp_path, times=times))[0]
+    assert not warnings(log(tmp_path, times=times, day_start=0))
+
+
+@pytest.mark.parametrize(
+    ("header", "hour", "label", "words"),
+    [
+        ("day", 19, lambda time: time, "Orders!F17: the day changes at midnight"),
+        ("day", 19, lambda time: time - datetime.timedelta(hours=6), None),
+        ("order date", 12, lambda time: time, "Orders!F1: the column 'order date' has 3 dates and is not read"),
+    ],
+)
+def test_dates_in_a_column_of_their_own(tmp_path, header, hour, label, words):
+    rows = [[time.time(), 0, 0, 1, 1, label(time).date()] for time in evenings(hour)]
+    found = warnings(workbook(tmp_path, {"Orders": [["time", "pickup_x", "pickup_y", "x", "y", header], *rows]}))
+    assert found[0].startswith(words) if words else not found
+
+
+def test_unix_seconds_are_not_minutes(tmp_path):
+    times = [time.replace(tzinfo=datetime.UTC).timestamp() for time in evenings(12)]
+    assert hedgeway.load(log(tmp_path, times=times))._data.minutes == 361
