@@ -6,6 +6,7 @@ from hedgeway.saa.errors import HedgewayError, InputError, SolveError
 from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from hedgeway.backtesting import backtest
     from hedgeway.frontiers import frontier
     from hedgeway.guiding import route
     from hedgeway.instance import Instance, load
@@ -19,6 +20,7 @@ __all__ = [
     "Instance",
     "Result",
     "SolveError",
+    "backtest",
     "evaluate",
     "frontier",
     "load",
@@ -28,4 +30,6 @@ __all__ = [
     "sweep",
 ]
 
-__getattr__ = lazy_exports(__name__, __all__, ["instance", "result", "guiding", "running", "sweeping", "frontiers"])
+__getattr__ = lazy_exports(
+    __name__, __all__, ["instance", "result", "guiding", "running", "sweeping", "frontiers", "backtesting"]
+)

@@ -20,6 +20,7 @@ class Model:
     study_name: str
     page_name: str
     guide_name: str | None = None
+    backtest_name: str | None = None
     suffixes: tuple[str, ...] = ()
 
     @property
@@ -43,10 +44,19 @@ class Model:
         """The page of a routing guide, for a model whose study can route."""
         return resolve_name(f"hedgeway.reports.{self.guide_name}")
 
+    @property
+    def backtest(self) -> Callable[["Record"], "Page"]:
+        """The page of a backtest, for a model whose study has one."""
+        return resolve_name(f"hedgeway.reports.{self.backtest_name}")
+
 
 MODELS = {
     "distribution": Model(
-        "distribution.format:FORMAT", "distribution.study:STUDY", "distribution.report:page", "distribution.guide:page"
+        "distribution.format:FORMAT",
+        "distribution.study:STUDY",
+        "distribution.report:page",
+        "distribution.guide:page",
+        "distribution.backtest:page",
     ),
     "hybrid-region": Model("hybrid.format:REGION", "hybrid.study:REGION", "hybrid.report:page"),
     "hybrid-network": Model("hybrid.format:NETWORK", "hybrid.study:NETWORK", "hybrid.report:page"),

@@ -27,7 +27,8 @@ from hedgeway.terminal import say
 _INTERRUPTED = 130
 
 # Under a launcher these run on all ranks together, and on the first rank alone. The rest only read.
-SOLVING, WRITING = ("solve", "evaluate", "sweep", "frontier", "batch"), ("example", "generate", "report", "route")
+SOLVING = ("solve", "evaluate", "sweep", "frontier", "backtest", "batch")
+WRITING = ("example", "generate", "report", "route")
 _FIRST_RANKS_TURN = 2.0
 
 

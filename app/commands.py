@@ -248,6 +248,24 @@ def frontier(
     _run_series("frontiers:run_frontier", workbook, listed, len(listed), out, flags)
 
 
+@_solving
+def backtest(
+    workbook: WorkbookPath,
+    out: Out,
+    plan: Annotated[Path | None, Option(metavar="FILE", help="Your own contract, as `evaluate` takes it.")] = None,
+    first: Annotated[
+        int | None, Option(metavar="PERIODS", help="The history behind the first plan. Default: half of it.")
+    ] = None,
+    step: Annotated[
+        int | None, Option(metavar="PERIODS", help="How long each plan is kept. Default: what makes 12 plans or fewer.")
+    ] = None,
+    *,
+    flags: RunFlags,
+) -> None:
+    """Plan on the past, pay for the next periods, move on, and say whether the promises held."""
+    _run_series("backtesting:run_backtest", workbook, (plan, first, step, time.monotonic()), 0, out, flags)
+
+
 def _listed(words: str) -> list[str]:
     return [value for value in words.split(",") if value.strip()]
 

@@ -85,7 +85,7 @@ class Result:
         command = self._record["command"]
         if (draw := _COMPARISONS.get(command)) is None:
             model = MODELS[self._record["model"]]
-            draw = model.guide if command == "route" else model.page
+            draw = model.guide if command == "route" else model.backtest if command == "backtest" else model.page
         return with_provenance(draw(self._record), self._record)
 
 

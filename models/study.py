@@ -53,6 +53,9 @@ class Study:
     """Takes the data, a plan, one period's orders, the solver and its seconds."""
     takes_risk: bool = False
     """Whether it has a two-stage plan, whose objective `risk_weight` and `risk_level` can change."""
+    backtest: Callable[[Any, int | None, int | None], tuple[Any, dict[str, int]]] | None = None
+    """Takes the data, the first window and the step. Gives the data on which `solve` and `evaluate` run a backtest,
+    and the `first` and `step` that it chose."""
 
 
 def two_stage_findings(certificate: Certificate, plan_as_json: Callable[[Floats], Mapping[str, Any]]) -> Findings:

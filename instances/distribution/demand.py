@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hedgeway.instances.distribution.history import read_past
 from hedgeway.instances.distribution.outlook import planned_on
+from hedgeway.instances.distribution.schema import OF_HISTORY
 from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
@@ -52,6 +53,9 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
     for setting, sheet in (("demand_correlation", "Demand"), ("holdout_periods", "History")):
         if given and sheet not in given and workbook.settings[setting]:
             workbook.setting_fault(setting, f"{setting} applies only to the sheet {sheet}. Set it to 0.")
+    for setting in OF_HISTORY if given and "History" not in given else ():
+        if workbook.settings[setting] is not None and workbook.settings[setting] is not False:
+            workbook.setting_fault(setting, f"{setting} applies only to the sheet History. Leave it blank.")
     if workbook.settings["spot_correlation"] and given and given != ["Demand"]:
         workbook.setting_fault(
             "spot_correlation",

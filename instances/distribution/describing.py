@@ -9,7 +9,7 @@ _MOST_NAMES = 10
 
 def describe_network(network: Network) -> dict[str, str]:
     whole, history = network.demand.whole(), network.history
-    demand = "distributions" if whole is None else _counted(len(whole), "scenario")
+    demand = "distributions" if whole is None else counted(len(whole), "scenario")
     if history:
         demand = f"{len(history.periods):,} {history.period}s of history, {history.periods[0]} to {history.periods[-1]}"
         demand += f", and {len(history.held_out):,} held out" if history.held_out else ""
@@ -23,23 +23,24 @@ def describe_network(network: Network) -> dict[str, str]:
     timed = any(shipment.ready is not None for shipment in network.shipments)
     limited = sum(lane in network.lead_times for lane in network.lanes)
     facts = {
-        "Suppliers": f"{len(network.suppliers):,}, with {_counted(len(network.inbound), 'inbound option')}",
-        "Customers": f"{len(network.customers):,}, with {_counted(len(network.outbound), 'outbound option')}",
+        "Suppliers": f"{len(network.suppliers):,}, with {counted(len(network.inbound), 'inbound option')}",
+        "Customers": f"{len(network.customers):,}, with {counted(len(network.outbound), 'outbound option')}",
         "Centres": listed([centre.name for centre in network.centres], _MOST_NAMES),
         "Lanes": f"{len(network.lanes):,}" + (f", {limited:,} with a lead time" if limited else ""),
         "Shipments": f"{len(network.shipments):,}, by lane and ready time" if timed else "",
         "Demand": f"{demand}; {figure(network.demand.mean().sum())} units a period on average",
+        "Planned on": "; ".join(history.remedies) if history else "",
         "Loads": network.loads or "",
         "Tariffs": _tariffs(network),
         "Cycle": _cycle(network),
         "Spot prices": _spot_prices(network),
-        "May be late": _counted(late, "option") if (late := sum(each.may_be_late for each in network.options)) else "",
+        "May be late": counted(late, "option") if (late := sum(each.may_be_late for each in network.options)) else "",
         "Spot only": listed(spot_only, _MOST_NAMES),
     }
     return {name: fact for name, fact in facts.items() if fact}
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
@@ -50,7 +51,7 @@ def _tariffs(network: Network) -> str:
         "customer": sum(supplier is None for supplier, _ in ends),
         "direct lane": sum(None not in both for both in ends),
     }
-    return ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
+    return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
 
 
 def _spot_prices(network: Network) -> str:

@@ -68,7 +68,8 @@ def _loads(workbook: Workbook) -> Any:
     """A setting of risk turns the freight rules on too. Where none is used, the thesis's model stays as it is."""
     if not workbook.given.isdisjoint(("loads", "cycle")):
         return workbook.settings["loads"] or "whole"
-    used = [f"the sheet {sheet.name}" for sheet in SCHEMA.sheets if sheet.only_with and workbook[sheet.name].rows]
+    sheets = [sheet.name for sheet in SCHEMA.sheets if sheet.only_with == FREIGHT]
+    used = [f"the sheet {name}" for name in sheets if workbook[name].rows]
     used += dict.fromkeys(
         f"the column {column.name}"
         for sheet in SCHEMA.sheets

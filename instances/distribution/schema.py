@@ -100,6 +100,46 @@ SPOT_INDEX = Field(
     only_with=FREIGHT,
     lookalikes=("spot_factor", "price_index", "spot_price_index"),
 )
+_REMEDIES = (
+    Field(
+        "recent_periods",
+        "whole",
+        "Plan on only this many of the latest periods of History, before any that are held out.",
+        optional=True,
+        low=1,
+    ),
+    Field(
+        "season_window",
+        "whole",
+        "Plan on only the periods of History within this many of the planned one's time of year, in any year.",
+        "periods",
+        optional=True,
+    ),
+    Field("same_weekday", "yes/no", "With period day, plan on only the planned day's weekday.", optional=True),
+    Field(
+        "plan_date",
+        "date",
+        "A day of the period that is planned, which picks the season, the weekday and a dated forecast. Blank means "
+        "the period after History ends.",
+        optional=True,
+    ),
+    Field(
+        "forecast_total",
+        "number",
+        "Rescale History to vary around this total volume. Lanes keep their shares.",
+        "units a period",
+        optional=True,
+        above_low=True,
+    ),
+    Field(
+        "forecast_by",
+        "choice",
+        "Read the sheet Forecast, and rescale History to vary around each lane's quantity, or around their total.",
+        optional=True,
+        choices=("lane", "total"),
+    ),
+)
+OF_HISTORY = tuple(setting.name for setting in _REMEDIES)
 
 
 def _time(name: str, description: str) -> Field:
@@ -261,6 +301,25 @@ SCHEMA = Schema(
             optional=True,
             log=True,
         ),
+        Sheet(
+            "Forecast",
+            "The mean volume to plan for, around which History gives the variation. By lane, one that is not listed "
+            "stays as it was.",
+            (
+                replace(_SUPPLIER, description="Who ships. It may be blank for a total.", optional=True),
+                replace(_CUSTOMER, description="Who receives. It may be blank for a total.", optional=True),
+                Field("quantity", "number", "The mean volume. 0 ends a lane.", "units a period", summed=True),
+                Field(
+                    "date",
+                    "date",
+                    "A day of the period that it is for. Rows without one serve if no row is dated in the planned "
+                    "period, and never in a backtest.",
+                    optional=True,
+                ),
+            ),
+            optional=True,
+            only_with=("forecast_by",),
+        ),
     ),
     settings=(
         Field(
@@ -320,6 +379,7 @@ SCHEMA = Schema(
             "Keep the latest periods of History out of the planning, and test the plans on them.",
             default=0,
         ),
+        *_REMEDIES,
         Field(
             "time_unit",
             "choice",

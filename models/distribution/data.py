@@ -1,7 +1,7 @@
 """A distribution network: who ships to whom, what can be booked, and what the spot market charges."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -109,6 +109,12 @@ class History:
     held_out: tuple[str, ...]
     held_out_demand: Floats
     held_out_spot_index: Floats | None = None
+    remedies: tuple[str, ...] = ()
+    """In words, how the periods were chosen and rescaled. Without any, they are all that are not held out."""
+    folds: Callable[[int | None, int | None], Iterator["Fold"]] | None = None
+    """Cuts the whole history up for a backtest, given the first window and the step."""
+    backtest: tuple[int, int, int] | None = None
+    """The first window, the step and the number of folds, if the run is a backtest."""
 
 
 @dataclass(frozen=True)
@@ -161,3 +167,15 @@ class Network:
     @property
     def split(self) -> bool:
         return self.loads == "split"
+
+
+@dataclass(frozen=True)
+class Fold:
+    """One turn of a backtest. `planning` rests on the first `known` periods alone, and `paying` has the next ones."""
+
+    planning: Network
+    planned_on: tuple[str, ...]
+    paying: Network
+    paid: tuple[str, ...]
+    known: int
+    step: int

@@ -79,7 +79,7 @@ def distribution_findings(problem: DistributionProblem, certificate: Certificate
             "periods": len(history.periods),
             "first": history.periods[0],
             "last": history.periods[-1],
-        }
+        } | ({"remedies": list(history.remedies)} if history.remedies else {})
     return findings
 
 

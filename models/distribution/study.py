@@ -1,10 +1,12 @@
 """Solve a network, or evaluate a user's plan for it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution.backtest import backtest_findings, in_folds
 from hedgeway.models.distribution.bad_weeks import bad_weeks
 from hedgeway.models.distribution.data import History, Network, Option, Site
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
@@ -36,7 +38,12 @@ def solve(network: Network, runner: Runner) -> Findings:
 
 
 def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
-    problem = METHODS[runner.options.method or "sites"](network, runner.options.solver, runner.options.risk)
+    options, history = runner.options, network.history
+    problem_of = partial(METHODS[options.method or "sites"], solver=options.solver, risk=options.risk)
+    if history and history.backtest:
+        return backtest_findings(history, plan, problem_of, runner)
+    # Each task takes the problem to a worker, which has no use for the rest of the past.
+    problem = problem_of(replace(network, history=history and replace(history, folds=None)))
     with runner.within(time_shares.BEFORE_MARGINS if network.loads else time_shares.BEFORE_BAD_WEEKS):
         with runner.within(time_shares.BEFORE_THE_CHECK):
             certificate = certify(problem, runner, given=plan)
@@ -103,4 +110,5 @@ STUDY = Study(
     kernels_for=lambda network: (network.split,),
     route=routing_guide,
     takes_risk=True,
+    backtest=in_folds,
 )

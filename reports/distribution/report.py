@@ -19,6 +19,7 @@ _OPERATIONS = (
     ("outsourcing", "Volume with a spot leg", "share"),
     ("utilisation", "Booked capacity used", "share"),
 )
+_FOR_ONE_PERIOD = ("season_window", "same_weekday", "forecast_total", "forecast_by")
 _REPLICATION_COLUMNS = (
     Column("first_stage_cost", "First stage"),
     Column("second_stage_cost", "Second stage"),
@@ -37,11 +38,7 @@ def page(result: Record) -> Page:
     evaluated, operations = "switching" in result, result["operations"]["plan"]
     warnings = two_stage.warnings(result)
     if history := result.get("history"):
-        warnings.append(
-            f"The bounds hold for the {counted(history['periods'], history['period'])} of history from "
-            f"{history['first']} to "
-            f"{history['last']}. They do not cover a future that differs from it."
-        )
+        warnings.append(_what_the_bounds_hold_for(history))
     title = "What your plan books" if evaluated else "What to book"
     sections = [
         bookings.section(result, title, freight.week(result) if "freight" in result else ()),
@@ -63,6 +60,13 @@ def page(result: Record) -> Page:
         sections,
         warnings,
     )
+
+
+def _what_the_bounds_hold_for(history: Record) -> str:
+    span = f"{counted(history['periods'], history['period'])} of history from {history['first']} to {history['last']}"
+    if remedies := history.get("remedies"):
+        return f"The bounds hold for {span}: {'; '.join(remedies)}. They do not cover a future that differs from that."
+    return f"The bounds hold for the {span}. They do not cover a future that differs from it."
 
 
 def _headline(result: Record) -> str:
@@ -130,6 +134,11 @@ def _holdout(result: Record) -> Section:
         f"and the mean-value plan {shown(theirs)}. This plan was the cheaper in "
         f"{sum(row['saving'] > 0 for row in rows)} of them."
     )
+    if any(value is not None and value is not False for value in map(result["settings"].get, _FOR_ONE_PERIOD)):
+        words += (
+            f" They are paid as they were, although the plans are for another {period}'s season or forecast. "
+            "`hedgeway backtest` is the fairer test."
+        )
     columns = [
         Column("period", period.title(), "text"),
         Column("demand", "Demand", "volume"),

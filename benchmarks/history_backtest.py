@@ -1,0 +1,90 @@
+"""The backtest on USAID's SCMS delivery history, whose volume drifts, with and without each remedy.
+
+python benchmarks/history_backtest.py EXPORT RATE_CARD [FOLDER]
+
+RATE_CARD is a distribution workbook whose suppliers are manufacturing sites and whose customers are countries. Its
+demand is replaced by the export's deliveries between those, by month. FOLDER keeps the workbook and the reports.
+"""
+
+import csv
+import datetime
+import sys
+from collections import Counter
+from pathlib import Path
+
+import openpyxl
+
+import hedgeway
+from support import header, row, workspace
+
+# The export's first years are thin, and its last months are cut off.
+MONTHS = [datetime.date(year, month, 1) for year in range(2010, 2016) for month in range(1, 13)][:66]
+FIRST, STEP, FORECAST_MONTHS = 24, 3, 12
+REMEDIES = {
+    "None": {},
+    "`recent_periods` 24": {"recent_periods": 24},
+    "`recent_periods` 12": {"recent_periods": 12},
+    "`season_window` 1": {"season_window": 1},
+    "`forecast_by` total": {"forecast_by": "total"},
+    "`forecast_by` lane": {"forecast_by": "lane"},
+}
+
+
+def deliveries(export, suppliers, customers):
+    with export.open(encoding="utf-8-sig", newline=None) as file:
+        for order in csv.DictReader(file, delimiter="\t"):
+            date = datetime.datetime.strptime(order["Delivered to Client Date"], "%d-%b-%y").date()
+            lane, weight = (order["Manufacturing Site"], order["Country"]), order["Weight (Kilograms)"]
+            if lane[0] in suppliers and lane[1] in customers and weight.isdigit() and date.replace(day=1) in MONTHS:
+                yield date, *lane, int(weight)
+
+
+def forecasts(orders):
+    """What anyone could have forecast: each lane's mean over the year before."""
+    for known in range(FIRST, len(MONTHS) + 1, STEP):
+        sums = Counter()
+        for date, *lane, weight in orders:
+            if date.replace(day=1) in MONTHS[:known]:
+                sums[tuple(lane)] += weight * (date >= MONTHS[known - FORECAST_MONTHS])
+        month = (MONTHS[known - 1] + datetime.timedelta(31)).replace(day=1)
+        yield from ((month, *lane, total / FORECAST_MONTHS) for lane, total in sorted(sums.items()))
+
+
+def write_workbooks(export, rate_card, folder):
+    """One without the sheet Forecast, and one with it."""
+    book = openpyxl.load_workbook(rate_card)
+    for name in {"Demand", "Scenarios", "History"} & set(book.sheetnames):
+        del book[name]
+    book["Settings"].append(["period", "month"])
+    sites = ({cells[0] for cells in book[name].values} for name in ("Suppliers", "Customers"))
+    orders = sorted(deliveries(export, *sites))
+    for name, rows in (("History", orders), ("Forecast", forecasts(orders))):
+        sheet = book.create_sheet(name)
+        for cells in [("date", "supplier", "customer", "quantity"), *rows]:
+            sheet.append(cells)
+        book.save(folder / f"{name}.xlsx")
+
+
+def main(export, rate_card, kept=None):
+    with workspace() as temporary:
+        folder = kept or temporary
+        folder.mkdir(parents=True, exist_ok=True)
+        write_workbooks(export, rate_card, folder)
+        print(hedgeway.load(folder / "History.xlsx").summary(), end="\n\n")
+        header("Remedy", "Expected", "Plan", "Mean-value plan", "All spot", "Range held", "Above", "If all were alike")
+        for number, (name, settings) in enumerate(REMEDIES.items()):
+            instance = hedgeway.load(
+                folder / f"{'Forecast' if 'forecast_by' in settings else 'History'}.xlsx", settings
+            )
+            result = hedgeway.backtest(instance, first=FIRST, step=STEP, workers=1)
+            promise = result.promise
+            costs = [promise["expected_cost"], *(own["mean"] for own in result.costs.values())]
+            held = f"{promise['within']} of {promise['periods']}"
+            alike = f"{promise['chance'] * promise['periods']:.0f}"
+            row(name, *(f"{cost / 1000:,.0f}" for cost in costs), held, promise["above"], alike)
+            if kept:
+                result.save(kept / f"remedy-{number}")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

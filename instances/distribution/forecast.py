@@ -1,0 +1,102 @@
+"""The past's variation around a forecast, which the user gives by lane or in total."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.instances.distribution.history import period_label, period_number
+from hedgeway.instances.distribution.patterns import steady_stretches
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.distribution.data import Shipment
+from hedgeway.saa.arrays import Bools, Floats
+
+Lane = tuple[str, str]
+Forecast = float | Mapping[Lane, float]
+"""The mean volume of a period, in total or by lane."""
+
+
+@dataclass(frozen=True)
+class Rescaled:
+    shipments: tuple[Shipment, ...]
+    volumes: Floats
+    borrowed: Mapping[Lane, Lane]
+    """For each lane without orders, the lane whose variation it took."""
+
+
+def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast]:
+    """By the number of the period that each is for. One without a date is under None."""
+    table, by, total = workbook["Forecast"], workbook.settings["forecast_by"], workbook.settings["forecast_total"]
+    if by is None:
+        return {} if total is None else {None: total}
+    if total is not None:
+        workbook.setting_fault("forecast_total", "forecast_by gives a forecast too. Leave one of the two blank.")
+    if not table.rows:
+        workbook.setting_fault(
+            "forecast_by", "the sheet Forecast has no rows. Add it, with the columns supplier, customer and quantity."
+        )
+    found: dict[int | None, dict[Lane, float]] = defaultdict(dict)
+    for row in table:
+        number = None if row["date"] is None else period_number(row["date"].date(), period)
+        lane = row["supplier"], row["customer"]
+        if by == "lane" and None in lane:
+            blank = "supplier" if lane[0] is None else "customer"
+            table.fault(row, blank, f"a forecast by lane needs a {blank}. Give one, or set forecast_by to total.")
+        elif lane in found[number]:
+            when = "without a date" if number is None else f"for the {period} of {period_label(number, period)}"
+            table.fault(row, "quantity", f"an earlier row gives the same forecast {when}. Join the two rows.")
+        elif found[number] and (lane == (None, None) or (None, None) in found[number]):
+            table.fault(row, "quantity", "a total stands beside its parts, and would count twice. Keep one of them.")
+        found[number][lane] = row["quantity"]
+    return {number: lanes if by == "lane" else math.fsum(lanes.values()) for number, lanes in found.items()}
+
+
+def variation(volumes: Floats) -> tuple[Floats, Bools]:
+    """Each period as a multiple of the level of its time, and whether it says anything about variation.
+
+    Drift would otherwise count as chance. A stretch with hardly any orders says nothing: divided by its own mean, one
+    stray order would become a flood.
+    """
+    totals = volumes.sum(axis=1)
+    levels, activity = np.ones(len(totals)), np.zeros(len(totals))
+    for stretch in steady_stretches(totals):
+        levels[stretch], activity[stretch] = totals[stretch].mean() or 1.0, (totals[stretch] > 0).mean()
+    return volumes / levels[:, None], activity >= activity.max() / 2
+
+
+def around_lanes(
+    forecast: Mapping[Lane, float], shipments: Sequence[Shipment], volumes: Floats, cycle: float | None
+) -> Rescaled:
+    """A lane that is not listed stays as it was. `volumes` has some orders."""
+    places: dict[Lane, list[int]] = defaultdict(list)
+    for place in np.flatnonzero(volumes.any(axis=0)).tolist():
+        places[shipments[place][:2]].append(place)
+    means = {lane: volumes[:, own].sum() / len(volumes) for lane, own in places.items()}
+    columns, borrowed = dict(zip(shipments, volumes.T, strict=True)), {}
+    for lane, mean in forecast.items():
+        if lane not in places and not mean:
+            continue
+        source = lane if lane in places else _most_alike(lane, mean, means)
+        multiples, telling = variation(volumes[:, places[source]])
+        # Before a lane began and after it ended, its other periods stand in, in turn.
+        multiples[~telling] = multiples[np.resize(np.flatnonzero(telling), np.count_nonzero(~telling))]
+        multiples *= mean * len(multiples) / multiples.sum()
+        for place, column in zip(places[source], multiples.T, strict=True):
+            if source == lane:
+                columns[shipments[place]] = column
+            else:
+                borrowed[lane], shipment = source, Shipment(*lane, _start_of_day(shipments[place].ready, cycle))
+                columns[shipment] = columns.get(shipment, 0.0) + column
+    return Rescaled(tuple(columns), np.column_stack(list(columns.values())), borrowed)
+
+
+def _most_alike(lane: Lane, mean: float, means: Mapping[Lane, float]) -> Lane:
+    """In size, and of the same supplier if it has any. The total would not do: it varies less than a lane."""
+    return min(means, key=lambda other: (other[0] != lane[0], abs(math.log(means[other] / mean)), other))
+
+
+def _start_of_day(ready: float | None, cycle: float | None) -> float | None:
+    """Another lane's time of day says little, and in a backtest a later order may have set it."""
+    return None if ready is None or cycle is None else math.floor(ready * 7 / cycle + 1e-9) * cycle / 7
