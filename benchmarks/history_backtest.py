@@ -19,7 +19,7 @@ from support import header, row, workspace
 
 # The export's first years are thin, and its last months are cut off.
 MONTHS = [datetime.date(year, month, 1) for year in range(2010, 2016) for month in range(1, 13)][:66]
-FIRST, STEP, FORECAST_MONTHS = 24, 3, 12
+FIRST, STEP, FORECAST_MONTHS = 24, 6, 12
 REMEDIES = {
     "None": {},
     "`recent_periods` 24": {"recent_periods": 24},

@@ -99,7 +99,7 @@ def cost():
 
 
 if __name__ == "__main__":
-    histories = int(sys.argv[1]) if sys.argv[1:] else 1000
+    histories = int(sys.argv[1]) if sys.argv[1:] else 500
     cost()
     print()
     false_alarms(histories)

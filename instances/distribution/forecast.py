@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,13 +17,15 @@ Lane = tuple[str, str]
 Forecast = float | Mapping[Lane, float]
 """The mean volume of a period, in total or by lane."""
 
+_FEWEST_ACTIVE, _MOST_GROWTH = 4, 2
+
 
 @dataclass(frozen=True)
 class Rescaled:
     shipments: tuple[Shipment, ...]
     volumes: Floats
     borrowed: Mapping[Lane, Lane]
-    """For each lane without orders, the lane whose variation it took."""
+    """For each lane with too few orders, the lane whose variation it took."""
 
 
 def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast]:
@@ -38,6 +40,7 @@ def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast
             "forecast_by", "the sheet Forecast has no rows. Add it, with the columns supplier, customer and quantity."
         )
     found: dict[int | None, dict[Lane, float]] = defaultdict(dict)
+    partial: dict[int | None, list[Lane]] = defaultdict(list)
     for row in table:
         number = None if row["date"] is None else period_number(row["date"].date(), period)
         lane = row["supplier"], row["customer"]
@@ -47,10 +50,19 @@ def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast
         elif lane in found[number]:
             when = "without a date" if number is None else f"for the {period} of {period_label(number, period)}"
             table.fault(row, "quantity", f"an earlier row gives the same forecast {when}. Join the two rows.")
-        elif found[number] and (lane == (None, None) or (None, None) in found[number]):
+        elif by == "total" and _overlaps(lane, found[number], partial[number]):
             table.fault(row, "quantity", "a total stands beside its parts, and would count twice. Keep one of them.")
         found[number][lane] = row["quantity"]
+        partial[number] += [lane] * (None in lane)
     return {number: lanes if by == "lane" else math.fsum(lanes.values()) for number, lanes in found.items()}
+
+
+def _overlaps(lane: Lane, earlier: Iterable[Lane], partial: Iterable[Lane]) -> bool:
+    """A blank stands for every supplier or customer. `partial` are the earlier rows that have one."""
+    return any(
+        all(ours is None or theirs in (None, ours) for ours, theirs in zip(lane, other, strict=True))
+        for other in (earlier if None in lane else partial)
+    )
 
 
 def variation(volumes: Floats) -> tuple[Floats, Bools]:
@@ -74,11 +86,16 @@ def around_lanes(
     for place in np.flatnonzero(volumes.any(axis=0)).tolist():
         places[shipments[place][:2]].append(place)
     means = {lane: volumes[:, own].sum() / len(volumes) for lane, own in places.items()}
+    busy = {lane: np.count_nonzero(volumes[:, own].any(axis=1)) >= _FEWEST_ACTIVE for lane, own in places.items()}
+    lenders = {lane: mean for lane, mean in means.items() if busy[lane]} or means
     columns, borrowed = dict(zip(shipments, volumes.T, strict=True)), {}
     for lane, mean in forecast.items():
         if lane not in places and not mean:
             continue
-        source = lane if lane in places else _most_alike(lane, mean, means)
+        # A first order or two, blown up to the forecast, would put a year's volume in one period.
+        has_own = lane in lenders or mean <= _MOST_GROWTH * means.get(lane, 0.0)
+        source = lane if has_own else _most_alike(lane, mean, lenders)
+        columns |= {shipments[place]: np.zeros(len(volumes)) for place in places.get(lane, ())}
         multiples, telling = variation(volumes[:, places[source]])
         # Before a lane began and after it ended, its other periods stand in, in turn.
         multiples[~telling] = multiples[np.resize(np.flatnonzero(telling), np.count_nonzero(~telling))]

@@ -20,12 +20,15 @@ from hedgeway.instances.distribution.remedies import (
     whole_past,
 )
 from hedgeway.instances.distribution.steadiness import unsteadiness
+from hedgeway.instances.format import figure
 from hedgeway.instances.reading.names import listed
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import History, Network
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
 
 _FEW_PERIODS = 8
+# A month's forecast in place of a week's is off by more than this factor.
+_SUSPECT_LEAP = 3
 
 
 def planned_on(network: Network, workbook: Workbook, past: Past) -> Network:
@@ -37,15 +40,15 @@ def planned_on(network: Network, workbook: Workbook, past: Past) -> Network:
     remedies, target = _remedies(workbook, past.period), _target(workbook, past)
     workbook.raise_faults()
     whole, known = whole_past(past), count - held
+    earlier, later = whole.only(slice(known)), whole.only(slice(known, None))
     try:
-        basis = _basis(whole.only(slice(known)), remedies, target, network.cycle)
+        basis = _basis(earlier, remedies, target, network.cycle)
     except RemedyError as error:
         workbook.setting_fault(error.setting, str(error))
         workbook.raise_faults()
         raise
-    workbook.warn(_doubts(workbook, basis, remedies, known))
+    workbook.warn(_doubts(workbook, basis, remedies, earlier))
     workbook.warn(unsteadiness(basis, remedies, past.numbers.start + known))
-    later = whole.only(slice(known, None))
     # A forecast puts its new lanes last.
     held_out = np.pad(later.volumes * scale, ((0, 0), (0, len(basis.shipments) - len(later.shipments))))
     folds = partial(folds_of, network, past, remedies, scale)
@@ -79,12 +82,9 @@ def _target(workbook: Workbook, past: Past) -> int:
 def _basis(known: Basis, remedies: Remedies, target: int, cycle: float | None) -> Basis:
     basis, when = chosen_periods(known, remedies, target), period_label(target, known.period)
     if basis.words and not basis.volumes.any():
+        by_date = "recent_periods" if remedies.season_window is None else "season_window"
         raise RemedyError(
-            "same_weekday"
-            if remedies.same_weekday
-            else "season_window"
-            if remedies.season_window
-            else "recent_periods",
+            "same_weekday" if remedies.same_weekday else by_date,
             f"no orders are left to plan on ({'; '.join(basis.words)}). Keep more {basis.period}s, or set plan_date "
             f"to the {basis.period} that you book for.",
         )
@@ -98,19 +98,27 @@ def _basis(known: Basis, remedies: Remedies, target: int, cycle: float | None) -
     return around(basis, forecast, cycle)
 
 
-def _doubts(workbook: Workbook, basis: Basis, remedies: Remedies, known: int) -> Iterator[str]:
-    if (count := len(basis.numbers)) < min(known, _FEW_PERIODS):
+def _doubts(workbook: Workbook, basis: Basis, remedies: Remedies, known: Basis) -> Iterator[str]:
+    if (count := len(basis.numbers)) < min(len(known.numbers), _FEW_PERIODS):
         yield (
-            f"The settings leave only {counted(count, basis.period)} to plan on, of {known:,}. So few understate how "
-            "much demand varies. Keep more, and give a forecast for the level."
+            f"The settings leave only {counted(count, basis.period)} to plan on, of {len(known.numbers):,}. So few "
+            "understate how much demand varies. Keep more, and give a forecast for the level."
         )
     if basis.borrowed:
         pairs = [f"{' to '.join(lane)} varies as {' to '.join(other)} did" for lane, other in basis.borrowed.items()]
         days = ", and is ready on the same days" * any(each.ready is not None for each in basis.shipments)
         yield (
-            f"Forecast has {counted(len(pairs), 'lane')} without orders in the {basis.period}s planned on. Each "
+            f"Forecast has {counted(len(pairs), 'lane')} with few or no orders in the {basis.period}s planned on. Each "
             f"follows a lane of like size{days}: {listed(pairs)}."
         )
+    if remedies.forecasts:
+        lately = known.volumes[basis.numbers[-_FEW_PERIODS:] - known.numbers[0]].sum(axis=1).mean()
+        ahead = basis.volumes.sum(axis=1).mean()
+        if max(lately, ahead) > _SUSPECT_LEAP * min(lately, ahead):
+            yield (
+                f"With the forecast, volume is {figure(ahead)} a {basis.period}, and the latest {basis.period}s "
+                f"planned on had {figure(lately)}. Check that it is for one {basis.period}, and in the unit of History."
+            )
     dated = set(remedies.forecasts) - {None}
     if workbook.settings["plan_date"] and not (dated or remedies.same_weekday or remedies.season_window is not None):
         yield "The setting plan_date has no effect. Give season_window, same_weekday or a forecast with dates too."

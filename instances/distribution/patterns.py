@@ -21,7 +21,7 @@ _SHORTEST_STRETCH, _FEWEST_PERIODS = 3, 8
 # A contrast of fewer standard errors is never rare enough, so it is not worth the shuffles.
 _LEAST_SCORE = 2.4
 # Beyond this, neighbours that are alike are themselves a drift, and no excuse for one.
-_MOST_PERSISTENCE = 0.6
+_MOST_PERSISTENCE = 0.65
 _TINY = 1e-9
 
 
@@ -132,8 +132,9 @@ def _rare_contrast(scores: Floats, contrasts: Floats, level: float, shuffles: in
 
 def _is_rare(explained: float, residuals: Floats, shuffled: Floats, level: float) -> bool:
     """Of shares of variance. Where busy periods tend to follow each other, chance explains more, so more is asked."""
-    alike = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + _TINY)) + 2 / len(residuals)
-    alike = min(max(alike, 0.0), _MOST_PERSISTENCE)
+    alike = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + _TINY))
+    # What was fitted has taken some of that with it, the more so in a short series.
+    alike = min(max(1.3 * alike + 3 / len(residuals), 0.0), _MOST_PERSISTENCE)
     kept = explained * (1 - alike) / (1 + alike)
     as_large = np.count_nonzero(shuffled >= kept / (kept + 1 - explained) - _TINY)
     return bool(as_large + 1 <= level * (len(shuffled) + 1) + _TINY)

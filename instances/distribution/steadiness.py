@@ -19,6 +19,8 @@ _SHIFT, _SPELL, _YEAR, _WEEKDAY, _SILENCE, _EACH_LANE = 0.006, 0.002, 0.004, 0.0
 _LARGEST_LANES = 6
 # Of the mean total. A long history can prove a change that is too small to matter.
 _PLAIN_CHANGE, _PLAIN_SEASON, _PLAIN_ON_A_LANE, _PLAIN_SILENCE = 0.1, 0.2, 0.05, 0.01
+# A lane must also change by this much of its own mean.
+_OF_ITS_OWN = 0.25
 _FEWEST_YEARS, _FEWEST_WEEKS, _WEEKS_TO_SUM_DAYS = 1.5, 2, 10
 _USUAL_WINDOW = {"day": 14, "week": 4, "month": 1}
 _MIDDLE = {"day": 0, "week": 3}
@@ -52,7 +54,7 @@ class _Survey:
             # A season that the history holds in part looks like a shift.
             shift = patterns.find_shift(scores - season[1], _SHIFT)
             found.append(season[0])
-        if shift and self._change(self.totals, shift) >= _PLAIN_CHANGE:
+        if shift and _change(self.totals, shift) >= _PLAIN_CHANGE * self.mean:
             found.append(self._drift("Total volume", self.totals, shift, "forecast_total or forecast_by"))
         if not found and self.remedies.season_window is None:
             found += self._spell(scores)
@@ -66,10 +68,6 @@ class _Survey:
 
     def _since(self, place: int) -> int:
         return self.following - int(self.firsts[place])
-
-    def _change(self, series: Floats, shift: patterns.Shift) -> float:
-        earlier, later = _ends(series, shift)
-        return float(abs(series[later].mean() - series[earlier].mean()) / (self.mean or 1.0))
 
     def _drift(self, what: str, series: Floats, shift: patterns.Shift, forecast: str) -> str:
         earlier, later = _ends(series, shift)
@@ -89,7 +87,7 @@ class _Survey:
         for lane in largest[np.isin(largest, lanes)] if len(self.lanes) > 1 else ():
             series = self.volumes[:, lane]
             shift = patterns.find_shift(patterns.scores_of(series), _EACH_LANE)
-            if shift and self._change(series, shift) >= _PLAIN_ON_A_LANE:
+            if shift and _change(series, shift) >= max(_PLAIN_ON_A_LANE * self.mean, _OF_ITS_OWN * series.mean()):
                 yield self._drift(f"The lane {self.lanes[lane]}", series, shift, "forecast_by set to lane")
                 return
 
@@ -161,6 +159,11 @@ def _ends(series: Floats, shift: patterns.Shift) -> tuple[slice, slice]:
     """The periods to compare: either side of a step, or a trend's first and last third."""
     third = len(series) // 3
     return (slice(third), slice(-third, None)) if shift.gradual else (slice(shift.at), slice(shift.at, None))
+
+
+def _change(series: Floats, shift: patterns.Shift) -> float:
+    earlier, later = _ends(series, shift)
+    return float(abs(series[later].mean() - series[earlier].mean()))
 
 
 def _contrast(totals: Floats, groups: Ints, effects: Floats, period: str, within: str) -> str:

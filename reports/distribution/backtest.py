@@ -21,8 +21,8 @@ _WAYS = {
 }
 _MISSED = SERIES[4]
 _MOST_TICKS = 9
-# A period's own order is no independent trial, so only a wide miss is called one.
-_STANDARD_ERRORS = 2
+# Only misses as wide as these make the headline.
+_STANDARD_ERRORS, _SURPRISE = 2, 0.1
 
 
 def _scales(result: Record) -> Scales:
@@ -45,9 +45,17 @@ def _headline(result: Record) -> str:
         against = f"the same as {title}"
     return (
         f"Over {counted(promise['periods'], period)}, the plan would have cost {shown(costs['plan']['mean'])} a "
-        f"{period}: {against}, its best rival. Its promised range held in {promise['within']:,} of them"
+        f"{period}: {against}, its best rival. {_surprise(result)}Its promised range held in "
+        f"{counted(promise['within'], period)}"
         f"{', which is too few to rely on it' * _fell_short(promise)}."
     )
+
+
+def _surprise(result: Record) -> str:
+    paid, expected = result["costs"]["plan"]["mean"], result["promise"]["expected_cost"]
+    if not expected or abs(paid / expected - 1) < _SURPRISE:
+        return ""
+    return f"That cost is {abs(paid / expected - 1):.0%} {'above' if paid > expected else 'below'} what it expected. "
 
 
 def _fell_short(promise: Record) -> bool:

@@ -40,6 +40,8 @@ def test_the_tutorial(examples, hedgeway_command, result_in):
     assert {"supplier": "Lyon", "option": "Mon artic", "vehicles": 2} in plan["plan"]["inbound"]
     same, less, more = (row["expected_cost"] for row in growth["tables"]["sweep"])
     assert less < same == plan["expected_cost"] < more
+    past = result_in("out/past")
+    assert ([row["scenarios"] for row in past["tables"]["folds"]], len(past["costs"])) == ([10, 15], 4)
     (spot,) = hedgeway.load_result("out/week/guide.json")["tables"]["spot"]
     assert (spot["leg"], spot["customer"], spot["quantity"], spot["charge"]) == ("outbound", "Köln", 6, 240)
 

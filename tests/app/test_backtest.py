@@ -1,0 +1,237 @@
+"""The rolling backtest: its costs against brute force, and that no fold sees its future."""
+
+import datetime
+import signal
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hedgeway
+from hedgeway.models.distribution import backtest
+from hedgeway.saa import ScenarioList
+from support.freight import cost_by_brute_force, optimum_by_brute_force
+from support.histories import LANES, date_of, forecast, history_book
+from support.processes import ended, log, result_of, started, wait_until
+from support.sample_sheets import tiny, with_history
+from support.workbooks import RELEASED, read_sheets, write_sheets
+
+VOLUMES = np.random.default_rng(3).integers(150, 750, (10, 3)) * np.linspace(0.8, 1.3, 10)[:, None]
+CONTRACT = [["side", "site", "option"], ["inbound", "Acme", "truck"], ["outbound", "South", "van"]]
+
+
+@pytest.fixture
+def book(tmp_path):
+    return history_book(tmp_path / "book.xlsx", VOLUMES)
+
+
+def booked(result, network, fold, column="vehicles"):
+    counts = {(row["site"], row["option"]): row[column] for row in result["tables"]["plans"] if row["fold"] == fold}
+    return [counts.get((option.site, option.name), 0) for option in network.options]
+
+
+def with_volumes(network, volumes):
+    return replace(network, demand=ScenarioList.from_table(LANES[: volumes.shape[1]], volumes))
+
+
+@pytest.mark.parametrize("loads", ["whole", pytest.param("split", marks=pytest.mark.slow)])
+def test_plans_costs_and_ranges_agree_with_brute_force(tmp_path, loads):
+    """The fourth lane begins in a period that is paid for, and prices are high in another."""
+    volumes, index = np.column_stack([VOLUMES, np.repeat([0, 90], [7, 3])]), [1] * 9 + [1.5]
+    instance = hedgeway.load(history_book(tmp_path / "book.xlsx", volumes, index=index), {"loads": loads})
+    contract = write_sheets(tmp_path / "contract.xlsx", {"Plan": CONTRACT})
+    result, network = hedgeway.backtest(instance, contract, first=5, step=3, workers=1), instance._data
+    rows, outcomes = result["tables"]["periods"], []
+    assert [row["fold"] for row in rows] == [1, 1, 1, 2, 2]
+    for fold, known in ((1, 5), (2, 8)):
+        past, promise = with_volumes(network, volumes[:known]), result["tables"]["folds"][fold - 1]
+        plans = {
+            "plan": booked(result, network, fold),
+            "mean_value_plan": booked(result, network, fold, "mean_value_vehicles"),
+            "all_spot": [0] * 6,
+            "contract": [0, 1, 0, 0, 0, 1],
+        }
+        average = with_volumes(network, volumes[:known].mean(axis=0, keepdims=True))
+        assert cost_by_brute_force(average, plans["mean_value_plan"]) == pytest.approx(optimum_by_brute_force(average))
+        costs = [cost_by_brute_force(with_volumes(network, own[None]), plans["plan"]) for own in volumes[:known]]
+        assert promise["expected_cost"] == pytest.approx(np.mean(costs))
+        assert promise["expected_cost"] == pytest.approx(optimum_by_brute_force(past), rel=1e-4)
+        assert (promise["range_low"], promise["range_high"]) == pytest.approx((min(costs), max(costs)))
+        for week in range(known, min(known + 3, 10)):
+            prices = {
+                side: tuple(replace(site, spot_rate=site.spot_rate * index[week]) for site in getattr(network, side))
+                for side in ("suppliers", "customers")
+            }
+            actual = replace(with_volumes(network, volumes[week][None]), **prices)
+            paid = {name: cost_by_brute_force(actual, plan) for name, plan in plans.items()}
+            assert {name: rows[week - 5][name] for name in plans} == pytest.approx(paid)
+            outcomes.append(
+                "above" if paid["plan"] > max(costs) else "below" if paid["plan"] < min(costs) else "within"
+            )
+    assert [row["outcome"] for row in rows] == outcomes
+    assert 0 < result.promise["within"] == outcomes.count("within") < 5
+    assert result.promise["chance"] == pytest.approx((3 * 4 / 6 + 2 * 7 / 9) / 5)
+    assert result.costs["contract"]["saving"] == pytest.approx(np.mean([row["contract"] - row["plan"] for row in rows]))
+
+
+def weekly_book(path, changed):
+    """From week 6, the changed book has other volumes, a new lane, earlier times of day, prices and forecasts."""
+    rows = []
+    for week, own in enumerate(VOLUMES):
+        future = changed and week >= 6
+        for lane, volume in zip(LANES, [*own[::-1] * 2, 400] if future else own, strict=False):
+            ready = date_of(week) + datetime.timedelta(hours=2 if future else 7)
+            rows.append([ready, *lane, volume, 1.7 if future else None])
+        rows.append([date_of(week) + datetime.timedelta(6 - 3 * (future and week < 9)), *LANES[0], 20, None])
+    forecasts = [
+        (*lane, 900 if changed and week > 6 else 300 + 10 * week, date_of(week))
+        for week in range(4, 11)
+        for lane in (LANES[0], LANES[3])
+    ]
+    sheets = read_sheets(history_book(path, VOLUMES, Forecast=forecast(*forecasts)))
+    sheets["Settings"] += [["cycle", "week"], ["time_unit", "hour"]]
+    sheets["Lanes"] = [["supplier", "customer", "lead_time"], [*LANES[3], 26], [*LANES[0], 30]]
+    # With the latest first, the future also sets the order in which lanes are met.
+    sheets["History"] = [["date", "supplier", "customer", "quantity", "spot_index"], *rows[:: -1 if changed else 1]]
+    return write_sheets(path, sheets)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"forecast_by": "lane"},
+        pytest.param({"forecast_by": "total", "recent_periods": 4, "loads": "split"}, marks=pytest.mark.slow),
+        pytest.param({"spot_volatility": 0.2, "risk_weight": 0.5, "gap": 0.05}, marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
+def test_changing_the_future_changes_no_earlier_plan(tmp_path, settings):
+    before, after = (
+        hedgeway.backtest(
+            hedgeway.load(weekly_book(tmp_path / f"{changed}.xlsx", changed), settings), first=4, step=2, workers=1
+        )["tables"]
+        for changed in (False, True)
+    )
+
+    def planned(tables, fold):
+        promise = {name: value for name, value in tables["folds"][fold - 1].items() if name != "paid"}
+        return promise, [row for row in tables["plans"] if row["fold"] == fold]
+
+    assert planned(before, 1)[1]
+    assert [planned(before, fold) == planned(after, fold) for fold in (1, 2, 3)] == [True, True, False]
+    assert before["periods"][:2] == after["periods"][:2]
+    assert before["periods"][2]["plan"] != after["periods"][2]["plan"]
+
+
+def test_each_fold_has_its_own_season_and_weekday(tmp_path):
+    def folds(count, period, settings, *windows):
+        path = history_book(tmp_path / "book.xlsx", np.arange(1, count + 1)[:, None], period)
+        found = hedgeway.load(path, settings)._data.history.folds(*windows)
+        return [[own.demand.whole().values.ravel().tolist() for own in (each.planning, each.paying)] for each in found]
+
+    assert folds(30, "month", {"season_window": 0}, 24, 3) == [[[2, 14], [25, 26, 27]], [[5, 17], [28, 29, 30]]]
+    assert folds(16, "day", {"same_weekday": "yes"}, 14, None) == [[[1, 8], [15]], [[2, 9], [16]]]
+    assert folds(5, "week", {"recent_periods": 2, "demand_scale": 2}, None, None) == [[[4, 6], [8]], [[6, 8], [10]]]
+
+
+def test_periods_without_orders_cost_what_was_booked(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", np.array([[900, 500], [0, 0], [900, 500]]))
+    result = hedgeway.backtest(hedgeway.load(path, {"recent_periods": 1}), first=1, workers=1)
+    idle, surprised = result["tables"]["periods"]
+    network = hedgeway.load(path)._data
+    assert idle["plan"] == np.dot(booked(result, network, 1), [option.cost for option in network.options]) > 0
+    assert (idle["all_spot"], surprised["expected_cost"], surprised["plan"]) == (0, 0, surprised["all_spot"])
+
+
+@pytest.mark.charts
+def test_the_command_and_its_report(book, hedgeway_command, result_in, tmp_path):
+    printed = hedgeway_command("backtest", book, "--out", "out", "--step", 3, "--workers", 1)
+    result = result_in("out")
+    assert (result["command"], result["status"], result["first"], result["step"]) == ("backtest", "complete", 5, 3)
+    assert f"Over 5 weeks, the plan would have cost {result['costs']['plan']['mean']:,.0f} a week" in printed
+    assert "contract" not in printed
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert page.count("<svg") == 2
+    assert {"Costs", "Periods", "Folds", "Bookings"} <= set(read_sheets(tmp_path / "out/report.xlsx"))
+    (tmp_path / "out/report.html").unlink()
+    hedgeway_command("report", "out")
+    assert (tmp_path / "out/report.html").read_text("utf-8") == page
+
+
+def test_after_ctrl_c_a_resume_does_only_the_rest(book, hedgeway_command, result_in, tmp_path, monkeypatch):
+    command, certify = ("backtest", book, "--out", "out", "--workers", 1, "--step"), backtest.certify
+
+    def interrupted(problem, runner, label):
+        return replace(certify(problem, runner, label), **({"status": "interrupted"} if label == "fold 2" else {}))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(backtest, "certify", interrupted)
+        assert "--resume" in hedgeway_command(*command, 2, status=1)
+    assert not (tmp_path / "out/result.json").exists()
+    stored = {path: path.stat().st_mtime_ns for path in (tmp_path / "out/checkpoint").glob("task-*")}
+    assert "backtest_step has changed" in hedgeway_command(*command, 3, "--resume", status=2)
+    hedgeway_command(*command, 2, "--resume")
+    assert stored
+    assert stored == {path: path.stat().st_mtime_ns for path in stored}
+    assert result_in("out")["tables"] == hedgeway.backtest(book, step=2, workers=1)["tables"]
+
+
+def test_without_time_every_period_is_still_paid_for(book):
+    result = hedgeway.backtest(book, step=3, workers=1, time_limit=1e-6)
+    network = hedgeway.load(book)._data
+    for row, volumes in zip(result["tables"]["periods"], VOLUMES[5:], strict=True):
+        least = cost_by_brute_force(with_volumes(network, volumes[None]), booked(result, network, row["fold"]))
+        assert row["plan"] >= least * (1 - 1e-9)
+    assert "The time limit cut" in result.summary()
+
+
+def test_an_option_of_risk_that_has_the_workbook_read_again_keeps_the_folds(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", VOLUMES, Forecast=[["notes"]])
+    result = hedgeway.backtest(path, first=8, step=2, workers=1, risk_weight=1, risk_level=0.5)
+    assert result.warnings
+    assert (result.promise["periods"], result.options["risk_weight"]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--first", 10], "History has 10 weeks"),
+        (["--first", 0], "at least 1"),
+        (["--step", 6], "from 1 to 5"),
+        (["--evpi"], "Leave --evpi out"),
+        (["--plan", "gone.csv"], "There is no file"),
+        (["--set", "forecast_total=900"], "A forecast without a date was made knowing"),
+        (["--set", "forecast_by=total"], "Forecast has no row dated in the week of 2022-02-07"),
+    ],
+)
+def test_bad_requests_are_refused_before_any_solve(tmp_path, hedgeway_command, arguments, message):
+    path = history_book(tmp_path / "book.xlsx", VOLUMES, Forecast=forecast((None, None, 900, date_of(10))))
+    printed = hedgeway_command("backtest", path, "--out", "out", "--workers", 1, *arguments, status=2)
+    assert message in printed
+    assert "Solving" not in printed
+
+
+def test_only_a_history_can_be_backtested(tmp_path):
+    for path, settings, message in (
+        (RELEASED / "format-1/heatmap.xlsx", {}, "The model heatmap has no backtest"),
+        (write_sheets(tmp_path / "demand.xlsx", tiny()), {}, "Give demand on the sheet History"),
+        (write_sheets(tmp_path / "short.xlsx", with_history()), {"period": "month"}, "only 1 month"),
+    ):
+        with pytest.raises(hedgeway.InputError, match=message):
+            hedgeway.backtest(hedgeway.load(path, settings), workers=1)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the process table of Linux")
+def test_ranks_go_on_from_a_run_that_a_signal_stopped(tmp_path):
+    book = history_book(tmp_path / "book.xlsx", np.tile(VOLUMES, (2, 1)))
+    with started(tmp_path, "backtest", book, "--out", "out", "--workers", 2) as process:
+        wait_until(lambda: "Plan 2 of" in log(tmp_path))
+        process.send_signal(signal.SIGINT)
+        assert ended(process, tmp_path) == 1
+    assert "--resume" in log(tmp_path)
+    together = result_of(tmp_path, "backtest", book, "--resume", ranks=2)
+    assert together["options"]["workers"] == 2
+    assert together["tables"] == hedgeway.backtest(book, workers=1)["tables"]

@@ -1,0 +1,162 @@
+"""Recent periods, the same season and a forecast, alone and together."""
+
+import datetime
+
+import numpy as np
+import pytest
+
+import hedgeway
+from support.histories import LANES, date_of, forecast, history_book, scenarios
+from support.sample_sheets import tiny
+from support.workbooks import faults, read_sheets, write_sheets
+
+STEADY = 300 * np.random.default_rng(2).lognormal(0, 0.2, (24, 3))
+
+
+def numbered(tmp_path, count, period, **more):
+    """Each period's volume is its number, from 1."""
+    return history_book(tmp_path / "book.xlsx", np.arange(1, count + 1)[:, None], period, **more)
+
+
+def kept(path, **settings):
+    return scenarios(hedgeway.load(path, settings))[LANES[0]].tolist()
+
+
+def test_recent_periods_end_where_those_held_out_begin_and_keep_their_prices(tmp_path):
+    path = numbered(tmp_path, 12, "week", index=[1 + number / 100 for number in range(1, 13)])
+    instance = hedgeway.load(path, {"recent_periods": 3, "holdout_periods": 2, "demand_scale": 2})
+    assert scenarios(instance)[LANES[0]].tolist() == [16, 18, 20]
+    assert instance._data.spot_index == pytest.approx([1.08, 1.09, 1.1])
+    assert instance._data.history.held_out_demand.tolist() == [[22], [24]]
+    assert "only the latest 3 weeks" in instance.summary()
+    assert "Warning: The settings leave only 3 weeks to plan on, of 10." in instance.summary()
+    assert len(kept(path, recent_periods=99)) == 12
+
+
+def test_the_season_is_that_of_the_period_after_the_history(tmp_path):
+    path = numbered(tmp_path, 36, "month")
+    assert kept(path, season_window=0) == [1, 13, 25]
+    assert kept(path, season_window=1) == [1, 2, 12, 13, 14, 24, 25, 26, 36]
+    assert kept(path, season_window=1, holdout_periods=3) == [1, 2, 12, 13, 14, 24, 25, 26]
+    assert kept(path, season_window=1, recent_periods=13) == [24, 25, 26, 36]
+    assert kept(path, season_window=0, plan_date="2025-07-15") == [7, 19, 31]
+
+
+def test_the_season_of_weeks_and_days_follows_the_calendar(tmp_path):
+    assert kept(numbered(tmp_path, 160, "week"), season_window=0) == [4, 57, 109]
+    days = numbered(tmp_path, 400, "day")
+    assert kept(days, season_window=1) == [35, 36, 37, 400]
+    assert kept(days, season_window=10, same_weekday="yes") == [30, 37, 44, 394]
+
+
+def test_a_total_forecast_scales_a_steady_history_and_nothing_else(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast((*LANES[0], 500), ("Birch", None, 700)))
+    for settings in ({"forecast_total": 1200}, {"forecast_by": "total"}, {"forecast_total": 600, "demand_scale": 2}):
+        instance = hedgeway.load(path, settings)
+        assert instance._data.demand.whole().values == pytest.approx(STEADY * 1200 / STEADY.sum(axis=1).mean())
+        assert instance._data.loads is None
+
+
+def test_drift_does_not_count_as_variation_around_a_forecast(tmp_path):
+    volumes = np.repeat([0, 100, 400], 20) * np.tile([0.9, 1.1], 30)
+    volumes[3] = 5
+    found = kept(history_book(tmp_path / "book.xlsx", volumes[:, None]), forecast_total=1000)
+    assert found == pytest.approx([900, 1100] * 20)
+
+
+def test_a_forecast_by_lane_meets_each_mean(tmp_path):
+    volumes = STEADY.copy()
+    volumes[:14, 1] = 0
+    rows = forecast((*LANES[1], 500), (*LANES[2], 100), (*LANES[3], 50))
+    path = history_book(tmp_path / "book.xlsx", volumes, Forecast=rows)
+    instance = hedgeway.load(path, {"forecast_by": "lane"})
+    unlisted, began, listed, new = map(scenarios(instance).get, LANES)
+    assert unlisted == pytest.approx(volumes[:, 0])
+    assert began.mean() == pytest.approx(500)
+    assert began[14:] / volumes[14:, 1] == pytest.approx(began[-1] / volumes[-1, 1])
+    assert set(began[:14]) == set(began[14:])
+    assert listed == pytest.approx(volumes[:, 2] * 100 / volumes[:, 2].mean())
+    assert new == pytest.approx(listed / 2)
+    assert "Birch to South varies as Birch to North did" in instance._warnings[0]
+
+
+def test_a_first_order_is_not_blown_up_to_a_years_volume(tmp_path):
+    volumes = STEADY.copy()
+    volumes[:-1, 1:] = 0
+    path = history_book(tmp_path / "book.xlsx", volumes, Forecast=forecast((*LANES[1], 300), (*LANES[2], 10)))
+    found = scenarios(hedgeway.load(path, {"forecast_by": "lane"}))
+    assert found[LANES[1]] == pytest.approx(volumes[:, 0] * 300 / volumes[:, 0].mean())
+    assert found[LANES[2]] == pytest.approx([0] * 23 + [240]), "a rare lane that is forecast to stay rare"
+
+
+def test_a_forecast_far_from_the_past_is_doubted(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", STEADY)
+    summaries = [hedgeway.load(path, {"forecast_total": total}).summary() for total in (200, 1300, 4000)]
+    assert ["Check that it is for one week" in summary for summary in summaries] == [True, False, True]
+
+
+def test_a_new_lane_is_ready_on_the_days_of_the_lane_that_it_follows(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", STEADY[:, :1], Forecast=forecast((*LANES[3], 50)))
+    sheets = read_sheets(path)
+    sheets["History"] += [[date_of(week) + datetime.timedelta(2, hours=9), *LANES[0], 100] for week in range(24)]
+    settings = {"forecast_by": "lane", "cycle": "week", "time_unit": "hour"}
+    found = scenarios(hedgeway.load(write_sheets(path, sheets), settings))
+    new = {name[2]: volumes.mean() for name, volumes in found.items() if name[:2] == LANES[3]}
+    share = 100 / (100 + STEADY[:, 0].mean())
+    assert new == pytest.approx({0: 50 * (1 - share), 48: 50 * share})
+
+
+def test_a_dated_forecast_serves_its_own_period(tmp_path):
+    rows = forecast((None, None, 100, date_of(24)), (None, None, 200, date_of(25)), (None, None, 300))
+    path = history_book(tmp_path / "book.xlsx", STEADY[:, :1], Forecast=rows)
+    means = [np.mean(kept(path, forecast_by="total", plan_date=date)) for date in (None, date_of(25), date_of(26))]
+    assert means == pytest.approx([100, 200, 300])
+
+
+def test_a_sheet_forecast_is_the_users_own_until_a_setting_turns_it_on(tmp_path):
+    instance = hedgeway.load(history_book(tmp_path / "book.xlsx", STEADY, Forecast=[["my notes"], ["#?"]]))
+    assert instance._data.demand.whole().values == pytest.approx(STEADY)
+    assert "forecast_by is blank, so Hedgeway ignores the sheet Forecast" in instance.summary()
+
+
+def test_the_report_names_what_was_used_and_can_be_resumed(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", STEADY, "month", Forecast=forecast((*LANES[3], 50)))
+    settings = {"season_window": 2, "plan_date": "2024-06-03", "forecast_by": "lane", "holdout_periods": 2}
+    instance = hedgeway.load(path, settings)
+    result = hedgeway.solve(instance, workers=1, checkpoint=tmp_path / "checkpoint")
+    assert (
+        "The bounds hold for 10 months of history from 2022-04 to 2023-08: only those within 2 months of the time of "
+        "year of 2024-06; rescaled to vary around a forecast of 50 a month on 1 lane, with 3 other lanes as in the "
+        "past."
+    ) in result.summary()
+    assert list(result.tables["holdout"]["demand"]) == pytest.approx(STEADY[-2:].sum(axis=1))
+    assert hedgeway.solve(instance, workers=1, checkpoint=tmp_path / "checkpoint", resume=True).plan == result.plan
+
+
+@pytest.mark.parametrize(
+    ("settings", "rows", "message"),
+    [
+        ({"season_window": 2}, [], "hold no other year's season of 2022-06-20"),
+        ({"season_window": 26}, [], "are the whole year"),
+        ({"same_weekday": "yes"}, [], "period is week"),
+        ({"same_weekday": "yes", "period": "day", "plan_date": "2022-06-21"}, [], "no orders are left to plan on"),
+        ({"recent_periods": 0}, [], "1 or more"),
+        ({"forecast_by": "lane"}, [], "the sheet Forecast has no rows"),
+        ({"forecast_by": "lane", "forecast_total": 5}, [(*LANES[0], 1)], "Leave one of the two blank"),
+        ({"forecast_by": "lane"}, [("Acme", None, 1)], "Forecast!B2: a forecast by lane needs a customer"),
+        ({"forecast_by": "lane"}, [("Acme", "West", 1)], "Forecast!B2"),
+        ({"forecast_by": "lane"}, [(*LANES[0], None)], "Forecast!C2"),
+        ({"forecast_by": "lane"}, [(*LANES[0], 1), (*LANES[0], 2)], "Forecast!C3: an earlier row gives the same"),
+        ({"forecast_by": "total"}, [(*LANES[0], 1), (None, None, 2)], "would count twice"),
+        ({"forecast_by": "total"}, [("Acme", None, 5), (*LANES[0], 2)], "would count twice"),
+        ({"forecast_by": "lane"}, [(*LANES[0], 1, date_of(3))], "no row for the week of 2022-06-20"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(tmp_path, settings, rows, message):
+    (fault,) = faults(history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast(*rows)), settings)
+    assert message in fault
+
+
+def test_a_remedy_needs_a_history(tmp_path):
+    path = write_sheets(tmp_path / "book.xlsx", tiny())
+    assert "season_window applies only to the sheet History" in faults(path, {"season_window": 0})[0]
