@@ -10,6 +10,7 @@ import pytest
 
 import hedgeway
 from hedgeway.models.distribution import backtest
+from hedgeway.models.distribution.sites import Sites
 from hedgeway.saa import ScenarioList
 from support.freight import cost_by_brute_force, optimum_by_brute_force
 from support.histories import LANES, date_of, forecast, history_book
@@ -100,7 +101,7 @@ def weekly_book(path, changed):
 @pytest.mark.parametrize(
     "settings",
     [
-        {},
+        pytest.param({}, marks=pytest.mark.slow),
         {"forecast_by": "lane"},
         pytest.param({"forecast_by": "total", "recent_periods": 4, "loads": "split"}, marks=pytest.mark.slow),
         pytest.param({"spot_volatility": 0.2, "risk_weight": 0.5, "gap": 0.05}, marks=pytest.mark.slow),
@@ -123,6 +124,19 @@ def test_changing_the_future_changes_no_earlier_plan(tmp_path, settings):
     assert [planned(before, fold) == planned(after, fold) for fold in (1, 2, 3)] == [True, True, False]
     assert before["periods"][:2] == after["periods"][:2]
     assert before["periods"][2]["plan"] != after["periods"][2]["plan"]
+
+
+@pytest.mark.parametrize("settings", [{}, {"forecast_by": "lane"}, {"forecast_by": "total"}], ids=str)
+def test_changing_the_future_changes_nothing_that_an_earlier_solve_is_given(tmp_path, settings):
+    """A plan can survive a leak. A later order may move a ready time, but only within the same paths."""
+    given = []
+    for changed in (False, True):
+        history = hedgeway.load(weekly_book(tmp_path / f"{changed}.xlsx", changed), settings)._data.history
+        network = next(history.folds(6, 2)).planning
+        assert (network.spot_index, network.history) == (None, None)
+        paths = Sites(network).paths.allowed.tolist()
+        given.append(([each[:2] for each in network.shipments], network.demand.whole().values.tolist(), paths))
+    assert given[0] == given[1]
 
 
 def test_each_fold_has_its_own_season_and_weekday(tmp_path):
