@@ -8,7 +8,8 @@ from numbers import Integral
 import numpy as np
 
 from hedgeway.instances.distribution.describing import counted
-from hedgeway.instances.distribution.history import Past, period_label
+from hedgeway.instances.distribution.history import Past
+from hedgeway.instances.distribution.periods import period_label
 from hedgeway.instances.distribution.remedies import (
     PERIODS_A_YEAR,
     Basis,

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.instances.distribution.history import period_label, period_number
 from hedgeway.instances.distribution.patterns import steady_stretches
+from hedgeway.instances.distribution.periods import period_label, period_number
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import Shipment
 from hedgeway.saa.arrays import Bools, Floats

@@ -1,5 +1,6 @@
 """Which of the past stands for the period that is planned."""
 
+import datetime
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,8 @@ import numpy as np
 from hedgeway.instances.distribution.describing import counted
 from hedgeway.instances.distribution.folds import folds_of
 from hedgeway.instances.distribution.forecast import read_forecasts
-from hedgeway.instances.distribution.history import Past, period_label, period_number
+from hedgeway.instances.distribution.history import Past
+from hedgeway.instances.distribution.periods import period_label, period_number
 from hedgeway.instances.distribution.remedies import (
     PERIODS_A_YEAR,
     Basis,
@@ -74,9 +76,7 @@ def _target(workbook: Workbook, past: Past) -> int:
     """Holding periods out does not move it, since the plan is still the one that gets booked."""
     if (date := workbook.settings["plan_date"]) is None:
         return past.numbers.stop
-    # Settings are stored as JSON.
-    workbook.settings["plan_date"] = date.date().isoformat()
-    return period_number(date.date(), past.period)
+    return period_number(datetime.date.fromisoformat(date), past.period)
 
 
 def _basis(known: Basis, remedies: Remedies, target: int, cycle: float | None) -> Basis:
@@ -95,7 +95,8 @@ def _basis(known: Basis, remedies: Remedies, target: int, cycle: float | None) -
             "forecast_by",
             f"Forecast has no row for the {basis.period} of {when}, which is planned. Add one, or set plan_date.",
         )
-    return around(basis, forecast, cycle)
+    dated = [f"the forecast is that for {when}"] * (target in remedies.forecasts)
+    return around(basis, forecast, cycle).only(slice(None), *dated)
 
 
 def _doubts(workbook: Workbook, basis: Basis, remedies: Remedies, known: Basis) -> Iterator[str]:

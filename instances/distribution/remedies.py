@@ -7,7 +7,8 @@ import numpy as np
 
 from hedgeway.instances.distribution.describing import counted
 from hedgeway.instances.distribution.forecast import Forecast, Lane, around_lanes, variation
-from hedgeway.instances.distribution.history import Past, period_label
+from hedgeway.instances.distribution.history import Past
+from hedgeway.instances.distribution.periods import period_label
 from hedgeway.instances.format import figure
 from hedgeway.models.distribution.data import Shipment
 from hedgeway.saa.arrays import Floats, Ints

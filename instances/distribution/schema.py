@@ -308,7 +308,7 @@ SCHEMA = Schema(
             (
                 replace(_SUPPLIER, description="Who ships. It may be blank for a total.", optional=True),
                 replace(_CUSTOMER, description="Who receives. It may be blank for a total.", optional=True),
-                Field("quantity", "number", "The mean volume. 0 ends a lane.", "units a period", summed=True),
+                Field("quantity", "number", "The mean volume of one period. 0 ends a lane.", "units", summed=True),
                 Field(
                     "date",
                     "date",

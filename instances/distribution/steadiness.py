@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgeway.instances.distribution import patterns
 from hedgeway.instances.distribution.describing import counted
-from hedgeway.instances.distribution.history import period_label
+from hedgeway.instances.distribution.periods import period_label
 from hedgeway.instances.distribution.remedies import PERIODS_A_YEAR, WEEKDAYS, Basis, Remedies
 from hedgeway.instances.format import figure
 from hedgeway.instances.reading.names import listed

@@ -111,6 +111,14 @@ def test_a_dated_forecast_serves_its_own_period(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY[:, :1], Forecast=rows)
     means = [np.mean(kept(path, forecast_by="total", plan_date=date)) for date in (None, date_of(25), date_of(26))]
     assert means == pytest.approx([100, 200, 300])
+    assert "the forecast is that for 2022-06-20" in hedgeway.load(path, {"forecast_by": "total"}).summary()
+
+
+def test_a_forecast_in_another_unit_is_converted(tmp_path):
+    sheets = read_sheets(history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast((*LANES[0], 0.4))))
+    sheets["Inbound"][0][3] = sheets["Outbound"][0][3] = "capacity (kg)"
+    sheets["History"][0][3], sheets["Forecast"][0][2] = "quantity (kg)", "quantity (t)"
+    assert np.mean(kept(write_sheets(tmp_path / "book.xlsx", sheets), forecast_by="lane")) == pytest.approx(400)
 
 
 def test_a_sheet_forecast_is_the_users_own_until_a_setting_turns_it_on(tmp_path):
