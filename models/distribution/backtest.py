@@ -110,6 +110,7 @@ def _fold_row(number: int, fold: Fold, certificate: Certificate, paid: Mapping[s
         "range_chance": (highest - lowest) / (scenarios + 1),
         "paid": float(paid["plan"].costs.mean()),
         "gap": certificate.gap,
+        "mean_value_gap": certificate.mean_value_gap,
         "status": certificate.status,
         "cut_short": sum(each.cut_short for each in paid.values()),
     }

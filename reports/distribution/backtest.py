@@ -21,6 +21,7 @@ _WAYS = {
 }
 _MISSED = SERIES[4]
 _MOST_TICKS = 9
+_PROVEN = 1e-4
 # Only misses as wide as these make the headline.
 _STANDARD_ERRORS, _SURPRISE = 2, 0.1
 
@@ -104,6 +105,8 @@ def _caveats(result: Record) -> list[str]:
             f"Of {counted(len(folds), 'plan')}, {len(unproven):,} stopped short of the gap target. The widest gap to "
             f"the best plan for the same past is {shown(max(unproven), 'fine share')}."
         )
+    if (widest := max(row["mean_value_gap"] for row in folds)) > _PROVEN:
+        notes.append(f"A mean-value plan is proven only within {shown(widest, 'fine share')} of its own optimum.")
     return notes
 
 

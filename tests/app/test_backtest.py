@@ -199,6 +199,7 @@ def test_without_time_every_period_is_still_paid_for(book):
         least = cost_by_brute_force(with_volumes(network, volumes[None]), booked(result, network, row["fold"]))
         assert row["plan"] >= least * (1 - 1e-9)
     assert "The time limit cut" in result.summary()
+    assert "A mean-value plan is proven only within" in result.summary()
 
 
 def test_an_option_of_risk_that_has_the_workbook_read_again_keeps_the_folds(tmp_path):
