@@ -9,7 +9,7 @@ from hedgeway.catalogue import MODELS
 from hedgeway.comparing import hurried_runs
 from hedgeway.instance import Instance
 from hedgeway.result import Result
-from hedgeway.running import Location, Session, _read_under, run_options
+from hedgeway.running import Location, Session, read_under, run_options
 from hedgeway.saa.errors import InputError
 from hedgeway.series import series_in_session
 
@@ -47,7 +47,7 @@ def run_backtest(session: Session, instance: Instance, request: Request, checkpo
     if session.options.get("evpi"):
         raise InputError("A backtest does not compute the value of perfect information. Leave --evpi out.")
     # The run must not read the workbook again, which would undo the folds.
-    instance = _read_under(instance, options)
+    instance = read_under(instance, options)
     data, windows = in_folds(instance._data, first, step)
     # As settings, they keep a resume from mixing the folds of two backtests.
     settings = {**instance.settings, **{f"backtest_{name}": value for name, value in windows.items()}}

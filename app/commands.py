@@ -34,7 +34,7 @@ app = typer.Typer(
 )
 
 WorkbookPath = Annotated[
-    Path, Argument(metavar="WORKBOOK", help="An .xlsx or .xlsm file, a folder of CSV files, or an SMPS file.")
+    Path, Argument(metavar="WORKBOOK", help="A spreadsheet, a folder of CSV files, or an SMPS file.")
 ]
 PlanPath = Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx, or a sheet like its Plan.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results and the checkpoint.")]
@@ -197,7 +197,10 @@ def check(workbook: WorkbookPath, overrides: Overrides = None) -> None:
     """Validate and summarise a workbook, without solving."""
     from hedgeway.instance import load
 
-    say(f"{load(workbook, _pairs('--set', overrides)).summary()}\nNo faults found.")
+    instance = load(workbook, _pairs("--set", overrides))
+    doubts = len(instance._warnings)
+    first = f" Read the warning{'s' * (doubts > 1)} above before you solve." if doubts else ""
+    say(f"{instance.summary()}\nNo faults found.{first}")
 
 
 @_solving

@@ -70,7 +70,7 @@ class Session:
     def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
         options, study = run_options(instance, {**self.options, **self.sizes}), MODELS[instance.model].study
-        instance = _read_under(instance, options)
+        instance = read_under(instance, options)
         settings, _ = split_settings(instance)
         given, plan_file = read_plan(instance, plan) if plan else (None, None)
         identity = {"workbook": instance.sha256}
@@ -132,7 +132,7 @@ class Session:
             raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Choose another.") from None
 
 
-def _read_under(instance: Instance, options: Options) -> Instance:
+def read_under(instance: Instance, options: Options) -> Instance:
     """An option of risk is a setting too. Where that could change how a workbook is read, there is a warning."""
     given = {each.name: getattr(options, each.name) for each in RISK_SETTINGS if each.name in instance.settings}
     changed = {name: value for name, value in given.items() if value != instance.settings[name]}

@@ -124,7 +124,7 @@ def chance_history(rng: np.random.Generator, days: int, rate: float, bursts: boo
     ]
 
 
-def alarms(folder: Path, histories: int = 400) -> None:
+def alarms(folder: Path, histories: int = 500) -> None:
     """Any warning counts, those of a trend, a season or a lane included."""
     header("History", "Orders a weekday", "Warned of", "Changed or refused")
     rng = np.random.default_rng(0)

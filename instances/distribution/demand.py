@@ -25,7 +25,11 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
     if len(given) > 1:
         workbook[given[1]].fault(None, "supplier", f"demand is given by {' and '.join(given)}. Keep only one of them.")
     elif not given and all(workbook[name].readable for name in _DEMAND_SHEETS):
-        if not any("cannot be read" in fault for fault in workbook.faults):
+        if workbook["History"].skipped and not workbook.faults:
+            workbook.setting_fault(
+                "skip_unreadable_rows", "every row of History was skipped. Set skip_unreadable_rows to no, to see why."
+            )
+        elif not any("cannot be read" in fault for fault in workbook.faults):
             workbook.faults.append(
                 "Demand: no demand is given. Add rows to one of the sheets Demand, Scenarios and History."
             )

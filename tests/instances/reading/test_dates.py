@@ -155,7 +155,7 @@ def test_several_zones_are_pointed_out_but_summer_time_is_not(tmp_path):
     assert faults(book(tmp_path, rows))[1].startswith("History!A7: IST names several time zones")
 
 
-@pytest.mark.parametrize(("head", "tail"), [(8, 8), (4, 0), (0, 6)])
+@pytest.mark.parametrize(("head", "tail"), [(8, 8), (6, 0), (0, 6)])
 def test_weeks_that_the_export_cuts_are_left_out(tmp_path, head, tail):
     rows = orders(10)[head : 100 - tail]
     instance = hedgeway.load(path := book(tmp_path, rows))

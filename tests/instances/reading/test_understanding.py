@@ -8,7 +8,7 @@ import hedgeway
 from hedgeway.catalogue import example_models
 from hedgeway.terminal import say
 from support.exports import HEADER, book, orders
-from support.workbooks import example_file, read_sheets, shared_file
+from support.workbooks import example_file, faults, read_sheets, shared_file
 
 
 def uneven(tmp_path):
@@ -66,3 +66,13 @@ def test_no_example_is_doubted(tmp_path, name):
 )
 def test_files_from_the_field_cost_what_the_clean_one_does(name):
     assert hedgeway.solve(shared_file(f"field/{name}.xlsx"), workers=1).expected_cost == pytest.approx(2410)
+
+
+def test_check_does_not_end_on_all_clear_after_a_warning(tmp_path, hedgeway_command):
+    assert hedgeway_command("check", book(tmp_path, orders())).endswith("No faults found.\n")
+    assert hedgeway_command("check", book(tmp_path, orders(20)[2:])).endswith("warning above before you solve.\n")
+
+
+def test_a_history_whose_every_row_is_skipped(tmp_path):
+    path = book(tmp_path, [["soon", "Acme", "North", 1]], skip_unreadable_rows="yes")
+    assert "every row of History was skipped" in faults(path)[0]
