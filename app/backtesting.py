@@ -1,5 +1,6 @@
 """A rolling backtest: plan on the past, pay for the next periods, and move on."""
 
+import re
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -56,5 +57,9 @@ def run_backtest(session: Session, instance: Instance, request: Request, checkpo
     record = result.to_dict()
     record["command"] = "backtest"
     record["settings"] = {name: value for name, value in record["settings"].items() if name in instance.settings}
-    record["notes"] += hurried_runs(record["tables"]["folds"])
+    # Each fold tends to repeat the last one's.
+    doubts = record.pop("fold_warnings")
+    doubts = list({re.sub(r"[0-9][0-9,.-]*", "", doubt): doubt for doubt in reversed(doubts)}.values())[::-1]
+    record["warnings"] += doubts
+    record["notes"] += doubts + hurried_runs(record["tables"]["folds"])
     return Result(record, result._inputs)

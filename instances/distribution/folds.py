@@ -15,8 +15,8 @@ from hedgeway.instances.distribution.remedies import (
     Basis,
     Remedies,
     RemedyError,
-    around,
-    chosen_periods,
+    remedied,
+    remedy_doubts,
     whole_past,
 )
 from hedgeway.models.distribution.data import Fold, Network, Shipment
@@ -34,17 +34,16 @@ def folds_of(
     whole = whole_past(past)
     first, step = _windows(past, remedies, first, step)
     for known in range(first, len(past.numbers), step):
-        start = past.numbers[known]
+        start, earlier = past.numbers[known], _tidied(whole.only(slice(known)), network)
+        if remedies.forecasts and start not in remedies.forecasts:
+            raise InputError(_no_forecast(remedies, past.period, start))
         try:
             # One plan serves the whole step, so its season is that of the middle.
-            basis = chosen_periods(_tidied(whole.only(slice(known)), network), remedies, start + (step - 1) // 2)
-            if remedies.forecasts:
-                if start not in remedies.forecasts:
-                    raise InputError(_no_forecast(remedies, past.period, start))
-                basis = around(basis, remedies.forecasts[start], network.cycle)
+            basis = remedied(earlier, remedies, start + (step - 1) // 2, remedies.forecasts.get(start), network.cycle)
         except RemedyError as error:
             when = period_label(start, past.period)
             raise InputError(f"The plan for {when} cannot be made: {error} A larger --first may do too.") from None
+        doubts = tuple(remedy_doubts(basis, earlier, bool(remedies.forecasts)))
         basis, paid = _tidied(basis, network), _tidied(whole.only(slice(known, known + step)), network)
         yield Fold(
             replace(network, demand=_demand(basis, scale), spot_index=basis.spot_index),
@@ -53,6 +52,7 @@ def folds_of(
             paid.labels,
             known,
             step,
+            doubts,
         )
 
 

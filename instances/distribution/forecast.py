@@ -9,6 +9,7 @@ import numpy as np
 
 from hedgeway.instances.distribution.patterns import steady_stretches
 from hedgeway.instances.distribution.periods import period_label, period_number
+from hedgeway.instances.reading.names import listed
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.distribution.data import Shipment
 from hedgeway.saa.arrays import Bools, Floats
@@ -17,7 +18,7 @@ Lane = tuple[str, str]
 Forecast = float | Mapping[Lane, float]
 """The mean volume of a period, in total or by lane."""
 
-_FEWEST_ACTIVE, _MOST_GROWTH = 4, 2
+_FEWEST_ACTIVE, _MOST_GROWTH, _MOST_DRIFT = 4, 2, 20
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class Rescaled:
     """For each lane with too few orders, the lane whose variation it took."""
 
 
-def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast]:
-    """By the number of the period that each is for. One without a date is under None."""
+def read_forecasts(workbook: Workbook, period: str, active: Sequence[Lane]) -> dict[int | None, Forecast]:
+    """By the number of the period that each is for. One without a date is under None. `active` lanes ship lately."""
     table, by, total = workbook["Forecast"], workbook.settings["forecast_by"], workbook.settings["forecast_total"]
     if by is None:
         return {} if total is None else {None: total}
@@ -38,6 +39,10 @@ def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast
     if not table.rows:
         workbook.setting_fault(
             "forecast_by", "the sheet Forecast has no rows. Add it, with the columns supplier, customer and quantity."
+        )
+    if (label := table.periods.get("date", period)) != period:
+        table.fault(
+            None, "date", f"the dates are {label}s, and a forecast is for one {period}. Give a row for each {period}."
         )
     found: dict[int | None, dict[Lane, float]] = defaultdict(dict)
     partial: dict[int | None, list[Lane]] = defaultdict(list)
@@ -54,6 +59,14 @@ def read_forecasts(workbook: Workbook, period: str) -> dict[int | None, Forecast
             table.fault(row, "quantity", "a total stands beside its parts, and would count twice. Keep one of them.")
         found[number][lane] = row["quantity"]
         partial[number] += [lane] * (None in lane)
+    for lanes in found.values() if by == "total" else ():
+        if left := [" to ".join(lane) for lane in active if not _overlaps(lane, lanes, lanes)]:
+            workbook.setting_warning(
+                "forecast_by",
+                f"the rows of Forecast are summed into a total for all lanes, but none of them covers {listed(left)}. "
+                "Add those, or set forecast_by to lane.",
+            )
+            break
     return {number: lanes if by == "lane" else math.fsum(lanes.values()) for number, lanes in found.items()}
 
 
@@ -76,6 +89,20 @@ def variation(volumes: Floats) -> tuple[Floats, Bools]:
     for stretch in steady_stretches(totals):
         levels[stretch], activity[stretch] = totals[stretch].mean() or 1.0, (totals[stretch] > 0).mean()
     return volumes / levels[:, None], activity >= activity.max() / 2
+
+
+def without_growth(volumes: Floats, groups: Iterable[Sequence[int]], year: int) -> Floats:
+    """Each group of shipments at its latest level throughout. The level is a whole year's mean, so seasons stay."""
+    volumes, places = volumes.copy(), np.arange(len(volumes)) - (year - 1) / 2
+    for group in groups if len(volumes) > year else ():
+        means = np.convolve(volumes[:, group].sum(axis=1), np.full(year, 1 / year), "valid")
+        # A lane that began or ended has no level to speak of.
+        if means.min() > means.max() / _MOST_DRIFT:
+            logs, last = np.log(means), len(means) - 1
+            beyond = places - places.clip(0, last)
+            levels = np.interp(places, np.arange(len(logs)), logs) + beyond * (logs[-1] - logs[0]) / max(last, year / 2)
+            volumes[:, group] *= np.exp(levels[-1] - levels)[:, None]
+    return volumes
 
 
 def around_lanes(

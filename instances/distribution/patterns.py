@@ -23,6 +23,8 @@ _LEAST_SCORE = 2.4
 # Beyond this, neighbours that are alike are themselves a drift, and no excuse for one.
 _MOST_PERSISTENCE = 0.65
 _TINY = 1e-9
+_OFFSET, _STARK = 0.25, 0.92
+_EMPTY = math.log(_OFFSET)
 
 
 class Shift(NamedTuple):
@@ -34,7 +36,7 @@ class Shift(NamedTuple):
 
 def scores_of(volumes: Floats) -> Floats:
     """Logarithms tame a heavy tail, and the offset keeps a zero from becoming one."""
-    return np.log(volumes / (volumes.mean() or 1.0) + 0.25)
+    return np.log(volumes / (volumes.mean() or 1.0) + _OFFSET)
 
 
 def in_blocks(values: Floats, size: int) -> Floats:
@@ -47,11 +49,22 @@ def find_shift(scores: Floats, level: float, shuffles: int = _SHUFFLES) -> Shift
     if len(scores) < _FEWEST_PERIODS:
         return None
     blocks = in_blocks(scores, math.ceil(len(scores) / _MOST_BLOCKS))
-    if (best := _rare_contrast(blocks, _shifts(len(blocks)), level, shuffles)) is None:
+    best = _rare_contrast(blocks, _shifts(len(blocks)), level, shuffles)
+    if best is None and (best := _stark_shift(scores)) is None:
         return None
     before = np.arange(_SHORTEST_STRETCH, len(scores) - _SHORTEST_STRETCH + 1)
     steps = np.cumsum(scores - scores.mean())[before - 1] ** 2 / (before * (len(scores) - before))
     return Shift(int(before[steps.argmax()]), best == 0)
+
+
+def _stark_shift(scores: Floats) -> int | None:
+    """A short series has too few orders for any to be rare, so there a shift counts if it leaves next to no noise."""
+    centred = scores - scores.mean()
+    # Periods with and without orders fall into two runs by chance.
+    if len(scores) >= 2 * _FEWEST_PERIODS or scores.min() < _EMPTY + _TINY or centred @ centred < _TINY:
+        return None
+    explained = (centred @ _shifts(len(scores))) ** 2 / (centred @ centred)
+    return int(explained.argmax()) if explained.max() >= _STARK else None
 
 
 def find_spell(scores: Floats, level: float) -> range | None:

@@ -1,19 +1,23 @@
 """Scenarios from a past that is not all alike: recent periods, the same season, and a forecast, in that order."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hedgeway.instances.distribution.describing import counted
-from hedgeway.instances.distribution.forecast import Forecast, Lane, around_lanes, variation
+from hedgeway.instances.distribution.forecast import Forecast, Lane, around_lanes, variation, without_growth
 from hedgeway.instances.distribution.history import Past
 from hedgeway.instances.distribution.periods import period_label
 from hedgeway.instances.format import figure
+from hedgeway.instances.reading.names import listed
 from hedgeway.models.distribution.data import Shipment
 from hedgeway.saa.arrays import Floats, Ints
 
 PERIODS_A_YEAR = {"day": 365.2425, "week": 365.2425 / 7, "month": 12.0}
+FEW_PERIODS = 8
+# A month's forecast in place of a week's is off by more than this factor.
+_SUSPECT_LEAP = 3
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -60,8 +64,76 @@ def whole_past(past: Past) -> Basis:
     return Basis(past.period, np.array(past.numbers), past.shipments, past.volumes, past.spot_index)
 
 
-def chosen_periods(basis: Basis, remedies: Remedies, target: int) -> Basis:
+def remedied(known: Basis, remedies: Remedies, target: int, forecast: Forecast | None, cycle: float | None) -> Basis:
     """`target` is the number of the period that is planned."""
+    if forecast is None:
+        return _chosen_periods(known, remedies, target)
+    if remedies.season_window is not None:
+        # The few periods of one season cannot show how the level has moved.
+        known = replace(
+            known,
+            volumes=without_growth(
+                known.volumes, _forecast_places(known, forecast), round(PERIODS_A_YEAR[known.period])
+            ),
+        )
+    return _around(_chosen_periods(known, remedies, target), forecast, cycle)
+
+
+def _forecast_places(basis: Basis, forecast: Forecast) -> list[list[int]]:
+    """The shipments that each figure of the forecast is for."""
+    if not isinstance(forecast, Mapping):
+        return [list(range(len(basis.shipments)))]
+    places: dict[Lane, list[int]] = {}
+    for place, shipment in enumerate(basis.shipments):
+        places.setdefault(shipment[:2], []).append(place)
+    return [own for lane, own in places.items() if lane in forecast]
+
+
+def remedy_doubts(basis: Basis, known: Basis, has_forecast: bool) -> Iterator[str]:
+    """`known` is the past that `basis` was made from."""
+    if (count := len(basis.numbers)) < min(len(known.numbers), FEW_PERIODS):
+        yield (
+            f"The settings leave only {counted(count, basis.period)} to plan on, of {len(known.numbers):,}. So few "
+            "understate how much demand varies. Keep more, and give a forecast for the level."
+        )
+    if basis.borrowed:
+        pairs = [f"{' to '.join(lane)} varies as {' to '.join(other)} did" for lane, other in basis.borrowed.items()]
+        days = ", and is ready on the same days" * any(each.ready is not None for each in basis.shipments)
+        yield (
+            f"Forecast has {counted(len(pairs), 'lane')} with few or no orders in the {basis.period}s planned on. Each "
+            f"follows a lane of like size{days}: {listed(pairs)}."
+        )
+    if has_forecast:
+        yield from _leaps(basis, known.only(basis.numbers[-FEW_PERIODS:] - known.numbers[0]))
+
+
+def _leaps(basis: Basis, latest: Basis) -> Iterator[str]:
+    ahead, lately = _means(basis), _means(latest)
+    pairs = {"volume": (sum(ahead.values()), sum(lately.values()))}
+    # A lane that was idle lately, or is forecast to end, is what a forecast is for.
+    busy = (lane for lane in ahead if ahead[lane] and lately.get(lane) and lane not in basis.borrowed)
+    pairs |= {
+        f"the lane {' to '.join(lane)}": (ahead[lane], lately[lane])
+        for lane in busy
+        if ahead[lane] > lately[lane] and ahead[lane] >= pairs["volume"][0] / 10
+    }
+    for what, (new, old) in pairs.items():
+        if max(new, old) > _SUSPECT_LEAP * min(new, old):
+            yield (
+                f"With the forecast, {what} is {figure(new)} a {basis.period}, and the latest {basis.period}s planned "
+                f"on had {figure(old)}. Check that it is for one {basis.period}, and in the unit of History."
+            )
+            return
+
+
+def _means(basis: Basis) -> dict[Lane, float]:
+    means: dict[Lane, float] = {}
+    for shipment, mean in zip(basis.shipments, basis.volumes.mean(axis=0).tolist(), strict=True):
+        means[shipment[:2]] = means.get(shipment[:2], 0.0) + mean
+    return means
+
+
+def _chosen_periods(basis: Basis, remedies: Remedies, target: int) -> Basis:
     period, when = basis.period, period_label(target, basis.period)
     if (recent := remedies.recent_periods) and recent < len(basis.numbers):
         basis = basis.only(slice(-recent, None), f"only the latest {counted(recent, period)}")
@@ -84,7 +156,7 @@ def chosen_periods(basis: Basis, remedies: Remedies, target: int) -> Basis:
     return basis
 
 
-def around(basis: Basis, forecast: Forecast, cycle: float | None) -> Basis:
+def _around(basis: Basis, forecast: Forecast, cycle: float | None) -> Basis:
     if not basis.volumes.any():
         raise RemedyError(
             "forecast_by",

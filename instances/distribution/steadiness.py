@@ -8,7 +8,7 @@ import numpy as np
 from hedgeway.instances.distribution import patterns
 from hedgeway.instances.distribution.describing import counted
 from hedgeway.instances.distribution.periods import period_label
-from hedgeway.instances.distribution.remedies import PERIODS_A_YEAR, WEEKDAYS, Basis, Remedies
+from hedgeway.instances.distribution.remedies import FEW_PERIODS, PERIODS_A_YEAR, WEEKDAYS, Basis, Remedies
 from hedgeway.instances.format import figure
 from hedgeway.instances.reading.names import listed
 from hedgeway.models.distribution.data import Shipment
@@ -23,6 +23,7 @@ _PLAIN_CHANGE, _PLAIN_SEASON, _PLAIN_ON_A_LANE, _PLAIN_SILENCE = 0.1, 0.2, 0.05,
 _OF_ITS_OWN = 0.25
 _FEWEST_YEARS, _FEWEST_WEEKS, _WEEKS_TO_SUM_DAYS = 1.5, 2, 10
 _USUAL_WINDOW = {"day": 14, "week": 4, "month": 1}
+_IN_MONTH, _ON_WEEKDAY = [f"in {month}" for month in calendar.month_name[1:]], [f"on {day}" for day in WEEKDAYS]
 _MIDDLE = {"day": 0, "week": 3}
 
 
@@ -30,7 +31,8 @@ def unsteadiness(basis: Basis, remedies: Remedies, following: int) -> list[str]:
     """`following` is the number of the first period that the plan may not use."""
     if not basis.volumes.any():
         return []
-    return list(_Survey(basis, remedies, following).warnings())
+    rescaled = " The figures are as rescaled to the forecast." * bool(remedies.forecasts)
+    return [warning + rescaled for warning in _Survey(basis, remedies, following).warnings()]
 
 
 class _Survey:
@@ -40,11 +42,12 @@ class _Survey:
         self.basis, self.remedies, self.following, self.period = basis, remedies, following, basis.period
         self.all_days = basis.period == "day" and not remedies.same_weekday
         size = 7 if self.all_days and len(basis.numbers) >= 7 * _WEEKS_TO_SUM_DAYS else 1
-        self.lanes, volumes = _by_lane(basis.shipments, basis.volumes)
+        self.lanes, volumes = by_lane(basis.shipments, basis.volumes)
         self.volumes, self.numbers = patterns.in_blocks(volumes, size), basis.numbers[len(volumes) % size :]
         self.firsts, self.lasts = self.numbers[::size], self.numbers[size - 1 :: size]
         self.totals = self.volumes.sum(axis=1)
         self.mean = float(self.totals.mean())
+        self.seasonal = remedies.season_window is not None
 
     def warnings(self) -> Iterator[str]:
         scores = patterns.scores_of(self.totals)
@@ -54,6 +57,7 @@ class _Survey:
             # A season that the history holds in part looks like a shift.
             shift = patterns.find_shift(scores - season[1], _SHIFT)
             found.append(season[0])
+            self.seasonal = True
         if shift and _change(self.totals, shift) >= _PLAIN_CHANGE * self.mean:
             found.append(self._drift("Total volume", self.totals, shift, "forecast_total or forecast_by"))
         if not found and self.remedies.season_window is None:
@@ -67,7 +71,7 @@ class _Survey:
         return period_label(int(number), self.period)
 
     def _since(self, place: int) -> int:
-        return self.following - int(self.firsts[place])
+        return int(self.following - self.firsts[place])
 
     def _drift(self, what: str, series: Floats, shift: patterns.Shift, forecast: str) -> str:
         earlier, later = _ends(series, shift)
@@ -77,9 +81,14 @@ class _Survey:
         return (
             f"History has {'a trend' if shift.gradual else 'a shift in level'}. {what} went {way} from {figure(old)} a "
             f"{self.period} until {self._label(self.lasts[earlier][-1])} to {figure(new)} since "
-            f"{self._label(self.firsts[later][0])}, yet the plan takes every {self.period} as equally likely. Set "
-            f"recent_periods to {self._since(steady)}, or give a forecast with {forecast}."
+            f"{self._label(self.firsts[later][0])}, yet the plan takes every {self.period} as equally likely. "
+            f"Give a forecast with {forecast}{self._or_recent(steady)}."
         )
+
+    def _or_recent(self, place: int) -> str:
+        """Not where it would leave too few periods, or no other year's season."""
+        usable = self._since(place) >= FEW_PERIODS and not self.seasonal
+        return f", or set recent_periods to {self._since(place)}" * usable
 
     def _lane_drift(self, lanes: Ints) -> Iterator[str]:
         """Lanes can trade volume while the total stands still."""
@@ -97,10 +106,10 @@ class _Survey:
             return None
         months = _months((self.firsts + self.lasts) // 2, self.period)
         effects = patterns.find_season(scores, months, _YEAR, shift)
-        if effects is None or not (contrast := _contrast(self.totals, months, effects, self.period, "in")):
+        if effects is None or not (contrast := _contrast(self.totals, months, effects, self.period, _IN_MONTH)):
             return None
         words = (
-            f"History has a season. {contrast.format(*calendar.month_name[1:])}, yet the plan takes every "
+            f"History has a season. {contrast}, yet the plan takes every "
             f"{self.period} as equally likely. Set season_window, such as to {_USUAL_WINDOW[self.period]}, to plan on "
             "the same time of year only."
         )
@@ -111,9 +120,9 @@ class _Survey:
         if not self.all_days or len(totals) < 7 * _FEWEST_WEEKS:
             return
         effects = patterns.find_season(patterns.scores_of(totals), days, _WEEKDAY)
-        if effects is not None and (contrast := _contrast(totals, days, effects, "day", "on")):
+        if effects is not None and (contrast := _contrast(totals, days, effects, "day", _ON_WEEKDAY)):
             yield (
-                f"History has a weekly season. {contrast.format(*WEEKDAYS)}, yet the plan takes every day as equally "
+                f"History has a weekly season. {contrast}, yet the plan takes every day as equally "
                 "likely. Set same_weekday to yes, and plan_date to the day that you book for."
             )
 
@@ -150,8 +159,7 @@ class _Survey:
             ]
             yield (
                 f"History has {counted(len(lanes), 'lane')} that {verb}: {listed(named)}. The plan {effect}. Set "
-                f"forecast_by to lane and {remedy} on the sheet Forecast, or set recent_periods to "
-                f"{self._since(start)}."
+                f"forecast_by to lane and {remedy} on the sheet Forecast{self._or_recent(start)}."
             )
 
 
@@ -166,16 +174,13 @@ def _change(series: Floats, shift: patterns.Shift) -> float:
     return float(abs(series[later].mean() - series[earlier].mean()))
 
 
-def _contrast(totals: Floats, groups: Ints, effects: Floats, period: str, within: str) -> str:
-    """The busiest and the quietest group, with their names left to fill in. Blank if they differ little."""
+def _contrast(totals: Floats, groups: Ints, effects: Floats, period: str, names: Sequence[str]) -> str:
+    """The busiest and the quietest group. Blank if they differ little."""
     busiest, quietest = groups[effects.argmax()], groups[effects.argmin()]
     high, low = totals[groups == busiest].mean(), totals[groups == quietest].mean()
     if high - low < _PLAIN_SEASON * totals.mean():
         return ""
-    return (
-        f"Total volume averages {figure(high)} a {period} {within} {{{busiest}}} and {figure(low)} {within} "
-        f"{{{quietest}}}"
-    )
+    return f"Total volume averages {figure(high)} a {period} {names[busiest]} and {figure(low)} {names[quietest]}"
 
 
 def _months(numbers: Ints, period: str) -> Ints:
@@ -186,7 +191,7 @@ def _months(numbers: Ints, period: str) -> Ints:
     return np.asarray(days.astype("datetime64[M]").astype(np.int64) % 12)
 
 
-def _by_lane(shipments: Sequence[Shipment], volumes: Floats) -> tuple[list[str], Floats]:
+def by_lane(shipments: Sequence[Shipment], volumes: Floats) -> tuple[list[str], Floats]:
     places: dict[tuple[str, str], int] = {}
     lane_of = np.array([places.setdefault(shipment[:2], len(places)) for shipment in shipments])
     if len(places) < len(shipments):

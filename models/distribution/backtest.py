@@ -49,6 +49,7 @@ def backtest_findings(
     first, step, count = history.backtest
     tables: dict[str, Rows] = {"periods": [], "folds": [], "plans": []}
     notes: dict[str, None] = {}
+    doubts: list[str] = []
     for number, fold in enumerate(history.folds(first, step), 1):
         runner.progress.note(f"Plan {number} of {count}: for {fold.paid[0]}, on {len(fold.planned_on):,} scenarios")
         with runner.within(1 / (count - number + 1)):
@@ -63,10 +64,12 @@ def backtest_findings(
         tables["folds"].append(row := _fold_row(number, fold, certificate, paid))
         tables["periods"] += _period_rows(row, fold, paid)
         tables["plans"] += _plan_rows(number, fold.planning, chosen, certificate.rival.plan)
+        doubts += [f"The plan for {fold.paid[0]}: {doubt}" for doubt in fold.doubts]
         notes |= dict.fromkeys([*certificate.notes, *_caveats(fold.planning, history)])
     return {
         "status": "complete",
         "notes": list(notes),
+        "fold_warnings": doubts,
         "period": history.period,
         "first": first,
         "step": step,

@@ -179,3 +179,4 @@ class Fold:
     paid: tuple[str, ...]
     known: int
     step: int
+    doubts: tuple[str, ...] = ()

@@ -67,7 +67,8 @@ def _fell_short(promise: Record) -> bool:
 def _tiles(result: Record) -> list[Tile]:
     promise, tiles = result["promise"], []
     for name, own in result["costs"].items():
-        note = f"the plan was cheaper in {own['plan_cheaper']:,} and dearer in {own['plan_dearer']:,}"
+        cheaper = counted(own["plan_cheaper"], result["period"])
+        note = f"the plan was cheaper in {cheaper} and dearer in {own['plan_dearer']:,}"
         if name == "plan":
             note = f"a {result['period']}, where it expected {shown(promise['expected_cost'])}"
         tiles.append(Tile(_WAYS[name][0], own["mean"], note=note))
@@ -81,7 +82,7 @@ def _caveats(result: Record) -> list[str]:
     if recent := settings["recent_periods"]:
         used.append(f"only the latest {counted(recent, period)}")
     if (window := settings["season_window"]) is not None:
-        used.append(f"only those within {counted(window, period)} of its time of year")
+        used.append(f"only those {f'within {counted(window, period)} of' if window else 'at'} its time of year")
     if settings["same_weekday"]:
         used.append("only those of its weekday")
     if by := settings["forecast_by"]:
