@@ -61,6 +61,7 @@ def agree_on(
     differing = [(use, unit) for use, unit in stated if unit.size != base.size]
     for use, unit in differing:
         use.table.scale(use.column.name, factor(use.slot, unit, base))
+        use.table.units[use.column.name][use.slot] = base
         ratio = max(unit, base, key=lambda each: each.size), min(unit, base, key=lambda each: each.size)
         messages.correct(
             f"{use.header}: {use.column.name} is {worded(use.slot, unit)}, and {reference}. It was converted, at "

@@ -57,6 +57,7 @@ class Workbook(Messages):
         self._entries: dict[str, Entry] = {}
         self._names: dict[str, Names] = {}
         self._parts: list[tuple[Sheet, list[Table]]] = []
+        self._joined = 0
         self._looked_at: set[str] = set()
 
     def __getitem__(self, sheet: str) -> Table:
@@ -124,7 +125,8 @@ class Workbook(Messages):
     def _join_parts(self) -> None:
         self.agree_on("quantity")
         self.agree_on("money")
-        for sheet, parts in self._parts:
+        joining, self._joined = self._parts[self._joined :], len(self._parts)
+        for sheet, parts in joining:
             if parts[1:]:
                 self.warn(repeated_rows(parts, sheet.columns[0].name))
                 self.tables[sheet.name] = parts[0].followed_by(parts[1:])
