@@ -66,9 +66,11 @@ class Workbook(Messages):
     def read(self, models: Sequence[str], schema_of: Callable[[str], Schema], overrides: Mapping[str, Any]) -> Schema:
         """Read the settings, and then the sheets of the model that they name."""
         if not self.source.has_sheets and not self.source.path.is_dir():
+            file = self.source.path
+            damaged = "damaged, or is " * file.suffix.lower().startswith((".xls", ".ods"))
             raise InputError(
-                f"{self.source.path.name} is one sheet of text, and no workbook. Give the folder that holds a CSV file "
-                "for each sheet."
+                f"{file.name} is {damaged}one sheet of text, and no workbook. Give the folder that holds a CSV file "
+                "for each sheet, or a spreadsheet."
             )
         name = self._find(SETTINGS, [])
         self.raise_faults()
