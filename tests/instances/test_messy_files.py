@@ -153,7 +153,7 @@ def test_macro_enabled_workbooks(example, tmp_path):
     assert contents(tmp_path / "book.xlsm") == clean
 
 
-@pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+@pytest.mark.parametrize("ending", ["xlsx", *(pytest.param(each, marks=pytest.mark.slow) for each in ("xls", "ods"))])
 def test_round_trips_through_libreoffice(tmp_path, ending):
     """It also calculates formulas, which gives them the saved values that a user's file has."""
     originals = [example_file(tmp_path, name) for name in EXAMPLES]
