@@ -1,19 +1,23 @@
 """Tables 1 to 3 of the working paper on hybrid delivery systems.
 
-python benchmarks/dispatch_tables.py [table1] [table2] [table3]
+python benchmarks/dispatch_tables.py [table1] [table2] [table3] [prices] [trips]
 """
 
 import sys
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import hedgeway
 from hedgeway.drafting import write_example
+from hedgeway.instances.regions import log_region
 from hedgeway.models.dispatch.comparing import comparison, try_setups
-from hedgeway.models.dispatch.data import BATCHED, LOOK_AHEAD, POOLED, ROUTING, Platform, Setup
+from hedgeway.models.dispatch.data import BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP, POOLED, ROUTED, Log, Platform, Setup
 from hedgeway.models.dispatch.market import fluid_plan
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.search import Search, run_searches
@@ -24,12 +28,17 @@ from hedgeway.saa.running.runner import Runner
 from support import header, row
 
 _DAYS = 10
+_PRINTED = (LOOK_AHEAD, POOLED, BATCHED)
+
+
+def _instance(**settings: Any) -> hedgeway.Instance:
+    with tempfile.TemporaryDirectory() as folder:
+        write_example("dispatch", Path(folder) / "dispatch.xlsx")
+        return hedgeway.load(Path(folder) / "dispatch.xlsx", settings)
 
 
 def section_7(**settings: Any) -> Platform:
-    with tempfile.TemporaryDirectory() as folder:
-        write_example("dispatch", Path(folder) / "dispatch.xlsx")
-        return hedgeway.load(Path(folder) / "dispatch.xlsx", settings)._data
+    return _instance(**settings)._data
 
 
 def _header() -> None:
@@ -51,7 +60,7 @@ def _rows(platform: Platform, setups: Mapping[str, Setup]) -> None:
         )
 
 
-def searched(policies: tuple[str, ...] = (LOOK_AHEAD, POOLED, BATCHED, ROUTING), **settings: Any) -> None:
+def searched(policies: tuple[str, ...], **settings: Any) -> None:
     platform = section_7(**settings)
     searches = {policy: Search(Lattice(platform, policy, fluid_plan(platform))) for policy in policies}
     run_searches(searches, Simulator(platform), Runner(), Pace())
@@ -64,10 +73,27 @@ def table3() -> None:
             _rows(section_7(), {policy: Setup(couriers, holdout_size=quarters * couriers // 4)})
 
 
+def trips() -> None:
+    """Table 1's printed setups, with trips uniform in length, and then with deliveries uniform on a disc."""
+    platform, rng, days = section_7(), np.random.default_rng(0), []
+    disc, minutes = platform.source, platform.warm_up + platform.minutes
+    for _ in range(10 * _DAYS):
+        opens = minutes * rng.random(rng.poisson(platform.order_rate * minutes))
+        pickups, ways = np.sqrt(rng.random((2, len(opens)))) * np.exp(2j * np.pi * rng.random((2, len(opens))))
+        places = disc.radius * pickups, disc.radius * pickups + disc.longest_trip * ways
+        days.append(platform.travel.orders(opens, opens, opens + disc.service_window, *places))
+    region = log_region(np.concatenate(days), _instance().settings)
+    setups = {LOOK_AHEAD: Setup(36, holdout_size=18), POOLED: Setup(34), BATCHED: Setup(38, holdout_size=19)}
+    _rows(platform, setups)
+    _rows(replace(platform, source=Log(tuple(days)), region=region), setups)
+
+
 PARTS = {
-    "table1": searched,
-    "table2": partial(searched, (LOOK_AHEAD, POOLED, BATCHED), service_window=120),
+    "table1": partial(searched, (*_PRINTED, LOOK_AHEAD_TRIP, *ROUTED)),
+    "table2": partial(searched, _PRINTED, service_window=120),
     "table3": table3,
+    "prices": partial(searched, _PRINTED, price_premium=6),
+    "trips": trips,
 }
 
 if __name__ == "__main__":

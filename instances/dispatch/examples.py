@@ -32,5 +32,6 @@ def dispatch_log() -> Draft:
             ready = placed + datetime.timedelta(minutes=int(rng.integers(5, 16)))
             orders.append({"time": placed, "x": x, "y": y, "pickup": f"K{kitchen + 1:02}", "ready": ready})
     pickups = [{"pickup": f"K{number:02}", "x": x, "y": y} for number, (x, y) in enumerate(kitchens.tolist(), 1)]
-    settings = {"courier_rate": 0.8, "wage": 18, "speed": 25, "handling_time": 2, "pickup_time": 6} | _MARKET
+    settings = {"courier_rate": 0.8, "wage": 18, "speed": 25, "handling_time": 2, "pickup_time": 6, "least_price": 3}
+    settings |= _MARKET
     return Draft(settings, {"Pickups": pickups, "Orders": orders}, "Three made-up evenings of meal orders.")

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.dispatch.orders import read_log
-from hedgeway.instances.dispatch.regions import disc_region, log_region
+from hedgeway.instances.dispatch.regions import disc_region
 from hedgeway.instances.dispatch.schema import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.order_log import read_log
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.models.dispatch.data import POLICIES, ROUTING, Disc, Log, Platform, Stress, Travel
+from hedgeway.instances.regions import log_region
+from hedgeway.models.dispatch.data import POLICIES, ROUTED, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
 
 STRESSES = (Stress(0.8, 1.0), Stress(1.2, 1.0), Stress(1.0, 0.8), Stress(1.0, 1.2))
 _MINUTES, _WARM_UP = 2000.0, 200.0
@@ -59,6 +60,9 @@ def _policies(workbook: Workbook) -> tuple[str, ...]:
         if keyword(name) not in known:
             hint, choices = suggestion(name, POLICIES), ", ".join(POLICIES)
             workbook.setting_fault("policies", f"{quoted(name)} is no policy.{hint} Choose from {choices}.")
+    if not names and 1 in (workbook.settings["carried_orders"], workbook.settings["route_orders"]):
+        # It would be routing over again.
+        del known[keyword(ROUTING_SINGLE)]
     return tuple(policy for key, policy in known.items() if not names or key in map(keyword, names))
 
 
@@ -135,11 +139,11 @@ def _check_size(workbook: Workbook, platform: Platform) -> None:
             f"the orders would keep {platform.workload:,.0f} couriers busy, and {MOST_COURIERS:,} is the most. Split "
             "the region.",
         )
-    elif ROUTING in platform.policies and rows > MOST_ROUTING_ROWS:
+    elif set(ROUTED) & set(platform.policies) and rows > MOST_ROUTING_ROWS:
         workbook.setting_fault(
             "policies",
             f"routing could meet {rows:,.0f} couriers and open orders at once, and takes {MOST_ROUTING_ROWS:,}. Leave "
-            "it out of the setting policies, or split the region.",
+            "it out of the setting policies, with routing-single, or split the region.",
         )
 
 

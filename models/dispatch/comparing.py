@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from hedgeway.models.comparison import flat, interval, policy_findings
-from hedgeway.models.dispatch.data import Disc, Platform, Setup, Stress
+from hedgeway.models.dispatch.data import ROUTED, ROUTING, ROUTING_SINGLE, Disc, Platform, Setup, Stress
 from hedgeway.models.dispatch.measures import RATIOS, TOTALS
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.study import Findings
@@ -30,9 +30,15 @@ def _simulate(simulator: Simulator, runs: Mapping[str, tuple[str, Setup]], key: 
 
 
 def comparison(trials: Trials) -> Findings:
-    findings = policy_findings(trials, [*TOTALS, *RATIOS])
+    # Days from an older checkpoint hold good, but have no count of unpaid orders.
+    ratios = [name for name, ratio in RATIOS.items() if all(ratio.top in own for own in trials.outcomes.values())]
+    findings = policy_findings(trials, [*TOTALS, *ratios])
     ranked = sorted(trials.outcomes, key=lambda policy: findings["policies"][policy]["total_cost"]["mean"])
-    return findings | {"policy": ranked[0], "lead": _lead(trials, *ranked[:2]) if len(ranked) > 1 else None}
+    return findings | {
+        "policy": ranked[0],
+        "lead": _lead(trials, *ranked[:2]) if len(ranked) > 1 else None,
+        "bundling": _lead(trials, ROUTING, ROUTING_SINGLE) if set(ROUTED) <= set(ranked) else None,
+    }
 
 
 def _lead(trials: Trials, best: str, second: str) -> Row:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeway.models.hybrid.data import MINUTES, Region
+from hedgeway.saa.arrays import Floats
 
 Places = NDArray[np.complex128]
 Orders = NDArray[Any]
@@ -27,7 +28,9 @@ ORDER = np.dtype(
 
 POOLED, BATCHED, LOOK_AHEAD, ROUTING = "pooled", "batched", "look-ahead", "routing"
 RANDOM, JSQ, JSQ_CONDITION = "random", "jsq", "jsq-condition"
-POLICIES = (POOLED, BATCHED, LOOK_AHEAD, RANDOM, JSQ, JSQ_CONDITION, ROUTING)
+LOOK_AHEAD_TRIP, ROUTING_SINGLE = "look-ahead-trip", "routing-single"
+POLICIES = (POOLED, BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP, RANDOM, JSQ, JSQ_CONDITION, ROUTING_SINGLE, ROUTING)
+ROUTED = (ROUTING_SINGLE, ROUTING)
 NEAREST, LOGIT = "nearest", "logit"
 
 
@@ -77,6 +80,15 @@ class Setup:
     holdout_size: int | None = None
     trip_limit: float | None = None
     minute_worth: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Duties:
+    """Each committed courier's shift, and hourly wage."""
+
+    begins: Floats
+    ends: Floats
+    wages: Floats
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.models.dispatch.data import Disc, Log, Orders, Places, Platform, Stress
+from hedgeway.models.dispatch.data import Disc, Duties, Log, Orders, Places, Platform, Stress
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.sampling import random_stream
 
@@ -19,6 +19,8 @@ class Day:
     visit_times: Floats
     visit_places: Places
     visit_draws: Floats
+    duties: Duties | None = None
+    """Without them the whole fleet works until the last order has ended."""
 
 
 def draw_day(platform: Platform, couriers: int, stress: Stress, seed: int, purpose: str, number: int) -> Day:

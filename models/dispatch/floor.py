@@ -4,8 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from hedgeway.models.dispatch.data import Orders, Places
-from hedgeway.saa.arrays import Floats
+import numpy as np
+
+from hedgeway.models.dispatch.data import Duties, Orders, Places
+from hedgeway.models.dispatch.market import Market
+from hedgeway.saa.arrays import Bools, Floats
 
 
 @dataclass(eq=False)
@@ -24,6 +27,16 @@ class Floor:
     now: float = 0.0
     held: dict[int, complex] = field(default_factory=dict)
     board: dict[int, complex] = field(default_factory=dict)
+    duties: Duties | None = None
+
+    def __post_init__(self) -> None:
+        self.begins = self.duties.begins if self.duties else np.zeros(len(self.free_at))
+        self.ends = self.duties.ends if self.duties else np.full(len(self.free_at), np.inf)
+        """No pickup may be done later than this."""
+
+    @property
+    def on_duty(self) -> Bools:
+        return (self.begins <= self.now) & (self.now < self.ends)
 
 
 class Decision(NamedTuple):
@@ -36,6 +49,9 @@ class Decision(NamedTuple):
 
 
 class Policy(Protocol):
+    market: Market
+    """The simulator replaces it when a period begins."""
+
     def admit(self, floor: Floor, order: int) -> Iterable[int]:
         """An order has opened, and is held. Return the held orders that go to the board."""
 

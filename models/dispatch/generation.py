@@ -24,7 +24,7 @@ _IMPROVEMENT = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
-    """A courier can leave `places` at `starts`, with the orders in a row of `loads`."""
+    """A courier can leave `places` at `starts`, with the orders in a row of `loads`, and picks up until `ends`."""
 
     orders: Orders
     opened: Ints
@@ -33,6 +33,7 @@ class Epoch:
     loads: Ints
     places: Places
     starts: Floats
+    ends: Floats
     minute_worth: float
     rules: Rules
 
@@ -83,8 +84,8 @@ class _Columns:
         self.epoch, self.small = epoch, len(epoch.opened) <= CANDIDATES
         fleet, width = len(epoch.starts), 2 * epoch.rules.route_orders
         self.bases, self.unloaded = np.full((fleet, width), END), np.empty(fleet)
-        self.whereabouts = epoch.places, epoch.starts
-        unloading(epoch.orders, epoch.loads, *self.whereabouts, epoch.rules, self.bases, self.unloaded)
+        self.whereabouts = epoch.places, epoch.starts, epoch.ends
+        unloading(epoch.orders, epoch.loads, epoch.places, epoch.starts, epoch.rules, self.bases, self.unloaded)
         self.delays = insertion_delays(
             epoch.orders, epoch.opened, self.bases, self.unloaded, *self.whereabouts, epoch.rules
         )

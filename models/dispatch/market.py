@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,8 +37,13 @@ class Market:
 
     @classmethod
     def priced_for(cls, platform: Platform, setup: Setup) -> "Market":
-        region, plan = platform.region, fluid_plan(platform, setup.couriers)
-        prices = np.fmax(plan.filled_prices(), platform.least_price) + setup.price_premium
+        return cls.posting(platform, fluid_plan(platform, setup.couriers), setup.price_premium)
+
+    @classmethod
+    def posting(cls, platform: Platform, plan: RegionPlan, premium: float) -> "Market":
+        """A premium below zero lowers no price below the least."""
+        region, least = platform.region, platform.least_price
+        prices = np.maximum(np.fmax(plan.filled_prices(), least) + premium, least)
         weights = np.exp(np.minimum(region.price_sensitivity * prices + region.preference, _MOST_UTILITY))
         odds = float(weights[reachable(region.shares)].sum())
         return cls(platform, plan, prices, weights, odds / (1 + odds))
@@ -46,6 +52,12 @@ class Market:
     def mean_price(self) -> float:
         offered = reachable(self.platform.region.shares)
         return float(np.average(self.prices[offered], weights=self.weights[offered] + 1e-300))
+
+    @cached_property
+    def fleet_shares(self) -> Floats:
+        """By trip, the share of orders that the fluid plan gives to the fleet."""
+        arrivals = self.platform.order_rate * self.platform.region.shares.sum(axis=0)
+        return self.plan.committed.sum(axis=0) / np.where(arrivals > 0, arrivals, 1)
 
     def trip_columns(self, trips: Floats) -> Ints:
         return self.platform.region.travel_times[:-1].searchsorted(trips - 1e-9)

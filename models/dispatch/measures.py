@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hedgeway.models.dispatch.data import Log
+from hedgeway.models.dispatch.data import Log, Platform
 from hedgeway.models.dispatch.days import Day
 from hedgeway.models.dispatch.market import Market
 from hedgeway.models.dispatch.simulation import EXPIRED, PICKUP, POSTED, TAKEN, Event
@@ -20,6 +20,7 @@ RATIOS = {
     "mean_price": Ratio("payout", "ad_hoc_orders", 0.0),
     "board_lead_time": Ratio("lead_minutes", "board_minutes", 0.0),
     "busy_share": Ratio("busy_minutes", "paid_minutes", 0.0, 1.0),
+    "unpaid_share": Ratio("unpaid_orders", "ad_hoc_orders", 0.0, 1.0),
 }
 
 
@@ -34,7 +35,7 @@ def tally(day: Day, market: Market, log: Sequence[Event]) -> dict[str, float]:
     first, stop = np.searchsorted(day.orders["opens"], [start, close]).tolist()
     counts, costs = dict.fromkeys((PICKUP, TAKEN, EXPIRED), 0), dict.fromkeys((PICKUP, TAKEN, EXPIRED), 0.0)
     posted_at: dict[int, float] = {}
-    finishes = [close] * len(day.starts)
+    finishes, unpaid = day.duties.ends.tolist() if day.duties else [close] * len(day.starts), 0
     empty = board_minutes = lead_minutes = busy = 0.0
     for time, kind, order, cost, courier, leaves, done, empty_distance in log:
         if not first <= order < stop:
@@ -47,14 +48,11 @@ def tally(day: Day, market: Market, log: Sequence[Event]) -> dict[str, float]:
         if kind in counts:
             counts[kind] += 1
             costs[kind] += cost
+            unpaid += kind == TAKEN and cost <= 0
         if courier is not None and leaves is not None and done is not None:
             empty, busy = empty + empty_distance, busy + done - leaves
             finishes[courier] = max(finishes[courier], done)
-    # A log's day really ends, so work after the close is overtime. A Poisson day is a slice of an endless one.
-    paid = (
-        sum(finishes) - start * len(finishes) if isinstance(platform.source, Log) else platform.minutes * len(finishes)
-    )
-    wages = platform.wage * paid / MINUTES
+    paid, wages = _pay(day, platform, finishes)
     total = wages + costs[TAKEN] + costs[EXPIRED]
     return {
         "total_cost": total,
@@ -66,9 +64,21 @@ def tally(day: Day, market: Market, log: Sequence[Event]) -> dict[str, float]:
         "committed_orders": counts[PICKUP],
         "ad_hoc_orders": counts[TAKEN],
         "expired_orders": counts[EXPIRED],
+        "unpaid_orders": unpaid,
         "empty_kilometres": empty,
         "board_minutes": board_minutes,
         "lead_minutes": lead_minutes,
         "busy_minutes": busy,
         "paid_minutes": paid,
     }
+
+
+def _pay(day: Day, platform: Platform, finishes: Sequence[float]) -> tuple[float, float]:
+    """The minutes paid, and the wages."""
+    if day.duties:
+        minutes = finishes - day.duties.begins
+        return float(minutes.sum()), float(day.duties.wages @ minutes) / MINUTES
+    # A log's day really ends, so work after the close is overtime. A Poisson day is a slice of an endless one.
+    logged = isinstance(platform.source, Log)
+    paid = sum(finishes) - platform.warm_up * len(finishes) if logged else platform.minutes * len(finishes)
+    return paid, platform.wage * paid / MINUTES

@@ -8,6 +8,7 @@ from functools import partial
 
 from hedgeway.models.dispatch.data import Disc, Platform, Setup
 from hedgeway.models.dispatch.floor import Decision, Floor, Policy
+from hedgeway.models.dispatch.market import Market
 from hedgeway.models.dispatch.policies import Simulator, warm_up
 from hedgeway.models.dispatch.simulation import play
 from hedgeway.saa.running import time_shares
@@ -45,6 +46,7 @@ class _EnoughError(Exception):
 class _Timed:
     policy: Policy
     limits: Limits
+    market: Market
     orders: int = 0
 
     def admit(self, floor: Floor, order: int) -> Iterable[int]:
@@ -60,7 +62,7 @@ class _Timed:
 def _probe(simulator: Simulator, policy: str, setup: Setup, limits: Limits) -> float:
     warm_up()
     day, market, own = simulator.prepare(policy, setup, 0)
-    timed = _Timed(own, Limits(seconds=min(limits.seconds, _PROBE_SECONDS)))
+    timed = _Timed(own, Limits(seconds=min(limits.seconds, _PROBE_SECONDS)), market)
     with contextlib.suppress(_EnoughError):
         play(day, market, timed)
     return (time.monotonic() - timed.limits.started) / max(timed.orders, 1)

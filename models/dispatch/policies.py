@@ -47,18 +47,22 @@ class Simulator:
     def prepare(self, policy: str, setup: Setup, number: int) -> tuple[Day, Market, Policy]:
         day = draw_day(self.platform, setup.couriers, self.stress, self.seed, self.purpose, number)
         market = Market.priced_for(self.platform, setup)
-        return day, market, self._policy(policy, setup, market, number)
+        return day, market, self.policy(policy, setup, market, number)
 
-    def _policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
+    def policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
         coins = random_stream(self.seed, f"dispatch {self.purpose} split", number)
         makers: dict[str, Callable[[], Policy]] = {
             data.POOLED: lambda: Pooled(market),
             data.BATCHED: lambda: Batched(market, setup.holdout_size or 0),
             data.LOOK_AHEAD: lambda: LookAhead(market, setup.holdout_size or 0),
+            data.LOOK_AHEAD_TRIP: lambda: LookAhead(market, setup.holdout_size or 0, with_trips=True),
             data.RANDOM: lambda: RandomSplit(market, coins),
             data.JSQ: lambda: ShortestQueue(market),
             data.JSQ_CONDITION: lambda: ShortestQueue(market, setup.trip_limit or 0.0),
-            data.ROUTING: lambda: Routing(market, setup.minute_worth or 0.0, self._master()),
+            data.ROUTING_SINGLE: lambda: Routing(market, setup.minute_worth or 0.0, self._master(), 1),
+            data.ROUTING: lambda: Routing(
+                market, setup.minute_worth or 0.0, self._master(), self.platform.carried_orders
+            ),
         }
         return makers[name]()
 

@@ -20,6 +20,7 @@ def _explore(
     load: int,
     place: complex,
     start: float,
+    last: float,
     worth: float,
     least: float,
     every: bool,
@@ -30,8 +31,9 @@ def _explore(
 ) -> int:
     """Depth-first search for routes whose prizes, less `worth` for each minute from `start`, exceed `least`.
 
-    The first `load` items are aboard, and the others come by falling prize. Each route that beats all before it is
-    recorded, or `every` route. A set of orders keeps only its quickest route. Returns how many there are.
+    The first `load` items are aboard, and the others come by falling prize. No pickup is done after `last`. Each route
+    that beats all before it is recorded, or `every` route.
+    A set of orders keeps only its quickest route. Returns how many there are.
     """
     count, handling = len(items), rules.handling_time
     allowance = _LOAD_ALLOWANCE if count == load else 0.0
@@ -61,7 +63,8 @@ def _explore(
                 continue
             node = 2 * item + state[item]
             time = max(times[depth] + way[path[depth], node], ready[item]) + handling
-            if (time if node & 1 else time + way[node, node + 1] + handling) > due[item]:
+            late = (time if node & 1 else time + way[node, node + 1] + handling) > due[item]
+            if late or (time > last and not node & 1):
                 item += 1
                 continue
             depth, most_steps = depth + 1, most_steps - 1
@@ -135,6 +138,7 @@ def unloading(
                 load,
                 place,
                 start,
+                np.inf,
                 1.0,
                 -np.inf,
                 False,
@@ -154,6 +158,7 @@ def improving(
     loads: Ints,
     places: Places,
     starts: Floats,
+    ends: Floats,
     least: Floats,
     worth: float,
     slack: float,
@@ -201,6 +206,7 @@ def improving(
             load,
             place,
             start,
+            ends[courier],
             worth,
             bar,
             slack > 0,

@@ -38,8 +38,8 @@ def row_length(row: Ints) -> int:
 
 
 @kernel
-def _finish(orders: Orders, route: Ints, place: complex, time: float, load: int, rules: Rules) -> float:
-    """When the route ends, or infinity if it is late or overloaded."""
+def _finish(orders: Orders, route: Ints, place: complex, time: float, last: float, load: int, rules: Rules) -> float:
+    """When the route ends, or infinity if it is late or overloaded, or has a pickup after `last`."""
     for stop in route:
         if stop == END:
             break
@@ -47,14 +47,21 @@ def _finish(orders: Orders, route: Ints, place: complex, time: float, load: int,
         target = order.drop if stop & 1 else order.pickup
         time = max(time + drive_time(place, target, rules.pace), order.ready) + rules.handling_time
         place, load = target, load + (-1 if stop & 1 else 1)
-        if time > order.deadline or load > rules.carried_orders:
+        if time > order.deadline or load > rules.carried_orders or (time > last and not stop & 1):
             return np.inf
     return time
 
 
 @kernel
 def insertion_delays(
-    orders: Orders, opened: Ints, bases: Ints, finishes: Floats, places: Places, starts: Floats, rules: Rules
+    orders: Orders,
+    opened: Ints,
+    bases: Ints,
+    finishes: Floats,
+    places: Places,
+    starts: Floats,
+    ends: Floats,
+    rules: Rules,
 ) -> Floats:
     """By courier and open order, the least that the order delays the courier's `base` route when put into it.
 
@@ -66,14 +73,16 @@ def insertion_delays(
         for position in range(len(opened)):
             order = orders[opened[position]]
             best = np.inf
-            if load < rules.route_orders and start + drive_time(place, order.pickup, rules.pace) <= order.latest + 1e-9:
+            arrives, last = start + drive_time(place, order.pickup, rules.pace), ends[courier]
+            in_shift = max(arrives, order.ready) + rules.handling_time <= last
+            if load < rules.route_orders and arrives <= order.latest + 1e-9 and in_shift:
                 best = _UNLIKELY
                 for pickup in range(load + 1):
                     for drop in range(pickup + 1, load + 2):
                         for at in range(len(trial)):
                             trial[at] = bases[courier, max(at - (at > pickup) - (at > drop), 0)]
                         trial[pickup], trial[drop] = 2 * opened[position], 2 * opened[position] + 1
-                        best = min(best, _finish(orders, trial, place, start, load, rules) - finishes[courier])
+                        best = min(best, _finish(orders, trial, place, start, last, load, rules) - finishes[courier])
             delays[courier, position] = best
     return delays
 
@@ -85,6 +94,7 @@ def truncate(
     loads: Ints,
     places: Places,
     starts: Floats,
+    ends: Floats,
     rules: Rules,
     couriers: Ints,
     routes: Ints,
@@ -104,7 +114,8 @@ def truncate(
                 kept, delivered = kept + 1, delivered + aboard
         finishes[column] = np.inf
         if delivered == load and kept > load:
-            finishes[column] = _finish(orders, routes[column], places[courier], starts[courier], load, rules)
+            place, start, last = places[courier], starts[courier], ends[courier]
+            finishes[column] = _finish(orders, routes[column], place, start, last, load, rules)
     return finishes
 
 

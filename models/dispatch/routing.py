@@ -22,31 +22,43 @@ class Routing:
     market: Market
     minute_worth: float
     make_master: Callable[[int, Floats], Master]
+    carried_orders: int
     pool: Pool | None = None
+    """Its couriers have their numbers in the whole fleet."""
 
     def admit(self, floor: Floor, order: int) -> Iterable[int]:
         return ()
 
     def decide(self, floor: Floor) -> Decision:
-        epoch = self.epoch(floor)
-        plan = plan_routes(epoch, self.pool, self.make_master)
-        self.pool = plan.pool
-        stops = self._beginnings(epoch, plan.routes, floor.now + self.market.platform.epoch_minutes)
+        crew = self._crew(floor)
+        epoch = self.epoch(floor, crew)
+        plan = plan_routes(epoch, self.pool and _among(self.pool, crew), self.make_master)
+        self.pool = plan.pool and plan.pool._replace(couriers=crew[plan.pool.couriers])
+        beginnings = self._beginnings(epoch, plan.routes, floor.now + self.market.platform.epoch_minutes)
+        stops = [(crew.item(courier), order) for courier, order in beginnings]
         routed, begun = set((plan.routes >> 1).ravel().tolist()), {order for _, order in stops}
         posted = [order for order in floor.held if order not in routed]
         return Decision(stops, posted, [order for order in floor.board if order in routed and order not in begun])
 
-    def epoch(self, floor: Floor) -> Epoch:
+    def _crew(self, floor: Floor) -> Ints:
+        """The couriers who have a load, or could yet pick up an order that is open."""
+        longest_wait = len(self.market.prices) + 1
+        working = (floor.begins <= floor.now + longest_wait) & (floor.now < floor.ends)
+        return np.flatnonzero(working | np.fromiter(map(bool, floor.carried), bool, len(working)))
+
+    def epoch(self, floor: Floor, crew: Ints) -> Epoch:
         platform, opened = self.market.platform, np.array([*floor.held, *floor.board], dtype=np.int64)
-        travel, most = platform.travel, min(platform.carried_orders, platform.route_orders)
-        loads = np.array([(*load, *[END] * (most - len(load))) for load in floor.carried], dtype=np.int64)
+        travel, most = platform.travel, min(self.carried_orders, platform.route_orders)
+        carried = [floor.carried[courier] for courier in crew.tolist()]
+        loads = np.array([(*load, *[END] * (most - len(load))) for load in carried], dtype=np.int64)
         return Epoch(
             floor.orders,
             opened,
             ad_hoc_costs(self.market, floor, opened),
             loads.reshape(-1, most),
-            floor.places,
-            np.maximum(floor.free_at, floor.now),
+            floor.places[crew],
+            np.maximum(floor.free_at[crew], floor.now),
+            floor.ends[crew],
             float(self.minute_worth),
             Rules(travel.pace, float(travel.handling_time), platform.route_orders, most),
         )
@@ -66,6 +78,13 @@ class Routing:
                 place = target
                 stops.append((courier, stop >> 1))
         return stops
+
+
+def _among(pool: Pool, crew: Ints) -> Pool:
+    """The routes of those who are still in the crew, by their places in it."""
+    places = crew.searchsorted(pool.couriers)
+    kept = np.append(crew, END)[places] == pool.couriers
+    return Pool(places[kept], pool.routes[kept], pool.chosen[kept])
 
 
 def ad_hoc_costs(market: Market, floor: Floor, orders: Ints) -> Floats:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.models.dispatch.data import ROUTING, Platform, Setup
+from hedgeway.models.dispatch.data import ROUTED, Platform, Setup
 from hedgeway.models.dispatch.pacing import simulated_orders
 from hedgeway.models.dispatch.policies import Simulator
 from hedgeway.models.dispatch.setups import Lattice, Point
@@ -76,7 +76,7 @@ class Search:
 def search_days(platform: Platform, policy: str) -> int:
     """By default enough for some ten thousand orders. Routing is several times slower, and gets half."""
     days = min(math.ceil(_ORDERS / (platform.order_rate * platform.minutes)), _MOST_DAYS)
-    return platform.search_replications or (math.ceil(days / 2) if policy == ROUTING else days)
+    return platform.search_replications or (math.ceil(days / 2) if policy in ROUTED else days)
 
 
 def run_searches(searches: Mapping[str, Search], simulator: Simulator, runner: Runner, pace: Pace) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hedgeway.models.dispatch.data import BATCHED, JSQ_CONDITION, LOOK_AHEAD, ROUTING, Platform, Setup
+from hedgeway.models.dispatch.data import BATCHED, JSQ_CONDITION, LOOK_AHEAD, LOOK_AHEAD_TRIP, ROUTED, Platform, Setup
 from hedgeway.models.hybrid.data import MINUTES
 from hedgeway.models.hybrid.region import RegionPlan
 
@@ -63,7 +63,7 @@ class Lattice:
 
     def _own_axis(self) -> list[Axis]:
         platform, region = self.platform, self.platform.region
-        if self.policy in (BATCHED, LOOK_AHEAD):
+        if self.policy in (BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP):
             # Look-ahead holds at most one order a courier.
             return [Axis("holdout_size", _HOLDOUT_SHARES + (1.5, 2.0) * (self.policy == BATCHED), 2)]
         if self.policy == JSQ_CONDITION:
@@ -71,6 +71,6 @@ class Lattice:
             columns = np.unique(below.searchsorted(np.arange(1, 11) / 10 - 1e-9))
             start = np.abs(below[columns] - self.fluid.committed.sum() / platform.order_rate).argmin()
             return [Axis("trip_limit", region.travel_times[columns].tolist(), int(start))]
-        if self.policy == ROUTING:
+        if self.policy in ROUTED:
             return [Axis("minute_worth", [share * platform.wage / MINUTES for share in _WAGE_SHARES], 4)]
         return []

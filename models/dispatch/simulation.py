@@ -1,7 +1,7 @@
 """The event-driven simulator. It carries out a policy's decisions, refuses impossible ones, and keeps the log."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from hedgeway.models.dispatch.market import Market
 
 POSTED, WITHDRAWN, TAKEN, EXPIRED, PICKUP, DELIVERY = "posted", "withdrawn", "taken", "expired", "pickup", "delivery"
 # At one instant, things happen in this order.
-_OPENING, _VISIT, _DECISION, _EXPIRY = range(4)
+_PERIOD, _OPENING, _VISIT, _DECISION, _EXPIRY = range(5)
 _ROUNDING = 1e-6
 
 
@@ -33,16 +33,17 @@ class BrokenRuleError(RuntimeError):
     """A policy asked for what cannot be done."""
 
 
-def play(day: Day, market: Market, policy: Policy) -> list[Event]:
-    """Run until every order has ended."""
-    return _Run(day, market, policy).events()
+def play(day: Day, market: Market, policy: Policy, later: Sequence[tuple[float, Market]] = ()) -> list[Event]:
+    """Run until every order has ended. Each of the `later` markets takes over at its time, for the same region."""
+    return _Run(day, market, policy).events(later)
 
 
 class _Run:
     def __init__(self, day: Day, market: Market, policy: Policy) -> None:
         self.day, self.market, self.policy, self.platform = day, market, policy, market.platform
         couriers = len(day.starts)
-        self.floor = Floor(day.orders[:0], day.starts.copy(), np.zeros(couriers), [[] for _ in range(couriers)])
+        free_at = day.duties.begins.copy() if day.duties else np.zeros(couriers)
+        self.floor = Floor(day.orders[:0], day.starts.copy(), free_at, [[] for _ in range(couriers)], duties=day.duties)
         self.log: list[Event] = []
         # Python's own numbers are several times faster than NumPy's, one at a time.
         self.pickups, self.drops, self.ready, self.deadlines, self.latest = (
@@ -50,17 +51,19 @@ class _Run:
         )
         self.columns = market.trip_columns(day.orders["trip"]).tolist()
 
-    def events(self) -> list[Event]:
+    def events(self, later: Sequence[tuple[float, Market]]) -> list[Event]:
         orders, epoch, floor = self.day.orders, self.platform.epoch_minutes, self.floor
         decisions = epoch * np.arange(math.ceil(orders["deadline"].max(initial=0) / epoch) + 1)
         # An order that cannot be on time even if it is picked up when ready is lost from the start.
         hopeless = orders["latest"] < orders["ready"]
         expiries = np.where(hopeless, orders["opens"], orders["latest"])
-        streams = (orders["opens"], self.day.visit_times, decisions, expiries)
+        streams = (np.array([time for time, _ in later]), orders["opens"], self.day.visit_times, decisions, expiries)
         times, numbers = np.concatenate(streams), np.concatenate([np.arange(len(each)) for each in streams])
-        kinds, turn = np.repeat(np.arange(4), [len(each) for each in streams]), np.argsort(times, kind="stable")
+        kinds, turn = np.repeat(np.arange(5), [len(each) for each in streams]), np.argsort(times, kind="stable")
         for floor.now, kind, number in zip(*(each[turn].tolist() for each in (times, kinds, numbers)), strict=True):
-            if kind == _OPENING:
+            if kind == _PERIOD:
+                self.market = self.policy.market = later[number][1]
+            elif kind == _OPENING:
                 self._open(number, hopeless[number])
             elif kind == _VISIT:
                 self._visit(number)
@@ -111,6 +114,8 @@ class _Run:
         done = max(leaves + distance * travel.pace, self.ready[order]) + travel.handling_time
         if done > self.deadlines[order] + _ROUNDING or len(load) > self.platform.carried_orders:
             raise BrokenRuleError(f"Courier {courier} would be late or overloaded with order {order}.")
+        if not delivering and done > floor.ends.item(courier) + _ROUNDING:
+            raise BrokenRuleError(f"Courier {courier} would pick up order {order} after the shift's end.")
         floor.places[courier], floor.free_at[courier] = place, done
         kind = DELIVERY if delivering else PICKUP
         self.log.append(Event(floor.now, kind, order, 0.0, courier, leaves, done, distance * empty))

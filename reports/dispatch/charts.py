@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from hedgeway.models.dispatch.data import POLICIES
+from hedgeway.models.dispatch.data import LOOK_AHEAD, LOOK_AHEAD_TRIP, POLICIES, ROUTING, ROUTING_SINGLE
 from hedgeway.reports.charts import INK, SERIES, percentages, plain_numbers
 from hedgeway.reports.page import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_VARIANTS = {LOOK_AHEAD_TRIP: LOOK_AHEAD, ROUTING_SINGLE: ROUTING}
+_OWN_COLOUR = [policy for policy in POLICIES if policy not in _VARIANTS]
 _LOOKS: dict[str, dict[str, Any]] = {
     policy: {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.3, "label": policy}
-    for policy, colour, marker in zip(reversed(POLICIES), SERIES, "o^sDvPX", strict=False)
+    for policy, colour, marker in zip(reversed(_OWN_COLOUR), SERIES, "o^sDvPX", strict=False)
+}
+_LOOKS |= {
+    variant: _LOOKS[policy] | {"label": variant, "linestyle": "--", "markerfacecolor": "white"}
+    for variant, policy in _VARIANTS.items()
 }
 _RATES = {"demand": ("supply", "Orders, against the forecast"), "supply": ("demand", "Ad-hoc couriers, against it")}
 

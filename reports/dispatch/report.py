@@ -1,5 +1,6 @@
 """The report of a comparison of dispatch policies."""
 
+from hedgeway.models.dispatch.data import ROUTING, ROUTING_SINGLE
 from hedgeway.reports import policies
 from hedgeway.reports.dispatch import sections
 from hedgeway.reports.page import Column, Page, Record, Tile, counted, shown
@@ -34,6 +35,8 @@ def page(result: Record) -> Page:
     tiles = [policies.tile(result, measure.title, best[measure.key], measure) for measure in (COST, EXPIRED)]
     if lead:
         tiles.append(policies.tile(result, f"Saved against {lead['against']}", lead, COST))
+    if (bundling := result.get("bundling")) and not (lead and lead == bundling):
+        tiles.append(policies.tile(result, "Saved by bundling", bundling, COST, ", for routing against routing-single"))
     tiles.append(
         Tile(
             "The fluid model's cost",
@@ -42,6 +45,7 @@ def page(result: Record) -> Page:
             f"with {counted(fluid['couriers'], 'courier')}",
         )
     )
+    headline = _headline(result) + _bundling(result)
     parts = [
         sections.setups(result),
         policies.comparison_section(result, MEASURES),
@@ -49,7 +53,7 @@ def page(result: Record) -> Page:
         sections.stress(result),
         sections.method(result),
     ]
-    return Page("Dispatch", _headline(result), tiles, [part for part in parts if part.blocks], _warnings(result))
+    return Page("Dispatch", headline, tiles, [part for part in parts if part.blocks], _warnings(result))
 
 
 def _headline(result: Record) -> str:
@@ -63,6 +67,18 @@ def _headline(result: Record) -> str:
     return f"{words}, {shown(lead['relative'], 'share')} less than by {lead['against']}, the next best."
 
 
+def _bundling(result: Record) -> str:
+    """No other policy may carry several orders, so a lead of routing's is not that of a better rule alone."""
+    settings, costs = result["settings"], {name: own[COST.key]["mean"] for name, own in result["policies"].items()}
+    most = min(settings["carried_orders"], settings["route_orders"])
+    if result["policy"] != ROUTING or not result["lead"] or most == 1:
+        return ""
+    words = f" Only routing bundles, up to {most} orders a courier"
+    if ROUTING_SINGLE not in costs:
+        return f"{words}; add {ROUTING_SINGLE} to the policies to see what that is worth."
+    return f"{words}; with one at a time it costs {shown(costs[ROUTING_SINGLE], 'whole amount')}."
+
+
 def _warnings(result: Record) -> list[str]:
     warnings = policies.warnings(result)
     expired = result["policies"][result["policy"]]["expired_share"]["mean"] or 0
@@ -70,5 +86,10 @@ def _warnings(result: Record) -> list[str]:
         warnings.append(
             f"{shown(expired, 'share')} of orders expire under the best policy. The fluid prices may be too low for a "
             "real board: set search_price_premium to yes."
+        )
+    if unpaid := result["policies"][result["policy"]].get("unpaid_share", {}).get("mean"):
+        warnings.append(
+            f"{shown(unpaid, 'share')} of the ad-hoc orders go for nothing under the best policy. Real couriers will "
+            "not work unpaid, so the cost is too low: set least_price."
         )
     return warnings

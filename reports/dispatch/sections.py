@@ -30,10 +30,12 @@ _RULES = {
     "pooled": "posts every order at once, and idle couriers take theirs from the board",
     "batched": "holds the newest orders for the fleet, and posts the oldest",
     "look-ahead": "holds an order only while it suits a courier who will soon be idle",
+    "look-ahead-trip": "does so too, but matches on the way to the pickup plus the trip",
     "random": "splits orders for good, by the fluid plan's shares",
     "jsq": "sends an order for good to the channel with the shorter wait",
     "jsq-condition": "does so too, but posts every trip above its limit",
-    "routing": "plans routes of several orders, and posts those that cost less on the board",
+    "routing-single": "plans routes on which a courier carries one order at a time",
+    "routing": "plans routes with several orders aboard, and posts those that cost less on the board",
 }
 
 

@@ -101,11 +101,16 @@ def run_trials(runner: Runner, step: str, simulate: Simulation, policies: Sequen
         count = int(np.clip(allowed / max(seconds_each, 1e-9), 2, replications))
     results += gather(range(len(results) // len(policies), count))
     outcomes = {
-        policy: {name: np.array([result[name] for result in own]) for name in own[0]}
+        policy: {name: np.array([result[name] for result in own]) for name in _common(own)}
         for place, policy in enumerate(policies)
         for own in [results[place :: len(policies)]]
     }
     return Trials(outcomes, count, runner.options.confidence, count < replications)
+
+
+def _common(results: Sequence[Mapping[str, Floats]]) -> list[str]:
+    """Stored replications lack the outcomes that were added since."""
+    return [name for name in results[0] if all(name in result for result in results)]
 
 
 def _seconds(simulate: Simulation, policy: str, limits: Limits) -> float:

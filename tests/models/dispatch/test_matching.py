@@ -22,19 +22,22 @@ def floor_with(pickups, places, free_at, deadline=24.0, trip=4.0):
     return Floor(orders, places, free_at, [[] for _ in places], held=dict(enumerate(pickups)))
 
 
-def test_a_matching_has_the_most_pairs_and_then_the_least_way():
+@pytest.mark.parametrize("with_trips", [False, True])
+def test_a_matching_has_the_most_pairs_and_then_the_least_way(with_trips):
     rng = np.random.default_rng(0)
     for _ in range(60):
         couriers, orders = rng.integers(1, 5, 2).tolist()
         pickups, places = (10 * rng.random((count, 2)) @ [1, 1j] for count in (orders, couriers))
-        floor = floor_with(pickups, places, 3 * rng.random(couriers), 4 + 10 * rng.random(orders))
+        trips = 6 * rng.random(orders)
+        floor = floor_with(pickups, places, 3 * rng.random(couriers), trips + 10 * rng.random(orders), trips)
         way = np.abs(places[:, None] - pickups)
         on_time = floor.free_at[:, None] + way <= floor.orders["latest"]
         every = [
             [(courier, order) for courier, order in enumerate(choice) if order < orders and on_time[courier, order]]
             for choice in itertools.permutations(range(orders + couriers), couriers)
         ]
-        found = match(floor, floor.held, np.arange(couriers), places, floor.free_at, 1.0)
+        found = match(floor, floor.held, np.arange(couriers), places, floor.free_at, Travel(), with_trips)
+        way += with_trips * trips
         assert found == min(every, key=lambda pairs: (-len(pairs), sum(way[pair] for pair in pairs)))
 
 

@@ -23,7 +23,7 @@ FAST = functools.partial(FastMaster, 0.0)
 
 
 def tiny_epoch(seed, opened=5, couriers=3):
-    """Some couriers have an order aboard, which they can deliver on time."""
+    """Some couriers have an order aboard, which they can deliver on time. Some shifts are about to end."""
     rng, count = np.random.default_rng(seed), opened + couriers
     handling, most = float(rng.integers(2)), int(rng.integers(1, 4))
     pickups, drops, places = (8 * rng.random((size, 2)) @ [1, 1j] for size in (count, count, couriers))
@@ -33,7 +33,8 @@ def tiny_epoch(seed, opened=5, couriers=3):
     loads[:, 0] = np.where(rng.random(couriers) < 0.5, np.arange(opened, count), END)
     orders = Travel(60.0, handling).orders(np.zeros(count), ready, deadlines, pickups, drops)
     costs, starts, worth = rng.uniform(1, 10, opened), rng.uniform(0, 4, couriers), float(rng.choice([0, 0.1, 0.5]))
-    return Epoch(orders, np.arange(opened), costs, loads, places, starts, worth, Rules(1.0, handling, 3, most))
+    ends = np.where(rng.random(couriers) < 0.4, rng.uniform(2, 14, couriers), np.inf)
+    return Epoch(orders, np.arange(opened), costs, loads, places, starts, ends, worth, Rules(1.0, handling, 3, most))
 
 
 def every_route(epoch, courier):
@@ -49,7 +50,7 @@ def every_route(epoch, courier):
             _, ready, _, deadline, _, pickup, drop = orders[order]
             target = drop if order in aboard else pickup
             done = max(time + abs(target - place), ready) + rules.handling_time
-            if done <= deadline:
+            if done <= deadline and (order in aboard or done <= epoch.ends[courier]):
                 stop = 2 * order + (order in aboard)
                 extend((*stops, stop), target, done, aboard ^ {order}, (taken | {order}) - load)
 
@@ -126,7 +127,7 @@ def test_the_fast_master_agrees_with_pyomo_on_the_columns_of_a_busy_day():
 
     pool = None
     for _ in range(4):
-        pool = plan_routes(policy.epoch(floor), pool, functools.partial(Checked, 0.0)).pool
+        pool = plan_routes(policy.epoch(floor, np.arange(12)), pool, functools.partial(Checked, 0.0)).pool
     assert len(compared) == 4
     assert all(0.99 <= ratio <= 1 + 1e-9 for ratio in compared)
 

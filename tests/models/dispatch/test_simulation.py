@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES, Log, Setup, Stress
+from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES, ROUTED, Log, Setup, Stress
 from hedgeway.models.dispatch.days import Day, draw_day
 from hedgeway.models.dispatch.floor import Decision
 from hedgeway.models.dispatch.market import Market
@@ -76,7 +76,16 @@ def test_every_day_passes_an_audit_of_its_log(policy, kind):
         assert sum(figures[f"{end}_orders"] for end in ("committed", "ad_hoc", "expired")) == figures["orders"]
         kinds.update(event.kind for event in log)
     assert min(kinds[end] for end in ("taken", "expired", "delivery")) > 0
-    assert (kinds["withdrawn"] > 0) == (policy == "routing")
+    assert (kinds["withdrawn"] > 0) == (policy in ROUTED)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_only_routing_carries_several_orders(policy):
+    aboard, most = Counter(), 0
+    for event in Simulator(PLATFORMS["log"]).play(policy, SETUP, 0)[2]:
+        aboard[event.courier] += (event.kind == "pickup") - (event.kind == "delivery")
+        most = max(most, aboard[event.courier])
+    assert most == (2 if policy == "routing" else 1)
 
 
 @pytest.mark.parametrize("kind", ["poisson", "log"])

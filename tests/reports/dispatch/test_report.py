@@ -51,3 +51,24 @@ def test_the_report_warns_when_fluid_prices_leave_a_real_board_unserved(tmp_path
     assert "set search_price_premium to yes" in plain.summary()
     assert "search_price_premium" not in searched.summary()
     assert searched.policies["pooled"]["total_cost"]["high"] < plain.policies["pooled"]["total_cost"]["mean"]
+
+
+def test_the_headline_says_that_routing_leads_by_bundling(tmp_path):
+    settings = POISSON | QUICK | {"couriers": 3, "minute_worth": 0.02, "order_rate": 1.5, "stress_runs": "no"}
+    path = workbook(tmp_path, policies="pooled, routing-single, routing", **settings)
+    both = hedgeway.solve(path)
+    costs = {policy: own["total_cost"]["mean"] for policy, own in both.policies.items()}
+    assert both.bundling["mean"] == pytest.approx(costs["routing-single"] - costs["routing"])
+    assert f"with one at a time it costs {costs['routing-single']:,.0f}" in both.summary().splitlines()[0]
+    single = hedgeway.solve(hedgeway.load(path, {"policies": "routing", "carried_orders": 1}))
+    assert single.policies["routing"] == both.policies["routing-single"]
+    assert "add routing-single" in hedgeway.solve(hedgeway.load(path, {"policies": "pooled, routing"})).summary()
+
+
+def test_orders_that_go_for_nothing_are_flagged(tmp_path):
+    settings = {"couriers": 2, "policies": "pooled", "base_preference": -2, "courier_rate": 3, "stress_runs": "no"}
+    path = workbook(tmp_path, **POISSON | QUICK | settings)
+    free, paid = (hedgeway.solve(hedgeway.load(path, {"least_price": least})) for least in (0, 1))
+    assert (free.policies["pooled"]["payout"]["mean"], free.policies["pooled"]["unpaid_share"]["mean"]) == (0, 1)
+    assert "100.0% of the ad-hoc orders go for nothing" in free.summary()
+    assert "for nothing" not in paid.summary()
