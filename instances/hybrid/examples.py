@@ -41,7 +41,7 @@ def region() -> Draft:
 
 def day() -> Draft:
     return Draft(
-        {"wage": 21, "rate_correlation": 0.5, "supply_moves": "against"},
+        {"wage": 21, "rate_correlation": 0.5, "supply_moves": "against", "least_price": 12},
         {
             "Periods": [{"period": name, "start": start, "end": end} for name, (start, end, _, _) in _DAY.items()],
             "Shifts": [

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -54,14 +55,14 @@ def _day(workbook: Workbook, periods: tuple[Period, ...], shifts: tuple[Shift, .
 
 def _check_money(workbook: Workbook, shifts: Sequence[Shift], late_penalties: Sequence[float | None] = ()) -> None:
     settings = workbook.settings
-    amounts = [settings["wage"], settings["expiry_penalty"], *late_penalties]
+    amounts = [settings["wage"], settings["expiry_penalty"], settings["least_price"], *late_penalties]
     most = max(filter(None, [*amounts, *(shift.wage - (settings["wage"] or 0) for shift in shifts)]), default=0)
     if most * (settings["price_sensitivity"] or 0) > MOST_UTILITY:
         workbook.setting_fault(
             "price_sensitivity",
-            f"price_sensitivity times the highest wage, premium or penalty ({most:g}) is over {MOST_UTILITY:g}, and "
-            "the solver cannot weigh both. Lower that amount; if all amounts are in a small unit of money, divide "
-            "price_sensitivity to match.",
+            f"price_sensitivity times the highest wage, premium, price or penalty ({most:g}) is over "
+            f"{MOST_UTILITY:g}, and the solver cannot weigh both. Lower that amount; if all amounts are in a small "
+            "unit of money, divide price_sensitivity to match.",
         )
 
 
@@ -96,7 +97,7 @@ def _lead_times(workbook: Workbook) -> list[int]:
 def _region(workbook: Workbook, lead_times: list[int]) -> Region:
     rows = [(lead, row["travel_time"], row["weight"]) for lead, row in zip(lead_times, workbook["Orders"], strict=True)]
     leads, travel, weights = np.array([row for row in rows if row[2] > 0]).T
-    return region_of(leads, travel, weights, workbook.settings)
+    return replace(region_of(leads, travel, weights, workbook.settings), least_price=workbook.settings["least_price"])
 
 
 def describe_day(day: Day) -> dict[str, str]:

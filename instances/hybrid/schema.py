@@ -88,6 +88,13 @@ def _common_settings(sensitivity: float, *formulations: str) -> tuple[Field, ...
         ),
         Field("expiry_penalty", "number", "The cost of an order that is never served.", "money", default=100.0),
         Field(
+            "least_price",
+            "number",
+            "No ad-hoc courier is offered less for an order. Blank means no floor, and a price can fall below zero.",
+            "money",
+            optional=True,
+        ),
+        Field(
             "formulation",
             "choice",
             "Which couriers the plan may use." + " split gives each kind a queue of its own." * bool(formulations),

@@ -13,7 +13,7 @@ from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.hybrid.data import Network
 from hedgeway.saa.arrays import Floats
 
-_TERMS = ("expiry_penalty", "price_sensitivity", "ad_hoc_bundle", "committed_bundle", "availability")
+_TERMS = ("expiry_penalty", "price_sensitivity", "ad_hoc_bundle", "committed_bundle", "availability", "least_price")
 _LONGEST_TRIP = 1e4
 
 

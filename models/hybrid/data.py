@@ -14,6 +14,8 @@ from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 MINUTES = 60.0
 """In an hour."""
+THIN_CROWD, THIN_FLEET = 100, 10
+"""Fewer ad-hoc orders within a lead time vary by over a tenth by chance. With fewer couriers, one is over a tenth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Region:
     """Square kilometres."""
     speed: float = 45.0
     """Kilometres an hour."""
+    least_price: float | None = None
 
     @classmethod
     def with_window(
@@ -91,6 +94,7 @@ class Network:
     extra_cost: Floats | None = None
     """A part of d by courier zone and arc, which does not nest by origin."""
     coordinates: Floats | None = None
+    least_price: float | None = None
 
     @property
     def lead_times(self) -> Floats:

@@ -5,8 +5,10 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from hedgeway.models.hybrid.alternatives import PureSystem
-from hedgeway.models.hybrid.data import Day
+from hedgeway.models.hybrid.data import MINUTES, THIN_CROWD, THIN_FLEET, Day, Network, Region
 from hedgeway.models.hybrid.recourse import TALLIES
 from hedgeway.models.study import Findings, two_stage_findings
 from hedgeway.saa.arrays import Floats
@@ -31,6 +33,12 @@ def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
             "Some scenarios were evaluated at feasible operations that are not proven best. The bounds are valid, but "
             "the savings between plans may be off by more than their intervals."
         )
+    if isinstance(market := day.periods[0].market, Network) and market.least_price is not None:
+        findings["notes"].append(
+            "The lower bound leaves out least_price, which a network's model cannot hold exactly. The cost and the "
+            "upper bound pay it, so part of the gap is the floor's cost, and no larger sample will close that."
+        )
+    findings["thin_share"] = _thin_share(day, plan)
     findings["operations"] = {"plan": _operations(day, plan), "mean_value_plan": _operations(day, rival)}
     for row, replication in zip(tables["replications"], certificate.replications, strict=True):
         row["couriers"] = round(replication.plan.sum())
@@ -78,6 +86,22 @@ def pure_findings(day: Day, systems: Mapping[str, PureSystem], cost: float) -> d
 
 def curve_rows(day: Day, curve: Sequence[Evaluation]) -> list[dict[str, Any]]:
     return [{"cost": each.cost.value} | _operations(day, each) for each in curve]
+
+
+def _thin_share(day: Day, evaluation: Evaluation) -> float:
+    """The share of orders that the plan serves through flows so small that chance, which a fluid lacks, decides."""
+    thin, totals = 0.0, [dict(zip(TALLIES, own, strict=True)) for own in evaluation.means["tallies"].tolist()]
+    for period, couriers, own in zip(day.periods, day.coverage @ evaluation.plan, totals, strict=True):
+        rate = own["ad_hoc_orders"] / (MINUTES * period.hours)
+        thin += own["ad_hoc_orders"] * (rate * _mean_wait(period.market) < THIN_CROWD)
+        thin += own["committed_orders"] * (couriers < THIN_FLEET)
+    return float(thin / (sum(own["orders"] for own in totals) or 1))
+
+
+def _mean_wait(market: Region | Network) -> float:
+    """The minutes from an order's arrival to its expiry."""
+    waits = np.arange(1, len(market.shares) + 1) * (market.step if isinstance(market, Network) else 1)
+    return float(waits @ market.shares.sum(axis=1) / (market.shares.sum() or 1))
 
 
 def _operations(day: Day, evaluation: Evaluation) -> dict[str, Any]:

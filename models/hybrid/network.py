@@ -1,7 +1,7 @@
 """A network's operations for a given fleet, and its plan for one period with known rates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -65,9 +65,27 @@ class NetworkRecourse(Recourse):
         if (key := (rates.tobytes(), capacity, limits.gap)) in self._solutions:
             return self._solutions[key]
         solution = self._operate(rates, capacity, limits)
+        if self.network.least_price is not None:
+            solution = self._at_the_floor(*solution, rates, capacity, limits)
         if not limits.expired():
             self._solutions = dict([*self._solutions.items(), (key, solution)][-_SOLUTIONS_KEPT:])
         return solution
+
+    def _at_the_floor(
+        self, outcomes: Outcomes, operations: NetworkOperations, rates: Floats, capacity: float, limits: Limits
+    ) -> tuple[Outcomes, NetworkOperations]:
+        """With a floor the problem is not convex, so the cut stays that without one.
+
+        The same flows are paid at least the floor, unless it is cheaper to do without the crowd.
+        """
+        taken, prices = self._offers(operations, rates)
+        tallies = outcomes.tallies.copy()
+        tallies[0, 0] += (taken * np.fmax(self.network.least_price - np.where(taken > 0, prices, np.nan), 0)).sum()
+        if tallies[0, 0] > outcomes.tallies[0, 0]:
+            alone, without_crowd = self._operate(rates * [[1], [0]], capacity, limits)
+            if alone.costs[0] < tallies[0, :2].sum():
+                tallies, operations = alone.tallies, without_crowd
+        return replace(outcomes, tallies=tallies, beyond_cuts=tallies[:, :2].sum(axis=1) - outcomes.costs), operations
 
     def _operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[Outcomes, NetworkOperations]:
         network, zones = self.network, len(self.network.zones)
@@ -97,13 +115,22 @@ class NetworkRecourse(Recourse):
 
     def prices(self, operations: NetworkOperations, rates: Floats) -> Floats:
         """Equation (5), by courier zone, lead time and arc. NaN where nothing is offered."""
+        (taken, prices), waiting, least = (
+            self._offers(operations, rates),
+            operations.flows.waiting,
+            self.network.least_price,
+        )
+        offered = (taken > 0) & (waiting > _LEAST_OFFER * waiting.max(axis=0))
+        return np.where(offered, prices if least is None else np.maximum(prices, least), np.nan)
+
+    def _offers(self, operations: NetworkOperations, rates: Floats) -> tuple[Floats, Floats]:
+        """The orders that each zone's couriers take, and the prices that draw just those."""
         network, flows = self.network, operations.flows
         taken = operations.sources[:, self.nests.of_cell] * flows.ad_hoc
         declining = network.ad_hoc_bundle * rates[1] - taken.sum(axis=(1, 2))
-        offered = (taken > 0) & (flows.waiting > _LEAST_OFFER * flows.waiting.max(axis=0))
         with np.errstate(divide="ignore", invalid="ignore"):
-            odds = np.log(taken / (network.step * flows.waiting * declining[:, None, None]))
-        return np.where(offered, (odds + network.courier_cost()[:, None]) / network.price_sensitivity, np.nan)
+            odds = np.log(taken) - np.log(network.step * flows.waiting) - np.log(declining)[:, None, None]
+        return taken, (odds + network.courier_cost()[:, None]) / network.price_sensitivity
 
     def _loaded(self, rates: Floats, capacity: float, running_wage: float) -> Solver:
         """The model of the zones that have a rate above zero, since a cone stuck at zero has no interior."""

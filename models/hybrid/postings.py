@@ -50,6 +50,9 @@ def _network_tables(recourse: NetworkRecourse, rates: Floats, couriers: int, lim
     zones, flows, lead_times = network.zones, operations.flows, network.lead_times.tolist()
     prices, sources = recourse.prices(operations, rates), operations.sources[:, recourse.nests.of_cell]
     paid = np.where(np.isnan(prices).all(axis=0), np.nan, np.nansum(sources * prices, axis=0))
+    if network.least_price is not None:
+        # A mean of prices at the floor can round to just below it.
+        paid = np.maximum(paid, network.least_price)
     empty = empty_moves(network, flows.committed.sum(axis=0))
     empty[empty < _LEAST_FLOW * rates[0].sum()] = 0
     outflow = net_outflow(network, network.shares.sum(axis=0) * rates[0, network.origins])

@@ -29,10 +29,9 @@ _SOME_PRICES, _MANY_PRICES = 200, 1500
 def _budget(day: Day, method: str, solved_directly: bool) -> SampleBudget:
     market = day.periods[0].market
     if solved_directly:
-        # An expiry is rare and costly, so it takes many scenarios to see.
-        return SampleBudget(
-            128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=200_000 // len(day.periods)
-        )
+        # An expiry is rare and costly, so it takes many scenarios to see. With a floor each takes longer.
+        quick = (200_000 if market.least_price is None else 50_000) // len(day.periods)
+        return SampleBudget(128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=quick)
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
     if (prices := kinds * len(day.periods)) < _SOME_PRICES:
         return SampleBudget(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)

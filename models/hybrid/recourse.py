@@ -42,6 +42,8 @@ class Outcomes:
     intercept: Floats
     slope: Floats
     cut_short: int = 0
+    beyond_cuts: Floats | float = 0.0
+    """The part of each cost that comes from a least price which the cuts leave out."""
 
     @classmethod
     def idle(cls) -> "Outcomes":
@@ -61,6 +63,7 @@ class Outcomes:
             np.concatenate([part.intercept for part in parts]),
             np.concatenate([part.slope for part in parts]),
             sum(part.cut_short for part in parts),
+            np.hstack([part.beyond_cuts for part in parts]),
         )
 
     @property

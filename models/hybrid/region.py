@@ -6,7 +6,17 @@ import numpy as np
 
 from hedgeway.models.hybrid.bands import merge
 from hedgeway.models.hybrid.data import MINUTES, Region
-from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Flows, Outcomes, Recourse, Solver, drain, fitting, usual_price
+from hedgeway.models.hybrid.recourse import (
+    MOST_TAKE_UP,
+    Flows,
+    Outcomes,
+    Recourse,
+    Solver,
+    drain,
+    fitting,
+    reachable,
+    usual_price,
+)
 from hedgeway.models.hybrid.region_direct import solve_directly, tally
 from hedgeway.models.hybrid.region_formulation import region_instance
 from hedgeway.models.hybrid.staffing import staff_one_period
@@ -44,6 +54,9 @@ class RegionRecourse(Recourse):
         prices = np.full(offered.shape, np.nan)
         odds = flows.ad_hoc[offered] / (courier_rate - flows.ad_hoc.sum())
         prices[offered] = (np.log(odds) - self.region.preference[offered]) / self.region.price_sensitivity
+        if self.region.least_price is not None and courier_rate > 0 and order_rate > 0:
+            # As a flow falls to nothing its price falls without limit, so such orders are on offer at the floor.
+            prices = np.where(reachable(self.region.shares), np.fmax(prices, self.region.least_price), np.nan)
         return RegionOperations(flows, prices, outcomes)
 
     def _solve_one(self, orders: float, supply: float, capacity: float, limits: Limits) -> tuple[Outcomes, Flows]:

@@ -11,6 +11,7 @@ from scipy.special import rel_entr, wrightomega
 
 from hedgeway.models.hybrid.data import Region
 from hedgeway.models.hybrid.recourse import MOST_TAKE_UP, Outcomes
+from hedgeway.models.hybrid.region_floored import Terms, search_floored
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats
 
@@ -103,6 +104,8 @@ def tally(region: Region, orders: Floats, supply: Floats, ad_hoc: Floats, commit
     """The exact objective and the counts, for feasible flows by scenario, lead time and trip."""
     crowd, fleet = ad_hoc.sum(axis=(1, 2)), committed.sum(axis=(1, 2))
     utility = rel_entr(ad_hoc, (supply - crowd)[:, None, None]) - region.preference * ad_hoc
+    if region.least_price is not None:
+        utility = np.maximum(utility, region.price_sensitivity * region.least_price * ad_hoc)
     payout, expired = utility.sum(axis=(1, 2)) / region.price_sensitivity, np.maximum(orders - crowd - fleet, 0)
     return np.column_stack([payout, region.expiry_penalty * expired, orders, fleet, crowd, 0 * orders, expired])
 
@@ -112,24 +115,37 @@ def solve_directly(merged: Region, orders: Floats, supply: Floats, capacity: flo
     beta, penalty, preference = float(merged.price_sensitivity), float(merged.expiry_penalty), merged.preference[0]
     demand, service = orders[:, None] * merged.shares, merged.travel_times + merged.pickup_time
     log_demand, supply = np.log(np.maximum(demand, _TINY)), np.array(supply, dtype=float)
-    ad_hoc, worth, pressure = np.zeros_like(demand), np.zeros(len(orders)), np.ones(len(orders))
-    _search(demand, log_demand, supply, service, preference, beta, penalty, float(capacity), ad_hoc, worth, pressure)
+    ad_hoc, worth, capacity = np.zeros_like(demand), np.zeros(len(orders)), float(capacity)
+    if merged.least_price is None:
+        pressure = np.ones(len(orders))
+        _search(demand, log_demand, supply, service, preference, beta, penalty, capacity, ad_hoc, worth, pressure)
+        intercept = _intercepts(merged, demand, log_demand, supply, worth, pressure)
+    else:
+        intercept, terms = np.zeros(len(orders)), Terms(service, preference, beta, penalty, float(merged.least_price))
+        search_floored(terms, demand, log_demand, supply, capacity, ad_hoc, worth, intercept)
 
     ad_hoc *= np.minimum(MOST_TAKE_UP * supply / np.maximum(ad_hoc.sum(axis=1), _TINY), 1)[:, None]
     # Every order left would expire at the same penalty, so the fleet takes the shortest.
     work = (demand - ad_hoc) * service
     committed = np.clip(capacity - (np.cumsum(work, axis=1) - work), 0, work) / service
+    tallies = tally(merged, orders, supply, ad_hoc[:, None], committed[:, None])
+    return Outcomes(tallies, np.where(orders > 0, intercept, 0), -worth), ad_hoc, committed
 
-    # The Lagrangian bound holds for any values up to the ceilings. Its last term is the most that a
-    # logit market yields on orders of those values.
+
+def _intercepts(
+    merged: Region, demand: Floats, log_demand: Floats, supply: Floats, worth: Floats, pressure: Floats
+) -> Floats:
+    """The Lagrangian bound holds for any values up to the ceilings.
+
+    Its last term is the most that a logit market yields on orders of those values.
+    """
+    beta, preference = merged.price_sensitivity, merged.preference[0]
     level = np.log(np.maximum(supply, _TINY) / pressure) - pressure
-    ceiling = np.minimum(penalty, worth[:, None] * service)
+    ceiling = np.minimum(merged.expiry_penalty, worth[:, None] * (merged.travel_times + merged.pickup_time))
     values = np.where(
         supply[:, None] > 0, np.minimum(ceiling, (log_demand - preference - level[:, None]) / beta), ceiling
     )
     pull = preference + beta * values
     strongest = pull.max(axis=1)
     surplus = supply / beta * wrightomega(strongest + np.log(np.exp(pull - strongest[:, None]).sum(axis=1)) - 1)
-    intercept = np.where(orders > 0, (values * demand).sum(axis=1) - surplus, 0)
-    tallies = tally(merged, orders, supply, ad_hoc[:, None], committed[:, None])
-    return Outcomes(tallies, intercept, -worth), ad_hoc, committed
+    return np.asarray((values * demand).sum(axis=1) - surplus)

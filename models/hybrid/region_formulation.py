@@ -3,6 +3,7 @@
 Without ad-hoc couriers it is (3), and with no capacity (4). The fleet and its wages are in staffing.py.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from hedgeway.models.hybrid.recourse import reachable
 from hedgeway.saa.solvers.entropy import relative_entropy
 
 
-def region_model(split: bool) -> pyo.AbstractModel:
+def region_model(split: bool, floored: bool = False) -> pyo.AbstractModel:
     """Under `split` each channel has a queue of its own, and orders are shared out as they arrive."""
     m = pyo.AbstractModel("hybrid-region")
     m.cells = pyo.Set(dimen=2, doc="(l, d): the lead times and trips that an order can pass through")
@@ -58,10 +59,14 @@ def region_model(split: bool) -> pyo.AbstractModel:
     def fleet_limit(m: Any) -> Any:
         return sum(m.service_time[cell] * m.committed[cell] for cell in m.cells) <= m.capacity
 
-    @m.Expression(doc="q p, with p = (ln(q / q_0) - alpha) / beta")
+    if floored:
+        _add_floor(m)
+
+    @m.Expression(doc="q p, with p = (ln(q / q_0) - alpha) / beta, or the least price if that is more")
     def payout(m: Any) -> Any:
-        entropy = sum(relative_entropy(m.ad_hoc[cell], m.declining) for cell in m.posted)
-        return (entropy - sum(m.preference[cell] * m.ad_hoc[cell] for cell in m.posted)) / m.price_sensitivity
+        entropy = sum(relative_entropy(m.ad_hoc[c], m.outweighed[c] if floored else m.declining) for c in m.posted)
+        liking = sum((m.preference[c] - (m.scale[c] if floored else 0)) * m.ad_hoc[c] for c in m.posted)
+        return (entropy - liking) / m.price_sensitivity
 
     @m.Expression()
     def penalties(m: Any) -> Any:
@@ -71,10 +76,29 @@ def region_model(split: bool) -> pyo.AbstractModel:
     return m
 
 
+def _add_floor(m: pyo.AbstractModel) -> None:
+    """The larger of two payouts, as one entropy: q_0 gives way to z, at most q_0 and at most q / k.
+
+    k is the odds at the least price. Where it is above one, z is in multiples of 1 / k, so that no coefficient is.
+    """
+    m.least_price = pyo.Param()
+    m.log_odds = pyo.Param(m.posted, initialize=lambda m, *c: m.preference[c] + m.price_sensitivity * m.least_price)
+    m.scale = pyo.Param(m.posted, initialize=lambda m, *cell: max(m.log_odds[cell], 0), doc="ln of z's multiple")
+    m.outweighed = pyo.Var(m.posted, bounds=lambda m, *cell: (0, m.courier_rate), doc="z")
+
+    @m.Constraint(m.posted)
+    def price_draws_the_flow(m: Any, *cell: int) -> Any:
+        return math.exp(-m.scale[cell]) * m.outweighed[cell] <= m.declining
+
+    @m.Constraint(m.posted)
+    def price_is_at_least_the_floor(m: Any, *cell: int) -> Any:
+        return math.exp(m.log_odds[cell] - m.scale[cell]) * m.outweighed[cell] <= m.ad_hoc[cell]
+
+
 def region_instance(region: Region, with_ad_hoc: bool = True, split: bool = False) -> pyo.ConcreteModel:
     """Cells are numbered as the rows and columns of the region's tables."""
     cells = [(lead, trip) for lead, trip in np.argwhere(reachable(region.shares)).tolist()]
-    data = {
+    data: dict[str, Any] = {
         "cells": {None: cells},
         "posted": {None: cells if with_ad_hoc else []},
         "share": {cell: float(region.shares[cell]) for cell in cells},
@@ -83,4 +107,6 @@ def region_instance(region: Region, with_ad_hoc: bool = True, split: bool = Fals
         "price_sensitivity": {None: region.price_sensitivity},
         "expiry_penalty": {None: region.expiry_penalty},
     }
-    return region_model(split).create_instance({None: data})
+    if floored := region.least_price is not None:
+        data["least_price"] = {None: region.least_price}
+    return region_model(split, floored).create_instance({None: data})

@@ -148,7 +148,24 @@ class Staffing:
             best = min(best, (self._known_cost(plan), plan), key=lambda pair: pair[0])
             if known or last:
                 break
+        if any(np.any(outcomes.beyond_cuts) for tried in self.tried for outcomes in tried.values()):
+            best = self._descend(best[1], accuracy)
         return SampleSolution(best[1], best[0], bound)
+
+    def _descend(self, plan: Floats, limits: Limits) -> tuple[float, Floats]:
+        """The cuts leave out a network's least price, so its cost is lowered from here a shift at a time."""
+        best, stride = (self._known_cost(plan, in_full=True), plan), math.ceil(_FIRST_STRIDE * max(plan.max(), 1))
+        while stride and not limits.expired():
+            before = best[0]
+            for step in np.vstack([np.eye(len(plan)), -np.eye(len(plan))]) * stride:
+                if limits.expired():
+                    break
+                moved = np.clip(best[1] + step, 0, self.roster.most_couriers)
+                for period, fleet in enumerate(self._on_duty(moved)):
+                    self._try(period, fleet, limits)
+                best = min(best, (self._known_cost(moved, in_full=True), moved), key=lambda pair: pair[0])
+            stride //= 1 if best[0] < before else 2
+        return best
 
     def _first_fleets(self, start: Floats) -> list[list[int]]:
         roster = self.roster
@@ -169,14 +186,14 @@ class Staffing:
         stride = max(2 * (high - low), math.ceil(_FIRST_STRIDE * high), 1)
         return min(max(fleet, low - stride), high + stride)
 
-    def _operating_costs(self, plan: Floats) -> Floats | None:
-        """By scenario, if each period has been tried with the plan's couriers."""
+    def _operating_costs(self, plan: Floats, in_full: bool = False) -> Floats | None:
+        """By scenario, if each period has been tried with the plan's couriers. By default as the cuts see them."""
         found = [tried.get(fleet) for tried, fleet in zip(self.tried, self._on_duty(plan), strict=True)]
-        costs = [outcomes.costs for outcomes in found if outcomes]
+        costs = [outcomes.costs - (0 if in_full else outcomes.beyond_cuts) for outcomes in found if outcomes]
         return MINUTES * self.roster.hours @ np.array(costs) if len(costs) == len(found) else None
 
-    def _known_cost(self, plan: Floats) -> float:
-        costs = self._operating_costs(plan)
+    def _known_cost(self, plan: Floats, in_full: bool = False) -> float:
+        costs = self._operating_costs(plan, in_full)
         return math.inf if costs is None else float(self.roster.pay @ plan) + self.risk.objective(costs, self.weights)
 
     def _add_weighting(self, plan: Floats) -> bool:

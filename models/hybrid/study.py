@@ -66,8 +66,9 @@ def _postings(problem: HybridProblem, plan: Floats, runner: Runner) -> Tables:
     return tables
 
 
-def warm_up() -> None:
-    solve_directly(Region(np.ones(1), np.ones((1, 1)), np.zeros((1, 1))), np.ones(1), np.ones(1), 1.0)
+def warm_up(floored: bool = False) -> None:
+    region = Region(np.ones(1), np.ones((1, 1)), np.zeros((1, 1)), least_price=1.0 if floored else None)
+    solve_directly(region, np.ones(1), np.ones(1), 1.0)
 
 
 REGION = Study(METHODS, solve, evaluate, warm_up, version=2, takes_risk=True)

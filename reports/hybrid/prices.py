@@ -37,6 +37,10 @@ def negative_payout(result: Record) -> float:
     return -sum(min(row["price"] or 0, 0) * row["ad_hoc_orders"] * hours[row["period"]] for row in rows)
 
 
+def lowest_price(rows: Sequence[Record]) -> float | None:
+    return min((row["price"] for row in rows if row["price"] is not None), default=None)
+
+
 def price_section(result: Record) -> Section:
     tables, (rows, when) = result["tables"], _busiest(result, "prices")
     on_network, posted = "zones" in tables, [row for row in rows if row["price"] is not None]

@@ -3,9 +3,10 @@
 import math
 from functools import partial
 
+from hedgeway.models.hybrid.data import THIN_CROWD, THIN_FLEET
 from hedgeway.reports import two_stage
 from hedgeway.reports.hybrid import charts
-from hedgeway.reports.hybrid.prices import negative_payout, price_section, repositioning_section
+from hedgeway.reports.hybrid.prices import lowest_price, negative_payout, price_section, repositioning_section
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
@@ -27,6 +28,7 @@ _REPLICATION_COLUMNS = (
 )
 _NOTABLE_EXPIRY = 0.02
 _NOTABLE_INCOME = 0.01
+_NOTABLE_THIN = 0.25
 
 
 def _scales(result: Record) -> Scales:
@@ -60,7 +62,19 @@ def page(result: Record) -> Page:
     if (income := negative_payout(result)) > _NOTABLE_INCOME * abs(result["expected_cost"]):
         warnings.append(
             f"At the mean rates, prices below zero take {shown(income)} off the cost. Real couriers will not pay to "
-            "work, so check the settings of their utility."
+            "work, so set least_price, and check the settings of their utility."
+        )
+    elif (lowest := lowest_price(tables.get("prices", ()))) is not None and lowest <= 0:
+        warnings.append(
+            f"Some orders are posted at {shown(lowest)}. Real couriers will not work unpaid, so set least_price above "
+            "zero."
+        )
+    if result.get("thin_share", 0) >= _NOTABLE_THIN and "simulated" not in result:
+        remedy = "Set simulate to yes" if result["model"] == "hybrid-region" else "Use hybrid-region with simulate"
+        warnings.append(
+            f"{shown(result['thin_share'], 'share')} of orders depend on flows too thin for a fluid model: under "
+            f"{THIN_CROWD} ad-hoc orders within a lead time, or under {THIN_FLEET} couriers on duty. A real day can "
+            f"cost far more and lose more orders. {remedy} for a plan that is tested order by order."
         )
     sections = [
         _shifts(result),
