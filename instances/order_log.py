@@ -6,12 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.dispatch.schema import LONGEST_WINDOW
-from hedgeway.instances.places import in_km
-from hedgeway.instances.reading.table import Row
+from hedgeway.instances.places import coordinate, in_km
+from hedgeway.instances.reading.table import Row, Table
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.schema import Field
 from hedgeway.instances.working_days import DAY_MINUTES, lull_start
-from hedgeway.models.dispatch.data import Log, Travel
+from hedgeway.models.dispatch.data import Log, Orders, Travel
+from hedgeway.saa.arrays import Bools
+
+LONGEST_WINDOW = 1440
+LOG_COLUMNS = (
+    Field("time", "time", "When it was placed. A number is minutes."),
+    coordinate("x", "How far east it was delivered."),
+    coordinate("y", "How far north it was delivered."),
+    coordinate("pickup_x", "How far east it was picked up.", optional=True),
+    coordinate("pickup_y", "How far north it was picked up.", optional=True),
+    Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
+    Field("ready", "time", "When it could be picked up. By default at once.", optional=True),
+    Field("deadline", "time", "When it was due. By default service_window after its time.", optional=True),
+    Field("day", "name", "The day that it belongs to. By default the date of its time.", optional=True),
+)
 
 _MINUTE, _DAY = datetime.timedelta(minutes=1), datetime.timedelta(days=1)
 
@@ -20,19 +34,20 @@ class _BadRowError(Exception):
     """Holds the column, and the message."""
 
 
-def read_log(workbook: Workbook, travel: Travel) -> Log:
+def read_log(workbook: Workbook, sheet: str, travel: Travel) -> Log:
     """Each day's clock starts at its first order."""
-    table, settings = workbook["Orders"], workbook.settings
+    table, settings = workbook[sheet], workbook.settings
     pickups = {row["pickup"]: (row["x"], row["y"]) for row in workbook["Pickups"]}
     first, named = table.rows[0]["time"], any(row["day"] for row in table)
     days, records, skipped = defaultdict[Any, list[int]](list), list[tuple[float, ...]](), []
-    start = _day_start(workbook, first, named)
+    start = _day_start(workbook, table, first, named)
     for row in table:
         try:
             times = _times(row, first, settings["service_window"])
             if isinstance(row["time"], datetime.timedelta) and row["time"] < start:
                 times = (times[0] + DAY_MINUTES, times[1] + DAY_MINUTES, times[2] + DAY_MINUTES)
-            record, day = (*times, *_pickup(row, pickups), row["x"], row["y"]), _day(row, named, start)
+            record = (*times, *_pickup(row, pickups), row["x"], row["y"], _time_of_day(row["time"]))
+            day = _day(row, named, start)
         except _BadRowError as error:
             if settings["skip_unreadable_rows"]:
                 skipped.append(row.number)
@@ -50,16 +65,43 @@ def read_log(workbook: Workbook, travel: Travel) -> Log:
             table.fault(None, "time", "every order was skipped. Set skip_unreadable_rows to no, to see why.")
     workbook.raise_faults()
     values = np.array(records)
-    places = in_km(workbook, values[:, 3:].reshape(-1, 2, 2)) @ [1, 1j]
+    places = in_km(workbook, values[:, 3:7].reshape(-1, 2, 2)) @ [1, 1j]
     workbook.raise_faults()
     return Log(
-        tuple(travel.orders(*(values[own, :3] - values[own, 0].min()).T, *places[own].T) for own in days.values())
+        tuple(travel.orders(*(values[own, :3] - values[own, 0].min()).T, *places[own].T) for own in days.values()),
+        tuple(float(values[own, 7][values[own, 0].argmin()]) for own in days.values()),
+        tuple(str(day or "") for day in days),
+        float(np.median(values[:, [4, 6]])),
     )
 
 
-def _day_start(workbook: Workbook, first: Any, named: bool) -> datetime.timedelta:
+def check_hopeless(workbook: Workbook, name: str, counted: Orders) -> Bools:
+    """Which orders cannot be on time. If most cannot, a unit is wrong."""
+    settings, hopeless = workbook.settings, counted["latest"] < counted["ready"]
+    if hopeless.mean() > 0.5:
+        workbook.setting_fault(
+            "coordinates",
+            f"{hopeless.sum():,} of {len(counted):,} orders cannot be on time even if picked up when ready. Check that "
+            f"x and y are in {settings['coordinates']} (the setting coordinates), and the speed and service_window.",
+        )
+    elif hopeless.any():
+        workbook.notes.append(
+            f"{name}: {hopeless.sum():,} of {len(counted):,} orders cannot be on time even if picked up when ready. "
+            "They expire under every policy, and the fluid model leaves them out."
+        )
+    workbook.raise_faults()
+    return hopeless
+
+
+def _time_of_day(moment: Any) -> float:
+    if isinstance(moment, datetime.datetime):
+        return 60 * moment.hour + moment.minute + (moment.second + moment.microsecond / 1e6) / 60
+    return _minutes(moment) % DAY_MINUTES
+
+
+def _day_start(workbook: Workbook, table: Table, first: Any, named: bool) -> datetime.timedelta:
     """An order before this time of day belongs to the evening before."""
-    table, dated = workbook["Orders"], isinstance(first, datetime.datetime)
+    dated = isinstance(first, datetime.datetime)
     if (hour := workbook.settings["day_start"]) is not None:
         return datetime.timedelta(hours=hour % 24)
     if isinstance(first, float) or (dated and named):

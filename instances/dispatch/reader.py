@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.dispatch.regions import disc_region
-from hedgeway.instances.dispatch.schema import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
-from hedgeway.instances.order_log import read_log
+from hedgeway.instances.order_log import check_hopeless, read_log
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.regions import log_region
+from hedgeway.instances.simulation import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
 from hedgeway.models.dispatch.data import POLICIES, ROUTED, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
 
 STRESSES = (Stress(0.8, 1.0), Stress(1.2, 1.0), Stress(1.0, 0.8), Stress(1.0, 1.2))
@@ -93,25 +93,14 @@ def _logged_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
     settings, name = workbook.settings, workbook["Orders"].grid.name
     if settings["order_rate"] is not None:
         workbook.setting_fault("order_rate", f"the orders come from {name}. Leave order_rate blank, or remove the log.")
-    log, warm_up = read_log(workbook, travel), settings["warm_up"] or 0.0
+    log, warm_up = read_log(workbook, "Orders", travel), settings["warm_up"] or 0.0
     orders = np.concatenate(log.days)
     minutes = settings["minutes"] or math.floor(orders["opens"].max()) + 1 - warm_up
     counted = orders[(orders["opens"] >= warm_up) & (orders["opens"] < warm_up + minutes)]
-    hopeless = counted["latest"] < counted["ready"]
     if not len(counted):
         workbook.setting_fault("warm_up", "no order falls in the counted part of the day. Shorten the warm_up.")
-    elif hopeless.mean() > 0.5:
-        workbook.setting_fault(
-            "coordinates",
-            f"{hopeless.sum():,} of {len(counted):,} orders cannot be on time even if picked up when ready. Check that "
-            f"x and y are in {settings['coordinates']} (the setting coordinates), and the speed and service_window.",
-        )
-    elif hopeless.any():
-        workbook.notes.append(
-            f"{name}: {hopeless.sum():,} of {len(counted):,} orders cannot be on time even if picked up when ready. "
-            "They expire under every policy, and the fluid model leaves them out."
-        )
     workbook.raise_faults()
+    hopeless = check_hopeless(workbook, name, counted)
     return {
         "source": log,
         "region": log_region(counted[~hopeless], settings),

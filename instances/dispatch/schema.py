@@ -3,17 +3,12 @@
 from dataclasses import replace
 
 from hedgeway.instances.hybrid.schema import REGION
-from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
+from hedgeway.instances.order_log import LOG_COLUMNS
+from hedgeway.instances.places import COORDINATES, PICKUPS
 from hedgeway.instances.schema import Field, Schema, Sheet
+from hedgeway.instances.simulation import DECISIONS, HANDLING_TIME, MOST_COURIERS, POLICY_TERMS, ROUTE_LIMITS
 from hedgeway.instances.working_days import DAY_START
-from hedgeway.models.dispatch.data import LOGIT, NEAREST, POLICIES
-
-MOST_COURIERS = 2000
-MOST_EVENTS = 500_000
-"""Of each kind in a day: orders, visits and decision points."""
-MOST_ROUTING_ROWS = 3000
-"""Couriers and open orders, in one master problem."""
-LONGEST_WINDOW = 1440
+from hedgeway.models.dispatch.data import POLICIES
 
 REGION_SETTINGS = (
     "wage",
@@ -41,17 +36,7 @@ _SHEETS = (
     Sheet(
         "Orders",
         "Past orders, to be replayed. Without this sheet orders are Poisson, on a disc.",
-        (
-            Field("time", "time", "When it was placed. A number is minutes."),
-            coordinate("x", "How far east it was delivered."),
-            coordinate("y", "How far north it was delivered."),
-            coordinate("pickup_x", "How far east it was picked up.", optional=True),
-            coordinate("pickup_y", "How far north it was picked up.", optional=True),
-            Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
-            Field("ready", "time", "When it could be picked up. By default at once.", optional=True),
-            Field("deadline", "time", "When it was due. By default service_window after its time.", optional=True),
-            Field("day", "name", "The day that it belongs to. By default the date of its time.", optional=True),
-        ),
+        LOG_COLUMNS,
         optional=True,
         log=True,
     ),
@@ -82,7 +67,7 @@ _DAY = (
         optional=True,
         high=1e7,
     ),
-    Field("handling_time", "number", "Spent at each pickup and each delivery.", "minutes", default=0.0, high=240),
+    HANDLING_TIME,
     Field(
         "minutes",
         "number",
@@ -100,14 +85,7 @@ _DAY = (
         optional=True,
         high=1e6,
     ),
-    Field("epoch_minutes", "number", "Between decision points (epsilon).", "minutes", default=2.0, low=0.05, high=240),
-    Field(
-        "crowd_choice",
-        "choice",
-        "An ad-hoc courier takes the nearest posted order, or chooses among them by the logit model.",
-        default=NEAREST,
-        choices=(NEAREST, LOGIT),
-    ),
+    *DECISIONS,
     Field("least_price", "number", "Lower fluid prices are raised to this.", "money", default=0.0, high=1e7),
 )
 
@@ -116,33 +94,10 @@ _POLICIES = (
         "policies", "text", f"Those to compare, with commas between. By default {', '.join(POLICIES)}.", optional=True
     ),
     Field("couriers", "whole", "The committed fleet (M). Searched for if blank.", optional=True, high=MOST_COURIERS),
-    Field(
-        "holdout_size",
-        "whole",
-        "The most orders that batched and look-ahead hold back (N max). Searched for if blank.",
-        optional=True,
-        high=1e5,
-    ),
-    Field(
-        "trip_limit",
-        "number",
-        "The longest trip that jsq-condition gives to the fleet. Searched for if blank.",
-        "minutes",
-        optional=True,
-        high=1e5,
-    ),
-    Field(
-        "minute_worth",
-        "number",
-        "What routing charges for a minute of a committed courier. Searched for if blank.",
-        "money",
-        optional=True,
-        high=1e6,
-    ),
+    *POLICY_TERMS,
     Field("price_premium", "number", "Added to every fluid price.", "money", default=0.0, high=1e7),
     Field("search_price_premium", "yes/no", "Search for the premium, in place of price_premium.", default=False),
-    Field("route_orders", "whole", "The most orders on one route of routing.", default=4, low=1, high=6),
-    Field("carried_orders", "whole", "The most that it has a courier carry at once.", default=3, low=1, high=6),
+    *ROUTE_LIMITS,
     Field(
         "search_replications",
         "whole",

@@ -1,7 +1,11 @@
-"""Example workbooks. The region and the grid are the papers'; the day and all uncertainty are made up."""
+"""Example workbooks. The region and the grid are the papers'; the day, the log and all uncertainty are made up."""
+
+import datetime
 
 from hedgeway.instances.hybrid.generator import generate
+from hedgeway.instances.made_up_meals import Kitchens
 from hedgeway.instances.schema import Draft
+from hedgeway.saa.scenarios.sampling import random_stream
 
 _ORDERS = [{"travel_time": minutes, "weight": 1} for minutes in range(1, 21)]
 # Start, end, orders a minute and ad-hoc couriers a minute.
@@ -57,6 +61,22 @@ def day() -> Draft:
         },
         "A day with lunch and dinner peaks. Bad weather brings more orders and fewer ad-hoc couriers. The figures "
         "are made up.",
+    )
+
+
+def logged() -> Draft:
+    rng = random_stream(0, "example hybrid log")
+    kitchens, orders = Kitchens(rng), []
+    for number in range(21):
+        noon, busy = datetime.datetime(2025, 3, 3 + number, 12), rng.gamma(100, 0.01)
+        orders += kitchens.orders(noon - datetime.timedelta(hours=1), 240, 70 * busy)
+        orders += kitchens.orders(noon + datetime.timedelta(hours=4), 360, 170 * busy)
+    log = {"log_sheet": "Log", "area": None, "speed": 25, "handling_time": 2, "pickup_time": 6}
+    market = {"wage": 18, "courier_rate": 0.25, "base_preference": -11.5, "least_price": 4, "expiry_penalty": 50}
+    return Draft(
+        log | market | {"simulate": True},
+        {"Pickups": kitchens.rows(), "Log": orders},
+        "Three made-up weeks of lunches and dinners. The periods and shifts come from the log.",
     )
 
 

@@ -12,7 +12,7 @@ REGION = Format(
     schema=schema.REGION,
     build=build_region_day,
     describe=describe_day,
-    examples={"hybrid-region": examples.region, "hybrid-day": examples.day},
+    examples={"hybrid-region": examples.region, "hybrid-day": examples.day, "hybrid-log": examples.logged},
     plan=_PLAN,
 )
 

@@ -7,48 +7,90 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeway.instances.format import figure
+from hedgeway.instances.hybrid.hours import HOUR, Span
+from hedgeway.instances.hybrid.logged import LoggedDays, fit_setting, has_log, read_logged_days
+from hedgeway.instances.hybrid.logged_zones import logged_rows
 from hedgeway.instances.hybrid.rates import RateSheets
-from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_UTILITY
-from hedgeway.instances.hybrid.timetable import HOUR, read_timetable
+from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_UTILITY, NETWORK, NETWORK_LOG_SETTINGS, REGION, fill_in
+from hedgeway.instances.hybrid.simulated import describe_simulation, with_simulation
+from hedgeway.instances.hybrid.timetable import read_timetable
 from hedgeway.instances.hybrid.zones import check_zones, read_networks
 from hedgeway.instances.random_quantities import warn_of_a_short_list
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.regions import region_of
+from hedgeway.instances.regions import log_area, log_region, region_of
 from hedgeway.models.hybrid.data import MINUTES, Day, Network, Period, Region, Shift
 from hedgeway.saa.arrays import Floats
 
 
 def build_region_day(workbook: Workbook) -> Day:
-    (spans, shifts), rates = read_timetable(workbook), RateSheets(workbook)
+    logged = read_logged_days(workbook, REGION) if has_log(workbook) else None
+    spans, shifts, rates = _timetable_and_rates(workbook, logged)
     lead_times = _lead_times(workbook)
     _check_money(workbook, shifts)
     workbook.raise_faults()
-    region, everywhere = _region(workbook, lead_times), dict.fromkeys(("orders", "couriers"), np.ones(1))
+    region = _logged_region(workbook, logged) if logged else _region(workbook, lead_times)
+    region, everywhere = (
+        replace(region, least_price=workbook.settings["least_price"]),
+        dict.fromkeys(("orders", "couriers"), np.ones(1)),
+    )
     periods = tuple(
         Period(name, start / HOUR, (end - start) / HOUR, region, *rates.share_out(name, [None], everywhere))
         for name, (start, end) in spans.items()
     )
-    return _day(workbook, periods, shifts, rates)
+    return with_simulation(workbook, _day(workbook, periods, shifts, rates, logged), spans, logged)
 
 
 def build_network_day(workbook: Workbook) -> Day:
-    (spans, shifts), rates = read_timetable(workbook), RateSheets(workbook)
+    logged = None
+    if has_log(workbook):
+        fill_in(workbook.settings, NETWORK_LOG_SETTINGS)
+        logged = read_logged_days(workbook, NETWORK)
+    spans, shifts, rates = _timetable_and_rates(workbook, logged)
     check_zones(workbook)
     _check_money(workbook, shifts, [row["penalty"] for row in workbook["Lateness"]])
     workbook.raise_faults()
-    couriers, periods = np.array([row["courier_weight"] for row in workbook["Zones"]]), []
-    for (name, (start, end)), (network, orders) in zip(
-        spans.items(), read_networks(workbook, list(spans)), strict=True
-    ):
+    zones, mix = logged_rows(workbook, logged) if logged else (workbook["Zones"].rows, workbook["Orders"].rows)
+    couriers, periods = np.array([row["courier_weight"] for row in zones]), []
+    networks = read_networks(workbook, list(spans), zones, mix)
+    for (name, (start, end)), (network, orders) in zip(spans.items(), networks, strict=True):
         weights: dict[str, Floats] = {"orders": orders, "couriers": couriers}
         periods.append(
             Period(name, start / HOUR, (end - start) / HOUR, network, *rates.share_out(name, network.zones, weights))
         )
-    return _day(workbook, tuple(periods), shifts, rates)
+    return _day(workbook, tuple(periods), shifts, rates, logged)
 
 
-def _day(workbook: Workbook, periods: tuple[Period, ...], shifts: tuple[Shift, ...], rates: RateSheets) -> Day:
-    day = Day(periods, shifts, rates.uncertainty(), workbook.settings["formulation"])
+def _timetable_and_rates(
+    workbook: Workbook, logged: LoggedDays | None
+) -> tuple[dict[str, Span], tuple[Shift, ...], RateSheets]:
+    if logged is None:
+        return *read_timetable(workbook), RateSheets(workbook)
+    return logged.spans, logged.shifts, RateSheets(workbook, dict(zip(logged.spans, logged.rates.T, strict=True)))
+
+
+def _logged_region(workbook: Workbook, logged: LoggedDays) -> Region:
+    fit_setting(workbook, "area", log_area(logged.orders))
+    region = log_region(logged.orders, workbook.settings)
+    if (cells := len(logged.spans) * region.shares.size) > MOST_CELLS:
+        workbook["Log"].fault(
+            None,
+            "deadline",
+            f"{cells:,} prices by period, lead time and trip are over the limit of {MOST_CELLS:,}. Merge periods, or "
+            "leave out the orders with distant deadlines.",
+        )
+    return region
+
+
+def _day(
+    workbook: Workbook,
+    periods: tuple[Period, ...],
+    shifts: tuple[Shift, ...],
+    rates: RateSheets,
+    logged: LoggedDays | None,
+) -> Day:
+    day = Day(
+        periods, shifts, rates.uncertainty(), workbook.settings["formulation"], len(logged.rates) if logged else None
+    )
     warn_of_a_short_list(workbook, day.rates)
     return day
 
@@ -97,7 +139,7 @@ def _lead_times(workbook: Workbook) -> list[int]:
 def _region(workbook: Workbook, lead_times: list[int]) -> Region:
     rows = [(lead, row["travel_time"], row["weight"]) for lead, row in zip(lead_times, workbook["Orders"], strict=True)]
     leads, travel, weights = np.array([row for row in rows if row[2] > 0]).T
-    return replace(region_of(leads, travel, weights, workbook.settings), least_price=workbook.settings["least_price"])
+    return region_of(leads, travel, weights, workbook.settings)
 
 
 def describe_day(day: Day) -> dict[str, str]:
@@ -106,6 +148,8 @@ def describe_day(day: Day) -> dict[str, str]:
         MINUTES * sum(period.hours * period.rates(mean).sum(axis=1) for period in day.periods) * np.ones(2)
     )
     rates = "distributions" if whole is None else "known" if len(whole) == 1 else f"{len(whole):,} scenarios"
+    if day.logged_days:
+        rates = f"from {day.logged_days:,} logged day{'s' * (day.logged_days != 1)}"
     facts = {
         "Periods": f"{len(day.periods):,}, of {day.hours.sum():g} hour{'s' * bool(day.hours.sum() != 1)} in all",
         "Shifts": f"{len(day.shifts):,}",
@@ -116,6 +160,7 @@ def describe_day(day: Day) -> dict[str, str]:
     else:
         facts["Orders"] = f"{len(market.travel_times):,} travel times, lead times up to {len(market.shares):,} minutes"
         facts["Idle reserve"] = f"{market.idle_reserve:,.2f} couriers"
+        facts |= {"Area": f"{figure(market.area)} square km"} if day.logged_days else {}
     if uncovered := [period.name for period, row in zip(day.periods, day.coverage, strict=True) if not row.any()]:
         facts["No shift covers"] = ", ".join(uncovered)
-    return facts
+    return facts | describe_simulation(day)

@@ -1,7 +1,16 @@
 """The sheets and settings of the hybrid workbooks."""
 
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any
+
+from hedgeway.instances.order_log import LOG_COLUMNS
+from hedgeway.instances.places import COORDINATES, PICKUPS
 from hedgeway.instances.random_quantities import PROBABILITY, SCENARIO, distribution_columns
 from hedgeway.instances.schema import LARGEST_NUMBER, RISK_SETTINGS, Field, Schema, Sheet
+from hedgeway.instances.simulation import DECISIONS, HANDLING_TIME, POLICY_TERMS, ROUTE_LIMITS
+from hedgeway.instances.working_days import DAY_START
+from hedgeway.models.dispatch.data import POLICIES, ROUTING
 
 MOST_PERIODS, MOST_SHIFTS, MOST_ZONES = 168, 300, 400
 MOST_CELLS = 500_000
@@ -49,6 +58,99 @@ _SHIFTS = Sheet(
 )
 
 
+WITH_LOG = ("log_file", "log_sheet")
+_LOG_SHEETS = (
+    replace(PICKUPS, description="Where the shops or restaurants are that Log names.", only_with=WITH_LOG),
+    Sheet(
+        "Log",
+        "Past orders, in place of the sheet Orders and the rates of orders. Periods, Shifts and Zones may then be left "
+        "out. Without log_file, log_sheet names a sheet of this workbook.",
+        LOG_COLUMNS,
+        optional=True,
+        log=True,
+        only_with=WITH_LOG,
+    ),
+)
+
+
+class _LogSchema(Schema):
+    """A log stands in for sheets that are otherwise required."""
+
+    def under(self, given: Collection[str]) -> Schema:
+        schema = super().under(given)
+        if not any(name in given for name in WITH_LOG):
+            return schema
+        return replace(schema, sheets=tuple(replace(sheet, optional=True) for sheet in schema.sheets))
+
+
+def _blank(field: Field) -> Field:
+    """A stored checkpoint would take a new default for a change, so the reader fills these in where they are used."""
+    if field.default is None:
+        return field
+    return replace(field, default=None, optional=True, description=f"{field.description} Blank means {field.default}.")
+
+
+_SERVICE_WINDOW = Field(
+    "service_window", "whole", "From placement to the deadline (B).", "minutes", default=60, low=2, high=1440
+)
+_SPEED = Field("speed", "number", "Couriers' speed (V).", "km an hour", default=45.0, low=1, high=1e3)
+_COURIER_RATE = Field(
+    "courier_rate",
+    "number",
+    "With a log: ad-hoc couriers who open the app in every period, in place of Rates.",
+    _RATE_UNIT,
+    optional=True,
+    high=MOST_RATE,
+)
+LOG_SETTINGS = (COORDINATES, DAY_START, HANDLING_TIME, _COURIER_RATE)
+NETWORK_LOG_SETTINGS = (
+    replace(_SERVICE_WINDOW, description="With a log: from placement to the deadline."),
+    replace(_SPEED, description="With a log: couriers' speed."),
+    Field("zone_count", "whole", "With a log and no Zones: how many to form.", default=6, low=1, high=MOST_ZONES),
+)
+SIMULATION_SETTINGS = (
+    Field("simulate", "yes/no", "Search the shifts in simulated days, starting from the fluid plan.", optional=True),
+    Field("policy", "choice", "The rule of dispatch in those days.", default=ROUTING, choices=POLICIES),
+    Field(
+        "most_expired_share",
+        "number",
+        "A limit on the simulated share of orders that expire, to be met at the confidence.",
+        "fraction",
+        optional=True,
+        above_low=True,
+        high=0.999,
+    ),
+    Field(
+        "price_premium",
+        "number",
+        "Added to every fluid price in simulated days, down to least_price. Searched for if blank.",
+        "money",
+        optional=True,
+        low=-1e7,
+        high=1e7,
+    ),
+    *DECISIONS,
+    *POLICY_TERMS,
+    *ROUTE_LIMITS,
+    Field(
+        "search_replications",
+        "whole",
+        "The simulated days on which the search judges a move. By default 2 to 12, the more the fewer orders.",
+        optional=True,
+        low=1,
+        high=1000,
+    ),
+    Field(
+        "confirmation_replications",
+        "whole",
+        "The fresh simulated days on which each plan is confirmed. By default 8 to 40.",
+        optional=True,
+        low=2,
+        high=10_000,
+    ),
+)
+
+
 def _rate_sheets(*zone: Field) -> tuple[Sheet, Sheet]:
     key = ("period", "rate", *(field.name for field in zone))
     return (
@@ -74,6 +176,11 @@ def _rate_sheets(*zone: Field) -> tuple[Sheet, Sheet]:
             optional=True,
         ),
     )
+
+
+def fill_in(settings: dict[str, Any], fields: Iterable[Field]) -> None:
+    """Give the blank ones their defaults."""
+    settings.update({field.name: field.default for field in fields if settings[field.name] is None})
 
 
 def _common_settings(sensitivity: float, *formulations: str) -> tuple[Field, ...]:
@@ -119,7 +226,7 @@ def _utility(name: str, description: str, default: float) -> Field:
     return Field(name, "number", description, "utility", default=default, low=-1e4, high=1e4)
 
 
-REGION = Schema(
+REGION = _LogSchema(
     model="hybrid-region",
     purpose="How many couriers to commit in one region, and what to pay the crowd, before the rates are known.",
     sheets=(
@@ -143,18 +250,25 @@ REGION = Schema(
             ),
         ),
         *_rate_sheets(),
+        *_LOG_SHEETS,
     ),
     settings=(
         *_common_settings(2.0, "split"),
+        _SERVICE_WINDOW,
         Field(
-            "service_window", "whole", "From placement to the deadline (B).", "minutes", default=60, low=2, high=1440
+            "area",
+            "number",
+            "The region's size (A). With a log, by default that of its pickups.",
+            "square km",
+            default=350.0,
+            high=1e6,
         ),
-        Field("area", "number", "The region's size (A).", "square km", default=350.0, high=1e6),
-        Field("speed", "number", "Couriers' speed (V).", "km an hour", default=45.0, low=1, high=1e3),
+        _SPEED,
         Field("pickup_time", "number", "The mean way to a pickup (T).", "minutes", default=15.0, low=0.1, high=1440),
         _utility("base_preference", "An ad-hoc courier's utility of an unpaid order (alpha).", -30.0),
         _utility("travel_preference", "What a minute of travel adds to that.", -0.1),
         _utility("lead_time_preference", "What a minute of lead time adds to that.", 0.05),
+        *map(_blank, (*LOG_SETTINGS, *SIMULATION_SETTINGS)),
     ),
 )
 
@@ -165,7 +279,7 @@ def _zone(name: str, description: str) -> Field:
 
 _ARC = (_zone("origin", "Where an order is picked up."), _zone("destination", "Where it is delivered."))
 
-NETWORK = Schema(
+NETWORK = _LogSchema(
     model="hybrid-network",
     purpose="How many couriers to commit across zones, and what to pay the crowd, before the rates are known.",
     sheets=(
@@ -240,6 +354,7 @@ NETWORK = Schema(
             optional=True,
         ),
         *_rate_sheets(_RATE_ZONE),
+        *_LOG_SHEETS,
     ),
     settings=(
         *_common_settings(0.5),
@@ -274,6 +389,7 @@ NETWORK = Schema(
             low=0.01,
             high=1,
         ),
+        *map(_blank, (*LOG_SETTINGS, *NETWORK_LOG_SETTINGS)),
     ),
 )
 

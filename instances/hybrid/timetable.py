@@ -5,6 +5,7 @@ import itertools
 
 import numpy as np
 
+from hedgeway.instances.hybrid.hours import DAY, HOUR, Span, usual_periods, usual_shifts
 from hedgeway.instances.hybrid.schema import MOST_PERIODS, MOST_SHIFTS
 from hedgeway.instances.reading.names import Names, quoted, suggestion
 from hedgeway.instances.reading.table import Row, Table
@@ -12,11 +13,6 @@ from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.hybrid.data import Day, Shift
 from hedgeway.saa.arrays import Floats
 
-Span = tuple[int, int]
-"""A start and an end, in seconds from the first midnight."""
-
-HOUR = 3600
-_DAY = 24 * HOUR
 _LAST_HOUR = 24 * 31
 
 
@@ -25,7 +21,8 @@ def check_size(table: Table, most: int, column: str) -> None:
         table.fault(table.rows[most], column, f"{len(table):,} rows are over the limit of {most:,}. Merge some.")
 
 
-def read_timetable(workbook: Workbook) -> tuple[dict[str, Span], tuple[Shift, ...]]:
+def read_timetable(workbook: Workbook, logged: Floats | None = None) -> tuple[dict[str, Span], tuple[Shift, ...]]:
+    """`logged` holds the minutes of the day at which a log has orders. With those, either sheet may be left out."""
     periods, shifts = workbook["Periods"], workbook["Shifts"]
     check_size(periods, MOST_PERIODS, "period")
     check_size(shifts, MOST_SHIFTS, "shift")
@@ -38,9 +35,18 @@ def read_timetable(workbook: Workbook) -> tuple[dict[str, Span], tuple[Shift, ..
         if later[0] < earlier[1]:
             periods.fault(row, "start", f"the period overlaps the one in row {other.number}. Start it when that ends.")
     by_name = {row["period"]: span for span, row in spans}
-    sound = len(workbook.faults) == before and len(by_name) == len(periods) > 0
-    read = [_shift(workbook, row, span, by_name) for row in shifts if (span := _span(shifts, row)) and sound]
-    return by_name, tuple(read)
+    sound = len(workbook.faults) == before and len(by_name) == len(periods)
+    offered = [(span, row) for row in shifts if (span := _span(shifts, row))]
+    if logged is not None and not periods.rows:
+        by_name = usual_periods(logged, [span for span, _ in offered])
+    if not sound or not by_name:
+        return by_name, ()
+    if logged is not None and not shifts.rows:
+        usual = usual_shifts(list(by_name.values()), workbook.settings["wage"])
+        if len(usual) > MOST_SHIFTS:
+            periods.fault(None, "period", f"these periods allow {len(usual):,} shifts. Merge some, or add Shifts.")
+        return by_name, usual
+    return by_name, tuple(_shift(workbook, row, span, by_name) for span, row in offered)
 
 
 def _span(table: Table, row: Row) -> Span | None:
@@ -58,19 +64,19 @@ def _span(table: Table, row: Row) -> Span | None:
     if len(seconds) < 2:
         return None
     start, end = seconds
-    if end < start and start > _DAY:
+    if end < start and start > DAY:
         table.fault(row, "end", "the end is before the start. Past the first day, count both from the first midnight.")
         return None
-    return start, end + _DAY * (end < start)
+    return start, end + DAY * (end < start)
 
 
 def _shift(workbook: Workbook, row: Row, span: Span, periods: dict[str, Span]) -> Shift:
     table, (start, end), covered = workbook["Shifts"], span, []
     # Within one day the clock goes round, so a night shift also covers the early periods.
-    one_day = max(first for first, _ in periods.values()) < _DAY
+    one_day = max(first for first, _ in periods.values()) < DAY
     before, seconds = len(table.faults), 0
     for number, (name, (first, last)) in enumerate(periods.items()):
-        laps = (0, _DAY, -_DAY) if one_day else (0,)
+        laps = (0, DAY, -DAY) if one_day else (0,)
         inside = max(min(last + lap, end) - max(first + lap, start) for lap in laps)
         if inside == last - first:
             covered.append(number)

@@ -1,17 +1,19 @@
 """The zones, arcs and penalties of a hybrid-network workbook."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_ZONES
 from hedgeway.instances.hybrid.timetable import check_size
 from hedgeway.instances.reading.names import quoted
-from hedgeway.instances.reading.table import Row
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.hybrid.data import Network
 from hedgeway.saa.arrays import Floats
+
+Rows = Sequence[Mapping[str, Any]]
 
 _TERMS = ("expiry_penalty", "price_sensitivity", "ad_hoc_bundle", "committed_bundle", "availability", "least_price")
 _LONGEST_TRIP = 1e4
@@ -35,18 +37,23 @@ def check_zones(workbook: Workbook) -> None:
         )
 
 
-def read_networks(workbook: Workbook, periods: Sequence[str]) -> list[tuple[Network, Floats]]:
-    """Each period's network, and the weight of each origin in it. All have the same arcs and lead times."""
-    settings, zones = workbook.settings, {row["zone"]: place for place, row in enumerate(workbook["Zones"])}
-    coordinates, time, distance = _geography(workbook, zones)
-    rows = [row for row in workbook["Orders"] if row["weight"] > 0]
+def read_networks(
+    workbook: Workbook, periods: Sequence[str], places: Rows, orders: Rows
+) -> list[tuple[Network, Floats]]:
+    """Each period's network, and the weight of each origin in it. All have the same arcs and lead times.
+
+    `places` and `orders` are the rows of Zones and Orders, or what a log gives in their place.
+    """
+    settings, zones = workbook.settings, {row["zone"]: place for place, row in enumerate(places)}
+    coordinates, time, distance = _geography(workbook, places, zones)
+    rows = [row for row in orders if row["weight"] > 0]
     arcs = {
         arc: number for number, arc in enumerate(dict.fromkeys((row["origin"], row["destination"]) for row in rows))
     }
     origins, destinations = np.array([[zones[name] for name in arc] for arc in arcs]).T
     late = np.array([row["penalty"] for row in sorted(workbook["Lateness"], key=lambda row: -row["steps_late"])], float)
 
-    def lead(row: Row) -> int:
+    def lead(row: Mapping[str, Any]) -> int:
         return len(late) + math.floor(row["lead_time"] / settings["lead_time_step"] + 1e-9)
 
     shape = max(map(lead, rows)) + 1, len(arcs)
@@ -88,13 +95,13 @@ def read_networks(workbook: Workbook, periods: Sequence[str]) -> list[tuple[Netw
     return [networks.get(period, networks[None]) for period in periods]
 
 
-def _geography(workbook: Workbook, zones: dict[str, int]) -> tuple[Floats | None, Floats, Floats]:
+def _geography(workbook: Workbook, places: Rows, zones: dict[str, int]) -> tuple[Floats | None, Floats, Floats]:
     """Coordinates if there are any, and the minutes and the distance from zone to zone."""
     base, pace = workbook.settings["base_minutes"], workbook.settings["minutes_per_distance"]
     coordinates, distance = None, np.full((len(zones), len(zones)), np.nan)
     np.fill_diagonal(distance, 0)
-    if workbook["Zones"].rows[0].has("x"):
-        coordinates = np.array([(row["x"], row["y"]) for row in workbook["Zones"]])
+    if places[0]["x"] is not None:
+        coordinates = np.array([(row["x"], row["y"]) for row in places])
         distance = np.linalg.norm(coordinates[:, None] - coordinates, axis=2)
     time = base + pace * distance
     for there, back in (("destination", "origin"), ("origin", "destination")):

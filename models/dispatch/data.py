@@ -69,6 +69,11 @@ class Log:
     """A user's orders, day by day. Each day's clock starts at zero."""
 
     days: tuple[Orders, ...]
+    clocks: tuple[float, ...] = ()
+    """The minute of the day that each one's zero stands for."""
+    names: tuple[str, ...] = ()
+    median_y: float = 0.0
+    """In the log's own unit: with degrees, the latitude at which its map is true."""
 
 
 @dataclass(frozen=True)

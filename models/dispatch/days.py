@@ -32,17 +32,17 @@ def draw_day(platform: Platform, couriers: int, stress: Stress, seed: int, purpo
         orders = _poisson_orders(platform, source, stress.demand, stream("orders"))
     else:
         orders = _replayed_orders(platform, source, stress.demand, stream("orders"))
-    times = _arrivals(platform.courier_rate * stress.supply, orders["latest"].max(initial=0), stream("visits"))
+    times = arrivals(platform.courier_rate * stress.supply, orders["latest"].max(initial=0), stream("visits"))
     draws = stream("choices").random((len(times), 3))
-    starts = _places(source, stream("fleet").random((couriers, 2)))
-    return Day(orders, starts, times, _places(source, draws[:, :2]), draws[:, 2])
+    starts = spread_places(source, stream("fleet").random((couriers, 2)))
+    return Day(orders, starts, times, spread_places(source, draws[:, :2]), draws[:, 2])
 
 
-def _arrivals(rate: float, minutes: float, rng: np.random.Generator) -> Floats:
+def arrivals(rate: float, minutes: float, rng: np.random.Generator) -> Floats:
     return np.sort(rng.random(rng.poisson(rate * minutes))) * minutes
 
 
-def _places(source: Disc | Log, draws: Floats) -> Places:
+def spread_places(source: Disc | Log, draws: Floats) -> Places:
     """Spread as the pickups are."""
     if isinstance(source, Disc):
         return source.radius * np.sqrt(draws[:, 0]) * np.exp(2j * np.pi * draws[:, 1])
@@ -52,23 +52,27 @@ def _places(source: Disc | Log, draws: Floats) -> Places:
 
 def _poisson_orders(platform: Platform, disc: Disc, scale: float, rng: np.random.Generator) -> Orders:
     # Orders go on past the close, or the last ones to be counted would have the couriers to themselves.
-    opens = _arrivals(platform.order_rate * scale, platform.warm_up + platform.minutes + disc.service_window, rng)
+    opens = arrivals(platform.order_rate * scale, platform.warm_up + platform.minutes + disc.service_window, rng)
     draws = rng.random((len(opens), 4))
-    pickups = _places(disc, draws[:, :2])
+    pickups = spread_places(disc, draws[:, :2])
     drops = pickups + disc.longest_trip * (1 - draws[:, 2]) * np.exp(2j * np.pi * draws[:, 3])
     return platform.travel.orders(opens, opens, opens + disc.service_window, pickups, drops)
 
 
 def _replayed_orders(platform: Platform, log: Log, scale: float, rng: np.random.Generator) -> Orders:
-    """One of the log's days. Less demand drops orders at random, and more copies some to the times of others."""
-    orders = log.days[rng.integers(len(log.days))]
+    orders = scaled_orders(log.days[rng.integers(len(log.days))], scale, rng)
+    return orders[orders["opens"] < platform.warm_up + platform.minutes]
+
+
+def scaled_orders(orders: Orders, scale: float, rng: np.random.Generator) -> Orders:
+    """Less demand drops orders at random, and more copies some to the times of others."""
     if scale < 1:
         orders = orders[rng.random(len(orders)) < scale]
-    elif scale > 1:
+    elif scale > 1 and len(orders):
         which, when = rng.integers(len(orders), size=(2, rng.poisson((scale - 1) * len(orders))))
         copies, shift = orders[which], orders["opens"][when] - orders["opens"][which]
         for name in ("opens", "ready", "latest", "deadline"):
             copies[name] += shift
         orders = np.concatenate([orders, copies])
         orders = orders[np.argsort(orders["opens"], kind="stable")]
-    return orders[orders["opens"] < platform.warm_up + platform.minutes]
+    return orders

@@ -14,6 +14,9 @@ from hedgeway.models.dispatch.routes import END, Rules
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
+# Minutes before a shift from which orders are held for it.
+_NOTICE = 15.0
+
 
 @dataclass
 class Routing:
@@ -41,9 +44,8 @@ class Routing:
         return Decision(stops, posted, [order for order in floor.board if order in routed and order not in begun])
 
     def _crew(self, floor: Floor) -> Ints:
-        """The couriers who have a load, or could yet pick up an order that is open."""
-        longest_wait = len(self.market.prices) + 1
-        working = (floor.begins <= floor.now + longest_wait) & (floor.now < floor.ends)
+        """The couriers who have a load, are on duty, or are about to be."""
+        working = (floor.begins <= floor.now + _NOTICE) & (floor.now < floor.ends)
         return np.flatnonzero(working | np.fromiter(map(bool, floor.carried), bool, len(working)))
 
     def epoch(self, floor: Floor, crew: Ints) -> Epoch:

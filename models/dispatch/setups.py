@@ -41,11 +41,9 @@ class Lattice:
         platform = self.platform
         most = max(math.ceil(3 * platform.workload), self.fluid.couriers) + 10
         stride = 2 ** max(round(math.log2(platform.workload / 24)), 1)
-        # A step of the premium adds a half to every order's utility.
-        premiums = [step / 2 / platform.region.price_sensitivity for step in range(_PREMIUM_STEPS + 1)]
-        axes = [Axis("couriers", range(most + 1), self.fluid.couriers, stride), *self._own_axis()]
-        axes.append(Axis("price_premium", premiums, 0, 2))
-        return [Axis(axis.name, [platform.given[axis.name]]) if axis.name in platform.given else axis for axis in axes]
+        fleet = Axis("couriers", range(most + 1), self.fluid.couriers, stride)
+        own = own_axes(platform, self.policy, self.fluid.committed.sum() / platform.order_rate)
+        return unless_given(platform, [fleet, *own, premium_axis(platform)])
 
     @property
     def start(self) -> Point:
@@ -53,24 +51,41 @@ class Lattice:
 
     def setup(self, point: Point) -> Setup:
         parts = {axis.name: axis.values[at] for axis, at in zip(self.axes, point, strict=True)}
-        if "holdout_size" in parts and "holdout_size" not in self.platform.given:
-            parts["holdout_size"] = math.floor(parts["holdout_size"] * parts["couriers"])
-        return Setup(**parts)
+        return setup_of(self.platform, parts)
 
     def as_planned(self, point: Point) -> Setup:
         """The same rule of dispatch, with the fleet and the prices that the search began from."""
         return self.setup((self.start[0], *point[1:-1], self.start[-1]))
 
-    def _own_axis(self) -> list[Axis]:
-        platform, region = self.platform, self.platform.region
-        if self.policy in (BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP):
-            # Look-ahead holds at most one order a courier.
-            return [Axis("holdout_size", _HOLDOUT_SHARES + (1.5, 2.0) * (self.policy == BATCHED), 2)]
-        if self.policy == JSQ_CONDITION:
-            below = region.shares.sum(axis=0).cumsum()
-            columns = np.unique(below.searchsorted(np.arange(1, 11) / 10 - 1e-9))
-            start = np.abs(below[columns] - self.fluid.committed.sum() / platform.order_rate).argmin()
-            return [Axis("trip_limit", region.travel_times[columns].tolist(), int(start))]
-        if self.policy in ROUTED:
-            return [Axis("minute_worth", [share * platform.wage / MINUTES for share in _WAGE_SHARES], 4)]
-        return []
+
+def own_axes(platform: Platform, policy: str, fleet_share: float) -> list[Axis]:
+    """What the policy itself can be tuned by. `fleet_share` is that of the orders, in the fluid plan."""
+    region = platform.region
+    if policy in (BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP):
+        # Look-ahead holds at most one order a courier.
+        return [Axis("holdout_size", _HOLDOUT_SHARES + (1.5, 2.0) * (policy == BATCHED), 2)]
+    if policy == JSQ_CONDITION:
+        below = region.shares.sum(axis=0).cumsum()
+        columns = np.unique(below.searchsorted(np.arange(1, 11) / 10 - 1e-9))
+        start = np.abs(below[columns] - fleet_share).argmin()
+        return [Axis("trip_limit", region.travel_times[columns].tolist(), int(start))]
+    if policy in ROUTED:
+        return [Axis("minute_worth", [share * platform.wage / MINUTES for share in _WAGE_SHARES], 4)]
+    return []
+
+
+def premium_axis(platform: Platform, discounts: bool = False) -> Axis:
+    """A step adds a half to every order's utility."""
+    steps = range(-_PREMIUM_STEPS * discounts, _PREMIUM_STEPS + 1)
+    return Axis("price_premium", [step / 2 / platform.region.price_sensitivity for step in steps], steps.index(0), 2)
+
+
+def unless_given(platform: Platform, axes: Sequence[Axis]) -> list[Axis]:
+    return [Axis(axis.name, [platform.given[axis.name]]) if axis.name in platform.given else axis for axis in axes]
+
+
+def setup_of(platform: Platform, parts: dict[str, Any]) -> Setup:
+    """From a value of each axis."""
+    if "holdout_size" in parts and "holdout_size" not in platform.given:
+        parts = parts | {"holdout_size": math.floor(parts["holdout_size"] * parts["couriers"])}
+    return Setup(**parts)

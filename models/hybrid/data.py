@@ -14,8 +14,8 @@ from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 MINUTES = 60.0
 """In an hour."""
-THIN_CROWD, THIN_FLEET = 100, 10
-"""Fewer ad-hoc orders within a lead time vary by over a tenth by chance. With fewer couriers, one is over a tenth."""
+THIN_FLOW = 100
+"""A flow with fewer orders than this within a lead time varies by over a tenth by chance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +151,7 @@ class Day:
     shifts: tuple[Shift, ...]
     rates: Uncertainty
     formulation: str = "hybrid"
+    logged_days: int | None = None
 
     @property
     def hours(self) -> Floats:

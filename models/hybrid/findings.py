@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.models.hybrid.alternatives import PureSystem
-from hedgeway.models.hybrid.data import MINUTES, THIN_CROWD, THIN_FLEET, Day, Network, Region
+from hedgeway.models.hybrid.data import MINUTES, THIN_FLOW, Day, Network, Region
 from hedgeway.models.hybrid.recourse import TALLIES
 from hedgeway.models.study import Findings, two_stage_findings
 from hedgeway.saa.arrays import Floats
@@ -38,7 +38,7 @@ def hybrid_findings(day: Day, certificate: Certificate) -> Findings:
             "The lower bound leaves out least_price, which a network's model cannot hold exactly. The cost and the "
             "upper bound pay it, so part of the gap is the floor's cost, and no larger sample will close that."
         )
-    findings["thin_share"] = _thin_share(day, plan)
+    findings |= {"thin_share": _thin_share(day, plan), "logged_days": day.logged_days}
     findings["operations"] = {"plan": _operations(day, plan), "mean_value_plan": _operations(day, rival)}
     for row, replication in zip(tables["replications"], certificate.replications, strict=True):
         row["couriers"] = round(replication.plan.sum())
@@ -90,12 +90,10 @@ def curve_rows(day: Day, curve: Sequence[Evaluation]) -> list[dict[str, Any]]:
 
 def _thin_share(day: Day, evaluation: Evaluation) -> float:
     """The share of orders that the plan serves through flows so small that chance, which a fluid lacks, decides."""
-    thin, totals = 0.0, [dict(zip(TALLIES, own, strict=True)) for own in evaluation.means["tallies"].tolist()]
-    for period, couriers, own in zip(day.periods, day.coverage @ evaluation.plan, totals, strict=True):
-        rate = own["ad_hoc_orders"] / (MINUTES * period.hours)
-        thin += own["ad_hoc_orders"] * (rate * _mean_wait(period.market) < THIN_CROWD)
-        thin += own["committed_orders"] * (couriers < THIN_FLEET)
-    return float(thin / (sum(own["orders"] for own in totals) or 1))
+    tallies = dict(zip(TALLIES, evaluation.means["tallies"].T, strict=True))
+    served = np.array([tallies["committed_orders"], tallies["ad_hoc_orders"]])
+    waits = np.array([_mean_wait(period.market) for period in day.periods])
+    return float(served[served / (MINUTES * day.hours) * waits < THIN_FLOW].sum() / (tallies["orders"].sum() or 1))
 
 
 def _mean_wait(market: Region | Network) -> float:

@@ -71,5 +71,4 @@ def warm_up(floored: bool = False) -> None:
     solve_directly(region, np.ones(1), np.ones(1), 1.0)
 
 
-REGION = Study(METHODS, solve, evaluate, warm_up, version=2, takes_risk=True)
 NETWORK = Study(METHODS, solve, evaluate, version=2, takes_risk=True)

@@ -68,6 +68,41 @@ def draw_day(result: Record, figure: "Figure") -> None:
         axes.legend(loc="upper left", ncols=3)
 
 
+def draw_rota(result: Record, figure: "Figure") -> None:
+    from matplotlib.ticker import FuncFormatter
+
+    orders, periods = figure.subplots(), sorted(result["tables"]["simulated_periods"], key=lambda row: row["start"])
+    starts, hours = (np.array([row[key] for row in periods]) for key in ("start", "hours"))
+    bottom, fleet = np.zeros(len(periods)), orders.twinx()
+    for key, title, colour in _CHANNELS:
+        heights = np.array([row[key.replace("share", "orders")] for row in periods]) / hours
+        orders.bar(
+            starts, heights, hours, bottom, align="edge", color=colour, alpha=0.45, edgecolor="white", label=title
+        )
+        bottom += heights
+    constant = [result["simulated"]["constant_fleet"]["couriers"]] * len(periods)
+    edges = np.column_stack([starts, starts + hours]).ravel()
+    for couriers, colour, width, dashes, title in (
+        (constant, SERIES[7], 1.4, ":", "Constant fleet"),
+        ([row["fluid_couriers"] for row in periods], RIVAL, 1.6, "--", "Fluid plan"),
+        ([row["couriers"] for row in periods], INK, 2.4, "-", "This plan"),
+    ):
+        # In a break between periods nobody is on duty.
+        steps = np.column_stack([couriers, np.zeros(len(periods))]).ravel()[:-1]
+        kept = np.diff(edges) > 1e-9
+        fleet.stairs(
+            steps[kept], [*edges[:-1][kept], edges[-1]], baseline=None, color=colour, lw=width, ls=dashes, label=title
+        )
+    orders.set(xlabel="Hour", ylabel="Orders an hour (bars)", ylim=(0, 1.05 * max(bottom.max(), 1)))
+    fleet.set(ylabel="Couriers on duty (lines)", ylim=(0, max(fleet.get_ylim()[1], 1)))
+    fleet.spines["right"].set_visible(True)
+    fleet.locator_params("y", integer=True)
+    orders.locator_params("x", integer=True, nbins=16)
+    if edges[-1] - edges[0] <= 24:
+        orders.xaxis.set_major_formatter(FuncFormatter(lambda hour, _: f"{hour % 24:g}"))
+    figure.legend(loc="outside upper center", ncols=6)
+
+
 def draw_systems(systems: Sequence[tuple[str, Record]], figure: "Figure") -> None:
     costs, orders = figure.subplots(1, 2, width_ratios=(3, 2))
     names, rows = [name for name, _ in systems], [row for _, row in systems]

@@ -55,7 +55,7 @@ def price_section(result: Record) -> Section:
         blocks = [
             f"Prices run from {low} to {high} an order {when}. They change with the rates on the day; the "
             "sheet Prices has every period.",
-            *(_network_prices(posted) if on_network else _region_prices(posted)),
+            *(_network_prices(posted) if on_network else region_prices(posted)),
         ]
         if any(row["price"] < 0 for row in posted):
             blocks.append(
@@ -87,18 +87,18 @@ def _rounded(price: float) -> float:
     return round(price, small_unit_decimals(price, "amount") or 0)
 
 
-def _region_prices(rows: Sequence[Record]) -> list[Block]:
-    bands = []
+def region_prices(rows: Sequence[Record]) -> list[Block]:
+    bands, columns = [], [column for column in _FLOWS if column.key in rows[0]]
     for (trip, _), group in itertools.groupby(rows, lambda row: (row["travel_time"], _rounded(row["price"]))):
         cells = list(group)
         ends = dict.fromkeys(shown(cell["lead_time"], "whole") for cell in (cells[0], cells[-1]))
-        flows = {column.key: sum(cell[column.key] for cell in cells) for column in _FLOWS}
+        flows = {column.key: sum(cell[column.key] for cell in cells) for column in columns}
         bands.append({"travel_time": trip, "lead_times": " to ".join(ends), "price": cells[0]["price"]} | flows)
     trips = [row["travel_time"] for row in rows]
     return [
         _heat_map(rows, trips, {trip: shown(trip, "number") for trip in trips}, "Travel time, minutes"),
         Table(
-            [_TRIP, Column("lead_times", "Lead time", "number"), Column("price", "Price"), *_FLOWS], bands[:_MOST_ROWS]
+            [_TRIP, Column("lead_times", "Lead time", "number"), Column("price", "Price"), *columns], bands[:_MOST_ROWS]
         ),
     ]
 

@@ -1,11 +1,12 @@
 """The page for a hybrid-region or hybrid-network result."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
-from hedgeway.models.hybrid.data import THIN_CROWD, THIN_FLEET
+from hedgeway.models.hybrid.data import THIN_FLOW
 from hedgeway.reports import two_stage
-from hedgeway.reports.hybrid import charts
+from hedgeway.reports.hybrid import charts, simulated
 from hedgeway.reports.hybrid.prices import lowest_price, negative_payout, price_section, repositioning_section
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
@@ -54,7 +55,7 @@ def page(result: Record) -> Page:
     # Those savings are in expected cost, which a risk-averse plan does not aim at.
     tiles += [] if two_stage.averse(result) else _pure_tiles(result)[: 2 if certain else 1]
     warnings = two_stage.warnings(result)
-    if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY:
+    if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY and "simulated" not in result:
         warnings.append(
             f"{shown(operations['expired_share'], 'share')} of orders are expected to expire, for want of couriers "
             "who cost less than the expiry penalty."
@@ -72,9 +73,9 @@ def page(result: Record) -> Page:
     if result.get("thin_share", 0) >= _NOTABLE_THIN and "simulated" not in result:
         remedy = "Set simulate to yes" if result["model"] == "hybrid-region" else "Use hybrid-region with simulate"
         warnings.append(
-            f"{shown(result['thin_share'], 'share')} of orders depend on flows too thin for a fluid model: under "
-            f"{THIN_CROWD} ad-hoc orders within a lead time, or under {THIN_FLEET} couriers on duty. A real day can "
-            f"cost far more and lose more orders. {remedy} for a plan that is tested order by order."
+            f"{shown(result['thin_share'], 'share')} of orders depend on flows too thin for a fluid model: the "
+            f"fleet or the crowd takes under {THIN_FLOW} within a lead time. A real day can cost far more, and lose "
+            f"more orders. {remedy} for a plan that is tested order by order."
         )
     sections = [
         _shifts(result),
@@ -86,7 +87,18 @@ def page(result: Record) -> Page:
         two_stage.bounds_section(result, _REPLICATION_COLUMNS),
     ]
     headline = verdict if "switching" in result else f"{_action(result)} {verdict}"
-    return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+    if "simulated" not in result:
+        return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+    lead = f"From here on, all figures are the fluid model's, which has no chance arrivals and no bundling. {headline}"
+    sections[0] = replace(sections[0], blocks=[lead, *sections[0].blocks])
+    sections = [replace(each, title=f"The fluid model: {each.title[0].lower()}{each.title[1:]}") for each in sections]
+    return Page(
+        "Hybrid fleet plan",
+        simulated.headline(result),
+        simulated.tiles(result),
+        [*simulated.sections(result), *sections],
+        [*simulated.warnings(result), *(f"The fluid model: {warning}" for warning in warnings)],
+    )
 
 
 def _service(result: Record) -> list[Column]:
@@ -133,7 +145,7 @@ def _shifts(result: Record) -> Section:
         *([Column("best_couriers", "Best plan", "whole")] if evaluated else []),
         Column("mean_value_couriers", "Mean-value plan", "whole"),
     ]
-    blocks: list[Block] = [Table(columns, tables["shifts"], "Plan")]
+    blocks: list[Block] = [Table(columns, tables["shifts"], "Fluid plan" if "simulated" in result else "Plan")]
     if evaluated:
         same = " It is the same as yours." if result["best_plan"] == result["plan"] else ""
         best = two_stage.aimed(result, "best_plan")

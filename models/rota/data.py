@@ -1,0 +1,56 @@
+"""The data of a day that is to be simulated."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hedgeway.models.dispatch.data import Log, Platform
+from hedgeway.models.hybrid.data import Day
+from hedgeway.saa.arrays import Floats
+
+# Three has no factor in common with a week, so every weekday has its turn.
+_HELD_OUT = slice(1, None, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`platform` has the peak rates, and a disc in place of a log if the orders are to be drawn."""
+
+    platform: Platform
+    periods: Floats
+    """Each one's start and end in a row, in minutes from the day's opening."""
+    demand_scale: float = 1.0
+    most_expired_share: float | None = None
+    confirmation_replications: int | None = None
+
+    @property
+    def policy(self) -> str:
+        return self.platform.policies[0]
+
+    @property
+    def log(self) -> Log | None:
+        return self.platform.source if isinstance(self.platform.source, Log) else None
+
+    @property
+    def held_out_days(self) -> list[int]:
+        return list(range(len(self.log.days) if self.log else 0))[_HELD_OUT]
+
+    @property
+    def searched_days(self) -> list[int]:
+        return sorted(set(range(len(self.log.days) if self.log else 0)) - set(self.held_out_days))
+
+    @property
+    def hopeless_share(self) -> float:
+        """Of the orders, those that cannot be on time under any plan."""
+        if not self.log:
+            return 0.0
+        return float(np.concatenate([day["latest"] < day["ready"] for day in self.log.days]).mean())
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedDay(Day):
+    simulation: Simulation = field(kw_only=True)
+
+    def fluid(self) -> Day:
+        """Without the log, which every task would otherwise carry to its worker."""
+        return Day(**{name: value for name, value in vars(self).items() if name != "simulation"})

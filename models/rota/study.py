@@ -1,0 +1,112 @@
+"""Plan a region's shifts in the fluid model and then, if the workbook asks, in simulated days."""
+
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hedgeway.models.dispatch import policies
+from hedgeway.models.dispatch.data import ROUTED
+from hedgeway.models.hybrid import study as fluid
+from hedgeway.models.hybrid.data import Day
+from hedgeway.models.rota.confirming import confirm, confirmation_days
+from hedgeway.models.rota.data import SimulatedDay
+from hedgeway.models.rota.days import SEARCH, Calendar
+from hedgeway.models.rota.findings import CONSTANT, FLUID, PLAN, simulated_findings, simulated_tables
+from hedgeway.models.rota.playing import Candidate, Player
+from hedgeway.models.rota.search import Search
+from hedgeway.models.study import Findings, Study
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.running.pacing import Pace
+from hedgeway.saa.running.runner import Runner
+
+# Of what a limit allows to expire, the part that each attempt aims at. The rest is room for chance.
+_AIMS = (0.5, 0.2, 0.0)
+
+
+def solve(day: Day, runner: Runner) -> Findings:
+    return evaluate(day, None, runner)
+
+
+def evaluate(day: Day, plan: Floats | None, runner: Runner) -> Findings:
+    if not isinstance(day, SimulatedDay):
+        return fluid.evaluate(day, plan, runner)
+    with runner.within(time_shares.BEFORE_SIMULATING):
+        findings = fluid.evaluate(day.fluid(), plan, runner)
+    try:
+        if findings["status"] != "interrupted":
+            _simulate(day, plan, findings, runner)
+    except KeyboardInterrupt:
+        findings["status"] = "interrupted"
+    if "simulated" not in findings:
+        findings["notes"].append("The run ended before any plan was confirmed in simulated days.")
+    return findings
+
+
+def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runner: Runner) -> None:
+    """Adds to the fluid model's findings. A `given` rota is kept, and only its prices are searched."""
+    player, limit = Player(Calendar(day, runner.options.seed)), day.simulation.most_expired_share
+    search = Search(player, runner, Pace(), findings["operations"]["plan"]["committed_share"] or 0.0)
+    planned = _vector(findings.get("best_plan", findings["plan"]))
+    fluid_plan = search.start(planned)
+    search.pace = Pace.measured(runner, {SEARCH: partial(_seconds, player, search.candidate(fluid_plan))})
+    with runner.within(time_shares.SEARCHING_SHIFTS):
+        if given is not None:
+            ours = search.tuned(search.start(given))
+        else:
+            pure = findings["pure_systems"]
+            ours = search.shifts(
+                fluid_plan, planned if planned.any() or not pure else _vector(pure["committed"]["plan"])
+            )
+    with runner.within(time_shares.SEARCHING):
+        constant = search.constant_fleet(ours)
+
+    # Each attempt has its part of the chance of error, so that trying again does not pass a plan by luck.
+    aims = _AIMS if limit is not None and given is None else _AIMS[:1]
+    level, hopeless = 1 - (1 - runner.options.confidence) / len(aims), day.simulation.hopeless_share
+    for attempt, aim in enumerate(aims):
+        if limit is not None:
+            search.target = hopeless + aim * (limit - hopeless)
+            with runner.within(time_shares.SEARCHING):
+                ours = search.within_target(ours) if given is None else search.tuned(ours)
+                constant = search.constant_fleet(constant)
+        points = {PLAN: ours, FLUID: fluid_plan, CONSTANT: constant}
+        candidates = {name: search.candidate(point) for name, point in points.items()}
+        confirmed = confirm(player, runner, candidates, confirmation_days(player, search.orders), attempt)
+        cut_short, most = search.cut_short or confirmed[PLAN].cut_short, confirmed[PLAN].most_expired(level)
+        if limit is None or most <= limit or cut_short:
+            break
+    findings["tables"] |= simulated_tables(player, confirmed)
+    findings["simulated"] = simulated_findings(player, confirmed) | {
+        "status": "time_limit" if cut_short else "complete",
+        "search_replications": len(search.played),
+        "limit": None
+        if limit is None
+        else {"share": limit, "high": most, "met": most <= limit, "attempts": attempt + 1},
+    }
+
+
+def _vector(plan: dict[str, Any]) -> Floats:
+    return np.array(list(plan["couriers"].values()), dtype=float)
+
+
+def _seconds(player: Player, candidate: Candidate, limits: Limits) -> float:
+    player(candidate, SEARCH, 0)
+    return time.monotonic() - limits.started
+
+
+def _kernels_for(day: Day) -> tuple[bool, bool]:
+    routed = isinstance(day, SimulatedDay) and day.simulation.policy in ROUTED
+    return day.periods[0].market.least_price is not None, routed
+
+
+def warm_up(floored: bool = False, routed: bool = False) -> None:
+    fluid.warm_up(floored)
+    if routed:
+        policies.warm_up()
+
+
+REGION = Study(fluid.METHODS, solve, evaluate, warm_up, version=2, kernels_for=_kernels_for, takes_risk=True)
