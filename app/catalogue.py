@@ -48,7 +48,7 @@ MODELS = {
     "distribution": Model(
         "distribution.format:FORMAT", "distribution.study:STUDY", "distribution.report:page", "distribution.guide:page"
     ),
-    "hybrid-region": Model("hybrid.format:REGION", "hybrid.study:REGION", "hybrid.report:page"),
+    "hybrid-region": Model("hybrid.format:REGION", "rota.study:REGION", "hybrid.report:page"),
     "hybrid-network": Model("hybrid.format:NETWORK", "hybrid.study:NETWORK", "hybrid.report:page"),
     "dispatch": Model("dispatch.format:FORMAT", "dispatch.study:STUDY", "dispatch.report:page"),
     "workforce": Model("workforce.format:FORMAT", "workforce.study:STUDY", "workforce.report:page"),
