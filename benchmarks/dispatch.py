@@ -38,7 +38,7 @@ def days(workbook: Path) -> None:
 def example(workbook: Path) -> None:
     run = solve(workbook, workbook.parent / "out")
     result = run.result
-    header("Policy", "Couriers", "Cost", "Committed", "Ad hoc", "Expired", "Empty km", "Above the fluid cost")
+    header("Policy", "Couriers", "Cost", "Committed", "Ad hoc", "Expired", "Empty km", "Above the fluid cost", "Unpaid")
     for setup in result["tables"]["setups"]:
         own = result["policies"][setup["policy"]]
         cost, gap = (own[name] for name in ("total_cost", "fluid_gap"))
@@ -49,6 +49,7 @@ def example(workbook: Path) -> None:
             *(f"{own[f'{end}_share']['mean']:.1%}" for end in ("committed", "ad_hoc", "expired")),
             f"{own['empty_distance']['mean']:.1f}",
             f"{gap['mean']:+,.0f}",
+            f"{own['unpaid_share']['mean']:.1%}",
         )
     print(f"\n{result['replications']} days; fluid plan {result['fluid']}; queue {result['queue']}")
     print(f"{run.seconds:.0f} s, {run.megabytes:.0f} MB; the workers' seconds: {result['task_seconds']}")

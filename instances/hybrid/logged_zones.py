@@ -53,7 +53,7 @@ def _given_centres(workbook: Workbook, logged: LoggedDays) -> Places:
     points = np.array([(row["x"], row["y"]) for row in zones])
     # Degrees east are scaled at the median latitude, which must be the log's and not the zones'.
     beside = np.tile([0, logged.log.median_y], (len(points) + 1, 1))
-    centres = in_km(workbook, np.vstack([points, beside]))[: len(points)] @ [1, 1j]
+    centres = np.asarray(in_km(workbook, np.vstack([points, beside]))[: len(points)] @ [1, 1j], dtype=complex)
     workbook.raise_faults()
     return centres
 

@@ -50,7 +50,7 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
     """Adds to the fluid model's findings. A `given` rota is kept, and only its prices are searched."""
     player, limit = Player(Calendar(day, runner.options.seed)), day.simulation.most_expired_share
     search = Search(player, runner, Pace(), findings["operations"]["plan"]["committed_share"] or 0.0)
-    planned = _vector(findings.get("best_plan", findings["plan"]))
+    planned = _vector(findings["plan" if given is None else "best_plan"])
     fluid_plan = search.start(planned)
     search.pace = Pace.measured(runner, {SEARCH: partial(_seconds, player, search.candidate(fluid_plan))})
     with runner.within(time_shares.SEARCHING_SHIFTS):
