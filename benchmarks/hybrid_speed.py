@@ -57,6 +57,7 @@ def compare_forms(network: Network, rates: Floats, couriers: int) -> None:
 
 def time_examples(folder: Path, names: list[str]) -> None:
     warm_up()
+    warm_up(floored=True)
     header("Example", "Couriers", "Expected cost", "Gap", "VSS", "Seconds", "Peak MB")
     for name in names:
         write_example(name, folder / f"{name}.xlsx", force=True)

@@ -57,6 +57,8 @@ def price_section(result: Record) -> Section:
             "sheet Prices has every period.",
             *(_network_prices(posted) if on_network else region_prices(posted)),
         ]
+        if on_network and (least := result["settings"].get("least_price")) is not None:
+            blocks.insert(2, f"Whatever that entry, offer no less than the least price of {shown(least)}.")
         if any(row["price"] < 0 for row in posted):
             blocks.append(
                 "A price below zero marks an order that is better left to wait or to the fleet. The model counts "

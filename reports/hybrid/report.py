@@ -54,7 +54,7 @@ def page(result: Record) -> Page:
         tiles = [tile for tile in tiles if tile.label not in ("95th percentile of cost", "Saving over mean-value plan")]
     # Those savings are in expected cost, which a risk-averse plan does not aim at.
     tiles += [] if two_stage.averse(result) else _pure_tiles(result)[: 2 if certain else 1]
-    warnings = two_stage.warnings(result)
+    warnings = _bound_warnings(result)
     if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY and "simulated" not in result:
         warnings.append(
             f"{shown(operations['expired_share'], 'share')} of orders are expected to expire, for want of couriers "
@@ -101,6 +101,20 @@ def page(result: Record) -> Page:
     )
 
 
+def _bound_warnings(result: Record) -> list[str]:
+    """More work cannot close the gap that a network's floor opens, and a note says so."""
+    if result["model"] != "hybrid-network" or result["settings"].get("least_price") is None:
+        return two_stage.warnings(result)
+    missed = result["status"] == "effort_limit"
+    rest = {
+        **result,
+        "status": None if missed else result["status"],
+        "sampling": result["sampling"] | {"mean_value_gap": 0},
+    }
+    words = f"The gap target of {level(result['gap_target'])} was not reached. The bounds are valid."
+    return [words] * missed + two_stage.warnings(rest)
+
+
 def _service(result: Record) -> list[Column]:
     """In a region no order is served late: it expires."""
     return [column for column in _SERVICE if column.key != "late_share" or result["model"] == "hybrid-network"]
@@ -145,7 +159,12 @@ def _shifts(result: Record) -> Section:
         *([Column("best_couriers", "Best plan", "whole")] if evaluated else []),
         Column("mean_value_couriers", "Mean-value plan", "whole"),
     ]
-    blocks: list[Block] = [Table(columns, tables["shifts"], "Fluid plan" if "simulated" in result else "Plan")]
+    every = Table(columns, tables["shifts"], "Fluid plan" if "simulated" in result else "Plan")
+    blocks: list[Block] = [every]
+    used = [row for row in every.rows if any(count for key, count in row.items() if key.endswith("couriers"))]
+    if used and len(every.rows) > max(every.unrolled, len(used)):
+        caption = f"The shifts in use, of {len(every.rows):,} on offer"
+        blocks = [Table(columns, used, caption=caption), replace(every, in_html=False)]
     if evaluated:
         same = " It is the same as yours." if result["best_plan"] == result["plan"] else ""
         best = two_stage.aimed(result, "best_plan")

@@ -109,6 +109,7 @@ def test_a_network_keeps_its_bound_and_pays_the_floor(tmp_path, least):
     assert free.expected_cost * (1 - 1e-6) <= floored.expected_cost
     assert floored.expected_cost <= floored.pure_systems["committed"]["expected_cost"] * (1 + 1e-5)
     assert "The lower bound leaves out least_price" in " ".join(floored.notes)
+    assert "--gap" not in floored.summary()
 
 
 def test_a_networks_fleet_is_the_best_at_the_floor(tmp_path):
@@ -132,3 +133,12 @@ def test_sampled_bounds_on_a_network_hold_under_a_floor(tmp_path):
     path = book(tmp_path, NETWORK, Rates=rates)
     free, floored = solved(path), solved(path, {"least_price": 14})
     assert floored.lower_bound <= free.upper_bound < floored.expected_cost <= floored.upper_bound
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e5])
+def test_any_unit_of_money_gives_the_same_plan(unit):
+    city = Region.with_window(least_price=12.5)
+    other = replace(city, least_price=12.5 * unit, expiry_penalty=100 * unit, price_sensitivity=2 / unit)
+    ours, theirs = plan_region(city, 2, 3, 25), plan_region(other, 2, 3, 25 * unit)
+    assert ours.cost > 1224
+    assert (theirs.couriers, theirs.cost) == (ours.couriers, pytest.approx(ours.cost * unit, rel=1e-7))
