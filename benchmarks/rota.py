@@ -1,6 +1,6 @@
 """Shifts from real order logs, and the fluid model against the simulator as a market grows.
 
-python benchmarks/rota.py day|large-day MDRPLIB
+python benchmarks/rota.py day|large-day MDRPLIB [WORKERS]
 python benchmarks/rota.py scale
 
 MDRPLIB is the folder of Grubhub's public instances, from github.com/grubhub/mdrplib.
@@ -38,7 +38,7 @@ def _write(folder: Path, sheet: str, rows: Iterable[Sequence[Any]]) -> None:
         csv.writer(file).writerows(rows)
 
 
-def real_day(name: str, instances: Path, folder: Path) -> None:
+def real_day(name: str, instances: Path, folder: Path, workers: str = "2") -> None:
     instance, own = _DAYS[name]
     files = {"log_file": "orders.txt", "pickups_file": "restaurants.txt"}
     settings = _SETTINGS | own | {key: (instances / instance / file).resolve() for key, file in files.items()}
@@ -49,7 +49,7 @@ def real_day(name: str, instances: Path, folder: Path) -> None:
     _write(folder, "Shifts", [("shift", "start", "end"), *((f"from {at}", at, at + 3) for at in range(_HOURS - 2))])
     _write(folder, "Rates", [("period", "rate", "distribution", "mean", "sd"), *rates])
     warm_up(floored=True, routed=True)
-    run = solve(folder, folder / "out", "--workers", "2")
+    run = solve(folder, folder / "out", "--workers", workers)
     print_plans(run.result)
     print(f"{run.seconds:.0f} s, {run.megabytes:.0f} MB; the workers' seconds: {run.result['task_seconds']}")
 
@@ -103,8 +103,8 @@ def scale() -> None:
 if __name__ == "__main__":
     if sys.argv[1:] == ["scale"]:
         scale()
-    elif len(sys.argv) == 3 and sys.argv[1] in _DAYS:
+    elif len(sys.argv) in (3, 4) and sys.argv[1] in _DAYS:
         with tempfile.TemporaryDirectory() as temporary:
-            real_day(sys.argv[1], Path(sys.argv[2]), Path(temporary))
+            real_day(sys.argv[1], Path(sys.argv[2]), Path(temporary), *sys.argv[3:])
     else:
         raise SystemExit(__doc__)

@@ -58,14 +58,16 @@ def read_logged_days(workbook: Workbook, schema: Schema) -> LoggedDays:
     workbook.raise_faults()
     placed = _one_day(workbook, spans)
     opening, bounds = placed.min(), placed - placed.min()
-    days = [_moved(day, own - opening, bounds) for day, own in zip(log.days, minutes, strict=True)]
+    moved = [_moved(day, own - opening, bounds) for day, own in zip(log.days, minutes, strict=True)]
+    _check_coverage(workbook, sum(map(len, moved)), sum(map(len, log.days)))
+    # A stray order outside the periods must not make a working day of a closed one.
+    days, names = zip(*((day, name) for day, name in zip(moved, log.names, strict=True) if len(day)), strict=True)
     orders, numbers = np.concatenate(days), np.repeat(np.arange(len(days)), [len(day) for day in days])
-    _check_coverage(workbook, len(orders), sum(map(len, log.days)))
     possible = ~check_hopeless(workbook, table.grid.name, orders)
     periods, counts = _period_of(orders["opens"][possible], bounds), np.zeros((len(days), len(spans)))
     np.add.at(counts, (numbers[possible], periods), 1)
     _say_how_many_days(workbook, len(days))
-    log = replace(log, days=tuple(days), clocks=(float(opening),) * len(days))
+    log = replace(log, days=days, clocks=(float(opening),) * len(days), names=names)
     return LoggedDays(spans, shifts, log, orders[possible], periods, counts / (bounds[:, 1] - bounds[:, 0]))
 
 

@@ -50,7 +50,7 @@ class Confirmed:
         """A one-sided bound on the share. Expiries come in rare bursts, so days without any do not prove it zero."""
         expired, orders = self.figures["expired_orders"], float(self.mean("orders"))
         if not orders:
-            return 0.0
+            return 1.0
         burst = max(_BURST * orders, 1.0)
         skewed = skewed_upper(expired, confidence, Swing(0.0, burst)).high / orders
         return min(max(skewed, _EXPIRED.estimate(self.figures, 2 * confidence - 1).high), 1.0)

@@ -23,6 +23,7 @@ _SETUP = {
     "trip_limit": "trips over {} minutes posted",
     "minute_worth": "a courier's minute worth {}",
 }
+_RIVALS = {"constant_fleet": "The constant fleet", "fluid_plan": "The fluid plan"}
 _NOTABLE_EXPIRY = 0.02
 
 
@@ -35,7 +36,21 @@ def headline(result: Record) -> str:
     return (
         f"{'Your plan commits' if 'switching' in result else 'Commit'} {action}. In simulated days that costs {cost} a "
         f"day, with {shown(found['ad_hoc_share'] or 0, 'share')} of orders left to the crowd and {expired} expired."
+    ) + "".join(
+        f" {title} did better, at {shown(found[name]['cost']['mean'], _COST.style)}."
+        for name, title in _cheaper(found)[:1]
     )
+
+
+def _cheaper(found: Record) -> list[tuple[str, str]]:
+    """The rivals that clearly cost less and keep to any limit, the cheapest first."""
+    most = found["limit"]["share"] if found["limit"] else 1
+    rivals = sorted(_RIVALS.items(), key=lambda pair: found[pair[0]]["cost"]["mean"])
+    return [
+        (name, title)
+        for name, title in rivals
+        if found[name]["saving"]["high"] < 0 and found[name]["expired_share"]["high"] <= most
+    ]
 
 
 def tiles(result: Record) -> list[Tile]:
@@ -49,7 +64,10 @@ def tiles(result: Record) -> list[Tile]:
         ),
         policies.tile(result, "Saving over the fluid plan", found["fluid_plan"]["saving"], _COST),
         Tile(
-            "The fluid model's cost", result["expected_cost"], _COST.style, f"its bounds, {bounds}, hold for it alone"
+            f"The fluid model's {'risk-weighted ' * two_stage.averse(result)}cost",
+            result["objective"],
+            _COST.style,
+            f"its bounds, {bounds}, hold for it alone",
         ),
     ]
 
@@ -73,8 +91,8 @@ def warnings(result: Record) -> list[str]:
         words.append("The time limit cut the simulation short. Its intervals are valid, and cheaper shifts may exist.")
     words += [
         f"{title} is cheaper than this plan in simulated days, by {shown(-found[name]['saving']['mean'])}."
-        for name, title in (("constant_fleet", "The constant fleet"), ("fluid_plan", "The fluid plan"))
-        if found[name]["saving"]["high"] < 0
+        + " The days held out may be unlike the others, and more days of log would help." * bool(found["held_out_days"])
+        for name, title in _cheaper(found)
     ]
     if found["unpaid_share"]:
         words.append(

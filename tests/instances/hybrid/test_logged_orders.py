@@ -107,6 +107,11 @@ def test_orders_outside_the_periods_are_counted_in_a_warning(tmp_path):
     assert hourly_orders(loaded._data, loaded._data.rates.mean()) == {"peak": 80 - outside}
 
 
+def test_a_stray_order_makes_no_working_day(tmp_path):
+    log = [*evenings([30]), [datetime.datetime(2025, 3, 4, 12), 1, 1, 0, 0]]
+    assert day_of(logged_book(tmp_path, log, {"Periods": [SPANS, ["evening", 17, 21]]})).logged_days == 1
+
+
 def test_offered_shifts_cover_every_period_and_cross_no_break(tmp_path):
     spans = [["a", 11, 12.5], ["b", 12.5, 13], ["c", 17, 19], ["d", 19, 20.5], ["e", 20.5, 21]]
     day = day_of(logged_book(tmp_path, evenings([40]), {"Periods": [SPANS, *spans]}))

@@ -66,7 +66,8 @@ def replayed(path, rota, setup, days, purpose="a test's own"):
 
 @pytest.mark.slow
 def test_the_search_comes_near_the_best_of_all_rotas(evening):
-    path, found = evening[0], evening[1].simulated
+    """With the default number of days, and judged on others."""
+    path, found = evening[0], solved(evening[0], {"search_replications": None}).simulated
     costs = {rota: np.mean(replayed(path, (*rota, 0), found["setup"], 16)) for rota in np.ndindex(7, 8)}
     assert costs[tuple(found["plan"]["couriers"].values())] <= 1.06 * min(costs.values())
 
@@ -125,6 +126,13 @@ def test_intervals_on_days_held_out_cover_the_spread_between_them(tmp_path):
     assert (found["held_out_days"], found["orders"]) == (["2025-03-04", "2025-03-07"], 45)
     margin = 12.706 * abs(np.mean(costs[::2]) - np.mean(costs[1::2])) / 2
     assert found["cost"]["high"] == pytest.approx(np.mean(costs) + margin, rel=1e-4)
+
+
+def test_the_headline_says_when_the_shifts_fail_on_the_day_held_out(tmp_path):
+    result = solved(logged_book(tmp_path, evenings([15, 70]), SHIFTS, **QUICK, price_premium=0))
+    fluid = result.simulated["fluid_plan"]["cost"]["mean"]
+    assert result.summary().splitlines()[0].endswith(f"The fluid plan did better, at {fluid:,.0f}.")
+    assert "One day is held out" in result.summary()
 
 
 @pytest.mark.slow
