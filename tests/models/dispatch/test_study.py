@@ -1,3 +1,5 @@
+import json
+import zipfile
 from dataclasses import replace
 from functools import partial
 
@@ -18,6 +20,7 @@ from hedgeway.saa.running.pacing import Pace
 from hedgeway.saa.running.runner import Runner
 from support.dispatch import POISSON, small_platform, workbook
 from support.results import findings
+from support.workbooks import RELEASED
 
 SMALL = small_platform(
     minutes=60.0, warm_up=0.0, epoch_minutes=4.0, policies=("pooled", "look-ahead", "jsq"), search_replications=1
@@ -120,3 +123,14 @@ def test_a_day_is_shortened_only_as_far_as_needed():
     platform, pace = replace(SMALL, minutes=1e4), Pace(dict.fromkeys(SMALL.policies, 1e-3))
     assert affordable_day(platform, pace, 1000) is platform
     assert 35 < pace.seconds(2 * platform.policies, simulated_orders(affordable_day(platform, pace, 100))) < 41
+
+
+def test_without_shifts_a_fresh_run_gives_the_first_releases_figures():
+    with zipfile.ZipFile(RELEASED / "format-1/dispatch.zip") as archive:
+        stored = json.loads(archive.read("result.json"))
+    fresh = hedgeway.solve(RELEASED / "format-1/dispatch.xlsx", workers=1)
+    assert fresh.plan == stored["plan"]
+    for policy, measures in stored["policies"].items():
+        assert [fresh.policies[policy][name]["mean"] for name in measures] == pytest.approx(
+            [estimate["mean"] for estimate in measures.values()]
+        )
