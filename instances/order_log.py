@@ -16,14 +16,23 @@ from hedgeway.saa.arrays import Bools
 
 LONGEST_WINDOW = 1440
 LOG_COLUMNS = (
-    Field("time", "time", "When it was placed. A number is minutes."),
+    Field("time", "time", "When it was placed. A number is minutes, or Unix seconds.", "minutes", unix_seconds=True),
     coordinate("x", "How far east it was delivered."),
     coordinate("y", "How far north it was delivered."),
     coordinate("pickup_x", "How far east it was picked up.", optional=True),
     coordinate("pickup_y", "How far north it was picked up.", optional=True),
     Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
-    Field("ready", "time", "When it could be picked up. By default at once.", optional=True),
-    Field("deadline", "time", "When it was due. By default service_window after its time.", optional=True),
+    Field(
+        "ready", "time", "When it could be picked up. By default at once.", "minutes", optional=True, unix_seconds=True
+    ),
+    Field(
+        "deadline",
+        "time",
+        "When it was due. By default service_window after its time.",
+        "minutes",
+        optional=True,
+        unix_seconds=True,
+    ),
     Field("day", "name", "The day that it belongs to. By default the date of its time.", optional=True),
 )
 
@@ -61,6 +70,7 @@ def read_log(workbook: Workbook, sheet: str, travel: Travel) -> Log:
             f"{table.grid.name}: {len(skipped):,} of {len(table):,} rows were skipped for their times, pickups or "
             f"days. The first is row {skipped[0]}."
         )
+        table.drop(skipped)
         if not records:
             table.fault(None, "time", "every order was skipped. Set skip_unreadable_rows to no, to see why.")
     workbook.raise_faults()

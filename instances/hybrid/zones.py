@@ -8,6 +8,7 @@ import numpy as np
 
 from hedgeway.instances.hybrid.schema import MOST_CELLS, MOST_ZONES
 from hedgeway.instances.hybrid.timetable import check_size
+from hedgeway.instances.places import degrees_as_distances
 from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.hybrid.data import Network
@@ -102,6 +103,7 @@ def _geography(workbook: Workbook, places: Rows, zones: dict[str, int]) -> tuple
     np.fill_diagonal(distance, 0)
     if places[0]["x"] is not None:
         coordinates = np.array([(row["x"], row["y"]) for row in places])
+        workbook.warn(degrees_as_distances(workbook["Zones"]))
         distance = np.linalg.norm(coordinates[:, None] - coordinates, axis=2)
     time = base + pace * distance
     for there, back in (("destination", "origin"), ("origin", "destination")):
