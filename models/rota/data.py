@@ -1,5 +1,7 @@
 """The data of a day that is to be simulated."""
 
+import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,8 +10,15 @@ from hedgeway.models.dispatch.data import Log, Platform
 from hedgeway.models.hybrid.data import Day
 from hedgeway.saa.arrays import Floats
 
-# Three has no factor in common with a week, so every weekday has its turn.
-_HELD_OUT = slice(1, None, 3)
+_ONE_IN = 3
+
+
+def _working_week(names: Sequence[str]) -> int:
+    """How many weekdays the days fall on. A whole week if they have no dates."""
+    try:
+        return len({datetime.datetime.fromisoformat(name).weekday() for name in names})
+    except ValueError:
+        return 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +42,11 @@ class Simulation:
 
     @property
     def held_out_days(self) -> list[int]:
-        return list(range(len(self.log.days) if self.log else 0))[_HELD_OUT]
+        """Every third. In a week of three or six days the turn moves on weekly, or some weekdays would never get it."""
+        if not self.log:
+            return []
+        days, week = range(len(self.log.days)), _working_week(self.log.names)
+        return [day for day in days if (day - (0 if week % _ONE_IN else day // week)) % _ONE_IN == 1]
 
     @property
     def searched_days(self) -> list[int]:

@@ -1,5 +1,6 @@
 """The search for shifts, their confirmation, and what the result and the report say of them."""
 
+import datetime
 import itertools
 
 import numpy as np
@@ -126,6 +127,15 @@ def test_intervals_on_days_held_out_cover_the_spread_between_them(tmp_path):
     assert (found["held_out_days"], found["orders"]) == (["2025-03-04", "2025-03-07"], 45)
     margin = 12.706 * abs(np.mean(costs[::2]) - np.mean(costs[1::2])) / 2
     assert found["cost"]["high"] == pytest.approx(np.mean(costs) + margin, rel=1e-4)
+
+
+@pytest.mark.parametrize("week", [3, 5, 6, 7])
+def test_each_weekday_is_held_out_once_in_three_weeks(tmp_path, week):
+    """Otherwise a kitchen that closes on Mondays has its rota searched without a single Saturday."""
+    log = evenings([5 * (day % 7 >= 7 - week) for day in range(21)])
+    simulation = hedgeway.load(logged_book(tmp_path, log, **QUICK))._data.simulation
+    dates = [datetime.date.fromisoformat(simulation.log.names[day]) for day in simulation.held_out_days]
+    assert sorted(date.weekday() for date in dates) == list(range(7 - week, 7))
 
 
 def test_the_headline_says_when_the_shifts_fail_on_the_day_held_out(tmp_path):
