@@ -26,6 +26,8 @@ def simulated_findings(player: Player, confirmed: Mapping[str, Confirmed]) -> di
     for name in (FLUID, CONSTANT):
         saving = ours.saving_over(confirmed[name])
         found[name]["saving"] = interval(saving) | {"relative": relative_to(saving.value, confirmed[name].cost.value)}
+    # The days held out take turns, so too few replications do not reach them all.
+    replayed = simulation.held_out_days[: ours.replications]
     return (
         found.pop(PLAN)
         | found
@@ -33,7 +35,7 @@ def simulated_findings(player: Player, confirmed: Mapping[str, Confirmed]) -> di
             "policy": simulation.policy,
             "replications": ours.replications,
             "searched_days": len(simulation.searched_days),
-            "held_out_days": [simulation.log.names[day] for day in simulation.held_out_days] if simulation.log else [],
+            "held_out_days": [simulation.log.names[day] for day in replayed] if simulation.log else [],
         }
     )
 

@@ -78,7 +78,8 @@ def warnings(result: Record) -> list[str]:
     if limit and not limit["met"]:
         remedy = "Raise the limit, offer more couriers or raise expiry_penalty"
         if expired < limit["share"]:
-            remedy = "More logged days" if len(found["held_out_days"]) > 1 else "More confirmation_replications"
+            all_replayed = 1 < len(found["held_out_days"]) < found["replications"]
+            remedy = "More logged days" if all_replayed else "More confirmation_replications"
             remedy += " may show it"
         words.append(
             f"The limit of {level(limit['share'])} on expired orders is NOT shown to be met: at "

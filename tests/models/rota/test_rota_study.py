@@ -138,6 +138,12 @@ def test_each_weekday_is_held_out_once_in_three_weeks(tmp_path, week):
     assert sorted(date.weekday() for date in dates) == list(range(7 - week, 7))
 
 
+def test_only_the_days_that_were_replayed_are_said_to_confirm_the_plan(tmp_path):
+    settings = QUICK | {"price_premium": 0, "confirmation_replications": 2}
+    found = solved(logged_book(tmp_path, evenings([10] * 7 + [30]), SHIFTS, **settings)).simulated
+    assert (found["held_out_days"], found["orders"]) == (["2025-03-04", "2025-03-07"], 10)
+
+
 def test_the_headline_says_when_the_shifts_fail_on_the_day_held_out(tmp_path):
     result = solved(logged_book(tmp_path, evenings([15, 70]), SHIFTS, **QUICK, price_premium=0))
     fluid = result.simulated["fluid_plan"]["cost"]["mean"]
