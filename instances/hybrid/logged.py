@@ -17,6 +17,8 @@ from hedgeway.models.hybrid.data import Shift
 from hedgeway.saa.arrays import Floats, Ints
 
 _FEW_DAYS = 7
+_SCRAP = 0.25
+"""Of the median day's orders."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ def read_logged_days(workbook: Workbook, schema: Schema) -> LoggedDays:
             f"one day's orders span {longest / 60:,.0f} hours. Give each order its date, or each day a name of its own "
             "in the column day.",
         )
+    _question_hours(workbook)
     minutes = [(clock + day["opens"]) % DAY_MINUTES for clock, day in zip(log.clocks, log.days, strict=True)]
     spans, shifts = read_timetable(workbook, np.concatenate(minutes).round(6) % DAY_MINUTES)
     workbook.raise_faults()
@@ -67,6 +70,7 @@ def read_logged_days(workbook: Workbook, schema: Schema) -> LoggedDays:
     periods, counts = _period_of(orders["opens"][possible], bounds), np.zeros((len(days), len(spans)))
     np.add.at(counts, (numbers[possible], periods), 1)
     _say_how_many_days(workbook, len(days))
+    _question_scraps(workbook, dict(zip(names, map(len, days), strict=True)))
     log = replace(log, days=days, clocks=(float(opening),) * len(days), names=names)
     return LoggedDays(spans, shifts, log, orders[possible], periods, counts / (bounds[:, 1] - bounds[:, 0]))
 
@@ -146,3 +150,27 @@ def _say_how_many_days(workbook: Workbook, days: int) -> None:
         )
     elif days < _FEW_DAYS:
         workbook.notes.append(f"The log holds only {days} days, and the bounds hold for those. Add days if you can.")
+
+
+def _question_scraps(workbook: Workbook, sizes: dict[str, int]) -> None:
+    """An export of calendar days starts with the last hours of the evening before."""
+    median = float(np.median(list(sizes.values())))
+    if scraps := [name for name, size in sizes.items() if size < _SCRAP * median]:
+        more = f", and {len(scraps) - 1:,} more have as few" * (len(scraps) > 1)
+        workbook.warn(
+            [
+                f"The day {scraps[0]} has {sizes[scraps[0]]:,} of a median day's {median:,.0f} orders{more}. Each "
+                "counts as a whole day, which lowers the mean cost. If the log holds only a part of it, remove that."
+            ]
+        )
+
+
+def _question_hours(workbook: Workbook) -> None:
+    times = [row["time"] for row in workbook["Log"]]
+    if all(isinstance(time, float) and time <= 24 for time in times) and min(times) < max(times):
+        workbook.warn(
+            [
+                f"The log's times run from {min(times):g} to {max(times):g}, and are read as minutes from midnight. If "
+                "they are hours or parts of a day, write them as times of day, such as 17:30."
+            ]
+        )
