@@ -114,6 +114,13 @@ class Search:
         size = round((on_duty.max() + on_duty.mean()) / 2)
         return self._from(near.staffed([*nobody, size]), steps if self.most.any() else self._tune)
 
+    def or_all_day(self, point: Point, constant: Point) -> Point:
+        """The constant fleet is a rota too, if a shift on offer covers the day and has room for it."""
+        couriers, shifts = constant.rota[-1], np.eye(len(point.rota), dtype=int)[:-1]
+        fits = self.calendar.coverage.all(axis=0) & (couriers <= self.most)
+        rivals = [constant.staffed(couriers * shift) for shift in shifts[fits[:-1]]]
+        return self._from(point, partial(self._move, rivals, 2 * self.days)) if rivals else point
+
     def tuned(self, point: Point) -> Point:
         """The same rota, with its best prices."""
         return self._from(point, self._tune)

@@ -63,6 +63,7 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
             )
     with runner.within(time_shares.SEARCHING):
         constant = search.constant_fleet(ours)
+        ours = search.or_all_day(ours, constant) if given is None else ours
 
     # Each attempt has its part of the chance of error, so that trying again does not pass a plan by luck.
     aims = _AIMS if limit is not None and given is None else _AIMS[:1]
@@ -73,6 +74,7 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
             with runner.within(time_shares.SEARCHING):
                 ours = search.within_target(ours) if given is None else search.tuned(ours)
                 constant = search.constant_fleet(constant)
+                ours = search.or_all_day(ours, constant) if given is None else ours
         points = {PLAN: ours, FLUID: fluid_plan, CONSTANT: constant}
         candidates = {name: search.candidate(point) for name, point in points.items()}
         confirmed = confirm(player, runner, candidates, confirmation_days(player, search.orders), attempt)

@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -13,6 +14,7 @@ from hedgeway.models.rota.confirming import Confirmed
 from hedgeway.models.rota.days import Calendar
 from hedgeway.models.rota.playing import Candidate, Player
 from hedgeway.models.rota.response import Response, neighbours
+from hedgeway.models.rota.search import Search
 from support.hybrid import REGION, book, evenings, logged_book, solved
 from support.workbooks import shared_file
 
@@ -142,6 +144,21 @@ def test_only_the_days_that_were_replayed_are_said_to_confirm_the_plan(tmp_path)
     settings = QUICK | {"price_premium": 0, "confirmation_replications": 2}
     found = solved(logged_book(tmp_path, evenings([10] * 7 + [30]), SHIFTS, **settings)).simulated
     assert (found["held_out_days"], found["orders"]) == (["2025-03-04", "2025-03-07"], 10)
+
+
+def test_the_constant_fleet_is_taken_up_on_a_shift_that_has_room_for_it(tmp_path):
+    for most, expected in ((None, (4, 0, 0)), (3, (0, 1, 0))):
+        shifts = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, most], ["peak", 18, 20]]}
+        day = hedgeway.load(logged_book(tmp_path, evenings([60]), shifts, **QUICK, courier_rate=0))._data
+        search = Search(Player(Calendar(day, 0)), None, None, 1.0)
+        search._play = partial(play_here, search)
+        poor = search.start([0, 1])
+        assert search.or_all_day(poor, poor.staffed([0, 0, 4])).rota == expected
+
+
+def play_here(search, points, numbers):
+    for point, number in itertools.product(points, numbers):
+        search.played[point, number] = search.player(search.candidate(point), "search", number)
 
 
 def test_the_headline_says_when_the_shifts_fail_on_the_day_held_out(tmp_path):
