@@ -19,7 +19,7 @@ _PARTS = (
     Column("mean_price", "Mean ad-hoc price"),
 )
 _SETUP = {
-    "holdout_size": "at most {} orders held back",
+    "holdout_size": "a holdout of at most {}",
     "trip_limit": "trips over {} minutes posted",
     "minute_worth": "a courier's minute worth {}",
 }
@@ -85,6 +85,13 @@ def warnings(result: Record) -> list[str]:
             f"The limit of {level(limit['share'])} on expired orders is NOT shown to be met: at "
             f"{level(result['confidence'])} confidence the share could be {shown(limit['high'], 'fine share')}. "
             f"{remedy}."
+            + f" This plan is the most cautious of the {limit['attempts']} tried."
+            * (limit["attempts"] > 1)
+        )
+    elif limit and found["searched_days"] and len(found["held_out_days"]) < 2:
+        words.append(
+            f"The limit of {level(limit['share'])} on expired orders is shown to be met on one logged day only. On a "
+            "busier day more can expire: add days to the log."
         )
     elif not limit and expired >= _NOTABLE_EXPIRY:
         words.append(f"{shown(expired, 'share')} of orders expire in simulated days. most_expired_share sets a limit.")
@@ -194,12 +201,13 @@ def _method(result: Record) -> str:
             f" At {level(result['confidence'])} confidence at most {shown(limit['high'], 'fine share')} of orders "
             f"expire, which is within the limit of {level(limit['share'])}."
         )
+    premium = found["fluid_plan"]["setup"]["price_premium"]
     return (
         f"Couriers are dispatched by {', with '.join([found['policy'], *terms])}. The search took "
         f"{found['search_replications']:,} simulated days, and these figures come from {found['replications']:,} fresh "
         f"ones, the same for each plan. {source} The constant fleet is the best one found, with prices of its own. The "
-        "fluid plan has the fluid model's prices. No bound says how far the shifts are from the best: the bounds are "
-        "the fluid model's, for its own plan."
+        f"fluid plan has the fluid model's prices{', with your price_premium' * bool(premium)}. No bound says how far "
+        "the shifts are from the best: the bounds are the fluid model's, for its own plan."
     )
 
 

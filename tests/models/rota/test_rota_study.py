@@ -114,11 +114,13 @@ def test_a_limit_on_expired_orders_is_met_or_said_not_to_be(tmp_path):
     free, held = solved(path), solved(path, {"most_expired_share": 0.03})
     assert free.simulated["expired_share"]["low"] > 0.03 >= held.simulated["limit"]["high"]
     assert held.simulated["limit"]["met"]
+    assert "met on one logged day only" in held.summary()
     assert held.simulated["cost"]["mean"] > free.simulated["cost"]["mean"]
     few = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, 1]]}
     short = solved(logged_book(tmp_path, evenings([70]), few, **settings), {"most_expired_share": 0.03})
     assert (short.simulated["limit"]["met"], short.simulated["plan"]["couriers"]) == (False, {"all": 1})
     assert "NOT shown to be met" in short.summary()
+    assert "the most cautious of the 3 tried" in short.summary()
 
 
 def test_intervals_on_days_held_out_cover_the_spread_between_them(tmp_path):
