@@ -38,6 +38,9 @@ def _stack(axes: "Axes", names: Sequence[str], rows: Sequence[Record], parts: Se
 def draw_day(result: Record, figure: "Figure") -> None:
     (fleet, service), periods = figure.subplots(1, 2), result["tables"]["periods"]
     starts, hours = (np.array([row[key] for row in periods]) for key in ("start", "hours"))
+    # Where one period ends as the next begins but a day later, the evening goes on past midnight.
+    midnights = np.isclose(starts[:-1] + hours[:-1], starts[1:] + 24)
+    starts = starts + 24 * np.append(0, midnights.cumsum())
     fleet.bar(
         starts,
         [row["couriers"] for row in periods],
@@ -65,6 +68,8 @@ def draw_day(result: Record, figure: "Figure") -> None:
     for axes in (fleet, service):
         axes.set_ylim(0, 1.18 * axes.get_ylim()[1])
         axes.locator_params("both", integer=True)
+        if midnights.any():
+            axes.xaxis.set_major_formatter(lambda hour, _: f"{hour % 24:g}")
         axes.legend(loc="upper left", ncols=3)
 
 
