@@ -199,17 +199,16 @@ def test_the_real_day_has_its_orders_by_the_hour():
 def test_a_day_that_the_export_cut_short_is_questioned(tmp_path):
     """The export starts at midnight, in the last hour of an evening."""
     header, *rows = evenings([100] * 4, hour=20, hours=5)
-    assert not hedgeway.load(logged_book(tmp_path, [header, *rows])).warnings
+    assert "Warning" not in hedgeway.load(logged_book(tmp_path, [header, *rows])).summary()
     kept = [row for row in rows if row[0].day > 3]
-    (warning,) = hedgeway.load(logged_book(tmp_path, [header, *kept])).warnings
-    assert f"The day 2025-03-03 has {len(kept) - 300} of a median day's 100 orders." in warning
+    summary = hedgeway.load(logged_book(tmp_path, [header, *kept])).summary()
+    assert f"Warning: The day 2025-03-03 has {len(kept) - 300} of a median day's 100 orders." in summary
 
 
 @pytest.mark.parametrize(("unit", "questioned"), [(1, False), (60, True), (1440, True)])
 def test_times_in_hours_or_parts_of_a_day_are_questioned(tmp_path, unit, questioned):
     log = [LOG, *([minute / unit, 1, 2, 0, 1] for minute in range(660, 1260, 20))]
-    warnings = hedgeway.load(logged_book(tmp_path, log)).warnings
-    assert any("read as minutes from midnight" in warning for warning in warnings) == questioned
+    assert ("read as minutes from midnight" in hedgeway.load(logged_book(tmp_path, log)).summary()) == questioned
 
 
 @pytest.mark.charts
