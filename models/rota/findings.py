@@ -28,6 +28,7 @@ def simulated_findings(player: Player, confirmed: Mapping[str, Confirmed]) -> di
         found[name]["saving"] = interval(saving) | {"relative": relative_to(saving.value, confirmed[name].cost.value)}
     # The days held out take turns, so too few replications do not reach them all.
     replayed = simulation.held_out_days[: ours.replications]
+    sizes = np.array([len(orders) for orders in simulation.log.days] if simulation.log else [])
     return (
         found.pop(PLAN)
         | found
@@ -36,6 +37,7 @@ def simulated_findings(player: Player, confirmed: Mapping[str, Confirmed]) -> di
             "replications": ours.replications,
             "searched_days": len(simulation.searched_days),
             "held_out_days": [simulation.log.names[day] for day in replayed] if simulation.log else [],
+            "held_out_volume": float(sizes[replayed].mean() / sizes.mean()) if replayed else None,
         }
     )
 

@@ -147,6 +147,14 @@ class Search:
 
         return self._from(point, steps)
 
+    def expired_share(self, point: Point) -> float | None:
+        """On the search's own days, as far as there is time to play them."""
+        with suppress(_OutOfTimeError):
+            self._play([point], range(2 * self.days))
+        days = [figures for (own, _), figures in self.played.items() if own == point]
+        expired, orders = (float(sum(day[name] for day in days)) for name in ("expired_orders", "orders"))
+        return expired / orders if orders else None
+
     def _from(self, point: Point, steps: Callable[[], object]) -> Point:
         self.best = point
         with suppress(_OutOfTimeError):

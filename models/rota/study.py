@@ -68,6 +68,7 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
     # Each attempt has its part of the chance of error, so that trying again does not pass a plan by luck.
     aims = _AIMS if limit is not None and given is None else _AIMS[:1]
     level, hopeless = 1 - (1 - runner.options.confidence) / len(aims), day.simulation.hopeless_share
+    searched = verdict = None
     for attempt, aim in enumerate(aims):
         if limit is not None:
             search.target = hopeless + aim * (limit - hopeless)
@@ -75,19 +76,23 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
                 ours = search.within_target(ours) if given is None else search.tuned(ours)
                 constant = search.constant_fleet(constant)
                 ours = search.or_all_day(ours, constant) if given is None else ours
+                # A few days held out may all be quiet ones, so the other days have a veto.
+                searched = search.expired_share(ours) if day.simulation.held_out_days else None
         points = {PLAN: ours, FLUID: fluid_plan, CONSTANT: constant}
         candidates = {name: search.candidate(point) for name, point in points.items()}
         confirmed = confirm(player, runner, candidates, confirmation_days(player, search.orders), attempt)
         cut_short, most = search.cut_short or confirmed[PLAN].cut_short, confirmed[PLAN].most_expired(level)
-        if limit is None or most <= limit or cut_short:
+        if limit is None:
+            break
+        met = max(most, searched or 0.0) <= limit
+        verdict = {"share": limit, "high": most, "searched_share": searched, "met": met, "attempts": attempt + 1}
+        if met or cut_short:
             break
     findings["tables"] |= simulated_tables(player, confirmed)
     findings["simulated"] = simulated_findings(player, confirmed) | {
         "status": "time_limit" if cut_short else "complete",
         "search_replications": len(search.played),
-        "limit": None
-        if limit is None
-        else {"share": limit, "high": most, "met": most <= limit, "attempts": attempt + 1},
+        "limit": verdict,
     }
 
 

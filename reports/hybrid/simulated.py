@@ -24,7 +24,9 @@ _SETUP = {
     "minute_worth": "a courier's minute worth {}",
 }
 _RIVALS = {"constant_fleet": "The constant fleet", "fluid_plan": "The fluid plan"}
+_MORE_ROOM = "Raise the limit, offer more couriers or raise expiry_penalty"
 _NOTABLE_EXPIRY = 0.02
+_NOTABLE_VOLUME = 0.15
 
 
 def headline(result: Record) -> str:
@@ -36,10 +38,19 @@ def headline(result: Record) -> str:
     return (
         f"{'Your plan commits' if 'switching' in result else 'Commit'} {action}. In simulated days that costs {cost} a "
         f"day, with {shown(found['ad_hoc_share'] or 0, 'share')} of orders left to the crowd and {expired} expired."
+        f"{f' Those days have {unlike}.' if (unlike := _unlike(found)) else ''}"
     ) + "".join(
         f" {title} did better, at {shown(found[name]['cost']['mean'], _COST.style)}."
         for name, title in _cheaper(found)[:1]
     )
+
+
+def _unlike(found: Record) -> str | None:
+    """How the days held out differ from the whole log, if they do."""
+    excess = (found["held_out_volume"] or 1) - 1
+    if abs(excess) < _NOTABLE_VOLUME:
+        return None
+    return f"{abs(excess):.0%} {'more' if excess > 0 else 'fewer'} orders than the log's mean day"
 
 
 def _cheaper(found: Record) -> list[tuple[str, str]]:
@@ -75,8 +86,13 @@ def tiles(result: Record) -> list[Tile]:
 def warnings(result: Record) -> list[str]:
     found, words = result["simulated"], []
     limit, expired = found["limit"], found["expired_share"]["mean"]
-    if limit and not limit["met"]:
-        remedy = "Raise the limit, offer more couriers or raise expiry_penalty"
+    if limit and (limit["searched_share"] or 0) > limit["share"]:
+        words.append(
+            f"The limit of {level(limit['share'])} on expired orders is NOT shown to be met: on the logged days of the "
+            f"search {shown(limit['searched_share'], 'fine share')} expire. {_MORE_ROOM}."
+        )
+    elif limit and not limit["met"]:
+        remedy = _MORE_ROOM
         if expired < limit["share"]:
             all_replayed = 1 < len(found["held_out_days"]) < found["replications"]
             remedy = "More logged days" if all_replayed else "More confirmation_replications"
@@ -95,6 +111,11 @@ def warnings(result: Record) -> list[str]:
         )
     elif not limit and expired >= _NOTABLE_EXPIRY:
         words.append(f"{shown(expired, 'share')} of orders expire in simulated days. most_expired_share sets a limit.")
+    if unlike := _unlike(found):
+        words.append(
+            f"The days held out have {unlike}, so the simulated cost, expiries and intervals are not those of a usual "
+            "day. Add days to the log before you budget on them."
+        )
     if found["status"] == "time_limit":
         words.append("The time limit cut the simulation short. Its intervals are valid, and cheaper shifts may exist.")
     words += [

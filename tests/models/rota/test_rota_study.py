@@ -163,6 +163,19 @@ def play_here(search, points, numbers):
         search.played[point, number] = search.player(search.candidate(point), "search", number)
 
 
+def test_quiet_days_held_out_neither_pass_a_limit_nor_pass_for_usual_ones(tmp_path):
+    """The fleet copes with the two days held out, and with neither busy one."""
+    shifts = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, 4]]}
+    settings = QUICK | {"price_premium": 0, "most_expired_share": 0.15}
+    result = solved(logged_book(tmp_path, evenings([160, 20, 20, 160, 20]), shifts, **settings))
+    limit, summary = result.simulated["limit"], result.summary()
+    assert limit["high"] < 0.15 < limit["searched_share"]
+    assert not limit["met"]
+    assert "NOT shown to be met: on the logged days of the search" in summary
+    assert result.simulated["held_out_volume"] == pytest.approx(20 / 76)
+    assert "Those days have 74% fewer orders than the log's mean day." in summary.splitlines()[0]
+
+
 def test_the_headline_says_when_the_shifts_fail_on_the_day_held_out(tmp_path):
     result = solved(logged_book(tmp_path, evenings([15, 70]), SHIFTS, **QUICK, price_premium=0))
     fluid = result.simulated["fluid_plan"]["cost"]["mean"]
