@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.dispatch.orders import read_log
-from hedgeway.instances.dispatch.regions import disc_region, log_region
-from hedgeway.instances.dispatch.schema import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.dispatch.regions import disc_region
+from hedgeway.instances.order_log import check_hopeless, read_log
 from hedgeway.instances.reading.names import keyword, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.models.dispatch.data import POLICIES, ROUTING, Disc, Log, Platform, Stress, Travel
+from hedgeway.instances.regions import log_region
+from hedgeway.instances.simulation import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.models.dispatch.data import POLICIES, ROUTED, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
 
 STRESSES = (Stress(0.8, 1.0), Stress(1.2, 1.0), Stress(1.0, 0.8), Stress(1.0, 1.2))
 _MINUTES, _WARM_UP = 2000.0, 200.0
@@ -59,6 +60,9 @@ def _policies(workbook: Workbook) -> tuple[str, ...]:
         if keyword(name) not in known:
             hint, choices = suggestion(name, POLICIES), ", ".join(POLICIES)
             workbook.setting_fault("policies", f"{quoted(name)} is no policy.{hint} Choose from {choices}.")
+    if not names and 1 in (workbook.settings["carried_orders"], workbook.settings["route_orders"]):
+        # It would be routing over again.
+        del known[keyword(ROUTING_SINGLE)]
     return tuple(policy for key, policy in known.items() if not names or key in map(keyword, names))
 
 
@@ -89,25 +93,14 @@ def _logged_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
     settings, name = workbook.settings, workbook["Orders"].grid.name
     if settings["order_rate"] is not None:
         workbook.setting_fault("order_rate", f"the orders come from {name}. Leave order_rate blank, or remove the log.")
-    log, warm_up = read_log(workbook, travel), settings["warm_up"] or 0.0
+    log, warm_up = read_log(workbook, "Orders", travel), settings["warm_up"] or 0.0
     orders = np.concatenate(log.days)
     minutes = settings["minutes"] or math.floor(orders["opens"].max()) + 1 - warm_up
     counted = orders[(orders["opens"] >= warm_up) & (orders["opens"] < warm_up + minutes)]
-    hopeless = counted["latest"] < counted["ready"]
     if not len(counted):
         workbook.setting_fault("warm_up", "no order falls in the counted part of the day. Shorten the warm_up.")
-    elif hopeless.mean() > 0.5:
-        workbook.setting_fault(
-            "coordinates",
-            f"{hopeless.sum():,} of {len(counted):,} orders cannot be on time even if picked up when ready. Check that "
-            f"x and y are in {settings['coordinates']} (the setting coordinates), and the speed and service_window.",
-        )
-    elif hopeless.any():
-        workbook.notes.append(
-            f"{name}: {hopeless.sum():,} of {len(counted):,} orders cannot be on time even if picked up when ready. "
-            "They expire under every policy, and the fluid model leaves them out."
-        )
     workbook.raise_faults()
+    hopeless = check_hopeless(workbook, name, counted)
     return {
         "source": log,
         "region": log_region(counted[~hopeless], settings),
@@ -135,11 +128,11 @@ def _check_size(workbook: Workbook, platform: Platform) -> None:
             f"the orders would keep {platform.workload:,.0f} couriers busy, and {MOST_COURIERS:,} is the most. Split "
             "the region.",
         )
-    elif ROUTING in platform.policies and rows > MOST_ROUTING_ROWS:
+    elif set(ROUTED) & set(platform.policies) and rows > MOST_ROUTING_ROWS:
         workbook.setting_fault(
             "policies",
             f"routing could meet {rows:,.0f} couriers and open orders at once, and takes {MOST_ROUTING_ROWS:,}. Leave "
-            "it out of the setting policies, or split the region.",
+            "it out of the setting policies, with routing-single, or split the region.",
         )
 
 

@@ -1,11 +1,13 @@
 """The page for a hybrid-region or hybrid-network result."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
+from hedgeway.models.hybrid.data import THIN_FLOW
 from hedgeway.reports import two_stage
-from hedgeway.reports.hybrid import charts
-from hedgeway.reports.hybrid.prices import negative_payout, price_section, repositioning_section
+from hedgeway.reports.hybrid import charts, simulated
+from hedgeway.reports.hybrid.prices import lowest_price, negative_payout, price_section, repositioning_section
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
@@ -27,6 +29,7 @@ _REPLICATION_COLUMNS = (
 )
 _NOTABLE_EXPIRY = 0.02
 _NOTABLE_INCOME = 0.01
+_NOTABLE_THIN = 0.25
 
 
 def _scales(result: Record) -> Scales:
@@ -51,8 +54,8 @@ def page(result: Record) -> Page:
         tiles = [tile for tile in tiles if tile.label not in ("95th percentile of cost", "Saving over mean-value plan")]
     # Those savings are in expected cost, which a risk-averse plan does not aim at.
     tiles += [] if two_stage.averse(result) else _pure_tiles(result)[: 2 if certain else 1]
-    warnings = two_stage.warnings(result)
-    if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY:
+    warnings = _bound_warnings(result)
+    if (operations["expired_share"] or 0) >= _NOTABLE_EXPIRY and "simulated" not in result:
         warnings.append(
             f"{shown(operations['expired_share'], 'share')} of orders are expected to expire, for want of couriers "
             "who cost less than the expiry penalty."
@@ -60,7 +63,19 @@ def page(result: Record) -> Page:
     if (income := negative_payout(result)) > _NOTABLE_INCOME * abs(result["expected_cost"]):
         warnings.append(
             f"At the mean rates, prices below zero take {shown(income)} off the cost. Real couriers will not pay to "
-            "work, so check the settings of their utility."
+            "work, so set least_price, and check the settings of their utility."
+        )
+    elif (lowest := lowest_price(tables.get("prices", ()))) is not None and lowest <= 0:
+        warnings.append(
+            f"Some orders are posted at {shown(lowest)}. Real couriers will not work unpaid, so set least_price above "
+            "zero."
+        )
+    if result.get("thin_share", 0) >= _NOTABLE_THIN and "simulated" not in result:
+        remedy = "Set simulate to yes" if result["model"] == "hybrid-region" else "Use hybrid-region with simulate"
+        warnings.append(
+            f"{shown(result['thin_share'], 'share')} of orders depend on flows too thin for a fluid model: the "
+            f"fleet or the crowd takes under {THIN_FLOW} within a lead time. A real day can cost far more, and lose "
+            f"more orders. {remedy} for a plan that is tested order by order."
         )
     sections = [
         _shifts(result),
@@ -72,7 +87,32 @@ def page(result: Record) -> Page:
         two_stage.bounds_section(result, _REPLICATION_COLUMNS),
     ]
     headline = verdict if "switching" in result else f"{_action(result)} {verdict}"
-    return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+    if "simulated" not in result:
+        return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+    lead = f"From here on, all figures are the fluid model's, which has no chance arrivals and no bundling. {headline}"
+    sections[0] = replace(sections[0], blocks=[lead, *sections[0].blocks])
+    sections = [replace(each, title=f"The fluid model: {each.title[0].lower()}{each.title[1:]}") for each in sections]
+    return Page(
+        "Hybrid fleet plan",
+        simulated.headline(result),
+        simulated.tiles(result),
+        [*simulated.sections(result), *sections],
+        [*simulated.warnings(result), *(f"The fluid model: {warning}" for warning in warnings)],
+    )
+
+
+def _bound_warnings(result: Record) -> list[str]:
+    """More work cannot close the gap that a network's floor opens, and a note says so."""
+    if result["model"] != "hybrid-network" or result["settings"].get("least_price") is None:
+        return two_stage.warnings(result)
+    missed = result["status"] == "effort_limit"
+    rest = {
+        **result,
+        "status": None if missed else result["status"],
+        "sampling": result["sampling"] | {"mean_value_gap": 0},
+    }
+    words = f"The gap target of {level(result['gap_target'])} was not reached. The bounds are valid."
+    return [words] * missed + two_stage.warnings(rest)
 
 
 def _service(result: Record) -> list[Column]:
@@ -119,7 +159,12 @@ def _shifts(result: Record) -> Section:
         *([Column("best_couriers", "Best plan", "whole")] if evaluated else []),
         Column("mean_value_couriers", "Mean-value plan", "whole"),
     ]
-    blocks: list[Block] = [Table(columns, tables["shifts"], "Plan")]
+    every = Table(columns, tables["shifts"], "Fluid plan" if "simulated" in result else "Plan")
+    blocks: list[Block] = [every]
+    used = [row for row in every.rows if any(count for key, count in row.items() if key.endswith("couriers"))]
+    if used and len(every.rows) > max(every.unrolled, len(used)):
+        caption = f"The shifts in use, of {len(every.rows):,} on offer"
+        blocks = [Table(columns, used, caption=caption), replace(every, in_html=False)]
     if evaluated:
         same = " It is the same as yours." if result["best_plan"] == result["plan"] else ""
         best = two_stage.aimed(result, "best_plan")
