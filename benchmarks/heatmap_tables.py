@@ -1,6 +1,7 @@
 """Tables B.1 and B.2 of Alnaggar (2021), rerun on Chicago taxi trips and set beside the printed figures.
 
     python benchmarks/heatmap_tables.py FOLDER [--fleet fixed] [--setting imbalanced] [--replications 10] [--epochs 100]
+    python benchmarks/heatmap_tables.py FOLDER --start even demand --fleet fixed --supply 1
 
 FOLDER holds taxi_trips.csv (City of Chicago) and community_area_sides.csv. The thesis used ride-hailing trips and
 gives no deadlines, preparation time or discount, so ours are the defaults and only the pattern can agree.
@@ -16,12 +17,12 @@ from pathlib import Path
 import numpy as np
 
 import hedgeway
-from hedgeway.instances.heatmap.schema import FLEETS, SCHEMA
+from hedgeway.instances.heatmap.schema import FLEETS, SCHEMA, STARTS
 from hedgeway.instances.schema import Draft
 from hedgeway.instances.writing import workbook_bytes
 from hedgeway.models.heatmap.comparing import Simulator
 from hedgeway.models.heatmap.data import City
-from hedgeway.models.heatmap.policies import CONTROLLED, MATCHING_ONLY, POLICIES, FastPlanner
+from hedgeway.models.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, FastPlanner
 from hedgeway.models.heatmap.study import SCENARIOS, SIMULATION_GAP
 from hedgeway.saa.bounds.trials import Trials, run_trials
 from hedgeway.saa.running.checkpoint import Checkpoint
@@ -111,7 +112,7 @@ def chicago(folder: Path, fleet: str, setting: str, epochs: int) -> City:
     return city
 
 
-def simulated(given: argparse.Namespace, runner: Runner, fleet: str, setting: str, supply: float) -> Trials:
+def simulated(given: argparse.Namespace, runner: Runner, fleet: str, setting: str, supply: float, start: str) -> Trials:
     outcomes = {}
     for policy in POLICIES:
         # Policies without heatmaps ignore the responses, and nobody joins under matching-only: such cells share days.
@@ -120,8 +121,9 @@ def simulated(given: argparse.Namespace, runner: Runner, fleet: str, setting: st
         city = chicago(given.folder, own_fleet, own_setting, given.epochs)
         orders = city.demand.mean.sum()
         city = replace(city, drivers=round(supply * orders), offline_drivers=round(orders / 4) * city.open_fleet)
+        city = replace(city, start_by_demand=start == "demand")
         simulator = Simulator(city, 0, SCENARIOS, functools.partial(FastPlanner, tolerance=SIMULATION_GAP))
-        step = f"{own_fleet} {own_setting} {supply}"
+        step = f"{own_fleet} {own_setting} {supply} {start}"
         outcomes |= run_trials(runner, step, simulator, [policy], given.replications).outcomes
     return Trials(outcomes, given.replications, runner.options.confidence, cut_short=False)
 
@@ -146,18 +148,23 @@ def main() -> None:
     parser.add_argument("--fleet", choices=FLEETS, nargs="+", default=FLEETS)
     parser.add_argument("--setting", choices=SETTINGS, nargs="+", default=SETTINGS)
     parser.add_argument("--supply", type=float, choices=SUPPLIES, nargs="+", default=SUPPLIES)
+    parser.add_argument("--start", choices=STARTS, nargs="+", default=STARTS[:1])
     parser.add_argument("--replications", type=int, default=10)
     parser.add_argument("--epochs", type=int, default=100)
     parser.add_argument("--keep", type=Path, help="A folder for finished days, from which a stopped run goes on.")
     given = parser.parse_args()
-    header("Fleet", "Setting", "Supply", *reversed(POLICIES), "In that order", "Drivers matched")
+    titles = ("Fleet", "Setting", "Supply", "Start", "Misplaced", *reversed(POLICIES))
+    header(*titles, "Gain", "In that order", "Drivers matched")
     with tempfile.TemporaryDirectory() as scratch:
         runner = Runner(checkpoint=Checkpoint(given.keep or Path(scratch), {"epochs": given.epochs}, resume=True))
-        for fleet, setting, supply in itertools.product(given.fleet, given.setting, given.supply):
-            trials = simulated(given, runner, fleet, setting, supply)
+        for fleet, setting, supply, start in itertools.product(given.fleet, given.setting, given.supply, given.start):
+            trials = simulated(given, runner, fleet, setting, supply, start)
+            city = replace(chicago(given.folder, fleet, setting, given.epochs), start_by_demand=start == "demand")
+            case = (fleet, setting, f"{supply:.0%}", start, f"{city.misplaced:.0%}")
+            gain = trials.difference(LOOK_AHEAD, MATCHING_ONLY, "fulfilled")
             fulfilled = cells(trials, "fulfilled", PRINTED[fleet], setting, supply, 1)
             matched = cells(trials, "drivers_matched", PRINTED_MATCHED[fleet], setting, supply, 0)
-            row(fleet, setting, f"{supply:.0%}", *fulfilled, order_of(trials), ", ".join(matched))
+            row(*case, *fulfilled, f"{100 * gain.value:z.1f}", order_of(trials), ", ".join(matched))
 
 
 if __name__ == "__main__":

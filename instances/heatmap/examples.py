@@ -28,9 +28,11 @@ def heatmap() -> Draft:
 def heatmap_now() -> Draft:
     """The same city, at one moment of the day."""
     draft, rng = heatmap(), random_stream(0, "example heatmap now")
+    means = np.array([lane["mean"] for lane in draft.sheets["Demand"]])
+    zones = rng.choice([lane["origin"] for lane in draft.sheets["Demand"]], 120, p=means / means.sum())
     drivers = [
-        {"driver": f"D{number:03}", "zone": _ZONES[rng.integers(9)], "free_in": int(rng.choice([0, 0, 0, 0, 0, 10]))}
-        for number in range(1, 121)
+        {"driver": f"D{number:03}", "zone": str(zone), "free_in": int(rng.choice([0, 0, 0, 0, 0, 10]))}
+        for number, zone in enumerate(zones, 1)
     ]
     lanes = [
         (lane, ready) for ready in (0, 10) for lane in draft.sheets["Demand"] for _ in range(rng.poisson(lane["mean"]))
@@ -59,4 +61,5 @@ def heatmap_trips() -> Draft:
     ]
     sheets = {name: rows for name, rows in draft.sheets.items() if name != "Demand"}
     about = "Nine made-up zones, with a log of every fourth trip on five evenings."
-    return Draft({"demand_scale": 4}, sheets | {"Trips": sorted(trips, key=lambda trip: trip["time"])}, about)
+    settings = {"demand_scale": 4, "driver_start": "demand"}
+    return Draft(settings, sheets | {"Trips": sorted(trips, key=lambda trip: trip["time"])}, about)

@@ -42,7 +42,8 @@ def generate(
         "Response": RESPONSE_ROWS,
         "Joining": JOINING_ROWS,
     }
-    return Draft({"supply": supply, "fleet": fleet}, sheets, f"A made-up city of {zones} zones, from the seed {seed}.")
+    settings = {"supply": supply, "fleet": fleet, "driver_start": "demand"}
+    return Draft(settings, sheets, f"A made-up city of {zones} zones, from the seed {seed}.")
 
 
 GENERATOR = Generator(

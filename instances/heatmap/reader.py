@@ -43,6 +43,7 @@ def build_city(workbook: Workbook) -> City:
         epoch_minutes=epoch,
         planning=Planning(*(settings[name] for name in ("look_ahead", "discount", "move_penalty", "cushion_weight"))),
         logged_trips=fit.trips,
+        start_by_demand=settings["driver_start"] == "demand",
     )
     if hopeless := demand.mean[city.slack < 0].sum():
         workbook.notes.append(
@@ -93,8 +94,9 @@ def _check_settings(workbook: Workbook) -> None:
         )
     if settings["current_epoch"] > settings["epochs"]:
         workbook.setting_fault("current_epoch", f"the day has only {settings['epochs']} epochs. Give one of them.")
-    if workbook["Drivers"].rows and settings["drivers"] is not None:
-        workbook.setting_fault("drivers", "the sheet Drivers already gives the drivers. Leave this blank.")
+    for name in ("drivers", "driver_start"):
+        if workbook["Drivers"].rows and settings[name] is not None:
+            workbook.setting_fault(name, "the sheet Drivers already gives the drivers. Leave this blank.")
 
 
 def _stated_demand(workbook: Workbook, zones: dict[str, int]) -> Fit:
@@ -168,5 +170,11 @@ def describe_city(city: City) -> dict[str, str]:
     if city.today:
         facts["Now"] = (
             f"epoch {city.today.state.epoch + 1}, with {city.today.state.orders[:, COUNT].sum():,} open orders"
+        )
+    else:
+        facts["Start"] = (
+            "by each zone's pickups"
+            if city.start_by_demand
+            else f"even, which puts {city.misplaced:.0%} of drivers beyond their zone's share of pickups"
         )
     return facts

@@ -10,6 +10,7 @@ MOST_ORDERS = 100_000
 """In one epoch."""
 _DAY = 1440
 FLEETS = ("fixed", "open")
+STARTS = ("demand", "even")
 
 _ORIGIN = Field("origin", "name", "The zone of the pickup.", refers_to="Zones")
 _DESTINATION = Field("destination", "name", "The zone of the delivery.", refers_to="Zones")
@@ -171,6 +172,13 @@ SETTINGS = (
     Field("fleet", "choice", "In an open fleet, drivers join and leave.", default="fixed", choices=FLEETS),
     Field("supply", "number", "Drivers at the start, over the mean orders of an epoch.", default=1.2, high=100),
     Field("drivers", "whole", "Drivers at the start, in place of supply.", optional=True, high=MOST_DRIVERS),
+    Field(
+        "driver_start",
+        "choice",
+        "Drivers start in proportion to each zone's pickups, or evenly over the zones. Blank means even.",
+        optional=True,
+        choices=STARTS,
+    ),
     Field("offline_supply", "number", "As supply, for the offline drivers of an open fleet.", default=0.25, high=100),
     Field("offline_drivers", "whole", "Offline drivers, in place of offline_supply.", optional=True, high=MOST_DRIVERS),
     Field("epochs", "whole", "The length of the day.", "epochs", default=100, low=1, high=2000),

@@ -102,6 +102,7 @@ class City:
     """Whether the policies are simulated."""
     logged_trips: int | None = None
     """How many trips the demand was fitted to."""
+    start_by_demand: bool = False
 
     @property
     def size(self) -> int:
@@ -110,6 +111,22 @@ class City:
     @property
     def epochs(self) -> int:
         return len(self.demand.profile)
+
+    @cached_property
+    def pickup_shares(self) -> Floats:
+        """Each zone's share of the orders sent. Even if there are none."""
+        sent = self.demand.mean.reshape(self.size, self.size).sum(axis=1)
+        return sent / sent.sum() if sent.any() else np.full(self.size, 1 / self.size)
+
+    @property
+    def start_shares(self) -> Floats:
+        """The chance that a driver starts the day in each zone."""
+        return self.pickup_shares if self.start_by_demand else np.full(self.size, 1 / self.size)
+
+    @property
+    def misplaced(self) -> float:
+        """The share of the starting drivers who would have to move for their spread to be that of the pickups."""
+        return float(np.maximum(self.start_shares - self.pickup_shares, 0).sum())
 
     @cached_property
     def slack(self) -> Ints:

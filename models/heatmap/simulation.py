@@ -43,7 +43,7 @@ class Step:
 def draw_day(city: City, seed: int, number: int) -> Day:
     rng, first = random_stream(seed, "heatmap day", number), city.today.state.epoch if city.today else 0
     drivers = np.zeros((2, city.size + 1), dtype=np.int64)
-    drivers[0] = [*rng.multinomial(city.drivers, np.full(city.size, 1 / city.size)), city.offline_drivers]
+    drivers[0] = [*rng.multinomial(city.drivers, city.start_shares), city.offline_drivers]
     orders = city.orders_from(city.demand.draw(rng, range(first, city.epochs))[0], 0)
     known = orders[:, READY] <= city.preparation
     return Day(seed, number, city.today.state if city.today else State(0, drivers, orders[known]), orders[~known])

@@ -51,7 +51,9 @@ def solve(city: City, runner: Runner) -> Findings:
     findings["tables"]["map"] = [
         {"zone": name, "x": x, "y": y} for name, (x, y) in zip(city.zones, city.positions.tolist(), strict=True)
     ]
-    fleet = {"drivers": city.drivers, "offline_drivers": city.offline_drivers, "open": city.open_fleet}
+    fleet: Findings = {"drivers": city.drivers, "offline_drivers": city.offline_drivers, "open": city.open_fleet}
+    if not city.today:
+        fleet |= {"start": "demand" if city.start_by_demand else "even", "misplaced": city.misplaced}
     return findings | {"fleet": fleet, "levels": city.response.levels, "scenarios": scenarios}
 
 

@@ -19,6 +19,9 @@ MEASURES = (
     Column("drivers_online", "Drivers online", "amount"),
 )
 _MOST_DRAWN_ZONES = 20
+# An even start that misplaces fewer drivers than this is hardly another start than one by demand.
+_LEAST_MISPLACED = 0.1
+_STARTS = {"demand": ", placed in proportion to each zone's pickups", "even": ", spread evenly over the zones"}
 
 
 def page(result: Record) -> Page:
@@ -65,7 +68,18 @@ def _comparison_page(result: Record) -> Page:
         ],
     )
     sections = [midday, policies.comparison_section(result, MEASURES), _zones(result), _method(result)]
-    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, policies.warnings(result))
+    warnings = [*policies.warnings(result), *_start_warning(result["fleet"])]
+    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings)
+
+
+def _start_warning(fleet: Record) -> list[str]:
+    if fleet.get("misplaced", 0) < _LEAST_MISPLACED or not fleet["drivers"]:
+        return []
+    return [
+        f"Drivers start evenly over the zones, which puts {fleet['misplaced']:.0%} of them beyond their zone's share "
+        "of pickups. Matching alone moves no idle driver, so the gain may come from that start. Set driver_start to "
+        "demand to start them where the orders are."
+    ]
 
 
 def _headline(fulfilled: Record, gain: Record, recovered: Record | None) -> str:
@@ -120,7 +134,8 @@ def _method(result: Record) -> Section:
             "are heated one step at a time. Under controlled, idle drivers go where they are told. Under look-ahead, "
             "the heatmap is the one that comes closest to what controlled would do.",
             f"A day has {counted(result['simulated_epochs'], 'epoch')} and starts with "
-            f"{counted(fleet['drivers'], 'driver')}.{offline} Each decision weighs "
+            f"{counted(fleet['drivers'], 'driver')}{_STARTS.get(fleet.get('start'), '')}.{offline} "
+            "Each decision weighs "
             f"{counted(result['scenarios'], 'scenario')} of demand. Orders still open at the close are not fulfilled.",
             f"No policy could have fulfilled more than {shown(ceiling['mean'], 'share')} of these days' orders, even "
             f"with full control and every order known in advance "

@@ -135,3 +135,15 @@ def test_checking_loads_no_solver(example):
         "print({'pyomo', 'numba', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, example], text=True).strip() == "set()"
+
+
+def test_a_start_beside_the_sheet_drivers_is_refused(tmp_path):
+    """It would be ignored without a word."""
+    settings = [*SMALL["Settings"], ["driver_start", "demand"]]
+    (fault,) = faults(small(tmp_path, Settings=settings, Drivers=[["driver", "zone"], ["one", "A"]]))
+    assert fault.startswith("Settings!B3: the sheet Drivers already gives the drivers.")
+
+
+@pytest.mark.parametrize("name", ["heatmap", "heatmap-trips"])
+def test_the_examples_start_drivers_by_demand(tmp_path, name):
+    assert "by each zone's pickups" in hedgeway.load(example_file(tmp_path, name)).summary()

@@ -111,3 +111,11 @@ def test_demand_has_the_stated_moments():
     counts = demand.draw(np.random.default_rng(0), range(2), 40_000)
     assert counts.mean(axis=0) == pytest.approx(np.array([[4, 4], [8, 8]]), rel=0.02)
     assert counts.var(axis=0) == pytest.approx(np.array([[4, 12], [8, 40]]), rel=0.05)
+
+
+@pytest.mark.parametrize(("by_demand", "shares"), [(True, [0.75, 0.25]), (False, [0.5, 0.5])])
+def test_drivers_start_by_pickups_or_evenly(by_demand, shares):
+    """The first zone sends three orders in four and receives one, so deliveries would give the reverse."""
+    demand = Demand(np.array([0.0, 3, 1, 0]), np.zeros(4), np.ones(2))
+    city = random_city(0, 2, demand=demand, drivers=40_000, start_by_demand=by_demand)
+    assert draw_day(city, 0, 0).start.drivers[0, :2] / 40_000 == pytest.approx(shares, abs=0.01)

@@ -106,3 +106,26 @@ def test_a_model_too_large_is_refused(example, options):
     """Better than a run that never ends."""
     with pytest.raises(hedgeway.InputError, match="Lower --scenarios"):
         hedgeway.solve(example, workers=1, **options)
+
+
+def test_an_even_start_strands_drivers_and_the_report_says_so(tmp_path):
+    """All orders stay in one zone of three, so matching alone serves what that zone's starting drivers can."""
+    sheets = {
+        "Settings": [["setting", "value"], ["model", "heatmap"], ["epochs", 8], ["look_ahead", 2], ["drivers", 30]],
+        "Zones": [["zone"], ["Hub"], ["East"], ["West"]],
+        "Travel": [["origin", "destination", "minutes"], ["Hub", "East", 15], ["Hub", "West", 15]],
+        "Demand": [["origin", "destination", "mean"], ["Hub", "Hub", 18]],
+    }
+    path = write_sheets(tmp_path / "hub.xlsx", sheets)
+    blank, even, placed = (
+        hedgeway.solve(hedgeway.load(path, {"driver_start": start}), **QUICK | {"replications": 4})
+        for start in (None, "even", "demand")
+    )
+    assert blank.policies == even.policies
+    assert (even.fleet["misplaced"], placed.fleet["misplaced"]) == pytest.approx((2 / 3, 0))
+    assert even.policies["matching-only"]["fulfilled"]["mean"] < 0.75
+    assert placed.policies["matching-only"]["fulfilled"]["mean"] == 1
+    assert "Heatmaps raise" in even.summary()
+    assert "puts 67% of them beyond" in even.summary()
+    assert "no clear difference" in placed.summary()
+    assert "driver_start" not in placed.summary()
