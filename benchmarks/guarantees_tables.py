@@ -1,6 +1,8 @@
 """Tables 5.2 to 5.5 of Alnaggar (2021), rerun. Each cell has our figure, and the printed one in brackets.
 
 python benchmarks/guarantees_tables.py TABLE [--rows 0 1 ...] [--training-days 1000] [--lost-order-penalty 0]
+
+The table `myopic` reruns that policy's row of Table 5.2 with faster trips, and with one window a driver.
 """
 
 import argparse
@@ -15,6 +17,7 @@ from support import header, row
 Case = tuple[str, dict[str, Any], tuple[float, ...]]
 
 _KM_A_UNIT = 3
+_MYOPIC = (59.75, 4.46, 81.97, 60.76, 25.74, 13.57, 15.42, 99.81)
 UTILISATION_COLUMNS = {
     "activated": "Active %",
     "guarantee_met": "Met %",
@@ -45,6 +48,12 @@ def window(hours: int, target: int, *printed: float) -> Case:
     return f"{hours} h, {target}%", {"window_minutes": 60 * hours, "utilisation_target": target / 100}, printed
 
 
+def cause(speed: int, one_window: bool) -> Case:
+    """Readings of the thesis that its text does not support, beside the printed row of myopic."""
+    settings = {"policy": "myopic", "penalty": 1, "speed": speed, "one_window": one_window}
+    return f"{speed} km an hour{', one window' * one_window}", settings, _MYOPIC
+
+
 def guarantee(name: str, *printed: float) -> Case:
     return name, {"guarantee": name, "objective": "profit"}, printed
 
@@ -53,10 +62,11 @@ TABLES = {
     "5.2": [
         policy("vfa-disaggregate", 1, 55.47, 18.44, 68.18, 68.28, 20.02, 13.38, 25.21, 99.64),
         policy("vfa", 1, 58.75, 30.99, 55.53, 71.86, 18.24, 13.48, 37.08, 99.87),
-        policy("myopic", 1, 59.75, 4.46, 81.97, 60.76, 25.74, 13.57, 15.42, 99.81),
+        policy("myopic", 1, *_MYOPIC),
         policy("cost-function", 1, 48.87, 6.85, 80.70, 71.33, 12.19, 12.44, 20.89, 99.83),
         policy("myopic", 0, 62.56, 3.72, 82.16, 57.82, 29.28, 14.12, 12.48, 99.67),
     ],
+    "myopic": [cause(speed, one_window) for one_window in (False, True) for speed in (45, 90, 135)],
     "5.3": [
         policy("vfa", 10, 57.08, 51.78, 34.47, 75.28, 19.10, 13.75, 39.41, 99.89),
         policy("vfa", 50, 56.59, 58.47, 28.51, 76.24, 19.41, 13.02, 40.38, 99.87),
@@ -108,7 +118,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
     columns, cases = WAGE_COLUMNS if given.table == "5.5" else UTILISATION_COLUMNS, TABLES[given.table]
-    common = {"compare_policies": False, "compare_guarantees": False}
+    common = {"objective": "distance", "other_penalties": None, "compare_policies": False, "compare_guarantees": False}
     common |= {"training_days": given.training_days, "lost_order_penalty": given.lost_order_penalty}
     header("", *columns.values())
     with tempfile.TemporaryDirectory() as folder:

@@ -32,7 +32,9 @@ _SETTINGS_BEHIND = {
 def conditions_of(workbook: Workbook) -> dict[str, Any]:
     """What trained values depend on: settings by their value, and sheets by a hash."""
     settings = {field.name: workbook.settings[field.name] for field in (*PROMISE, *MARKET, *MONEY, *STEERING)}
-    sheets = {sheet.name: json.dumps(workbook[sheet.name].rows).encode() for sheet in SHEETS}
+    # Values that were stored before a sheet existed have no hash of it.
+    tables = {sheet.name: workbook[sheet.name] for sheet in SHEETS if len(workbook[sheet.name]) or not sheet.only_with}
+    sheets = {name: json.dumps([dict(row) for row in table]).encode() for name, table in tables.items()}
     return settings | {name: hashlib.sha256(rows).hexdigest()[:16] for name, rows in sheets.items()}
 
 

@@ -12,9 +12,10 @@ def guarantees() -> Draft:
     fees = [{"over_km": 0, "fee": 4}, {"over_km": 6, "fee": 6}, {"over_km": 15, "fee": 7}]
     about = (
         "The city of Alnaggar (2021), section 5.6.1, with the fees and pay of section 5.6.4 and the penalty of its "
-        "best policy. To be quick, it trains for 500 days where the thesis has 1,000."
+        "best policy. It matches for profit, and trains for 500 days where the thesis has 1,000."
     )
-    return Draft({"training_days": 500}, {"Fees": fees}, about)
+    settings = {"objective": "profit", "other_penalties": "0.5, 2, 10", "training_days": 500}
+    return Draft(settings, {"Fees": fees}, about)
 
 
 def guarantees_meals() -> Draft:

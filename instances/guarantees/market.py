@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.trip_ends import trip_ends
 from hedgeway.models.guarantees.data import Fees, Market
 from hedgeway.saa.arrays import Floats
 
@@ -53,8 +53,9 @@ def _log(workbook: Workbook) -> Floats | None:
     orders = workbook["Orders"]
     if not orders.rows:
         return None
-    rows = np.array([[row[name] for name in ("pickup_x", "pickup_y", "x", "y", "value")] for row in orders], float)
-    points = in_km(workbook, rows[:, :4].reshape(-1, 2))
+    ends, placed = trip_ends(workbook)
+    workbook.raise_faults()
+    points, values = ends[placed].reshape(-1, 2), np.array([row["value"] for row in orders], float)[placed]
     points -= points.min(axis=0)
     if points.max() > _WIDEST_KM:
         workbook.setting_fault(
@@ -62,4 +63,4 @@ def _log(workbook: Workbook) -> Floats | None:
             f"the orders span {points.max():,.0f} km, and {_WIDEST_KM:,} is the most. Check that x and y are in "
             f"{workbook.settings['coordinates']}, and that no order lies far from the rest.",
         )
-    return np.column_stack([points.reshape(-1, 4), rows[:, 4]])
+    return np.column_stack([points.reshape(-1, 4), values])

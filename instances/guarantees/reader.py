@@ -1,10 +1,12 @@
 """From a workbook to a platform."""
 
 import math
+import re
 from dataclasses import replace
 
 from hedgeway.instances.guarantees.earlier import conditions_of, read_earlier
 from hedgeway.instances.guarantees.market import read_fees, read_market
+from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.models.guarantees.data import DISTANCE, PROFIT, UTILISATION, Learning, Platform, Strategy, Terms
 
@@ -14,6 +16,7 @@ _RANGES = (
     ("urgent_below", "relaxed_above"),
 )
 _PROFILE_PERIOD_MINUTES = 60
+_MOST_PENALTIES, _HIGHEST_PENALTY = 8, 1e6
 _MOST_CELLS = 10_000_000
 _MOST_ZONES = 250_000
 _MOST_EVENTS = 1_000_000
@@ -24,7 +27,7 @@ def build_platform(workbook: Workbook) -> Platform:
     workbook.raise_faults()
     settings = workbook.settings
     _check_settings(workbook)
-    market, fees = read_market(workbook), read_fees(workbook)
+    penalties, fees, market = _other_penalties(workbook), read_fees(workbook), read_market(workbook)
     workbook.raise_faults()
     period = settings["period_minutes"] or (_PROFILE_PERIOD_MINUTES if workbook["Profile"].rows else 1e9)
     objective = settings["objective"] or (DISTANCE if settings["guarantee"] == UTILISATION else PROFIT)
@@ -38,12 +41,13 @@ def build_platform(workbook: Workbook) -> Platform:
     )
     platform = Platform(
         market=market,
-        terms=Terms._make(float(settings[name]) for name in Terms._fields),
+        terms=Terms._make(float(settings[name] or 0) for name in Terms._fields),
         fees=fees,
         learning=learning,
         chosen=Strategy(settings["guarantee"], objective, settings["policy"]),
         compare_policies=settings["compare_policies"],
         compare_guarantees=settings["compare_guarantees"],
+        other_penalties=penalties,
     )
     _check_size(workbook, platform)
     workbook.raise_faults()
@@ -84,6 +88,28 @@ def _check_settings(workbook: Workbook) -> None:
         )
     if settings["service_minutes"] >= settings["delivery_minutes"]:
         workbook.setting_fault("service_minutes", "no order could be on time. Lower it, or raise delivery_minutes.")
+
+
+def _other_penalties(workbook: Workbook) -> tuple[float, ...]:
+    settings = workbook.settings
+    words = re.findall(r"[^,;\s]+", settings["other_penalties"] or "")
+    # A leading zero is refused, since 1,000 would otherwise be read as 1 and 0.
+    wrong = [
+        word for word in words if not re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", word) or float(word) > _HIGHEST_PENALTY
+    ]
+    if wrong or len(words) > _MOST_PENALTIES:
+        workbook.setting_fault(
+            "other_penalties",
+            f"{f'{quoted(wrong[0])} is no penalty' if wrong else 'there are too many'}. Give up to {_MOST_PENALTIES} "
+            f"numbers from 0 to {_HIGHEST_PENALTY:.0f} with commas between, such as 0.5, 20, 1000.",
+        )
+        return ()
+    if words and not (settings["guarantee"] == UTILISATION and settings["compare_guarantees"]):
+        workbook.notes.append(
+            "other_penalties is not used: it needs the guarantee utilisation, and compare_guarantees."
+        )
+        return ()
+    return tuple(sorted({float(word) for word in words} - {settings["penalty"]}))
 
 
 def _check_size(workbook: Workbook, platform: Platform) -> None:

@@ -1,12 +1,14 @@
 """The sheets and settings of a guarantees workbook. The defaults are those of Alnaggar (2021), section 5.6."""
 
+from dataclasses import replace
 from typing import Any
 
-from hedgeway.instances.places import COORDINATES, coordinate
+from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.schema import Field, Schema, Sheet
 from hedgeway.models.guarantees.data import GUARANTEES, OBJECTIVES, POLICIES, UTILISATION, VFA_COST_FUNCTION
 
 _MONEY = 1e6
+_WITH_PICKUPS = ("orders_pickup", "pickups_file")
 
 
 def _number(name: str, description: str, unit: str, default: float, high: float = _MONEY, **more: Any) -> Field:
@@ -35,12 +37,21 @@ SHEETS = (
         key=("start",),
         optional=True,
     ),
+    replace(PICKUPS, only_with=_WITH_PICKUPS),
     Sheet(
         "Orders",
         "Past orders, from which simulated ones are drawn. Without them, all places are equally likely.",
         (
-            coordinate("pickup_x", "How far east it was picked up."),
-            coordinate("pickup_y", "How far north it was picked up."),
+            coordinate("pickup_x", "How far east it was picked up.").widened(_WITH_PICKUPS, optional=True),
+            coordinate("pickup_y", "How far north it was picked up.").widened(_WITH_PICKUPS, optional=True),
+            Field(
+                "pickup",
+                "name",
+                "In place of pickup_x and pickup_y.",
+                optional=True,
+                refers_to="Pickups",
+                only_with=_WITH_PICKUPS,
+            ),
             coordinate("x", "How far east it was delivered."),
             coordinate("y", "How far north it was delivered."),
             Field("value", "number", "What the goods cost. Drawn if blank.", "money", optional=True, high=_MONEY),
@@ -62,6 +73,12 @@ QUESTION = (
     ),
     Field("compare_policies", "yes/no", "Simulate every policy, and not only this one and myopic.", default=True),
     Field("compare_guarantees", "yes/no", "Also run this policy for profit under each guarantee.", default=True),
+    Field(
+        "other_penalties",
+        "text",
+        "With compare_guarantees, also run it at these values of penalty, such as 1, 5, 20. Each trains a table.",
+        optional=True,
+    ),
 )
 
 PROMISE = (
@@ -77,6 +94,7 @@ MARKET = (
     Field("drivers", "whole", "Drivers online at opening.", default=50, high=5000),
     _number("joining_per_hour", "The mean number of drivers who come online.", "", 24, 1e5),
     _number("leaving_per_hour", "The mean number who go offline, of those idle and outside a window.", "", 48, 1e5),
+    Field("one_window", "yes/no", "Drivers go offline after their first window. Blank means no.", optional=True),
     _number("width_km", "The city from west to east, unless Orders gives it.", "km", 30, 1000, above_low=True),
     _number("height_km", "The city from south to north, unless Orders gives it.", "km", 30, 1000, above_low=True),
     COORDINATES,

@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.places import in_km
 from hedgeway.instances.reading.table import Row
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.trip_ends import trip_ends
 from hedgeway.instances.workforce.city import City, straight_lines
 from hedgeway.instances.workforce.schema import MOST_REGIONS
-from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.arrays import Bools
 
 _FEW_ORDERS_A_ROUTE = 2
-_FAULTS_SHOWN = 3
 
 
 def city_from_orders(workbook: Workbook) -> City:
     """The grid starts at the log's south-west corner. A cell is a region if an order of any window touches it."""
     orders, size = workbook["Orders"], workbook.settings["cell_size"]
-    trips = in_km(workbook, _trips(workbook))
-    chosen = [_in_window(workbook, window) for window in workbook["Windows"]] or [np.ones(len(orders), dtype=bool)]
+    trips, placed = trip_ends(workbook)
+    workbook.raise_faults()
+    chosen = [_in_window(workbook, window, placed) for window in workbook["Windows"]] or [placed]
     workbook.raise_faults()
     used = np.any(chosen, axis=0)
-    corners = np.floor((trips[used] - trips.min(axis=(0, 1))) / size + 1e-9)
+    corners = np.floor((trips[used] - trips[placed].min(axis=(0, 1))) / size + 1e-9)
     cells, ends = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
     if len(cells) > MOST_REGIONS:
         workbook.setting_fault(
@@ -50,28 +50,8 @@ def city_from_orders(workbook: Workbook) -> City:
     return City(names, straight_lines(cells * size, size), requests)
 
 
-def _trips(workbook: Workbook) -> Floats:
-    """By order, pickup or delivery, and x or y."""
-    orders, trips, lacking = workbook["Orders"], [], []
-    pickups = {row["pickup"]: (row["x"], row["y"]) for row in workbook["Pickups"]}
-    for row in orders:
-        start = (row["pickup_x"], row["pickup_y"]) if row.has("pickup_x", "pickup_y") else pickups.get(row["pickup"])
-        trips.append((start or (np.nan, np.nan), (row["x"], row["y"])))
-        if start is None:
-            lacking.append(row)
-    for row in lacking[:_FAULTS_SHOWN]:
-        orders.fault(
-            row,
-            "pickup" if "pickup" in orders.positions else "pickup_x",
-            f"the order has no place of pickup ({len(lacking):,} in all). Give pickup_x and pickup_y, or a pickup "
-            "from the sheet Pickups.",
-        )
-    return np.array(trips, dtype=float)
-
-
-def _in_window(workbook: Workbook, window: Row) -> Bools:
+def _in_window(workbook: Workbook, window: Row, everything: Bools) -> Bools:
     orders, windows = workbook["Orders"], workbook["Windows"]
-    everything = np.ones(len(orders), dtype=bool)
     if not window.has("start", "end"):
         if (window.has("start") or window.has("end")) and not window.refused:
             windows.fault(window, "end" if window.has("start") else "start", "start and end go together. Give both.")
@@ -89,7 +69,7 @@ def _in_window(workbook: Workbook, window: Row) -> Bools:
         np.array([_clock(row["time"]) for row in orders]),
         *map(_clock, (window["start"], window["end"])),
     )
-    inside = (times >= start) & (times < end) if start < end else (times >= start) | (times < end)
+    inside = everything & ((times >= start) & (times < end) if start < end else (times >= start) | (times < end))
     if not inside.any():
         windows.fault(window, "start", "no order falls between start and end. Widen the window.")
     return inside

@@ -44,6 +44,7 @@ class Terms(NamedTuple):
     urgent_below: float
     relaxed_above: float
     discount: float
+    one_window: float
 
 
 class Switches(NamedTuple):
@@ -62,10 +63,13 @@ class Strategy:
     guarantee: str
     objective: str
     policy: str
+    penalty: float | None = None
+    """In place of the platform's own."""
 
     @property
     def name(self) -> str:
-        return f"{self.guarantee}/{self.objective}/{self.policy}"
+        own = "" if self.penalty is None else f"/{self.penalty:.15g}"
+        return f"{self.guarantee}/{self.objective}/{self.policy}{own}"
 
     @property
     def learns(self) -> bool:
@@ -136,6 +140,7 @@ class Platform:
     chosen: Strategy
     compare_policies: bool
     compare_guarantees: bool
+    other_penalties: tuple[float, ...] = ()
 
     @property
     def policies(self) -> dict[str, Strategy]:
@@ -149,12 +154,23 @@ class Platform:
         return {name: Strategy(name, PROFIT, self.chosen.policy) for name in GUARANTEES if self.compare_guarantees}
 
     @property
+    def penalties(self) -> dict[str, Strategy]:
+        """The chosen policy, for profit, as it minds a missed utilisation target less or more."""
+        return {
+            f"{each:.15g}": Strategy(UTILISATION, PROFIT, self.chosen.policy, each) for each in self.other_penalties
+        }
+
+    @property
     def strategies(self) -> list[Strategy]:
-        return list(dict.fromkeys([*self.policies.values(), *self.guarantees.values()]))
+        return list(dict.fromkeys([*self.policies.values(), *self.guarantees.values(), *self.penalties.values()]))
 
     @property
     def learners(self) -> list[Strategy]:
         return [strategy for strategy in self.strategies if strategy.learns]
+
+    def under(self, strategy: Strategy) -> "Platform":
+        """With the terms by which this strategy matches."""
+        return self if strategy.penalty is None else replace(self, terms=self.terms._replace(penalty=strategy.penalty))
 
     def without_values(self) -> "Platform":
         """What a worker is sent, since it has no use for an earlier run's tables."""

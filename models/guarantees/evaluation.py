@@ -31,7 +31,8 @@ class Simulator:
     solver: str | None = None
 
     def __call__(self, key: str, replication: int) -> dict[str, Floats]:
-        platform, (strategy, trained) = self.platform, self.strategies[key]
+        strategy, trained = self.strategies[key]
+        platform = self.platform.under(strategy)
         table, days = table_of(platform.layout(strategy), trained), []
         for number in range(replication * self.days, (replication + 1) * self.days):
             day = draw_day(platform, platform.epochs, random_stream(self.seed, "guarantees evaluation", number))

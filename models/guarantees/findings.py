@@ -22,9 +22,9 @@ Rows = list[dict[str, Any]]
 
 
 def guarantee_findings(platform: Platform, trained: Mapping[Strategy, values.Trained], played: Trials) -> Findings:
-    policies, guarantees = (
+    policies, guarantees, penalties = (
         played.renamed({label: strategy.name for label, strategy in group.items()})
-        for group in (platform.policies, platform.guarantees)
+        for group in (platform.policies, platform.guarantees, platform.penalties)
     )
     findings = policy_findings(policies, list(MEASURES))
     compared = policy_findings(guarantees, list(MEASURES))["policies"]
@@ -46,9 +46,10 @@ def guarantee_findings(platform: Platform, trained: Mapping[Strategy, values.Tra
     stored = {strategy.name: asdict(own) for strategy, own in trained.items()}
     return (
         findings
-        | asdict(platform.chosen)
+        | {name: getattr(platform.chosen, name) for name in ("guarantee", "objective", "policy")}
         | {
             "guarantees": compared,
+            "penalties": policy_findings(penalties, list(MEASURES))["policies"],
             "evaluation_days": int(next(iter(played.outcomes.values()))["days"].sum()),
             "training_days": {strategy.name: own.days for strategy, own in trained.items()},
             "values": {"format": values.FORMAT, "strategies": stored},

@@ -98,8 +98,13 @@ def candidates(terms: Terms, day: Day, state: State, epoch: int) -> tuple[Ints, 
     free, waiting = np.full(day.first_driver[epoch + 1], NEVER), np.full(day.first_order[epoch + 1] - oldest, NEVER)
     drivers = orders = 0
     for number in range(len(free)):
-        if state.drivers[number].left_at == NEVER and state.drivers[number].free_at <= epoch:
-            free[drivers], drivers = number, drivers + 1
+        driver = state.drivers[number]
+        if driver.left_at == NEVER and driver.free_at <= epoch:
+            if terms.one_window and driver.opener != NEVER and driver.window_end <= epoch:
+                # Nothing is learnt of such a driver, so the value after a window stays at zero.
+                driver.left_at = epoch
+            else:
+                free[drivers], drivers = number, drivers + 1
     for number in range(oldest, oldest + len(waiting)):
         order = state.orders[number]
         if order.driver == NEVER and order.lost_at == NEVER:

@@ -30,7 +30,7 @@ def train(platform: Platform, runner: Runner) -> dict[Strategy, Trained]:
         tasks = [
             Task(
                 f"train {strategy.name} from day {own.days}",
-                partial(train_days, bare, strategy, own, stops[strategy], runner.options.seed),
+                partial(train_days, bare.under(strategy), strategy, own, stops[strategy], runner.options.seed),
                 Trained,
             )
             for strategy, own in behind.items()

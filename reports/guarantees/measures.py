@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from hedgeway.reports.page import Column, Record
 
 MET = Column("guarantee_met", "Guarantee met", "share")
+MISSED = Column("guarantee_missed", "Guarantee missed", "share")
+KEPT = Column("guarantee_met_finished", "Finished windows met", "share")
 EARNINGS = Column("hourly_earnings", "Drivers' earnings an hour")
 PROFIT = Column("platform_profit", "Platform's profit a day")
 TOP_UPS = Column("top_ups", "Top-ups a day")
@@ -15,9 +17,9 @@ MEASURES = (
     MET,
     EARNINGS,
     PROFIT,
-    Column("guarantee_missed", "Guarantee missed", "share"),
+    MISSED,
     Column("timed_out", "Window open at the close", "share"),
-    Column("guarantee_met_finished", "Met, of finished windows", "share"),
+    KEPT,
     Column("shortfall", "Shortfall of those who miss", "share"),
     UTILISATION,
     Column("hourly_pay", "Pay an hour, before driving costs"),

@@ -1,14 +1,26 @@
-"""The report: how often the promise is kept, what it costs, and how the values were learnt."""
+"""The report: what the platform earns as it keeps the promise, what each costs, and how the values were learnt."""
 
 from functools import partial
 
 from hedgeway.models.guarantees import data
 from hedgeway.reports import policies
 from hedgeway.reports.guarantees.charts import draw_drivers, draw_learning
+from hedgeway.reports.guarantees.choice import Choice, asked, cheaper, choice_section, leading, unguaranteed
 from hedgeway.reports.guarantees.costs import cost_section, effects
-from hedgeway.reports.guarantees.measures import DEMAND_MET, EARNINGS, MEASURES, MET, PROFIT, UTILISATION, bounded
+from hedgeway.reports.guarantees.measures import (
+    DEMAND_MET,
+    EARNINGS,
+    KEPT,
+    MEASURES,
+    MISSED,
+    PROFIT,
+    UTILISATION,
+    bounded,
+)
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.units import Scales, hundredth, scaled_by
+
+_ENOUGH_SERVED = 0.9
 
 
 def _scales(result: Record) -> Scales:
@@ -19,6 +31,7 @@ def _scales(result: Record) -> Scales:
 @scaled_by(_scales)
 def page(result: Record) -> Page:
     sections = [
+        choice_section(result),
         *([cost_section(result)] if result["guarantees"] else []),
         policies.comparison_section(
             result,
@@ -29,39 +42,77 @@ def page(result: Record) -> Page:
         *([_learning(result)] if result["tables"]["learning_curve"] else []),
         _method(result),
     ]
-    return Page("Pay guarantees", _headline(result), _tiles(result), sections, policies.warnings(result))
+    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _warnings(result))
 
 
 def _headline(result: Record) -> str:
-    settings, policy, compared = result["settings"], result["policy"], result["policies"]
-    if not compared[policy]["windows"]["mean"]:
-        return f"Under {policy}, no driver gets an order."
-    busy = f"are busy for {level(settings['utilisation_target'])} of their window"
-    wage = f"are paid {shown(settings['guaranteed_wage'])} an hour"
+    lead, free, settings = leading(result), unguaranteed(result), result["settings"]
+    if not lead.measures["windows"]["mean"]:
+        return f"Under {lead.policy}, no driver gets an order."
+    wage = f"pay {shown(settings['guaranteed_wage'])} an hour"
     promise = {
-        data.WINDOW_WAGE: f"{wage} over their window without a top-up",
+        data.WINDOW_WAGE: f"{wage} without a top-up",
         data.DELIVERY_WAGE: f"{wage} on every delivery without a top-up",
-    }.get(result["guarantee"], busy)
-    ours, myopic = (shown(compared[name][MET.key]["mean"], "share") for name in (policy, data.MYOPIC))
-    against = "" if policy == data.MYOPIC else f", against {myopic} under myopic matching"
-    return f"Under {policy}, {ours} of activated drivers {promise}{against}."
+    }.get(lead.guarantee, f"are at least {level(settings['utilisation_target'])} busy")
+    kept = f"{shown(lead.mean(KEPT), 'share')} of drivers' finished windows {promise}"
+    if not (lead.mean(KEPT) or lead.mean(MISSED)):
+        kept = "no driver's window ends before the close"
+    opening = "With no guarantee" if lead.guarantee == data.NONE else "With the guarantee"
+    opening += ", and matching for distance," if lead.objective == data.DISTANCE else ""
+    words = f"{opening} the platform {_makes(lead)} a day, and {kept}."
+    if free is None:
+        return words
+    share = f", and {shown(free.mean(KEPT), 'share')} are" if lead.guarantee == data.UTILISATION else ""
+    return f"{words} With none it {_makes(free)}{share}."
+
+
+def _makes(choice: Choice) -> str:
+    profit = choice.mean(PROFIT)
+    return f"{'loses' if profit < 0 else 'earns'} {shown(abs(profit))}"
 
 
 def _tiles(result: Record) -> list[Tile]:
-    own, change = result["policies"][result["policy"]], effects(result, result["guarantee"])
+    """All are of one way of matching."""
+    own, change = leading(result).measures, effects(result, result["guarantee"])
 
     def tile(label: str, estimates: Record, measure: Column, aside: str = "") -> Tile:
         return policies.tile(result, label, estimates[measure.key], measure, aside)
 
-    tiles = [tile(measure.title, own, measure) for measure in (MET, UTILISATION, DEMAND_MET)]
+    tiles = [tile(measure.title, own, measure) for measure in (PROFIT, KEPT, DEMAND_MET)]
     if not change:
-        return [*tiles, tile(EARNINGS.title, own, EARNINGS), tile(PROFIT.title, own, PROFIT)]
-    aside = "; against no guarantee" + ("" if result["objective"] == data.PROFIT else ", both matching for profit")
+        return [*tiles, tile(EARNINGS.title, own, EARNINGS), tile(UTILISATION.title, own, UTILISATION)]
+    aside = "; against no guarantee"
     return [
         *tiles,
-        tile("Change in hourly earnings", change, EARNINGS, aside),
         tile("Change in daily profit", change, PROFIT, aside),
+        tile("Change in hourly earnings", change, EARNINGS, aside),
     ]
+
+
+def _warnings(result: Record) -> list[str]:
+    """What the leading figures would otherwise hide."""
+    lead, named, found = leading(result), asked(result), []
+    if named != lead:
+        found.append(
+            f"Matching for {named.objective}, as the policies compared below do, the platform {_makes(named)} a day, "
+            f"meets the guarantee in {shown(named.mean(KEPT), 'share')} of finished windows and serves "
+            f"{shown(named.mean(DEMAND_MET), 'share')} of orders. Set objective to profit to compare them for profit."
+        )
+    elif lead.objective == data.DISTANCE:
+        found.append("Matching for distance ignores money. Set objective to profit to see what the platform can earn.")
+    if rival := cheaper(result):
+        penalty = "" if rival.penalty == lead.penalty else f" at a penalty of {rival.penalty:g}"
+        found.append(
+            f"These figures are those of {lead.policy}. Under {rival.policy}{penalty}, matching for {rival.objective}, "
+            f"the platform {_makes(rival)} a day and meets the guarantee in {shown(rival.mean(KEPT), 'share')} of "
+            "finished windows."
+        )
+    if lead.objective == data.PROFIT and lead.mean(DEMAND_MET) < _ENOUGH_SERVED:
+        found.append(
+            f"Matching for profit leaves {shown(1 - lead.mean(DEMAND_MET), 'share')} of orders unserved. It may turn "
+            "down orders that lose money: raise lost_order_penalty to serve those too."
+        )
+    return [*policies.warnings(result), *found]
 
 
 def _drivers(result: Record) -> Section:
@@ -88,8 +139,11 @@ def _learning(result: Record) -> Section:
         Column("last_day", "Last day", "whole"),
         *policies.ENDS,
     ]
+    if result.get("penalties"):
+        columns.append(Column("penalty", "Other penalty", "number"))
     blocks: list[Block] = [Table(columns, rows, "Learning curve", in_html=False)]
-    if own := [row for row in rows if all(row[key] == result[key] for key in ("guarantee", "objective"))]:
+    compared = (result["guarantee"], result["objective"], None)
+    if own := [row for row in rows if (row["guarantee"], row["objective"], row.get("penalty")) == compared]:
         caption = (
             "Each point is the mean of the training days since the point before. The values change from day to day, "
             f"so the {level(result['confidence'])} bands are approximate. A training day is one window longer than a "

@@ -1,12 +1,13 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hedgeway
 from hedgeway.models.guarantees.days import draw_day
 from support.platforms import small_platform, solved, write_platform
-from support.workbooks import example_file, faults, read_sheets, write_sheets
+from support.workbooks import example_file, faults, read_sheets, shared_file, write_sheets
 
 LOG = [["pickup_x", "pickup_y", "x", "y", "value"], [1000, 5000, 4000, 9000, 20], [2000, 6000, 2000, 7000, None]]
 
@@ -49,6 +50,10 @@ def test_orders_are_drawn_from_the_log(tmp_path):
         ({}, {"service_minutes": 30}, "no order could be on time"),
         ({}, {"utilisation_target": 80}, "from 0 to 1"),
         ({}, {"guarantee": "wage"}, "window-wage"),
+        ({}, {"other_penalties": "5, many"}, "'many' is no penalty"),
+        ({}, {"other_penalties": "5, 1,000"}, "'000' is no penalty"),
+        ({}, {"other_penalties": "-1"}, "'-1' is no penalty"),
+        ({}, {"other_penalties": "1 2 3 4 5 6 7 8 9"}, "too many"),
         ({}, {"zone_km": 0.02}, "Raise zone_km"),
         ({}, {"orders_per_hour": 1e5, "drivers": 5000}, "too large to match"),
         ({}, {"values_file": "absent.json"}, "there is no file"),
@@ -110,3 +115,59 @@ def test_the_earlier_result_is_an_input(tmp_path, earlier):
     before, after = (hedgeway.load(reusing(tmp_path, text)) for text in (earlier, earlier + " "))
     assert (tmp_path / "result.json").resolve() in before._files
     assert before.sha256 != after.sha256
+
+
+SHOPS = [["pickup", "x", "y"], ["far", 2000, 6000], ["near", 1000, 5000]]
+NAMED = [["pickup", "x", "y", "value"], ["near", 4000, 9000, 20], ["far", 2000, 7000, None]]
+BY_NAME = {"coordinates": "metres", "orders_pickup": "pickup"}
+
+
+def test_named_pickups_give_the_same_log_as_their_coordinates(tmp_path):
+    named = small_platform(tmp_path / "named", {"Orders": NAMED, "Pickups": SHOPS}, **BY_NAME)
+    plain = small_platform(tmp_path / "plain", {"Orders": LOG}, coordinates="metres")
+    np.testing.assert_array_equal(named.market.log, plain.market.log)
+
+
+def test_pickups_are_not_read_until_a_setting_turns_them_on(tmp_path):
+    """A stored workbook may have a sheet of that name for its own ends."""
+    instance = hedgeway.load(
+        write_platform(tmp_path, {"Orders": LOG, "Pickups": [["junk"], [1]]}, coordinates="metres")
+    )
+    (note,) = instance.notes
+    assert "ignores the sheet Pickups" in note
+    assert "Pickups" not in instance._data.learning.conditions
+
+
+@pytest.mark.parametrize(("name", "words"), [("nera", "Did you mean 'near'?"), (None, "no place of pickup")])
+def test_an_order_without_a_known_pickup_is_refused_or_skipped(tmp_path, name, words):
+    sheets = {"Orders": [*NAMED, [name, 90_000, 0, 5]], "Pickups": SHOPS}
+    fault = faults(write_platform(tmp_path, sheets, **BY_NAME))[-1]
+    assert fault.startswith("Orders.csv!A4")
+    assert words in fault
+    instance = hedgeway.load(write_platform(tmp_path, sheets, skip_unreadable_rows="yes", **BY_NAME))
+    assert (len(instance._data.market.log), instance._data.market.width_km) == (2, pytest.approx(3))
+    assert "skipped" in instance.notes[0]
+
+
+def test_the_grubhub_files_load_as_they_are(tmp_path):
+    folder = shared_file("data/mdrplib/0o100t75s1p100")
+    files = {"orders_file": folder / "orders.txt", "pickups_file": folder / "restaurants.txt"}
+    names = {"orders_pickup": "restaurant", "pickups_pickup": "restaurant", "coordinates": "metres"}
+    instance = hedgeway.load(write_platform(tmp_path, **files, **names))
+    orders, shops = (pd.read_csv(path, sep="\t") for path in files.values())
+    trips, log = orders.merge(shops, how="left", on="restaurant"), instance._data.market.log
+    assert log[:, 2:4] - log[:, :2] == pytest.approx(
+        (trips[["x_x", "y_x"]].to_numpy() - trips[["x_y", "y_y"]].to_numpy()) / 1000
+    )
+    assert instance.notes == ()
+
+
+@pytest.mark.parametrize(("given", "read"), [(5, (5,)), (0.5, (0.5,)), ("20;1 1, 250", (1, 20))])
+def test_other_penalties_are_read_once_each(tmp_path, given, read):
+    instance = hedgeway.load(write_platform(tmp_path, compare_guarantees="yes"), {"other_penalties": given})
+    assert instance._data.other_penalties == read
+
+
+def test_other_penalties_without_effect_are_noted(tmp_path):
+    instance = hedgeway.load(write_platform(tmp_path, other_penalties=5, compare_guarantees="yes", guarantee="none"))
+    assert (instance._data.other_penalties, instance.notes[0][:27]) == ((), "other_penalties is not used")

@@ -14,7 +14,7 @@ from hedgeway.saa.bounds.trials import Trials
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.running.workers import Workers
-from support.platforms import small_platform, solved
+from support.platforms import learnt_table, played, small_platform, solved
 from support.results import findings
 
 
@@ -135,3 +135,22 @@ def test_a_share_that_is_rarely_seen_has_a_wide_interval():
 def test_an_option_without_effect_is_named(tmp_path):
     result = solved(tmp_path, options={"evpi": True, "sampling": "sobol"})
     assert result.notes == ["The option evpi has no effect on the model guarantees."]
+
+
+def test_another_penalty_gives_what_a_run_at_that_penalty_gives(tmp_path):
+    """In training too, and its table is kept under a name of its own."""
+    both = solved(tmp_path / "both", objective="profit", compare_guarantees="yes", other_penalties="2, 250")
+    alone = solved(tmp_path / "alone", objective="profit", penalty=2)
+    assert both.penalties == {"2": alone.policies["vfa-cost-function"]}
+    assert both.penalties["2"] != both.guarantees["utilisation"]
+    name = "utilisation/profit/vfa-cost-function"
+    assert both["values"]["strategies"][f"{name}/2"]["cells"] == alone["values"]["strategies"][name]["cells"]
+
+
+@pytest.mark.parametrize("one_window", ["yes", "no"])
+def test_with_one_window_no_driver_opens_a_second(tmp_path, one_window):
+    platform = small_platform(tmp_path, one_window=one_window, penalty=0)
+    orders = played(platform, learnt_table(platform), 0)[1].orders
+    windows = {(driver, opener) for driver, opener in orders[["driver", "opener"]].tolist() if driver >= 0}
+    assert len(windows) > 10
+    assert (len(windows) == len({driver for driver, _ in windows})) == (one_window == "yes")

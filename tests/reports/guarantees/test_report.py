@@ -1,20 +1,24 @@
 import openpyxl
 import pytest
 
+from hedgeway.reports.guarantees.report import page
 from hedgeway.result import load_result
 from support.platforms import solved
+from support.workbooks import read_sheets
+
+KEPT = "guarantee_met_finished"
 
 
 def test_the_whole_report_is_drawn_from_its_json(tmp_path):
     result = solved(tmp_path, compare_policies="yes", compare_guarantees="yes")
     result.save(tmp_path / "out")
-    html, met = (tmp_path / "out" / "report.html").read_text(), result.policies["vfa-cost-function"]["guarantee_met"]
-    assert f"{met['mean']:.1%} of activated drivers are busy for 80% of their window" in html
+    html, met = (tmp_path / "out" / "report.html").read_text(), result.guarantees["utilisation"][KEPT]
+    assert f"{met['mean']:.1%} of drivers' finished windows are at least 80% busy" in result.summary()
     assert f"interval {met['low']:.1%} to {met['high']:.1%}" in html
-    assert html.count("<svg") == 4
+    assert html.count("<svg") == 5
     assert load_result(tmp_path / "out").summary() == result.summary()
     sheets = openpyxl.load_workbook(tmp_path / "out" / "report.xlsx").sheetnames
-    assert {"Policies", "Guarantees", "Guarantee effects", "Learning curve", "Utilisation"} <= set(sheets)
+    assert {"Choices", "Policies", "Guarantees", "Guarantee effects", "Learning curve", "Utilisation"} <= set(sheets)
 
 
 def test_a_measure_whose_interval_has_no_ends_is_left_out(tmp_path):
@@ -31,8 +35,52 @@ def test_a_measure_whose_interval_has_no_ends_is_left_out(tmp_path):
     ("settings", "words"),
     [
         ({"drivers": 0, "joining_per_hour": 0, "training_days": 0}, "no driver gets an order"),
-        ({"guarantee": "window-wage", "training_days": 1}, "15.00 an hour over their window"),
+        ({"guarantee": "window-wage", "training_days": 1}, "windows pay 15.00 an hour without a top-up"),
     ],
 )
 def test_the_headline_fits_the_case(tmp_path, settings, words):
     assert words in solved(tmp_path, **settings).summary()
+
+
+def test_the_first_screen_has_one_objective_and_names_a_loss(tmp_path):
+    """At this pay long orders lose money. The workbook's objective is distance, which serves them all the same."""
+    result = solved(tmp_path, policy="myopic", compare_guarantees="yes", pay_per_km=3, penalty=1)
+    profit, loss = (
+        own["platform_profit"]["mean"] for own in (result.guarantees["utilisation"], result.policies["myopic"])
+    )
+    tiles = [tile.value for tile in page(result.to_dict()).tiles]
+    assert loss < 0 < profit
+    assert tiles[:3] == [
+        result.guarantees["utilisation"][key]["mean"] for key in ("platform_profit", KEPT, "demand_met")
+    ]
+    assert tiles[3] == pytest.approx(profit - result.guarantees["none"]["platform_profit"]["mean"])
+    assert result.summary().startswith(f"With the guarantee the platform earns {profit:.2f} a day")
+    assert f"as the policies compared below do, the platform loses {-loss:.2f} a day" in result.summary()
+    assert "raise lost_order_penalty" in result.summary()
+
+
+def test_a_loss_leads_when_nothing_else_was_played(tmp_path):
+    summary = solved(tmp_path, policy="myopic", pay_per_km=3).summary()
+    assert summary.startswith("With the guarantee, and matching for distance, the platform loses ")
+    assert "Set objective to profit" in summary
+
+
+@pytest.mark.parametrize(("guarantee", "rows"), [("utilisation", 5), ("window-wage", 3), ("none", 2)])
+def test_each_choice_is_listed_once_with_the_most_profitable_first(tmp_path, guarantee, rows):
+    """Without a guarantee, windows are held against utilisation, which must not pass for a wage that was met."""
+    settings = {"policy": "cost-function", "objective": "profit", "other_penalties": "0, 3", "guarantee": guarantee}
+    solved(tmp_path, compare_guarantees="yes", **settings).save(tmp_path / "out")
+    header, *table = read_sheets(tmp_path / "out" / "report.xlsx")["Choices"]
+    profits = [row[header.index("Platform's profit a day")] for row in table]
+    unknown = [row[0] for row in table if row[header.index("Finished windows met")] is None]
+    assert (len(table), profits) == (rows, sorted(profits, reverse=True))
+    assert unknown == ["none"] * (guarantee == "window-wage")
+
+
+@pytest.mark.parametrize(("more", "fewer_met", "named"), [(500, 0.01, True), (500, 0.1, False), (0.01, 0, False)])
+def test_a_policy_is_named_if_it_clearly_earns_more_for_nearly_the_same(tmp_path, more, fewer_met, named):
+    record = solved(tmp_path, policy="cost-function", objective="profit").to_dict()
+    lead, rival = (record["policies"][name] for name in ("cost-function", "myopic"))
+    for key, change in (("platform_profit", more), (KEPT, -fewer_met)):
+        rival[key] = {end: value + change for end, value in lead[key].items()}
+    assert any("Under myopic" in warning for warning in page(record).warnings) == named
