@@ -3,6 +3,8 @@
 python benchmarks/workforce.py small FOLDER        section 5.1's nine cases against the method exact
 python benchmarks/workforce.py base FOLDER         the base case, timed, with its peak memory
 python benchmarks/workforce.py variations FOLDER   sections 5.3 and 5.4
+python benchmarks/workforce.py rivals FOLDER       the base case under the paper's two policies
+python benchmarks/workforce.py causes              the paper's own city, under each difference from its code
 python benchmarks/workforce.py levels FOLDER       the counterpart of Table 3
 python benchmarks/workforce.py coverage            how often each sampled bound misses the exact value
 python benchmarks/workforce.py size                a city of 60 regions, timed
@@ -13,9 +15,11 @@ rows of a table.
 """
 
 import argparse
+import csv
 import itertools
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +28,17 @@ from hedgeway.instances.schema import Draft
 from hedgeway.instances.workforce.generator import CASES, generate
 from hedgeway.instances.workforce.schema import SCHEMA
 from hedgeway.instances.writing import workbook_bytes
+from hedgeway.models.workforce import study
+from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.runner import Runner
 from support import solve
 
 HOURS = 14
+# Section 5.1's.
+SMALL_TRAINING = {"paper_policies": True, "episodes": 10_000, "learning_rate": 0.01, "aggregation": 10}
 VARIATIONS: list[dict[str, Any]] = [
     {},
+    {"fixed_resignation": 0},
     *({"gig_joining": rate} for rate in (0.01, 0.17)),
     *({"wage": wage} for wage in (16, 34)),
     # The paper counts severance for each operating hour of a period.
@@ -54,6 +64,24 @@ def draft(case: str, folder: Path | None) -> Draft:
     return Draft(CASES[case] | log, {"Windows": [{"window": "peak", "start": 550, "end": 600}]})
 
 
+def papers_city() -> Draft:
+    """Appendix F, as printed to two decimals in workforce_paper.csv."""
+    printed: dict[str, list[list[float]]] = {}
+    with Path(__file__).with_name("workforce_paper.csv").open() as file:
+        for equation, *values in list(csv.reader(file))[1:]:
+            printed.setdefault(equation, []).append([float(value) for value in values])
+    regions = [
+        {"region": f"R{i}", "request_share": share, "occasional_share": printed["F.4"][0][i]}
+        for i, share in enumerate(printed["F.2"][0])
+    ]
+    columns = {"request_share": "F.1", "occasional_share": "F.3", "distance": "F.5"}
+    routes = [
+        {"origin": f"R{i}", "destination": f"R{j}"} | {name: printed[each][i][j] for name, each in columns.items()}
+        for i, j in itertools.product(range(len(regions)), repeat=2)
+    ]
+    return Draft(CASES["base"] | {"window_hours": HOURS}, {"Regions": regions, "Routes": routes})
+
+
 def written(workbook: Draft, scratch: Path) -> Path:
     path = scratch / "workforce.xlsx"
     path.write_bytes(workbook_bytes(SCHEMA, workbook))
@@ -61,14 +89,16 @@ def written(workbook: Draft, scratch: Path) -> Path:
 
 
 def small(folder: Path | None, scratch: Path, workers: int, rows: slice) -> None:
-    print("case      gig    optimum   pl-vfa  myopic  bound")
+    names = ("pl-vfa", "algorithm-2", "myopic", "serve-all")
+    print(f"case      gig    optimum {' '.join(f'{name:>11}' for name in names)}  bound")
     for case, gig in list(itertools.product(("constant", "growth", "peak"), (6, 9, 12)))[rows]:
-        instance = hedgeway.load(written(draft(case, folder), scratch), {"gig_workers": gig})
+        instance = hedgeway.load(written(draft(case, folder), scratch), {"gig_workers": gig} | SMALL_TRAINING)
         result = hedgeway.solve(instance, method="exact", workers=workers)
-        costs = [result.policies[name]["total_cost"]["mean"] for name in ("pl-vfa", "myopic")]
+        costs = [result.policies[name]["total_cost"]["mean"] for name in names]
         above = [cost / result.lower_bound - 1 for cost in (*costs, result.perfect_information["low"])]
         print(
-            f"{case:<9} {gig:>3} {result.lower_bound:>10,.0f} {above[0]:>8.4%} {above[1]:>7.2%} {above[2]:>6.2%}"
+            f"{case:<9} {gig:>3} {result.lower_bound:>10,.0f} {' '.join(f'{each:>11.4%}' for each in above[:-1])} "
+            f"{above[-1]:>6.2%}"
             f"  (gap of exact {result.gap:.1e})",
             flush=True,
         )
@@ -106,6 +136,32 @@ def row(settings: Mapping[str, Any], result: hedgeway.Result) -> str:
     )
 
 
+def rivals(path: Path, workers: int) -> None:
+    result = hedgeway.solve(hedgeway.load(path, {"paper_policies": True}), workers=workers)
+    print("policy       hire       cost  served  pl-vfa saves")
+    for name, own in result.policies.items():
+        saved = result.savings.get(name, {}).get("relative", 0)
+        cost, served = (own[measure]["mean"] for measure in ("total_cost", "service_level"))
+        print(f"{name:<12} {result.first_period[name]:>4} {cost:>10,.0f} {served:>7.1%} {saved:>13.2%}")
+
+
+def causes(path: Path, rows: slice) -> None:
+    """The authors' data file has no resignations of fixed drivers, and (3.4a) charges empty driving per driver."""
+    print("wage  resign  empty driving  pl-vfa over: myopic  serve-all  fixed-only   algorithm-2 over myopic")
+    readings = ((0.01, False), (0, False), (0.01, True), (0, True))
+    for wage, (resignation, per_driver) in list(itertools.product((20, 16), readings))[rows]:
+        settings = {"wage": wage, "fixed_resignation": resignation, "paper_policies": True}
+        data = replace(hedgeway.load(path, settings)._data, empty_per_driver=per_driver)
+        found = study.solve(data, Runner(Options(replications=4)))
+        saved = [found["savings"][rival]["relative"] for rival in ("myopic", "serve-all", "fixed-only")]
+        theirs, myopic = (found["policies"][name]["total_cost"]["mean"] for name in ("algorithm-2", "myopic"))
+        print(
+            f"{wage:>4} {resignation:>7} {'per driver' if per_driver else 'per km':>14} {saved[0]:>20.1%} "
+            f"{saved[1]:>10.1%} {saved[2]:>11.1%} {1 - theirs / myopic:>25.1%}",
+            flush=True,
+        )
+
+
 def timed(path: Path, scratch: Path, workers: int, time_limit: str | None) -> None:
     limit = ["--time-limit", time_limit] if time_limit else []
     run = solve(path, scratch / "out", "--workers", str(workers), *limit)
@@ -115,7 +171,9 @@ def timed(path: Path, scratch: Path, workers: int, time_limit: str | None) -> No
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=("small", "base", "variations", "levels", "coverage", "size"))
+    parser.add_argument(
+        "part", choices=("small", "base", "variations", "rivals", "causes", "levels", "coverage", "size")
+    )
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--time-limit", metavar="SECONDS", help="for the timed parts")
@@ -128,6 +186,10 @@ def main() -> None:
             small(arguments.folder, scratch, workers, rows)
         elif arguments.part == "variations":
             compare(path, VARIATIONS[rows], workers)
+        elif arguments.part == "rivals":
+            rivals(path, workers)
+        elif arguments.part == "causes":
+            causes(written(papers_city(), scratch), rows)
         elif arguments.part == "coverage":
             coverage(scratch, workers, rows)
         elif arguments.part == "levels":

@@ -11,7 +11,8 @@ from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.workforce.city import City, city_from_sheets
 from hedgeway.instances.workforce.orders import city_from_orders
 from hedgeway.instances.workforce.schema import MOST_FIXED_DRIVERS, MOST_ROUTES, MOST_WINDOWS
-from hedgeway.models.workforce.data import Crowd, Window, Workforce
+from hedgeway.models.workforce.aggregation import cells_of
+from hedgeway.models.workforce.data import Crowd, Forward, Window, Workforce
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.sampling import random_stream
 
@@ -19,7 +20,7 @@ _AS_GIVEN = (
     *("fixed_drivers", "fixed_resignation", "wage", "hiring_cost", "fixed_cost_per_km", "gig_cost_per_km"),
     *("occasional_cost", "penalty", "speed", "service_minutes", "discount"),
 )
-_MOST_TABLE_STATES = 8_000_000
+_MOST_TABLE_STATES, _MOST_SLOPES = 8_000_000, 30_000_000
 # Beyond this, the least price is lost in the solvers' tolerances.
 _WIDEST_PRICE_RATIO = 10_000_000
 # A price up to this may be any multiple of the wage, which may be a token one.
@@ -43,6 +44,7 @@ def build_workforce(workbook: Workbook) -> Workforce:
         fixed_hours=settings["fixed_hours"] or sum(window.hours for window in windows),
         severance=math.inf if settings["severance"] is None else settings["severance"],
         levels=(settings["gig_levels"], settings["occasional_levels"]),
+        forward=_forward(workbook),
         **{name: settings[name] for name in _AS_GIVEN},
     )
     _check_size(workbook, data)
@@ -108,6 +110,14 @@ def _crowd(workbook: Workbook, prefix: str, count: str) -> Crowd:
     )
 
 
+def _forward(workbook: Workbook) -> Forward | None:
+    settings = workbook.settings
+    given = {name: settings[name] for name in ("episodes", "learning_rate", "aggregation") if settings[name]}
+    if given and not settings["paper_policies"]:
+        workbook.notes.append(f"Hedgeway ignores {', '.join(given)} unless paper_policies is yes.")
+    return Forward(**given) if settings["paper_policies"] else None
+
+
 def _window(settings: Mapping[str, Any], city: City, row: Mapping[str, Any], requests: Floats) -> Window:
     def own(name: str) -> float:
         return settings[name] if row.get(name) is None else row[name]
@@ -155,6 +165,14 @@ def _check_size(workbook: Workbook, data: Workforce) -> None:
         workbook.setting_fault(
             "gig_levels", "so many levels need too much memory for this fleet. Lower gig_levels or occasional_levels."
         )
+    elif data.forward and not workbook.faults:
+        slopes = int(cells_of(data, data.forward.aggregation).firsts[-1]) * (data.most_fixed_drivers() + 1)
+        if slopes > _MOST_SLOPES:
+            workbook.setting_fault(
+                "aggregation" if workbook.settings["aggregation"] else "paper_policies",
+                f"algorithm-2 would have {slopes:,} slopes, and {_MOST_SLOPES:,} is the most. Raise aggregation above "
+                f"{data.forward.aggregation:,}, or set paper_policies to no.",
+            )
 
 
 def _check_prices(workbook: Workbook, data: Workforce) -> None:

@@ -2,7 +2,7 @@
 
 from hedgeway.instances.places import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.schema import Field, Schema, Sheet
-from hedgeway.models.workforce.data import LARGEST_CROWD
+from hedgeway.models.workforce.data import LARGEST_CROWD, Forward
 
 MOST_PERIODS, MOST_REGIONS, MOST_ROUTES, MOST_WINDOWS, MOST_FIXED_DRIVERS = 260, 100, 5000, 24, 20_000
 
@@ -207,6 +207,36 @@ _SETTINGS = (
     Field("cell_size", "number", "The side of a region.", "km", default=2.0, low=0.01, high=1000),
     Field("gig_levels", "whole", "Sizes of the gig crowd in each period's hiring table.", default=32, low=2, high=64),
     Field("occasional_levels", "whole", "The same for occasional drivers.", default=8, low=2, high=32),
+    Field(
+        "paper_policies",
+        "yes/no",
+        "Also compare with the paper's two policies, algorithm-2 and serve-all. Blank means no.",
+        optional=True,
+    ),
+    Field(
+        "episodes",
+        "whole",
+        f"The length of algorithm-2's training. Blank means {Forward.episodes:,}.",
+        optional=True,
+        low=1,
+        high=1e7,
+    ),
+    Field(
+        "learning_rate",
+        "number",
+        f"Its step (alpha). Blank means {Forward.learning_rate}.",
+        optional=True,
+        above_low=True,
+        high=1,
+    ),
+    Field(
+        "aggregation",
+        "whole",
+        f"How many sizes of a crowd share its slopes (k). Blank means {Forward.aggregation}.",
+        optional=True,
+        low=1,
+        high=LARGEST_CROWD,
+    ),
 )
 
 SCHEMA = Schema(

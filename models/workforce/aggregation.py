@@ -1,5 +1,7 @@
 """The crowd sizes that stand for all others, (3.12). They follow each period's likely crowd."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hedgeway.models.workforce.data import Workforce
@@ -8,6 +10,28 @@ from hedgeway.saa.arrays import Floats, Ints
 _DEVIATIONS = 4.0
 # The hiring table must also serve a planner whose crowd has strayed from the forecast.
 _MARGIN = 0.2
+NO_CELL = -1
+
+
+class Cells(NamedTuple):
+    """(3.12) as printed. `lowest` and `counts` are by period and crowd. A period's cells are numbered from `firsts`."""
+
+    aggregation: int
+    lowest: Ints
+    counts: Ints
+    firsts: Ints
+
+    def of(self, period: int, gig: Floats, occasional: Floats) -> Ints:
+        steps = np.stack([gig, occasional], axis=-1).astype(np.int64) // self.aggregation - self.lowest[period]
+        inside = ((steps >= 0) & (steps < self.counts[period])).all(axis=-1)
+        return np.where(inside, self.firsts[period] + steps @ [self.counts[period, 1], 1], NO_CELL)
+
+
+def cells_of(data: Workforce, aggregation: int) -> Cells:
+    """The cells that cover each period's likely crowds."""
+    ends = np.stack([likely_range(data, kind) for kind in (0, 1)], axis=1).astype(np.int64) // aggregation
+    lowest, counts = ends[..., 0].copy(), ends[..., 1] - ends[..., 0] + 1
+    return Cells(aggregation, lowest, counts, np.concatenate([[0], np.cumsum(counts.prod(axis=1))]))
 
 
 def likely_range(data: Workforce, kind: int) -> Floats:

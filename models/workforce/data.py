@@ -41,6 +41,15 @@ class Window:
 
 
 @dataclass(frozen=True)
+class Forward:
+    """How Algorithm 2 learns. The defaults are the paper's for its base case."""
+
+    episodes: int = 100_000
+    learning_rate: float = 0.001
+    aggregation: int = 100
+
+
+@dataclass(frozen=True)
 class Workforce:
     regions: tuple[str, ...]
     distance: Floats
@@ -64,6 +73,10 @@ class Workforce:
     discount: float = 1.0
     levels: tuple[int, int] = (32, 8)
     """How many sizes of each crowd a period's hiring table has."""
+    forward: Forward | None = None
+    """Given if the paper's two policies are to be compared too."""
+    empty_per_driver: bool = False
+    """Charge empty driving as (3.4a) prints it. Its units differ, so this serves only to rerun the paper."""
 
     @property
     def periods(self) -> int:

@@ -10,7 +10,9 @@ from hedgeway.models.study import Findings
 from hedgeway.models.workforce.aggregation import likely_range, spaced_levels
 from hedgeway.models.workforce.data import Workforce
 from hedgeway.models.workforce.exact import EXACT, OPTIMUM, Solution
+from hedgeway.models.workforce.forward import ALGORITHM_2
 from hedgeway.models.workforce.policies import HiringTable, Policy
+from hedgeway.models.workforce.serving import SERVE_ALL
 from hedgeway.models.workforce.simulation import BANDED, COSTS, FIXED_ONLY, FORESIGHT, Simulator
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.bounds.caveats import too_few
@@ -20,6 +22,7 @@ from hedgeway.saa.bounds.swings import BatchedCosts
 from hedgeway.saa.bounds.trials import Trials
 
 MYOPIC = "myopic"
+_RIVALS = (MYOPIC, FIXED_ONLY, ALGORITHM_2, SERVE_ALL)
 _MEASURES = (
     *("total_cost", "service_level", "fixed_drivers", "hired", "released"),
     *("gig_unmatched", "occasional_unmatched", *COSTS),
@@ -84,7 +87,7 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
         "gap_confidence": 1.0 if solution else 2 * confidence - 1,
         "bound": kind,
         "perfect_information": {"mean": informed.value, "low": informed.low},
-        "savings": {rival: _saving(trials, name, rival) for rival in (MYOPIC, FIXED_ONLY) if rival != name},
+        "savings": {rival: _saving(trials, name, rival) for rival in _RIVALS if rival in outcomes and rival != name},
         "paths": simulator.paths * trials.replications,
         "planes": len(simulator.surface.planes),
         "states": solution.states if solution else None,

@@ -41,6 +41,7 @@ def operations_model() -> pyo.AbstractModel:
     model.speed = number(doc="v, so that mu = v / r")
     model.service_hours = number(doc="added to each loaded trip")
     model.fixed_cost_per_km = number(doc="c^FD / r")
+    model.empty_weight = number(model.REGIONS, model.REGIONS, doc="the share of an empty km that is charged")
     model.crowd_price = number(model.CROWDS, model.ROUTES, doc="c^GW, c^OD")
     model.penalty = number(doc="c^empty")
 
@@ -79,7 +80,16 @@ def operations_model() -> pyo.AbstractModel:
     )
 
     model.driving_cost = pyo.Expression(
-        rule=lambda m: m.fixed_cost_per_km * sum(m.hours[k] * m.fixed_km[k] for k in m.WINDOWS)
+        rule=lambda m: (
+            m.fixed_cost_per_km
+            * (
+                sum(m.hours[k] * m.distance[i, j] * m.fixed_trips[k, i, j] for k, i, j in m.ROUTES)
+                + sum(
+                    m.hours[k] * m.distance[i, j] * m.empty_weight[i, j] * m.empty_trips[k, i, j]
+                    for k, i, j in m.RETURNS
+                )
+            )
+        )
     )
     model.crowd_cost = pyo.Expression(
         model.CROWDS,
@@ -153,6 +163,10 @@ def operations_instance(data: Workforce, demand: float, drivers: tuple[float, fl
             for k, i, j in routes
         },
         "distance": {pair: float(km) for pair, km in np.ndenumerate(data.distance)},
+        # An empty trip an hour keeps km / speed drivers on the road.
+        "empty_weight": {
+            pair: float(km) / data.speed if data.empty_per_driver else 1.0 for pair, km in np.ndenumerate(data.distance)
+        },
         "speed": {None: data.speed},
         "service_hours": {None: data.service_minutes / 60},
         "fixed_cost_per_km": {None: data.fixed_cost_per_km},
@@ -161,3 +175,13 @@ def operations_instance(data: Workforce, demand: float, drivers: tuple[float, fl
         "penalty": {None: data.penalty},
     }
     return operations_model().create_instance({None: values})
+
+
+def staffing_instance(data: Workforce, demand: float, crowds: tuple[float, float] = (0, 0)) -> pyo.ConcreteModel:
+    """The same operations, with the fewest fixed drivers who can leave no request unserved."""
+    model = operations_instance(data, demand, (0, *crowds))
+    model.drivers["fixed"].bounds = 0, 2 * demand * float(data.saturation()[0])
+    model.unserved.setub(0)
+    model.operating_cost.deactivate()
+    model.fixed_needed = pyo.Objective(expr=model.drivers["fixed"], doc="n^FD,opt of section 5.2")
+    return model

@@ -9,10 +9,13 @@ from hedgeway.models.study import Findings, Study
 from hedgeway.models.workforce.aggregation import likely_range
 from hedgeway.models.workforce.data import Workforce
 from hedgeway.models.workforce.dispatch import Operations
+from hedgeway.models.workforce.episodes import compile_episodes
 from hedgeway.models.workforce.exact import EXACT, count_states, largest_crowds, solve_exactly
 from hedgeway.models.workforce.findings import MYOPIC, workforce_findings
+from hedgeway.models.workforce.forward import ALGORITHM_2, train_forward
 from hedgeway.models.workforce.matching import Matching, tabulate_matching
 from hedgeway.models.workforce.policies import Myopic, Policy
+from hedgeway.models.workforce.serving import SERVE_ALL, ServeAll
 from hedgeway.models.workforce.simulation import FIXED_ONLY, Simulator, simulate
 from hedgeway.models.workforce.surface import Surface, fit_surface
 from hedgeway.models.workforce.training import train
@@ -36,12 +39,18 @@ def solve(data: Workforce, runner: Runner) -> Findings:
         count_states(data)
     operations = Operations.of(data, options.solver)
     surface = _fit(runner, data, operations, method == EXACT)
-    policies: dict[str, Policy] = {MYOPIC: Myopic(data, surface)}
+    myopic = Myopic(data, surface)
+    policies: dict[str, Policy] = {MYOPIC: myopic}
     hurried, solution = surface.cut_short, None
+    matching = _matching(runner, data, operations) if method != MYOPIC or data.forward else None
+    hurried, episodes = hurried or bool(matching and matching.cut_short), None
     if method != MYOPIC:
-        matching = _matching(runner, data, operations)
         learnt, coarse = train(runner, PL_VFA, data, surface, matching, time_shares.TRAINING_ONE_OF_SEVERAL)
-        policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse or bool(matching and matching.cut_short)
+        policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse
+    if data.forward:
+        papers = train_forward(runner, data, data.forward, surface, matching)
+        policies |= {ALGORITHM_2: papers, SERVE_ALL: ServeAll.of(myopic, operations)}
+        episodes = papers.slopes.episodes
     alone, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, time_shares.TRAINING_A_BASELINE)
     if method == EXACT and (solution := solve_exactly(runner, data, operations, surface, policies)):
         policies = {EXACT: solution.table, **policies}
@@ -52,6 +61,14 @@ def solve(data: Workforce, runner: Runner) -> Findings:
     findings = workforce_findings(
         simulator, replace(trials, cut_short=trials.cut_short or hurried or abandoned), solution
     )
+    if data.forward:
+        findings["episodes"] = episodes
+        if episodes != data.forward.episodes:
+            findings["status"] = "time_limit"
+            findings["notes"].append(
+                f"The time limit stopped {ALGORITHM_2} after {episodes:,} of {data.forward.episodes:,} episodes, so "
+                "the comparison is unfair to it."
+            )
     if abandoned:
         findings["notes"].append("The time limit did not allow the method exact, so the policy is that of pl-vfa.")
     if hurried:
@@ -90,9 +107,18 @@ def _matching(runner: Runner, data: Workforce, operations: Operations) -> Matchi
     ]
 
 
-def warm_up() -> None:
+def warm_up(forward: bool = False) -> None:
     draw(np.ones(1), 0.5, np.zeros((1, 1)))
     Surface(np.zeros((1, 4)), np.ones(3), 0.0).curves(1.0, np.zeros(1), np.zeros(1), 1)
+    if forward:
+        compile_episodes()
 
 
-STUDY = Study((PL_VFA, EXACT, MYOPIC), solve, warm_up=warm_up, unused_options=("evpi",), version=2)
+STUDY = Study(
+    (PL_VFA, EXACT, MYOPIC),
+    solve,
+    warm_up=warm_up,
+    unused_options=("evpi",),
+    version=2,
+    kernels_for=lambda data: (data.forward is not None,),
+)

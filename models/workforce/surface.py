@@ -33,12 +33,12 @@ class Surface:
             for drivers, enough in zip((np.arange(most_fixed + 1.0), gig, occasional), self.saturation, strict=True)
         )
         costs = np.empty((gig.size, len(fixed)))
-        _envelopes(self.planes, float(demand), fixed, gig.ravel(), occasional.ravel(), costs)
+        envelopes(self.planes, float(demand), fixed, gig.ravel(), occasional.ravel(), costs)
         return costs.reshape(*gig.shape, len(fixed))
 
 
 @kernel
-def _envelopes(planes: Floats, demand: float, fixed: Floats, gig: Floats, occasional: Floats, costs: Floats) -> None:
+def envelopes(planes: Floats, demand: float, fixed: Floats, gig: Floats, occasional: Floats, costs: Floats) -> None:
     """For a given crowd the planes are lines in order of slope, so one pass finds their upper envelope."""
     heights, slopes = np.empty(len(planes)), np.empty(len(planes))
     for crowd in range(len(gig)):

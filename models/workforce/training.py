@@ -1,8 +1,8 @@
-"""PL-VFA: Algorithm 2 with aggregation, in an order that leaves no step size to choose.
+"""The policy pl-vfa: backward fitted value iteration, on the paper's piecewise linear values.
 
-The paper walks forward through episodes, so each update aims at a value that is itself still being learnt. Here
-the periods are learnt from last to first. The value aimed at is then final, and the best step for draw k is 1 / k:
-a plain mean. Each draw updates the slopes of every fleet size, and a mean of convex functions needs no projection.
+It is not Algorithm 2, which is in forward.py. Periods are learnt from last to first, so the value aimed at is final
+and there is no step size. Each is a plain mean over draws, for every fleet size at once, and a mean of convex
+functions needs no projection.
 """
 
 from dataclasses import dataclass

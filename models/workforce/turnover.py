@@ -34,6 +34,14 @@ def binomial(trials: int, chance: float) -> tuple[int, Floats]:
 
 
 @kernel
+def quantile(trials: int, chance: float, level: float) -> int:
+    """One entry of `draw`, for other kernels."""
+    outcome = np.zeros((1, 1))
+    _quantiles(np.full(1, float(trials)), np.full(1, chance), np.full((1, 1), level), outcome)
+    return int(outcome[0, 0])
+
+
+@kernel
 def _quantiles(trials: Floats, chances: Floats, levels: Floats, outcomes: Floats) -> None:
     for row in range(len(trials)):
         first, weights = binomial(int(trials[row]), chances[row])

@@ -23,7 +23,13 @@ COSTS = {
     "penalties": "Penalties",
 }
 _CROWDS = ("gig_workers", "occasional_drivers")
-_RIVALS = {"myopic": RIVAL, "fixed-only": SERIES[-1], "pl-vfa": SERIES[2]}
+_RIVALS = {
+    "myopic": RIVAL,
+    "fixed-only": SERIES[-1],
+    "pl-vfa": SERIES[2],
+    "algorithm-2": SERIES[3],
+    "serve-all": SERIES[4],
+}
 
 
 def draw_panels(courses: Courses, panels: Mapping[str, str], figure: "Figure") -> None:

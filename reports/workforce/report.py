@@ -24,7 +24,9 @@ _RULES = {"hire_up_to": "Hire up to", "release_down_to": "Release down to"}
 _RIVALS = {"myopic": "Saved over myopic", "fixed-only": "Saved over fixed-only"}
 _POLICIES = {
     "exact": "exact is the best policy, found by solving every state",
-    "pl-vfa": "pl-vfa weighs each hire against the crowd to come",
+    "pl-vfa": "pl-vfa weighs each hire against the crowd to come, by values fitted from the last period back",
+    "algorithm-2": "algorithm-2 learns such values forward over simulated futures, as Luy, Hiermann and Schiffer do",
+    "serve-all": "serve-all hires enough drivers to serve all of each period's demand, whatever that costs",
     "myopic": "myopic makes each period as cheap as it can, without looking ahead",
     "fixed-only": "fixed-only is the best that can be done with no crowd at all",
 }
@@ -51,7 +53,7 @@ def page(result: Record) -> Page:
     sections = [
         _course_section(result, courses),
         _hiring_section(result),
-        Section(comparison.title, [f"The policy {legend}", *comparison.blocks]),
+        Section(comparison.title, [f"The policy {legend}", *_savings(result), *comparison.blocks]),
         _bound_section(result),
     ]
     return Page("Workforce plan", _headline(result), _tiles(result, courses), sections, policies.warnings(result))
@@ -79,6 +81,8 @@ def _tiles(result: Record, courses: Courses) -> list[Tile]:
     sure = "no sampling error" if exact else policies.interval_words(result, own["total_cost"], _MEASURES[0])
     tiles = [Tile("Expected cost", own["total_cost"]["mean"], note=f"over {counted(len(rows), 'period')}; {sure}")]
     for rival, saving in result["savings"].items():
+        if rival not in _RIVALS:
+            continue
         span = f"{shown(saving['low'])} to {shown(saving['high'])}"
         note = shown(saving["mean"]) + ("" if shown(saving["low"]) == shown(saving["high"]) else f" ({span})")
         unclear = "; not clear of zero" if saving["low"] < 0 < saving["high"] else ""
@@ -92,6 +96,20 @@ def _tiles(result: Record, courses: Courses) -> list[Tile]:
         ),
         Tile("Gap to the best policy", result["gap"], "fine share", sure),
     ]
+
+
+def _savings(result: Record) -> list[Block]:
+    """Needed only where the tiles leave some rivals out."""
+    if result["savings"].keys() <= _RIVALS.keys():
+        return []
+    columns = [
+        Column("rival", "Over", "text"),
+        Column("relative", "Share of its cost", "fine share"),
+        *(Column(end, title) for end, title in (("mean", "Saved"), ("low", "Low"), ("high", "High"))),
+    ]
+    rows = [{"rival": rival, **saving} for rival, saving in result["savings"].items()]
+    trained = f"Training of algorithm-2 ran for {counted(result['episodes'], 'episode')}. More may improve it."
+    return [Table(columns, rows, "Savings", f"What {result['policy']} saves"), trained]
 
 
 def _course_section(result: Record, courses: Courses) -> Section:
@@ -154,8 +172,8 @@ def _grid(rows: Sequence[Record], key: str, title: str) -> Table:
 def _bound_section(result: Record) -> Section:
     if result["bound"] == "exact":
         method = (
-            f"All {result['states']:,} states were solved, so the total costs of exact, pl-vfa and myopic have no "
-            f"sampling error. The other figures come from {counted(result['paths'], 'simulated future')}."
+            f"All {result['states']:,} states were solved, so the total costs of all policies but fixed-only "
+            f"have no sampling error. The other figures come from {counted(result['paths'], 'simulated future')}."
         )
     else:
         method = (

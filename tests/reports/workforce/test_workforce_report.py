@@ -41,6 +41,17 @@ def test_the_report_gives_the_decision_and_the_table(path, tmp_path, method, set
     assert ("Release down to" in hiring[0]) == ("severance" in settings)
 
 
+def test_the_papers_policies_are_drawn_and_their_savings_listed(path, tmp_path):
+    """The first screen keeps its two rivals."""
+    result = hedgeway.solve(hedgeway.load(path, {"periods": 3, "paper_policies": "yes", "episodes": 50}), **QUICK)
+    result.save(tmp_path)
+    saved = {row[0]: row[2] for row in read_sheets(tmp_path / "report.xlsx")["Savings"][1:]}
+    costs = {name: own["total_cost"]["mean"] for name, own in result.policies.items()}
+    assert saved == pytest.approx({name: cost - costs["pl-vfa"] for name, cost in costs.items() if name != "pl-vfa"})
+    assert {"algorithm-2", "serve-all"} < set(saved)
+    assert result.summary().count("Saved over") == 2
+
+
 def test_a_sweep_compares_costs(path):
     """The shared sweep page reads this model's fields."""
     result = hedgeway.sweep(hedgeway.load(path, {"periods": 3}), {"wage": [10, 30]}, **QUICK)
