@@ -35,7 +35,7 @@ from support import solve
 
 HOURS = 14
 # Section 5.1's.
-SMALL_TRAINING = {"paper_policies": True, "episodes": 10_000, "learning_rate": 0.01, "aggregation": 10}
+SMALL_TRAINING = {"paper_policies": True, "learning_rate": 0.01, "aggregation": 10}
 VARIATIONS: list[dict[str, Any]] = [
     {},
     {"fixed_resignation": 0},
@@ -88,11 +88,13 @@ def written(workbook: Draft, scratch: Path) -> Path:
     return path
 
 
-def small(folder: Path | None, scratch: Path, workers: int, rows: slice) -> None:
+def small(folder: Path | None, scratch: Path, workers: int, rows: slice, episodes: int) -> None:
     names = ("pl-vfa", "algorithm-2", "myopic", "serve-all")
     print(f"case      gig    optimum {' '.join(f'{name:>11}' for name in names)}  bound")
     for case, gig in list(itertools.product(("constant", "growth", "peak"), (6, 9, 12)))[rows]:
-        instance = hedgeway.load(written(draft(case, folder), scratch), {"gig_workers": gig} | SMALL_TRAINING)
+        instance = hedgeway.load(
+            written(draft(case, folder), scratch), {"gig_workers": gig, "episodes": episodes} | SMALL_TRAINING
+        )
         result = hedgeway.solve(instance, method="exact", workers=workers)
         costs = [result.policies[name]["total_cost"]["mean"] for name in names]
         above = [cost / result.lower_bound - 1 for cost in (*costs, result.perfect_information["low"])]
@@ -177,13 +179,14 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--time-limit", metavar="SECONDS", help="for the timed parts")
+    parser.add_argument("--episodes", type=int, default=10_000, help="of algorithm-2, for the part small")
     parser.add_argument("--rows", type=int, nargs=2, default=(0, None), metavar=("START", "STOP"))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch, workers, rows = Path(name), arguments.workers, slice(*arguments.rows)
         path = written(generate(regions=60) if arguments.part == "size" else draft("base", arguments.folder), scratch)
         if arguments.part == "small":
-            small(arguments.folder, scratch, workers, rows)
+            small(arguments.folder, scratch, workers, rows, arguments.episodes)
         elif arguments.part == "variations":
             compare(path, VARIATIONS[rows], workers)
         elif arguments.part == "rivals":
