@@ -11,7 +11,13 @@ from hedgeway.drafting import write_example
 from hedgeway.models.guarantees.study import warm_up
 from support import header, row, solve
 
-ONE_TABLE = ("--workers=1", "--set=training_days=1000", "--set=compare_policies=no", "--set=compare_guarantees=no")
+ONE_TABLE = (
+    "--workers=1",
+    "--set=objective=distance",
+    "--set=training_days=1000",
+    "--set=compare_policies=no",
+    "--set=compare_guarantees=no",
+)
 RUNS = {
     "training": ("1,000 training days of 192 epochs, one table, one worker", ONE_TABLE),
     "example": ("The example", ()),

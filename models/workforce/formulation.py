@@ -41,7 +41,7 @@ def operations_model() -> pyo.AbstractModel:
     model.speed = number(doc="v, so that mu = v / r")
     model.service_hours = number(doc="added to each loaded trip")
     model.fixed_cost_per_km = number(doc="c^FD / r")
-    model.empty_weight = number(model.REGIONS, model.REGIONS, doc="the share of an empty km that is charged")
+    model.waived_km = pyo.Param(model.REGIONS, model.REGIONS, default=0.0, doc="of an empty trip")
     model.crowd_price = number(model.CROWDS, model.ROUTES, doc="c^GW, c^OD")
     model.penalty = number(doc="c^empty")
 
@@ -79,17 +79,12 @@ def operations_model() -> pyo.AbstractModel:
         doc="n (sum of f and of e off the diagonal)",
     )
 
+    model.charged_km = pyo.Expression(
+        model.WINDOWS,
+        rule=lambda m, k: m.fixed_km[k] - sum(m.waived_km[r[1:]] * m.empty_trips[r] for r in m.RETURNS if r[0] == k),
+    )
     model.driving_cost = pyo.Expression(
-        rule=lambda m: (
-            m.fixed_cost_per_km
-            * (
-                sum(m.hours[k] * m.distance[i, j] * m.fixed_trips[k, i, j] for k, i, j in m.ROUTES)
-                + sum(
-                    m.hours[k] * m.distance[i, j] * m.empty_weight[i, j] * m.empty_trips[k, i, j]
-                    for k, i, j in m.RETURNS
-                )
-            )
-        )
+        rule=lambda m: m.fixed_cost_per_km * sum(m.hours[k] * m.charged_km[k] for k in m.WINDOWS)
     )
     model.crowd_cost = pyo.Expression(
         model.CROWDS,
@@ -163,10 +158,6 @@ def operations_instance(data: Workforce, demand: float, drivers: tuple[float, fl
             for k, i, j in routes
         },
         "distance": {pair: float(km) for pair, km in np.ndenumerate(data.distance)},
-        # An empty trip an hour keeps km / speed drivers on the road.
-        "empty_weight": {
-            pair: float(km) / data.speed if data.empty_per_driver else 1.0 for pair, km in np.ndenumerate(data.distance)
-        },
         "speed": {None: data.speed},
         "service_hours": {None: data.service_minutes / 60},
         "fixed_cost_per_km": {None: data.fixed_cost_per_km},
@@ -174,6 +165,9 @@ def operations_instance(data: Workforce, demand: float, drivers: tuple[float, fl
         | {(OCCASIONAL, *route): data.occasional_cost for route in routes},
         "penalty": {None: data.penalty},
     }
+    if data.empty_per_driver:
+        # An empty trip an hour keeps km / speed drivers on the road, and (3.4a) charges the trip's km for each.
+        values["waived_km"] = {pair: float(km - km**2 / data.speed) for pair, km in np.ndenumerate(data.distance)}
     return operations_model().create_instance({None: values})
 
 

@@ -106,7 +106,7 @@ def test_algorithm_2_comes_close_to_the_optimum(kit):
     assert min(costs["myopic"], costs["serve-all"]) > 1.03
 
 
-@pytest.mark.parametrize("solver", ["highs", "gurobi"])
+@pytest.mark.parametrize("solver", ["highs", pytest.param("gurobi", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("windows", [1, 2])
 def test_serve_all_hires_the_fewest_who_can_serve_all(kit, windows, solver):
     """At this wage `myopic` hires nobody. With a price on nothing but a lost request, the separate LP counts those."""
