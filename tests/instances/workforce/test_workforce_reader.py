@@ -183,3 +183,14 @@ def test_each_mistake_gets_one_fault_at_its_cell(book, changes, settings, expect
     """A user must be told where to look, and not be sent after faults that only follow from another."""
     (fault,) = faults(book(**changes), settings)
     assert expected in fault
+
+
+@pytest.mark.parametrize("windows", [{}, {"Windows": [["window", "start", "end"], ["all", 0, 10]]}])
+def test_an_order_without_a_pickup_can_be_skipped(tmp_path, windows):
+    """It then counts for no route, and does not move the grid."""
+    settings = [["setting", "value"], ["model", "workforce"], ["demand", 10], ["skip_unreadable_rows", "yes"]]
+    orders = [["pickup_x", "pickup_y", "x", "y", "time"], [0, 0, 3, 0, 1], [None, None, -41, 9, 2]]
+    instance = hedgeway.load(write_sheets(tmp_path / "log.xlsx", {"Settings": settings, "Orders": orders} | windows))
+    assert instance._data.regions == ("E1 N1", "E2 N1")
+    assert instance._data.windows[0].requests.tolist() == [[0, 1], [0, 0]]
+    assert "1 of 2 rows have no place of pickup" in instance.notes[0]
