@@ -107,7 +107,7 @@ def test_algorithm_2_comes_close_to_the_optimum(kit):
 
 
 @pytest.mark.parametrize("solver", ["highs", pytest.param("gurobi", marks=pytest.mark.slow)])
-@pytest.mark.parametrize("windows", [1, 2])
+@pytest.mark.parametrize("windows", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_serve_all_hires_the_fewest_who_can_serve_all(kit, windows, solver):
     """At this wage `myopic` hires nobody. With a price on nothing but a lost request, the separate LP counts those."""
     if solver == "gurobi":
@@ -142,7 +142,7 @@ def small(tmp_path_factory):
     return lambda **settings: hedgeway.load(path, {"periods": 5} | settings)
 
 
-@pytest.mark.parametrize("method", ["pl-vfa", "myopic"])
+@pytest.mark.parametrize("method", ["pl-vfa", pytest.param("myopic", marks=pytest.mark.slow)])
 def test_the_papers_policies_change_no_other_figure(small, method):
     plain, wider = (
         hedgeway.solve(small(unmatched_resignation=0.5, **settings), method=method, **QUICK)
@@ -164,6 +164,7 @@ def test_a_training_cut_short_says_so_and_resumes_to_the_full_result(small, tmp_
         assert findings(hedgeway.solve(instance, checkpoint=tmp_path, resume=True, **QUICK).to_dict()) == whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"periods": 1}, {"gig_workers": 0}, {"wage": 1000}, {"gig_limit": 9}])
 def test_cases_with_little_to_learn_resume(small, tmp_path, settings):
     """An empty table of slopes must survive the checkpoint."""
