@@ -34,6 +34,8 @@ Location = str | os.PathLike[str]
 
 # Longer than this, warming up was compiling, which happens once and is not charged to a time limit.
 _LOADING_SECONDS = 1.5
+# Added to the version of tasks whose input is not taken at face value, since earlier releases stored them for that.
+_CORRECTED_READING = 1000
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Session:
     def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
         options, study = run_options(instance, {**self.options, **self.sizes}), MODELS[instance.model].study
-        instance = _read_under(instance, options)
+        instance = read_under(instance, options)
         settings, _ = split_settings(instance)
         given, plan_file = read_plan(instance, plan) if plan else (None, None)
         identity = {"workbook": instance.sha256}
@@ -77,7 +79,7 @@ class Session:
         identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
         stored = self._checkpoint(checkpoint, identity)
         runner = Runner(options, self.workers, stored, self.progress, started, self.reserve)
-        runner.version, runner.earlier = study.version, self.earlier
+        runner.version, runner.earlier = study.version + _CORRECTED_READING * instance._corrected, self.earlier
         if study.warm_up and not self.warm:
             self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
@@ -110,6 +112,7 @@ class Session:
             "notes": [*notes, *(note for note in findings.get("notes", ()) if note not in notes)],
             "warnings": [*instance._warnings, *(plan_file.warnings if plan_file else ())],
             "input": {"name": instance.path.name, "sha256": instance.sha256},
+            **({"understood": instance._understood} if instance._understood else {}),
             "seed": options.seed,
             "settings": settings,
             "options": asdict(replace(options, workers=self.workers.count)),
@@ -129,7 +132,7 @@ class Session:
             raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Choose another.") from None
 
 
-def _read_under(instance: Instance, options: Options) -> Instance:
+def read_under(instance: Instance, options: Options) -> Instance:
     """An option of risk is a setting too. Where that could change how a workbook is read, there is a warning."""
     given = {each.name: getattr(options, each.name) for each in RISK_SETTINGS if each.name in instance.settings}
     changed = {name: value for name, value in given.items() if value != instance.settings[name]}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hedgeway.instances.distribution.history import read_past
 from hedgeway.instances.distribution.outlook import planned_on
+from hedgeway.instances.distribution.schema import OF_HISTORY
 from hedgeway.instances.distribution.spot_index import read_spot_index
 from hedgeway.instances.distribution.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
@@ -24,7 +25,11 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
     if len(given) > 1:
         workbook[given[1]].fault(None, "supplier", f"demand is given by {' and '.join(given)}. Keep only one of them.")
     elif not given and all(workbook[name].readable for name in _DEMAND_SHEETS):
-        if not any("cannot be read" in fault for fault in workbook.faults):
+        if workbook["History"].skipped and not workbook.faults:
+            workbook.setting_fault(
+                "skip_unreadable_rows", "every row of History was skipped. Set skip_unreadable_rows to no, to see why."
+            )
+        elif not any("cannot be read" in fault for fault in workbook.faults):
             workbook.faults.append(
                 "Demand: no demand is given. Add rows to one of the sheets Demand, Scenarios and History."
             )
@@ -52,6 +57,9 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
     for setting, sheet in (("demand_correlation", "Demand"), ("holdout_periods", "History")):
         if given and sheet not in given and workbook.settings[setting]:
             workbook.setting_fault(setting, f"{setting} applies only to the sheet {sheet}. Set it to 0.")
+    for setting in OF_HISTORY if given and "History" not in given else ():
+        if workbook.settings[setting] is not None and workbook.settings[setting] is not False:
+            workbook.setting_fault(setting, f"{setting} applies only to the sheet History. Leave it blank.")
     if workbook.settings["spot_correlation"] and given and given != ["Demand"]:
         workbook.setting_fault(
             "spot_correlation",
