@@ -1,7 +1,7 @@
 """The findings that all models which compare policies share."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from hedgeway.models.study import Findings
 from hedgeway.saa.bounds.statistics import Estimate
@@ -10,6 +10,13 @@ from hedgeway.saa.bounds.trials import Trials
 
 def interval(estimate: Estimate) -> dict[str, float]:
     return {"mean": estimate.value, "low": estimate.low, "high": estimate.high}
+
+
+def share_interval(estimate: Estimate) -> dict[str, float]:
+    """A share lies from 0 to 1, so an interval that is cut there covers it as often."""
+    # Rounding can put the mean itself a hair outside.
+    least, most = min(estimate.value, 0.0), max(estimate.value, 1.0)
+    return interval(estimate) | {"low": max(estimate.low, least), "high": min(estimate.high, most)}
 
 
 def flat(name: str, estimate: Estimate) -> dict[str, float]:
@@ -23,10 +30,13 @@ def shorter_day(part: float, whole: float, unit: str) -> str:
     )
 
 
-def policy_findings(trials: Trials, measures: Sequence[str]) -> Findings:
+def policy_findings(trials: Trials, measures: Sequence[str], shares: Collection[str] = ()) -> Findings:
     """Each policy's measures, and every pair's difference in the first of them."""
     policies = {
-        policy: {measure: interval(trials.estimate(policy, measure)) for measure in measures}
+        policy: {
+            measure: (share_interval if measure in shares else interval)(trials.estimate(policy, measure))
+            for measure in measures
+        }
         for policy in trials.outcomes
     }
     differences = [

@@ -78,7 +78,11 @@ def side_by_side(compared: Record, measures: Sequence[Column], caption: str = ""
 def _with_margin(estimate: Record, measure: Column) -> str:
     if estimate["mean"] is None or estimate["high"] is None:
         return shown(estimate["mean"], measure.style)
-    return f"{shown(estimate['mean'], measure.style)} ± {shown(estimate['high'] - estimate['mean'], measure.style)}"
+    mean, margin = estimate["mean"], estimate["high"] - estimate["mean"]
+    if "share" in measure.style and estimate["high"] >= 1:
+        # The interval was cut at 100%, so only its lower side shows how wide it is.
+        margin = max(margin, mean - estimate["low"])
+    return f"{shown(mean, measure.style)} ± {shown(margin, measure.style)}"
 
 
 def _draw(policies: Record, measures: Sequence[Column], figure: "Figure") -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.comparison import flat, interval, policy_findings, shorter_day
+from hedgeway.models.comparison import flat, interval, policy_findings, share_interval, shorter_day
 from hedgeway.models.heatmap.data import COUNT, City
 from hedgeway.models.heatmap.now import heat_rows, move_rows
 from hedgeway.models.heatmap.outlook import idle_after
@@ -89,7 +89,7 @@ def compare(simulator: Simulator, runner: Runner) -> Findings:
     replications = runner.options.replications or _REPLICATIONS
     step = f"Simulating days of {epochs:,} epochs"
     trials = run_trials(runner, step, replace(simulator, city=short), POLICIES, replications)
-    findings = policy_findings(trials, MEASURES)
+    findings = policy_findings(trials, MEASURES, shares=("fulfilled", "drivers_matched"))
     if short.epochs < city.epochs:
         findings["status"] = "time_limit"
         findings["notes"] = [shorter_day(epochs, city.epochs - first, "epochs")]
@@ -104,7 +104,7 @@ def compare(simulator: Simulator, runner: Runner) -> Findings:
         "simulated_epochs": epochs,
         "midday_epoch": int(midday["epoch"]) + 1,
         "recovered": {policy: _recovered(trials, policy) for policy in (LOOK_AHEAD, SIMPLE)},
-        "ceiling": interval(trials.estimate(CONTROLLED, "ceiling")),
+        "ceiling": share_interval(trials.estimate(CONTROLLED, "ceiling")),
     }
 
 

@@ -69,7 +69,7 @@ def workforce_findings(simulator: Simulator, trials: Trials, solution: Solution 
     employed = {
         each: int(np.clip(data.fixed_drivers, *own.rule(0, *start))[0]) for each, own in simulator.policies.items()
     }
-    findings = policy_findings(trials, _MEASURES)
+    findings = policy_findings(trials, _MEASURES, shares=("service_level", "gig_unmatched", "occasional_unmatched"))
     if solution:
         _allow_for_planes(findings, solution)
     findings["tables"] |= {"periods": _periods(data, trials), "hiring": _hiring_table(data, name, policy)}

@@ -129,3 +129,19 @@ def test_an_even_start_strands_drivers_and_the_report_says_so(tmp_path):
     assert "puts 67% of them beyond" in even.summary()
     assert "no clear difference" in placed.summary()
     assert "driver_start" not in placed.summary()
+
+
+def test_the_interval_of_a_share_ends_at_the_whole(tmp_path):
+    """Two days of few orders give intervals that are wider than what is left to 100%."""
+    sheets = {
+        "Settings": [["setting", "value"], ["model", "heatmap"], ["epochs", 6], ["look_ahead", 2], ["drivers", 4]],
+        "Zones": [["zone"], ["One"], ["Two"]],
+        "Travel": [["origin", "destination", "minutes"], ["One", "Two", 15]],
+        "Demand": [["origin", "destination", "mean"], ["One", "Two", 2], ["Two", "One", 2]],
+    }
+    result = hedgeway.solve(write_sheets(tmp_path / "few.xlsx", sheets), **QUICK)
+    names = ("fulfilled", "drivers_matched")
+    shares = [result.ceiling, *(own[name] for own in result.policies.values() for name in names)]
+    shares += [row for row in result.to_dict()["tables"]["policies"] if row["metric"] in names]
+    assert all(0 <= each["low"] <= each["mean"] <= each["high"] <= 1 for each in shares)
+    assert any(each["mean"] < each["high"] == 1 for each in shares)

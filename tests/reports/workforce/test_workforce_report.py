@@ -58,3 +58,10 @@ def test_a_sweep_compares_costs(path):
     cheap, dear = result.tables["policies"].query("policy == 'pl-vfa' and metric == 'total_cost'")["mean"]
     assert cheap < dear
     assert f"{cheap:,.0f}  total_cost at wage 10; up to {dear:,.0f} at wage 30" in result.summary()
+
+
+def test_the_interval_of_a_share_ends_at_the_whole(path):
+    result = hedgeway.solve(hedgeway.load(path, {"periods": 6}), **QUICK)
+    levels = [own["service_level"] for own in result.policies.values()]
+    assert all(0 <= each["low"] <= each["high"] <= 1 for each in levels)
+    assert any(each["mean"] < each["high"] == 1 for each in levels)

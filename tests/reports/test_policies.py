@@ -1,0 +1,13 @@
+import pytest
+
+from hedgeway.reports.page import Column
+from hedgeway.reports.policies import side_by_side
+
+
+@pytest.mark.parametrize(
+    ("low", "mean", "high", "words"),
+    [(0.9, 0.99, 1, "99.0% ± 9.0%"), (0, 0.01, 0.1, "1.0% ± 9.0%"), (0.4, 0.5, 0.6, "50.0% ± 10.0%")],
+)
+def test_a_share_whose_interval_was_cut_keeps_its_margin(low, mean, high, words):
+    table = side_by_side({"ours": {"met": {"low": low, "mean": mean, "high": high}}}, [Column("met", "Met", "share")])
+    assert table.rows[0]["ours"] == words
