@@ -20,7 +20,7 @@ from hedgeway.reports.guarantees.measures import (
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
-_ENOUGH_SERVED = 0.9
+_ENOUGH_SERVED = _ENOUGH_KEPT = 0.9
 
 
 def _scales(result: Record) -> Scales:
@@ -103,16 +103,31 @@ def _warnings(result: Record) -> list[str]:
     if rival := cheaper(result):
         penalty = "" if rival.penalty == lead.penalty else f" at a penalty of {rival.penalty:g}"
         found.append(
-            f"These figures are those of {lead.policy}. Under {rival.policy}{penalty}, matching for {rival.objective}, "
+            f"The headline is that of {lead.policy}. Under {rival.policy}{penalty}, matching for {rival.objective}, "
             f"the platform {_makes(rival)} a day and meets the guarantee in {shown(rival.mean(KEPT), 'share')} of "
             "finished windows."
         )
-    if lead.objective == data.PROFIT and lead.mean(DEMAND_MET) < _ENOUGH_SERVED:
+    if lead.guarantee == data.UTILISATION and lead.mean(MISSED) and lead.mean(KEPT) < _ENOUGH_KEPT:
         found.append(
-            f"Matching for profit leaves {shown(1 - lead.mean(DEMAND_MET), 'share')} of orders unserved. It may turn "
-            "down orders that lose money: raise lost_order_penalty to serve those too."
+            f"The guarantee is missed in {shown(1 - lead.mean(KEPT), 'share')} of finished windows, and the profit "
+            "counts no cost for that: penalty steers the matching, and is not paid."
         )
-    return [*policies.warnings(result), *found]
+    return [*policies.warnings(result), *found, *_unserved(lead, unguaranteed(result))]
+
+
+def _unserved(lead: Choice, free: Choice | None) -> list[str]:
+    if lead.objective != data.PROFIT or lead.mean(DEMAND_MET) >= _ENOUGH_SERVED:
+        return []
+    left = f"Matching for profit leaves {shown(1 - lead.mean(DEMAND_MET), 'share')} of orders unserved"
+    if free and free.measures[DEMAND_MET.key]["low"] > lead.measures[DEMAND_MET.key]["high"]:
+        return [
+            f"{left}, against {shown(1 - free.mean(DEMAND_MET), 'share')} with no guarantee, so keeping the guarantee "
+            "costs orders. Raise lost_order_penalty to serve more."
+        ]
+    return [
+        f"{left}. Drivers may be too few, or it may turn down orders that lose money: raise lost_order_penalty to "
+        "serve those too."
+    ]
 
 
 def _drivers(result: Record) -> Section:

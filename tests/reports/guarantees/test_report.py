@@ -84,3 +84,24 @@ def test_a_policy_is_named_if_it_clearly_earns_more_for_nearly_the_same(tmp_path
     for key, change in (("platform_profit", more), (KEPT, -fewer_met)):
         rival[key] = {end: value + change for end, value in lead[key].items()}
     assert any("Under myopic" in warning for warning in page(record).warnings) == named
+
+
+def _notes(folder, measure, ours, free):
+    """With these shares under the guarantee utilisation, and under none."""
+    record = solved(folder, policy="myopic", objective="profit", compare_guarantees="yes").to_dict()
+    for own, share in ((record["guarantees"]["utilisation"], ours), (record["guarantees"]["none"], free)):
+        own[measure] = {"low": share - 0.01, "mean": share, "high": share + 0.01}
+    record["policies"]["myopic"] = record["guarantees"]["utilisation"]
+    return " ".join(page(record).warnings)
+
+
+@pytest.mark.parametrize(("free", "blamed"), [(0.98, True), (0.76, False)])
+def test_unserved_orders_are_put_down_to_the_guarantee_if_they_are_served_without_it(tmp_path, free, blamed):
+    notes = _notes(tmp_path, "demand_met", 0.75, free)
+    assert ("25.0% of orders unserved, against 2.0% with no guarantee" in notes) == blamed
+    assert ("orders that lose money" in notes) != blamed
+
+
+@pytest.mark.parametrize(("kept", "noted"), [(0.2, True), (0.95, False)])
+def test_a_profit_from_a_broken_promise_says_so(tmp_path, kept, noted):
+    assert ("of finished windows, and the profit counts no cost" in _notes(tmp_path, KEPT, kept, 0.1)) == noted
