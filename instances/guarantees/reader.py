@@ -24,6 +24,7 @@ _MOST_PAIRS = 25_000_000
 
 
 def build_platform(workbook: Workbook) -> Platform:
+    _point_to_pickups(workbook)
     workbook.raise_faults()
     settings = workbook.settings
     _check_settings(workbook)
@@ -66,7 +67,18 @@ def describe_platform(platform: Platform) -> dict[str, str]:
         "Guarantee": f"{platform.chosen.guarantee}, in windows of {terms.window_minutes:g} minutes",
         "Policies": f"{', '.join(platform.policies)}; matching for {platform.chosen.objective}",
         "Tables to train": f"{len(platform.learners)}, up to day {learning.days:,}{reused}",
-    }
+    } | ({"Other penalties": "; ".join(platform.penalties)} if platform.penalties else {})
+
+
+def _point_to_pickups(workbook: Workbook) -> None:
+    """The faults of a log that names its pickups speak only of pickup_x and pickup_y."""
+    orders = workbook["Orders"]
+    if workbook.faults and "pickup_x" not in orders.positions and orders.unread("pickup") is not None:
+        workbook.setting_fault(
+            "orders_pickup",
+            "Orders names its pickups, and names are read only with orders_pickup. Set that to pickup, and give their "
+            "places on the sheet Pickups.",
+        )
 
 
 def _check_settings(workbook: Workbook) -> None:
@@ -95,7 +107,9 @@ def _other_penalties(workbook: Workbook) -> tuple[float, ...]:
     words = re.findall(r"[^,;\s]+", settings["other_penalties"] or "")
     # A leading zero is refused, since 1,000 would otherwise be read as 1 and 0.
     wrong = [
-        word for word in words if not re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", word) or float(word) > _HIGHEST_PENALTY
+        word
+        for word in words
+        if not re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?|\.\d+", word) or float(word) > _HIGHEST_PENALTY
     ]
     if wrong or len(words) > _MOST_PENALTIES:
         workbook.setting_fault(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import hedgeway
+from hedgeway.instances.guarantees.reader import describe_platform
 from hedgeway.models.guarantees.days import draw_day
 from support.platforms import small_platform, solved, write_platform
 from support.workbooks import example_file, faults, read_sheets, shared_file, write_sheets
@@ -162,7 +163,7 @@ def test_the_grubhub_files_load_as_they_are(tmp_path):
     assert instance.notes == ()
 
 
-@pytest.mark.parametrize(("given", "read"), [(5, (5,)), (0.5, (0.5,)), ("20;1 1, 250", (1, 20))])
+@pytest.mark.parametrize(("given", "read"), [(5, (5,)), (".5, 2", (0.5, 2)), (0.5, (0.5,)), ("20;1 1, 250", (1, 20))])
 def test_other_penalties_are_read_once_each(tmp_path, given, read):
     instance = hedgeway.load(write_platform(tmp_path, compare_guarantees="yes"), {"other_penalties": given})
     assert instance._data.other_penalties == read
@@ -171,3 +172,14 @@ def test_other_penalties_are_read_once_each(tmp_path, given, read):
 def test_other_penalties_without_effect_are_noted(tmp_path):
     instance = hedgeway.load(write_platform(tmp_path, other_penalties=5, compare_guarantees="yes", guarantee="none"))
     assert (instance._data.other_penalties, instance.notes[0][:27]) == ((), "other_penalties is not used")
+
+
+def test_the_summary_shows_how_other_penalties_were_read(tmp_path):
+    """Whoever means 2,500 or 2.5 by this must be able to see that it is two numbers."""
+    platform = small_platform(tmp_path, compare_guarantees="yes", other_penalties="2,500")
+    assert describe_platform(platform)["Other penalties"] == "2; 500"
+
+
+def test_named_pickups_without_their_setting_are_told_of_it(tmp_path):
+    found = faults(write_platform(tmp_path, {"Orders": NAMED, "Pickups": SHOPS}, coordinates="metres"))
+    assert "only with orders_pickup. Set that to pickup" in found[-1]
