@@ -25,7 +25,7 @@ _RIVALS = {"myopic": "Saved over myopic", "fixed-only": "Saved over fixed-only"}
 _POLICIES = {
     "exact": "exact is the best policy, found by solving every state",
     "pl-vfa": "pl-vfa weighs each hire against the crowd to come, by values fitted from the last period back",
-    "algorithm-2": "algorithm-2 learns such values forward over simulated futures, as Luy, Hiermann and Schiffer do",
+    "algorithm-2": "algorithm-2 learns a hire's later cost over simulated futures, as Luy, Hiermann and Schiffer do",
     "serve-all": "serve-all hires enough drivers to serve all of each period's demand, whatever that costs",
     "myopic": "myopic makes each period as cheap as it can, without looking ahead",
     "fixed-only": "fixed-only is the best that can be done with no crowd at all",
