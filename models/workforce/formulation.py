@@ -41,6 +41,7 @@ def operations_model() -> pyo.AbstractModel:
     model.speed = number(doc="v, so that mu = v / r")
     model.service_hours = number(doc="added to each loaded trip")
     model.fixed_cost_per_km = number(doc="c^FD / r")
+    model.waived_km = pyo.Param(model.REGIONS, model.REGIONS, default=0.0, doc="of an empty trip")
     model.crowd_price = number(model.CROWDS, model.ROUTES, doc="c^GW, c^OD")
     model.penalty = number(doc="c^empty")
 
@@ -78,8 +79,12 @@ def operations_model() -> pyo.AbstractModel:
         doc="n (sum of f and of e off the diagonal)",
     )
 
+    model.charged_km = pyo.Expression(
+        model.WINDOWS,
+        rule=lambda m, k: m.fixed_km[k] - sum(m.waived_km[r[1:]] * m.empty_trips[r] for r in m.RETURNS if r[0] == k),
+    )
     model.driving_cost = pyo.Expression(
-        rule=lambda m: m.fixed_cost_per_km * sum(m.hours[k] * m.fixed_km[k] for k in m.WINDOWS)
+        rule=lambda m: m.fixed_cost_per_km * sum(m.hours[k] * m.charged_km[k] for k in m.WINDOWS)
     )
     model.crowd_cost = pyo.Expression(
         model.CROWDS,
@@ -160,4 +165,17 @@ def operations_instance(data: Workforce, demand: float, drivers: tuple[float, fl
         | {(OCCASIONAL, *route): data.occasional_cost for route in routes},
         "penalty": {None: data.penalty},
     }
+    if data.empty_per_driver:
+        # An empty trip an hour keeps km / speed drivers on the road, and (3.4a) charges the trip's km for each.
+        values["waived_km"] = {pair: float(km - km**2 / data.speed) for pair, km in np.ndenumerate(data.distance)}
     return operations_model().create_instance({None: values})
+
+
+def staffing_instance(data: Workforce, demand: float, crowds: tuple[float, float] = (0, 0)) -> pyo.ConcreteModel:
+    """The same operations, with the fewest fixed drivers who can leave no request unserved."""
+    model = operations_instance(data, demand, (0, *crowds))
+    model.drivers["fixed"].bounds = 0, 2 * demand * float(data.saturation()[0])
+    model.unserved.setub(0)
+    model.operating_cost.deactivate()
+    model.fixed_needed = pyo.Objective(expr=model.drivers["fixed"], doc="n^FD,opt of section 5.2")
+    return model

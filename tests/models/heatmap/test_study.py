@@ -106,3 +106,42 @@ def test_a_model_too_large_is_refused(example, options):
     """Better than a run that never ends."""
     with pytest.raises(hedgeway.InputError, match="Lower --scenarios"):
         hedgeway.solve(example, workers=1, **options)
+
+
+def test_an_even_start_strands_drivers_and_the_report_says_so(tmp_path):
+    """All orders stay in one zone of three, so matching alone serves what that zone's starting drivers can."""
+    sheets = {
+        "Settings": [["setting", "value"], ["model", "heatmap"], ["epochs", 8], ["look_ahead", 2], ["drivers", 30]],
+        "Zones": [["zone"], ["Hub"], ["East"], ["West"]],
+        "Travel": [["origin", "destination", "minutes"], ["Hub", "East", 15], ["Hub", "West", 15]],
+        "Demand": [["origin", "destination", "mean"], ["Hub", "Hub", 18]],
+    }
+    path = write_sheets(tmp_path / "hub.xlsx", sheets)
+    blank, even, placed = (
+        hedgeway.solve(hedgeway.load(path, {"driver_start": start}), **QUICK | {"replications": 4})
+        for start in (None, "even", "demand")
+    )
+    assert blank.policies == even.policies
+    assert (even.fleet["misplaced"], placed.fleet["misplaced"]) == pytest.approx((2 / 3, 0))
+    assert even.policies["matching-only"]["fulfilled"]["mean"] < 0.75
+    assert placed.policies["matching-only"]["fulfilled"]["mean"] == 1
+    assert "Heatmaps raise" in even.summary()
+    assert "puts 67% of them beyond" in even.summary()
+    assert "no clear difference" in placed.summary()
+    assert "driver_start" not in placed.summary()
+
+
+def test_the_interval_of_a_share_ends_at_the_whole(tmp_path):
+    """Two days of few orders give intervals that are wider than what is left to 100%."""
+    sheets = {
+        "Settings": [["setting", "value"], ["model", "heatmap"], ["epochs", 6], ["look_ahead", 2], ["drivers", 4]],
+        "Zones": [["zone"], ["One"], ["Two"]],
+        "Travel": [["origin", "destination", "minutes"], ["One", "Two", 15]],
+        "Demand": [["origin", "destination", "mean"], ["One", "Two", 2], ["Two", "One", 2]],
+    }
+    result = hedgeway.solve(write_sheets(tmp_path / "few.xlsx", sheets), **QUICK)
+    names = ("fulfilled", "drivers_matched")
+    shares = [result.ceiling, *(own[name] for own in result.policies.values() for name in names)]
+    shares += [row for row in result.to_dict()["tables"]["policies"] if row["metric"] in names]
+    assert all(0 <= each["low"] <= each["mean"] <= each["high"] <= 1 for each in shares)
+    assert any(each["mean"] < each["high"] == 1 for each in shares)
