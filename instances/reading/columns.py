@@ -1,5 +1,6 @@
 """A column's cells as typed values. Each distinct cell is read once."""
 
+import datetime
 import re
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -15,6 +16,7 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys((
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 # Suggestions cost a search each, and nobody reads more of them.
 _MOST_SUGGESTIONS = 50
+_DATES, _MIDNIGHT = {datetime.datetime, datetime.date}, datetime.time()
 
 
 def read_column(
@@ -25,6 +27,11 @@ def read_column(
     remarks: Remarks | None = None,
 ) -> list[Any]:
     """Return each cell's value, its default if it is blank, or a `Refusal`."""
+    if field.kind == "date" and not conventions.headed_zone and set(map(type, cells)) <= _DATES:
+        # A long log of a spreadsheet, whose times are all distinct and need no reading.
+        return [
+            cell if type(cell) is datetime.datetime else datetime.datetime.combine(cell, _MIDNIGHT) for cell in cells
+        ]
     distinct, remarks = dict.fromkeys(cells), remarks or Remarks()
     # As a key, True is 1.
     if (0 in distinct or 1 in distinct) and bool in map(type, cells):

@@ -59,7 +59,7 @@ def read_moments(
     # As a time, 2025.1 is a number; and among whole dates, a label is a date that lacks its day.
     labels = field.kind == "date" and all(value.day == 1 for value in values.values())
     typed, ordered = _typed(field, texts, labels, conventions, remarks)
-    values.update(typed)
+    values = values | typed if values or len(typed) < len(distinct) else typed
     rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
     labels = labels and len(rest) > len(values)
     for cell, number in read_numbers(field, rest, cells, conventions, remarks).items():
@@ -100,7 +100,7 @@ def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
 
 def _typed(
     field: Field, texts: list[str], labels: bool, conventions: Conventions, remarks: Remarks
-) -> tuple[dict[str, Any], set[str]]:
+) -> tuple[dict[str, Any], Collection[str]]:
     """The texts that can be read, and those whose day and month are both numbers.
 
     Days and clocks repeat far more than their pairs do, so each is read once.
@@ -140,6 +140,8 @@ def _typed(
             message = f"{zone} names several time zones. Write its offset, as in +08:00, or set time_zone to its place."
             values[text] = Refusal(f"{field.name} is ambiguous", message, True)
     swappable = {text for text, day in days.items() if day.has_order}
+    if len(swappable) in (0, len(days)):
+        return values, values.keys() if swappable else ()
     return values, {text for text, day in zip(texts, day_texts, strict=True) if day in swappable} & values.keys()
 
 
