@@ -91,6 +91,10 @@ def _find_sheet(workbook: Workbook, schema: Schema) -> None:
     wanted, names = workbook.settings["log_sheet"], workbook.source.sheet_names
     if workbook.settings["log_file"] or workbook.faults:
         return
+    if workbook.settings["log_sheets"]:
+        if not workbook["Log"].rows:
+            workbook.setting_fault("log_sheets", "those sheets have no readable order. Add some.")
+        return
     if (name := next((name for name in names if keyword(name) == keyword(wanted)), None)) is None:
         message = f"there is no sheet {quoted(wanted)}. Choose from {', '.join(names)}, or give log_file."
         workbook.setting_fault("log_sheet", message)

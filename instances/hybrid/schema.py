@@ -58,7 +58,7 @@ _SHIFTS = Sheet(
 )
 
 
-WITH_LOG = ("log_file", "log_sheet")
+WITH_LOG = ("log_file", "log_sheet", "log_sheets")
 _LOG_SHEETS = (
     replace(PICKUPS, description="Where the shops or restaurants are that Log names.", only_with=WITH_LOG),
     Sheet(

@@ -26,7 +26,7 @@ class Understanding:
         read = [(sheet, tables[sheet.name]) for sheet in schema.sheets if tables[sheet.name].rows]
         for sheet, table in read:
             if sheet.log and self.volume is None and "time" in table.positions:
-                self._count_by_time(sheet.name.lower(), table.column("time"))
+                self._count_by_time(sheet.name.lower() if sheet.name.endswith("s") else "rows", table.column("time"))
         rows = "; ".join(f"{sheet.name} {_rows(table, sheet.log)}" for sheet, table in read)
         return {
             "facts": ({"Rows": rows} if rows else {}) | self.facts,

@@ -94,3 +94,19 @@ def test_dates_in_a_column_of_their_own(tmp_path, header, hour, label, words):
 def test_unix_seconds_are_not_minutes(tmp_path):
     times = [time.replace(tzinfo=datetime.UTC).timestamp() for time in evenings(12)]
     assert hedgeway.load(log(tmp_path, times=times))._data.minutes == 361
+
+
+@pytest.mark.parametrize("settings", [{"log_sheets": "all"}, {"log_sheet": "Early", "log_sheets": "Early, Late"}])
+def test_a_hybrid_models_log_on_several_sheets(tmp_path, settings):
+    header, rows = (
+        ["time", "pickup_x", "pickup_y", "x", "y"],
+        [[time, time.minute / 10, time.day, 3, 2] for time in evenings(19)],
+    )
+    sheets = {
+        "Settings": [["setting", "value"], ["model", "hybrid-region"], ["wage", 18], ["courier_rate", 0.5]],
+        "Early": [header, *rows[:38]],
+        "Late": [header, *rows[38:]],
+    }
+    summary = hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets), settings).summary()
+    assert "from 3 logged days; 19 orders" in summary
+    assert "Log 57 used and 0 skipped, from Early, Late" in summary
