@@ -20,7 +20,8 @@ class Kitchens:
         rng, orders = self.rng, []
         for minute in np.sort(np.floor(minutes * rng.beta(2, 2, rng.poisson(expected)))):
             kitchen, placed = rng.integers(_KITCHENS), opening + datetime.timedelta(minutes=minute)
-            x, y = (self.places[kitchen] + rng.normal(0, 2, 2)).round(2).tolist()
+            # Adding zero keeps -0 out of the workbook.
+            x, y = ((self.places[kitchen] + rng.normal(0, 2, 2)).round(2) + 0.0).tolist()
             ready = placed + datetime.timedelta(minutes=int(rng.integers(5, 16)))
             orders.append({"time": placed, "x": x, "y": y, "pickup": f"K{kitchen + 1:02}", "ready": ready})
         return orders
