@@ -66,6 +66,10 @@ class Field:
     def required(self) -> bool:
         return not self.optional and self.default is None
 
+    @property
+    def takes_numbers(self) -> bool:
+        return self.kind in ("number", "whole", "time", "span")
+
     def allowed(self) -> str:
         """What may be given, in words."""
         if self.kind == "choice":

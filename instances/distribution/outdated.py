@@ -29,12 +29,12 @@ def unlike_earlier_years(whole: Basis, covered: bool, listed_lanes: set[str]) ->
         if not lags:
             continue
         now, then = series[-count:], np.mean([series[-count - lag : len(series) - lag] for lag in lags], axis=0)
-        change, total = np.abs((now - then).mean(axis=0)), max(now[:, 0].mean(), then[:, 0].mean())
+        total = max(now[:, 0].mean(), then[:, 0].mean())
         own = np.maximum(now.mean(axis=0), then.mean(axis=0))
         if covered:
             # Only a lane's share is still taken from the past.
             then = then * now[:, 0].mean() / (then[:, 0].mean() or 1.0)
-            change = np.abs((now - then).mean(axis=0))
+        change = np.abs((now - then).mean(axis=0))
         plain = change >= np.maximum(_PLAIN_ON_A_LANE * total, _OF_ITS_OWN * own)
         plain[0] = change[0] >= _PLAIN_CHANGE * total and not listed_lanes
         found = [

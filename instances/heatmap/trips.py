@@ -10,10 +10,9 @@ import numpy as np
 from hedgeway.instances.reading.dates import date_from_number
 from hedgeway.instances.reading.names import Names, quoted, suggestion
 from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.working_days import lull_start
+from hedgeway.instances.working_days import DAY_MINUTES, lull_start
 from hedgeway.saa.arrays import Floats, Ints
 
-_DAY = 1440
 _EXAMPLES = 5
 # The test for extra spread is one-sided at 1%. It is unreliable until a lane has this many epochs with several trips.
 _CRITICAL_SCORE = 2.326
@@ -36,8 +35,8 @@ def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
     lane = lane.astype(np.int64)
     start, stop = _hours(workbook, minute, day.astype(np.int64))
     # Hours such as 22 to 2 run over midnight, and belong to the day on which they began.
-    slots = math.floor(((stop - start) % _DAY or _DAY) / settings["epoch_minutes"] + 1e-9)
-    day, slot = day - (minute < start), (minute - start) % _DAY // settings["epoch_minutes"]
+    slots = math.floor(((stop - start) % DAY_MINUTES or DAY_MINUTES) / settings["epoch_minutes"] + 1e-9)
+    day, slot = day - (minute < start), (minute - start) % DAY_MINUTES // settings["epoch_minutes"]
     within = slot < slots
     if not within.any():
         workbook.setting_fault("from_hour", "no trip lies in a whole epoch from from_hour to to_hour. Widen the hours.")
@@ -58,7 +57,7 @@ def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
         minutes[each] = np.median(duration[timed & (lane == each)]) / (
             60 if settings["duration_unit"] == "second" else 1
         )
-    if (minutes[np.isfinite(minutes)] > _DAY).any():
+    if (minutes[np.isfinite(minutes)] > DAY_MINUTES).any():
         workbook["Trips"].fault(None, "duration", "some lanes take more than a day. Check the setting duration_unit.")
     return Fit(mean, dispersion, minutes.reshape(size, size), int(within.sum()))
 
@@ -67,7 +66,7 @@ def _hours(workbook: Workbook, minute: Floats, day: Ints) -> tuple[float, float]
     """The minutes of the day between which trips are fitted."""
     first, last = workbook.settings["from_hour"], workbook.settings["to_hour"]
     lull = lull_start(minute, day) if first is None or last is None else 0.0
-    hours = ((minute - lull) % _DAY + lull) // 60
+    hours = ((minute - lull) % DAY_MINUTES + lull) // 60
     first, last = hours.min() % 24 if first is None else first, (hours.max() + 1) if last is None else last
     if lull:
         workbook.correct(

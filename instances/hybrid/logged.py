@@ -170,7 +170,7 @@ def _question_scraps(workbook: Workbook, sizes: dict[str, int]) -> None:
 
 
 def _question_hours(workbook: Workbook) -> None:
-    times = [row["time"] for row in workbook["Log"]]
+    times = workbook["Log"].column("time")
     if all(isinstance(time, float) and time <= 24 for time in times) and min(times) < max(times):
         workbook.warn(
             [

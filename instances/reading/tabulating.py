@@ -24,7 +24,6 @@ from hedgeway.instances.schema import Field, Sheet
 
 _EXAMPLES = 3
 _TOTALS = Refusal("a totals row", "this looks like a totals row. Delete the row.")
-_NUMERIC = ("number", "whole", "time", "span")
 
 
 @dataclass(frozen=True)
@@ -123,7 +122,7 @@ def _as_formatted(table: Table, column: Field, cells: list[Any], formats: list[s
     months = {cell for cell, shown in pairs if shown == MONTH_FORMAT and isinstance(cell, datetime.date)}
     if months and len({(month.year, month.month) for month in months}) == len(months) > 1:
         table.periods[column.name] = "month"
-    if column.kind not in _NUMERIC:
+    if not column.takes_numbers:
         return cells
     return [
         Formatted(cell, unit) if unit and unit != MONTH_FORMAT and type(cell) is float else cell for cell, unit in pairs
@@ -131,7 +130,7 @@ def _as_formatted(table: Table, column: Field, cells: list[Any], formats: list[s
 
 
 def _point_is_usual(grid: Grid, sheet: Sheet, raw: Mapping[str, list[Any]]) -> bool:
-    numeric = [column.name for column in sheet.columns if column.kind in _NUMERIC]
+    numeric = [column.name for column in sheet.columns if column.takes_numbers]
     texts = {cell for name in numeric for cell in raw[name][:1000] if isinstance(cell, str)}
     shown = marks_shown(map(typed_number, texts))
     return shown == {"."} or (not shown and grid.separator == ",")

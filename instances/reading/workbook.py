@@ -127,14 +127,14 @@ class Workbook(Messages):
     def _join_parts(self) -> None:
         self.agree_on("quantity")
         self.agree_on("money")
+        # Only a model that averages over a log's days has a setting for their start.
+        setting = next((name for name in ("day_start", "from_hour") if name in self.settings), None)
         joining, self._joined = self._parts[self._joined :], len(self._parts)
         for sheet, parts in joining:
             if parts[1:]:
                 self.warn(repeated_rows(parts, sheet.columns[0].name))
                 self.tables[sheet.name] = parts[0].followed_by(parts[1:])
                 unify_spellings(self.tables[sheet.name], sheet)
-            # Only a model that averages over a log's days has a setting for their start.
-            setting = next((name for name in ("day_start", "from_hour") if name in self.settings), None)
             if sheet.log and setting and "time" in parts[0].positions:
                 self.warn(doubtful_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
 

@@ -20,7 +20,7 @@ def doubtful_days(table: Table, name: str, setting: str, day_start: float | None
     """For a log with a column time. `day_start` is the hour that the user has given in `setting`."""
     if any(table.column("day")):
         return list(_named_by_calendar(table))
-    found = stray_days(table, "time") or _cut_days(table, "time", day_start)
+    found = stray_days(table, "time") or _cut_days(table, day_start)
     return [*found, *_dates_apart(table, name), *(_idle_within(table, setting) if day_start is None else ())]
 
 
@@ -76,8 +76,8 @@ def _dates_apart(table: Table, name: str) -> Iterator[str]:
                 return
 
 
-def _cut_days(table: Table, column: str, day_start: float | None) -> list[str]:
-    dated = [(at, time) for at, time in enumerate(table.column(column)) if type(time) is datetime.datetime]
+def _cut_days(table: Table, day_start: float | None) -> list[str]:
+    dated = [(at, time) for at, time in enumerate(table.column("time")) if type(time) is datetime.datetime]
     if len(dated) < _FEWEST_MISSING:
         return []
     minutes, days = np.array([(60 * time.hour + time.minute, time.toordinal()) for _, time in dated]).T
@@ -92,7 +92,7 @@ def _cut_days(table: Table, column: str, day_start: float | None) -> list[str]:
         if usual[1:-1].mean() >= 0.9 if day.max() > 1 else usual.any():
             at, time = dated[edge]
             warnings.append(
-                f"{table.cell(table.rows.numbers[at], column)}: the log {'starts' if sign > 0 else 'ends'} at "
+                f"{table.cell(table.rows.numbers[at], 'time')}: the log {'starts' if sign > 0 else 'ends'} at "
                 f"{time:%H:%M} on {time:%Y-%m-%d}, and other days have about {np.median(missing[usual]):,.0f} rows "
                 f"{'earlier' if sign > 0 else 'later'} than that. It counts as a whole day, so if the export cuts it, "
                 "delete its rows."

@@ -109,7 +109,7 @@ def _layout(table: Table, sheet: Sheet, width: int, sample: list[int]) -> _Layou
     numeric = [
         table.positions[column.name] - 1
         for column in sheet.columns
-        if column.name in table.positions and column.kind in ("number", "whole", "time", "span")
+        if column.name in table.positions and column.takes_numbers
     ]
     for at, own in enumerate(kinds):
         # A column that is usually empty may hold any remark.
