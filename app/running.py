@@ -22,7 +22,7 @@ from hedgeway.saa.running.checkpoint import Checkpoint, clear
 from hedgeway.saa.running.lock import held
 from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.processes import open_workers
-from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.running.progress import Progress, watcher
 from hedgeway.saa.running.ranks import led_by_first_rank
 from hedgeway.saa.running.runner import Earlier, Runner
 from hedgeway.saa.running.signals import interruptible
@@ -45,7 +45,7 @@ class Session:
     workers: Workers
     options: Mapping[str, Any]
     resume: bool = False
-    progress: Progress = field(default_factory=Progress)
+    progress: Progress = field(default_factory=watcher)
     reserve: float = 0.0
     """Seconds of a time limit that are kept for writing the reports."""
     warm: bool = False

@@ -75,6 +75,8 @@ def _look(
     with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(unfocused.weights)):
         seen, fresh = (_quickly(groundwork, plan, batches) for batches in (samples, unfocused))
     forecast = _forecast(steps.problem, solutions, seen, fresh, samples.leverage)
+    if math.isfinite(forecast.regret):
+        steps.runner.progress.estimated(forecast.cost - forecast.regret - forecast.unproven, forecast.cost)
     threshold = (fresh if unfocused is screening else _quickly(groundwork, plan, screening)).threshold
     return _sized(groundwork, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
 

@@ -63,7 +63,7 @@ def _attempt(
     upper = sample_upper_bound(groundwork, attempt, proposal, confidence, timing)
     lower_bound = lower.checked_against(upper, confidence)
     gap = relative_gap(lower_bound, upper.chosen.cost.high)
-    runner.progress.note(f"Certified gap {gap:.3%}")
+    runner.progress.certified(lower_bound, upper.chosen.cost.high, gap)
     return Certificate(
         status=groundwork.status(gap),
         least_cost=lower_bound,

@@ -42,7 +42,7 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
     least = min(cost, (upper.mean_value or upper.chosen).cost.value)
     bound = checked_bound(proven_bound(solution, steps.problem), least, size)
     gap = relative_gap(bound, cost)
-    runner.progress.note(f"Certified gap {gap:.3%}")
+    runner.progress.certified(bound, cost, gap)
     return Certificate(
         status=groundwork.status(gap),
         least_cost=bound,
