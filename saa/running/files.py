@@ -1,9 +1,15 @@
 """Writing files: a reader sees the old file or the new one, never a part, and nobody else's file is replaced."""
 
 import os
+import sys
+import time
 import uuid
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
+
+# Windows replaces no file that is open, and a virus scanner or an indexer opens each new one for a moment.
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -14,9 +20,18 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, path)
+        patiently(lambda: os.replace(draft, path))
     finally:
-        draft.unlink(missing_ok=True)
+        patiently(lambda: draft.unlink(missing_ok=True))
+
+
+def patiently(change: Callable[[], None]) -> None:
+    """Replace or remove a file, outwaiting a program that has it open for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return change()
+        time.sleep(pause)
+    return change()
 
 
 def holds(path: Path, recognise: Callable[[bytes], bool]) -> bool:

@@ -1,5 +1,6 @@
 """Open the workers of a run: the ranks of its launch, or processes of its own."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -8,12 +9,14 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from hedgeway.saa.running.launch import ONE_THREAD, SLURM_REMEDY, collect_garbage_rarely, current_launch
 from hedgeway.saa.running.ranks import rank_workers
 from hedgeway.saa.running.workers import Workers
+
+_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
@@ -56,18 +59,51 @@ def _can_fork() -> bool:
     return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1 and "gurobipy" not in sys.modules
 
 
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+def end_with(parent: int) -> None:
+    """End this process soon after `parent`, which started it, dies. Call it from the main thread.
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+    On Linux it starts no thread, so that workers can still be forked.
+    """
+    if sys.platform == "linux":
+
+        def end_if_orphaned(*_: object) -> None:
+            if os.getppid() != parent:
+                os._exit(1)
+
+        # Not SIGKILL: the kernel also sends this when only the parent's thread that started us has ended.
+        signal.signal(signal.SIGRTMIN, end_if_orphaned)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGRTMIN))
+        end_if_orphaned()
+    else:
+        _watch(parent)
+
+
+def _watch(parent: int) -> None:
+    def wait_and_end() -> None:
+        _wait_for(parent)
         os._exit(1)
 
+    threading.Thread(target=wait_and_end, daemon=True).start()
+
+
+def _wait_for(parent: int) -> None:
+    if sys.platform == "win32":
+        import _winapi
+
+        # An orphan keeps its parent's number here. A process that cannot be opened has gone already.
+        with suppress(OSError):
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     collect_garbage_rarely()
     if os.name == "posix":
         # Pyomo makes a lock on import. Under any other start method, killing this worker would leak it.
         multiprocessing.set_start_method("fork", force=True)
-        threading.Thread(target=watch, daemon=True).start()
+    _watch(parent)
