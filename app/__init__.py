@@ -7,6 +7,7 @@ from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from hedgeway.backtesting import backtest
+    from hedgeway.differences import compare
     from hedgeway.frontiers import frontier
     from hedgeway.guiding import route
     from hedgeway.instance import Instance, load
@@ -21,6 +22,7 @@ __all__ = [
     "Result",
     "SolveError",
     "backtest",
+    "compare",
     "evaluate",
     "frontier",
     "load",
@@ -31,5 +33,7 @@ __all__ = [
 ]
 
 __getattr__ = lazy_exports(
-    __name__, __all__, ["instance", "result", "guiding", "running", "sweeping", "frontiers", "backtesting"]
+    __name__,
+    __all__,
+    ["instance", "result", "differences", "guiding", "running", "sweeping", "frontiers", "backtesting"],
 )

@@ -320,6 +320,35 @@ def route(
 
 
 @app.command()
+def compare(
+    first: Annotated[Path, Argument(metavar="FIRST", help="A run's folder, or its result.json.")],
+    second: Annotated[Path, Argument(metavar="SECOND", help="Another, of the same model.")],
+    out: Annotated[Path, Option("--out", metavar="DIR", help="The folder for the comparison.")],
+    workbooks: Annotated[
+        list[Path] | None,
+        Option("--workbook", metavar="FILE", help="Twice: each run's workbook, to have their cells compared."),
+    ] = None,
+) -> None:
+    """Say what differs between two runs, in inputs, plan and cost."""
+    from hedgeway import differences
+
+    with held(out):
+        _deliver(differences.compare(first, second, instances=workbooks or None), out)
+
+
+@app.command()
+def serve(
+    folder: Annotated[Path, Option(metavar="DIR", help="Where runs are kept.")] = Path("~/hedgeway-runs"),
+    port: Annotated[int, Option(min=0, max=65535, help="0 picks a free one.")] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Work in a browser: upload a workbook, solve it and read the report."""
+    from hedgeway.web import server
+
+    server.serve(folder.expanduser().absolute(), port, browser=not no_browser)
+
+
+@app.command()
 def report(result_json: Annotated[Path, Argument(metavar="RESULT_JSON")]) -> None:
     """Draw the reports again, beside a result.json."""
     from hedgeway.result import load_result

@@ -36,12 +36,14 @@ class Instance:
     _corrected: bool = field(repr=False, default=False)
 
     def summary(self) -> str:
-        model = MODELS[self.model]
-        facts = {"Model": self.model} | (model.file_format if model.suffixes else model.format).describe(self._data)
         read = _aligned(understood_lines(self._understood))
-        lines = [*_aligned(facts), *(["", *read] if read else [])]
+        lines = [*_aligned(self._facts()), *(["", *read] if read else [])]
         notes = [f"{'Warning' if note in self._warnings else 'Note'}: {note}" for note in self.notes]
         return "\n".join([*lines, *notes])
+
+    def _facts(self) -> dict[str, str]:
+        model = MODELS[self.model]
+        return {"Model": self.model} | (model.file_format if model.suffixes else model.format).describe(self._data)
 
 
 def _aligned(facts: Mapping[str, str]) -> list[str]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from hedgeway.catalogue import MODELS
 from hedgeway.reports import files
 from hedgeway.reports.comparison import batch_page, sweep_page
+from hedgeway.reports.differences import differences_page
 from hedgeway.reports.frontier import frontier_page
 from hedgeway.reports.page import Page
 from hedgeway.reports.provenance import with_provenance
@@ -23,7 +24,7 @@ from hedgeway.saa.running.signals import uninterrupted
 if TYPE_CHECKING:
     import pandas as pd
 
-_COMPARISONS = {"batch": batch_page, "sweep": sweep_page, "frontier": frontier_page}
+_COMPARISONS = {"batch": batch_page, "sweep": sweep_page, "frontier": frontier_page, "compare": differences_page}
 _PACKAGES = ("hedgeway", "pyomo", "mpi-sppy", "highspy", "gurobipy", "clarabel", "numpy", "scipy", "numba")
 
 

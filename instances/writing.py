@@ -1,7 +1,7 @@
 """Write a workbook that explains itself: instructions, notes on the headers, drop-down lists."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -30,6 +30,18 @@ def workbook_bytes(schema: Schema, draft: Draft) -> bytes:
     for sheet in schema.sheets:
         if sheet.name in draft.sheets:
             _write_sheet(book.create_sheet(sheet.name), sheet, draft)
+    return _as_bytes(book)
+
+
+def sheet_bytes(sheet: Sheet, rows: Sequence[Mapping[str, Any]]) -> bytes:
+    """A workbook of this one sheet, such as a plan."""
+    book = openpyxl.Workbook()
+    book.active.title = sheet.name
+    _write_sheet(book.active, sheet, Draft({}, {sheet.name: rows}))
+    return _as_bytes(book)
+
+
+def _as_bytes(book: Any) -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

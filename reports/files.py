@@ -16,6 +16,7 @@ from hedgeway.saa.running.files import holds, numbered, replaceable, write_atomi
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
+GUIDE = "guide.json"
 
 
 class FileNames(NamedTuple):
@@ -25,9 +26,11 @@ class FileNames(NamedTuple):
 
 
 def names_for(record: Record) -> FileNames:
-    """A routing guide has names of its own, so that it can stand beside the result whose plan it follows."""
+    """A routing guide and a comparison have names of their own, so that they can stand beside a result."""
+    if record["command"] == "compare":
+        return FileNames("comparison.json", "comparison.html", "comparison.xlsx")
     if record["command"] == "route":
-        return FileNames("guide.json", "guide.html", "guide.xlsx")
+        return FileNames(GUIDE, "guide.html", "guide.xlsx")
     return FileNames(RESULT, HTML, EXCEL)
 
 

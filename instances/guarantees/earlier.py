@@ -42,9 +42,9 @@ def read_earlier(workbook: Workbook, platform: Platform) -> dict[str, Trained]:
     """The tables that this run can use. Other conditions are allowed and noted; another layout is a fault."""
     if not workbook.settings["values_file"] or not platform.learners:
         return {}
-    path = workbook.named_file("values_file")
     wanted = {strategy.name: platform.layout(strategy) for strategy in platform.learners}
     try:
+        path = workbook.named_file("values_file")
         stored = _stored(workbook, path)
         earlier = {name: _checked(stored[name], layout, path) for name, layout in wanted.items() if name in stored}
         if not earlier:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hedgeway.instances.reading.confinement import named_file
 from hedgeway.instances.reading.doubts.log_days import doubtful_days
 from hedgeway.instances.reading.grid import Grid
 from hedgeway.instances.reading.headers import header_scorer
@@ -65,6 +66,21 @@ class Workbook(Messages):
 
     def read(self, models: Sequence[str], schema_of: Callable[[str], Schema], overrides: Mapping[str, Any]) -> Schema:
         """Read the settings, and then the sheets of the model that they name."""
+        schema = self.read_settings(models, schema_of, overrides)
+        sheets = schema.under(self.given).sheets
+        self.tables = {sheet.name: Table(Grid(sheet.name), self.faults, readable=True) for sheet in schema.sheets}
+        self._looked_at |= {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
+        for sheet in sheets:
+            self._read_parts(sheet, [SETTINGS, *sheets])
+        self._join_parts()
+        self.warn(ignored_parts(schema, self.given, self.source.sheet_names, self.tables))
+        if self.given & schema.switches():
+            self.warn(unread_parts(sheets, self.tables, self._other_sheets(sheets)))
+        return schema
+
+    def read_settings(
+        self, models: Sequence[str], schema_of: Callable[[str], Schema], overrides: Mapping[str, Any]
+    ) -> Schema:
         if not self.source.has_sheets and not self.source.path.is_dir():
             file = self.source.path
             damaged = "damaged, or is " * file.suffix.lower().startswith((".xls", ".ods"))
@@ -90,15 +106,6 @@ class Workbook(Messages):
             )
         filled = {key for key, entry in entries.items() if entry.value is not None}
         self.given = frozenset(name for name in self.settings if keyword(name) in filled)
-        sheets = schema.under(self.given).sheets
-        self.tables = {sheet.name: Table(Grid(sheet.name), self.faults, readable=True) for sheet in schema.sheets}
-        self._looked_at |= {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
-        for sheet in sheets:
-            self._read_parts(sheet, [SETTINGS, *sheets])
-        self._join_parts()
-        self.warn(ignored_parts(schema, self.given, self.source.sheet_names, self.tables))
-        if self.given & schema.switches():
-            self.warn(unread_parts(sheets, self.tables, self._other_sheets(sheets)))
         return schema
 
     def _other_sheets(self, sheets: Sequence[Sheet]) -> list[str]:
@@ -195,7 +202,12 @@ class Workbook(Messages):
     def named_file(self, setting: str) -> Path:
         """The file that a setting names, relative to the workbook."""
         here = self.source.path
-        return (here if here.is_dir() else here.parent) / str(self.settings[setting]).replace("\\", "/")
+        others = [str(value) for name, value in self.settings.items() if name.endswith("_file") and value]
+        return named_file(here if here.is_dir() else here.parent, str(self.settings[setting]), others, self.notes)
+
+    def entry(self, setting: str) -> Entry | None:
+        """A setting as it was typed, and where."""
+        return self._entries.get(keyword(setting))
 
     def setting_fault(self, name: str, message: str) -> None:
         """Note a fault at a setting's cell. The message ends with the remedy."""
@@ -205,7 +217,7 @@ class Workbook(Messages):
         self.warn([f"{self._place_of(name)}: {message}"])
 
     def _place_of(self, setting: str) -> str:
-        entry = self._entries.get(keyword(setting))
+        entry = self.entry(setting)
         return entry.place if entry else "Settings"
 
     def sha256(self) -> str:

@@ -6,6 +6,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from hedgeway.instances.reading.confinement import named_file
 from hedgeway.saa.errors import InputError
 
 KINDS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
@@ -69,12 +70,15 @@ def _extends(name: str, shorter: str) -> bool:
 
 
 def _listed(listing: File) -> dict[str, File]:
-    lines = [line.strip() for line in listing.text.splitlines()]
-    paths = [listing.path.parent / line for line in lines if line and line[0] not in "*#"]
-    if len(paths) != len(KINDS):
+    lines = [line for line in map(str.strip, listing.text.splitlines()) if line and line[0] not in "*#"]
+    if len(lines) != len(KINDS):
         raise InputError(
-            f"{listing.path.name} has {len(paths)} lines. Name the core, time and stoch files in it, one on each line."
+            f"{listing.path.name} has {len(lines)} lines. Name the core, time and stoch files in it, one on each line."
         )
+    try:
+        paths = [named_file(listing.path.parent, line, lines) for line in lines]
+    except InputError as error:
+        raise InputError(f"{listing.path.name}: {error}") from None
     by_suffix = {kind: path for path in paths for kind in KINDS if split_name(path)[1] in KINDS[kind]}
     named = by_suffix if len(by_suffix) == len(KINDS) else dict(zip(KINDS, paths, strict=True))
     return {kind: _read(named[kind]) for kind in KINDS}

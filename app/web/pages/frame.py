@@ -1,0 +1,94 @@
+"""What every page shares: the visit that asks for it, and the templates that draw it."""
+
+import datetime
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import jinja2
+from starlette.datastructures import FormData, QueryParams, UploadFile
+from starlette.exceptions import HTTPException
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from hedgeway.reports.page import shown
+from hedgeway.web.pages.wording import for_the_page, run_title
+from hedgeway.web.work.desk import Desk
+from hedgeway.web.work.runs import Run, when
+from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, TOO_LARGE, UPLOAD_LIMIT, Arrival
+
+DRAWING = threading.Lock()
+"""Matplotlib's settings are the whole process's."""
+SETTING = "set."
+"""Before a setting's name, in a form or an address."""
+
+
+@dataclass(frozen=True)
+class Visit:
+    desk: Desk
+    path: Mapping[str, str]
+    query: QueryParams
+    form: FormData
+
+    def text(self, name: str) -> str:
+        value = self.form.get(name, self.query.get(name))
+        return value.strip() if isinstance(value, str) else ""
+
+    def settings(self) -> dict[str, str]:
+        return settings_in(self.query) | settings_in(self.form)
+
+    def files(self, name: str) -> list[Arrival]:
+        sent = [each for each in self.form.getlist(name) if isinstance(each, UploadFile)]
+        return [(each.filename, each.file) for each in sent if each.filename]
+
+    def run(self, name: str | None = None) -> Run:
+        if run := self.desk.runs.find(self.path["run"] if name is None else name):
+            return run
+        raise HTTPException(404, "There is no such run. Its folder may have been moved or removed.")
+
+
+def settings_in(given: Mapping[str, Any]) -> dict[str, str]:
+    own = {name: value for name, value in given.items() if name.startswith(SETTING) and isinstance(value, str)}
+    return {name.removeprefix(SETTING): value for name, value in own.items()}
+
+
+def run_address(run: Run, *rest: str) -> str:
+    return "/".join(["/runs", *(quote(part, safe="", errors="replace") for part in (run.name, *rest))])
+
+
+def upload_address(name: str, changes: Mapping[str, str]) -> str:
+    query = urlencode({SETTING + setting: value for setting, value in changes.items()})
+    return f"/uploads/{name}{'?' * bool(query)}{query}"
+
+
+def _clock(seconds: float) -> str:
+    return str(datetime.timedelta(seconds=max(round(seconds), 0))).removeprefix("0:")
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("hedgeway.web.pages"),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+_TEMPLATES.filters |= {"shown": shown, "address": run_address, "run_title": run_title, "when": when}
+_TEMPLATES.filters |= {"clock": _clock, "for_the_page": for_the_page}
+_TEMPLATES.globals |= {"limit": UPLOAD_LIMIT, "most_bytes": MOST_UPLOAD_BYTES, "too_large": TOO_LARGE}
+_TEMPLATES.globals |= {"setting": SETTING}
+
+
+def page(template: str, status: int = 200, /, **values: Any) -> Response:
+    text = _TEMPLATES.get_template(f"{template}.html").render(values)
+    return HTMLResponse(text.encode("utf-8", "replace"), status)
+
+
+def go_to(address: str) -> Response:
+    return RedirectResponse(address, 303)
+
+
+def download(name: str, content: bytes) -> Response:
+    """Never shown in place, so that no file is taken for one of our pages."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type="application/octet-stream", headers=headers)

@@ -1,0 +1,53 @@
+"""What a run's journal looks like on its page."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from hedgeway.reports.page import shown
+from hedgeway.reports.units import Scales, hundredth, in_scales
+from hedgeway.web.work.desk import Desk
+from hedgeway.web.work.journal import Bounds, Journal, read_journal
+from hedgeway.web.work.runs import Run
+
+
+@dataclass(frozen=True)
+class Bar:
+    """`left` and `width` are percentages of the range of all the bounds so far."""
+
+    bounds: Bounds
+    lower: str
+    upper: str
+    left: float
+    width: float
+
+
+def progress_of(desk: Desk, run: Run) -> dict[str, Any]:
+    state = desk.state(run)
+    journal = Journal() if state == "queued" else read_journal(run.folder)
+    return {
+        "run": run,
+        "state": state,
+        "ahead": desk.queue.ahead_of(run.folder),
+        "journal": journal,
+        "seconds": time.time() - journal.started,
+        "bars": _bars(journal.bounds),
+    }
+
+
+def _bars(bounds: list[Bounds]) -> list[Bar]:
+    if not bounds:
+        return []
+    low, high = min(each.lower for each in bounds), max(each.upper for each in bounds)
+    scale = 100 / (high - low) if high > low else 0.0
+    with in_scales(Scales(hundredth(low, high))):
+        return [
+            Bar(
+                each,
+                shown(each.lower),
+                shown(each.upper),
+                (each.lower - low) * scale if scale else 50.0,
+                (each.upper - each.lower) * scale,
+            )
+            for each in bounds
+        ]

@@ -1,0 +1,59 @@
+"""A result's report, inside a page and as downloads."""
+
+import re
+from pathlib import Path
+
+from markupsafe import Markup
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+
+from hedgeway.reports import authorship
+from hedgeway.reports.files import names_for
+from hedgeway.reports.html import as_html
+from hedgeway.result import Result
+from hedgeway.web.pages.frame import DRAWING, download
+
+_MAIN = re.compile(r'<main( class="wide")?>(.*)</main>', re.DOTALL)
+
+
+def embedded(result: Result, record: Path | None) -> dict[str, object]:
+    """`record` is where the result is stored, if it is."""
+    found = _MAIN.search(_html(result, record).decode())
+    assert found
+    return {"wide": bool(found[1]), "report": Markup(found[2]), "names": names_for(result._record)}
+
+
+def report_download(result: Result, record: Path | None, name: str) -> Response:
+    names = names_for(result._record)
+    if name == names.record:
+        return download(name, authorship.as_json(result._record))
+    if name == names.html:
+        return download(name, _html(result, record))
+    if name == names.excel:
+        return download(name, _excel(result, record))
+    raise HTTPException(404, "A result has no such file.")
+
+
+def _html(result: Result, record: Path | None) -> bytes:
+    if authorship.our_html(stored := _beside(record, names_for(result._record).html)):
+        return stored
+    with DRAWING:
+        return authorship.sealed_html(as_html(result._page()))
+
+
+def _excel(result: Result, record: Path | None) -> bytes:
+    from hedgeway.reports.excel import as_excel
+
+    if authorship.our_excel(stored := _beside(record, names_for(result._record).excel)):
+        return stored
+    return authorship.sealed_excel(as_excel(result._page()))
+
+
+def _beside(record: Path | None, name: str) -> bytes:
+    """Empty for a report that is missing, or older than its result. That, or an edited one, is drawn again."""
+    try:
+        if record and (path := record.with_name(name)).stat().st_mtime_ns >= record.stat().st_mtime_ns:
+            return path.read_bytes()
+    except OSError:
+        pass
+    return b""

@@ -1,0 +1,112 @@
+// Every page works without this. It spares clicks, and keeps a running page fresh.
+"use strict";
+
+const POLL_MILLISECONDS = 700;
+const LIST_MILLISECONDS = 3000;
+const all = (selector) => [...document.querySelectorAll(selector)];
+
+function forgetToken() {
+  const address = new URL(location.href);
+  if (address.searchParams.has("token")) {
+    address.searchParams.delete("token");
+    history.replaceState(null, "", address);
+  }
+}
+
+function sendFormsOnce() {
+  addEventListener("submit", (event) => {
+    if (event.target.hasAttribute("aria-busy")) event.preventDefault();
+    event.target.setAttribute("aria-busy", "true");
+  });
+  addEventListener("pageshow", () => {
+    for (const form of all("form")) form.removeAttribute("aria-busy");
+    for (const status of all(".status")) status.textContent = "";
+  });
+}
+
+function takeFiles() {
+  const inputs = all("input[type=file]");
+  for (const input of inputs) {
+    input.addEventListener("change", () => {
+      const size = [...input.files].reduce((sum, file) => sum + file.size, 0);
+      const fault = size > Number(input.dataset.mostBytes) ? input.dataset.tooLarge : "";
+      input.setCustomValidity(fault);
+      if ("atOnce" in input.form.dataset && input.files.length) {
+        input.form.querySelector(".status").textContent = fault || "Checking…";
+        input.form.removeAttribute("aria-busy");
+        if (!fault) input.form.requestSubmit();
+      }
+    });
+  }
+  if (!inputs.length) return;
+  // A drop anywhere counts, since the browser would otherwise leave the page for the file.
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.add("dragging");
+  });
+  addEventListener("dragleave", () => document.body.classList.remove("dragging"));
+  addEventListener("drop", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.remove("dragging");
+    inputs[0].files = event.dataTransfer.files;
+    inputs[0].dispatchEvent(new Event("change"));
+  });
+}
+
+async function followRun() {
+  const progress = document.getElementById("progress");
+  if (!progress) return;
+  const answer = await fetch(progress.dataset.from).catch(() => null);
+  if (answer?.status === 204 || answer?.status === 404) return location.reload();
+  document.getElementById("lost").hidden = Boolean(answer?.ok);
+  // The server has escaped it, as it does a whole page.
+  if (answer?.ok) progress.innerHTML = await answer.text();
+  setTimeout(followRun, POLL_MILLISECONDS);
+}
+
+async function followList() {
+  const table = document.querySelector("table.runs");
+  if (!table?.querySelector("[data-live]")) return;
+  await new Promise((resolve) => setTimeout(resolve, LIST_MILLISECONDS));
+  const answer = await fetch(location.href).catch(() => null);
+  if (!answer?.ok) return;
+  const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector("table.runs");
+  if (fresh && fresh.innerHTML !== table.innerHTML && !table.contains(document.activeElement)) table.replaceWith(fresh);
+  followList();
+}
+
+function markChangedRows() {
+  const inputs = all("[data-planned]");
+  if (!inputs.length) return;
+  const typed = (input) => (input.type === "checkbox" ? (input.checked ? "yes" : "no") : input.value || "0");
+  const mark = () => {
+    const count = inputs.filter((input) =>
+      input.closest("tr").classList.toggle("changed", typed(input) !== input.dataset.planned),
+    ).length;
+    document.getElementById("changes").textContent = count ? `${count} row${count > 1 ? "s" : ""} changed` : "";
+  };
+  inputs[0].form.addEventListener("input", mark);
+  mark();
+  const find = document.getElementById("find");
+  find.parentElement.hidden = false;
+  find.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  find.addEventListener("input", () => {
+    const words = find.value.toLowerCase().split(/\s+/);
+    for (const row of inputs.map((input) => input.closest("tr"))) {
+      row.hidden = !words.every((word) => row.textContent.toLowerCase().includes(word));
+    }
+  });
+}
+
+function describeChoices() {
+  for (const select of all("select[data-described]")) {
+    const describe = () => (document.getElementById(`${select.id}-hint`).textContent = select.selectedOptions[0].title);
+    select.addEventListener("change", describe);
+    describe();
+  }
+}
+
+for (const part of [forgetToken, sendFormsOnce, takeFiles, followRun, followList, markChangedRows, describeChoices]) part();

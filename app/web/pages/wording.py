@@ -1,0 +1,31 @@
+"""Messages and runs in the words of someone who has no command line."""
+
+import re
+
+from hedgeway.instances.schema import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.web.work.runs import Run
+
+_KINDS = {
+    "solve": "Plan",
+    "evaluate": "Your own plan",
+    "sweep": "Sweep",
+    "frontier": "Frontier",
+    "backtest": "Backtest",
+    "route": "Routing guide",
+}
+_FLAGS = [each.name for each in (*RISK_SETTINGS, *RUN_SETTINGS)] + ["first", "step", "weights", "resume"]
+_FLAG = re.compile(rf"(?<![\w'-])`?--({'|'.join(_FLAGS).replace('_', '-')})\b(?: (\w+)`)?")
+_OVERRIDE = re.compile(r"^--set (\w+):")
+
+
+def for_the_page(message: str) -> str:
+    """A flag becomes the setting that it stands for."""
+    message = _OVERRIDE.sub(r"The setting \1:", message).replace("`hedgeway example` writes", "each example is")
+    return _FLAG.sub(lambda flag: " ".join(filter(None, [flag[1].replace("-", "_"), flag[2]])), message)
+
+
+def run_title(run: Run) -> str:
+    request, brief = run.request, run.brief
+    command = request.command if request else brief.command if brief else ""
+    source = (request.workbook or "CSV sheets") if request else brief.input if brief else ""
+    return " · ".join(filter(None, [_KINDS.get(command, command.capitalize()), source]))

@@ -1,0 +1,82 @@
+"""A result's plan as a table to change, and as the sheet that `evaluate` and `route` read."""
+
+import io
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hedgeway.catalogue import WORKBOOK_MODELS
+from hedgeway.instance import Instance
+from hedgeway.instances.schema import Field, Sheet
+from hedgeway.instances.writing import sheet_bytes
+from hedgeway.plans import read_plan
+from hedgeway.reports.page import Table
+from hedgeway.result import Result
+from hedgeway.saa.errors import InputError
+from hedgeway.web.work.checking import as_typed
+from hedgeway.web.work.uploads import Arrival
+
+_FILE = "plan.xlsx"
+_FIRST_ROW = 2
+
+
+@dataclass(frozen=True)
+class Booking:
+    """`table` is the report's own. `sheet` has its key, and the one column that decides."""
+
+    table: Table
+    sheet: Sheet
+
+    @property
+    def decision(self) -> Field:
+        return self.sheet.columns[-1]
+
+    @property
+    def values(self) -> list[str]:
+        return [as_typed(row[self.decision.name]) for row in self.table.rows]
+
+    def label(self, row: Mapping[str, Any]) -> str:
+        return ", ".join(str(row[name]) for name in self.sheet.key)
+
+    def as_file(self, values: Sequence[str]) -> Arrival:
+        # A cell that was emptied books nothing.
+        typed = [int(value or 0) if re.fullmatch(r"[0-9]{0,15}", value) else value for value in values]
+        rows = [{**row, self.decision.name: value} for row, value in zip(self.table.rows, typed, strict=True)]
+        return _FILE, io.BytesIO(sheet_bytes(self.sheet, rows))
+
+    def faults(self, instance: Instance, values: Sequence[str]) -> list[str]:
+        """Each names its row as the table does, since the user has seen no sheet."""
+        with tempfile.TemporaryDirectory(prefix="hedgeway-") as folder:
+            path = Path(folder) / _FILE
+            path.write_bytes(self.as_file(values)[1].read())
+            try:
+                read_plan(instance, path)
+            except InputError as error:
+                cell = re.compile(rf"^{self.sheet.name}![A-Z]+(\d+)")
+                rows = self.table.rows
+                return [cell.sub(lambda at: self.label(rows[int(at[1]) - _FIRST_ROW]), each) for each in error.faults]
+        return []
+
+
+def given_settings(result: Result) -> list[str]:
+    """Enough to tell which columns are on, since a setting that turns one on has no default."""
+    return [name for name, value in result.settings.items() if value is not None]
+
+
+def booking_of(result: Result) -> Booking | None:
+    """None unless the result has a plan that its model can evaluate."""
+    model = WORKBOOK_MODELS.get(result._record.get("model", ""))
+    if result.command not in ("solve", "evaluate") or model is None or model.format.plan is None:
+        return None
+    sheet = model.format.plan.sheet.under(given_settings(result))
+    if (table := next((each for each in result._page().tables() if each.sheet == sheet.name), None)) is None:
+        return None
+    key = [column for column in sheet.columns if column.name in sheet.key]
+    # A later column says all that an earlier one does, as a number of vehicles says whether any is booked.
+    decision = [column for column in sheet.columns if any(column.name == own.key for own in table.columns)][-1]
+    others = {column.name for column in sheet.columns} - {*sheet.key, decision.name}
+    shown = [column for column in table.columns if column.key not in others]
+    return Booking(replace(table, columns=shown), replace(sheet, columns=(*key, decision)))

@@ -1,0 +1,68 @@
+"""An upload, read under the settings that were changed on the page."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import hedgeway
+from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
+from hedgeway.instance import Instance
+from hedgeway.instances.reading.confinement import confined_to
+from hedgeway.instances.reading.names import as_name
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.schema import MODEL, READING_SETTINGS, RISK_SETTINGS, RUN_SETTINGS, Field
+from hedgeway.saa.errors import InputError
+from hedgeway.web.work.uploads import Inputs
+
+# The reader turns the garbage collector off and on, and two large workbooks at once would only slow each other.
+_READING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class OwnSettings:
+    """The settings that an upload may have. `typed` is what its workbook gives, and `cells` is where."""
+
+    fields: tuple[Field, ...]
+    of_model: tuple[Field, ...] = ()
+    typed: Mapping[str, str] = field(default_factory=dict)
+    cells: Mapping[str, str] = field(default_factory=dict)
+
+    def changes(self, asked: Mapping[str, str]) -> dict[str, str]:
+        """Of the values in a form, those that override the workbook's."""
+        values = {each.name: asked[each.name].strip() for each in self.fields if each.name in asked}
+        return {name: value for name, value in values.items() if value != self.typed.get(name, "")}
+
+
+def own_settings(inputs: Inputs, asked: Mapping[str, str]) -> OwnSettings:
+    if model_of_file(inputs.path):
+        return OwnSettings((*RISK_SETTINGS, *RUN_SETTINGS), RISK_SETTINGS)
+    # Text in another encoding cannot be read at all without it, so that one is tried from the form too.
+    for overrides in ({}, {"encoding": asked.get("encoding", "")}):
+        try:
+            workbook = Workbook(inputs.path)
+            schema = workbook.read_settings(list(WORKBOOK_MODELS), lambda name: MODELS[name].format.schema, overrides)
+        except InputError:
+            continue
+        fields = tuple(each for each in schema.all_settings() if each is not MODEL)
+        typed, cells = {}, {}
+        for name in (each.name for each in fields if each.name not in overrides):
+            if (entry := workbook.entry(name)) and entry.value is not None:
+                refused = any(fault.startswith(f"{entry.place}:") for fault in workbook.faults)
+                typed[name] = as_name(entry.value) if refused else as_typed(workbook.settings[name])
+            if entry:
+                cells[name] = entry.place
+        return OwnSettings(fields, schema.settings, typed, cells)
+    return OwnSettings(READING_SETTINGS)
+
+
+def as_typed(value: Any) -> str:
+    """A setting's value as one would type it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def load(inputs: Inputs, changes: Mapping[str, str]) -> Instance:
+    with _READING, confined_to(inputs.folder):
+        return hedgeway.load(inputs.path, changes)

@@ -1,0 +1,89 @@
+"""The process of one run. It calls the public function that the run's request names, and saves the result."""
+
+import os
+import signal
+import sys
+import time
+import traceback
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NoReturn
+
+import hedgeway
+from hedgeway.instances.reading.confinement import confined_to
+from hedgeway.saa.errors import HedgewayError, InputError
+from hedgeway.saa.running.checkpoint import CHECKPOINT
+from hedgeway.saa.running.launch import collect_garbage_rarely
+from hedgeway.saa.running.lock import held
+from hedgeway.saa.running.processes import end_with
+from hedgeway.saa.running.progress import watched_by
+from hedgeway.web.work.journal import JournalKeeper, close_journal
+from hedgeway.web.work.runs import Run
+
+# The process of a server that was killed may hold the folder a little longer.
+_PATIENCE_SECONDS = 20
+
+
+def main(folder: Path, server: int) -> NoReturn:
+    collect_garbage_rarely()
+    end_with(server)
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        with _holding(folder):
+            if _carry_out(Run(folder)) != "interrupted":
+                close_journal(folder, "done")
+    except KeyboardInterrupt:
+        pass
+    except HedgewayError as error:
+        close_journal(folder, "failed", error.faults if isinstance(error, InputError) else [str(error)])
+    except MemoryError:
+        close_journal(folder, "failed", ["The run ran out of memory. Set workers or scenarios lower."])
+    except Exception as error:
+        traceback.print_exc()
+        close_journal(
+            folder, "failed", [f"Hedgeway failed: {error!r}. The details are in log.txt in the run's folder."]
+        )
+    sys.stdout.flush()
+    # A solver's thread may have been left behind.
+    os._exit(0)
+
+
+def _interrupt(*_: Any) -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _holding(folder: Path) -> ExitStack:
+    stack, deadline = ExitStack(), time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        try:
+            stack.enter_context(held(folder))
+            return stack
+        except InputError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.2)
+
+
+def _carry_out(run: Run) -> str:
+    """Return the result's status. A new run has no checkpoint, so resuming starts it."""
+    request, inputs, keeper = run.request, run.inputs, JournalKeeper(run.folder)
+    if request is None or inputs is None:
+        raise InputError(f"The folder {run.folder} has lost its inputs. Upload the workbook again.")
+    arguments = request.arguments | run.attachments()
+    if request.command != "route":
+        arguments |= {"checkpoint": run.folder / CHECKPOINT, "resume": True}
+    with watched_by(keeper), confined_to(inputs.folder):
+        keeper.begin("Reading the workbook", 1)
+        instance = hedgeway.load(inputs.path, request.settings)
+        keeper.advance()
+        keeper.begin("Routing the orders" if request.command == "route" else "Starting", 1)
+        result = getattr(hedgeway, request.command)(instance, **arguments)
+    keeper.begin("Drawing the report", 1)
+    result.save(run.folder)
+    keeper.advance()
+    return str(result.status)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), int(sys.argv[2]))

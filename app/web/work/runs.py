@@ -1,0 +1,181 @@
+"""Runs on disk. Each is an ordinary result folder, which also keeps its inputs and what was asked of them."""
+
+import datetime
+import functools
+import json
+import re
+import shutil
+import threading
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+
+import hedgeway
+from hedgeway.instances.reading.confinement import plain_name
+from hedgeway.reports.files import GUIDE, latest_record
+from hedgeway.result import Result
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.running.files import write_atomically
+from hedgeway.web.work.checking import as_typed
+from hedgeway.web.work.uploads import INPUT, Arrival, Inputs, copy, store
+
+Command = Literal["solve", "evaluate", "sweep", "frontier", "backtest", "route"]
+ATTACHMENTS = ("plan", "orders")
+"""The arguments that are files. Each is alone in a folder of this name."""
+_OWN_FOLDERS = (INPUT, *ATTACHMENTS)
+_REQUEST = "request.json"
+_PART = "~"
+_NUMBERED = re.compile(r"(\d{3,9})-")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A public function and its arguments. `settings` override the workbook's, and `origin` is the run it came from."""
+
+    command: Command
+    workbook: str
+    settings: dict[str, str] = field(default_factory=dict)
+    arguments: dict[str, Any] = field(default_factory=dict)
+    origin: str | None = None
+    asked: str = field(default_factory=lambda: datetime.datetime.now().astimezone().isoformat(timespec="seconds"))
+    format: Literal[1] = 1
+
+
+_STORED = TypeAdapter(Request)
+
+
+@dataclass(frozen=True)
+class Brief:
+    """As much of a result as a list shows."""
+
+    command: str
+    model: str | None
+    status: str
+    headline: str
+    input: str
+    finished: str
+
+
+@dataclass(frozen=True)
+class Run:
+    """One that the command line made has no request. One that is part of a series has that series as its `whole`."""
+
+    folder: Path
+    whole: "Run | None" = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.whole.name}{_PART}{self.folder.name}" if self.whole else self.folder.name
+
+    @functools.cached_property
+    def request(self) -> Request | None:
+        if self.whole:
+            return self._request_as_part(self.whole.request)
+        try:
+            request = _STORED.validate_python(json.loads((self.folder / _REQUEST).read_bytes()))
+        except (OSError, ValueError):
+            return None
+        return request if Path(request.workbook).name == request.workbook else None
+
+    def _request_as_part(self, series: Request | None) -> Request | None:
+        if series is None or (result := self.result) is None:
+            return None
+        values = result.settings | {name: value for name, value in result.options.items() if value is not None}
+        varied = {name: as_typed(values.get(name)) for name in series.arguments.get("vary", ["risk_weight"])}
+        return replace(series, command="solve", settings=series.settings | varied, arguments={}, origin=None)
+
+    @property
+    def inputs(self) -> Inputs | None:
+        folder = (self.whole or self).folder / INPUT
+        return Inputs(folder, self.request.workbook) if self.request and folder.is_dir() else None
+
+    def attachments(self) -> dict[str, Path]:
+        named = {role: self.request.arguments.get(role) for role in ATTACHMENTS} if self.request else {}
+        return {role: self.folder / role / plain_name(name) for role, name in named.items() if name}
+
+    @functools.cached_property
+    def record(self) -> Path | None:
+        return next((path for path in (latest_record(self.folder), self.folder / GUIDE) if path.is_file()), None)
+
+    @property
+    def result(self) -> Result | None:
+        return self.record and _result(self.record, _version(self.record))
+
+    @property
+    def brief(self) -> Brief | None:
+        return self.record and _brief(self.record, _version(self.record))
+
+    def parts(self) -> list["Run"]:
+        folders = [each for each in self.folder.iterdir() if each.is_dir() and not each.is_symlink()]
+        found = [Run(each, self) for each in sorted(folders, key=lambda each: (len(each.name), each.name))]
+        return [] if self.whole else [part for part in found if part.folder.name not in _OWN_FOLDERS and part.record]
+
+
+def _version(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size
+
+
+@functools.lru_cache(maxsize=8)
+def _result(path: Path, version: tuple[int, int]) -> Result | None:
+    try:
+        return hedgeway.load_result(path)
+    except InputError:
+        return None
+
+
+@functools.lru_cache(maxsize=4096)
+def _brief(path: Path, version: tuple[int, int]) -> Brief | None:
+    if (result := _result(path, version)) is None:
+        return None
+    record = result._record
+    source, headline = record.get("input", {}).get("name", ""), result._page().headline
+    return Brief(result.command, record.get("model"), result.status, headline, source, result.finished)
+
+
+class Runs:
+    """A name from outside is only ever compared with the folders that exist."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._numbering = folder, threading.Lock()
+
+    def _folders(self) -> list[Path]:
+        return [each for each in self.folder.iterdir() if each.is_dir() and not each.name.startswith(".")]
+
+    def newest_first(self) -> list[Run]:
+        runs = [run for run in map(Run, self._folders()) if run.request or run.brief]
+        return sorted(runs, key=lambda run: (when(run), len(run.name), run.name), reverse=True)
+
+    def find(self, name: str) -> Run | None:
+        runs = {folder.name: Run(folder) for folder in self._folders()}
+        if run := runs.get(name):
+            return run if run.request or run.brief else None
+        whole = runs.get(name.rpartition(_PART)[0])
+        return next((part for part in whole.parts() if part.name == name), None) if whole else None
+
+    def add(self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival] | None = None) -> Run:
+        with self._numbering:
+            numbers = [int(found[1]) for each in self.folder.iterdir() if (found := _NUMBERED.match(each.name))]
+            folder = self.folder / f"{max(numbers, default=0) + 1:03}-{request.command}"
+            folder.mkdir()
+        try:
+            copy(inputs.files(), folder / INPUT)
+            names = {role: store([arrival], folder / role)[0].name for role, arrival in (attachments or {}).items()}
+            # Last, since it is what makes the folder a run.
+            stored = asdict(replace(request, arguments=request.arguments | names))
+            write_atomically(folder / _REQUEST, json.dumps(stored, indent=1).encode())
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        return Run(folder)
+
+
+def when(run: Run) -> datetime.datetime:
+    stamp = run.request.asked if run.request else run.brief.finished if run.brief else ""
+    try:
+        return datetime.datetime.fromisoformat(stamp).astimezone()
+    except ValueError:
+        return datetime.datetime.fromtimestamp(run.folder.stat().st_mtime).astimezone()

@@ -1,0 +1,142 @@
+"""Files as they arrive: a workbook and the exports that it names, together in one folder that never changes."""
+
+import secrets
+import shutil
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from hedgeway.catalogue import model_of_file
+from hedgeway.instances.reading.confinement import plain_name
+from hedgeway.instances.reading.grid import MOST_FILE_BYTES
+from hedgeway.instances.reading.names import keyword, quoted
+from hedgeway.instances.reading.settings import SETTINGS
+from hedgeway.instances.reading.source import Source
+from hedgeway.instances.smps.files import KINDS, split_name
+from hedgeway.saa.errors import InputError
+
+MOST_UPLOAD_BYTES = MOST_FILE_BYTES
+UPLOAD_LIMIT = f"{MOST_UPLOAD_BYTES // 2**20} MB"
+TOO_LARGE = f"An upload may hold {UPLOAD_LIMIT} in all. Remove the sheets and rows that the model does not read."
+INPUT = "input"
+"""The folder of files, in an upload and in a run."""
+_CHOSEN = "workbook.txt"
+_KEPT_SECONDS = 7 * 86400
+_SPREADSHEETS = (".xls", ".ods")
+
+Arrival = tuple[str, BinaryIO]
+"""A file's name as the browser gave it, and its content."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`workbook` is the file of `folder` that is loaded. It is empty where the folder's CSV files are the sheets."""
+
+    folder: Path
+    workbook: str
+
+    @property
+    def path(self) -> Path:
+        return self.folder / self.workbook
+
+    @property
+    def title(self) -> str:
+        return self.workbook or "CSV sheets"
+
+    def files(self) -> list[Path]:
+        return sorted(file for file in self.folder.iterdir() if file.is_file())
+
+
+def store(arrivals: Sequence[Arrival], folder: Path) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    paths: dict[str, Path] = {}
+    for name, content in arrivals:
+        path = folder / plain_name(name)
+        if paths.setdefault(path.name.casefold(), path) is not path:
+            raise InputError(f"Two of the files are called {quoted(path.name)}. Rename one.")
+        with path.open("xb") as file:
+            shutil.copyfileobj(content, file)
+    return list(paths.values())
+
+
+def copy(files: Iterable[Path], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in files:
+        shutil.copyfile(file, folder / file.name)
+
+
+class Uploads:
+    """A run takes a copy of its own, so an upload is removed after a week."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        for marker in folder.glob(f"*/{_CHOSEN}"):
+            with suppress(OSError):
+                if marker.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                    shutil.rmtree(marker.parent)
+
+    def find(self, name: str) -> Inputs | None:
+        for marker in self.folder.glob(f"*/{_CHOSEN}"):
+            if marker.parent.name == name:
+                return Inputs(marker.parent / INPUT, marker.read_text("utf-8"))
+        return None
+
+    def add(self, arrivals: Sequence[Arrival], earlier: Inputs | None = None) -> tuple[str, bool]:
+        """Return the new upload's name, and whether its workbook is still that of `earlier`, whose files it keeps."""
+        home = self.folder / secrets.token_hex(8)
+        try:
+            new = store(arrivals, home / INPUT)
+            taken, workbook = {file.name.casefold() for file in new}, _workbook_among(new)
+            if earlier and workbook is None and earlier.workbook.casefold() in taken:
+                # It takes the workbook's place, sound or not.
+                workbook = next(file.name for file in new if file.name.casefold() == earlier.workbook.casefold())
+            if earlier:
+                gone = taken | ({earlier.workbook.casefold()} if workbook is not None and _is_book(earlier) else set())
+                copy((file for file in earlier.files() if file.name.casefold() not in gone), home / INPUT)
+            kept = earlier is not None and workbook is None
+            if workbook is None:
+                workbook = earlier.workbook if earlier else _likeliest(new)
+            (home / _CHOSEN).write_text(workbook, "utf-8")
+        except BaseException:
+            shutil.rmtree(home, ignore_errors=True)
+            raise
+        return home.name, kept
+
+
+def _is_book(inputs: Inputs) -> bool:
+    """An export that came first, alone, stood in for the workbook. It stays when the real one comes."""
+    return bool(inputs.workbook) and _has_settings(inputs.path)
+
+
+def _workbook_among(files: Sequence[Path]) -> str | None:
+    books = [file.name for file in files if _has_settings(file)]
+    if len(books) > 1:
+        raise InputError(f"{quoted(books[0])} and {quoted(books[1])} are both workbooks. Give one at a time.")
+    if books:
+        return books[0]
+    if any(keyword(file.stem) == keyword(SETTINGS.name) for file in files):
+        return ""
+    # A list names the other files, and a stoch file may share its core with other problems.
+    own = [file for file in files if model_of_file(file)]
+    for suffixes in ((".smps",), KINDS["stoch"]):
+        if found := [file.name for file in own if split_name(file)[1] in suffixes]:
+            if len(found) > 1:
+                raise InputError(f"{quoted(found[0])} and {quoted(found[1])} are two problems. Give one at a time.")
+            return found[0]
+    return None
+
+
+def _likeliest(files: Sequence[Path]) -> str:
+    """Where none is a workbook, the file whose check will best say why."""
+    return max(files, key=lambda file: (file.suffix.lower().startswith(_SPREADSHEETS), bool(model_of_file(file)))).name
+
+
+def _has_settings(file: Path) -> bool:
+    try:
+        source = Source(file)
+    except InputError:
+        return False
+    return source.has_sheets and keyword(SETTINGS.name) in map(keyword, source.sheet_names)

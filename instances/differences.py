@@ -1,0 +1,87 @@
+"""How two workbooks of one model differ, in the values that were read from them."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hedgeway.instances.reading.names import as_name
+from hedgeway.instances.reading.table import Table
+from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.schema import Schema, Sheet
+
+Cells = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A cell that changed, or a whole row that only one workbook has. `cell` is the second's, if it has the row."""
+
+    sheet: str
+    cell: str
+    row: str
+    column: str | None
+    first: Any
+    second: Any
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A workbook's tables as they stand before its model's reader drops or rescales any row."""
+
+    sheets: Mapping[str, Sheet]
+    tables: Mapping[str, Table]
+
+    @staticmethod
+    def of(workbook: Workbook, schema: Schema) -> "Contents":
+        sheets = {sheet.name: sheet for sheet in schema.under(workbook.given).sheets}
+        return Contents(sheets, {name: replace(table) for name, table in workbook.tables.items()})
+
+
+def differences(first: Contents, second: Contents) -> Iterator[Difference]:
+    """Rows are matched by their sheet's key, so their order does not count. Without a key they match only whole."""
+    for name in {**first.sheets, **second.sheets}:
+        sheets = [each.sheets[name] for each in (first, second) if name in each.sheets]
+        columns = list(dict.fromkeys(column.name for sheet in sheets for column in sheet.columns))
+        key = [column for column in columns if any(column in sheet.key for sheet in sheets)]
+        yield from _of_sheet(name, columns, key, first.tables[name], second.tables[name])
+
+
+def _of_sheet(name: str, columns: list[str], key: list[str], first: Table, second: Table) -> Iterator[Difference]:
+    old, new = (list(zip(*map(table.column, columns), strict=True)) for table in (first, second))
+    gone, come = _unmatched(first, old, Counter(new)), _unmatched(second, new, Counter(old))
+    places = [columns.index(column) for column in key]
+    rest = [place for place in range(len(columns)) if place not in places]
+
+    def label(cells: Cells) -> str:
+        return ", ".join(as_name(cells[place]) for place in places if cells[place] is not None)
+
+    def whole(cells: Cells) -> str:
+        return ", ".join(f"{columns[at]} {as_name(cells[at])}" for at in rest if cells[at] is not None) or "listed"
+
+    earlier = {tuple(cells[place] for place in places) if key else number: number for number, cells in gone.items()}
+    for number, cells in come.items():
+        match = earlier.pop(tuple(cells[place] for place in places), None)
+        if match is None:
+            yield Difference(name, second.cell(number, columns[0]), label(cells), None, None, whole(cells))
+            continue
+        for column, was, now in zip(columns, gone.pop(match), cells, strict=True):
+            if was != now:
+                yield Difference(name, second.cell(number, column), label(cells), column, _plain(was), _plain(now))
+    for number, cells in gone.items():
+        yield Difference(name, first.cell(number, columns[0]), label(cells), None, whole(cells), None)
+
+
+def _unmatched(table: Table, rows: list[Cells], others: Counter[Cells]) -> dict[int, Cells]:
+    """By row number. Each of the `others` matches one row."""
+    found = {}
+    for number, cells in zip(table.rows.numbers, rows, strict=True):
+        if others[cells]:
+            others[cells] -= 1
+        else:
+            found[number] = cells
+    return found
+
+
+def _plain(value: Any) -> Any:
+    return value if value is None or isinstance(value, int | float) else as_name(value)
