@@ -16,7 +16,7 @@ def _sides(style: Style = "number") -> list[Column]:
 
 
 def _scales(result: Record) -> Scales:
-    costs = result["cost"] or next(iter(result["tables"]["policies"]), {})
+    costs: Record = result["cost"] or next(iter(result["tables"]["policies"]), {})
     return Scales(hundredth(*(costs.get(side) for side in _SIDES)))
 
 

@@ -28,7 +28,7 @@ _SEARCH = Field("time_limit", "number", "The longest search for better routes.",
 
 def next_steps(run: Run) -> dict[str, str]:
     """By the last part of its address, each step that this run's model offers."""
-    result, steps = run.result, {}
+    result, steps = run.result, dict[str, str]()
     if result is None or run.inputs is None:
         return steps
     if result.command in COMPARABLE:
@@ -102,10 +102,12 @@ def _listed(words: str) -> list[str]:
 def _booking(step: _Step) -> Response:
     booking = booking_of(step.result)
     assert booking
-    if step.sent and (own := step.visit.files("plan")):
-        return step.start("evaluate", {}, plan=own[0])
     values = booking.values
-    if step.sent:
+    if step.sent and step.visit.text("action") == "file":
+        if own := step.visit.files("plan"):
+            return step.start("evaluate", {}, plan=own[0])
+        step.faults.append("No file was chosen. Choose the file with your plan.")
+    elif step.sent:
         # A box that is not ticked is not sent.
         absent = "no" if booking.decision.kind == "yes/no" else ""
         values = [step.visit.text(f"row.{number}") or absent for number in range(len(values))]
@@ -141,7 +143,8 @@ def _frontier(step: _Step) -> Response:
 
 def _route(step: _Step) -> Response:
     booking, orders = booking_of(step.result), MODELS[step.result.model].format.orders
-    assert booking and orders
+    assert booking
+    assert orders
     (seconds,) = step.read(_SEARCH, [step.visit.text(_SEARCH.name)])
     if step.sent and not (files := step.visit.files("orders")):
         step.faults.append("No file was chosen. Choose the file of orders.")
@@ -153,7 +156,7 @@ def _route(step: _Step) -> Response:
 def _backtest(step: _Step) -> Response:
     windows = {each.name: step.read(each, [step.visit.text(each.name)])[0] for each in _BACKTEST}
     if step.ready:
-        return step.start("backtest", windows, **{"plan": file for file in step.visit.files("plan")})
+        return step.start("backtest", windows, **dict(zip(["plan"], step.visit.files("plan"), strict=False)))
     return step.form(fields=_BACKTEST)
 
 

@@ -102,11 +102,11 @@ class Run:
 
     @property
     def result(self) -> Result | None:
-        return self.record and _result(self.record, _version(self.record))
+        return _result(self.record, _version(self.record)) if self.record else None
 
     @property
     def brief(self) -> Brief | None:
-        return self.record and _brief(self.record, _version(self.record))
+        return _brief(self.record, _version(self.record)) if self.record else None
 
     def parts(self) -> list["Run"]:
         folders = [each for each in self.folder.iterdir() if each.is_dir() and not each.is_symlink()]
