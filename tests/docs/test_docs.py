@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import hedgeway
+from hedgeway.catalogue import WORKBOOK_MODELS
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"
 
 
@@ -56,14 +57,35 @@ def test_the_python_example(examples):
 
 def test_the_reference_matches_the_schemas():
     script = runpy.run_path(str(DOCS / "make_reference.py"))
-    assert script["PAGE"].read_text("utf-8") == script["text"](), "run python docs/make_reference.py"
+    written = {page: page.read_text("utf-8") for page in [script["INDEX"], *script["FOLDER"].iterdir()]}
+    assert written == script["pages"](), "run python docs/make_reference.py, and remove any stray page"
+
+
+@pytest.mark.parametrize("name", WORKBOOK_MODELS)
+def test_the_reference_names_every_setting(name):
+    """The shared page stands in for some rows, which must not leave a setting out."""
+    text = "".join((DOCS / f"reference/{page}.md").read_text("utf-8") for page in (name, "shared"))
+    settings = WORKBOOK_MODELS[name].format.schema.all_settings()
+    assert [each.name for each in settings if f"`{each.name}`" not in text] == ["model"]
+
+
+def links(page):
+    """Each link's file and anchor, but for those to other sites."""
+    for link in re.findall(r"\]\((?!https?:)([^)]*)\)", page.read_text("utf-8")):
+        path, _, anchor = link.partition("#")
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def anchors(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in re.findall(r"(?m)^#+ (.*)", prose)}
 
 
 def test_links_lead_to_files_and_headings():
-    for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
-        for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
-            target = page.parent / path if path else page
-            assert target.exists(), f"{page.name}: {path}"
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-                assert anchor in {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}, anchor
+    broken = [
+        f"{page.relative_to(ROOT)}: {target.name}#{anchor}"
+        for page in [ROOT / "README.md", *DOCS.rglob("*.md")]
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert not broken
