@@ -1,4 +1,4 @@
-"""How often each interval holds, on problems with known optima. Prints the table of docs/statistics.md.
+"""How often each interval holds, on problems with known optima. Prints the table of docs/figures/coverage.csv.
 
 python benchmarks/interval_coverage.py [--seeds 400] [--sampling sobol] [--only TEXT]
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/workforce.md.
+"""The figures of docs/papers/workforce.md, and the times in docs/benchmarks.md.
 
 python benchmarks/workforce.py small FOLDER        section 5.1's nine cases against the method exact
 python benchmarks/workforce.py base FOLDER         the base case, timed, with its peak memory

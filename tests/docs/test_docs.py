@@ -89,3 +89,30 @@ def test_links_lead_to_files_and_headings():
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert not broken
+
+
+def test_every_page_and_table_can_be_reached_from_the_readme():
+    reached, waiting = set(), [ROOT / "README.md"]
+    while waiting:
+        if (file := waiting.pop()) not in reached:
+            reached.add(file)
+            waiting += [target for target, _ in links(file)] if file.suffix == ".md" else []
+    assert {*DOCS.rglob("*.md"), *(DOCS / "figures").iterdir()} - reached == set()
+
+
+def test_the_docs_and_the_source_name_files_that_exist():
+    folders = ("app", "benchmarks", "instances", "models", "reports", "saa", "tests")
+    source = [file for folder in folders for file in (ROOT / folder).rglob("*.py")] + [*DOCS.rglob("*.py")]
+    modules = " ".join(f"{file.as_posix()} " for file in source)
+    missing = [
+        f"{page.name}: {name}"
+        for page in DOCS.rglob("*.md")
+        for name in re.findall(r"[\w/]+\.py\b", page.read_text("utf-8"))
+        if f"/{name} " not in modules
+    ] + [
+        f"{file.name}: {name}"
+        for file in source
+        for name in re.findall(r"\bdocs/[\w/-]+\.\w+", file.read_text("utf-8"))
+        if not (ROOT / name).exists()
+    ]
+    assert not missing

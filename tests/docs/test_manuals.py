@@ -1,0 +1,95 @@
+"""Each model's page stays a short manual, whose names and commands are the product's own."""
+
+import re
+import shlex
+from pathlib import Path
+from pkgutil import resolve_name
+
+import pytest
+
+from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
+
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+MOST_WORDS = 1200
+PARTS = ["The question", "The sheets", "The equations", "The results", "The limits"]
+INPUT_WITHOUT_SHEETS = {"smps": "The files", "own-model": "The arguments"}
+
+# For each page, the functions that state its Pyomo models, with their arguments.
+STATEMENTS = {
+    "distribution": [
+        ("distribution.statement.formulation:path_model", {"fleets": True}),
+        ("distribution.statement.formulation:path_model", {"split": True}),
+    ],
+    "hybrid-region": [
+        ("hybrid.staffing:staffing_model", {}),
+        ("hybrid.region_formulation:region_model", {"split": True, "floored": True}),
+    ],
+    "hybrid-network": [("hybrid.network_formulation:network_model", {"flat": False})],
+    "dispatch": [("dispatch.master:master_model", {})],
+    "workforce": [("workforce.formulation:operations_model", {})],
+    "heatmap": [("heatmap.formulation:controlled_model", {}), ("heatmap.heat_formulation:selection_model", {})],
+    "guarantees": [("guarantees.formulation:matching_model", {})],
+    "smps": [("smps.statement:program_model", {})],
+}
+
+
+def text(page):
+    return (DOCS / f"{page}.md").read_text("utf-8")
+
+
+def first_column(page, header):
+    """The names in the first column of each table that starts with this header."""
+    tables = re.findall(rf"(?m)^\| {header} \|.*\n((?:\|.*\n)+)", text(page))
+    return {name for row in "".join(tables).splitlines() for name in re.findall(r"`(.*?)`", row.split("|")[1])}
+
+
+def components(model):
+    stated = (resolve_name(f"hedgeway.models.{name}")(**arguments) for name, arguments in STATEMENTS[model])
+    return {name for each in stated for name in each.component_map()}
+
+
+@pytest.mark.parametrize("page", [*MODELS, "own-model"])
+def test_a_manual_is_short_and_has_five_parts(page):
+    assert len(text(page).split()) <= MOST_WORDS, "methods belong in docs/details, and figures in docs/benchmarks.md"
+    assert re.findall(r"(?m)^## (.*)", text(page)) == [PARTS[0], INPUT_WITHOUT_SHEETS.get(page, PARTS[1]), *PARTS[2:]]
+
+
+@pytest.mark.parametrize(
+    ("page", "model"),
+    [*((name, name) for name in MODELS), ("details/distribution", "distribution"), ("details/hybrid", "hybrid-region")],
+)
+def test_equations_stand_beside_the_names_of_pyomo_components(page, model):
+    names = first_column(page, "In code")
+    assert names
+    assert names <= components(model)
+
+
+def test_the_functions_of_workforce_exist():
+    """Its moves between periods are not stated in Pyomo."""
+    names = first_column("workforce", "Function")
+    assert names
+    assert all(callable(resolve_name(f"hedgeway.models.workforce.{name}")) for name in names)
+
+
+@pytest.mark.parametrize("model", WORKBOOK_MODELS)
+def test_a_manual_names_its_models_sheets(model):
+    sheets = {sheet.name for sheet in WORKBOOK_MODELS[model].format.schema.sheets}
+    assert first_column(model, "Sheet") - {"Settings"} == sheets
+
+
+@pytest.mark.parametrize("model", WORKBOOK_MODELS)
+def test_a_manuals_commands_have_valid_input(model, hedgeway_command):
+    """Solving would take minutes, so each workbook is checked under every setting that its command gives."""
+    (block,) = re.findall(r"```sh\n(.*?)```", text(model), re.DOTALL)
+    for line in block.replace("\\\n", "").splitlines():
+        _, command, *arguments = shlex.split(line)
+        if command in ("example", "generate"):
+            hedgeway_command(command, *arguments)
+            continue
+        assert command in ("solve", "sweep")
+        assert set(re.findall(r"--\S+", line)) <= {"--set", "--vary", "--out"}
+        fixed = [f"--set={setting}" for setting in re.findall(r"--set (\S+)", line)]
+        hedgeway_command("check", arguments[0], *fixed)
+        for name, values in re.findall(r"--vary (\w+)=(\S+)", line):
+            for value in values.split(","):
+                hedgeway_command("check", arguments[0], *fixed, f"--set={name}={value}")
