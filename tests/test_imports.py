@@ -94,6 +94,6 @@ def test_the_engines_parts_import_downwards():
 
 def test_every_package_is_shipped():
     listed = (ROOT / "pyproject.toml").read_text("utf-8")
-    for folder in MAY_IMPORT:
-        for package in {path.parent.relative_to(ROOT) for path in (ROOT / folder).rglob("*.py")}:
-            assert f'"hedgeway.{".".join(package.parts)}",' in listed
+    for module in (module for module, path in MODULES.items() if path.name == "__init__.py"):
+        assert f'"{".".join(["hedgeway", *module])}",' in listed
+    assert all((path.parent / "__init__.py").exists() for path in MODULES.values())

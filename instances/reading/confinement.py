@@ -10,7 +10,7 @@ from pathlib import Path
 from hedgeway.instances.reading.names import quoted
 from hedgeway.saa.errors import InputError
 
-_UPLOAD: ContextVar[Path | None] = ContextVar("upload", default=None)
+_CONFINED = ContextVar("confined", default=False)
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f\x7f-\x9f\ud800-\udfff]')
 # Windows takes these for devices, whatever follows a dot.
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
@@ -18,13 +18,13 @@ _MOST_BYTES, _MOST_ENDING = 100, 12
 
 
 @contextmanager
-def confined_to(upload: Path) -> Iterator[None]:
-    """Within this, a file that an input names is looked for in this folder alone, by the last part of its path."""
-    token = _UPLOAD.set(upload)
+def confined() -> Iterator[None]:
+    """Within this, a file that an input names is looked for in the input's own folder, by the last part of its path."""
+    token = _CONFINED.set(True)
     try:
         yield
     finally:
-        _UPLOAD.reset(token)
+        _CONFINED.reset(token)
 
 
 def plain_name(path: str) -> str:
@@ -38,7 +38,7 @@ def plain_name(path: str) -> str:
 
 def named_file(folder: Path, typed: str, others: Iterable[str] = (), notes: list[str] | None = None) -> Path:
     """The file at the path `typed`, from `folder`. `others` are the paths that the same input gives elsewhere."""
-    if (upload := _UPLOAD.get()) is None:
+    if not _CONFINED.get():
         return folder / typed.replace("\\", "/")
     name = plain_name(typed)
     for other in others:
@@ -46,7 +46,7 @@ def named_file(folder: Path, typed: str, others: Iterable[str] = (), notes: list
             raise InputError(
                 f"{quoted(typed)} and {quoted(other)} end in the same name, and an upload has no folders. Rename one."
             )
-    found = next((file for file in upload.iterdir() if file.name.casefold() == name.casefold()), None)
+    found = next((file for file in folder.iterdir() if file.name.casefold() == name.casefold()), None)
     if found is None or found.is_symlink() or not found.is_file():
         raise InputError(f"the file {quoted(name)} did not come with this upload. Add it, or correct its name.")
     if _parts(typed)[1:] and notes is not None:

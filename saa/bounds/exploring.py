@@ -14,12 +14,14 @@ from hedgeway.saa.bounds.groundwork import Groundwork
 from hedgeway.saa.bounds.probing import batched
 from hedgeway.saa.bounds.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.bounds.sizing import SCREENING_BATCHES, Forecast, Growth, pool_size
-from hedgeway.saa.bounds.statistics import NO_SWING, Swing
+from hedgeway.saa.bounds.statistics import NO_SWING, Swing, one_sided
 from hedgeway.saa.bounds.steps import Batches, distinct_plans
 from hedgeway.saa.bounds.timing import Timing
 from hedgeway.saa.running import time_shares
+from hedgeway.saa.running.runner import Runner
 
 _EXPLORE = "Finding plans"
+_FIRST_LOOK = "0.0"
 _REPLICATIONS = 4
 _SELECTION_FACTOR = 4
 # Of the gap, what a solve may leave unproven. Where sampling alone misses the gap, it is a part of that error.
@@ -65,6 +67,8 @@ def _look(
     samples = planning_draws(steps, plans[0] if plans else None, f"explore {name}", count, sizes.scenarios, pool)
     with timing.measuring("solve", _EXPLORE, len(samples.weights)):
         solutions = groundwork.solve_samples(_EXPLORE, samples.sources, time_shares.EXPLORING, gap=gap)
+    if name == _FIRST_LOOK:
+        _guess_bounds(steps.runner, solutions)
     selection = max(steps.problem.budget.selection_scenarios, _SELECTION_FACTOR * sizes.scenarios)
     candidates = _shortlist(groundwork, name, [*feasible_plans(solutions), *plans], selection)
     guide, size = candidates[0] if candidates else None, max(selection // SCREENING_BATCHES, 1)
@@ -79,6 +83,14 @@ def _look(
         steps.runner.progress.estimated(forecast.cost - forecast.regret - forecast.unproven, forecast.cost)
     threshold = (fresh if unfocused is screening else _quickly(groundwork, plan, screening)).threshold
     return _sized(groundwork, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
+
+
+def _guess_bounds(runner: Runner, solutions: list[SampleSolution]) -> None:
+    """For whoever watches: the spread of the first samples' own optima."""
+    bounds, optima = [each.bound for each in solutions], [each.objective for each in solutions]
+    if all(map(math.isfinite, bounds + optima)):
+        level = runner.options.confidence
+        runner.progress.estimated(one_sided(bounds, level).low, one_sided(optima, level).high)
 
 
 def _shortlist(groundwork: Groundwork, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:

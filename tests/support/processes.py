@@ -57,11 +57,11 @@ def started(folder, *arguments, ranks=0, program=("-m", "hedgeway"), env=None, t
         process.wait()
 
 
-def wait_until(holds):
+def wait_until(holds, pause=0.01):
     deadline = time.monotonic() + PATIENCE
     while not holds():
         assert time.monotonic() < deadline
-        time.sleep(0.01)
+        time.sleep(pause)
 
 
 def log(folder):

@@ -9,7 +9,7 @@ from hedgeway.differences import COMPARABLE, SIDES
 from hedgeway.saa.errors import InputError
 from hedgeway.web.pages.frame import Visit, page
 from hedgeway.web.pages.report_view import embedded, report_download
-from hedgeway.web.work.checking import load
+from hedgeway.web.work.checking import reading
 
 
 def compare(visit: Visit) -> Response:
@@ -18,8 +18,9 @@ def compare(visit: Visit) -> Response:
         runs = [visit.run(name) for name in names.values()]
         try:
             first, second = (run.record or run.folder for run in runs)
-            own = [load(run.inputs, run.request.settings) for run in runs if run.inputs and run.request]
-            result = hedgeway.compare(first, second, instances=own if len(own) == len(runs) else None)
+            own = [run.inputs.path for run in runs if run.inputs]
+            with reading():
+                result = hedgeway.compare(first, second, instances=own if len(own) == len(runs) else None)
         except InputError as error:
             faults = error.faults
         else:

@@ -91,7 +91,9 @@ class _Step:
 
     def start(self, command: Command, arguments: Mapping[str, Any], **attachments: Arrival) -> Response:
         request = Request(command, self.request.workbook, self.request.settings, dict(arguments), self.run.name)
-        return go_to(run_address(self.visit.desk.start(request, self.inputs, attachments)))
+        # Evaluating proves the same lower bound as the run did.
+        head_start = self.run if command == "evaluate" else None
+        return go_to(run_address(self.visit.desk.start(request, self.inputs, attachments, head_start)))
 
 
 def _listed(words: str) -> list[str]:

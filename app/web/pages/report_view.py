@@ -12,15 +12,18 @@ from hedgeway.reports.files import names_for
 from hedgeway.reports.html import as_html
 from hedgeway.result import Result
 from hedgeway.web.pages.frame import DRAWING, download
+from hedgeway.web.pages.wording import for_the_page
 
 _MAIN = re.compile(r'<main( class="wide")?>(.*)</main>', re.DOTALL)
+_NOTE = re.compile(r'<p class="warning">.*?</p>')
 
 
 def embedded(result: Result, record: Path | None) -> dict[str, object]:
     """`record` is where the result is stored, if it is."""
     found = _MAIN.search(_html(result, record).decode())
     assert found
-    return {"wide": bool(found[1]), "report": Markup(found[2]), "names": names_for(result._record)}
+    report = _NOTE.sub(lambda note: for_the_page(note[0]), found[2])
+    return {"wide": bool(found[1]), "report": Markup(report), "names": names_for(result._record)}
 
 
 def report_download(result: Result, record: Path | None, name: str) -> Response:

@@ -100,4 +100,4 @@ def check_again_or_solve(visit: Visit) -> Response:
             return back
     except InputError:
         return back
-    return go_to(run_address(visit.desk.start(Request("solve", inputs.workbook, changes), inputs)))
+    return go_to(run_address(visit.desk.start(Request("solve", inputs.workbook, changes), inputs, {})))

@@ -1,14 +1,15 @@
 """An upload, read under the settings that were changed on the page."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import hedgeway
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
 from hedgeway.instance import Instance
-from hedgeway.instances.reading.confinement import confined_to
+from hedgeway.instances.reading.confinement import confined
 from hedgeway.instances.reading.names import as_name
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import MODEL, READING_SETTINGS, RISK_SETTINGS, RUN_SETTINGS, Field
@@ -63,6 +64,13 @@ def as_typed(value: Any) -> str:
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
+@contextmanager
+def reading() -> Iterator[None]:
+    """Around whatever reads an upload's sheets in the server's own process."""
+    with _READING, confined():
+        yield
+
+
 def load(inputs: Inputs, changes: Mapping[str, str]) -> Instance:
-    with _READING, confined_to(inputs.folder):
+    with reading():
         return hedgeway.load(inputs.path, changes)

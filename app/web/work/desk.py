@@ -21,8 +21,10 @@ class Desk:
     runs: Runs
     queue: Queue
 
-    def start(self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival] | None = None) -> Run:
-        run = self.runs.add(request, inputs, attachments)
+    def start(
+        self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
+    ) -> Run:
+        run = self.runs.add(request, inputs, attachments, head_start)
         self.queue.add(run.folder)
         return run
 

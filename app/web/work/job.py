@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import hedgeway
-from hedgeway.instances.reading.confinement import confined_to
+from hedgeway.instances.reading.confinement import confined
 from hedgeway.saa.errors import HedgewayError, InputError
 from hedgeway.saa.running.checkpoint import CHECKPOINT
 from hedgeway.saa.running.launch import collect_garbage_rarely
@@ -73,7 +73,7 @@ def _carry_out(run: Run) -> str:
     arguments = request.arguments | run.attachments()
     if request.command != "route":
         arguments |= {"checkpoint": run.folder / CHECKPOINT, "resume": True}
-    with watched_by(keeper), confined_to(inputs.folder):
+    with watched_by(keeper), confined():
         keeper.begin("Reading the workbook", 1)
         instance = hedgeway.load(inputs.path, request.settings)
         keeper.advance()

@@ -15,9 +15,10 @@ from pydantic import TypeAdapter
 
 import hedgeway
 from hedgeway.instances.reading.confinement import plain_name
-from hedgeway.reports.files import GUIDE, latest_record
+from hedgeway.reports.files import GUIDE, RESULT, latest_record
 from hedgeway.result import Result
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.running.checkpoint import CHECKPOINT
 from hedgeway.saa.running.files import write_atomically
 from hedgeway.web.work.checking import as_typed
 from hedgeway.web.work.uploads import INPUT, Arrival, Inputs, copy, store
@@ -25,7 +26,7 @@ from hedgeway.web.work.uploads import INPUT, Arrival, Inputs, copy, store
 Command = Literal["solve", "evaluate", "sweep", "frontier", "backtest", "route"]
 ATTACHMENTS = ("plan", "orders")
 """The arguments that are files. Each is alone in a folder of this name."""
-_OWN_FOLDERS = (INPUT, *ATTACHMENTS)
+_OWN_FOLDERS = (INPUT, CHECKPOINT, *ATTACHMENTS)
 _REQUEST = "request.json"
 _PART = "~"
 _NUMBERED = re.compile(r"(\d{3,9})-")
@@ -98,7 +99,9 @@ class Run:
 
     @functools.cached_property
     def record(self) -> Path | None:
-        return next((path for path in (latest_record(self.folder), self.folder / GUIDE) if path.is_file()), None)
+        # Telling ours from a user's takes reading each, which a list of runs has no time for.
+        own = latest_record(self.folder) if len(list(self.folder.glob("result*.json"))) > 1 else self.folder / RESULT
+        return next((path for path in (own, self.folder / GUIDE) if path.is_file()), None)
 
     @property
     def result(self) -> Result | None:
@@ -156,14 +159,19 @@ class Runs:
         whole = runs.get(name.rpartition(_PART)[0])
         return next((part for part in whole.parts() if part.name == name), None) if whole else None
 
-    def add(self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival] | None = None) -> Run:
+    def add(
+        self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
+    ) -> Run:
+        """`head_start` is a run on the same inputs and settings, whose finished tasks need not be done again."""
         with self._numbering:
             numbers = [int(found[1]) for each in self.folder.iterdir() if (found := _NUMBERED.match(each.name))]
             folder = self.folder / f"{max(numbers, default=0) + 1:03}-{request.command}"
             folder.mkdir()
         try:
             copy(inputs.files(), folder / INPUT)
-            names = {role: store([arrival], folder / role)[0].name for role, arrival in (attachments or {}).items()}
+            names = {role: store([arrival], folder / role)[0].name for role, arrival in attachments.items()}
+            if head_start:
+                copy((head_start.folder / CHECKPOINT).glob("*.json"), folder / CHECKPOINT)
             # Last, since it is what makes the folder a run.
             stored = asdict(replace(request, arguments=request.arguments | names))
             write_atomically(folder / _REQUEST, json.dumps(stored, indent=1).encode())

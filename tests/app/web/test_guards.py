@@ -1,0 +1,193 @@
+"""The server is for one person on one machine. Every request here goes to a server that the test started."""
+
+import http.client
+import re
+import socket
+import sys
+from pathlib import Path
+
+import pytest
+
+from hedgeway.web.pages.routes import ROUTES
+from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, UPLOAD_LIMIT
+from support.serving import network_with_export, small_network
+from support.workbooks import example_file
+
+ORDERS = "2025-03-03,Acme,North,500\n2025-03-04,Birch,North,400\n2025-03-05,Acme,South,300\n"
+EVERY_ROUTE = [(method, re.sub(r"\{\w+\}", "page.css", path)) for method, path, _ in ROUTES] + [("GET", "/nowhere")]
+
+
+def files_in(folder):
+    return {path for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the kernel's table of sockets")
+def test_it_listens_on_loopback_alone(server):
+    tables = (Path("/proc/net") / name for name in ("tcp", "tcp6"))
+    rows = [line.split() for table in tables if table.exists() for line in table.read_text().splitlines()[1:]]
+    listening = [row[1] for row in rows if row[3] == "0A" and row[1].endswith(f":{server.port:04X}")]
+    assert listening == [f"0100007F:{server.port:04X}"]
+
+
+def test_each_server_has_a_long_token_of_its_own(server, own_server):
+    assert re.fullmatch(r"http://127\.0\.0\.1:\d+/\?token=[\w-]{43}", server.address)
+    assert own_server.send("GET", f"/?token={server.token}", {}).status == 403
+
+
+def test_every_route_needs_the_token_or_its_cookie(server):
+    name = f"hedgeway-{server.port}"
+    for method, path in EVERY_ROUTE:
+        for query, cookie in [("", ""), ("?token=", ""), ("?token=%C3%A9", ""), ("", f"{name}=")] + [
+            (f"?token={server.token[:-1]}", f"{name}={server.token[:-1]}"),
+            ("", f"other={server.token}"),
+        ]:
+            answer = server.send(method, path + query, {"Cookie": cookie})
+            assert (answer.status, answer.headers["Set-Cookie"]) == (403, None), (method, path, query, cookie)
+            assert server.token not in answer.html
+
+
+def test_the_printed_address_gives_a_cookie_that_no_script_or_other_site_gets(server):
+    answer = server.send("GET", f"/?token={server.token}", {})
+    cookie, *flags = answer.headers["Set-Cookie"].split("; ")
+    assert answer.status == server.send("GET", "/runs", {"Cookie": cookie}).status == 200
+    assert {"HttpOnly", "SameSite=Strict"} <= set(flags)
+    assert server.token not in answer.html
+
+
+@pytest.mark.parametrize("host", ["elsewhere.example:{}", "127.0.0.1.example:{}", "127.0.0.1", "localhost:1", ""])
+def test_another_host_is_refused_even_with_the_token(server, host):
+    """As after DNS rebinding. Only the header names it: the request still goes to our own server."""
+    headers = server.cookie | {"Host": host.format(server.port)}
+    assert server.send("GET", f"/?token={server.token}", headers).status == 403
+    assert server.send("GET", "/", server.cookie | {"Host": f"localhost:{server.port}"}).status == 200
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [{"Origin": origin} for origin in ("http://elsewhere.example", "null", "http://127.0.0.1:1", "http://127.0.0.1")]
+    + [{"Sec-Fetch-Site": site} for site in ("cross-site", "same-site")],
+    ids=str,
+)
+def test_another_sites_page_is_refused_and_changes_nothing(server, headers):
+    before = files_in(server.folder / ".uploads")
+    assert server.send("POST", "/examples/distribution", server.cookie | headers).status == 403
+    assert server.send("GET", "/runs", server.cookie | headers).status == 403
+    assert files_in(server.folder / ".uploads") == before
+
+
+def test_pages_run_no_script_but_ours_and_load_nothing_from_elsewhere(server):
+    answer = server.get("/")
+    policy = answer.headers["Content-Security-Policy"]
+    assert {"default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"} <= set(policy.split("; "))
+    assert answer.headers["X-Content-Type-Options"] == "nosniff"
+    for path in ("/", "/static/page.js", "/static/page.css", "/static/report.css"):
+        assert not re.search(r"https?://", server.get(path).html)
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("../../../outside.xlsx", "outside.xlsx"),
+        ("..\\\\..\\\\..\\\\outside.xlsx", "outside.xlsx"),
+        ("{folder}/outside.xlsx", "outside.xlsx"),
+        ("C:outside.xlsx", "C_outside.xlsx"),
+        ("..", "file"),
+        ("NUL.xlsx", "_NUL.xlsx"),
+        ("é" * 300 + ".xlsx", "é" * 47 + ".xlsx"),
+    ],
+    ids=lambda name: name[:24],
+)
+def test_an_uploads_name_picks_no_path(server, tmp_path, name, kept):
+    content, before = small_network(tmp_path / "book.xlsx").read_bytes(), files_in(server.folder.parent)
+    checked = server.post("/uploads", files={name.format(folder=tmp_path): content})
+    assert "has no faults" in checked.text
+    home = server.folder / ".uploads" / checked.path.removeprefix("/uploads/")
+    new = {path for path in files_in(server.folder.parent) - before if not re.search(r"/\d{3}-", path.as_posix())}
+    assert new == {home / "input" / kept, home / "workbook.txt"}
+    assert files_in(tmp_path) == {tmp_path / "book.xlsx"}
+
+
+@pytest.mark.parametrize("way", ["absolute", "relative", "backslashes", "folder"])
+def test_a_workbook_names_no_file_outside_its_upload(server, tmp_path, way):
+    """The file is there and sound, so only the guard stops it from being read."""
+    climb = "../" * 30 + (tmp_path / "orders.csv").as_posix().lstrip("/")
+    named = {"absolute": str(tmp_path / "orders.csv"), "relative": climb, "backslashes": climb.replace("/", "\\")}
+    book, export = network_with_export(tmp_path, ORDERS, named.get(way, ".."))
+    checked = server.upload(book)
+    assert "did not come with this upload" in checked.text
+    assert 'value="solve"' not in checked.html
+    # Nor does the form's own field, or a run that is asked for regardless.
+    assert "did not come with this upload" in server.get(f"{checked.path}?set.history_file={export}").text
+    assert "did not come with this upload" in server.ended(server.start(checked)).text
+
+
+def test_trained_values_and_a_list_of_smps_files_are_confined_too(server, tmp_path):
+    (tmp_path / "result.json").write_text("{}")
+    checked = server.upload(example_file(tmp_path, "guarantees"))
+    assert "did not come with" in server.get(f"{checked.path}?set.values_file={tmp_path / 'result.json'}").text
+    for ending in ("cor", "tim", "sto"):
+        (tmp_path / f"secret.{ending}").write_text("SECRET")
+    listing = "".join(f"{tmp_path}/secret.{ending}\n" for ending in ("cor", "tim", "sto"))
+    checked = server.post("/uploads", files={"problem.smps": listing.encode()})
+    assert "'secret.cor' did not come with" in checked.text
+    assert "SECRET" not in checked.text
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/runs/..",
+        "/runs/.uploads",
+        "/runs/%2E%2E%2Foutside",
+        "/runs/..%5Coutside/files/result.json",
+        "/runs/..~outside",
+        "/uploads/..",
+        "/uploads/*",
+        "/static/..%2Froutes.py",
+        "/compare?first=../outside&second=../outside",
+    ],
+)
+def test_an_address_reaches_nothing_outside_the_runs(server, path):
+    (outside := server.folder.parent / "outside").mkdir(exist_ok=True)
+    (outside / "request.json").write_text('{"command": "solve", "workbook": "book.xlsx"}')
+    assert server.get(path).status == 404
+
+
+def test_the_limit_is_stated_and_a_larger_upload_is_refused_unread(server):
+    assert f"Up to {UPLOAD_LIMIT}" in server.get("/").text
+    headers = {"Content-Type": "multipart/form-data; boundary=x", "Content-Length": str(MOST_UPLOAD_BYTES + 1)}
+    answer = server.send("POST", "/uploads", server.cookie | headers)
+    assert (answer.status, UPLOAD_LIMIT in answer.text) == (413, True)
+
+
+def test_an_upload_of_unstated_length_is_refused_as_it_streams(server):
+    """The answer comes although the stream never ends."""
+    before = files_in(server.folder / ".uploads")
+    head = (
+        f"POST /uploads HTTP/1.1\r\nHost: 127.0.0.1:{server.port}\r\nCookie: {server.cookie['Cookie']}\r\n"
+        "Content-Type: multipart/form-data; boundary=x\r\nTransfer-Encoding: chunked\r\n\r\n"
+    )
+    part = b'--x\r\nContent-Disposition: form-data; name="files"; filename="large.csv"\r\n\r\n'
+    with socket.create_connection(("127.0.0.1", server.port)) as connection:
+        connection.sendall(head.encode())
+        for chunk in [part, *[b"0" * 2**20] * (MOST_UPLOAD_BYTES // 2**20)]:
+            connection.sendall(b"%x\r\n%b\r\n" % (len(chunk), chunk))
+        response = http.client.HTTPResponse(connection)
+        response.begin()
+        assert (response.status, UPLOAD_LIMIT.encode() in response.read()) == (413, True)
+    assert files_in(server.folder / ".uploads") == before
+
+
+def test_users_text_stays_text_in_names_faults_and_fields(server, tmp_path):
+    markup = "\"><img src=x onerror='alert(1)'>{{7*7}}"
+
+    def spoil(sheets):
+        sheets["Demand"][1][0] = markup
+
+    book = small_network(tmp_path / "book.xlsx", spoil, solver=markup)
+    checked = server.post("/uploads", files={"<b>&'.xlsx": book.read_bytes()})
+    again = server.post(checked.path, {"set.method": markup, "set.date_order": markup})
+    assert checked.text.count(markup) >= 2
+    assert again.text.count(markup) >= 4
+    for page in (checked, again):
+        assert not re.search(r"<img|<b>", page.html)
