@@ -84,9 +84,17 @@ def short(name: str, most: int = 24) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
+def _letter_widths(text: str) -> list[int]:
+    return [1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text]
+
+
+def text_width(text: str) -> int:
+    return len(text) if text.isascii() else sum(_letter_widths(text))
+
+
 def narrow(name: str, most: int = 22) -> str:
     """Shortened in the middle, since long names often differ at their ends. A wide letter counts as two."""
-    widths = [1 + (unicodedata.east_asian_width(letter) in "WF") for letter in name]
+    widths = _letter_widths(name)
     if sum(widths) <= most:
         return name
     head = sum(width <= most - most // 3 - 1 for width in accumulate(widths))

@@ -5,21 +5,25 @@ from functools import partial
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from hedgeway.reports.charts import plain_numbers, short
+from hedgeway.reports.charts import narrow, plain_numbers, short
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Series, along, bar_plot, estimated
 from hedgeway.reports.policies import ENDS, METRIC, POLICY, with_ends
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_COST, _VSS, _GAP = Column("expected_cost", "Expected cost"), Column("vss", "VSS"), Column("gap", "Gap", "fine share")
+_VSS_TITLE = "Saving over the mean-value plan"
+_MOST_POLICY_PLOTS = 6
 _FIGURES = (
-    Column("expected_cost", "Expected cost"),
+    _COST,
     Column("objective", "Objective"),
     Column("lower_bound", "Lower bound"),
     Column("upper_bound", "Upper bound"),
-    Column("gap", "Gap", "fine share"),
-    Column("vss", "VSS"),
+    _GAP,
+    _VSS,
     Column("relative_vss", "VSS, share of cost", "share"),
 )
 
@@ -69,7 +73,41 @@ def batch_page(result: Record) -> Page:
     if failed:
         faults = [{"workbook": row["workbook"], "error": line} for row in failed for line in row["error"]]
         sections.append(Section("What failed", [Table([name, Column("error", "Cause", "text")], faults, "Errors")]))
-    return Page("Batch", f"{len(rows) - len(failed):,} of {counted(len(rows), 'workbook')} solved.", tiles, sections)
+    headline = f"{len(rows) - len(failed):,} of {counted(len(rows), 'workbook')} solved."
+    return Page("Batch", headline, tiles, sections, plots=_batch_plots(result, name))
+
+
+def _batch_plots(result: Record, name: Column) -> list[Plot]:
+    """Models measure their policies differently, so each workbook that compares some has a chart of its own."""
+    rows = [_with_bounds(row) for row in result["tables"]["batch"]]
+    plots = [
+        bar_plot(
+            title, name, figure, along((row for row in rows if row.get(figure.key) is not None), name.key, figure.key)
+        )
+        for figure, title in ((_COST, _cost_title(rows)), (_VSS, _VSS_TITLE), (_GAP, "Gap to the optimum"))
+    ]
+    compared: dict[str, list[Record]] = {}
+    for row in result["tables"].get("policies", []):
+        compared.setdefault(row[name.key], []).append(row)
+    for workbook, own in list(compared.items())[:_MOST_POLICY_PLOTS]:
+        points = [estimated(row["policy"], row) for row in own if row["metric"] == own[0]["metric"]]
+        plots.append(bar_plot(f"Policies in {narrow(workbook, 36)}", POLICY, _measure(own[0]["metric"]), points))
+    return plots
+
+
+def _with_bounds(row: Record) -> Record:
+    """A risk-averse run's bounds are not on its expected cost."""
+    if row.get("objective") not in (None, row.get("expected_cost")):
+        return row
+    return {**row, "expected_cost_low": row.get("lower_bound"), "expected_cost_high": row.get("upper_bound")}
+
+
+def _cost_title(rows: Sequence[Record]) -> str:
+    return "Expected cost" + ", with its bounds" * any(row.get("expected_cost_low") is not None for row in rows)
+
+
+def _measure(metric: str) -> Column:
+    return Column("mean", metric.replace("_", " ").capitalize(), "number")
 
 
 @scaled_by(_scales)
@@ -109,7 +147,9 @@ def _sweep_of_plans(result: Record, names: Sequence[str], keys: Sequence[Column]
         Section("Results", [chart, figures, *_policies(result, keys)]),
         Section("What changes", [words, Table([*keys, *changes], rows, "Changes")]),
     ]
-    return Page("Sweep", headline, tiles, sections)
+    bounded = [_with_bounds(row) for row in rows]
+    plots = [_curves(_cost_title(bounded), bounded, names, _COST), _curves(_VSS_TITLE, rows, names, _VSS)]
+    return Page("Sweep", headline, tiles, sections, plots=plots)
 
 
 def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Column]) -> Page:
@@ -122,6 +162,7 @@ def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Colu
         for row in rows
         if row["metric"] == rows[0]["metric"] and row["mean"] is not None
     ]
+    plots = []
     if main:
         metric = main[0]["metric"]
         for policy in dict.fromkeys(row["policy"] for row in main):
@@ -131,14 +172,29 @@ def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Colu
             tiles.append(Tile(f"Lowest under {policy}", least["mean"], note=note))
         draw = partial(_draw, main, [names[0], "series"], {"mean": metric})
         blocks.insert(0, Chart(f"The mean of {metric} under each policy.", draw, (10, 3.4)))
-    return Page("Sweep", headline, tiles, [Section("Results", blocks)])
+        measure, ends = _measure(metric), [row | {"mean_low": row["low"], "mean_high": row["high"]} for row in main]
+        title = f"{measure.title} under each policy, with {level(result['confidence'])} intervals"
+        plots.append(_curves(title, ends, [names[0], "series"], measure))
+    return Page("Sweep", headline, tiles, [Section("Results", blocks)], plots=plots)
 
 
 def _point(row: Record, names: Sequence[str]) -> str:
     return ", ".join(f"{name} {shown(row[name], 'number')}" for name in names)
 
 
-def _draw(rows: Sequence[Record], names: Sequence[str], panels: dict[str, str], figure: "Figure") -> None:
+def _curves(title: str, rows: Sequence[Record], names: Sequence[str], measure: Column) -> Plot:
+    series = [
+        Series(label or measure.title, along(own, names[0], measure.key)) for label, own in _series(rows, names).items()
+    ]
+    return Plot(title, "lines", Column(names[0], names[0], "number"), measure, series)
+
+
+def _is_numeric(rows: Sequence[Record], name: str) -> bool:
+    return all(isinstance(row[name], int | float) for row in rows)
+
+
+def _series(rows: Sequence[Record], names: Sequence[str]) -> dict[str, list[Record]]:
+    """The rows of each curve, in the order of the first setting."""
     series: dict[str, list[Record]] = {}
     for row in rows:
         label = (
@@ -149,10 +205,15 @@ def _draw(rows: Sequence[Record], names: Sequence[str], panels: dict[str, str], 
             else f"{names[1]} {shown(row[names[1]], 'number')}"
         )
         series.setdefault(label, []).append(row)
-    numeric = all(isinstance(row[names[0]], int | float) for row in rows)
+    if _is_numeric(rows, names[0]):
+        return {label: sorted(own, key=itemgetter(names[0])) for label, own in series.items()}
+    return series
+
+
+def _draw(rows: Sequence[Record], names: Sequence[str], panels: dict[str, str], figure: "Figure") -> None:
+    series, numeric = _series(rows, names), _is_numeric(rows, names[0])
     for axes, (key, title) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
-        for label, own in series.items():
-            points = sorted(own, key=lambda row: row[names[0]]) if numeric else own
+        for label, points in series.items():
             places = [row[names[0]] if numeric else short(str(row[names[0]]), 12) for row in points]
             axes.plot(places, [row[key] for row in points], "o-", markersize=4, label=label)
         axes.set(title=title, xlabel=names[0])

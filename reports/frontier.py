@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import cycle
 from typing import TYPE_CHECKING
 
-from hedgeway.reports.charts import INK, MUTED, OURS, plain_numbers
+from hedgeway.reports.charts import INK, MUTED, OURS, SERIES, plain_numbers
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Series, along
 from hedgeway.reports.policies import with_ends
 from hedgeway.reports.two_stage import worst_share
 from hedgeway.reports.units import Scales, hundredth, scaled_by
@@ -25,7 +27,46 @@ def frontier_page(result: Record) -> Page:
     ]
     warnings = ["The objective is maximised, so cost here is its negative."] * result["negated"]
     sections = [_steps(result, rows, worst), _plans(result, rows), _bounds(result, rows)]
-    return Page("Frontier", _headline(rows, worst), [_tile(row, worst) for row in rows], sections, warnings)
+    return Page(
+        "Frontier",
+        _headline(rows, worst),
+        [_tile(row, worst) for row in rows],
+        sections,
+        warnings,
+        plots=_plots(result, rows, worst),
+    )
+
+
+def _plots(result: Record, rows: Sequence[Record], worst: str) -> list[Plot]:
+    mean, tail = Column("expected_cost", "Mean cost"), Column("cvar", f"Mean of the {worst}")
+    plans = _by_plan(rows)
+    curve = along((same[0] for same in plans), mean.key, tail.key)
+    series = [Series("Frontier", curve, MUTED)]
+    series += [
+        Series(f"Weight {_weights(same)}", [point], colour) for same, point, colour in zip(plans, curve, cycle(SERIES))
+    ]
+    changes = {"cost_change": "Mean cost", "cvar_change": tail.title}
+    steps = [Series(title, along(rows[1:], _WEIGHT.key, key)) for key, title in changes.items()]
+    sure = "" if result["exact"] else f", with {level(result['confidence'])} intervals"
+    return [
+        Plot("The frontier: lower and further left is better", "lines", mean, tail, series),
+        Plot(
+            f"What each step changes{sure}", "columns", _WEIGHT, Column("change", "Change from the step before"), steps
+        ),
+    ]
+
+
+def _by_plan(rows: Sequence[Record]) -> list[list[Record]]:
+    """Neighbouring weights that share a plan go together."""
+    plans: list[list[Record]] = []
+    for row in rows:
+        plans += [[]] if row.get("plan_changes", 1) else []
+        plans[-1].append(row)
+    return plans
+
+
+def _weights(rows: Sequence[Record]) -> str:
+    return ", ".join(f"{row['risk_weight']:g}" for row in rows)
 
 
 def _headline(rows: Sequence[Record], worst: str) -> str:
@@ -89,16 +130,12 @@ def _steps(result: Record, rows: Sequence[Record], worst: str) -> Section:
 
 
 def _draw(rows: Sequence[Record], worst: str, figure: "Figure") -> None:
-    axes, plans = figure.subplots(), list[list[Record]]()
-    for row in rows:
-        plans += [[]] if row.get("plan_changes", 1) else []
-        plans[-1].append(row)
+    axes, plans = figure.subplots(), _by_plan(rows)
     points = [(same[0]["expected_cost"], same[0]["cvar"]) for same in plans]
     axes.plot(*zip(*points, strict=True), "-", color=MUTED, zorder=1)
     axes.plot(*zip(*points, strict=True), "o", color=OURS, markersize=7)
     for point, same in zip(points, plans, strict=True):
-        label = ", ".join(f"{row['risk_weight']:g}" for row in same)
-        axes.annotate(label, point, xytext=(7, 6), textcoords="offset points", color=INK)
+        axes.annotate(_weights(same), point, xytext=(7, 6), textcoords="offset points", color=INK)
     axes.set(xlabel="Mean cost", ylabel=f"Mean of the {worst}")
     axes.margins(0.08, 0.15)
     axes.grid()

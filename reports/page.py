@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from hedgeway.reports.plots import Plot
 from hedgeway.reports.units import Scales, fine_decimals, in_scales, is_small, present_scales
 
 if TYPE_CHECKING:
@@ -89,6 +90,8 @@ class Page:
     alerts: Sequence[str] = field(default_factory=tuple)
     """Reasons to doubt that the workbook says what its author meant. They come before any figure."""
     wide: bool = False
+    plots: Sequence[Plot] = field(default_factory=tuple)
+    """The charts of the workbook's summary, the most telling first."""
 
     def tables(self) -> list[Table]:
         blocks = [block for section in self.sections for block in section.blocks]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import OURS, percentages, plain_numbers
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Style, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Point, bar_plot, estimated, parts_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +18,12 @@ _PANELS = 3
 
 def with_ends(key: str, title: str, style: Style) -> list[Column]:
     return [Column(key, title, style), Column(f"{key}_low", "Low", style), Column(f"{key}_high", "High", style)]
+
+
+def styled(rows: Sequence[Record], measures: Sequence[Column]) -> list[Record]:
+    """Rows of several measures, each in its own style."""
+    styles = {measure.key: measure.style for measure in measures}
+    return [{**row, "style": styles.get(row["metric"], "number")} for row in rows]
 
 
 def tile(result: Record, label: str, estimate: Record, measure: Column, aside: str = "") -> Tile:
@@ -50,7 +57,7 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
             (10, 0.9 + 0.3 * max(len(policies), 2)),
         ),
         side_by_side(policies, measures),
-        Table([POLICY, METRIC, *ENDS], result["tables"]["policies"], "Policies", in_html=False),
+        Table([POLICY, METRIC, *ENDS], styled(result["tables"]["policies"], measures), "Policies", in_html=False),
         Table(
             [
                 POLICY,
@@ -64,6 +71,33 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
         ),
     ]
     return Section(title, blocks)
+
+
+def measure_plot(result: Record, measure: Column) -> Plot:
+    points = [estimated(policy, own[measure.key]) for policy, own in result["policies"].items()]
+    return bar_plot(f"{measure.title}, with {level(result['confidence'])} intervals", POLICY, measure, points)
+
+
+def differences_plot(result: Record, measure: Column, base: str) -> Plot:
+    """Paired intervals, which tell policies apart where their own overlap. `measure` is the one that is paired."""
+    points = [
+        estimated(row["policy"], row)
+        if row["against"] == base
+        else Point(row["against"], *(0.0 - row[end] for end in ("mean", "high", "low")))
+        for row in result["tables"]["differences"]
+        if base in (row["policy"], row["against"]) and None not in (row["mean"], row["low"], row["high"])
+    ]
+    difference = Column(measure.key, "Paired difference", measure.style)
+    return bar_plot(f"{measure.title}, against {base}", POLICY, difference, points)
+
+
+def costs_plot(result: Record, total: Column, parts: Sequence[Column]) -> Plot:
+    means = {
+        policy: {key: estimate["mean"] for key, estimate in own.items()} for policy, own in result["policies"].items()
+    }
+    return parts_plot(
+        "What the cost is made of", POLICY, total, means, [(each.key, each.title, None) for each in parts]
+    )
 
 
 def side_by_side(compared: Record, measures: Sequence[Column], caption: str = "") -> Table:

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, percentages, plain_numbers
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Point, Series, bar_plot, estimated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PLANS = (("plan", "This plan", OURS), ("mean_value_plan", "Mean-value plan", RIVAL))
 PLAN_COLUMNS = (Column("item", "", "text"), *(Column(key, title) for key, title, _ in PLANS))
+BY_PLAN = Column("plan", "Plan", "text")
 
 _STOPS = {
     "time_limit": (
@@ -153,17 +155,20 @@ def _tail_keys(result: Record) -> tuple[str, str, float]:
     return ("quantile", "cvar", result["risk_level"]) if averse(result) else ("p95", "cvar95", 0.95)
 
 
-def risk_section(result: Record) -> Section:
+def _risk_figures(result: Record) -> dict[str, str]:
     quantile, cvar, at = _tail_keys(result)
-    percentile = "95th percentile" if at == 0.95 else f"{level(at)} quantile"
-    names = {
+    return {
         "mean": "Expected cost",
         "sd": "Standard deviation",
-        quantile: percentile,
+        quantile: "95th percentile" if at == 0.95 else f"{level(at)} quantile",
         cvar: f"Mean of the worst {level(1 - at)} (CVaR)",
         "worst": "Worst scenario seen",
     }
-    plans = _plans_in(result)
+
+
+def risk_section(result: Record) -> Section:
+    names, plans = _risk_figures(result), _plans_in(result)
+    percentile = names[_tail_keys(result)[0]]
     rows = [{"item": title} | {plan: result["risk"][plan][key] for plan, _, _ in plans} for key, title in names.items()]
     columns = [
         Column("from", "Cost from"),
@@ -290,3 +295,37 @@ def _draw_bounds(result: Record, figure: "Figure") -> None:
     axes.locator_params("x", integer=True)
     plain_numbers(axes.yaxis)
     figure.legend(loc="outside upper right", ncols=4)
+
+
+def bounds_plot(result: Record, noun: str = "cost") -> Plot:
+    """The bounds are on the aim, so a risk-averse plan is drawn by its risk-weighted cost."""
+    key = "objective" if averse(result) else "cost"
+    figures = {
+        "Lower bound": result["lower_bound"],
+        **({"Best plan": result[f"best_plan_{key}"]} if "switching" in result else {}),
+        "Your plan" if "switching" in result else "This plan": result[
+            "objective" if averse(result) else "expected_cost"
+        ],
+        "Upper bound": result["upper_bound"],
+    }
+    measure = Column(key, aim(result).replace("cost", noun).capitalize())
+    series = Series(measure.title, [Point(name, value) for name, value in figures.items()])
+    return Plot(f"{measure.title} and its bounds", "dots", Column("figure", "Figure", "text"), measure, [series])
+
+
+def savings_plot(result: Record, others: Sequence[Point] = (), noun: str = "Saving") -> Plot:
+    names = {"vss": "Over mean-value plan", "switching": "From switching", "evpi": "From perfect information"}
+    points = [estimated(name, result[key], "value") for key, name in names.items() if result.get(key)]
+    title = noun if result["exact"] else f"{noun}, with its {level(result['confidence'])} interval"
+    return bar_plot(title, Column("rival", "Comparison", "text"), Column("saving", noun), [*points, *others])
+
+
+def risk_plot(result: Record) -> Plot:
+    names = {key: title for key, title in _risk_figures(result).items() if key != "sd"}
+    series = [
+        Series(title, [Point(name, result["risk"][plan][key]) for key, name in names.items()], colour)
+        for plan, title, colour in _plans_in(result)
+    ]
+    return Plot(
+        "How high the cost can go", "columns", Column("figure", "Figure", "text"), Column("cost", "Cost"), series
+    )

@@ -8,6 +8,11 @@ from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 COST = Column("total_cost", "Cost a day", "whole amount")
 EXPIRED = Column("expired_share", "Orders expired", "share")
+_PARTS = (
+    Column("wages", "Wages", "whole amount"),
+    Column("payout", "Ad-hoc pay", "whole amount"),
+    Column("penalties", "Penalties", "whole amount"),
+)
 MEASURES = (
     COST,
     EXPIRED,
@@ -15,9 +20,7 @@ MEASURES = (
     Column("committed_share", "Served by the fleet", "share"),
     Column("ad_hoc_share", "Served ad hoc", "share"),
     Column("fluid_gap", "Cost above the fluid model's", "whole amount"),
-    Column("wages", "Wages", "whole amount"),
-    Column("payout", "Ad-hoc pay", "whole amount"),
-    Column("penalties", "Penalties", "whole amount"),
+    *_PARTS,
     Column("mean_price", "Mean price paid"),
     Column("board_lead_time", "Lead time on the board, minutes", "quantity"),
     Column("busy_share", "Fleet's time on the road", "share"),
@@ -53,7 +56,13 @@ def page(result: Record) -> Page:
         sections.stress(result),
         sections.method(result),
     ]
-    return Page("Dispatch", headline, tiles, [part for part in parts if part.blocks], _warnings(result))
+    plots = [
+        policies.measure_plot(result, COST),
+        policies.differences_plot(result, COST, result["policy"]),
+        policies.costs_plot(result, COST, _PARTS),
+        policies.measure_plot(result, EXPIRED),
+    ]
+    return Page("Dispatch", headline, tiles, [part for part in parts if part.blocks], _warnings(result), plots=plots)
 
 
 def _headline(result: Record) -> str:

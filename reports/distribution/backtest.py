@@ -1,12 +1,14 @@
 """The page for a backtest: what each way of booking would have cost, and whether the promises held."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, SERIES, plain_numbers
 from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Point, Series, along, bar_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:
@@ -34,7 +36,32 @@ def _scales(result: Record) -> Scales:
 @scaled_by(_scales)
 def page(result: Record) -> Page:
     sections = [_promises(result), _costs(result), _periods(result), _folds(result)]
-    return Page("Backtest", _headline(result), _tiles(result), sections, _caveats(result))
+    return Page("Backtest", _headline(result), _tiles(result), sections, _caveats(result), plots=_plots(result))
+
+
+def _plots(result: Record) -> list[Plot]:
+    rows, period = result["tables"]["periods"], Column("period", result["period"].title(), "text")
+    cost, ways = Column("cost", f"Cost a {result['period']}"), {name: _WAYS[name] for name in result["costs"]}
+    means = [Point(_WAYS[name][0], own["mean"]) for name, own in result["costs"].items()]
+    each = [Series(title, along(rows, "period", name), colour) for name, (title, colour, _) in ways.items()]
+    so_far = [
+        Series(f"Over {title.lower()}", list(map(Point, (row["period"] for row in rows), _saved(rows, name))), colour)
+        for name, (title, colour, _) in ways.items()
+        if name != "plan"
+    ]
+    lines = (("range_high", "Promised to", SERIES[7]), ("plan", "Paid", OURS), ("range_low", "Promised from", MUTED))
+    promise = [Series(title, along(rows, "period", key), colour) for key, title, colour in lines]
+    return [
+        bar_plot("Mean cost of each way of booking", Column("way", "Way of booking", "text"), cost, means),
+        Plot("What the plan has saved", "lines", period, Column("saving", "Saved so far"), so_far),
+        Plot(f"Cost in each {result['period']}", "lines", period, cost, each),
+        Plot("The plan's cost against its promised range", "lines", period, cost, promise),
+    ]
+
+
+def _saved(rows: Sequence[Record], rival: str) -> list[float]:
+    """By the plan, up to each period."""
+    return list(accumulate(row[rival] - row["plan"] for row in rows))
 
 
 def _headline(result: Record) -> str:
@@ -221,7 +248,7 @@ def _draw_costs(result: Record, figure: "Figure") -> None:
         style = {"color": colour, "linestyle": dashes, **dots}
         each.plot([row[name] for row in rows], label=title, zorder=3 if name == "plan" else 2, **style)
         if name != "plan":
-            so_far.plot(list(accumulate(row[name] - row["plan"] for row in rows)), **style)
+            so_far.plot(_saved(rows, name), **style)
     so_far.axhline(0, color=MUTED, linewidth=1, zorder=1)
     _finish(each, result, f"Cost a {result['period']}")
     _finish(so_far, result, "Saved so far")

@@ -16,7 +16,7 @@ _ROLES = (
     ("supplier", "inbound", "Suppliers: arrival at the centre"),
     ("customer", "outbound", "Customers: dispatch from the centre"),
 )
-_COSTS = (
+COSTS = (
     ("booking_cost", "Booking", "#33525e", True),
     ("carrying_cost", "Rates per unit", SERIES[5], False),
     ("handling_cost", "Handling", SERIES[2], False),
@@ -89,7 +89,7 @@ def draw_timetable(result: Record, figure: "Figure") -> None:
 
 def draw_costs(result: Record, figure: "Figure") -> None:
     axes, left = figure.subplots(), [0.0, 0.0]
-    for key, label, colour, always in _COSTS:
+    for key, label, colour, always in COSTS:
         widths = [result["operations"][plan].get(key, 0.0) for plan, _, _ in PLANS]
         if not always and not any(widths):
             continue
@@ -98,7 +98,7 @@ def draw_costs(result: Record, figure: "Figure") -> None:
     axes.invert_yaxis()
     axes.tick_params(axis="y", length=0)
     plain_numbers(axes.xaxis)
-    figure.legend(loc="outside upper right", ncols=len(_COSTS))
+    figure.legend(loc="outside upper right", ncols=len(COSTS))
 
 
 def draw_sites(result: Record, figure: "Figure") -> None:

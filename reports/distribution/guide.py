@@ -1,8 +1,10 @@
 """The page for a routing guide: what a dispatcher loads, and what they buy spot."""
 
+from hedgeway.reports.charts import MUTED, OURS
 from hedgeway.reports.distribution.bookings import several_centres
 from hedgeway.reports.distribution.freight import SHARED_CHARGES
 from hedgeway.reports.page import Block, Column, Page, Record, Section, Table, Tile, counted, shown
+from hedgeway.reports.plots import Plot, Point, bar_plot, parts_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _COSTS = {
@@ -36,7 +38,27 @@ def page(guide: Record) -> Page:
         _routes(guide),
         Section("Cost", [Table([Column("item", "", "text"), Column("cost", "Cost")], costs, "Costs")]),
     ]
-    return Page("Routing guide", headline, _tiles(guide), sections, _warnings(guide), wide=True)
+    return Page("Routing guide", headline, _tiles(guide), sections, _warnings(guide), wide=True, plots=_plots(guide))
+
+
+def _plots(guide: Record) -> list[Plot]:
+    costs = [Point(title, guide["costs"][kind]) for kind, title in _COSTS.items()]
+    fleet: dict[str, dict[str, float]] = {}
+    for row in guide["tables"]["vehicles"]:
+        side = fleet.setdefault(row["side"].title(), {"load": 0.0, "empty": 0.0})
+        side["load"] += row["load"]
+        side["empty"] += max(row["capacity"] - row["load"], 0)
+    room = [("load", "Loaded", OURS), ("empty", "Empty", MUTED)]
+    return [
+        bar_plot("What the cost is made of", Column("part", "Part", "text"), Column("cost", "Cost"), costs),
+        parts_plot(
+            "How full the booked vehicles are",
+            Column("side", "Side", "text"),
+            Column("capacity", "Capacity", "volume"),
+            fleet,
+            room,
+        ),
+    ]
 
 
 def _tiles(guide: Record) -> list[Tile]:

@@ -5,7 +5,7 @@ from functools import partial
 from hedgeway.reports.guarantees.charts import draw_trade_off
 from hedgeway.reports.guarantees.measures import MEASURES, bounded
 from hedgeway.reports.page import Chart, Column, Record, Section, Table, level
-from hedgeway.reports.policies import ENDS, METRIC, side_by_side
+from hedgeway.reports.policies import ENDS, METRIC, side_by_side, styled
 
 _KEYS = (Column("guarantee", "Guarantee", "text"), METRIC)
 
@@ -33,7 +33,12 @@ def cost_section(result: Record) -> Section:
             ),
             side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
             side_by_side(compared, levels, "Under each guarantee"),
-            Table([*_KEYS, *ENDS], result["tables"]["guarantees"], "Guarantees", in_html=False),
-            Table([*_KEYS, *ENDS], result["tables"]["guarantee_effects"], "Guarantee effects", in_html=False),
+            Table([*_KEYS, *ENDS], styled(result["tables"]["guarantees"], MEASURES), "Guarantees", in_html=False),
+            Table(
+                [*_KEYS, *ENDS],
+                styled(result["tables"]["guarantee_effects"], MEASURES),
+                "Guarantee effects",
+                in_html=False,
+            ),
         ],
     )

@@ -1,5 +1,6 @@
 """The report: what the platform earns as it keeps the promise, what each costs, and how the values were learnt."""
 
+from dataclasses import replace
 from functools import partial
 
 from hedgeway.models.guarantees import data
@@ -18,6 +19,7 @@ from hedgeway.reports.guarantees.measures import (
     bounded,
 )
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, bar_plot, estimated
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _ENOUGH_SERVED = _ENOUGH_KEPT = 0.9
@@ -42,7 +44,25 @@ def page(result: Record) -> Page:
         *([_learning(result)] if result["tables"]["learning_curve"] else []),
         _method(result),
     ]
-    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _warnings(result))
+    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _warnings(result), plots=_plots(result))
+
+
+def _plots(result: Record) -> list[Plot]:
+    """Guarantees are compared for profit and policies for the workbook's objective, so each title says which."""
+    by, compared = Column("guarantee", "Guarantee", "text"), result["guarantees"] or {}
+    plots = [
+        bar_plot(
+            f"{measure.title}, matching for profit",
+            by,
+            measure,
+            [estimated(name, own[measure.key]) for name, own in compared.items()],
+        )
+        for measure in (PROFIT, EARNINGS)
+    ]
+    return plots + [
+        replace(policies.measure_plot(result, measure), title=f"{measure.title}, matching for {result['objective']}")
+        for measure in (PROFIT, KEPT, DEMAND_MET, EARNINGS)
+    ]
 
 
 def _headline(result: Record) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 from hedgeway.reports.charts import short
 from hedgeway.reports.heatmap.charts import draw_heatmap
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, shown
+from hedgeway.reports.plots import Plot, Series, along, bar_plot
 
 _ENDS = (Column("origin", "From", "text"), Column("destination", "To", "text"))
 _ORDER, _COUNT = Column("order", "Order", "text"), Column("count", "Count", "whole")
@@ -72,7 +73,17 @@ def now_page(result: Record) -> Page:
         ),
     ]
     sections = [Section("The heatmap to show", heatmap), Section("The matching", matching)]
-    return Page("Heatmaps", _headline(now), tiles, sections)
+    return Page("Heatmaps", _headline(now), tiles, sections, plots=_plots(tables["heatmap"]))
+
+
+def _plots(zones: Sequence[Record]) -> list[Plot]:
+    hottest, zone = sorted(zones, key=lambda row: (-row["level"], -row["needed"])), HEAT_COLUMNS[0]
+    counts = {"idle": "Idle now", "after_response": "After the response", "needed": "Needed next epoch"}
+    drivers = [Series(title, along(hottest, "zone", key)) for key, title in counts.items()]
+    return [
+        bar_plot("Heat to show, the hottest first", zone, HEAT_COLUMNS[1], along(hottest, "zone", "level")),
+        Plot("Drivers in each zone", "bars", zone, Column("drivers", "Drivers", "quantity"), drivers),
+    ]
 
 
 def _headline(now: Record) -> str:

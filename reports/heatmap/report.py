@@ -37,6 +37,7 @@ def page(result: Record) -> Page:
         tiles=[*now.tiles, compared.tiles[0]],
         sections=[*now.sections, rest, *compared.sections[1:]],
         warnings=compared.warnings,
+        plots=[*now.plots, *compared.plots],
     )
 
 
@@ -69,7 +70,12 @@ def _comparison_page(result: Record) -> Page:
     )
     sections = [midday, policies.comparison_section(result, MEASURES), _zones(result), _method(result)]
     warnings = [*policies.warnings(result), *_start_warning(result["fleet"])]
-    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings)
+    plots = [
+        policies.measure_plot(result, FULFILLED),
+        policies.differences_plot(result, FULFILLED, "matching-only"),
+        *(policies.measure_plot(result, measure) for measure in MEASURES[1:3]),
+    ]
+    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings, plots=plots)
 
 
 def _start_warning(fleet: Record) -> list[str]:

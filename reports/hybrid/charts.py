@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CROWD, LOST = SERIES[2], SERIES[4]
-_COSTS = (("wages", "Wages", OURS), ("payout", "Ad-hoc payout", CROWD), ("penalties", "Penalties", LOST))
+COSTS = (("wages", "Wages", OURS), ("payout", "Ad-hoc payout", CROWD), ("penalties", "Penalties", LOST))
 _CHANNELS = (
     ("committed_share", "Committed", OURS),
     ("ad_hoc_share", "Ad-hoc", CROWD),
@@ -111,7 +111,7 @@ def draw_rota(result: Record, figure: "Figure") -> None:
 def draw_systems(systems: Sequence[tuple[str, Record]], figure: "Figure") -> None:
     costs, orders = figure.subplots(1, 2, width_ratios=(3, 2))
     names, rows = [name for name, _ in systems], [row for _, row in systems]
-    _stack(costs, names, rows, _COSTS)
+    _stack(costs, names, rows, COSTS)
     _stack(orders, [""] * len(rows), rows, _CHANNELS)
     plain_numbers(costs.xaxis)
     percentages(orders.xaxis)
@@ -125,7 +125,7 @@ def draw_fleet_curve(result: Record, figure: "Figure") -> None:
     (whole, near), rows = figure.subplots(1, 2), result["tables"]["fleet_curve"]
     couriers, costs = (np.array([row[key] for row in rows]) for key in ("couriers", "cost"))
     ours, close = couriers == result["operations"]["plan"]["couriers"], np.sort(np.argsort(costs)[:5])
-    for key, title, colour in _COSTS:
+    for key, title, colour in COSTS:
         whole.plot(couriers, [row[key] for row in rows], color=colour, linewidth=1.2, label=title)
     whole.plot(couriers, costs, "o-", color=INK, markersize=4, label="Total")
     near.plot(couriers[close], costs[close], "o-", color=INK, markersize=4)

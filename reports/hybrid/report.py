@@ -6,9 +6,11 @@ from functools import partial
 
 from hedgeway.models.hybrid.data import THIN_FLOW
 from hedgeway.reports import two_stage
+from hedgeway.reports.charts import OURS, RIVAL
 from hedgeway.reports.hybrid import charts, simulated
 from hedgeway.reports.hybrid.prices import lowest_price, negative_payout, price_section, repositioning_section
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Series, along, estimated, parts_plot
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
@@ -88,7 +90,8 @@ def page(result: Record) -> Page:
     ]
     headline = verdict if "switching" in result else f"{_action(result)} {verdict}"
     if "simulated" not in result:
-        return Page("Hybrid fleet plan", headline, tiles, sections, warnings)
+        return Page("Hybrid fleet plan", headline, tiles, sections, warnings, plots=_plots(result, certain))
+    bounds = two_stage.bounds_plot(result)
     lead = f"From here on, all figures are the fluid model's, which has no chance arrivals and no bundling. {headline}"
     sections[0] = replace(sections[0], blocks=[lead, *sections[0].blocks])
     sections = [replace(each, title=f"The fluid model: {each.title[0].lower()}{each.title[1:]}") for each in sections]
@@ -98,7 +101,28 @@ def page(result: Record) -> Page:
         simulated.tiles(result),
         [*simulated.sections(result), *sections],
         [*simulated.warnings(result), *(f"The fluid model: {warning}" for warning in warnings)],
+        plots=[*simulated.plots(result), replace(bounds, title=f"The fluid model: {bounds.title.lower()}")],
     )
+
+
+def _plots(result: Record, certain: bool) -> list[Plot]:
+    tables, cost = result["tables"], Column("cost", "Expected cost")
+    pure = {} if two_stage.averse(result) else result["pure_systems"] or {}
+    savings = [estimated(f"Over {_PURE[name].lower()}", system["saving"], "value") for name, system in pure.items()]
+    systems = dict(_compared(result, certain).values())
+    plots = [
+        two_stage.bounds_plot(result),
+        two_stage.savings_plot({**result, "vss": None} if certain else result, savings),
+        parts_plot("What the cost is made of", two_stage.BY_PLAN, cost, systems, charts.COSTS),
+        *([] if certain else [two_stage.risk_plot(result)]),
+    ]
+    if len(tables["periods"]) > 1:
+        fleets = [("couriers", "This plan", OURS), ("mean_value_couriers", "Mean-value plan", RIVAL)]
+        plots.append(simulated.duty_plot(tables["periods"], fleets[: 1 if certain else 2]))
+    if len(tables.get("fleet_curve", ())) > 1:
+        curve = Series(cost.title, along(tables["fleet_curve"], "couriers", "cost"))
+        plots.append(Plot("Cost against fleet size", "lines", _COURIERS, cost, [curve]))
+    return plots
 
 
 def _bound_warnings(result: Record) -> list[str]:
@@ -180,12 +204,18 @@ def _shifts(result: Record) -> Section:
     return Section("What your plan commits" if evaluated else "Whom to commit", blocks)
 
 
-def _systems(result: Record, certain: bool) -> Section:
+def _compared(result: Record, certain: bool) -> dict[str, tuple[str, Record]]:
+    """The title and the figures of each plan and pure system."""
     costs = {"plan": result["expected_cost"], "mean_value_plan": result["mean_value_cost"]}
     shown_plans = PLANS[:1] if certain else PLANS
     systems = {key: (title, result["operations"][key] | {"cost": costs[key]}) for key, title, _ in shown_plans}
     for name, system in (result["pure_systems"] or {}).items():
         systems[name] = (_PURE[name], system["operations"] | {"cost": system["expected_cost"]})
+    return systems
+
+
+def _systems(result: Record, certain: bool) -> Section:
+    systems = _compared(result, certain)
     rows = [
         {"item": column.title, "style": column.style} | {key: row[column.key] for key, (_, row) in systems.items()}
         for column in (Column("cost", "Expected cost"), *_COSTS, _COURIERS, *_service(result))

@@ -1,11 +1,14 @@
 """The part of a hybrid-region page that leads when the shifts were searched in simulated days."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from hedgeway.reports import policies, two_stage
+from hedgeway.reports.charts import OURS, RIVAL
 from hedgeway.reports.hybrid import charts
 from hedgeway.reports.hybrid.prices import region_prices
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Series, along, bar_plot, estimated, parts_plot
 
 _COST = Column("cost", "Cost a day", "whole amount")
 _EXPIRED = Column("expired_share", "Orders expired", "fine share")
@@ -137,6 +140,30 @@ def warnings(result: Record) -> list[str]:
 
 def sections(result: Record) -> list[Section]:
     return [_rota(result), _rivals(result), *([_prices(result)] if result["tables"]["simulated_prices"] else [])]
+
+
+def plots(result: Record) -> list[Plot]:
+    found, sure = result["simulated"], f"with {level(result['confidence'])} intervals"
+    plans = {"This plan": found} | {title: found[name] for name, title in _RIVALS.items()}
+    costs = [estimated(title, own["cost"]) for title, own in plans.items()]
+    savings = [estimated(f"Over {title.lower()}", found[name]["saving"]) for name, title in _RIVALS.items()]
+    expired = [estimated(title, own["expired_share"]) for title, own in plans.items()]
+    fleets = [("couriers", "This plan", OURS), ("fluid_couriers", "Fluid plan", RIVAL)]
+    saving = Column("saving", "Saving a day", _COST.style)
+    return [
+        bar_plot(f"Simulated cost, {sure}", two_stage.BY_PLAN, _COST, costs),
+        bar_plot(f"Saving, {sure}", Column("rival", "Comparison", "text"), saving, savings),
+        parts_plot("What the simulated cost is made of", two_stage.BY_PLAN, _COST, plans, charts.COSTS),
+        duty_plot(result["tables"]["simulated_periods"], fleets),
+        bar_plot(f"{_EXPIRED.title}, {sure}", two_stage.BY_PLAN, _EXPIRED, expired),
+    ]
+
+
+def duty_plot(periods: Sequence[Record], fleets: Sequence[tuple[str, str, str]]) -> Plot:
+    """A fleet is a key of the periods, a title and a colour."""
+    series = [Series(title, along(periods, "period", key), colour) for key, title, colour in fleets]
+    by, measure = Column("period", "Period", "text"), Column("couriers", "Couriers", "whole")
+    return Plot("Committed couriers on duty", "columns", by, measure, series)
 
 
 def _rota(result: Record) -> Section:

@@ -6,6 +6,7 @@ from typing import Any
 
 from hedgeway.reports import policies
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import Plot, Point, Series, bar_plot, estimated
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 from hedgeway.reports.workforce.charts import COSTS, Courses, draw_cost_shares, draw_panels
 
@@ -56,7 +57,41 @@ def page(result: Record) -> Page:
         Section(comparison.title, [f"The policy {legend}", *_savings(result), *comparison.blocks]),
         _bound_section(result),
     ]
-    return Page("Workforce plan", _headline(result), _tiles(result, courses), sections, policies.warnings(result))
+    return Page(
+        "Workforce plan",
+        _headline(result),
+        _tiles(result, courses),
+        sections,
+        policies.warnings(result),
+        plots=_plots(result, courses),
+    )
+
+
+def _plots(result: Record, courses: Courses) -> list[Plot]:
+    cost, policy = _MEASURES[0], result["policy"]
+    figures = [
+        Point("Lower bound", result["lower_bound"]),
+        Point(policy, result["policies"][policy][cost.key]["mean"]),
+        Point("Upper bound", result["upper_bound"]),
+    ]
+    savings = [estimated(f"Over {rival}", saving) for rival, saving in result["savings"].items()]
+    fleets = [
+        Series(name, [Point(row["period"], row["fixed_drivers"]) for row in rows]) for name, rows in courses.items()
+    ]
+    period, drivers = Column("period", "Period", "whole"), Column("fixed_drivers", "Mean number", "quantity")
+    return [
+        Plot(
+            "Expected cost and its bounds",
+            "dots",
+            Column("figure", "Figure", "text"),
+            cost,
+            [Series(cost.title, figures)],
+        ),
+        bar_plot(f"What {policy} saves", Column("rival", "Comparison", "text"), Column("saving", "Saving"), savings),
+        policies.measure_plot(result, cost),
+        policies.costs_plot(result, cost, [measure for measure in _MEASURES if measure.key in COSTS]),
+        Plot("Fixed drivers in each period", "lines", period, drivers, fleets),
+    ]
 
 
 def _headline(result: Record) -> str:
