@@ -22,7 +22,8 @@ from hedgeway.reports.page import Column
 
 _EMU_A_POINT = 12700
 _UPWARDS = -90 * 60000
-_MOST_STEPS = 6
+# Labels that stand side by side need more room than those that stand above each other.
+_MOST_STEPS = {"l": 6, "b": 5}
 # Values closer than this share of their size differ by the solver's noise alone.
 _NOISE = 1e-6
 
@@ -62,7 +63,7 @@ def scale_axis(axis: Any, column: Column, values: Sequence[float], from_zero: bo
     high = most if most == 0 and least < 0 else most + room
     if "share" in column.style and most <= 1:
         high = min(high, 1)
-    step = _round_step((high - low) / _MOST_STEPS)
+    step = _round_step((high - low) / _MOST_STEPS[axis.axPos])
     if all(float(value).is_integer() for value in values):
         step = step if "share" in column.style else max(step, 1)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeGuard
 
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
@@ -60,7 +60,7 @@ def cell(sheet: Any, value: Any, number_format: str = "General", **looks: Any) -
     return made
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 

@@ -18,6 +18,7 @@ _COLUMNS = (
     *(Column(key, key.title()) for key in ("value", "low", "high")),
     Column("below", "Value less low"),
     Column("above", "High less value"),
+    Column("label", "Label", "text"),
 )
 _LETTERS = {column.key: get_column_letter(place) for place, column in enumerate(_COLUMNS, 1)}
 # More could not be told apart. The tables have all.
@@ -93,10 +94,14 @@ def _trimmed(plot: Plot) -> Plot:
 
 def _row(plot: Plot, series: Series, point: Point, scaled: bool) -> Record:
     value, low, high = point.value, point.low, point.high
+    category = None if scaled else _label(shown(point.at, "number"))
+    # On the bar itself, a figure would be struck through by its interval.
+    figure = f":\N{NO-BREAK SPACE}{shown(value, plot.measure.style)}" * (plot.kind == "bars" and len(plot.series) == 1)
     return {
         "chart": plot.title,
         "series": _label(series.name),
-        "category": None if scaled else _label(shown(point.at, "number")),
+        "category": category,
+        "label": None if scaled else f"{category}{figure}",
         "x": point.at if scaled else None,
         "value": value,
         "low": low,

@@ -16,19 +16,21 @@ from hedgeway.reports.charts import INK, MUTED, SERIES
 from hedgeway.reports.excel_axes import heading, lettering, scale_axis, show_axis, stroke
 from hedgeway.reports.excel_cells import number_format
 from hedgeway.reports.excel_chart_data import PlacedPlot, PlacedSeries
+from hedgeway.reports.page import shown
 
-# Light enough to read a figure on.
+# Light enough for an interval to show on it.
 _PALE = "#9fcbd3"
 _MOST_MARKERS, _MOST_TICKS = 16, 12
 
 
 def native_chart(placed: PlacedPlot) -> Any:
     plot = placed.plot
-    chart = ScatterChart("lineMarker") if placed.on_a_scale else LineChart() if _is_line(placed) else _bar_chart(placed)
+    chart = _line_chart(placed) if _is_line(placed) else _bar_chart(placed)
     chart.title = heading(plot.title, 11, bold=True)
     chart.varyColors = chart.roundedCorners = False
     chart.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=stroke(MUTED))
-    chart.legend = Legend("b", overlay=False, txPr=lettering()) if len(placed.series) > 1 else None
+    named = len(placed.series) > 1 or placed.series[0].rows[0]["series"] != plot.measure.title
+    chart.legend = Legend("b", overlay=False, txPr=lettering()) if named else None
     chart.series = [_series(placed, series, place) for place, series in enumerate(placed.series)]
     _set_axes(chart, placed)
     return chart
@@ -43,8 +45,12 @@ def lies_flat(placed: PlacedPlot) -> bool:
     return placed.plot.kind in ("bars", "stacks")
 
 
+def _line_chart(placed: PlacedPlot) -> Any:
+    return ScatterChart("lineMarker") if placed.on_a_scale else LineChart(marker=True)
+
+
 def _bar_chart(placed: PlacedPlot) -> BarChart:
-    chart = BarChart(gapWidth=50)
+    chart = BarChart(gapWidth=max(240 // len(placed.series[0].rows), 50))
     chart.type = "bar" if lies_flat(placed) else "col"
     if placed.plot.kind == "stacks":
         chart.grouping, chart.overlap = "stacked", 100
@@ -56,7 +62,12 @@ def _set_axes(chart: Any, placed: PlacedPlot) -> None:
     show_axis(by, plot.by.title, "l" if lies_flat(placed) else "b")
     show_axis(measure, plot.measure.title, "b" if lies_flat(placed) else "l")
     values = _stack_ends(placed) if plot.kind == "stacks" else placed.numbers("value", "low", "high")
-    scale_axis(measure, plot.measure, values, from_zero=not _is_line(placed), margin=0.05)
+    if not shown(max(map(abs, values)), plot.measure.style).strip("0.%"):
+        # Rounding noise must not be blown up to fill the chart.
+        values = [0]
+    scale_axis(
+        measure, plot.measure, values, from_zero=not _is_line(placed), margin=0.2 if plot.kind == "dots" else 0.03
+    )
     measure.crossBetween = "midCat" if placed.on_a_scale else "between"
     if placed.on_a_scale:
         scale_axis(by, plot.by, placed.numbers("x"))
@@ -76,43 +87,50 @@ def _stack_ends(placed: PlacedPlot) -> list[float]:
 
 def _series(placed: PlacedPlot, own: PlacedSeries, place: int) -> Series:
     plot, alone = placed.plot, len(placed.series) == 1
-    series = (XYSeries if placed.on_a_scale else Series)(idx=place, order=place, tx=SeriesLabel(_words(own, "series", first_only=True)))
+    series = (XYSeries if placed.on_a_scale else Series)(
+        idx=place, order=place, tx=SeriesLabel(_words(own, "series", first_only=True))
+    )
     values = NumDataSource(_numbers(placed, own, "value"))
     if placed.on_a_scale:
         series.xVal, series.yVal = AxDataSource(numRef=_numbers(placed, own, "x")), values
     else:
-        series.cat, series.val = AxDataSource(strRef=_words(own, "category")), values
-    labelled = alone and plot.kind in ("bars", "dots")
-    colour = own.colour or (_PALE if labelled and plot.kind == "bars" else SERIES[place % len(SERIES)])
+        series.cat, series.val = AxDataSource(strRef=_words(own, "label")), values
+    colour = own.colour or (_PALE if alone and plot.kind == "bars" else SERIES[place % len(SERIES)])
     fill = GraphicalProperties(solidFill=colour.lstrip("#"), ln=stroke(colour))
     if _is_line(placed):
         joined = plot.kind == "lines" and len(own.rows) > 1
-        line = (
-            stroke(colour, 1.75, "solid" if place < len(SERIES) else "dash") if joined else LineProperties(noFill=True)
-        )
-        series.spPr, series.smooth = GraphicalProperties(ln=line), False
+        # The first line is the widest, so that it still shows where a later one runs over it.
+        line = stroke(colour, 1.5 if place else 2.75, "solid" if place < len(SERIES) else "dash")
+        series.spPr, series.smooth = GraphicalProperties(ln=line if joined else LineProperties(noFill=True)), False
         marked = not joined or len(own.rows) <= _MOST_MARKERS
-        series.marker = Marker("circle", 5 if joined else 9, fill) if marked else Marker("none")
+        series.marker = Marker("circle", (4 if place else 6) if joined else 9, fill) if marked else Marker("none")
     else:
         series.spPr, series.invertIfNegative = fill, False
-    if labelled:
-        series.dLbls = _value_labels("inBase" if plot.kind == "bars" else "r")
+    if plot.kind == "dots":
+        series.dLbls = _value_labels()
     if any(own.values("below")) or any(own.values("above")):
-        series.errBars = ErrorBars(
-            errDir="y" if _is_line(placed) else None,
-            errValType="cust",
-            noEndCap=False,
-            plus=NumDataSource(_numbers(placed, own, "above")),
-            minus=NumDataSource(_numbers(placed, own, "below")),
-            spPr=GraphicalProperties(ln=stroke(colour if _is_line(placed) else INK)),
-        )
+        series.errBars = _intervals(placed, own, colour if _is_line(placed) else INK)
     return series
 
 
-def _value_labels(position: str) -> DataLabelList:
+def _intervals(placed: PlacedPlot, own: PlacedSeries, colour: str) -> ErrorBars:
+    bars = ErrorBars(
+        errDir="y" if _is_line(placed) else None,
+        errValType="cust",
+        noEndCap=False,
+        plus=NumDataSource(_numbers(placed, own, "above")),
+        minus=NumDataSource(_numbers(placed, own, "below")),
+        spPr=GraphicalProperties(ln=stroke(colour)),
+    )
+    # openpyxl would write minus before plus, which the file format does not allow.
+    bars.__elements__ = ("errDir", "errBarType", "errValType", "noEndCap", "plus", "minus", "spPr")
+    return bars
+
+
+def _value_labels() -> DataLabelList:
     """Excel shows whatever is not turned off. The labels take their cells' format."""
     unwanted = ("showLegendKey", "showCatName", "showSerName", "showPercent", "showBubbleSize")
-    return DataLabelList(dLblPos=position, showVal=True, txPr=lettering(), **dict.fromkeys(unwanted, False))
+    return DataLabelList(dLblPos="t", showVal=True, txPr=lettering(), **dict.fromkeys(unwanted, False))
 
 
 def _words(own: PlacedSeries, key: str, first_only: bool = False) -> StrRef:

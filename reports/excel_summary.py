@@ -23,7 +23,7 @@ _ALERT, _NOTE = "A5281F", "55646B"
 _TILE = {"fill": PatternFill("solid", "EEF5F6"), "border": Border(bottom=Side("medium", color="FFFFFF"))}
 _CHART_ROWS, _FRAME_ROWS = 15, 7
 # In points: the highest row that Excel allows, and what a printed page holds at this width with room to spare.
-_TALLEST_ROW, _PAGE = 409, 930
+_TALLEST_ROW, _PAGE = 409, 915
 _GUTTER = 50_000
 
 
@@ -97,5 +97,5 @@ def _rows_for(placed: PlacedPlot) -> int:
     legend = len(placed.series) // 2
     if not lies_flat(placed):
         return _CHART_ROWS + max(legend - 2, 0)
-    lines = 2 if max(map(len, placed.series[0].values("category"))) > 24 else 1
+    lines = 2 if max(map(len, placed.series[0].values("label"))) > 30 else 1
     return max(_CHART_ROWS, _FRAME_ROWS + legend + lines * len(placed.series[0].rows))

@@ -1,6 +1,8 @@
 """A table as a sheet: its header in the first row, and nothing else, so that programs can read it."""
 
 import math
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from openpyxl.styles import Alignment, PatternFill
@@ -12,14 +14,11 @@ from hedgeway.reports.excel_print import set_up_printing
 from hedgeway.reports.page import Column, Record, Table, shown
 
 _HEADER = {"font": font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", "1F4E5F")}
-_WRAPPED = {"alignment": Alignment(wrap_text=True, vertical="top")}
-_RIGHT = {"alignment": Alignment(horizontal="right")}
 _WIDEST, _PADDING, _ONE_LINE_TITLE = 70, 3, 14
 _MOST_NAMING_COLUMNS = 2
 
 
 def write_table(sheet: Any, table: Table, title: str) -> None:
-    """A row's `style` overrides its columns', and its `KEY style` that of one."""
     columns = table.columns
     formats = [_formats(table, column) for column in columns]
     widths = [_width(table, column, own) for column, own in zip(columns, formats, strict=True)]
@@ -28,20 +27,22 @@ def write_table(sheet: Any, table: Table, title: str) -> None:
         sheet.column_dimensions[get_column_letter(place)].width = width
     set_up_printing(sheet, title, widths, len(table.rows) + 1, _MOST_NAMING_COLUMNS)
     sheet.print_options.gridLines = True
-    lines = max(wrapped_lines(column.title, width - 1) for column, width in zip(columns, widths, strict=True))
+    lines = max(wrapped_lines(column.title, width - 2) for column, width in zip(columns, widths, strict=True))
     sheet.row_dimensions[1].height = LINE * lines + 3
     sides = ["left" if column.style in ("text", "yes/no") else "right" for column in columns]
+    # Text would touch a number to its left.
+    indents = [0, *(int(pair == ("right", "left")) for pair in pairwise(sides))]
     sheet.append(
         [
-            cell(sheet, column.title, alignment=Alignment(side, "center", wrap_text=True), **_HEADER)
-            for column, side in zip(columns, sides, strict=True)
+            cell(sheet, column.title, alignment=_alignment(side, indent, True), **_HEADER)
+            for column, side, indent in zip(columns, sides, indents, strict=True)
         ]
     )
     for place, row in enumerate(table.rows):
         sheet.append(
             [
-                cell(sheet, row.get(column.key), own[place], **_looks(row.get(column.key), side))
-                for column, own, side in zip(columns, formats, sides, strict=True)
+                cell(sheet, row.get(column.key), own[place], **_looks(row.get(column.key), side, indent))
+                for column, own, side, indent in zip(columns, formats, sides, indents, strict=True)
             ]
         )
 
@@ -69,10 +70,14 @@ def _width(table: Table, column: Column, formats: list[str]) -> int:
     return min(max(longest, title) + _PADDING, _WIDEST)
 
 
-def _looks(value: Any, side: str) -> dict[str, Any]:
-    if not isinstance(value, str):
+def _looks(value: Any, side: str, indent: int) -> dict[str, Any]:
+    if is_number(value) or value is None:
         return {}
-    if len(value) > _WIDEST - _PADDING:
-        return _WRAPPED
+    wraps = text_width(str(value)) > _WIDEST - _PADDING
     # A time such as Mon 08:00 belongs under its header, with the numbers.
-    return _RIGHT if side == "right" else {}
+    return {"alignment": _alignment(side, indent, wraps)} if wraps or indent or side == "right" else {}
+
+
+@cache
+def _alignment(side: str, indent: int, wraps: bool) -> Alignment:
+    return Alignment(side, wrap_text=wraps, indent=indent)

@@ -33,7 +33,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`sheet` names its Excel sheet. Without one it is in the HTML only."""
+    """`sheet` names its Excel sheet. Without one it is in the HTML only.
+
+    A row's `style` overrides its columns'. In Excel, its `KEY style` overrides that of the column KEY.
+    """
 
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import OURS, percentages, plain_numbers
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Style, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Point, bar_plot, estimated, parts_plot
+from hedgeway.reports.plots import Plot, bar_plot, estimated, parts_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,19 +76,6 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
 def measure_plot(result: Record, measure: Column) -> Plot:
     points = [estimated(policy, own[measure.key]) for policy, own in result["policies"].items()]
     return bar_plot(f"{measure.title}, with {level(result['confidence'])} intervals", POLICY, measure, points)
-
-
-def differences_plot(result: Record, measure: Column, base: str) -> Plot:
-    """Paired intervals, which tell policies apart where their own overlap. `measure` is the one that is paired."""
-    points = [
-        estimated(row["policy"], row)
-        if row["against"] == base
-        else Point(row["against"], *(0.0 - row[end] for end in ("mean", "high", "low")))
-        for row in result["tables"]["differences"]
-        if base in (row["policy"], row["against"]) and None not in (row["mean"], row["low"], row["high"])
-    ]
-    difference = Column(measure.key, "Paired difference", measure.style)
-    return bar_plot(f"{measure.title}, against {base}", POLICY, difference, points)
 
 
 def costs_plot(result: Record, total: Column, parts: Sequence[Column]) -> Plot:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from hedgeway.reports import savings
 from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, percentages, plain_numbers
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Point, Series, bar_plot, estimated
+from hedgeway.reports.plots import Plot, Point, Series, estimated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -316,8 +317,7 @@ def bounds_plot(result: Record, noun: str = "cost") -> Plot:
 def savings_plot(result: Record, others: Sequence[Point] = (), noun: str = "Saving") -> Plot:
     names = {"vss": "Over mean-value plan", "switching": "From switching", "evpi": "From perfect information"}
     points = [estimated(name, result[key], "value") for key, name in names.items() if result.get(key)]
-    title = noun if result["exact"] else f"{noun}, with its {level(result['confidence'])} interval"
-    return bar_plot(title, Column("rival", "Comparison", "text"), Column("saving", noun), [*points, *others])
+    return savings.savings_plot([*points, *others], result["confidence"], noun=noun)
 
 
 def risk_plot(result: Record) -> Plot:

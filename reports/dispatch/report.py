@@ -4,6 +4,8 @@ from hedgeway.models.dispatch.data import ROUTING, ROUTING_SINGLE
 from hedgeway.reports import policies
 from hedgeway.reports.dispatch import sections
 from hedgeway.reports.page import Column, Page, Record, Tile, counted, shown
+from hedgeway.reports.plots import estimated
+from hedgeway.reports.savings import savings_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 COST = Column("total_cost", "Cost a day", "whole amount")
@@ -36,10 +38,13 @@ def _scales(result: Record) -> Scales:
 def page(result: Record) -> Page:
     best, lead, fluid = result["policies"][result["policy"]], result["lead"], result["fluid"]
     tiles = [policies.tile(result, measure.title, best[measure.key], measure) for measure in (COST, EXPIRED)]
+    savings = []
     if lead:
         tiles.append(policies.tile(result, f"Saved against {lead['against']}", lead, COST))
+        savings.append(estimated(f"Against {lead['against']}", lead))
     if (bundling := result.get("bundling")) and not (lead and lead == bundling):
         tiles.append(policies.tile(result, "Saved by bundling", bundling, COST, ", for routing against routing-single"))
+        savings.append(estimated("By bundling", bundling))
     tiles.append(
         Tile(
             "The fluid model's cost",
@@ -58,7 +63,7 @@ def page(result: Record) -> Page:
     ]
     plots = [
         policies.measure_plot(result, COST),
-        policies.differences_plot(result, COST, result["policy"]),
+        savings_plot(savings, result["confidence"], COST.style),
         policies.costs_plot(result, COST, _PARTS),
         policies.measure_plot(result, EXPIRED),
     ]

@@ -49,7 +49,7 @@ def _plots(result: Record) -> list[Plot]:
         for name, (title, colour, _) in ways.items()
         if name != "plan"
     ]
-    lines = (("range_high", "Promised to", SERIES[7]), ("plan", "Paid", OURS), ("range_low", "Promised from", MUTED))
+    lines = (("plan", "Paid", OURS), ("range_high", "Promised to", SERIES[7]), ("range_low", "Promised from", MUTED))
     promise = [Series(title, along(rows, "period", key), colour) for key, title, colour in lines]
     return [
         bar_plot("Mean cost of each way of booking", Column("way", "Way of booking", "text"), cost, means),

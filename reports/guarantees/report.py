@@ -1,6 +1,5 @@
 """The report: what the platform earns as it keeps the promise, what each costs, and how the values were learnt."""
 
-from dataclasses import replace
 from functools import partial
 
 from hedgeway.models.guarantees import data
@@ -48,20 +47,20 @@ def page(result: Record) -> Page:
 
 
 def _plots(result: Record) -> list[Plot]:
-    """Guarantees are compared for profit and policies for the workbook's objective, so each title says which."""
-    by, compared = Column("guarantee", "Guarantee", "text"), result["guarantees"] or {}
-    plots = [
+    """Guarantees are compared for profit and policies for the workbook's objective, so each chart says which."""
+    comparisons = (
+        ("guarantee", data.PROFIT, result["guarantees"] or {}, (PROFIT, EARNINGS)),
+        ("policy", result["objective"], result["policies"], (PROFIT, KEPT, DEMAND_MET, EARNINGS)),
+    )
+    return [
         bar_plot(
-            f"{measure.title}, matching for profit",
-            by,
+            f"{measure.title}, by {what}",
+            Column(what, f"{what.title()}, matching for {objective}", "text"),
             measure,
             [estimated(name, own[measure.key]) for name, own in compared.items()],
         )
-        for measure in (PROFIT, EARNINGS)
-    ]
-    return plots + [
-        replace(policies.measure_plot(result, measure), title=f"{measure.title}, matching for {result['objective']}")
-        for measure in (PROFIT, KEPT, DEMAND_MET, EARNINGS)
+        for what, objective, compared, measures in comparisons
+        for measure in measures
     ]
 
 

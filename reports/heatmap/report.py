@@ -7,6 +7,7 @@ from hedgeway.reports import policies
 from hedgeway.reports.heatmap.charts import draw_heatmap, draw_zones
 from hedgeway.reports.heatmap.now import HEAT_COLUMNS, map_size, moves_table, now_page
 from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import bar_plot, estimated
 
 FULFILLED = Column("fulfilled", "Orders fulfilled", "share")
 MATCHED = Column("drivers_matched", "Free drivers matched", "share")
@@ -70,9 +71,10 @@ def _comparison_page(result: Record) -> Page:
     )
     sections = [midday, policies.comparison_section(result, MEASURES), _zones(result), _method(result)]
     warnings = [*policies.warnings(result), *_start_warning(result["fleet"])]
+    gains = [estimated(row["policy"], row) for row in tables["differences"] if row["against"] == "matching-only"]
     plots = [
         policies.measure_plot(result, FULFILLED),
-        policies.differences_plot(result, FULFILLED, "matching-only"),
+        bar_plot("Points over matching alone", policies.POLICY, replace(FULFILLED, title="Paired difference"), gains),
         *(policies.measure_plot(result, measure) for measure in MEASURES[1:3]),
     ]
     return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings, plots=plots)

@@ -9,6 +9,7 @@ from hedgeway.reports.hybrid import charts
 from hedgeway.reports.hybrid.prices import region_prices
 from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
 from hedgeway.reports.plots import Plot, Series, along, bar_plot, estimated, parts_plot
+from hedgeway.reports.savings import savings_plot
 
 _COST = Column("cost", "Cost a day", "whole amount")
 _EXPIRED = Column("expired_share", "Orders expired", "fine share")
@@ -149,10 +150,9 @@ def plots(result: Record) -> list[Plot]:
     savings = [estimated(f"Over {title.lower()}", found[name]["saving"]) for name, title in _RIVALS.items()]
     expired = [estimated(title, own["expired_share"]) for title, own in plans.items()]
     fleets = [("couriers", "This plan", OURS), ("fluid_couriers", "Fluid plan", RIVAL)]
-    saving = Column("saving", "Saving a day", _COST.style)
     return [
         bar_plot(f"Simulated cost, {sure}", two_stage.BY_PLAN, _COST, costs),
-        bar_plot(f"Saving, {sure}", Column("rival", "Comparison", "text"), saving, savings),
+        savings_plot(savings, result["confidence"], _COST.style),
         parts_plot("What the simulated cost is made of", two_stage.BY_PLAN, _COST, plans, charts.COSTS),
         duty_plot(result["tables"]["simulated_periods"], fleets),
         bar_plot(f"{_EXPIRED.title}, {sure}", two_stage.BY_PLAN, _EXPIRED, expired),

@@ -6,7 +6,8 @@ from typing import Any
 
 from hedgeway.reports import policies
 from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Point, Series, bar_plot, estimated
+from hedgeway.reports.plots import Plot, Point, Series, estimated
+from hedgeway.reports.savings import savings_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 from hedgeway.reports.workforce.charts import COSTS, Courses, draw_cost_shares, draw_panels
 
@@ -87,7 +88,7 @@ def _plots(result: Record, courses: Courses) -> list[Plot]:
             cost,
             [Series(cost.title, figures)],
         ),
-        bar_plot(f"What {policy} saves", Column("rival", "Comparison", "text"), Column("saving", "Saving"), savings),
+        savings_plot(savings, result["confidence"]),
         policies.measure_plot(result, cost),
         policies.costs_plot(result, cost, [measure for measure in _MEASURES if measure.key in COSTS]),
         Plot("Fixed drivers in each period", "lines", period, drivers, fleets),
