@@ -6,8 +6,22 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import narrow, plain_numbers, short
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Series, along, bar_plot, estimated
+from hedgeway.reports.page import (
+    Block,
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import along, bar_plot, estimated
 from hedgeway.reports.policies import ENDS, METRIC, POLICY, with_ends
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 

@@ -8,8 +8,7 @@ from openpyxl.utils import get_column_letter
 
 from hedgeway.reports.charts import SERIES, narrow
 from hedgeway.reports.excel_cells import is_number, writable
-from hedgeway.reports.page import Column, Record, Table, shown
-from hedgeway.reports.plots import Plot, Point, Series
+from hedgeway.reports.page import Column, Plot, Point, Record, Series, Table, shown
 
 SHEET = "Chart data"
 _COLUMNS = (

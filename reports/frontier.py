@@ -6,8 +6,22 @@ from itertools import cycle
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import INK, MUTED, OURS, SERIES, plain_numbers
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Series, along
+from hedgeway.reports.page import (
+    Block,
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import along
 from hedgeway.reports.policies import with_ends
 from hedgeway.reports.two_stage import worst_share
 from hedgeway.reports.units import Scales, hundredth, scaled_by

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from hedgeway.reports.plots import Plot
 from hedgeway.reports.units import Scales, fine_decimals, in_scales, is_small, present_scales
 
 if TYPE_CHECKING:
@@ -54,6 +53,36 @@ class Chart:
     caption: str
     draw: Callable[["Figure"], None]
     size: tuple[float, float] = (10, 3.4)
+
+
+class Point(NamedTuple):
+    """`at` is a category, or a place on a scale. A value of None is left out."""
+
+    at: str | float
+    value: float | None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    points: Sequence[Point]
+    colour: str | None = None
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A chart as figures, which Excel draws itself. `by` and `measure` give the axes their titles and styles.
+
+    Bars, stacks and columns start at zero. Dots and lines close in on their values, so they suit small differences.
+    """
+
+    title: str
+    kind: Literal["bars", "stacks", "columns", "dots", "lines"]
+    by: Column
+    measure: Column
+    series: Sequence[Series]
 
 
 @dataclass(frozen=True)

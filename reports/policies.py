@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import OURS, percentages, plain_numbers
-from hedgeway.reports.page import Block, Chart, Column, Record, Section, Style, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, bar_plot, estimated, parts_plot
+from hedgeway.reports.page import Block, Chart, Column, Plot, Record, Section, Style, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import bar_plot, estimated, parts_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

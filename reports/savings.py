@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from hedgeway.reports.page import Column, Style, level
-from hedgeway.reports.plots import Plot, Point, bar_plot
+from hedgeway.reports.page import Column, Plot, Point, Style, level
+from hedgeway.reports.plots import bar_plot
 
 
 def savings_plot(savings: Sequence[Point], confidence: float, style: Style = "amount", noun: str = "Saving") -> Plot:

@@ -4,10 +4,23 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from hedgeway.reports import savings
 from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, percentages, plain_numbers
-from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Point, Series, estimated
+from hedgeway.reports.page import (
+    Block,
+    Chart,
+    Column,
+    Plot,
+    Point,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import estimated, savings_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -314,10 +327,10 @@ def bounds_plot(result: Record, noun: str = "cost") -> Plot:
     return Plot(f"{measure.title} and its bounds", "dots", Column("figure", "Figure", "text"), measure, [series])
 
 
-def savings_plot(result: Record, others: Sequence[Point] = (), noun: str = "Saving") -> Plot:
+def plan_savings_plot(result: Record, others: Sequence[Point] = (), noun: str = "Saving") -> Plot:
     names = {"vss": "Over mean-value plan", "switching": "From switching", "evpi": "From perfect information"}
     points = [estimated(name, result[key], "value") for key, name in names.items() if result.get(key)]
-    return savings.savings_plot([*points, *others], result["confidence"], noun=noun)
+    return savings_plot([*points, *others], result["confidence"], noun=noun)
 
 
 def risk_plot(result: Record) -> Plot:

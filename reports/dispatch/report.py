@@ -4,8 +4,7 @@ from hedgeway.models.dispatch.data import ROUTING, ROUTING_SINGLE
 from hedgeway.reports import policies
 from hedgeway.reports.dispatch import sections
 from hedgeway.reports.page import Column, Page, Record, Tile, counted, shown
-from hedgeway.reports.plots import estimated
-from hedgeway.reports.savings import savings_plot
+from hedgeway.reports.plots import estimated, savings_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 COST = Column("total_cost", "Cost a day", "whole amount")

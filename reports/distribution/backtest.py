@@ -7,8 +7,22 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, SERIES, plain_numbers
-from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Point, Series, along, bar_plot
+from hedgeway.reports.page import (
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Point,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import along, bar_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:

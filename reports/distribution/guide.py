@@ -3,8 +3,8 @@
 from hedgeway.reports.charts import MUTED, OURS
 from hedgeway.reports.distribution.bookings import several_centres
 from hedgeway.reports.distribution.freight import SHARED_CHARGES
-from hedgeway.reports.page import Block, Column, Page, Record, Section, Table, Tile, counted, shown
-from hedgeway.reports.plots import Plot, Point, bar_plot, parts_plot
+from hedgeway.reports.page import Block, Column, Page, Plot, Point, Record, Section, Table, Tile, counted, shown
+from hedgeway.reports.plots import bar_plot, parts_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _COSTS = {

@@ -4,8 +4,8 @@ from functools import partial
 
 from hedgeway.reports import two_stage
 from hedgeway.reports.distribution import bad_weeks, bookings, charts, freight
-from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, counted, shown
-from hedgeway.reports.plots import Plot, parts_plot
+from hedgeway.reports.page import Chart, Column, Page, Plot, Record, Section, Table, counted, shown
+from hedgeway.reports.plots import parts_plot
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
@@ -69,7 +69,7 @@ def _plots(result: Record) -> list[Plot]:
     cost = Column("cost", f"Expected cost a {freight.period(result)}")
     return [
         two_stage.bounds_plot(result),
-        two_stage.savings_plot(result),
+        two_stage.plan_savings_plot(result),
         parts_plot("What the cost is made of", two_stage.BY_PLAN, cost, plans, charts.COSTS),
         two_stage.risk_plot(result),
     ]

@@ -17,8 +17,8 @@ from hedgeway.reports.guarantees.measures import (
     UTILISATION,
     bounded,
 )
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, bar_plot, estimated
+from hedgeway.reports.page import Block, Chart, Column, Page, Plot, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import bar_plot, estimated
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _ENOUGH_SERVED = _ENOUGH_KEPT = 0.9

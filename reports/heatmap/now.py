@@ -5,8 +5,8 @@ from functools import partial
 
 from hedgeway.reports.charts import short
 from hedgeway.reports.heatmap.charts import draw_heatmap
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, shown
-from hedgeway.reports.plots import Plot, Series, along, bar_plot
+from hedgeway.reports.page import Block, Chart, Column, Page, Plot, Record, Section, Series, Table, Tile, counted, shown
+from hedgeway.reports.plots import along, bar_plot
 
 _ENDS = (Column("origin", "From", "text"), Column("destination", "To", "text"))
 _ORDER, _COUNT = Column("order", "Order", "text"), Column("count", "Count", "whole")

@@ -9,8 +9,22 @@ from hedgeway.reports import two_stage
 from hedgeway.reports.charts import OURS, RIVAL
 from hedgeway.reports.hybrid import charts, simulated
 from hedgeway.reports.hybrid.prices import lowest_price, negative_payout, price_section, repositioning_section
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Series, along, estimated, parts_plot
+from hedgeway.reports.page import (
+    Block,
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import along, estimated, parts_plot
 from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
@@ -112,7 +126,7 @@ def _plots(result: Record, certain: bool) -> list[Plot]:
     systems = dict(_compared(result, certain).values())
     plots = [
         two_stage.bounds_plot(result),
-        two_stage.savings_plot({**result, "vss": None} if certain else result, savings),
+        two_stage.plan_savings_plot({**result, "vss": None} if certain else result, savings),
         parts_plot("What the cost is made of", two_stage.BY_PLAN, cost, systems, charts.COSTS),
         *([] if certain else [two_stage.risk_plot(result)]),
     ]

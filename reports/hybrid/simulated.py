@@ -7,9 +7,21 @@ from hedgeway.reports import policies, two_stage
 from hedgeway.reports.charts import OURS, RIVAL
 from hedgeway.reports.hybrid import charts
 from hedgeway.reports.hybrid.prices import region_prices
-from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Series, along, bar_plot, estimated, parts_plot
-from hedgeway.reports.savings import savings_plot
+from hedgeway.reports.page import (
+    Block,
+    Chart,
+    Column,
+    Plot,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import along, bar_plot, estimated, parts_plot, savings_plot
 
 _COST = Column("cost", "Cost a day", "whole amount")
 _EXPIRED = Column("expired_share", "Orders expired", "fine share")

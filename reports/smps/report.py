@@ -49,9 +49,9 @@ def page(result: Record) -> Page:
         _tiles_of_maximum(result, costs) if maximises else two_stage.tiles(result, "of both stages"),
         [Section("The plan", plan), *details],
         two_stage.warnings(result),
-        plots=[two_stage.bounds_plot(result, "objective"), two_stage.savings_plot(result, noun="Gain")]
+        plots=[two_stage.bounds_plot(result, "objective"), two_stage.plan_savings_plot(result, noun="Gain")]
         if maximises
-        else [two_stage.bounds_plot(result), two_stage.savings_plot(result), two_stage.risk_plot(result)],
+        else [two_stage.bounds_plot(result), two_stage.plan_savings_plot(result), two_stage.risk_plot(result)],
     )
 
 

@@ -5,9 +5,23 @@ from functools import partial
 from typing import Any
 
 from hedgeway.reports import policies
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.plots import Plot, Point, Series, estimated
-from hedgeway.reports.savings import savings_plot
+from hedgeway.reports.page import (
+    Block,
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Point,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import estimated, savings_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 from hedgeway.reports.workforce.charts import COSTS, Courses, draw_cost_shares, draw_panels
 

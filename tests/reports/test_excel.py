@@ -5,6 +5,7 @@ import re
 import zipfile
 from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 from openpyxl.xml.functions import fromstring
@@ -16,8 +17,9 @@ from hedgeway.reports.excel import as_excel
 from hedgeway.reports.excel_chart_data import lay_out
 from hedgeway.reports.excel_charts import native_chart
 from hedgeway.reports.frontier import frontier_page
-from hedgeway.reports.page import Column, Page, Section, Table, Tile
-from hedgeway.reports.plots import Plot, Point, Series, bar_plot
+from hedgeway.reports.page import Column, Page, Plot, Point, Section, Series, Table, Tile
+from hedgeway.reports.plots import bar_plot
+from support.histories import history_book
 from support.pallets import ORDERS, pallets
 from support.workbooks import RELEASED, write_sheets
 
@@ -218,3 +220,12 @@ def test_a_routing_guide_shows_its_costs_and_how_full_it_is(tmp_path):
     charts = drawn(opened(guide._page()))
     assert sum(charts["What the cost is made of"]["Cost"]["values"]) == pytest.approx(guide.cost)
     assert sum(part["values"][0] for part in charts["How full the booked vehicles are"].values()) == 3 * 26
+
+
+def test_a_backtest_adds_up_what_the_plan_saved(tmp_path):
+    volumes = np.random.default_rng(3).integers(150, 750, (6, 3)).astype(float)
+    result = hedgeway.backtest(history_book(tmp_path / "book.xlsx", volumes), first=4, step=2, workers=1)
+    charts, periods = drawn(opened(result._page())), result["tables"]["periods"]
+    assert charts["Cost in each week"]["The plan"]["values"] == pytest.approx([row["plan"] for row in periods])
+    saved = charts["What the plan has saved"]["Over all spot"]["values"][-1]
+    assert saved == pytest.approx(len(periods) * result.costs["all_spot"]["saving"])
