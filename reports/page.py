@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hedgeway.reports.units import Scales, fine_decimals, in_scales, is_small, present_scales
 
@@ -32,7 +32,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`sheet` names its Excel sheet. Without one it is in the HTML only."""
+    """`sheet` names its Excel sheet. Without one it is in the HTML only.
+
+    A row's `style` overrides its columns'. In Excel, its `KEY style` overrides that of the column KEY.
+    """
 
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
@@ -50,6 +53,36 @@ class Chart:
     caption: str
     draw: Callable[["Figure"], None]
     size: tuple[float, float] = (10, 3.4)
+
+
+class Point(NamedTuple):
+    """`at` is a category, or a place on a scale. A value of None is left out."""
+
+    at: str | float
+    value: float | None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    points: Sequence[Point]
+    colour: str | None = None
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A chart as figures, which Excel draws itself. `by` and `measure` give the axes their titles and styles.
+
+    Bars, stacks and columns start at zero. Dots and lines close in on their values, so they suit small differences.
+    """
+
+    title: str
+    kind: Literal["bars", "stacks", "columns", "dots", "lines"]
+    by: Column
+    measure: Column
+    series: Sequence[Series]
 
 
 @dataclass(frozen=True)
@@ -89,6 +122,8 @@ class Page:
     alerts: Sequence[str] = field(default_factory=tuple)
     """Reasons to doubt that the workbook says what its author meant. They come before any figure."""
     wide: bool = False
+    plots: Sequence[Plot] = field(default_factory=tuple)
+    """The charts of the workbook's summary, the most telling first."""
 
     def tables(self) -> list[Table]:
         blocks = [block for section in self.sections for block in section.blocks]

@@ -4,10 +4,16 @@ from hedgeway.models.dispatch.data import ROUTING, ROUTING_SINGLE
 from hedgeway.reports import policies
 from hedgeway.reports.dispatch import sections
 from hedgeway.reports.page import Column, Page, Record, Tile, counted, shown
+from hedgeway.reports.plots import estimated, savings_plot
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 COST = Column("total_cost", "Cost a day", "whole amount")
 EXPIRED = Column("expired_share", "Orders expired", "share")
+_PARTS = (
+    Column("wages", "Wages", "whole amount"),
+    Column("payout", "Ad-hoc pay", "whole amount"),
+    Column("penalties", "Penalties", "whole amount"),
+)
 MEASURES = (
     COST,
     EXPIRED,
@@ -15,9 +21,7 @@ MEASURES = (
     Column("committed_share", "Served by the fleet", "share"),
     Column("ad_hoc_share", "Served ad hoc", "share"),
     Column("fluid_gap", "Cost above the fluid model's", "whole amount"),
-    Column("wages", "Wages", "whole amount"),
-    Column("payout", "Ad-hoc pay", "whole amount"),
-    Column("penalties", "Penalties", "whole amount"),
+    *_PARTS,
     Column("mean_price", "Mean price paid"),
     Column("board_lead_time", "Lead time on the board, minutes", "quantity"),
     Column("busy_share", "Fleet's time on the road", "share"),
@@ -33,10 +37,13 @@ def _scales(result: Record) -> Scales:
 def page(result: Record) -> Page:
     best, lead, fluid = result["policies"][result["policy"]], result["lead"], result["fluid"]
     tiles = [policies.tile(result, measure.title, best[measure.key], measure) for measure in (COST, EXPIRED)]
+    savings = []
     if lead:
         tiles.append(policies.tile(result, f"Saved against {lead['against']}", lead, COST))
+        savings.append(estimated(f"Against {lead['against']}", lead))
     if (bundling := result.get("bundling")) and not (lead and lead == bundling):
         tiles.append(policies.tile(result, "Saved by bundling", bundling, COST, ", for routing against routing-single"))
+        savings.append(estimated("By bundling", bundling))
     tiles.append(
         Tile(
             "The fluid model's cost",
@@ -53,7 +60,13 @@ def page(result: Record) -> Page:
         sections.stress(result),
         sections.method(result),
     ]
-    return Page("Dispatch", headline, tiles, [part for part in parts if part.blocks], _warnings(result))
+    plots = [
+        policies.measure_plot(result, COST),
+        savings_plot(savings, result["confidence"], COST.style),
+        policies.costs_plot(result, COST, _PARTS),
+        policies.measure_plot(result, EXPIRED),
+    ]
+    return Page("Dispatch", headline, tiles, [part for part in parts if part.blocks], _warnings(result), plots=plots)
 
 
 def _headline(result: Record) -> str:

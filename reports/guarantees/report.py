@@ -17,7 +17,8 @@ from hedgeway.reports.guarantees.measures import (
     UTILISATION,
     bounded,
 )
-from hedgeway.reports.page import Block, Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.page import Block, Chart, Column, Page, Plot, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import bar_plot, estimated
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _ENOUGH_SERVED = _ENOUGH_KEPT = 0.9
@@ -42,7 +43,25 @@ def page(result: Record) -> Page:
         *([_learning(result)] if result["tables"]["learning_curve"] else []),
         _method(result),
     ]
-    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _warnings(result))
+    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _warnings(result), plots=_plots(result))
+
+
+def _plots(result: Record) -> list[Plot]:
+    """Guarantees are compared for profit and policies for the workbook's objective, so each chart says which."""
+    comparisons = (
+        ("guarantee", data.PROFIT, result["guarantees"] or {}, (PROFIT, EARNINGS)),
+        ("policy", result["objective"], result["policies"], (PROFIT, KEPT, DEMAND_MET, EARNINGS)),
+    )
+    return [
+        bar_plot(
+            f"{measure.title}, by {what}",
+            Column(what, f"{what.title()}, matching for {objective}", "text"),
+            measure,
+            [estimated(name, own[measure.key]) for name, own in compared.items()],
+        )
+        for what, objective, compared, measures in comparisons
+        for measure in measures
+    ]
 
 
 def _headline(result: Record) -> str:

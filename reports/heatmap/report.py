@@ -7,6 +7,7 @@ from hedgeway.reports import policies
 from hedgeway.reports.heatmap.charts import draw_heatmap, draw_zones
 from hedgeway.reports.heatmap.now import HEAT_COLUMNS, map_size, moves_table, now_page
 from hedgeway.reports.page import Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.plots import bar_plot, estimated
 
 FULFILLED = Column("fulfilled", "Orders fulfilled", "share")
 MATCHED = Column("drivers_matched", "Free drivers matched", "share")
@@ -37,6 +38,7 @@ def page(result: Record) -> Page:
         tiles=[*now.tiles, compared.tiles[0]],
         sections=[*now.sections, rest, *compared.sections[1:]],
         warnings=compared.warnings,
+        plots=[*now.plots, *compared.plots],
     )
 
 
@@ -69,7 +71,13 @@ def _comparison_page(result: Record) -> Page:
     )
     sections = [midday, policies.comparison_section(result, MEASURES), _zones(result), _method(result)]
     warnings = [*policies.warnings(result), *_start_warning(result["fleet"])]
-    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings)
+    gains = [estimated(row["policy"], row) for row in tables["differences"] if row["against"] == "matching-only"]
+    plots = [
+        policies.measure_plot(result, FULFILLED),
+        bar_plot("Points over matching alone", policies.POLICY, replace(FULFILLED, title="Paired difference"), gains),
+        *(policies.measure_plot(result, measure) for measure in MEASURES[1:3]),
+    ]
+    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings, plots=plots)
 
 
 def _start_warning(fleet: Record) -> list[str]:
