@@ -35,12 +35,10 @@ def test_each_server_has_a_long_token_of_its_own(server, own_server):
 
 
 def test_every_route_needs_the_token_or_its_cookie(server):
-    name = f"hedgeway-{server.port}"
+    name, short = f"hedgeway-{server.port}", server.token[:-1]
+    tries = [("", ""), ("?token=", f"{name}="), ("?token=%C3%A9", f"other={server.token}")]
     for method, path in EVERY_ROUTE:
-        for query, cookie in [("", ""), ("?token=", ""), ("?token=%C3%A9", ""), ("", f"{name}=")] + [
-            (f"?token={server.token[:-1]}", f"{name}={server.token[:-1]}"),
-            ("", f"other={server.token}"),
-        ]:
+        for query, cookie in [*tries, (f"?token={short}", f"{name}={short}")]:
             answer = server.send(method, path + query, {"Cookie": cookie})
             assert (answer.status, answer.headers["Set-Cookie"]) == (403, None), (method, path, query, cookie)
             assert server.token not in answer.html

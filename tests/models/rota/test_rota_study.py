@@ -105,6 +105,13 @@ def test_the_report_leads_with_the_simulated_plan_and_evaluate_reads_it(evening,
     again = hedgeway.evaluate(path, tmp_path / "report.xlsx", workers=1)
     assert again.simulated["plan"] == found["plan"]
     assert again.summary().startswith("Your plan commits")
+    # A comparison is of the plans that the reports recommend, and not of the fluid ones.
+    compared = hedgeway.compare(result, again)
+    assert compared["tables"]["plan"] == []
+    assert [compared.cost[side] for side in ("first", "second")] == [
+        found["cost"]["mean"],
+        again.simulated["cost"]["mean"],
+    ]
 
 
 def test_a_limit_on_expired_orders_is_met_or_said_not_to_be(tmp_path):

@@ -1,0 +1,98 @@
+"""`compare`: what differs between two runs."""
+
+import datetime
+import random
+import shutil
+from collections import Counter
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy import stats
+
+import hedgeway
+from hedgeway.catalogue import WORKBOOK_MODELS
+from hedgeway.result import Result
+from support.serving import network_with_export, small_network
+from support.workbooks import RELEASED
+
+
+def cells_of(first, second):
+    runs = [hedgeway.solve(book) for book in (first, second)]
+    return hedgeway.compare(*runs, instances=[first, second])
+
+
+def test_cells_are_matched_by_their_rows_key_and_named_by_their_address(tmp_path):
+    def edit(sheets):
+        sheets["Inbound"][1:] = [["Birch", "van", 12, 700, 1500], ["Acme", "truck", 20, 1700, 3400.5]]
+        sheets["Outbound"].append(["South", "=1+1", 31, 50, 60])
+        sheets["Notes"] = [["not read"]]
+
+    found = cells_of(small_network(tmp_path / "a.xlsx"), small_network(tmp_path / "b.xlsx", edit, spot_scale=2))
+    assert [tuple(row.values())[1:] for row in found["tables"]["cells"]] == [
+        ("Inbound!D3", "Acme, truck", "capacity", 1600, 1700),
+        ("Inbound!A2", "Acme, van", None, "arrival 10, capacity 1000, cost 2500", None),
+        ("Outbound!A5", "South, =1+1", None, None, "dispatch 31, capacity 50, cost 60"),
+    ]
+    assert found["tables"]["settings"] == [{"setting": "spot_scale", "first": 1, "second": 2}]
+    assert "answer different questions" in found.summary()
+    cells = openpyxl.load_workbook(found.save(tmp_path)[1])["Cells"]
+    assert not [cell for row in cells for cell in row if cell.data_type == "f"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_rows_of_a_log_are_compared_as_multisets(tmp_path, seed):
+    draw, books, logs = random.Random(seed), [], []
+    for name in "ab":
+        days = [datetime.date(2025, 3, draw.randint(3, 6)) for _ in range(30)]
+        logs.append(Counter(rows := [f"{day},Acme,North,{draw.choice([100, 200])}\n" for day in days]))
+        (tmp_path / name).mkdir()
+        books.append(network_with_export(tmp_path / name, "".join(rows))[0])
+    rows = cells_of(*books)["tables"]["cells"]
+    gone, come = (sum(row[side] is not None for row in rows) for side in ("first", "second"))
+    assert (gone, come) == ((logs[0] - logs[1]).total(), (logs[1] - logs[0]).total())
+
+
+def test_the_command_refuses_what_cannot_be_compared(hedgeway_command, tmp_path):
+    for name, settings in (("a", {}), ("b", {"holding_scale": 3})):
+        hedgeway_command("solve", small_network(tmp_path / f"{name}.xlsx", **settings), "--out", name)
+    assert "Inputs that differ" in hedgeway_command("compare", "a", "b/result.json", "--out", "a")
+    assert hedgeway.load_result("a/comparison.json").changed_cells is None
+    assert hedgeway.load_result("a").command == "solve"
+    hedgeway_command("compare", "a", "b", "--out", "a", "--workbook", "a.xlsx", "--workbook", "b.xlsx")
+    assert hedgeway.load_result("a/comparison.json").changed_cells == {}
+
+    def refusal(*words):
+        return hedgeway_command("compare", *words, "--out", "c", status=2)
+
+    assert "b.xlsx is not what the first run read" in refusal("a", "b", "--workbook", "b.xlsx", "--workbook", "a.xlsx")
+    assert "Give two workbooks" in refusal("a", "b", "--workbook", "a.xlsx")
+    assert "The second result is a compare" in refusal("a", "a/comparison.json")
+    shutil.unpack_archive(RELEASED / "format-1/dispatch.zip", "d")
+    assert "Compare two of one model" in refusal("a", "d")
+
+
+def test_the_change_in_cost_has_a_paired_interval_or_else_a_wider_one(tmp_path):
+    book = small_network(tmp_path / "a.xlsx", evaluation_scenarios=64)
+    records = [hedgeway.solve(hedgeway.load(book, {"demand_scale": scale})).to_dict() for scale in (1, 1.5)]
+    for record in records:
+        record["sampling"]["swing"] = {"down": 0.0, "up": 0.0}
+    old, new = (np.array(record["sampling"]["batch_costs"]) for record in records)
+    cost = hedgeway.compare(*map(Result, records)).cost
+    assert (cost["low"], cost["high"]) == pytest.approx(tuple(stats.ttest_rel(new, old).confidence_interval(0.95)))
+
+    records[1]["sampling"]["batch_costs"] = [*new, new.mean()]
+    wider = hedgeway.compare(*map(Result, records)).cost
+    assert (cost["paired"], wider["paired"], wider["confidence"]) == (True, False, pytest.approx(0.9))
+    assert wider["low"] < cost["low"] < cost["change"] < cost["high"] < wider["high"]
+
+
+@pytest.mark.parametrize("model", WORKBOOK_MODELS)
+def test_a_stored_result_of_any_model_equals_itself(model, tmp_path):
+    shutil.unpack_archive(RELEASED / f"format-1/{model}.zip", tmp_path)
+    found = hedgeway.compare(tmp_path, tmp_path)
+    assert found.summary().startswith("The inputs are the same.")
+    assert not any(found["tables"][name] for name in ("settings", "options", "cells", "plan"))
+    assert all(row["first"] == row["second"] for name in ("figures", "policies") for row in found["tables"][name])
+    assert (found.cost or {"change": 0})["change"] == 0
+    assert all(path.exists() for path in found.save(tmp_path))
