@@ -23,7 +23,9 @@ test-all: links
 lint: links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway
+	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway --platform linux --cache-dir .mypy_cache/linux
+	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway --platform win32 --cache-dir .mypy_cache/win32
+	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway --platform darwin --cache-dir .mypy_cache/darwin
 
 # Type checkers and editors cannot follow the mapping of folders to packages, so links lay it out for them.
 links: $(VENV)/.installed-dev
