@@ -20,7 +20,7 @@ from hedgeway.saa.running.launch import (
     launched_ranks,
     require_alone,
 )
-from hedgeway.saa.running.signals import any_left_behind
+from hedgeway.saa.running.signals import STOP_SIGNALS, any_left_behind
 from hedgeway.terminal import say
 
 # Typer's own status for Ctrl-C.
@@ -36,10 +36,10 @@ def main() -> NoReturn:
     # The workers fill the cores. This must come before NumPy is loaded.
     os.environ.update(ONE_THREAD)
     collect_garbage_rarely()
-    signal.signal(signal.SIGTERM, _interrupt)
-    signal.signal(signal.SIGINT, _interrupt)
+    for number in STOP_SIGNALS:
+        signal.signal(number, _interrupt)
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", sys.stderr)
-    status = _run_as_launched(sys.argv[1:])
+    status = _run_as_launched([_with_home(word) for word in sys.argv[1:]])
     if any_left_behind():
         os._exit(status)
     # Spares the interpreter a last walk over everything that was loaded.
@@ -70,10 +70,16 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _with_home(word: str) -> str:
+    """Windows' shells leave ~ to the program, and `--out ~/plans` would make a folder of that name."""
+    return os.path.expanduser(word) if sys.platform == "win32" and word.startswith(("~/", "~\\")) else word
+
+
 def _interrupt(*_: Any) -> NoReturn:
     """Stop as on Ctrl-C, once: a launcher may pass the signal on again while the result is being saved."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    signal.signal(signal.SIGINT, signal.SIG_IGN if launched_ranks() > 1 else signal.SIG_DFL)
+    alone = launched_ranks() == 1
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL if alone and number != signal.SIGTERM else signal.SIG_IGN)
     raise KeyboardInterrupt
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running.files import holds, numbered, replaceable, write_atomically
+from hedgeway.saa.running.files import holds, numbered, patiently, replaceable, write_atomically
 
 FORMAT = 1
 CHECKPOINT = "checkpoint"
@@ -91,7 +91,7 @@ class Checkpoint:
 def clear(folder: Path) -> None:
     """Remove a checkpoint, and nothing else. The manifest goes first: tasks without one are never trusted."""
     for path in (*_manifests(folder), *filter(_is_task_or_draft, folder.glob("*"))):
-        path.unlink()
+        patiently(path.unlink)
 
 
 def _manifests(folder: Path) -> list[Path]:

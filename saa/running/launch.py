@@ -7,7 +7,9 @@ from typing import Any
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.launchers import Channel, Launch, by_mpiexec, by_srun
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"), "1"
+)
 
 SLURM_REMEDY = "To use every task, start with `srun --mpi=pmix`, `srun --mpi=pmi2` or mpiexec."
 

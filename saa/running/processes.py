@@ -14,9 +14,12 @@ from typing import Any
 
 from hedgeway.saa.running.launch import ONE_THREAD, SLURM_REMEDY, collect_garbage_rarely, current_launch
 from hedgeway.saa.running.ranks import rank_workers
+from hedgeway.saa.running.signals import STOP_SIGNALS
 from hedgeway.saa.running.workers import Workers
 
 _PR_SET_PDEATHSIG = 1
+# Windows waits on at most 63 handles at once, and the pool needs some for itself.
+_MOST_WORKERS = 60 if sys.platform == "win32" else None
 
 
 @contextmanager
@@ -33,7 +36,7 @@ def open_workers(count: int | None, preload: Callable[[], Any]) -> Iterator[Work
         warnings.warn(note, stacklevel=1)
     import loky
 
-    count = count or loky.cpu_count()
+    count = _allowed(count or loky.cpu_count(), asked=bool(count))
     if count == 1:
         yield Workers()
         return
@@ -52,6 +55,14 @@ def open_workers(count: int | None, preload: Callable[[], Any]) -> Iterator[Work
         yield Workers(executor, count)
     finally:
         executor.shutdown(kill_workers=True)
+
+
+def _allowed(count: int, asked: bool) -> int:
+    if _MOST_WORKERS is None or count <= _MOST_WORKERS:
+        return count
+    if asked:
+        warnings.warn(f"Windows allows {_MOST_WORKERS} workers, so the run uses those and not {count}.", stacklevel=1)
+    return _MOST_WORKERS
 
 
 def _can_fork() -> bool:
@@ -99,9 +110,9 @@ def _wait_for(parent: int) -> None:
 
 
 def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    """Leave Ctrl-C and Ctrl-Break to the parent, and do not outlive it if it is killed."""
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL if number == signal.SIGTERM else signal.SIG_IGN)
     collect_garbage_rarely()
     if os.name == "posix":
         # Pyomo makes a lock on import. Under any other start method, killing this worker would leak it.

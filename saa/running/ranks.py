@@ -19,6 +19,7 @@ import cloudpickle
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.running.joining import join_ranks
 from hedgeway.saa.running.launch import running_mpi
+from hedgeway.saa.running.signals import STOP_SIGNALS
 from hedgeway.saa.running.workers import Workers
 
 T = TypeVar("T")
@@ -44,7 +45,7 @@ def led_by_first_rank(lead: Callable[[], T], preload: Callable[[], Any]) -> T:
 
     if world.rank > 0:
         # The launcher passes these to every rank, and the first rank decides how the run ends.
-        handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
+        handlers = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
         try:
             preload()
         except Exception:

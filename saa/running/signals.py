@@ -1,13 +1,27 @@
 """Ctrl-C and SIGTERM inside compiled code, which would turn the exception into a failure of its own, or drop it."""
 
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 from typing import Any
 
+STOP_SIGNALS = tuple(getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name))
+"""Those that ask a run to stop. The last is Ctrl-Break, which Windows alone has."""
+# On Windows no signal ends a wait for a lock.
+_LOOK_SECONDS = 0.1 if sys.platform == "win32" else None
+
 _left_behind: list[threading.Thread] = []
+
+
+def first_completed(futures: Collection[Future[Any]]) -> set[Future[Any]]:
+    """Wait until some of these, which must be one or more, are done. Ctrl-C ends the wait."""
+    while not (done := wait(futures, _LOOK_SECONDS, FIRST_COMPLETED).done):
+        continue
+    return done
 
 
 def leave_behind(thread: threading.Thread) -> None:
@@ -34,7 +48,7 @@ def interruptible(stop: Callable[[], None] | None = None) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    handlers: dict[int, Any] = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    handlers: dict[int, Any] = {number: signal.getsignal(number) for number in STOP_SIGNALS}
     raised: list[BaseException] = []
 
     def handle(number: int, frame: FrameType | None) -> None:

@@ -34,15 +34,17 @@ from hedgeway.saa.solvers.scaling import scaled_objective
 CYLINDERS = 3
 _ITERATIONS = 30
 _ROUND_PART, _LEAST_SECONDS = 0.2, 0.05
+_HOW_TO_INSTALL = (
+    "Install Microsoft MPI and run `pip install mpi4py`, or choose another method."
+    if sys.platform == "win32"
+    else "On a laptop, run `pip install mpi4py mpich`; on a cluster, load its MPI."
+)
 
 
 def launcher() -> str:
     found = shutil.which("mpiexec", path=sysconfig.get_path("scripts")) or shutil.which("mpiexec")
     if found is None or find_spec("mpi4py") is None:
-        raise SolveError(
-            "The method ph needs mpi4py and an mpiexec. On a laptop, run `pip install mpi4py mpich`; "
-            "on a cluster, load its MPI."
-        )
+        raise SolveError(f"The method ph needs mpi4py and an mpiexec. {_HOW_TO_INSTALL}")
     return found
 
 
@@ -101,7 +103,8 @@ def _in_own_launch(job: Job, limits: Limits) -> dict[str, Any]:
     environment = without_launch()
     # Open MPI would refuse three ranks on a machine with fewer cores.
     environment |= ONE_THREAD | {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
-    with tempfile.TemporaryDirectory(prefix="hedgeway-") as name:
+    # Windows removes no folder in which a rank is still ending.
+    with tempfile.TemporaryDirectory(prefix="hedgeway-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / JOB).write_bytes(cloudpickle.dumps(job))
         command = [launcher(), "-n", str(CYLINDERS), sys.executable, "-m", "hedgeway.saa.methods.sppy.hedging_ranks"]
@@ -121,5 +124,5 @@ def _in_own_launch(job: Job, limits: Limits) -> dict[str, Any]:
             causes = [line for line in lines if re.match(r"[\w.]*(Error|Exception)\b", line)] or lines[-1:]
             raise SolveError(f"Progressive hedging failed: {' '.join(causes[:1])}")
         return {
-            each: json.loads((folder / each).read_text()) for each in (BOUND, INCUMBENT) if (folder / each).exists()
+            each: json.loads((folder / each).read_bytes()) for each in (BOUND, INCUMBENT) if (folder / each).exists()
         }

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import pickle
+import sys
 import threading
 import time
 import traceback
@@ -23,6 +24,7 @@ from hedgeway.saa.methods.matrices.model import PLAN
 from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.methods.sppy.hedging_job import BOUND, INCUMBENT, JOB, Job
 from hedgeway.saa.running.files import write_atomically
+from hedgeway.saa.running.processes import end_with
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.knapsacks import coarsen
 from hedgeway.saa.solvers.scaling import objective_of
@@ -132,7 +134,10 @@ def _follow(parent: int) -> None:
 if __name__ == "__main__":
     try:
         task: Job = pickle.loads(Path(JOB).read_bytes())
-        if os.name == "posix":
+        if sys.platform == "win32":
+            # There, `os.kill` with 0 sends Ctrl-C.
+            end_with(task.parent)
+        else:
             threading.Thread(target=_follow, args=(task.parent,), daemon=True).start()
         spin(task, MPI.COMM_WORLD, lambda name, value: write_atomically(Path(name), json.dumps(value).encode()))
     except (Exception, SystemExit):
