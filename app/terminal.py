@@ -14,6 +14,7 @@ from hedgeway.saa.running.progress import Progress
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 15
 _PLAIN_BARS = "_.:-=+*#@"
+_ESCAPE = "backslashreplace"
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
@@ -22,7 +23,7 @@ def say(text: str, stream: TextIO | None = None) -> None:
     encoding = stream.encoding or "utf-8"
     if BARS[-1] in text and b"?" in BARS.encode(encoding, "replace"):
         text = text.translate(str.maketrans(BARS, _PLAIN_BARS))
-    print(_CONTROL.sub("", text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    print(_CONTROL.sub("", text).encode(encoding, _ESCAPE).decode(encoding), file=stream, flush=True)
 
 
 class _Lines(Progress):
@@ -50,7 +51,8 @@ class _Bar(Progress):
         from rich import console, progress
 
         self.display = progress.Progress(
-            progress.SpinnerColumn(),
+            # Windows takes NUL for a terminal, and writes to it in a code page.
+            progress.SpinnerColumn("dots" if stream.encoding.lower().startswith("utf") else "line"),
             progress.TextColumn("{task.description}", markup=False),
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
@@ -78,7 +80,7 @@ class _Bar(Progress):
 def shown_progress() -> Iterator[Progress]:
     try:
         # Pyomo captures the standard streams while a solver runs, so progress needs its own.
-        stream = open(os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding)  # noqa: SIM115
+        stream = open(os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding, errors=_ESCAPE)  # noqa: SIM115
     except (OSError, ValueError):
         yield _Lines(sys.stderr)
         return
