@@ -2,35 +2,36 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hedgeway.batch_paths import folder_names, workbooks_among
 from hedgeway.catalogue import MODELS
 from hedgeway.comparing import first_warnings, hurried_runs, key_figures, policy_rows
 from hedgeway.instance import Instance, load
-from hedgeway.reports.files import EXCEL, HTML, RESULT
 from hedgeway.result import Result, stamped
 from hedgeway.running import Session, run_options
 from hedgeway.saa.errors import HedgewayError, InputError
 from hedgeway.saa.running.checkpoint import CHECKPOINT
 from hedgeway.saa.running.lock import MOST_HELD, held
 from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.running.signals import first_completed
 from hedgeway.saa.running.workers import WorkerDiedError
 
 
 def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path) -> Result:
     """Save each result in a folder of its own under `out`, and return the comparison."""
     with ExitStack() as locks:
-        return _run_batch(session, paths, settings, out, locks)
+        return _run_batch(session, workbooks_among(paths), settings, out, locks)
 
 
 def _run_batch(
     session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path, locks: ExitStack
 ) -> Result:
-    started, folders = time.monotonic(), _folder_names(paths)
+    started, folders = time.monotonic(), folder_names(paths)
     rows: list[dict[str, Any]] = [{"workbook": path.name, "folder": None, "error": None} for path in paths]
     policies: list[list[dict[str, Any]]] = [[] for _ in paths]
     inputs = list(paths)
@@ -91,8 +92,9 @@ def _run_batch(
         threads = ThreadPoolExecutor(session.workers.count)
         try:
             numbers = {threads.submit(solve, number): number for number in instances}
-            for future in as_completed(numbers):
-                finish(numbers[future], future.result)
+            while numbers:
+                for future in first_completed(numbers):
+                    finish(numbers.pop(future), future.result)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
@@ -108,18 +110,3 @@ def _run_batch(
         "tables": {"batch": rows} | ({"policies": compared} if compared else {}),
     }
     return Result(stamped("batch", record, started), inputs)
-
-
-def _folder_names(paths: Sequence[Path]) -> list[str]:
-    """Each workbook's name, numbered where two would collide on a file system that ignores case."""
-    names: list[str] = []
-    taken = {RESULT, HTML, EXCEL}
-    for path in paths:
-        stem = name = Path(path.resolve().name.removesuffix(".gz")).stem or "workbook"
-        number = 1
-        while name.casefold() in taken:
-            number += 1
-            name = f"{stem}-{number}"
-        taken.add(name.casefold())
-        names.append(name)
-    return names

@@ -1,6 +1,9 @@
 """The three result files. One whose place is taken goes under another name, so that nobody's work is lost."""
 
+import datetime
+import json
 import math
+import os
 import tempfile
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -49,8 +52,18 @@ def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
 
 
 def latest_record(folder: Path) -> Path:
-    """Where the last run saved its record: under another name, if the usual one holds a user's file."""
-    return next((path for path in numbered(folder / RESULT) if holds(path, authorship.our_json)), folder / RESULT)
+    """Where the last run saved its record: under another name, if the usual one was a user's file or was locked."""
+    records = [path for path in numbered(folder / RESULT) if holds(path, authorship.our_json)]
+    return max(records, key=_recency, default=folder / RESULT)
+
+
+def _recency(record: Path) -> tuple[float, int]:
+    """The file's own time only settles a tie, since copying a folder changes it."""
+    try:
+        finished = datetime.datetime.fromisoformat(json.loads(record.read_bytes())["finished"])
+        return finished.timestamp(), record.stat().st_mtime_ns
+    except (OSError, ValueError, TypeError):
+        return 0.0, 0
 
 
 def save_reports(page: Page, names: FileNames, folder: Path, inputs: Collection[Path]) -> list[Path]:
@@ -64,7 +77,7 @@ def save_reports(page: Page, names: FileNames, folder: Path, inputs: Collection[
 
 
 def _save(wanted: Path, content: bytes, ours: Callable[[bytes], bool], inputs: Collection[Path]) -> Path:
-    cause = ""
+    cause = remedy = ""
     for path in _places(wanted):
         try:
             if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
@@ -75,10 +88,13 @@ def _save(wanted: Path, content: bytes, ours: Callable[[bytes], bool], inputs: C
                 continue
             write_atomically(path, content)
         except OSError as error:
-            cause = cause or f"{error.strerror}; it may be open in another program"
+            if not cause and isinstance(error, PermissionError) and os.path.lexists(path):
+                cause = f"{error.strerror}; it may be open in Excel or another program"
+                remedy = f" {wanted.name} still holds an earlier result. Close it, and the next run replaces it."
+            cause = cause or str(error.strerror)
             continue
         if cause:
-            warnings.warn(f"{wanted} was not written ({cause}). It is saved as {path}.", stacklevel=2)
+            warnings.warn(f"{wanted} was not written ({cause}). It is saved as {path}.{remedy}", stacklevel=2)
         return path
     raise SolveError(f"{wanted} cannot be written ({cause}). Free some space, and run again with --resume.")
 

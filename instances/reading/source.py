@@ -14,6 +14,11 @@ _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 _FOREIGN = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed", b"PAR1": "a Parquet file", b"SQLite format": "a database"}
 
 
+def is_companion(path: Path) -> bool:
+    """Excel keeps ~$NAME beside a file that it has open, and macOS keeps ._NAME on a shared drive or in a zip file."""
+    return path.name.startswith(("~$", "._"))
+
+
 class Source:
     """`digests` holds the SHA-256 of each file that was read. `spreadsheet` is None for text."""
 
@@ -25,7 +30,7 @@ class Source:
         self.notes: list[str] = []
         self._content, self._files, self._tables = b"", dict[str, Path](), dict[str, Grid]()
         if path.is_dir():
-            files = sorted(file for file in path.iterdir() if file.suffix.lower() in _TEXT_ENDINGS)
+            files = _text_files(path)
             self.sheet_names = [file.stem for file in files]
             self._files = dict(zip(self.sheet_names, files, strict=True))
         elif is_spreadsheet(content := self._read(path)):
@@ -64,6 +69,8 @@ class Source:
 
     def _check_text(self, content: bytes) -> None:
         name = self.path.name
+        if is_companion(self.path) and b"\0" in content[:200]:
+            raise InputError(f"{name} is a note that Excel or macOS keeps beside a file. Give that file itself.")
         if what := next((what for start, what in _FOREIGN.items() if content.startswith(start)), None):
             raise InputError(f"{name} is {what}, and no sheet. Save its table as .xlsx or CSV.")
         binary = any(byte in content[:200] for byte in b"\x01\x02\x03\x04\x14")
@@ -87,6 +94,18 @@ class Source:
         try:
             content = path.read_bytes()
         except OSError as error:
-            raise InputError(f"{path} cannot be read ({error.strerror}). Close it elsewhere, or copy it.") from None
+            raise InputError(
+                f"{path} cannot be read ({error.strerror}). If it is open in Excel or another program, close it "
+                "there, or give a copy."
+            ) from None
         self.digests[path.resolve()] = hashlib.sha256(content).hexdigest()
         return content
+
+
+def _text_files(folder: Path) -> list[Path]:
+    try:
+        files = [file for file in folder.iterdir() if file.suffix.lower() in _TEXT_ENDINGS and not is_companion(file)]
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be read ({error.strerror}). Check its rights.") from None
+    # By name, since on Windows alone paths would sort without regard to case.
+    return sorted(files, key=lambda file: file.name)
