@@ -11,6 +11,7 @@ import pytest
 from hedgeway.catalogue import WORKBOOK_MODELS
 from hedgeway.saa.running import processes
 from hedgeway.saa.running.launch import ONE_THREAD
+from support.hybrid import evenings, logged_book
 from support.processes import PATIENCE
 from support.programs import RandomProgram, write_smps
 from support.results import findings
@@ -41,10 +42,14 @@ def solved(folder, start, book):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", [*WORKBOOK_MODELS, "smps"])
+@pytest.mark.parametrize("model", [*WORKBOOK_MODELS, "smps", "rota"])
 def test_spawned_workers_give_the_result_of_forked_ones(tmp_path, model):
     if model == "smps":
         book = write_smps(tmp_path, RandomProgram.drawn(0, "mixed", "mixed", scenarios=4).smps())
+    elif model == "rota":
+        shifts = {"Shifts": [["shift", "start", "end"], ["all", 17, 21], ["peak", 18, 20]]}
+        quick = {"policy": "pooled", "epoch_minutes": 6, "search_replications": 2, "confirmation_replications": 8}
+        book = logged_book(tmp_path, evenings([40]), shifts, simulate="yes", **quick)
     else:
         book = RELEASED / "format-1" / f"{model}.xlsx"
     usual = "forked" if sys.platform == "linux" else "alone"
