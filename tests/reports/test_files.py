@@ -17,7 +17,8 @@ def result(tmp_path_factory):
     sheets = {
         name: [[NAMES.get(cell, cell) for cell in row] for row in rows] for name, rows in with_scenarios().items()
     }
-    return hedgeway.solve(write_sheets(tmp_path_factory.mktemp("book") / "<i>book.xlsx", sheets), workers=1)
+    file = "&lt;i&gt;book.xlsx" if os.name == "nt" else "<i>book.xlsx"
+    return hedgeway.solve(write_sheets(tmp_path_factory.mktemp("book") / file, sheets), workers=1)
 
 
 class Parsed(HTMLParser):
