@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from hedgeway.models import kernels, source_digest
+from hedgeway.models import source_digest
+from hedgeway.models.kernels import cache
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses the cache folders of Linux")
 
@@ -118,7 +119,7 @@ def test_a_temporary_folder_that_is_not_private_is_not_used(tmp_path, monkeypatc
     else:
         folder.mkdir()
         folder.chmod(0o777 if fault == "open to others" else 0o700)
-    assert kernels._private_temporary_folder() is None
+    assert cache._private_temporary_folder() is None
 
 
 def forget_sources():

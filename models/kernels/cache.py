@@ -1,4 +1,4 @@
-"""Numba compilation with a cache that is never stale."""
+"""A cache of machine code that is never stale."""
 
 import inspect
 import os
@@ -8,44 +8,32 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numba
 from numba.misc.appdirs import user_cache_dir
 
 from hedgeway.models.source_digest import source_digest
 
-F = TypeVar("F", bound=Callable[..., Any])
 
-
-def kernel(function: F) -> F:
-    """Compile on first use, and keep the machine code for later runs if there is a place for it.
+def cached_jit(function: Callable[..., Any], **options: Any) -> Any:
+    """Numba's dispatcher, which keeps its machine code for later runs if there is a place for it.
 
     Numba checks only a function's own file, so it would keep code with an old callee or constant compiled in.
     The cache is therefore named after that file and all of ours that it imports.
     """
-    if numba.config.DISABLE_JIT:
-        return function
     source = Path(inspect.getfile(function))
     digest = source_digest(source, function.__module__)
-    attempts = (_cached(function, place / digest) for place in _places(source.parent))
-    compiled = next(filter(None, attempts), None) or _jit(function, cache=False)
-    template = compiled.get_call_template
-    # Otherwise each constant that another kernel passes gets a compiled copy of its own.
-    compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
-    return cast(F, compiled)
+    attempts = (_cached(function, options, place / digest) for place in _places(source.parent))
+    return next(filter(None, attempts), None) or numba.njit(**options)(function)
 
 
-def _jit(function: Callable[..., Any], cache: bool) -> Any:
-    return numba.njit(cache=cache, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-
-
-def _cached(function: Callable[..., Any], folder: Path) -> Any:
+def _cached(function: Callable[..., Any], options: dict[str, Any], folder: Path) -> Any:
     """None if the folder cannot be written."""
     configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        compiled = _jit(function, cache=True)
+        compiled = numba.njit(cache=True, **options)(function)
     except (OSError, RuntimeError):
         return None
     finally:
