@@ -2,15 +2,18 @@
 
 import os
 import time
+from functools import partial
 from pathlib import Path
 
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance, load, split_settings
 from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.models.kernels.waiting import explaining_the_wait
 from hedgeway.plans import read_plan
 from hedgeway.result import Result, stamped
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.running.options import Options
+from hedgeway.saa.running.progress import watcher
 from hedgeway.saa.running.signals import interruptible
 
 _SECONDS = 10.0
@@ -39,8 +42,9 @@ def route(
     order_file = Workbook(Path(orders), instance.settings, instance._given, instance._units)
     to_route = model.format.orders.read(order_file, instance._data)
     assert model.study.route is not None
+    guide = partial(model.study.route, instance._data, booked, to_route, options.solver, seconds)
     with interruptible():
-        findings = model.study.route(instance._data, booked, to_route, options.solver, seconds)
+        findings = explaining_the_wait(guide, watcher())
     record = {
         "model": instance.model,
         **findings,

@@ -67,6 +67,16 @@ class Session:
             with suppress(InputError, OSError), held(folder):
                 clear(folder)
 
+    def load_kernels(self, warm_up: Callable[[], None]) -> None:
+        """Here and before any task, so that the workers find them in the cache."""
+        # Numba takes time to import, and some models have no kernels.
+        from hedgeway.models.kernels.waiting import explaining_the_wait
+
+        self.progress.begin("Loading the solver", 1)
+        with interruptible():
+            explaining_the_wait(warm_up, self.progress)
+        self.progress.advance()
+
     def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
         options, study = run_options(instance, {**self.options, **self.sizes}), MODELS[instance.model].study
@@ -81,12 +91,9 @@ class Session:
         runner = Runner(options, self.workers, stored, self.progress, started, self.reserve)
         runner.version, runner.earlier = study.version + _CORRECTED_READING * instance._corrected, self.earlier
         if study.warm_up and not self.warm:
-            self.progress.begin("Loading the solver (compiled on first use)", 1)
             before = time.monotonic()
             warm_up = partial(study.warm_up, *study.kernels_for(instance._data))
-            with interruptible():
-                warm_up()
-            self.progress.advance()
+            self.load_kernels(warm_up)
             runner.started += max(time.monotonic() - before - _LOADING_SECONDS, 0)
             if options.time_limit is not None:
                 # Otherwise loading them would use up the allowance of each worker's first task.

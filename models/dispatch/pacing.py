@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from hedgeway.models.dispatch.data import Disc, Platform, Setup
+from hedgeway.models.dispatch.data import ROUTED, Disc, Platform, Setup
 from hedgeway.models.dispatch.floor import Decision, Floor, Policy
 from hedgeway.models.dispatch.market import Market
 from hedgeway.models.dispatch.policies import Simulator, warm_up
@@ -60,7 +60,7 @@ class _Timed:
 
 
 def _probe(simulator: Simulator, policy: str, setup: Setup, limits: Limits) -> float:
-    warm_up()
+    warm_up(policy in ROUTED)
     day, market, own = simulator.prepare(policy, setup, 0)
     timed = _Timed(own, Limits(seconds=min(limits.seconds, _PROBE_SECONDS)), market)
     with contextlib.suppress(_EnoughError):

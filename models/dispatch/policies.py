@@ -72,9 +72,9 @@ class Simulator:
         return partial(SolverMaster, PersistentSolver(self.solver), self.gap)
 
 
-def warm_up() -> None:
-    """Play a toy day that reaches every kernel."""
+def warm_up(routed: bool = True) -> None:
+    """Play a toy day that reaches the kernels of the prices and, if `routed`, those of the routing policies."""
     platform = Platform(
         Disc(2.0, 4.0, 10), Region.with_window(10, 4), Travel(), 1.0, 0.1, 1.0, minutes=1.0, warm_up=0.0
     )
-    Simulator(platform)(data.ROUTING, Setup(2, minute_worth=0.01), 0)
+    Simulator(platform)(data.ROUTING if routed else data.POOLED, Setup(2, minute_worth=0.01), 0)

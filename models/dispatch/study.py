@@ -6,7 +6,7 @@ from functools import partial
 
 from hedgeway.models.comparison import shorter_day
 from hedgeway.models.dispatch.comparing import Row, comparison, planned_row, stress_day, stress_rows, try_setups
-from hedgeway.models.dispatch.data import Log, Platform, Setup
+from hedgeway.models.dispatch.data import ROUTED, Log, Platform, Setup
 from hedgeway.models.dispatch.findings import event_rows, fluid_findings, queue_findings
 from hedgeway.models.dispatch.market import Market, fluid_plan
 from hedgeway.models.dispatch.measures import fluid_cost
@@ -135,4 +135,10 @@ class _Extras:
         return fits
 
 
-STUDY = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "scenarios", "evaluation_scenarios", "evpi"))
+STUDY = Study(
+    METHODS,
+    solve,
+    warm_up=warm_up,
+    unused_options=("sampling", "scenarios", "evaluation_scenarios", "evpi"),
+    kernels_for=lambda platform: (any(policy in ROUTED for policy in platform.policies),),
+)

@@ -11,6 +11,17 @@ from hedgeway.saa.arrays import Floats, Ints
 SPOT = -1
 
 
+class Ends(NamedTuple):
+    """What routing needs of a `Layout`. Each array that a kernel is given costs time to compile, used or not."""
+
+    split: bool
+    suppliers: int
+    first_end: Ints
+    end_shipment: Ints
+    shipment_sites: Ints
+    hold_slot: Ints
+
+
 class Layout(NamedTuple):
     """Sites and slots are those of `Paths`. A shipment has an end at each of its two sites.
 
@@ -44,6 +55,10 @@ class Layout(NamedTuple):
     hold_site: Ints
     hold_slot: Ints
     """Its last entry, like that of every array by hold, stands for `SPOT`."""
+
+    @property
+    def ends(self) -> Ends:
+        return Ends(self.split, self.suppliers, self.first_end, self.end_shipment, self.shipment_sites, self.hold_slot)
 
 
 class Fleet(NamedTuple):

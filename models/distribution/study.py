@@ -8,7 +8,8 @@ import numpy as np
 
 from hedgeway.models.distribution.backtest import backtest_findings, in_folds
 from hedgeway.models.distribution.bad_weeks import bad_weeks
-from hedgeway.models.distribution.data import History, Network, Option, Site
+from hedgeway.models.distribution.compiling import compile_planning, toy_network
+from hedgeway.models.distribution.data import History, Network
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
 from hedgeway.models.distribution.guide.findings import routing_guide
 from hedgeway.models.distribution.layout import vehicles_of
@@ -27,7 +28,7 @@ from hedgeway.saa.methods.sppy.checking import Checking, checked
 from hedgeway.saa.running import time_shares
 from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.running.runner import Runner, Task
-from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList
+from hedgeway.saa.scenarios.uncertainty import Sample
 
 METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive, "ph": Hedging}
 _CHECKED_SCENARIOS = 4
@@ -85,14 +86,13 @@ def _holdout(
 
 
 def warm_up(*splits: bool) -> None:
-    """Solve a toy that reaches every kernel of whole loads, of split ones, or by default of both."""
-    offers = tuple(Option("", str(time), time, 3.0, 1.0) for time in (0.0, 1.0))
-    demand = ScenarioList.from_table([("", "")], np.array([[2.0], [4.0]]))
+    """Load every kernel of whole loads, of split ones, or by default of both."""
     for split in splits or (False, True):
-        sites = (Site("", 5.0, 1.0),), (Site("", 5.0),)
-        problem = Sites(Network(*sites, offers, offers, demand, loads="split" if split else None))
-        plan = problem.solve(demand.whole(), np.zeros(0), Limits()).plan
-        problem.evaluate(plan, demand.whole(), Limits())
+        compile_planning(split)
+        # This loads the other process's share too, or compiles it if there was none.
+        problem = Sites(toy_network(split))
+        sample = problem.uncertainty.listed()
+        problem.evaluate(problem.solve(sample, np.zeros(0), Limits()).plan, sample, Limits())
 
 
 def statement(network: Network) -> Statement:

@@ -1,4 +1,4 @@
-"""Numba kernels: how they are compiled, and where their machine code is kept."""
+"""Numba kernels: how they are compiled, where their machine code is kept, and what the user is told."""
 
 from hedgeway.models.kernels.decorator import kernel
 

@@ -1,9 +1,10 @@
 """One site with whole loads, facing rates for its slots: what each set of vehicles costs, and which is best.
 
-A set is a number of vehicles for each of the site's `own` options.
+A set is a number of vehicles for each of the site's own options.
 """
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,28 @@ from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
 
+class Offers(NamedTuple):
+    """A site's own options, in their order. The fields are those of `Layout`."""
+
+    slot: Ints
+    capacity: Floats
+    cost: Floats
+    fewest: Ints
+    most: Ints
+    better: Ints
+    """The position of the `better_option`, or -1."""
+
+
+def site_offers(layout: Layout, own: Ints) -> Offers:
+    position = {option: p for p, option in enumerate(own.tolist())}
+    better = np.array([position.get(option, -1) for option in layout.better_option[own].tolist()], np.int64)
+    by_option = (layout.option_slot, layout.capacity, layout.cost, layout.fewest, layout.most)
+    return Offers._make([*(each[own] for each in by_option), better])
+
+
 @kernel
 def set_value(
-    layout: Layout,
-    own: Ints,
+    offers: Offers,
     booked: Ints,
     volume: Floats,
     weight: Floats,
@@ -29,7 +48,7 @@ def set_value(
     share: float,
     usage: Floats,
 ) -> float:
-    """A lower bound on the cost of booking `booked` among `own`, exact but for the packing's limits.
+    """A lower bound on the cost of booking `booked` of the `offers`, exact but for the packing's limits.
 
     `volume` is by scenario and shipment, and `rate` by scenario, shipment and slot. `floors` holds a bound
     for each scenario, so that the work can stop once the total must reach `cutoff`. What each shipment takes adds
@@ -39,10 +58,10 @@ def set_value(
     for vehicles in booked:
         most += vehicles
     slot, capacity, bins, value = np.zeros(most, np.int64), np.zeros(most), 1, 0.0
-    for position in range(len(own)):
+    for position in range(len(booked)):
         for _ in range(booked[position]):
-            slot[bins], capacity[bins] = layout.option_slot[own[position]], layout.capacity[own[position]]
-            value += layout.cost[own[position]]
+            slot[bins], capacity[bins] = offers.slot[position], offers.capacity[position]
+            value += offers.cost[position]
             bins += 1
     scenarios, shipments = volume.shape
     by_bin, choice, room = np.empty((shipments, bins)), np.empty(shipments, np.int64), np.empty(bins)
@@ -91,8 +110,7 @@ def _lower_to_slot(
 
 @kernel
 def search_sets(
-    layout: Layout,
-    own: Ints,
+    offers: Offers,
     volume: Floats,
     weight: Floats,
     rate: Floats,
@@ -109,7 +127,7 @@ def search_sets(
     Best-first search that decides on one vehicle at a time, seeded with the `known` sets. Returns
     how many sets it kept, a lower bound on the value of every other set, and how many nodes it took.
     """
-    options, (scenarios, shipments) = len(own), volume.shape
+    options, (scenarios, shipments) = len(offers.slot), volume.shape
     # The least charge for a unit on spot or an option from each position on: with the option's cost
     # spread over its capacity, and with the option for free.
     leased, gratis = np.empty((options + 1, scenarios, shipments)), np.empty((options + 1, scenarios, shipments))
@@ -119,7 +137,7 @@ def search_sets(
         for k in range(shipments):
             spot[s, k] = gratis[options, s, k] = rate[s, k, 0]
     for p in range(options - 1, -1, -1):
-        slot, capacity, cost = layout.option_slot[own[p]], layout.capacity[own[p]], layout.cost[own[p]]
+        slot, capacity, cost = offers.slot[p], offers.capacity[p], offers.cost[p]
         _lower_to_slot(leased[p], leased[p + 1], rate, slot, volume, capacity, cost / max(capacity, 1e-300))
         _lower_to_slot(gratis[p], gratis[p + 1], rate, slot, volume, capacity, 0.0)
         least_cost[p] = min(least_cost[p + 1], cost)
@@ -140,7 +158,7 @@ def search_sets(
             inherited, node, first_open, is_new = heapq.heappop(heap)
             nodes += 1
             for p in range(options):
-                booked[p] = layout.fewest[own[p]]
+                booked[p] = offers.fewest[p]
             ancestor = node
             while ancestor > 0:
                 booked[added[ancestor]] += 1
@@ -148,17 +166,16 @@ def search_sets(
         fixed, capacity, before = 0.0, 0.0, spot
         for p in range(options):
             if booked[p]:
-                fixed += booked[p] * layout.cost[own[p]]
-                capacity += booked[p] * layout.capacity[own[p]]
-                _lower_to_slot(inside, before, rate, layout.option_slot[own[p]], volume, layout.capacity[own[p]], 0.0)
+                fixed += booked[p] * offers.cost[p]
+                capacity += booked[p] * offers.capacity[p]
+                _lower_to_slot(inside, before, rate, offers.slot[p], volume, offers.capacity[p], 0.0)
                 before = inside
 
         if is_new and not is_listed(sets, kept, booked):
             value = fixed + _relaxed_cost(volume, weight, before, spot, capacity, floors)
             if value < threshold:
                 value = set_value(
-                    layout,
-                    own,
+                    offers,
                     booked,
                     volume,
                     weight,
@@ -174,7 +191,7 @@ def search_sets(
                 kept = insert_in_order(sets, values, kept, booked, value)
                 threshold = min(values[0] + margin, values[kept - 1] if kept == len(values) else np.inf)
 
-        while first_open < options and not _may_add(layout, own, booked, first_open):
+        while first_open < options and not _may_add(offers, booked, first_open):
             first_open += 1
         if first_open == options:
             continue
@@ -194,9 +211,9 @@ def search_sets(
 
 
 @kernel
-def _may_add(layout: Layout, own: Ints, booked: Ints, position: int) -> bool:
+def _may_add(offers: Offers, booked: Ints, position: int) -> bool:
     """Some best set holds no vehicle while a better one beside it is to be had."""
-    for p in range(position):
-        if own[p] == layout.better_option[own[position]] and booked[p] < layout.most[own[p]]:
-            return False
-    return bool(booked[position] < layout.most[own[position]])
+    better = offers.better[position]
+    if better >= 0 and booked[better] < offers.most[better]:
+        return False
+    return bool(booked[position] < offers.most[position])

@@ -12,7 +12,7 @@ import numpy as np
 
 from hedgeway.models.distribution.decomposition.level_search import row_value, search_rows
 from hedgeway.models.distribution.decomposition.levels import level_ranges, parted_levels, rows_for, site_levels
-from hedgeway.models.distribution.decomposition.set_search import search_sets, set_value
+from hedgeway.models.distribution.decomposition.set_search import search_sets, set_value, site_offers
 from hedgeway.models.distribution.layout import Layout, own_options, own_shipments
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
@@ -83,15 +83,14 @@ class WholeSite(SiteProblem):
     def __init__(self, layout: Layout, site: int, sample: Sample, tolerance: float) -> None:
         """`tolerance` is how much the packing of one scenario may leave unproven."""
         super().__init__(layout, site, sample)
-        self.tolerance, self._no_floors = tolerance, np.zeros(len(sample))
+        self.tolerance, self._no_floors, self._offers = tolerance, np.zeros(len(sample)), site_offers(layout, self.own)
 
     def search(
         self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
     ) -> Choices:
         sets, values, late = np.zeros((keep, len(self.own)), np.int64), np.zeros(keep), limits.expired()
         count, others, nodes = search_sets(
-            self.layout,
-            self.own,
+            self._offers,
             self.volume,
             self.weights,
             rate,
@@ -108,7 +107,7 @@ class WholeSite(SiteProblem):
     def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         nodes = _QUICK_PACKING_NODES if share else _PACKING_NODES
         arguments = (self.volume, self.weights, rate, self._no_floors, np.inf, nodes, self.tolerance, share, usage)
-        return set_value(self.layout, self.own, booked, *arguments)
+        return set_value(self._offers, booked, *arguments)
 
 
 class SplitSite(SiteProblem):

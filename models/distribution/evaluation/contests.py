@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from hedgeway.models.distribution.layout import Fleet, Layout
+from hedgeway.models.distribution.layout import Ends, Fleet
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Bools, Floats, Ints
 
 
 @kernel
-def contested_paths(
-    layout: Layout, fleet: Fleet, demand: Floats, pairs: Floats, start: Ints
-) -> tuple[Ints, Floats, Bools]:
+def contested_paths(ends: Ends, fleet: Fleet, demand: Floats, pairs: Floats, start: Ints) -> tuple[Ints, Floats, Bools]:
     """Return the paths that a best recourse may need, their cost per unit, and which are contested.
 
     A shipment needs its cheapest path that avoids every scarce hold, and any cheaper ones. A hold
@@ -19,16 +17,16 @@ def contested_paths(
 
     A contested shipment also keeps its route in `start`, so that a solver can begin from those routes.
     """
-    (ways, count, capacity), slot = fleet, layout.hold_slot
+    (ways, count, capacity), slot = fleet, ends.hold_slot
     shipments, holds = len(demand), len(capacity)
     most = 0
     for shipment in range(shipments):
-        most += count[layout.shipment_sites[shipment, 0]] * count[layout.shipment_sites[shipment, 1]]
+        most += count[ends.shipment_sites[shipment, 0]] * count[ends.shipment_sites[shipment, 1]]
     path, rate, first = np.empty((most, 3), np.int64), np.empty(most), np.zeros(shipments + 1, np.int64)
     for shipment in range(shipments):
         supplier, customer, volume, end = (
-            layout.shipment_sites[shipment, 0],
-            layout.shipment_sites[shipment, 1],
+            ends.shipment_sites[shipment, 0],
+            ends.shipment_sites[shipment, 1],
             demand[shipment],
             first[shipment],
         )
@@ -36,7 +34,7 @@ def contested_paths(
             for b in range(count[customer] if volume > 0 else 1):
                 inbound, outbound = ways[supplier, a], ways[customer, b]
                 rate[end] = pairs[shipment, slot[inbound], slot[outbound]]
-                if rate[end] < np.inf and (layout.split or volume <= min(capacity[inbound], capacity[outbound])):
+                if rate[end] < np.inf and (ends.split or volume <= min(capacity[inbound], capacity[outbound])):
                     path[end, 0], path[end, 1], path[end, 2] = shipment, inbound, outbound
                     end += 1
         first[shipment + 1] = end

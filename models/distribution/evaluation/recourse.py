@@ -64,7 +64,7 @@ class Recourse:
         """Put the Pyomo model's answer for one scenario into `routing`. False if it gave none, as when out of time."""
         routing, demand = self.routing, self.sample.values[s]
         start = routing.route[s] if isinstance(routing, WholeRouting) else np.full((len(demand), 2), SPOT)
-        paths, rates, contested = contested_paths(self.layout, routing.fleet, demand, self.sample.pairs(s), start)
+        paths, rates, contested = contested_paths(self.layout.ends, routing.fleet, demand, self.sample.pairs(s), start)
         if contested.any() and self.limits.expired():
             return False
         shares = np.where(contested, (start[paths[:, 0]] == paths[:, 1:]).all(axis=1), 1.0)

@@ -10,7 +10,7 @@ import numpy as np
 from hedgeway.models.distribution.evaluation.routing import RatedSample, split_routing, whole_routing
 from hedgeway.models.distribution.evaluation.split_routes import open_paths, split_scenario
 from hedgeway.models.distribution.evaluation.whole_routes import repack_site
-from hedgeway.models.distribution.layout import Fleet, Layout, fleet_of
+from hedgeway.models.distribution.layout import Ends, Fleet, Layout, fleet_of
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.running.limits import Limits
@@ -34,10 +34,10 @@ class Rerouting(ABC):
         self.cost += self._reroute(trial, site, True, False)
         self.plan = trial
 
-    def _arguments(self, trial: Ints, site: int) -> tuple[Layout, Fleet, int, float, Floats, Floats, Floats]:
+    def _arguments(self, trial: Ints, site: int) -> tuple[Ends, Fleet, int, float, Floats, Floats, Floats]:
         layout, sample = self.layout, self.sample
         extra = float(layout.cost @ (trial - self.plan))
-        return layout, fleet_of(layout, trial), site, extra, sample.values, sample.weights, sample.rates.pairs
+        return layout.ends, fleet_of(layout, trial), site, extra, sample.values, sample.weights, sample.rates.pairs
 
     @abstractmethod
     def _reroute(self, trial: Ints, site: int, keep: bool, only_savings: bool) -> float: ...
@@ -53,8 +53,8 @@ class WholeRerouting(Rerouting):
         self.routing.room[:, idle] = np.repeat(layout.capacity, layout.holds)[idle]
 
     def _reroute(self, trial: Ints, site: int, keep: bool, only_savings: bool) -> float:
-        routing = self.routing
-        return _repack(*self._arguments(trial, site), routing.route, routing.rates, routing.room, keep, only_savings)
+        state = (self.routing.route, self.routing.rates, self.routing.room)
+        return repack_scenarios(*self._arguments(trial, site), *state, keep, only_savings)
 
 
 class SplitRerouting(Rerouting):
@@ -74,7 +74,7 @@ class SplitRerouting(Rerouting):
             np.add.at(self.load, (scenario, route[:, side]), volume)
 
     def _reroute(self, trial: Ints, site: int, keep: bool, only_savings: bool) -> float:
-        state = (self.carried, self.spent, self.load, self.duals)
+        state = (self.layout.slots, self.carried, self.spent, self.load, self.duals)
         return _resplit(*self._arguments(trial, site), *state, keep, only_savings)
 
 
@@ -89,8 +89,8 @@ def _plainly_worse(seen: int, total: float, mass: float, squares: float) -> bool
 
 
 @kernel
-def _repack(
-    layout: Layout,
+def repack_scenarios(
+    ends: Ends,
     fleet: Fleet,
     site: int,
     extra_cost: float,
@@ -103,7 +103,7 @@ def _repack(
     keep: bool,
     only_savings: bool,
 ) -> float:
-    shipments = layout.end_shipment[layout.first_end[site] : layout.first_end[site + 1]]
+    shipments = ends.end_shipment[ends.first_end[site] : ends.first_end[site + 1]]
     old_route, old_rates = np.empty((len(shipments), 2), np.int64), np.empty(len(shipments))
     total, mass, squares = 0.0, 0.0, 0.0
     for s in range(len(weight)):
@@ -111,7 +111,7 @@ def _repack(
             old_route[k, 0], old_route[k, 1] = route[s, shipments[k], 0], route[s, shipments[k], 1]
             old_rates[k] = rates[s, shipments[k]]
         table = pairs[s % len(pairs)]
-        change = extra_cost + repack_site(layout, fleet, site, demand[s], table, route[s], rates[s], room[s], False)
+        change = extra_cost + repack_site(ends, fleet, site, demand[s], table, route[s], rates[s], room[s], False)
         total, mass, squares = total + weight[s] * change, mass + weight[s], squares + weight[s] * change**2
         if keep:
             continue
@@ -128,13 +128,14 @@ def _repack(
 
 @kernel
 def _resplit(
-    layout: Layout,
+    ends: Ends,
     fleet: Fleet,
     site: int,
     extra_cost: float,
     demand: Floats,
     weight: Floats,
     pairs: Floats,
+    slots: Ints,
     carried: Floats,
     spent: Floats,
     load: Floats,
@@ -142,11 +143,11 @@ def _resplit(
     keep: bool,
     only_savings: bool,
 ) -> float:
-    shipments = layout.end_shipment[layout.first_end[site] : layout.first_end[site + 1]]
-    paths = open_paths(layout, fleet, shipments, pairs)
-    holds, first_hold = paths.holds, np.zeros(len(layout.slots), np.int64)
+    shipments = ends.end_shipment[ends.first_end[site] : ends.first_end[site + 1]]
+    paths = open_paths(ends, fleet, shipments, pairs)
+    holds, first_hold = paths.holds, np.zeros(len(slots), np.int64)
     for other in range(1, len(first_hold)):
-        first_hold[other] = first_hold[other - 1] + layout.slots[other - 1] - 1
+        first_hold[other] = first_hold[other - 1] + slots[other - 1] - 1
     rate, flow, dual = np.empty(len(paths.shipment)), np.empty(len(paths.shipment)), np.empty(len(holds))
     volume, room, others = np.empty(len(shipments)), np.empty(load.shape[1]), np.empty(load.shape[1])
     total, mass, squares = 0.0, 0.0, 0.0
@@ -158,8 +159,8 @@ def _resplit(
             shipment = shipments[k]
             volume[k], change = demand[s, shipment], change - spent[s, shipment]
             for side in range(2):
-                end = layout.shipment_sites[shipment, side]
-                for slot in range(1, layout.slots[end]):
+                end = ends.shipment_sites[shipment, side]
+                for slot in range(1, slots[end]):
                     others[first_hold[end] + slot - 1] -= carried[s, shipment, side, slot]
         for row in range(len(holds)):
             room[holds[row]], dual[row] = fleet.capacity[holds[row]] - others[holds[row]], duals[s, holds[row]]

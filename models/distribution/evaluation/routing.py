@@ -104,17 +104,17 @@ def whole_routing(
     booking_cost, stride = float(layout.cost @ plan), 1 + _STRIDE // max(shipments, 1)
     route, room = np.full((scenarios, shipments, 2), SPOT), np.zeros((scenarios, len(fleet.capacity)))
     rates, costs, bounds = np.zeros((scenarios, shipments)), np.zeros(scenarios), np.zeros(scenarios)
-    pairs = sample.rates.pairs
+    ends, pairs = layout.ends, sample.rates.pairs
     for start in range(0, scenarios, stride):
         part, rounds = slice(start, start + stride), 0 if limits.expired() else rounds
-        given = (layout, fleet, demand[part], pairs[part] if len(pairs) > 1 else pairs, booking_cost, gap, rounds)
+        given = (ends, fleet, demand[part], pairs[part] if len(pairs) > 1 else pairs, booking_cost, gap, rounds)
         route_scenarios(*given, route[part], rates[part], room[part], costs[part], bounds[part])
     return WholeRouting(fleet, costs, bounds, demand, route, rates, room)
 
 
 def split_routing(layout: Layout, plan: Ints, sample: RatedSample) -> SplitRouting:
     fleet, (scenarios, shipments) = fleet_of(layout, plan), sample.values.shape
-    paths = open_paths(layout, fleet, np.arange(shipments), sample.rates.pairs)
+    paths = open_paths(layout.ends, fleet, np.arange(shipments), sample.rates.pairs)
     flow, duals = np.empty((scenarios, len(paths.shipment))), np.zeros((scenarios, len(fleet.capacity)))
     costs, bounds, rate = np.zeros(scenarios), np.zeros(scenarios), np.empty(len(paths.shipment))
     usual = np.zeros(len(paths.holds))

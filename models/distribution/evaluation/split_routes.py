@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeway.models.distribution.evaluation.simplex import PathList, cheapest_flows
-from hedgeway.models.distribution.layout import SPOT, Fleet, Layout
+from hedgeway.models.distribution.layout import SPOT, Ends, Fleet
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -20,22 +20,22 @@ class OpenPaths(NamedTuple):
 
 
 @kernel
-def open_paths(layout: Layout, fleet: Fleet, shipments: Ints, pairs: Floats) -> OpenPaths:
+def open_paths(ends: Ends, fleet: Fleet, shipments: Ints, pairs: Floats) -> OpenPaths:
     """`pairs` is by scenario. A path that never beats shipping with nothing booked is left out."""
     (ways, count, _), most = fleet, 0
     for shipment in shipments:
-        most += count[layout.shipment_sites[shipment, 0]] * count[layout.shipment_sites[shipment, 1]]
+        most += count[ends.shipment_sites[shipment, 0]] * count[ends.shipment_sites[shipment, 1]]
     first, owner = np.zeros(len(shipments) + 1, np.int64), np.empty(most, np.int64)
     rows, slots = np.empty((most, 2), np.int64), np.empty((most, 2), np.int64)
     row_of, holds = np.full(len(fleet.capacity), -1), np.full(len(fleet.capacity), SPOT)
     row_of[SPOT], size, p = 0, 1, 0
     for k in range(len(shipments)):
         shipment = shipments[k]
-        supplier, customer = layout.shipment_sites[shipment, 0], layout.shipment_sites[shipment, 1]
+        supplier, customer = ends.shipment_sites[shipment, 0], ends.shipment_sites[shipment, 1]
         for a in range(count[supplier]):
             for b in range(count[customer]):
                 route = (ways[supplier, a], ways[customer, b])
-                inbound, outbound, s = layout.hold_slot[route[0]], layout.hold_slot[route[1]], 0
+                inbound, outbound, s = ends.hold_slot[route[0]], ends.hold_slot[route[1]], 0
                 while s < len(pairs) and pairs[s, shipment, inbound, outbound] >= pairs[s, shipment, 0, 0]:
                     s += 1
                 if s == len(pairs) and a + b > 0:

@@ -6,7 +6,7 @@ The bound is the decomposition by site, for one scenario and fixed bookings.
 import numpy as np
 
 from hedgeway.models.distribution.evaluation.whole_routes import PACKING_NODES, route_greedily, settle
-from hedgeway.models.distribution.layout import Fleet, Layout
+from hedgeway.models.distribution.layout import Ends, Fleet
 from hedgeway.models.distribution.packing import pack
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
@@ -18,7 +18,7 @@ _TIE = 1e-12
 
 @kernel
 def route_scenarios(
-    layout: Layout,
+    ends: Ends,
     fleet: Fleet,
     demand: Floats,
     pairs: Floats,
@@ -33,13 +33,13 @@ def route_scenarios(
 ) -> None:
     for s in range(len(demand)):
         costs[s], bounds[s] = _route_scenario(
-            layout, fleet, demand[s], pairs[s % len(pairs)], booking_cost, gap, rounds, route[s], rates[s], room[s]
+            ends, fleet, demand[s], pairs[s % len(pairs)], booking_cost, gap, rounds, route[s], rates[s], room[s]
         )
 
 
 @kernel
 def _route_scenario(
-    layout: Layout,
+    ends: Ends,
     fleet: Fleet,
     demand: Floats,
     pairs: Floats,
@@ -52,8 +52,8 @@ def _route_scenario(
 ) -> tuple[float, float]:
     ways, count, capacity = fleet
     shipments, sites, least = len(demand), len(count), np.empty(len(demand))
-    route_greedily(layout, fleet, demand, pairs, route, rates, room, least)
-    cost, bound = settle(layout, fleet, demand, pairs, route, rates, room, least), 0.0
+    route_greedily(ends, fleet, demand, pairs, route, rates, room, least)
+    cost, bound = settle(ends, fleet, demand, pairs, route, rates, room, least), 0.0
     for shipment in range(shipments):
         bound += demand[shipment] * least[shipment]
     tolerance = gap * (booking_cost + cost)
@@ -64,12 +64,12 @@ def _route_scenario(
     widest = ways.shape[1]
     paths, multiplier = np.full((shipments, widest, widest), np.inf), np.full((shipments, widest), np.inf)
     for shipment in range(shipments):
-        supplier, customer = layout.shipment_sites[shipment, 0], layout.shipment_sites[shipment, 1]
+        supplier, customer = ends.shipment_sites[shipment, 0], ends.shipment_sites[shipment, 1]
         for a in range(count[supplier]):
             for b in range(count[customer]):
                 inbound, outbound = ways[supplier, a], ways[customer, b]
                 if demand[shipment] <= min(capacity[inbound], capacity[outbound]):
-                    paths[shipment, a, b] = pairs[shipment, layout.hold_slot[inbound], layout.hold_slot[outbound]]
+                    paths[shipment, a, b] = pairs[shipment, ends.hold_slot[inbound], ends.hold_slot[outbound]]
                     multiplier[shipment, b] = min(multiplier[shipment, b], paths[shipment, a, b])
     taken, values, stale = np.zeros((shipments, 2), np.int64), np.zeros(sites), np.ones(sites, np.bool_)
     direction, wanted = np.zeros((shipments, widest)), np.zeros(shipments, np.int64)
@@ -79,9 +79,7 @@ def _route_scenario(
         value = 0.0
         for site in range(sites):
             if stale[site]:
-                values[site] = _pack_site(
-                    layout, fleet, site, demand, paths, multiplier, 0.1 * tolerance / sites, taken
-                )
+                values[site] = _pack_site(ends, fleet, site, demand, paths, multiplier, 0.1 * tolerance / sites, taken)
                 stale[site] = False
             value += values[site]
         stalled = 0 if value > bound else stalled + 1
@@ -103,8 +101,8 @@ def _route_scenario(
                     wanted[shipment] = other
             norm += 2 * demand[shipment] * (wanted[shipment] != b)
         if turn % 4 == 3 or norm == 0:
-            _join_ends(layout, fleet, demand, paths, taken, trial_route, trial_rates, trial_room)
-            trial_cost = settle(layout, fleet, demand, pairs, trial_route, trial_rates, trial_room, least)
+            _join_ends(ends, fleet, demand, paths, taken, trial_route, trial_rates, trial_room)
+            trial_cost = settle(ends, fleet, demand, pairs, trial_route, trial_rates, trial_room, least)
             if trial_cost < cost:
                 cost = trial_cost
                 for shipment in range(shipments):
@@ -124,13 +122,13 @@ def _route_scenario(
                 direction[shipment, b] = _MOMENTUM * direction[shipment, b] + (1 - _MOMENTUM) * slope
                 if abs(direction[shipment, b]) > 0.02 and demand[shipment] > 0:
                     multiplier[shipment, b] += step * direction[shipment, b]
-                    stale[layout.shipment_sites[shipment, 0]] = stale[layout.shipment_sites[shipment, 1]] = True
+                    stale[ends.shipment_sites[shipment, 0]] = stale[ends.shipment_sites[shipment, 1]] = True
     return cost, min(bound, cost)
 
 
 @kernel
 def _pack_site(
-    layout: Layout,
+    ends: Ends,
     fleet: Fleet,
     site: int,
     demand: Floats,
@@ -140,8 +138,8 @@ def _pack_site(
     taken: Ints,
 ) -> float:
     """Pack one site's ends at the given multipliers. Note each one's way in `taken`, and return a bound."""
-    shipments = layout.end_shipment[layout.first_end[site] : layout.first_end[site + 1]]
-    bins, side = fleet.way_count[site], 0 if site < layout.suppliers else 1
+    shipments = ends.end_shipment[ends.first_end[site] : ends.first_end[site + 1]]
+    bins, side = fleet.way_count[site], 0 if site < ends.suppliers else 1
     volume, rate, capacity = np.empty(len(shipments)), np.full((len(shipments), bins), np.inf), np.zeros(bins)
     for w in range(1, bins):
         capacity[w] = fleet.capacity[fleet.ways[site, w]]
@@ -164,7 +162,7 @@ def _pack_site(
 
 @kernel
 def _join_ends(
-    layout: Layout, fleet: Fleet, demand: Floats, paths: Floats, taken: Ints, route: Ints, rates: Floats, room: Floats
+    ends: Ends, fleet: Fleet, demand: Floats, paths: Floats, taken: Ints, route: Ints, rates: Floats, room: Floats
 ) -> None:
     """Make routes of the sites' own choices. Where they clash, one end goes spot."""
     ways = fleet.ways
@@ -175,8 +173,8 @@ def _join_ends(
         if paths[shipment, a, b] == np.inf:
             a, b = (0, b) if paths[shipment, 0, b] < paths[shipment, a, 0] else (a, 0)
         route[shipment, 0], route[shipment, 1] = (
-            ways[layout.shipment_sites[shipment, 0], a],
-            ways[layout.shipment_sites[shipment, 1], b],
+            ways[ends.shipment_sites[shipment, 0], a],
+            ways[ends.shipment_sites[shipment, 1], b],
         )
         rates[shipment] = paths[shipment, a, b]
         room[route[shipment, 0]] -= demand[shipment]

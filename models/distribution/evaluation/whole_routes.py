@@ -5,7 +5,7 @@ A route is the hold, or `SPOT`, at each of a shipment's two ends. `pairs` is one
 
 import numpy as np
 
-from hedgeway.models.distribution.layout import SPOT, Fleet, Layout
+from hedgeway.models.distribution.layout import SPOT, Ends, Fleet
 from hedgeway.models.distribution.packing import pack
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
@@ -16,7 +16,7 @@ _SWEEPS = 8
 
 @kernel
 def repack_site(
-    layout: Layout,
+    ends: Ends,
     fleet: Fleet,
     site: int,
     demand: Floats,
@@ -27,9 +27,9 @@ def repack_site(
     only_if_cheaper: bool,
 ) -> float:
     """Route one site's shipments afresh at both ends, around all others. Returns the change in cost."""
-    side = 0 if site < layout.suppliers else 1
-    shipments = layout.end_shipment[layout.first_end[site] : layout.first_end[site + 1]]
-    ways, count, slot, shipment_sites = fleet.ways, fleet.way_count, layout.hold_slot, layout.shipment_sites
+    side = 0 if site < ends.suppliers else 1
+    shipments = ends.end_shipment[ends.first_end[site] : ends.first_end[site + 1]]
+    ways, count, slot, shipment_sites = fleet.ways, fleet.way_count, ends.hold_slot, ends.shipment_sites
     bins, before = count[site], 0.0
     volume, rate = np.empty(len(shipments)), np.empty((len(shipments), bins))
     far_way, capacity = np.full((len(shipments), bins), SPOT), np.zeros(bins)
@@ -80,10 +80,10 @@ def repack_site(
 
 @kernel
 def route_greedily(
-    layout: Layout, fleet: Fleet, demand: Floats, pairs: Floats, route: Ints, rates: Floats, room: Floats, least: Floats
+    ends: Ends, fleet: Fleet, demand: Floats, pairs: Floats, route: Ints, rates: Floats, room: Floats, least: Floats
 ) -> None:
     """Give each shipment in turn its cheapest path with room. `least` gets its cost on an empty network."""
-    (ways, count, capacity), slot, shipment_sites = fleet, layout.hold_slot, layout.shipment_sites
+    (ways, count, capacity), slot, shipment_sites = fleet, ends.hold_slot, ends.shipment_sites
     for hold in range(len(capacity)):
         room[hold] = capacity[hold]
     for shipment in range(len(demand)):
@@ -104,7 +104,7 @@ def route_greedily(
 
 @kernel
 def settle(
-    layout: Layout, fleet: Fleet, demand: Floats, pairs: Floats, route: Ints, rates: Floats, room: Floats, least: Floats
+    ends: Ends, fleet: Fleet, demand: Floats, pairs: Floats, route: Ints, rates: Floats, room: Floats, least: Floats
 ) -> float:
     """Repack sites until none can save more, and return the cost of the routes."""
     unsettled = np.ones(len(fleet.way_count), np.bool_)
@@ -112,16 +112,13 @@ def settle(
         for site in range(len(unsettled)):
             if not unsettled[site]:
                 continue
-            regret, far = 0.0, 1 if site < layout.suppliers else 0
-            for end in range(layout.first_end[site], layout.first_end[site + 1]):
-                shipment = layout.end_shipment[end]
+            regret, far = 0.0, 1 if site < ends.suppliers else 0
+            for end in range(ends.first_end[site], ends.first_end[site + 1]):
+                shipment = ends.end_shipment[end]
                 regret += demand[shipment] * (rates[shipment] - least[shipment])
-            if (
-                regret > 0
-                and repack_site(layout, fleet, site, demand, pairs, route, rates, room, True) < -1e-9 * regret
-            ):
-                for end in range(layout.first_end[site], layout.first_end[site + 1]):
-                    unsettled[layout.shipment_sites[layout.end_shipment[end], far]] = True
+            if regret > 0 and repack_site(ends, fleet, site, demand, pairs, route, rates, room, True) < -1e-9 * regret:
+                for end in range(ends.first_end[site], ends.first_end[site + 1]):
+                    unsettled[ends.shipment_sites[ends.end_shipment[end], far]] = True
             unsettled[site] = False
     cost = 0.0
     for shipment in range(len(demand)):

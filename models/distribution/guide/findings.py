@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hedgeway.models.distribution.compiling import compile_routing
 from hedgeway.models.distribution.data import Network
 from hedgeway.models.distribution.guide.orders import Orders
 from hedgeway.models.distribution.guide.rides import rides
@@ -22,6 +23,7 @@ _EFFORT = 1000.0
 
 def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, seconds: float) -> Findings:
     require(solver)
+    compile_routing(network.split)
     numbers = {shipment: k for k, shipment in enumerate(dict.fromkeys(line.shipment for line in orders.lines))}
     shipment_of, quantities = [numbers[line.shipment] for line in orders.lines], [o.quantity for o in orders.lines]
     demand = ScenarioList.from_table(list(numbers), np.array([np.bincount(shipment_of, quantities)], float))
