@@ -1,5 +1,5 @@
 """Numba kernels: how they are compiled, where their machine code is kept, and what the user is told."""
 
-from hedgeway.models.kernels.decorator import kernel
+from hedgeway.models.kernels.decorator import inlined, kernel
 
-__all__ = ["kernel"]
+__all__ = ["inlined", "kernel"]

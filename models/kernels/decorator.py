@@ -19,3 +19,11 @@ def kernel(function: F) -> F:
     # Otherwise each constant that another kernel passes gets a compiled copy of its own.
     compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
     return cast(F, compiled)
+
+
+def inlined(function: F) -> F:
+    """The body of one kernel's loop, compiled as part of that kernel.
+
+    A kernel's code is optimised again in each kernel above it, so a level that is not there saves seconds.
+    """
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))

@@ -8,7 +8,7 @@ import numpy as np
 from hedgeway.models.distribution.evaluation.whole_routes import PACKING_NODES, route_greedily, settle
 from hedgeway.models.distribution.layout import Ends, Fleet
 from hedgeway.models.distribution.packing import pack
-from hedgeway.models.kernels import kernel
+from hedgeway.models.kernels import inlined, kernel
 from hedgeway.saa.arrays import Floats, Ints
 
 _MOMENTUM = 0.5
@@ -37,7 +37,7 @@ def route_scenarios(
         )
 
 
-@kernel
+@inlined
 def _route_scenario(
     ends: Ends,
     fleet: Fleet,
