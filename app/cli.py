@@ -28,7 +28,7 @@ _INTERRUPTED = 130
 
 # Under a launcher these run on all ranks together, and on the first rank alone. The rest only read.
 SOLVING = ("solve", "evaluate", "sweep", "frontier", "backtest", "batch")
-WRITING = ("example", "generate", "report", "route")
+WRITING = ("example", "generate", "report", "route", "compare", "serve")
 _FIRST_RANKS_TURN = 2.0
 
 

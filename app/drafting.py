@@ -1,5 +1,6 @@
 """Write example and generated workbooks."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -59,4 +60,6 @@ def _write(model: Model, draft: Draft, path: Path, force: bool) -> None:
             raise InputError(f"{path} already exists. Choose another name, or replace it with --force.")
         write_atomically(path, workbook_bytes(model.format.schema, draft))
     except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+        locked = isinstance(error, PermissionError) and os.path.isfile(path)
+        remedy = "Close it if it is open in Excel, or choose another name." if locked else "Choose another place."
+        raise InputError(f"{path} cannot be written ({error.strerror}). {remedy}") from None

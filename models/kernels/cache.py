@@ -15,6 +15,9 @@ from numba.misc.appdirs import user_cache_dir
 
 from hedgeway.models.source_digest import source_digest
 
+# Windows allows a path 260 characters, and Numba's names take half. Beyond that, saving would fail on every run.
+_LONGEST_PLACE = 120 if sys.platform == "win32" else sys.maxsize
+
 
 def cached_jit(function: Callable[..., Any], **options: Any) -> Any:
     """Numba's dispatcher, which keeps its machine code for later runs if there is a place for it.
@@ -55,7 +58,8 @@ def _cached(function: Callable[..., Any], options: dict[str, Any], folder: Path)
 def _places(source_folder: Path) -> Iterator[Path]:
     if numba.config.CACHE_DIR:
         yield Path(numba.config.CACHE_DIR)
-    yield source_folder / "__pycache__"
+    if len(str(beside := source_folder / "__pycache__")) <= _LONGEST_PLACE:
+        yield beside
     # A user without a home gets a literal "~".
     if (own := Path(user_cache_dir("hedgeway", appauthor=False))).is_absolute():
         yield own

@@ -88,7 +88,9 @@ def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
     sample, started = Draw(0, "plain", "pace", 0, _TIMED_SCENARIOS).sample(problem.uncertainty), time.monotonic()
     program = problem.compiler.sample(sample)
     program.map(solving.relaxed_alone, problem.compiler.deadline.patient(Limits(seconds=0)))
-    affordable = runner.remaining() * runner.workers.count * _TIMED_SCENARIOS / (time.monotonic() - started)
+    # Windows' clock ticks every 16 ms.
+    seconds = max(time.monotonic() - started, time.get_clock_info("monotonic").resolution)
+    affordable = runner.remaining() * runner.workers.count * _TIMED_SCENARIOS / seconds
     share, budget = 2.0 ** math.floor(math.log2(min(max(affordable, 1) / _LEAST_WORK, 1))), problem.budget
     problem.budget = replace(
         budget,

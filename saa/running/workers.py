@@ -1,12 +1,12 @@
 """Calls handed to whoever runs them: this process, local worker processes or MPI ranks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, Executor, Future
 from itertools import islice
 from typing import Any
 
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.signals import interruptible
+from hedgeway.saa.running.signals import first_completed, interruptible
 
 _CALLS_AHEAD = 3
 
@@ -52,7 +52,7 @@ class Workers:
                     running[self._executor.submit(call)] = position
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in first_completed(running):
                     yield running.pop(future), future.result()
         except BrokenExecutor as error:
             raise WorkerDiedError(

@@ -52,6 +52,7 @@ def test_a_folder_gives_the_new_result_when_the_old_one_was_locked(hedgeway_comm
 def test_an_open_workbook_is_read_or_the_remedy_is_given(hedgeway_command, listed):
     with open_in_excel(listed):
         assert "No faults" in hedgeway_command("check", listed)
+        assert "open in Excel" in hedgeway_command("example", "distribution", listed, "--force", status=2)
         assert "Give that file itself" in hedgeway_command("check", "~$listed.xlsx", status=2)
     with open_in_excel(listed, readable=False):
         assert "open in Excel or another program, close it" in hedgeway_command("check", listed, status=2)

@@ -103,6 +103,12 @@ def test_numbas_own_fallback_is_not_taken(install):
     assert install.run()[2].is_relative_to(install.places["home"] / "hedgeway" / folder.parent.name)
 
 
+def test_an_install_too_deep_for_windows_keeps_its_kernels_in_the_users_folder(install):
+    deep = "from hedgeway.models.kernels import cache; cache._LONGEST_PLACE = 10; "
+    assert install.run(deep)[2].is_relative_to(install.places["home"])
+    assert install.run(deep)[:2] == (21, True)
+
+
 def test_a_full_disk_does_not_end_the_run(install):
     assert install.run("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); ")[:2] == (21, False)
     assert list(install.root.rglob("*.nbc")) == []
