@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,7 @@ def _run_batch(
     session.start_afresh(out / folders[number] / CHECKPOINT for number in instances)
     for model, kernels in {(one.model, MODELS[one.model].study.kernels_for(one._data)) for one in instances.values()}:
         if warm_up := MODELS[model].study.warm_up:
-            warm_up(*kernels)
+            session.load_kernels(partial(warm_up, *kernels))
 
     quiet = replace(session, progress=Progress(), warm=True)
 

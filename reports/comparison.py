@@ -22,7 +22,7 @@ from hedgeway.reports.page import (
     shown,
 )
 from hedgeway.reports.plots import along, bar_plot, estimated
-from hedgeway.reports.policies import ENDS, METRIC, POLICY, with_ends
+from hedgeway.reports.policies import ENDS, METRIC, POLICY, metric_column, with_ends
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:
@@ -103,9 +103,12 @@ def _batch_plots(result: Record, name: Column) -> list[Plot]:
     compared: dict[str, list[Record]] = {}
     for row in result["tables"].get("policies", []):
         compared.setdefault(row[name.key], []).append(row)
-    for workbook, own in list(compared.items())[:_MOST_POLICY_PLOTS]:
+    for number, (workbook, own) in enumerate(list(compared.items())[:_MOST_POLICY_PLOTS], 1):
+        place = f" ({number} of {len(compared):,})" * (len(compared) > _MOST_POLICY_PLOTS)
         points = [estimated(row["policy"], row) for row in own if row["metric"] == own[0]["metric"]]
-        plots.append(bar_plot(f"Policies in {narrow(workbook, 36)}", POLICY, _measure(own[0]["metric"]), points))
+        plots.append(
+            bar_plot(f"Policies in {narrow(workbook, 36)}{place}", POLICY, metric_column(own[0]["metric"]), points)
+        )
     return plots
 
 
@@ -118,10 +121,6 @@ def _with_bounds(row: Record) -> Record:
 
 def _cost_title(rows: Sequence[Record]) -> str:
     return "Expected cost" + ", with its bounds" * any(row.get("expected_cost_low") is not None for row in rows)
-
-
-def _measure(metric: str) -> Column:
-    return Column("mean", metric.replace("_", " ").capitalize(), "number")
 
 
 @scaled_by(_scales)
@@ -186,7 +185,10 @@ def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Colu
             tiles.append(Tile(f"Lowest under {policy}", least["mean"], note=note))
         draw = partial(_draw, main, [names[0], "series"], {"mean": metric})
         blocks.insert(0, Chart(f"The mean of {metric} under each policy.", draw, (10, 3.4)))
-        measure, ends = _measure(metric), [row | {"mean_low": row["low"], "mean_high": row["high"]} for row in main]
+        measure, ends = (
+            metric_column(metric),
+            [row | {"mean_low": row["low"], "mean_high": row["high"]} for row in main],
+        )
         title = f"{measure.title} under each policy, with {level(result['confidence'])} intervals"
         plots.append(_curves(title, ends, [names[0], "series"], measure))
     return Page("Sweep", headline, tiles, [Section("Results", blocks)], plots=plots)

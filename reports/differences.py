@@ -1,7 +1,23 @@
 """The page that sets two runs side by side."""
 
-from hedgeway.reports.page import Block, Column, Page, Record, Section, Style, Table, Tile, counted, level, shown
-from hedgeway.reports.policies import METRIC, POLICY, with_ends
+from hedgeway.reports.page import (
+    Block,
+    Column,
+    Page,
+    Plot,
+    Point,
+    Record,
+    Section,
+    Series,
+    Style,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.plots import along, bar_plot, estimated, savings_plot
+from hedgeway.reports.policies import METRIC, POLICY, metric_column, with_ends
 from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _SIDES = {"first": "First run", "second": "Second run"}
@@ -39,7 +55,24 @@ def differences_page(result: Record) -> Page:
         for side in _SIDES
         if result[side]["status"] in ("time_limit", "interrupted")
     ]
-    return Page("Two runs compared", _headline(result), tiles, sections, notes)
+    return Page("Two runs compared", _headline(result), tiles, sections, notes, plots=_plots(result))
+
+
+def _plots(result: Record) -> list[Plot]:
+    plots, rows = [], result["tables"]["policies"]
+    if cost := result["cost"]:
+        by, measure = Column("run", "Run", "text"), Column("cost", _noun(cost).capitalize())
+        costs = [Point(title, cost[side]) for side, title in _SIDES.items()]
+        change = [estimated("Second less first", cost, "change")]
+        plots += [
+            bar_plot(measure.title, by, measure, costs),
+            savings_plot(change, cost["confidence"], noun="Change"),
+        ]
+    if own := [row for row in rows if row["metric"] == rows[0]["metric"]]:
+        measure = metric_column(own[0]["metric"])
+        series = [Series(title, along(own, "policy", side)) for side, title in _SIDES.items()]
+        plots.append(Plot(f"{measure.title}, with each run's intervals", "bars", POLICY, measure, series))
+    return plots
 
 
 def _changed_inputs(result: Record) -> int | None:

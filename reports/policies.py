@@ -73,6 +73,11 @@ def comparison_section(result: Record, measures: Sequence[Column], title: str = 
     return Section(title, blocks)
 
 
+def metric_column(metric: str) -> Column:
+    """For a page that does not know the model."""
+    return Column("mean", metric.replace("_", " ").capitalize(), "number")
+
+
 def measure_plot(result: Record, measure: Column) -> Plot:
     points = [estimated(policy, own[measure.key]) for policy, own in result["policies"].items()]
     return bar_plot(f"{measure.title}, with {level(result['confidence'])} intervals", POLICY, measure, points)

@@ -95,4 +95,4 @@ def test_a_stored_result_of_any_model_equals_itself(model, tmp_path):
     assert not any(found["tables"][name] for name in ("settings", "options", "cells", "plan"))
     assert all(row["first"] == row["second"] for name in ("figures", "policies") for row in found["tables"][name])
     assert (found.cost or {"change": 0})["change"] == 0
-    assert all(path.exists() for path in found.save(tmp_path))
+    assert openpyxl.load_workbook(found.save(tmp_path)[1])["Summary"]._charts

@@ -26,6 +26,8 @@ def launcher(ranks):
 
 
 def working_in(folder):
+    if sys.platform != "linux":
+        pytest.skip("it reads Linux's process table")
     found = []
     for entry in Path("/proc").iterdir():
         with suppress(OSError, ValueError):

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import sys
 
 import openpyxl
 import pytest
@@ -122,6 +123,7 @@ def test_a_folder_and_a_port_serve_one_server_at_a_time(server, hedgeway_command
     assert "cannot be written" in hedgeway_command("serve", "--no-browser", "--folder", tmp_path / "file", status=2)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="its browser is a shell script")
 def test_the_browser_is_opened_at_the_printed_address(tmp_path):
     opener = tmp_path / "browser"
     opener.write_text(f'#!/bin/sh\necho "$1" > {tmp_path}/opened\n')
