@@ -80,7 +80,7 @@ instance = hedgeway.load(sys.argv[1])
 study = MODELS[instance.model].study
 study.warm_up(*study.kernels_for(instance._data))
 with event.install_recorder("numba:compile") as late:
-    hedgeway.solve(instance, workers=1, replications=2, scenarios=4, evaluation_scenarios=64, gap=0.05, evpi=True)
+    hedgeway.solve(instance, workers=1, replications=2, scenarios=4, evaluation_scenarios=64, gap=0.05)
 print(sorted({happening.data["dispatcher"].__name__ for _, happening in late.buffer}))
 """
 

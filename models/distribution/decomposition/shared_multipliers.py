@@ -43,7 +43,7 @@ def shared_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, 
     best_value = -np.inf
     chosen = [relaxation.layout.fewest[problem.own][None, :] for problem in relaxation.problems]
     for _ in range(_ROUNDS):
-        multipliers = np.ascontiguousarray(np.broadcast_to(trial, (len(relaxation.sample), *trial.shape)))
+        multipliers = np.repeat(trial[None], len(relaxation.sample), axis=0)
         value = 0.0
         for site in relaxation.sites:
             rate = relaxation.site_rates(site, multipliers)
