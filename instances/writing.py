@@ -134,7 +134,7 @@ def _write_instructions(page: Any, schema: Schema, draft: Draft) -> None:
             "columns are ignored.",
         ),
         ("2. Check", "hedgeway check WORKBOOK lists every fault with its cell."),
-        ("3. Solve", "hedgeway solve WORKBOOK --out FOLDER writes report.html, report.xlsx and result.json."),
+        ("3. Solve", "Drop it on the page that hedgeway serve opens, or run hedgeway solve WORKBOOK --out FOLDER."),
         ("", ""),
         (SETTINGS.name, SETTINGS.description),
         *(

@@ -1,9 +1,9 @@
 """An upload, read under the settings that were changed on the page."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import hedgeway
@@ -36,8 +36,8 @@ class OwnSettings:
 
 
 def own_settings(inputs: Inputs, asked: Mapping[str, str]) -> OwnSettings:
-    if model_of_file(inputs.path):
-        return OwnSettings((*RISK_SETTINGS, *RUN_SETTINGS), RISK_SETTINGS)
+    if model := model_of_file(inputs.path):
+        return OwnSettings(_with_methods((*RISK_SETTINGS, *RUN_SETTINGS), model), RISK_SETTINGS)
     # Text in another encoding cannot be read at all without it, so that one is tried from the form too.
     for overrides in ({}, {"encoding": asked.get("encoding", "")}):
         try:
@@ -45,7 +45,7 @@ def own_settings(inputs: Inputs, asked: Mapping[str, str]) -> OwnSettings:
             schema = workbook.read_settings(list(WORKBOOK_MODELS), lambda name: MODELS[name].format.schema, overrides)
         except InputError:
             continue
-        fields = tuple(each for each in schema.all_settings() if each is not MODEL)
+        fields = _with_methods((each for each in schema.all_settings() if each is not MODEL), schema.model)
         typed, cells = {}, {}
         for name in (each.name for each in fields if each.name not in overrides):
             if (entry := workbook.entry(name)) and entry.value is not None:
@@ -55,6 +55,12 @@ def own_settings(inputs: Inputs, asked: Mapping[str, str]) -> OwnSettings:
                 cells[name] = entry.place
         return OwnSettings(fields, schema.settings, typed, cells)
     return OwnSettings(READING_SETTINGS)
+
+
+def _with_methods(fields: Iterable[Field], model: str) -> tuple[Field, ...]:
+    """The schemas leave the method as text, since only the model knows its own."""
+    methods = tuple(MODELS[model].study.methods)
+    return tuple(replace(each, kind="choice", choices=methods) if each.name == "method" else each for each in fields)
 
 
 def as_typed(value: Any) -> str:

@@ -34,8 +34,10 @@ def main(folder: Path, server: int) -> NoReturn:
                 close_journal(folder, "done")
     except KeyboardInterrupt:
         pass
+    except InputError as error:
+        close_journal(folder, "failed", error.faults, bad_input=True)
     except HedgewayError as error:
-        close_journal(folder, "failed", error.faults if isinstance(error, InputError) else [str(error)])
+        close_journal(folder, "failed", [str(error)])
     except MemoryError:
         close_journal(folder, "failed", ["The run ran out of memory. Set workers or scenarios lower."])
     except Exception as error:

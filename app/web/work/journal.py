@@ -47,6 +47,8 @@ class Journal:
     bounds: list[Bounds] = field(default_factory=list)
     outcome: Outcome | None = None
     faults: list[str] = field(default_factory=list)
+    bad_input: bool = False
+    """If so, a resume would only fail again."""
 
     def save(self, folder: Path) -> None:
         """A full disk must not end the run for the sake of this."""
@@ -64,9 +66,9 @@ def read_journal(folder: Path) -> Journal:
         return Journal()
 
 
-def close_journal(folder: Path, outcome: Outcome, faults: Sequence[str] = ()) -> None:
+def close_journal(folder: Path, outcome: Outcome, faults: Sequence[str] = (), bad_input: bool = False) -> None:
     journal = read_journal(folder)
-    journal.outcome, journal.faults = outcome, list(faults)
+    journal.outcome, journal.faults, journal.bad_input = outcome, list(faults), bad_input
     journal.save(folder)
 
 

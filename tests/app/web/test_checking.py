@@ -39,6 +39,7 @@ def test_the_form_has_each_setting_once_and_sent_back_changes_none(server, model
     page = server.upload(RELEASED / f"format-1/{model}.xlsx")
     names = re.findall(r'<(?:input|select) id="set\.(\w+)"', page.html)
     assert sorted(names) == sorted(each.name for each in MODELS[model].format.schema.all_settings()[1:])
+    assert " ".join(MODELS[model].study.methods) in page.text
     assert re.search(rf"What was understood Model {model} ", page.text)
     own = own_settings(Inputs(RELEASED / "format-1", f"{model}.xlsx"), {})
     as_typed = hedgeway.load(RELEASED / f"format-1/{model}.xlsx", own.typed)

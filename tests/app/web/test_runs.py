@@ -198,6 +198,7 @@ def test_orders_are_routed_once_their_dates_are_settled_and_a_history_is_backtes
     orders = {"../today.csv": b"date,supplier,customer,quantity\n03/04/2025,Acme,North,450\n"}
     failed = server.ended(server.post(f"{solved.path}/route", orders=orders))
     assert re.search(r'class="offer".*name="set\.date_order"', failed.html, re.DOTALL)
+    assert "Resume" not in failed.text
     routed = server.ended(server.post(f"{failed.path}/again", {"set.date_order": "day-first"}))
     guide = json.loads(server.get(f"{routed.path}/files/guide.json").body)
     assert (guide["orders_file"]["name"], guide["plan"]) == (
