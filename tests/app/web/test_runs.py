@@ -201,10 +201,12 @@ def test_orders_are_routed_once_their_dates_are_settled_and_a_history_is_backtes
     assert "Resume" not in failed.text
     routed = server.ended(server.post(f"{failed.path}/again", {"set.date_order": "day-first"}))
     guide = json.loads(server.get(f"{routed.path}/files/guide.json").body)
-    assert (guide["orders_file"]["name"], guide["plan"]) == (
-        "today.csv",
-        hedgeway.load_result(server.folder_of(solved)).plan,
+    assert guide["orders_file"]["name"] == "today.csv"
+    instance = hedgeway.load(book, {"history_file": export.name, "date_order": "day-first"})
+    direct = hedgeway.route(
+        instance, server.folder_of(solved) / "report.xlsx", server.folder_of(routed) / "orders/today.csv"
     )
+    assert guide["tables"]["vehicles"] == direct["tables"]["vehicles"]
     assert "2025-04-03" in routed.text
 
     tested = server.ended(server.post(f"{solved.path}/backtest", {"first": "8", "step": "2"}))
