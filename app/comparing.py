@@ -24,7 +24,8 @@ def key_figures(result: Result) -> dict[str, Any]:
         for name in ("model", "status", "expected_cost", "objective", "lower_bound", "upper_bound", "gap", "seconds")
     }
     vss = record.get("vss") or {}
-    return figures | {"vss": vss.get("value"), "relative_vss": vss.get("relative")}
+    sense = {"sense": record["sense"]} if "sense" in record else {}
+    return figures | {"vss": vss.get("value"), "relative_vss": vss.get("relative")} | sense
 
 
 def paired_change(

@@ -42,7 +42,7 @@ def compare(
     if instances is not None and not same_files and not MODELS[runs[0].model].suffixes:
         cells, counts, files = _cells(runs, instances)
     tables = {
-        "settings": list(_changed("setting", *(run.settings for run in runs))),
+        "settings": list(_changed("setting", *map(_settings, runs))),
         "options": list(_changed("option", *map(_options, runs))),
         "facts": list(_changed("fact", *(run._record.get("understood", {}).get("facts", {}) for run in runs))),
         "cells": cells or [],
@@ -84,6 +84,13 @@ def _changed(noun: str, first: Mapping[str, Any], second: Mapping[str, Any]) -> 
     for name in {**first, **second}:
         if first.get(name) != second.get(name):
             yield {noun: name, "first": first.get(name), "second": second.get(name)}
+
+
+def _settings(run: Result) -> dict[str, Any]:
+    """As they took effect: a flag such as --risk-weight overrides its setting, and is recorded as an option."""
+    return run.settings | {
+        name: value for name, value in run.options.items() if name in run.settings and value is not None
+    }
 
 
 def _options(run: Result) -> dict[str, Any]:

@@ -117,7 +117,11 @@ class Session:
             "model": instance.model,
             **findings,
             "notes": [*notes, *(note for note in findings.get("notes", ()) if note not in notes)],
-            "warnings": [*instance._warnings, *(plan_file.warnings if plan_file else ())],
+            "warnings": [
+                *instance._warnings,
+                *(plan_file.warnings if plan_file else ()),
+                *findings.get("warnings", ()),
+            ],
             "input": {"name": instance.path.name, "sha256": instance.sha256},
             **({"understood": instance._understood} if instance._understood else {}),
             "seed": options.seed,

@@ -69,7 +69,7 @@ def run_sweep(
         key = {name: point.settings[name] for name in names}
         rows.append(key | key_figures(result) | (_against(first, result) if "mean_value_plan" in result else {}))
         policies += policy_rows(result, key)
-    warnings = _warnings(points, names)
+    warnings = _warnings(results, names)
     record = {name: first[name] for name in ("model", "input", "understood", "seed")} | {
         "notes": [*warnings, *(note for note in first.notes if note not in first.warnings), *hurried_runs(rows)],
         "warnings": warnings,
@@ -84,13 +84,13 @@ def run_sweep(
     return Result(stamped("sweep", record, started), instance._files, parts)
 
 
-def _warnings(points: Sequence[Instance], names: Sequence[str]) -> list[str]:
+def _warnings(results: Sequence[Result], names: Sequence[str]) -> list[str]:
     """A warning that not every run has is given with the first that has it."""
     found: dict[str, str] = {}
-    for point in points:
-        where = ", ".join(f"{name} {shown(point.settings[name], 'number')}" for name in names)
-        for warning in point._warnings:
-            common = all(warning in other._warnings for other in points)
+    for result in results:
+        where = ", ".join(f"{name} {shown(result.settings[name], 'number')}" for name in names)
+        for warning in result.warnings:
+            common = all(warning in other.warnings for other in results)
             found.setdefault(warning, warning if common else f"With {where}: {warning}")
     return first_warnings(list(found.values()))
 

@@ -1,6 +1,6 @@
 """The pages that set several results side by side: a batch of workbooks, and a sweep of settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import TYPE_CHECKING
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COST, _VSS, _GAP = Column("expected_cost", "Expected cost"), Column("vss", "VSS"), Column("gap", "Gap", "fine share")
-_VSS_TITLE = "Saving over the mean-value plan"
+_GAIN = Column(_COST.key, "Expected objective (maximised)")
 _MOST_POLICY_PLOTS = 6
 _FIGURES = (
     _COST,
@@ -42,9 +42,13 @@ _FIGURES = (
 )
 
 
+def _is_averse(row: Record) -> bool:
+    return row.get("objective") not in (None, row.get("expected_cost"))
+
+
 def _in_use(columns: Sequence[Column], rows: Sequence[Record]) -> list[Column]:
     """The objective is worth a column only where it is not the expected cost."""
-    averse = any(row.get("objective") not in (None, row.get("expected_cost")) for row in rows)
+    averse = any(map(_is_averse, rows))
     used = [column for column in columns if any(row.get(column.key) is not None for row in rows)]
     return [column for column in used if averse or column.key != "objective"]
 
@@ -88,23 +92,34 @@ def batch_page(result: Record) -> Page:
         faults = [{"workbook": row["workbook"], "error": line} for row in failed for line in row["error"]]
         sections.append(Section("What failed", [Table([name, Column("error", "Cause", "text")], faults, "Errors")]))
     headline = f"{len(rows) - len(failed):,} of {counted(len(rows), 'workbook')} solved."
-    return Page("Batch", headline, tiles, sections, plots=_batch_plots(result, name))
+    notes = [
+        f"{row['workbook']} maximises its objective, so its expected cost here is a gain: higher is better."
+        for row in rows
+        if row.get("sense") == "maximise"
+    ]
+    return Page("Batch", headline, tiles, sections, notes, plots=_batch_plots(result, name))
 
 
 def _batch_plots(result: Record, name: Column) -> list[Plot]:
     """Models measure their policies differently, so each workbook that compares some has a chart of its own."""
-    rows = [_with_bounds(row) for row in result["tables"]["batch"]]
+    rows = [_with_bounds(row) for row in result["tables"]["batch"] if row.get(_COST.key) is not None]
+    gains = [row for row in rows if row.get("sense") == "maximise"]
+    costs = [row for row in rows if row not in gains]
     plots = [
         bar_plot(
-            title, name, figure, along((row for row in rows if row.get(figure.key) is not None), name.key, figure.key)
+            title, name, figure, along((row for row in own if row.get(figure.key) is not None), name.key, figure.key)
         )
-        for figure, title in ((_COST, _cost_title(rows)), (_VSS, _VSS_TITLE), (_GAP, "Gap to the optimum"))
+        for own, figure, title in (
+            (costs, _COST, _bounded_title(_COST, costs)),
+            (gains, _GAIN, _bounded_title(_GAIN, gains)),
+            (rows, _VSS, _saving_title(rows)),
+            (rows, _GAP, "Gap to the optimum"),
+        )
     ]
     compared: dict[str, list[Record]] = {}
     for row in result["tables"].get("policies", []):
         compared.setdefault(row[name.key], []).append(row)
-    for number, (workbook, own) in enumerate(list(compared.items())[:_MOST_POLICY_PLOTS], 1):
-        place = f" ({number} of {len(compared):,})" * (len(compared) > _MOST_POLICY_PLOTS)
+    for workbook, place, own in _first_few(compared):
         points = [estimated(row["policy"], row) for row in own if row["metric"] == own[0]["metric"]]
         plots.append(
             bar_plot(f"Policies in {narrow(workbook, 36)}{place}", POLICY, metric_column(own[0]["metric"]), points)
@@ -112,15 +127,27 @@ def _batch_plots(result: Record, name: Column) -> list[Plot]:
     return plots
 
 
+def _first_few(groups: Mapping[str, list[Record]]) -> Iterator[tuple[str, str, list[Record]]]:
+    """The groups that get a chart, each with words for its title that say if there are more."""
+    for number, (title, rows) in enumerate(list(groups.items())[:_MOST_POLICY_PLOTS], 1):
+        yield title, f" ({number} of {len(groups):,})" * (len(groups) > _MOST_POLICY_PLOTS), rows
+
+
 def _with_bounds(row: Record) -> Record:
     """A risk-averse run's bounds are not on its expected cost."""
-    if row.get("objective") not in (None, row.get("expected_cost")):
+    if _is_averse(row):
         return row
     return {**row, "expected_cost_low": row.get("lower_bound"), "expected_cost_high": row.get("upper_bound")}
 
 
-def _cost_title(rows: Sequence[Record]) -> str:
-    return "Expected cost" + ", with its bounds" * any(row.get("expected_cost_low") is not None for row in rows)
+def _bounded_title(figure: Column, rows: Sequence[Record]) -> str:
+    if not any(row.get("expected_cost_low") is not None for row in rows):
+        return figure.title
+    return f"{figure.title}, with {'bounds for risk-neutral runs only' if any(map(_is_averse, rows)) else 'its bounds'}"
+
+
+def _saving_title(rows: Sequence[Record]) -> str:
+    return "Saving over the mean-value plan" + ", under each run's risk weight" * any(map(_is_averse, rows))
 
 
 @scaled_by(_scales)
@@ -161,7 +188,10 @@ def _sweep_of_plans(result: Record, names: Sequence[str], keys: Sequence[Column]
         Section("What changes", [words, Table([*keys, *changes], rows, "Changes")]),
     ]
     bounded = [_with_bounds(row) for row in rows]
-    plots = [_curves(_cost_title(bounded), bounded, names, _COST), _curves(_VSS_TITLE, rows, names, _VSS)]
+    plots = [
+        _curves(_bounded_title(_COST, bounded), bounded, names, _COST),
+        _curves(_saving_title(rows), rows, names, _VSS),
+    ]
     return Page("Sweep", headline, tiles, sections, plots=plots)
 
 
@@ -171,7 +201,7 @@ def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Colu
     headline = f"{counted(runs, 'run')} of {' and '.join(names)}, on common random numbers."
     tiles, blocks = [Tile("Runs", runs, "whole")], _policies(result, keys)
     main = [
-        row | {"series": ", ".join([row["policy"], *(f"{name} {row[name]}" for name in names[1:])])}
+        row | {"series": ", ".join([row["policy"], *(_point(row, [name]) for name in names[1:])])}
         for row in rows
         if row["metric"] == rows[0]["metric"] and row["mean"] is not None
     ]
@@ -185,13 +215,19 @@ def _sweep_of_policies(result: Record, names: Sequence[str], keys: Sequence[Colu
             tiles.append(Tile(f"Lowest under {policy}", least["mean"], note=note))
         draw = partial(_draw, main, [names[0], "series"], {"mean": metric})
         blocks.insert(0, Chart(f"The mean of {metric} under each policy.", draw, (10, 3.4)))
-        measure, ends = (
-            metric_column(metric),
-            [row | {"mean_low": row["low"], "mean_high": row["high"]} for row in main],
-        )
-        title = f"{measure.title} under each policy, with {level(result['confidence'])} intervals"
-        plots.append(_curves(title, ends, [names[0], "series"], measure))
+        plots = _policy_curves(main, names, result["confidence"])
     return Page("Sweep", headline, tiles, [Section("Results", blocks)], plots=plots)
+
+
+def _policy_curves(rows: Sequence[Record], names: Sequence[str], confidence: float) -> list[Plot]:
+    """A chart for each value of a second setting, so that a policy has the same colour in all."""
+    measure = metric_column(rows[0]["metric"])
+    rows = [{**row, "series": row["policy"], "mean_low": row["low"], "mean_high": row["high"]} for row in rows]
+    plots = []
+    for value, place, own in _first_few(_series(rows, names)):
+        title = f"{measure.title} under each policy{value and f' at {value}'}, with {level(confidence)} intervals"
+        plots.append(_curves(title + place, own, [names[0], "series"], measure))
+    return plots
 
 
 def _point(row: Record, names: Sequence[str]) -> str:

@@ -102,7 +102,7 @@ def _series(placed: PlacedPlot, own: PlacedSeries, place: int) -> Series:
         # The first line is the widest, so that it still shows where a later one runs over it.
         line = stroke(colour, 1.5 if place else 2.75, "solid" if place < len(SERIES) else "dash")
         series.spPr, series.smooth = GraphicalProperties(ln=line if joined else LineProperties(noFill=True)), False
-        marked = not joined or len(own.rows) <= _MOST_MARKERS
+        marked = plot.series[place].marked and (not joined or len(own.rows) <= _MOST_MARKERS)
         series.marker = Marker("circle", (4 if place else 6) if joined else 9, fill) if marked else Marker("none")
     else:
         series.spPr, series.invertIfNegative = fill, False

@@ -55,7 +55,7 @@ def _plots(result: Record, rows: Sequence[Record], worst: str) -> list[Plot]:
     mean, tail = Column("expected_cost", "Mean cost"), Column("cvar", f"Mean of the {worst}")
     plans = _by_plan(rows)
     curve = along((same[0] for same in plans), mean.key, tail.key)
-    series = [Series("Frontier", curve, MUTED)]
+    series = [Series("Frontier", curve, MUTED, marked=False)]
     series += [
         Series(f"Weight {_weights(same)}", [point], colour) for same, point, colour in zip(plans, curve, cycle(SERIES))
     ]

@@ -69,6 +69,8 @@ class Series:
     name: str
     points: Sequence[Point]
     colour: str | None = None
+    marked: bool = True
+    """Whether a line's points have markers."""
 
 
 @dataclass(frozen=True)

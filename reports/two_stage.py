@@ -330,6 +330,7 @@ def bounds_plot(result: Record, noun: str = "cost") -> Plot:
 def plan_savings_plot(result: Record, others: Sequence[Point] = (), noun: str = "Saving") -> Plot:
     names = {"vss": "Over mean-value plan", "switching": "From switching", "evpi": "From perfect information"}
     points = [estimated(name, result[key], "value") for key, name in names.items() if result.get(key)]
+    noun = f"Risk-weighted {noun.lower()}" if averse(result) else noun
     return savings_plot([*points, *others], result["confidence"], noun=noun)
 
 

@@ -52,7 +52,8 @@ def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        cause = os.strerror(error.errno or 0)
+        # Python adds the address, which the message has already.
+        cause = str(error.strerror).partition(" (while")[0]
         raise InputError(f"Port {port} cannot be used ({cause}). Give another, or --port 0 for a free one.") from None
 
 

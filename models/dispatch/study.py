@@ -42,9 +42,8 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     days = options.replications or min(max(days, _FEWEST_DAYS), _MOST_DAYS)
     with runner.within(time_shares.MAIN_TRIALS):
         trials = try_setups(runner, "Confirming on fresh days", simulator, setups, days)
-    findings, extras = comparison(trials), _Extras(simulator, runner, pace, [])
-    if platform.minutes < whole_day:
-        extras.cuts.append(shorter_day(platform.minutes, whole_day, "minutes"))
+    doubts = [shorter_day(platform.minutes, whole_day, "minutes")] * (platform.minutes < whole_day)
+    findings, extras = comparison(trials), _Extras(simulator, runner, pace, [*doubts])
     if unfinished := [policy for policy, search in searches.items() if not search.finished]:
         extras.cuts.append(f"The time limit stopped the search for {', '.join(unfinished)}. Cheaper setups may exist.")
 
@@ -67,6 +66,7 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     return findings | {
         "status": "time_limit" if extras.cuts else findings["status"],
         "notes": extras.cuts,
+        "warnings": doubts,
         "plan": {"policy": findings["policy"], **asdict(setups[findings["policy"]])},
         "minutes": platform.minutes,
         "warm_up": platform.warm_up,

@@ -92,7 +92,7 @@ def compare(simulator: Simulator, runner: Runner) -> Findings:
     findings = policy_findings(trials, MEASURES, shares=("fulfilled", "drivers_matched"))
     if short.epochs < city.epochs:
         findings["status"] = "time_limit"
-        findings["notes"] = [shorter_day(epochs, city.epochs - first, "epochs")]
+        findings["notes"] = findings["warnings"] = [shorter_day(epochs, city.epochs - first, "epochs")]
     midday = {name: trials.outcomes[LOOK_AHEAD][f"midday_{name}"][0].astype(int) for name in ("epoch", "heat", "idle")}
     findings["tables"] |= {
         "zones": _zone_rows(city, trials),

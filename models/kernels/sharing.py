@@ -16,6 +16,7 @@ import numba
 from hedgeway.models.kernels.stack import on_roomy_stack
 from hedgeway.models.kernels.watching import before_compiling
 from hedgeway.saa.running.launch import ONE_THREAD
+from hedgeway.saa.running.processes import end_with
 
 Calls = Sequence[Callable[[], object]]
 
@@ -52,6 +53,11 @@ def _in_turn(calls: Calls) -> None:
         on_roomy_stack(call)
 
 
+def _help(parent: int, calls: Calls) -> None:
+    end_with(parent)
+    _in_turn(calls)
+
+
 def _cores() -> int:
     import loky
 
@@ -70,4 +76,4 @@ def _python() -> subprocess.Popen[bytes]:
 def _hand_over(other: subprocess.Popen[bytes], calls: Calls) -> None:
     assert other.stdin is not None
     with other.stdin:
-        other.stdin.write(pickle.dumps(sys.path) + pickle.dumps(partial(_in_turn, calls)))
+        other.stdin.write(pickle.dumps(sys.path) + pickle.dumps(partial(_help, os.getpid(), calls)))

@@ -60,12 +60,19 @@ def interruptible(stop: Callable[[], None] | None = None) -> Iterator[None]:
                 raise
             stop()
 
+    def unless_ours(dropped: Any) -> None:
+        # A callback from compiled code cannot raise, and Python would print the interruption as a fault.
+        if dropped.exc_value not in raised:
+            report_dropped(dropped)
+
+    report_dropped, sys.unraisablehook = sys.unraisablehook, unless_ours
     try:
         for number, handler in handlers.items():
             if callable(handler):
                 signal.signal(number, handle)
         yield
     finally:
+        sys.unraisablehook = report_dropped
         for number, handler in handlers.items():
             # A handler may have replaced itself, and that stands.
             if signal.getsignal(number) is handle:

@@ -72,6 +72,19 @@ def test_the_command_refuses_what_cannot_be_compared(hedgeway_command, tmp_path)
     assert "Compare two of one model" in refusal("a", "d")
 
 
+def test_a_setting_counts_the_same_as_a_flag_and_as_a_row(tmp_path):
+    book, risk = small_network(tmp_path / "a.xlsx"), {"risk_weight": 0.5, "risk_level": 0.8}
+    plain, flagged, typed = (
+        hedgeway.solve(book),
+        hedgeway.solve(book, **risk),
+        hedgeway.solve(hedgeway.load(book, risk)),
+    )
+    found = hedgeway.compare(plain, flagged)
+    assert {row["setting"]: row["second"] for row in found["tables"]["settings"]} == risk
+    assert found.summary().startswith("The inputs differ.")
+    assert hedgeway.compare(flagged, typed)["tables"]["settings"] == []
+
+
 def test_the_change_in_cost_has_a_paired_interval_or_else_a_wider_one(tmp_path):
     book = small_network(tmp_path / "a.xlsx", evaluation_scenarios=64)
     records = [hedgeway.solve(hedgeway.load(book, {"demand_scale": scale})).to_dict() for scale in (1, 1.5)]

@@ -7,10 +7,11 @@ import sys
 import pytest
 
 from hedgeway.models.kernels.waiting import EVERY_TIME, ONCE
+from support.processes import wait_until, working_in
 from support.workbooks import example_file
 
 KERNELS = """
-import os
+import os, time
 from hedgeway.models.kernels import kernel
 
 @kernel
@@ -26,6 +27,11 @@ def here():
 
 def beside():
     triple(1)
+
+def orphaned():
+    os.kill(os.getppid(), 9)
+    while True:
+        time.sleep(0.1)
 
 def failing():
     os._exit(3)
@@ -47,7 +53,7 @@ print(shop.triple(5), "loaded" if shop.triple.stats.cache_hits else "compiled")
 def python(folder, *words):
     env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     done = subprocess.run([sys.executable, *map(str, words)], cwd=folder, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, f"status {done.returncode}: {done.stderr}"
     return (done.stdout + done.stderr).splitlines()
 
 
@@ -64,6 +70,13 @@ def test_a_second_process_compiles_its_share_and_only_the_first_run_says_why_it_
 @pytest.mark.parametrize("trouble", [{"cores": 1}, {"beside": "failing"}], ids=["one core", "it fails"])
 def test_without_the_second_process_its_share_is_compiled_when_called(tmp_path, trouble):
     assert shared(tmp_path, **trouble) == [ONCE, "15 compiled"]
+
+
+def test_the_second_process_ends_with_a_run_that_is_killed(tmp_path):
+    assert not working_in(tmp_path)
+    with pytest.raises(AssertionError, match="status -9"):
+        shared(tmp_path, beside="orphaned")
+    wait_until(lambda: not working_in(tmp_path))
 
 
 def test_with_nowhere_to_keep_the_code_the_remedy_is_given(tmp_path):

@@ -112,6 +112,33 @@ def test_a_plans_charts_show_its_bounds_its_saving_and_its_parts(tmp_path):
 def test_a_risk_averse_plan_is_drawn_by_the_figure_that_its_bounds_are_on(tmp_path):
     record = stored("format-1/distribution", tmp_path).to_dict() | {"risk_weight": 0.5, "objective": 9100.0}
     assert two_stage.bounds_plot(record).series[0].points[1] == Point("This plan", 9100)
+    assert two_stage.plan_savings_plot(record).title.startswith("Risk-weighted saving")
+
+
+def test_a_batch_does_not_draw_a_gain_as_a_cost_or_a_risk_averse_run_as_exact():
+    run = {"error": [], "expected_cost": 5, "lower_bound": 4, "upper_bound": 7, "vss": 1}
+    rows = [
+        run | {"workbook": "a"},
+        run | {"workbook": "b", "objective": 6},
+        run | {"workbook": "c", "sense": "maximise"},
+    ]
+    page = batch_page({"command": "batch", "tables": {"batch": rows}})
+    assert {title: len(*[own["at"] for own in chart.values()]) for title, chart in drawn(opened(page)).items()} == {
+        "Expected cost, with bounds for risk-neutral runs only": 2,
+        "Expected objective (maximised), with its bounds": 1,
+        "Saving over the mean-value plan, under each run's risk weight": 3,
+    }
+    assert "c maximises" in page.summary()
+
+
+def test_a_sweep_of_two_settings_draws_every_policy():
+    runs = [{"couriers": couriers, "wage": wage} for couriers in (20, 25) for wage in (20.0, 30.0)]
+    estimate = {"metric": "cost", "mean": 2.0, "low": 1.0, "high": 3.0}
+    tables = {"sweep": runs, "policies": [run | estimate | {"policy": name} for run in runs for name in "abcdefghi"]}
+    record = {"command": "sweep", "vary": runs[0], "confidence": 0.95, "tables": tables}
+    assert {title: "".join(chart) for title, chart in drawn(opened(sweep_page(record))).items()} == {
+        f"Cost under each policy at wage {wage}, with 95% intervals": "abcdefghi" for wage in (20, 30)
+    }
 
 
 def test_policies_are_drawn_with_their_intervals(tmp_path):

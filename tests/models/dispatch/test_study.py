@@ -116,6 +116,7 @@ def test_a_time_limit_shortens_the_day_and_says_so():
     assert [
         words for words in ("shorter day", "stopped the search", "stress", "event log") if words in str(result["notes"])
     ] == ["shorter day", "stopped the search", "stress", "event log"]
+    assert "shorter day" in result["warnings"][0]
     assert result["fluid"]["total_cost"] == pytest.approx(fluid_plan(platform).cost * 4 / 60)
 
 

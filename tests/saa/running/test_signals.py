@@ -1,6 +1,7 @@
 """A signal inside compiled code is an interruption, whatever that code makes of it."""
 
 import contextlib
+import ctypes
 import os
 import signal
 import subprocess
@@ -124,3 +125,15 @@ def test_a_signal_inside_a_solver_is_an_interruption(solver, way, name):
     # The timeout is only there to end a hang.
     ran = subprocess.run([sys.executable, "-c", ENDLESS, solver, way, name], capture_output=True, text=True, timeout=60)
     assert (ran.stdout.strip().splitlines()[-1:], ran.stderr) == (["interrupted"], "")
+
+
+def test_ctrl_c_in_a_callback_from_compiled_code_is_raised_and_not_printed(monkeypatch):
+    """LLVM calls back into Python while a kernel compiles."""
+    dropped = []
+    monkeypatch.setattr("sys.unraisablehook", lambda each: dropped.append(each.exc_type))
+    callback = ctypes.CFUNCTYPE(None)
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        callback(lambda: signal.raise_signal(signal.SIGINT))()
+    with interruptible():
+        callback(lambda: 1 / 0)()
+    assert dropped == [ZeroDivisionError]
