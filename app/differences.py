@@ -11,8 +11,7 @@ from typing import Any
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
 from hedgeway.comparing import paired_change, plan_numbers
 from hedgeway.instance import Instance
-from hedgeway.instances.differences import Contents, differences
-from hedgeway.instances.reading.workbook import Workbook
+from hedgeway.instances.differences import Contents, Watched, differences
 from hedgeway.reports.page import shown
 from hedgeway.reports.units import in_scales
 from hedgeway.result import Result, load_result, stamped
@@ -117,17 +116,15 @@ def _contents(side: str, run: Result, instance: Instance | str | os.PathLike[str
     """Read under the run's own settings. Any other workbook than the run's is refused."""
     path = instance.path if isinstance(instance, Instance) else Path(instance)
 
-    def workbook_under(overrides: Mapping[str, Any], whole: bool) -> tuple[Workbook, Any]:
-        workbook = Workbook(path)
+    def workbook_under(overrides: Mapping[str, Any], whole: bool) -> tuple[Watched, Any]:
+        workbook = Watched(path)
         read = workbook.read if whole else workbook.read_settings
         return workbook, read(list(WORKBOOK_MODELS), lambda model: MODELS[model].format.schema, overrides)
 
     own = workbook_under({"encoding": run.settings.get("encoding") or ""}, whole=False)[0].settings
     overrides = {name: "" if value is None else value for name, value in run.settings.items() if own.get(name) != value}
     workbook, schema = workbook_under(overrides | {"encoding": run.settings.get("encoding") or ""}, whole=True)
-    contents = Contents.of(workbook, schema)
-    # The model's reader may name further files, which count in the hash.
-    MODELS[schema.model].format.build(workbook)
+    contents = workbook.contents(schema, MODELS[schema.model].format.build)
     if workbook.sha256() != run.input["sha256"]:
         raise InputError(f"{path.name} is not what the {side} run read, or has changed since. Give that, or neither.")
     return contents, list(workbook.digests)
@@ -170,12 +167,16 @@ def _policies(runs: Sequence[Result]) -> Iterator[dict[str, Any]]:
 
 
 def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
-    """The change in expected cost. Its interval is paired where both runs have the same number of batches."""
+    """The change in expected cost, or in the headline policy's main measure.
+
+    Its interval is paired where both runs have the same number of batches.
+    """
     before, after = map(_cost_of, runs)
-    if before is None or after is None or len({("simulated" in run, run._record.get("sense")) for run in runs}) > 1:
+    kinds = {("simulated" in run, run._record.get("sense"), _main_measure(run)) for run in runs}
+    if before is None or after is None or len(kinds) > 1:
         return None
     low, high, confidence = after.low - before.high, after.high - before.low, sum(run.confidence for run in runs) - 1
-    paired = "simulated" not in runs[0] and all("swing" in run.sampling for run in runs)
+    paired = "simulated" not in runs[0] and all("swing" in run._record.get("sampling", ()) for run in runs)
     paired = paired and len({len(run.sampling["batch_costs"]) for run in runs if not run.exact}) <= 1
     if paired:
         change = paired_change(runs[0], runs[1], [before.value, after.value])
@@ -190,13 +191,24 @@ def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
         "paired": paired,
         "simulated": "simulated" in runs[0],
         "maximised": runs[0]._record.get("sense") == "maximise",
+        "measure": _main_measure(runs[0]),
+        "policies": [run._record.get("policy") for run in runs],
     }
 
 
+def _main_measure(run: Result) -> str | None:
+    """Of a comparison of policies, where it comes first."""
+    return (
+        None
+        if "expected_cost" in run
+        else next(iter(run._record.get("policies", {}).get(run._record.get("policy"), ())), None)
+    )
+
+
 def _cost_of(run: Result) -> Estimate | None:
-    if "simulated" in run:
-        cost = run.simulated["cost"]
-        return Estimate(cost["mean"], cost["low"], cost["high"])
+    if (measure := _main_measure(run)) or "simulated" in run:
+        cost = run.policies[run.policy][measure] if measure else run.simulated["cost"]
+        return None if None in cost.values() else Estimate(cost["mean"], cost["low"], cost["high"])
     if run._record.get("expected_cost") is None:
         return None
     if run.exact:

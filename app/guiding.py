@@ -16,7 +16,7 @@ from hedgeway.saa.running.options import Options
 from hedgeway.saa.running.progress import watcher
 from hedgeway.saa.running.signals import interruptible
 
-_SECONDS = 10.0
+SEARCH_SECONDS = 10.0
 
 
 def route(
@@ -37,7 +37,7 @@ def route(
         able = ", ".join(name for name, other in MODELS.items() if other.guide_name)
         raise InputError(f"The model {instance.model} has no routing guide. Give a workbook of the model {able}.")
     options = Options.from_keywords({"solver": instance.settings["solver"], "time_limit": time_limit})
-    seconds = options.time_limit or _SECONDS
+    seconds = options.time_limit or SEARCH_SECONDS
     booked, plan_file = read_plan(instance, Path(plan))
     order_file = Workbook(Path(orders), instance.settings, instance._given, instance._units)
     to_route = model.format.orders.read(order_file, instance._data)

@@ -1,8 +1,9 @@
 """How two workbooks of one model differ, in the values that were read from them."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from hedgeway.instances.reading.names import as_name
@@ -27,15 +28,35 @@ class Difference:
 
 @dataclass(frozen=True)
 class Contents:
-    """A workbook's tables as they stand before its model's reader drops or rescales any row."""
+    """`files` has, by the setting that names it, the name and hash of each file that is no table."""
 
     sheets: Mapping[str, Sheet]
     tables: Mapping[str, Table]
+    files: Mapping[str, tuple[str, str]]
 
-    @staticmethod
-    def of(workbook: Workbook, schema: Schema) -> "Contents":
-        sheets = {sheet.name: sheet for sheet in schema.under(workbook.given).sheets}
-        return Contents(sheets, {name: replace(table) for name, table in workbook.tables.items()})
+
+class Watched(Workbook):
+    """It keeps each table as it stood before the model's reader dropped or rescaled any row."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._as_read: dict[str, Table] = {}
+        self._named: dict[str, Path] = {}
+
+    def contents(self, schema: Schema, build: Callable[[Workbook], object]) -> Contents:
+        """`build` is that reader, which may ask for further sheets and files."""
+        self._as_read, self._named = {name: replace(table) for name, table in self.tables.items()}, {}
+        build(self)
+        files = {setting: (path.name, self.digests.get(path.resolve(), "")) for setting, path in self._named.items()}
+        return Contents({sheet.name: sheet for sheet in schema.under(self.given).sheets}, self._as_read, files)
+
+    def named_file(self, setting: str) -> Path:
+        path = self._named[setting] = super().named_file(setting)
+        return path
+
+    def read_sheet(self, sheet: Sheet, name: str | None = None) -> Table:
+        self._as_read[sheet.name] = replace(table := super().read_sheet(sheet, name))
+        return table
 
 
 def differences(first: Contents, second: Contents) -> Iterator[Difference]:
@@ -45,6 +66,10 @@ def differences(first: Contents, second: Contents) -> Iterator[Difference]:
         columns = list(dict.fromkeys(column.name for sheet in sheets for column in sheet.columns))
         key = [column for column in columns if any(column in sheet.key for sheet in sheets)]
         yield from _of_sheet(name, columns, key, first.tables[name], second.tables[name])
+    for setting in sorted(first.files.keys() & second.files.keys()):
+        (_, was), (file, now) = first.files[setting], second.files[setting]
+        if was != now:
+            yield Difference(file, file, setting, "SHA-256", f"{was[:12]}…", f"{now[:12]}…")
 
 
 def _of_sheet(name: str, columns: list[str], key: list[str], first: Table, second: Table) -> Iterator[Difference]:

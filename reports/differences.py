@@ -44,12 +44,16 @@ def differences_page(result: Record) -> Page:
         tiles.append(Tile("Changes of plan", len(tables["plan"]), "whole"))
     if cost:
         tiles += [
-            Tile(f"{title}'s {_noun(cost)}", cost[side], note=result[side]["input"]["name"])
-            for side, title in _SIDES.items()
+            Tile(
+                f"{title}'s {_noun(cost)}",
+                cost[side],
+                note=result[side]["input"]["name"] + (f", under {policy}" if policy else ""),
+            )
+            for (side, title), policy in zip(_SIDES.items(), cost["policies"], strict=True)
         ]
         tiles.append(Tile("Change", cost["change"], note=_interval(cost)))
     sections = [_inputs(result), *([_plan(result)] if result["has_plan"] else []), _costs(result)]
-    notes = [_OTHER_PROBLEM] if cost and inputs != 0 else []
+    notes = [_OTHER_PROBLEM] if cost and not cost["measure"] and inputs != 0 else []
     notes += [
         f"The {side} run was cut short. Its own report says what that leaves open."
         for side in _SIDES
@@ -83,6 +87,8 @@ def _changed_inputs(result: Record) -> int | None:
 
 
 def _noun(cost: Record) -> str:
+    if cost["measure"]:
+        return f"mean of {cost['measure']}"
     return "expected objective" if cost["maximised"] else "simulated cost" if cost["simulated"] else "expected cost"
 
 

@@ -1,5 +1,6 @@
 """Files that an input names. An upload may name only those that came with it."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,8 @@ from pathlib import Path
 from hedgeway.instances.reading.names import quoted
 from hedgeway.saa.errors import InputError
 
+UPLOADED = ".uploaded"
+"""A file of this name confines the inputs beside it, also when the command line reads them."""
 _CONFINED = ContextVar("confined", default=False)
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f\x7f-\x9f\ud800-\udfff]')
 # Windows takes these for devices, whatever follows a dot.
@@ -38,7 +41,7 @@ def plain_name(path: str) -> str:
 
 def named_file(folder: Path, typed: str, others: Iterable[str] = (), notes: list[str] | None = None) -> Path:
     """The file at the path `typed`, from `folder`. `others` are the paths that the same input gives elsewhere."""
-    if not _CONFINED.get():
+    if not _CONFINED.get() and not os.path.exists(folder / UPLOADED):
         return folder / typed.replace("\\", "/")
     name = plain_name(typed)
     for other in others:

@@ -107,7 +107,10 @@ def read_entries(
             # A setting has no column that could show in which unit the workbook counts, but money is all one.
             wanted = {slot: unit for slot, unit in wanted_measure(field.unit, {}).items() if unit or slot[0] == "money"}
             conventions = replace(entry.conventions, wanted=wanted, date_order=order)
-            if mark and not conventions.point_is_usual:
+            # Where the point is usual, the mark only settles what could not be read without it, such as 1,250.
+            if mark and (
+                not conventions.point_is_usual or isinstance(read_column(field, [entry.value], conventions)[0], Refusal)
+            ):
                 conventions = replace(conventions, decimal_mark=mark)
             (value,) = read_column(field, [entry.value], conventions, remarks=(remarks := Remarks()))
             for _, note in remarks.corrections:

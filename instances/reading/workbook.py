@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -270,13 +271,22 @@ class Workbook(Messages):
             )
         return None
 
+    def _homed(self, siblings: Sequence[Sheet], own: Sheet) -> list[Sheet]:
+        """With the sheets that the settings give to the other logs, which may have the same headers."""
+        others = [each for each in siblings if each.log and each.name != own.name]
+        local = [each for each in others if not self.settings.get(f"{each.name.lower()}_file")]
+        names = [(each, self.settings.get(f"{each.name.lower()}_sheet")) for each in local]
+        return [*siblings, *(replace(each, name=name) for each, name in names if name)]
+
     def _log_sheets(self, sheet: Sheet, siblings: Sequence[Sheet], reading: Reading) -> tuple[Source, list[str]]:
         prefix = sheet.name.lower()
         external, one, several = (self.settings.get(f"{prefix}_{part}") for part in ("file", "sheet", "sheets"))
         setting, encoding = f"{prefix}_file", self.settings.get("encoding")
         try:
             source = Source(self.named_file(setting), encoding) if external else self.source
-            sheets = LogSheets(source, sheet, reading.headers, encoding, None if external else siblings)
+            sheets = LogSheets(
+                source, sheet, reading.headers, encoding, None if external else self._homed(siblings, sheet)
+            )
             setting = f"{prefix}_sheets" if several else f"{prefix}_sheet"
             if several:
                 names = sheets.several(several)

@@ -14,7 +14,7 @@ import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS
 from hedgeway.result import Result
 from support.serving import network_with_export, small_network
-from support.workbooks import RELEASED
+from support.workbooks import RELEASED, example_file, read_sheets, write_sheets
 
 
 def cells_of(first, second):
@@ -51,6 +51,50 @@ def test_the_rows_of_a_log_are_compared_as_multisets(tmp_path, seed):
     rows = cells_of(*books)["tables"]["cells"]
     gone, come = (sum(row[side] is not None for row in rows) for side in ("first", "second"))
     assert (gone, come) == ((logs[0] - logs[1]).total(), (logs[1] - logs[0]).total())
+
+
+def test_a_log_on_a_sheet_of_another_name_is_compared(tmp_path):
+    """The model's reader asks for that sheet only after the others are read."""
+    sheets = read_sheets(example_file(tmp_path, "hybrid-log"))
+    sheets["March"] = sheets.pop("Log")
+    settings = dict(row[:2] for row in sheets["Settings"][1:]) | {"log_sheet": "March", "simulate": "no"}
+    sheets["Settings"] = [["setting", "value"], *map(list, settings.items())]
+    books = [write_sheets(tmp_path / "a.xlsx", sheets)]
+    del sheets["March"][5]
+    books.append(write_sheets(tmp_path / "b.xlsx", sheets))
+    instances = [hedgeway.load(book) for book in books]
+    assert not any("same headers" in note for note in instances[0].notes)
+    found = hedgeway.compare(*(as_if_solved(each, tmp_path) for each in instances), instances=books)
+    assert [row["cell"] for row in found["tables"]["cells"]] == ["March!A6"]
+
+
+def as_if_solved(instance, folder):
+    shutil.unpack_archive(RELEASED / f"format-1/{instance.model}.zip", folder)
+    record = hedgeway.load_result(folder).to_dict()
+    settings = {name: value for name, value in instance.settings.items() if name not in record["options"]}
+    return Result(record | {"settings": settings, "input": {"name": instance.path.name, "sha256": instance.sha256}})
+
+
+def test_other_trained_values_of_the_same_name_are_a_difference(tmp_path):
+    instances = []
+    for name in "ab":
+        shutil.unpack_archive(RELEASED / "format-1/guarantees.zip", tmp_path / name)
+        with (tmp_path / name / "result.json").open("a") as values:
+            values.write(" " * len(instances))
+        book = shutil.copy(RELEASED / "format-1/guarantees.xlsx", tmp_path / name)
+        instances.append(hedgeway.load(book, {"values_file": "result.json"}))
+    found = hedgeway.compare(*(as_if_solved(each, tmp_path) for each in instances), instances=instances)
+    assert (found.changed_cells, found.summary()[:18]) == ({"result.json": 1}, "The inputs differ.")
+
+
+def test_policy_models_are_compared_by_their_headline_policy(tmp_path):
+    shutil.unpack_archive(RELEASED / "format-1/dispatch.zip", tmp_path)
+    first, second = (hedgeway.load_result(tmp_path).to_dict() for _ in range(2))
+    second["policies"]["pooled"]["total_cost"] = {"mean": 200.0, "low": 190.0, "high": 210.0}
+    found = hedgeway.compare(Result(first), Result(second))
+    before = first["policies"]["pooled"]["total_cost"]
+    assert (found.cost["low"], found.cost["high"]) == (190 - before["high"], 210 - before["low"])
+    assert "mean of total_cost is 93.33 higher" in found.summary()
 
 
 def test_the_command_refuses_what_cannot_be_compared(hedgeway_command, tmp_path):
@@ -97,7 +141,9 @@ def test_the_change_in_cost_has_a_paired_interval_or_else_a_wider_one(tmp_path):
     records[1]["sampling"]["batch_costs"] = [*new, new.mean()]
     wider = hedgeway.compare(*map(Result, records)).cost
     assert (cost["paired"], wider["paired"], wider["confidence"]) == (True, False, pytest.approx(0.9))
-    assert wider["low"] < cost["low"] < cost["change"] < cost["high"] < wider["high"]
+    runs = [record["sampling"]["batch_costs"] for record in records]
+    before, after = (stats.ttest_1samp(costs, 0).confidence_interval(0.95) for costs in runs)
+    assert (wider["low"], wider["high"]) == pytest.approx((after.low - before.high, after.high - before.low))
 
 
 @pytest.mark.parametrize("model", WORKBOOK_MODELS)
@@ -107,5 +153,5 @@ def test_a_stored_result_of_any_model_equals_itself(model, tmp_path):
     assert found.summary().startswith("The inputs are the same.")
     assert not any(found["tables"][name] for name in ("settings", "options", "cells", "plan"))
     assert all(row["first"] == row["second"] for name in ("figures", "policies") for row in found["tables"][name])
-    assert (found.cost or {"change": 0})["change"] == 0
+    assert found.cost["change"] == 0
     assert openpyxl.load_workbook(found.save(tmp_path)[1])["Summary"]._charts

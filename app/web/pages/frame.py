@@ -22,6 +22,8 @@ DRAWING = threading.Lock()
 """Matplotlib's settings are the whole process's."""
 SETTING = "set."
 """Before a setting's name, in a form or an address."""
+DROPPED = "dropped."
+"""The same, for one that was changed for an earlier workbook."""
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,18 @@ class Visit:
         raise HTTPException(404, "There is no such run. Its folder may have been moved or removed.")
 
 
-def settings_in(given: Mapping[str, Any]) -> dict[str, str]:
-    own = {name: value for name, value in given.items() if name.startswith(SETTING) and isinstance(value, str)}
-    return {name.removeprefix(SETTING): value for name, value in own.items()}
+def settings_in(given: Mapping[str, Any], prefix: str = SETTING) -> dict[str, str]:
+    own = {name: value for name, value in given.items() if name.startswith(prefix) and isinstance(value, str)}
+    return {name.removeprefix(prefix): value for name, value in own.items()}
 
 
 def run_address(run: Run, *rest: str) -> str:
     return "/".join(["/runs", *(quote(part, safe="", errors="replace") for part in (run.name, *rest))])
 
 
-def upload_address(name: str, changes: Mapping[str, str]) -> str:
-    query = urlencode({SETTING + setting: value for setting, value in changes.items()})
+def upload_address(name: str, changes: Mapping[str, str], dropped: Mapping[str, str] | None = None) -> str:
+    parts = {SETTING: changes, DROPPED: dropped or {}}
+    query = urlencode({prefix + setting: value for prefix, own in parts.items() for setting, value in own.items()})
     return f"/uploads/{name}{'?' * bool(query)}{query}"
 
 

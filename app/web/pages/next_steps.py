@@ -1,5 +1,6 @@
 """The questions that can follow a result. Each is a form, which starts a run on the same inputs."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
@@ -10,20 +11,24 @@ from starlette.responses import Response
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
 from hedgeway.comparing import FRONTIER_WEIGHTS
 from hedgeway.differences import COMPARABLE
+from hedgeway.guiding import SEARCH_SECONDS
+from hedgeway.instances.reading.names import quoted
 from hedgeway.instances.reading.settings import given_entries, read_entries
 from hedgeway.instances.schema import RISK_WEIGHT, Field
 from hedgeway.reports.units import in_scales
 from hedgeway.web.pages.frame import Visit, go_to, page, run_address, upload_address
 from hedgeway.web.work.booking import booking_of, given_settings
-from hedgeway.web.work.checking import as_typed, load
-from hedgeway.web.work.runs import Command, Request, Run
+from hedgeway.web.work.checking import as_typed, doubtful_points, load
+from hedgeway.web.work.runs import Command, Run, RunRequest
 from hedgeway.web.work.uploads import Arrival, Inputs
 
 _BACKTEST = (
     Field("first", "whole", "The periods of history behind the first plan. By default half.", optional=True, low=1),
     Field("step", "whole", "The periods for which each plan is kept. By default few.", optional=True, low=1),
 )
-_SEARCH = Field("time_limit", "number", "The longest search for better routes.", "seconds", 10, above_low=True)
+_SEARCH = Field(
+    "time_limit", "number", "The longest search for better routes.", "seconds", SEARCH_SECONDS, above_low=True
+)
 
 
 def next_steps(run: Run) -> dict[str, str]:
@@ -48,14 +53,14 @@ def next_steps(run: Run) -> dict[str, str]:
     return steps
 
 
-def with_inputs(visit: Visit) -> tuple[Run, Request, Inputs]:
+def with_inputs(visit: Visit) -> tuple[Run, RunRequest, Inputs]:
     run = visit.run()
     if run.request is None or run.inputs is None:
         raise HTTPException(404, "This run's folder does not hold its workbook. Upload that to go on.")
     return run, run.request, run.inputs
 
 
-def change_settings(visit: Visit) -> Response:
+def change_inputs(visit: Visit) -> Response:
     _, request, inputs = with_inputs(visit)
     with ExitStack() as stack:
         upload, _ = visit.desk.uploads.add(
@@ -80,6 +85,23 @@ class _Step:
         entries = (given_entries({field.name: each}, "{}") for each in typed)
         return [read_entries([field], entry, self.faults)[field.name] for entry in entries]
 
+    def read_list(self, field: Field, words: str) -> dict[str, Any]:
+        """By each value as it was typed. Semicolons separate too, for those who write a decimal comma."""
+        if ";" not in words and re.search(r"\d,\d", words) and re.search(r",\s", words):
+            self.faults.append(
+                f"{field.name}: {quoted(words)} has two kinds of comma. Put semicolons between the values."
+            )
+            return {}
+        typed = [each.strip() for each in words.split(";" if ";" in words else ",") if each.strip()]
+        values = self.read(field, typed)
+        self.faults += doubtful_points(field, typed, self.result.settings.get("decimal_mark"))
+        if not self.faults and len(set(values)) < len(values):
+            self.faults.append(
+                f"{field.name}: {quoted(words)} has a value twice. Give each once, with semicolons between them if "
+                "they have decimal commas."
+            )
+        return dict(zip(typed, values, strict=True))
+
     @property
     def ready(self) -> bool:
         return self.sent and not self.faults
@@ -90,15 +112,10 @@ class _Step:
             return page(self.name, 400 if self.faults else 200, **values)
 
     def start(self, command: Command, arguments: Mapping[str, Any], **attachments: Arrival) -> Response:
-        request = Request(command, self.request.workbook, self.request.settings, dict(arguments), self.run.name)
+        request = RunRequest(command, self.request.workbook, self.request.settings, dict(arguments), self.run.name)
         # Evaluating proves the same lower bound as the run did.
         head_start = self.run if command == "evaluate" else None
         return go_to(run_address(self.visit.desk.start(request, self.inputs, attachments, head_start)))
-
-
-def _listed(words: str) -> list[str]:
-    """Semicolons separate too, for those who write a decimal comma."""
-    return [each.strip() for each in words.split(";" if ";" in words else ",") if each.strip()]
 
 
 def _booking(step: _Step) -> Response:
@@ -123,10 +140,9 @@ def _sweep(step: _Step) -> Response:
     fields = {each.name: each for each in MODELS[step.result.model].format.schema.settings}
     vary: dict[str, list[str]] = {}
     for number in ("1", "2") if step.sent else ():
-        name, values = step.visit.text(f"name.{number}"), _listed(step.visit.text(f"values.{number}"))
+        name, values = step.visit.text(f"name.{number}"), step.visit.text(f"values.{number}").strip(",; ")
         if name in fields and values and name not in vary:
-            step.read(fields[name], values)
-            vary[name] = values
+            vary[name] = list(step.read_list(fields[name], values))
         elif name or values or number == "1":
             step.faults.append("Choose one setting, or two different ones, and give each its values.")
     if step.ready:
@@ -135,8 +151,8 @@ def _sweep(step: _Step) -> Response:
 
 
 def _frontier(step: _Step) -> Response:
-    weights = step.read(RISK_WEIGHT, _listed(step.visit.text("weights")))
-    if step.ready and len(set(weights)) < 2:
+    weights = list(step.read_list(RISK_WEIGHT, step.visit.text("weights")).values())
+    if step.ready and len(weights) < 2:
         step.faults.append("A frontier needs two different weights or more.")
     if step.ready:
         return step.start("frontier", {"weights": weights})

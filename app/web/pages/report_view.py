@@ -15,7 +15,7 @@ from hedgeway.web.pages.frame import DRAWING, download
 from hedgeway.web.pages.wording import for_the_page
 
 _MAIN = re.compile(r'<main( class="wide")?>(.*)</main>', re.DOTALL)
-_NOTE = re.compile(r'<p class="warning">.*?</p>')
+_NOTE = re.compile(r'<p class="warning">.*?</p>|<p>The run ended before[^<]*</p>')
 
 
 def embedded(result: Result, record: Path | None) -> dict[str, object]:

@@ -49,7 +49,7 @@ ROUTES: tuple[tuple[str, str, Callable[[Visit], Response]], ...] = (
     ("POST", "/runs/{run}/cancel", runs.cancel),
     ("POST", "/runs/{run}/resume", runs.resume),
     ("POST", "/runs/{run}/again", runs.run_again),
-    ("POST", "/runs/{run}/settings", next_steps.change_settings),
+    ("POST", "/runs/{run}/inputs", next_steps.change_inputs),
     ("GET", "/runs/{run}/{step}", next_steps.step_form),
     ("POST", "/runs/{run}/{step}", next_steps.take_step),
     ("GET", "/compare", comparison.compare),

@@ -13,7 +13,7 @@ from hedgeway.web.pages.report_view import embedded, report_download
 from hedgeway.web.pages.settings_form import settings_form
 from hedgeway.web.work.checking import own_settings
 from hedgeway.web.work.desk import LIVE
-from hedgeway.web.work.runs import Request
+from hedgeway.web.work.runs import RunRequest
 
 
 def run_list(visit: Visit) -> Response:
@@ -65,8 +65,9 @@ def resume(visit: Visit) -> Response:
 def run_again(visit: Visit) -> Response:
     """As a new run, since a checkpoint holds only for the settings that made it."""
     run, request, inputs = with_inputs(visit)
-    changes = own_settings(inputs, visit.settings()).changes(visit.settings())
-    anew = Request(request.command, request.workbook, changes, request.arguments, request.origin)
+    own = own_settings(inputs, visit.settings())
+    own.require_clear(changes := own.changes(visit.settings()))
+    anew = RunRequest(request.command, request.workbook, changes, request.arguments, request.origin)
     with ExitStack() as stack:
         attached = {role: (file.name, stack.enter_context(file.open("rb"))) for role, file in run.attachments().items()}
         return go_to(run_address(visit.desk.start(anew, inputs, attached)))

@@ -14,10 +14,20 @@ from hedgeway.reports.charts import as_svg
 from hedgeway.reports.page import Chart
 from hedgeway.reports.understood import understood_section
 from hedgeway.saa.errors import InputError
-from hedgeway.web.pages.frame import DRAWING, Visit, download, go_to, page, run_address, settings_in, upload_address
+from hedgeway.web.pages.frame import (
+    DRAWING,
+    DROPPED,
+    Visit,
+    download,
+    go_to,
+    page,
+    run_address,
+    settings_in,
+    upload_address,
+)
 from hedgeway.web.pages.settings_form import settings_form
-from hedgeway.web.work.checking import load, own_settings
-from hedgeway.web.work.runs import Request
+from hedgeway.web.work.checking import load, own_settings, unread_files
+from hedgeway.web.work.runs import RunRequest
 from hedgeway.web.work.uploads import Inputs
 
 _LATEST = 5
@@ -56,8 +66,10 @@ def receive(visit: Visit) -> Response:
     """A new workbook speaks for itself, so it drops the settings that were changed for the last one."""
     if not (files := visit.files("files")):
         raise InputError("No file was chosen. Choose a workbook.")
-    upload, same_workbook = visit.desk.uploads.add(files, _inputs(visit) if "upload" in visit.path else None)
-    return go_to(upload_address(upload, visit.settings() if same_workbook else {}))
+    earlier = _inputs(visit) if "upload" in visit.path else None
+    changes = own_settings(earlier, visit.settings()).changes(visit.settings()) if earlier else {}
+    upload, same_workbook = visit.desk.uploads.add(files, earlier)
+    return go_to(upload_address(upload, changes) if same_workbook else upload_address(upload, {}, dropped=changes))
 
 
 def check(visit: Visit) -> Response:
@@ -65,14 +77,16 @@ def check(visit: Visit) -> Response:
     own = own_settings(inputs, visit.settings())
     changes = own.changes(visit.settings())
     values = {"upload": visit.path["upload"], "inputs": inputs, "changes": changes}
+    values["dropped"] = settings_in(visit.query, DROPPED)
     values["address"] = upload_address(visit.path["upload"], changes)
     try:
+        own.require_clear(changes)
         instance = load(inputs, changes)
     except InputError as error:
         faults = [fault.replace(str(inputs.folder), "the upload") for fault in error.faults]
         return page("check", form=settings_form(own, changes, fault=faults), facts=None, **values)
     notes = [note for note in instance.notes if note not in instance._warnings]
-    form = settings_form(own, changes, warning=instance._warnings, note=notes)
+    form = settings_form(own, changes, warning=[*unread_files(inputs, instance), *instance._warnings], note=notes)
     return page("check", form=form, facts=_facts(instance), charts=_charts(instance), **values)
 
 
@@ -95,9 +109,10 @@ def check_again_or_solve(visit: Visit) -> Response:
     if visit.text("action") != "solve":
         return back
     try:
+        own.require_clear(changes)
         warnings = set(load(inputs, changes)._warnings) if changes != seen else set()
         if warnings and warnings - set(load(inputs, seen)._warnings):
             return back
     except InputError:
         return back
-    return go_to(run_address(visit.desk.start(Request("solve", inputs.workbook, changes), inputs, {})))
+    return go_to(run_address(visit.desk.start(RunRequest("solve", inputs.workbook, changes), inputs, {})))

@@ -1,5 +1,6 @@
 """An upload, read under the settings that were changed on the page."""
 
+import re
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from hedgeway.web.work.uploads import Inputs
 
 # The reader turns the garbage collector off and on, and two large workbooks at once would only slow each other.
 _READING = threading.Lock()
+_AS_IF_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,12 @@ class OwnSettings:
         """Of the values in a form, those that override the workbook's."""
         values = {each.name: asked[each.name].strip() for each in self.fields if each.name in asked}
         return {name: value for name, value in values.items() if value != self.typed.get(name, "")}
+
+    def require_clear(self, changes: Mapping[str, str]) -> None:
+        mark = {**self.typed, **changes}.get("decimal_mark")
+        changed = [each for each in self.fields if each.name in changes]
+        if faults := [fault for each in changed for fault in doubtful_points(each, [changes[each.name]], mark)]:
+            raise InputError(*faults)
 
 
 def own_settings(inputs: Inputs, asked: Mapping[str, str]) -> OwnSettings:
@@ -80,3 +88,24 @@ def reading() -> Iterator[None]:
 def load(inputs: Inputs, changes: Mapping[str, str]) -> Instance:
     with reading():
         return hedgeway.load(inputs.path, changes)
+
+
+def doubtful_points(setting: Field, values: Iterable[str], decimal_mark: str | None) -> Iterator[str]:
+    """A form's numbers take a decimal point, and those who write a comma may mean thousands by it."""
+    for typed in values if setting.kind in ("number", "whole") else ():
+        if _AS_IF_THOUSANDS.fullmatch(typed) and (typed.endswith("0") or decimal_mark == "comma"):
+            fraction = as_typed(float(typed)) if typed.endswith("0") else f"{typed}0"
+            yield f"{typed!r} could be {typed.replace('.', '')} or {fraction}. Set {setting.name} to one of those."
+
+
+def unread_files(inputs: Inputs, instance: Instance) -> list[str]:
+    """Warnings. A second download has another name, as `orders (1).csv`, and so replaces nothing."""
+    read = {file.name.casefold() for file in instance._files} | {inputs.workbook.casefold()}
+    named = {name: value for name, value in instance.settings.items() if name.endswith("_file") and value}
+    instead = "".join(f" To read it in place of {value}, set {name} to its name." for name, value in named.items())
+    return [
+        f"{file.name} was not read, and has no effect. No setting names it, and it is no readable workbook with a "
+        f"sheet Settings.{instead}"
+        for file in inputs.files()
+        if file.name.casefold() not in read
+    ]

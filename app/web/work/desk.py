@@ -8,7 +8,7 @@ from typing import Literal
 
 from hedgeway.web.work.journal import read_journal
 from hedgeway.web.work.queueing import Queue
-from hedgeway.web.work.runs import Request, Run, Runs
+from hedgeway.web.work.runs import Run, RunRequest, Runs
 from hedgeway.web.work.uploads import Arrival, Inputs, Uploads
 
 State = Literal["queued", "running", "stopping", "done", "failed", "cancelled", "stopped"]
@@ -22,7 +22,7 @@ class Desk:
     queue: Queue
 
     def start(
-        self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
+        self, request: RunRequest, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
     ) -> Run:
         run = self.runs.add(request, inputs, attachments, head_start)
         self.queue.add(run.folder)

@@ -5,14 +5,17 @@ import subprocess
 import sys
 import threading
 from collections import deque
+from contextlib import suppress
 from pathlib import Path
 
 from hedgeway.saa.running.launch import ONE_THREAD
 from hedgeway.web.work.journal import Journal, close_journal, read_journal
+from hedgeway.web.work.runs import REQUEST
 
 _LOG = "log.txt"
 # A run that is asked to stop saves the bounds that it has, and draws their report.
 _GRACE_SECONDS = 15
+_LOOK_SECONDS = 0.5
 
 
 class Queue:
@@ -72,22 +75,36 @@ class Queue:
                 self._changed.wait_for(lambda: self._waiting or self._closed)
                 if self._closed:
                     return
-                folder = self._waiting.popleft()
+                if _is_deleted(folder := self._waiting.popleft()):
+                    continue
                 try:
                     process = _start(folder)
                 except OSError as error:
                     close_journal(folder, "failed", [f"The run could not be started ({error.strerror})."])
                     continue
                 self._running, self._process, self._cancelled = folder, process, False
-            status = process.wait()
+            status = _wait_for(process, folder)
             with self._changed:
-                if folder.is_dir() and read_journal(folder).outcome is None:
+                if not _is_deleted(folder) and read_journal(folder).outcome is None:
                     if self._cancelled:
                         close_journal(folder, "cancelled")
                     elif not self._closed:
                         cause = f"The run's process ended early (status {status}), perhaps for lack of memory."
                         close_journal(folder, "failed", [f"{cause} Resume it, or set workers lower."])
                 self._running = self._process = None
+
+
+def _is_deleted(folder: Path) -> bool:
+    return not os.path.exists(folder / REQUEST)
+
+
+def _wait_for(process: "subprocess.Popen[bytes]", folder: Path) -> int:
+    """Deleting its folder ends a run, which would otherwise make the folder again."""
+    while True:
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(_LOOK_SECONDS)
+        if _is_deleted(folder):
+            process.kill()
 
 
 def _start(folder: Path) -> "subprocess.Popen[bytes]":

@@ -7,6 +7,7 @@ import re
 import shutil
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +15,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 import hedgeway
-from hedgeway.instances.reading.confinement import plain_name
+from hedgeway.instances.reading.confinement import UPLOADED, plain_name
 from hedgeway.reports.files import GUIDE, RESULT, latest_record
 from hedgeway.result import Result
 from hedgeway.saa.errors import InputError
@@ -27,13 +28,13 @@ Command = Literal["solve", "evaluate", "sweep", "frontier", "backtest", "route"]
 ATTACHMENTS = ("plan", "orders")
 """The arguments that are files. Each is alone in a folder of this name."""
 _OWN_FOLDERS = (INPUT, CHECKPOINT, *ATTACHMENTS)
-_REQUEST = "request.json"
+REQUEST, _LAST_RUN = "request.json", ".last-run"
 _PART = "~"
 _NUMBERED = re.compile(r"(\d{3,9})-")
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     """A public function and its arguments. `settings` override the workbook's, and `origin` is the run it came from."""
 
     command: Command
@@ -44,8 +45,18 @@ class Request:
     asked: str = field(default_factory=lambda: datetime.datetime.now().astimezone().isoformat(timespec="seconds"))
     format: Literal[1] = 1
 
+    @property
+    def in_effect(self) -> dict[str, str]:
+        """The settings that no argument overrides."""
+        overridden = {
+            *self.arguments,
+            *self.arguments.get("vary", ()),
+            *["risk_weight"] * ("weights" in self.arguments),
+        }
+        return {name: value for name, value in self.settings.items() if name not in overridden}
 
-_STORED = TypeAdapter(Request)
+
+_STORED = TypeAdapter(RunRequest)
 
 
 @dataclass(frozen=True)
@@ -72,16 +83,16 @@ class Run:
         return f"{self.whole.name}{_PART}{self.folder.name}" if self.whole else self.folder.name
 
     @functools.cached_property
-    def request(self) -> Request | None:
+    def request(self) -> RunRequest | None:
         if self.whole:
             return self._request_as_part(self.whole.request)
         try:
-            request = _STORED.validate_python(json.loads((self.folder / _REQUEST).read_bytes()))
+            request = _STORED.validate_python(json.loads((self.folder / REQUEST).read_bytes()))
         except (OSError, ValueError):
             return None
         return request if Path(request.workbook).name == request.workbook else None
 
-    def _request_as_part(self, series: Request | None) -> Request | None:
+    def _request_as_part(self, series: RunRequest | None) -> RunRequest | None:
         if series is None or (result := self.result) is None:
             return None
         values = result.settings | {name: value for name, value in result.options.items() if value is not None}
@@ -160,25 +171,34 @@ class Runs:
         return next((part for part in whole.parts() if part.name == name), None) if whole else None
 
     def add(
-        self, request: Request, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
+        self, request: RunRequest, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
     ) -> Run:
         """`head_start` is a run on the same inputs and settings, whose finished tasks need not be done again."""
         with self._numbering:
-            numbers = [int(found[1]) for each in self.folder.iterdir() if (found := _NUMBERED.match(each.name))]
-            folder = self.folder / f"{max(numbers, default=0) + 1:03}-{request.command}"
+            folder = self.folder / f"{self._next_number():03}-{request.command}"
             folder.mkdir()
         try:
             copy(inputs.files(), folder / INPUT)
+            (folder / INPUT / UPLOADED).touch()
             names = {role: store([arrival], folder / role)[0].name for role, arrival in attachments.items()}
             if head_start:
                 copy((head_start.folder / CHECKPOINT).glob("*.json"), folder / CHECKPOINT)
             # Last, since it is what makes the folder a run.
             stored = asdict(replace(request, arguments=request.arguments | names))
-            write_atomically(folder / _REQUEST, json.dumps(stored, indent=1).encode())
+            write_atomically(folder / REQUEST, json.dumps(stored, indent=1).encode())
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         return Run(folder)
+
+    def _next_number(self) -> int:
+        """Never that of a deleted run, which a tab, another run or the queue may still mean."""
+        names, last = [each.name for each in self.folder.iterdir()], self.folder / _LAST_RUN
+        with suppress(OSError):
+            names.append(f"{last.read_text('latin-1')}-")
+        number = max((int(found[1]) for name in names if (found := _NUMBERED.match(name))), default=0) + 1
+        write_atomically(last, f"{number:03}".encode())
+        return number
 
 
 def when(run: Run) -> datetime.datetime:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hedgeway.catalogue import model_of_file
-from hedgeway.instances.reading.confinement import plain_name
+from hedgeway.instances.reading.confinement import UPLOADED, plain_name
 from hedgeway.instances.reading.grid import MOST_FILE_BYTES
 from hedgeway.instances.reading.names import keyword, quoted
 from hedgeway.instances.reading.settings import SETTINGS
@@ -23,6 +23,7 @@ UPLOAD_LIMIT = f"{MOST_UPLOAD_BYTES // 2**20} MB"
 TOO_LARGE = f"An upload may hold {UPLOAD_LIMIT} in all. Remove the sheets and rows that the model does not read."
 INPUT = "input"
 """The folder of files, in an upload and in a run."""
+CSV_TITLE = "The CSV upload"
 _CHOSEN = "workbook.txt"
 _KEPT_SECONDS = 7 * 86400
 _SPREADSHEETS = (".xls", ".ods")
@@ -44,10 +45,10 @@ class Inputs:
 
     @property
     def title(self) -> str:
-        return self.workbook or "CSV sheets"
+        return self.workbook or CSV_TITLE
 
     def files(self) -> list[Path]:
-        return sorted(file for file in self.folder.iterdir() if file.is_file())
+        return sorted(file for file in self.folder.iterdir() if file.is_file() and file.name != UPLOADED)
 
 
 def store(arrivals: Sequence[Arrival], folder: Path) -> list[Path]:

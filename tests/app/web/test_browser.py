@@ -83,6 +83,10 @@ def test_a_fault_is_mended_and_the_report_read_with_a_site_named_script(page, se
     assert page.get_by_role("button", name="Solve").count() == 0
     assert "token" not in page.url
 
+    page.get_by_label("seed", exact=True).fill("5")
+    page.set_input_files("input[type=file]", {"name": "notes.csv", "mimeType": "text/csv", "buffer": b"a,b"})
+    page.wait_for_url("**?set.seed=5")
+
     drop(page, book := small_network(tmp_path / "network.xlsx", rename_acme))
     heading(page, "network.xlsx has no faults")
     assert SCRIPT in page.inner_text("dl")

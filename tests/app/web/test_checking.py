@@ -84,8 +84,42 @@ def test_an_export_may_come_later_and_from_another_folder(server, tmp_path):
     assert "orders.csv stands for C:\\Exports\\ORDERS.csv" in both.text
     assert both.path.endswith("?set.seed=7")
     # The workbook may come second too, and a new workbook drops the page's changes.
-    replaced = server.post(f"{server.upload(export).path}/files", {"set.seed": "7"}, files=[book])
-    assert ("History 6 used" in replaced.text, "?" in replaced.path) == (True, False)
+    replaced = server.post(f"{server.upload(export).path}/files", {"set.date_order": "day-first"}, files=[book])
+    assert ("History 6 used" in replaced.text, "set." in replaced.path) == (True, False)
+    assert "no longer hold: date_order day-first." in replaced.text
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("orders (1).csv", b"date,supplier,customer,quantity\n"), ("week 42.xlsx", b"PK\x03\x04")]
+)
+def test_a_file_that_is_not_read_is_a_warning(server, tmp_path, name, content):
+    checked = server.upload(*network_with_export(tmp_path, ORDERS))
+    assert "was not read" not in checked.text
+    checked = server.post(f"{checked.path}/files", files={name: content})
+    assert f"Warning: {name} was not read" in checked.text
+    assert "history_file" in offered(checked)
+
+
+@pytest.mark.parametrize(
+    ("typed", "mark", "read"),
+    [
+        ("1.000", "", None),
+        ("1.125", "comma", None),
+        ("1,250", "", None),
+        ("1.125", "", 1.125),
+        ("1.1250", "comma", 1.125),
+        ("1,250", "comma", 1.25),
+        ("1,250", "point", 1250),
+    ],
+)
+def test_a_number_that_could_be_thousands_is_refused_until_it_is_settled(server, tmp_path, typed, mark, read):
+    book, settings = small_network(tmp_path / "network.xlsx"), {"spot_scale": typed, "decimal_mark": mark}
+    checked = server.post(server.upload(book).path, {f"set.{name}": value for name, value in settings.items()})
+    assert ("could be" in checked.text, "has no faults" in checked.text) == (read is None, read is not None)
+    if read:
+        assert hedgeway.load(book, settings).settings["spot_scale"] == read
+    else:
+        assert server.start(server.upload(book), **settings).path.startswith("/uploads/")
 
 
 def test_two_exports_of_one_name_are_not_taken_for_each_other(server, tmp_path):
@@ -109,7 +143,8 @@ def test_csv_sheets_are_a_workbook(server):
     for name, rows in read_sheets(RELEASED / "format-1/distribution.xlsx").items():
         csv.writer(text := io.StringIO()).writerows(rows)
         files[f"{name}.csv"] = text.getvalue().encode()
-    assert "CSV sheets has no faults" in server.post("/uploads", files=files).text
+    checked = server.post("/uploads", files=files)
+    assert ("The CSV upload has no faults" in checked.text, "was not read" in checked.text) == (True, False)
 
 
 def blank_workbook():

@@ -85,7 +85,10 @@ def test_a_changed_booking_costs_what_evaluate_says_and_the_runs_compare(server,
         ("sweep", {"name.1": "spot_scale", "values.1": "1, lots"}, "spot_scale: 'lots'"),
         ("sweep", {"name.1": "seed", "values.1": "1, 2"}, "Choose one setting"),
         ("frontier", {"weights": "0, 2"}, "risk_weight:"),
-        ("frontier", {"weights": "1, 1"}, "two different weights"),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1,5, 2,25"}, "two kinds of comma"),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1,5,2,5"}, "a value twice"),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1.000; 2.000"}, "could be 2000 or 2"),
+        ("frontier", {"weights": "1"}, "two different weights"),
         ("route", {}, "No file was chosen"),
     ],
 )
@@ -155,6 +158,19 @@ def test_runs_take_turns_and_one_that_dies_does_not_hold_up_the_next(own_server,
 
 
 @pytest.mark.slow
+def test_a_deleted_run_ends_and_its_number_is_not_used_again(own_server, tmp_path, book):
+    server, checked = own_server, own_server.upload(book)
+    running = server.start(server.upload(small_network(tmp_path / "endless.xlsx", **ENDLESS)))
+    waiting = server.start(checked)
+    job_in(tmp_path)
+    for run in (waiting, running):
+        shutil.rmtree(server.folder_of(run), ignore_errors=True)
+    last = server.ended(server.start(checked))
+    assert (last.path, "network.xlsx" in last.text, "Expected cost" in last.text) == ("/runs/003-solve", True, True)
+    assert [server.get(run.path).status for run in (running, waiting)] == [404, 404]
+
+
+@pytest.mark.slow
 def test_ctrl_c_ends_the_server_with_its_run_and_the_workers(tmp_path, book):
     with served(tmp_path / "runs") as server:
         run = server.start(server.upload(small_network(tmp_path / "endless.xlsx", **ENDLESS, workers=2)))
@@ -177,7 +193,7 @@ def test_a_sweep_and_a_frontier_are_those_of_the_public_functions(server, solved
     # A run of the series goes on under its own value.
     part = f"{run.path}~run-2"
     assert f'href="{part}"' in run.html
-    assert server.post(f"{part}/settings").path.endswith("?set.seed=3&set.spot_scale=2")
+    assert server.post(f"{part}/inputs").path.endswith("?set.seed=3&set.spot_scale=2")
     compared = server.get(f"/compare?first={solved.path[6:]}&second={part[6:]}").text
     assert "spot_scale 1 2" in compared
 
@@ -195,6 +211,10 @@ def test_a_sweep_and_a_frontier_are_those_of_the_public_functions(server, solved
 def test_orders_are_routed_once_their_dates_are_settled_and_a_history_is_backtested(server, tmp_path):
     book, export = network_with_export(tmp_path, HISTORY, "exports/orders.csv")
     solved = server.solved(book, export)
+    assert (
+        hedgeway.load(server.folder_of(solved) / "input/network.xlsx").sha256
+        == (hedgeway.load_result(server.folder_of(solved)).input["sha256"])
+    )
     orders = {"../today.csv": b"date,supplier,customer,quantity\n03/04/2025,Acme,North,450\n"}
     failed = server.ended(server.post(f"{solved.path}/route", orders=orders))
     assert re.search(r'class="offer".*name="set\.date_order"', failed.html, re.DOTALL)
@@ -232,7 +252,9 @@ def test_vehicles_and_couriers_are_changed_by_number(server, tmp_path, example, 
         server.start(server.post(server.upload(book).path, {f"set.{n}": v for n, v in settings.items()}))
     )
     rows = dict(
-        re.findall(r'type="number" min="0" name="(row\.\d+)" value="(\d+)"', server.get(f"{solved.path}/booking").html)
+        re.findall(
+            r'inputmode="numeric"[^>]* name="(row\.\d+)" value="(\d+)"', server.get(f"{solved.path}/booking").html
+        )
     )
     first = next(row for row, count in rows.items() if int(count))
     run = server.ended(server.post(f"{solved.path}/booking", rows | {first: int(rows[first]) - 1}))

@@ -38,6 +38,10 @@ function takeFiles() {
       }
     });
   }
+  // Settings that are typed and not yet checked go along with a further file.
+  document.querySelector("form[data-at-once]")?.addEventListener("formdata", (event) => {
+    for (const [name, value] of new FormData(document.getElementById("settings") ?? undefined)) event.formData.set(name, value);
+  });
   if (!inputs.length) return;
   // A drop anywhere counts, since the browser would otherwise leave the page for the file.
   const hasFiles = (event) => event.dataTransfer.types.includes("Files");
