@@ -11,6 +11,8 @@ import hedgeway
 from hedgeway import saa
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
 from hedgeway.commands import app
+from hedgeway.web.pages.routes import ROUTES
+from support.serving import served
 from support.workbooks import RELEASED
 
 STORED = sorted(RELEASED.glob("format-*/*.xlsx"))
@@ -89,6 +91,22 @@ def test_stored_tasks_that_still_hold_are_not_done_again(model, tmp_path):
     assert {path: path.read_bytes() for path in (tmp_path / "checkpoint").iterdir()} == before
 
 
+def test_the_pages_stored_runs_are_shown_compared_and_resumed(tmp_path):
+    """The second is a changed booking of the first, cancelled in the queue. The workbook names an export."""
+    with zipfile.ZipFile(RELEASED / "served-runs.zip") as archive:
+        archive.extractall(runs := tmp_path / "runs")
+    first = hedgeway.load_result(runs / "001-solve")
+    with served(runs) as server:
+        assert first.summary().splitlines()[0] in server.get("/runs/001-solve").text
+        assert "was cancelled" in server.get("/runs/002-evaluate").text
+        server.ended(server.post("/runs/002-evaluate/resume"))
+        assert "The inputs are the same." in server.get("/compare?first=001-solve&second=002-evaluate").text
+    resumed, stored = hedgeway.load_result(runs / "002-evaluate"), hedgeway.load_result(runs / "comparison.json")
+    assert resumed.settings["spot_scale"] == 2
+    assert hedgeway.compare(first, resumed).cost["change"] == pytest.approx(stored.cost["change"], rel=0.05)
+    assert "The plans differ" in stored.save(tmp_path / "again")[0].read_text("utf-8")
+
+
 def public_names():
     for module in (hedgeway, saa):
         for name in module.__all__:
@@ -106,6 +124,7 @@ def public_names():
     for name, command in typer.main.get_command(app).commands.items():
         yield f"command {name}"
         yield from (f"command {name} {flag}" for each in command.params for flag in each.opts if flag.startswith("-"))
+    yield from (f"route {method} {path}" for method, path, _ in ROUTES)
     for name, model in MODELS.items():
         yield from (f"{name} method {method}" for method in model.study.methods)
         yield from (f"{name} suffix {suffix}" for suffix in model.suffixes)
