@@ -22,9 +22,14 @@ from hedgeway.reports.units import Scales, hundredth, scaled_by
 
 _SIDES = {"first": "First run", "second": "Second run"}
 _OTHER_PROBLEM = (
-    "The inputs differ, so the two runs answer different questions. A change in cost is not what one plan saves over "
-    "the other: to learn that, evaluate one run's plan on the other's workbook."
+    "The inputs differ, so the two runs answer different questions. Each figure is for its own run's period, day or "
+    "horizon, which need not be equally long."
 )
+_NO_SAVING = (
+    " A change in cost is not what one plan saves over the other: to learn that, evaluate one run's plan on the "
+    "other's workbook."
+)
+_UNLIKE = "The runs' costs are not of one kind, as where only one is from simulated days, so no change is given."
 
 
 def _sides(style: Style = "number") -> list[Column]:
@@ -53,7 +58,8 @@ def differences_page(result: Record) -> Page:
         ]
         tiles.append(Tile("Change", cost["change"], note=_interval(cost)))
     sections = [_inputs(result), *([_plan(result)] if result["has_plan"] else []), _costs(result)]
-    notes = [_OTHER_PROBLEM] if cost and not cost["measure"] and inputs != 0 else []
+    notes = [_OTHER_PROBLEM + _NO_SAVING * (not cost["measure"])] if cost and inputs != 0 else []
+    notes += [_UNLIKE] * (cost is None and result["has_plan"])
     notes += [
         f"The {side} run was cut short. Its own report says what that leaves open."
         for side in _SIDES

@@ -107,10 +107,8 @@ def read_entries(
             # A setting has no column that could show in which unit the workbook counts, but money is all one.
             wanted = {slot: unit for slot, unit in wanted_measure(field.unit, {}).items() if unit or slot[0] == "money"}
             conventions = replace(entry.conventions, wanted=wanted, date_order=order)
-            # Where the point is usual, the mark only settles what could not be read without it, such as 1,250.
-            if mark and (
-                not conventions.point_is_usual or isinstance(read_column(field, [entry.value], conventions)[0], Refusal)
-            ):
+            # Where the point is usual, the mark only settles what could be two numbers, such as 1,250.
+            if mark and (not conventions.point_is_usual or _is_ambiguous(field, entry.value, conventions)):
                 conventions = replace(conventions, decimal_mark=mark)
             (value,) = read_column(field, [entry.value], conventions, remarks=(remarks := Remarks()))
             for _, note in remarks.corrections:
@@ -125,3 +123,8 @@ def read_entries(
         elif field.required:
             faults.append(f"Settings: the {noun} {quoted(field.name)} is missing. Add it, as {field.allowed()}.")
     return values
+
+
+def _is_ambiguous(field: Field, cell: Any, conventions: Conventions) -> bool:
+    (value,) = read_column(field, [cell], conventions)
+    return isinstance(value, Refusal) and value.ambiguous

@@ -88,6 +88,7 @@ def page(result: Record) -> Page:
         )
     if result.get("thin_share", 0) >= _NOTABLE_THIN and "simulated" not in result:
         remedy = "Set simulate to yes" if result["model"] == "hybrid-region" else "Use hybrid-region with simulate"
+        remedy = "Let the run reach its simulated days" if result["settings"].get("simulate") else remedy
         warnings.append(
             f"{shown(result['thin_share'], 'share')} of orders depend on flows too thin for a fluid model: the "
             f"fleet or the crowd takes under {THIN_FLOW} within a lead time. A real day can cost far more, and lose "

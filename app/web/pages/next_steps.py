@@ -26,6 +26,7 @@ _BACKTEST = (
     Field("first", "whole", "The periods of history behind the first plan. By default half.", optional=True, low=1),
     Field("step", "whole", "The periods for which each plan is kept. By default few.", optional=True, low=1),
 )
+_SET_THE_MARK = re.compile(r"Set decimal_mark .*")
 _SEARCH = Field(
     "time_limit", "number", "The longest search for better routes.", "seconds", SEARCH_SECONDS, above_low=True
 )
@@ -82,24 +83,21 @@ class _Step:
         self.faults: list[str] = []
 
     def read(self, field: Field, typed: Sequence[str]) -> list[Any]:
+        self.faults += doubtful_points(field, typed, self.result.settings.get("decimal_mark"))
         entries = (given_entries({field.name: each}, "{}") for each in typed)
         return [read_entries([field], entry, self.faults)[field.name] for entry in entries]
 
     def read_list(self, field: Field, words: str) -> dict[str, Any]:
         """By each value as it was typed. Semicolons separate too, for those who write a decimal comma."""
-        if ";" not in words and re.search(r"\d,\d", words) and re.search(r",\s", words):
+        if ";" not in words and re.search(r"\d,\d", words):
             self.faults.append(
-                f"{field.name}: {quoted(words)} has two kinds of comma. Put semicolons between the values."
+                f"{field.name}: a comma in {quoted(words)} may be a decimal one. Put semicolons between the values."
             )
             return {}
         typed = [each.strip() for each in words.split(";" if ";" in words else ",") if each.strip()]
         values = self.read(field, typed)
-        self.faults += doubtful_points(field, typed, self.result.settings.get("decimal_mark"))
         if not self.faults and len(set(values)) < len(values):
-            self.faults.append(
-                f"{field.name}: {quoted(words)} has a value twice. Give each once, with semicolons between them if "
-                "they have decimal commas."
-            )
+            self.faults.append(f"{field.name}: {quoted(words)} has a value twice. Give each once.")
         return dict(zip(typed, values, strict=True))
 
     @property
@@ -107,7 +105,9 @@ class _Step:
         return self.sent and not self.faults
 
     def form(self, **values: Any) -> Response:
-        values |= {"run": self.run, "title": self.title, "faults": self.faults, "typed": self.visit.text}
+        # These forms have no decimal_mark.
+        faults = [_SET_THE_MARK.sub("Type one of those.", fault) for fault in self.faults]
+        values |= {"run": self.run, "title": self.title, "faults": faults, "typed": self.visit.text}
         with in_scales(self.result._page().scales):
             return page(self.name, 400 if self.faults else 200, **values)
 
@@ -140,8 +140,8 @@ def _sweep(step: _Step) -> Response:
     fields = {each.name: each for each in MODELS[step.result.model].format.schema.settings}
     vary: dict[str, list[str]] = {}
     for number in ("1", "2") if step.sent else ():
-        name, values = step.visit.text(f"name.{number}"), step.visit.text(f"values.{number}").strip(",; ")
-        if name in fields and values and name not in vary:
+        name, values = step.visit.text(f"name.{number}"), step.visit.text(f"values.{number}")
+        if name in fields and values.strip(",; ") and name not in vary:
             vary[name] = list(step.read_list(fields[name], values))
         elif name or values or number == "1":
             step.faults.append("Choose one setting, or two different ones, and give each its values.")

@@ -5,12 +5,13 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import hedgeway
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
 from hedgeway.instance import Instance
-from hedgeway.instances.reading.confinement import confined
+from hedgeway.instances.reading.confinement import confined, plain_name
 from hedgeway.instances.reading.names import as_name
 from hedgeway.instances.reading.workbook import Workbook
 from hedgeway.instances.schema import MODEL, READING_SETTINGS, RISK_SETTINGS, RUN_SETTINGS, Field
@@ -19,7 +20,7 @@ from hedgeway.web.work.uploads import Inputs
 
 # The reader turns the garbage collector off and on, and two large workbooks at once would only slow each other.
 _READING = threading.Lock()
-_AS_IF_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_AS_IF_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,]|[eE][-+\d])")
 
 
 @dataclass(frozen=True)
@@ -93,19 +94,20 @@ def load(inputs: Inputs, changes: Mapping[str, str]) -> Instance:
 def doubtful_points(setting: Field, values: Iterable[str], decimal_mark: str | None) -> Iterator[str]:
     """A form's numbers take a decimal point, and those who write a comma may mean thousands by it."""
     for typed in values if setting.kind in ("number", "whole") else ():
-        if _AS_IF_THOUSANDS.fullmatch(typed) and (typed.endswith("0") or decimal_mark == "comma"):
-            fraction = as_typed(float(typed)) if typed.endswith("0") else f"{typed}0"
-            yield f"{typed!r} could be {typed.replace('.', '')} or {fraction}. Set {setting.name} to one of those."
+        for number in _AS_IF_THOUSANDS.findall(typed):
+            if number.endswith("0") or decimal_mark == "comma":
+                fraction = as_typed(float(number)) if number.endswith("0") else f"{number}0"
+                yield f"{typed!r} could be {number.replace('.', '')} or {fraction}. Set {setting.name} to one of those."
 
 
-def unread_files(inputs: Inputs, instance: Instance) -> list[str]:
+def unread_files(inputs: Inputs, instance: Instance) -> Iterator[str]:
     """Warnings. A second download has another name, as `orders (1).csv`, and so replaces nothing."""
     read = {file.name.casefold() for file in instance._files} | {inputs.workbook.casefold()}
-    named = {name: value for name, value in instance.settings.items() if name.endswith("_file") and value}
-    instead = "".join(f" To read it in place of {value}, set {name} to its name." for name, value in named.items())
-    return [
-        f"{file.name} was not read, and has no effect. No setting names it, and it is no readable workbook with a "
-        f"sheet Settings.{instead}"
-        for file in inputs.files()
-        if file.name.casefold() not in read
-    ]
+    named = {name: plain_name(value) for name, value in instance.settings.items() if name.endswith("_file") and value}
+    for file in (file for file in inputs.files() if file.name.casefold() not in read):
+        alike = [name for name, own in named.items() if file.stem.casefold().startswith(Path(own).stem.casefold())]
+        if alike:
+            remedy = f"To read it in place of {named[alike[0]]}, set {alike[0]} to its name."
+        else:
+            remedy = "If it replaces another file, give it that file's name, and drop it again."
+        yield f"{file.name} was not read, and has no effect. {remedy}"

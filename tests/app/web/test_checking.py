@@ -97,7 +97,7 @@ def test_a_file_that_is_not_read_is_a_warning(server, tmp_path, name, content):
     assert "was not read" not in checked.text
     checked = server.post(f"{checked.path}/files", files={name: content})
     assert f"Warning: {name} was not read" in checked.text
-    assert "history_file" in offered(checked)
+    assert ("history_file" in offered(checked)) == name.startswith("orders")
 
 
 @pytest.mark.parametrize(
@@ -105,6 +105,9 @@ def test_a_file_that_is_not_read_is_a_warning(server, tmp_path, name, content):
     [
         ("1.000", "", None),
         ("1.125", "comma", None),
+        ("+2.500", "", None),
+        ("€ 2.500", "", None),
+        ("1.250e1", "", 12.5),
         ("1,250", "", None),
         ("1.125", "", 1.125),
         ("1.1250", "comma", 1.125),
@@ -120,6 +123,11 @@ def test_a_number_that_could_be_thousands_is_refused_until_it_is_settled(server,
         assert hedgeway.load(book, settings).settings["spot_scale"] == read
     else:
         assert server.start(server.upload(book), **settings).path.startswith("/uploads/")
+
+
+def test_the_decimal_mark_does_not_make_thousands_of_a_refused_fraction(tmp_path):
+    with pytest.raises(hedgeway.InputError, match="not whole"):
+        hedgeway.load(small_network(tmp_path / "network.xlsx"), {"decimal_mark": "comma", "scenarios": "1.500"})
 
 
 def test_two_exports_of_one_name_are_not_taken_for_each_other(server, tmp_path):
