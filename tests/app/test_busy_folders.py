@@ -111,6 +111,7 @@ cli.main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="forks its workers on Linux")
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_after_sigkill_the_folder_is_free_as_soon_as_the_leader_is_gone(tmp_path, monkeypatch, ranks):

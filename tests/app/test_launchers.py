@@ -60,6 +60,7 @@ def test_one_rank_writes_an_example(tmp_path):
     assert (status, printed) == (0, "Wrote new.xlsx.\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variables", [STEP, SHELL])
 def test_a_shell_under_srun_solves_on_local_workers(tmp_path, book, variables):
     forbid_mpi(tmp_path)
@@ -68,6 +69,7 @@ def test_a_shell_under_srun_solves_on_local_workers(tmp_path, book, variables):
     assert log(tmp_path).count("task 0 solves alone") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "variables"),
     [(["-pmi-port"], {}), (["-pmi-port"], SHELL), ([], SHELL), (["sh", "-c", '"$@"; exit $?', "wrapper"], {})],
@@ -78,6 +80,7 @@ def test_mpiexec_gives_two_ranks(tmp_path, book, flags, variables):
     assert log(tmp_path).count("Report:") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["-pmi-port"]])
 def test_one_rank_has_local_workers(tmp_path, book, flags):
     result = result_of(tmp_path, "solve", book, "--workers=3", ranks=1, through=flags, env=os.environ | SHELL)
@@ -144,6 +147,7 @@ pathlib.Path(f"{{os.getpid()}}.json").write_text(str(found))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "how", "workers"),
     [

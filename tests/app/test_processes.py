@@ -56,6 +56,7 @@ def test_every_model_gives_the_same_result_on_every_rank_as_alone(tmp_path):
         assert findings(together) == findings(hedgeway.solve(book, workers=1).to_dict())
 
 
+@pytest.mark.slow
 def test_a_batch_over_more_ranks_than_it_has_work(tmp_path):
     listed = write_sheets(tmp_path / "listed.xlsx", with_scenarios())
     with started(tmp_path, "batch", listed, "gone.xlsx", "--out", "out", ranks=3) as process:
@@ -113,6 +114,7 @@ def test_after_sigkill_a_resume_gives_the_unbroken_result(tmp_path, book, unbrok
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
 
 
+@pytest.mark.slow
 def test_ranks_resume_a_killed_run_and_one_prints(tmp_path, book, unbroken):
     kept = killed(tmp_path, book, 12, ranks=0)
     result = result_of(tmp_path, "solve", book, *FLAGS, "--resume", ranks=2)
@@ -124,6 +126,7 @@ def test_ranks_resume_a_killed_run_and_one_prints(tmp_path, book, unbroken):
 LONG = ("--scenarios=32", "--replications=4", "--evaluation-scenarios=400000")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "ranks", "workers"), [(signal.SIGINT, 0, 2), (signal.SIGTERM, 2, 1)])
 def test_a_signal_leaves_a_checkpoint(tmp_path, book, number, ranks, workers):
     with started(tmp_path, "solve", book, *LONG, "--out", "out", "--workers", workers, ranks=ranks) as process:
@@ -159,6 +162,7 @@ def test_a_signal_leaves_the_best_certified_result(tmp_path, book, ranks):
     assert (tmp_path / "out/report.html").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_a_dead_worker_ends_the_run(tmp_path, book, ranks):
     with started(tmp_path, "solve", book, *LONG, "--out", "out", "--workers", 2, ranks=ranks) as process:
@@ -189,6 +193,7 @@ cli.main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rank", [0, 1])
 def test_an_exception_on_one_rank_ends_all_with_its_cause(tmp_path, book, rank):
     """The other rank is in the middle of a task that would outlast the test."""

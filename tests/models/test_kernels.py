@@ -74,6 +74,7 @@ def install(tmp_path):
     return Install(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["configured", "install", "home", "temp"])
 def test_the_first_writable_place_holds_a_cache_that_is_never_stale(install, place):
     """The constant comes through two modules and another folder, of which Numba itself checks none."""

@@ -193,6 +193,7 @@ def test_a_habit_of_late_starts_is_no_cut(tmp_path, keep, period):
     assert (sum(totals(path)), warnings(path)) == (100 * len(rows), [])
 
 
+@pytest.mark.slow
 def test_plain_chance_is_seldom_taken_for_a_fault(tmp_path):
     rng, doubted = np.random.default_rng(1), 0
     for _ in range(100):

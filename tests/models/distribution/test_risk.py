@@ -167,6 +167,7 @@ def test_the_worst_weeks_excess_is_divided_between_volume_and_price():
     assert found["tables"]["worst_lanes"][0]["extra_cost"] == pytest.approx(90)
 
 
+@pytest.mark.slow
 @both_loads
 def test_vss_evpi_margins_and_a_given_plan_are_about_the_objective(loads):
     network, terms = random_freight(5, loads, scenarios=5), {"risk_weight": 0.7, "risk_level": 0.6}

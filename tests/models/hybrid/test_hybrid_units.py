@@ -45,6 +45,7 @@ def assert_the_same_in_any_unit(folder, base, seed, sampled=False, **options):
             assert other.lower_bound / factor <= usual.expected_cost * (1 + 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", [REGION, NETWORK], ids=["region", "network"])
 @pytest.mark.parametrize(
     ("method", "solver"),
@@ -64,6 +65,7 @@ def test_every_method_and_solver_in_any_unit(tmp_path, request, base, method, so
     assert_the_same_in_any_unit(tmp_path, base, seed, method=method, solver=solver)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", [REGION, NETWORK], ids=["region", "network"])
 def test_sampled_rates_in_any_unit(tmp_path, base):
     assert_the_same_in_any_unit(tmp_path, base, 0, sampled=True, scenarios=2, replications=2, evaluation_scenarios=4)

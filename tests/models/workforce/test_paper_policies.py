@@ -73,6 +73,7 @@ def printed_algorithm(data, forward, cost, leaving, levels):
     return slopes, lambda *state: best(*state)[1]
 
 
+@pytest.mark.slow
 def test_the_episodes_are_those_of_the_printed_algorithm(kit, variant):
     """On the same draws, with costs from the separate LP. The learnt policy then decides as line 5 does."""
     data, forward = kit.problem(3, **{"demand": (9.0, 12.0, 5.0, 4.0)} | variant), Forward(25, 0.3, 2)
