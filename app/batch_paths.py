@@ -2,16 +2,14 @@
 
 import glob
 import os
-import re
 import sys
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
+from hedgeway.instances.reading.confinement import unreserved
 from hedgeway.instances.reading.source import is_companion
 from hedgeway.reports.files import EXCEL, HTML, RESULT
-
-_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]|conin\$|conout\$)(?= *(\.|$))", re.IGNORECASE)
 
 
 def workbooks_among(given: Sequence[Path]) -> list[Path]:
@@ -44,9 +42,8 @@ def folder_names(paths: Sequence[Path]) -> list[str]:
 
 def _allowed(stem: str) -> str:
     if sys.platform == "win32":
-        # Windows drops a name's last dots and spaces, and takes some names for devices.
-        stem = stem.rstrip(". ")
-        stem = f"_{stem}" if _DEVICE.match(stem) else stem
+        # Windows drops a name's last dots and spaces.
+        stem = unreserved(stem.rstrip(". "))
     return stem if stem.strip(".") else "workbook"
 
 

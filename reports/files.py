@@ -57,7 +57,7 @@ def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
 def latest_record(folder: Path) -> Path:
     """Where the last run saved its record: under another name, if the usual one was a user's file or was locked."""
     records = [path for path in numbered(folder / RESULT) if holds(path, authorship.our_json)]
-    return max(records, key=_recency, default=folder / RESULT)
+    return records[0] if len(records) == 1 else max(records, key=_recency, default=folder / RESULT)
 
 
 def _recency(record: Path) -> tuple[float, int]:

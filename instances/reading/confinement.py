@@ -15,7 +15,6 @@ UPLOADED = ".uploaded"
 """A file of this name confines the inputs beside it, also when the command line reads them."""
 _CONFINED = ContextVar("confined", default=False)
 _UNFIT = re.compile(r'[<>:"|?*\x00-\x1f\x7f-\x9f\ud800-\udfff]')
-# Windows takes these for devices, whatever follows a dot.
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 _MOST_BYTES, _MOST_ENDING = 100, 12
 
@@ -36,6 +35,11 @@ def plain_name(path: str) -> str:
     if len(name.encode()) > _MOST_BYTES:
         ending = name[-_MOST_ENDING:]
         name = name.encode()[: _MOST_BYTES - len(ending.encode())].decode(errors="ignore") + ending
+    return unreserved(name)
+
+
+def unreserved(name: str) -> str:
+    """Windows takes some names for devices, whatever follows a dot."""
     return f"_{name}" if _DEVICE.match(name) else name
 
 
