@@ -31,7 +31,7 @@ lint: links
 links: $(VENV)/.installed-dev
 	@mkdir -p "$(LINKS)/hedgeway"
 	@find "$(LINKS)/hedgeway" -type l -delete
-	@for source in app/*.py app/py.typed app/web saa models instances reports; do ln -s "$$PWD/$$source" "$(LINKS)/hedgeway"; done
+	@for source in app/*.py app/py.typed app/analyses app/cli app/web saa models instances reports; do ln -s "$$PWD/$$source" "$(LINKS)/hedgeway"; done
 	@echo "$(LINKS)" > "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/hedgeway-links.pth"
 
 $(BIN)/pip:

@@ -6,14 +6,14 @@ from hedgeway.saa.errors import HedgewayError, InputError, SolveError
 from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from hedgeway.backtesting import backtest
-    from hedgeway.differences import compare
-    from hedgeway.frontiers import frontier
-    from hedgeway.guiding import route
+    from hedgeway.analyses.backtest import backtest
+    from hedgeway.analyses.compare import compare
+    from hedgeway.analyses.frontier import frontier
+    from hedgeway.analyses.route import route
+    from hedgeway.analyses.solve import evaluate, solve
+    from hedgeway.analyses.sweep import sweep
     from hedgeway.instance import Instance, load
     from hedgeway.result import Result, load_result
-    from hedgeway.running import evaluate, solve
-    from hedgeway.sweeping import sweep
 
 __all__ = [
     "HedgewayError",
@@ -32,8 +32,5 @@ __all__ = [
     "sweep",
 ]
 
-__getattr__ = lazy_exports(
-    __name__,
-    __all__,
-    ["instance", "result", "differences", "guiding", "running", "sweeping", "frontiers", "backtesting"],
-)
+_ANALYSES = ("compare", "route", "solve", "sweep", "frontier", "backtest")
+__getattr__ = lazy_exports(__name__, __all__, ["instance", "result", *(f"analyses.{name}" for name in _ANALYSES)])

@@ -1,3 +1,3 @@
-from hedgeway.cli import main
+from hedgeway.cli.main import main
 
 main()

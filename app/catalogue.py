@@ -7,9 +7,9 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hedgeway.instances.format import FileFormat, Format
+    from hedgeway.instances.workbook.model_format import FileFormat, Format
     from hedgeway.models.study import Study
-    from hedgeway.reports.page import Page, Record
+    from hedgeway.reports.render.page import Page, Record
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,29 @@ MODELS = {
         "distribution.format:FORMAT",
         "distribution.study:STUDY",
         "distribution.report:page",
-        "distribution.guide:page",
+        "distribution.routing_guide:page",
         "distribution.backtest:page",
     ),
-    "hybrid-region": Model("hybrid.format:REGION", "rota.study:REGION", "hybrid.report:page"),
-    "hybrid-network": Model("hybrid.format:NETWORK", "hybrid.study:NETWORK", "hybrid.report:page"),
-    "dispatch": Model("dispatch.format:FORMAT", "dispatch.study:STUDY", "dispatch.report:page"),
-    "workforce": Model("workforce.format:FORMAT", "workforce.study:STUDY", "workforce.report:page"),
-    "heatmap": Model("heatmap.format:FORMAT", "heatmap.study:STUDY", "heatmap.report:page"),
-    "guarantees": Model("guarantees.format:FORMAT", "guarantees.study:STUDY", "guarantees.report:page"),
+    "hybrid-region": Model(
+        "couriers.hybrid.format:REGION", "couriers.rota.study:REGION", "couriers.hybrid.report:page"
+    ),
+    "hybrid-network": Model(
+        "couriers.hybrid.format:NETWORK", "couriers.hybrid.study:NETWORK", "couriers.hybrid.report:page"
+    ),
+    "dispatch": Model(
+        "couriers.dispatch.format:FORMAT", "couriers.dispatch.study:STUDY", "couriers.dispatch.report:page"
+    ),
+    "workforce": Model(
+        "couriers.workforce.format:FORMAT", "couriers.workforce.study:STUDY", "couriers.workforce.report:page"
+    ),
+    "heatmap": Model("couriers.heatmap.format:FORMAT", "couriers.heatmap.study:STUDY", "couriers.heatmap.report:page"),
+    "guarantees": Model(
+        "couriers.guarantees.format:FORMAT", "couriers.guarantees.study:STUDY", "couriers.guarantees.report:page"
+    ),
     "smps": Model(
-        "smps.reader:FORMAT",
-        "smps.study:STUDY",
-        "smps.report:page",
+        "programs.reader:FORMAT",
+        "programs.study:STUDY",
+        "programs.report:page",
         suffixes=(".cor", ".core", ".mps", ".tim", ".time", ".sto", ".stoch", ".smps"),
     ),
 }

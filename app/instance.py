@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
-from hedgeway.instances.reading.settings import given_entries, read_entries
-from hedgeway.instances.reading.units import Unit
-from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.schema import RISK_SETTINGS, RUN_SETTINGS
-from hedgeway.reports.understood import understood_lines
+from hedgeway.instances.workbook.cells.units import Unit
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.instances.workbook.settings import given_entries, read_entries
+from hedgeway.reports.common.input_summary import understood_lines
 from hedgeway.saa.errors import InputError
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance
-from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.schema import READING_SETTINGS
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.schema import READING_SETTINGS
 from hedgeway.saa.errors import InputError
 
 

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from hedgeway.catalogue import MODELS
 from hedgeway.reports import files
-from hedgeway.reports.comparison import batch_page, sweep_page
-from hedgeway.reports.differences import differences_page
-from hedgeway.reports.frontier import frontier_page
-from hedgeway.reports.page import Page
-from hedgeway.reports.provenance import with_provenance
+from hedgeway.reports.analyses.batch_and_sweep import batch_page, sweep_page
+from hedgeway.reports.analyses.compare import differences_page
+from hedgeway.reports.analyses.frontier import frontier_page
+from hedgeway.reports.common.provenance import with_provenance
+from hedgeway.reports.render.page import Page
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running.lock import MOST_HELD, held
-from hedgeway.saa.running.signals import uninterrupted
+from hedgeway.saa.execution.lock import MOST_HELD, held
+from hedgeway.saa.execution.signals import uninterrupted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from hedgeway.reports.bars import BARS
-from hedgeway.saa.running.progress import Progress
+from hedgeway.reports.render.bars import BARS
+from hedgeway.saa.execution.progress import Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 15

@@ -10,15 +10,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import hedgeway
-from hedgeway.drafting import write_example
-from hedgeway.models.dispatch.data import POLICIES, ROUTING, Setup
-from hedgeway.models.dispatch.policies import METHODS, Simulator, warm_up
+from hedgeway.examples import write_example
+from hedgeway.models.couriers.dispatch.data import POLICIES, ROUTING, Setup
+from hedgeway.models.couriers.dispatch.simulator import METHODS, DispatchSimulator, warm_up
 from support import header, row, solve
 
 _SETUP = Setup(36, holdout_size=18, trip_limit=15.0, minute_worth=0.0625)
 
 
-def _seconds(simulator: Simulator, policy: str, number: int) -> float:
+def _seconds(simulator: DispatchSimulator, policy: str, number: int) -> float:
     started = time.perf_counter()
     simulator(policy, _SETUP, number)
     return time.perf_counter() - started
@@ -28,10 +28,10 @@ def days(workbook: Path) -> None:
     platform = hedgeway.load(workbook)._data
     header("Policy", "Seconds for 2,200 minutes, slowest of 3")
     for policy in POLICIES:
-        row(policy, f"{max(_seconds(Simulator(platform), policy, number) for number in range(3)):.2f}")
+        row(policy, f"{max(_seconds(DispatchSimulator(platform), policy, number) for number in range(3)):.2f}")
     header("Method", "Seconds for 10 minutes of routing, and the hour after")
     for method in METHODS:
-        short = Simulator(replace(platform, minutes=10.0, warm_up=0.0), method=method)
+        short = DispatchSimulator(replace(platform, minutes=10.0, warm_up=0.0), method=method)
         row(method, f"{_seconds(short, ROUTING, 0):.2f}")
 
 

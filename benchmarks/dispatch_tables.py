@@ -14,17 +14,26 @@ from typing import Any
 import numpy as np
 
 import hedgeway
-from hedgeway.drafting import write_example
-from hedgeway.instances.regions import log_region
-from hedgeway.models.dispatch.comparing import comparison, try_setups
-from hedgeway.models.dispatch.data import BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP, POOLED, ROUTED, Log, Platform, Setup
-from hedgeway.models.dispatch.market import fluid_plan
-from hedgeway.models.dispatch.policies import Simulator
-from hedgeway.models.dispatch.search import Search, run_searches
-from hedgeway.models.dispatch.setups import Lattice
-from hedgeway.saa.bounds.ratios import ratio_of_means
-from hedgeway.saa.running.pacing import Pace
-from hedgeway.saa.running.runner import Runner
+from hedgeway.examples import write_example
+from hedgeway.instances.couriers.regions import log_region
+from hedgeway.models.couriers.dispatch.data import (
+    BATCHED,
+    LOOK_AHEAD,
+    LOOK_AHEAD_TRIP,
+    POOLED,
+    ROUTED,
+    Log,
+    Platform,
+    Setup,
+)
+from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
+from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
+from hedgeway.models.couriers.dispatch.trials import comparison, try_setups
+from hedgeway.models.couriers.dispatch.tuning.search import Search, run_searches
+from hedgeway.models.couriers.dispatch.tuning.setups import Lattice
+from hedgeway.saa.execution.pacing import Pace
+from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.statistics.ratios import ratio_of_means
 from support import header, row
 
 _DAYS = 10
@@ -46,7 +55,7 @@ def _header() -> None:
 
 
 def _rows(platform: Platform, setups: Mapping[str, Setup]) -> None:
-    trials = try_setups(Runner(), "days", Simulator(platform), setups, _DAYS)
+    trials = try_setups(Runner(), "days", DispatchSimulator(platform), setups, _DAYS)
     first = trials.outcomes[next(iter(setups))]["total_cost"]
     for policy, own in comparison(trials)["policies"].items():
         cost, change = own["total_cost"], ratio_of_means(trials.outcomes[policy]["total_cost"] - first, first, 0.95)
@@ -63,7 +72,7 @@ def _rows(platform: Platform, setups: Mapping[str, Setup]) -> None:
 def searched(policies: tuple[str, ...], **settings: Any) -> None:
     platform = section_7(**settings)
     searches = {policy: Search(Lattice(platform, policy, fluid_plan(platform))) for policy in policies}
-    run_searches(searches, Simulator(platform), Runner(), Pace())
+    run_searches(searches, DispatchSimulator(platform), Runner(), Pace())
     _rows(platform, {policy: search.lattice.setup(search.best) for policy, search in searches.items()})
 
 

@@ -15,10 +15,10 @@ import numpy as np
 
 import hedgeway
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.saa.bounds.sampled import SAMPLED_GAP
-from hedgeway.saa.bounds.statistics import relative_gap
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.certification.sampled import SAMPLED_GAP
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.sampling import Draw
+from hedgeway.saa.statistics.intervals import relative_gap
 from support import generated, header, row, solve, workspace
 
 

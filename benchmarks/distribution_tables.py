@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import hedgeway
-from hedgeway.running import Session
+from hedgeway.analyses.solve import Session
+from hedgeway.saa.execution.processes import open_workers
 from hedgeway.saa.methods.loading import load_engine
-from hedgeway.saa.running.processes import open_workers
 from support import generated, header, row, workspace
 
 TITLES = {

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hedgeway.catalogue import example_models
-from hedgeway.drafting import write_example
+from hedgeway.examples import write_example
 from hedgeway.instance import load
 from support import header, row
 

@@ -7,8 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from hedgeway.drafting import write_example
-from hedgeway.models.guarantees.study import warm_up
+from hedgeway.examples import write_example
+from hedgeway.models.couriers.guarantees.study import warm_up
 from support import header, row, solve
 
 ONE_TABLE = (

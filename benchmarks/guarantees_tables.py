@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import hedgeway
-from hedgeway.drafting import write_example
+from hedgeway.examples import write_example
 from support import header, row
 
 Case = tuple[str, dict[str, Any], tuple[float, ...]]

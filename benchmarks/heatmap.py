@@ -13,15 +13,15 @@ import numpy as np
 import pyomo.environ as pyo
 
 import hedgeway
-from hedgeway.drafting import write_example, write_generated
-from hedgeway.models.heatmap.data import City, State
-from hedgeway.models.heatmap.extensive import LookAheadForm
-from hedgeway.models.heatmap.outlook import aim_of, look_ahead
-from hedgeway.models.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
-from hedgeway.models.heatmap.selection import select_heatmap
-from hedgeway.models.heatmap.simulation import Step, draw_day, play
-from hedgeway.models.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
-from hedgeway.saa.running.limits import Limits
+from hedgeway.examples import write_example, write_generated
+from hedgeway.models.couriers.heatmap.data import City, State
+from hedgeway.models.couriers.heatmap.extensive import LookAheadForm
+from hedgeway.models.couriers.heatmap.look_ahead import aim_of, look_ahead
+from hedgeway.models.couriers.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
+from hedgeway.models.couriers.heatmap.selection import select_heatmap
+from hedgeway.models.couriers.heatmap.simulation import Step, draw_day, play
+from hedgeway.models.couriers.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
+from hedgeway.saa.execution.limits import Limits
 from support import header, row, solve
 
 _WARMING_EPOCHS = 4

@@ -17,16 +17,16 @@ from pathlib import Path
 import numpy as np
 
 import hedgeway
-from hedgeway.instances.heatmap.schema import FLEETS, SCHEMA, STARTS
-from hedgeway.instances.schema import Draft
-from hedgeway.instances.writing import workbook_bytes
-from hedgeway.models.heatmap.comparing import Simulator
-from hedgeway.models.heatmap.data import City
-from hedgeway.models.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, FastPlanner
-from hedgeway.models.heatmap.study import SCENARIOS, SIMULATION_GAP
-from hedgeway.saa.bounds.trials import Trials, run_trials
-from hedgeway.saa.running.checkpoint import Checkpoint
-from hedgeway.saa.running.runner import Runner
+from hedgeway.instances.couriers.heatmap.schema import FLEETS, SCHEMA, STARTS
+from hedgeway.instances.workbook.schema import Draft
+from hedgeway.instances.workbook.writer import workbook_bytes
+from hedgeway.models.couriers.heatmap.data import City
+from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, FastPlanner
+from hedgeway.models.couriers.heatmap.study import SCENARIOS, SIMULATION_GAP
+from hedgeway.models.couriers.heatmap.trials import HeatmapSimulator
+from hedgeway.saa.certification.policy_trials import Trials, run_trials
+from hedgeway.saa.execution.checkpoint import Checkpoint
+from hedgeway.saa.execution.runner import Runner
 from support import header, row
 
 SUPPLIES = (0.8, 0.9, 1.0, 1.2, 1.5)
@@ -122,7 +122,7 @@ def simulated(given: argparse.Namespace, runner: Runner, fleet: str, setting: st
         orders = city.demand.mean.sum()
         city = replace(city, drivers=round(supply * orders), offline_drivers=round(orders / 4) * city.open_fleet)
         city = replace(city, start_by_demand=start == "demand")
-        simulator = Simulator(city, 0, SCENARIOS, functools.partial(FastPlanner, tolerance=SIMULATION_GAP))
+        simulator = HeatmapSimulator(city, 0, SCENARIOS, functools.partial(FastPlanner, tolerance=SIMULATION_GAP))
         step = f"{own_fleet} {own_setting} {supply} {start}"
         outcomes |= run_trials(runner, step, simulator, [policy], given.replications).outcomes
     return Trials(outcomes, given.replications, runner.options.confidence, cut_short=False)

@@ -8,9 +8,9 @@ import time
 
 import numpy as np
 
-from hedgeway.instances.distribution.remedies import Basis, Remedies
-from hedgeway.instances.distribution.steadiness import unsteadiness
-from hedgeway.models.distribution.data import Shipment
+from hedgeway.instances.distribution.history.drift import unsteadiness
+from hedgeway.instances.distribution.history.training_window import Remedies, TrainingWindow
+from hedgeway.models.distribution.network.data import Shipment
 from support import header, row
 
 STARTS = {"day": 738_000, "week": 105_400, "month": 24_240}
@@ -20,7 +20,7 @@ SIZES = [("week", 12, 3), ("week", 26, 1), ("week", 52, 20), ("week", 156, 300),
 def warnings_on(period, volumes):
     numbers = STARTS[period] + np.arange(len(volumes))
     shipments = tuple(Shipment(f"S{lane}", "C") for lane in range(volumes.shape[1]))
-    return unsteadiness(Basis(period, numbers, shipments, volumes, None), Remedies(), numbers[-1] + 1)
+    return unsteadiness(TrainingWindow(period, numbers, shipments, volumes, None), Remedies(), numbers[-1] + 1)
 
 
 def persistent(rng, shape, share):

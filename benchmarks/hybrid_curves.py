@@ -12,10 +12,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import hedgeway
-from hedgeway.drafting import write_generated
-from hedgeway.models.hybrid.data import MINUTES, Region
-from hedgeway.models.hybrid.network import plan_network
-from hedgeway.models.hybrid.region import plan_region
+from hedgeway.examples import write_generated
+from hedgeway.models.couriers.hybrid.data import MINUTES, Region
+from hedgeway.models.couriers.hybrid.network.operations import plan_network
+from hedgeway.models.couriers.hybrid.region.operations import plan_region
 
 Planner = Callable[[float, float, str], tuple[float, int, float]]
 """A wage, a ratio of ad-hoc supply to demand and a formulation give the cost, the fleet and the mean price."""

@@ -10,12 +10,12 @@ import time
 from pathlib import Path
 
 import hedgeway
-from hedgeway.drafting import write_example, write_generated
-from hedgeway.models.hybrid.data import MINUTES, Network
-from hedgeway.models.hybrid.network import NetworkRecourse, plan_network
-from hedgeway.models.hybrid.study import warm_up
+from hedgeway.examples import write_example, write_generated
+from hedgeway.models.couriers.hybrid.data import MINUTES, Network
+from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse, plan_network
+from hedgeway.models.couriers.hybrid.study import warm_up
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from support import header, row, solve
 
 # Table 3 of Behrendt, Savelsbergh and Wang: seconds on MOSEK.

@@ -16,9 +16,9 @@ import numpy as np
 from known_optima import Known
 from scipy import stats
 
-from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from support import header, row
 
 KINDS = known_optima.KINDS | known_risks.KINDS

@@ -15,18 +15,18 @@ import openpyxl
 from scipy import optimize, stats
 
 import hedgeway
-from hedgeway.models.distribution.data import Band, Leg, Network, Option, Site
-from hedgeway.models.distribution.sites import Sites
-from hedgeway.models.hybrid.problem import HybridProblem
-from hedgeway.models.smps.statement import stated
+from hedgeway.models.couriers.hybrid.problem import HybridProblem
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.network.data import Band, Leg, Network, Option, Site
+from hedgeway.models.programs.statement import stated
 from hedgeway.saa import Discrete, Lognormal, Normal, Poisson, RandomVector, ScenarioList, Uniform
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.linear_problem import LinearProblem
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.model import LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.sampling import Draw
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers.matrix.program import Program

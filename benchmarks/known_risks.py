@@ -11,11 +11,11 @@ import numpy as np
 from known_optima import SIZES, Known, Newsvendor, lognormal, region
 from scipy import optimize, stats
 
-from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.saa import Lognormal, RandomVector, Uniform
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 

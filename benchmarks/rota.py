@@ -15,12 +15,12 @@ from typing import Any
 
 from dispatch_tables import section_7
 
-from hedgeway.models.dispatch.comparing import try_setups
-from hedgeway.models.dispatch.data import LOOK_AHEAD, Setup
-from hedgeway.models.dispatch.market import fluid_plan
-from hedgeway.models.dispatch.policies import Simulator
-from hedgeway.models.rota.study import warm_up
-from hedgeway.saa.running.runner import Runner
+from hedgeway.models.couriers.dispatch.data import LOOK_AHEAD, Setup
+from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
+from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
+from hedgeway.models.couriers.dispatch.trials import try_setups
+from hedgeway.models.couriers.rota.study import warm_up
+from hedgeway.saa.execution.runner import Runner
 from support import header, row, solve
 
 # The wage and the crowd are made up.
@@ -82,7 +82,7 @@ def scale() -> None:
         platform = section_7(policies=LOOK_AHEAD, minutes=_SCALED_MINUTES, **rates)
         plan = fluid_plan(platform)
         setups = {LOOK_AHEAD: Setup(plan.couriers, holdout_size=plan.couriers // 2)}
-        trials = try_setups(Runner(), "days", Simulator(platform), setups, _SCALED_DAYS)
+        trials = try_setups(Runner(), "days", DispatchSimulator(platform), setups, _SCALED_DAYS)
         cost, orders = trials.estimate(LOOK_AHEAD, "total_cost"), platform.order_rate * platform.minutes
         fluid = plan.cost / 60 / platform.order_rate
         expired, empty, busy = (

@@ -42,7 +42,7 @@ def scip(core: Path, seconds: float, record: Record, benders: bool = False) -> N
 def loaded(core: Path) -> tuple[Any, Any, Any]:
     """The model, its whole list, and the compiler of its scenarios."""
     import hedgeway
-    from hedgeway.models.smps.study import SmpsModel
+    from hedgeway.models.programs.study import SmpsModel
     from hedgeway.saa.methods.matrices.compiler import Compiler
     from hedgeway.saa.methods.matrices.sample import Deadline
 
@@ -51,8 +51,8 @@ def loaded(core: Path) -> tuple[Any, Any, Any]:
 
 
 def highs(core: Path, seconds: float, record: Record) -> None:
+    from hedgeway.saa.execution.limits import Limits
     from hedgeway.saa.methods.extensive import solve_extensive
-    from hedgeway.saa.running.limits import Limits
 
     _, sample, compiler = loaded(core)
     found = solve_extensive(compiler.sample(sample), Limits(GAP, seconds))
@@ -92,8 +92,8 @@ def sppy_l_shaped(core: Path, seconds: float, record: Record) -> None:
 
 def sppy_hedging(core: Path, seconds: float, record: Record) -> None:
     """A hub and two spokes, with the penalty that `--method ph` would give them."""
+    from hedgeway.saa.execution.limits import Limits
     from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem
-    from hedgeway.saa.running.limits import Limits
 
     model, sample, compiler = loaded(core)
     problem = LinearProblem(compiler, HEDGING, model.uncertainty)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hedgeway.drafting import write_generated
+from hedgeway.examples import write_generated
 from hedgeway.models.distribution.study import warm_up
 
 

@@ -24,13 +24,13 @@ from pathlib import Path
 from typing import Any
 
 import hedgeway
-from hedgeway.instances.schema import Draft
-from hedgeway.instances.workforce.generator import CASES, generate
-from hedgeway.instances.workforce.schema import SCHEMA
-from hedgeway.instances.writing import workbook_bytes
-from hedgeway.models.workforce import study
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
+from hedgeway.instances.couriers.workforce.generator import CASES, generate
+from hedgeway.instances.couriers.workforce.schema import SCHEMA
+from hedgeway.instances.workbook.schema import Draft
+from hedgeway.instances.workbook.writer import workbook_bytes
+from hedgeway.models.couriers.workforce import study
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from support import solve
 
 HOURS = 14

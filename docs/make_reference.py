@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from hedgeway.catalogue import WORKBOOK_MODELS, Model
-from hedgeway.instances.schema import READING_SETTINGS, RISK_SETTINGS, RUN_SETTINGS, Field, Sheet
-from hedgeway.instances.writing import condition
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.instances.workbook.schema import READING_SETTINGS, Sheet
+from hedgeway.instances.workbook.writer import condition
 
 INDEX = Path(__file__).with_name("reference.md")
 FOLDER = INDEX.with_suffix("")

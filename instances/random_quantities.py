@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.reading.grid import MOST_SCENARIO_VALUES, MOST_SCENARIOS
-from hedgeway.instances.reading.names import quoted
-from hedgeway.instances.reading.table import Row, Table
-from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.schema import Field
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.grid import MOST_SCENARIO_VALUES, MOST_SCENARIOS
+from hedgeway.instances.workbook.names import quoted
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.scenarios import distributions
@@ -69,7 +69,7 @@ def distribution_columns(unit: str) -> tuple[Field, ...]:
     )
 
 
-def read_distribution(table: Table, row: Row) -> Distribution | None:
+def read_distribution(table: SheetTable, row: Row) -> Distribution | None:
     """None if the row has a fault, which is then noted."""
     if row["distribution"] is None:
         return None
@@ -91,7 +91,7 @@ def read_distribution(table: Table, row: Row) -> Distribution | None:
     return make(*(row[name] for name in parameters))
 
 
-def read_probabilities(table: Table) -> dict[str, float]:
+def read_probabilities(table: SheetTable) -> dict[str, float]:
     """Each scenario's probability, in the order of the sheet."""
     first: dict[str, Row] = {}
     given: dict[str, Row] = {}

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Certificate, Evaluation
-from hedgeway.saa.bounds.statistics import Estimate, relative_gap, relative_to
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.certification.certificate import Certificate, Evaluation
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.risk import tail
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
+from hedgeway.saa.statistics.intervals import Estimate, relative_gap, relative_to
 
 Findings = dict[str, Any]
 """The model's part of result.json. `tables` maps each table's name to its rows, as dicts."""

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hedgeway.reports import authorship
-from hedgeway.reports.page import Page, Record
+from hedgeway.reports.render import authorship
+from hedgeway.reports.render.page import Page, Record
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.files import holds, numbered, replaceable, write_atomically
+from hedgeway.saa.execution.files import holds, numbered, replaceable, write_atomically
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
@@ -70,8 +70,8 @@ def _recency(record: Path) -> tuple[float, int]:
 
 
 def save_reports(page: Page, names: FileNames, folder: Path, inputs: Collection[Path]) -> list[Path]:
-    from hedgeway.reports.excel import as_excel
-    from hedgeway.reports.html import as_html
+    from hedgeway.reports.render.excel.workbook import as_excel
+    from hedgeway.reports.render.html import as_html
 
     return [
         _save(folder / names.html, authorship.sealed_html(as_html(page)), authorship.our_html, inputs),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from hedgeway.saa.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from hedgeway.saa.bounds.certificate import Certificate
+    from hedgeway.saa.certification.certificate import Certificate
     from hedgeway.saa.methods.own_model import solve
     from hedgeway.saa.scenarios.distributions import (
         Discrete,
@@ -35,5 +35,7 @@ __all__ = [
 ]
 
 __getattr__ = lazy_exports(
-    __name__, __all__, ["scenarios.distributions", "scenarios.uncertainty", "bounds.certificate", "methods.own_model"]
+    __name__,
+    __all__,
+    ["scenarios.distributions", "scenarios.uncertainty", "certification.certificate", "methods.own_model"],
 )

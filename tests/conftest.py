@@ -4,8 +4,8 @@ import json
 import pyomo.common.log  # noqa: F401
 import pytest
 
-from hedgeway import cli
-from hedgeway.saa.running.launch import collect_garbage_rarely
+from hedgeway.cli import main as cli
+from hedgeway.saa.execution.mpi.launch import collect_garbage_rarely
 
 collect_garbage_rarely()
 
@@ -25,7 +25,7 @@ def hedgeway_command(tmp_path, monkeypatch, capfd, request):
     """
     monkeypatch.chdir(tmp_path)
     if not request.node.get_closest_marker("charts"):
-        monkeypatch.setattr("hedgeway.reports.html.as_svg", lambda chart: "")
+        monkeypatch.setattr("hedgeway.reports.render.html.as_svg", lambda chart: "")
 
     def run(*arguments, status=0):
         code = cli.run([str(argument) for argument in arguments])

@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "instances": {"instances", "models", "saa"},
     "reports": {"reports", "models", "saa"},
 }
-ENGINE_PARTS = ["methods", "bounds", "solvers", "running", "scenarios"]
+ENGINE_PARTS = ["methods", "certification", "statistics", "solvers", "execution", "scenarios"]
 
 
 def module_of(path):
@@ -65,14 +65,14 @@ def test_imports_form_no_circle():
 @pytest.mark.parametrize(
     "source",
     [
-        "if TYPE_CHECKING:\n    from hedgeway.instances.reading.workbook import Workbook",
-        "def late():\n    from hedgeway.instances.reading import names",
-        "import_module('hedgeway.instances.format')",
+        "if TYPE_CHECKING:\n    from hedgeway.instances.workbook.reader import Workbook",
+        "def late():\n    from hedgeway.instances.workbook import names",
+        "import_module('hedgeway.instances.workbook.model_format')",
     ],
 )
 def test_a_circle_would_be_noticed(source):
     with pytest.raises(graphlib.CycleError):
-        refuse_circles(IMPORTS | {("instances", "schema"): set(imported(source))})
+        refuse_circles(IMPORTS | {("instances", "workbook", "field"): set(imported(source))})
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)

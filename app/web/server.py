@@ -10,7 +10,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running.lock import held
+from hedgeway.saa.execution.lock import held
 from hedgeway.terminal import say
 
 _LOOPBACK = "127.0.0.1"
@@ -62,7 +62,7 @@ def _answer(listener: socket.socket, folder: Path, token: str) -> None:
 
     from hedgeway.web.guard import Guard
     from hedgeway.web.pages.routes import application
-    from hedgeway.web.work.desk import open_desk
+    from hedgeway.web.work.state import open_desk
 
     with open_desk(folder, folder / _UPLOADS) as desk:
         guarded = Guard(application(desk), token, listener.getsockname()[1])

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from hedgeway.instances.distribution.history import read_past
-from hedgeway.instances.distribution.outlook import planned_on
+from hedgeway.instances.distribution.history.past import read_past
+from hedgeway.instances.distribution.history.planning_period import planned_on
 from hedgeway.instances.distribution.schema import OF_HISTORY
-from hedgeway.instances.distribution.spot_index import read_spot_index
-from hedgeway.instances.distribution.times import Times, is_weekly
+from hedgeway.instances.distribution.sheets.spot_index import read_spot_index
+from hedgeway.instances.distribution.sheets.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
-from hedgeway.instances.reading.table import Table
-from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.models.distribution.clock import SECONDS
-from hedgeway.models.distribution.data import Network, Shipment
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.models.distribution.network.clock import SECONDS
+from hedgeway.models.distribution.network.data import Network, Shipment
 from hedgeway.saa.scenarios.distributions import Distribution, Scaled
 from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList
 
@@ -101,7 +101,7 @@ def with_demand(
     return replace(network, demand=demand, spot_index=spot_index)
 
 
-def _shipments_by_row(table: Table, times: Times) -> list[Shipment]:
+def _shipments_by_row(table: SheetTable, times: Times) -> list[Shipment]:
     shipments = [
         Shipment(row["supplier"], row["customer"], None if row.get("ready") is None else times.time(row["ready"]))
         for row in table

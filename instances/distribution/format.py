@@ -1,13 +1,13 @@
 """The distribution model's side of the reader."""
 
-from hedgeway.instances.distribution import examples
-from hedgeway.instances.distribution.describing import describe_network
-from hedgeway.instances.distribution.networks import GENERATOR
-from hedgeway.instances.distribution.orders import ORDERS, read_orders
-from hedgeway.instances.distribution.plans import build_plan
+from hedgeway.instances.distribution.generators import examples
+from hedgeway.instances.distribution.generators.options import GENERATOR
 from hedgeway.instances.distribution.reader import build_network
 from hedgeway.instances.distribution.schema import PLAN, SCHEMA
-from hedgeway.instances.format import Format, OrderSheet, PlanSheet
+from hedgeway.instances.distribution.sheets.orders import ORDERS, read_orders
+from hedgeway.instances.distribution.sheets.plans import build_plan
+from hedgeway.instances.distribution.summary import describe_network
+from hedgeway.instances.workbook.model_format import Format, OrderSheet, PlanSheet
 
 FORMAT = Format(
     schema=SCHEMA,

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.distribution.cautions import cautions
+from hedgeway.instances.distribution.checks.cautions import cautions
+from hedgeway.instances.distribution.checks.proportions import proportions
 from hedgeway.instances.distribution.demand import check_demand_source, with_demand
-from hedgeway.instances.distribution.proportions import proportions
 from hedgeway.instances.distribution.schema import FREIGHT, SCHEMA
-from hedgeway.instances.distribution.tariffs import read_tariffs
-from hedgeway.instances.distribution.times import Times, read_times
+from hedgeway.instances.distribution.sheets.tariffs import read_tariffs
+from hedgeway.instances.distribution.sheets.times import Times, read_times
 from hedgeway.instances.random_quantities import read_distribution, read_probabilities, warn_of_a_short_list
-from hedgeway.instances.reading.names import listed, quoted
-from hedgeway.instances.reading.table import Row, Table
-from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.models.distribution.data import Centre, Network, Option, Site
+from hedgeway.instances.workbook.names import listed, quoted
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.table import Row, SheetTable
+from hedgeway.models.distribution.network.data import Centre, Network, Option, Site
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
 
 _OF_RISK = ("late_chance", "late_by", "spot_index")
@@ -105,7 +105,7 @@ def _centres(workbook: Workbook) -> tuple[Centre, ...]:
     return tuple(Centre(name, cost) for name, cost in by_name.items()) or (Centre(),)
 
 
-def _options(table: Table, site: str, event: str, centres: Sequence[Centre], times: Times) -> tuple[Option, ...]:
+def _options(table: SheetTable, site: str, event: str, centres: Sequence[Centre], times: Times) -> tuple[Option, ...]:
     places = {centre.name: place for place, centre in enumerate(centres)}
     return tuple(
         Option(

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from hedgeway.instances.random_quantities import PROBABILITY, SCENARIO, distribution_columns
-from hedgeway.instances.schema import RISK_SETTINGS, Field, Schema, Sheet
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.run_settings import RISK_SETTINGS
+from hedgeway.instances.workbook.schema import Schema, Sheet
 
 # A stored workbook may use the names of the freight rules for notes of its own, so a new setting turns them on.
 FREIGHT = ("loads", "cycle", "spot_volatility", "spot_correlation", "risk_weight", "risk_level")

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution.data import Fold, History, Network
+from hedgeway.models.distribution.network.data import Fold, History, Network
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.study import Findings
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Certificate
-from hedgeway.saa.bounds.problem import ScenarioCosts
-from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.bounds.steps import plan_bytes
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.problem import ScenarioCosts
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.certification.steps import plan_bytes
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.runner import Runner, Task
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.risk import tail
 
 # The quantiles of one period's cost between which a plan promises to stay.

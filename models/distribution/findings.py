@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution import freight_tables
-from hedgeway.models.distribution.margins import Margins
+from hedgeway.models.distribution.analysis import freight_tables
+from hedgeway.models.distribution.analysis.sensitivity import Sensitivity
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.study import Findings, two_stage_findings
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Certificate, Evaluation
+from hedgeway.saa.certification.certificate import Certificate, Evaluation
 
 
 def distribution_findings(problem: DistributionProblem, certificate: Certificate) -> Findings:
@@ -106,7 +106,7 @@ def _add_freight(findings: Findings, problem: DistributionProblem, certificate: 
     tables["links"] = freight_tables.link_rows(problem.paths, plan.means)
 
 
-def add_margins(findings: Findings, margins: Margins) -> None:
+def add_margins(findings: Findings, margins: Sensitivity) -> None:
     findings["freight"]["margins"] = {"scenarios": margins.scenarios, "all_rerouted": margins.all_rerouted}
     for row, *changes in zip(findings["tables"]["options"], margins.one_more, margins.one_fewer, strict=True):
         row["one_more"], row["one_fewer"] = (None if np.isnan(change) else float(change) for change in changes)

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution.data import Network
-from hedgeway.models.distribution.evaluation import cost_shape
-from hedgeway.models.distribution.evaluation.recourse import Recourse
-from hedgeway.models.distribution.evaluation.routing import RatedSample, rated_sample
-from hedgeway.models.distribution.layout import vehicles_of
-from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
-from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
+from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
+from hedgeway.models.distribution.network.arrays import vehicles_of
+from hedgeway.models.distribution.network.data import Network
+from hedgeway.models.distribution.recourse import cost_shape
+from hedgeway.models.distribution.recourse.evaluator import Recourse
+from hedgeway.models.distribution.recourse.routing import RatedSample, rated_sample
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
-from hedgeway.saa.bounds.reweighting import solve_by_reweighting
+from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.mpi.launch import launched_ranks
+from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.methods.reweighting import solve_by_reweighting
 from hedgeway.saa.methods.sppy import hedging, statements
-from hedgeway.saa.running.launch import launched_ranks
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear

@@ -6,28 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution.analysis.risk_tables import add_bad_weeks
+from hedgeway.models.distribution.analysis.sensitivity import margins
+from hedgeway.models.distribution.analysis.tail_risk import bad_weeks
 from hedgeway.models.distribution.backtest import backtest_findings, in_folds
-from hedgeway.models.distribution.bad_weeks import bad_weeks
-from hedgeway.models.distribution.compiling import compile_planning, toy_network
-from hedgeway.models.distribution.data import History, Network
+from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
-from hedgeway.models.distribution.guide.findings import routing_guide
-from hedgeway.models.distribution.layout import vehicles_of
-from hedgeway.models.distribution.margins import margins
+from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
+from hedgeway.models.distribution.network.arrays import vehicles_of
+from hedgeway.models.distribution.network.data import History, Network
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
-from hedgeway.models.distribution.risk_tables import add_bad_weeks
-from hedgeway.models.distribution.sites import Sites
-from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
-from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
+from hedgeway.models.distribution.routing_guide.findings import routing_guide
+from hedgeway.models.distribution.warm_up import compile_planning, toy_network
 from hedgeway.models.study import Findings, Statement, Study
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Certificate
-from hedgeway.saa.bounds.problem import ScenarioCosts
-from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.problem import ScenarioCosts
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.methods.sppy.checking import Checking, checked
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.runner import Runner, Task
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive, "ph": Hedging}

@@ -13,7 +13,7 @@ from typing import Any
 import numba
 from numba.misc.appdirs import user_cache_dir
 
-from hedgeway.models.source_digest import source_digest
+from hedgeway.models.kernels.source_digest import source_digest
 
 # Windows allows a path 260 characters, and Numba's names take half. Beyond that, saving would fail on every run.
 _LONGEST_PLACE = 120 if sys.platform == "win32" else sys.maxsize

@@ -15,8 +15,8 @@ import numba
 
 from hedgeway.models.kernels.stack import on_roomy_stack
 from hedgeway.models.kernels.watching import before_compiling
-from hedgeway.saa.running.launch import ONE_THREAD
-from hedgeway.saa.running.processes import end_with
+from hedgeway.saa.execution.mpi.launch import ONE_THREAD
+from hedgeway.saa.execution.processes import end_with
 
 Calls = Sequence[Callable[[], object]]
 

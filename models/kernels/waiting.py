@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from hedgeway.models.kernels.stack import on_roomy_stack
 from hedgeway.models.kernels.watching import before_compiling
-from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.execution.progress import Progress
 
 T = TypeVar("T")
 

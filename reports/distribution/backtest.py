@@ -6,8 +6,8 @@ from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from hedgeway.reports.charts import INK, MUTED, OURS, RIVAL, SERIES, plain_numbers
-from hedgeway.reports.page import (
+from hedgeway.reports.render.charts import INK, MUTED, OURS, RIVAL, SERIES, plain_numbers
+from hedgeway.reports.render.page import (
     Chart,
     Column,
     Page,
@@ -22,8 +22,8 @@ from hedgeway.reports.page import (
     level,
     shown,
 )
-from hedgeway.reports.plots import along, bar_plot
-from hedgeway.reports.units import Scales, hundredth, scaled_by
+from hedgeway.reports.render.plots import along, bar_plot
+from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

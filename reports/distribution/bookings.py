@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from hedgeway.models.distribution.clock import WEEKDAYS
-from hedgeway.reports.page import Beside, Block, Column, Record, Section, Table, counted, shown
+from hedgeway.models.distribution.network.clock import WEEKDAYS
+from hedgeway.reports.render.page import Beside, Block, Column, Record, Section, Table, counted, shown
 
 SIDES = (("inbound", "Supplier"), ("outbound", "Customer"))
 _MOST_SITES_NAMED, _UNROLLED = 20, 40

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from hedgeway.reports.charts import GRID, MUTED, OURS, RIVAL, SERIES, percentages, plain_numbers, short
-from hedgeway.reports.page import Record
-from hedgeway.reports.two_stage import PLANS
+from hedgeway.reports.common.two_stage import PLANS
+from hedgeway.reports.render.charts import GRID, MUTED, OURS, RIVAL, SERIES, percentages, plain_numbers, short
+from hedgeway.reports.render.page import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

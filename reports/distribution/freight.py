@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
+from hedgeway.reports.common.two_stage import aim, averse
 from hedgeway.reports.distribution import network_chart, week_chart
 from hedgeway.reports.distribution.bookings import several_centres
-from hedgeway.reports.page import Block, Chart, Column, Record, Section, Table, counted
-from hedgeway.reports.two_stage import aim, averse
+from hedgeway.reports.render.page import Block, Chart, Column, Record, Section, Table, counted
 
 SHARED_CHARGES = (
     "A part of a split shipment pays its share of the whole one's spot charge. A carrier who prices that part on its "

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hedgeway.reports.charts import INK, OURS, RIVAL, SERIES, narrow
-from hedgeway.reports.page import Record, shown
+from hedgeway.reports.render.charts import INK, OURS, RIVAL, SERIES, narrow
+from hedgeway.reports.render.page import Record, shown
 from hedgeway.saa.arrays import Floats
 
 if TYPE_CHECKING:

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from hedgeway.reports import two_stage
-from hedgeway.reports.distribution import bad_weeks, bookings, charts, freight
-from hedgeway.reports.page import Chart, Column, Page, Plot, Record, Section, Table, counted, shown
-from hedgeway.reports.plots import parts_plot
-from hedgeway.reports.two_stage import PLAN_COLUMNS, PLANS
-from hedgeway.reports.units import Scales, hundredth, scaled_by
+from hedgeway.reports.common import two_stage
+from hedgeway.reports.common.two_stage import PLAN_COLUMNS, PLANS
+from hedgeway.reports.distribution import bookings, charts, freight, tail_risk
+from hedgeway.reports.render.page import Chart, Column, Page, Plot, Record, Section, Table, counted, shown
+from hedgeway.reports.render.plots import parts_plot
+from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 
 _OPERATIONS = (
     ("booking_cost", "Booking", "amount"),
@@ -48,7 +48,7 @@ def page(result: Record) -> Page:
         _savings(result),
         *([_holdout(result)] if "holdout" in result["tables"] else []),
         two_stage.risk_section(result),
-        *bad_weeks.sections(result),
+        *tail_risk.sections(result),
         _sites(result),
         two_stage.bounds_section(result, _REPLICATION_COLUMNS),
     ]

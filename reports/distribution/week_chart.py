@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from hedgeway.models.distribution.clock import WEEKDAYS
-from hedgeway.reports.charts import GRID, INK, MUTED, SERIES, narrow
+from hedgeway.models.distribution.network.clock import WEEKDAYS
 from hedgeway.reports.distribution.bookings import SIDES, fleet
-from hedgeway.reports.page import Record
+from hedgeway.reports.render.charts import GRID, INK, MUTED, SERIES, narrow
+from hedgeway.reports.render.page import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,11 +11,11 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.sampling import random_stream
 from hedgeway.saa.scenarios.uncertainty import ScenarioList, Uncertainty
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Search

@@ -7,8 +7,11 @@ from functools import partial
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.decomposition.lagrangian import first_penalties
 from hedgeway.saa.methods.edges import failed_edges, usable_edges, with_edges
@@ -18,9 +21,6 @@ from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.model import PLAN
 from hedgeway.saa.methods.matrices.sample import NO_PLAN, OUT_OF_TIME, SampleProgram
 from hedgeway.saa.methods.sppy import hedging
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
 from hedgeway.saa.solvers.answers import broken_rows, round_answer

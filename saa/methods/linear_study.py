@@ -6,10 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.saa.bounds.certificate import Certificate
-from hedgeway.saa.bounds.problem import SampleBudget
-from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.bounds.steps import Steps
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.problem import SampleBudget
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.certification.steps import Steps
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot
 from hedgeway.saa.methods.matrices.compiler import Compiler
@@ -17,10 +20,7 @@ from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline
 from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.methods.sppy.checking import Checking, checked
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.runner import Runner
-from hedgeway.saa.scenarios.sampling import Draw, Source
+from hedgeway.saa.scenarios.sampling import Draw, SampleRecipe
 from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList, Uncertainty
 
 _CHECKED_SCENARIOS, _CHECKED_NODES = 16, 500
@@ -103,7 +103,7 @@ def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
     return problem
 
 
-def try_pilot(problem: LinearProblem, source: Source, limits: Limits) -> Pilot:
+def try_pilot(problem: LinearProblem, source: SampleRecipe, limits: Limits) -> Pilot:
     return problem.try_pilot(source.sample(problem.uncertainty), limits)
 
 

@@ -7,5 +7,5 @@ def load_engine() -> None:
     from hedgeway.saa.methods.sppy.statements import sppy_module
 
     sppy_module("utils.xhat_eval")
-    import_module("hedgeway.saa.bounds.procedure")
+    import_module("hedgeway.saa.certification.procedure")
     import_module("scipy.stats.qmc")

@@ -4,16 +4,16 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from hedgeway.saa.bounds.certificate import Certificate
+from hedgeway.saa.certification.certificate import Certificate
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.execution.mpi.ranks import led_by_first_rank
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.processes import open_workers
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.methods.linear_problem import METHODS
 from hedgeway.saa.methods.linear_study import certify_model
 from hedgeway.saa.methods.loading import load_engine
 from hedgeway.saa.methods.matrices.pyomo_model import ModelBuilder, PyomoModel
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.processes import open_workers
-from hedgeway.saa.running.ranks import led_by_first_rank
-from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.distributions import Distribution
 from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
 from hedgeway.saa.solvers.settings import require

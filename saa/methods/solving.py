@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.reweighting import solve_by_reweighting
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.methods.decomposition.l_shaped import Relaxation, relax
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.methods.decomposition.l_shaped import RelaxedSolution, relax
 from hedgeway.saa.methods.decomposition.lagrangian import solve_by_scenarios
 from hedgeway.saa.methods.decomposition.tree import Tree
 from hedgeway.saa.methods.extensive import first_plan, fits_one_process, solve_extensive
 from hedgeway.saa.methods.matrices.evaluation import allows, evaluate, evaluated
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.methods.reweighting import solve_by_reweighting
 from hedgeway.saa.scenarios.risk import NEUTRAL
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.warm import Status
@@ -114,7 +114,7 @@ def _whole_first_stage(sample: SampleProgram) -> bool:
     return bool(stage.integer[stage.low < stage.high].all())
 
 
-def _relaxed(sample: SampleProgram, start: Floats | None, limits: Limits) -> Relaxation | None:
+def _relaxed(sample: SampleProgram, start: Floats | None, limits: Limits) -> RelaxedSolution | None:
     """None if not even a few of the scenarios have a plan in common, or if time ran out before that was known."""
     if start is None:
         start = first_plan(sample, sample.deadline.patient(limits), relaxed=True)

@@ -35,7 +35,7 @@ def uniform_levels(scheme: str, size: int, dimension: int, rng: np.random.Genera
     return (strata + rng.random((size, dimension))) / size
 
 
-class Source(Protocol):
+class SampleRecipe(Protocol):
     """A small recipe for a sample, which travels to a worker in the sample's place."""
 
     @property
@@ -84,7 +84,7 @@ class Picked:
 
 
 @dataclass(frozen=True)
-class Probes:
+class StressScenarios:
     """Scenarios at the edge of what a sample could hold. They size an interval, and never enter a mean."""
 
     chance: float

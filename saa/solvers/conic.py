@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Numbers
 
 # Ever shorter steps, for when the longer ones stall at the edge of a cone.

@@ -10,7 +10,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
 from hedgeway.saa.solvers.knapsacks import coarsened, cover_cut
 from hedgeway.saa.solvers.scaling import ScaledObjective, scaled_objective

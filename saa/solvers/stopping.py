@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
-from hedgeway.saa.running.signals import interruptible, leave_behind
+from hedgeway.saa.execution.signals import interruptible, leave_behind
 
 _GUROBI_INTERRUPTED = 11
 # HiGHS can go minutes without looking for a request to stop. A model smaller than this never does.

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.special import rel_entr
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Numbers
 from hedgeway.saa.solvers.settings import claim_highs_threads, plain_errors
 from hedgeway.saa.solvers.stopping import raise_if_interrupted

@@ -10,7 +10,7 @@ import pytest
 
 import hedgeway
 from hedgeway.models.distribution import backtest
-from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.saa import ScenarioList
 from support.freight import cost_by_brute_force, optimum_by_brute_force
 from support.histories import LANES, date_of, forecast, history_book

@@ -10,11 +10,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hedgeway
-from hedgeway import cli
+from hedgeway.cli import main as cli
 from hedgeway.reports import files
+from hedgeway.saa.execution.checkpoint import Checkpoint
+from hedgeway.saa.execution.lock import held
 from hedgeway.saa.methods.sppy import hedging
-from hedgeway.saa.running.checkpoint import Checkpoint
-from hedgeway.saa.running.lock import held
 from support.locks import contents, held_by_another_process
 from support.sample_sheets import tiny, with_scenarios
 from support.workbooks import write_sheets
@@ -103,7 +103,7 @@ def test_python_is_refused_in_a_second_thread(listed, tmp_path):
 
 LEADER = """
 import os, pathlib
-from hedgeway import cli
+from hedgeway.cli import main as cli
 
 if os.environ.get("PMI_RANK", "0") == "0":
     pathlib.Path("leader").write_text(str(os.getpid()))

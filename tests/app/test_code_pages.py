@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from hedgeway import cli, terminal
+from hedgeway import terminal
+from hedgeway.cli import main as cli
 from support.processes import PATIENCE
 from support.sample_sheets import with_scenarios
 from support.workbooks import write_sheets

@@ -7,7 +7,7 @@ import pytest
 
 import hedgeway
 from hedgeway.catalogue import example_models
-from hedgeway.reports.charts import as_svg
+from hedgeway.reports.render.charts import as_svg
 from support.networks import cost_by_enumeration, optimum_by_enumeration
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
@@ -223,7 +223,7 @@ def test_a_sweep_uses_common_random_numbers(hedgeway_command, result_in, book, t
     assert doubled == pytest.approx([2 * cost for cost in first])
     assert (rows[1]["cost_change_low"], rows[1]["cost_change_high"], rows[1]["plan_changes"]) == (0, 0, 0)
     assert "adds Acme" in rows[4]["changes"]
-    monkeypatch.setattr("hedgeway.reports.html.as_svg", as_svg)
+    monkeypatch.setattr("hedgeway.reports.render.html.as_svg", as_svg)
     hedgeway_command("report", "out")
     assert "<svg" in (tmp_path / "out/report.html").read_text("utf-8")
     assert "cannot be varied" in hedgeway_command("sweep", book, "--vary", "spot=1", "--out", "out", *ALONE, status=2)
@@ -254,7 +254,7 @@ def test_help_and_check_load_no_solver(hedgeway_command):
         hedgeway_command("example", name)
     commands = [["--help"], *(["check", f"{name}.xlsx"] for name in example_models())]
     heavy = {"pyomo", "numba", "scipy", "pandas", "matplotlib", "highspy", "mpisppy"}
-    code = f"import sys; from hedgeway.cli import run\nassert not any(map(run, {commands}))\n"
+    code = f"import sys; from hedgeway.cli.main import run\nassert not any(map(run, {commands}))\n"
     code += f"print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.endswith(
         "set()\n"

@@ -9,8 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 import hedgeway
-from hedgeway import batch_paths, cli
-from hedgeway.batch_paths import folder_names, workbooks_among
+from hedgeway.analyses import batch_paths
+from hedgeway.analyses.batch_paths import folder_names, workbooks_among
+from hedgeway.cli import main as cli
 from support.sample_sheets import with_scenarios
 from support.workbooks import faults, write_sheets
 

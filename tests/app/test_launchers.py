@@ -8,7 +8,8 @@ import sys
 import pytest
 import typer
 
-from hedgeway import cli, commands
+from hedgeway.cli import commands
+from hedgeway.cli import main as cli
 from support.processes import ended, log, result_of, started
 from support.sample_sheets import with_scenarios
 from support.workbooks import write_sheets
@@ -115,7 +116,7 @@ def test_the_launcher_of_another_mpi_is_refused_before_mpi_aborts(tmp_path, book
 
 def test_a_refused_rank_that_the_launcher_ends_leaves_quietly(tmp_path, book):
     """Open MPI's mpirun sends SIGTERM to the other ranks while they give the first its turn to say why."""
-    script = "import signal, time; from hedgeway import cli\n"
+    script = "import signal, time; from hedgeway.cli import main as cli\n"
     script += "time.sleep = lambda _: signal.raise_signal(signal.SIGTERM); cli.main()"
     (tmp_path / "mpi4py.py").write_text("raise ImportError('not installed')")
     status, printed = outcome(tmp_path, "solve", book, "--out", "out", ranks=2, program=("-c", script))

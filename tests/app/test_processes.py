@@ -10,7 +10,7 @@ import pytest
 
 import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS
-from hedgeway.saa.running.lock import held
+from hedgeway.saa.execution.lock import held
 from support.processes import command_line, ended, log, result_of, started, wait_until, working_in
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
@@ -176,9 +176,9 @@ def test_a_dead_worker_ends_the_run(tmp_path, book, ranks):
 FAILING = """
 import dataclasses, os, time
 import numpy
-from hedgeway import cli
+from hedgeway.cli import main as cli
 from hedgeway.models.distribution import study
-from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.decomposition.by_site import Sites
 
 def solve(*_):
     if os.environ["PMI_RANK"] == "{rank}":

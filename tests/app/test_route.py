@@ -6,7 +6,7 @@ import threading
 import pytest
 
 import hedgeway
-from hedgeway.saa.running.lock import held
+from hedgeway.saa.execution.lock import held
 from support.pallets import ORDERS, pallets
 from support.sample_sheets import tiny
 from support.workbooks import RELEASED, read_sheets, write_sheets
@@ -84,7 +84,7 @@ def test_report_draws_a_guide_again(hedgeway_command, tmp_path):
 def test_a_busy_folder_is_refused(hedgeway_command, tmp_path):
     statuses = []
     with held(tmp_path / "out"):
-        other = threading.Thread(target=lambda: statuses.append(hedgeway.cli.run(ROUTE)))
+        other = threading.Thread(target=lambda: statuses.append(hedgeway.cli.main.run(ROUTE)))
         other.start()
         other.join()
     assert statuses == [2]

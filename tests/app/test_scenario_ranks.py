@@ -50,7 +50,7 @@ def test_hedging_on_the_users_ranks_ends_a_hard_recourse_at_the_time_limit(tmp_p
 
 COUNTING = """
 import os, pathlib
-from hedgeway import cli
+from hedgeway.cli import main as cli
 from hedgeway.saa.methods.sppy import evaluating
 solve = evaluating.Evaluator.solve
 def counted(self, index, options):
@@ -67,7 +67,7 @@ def test_mpi_sppy_deals_the_checks_scenarios_out_to_as_many_ranks_as_it_can(tmp_
 
 
 NO_LAUNCHER = """
-from hedgeway import cli
+from hedgeway.cli import main as cli
 from hedgeway.saa.methods.sppy import hedging
 hedging._in_own_launch = hedging.launcher = None
 cli.main()

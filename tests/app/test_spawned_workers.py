@@ -9,8 +9,8 @@ import loky
 import pytest
 
 from hedgeway.catalogue import WORKBOOK_MODELS
-from hedgeway.saa.running import processes
-from hedgeway.saa.running.launch import ONE_THREAD
+from hedgeway.saa.execution import processes
+from hedgeway.saa.execution.mpi.launch import ONE_THREAD
 from support.hybrid import evenings, logged_book
 from support.processes import PATIENCE
 from support.programs import RandomProgram, write_smps
@@ -20,7 +20,7 @@ from support.workbooks import RELEASED
 SOLVE = """
 import json, multiprocessing, pathlib, sys
 import hedgeway
-from hedgeway.saa.running import processes
+from hedgeway.saa.execution import processes
 
 start, book = sys.argv[1:]
 workers, forks = 1 if start == "alone" else 2, []

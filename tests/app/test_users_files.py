@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import hedgeway
-from hedgeway.saa.running.checkpoint import Checkpoint
+from hedgeway.saa.execution.checkpoint import Checkpoint
 from support.locks import contents
 from support.sample_sheets import with_scenarios
 from support.workbooks import RELEASED, write_sheets
@@ -29,7 +29,7 @@ def result(listed):
 
 @pytest.fixture(autouse=True)
 def no_charts(monkeypatch):
-    monkeypatch.setattr("hedgeway.reports.html.as_svg", lambda chart: "")
+    monkeypatch.setattr("hedgeway.reports.render.html.as_svg", lambda chart: "")
 
 
 @pytest.fixture(params=["this release", "the first release"])

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 
 import pytest
 
-from hedgeway.saa.running import signals
+from hedgeway.saa.execution import signals
 from support.processes import PATIENCE
 from support.sample_sheets import with_scenarios
 from support.workbooks import write_sheets
@@ -42,8 +42,8 @@ BREAK = getattr(signal, "SIGBREAK", None) or signal.SIGUSR1
 """
 
 BREAK_IN_A_TASK = """
-from hedgeway import cli, commands
-from hedgeway.saa.running.workers import Workers
+from hedgeway.cli import commands, main as cli
+from hedgeway.saa.execution.workers import Workers
 
 def task():
     try:
@@ -56,8 +56,8 @@ cli.main()
 """
 
 WITH_WORKERS = """
-from hedgeway import cli
-from hedgeway.saa.running import processes
+from hedgeway.cli import main as cli
+from hedgeway.saa.execution import processes
 
 with processes.open_workers(2, int) as workers:
     assert list(workers.completed([lambda: signal.raise_signal(BREAK)])) == [(0, None)]

@@ -17,19 +17,22 @@ INPUT_WITHOUT_SHEETS = {"smps": "The files", "own-model": "The arguments"}
 # For each page, the functions that state its Pyomo models, with their arguments.
 STATEMENTS = {
     "distribution": [
-        ("distribution.statement.formulation:path_model", {"fleets": True}),
-        ("distribution.statement.formulation:path_model", {"split": True}),
+        ("distribution.formulation.model:path_model", {"fleets": True}),
+        ("distribution.formulation.model:path_model", {"split": True}),
     ],
     "hybrid-region": [
-        ("hybrid.staffing:staffing_model", {}),
-        ("hybrid.region_formulation:region_model", {"split": True, "floored": True}),
+        ("couriers.hybrid.staffing:staffing_model", {}),
+        ("couriers.hybrid.region.formulation:region_model", {"split": True, "floored": True}),
     ],
-    "hybrid-network": [("hybrid.network_formulation:network_model", {"flat": False})],
-    "dispatch": [("dispatch.master:master_model", {})],
-    "workforce": [("workforce.formulation:operations_model", {})],
-    "heatmap": [("heatmap.formulation:controlled_model", {}), ("heatmap.heat_formulation:selection_model", {})],
-    "guarantees": [("guarantees.formulation:matching_model", {})],
-    "smps": [("smps.statement:program_model", {})],
+    "hybrid-network": [("couriers.hybrid.network.formulation:network_model", {"flat": False})],
+    "dispatch": [("couriers.dispatch.policies.routing.master:master_model", {})],
+    "workforce": [("couriers.workforce.operations.formulation:operations_model", {})],
+    "heatmap": [
+        ("couriers.heatmap.formulation:controlled_model", {}),
+        ("couriers.heatmap.heat_formulation:selection_model", {}),
+    ],
+    "guarantees": [("couriers.guarantees.formulation:matching_model", {})],
+    "smps": [("programs.statement:program_model", {})],
 }
 
 
@@ -68,7 +71,7 @@ def test_the_functions_of_workforce_exist():
     """Its moves between periods are not stated in Pyomo."""
     names = first_column("workforce", "Function")
     assert names
-    assert all(callable(resolve_name(f"hedgeway.models.workforce.{name}")) for name in names)
+    assert all(callable(resolve_name(f"hedgeway.models.couriers.workforce.{name}")) for name in names)
 
 
 @pytest.mark.parametrize("model", WORKBOOK_MODELS)

@@ -39,7 +39,7 @@ def failing():
 PROGRAM = """
 import shop
 from hedgeway.models.kernels import sharing, waiting
-from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.execution.progress import Progress
 
 class Printed(Progress):
     note = staticmethod(print)

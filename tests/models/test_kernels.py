@@ -12,8 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from hedgeway.models import source_digest
-from hedgeway.models.kernels import cache
+from hedgeway.models.kernels import cache, source_digest
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses the cache folders of Linux")
 
@@ -164,7 +163,7 @@ def test_the_digest_follows_each_form_of_import_and_nothing_else(install, monkey
 
 def test_the_digest_of_a_real_kernel_covers_all_that_importing_it_loads(monkeypatch):
     """Python's own record of the imports checks the pattern that finds them."""
-    name = "hedgeway.models.dispatch.routing"
+    name = "hedgeway.models.couriers.dispatch.policies.routing.policy"
     script = (
         f"import sys, {name}\n"
         "for name, module in sys.modules.items():\n"

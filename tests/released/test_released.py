@@ -10,7 +10,7 @@ import typer
 import hedgeway
 from hedgeway import saa
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
-from hedgeway.commands import app
+from hedgeway.cli.commands import app
 from hedgeway.web.pages.routes import ROUTES
 from support.serving import served
 from support.workbooks import RELEASED

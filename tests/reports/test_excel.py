@@ -11,14 +11,14 @@ import pytest
 from openpyxl.xml.functions import fromstring
 
 import hedgeway
-from hedgeway.reports import two_stage
-from hedgeway.reports.comparison import batch_page, sweep_page
-from hedgeway.reports.excel import as_excel
-from hedgeway.reports.excel_chart_data import lay_out
-from hedgeway.reports.excel_charts import native_chart
-from hedgeway.reports.frontier import frontier_page
-from hedgeway.reports.page import Column, Page, Plot, Point, Section, Series, Table, Tile
-from hedgeway.reports.plots import bar_plot
+from hedgeway.reports.analyses.batch_and_sweep import batch_page, sweep_page
+from hedgeway.reports.analyses.frontier import frontier_page
+from hedgeway.reports.common import two_stage
+from hedgeway.reports.render.excel.chart_data import lay_out
+from hedgeway.reports.render.excel.charts import native_chart
+from hedgeway.reports.render.excel.workbook import as_excel
+from hedgeway.reports.render.page import Column, Page, Plot, Point, Section, Series, Table, Tile
+from hedgeway.reports.render.plots import bar_plot
 from support.histories import history_book
 from support.pallets import ORDERS, pallets
 from support.workbooks import RELEASED, write_sheets

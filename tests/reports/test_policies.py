@@ -1,7 +1,7 @@
 import pytest
 
-from hedgeway.reports.page import Column
-from hedgeway.reports.policies import side_by_side
+from hedgeway.reports.common.policies import side_by_side
+from hedgeway.reports.render.page import Column
 
 
 @pytest.mark.parametrize(

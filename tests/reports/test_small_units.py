@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 import hedgeway
-from hedgeway.reports.page import shown
-from hedgeway.reports.units import Scales, in_scales
+from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.scales import Scales, in_scales
 from support.hybrid import REGION, book, solved
 from support.sample_sheets import with_scenarios
 from support.workbooks import example_file, write_sheets

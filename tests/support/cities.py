@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hedgeway.models.heatmap.data import City, Demand, Planning, Response
-from hedgeway.models.heatmap.outlook import look_ahead
-from hedgeway.models.heatmap.simulation import draw_day
+from hedgeway.models.couriers.heatmap.data import City, Demand, Planning, Response
+from hedgeway.models.couriers.heatmap.look_ahead import look_ahead
+from hedgeway.models.couriers.heatmap.simulation import draw_day
 
 # Equations (B.5) to (B.7) of the thesis, typed apart from the reader's copy.
 FIXED = Response(np.array([[0, 0.55, 0.9], [0, 0.1, 0.4], [0, 0, 0.2]]), np.zeros((3, 3)), np.zeros(3))

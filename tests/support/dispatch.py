@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.dispatch.data import Disc, Log, Platform, Setup, Travel
-from hedgeway.models.hybrid.data import Region
+from hedgeway.models.couriers.dispatch.data import Disc, Log, Platform, Setup, Travel
+from hedgeway.models.couriers.hybrid.data import Region
 from support.workbooks import write_sheets
 
 SETUP = Setup(5, 0.5, holdout_size=3, trip_limit=7.0, minute_worth=0.05)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 _HOLDER = """
 import os, pathlib, sys
-from hedgeway.saa.running.lock import held
+from hedgeway.saa.execution.lock import held
 
 with held(pathlib.Path(sys.argv[1])):
     if sys.argv[2] == "True" and os.fork():

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from hedgeway.saa import Normal, RandomVector
-from hedgeway.saa.bounds.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
 
 SHORTAGE, MEAN, SD = 4.0, 100.0, 20.0
 

@@ -5,9 +5,9 @@ import csv
 import numpy as np
 
 import hedgeway
-from hedgeway.models.guarantees.aggregation import table_of
-from hedgeway.models.guarantees.days import draw_day
-from hedgeway.models.guarantees.simulation import opening_state, play
+from hedgeway.models.couriers.guarantees.aggregation import table_of
+from hedgeway.models.couriers.guarantees.days import draw_day
+from hedgeway.models.couriers.guarantees.simulation import opening_state, play
 
 FEES = [["over_km", "fee"], [0, 4], [15, 7], [6, 6]]
 SMALL = {

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import hedgeway
-from hedgeway.drafting import write_example
+from hedgeway.examples import write_example
 
 SHARED = Path(__file__).parents[3] / "shared"
 RELEASED = Path(__file__).parents[1] / "released"

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from starlette.responses import Response
 
 import hedgeway
-from hedgeway.differences import COMPARABLE, SIDES
+from hedgeway.analyses.compare import COMPARABLE, SIDES
 from hedgeway.saa.errors import InputError
 from hedgeway.web.pages.frame import Visit, page
 from hedgeway.web.pages.report_view import embedded, report_download

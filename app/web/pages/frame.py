@@ -12,10 +12,10 @@ from starlette.datastructures import FormData, QueryParams, UploadFile
 from starlette.exceptions import HTTPException
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from hedgeway.reports.page import shown
+from hedgeway.reports.render.page import shown
 from hedgeway.web.pages.wording import for_the_page, run_title
-from hedgeway.web.work.desk import Desk
 from hedgeway.web.work.runs import Run, when
+from hedgeway.web.work.state import AppState
 from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, TOO_LARGE, UPLOAD_LIMIT, Arrival
 
 DRAWING = threading.Lock()
@@ -28,7 +28,7 @@ DROPPED = "dropped."
 
 @dataclass(frozen=True)
 class Visit:
-    desk: Desk
+    desk: AppState
     path: Mapping[str, str]
     query: QueryParams
     form: FormData

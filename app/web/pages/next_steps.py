@@ -8,14 +8,15 @@ from typing import Any
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
+from hedgeway.analyses.compare import COMPARABLE
+from hedgeway.analyses.comparison_rows import FRONTIER_WEIGHTS
+from hedgeway.analyses.route import SEARCH_SECONDS
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
-from hedgeway.comparing import FRONTIER_WEIGHTS
-from hedgeway.differences import COMPARABLE
-from hedgeway.guiding import SEARCH_SECONDS
-from hedgeway.instances.reading.names import quoted
-from hedgeway.instances.reading.settings import given_entries, read_entries
-from hedgeway.instances.schema import RISK_WEIGHT, Field
-from hedgeway.reports.units import in_scales
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.names import quoted
+from hedgeway.instances.workbook.run_settings import RISK_WEIGHT
+from hedgeway.instances.workbook.settings import given_entries, read_entries
+from hedgeway.reports.render.scales import in_scales
 from hedgeway.web.pages.frame import Visit, go_to, page, run_address, upload_address
 from hedgeway.web.work.booking import booking_of, given_settings
 from hedgeway.web.work.checking import as_typed, doubtful_points, load

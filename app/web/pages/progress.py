@@ -4,11 +4,11 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from hedgeway.reports.page import shown
-from hedgeway.reports.units import Scales, hundredth, in_scales
-from hedgeway.web.work.desk import Desk
+from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.scales import Scales, hundredth, in_scales
 from hedgeway.web.work.journal import Bounds, Journal, read_journal
 from hedgeway.web.work.runs import Run
+from hedgeway.web.work.state import AppState
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Bar:
     width: float
 
 
-def progress_of(desk: Desk, run: Run) -> dict[str, Any]:
+def progress_of(desk: AppState, run: Run) -> dict[str, Any]:
     state = desk.state(run)
     journal = Journal() if state == "queued" else read_journal(run.folder)
     return {

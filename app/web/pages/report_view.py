@@ -7,9 +7,9 @@ from markupsafe import Markup
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from hedgeway.reports import authorship
 from hedgeway.reports.files import names_for
-from hedgeway.reports.html import as_html
+from hedgeway.reports.render import authorship
+from hedgeway.reports.render.html import as_html
 from hedgeway.result import Result
 from hedgeway.web.pages.frame import DRAWING, download
 from hedgeway.web.pages.wording import for_the_page
@@ -45,7 +45,7 @@ def _html(result: Result, record: Path | None) -> bytes:
 
 
 def _excel(result: Result, record: Path | None) -> bytes:
-    from hedgeway.reports.excel import as_excel
+    from hedgeway.reports.render.excel.workbook import as_excel
 
     if authorship.our_excel(stored := _beside(record, names_for(result._record).excel)):
         return stored

@@ -13,11 +13,11 @@ from starlette.routing import Route
 from hedgeway.saa.errors import InputError
 from hedgeway.web.pages import comparison, next_steps, runs, start
 from hedgeway.web.pages.frame import Visit, page
-from hedgeway.web.work.desk import Desk
+from hedgeway.web.work.state import AppState
 from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, TOO_LARGE
 
 _STATIC = {
-    "report.css": ("hedgeway.reports", "templates", "text/css"),
+    "report.css": ("hedgeway.reports.render", "templates", "text/css"),
     "page.css": ("hedgeway.web.pages", "static", "text/css"),
     "page.js": ("hedgeway.web.pages", "static", "text/javascript"),
 }
@@ -56,7 +56,7 @@ ROUTES: tuple[tuple[str, str, Callable[[Visit], Response]], ...] = (
 )
 
 
-def application(desk: Desk) -> Starlette:
+def application(desk: AppState) -> Starlette:
     def route(method: str, path: str, answer: Callable[[Visit], Response]) -> Route:
         async def endpoint(request: Request) -> Response:
             async with request.form(max_fields=_MOST_FIELDS, max_files=_MOST_FILES) as form:

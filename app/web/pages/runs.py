@@ -5,15 +5,15 @@ from contextlib import ExitStack
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from hedgeway.differences import COMPARABLE
+from hedgeway.analyses.compare import COMPARABLE
 from hedgeway.web.pages.frame import Visit, go_to, page, run_address
 from hedgeway.web.pages.next_steps import next_steps, with_inputs
 from hedgeway.web.pages.progress import progress_of
 from hedgeway.web.pages.report_view import embedded, report_download
 from hedgeway.web.pages.settings_form import settings_form
 from hedgeway.web.work.checking import own_settings
-from hedgeway.web.work.desk import LIVE
 from hedgeway.web.work.runs import RunRequest
+from hedgeway.web.work.state import LIVE
 
 
 def run_list(visit: Visit) -> Response:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from hedgeway.instances.schema import RISK_WEIGHT, RUN_SETTINGS, Field
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.run_settings import RISK_WEIGHT, RUN_SETTINGS
 from hedgeway.web.pages.wording import for_the_page
 from hedgeway.web.work.checking import OwnSettings, as_typed
 

@@ -9,10 +9,10 @@ from starlette.responses import Response
 
 from hedgeway.catalogue import WORKBOOK_MODELS, example_models
 from hedgeway.instance import Instance
-from hedgeway.instances.writing import workbook_bytes
-from hedgeway.reports.charts import as_svg
-from hedgeway.reports.page import Chart
-from hedgeway.reports.understood import understood_section
+from hedgeway.instances.workbook.writer import workbook_bytes
+from hedgeway.reports.common.input_summary import understood_section
+from hedgeway.reports.render.charts import as_svg
+from hedgeway.reports.render.page import Chart
 from hedgeway.saa.errors import InputError
 from hedgeway.web.pages.frame import (
     DRAWING,

@@ -2,7 +2,7 @@
 
 import re
 
-from hedgeway.instances.schema import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.web.work.runs import Run
 from hedgeway.web.work.uploads import CSV_TITLE
 

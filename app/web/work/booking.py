@@ -10,10 +10,11 @@ from typing import Any
 
 from hedgeway.catalogue import WORKBOOK_MODELS
 from hedgeway.instance import Instance
-from hedgeway.instances.schema import Field, Sheet
-from hedgeway.instances.writing import sheet_bytes
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.schema import Sheet
+from hedgeway.instances.workbook.writer import sheet_bytes
 from hedgeway.plans import read_plan
-from hedgeway.reports.page import Table
+from hedgeway.reports.render.page import Table
 from hedgeway.result import Result
 from hedgeway.saa.errors import InputError
 from hedgeway.web.work.checking import as_typed

@@ -11,10 +11,12 @@ from typing import Any
 import hedgeway
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
 from hedgeway.instance import Instance
-from hedgeway.instances.reading.confinement import confined, plain_name
-from hedgeway.instances.reading.names import as_name
-from hedgeway.instances.reading.workbook import Workbook
-from hedgeway.instances.schema import MODEL, READING_SETTINGS, RISK_SETTINGS, RUN_SETTINGS, Field
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.formats.confinement import confined, plain_name
+from hedgeway.instances.workbook.names import as_name
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.instances.workbook.schema import MODEL, READING_SETTINGS
 from hedgeway.saa.errors import InputError
 from hedgeway.web.work.uploads import Inputs
 

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import hedgeway
-from hedgeway.instances.reading.confinement import confined
+from hedgeway.instances.workbook.formats.confinement import confined
 from hedgeway.saa.errors import HedgewayError, InputError
-from hedgeway.saa.running.checkpoint import CHECKPOINT
-from hedgeway.saa.running.launch import collect_garbage_rarely
-from hedgeway.saa.running.lock import held
-from hedgeway.saa.running.processes import end_with
-from hedgeway.saa.running.progress import watched_by
+from hedgeway.saa.execution.checkpoint import CHECKPOINT
+from hedgeway.saa.execution.lock import held
+from hedgeway.saa.execution.mpi.launch import collect_garbage_rarely
+from hedgeway.saa.execution.processes import end_with
+from hedgeway.saa.execution.progress import watched_by
 from hedgeway.web.work.journal import JournalKeeper, close_journal
 from hedgeway.web.work.runs import Run
 

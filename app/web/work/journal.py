@@ -11,9 +11,9 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
-from hedgeway.saa.bounds.statistics import relative_gap
-from hedgeway.saa.running.files import write_atomically
-from hedgeway.saa.running.progress import Progress
+from hedgeway.saa.execution.files import write_atomically
+from hedgeway.saa.execution.progress import Progress
+from hedgeway.saa.statistics.intervals import relative_gap
 
 Outcome = Literal["done", "failed", "cancelled"]
 _FILE = "progress.json"

@@ -8,7 +8,7 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
-from hedgeway.saa.running.launch import ONE_THREAD
+from hedgeway.saa.execution.mpi.launch import ONE_THREAD
 from hedgeway.web.work.journal import Journal, close_journal, read_journal
 from hedgeway.web.work.runs import REQUEST
 

@@ -15,12 +15,12 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 import hedgeway
-from hedgeway.instances.reading.confinement import UPLOADED, plain_name
+from hedgeway.instances.workbook.formats.confinement import UPLOADED, plain_name
 from hedgeway.reports.files import GUIDE, RESULT, latest_record
 from hedgeway.result import Result
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.running.checkpoint import CHECKPOINT
-from hedgeway.saa.running.files import write_atomically
+from hedgeway.saa.execution.checkpoint import CHECKPOINT
+from hedgeway.saa.execution.files import write_atomically
 from hedgeway.web.work.checking import as_typed
 from hedgeway.web.work.uploads import INPUT, Arrival, Inputs, copy, store
 

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hedgeway.catalogue import model_of_file
-from hedgeway.instances.reading.confinement import UPLOADED, plain_name
-from hedgeway.instances.reading.grid import MOST_FILE_BYTES
-from hedgeway.instances.reading.names import keyword, quoted
-from hedgeway.instances.reading.settings import SETTINGS
-from hedgeway.instances.reading.source import Source
-from hedgeway.instances.smps.files import KINDS, split_name
+from hedgeway.instances.programs.files import KINDS, split_name
+from hedgeway.instances.workbook.formats.confinement import UPLOADED, plain_name
+from hedgeway.instances.workbook.formats.source import InputFile
+from hedgeway.instances.workbook.grid import MOST_FILE_BYTES
+from hedgeway.instances.workbook.names import keyword, quoted
+from hedgeway.instances.workbook.settings import SETTINGS
 from hedgeway.saa.errors import InputError
 
 MOST_UPLOAD_BYTES = MOST_FILE_BYTES
@@ -137,7 +137,7 @@ def _likeliest(files: Sequence[Path]) -> str:
 
 def _has_settings(file: Path) -> bool:
     try:
-        source = Source(file)
+        source = InputFile(file)
     except InputError:
         return False
     return source.has_sheets and keyword(SETTINGS.name) in map(keyword, source.sheet_names)

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import Relaxation, Votes
+from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation, Votes
 from hedgeway.models.distribution.decomposition.restrictions import Allowed, ascend_within, everything
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent
-from hedgeway.models.distribution.decomposition.site_problems import SplitSite
+from hedgeway.models.distribution.decomposition.site.problems import SplitSite
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 _LISTED_SETS, _LISTED_ROWS = 48, 8
 _LEAST_WAVERING = 1e-3
@@ -23,7 +23,7 @@ _STRETCH, _LEAST_STRETCH, _LEAST_PROGRESS = 0.2, 6, 0.05
 
 
 def branch(
-    relaxation: Relaxation,
+    relaxation: SiteRelaxation,
     root: Ascent,
     incumbent: Incumbent,
     solve_plan: Callable[[Ints], tuple[Floats, Floats]],
@@ -62,7 +62,7 @@ def branch(
 
 
 def _narrowed(
-    relaxation: Relaxation, allowed: list[Allowed], ascent: Ascent, incumbent: Incumbent, limits: Limits
+    relaxation: SiteRelaxation, allowed: list[Allowed], ascent: Ascent, incumbent: Incumbent, limits: Limits
 ) -> tuple[list[Allowed], float, float]:
     """List the sets that could still beat the incumbent. Also returns the node's bound, and that of the sets dropped.
 

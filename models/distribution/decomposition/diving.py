@@ -1,15 +1,15 @@
 """Better plans where sites waver between centres or days, since no site gains by changing alone."""
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import Relaxation
+from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.restrictions import Allowed, ascend_within, everything
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 _STAGES = 6
 
 
-def dive(relaxation: Relaxation, ascent: Ascent, incumbent: Incumbent, limits: Limits) -> None:
+def dive(relaxation: SiteRelaxation, ascent: Ascent, incumbent: Incumbent, limits: Limits) -> None:
     """Hold the largest and surest sites to their favourite sets, let the others adjust, and go on."""
     allowed = everything(relaxation, ascent)
     for stage in range(_STAGES):

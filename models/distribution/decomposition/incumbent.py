@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.local_search import LocalSearch
-from hedgeway.models.distribution.evaluation.routing import RatedSample, route_sample
-from hedgeway.models.distribution.layout import Layout
+from hedgeway.models.distribution.network.arrays import NetworkArrays
+from hedgeway.models.distribution.recourse.routing import RatedSample, route_sample
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 
 _ROUNDS, _REWEIGHTINGS = 40, 3
@@ -19,7 +19,7 @@ class Incumbent:
     """Costs are the objectives of feasible routes, so each is an upper bound on the sample's optimum."""
 
     def __init__(
-        self, layout: Layout, sample: RatedSample, limits: Limits, risk: Risk = NEUTRAL, rounds: int = _ROUNDS
+        self, layout: NetworkArrays, sample: RatedSample, limits: Limits, risk: Risk = NEUTRAL, rounds: int = _ROUNDS
     ) -> None:
         """`rounds` is the effort spent on routing each plan."""
         self.layout, self.sample, self.limits, self.risk, self.rounds = layout, sample, limits, risk, rounds

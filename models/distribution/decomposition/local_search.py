@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.decomposition.site_problems import SplitSite
-from hedgeway.models.distribution.evaluation.rerouting import Rerouting, SplitRerouting, rerouting
-from hedgeway.models.distribution.evaluation.routing import RatedSample
-from hedgeway.models.distribution.layout import Layout, fleet_of, own_options, own_shipments
+from hedgeway.models.distribution.decomposition.site.problems import SplitSite
+from hedgeway.models.distribution.network.arrays import NetworkArrays, fleet_of, own_options, own_shipments
+from hedgeway.models.distribution.recourse.rerouting import Rerouting, SplitRerouting, rerouting
+from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 _PASSES = 6
 _PROPOSALS, _PROPOSING_SCENARIOS, _PROPOSING_EFFORT = 4, 64, 0.2
 
 
 class LocalSearch:
-    def __init__(self, layout: Layout, sample: RatedSample) -> None:
+    def __init__(self, layout: NetworkArrays, sample: RatedSample) -> None:
         self.layout, self.sample = layout, sample
         # Listing a large fleet's levels takes a while.
         few = sample.part(0, _PROPOSING_SCENARIOS)

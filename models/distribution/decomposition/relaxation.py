@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.decomposition.repeated_search import RepeatedSearch
-from hedgeway.models.distribution.decomposition.site_problems import Choices, site_problem
-from hedgeway.models.distribution.evaluation.routing import RatedSample
-from hedgeway.models.distribution.layout import Layout
-from hedgeway.models.distribution.paths import Paths
+from hedgeway.models.distribution.decomposition.site.problems import Choices, site_problem
+from hedgeway.models.distribution.decomposition.site.repeated_search import RepeatedSearch
+from hedgeway.models.distribution.network.arrays import NetworkArrays
+from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 _DEEPER = 16
@@ -26,7 +26,7 @@ _DEEPER = 16
 Chooser = Callable[[int, Floats, float], Choices]
 
 
-class Relaxation:
+class SiteRelaxation:
     """Multipliers are arrays by scenario, shipment and the customer's slot.
 
     A path's cost is divided into what each end pays for its own slot, and `ties`, the rest. So the multipliers need
@@ -35,7 +35,7 @@ class Relaxation:
     The sites weigh the scenarios by `weights`. Under risk aversion, any that are allowed give a bound.
     """
 
-    def __init__(self, paths: Paths, layout: Layout, sample: RatedSample, tolerance: float) -> None:
+    def __init__(self, paths: Paths, layout: NetworkArrays, sample: RatedSample, tolerance: float) -> None:
         """`tolerance` is how much all the packing of one scenario may leave unproven."""
         self.layout, self.sample, self.sites = layout, sample, range(len(layout.slots))
         self.tolerance = tolerance / len(self.sites)
@@ -107,7 +107,7 @@ class Relaxation:
 class Votes:
     """How much weight each site has given to each of its sets."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: SiteRelaxation) -> None:
         self.relaxation = relaxation
         self._weights: list[dict[bytes, float]] = [{} for _ in relaxation.sites]
 

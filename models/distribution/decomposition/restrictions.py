@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import Relaxation
-from hedgeway.models.distribution.decomposition.repeated_search import RepeatedSearch
+from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
-from hedgeway.models.distribution.decomposition.site_problems import Choices, SiteProblem
+from hedgeway.models.distribution.decomposition.site.problems import Choices, SiteProblem
+from hedgeway.models.distribution.decomposition.site.repeated_search import RepeatedSearch
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 _ROUNDS = 20
 
@@ -26,12 +26,12 @@ class Allowed:
         return self.listed and len(self.sets) == 1
 
 
-def everything(relaxation: Relaxation, root: Ascent) -> list[Allowed]:
+def everything(relaxation: SiteRelaxation, root: Ascent) -> list[Allowed]:
     return [Allowed(problem, found.sets) for problem, found in zip(relaxation.problems, root.choices, strict=True)]
 
 
 def ascend_within(
-    relaxation: Relaxation, allowed: list[Allowed], start: Ascent, incumbent: Incumbent, limits: Limits
+    relaxation: SiteRelaxation, allowed: list[Allowed], start: Ascent, incumbent: Incumbent, limits: Limits
 ) -> Ascent:
     searches = [RepeatedSearch(each.problem, each.sets) for each in allowed]
 

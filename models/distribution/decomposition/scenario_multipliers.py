@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import Chooser, Relaxation, Votes
+from hedgeway.models.distribution.decomposition.relaxation import Chooser, SiteRelaxation, Votes
 from hedgeway.models.distribution.decomposition.scenario_weights import raised_weights
-from hedgeway.models.distribution.decomposition.site_problems import Choices
+from hedgeway.models.distribution.decomposition.site.problems import Choices
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 _MOMENTUM = 0.85
 _FIRST_SCALE = 2.0
@@ -45,7 +45,7 @@ class Ascent:
 
 
 def ascend(
-    relaxation: Relaxation,
+    relaxation: SiteRelaxation,
     multipliers: Floats,
     choose: Chooser,
     incumbent: Incumbent,

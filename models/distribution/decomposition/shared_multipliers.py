@@ -5,11 +5,11 @@ import numpy as np
 from scipy import sparse
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
-from hedgeway.models.distribution.decomposition.relaxation import Relaxation, Votes
+from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation, Votes
 from hedgeway.models.distribution.decomposition.scenario_multipliers import ascend
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.scaling import cost_factor
 from hedgeway.saa.solvers.settings import claim_highs_threads
 
@@ -19,7 +19,7 @@ _SMOOTHING = 0.7
 _STRETCHES = (10, 40, 80, 80)
 
 
-def ascended_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Ints]:
+def ascended_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Floats, Ints]:
     """Like `shared_multipliers`. These end a little lower, but are useful from the first seconds on."""
     incumbent = Incumbent(relaxation.layout, relaxation.sample, limits, rounds=0)
     multipliers, choose = relaxation.zero_multipliers(), relaxation.chooser(incumbent.plan, limits)
@@ -36,7 +36,7 @@ def ascended_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats
     return multipliers[0], incumbent.plan
 
 
-def shared_multipliers(relaxation: Relaxation, limits: Limits) -> tuple[Floats, Ints]:
+def shared_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Floats, Ints]:
     """Return the best multipliers found, by shipment and slot, and the plan that the sites lean to."""
     master = _Master(relaxation)
     best = trial = relaxation.zero_multipliers()[0]
@@ -66,7 +66,7 @@ class _Master:
     A column is one site's set of vehicles, with the share of each shipment that it sends through each slot.
     """
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: SiteRelaxation) -> None:
         self.relaxation, layout = relaxation, relaxation.layout
         self.mass = relaxation.sample.values * relaxation.sample.weights[:, None]
         self.mean, self.width = self.mass.sum(axis=0), int(layout.slots.max())

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.cuts import Oracle
 from hedgeway.saa.methods.decomposition.master import Master
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import Solved
 from hedgeway.saa.solvers.matrix.warm import Answer, Status
 from hedgeway.saa.solvers.settings import UnboundedError
@@ -28,7 +28,7 @@ _GAIN = 1e-10
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class RelaxedSolution:
     """The point of `found` is a plan, whose cost has not been checked against the rows."""
 
     found: Solved
@@ -36,7 +36,7 @@ class Relaxation:
     oracle: Oracle
 
 
-def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
+def relax(sample: SampleProgram, start: Floats, limits: Limits) -> RelaxedSolution:
     """`start` must keep the first stage's rows."""
     master, oracle, stage = Master(sample), Oracle(sample), sample.first_stage
     found, trial, step, radius, idle = Solved(-math.inf), start, _FIRST_STEP, max(np.abs(start).max(), 1.0), 0
@@ -49,7 +49,7 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
         step = min(step * _LONGER, 1.0) if cost < found.cost else max(step * _SHORTER, _LEAST_STEP)
         answer = master.solve(stage.low, stage.high, sample.deadline.patient(limits))
         if answer.status is Status.INFEASIBLE and found.point is None and cost == math.inf:
-            return Relaxation(Solved(math.inf), master, oracle)
+            return RelaxedSolution(Solved(math.inf), master, oracle)
         before, found = found, found.joined(Solved(answer.bound, cost, trial))
         centre = trial if found.point is None else found.point
         if math.isfinite(promised) and before.cost - cost >= _KEPT * (before.cost - promised) > 0:
@@ -64,7 +64,7 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> Relaxation:
         if answer.point is None or found.within(limits.gap) or idle > _STALLED:
             break
         trial = answer.point if found.point is None or idle > _PATIENCE else centre + step * (answer.point - centre)
-    return Relaxation(found, master, oracle)
+    return RelaxedSolution(found, master, oracle)
 
 
 def _in_box(master: Master, centre: Floats, radius: float, limits: Limits) -> tuple[Answer, float]:

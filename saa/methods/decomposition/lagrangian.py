@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.bundle import Bundle
-from hedgeway.saa.methods.decomposition.l_shaped import Relaxation
+from hedgeway.saa.methods.decomposition.l_shaped import RelaxedSolution
 from hedgeway.saa.methods.extensive import extensive_form, fits_one_process, solve_form
 from hedgeway.saa.methods.matrices.evaluation import evaluated
 from hedgeway.saa.methods.matrices.sample import NO_PLAN, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.running import time_shares
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.warm import Search
 from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
@@ -35,7 +35,9 @@ _RECENT_STEPS = 1
 _ROOM = 1e-6
 
 
-def solve_by_scenarios(sample: SampleProgram, relaxation: Relaxation, seed: Floats | None, limits: Limits) -> Solved:
+def solve_by_scenarios(
+    sample: SampleProgram, relaxation: RelaxedSolution, seed: Floats | None, limits: Limits
+) -> Solved:
     found = Solved(relaxation.found.bound)
     if seed is not None:
         found = found.joined(evaluated(sample, seed, _finely(limits.share(time_shares.FIRST_PLAN))))
@@ -85,7 +87,7 @@ def _finely(limits: Limits) -> Limits:
     return limits.with_gap(_SCENARIO_PART * limits.gap)
 
 
-def _box(sample: SampleProgram, relaxation: Relaxation, cost: float, limits: Limits) -> tuple[Floats, Floats]:
+def _box(sample: SampleProgram, relaxation: RelaxedSolution, cost: float, limits: Limits) -> tuple[Floats, Floats]:
     """A multiplier can make a plan worth extending for ever. No optimal plan lies where the cuts exceed `cost`."""
     stage, program = sample.first_stage, relaxation.master.as_program()
     low, high, solver = stage.low.copy(), stage.high.copy(), CheckedSolver(sample.solver).linear

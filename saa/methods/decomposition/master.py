@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.cuts import Cuts
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.backends import warm_solver
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Answer, Status

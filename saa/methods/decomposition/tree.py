@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.methods.decomposition.l_shaped import Relaxation
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.methods.decomposition.l_shaped import RelaxedSolution
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import Solved
 from hedgeway.saa.solvers.matrix.warm import Status
 
@@ -37,7 +37,7 @@ class _Node:
 
 
 class Tree:
-    def __init__(self, sample: SampleProgram, relaxation: Relaxation, limits: Limits) -> None:
+    def __init__(self, sample: SampleProgram, relaxation: RelaxedSolution, limits: Limits) -> None:
         self.sample, self.stage, self.limits = sample, sample.first_stage, limits
         self.master, self.oracle = relaxation.master, relaxation.oracle
         # A search comes back to where it has been.

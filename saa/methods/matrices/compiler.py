@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods.matrices.model import LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Core, Scenario, as_scenario
-from hedgeway.saa.methods.matrices.units import Units
-from hedgeway.saa.running.workers import Workers
+from hedgeway.saa.methods.matrices.solver_units import Units
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 _PART, _MOST_PARTS = 32, 64

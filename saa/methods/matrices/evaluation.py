@@ -8,9 +8,9 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.sample import OUT_OF_TIME, Deadline, SampleProgram, first_stage_of
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.rows import broken_rows

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.methods.matrices.compiling import compiled
+from hedgeway.saa.methods.matrices.from_pyomo import compiled
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.restating import without_ordered_sets
 from hedgeway.saa.scenarios.uncertainty import Uncertainty

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.solvers.matrix.checked import CheckedSolver
 from hedgeway.saa.solvers.matrix.program import Program

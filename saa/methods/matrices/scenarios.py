@@ -8,7 +8,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.methods.matrices.units import Units
+from hedgeway.saa.methods.matrices.solver_units import Units
 from hedgeway.saa.solvers.matrix.program import Program
 
 

@@ -10,15 +10,15 @@ import numpy as np
 from pyomo.repn import generate_standard_repn
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.certificate import Certificate, PlanCheck
-from hedgeway.saa.bounds.problem import ScenarioCosts, TwoStageProblem
-from hedgeway.saa.bounds.upper_bound import NO_RECOURSE
+from hedgeway.saa.certification.bounds.upper_bound import NO_RECOURSE
+from hedgeway.saa.certification.certificate import Certificate, PlanCheck
+from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods.sppy.evaluating import Evaluator
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, quietly
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.runner import Runner, Task
-from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.sampling import Draw
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.scaling import objective_of

@@ -9,8 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.sppy.statements import as_scenario, first_stage_variables, plan_values, quietly, sppy_module
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
 from hedgeway.saa.solvers.knapsacks import coarsened

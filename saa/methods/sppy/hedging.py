@@ -20,14 +20,14 @@ import cloudpickle
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.problem import SampleSolution
+from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.mpi.launch import ONE_THREAD
+from hedgeway.saa.execution.mpi.launchers import without_launch
+from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods.sppy.hedging_job import BOUND, INCUMBENT, JOB, Job
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, sppy_module
-from hedgeway.saa.running.launch import ONE_THREAD
-from hedgeway.saa.running.launchers import without_launch
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.workers import Workers
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers.scaling import scaled_objective
 

@@ -20,11 +20,11 @@ from mpisppy.spin_the_wheel import WheelSpinner
 from mpisppy.utils import cfg_vanilla, config
 from pyomo.repn import generate_standard_repn
 
+from hedgeway.saa.execution.files import write_atomically
+from hedgeway.saa.execution.processes import end_with
 from hedgeway.saa.methods.matrices.model import PLAN
 from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.methods.sppy.hedging_job import BOUND, INCUMBENT, JOB, Job
-from hedgeway.saa.running.files import write_atomically
-from hedgeway.saa.running.processes import end_with
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.knapsacks import coarsen
 from hedgeway.saa.solvers.scaling import objective_of

@@ -15,9 +15,9 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.bounds.problem import SampleSolution
-from hedgeway.saa.running.launch import running_mpi
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.certification.problem import SampleSolution
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.mpi.launch import running_mpi
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear

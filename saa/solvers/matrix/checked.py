@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.matrix.backends import warm_solver
 from hedgeway.saa.solvers.matrix.program import WHOLE, Program
 from hedgeway.saa.solvers.matrix.rows import broken_rows, coarsened, with_cover_cuts

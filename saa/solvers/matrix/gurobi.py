@@ -11,8 +11,8 @@ import numpy as np
 from gurobipy import GRB
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.signals import interruptible
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.signals import interruptible
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
 from hedgeway.saa.solvers.settings import native_options, plain_errors, tolerances

@@ -8,7 +8,7 @@ import numpy as np
 from highspy import HighsModelStatus as Stop
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
 from hedgeway.saa.solvers.settings import LEAN_HIGHS, ScalingError, claim_highs_threads, native_options, tolerances

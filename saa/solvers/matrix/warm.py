@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.matrix.program import Program
 
 # Beyond this, loading the program afresh is quicker than changing its entries one by one.

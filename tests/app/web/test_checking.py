@@ -9,7 +9,8 @@ import pytest
 
 import hedgeway
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, example_models
-from hedgeway.instances.schema import READING_SETTINGS, Field
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.schema import READING_SETTINGS
 from hedgeway.web.pages.settings_form import settings_form
 from hedgeway.web.pages.wording import for_the_page
 from hedgeway.web.work.checking import OwnSettings, own_settings

@@ -11,8 +11,8 @@ import openpyxl
 import pytest
 
 import hedgeway
-from hedgeway.reports.page import shown
-from hedgeway.saa.running.progress import watched_by
+from hedgeway.reports.render.page import shown
+from hedgeway.saa.execution.progress import watched_by
 from hedgeway.web.work.booking import booking_of
 from hedgeway.web.work.journal import JournalKeeper, read_journal
 from support.processes import command_line, wait_until, working_in

@@ -3,7 +3,7 @@
 import pytest
 
 import hedgeway
-from hedgeway.models.distribution.data import Band, Centre, Leg
+from hedgeway.models.distribution.network.data import Band, Centre, Leg
 from hedgeway.plans import read_plan
 from support.freight_sheets import add_column, freight, set_cell
 from support.sample_sheets import tiny, with_history

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from hedgeway import InputError
-from hedgeway.instances.distribution.generator import SETS, generate
+from hedgeway.instances.distribution.generators.thesis import SETS, generate
 
 
 @pytest.mark.parametrize("number", SETS)

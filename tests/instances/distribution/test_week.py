@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import hedgeway
-from hedgeway.drafting import write_generated
+from hedgeway.examples import write_generated
 from hedgeway.instances.distribution.format import FORMAT
-from hedgeway.instances.distribution.networks import make
-from hedgeway.models.distribution.paths import Paths
+from hedgeway.instances.distribution.generators.options import make
+from hedgeway.models.distribution.network.paths import Paths
 from support.workbooks import example_file, read_sheets
 
 

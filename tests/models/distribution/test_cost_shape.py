@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.findings import distribution_findings
-from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, Uniform
-from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.uncertainty import Sample
 from support.freight import random_freight
 from support.networks import random_network

@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution import margins, sites
-from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.decomposition import site_problems
+from hedgeway.models.distribution.analysis import sensitivity
+from hedgeway.models.distribution.decomposition import by_site
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.decomposition.site import problems as site_problems
+from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.models.distribution.sites import Sites
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from support.edge_networks import in_units
 from support.freight import as_copies, cost_by_brute_force, optimum_by_brute_force, random_freight
 
@@ -74,8 +75,8 @@ def test_every_way_to_evaluate_a_plan_meets_brute_force(seed, loads):
 def test_the_bound_stays_below_the_optimum_when_cut_short(cut, loads, monkeypatch):
     networks = [random_freight(seed, loads, **LARGER | {"shipments": 7}) for seed in range(8)]
     optima, slack = [solved(Extensive, network).objective for network in networks], 0.0
-    monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2 if cut in ("rounds", "start") else 30)
-    monkeypatch.setattr(sites, "_BRANCH_WORK", 50)
+    monkeypatch.setattr(by_site, "_ASCENT_ROUNDS", 2 if cut in ("rounds", "start") else 30)
+    monkeypatch.setattr(by_site, "_BRANCH_WORK", 50)
     for name in ("_SET_NODES", "_ROW_NODES", "_ROW_EVALUATIONS") if cut == "searches" else ():
         monkeypatch.setattr(site_problems, name, 0.1)
     limits = Limits(gap=1e-8, seconds=0.0 if cut == "time" else np.inf)
@@ -125,11 +126,11 @@ def test_one_vehicle_more_or_fewer_meets_brute_force(seed, loads, monkeypatch):
         for row, step in enumerate((1, -1)):
             if 0 <= plan[index] + step <= option.vehicles:
                 truth[row, index] = cost_by_brute_force(network, plan + step * np.eye(len(plan))[index]) - cost
-    found = margins.margins(Sites(network), plan, True, Runner(Options()))
+    found = sensitivity.margins(Sites(network), plan, True, Runner(Options()))
     assert np.array([found.one_more, found.one_fewer]) == pytest.approx(truth, abs=1e-6, nan_ok=True)
     for name in ("_AFFORDABLE_SPLIT", "_AFFORDABLE_WHOLE"):
-        monkeypatch.setattr(margins, name, -1)
-    local = margins.margins(Sites(network), plan, True, Runner(Options()))
+        monkeypatch.setattr(sensitivity, name, -1)
+    local = sensitivity.margins(Sites(network), plan, True, Runner(Options()))
     assert (found.all_rerouted, local.all_rerouted) == (True, False)
     assert np.nanmin(np.array([local.one_more, local.one_fewer]) - truth) >= -1e-6
 

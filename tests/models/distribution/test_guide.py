@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution.guide.findings import routing_guide
-from hedgeway.models.distribution.guide.loading import fill
-from hedgeway.models.distribution.guide.orders import OrderLine, Orders
+from hedgeway.models.distribution.routing_guide.findings import routing_guide
+from hedgeway.models.distribution.routing_guide.loading import fill
+from hedgeway.models.distribution.routing_guide.orders import OrderLine, Orders
 from support.freight import random_freight, recourse_by_brute_force
 
 

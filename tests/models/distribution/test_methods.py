@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hedgeway.models.distribution import sites
-from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.decomposition import relaxation, site_problems
+from hedgeway.models.distribution.decomposition import by_site, relaxation
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.decomposition.site import problems as site_problems
+from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
+from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.models.distribution.sites import Sites
-from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
-from hedgeway.models.distribution.statement.scenario_models import ScenarioModels
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.bounds.procedure import certify
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.methods.sppy import statements
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
 from support.networks import cost_by_enumeration, optimum_by_enumeration, random_network
@@ -58,7 +58,7 @@ def test_the_decomposition_meets_the_extensive_form_beyond_brute_force(seed):
 def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
     limits = replace(EXACT, seconds=0.0) if cut == "time" else replace(EXACT, effort=1.2)
     if cut in ("rounds", "branches", "start"):
-        monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2)
+        monkeypatch.setattr(by_site, "_ASCENT_ROUNDS", 2)
     if cut == "nodes":
         monkeypatch.setattr(site_problems, "_SET_NODES", 2)
         monkeypatch.setattr(
@@ -88,22 +88,22 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
 @pytest.mark.parametrize("seed", range(8))
 def test_multipliers_by_ascent_serve_like_those_of_column_generation(seed, monkeypatch):
     """Large networks and short time limits take this way to their shared multipliers."""
-    monkeypatch.setattr(sites, "_LP_LANES", 0)
+    monkeypatch.setattr(by_site, "_LP_LANES", 0)
     network = random_network(seed, book=seed % 3 == 0)
     solution, optimum = Sites(network).solve(network.demand.whole(), NO_START, EXACT), optimum_by_enumeration(network)
     assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
 def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum(monkeypatch):
-    monkeypatch.setattr(sites, "_ASCENT_ROUNDS", 2)
-    monkeypatch.setattr(sites, "_relative_noise", lambda sample: 0.0)
+    monkeypatch.setattr(by_site, "_ASCENT_ROUNDS", 2)
+    monkeypatch.setattr(by_site, "_relative_noise", lambda sample: 0.0)
     raised = 0.0
     for seed in range(12):
         network, bounds = random_network(seed), []
         problem, sample = Sites(network), network.demand.whole()
         plain = np.zeros_like(problem.warm_start(sample, EXACT))
         for ascents in (1, 4):
-            monkeypatch.setattr(sites, "_ASCENTS", ascents)
+            monkeypatch.setattr(by_site, "_ASCENTS", ascents)
             bounds.append(problem.solve(sample, plain, replace(EXACT, effort=1.0)).bound)
         assert bounds[0] - 1e-9 <= bounds[1] <= optimum_by_enumeration(network) + 1e-7
         raised += bounds[1] - bounds[0]

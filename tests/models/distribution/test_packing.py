@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.decomposition import site_problems
-from hedgeway.models.distribution.packing import pack
-from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.decomposition.site import problems as site_problems
+from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 
 def least_packing(volume, rate, capacity):

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.evaluation import recourse
-from hedgeway.models.distribution.evaluation.routing import route_sample
-from hedgeway.models.distribution.layout import SPOT
-from hedgeway.models.distribution.sites import Sites
-from hedgeway.models.distribution.statement.formulation import FIRST_STAGE
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.network.arrays import SPOT
+from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.recourse import evaluator as recourse
+from hedgeway.models.distribution.recourse.routing import route_sample
 from hedgeway.saa import ScenarioList
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.sppy import evaluating
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.solvers.settings import native_options
 from support.networks import random_network, recourse_by_enumeration
 

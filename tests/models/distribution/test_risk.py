@@ -8,14 +8,14 @@ import pytest
 from scipy import stats
 
 from hedgeway.models.distribution import study
-from hedgeway.models.distribution.conditions import ScenarioColumns
-from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.network.conditions import ScenarioColumns
+from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.models.distribution.sites import Sites
 from hedgeway.saa import Lognormal, RandomVector, ScenarioList
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.scenarios.sampling import Draw
 from support.edge_networks import in_units

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from hedgeway.models.distribution.data import Network, Option, Site
-from hedgeway.models.distribution.decomposition import levels
-from hedgeway.models.distribution.decomposition.site_problems import SplitSite
-from hedgeway.models.distribution.evaluation.simplex import PathList, cheapest_flows
-from hedgeway.models.distribution.sites import Sites
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.decomposition.site import levels
+from hedgeway.models.distribution.decomposition.site.problems import SplitSite
+from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.recourse.simplex import PathList, cheapest_flows
 from hedgeway.saa import ScenarioList
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution.data import Network, Option, Site
+from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
-from hedgeway.models.distribution.sites import Sites
 from hedgeway.saa import RandomVector
-from hedgeway.saa.bounds.procedure import certify
-from hedgeway.saa.running.limits import Limits
-from hedgeway.saa.running.options import Options
-from hedgeway.saa.running.runner import Runner
+from hedgeway.saa.certification.procedure import certify
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.distributions import Fixed, Lognormal, Uniform
 from support.edge_networks import in_units, near_ties
 from support.networks import cost_by_enumeration, optimum_by_enumeration, random_network

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import hedgeway
-from hedgeway.comparing import plan_changes
+from hedgeway.analyses.comparison_rows import plan_changes
 from hedgeway.reports.distribution import network_chart, week_chart
 from support.pallets import pallets
 from support.sample_sheets import with_history

@@ -10,7 +10,7 @@ from pyomo import gdp
 from scipy import stats
 
 from hedgeway import InputError, SolveError, saa
-from hedgeway.saa.methods.matrices import compiling, sample
+from hedgeway.saa.methods.matrices import from_pyomo, sample
 
 METHODS = ["extensive", "l-shaped", "lagrangian"]
 
@@ -424,7 +424,7 @@ def test_a_solver_that_fails_in_the_models_own_units_does_not_fail_the_check(met
 
 def test_a_wrong_fast_path_fails_the_run(monkeypatch):
     def wrongly(model, first_stage):
-        program, columns = compiling.compiled(model, first_stage)
+        program, columns = from_pyomo.compiled(model, first_stage)
         program.row_low[:] -= 1
         return program, columns
 

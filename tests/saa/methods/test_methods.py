@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from hedgeway import InputError, SolveError, saa
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.pyomo_model import PyomoModel
 from hedgeway.saa.methods.matrices.sample import Deadline
-from hedgeway.saa.running.limits import Limits
 from support.programs import RandomProgram
 
 KINDS = [(first, second) for first in ("real", "whole", "mixed") for second in ("real", "whole", "mixed")]

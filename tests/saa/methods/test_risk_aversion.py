@@ -6,8 +6,8 @@ import pytest
 
 import hedgeway
 from hedgeway import saa
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.sppy.statements import solve_extensive_form
-from hedgeway.saa.running.limits import Limits
 from hedgeway.saa.scenarios.risk import Risk
 from support.programs import NEWSVENDOR, RandomProgram, write_smps
 

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from hedgeway import saa
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.answers import broken_rows
 

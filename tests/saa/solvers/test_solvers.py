@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 
 from hedgeway import SolveError
-from hedgeway.saa.running.limits import Limits
+from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers import linear
 
 

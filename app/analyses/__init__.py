@@ -1,0 +1,1 @@
+"""What can be asked of an instance: one module for each command."""

@@ -1,0 +1,52 @@
+"""Which workbooks a batch reads, and which folder each one's result goes to."""
+
+import glob
+import os
+import sys
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from hedgeway.instances.workbook.formats.confinement import unreserved
+from hedgeway.instances.workbook.formats.source import is_companion
+from hedgeway.reports.files import EXCEL, HTML, RESULT
+
+
+def workbooks_among(given: Sequence[Path]) -> list[Path]:
+    """Windows' shells leave wildcards to the program. `*.xlsx` also matches what Excel keeps beside an open file."""
+    paths = [path for each in given for path in _matches(each)]
+    return [path for path in paths if not is_companion(path)] or paths
+
+
+def _matches(pattern: Path) -> list[Path]:
+    """One that matches nothing stays, to be reported as missing. As in those shells, brackets are plain letters."""
+    if os.path.lexists(pattern) or not {"*", "?"} & set(str(pattern)):
+        return [pattern]
+    return [Path(name) for name in sorted(glob.glob(str(pattern).replace("[", "[[]")))] or [pattern]
+
+
+def folder_names(paths: Sequence[Path]) -> list[str]:
+    """Each workbook's name, numbered where two would collide on Windows or macOS."""
+    names: list[str] = []
+    taken = {RESULT, HTML, EXCEL}
+    for path in paths:
+        stem = name = _allowed(Path(path.resolve().name.removesuffix(".gz")).stem)
+        number = 1
+        while _as_compared(name) in taken:
+            number += 1
+            name = f"{stem}-{number}"
+        taken.add(_as_compared(name))
+        names.append(name)
+    return names
+
+
+def _allowed(stem: str) -> str:
+    if sys.platform == "win32":
+        # Windows drops a name's last dots and spaces.
+        stem = unreserved(stem.rstrip(". "))
+    return stem if stem.strip(".") else "workbook"
+
+
+def _as_compared(name: str) -> str:
+    """Both ignore case, and macOS also whether an accent is a character of its own."""
+    return unicodedata.normalize("NFD", name).casefold()

@@ -1,0 +1,59 @@
+"""The routing guide: one period's actual orders on the vehicles of a plan."""
+
+import os
+import time
+from functools import partial
+from pathlib import Path
+
+from hedgeway.catalogue import MODELS
+from hedgeway.instance import Instance, load, split_settings
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.models.kernels.waiting import explaining_the_wait
+from hedgeway.plans import read_plan
+from hedgeway.result import Result, stamped
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.progress import watcher
+from hedgeway.saa.execution.signals import interruptible
+
+SEARCH_SECONDS = 10.0
+
+
+def route(
+    instance: Instance | str | os.PathLike[str],
+    plan: str | os.PathLike[str],
+    orders: str | os.PathLike[str],
+    *,
+    time_limit: float | None = None,
+) -> Result:
+    """Say which of the orders in a file ride which vehicle of the plan in another, and what goes spot.
+
+    `time_limit` is the longest search for better routes, 10 seconds by default. The workbook's own is for planning.
+    """
+    started = time.monotonic()
+    instance = instance if isinstance(instance, Instance) else load(instance)
+    model = MODELS[instance.model]
+    if model.suffixes or model.format.orders is None:
+        able = ", ".join(name for name, other in MODELS.items() if other.guide_name)
+        raise InputError(f"The model {instance.model} has no routing guide. Give a workbook of the model {able}.")
+    options = Options.from_keywords({"solver": instance.settings["solver"], "time_limit": time_limit})
+    seconds = options.time_limit or SEARCH_SECONDS
+    booked, plan_file = read_plan(instance, Path(plan))
+    order_file = Workbook(Path(orders), instance.settings, instance._given, instance._units)
+    to_route = model.format.orders.read(order_file, instance._data)
+    assert model.study.route is not None
+    guide = partial(model.study.route, instance._data, booked, to_route, options.solver, seconds)
+    with interruptible():
+        findings = explaining_the_wait(guide, watcher())
+    record = {
+        "model": instance.model,
+        **findings,
+        "notes": list(dict.fromkeys([*order_file.notes, *plan_file.notes])),
+        "warnings": [*order_file.warnings, *plan_file.warnings],
+        "input": {"name": instance.path.name, "sha256": instance.sha256},
+        "plan_file": {"name": Path(plan).name, "sha256": plan_file.sha256()},
+        "orders_file": {"name": Path(orders).name, "sha256": order_file.sha256()},
+        "settings": split_settings(instance)[0],
+        "options": {"solver": options.solver, "time_limit": seconds},
+    }
+    return Result(stamped("route", record, started), [*instance._files, *plan_file.digests, *order_file.digests])

@@ -1,0 +1,65 @@
+"""Write example and generated workbooks."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from hedgeway.catalogue import WORKBOOK_MODELS, Model, example_models
+from hedgeway.instances.workbook.names import quoted, suggestion
+from hedgeway.instances.workbook.schema import Draft, Generator
+from hedgeway.instances.workbook.settings import given_entries, read_entries
+from hedgeway.instances.workbook.writer import help_text, workbook_bytes
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.execution.files import write_atomically
+
+
+def write_example(name: str, path: Path, force: bool = False) -> None:
+    models = example_models()
+    if name not in models:
+        raise InputError(
+            f"There is no example {quoted(name)}.{suggestion(name, models)} Choose from {', '.join(models)}."
+        )
+    _write(models[name], models[name].format.examples[name](), path, force)
+
+
+def write_generated(model: str, path: Path, words: Sequence[str], force: bool = False) -> None:
+    """`words` are the generator's options, as `--name value` or `--name=value`."""
+    generator, values, rest = _generator(model), {}, list(words)
+    while rest:
+        flag, equals, value = rest.pop(0).partition("=")
+        if not flag.startswith("--") or not (equals or rest):
+            raise InputError(f"{quoted(flag)} is no option with a value. Write options as --name value.")
+        values[flag[2:]] = value if equals else rest.pop(0)
+    faults: list[str] = []
+    options = read_entries(generator.options, given_entries(values, "--{}"), faults, "option")
+    if faults:
+        raise InputError(*faults)
+    _write(WORKBOOK_MODELS[model], generator.make(**options), path, force)
+
+
+def generator_help(model: str) -> str:
+    lines = [f"  --{option.name.replace('_', '-'):<16}{help_text(option)}" for option in _generator(model).options]
+    return "\n".join([f"Usage: hedgeway generate {model} FILE [--force] [OPTIONS]", "", *lines])
+
+
+def _generator(model: str) -> Generator:
+    generator = WORKBOOK_MODELS[model].format.generator if model in WORKBOOK_MODELS else None
+    if generator is None:
+        choices = [name for name, entry in WORKBOOK_MODELS.items() if entry.format.generator]
+        raise InputError(
+            f"There is no generator for {quoted(model)}.{suggestion(model, choices)} Choose from {', '.join(choices)}."
+        )
+    return generator
+
+
+def _write(model: Model, draft: Draft, path: Path, force: bool) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path} does not end in .xlsx. Give the workbook that ending.")
+    try:
+        if path.exists() and not force:
+            raise InputError(f"{path} already exists. Choose another name, or replace it with --force.")
+        write_atomically(path, workbook_bytes(model.format.schema, draft))
+    except OSError as error:
+        locked = isinstance(error, PermissionError) and os.path.isfile(path)
+        remedy = "Close it if it is open in Excel, or choose another name." if locked else "Choose another place."
+        raise InputError(f"{path} cannot be written ({error.strerror}). {remedy}") from None

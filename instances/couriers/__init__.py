@@ -1,0 +1,1 @@
+"""The courier models' workbooks, and the order log that they share."""

@@ -1,0 +1,150 @@
+"""A dispatch workbook as a platform."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from hedgeway.instances.couriers.dispatch.regions import disc_region
+from hedgeway.instances.couriers.order_log import check_hopeless, read_log
+from hedgeway.instances.couriers.regions import log_region
+from hedgeway.instances.couriers.simulator_settings import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.workbook.names import keyword, quoted, suggestion
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.models.couriers.dispatch.data import POLICIES, ROUTED, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
+
+STRESSES = (Stress(0.8, 1.0), Stress(1.2, 1.0), Stress(1.0, 0.8), Stress(1.0, 1.2))
+_MINUTES, _WARM_UP = 2000.0, 200.0
+_SEARCHED = ("couriers", "holdout_size", "trip_limit", "minute_worth", "price_premium")
+_PASSED_ON = (
+    "courier_rate",
+    "wage",
+    "epoch_minutes",
+    "crowd_choice",
+    "least_price",
+    "route_orders",
+    "carried_orders",
+    "search_replications",
+    "stress_minutes",
+    "queue_limit",
+    "event_log",
+)
+
+
+def build_platform(workbook: Workbook) -> Platform:
+    settings, policies = workbook.settings, _policies(workbook)
+    travel = Travel(settings["speed"], settings["handling_time"])
+    orders = _logged_orders(workbook, travel) if workbook["Orders"].rows else _poisson_orders(workbook, travel)
+    given = {name: settings[name] for name in _SEARCHED if settings[name] is not None}
+    if settings["search_price_premium"]:
+        del given["price_premium"]
+    stresses = tuple(Stress(row["demand"], row["supply"]) for row in workbook["Stress"]) or STRESSES
+    platform = Platform(
+        travel=travel,
+        policies=policies,
+        given=given,
+        stresses=stresses if settings["stress_runs"] else (),
+        **orders,
+        **{name: settings[name] for name in _PASSED_ON},
+    )
+    _check_size(workbook, platform)
+    workbook.raise_faults()
+    return platform
+
+
+def _policies(workbook: Workbook) -> tuple[str, ...]:
+    known = {keyword(policy): policy for policy in POLICIES}
+    names = [name.strip() for name in re.split("[,;+]", workbook.settings["policies"] or "") if name.strip()]
+    for name in names:
+        if keyword(name) not in known:
+            hint, choices = suggestion(name, POLICIES), ", ".join(POLICIES)
+            workbook.setting_fault("policies", f"{quoted(name)} is no policy.{hint} Choose from {choices}.")
+    if not names and 1 in (workbook.settings["carried_orders"], workbook.settings["route_orders"]):
+        # It would be routing over again.
+        del known[keyword(ROUTING_SINGLE)]
+    return tuple(policy for key, policy in known.items() if not names or key in map(keyword, names))
+
+
+def _poisson_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
+    settings = workbook.settings
+    disc = Disc(settings["radius"], settings["longest_trip"], settings["service_window"])
+    if settings["order_rate"] is None and not workbook.faults:
+        skipped = " All of its rows were skipped." * any("skipped" in note for note in workbook.notes)
+        message = f"there are no orders. Give the setting order_rate, or a sheet Orders.{skipped}"
+        workbook.setting_fault("order_rate", message)
+    if (longest := disc.longest_trip * travel.pace + 2 * travel.handling_time) >= disc.service_window:
+        workbook.setting_fault(
+            "longest_trip",
+            f"the longest trip takes {longest:,.4g} minutes, and the service_window is {disc.service_window}. Lower "
+            "longest_trip, or widen the window.",
+        )
+    workbook.raise_faults()
+    return {
+        "source": disc,
+        "region": disc_region(disc, travel, settings),
+        "order_rate": settings["order_rate"],
+        "minutes": settings["minutes"] or _MINUTES,
+        "warm_up": _WARM_UP if settings["warm_up"] is None else settings["warm_up"],
+    }
+
+
+def _logged_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
+    settings, name = workbook.settings, workbook["Orders"].grid.name
+    if settings["order_rate"] is not None:
+        workbook.setting_fault("order_rate", f"the orders come from {name}. Leave order_rate blank, or remove the log.")
+    log, warm_up = read_log(workbook, "Orders", travel), settings["warm_up"] or 0.0
+    orders = np.concatenate(log.days)
+    minutes = settings["minutes"] or math.floor(orders["opens"].max()) + 1 - warm_up
+    counted = orders[(orders["opens"] >= warm_up) & (orders["opens"] < warm_up + minutes)]
+    if not len(counted):
+        workbook.setting_fault("warm_up", "no order falls in the counted part of the day. Shorten the warm_up.")
+    workbook.raise_faults()
+    hopeless = check_hopeless(workbook, name, counted)
+    return {
+        "source": log,
+        "region": log_region(counted[~hopeless], settings),
+        "order_rate": float((~hopeless).sum()) / len(log.days) / minutes,
+        "minutes": float(minutes),
+        "warm_up": warm_up,
+    }
+
+
+def _check_size(workbook: Workbook, platform: Platform) -> None:
+    """Refuse what would exhaust the memory, or never finish."""
+    day = platform.warm_up + platform.minutes + len(platform.region.shares)
+    rates = {"orders": platform.order_rate, "ad-hoc arrivals": platform.courier_rate}
+    for events, rate in (rates | {"decision points": 1 / platform.epoch_minutes}).items():
+        if rate * day > MOST_EVENTS:
+            workbook.setting_fault(
+                "minutes",
+                f"a day of {day:,.0f} minutes has {rate * day:,.0f} {events}, and {MOST_EVENTS:,} is the most. Lower "
+                "the setting minutes, or split a log by its column day.",
+            )
+    rows = platform.given.get("couriers", platform.workload) + platform.order_rate * len(platform.region.shares)
+    if platform.workload > MOST_COURIERS:
+        workbook.setting_fault(
+            "order_rate",
+            f"the orders would keep {platform.workload:,.0f} couriers busy, and {MOST_COURIERS:,} is the most. Split "
+            "the region.",
+        )
+    elif set(ROUTED) & set(platform.policies) and rows > MOST_ROUTING_ROWS:
+        workbook.setting_fault(
+            "policies",
+            f"routing could meet {rows:,.0f} couriers and open orders at once, and takes {MOST_ROUTING_ROWS:,}. Leave "
+            "it out of the setting policies, with routing-single, or split the region.",
+        )
+
+
+def describe_platform(platform: Platform) -> dict[str, str]:
+    source, orders = platform.source, platform.order_rate * platform.minutes
+    days = len(source.days) if isinstance(source, Log) else 0
+    origin = f"replayed from {days:,} logged day{'s' * (days != 1)}" if days else "Poisson"
+    return {
+        "Day": f"{platform.minutes:,g} minutes after a warm-up of {platform.warm_up:,g}",
+        "Orders": f"{orders:,.0f} a day, {origin}; a trip takes {platform.mean_trip:,.1f} minutes on average",
+        "Ad-hoc couriers": f"{platform.courier_rate * platform.minutes:,.0f} a day; {platform.crowd_choice} choice",
+        "Fleet": f"{platform.given['couriers']:,}" if "couriers" in platform.given else "searched for",
+        "Policies": ", ".join(platform.policies),
+        "Stress runs": f"{len(platform.stresses):,}",
+    }

@@ -1,0 +1,137 @@
+"""The sheets and settings of the dispatch workbook."""
+
+from dataclasses import replace
+
+from hedgeway.instances.couriers.hybrid.schema import REGION
+from hedgeway.instances.couriers.order_log import LOG_COLUMNS
+from hedgeway.instances.couriers.places import COORDINATES, PICKUPS
+from hedgeway.instances.couriers.simulator_settings import (
+    DECISIONS,
+    HANDLING_TIME,
+    MOST_COURIERS,
+    POLICY_TERMS,
+    ROUTE_LIMITS,
+)
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.schema import Schema, Sheet
+from hedgeway.instances.workbook.working_days import DAY_START
+from hedgeway.models.couriers.dispatch.data import POLICIES
+
+REGION_SETTINGS = (
+    "wage",
+    "price_sensitivity",
+    "expiry_penalty",
+    "service_window",
+    "speed",
+    "pickup_time",
+    "base_preference",
+    "travel_preference",
+    "lead_time_preference",
+)
+"""These mean what they do in a hybrid-region workbook, and have the same defaults."""
+# The simulation works in the workbook's own unit of money, so it takes a narrower range of it.
+_HIGHEST = {"wage": 1e7, "price_sensitivity": 1e3, "expiry_penalty": 1e7}
+_SHARED = tuple(
+    replace(field, high=_HIGHEST.get(field.name, field.high))
+    for field in REGION.settings
+    if field.name in REGION_SETTINGS
+)
+
+
+_SHEETS = (
+    PICKUPS,
+    Sheet(
+        "Orders",
+        "Past orders, to be replayed. Without this sheet orders are Poisson, on a disc.",
+        LOG_COLUMNS,
+        optional=True,
+        log=True,
+    ),
+    Sheet(
+        "Stress",
+        "Rates that miss the forecast. Without this sheet each of the two is tried at 0.8 and at 1.2.",
+        (
+            Field("demand", "number", "The true rate of orders over the forecast.", default=1.0, low=0.05, high=5),
+            Field("supply", "number", "The same for ad-hoc couriers.", default=1.0, high=5),
+        ),
+        key=("demand", "supply"),
+        optional=True,
+    ),
+)
+
+_DAY = (
+    Field("order_rate", "number", "Poisson orders (lambda).", "orders a minute", optional=True, low=1e-3, high=1e3),
+    Field("courier_rate", "number", "Ad-hoc couriers who open the app (mu).", "arrivals a minute", high=1e3),
+    Field("radius", "number", "Of the disc of Poisson orders' pickups.", "km", default=20.0, low=0.01, high=1e3),
+    Field("longest_trip", "number", "Their trips are uniform up to this.", "km", default=30.0, low=0.01, high=1e3),
+    COORDINATES,
+    DAY_START,
+    Field(
+        "area",
+        "number",
+        "The region's size, for the fluid model (A). By default that of the pickups.",
+        "square km",
+        optional=True,
+        high=1e7,
+    ),
+    HANDLING_TIME,
+    Field(
+        "minutes",
+        "number",
+        "The part of a day that is counted. By default 2,000, or a log's longest day.",
+        "minutes",
+        optional=True,
+        low=1,
+        high=1e6,
+    ),
+    Field(
+        "warm_up",
+        "number",
+        "Simulated before counting starts. By default 200, or none for a log.",
+        "minutes",
+        optional=True,
+        high=1e6,
+    ),
+    *DECISIONS,
+    Field("least_price", "number", "Lower fluid prices are raised to this.", "money", default=0.0, high=1e7),
+)
+
+_POLICIES = (
+    Field(
+        "policies", "text", f"Those to compare, with commas between. By default {', '.join(POLICIES)}.", optional=True
+    ),
+    Field("couriers", "whole", "The committed fleet (M). Searched for if blank.", optional=True, high=MOST_COURIERS),
+    *POLICY_TERMS,
+    Field("price_premium", "number", "Added to every fluid price.", "money", default=0.0, high=1e7),
+    Field("search_price_premium", "yes/no", "Search for the premium, in place of price_premium.", default=False),
+    *ROUTE_LIMITS,
+    Field(
+        "search_replications",
+        "whole",
+        "The days on which the search tries each setup. By default enough for 10,000 orders, up to 8.",
+        optional=True,
+        low=1,
+        high=1000,
+    ),
+    Field("stress_runs", "yes/no", "Also run each policy with rates that miss the forecast.", default=True),
+    Field(
+        "stress_minutes",
+        "number",
+        "The counted part of a Poisson day in those runs. Their costs are scaled up to the whole day.",
+        "minutes",
+        default=300.0,
+        low=1,
+        high=1e6,
+    ),
+    Field(
+        "queue_limit", "whole", "The most orders that wait in the two-sided queue (N).", default=50, low=1, high=2000
+    ),
+    Field("event_log", "yes/no", "Keep every event of one day of the best policy.", default=False),
+)
+
+SCHEMA = Schema(
+    model="dispatch",
+    purpose="What a hybrid fleet and its prices achieve in simulated days, and which rule to dispatch by.",
+    sheets=_SHEETS,
+    settings=(*_SHARED, *_DAY, *_POLICIES),
+)

@@ -1,0 +1,149 @@
+"""From a workbook to a platform."""
+
+import math
+import re
+from dataclasses import replace
+
+from hedgeway.instances.couriers.guarantees.earlier import conditions_of, read_earlier
+from hedgeway.instances.couriers.guarantees.market import read_fees, read_market
+from hedgeway.instances.workbook.names import quoted
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.models.couriers.guarantees.data import DISTANCE, PROFIT, UTILISATION, Learning, Platform, Strategy, Terms
+
+_RANGES = (
+    ("order_value_low", "order_value_high"),
+    ("service_fee_low", "service_fee_high"),
+    ("urgent_below", "relaxed_above"),
+)
+_PROFILE_PERIOD_MINUTES = 60
+_MOST_PENALTIES, _HIGHEST_PENALTY = 8, 1e6
+_MOST_CELLS = 10_000_000
+_MOST_ZONES = 250_000
+_MOST_EVENTS = 1_000_000
+_MOST_PAIRS = 25_000_000
+
+
+def build_platform(workbook: Workbook) -> Platform:
+    _point_to_pickups(workbook)
+    workbook.raise_faults()
+    settings = workbook.settings
+    _check_settings(workbook)
+    penalties, fees, market = _other_penalties(workbook), read_fees(workbook), read_market(workbook)
+    workbook.raise_faults()
+    period = settings["period_minutes"] or (_PROFILE_PERIOD_MINUTES if workbook["Profile"].rows else 1e9)
+    objective = settings["objective"] or (DISTANCE if settings["guarantee"] == UTILISATION else PROFIT)
+    learning = Learning(
+        days=settings["training_days"],
+        zone_km=float(settings["zone_km"]),
+        levels=settings["aggregation_levels"],
+        period_epochs=max(round(period / settings["epoch_minutes"]), 1),
+        progress_levels=settings["progress_levels"],
+        conditions=conditions_of(workbook),
+    )
+    platform = Platform(
+        market=market,
+        terms=Terms._make(float(settings[name] or 0) for name in Terms._fields),
+        fees=fees,
+        learning=learning,
+        chosen=Strategy(settings["guarantee"], objective, settings["policy"]),
+        compare_policies=settings["compare_policies"],
+        compare_guarantees=settings["compare_guarantees"],
+        other_penalties=penalties,
+    )
+    _check_size(workbook, platform)
+    workbook.raise_faults()
+    return replace(platform, learning=replace(learning, earlier=read_earlier(workbook, platform)))
+
+
+def describe_platform(platform: Platform) -> dict[str, str]:
+    market, terms, learning = platform.market, platform.terms, platform.learning
+    places = "uniform" if market.log is None else f"from {len(market.log):,} past orders"
+    reused = f", {len(learning.earlier)} of them from earlier values" if learning.earlier else ""
+    return {
+        "Day": f"{platform.epochs:,} epochs of {terms.epoch_minutes:g} minutes",
+        "City": f"{market.width_km:.3g} by {market.height_km:.3g} km, places {places}",
+        "Orders a day": f"{market.orders.sum():,.0f}",
+        "Drivers": f"{market.drivers:,} at opening, and {market.joining.sum():,.0f} more a day",
+        "Guarantee": f"{platform.chosen.guarantee}, in windows of {terms.window_minutes:g} minutes",
+        "Policies": f"{', '.join(platform.policies)}; matching for {platform.chosen.objective}",
+        "Tables to train": f"{len(platform.learners)}, up to day {learning.days:,}{reused}",
+    } | ({"Other penalties": "; ".join(platform.penalties)} if platform.penalties else {})
+
+
+def _point_to_pickups(workbook: Workbook) -> None:
+    """The faults of a log that names its pickups speak only of pickup_x and pickup_y."""
+    orders = workbook["Orders"]
+    if workbook.faults and "pickup_x" not in orders.positions and orders.unread("pickup") is not None:
+        workbook.setting_fault(
+            "orders_pickup",
+            "Orders names its pickups, and names are read only with orders_pickup. Set that to pickup, and give their "
+            "places on the sheet Pickups.",
+        )
+
+
+def _check_settings(workbook: Workbook) -> None:
+    settings = workbook.settings
+    for low, high in _RANGES:
+        if settings[low] > settings[high]:
+            workbook.setting_fault(low, f"{low} is above {high}, which is {settings[high]:g}. Lower it, or raise that.")
+    epoch, window = settings["epoch_minutes"], settings["window_minutes"]
+    if not math.isclose(window / epoch, round(window / epoch)):
+        workbook.setting_fault(
+            "window_minutes",
+            f"a window of {window:g} minutes is no whole number of epochs. Give a multiple of {epoch:g}, such as "
+            f"{math.ceil(window / epoch) * epoch:g}.",
+        )
+    elif round(window / epoch) > settings["epochs"]:
+        workbook.setting_fault(
+            "window_minutes",
+            f"no window would end in a day of {epoch * settings['epochs']:g} minutes. Shorten it, or raise epochs.",
+        )
+    if settings["service_minutes"] >= settings["delivery_minutes"]:
+        workbook.setting_fault("service_minutes", "no order could be on time. Lower it, or raise delivery_minutes.")
+
+
+def _other_penalties(workbook: Workbook) -> tuple[float, ...]:
+    settings = workbook.settings
+    words = re.findall(r"[^,;\s]+", settings["other_penalties"] or "")
+    # A leading zero is refused, since 1,000 would otherwise be read as 1 and 0.
+    wrong = [
+        word
+        for word in words
+        if not re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?|\.\d+", word) or float(word) > _HIGHEST_PENALTY
+    ]
+    if wrong or len(words) > _MOST_PENALTIES:
+        workbook.setting_fault(
+            "other_penalties",
+            f"{f'{quoted(wrong[0])} is no penalty' if wrong else 'there are too many'}. Give up to {_MOST_PENALTIES} "
+            f"numbers from 0 to {_HIGHEST_PENALTY:.0f} with commas between, such as 0.5, 20, 1000.",
+        )
+        return ()
+    if words and not (settings["guarantee"] == UTILISATION and settings["compare_guarantees"]):
+        workbook.notes.append(
+            "other_penalties is not used: it needs the guarantee utilisation, and compare_guarantees."
+        )
+        return ()
+    return tuple(sorted({float(word) for word in words} - {settings["penalty"]}))
+
+
+def _check_size(workbook: Workbook, platform: Platform) -> None:
+    """Refuse what would exhaust the memory. At worst every driver is free, and every order waits to its deadline."""
+    market, terms = platform.market, platform.terms
+    orders, joining, leaving = (
+        rates.sum() + rates[-1] * platform.window for rates in (market.orders, market.joining, market.leaving)
+    )
+    waiting = min(market.orders.max() * (terms.delivery_minutes / terms.epoch_minutes + 1), orders)
+    if (market.drivers + joining) * waiting > _MOST_PAIRS or orders + joining + leaving > _MOST_EVENTS:
+        workbook.setting_fault(
+            "orders_per_hour",
+            f"a day of {orders:,.0f} orders, {market.drivers + joining:,.0f} drivers and {leaving:,.0f} departures is "
+            "too large to match. Lower the rates, or model one part of the city.",
+        )
+    zones = math.prod(platform.layout(platform.chosen)[1:3])
+    cells = max((platform.layout(strategy).cells for strategy in platform.learners), default=0)
+    if zones > _MOST_ZONES or cells > _MOST_CELLS:
+        workbook.setting_fault(
+            "zone_km",
+            f"there would be {zones:,} zones and {cells:,} values in a table; {_MOST_ZONES:,} and {_MOST_CELLS:,} are "
+            "the most. Raise zone_km or period_minutes, or lower progress_levels.",
+        )

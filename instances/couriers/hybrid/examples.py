@@ -1,0 +1,94 @@
+"""Example workbooks. The region and the grid are the papers'; the day, the log and all uncertainty are made up."""
+
+import datetime
+
+from hedgeway.instances.couriers.hybrid.generator import generate
+from hedgeway.instances.couriers.made_up_meals import Kitchens
+from hedgeway.instances.workbook.schema import Draft
+from hedgeway.saa.scenarios.sampling import random_stream
+
+_ORDERS = [{"travel_time": minutes, "weight": 1} for minutes in range(1, 21)]
+# Start, end, orders a minute and ad-hoc couriers a minute.
+_DAY = {
+    "morning": (9, 11, 0.9, 1.2),
+    "lunch": (11, 14, 3.2, 2.2),
+    "afternoon": (14, 17, 1.3, 1.8),
+    "early dinner": (17, 18, 2.6, 2.2),
+    "dinner": (18, 21, 4.2, 2.6),
+    "late": (21, 23, 1.2, 1.3),
+}
+_SHIFTS = {
+    "early": (9, 14, 0),
+    "lunch": (11, 14, 2),
+    "middle": (11, 18, 0),
+    "long": (11, 21, 0),
+    "dinner": (18, 21, 2),
+    "evening": (17, 23, 0),
+}
+
+
+def region() -> Draft:
+    return Draft(
+        {"wage": 25},
+        {
+            "Periods": [{"period": "hour", "start": 0, "end": 1}],
+            "Shifts": [{"shift": "hour", "start": 0, "end": 1}],
+            "Orders": _ORDERS,
+            "Rates": [
+                {"period": "hour", "rate": "orders", "distribution": "fixed", "mean": 2},
+                {"period": "hour", "rate": "couriers", "distribution": "fixed", "mean": 3},
+            ],
+        },
+        "One hour with known rates, in a city of 350 square kilometres where orders are due within an hour.",
+    )
+
+
+def day() -> Draft:
+    return Draft(
+        {"wage": 21, "rate_correlation": 0.5, "supply_moves": "against", "least_price": 12},
+        {
+            "Periods": [{"period": name, "start": start, "end": end} for name, (start, end, _, _) in _DAY.items()],
+            "Shifts": [
+                {"shift": name, "start": start, "end": end, "premium": premium}
+                for name, (start, end, premium) in _SHIFTS.items()
+            ],
+            "Orders": _ORDERS,
+            "Rates": [
+                {"period": name, "rate": kind, "distribution": "gamma", "mean": mean, "sd": round(variation * mean, 3)}
+                for name, (_, _, orders, couriers) in _DAY.items()
+                for kind, mean, variation in (("orders", orders, 0.2), ("couriers", couriers, 0.3))
+            ],
+        },
+        "A day with lunch and dinner peaks. Bad weather brings more orders and fewer ad-hoc couriers. The figures "
+        "are made up.",
+    )
+
+
+def logged() -> Draft:
+    rng = random_stream(0, "example hybrid log")
+    kitchens, orders = Kitchens(rng), []
+    for number in range(21):
+        noon, busy = datetime.datetime(2025, 3, 3 + number, 12), rng.gamma(100, 0.01)
+        orders += kitchens.orders(noon - datetime.timedelta(hours=1), 240, 70 * busy)
+        orders += kitchens.orders(noon + datetime.timedelta(hours=4), 360, 170 * busy)
+    log = {"log_sheet": "Log", "area": None, "speed": 25, "handling_time": 2, "pickup_time": 6}
+    market = {"wage": 18, "courier_rate": 0.25, "base_preference": -11.5, "least_price": 4, "expiry_penalty": 50}
+    return Draft(
+        log | market | {"simulate": True},
+        {"Pickups": kitchens.rows(), "Log": orders},
+        "Three made-up weeks of lunches and dinners. The periods and shifts come from the log.",
+    )
+
+
+def network() -> Draft:
+    grid = generate()
+    rates = [
+        {"period": "hour", "rate": "orders", "distribution": "triangular", "low": 1.8, "mode": 2.7, "high": 4.5},
+        {"period": "hour", "rate": "couriers", "distribution": "triangular", "low": 2, "mode": 4.5, "high": 5.5},
+    ]
+    return Draft(
+        grid.settings,
+        {**grid.sheets, "Rates": rates},
+        "One hour on the 3x3 grid of Behrendt, Savelsbergh and Wang. The arcs and mean rates are theirs, the weights "
+        "are drawn by their recipe, and the uncertainty is made up.",
+    )

@@ -1,0 +1,84 @@
+"""A log's orders as zones and arcs."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from hedgeway.instances.couriers.hybrid.logged import LoggedDays, fit_setting
+from hedgeway.instances.couriers.hybrid.zones import Rows
+from hedgeway.instances.couriers.places import in_km
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.models.couriers.dispatch.data import Places
+from hedgeway.models.couriers.hybrid.data import MINUTES
+from hedgeway.saa.arrays import Ints
+
+_MOST_POINTS, _MOST_ROUNDS = 20_000, 50
+_LEAD_STEPS = 4
+
+
+def logged_rows(workbook: Workbook, logged: LoggedDays) -> tuple[Rows, Rows]:
+    """What stands in for Zones and Orders, with places in km. Blank settings of time are fitted to the log."""
+    settings, orders = workbook.settings, logged.orders
+    centres = _given_centres(workbook, logged) if workbook["Zones"].rows else _formed_centres(workbook, logged)
+    origins, destinations = _nearest(orders["pickup"], centres), _nearest(orders["drop"], centres)
+    # Without a word on where the crowd is, it is where the pickups are, as in the simulator.
+    zones: Rows = workbook["Zones"].rows or [
+        {"zone": f"Z{number}", "courier_weight": float(count)}
+        for number, count in enumerate(np.bincount(origins, minlength=len(centres)), 1)
+    ]
+    leads, pace = orders["latest"] - orders["opens"], MINUTES / settings["speed"]
+    fit_setting(workbook, "minutes_per_distance", pace)
+    # A trip between two zones' centres leaves out the way within them, to the pickup and on from it.
+    within = pace * np.abs(orders["drop"] - centres[destinations]).mean()
+    between = settings["minutes_per_distance"] * np.abs(centres[origins] - centres[destinations]).mean()
+    fit_setting(workbook, "base_minutes", max(float(orders["trip"].mean() + within - between), 0.0))
+    fit_setting(workbook, "lead_time_step", float(max(math.floor(leads.max() / _LEAD_STEPS), 1)))
+    step, periods = settings["lead_time_step"], list(logged.spans)
+    kinds = zip(
+        *(each.tolist() for each in (logged.periods, origins, destinations, (leads + 1e-9) // step)), strict=True
+    )
+    return [{**row, "x": centre.real, "y": centre.imag} for row, centre in zip(zones, centres, strict=True)], [
+        {"period": periods[period], "origin": zones[start]["zone"], "destination": zones[end]["zone"]}
+        | {"lead_time": steps * step, "weight": count}
+        for (period, start, end, steps), count in sorted(Counter(kinds).items())
+    ]
+
+
+def _given_centres(workbook: Workbook, logged: LoggedDays) -> Places:
+    zones = workbook["Zones"]
+    if not zones.rows[0].has("x"):
+        zones.fault(None, "x", "a logged order goes to the nearest zone. Give every zone x and y, as the log has them.")
+    workbook.raise_faults()
+    points = np.array([(row["x"], row["y"]) for row in zones])
+    # Degrees east are scaled at the median latitude, which must be the log's and not the zones'.
+    beside = np.tile([0, logged.log.median_y], (len(points) + 1, 1))
+    centres = np.asarray(in_km(workbook, np.vstack([points, beside]))[: len(points)] @ [1, 1j], dtype=complex)
+    workbook.raise_faults()
+    return centres
+
+
+def _formed_centres(workbook: Workbook, logged: LoggedDays) -> Places:
+    """k-means over pickups and deliveries. It starts from halvings of the widest group, and so needs no seed."""
+    orders = logged.orders[:: math.ceil(2 * len(logged.orders) / _MOST_POINTS)]
+    points = np.concatenate([orders["pickup"], orders["drop"]])
+    groups = [points]
+    while len(groups) < workbook.settings["zone_count"]:
+        groups.sort(key=lambda group: group.var() * len(group))
+        along = max(groups[-1].real, groups[-1].imag, key=np.var)
+        if not 0 < (lower := along < along.mean()).sum() < len(along):
+            break
+        groups[-1:] = groups[-1][lower], groups[-1][~lower]
+    centres = np.array([group.mean() for group in groups])
+    for _ in range(_MOST_ROUNDS):
+        nearest = _nearest(points, centres)
+        before, centres = centres, np.array([points[nearest == zone].mean() for zone in np.unique(nearest)])
+        if np.array_equal(before, centres):
+            break
+    return np.sort(centres)
+
+
+def _nearest(points: Places, centres: Places) -> Ints:
+    from scipy.spatial import KDTree
+
+    return KDTree(np.column_stack([centres.real, centres.imag])).query(np.column_stack([points.real, points.imag]))[1]

@@ -1,0 +1,1 @@
+"""Signs that a network without faults is not what its author meant."""

@@ -1,0 +1,1 @@
+"""The sheets History and Forecast as scenarios."""

@@ -1,0 +1,1 @@
+"""The readers of single sheets and columns."""

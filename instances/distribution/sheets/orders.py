@@ -1,0 +1,211 @@
+"""One period's actual orders, from a file like History."""
+
+import datetime
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from hedgeway.instances.distribution.schema import FREIGHT, SPOT_INDEX
+from hedgeway.instances.distribution.sheets.ready_times import Order, shipments_of
+from hedgeway.instances.distribution.sheets.spot_index import read_spot_index
+from hedgeway.instances.distribution.sheets.times import Times, is_weekly
+from hedgeway.instances.workbook.cells.dates import WeekTime
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.names import as_name, header_keyword, keyword, quoted
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.schema import Sheet
+from hedgeway.instances.workbook.table import Row, SheetTable
+from hedgeway.instances.workbook.tables.headers import header_scorer, locate
+from hedgeway.models.distribution.network.clock import SECONDS, Clock
+from hedgeway.models.distribution.network.data import Network, Shipment
+from hedgeway.models.distribution.routing_guide.orders import OrderLine, Orders
+from hedgeway.models.history.periods import period_label, period_number
+from hedgeway.saa.errors import InputError
+
+_REFERENCES = (
+    "order",
+    "order no",
+    "order no.",
+    "order number",
+    "order id",
+    "order ref",
+    "order reference",
+    "reference",
+)
+
+# It has History's name so that the settings for History's headers apply, and faults name them.
+ORDERS = Sheet(
+    "History",
+    "One period's orders, in a text file or spreadsheet. The settings that name History's headers apply to it too.",
+    (
+        Field("date", "date", "With a weekly cycle, when the order is ready. All are in one period.", optional=True),
+        Field("supplier", "name", "Who ships.", refers_to="Suppliers"),
+        Field("customer", "name", "Who receives.", refers_to="Customers"),
+        Field("quantity", "number", "The order's size.", "units", summed=True),
+        Field(
+            "ready",
+            "time",
+            "When it can be picked up, in the form of the timetable's times. It overrides date.",
+            "time units",
+            optional=True,
+            only_with=FREIGHT,
+            lookalikes=("ready_time", "ready_at", "ready_day", "ready_date"),
+            weekdays=True,
+        ),
+        SPOT_INDEX,
+        Field(
+            "order",
+            "text",
+            f"A reference for the guide, by default the row's number. Also headed {', '.join(_REFERENCES[1:])}.",
+            optional=True,
+        ),
+    ),
+    log=True,
+)
+_FORMS = {
+    "number": "a number",
+    "date": "a date and time, with a time zone only if they have one",
+    "time of day": "a time of day",
+    "weekday": "a weekday and time such as Mon 06:00, or a date",
+}
+_MOST_STRAYS = 3
+
+
+def read_orders(workbook: Workbook, network: Network) -> Orders:
+    """`workbook` is the file of orders, with the settings of the network's own."""
+    table, times = _read_table(workbook, network), Times(network.clock, network.cycle)
+    weekly = is_weekly(network.cycle, network.clock.unit)
+    for row in table:
+        if row.get("ready") is not None and not _suits(row["ready"], network.clock):
+            table.fault(row, "ready", f"the timetable's times have another form. Give {_FORMS[network.clock.form]}.")
+    period = "week" if weekly else workbook.settings["period"]
+    start = _one_period(workbook, table, period, network)
+    workbook.raise_faults()
+    rows = [row for row in table if row["quantity"] > 0]
+    dated = [row for row in rows if row.get("ready") is None and row["date"] is not None]
+    grouped = shipments_of(network, [Order(row["supplier"], row["customer"], row["date"]) for row in dated])
+    by_row = {row.number: shipment for row, shipment in zip(dated, grouped, strict=True)}
+    lines = []
+    for row in rows:
+        ready = None if row.get("ready") is None else times.time(row["ready"])
+        shipment = by_row.get(row.number, Shipment(row["supplier"], row["customer"], ready))
+        if weekly and row.number in by_row:
+            ready = replace(network.clock, form="weekday").time(row["date"])
+        lines.append(OrderLine(row.get("order") or f"row {row.number}", shipment, row["quantity"], ready))
+    if not lines:
+        raise InputError(f"{table.grid.name}: every quantity is 0, so there is nothing to route. Export it again.")
+    _note_readings(workbook, table, network, lines)
+    if (index := read_spot_index(workbook, table, [0] * len(table), [0])) is None:
+        return Orders(tuple(lines), period, start)
+    workbook.notes.append(f"Spot charges are {index[0]:.4g} times the listed prices, by the column spot_index.")
+    return Orders(tuple(lines), period, start, float(index[0]))
+
+
+def _read_table(workbook: Workbook, network: Network) -> SheetTable:
+    for listing, sites in (("Suppliers", network.suppliers), ("Customers", network.customers)):
+        workbook.know_names(listing, (site.name for site in sites))
+    name, sheet = _sheet_name(workbook), ORDERS.under(workbook.given)
+    headers = _headers(workbook, sheet, name)
+    workbook.settings |= {f"history_{column.name}": headers.get(column.name) for column in sheet.columns}
+    workbook.settings["history_file"] = None
+    columns = [column for column in sheet.columns if column.name != "order" or "order" in headers]
+    if "date" in headers and "ready" not in headers:
+        # As in History, an order without a date is a slip.
+        columns[0] = replace(columns[0], optional=False)
+    noted = len(workbook.notes)
+    table = workbook.read_sheet(replace(sheet, columns=tuple(columns)), name=name)
+    if skipped := [note for note in workbook.notes[noted:] if " were skipped: " in note]:
+        workbook.notes.remove(skipped[0])
+        workbook.warn([f"{skipped[0]} Those orders are not in this guide."])
+    return table
+
+
+def _sheet_name(workbook: Workbook) -> str:
+    names = workbook.source.sheet_names
+    if len(names) == 1:
+        return names[0]
+    for wanted in filter(None, ("Orders", workbook.settings["history_sheet"])):
+        if found := [name for name in names if keyword(name) == keyword(wanted)]:
+            return found[0]
+    raise InputError(
+        f"{workbook.source.path.name} has no sheet Orders. Give that name to the sheet of orders, or save it alone."
+    )
+
+
+def _headers(workbook: Workbook, sheet: Sheet, name: str) -> Mapping[str, str]:
+    """The header that each column has in this file: History's, or else the column's own name."""
+    given = {column.name: workbook.settings.get(f"history_{column.name}") for column in sheet.columns}
+    choices = {column: [header, column] if header else [column] for column, header in given.items()}
+    choices["order"] = list(_REFERENCES)
+    either = replace(sheet, columns=tuple(Field(header, "text", "") for own in choices.values() for header in own))
+    grid = workbook.source.grid(name, workbook.settings["encoding"], header_scorer(either, {}), [])
+    present = {header_keyword(cell): as_name(cell) for cell in locate(grid, either, {}, []).header.values()}
+    headers = {}
+    for column in sheet.columns:
+        if found := [header for header in choices[column.name] if header_keyword(header) in present]:
+            headers[column.name] = found[0]
+        elif column.required and (header := given[column.name]):
+            headers[column.name] = header
+    return headers
+
+
+def _suits(ready: object, clock: Clock) -> bool:
+    if clock.form == "weekday":
+        return isinstance(ready, float | WeekTime | datetime.datetime)
+    if isinstance(ready, datetime.datetime) and isinstance(clock.origin, datetime.datetime):
+        return (ready.tzinfo is None) == (clock.origin.tzinfo is None)
+    return clock.form != "date" and isinstance(ready, float if clock.form == "number" else datetime.timedelta)
+
+
+def _one_period(workbook: Workbook, table: SheetTable, period: str | None, network: Network) -> str | None:
+    """Return the period's first day. Orders of any other period are a fault."""
+    dates: list[tuple[Row, str, datetime.date]] = []
+    for row in table:
+        column = "ready" if isinstance(row.get("ready"), datetime.datetime) else "date"
+        if row[column] is not None:
+            dates.append((row, column, row[column].date()))
+    if not dates:
+        return None
+    if period is None:
+        days = (max(date for *_, date in dates) - min(date for *_, date in dates)).days + 1
+        cycle = network.cycle * SECONDS[network.clock.unit] if network.cycle and network.clock.unit else None
+        # A cycle may start at any hour, and so touch one more day.
+        if days > (cycle / SECONDS["day"] + 1 if cycle else 7):
+            span = f"{table.grid.name} spans {days:,} days, and all is routed on one period's vehicles."
+            workbook.warn([f"{span} Set period to day, week or month, to have the dates checked."])
+        return None
+    counts = Counter(period_number(date, period) for *_, date in dates)
+    ((usual, _),) = counts.most_common(1)
+    strays = [(row, column, date) for row, column, date in dates if period_number(date, period) != usual]
+    start = period_label(usual, period)
+    if strays:
+        table.faults.append(
+            f"{table.grid.name}: the orders are of {len(counts):,} {period}s, and a plan books vehicles for one. "
+            f"Route each {period} on its own.{' Weeks start on Monday.' * (period == 'week')} Examples follow."
+        )
+    for row, column, date in strays[:_MOST_STRAYS]:
+        table.fault(
+            row,
+            column,
+            f"{date} is outside the {period} of {start}, which has the most orders. Correct it, or move the order to "
+            "another file.",
+        )
+    return start
+
+
+def _note_readings(workbook: Workbook, table: SheetTable, network: Network, lines: list[OrderLine]) -> None:
+    name, on_call = table.grid.name, sum(line.ready is None for line in lines)
+    counted = f"{on_call:,} of {len(lines):,} orders have no ready time, so they may be put on any pickup."
+    weekly, timed = is_weekly(network.cycle, network.clock.unit), network.clock.form != "number" or network.lead_times
+    if on_call and not weekly and "date" in table.positions and timed:
+        remedy = f"Give the column ready, as {_FORMS[network.clock.form]}{'' if network.loads else ', and set loads'}"
+        workbook.warn([f"{name}: {counted} Only a weekly cycle takes that from the date. {remedy}."])
+    elif on_call and any(shipment.ready is not None for shipment in network.shipments):
+        workbook.warn([f"{name}: {counted} Give {'a date or ready' if weekly else 'the column ready'}."])
+    if not network.loads and (place := table.unread("ready")):
+        ignored = f"the setting loads is blank, so Hedgeway ignores the column {quoted(table.header[place])}."
+        workbook.warn([f"{table.grid.cell(table.header_row, place)}: {ignored}"])
+    if empty := len(table) - len(lines):
+        workbook.notes.append(f"{name}: {empty:,} of {len(table):,} orders have a quantity of 0, and are left out.")
+    if workbook.settings["demand_scale"] != 1:
+        workbook.notes.append("The setting demand_scale is for planning. The orders are routed as they are.")

@@ -1,0 +1,223 @@
+"""The stoch file: independent numbers, blocks of numbers that move together, and whole scenarios."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from hedgeway.instances.programs.core import Core, pairs
+from hedgeway.instances.programs.files import File
+from hedgeway.instances.programs.lines import Line, Section, is_number, parsed, quoted
+from hedgeway.instances.programs.periods import Periods
+from hedgeway.instances.programs.targets import Target, bound_target, row_target
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.scenarios.distributions import Discrete, Distribution, Normal, Uniform
+from hedgeway.saa.scenarios.independent import Independent
+from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
+
+_DISTRIBUTIONS = {"INDEP": ("DISCRETE", "UNIFORM", "NORMAL"), "BLOCKS": ("DISCRETE",), "SCENARIOS": ("DISCRETE",)}
+_CHANGES = ("REPLACE", "ADD", "MULTIPLY")
+_ROUNDED, _EXACT = 0.001, 1e-9
+_MOST_NUMBERS = 50_000_000
+# A list holds only finite numbers. This one is infinite to a solver, and so is any mean that it enters.
+_NO_LIMIT = 1e30
+
+
+@dataclass
+class _Outcome:
+    line: Line
+    probability: float
+    values: dict[Target, float] = field(default_factory=dict)
+    parent: "_Outcome | None" = None
+    """It gives the numbers that this one leaves out."""
+
+
+@dataclass
+class Stoch:
+    core: Core
+    periods: Periods
+    alone: dict[Target, list[_Outcome]] = field(default_factory=dict)
+    continuous: dict[Target, Distribution] = field(default_factory=dict)
+    together: dict[str, list[_Outcome]] = field(default_factory=dict)
+    scenarios: dict[str, _Outcome] = field(default_factory=dict)
+    owners: dict[Target, tuple[str, Line]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_stoch(file: File, core: Core, periods: Periods) -> tuple[Uncertainty, list[str]]:
+    """The uncertainty, whose names are `Target`s, and notes on how it was read."""
+    return parsed(file, ("STOCH", "NAME", *_DISTRIBUTIONS), partial(_read, core, periods))
+
+
+def _read(core: Core, periods: Periods, sections: list[Section]) -> tuple[Uncertainty, list[str]]:
+    stoch = Stoch(core, periods)
+    for section in sections:
+        if section.name not in _DISTRIBUTIONS:
+            for line in section.lines:
+                line.refuse(f"this line is in no section. Put one of {', '.join(_DISTRIBUTIONS)} before it.")
+            continue
+        for word in section.words:
+            if word not in (*_DISTRIBUTIONS[section.name], *_CHANGES):
+                choices = " or ".join(_DISTRIBUTIONS[section.name])
+                section.heading.refuse(f"{section.name} {word} is not supported. Use {choices}.")
+        (_independent if section.name == "INDEP" else _grouped)(stoch, section)
+    return _uncertainty(stoch), stoch.notes
+
+
+def _independent(stoch: Stoch, section: Section) -> None:
+    form = "a column or RHS, a row, a number, the period (which may be left out) and a second number"
+    for line in section.lines:
+        line.expect(range(4, 7), form)
+        target, rest = bound_target(stoch.core, line) or (
+            row_target(stoch.core, line, *line.fields[:2]),
+            line.fields[2:],
+        )
+        if len(rest) not in (2, 3) or (len(rest) == 3 and is_number(rest[1]) and rest[1] not in stoch.periods.names):
+            line.expect([], form)
+        first = _changed(stoch, section, line, target, rest[0])
+        if not {"UNIFORM", "NORMAL"} & set(section.words):
+            _claim(stoch, line, target, "INDEP")
+            stoch.alone.setdefault(target, []).append(_Outcome(line, _probability(line, rest[-1]), {target: first}))
+            continue
+        _claim(stoch, line, target, line.place)
+        second = line.figure(rest[-1])
+        if abs(first) >= _NO_LIMIT:
+            line.refuse("a distribution's parameters must be finite. Correct them.")
+        if "UNIFORM" in section.words:
+            stoch.continuous[target] = Uniform(*sorted([first, _changed(stoch, section, line, target, rest[-1])]))
+        elif second < 0:
+            line.refuse(f"the variance is {rest[-1]}. Give one of zero or more.")
+        else:
+            scale = abs(target.core_value(stoch.core)) if "MULTIPLY" in section.words else 1.0
+            stoch.continuous[target] = Normal(first, scale * math.sqrt(second))
+
+
+def _grouped(stoch: Stoch, section: Section) -> None:
+    outcome, group, code = None, "", "BL" if section.name == "BLOCKS" else "SC"
+    for line in section.lines:
+        if line.fields[0].upper() == code and not (
+            line.fields[0] in stoch.core.columns and line.fields[1] in stoch.core.rows
+        ):
+            group, outcome = (_start_block if code == "BL" else _start_scenario)(stoch, line)
+            stoch.together.setdefault(group, []).append(outcome)
+            continue
+        if outcome is None:
+            line.refuse(f"these numbers belong to no outcome. Put a line of kind {code} before them.")
+        for target, text in _entries(stoch.core, line):
+            _claim(stoch, line, target, group)
+            value = _changed(stoch, section, line, target, text)
+            if outcome.values.setdefault(target, value) != value:
+                line.refuse(f"{target.in_words()} is given twice in this outcome. Delete one.")
+
+
+def _start_block(stoch: Stoch, line: Line) -> tuple[str, _Outcome]:
+    line.expect([3, 4], "BL, the block, its period and a probability")
+    group = f"the block {quoted(line.fields[1])}"
+    return group, _Outcome(
+        line, _probability(line, line.fields[-1]), parent=next(iter(stoch.together.get(group, ())), None)
+    )
+
+
+def _start_scenario(stoch: Stoch, line: Line) -> tuple[str, _Outcome]:
+    line.expect([4, 5], "SC, the scenario, its parent or ROOT, a probability and the period in which it branches")
+    name, parent = line.fields[1:3]
+    if name in stoch.scenarios:
+        line.refuse(f"the scenario {quoted(name)} is listed twice. Rename one.")
+    if parent not in stoch.scenarios and parent.strip("'\"").upper() != "ROOT":
+        line.refuse(f"the parent {quoted(parent)} is no earlier scenario. Name one, or ROOT.")
+    stoch.scenarios[name] = _Outcome(line, _probability(line, line.fields[3]), parent=stoch.scenarios.get(parent))
+    return "the scenarios", stoch.scenarios[name]
+
+
+def _entries(core: Core, line: Line) -> list[tuple[Target, str]]:
+    if (bound := bound_target(core, line)) and len(bound[1]) == 1:
+        return [(bound[0], bound[1][0])]
+    line.expect([] if bound else [3, 5], "a column or RHS and one or two pairs of a row and a number, or as a bound")
+    return [(row_target(core, line, line.fields[0], row), text) for row, text in pairs(line.fields[1:])]
+
+
+def _changed(stoch: Stoch, section: Section, line: Line, target: Target, text: str) -> float:
+    """The value that the line gives its target, by the section's rule."""
+    value = line.figure(text, limit=target.may_be_infinite(stoch.core))
+    if "ADD" in section.words:
+        value += target.core_value(stoch.core)
+    elif "MULTIPLY" in section.words:
+        value *= target.core_value(stoch.core)
+    if math.isnan(value):
+        line.refuse(f"{target.in_words()} is infinite in the core, so this gives no number. Use REPLACE.")
+    is_lower = target.kind == "low" or stoch.core.rows.get(target.row) == "G"
+    if abs(value) >= _NO_LIMIT and (value > 0) == is_lower:
+        line.refuse(f"{target.in_words()} is {text}, which no number reaches. Give a finite one.")
+    return min(max(value, -_NO_LIMIT), _NO_LIMIT)
+
+
+def _probability(line: Line, text: str) -> float:
+    if not 0 <= (probability := line.figure(text)) <= 1 + _ROUNDED:
+        line.refuse(f"the probability is {text}. Give one from 0 to 1.")
+    return probability
+
+
+def _claim(stoch: Stoch, line: Line, target: Target, group: str) -> None:
+    owner, first = stoch.owners.setdefault(target, (group, line))
+    if owner != group:
+        line.refuse(f"{target.in_words()} already has a distribution, from line {first.number}. Delete one.")
+    if target.kind in ("low", "high", "fixed"):
+        for kind in ("low", "high") if target.kind == "fixed" else ("fixed",):
+            if (other := target._replace(kind=kind)) in stoch.owners:
+                line.refuse(
+                    f"{other.in_words()} is of another kind on line {stoch.owners[other][1].number}. Use LO and UP."
+                )
+
+
+def _uncertainty(stoch: Stoch) -> Uncertainty:
+    rounded: list[tuple[Line, float]] = []
+    alone = stoch.continuous | {
+        target: Discrete(
+            [each.values[target] for each in outcomes], _weights(outcomes, target.in_words(), rounded).tolist()
+        )
+        for target, outcomes in stoch.alone.items()
+    }
+    parts: list[Uncertainty] = [RandomVector(alone)] if alone else []
+    parts += [
+        _list(stoch, group, outcomes, _weights(outcomes, group, rounded)) for group, outcomes in stoch.together.items()
+    ]
+    if rounded:
+        line, total = max(rounded, key=lambda each: abs(each[1] - 1))
+        others = f" So are those of {len(rounded) - 1:,} more distributions." if len(rounded) > 1 else ""
+        stoch.notes.append(f"{line.place}: the probabilities sum to {total:.9g}, and are scaled to sum to one.{others}")
+    if not stoch.owners:
+        stoch.notes.append("The stoch file makes no number random, so the core is the only scenario.")
+        return ScenarioList([{}])
+    parts = [part for part in parts if part.names]
+    return parts[0] if len(parts) == 1 else Independent(parts)
+
+
+def _weights(outcomes: Sequence[_Outcome], subject: str, rounded: list[tuple[Line, float]]) -> Floats:
+    weights = np.array([outcome.probability for outcome in outcomes])
+    if abs((total := float(weights.sum())) - 1) > _ROUNDED + _EXACT:
+        outcomes[-1].line.refuse(f"the probabilities of {subject} sum to {total:.6g}. Make them sum to one.")
+    rounded += [(outcomes[0].line, total)] if abs(total - 1) > _EXACT else []
+    return weights / total
+
+
+def _list(stoch: Stoch, group: str, outcomes: Sequence[_Outcome], weights: Floats) -> ScenarioList:
+    targets = dict.fromkeys(target for outcome in outcomes for target in outcome.values)
+    if len(targets) * len(outcomes) > _MOST_NUMBERS:
+        outcomes[-1].line.refuse(f"there are more than {_MOST_NUMBERS:,} numbers in {group}. Give fewer outcomes.")
+    columns = {target: column for column, target in enumerate(targets)}
+    table = np.tile(
+        np.clip([each.core_value(stoch.core) for each in targets], -_NO_LIMIT, _NO_LIMIT), (len(outcomes), 1)
+    )
+    rows = {id(outcome): row for outcome, row in zip(outcomes, table, strict=True)}
+    for outcome, row in zip(outcomes, table, strict=True):
+        for target in (each for each in targets if each.kind == "fixed" and outcome.parent is None):
+            if target not in outcome.values and target.core_value(stoch.core) != stoch.core.high.get(target.column):
+                outcome.line.refuse(
+                    f"this outcome leaves {quoted(target.column)} free, and another fixes it. Use LO and UP."
+                )
+        if outcome.parent is not None:
+            row[:] = rows[id(outcome.parent)]
+        row[[columns[target] for target in outcome.values]] = list(outcome.values.values())
+    return ScenarioList.from_table(list(targets), table, weights)

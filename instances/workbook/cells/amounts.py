@@ -1,0 +1,199 @@
+"""A column of numbers, in one unit."""
+
+import math
+import re
+import statistics
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import filterfalse
+from typing import Any
+
+from hedgeway.instances.workbook.cells.conventions import Conventions, Formatted, Refusal, Remarks, refuse
+from hedgeway.instances.workbook.cells.numbers import TypedNumber, marks_shown, typed_number
+from hedgeway.instances.workbook.cells.units import (
+    UNITS,
+    Measure,
+    Unit,
+    UnitPosition,
+    converted,
+    factor,
+    stated_measure,
+    worded,
+)
+from hedgeway.instances.workbook.field import LARGEST_NUMBER, Field
+from hedgeway.instances.workbook.names import keyword, quoted
+
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
+_WITH_UNIT = re.compile(r"(.*?[0-9])\s*((?:[^\W\d]|[/€$£°]).{0,40})")
+_MONEY = ("money", 1)
+# Times larger or smaller than the usual.
+_UNLIKE = 30
+
+
+def read_numbers(
+    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, remarks: Remarks
+) -> dict[Any, Any]:
+    """`cells` are distinct ones of `column`. Plain digits are read in bulk, since a long column may have millions."""
+    texts = [cell for cell in cells if type(cell) is str]
+    plain = list(filter(_PLAIN.fullmatch, texts))
+    typed = {
+        text: _typed(text, conventions)
+        for text in filterfalse(_PLAIN.fullmatch, texts if len(plain) < len(texts) else ())
+    }
+    shown = marks_shown(number for number, _ in typed.values()) | _marks_of_plain("\n".join(plain))
+    mark = conventions.decimal_mark or (next(iter(shown)) if len(shown) == 1 else None)
+    usual = mark or ("." if conventions.point_is_usual and not shown else None)
+    easy = [text for text in plain if ("." not in text or usual == ".") and ("," not in text or usual == ",")]
+    numbers: dict[Any, Any] = {cell: cell for cell in cells if type(cell) in (int, float)}
+    numbers.update(
+        zip(easy, map(float, [text.replace(",", ".") for text in easy] if usual == "," else easy), strict=True)
+    )
+    values, measures, currency = dict[Any, Any](), dict[Any, Measure](), ""
+    words = {keyword(choice): choice for choice in field.choices}
+    for cell in [cell for cell in cells if cell not in numbers] if len(numbers) < len(cells) else ():
+        number, measure = (typed.get(cell) or _typed(cell, conventions)) if type(cell) is str else (None, {})
+        if isinstance(cell, Formatted):
+            numbers[cell], measures[cell] = cell.number, stated_measure(cell.unit)
+        elif words and keyword(cell) in words:
+            values[cell] = words[keyword(cell)]
+        elif number is None:
+            values[cell] = refuse(field, "is not a number", f"{quoted(cell)} is not a number")
+        elif (value := number.value(mark or (usual if "," not in cell else None))) is None:
+            either = " or ".join(f"{reading:g}" for reading in sorted(number.readings.values()))
+            remedy = "Set decimal_mark to point or comma in Settings, or store it as a number."
+            values[cell] = Refusal(f"{field.name} is ambiguous", f"{quoted(cell)} could be {either}. {remedy}", True)
+        elif number.currency and number.currency != (currency := currency or number.currency):
+            message = f"{quoted(cell)} is in {number.currency}, and other cells in {currency}. Use one currency."
+            values[cell] = Refusal(f"{field.name} mixes currencies", message, True)
+        else:
+            numbers[cell], measures[cell] = value, measure
+    for slot, unit in conventions.wanted.items():
+        if not unit and slot not in conventions.headed and slot != _MONEY:
+            values |= _among_bare(field, slot, numbers, measures, column, remarks)
+        _convert(field, slot, numbers, measures, values, conventions, remarks)
+    checked = _within_range(field, numbers)
+    return checked | values if values else checked
+
+
+def _typed(text: str, conventions: Conventions) -> tuple[TypedNumber | None, Measure]:
+    number, measure = typed_number(text), dict[UnitPosition, Unit]()
+    if number is None and (parts := _WITH_UNIT.fullmatch(text[:100].strip())):
+        unit = parts[2]
+        if unit.lower() == "m" and ("time", 1) in conventions.wanted:
+            unit = "min"
+        measure = dict(stated_measure(unit))
+        # What is in a unit of no concern here, or is per something unknown, is not plainly this column's number.
+        if measure and measure.keys() <= conventions.wanted.keys():
+            number = typed_number(parts[1])
+    if number and (sign := UNITS.get(number.currency.lower().rstrip("."))):
+        measure[_MONEY] = sign
+    return number, measure
+
+
+def _marks_of_plain(lines: str) -> set[str]:
+    """A mark is a decimal one unless it could part thousands."""
+    return {
+        mark
+        for mark in ".,"
+        if mark in lines and re.search(rf"[{mark}](?![0-9]{{3}}$)|^-?(?:0|[0-9]{{4}})[0-9]*[{mark}]", lines, re.M)
+    }
+
+
+def _among_bare(
+    field: Field,
+    slot: UnitPosition,
+    numbers: dict[Any, Any],
+    measures: dict[Any, Measure],
+    column: Sequence[Any],
+    remarks: Remarks,
+) -> dict[Any, Refusal]:
+    """Bare numbers take the unit of the cells beside them only if those are the most. Otherwise the few lose theirs."""
+    named = [cell for cell, measure in measures.items() if slot in measure]
+    bare = [cell for cell, number in numbers.items() if number and slot not in measures.get(cell, ())] if named else []
+    if not bare:
+        return {}
+    counts, unit = Counter(column), measures[named[0]][slot]
+    remedy = f"Put the others' unit in the header, as in '{field.name} ({unit.name})', or in every cell."
+    if sum(counts[cell] for cell in named) > sum(counts[cell] for cell in bare):
+        usual = statistics.median(abs(numbers[cell]) for cell in named)
+        if odd := [cell for cell in bare if not usual / _UNLIKE <= abs(numbers[cell]) <= usual * _UNLIKE]:
+            remarks.warnings.append(
+                (odd[0], f"{quoted(odd[0])} is taken to be {worded(slot, unit)}, as others are. Write its unit.")
+            )
+        return {}
+    refused = {}
+    for cell in named:
+        del measures[cell]
+        if isinstance(cell, str):
+            cause = f"{quoted(cell)} has a unit, and most cells have none."
+            refused[cell] = Refusal(f"{field.name} has a unit of its own", f"{cause} {remedy}")
+    if not refused:
+        remarks.warnings.append(
+            (named[0], f"the cell shows {unit.name}, and most do not. It counts as they do. {remedy}")
+        )
+    return refused
+
+
+def _convert(
+    field: Field,
+    slot: UnitPosition,
+    numbers: dict[Any, Any],
+    measures: dict[Any, Measure],
+    refused: dict[Any, Any],
+    conventions: Conventions,
+    remarks: Remarks,
+) -> None:
+    """Bring `numbers` to the wanted unit; or, if that is free, to the header's or the commonest."""
+    own = {cell: measure[slot] for cell, measure in measures.items() if slot in measure}
+    headed, wanted, counts = conventions.headed.get(slot), conventions.wanted[slot], Counter(own.values())
+    if not (target := wanted or headed or next((unit for unit, _ in counts.most_common(1)), None)):
+        return
+    if wanted is None:
+        remarks.units[slot] = target
+
+    # A day of work or of trade has no set number of hours.
+    def converts(unit: Unit) -> bool:
+        daily = slot == ("time", -1) and wanted is not None and unit.size >= UNITS["day"].size > wanted.size
+        return unit.converts_to(target) and not daily
+
+    if headed and not converts(headed):
+        remedy = "Correct the setting coordinates" if "coordinates" in field.unit else f"Give it {worded(slot, target)}"
+        remarks.faults.append(
+            (None, f"the header says {headed.plural}, and the column is read {worded(slot, target)}. {remedy}.")
+        )
+        return
+    mixed = wanted is None and headed is None and len({unit.size for unit in counts}) > 1
+    changed: Sequence[Any] = ()
+    for cell in list(numbers if mixed or (headed and headed.size != target.size) else own):
+        unit = own.get(cell, headed)
+        if unit is None and numbers[cell]:
+            names = " or ".join(sorted(unit.plural for unit in counts))
+            message = f"{quoted(cell)} could be {names}, as other cells are. Write its unit, or put that in the header."
+            refused[cell] = Refusal(f"{field.name} has no unit", message, True)
+        elif unit and not converts(unit):
+            message = (
+                f"{quoted(cell)} is {worded(slot, unit)}, and {field.name} is otherwise {worded(slot, target)}. The "
+                f"two cannot be converted, so give it {worded(slot, target)}."
+            )
+            refused[cell] = Refusal(f"{field.name} mixes units", message, not isinstance(cell, str) or slot == _MONEY)
+        elif unit and unit.size != target.size:
+            numbers[cell], changed = converted(numbers[cell], factor(slot, unit, target)), changed or (cell, unit)
+    if changed:
+        note = f"{field.name} is given {worded(slot, changed[1])}, and counts {worded(slot, target)}. It was converted."
+        remarks.corrections.append((changed[0] if changed[0] in own else None, note))
+
+
+def _within_range(field: Field, numbers: dict[Any, Any]) -> dict[Any, Any]:
+    def checked(number: float) -> Any:
+        if not abs(number) <= max(LARGEST_NUMBER, min(field.high, 2.0**53)):
+            return Refusal(f"{field.name} is too large", f"the number is beyond {LARGEST_NUMBER:g}. Use larger units.")
+        if number < low or number > field.high or (field.above_low and number == low):
+            reason = "is negative" if number < 0 <= low else "is out of range"
+            return refuse(field, reason, f"{number:g} {reason}")
+        if field.kind != "whole":
+            return float(number)
+        return int(number) if number == int(number) else refuse(field, "is not whole", f"{number:g} is not whole")
+
+    low = -math.inf if field.kind == "time" else field.low
+    least, most = max(low, -LARGEST_NUMBER), min(field.high, LARGEST_NUMBER) if field.kind != "whole" else -math.inf
+    return {cell: float(number) if least < number < most else checked(number) for cell, number in numbers.items()}

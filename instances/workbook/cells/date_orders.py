@@ -1,0 +1,129 @@
+"""Which of day, month and year comes first in a column, and whether Excel has swapped some of them."""
+
+import datetime
+import itertools
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from hedgeway.instances.workbook.cells.conventions import Refusal, Remarks
+from hedgeway.instances.workbook.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, TypedDay
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.names import quoted
+
+_YEAR = datetime.timedelta(days=366)
+_LONGER_THAN_HISTORIES = 15 * _YEAR
+# One reading is taken if it is this much tighter than the other.
+_PLAINLY_TIGHTER = 3
+_PLAINLY_SMOOTHER = 0.8
+_FEWEST_ROWS = 6
+
+
+def settled_days(
+    field: Field, days: Mapping[str, TypedDay], cell_of: Mapping[str, Any], stated: str | None, remarks: Remarks
+) -> dict[str, datetime.datetime | Refusal]:
+    """Each text's date. `cell_of` has a cell that holds each."""
+    usual = {text: {key: day for key, day in each.readings.items() if key != YEAR_FIRST} for text, each in days.items()}
+    shown = {next(iter(own)) for own in usual.values() if len(own) == 1}
+    order = stated or (next(iter(shown)) if len(shown) == 1 else None)
+    if stated != YEAR_FIRST and _year_comes_first(days, usual, cell_of, stated, order, remarks):
+        order = YEAR_FIRST
+    settled: dict[str, datetime.datetime | Refusal] = {}
+    for text, own in usual.items():
+        if order == YEAR_FIRST and YEAR_FIRST in days[text].readings:
+            settled[text] = days[text].readings[YEAR_FIRST]
+        elif len(set(own.values())) == 1 or order in own:
+            settled[text] = own.get(order or "") or next(iter(own.values()))
+        elif own:
+            choices = "day-first or month-first"
+            if YEAR_FIRST in days[text].readings:
+                choices = "day-first, month-first or year-first"
+            remedy = f"Set date_order to {choices} in Settings, or write it as 2025-03-04."
+            settled[text] = Refusal(f"{field.name} is ambiguous", f"{quoted(text)} could be two dates. {remedy}", True)
+    return settled
+
+
+def _year_comes_first(
+    days: Mapping[str, TypedDay],
+    usual: Mapping[str, Mapping[str, datetime.datetime]],
+    cell_of: Mapping[str, Any],
+    stated: str | None,
+    order: str | None,
+    remarks: Remarks,
+) -> bool:
+    """25-01-06 to 25-01-31 is a month with the year first, and 25 years with the year last."""
+    short = [text for text, own in usual.items() if days[text].readings.get(YEAR_FIRST) not in (*own.values(), None)]
+    if not short or any(YEAR_FIRST not in each.readings for each in days.values()):
+        return False
+    first = [days[text].readings[YEAR_FIRST] for text in short]
+    orders = [order] if order else [DAY_FIRST, MONTH_FIRST]
+    last = [day for text in short for key, day in usual[text].items() if key in orders]
+    if not last:
+        return not stated
+    spread, other_spread = max(first) - min(first), max(last) - min(last)
+    text = next(text for text in short if usual[text])
+    as_first, as_last = days[text].readings[YEAR_FIRST], usual[text].get(orders[0]) or next(iter(usual[text].values()))
+    if other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES) and not stated:
+        remarks.corrections.append(
+            (
+                cell_of[text],
+                f"{quoted(text)} is read as {as_first:%Y-%m-%d}, with the year first. With the year last, the column "
+                f"would span {other_spread.days // 365} years. If it does, set date_order to day-first.",
+            )
+        )
+        return True
+    doubtful = (
+        other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES)
+        if stated
+        else spread <= max(2 * other_spread, _YEAR / 2)
+    )
+    if doubtful and (order or len(set(usual[text].values())) == 1):
+        remarks.warnings.append(
+            (
+                cell_of[text],
+                f"{quoted(text)} is read as {as_last:%Y-%m-%d}, and could be {as_first:%Y-%m-%d}. Set date_order to "
+                f"{YEAR_FIRST if stated else 'what comes first'}, or write the year in full.",
+            )
+        )
+    return False
+
+
+def unswapped(
+    values: Mapping[Any, Any], texts: Collection[Any], cells: Sequence[Any], remarks: Remarks
+) -> dict[Any, Any]:
+    """Opened in the wrong locale, dates up to the 12th swap day and month, and later ones stay text.
+
+    `texts` are the cells whose day and month are both typed numbers. Returns the values that change.
+    """
+    dates = {cell: value for cell, value in values.items() if isinstance(value, datetime.datetime)}
+    swaps = {
+        cell: date.replace(month=date.day, day=date.month)
+        for cell, date in dates.items()
+        if cell not in texts and date.day <= 12
+    }
+    moved = [cell for cell in swaps if swaps[cell] != values[cell]]
+    typed = [date for cell, date in dates.items() if cell in texts and date.day > 12]
+    # A few cells may have been typed since.
+    if not moved or not typed or len(dates) - len(swaps) - len(typed) > len(dates) / 8:
+        return {}
+    weekdays = {value.weekday() for value in typed}
+
+    def misfit(reading: Mapping[Any, Any]) -> tuple[int, int]:
+        """How far the dates jump from row to row, and how many are on a weekday that the text never has."""
+        days = [day.toordinal() for day in map(reading.get, cells) if isinstance(day, datetime.datetime)]
+        strange = sum(reading[cell].weekday() not in weekdays for cell in moved) if len(typed) >= 10 else 0
+        return sum(abs(b - a) for a, b in itertools.pairwise(days)), strange
+
+    (jumps, strange), (jumps_swapped, strange_swapped) = misfit(values), misfit({**values, **swaps})
+    cell, cause = moved[0], "dates up to the 12th are dates and later ones are text, as when Excel swaps day and month"
+    now, then = f"{values[cell]:%Y-%m-%d}", f"{swaps[cell]:%Y-%m-%d}"
+    if jumps <= _PLAINLY_SMOOTHER * jumps_swapped or (strange < strange_swapped and jumps <= jumps_swapped):
+        return {}
+    first, last = min(date.toordinal() for date in typed) - 31, max(date.toordinal() for date in typed) + 31
+    among = sum(first <= swaps[each].toordinal() <= last for each in moved) >= 0.9 * len(moved)
+    shown = jumps_swapped < _PLAINLY_SMOOTHER * jumps or strange_swapped < strange
+    if shown and among and len(cells) >= _FEWEST_ROWS:
+        remarks.corrections.append((cell, f"{cause}. They were swapped back, so that {now} is read as {then}."))
+        return swaps
+    remedy = "Import the file again with this column as text, or write the dates as 2025-03-04"
+    remarks.warnings.append((cell, f"{cause}. {now} is taken as it stands, and may mean {then}. {remedy}."))
+    return {}

@@ -1,0 +1,195 @@
+"""A column of dates, times or durations."""
+
+import datetime
+import re
+import sys
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import Any
+
+from hedgeway.instances.workbook.cells.amounts import read_numbers
+from hedgeway.instances.workbook.cells.conventions import Conventions, Refusal, Remarks, refuse
+from hedgeway.instances.workbook.cells.date_orders import settled_days, unswapped
+from hedgeway.instances.workbook.cells.dates import (
+    TypedDay,
+    date_from_number,
+    day_and_clock,
+    typed_clock,
+    typed_day,
+    typed_duration,
+    typed_week_time,
+)
+from hedgeway.instances.workbook.cells.time_zones import has_several_meanings, in_zone, zones_of
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.names import as_name, quoted
+
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:.]{2,12}(?:Z|[-+][0-9]{2}(?::?[0-9]{2})?)?)?")
+# Under a format such as hh:mm, 24:00 is saved as the calendar's day 1, in either of Excel's calendars.
+_DAY_ONE = (datetime.date(1900, 1, 1), datetime.date(1904, 1, 2))
+_MOST_YEARS = 12
+_UNIX, _UNIX_EPOCH = (1e8, 1e10), datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+_DAY, _SUMMER_TIME = datetime.timedelta(days=1), datetime.timedelta(hours=1)
+
+
+def read_spans(
+    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, remarks: Remarks
+) -> dict[Any, Any]:
+    values: dict[Any, Any] = {}
+    for cell in cells:
+        span = _since_midnight(cell) if isinstance(cell, datetime.time) else cell
+        span = typed_duration(cell) if isinstance(cell, str) else span
+        if isinstance(cell, datetime.date):
+            # Also 30:00 under the format hh:mm, which shows as 06:00: either could be meant.
+            values[cell] = refuse(field, "is a date", "the cell holds a date", " Format it as a number, or as [h]:mm.")
+        elif isinstance(span, datetime.timedelta):
+            values[cell] = span if span.days >= 0 else refuse(field, "is negative", "the duration is negative")
+    return read_numbers(field, [cell for cell in cells if cell not in values], column, conventions, remarks) | values
+
+
+def read_moments(
+    field: Field, distinct: Collection[Any], cells: Sequence[Any], conventions: Conventions, remarks: Remarks
+) -> dict[Any, Any]:
+    """`cells` is the whole column, whose order is evidence too."""
+    values = _stored(field, [cell for cell in distinct if type(cell) is not str])
+    texts = [cell for cell in distinct if type(cell) is str]
+    if len(texts) == len(distinct) and (standard := _all_standard(texts)):
+        _in_one_zone(standard, conventions, remarks)
+        return standard
+    # As a time, 2025.1 is a number; and among whole dates, a label is a date that lacks its day.
+    labels = field.kind == "date" and all(value.day == 1 for value in values.values())
+    typed, ordered = _typed(field, texts, labels, conventions, remarks)
+    values = values | typed if values or len(typed) < len(distinct) else typed
+    rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
+    labels = labels and len(rest) > len(values)
+    for cell, number in read_numbers(field, rest, cells, conventions, remarks).items():
+        values[cell] = _from_number(field, cell, number, labels, remarks)
+    if ordered and len(ordered) < len(values):
+        values |= unswapped(values, ordered, cells, remarks)
+    if texts or rest or conventions.headed_zone:
+        _in_one_zone(values, conventions, remarks)
+    return values
+
+
+def _all_standard(texts: list[str]) -> dict[str, datetime.datetime]:
+    """The usual case of a long export, which the standard library reads much sooner."""
+    with suppress(ValueError):
+        if all(map(_ISO.fullmatch, texts)):
+            return dict(zip(texts, map(datetime.datetime.fromisoformat, texts), strict=True))
+    return {}
+
+
+def _since_midnight(time: datetime.time) -> datetime.timedelta:
+    return datetime.datetime.combine(datetime.date.min, time) - datetime.datetime.min
+
+
+def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
+    """Cells that a spreadsheet holds as dates and times."""
+    values: dict[Any, Any] = {
+        cell: cell if type(cell) is datetime.datetime else datetime.datetime.combine(cell, datetime.time())
+        for cell in cells
+        if isinstance(cell, datetime.date)
+    }
+    if field.kind == "time":
+        if all(value.date() in _DAY_ONE for value in values.values()):
+            values = {cell: _DAY + _since_midnight(value.time()) for cell, value in values.items()}
+        values |= {cell: _since_midnight(cell) for cell in cells if type(cell) is datetime.time}
+        values |= {cell: cell for cell in cells if type(cell) is datetime.timedelta}
+    return values
+
+
+def _typed(
+    field: Field, texts: list[str], labels: bool, conventions: Conventions, remarks: Remarks
+) -> tuple[dict[str, Any], Collection[str]]:
+    """The texts that can be read, and those whose day and month are both numbers.
+
+    Days and clocks repeat far more than their pairs do, so each is read once.
+    """
+    day_texts, clock_texts = list[str](), list[str]()
+    for day_text, clock_text in map(day_and_clock, texts):
+        day_texts.append(sys.intern(day_text))
+        clock_texts.append(sys.intern(clock_text))
+    cell_of = dict(zip(reversed(day_texts), reversed(texts), strict=True))
+    clocks = {clock: typed_clock(clock) if clock else (datetime.timedelta(), "") for clock in set(clock_texts)}
+    days = {day: typed for day in dict.fromkeys(day_texts) if (typed := typed_day(day))}
+    if not (labels and _are_labels(days)):
+        days = {text: day for text, day in days.items() if not day.period}
+    settled = settled_days(field, days, cell_of, conventions.date_order, remarks)
+    remarks.period = min((day.period for day in days.values() if day.period), default="")
+    zones = zones_of({clock[1] for clock in clocks.values() if clock and clock[1]}, conventions.time_zone)
+    values: dict[str, Any] = {}
+    for text, day_text, clock_text in zip(texts, day_texts, clock_texts, strict=True):
+        day, (time, zone) = settled.get(day_text), clocks[clock_text] or (None, "")
+        if day is None or time is None:
+            if (
+                field.kind == "time"
+                and time is not None
+                and not day_text.strip()
+                and (not zone or (zones[zone] and len(zones) == 1))
+            ):
+                values[text] = time
+            elif field.weekdays and (week_time := typed_week_time(text)):
+                values[text] = week_time
+        elif isinstance(day, Refusal):
+            values[text] = day
+        elif not zone:
+            values[text] = day + time if day.year < datetime.MAXYEAR else day
+        elif (known := zones[zone]) and datetime.MINYEAR < day.year < datetime.MAXYEAR:
+            values[text] = in_zone((day + time).replace(tzinfo=known), known)
+        elif has_several_meanings(zone):
+            message = f"{zone} names several time zones. Write its offset, as in +08:00, or set time_zone to its place."
+            values[text] = Refusal(f"{field.name} is ambiguous", message, True)
+    swappable = {text for text, day in days.items() if day.has_order}
+    if len(swappable) in (0, len(days)):
+        return values, values.keys() if swappable else ()
+    return values, {text for text, day in zip(texts, day_texts, strict=True) if day in swappable} & values.keys()
+
+
+def _are_labels(days: dict[str, TypedDay]) -> bool:
+    """Jan 13 to Jan 31 are days without a year, and not nineteen Januaries."""
+    dates = {text: next(iter(day.readings.values())) for text, day in days.items()}
+    short = [dates[text].year for text, day in days.items() if day.period and str(dates[text].year) not in text]
+    whole = any(not day.period and dates[text].day > 1 for text, day in days.items())
+    years = {date.year for date in dates.values()}
+    return not whole and (not short or len(years) <= min(_MOST_YEARS, len(days) / 6 + 2))
+
+
+def _from_number(field: Field, cell: Any, number: Any, labels: bool, remarks: Remarks) -> Any:
+    if isinstance(number, float) and (field.kind == "date" or field.unix_seconds) and _UNIX[0] <= number < _UNIX[1]:
+        if not remarks.corrections:
+            remarks.corrections.append((cell, f"{number:.0f} is read as Unix seconds."))
+        return _UNIX_EPOCH + datetime.timedelta(seconds=number)
+    if field.kind == "time" and (isinstance(number, float) or number.ambiguous):
+        return number
+    if isinstance(number, float) and (date := date_from_number(number)):
+        return date
+    if isinstance(number, float) and labels and len(digits := as_name(number)) == 6 and (label := typed_day(digits)):
+        remarks.period = label.period
+        return next(iter(label.readings.values()))
+    return refuse(field, f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}")
+
+
+def _in_one_zone(values: dict[Any, Any], conventions: Conventions, remarks: Remarks) -> None:
+    if (home := conventions.time_zone) and conventions.headed_zone:
+        bare = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and not value.tzinfo}
+        values |= {cell: value.replace(tzinfo=conventions.headed_zone) for cell, value in bare.items()}
+    zoned = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and value.tzinfo}
+    if home:
+        values |= {cell: in_zone(value, home) for cell, value in zoned.items() if 1 < value.year < datetime.MAXYEAR}
+        return
+    offsets = Counter(value.utcoffset() or datetime.timedelta() for value in zoned.values())
+    remedy = "Set time_zone, such as to Europe/Berlin, to count days and hours by that clock."
+    if len(offsets) > 2 or (offsets and max(offsets) - min(offsets) > _SUMMER_TIME) or _interleaved(zoned, offsets):
+        rare = next(cell for cell, value in zoned.items() if value.utcoffset() == offsets.most_common()[-1][0])
+        remarks.warnings.append((rare, f"the times are in several zones, and each counts by its own clock. {remedy}"))
+    elif list(offsets) == [datetime.timedelta()]:
+        remarks.notes.append((next(iter(zoned)), f"the times are in UTC, and so are the days. {remedy}"))
+
+
+def _interleaved(zoned: dict[Any, datetime.datetime], offsets: Collection[datetime.timedelta]) -> bool:
+    """Summer time changes one place's offset twice a year, and no more."""
+    if len(offsets) < 2:
+        return False
+    days = {(value.toordinal(), value.utcoffset()) for value in zoned.values()}
+    both = [day for day, count in Counter(day for day, _ in days).items() if count > 1]
+    return len(both) > 2 * len({datetime.date.fromordinal(day).year for day in both})

@@ -1,0 +1,166 @@
+"""Units as people write them in headers, cells and number formats."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hedgeway.instances.workbook.names import as_name
+
+UnitPosition = tuple[str, int]
+"""A dimension, and 1 above the line or -1 below it."""
+OTHER = ("other", -1)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Units convert by `size` if they share a `scale`. A sign such as $ may be of several scales."""
+
+    name: str
+    dimension: str
+    scales: frozenset[str]
+    size: float = 1.0
+
+    @property
+    def plural(self) -> str:
+        """Symbols and codes have none."""
+        return self.name + "s" * bool(re.search("[a-z]{4}$|^day$|^ton$", self.name) and self.name != "pence")
+
+    def converts_to(self, other: "Unit") -> bool:
+        return not self.scales.isdisjoint(other.scales)
+
+
+Measure = Mapping[UnitPosition, Unit]
+Wanted = Mapping[UnitPosition, Unit | None]
+"""None leaves the unit to the workbook."""
+
+
+def _table(dimension: str, scales: str, sizes: Mapping[str, float]) -> dict[str, Unit]:
+    """Each key lists one unit's spellings, its name first."""
+    return {
+        word.lower(): Unit(words.split()[0], dimension, frozenset(scales.split()), size)
+        for words, size in sizes.items()
+        for word in words.split()
+    }
+
+
+_CURRENCIES = (
+    *("EUR € euro euros", "GBP £", "USD US$", "CAD C$ CA$", "AUD A$ AU$", "INR ₹", "PLN zł", "BRL R$"),
+    *("CHF", "JPY", "CNY RMB", "SEK", "NOK", "DKK", "MXN", "ZAR", "CZK", "HUF", "NZD", "SGD", "KRW ₩", "RUB ₽"),
+)
+UNITS = (
+    _table("quantity", "mass metric", {"kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes kilogramm": 1})
+    | _table("quantity", "mass metric", {"g gram grams": 1e-3, "t tonne tonnes tonnen mt": 1e3})
+    | _table("quantity", "mass", {"lb lbs": 0.45359237, "oz": 0.45359237 / 16, "cwt": 45.359237})
+    # Beside pounds a ton could be short or long.
+    | _table("quantity", "metric", {"ton tons": 1e3})
+    | _table("quantity", "volume", {"m3 cbm": 1, "litre l litres liter liters": 1e-3, "ft3 cft cuft": 0.3048**3})
+    | _table("quantity", "pallet", {"pallet pallets plt plts pal paletten": 1})
+    | _table("quantity", "carton", {"carton cartons ctn ctns case cases box boxes": 1, "parcel parcels": 1})
+    | _table("quantity", "pallet carton", {"piece pieces pc pcs": 1})
+    | _table("quantity", "ldm", {"ldm": 1})
+    | _table("quantity", "TEU", {"TEU": 1})
+    | _table("time", "time", {"second s sec secs seconds": 1, "minute min mins minutes": 60})
+    | _table("time", "time", {"hour h hr hrs hours": 3600, "day d days": 86_400, "week wk weeks": 604_800})
+    | _table(
+        "length", "length", {"m metre metres meter meters": 1e-3, "km kms kilometre kilometres kilometer kilometers": 1}
+    )
+    | _table("length", "length", {"mile mi miles": 1.609344, "ft foot feet": 3.048e-4})
+    | _table("time", "time", {"month months": 2_629_800, "year yr years annum": 31_557_600})
+    | _table("length", "angle", {"degree ° deg degrees": 1})
+    | _table("area", "area", {"km2": 1, "m2": 1e-6, "mi2": 1.609344**2})
+    | {word: unit for words in _CURRENCIES for word, unit in _table("money", words[:3], {words: 1}).items()}
+    | _table("money", "USD CAD AUD NZD SGD MXN", {"$ dollar dollars": 1})
+    | _table("money", "EUR USD CAD AUD NZD SGD", {"cent cents ct": 0.01})
+    | _table("money", "GBP", {"pence": 0.01})
+    | _table("money", "JPY CNY", {"¥": 1})
+    | _table("money", "SEK NOK DKK", {"kr": 1})
+)
+
+_PER = frozenset(("per", "a", "an", "and", "each", "x", "pro", "je"))
+_IDLE = frozenset(("in", "of", "gross", "net", "total", "metric", "chargeable", "max", "excl", "incl", "vat", "unit"))
+_IDLE |= {"units", "money", "orders", "order", "arrivals", "requests", "couriers", "after", "opening", "calendar"}
+_IDLE |= {"weight", "mass", "volume", "quantity", "qty", "time", "period"}
+_SPELT = (
+    (r"\b(?:kmh|kph)\b", "km/h"),
+    (r"\bmph\b", "mi/h"),
+    (r"\b(?:square|sq\.?) ?(k?m|mi)[a-z]*", r"\g<1>2"),
+    (r"\b(?:cubic|cu\.?) ?(m|f)[a-z]*", lambda found: "m3" if found[1] == "m" else "ft3"),
+    (r"\bk ?(eur|usd|gbp|chf|[€$£])|(eur|usd|gbp|chf|[€$£]) ?k\b", lambda found: f"1000 {found[1] or found[2]}"),
+    (r"\bthousands?\b|(?<![0-9])'?000s?\b|\b1[,. ]000\b", "1000"),
+    (r"(?<=[a-z])-(?=[a-z])", " "),
+    ("/", " per "),
+)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]][^()\[\]]*$")
+_LAST_WORDS = re.compile(r"(?:^|[\s_,-])((?:[^\s_]+[\s_]per[\s_]|per[\s_])?[^\s_,-]+)$")
+# WeightKg and Weight/kg are in kilograms, where rate/kg is per kilogram.
+_GLUED = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z])|(?i:(?<=weight)|(?<=quantity)|(?<=capacity)) ?/ ?")
+
+
+@functools.lru_cache(2**12)
+def stated_measure(text: str) -> Measure:
+    """Empty unless the text is plainly a unit. Below the line, a word such as 'truck' is of the dimension other."""
+    text = unicodedata.normalize("NFKC", text[:60]).lower()
+    for pattern, replacement in _SPELT:
+        text = re.sub(pattern, replacement, text)
+    measure, side, times = dict[UnitPosition, Unit](), 1, 1
+    for word in re.findall(r"[0-9]+|[a-z]{0,2}\$|[^\W\d_]+[23]?|[^\w\s.,*·]", text):
+        if word in UNITS:
+            unit = UNITS[word]
+            if (unit.dimension, side) in measure:
+                return {}
+            scaled = unit if times == 1 else replace(unit, name=f"{times} {unit.name}", size=times * unit.size)
+            measure[unit.dimension, side], times = scaled, 1
+        elif word in ("10", "100", "1000"):
+            times = int(word)
+        elif word in _PER:
+            side = -1
+        elif side == 1 and word not in _IDLE:
+            return {}
+        elif word not in _IDLE and word.isalpha():
+            measure.setdefault(OTHER, Unit(word, "other", frozenset([word])))
+    if times == 1000 and side == 1 and len(measure) == 1:
+        return {slot: replace(unit, name=f"1000 {unit.name}", size=1000 * unit.size) for slot, unit in measure.items()}
+    return measure
+
+
+def header_measure(header: Any) -> Measure:
+    """From its brackets or its last words, as in 'capacity (t)' and 'weight_kg'."""
+    text = as_name(header)[:200]
+    found = _BRACKETS.search(text) or _LAST_WORDS.search(_GLUED.sub(" ", text))
+    # Alone, d is as likely a paper's symbol as a day.
+    return stated_measure(found[1].replace("_", " ")) if found and found[1].strip() != "d" else {}
+
+
+def wanted_measure(unit: str, settings: Mapping[str, Any]) -> Wanted:
+    """`unit` is a `Field`'s."""
+    if unit == "see the setting coordinates":
+        unit = settings.get("coordinates") or ""
+    elif unit == "duration_unit":
+        unit = settings.get("duration_unit") or ""
+    wanted: dict[UnitPosition, Unit | None] = {slot: own for slot, own in stated_measure(unit).items() if slot != OTHER}
+    if unit.endswith("an epoch") and (minutes := settings.get("epoch_minutes")):
+        wanted["time", -1] = replace(UNITS["minute"], name="epoch", size=60 * minutes)
+    free = {
+        ("money", 1): unit.startswith("money"),
+        ("quantity", 1): unit == "units",
+        ("quantity", -1): unit.startswith("money a unit"),
+        ("time", 1): unit == "time units",
+        ("time", -1): unit.endswith("and time unit"),
+    }
+    return wanted | {slot: None for slot, applies in free.items() if applies}
+
+
+def factor(slot: UnitPosition, given: Unit, wanted: Unit) -> float:
+    return float((given.size / wanted.size) ** slot[1])
+
+
+def converted(number: float, by: float) -> float:
+    """Without the noise of the product, so that 1.1 t is 1,100 kg."""
+    return number if by == 1 else float(f"{number * by:.15g}")
+
+
+def worded(slot: UnitPosition, unit: Unit) -> str:
+    return f"in {unit.plural}" if slot[1] == 1 else f"per {unit.name}"

@@ -1,0 +1,114 @@
+"""How two workbooks of one model differ, in the values that were read from them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hedgeway.instances.workbook.names import as_name
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.schema import Schema, Sheet
+from hedgeway.instances.workbook.table import SheetTable
+
+Cells = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A cell that changed, or a whole row that only one workbook has. `cell` is the second's, if it has the row."""
+
+    sheet: str
+    cell: str
+    row: str
+    column: str | None
+    first: Any
+    second: Any
+
+
+@dataclass(frozen=True)
+class Contents:
+    """`files` has, by the setting that names it, the name and hash of each file that is no table."""
+
+    sheets: Mapping[str, Sheet]
+    tables: Mapping[str, SheetTable]
+    files: Mapping[str, tuple[str, str]]
+
+
+class Watched(Workbook):
+    """It keeps each table as it stood before the model's reader dropped or rescaled any row."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._as_read: dict[str, SheetTable] = {}
+        self._named: dict[str, Path] = {}
+
+    def contents(self, schema: Schema, build: Callable[[Workbook], object]) -> Contents:
+        """`build` is that reader, which may ask for further sheets and files."""
+        self._as_read, self._named = {name: replace(table) for name, table in self.tables.items()}, {}
+        build(self)
+        files = {setting: (path.name, self.digests.get(path.resolve(), "")) for setting, path in self._named.items()}
+        return Contents({sheet.name: sheet for sheet in schema.under(self.given).sheets}, self._as_read, files)
+
+    def named_file(self, setting: str) -> Path:
+        path = self._named[setting] = super().named_file(setting)
+        return path
+
+    def read_sheet(self, sheet: Sheet, name: str | None = None) -> SheetTable:
+        self._as_read[sheet.name] = replace(table := super().read_sheet(sheet, name))
+        return table
+
+
+def differences(first: Contents, second: Contents) -> Iterator[Difference]:
+    """Rows are matched by their sheet's key, so their order does not count. Without a key they match only whole."""
+    for name in {**first.sheets, **second.sheets}:
+        sheets = [each.sheets[name] for each in (first, second) if name in each.sheets]
+        columns = list(dict.fromkeys(column.name for sheet in sheets for column in sheet.columns))
+        key = [column for column in columns if any(column in sheet.key for sheet in sheets)]
+        yield from _of_sheet(name, columns, key, first.tables[name], second.tables[name])
+    for setting in sorted(first.files.keys() & second.files.keys()):
+        (_, was), (file, now) = first.files[setting], second.files[setting]
+        if was != now:
+            yield Difference(file, file, setting, "SHA-256", f"{was[:12]}…", f"{now[:12]}…")
+
+
+def _of_sheet(
+    name: str, columns: list[str], key: list[str], first: SheetTable, second: SheetTable
+) -> Iterator[Difference]:
+    old, new = (list(zip(*map(table.column, columns), strict=True)) for table in (first, second))
+    gone, come = _unmatched(first, old, Counter(new)), _unmatched(second, new, Counter(old))
+    places = [columns.index(column) for column in key]
+    rest = [place for place in range(len(columns)) if place not in places]
+
+    def label(cells: Cells) -> str:
+        return ", ".join(as_name(cells[place]) for place in places if cells[place] is not None)
+
+    def whole(cells: Cells) -> str:
+        return ", ".join(f"{columns[at]} {as_name(cells[at])}" for at in rest if cells[at] is not None) or "listed"
+
+    earlier = {tuple(cells[place] for place in places) if key else number: number for number, cells in gone.items()}
+    for number, cells in come.items():
+        match = earlier.pop(tuple(cells[place] for place in places), None)
+        if match is None:
+            yield Difference(name, second.cell(number, columns[0]), label(cells), None, None, whole(cells))
+            continue
+        for column, was, now in zip(columns, gone.pop(match), cells, strict=True):
+            if was != now:
+                yield Difference(name, second.cell(number, column), label(cells), column, _plain(was), _plain(now))
+    for number, cells in gone.items():
+        yield Difference(name, first.cell(number, columns[0]), label(cells), None, whole(cells), None)
+
+
+def _unmatched(table: SheetTable, rows: list[Cells], others: Counter[Cells]) -> dict[int, Cells]:
+    """By row number. Each of the `others` matches one row."""
+    found = {}
+    for number, cells in zip(table.rows.numbers, rows, strict=True):
+        if others[cells]:
+            others[cells] -= 1
+        else:
+            found[number] = cells
+    return found
+
+
+def _plain(value: Any) -> Any:
+    return value if value is None or isinstance(value, int | float) else as_name(value)

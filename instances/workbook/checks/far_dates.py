@@ -1,0 +1,86 @@
+"""Dates that lie far from the rest of a log, as a mistyped year does."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.saa.arrays import Ints
+
+# A silence parts a log if it is this many days long, and this many times the longest that is usual there.
+_LEAST_DAYS, _TIMES_USUAL = 15, 5
+_FEWEST_DAYS = 4
+
+
+@dataclass(frozen=True)
+class Silence:
+    """Days are ordinals. `row` is the index of the first row on the silence's thinner side."""
+
+    after: int
+    until: int
+    row: int
+    rows_beyond: int
+    thin_side_is_early: bool
+
+    @property
+    def days(self) -> int:
+        return self.until - self.after
+
+
+def silences(days: Ints) -> list[Silence]:
+    """The longest comes first."""
+    active, counts = np.unique(days, return_counts=True)
+    if len(active) < _FEWEST_DAYS:
+        return []
+    gaps, before = np.diff(active), np.cumsum(counts)[:-1]
+    beyond = np.minimum(before, len(days) - before)
+    # Other stray dates, and a plant's yearly shutdown, are no measure of what is usual.
+    inner = np.sort(gaps[beyond > len(days) / 20])
+    found = []
+    for at in np.argsort(-gaps, kind="stable")[:10]:
+        others = np.delete(inner, np.flatnonzero(inner == gaps[at])[:1]) if beyond[at] > len(days) / 20 else inner
+        usual = others[-1 - len(others) // 50] if len(others) else np.inf
+        if gaps[at] >= max(_LEAST_DAYS, _TIMES_USUAL * usual):
+            early = bool(2 * before[at] < len(days))
+            row = int(np.argmax(days <= active[at] if early else days > active[at]))
+            found.append(Silence(int(active[at]), int(active[at + 1]), row, int(beyond[at]), early))
+    return found
+
+
+def are_strays(silence: Silence, rows: int) -> bool:
+    return silence.rows_beyond <= max(1, rows / 20)
+
+
+def stray_words(table: SheetTable, column: str, silence: Silence, row: int | None = None) -> str:
+    """The cell and the cause. `row` is the stray's index in the table, if the days were not the table's own."""
+    at = silence.row if row is None else row
+    date, more = table.column(column)[at], silence.rows_beyond - 1
+    edge = silence.until if silence.thin_side_is_early else silence.after
+    return (
+        f"{table.cell(table.rows.numbers[at], column)}: {date:%Y-%m-%d} lies {abs(date.toordinal() - edge):,} days "
+        f"{'before the other dates start' if silence.thin_side_is_early else 'after the other dates end'}, on "
+        f"{datetime.date.fromordinal(edge)}{f', and {more:,} more rows lie that far out' if more else ''}"
+    )
+
+
+def stray_days(table: SheetTable, column: str) -> list[str]:
+    """For a log whose days are averaged, so that a stray order makes an almost empty one."""
+    values = table.column(column)
+    dated = [at for at, value in enumerate(values) if type(value) is datetime.datetime]
+    days = np.array([values[at].toordinal() for at in dated], np.int64)
+    found = [silence for silence in silences(days) if are_strays(silence, len(days))]
+    if not found and len(set(days.tolist())) < _FEWEST_DAYS * 2:
+        found = _lone_day(days)
+    remedy = "It counts as a day of its own. Correct the date, or delete the row."
+    return [f"{stray_words(table, column, silence, dated[silence.row])}. {remedy}" for silence in found[:1]]
+
+
+def _lone_day(days: Ints) -> list[Silence]:
+    """Among a few busy days, only the count tells a stray."""
+    active, counts = np.unique(days, return_counts=True)
+    for at, early in ((0, True), (-1, False)) if len(active) > 1 else ():
+        after, until = (active[:2] if early else active[-2:]).tolist()
+        if until - after >= _LEAST_DAYS and 10 * counts[at] <= np.median(np.delete(counts, at)):
+            return [Silence(after, until, int(np.argmax(days == active[at])), int(counts[at]), early)]
+    return []

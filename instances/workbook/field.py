@@ -1,0 +1,91 @@
+"""A column, a setting or an option, and the values that it may take."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "span", "date"]
+
+# Beyond this a solver's tolerances swamp the data, and no bound could be trusted.
+LARGEST_NUMBER = 1e12
+
+
+def either(names: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _is_on(only_with: tuple[str, ...], given: Collection[str]) -> bool:
+    return not only_with or any(setting in given for setting in only_with)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column, a setting or a generator's option. It is optional if it says so or has a default.
+
+    A `time` is a number, a date and time, or a time of day. A `span` is a number or a duration. Numbers lie from
+    `low` to `high`, and a `number` may also be one of `choices`.
+    """
+
+    name: str
+    kind: Kind
+    description: str
+    unit: str = ""
+    default: Any = None
+    optional: bool = False
+    low: float = 0.0
+    high: float = LARGEST_NUMBER
+    above_low: bool = False
+    """Whether `low` itself is refused."""
+    choices: tuple[str, ...] = ()
+    refers_to: str = ""
+    """The sheet whose first column lists the names allowed here."""
+    summed: bool = False
+    """Whether rows add up, so that one merged cell cannot stand for several."""
+    is_demand: bool = False
+    """Whether its unit, like that of a column that is summed, is the one that other quantities are converted to."""
+    only_with: tuple[str, ...] = ()
+    """The settings, any one of which turns it on. While it is off, a column of this name is the user's own."""
+    otherwise: "Field | None" = None
+    """What stands in its place while it is off."""
+    lookalikes: tuple[str, ...] = ()
+    """Headers that are refused as slips for this one, although they are spelt quite differently."""
+    weekdays: bool = False
+    """Whether a `time` may be a weekday. The model's reader says when that has a meaning."""
+    unix_seconds: bool = False
+    """Whether a `time` that is a large number counts seconds from 1970."""
+
+    def widened(self, only_with: tuple[str, ...], **changes: Any) -> "Field":
+        """This column, with changes that hold only if one of the settings is given."""
+        return replace(self, only_with=only_with, otherwise=self, **changes)
+
+    @property
+    def required(self) -> bool:
+        return not self.optional and self.default is None
+
+    @property
+    def takes_numbers(self) -> bool:
+        return self.kind in ("number", "whole", "time", "span")
+
+    def allowed(self) -> str:
+        """What may be given, in words."""
+        if self.kind == "choice":
+            return f"one of {', '.join(self.choices)}"
+        if self.kind in ("number", "whole"):
+            noun = "a number" if self.kind == "number" else "a whole number"
+            low, high = (f"{limit:,.10g}" for limit in (self.low, self.high))
+            if self.high < LARGEST_NUMBER:
+                return f"{noun} above {low}, up to {high}" if self.above_low else f"{noun} from {low} to {high}"
+            if self.low <= -LARGEST_NUMBER:
+                return noun
+            words = f", or {either(self.choices)}" if self.choices else ""
+            return f"{noun} above {low}{words}" if self.above_low else f"{noun}, {low} or more{words}"
+        if self.weekdays and self.only_with:
+            return "a number, a date and time, a time of day, or a weekday and time such as Mon 06:00"
+        return {
+            "name": f"a name from {self.refers_to}" if self.refers_to else "a name",
+            "text": "text",
+            "yes/no": "yes or no",
+            "time": "a number, a date and time, or a time of day",
+            "span": "a number, 0 or more, or a duration such as 06:30 or 2 days",
+            "date": "a date, such as 2025-03-04",
+        }[self.kind]

@@ -1,0 +1,59 @@
+"""What was understood of a workbook, in figures by which a person can tell a misreading."""
+
+import datetime
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hedgeway.instances.workbook.names import listed
+from hedgeway.instances.workbook.schema import Schema
+from hedgeway.instances.workbook.table import SheetTable
+
+
+@dataclass
+class InputSummary:
+    """A model's reader adds its own facts, and may give the volume by period."""
+
+    facts: dict[str, str] = field(default_factory=dict)
+    volume: dict[str, Any] | None = None
+
+    def set_volume(self, measure: str, period: str, labels: Sequence[str], values: Sequence[float]) -> None:
+        self.volume = {"measure": measure, "period": period, "labels": list(labels), "values": list(values)}
+
+    def record(self, schema: Schema, tables: Mapping[str, SheetTable]) -> dict[str, Any]:
+        """As it is stored in a result."""
+        read = [(sheet, tables[sheet.name]) for sheet in schema.sheets if tables[sheet.name].rows]
+        for sheet, table in read:
+            if sheet.log and self.volume is None and "time" in table.positions:
+                self._count_by_time(sheet.name.lower() if sheet.name.endswith("s") else "rows", table.column("time"))
+        rows = "; ".join(f"{sheet.name} {_rows(table, sheet.log)}" for sheet, table in read)
+        return {
+            "facts": ({"Rows": rows} if rows else {}) | self.facts,
+            "sheets": [{"sheet": sheet.name, "used": len(table), "skipped": table.skipped} for sheet, table in read],
+            "volume": self.volume,
+        }
+
+    def _count_by_time(self, measure: str, times: list[Any]) -> None:
+        dates = [time for time in times if isinstance(time, datetime.datetime)]
+        if dates:
+            days = Counter(time.date().isoformat() for time in dates)
+            first, last = (pick(dates, key=lambda time: time.replace(tzinfo=None)) for pick in (min, max))
+            span = (
+                f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, on {len(days):,} calendar day{'s' * (len(days) > 1)}"
+            )
+            self.facts = {"Dates": span} | self.facts
+            if len(days) > 2:
+                return self.set_volume(measure, "calendar day", sorted(days), [days[day] for day in sorted(days)])
+        hours = Counter(time.hour for time in dates)
+        hours.update(time // datetime.timedelta(hours=1) for time in times if isinstance(time, datetime.timedelta))
+        # A plain number is minutes, unless it is so large that it must be a date.
+        hours.update(int(time // 60) for time in times if isinstance(time, float) and 0 <= time < 20_000)
+        if hours and max(hours) - min(hours) < 1000:
+            own = range(min(hours), max(hours) + 1)
+            self.set_volume(measure, "hour", [f"{hour:02}:00" for hour in own], [hours[hour] for hour in own])
+
+
+def _rows(table: SheetTable, log: bool) -> str:
+    sheets = f", from {listed([part.grid.name for part in (table, *table.further)], 12)}" if table.further else ""
+    return f"{len(table):,}" + (f" used and {table.skipped:,} skipped{sheets}" if log or table.skipped else "")

@@ -1,0 +1,158 @@
+"""What a model's workbook holds. One schema drives validation, the workbooks' help and the reference page."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hedgeway.instances.workbook.field import Field, _is_on
+from hedgeway.instances.workbook.run_settings import RUN_SETTINGS
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """No two rows may agree on all of `key`.
+
+    A `log` is raw data: it may come from a file of its own, and rows that cannot be read may be skipped.
+    `only_with` and `lookalikes` are as for a `Field`.
+    """
+
+    name: str
+    description: str
+    columns: tuple[Field, ...]
+    key: tuple[str, ...] = ()
+    optional: bool = False
+    may_be_empty: bool = False
+    log: bool = False
+    only_with: tuple[str, ...] = ()
+    lookalikes: tuple[str, ...] = ()
+
+    def under(self, given: Collection[str]) -> "Sheet":
+        """The sheet as it is read when these settings are given."""
+        chosen = (column if _is_on(column.only_with, given) else column.otherwise for column in self.columns)
+        columns = {column.name: column for column in chosen if column}
+        return replace(self, columns=tuple(columns.values()), key=tuple(name for name in self.key if name in columns))
+
+    def log_settings(self) -> tuple[Field, ...]:
+        if not self.log:
+            return ()
+        prefix = self.name.lower()
+        return (
+            Field(
+                f"{prefix}_file",
+                "text",
+                f"A text file or spreadsheet that stands for the {self.name} sheet, relative to the workbook.",
+                optional=True,
+            ),
+            Field(
+                f"{prefix}_sheet",
+                "text",
+                "The sheet of that file. By default the first with its headers.",
+                optional=True,
+            ),
+            Field(
+                f"{prefix}_sheets",
+                "text",
+                f"Several sheets that together are {self.name}, such as one a month: all, or their names with commas.",
+                optional=True,
+            ),
+            *(
+                Field(
+                    f"{prefix}_{end}",
+                    "date",
+                    f"The {which} day that {self.name} covers. Orders beyond it, and a period that it cuts, are left "
+                    "out. By default the dates themselves tell.",
+                    optional=True,
+                )
+                for end, which in (("start", "first"), ("end", "last"))
+                if self.columns[0].kind == "date"
+            ),
+            *(
+                Field(
+                    f"{prefix}_{column.name}",
+                    "text",
+                    f"The header under which {self.name} has its {column.name}.",
+                    optional=True,
+                )
+                for column in self.columns
+            ),
+        )
+
+
+MODEL = Field("model", "text", "Which model this workbook is for.")
+
+READING_SETTINGS = (
+    Field(
+        "decimal_mark",
+        "choice",
+        "Settles numbers typed as text, such as 1,234.",
+        optional=True,
+        choices=("point", "comma"),
+    ),
+    Field(
+        "date_order",
+        "choice",
+        "Settles dates typed as text, such as 03/04/2025 or 25-03-04.",
+        optional=True,
+        choices=("day-first", "month-first", "year-first"),
+    ),
+    Field(
+        "time_zone",
+        "text",
+        "Times that name a zone are converted to this one, such as Europe/Berlin. By default each counts as written.",
+        optional=True,
+    ),
+    Field(
+        "hidden_rows",
+        "choice",
+        "What to do with rows that are hidden or filtered out of view. By default they count, with a warning.",
+        optional=True,
+        choices=("count", "skip"),
+    ),
+    Field("encoding", "text", "The encoding of CSV files that are not Unicode, such as cp1251.", optional=True),
+    Field(
+        "skip_unreadable_rows",
+        "yes/no",
+        "Skip the rows of a log that cannot be read, and report how many.",
+        default=False,
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Schema:
+    model: str
+    purpose: str
+    sheets: tuple[Sheet, ...]
+    settings: tuple[Field, ...] = ()
+
+    def under(self, given: Collection[str]) -> "Schema":
+        """The sheets and columns that are read when these settings are given."""
+        return replace(self, sheets=tuple(each.under(given) for each in self.sheets if _is_on(each.only_with, given)))
+
+    def switches(self) -> set[str]:
+        """The settings that turn sheets or columns on."""
+        sheets = {setting for sheet in self.sheets for setting in sheet.only_with}
+        return sheets | {setting for sheet in self.sheets for column in sheet.columns for setting in column.only_with}
+
+    def own_settings(self) -> tuple[Field, ...]:
+        return (*self.settings, *(setting for sheet in self.sheets for setting in sheet.log_settings()))
+
+    def all_settings(self) -> tuple[Field, ...]:
+        return (MODEL, *self.own_settings(), *READING_SETTINGS, *RUN_SETTINGS)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A workbook to be written: its settings, and for each sheet its rows by column name."""
+
+    settings: Mapping[str, Any]
+    sheets: Mapping[str, Sequence[Mapping[str, Any]]]
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Generator:
+    """`make` takes the options as keywords."""
+
+    options: tuple[Field, ...]
+    make: Callable[..., Draft]

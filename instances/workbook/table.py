@@ -1,0 +1,134 @@
+"""A sheet that has been read: typed values by column, each of which can name its cell."""
+
+import array
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, overload
+
+from hedgeway.instances.workbook.cells.units import Unit, UnitPosition, converted
+from hedgeway.instances.workbook.grid import Grid
+from hedgeway.instances.workbook.names import header_keyword, keyword
+
+# Rows of a further sheet count on from a multiple of this.
+_ROWS_A_SHEET = 10**8
+
+
+class Row(dict[str, Any]):
+    """Values by column. A blank or refused cell is None, and `refused` names the latter."""
+
+    __slots__ = ("number", "refused")
+    number: int
+    refused: tuple[str, ...]
+
+    def has(self, *columns: str) -> bool:
+        return all(self[column] is not None for column in columns)
+
+
+@dataclass(eq=False)
+class Rows(Sequence[Row]):
+    """Kept by column. A long log is read as columns, and then no `Row` is ever made."""
+
+    columns: Mapping[str, list[Any]] = field(default_factory=dict)
+    numbers: Sequence[int] = ()
+    refused: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """By row number."""
+
+    @functools.cached_property
+    def _made(self) -> list[Row]:
+        rows = [Row(zip(self.columns, values, strict=True)) for values in zip(*self.columns.values(), strict=True)]
+        for row, number in zip(rows, self.numbers, strict=True):
+            row.number, row.refused = number, self.refused.get(number, ())
+        return rows
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._made)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        return self._made[index]
+
+    def only(self, indices: Sequence[int]) -> "Rows":
+        columns = {name: list(map(values.__getitem__, indices)) for name, values in self.columns.items()}
+        return Rows(columns, array.array("q", map(self.numbers.__getitem__, indices)), self.refused)
+
+
+@dataclass
+class SheetTable:
+    """`faults` is the workbook's list. `readable` is false if the sheet or a column is missing."""
+
+    grid: Grid
+    faults: list[str]
+    rows: Rows = field(default_factory=Rows)
+    positions: dict[str, int] = field(default_factory=dict)
+    header_row: int = 1
+    readable: bool = False
+    header: dict[int, Any] = field(default_factory=dict)
+    skipped: int = 0
+    """Rows that the sheet has and that do not count."""
+    units: dict[str, dict[UnitPosition, Unit]] = field(default_factory=dict)
+    """By column, those that its header or cells name, where the workbook is free to choose."""
+    periods: dict[str, str] = field(default_factory=dict)
+    """By column: month or week, if its dates are labels of those."""
+    further: tuple["SheetTable", ...] = ()
+    """Other sheets, whose rows follow this one's."""
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, name: str) -> list[Any]:
+        return self.rows.columns.get(name) or [None] * len(self)
+
+    def unread(self, column: str) -> int | None:
+        """The place of a column with this header, if none was read."""
+        if column in self.positions:
+            return None
+        spare = (place for place in self.header if place not in self.positions.values())
+        return next((place for place in spare if header_keyword(self.header[place]) == keyword(column)), None)
+
+    def cell(self, number: int | None, column: str) -> str:
+        """The address of a row's cell, or of the column's header."""
+        part, number = divmod(self.header_row if number is None else number, _ROWS_A_SHEET)
+        own = (self, *self.further)[part]
+        if column in own.positions:
+            return own.grid.cell(number, own.positions[column])
+        return f"{own.grid.name}!{number}:{number}"
+
+    def fault(self, row: Row | None, column: str, message: str) -> None:
+        """Note a fault at a cell, or at the column's header. The message ends with the remedy."""
+        self.faults.append(f"{self.cell(None if row is None else row.number, column)}: {message}")
+
+    def keep(self, indices: Sequence[int]) -> None:
+        self.skipped, self.rows = self.skipped + len(self) - len(indices), self.rows.only(indices)
+
+    def drop(self, numbers: Iterable[int]) -> None:
+        dropped = set(numbers)
+        self.keep([at for at, number in enumerate(self.rows.numbers) if number not in dropped])
+
+    def scale(self, column: str, factor: float) -> None:
+        scaled = {value: converted(value, factor) for value in set(self.column(column)) if type(value) is float}
+        values = [scaled.get(value, value) for value in self.column(column)]
+        self.rows = replace(self.rows, columns={**self.rows.columns, column: values})
+
+    def followed_by(self, others: Sequence["SheetTable"]) -> "SheetTable":
+        parts = [self, *others]
+        numbers = [_ROWS_A_SHEET * at + number for at, part in enumerate(parts) for number in part.rows.numbers]
+        names = dict.fromkeys(name for part in parts for name in part.rows.columns)
+        columns = {name: [value for part in parts for value in part.column(name)] for name in names}
+        return replace(
+            self,
+            rows=Rows(columns, numbers),
+            readable=all(part.readable for part in parts),
+            skipped=sum(part.skipped for part in parts),
+            periods={name: period for part in parts for name, period in part.periods.items()},
+            further=tuple(others),
+        )

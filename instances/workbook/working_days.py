@@ -1,0 +1,56 @@
+"""Where one day of a log ends and the next begins, since an evening may pass midnight."""
+
+import numpy as np
+
+from hedgeway.instances.workbook.field import Field
+from hedgeway.saa.arrays import Floats, Ints
+
+DAY_MINUTES = 1440
+DAY_START = Field(
+    "day_start",
+    "number",
+    "The hour at which a log's day begins. Blank means midnight, or the daily lull if the work runs past midnight.",
+    "hours",
+    optional=True,
+    high=24,
+)
+
+# In minutes. Among many orders a shorter pause is a lull; and with a long one, calendar days cannot be meant.
+_LEAST_LULL, _LEAST_BUSY_LULL, _LONG_LULL, _MOST_AT_MIDNIGHT = 180, 100, 480, 180
+# Between fewer orders, any hour is a lull.
+_FEWEST_ORDERS, _MANY_ORDERS = 8, 100
+
+
+def lull(minutes: Floats) -> tuple[float, float] | None:
+    """If work runs past midnight: the whole hour in the middle of its daily pause, and that pause's length."""
+    clock = np.unique(minutes)
+    gaps, at_midnight = np.diff(clock), clock[0] + DAY_MINUTES - clock[-1]
+    least = _LEAST_BUSY_LULL if len(minutes) >= _MANY_ORDERS else _LEAST_LULL
+    if not len(gaps) or not 0 <= at_midnight <= _MOST_AT_MIDNIGHT or gaps.max() < max(least, 2 * at_midnight):
+        return None
+    return float(60 * round((clock[gaps.argmax()] + gaps.max() / 2) / 60)), float(gaps.max())
+
+
+def lull_start(minutes: Floats, days: Ints | None) -> float:
+    """The minute of the day in whose lull days are parted, or 0 if midnight serves.
+
+    `minutes` are times of day in the log's order, and `days` their dates if they have any. An export of whole calendar
+    days keeps them if its lull is short: parting it there would make a scrap of a day at each end.
+    """
+    start, length = lull(minutes) or (0.0, 0.0)
+    if not start or (days is not None and len(minutes) < _FEWEST_ORDERS):
+        return 0.0
+    if length >= _LONG_LULL:
+        return start
+    if days is None:
+        return start if len(minutes) >= _FEWEST_ORDERS and minutes[0] > start > minutes[-1] else 0.0
+    return start if _extent(minutes, days, start) < _extent(minutes, days, 0.0) else 0.0
+
+
+def _extent(minutes: Floats, days: Ints, start: float) -> tuple[int, float]:
+    """How many days there are, and how long they last together."""
+    labels, number = np.unique(days - (minutes < start), return_inverse=True)
+    first, last = np.full(len(labels), np.inf), np.zeros(len(labels))
+    np.minimum.at(first, number, (minutes - start) % DAY_MINUTES)
+    np.maximum.at(last, number, (minutes - start) % DAY_MINUTES)
+    return len(labels), float((last - first).sum())

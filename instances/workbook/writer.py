@@ -1,0 +1,157 @@
+"""Write a workbook that explains itself: instructions, notes on the headers, drop-down lists."""
+
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import openpyxl
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from hedgeway.instances.workbook.field import Field, either
+from hedgeway.instances.workbook.schema import READING_SETTINGS, Draft, Schema, Sheet
+from hedgeway.instances.workbook.settings import SETTINGS
+
+_HEADER_FILL = PatternFill("solid", fgColor="1F4E5F")
+_SPARE_ROWS = 1000
+
+
+def workbook_bytes(schema: Schema, draft: Draft) -> bytes:
+    given = {name for name, value in draft.settings.items() if value is not None}
+    if not given & schema.switches():
+        # Such a workbook offers nothing that it does not read.
+        schema = replace(schema, settings=tuple(each for each in schema.settings if each.name not in schema.switches()))
+    schema = schema.under(given)
+    book = openpyxl.Workbook()
+    _write_instructions(book.active, schema, draft)
+    _write_settings(book.create_sheet(SETTINGS.name), schema, draft)
+    for sheet in schema.sheets:
+        if sheet.name in draft.sheets:
+            _write_sheet(book.create_sheet(sheet.name), sheet, draft)
+    return _as_bytes(book)
+
+
+def sheet_bytes(sheet: Sheet, rows: Sequence[Mapping[str, Any]]) -> bytes:
+    """A workbook of this one sheet, such as a plan."""
+    book = openpyxl.Workbook()
+    book.active.title = sheet.name
+    _write_sheet(book.active, sheet, Draft({}, {sheet.name: rows}))
+    return _as_bytes(book)
+
+
+def _as_bytes(book: Any) -> bytes:
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def help_text(field: Field) -> str:
+    unit = f" Unit: {field.unit}." if field.unit else ""
+    need = "" if field.required else " Optional." if field.default is None else f" Default: {_shown(field.default)}."
+    return f"{field.description}{unit} Give {field.allowed()}.{need}{condition(field)}"
+
+
+def condition(part: Field | Sheet) -> str:
+    """A sentence on the settings that turn a column or a sheet on, if any do."""
+    if not part.only_with:
+        return ""
+    settings = f"the setting {either(part.only_with)}"
+    if len(part.only_with) > 2:
+        settings = f"the setting {either(part.only_with[:2])}, or another listed under {part.only_with[0]}"
+    if isinstance(part, Sheet) or part.otherwise is None:
+        return f" Read only with {settings}."
+    return f" Required without {settings}." if part.otherwise.required and not part.required else ""
+
+
+def _shown(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def _append(page: Any, values: Sequence[Any], row: int) -> None:
+    for column, value in enumerate(values, 1):
+        cell = page.cell(row, column, _shown(value))
+        if isinstance(value, str):
+            # openpyxl would take text that starts with = for a formula.
+            cell.data_type = "s"
+
+
+def _write_header(page: Any, fields: Sequence[Field]) -> None:
+    for column, field in enumerate(fields, 1):
+        cell = page.cell(1, column, field.name)
+        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), _HEADER_FILL
+        cell.comment = Comment(help_text(field), "Hedgeway", height=130, width=320)
+        page.column_dimensions[get_column_letter(column)].width = max(
+            len(field.name) + 4, 20 if field.kind in ("name", "date") else 13
+        )
+    page.freeze_panes = "A2"
+
+
+def _offer_choices(page: Any, field: Field, cells: str, draft: Draft) -> None:
+    if field.refers_to in draft.sheets:
+        source = f"'{field.refers_to}'!$A$2:$A${len(draft.sheets[field.refers_to]) + _SPARE_ROWS}"
+    elif field.kind in ("choice", "yes/no"):
+        source = f'"{",".join(field.choices or ("yes", "no"))}"'
+    else:
+        return
+    validation = DataValidation(type="list", formula1=source, allow_blank=True)
+    validation.add(cells)
+    page.add_data_validation(validation)
+
+
+def _write_sheet(page: Any, sheet: Sheet, draft: Draft) -> None:
+    rows = draft.sheets[sheet.name]
+    _write_header(page, sheet.columns)
+    for number, row in enumerate(rows, 2):
+        _append(page, [row.get(column.name) for column in sheet.columns], number)
+    for place, column in enumerate(sheet.columns, 1):
+        letter = get_column_letter(place)
+        _offer_choices(page, column, f"{letter}2:{letter}{len(rows) + _SPARE_ROWS}", draft)
+
+
+def _write_settings(page: Any, schema: Schema, draft: Draft) -> None:
+    _write_header(page, (*SETTINGS.columns, Field("meaning", "text", "For the reader only.", optional=True)))
+    values = {"model": schema.model} | {field.name: field.default for field in schema.settings} | dict(draft.settings)
+    fields = {field.name: field for field in schema.all_settings()}
+    for number, (name, value) in enumerate(values.items(), 2):
+        _append(page, [name, value, help_text(fields[name])], number)
+        page.cell(number, 2).alignment = Alignment(horizontal="left")
+        _offer_choices(page, fields[name], f"B{number}", draft)
+    for letter, width in zip("ABC", (28, 18, 130), strict=True):
+        page.column_dimensions[letter].width = width
+
+
+def _write_instructions(page: Any, schema: Schema, draft: Draft) -> None:
+    page.title = "Instructions"
+    further = [field for field in (*schema.own_settings(), *READING_SETTINGS) if field not in schema.settings]
+    lines = [
+        (f"Hedgeway: {schema.model}", schema.purpose),
+        *([("This workbook", draft.about)] if draft.about else []),
+        (
+            "1. Edit",
+            "Put your own figures on the sheets. Hover over a header for its meaning and unit. Extra sheets and "
+            "columns are ignored.",
+        ),
+        ("2. Check", "hedgeway check WORKBOOK lists every fault with its cell."),
+        ("3. Solve", "Drop it on the page that hedgeway serve opens, or run hedgeway solve WORKBOOK --out FOLDER."),
+        ("", ""),
+        (SETTINGS.name, SETTINGS.description),
+        *(
+            (sheet.name, f"{sheet.description} Columns: {', '.join(c.name for c in sheet.columns)}.{condition(sheet)}")
+            for sheet in schema.sheets
+        ),
+        ("", ""),
+        (
+            "Further settings",
+            f"{', '.join(field.name for field in further)}; and every option of hedgeway solve, such as seed and gap.",
+        ),
+    ]
+    for number, line in enumerate(lines, 1):
+        _append(page, line, number)
+        page.cell(number, 1).font = Font(bold=True, size=13 if number == 1 else 11)
+        for column in (1, 2):
+            page.cell(number, column).alignment = Alignment(wrap_text=True, vertical="top")
+    page.column_dimensions["A"].width, page.column_dimensions["B"].width = 30, 105
+    page.sheet_view.showGridLines = False

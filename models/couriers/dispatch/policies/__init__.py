@@ -1,0 +1,1 @@
+"""The rules by which orders are given to couriers."""

@@ -1,0 +1,1 @@
+"""The routing policy, which plans routes of several orders by column generation."""

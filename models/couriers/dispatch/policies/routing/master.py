@@ -1,0 +1,103 @@
+"""The master problem of the routing policy: which routes to drive, and which orders to leave to the crowd."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.solvers.linear import PersistentSolver
+from hedgeway.saa.solvers.settings import native_options, plain_errors
+
+_MOST_NODES = 1000
+
+
+class Master(Protocol):
+    """One decision point's problem, whose columns only grow. Its rows are the couriers, and then the open orders.
+
+    `rows` lists each column's rows, padded with -1. `gains` is what each saves against posting its orders.
+    """
+
+    def relax(self, rows: Ints, gains: Floats) -> Floats:
+        """Solve the linear relaxation. Returns what each row is worth to it."""
+
+    def choose(self, rows: Ints, gains: Floats) -> Ints:
+        """The columns of the best whole solution found."""
+
+
+def master_model() -> pyo.AbstractModel:
+    m = pyo.AbstractModel("routing")
+    m.couriers = pyo.Set()
+    m.orders = pyo.Set()
+    m.routes = pyo.Set()
+    m.routes_of = pyo.Set(m.couriers, within=m.routes)
+    m.routes_with = pyo.Set(m.orders, within=m.routes)
+    m.route_cost = pyo.Param(m.routes, doc="c: the worth of the minutes that the route adds")
+    m.ad_hoc_cost = pyo.Param(m.orders, doc="g")
+
+    m.drive = pyo.Var(m.routes, within=pyo.NonNegativeIntegers, doc="x")
+    m.only_unload = pyo.Var(m.couriers, within=pyo.NonNegativeReals)
+    m.post = pyo.Var(m.orders, within=pyo.NonNegativeReals, doc="z")
+
+    @m.Constraint(m.couriers)
+    def one_route_each(m: Any, courier: int) -> Any:
+        return sum(m.drive[route] for route in m.routes_of[courier]) + m.only_unload[courier] == 1
+
+    @m.Constraint(m.orders)
+    def routed_or_posted(m: Any, order: int) -> Any:
+        return sum(m.drive[route] for route in m.routes_with[order]) + m.post[order] == 1
+
+    m.cost = pyo.Objective(
+        rule=lambda m: pyo.sum_product(m.route_cost, m.drive) + pyo.sum_product(m.ad_hoc_cost, m.post)
+    )
+    return m
+
+
+_MODEL = master_model()
+
+
+@dataclass
+class SolverMaster:
+    """The Pyomo model, on HiGHS or Gurobi."""
+
+    solver: PersistentSolver
+    gap: float
+    couriers: int
+    ad_hoc_costs: Floats
+
+    def relax(self, rows: Ints, gains: Floats) -> Floats:
+        model = self._instance(rows, gains)
+        model.drive.domain = pyo.NonNegativeReals
+        # The solver's own solve does not hand out duals.
+        with plain_errors(self.solver.name):
+            options = native_options(self.solver.name, self.gap)
+            results = self.solver.interface.solve(model, load_solutions=False, solver_options=options)
+        constraints = [*model.one_route_each.values(), *model.routed_or_posted.values()]
+        duals = results.solution_loader.get_duals(constraints)
+        return self._posting_costs() - np.array([duals[constraint] for constraint in constraints])
+
+    def choose(self, rows: Ints, gains: Floats) -> Ints:
+        model = self._instance(rows, gains)
+        self.solver.solve(model, Limits(self.gap), _MOST_NODES)
+        return np.flatnonzero([(drive.value or 0) > 0.5 for drive in model.drive.values()])
+
+    def _posting_costs(self) -> Floats:
+        return np.concatenate([np.zeros(self.couriers), self.ad_hoc_costs])
+
+    def _instance(self, rows: Ints, gains: Floats) -> pyo.ConcreteModel:
+        posting = self._posting_costs()
+        members: list[list[int]] = [[] for _ in posting]
+        for route, place in np.argwhere(rows >= 0).tolist():
+            members[rows[route, place]].append(route)
+        data = {
+            "couriers": {None: list(range(self.couriers))},
+            "orders": {None: list(range(len(self.ad_hoc_costs)))},
+            "routes": {None: list(range(len(gains)))},
+            "routes_of": dict(enumerate(members[: self.couriers])),
+            "routes_with": dict(enumerate(members[self.couriers :])),
+            "route_cost": dict(enumerate((np.append(posting, 0)[rows].sum(axis=1) - gains).tolist())),
+            "ad_hoc_cost": dict(enumerate(self.ad_hoc_costs.tolist())),
+        }
+        return _MODEL.create_instance({None: data})

@@ -1,0 +1,135 @@
+"""The event-driven simulator. It carries out a policy's decisions, refuses impossible ones, and keeps the log."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeway.models.couriers.dispatch.simulation.days import DayEvents
+from hedgeway.models.couriers.dispatch.simulation.floor import Floor, Policy
+from hedgeway.models.couriers.dispatch.simulation.market import Market
+
+POSTED, WITHDRAWN, TAKEN, EXPIRED, PICKUP, DELIVERY = "posted", "withdrawn", "taken", "expired", "pickup", "delivery"
+# At one instant, things happen in this order.
+_PERIOD, _OPENING, _VISIT, _DECISION, _EXPIRY = range(5)
+_ROUNDING = 1e-6
+
+
+class Event(NamedTuple):
+    """A stop is logged at the `time` of its decision. The courier `leaves` for it, and is `done` with it, later."""
+
+    time: float
+    kind: str
+    order: int
+    cost: float = 0.0
+    courier: int | None = None
+    leaves: float | None = None
+    done: float | None = None
+    empty_distance: float = 0.0
+
+
+class BrokenRuleError(RuntimeError):
+    """A policy asked for what cannot be done."""
+
+
+def play(day: DayEvents, market: Market, policy: Policy, later: Sequence[tuple[float, Market]] = ()) -> list[Event]:
+    """Run until every order has ended. Each of the `later` markets takes over at its time, for the same region."""
+    return _Run(day, market, policy).events(later)
+
+
+class _Run:
+    def __init__(self, day: DayEvents, market: Market, policy: Policy) -> None:
+        self.day, self.market, self.policy, self.platform = day, market, policy, market.platform
+        couriers = len(day.starts)
+        free_at = day.duties.begins.copy() if day.duties else np.zeros(couriers)
+        self.floor = Floor(day.orders[:0], day.starts.copy(), free_at, [[] for _ in range(couriers)], duties=day.duties)
+        self.log: list[Event] = []
+        # Python's own numbers are several times faster than NumPy's, one at a time.
+        self.pickups, self.drops, self.ready, self.deadlines, self.latest = (
+            day.orders[name].tolist() for name in ("pickup", "drop", "ready", "deadline", "latest")
+        )
+        self.columns = market.trip_columns(day.orders["trip"]).tolist()
+
+    def events(self, later: Sequence[tuple[float, Market]]) -> list[Event]:
+        orders, epoch, floor = self.day.orders, self.platform.epoch_minutes, self.floor
+        decisions = epoch * np.arange(math.ceil(orders["deadline"].max(initial=0) / epoch) + 1)
+        # An order that cannot be on time even if it is picked up when ready is lost from the start.
+        hopeless = orders["latest"] < orders["ready"]
+        expiries = np.where(hopeless, orders["opens"], orders["latest"])
+        streams = (np.array([time for time, _ in later]), orders["opens"], self.day.visit_times, decisions, expiries)
+        times, numbers = np.concatenate(streams), np.concatenate([np.arange(len(each)) for each in streams])
+        kinds, turn = np.repeat(np.arange(5), [len(each) for each in streams]), np.argsort(times, kind="stable")
+        for floor.now, kind, number in zip(*(each[turn].tolist() for each in (times, kinds, numbers)), strict=True):
+            if kind == _PERIOD:
+                self.market = self.policy.market = later[number][1]
+            elif kind == _OPENING:
+                self._open(number, hopeless[number])
+            elif kind == _VISIT:
+                self._visit(number)
+            elif kind == _DECISION:
+                self._decide()
+            elif number in floor.held or number in floor.board:
+                self._close(number)
+                self._expire(number)
+        if any(floor.carried):
+            raise BrokenRuleError("An order was picked up and never delivered.")
+        return self.log
+
+    def _open(self, order: int, hopeless: bool) -> None:
+        self.floor.orders = self.day.orders[: order + 1]
+        if hopeless:
+            self._expire(order)
+        else:
+            self.floor.held[order] = self.pickups[order]
+            self._move(self.policy.admit(self.floor, order), self.floor.held, self.floor.board, POSTED)
+
+    def _visit(self, visit: int) -> None:
+        floor, day, prices = self.floor, self.day, self.market.prices
+        place, draw = day.visit_places.item(visit), day.visit_draws.item(visit)
+        order = self.market.choice(floor.orders, floor.board, floor.now, place, draw)
+        if order is not None:
+            del floor.board[order]
+            lead = min(max(int(self.latest[order] - floor.now + 1e-9), 1), len(prices))
+            self.log.append(Event(floor.now, TAKEN, order, prices.item(lead - 1, self.columns[order])))
+
+    def _decide(self) -> None:
+        floor = self.floor
+        decision = self.policy.decide(floor)
+        for courier, order in decision.stops:
+            self._send(courier, order)
+        self._move(decision.posted, floor.held, floor.board, POSTED)
+        self._move(decision.withdrawn, floor.board, floor.held, WITHDRAWN)
+
+    def _send(self, courier: int, order: int) -> None:
+        floor, travel, load = self.floor, self.platform.travel, self.floor.carried[courier]
+        delivering, empty = order in load, not load
+        if delivering:
+            load.remove(order)
+        else:
+            self._close(order)
+            load.append(order)
+        place = self.drops[order] if delivering else self.pickups[order]
+        leaves, distance = max(floor.free_at.item(courier), floor.now), abs(place - floor.places.item(courier))
+        done = max(leaves + distance * travel.pace, self.ready[order]) + travel.handling_time
+        if done > self.deadlines[order] + _ROUNDING or len(load) > self.platform.carried_orders:
+            raise BrokenRuleError(f"Courier {courier} would be late or overloaded with order {order}.")
+        if not delivering and done > floor.ends.item(courier) + _ROUNDING:
+            raise BrokenRuleError(f"Courier {courier} would pick up order {order} after the shift's end.")
+        floor.places[courier], floor.free_at[courier] = place, done
+        kind = DELIVERY if delivering else PICKUP
+        self.log.append(Event(floor.now, kind, order, 0.0, courier, leaves, done, distance * empty))
+
+    def _close(self, order: int) -> None:
+        if self.floor.held.pop(order, None) is None and self.floor.board.pop(order, None) is None:
+            raise BrokenRuleError(f"Order {order} is not open.")
+
+    def _expire(self, order: int) -> None:
+        self.log.append(Event(self.floor.now, EXPIRED, order, self.platform.region.expiry_penalty))
+
+    def _move(self, orders: Iterable[int], source: dict[int, complex], target: dict[int, complex], kind: str) -> None:
+        for order in orders:
+            if order not in source:
+                raise BrokenRuleError(f"Order {order} cannot be {kind}.")
+            target[order] = source.pop(order)
+            self.log.append(Event(self.floor.now, kind, order))

@@ -1,0 +1,59 @@
+"""What a policy may see, and what it may do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from hedgeway.models.couriers.dispatch.data import Duties, Orders, Places
+from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.saa.arrays import Bools, Floats
+
+
+@dataclass(eq=False)
+class Floor:
+    """The present state. Policies read it, and only the simulator changes it.
+
+    An open order is either `held` or on the `board`. Both map orders to their pickups, the longest there first.
+    A courier's place, time and load are those after the last stop that the courier has been sent to.
+    """
+
+    orders: Orders
+    """Those that have opened so far."""
+    places: Places
+    free_at: Floats
+    carried: list[list[int]]
+    now: float = 0.0
+    held: dict[int, complex] = field(default_factory=dict)
+    board: dict[int, complex] = field(default_factory=dict)
+    duties: Duties | None = None
+
+    def __post_init__(self) -> None:
+        self.begins = self.duties.begins if self.duties else np.zeros(len(self.free_at))
+        self.ends = self.duties.ends if self.duties else np.full(len(self.free_at), np.inf)
+        """No pickup may be done later than this."""
+
+    @property
+    def on_duty(self) -> Bools:
+        return (self.begins <= self.now) & (self.now < self.ends)
+
+
+class Decision(NamedTuple):
+    stops: Iterable[tuple[int, int]] = ()
+    """Couriers and orders, for good and in turn. An order's first stop is its pickup, and its second its delivery."""
+    posted: Iterable[int] = ()
+    """Held orders that go to the board."""
+    withdrawn: Iterable[int] = ()
+    """Posted orders that are held again."""
+
+
+class Policy(Protocol):
+    market: Market
+    """The simulator replaces it when a period begins."""
+
+    def admit(self, floor: Floor, order: int) -> Iterable[int]:
+        """An order has opened, and is held. Return the held orders that go to the board."""
+
+    def decide(self, floor: Floor) -> Decision:
+        """Called at each decision point."""

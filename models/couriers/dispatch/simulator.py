@@ -1,0 +1,80 @@
+"""One simulated day of a policy, by its name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from hedgeway.models.couriers.dispatch import data
+from hedgeway.models.couriers.dispatch.data import Disc, Platform, Setup, Stress, Travel
+from hedgeway.models.couriers.dispatch.policies.matching import Batched, LookAhead, Pooled, RandomSplit, ShortestQueue
+from hedgeway.models.couriers.dispatch.policies.routing.fast_master import FastMaster
+from hedgeway.models.couriers.dispatch.policies.routing.master import Master, SolverMaster
+from hedgeway.models.couriers.dispatch.policies.routing.policy import Routing
+from hedgeway.models.couriers.dispatch.simulation.days import DayEvents, draw_day
+from hedgeway.models.couriers.dispatch.simulation.events import Event, play
+from hedgeway.models.couriers.dispatch.simulation.floor import Policy
+from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.measures import tally
+from hedgeway.models.couriers.hybrid.data import Region
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.scenarios.sampling import random_stream
+from hedgeway.saa.solvers.linear import PersistentSolver
+
+METHODS = ("fast", "solver")
+GAP = 1e-3
+"""At which the choice among routes stops."""
+
+
+@dataclass(frozen=True)
+class DispatchSimulator:
+    """Days of different `purpose` share no random numbers."""
+
+    platform: Platform
+    seed: int = 0
+    purpose: str = "trial"
+    stress: Stress = field(default_factory=Stress)
+    method: str = "fast"
+    solver: str = "highs"
+    gap: float = GAP
+
+    def __call__(self, policy: str, setup: Setup, number: int) -> dict[str, float]:
+        return tally(*self.play(policy, setup, number))
+
+    def play(self, policy: str, setup: Setup, number: int) -> tuple[DayEvents, Market, list[Event]]:
+        day, market, own = self.prepare(policy, setup, number)
+        return day, market, play(day, market, own)
+
+    def prepare(self, policy: str, setup: Setup, number: int) -> tuple[DayEvents, Market, Policy]:
+        day = draw_day(self.platform, setup.couriers, self.stress, self.seed, self.purpose, number)
+        market = Market.priced_for(self.platform, setup)
+        return day, market, self.policy(policy, setup, market, number)
+
+    def policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
+        coins = random_stream(self.seed, f"dispatch {self.purpose} split", number)
+        makers: dict[str, Callable[[], Policy]] = {
+            data.POOLED: lambda: Pooled(market),
+            data.BATCHED: lambda: Batched(market, setup.holdout_size or 0),
+            data.LOOK_AHEAD: lambda: LookAhead(market, setup.holdout_size or 0),
+            data.LOOK_AHEAD_TRIP: lambda: LookAhead(market, setup.holdout_size or 0, with_trips=True),
+            data.RANDOM: lambda: RandomSplit(market, coins),
+            data.JSQ: lambda: ShortestQueue(market),
+            data.JSQ_CONDITION: lambda: ShortestQueue(market, setup.trip_limit or 0.0),
+            data.ROUTING_SINGLE: lambda: Routing(market, setup.minute_worth or 0.0, self._master(), 1),
+            data.ROUTING: lambda: Routing(
+                market, setup.minute_worth or 0.0, self._master(), self.platform.carried_orders
+            ),
+        }
+        return makers[name]()
+
+    def _master(self) -> Callable[[int, Floats], Master]:
+        if self.method == "fast":
+            return partial(FastMaster, self.gap)
+        return partial(SolverMaster, PersistentSolver(self.solver), self.gap)
+
+
+def warm_up(routed: bool = True) -> None:
+    """Play a toy day that reaches the kernels of the prices and, if `routed`, those of the routing policies."""
+    platform = Platform(
+        Disc(2.0, 4.0, 10), Region.with_window(10, 4), Travel(), 1.0, 0.1, 1.0, minutes=1.0, warm_up=0.0
+    )
+    DispatchSimulator(platform)(data.ROUTING if routed else data.POOLED, Setup(2, minute_worth=0.01), 0)

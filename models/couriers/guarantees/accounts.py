@@ -1,0 +1,103 @@
+"""From a day's ledger to its windows and its totals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.models.couriers.guarantees.data import DELIVERY_WAGE, WINDOW_WAGE, Platform
+from hedgeway.models.couriers.guarantees.days import GuaranteesDay
+from hedgeway.models.couriers.guarantees.simulation import NEVER, State
+from hedgeway.saa.arrays import Bools, Floats, Ints
+
+UTILISATION_BINS = 20
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Windows:
+    """One entry for each activation. Times are minutes.
+
+    `worked` runs to the window's end or the day's, or to the last delivery if that is later. `covered` is the part
+    of it that lies in the window. `attained` is the share of the promise that orders alone fulfilled.
+    """
+
+    opened: Ints
+    finished: Bools
+    worked: Floats
+    covered: Floats
+    busy: Floats
+    top_up: Floats
+    attained: Floats
+
+
+def windows_of(platform: Platform, guarantee: str, state: State) -> Windows:
+    """Without a guarantee, windows are held against the utilisation target."""
+    terms, trips = platform.terms, state.orders[state.orders["driver"] != NEVER]
+    openers, window = np.unique(trips["opener"], return_inverse=True)
+    opened = state.orders["matched_at"][openers]
+    epochs = np.minimum(len(state.scores) - opened, platform.window)
+    began = (trips["matched_at"] - opened[window]) * terms.epoch_minutes
+    worked = epochs * terms.epoch_minutes
+    np.maximum.at(worked, window, began + trips["minutes"])
+    covered, inside = (
+        np.minimum(worked, terms.window_minutes),
+        np.minimum(trips["minutes"], terms.window_minutes - began),
+    )
+
+    def summed(values: Floats) -> Floats:
+        return np.bincount(window, values, len(openers)).astype(float)
+
+    busy, top_up = summed(inside), summed(trips["top_up"])
+    got, due = busy, terms.utilisation_target * covered
+    if guarantee == WINDOW_WAGE:
+        got, due = summed(trips["pay"] * _share(inside, trips["minutes"])), terms.guaranteed_wage * covered / 60
+        top_up = np.maximum(due - got, 0)
+    elif guarantee == DELIVERY_WAGE:
+        due = terms.guaranteed_wage * summed(trips["minutes"]) / 60
+        got = due - top_up
+    return Windows(opened, epochs == platform.window, worked, covered, busy, top_up, _share(got, due))
+
+
+def totals(platform: Platform, guarantee: str, day: GuaranteesDay, state: State) -> dict[str, Floats]:
+    """Sums that can be added over days."""
+    terms, orders, windows = platform.terms, state.orders, windows_of(platform, guarantee, state)
+    served, lost = orders["driver"] != NEVER, orders["lost_at"] != NEVER
+    missed = windows.finished & (windows.attained < 1 - _ROUNDING)
+    revenue, pay, top_ups = day.revenue[served].sum(), orders["pay"].sum(), windows.top_up.sum()
+    driving = terms.driving_cost_per_km * (orders["empty_km"].sum() + day.km[served].sum())
+    bins = np.minimum((windows.busy / windows.covered + _ROUNDING) * UTILISATION_BINS, UTILISATION_BINS - 1)
+    opened = np.cumsum(np.bincount(windows.opened, minlength=len(state.scores)))
+    sums = {
+        "days": 1,
+        "windows": len(missed),
+        "finished": windows.finished.sum(),
+        "met": windows.finished.sum() - missed.sum(),
+        "missed": missed.sum(),
+        "timed_out": (~windows.finished).sum(),
+        "shortfall": (1 - windows.attained[missed]).sum(),
+        "busy": windows.busy.sum(),
+        "covered": windows.covered.sum(),
+        "hours": windows.worked.sum() / 60,
+        "drivers": len(state.drivers),
+        "activated": (state.drivers["opener"] != NEVER).sum(),
+        "revenue": revenue,
+        "pay": pay,
+        "top_ups": top_ups,
+        "received": pay + top_ups,
+        "profit": revenue - pay - top_ups,
+        "earnings": pay + top_ups - driving,
+        "empty_km": orders["empty_km"].sum(),
+        "orders": len(orders),
+        "served": served.sum(),
+        "lost": lost.sum(),
+        "open": (~served & ~lost).sum(),
+        "waited": ((orders["matched_at"] - day.placed) * terms.epoch_minutes + orders["minutes"])[served].sum(),
+        "score": state.scores.sum(),
+        "utilisation_counts": np.bincount(bins[windows.finished].astype(int), minlength=UTILISATION_BINS),
+        "active": opened - np.concatenate([np.zeros(platform.window), opened])[: len(opened)],
+    }
+    return {name: np.asarray(value, dtype=float) for name, value in sums.items()}
+
+
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.divide(part, whole, out=np.ones(len(whole)), where=whole > 0)

@@ -1,0 +1,49 @@
+"""Train the strategies that learn, and play all of them on fresh days."""
+
+import numpy as np
+
+from hedgeway.models.couriers.guarantees.aggregation import table_of
+from hedgeway.models.couriers.guarantees.data import Platform, Switches, Terms
+from hedgeway.models.couriers.guarantees.days import GuaranteesDay
+from hedgeway.models.couriers.guarantees.evaluation import evaluate
+from hedgeway.models.couriers.guarantees.findings import guarantee_findings
+from hedgeway.models.couriers.guarantees.simulation import opening_state, play
+from hedgeway.models.couriers.guarantees.training import train
+from hedgeway.models.couriers.guarantees.values import Layout
+from hedgeway.models.study import Findings, Study
+from hedgeway.saa.certification.policy_trials import asked_batches
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.runner import Runner
+
+METHODS = FAST, SOLVER = ("fast", "solver")
+_REPLICATIONS = 20
+_DAYS = {FAST: 5, SOLVER: 1}
+_MOST_DAYS = 1_000_000
+
+
+def solve(platform: Platform, runner: Runner) -> Findings:
+    options, method = runner.options, runner.options.method or FAST
+    replications, days = asked_batches(options, _REPLICATIONS, _DAYS[method], _MOST_DAYS, "days")
+    with runner.within(time_shares.TRAINING):
+        trained = train(platform, runner)
+    played = evaluate(platform, trained, runner, replications, days, options.solver if method == SOLVER else None)
+    findings = guarantee_findings(platform, trained, played)
+    fewest = min((own.days for own in trained.values()), default=platform.learning.days)
+    if fewest < platform.learning.days:
+        findings["status"] = "time_limit"
+        findings["notes"] = [
+            f"The time limit stopped training at day {fewest:,} of {platform.learning.days:,}. The figures hold for "
+            "the values learnt by then. To train on, use --resume or the setting values_file."
+        ]
+    return findings
+
+
+def warm_up() -> None:
+    """Play a day without events. Only the types matter."""
+    none, points, firsts = np.zeros(0), np.zeros((0, 4)), np.zeros(2, dtype=np.int64)
+    day = GuaranteesDay(firsts, firsts[:0], points, none, none, firsts, np.zeros((0, 2)), firsts, none)
+    terms, switches = Terms._make([1.0] * len(Terms._fields)), Switches._make([False] * len(Switches._fields))
+    play(terms, switches, table_of(Layout(1.0, 1, 1, 1, 1, 1, 1, 1, 1)), day, opening_state(day), False)
+
+
+STUDY = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "gap", "evpi"))

@@ -1,0 +1,171 @@
+"""The Pyomo models, solved as mixed-integer programs. Each is built once and updated from epoch to epoch."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hedgeway.models.couriers.heatmap.data import City
+from hedgeway.models.couriers.heatmap.formulation import (
+    FIRST_STAGE,
+    controlled_model,
+    matched,
+    matching_only_model,
+    moved,
+)
+from hedgeway.models.couriers.heatmap.heat_formulation import JOINT_FIRST_STAGE, joint_model, selection_model, view_data
+from hedgeway.models.couriers.heatmap.look_ahead import Aim, LookAheadPlan, LookAheadWindow, resized
+from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD
+from hedgeway.models.couriers.heatmap.response import transitions
+from hedgeway.models.couriers.heatmap.selection import Selection, select_heatmap
+from hedgeway.saa.arrays import Ints
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.methods.sppy import statements
+from hedgeway.saa.solvers.linear import Outcome, PersistentSolver
+
+Batch = tuple[int, int, int, int]
+_MODELS = {"controlled": controlled_model, "matching-only": matching_only_model, "joint": joint_model}
+_MOST_NODES = 2000
+
+
+class LookAheadForm:
+    """The extensive form of one look-ahead model, held in its solver. It serves any outlook that `fits`."""
+
+    def __init__(
+        self, city: City, kind: str, outlook: LookAheadWindow, solver: str, whole_recourse: bool = True
+    ) -> None:
+        self.city, self.joint, self.epochs = city, kind == "joint", outlook.epochs
+        # Every batch that the demand can bring: just ready, still to come, or carried over.
+        lanes = np.flatnonzero(city.demand.mean)
+        usual = [
+            (lane, ready, ready + city.slack[lane], 1) for lane in lanes for ready in range(-city.window, self.epochs)
+        ]
+        self.batches = set(
+            self._batches(np.array(usual, dtype=np.int64).reshape(-1, 4), outlook.known, *outlook.forecast)
+        )
+        data = _network_data(city) | (view_data(city) if self.joint else {})
+        data |= {
+            "EPOCHS": {None: list(range(self.epochs))},
+            "BATCHES": {None: sorted(self.batches)},
+            "travel": {pair: int(epochs) for pair, epochs in np.ndenumerate(city.travel)},
+            "preparation": {None: city.preparation},
+            "whole_recourse": {None: whole_recourse},
+            "move_penalty": {None: outlook.move_penalty},
+        }
+        abstract, count = _MODELS[kind](), len(outlook.forecast)
+        first_stage = JOINT_FIRST_STAGE if self.joint else FIRST_STAGE
+        self.scenarios = [
+            statements.as_scenario(abstract.create_instance({None: data}), first_stage, 1 / count) for _ in range(count)
+        ]
+        named = {f"scenario{number}": model for number, model in enumerate(self.scenarios)}
+        self.form = statements.sppy_module("utils.sputils").create_EF(list(named), named.get, suppress_warnings=True)
+        self.solver = PersistentSolver(solver)
+
+    def fits(self, outlook: LookAheadWindow) -> bool:
+        return outlook.epochs <= self.epochs and self.batches.issuperset(
+            self._batches(outlook.known, *outlook.forecast)
+        )
+
+    def solve(self, outlook: LookAheadWindow, limits: Limits) -> Outcome:
+        """The outcome is that of the negated value."""
+        freed = resized(outlook.drivers, self.epochs)
+        for model, forecast in zip(self.scenarios, outlook.forecast, strict=True):
+            orders = self._batches(outlook.known, forecast)
+            model.orders.store_values({batch: orders[batch] for batch in self.batches})
+            model.freed.store_values({node: int(count) for node, count in np.ndenumerate(freed)})
+            model.reward.store_values(
+                dict(enumerate(np.pad(outlook.reward, (0, self.epochs - outlook.epochs)).tolist()))
+            )
+            if self.joint:
+                model.most_idle.store_values(max(int(freed.sum()), 1))
+        outcome = self.solver.solve(self.form, limits, _MOST_NODES)
+        if math.isinf(outcome.objective):
+            raise SolveError("The solver reached its limit before it found a plan. Use `--method fast`.")
+        return outcome
+
+    def plan(self, outlook: LookAheadWindow, limits: Limits) -> LookAheadPlan:
+        value, size = -self.solve(outlook, limits).objective, self.city.size
+        matches, moves = np.zeros((2, 2, size + 1, size + 1))
+        for model in self.scenarios:
+            for members, variable, total in ((model.PICKUPS, matched, matches), (model.MOVES, moved, moves)):
+                for member in members:
+                    if member[0] < min(outlook.epochs, 2):
+                        total[member[:3]] += variable(model, *member).value / len(self.scenarios)
+        return LookAheadPlan(
+            np.rint(matches[0, :size, :size]).astype(np.int64),
+            np.rint(moves[0]).astype(np.int64),
+            matches[1, :size].sum(axis=1),
+            (moves[1].sum(axis=1) - moves[1].diagonal())[:size],
+            value,
+            _heat(self.scenarios[0]) if self.joint else None,
+        )
+
+    def _batches(self, *tables: Ints) -> Counter[Batch]:
+        orders: Counter[Batch] = Counter()
+        for lane, ready, last, count in np.concatenate(tables).tolist():
+            first, last = max(ready, 0), min(last, self.epochs - 1)
+            if first <= last:
+                orders[lane // self.city.size, lane % self.city.size, first, last] += count
+        return orders
+
+
+class SelectionForm:
+    def __init__(self, city: City, solver: str) -> None:
+        self.city, self.solver = city, PersistentSolver(solver)
+        self.model = selection_model().create_instance(
+            {None: _network_data(city) | view_data(city) | {"TIERS": {None: [0, 1]}}}
+        )
+
+    def solve(self, aim: Aim, limits: Limits) -> tuple[Ints | None, Outcome]:
+        self.model.idle.store_values({(0, place): int(count) for place, count in enumerate(aim.idle)})
+        self.model.most_idle.store_values({place: max(int(count), 1) for place, count in enumerate(aim.idle)})
+        self.model.wanted.store_values({index: float(count) for index, count in np.ndenumerate(aim.wanted)})
+        self.model.weight.store_values(dict(enumerate(aim.weights.tolist())))
+        outcome = self.solver.solve(self.model, limits, _MOST_NODES)
+        return None if math.isinf(outcome.objective) else _heat(self.model), outcome
+
+
+class ExtensivePlanner:
+    """With `joint`, the look-ahead policy takes its matching and its heatmap from one model.
+
+    Without it, the recourse may be fractional: that costs little, and HiGHS otherwise stalls at nine zones.
+    """
+
+    def __init__(self, city: City, solver: str, limits: Limits, joint: bool = False) -> None:
+        self.city, self.solver, self.limits, self.joint = city, solver, limits, joint
+        self.forms: dict[str, LookAheadForm] = {}
+        self.selection: SelectionForm | None = None
+
+    def plan(self, outlook: LookAheadWindow, policy: str) -> LookAheadPlan:
+        kinds = {CONTROLLED: "controlled", LOOK_AHEAD: "joint" if self.joint else "controlled"}
+        kind = kinds.get(policy, "matching-only")
+        if kind not in self.forms or not self.forms[kind].fits(outlook):
+            self.forms[kind] = LookAheadForm(self.city, kind, outlook, self.solver, whole_recourse=self.joint)
+        return self.forms[kind].plan(outlook, self.limits.share(time_shares.MAIN_SEARCH))
+
+    def select(self, aim: Aim) -> Selection:
+        self.selection = self.selection or SelectionForm(self.city, self.solver)
+        heat, outcome = self.selection.solve(aim, self.limits.with_gap(0))
+        if heat is not None and outcome.objective - outcome.bound <= 1e-6:
+            return Selection(heat, True)
+        # The solver stopped at a limit, where the search often has the better heatmap.
+        searched = select_heatmap(self.city, aim)
+        if heat is None or aim.shortfall(transitions(self.city, searched.heat)) <= outcome.objective + 1e-6:
+            return searched
+        return Selection(heat, False)
+
+
+def _network_data(city: City) -> dict[str, Any]:
+    return {
+        "ZONES": {None: list(range(city.size))},
+        "PLACES": {None: list(range(city.size + 1))},
+        "LINKS": {None: [tuple(link) for link in np.argwhere(city.links).tolist()]},
+    }
+
+
+def _heat(model: pyo.ConcreteModel) -> Ints:
+    return np.array([max(model.LEVELS, key=lambda level: model.show[0, zone, level].value) for zone in model.ZONES])

@@ -1,0 +1,1 @@
+"""A hybrid fleet on a network of zones."""

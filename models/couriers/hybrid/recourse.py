@@ -1,0 +1,202 @@
+"""One period's operations once its rates are known: what the region and the network have in common."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hedgeway.saa.arrays import Bools, Floats, Ints
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.solvers.conic import Cones
+from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Proof
+from hedgeway.saa.solvers.tangents import Tangents
+
+TALLIES = ("payout", "penalties", "orders", "committed_orders", "ad_hoc_orders", "late_orders", "expired_orders")
+"""The first two add up to the cost. Late orders are among the committed and ad-hoc ones."""
+
+# Prices rise without limit as the last ad-hoc couriers are drawn in, so a few always decline.
+MOST_TAKE_UP = 1 - 1e-9
+_LEAST_GAP = 1e-7
+_GUESSES_KEPT = 64
+_ALIKE = 0.1
+# A solve that is proven this close is not tried again.
+_CLOSE_ENOUGH = 2e-5
+# A solve that ends further off than this counts as cut short, whatever stopped it.
+_FAILED = 1e-3
+# No penalty is more than this many usual prices, or the solvers would meet huge numbers.
+_WIDEST_RATIO = 2e7
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """For each scenario, per minute: the tallies of a feasible point, and a cut.
+
+    With any capacity `c` in place of the one solved for, no operations cost less than `intercept + slope * c`.
+    """
+
+    tallies: Floats
+    intercept: Floats
+    slope: Floats
+    cut_short: int = 0
+    beyond_cuts: Floats | float = 0.0
+    """The part of each cost that comes from a least price which the cuts leave out."""
+
+    @classmethod
+    def idle(cls) -> "Outcomes":
+        """One scenario without orders."""
+        return cls(np.zeros((1, len(TALLIES))), np.zeros(1), np.zeros(1))
+
+    @classmethod
+    def of_each(cls, rates: Floats, solve: Callable[[Floats], "Outcomes"]) -> "Outcomes":
+        """Rates that repeat, as in draws from a list, are solved once."""
+        solved: dict[bytes, Outcomes] = {}
+        for each in rates:
+            if each.tobytes() not in solved:
+                solved[each.tobytes()] = solve(each)
+        parts = [solved[each.tobytes()] for each in rates]
+        return cls(
+            np.concatenate([part.tallies for part in parts]),
+            np.concatenate([part.intercept for part in parts]),
+            np.concatenate([part.slope for part in parts]),
+            sum(part.cut_short for part in parts),
+            np.hstack([part.beyond_cuts for part in parts]),
+        )
+
+    @property
+    def costs(self) -> Floats:
+        return self.tallies[:, :2].sum(axis=1)
+
+
+class Recourse(ABC):
+    """`rates` has, for each scenario, a row of order rates and one of ad-hoc courier rates, by zone.
+
+    A capacity is the number of committed couriers less the idle `reserve`.
+    """
+
+    reserve = 0.0
+    unit = 1.0
+    """The money that is 1 to the solvers. It follows the workbook's unit, so that what they see does not."""
+    penalty = 0.0
+    """The highest that an order can incur."""
+
+    @abstractmethod
+    def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes: ...
+
+    @abstractmethod
+    def workload(self, rates: Floats) -> Floats:
+        """For each scenario, a capacity beyond which more is of no use."""
+
+    def first_fleets(self, rates: Floats, wage: float) -> list[int]:
+        """Where to start looking for the best fleet under one scenario's rates."""
+        return [math.ceil(0.75 * self.workload(rates[None])[0] + self.reserve)]
+
+    def capacity(self, couriers: float) -> float:
+        return max(couriers - self.reserve, 0.0)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Orders a minute by lead time and kind: those on offer, and those that each channel takes."""
+
+    waiting: Floats
+    ad_hoc: Floats
+    committed: Floats
+
+    @property
+    def expired(self) -> Floats:
+        return np.maximum(self.waiting[0] - self.ad_hoc[0] - self.committed[0], 0)
+
+
+def usual_price(price_sensitivity: float, penalty: float) -> float:
+    """The size of what an order costs: a step in the crowd's price, or the highest penalty if that is less."""
+    return max(min(1 / price_sensitivity, penalty or math.inf), penalty / _WIDEST_RATIO)
+
+
+def reachable(shares: Floats) -> Bools:
+    """The cells at or below the lead time of some arrival."""
+    return np.cumsum(shares[::-1], axis=0)[::-1] > 0
+
+
+def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> Flows:
+    """Follow the orders as they grow urgent, and cut back whatever takes more than there is."""
+    flows = Flows(np.zeros_like(arrivals), np.maximum(ad_hoc, 0), np.maximum(committed, 0))
+    left = np.zeros(arrivals.shape[1])
+    for lead in reversed(range(len(arrivals))):
+        flows.waiting[lead] = waiting = left + arrivals[lead]
+        flows.ad_hoc[lead] = np.minimum(flows.ad_hoc[lead], waiting)
+        flows.committed[lead] = np.minimum(flows.committed[lead], waiting - flows.ad_hoc[lead])
+        left = waiting - flows.ad_hoc[lead] - flows.committed[lead]
+    return flows
+
+
+def fitting(amount: float, room: float) -> float:
+    """The factor, at most one, that brings `amount` within `room`."""
+    return room / amount if amount > room else 1.0
+
+
+T = TypeVar("T")
+
+
+class Solver:
+    """A period's Pyomo model on Clarabel, or by tangent cuts on `linear_solver` if one is named."""
+
+    def __init__(self, model: pyo.ConcreteModel, linear_solver: str | None, unit: float) -> None:
+        self.model, self.program = model, EntropyProgram(model, unit)
+        self.back_end = Tangents(self.program, linear_solver) if linear_solver else Cones(self.program)
+        self._earlier: list[tuple[float, float, Guess]] = []
+        self._places: dict[str, tuple[tuple[Ints, ...], Ints]] = {}
+
+    def table(self, variable: pyo.Var, point: Floats, shape: tuple[int, ...]) -> Floats:
+        """A variable's values, none negative, at its indices in an array of zeros."""
+        if variable.local_name not in self._places:
+            indices = np.array(list(variable), dtype=np.int64).reshape(-1, len(shape))
+            self._places[variable.local_name] = tuple(indices.T), self.program.columns(variable)
+        places, columns = self._places[variable.local_name]
+        table = np.zeros(shape)
+        table[places] = np.maximum(point[columns], 0)
+        return table
+
+    def solve(self, repair: Callable[[Floats], tuple[T, Floats]], scale: float, limits: Limits) -> tuple[Outcomes, T]:
+        """`repair` turns a solver's point into feasible operations and their exact tallies.
+
+        The gap is a share of their cost, or of `scale` where the fleet leaves next to nothing to pay.
+        `scale` must be in proportion to the orders.
+        Out of time, an earlier solve's point and multipliers serve again: still feasible, and still a proof.
+        """
+        numbers, gap = self.program.numbers(), max(limits.gap, _LEAST_GAP)
+        capacity = self.model.capacity.value
+        spare = self._spare(capacity, scale)
+        found: list[tuple[T, Floats]] = []
+        proofs: list[Proof] = []
+        for attempt in range(self.back_end.attempts):
+            guesses = []
+            if not (spare and limits.expired()):
+                # With nothing to fall back on, a solve that is cut short would be worth less than the wait.
+                guesses.append(self.back_end.solve(numbers, limits.with_gap(gap) if spare else Limits(gap), attempt))
+            if spare and limits.expired():
+                guesses.append(spare)
+            else:
+                self._earlier = [*self._earlier[1 - _GUESSES_KEPT :], (capacity, scale, guesses[0])]
+            found += [repair(guess.point) for guess in guesses]
+            proofs += [self.program.prove(numbers, guess) for guess in guesses]
+            operations, tallies = min(found, key=lambda pair: pair[1][:2].sum())
+            cost, proof = tallies[:2].sum(), max(proofs, key=lambda proof: proof.bound)
+            unproven = (cost - proof.bound) / max(abs(cost), scale)
+            if unproven <= max(gap, _CLOSE_ENOUGH) or limits.expired():
+                break
+        slope = proof.multipliers[[self.program.row(self.model.fleet_limit)]]
+        intercept = proof.bound - slope * capacity
+        cut_short = unproven > max(gap, _CLOSE_ENOUGH if limits.expired() else _FAILED)
+        return Outcomes(tallies[None], intercept, slope, int(cut_short)), operations
+
+    def _spare(self, capacity: float, scale: float) -> Guess | None:
+        """Of the earlier solves with about this capacity, the one nearest in demand, scaled to it."""
+        alike = [each for each in self._earlier if abs(each[0] - capacity) <= _ALIKE * capacity]
+        if not alike:
+            return None
+        _, earlier_scale, guess = min(alike, key=lambda each: abs(each[1] - scale))
+        return replace(guess, point=guess.point * scale / earlier_scale)

@@ -1,0 +1,1 @@
+"""A hybrid fleet in one region."""

@@ -1,0 +1,81 @@
+"""What simulated days say about each period's cost against the couriers on duty, and the rota that this favours.
+
+One day shows every period at once, so a fit learns far more from it than a comparison of two totals does.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy.optimize import nnls
+
+from hedgeway.saa.arrays import Bools, Floats, Ints
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.solvers.linear import PersistentSolver
+
+_KNOTS = 10
+# Orders wait into the next period, and a backlog comes from the one before. The fit chooses among these blends.
+_BLENDS = np.array([[0, 1, 0], [0, 1 / 2, 1 / 2], [1 / 3, 1 / 3, 1 / 3]])
+_LEAST_REACH, _REACH = 2, 0.3
+_LEAST_SLOPE, _GAP, _MOST_NODES = 1e-6, 1e-4, 200
+
+
+def neighbours(periods: Floats) -> Ints:
+    """For each period the one before, itself and the one after. It stands in for one that is missing."""
+    own, (starts, ends) = np.arange(len(periods)), periods.T
+    before, after = starts[:, None] == ends, ends[:, None] == starts
+    sides = [np.where(touching.any(axis=1), touching.argmax(axis=1), own) for touching in (before, after)]
+    return np.column_stack([sides[0], own, sides[1]])
+
+
+@dataclass(frozen=True)
+class Response:
+    """Falling and convex: a sum of hinges. `knots` and `slopes` are by period, blend and knot."""
+
+    beside: Ints
+    knots: Floats
+    slopes: Floats
+
+    @classmethod
+    def fitted(cls, beside: Ints, on_duty: Floats, costs: Floats, groups: Sequence[object]) -> Self:
+        """By day and period. Days of one group met the same events, so only their differences count."""
+        blended = on_duty[:, beside] @ _BLENDS.T
+        knots = np.moveaxis(np.quantile(blended, np.linspace(0, 1, _KNOTS + 1)[1:], axis=0), 0, -1)
+        # The last hinge is a straight line, so that a cost which still falls there goes on falling.
+        knots[..., -1] = 2 * knots[..., -1] + 2 * _LEAST_REACH
+        together = np.array([[ours == theirs for theirs in groups] for ours in groups], dtype=float)
+        centring = np.eye(len(groups)) - together / together.sum(axis=1, keepdims=True)
+        hinges = np.maximum(knots - blended[..., None], 0).reshape(*costs.shape, -1)
+        slopes = [
+            nnls(centring @ hinges[:, period], centring @ costs[:, period], maxiter=10_000)[0]
+            for period in range(len(beside))
+        ]
+        return cls(beside, knots, np.reshape(slopes, knots.shape))
+
+    def best_rota(self, rota: Ints, coverage: Bools, pay: Floats, most: Floats, solver: str = "highs") -> Ints:
+        """The cheapest by the fit, as far from `rota` as that can be trusted."""
+        centre, unit = coverage @ rota, float(pay.max()) or 1.0
+        reach = np.floor(np.maximum(_REACH * centre, _LEAST_REACH))
+        hinges = [tuple(place) for place in np.argwhere(self.slopes > _LEAST_SLOPE * unit).tolist()]
+        m = pyo.ConcreteModel("response")
+        m.couriers = pyo.Var(range(len(rota)), within=pyo.NonNegativeIntegers)
+        m.short = pyo.Var(range(len(hinges)), within=pyo.NonNegativeReals)
+        m.rows = pyo.ConstraintList()
+        for shift, limit in enumerate(np.minimum(most, (centre + reach).max()).tolist()):
+            m.couriers[shift].setub(limit)
+        on_duty = [sum(m.couriers[shift] for shift in np.flatnonzero(row).tolist()) for row in coverage]
+        for couriers, low, high in zip(on_duty, (centre - reach).tolist(), (centre + reach).tolist(), strict=True):
+            m.rows.add((low, couriers, high))
+        for number, (period, blend, knot) in enumerate(hinges):
+            weights = zip(_BLENDS[blend].tolist(), self.beside[period], strict=True)
+            blended = sum(weight * on_duty[other] for weight, other in weights)
+            m.rows.add(m.short[number] + blended >= self.knots.item(period, blend, knot))
+        wages = sum(cost * m.couriers[shift] for shift, cost in enumerate((pay / unit).tolist()))
+        rest = sum(self.slopes.item(hinge) / unit * m.short[number] for number, hinge in enumerate(hinges))
+        m.cost = pyo.Objective(expr=wages + rest)
+        if not math.isfinite(PersistentSolver(solver).solve(m, Limits(_GAP), _MOST_NODES).objective):
+            return rota
+        return np.array([round(couriers.value or 0) for couriers in m.couriers.values()])

@@ -1,0 +1,1 @@
+"""One period's operations for a given workforce, and what they cost."""

@@ -1,0 +1,1 @@
+"""Hiring policies, and the ways in which they are computed or learnt."""

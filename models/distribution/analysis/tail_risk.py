@@ -1,0 +1,129 @@
+"""What makes a plan's worst periods dear, and which of its connections are missed."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from hedgeway.models.distribution.network.conditions import Conditions
+from hedgeway.models.distribution.problem import DistributionProblem
+from hedgeway.models.distribution.recourse.routing import Parts, RatedSample, Routing, rated_sample
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.certification.pilot.sample_size import TAIL_SCENARIOS
+from hedgeway.saa.certification.steps import Steps
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.scenarios.risk import tail_weights
+from hedgeway.saa.scenarios.sampling import SampleRecipe
+
+_LEAST_SCENARIOS, _MOST_SCENARIOS, _STRIDE = 512, 4096, 64
+# Prices and delays are told apart by differences, and a delay may be rare.
+_VARYING_FACTOR = 4
+_GAP, _ROUNDING = 1e-3, 1e-9
+
+
+@dataclass(frozen=True)
+class Miss:
+    """Goods that would take these two slots on time, and cannot. Slot 0 is spot."""
+
+    supplier: int
+    inbound: int
+    customer: int
+    outbound: int
+    chance: float
+    volume: float
+    """The mean, when it is missed."""
+
+
+@dataclass(frozen=True)
+class TailRisk:
+    """Each pair of rows is a mean over all scenarios, and one over the worst."""
+
+    scenarios: int
+    costs: Floats
+    """Of the recourse: at the mean price and on time, then at the true price, and then with the delays too."""
+    shipment_volume: Floats
+    shipment_cost: Floats
+    spot_factor: Floats
+    late_vehicles: Floats
+    misses: list[Miss]
+
+
+def bad_weeks(problem: DistributionProblem, plan: Ints, exact: bool, runner: Runner) -> TailRisk | None:
+    """With `exact`, on the whole scenario list. None if time ran out."""
+    steps, columns, level = Steps(problem, runner), problem.paths.columns, problem.risk.level
+    size = TAIL_SCENARIOS / (1 - level) * (_VARYING_FACTOR if columns.prices_vary or columns.times_vary else 1)
+    size = int(np.clip(2 ** math.floor(math.log2(size)), _LEAST_SCENARIOS, _MOST_SCENARIOS))
+    source = steps.whole_source() if exact else steps.draws("bad weeks", 1, size).sources[0]
+    task: Task[TailRisk | None] = Task(
+        f"bad weeks {plan.tolist()} {source}", partial(_study, problem, plan, source), TailRisk | None, _GAP
+    )
+    return runner.gather("Looking at the worst periods", [task], time_shares.BAD_WEEKS)[0]
+
+
+@dataclass
+class _Misses:
+    """By (supplier, inbound slot, customer, outbound slot): the chance, and the expected volume."""
+
+    totals: dict[tuple[int, ...], Floats] = field(default_factory=lambda: defaultdict(lambda: np.zeros(2)))
+
+    def add(
+        self, problem: DistributionProblem, on_time: Parts, actual: RatedSample, late: Floats, weights: Floats
+    ) -> None:
+        """A path is missed if it is barred, or if its goods must wait for the next cycle."""
+        paths, (scenario, shipment, route, volume) = problem.paths, on_time
+        slots, (supplier, customer) = problem.layout.hold_slot[route].T, paths.shipment_sites[shipment].T
+        timing, usual = actual.rates.timing, paths.on_time.wait[0, shipment, *slots]
+        usual = usual + paths.slot_delays(late)[scenario, customer, slots[1]]
+        wraps = timing.wait[scenario, shipment, *slots] > usual + _ROUNDING * (paths.network.cycle or 0)
+        missed = (wraps | ~timing.allowed[scenario, shipment, *slots]) & (volume > 0)
+        events = np.column_stack([scenario, supplier, slots[0], customer, slots[1]])[missed]
+        distinct, places = np.unique(events, axis=0, return_inverse=True)
+        for (s, *connection), size in zip(distinct.tolist(), np.bincount(places.ravel(), volume[missed]), strict=True):
+            self.totals[tuple(connection)] += weights[s] * np.array([1, size])
+
+    def commonest_first(self) -> list[Miss]:
+        found = [Miss(a, b, c, d, chance, volume / chance) for (a, b, c, d), (chance, volume) in self.totals.items()]
+        return sorted(found, key=lambda miss: (-miss.chance, -miss.volume))
+
+
+def _study(problem: DistributionProblem, plan: Ints, source: SampleRecipe, limits: Limits) -> TailRisk | None:
+    sample, paths, misses = source.sample(problem.uncertainty), problem.paths, _Misses()
+    demand, factor, late = paths.columns.conditions(sample.values)
+    mean_factor = paths.columns.conditions(problem.uncertainty.mean()[None, :]).spot_factor
+    costs, by_shipment = np.zeros((len(sample), 3)), np.zeros_like(demand)
+
+    def route(part: slice, factors: Floats | None, delays: Floats | None) -> tuple[RatedSample, Routing]:
+        rated = rated_sample(paths, Conditions(demand[part], factors, delays), sample.weights[part])
+        return rated, problem.recourse(plan, rated, limits, quick=True).routing
+
+    for start in range(0, len(sample), _STRIDE):
+        if limits.expired():
+            return None
+        part = slice(start, start + _STRIDE)
+        rated, routing = route(part, None if mean_factor is None else np.repeat(mean_factor, len(demand[part])), None)
+        costs[part] = routing.costs[:, None]
+        if factor is not None:
+            rated, routing = route(part, factor[part], None)
+            costs[part, 1:] = routing.costs[:, None]
+        if late is not None:
+            on_time = routing.parts()
+            rated, routing = route(part, None if factor is None else factor[part], late[part])
+            costs[part, 2] = routing.costs
+            misses.add(problem, on_time, rated, late[part], sample.weights[part])
+        scenario, shipment, holds, volume = routing.parts()
+        rates = rated.rates.pairs[scenario % len(rated.rates.pairs), shipment, *problem.layout.hold_slot[holds].T]
+        np.add.at(by_shipment, (start + scenario, shipment), volume * rates)
+    weights = np.array([sample.weights, tail_weights(costs[:, 2], sample.weights, problem.risk.level)])
+    return TailRisk(
+        len(sample),
+        weights @ costs,
+        weights @ demand,
+        weights @ by_shipment,
+        np.ones(2) if factor is None else weights @ factor,
+        np.zeros(2) if late is None else weights @ late @ plan,
+        misses.commonest_first(),
+    )

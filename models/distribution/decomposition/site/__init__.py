@@ -1,0 +1,1 @@
+"""The subproblem of one site, and the searches that solve it."""

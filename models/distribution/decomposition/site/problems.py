@@ -1,0 +1,160 @@
+"""One site on its own. It knows its vehicles and its shipments' sizes, and pays a `rate` for each unit and slot.
+
+Rates and usage are by scenario, the site's own shipments and its slots. A set is a number for each of its own options.
+"""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgeway.models.distribution.decomposition.site.level_search import row_value, search_rows
+from hedgeway.models.distribution.decomposition.site.levels import level_ranges, parted_levels, rows_for, site_levels
+from hedgeway.models.distribution.decomposition.site.set_search import search_sets, set_value, site_offers
+from hedgeway.models.distribution.network.arrays import NetworkArrays, own_options, own_shipments
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
+
+_SET_NODES = 1500
+_QUICK_PACKING_NODES, _PACKING_NODES, _FULL_PACKING_NODES = 400, 2000, 20_000
+_ROW_EVALUATIONS, _ROW_NODES = 100, 20_000
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A site's cheapest sets, best first, and a bound on the value of all its other sets."""
+
+    sets: Ints
+    values: Floats
+    others: float
+    nodes_used: float = 0.0
+    """As a share of the ordinary limit."""
+
+    @property
+    def bound(self) -> float:
+        return min(float(self.values[0]), self.others)
+
+
+class SiteProblem(ABC):
+    def __init__(self, layout: NetworkArrays, site: int, sample: Sample) -> None:
+        self.layout, self.weights, self.slots = layout, sample.weights, int(layout.slots[site])
+        self.own, self.shipments = own_options(layout, site), own_shipments(layout, site)
+        self.volume = np.ascontiguousarray(sample.values[:, self.shipments])
+
+    @abstractmethod
+    def search(
+        self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
+    ) -> Choices:
+        """Search all sets. Out of time, it looks only at the `known` ones and the root's bound."""
+
+    @abstractmethod
+    def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+        """A bound on one set's value. What each shipment takes adds `share` to `usage`."""
+
+    def among(self, rate: Floats, sets: Ints) -> Choices:
+        """Like `search`, when the site must take one of `sets`."""
+        values = np.array([self.value(rate, booked, 0.0, rate) for booked in sets])
+        order = np.argsort(values, kind="stable")
+        return Choices(sets[order], values[order], np.inf)
+
+    def slot_capacities(self, sets: Ints) -> Floats:
+        return self._by_slot(sets, self.layout.capacity)
+
+    def slot_costs(self, sets: Ints) -> Floats:
+        return self._by_slot(sets, self.layout.cost)
+
+    def _by_slot(self, sets: Ints, by_option: Floats) -> Floats:
+        in_slot = self.layout.option_slot[self.own, None] == np.arange(self.slots)
+        return np.asarray((sets * by_option[self.own]) @ in_slot)
+
+    def usage(self, rate: Floats, sets: Ints, shares: list[float]) -> Floats:
+        """The share of each shipment that each slot takes, in this blend of the sets."""
+        usage = np.zeros_like(rate)
+        for booked, share in zip(sets, shares, strict=True):
+            if share > 0:
+                self.value(rate, booked, share, usage)
+        return usage
+
+
+class WholeSite(SiteProblem):
+    def __init__(self, layout: NetworkArrays, site: int, sample: Sample, tolerance: float) -> None:
+        """`tolerance` is how much the packing of one scenario may leave unproven."""
+        super().__init__(layout, site, sample)
+        self.tolerance, self._no_floors, self._offers = tolerance, np.zeros(len(sample)), site_offers(layout, self.own)
+
+    def search(
+        self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
+    ) -> Choices:
+        sets, values, late = np.zeros((keep, len(self.own)), np.int64), np.zeros(keep), limits.expired()
+        count, others, nodes = search_sets(
+            self._offers,
+            self.volume,
+            self.weights,
+            rate,
+            np.ascontiguousarray(known),
+            margin,
+            1 if late else max(int(_SET_NODES * limits.effort), 1),
+            _FULL_PACKING_NODES if thorough and not late else _QUICK_PACKING_NODES,
+            self.tolerance,
+            sets,
+            values,
+        )
+        return Choices(sets[:count], values[:count], others, nodes / _SET_NODES)
+
+    def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+        nodes = _QUICK_PACKING_NODES if share else _PACKING_NODES
+        arguments = (self.volume, self.weights, rate, self._no_floors, np.inf, nodes, self.tolerance, share, usage)
+        return set_value(self._offers, booked, *arguments)
+
+
+class SplitSite(SiteProblem):
+    def __init__(self, layout: NetworkArrays, site: int, sample: Sample, tolerance: float = 0.0) -> None:
+        """`tolerance` is how much a search of a large fleet may leave unproven."""
+        super().__init__(layout, site, sample)
+        self.levels = site_levels(layout, site, float(self.volume.sum(axis=1).max()))
+        self._ranges = level_ranges(self.levels)
+        self.tolerance = tolerance if self._ranges.height.max() > 1 else 0.0
+        self._dual, self._rows = np.empty((len(sample), layout.slots[site])), dict[bytes, Ints]()
+
+    def search(
+        self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
+    ) -> Choices:
+        rows, values = np.zeros((keep, rate.shape[2]), np.int64), np.zeros(keep)
+        effort = 0.0 if limits.expired() else limits.effort
+        count, others, nodes = search_rows(
+            self.levels,
+            self._ranges,
+            self.volume,
+            self.weights,
+            rate,
+            np.array([self._row(booked) for booked in known]),
+            margin,
+            0.0 if thorough else self.tolerance,
+            int(_ROW_EVALUATIONS * effort) + keep * (effort > 0),
+            int(_ROW_NODES * effort),
+            rows,
+            values,
+        )
+        return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others, nodes / _ROW_NODES)
+
+    def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
+        return row_value(self.levels, self._row(booked), self.volume, self.weights, rate, share, usage, self._dual)
+
+    def parted(self, slot: int, capacity: float) -> Iterator["SplitSite"]:
+        """The site with at most this capacity in a slot, and with more."""
+        for levels in parted_levels(self.levels, slot, capacity):
+            half = copy.copy(self)
+            half.levels, half._ranges, half._rows = levels, level_ranges(levels), {}
+            yield half
+
+    def _row(self, booked: Ints) -> Ints:
+        if (key := booked.tobytes()) not in self._rows:
+            self._rows[key] = rows_for(self.levels, self.layout, self.own, booked[None, :])[0]
+        return self._rows[key]
+
+
+def site_problem(layout: NetworkArrays, site: int, sample: Sample, tolerance: float) -> SiteProblem:
+    return (SplitSite if layout.split else WholeSite)(layout, site, sample, tolerance)

@@ -1,0 +1,110 @@
+"""What a scenario holds: the spot market's factors, each shipment's demand, and which departures are late."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeway.models.distribution.network.data import Network
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.scenarios.distributions import Lognormal
+from hedgeway.saa.scenarios.independent import Independent
+from hedgeway.saa.scenarios.uncertainty import RandomVector, ScenarioList, Uncertainty
+
+_FACTOR, _INDEX = "spot factor", "spot index"
+_SPREAD_CHANCE = 0.01
+
+
+class Conditions(NamedTuple):
+    """By scenario. What a network does not vary is None."""
+
+    demand: Floats
+    spot_factor: Floats | None = None
+    late: Floats | None = None
+    """By option: 1 if it is late, and in the mean scenario its chance."""
+
+
+class Delay(NamedTuple):
+    """Options of one departure share a draw, and those with one chance are late together."""
+
+    departure: tuple[bool, str, int, float]
+    """Whether it is inbound, its site, its centre and its time."""
+    chance: float
+
+
+class _Market(RandomVector):
+    """The spot factor, and then demand. Spot cost is their product, so its tail lies where both are high."""
+
+    def _directions(self) -> Floats:
+        scores = np.column_stack([self.loadings, np.diag(np.sqrt(1 - self.loadings**2))])[:, -self.dimension :]
+        spreads = np.ptp(self.extremes(_SPREAD_CHANCE), axis=0)
+        volume = spreads[1:] @ scores[1:]
+        both = scores[0] + volume / (np.linalg.norm(volume) or 1.0)
+        return np.vstack([super()._directions(), both / (np.linalg.norm(both) or 1.0)])
+
+
+class ScenarioColumns:
+    """A scenario's values are any spot factors, then demand, and then a flag for each delay."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        by_option = [
+            Delay((place < len(network.inbound), each.site, each.centre, each.time), each.late_chance)
+            if each.may_be_late
+            else None
+            for place, each in enumerate(network.options)
+        ]
+        self._delays = {delay: place for place, delay in enumerate(sorted(set(filter(None, by_option))))}
+        self._option_delay: Ints = np.array([self._delays[each] if each else -1 for each in by_option], np.int64)
+        self._factors = (network.spot_volatility > 0) + (network.spot_index is not None)
+        self._demand = slice(self._factors, self._factors + len(network.shipments))
+
+    @property
+    def prices_vary(self) -> bool:
+        return self._factors > 0
+
+    @property
+    def times_vary(self) -> bool:
+        return bool(self._delays)
+
+    @functools.cached_property
+    def uncertainty(self) -> Uncertainty:
+        market, departures = self._market(), dict[object, list[Delay]]()
+        for delay in self._delays:
+            departures.setdefault(delay.departure, []).append(delay)
+        return Independent([market, Independent([*map(_lateness, departures.values())])]) if departures else market
+
+    def _market(self) -> Uncertainty:
+        network, demand = self.network, self.network.demand
+        if network.spot_index is not None:
+            listed = demand.listed()
+            values = np.column_stack([network.spot_index, listed.values])
+            demand = ScenarioList.from_table([_INDEX, *demand.names], values, listed.weights)
+        if not network.spot_volatility:
+            return demand
+        factor = {_FACTOR: Lognormal(1.0, network.spot_volatility)}
+        if not isinstance(demand, RandomVector):
+            return Independent([RandomVector(factor), demand])
+        loadings = dict(zip(demand.names, demand.loadings.tolist(), strict=True)) | {_FACTOR: network.spot_correlation}
+        return _Market(factor | dict(zip(demand.names, demand.distributions, strict=True)), loadings=loadings)
+
+    def conditions(self, scenarios: Floats) -> Conditions:
+        flags = np.column_stack([scenarios[:, self._demand.stop :], np.zeros(len(scenarios))])
+        return Conditions(
+            np.ascontiguousarray(scenarios[:, self._demand]),
+            scenarios[:, : self._factors].prod(axis=1) if self.prices_vary else None,
+            flags[:, self._option_delay] if self.times_vary else None,
+        )
+
+    def as_it_was(self, demand: Floats, spot_index: Floats | None) -> Floats:
+        """Past periods as scenarios. Nothing records their delays, so all is on time."""
+        factors = np.ones((len(demand), self._factors))
+        if spot_index is not None:
+            factors[:, -1] = spot_index
+        return np.hstack([factors, demand, np.zeros((len(demand), len(self._delays)))])
+
+
+def _lateness(delays: list[Delay]) -> ScenarioList:
+    """One departure's flags, in order of chance, for each stretch in which its draw can fall."""
+    edges = np.array([0.0, *(delay.chance for delay in delays), 1.0])
+    return ScenarioList.from_table(delays, np.triu(np.ones((len(delays) + 1, len(delays)))), np.diff(edges))

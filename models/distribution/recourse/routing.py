@@ -1,0 +1,131 @@
+"""A plan's recourse without a solver: feasible routes, and a bound on how much better any could be."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hedgeway.models.distribution.network.arrays import SPOT, Fleet, NetworkArrays, fleet_of
+from hedgeway.models.distribution.network.conditions import Conditions
+from hedgeway.models.distribution.network.paths import Paths, PathTimes, Rates
+from hedgeway.models.distribution.recourse.split_routes import open_paths, split_scenario
+from hedgeway.models.distribution.recourse.whole_bounds import route_scenarios
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import Sample
+
+_SEARCHING_ROUNDS = 12
+# Shipments times scenarios between two looks at the clock.
+_STRIDE = 4000
+
+
+@dataclass(frozen=True)
+class RatedSample(Sample):
+    """A sample whose values are demand alone, with what each path costs in it."""
+
+    rates: Rates
+
+    def pairs(self, scenario: int) -> Floats:
+        return np.asarray(self.rates.pairs[scenario % len(self.rates.pairs)])
+
+    def part(self, start: int, stop: int) -> "RatedSample":
+        def rows(table: Any) -> Any:
+            return table[start:stop] if len(table) > 1 else table
+
+        own, (*tables, timing) = super().part(start, stop), self.rates
+        pairs, spot_shares, unbooked_way = map(rows, tables)
+        return RatedSample(
+            own.values, own.weights, Rates(pairs, spot_shares, unbooked_way, PathTimes(*map(rows, timing)))
+        )
+
+
+def rated_sample(paths: Paths, conditions: Conditions, weights: Floats) -> RatedSample:
+    return RatedSample(conditions.demand, weights, paths.rates(*conditions))
+
+
+class Parts(NamedTuple):
+    """Each part of a shipment that moves: its scenario, its shipment, its hold at each end, and its size."""
+
+    scenario: Ints
+    shipment: Ints
+    route: Ints
+    volume: Floats
+
+
+@dataclass(frozen=True)
+class Routing:
+    """By scenario, the cost of the recourse and a bound on it."""
+
+    fleet: Fleet
+    costs: Floats
+    bounds: Floats
+
+    def parts(self) -> Parts:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class WholeRouting(Routing):
+    """By scenario: each shipment's size, route and cost per unit, and each hold's spare room."""
+
+    demand: Floats
+    route: Ints
+    rates: Floats
+    room: Floats
+
+    def parts(self) -> Parts:
+        scenario, shipment = np.indices(self.demand.shape).reshape(2, -1)
+        return Parts(scenario, shipment, self.route.reshape(-1, 2), self.demand.ravel())
+
+
+@dataclass(frozen=True)
+class SplitRouting(Routing):
+    """The open paths, as (shipment, inbound hold, outbound hold); by scenario, their flows and the holds' duals."""
+
+    paths: Ints
+    flow: Floats
+    duals: Floats
+
+    def parts(self) -> Parts:
+        scenario, path = np.nonzero(self.flow)
+        return Parts(scenario, self.paths[path, 0], self.paths[path, 1:], self.flow[scenario, path])
+
+
+def route_sample(
+    layout: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
+) -> Routing:
+    """Whole loads get at most `rounds` to come within `limits.gap`. Split ones are solved outright."""
+    return split_routing(layout, plan, sample) if layout.split else whole_routing(layout, plan, sample, limits, rounds)
+
+
+def whole_routing(
+    layout: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
+) -> WholeRouting:
+    demand, fleet, gap = np.ascontiguousarray(sample.values), fleet_of(layout, plan), float(limits.gap)
+    scenarios, shipments = demand.shape
+    booking_cost, stride = float(layout.cost @ plan), 1 + _STRIDE // max(shipments, 1)
+    route, room = np.full((scenarios, shipments, 2), SPOT), np.zeros((scenarios, len(fleet.capacity)))
+    rates, costs, bounds = np.zeros((scenarios, shipments)), np.zeros(scenarios), np.zeros(scenarios)
+    ends, pairs = layout.ends, sample.rates.pairs
+    for start in range(0, scenarios, stride):
+        part, rounds = slice(start, start + stride), 0 if limits.expired() else rounds
+        given = (ends, fleet, demand[part], pairs[part] if len(pairs) > 1 else pairs, booking_cost, gap, rounds)
+        route_scenarios(*given, route[part], rates[part], room[part], costs[part], bounds[part])
+    return WholeRouting(fleet, costs, bounds, demand, route, rates, room)
+
+
+def split_routing(layout: NetworkArrays, plan: Ints, sample: RatedSample) -> SplitRouting:
+    fleet, (scenarios, shipments) = fleet_of(layout, plan), sample.values.shape
+    paths = open_paths(layout.ends, fleet, np.arange(shipments), sample.rates.pairs)
+    flow, duals = np.empty((scenarios, len(paths.shipment))), np.zeros((scenarios, len(fleet.capacity)))
+    costs, bounds, rate = np.zeros(scenarios), np.zeros(scenarios), np.empty(len(paths.shipment))
+    usual = np.zeros(len(paths.holds))
+    for s in range(scenarios):
+        dual = usual.copy()
+        costs[s], bounds[s] = split_scenario(
+            paths, sample.values[s], sample.pairs(s), fleet.capacity, rate, flow[s], dual
+        )
+        duals[s, paths.holds] = dual
+        usual += (dual - usual) / (s + 1)
+    listed = np.column_stack([paths.shipment, paths.holds[paths.listed.rows]])
+    return SplitRouting(fleet, costs, bounds, listed, flow, duals)

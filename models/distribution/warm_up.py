@@ -1,0 +1,79 @@
+"""Calls on a toy network that reach the kernels, in two shares of about equal work.
+
+A second process takes one share, so nothing here may import Pyomo. With whole loads both shares need `pack` and
+`repack_site`: the first begins with them and the second ends with them, by when they are in the cache.
+"""
+
+import numpy as np
+
+from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
+from hedgeway.models.distribution.network.arrays import SPOT, fleet_of, lay_out
+from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.recourse.bin_packing import pack
+from hedgeway.models.distribution.recourse.congested_shipments import contested_paths
+from hedgeway.models.distribution.recourse.rerouting import SplitRerouting, repack_scenarios
+from hedgeway.models.distribution.recourse.routing import rated_sample, route_sample
+from hedgeway.models.kernels.sharing import compile_side_by_side
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.scenarios.uncertainty import ScenarioList
+
+
+def toy_network(split: bool) -> Network:
+    offers = tuple(Option("", str(time), time, 3.0, 1.0) for time in (0.0, 1.0))
+    demand = ScenarioList.from_table([("", "")], np.array([[2.0], [4.0]]))
+    return Network((Site("", 5.0, 1.0),), (Site("", 5.0),), offers, offers, demand, loads="split" if split else None)
+
+
+def compile_planning(split: bool) -> None:
+    toy = _Toy(split)
+    if split:
+        compile_side_by_side([toy.slope, toy.search, toy.contest], [toy.resplit])
+    else:
+        compile_side_by_side([_pack, toy.route], [toy.contest, toy.slope, toy.search, toy.repack])
+
+
+def compile_routing(split: bool) -> None:
+    """Only what the routing guide needs."""
+    toy = _Toy(split)
+    compile_side_by_side([toy.route] if split else [_pack, toy.route], [toy.contest])
+
+
+def _pack() -> None:
+    pack(np.ones(1), np.ones((1, 1)), np.ones(1), 1, 0.0, np.zeros(1, np.int64), np.ones(1))
+
+
+class _Toy:
+    """Only the types matter, and they must be those of a real run."""
+
+    def __init__(self, split: bool) -> None:
+        paths = Paths(toy_network(split))
+        listed = paths.network.demand.listed()
+        self.layout = lay_out(paths)
+        self.sample = rated_sample(paths, paths.columns.conditions(listed.values), listed.weights)
+        self.plan, self.relaxation = self.layout.fewest, SiteRelaxation(paths, self.layout, self.sample, 0.0)
+
+    def route(self) -> None:
+        route_sample(self.layout, self.plan, self.sample, Limits())
+
+    def contest(self) -> None:
+        fleet, sample = fleet_of(self.layout, self.plan), self.sample
+        contested_paths(self.layout.ends, fleet, sample.values[0], sample.pairs(0), np.full((1, 2), SPOT))
+
+    def slope(self) -> None:
+        zeros = self.relaxation.zero_multipliers()
+        self.relaxation.add_slope(0, self.relaxation.site_rates(0, zeros), zeros, zeros.copy())
+
+    def search(self) -> None:
+        site, rate = self.relaxation.problems[0], self.relaxation.site_rates(0, self.relaxation.zero_multipliers())
+        site.search(rate, self.plan[site.own][None, :], Limits())
+
+    def resplit(self) -> None:
+        SplitRerouting(self.layout, self.plan, self.sample).change(self.plan, 0)
+
+    def repack(self) -> None:
+        """On no scenarios, since routes would take the other share's kernels."""
+        fleet = fleet_of(self.layout, self.plan)
+        routes = (np.zeros((0, 1, 2), np.int64), np.zeros((0, 1)), np.zeros((0, 1)))
+        sample = (np.zeros((0, 1)), np.zeros(0), self.sample.rates.pairs)
+        repack_scenarios(self.layout.ends, fleet, 0, 0.0, *sample, *routes, False, False)

@@ -1,0 +1,1 @@
+"""Statistics of a history of orders: its periods, and the tests for drift."""

@@ -1,0 +1,58 @@
+"""The findings that all models which compare policies share."""
+
+import itertools
+from collections.abc import Collection, Sequence
+
+from hedgeway.models.study import Findings
+from hedgeway.saa.certification.policy_trials import Trials
+from hedgeway.saa.statistics.intervals import Estimate
+
+
+def interval(estimate: Estimate) -> dict[str, float]:
+    return {"mean": estimate.value, "low": estimate.low, "high": estimate.high}
+
+
+def share_interval(estimate: Estimate) -> dict[str, float]:
+    """A share lies from 0 to 1, so an interval that is cut there covers it as often."""
+    # Rounding can put the mean itself a hair outside.
+    least, most = min(estimate.value, 0.0), max(estimate.value, 1.0)
+    return interval(estimate) | {"low": max(estimate.low, least), "high": min(estimate.high, most)}
+
+
+def flat(name: str, estimate: Estimate) -> dict[str, float]:
+    """An estimate as three columns of a table."""
+    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+
+def shorter_day(part: float, whole: float, unit: str) -> str:
+    return (
+        f"The time limit allowed only {part:,g} of the day's {whole:,g} {unit}. All figures are for that shorter day."
+    )
+
+
+def policy_findings(trials: Trials, measures: Sequence[str], shares: Collection[str] = ()) -> Findings:
+    """Each policy's measures, and every pair's difference in the first of them."""
+    policies = {
+        policy: {
+            measure: (share_interval if measure in shares else interval)(trials.estimate(policy, measure))
+            for measure in measures
+        }
+        for policy in trials.outcomes
+    }
+    differences = [
+        {"policy": policy, "against": other, "metric": measures[0]}
+        | interval(trials.difference(policy, other, measures[0]))
+        for other, policy in itertools.combinations(trials.outcomes, 2)
+    ]
+    rows = [
+        {"policy": policy, "metric": measure} | values
+        for policy, own in policies.items()
+        for measure, values in own.items()
+    ]
+    return {
+        "status": "time_limit" if trials.cut_short else "complete",
+        "policies": policies,
+        "confidence": trials.confidence,
+        "replications": trials.replications,
+        "tables": {"policies": rows, "differences": differences},
+    }

@@ -1,0 +1,53 @@
+"""Solve a program that came from SMPS files."""
+
+from typing import Any
+
+from hedgeway.models.programs.data import StochasticProgram
+from hedgeway.models.programs.senses import mirrored
+from hedgeway.models.programs.statement import stated
+from hedgeway.models.study import Findings, Statement, Study, two_stage_findings
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.methods.linear_problem import METHODS
+from hedgeway.saa.methods.linear_study import certify_model
+from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
+from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.settings import InfeasibleError, ScalingError, UnboundedError
+
+
+class SmpsModel(LinearModel):
+    def __init__(self, data: StochasticProgram) -> None:
+        self.data, self.uncertainty = data, data.uncertainty
+        self.first_stage, self.maximises = data.first_stage, data.maximises
+
+    def program(self, scenario: Floats) -> Program:
+        return self.data.program(scenario)
+
+    def statement(self, scenario: Floats) -> Any:
+        return stated(self.program(scenario), len(self.first_stage))
+
+    def columns(self, statement: Any) -> list[Any]:
+        return list(statement.level.values())
+
+
+def solve(data: StochasticProgram, runner: Runner) -> Findings:
+    try:
+        certificate, method = certify_model(SmpsModel(data), runner)
+    except (InfeasibleError, UnboundedError, ScalingError) as error:
+        # The files state the whole model, so the fault is in them.
+        raise InputError(f"{data.name}: {error}") from None
+    findings = two_stage_findings(certificate, lambda plan: dict(zip(data.first_stage, plan.tolist(), strict=True)))
+    rival = certificate.mean_value_plan
+    findings["tables"]["plan"] = [
+        {"variable": name, "value": value, "mean_value": rival.get(name)} for name, value in certificate.plan.items()
+    ]
+    findings |= {"problem": data.name, "sense": "maximise" if data.maximises else "minimise", "method": method}
+    return mirrored(findings) if data.maximises else findings
+
+
+def statement(data: StochasticProgram) -> Statement:
+    return Statement(data.uncertainty, SmpsModel(data).statement, [PLAN])
+
+
+STUDY = Study(METHODS, solve, statement=statement, takes_risk=True)

@@ -1,0 +1,1 @@
+"""The pages that set several runs side by side."""

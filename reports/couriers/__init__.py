@@ -1,0 +1,1 @@
+"""The courier models' reports."""

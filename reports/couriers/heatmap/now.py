@@ -1,0 +1,113 @@
+"""The page for today's drivers and orders."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from hedgeway.reports.couriers.heatmap.charts import draw_heatmap
+from hedgeway.reports.render.charts import short
+from hedgeway.reports.render.page import (
+    Block,
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    shown,
+)
+from hedgeway.reports.render.plots import along, bar_plot
+
+_ENDS = (Column("origin", "From", "text"), Column("destination", "To", "text"))
+_ORDER, _COUNT = Column("order", "Order", "text"), Column("count", "Count", "whole")
+HEAT_COLUMNS = (
+    Column("zone", "Zone", "text"),
+    Column("level", "Level", "whole"),
+    Column("idle", "Idle drivers", "whole"),
+    Column("after_response", "After the response"),
+)
+_MOST_NAMED = 3
+
+
+def map_size(result: Record) -> tuple[float, float]:
+    return 10, 4.4 if len(result["tables"]["map"]) <= 16 else 5.6
+
+
+def moves_table(moves: Sequence[Record]) -> Table:
+    rows = [{**row, **{end.key: row[end.key] or "(offline)" for end in _ENDS}} for row in moves]
+    return Table([*_ENDS, Column("drivers", "Drivers")], rows, "Moves", "Expected moves")
+
+
+def now_page(result: Record) -> Page:
+    now, tables = result["now"], result["tables"]
+    stay = shown(now["shortfall_if_drivers_stay"])
+    tiles = [
+        Tile("Orders matched now", now["matched"], "whole", f"of {now['open_orders']:,} open"),
+        Tile("Orders lost", now["orders_lost"], "whole", "unmatched, and cannot wait an epoch"),
+        Tile("Idle drivers", now["idle_drivers"], "whole", "who will see the heatmap"),
+        Tile("Drivers short next epoch", now["shortfall"], "amount", f"against {stay} if idle drivers stay"),
+    ]
+    zone_columns = [
+        *HEAT_COLUMNS,
+        Column("arriving", "Ending a delivery", "whole"),
+        Column("needed", "Needed next epoch"),
+        Column("shortfall", "Short"),
+        Column("matched", "Matched now", "whole"),
+    ]
+    quality = (
+        "No other heatmap comes closer to the plan for the next epoch."
+        if now["heatmap_proven"]
+        else "This is the best heatmap found. It is not proven to be the best there is."
+    )
+    heatmap: list[Block] = [
+        Chart(
+            f"The heatmap for epoch {now['epoch']:,}. {quality}",
+            partial(draw_heatmap, result, tables["heatmap"], tables["moves"]),
+            map_size(result),
+        ),
+        Table(zone_columns, tables["heatmap"], "Heatmap"),
+        moves_table(tables["moves"]),
+    ]
+    matching_columns = [Column("driver", "Driver", "text"), _ORDER, *_ENDS, _COUNT]
+    matching: list[Block] = [
+        f"The matching weighs {counted(result['scenarios'], 'scenario')} of later demand. It may hold an order back "
+        "to keep a driver for one that is more urgent, or that ends in a busier zone.",
+        Table(
+            [*matching_columns, Column("delivered_in", "Minutes to deliver", "number")], tables["matching"], "Matching"
+        ),
+        Table(
+            [_ORDER, Column("outlook", "Outlook", "text"), *_ENDS, _COUNT],
+            tables["unmatched"],
+            "Unmatched",
+            "Not matched",
+        ),
+    ]
+    sections = [Section("The heatmap to show", heatmap), Section("The matching", matching)]
+    return Page("Heatmaps", _headline(now), tiles, sections, plots=_plots(tables["heatmap"]))
+
+
+def _plots(zones: Sequence[Record]) -> list[Plot]:
+    hottest, zone = sorted(zones, key=lambda row: (-row["level"], -row["needed"])), HEAT_COLUMNS[0]
+    counts = {"idle": "Idle now", "after_response": "After the response", "needed": "Needed next epoch"}
+    drivers = [Series(title, along(hottest, "zone", key)) for key, title in counts.items()]
+    return [
+        bar_plot("Heat to show, the hottest first", zone, HEAT_COLUMNS[1], along(hottest, "zone", "level")),
+        Plot("Drivers in each zone", "bars", zone, Column("drivers", "Drivers", "quantity"), drivers),
+    ]
+
+
+def _headline(now: Record) -> str:
+    top = max(now["heatmap"].values())
+    hottest = [short(zone) for zone, heat in now["heatmap"].items() if heat == top]
+    if top == 0:
+        advice = "heat no zone"
+    elif len(hottest) == len(now["heatmap"]):
+        advice = f"show every zone at level {top}"
+    elif len(hottest) > _MOST_NAMED:
+        advice = f"show {len(hottest)} zones as hottest"
+    else:
+        advice = f"show {' and '.join(filter(None, [', '.join(hottest[:-1]), hottest[-1]]))} as hottest"
+    return f"Match {counted(now['matched'], 'order')} now, and {advice}."

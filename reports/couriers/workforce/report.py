@@ -1,0 +1,249 @@
+"""The workforce report: how many to hire now, what follows, and how to decide in later periods."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from hedgeway.reports.common import policies
+from hedgeway.reports.couriers.workforce.charts import COSTS, Courses, draw_cost_shares, draw_panels
+from hedgeway.reports.render.page import (
+    Block,
+    Chart,
+    Column,
+    Page,
+    Plot,
+    Point,
+    Record,
+    Section,
+    Series,
+    Table,
+    Tile,
+    counted,
+    level,
+    shown,
+)
+from hedgeway.reports.render.plots import estimated, savings_plot
+from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+
+_MEASURES = (
+    Column("total_cost", "Total cost"),
+    Column("service_level", "Requests served", "share"),
+    Column("fixed_drivers", "Fixed drivers, on average", "quantity"),
+    Column("hired", "Hired", "quantity"),
+    Column("released", "Released", "quantity"),
+    Column("gig_unmatched", "Gig workers unmatched", "share"),
+    Column("occasional_unmatched", "Occasional drivers unmatched", "share"),
+    *(Column(key, title) for key, title in COSTS.items()),
+)
+_DRIVERS = {"fixed_drivers": "Fixed drivers", "gig_workers": "Gig workers", "occasional_drivers": "Occasional drivers"}
+_RULES = {"hire_up_to": "Hire up to", "release_down_to": "Release down to"}
+_RIVALS = {"myopic": "Saved over myopic", "fixed-only": "Saved over fixed-only"}
+_POLICIES = {
+    "exact": "exact is the best policy, found by solving every state",
+    "pl-vfa": "pl-vfa weighs each hire against the crowd to come, by values fitted from the last period back",
+    "algorithm-2": "algorithm-2 learns a hire's later cost over simulated futures, as Luy, Hiermann and Schiffer do",
+    "serve-all": "serve-all hires enough drivers to serve all of each period's demand, whatever that costs",
+    "myopic": "myopic makes each period as cheap as it can, without looking ahead",
+    "fixed-only": "fixed-only is the best that can be done with no crowd at all",
+}
+_BOUNDS = {
+    "perfect-information": "It is the cost of a planner who is told in advance how both crowds will develop.",
+    "loyal-crowd": "It is the cost of a planner who is told the future of a crowd that is as loyal as any dispatch "
+    "could make it. The real crowd is never larger.",
+    "exact": "It is the optimum, found by dynamic programming over every state.",
+}
+_COLUMNS_SHOWN = 12
+
+
+def _scales(result: Record) -> Scales:
+    return Scales(hundredth(*(row["cost"] for row in result["tables"]["periods"])))
+
+
+@scaled_by(_scales)
+def page(result: Record) -> Page:
+    courses = {
+        policy: [row for row in result["tables"]["periods"] if row["policy"] == policy] for policy in result["policies"]
+    }
+    comparison = policies.comparison_section(result, _MEASURES)
+    legend = "; ".join(_POLICIES[policy] for policy in courses) + "."
+    sections = [
+        _course_section(result, courses),
+        _hiring_section(result),
+        Section(comparison.title, [f"The policy {legend}", *_savings(result), *comparison.blocks]),
+        _bound_section(result),
+    ]
+    return Page(
+        "Workforce plan",
+        _headline(result),
+        _tiles(result, courses),
+        sections,
+        policies.warnings(result),
+        plots=_plots(result, courses),
+    )
+
+
+def _plots(result: Record, courses: Courses) -> list[Plot]:
+    cost, policy = _MEASURES[0], result["policy"]
+    figures = [
+        Point("Lower bound", result["lower_bound"]),
+        Point(policy, result["policies"][policy][cost.key]["mean"]),
+        Point("Upper bound", result["upper_bound"]),
+    ]
+    savings = [estimated(f"Over {rival}", saving) for rival, saving in result["savings"].items()]
+    fleets = [
+        Series(name, [Point(row["period"], row["fixed_drivers"]) for row in rows]) for name, rows in courses.items()
+    ]
+    period, drivers = Column("period", "Period", "whole"), Column("fixed_drivers", "Mean number", "quantity")
+    return [
+        Plot(
+            "Expected cost and its bounds",
+            "dots",
+            Column("figure", "Figure", "text"),
+            cost,
+            [Series(cost.title, figures)],
+        ),
+        savings_plot(savings, result["confidence"]),
+        policies.measure_plot(result, cost),
+        policies.costs_plot(result, cost, [measure for measure in _MEASURES if measure.key in COSTS]),
+        Plot("Fixed drivers in each period", "lines", period, drivers, fleets),
+    ]
+
+
+def _headline(result: Record) -> str:
+    plan = result["plan"]
+    if plan["hire"]:
+        action = f"Hire {counted(plan['hire'], 'fixed driver')} now"
+    elif plan["release"]:
+        action = f"Release {counted(plan['release'], 'fixed driver')} now"
+    else:
+        action = "Hire nobody now"
+    if plan["fixed_drivers"] != plan["hire"]:
+        action += f", which {'makes' if plan['hire'] else 'leaves'} {plan['fixed_drivers']:,}"
+    # Sampled bounds can meet by chance, which proves no optimum.
+    if result["bound"] == "exact" and result["gap"] < 1e-6:
+        return f"{action}. No policy has a lower expected cost."
+    return f"{action}. The policy is within {shown(result['gap'], 'fine share')} of the best possible."
+
+
+def _tiles(result: Record, courses: Courses) -> list[Tile]:
+    own, rows = result["policies"][result["policy"]], courses[result["policy"]]
+    exact, worst = result["bound"] == "exact", min(rows, key=lambda row: row["service_level"])
+    sure = "no sampling error" if exact else policies.interval_words(result, own["total_cost"], _MEASURES[0])
+    tiles = [Tile("Expected cost", own["total_cost"]["mean"], note=f"over {counted(len(rows), 'period')}; {sure}")]
+    for rival, saving in result["savings"].items():
+        if rival not in _RIVALS:
+            continue
+        span = f"{shown(saving['low'])} to {shown(saving['high'])}"
+        note = shown(saving["mean"]) + ("" if shown(saving["low"]) == shown(saving["high"]) else f" ({span})")
+        unclear = "; not clear of zero" if saving["low"] < 0 < saving["high"] else ""
+        tiles.append(Tile(_RIVALS[rival], saving["relative"], "share", note + unclear))
+    lowest = f"lowest in period {worst['period']}, at {shown(worst['service_level'], 'share')}"
+    sure = "no sampling error" if exact else f"at {level(result['gap_confidence'])} confidence"
+    return [
+        *tiles,
+        Tile(
+            "Requests served", own["service_level"]["mean"], "share", lowest if worst["service_level"] < 0.9995 else ""
+        ),
+        Tile("Gap to the best policy", result["gap"], "fine share", sure),
+    ]
+
+
+def _savings(result: Record) -> list[Block]:
+    """Needed only where the tiles leave some rivals out."""
+    if result["savings"].keys() <= _RIVALS.keys():
+        return []
+    columns = [
+        Column("rival", "Over", "text"),
+        Column("relative", "Share of its cost", "fine share"),
+        *(Column(end, title) for end, title in (("mean", "Saved"), ("low", "Low"), ("high", "High"))),
+    ]
+    rows = [{"rival": rival, **saving} for rival, saving in result["savings"].items()]
+    trained = f"Training of algorithm-2 ran for {counted(result['episodes'], 'episode')}. More may improve it."
+    return [Table(columns, rows, "Savings", f"What {result['policy']} saves"), trained]
+
+
+def _course_section(result: Record, courses: Courses) -> Section:
+    drivers = {key: title for key, title in _DRIVERS.items() if key == "fixed_drivers" or result["settings"][key]}
+    band = "Lines are means, and bands hold nine futures in ten."
+    first = ", ".join(f"{count:,} under {policy}" for policy, count in result["first_period"].items())
+    plain = [policies.POLICY, Column("period", "Period", "whole"), Column("demand", "Demand", "quantity")]
+    banded = [
+        *(Column(key, title, "whole") for key, title in _DRIVERS.items()),
+        Column("service_level", "Requests served", "share"),
+        Column("cost", "Cost"),
+    ]
+    moves = [Column("hired", "Hired", "quantity"), Column("released", "Released", "quantity")]
+    ends = {"": "", "_low": ", 5th percentile", "_high": ", 95th percentile"}
+    shares = [Column(f"{key}_share", f"{title}, share of cost", "share") for key, title in COSTS.items()]
+    full = [Column(c.key + end, c.title + words, c.style) for c in (*banded, *shares) for end, words in ends.items()]
+    service = {"service_level": "Requests served", "cost": "Cost of a period"}
+    blocks: list[Block] = [
+        Chart(f"Drivers in each period. {band}", partial(draw_panels, courses, drivers), (10, 3.1)),
+        f"Fixed drivers in the first period: {first}.",
+        Chart(f"Service and cost in each period. {band}", partial(draw_panels, courses, service), (10, 3.1)),
+        Chart(f"What each period's cost is made of. {band}", partial(draw_cost_shares, courses), (10, 3.3)),
+        Table([*plain[1:], *moves, *banded], courses[result["policy"]], caption=f"Means under {result['policy']}"),
+        Table([*plain, *moves, *full], result["tables"]["periods"], "Periods", in_html=False),
+    ]
+    return Section("What to expect", blocks)
+
+
+def _hiring_section(result: Record) -> Section:
+    rows = result["tables"]["hiring"]
+    rules = {key: title for key, title in _RULES.items() if rows[0][key] is not None}
+    period = min(2, rows[-1]["period"])
+    release = " If you have more than the number to release down to, release the rest." if len(rules) > 1 else ""
+    columns = [
+        Column("period", "Period", "whole"),
+        *(Column(key, title, "whole") for key, title in (_DRIVERS | rules).items() if key != "fixed_drivers"),
+    ]
+    blocks: list[Block] = [
+        "At the start of a period, count your gig workers and occasional drivers, and read off the number of fixed "
+        f"drivers to hire up to.{release} Otherwise do nothing. Interpolate between entries. The sheet Hiring of "
+        "report.xlsx has every period. Solve again if a crowd is outside its table, or if the forecast has changed.",
+        *(_grid([row for row in rows if row["period"] == period], key, title) for key, title in rules.items()),
+        Table(columns, rows, "Hiring", in_html=False),
+    ]
+    return Section("The hiring table", blocks)
+
+
+def _grid(rows: Sequence[Record], key: str, title: str) -> Table:
+    """One period, with gig workers across and occasional drivers down."""
+    sizes = sorted({row["gig_workers"] for row in rows})
+    sizes = sorted({sizes[round(step * (len(sizes) - 1) / (_COLUMNS_SHOWN - 1))] for step in range(_COLUMNS_SHOWN)})
+    lines: dict[int, dict[str, Any]] = {}
+    for row in rows:
+        line = lines.setdefault(row["occasional_drivers"], {"side": f"{row['occasional_drivers']:,} occasional"})
+        line[str(row["gig_workers"])] = row[key]
+    columns = [Column("side", "Gig workers:", "text"), *(Column(str(size), f"{size:,}", "whole") for size in sizes)]
+    return Table(columns, list(lines.values()), caption=f"Period {rows[0]['period']}: {title.lower()}")
+
+
+def _bound_section(result: Record) -> Section:
+    if result["bound"] == "exact":
+        method = (
+            f"All {result['states']:,} states were solved, so the total costs of all policies but fixed-only "
+            f"have no sampling error. The other figures come from {counted(result['paths'], 'simulated future')}."
+        )
+    else:
+        method = (
+            f"Each bound holds at {level(result['confidence'])} confidence, and both together at "
+            f"{level(result['gap_confidence'])}. They come from {counted(result['paths'], 'simulated future')} in "
+            f"{result['replications']:,} independent batches, none of which the policy was trained on."
+        )
+    rows = [
+        {"figure": "Lower bound on any policy", "value": result["lower_bound"]},
+        {
+            "figure": f"Expected cost of {result['policy']}",
+            "value": result["policies"][result["policy"]]["total_cost"]["mean"],
+        },
+        {"figure": "Upper bound on that cost", "value": result["upper_bound"]},
+        {"figure": "Gap", "value": result["gap"], "style": "fine share"},
+    ]
+    blocks: list[Block] = [
+        f"No policy can expect to cost less than the lower bound. {_BOUNDS[result['bound']]} {method}",
+        Table([Column("figure", "Figure", "text"), Column("value", "Value")], rows, "Bounds"),
+        "All costs are those of a fluid model, which treats requests and drivers as steady flows within a window. "
+        "Real operations, with their queues, can cost more.",
+    ]
+    return Section("How sure this is", blocks)

@@ -1,0 +1,99 @@
+"""The section on a plan's worst periods: their causes, their lanes and the connections that are missed."""
+
+from hedgeway.reports.distribution.bookings import several_centres
+from hedgeway.reports.distribution.freight import period
+from hedgeway.reports.render.page import Block, Column, Record, Section, Style, Table, counted, level, shown
+
+_MOST_LANES, _MOST_CONNECTIONS, _FEWEST_WORST = 8, 12, 10
+_SHARES = (Column("extra_cost", "Extra cost"), Column("share", "Share of it", "share"))
+_CAUSES: dict[str, tuple[str, str, Style]] = {
+    "volume": ("Volume", "units shipped", "volume"),
+    "price": ("Spot prices", "times the listed prices", "quantity"),
+    "lateness": ("Lateness", "booked vehicles late", "quantity"),
+}
+
+
+def sections(result: Record) -> list[Section]:
+    """None for a result that is older than this section."""
+    if "objective" not in result:
+        return []
+    title = f"What drives the worst {period(result)}s"
+    if "bad_weeks" not in result:
+        return [Section(title, ["The run ended before this was looked at. More time, with --resume, would add it."])]
+    return [Section(title, [*_causes(result), *_connections(result)])]
+
+
+def _causes(result: Record) -> list[Block]:
+    found, tables, name = result["bad_weeks"], result["tables"], period(result)
+    if not found["extra_cost"]:
+        return [f"Every {name} costs the same."]
+    fixed = [cause for cause, key in (("price", "prices_vary"), ("lateness", "times_vary")) if not found[key]]
+    rows: list[Record] = [
+        {**row, "driver": title, "measure": measure} | {key: shown(row[key], style) for key in ("usual", "worst")}
+        for row in tables["drivers"]
+        for title, measure, style in [_CAUSES[row["driver"]]]
+        if row["driver"] not in fixed
+    ]
+    main = max(rows, key=lambda row: row["share"])
+    words = (
+        f"The worst {level(1 - result['risk_level'])} of {name}s cost {shown(found['extra_cost'])} more than the mean. "
+        f"The main cause is {main['driver'].lower()}."
+    )
+    if fixed:
+        absent = {"price": "spot prices do not move", "lateness": "no vehicle is late"}
+        words += f" In this workbook {' and '.join(absent[cause] for cause in fixed)}."
+    if len(rows) > 1:
+        words += (
+            " Volume is costed at mean prices and on time. Prices are added next, on that volume, and lateness last."
+        )
+    if any(row["extra_cost"] < 0 for row in rows):
+        words += f" A cause with a negative share costs less in those {name}s than in others."
+    if not result["exact"]:
+        words += f" The shares are from {counted(found['scenarios'], 'scenario')}."
+        if found["scenarios"] * (1 - result["risk_level"]) < _FEWEST_WORST:
+            words += " Too few of them lie beyond this risk_level for these figures to be more than a hint."
+    levels = Column("usual", f"Mean {name}"), Column("worst", f"Worst {name}s")
+    lanes = [
+        Column("supplier", "Supplier", "text"),
+        Column("customer", "Customer", "text"),
+        Column("usual", "Mean volume", "volume"),
+        Column("worst", f"In the worst {name}s", "volume"),
+        *_SHARES,
+    ]
+    causes = [Column("driver", "Cause", "text"), *_SHARES, Column("measure", "Measure", "text"), *levels]
+    return [
+        words,
+        Table(causes, rows),
+        Table([*causes[:3], *levels], tables["drivers"], "Drivers", in_html=False),
+        Table(lanes, tables["worst_lanes"][:_MOST_LANES], caption="The lanes that add most"),
+        Table(lanes, tables["worst_lanes"], "Worst lanes", in_html=False),
+    ]
+
+
+def _connections(result: Record) -> list[Block]:
+    rows = result["tables"]["missed_connections"]
+    if not result["bad_weeks"]["times_vary"]:
+        return ["No connection is ever missed, since no option has a late_chance and a late_by."]
+    if not rows:
+        return [f"In {counted(result['bad_weeks']['scenarios'], 'scenario')}, no delay made goods miss a connection."]
+    columns = [
+        Column("supplier", "From", "text"),
+        Column("inbound", "Inbound", "text"),
+        *[Column("centre", "Centre", "text")] * several_centres(result),
+        Column("outbound", "Outbound", "text"),
+        Column("customer", "To", "text"),
+        Column("chance", f"Share of {period(result)}s", "share"),
+        Column("volume", "Volume when missed", "volume"),
+    ]
+    words = (
+        "A connection is missed when goods would take it on time, and a delay makes them too late for the departure or "
+        "for their lead time. They then take another path. "
+        f"On average, delays change a {period(result)}'s cost by {shown(result['bad_weeks']['lateness_cost'])}."
+    )
+    caption = "The connections that are missed most often"
+    caption += f"; report.xlsx has all {len(rows):,}" if rows[_MOST_CONNECTIONS:] else ""
+    return [
+        Table(columns, rows[:_MOST_CONNECTIONS], caption=caption),
+        words,
+        Table(columns, rows, "Missed connections", in_html=False),
+    ]

@@ -1,0 +1,87 @@
+"""Tell the result files that Hedgeway wrote from a user's own, and from those that a user has edited since.
+
+A report carries a seal, the digest of all else in it. Reports of the first release have none, and are known by traits.
+"""
+
+import hashlib
+import io
+import json
+import re
+import zipfile
+
+from hedgeway.reports.render.page import Record
+
+_MARK = b"Hedgeway sha256:"
+BLANK_SEAL = _MARK + b"0" * 64
+_SEAL = re.compile(_MARK + rb"[0-9a-f]{64}")
+_PROPERTIES = "docProps/core.xml"
+_UNSEALED_HTML = re.compile(
+    rb'<!DOCTYPE html>\n<html lang="en">\n<head>\n.*?<header>\n<p class="title">Hedgeway \xc2\xb7 ', re.DOTALL
+)
+_EVERY_RECORD = {"format", "command", "status", "seconds", "finished", "versions", "tables"}
+
+
+def as_json(record: Record) -> bytes:
+    return json.dumps(record, indent=1, ensure_ascii=False).encode("utf-8", "replace")
+
+
+def our_json(content: bytes) -> bool:
+    """A record that another program has saved is laid out otherwise, or has gained a field at its end."""
+    try:
+        record = json.loads(content)
+    except (ValueError, RecursionError):
+        return False
+    complete = isinstance(record, dict) and record.keys() >= _EVERY_RECORD
+    return complete and list(record)[-1] == "tables" and as_json(record) == content
+
+
+def _seal(content: bytes) -> bytes:
+    return _MARK + hashlib.sha256(content).hexdigest().encode()
+
+
+def sealed_html(content: bytes) -> bytes:
+    """The page must hold a blank seal, or an earlier one."""
+    blank = _SEAL.sub(BLANK_SEAL, content, count=1)
+    return blank.replace(BLANK_SEAL, _seal(blank), 1)
+
+
+def our_html(content: bytes) -> bool:
+    if _SEAL.search(content):
+        return sealed_html(content) == content
+    return bool(_UNSEALED_HTML.match(content)) and content.endswith(b"</main>\n</body>\n</html>")
+
+
+def _excel_seal(book: zipfile.ZipFile) -> bytes:
+    parts = sorted((part.filename, part.file_size, part.CRC) for part in book.infolist())
+    return _seal(json.dumps([part for part in parts if part[0] != _PROPERTIES]).encode())
+
+
+def sealed_excel(content: bytes) -> bytes:
+    """The workbook's properties must hold a blank seal."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as book, zipfile.ZipFile(buffer, "w") as sealed:
+        for part in book.infolist():
+            text = book.read(part)
+            sealed.writestr(part, text.replace(BLANK_SEAL, _excel_seal(book)) if part.filename == _PROPERTIES else text)
+    return buffer.getvalue()
+
+
+def our_excel(content: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            if seal := _SEAL.search(book.read(_PROPERTIES)):
+                return seal[0] == _excel_seal(book)
+            return _unsealed_excel(book)
+    except Exception:
+        # A damaged or encrypted archive can fail in many ways, and is kept in all of them.
+        return False
+
+
+def _unsealed_excel(book: zipfile.ZipFile) -> bool:
+    """Its sheets were streamed, so none states its size. Excel, LibreOffice and openpyxl add that when they save."""
+    texts = [book.read(name) for name in book.namelist() if name.startswith(("xl/worksheets/", "xl/sharedStrings"))]
+    return (
+        b">openpyxl</dc:creator>" in book.read(_PROPERTIES)
+        and any(b">Version of hedgeway<" in text for text in texts)
+        and not any(b"<dimension " in text for text in texts)
+    )

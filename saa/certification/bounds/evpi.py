@@ -1,0 +1,66 @@
+"""The expected value of perfect information, paired on the certified plan."""
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification import tasks
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES
+from hedgeway.saa.certification.problem import TwoStageProblem
+from hedgeway.saa.certification.steps import Batches
+from hedgeway.saa.certification.tails.stress_scenarios import jump_in_reach, probes_for
+from hedgeway.saa.certification.tails.tail_sampling import planning_draws
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.scenarios.risk import Risk
+from hedgeway.saa.statistics.interval_correction import BatchedCosts
+from hedgeway.saa.statistics.intervals import Estimate
+
+# Of the gap, what the solve of a known scenario may leave unproven.
+_SOLVING_PART = 0.1
+# A sampled interval has three ways to fail, which share the allowed error.
+_WAYS_TO_FAIL = 3
+
+
+def value_information(groundwork: Groundwork, certificate: Certificate) -> Estimate:
+    """The interval also covers what the solves left unproven, and the plan's own distance from the optimum."""
+    steps, plan, gap = groundwork.steps, certificate.chosen.plan, _SOLVING_PART * groundwork.target
+    size = max(steps.problem.budget.foresight_scenarios // SCREENING_BATCHES, 1)
+    batches = (
+        steps.whole_list() if certificate.exact else planning_draws(steps, plan, "foresight", SCREENING_BATCHES, size)
+    )
+    probes = [] if batches.exact else [probes_for(steps.problem, len(batches.weights))]
+    solves = [
+        steps.task(tasks.solve_with_foresight, tasks.Regrets, plan, source, groundwork.start, gap=gap)
+        for source in (*batches.sources, *probes)
+    ]
+    regrets = steps.runner.gather("Valuing perfect information", solves, time_shares.EVPI)
+    level = 1 - (1 - certificate.confidence) / _WAYS_TO_FAIL
+    costs = [each.costs for each in regrets]
+    found = _saving(steps.problem, batches, costs, [each.found for each in regrets], level)
+    possible = _saving(steps.problem, batches, costs, [each.possible for each in regrets], level)
+    excess = certificate.shortfalls.paired_gap(level).high
+    hurried = any(each.hurried for each in regrets)
+    return Estimate(found.value, 0.0 if hurried else max(found.low - excess, 0.0), possible.high)
+
+
+def _saving(
+    problem: TwoStageProblem, batches: Batches, costs: list[Floats], regrets: list[Floats], confidence: float
+) -> Estimate:
+    """How far the objective falls if each cost falls by its regret. Of draws, the last ones are the probes'."""
+    count = len(batches.sources)
+    savings = regrets[:count]
+    if problem.risk.averse and all(np.isfinite(each).all() for each in savings):
+        known = [own - regret for own, regret in zip(costs, savings, strict=False)]
+        before, after = (_stressed(problem.risk, batches, each) for each in (costs[:count], known))
+        savings = [old - new for old, new in zip(before, after, strict=True)]
+    if batches.exact:
+        return batches.mean(batches.by_batch(savings))
+    jump, step = jump_in_reach(problem, None, len(batches.weights)), problem.largest_step()
+    shape = np.array(regrets[:count]), jump, step, regrets[count], batches.leverage
+    return BatchedCosts(batches.by_batch(savings), *shape).bounds(confidence)
+
+
+def _stressed(risk: Risk, batches: Batches, costs: list[Floats]) -> list[Floats]:
+    threshold = risk.threshold(np.concatenate(costs), batches.weights)
+    return [risk.stressed(each, threshold) for each in costs]

@@ -1,0 +1,128 @@
+"""The upper bound: the fixed plan's cost, with its rivals' on the same scenarios."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.bounds.control_variate import ESTIMATE, QUICK_WAY, ControlVariate
+from hedgeway.saa.certification.certificate import Evaluation, GivenPlan
+from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.proposal import Proposal
+from hedgeway.saa.certification.pilot.sample_size import quick_batch_size
+from hedgeway.saa.certification.pilot.time_forecast import PLANS_EVALUATED, TimeForecast
+from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.steps import Batches, plan_bytes
+from hedgeway.saa.certification.tails.stress_scenarios import probe, probed
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.statistics.interval_correction import BatchedCosts
+from hedgeway.saa.statistics.intervals import Estimate
+
+# A step's title is a released key of `task_seconds`.
+_EVALUATE = "Pricing the plan"
+# A sample shows only roughly how far a threshold overstates.
+_EXCESS_FACTOR = 2.0
+NO_RECOURSE = (
+    "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "
+    "Give the second stage a way out at a price, such as a shortage variable."
+)
+
+
+@dataclass(frozen=True)
+class UpperBound:
+    """The bound is the high end of the chosen plan's cost. Its rivals are evaluated on the same scenarios."""
+
+    chosen: Evaluation
+    mean_value: Evaluation | None
+    vss: Estimate | None
+    given: GivenPlan | None
+
+
+def sample_upper_bound(
+    groundwork: Groundwork, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
+) -> UpperBound:
+    steps, sizes, gap = groundwork.steps, proposal.sizes, groundwork.evaluation_gap
+    ways = _ways(groundwork, proposal.plan)
+    few = steps.draws(f"evaluate {attempt}", sizes.batches, sizes.batch_size)
+    size, control = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), len(ways)), None
+    plans = [plan for _, plan in ways]
+    thresholds = _thresholds(groundwork, attempt, plans, sizes.batches, size)
+    if size > sizes.batch_size:
+        many = steps.draws(f"quick {attempt}", sizes.batches, size)
+        control = ControlVariate.of(steps, plans, thresholds, few, many, gap)
+    with timing.measuring("evaluate", _EVALUATE, PLANS_EVALUATED * sizes.evaluation_scenarios):
+        evaluations = steps.evaluate(_EVALUATE, ways, few, time_shares.UPPER_BOUND, gap=gap, thresholds=thresholds)
+    evaluations = control.applied(evaluations) if control else evaluations
+    _require_recourse(evaluations[0])
+    probes = probe(steps, [(QUICK_WAY if control else way, plan) for way, plan in ways], len(evaluations[0].costs), gap)
+    shapes = [probed(steps.problem, *each) for each in zip(evaluations, probes, strict=True)]
+    bounded = [_bounded(steps.problem, *each, confidence) for each in zip(evaluations, shapes, probes, strict=True)]
+
+    def saving(old: int, new: int) -> Estimate:
+        other = old if plan_bytes(plans[old]) == plan_bytes(plans[new]) else new
+        found = (shapes[old] - shapes[other]).interval(steps.runner.options.confidence)
+        if other == old or not steps.problem.risk.averse or not math.isfinite(found.value):
+            return found
+        # A threshold that is not quite the best overstates its plan's objective.
+        before, after = (evaluations[at].cost.value - bounded[at].cost.value for at in (old, new))
+        low = found.low - _EXCESS_FACTOR * max(before, 0) + min(after, 0)
+        high = found.high + _EXCESS_FACTOR * max(after, 0) - min(before, 0)
+        return Estimate(found.value - before + after, low, high)
+
+    return _with_savings(groundwork, bounded, saving)
+
+
+def _thresholds(groundwork: Groundwork, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
+    """A sample's own CVaR is biased low, so each plan's threshold comes from other draws."""
+    steps = groundwork.steps
+    if not steps.problem.risk.averse:
+        return [0.0] * len(plans)
+    draws = steps.draws(f"threshold {attempt}", batches, max(size // 2, 1))
+    ways = [("evaluate_quickly", plan) for plan in plans]
+    fitted = steps.evaluate(ESTIMATE, ways, draws, time_shares.THRESHOLDS, gap=groundwork.evaluation_gap)
+    return [evaluation.threshold for evaluation in fitted]
+
+
+def _bounded(
+    problem: TwoStageProblem, evaluation: Evaluation, shape: BatchedCosts, probes: ScenarioCosts, confidence: float
+) -> Evaluation:
+    """The bound rests on the fixed threshold. The estimate is made of the mean and the CVaR that a report shows."""
+    cost, risk, unstressed = shape.bounds(confidence), problem.risk, evaluation.unstressed
+    if unstressed:
+        unstressed = _bounded(problem, unstressed, probed(problem, unstressed, probes), probes, confidence)
+    if unstressed and math.isfinite(cost.value):
+        value = (1 - risk.weight) * unstressed.cost.value + risk.weight * unstressed.cvar(risk.level)
+        cost = Estimate(value, min(cost.low, value), max(cost.high, value))
+    return replace(evaluation, cost=cost, swing=shape.swing(), probes=shape.probes, unstressed=unstressed)
+
+
+def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:
+    ways, gap = _ways(groundwork, plan), groundwork.evaluation_gap
+    exact = groundwork.steps.evaluate(_EVALUATE, ways, whole, time_shares.UPPER_BOUND, gap=gap)
+    _require_recourse(exact[0])
+    return _with_savings(
+        groundwork, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs)
+    )
+
+
+def _ways(groundwork: Groundwork, plan: Floats) -> list[tuple[str, Floats]]:
+    """The chosen plan, and then the user's own and the mean-value plan where there are such."""
+    own = [] if groundwork.given is None else [("evaluate", groundwork.given)]
+    return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in groundwork.mean_value_plans)]
+
+
+def _with_savings(
+    groundwork: Groundwork, evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]
+) -> UpperBound:
+    """`saving` takes two places in `evaluations`, and gives what the second plan saves over the first."""
+    chosen, own, rival = 0, 1, len(evaluations) - 1
+    if not groundwork.mean_value_plans:
+        return UpperBound(evaluations[chosen], None, None, None)
+    given = GivenPlan(evaluations[own], saving(rival, own), saving(own, chosen)) if own < rival else None
+    return UpperBound(evaluations[chosen], evaluations[rival], saving(rival, chosen), given)
+
+
+def _require_recourse(evaluation: Evaluation) -> None:
+    if not math.isfinite(evaluation.cost.value):
+        raise SolveError(NO_RECOURSE)

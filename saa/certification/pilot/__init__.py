@@ -1,0 +1,1 @@
+"""Before the bounds: find a plan, and choose the sample sizes with which to certify it."""

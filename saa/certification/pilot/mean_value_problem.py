@@ -1,0 +1,77 @@
+"""What every certificate starts from: its target, the mean-value plan and a warm start."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification import tasks
+from hedgeway.saa.certification.problem import SampleSolution
+from hedgeway.saa.certification.steps import Steps
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.scenarios.sampling import SampleRecipe
+from hedgeway.saa.statistics.intervals import relative_gap
+
+_MEAN_VALUE_GAP = 1e-6
+# Of the gap, what the evaluation of a plan may leave unproven.
+_EVALUATION_PART = 0.01
+
+
+@dataclass(frozen=True)
+class Groundwork:
+    steps: Steps
+    target: float
+    """The gap to reach."""
+    accuracy: float
+    """The target, or the default one if that is finer. Solves and evaluations keep to parts of it."""
+    mean_value: SampleSolution
+    start: Floats
+    given: Floats | None
+    """A user's own plan, to be set beside the certified one."""
+
+    @property
+    def evaluation_gap(self) -> float:
+        return _EVALUATION_PART * self.accuracy
+
+    @property
+    def mean_value_plans(self) -> list[Floats]:
+        """The one, if there is one."""
+        return [self.mean_value.plan] if math.isfinite(self.mean_value.objective) else []
+
+    @property
+    def mean_value_gap(self) -> float:
+        return relative_gap(self.mean_value.bound, self.mean_value.objective) if self.mean_value_plans else 0.0
+
+    def solve_samples(
+        self, step: str, sources: Sequence[SampleRecipe], time_share: float, *, gap: float, effort: float = 1.0
+    ) -> list[SampleSolution]:
+        runner, problem = self.steps.runner, self.steps.problem
+        twin = problem.spread_over(runner.workers, len(sources), sources[0].size)
+        steps = replace(self.steps, problem=twin or problem)
+        solves = [
+            steps.task(tasks.solve_sample, SampleSolution, source, self.start, gap=gap, effort=effort)
+            for source in sources
+        ]
+        return runner.gather(step, solves, time_share, leading=twin is not None)
+
+    def status(self, gap: float) -> str:
+        # Rounding must not keep an exact solve from meeting a target of zero.
+        if gap <= self.target + 1e-12:
+            return "gap_reached"
+        return "time_limit" if self.steps.runner.ran_out_of_time else "effort_limit"
+
+
+def lay_groundwork(steps: Steps, pilot: SampleRecipe, default_gap: float, given: Floats | None) -> Groundwork:
+    asked = steps.runner.options.gap
+    target = default_gap if asked is None else asked
+    first = [
+        steps.task(tasks.solve_mean_value, SampleSolution, gap=_MEAN_VALUE_GAP),
+        steps.task(tasks.warm_start, Floats, pilot, gap=target),
+    ]
+    mean_value, start = steps.runner.gather(
+        "Solving for mean values", [replace(task, any_risk=True) for task in first], time_shares.GROUNDWORK
+    )
+    if not (math.isfinite(mean_value.objective) or steps.problem.mean_value_may_fail):
+        raise SolveError("No feasible plan was found in the time allowed. Raise the time limit.")
+    return Groundwork(steps, target, min(target, default_gap), mean_value, start, given)

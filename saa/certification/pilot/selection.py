@@ -1,0 +1,28 @@
+"""Pick one of several plans, on scenarios that serve nothing else."""
+
+import math
+from collections.abc import Sequence
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.problem import SampleSolution
+from hedgeway.saa.certification.steps import Batches
+from hedgeway.saa.errors import SolveError
+from hedgeway.saa.execution import time_shares
+
+CHOOSE = "Choosing a plan"
+
+
+def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
+    solved = [solution for solution in solutions if math.isfinite(solution.objective)]
+    return [solution.plan for solution in solved] + [plan for solution in solved for plan in solution.alternatives]
+
+
+def cheapest(groundwork: Groundwork, plans: list[Floats], batches: Batches) -> Floats:
+    if not plans:
+        raise SolveError("No feasible plan was found. Raise the time limit, if there is one, or try another method.")
+    if len(plans) == 1:
+        return plans[0]
+    ways = [("evaluate_directly", plan) for plan in plans]
+    evaluations = groundwork.steps.evaluate(CHOOSE, ways, batches, time_shares.CHOOSING, gap=groundwork.evaluation_gap)
+    return min(evaluations, key=lambda evaluation: evaluation.cost.value).plan

@@ -1,0 +1,64 @@
+"""How long a certificate should take, judged by the steps so far."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from hedgeway.saa.certification.certificate import Sizes
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.runner import Runner
+
+Work = Literal["solve", "evaluate", "evaluate quickly"]
+# The chosen plan and the mean-value plan.
+PLANS_EVALUATED = 2
+
+
+@dataclass
+class TimeForecast:
+    runner: Runner
+    seconds: dict[Work, float] = field(default_factory=lambda: {"solve": 0.0, "evaluate": 0.0, "evaluate quickly": 0.0})
+    """For one scenario, on one worker."""
+
+    @contextmanager
+    def measuring(self, work: Work, step: str, scenarios: int) -> Iterator[None]:
+        before = self.runner.task_seconds.get(step, 0.0)
+        yield
+        self.seconds[work] = (self.runner.task_seconds[step] - before) / scenarios
+        self.seconds["evaluate"] = max(self.seconds["evaluate"], self.seconds["evaluate quickly"])
+
+    def fits(self, sizes: Sizes, time_share: float) -> bool:
+        workers = self.runner.workers.count
+        solving = self.seconds["solve"] * sizes.scenarios * math.ceil(sizes.replications / workers)
+        return solving + self._evaluating(sizes) / workers <= time_share * self.runner.remaining()
+
+    def cut_down(self, sizes: Sizes) -> Sizes:
+        """Halve whichever sample takes longer until a certificate fits the time, or neither can shrink."""
+        options = self.runner.options
+        while not self.fits(sizes, time_shares.CERTIFICATE):
+            moves = []
+            if options.scenarios is None and sizes.scenarios > 2:
+                seconds = self.seconds["solve"] * sizes.scenarios * sizes.replications
+                moves.append((seconds, replace(sizes, scenarios=sizes.scenarios // 2)))
+            if options.evaluation_scenarios is None and sizes.batch_size > 2:
+                moves.append((self._evaluating(sizes), replace(sizes, batch_size=sizes.batch_size // 2)))
+            if not moves:
+                break
+            sizes = max(moves, key=lambda move: move[0])[1]
+        return sizes
+
+    def quick_batch_size(self, sizes: Sizes, wanted: int, plans: int) -> int:
+        """Halve the batches of the quick evaluation until they fit the time, or are no larger than the exact ones."""
+        seconds_each = self.seconds["evaluate quickly"] * sizes.batches * plans / self.runner.workers.count
+        allowed = time_shares.CONTROL_VARIATE * self.runner.remaining() / self._with_thresholds
+        while wanted > sizes.batch_size and seconds_each * (wanted + sizes.batch_size) > allowed:
+            wanted //= 2
+        return wanted
+
+    def _evaluating(self, sizes: Sizes) -> float:
+        return self.seconds["evaluate"] * PLANS_EVALUATED * sizes.evaluation_scenarios * self._with_thresholds
+
+    @property
+    def _with_thresholds(self) -> float:
+        return 1.5 if self.runner.options.risk.averse else 1.0

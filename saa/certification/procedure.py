@@ -1,0 +1,42 @@
+"""The engine's entry: a certified plan for any two-stage problem."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.bounds.evpi import value_information
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.finite_support import prepare_whole_list, whole_list_certificate
+from hedgeway.saa.certification.problem import TwoStageProblem
+from hedgeway.saa.certification.sampled import prepare_sampling, sampled_certificates
+from hedgeway.saa.certification.steps import Steps
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.runner import Runner
+
+
+def certify(problem: TwoStageProblem, runner: Runner, label: str = "", given: Floats | None = None) -> Certificate:
+    """Certify a plan, and set a `given` one beside it. After Ctrl-C, return the last certificate if there is one."""
+    found: list[Certificate] = []
+    try:
+        for certificate in _certificates(Steps(problem, runner, label), given):
+            found = [certificate]
+    except KeyboardInterrupt:
+        if not found:
+            raise
+        return replace(found[0], status="interrupted")
+    return found[0]
+
+
+def _certificates(steps: Steps, given: Floats | None) -> Iterator[Certificate]:
+    """Each is valid, and supersedes the one before."""
+    whole, options = steps.problem.uncertainty.whole(), steps.runner.options
+    with steps.runner.within(time_shares.BEFORE_EVPI if options.evpi else time_shares.ALL):
+        if whole is not None and len(whole) <= (options.scenarios or steps.problem.budget.longest_whole_list):
+            groundwork = prepare_whole_list(steps, given)
+            yield (certificate := whole_list_certificate(groundwork))
+        else:
+            groundwork = prepare_sampling(steps, given)
+            for certificate in sampled_certificates(groundwork):
+                yield certificate
+    if options.evpi:
+        yield replace(certificate, evpi=value_information(groundwork, certificate))

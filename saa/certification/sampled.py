@@ -1,0 +1,85 @@
+"""Sample average approximation: explore, certify on fresh draws, and try again if the gap is missed."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.bounds.lower_bound import prove_lower_bound
+from hedgeway.saa.certification.bounds.upper_bound import sample_upper_bound
+from hedgeway.saa.certification.caveats import caveats, missing_rival
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork, lay_groundwork
+from hedgeway.saa.certification.pilot.proposal import Proposal, explore
+from hedgeway.saa.certification.pilot.sample_size import Growth
+from hedgeway.saa.certification.pilot.time_forecast import TimeForecast
+from hedgeway.saa.certification.steps import Steps
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.statistics.intervals import relative_gap
+
+SAMPLED_GAP = 0.005
+# Of the allowed error that is left, what an attempt spends if another may follow.
+_FIRST_ERROR_PART, _LATER_ERROR_PART = 0.8, 0.5
+
+
+def prepare_sampling(steps: Steps, given: Floats | None) -> Groundwork:
+    first = Growth.within(steps.runner.options, steps.problem.budget, steps.problem.risk).first
+    return lay_groundwork(steps, steps.draws("pilot", 1, first.scenarios).sources[0], SAMPLED_GAP, given)
+
+
+def sampled_certificates(groundwork: Groundwork) -> Iterator[Certificate]:
+    """The certificate that stands after each attempt."""
+    runner, timing = groundwork.steps.runner, TimeForecast(groundwork.steps.runner)
+    growth = Growth.within(runner.options, groundwork.steps.problem.budget, groundwork.steps.problem.risk)
+    plans = [*(runner.earlier.plans if runner.earlier else ()), *groundwork.mean_value_plans]
+    sizes, error = growth.first, 1 - runner.options.confidence
+    earlier: Certificate | None = None
+    for attempt in itertools.count():
+        proposal = explore(groundwork, attempt, plans, sizes, growth, timing)
+        sizes, growth = proposal.sizes, proposal.growth
+        # Trying until the gap is met would favour a lucky certificate, so the attempts share the allowed error.
+        spent = error * (_LATER_ERROR_PART if attempt else _FIRST_ERROR_PART) if growth.can_grow(sizes) else error
+        error -= spent
+        certificate = _attempt(groundwork, attempt, proposal, 1 - spent, timing)
+        if earlier is not None and earlier.gap < certificate.gap and runner.ran_out_of_time:
+            certificate = replace(earlier, status="time_limit")
+        yield certificate
+        if certificate.status != "effort_limit" or not growth.can_grow(sizes):
+            return
+        plans = [proposal.plan, *(replication.plan for replication in certificate.replications)]
+        sizes, earlier = growth.doubled(sizes), certificate
+        if not timing.fits(sizes, time_shares.ANOTHER_ATTEMPT):
+            runner.ran_out_of_time = True
+            yield replace(certificate, status="time_limit")
+            return
+
+
+def _attempt(
+    groundwork: Groundwork, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
+) -> Certificate:
+    """Every draw here is new, and the plan is fixed before any of them."""
+    runner = groundwork.steps.runner
+    lower = prove_lower_bound(groundwork, attempt, proposal)
+    upper = sample_upper_bound(groundwork, attempt, proposal, confidence, timing)
+    lower_bound = lower.checked_against(upper, confidence)
+    gap = relative_gap(lower_bound, upper.chosen.cost.high)
+    runner.progress.certified(lower_bound, upper.chosen.cost.high, gap)
+    return Certificate(
+        status=groundwork.status(gap),
+        least_cost=lower_bound,
+        confidence=runner.options.confidence,
+        bound_confidence=confidence,
+        gap_target=groundwork.target,
+        exact=False,
+        sizes=proposal.sizes,
+        chosen=upper.chosen,
+        mean_value=upper.mean_value,
+        mean_value_gap=groundwork.mean_value_gap,
+        vss=upper.vss,
+        given=upper.given,
+        attempt=attempt,
+        shortfalls=lower.shortfalls,
+        replications=lower.replications,
+        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.chosen) + missing_rival(upper.mean_value),
+        risk=groundwork.steps.problem.risk,
+    )

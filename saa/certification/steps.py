@@ -1,0 +1,159 @@
+"""What the engine's steps are made of: batches of scenarios, and tasks for the runner."""
+
+import hashlib
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.certificate import Evaluation
+from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.tasks import evaluate_plan
+from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.scenarios.risk import Risk
+from hedgeway.saa.scenarios.sampling import Draw, Listed, SampleRecipe
+from hedgeway.saa.statistics.intervals import Estimate
+
+_LIST_PARTS = 16
+
+
+@dataclass(frozen=True)
+class Batches:
+    """Independent, equal draws; or the parts of a whole list with the probability of each."""
+
+    sources: Sequence[SampleRecipe]
+    weights: Floats
+    shares: Floats
+    exact: bool
+    leverage: Floats | None = None
+    """Of focused draws: how many times as far as in a plain sample each scenario's cost can move the objective."""
+
+    @property
+    def controlled(self) -> bool:
+        """A whole list has no sampling error for a control to remove, and focusing has removed the same."""
+        return not self.exact and self.leverage is None
+
+    @property
+    def size(self) -> int:
+        return len(self.weights) // len(self.sources)
+
+    def by_batch(self, by_scenario: Sequence[Floats]) -> Floats:
+        edges = np.cumsum([len(values) for values in by_scenario])[:-1]
+        pairs = zip(by_scenario, np.split(self.weights, edges), strict=True)
+        return np.array([(values * weights).sum() / weights.sum() for values, weights in pairs])
+
+    def mean(self, by_batch: Floats) -> Estimate:
+        """With no room for sampling error: the whole answer for a list, and a first one for draws."""
+        value = float((by_batch * self.shares).sum())
+        return Estimate(value, value, value)
+
+
+@dataclass
+class Steps:
+    """`label` keeps the tasks of one problem apart from another's in a shared checkpoint."""
+
+    problem: TwoStageProblem
+    runner: Runner
+    label: str = ""
+
+    def draws(self, purpose: str, count: int, size: int) -> Batches:
+        options = self.runner.options
+        sources = [Draw(options.seed, options.sampling, purpose, index, size) for index in range(count)]
+        return Batches(sources, np.full(count * size, 1 / (count * size)), np.full(count, 1 / count), False)
+
+    def whole_list(self) -> Batches:
+        whole = self.problem.uncertainty.whole()
+        assert whole is not None
+        edges = np.linspace(0, len(whole), min(len(whole), _LIST_PARTS) + 1).astype(int).tolist()
+        sources = [Listed(start, stop) for start, stop in itertools.pairwise(edges)]
+        return Batches(sources, whole.weights, np.add.reduceat(whole.weights, edges[:-1]), True)
+
+    def whole_source(self) -> SampleRecipe:
+        return Listed(0, len(self.whole_list().weights))
+
+    def task(self, work: Any, returns: Any, *arguments: Any, gap: float, effort: float = 1.0) -> Task[Any]:
+        """`work` takes the problem, then `arguments`, then its limits."""
+        key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])
+        return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
+
+    def evaluation_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
+        """`way` is the problem's method: `evaluate`, or one of its variants."""
+        tasks = (self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources)
+        return [replace(task, lot=batch, any_risk=True) for batch, task in enumerate(tasks)]
+
+    def evaluate(
+        self,
+        step: str,
+        plans: Sequence[tuple[str, Floats]],
+        batches: Batches,
+        time_share: float,
+        *,
+        gap: float,
+        thresholds: Sequence[float] | None = None,
+    ) -> list[Evaluation]:
+        """Evaluate each (way, plan) on the same scenarios. A plan named twice is evaluated once, the first way.
+
+        Without `thresholds`, a risk-averse plan gets the one that suits these scenarios, which flatters it on draws.
+        """
+        distinct: dict[bytes, tuple[str, Floats, float | None]] = {}
+        for place, (way, plan) in enumerate(plans):
+            distinct.setdefault(plan_bytes(plan), (way, plan, thresholds[place] if thresholds else None))
+        tasks = [task for way, plan, _ in distinct.values() for task in self.evaluation_tasks(way, plan, batches, gap)]
+        found = iter(self.runner.gather(step, tasks, time_share))
+        evaluations = {
+            key: _under_risk(self.problem.risk, plan, [next(found) for _ in batches.sources], batches, threshold)
+            for key, (_, plan, threshold) in distinct.items()
+        }
+        return [evaluations[plan_bytes(plan)] for _, plan in plans]
+
+
+def distinct_plans(plans: Sequence[Floats]) -> list[Floats]:
+    return list({plan_bytes(plan): plan for plan in plans}.values())
+
+
+def plan_bytes(plan: Floats) -> bytes:
+    # Adding zero turns -0.0 into 0.0.
+    return (np.asarray(plan, dtype=float) + 0.0).tobytes()
+
+
+def _fingerprint(argument: Any) -> str:
+    if isinstance(argument, np.ndarray):
+        return hashlib.sha256(plan_bytes(argument)).hexdigest()[:24]
+    if isinstance(argument, list):
+        return hashlib.sha256(" ".join(map(_fingerprint, argument)).encode()).hexdigest()[:24]
+    return repr(argument)
+
+
+def _under_risk(
+    risk: Risk, plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, threshold: float | None
+) -> Evaluation:
+    unstressed = _evaluation(plan, by_batch, batches)
+    if not risk.averse:
+        return unstressed
+    threshold = risk.threshold(unstressed.costs, unstressed.weights) if threshold is None else threshold
+    stressed = [replace(each, costs=risk.stressed(each.costs, threshold)) for each in by_batch]
+    return replace(_evaluation(plan, stressed, batches), unstressed=unstressed, threshold=threshold)
+
+
+def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches) -> Evaluation:
+    controls = [evaluated.controls if batches.controlled else np.zeros_like(evaluated.costs) for evaluated in by_batch]
+    batch_costs = batches.by_batch([evaluated.costs - own for evaluated, own in zip(by_batch, controls, strict=True)])
+    means = {
+        name: sum(share * evaluated.means[name] for share, evaluated in zip(batches.shares, by_batch, strict=True))
+        for name in by_batch[0].means
+        if all(name in evaluated.means for evaluated in by_batch)
+    }
+    return Evaluation(
+        plan=plan,
+        cost=batches.mean(batch_costs),
+        costs=np.concatenate([evaluated.costs for evaluated in by_batch]),
+        controls=np.concatenate(controls),
+        weights=batches.weights,
+        batch_costs=batch_costs,
+        means={name: np.asarray(mean) for name, mean in means.items()},
+        cut_short=sum(evaluated.cut_short for evaluated in by_batch),
+    )

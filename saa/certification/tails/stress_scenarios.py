@@ -1,0 +1,73 @@
+"""Learn the shape of a plan's cost beyond its sample: from the model, and from a few extreme scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.certificate import Evaluation
+from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.steps import Steps, plan_bytes
+from hedgeway.saa.certification.tasks import evaluate_plan
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.scenarios.sampling import StressScenarios
+from hedgeway.saa.statistics.interval_correction import BatchedCosts
+
+_PROBE = "Trying extreme scenarios"
+_DRAWS_A_PROBE, _LEAST_PROBES = 8, 6
+# A jump that only a sample this many times larger would meet counts for that much less, as it is that much rarer.
+_JUMP_WEIGHTS = {1: 1.0, 4: 1 / 2, 16: 1 / 8, 64: 1 / 32, 256: 1 / 128}
+# In widths of the middle four fifths. A normal distribution reaches about half of this.
+_LONG_REACH = 3.0
+
+
+def probes_for(problem: TwoStageProblem, scenarios: int) -> StressScenarios:
+    return StressScenarios(
+        1 / scenarios, int(np.clip(scenarios // _DRAWS_A_PROBE, _LEAST_PROBES, problem.budget.most_probes))
+    )
+
+
+def jump_in_reach(problem: TwoStageProblem, plan: Floats | None, scenarios: int) -> float:
+    """The largest jump that a sample of this size must allow for, whether or not it met it."""
+    extremes = problem.uncertainty.extremes
+    return max(
+        weight * problem.largest_jump(plan, extremes(1 / (n * scenarios))) for n, weight in _JUMP_WEIGHTS.items()
+    )
+
+
+def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = False) -> BatchedCosts:
+    """With `any_plan`, the jumps are those that any plan would meet in most batches, as a lower bound needs."""
+    by_scenario = (evaluation.costs - evaluation.controls).reshape(len(evaluation.batch_costs), -1)
+    if any_plan:
+        jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
+    else:
+        jump = jump_in_reach(problem, evaluation.plan, by_scenario.size)
+    slope = problem.risk.steepest if evaluation.unstressed else 1.0
+    return BatchedCosts(evaluation.batch_costs, by_scenario, slope * jump, problem.largest_step())
+
+
+def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[ScenarioCosts]:
+    """Each (way, plan)'s costs at the edge of a sample of this size."""
+    distinct = {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)}
+    probes = probes_for(steps.problem, scenarios)
+    tasks = [steps.task(evaluate_plan, ScenarioCosts, *each, probes, gap=gap) for each in distinct.values()]
+    found = dict(zip(distinct, steps.runner.gather(_PROBE, tasks, time_shares.PROBING), strict=True))
+    return [found[plan_bytes(plan)] for _, plan in plans]
+
+
+def probed(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts) -> BatchedCosts:
+    """Ready for an interval."""
+    costs = problem.risk.stressed(probes.costs, evaluation.threshold) if evaluation.unstressed else probes.costs
+    return replace(batched(problem, evaluation), probes=costs - probes.controls)
+
+
+def unprobed_tails(problem: TwoStageProblem, scenarios: int) -> int:
+    """How many long tails neither the model nor the probes account for."""
+    if problem.controls_tails:
+        return 0
+    probes = probes_for(problem, scenarios)
+    tried = probes.sample(problem.uncertainty).values
+    low, high = problem.uncertainty.extremes(probes.chance)
+    missed = np.array([tried.min(axis=0) > low, tried.max(axis=0) < high])
+    return int(np.count_nonzero(missed & (problem.uncertainty.reach(probes.chance) > _LONG_REACH)))

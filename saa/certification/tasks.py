@@ -1,0 +1,70 @@
+"""What the workers run. The functions' names are part of the checkpoint's keys."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.contradictions import checked_bound
+from hedgeway.saa.certification.problem import SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.scenarios.sampling import SampleRecipe
+
+
+def warm_start(problem: TwoStageProblem, source: SampleRecipe, limits: Limits) -> Floats:
+    return problem.warm_start(source.sample(problem.uncertainty), limits)
+
+
+def solve_mean_value(problem: TwoStageProblem, limits: Limits) -> SampleSolution:
+    return _checked(problem.solve_known(problem.uncertainty.mean(), np.zeros(0), limits))
+
+
+def solve_sample(problem: TwoStageProblem, source: SampleRecipe, start: Floats, limits: Limits) -> SampleSolution:
+    return _checked(problem.solve(source.sample(problem.uncertainty), start, limits))
+
+
+def shortlist(problem: TwoStageProblem, plans: list[Floats], source: SampleRecipe, limits: Limits) -> list[Floats]:
+    return problem.shortlist(plans, source.sample(problem.uncertainty), limits)
+
+
+def evaluate_plan(
+    problem: TwoStageProblem, way: str, plan: Floats, source: SampleRecipe, limits: Limits
+) -> ScenarioCosts:
+    sample = source.sample(problem.uncertainty)
+    costs: ScenarioCosts = getattr(problem, way)(plan, sample, limits)
+    return replace(costs, controls=problem.control(plan, sample))
+
+
+@dataclass(frozen=True)
+class Regrets:
+    """By scenario, how much less than a plan's cost was found by knowing the scenario, and the most that could be."""
+
+    found: Floats
+    possible: Floats
+    hurried: bool
+    """Whether the plan's costs were cut short, and so may be too high."""
+    costs: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+def solve_with_foresight(
+    problem: TwoStageProblem, plan: Floats, source: SampleRecipe, start: Floats, limits: Limits
+) -> Regrets:
+    sample = source.sample(problem.uncertainty)
+    evaluated = problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_BESIDE_FORESIGHT))
+    costs = evaluated.costs
+    least, bounds, size = (
+        np.zeros(len(sample)),
+        np.zeros(len(sample)),
+        float(np.abs(costs[np.isfinite(costs)]).max(initial=0)),
+    )
+    # A probe may have no recourse, which the certificate has noted already.
+    for index in np.flatnonzero(np.isfinite(costs)).tolist():
+        known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
+        least[index] = min(known.objective, costs[index])
+        bounds[index] = checked_bound(max(known.bound, problem.cost_floor), least[index], size)
+    return Regrets(costs - least, costs - bounds, evaluated.cut_short > 0, costs)
+
+
+def _checked(solution: SampleSolution) -> SampleSolution:
+    return replace(solution, bound=checked_bound(solution.bound, solution.objective))

@@ -1,0 +1,1 @@
+"""Running under MPI: how a launch is recognised, and how its ranks share the work."""

@@ -1,0 +1,226 @@
+"""The one runner: spreads tasks over the workers, shares out the time limit, and keeps checkpoints."""
+
+import functools
+import hashlib
+import math
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.checkpoint import Checkpoint
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.progress import Progress
+from hedgeway.saa.execution.workers import Workers
+
+T = TypeVar("T")
+
+# Algorithms stop early to leave time for their last step, so this much of an allowance counts as all of it.
+_USED_UP = 0.5
+# With fewer lots for each worker, one would wait too long for another's last.
+_LOTS_A_WORKER = 4
+
+
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    """`work` is pickled to a worker and called with its limits.
+
+    `key` must tell it from every other task of the run. `returns` is the result's type, which
+    pydantic must be able to store as JSON.
+    """
+
+    key: str
+    work: Callable[[Limits], T]
+    returns: Any
+    gap: float = 1e-6
+    effort: float = 1.0
+    lot: int | None = None
+    """Tasks of one lot need the same scenarios built, so they had best run on one worker."""
+    any_risk: bool = False
+    """Whether its result serves under any weight on risk."""
+
+
+@dataclass(frozen=True)
+class _Finished:
+    """A task as the checkpoint keeps it. The defaults are what its first release left unsaid."""
+
+    value: Any
+    seconds: float
+    expired: bool
+    """Whether it kept an eye on the clock, and used up its time."""
+    haste: str = ""
+    """If the clock shaped the result, a token for this one execution."""
+    time_limit: float | None = 0.0
+    """That of its run. Where it is not known, any limit counts as more time."""
+    version: int = 1
+    lineage: str = ""
+
+
+class _NotStoredError(Exception):
+    pass
+
+
+class _NoWorkers(Workers):
+    def completed(self, calls: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
+        if any(calls):
+            raise _NotStoredError
+        return iter(())
+
+    def leader(self) -> Workers:
+        return self
+
+
+@dataclass
+class Earlier:
+    """What runs on one problem, under other weights on risk, pass on."""
+
+    plans: list[Floats] = field(default_factory=list)
+    """The latest first."""
+    tasks: dict[str, _Finished] = field(default_factory=dict)
+
+
+@dataclass
+class Runner:
+    options: Options = field(default_factory=Options)
+    workers: Workers = field(default_factory=Workers)
+    checkpoint: Checkpoint | None = None
+    progress: Progress = field(default_factory=Progress)
+    started: float = field(default_factory=time.monotonic)
+    reserve: float = 0.0
+    """Seconds of the time limit that are kept for the caller's work after the solve."""
+    task_seconds: dict[str, float] = field(default_factory=dict)
+    """The time that the workers spent on each step."""
+    ran_out_of_time: bool = False
+    version: int = 1
+    """Of the methods that do the tasks. What another version stored is done again."""
+    earlier: Earlier | None = None
+    _lineage: str = ""
+    """Names the hurried results so far. Later tasks may build on them, and so hold only beside those very ones."""
+
+    def remaining(self) -> float:
+        if self.options.time_limit is None:
+            return math.inf
+        return max(self.options.time_limit - self.reserve - (time.monotonic() - self.started), 0.0)
+
+    def replayed(self, study: Callable[["Runner"], T]) -> T | None:
+        """The study's result, if the checkpoint holds all of it. A time limit would plan for less than is done."""
+        if self.options.time_limit is None or self.checkpoint is None:
+            return None
+        options = replace(self.options, time_limit=None)
+        replay = Runner(options, _NoWorkers(), self.checkpoint, version=self.version, earlier=self.earlier)
+        with suppress(_NotStoredError):
+            found = study(replay)
+            self.task_seconds = replay.task_seconds
+            return found
+        return None
+
+    @contextmanager
+    def within(self, time_share: float) -> Iterator[None]:
+        """Have the steps inside take this share of the time left for all that there is."""
+        kept = 0.0 if self.options.time_limit is None else (1 - time_share) * self.remaining()
+        self.reserve += kept
+        try:
+            yield
+        finally:
+            self.reserve -= kept
+
+    def gather(
+        self, step: str, tasks: Sequence[Task[T]], time_share: float = time_shares.ALL, leading: bool = False
+    ) -> list[T]:
+        """Run tasks within this share of the time left, and return their results in order.
+
+        Each task gets an equal allowance, or less if earlier ones overran. None is dropped, since dropping slow
+        ones would bias a mean. `leading` tasks run here in turn, and use the workers themselves.
+        """
+        self.progress.begin(step, len(tasks))
+        results: dict[int, _Finished] = {}
+        workers = self.workers.leader() if leading else self.workers
+
+        def record(position: int, finished: _Finished) -> None:
+            results[position] = finished
+            self.task_seconds[step] = self.task_seconds.get(step, 0.0) + finished.seconds
+            self.ran_out_of_time |= finished.expired
+            self.progress.advance()
+            if self.earlier and tasks[position].any_risk and not (finished.haste or finished.expired):
+                self.earlier.tasks[tasks[position].key] = finished
+
+        for position, task in enumerate(tasks):
+            if stored := (self.earlier and self.earlier.tasks.get(task.key)) or self._stored(task):
+                record(position, stored)
+        waiting = [position for position in range(len(tasks)) if position not in results]
+        budget = Limits(seconds=self.remaining() * time_share)
+
+        def allowance() -> float:
+            return budget.remaining() / max(math.ceil((len(tasks) - len(results)) / workers.count), 1)
+
+        equal = allowance()
+        lots = _lots(tasks, waiting, workers.count)
+        calls = (functools.partial(_in_turn, [tasks[at] for at in lot], min(allowance(), equal)) for lot in lots)
+        for index, done in workers.completed(calls):
+            for position, finished in zip(lots[index], done, strict=True):
+                self._store(tasks[position], finished)
+                record(position, finished)
+        if hastes := sorted(finished.haste for finished in results.values() if finished.haste):
+            self._lineage = hashlib.sha256(" ".join([self._lineage, *hastes]).encode()).hexdigest()[:32]
+        return [results[position].value for position in range(len(tasks))]
+
+    def _stored(self, task: Task[T]) -> _Finished | None:
+        """The task's stored result, unless it must be done again."""
+        record = self.checkpoint.load(task.key) if self.checkpoint else None
+        if record is None:
+            return None
+        try:
+            stored = _Finished(**record)
+            more_time = stored.time_limit is not None and (self.options.time_limit or math.inf) > stored.time_limit
+            if (stored.version, stored.lineage) != (self.version, self._lineage):
+                return None
+            if more_time and (stored.expired or stored.haste):
+                return None
+            return replace(stored, value=_adapter(task.returns).validate_python(stored.value))
+        except (TypeError, ValueError):
+            # Damaged, or written by a later release.
+            return None
+
+    def _store(self, task: Task[T], finished: _Finished) -> None:
+        if self.checkpoint is None:
+            return
+        origin = {"time_limit": self.options.time_limit, "version": self.version, "lineage": self._lineage}
+        value = _adapter(task.returns).dump_python(finished.value)
+        try:
+            self.checkpoint.store(task.key, vars(finished) | origin | {"value": value})
+        except OSError as error:
+            self.progress.note(f"The checkpoint cannot be written ({error.strerror}), so the run goes on without it.")
+            self.checkpoint = None
+
+
+def _lots(tasks: Sequence[Task[T]], waiting: list[int], workers: int) -> list[list[int]]:
+    lots: dict[int | None, list[int]] = {}
+    for position in waiting:
+        lots.setdefault(tasks[position].lot, []).append(position)
+    if None in lots or workers == 1 or len(lots) < _LOTS_A_WORKER * workers:
+        return [[position] for position in waiting]
+    return list(lots.values())
+
+
+def _in_turn(tasks: Sequence[Task[T]], allowance: float) -> list[_Finished]:
+    return [_timed(task, allowance) for task in tasks]
+
+
+def _timed(task: Task[T], allowance: float) -> _Finished:
+    limits = Limits(task.gap, allowance, task.effort)
+    value, seconds = task.work(limits), time.monotonic() - limits.started
+    # Work that never reads the clock is whole, however long it took.
+    expired = limits.clock.read and seconds >= _USED_UP * allowance
+    return _Finished(value, seconds, expired, uuid.uuid4().hex if expired or limits.clock.refused else "")
+
+
+@functools.cache
+def _adapter(returns: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(returns)

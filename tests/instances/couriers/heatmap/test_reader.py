@@ -1,0 +1,149 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import hedgeway
+from hedgeway.examples import write_generated
+from support.cities import FIXED, OPEN
+from support.workbooks import example_file, faults, read_sheets, write_sheets
+
+SMALL = {
+    "Settings": [["setting", "value"], ["model", "heatmap"]],
+    "Zones": [["zone"], ["A"], ["B"], ["C"]],
+    "Travel": [["origin", "destination", "minutes", "neighbours"], ["A", "B", 15], ["B", "C", 16]],
+    "Demand": [["origin", "destination", "mean", "sd"], ["A", "B", 4, 4], ["B", "A", 6]],
+}
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    return example_file(tmp_path_factory.mktemp("heatmap"), "heatmap")
+
+
+def small(tmp_path, **sheets):
+    return write_sheets(tmp_path / "small.xlsx", SMALL | sheets)
+
+
+def city_of(path, **settings):
+    return hedgeway.load(path, settings)._data
+
+
+@pytest.mark.parametrize(("fleet", "expected"), [("fixed", FIXED), ("open", OPEN)])
+def test_the_responses_are_those_of_appendix_b3(example, tmp_path, fleet, expected):
+    """Both on the example's sheets and where the sheets are left out."""
+    for path in (example, small(tmp_path)):
+        response = city_of(path, fleet=fleet).response
+        for part in ("move", "leave", "join"):
+            assert getattr(response, part) == pytest.approx(getattr(expected, part))
+
+
+def test_the_example_is_as_promised(example):
+    """Nine zones, supply at 120%, and two zones that send far more than they receive."""
+    city = city_of(example)
+    demand = city.demand.mean.reshape(9, 9)
+    assert city.drivers == round(1.2 * demand.sum())
+    assert (demand.sum(axis=1) > 2 * demand.sum(axis=0)).sum() == 2
+
+
+@pytest.mark.parametrize(
+    ("sheet", "row", "column", "value", "start"),
+    [
+        ("Response", 2, 3, 0.65, "Response!E3: the probabilities move, stay and leave sum to 1.1."),
+        ("Response", 11, 5, 0.5, "Response!E12: the probabilities move, stay and leave sum to 0.9."),
+        ("Response", 2, 3, 55, "Response!D3: 55 is out of range"),
+        ("Response", 2, 1, "hot", "Response!B3: 'hot' is not a number"),
+        ("Demand", 3, 1, "Old Twon", "Demand!B4: 'Old Twon' is not on the sheet Zones. Did you mean 'Old Town'?"),
+        ("Travel", 2, 0, "Atlantis", "Travel!A3: 'Atlantis' is not on the sheet Zones."),
+        ("Travel", 2, 2, None, "Travel!C3: the cell is blank."),
+        ("Demand", 1, 3, 0.1, "Demand!D2: 0.1 is less than a Poisson's"),
+        ("Joining", 3, 1, 1.5, "Joining!B4: 1.5 is out of range"),
+    ],
+)
+def test_a_spoilt_cell_gets_one_fault_at_that_cell(example, tmp_path, sheet, row, column, value, start):
+    """An analyst must be sent to the cell, with no echoes elsewhere."""
+    sheets = read_sheets(example)
+    sheets[sheet][row][column] = value
+    (fault,) = faults(write_sheets(tmp_path / "spoilt.xlsx", sheets))
+    assert fault.startswith(start)
+
+
+RESPONSE = [["fleet", "level", "neighbour_level", "move", "stay", "leave"]]
+FULL = [["fixed", own, other, 0.5, 0.5] for own in range(2) for other in range(2)]
+FULL_OPEN = [["open", *row[1:]] for row in FULL]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "settings", "words"),
+    [
+        ({"Response": RESPONSE + FULL[:3]}, {}, "no row for level 1 and neighbour_level 1"),
+        ({"Response": RESPONSE + FULL}, {"fleet": "open"}, "no row is for the open fleet"),
+        ({"Response": [*RESPONSE, *FULL[1:], ["fixed", 0, 0, 0, 0.5, 0.5]]}, {}, "Response!F5: nobody leaves"),
+        ({"Response": RESPONSE + FULL_OPEN, "Joining": [["level", "join"], [0, 0]]}, {"fleet": "open"}, "for level 1"),
+        ({}, {"move_scale": 2}, "--set move_scale: the chances"),
+        ({}, {"delivery_minutes": 10}, "at least one epoch"),
+        ({}, {"current_epoch": 101}, "only 100 epochs"),
+        ({}, {"demand_scale": 0}, "all demand is zero"),
+        ({}, {"demand_scale": 1e6}, "Scale it to"),
+        ({"Demand": SMALL["Demand"][:1]}, {}, "no demand is given"),
+        ({"Travel": [SMALL["Travel"][0], ["B", "C", 5]]}, {}, "Zones!A2: no travel time links 'A' with 'B'"),
+        ({"Orders": [["order", "origin", "destination"], ["x", "A", "B"]]}, {}, "Add the sheet Drivers"),
+        ({"Drivers": [["driver", "zone"], ["x", "D"]]}, {}, "Drivers!B2: 'D' is not on the sheet Zones"),
+        ({"Drivers": [["driver", "zone"], ["x", "A"]]}, {"drivers": 4}, "already gives the drivers"),
+        ({"Trips": [["time", "origin", "destination"], ["2025-03-04 10:00", "A", "B"]]}, {}, "Keep only one"),
+    ],
+)
+def test_contradictions_are_refused(tmp_path, sheets, settings, words):
+    """Each would otherwise crash, or run on something that the user did not mean."""
+    (fault,) = faults(small(tmp_path, **sheets), settings)
+    assert words in fault
+
+
+def test_travel_is_completed_and_rounded_up(tmp_path):
+    """Missing pairs take the way back or a chain, and sixteen minutes are two epochs."""
+    instance = hedgeway.load(small(tmp_path))
+    assert instance._data.travel.tolist() == [[1, 1, 3], [1, 1, 2], [3, 2, 1]]
+    assert np.argwhere(instance._data.neighbours).tolist() == [[0, 1], [1, 0]]
+    assert "to or from C" in instance.notes[0]
+    marked = city_of(small(tmp_path, Travel=[SMALL["Travel"][0], ["A", "B", 15, "no"], ["B", "C", 16, "yes"]]))
+    assert np.argwhere(marked.neighbours).tolist() == [[1, 2], [2, 1]]
+
+
+def test_settings_and_profile_shape_the_city(tmp_path):
+    """Supply follows the day's mean demand, and scaling keeps each lane's dispersion."""
+    path = small(tmp_path, Profile=[["epoch", "factor"], [4, 0], [2, 3.5]])
+    city = city_of(path, epochs=4, demand_scale=2, move_scale=0.5, delivery_minutes=44, preparation_minutes=16)
+    assert city.demand.profile.tolist() == [1, 3.5, 3.5, 0]
+    assert (city.demand.mean[1], city.demand.dispersion[1], city.demand.dispersion[3]) == (8, 0.75, 0)
+    assert (city.drivers, city.window, city.preparation) == (48, 2, 2)
+    assert city.response.stay[0].tolist() == pytest.approx([1, 0.725, 0.55])
+
+
+def test_the_generator_writes_a_sound_workbook(tmp_path):
+    """Also where the zones do not fill their grid."""
+    write_generated("heatmap", tmp_path / "city.xlsx", ["--zones", "14", "--orders", "50", "--fleet", "open"])
+    city = city_of(tmp_path / "city.xlsx")
+    assert (city.size, city.drivers, city.open_fleet) == (14, 60, True)
+    assert city.neighbours.any(axis=1).all()
+
+
+def test_checking_loads_no_solver(example):
+    """`hedgeway check` and `hedgeway report` must answer at once."""
+    code = (
+        "import sys, hedgeway, hedgeway.reports.couriers.heatmap.report; hedgeway.load(sys.argv[1]).summary();"
+        "print({'pyomo', 'numba', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code, example], text=True).strip() == "set()"
+
+
+def test_a_start_beside_the_sheet_drivers_is_refused(tmp_path):
+    """It would be ignored without a word."""
+    settings = [*SMALL["Settings"], ["driver_start", "demand"]]
+    (fault,) = faults(small(tmp_path, Settings=settings, Drivers=[["driver", "zone"], ["one", "A"]]))
+    assert fault.startswith("Settings!B3: the sheet Drivers already gives the drivers.")
+
+
+@pytest.mark.parametrize("name", ["heatmap", "heatmap-trips"])
+def test_the_examples_start_drivers_by_demand(tmp_path, name):
+    assert "by each zone's pickups" in hedgeway.load(example_file(tmp_path, name)).summary()

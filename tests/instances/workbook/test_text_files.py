@@ -1,0 +1,157 @@
+"""Broken quoting and shifted fields, beside the sound files that look like them."""
+
+import csv
+import io
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hedgeway
+from hedgeway.instances.workbook import grid
+from hedgeway.instances.workbook.formats import records
+from hedgeway.instances.workbook.formats.delimited import read_delimited
+from support.exports import HEADER, book, exported, is_clean, lines, orders, totals, warnings
+from support.workbooks import faults
+
+
+def with_column(header, cells, at=4, usual="shelf"):
+    rows = [[*row[:at], cells.get(number, usual), *row[at:]] for number, row in enumerate(orders(), 2)]
+    return [[*HEADER[:at], header, *HEADER[at:]], *rows]
+
+
+@pytest.mark.parametrize("separator", [",", "\t", ";"])
+@pytest.mark.parametrize("at", [0, 2, 4])
+@pytest.mark.parametrize("cells", [{11: '"Basic', 51: '12"'}, {11: '"Basic'}, {11: '"', 12: '"'}, {81: '"last'}])
+def test_stray_quotation_marks_lose_no_row(tmp_path, monkeypatch, separator, at, cells):
+    monkeypatch.setattr(records, "_BATCH", 11)
+    path = exported(tmp_path, lines(with_column("item", cells, at), separator))
+    assert is_clean(path)
+    assert "never closed" in hedgeway.load(path).notes[0]
+
+
+def test_a_stray_mark_in_a_column_that_is_read_is_a_fault_at_its_cell(tmp_path):
+    rows = orders()
+    rows[3][1] = '"Birch'
+    assert faults(exported(tmp_path, lines([HEADER, *rows])))[1].startswith("orders.csv!B5: a quotation mark is never")
+
+
+@pytest.mark.parametrize("at", [0, 2, 4])
+@pytest.mark.parametrize(
+    "note", ['"two\nlines"', '"call\nGate 4, Dock 2, North, UK, twice"', '"a ""b"",\n\n12, c"', '12" pipe']
+)
+def test_a_quoted_value_may_run_over_lines(tmp_path, monkeypatch, at, note):
+    monkeypatch.setattr(records, "_BATCH", 11)
+    path = exported(tmp_path, lines(with_column("item", {11: note, 12: note}, at)))
+    assert is_clean(path)
+    assert hedgeway.load(path).notes == ()
+
+
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@given(st.lists(st.lists(st.text('ab ,;"\n', max_size=6).map("x{}".format), min_size=3, max_size=3), max_size=6))
+def test_what_the_csv_module_writes_comes_back(rows):
+    csv.writer(text := io.StringIO()).writerows([["a", "b", "c"], *rows])
+    read = read_delimited("t", text.getvalue().encode(), None, lambda cells: len({"a", "b", "c"} & set(cells)), [])
+    assert [list(cells.values()) for _, cells in read.filled_rows()][1:] == rows
+
+
+@pytest.mark.parametrize(("header", "usual"), [("note", ""), ("ref", ""), ("item", "shelf"), ("price", "2.5")])
+@pytest.mark.parametrize("quantity", ["1,200", "12,500.5", "1,200,000"])
+def test_unquoted_thousands_are_refused_and_never_skipped(tmp_path, header, usual, quantity):
+    rows = with_column(header, {}, usual=usual)
+    rows[6][3] = quantity
+    assert faults(exported(tmp_path, lines(rows)), {"skip_unreadable_rows": "yes"})[1].startswith("orders.csv!D7: ")
+
+
+def test_unquoted_thousands_in_every_row(tmp_path):
+    rows = [[*row[:3], "1,200", ""] for row in orders()]
+    assert "'1,200' may be one number" in faults(exported(tmp_path, lines([[*HEADER, "note"], *rows])))[1]
+    assert warnings(exported(tmp_path, lines([[*HEADER, "ref"], *rows])))[0].startswith("orders.csv!D2: ")
+
+
+def test_thousands_that_spill_into_an_empty_column(tmp_path):
+    rows = orders()
+    rows[3][3:] = [1, 200]
+    assert "may be one number, 1,200" in warnings(exported(tmp_path, lines([[*HEADER, "ref"], *rows])))[0]
+    assert warnings(book(tmp_path, rows, [*HEADER, "note"]))[0].startswith("History!D5: 1 is followed by 200")
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_a_separator_in_an_earlier_column_shifts_another_number_into_place(tmp_path, separator):
+    rows = [[*row[:3], "Smith", 7, row[3], ""] for row in orders()]
+    rows[3][3] = f"Smith{separator} John"
+    text = lines([[*HEADER[:3], "contact", "pallets", "quantity", "ref"], *rows], separator)
+    assert faults(exported(tmp_path, text))[1].startswith("orders.csv!F5: the row has more cells than the header")
+
+
+def test_a_lost_field_is_pointed_out(tmp_path):
+    rows = [[*row[:3], 7, row[3], 2.5] for row in orders()]
+    del rows[3][3]
+    path = exported(tmp_path, lines([[*HEADER[:3], "pallets", "quantity", "price"], *rows]))
+    assert warnings(path)[0].startswith("orders.csv!E5: this row has fewer cells")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [HEADER, *([*row, ""] for row in orders())],
+        [[*HEADER, "price"], *([*row, 95 + at, ""] for at, row in enumerate(orders()))],
+        [[*HEADER, "store"], *([*row, 200 + at] for at, row in enumerate(orders()))],
+        [[*HEADER, "note"], *(row + ["late"] * (at % 9 == 0) for at, row in enumerate(orders()))],
+        with_column("note", {5: "late, wet, torn"}),
+        [HEADER, *(row + ["urgent"] * (at == 5) for at, row in enumerate(orders()))],
+    ],
+    ids=["trailing comma", "and a price", "a code", "ragged", "commas in the last", "no header"],
+)
+def test_odd_widths_that_do_no_harm(tmp_path, rows):
+    assert is_clean(exported(tmp_path, lines(rows)))
+
+
+def test_the_limit_counts_rows_below_the_header(tmp_path, monkeypatch):
+    path = exported(tmp_path, ["An export", "", *lines(with_column("note", {5: '"two\nlines"'})), ""])
+    monkeypatch.setattr(grid, "MOST_TEXT_ROWS", 80)
+    assert sum(totals(path)) == 8000
+    monkeypatch.setattr(grid, "MOST_TEXT_ROWS", 79)
+    assert "orders.csv is over the limit of 79 rows" in faults(path)[0]
+
+
+def as_html(rows):
+    cells = ("".join(f"<td><b>{cell}</b></td>" for cell in line.split(",")) for line in lines(rows))
+    return "<html><table><tr><td>Report</table><table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+
+def as_xml(rows):
+    def cell(value):
+        kind = {str: "String", int: "Number"}.get(type(value), "DateTime")
+        return f'<Cell><Data ss:Type="{kind}">{value}</Data></Cell>'
+
+    body = "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)
+    return f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="Orders"><Table>{body}</Table></Worksheet></Workbook>'
+
+
+@pytest.mark.parametrize("write", [lambda rows: lines(rows, "\t"), as_html, as_xml])
+@pytest.mark.parametrize("name", ["orders.xls", "orders.dat"])
+def test_text_under_any_name(tmp_path, write, name):
+    assert is_clean(exported(tmp_path, write([HEADER, *orders()]), name))
+
+
+def test_a_spreadsheet_named_csv(tmp_path):
+    book(tmp_path, orders()).rename(tmp_path / "orders.csv")
+    assert is_clean(book(tmp_path, None, history_file="orders.csv"))
+
+
+@pytest.mark.parametrize("end", ["", "note"])
+def test_stray_marks_among_rows_that_are_shorter_than_the_header(tmp_path, end):
+    header, *rows = with_column("item", {11: '"Basic', 18: '12"'})
+    assert is_clean(exported(tmp_path, lines([[*header, end], *rows])))
+
+
+def test_a_lost_line_break(tmp_path):
+    text = lines(with_column("item", {}))
+    text[4:6] = [text[4] + text[5]]
+    assert faults(exported(tmp_path, text))[1].startswith("orders.csv!A5: two rows seem to share this line")
+
+
+def test_a_table_within_a_cell(tmp_path):
+    page = as_html(with_column("item", {9: "<table><tr><td>a</td></tr></table>"}))
+    assert is_clean(exported(tmp_path, page, "orders.xls"))

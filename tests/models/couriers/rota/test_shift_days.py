@@ -1,0 +1,160 @@
+"""Simulated days with shifts and periods, against an audit that shares no code with the simulator."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hedgeway
+from hedgeway.models.couriers.dispatch.data import POLICIES, Duties, Setup
+from hedgeway.models.couriers.dispatch.policies.matching import Pooled
+from hedgeway.models.couriers.dispatch.simulation.days import DayEvents
+from hedgeway.models.couriers.dispatch.simulation.events import BrokenRuleError, play
+from hedgeway.models.couriers.dispatch.simulation.floor import Decision
+from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.measures import tally
+from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
+from hedgeway.models.couriers.hybrid.region.operations import plan_region
+from hedgeway.models.couriers.rota.days import SEARCH, Calendar
+from hedgeway.models.couriers.rota.simulator import Candidate, Player
+from support.dispatch import SETUP, logged_platform
+from support.hybrid import RATES, REGION, book, evenings, logged_book
+
+# Nobody works from 19 to 19:30, and the second shift pays a premium.
+PERIODS = [["period", "start", "end"], ["a", 17, 18], ["b", 18, 19], ["c", 19, 19.5], ["d", 19.5, 21]]
+SHIFTS = [["shift", "start", "end", "premium"], ["first", 17, 19, 0], ["peak", 18, 19, 6], ["last", 19.5, 21, 0]]
+CROWD = {"a": 0.05, "b": 0.5, "c": 0.2, "d": 0.1}
+ROTA = Candidate((2, 2, 1, 0), Setup(4, -0.25, holdout_size=3, trip_limit=12.0, minute_worth=0.05))
+DUTIES = [(0, 120, 18)] * 2 + [(60, 120, 24)] * 2 + [(150, 240, 18)]
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    rates = [RATES, *([period, "couriers", "fixed", rate] for period, rate in CROWD.items())]
+    sheets = {"Periods": PERIODS, "Shifts": SHIFTS, "Rates": rates}
+    settings = {"simulate": "yes", "courier_rate": None, "least_price": 3}
+    return logged_book(tmp_path_factory.mktemp("rota"), evenings([130]), sheets, **settings)
+
+
+def player_of(path, **settings):
+    return Player(Calendar(hedgeway.load(path, settings)._data, 0))
+
+
+def audit(region, day, log):
+    """Returns the cost, and the minutes of overtime."""
+    orders, bounds, pace = day.orders, [0, 60, 120, 150, 240], 60 / 25
+    rates = np.histogram(orders["opens"], bounds)[0] / np.diff(bounds)
+    prices = [
+        np.fmax(plan_region(region, rate, crowd, 0, couriers=couriers).filled_prices() - 0.25, 3)
+        for rate, crowd, couriers in zip(rates, CROWD.values(), (2, 4, 0, 1), strict=True)
+    ]
+    places, free, loads = list(day.starts), [begin for begin, _, _ in DUTIES], defaultdict(set)
+    ended, cost = Counter(), 0.0
+    for event in log:
+        order, courier = orders[event.order], event.courier
+        ended[event.order] += event.kind in ("taken", "expired", "delivery")
+        cost += 40 * (event.kind == "expired")
+        if event.kind == "taken":
+            table = prices[sum(event.time >= start for start in bounds[1:4])]
+            lead = min(max(math.floor(order["latest"] - event.time), 1), len(table))
+            cost += table[lead - 1, np.argmax(region.travel_times >= order["trip"])]
+        elif event.kind in ("pickup", "delivery"):
+            place = order["pickup" if event.kind == "pickup" else "drop"]
+            assert event.leaves >= max(free[courier], event.time)
+            assert event.done == pytest.approx(event.leaves + abs(place - places[courier]) * pace + 2)
+            assert event.done <= min(order["deadline"], DUTIES[courier][1] if event.kind == "pickup" else 1e9) + 1e-6
+            assert (event.order in loads[courier]) == (event.kind == "delivery")
+            loads[courier] ^= {event.order}
+            assert len(loads[courier]) <= 3
+            places[courier], free[courier] = place, event.done
+    assert [ended[order] for order in range(len(orders))] == [1] * len(orders)
+    paid = [(max(end, done) - begin) * wage / 60 for (begin, end, wage), done in zip(DUTIES, free, strict=True)]
+    return cost + sum(paid), sum(max(done - end, 0) for (_, end, _), done in zip(DUTIES, free, strict=True))
+
+
+@pytest.mark.parametrize("choice", ["nearest", "logit"])
+@pytest.mark.parametrize("policy", POLICIES)
+def test_the_invariants_hold_across_changes_of_shift(path, policy, choice):
+    """Each order ends once, nobody works early or picks up late, overtime is paid, and prices go by the period."""
+    player = player_of(path, policy=policy, crowd_choice=choice)
+    day, _, log = player.play(ROTA, SEARCH, 0)
+    (cost, overtime), figures = audit(player.calendar.day.periods[0].market, day, log), player(ROTA, SEARCH, 0)
+    assert figures["total_cost"] == pytest.approx(cost)
+    assert figures["paid_minutes"] == pytest.approx(450 + overtime)
+    assert figures["paid_by_period"].sum() + figures["wages"] == pytest.approx(cost)
+    assert min(overtime, *(figures[f"{end}_orders"] for end in ("committed", "ad_hoc", "expired"))) > 0
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_one_endless_shift_is_dispatch_without_shifts(policy):
+    day, market, own = (simulator := DispatchSimulator(logged_platform())).prepare(policy, SETUP, 0)
+    duties = Duties(np.zeros(5), np.full(5, 1e6), np.full(5, 20.0))
+    assert play(replace(day, duties=duties), market, own) == simulator.play(policy, SETUP, 0)[2]
+
+
+def one_order(end):
+    """The courier starts at 3, leaves at 4, has the order at 9.5, and has delivered it at 19."""
+    platform = logged_platform()
+    orders = platform.travel.orders(np.ones(1), np.ones(1), np.array([30.0]), np.array([3 + 0j]), np.array([3 + 6j]))
+    duties = Duties(np.array([3.0]), np.array([end]), np.array([30.0]))
+    day = DayEvents(orders, np.array([0j]), np.zeros(0), np.zeros(0, complex), np.zeros(0), duties)
+    return day, Market.priced_for(platform, Setup(1))
+
+
+@pytest.mark.parametrize(("end", "cost"), [(9.5, 16 / 2), (9.4, 6.4 / 2 + 30), (40, 37 / 2)])
+def test_the_end_of_a_shift_worked_by_hand(end, cost):
+    day, market = one_order(end)
+    assert tally(day, market, play(day, market, Pooled(market)))["total_cost"] == pytest.approx(cost)
+
+
+def test_the_simulator_refuses_a_pickup_after_the_shift():
+    class Cheat(Pooled):
+        def decide(self, floor):
+            return Decision([(0, 0), (0, 0)] if floor.now == 4 else [])
+
+    day, market = one_order(9.4)
+    with pytest.raises(BrokenRuleError, match="after the shift's end"):
+        play(day, market, Cheat(market))
+
+
+def test_the_crowd_arrives_at_each_periods_rate_whatever_the_rota(path):
+    calendar = player_of(path).calendar
+    days = [calendar.draw(ROTA.rota, SEARCH, number) for number in range(150)]
+    visits = np.histogram(np.concatenate([day.visit_times for day in days]), [0, 60, 120, 150, 240])[0]
+    assert visits / 150 / [60, 60, 30, 90] == pytest.approx(list(CROWD.values()), rel=0.12)
+    other = calendar.draw((5, 0, 1, 0), SEARCH, 0)
+    assert (other.visit_times == days[0].visit_times).all()
+    assert (other.starts[[0, 1, 5]] == days[0].starts[[0, 1, 4]]).all()
+    assert not set(calendar.draw(ROTA.rota, "confirmation 0", 0).visit_times) & set(other.visit_times)
+
+
+def test_without_a_log_orders_follow_the_workbooks_rates_and_mix(tmp_path):
+    """The night shift wraps round the clock, and is one stretch of work."""
+    sheets = {
+        "Periods": [["period", "start", "end"], ["small hours", 0, 1], ["late", 23, 24]],
+        "Shifts": [["shift", "start", "end"], ["night", 23, 1]],
+        "Orders": [["travel_time", "lead_time", "weight"], [8, 30, 3], [15, 12, 1]],
+        "Rates": [RATES, ["small hours", "orders", "fixed", 0.5], ["late", "orders", "gamma", 2, 0.2]],
+    }
+    calendar = player_of(book(tmp_path, REGION, **sheets), simulate="yes", handling_time=1).calendar
+    days = [calendar.draw((1, 0), SEARCH, number) for number in range(60)]
+    orders = np.concatenate([day.orders for day in days])
+    assert np.histogram(orders["opens"], [0, 60, 120])[0] / 3600 == pytest.approx([2, 0.5], rel=0.07)
+    kinds = Counter(zip(orders["trip"].round(6), (orders["latest"] - orders["opens"]).round(6), strict=True))
+    assert {kind: count / len(orders) for kind, count in kinds.items()} == pytest.approx(
+        {(8, 30): 0.75, (15, 12): 0.25}, abs=0.02
+    )
+    assert (list(days[0].duties.begins), list(days[0].duties.ends)) == ([0], [120])
+
+
+def test_the_search_and_its_prices_never_meet_a_day_that_is_held_out(tmp_path):
+    calendar = player_of(logged_book(tmp_path, evenings([10, 50, 12, 14, 60, 16]), simulate="yes")).calendar
+    rota = (0,) * 4
+
+    def sizes(purpose):
+        return {len(calendar.draw(rota, purpose, number).orders) for number in range(8)}
+
+    assert (sizes(SEARCH), sizes("confirmation 0")) == ({10, 12, 14, 16}, {50, 60})
+    assert 60 * calendar.forecast[0].sum() == pytest.approx(13)

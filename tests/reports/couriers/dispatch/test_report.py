@@ -1,0 +1,74 @@
+import re
+
+import openpyxl
+import pytest
+
+import hedgeway
+from hedgeway.reports.couriers.dispatch.report import page
+from hedgeway.result import load_result
+from support.dispatch import POISSON, workbook
+
+QUICK = {"minutes": 40, "warm_up": 0, "search_replications": 1, "replications": 3, "workers": 1, "epoch_minutes": 4}
+
+
+@pytest.mark.charts
+def test_the_command_writes_a_report_that_its_json_redraws(tmp_path, hedgeway_command):
+    path = workbook(tmp_path, policies="pooled, jsq-condition", event_log="yes", **POISSON, **QUICK)
+    printed = hedgeway_command("solve", path, "--out", "out")
+    result, html = load_result(tmp_path / "out"), (tmp_path / "out" / "report.html").read_text()
+    words = f"Dispatch by {result.policy} with {result.plan['couriers']} committed courier"
+    assert all(words in text for text in (printed, html, result.summary()))
+    assert html.count("<svg") == 3
+    book = openpyxl.load_workbook(tmp_path / "out" / "report.xlsx")
+    assert {"Setups", "Search", "Policies", "Differences", "Fluid plan", "Stress", "Events"} <= set(book.sheetnames)
+    events = result.tables["events"]
+    assert book["Events"].max_row == len(events) + 1
+    assert sorted(events[events.kind.isin(["taken", "expired", "delivery"])].order) == list(
+        range(1, events.order.max() + 1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "missing"),
+    [
+        ({"couriers": 0, "policies": "routing"}, "empty_distance"),
+        ({"courier_rate": 0, "couriers": 1, "policies": "random"}, "mean_price"),
+        ({"order_rate": 0.001, "couriers": 2, "policies": "pooled, batched"}, "expired_share"),
+    ],
+)
+def test_a_ratio_of_nothing_is_null(tmp_path, settings, missing):
+    """No fleet, no crowd, and no orders."""
+    result = hedgeway.solve(workbook(tmp_path, stress_runs="no", **POISSON | QUICK | settings))
+    assert result.policies[result.policy][missing] == {"mean": None, "low": None, "high": None}
+    assert not re.search(r"\b(nan|None)\b", repr(page(result.to_dict()).sections[1].blocks[2].rows) + result.summary())
+
+
+def test_the_report_warns_when_fluid_prices_leave_a_real_board_unserved(tmp_path):
+    """The fluid model offers every kind of order at once, and a real board only a few."""
+    settings = {"crowd_choice": "logit", "couriers": 0, "courier_rate": 3, "policies": "pooled", "stress_runs": "no"}
+    path = workbook(tmp_path, **POISSON, **QUICK, **settings)
+    plain, searched = (hedgeway.solve(hedgeway.load(path, {"search_price_premium": word})) for word in ("no", "yes"))
+    assert "set search_price_premium to yes" in plain.summary()
+    assert "search_price_premium" not in searched.summary()
+    assert searched.policies["pooled"]["total_cost"]["high"] < plain.policies["pooled"]["total_cost"]["mean"]
+
+
+def test_the_headline_says_that_routing_leads_by_bundling(tmp_path):
+    settings = POISSON | QUICK | {"couriers": 3, "minute_worth": 0.02, "order_rate": 1.5, "stress_runs": "no"}
+    path = workbook(tmp_path, policies="pooled, routing-single, routing", **settings)
+    both = hedgeway.solve(path)
+    costs = {policy: own["total_cost"]["mean"] for policy, own in both.policies.items()}
+    assert both.bundling["mean"] == pytest.approx(costs["routing-single"] - costs["routing"])
+    assert f"with one at a time it costs {costs['routing-single']:,.0f}" in both.summary().splitlines()[0]
+    single = hedgeway.solve(hedgeway.load(path, {"policies": "routing", "carried_orders": 1}))
+    assert single.policies["routing"] == both.policies["routing-single"]
+    assert "add routing-single" in hedgeway.solve(hedgeway.load(path, {"policies": "pooled, routing"})).summary()
+
+
+def test_orders_that_go_for_nothing_are_flagged(tmp_path):
+    settings = {"couriers": 2, "policies": "pooled", "base_preference": -2, "courier_rate": 3, "stress_runs": "no"}
+    path = workbook(tmp_path, **POISSON | QUICK | settings)
+    free, paid = (hedgeway.solve(hedgeway.load(path, {"least_price": least})) for least in (0, 1))
+    assert (free.policies["pooled"]["payout"]["mean"], free.policies["pooled"]["unpaid_share"]["mean"]) == (0, 1)
+    assert "100.0% of the ad-hoc orders go for nothing" in free.summary()
+    assert "for nothing" not in paid.summary()

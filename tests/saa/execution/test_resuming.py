@@ -1,0 +1,88 @@
+"""Which stored tasks a resume may use."""
+
+import pytest
+
+import hedgeway
+from hedgeway.saa.execution.checkpoint import Checkpoint
+from hedgeway.saa.execution.options import Options
+from hedgeway.saa.execution.runner import Runner, Task
+from support.results import findings
+from support.sample_sheets import with_scenarios
+from support.workbooks import RELEASED, write_sheets
+
+
+@pytest.fixture
+def done_again(tmp_path):
+    """Run three steps, of which the second needs 500 s. Returns the steps that were not taken from the checkpoint."""
+
+    def run(time_limit, version=1, steps=3):
+        done = []
+        works = [
+            lambda limits: done.append("whole") or 1.0,
+            lambda limits: done.append("timed") or float(limits.allows(500)),
+            lambda limits: done.append("later") or 1.0,
+        ]
+        runner = Runner(Options(time_limit=time_limit), checkpoint=Checkpoint(tmp_path, {}, True), version=version)
+        for number, work in enumerate(works[:steps]):
+            runner.gather("Working", [Task(str(number), work, float)])
+        return done
+
+    return run
+
+
+def test_hurried_work_and_what_rests_on_it_is_done_again_only_with_more_time(done_again):
+    assert done_again(1e-9) == ["whole", "timed", "later"]
+    assert done_again(1e-9) == []
+    assert done_again(400) == ["timed", "later"]
+    assert done_again(300) == []
+    assert done_again(9000) == ["timed", "later"]
+    assert done_again(None) == []
+
+
+def test_a_kill_between_the_two_leaves_no_stale_task(done_again):
+    done_again(1e-9)
+    assert done_again(None, steps=2) == ["timed"]
+    assert done_again(1e-9) == ["later"]
+
+
+def test_what_another_version_stored_is_done_again(done_again):
+    done_again(None)
+    assert done_again(None, version=2) == ["whole", "timed", "later"]
+    assert done_again(None, version=2) == []
+
+
+@pytest.mark.parametrize("workbook", sorted(RELEASED.glob("format-1/*.xlsx")), ids=lambda path: path.stem)
+def test_a_resume_without_the_limit_gives_the_unbroken_result(workbook, tmp_path):
+    hedgeway.solve(workbook, checkpoint=tmp_path, time_limit=1e-6, workers=1)
+    resumed = hedgeway.solve(workbook, checkpoint=tmp_path, resume=True, workers=1)
+    assert findings(resumed.to_dict()) == findings(hedgeway.solve(workbook, workers=1).to_dict())
+    again = hedgeway.solve(workbook, checkpoint=tmp_path, resume=True, time_limit=1e-6, workers=1)
+    assert findings(again.to_dict()) == findings(resumed.to_dict()), "a short limit spoilt a finished run"
+
+
+@pytest.mark.parametrize("command", [("sweep", "a.xlsx", "--vary", "spot_scale=1,2"), ("batch", "a.xlsx", "b.xlsx")])
+def test_an_interrupted_command_resumes_in_a_folder_that_was_used_before(
+    command, hedgeway_command, result_in, tmp_path, monkeypatch
+):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    for name in "ab":
+        write_sheets(tmp_path / f"{name}.xlsx", with_scenarios())
+    command = (*command, "--out", "out", "--workers", 1)
+    assert "cut 2 of the 2 runs short" in hedgeway_command(*command, "--time-limit", 1e-6)
+    with monkeypatch.context() as patch:
+        patch.setattr(Runner, "gather", interrupt)
+        hedgeway_command(*command, "--seed", 1, status=1)
+    hedgeway_command(*command, "--seed", 1, "--resume")
+    assert (result_in("out")["status"], result_in("out")["notes"]) == ("complete", [])
+
+
+def test_a_folder_stands_for_its_last_run_beside_an_edited_record(hedgeway_command, tmp_path):
+    book = write_sheets(tmp_path / "a.xlsx", with_scenarios())
+    hedgeway_command("solve", book, "--out", "out", "--workers", 1)
+    with (tmp_path / "out/result.json").open("a") as record:
+        record.write("\n")
+    with pytest.warns(UserWarning, match="result-2.json"):
+        hedgeway_command("solve", book, "--out", "out", "--workers", 1, "--seed", 7)
+    assert hedgeway.load_result(tmp_path / "out").seed == 7
