@@ -23,6 +23,7 @@ test-all: links
 lint: links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=$(LINKS) $(BIN)/lint-imports --no-cache --no-logo
 	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway --platform linux --cache-dir .mypy_cache/linux
 	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway --platform win32 --cache-dir .mypy_cache/win32
 	MYPYPATH=$(LINKS) $(BIN)/mypy -p hedgeway --platform darwin --cache-dir .mypy_cache/darwin

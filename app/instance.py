@@ -15,6 +15,7 @@ from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.reports.common.input_summary import understood_lines
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, uncoded
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Instance:
     path: Path
     settings: Mapping[str, Any] = field(repr=False)
     notes: tuple[str, ...]
+    messages: tuple[Message, ...] = field(repr=False)
     sha256: str = field(repr=False)
     _data: Any = field(repr=False)
     _files: tuple[Path, ...] = field(repr=False)
@@ -67,13 +69,14 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         model=schema.model,
         path=Path(path).absolute(),
         settings=workbook.settings,
-        notes=tuple(dict.fromkeys(workbook.notes)),
+        notes=tuple(dict.fromkeys(map(str, workbook.notes))),
+        messages=tuple(workbook.messages),
         sha256=workbook.sha256(),
         _data=data,
         _files=tuple(workbook.digests),
         _overrides=dict(settings or {}),
         _given=workbook.given,
-        _warnings=tuple(dict.fromkeys(workbook.warnings)),
+        _warnings=tuple(dict.fromkeys(map(str, workbook.warnings))),
         _understood=workbook.understanding.record(schema, workbook.tables),
         _units=workbook.units,
         # Rows that one release skips, a later one may read.
@@ -104,7 +107,8 @@ def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instanc
         model=model,
         path=path.absolute(),
         settings={"model": model} | settings,
-        notes=read.notes,
+        notes=tuple(map(str, read.notes)),
+        messages=tuple(uncoded(each, "note") for each in read.notes),
         sha256=read.sha256,
         _data=read.data,
         _files=read.paths,

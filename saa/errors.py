@@ -1,16 +1,22 @@
 """Failures that a user can act on. The command line prints them without a traceback."""
 
+from hedgeway.saa.messages import Message, uncoded
+
 
 class HedgewayError(Exception):
     """Base of every error that carries a message meant for the user."""
 
 
 class InputError(HedgewayError, ValueError):
-    """The input or an option is wrong. `faults` holds one message for each mistake."""
+    """The input or an option is wrong. `messages` has a record for each mistake, and `faults` the same in words."""
 
-    def __init__(self, *faults: str) -> None:
-        super().__init__(*faults)
-        self.faults = list(faults)
+    def __init__(self, *messages: Message | str) -> None:  # TRANSITION: only Message
+        super().__init__(*messages)
+        self.messages = [uncoded(message, "fault") for message in messages]
+
+    @property
+    def faults(self) -> list[str]:
+        return [str(message) for message in self.messages]
 
     def __str__(self) -> str:
         if len(self.faults) == 1:

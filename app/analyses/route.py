@@ -48,8 +48,8 @@ def route(
     record = {
         "model": instance.model,
         **findings,
-        "notes": list(dict.fromkeys([*order_file.notes, *plan_file.notes])),
-        "warnings": [*order_file.warnings, *plan_file.warnings],
+        "notes": list(dict.fromkeys(map(str, [*order_file.notes, *plan_file.notes]))),
+        "warnings": [*map(str, order_file.warnings), *map(str, plan_file.warnings)],
         "input": {"name": instance.path.name, "sha256": instance.sha256},
         "plan_file": {"name": Path(plan).name, "sha256": plan_file.sha256()},
         "orders_file": {"name": Path(orders).name, "sha256": order_file.sha256()},

@@ -107,19 +107,22 @@ class Session:
         findings = (runner.replayed(find) if self.resume else None) or find(runner)
         if (plan_vector := findings.pop(PLAN_VECTOR, None)) is not None and self.earlier:
             self.earlier.plans.insert(0, plan_vector)
+        said = findings.pop("messages", [])  # TRANSITION: a study's findings carry `messages`, and no notes or warnings
+        findings["notes"] = [*map(str, findings.get("notes", ())), *map(str, said)]
+        findings["warnings"] = [*findings.get("warnings", ()), *(str(m) for m in said if m.severity == "warning")]
         unused = [
             f"The option {name} has no effect on the model {instance.model}."
             for name in study.unused_options
             if getattr(options, name) != getattr(Options, name)
         ]
-        notes = [*instance.notes, *(plan_file.notes if plan_file else ()), *unused]
+        notes = [*instance.notes, *map(str, plan_file.notes if plan_file else ()), *unused]
         record = {
             "model": instance.model,
             **findings,
             "notes": [*notes, *(note for note in findings.get("notes", ()) if note not in notes)],
             "warnings": [
                 *instance._warnings,
-                *(plan_file.warnings if plan_file else ()),
+                *map(str, plan_file.warnings if plan_file else ()),
                 *findings.get("warnings", ()),
             ],
             "input": {"name": instance.path.name, "sha256": instance.sha256},

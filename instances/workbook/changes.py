@@ -90,13 +90,13 @@ def _of_sheet(
     for number, cells in come.items():
         match = earlier.pop(tuple(cells[place] for place in places), None)
         if match is None:
-            yield Difference(name, second.cell(number, columns[0]), label(cells), None, None, whole(cells))
+            yield Difference(name, str(second.cell(number, columns[0])), label(cells), None, None, whole(cells))
             continue
         for column, was, now in zip(columns, gone.pop(match), cells, strict=True):
             if was != now:
-                yield Difference(name, second.cell(number, column), label(cells), column, _plain(was), _plain(now))
+                yield Difference(name, str(second.cell(number, column)), label(cells), column, _plain(was), _plain(now))
     for number, cells in gone.items():
-        yield Difference(name, first.cell(number, columns[0]), label(cells), None, whole(cells), None)
+        yield Difference(name, str(first.cell(number, columns[0])), label(cells), None, whole(cells), None)
 
 
 def _unmatched(table: SheetTable, rows: list[Cells], others: Counter[Cells]) -> dict[int, Cells]:

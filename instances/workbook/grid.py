@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import Any, Self
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place
 
 MOST_FILE_BYTES = 200 * 2**20
 MOST_UNPACKED_BYTES = 1024 * 2**20
@@ -121,8 +122,8 @@ class Grid:
         cells = enumerate(self.columns[place]) if place in self.columns else self.scattered.get(place, {}).items()
         return ((self.numbers[index], cell) for index, cell in cells if not is_blank(cell))
 
-    def cell(self, row: int, column: int) -> str:
-        return f"{self.name}!{column_letters(column)}{row}"
+    def cell(self, row: int, column: int) -> Place:
+        return Place(self.name, f"{column_letters(column)}{row}")
 
 
 def column_letters(place: int) -> str:

@@ -1,8 +1,10 @@
 """All that reading has to say."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, uncoded
 
 _MOST_FAULTS = 200
 
@@ -13,10 +15,24 @@ class Messages:
     """
 
     def __init__(self) -> None:
-        self.faults: list[str] = []
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.faults: list[Any] = []  # TRANSITION
+        self.notes: list[Any] = []  # TRANSITION
+        self.warnings: list[Any] = []  # TRANSITION
         self.corrected = False
+
+    def report(self, *messages: Message) -> None:
+        for message in messages:
+            (self.faults if message.severity == "fault" else self.notes).append(message)
+            self.warnings += [message] * (message.severity == "warning")
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self.faults)
+
+    @property
+    def messages(self) -> list[Message]:
+        said = (uncoded(each, "warning" if each in self.warnings else "note") for each in self.notes)
+        return list(dict.fromkeys([*(uncoded(each, "fault") for each in self.faults), *said]))
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
@@ -29,7 +45,7 @@ class Messages:
         self.corrected = True
 
     def raise_faults(self) -> None:
-        faults = list(dict.fromkeys(self.faults))
+        faults = list({str(each): each for each in self.faults}.values())
         if len(faults) > _MOST_FAULTS:
             faults[_MOST_FAULTS:] = [
                 f"{len(faults) - _MOST_FAULTS:,} more faults follow. Correct these and check again."

@@ -7,6 +7,7 @@ from typing import Any
 
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Draft, Generator, Schema, Sheet
+from hedgeway.saa.messages import Message
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class ReadFiles:
     data: Any
     paths: tuple[Path, ...]
     sha256: str
-    notes: tuple[str, ...]
+    notes: tuple[Message | str, ...]  # TRANSITION: only Message
 
 
 @dataclass(frozen=True)

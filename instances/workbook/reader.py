@@ -32,6 +32,7 @@ from hedgeway.instances.workbook.tables.logs import LogSheets, repeated_rows
 from hedgeway.instances.workbook.tables.tabulating import Reading, read_table, unify_spellings
 from hedgeway.instances.workbook.tables.unit_agreement import agree_on
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place, Remedy, fault, warning
 
 
 class Workbook(Messages):
@@ -176,7 +177,7 @@ class Workbook(Messages):
             parts = [read_table(grid, sheet, reading, self) for grid in grids or [Grid(sheet.name)]]
             parts[0].readable &= found
         except InputError as error:
-            self.faults += error.faults
+            self.faults += error.messages
             parts = [SheetTable(Grid(sheet.name), self.faults)]
         table, filled = parts[0], any(part.rows for part in parts)
         if not filled and len(self.faults) == before:
@@ -210,16 +211,21 @@ class Workbook(Messages):
         """A setting as it was typed, and where."""
         return self._entries.get(keyword(setting))
 
-    def setting_fault(self, name: str, message: str) -> None:
-        """Note a fault at a setting's cell. The message ends with the remedy."""
-        self.faults.append(f"{self._place_of(name)}: {message}")
+    def setting_fault(self, name: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any) -> None:
+        """Note a fault at a setting's cell."""
+        if not cause:  # TRANSITION
+            code, cause = "uncoded", code
+        self.report(fault(code, self.setting_place(name), cause, remedy, **values))
 
-    def setting_warning(self, name: str, message: str) -> None:
-        self.warn([f"{self._place_of(name)}: {message}"])
+    def setting_warning(self, name: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any) -> None:
+        if not cause:  # TRANSITION
+            code, cause = "uncoded", code
+        self.report(warning(code, self.setting_place(name), cause, remedy, **values))
 
-    def _place_of(self, setting: str) -> str:
+    def setting_place(self, setting: str) -> Place:
+        """Where the setting was given, or else the sheet on which it would be."""
         entry = self.entry(setting)
-        return entry.place if entry else "Settings"
+        return replace(entry.place if entry else Place(SETTINGS.name), setting=setting)
 
     def sha256(self) -> str:
         """The file's own hash; or, for several files, the hash of their hashes."""

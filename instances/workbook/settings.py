@@ -16,6 +16,7 @@ from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import as_name, keyword, quoted, suggestion
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.tables.headers import body_of, locate
+from hedgeway.saa.messages import Place
 
 SETTINGS = Sheet(
     "Settings",
@@ -31,8 +32,8 @@ class Entry:
 
     name: str
     value: Any
-    name_place: str
-    place: str
+    name_place: Place
+    place: Place
     conventions: Conventions
 
 
@@ -73,8 +74,8 @@ def given_entries(values: Mapping[str, Any], label: str) -> dict[str, Entry]:
         keyword(name): Entry(
             name,
             None if value == "" else value,
-            label.format(name),
-            label.format(name),
+            place := Place(setting=name) if label == "--set {}" else Place(label.format(name), setting=name),
+            place,
             Conventions(point_is_usual=True),
         )
         for name, value in values.items()

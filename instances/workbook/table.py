@@ -9,6 +9,7 @@ from typing import Any, overload
 from hedgeway.instances.workbook.cells.units import Unit, UnitPosition, converted
 from hedgeway.instances.workbook.grid import Grid
 from hedgeway.instances.workbook.names import header_keyword, keyword
+from hedgeway.saa.messages import Place, Remedy, fault
 
 # Rows of a further sheet count on from a multiple of this.
 _ROWS_A_SHEET = 10**8
@@ -64,7 +65,7 @@ class SheetTable:
     """`faults` is the workbook's list. `readable` is false if the sheet or a column is missing."""
 
     grid: Grid
-    faults: list[str]
+    faults: list[Any]  # TRANSITION
     rows: Rows = field(default_factory=Rows)
     positions: dict[str, int] = field(default_factory=dict)
     header_row: int = 1
@@ -95,17 +96,21 @@ class SheetTable:
         spare = (place for place in self.header if place not in self.positions.values())
         return next((place for place in spare if header_keyword(self.header[place]) == keyword(column)), None)
 
-    def cell(self, number: int | None, column: str) -> str:
+    def cell(self, number: int | None, column: str) -> Place:
         """The address of a row's cell, or of the column's header."""
         part, number = divmod(self.header_row if number is None else number, _ROWS_A_SHEET)
         own = (self, *self.further)[part]
         if column in own.positions:
             return own.grid.cell(number, own.positions[column])
-        return f"{own.grid.name}!{number}:{number}"
+        return Place(own.grid.name, f"{number}:{number}")
 
-    def fault(self, row: Row | None, column: str, message: str) -> None:
-        """Note a fault at a cell, or at the column's header. The message ends with the remedy."""
-        self.faults.append(f"{self.cell(None if row is None else row.number, column)}: {message}")
+    def fault(
+        self, row: Row | None, column: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any
+    ) -> None:
+        """Note a fault at a cell, or at the column's header."""
+        if not cause:  # TRANSITION
+            code, cause = "uncoded", code
+        self.faults.append(fault(code, self.cell(None if row is None else row.number, column), cause, remedy, **values))
 
     def keep(self, indices: Sequence[int]) -> None:
         self.skipped, self.rows = self.skipped + len(self) - len(indices), self.rows.only(indices)

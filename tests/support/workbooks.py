@@ -56,6 +56,17 @@ def faults(path, settings=None):
     return raised.value.faults
 
 
+def fault_messages(path, settings=None):
+    with pytest.raises(hedgeway.InputError) as raised:
+        hedgeway.load(path, settings)
+    return raised.value.messages
+
+
+def located(messages):
+    """Each message's code and place, as in ("unknown-name", "Inbound!A3")."""
+    return [(message.code, str(message.place or "")) for message in messages]
+
+
 def through_libreoffice(paths, folder, ending):
     office = shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
     profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"

@@ -60,10 +60,10 @@ def own_settings(inputs: Inputs, asked: Mapping[str, str]) -> OwnSettings:
         typed, cells = {}, {}
         for name in (each.name for each in fields if each.name not in overrides):
             if (entry := workbook.entry(name)) and entry.value is not None:
-                refused = any(fault.startswith(f"{entry.place}:") for fault in workbook.faults)
+                refused = any(str(fault).startswith(f"{entry.place}:") for fault in workbook.faults)
                 typed[name] = as_name(entry.value) if refused else as_typed(workbook.settings[name])
             if entry:
-                cells[name] = entry.place
+                cells[name] = str(entry.place)
         return OwnSettings(fields, schema.settings, typed, cells)
     return OwnSettings(READING_SETTINGS)
 

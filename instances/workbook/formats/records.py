@@ -67,7 +67,7 @@ class Records:
                 return row
             following = self._following()
             if len(row) >= self.width and (following is None or self._is_row_like(following, row, at)):
-                self.stray.append(self.grid.cell(number, at + 1))
+                self.stray.append(str(self.grid.cell(number, at + 1)))
                 return [*row[:at], Unreadable(f"{_NEVER_CLOSED}. Close or remove it"), *row[at + 1 :]]
             taken: list[str] = []
             whole = next(self._reader(itertools.chain([line], self._taking(taken)), strict=True))

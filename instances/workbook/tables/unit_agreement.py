@@ -22,7 +22,7 @@ class _Use(NamedTuple):
 
     @property
     def header(self) -> str:
-        return self.table.cell(None, self.column.name)
+        return str(self.table.cell(None, self.column.name))
 
 
 def agree_on(
