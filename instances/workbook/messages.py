@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Message, uncoded
+from hedgeway.saa.messages import Message, Place, Remedy, fault, note, uncoded, warning
 
 _MOST_FAULTS = 200
 
@@ -25,6 +25,23 @@ class Messages:
             (self.faults if message.severity == "fault" else self.notes).append(message)
             self.warnings += [message] * (message.severity == "warning")
 
+    def fault(self, code: str, place: Place | None, cause: str, remedy: str | Remedy = "", **values: Any) -> None:
+        self.report(fault(code, place, cause, remedy, **values))
+
+    def warning(self, code: str, place: Place | None, cause: str, remedy: str | Remedy = "", **values: Any) -> None:
+        self.report(warning(code, place, cause, remedy, **values))
+
+    def note(self, code: str, place: Place | None, cause: str, remedy: str | Remedy = "", **values: Any) -> None:
+        self.report(note(code, place, cause, remedy, **values))
+
+    def has(self, *codes: str) -> bool:
+        """Whether a message with one of these codes has been reported."""
+        return any(message.code in codes for message in self.messages)
+
+    @property
+    def fault_count(self) -> int:
+        return len(self.faults)
+
     @property
     def has_faults(self) -> bool:
         return bool(self.faults)
@@ -35,9 +52,9 @@ class Messages:
         return list(dict.fromkeys([*(uncoded(each, "fault") for each in self.faults), *said]))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        for warning in warnings:
-            self.notes.append(warning)
-            self.warnings.append(warning)
+        for each in warnings:
+            self.notes.append(each)
+            self.warnings.append(each)
 
     def correct(self, note: str) -> None:
         """Say that something is not taken at face value. Work that was stored for the face value is done again."""

@@ -11,6 +11,7 @@ from hedgeway.instances.workbook.cells.time_zones import is_a_clock, typed_zone
 from hedgeway.instances.workbook.cells.units import Unit
 from hedgeway.instances.workbook.checks.log_days import doubtful_days
 from hedgeway.instances.workbook.checks.unread_parts import ignored_parts, unread_parts
+from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.formats.confinement import named_file
 from hedgeway.instances.workbook.formats.source import InputFile
 from hedgeway.instances.workbook.grid import Grid
@@ -27,7 +28,7 @@ from hedgeway.instances.workbook.settings import (
     sheet_entries,
 )
 from hedgeway.instances.workbook.table import SheetTable
-from hedgeway.instances.workbook.tables.headers import header_scorer
+from hedgeway.instances.workbook.tables.headers import header_scorer, locate
 from hedgeway.instances.workbook.tables.logs import LogSheets, repeated_rows
 from hedgeway.instances.workbook.tables.tabulating import Reading, read_table, unify_spellings
 from hedgeway.instances.workbook.tables.unit_agreement import agree_on
@@ -55,7 +56,8 @@ class Workbook(Messages):
         self.given = frozenset(given)
         self.units = dict(units or {})
         self.tables: dict[str, SheetTable] = {}
-        self.understanding = InputSummary()
+        self.input_summary = InputSummary()
+        self.understanding = self.input_summary  # TRANSITION
         self.digests = self.source.digests
         self._entries: dict[str, Entry] = {}
         self._names: dict[str, Names] = {}
@@ -100,7 +102,7 @@ class Workbook(Messages):
             entries = self._settings_entries(name, encoding and as_name(encoding), self.notes, overrides)
         self._entries = entries
         schema = schema_of(self._model(models))
-        self.settings = read_entries(schema.all_settings(), entries, self.faults, correct=self.correct)
+        self.settings = read_entries(schema.all_settings(), entries, self)
         self.settings["model"] = schema.model
         if (zone := self.settings["time_zone"]) and not is_a_clock(zone):
             self.setting_fault(
@@ -126,6 +128,12 @@ class Workbook(Messages):
         self._read_parts(sheet, (), name)
         self._join_parts()
         return self.tables[sheet.name]
+
+    def header_cells(self, name: str, expected: Iterable[str]) -> list[str]:
+        """The headers of the file's sheet `name`: the cells of the row that has most of the `expected` ones."""
+        sheet = Sheet(name, "", tuple(Field(header, "text", "") for header in expected))
+        grid = self.source.grid(name, self.settings.get("encoding"), header_scorer(sheet, {}), [])
+        return [as_name(cell) for cell in locate(grid, sheet, {}, []).header.values()]
 
     def agree_on(self, dimension: str, given: Unit | None = None) -> None:
         """Bring all columns to one unit of this dimension: `given`, or else one that they name."""

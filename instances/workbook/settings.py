@@ -1,7 +1,7 @@
 """The Settings sheet, and values given on the command line in its place."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -68,7 +68,7 @@ def sheet_entries(grid: Grid, messages: Messages) -> dict[str, Entry]:
     return entries
 
 
-def given_entries(values: Mapping[str, Any], label: str) -> dict[str, Entry]:
+def given_entries(values: Mapping[str, Any], label: str = "--set {}") -> dict[str, Entry]:
     """`label` says where they came from, with {} for the name. Commands use the decimal point."""
     return {
         keyword(name): Entry(
@@ -85,11 +85,12 @@ def given_entries(values: Mapping[str, Any], label: str) -> dict[str, Entry]:
 def read_entries(
     fields: Iterable[Field],
     entries: Mapping[str, Entry],
-    faults: list[str],
+    messages: Any,
     noun: str = "setting",
-    correct: Callable[[str], None] = lambda note: None,
 ) -> dict[str, Any]:
     """Every field's value. One that is refused takes its default, so that reading can go on."""
+    faults = messages if isinstance(messages, list) else messages.faults  # TRANSITION
+    correct = (lambda note: None) if isinstance(messages, list) else messages.correct
     known = {keyword(field.name): field for field in fields}
     for key, entry in entries.items():
         if key not in known:

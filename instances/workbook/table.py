@@ -96,6 +96,11 @@ class SheetTable:
         spare = (place for place in self.header if place not in self.positions.values())
         return next((place for place in spare if header_keyword(self.header[place]) == keyword(column)), None)
 
+    @property
+    def place(self) -> Place:
+        """The whole sheet, under the name that it has in the user's file."""
+        return Place(self.grid.name)
+
     def cell(self, number: int | None, column: str) -> Place:
         """The address of a row's cell, or of the column's header."""
         part, number = divmod(self.header_row if number is None else number, _ROWS_A_SHEET)

@@ -7,15 +7,16 @@ import numpy as np
 
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.saa.arrays import Ints
+from hedgeway.saa.messages import Place
 
-# A silence parts a log if it is this many days long, and this many times the longest that is usual there.
+# A gap parts a log if it is this many days long, and this many times the longest that is usual there.
 _LEAST_DAYS, _TIMES_USUAL = 15, 5
 _FEWEST_DAYS = 4
 
 
 @dataclass(frozen=True)
-class Silence:
-    """Days are ordinals. `row` is the index of the first row on the silence's thinner side."""
+class DateGap:
+    """Days are ordinals. `row` is the index of the first row on the gap's thinner side."""
 
     after: int
     until: int
@@ -28,7 +29,7 @@ class Silence:
         return self.until - self.after
 
 
-def silences(days: Ints) -> list[Silence]:
+def date_gaps(days: Ints) -> list[DateGap]:
     """The longest comes first."""
     active, counts = np.unique(days, return_counts=True)
     if len(active) < _FEWEST_DAYS:
@@ -44,24 +45,31 @@ def silences(days: Ints) -> list[Silence]:
         if gaps[at] >= max(_LEAST_DAYS, _TIMES_USUAL * usual):
             early = bool(2 * before[at] < len(days))
             row = int(np.argmax(days <= active[at] if early else days > active[at]))
-            found.append(Silence(int(active[at]), int(active[at + 1]), row, int(beyond[at]), early))
+            found.append(DateGap(int(active[at]), int(active[at + 1]), row, int(beyond[at]), early))
     return found
 
 
-def are_strays(silence: Silence, rows: int) -> bool:
-    return silence.rows_beyond <= max(1, rows / 20)
+def are_strays(gap: DateGap, rows: int) -> bool:
+    return gap.rows_beyond <= max(1, rows / 20)
 
 
-def stray_words(table: SheetTable, column: str, silence: Silence, row: int | None = None) -> str:
-    """The cell and the cause. `row` is the stray's index in the table, if the days were not the table's own."""
-    at = silence.row if row is None else row
-    date, more = table.column(column)[at], silence.rows_beyond - 1
-    edge = silence.until if silence.thin_side_is_early else silence.after
-    return (
-        f"{table.cell(table.rows.numbers[at], column)}: {date:%Y-%m-%d} lies {abs(date.toordinal() - edge):,} days "
-        f"{'before the other dates start' if silence.thin_side_is_early else 'after the other dates end'}, on "
-        f"{datetime.date.fromordinal(edge)}{f', and {more:,} more rows lie that far out' if more else ''}"
+def describe_stray(table: SheetTable, column: str, gap: DateGap, row: int | None = None) -> tuple[Place, str]:
+    """The stray's cell, and a sentence on it. `row` is its index in the table, if the days were not the table's own."""
+    at = gap.row if row is None else row
+    date, more = table.column(column)[at], gap.rows_beyond - 1
+    edge = gap.until if gap.thin_side_is_early else gap.after
+    return table.cell(table.rows.numbers[at], column), (
+        f"{date:%Y-%m-%d} lies {abs(date.toordinal() - edge):,} days "
+        f"{'before the other dates start' if gap.thin_side_is_early else 'after the other dates end'}, on "
+        f"{datetime.date.fromordinal(edge)}{f', and {more:,} more rows lie that far out' if more else ''}."
     )
+
+
+silences = date_gaps  # TRANSITION
+
+
+def stray_words(table: SheetTable, column: str, gap: DateGap, row: int | None = None) -> str:  # TRANSITION
+    return "{}: {}".format(*describe_stray(table, column, gap, row))[:-1]
 
 
 def stray_days(table: SheetTable, column: str) -> list[str]:
@@ -69,18 +77,18 @@ def stray_days(table: SheetTable, column: str) -> list[str]:
     values = table.column(column)
     dated = [at for at, value in enumerate(values) if type(value) is datetime.datetime]
     days = np.array([values[at].toordinal() for at in dated], np.int64)
-    found = [silence for silence in silences(days) if are_strays(silence, len(days))]
+    found = [gap for gap in date_gaps(days) if are_strays(gap, len(days))]
     if not found and len(set(days.tolist())) < _FEWEST_DAYS * 2:
         found = _lone_day(days)
     remedy = "It counts as a day of its own. Correct the date, or delete the row."
-    return [f"{stray_words(table, column, silence, dated[silence.row])}. {remedy}" for silence in found[:1]]
+    return [f"{stray_words(table, column, gap, dated[gap.row])}. {remedy}" for gap in found[:1]]
 
 
-def _lone_day(days: Ints) -> list[Silence]:
+def _lone_day(days: Ints) -> list[DateGap]:
     """Among a few busy days, only the count tells a stray."""
     active, counts = np.unique(days, return_counts=True)
     for at, early in ((0, True), (-1, False)) if len(active) > 1 else ():
         after, until = (active[:2] if early else active[-2:]).tolist()
         if until - after >= _LEAST_DAYS and 10 * counts[at] <= np.median(np.delete(counts, at)):
-            return [Silence(after, until, int(np.argmax(days == active[at])), int(counts[at]), early)]
+            return [DateGap(after, until, int(np.argmax(days == active[at])), int(counts[at]), early)]
     return []
