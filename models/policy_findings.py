@@ -1,22 +1,22 @@
-"""The findings that all models which compare policies share."""
+"""Turn simulated trials into the findings that all models which compare policies share."""
 
 import itertools
 from collections.abc import Collection, Sequence
 
-from hedgeway.models.study import Findings
+from hedgeway.models.findings import DifferenceRow, Interval, PolicyFindings, PolicyRow
 from hedgeway.saa.certification.policy_trials import Trials
 from hedgeway.saa.statistics.intervals import Estimate
 
 
-def interval(estimate: Estimate) -> dict[str, float]:
+def interval(estimate: Estimate) -> Interval:
     return {"mean": estimate.value, "low": estimate.low, "high": estimate.high}
 
 
-def share_interval(estimate: Estimate) -> dict[str, float]:
+def share_interval(estimate: Estimate) -> Interval:
     """A share lies from 0 to 1, so an interval that is cut there covers it as often."""
     # Rounding can put the mean itself a hair outside.
     least, most = min(estimate.value, 0.0), max(estimate.value, 1.0)
-    return interval(estimate) | {"low": max(estimate.low, least), "high": min(estimate.high, most)}
+    return {"mean": estimate.value, "low": max(estimate.low, least), "high": min(estimate.high, most)}
 
 
 def flat(name: str, estimate: Estimate) -> dict[str, float]:
@@ -30,7 +30,7 @@ def shorter_day(part: float, whole: float, unit: str) -> str:
     )
 
 
-def policy_findings(trials: Trials, measures: Sequence[str], shares: Collection[str] = ()) -> Findings:
+def policy_findings(trials: Trials, measures: Sequence[str], shares: Collection[str] = ()) -> PolicyFindings:
     """Each policy's measures, and every pair's difference in the first of them."""
     policies = {
         policy: {
@@ -39,18 +39,19 @@ def policy_findings(trials: Trials, measures: Sequence[str], shares: Collection[
         }
         for policy in trials.outcomes
     }
-    differences = [
-        {"policy": policy, "against": other, "metric": measures[0]}
-        | interval(trials.difference(policy, other, measures[0]))
+    first = measures[0]
+    differences: list[DifferenceRow] = [
+        {"policy": policy, "against": other, "metric": first, **interval(trials.difference(policy, other, first))}
         for other, policy in itertools.combinations(trials.outcomes, 2)
     ]
-    rows = [
-        {"policy": policy, "metric": measure} | values
+    rows: list[PolicyRow] = [
+        {"policy": policy, "metric": measure, **values}
         for policy, own in policies.items()
         for measure, values in own.items()
     ]
     return {
         "status": "time_limit" if trials.cut_short else "complete",
+        "messages": [],
         "policies": policies,
         "confidence": trials.confidence,
         "replications": trials.replications,

@@ -1,0 +1,163 @@
+"""The shape of what a model finds, as far as models share it. Findings become the model's part of result.json.
+
+Each model extends these in its own findings.py, and may narrow a `ReadOnly` field to a type of its own.
+JSON has no infinity or NaN, so a report finds None in place of such a figure.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NotRequired, TypedDict
+
+from typing_extensions import ReadOnly
+
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Message
+
+
+class Findings(TypedDict):
+    status: str
+    messages: list[Message]
+    tables: ReadOnly[Mapping[str, object]]
+    """Each table is a list of rows, and each row a dict."""
+    plan_vector: NotRequired[Floats]
+    """The plan as the engine has it. A later run of the same command can start from it. It is not stored."""
+
+
+# Two-stage models.
+
+
+class Estimated(TypedDict):
+    value: float
+    low: float
+    high: float
+
+
+class Saving(Estimated):
+    relative: float | None
+    """As a share of the plan's own objective."""
+
+
+class CostRisk(TypedDict):
+    """How a plan's cost varies between scenarios. `quantile` and `cvar` are at the run's `risk_level`."""
+
+    mean: float
+    sd: float
+    p95: float
+    cvar95: float
+    quantile: float
+    cvar: float
+    worst: float
+
+
+class CostRisks(TypedDict):
+    plan: CostRisk
+    mean_value_plan: CostRisk | None
+
+
+class IntervalCorrection(TypedDict):
+    down: float
+    up: float
+
+
+class Sampling(TypedDict):
+    scenarios: int
+    replications: int
+    evaluation_scenarios: int
+    quick_scenarios: int
+    batch_costs: list[float]
+    batch_cvars: list[float]
+    swing: IntervalCorrection
+    attempt: int
+    bound_confidence: float
+    paired_gap: Estimated
+    mean_value_gap: float
+    scenarios_cut_short: int
+    mean_value_scenarios_cut_short: int
+
+
+class CrossCheck(TypedDict):
+    """The plan's objective on a few scenarios, by the Pyomo model and by the fast path."""
+
+    scenarios: int
+    confirmed: int
+    pyomo: float | None
+    pyomo_bound: float | None
+    fast_path: float | None
+
+
+class ReplicationRow(TypedDict):
+    replication: int
+    objective: float
+    proven_bound: float
+    controlled_bound: float
+    estimated_cost: float
+    standard_error: float
+
+
+CostBin = TypedDict("CostBin", {"from": float, "to": float, "plan": float, "mean_value_plan": NotRequired[float]})
+"""A bar of a histogram: each plan's chance of a cost in this range."""
+
+
+class TwoStageTables(TypedDict):
+    replications: ReadOnly[Sequence[ReplicationRow]]
+    cost_distribution: list[CostBin]
+
+
+class TwoStageFindings(Findings):
+    """`plan` is the user's own if one was given, and then the last four fields describe the best that was found."""
+
+    tables: ReadOnly[TwoStageTables]
+    plan: ReadOnly[Mapping[str, object]]
+    mean_value_plan: ReadOnly[Mapping[str, object] | None]
+    expected_cost: float
+    objective: float
+    risk_weight: float
+    risk_level: float
+    lower_bound: float
+    upper_bound: float
+    gap: float
+    gap_target: float
+    confidence: float
+    gap_confidence: float
+    exact: bool
+    mean_value_cost: float | None
+    mean_value_objective: float | None
+    vss: Saving | None
+    evpi: Estimated | None
+    risk: CostRisks
+    sampling: Sampling
+    check: NotRequired[CrossCheck]
+    best_plan: ReadOnly[NotRequired[Mapping[str, object]]]
+    best_plan_cost: NotRequired[float]
+    best_plan_objective: NotRequired[float]
+    switching: NotRequired[Saving]
+
+
+# Models that compare policies in simulation.
+
+
+class Interval(TypedDict):
+    mean: float
+    low: float
+    high: float
+
+
+class PolicyRow(Interval):
+    policy: str
+    metric: str
+
+
+class DifferenceRow(PolicyRow):
+    against: str
+
+
+class PolicyTables(TypedDict):
+    policies: list[PolicyRow]
+    differences: list[DifferenceRow]
+
+
+class PolicyFindings(Findings):
+    tables: ReadOnly[PolicyTables]
+    policies: dict[str, dict[str, Interval]]
+    """By policy, and then by measure."""
+    confidence: float
+    replications: int
