@@ -74,8 +74,8 @@ def save_reports(page: Page, names: FileNames, folder: Path, inputs: Collection[
     from hedgeway.reports.render.html import as_html
 
     return [
-        _save(folder / names.html, authorship.sealed_html(as_html(page)), authorship.our_html, inputs),
-        _save(folder / names.excel, authorship.sealed_excel(as_excel(page)), authorship.our_excel, inputs),
+        _save(folder / names.html, as_html(page), authorship.our_html, inputs),
+        _save(folder / names.excel, as_excel(page), authorship.our_excel, inputs),
     ]
 
 

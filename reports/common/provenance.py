@@ -4,10 +4,16 @@ from dataclasses import replace
 
 from hedgeway.reports.common.input_summary import understood_section
 from hedgeway.reports.render.page import Column, Page, Record, Section, Table, shown
+from hedgeway.saa.messages import Message, of_severity, uncoded
 
 
 def with_provenance(page: Page, record: Record) -> Page:
-    source, alerts = record.get("input"), record.get("warnings", [])
+    source = record.get("input")
+    messages = [Message.from_dict(each) for each in record.get("messages", ())]
+    if "messages" not in record:  # TRANSITION
+        doubts = record.get("warnings", [])
+        messages = [uncoded(each, "warning") for each in doubts]
+        messages += [uncoded(each, "note") for each in record.get("notes", []) if each not in doubts]
     facts = {
         **({"Input": source["name"], "Input SHA-256": source["sha256"]} if source else {}),
         **{
@@ -34,6 +40,6 @@ def with_provenance(page: Page, record: Record) -> Page:
         page,
         title=f"{page.title} · {source['name']}" if source else page.title,
         sections=[*page.sections, *read, Section("About this run", [table])],
-        warnings=[*page.warnings, *(note for note in record.get("notes", []) if note not in alerts)],
-        alerts=alerts,
+        notes=[*(uncoded(each, "note") for each in page.notes), *of_severity(messages, "note")],
+        warnings=of_severity(messages, "warning"),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from hedgeway.reports.render.scales import Scales, fine_decimals, in_scales, is_small, present_scales
+from hedgeway.saa.messages import Message
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,9 +120,9 @@ class Page:
     headline: str
     tiles: Sequence[Tile]
     sections: Sequence[Section]
-    warnings: Sequence[str] = field(default_factory=tuple)
+    notes: Sequence[Any] = field(default_factory=tuple)
     scales: Scales = field(default_factory=present_scales)
-    alerts: Sequence[str] = field(default_factory=tuple)
+    warnings: Sequence[Message] = field(default_factory=tuple)
     """Reasons to doubt that the workbook says what its author meant. They come before any figure."""
     wide: bool = False
     plots: Sequence[Plot] = field(default_factory=tuple)
@@ -141,8 +142,8 @@ class Page:
             f"  {tile.label:<{width}}  {value:>{digits}}  {tile.note}".rstrip()
             for tile, value in zip(self.tiles, values, strict=True)
         ]
-        alerts = [f"Warning: {alert}" for alert in self.alerts]
-        return "\n".join([self.headline, *alerts, *lines, *(f"Note: {warning}" for warning in self.warnings)])
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return "\n".join([self.headline, *warnings, *lines, *(f"Note: {note}" for note in self.notes)])
 
 
 def shown(value: Any, style: Style = "amount") -> str:

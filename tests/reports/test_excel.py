@@ -227,7 +227,7 @@ def test_bars_start_at_zero_and_dots_close_in(kind, values, ends, code):
 
 def test_no_page_ends_within_a_chart():
     plots = [bar_plot(str(number), SITE, COST, [Point("a", 1)]) for number in range(3)]
-    sheet = opened(page_of(*plots, warnings=["A note."] * 25))["Summary"]
+    sheet = opened(page_of(*plots, notes=["A note."] * 25))["Summary"]
     assert [each.id for each in sheet.row_breaks.brk] == [sheet._charts[2].anchor._from.row]
 
 

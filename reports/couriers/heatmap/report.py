@@ -37,7 +37,7 @@ def page(result: Record) -> Page:
         now,
         tiles=[*now.tiles, compared.tiles[0]],
         sections=[*now.sections, rest, *compared.sections[1:]],
-        warnings=compared.warnings,
+        notes=compared.notes,
         plots=[*now.plots, *compared.plots],
     )
 

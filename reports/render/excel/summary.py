@@ -36,11 +36,11 @@ def write_summary(sheet: Any, page: Page, plots: Sequence[PlacedPlot]) -> None:
     rows = [
         _paragraph(sheet, page.title, color=OURS.lstrip("#"), bold=True),
         _paragraph(sheet, page.headline, 14, color=INK.lstrip("#"), bold=True),
-        *(_paragraph(sheet, f"Warning: {alert}", color=_ALERT, bold=True) for alert in page.alerts),
+        *(_paragraph(sheet, f"Warning: {alert}", color=_ALERT, bold=True) for alert in page.warnings),
         _Row(height=LINE / 2),
         *(_tile(sheet, tile) for tile in page.tiles),
         _Row(height=LINE / 2),
-        *(_paragraph(sheet, warning, color=_NOTE) for warning in page.warnings),
+        *(_paragraph(sheet, str(note), color=_NOTE) for note in page.notes),
     ]
     for number, row in enumerate(rows, 1):
         sheet.row_dimensions[number].height = min(row.height, _TALLEST_ROW)

@@ -4,7 +4,7 @@ import io
 
 import openpyxl
 
-from hedgeway.reports.render.authorship import BLANK_SEAL
+from hedgeway.reports.render.authorship import BLANK_SEAL, sealed_excel
 from hedgeway.reports.render.excel.chart_data import lay_out
 from hedgeway.reports.render.excel.summary import write_summary
 from hedgeway.reports.render.excel.tables import write_table
@@ -23,4 +23,4 @@ def as_excel(page: Page) -> bytes:
                 write_table(book.create_sheet(table.sheet), table, page.title)
     buffer = io.BytesIO()
     book.save(buffer)
-    return buffer.getvalue()
+    return sealed_excel(buffer.getvalue())

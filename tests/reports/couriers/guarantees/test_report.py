@@ -83,7 +83,7 @@ def test_a_policy_is_named_if_it_clearly_earns_more_for_nearly_the_same(tmp_path
     lead, rival = (record["policies"][name] for name in ("cost-function", "myopic"))
     for key, change in (("platform_profit", more), (KEPT, -fewer_met)):
         rival[key] = {end: value + change for end, value in lead[key].items()}
-    assert any("Under myopic" in warning for warning in page(record).warnings) == named
+    assert any("Under myopic" in warning for warning in page(record).notes) == named
 
 
 def _notes(folder, measure, ours, free):
@@ -92,7 +92,7 @@ def _notes(folder, measure, ours, free):
     for own, share in ((record["guarantees"]["utilisation"], ours), (record["guarantees"]["none"], free)):
         own[measure] = {"low": share - 0.01, "mean": share, "high": share + 0.01}
     record["policies"]["myopic"] = record["guarantees"]["utilisation"]
-    return " ".join(page(record).warnings)
+    return " ".join(page(record).notes)
 
 
 @pytest.mark.parametrize(("free", "blamed"), [(0.98, True), (0.76, False)])
