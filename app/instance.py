@@ -15,37 +15,57 @@ from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.reports.common.input_summary import understood_lines
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Message, uncoded
+from hedgeway.saa.messages import Message, of_severity, uncoded
 
 
 @dataclass(frozen=True)
 class Instance:
-    """`settings` holds every row of Settings, defaults included. `notes` says how doubtful input was read."""
+    """What `load` returns, and what `solve` and the other analyses take."""
 
     model: str
     path: Path
+    data: Any = field(repr=False)
+    """The model's own typed data."""
     settings: Mapping[str, Any] = field(repr=False)
-    notes: tuple[str, ...]
+    """Every row of Settings, defaults included."""
+    overrides: Mapping[str, Any] = field(repr=False)
+    """The settings that were given to `load`."""
     messages: tuple[Message, ...] = field(repr=False)
+    """Warnings and notes on how the input was read."""
+    files: tuple[Path, ...] = field(repr=False)
+    """Every file that was read."""
     sha256: str = field(repr=False)
-    _data: Any = field(repr=False)
-    _files: tuple[Path, ...] = field(repr=False)
-    _overrides: Mapping[str, Any] = field(repr=False)
-    _given: frozenset[str] = field(repr=False)
-    _warnings: tuple[str, ...] = field(repr=False)
-    _understood: Mapping[str, Any] = field(repr=False, default_factory=dict)
-    _units: Mapping[str, Unit] = field(repr=False, default_factory=dict)
-    _corrected: bool = field(repr=False, default=False)
+    input_summary: Mapping[str, Any] = field(repr=False, default_factory=dict)
+    """What was read from each sheet. result.json has it as `understood`."""
+    units: Mapping[str, Unit] = field(repr=False, default_factory=dict)
+    """By dimension, the units that the workbook is known to count in."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All the messages, as sentences."""
+        return tuple(map(str, self.messages))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes that may change the answer."""
+        return tuple(map(str, of_severity(self.messages, "warning")))
+
+    def facts(self) -> dict[str, str]:
+        """The size of the problem, in a few lines."""
+        model = MODELS[self.model]
+        return {"Model": self.model} | (model.file_format if model.suffixes else model.format).describe(self.data)
 
     def summary(self) -> str:
-        read = _aligned(understood_lines(self._understood))
-        lines = [*_aligned(self._facts()), *(["", *read] if read else [])]
-        notes = [f"{'Warning' if note in self._warnings else 'Note'}: {note}" for note in self.notes]
-        return "\n".join([*lines, *notes])
+        """What `hedgeway check` prints."""
+        read = _aligned(understood_lines(self.input_summary))
+        lines = [*_aligned(self.facts()), *(["", *read] if read else [])]
+        return "\n".join([*lines, *(f"{message.severity.capitalize()}: {message}" for message in self.messages)])
 
-    def _facts(self) -> dict[str, str]:
-        model = MODELS[self.model]
-        return {"Model": self.model} | (model.file_format if model.suffixes else model.format).describe(self._data)
+    _data = property(lambda self: self.data)  # TRANSITION
+    _files = property(lambda self: self.files)  # TRANSITION
+    _warnings = property(lambda self: self.warnings)  # TRANSITION
+    _understood = property(lambda self: self.input_summary)  # TRANSITION
+    _units = property(lambda self: self.units)  # TRANSITION
 
 
 def _aligned(facts: Mapping[str, str]) -> list[str]:
@@ -69,18 +89,13 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         model=schema.model,
         path=Path(path).absolute(),
         settings=workbook.settings,
-        notes=tuple(dict.fromkeys(map(str, workbook.notes))),
         messages=tuple(workbook.messages),
         sha256=workbook.sha256(),
-        _data=data,
-        _files=tuple(workbook.digests),
-        _overrides=dict(settings or {}),
-        _given=workbook.given,
-        _warnings=tuple(dict.fromkeys(map(str, workbook.warnings))),
-        _understood=workbook.understanding.record(schema, workbook.tables),
-        _units=workbook.units,
-        # Rows that one release skips, a later one may read.
-        _corrected=workbook.corrected or workbook.settings["skip_unreadable_rows"],
+        data=data,
+        files=tuple(workbook.digests),
+        overrides=dict(settings or {}),
+        input_summary=workbook.understanding.record(schema, workbook.tables),
+        units=workbook.units,
     )
 
 
@@ -107,14 +122,11 @@ def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instanc
         model=model,
         path=path.absolute(),
         settings={"model": model} | settings,
-        notes=tuple(map(str, read.notes)),
         messages=tuple(uncoded(each, "note") for each in read.notes),
         sha256=read.sha256,
-        _data=read.data,
-        _files=read.paths,
-        _overrides=dict(overrides),
-        _given=frozenset(),
-        _warnings=(),
+        data=read.data,
+        files=read.paths,
+        overrides=dict(overrides),
     )
 
 

@@ -24,9 +24,9 @@ def read_plan(instance: Instance, path: Path) -> tuple[Any, Workbook]:
     if path.suffix.lower() == ".json":
         raise InputError(f"{path.name} is no sheet. Give the report.xlsx beside it, which holds the same plan.")
     settings = {setting.name: instance.settings[setting.name] for setting in READING_SETTINGS}
-    workbook = Workbook(path, settings, instance._given)
+    workbook = Workbook(path, settings)
     names = workbook.source.sheet_names
-    table = workbook.read_sheet(plan_sheet.sheet.under(workbook.given), name=names[0] if len(names) == 1 else None)
+    table = workbook.read_sheet(plan_sheet.sheet, name=names[0] if len(names) == 1 else None)
     if table.grid.blank and not workbook.faults:
         raise InputError(f"{path.name}: the plan's sheet is empty. Start from the sheet Plan of a report.xlsx.")
-    return plan_sheet.build(workbook, instance._data), workbook
+    return plan_sheet.build(workbook, instance.data), workbook

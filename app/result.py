@@ -20,6 +20,7 @@ from hedgeway.reports.render.page import Page
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.lock import MOST_HELD, held
 from hedgeway.saa.execution.signals import uninterrupted
+from hedgeway.saa.messages import Message, of_severity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,38 +35,47 @@ class Result:
     def __init__(
         self, record: Mapping[str, Any], inputs: Iterable[Path] = (), parts: Mapping[str, "Result"] | None = None
     ) -> None:
-        self._record: dict[str, Any] = files.plain(record)
-        self._inputs = tuple(inputs)
-        self._parts = dict(parts or {})
+        """`inputs` are the files that saving must not replace. `parts` are a series' runs, by their folders."""
+        self.record: dict[str, Any] = files.plain(record)
+        self.inputs = tuple(inputs)
+        self.parts = dict(parts or {})
 
     def __getitem__(self, name: str) -> Any:
-        return self._record[name]
+        return self.record[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._record
+        return name in self.record
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._record:
+        if name not in vars(self).get("record", ()):
             raise AttributeError(f"This result has no field {name!r}.")
-        return self._record[name]
+        return self.record[name]
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._record]
+        return [*super().__dir__(), *self.record]
 
     def __repr__(self) -> str:
-        return f"<Result of {self._record['command']}: {self._record['status']}>"
+        return f"<Result of {self.record['command']}: {self.record['status']}>"
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.record.get(name, default)
+
+    @property
+    def messages(self) -> list[Message]:
+        """The run's warnings and notes, as records."""
+        return [Message.from_dict(stored) for stored in self.record["messages"]]
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
 
-        return {name: pd.DataFrame(rows) for name, rows in self._record["tables"].items()}
+        return {name: pd.DataFrame(rows) for name, rows in self.record["tables"].items()}
 
     def to_dict(self) -> dict[str, Any]:
-        return copy.deepcopy(self._record)
+        return copy.deepcopy(self.record)
 
     def summary(self) -> str:
-        return self._page().summary()
+        return self.page().summary()
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write report.html, report.xlsx and result.json, or a routing guide's three files, and return their paths.
@@ -73,21 +83,36 @@ class Result:
         Where a file is not Hedgeway's own, was an input or cannot be replaced, ours goes under another name with a
         warning. Raises `InputError` if another run is using the folder.
         """
-        with held(Path(folder), *[Path(folder) / name for name in self._parts][:MOST_HELD]), uninterrupted():
-            record = files.save_record(self._record, Path(folder), self._inputs)
-            for name, part in self._parts.items():
+        with held(Path(folder), *[Path(folder) / name for name in self.parts][:MOST_HELD]), uninterrupted():
+            record = files.save_record(self.record, Path(folder), self.inputs)
+            for name, part in self.parts.items():
                 part.save(Path(folder) / name)
-            return [*self._save_reports(Path(folder)), record]
+            return [*self.save_reports(Path(folder)), record]
 
-    def _save_reports(self, folder: Path) -> list[Path]:
-        return files.save_reports(self._page(), files.names_for(self._record), folder, self._inputs)
+    def save_reports(self, folder: Path) -> list[Path]:
+        """Write the HTML and the Excel report alone."""
+        return files.save_reports(self.page(), files.names_for(self.record), folder, self.inputs)
 
-    def _page(self) -> Page:
-        command = self._record["command"]
+    def page(self) -> Page:
+        """The report, ready to be drawn in any medium."""
+        command = self.record["command"]
         if (draw := _COMPARISONS.get(command)) is None:
-            model = MODELS[self._record["model"]]
+            model = MODELS[self.record["model"]]
             draw = model.guide if command == "route" else model.backtest if command == "backtest" else model.page
-        return with_provenance(draw(self._record), self._record)
+        return with_provenance(draw(self.record), self.record)
+
+    _page = page  # TRANSITION
+    _record = property(lambda self: self.record)  # TRANSITION
+
+
+def message_fields(messages: Iterable[Message]) -> dict[str, Any]:
+    """A run's messages as result.json has them: as records, and in the terminal's words."""
+    once = list(dict.fromkeys(messages))
+    return {
+        "notes": [str(message) for message in once],
+        "warnings": [str(message) for message in of_severity(once, "warning")],
+        "messages": [message.to_dict() for message in once],
+    }
 
 
 def stamped(command: str, findings: Mapping[str, Any], started: float) -> dict[str, Any]:

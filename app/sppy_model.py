@@ -24,7 +24,7 @@ def kw_creator(cfg: Any) -> dict[str, Any]:
     state = MODELS[instance.model].study.statement
     if state is None:
         raise InputError(f"The model {instance.model} has no two-stage form for mpi-sppy. Use `hedgeway solve`.")
-    statement = state(instance._data)
+    statement = state(instance.data)
     sample = statement.uncertainty.whole()
     if sample is None or len(sample) != cfg.num_scens:
         draw = Draw(instance.settings["seed"], instance.settings["sampling"], "mpi-sppy", 0, cfg.num_scens)

@@ -8,7 +8,7 @@ from typing import Any
 
 from hedgeway.analyses.comparison_rows import hurried_runs
 from hedgeway.analyses.series import series_in_session
-from hedgeway.analyses.solve import Location, Session, read_under, run_options
+from hedgeway.analyses.solve import Location, Session
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance
 from hedgeway.result import Result
@@ -44,15 +44,12 @@ def run_backtest(session: Session, instance: Instance, request: Request, checkpo
         raise InputError(
             f"The model {instance.model} has no backtest. Give a workbook of the model {able}, with a History."
         )
-    options = run_options(instance, session.options)
     if session.options.get("evpi"):
         raise InputError("A backtest does not compute the value of perfect information. Leave --evpi out.")
-    # The run must not read the workbook again, which would undo the folds.
-    instance = read_under(instance, options)
-    data, windows = in_folds(instance._data, first, step)
+    data, windows = in_folds(instance.data, first, step)
     # As settings, they keep a resume from mixing the folds of two backtests.
     settings = {**instance.settings, **{f"backtest_{name}": value for name, value in windows.items()}}
-    folded = replace(instance, _data=data, settings=settings | {"evpi": False})
+    folded = replace(instance, data=data, settings=settings | {"evpi": False})
     result = session.run(folded, checkpoint, plan, started)
     record = result.to_dict()
     record["command"] = "backtest"
@@ -62,4 +59,4 @@ def run_backtest(session: Session, instance: Instance, request: Request, checkpo
     doubts = list({re.sub(r"[0-9][0-9,.-]*", "", doubt): doubt for doubt in reversed(doubts)}.values())[::-1]
     record["warnings"] += doubts
     record["notes"] += doubts + hurried_runs(record["tables"]["folds"])
-    return Result(record, result._inputs)
+    return Result(record, result.inputs)

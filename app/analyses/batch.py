@@ -55,11 +55,11 @@ def _run_batch(
                 # The others are held in their turn, as they are solved and saved.
                 locks.enter_context(held(out / folders[number]))
             instances[number] = instance
-            inputs += instance._files
+            inputs += instance.files
         except HedgewayError as error:
             fail(number, error)
     session.start_afresh(out / folders[number] / CHECKPOINT for number in instances)
-    for model, kernels in {(one.model, MODELS[one.model].study.kernels_for(one._data)) for one in instances.values()}:
+    for model, kernels in {(one.model, MODELS[one.model].study.kernels_for(one.data)) for one in instances.values()}:
         if warm_up := MODELS[model].study.warm_up:
             session.load_kernels(partial(warm_up, *kernels))
 
@@ -71,7 +71,7 @@ def _run_batch(
     def finish(number: int, outcome: Any) -> None:
         try:
             result = outcome()
-            result._inputs = tuple(inputs)
+            result.inputs = tuple(inputs)
             result.save(out / folders[number])
         except WorkerDiedError:
             raise
@@ -101,7 +101,7 @@ def _run_batch(
 
     compared = [row for own in policies for row in own]
     warnings = first_warnings(
-        [f"{paths[number].name}: {text}" for number, instance in instances.items() for text in instance._warnings]
+        [f"{paths[number].name}: {text}" for number, instance in instances.items() for text in instance.warnings]
     )
     record = {
         "status": "incomplete" if any(row["error"] for row in rows) else "complete",

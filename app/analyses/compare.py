@@ -43,7 +43,7 @@ def compare(
     tables = {
         "settings": list(_changed("setting", *map(_settings, runs))),
         "options": list(_changed("option", *map(_options, runs))),
-        "facts": list(_changed("fact", *(run._record.get("understood", {}).get("facts", {}) for run in runs))),
+        "facts": list(_changed("fact", *(run.record.get("understood", {}).get("facts", {}) for run in runs))),
         "cells": cells or [],
         "plan": list(_changed("item", *map(_plan, runs))),
         "figures": _figures(runs),
@@ -60,11 +60,11 @@ def compare(
         "warnings": [
             f"The {side} run: {warning}"
             for side, run in zip(SIDES, runs, strict=True)
-            for warning in run._record.get("warnings", ())
+            for warning in run.record.get("warnings", ())
         ],
         "tables": tables,
     }
-    return Result(stamped("compare", record, started), [*runs[0]._inputs, *runs[1]._inputs, *files])
+    return Result(stamped("compare", record, started), [*runs[0].inputs, *runs[1].inputs, *files])
 
 
 def _require_alike(runs: Sequence[Result]) -> None:
@@ -76,7 +76,7 @@ def _require_alike(runs: Sequence[Result]) -> None:
 
 
 def _about(run: Result) -> dict[str, Any]:
-    return {name: run[name] for name in ("command", "status", "input", "finished")} | {"headline": run._page().headline}
+    return {name: run[name] for name in ("command", "status", "input", "finished")} | {"headline": run.page().headline}
 
 
 def _changed(noun: str, first: Mapping[str, Any], second: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
@@ -132,7 +132,7 @@ def _contents(side: str, run: Result, instance: Instance | str | os.PathLike[str
 
 def _recommended(run: Result) -> Mapping[str, Any]:
     """A plan that was confirmed in simulated days takes the place of the one that it started from."""
-    return run._record.get("simulated", run._record)
+    return run.record.get("simulated", run.record)
 
 
 def _plan(run: Result) -> dict[str, Any]:
@@ -146,7 +146,7 @@ def _figures(runs: Sequence[Result]) -> list[dict[str, Any]]:
     """The headline figures of the two reports."""
     rows: dict[str, dict[str, Any]] = {}
     for side, run in zip(SIDES, runs, strict=True):
-        page = run._page()
+        page = run.page()
         for tile in page.tiles:
             with in_scales(page.scales):
                 words = "; ".join(filter(None, [shown(tile.value, tile.style), tile.note]))
@@ -156,7 +156,7 @@ def _figures(runs: Sequence[Result]) -> list[dict[str, Any]]:
 
 
 def _policies(runs: Sequence[Result]) -> Iterator[dict[str, Any]]:
-    first, second = (run._record.get("policies", {}) for run in runs)
+    first, second = (run.record.get("policies", {}) for run in runs)
     for policy in (name for name in first if name in second):
         for metric in (name for name in first[policy] if name in second[policy]):
             row = {"policy": policy, "metric": metric}
@@ -172,11 +172,11 @@ def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
     Its interval is paired where both runs have the same number of batches.
     """
     before, after = map(_cost_of, runs)
-    kinds = {("simulated" in run, run._record.get("sense"), _main_measure(run)) for run in runs}
+    kinds = {("simulated" in run, run.record.get("sense"), _main_measure(run)) for run in runs}
     if before is None or after is None or len(kinds) > 1:
         return None
     low, high, confidence = after.low - before.high, after.high - before.low, sum(run.confidence for run in runs) - 1
-    paired = "simulated" not in runs[0] and all("swing" in run._record.get("sampling", ()) for run in runs)
+    paired = "simulated" not in runs[0] and all("swing" in run.record.get("sampling", ()) for run in runs)
     paired = paired and len({len(run.sampling["batch_costs"]) for run in runs if not run.exact}) <= 1
     if paired:
         change = paired_change(runs[0], runs[1], [before.value, after.value])
@@ -190,9 +190,9 @@ def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
         "confidence": confidence,
         "paired": paired,
         "simulated": "simulated" in runs[0],
-        "maximised": runs[0]._record.get("sense") == "maximise",
+        "maximised": runs[0].record.get("sense") == "maximise",
         "measure": _main_measure(runs[0]),
-        "policies": [run._record.get("policy") for run in runs],
+        "policies": [run.record.get("policy") for run in runs],
     }
 
 
@@ -201,7 +201,7 @@ def _main_measure(run: Result) -> str | None:
     return (
         None
         if "expected_cost" in run
-        else next(iter(run._record.get("policies", {}).get(run._record.get("policy"), ())), None)
+        else next(iter(run.record.get("policies", {}).get(run.record.get("policy"), ())), None)
     )
 
 
@@ -209,7 +209,7 @@ def _cost_of(run: Result) -> Estimate | None:
     if (measure := _main_measure(run)) or "simulated" in run:
         cost = run.policies[run.policy][measure] if measure else run.simulated["cost"]
         return None if None in cost.values() else Estimate(cost["mean"], cost["low"], cost["high"])
-    if run._record.get("expected_cost") is None:
+    if run.record.get("expected_cost") is None:
         return None
     if run.exact:
         return Estimate(run.expected_cost, run.expected_cost, run.expected_cost)

@@ -18,7 +18,7 @@ def run_folder(number: int) -> str:
 
 
 def key_figures(result: Result) -> dict[str, Any]:
-    record = result._record
+    record = result.record
     figures = {
         name: record.get(name)
         for name in ("model", "status", "expected_cost", "objective", "lower_bound", "upper_bound", "gap", "seconds")
@@ -55,7 +55,7 @@ def first_warnings(warnings: Sequence[str]) -> list[str]:
 
 
 def policy_rows(result: Result, key: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    for policy, metrics in result._record.get("policies", {}).items():
+    for policy, metrics in result.record.get("policies", {}).items():
         for metric, estimate in metrics.items():
             yield {**key, "policy": policy, "metric": metric, **estimate}
 

@@ -64,7 +64,7 @@ def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], che
     last = results[-1]
     same_draws = len({result.sampling["quick_scenarios"] for result in results}) == 1
     record = {name: last[name] for name in ("model", "input", "seed", "warnings", "risk_level", "confidence", "exact")}
-    record |= {"understood": instance._understood} if instance._understood else {}
+    record |= {"understood": instance.input_summary} if instance.input_summary else {}
     record |= {
         "notes": [*_notes(results), *hurried_runs(rows), *[_OTHER_DRAWS] * (not same_draws)],
         "status": "complete",
@@ -74,7 +74,7 @@ def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], che
         "tables": {"frontier": rows, "plans": _plans(results)},
     }
     parts = {run_folder(number): result for number, result in enumerate(results)}
-    return Result(stamped("frontier", record, started), instance._files, parts)
+    return Result(stamped("frontier", record, started), instance.files, parts)
 
 
 def _weights(session: Session, instance: Instance, typed: Sequence[Any]) -> list[float]:

@@ -10,7 +10,7 @@ from hedgeway.instance import Instance, load, split_settings
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.kernels.waiting import explaining_the_wait
 from hedgeway.plans import read_plan
-from hedgeway.result import Result, stamped
+from hedgeway.result import Result, message_fields, stamped
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.progress import watcher
@@ -39,21 +39,20 @@ def route(
     options = Options.from_keywords({"solver": instance.settings["solver"], "time_limit": time_limit})
     seconds = options.time_limit or SEARCH_SECONDS
     booked, plan_file = read_plan(instance, Path(plan))
-    order_file = Workbook(Path(orders), instance.settings, instance._given, instance._units)
-    to_route = model.format.orders.read(order_file, instance._data)
+    order_file = Workbook(Path(orders), instance.settings, units=instance.units)
+    to_route = model.format.orders.read(order_file, instance.data)
     assert model.study.route is not None
-    guide = partial(model.study.route, instance._data, booked, to_route, options.solver, seconds)
+    guide = partial(model.study.route, instance.data, booked, to_route, options.solver, seconds)
     with interruptible():
         findings = explaining_the_wait(guide, watcher())
     record = {
         "model": instance.model,
         **findings,
-        "notes": list(dict.fromkeys(map(str, [*order_file.notes, *plan_file.notes]))),
-        "warnings": [*map(str, order_file.warnings), *map(str, plan_file.warnings)],
+        **message_fields([*order_file.messages, *plan_file.messages, *findings.get("messages", ())]),
         "input": {"name": instance.path.name, "sha256": instance.sha256},
         "plan_file": {"name": Path(plan).name, "sha256": plan_file.sha256()},
         "orders_file": {"name": Path(orders).name, "sha256": order_file.sha256()},
         "settings": split_settings(instance)[0],
         "options": {"solver": options.solver, "time_limit": seconds},
     }
-    return Result(stamped("route", record, started), [*instance._files, *plan_file.digests, *order_file.digests])
+    return Result(stamped("route", record, started), [*instance.files, *plan_file.digests, *order_file.digests])

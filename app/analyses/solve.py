@@ -15,7 +15,7 @@ from hedgeway.instances.workbook.names import keyword
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS
 from hedgeway.models.study import PLAN_VECTOR, Findings
 from hedgeway.plans import read_plan
-from hedgeway.result import Result, stamped
+from hedgeway.result import Result, message_fields, stamped
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.checkpoint import Checkpoint, clear
 from hedgeway.saa.execution.lock import held
@@ -26,6 +26,7 @@ from hedgeway.saa.execution.progress import Progress, watcher
 from hedgeway.saa.execution.runner import Earlier, Runner
 from hedgeway.saa.execution.signals import interruptible
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import note, uncoded
 from hedgeway.saa.methods.loading import load_engine
 from hedgeway.saa.solvers.settings import require
 
@@ -34,8 +35,6 @@ Location = str | os.PathLike[str]
 
 # Longer than this, warming up was compiling, which happens once and is not charged to a time limit.
 _LOADING_SECONDS = 1.5
-# Added to the version of tasks whose input is not taken at face value, since earlier releases stored them for that.
-_CORRECTED_READING = 1000
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,6 @@ class Session:
     def _run(self, instance: Instance, checkpoint: Path | None, plan: Path | None, started: float | None) -> Result:
         started = time.monotonic() if started is None else started
         options, study = run_options(instance, {**self.options, **self.sizes}), MODELS[instance.model].study
-        instance = read_under(instance, options)
         settings, _ = split_settings(instance)
         given, plan_file = read_plan(instance, plan) if plan else (None, None)
         identity = {"workbook": instance.sha256}
@@ -89,10 +87,10 @@ class Session:
         identity |= {name: value for name, value in asdict(options).items() if name not in ("workers", "time_limit")}
         stored = self._checkpoint(checkpoint, identity)
         runner = Runner(options, self.workers, stored, self.progress, started, self.reserve)
-        runner.version, runner.earlier = study.version + _CORRECTED_READING * instance._corrected, self.earlier
+        runner.version, runner.earlier = study.version, self.earlier
         if study.warm_up and not self.warm:
             before = time.monotonic()
-            warm_up = partial(study.warm_up, *study.kernels_for(instance._data))
+            warm_up = partial(study.warm_up, *study.kernels_for(instance.data))
             self.load_kernels(warm_up)
             runner.started += max(time.monotonic() - before - _LOADING_SECONDS, 0)
             if options.time_limit is not None:
@@ -101,38 +99,32 @@ class Session:
 
         def find(runner: Runner) -> Findings:
             if plan and study.evaluate:
-                return study.evaluate(instance._data, given, runner)
-            return study.solve(instance._data, runner)
+                return study.evaluate(instance.data, given, runner)
+            return study.solve(instance.data, runner)
 
         findings = (runner.replayed(find) if self.resume else None) or find(runner)
         if (plan_vector := findings.pop(PLAN_VECTOR, None)) is not None and self.earlier:
             self.earlier.plans.insert(0, plan_vector)
-        said = findings.pop("messages", [])  # TRANSITION: a study's findings carry `messages`, and no notes or warnings
-        findings["notes"] = [*map(str, findings.get("notes", ())), *map(str, said)]
-        findings["warnings"] = [*findings.get("warnings", ()), *(str(m) for m in said if m.severity == "warning")]
         unused = [
-            f"The option {name} has no effect on the model {instance.model}."
+            note("unused-option", None, f"The option {name} has no effect on the model {instance.model}.", option=name)
             for name in study.unused_options
             if getattr(options, name) != getattr(Options, name)
         ]
-        notes = [*instance.notes, *map(str, plan_file.notes if plan_file else ()), *unused]
+        doubts = findings.get("warnings", ())  # TRANSITION
+        said = [uncoded(each, "warning" if each in doubts else "note") for each in findings.get("notes", ())]
+        said += findings.get("messages", ())
         record = {
             "model": instance.model,
             **findings,
-            "notes": [*notes, *(note for note in findings.get("notes", ()) if note not in notes)],
-            "warnings": [
-                *instance._warnings,
-                *map(str, plan_file.warnings if plan_file else ()),
-                *findings.get("warnings", ()),
-            ],
+            **message_fields([*instance.messages, *(plan_file.messages if plan_file else ()), *unused, *said]),
             "input": {"name": instance.path.name, "sha256": instance.sha256},
-            **({"understood": instance._understood} if instance._understood else {}),
+            **({"understood": instance.input_summary} if instance.input_summary else {}),
             "seed": options.seed,
             "settings": settings,
             "options": asdict(replace(options, workers=self.workers.count)),
             "task_seconds": runner.task_seconds,
         }
-        inputs = [*instance._files, *(plan_file.digests if plan_file else ())]
+        inputs = [*instance.files, *(plan_file.digests if plan_file else ())]
         return Result(stamped("evaluate" if plan else "solve", record, started), inputs)
 
     def _checkpoint(self, folder: Path | None, identity: Mapping[str, Any]) -> Checkpoint | None:
@@ -144,13 +136,6 @@ class Session:
             return Checkpoint(folder, identity, self.resume, unchecked=self.sizes)
         except OSError as error:
             raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Choose another.") from None
-
-
-def read_under(instance: Instance, options: Options) -> Instance:
-    """An option of risk is a setting too. Where that could change how a workbook is read, there is a warning."""
-    given = {each.name: getattr(options, each.name) for each in RISK_SETTINGS if each.name in instance.settings}
-    changed = {name: value for name, value in given.items() if value != instance.settings[name]}
-    return load(instance.path, {**instance._overrides, **changed}) if changed and instance._warnings else instance
 
 
 def run_options(instance: Instance, given: Mapping[str, Any]) -> Options:

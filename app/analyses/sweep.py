@@ -52,7 +52,7 @@ def run_sweep(
         raise InputError(f"{fixed[0]} is varied, and also given as an option. Leave the option out.")
     # All are read first, so that a bad value costs no solve.
     points = [
-        load(instance.path, {**instance._overrides, **dict(zip(names, values, strict=True))})
+        load(instance.path, {**instance.overrides, **dict(zip(names, values, strict=True))})
         for values in itertools.product(*vary.values())
     ]
 
@@ -81,7 +81,7 @@ def run_sweep(
         "tables": {"sweep": rows} | ({"policies": policies} if policies else {}),
     }
     parts = {run_folder(number): result for number, result in enumerate(results)}
-    return Result(stamped("sweep", record, started), instance._files, parts)
+    return Result(stamped("sweep", record, started), instance.files, parts)
 
 
 def _warnings(results: Sequence[Result], names: Sequence[str]) -> list[str]:

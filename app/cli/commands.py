@@ -198,7 +198,7 @@ def check(workbook: WorkbookPath, overrides: Overrides = None) -> None:
     from hedgeway.instance import load
 
     instance = load(workbook, _pairs("--set", overrides))
-    doubts = len(instance._warnings)
+    doubts = len(instance.warnings)
     first = f" Read the warning{'s' * (doubts > 1)} above before you solve." if doubts else ""
     say(f"{instance.summary()}\nNo faults found.{first}")
 
@@ -356,5 +356,5 @@ def report(result_json: Annotated[Path, Argument(metavar="RESULT_JSON")]) -> Non
     folder = result_json if result_json.is_dir() else result_json.parent
     with held(folder):
         result = load_result(result_json)
-        html, excel = result._save_reports(folder)
+        html, excel = result.save_reports(folder)
     say(f"{result.summary()}\nReport: {html}\n        {excel}")

@@ -48,7 +48,7 @@ class Watched(Workbook):
         self._as_read, self._named = {name: replace(table) for name, table in self.tables.items()}, {}
         build(self)
         files = {setting: (path.name, self.digests.get(path.resolve(), "")) for setting, path in self._named.items()}
-        return Contents({sheet.name: sheet for sheet in schema.under(self.given).sheets}, self._as_read, files)
+        return Contents({sheet.name: sheet for sheet in schema.sheets}, self._as_read, files)
 
     def named_file(self, setting: str) -> Path:
         path = self._named[setting] = super().named_file(setting)

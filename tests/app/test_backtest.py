@@ -42,7 +42,7 @@ def test_plans_costs_and_ranges_agree_with_brute_force(tmp_path, loads):
     volumes, index = np.column_stack([VOLUMES, np.repeat([0, 90], [7, 3])]), [1] * 9 + [1.5]
     instance = hedgeway.load(history_book(tmp_path / "book.xlsx", volumes, index=index), {"loads": loads})
     contract = write_sheets(tmp_path / "contract.xlsx", {"Plan": CONTRACT})
-    result, network = hedgeway.backtest(instance, contract, first=5, step=3, workers=1), instance._data
+    result, network = hedgeway.backtest(instance, contract, first=5, step=3, workers=1), instance.data
     rows, outcomes = result["tables"]["periods"], []
     assert [row["fold"] for row in rows] == [1, 1, 1, 2, 2]
     for fold, known in ((1, 5), (2, 8)):
@@ -131,7 +131,7 @@ def test_changing_the_future_changes_nothing_that_an_earlier_solve_is_given(tmp_
     """A plan can survive a leak. A later order may move a ready time, but only within the same paths."""
     given = []
     for changed in (False, True):
-        history = hedgeway.load(weekly_book(tmp_path / f"{changed}.xlsx", changed), settings)._data.history
+        history = hedgeway.load(weekly_book(tmp_path / f"{changed}.xlsx", changed), settings).data.history
         network = next(history.folds(6, 2)).planning
         assert (network.spot_index, network.history) == (None, None)
         paths = Sites(network).paths.allowed.tolist()
@@ -142,7 +142,7 @@ def test_changing_the_future_changes_nothing_that_an_earlier_solve_is_given(tmp_
 def test_each_fold_has_its_own_season_and_weekday(tmp_path):
     def folds(count, period, settings, *windows):
         path = history_book(tmp_path / "book.xlsx", np.arange(1, count + 1)[:, None], period)
-        found = hedgeway.load(path, settings)._data.history.folds(*windows)
+        found = hedgeway.load(path, settings).data.history.folds(*windows)
         return [[own.demand.whole().values.ravel().tolist() for own in (each.planning, each.paying)] for each in found]
 
     assert folds(30, "month", {"season_window": 0}, 24, 3) == [[[2, 14], [25, 26, 27]], [[5, 17], [28, 29, 30]]]
@@ -154,7 +154,7 @@ def test_periods_without_orders_cost_what_was_booked(tmp_path):
     path = history_book(tmp_path / "book.xlsx", np.array([[900, 500], [0, 0], [900, 500]]))
     result = hedgeway.backtest(hedgeway.load(path, {"recent_periods": 1}), first=1, workers=1)
     idle, surprised = result["tables"]["periods"]
-    network = hedgeway.load(path)._data
+    network = hedgeway.load(path).data
     assert idle["plan"] == np.dot(booked(result, network, 1), [option.cost for option in network.options]) > 0
     assert (idle["all_spot"], surprised["expected_cost"], surprised["plan"]) == (0, 0, surprised["all_spot"])
 
@@ -194,7 +194,7 @@ def test_after_ctrl_c_a_resume_does_only_the_rest(book, hedgeway_command, result
 
 def test_without_time_every_period_is_still_paid_for(book):
     result = hedgeway.backtest(book, step=3, workers=1, time_limit=1e-6)
-    network = hedgeway.load(book)._data
+    network = hedgeway.load(book).data
     for row, volumes in zip(result["tables"]["periods"], VOLUMES[5:], strict=True):
         least = cost_by_brute_force(with_volumes(network, volumes[None]), booked(result, network, row["fold"]))
         assert row["plan"] >= least * (1 - 1e-9)

@@ -83,7 +83,7 @@ def test_one_worker_or_two_give_the_same_result(book):
 
 def test_python_mirrors_the_command(listed, tmp_path):
     result = hedgeway.solve(hedgeway.load(listed), workers=1)
-    assert result.expected_cost == pytest.approx(optimum_by_enumeration(hedgeway.load(listed)._data))
+    assert result.expected_cost == pytest.approx(optimum_by_enumeration(hedgeway.load(listed).data))
     assert list(result.tables["sites"]["site"]) == ["Acme", "Birch", "North", "South"]
     result.save(tmp_path / "out")
     assert hedgeway.load_result(tmp_path / "out").summary() == result.summary()
@@ -105,7 +105,7 @@ def test_book_forces_and_forbids(tmp_path, method):
     for row, choice in zip(sheets["Outbound"], ["book", "no", None, "yes"], strict=True):
         row.append(choice)
     instance = hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets))
-    result, optimum = hedgeway.solve(instance, method=method, workers=1), optimum_by_enumeration(instance._data)
+    result, optimum = hedgeway.solve(instance, method=method, workers=1), optimum_by_enumeration(instance.data)
     for plan in (result.plan, result.mean_value_plan):
         assert {"customer": "South", "option": "van"} in plan["outbound"]
         assert {"customer": "North", "option": "van"} not in plan["outbound"]
@@ -186,7 +186,7 @@ def test_evaluate_takes_a_report_edited_or_not(hedgeway_command, result_in, list
     with pytest.warns(UserWarning, match="it is an input of this run"):
         printed = hedgeway_command("evaluate", listed, "--plan", "out/report.xlsx", "--out", "out", *ALONE)
     assert (tmp_path / "out/report.xlsx").read_bytes() == edited
-    network, result = hedgeway.load(listed)._data, result_in("out")
+    network, result = hedgeway.load(listed).data, result_in("out")
     cost, optimum = cost_by_enumeration(network, [1, 0, 1, 1, 0, 1]), optimum_by_enumeration(network)
     assert (result["expected_cost"], result["switching"]["value"]) == pytest.approx((cost, cost - optimum))
     assert result["gap"] == pytest.approx((cost - optimum) / cost, abs=1e-4)

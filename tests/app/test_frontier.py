@@ -49,7 +49,7 @@ def test_sampled_plans_share_their_draws_and_resume_to_the_same_frontier(tmp_pat
     instance = hedgeway.load(write_sheets(tmp_path / "book.xlsx", tiny()), {"spot_volatility": 0.4})
     terms = {"checkpoint": tmp_path / "kept", "workers": 1, "scenarios": 16, "evaluation_scenarios": 32}
     first = hedgeway.frontier(instance, [0, 0.5, 1], **terms)
-    runs = list(first._parts.values())
+    runs = list(first.parts.values())
     assert len({run.mean_value_cost for run in runs}) == 1
     for row, (before, after) in zip(first["tables"]["frontier"][1:], itertools.pairwise(runs), strict=True):
         change = after.risk["plan"]["cvar"] - before.risk["plan"]["cvar"]

@@ -57,7 +57,7 @@ def test_it_costs_what_evaluate_says_of_that_week(settings):
     instance = hedgeway.load("book.xlsx", settings)
     guide, evaluated = hedgeway.route(instance, "plan.csv", "orders.xlsx"), hedgeway.evaluate(instance, "plan.csv")
     assert guide.cost == pytest.approx(evaluated.expected_cost)
-    assert guide.orders["shipments"] == len(instance._data.shipments) == 3
+    assert guide.orders["shipments"] == len(instance.data.shipments) == 3
 
 
 def test_it_leaves_a_solve_and_a_users_files_alone(hedgeway_command, tmp_path):

@@ -18,7 +18,7 @@ from hedgeway.instances.workbook.run_settings import RISK_WEIGHT
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.reports.render.scales import in_scales
 from hedgeway.web.pages.frame import Visit, go_to, page, run_address, upload_address
-from hedgeway.web.work.booking import booking_of, given_settings
+from hedgeway.web.work.booking import booking_of
 from hedgeway.web.work.checking import as_typed, doubtful_points, load
 from hedgeway.web.work.runs import Command, Run, RunRequest
 from hedgeway.web.work.uploads import Arrival, Inputs
@@ -49,7 +49,7 @@ def next_steps(run: Run) -> dict[str, str]:
         if booking and model and model.format.orders:
             steps["route"] = "Route orders"
         if model and model.backtest_name:
-            read = {sheet["sheet"] for sheet in result._record.get("understood", {}).get("sheets", ())}
+            read = {sheet["sheet"] for sheet in result.record.get("understood", {}).get("sheets", ())}
             if any(sheet.log and sheet.name in read for sheet in model.format.schema.sheets):
                 steps["backtest"] = "Backtest"
     return steps
@@ -109,7 +109,7 @@ class _Step:
         # These forms have no decimal_mark.
         faults = [_SET_THE_MARK.sub("Type one of those.", fault) for fault in self.faults]
         values |= {"run": self.run, "title": self.title, "faults": faults, "typed": self.visit.text}
-        with in_scales(self.result._page().scales):
+        with in_scales(self.result.page().scales):
             return page(self.name, 400 if self.faults else 200, **values)
 
     def start(self, command: Command, arguments: Mapping[str, Any], **attachments: Arrival) -> Response:
@@ -169,7 +169,7 @@ def _route(step: _Step) -> Response:
         step.faults.append("No file was chosen. Choose the file of orders.")
     if step.ready:
         return step.start("route", {"time_limit": seconds}, plan=booking.as_file(booking.values), orders=files[0])
-    return step.form(sheet=orders.sheet.under(given_settings(step.result)), fields=[_SEARCH])
+    return step.form(sheet=orders.sheet, fields=[_SEARCH])
 
 
 def _backtest(step: _Step) -> Response:

@@ -23,13 +23,13 @@ def embedded(result: Result, record: Path | None) -> dict[str, object]:
     found = _MAIN.search(_html(result, record).decode())
     assert found
     report = _NOTE.sub(lambda note: for_the_page(note[0]), found[2])
-    return {"wide": bool(found[1]), "report": Markup(report), "names": names_for(result._record)}
+    return {"wide": bool(found[1]), "report": Markup(report), "names": names_for(result.record)}
 
 
 def report_download(result: Result, record: Path | None, name: str) -> Response:
-    names = names_for(result._record)
+    names = names_for(result.record)
     if name == names.record:
-        return download(name, authorship.as_json(result._record))
+        return download(name, authorship.as_json(result.record))
     if name == names.html:
         return download(name, _html(result, record))
     if name == names.excel:
@@ -38,18 +38,18 @@ def report_download(result: Result, record: Path | None, name: str) -> Response:
 
 
 def _html(result: Result, record: Path | None) -> bytes:
-    if authorship.our_html(stored := _beside(record, names_for(result._record).html)):
+    if authorship.our_html(stored := _beside(record, names_for(result.record).html)):
         return stored
     with DRAWING:
-        return authorship.sealed_html(as_html(result._page()))
+        return authorship.sealed_html(as_html(result.page()))
 
 
 def _excel(result: Result, record: Path | None) -> bytes:
     from hedgeway.reports.render.excel.workbook import as_excel
 
-    if authorship.our_excel(stored := _beside(record, names_for(result._record).excel)):
+    if authorship.our_excel(stored := _beside(record, names_for(result.record).excel)):
         return stored
-    return authorship.sealed_excel(as_excel(result._page()))
+    return authorship.sealed_excel(as_excel(result.page()))
 
 
 def _beside(record: Path | None, name: str) -> bytes:

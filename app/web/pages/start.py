@@ -85,17 +85,17 @@ def check(visit: Visit) -> Response:
     except InputError as error:
         faults = [fault.replace(str(inputs.folder), "the upload") for fault in error.faults]
         return page("check", form=settings_form(own, changes, fault=faults), facts=None, **values)
-    notes = [note for note in instance.notes if note not in instance._warnings]
-    form = settings_form(own, changes, warning=[*unread_files(inputs, instance), *instance._warnings], note=notes)
+    notes = [note for note in instance.notes if note not in instance.warnings]
+    form = settings_form(own, changes, warning=[*unread_files(inputs, instance), *instance.warnings], note=notes)
     return page("check", form=form, facts=_facts(instance), charts=_charts(instance), **values)
 
 
 def _facts(instance: Instance) -> dict[str, str]:
-    return instance._facts() | instance._understood.get("facts", {})
+    return instance.facts() | instance.input_summary.get("facts", {})
 
 
 def _charts(instance: Instance) -> dict[str, Markup]:
-    blocks = understood_section(instance._understood).blocks if instance._understood else ()
+    blocks = understood_section(instance.input_summary).blocks if instance.input_summary else ()
     with DRAWING:
         return {block.caption: Markup(as_svg(block)) for block in blocks if isinstance(block, Chart)}
 
@@ -110,8 +110,8 @@ def check_again_or_solve(visit: Visit) -> Response:
         return back
     try:
         own.require_clear(changes)
-        warnings = set(load(inputs, changes)._warnings) if changes != seen else set()
-        if warnings and warnings - set(load(inputs, seen)._warnings):
+        warnings = set(load(inputs, changes).warnings) if changes != seen else set()
+        if warnings and warnings - set(load(inputs, seen).warnings):
             return back
     except InputError:
         return back

@@ -62,18 +62,13 @@ class Booking:
         return []
 
 
-def given_settings(result: Result) -> list[str]:
-    """Enough to tell which columns are on, since a setting that turns one on has no default."""
-    return [name for name, value in result.settings.items() if value is not None]
-
-
 def booking_of(result: Result) -> Booking | None:
     """None unless the result has a plan that its model can evaluate."""
-    model = WORKBOOK_MODELS.get(result._record.get("model", ""))
+    model = WORKBOOK_MODELS.get(result.record.get("model", ""))
     if result.command not in ("solve", "evaluate") or model is None or model.format.plan is None:
         return None
-    sheet = model.format.plan.sheet.under(given_settings(result))
-    if (table := next((each for each in result._page().tables() if each.sheet == sheet.name), None)) is None:
+    sheet = model.format.plan.sheet
+    if (table := next((each for each in result.page().tables() if each.sheet == sheet.name), None)) is None:
         return None
     key = [column for column in sheet.columns if column.name in sheet.key]
     # A later column says all that an earlier one does, as a number of vehicles says whether any is booked.

@@ -104,7 +104,7 @@ def doubtful_points(setting: Field, values: Iterable[str], decimal_mark: str | N
 
 def unread_files(inputs: Inputs, instance: Instance) -> Iterator[str]:
     """Warnings. A second download has another name, as `orders (1).csv`, and so replaces nothing."""
-    read = {file.name.casefold() for file in instance._files} | {inputs.workbook.casefold()}
+    read = {file.name.casefold() for file in instance.files} | {inputs.workbook.casefold()}
     named = {name: plain_name(value) for name, value in instance.settings.items() if name.endswith("_file") and value}
     for file in (file for file in inputs.files() if file.name.casefold() not in read):
         alike = [name for name, own in named.items() if file.stem.casefold().startswith(Path(own).stem.casefold())]

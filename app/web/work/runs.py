@@ -145,8 +145,8 @@ def _result(path: Path, version: tuple[int, int]) -> Result | None:
 def _brief(path: Path, version: tuple[int, int]) -> Brief | None:
     if (result := _result(path, version)) is None:
         return None
-    record = result._record
-    source, headline = record.get("input", {}).get("name", ""), result._page().headline
+    record = result.record
+    source, headline = record.get("input", {}).get("name", ""), result.page().headline
     return Brief(result.command, record.get("model"), result.status, headline, source, result.finished)
 
 
