@@ -13,6 +13,7 @@ from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.instances.workbook.working_days import DAY_MINUTES, lull_start
 from hedgeway.models.couriers.dispatch.data import Log, Orders, Travel
 from hedgeway.saa.arrays import Bools
+from hedgeway.saa.messages import Place, Remedy, note
 
 LONGEST_WINDOW = 1440
 LOG_COLUMNS = (
@@ -41,6 +42,22 @@ _MINUTE, _DAY = datetime.timedelta(minutes=1), datetime.timedelta(days=1)
 
 class _BadRowError(Exception):
     """Holds the column, and the message."""
+
+
+def has_orders(workbook: Workbook, sheet: str) -> bool:
+    """Whether the workbook has this log. One that cannot be read stops the run, and is not taken for absent."""
+    table = workbook[sheet]
+    if not table.rows and table.skipped and not workbook.has_faults:
+        remedy = Remedy("Set skip_unreadable_rows to no, to see why.", ("skip_unreadable_rows",))
+        table.fault(None, "x", "all-rows-skipped", "every order was skipped.", remedy)
+    if not table.rows and (table.skipped or not table.readable):
+        workbook.raise_faults()
+    pickups = workbook["Pickups"]
+    if pickups.rows and not any(table.column("pickup")):
+        cause = f"it is not used, since no row of {sheet} names a pickup."
+        remedy = Remedy("To use it, name each order's pickup in the column pickup.", (f"{sheet.lower()}_pickup",))
+        workbook.report(note("unused-sheet", Place(pickups.grid.name), cause, remedy))
+    return bool(table.rows)
 
 
 def read_log(workbook: Workbook, sheet: str, travel: Travel) -> Log:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.couriers.dispatch.regions import disc_region
-from hedgeway.instances.couriers.order_log import check_hopeless, read_log
+from hedgeway.instances.couriers.order_log import check_hopeless, has_orders, read_log
 from hedgeway.instances.couriers.regions import log_region
 from hedgeway.instances.couriers.simulator_settings import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
 from hedgeway.instances.workbook.names import keyword, quoted, suggestion
@@ -35,7 +35,7 @@ _PASSED_ON = (
 def build_platform(workbook: Workbook) -> Platform:
     settings, policies = workbook.settings, _policies(workbook)
     travel = Travel(settings["speed"], settings["handling_time"])
-    orders = _logged_orders(workbook, travel) if workbook["Orders"].rows else _poisson_orders(workbook, travel)
+    orders = _logged_orders(workbook, travel) if has_orders(workbook, "Orders") else _poisson_orders(workbook, travel)
     given = {name: settings[name] for name in _SEARCHED if settings[name] is not None}
     if settings["search_price_premium"]:
         del given["price_premium"]
@@ -70,8 +70,7 @@ def _poisson_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
     settings = workbook.settings
     disc = Disc(settings["radius"], settings["longest_trip"], settings["service_window"])
     if settings["order_rate"] is None and not workbook.faults:
-        skipped = " All of its rows were skipped." * any("skipped" in note for note in workbook.notes)
-        message = f"there are no orders. Give the setting order_rate, or a sheet Orders.{skipped}"
+        message = "there are no orders. Give the setting order_rate, or a sheet Orders."
         workbook.setting_fault("order_rate", message)
     if (longest := disc.longest_trip * travel.pace + 2 * travel.handling_time) >= disc.service_window:
         workbook.setting_fault(

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from hedgeway.instances.couriers.guarantees.schema import MARKET, MONEY, PROMISE, SHEETS, STEERING
+from hedgeway.instances.couriers.guarantees.schema import MARKET, MONEY, PROMISE, STEERING
 from hedgeway.instances.workbook.grid import MOST_FILE_BYTES
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import Platform
@@ -32,10 +32,14 @@ _SETTINGS_BEHIND = {
 def conditions_of(workbook: Workbook) -> dict[str, Any]:
     """What trained values depend on: settings by their value, and sheets by a hash."""
     settings = {field.name: workbook.settings[field.name] for field in (*PROMISE, *MARKET, *MONEY, *STEERING)}
-    # Values that were stored before a sheet existed have no hash of it.
-    tables = {sheet.name: workbook[sheet.name] for sheet in SHEETS if len(workbook[sheet.name]) or not sheet.only_with}
-    sheets = {name: json.dumps([dict(row) for row in table]).encode() for name, table in tables.items()}
-    return settings | {name: hashlib.sha256(rows).hexdigest()[:16] for name, rows in sheets.items()}
+    sheets = {name: [dict(row) for row in workbook[name]] for name in ("Fees", "Profile", "Orders")}
+    # What counts is where a pickup is, and not what it is called.
+    pickups = {row["pickup"]: {"pickup_x": row["x"], "pickup_y": row["y"]} for row in workbook["Pickups"]}
+    for order in sheets["Orders"]:
+        order |= pickups.get(order.pop("pickup"), {})
+    return settings | {
+        name: hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:16] for name, rows in sheets.items()
+    }
 
 
 def read_earlier(workbook: Workbook, platform: Platform) -> dict[str, Trained]:
@@ -58,7 +62,9 @@ def read_earlier(workbook: Workbook, platform: Platform) -> dict[str, Trained]:
     if missing := [name for name in wanted if name not in earlier]:
         workbook.notes.append(f"{path.name} has no values for {', '.join(missing)}, so they are trained from zero.")
     now = platform.learning.conditions
-    if changed := [name for name in now if any(own.conditions.get(name) != now[name] for own in earlier.values())]:
+    if changed := [
+        name for name in now if any((own.conditions.get(name) or 0) != now[name] for own in earlier.values())
+    ]:
         workbook.notes.append(
             f"The values in {path.name} were trained under a different {', '.join(changed)}. The figures hold for "
             "these values, but more training_days may improve them."

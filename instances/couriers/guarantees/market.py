@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hedgeway.instances.couriers.order_log import has_orders
 from hedgeway.instances.couriers.trip_ends import trip_ends
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import Fees, Market
@@ -51,7 +52,7 @@ def _rates(workbook: Workbook, name: str) -> Floats:
 
 def _log(workbook: Workbook) -> Floats | None:
     orders = workbook["Orders"]
-    if not orders.rows:
+    if not has_orders(workbook, "Orders"):
         return None
     ends, placed = trip_ends(workbook)
     workbook.raise_faults()

@@ -24,7 +24,6 @@ _MOST_PAIRS = 25_000_000
 
 
 def build_platform(workbook: Workbook) -> Platform:
-    _point_to_pickups(workbook)
     workbook.raise_faults()
     settings = workbook.settings
     _check_settings(workbook)
@@ -42,7 +41,7 @@ def build_platform(workbook: Workbook) -> Platform:
     )
     platform = Platform(
         market=market,
-        terms=Terms._make(float(settings[name] or 0) for name in Terms._fields),
+        terms=Terms._make(float(settings[name]) for name in Terms._fields),
         fees=fees,
         learning=learning,
         chosen=Strategy(settings["guarantee"], objective, settings["policy"]),
@@ -68,17 +67,6 @@ def describe_platform(platform: Platform) -> dict[str, str]:
         "Policies": f"{', '.join(platform.policies)}; matching for {platform.chosen.objective}",
         "Tables to train": f"{len(platform.learners)}, up to day {learning.days:,}{reused}",
     } | ({"Other penalties": "; ".join(platform.penalties)} if platform.penalties else {})
-
-
-def _point_to_pickups(workbook: Workbook) -> None:
-    """The faults of a log that names its pickups speak only of pickup_x and pickup_y."""
-    orders = workbook["Orders"]
-    if workbook.faults and "pickup_x" not in orders.positions and orders.unread("pickup") is not None:
-        workbook.setting_fault(
-            "orders_pickup",
-            "Orders names its pickups, and names are read only with orders_pickup. Set that to pickup, and give their "
-            "places on the sheet Pickups.",
-        )
 
 
 def _check_settings(workbook: Workbook) -> None:

@@ -1,6 +1,5 @@
 """The sheets and settings of a guarantees workbook. The defaults are those of Alnaggar (2021), section 5.6."""
 
-from dataclasses import replace
 from typing import Any
 
 from hedgeway.instances.couriers.places import COORDINATES, PICKUPS, coordinate
@@ -9,7 +8,6 @@ from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.models.couriers.guarantees.data import GUARANTEES, OBJECTIVES, POLICIES, UTILISATION, VFA_COST_FUNCTION
 
 _MONEY = 1e6
-_WITH_PICKUPS = ("orders_pickup", "pickups_file")
 
 
 def _number(name: str, description: str, unit: str, default: float, high: float = _MONEY, **more: Any) -> Field:
@@ -38,21 +36,14 @@ SHEETS = (
         key=("start",),
         optional=True,
     ),
-    replace(PICKUPS, only_with=_WITH_PICKUPS),
+    PICKUPS,
     Sheet(
         "Orders",
         "Past orders, from which simulated ones are drawn. Without them, all places are equally likely.",
         (
-            coordinate("pickup_x", "How far east it was picked up.").widened(_WITH_PICKUPS, optional=True),
-            coordinate("pickup_y", "How far north it was picked up.").widened(_WITH_PICKUPS, optional=True),
-            Field(
-                "pickup",
-                "name",
-                "In place of pickup_x and pickup_y.",
-                optional=True,
-                refers_to="Pickups",
-                only_with=_WITH_PICKUPS,
-            ),
+            coordinate("pickup_x", "How far east it was picked up.", optional=True),
+            coordinate("pickup_y", "How far north it was picked up.", optional=True),
+            Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
             coordinate("x", "How far east it was delivered."),
             coordinate("y", "How far north it was delivered."),
             Field("value", "number", "What the goods cost. Drawn if blank.", "money", optional=True, high=_MONEY),
@@ -95,7 +86,7 @@ MARKET = (
     Field("drivers", "whole", "Drivers online at opening.", default=50, high=5000),
     _number("joining_per_hour", "The mean number of drivers who come online.", "", 24, 1e5),
     _number("leaving_per_hour", "The mean number who go offline, of those idle and outside a window.", "", 48, 1e5),
-    Field("one_window", "yes/no", "Drivers go offline after their first window. Blank means no.", optional=True),
+    Field("one_window", "yes/no", "Drivers go offline after their first window.", default=False),
     _number("width_km", "The city from west to east, unless Orders gives it.", "km", 30, 1000, above_low=True),
     _number("height_km", "The city from south to north, unless Orders gives it.", "km", 30, 1000, above_low=True),
     COORDINATES,

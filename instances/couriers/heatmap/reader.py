@@ -11,6 +11,7 @@ from hedgeway.instances.couriers.heatmap.schema import MOST_DRIVERS, MOST_ORDERS
 from hedgeway.instances.couriers.heatmap.trips import Fit, fit_trips
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.heatmap.data import COUNT, City, Demand, Planning, State, Today
+from hedgeway.saa.messages import Place, note
 
 # A standard deviation that was rounded on its way into the sheet may fall this far below a Poisson's.
 _ROUNDING = 0.02
@@ -68,6 +69,9 @@ def _check_sheets(workbook: Workbook) -> None:
         workbook["Trips"].fault(None, "time", "demand is given by Demand and Trips. Keep only one of them.")
     elif not (demand.rows or workbook["Trips"].rows or workbook["Drivers"].rows or workbook.faults):
         workbook.faults.append("Demand: no demand is given. Add rows to one of the sheets Demand and Trips.")
+    if workbook["Areas"].rows and not workbook["Trips"].rows:
+        cause = "it is not used, since only Trips names areas."
+        workbook.report(note("unused-sheet", Place(workbook["Areas"].grid.name), cause))
     for row in workbook["Travel"]:
         if not (row.has("minutes") or row.has("neighbours") or row.refused):
             workbook["Travel"].fault(row, "minutes", "the cell is blank. Give the minutes, or delete the row.")
@@ -94,8 +98,8 @@ def _check_settings(workbook: Workbook) -> None:
         )
     if settings["current_epoch"] > settings["epochs"]:
         workbook.setting_fault("current_epoch", f"the day has only {settings['epochs']} epochs. Give one of them.")
-    for name in ("drivers", "driver_start"):
-        if workbook["Drivers"].rows and settings[name] is not None:
+    for name, unset in (("drivers", None), ("driver_start", "even")):
+        if workbook["Drivers"].rows and settings[name] != unset:
             workbook.setting_fault(name, "the sheet Drivers already gives the drivers. Leave this blank.")
 
 

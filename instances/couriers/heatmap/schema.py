@@ -176,8 +176,8 @@ SETTINGS = (
     Field(
         "driver_start",
         "choice",
-        "Drivers start in proportion to each zone's pickups, or evenly over the zones. Blank means even.",
-        optional=True,
+        "Drivers start in proportion to each zone's pickups, or evenly over the zones.",
+        default="even",
         choices=STARTS,
     ),
     Field("offline_supply", "number", "As supply, for the offline drivers of an open fleet.", default=0.25, high=100),

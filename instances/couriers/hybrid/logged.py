@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hedgeway.instances.couriers.hybrid.hours import DAY, Span, in_sequence
-from hedgeway.instances.couriers.hybrid.schema import LOG_SETTINGS, WITH_LOG, fill_in
+from hedgeway.instances.couriers.hybrid.schema import WITHOUT_A_LOG
 from hedgeway.instances.couriers.hybrid.timetable import read_timetable
-from hedgeway.instances.couriers.order_log import check_hopeless, read_log
+from hedgeway.instances.couriers.order_log import check_hopeless, has_orders, read_log
 from hedgeway.instances.workbook.names import keyword, quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Schema
@@ -15,6 +15,7 @@ from hedgeway.instances.workbook.working_days import DAY_MINUTES
 from hedgeway.models.couriers.dispatch.data import Log, Orders, Travel
 from hedgeway.models.couriers.hybrid.data import Shift
 from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.messages import Place, fault
 
 _FEW_DAYS = 7
 _SCRAP = 0.25
@@ -35,17 +36,22 @@ class LoggedDays:
     """Of those orders, by day and period."""
 
 
-def has_log(workbook: Workbook) -> bool:
-    return any(name in workbook.given for name in WITH_LOG)
-
-
-def read_logged_days(workbook: Workbook, schema: Schema) -> LoggedDays:
+def read_logged_days(workbook: Workbook, schema: Schema) -> LoggedDays | None:
+    """None if the workbook has no log. It then needs the sheets that a log would stand for."""
     settings = workbook.settings
-    fill_in(settings, LOG_SETTINGS)
     _find_sheet(workbook, schema)
+    if not has_orders(workbook, "Log"):
+        _do_without_log(workbook)
+        return None
     if workbook["Orders"].rows:
-        message = "the orders come from the log. Remove this sheet, or leave log_file and log_sheet blank."
-        workbook["Orders"].fault(None, "weight", message)
+        workbook["Orders"].fault(
+            None,
+            "weight",
+            "two-sources",
+            "the orders are given by Orders, and by a log too.",
+            "Keep only one of them. If the sheet Log is your own, rename it.",
+            sheets=["Orders", "Log"],
+        )
     workbook.raise_faults()
     table, log = workbook["Log"], read_log(workbook, "Log", Travel(settings["speed"], settings["handling_time"]))
     if (longest := max(day["opens"][-1] for day in log.days)) >= DAY_MINUTES:
@@ -76,8 +82,8 @@ def read_logged_days(workbook: Workbook, schema: Schema) -> LoggedDays:
 
 
 def fit_setting(workbook: Workbook, name: str, value: float) -> None:
-    """The log's value takes the place of the default, and the result records it."""
-    if name not in workbook.given:
+    """Give a blank setting the log's value, so that the result records it. Question a value far from the log's."""
+    if workbook.settings[name] is None:
         workbook.settings[name] = value
     elif not value / 2 <= workbook.settings[name] <= 2 * value:
         workbook.notes.append(
@@ -86,23 +92,25 @@ def fit_setting(workbook: Workbook, name: str, value: float) -> None:
         )
 
 
-def _find_sheet(workbook: Workbook, schema: Schema) -> None:
-    """Without a file, log_sheet names one of the workbook's own."""
+def _do_without_log(workbook: Workbook) -> None:
+    settings = workbook.settings
+    settings |= {name: value for name, value in WITHOUT_A_LOG.items() if name in settings and settings[name] is None}
+    for name in ("Periods", "Shifts", "Zones", "Orders"):
+        if name in workbook.tables and workbook[name].readable and not workbook[name].rows:
+            remedy = "Add it, or give past orders on a sheet Log."
+            workbook.report(fault("missing-sheet", Place(name), "the sheet is missing, or has no rows.", remedy))
+
+
+def _find_sheet(workbook: Workbook, schema: Schema) -> None:  # TRANSITION: until the reader does this for every log
     wanted, names = workbook.settings["log_sheet"], workbook.source.sheet_names
-    if workbook.settings["log_file"] or workbook.faults:
-        return
-    if workbook.settings["log_sheets"]:
-        if not workbook["Log"].rows:
-            workbook.setting_fault("log_sheets", "those sheets have no readable order. Add some.")
+    if not wanted or workbook.settings["log_file"] or workbook.settings["log_sheets"]:
         return
     if (name := next((name for name in names if keyword(name) == keyword(wanted)), None)) is None:
-        message = f"there is no sheet {quoted(wanted)}. Choose from {', '.join(names)}, or give log_file."
-        workbook.setting_fault("log_sheet", message)
-        return
-    if keyword(name) != keyword("Log"):
+        remedy = f"Choose from {', '.join(names)}, or give log_file."
+        workbook.setting_fault("log_sheet", "unknown-sheet", f"there is no sheet {quoted(wanted)}.", remedy)
+        workbook.raise_faults()
+    elif keyword(name) != keyword("Log"):
         workbook.read_sheet(next(sheet for sheet in schema.sheets if sheet.name == "Log"), name=name)
-    if not workbook["Log"].rows and not workbook.faults:
-        workbook.setting_fault("log_sheet", f"the sheet {quoted(name)} has no readable order. Add some.")
 
 
 def _one_day(workbook: Workbook, spans: dict[str, Span]) -> Floats:

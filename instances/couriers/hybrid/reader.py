@@ -7,16 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeway.instances.couriers.hybrid.hours import HOUR, Span
-from hedgeway.instances.couriers.hybrid.logged import LoggedDays, fit_setting, has_log, read_logged_days
+from hedgeway.instances.couriers.hybrid.logged import LoggedDays, fit_setting, read_logged_days
 from hedgeway.instances.couriers.hybrid.logged_zones import logged_rows
 from hedgeway.instances.couriers.hybrid.rates import RateSheets
 from hedgeway.instances.couriers.hybrid.schema import (
     MOST_CELLS,
     MOST_UTILITY,
     NETWORK,
-    NETWORK_LOG_SETTINGS,
     REGION,
-    fill_in,
 )
 from hedgeway.instances.couriers.hybrid.simulated import describe_simulation, with_simulation
 from hedgeway.instances.couriers.hybrid.timetable import read_timetable
@@ -30,7 +28,7 @@ from hedgeway.saa.arrays import Floats
 
 
 def build_region_day(workbook: Workbook) -> HybridDay:
-    logged = read_logged_days(workbook, REGION) if has_log(workbook) else None
+    logged = read_logged_days(workbook, REGION)
     spans, shifts, rates = _timetable_and_rates(workbook, logged)
     lead_times = _lead_times(workbook)
     _check_money(workbook, shifts)
@@ -48,10 +46,7 @@ def build_region_day(workbook: Workbook) -> HybridDay:
 
 
 def build_network_day(workbook: Workbook) -> HybridDay:
-    logged = None
-    if has_log(workbook):
-        fill_in(workbook.settings, NETWORK_LOG_SETTINGS)
-        logged = read_logged_days(workbook, NETWORK)
+    logged = read_logged_days(workbook, NETWORK)
     spans, shifts, rates = _timetable_and_rates(workbook, logged)
     check_zones(workbook)
     _check_money(workbook, shifts, [row["penalty"] for row in workbook["Lateness"]])

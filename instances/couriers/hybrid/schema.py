@@ -1,6 +1,5 @@
 """The sheets and settings of the hybrid workbooks."""
 
-from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -36,17 +35,19 @@ _WEIGHT = Field("weight", "number", "How common such orders are, against the oth
 
 _PERIODS = Sheet(
     "Periods",
-    "The stretches of the day, within each of which the rates hold steady.",
+    "The stretches of the day, within each of which the rates hold steady. Needed unless there is a Log.",
     (
         Field("period", "name", "The period's name."),
         Field("start", "time", "When it starts: a time of day, or hours from the first midnight.", "hours"),
         Field("end", "time", "When it ends. An end before the start is on the next day.", "hours"),
     ),
     key=("period",),
+    optional=True,
 )
 _SHIFTS = Sheet(
     "Shifts",
-    "What couriers can be committed to. A shift covers whole periods, and is paid for their hours.",
+    "What couriers can be committed to. A shift covers whole periods, and is paid for their hours. Needed unless "
+    "there is a Log.",
     (
         Field("shift", "name", "The shift's name."),
         Field("start", "time", "When it starts.", "hours"),
@@ -57,12 +58,10 @@ _SHIFTS = Sheet(
         Field("most_couriers", "whole", "The most who can be found for it.", optional=True, high=MOST_COURIERS),
     ),
     key=("shift",),
+    optional=True,
 )
-
-
-WITH_LOG = ("log_file", "log_sheet", "log_sheets")
 _LOG_SHEETS = (
-    replace(PICKUPS, description="Where the shops or restaurants are that Log names.", only_with=WITH_LOG),
+    replace(PICKUPS, description="Where the shops or restaurants are that Log names."),
     Sheet(
         "Log",
         "Past orders, in place of the sheet Orders and the rates of orders. Periods, Shifts and Zones may then be left "
@@ -70,26 +69,17 @@ _LOG_SHEETS = (
         LOG_COLUMNS,
         optional=True,
         log=True,
-        only_with=WITH_LOG,
     ),
 )
 
 
-class _LogSchema(Schema):
-    """A log stands in for sheets that are otherwise required."""
-
-    def under(self, given: Collection[str]) -> Schema:
-        schema = super().under(given)
-        if not any(name in given for name in WITH_LOG):
-            return schema
-        return replace(schema, sheets=tuple(replace(sheet, optional=True) for sheet in schema.sheets))
+WITHOUT_A_LOG = {"area": 350.0, "lead_time_step": 1.0, "base_minutes": 20.0, "minutes_per_distance": 10.0}
+"""What these settings are if they are blank and there is no log to fit them to."""
 
 
-def _blank(field: Field) -> Field:
-    """A stored checkpoint would take a new default for a change, so the reader fills these in where they are used."""
-    if field.default is None:
-        return field
-    return replace(field, default=None, optional=True, description=f"{field.description} Blank means {field.default}.")
+def _fitted(name: str, description: str, unit: str = "", **limits: Any) -> Field:
+    blank = f"If blank, it is fitted to the log, or is {WITHOUT_A_LOG[name]:g} without one."
+    return Field(name, "number", f"{description} {blank}", unit, optional=True, **limits)
 
 
 _SERVICE_WINDOW = Field(
@@ -180,11 +170,6 @@ def _rate_sheets(*zone: Field) -> tuple[Sheet, Sheet]:
     )
 
 
-def fill_in(settings: dict[str, Any], fields: Iterable[Field]) -> None:
-    """Give the blank ones their defaults."""
-    settings.update({field.name: field.default for field in fields if settings[field.name] is None})
-
-
 def _common_settings(sensitivity: float, *formulations: str) -> tuple[Field, ...]:
     return (
         Field("wage", "number", "A committed courier's pay.", "money an hour"),
@@ -228,7 +213,7 @@ def _utility(name: str, description: str, default: float) -> Field:
     return Field(name, "number", description, "utility", default=default, low=-1e4, high=1e4)
 
 
-REGION = _LogSchema(
+REGION = Schema(
     model="hybrid-region",
     purpose="How many couriers to commit in one region, and what to pay the crowd, before the rates are known.",
     sheets=(
@@ -236,7 +221,7 @@ REGION = _LogSchema(
         _SHIFTS,
         Sheet(
             "Orders",
-            "The mix of orders, by travel time and lead time.",
+            "The mix of orders, by travel time and lead time. Use one of Orders and Log.",
             (
                 Field("travel_time", "number", "From pickup to delivery.", "minutes", above_low=True, high=1440),
                 Field(
@@ -250,6 +235,7 @@ REGION = _LogSchema(
                 ),
                 _WEIGHT,
             ),
+            optional=True,
         ),
         *_rate_sheets(),
         *_LOG_SHEETS,
@@ -257,20 +243,14 @@ REGION = _LogSchema(
     settings=(
         *_common_settings(2.0, "split"),
         _SERVICE_WINDOW,
-        Field(
-            "area",
-            "number",
-            "The region's size (A). With a log, by default that of its pickups.",
-            "square km",
-            default=350.0,
-            high=1e6,
-        ),
+        _fitted("area", "The region's size (A).", "square km", high=1e6),
         _SPEED,
         Field("pickup_time", "number", "The mean way to a pickup (T).", "minutes", default=15.0, low=0.1, high=1440),
         _utility("base_preference", "An ad-hoc courier's utility of an unpaid order (alpha).", -30.0),
         _utility("travel_preference", "What a minute of travel adds to that.", -0.1),
         _utility("lead_time_preference", "What a minute of lead time adds to that.", 0.05),
-        *map(_blank, (*LOG_SETTINGS, *SIMULATION_SETTINGS)),
+        *LOG_SETTINGS,
+        *SIMULATION_SETTINGS,
     ),
 )
 
@@ -281,7 +261,7 @@ def _zone(name: str, description: str) -> Field:
 
 _ARC = (_zone("origin", "Where an order is picked up."), _zone("destination", "Where it is delivered."))
 
-NETWORK = _LogSchema(
+NETWORK = Schema(
     model="hybrid-network",
     purpose="How many couriers to commit across zones, and what to pay the crowd, before the rates are known.",
     sheets=(
@@ -289,7 +269,7 @@ NETWORK = _LogSchema(
         _SHIFTS,
         Sheet(
             "Zones",
-            "The places. Give coordinates, or the sheet Travel.",
+            "The places. Give coordinates, or the sheet Travel. Needed unless there is a Log.",
             (
                 Field("zone", "name", "The zone's name."),
                 Field("x", "number", "East, on a flat map.", "distance", optional=True, low=-LARGEST_NUMBER),
@@ -297,6 +277,7 @@ NETWORK = _LogSchema(
                 Field("courier_weight", "number", "Its part in the ad-hoc couriers, against the others.", default=1.0),
             ),
             key=("zone",),
+            optional=True,
         ),
         Sheet(
             "Travel",
@@ -320,7 +301,7 @@ NETWORK = _LogSchema(
         ),
         Sheet(
             "Orders",
-            "The mix of orders, by arc and lead time.",
+            "The mix of orders, by arc and lead time. Use one of Orders and Log.",
             (
                 *_ARC,
                 Field("lead_time", "number", "From placement to the latest pickup on time.", "minutes", high=1e4),
@@ -333,6 +314,7 @@ NETWORK = _LogSchema(
                     refers_to="Periods",
                 ),
             ),
+            optional=True,
         ),
         Sheet(
             "Lateness",
@@ -360,11 +342,9 @@ NETWORK = _LogSchema(
     ),
     settings=(
         *_common_settings(0.5),
-        Field("lead_time_step", "number", "The step of lead times.", "minutes", default=1.0, low=0.01, high=1440),
-        Field("base_minutes", "number", "A trip's time apart from its distance.", "minutes", default=20.0, high=1e4),
-        Field(
-            "minutes_per_distance", "number", "The time for a unit of distance.", default=10.0, above_low=True, high=1e4
-        ),
+        _fitted("lead_time_step", "The step of lead times.", "minutes", low=0.01, high=1440),
+        _fitted("base_minutes", "A trip's time apart from its distance.", "minutes", high=1e4),
+        _fitted("minutes_per_distance", "The time for a unit of distance.", above_low=True, high=1e4),
         _utility("base_cost", "An ad-hoc courier's cost of any order.", 5.0),
         _utility("cost_per_distance", "Their cost for a unit of distance, to the pickup and on from it.", 1.0),
         Field(
@@ -391,7 +371,8 @@ NETWORK = _LogSchema(
             low=0.01,
             high=1,
         ),
-        *map(_blank, (*LOG_SETTINGS, *NETWORK_LOG_SETTINGS)),
+        *LOG_SETTINGS,
+        *NETWORK_LOG_SETTINGS,
     ),
 )
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from hedgeway.instances.couriers.hybrid.hours import Span, in_sequence
 from hedgeway.instances.couriers.hybrid.logged import LoggedDays
-from hedgeway.instances.couriers.hybrid.schema import SIMULATION_SETTINGS, fill_in
-from hedgeway.instances.couriers.simulator_settings import HANDLING_TIME, MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.couriers.simulator_settings import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.dispatch.data import ROUTED, Disc, Platform, Travel
 from hedgeway.models.couriers.hybrid.data import HybridDay, Region
@@ -24,7 +23,6 @@ def with_simulation(workbook: Workbook, day: HybridDay, spans: dict[str, Span], 
             workbook.warn(["The setting most_expired_share holds only in simulated days. Set simulate to yes."])
         return day
     assert isinstance(region, Region)
-    fill_in(settings, (HANDLING_TIME, *SIMULATION_SETTINGS))
     bounds = in_sequence(list(spans.values())) / 60
     orders, couriers = np.array([period.rates(day.rates.mean())[:, 0] for period in day.periods]).T
     platform = Platform(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.instances.couriers.order_log import has_orders
 from hedgeway.instances.couriers.workforce.city import City, city_from_sheets
 from hedgeway.instances.couriers.workforce.orders import city_from_orders
 from hedgeway.instances.couriers.workforce.schema import MOST_FIXED_DRIVERS, MOST_ROUTES, MOST_WINDOWS
@@ -54,7 +55,7 @@ def build_workforce(workbook: Workbook) -> Workforce:
 
 def _city(workbook: Workbook, windows: int) -> City:
     regions, orders = workbook["Regions"], workbook["Orders"]
-    if orders.rows and (regions.rows or workbook["Routes"].rows):
+    if has_orders(workbook, "Orders") and (regions.rows or workbook["Routes"].rows):
         orders.fault(None, "x", "the city is given by Orders, and by Regions and Routes too. Keep only one of them.")
     elif orders.rows:
         return city_from_orders(workbook)
@@ -112,10 +113,12 @@ def _crowd(workbook: Workbook, prefix: str, count: str) -> Crowd:
 
 def _forward(workbook: Workbook) -> Forward | None:
     settings = workbook.settings
-    given = {name: settings[name] for name in ("episodes", "learning_rate", "aggregation") if settings[name]}
-    if given and not settings["paper_policies"]:
-        workbook.notes.append(f"Hedgeway ignores {', '.join(given)} unless paper_policies is yes.")
-    return Forward(**given) if settings["paper_policies"] else None
+    forward = Forward(settings["episodes"], settings["learning_rate"], settings["aggregation"])
+    if settings["paper_policies"]:
+        return forward
+    if changed := [name for name, value in vars(forward).items() if value != getattr(Forward, name)]:
+        workbook.notes.append(f"Hedgeway ignores {', '.join(changed)} unless paper_policies is yes.")
+    return None
 
 
 def _window(settings: Mapping[str, Any], city: City, row: Mapping[str, Any], requests: Floats) -> Window:
@@ -169,7 +172,7 @@ def _check_size(workbook: Workbook, data: Workforce) -> None:
         slopes = int(cells_of(data, data.forward.aggregation).firsts[-1]) * (data.most_fixed_drivers() + 1)
         if slopes > _MOST_SLOPES:
             workbook.setting_fault(
-                "aggregation" if workbook.settings["aggregation"] else "paper_policies",
+                "aggregation",
                 f"algorithm-2 would have {slopes:,} slopes, and {_MOST_SLOPES:,} is the most. Raise aggregation above "
                 f"{data.forward.aggregation:,}, or set paper_policies to no.",
             )

@@ -8,7 +8,7 @@ import hedgeway
 from hedgeway.instances.couriers.guarantees.reader import describe_platform
 from hedgeway.models.couriers.guarantees.days import draw_day
 from support.platforms import small_platform, solved, write_platform
-from support.workbooks import example_file, faults, read_sheets, shared_file, write_sheets
+from support.workbooks import example_file, faults, located, read_sheets, shared_file, write_sheets
 
 LOG = [["pickup_x", "pickup_y", "x", "y", "value"], [1000, 5000, 4000, 9000, 20], [2000, 6000, 2000, 7000, None]]
 
@@ -120,7 +120,7 @@ def test_the_earlier_result_is_an_input(tmp_path, earlier):
 
 SHOPS = [["pickup", "x", "y"], ["far", 2000, 6000], ["near", 1000, 5000]]
 NAMED = [["pickup", "x", "y", "value"], ["near", 4000, 9000, 20], ["far", 2000, 7000, None]]
-BY_NAME = {"coordinates": "metres", "orders_pickup": "pickup"}
+BY_NAME = {"coordinates": "metres"}
 
 
 def test_named_pickups_give_the_same_log_as_their_coordinates(tmp_path):
@@ -129,14 +129,9 @@ def test_named_pickups_give_the_same_log_as_their_coordinates(tmp_path):
     np.testing.assert_array_equal(named.market.log, plain.market.log)
 
 
-def test_pickups_are_not_read_until_a_setting_turns_them_on(tmp_path):
-    """A stored workbook may have a sheet of that name for its own ends."""
-    instance = hedgeway.load(
-        write_platform(tmp_path, {"Orders": LOG, "Pickups": [["junk"], [1]]}, coordinates="metres")
-    )
-    (note,) = instance.notes
-    assert "ignores the sheet Pickups" in note
-    assert "Pickups" not in instance._data.learning.conditions
+def test_pickups_that_no_order_names_are_noted(tmp_path):
+    instance = hedgeway.load(write_platform(tmp_path, {"Orders": LOG, "Pickups": SHOPS}, coordinates="metres"))
+    assert located(instance.messages) == [("unused-sheet", "Pickups.csv")]
 
 
 @pytest.mark.parametrize(("name", "words"), [("nera", "Did you mean 'near'?"), (None, "no place of pickup")])
@@ -178,8 +173,3 @@ def test_the_summary_shows_how_other_penalties_were_read(tmp_path):
     """Whoever means 2,500 or 2.5 by this must be able to see that it is two numbers."""
     platform = small_platform(tmp_path, compare_guarantees="yes", other_penalties="2,500")
     assert describe_platform(platform)["Other penalties"] == "2; 500"
-
-
-def test_named_pickups_without_their_setting_are_told_of_it(tmp_path):
-    found = faults(write_platform(tmp_path, {"Orders": NAMED, "Pickups": SHOPS}, coordinates="metres"))
-    assert "only with orders_pickup. Set that to pickup" in found[-1]

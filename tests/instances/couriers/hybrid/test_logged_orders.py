@@ -93,11 +93,9 @@ def test_a_log_comes_from_a_file_or_any_sheet(tmp_path):
     assert all(day.rates.mean() == pytest.approx(days[0].rates.mean()) for day in days)
 
 
-def test_a_sheet_named_log_is_not_read_until_a_setting_says_so(tmp_path):
-    loaded = hedgeway.load(book(tmp_path, REGION, Log=[["what", "when"], ["changed the wage", "May"]]))
-    assert loaded._data.logged_days is None
-    assert "ignores the sheet" in loaded.summary()
-    assert loaded.settings["handling_time"] is loaded.settings["policy"] is None
+def test_a_sheet_named_log_is_always_read(tmp_path):
+    assert day_of(logged_book(tmp_path, evenings([20]), log_sheet=None)).logged_days == 1
+    assert faults(book(tmp_path, REGION, Log=[["what", "when"], ["changed the wage", "May"]]))[0].startswith("Log!")
 
 
 def test_orders_outside_the_periods_are_counted_in_a_warning(tmp_path):
@@ -131,11 +129,11 @@ LATE = [*evenings([9]), [datetime.datetime(2025, 3, 3, 18), 50, 50, 0, 0]]
     ("log", "sheets", "settings", "place", "words"),
     [
         (None, {}, {}, "Settings!B", "there is no sheet 'Log'"),
-        ([LOG], {}, {}, "Settings!B", "has no readable order"),
+        ([LOG], {}, {}, "Periods", "the sheet is missing"),
         ([LOG, [600, 1, 1, None, None]], {}, {}, "Log!D2", "no place of pickup"),
         ([LOG, [600, 1, 1, 0, 0], [4000, 1, 1, 0, 0]], {}, {}, "Log!A1", "span 57 hours"),
         (LATE, {}, {"courier_rate": None}, "Settings", "a log says nothing of ad-hoc couriers"),
-        (LATE, {"Orders": REGION["Orders"]}, {}, "Orders!", "the orders come from the log"),
+        (LATE, {"Orders": REGION["Orders"]}, {}, "Orders!", "by a log too"),
         (LATE, {"Periods": [SPANS, ["dawn", 4, 6]]}, {}, "Periods!B1", "no logged order falls in a period"),
         (LATE, {"Periods": [SPANS, ["a", 17, 21], ["b", 41, 45]]}, {}, "Periods!C1", "span over 24 hours"),
         (LATE, EVENING | {"Rates": [RATES, ["evening", "couriers", "fixed", 1]]}, {}, "Settings!B", "Leave it blank"),
