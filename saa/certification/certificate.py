@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Message
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk, tail
 from hedgeway.saa.statistics.intervals import NO_SWING, Estimate, Swing, relative_gap, relative_to, skewed_upper
 
@@ -144,12 +145,17 @@ class Certificate:
     """Runs with one seed, one attempt and the same sizes are evaluated on the same random numbers."""
     evpi: Estimate | None = None
     given: GivenPlan | None = None
-    notes: tuple[str, ...] = ()
+    messages: tuple[Message, ...] = ()
     """Why an interval may not keep its level, or a figure is missing."""
     check: PlanCheck | None = None
     maximises: bool = False
     risk: Risk = NEUTRAL
     variable_names: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The `messages` as sentences."""
+        return tuple(map(str, self.messages))
 
     @property
     def plan(self) -> dict[str, float]:

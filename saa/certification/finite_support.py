@@ -7,7 +7,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.bounds.lower_bound import PROVE, proven_bound
 from hedgeway.saa.certification.bounds.upper_bound import exact_upper_bound
-from hedgeway.saa.certification.caveats import missing_rival
+from hedgeway.saa.certification.caveats import vss_caveats
 from hedgeway.saa.certification.certificate import Certificate, Replication, Shortfalls, Sizes
 from hedgeway.saa.certification.contradictions import checked_bound
 from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork, lay_groundwork
@@ -58,6 +58,6 @@ def whole_list_certificate(groundwork: Groundwork) -> Certificate:
         given=upper.given,
         shortfalls=Shortfalls(np.array([cost - bound])),
         replications=[Replication(plan, min(solution.objective, cost), bound, cost, 0.0, upper.chosen.means)],
-        notes=(*steps.problem.risk.list_too_short(batches.weights), *missing_rival(upper.mean_value)),
+        messages=(*steps.problem.risk.short_list_warnings(batches.weights), *vss_caveats(upper.mean_value)),
         risk=steps.problem.risk,
     )

@@ -16,6 +16,7 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.saa.statistics.intervals import Estimate, two_sided
 from hedgeway.saa.statistics.ratios import Ratio
 
@@ -58,9 +59,9 @@ def asked_batches(options: Options, replications: int, size: int, most: int, nou
     replications = options.replications or replications
     size = options.scenarios or math.ceil((options.evaluation_scenarios or size * replications) / replications)
     if replications * size > most:
-        raise InputError(
-            f"{replications:,} replications of {size:,} {noun} are too many. Ask for at most {most:,} {noun} in all."
-        )
+        cause = f"{replications:,} replications of {size:,} {noun} are too many."
+        remedy = Remedy(f"Ask for at most {most:,} {noun} in all.", ("replications", "scenarios"))
+        raise InputError(fault("over-limit", None, cause, remedy, count=replications * size, most=most))
     return replications, size
 
 
@@ -101,16 +102,11 @@ def run_trials(runner: Runner, step: str, simulate: Simulation, policies: Sequen
         count = int(np.clip(allowed / max(seconds_each, 1e-9), 2, replications))
     results += gather(range(len(results) // len(policies), count))
     outcomes = {
-        policy: {name: np.array([result[name] for result in own]) for name in _common(own)}
+        policy: {name: np.array([result[name] for result in own]) for name in own[0]}
         for place, policy in enumerate(policies)
         for own in [results[place :: len(policies)]]
     }
     return Trials(outcomes, count, runner.options.confidence, count < replications)
-
-
-def _common(results: Sequence[Mapping[str, Floats]]) -> list[str]:
-    """Stored replications lack the outcomes that were added since."""
-    return [name for name in results[0] if all(name in result for result in results)]
 
 
 def _seconds(simulate: Simulation, policy: str, limits: Limits) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.bounds.lower_bound import prove_lower_bound
 from hedgeway.saa.certification.bounds.upper_bound import sample_upper_bound
-from hedgeway.saa.certification.caveats import caveats, missing_rival
+from hedgeway.saa.certification.caveats import sampling_caveats, vss_caveats
 from hedgeway.saa.certification.certificate import Certificate
 from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork, lay_groundwork
 from hedgeway.saa.certification.pilot.proposal import Proposal, explore
@@ -80,6 +80,9 @@ def _attempt(
         attempt=attempt,
         shortfalls=lower.shortfalls,
         replications=lower.replications,
-        notes=caveats(groundwork.steps.problem, proposal.sizes, upper.chosen) + missing_rival(upper.mean_value),
+        messages=(
+            *sampling_caveats(groundwork.steps.problem, proposal.sizes, upper.chosen),
+            *vss_caveats(upper.mean_value),
+        ),
         risk=groundwork.steps.problem.risk,
     )

@@ -145,7 +145,6 @@ def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches) -
     means = {
         name: sum(share * evaluated.means[name] for share, evaluated in zip(batches.shares, by_batch, strict=True))
         for name in by_batch[0].means
-        if all(name in evaluated.means for evaluated in by_batch)
     }
     return Evaluation(
         plan=plan,

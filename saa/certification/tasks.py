@@ -1,6 +1,6 @@
-"""What the workers run. The functions' names are part of the checkpoint's keys."""
+"""The work that a certificate's steps hand to the workers."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class Regrets:
     possible: Floats
     hurried: bool
     """Whether the plan's costs were cut short, and so may be too high."""
-    costs: Floats = field(default_factory=lambda: np.zeros(0))
+    costs: Floats
 
 
 def solve_with_foresight(

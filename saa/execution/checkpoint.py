@@ -15,6 +15,7 @@ from typing import Any
 
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.files import holds, numbered, patiently, replaceable, write_atomically
+from hedgeway.saa.messages import Message, Remedy, fault
 
 FORMAT = 1
 CHECKPOINT = "checkpoint"
@@ -22,21 +23,33 @@ CHECKPOINT = "checkpoint"
 _MANIFEST = "manifest.json"
 _TASK_NAME = re.compile(r"task-([0-9a-f]{32})(-\d+)?\.json")
 _DRAFT_NAME = re.compile(r"\.(task-[0-9a-f]{32}|manifest)(-\d+)?\.json\.[0-9a-f]{32}\.tmp")
-# How our files begin, so that one that was cut off is still ours. The first release named no writer.
+# How our files begin, so that one that was cut off is still ours. A stored manifest may name no writer.
 _MANIFEST_START = re.compile(rb'\{\s*"format": \d+,\s*("writer": "hedgeway"|"identity": \{\s*"workbook": ")')
 _TASK_START = re.compile(rb'\{\s*"key": ("(?:[^"\\]|\\.)*")')
 _NAMES_A_TASK = 3
 
 
-class Checkpoint:
-    """`identity` names all that the results depend on. A resume is refused if any of it changed.
+Identity = dict[str, Any]
 
-    The names in `unchecked` may change, because the tasks' keys hold them.
+
+class Checkpoint:
+    """The finished tasks of one run, in `folder`. Without `resume`, those of an earlier run are removed.
+
+    `identity` names all that the results depend on, and a resume is refused if any of it has changed. The names in
+    `unchecked` may change, because the tasks' keys hold them. `migrate` brings an identity that an earlier release
+    stored to today's form, before the two are compared.
     """
 
-    def __init__(self, folder: Path, identity: Mapping[str, Any], resume: bool, unchecked: Iterable[str] = ()) -> None:
-        self.folder, self.unchecked = folder, set(unchecked)
-        identity = json.loads(json.dumps(identity))
+    def __init__(
+        self,
+        folder: Path,
+        identity: Mapping[str, Any],
+        resume: bool,
+        unchecked: Iterable[str] = (),
+        migrate: Callable[[Identity], Identity] = dict,
+    ) -> None:
+        self.folder, self._unchecked, self._migrate = folder, set(unchecked), migrate
+        identity = _as_stored(identity)
         manifests = _manifests(folder)
         if resume and manifests:
             self._check(manifests[0], identity)
@@ -69,29 +82,44 @@ class Checkpoint:
     def _paths(self, key: str) -> Iterable[Path]:
         return numbered(self.folder / f"task-{_digest(key)}.json", _NAMES_A_TASK)
 
-    def _check(self, path: Path, identity: dict[str, Any]) -> None:
-        refusal, remedy = f"Cannot resume from {self.folder}", "run without --resume to start afresh"
+    def _check(self, path: Path, identity: Identity) -> None:
         try:
             manifest = json.loads(path.read_bytes())
             newer, stored = manifest["format"] > FORMAT, dict(manifest["identity"])
         except (ValueError, KeyError, TypeError):
-            raise InputError(f"{refusal}: {path.name} is damaged. To go on, {remedy}.") from None
+            raise InputError(self._refusal("damaged-checkpoint", f"{path.name} is damaged", "To go on,")) from None
         if newer:
-            raise InputError(f"{refusal}: a newer Hedgeway wrote it. Upgrade, or {remedy}.")
+            raise InputError(self._refusal("newer-format", "a newer Hedgeway wrote it", "Upgrade, or"))
+        stored = _as_stored(self._migrate(stored))
         faults = [
-            f"{refusal}: the {name} has changed (it was {stored.get(name)!r} and is {identity.get(name)!r}). "
-            f"Restore it, or {remedy}."
+            self._refusal(
+                "changed-since-checkpoint",
+                f"the {name} has changed (it was {before!r} and is {now!r})",
+                "Restore it, or",
+                name=name,
+                before=before,
+                now=now,
+            )
             for name in stored | identity
-            if stored.get(name) != identity.get(name) and name not in self.unchecked
+            if (before := stored.get(name)) != (now := identity.get(name)) and name not in self._unchecked
         ]
         if faults:
             raise InputError(*faults)
+
+    def _refusal(self, code: str, cause: str, advice: str, **values: Any) -> Message:
+        remedy = Remedy(f"{advice} start afresh.", on_command_line=f"{advice} run without --resume to start afresh.")
+        return fault(code, None, f"Cannot resume from {self.folder}: {cause}.", remedy, **values)
 
 
 def clear(folder: Path) -> None:
     """Remove a checkpoint, and nothing else. The manifest goes first: tasks without one are never trusted."""
     for path in (*_manifests(folder), *filter(_is_task_or_draft, folder.glob("*"))):
         patiently(path.unlink)
+
+
+def _as_stored(identity: Mapping[str, Any]) -> Identity:
+    """As JSON gives it back, with lists for tuples."""
+    return dict(json.loads(json.dumps(identity)))
 
 
 def _manifests(folder: Path) -> list[Path]:

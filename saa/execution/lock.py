@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 
 LOCK = ".hedgeway.lock"
 MOST_HELD = 100
@@ -116,4 +117,5 @@ def _remove_if_empty(folders: list[Path]) -> None:
 
 
 def _busy(folder: Path) -> InputError:
-    return InputError(f"Another run is using the folder {folder}. Wait for it to end, or choose another folder.")
+    cause, remedy = f"Another run is using the folder {folder}.", "Wait for it to end, or choose another folder."
+    return InputError(fault("folder-busy", None, cause, remedy, folder=str(folder)))

@@ -19,6 +19,7 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.progress import Progress
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.source_hash import source_hash
 
 T = TypeVar("T")
 
@@ -49,17 +50,18 @@ class Task(Generic[T]):
 
 @dataclass(frozen=True)
 class _Finished:
-    """A task as the checkpoint keeps it. The defaults are what its first release left unsaid."""
+    """A task's result, with what a later run needs to decide whether it may use it."""
 
     value: Any
     seconds: float
     expired: bool
-    """Whether it kept an eye on the clock, and used up its time."""
-    haste: str = ""
-    """If the clock shaped the result, a token for this one execution."""
-    time_limit: float | None = 0.0
-    """That of its run. Where it is not known, any limit counts as more time."""
-    version: int = 1
+    """Whether the task watched the clock and used up its time."""
+    cut_short_id: str
+    """A unique token if the clock shaped the result, since another execution would give another. Otherwise empty."""
+    time_limit: float | None = None
+    """The time limit of the run that stored it."""
+    source: str = ""
+    """The hash of the source that stored it. Under any other source the task is done again."""
     lineage: str = ""
 
 
@@ -98,8 +100,6 @@ class Runner:
     task_seconds: dict[str, float] = field(default_factory=dict)
     """The time that the workers spent on each step."""
     ran_out_of_time: bool = False
-    version: int = 1
-    """Of the methods that do the tasks. What another version stored is done again."""
     earlier: Earlier | None = None
     _lineage: str = ""
     """Names the hurried results so far. Later tasks may build on them, and so hold only beside those very ones."""
@@ -114,7 +114,7 @@ class Runner:
         if self.options.time_limit is None or self.checkpoint is None:
             return None
         options = replace(self.options, time_limit=None)
-        replay = Runner(options, _NoWorkers(), self.checkpoint, version=self.version, earlier=self.earlier)
+        replay = Runner(options, _NoWorkers(), self.checkpoint, earlier=self.earlier)
         with suppress(_NotStoredError):
             found = study(replay)
             self.task_seconds = replay.task_seconds
@@ -148,7 +148,7 @@ class Runner:
             self.task_seconds[step] = self.task_seconds.get(step, 0.0) + finished.seconds
             self.ran_out_of_time |= finished.expired
             self.progress.advance()
-            if self.earlier and tasks[position].any_risk and not (finished.haste or finished.expired):
+            if self.earlier and tasks[position].any_risk and not (finished.cut_short_id or finished.expired):
                 self.earlier.tasks[tasks[position].key] = finished
 
         for position, task in enumerate(tasks):
@@ -167,8 +167,8 @@ class Runner:
             for position, finished in zip(lots[index], done, strict=True):
                 self._store(tasks[position], finished)
                 record(position, finished)
-        if hastes := sorted(finished.haste for finished in results.values() if finished.haste):
-            self._lineage = hashlib.sha256(" ".join([self._lineage, *hastes]).encode()).hexdigest()[:32]
+        if cut_short := sorted(finished.cut_short_id for finished in results.values() if finished.cut_short_id):
+            self._lineage = hashlib.sha256(" ".join([self._lineage, *cut_short]).encode()).hexdigest()[:32]
         return [results[position].value for position in range(len(tasks))]
 
     def _stored(self, task: Task[T]) -> _Finished | None:
@@ -179,19 +179,19 @@ class Runner:
         try:
             stored = _Finished(**record)
             more_time = stored.time_limit is not None and (self.options.time_limit or math.inf) > stored.time_limit
-            if (stored.version, stored.lineage) != (self.version, self._lineage):
+            if (stored.source, stored.lineage) != (source_hash(), self._lineage):
                 return None
-            if more_time and (stored.expired or stored.haste):
+            if more_time and (stored.expired or stored.cut_short_id):
                 return None
             return replace(stored, value=_adapter(task.returns).validate_python(stored.value))
         except (TypeError, ValueError):
-            # Damaged, or written by a later release.
+            # Damaged, or written by another release.
             return None
 
     def _store(self, task: Task[T], finished: _Finished) -> None:
         if self.checkpoint is None:
             return
-        origin = {"time_limit": self.options.time_limit, "version": self.version, "lineage": self._lineage}
+        origin = {"time_limit": self.options.time_limit, "source": source_hash(), "lineage": self._lineage}
         value = _adapter(task.returns).dump_python(finished.value)
         try:
             self.checkpoint.store(task.key, vars(finished) | origin | {"value": value})

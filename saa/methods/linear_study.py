@@ -13,6 +13,7 @@ from hedgeway.saa.certification.steps import Steps
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.messages import Message, note
 from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot
 from hedgeway.saa.methods.matrices.compiler import Compiler
@@ -33,7 +34,9 @@ _TIMED_SCENARIOS = 2
 _WIDE_RANGE = 1e8
 # A range that still grows by this share between these chances has no end.
 _TAIL_CHANCES, _TAIL_GROWTH = (1e-6, 1e-12), 0.01
-_NO_EVPI = "There is no EVPI, because no bound was found for some scenario on its own. It may be infinite."
+_NO_EVPI = note(
+    "no-evpi", None, "There is no EVPI, because no bound was found for some scenario on its own. It may be infinite."
+)
 
 
 def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]:
@@ -61,10 +64,10 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
         method = solving.suited_method(
             replace(usual, scenarios=[*usual.scenarios] * count, weights=np.full(count, 1 / count))
         )
-    notes = certificate.notes + _notes(problem, certificate)
+    messages = (*certificate.messages, *_caveats(problem, certificate))
     if certificate.evpi and not math.isfinite(certificate.evpi.high):
-        certificate, notes = replace(certificate, evpi=None), (*notes, _NO_EVPI)
-    return replace(certificate, variable_names=model.first_stage, maximises=model.maximises, notes=notes), method
+        certificate, messages = replace(certificate, evpi=None), (*messages, _NO_EVPI)
+    return replace(certificate, variable_names=model.first_stage, maximises=model.maximises, messages=messages), method
 
 
 def _short_list(uncertainty: Uncertainty, longest: int) -> Sample | None:
@@ -120,21 +123,26 @@ def _has_tails(uncertainty: Uncertainty) -> bool:
     return bool((np.abs(far - near) > _TAIL_GROWTH * np.ptp(near, axis=0)).any())
 
 
-def _notes(problem: LinearProblem, certificate: Certificate) -> tuple[str, ...]:
-    notes, sizes = [], np.abs(problem.compiler.usual.program.entries)
+def _caveats(problem: LinearProblem, certificate: Certificate) -> list[Message]:
+    found, sizes = [], np.abs(problem.compiler.usual.program.entries)
     if problem.pilot and problem.pilot.fails_at_edges:
-        notes.append(
+        cause = (
             "Some plans have no feasible recourse in some scenarios. This one has in all that were drawn, but no "
-            "sample proves it for every scenario. A way out at a price, such as a shortage variable, would."
+            "sample proves it for every scenario."
         )
+        remedy = "A way out at a price, such as a shortage variable, would."
+        found.append(note("incomplete-recourse", None, cause, remedy))
         if _has_tails(problem.uncertainty):
-            notes.append(
+            cause = (
                 "A distribution with a tail was cut off where its chance is 1e-13, so that a plan can meet all of it. "
-                "The bounds may rest on that cut, and without it no plan may be feasible. Give the tail an end."
+                "The bounds may rest on that cut, and without it no plan may be feasible."
             )
-    if certificate.status != "gap_reached" and sizes.any() and sizes.max() >= _WIDE_RANGE * sizes[sizes > 0].min():
-        notes.append(
-            f"The constraints' coefficients differ by a factor of {sizes.max() / sizes[sizes > 0].min():.0e}, which "
-            "may be what holds the gap open. Scale the model, and make any big-M as small as it can be."
+            found.append(note("truncated-tail", None, cause, "Give the tail an end."))
+    ratio = float(sizes.max() / sizes[sizes > 0].min()) if sizes.any() else 1.0
+    if certificate.status != "gap_reached" and ratio >= _WIDE_RANGE:
+        cause = (
+            f"The constraints' coefficients differ by a factor of {ratio:.0e}, which may be what holds the gap open."
         )
-    return tuple(notes)
+        remedy = "Scale the model, and make any big-M as small as it can be."
+        found.append(note("badly-scaled", None, cause, remedy, ratio=ratio))
+    return found

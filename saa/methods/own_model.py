@@ -10,6 +10,7 @@ from hedgeway.saa.execution.mpi.ranks import led_by_first_rank
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.processes import open_workers
 from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.saa.methods.linear_problem import METHODS
 from hedgeway.saa.methods.linear_study import certify_model
 from hedgeway.saa.methods.loading import load_engine
@@ -33,9 +34,13 @@ def solve(
     """
     started, chosen = time.monotonic(), Options.from_keywords(options)
     if chosen.method not in (None, *METHODS):
-        raise InputError(f"The option method is {chosen.method!r}. Choose from {', '.join(METHODS)}.")
+        cause = f"The option method is {chosen.method!r}."
+        remedy = Remedy(f"Choose from {', '.join(METHODS)}.", ("method",), METHODS)
+        raise InputError(fault("unknown-choice", None, cause, remedy, value=chosen.method))
     if not callable(build):
-        raise InputError("`build` is no function. Give one that takes a scenario and returns its Pyomo model.")
+        cause = "`build` is no function."
+        remedy = "Give one that takes a scenario and returns its Pyomo model."
+        raise InputError(fault("bad-argument", None, cause, remedy, name="build"))
     require(chosen.solver)
     listed = first_stage if isinstance(first_stage, Iterable) and not _is_one_name(first_stage) else [first_stage]
     names, unknown = [str(getattr(each, "name", each)) for each in listed], _as_uncertainty(uncertainty)
@@ -59,7 +64,16 @@ def _as_uncertainty(given: Any) -> Uncertainty:
         return RandomVector(given)
     if isinstance(given, list | tuple) and all(isinstance(each, Mapping) for each in given):
         return ScenarioList(given)
+    cause = "The uncertainty is not understood."
     raise InputError(
-        "The uncertainty is not understood. Give a ScenarioList or a list of dicts, such as [{'demand': 10}, "
-        "{'demand': 30}], or a RandomVector or a dict of distributions."
+        fault(
+            "bad-argument",
+            None,
+            cause,
+            (
+                "Give a ScenarioList or a list of dicts, such as [{'demand': 10}, {'demand': 30}], "
+                "or a RandomVector or a dict of distributions."
+            ),
+            name="uncertainty",
+        )
     )

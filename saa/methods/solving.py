@@ -9,6 +9,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.saa.methods.decomposition.l_shaped import RelaxedSolution, relax
 from hedgeway.saa.methods.decomposition.lagrangian import solve_by_scenarios
 from hedgeway.saa.methods.decomposition.tree import Tree
@@ -55,16 +56,16 @@ def _suited_decomposition(sample: SampleProgram) -> str:
 
 
 def require_fit(method: str, sample: SampleProgram) -> None:
+    """Refuse a method that cannot solve a model of this structure, and name those that can."""
     if method == L_SHAPED and sample.integer_recourse:
-        raise InputError(
-            f"The method {L_SHAPED} needs a second stage without whole numbers. "
-            f"Use {INTEGER_L_SHAPED if _whole_first_stage(sample) else LAGRANGIAN} or {EXTENSIVE}."
-        )
-    if method == INTEGER_L_SHAPED and not _whole_first_stage(sample):
-        raise InputError(
-            f"The method {INTEGER_L_SHAPED} needs a first stage of whole numbers only. "
-            f"Use {LAGRANGIAN if sample.integer_recourse else L_SHAPED} or {EXTENSIVE}."
-        )
+        need = "a second stage without whole numbers"
+    elif method == INTEGER_L_SHAPED and not _whole_first_stage(sample):
+        need = "a first stage of whole numbers only"
+    else:
+        return
+    choices = _suited_decomposition(sample), EXTENSIVE
+    remedy = Remedy(f"Use {' or '.join(choices)}.", ("method",), choices)
+    raise InputError(fault("unsuitable-method", None, f"The method {method} needs {need}.", remedy, method=method))
 
 
 def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limits: Limits) -> Solved:

@@ -9,6 +9,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 
 
 class Distribution(ABC):
@@ -40,7 +41,7 @@ class Distribution(ABC):
 
     def _require(self, holds: bool, need: str) -> None:
         if not holds:
-            raise InputError(f"{self!r} needs {need}.")
+            raise InputError(fault("bad-distribution", None, f"{self!r} needs {need}.", need=need))
 
 
 @dataclass(frozen=True)
@@ -339,10 +340,12 @@ def _normal_density(z: float) -> float:
 
 def checked_probabilities(probabilities: Sequence[float] | Floats | None, count: int) -> Floats:
     if count == 0:
-        raise InputError("The list of outcomes is empty. Give at least one.")
+        raise InputError(fault("bad-distribution", None, "The list of outcomes is empty.", "Give at least one."))
     if probabilities is None:
         return np.full(count, 1 / count)
     weights = np.asarray(probabilities, dtype=float)
     if weights.shape != (count,) or not (weights >= 0).all() or abs(weights.sum() - 1) > 1e-6:
-        raise InputError(f"Give {count} probabilities, none negative, that sum to one.")
+        cause = "The probabilities do not fit the outcomes."
+        remedy = f"Give {count} probabilities, none negative, that sum to one."
+        raise InputError(fault("bad-probability", None, cause, remedy, count=count))
     return weights / weights.sum()

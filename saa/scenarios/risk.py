@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Message, Remedy, warning
 
 USUAL_LEVEL, HIGHEST_LEVEL = 0.95, 0.9999
 # Of its probability, what a scenario keeps, so that none drops out of a solve.
@@ -85,16 +86,21 @@ class Risk:
             low, high = (shift, high) if found.sum() > 1 else (low, shift)
         return np.asarray(found / found.sum())
 
-    def list_too_short(self, weights: Floats) -> list[str]:
+    def list_too_short(self, weights: Floats) -> list[str]:  # TRANSITION
+        return list(map(str, self.short_list_warnings(weights)))
+
+    def short_list_warnings(self, weights: Floats) -> list[Message]:
         """A warning, if the worst share of a scenario list lies within any one scenario."""
         least = float(weights.min())
         if not self.averse or len(weights) == 1 or 1 - self.level >= least * (1 - 1e-9):
             return []
-        return [
-            f"A risk_level of {self.level:g} is too high for a list of {len(weights):,} scenarios: the worst "
-            f"{100 * (1 - self.level):.4g}% is less than one of them, so the CVaR is just the cost of the worst. "
-            f"Give more scenarios, or a risk_level of {math.floor(round(1e4 * (1 - least), 6)) / 1e4:g} or less."
-        ]
+        count, highest = len(weights), math.floor(round(1e4 * (1 - least), 6)) / 1e4
+        cause = (
+            f"A risk_level of {self.level:g} is too high for a list of {count:,} scenarios: the worst "
+            f"{100 * (1 - self.level):.4g}% is less than one of them, so the CVaR is just the cost of the worst."
+        )
+        remedy = Remedy(f"Give more scenarios, or a risk_level of {highest:g} or less.", ("risk_level",))
+        return [warning("risk-level-too-high", None, cause, remedy, level=self.level, scenarios=count, highest=highest)]
 
 
 NEUTRAL = Risk()

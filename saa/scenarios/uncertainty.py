@@ -11,6 +11,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.scenarios.distributions import Discrete, Distribution, checked_probabilities
 
 # Keeps the quantiles of unbounded distributions finite.
@@ -140,12 +141,14 @@ class RandomVector(Uncertainty):
         loadings: Mapping[Any, float] | None = None,
     ) -> None:
         if not 0 <= correlation <= 1:
-            raise InputError(f"The correlation is {correlation}. Give a number from 0 to 1.")
+            cause = f"The correlation is {correlation}."
+            raise InputError(fault("out-of-range", None, cause, "Give a number from 0 to 1.", name="correlation"))
         self.names = tuple(distributions)
         self.distributions = tuple(distributions.values())
         self.loadings = np.array([(loadings or {}).get(name, correlation**0.5) for name in self.names])
         if (np.abs(self.loadings) > 1).any():
-            raise InputError("A loading lies outside -1 to 1. Give numbers within that range.")
+            cause = "A loading lies outside -1 to 1."
+            raise InputError(fault("out-of-range", None, cause, "Give numbers within that range.", name="loadings"))
 
     @property
     def dimension(self) -> int:
@@ -245,10 +248,9 @@ def _number(name: Hashable, value: Any) -> float:
     try:
         return float(value)
     except (TypeError, ValueError):
-        raise InputError(
-            f"A scenario's {name!r} is not one number. Give each number a name of its own, or hold a row's number and "
-            "look the rest up in the model."
-        ) from None
+        cause = f"A scenario's {name!r} is not one number."
+        remedy = "Give each number a name of its own, or hold a row's number and look the rest up in the model."
+        raise InputError(fault("not-a-number", None, cause, remedy, name=str(name))) from None
 
 
 def _own_list(distribution: Distribution) -> Sample | None:
@@ -265,7 +267,8 @@ class ScenarioList(Uncertainty):
     def __init__(self, scenarios: Sequence[Mapping[Any, float]], probabilities: Sequence[float] | None = None) -> None:
         names = tuple(scenarios[0]) if scenarios else ()
         if any(set(scenario) != set(names) for scenario in scenarios):
-            raise InputError("The scenarios differ in their names. Give each the same ones.")
+            cause = "The scenarios differ in their names."
+            raise InputError(fault("scenarios-differ", None, cause, "Give each the same ones."))
         values = np.array([[_number(name, scenario[name]) for name in names] for scenario in scenarios])
         self._fill(names, values, probabilities)
 
@@ -283,7 +286,8 @@ class ScenarioList(Uncertainty):
     ) -> None:
         weights = checked_probabilities(probabilities, len(values))
         if not np.isfinite(values).all():
-            raise InputError("A scenario holds a value that is not a finite number. Correct it.")
+            cause = "A scenario holds a value that is not a finite number."
+            raise InputError(fault("not-a-number", None, cause, "Correct it."))
         self.names = names
         self._sample = Sample(np.ascontiguousarray(values[weights > 0]), weights[weights > 0])
 

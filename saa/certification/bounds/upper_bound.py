@@ -19,8 +19,7 @@ from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
 from hedgeway.saa.statistics.intervals import Estimate
 
-# A step's title is a released key of `task_seconds`.
-_EVALUATE = "Pricing the plan"
+_EVALUATE = "Evaluating the plan"
 # A sample shows only roughly how far a threshold overstates.
 _EXCESS_FACTOR = 2.0
 NO_RECOURSE = (

@@ -11,6 +11,7 @@ from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import VarRecorder, categorize_valid_components
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.solvers.matrix.program import INFINITE, Pattern, Program
 from hedgeway.saa.solvers.scaling import objective_of
 
@@ -46,7 +47,8 @@ def compiled(model: Any, first_stage: Sequence[Any]) -> tuple[Program, list[Any]
         try:
             low, body, high = row.to_bounded_expression(evaluate_bounds=True)
         except ValueError as error:
-            raise InputError(f"The constraint {row.name} cannot be read. {error}") from None
+            cause = f"The constraint {row.name} cannot be read. {error}"
+            raise InputError(fault("bad-constraint", None, cause, name=row.name)) from None
         form = _linear(visitor, row, body)
         keys += form.linear
         entries += form.linear.values()
@@ -69,8 +71,13 @@ def compiled(model: Any, first_stage: Sequence[Any]) -> tuple[Program, list[Any]
 def _require_linear_parts(model: Any) -> None:
     _, unknown = categorize_valid_components(model, active=True, valid=_LINEAR_PARTS)
     faults = [
-        f"The model holds the {kind.__name__} {parts[0].name}, which is not supported. "
-        + _REMEDIES.get(kind.__name__, "State it with linear constraints.")
+        fault(
+            "unsupported-component",
+            None,
+            f"The model holds the {kind.__name__} {parts[0].name}, which is not supported.",
+            _REMEDIES.get(kind.__name__, "State it with linear constraints."),
+            name=parts[0].name,
+        )
         for kind, parts in unknown.items()
     ]
     if faults:
@@ -81,19 +88,17 @@ def _linear(visitor: Any, owner: Any, expression: Any) -> Any:
     form = visitor.walk_expression(expression)
     noun = "objective" if owner.ctype is pyo.Objective else "constraint"
     if form.nonlinear is not None:
-        raise InputError(
-            f"The {noun} {owner.name} is not linear: it has a product, a power or a function of variables. "
-            "State it with linear terms, and whole-number variables where needed."
-        )
+        cause = f"The {noun} {owner.name} is not linear: it has a product, a power or a function of variables."
+        remedy = "State it with linear terms, and whole-number variables where needed."
+        raise InputError(fault("not-linear", None, cause, remedy, name=owner.name))
     try:
         finite = math.isfinite(form.constant + sum(form.linear.values()))
     except (TypeError, ValueError, RuntimeError):
         finite = False
     if not finite:
-        raise InputError(
-            f"The {noun} {owner.name} holds a value that is missing or is no finite number. "
-            "Check its parameters, and the variables that are fixed."
-        )
+        cause = f"The {noun} {owner.name} holds a value that is missing or is no finite number."
+        remedy = "Check its parameters, and the variables that are fixed."
+        raise InputError(fault("not-a-number", None, cause, remedy, name=owner.name))
     return form
 
 
@@ -104,13 +109,13 @@ def _domains(variables: Sequence[Any]) -> tuple[Any, Any, Any]:
         if (integer := whole.get(id(variable.domain))) is None:
             integer = whole[id(variable.domain)] = variable.is_integer()
             if not (integer or variable.is_continuous()):
-                raise InputError(
-                    f"The variable {variable.name} has the domain {variable.domain.name}, which is not supported. "
-                    "Give it a range of real or of whole numbers."
-                )
+                cause = f"The variable {variable.name} has the domain {variable.domain.name}, which is not supported."
+                remedy = "Give it a range of real or of whole numbers."
+                raise InputError(fault("unsupported-domain", None, cause, remedy, name=variable.name))
         low, high = (variable.value, variable.value) if variable.fixed else variable.bounds
         if variable.fixed and low is None:
-            raise InputError(f"The variable {variable.name} is fixed, and has no value. Give it one.")
+            cause = f"The variable {variable.name} is fixed, and has no value."
+            raise InputError(fault("not-a-number", None, cause, "Give it one.", name=variable.name))
         integer = integer and not (variable.fixed and low != round(low))
         found.append((-math.inf if low is None else low, math.inf if high is None else high, integer))
     low, high, integer = np.array(found, dtype=float).T

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.from_pyomo import compiled
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.restating import without_ordered_sets
@@ -22,10 +23,12 @@ class PyomoModel(LinearModel):
         self.build, self.uncertainty, self._components = build, uncertainty, list(first_stage)
         model = self._built(uncertainty.usual())
         if not self._components:
-            raise InputError("The first stage is empty. Name the variables that are decided in advance.")
+            cause = "The first stage is empty."
+            raise InputError(fault("empty-first-stage", None, cause, "Name the variables that are decided in advance."))
         found = self._named(model)
         if not found:
-            raise InputError("The first stage's variables have no members. Check the sets that index them.")
+            cause = "The first stage's variables have no members."
+            raise InputError(fault("empty-first-stage", None, cause, "Check the sets that index them."))
         self._keys = list(found)
         self.first_stage = tuple(variable.name for variable in found.values())
         self.maximises = not objective_of(model).is_minimizing()
@@ -49,7 +52,9 @@ class PyomoModel(LinearModel):
     def _built(self, scenario: Floats) -> Any:
         model = self.build(dict(zip(self.uncertainty.names, scenario.tolist(), strict=True)))
         if not isinstance(model, pyo.Model) or not model.is_constructed():
-            raise InputError("`build` must return a ConcreteModel, or an AbstractModel's `create_instance(...)`.")
+            cause = "`build` returned no constructed Pyomo model."
+            remedy = "Return a ConcreteModel, or an AbstractModel's `create_instance(...)`."
+            raise InputError(fault("bad-argument", None, cause, remedy, name="build"))
         return without_ordered_sets(model)
 
     def _named(self, model: Any) -> dict[tuple[str, Any], Any]:
@@ -62,7 +67,8 @@ class PyomoModel(LinearModel):
             except (ValueError, OSError, LookupError, TypeError):
                 component = None
             if getattr(component, "ctype", None) is not pyo.Var:
-                faults.append(f"The first stage names {name!r}, which is no variable of the model. Give a Var's name.")
+                cause = f"The first stage names {name!r}, which is no variable of the model."
+                faults.append(fault("unknown-name", None, cause, "Give a Var's name.", name=name))
                 continue
             for index, variable in component.items() if component.is_indexed() else [(None, component)]:
                 found.setdefault(id(variable), ((name, index), variable))
@@ -74,10 +80,11 @@ class PyomoModel(LinearModel):
         found = self._named(model)
         if found.keys() != set(self._keys):
             odd = {variable.name for variable in found.values()}.symmetric_difference(self.first_stage)
-            raise InputError(
-                f"The first stage differs between scenarios: only some have {min(odd, default='all its variables')}. "
-                "Give every scenario the same first-stage variables."
-            )
+            name = min(odd, default="all its variables")
+            cause = f"The first stage differs between scenarios: only some have {name}."
+            remedy = "Give every scenario the same first-stage variables."
+            raise InputError(fault("scenarios-differ", None, cause, remedy, name=name))
         if objective_of(model).is_minimizing() == self.maximises:
-            raise InputError("The objective is maximised in some scenarios and minimised in others. Keep to one sense.")
+            cause = "The objective is maximised in some scenarios and minimised in others."
+            raise InputError(fault("scenarios-differ", None, cause, "Keep to one sense."))
         return [found[key] for key in self._keys]

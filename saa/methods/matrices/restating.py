@@ -11,6 +11,7 @@ from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 
 # Through Pyomo, a solver drops an entry of 1e-9 or less.
 _LEAST_ENTRY = 1e-6
@@ -41,9 +42,8 @@ def without_ordered_sets(model: Any) -> Any:
         block.rows.add(sum(starts) == 1)
         for place, member in enumerate(members):
             if None in (limits := bounds[member]):
-                raise InputError(
-                    f"The SOSConstraint {each.name} holds {member.name}, which has no bounds. Give it both."
-                )
+                cause = f"The SOSConstraint {each.name} holds {member.name}, which has no bounds."
+                raise InputError(fault("unbounded-sos-member", None, cause, "Give it both.", name=each.name))
             chosen = sum(starts[max(place - each.level + 1, 0) : place + 1])
             block.rows.add(member >= min(limits[0], 0) * chosen)
             block.rows.add(member <= max(limits[1], 0) * chosen)

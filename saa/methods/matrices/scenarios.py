@@ -8,6 +8,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.solver_units import Units
 from hedgeway.saa.solvers.matrix.program import Program
 
@@ -77,13 +78,12 @@ def as_scenario(program: Program, cores: dict[bytes, Core], units: Units, usual:
     if (core := cores.get(program.pattern.key)) is None:
         first = slice(usual.first)
         if (differs := program.integer[first] != usual.program.integer[first]).any():
-            raise InputError(
-                f"First-stage variable number {differs.argmax() + 1} is a whole number in only some scenarios. "
-                "Give it one domain."
-            )
+            cause = f"First-stage variable number {differs.argmax() + 1} is a whole number in only some scenarios."
+            raise InputError(fault("scenarios-differ", None, cause, "Give it one domain."))
         core = cores[program.pattern.key] = Core.of(program, units, usual.first)
     numbers = program.numbers * core.factors
     if np.isnan(numbers).any():
-        raise InputError("A scenario's model has a bound or a limit that is no number. Check the model's data.")
+        cause = "A scenario's model has a bound or a limit that is no number."
+        raise InputError(fault("not-a-number", None, cause, "Check the model's data."))
     places = np.flatnonzero(numbers != core.program.numbers)
     return Scenario(core, places, numbers[places])

@@ -17,6 +17,7 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import note
 from hedgeway.saa.methods.sppy.evaluating import Evaluator
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, quietly
 from hedgeway.saa.scenarios.sampling import Draw
@@ -62,8 +63,9 @@ def checked(certificate: Certificate, problem: TwoStageProblem, runner: Runner, 
         (check,) = runner.gather(_STEP, [Task(f"check {plan.tolist()} {draw}", work, PlanCheck, _GAP)], leading=True)
     except KeyboardInterrupt:
         return replace(certificate, status="interrupted")
-    note = "mpi-sppy found no answer in any scenario of the final check, so the plan's cost rests on the fast path."
-    return replace(certificate, check=check, notes=certificate.notes + (() if check.confirmed else (note,)))
+    cause = "mpi-sppy found no answer in any scenario of the final check, so the plan's cost rests on the fast path."
+    unconfirmed = () if check.confirmed else (note("check-unconfirmed", None, cause),)
+    return replace(certificate, check=check, messages=(*certificate.messages, *unconfirmed))
 
 
 def _check(

@@ -128,7 +128,7 @@ def test_ctrl_c_keeps_the_last_certificate():
     Interrupting.at = "Valuing perfect information"
     found = certify(Newsvendor(), Runner(Options(evpi=True), progress=Interrupting()))
     assert (found.status, found.evpi, found.lower_bound) == ("interrupted", None, run().lower_bound)
-    Interrupting.at = "Pricing the plan"
+    Interrupting.at = "Evaluating the plan"
     with pytest.raises(KeyboardInterrupt):
         certify(Newsvendor(), Runner(progress=Interrupting()))
 

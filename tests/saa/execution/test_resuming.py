@@ -15,14 +15,14 @@ from support.workbooks import RELEASED, write_sheets
 def done_again(tmp_path):
     """Run three steps, of which the second needs 500 s. Returns the steps that were not taken from the checkpoint."""
 
-    def run(time_limit, version=1, steps=3):
+    def run(time_limit, steps=3):
         done = []
         works = [
             lambda limits: done.append("whole") or 1.0,
             lambda limits: done.append("timed") or float(limits.allows(500)),
             lambda limits: done.append("later") or 1.0,
         ]
-        runner = Runner(Options(time_limit=time_limit), checkpoint=Checkpoint(tmp_path, {}, True), version=version)
+        runner = Runner(Options(time_limit=time_limit), checkpoint=Checkpoint(tmp_path, {}, True))
         for number, work in enumerate(works[:steps]):
             runner.gather("Working", [Task(str(number), work, float)])
         return done
@@ -45,10 +45,11 @@ def test_a_kill_between_the_two_leaves_no_stale_task(done_again):
     assert done_again(1e-9) == ["later"]
 
 
-def test_what_another_version_stored_is_done_again(done_again):
+def test_what_another_source_stored_is_done_again(done_again, monkeypatch):
     done_again(None)
-    assert done_again(None, version=2) == ["whole", "timed", "later"]
-    assert done_again(None, version=2) == []
+    monkeypatch.setattr("hedgeway.saa.execution.runner.source_hash", lambda: "another")
+    assert done_again(None) == ["whole", "timed", "later"]
+    assert done_again(None) == []
 
 
 @pytest.mark.parametrize("workbook", sorted(RELEASED.glob("format-1/*.xlsx")), ids=lambda path: path.stem)

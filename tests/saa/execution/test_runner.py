@@ -43,17 +43,33 @@ def test_a_resume_repeats_no_finished_task(tmp_path):
     assert len(calls) == 2
 
 
+def refusal(folder, identity, **how):
+    with pytest.raises(InputError) as raised:
+        Checkpoint(folder, identity, resume=True, **how)
+    (message,) = raised.value.messages
+    return message.code, message.values
+
+
 def test_a_change_is_refused_by_name_and_costs_no_work(tmp_path):
     Checkpoint(tmp_path, IDENTITY, resume=False).store("key", 1)
-    with pytest.raises(InputError, match=r"the seed has changed \(it was 0 and is 1\)"):
-        Checkpoint(tmp_path, IDENTITY | {"seed": 1}, resume=True)
+    changed = {"name": "seed", "before": 0, "now": 1}
+    assert refusal(tmp_path, IDENTITY | {"seed": 1}) == ("changed-since-checkpoint", changed)
     assert Checkpoint(tmp_path, IDENTITY, resume=True).load("key") == 1
 
 
+def test_a_stored_identity_is_migrated_before_it_is_compared(tmp_path):
+    def migrate(stored):
+        return {"days": (1, 2)} | stored
+
+    Checkpoint(tmp_path, IDENTITY, resume=False).store("key", 1)
+    assert Checkpoint(tmp_path, IDENTITY | {"days": (1, 2)}, resume=True, migrate=migrate).load("key") == 1
+    assert refusal(tmp_path, IDENTITY | {"days": (1,)}, migrate=migrate)[1]["before"] == [1, 2]
+
+
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "manifest.json").write_text(json.dumps({"format": 99, "identity": IDENTITY}))
-    with pytest.raises(InputError, match="newer Hedgeway"):
-        Checkpoint(tmp_path, IDENTITY, resume=True)
+    Checkpoint(tmp_path, IDENTITY, resume=False)
+    (tmp_path / "manifest.json").write_text(json.dumps({"format": 99, "writer": "hedgeway", "identity": IDENTITY}))
+    assert refusal(tmp_path, IDENTITY)[0] == "newer-format"
 
 
 def test_starting_afresh_removes_only_its_own_files(tmp_path):

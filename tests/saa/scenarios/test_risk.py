@@ -32,5 +32,5 @@ def test_a_scenario_without_a_recourse_stays_infinite_when_the_mean_has_no_weigh
 
 @pytest.mark.parametrize(("count", "level", "warns"), [(10, 0.9, False), (10, 0.91, True), (1, 0.99, False)])
 def test_a_list_is_too_short_if_its_tail_is_less_than_one_scenario(count, level, warns):
-    assert bool(Risk(0.5, level).list_too_short(np.full(count, 1 / count))) == warns
-    assert not Risk(0.0, level).list_too_short(np.full(count, 1 / count))
+    assert bool(Risk(0.5, level).short_list_warnings(np.full(count, 1 / count))) == warns
+    assert not Risk(0.0, level).short_list_warnings(np.full(count, 1 / count))
