@@ -4,7 +4,7 @@ import numpy as np
 
 from hedgeway.saa.certification.certificate import Evaluation, Sizes
 from hedgeway.saa.certification.problem import TwoStageProblem
-from hedgeway.saa.certification.tails.stress_scenarios import unprobed_tails
+from hedgeway.saa.certification.tails.stress_scenarios import untested_tails
 from hedgeway.saa.messages import Message, Remedy, note
 
 _FEWEST_BATCHES, _FEWEST_SCENARIOS, _FEWEST_IN_THE_TAIL = 4, 32, 10
@@ -50,13 +50,13 @@ def sampling_caveats(problem: TwoStageProblem, sizes: Sizes, chosen: Evaluation)
         )
         remedy = _remedy("Allow more time, raise {}, or lower risk_level.", "evaluation_scenarios")
         found.append(note("too-few-tail-scenarios", None, cause, remedy, level=level, scenarios=scenarios))
-    if not np.isfinite(chosen.probes).all():
+    if not np.isfinite(chosen.stress_costs).all():
         cause = (
             "The plan has no feasible recourse in an extreme scenario that was too rare to be drawn, so the upper "
             "bound does not cover such scenarios."
         )
         found.append(note("infeasible-stress-scenario", None, cause, "Give the second stage a way out at a price."))
-    if tails := unprobed_tails(problem, scenarios):
+    if tails := untested_tails(problem, scenarios):
         cause = (
             f"{tails:,} of the uncertain quantities have rare, extreme values that were not tried, so the bounds may "
             "hold less often than their confidence says."

@@ -8,7 +8,14 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.messages import Message
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk, tail
-from hedgeway.saa.statistics.intervals import NO_SWING, Estimate, Swing, relative_gap, relative_to, skewed_upper
+from hedgeway.saa.statistics.intervals import (
+    NO_CORRECTION,
+    Correction,
+    Estimate,
+    relative_gap,
+    relative_to,
+    skewed_upper,
+)
 
 
 @dataclass(frozen=True)
@@ -42,14 +49,18 @@ class Evaluation:
     """Each batch's mean of cost less control."""
     means: dict[str, Floats]
     cut_short: int
-    swing: Swing = NO_SWING
-    probes: Floats = field(default_factory=lambda: np.zeros(0))
-    unstressed: "Evaluation | None" = None
+    correction: Correction = NO_CORRECTION
+    stress_costs: Floats = field(default_factory=lambda: np.zeros(0))
+    unadjusted: "Evaluation | None" = None
     threshold: float = 0.0
 
     @property
+    def swing(self) -> Correction:  # TRANSITION
+        return self.correction
+
+    @property
     def in_money(self) -> "Evaluation":
-        return self.unstressed or self
+        return self.unadjusted or self
 
     def batch_tails(self, level: float) -> tuple[float, Floats]:
         """The quantile of cost, and each batch's CVaR beyond it, with the correction that the batch's mean has had."""
@@ -73,13 +84,13 @@ class Shortfalls:
     """For each replication, how far the plan's cost on its scenarios lies above its proven bound."""
 
     values: Floats
-    swing: Swing = NO_SWING
+    correction: Correction = NO_CORRECTION
 
     def paired_gap(self, confidence: float) -> Estimate:
         """A bound on the plan's distance from the optimum. A whole list has one shortfall, which is that bound."""
         if len(self.values) == 1:
             return Estimate(float(self.values[0]), 0.0, float(self.values[0]))
-        return skewed_upper(self.values, confidence, self.swing)
+        return skewed_upper(self.values, confidence, self.correction)
 
 
 @dataclass(frozen=True)

@@ -10,50 +10,50 @@ from hedgeway.saa.certification.bounds.upper_bound import exact_upper_bound
 from hedgeway.saa.certification.caveats import vss_caveats
 from hedgeway.saa.certification.certificate import Certificate, Replication, Shortfalls, Sizes
 from hedgeway.saa.certification.contradictions import checked_bound
-from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork, lay_groundwork
-from hedgeway.saa.certification.pilot.selection import cheapest, feasible_plans
+from hedgeway.saa.certification.pilot.mean_value_problem import Setup, solve_mean_value_problem
+from hedgeway.saa.certification.pilot.selection import feasible_plans, select_plan
 from hedgeway.saa.certification.steps import Steps, distinct_plans
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.intervals import relative_gap
 
-WHOLE_LIST_GAP = 0.0001
+FINITE_SUPPORT_GAP = 0.0001
 # Of the gap, what the solve may leave unproven.
 _SOLVING_PART = 0.5
 # One solve carries the whole proof, so it may work as hard as all replications together.
 _EFFORT, _ASKED_EFFORT = 8, 64
 
 
-def prepare_whole_list(steps: Steps, given: Floats | None) -> Groundwork:
-    return lay_groundwork(steps, steps.whole_source(), WHOLE_LIST_GAP, given)
+def prepare_finite_support(steps: Steps, given: Floats | None) -> Setup:
+    return solve_mean_value_problem(steps, steps.support_recipe(), FINITE_SUPPORT_GAP, given)
 
 
-def whole_list_certificate(groundwork: Groundwork) -> Certificate:
-    steps, runner = groundwork.steps, groundwork.steps.runner
-    batches, effort = steps.whole_list(), _EFFORT if runner.options.gap is None else _ASKED_EFFORT
+def finite_support_certificate(setup: Setup) -> Certificate:
+    steps, runner = setup.steps, setup.steps.runner
+    batches, effort = steps.support_batches(), _EFFORT if runner.options.gap is None else _ASKED_EFFORT
     count = len(batches.weights)
-    (solution,) = groundwork.solve_samples(
-        PROVE, [steps.whole_source()], time_shares.WHOLE_LIST, gap=_SOLVING_PART * groundwork.target, effort=effort
+    (solution,) = setup.solve_samples(
+        PROVE, [steps.support_recipe()], time_shares.FINITE_SUPPORT, gap=_SOLVING_PART * setup.target, effort=effort
     )
-    plans = distinct_plans([*feasible_plans([solution])[:1], *groundwork.mean_value_plans])
-    solved = math.isfinite(solution.objective) and relative_gap(solution.bound, solution.objective) <= groundwork.target
-    plan = plans[0] if solved else cheapest(groundwork, plans, batches)
-    upper = exact_upper_bound(groundwork, plan, batches)
+    plans = distinct_plans([*feasible_plans([solution])[:1], *setup.mean_value_plans])
+    solved = math.isfinite(solution.objective) and relative_gap(solution.bound, solution.objective) <= setup.target
+    plan = plans[0] if solved else select_plan(setup, plans, batches)
+    upper = exact_upper_bound(setup, plan, batches)
     cost, size = upper.chosen.cost.value, float(np.abs(upper.chosen.costs) @ batches.weights)
     least = min(cost, (upper.mean_value or upper.chosen).cost.value)
     bound = checked_bound(proven_bound(solution, steps.problem), least, size)
     gap = relative_gap(bound, cost)
     runner.progress.certified(bound, cost, gap)
     return Certificate(
-        status=groundwork.status(gap),
+        status=setup.status(gap),
         least_cost=bound,
         confidence=runner.options.confidence,
         bound_confidence=1.0,
-        gap_target=groundwork.target,
+        gap_target=setup.target,
         exact=True,
         sizes=Sizes(count, 1, 1, count),
         chosen=upper.chosen,
         mean_value=upper.mean_value,
-        mean_value_gap=groundwork.mean_value_gap,
+        mean_value_gap=setup.mean_value_gap,
         vss=upper.vss,
         given=upper.given,
         shortfalls=Shortfalls(np.array([cost - bound])),

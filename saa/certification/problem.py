@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 
 import numpy as np
 
@@ -48,8 +48,8 @@ class SampleBudget:
     evaluation_scenarios: int = 512
     most_evaluation_scenarios: int = 4096
     selection_scenarios: int = 256
-    foresight_scenarios: int = 128
-    longest_whole_list: int = 500
+    evpi_scenarios: int = 128
+    largest_finite_support: int = 500
     quick_scenarios: int = 0
     """If `evaluate_quickly` is very quick: how many more scenarios it adds to the evaluation of a plan.
 
@@ -57,7 +57,15 @@ class SampleBudget:
     """
     quick_factor: int = 32
     """The most quick scenarios for each exact one, which must be enough to show how the two differ."""
-    most_probes: int = 64
+    most_stress_scenarios: int = 64
+    foresight_scenarios: InitVar[int] = 0  # TRANSITION
+    longest_whole_list: InitVar[int] = 0
+    most_probes: InitVar[int] = 0
+
+    def __post_init__(self, *old: int) -> None:  # type: ignore[override]
+        for name, value in zip(("evpi_scenarios", "largest_finite_support", "most_stress_scenarios"), old, strict=True):
+            if value:
+                object.__setattr__(self, name, value)
 
 
 class TwoStageProblem(ABC):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certification.bounds.evpi import value_information
+from hedgeway.saa.certification.bounds.evpi import estimate_evpi
 from hedgeway.saa.certification.certificate import Certificate
-from hedgeway.saa.certification.finite_support import prepare_whole_list, whole_list_certificate
+from hedgeway.saa.certification.finite_support import finite_support_certificate, prepare_finite_support
 from hedgeway.saa.certification.problem import TwoStageProblem
 from hedgeway.saa.certification.sampled import prepare_sampling, sampled_certificates
 from hedgeway.saa.certification.steps import Steps
@@ -31,12 +31,12 @@ def _certificates(steps: Steps, given: Floats | None) -> Iterator[Certificate]:
     """Each is valid, and supersedes the one before."""
     whole, options = steps.problem.uncertainty.whole(), steps.runner.options
     with steps.runner.within(time_shares.BEFORE_EVPI if options.evpi else time_shares.ALL):
-        if whole is not None and len(whole) <= (options.scenarios or steps.problem.budget.longest_whole_list):
-            groundwork = prepare_whole_list(steps, given)
-            yield (certificate := whole_list_certificate(groundwork))
+        if whole is not None and len(whole) <= (options.scenarios or steps.problem.budget.largest_finite_support):
+            setup = prepare_finite_support(steps, given)
+            yield (certificate := finite_support_certificate(setup))
         else:
-            groundwork = prepare_sampling(steps, given)
-            for certificate in sampled_certificates(groundwork):
+            setup = prepare_sampling(steps, given)
+            for certificate in sampled_certificates(setup):
                 yield certificate
     if options.evpi:
-        yield replace(certificate, evpi=value_information(groundwork, certificate))
+        yield replace(certificate, evpi=estimate_evpi(setup, certificate))

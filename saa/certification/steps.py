@@ -42,8 +42,8 @@ class Batches:
         return len(self.weights) // len(self.sources)
 
     def by_batch(self, by_scenario: Sequence[Floats]) -> Floats:
-        edges = np.cumsum([len(values) for values in by_scenario])[:-1]
-        pairs = zip(by_scenario, np.split(self.weights, edges), strict=True)
+        boundaries = np.cumsum([len(values) for values in by_scenario])[:-1]
+        pairs = zip(by_scenario, np.split(self.weights, boundaries), strict=True)
         return np.array([(values * weights).sum() / weights.sum() for values, weights in pairs])
 
     def mean(self, by_batch: Floats) -> Estimate:
@@ -65,25 +65,29 @@ class Steps:
         sources = [Draw(options.seed, options.sampling, purpose, index, size) for index in range(count)]
         return Batches(sources, np.full(count * size, 1 / (count * size)), np.full(count, 1 / count), False)
 
-    def whole_list(self) -> Batches:
+    def support_batches(self) -> Batches:
         whole = self.problem.uncertainty.whole()
         assert whole is not None
-        edges = np.linspace(0, len(whole), min(len(whole), _LIST_PARTS) + 1).astype(int).tolist()
-        sources = [Listed(start, stop) for start, stop in itertools.pairwise(edges)]
-        return Batches(sources, whole.weights, np.add.reduceat(whole.weights, edges[:-1]), True)
+        boundaries = np.linspace(0, len(whole), min(len(whole), _LIST_PARTS) + 1).astype(int).tolist()
+        sources = [Listed(start, stop) for start, stop in itertools.pairwise(boundaries)]
+        return Batches(sources, whole.weights, np.add.reduceat(whole.weights, boundaries[:-1]), True)
 
-    def whole_source(self) -> SampleRecipe:
-        return Listed(0, len(self.whole_list().weights))
+    def support_recipe(self) -> SampleRecipe:
+        return Listed(0, len(self.support_batches().weights))
+
+    whole_list, whole_source = support_batches, support_recipe  # TRANSITION
 
     def task(self, work: Any, returns: Any, *arguments: Any, gap: float, effort: float = 1.0) -> Task[Any]:
         """`work` takes the problem, then `arguments`, then its limits."""
         key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])
         return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
 
-    def evaluation_tasks(self, way: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
-        """`way` is the problem's method: `evaluate`, or one of its variants."""
-        tasks = (self.task(evaluate_plan, ScenarioCosts, way, plan, source, gap=gap) for source in batches.sources)
-        return [replace(task, lot=batch, any_risk=True) for batch, task in enumerate(tasks)]
+    def evaluation_tasks(self, evaluator: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
+        """`evaluator` is the problem's method: `evaluate`, or one of its variants."""
+        tasks = (
+            self.task(evaluate_plan, ScenarioCosts, evaluator, plan, source, gap=gap) for source in batches.sources
+        )
+        return [replace(task, group=batch, any_risk=True) for batch, task in enumerate(tasks)]
 
     def evaluate(
         self,
@@ -95,14 +99,18 @@ class Steps:
         gap: float,
         thresholds: Sequence[float] | None = None,
     ) -> list[Evaluation]:
-        """Evaluate each (way, plan) on the same scenarios. A plan named twice is evaluated once, the first way.
+        """Evaluate each (evaluator, plan) on the same scenarios. A plan named twice is evaluated once, the first way.
 
         Without `thresholds`, a risk-averse plan gets the one that suits these scenarios, which flatters it on draws.
         """
         distinct: dict[bytes, tuple[str, Floats, float | None]] = {}
-        for place, (way, plan) in enumerate(plans):
-            distinct.setdefault(plan_bytes(plan), (way, plan, thresholds[place] if thresholds else None))
-        tasks = [task for way, plan, _ in distinct.values() for task in self.evaluation_tasks(way, plan, batches, gap)]
+        for place, (evaluator, plan) in enumerate(plans):
+            distinct.setdefault(plan_bytes(plan), (evaluator, plan, thresholds[place] if thresholds else None))
+        tasks = [
+            task
+            for evaluator, plan, _ in distinct.values()
+            for task in self.evaluation_tasks(evaluator, plan, batches, gap)
+        ]
         found = iter(self.runner.gather(step, tasks, time_share))
         evaluations = {
             key: _under_risk(self.problem.risk, plan, [next(found) for _ in batches.sources], batches, threshold)
@@ -131,12 +139,12 @@ def _fingerprint(argument: Any) -> str:
 def _under_risk(
     risk: Risk, plan: Floats, by_batch: list[ScenarioCosts], batches: Batches, threshold: float | None
 ) -> Evaluation:
-    unstressed = _evaluation(plan, by_batch, batches)
+    unadjusted = _evaluation(plan, by_batch, batches)
     if not risk.averse:
-        return unstressed
-    threshold = risk.threshold(unstressed.costs, unstressed.weights) if threshold is None else threshold
-    stressed = [replace(each, costs=risk.stressed(each.costs, threshold)) for each in by_batch]
-    return replace(_evaluation(plan, stressed, batches), unstressed=unstressed, threshold=threshold)
+        return unadjusted
+    threshold = risk.threshold(unadjusted.costs, unadjusted.weights) if threshold is None else threshold
+    adjusted = [replace(each, costs=risk.adjusted(each.costs, threshold)) for each in by_batch]
+    return replace(_evaluation(plan, adjusted, batches), unadjusted=unadjusted, threshold=threshold)
 
 
 def _evaluation(plan: Floats, by_batch: list[ScenarioCosts], batches: Batches) -> Evaluation:

@@ -29,10 +29,10 @@ def shortlist(problem: TwoStageProblem, plans: list[Floats], source: SampleRecip
 
 
 def evaluate_plan(
-    problem: TwoStageProblem, way: str, plan: Floats, source: SampleRecipe, limits: Limits
+    problem: TwoStageProblem, evaluator: str, plan: Floats, source: SampleRecipe, limits: Limits
 ) -> ScenarioCosts:
     sample = source.sample(problem.uncertainty)
-    costs: ScenarioCosts = getattr(problem, way)(plan, sample, limits)
+    costs: ScenarioCosts = getattr(problem, evaluator)(plan, sample, limits)
     return replace(costs, controls=problem.control(plan, sample))
 
 
@@ -47,11 +47,11 @@ class Regrets:
     costs: Floats
 
 
-def solve_with_foresight(
+def solve_wait_and_see(
     problem: TwoStageProblem, plan: Floats, source: SampleRecipe, start: Floats, limits: Limits
 ) -> Regrets:
     sample = source.sample(problem.uncertainty)
-    evaluated = problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_BESIDE_FORESIGHT))
+    evaluated = problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_IN_EVPI))
     costs = evaluated.costs
     least, bounds, size = (
         np.zeros(len(sample)),

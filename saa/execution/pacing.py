@@ -19,13 +19,13 @@ class Pace:
     workers: int = 1
 
     @classmethod
-    def measured(cls, runner: Runner, probes: Mapping[str, Callable[[Limits], float]]) -> "Pace":
-        """Each probe does a little of its job, and returns the seconds for one unit."""
+    def measured(cls, runner: Runner, timers: Mapping[str, Callable[[Limits], float]]) -> "Pace":
+        """Each timer does a little of its job, and returns the seconds for one unit."""
         if runner.options.time_limit is None:
             return cls()
-        tasks = [Task(f"pace of {name}", probe, float) for name, probe in probes.items()]
+        tasks = [Task(f"pace of {name}", timer, float) for name, timer in timers.items()]
         seconds = runner.gather("Timing the policies", tasks, time_shares.TIMING)
-        return cls(dict(zip(probes, seconds, strict=True)), runner.workers.count)
+        return cls(dict(zip(timers, seconds, strict=True)), runner.workers.count)
 
     def seconds(self, jobs: Sequence[str], units: float) -> float:
         """For this many units of each entry, with the longest coming last."""

@@ -25,8 +25,8 @@ T = TypeVar("T")
 
 # Algorithms stop early to leave time for their last step, so this much of an allowance counts as all of it.
 _USED_UP = 0.5
-# With fewer lots for each worker, one would wait too long for another's last.
-_LOTS_A_WORKER = 4
+# With fewer groups for each worker, one would wait too long for another's last.
+_GROUPS_PER_WORKER = 4
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class Task(Generic[T]):
     returns: Any
     gap: float = 1e-6
     effort: float = 1.0
-    lot: int | None = None
-    """Tasks of one lot need the same scenarios built, so they had best run on one worker."""
+    group: int | None = None
+    """Tasks of one group need the same scenarios built, so they had best run on one worker."""
     any_risk: bool = False
     """Whether its result serves under any weight on risk."""
 
@@ -161,10 +161,10 @@ class Runner:
             return budget.remaining() / max(math.ceil((len(tasks) - len(results)) / workers.count), 1)
 
         equal = allowance()
-        lots = _lots(tasks, waiting, workers.count)
-        calls = (functools.partial(_in_turn, [tasks[at] for at in lot], min(allowance(), equal)) for lot in lots)
+        groups = _groups(tasks, waiting, workers.count)
+        calls = (functools.partial(_in_turn, [tasks[at] for at in group], min(allowance(), equal)) for group in groups)
         for index, done in workers.completed(calls):
-            for position, finished in zip(lots[index], done, strict=True):
+            for position, finished in zip(groups[index], done, strict=True):
                 self._store(tasks[position], finished)
                 record(position, finished)
         if cut_short := sorted(finished.cut_short_id for finished in results.values() if finished.cut_short_id):
@@ -200,13 +200,13 @@ class Runner:
             self.checkpoint = None
 
 
-def _lots(tasks: Sequence[Task[T]], waiting: list[int], workers: int) -> list[list[int]]:
-    lots: dict[int | None, list[int]] = {}
+def _groups(tasks: Sequence[Task[T]], waiting: list[int], workers: int) -> list[list[int]]:
+    groups: dict[int | None, list[int]] = {}
     for position in waiting:
-        lots.setdefault(tasks[position].lot, []).append(position)
-    if None in lots or workers == 1 or len(lots) < _LOTS_A_WORKER * workers:
+        groups.setdefault(tasks[position].group, []).append(position)
+    if None in groups or workers == 1 or len(groups) < _GROUPS_PER_WORKER * workers:
         return [[position] for position in waiting]
-    return list(lots.values())
+    return list(groups.values())
 
 
 def _in_turn(tasks: Sequence[Task[T]], allowance: float) -> list[_Finished]:

@@ -14,8 +14,8 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.decomposition.lagrangian import first_penalties
-from hedgeway.saa.methods.edges import failed_edges, usable_edges, with_edges
 from hedgeway.saa.methods.extensive import first_plan, solve_extensive
+from hedgeway.saa.methods.induced_constraints import infeasible_corners, usable_corners, with_corners
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.model import PLAN
@@ -30,7 +30,7 @@ from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
 
 HEDGING = "ph"
 METHODS = (*solving.METHODS, HEDGING)
-_EDGE_ROUNDS = 4
+_CORNER_ROUNDS = 4
 _SHARE_CHANCE, _MOST_SHARES = 1e-3, 500
 _KNOWN_NODES = 20_000
 # A sample is spread if each worker that would be idle gets at least this many of its scenarios.
@@ -40,11 +40,11 @@ _UNPROVEN = 1e-6
 
 
 @dataclass(frozen=True)
-class Pilot:
+class FirstSample:
     """What a first sample showed."""
 
     plan: Floats
-    fails_at_edges: bool
+    incomplete_recourse: bool
     largest_share: float
     """Of the costs' range, the most that one quantity accounts for."""
 
@@ -55,7 +55,7 @@ class LinearProblem(TwoStageProblem):
     method: str
     uncertainty: Uncertainty
     budget: SampleBudget = field(default_factory=SampleBudget)
-    pilot: Pilot | None = None
+    first_sample: FirstSample | None = None
     workers: Workers | None = field(default=None, repr=False)
     risk: Risk = NEUTRAL
 
@@ -66,7 +66,7 @@ class LinearProblem(TwoStageProblem):
         return math.inf if usual.program.integer[usual.first :].any() else 0.0
 
     def largest_step(self) -> float:
-        return self.uncertainty.largest_step() * (self.pilot.largest_share if self.pilot else 1.0)
+        return self.uncertainty.largest_step() * (self.first_sample.largest_share if self.first_sample else 1.0)
 
     def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "LinearProblem | None":
         if self.method == HEDGING:
@@ -75,12 +75,12 @@ class LinearProblem(TwoStageProblem):
             spreads = samples == 1 or min(workers.count, scenarios // _LEAST_SHARE) > 2 * samples
         return replace(self, workers=workers) if spreads else None
 
-    def try_pilot(self, sample: Sample, limits: Limits) -> Pilot:
+    def solve_first_sample(self, sample: Sample, limits: Limits) -> FirstSample:
         direct = replace(self, method=solving.AUTO) if self.method == HEDGING else self
         plan = direct.solve(sample, np.zeros(0), limits.share(time_shares.BEFORE_A_SOLVER)).plan
-        edges = usable_edges(self.compiler, limits)
-        fails = bool(edges and failed_edges(edges, plan * self.compiler.plan_factors, limits))
-        return Pilot(plan, fails, self._largest_share(plan, sample, limits))
+        corners = usable_corners(self.compiler, limits)
+        fails = bool(corners and infeasible_corners(corners, plan * self.compiler.plan_factors, limits))
+        return FirstSample(plan, fails, self._largest_share(plan, sample, limits))
 
     def _largest_share(self, plan: Floats, sample: Sample, limits: Limits) -> float:
         """Each quantity goes to its extremes from the cheapest scenario and the dearest, where it may matter more."""
@@ -89,7 +89,7 @@ class LinearProblem(TwoStageProblem):
             return 1.0
         if self.largest_jump(plan, extremes) or limits.expired():
             return 1.0
-        tried = np.vstack([sample.values, self.uncertainty.probes(_SHARE_CHANCE, 2)[:2]])
+        tried = np.vstack([sample.values, self.uncertainty.stress_scenarios(_SHARE_CHANCE, 2)[:2]])
         costs = self.evaluate(plan, Sample.equally_likely(tried), limits).costs
         alone = np.eye(count, dtype=bool)
         moved = [np.where(alone, end, tried[base]) for base in (costs.argmin(), costs.argmax()) for end in extremes]
@@ -102,8 +102,8 @@ class LinearProblem(TwoStageProblem):
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         is_whole, sample = len(sample) == self.uncertainty.outcomes(), sample.merged()[0]
         program = replace(self.compiler.sample(sample, self.workers), risk=self.risk_in(sample))
-        begin = self.pilot.plan * self.compiler.plan_factors if self.pilot else None
-        guarded = bool(self.pilot and self.pilot.fails_at_edges)
+        begin = self.first_sample.plan * self.compiler.plan_factors if self.first_sample else None
+        guarded = bool(self.first_sample and self.first_sample.incomplete_recourse)
         own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
         try:
             if self.method == HEDGING:
@@ -122,7 +122,7 @@ class LinearProblem(TwoStageProblem):
             raise InfeasibleError(NO_PLAN)
         if found.point is None:
             raise SolveError(OUT_OF_TIME if limits.clock.refused else "No feasible plan was found. Try another method.")
-        return self._in_own_units(self._guarded(program, found, limits) if guarded else found)
+        return self._in_own_units(self._with_induced_constraints(program, found, limits) if guarded else found)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
         """A scenario that is known may be the mean, at which the model may fail in any way."""
@@ -191,13 +191,17 @@ class LinearProblem(TwoStageProblem):
         plan = found.plan * self.compiler.plan_factors if len(found.plan) else None
         return Solved(found.bound * self.compiler.units.money, math.inf, plan)
 
-    def _guarded(self, program: SampleProgram, found: Solved, limits: Limits) -> Solved:
-        """Solve again with the edges at which the plan fails, unless no plan meets them all."""
-        edges, method = usable_edges(self.compiler, limits), solving.AUTO if self.method == HEDGING else self.method
-        for _ in range(_EDGE_ROUNDS):
-            if edges is None or found.point is None or not (failed := failed_edges(edges, found.point, limits)):
+    def _with_induced_constraints(self, program: SampleProgram, found: Solved, limits: Limits) -> Solved:
+        """Solve again with the corners at which the plan fails, unless no plan meets them all."""
+        corners, method = usable_corners(self.compiler, limits), solving.AUTO if self.method == HEDGING else self.method
+        for _ in range(_CORNER_ROUNDS):
+            if (
+                corners is None
+                or found.point is None
+                or not (failed := infeasible_corners(corners, found.point, limits))
+            ):
                 break
-            program = with_edges(program, failed)
+            program = with_corners(program, failed)
             safer = solving.solve_sample(program, method, None, limits.share(time_shares.BEFORE_A_SOLVER))
             if safer.cost == math.inf:
                 break

@@ -15,7 +15,7 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.messages import Message, note
 from hedgeway.saa.methods import solving
-from hedgeway.saa.methods.linear_problem import HEDGING, LinearProblem, Pilot
+from hedgeway.saa.methods.linear_problem import HEDGING, FirstSample, LinearProblem
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline
@@ -26,10 +26,10 @@ from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList, Uncertainty
 
 _CHECKED_SCENARIOS, _CHECKED_NODES = 16, 500
 # A list is solved whole up to this many entries in all its scenarios, within these lengths.
-_WHOLE_ENTRIES, _LEAST_WHOLE, _MOST_WHOLE = 20_000_000, 2000, 10_000
-_PILOT_GAP = 0.001
+_SUPPORT_ENTRIES, _LEAST_SUPPORT, _MOST_SUPPORT = 20_000_000, 2000, 10_000
+_FIRST_SAMPLE_GAP = 0.001
 # About how many scenarios the smallest certificate builds and solves, and how often it solves each of a whole list.
-_LEAST_WORK, _WHOLE_PASSES = 8000, 4
+_LEAST_WORK, _SUPPORT_PASSES = 8000, 4
 _TIMED_SCENARIOS = 2
 _WIDE_RANGE = 1e8
 # A range that still grows by this share between these chances has no end.
@@ -52,10 +52,10 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
     problem = LinearProblem(compiler, method, model.uncertainty, _budget(usual.size, method), risk=options.risk)
     problem = _paced(problem, runner)
     with runner.within(time_shares.BEFORE_THE_CHECK):
-        if whole := _short_list(model.uncertainty, options.scenarios or problem.budget.longest_whole_list):
+        if whole := _finite_support(model.uncertainty, options.scenarios or problem.budget.largest_finite_support):
             problem.uncertainty = ScenarioList.from_table(model.uncertainty.names, whole.values, whole.weights)
         else:
-            problem.pilot = _pilot(problem, runner)
+            problem.first_sample = _first_sample(problem, runner)
         certificate = certify(problem, runner)
     checking = Checking(model.for_sppy, [PLAN], _CHECKED_SCENARIOS, _CHECKED_NODES, problem.cost_on_statement)
     certificate = checked(certificate, problem, runner, checking)
@@ -70,7 +70,7 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
     return replace(certificate, variable_names=model.first_stage, maximises=model.maximises, messages=messages), method
 
 
-def _short_list(uncertainty: Uncertainty, longest: int) -> Sample | None:
+def _finite_support(uncertainty: Uncertainty, longest: int) -> Sample | None:
     if uncertainty.outcomes() <= longest:
         return uncertainty.listed()
     # A long list may repeat a few scenarios.
@@ -80,8 +80,8 @@ def _short_list(uncertainty: Uncertainty, longest: int) -> Sample | None:
 
 def _budget(size: int, method: str) -> SampleBudget:
     if method == HEDGING:
-        return SampleBudget(scenarios=16, most_scenarios=16, longest_whole_list=500)
-    return SampleBudget(longest_whole_list=min(max(_WHOLE_ENTRIES // size, _LEAST_WHOLE), _MOST_WHOLE))
+        return SampleBudget(scenarios=16, most_scenarios=16, largest_finite_support=500)
+    return SampleBudget(largest_finite_support=min(max(_SUPPORT_ENTRIES // size, _LEAST_SUPPORT), _MOST_SUPPORT))
 
 
 def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
@@ -100,21 +100,23 @@ def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
         scenarios=max(int(budget.scenarios * share), 4),
         evaluation_scenarios=max(int(budget.evaluation_scenarios * share), 32),
         selection_scenarios=max(int(budget.selection_scenarios * share), 16),
-        foresight_scenarios=max(int(budget.foresight_scenarios * share), 16),
-        longest_whole_list=min(budget.longest_whole_list, max(int(affordable / _WHOLE_PASSES), 200)),
+        evpi_scenarios=max(int(budget.evpi_scenarios * share), 16),
+        largest_finite_support=min(budget.largest_finite_support, max(int(affordable / _SUPPORT_PASSES), 200)),
     )
     return problem
 
 
-def try_pilot(problem: LinearProblem, source: SampleRecipe, limits: Limits) -> Pilot:
-    return problem.try_pilot(source.sample(problem.uncertainty), limits)
+def solve_first_sample(problem: LinearProblem, source: SampleRecipe, limits: Limits) -> FirstSample:
+    return problem.solve_first_sample(source.sample(problem.uncertainty), limits)
 
 
-def _pilot(problem: LinearProblem, runner: Runner) -> Pilot:
+def _first_sample(problem: LinearProblem, runner: Runner) -> FirstSample:
     steps, usual = Steps(problem, runner), problem.budget.scenarios
     (source,) = steps.draws("pilot", 1, min(runner.options.scenarios or usual, usual)).sources
     return runner.gather(
-        "Solving a first sample", [steps.task(try_pilot, Pilot, source, gap=_PILOT_GAP)], time_shares.PILOT
+        "Solving a first sample",
+        [steps.task(solve_first_sample, FirstSample, source, gap=_FIRST_SAMPLE_GAP)],
+        time_shares.FIRST_SAMPLE,
     )[0]
 
 
@@ -125,7 +127,7 @@ def _has_tails(uncertainty: Uncertainty) -> bool:
 
 def _caveats(problem: LinearProblem, certificate: Certificate) -> list[Message]:
     found, sizes = [], np.abs(problem.compiler.usual.program.entries)
-    if problem.pilot and problem.pilot.fails_at_edges:
+    if problem.first_sample and problem.first_sample.incomplete_recourse:
         cause = (
             "Some plans have no feasible recourse in some scenarios. This one has in all that were drawn, but no "
             "sample proves it for every scenario."

@@ -9,7 +9,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.uncertainty import Sample, ScenarioList, Uncertainty, scattered_scores
 
-_LEAST_PROBES = 2
+_FEWEST_STRESS_SCENARIOS = 2
 
 
 class Independent(Uncertainty):
@@ -46,8 +46,8 @@ class Independent(Uncertainty):
     def extremes(self, chance: float) -> Floats:
         return np.hstack([part.extremes(chance) for part in self.parts])
 
-    def probes(self, chance: float, most: int) -> Floats:
-        """All parts together, then each part's own probes, those first whose quantities reach furthest."""
+    def stress_scenarios(self, chance: float, most: int) -> Floats:
+        """All parts together, then each part's own, those first whose quantities reach furthest."""
         from scipy.special import ndtr, ndtri
 
         shift = float(ndtri(chance / 2)) / math.sqrt(self.dimension)
@@ -56,9 +56,9 @@ class Independent(Uncertainty):
         low, high, median = self.scenarios_at(ndtr(np.array([scores + shift, scores - shift, 0 * scores])))
         found = [low, high]
         for part, own in sorted(self._columns(), key=lambda each: -each[0].reach(chance).max(initial=0)):
-            for values in part.probes(chance, max(most // len(self.parts), _LEAST_PROBES)):
-                found.append(probe := median.copy())
-                probe[own] = values
+            for values in part.stress_scenarios(chance, max(most // len(self.parts), _FEWEST_STRESS_SCENARIOS)):
+                found.append(scenario := median.copy())
+                scenario[own] = values
         return np.array(found[:most])
 
     def largest_step(self) -> float:

@@ -1,6 +1,6 @@
 """How much the worst scenarios count: `(1 - weight) * mean + weight * CVaR` of total cost.
 
-The objective has two other forms. It is the least mean of the `stressed` costs over all thresholds (Rockafellar and
+The objective has two other forms. It is the least mean of the `adjusted` costs over all thresholds (Rockafellar and
 Uryasev, 2000), so any threshold gives an upper bound. And it is the greatest mean cost over all allowed weights of the
 scenarios, so any such weights give a lower one.
 """
@@ -65,7 +65,7 @@ class Risk:
         finite = np.isfinite(costs)
         return tail(costs[finite], weights[finite] / weights[finite].sum(), self.level)[0] if finite.any() else 0.0
 
-    def stressed(self, costs: Floats, threshold: float) -> Floats:
+    def adjusted(self, costs: Floats, threshold: float) -> Floats:
         excess = np.where(np.isfinite(costs), costs, 0.0) - threshold
         return np.asarray(costs + self.weight * (np.maximum(excess, 0) / (1 - self.level) - excess))
 

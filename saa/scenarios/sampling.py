@@ -95,7 +95,7 @@ class StressScenarios:
         return self.most
 
     def sample(self, uncertainty: Uncertainty) -> Sample:
-        return Sample.equally_likely(uncertainty.probes(self.chance, self.most))
+        return Sample.equally_likely(uncertainty.stress_scenarios(self.chance, self.most))
 
 
 @dataclass(frozen=True)

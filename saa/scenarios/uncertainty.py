@@ -15,7 +15,7 @@ from hedgeway.saa.messages import fault
 from hedgeway.saa.scenarios.distributions import Discrete, Distribution, checked_probabilities
 
 # Keeps the quantiles of unbounded distributions finite.
-_EDGE = 1e-13
+_TAIL_CUT = 1e-13
 # A quantity that moves by this much of its range at once has only a few outcomes.
 _EVENT_STEP = 0.3
 # So many quantities with few values are all at their usual ends too seldom to count.
@@ -75,6 +75,9 @@ class Uncertainty(ABC):
     def whole(self) -> Sample | None:
         """Every scenario, if they are a list."""
 
+    def probes(self, chance: float, most: int) -> Floats:  # TRANSITION
+        return self.stress_scenarios(chance, most)
+
     def usual(self) -> Floats:
         """A scenario that can occur, as the mean may not."""
         return np.asarray(self.scenarios_at(np.full((1, self.dimension), 0.5))[0])
@@ -102,7 +105,7 @@ class Uncertainty(ABC):
         """A row of low values and one of high values, which stand for what is drawn with this chance or less."""
 
     @abstractmethod
-    def probes(self, chance: float, most: int) -> Floats:
+    def stress_scenarios(self, chance: float, most: int) -> Floats:
         """Scenarios at the edge of what has this chance: all quantities together, then each on its own."""
 
     def largest_step(self) -> float:
@@ -155,13 +158,13 @@ class RandomVector(Uncertainty):
         return len(self.names) + bool(self.loadings.any())
 
     def scenarios_at(self, levels: Floats) -> Floats:
-        levels = np.clip(levels, _EDGE, 1 - _EDGE)
+        levels = np.clip(levels, _TAIL_CUT, 1 - _TAIL_CUT)
         if self.loadings.any():
             from scipy.special import ndtr, ndtri
 
             scores = ndtri(levels)
             tied = self.loadings * scores[:, :1] + np.sqrt(1 - self.loadings**2) * scores[:, 1:]
-            levels = np.clip(ndtr(tied), _EDGE, 1 - _EDGE)
+            levels = np.clip(ndtr(tied), _TAIL_CUT, 1 - _TAIL_CUT)
         values = np.empty_like(levels)
         for column, distribution in enumerate(self.distributions):
             values[:, column] = distribution.quantile(levels[:, column])
@@ -195,7 +198,7 @@ class RandomVector(Uncertainty):
     def extremes(self, chance: float) -> Floats:
         return np.array([distribution.extremes(chance) for distribution in self.distributions], dtype=float).T
 
-    def probes(self, chance: float, most: int) -> Floats:
+    def stress_scenarios(self, chance: float, most: int) -> Floats:
         from scipy.special import ndtr, ndtri
 
         directions = self._directions()
@@ -298,8 +301,8 @@ class ScenarioList(Uncertainty):
     def scenarios_at(self, levels: Floats) -> Floats:
         # In order of size, so that stratified levels give stratified scenarios.
         order = np.argsort(self._sample.values.sum(axis=1), kind="stable")
-        edges = np.cumsum(self._sample.weights[order])[:-1]
-        return self._sample.values[order[np.searchsorted(edges, levels[:, 0], side="right")]]
+        boundaries = np.cumsum(self._sample.weights[order])[:-1]
+        return self._sample.values[order[np.searchsorted(boundaries, levels[:, 0], side="right")]]
 
     def mean(self) -> Floats:
         return (self._sample.values * self._sample.weights[:, None]).sum(axis=0)
@@ -317,7 +320,7 @@ class ScenarioList(Uncertainty):
     def extremes(self, chance: float) -> Floats:
         return np.array([self._sample.values.min(axis=0), self._sample.values.max(axis=0)])
 
-    def probes(self, chance: float, most: int) -> Floats:
+    def stress_scenarios(self, chance: float, most: int) -> Floats:
         values = self._sample.values
         totals, holders = values.sum(axis=1), np.array([values.argmin(axis=0), values.argmax(axis=0)])
         return values[np.unique([totals.argmin(), totals.argmax(), *holders[self._furthest(chance, most - 2)]])]

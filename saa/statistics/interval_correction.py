@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.statistics.intervals import NO_SWING, Estimate, Swing, one_sided
+from hedgeway.saa.statistics.intervals import NO_CORRECTION, Correction, Estimate, one_sided
 
 _ROUNDING, _ARITHMETIC = 1e-12, 1e-7
 
@@ -26,7 +26,7 @@ class BatchedCosts:
     """The most that the cost can change at once. Infinite if that is not known, and the range seen then stands in."""
     step: float = 0.0
     """The largest share of its range by which one quantity moves at once."""
-    probes: Floats = field(default_factory=lambda: np.zeros(0))
+    stress_costs: Floats = field(default_factory=lambda: np.zeros(0))
     """The costs of scenarios at the edge of what the batches could hold."""
     leverage: Floats | None = None
     """Of focused draws: how many times as far as in a plain mean each of these costs moves its batch's figure."""
@@ -41,12 +41,12 @@ class BatchedCosts:
                 self.by_scenario - other.by_scenario,
                 max(self.jump, other.jump),
                 self.step,
-                self.probes - other.probes,
+                self.stress_costs - other.stress_costs,
                 self.leverage,
             )
 
     def bounds(self, confidence: float) -> Estimate:
-        found = one_sided(self.by_batch, confidence, self.swing())
+        found = one_sided(self.by_batch, confidence, self.correction())
         # A control variate can leave no spread at all, and the arithmetic's own error must not then decide.
         slack = _ARITHMETIC * abs(found.value) if math.isfinite(found.value) else 0.0
         return Estimate(found.value, found.low - slack, found.high + slack)
@@ -54,21 +54,21 @@ class BatchedCosts:
     def interval(self, confidence: float) -> Estimate:
         return self.bounds((1 + confidence) / 2)
 
-    def swing(self) -> Swing:
-        costs, probes = self.by_scenario, self.probes[np.isfinite(self.probes)]
+    def correction(self) -> Correction:
+        costs, stress_costs = self.by_scenario, self.stress_costs[np.isfinite(self.stress_costs)]
         if not np.isfinite(costs).all():
-            return NO_SWING
-        extent = float(np.ptp(np.append(costs, probes)))
+            return NO_CORRECTION
+        extent = float(np.ptp(np.append(costs, stress_costs)))
         if extent <= _ROUNDING * np.abs(costs).max() and not 0 < self.jump < math.inf:
-            return NO_SWING
+            return NO_CORRECTION
         leverage = np.ones(costs.size) if self.leverage is None else self.leverage
         jump = max(self.jump if math.isfinite(self.jump) else extent, self.step * extent) * leverage.max()
         jump = max(jump, _inner_gap(costs, leverage))
         down, up = (
-            _tail(side * costs, side * self.by_batch, side * probes) * leverage[np.argmax(side * costs)]
+            _tail(side * costs, side * self.by_batch, side * stress_costs) * leverage[np.argmax(side * costs)]
             for side in (-1, 1)
         )
-        return Swing(float(max(jump, down)) / costs.shape[1], float(max(jump, up)) / costs.shape[1])
+        return Correction(float(max(jump, down)) / costs.shape[1], float(max(jump, up)) / costs.shape[1])
 
 
 def _inner_gap(costs: Floats, leverage: Floats) -> float:
@@ -80,8 +80,8 @@ def _inner_gap(costs: Floats, leverage: Floats) -> float:
     )
 
 
-def _tail(costs: Floats, by_batch: Floats, probes: Floats) -> float:
+def _tail(costs: Floats, by_batch: Floats, stress_costs: Floats) -> float:
     """From a batch's usual worst to the worst seen, as far as the means felt it, and on to the worst probe."""
     worst = float(costs.max())
     seen = min(worst - np.median(costs.max(axis=1)), costs.shape[1] * (by_batch.max() - np.median(by_batch)))
-    return float(seen + probes.max(initial=worst) - worst)
+    return float(seen + stress_costs.max(initial=worst) - worst)

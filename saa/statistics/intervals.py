@@ -21,14 +21,14 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Swing:
+class Correction:
     """How far a move that the observations show too rarely, or not at all, would take one of them."""
 
     down: float
     up: float
 
 
-NO_SWING = Swing(0.0, 0.0)
+NO_CORRECTION = Correction(0.0, 0.0)
 
 
 def t_factor(count: int, confidence: float) -> float:
@@ -36,18 +36,20 @@ def t_factor(count: int, confidence: float) -> float:
     return float(stdtrit(count - 1, confidence)) / math.sqrt(count)
 
 
-def margin(sd: float, swing: float, count: int, confidence: float) -> float:
-    """One side of an interval over `count` observations: Student's, widened for moves of size `swing`.
+def margin(sd: float, correction: float, count: int, confidence: float) -> float:
+    """One side of an interval over `count` observations: Student's, widened for moves of size `correction`.
 
-    If the true mean were further out by d because of such moves, they would add d * swing to the variance. This is
+    If the true mean were further out by d because of such moves, they would add d * correction to the variance. This is
     the d at which that is just ruled out. With no spread at all, it is what could hide in `count` observations.
     Moves no larger than the spread leave the observations nearly symmetric, so only what is beyond it counts.
     """
-    half = -math.log1p(-confidence) * max(swing - sd, 0.0) / count / 2
+    half = -math.log1p(-confidence) * max(correction - sd, 0.0) / count / 2
     return half + math.hypot(half, t_factor(count, confidence) * sd)
 
 
-def one_sided(observations: Sequence[float] | Floats, confidence: float, swing: Swing = NO_SWING) -> Estimate:
+def one_sided(
+    observations: Sequence[float] | Floats, confidence: float, correction: Correction = NO_CORRECTION
+) -> Estimate:
     """The mean, with a low and a high end that each hold at `confidence` on their own."""
     values = np.asarray(observations, dtype=float)
     if len(values) < 2:
@@ -55,22 +57,26 @@ def one_sided(observations: Sequence[float] | Floats, confidence: float, swing: 
     mean = float(values.mean())
     if not math.isfinite(mean):
         return Estimate(mean, mean, mean)
-    below, above = (margin(float(values.std(ddof=1)), size, len(values), confidence) for size in (swing.down, swing.up))
+    below, above = (
+        margin(float(values.std(ddof=1)), size, len(values), confidence) for size in (correction.down, correction.up)
+    )
     return Estimate(mean, mean - below, mean + above)
 
 
-def two_sided(observations: Sequence[float] | Floats, confidence: float, swing: Swing = NO_SWING) -> Estimate:
+def two_sided(
+    observations: Sequence[float] | Floats, confidence: float, correction: Correction = NO_CORRECTION
+) -> Estimate:
     """The mean, with an interval that holds it at `confidence`."""
-    return one_sided(observations, (1 + confidence) / 2, swing)
+    return one_sided(observations, (1 + confidence) / 2, correction)
 
 
-def skewed_upper(observations: Floats, confidence: float, swing: Swing = NO_SWING) -> Estimate:
+def skewed_upper(observations: Floats, confidence: float, correction: Correction = NO_CORRECTION) -> Estimate:
     """The mean of observations that cannot be negative, with a one-sided high end.
 
     Such observations lean to the right, where a plain t-interval falls short. This adds Johnson's
     correction, for the skew of a gamma distribution with the same mean and variance.
     """
-    plain, count = one_sided(observations, confidence, swing), len(observations)
+    plain, count = one_sided(observations, confidence, correction), len(observations)
     if not 0 < plain.value < math.inf:
         return Estimate(plain.value, 0.0, plain.high)
     t = t_factor(count, confidence) * math.sqrt(count)
@@ -91,3 +97,6 @@ def relative_to(value: float, cost: float) -> float | None:
     if abs(cost) > _ZERO:
         return value / abs(cost)
     return 0.0 if abs(value) <= _ZERO else None
+
+
+Swing, NO_SWING = Correction, NO_CORRECTION  # TRANSITION

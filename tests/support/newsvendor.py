@@ -17,7 +17,7 @@ def true_cost(plan, offset=0.0):
 class Newsvendor(TwoStageProblem):
     """Buy each of three goods at 1, and pay `SHORTAGE` for each unit that is missing."""
 
-    budget = SampleBudget(16, 64, 128, 512, selection_scenarios=64, foresight_scenarios=64)
+    budget = SampleBudget(16, 64, 128, 512, selection_scenarios=64, evpi_scenarios=64)
     best_plan = np.full(3, MEAN + SD * stats.norm.ppf(1 - 1 / SHORTAGE))
 
     def __init__(self, offset=0.0, unproven=0.0):

@@ -19,7 +19,7 @@ from hedgeway.saa.statistics.intervals import Estimate
 
 ESTIMATE = "Estimating on many scenarios"
 # The few and the many must come from the same rule, so the clock may cut neither short.
-QUICK_WAY = "evaluate_quickly_in_full"
+QUICK_EVALUATOR = "evaluate_quickly_in_full"
 
 
 @dataclass(frozen=True)
@@ -33,16 +33,16 @@ class ControlVariate:
     def of(
         cls, steps: Steps, plans: Sequence[Floats], thresholds: Sequence[float], few: Batches, many: Batches, gap: float
     ) -> "ControlVariate":
-        evaluate = partial(steps.evaluate, ESTIMATE, [(QUICK_WAY, plan) for plan in plans])
+        evaluate = partial(steps.evaluate, ESTIMATE, [(QUICK_EVALUATOR, plan) for plan in plans])
         return cls(*(evaluate(batches, time_shares.ALL, gap=gap, thresholds=thresholds) for batches in (few, many)))
 
     def applied(self, exact: Sequence[Evaluation]) -> list[Evaluation]:
-        return [_corrected(*each) for each in zip(exact, self.few, self.many, strict=True)]
+        return [_with_control(*each) for each in zip(exact, self.few, self.many, strict=True)]
 
 
-def _corrected(exact: Evaluation, few: Evaluation, many: Evaluation) -> Evaluation:
-    if exact.unstressed:
-        many = replace(many, unstressed=_corrected(exact.unstressed, few.in_money, many.in_money))
+def _with_control(exact: Evaluation, few: Evaluation, many: Evaluation) -> Evaluation:
+    if exact.unadjusted:
+        many = replace(many, unadjusted=_with_control(exact.unadjusted, few.in_money, many.in_money))
     if not math.isfinite(exact.cost.value + few.cost.value):
         return replace(many, cost=exact.cost, batch_costs=exact.batch_costs)
     batch_costs = many.batch_costs + (exact.batch_costs - few.batch_costs)

@@ -5,11 +5,11 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification import tasks
 from hedgeway.saa.certification.certificate import Certificate
-from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.mean_value_problem import Setup
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES
 from hedgeway.saa.certification.problem import TwoStageProblem
 from hedgeway.saa.certification.steps import Batches
-from hedgeway.saa.certification.tails.stress_scenarios import jump_in_reach, probes_for
+from hedgeway.saa.certification.tails.stress_scenarios import jump_in_reach, stress_scenarios_for
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.scenarios.risk import Risk
@@ -22,17 +22,19 @@ _SOLVING_PART = 0.1
 _WAYS_TO_FAIL = 3
 
 
-def value_information(groundwork: Groundwork, certificate: Certificate) -> Estimate:
+def estimate_evpi(setup: Setup, certificate: Certificate) -> Estimate:
     """The interval also covers what the solves left unproven, and the plan's own distance from the optimum."""
-    steps, plan, gap = groundwork.steps, certificate.chosen.plan, _SOLVING_PART * groundwork.target
-    size = max(steps.problem.budget.foresight_scenarios // SCREENING_BATCHES, 1)
+    steps, plan, gap = setup.steps, certificate.chosen.plan, _SOLVING_PART * setup.target
+    size = max(steps.problem.budget.evpi_scenarios // SCREENING_BATCHES, 1)
     batches = (
-        steps.whole_list() if certificate.exact else planning_draws(steps, plan, "foresight", SCREENING_BATCHES, size)
+        steps.support_batches()
+        if certificate.exact
+        else planning_draws(steps, plan, "foresight", SCREENING_BATCHES, size)
     )
-    probes = [] if batches.exact else [probes_for(steps.problem, len(batches.weights))]
+    stress = [] if batches.exact else [stress_scenarios_for(steps.problem, len(batches.weights))]
     solves = [
-        steps.task(tasks.solve_with_foresight, tasks.Regrets, plan, source, groundwork.start, gap=gap)
-        for source in (*batches.sources, *probes)
+        steps.task(tasks.solve_wait_and_see, tasks.Regrets, plan, source, setup.start, gap=gap)
+        for source in (*batches.sources, *stress)
     ]
     regrets = steps.runner.gather("Valuing perfect information", solves, time_shares.EVPI)
     level = 1 - (1 - certificate.confidence) / _WAYS_TO_FAIL
@@ -47,12 +49,12 @@ def value_information(groundwork: Groundwork, certificate: Certificate) -> Estim
 def _saving(
     problem: TwoStageProblem, batches: Batches, costs: list[Floats], regrets: list[Floats], confidence: float
 ) -> Estimate:
-    """How far the objective falls if each cost falls by its regret. Of draws, the last ones are the probes'."""
+    """How far the objective falls if each cost falls by its regret. Stress scenarios, if any, come last."""
     count = len(batches.sources)
     savings = regrets[:count]
     if problem.risk.averse and all(np.isfinite(each).all() for each in savings):
         known = [own - regret for own, regret in zip(costs, savings, strict=False)]
-        before, after = (_stressed(problem.risk, batches, each) for each in (costs[:count], known))
+        before, after = (_risk_adjusted(problem.risk, batches, each) for each in (costs[:count], known))
         savings = [old - new for old, new in zip(before, after, strict=True)]
     if batches.exact:
         return batches.mean(batches.by_batch(savings))
@@ -61,6 +63,6 @@ def _saving(
     return BatchedCosts(batches.by_batch(savings), *shape).bounds(confidence)
 
 
-def _stressed(risk: Risk, batches: Batches, costs: list[Floats]) -> list[Floats]:
+def _risk_adjusted(risk: Risk, batches: Batches, costs: list[Floats]) -> list[Floats]:
     threshold = risk.threshold(np.concatenate(costs), batches.weights)
-    return [risk.stressed(each, threshold) for each in costs]
+    return [risk.adjusted(each, threshold) for each in costs]

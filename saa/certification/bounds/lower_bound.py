@@ -9,17 +9,17 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.bounds.upper_bound import UpperBound
 from hedgeway.saa.certification.certificate import Evaluation, Replication, Shortfalls
 from hedgeway.saa.certification.contradictions import BEYOND_CHANCE, checked_bound
-from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.mean_value_problem import Setup
 from hedgeway.saa.certification.pilot.proposal import Proposal
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES, pool_size
 from hedgeway.saa.certification.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.certification.steps import Batches
-from hedgeway.saa.certification.tails.stress_scenarios import batched, probe
+from hedgeway.saa.certification.tails.stress_scenarios import batched, evaluate_stress_scenarios
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
-from hedgeway.saa.statistics.intervals import Estimate, Swing, one_sided
+from hedgeway.saa.statistics.intervals import Correction, Estimate, one_sided
 
 PROVE, _COMPARE = "Proving the lower bound", "Comparing the replications"
 
@@ -53,19 +53,19 @@ class LowerBound:
 
 
 def _surely_below(evaluation: Evaluation) -> float:
-    return one_sided(evaluation.batch_costs, BEYOND_CHANCE, evaluation.swing).high
+    return one_sided(evaluation.batch_costs, BEYOND_CHANCE, evaluation.correction).high
 
 
-def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) -> LowerBound:
-    steps, sizes, gap = groundwork.steps, proposal.sizes, groundwork.evaluation_gap
+def prove_lower_bound(setup: Setup, attempt: int, proposal: Proposal) -> LowerBound:
+    steps, sizes, gap = setup.steps, proposal.sizes, setup.evaluation_gap
     pool = pool_size(sizes, steps.problem.budget)
     samples = planning_draws(steps, proposal.plan, f"bound {attempt}", sizes.replications, sizes.scenarios, pool)
-    solutions = groundwork.solve_samples(
+    solutions = setup.solve_samples(
         PROVE, samples.sources, time_shares.LOWER_BOUND, gap=proposal.solving_gap, effort=proposal.effort
     )
-    ways = [("evaluate_quickly", proposal.plan)]
+    evaluators = [("evaluate_quickly", proposal.plan)]
     (paired,) = steps.evaluate(
-        _COMPARE, ways, samples, time_shares.PAIRED_GAP, gap=gap, thresholds=[proposal.threshold]
+        _COMPARE, evaluators, samples, time_shares.PAIRED_GAP, gap=gap, thresholds=[proposal.threshold]
     )
     # On a replication's own scenarios, chance cannot put its bound above a plan's cost.
     by_batch = (each.reshape(len(solutions), -1) for each in (paired.in_money.costs, paired.weights * len(solutions)))
@@ -80,20 +80,20 @@ def prove_lower_bound(groundwork: Groundwork, attempt: int, proposal: Proposal) 
         ]
     )
     bounds -= paired.batch_controls()
-    (probes,) = probe(steps, ways, len(paired.costs), gap)
+    (stress_costs,) = evaluate_stress_scenarios(steps, evaluators, len(paired.costs), gap)
     proven = replace(
         batched(steps.problem, paired.in_money, any_plan=True),
         by_batch=bounds,
-        probes=probes.costs - probes.controls * samples.controlled,
+        stress_costs=stress_costs.costs - stress_costs.controls * samples.controlled,
         leverage=samples.leverage,
     )
     # A shortfall goes unseen where another plan's cost falls, or this one's rises.
-    swing = max(astuple(proven.swing()))
-    replications = _replications(groundwork, attempt, solutions, proposal)
+    correction = max(astuple(proven.correction()))
+    replications = _replications(setup, attempt, solutions, proposal)
     return LowerBound(
         proven,
         steps.problem.cost_floor,
-        Shortfalls(np.maximum(paired.batch_costs - bounds, 0), Swing(0.0, swing)),
+        Shortfalls(np.maximum(paired.batch_costs - bounds, 0), Correction(0.0, correction)),
         [replace(each, control=float(own)) for each, own in zip(replications, paired.batch_controls(), strict=True)],
         steps.problem.paired_lower_bound,
         _missed_tail(steps.problem, proposal.plan, samples),
@@ -113,15 +113,13 @@ def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:
     return bound
 
 
-def _replications(
-    groundwork: Groundwork, attempt: int, solutions: list[SampleSolution], proposal: Proposal
-) -> list[Replication]:
+def _replications(setup: Setup, attempt: int, solutions: list[SampleSolution], proposal: Proposal) -> list[Replication]:
     """Each replication's own plan, on a few scenarios that it has not seen."""
-    steps = groundwork.steps
+    steps = setup.steps
     size = min(steps.problem.budget.selection_scenarios // SCREENING_BATCHES, proposal.sizes.batch_size)
     unseen = planning_draws(steps, proposal.plan, f"compare {attempt}", SCREENING_BATCHES, max(size // 2, 1))
-    ways = [("evaluate_quickly", solution.plan) for solution in solutions]
-    evaluations = steps.evaluate(_COMPARE, ways, unseen, time_shares.REPLICATIONS_PLANS, gap=groundwork.evaluation_gap)
+    evaluators = [("evaluate_quickly", solution.plan) for solution in solutions]
+    evaluations = steps.evaluate(_COMPARE, evaluators, unseen, time_shares.REPLICATIONS_PLANS, gap=setup.evaluation_gap)
     return [
         Replication(
             solution.plan,

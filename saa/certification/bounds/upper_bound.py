@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certification.bounds.control_variate import ESTIMATE, QUICK_WAY, ControlVariate
+from hedgeway.saa.certification.bounds.control_variate import ESTIMATE, QUICK_EVALUATOR, ControlVariate
 from hedgeway.saa.certification.certificate import Evaluation, GivenPlan
-from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.mean_value_problem import Setup
 from hedgeway.saa.certification.pilot.proposal import Proposal
 from hedgeway.saa.certification.pilot.sample_size import quick_batch_size
 from hedgeway.saa.certification.pilot.time_forecast import PLANS_EVALUATED, TimeForecast
 from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
 from hedgeway.saa.certification.steps import Batches, plan_bytes
-from hedgeway.saa.certification.tails.stress_scenarios import probe, probed
+from hedgeway.saa.certification.tails.stress_scenarios import evaluate_stress_scenarios, with_stress_costs
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
@@ -39,24 +39,33 @@ class UpperBound:
 
 
 def sample_upper_bound(
-    groundwork: Groundwork, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
+    setup: Setup, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
 ) -> UpperBound:
-    steps, sizes, gap = groundwork.steps, proposal.sizes, groundwork.evaluation_gap
-    ways = _ways(groundwork, proposal.plan)
+    steps, sizes, gap = setup.steps, proposal.sizes, setup.evaluation_gap
+    evaluators = _plans_to_evaluate(setup, proposal.plan)
     few = steps.draws(f"evaluate {attempt}", sizes.batches, sizes.batch_size)
-    size, control = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), len(ways)), None
-    plans = [plan for _, plan in ways]
-    thresholds = _thresholds(groundwork, attempt, plans, sizes.batches, size)
+    size, control = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), len(evaluators)), None
+    plans = [plan for _, plan in evaluators]
+    thresholds = _thresholds(setup, attempt, plans, sizes.batches, size)
     if size > sizes.batch_size:
         many = steps.draws(f"quick {attempt}", sizes.batches, size)
         control = ControlVariate.of(steps, plans, thresholds, few, many, gap)
     with timing.measuring("evaluate", _EVALUATE, PLANS_EVALUATED * sizes.evaluation_scenarios):
-        evaluations = steps.evaluate(_EVALUATE, ways, few, time_shares.UPPER_BOUND, gap=gap, thresholds=thresholds)
+        evaluations = steps.evaluate(
+            _EVALUATE, evaluators, few, time_shares.UPPER_BOUND, gap=gap, thresholds=thresholds
+        )
     evaluations = control.applied(evaluations) if control else evaluations
     _require_recourse(evaluations[0])
-    probes = probe(steps, [(QUICK_WAY if control else way, plan) for way, plan in ways], len(evaluations[0].costs), gap)
-    shapes = [probed(steps.problem, *each) for each in zip(evaluations, probes, strict=True)]
-    bounded = [_bounded(steps.problem, *each, confidence) for each in zip(evaluations, shapes, probes, strict=True)]
+    stress_costs = evaluate_stress_scenarios(
+        steps,
+        [(QUICK_EVALUATOR if control else evaluator, plan) for evaluator, plan in evaluators],
+        len(evaluations[0].costs),
+        gap,
+    )
+    shapes = [with_stress_costs(steps.problem, *each) for each in zip(evaluations, stress_costs, strict=True)]
+    bounded = [
+        _bounded(steps.problem, *each, confidence) for each in zip(evaluations, shapes, stress_costs, strict=True)
+    ]
 
     def saving(old: int, new: int) -> Estimate:
         other = old if plan_bytes(plans[old]) == plan_bytes(plans[new]) else new
@@ -69,54 +78,58 @@ def sample_upper_bound(
         high = found.high + _EXCESS_FACTOR * max(after, 0) - min(before, 0)
         return Estimate(found.value - before + after, low, high)
 
-    return _with_savings(groundwork, bounded, saving)
+    return _with_savings(setup, bounded, saving)
 
 
-def _thresholds(groundwork: Groundwork, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
+def _thresholds(setup: Setup, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
     """A sample's own CVaR is biased low, so each plan's threshold comes from other draws."""
-    steps = groundwork.steps
+    steps = setup.steps
     if not steps.problem.risk.averse:
         return [0.0] * len(plans)
     draws = steps.draws(f"threshold {attempt}", batches, max(size // 2, 1))
-    ways = [("evaluate_quickly", plan) for plan in plans]
-    fitted = steps.evaluate(ESTIMATE, ways, draws, time_shares.THRESHOLDS, gap=groundwork.evaluation_gap)
+    evaluators = [("evaluate_quickly", plan) for plan in plans]
+    fitted = steps.evaluate(ESTIMATE, evaluators, draws, time_shares.THRESHOLDS, gap=setup.evaluation_gap)
     return [evaluation.threshold for evaluation in fitted]
 
 
 def _bounded(
-    problem: TwoStageProblem, evaluation: Evaluation, shape: BatchedCosts, probes: ScenarioCosts, confidence: float
+    problem: TwoStageProblem,
+    evaluation: Evaluation,
+    shape: BatchedCosts,
+    stress_costs: ScenarioCosts,
+    confidence: float,
 ) -> Evaluation:
     """The bound rests on the fixed threshold. The estimate is made of the mean and the CVaR that a report shows."""
-    cost, risk, unstressed = shape.bounds(confidence), problem.risk, evaluation.unstressed
-    if unstressed:
-        unstressed = _bounded(problem, unstressed, probed(problem, unstressed, probes), probes, confidence)
-    if unstressed and math.isfinite(cost.value):
-        value = (1 - risk.weight) * unstressed.cost.value + risk.weight * unstressed.cvar(risk.level)
+    cost, risk, unadjusted = shape.bounds(confidence), problem.risk, evaluation.unadjusted
+    if unadjusted:
+        unadjusted = _bounded(
+            problem, unadjusted, with_stress_costs(problem, unadjusted, stress_costs), stress_costs, confidence
+        )
+    if unadjusted and math.isfinite(cost.value):
+        value = (1 - risk.weight) * unadjusted.cost.value + risk.weight * unadjusted.cvar(risk.level)
         cost = Estimate(value, min(cost.low, value), max(cost.high, value))
-    return replace(evaluation, cost=cost, swing=shape.swing(), probes=shape.probes, unstressed=unstressed)
-
-
-def exact_upper_bound(groundwork: Groundwork, plan: Floats, whole: Batches) -> UpperBound:
-    ways, gap = _ways(groundwork, plan), groundwork.evaluation_gap
-    exact = groundwork.steps.evaluate(_EVALUATE, ways, whole, time_shares.UPPER_BOUND, gap=gap)
-    _require_recourse(exact[0])
-    return _with_savings(
-        groundwork, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs)
+    return replace(
+        evaluation, cost=cost, correction=shape.correction(), stress_costs=shape.stress_costs, unadjusted=unadjusted
     )
 
 
-def _ways(groundwork: Groundwork, plan: Floats) -> list[tuple[str, Floats]]:
+def exact_upper_bound(setup: Setup, plan: Floats, whole: Batches) -> UpperBound:
+    evaluators, gap = _plans_to_evaluate(setup, plan), setup.evaluation_gap
+    exact = setup.steps.evaluate(_EVALUATE, evaluators, whole, time_shares.UPPER_BOUND, gap=gap)
+    _require_recourse(exact[0])
+    return _with_savings(setup, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs))
+
+
+def _plans_to_evaluate(setup: Setup, plan: Floats) -> list[tuple[str, Floats]]:
     """The chosen plan, and then the user's own and the mean-value plan where there are such."""
-    own = [] if groundwork.given is None else [("evaluate", groundwork.given)]
-    return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in groundwork.mean_value_plans)]
+    own = [] if setup.given is None else [("evaluate", setup.given)]
+    return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in setup.mean_value_plans)]
 
 
-def _with_savings(
-    groundwork: Groundwork, evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]
-) -> UpperBound:
+def _with_savings(setup: Setup, evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]) -> UpperBound:
     """`saving` takes two places in `evaluations`, and gives what the second plan saves over the first."""
     chosen, own, rival = 0, 1, len(evaluations) - 1
-    if not groundwork.mean_value_plans:
+    if not setup.mean_value_plans:
         return UpperBound(evaluations[chosen], None, None, None)
     given = GivenPlan(evaluations[own], saving(rival, own), saving(own, chosen)) if own < rival else None
     return UpperBound(evaluations[chosen], evaluations[rival], saving(rival, chosen), given)

@@ -19,7 +19,7 @@ _EVALUATION_PART = 0.01
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class Setup:
     steps: Steps
     target: float
     """The gap to reach."""
@@ -62,7 +62,7 @@ class Groundwork:
         return "time_limit" if self.steps.runner.ran_out_of_time else "effort_limit"
 
 
-def lay_groundwork(steps: Steps, pilot: SampleRecipe, default_gap: float, given: Floats | None) -> Groundwork:
+def solve_mean_value_problem(steps: Steps, pilot: SampleRecipe, default_gap: float, given: Floats | None) -> Setup:
     asked = steps.runner.options.gap
     target = default_gap if asked is None else asked
     first = [
@@ -70,8 +70,8 @@ def lay_groundwork(steps: Steps, pilot: SampleRecipe, default_gap: float, given:
         steps.task(tasks.warm_start, Floats, pilot, gap=target),
     ]
     mean_value, start = steps.runner.gather(
-        "Solving for mean values", [replace(task, any_risk=True) for task in first], time_shares.GROUNDWORK
+        "Solving for mean values", [replace(task, any_risk=True) for task in first], time_shares.MEAN_VALUE_PROBLEM
     )
     if not (math.isfinite(mean_value.objective) or steps.problem.mean_value_may_fail):
         raise SolveError("No feasible plan was found in the time allowed. Raise the time limit.")
-    return Groundwork(steps, target, min(target, default_gap), mean_value, start, given)
+    return Setup(steps, target, min(target, default_gap), mean_value, start, given)

@@ -8,9 +8,9 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification import tasks
 from hedgeway.saa.certification.certificate import Evaluation, Sizes
-from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.mean_value_problem import Setup
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES, GapForecast, Growth, pool_size
-from hedgeway.saa.certification.pilot.selection import CHOOSE, cheapest, feasible_plans
+from hedgeway.saa.certification.pilot.selection import SELECT, feasible_plans, select_plan
 from hedgeway.saa.certification.pilot.time_forecast import TimeForecast
 from hedgeway.saa.certification.problem import SampleSolution, TwoStageProblem
 from hedgeway.saa.certification.steps import Batches, distinct_plans
@@ -18,10 +18,10 @@ from hedgeway.saa.certification.tails.stress_scenarios import batched
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.runner import Runner
-from hedgeway.saa.statistics.intervals import NO_SWING, Swing, one_sided
+from hedgeway.saa.statistics.intervals import NO_CORRECTION, Correction, one_sided
 
-_EXPLORE = "Finding plans"
-_FIRST_LOOK = "0.0"
+_STEP = "Finding plans"
+_FIRST_ROUND = "0.0"
 _REPLICATIONS = 4
 _SELECTION_FACTOR = 4
 # Of the gap, what a solve may leave unproven. Where sampling alone misses the gap, it is a part of that error.
@@ -44,45 +44,45 @@ class Proposal:
     effort: float = 1.0
 
 
-def explore(
-    groundwork: Groundwork, attempt: int, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
+def run_pilot(
+    setup: Setup, attempt: int, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
 ) -> Proposal:
-    first, forecast = _look(groundwork, f"{attempt}.0", plans, sizes, growth, timing)
+    first, forecast = _pilot_round(setup, f"{attempt}.0", plans, sizes, growth, timing)
     # A plan from much smaller samples than the certificate's may be what holds the gap open.
     if (
-        forecast.regret > _WEAK_PLAN_PART * groundwork.target * abs(forecast.cost)
+        forecast.regret > _WEAK_PLAN_PART * setup.target * abs(forecast.cost)
         and first.sizes.scenarios >= _MUCH_LARGER * sizes.scenarios
-        and timing.fits(first.sizes, time_shares.CERTIFICATE_AFTER_ANOTHER_LOOK)
+        and timing.fits(first.sizes, time_shares.CERTIFICATE_AFTER_SECOND_PILOT)
     ):
         larger = replace(sizes, scenarios=first.sizes.scenarios // 2)
-        return _look(groundwork, f"{attempt}.1", [first.plan], larger, first.growth, timing)[0]
+        return _pilot_round(setup, f"{attempt}.1", [first.plan], larger, first.growth, timing)[0]
     return first
 
 
-def _look(
-    groundwork: Groundwork, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
+def _pilot_round(
+    setup: Setup, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
 ) -> tuple[Proposal, GapForecast]:
-    steps, gap = groundwork.steps, _SOLVING_PART * groundwork.accuracy
+    steps, gap = setup.steps, _SOLVING_PART * setup.accuracy
     count, pool = min(_REPLICATIONS, max(sizes.replications // 2, 2)), pool_size(sizes, steps.problem.budget)
     samples = planning_draws(steps, plans[0] if plans else None, f"explore {name}", count, sizes.scenarios, pool)
-    with timing.measuring("solve", _EXPLORE, len(samples.weights)):
-        solutions = groundwork.solve_samples(_EXPLORE, samples.sources, time_shares.EXPLORING, gap=gap)
-    if name == _FIRST_LOOK:
+    with timing.measuring("solve", _STEP, len(samples.weights)):
+        solutions = setup.solve_samples(_STEP, samples.sources, time_shares.PILOT, gap=gap)
+    if name == _FIRST_ROUND:
         _guess_bounds(steps.runner, solutions)
     selection = max(steps.problem.budget.selection_scenarios, _SELECTION_FACTOR * sizes.scenarios)
-    candidates = _shortlist(groundwork, name, [*feasible_plans(solutions), *plans], selection)
+    candidates = _shortlist(setup, name, [*feasible_plans(solutions), *plans], selection)
     guide, size = candidates[0] if candidates else None, max(selection // SCREENING_BATCHES, 1)
     screening = planning_draws(steps, guide, f"screen {name}", SCREENING_BATCHES, size)
-    plan = cheapest(groundwork, candidates, screening)
-    # The upper bound is taken on unfocused draws, so those must forecast it.
-    unfocused = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
-    with timing.measuring("evaluate quickly", CHOOSE, len(samples.weights) + len(unfocused.weights)):
-        seen, fresh = (_quickly(groundwork, plan, batches) for batches in (samples, unfocused))
+    plan = select_plan(setup, candidates, screening)
+    # The upper bound is taken on plain draws, so those must forecast it.
+    plain = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
+    with timing.measuring("evaluate quickly", SELECT, len(samples.weights) + len(plain.weights)):
+        seen, fresh = (_quickly(setup, plan, batches) for batches in (samples, plain))
     forecast = _forecast(steps.problem, solutions, seen, fresh, samples.leverage)
     if math.isfinite(forecast.regret):
         steps.runner.progress.estimated(forecast.cost - forecast.regret - forecast.unproven, forecast.cost)
-    threshold = (fresh if unfocused is screening else _quickly(groundwork, plan, screening)).threshold
-    return _sized(groundwork, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
+    threshold = (fresh if plain is screening else _quickly(setup, plan, screening)).threshold
+    return _with_sample_sizes(setup, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
 
 
 def _guess_bounds(runner: Runner, solutions: list[SampleSolution]) -> None:
@@ -93,16 +93,16 @@ def _guess_bounds(runner: Runner, solutions: list[SampleSolution]) -> None:
         runner.progress.estimated(one_sided(bounds, level).low, one_sided(optima, level).high)
 
 
-def _shortlist(groundwork: Groundwork, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:
-    steps = groundwork.steps
+def _shortlist(setup: Setup, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:
+    steps = setup.steps
     (source,) = planning_draws(steps, plans[0] if plans else None, f"shortlist {name}", 1, scenarios).sources
-    task = steps.task(tasks.shortlist, list[Floats], distinct_plans(plans), source, gap=groundwork.evaluation_gap)
-    return distinct_plans(steps.runner.gather(CHOOSE, [task], time_shares.SHORTLIST)[0])
+    task = steps.task(tasks.shortlist, list[Floats], distinct_plans(plans), source, gap=setup.evaluation_gap)
+    return distinct_plans(steps.runner.gather(SELECT, [task], time_shares.SHORTLIST)[0])
 
 
-def _quickly(groundwork: Groundwork, plan: Floats, batches: Batches) -> Evaluation:
-    ways = [("evaluate_quickly", plan)]
-    return groundwork.steps.evaluate(CHOOSE, ways, batches, time_shares.FORECAST, gap=groundwork.evaluation_gap)[0]
+def _quickly(setup: Setup, plan: Floats, batches: Batches) -> Evaluation:
+    evaluators = [("evaluate_quickly", plan)]
+    return setup.steps.evaluate(SELECT, evaluators, batches, time_shares.FORECAST, gap=setup.evaluation_gap)[0]
 
 
 def _forecast(
@@ -115,14 +115,14 @@ def _forecast(
     """From the chosen plan's costs on the solved samples, and on fresh ones."""
     scenarios, batch_size = (len(each.costs) // len(each.batch_costs) for each in (seen, fresh))
     if not math.isfinite(seen.cost.value + fresh.cost.value):
-        return GapForecast(0.0, 0.0, math.inf, scenarios, 0.0, batch_size, NO_SWING, problem.budget)
+        return GapForecast(0.0, 0.0, math.inf, scenarios, 0.0, batch_size, NO_CORRECTION, problem.budget)
     costs = seen.batch_costs + seen.batch_controls()
     found = np.minimum([solution.objective for solution in solutions], costs)
     proven = np.clip([solution.bound for solution in solutions], problem.cost_floor, found)
-    focused = None
+    tail_sampled = None
     if leverage is not None:
         shape = replace(batched(problem, seen.in_money, any_plan=True), leverage=leverage)
-        focused = float(np.std(costs, ddof=1)), shape.swing().down
+        tail_sampled = float(np.std(costs, ddof=1)), shape.correction().down
     return GapForecast(
         cost=fresh.cost.value,
         unproven=float(np.mean(found - proven)),
@@ -130,10 +130,12 @@ def _forecast(
         regret_scenarios=scenarios,
         batch_sd=float(fresh.batch_costs.std(ddof=1)),
         batch_size=batch_size,
-        swing=Swing(batched(problem, fresh, any_plan=True).swing().down, batched(problem, fresh).swing().up),
+        correction=Correction(
+            batched(problem, fresh, any_plan=True).correction().down, batched(problem, fresh).correction().up
+        ),
         budget=problem.budget,
         shortfall_sd=float(np.std(costs - proven, ddof=1)) if problem.paired_lower_bound else None,
-        focused=focused,
+        tail_sampled=tail_sampled,
     )
 
 
@@ -143,14 +145,14 @@ def _out_of_reach(forecast: GapForecast, proposal: Proposal, allowed: float, con
     return forecast.unproven > (_SLOW_SOLVES_PART * allowed if least_noise > allowed else allowed)
 
 
-def _sized(groundwork: Groundwork, proposal: Proposal, forecast: GapForecast, timing: TimeForecast) -> Proposal:
+def _with_sample_sizes(setup: Setup, proposal: Proposal, forecast: GapForecast, timing: TimeForecast) -> Proposal:
     """The smallest sizes that should reach the gap, as far as there is time, and how hard to solve at them."""
-    runner, scale = groundwork.steps.runner, abs(forecast.cost)
-    allowed = groundwork.target * scale
+    runner, scale = setup.steps.runner, abs(forecast.cost)
+    allowed = setup.target * scale
     out_of_reach = runner.options.gap is None and _out_of_reach(forecast, proposal, allowed, runner.options.confidence)
     if out_of_reach:
         proposal = replace(proposal, growth=proposal.growth.without_more_scenarios(proposal.sizes))
-    path = proposal.growth.path(proposal.sizes, forecast, groundwork.target, runner.options.confidence)
+    path = proposal.growth.path(proposal.sizes, forecast, setup.target, runner.options.confidence)
     affordable = [sizes for sizes in path if timing.fits(sizes, time_shares.CERTIFICATE)]
     runner.ran_out_of_time |= len(affordable) < len(path)
     if not affordable:

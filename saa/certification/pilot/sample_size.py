@@ -7,7 +7,7 @@ from hedgeway.saa.certification.certificate import Sizes
 from hedgeway.saa.certification.problem import SampleBudget
 from hedgeway.saa.execution.options import MOST_SCENARIOS, Options
 from hedgeway.saa.scenarios.risk import Risk
-from hedgeway.saa.statistics.intervals import Swing, margin
+from hedgeway.saa.statistics.intervals import Correction, margin
 
 REPLICATIONS = 10
 BATCHES = 16
@@ -50,30 +50,30 @@ class GapForecast:
     regret_scenarios: int
     batch_sd: float
     batch_size: int
-    swing: Swing
+    correction: Correction
     budget: SampleBudget
     shortfall_sd: float | None = None
     """Among samples of `regret_scenarios`, if the lower bound is paired."""
-    focused: tuple[float, float] | None = None
-    """The sd and the swing of such samples' own bounds, if they are focused."""
+    tail_sampled: tuple[float, float] | None = None
+    """The sd and the correction of such samples' own bounds, if they are tail_sampled."""
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
         bias = self.regret * math.sqrt(self.regret_scenarios / sizes.scenarios)
-        above = self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.swing.up, confidence)
-        if self.focused:
-            (sd, swing), shrunk = self.focused, self.regret_scenarios / sizes.scenarios
-            return bias + margin(sd * math.sqrt(shrunk), swing * shrunk, sizes.replications, confidence), above
+        above = self._margin(sizes.batches, quick_batch_size(sizes, self.budget), self.correction.up, confidence)
+        if self.tail_sampled:
+            (sd, correction), shrunk = self.tail_sampled, self.regret_scenarios / sizes.scenarios
+            return bias + margin(sd * math.sqrt(shrunk), correction * shrunk, sizes.replications, confidence), above
         if self.shortfall_sd is None:
-            return bias + self._margin(sizes.replications, sizes.scenarios, self.swing.down, confidence), above
+            return bias + self._margin(sizes.replications, sizes.scenarios, self.correction.down, confidence), above
         sd = self.shortfall_sd * math.sqrt(self.regret_scenarios / sizes.scenarios)
-        swing = max(self.swing.down, self.swing.up) * self.batch_size / sizes.scenarios
-        return bias + math.hypot(margin(sd, swing, sizes.replications, confidence), above), above
+        correction = max(self.correction.down, self.correction.up) * self.batch_size / sizes.scenarios
+        return bias + math.hypot(margin(sd, correction, sizes.replications, confidence), above), above
 
-    def _margin(self, count: int, size: int, swing: float, confidence: float) -> float:
+    def _margin(self, count: int, size: int, correction: float, confidence: float) -> float:
         # Stratified samples improve faster than the square root, so this errs towards more work.
         shrunk = self.batch_size / size
-        return margin(self.batch_sd * math.sqrt(shrunk), swing * shrunk, count, confidence)
+        return margin(self.batch_sd * math.sqrt(shrunk), correction * shrunk, count, confidence)
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certification.pilot.mean_value_problem import Groundwork
+from hedgeway.saa.certification.pilot.mean_value_problem import Setup
 from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.certification.steps import Batches
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
 
-CHOOSE = "Choosing a plan"
+SELECT = "Selecting a plan"
 
 
 def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
@@ -18,11 +18,11 @@ def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
     return [solution.plan for solution in solved] + [plan for solution in solved for plan in solution.alternatives]
 
 
-def cheapest(groundwork: Groundwork, plans: list[Floats], batches: Batches) -> Floats:
+def select_plan(setup: Setup, plans: list[Floats], batches: Batches) -> Floats:
     if not plans:
         raise SolveError("No feasible plan was found. Raise the time limit, if there is one, or try another method.")
     if len(plans) == 1:
         return plans[0]
-    ways = [("evaluate_directly", plan) for plan in plans]
-    evaluations = groundwork.steps.evaluate(CHOOSE, ways, batches, time_shares.CHOOSING, gap=groundwork.evaluation_gap)
+    evaluators = [("evaluate_directly", plan) for plan in plans]
+    evaluations = setup.steps.evaluate(SELECT, evaluators, batches, time_shares.SELECTION, gap=setup.evaluation_gap)
     return min(evaluations, key=lambda evaluation: evaluation.cost.value).plan

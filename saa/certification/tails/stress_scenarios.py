@@ -14,17 +14,22 @@ from hedgeway.saa.execution import time_shares
 from hedgeway.saa.scenarios.sampling import StressScenarios
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
 
-_PROBE = "Trying extreme scenarios"
-_DRAWS_A_PROBE, _LEAST_PROBES = 8, 6
+_STEP = "Trying extreme scenarios"
+_DRAWS_PER_STRESS_SCENARIO, _FEWEST_STRESS_SCENARIOS = 8, 6
 # A jump that only a sample this many times larger would meet counts for that much less, as it is that much rarer.
 _JUMP_WEIGHTS = {1: 1.0, 4: 1 / 2, 16: 1 / 8, 64: 1 / 32, 256: 1 / 128}
 # In widths of the middle four fifths. A normal distribution reaches about half of this.
 _LONG_REACH = 3.0
 
 
-def probes_for(problem: TwoStageProblem, scenarios: int) -> StressScenarios:
+def stress_scenarios_for(problem: TwoStageProblem, scenarios: int) -> StressScenarios:
     return StressScenarios(
-        1 / scenarios, int(np.clip(scenarios // _DRAWS_A_PROBE, _LEAST_PROBES, problem.budget.most_probes))
+        1 / scenarios,
+        int(
+            np.clip(
+                scenarios // _DRAWS_PER_STRESS_SCENARIO, _FEWEST_STRESS_SCENARIOS, problem.budget.most_stress_scenarios
+            )
+        ),
     )
 
 
@@ -43,31 +48,35 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
         jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
     else:
         jump = jump_in_reach(problem, evaluation.plan, by_scenario.size)
-    slope = problem.risk.steepest if evaluation.unstressed else 1.0
+    slope = problem.risk.steepest if evaluation.unadjusted else 1.0
     return BatchedCosts(evaluation.batch_costs, by_scenario, slope * jump, problem.largest_step())
 
 
-def probe(steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float) -> list[ScenarioCosts]:
-    """Each (way, plan)'s costs at the edge of a sample of this size."""
-    distinct = {plan_bytes(plan): (way, plan) for way, plan in reversed(plans)}
-    probes = probes_for(steps.problem, scenarios)
-    tasks = [steps.task(evaluate_plan, ScenarioCosts, *each, probes, gap=gap) for each in distinct.values()]
-    found = dict(zip(distinct, steps.runner.gather(_PROBE, tasks, time_shares.PROBING), strict=True))
+def evaluate_stress_scenarios(
+    steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float
+) -> list[ScenarioCosts]:
+    """Each (evaluator, plan)'s costs at the edge of a sample of this size."""
+    distinct = {plan_bytes(plan): (evaluator, plan) for evaluator, plan in reversed(plans)}
+    recipe = stress_scenarios_for(steps.problem, scenarios)
+    tasks = [steps.task(evaluate_plan, ScenarioCosts, *each, recipe, gap=gap) for each in distinct.values()]
+    found = dict(zip(distinct, steps.runner.gather(_STEP, tasks, time_shares.STRESS_SCENARIOS), strict=True))
     return [found[plan_bytes(plan)] for _, plan in plans]
 
 
-def probed(problem: TwoStageProblem, evaluation: Evaluation, probes: ScenarioCosts) -> BatchedCosts:
+def with_stress_costs(problem: TwoStageProblem, evaluation: Evaluation, stress_costs: ScenarioCosts) -> BatchedCosts:
     """Ready for an interval."""
-    costs = problem.risk.stressed(probes.costs, evaluation.threshold) if evaluation.unstressed else probes.costs
-    return replace(batched(problem, evaluation), probes=costs - probes.controls)
+    costs = (
+        problem.risk.adjusted(stress_costs.costs, evaluation.threshold) if evaluation.unadjusted else stress_costs.costs
+    )
+    return replace(batched(problem, evaluation), stress_costs=costs - stress_costs.controls)
 
 
-def unprobed_tails(problem: TwoStageProblem, scenarios: int) -> int:
-    """How many long tails neither the model nor the probes account for."""
+def untested_tails(problem: TwoStageProblem, scenarios: int) -> int:
+    """How many long tails neither the model nor the stress scenarios account for."""
     if problem.controls_tails:
         return 0
-    probes = probes_for(problem, scenarios)
-    tried = probes.sample(problem.uncertainty).values
-    low, high = problem.uncertainty.extremes(probes.chance)
+    recipe = stress_scenarios_for(problem, scenarios)
+    tried = recipe.sample(problem.uncertainty).values
+    low, high = problem.uncertainty.extremes(recipe.chance)
     missed = np.array([tried.min(axis=0) > low, tried.max(axis=0) < high])
-    return int(np.count_nonzero(missed & (problem.uncertainty.reach(probes.chance) > _LONG_REACH)))
+    return int(np.count_nonzero(missed & (problem.uncertainty.reach(recipe.chance) > _LONG_REACH)))

@@ -31,32 +31,36 @@ def planning_draws(steps: Steps, guide: Floats | None, purpose: str, count: int,
     if not risk.averse or guide is None:
         return steps.draws(purpose, count, size)
     pool = max(pool, _POOL_FACTOR * size, math.ceil(_POOL_TAIL / (1 - risk.level)))
-    pools, edges = steps.draws(purpose, count, pool).sources, strata(risk, size, pool)
-    tasks = [steps.task(pick_scenarios, list[int], guide, each, edges.tolist(), gap=_RANKING_GAP) for each in pools]
-    in_top = np.diff(np.minimum(edges, _TOP_FACTOR * (1 - risk.level) * pool))
-    stakes = np.maximum(risk.steepest * in_top, np.diff(edges))
+    pools, boundaries = steps.draws(purpose, count, pool).sources, strata(risk, size, pool)
+    tasks = [
+        steps.task(pick_scenarios, list[int], guide, each, boundaries.tolist(), gap=_RANKING_GAP) for each in pools
+    ]
+    in_top = np.diff(np.minimum(boundaries, _TOP_FACTOR * (1 - risk.level) * pool))
+    stakes = np.maximum(risk.steepest * in_top, np.diff(boundaries))
     sources, leverage = [], []
-    for each, rows in zip(pools, steps.runner.gather(_RANK, tasks, time_shares.FOCUSING), strict=True):
+    for each, rows in zip(pools, steps.runner.gather(_RANK, tasks, time_shares.TAIL_SAMPLING), strict=True):
         assert isinstance(each, Draw)
         # In no order, so that any part of the sample stands for the whole.
         order = random_stream(each.seed, f"{purpose} order", each.index).permutation(size)
-        sources.append(Picked(each, tuple(np.array(rows)[order].tolist()), tuple(np.diff(edges)[order].tolist())))
+        sources.append(Picked(each, tuple(np.array(rows)[order].tolist()), tuple(np.diff(boundaries)[order].tolist())))
         leverage.append(stakes[order] * size / pool)
     weights = np.concatenate([each.counts for each in sources]) / (pool * count)
     return Batches(sources, weights, np.full(count, 1 / count), False, np.concatenate(leverage))
 
 
 def strata(risk: Risk, size: int, pool: int) -> Ints:
-    """Their edges, as ranks from the dearest scenario down. None is empty."""
+    """Their boundaries, as ranks from the dearest scenario down. None is empty."""
     top, share = min(_TOP_FACTOR * (1 - risk.level), 1.0), _TOP_SHARE * math.sqrt(risk.weight)
     ranks = np.arange(pool + 1) / pool
     picks = size * ((1 - share) * ranks + share * np.sqrt(np.minimum(ranks / top, 1)))
     numbers = np.arange(size + 1)
-    edges = np.maximum.accumulate(np.searchsorted(picks, numbers - 1e-9) - numbers) + numbers
-    return np.asarray(np.minimum(edges, pool - size + numbers))
+    boundaries = np.maximum.accumulate(np.searchsorted(picks, numbers - 1e-9) - numbers) + numbers
+    return np.asarray(np.minimum(boundaries, pool - size + numbers))
 
 
-def pick_scenarios(problem: TwoStageProblem, plan: Floats, pool: Draw, edges: list[int], limits: Limits) -> list[int]:
+def pick_scenarios(
+    problem: TwoStageProblem, plan: Floats, pool: Draw, boundaries: list[int], limits: Limits
+) -> list[int]:
     """Out of time, the rest of the pool ranks last. That costs precision, and no validity."""
     sample, costs = pool.sample(problem.uncertainty), np.full(pool.size, -math.inf)
     stride = min(_STRIDE, math.ceil(pool.size / 8))
@@ -64,7 +68,7 @@ def pick_scenarios(problem: TwoStageProblem, plan: Floats, pool: Draw, edges: li
         if limits.expired():
             break
         costs[start : start + stride] = problem.evaluate_quickly(plan, sample.part(start, start + stride), limits).costs
-    ranks = random_stream(pool.seed, f"{pool.purpose} picks", pool.index).integers(edges[:-1], edges[1:])
+    ranks = random_stream(pool.seed, f"{pool.purpose} picks", pool.index).integers(boundaries[:-1], boundaries[1:])
     return _dearest_first(costs, sample.values)[ranks].tolist()
 
 

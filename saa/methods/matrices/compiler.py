@@ -15,7 +15,7 @@ from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods.matrices.model import LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Core, Scenario, as_scenario
-from hedgeway.saa.methods.matrices.solver_units import Units
+from hedgeway.saa.methods.matrices.solver_units import SolverUnits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
 _PART, _MOST_PARTS = 32, 64
@@ -49,7 +49,7 @@ _kept = _Kept()
 class Compiler:
     model: LinearModel
     solver: str
-    units: Units
+    units: SolverUnits
     usual: Core
     deadline: Deadline
     token: bytes
@@ -58,7 +58,7 @@ class Compiler:
     @classmethod
     def of(cls, model: LinearModel, solver: str, deadline: Deadline) -> "Compiler":
         program = model.program(model.uncertainty.usual()).with_whole_bounds()
-        units = Units.suiting(program)
+        units = SolverUnits.suiting(program)
         return cls(model, solver, units, Core.of(program, units, len(model.first_stage)), deadline, uuid.uuid4().bytes)
 
     @property
@@ -68,8 +68,8 @@ class Compiler:
 
     def sample(self, sample: Sample, workers: Workers | None = None) -> SampleProgram:
         workers, count = workers or Workers(), min(math.ceil(len(sample) / _PART), _MOST_PARTS)
-        edges = np.linspace(0, len(sample), count + 1, dtype=int)
-        calls = (partial(self.scenarios, sample.values[start:stop]) for start, stop in itertools.pairwise(edges))
+        boundaries = np.linspace(0, len(sample), count + 1, dtype=int)
+        calls = (partial(self.scenarios, sample.values[start:stop]) for start, stop in itertools.pairwise(boundaries))
         done = dict(workers.completed(calls))
         # Each part has come back with copies of its cores.
         usual = self.usual.program.pattern.key

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.methods.matrices.restating import with_lifted_rows
+from hedgeway.saa.methods.matrices.reformulation import with_lifted_rows
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 from hedgeway.saa.solvers.matrix.program import Program
 

@@ -10,7 +10,7 @@ from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.from_pyomo import compiled
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
-from hedgeway.saa.methods.matrices.restating import without_ordered_sets
+from hedgeway.saa.methods.matrices.reformulation import without_ordered_sets
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.scaling import objective_of

@@ -28,7 +28,7 @@ OUT_OF_TIME = "The time allowed was too short to find a plan and its cost. Raise
 
 # The parts depend on the sample alone, and each starts on a fresh solver, so the workers' number changes no result.
 _LINEAR_PART, _MIXED_PART, _MOST_PARTS = 32, 4, 128
-_MOST_IN_A_LOT = 8
+_MOST_IN_A_GROUP = 8
 # Most scenarios need less than an equal share of the time, so one may take several.
 _SHARES = 2
 _GRACE, _SEARCH_GRACE, _LEAST_SECONDS = 60.0, 3.0, 0.5
@@ -127,22 +127,24 @@ class SampleProgram:
         parts = [
             jobs[start:stop] for start, stop in itertools.pairwise(np.linspace(0, len(self), count + 1, dtype=int))
         ]
-        lots = list(_lots(parts, self.workers.count, 1 if mixed else _MOST_IN_A_LOT))
+        groups = list(_groups(parts, self.workers.count, 1 if mixed else _MOST_IN_A_GROUP))
         done: dict[int, list[T]] = {}
 
         def allowance() -> float:
             waves = math.ceil((count - len(done)) / self.workers.count) if mixed else 1
             return limits.remaining() / waves
 
-        calls = (functools.partial(_work_on, work, self.solver, lot, limits.gap, allowance(), mixed) for lot in lots)
+        calls = (
+            functools.partial(_work_on, work, self.solver, group, limits.gap, allowance(), mixed) for group in groups
+        )
         for place, (results, hurried) in self.workers.completed(calls):
             done[place] = results
             limits.clock.refused |= hurried
-        return [result for place in range(len(lots)) for result in done[place]]
+        return [result for place in range(len(groups)) for result in done[place]]
 
 
-def _lots(parts: Sequence[_Part], workers: int, most: int) -> Iterator[Sequence[_Part]]:
-    """A linear part can take less time than sending it. The lots shrink, so that the workers end together."""
+def _groups(parts: Sequence[_Part], workers: int, most: int) -> Iterator[Sequence[_Part]]:
+    """A linear part can take less time than sending it. The groups shrink, so that the workers end together."""
     while parts:
         size = min(math.ceil(len(parts) / (2 * workers)), most)
         yield parts[:size]
@@ -150,10 +152,10 @@ def _lots(parts: Sequence[_Part], workers: int, most: int) -> Iterator[Sequence[
 
 
 def _work_on(
-    work: Callable[..., T], solver: str, lot: Sequence[_Part], gap: float, seconds: float, mixed: bool
+    work: Callable[..., T], solver: str, group: Sequence[_Part], gap: float, seconds: float, mixed: bool
 ) -> tuple[list[T], bool]:
     limits, results = Limits(gap, seconds), []
-    for jobs in lot:
+    for jobs in group:
         warm = CheckedSolver(solver)
         for place, job in enumerate(jobs):
             results.append(work(warm, *job, limits.share(min(_SHARES / (len(jobs) - place), 1)) if mixed else limits))

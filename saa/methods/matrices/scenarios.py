@@ -9,7 +9,7 @@ import numpy as np
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import fault
-from hedgeway.saa.methods.matrices.solver_units import Units
+from hedgeway.saa.methods.matrices.solver_units import SolverUnits
 from hedgeway.saa.solvers.matrix.program import Program
 
 
@@ -22,7 +22,7 @@ class Core:
     first: int
 
     @classmethod
-    def of(cls, program: Program, units: Units, first: int) -> "Core":
+    def of(cls, program: Program, units: SolverUnits, first: int) -> "Core":
         factors = units.factors(program)
         return cls(Program(program.pattern, program.numbers * factors), factors, first)
 
@@ -73,7 +73,7 @@ class Scenario:
         return id(self.core), self.places[own].tobytes(), self.values[own].tobytes()
 
 
-def as_scenario(program: Program, cores: dict[bytes, Core], units: Units, usual: Core) -> Scenario:
+def as_scenario(program: Program, cores: dict[bytes, Core], units: SolverUnits, usual: Core) -> Scenario:
     """No shape is assumed: a program of a new pattern adds a core to `cores`."""
     if (core := cores.get(program.pattern.key)) is None:
         first = slice(usual.first)

@@ -14,14 +14,14 @@ _LEAST_VOLUME, _USUAL_VOLUME, _MOST_VOLUME, _LARGEST = 2.0**-7, 1e3, 1e6, 1e12
 
 
 @dataclass(frozen=True)
-class Units:
+class SolverUnits:
     """The methods see costs times `money`, and continuous variables times `volume`."""
 
     money: float
     volume: float
 
     @classmethod
-    def suiting(cls, program: Program) -> "Units":
+    def suiting(cls, program: Program) -> "SolverUnits":
         volume = _volume_factor(program)
         return cls(widened_cost_factor(program.cost / cls(1.0, volume).columns(program)), volume)
 

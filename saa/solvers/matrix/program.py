@@ -51,8 +51,8 @@ class Pattern:
 
     @functools.cached_property
     def stretches(self) -> Stretches:
-        edges = itertools.accumulate([0, 1, *[self.columns] * 3, self.rows, self.rows, len(self.entry_columns)])
-        return Stretches(*itertools.starmap(slice, itertools.pairwise(edges)))
+        boundaries = itertools.accumulate([0, 1, *[self.columns] * 3, self.rows, self.rows, len(self.entry_columns)])
+        return Stretches(*itertools.starmap(slice, itertools.pairwise(boundaries)))
 
     @functools.cached_property
     def key(self) -> bytes:

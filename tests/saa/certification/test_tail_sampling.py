@@ -15,9 +15,9 @@ from support.newsvendor import Newsvendor, true_cost
 @pytest.mark.parametrize("risk", [Risk(0.01, 0.2), Risk(0.5, 0.9), Risk(1.0, 0.9999)])
 @pytest.mark.parametrize(("size", "pool"), [(1, 4), (2, 8), (64, 256), (64, 40_000)])
 def test_the_strata_cover_the_pool_and_none_is_empty(risk, size, pool):
-    edges = strata(risk, size, pool)
-    assert (len(edges), edges[0], edges[-1]) == (size + 1, 0, pool)
-    assert np.diff(edges).min() >= 1
+    boundaries = strata(risk, size, pool)
+    assert (len(boundaries), boundaries[0], boundaries[-1]) == (size + 1, 0, pool)
+    assert np.diff(boundaries).min() >= 1
 
 
 @pytest.mark.parametrize("time_limit", [None, 1e-9])

@@ -140,7 +140,7 @@ def test_later_tasks_make_up_for_one_that_overran(monkeypatch):
 def test_the_tasks_of_a_lot_run_on_one_worker_and_keep_their_order():
     """A worker keeps the scenarios that it has built, which takes longer than solving them."""
     work = [(plan, batch) for plan in range(3) for batch in range(8)]
-    tasks = [Task(str(each), lambda limits, own=each: (own, os.getpid()), object, lot=each[1]) for each in work]
+    tasks = [Task(str(each), lambda limits, own=each: (own, os.getpid()), object, group=each[1]) for each in work]
     with open_workers(2, int) as workers:
         done = Runner(workers=workers).gather("Evaluating", tasks)
     assert [own for own, _ in done] == work

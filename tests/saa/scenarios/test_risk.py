@@ -15,8 +15,8 @@ def test_thresholds_bound_the_objective_from_above_and_weights_from_below(seed):
         costs, weights = rng.integers(-5, 5, count).astype(float), rng.dirichlet(np.ones(count))
         objective = objective_by_thresholds(costs, weights, risk.weight, risk.level)
         assert risk.objective(costs, weights) == pytest.approx(objective)
-        assert weights @ risk.stressed(costs, risk.threshold(costs, weights)) == pytest.approx(objective)
-        assert weights @ risk.stressed(costs, rng.normal(0, 5)) >= objective - 1e-9
+        assert weights @ risk.adjusted(costs, risk.threshold(costs, weights)) == pytest.approx(objective)
+        assert weights @ risk.adjusted(costs, rng.normal(0, 5)) >= objective - 1e-9
         assert risk.worst_weights(costs, weights) @ costs == pytest.approx(objective, abs=1e-5)
         allowed = risk.allowed_weights(rng.normal(0, 9, count), weights)
         assert allowed.sum() == pytest.approx(1)
@@ -26,7 +26,7 @@ def test_thresholds_bound_the_objective_from_above_and_weights_from_below(seed):
 
 def test_a_scenario_without_a_recourse_stays_infinite_when_the_mean_has_no_weight():
     risk, costs, weights = Risk(1.0, 0.5), np.array([1.0, np.inf]), np.full(2, 0.5)
-    assert risk.stressed(costs, risk.threshold(costs, weights)).tolist() == [1, np.inf]
+    assert risk.adjusted(costs, risk.threshold(costs, weights)).tolist() == [1, np.inf]
     assert risk.objective(costs, weights) == np.inf
 
 

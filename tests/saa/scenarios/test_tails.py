@@ -63,6 +63,6 @@ def test_a_lists_mean_above_uses_its_probabilities():
 
 def test_the_longest_tails_are_probed_first():
     vector = RandomVector({"calm": Uniform(0, 1), "wild": Lognormal(1, 5), "still": Fixed(2)})
-    probes = vector.probes(1e-3, 3)
+    probes = vector.stress_scenarios(1e-3, 3)
     assert probes[2].tolist() == [0.5, Lognormal(1, 5).extremes(1e-3)[1], 2]
-    assert len(vector.probes(1e-3, 99)) == 6
+    assert len(vector.stress_scenarios(1e-3, 99)) == 6

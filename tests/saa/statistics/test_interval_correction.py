@@ -12,7 +12,7 @@ from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, Sce
 from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
-from hedgeway.saa.statistics.intervals import Swing, one_sided
+from hedgeway.saa.statistics.intervals import Correction, one_sided
 from support.newsvendor import Newsvendor
 
 SIZES = {"scenarios": 32, "replications": 6, "evaluation_scenarios": 512}
@@ -22,7 +22,9 @@ SIZES = {"scenarios": 32, "replications": 6, "evaluation_scenarios": 512}
 @pytest.mark.parametrize("confidence", [0.9, 0.95, 0.99])
 def test_batches_with_two_values_keep_their_level_at_every_chance(count, confidence):
     """A jump inside one stratum makes the batches binomial, so coverage can be summed exactly."""
-    highs = np.array([one_sided(np.arange(count) < seen, confidence, Swing(1, 1)).high for seen in range(count + 1)])
+    highs = np.array(
+        [one_sided(np.arange(count) < seen, confidence, Correction(1, 1)).high for seen in range(count + 1)]
+    )
     plain = np.array([one_sided(np.arange(count) < seen, confidence).high for seen in range(count + 1)])
     chances = np.linspace(0.001, 0.999, 999)[:, None]
     outcomes = stats.binom.pmf(np.arange(count + 1), count, chances)

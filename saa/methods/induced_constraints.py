@@ -24,10 +24,10 @@ from hedgeway.saa.solvers.matrix.warm import Status
 _CORNERS, _ALONE = 32, 32
 
 
-def edge_scenarios(uncertainty: Uncertainty) -> Floats:
+def corner_scenarios(uncertainty: Uncertainty) -> Floats:
     """Corners of the support, and each quantity at an end on its own."""
     if isinstance(uncertainty, ScenarioList):
-        return uncertainty.probes(0.0, _CORNERS + _ALONE)
+        return uncertainty.stress_scenarios(0.0, _CORNERS + _ALONE)
     count = uncertainty.dimension
     if 2**count <= _CORNERS:
         corners = np.array(list(itertools.product((0.0, 1.0), repeat=count)))
@@ -39,11 +39,11 @@ def edge_scenarios(uncertainty: Uncertainty) -> Floats:
     return np.unique(uncertainty.scenarios_at(np.vstack([corners, 0.5 - own, 0.5 + own])), axis=0)
 
 
-def usable_edges(compiler: Compiler, limits: Limits) -> SampleProgram | None:
+def usable_corners(compiler: Compiler, limits: Limits) -> SampleProgram | None:
     """A model need not make sense far out in a tail, so an edge that it refuses, or that no plan meets, is left out."""
     scenarios: list[Scenario] = []
     solver = CheckedSolver(compiler.solver).linear
-    for values in edge_scenarios(compiler.model.uncertainty):
+    for values in corner_scenarios(compiler.model.uncertainty):
         compiler.deadline.check()
         try:
             (scenario,) = compiler.scenarios(values[None, :])
@@ -55,15 +55,15 @@ def usable_edges(compiler: Compiler, limits: Limits) -> SampleProgram | None:
     return SampleProgram(scenarios, weights, compiler.solver, deadline=compiler.deadline) if scenarios else None
 
 
-def failed_edges(edges: SampleProgram, plan: Floats, limits: Limits) -> list[Scenario]:
+def infeasible_corners(corners: SampleProgram, plan: Floats, limits: Limits) -> list[Scenario]:
     try:
-        costs = evaluate(edges, plan, limits.with_gap(math.inf)).costs
+        costs = evaluate(corners, plan, limits.with_gap(math.inf)).costs
     except SolveError:
         return []
-    return list(itertools.compress(edges.scenarios, costs == math.inf))
+    return list(itertools.compress(corners.scenarios, costs == math.inf))
 
 
-def with_edges(sample: SampleProgram, edges: list[Scenario]) -> SampleProgram:
+def with_corners(sample: SampleProgram, corners: list[Scenario]) -> SampleProgram:
     return replace(
-        sample, scenarios=[*sample.scenarios, *edges], weights=np.append(sample.weights, np.zeros(len(edges)))
+        sample, scenarios=[*sample.scenarios, *corners], weights=np.append(sample.weights, np.zeros(len(corners)))
     )
