@@ -58,8 +58,15 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
         if given and sheet not in given and workbook.settings[setting]:
             workbook.setting_fault(setting, f"{setting} applies only to the sheet {sheet}. Set it to 0.")
     for setting in OF_HISTORY if given and "History" not in given else ():
-        if workbook.settings[setting] is not None and workbook.settings[setting] is not False:
-            workbook.setting_fault(setting, f"{setting} applies only to the sheet History. Leave it blank.")
+        if workbook.settings[setting.name] != setting.default:
+            workbook.setting_fault(setting.name, f"{setting.name} applies only to the sheet History. Leave it blank.")
+    if given and "History" not in given and workbook["Forecast"].rows and workbook.settings["forecast_by"] != "none":
+        workbook["Forecast"].fault(
+            None,
+            "quantity",
+            f"a forecast rescales History, and demand is given by {given[0]}. Give the sheet another name, or set "
+            "forecast_by to none.",
+        )
     if workbook.settings["spot_correlation"] and given and given != ["Demand"]:
         workbook.setting_fault(
             "spot_correlation",

@@ -1,14 +1,12 @@
 """A distribution workbook as a network."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from hedgeway.instances.distribution.checks.cautions import cautions
 from hedgeway.instances.distribution.checks.proportions import proportions
 from hedgeway.instances.distribution.demand import check_demand_source, with_demand
-from hedgeway.instances.distribution.schema import FREIGHT, SCHEMA
 from hedgeway.instances.distribution.sheets.tariffs import read_tariffs
 from hedgeway.instances.distribution.sheets.times import Times, read_times
 from hedgeway.instances.random_quantities import read_distribution, read_probabilities, warn_of_a_short_list
@@ -17,8 +15,6 @@ from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.models.distribution.network.data import Centre, Network, Option, Site
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
-
-_OF_RISK = ("late_chance", "late_by", "spot_index")
 
 
 def build_network(workbook: Workbook) -> Network:
@@ -46,7 +42,7 @@ def build_network(workbook: Workbook) -> Network:
         inbound=_options(workbook["Inbound"], "supplier", "arrival", centres, times),
         outbound=_options(workbook["Outbound"], "customer", "dispatch", centres, times),
         demand=ScenarioList.from_table([], np.zeros((1, 0))),
-        loads=_loads(workbook),
+        loads=settings["loads"],
         centres=centres,
         tariffs=tariffs,
         lead_times={
@@ -55,40 +51,16 @@ def build_network(workbook: Workbook) -> Network:
         cycle=times.cycle,
         clock=times.clock,
         counts_vehicles=any("vehicles" in workbook[sheet].positions for sheet in ("Inbound", "Outbound")),
-        spot_volatility=settings["spot_volatility"] or 0.0,
-        spot_correlation=settings["spot_correlation"] or 0.0,
+        spot_volatility=settings["spot_volatility"],
+        spot_correlation=settings["spot_correlation"],
     )
     network = with_demand(network, workbook, times, distributions, probabilities)
-    workbook.warn(cautions(network, loads_given=settings["loads"] is not None))
+    workbook.warn(cautions(network))
     if not (network.spot_volatility or any(option.may_be_late for option in network.options)):
         warn_of_a_short_list(workbook, network.demand)
     unit = workbook.units.get("quantity")
     workbook.understanding.facts |= proportions(network, unit.plural if unit else "units")
     return network
-
-
-def _loads(workbook: Workbook) -> Any:
-    """A setting of risk turns the freight rules on too. Where none is used, the thesis's model stays as it is."""
-    if not workbook.given.isdisjoint(("loads", "cycle")):
-        return workbook.settings["loads"] or "whole"
-    sheets = [sheet.name for sheet in SCHEMA.sheets if sheet.only_with == FREIGHT]
-    used = [f"the sheet {name}" for name in sheets if workbook[name].rows]
-    used += dict.fromkeys(
-        f"the column {column.name}"
-        for sheet in SCHEMA.sheets
-        for column in sheet.columns
-        if column.only_with and not column.otherwise and column.name in workbook[sheet.name].positions
-    )
-    # These may be a stored workbook's own notes, whose author has only asked about risk.
-    if doubtful := [part for part in used if not part.endswith(_OF_RISK)]:
-        switch = next(name for name in FREIGHT if name in workbook.given)
-        workbook.warn(
-            [
-                f"The setting {switch} turns the freight rules on, so Hedgeway reads {listed(doubtful, 5)}. If that is "
-                "meant, give the setting loads. If they are remarks, start their names with 'note'."
-            ]
-        )
-    return "whole" if used else None
 
 
 def _centres(workbook: Workbook) -> tuple[Centre, ...]:
@@ -116,12 +88,12 @@ def _options(table: SheetTable, site: str, event: str, centres: Sequence[Centre]
             cost=row["cost"],
             book=row["book"],
             time_label=times.label(row[event]),
-            centre=places.get(row.get("centre", ""), 0),
-            vehicles=row.get("vehicles", 1),
-            rate=row.get("rate", 0.0),
-            transit=times.span(row.get("transit", 0.0)),
-            late_chance=row.get("late_chance", 0.0),
-            late_by=times.span(row.get("late_by", 0.0)),
+            centre=places.get(row["centre"], 0),
+            vehicles=row["vehicles"],
+            rate=row["rate"],
+            transit=times.span(row["transit"]),
+            late_chance=row["late_chance"],
+            late_by=times.span(row["late_by"]),
         )
         for row in table
     )

@@ -7,8 +7,6 @@ from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS
 from hedgeway.instances.workbook.schema import Schema, Sheet
 
-# A stored workbook may use the names of the freight rules for notes of its own, so a new setting turns them on.
-FREIGHT = ("loads", "cycle", "spot_volatility", "spot_correlation", "risk_weight", "risk_level")
 MOST_VEHICLES = 10_000
 
 _SUPPLIER = Field("supplier", "name", "Who ships.", refers_to="Suppliers")
@@ -20,7 +18,6 @@ _CENTRE = Field(
     "The centre that it serves. Blank means the only one.",
     optional=True,
     refers_to="Centres",
-    only_with=FREIGHT,
     lookalikes=("center", "centers", "centre_name", "center_name", "hub"),
 )
 _READY = Field(
@@ -29,20 +26,18 @@ _READY = Field(
     "When the goods can be picked up. Each ready time of a lane is a shipment of its own. Blank means whenever needed.",
     "time units",
     optional=True,
-    only_with=FREIGHT,
     lookalikes=("ready_time", "ready_at", "ready_day", "ready_date"),
     weekdays=True,
 )
 _TERMS = (
-    Field("capacity", "number", "The most that the option carries in a period.", "units").widened(
-        FREIGHT, description="The most that one vehicle carries in a period."
-    ),
-    Field("cost", "number", "What booking it costs, whether or not it is used.", "money a period").widened(
-        FREIGHT, description="What booking one vehicle costs, whether or not it is used."
-    ),
+    Field("capacity", "number", "The most that one vehicle carries in a period.", "units"),
+    Field("cost", "number", "What booking one vehicle costs, whether or not it is used.", "money a period"),
     Field(
-        "book", "yes/no", "yes forces the option and no forbids it. Blank leaves it to the plan.", optional=True
-    ).widened(FREIGHT, description="yes forces at least one vehicle and no forbids all. Blank leaves it to the plan."),
+        "book",
+        "yes/no",
+        "yes forces at least one vehicle and no forbids all. Blank leaves it to the plan.",
+        optional=True,
+    ),
     Field(
         "vehicles",
         "whole",
@@ -50,7 +45,6 @@ _TERMS = (
         default=1,
         low=1,
         high=MOST_VEHICLES,
-        only_with=FREIGHT,
         lookalikes=("trucks", "number_of_vehicles", "vehicle_count"),
     ),
     Field(
@@ -59,7 +53,6 @@ _TERMS = (
         "Paid for each unit carried, on top of cost.",
         "money a unit",
         default=0.0,
-        only_with=FREIGHT,
         lookalikes=("unit_rate", "rate_per_unit"),
     ),
     Field(
@@ -68,7 +61,6 @@ _TERMS = (
         "Time on the road: from pickup to arrival, or from dispatch to delivery.",
         "time units",
         default=0.0,
-        only_with=FREIGHT,
         lookalikes=("transit_time", "transit_hours", "transit_days", "travel_time"),
     ),
     _CENTRE,
@@ -78,7 +70,6 @@ _TERMS = (
         "The chance that it is late, such as 0.08 or 8%. A site's options of one centre and time share their luck.",
         default=0.0,
         high=1,
-        only_with=FREIGHT,
         lookalikes=("late", "late_probability", "delay_chance", "delay_probability", "chance_late"),
     ),
     Field(
@@ -87,7 +78,6 @@ _TERMS = (
         "How much later it then arrives at the centre, or leaves it. A pickup stays on time.",
         "time units",
         default=0.0,
-        only_with=FREIGHT,
         lookalikes=("delay", "lateness", "late_hours", "delay_hours"),
     ),
 )
@@ -99,7 +89,6 @@ SPOT_INDEX = Field(
     optional=True,
     above_low=True,
     high=1e6,
-    only_with=FREIGHT,
     lookalikes=("spot_factor", "price_index", "spot_price_index"),
 )
 _REMEDIES = (
@@ -117,7 +106,7 @@ _REMEDIES = (
         "periods",
         optional=True,
     ),
-    Field("same_weekday", "yes/no", "With period day, plan on only the planned day's weekday.", optional=True),
+    Field("same_weekday", "yes/no", "With period day, plan on only the planned day's weekday.", default=False),
     Field(
         "plan_date",
         "date",
@@ -136,25 +125,22 @@ _REMEDIES = (
     Field(
         "forecast_by",
         "choice",
-        "Read the sheet Forecast, and rescale History to vary around each lane's quantity, or around their total.",
-        optional=True,
-        choices=("lane", "total"),
+        "How the sheet Forecast is used. lane: History is rescaled to vary around each lane's quantity. total: around "
+        "their sum. none: the sheet is left out.",
+        default="lane",
+        choices=("lane", "total", "none"),
     ),
 )
-OF_HISTORY = tuple(setting.name for setting in _REMEDIES)
+OF_HISTORY = tuple(setting for setting in _REMEDIES if setting.name != "forecast_by")
 
 
 def _time(name: str, description: str) -> Field:
-    return Field(name, "time", description, "time units", weekdays=True).widened(
-        FREIGHT, description=f"{description} A weekday needs a weekly cycle."
-    )
+    return Field(name, "time", f"{description} A weekday needs a weekly cycle.", "time units", weekdays=True)
 
 
 def _spot_rate(way: str) -> Field:
-    description = f"The spot market's rate {way}."
-    return Field("spot_rate", "number", description, "money a unit").widened(
-        FREIGHT, optional=True, description=f"{description} It may be blank if Tariffs prices every centre."
-    )
+    description = f"The spot market's rate {way}. It may be blank if Tariffs prices every centre."
+    return Field("spot_rate", "number", description, "money a unit", optional=True)
 
 
 SCHEMA = Schema(
@@ -201,7 +187,6 @@ SCHEMA = Schema(
             ),
             key=("centre",),
             optional=True,
-            only_with=FREIGHT,
             lookalikes=("Center", "Centers", "Hubs"),
         ),
         Sheet(
@@ -234,7 +219,6 @@ SCHEMA = Schema(
             ),
             key=("supplier", "customer"),
             optional=True,
-            only_with=FREIGHT,
             lookalikes=("Lead times",),
         ),
         Sheet(
@@ -244,7 +228,7 @@ SCHEMA = Schema(
             (
                 replace(_SUPPLIER, description="Alone, the row prices its way to the centre.", optional=True),
                 replace(_CUSTOMER, description="Alone, the row prices its way from the centre.", optional=True),
-                replace(_CENTRE, description="Blank means any. Leave it blank for direct shipping.", only_with=()),
+                replace(_CENTRE, description="Blank means any. Leave it blank for direct shipping."),
                 Field(
                     "from_quantity",
                     "number",
@@ -264,7 +248,6 @@ SCHEMA = Schema(
                 ),
             ),
             optional=True,
-            only_with=FREIGHT,
         ),
         Sheet(
             "Demand",
@@ -292,9 +275,7 @@ SCHEMA = Schema(
             "History",
             "Past orders, summed by the setting period into equally likely scenarios.",
             (
-                Field("date", "date", "When the order was shipped.").widened(
-                    FREIGHT, description="When the order was shipped. With a weekly cycle, when it was ready."
-                ),
+                Field("date", "date", "When the order was shipped. With a weekly cycle, when it was ready."),
                 _SUPPLIER,
                 _CUSTOMER,
                 Field("quantity", "number", "The order's size.", "units", summed=True),
@@ -320,18 +301,14 @@ SCHEMA = Schema(
                 ),
             ),
             optional=True,
-            only_with=("forecast_by",),
         ),
     ),
     settings=(
         Field(
             "loads",
             "choice",
-            "whole: a shipment rides one vehicle at each end. split: any part of it may take any path. Blank means "
-            "whole. Giving loads, cycle, risk_weight, risk_level, spot_volatility or spot_correlation "
-            "turns on centres, fleets, tariffs, "
-            "lead times, ready times, lateness and spot_index.",
-            optional=True,
+            "whole: a shipment rides one vehicle at each end. split: any part of it may take any path.",
+            default="whole",
             choices=("whole", "split"),
         ),
         Field(
@@ -355,7 +332,7 @@ SCHEMA = Schema(
             "spot_volatility",
             "number",
             "All spot charges of a scenario are multiplied by one lognormal factor, with mean 1 and this sd.",
-            optional=True,
+            default=0.0,
             high=10,
         ),
         Field(
@@ -363,7 +340,7 @@ SCHEMA = Schema(
             "number",
             "The correlation of that factor's normal score with demand's common factor. It needs Demand, and a "
             "demand_correlation above 0.",
-            optional=True,
+            default=0.0,
             low=-1,
             high=1,
         ),
@@ -402,8 +379,11 @@ PLAN = Sheet(
         Field("side", "choice", "Into or out of the centre.", choices=("inbound", "outbound")),
         Field("site", "name", "The supplier or customer."),
         Field("option", "name", "The option's name."),
-        Field("book", "yes/no", "Whether it is booked. Without this column, every row is.", optional=True).widened(
-            FREIGHT, description="Whether it is booked. Without this column vehicles decides, or else every row is."
+        Field(
+            "book",
+            "yes/no",
+            "Whether it is booked. Without this column vehicles decides, or else every row is.",
+            optional=True,
         ),
         Field(
             "vehicles",
@@ -411,7 +391,6 @@ PLAN = Sheet(
             "How many are booked. It must agree with book. Blank with book = yes means one.",
             optional=True,
             high=MOST_VEHICLES,
-            only_with=FREIGHT,
             lookalikes=("trucks", "number_of_vehicles", "vehicle_count"),
         ),
     ),

@@ -30,7 +30,7 @@ def describe_network(network: Network) -> dict[str, str]:
         "Shipments": f"{len(network.shipments):,}, by lane and ready time" if timed else "",
         "Demand": f"{demand}; {figure(network.demand.mean().sum())} units a period on average",
         "Planned on": "; ".join(history.remedies) if history else "",
-        "Loads": network.loads or "",
+        "Loads": network.loads,
         "Tariffs": _tariffs(network),
         "Cycle": _cycle(network),
         "Spot prices": _spot_prices(network),

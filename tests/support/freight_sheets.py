@@ -1,8 +1,13 @@
-"""The tiny distribution workbook with the freight rules on, and ways to edit such sheets."""
+"""The tiny distribution workbook with centres, fleets and tariffs, and ways to edit and read such sheets."""
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
+import hedgeway
 from support.sample_sheets import tiny
+
+
+def network_of(path, settings=None):
+    return hedgeway.load(path, settings)._data
 
 
 def add_column(sheets, sheet, header, values):

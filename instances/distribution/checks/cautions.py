@@ -29,7 +29,7 @@ class _Reach:
     """By option: the least size of any shipment that it can carry in time. Infinite if there is none."""
 
 
-def cautions(network: Network, loads_given: bool) -> Iterator[str]:
+def cautions(network: Network) -> Iterator[str]:
     mean = network.demand.mean()
     yield from _idle_rows(network)
     yield from _idle_risks(network)
@@ -40,7 +40,7 @@ def cautions(network: Network, loads_given: bool) -> Iterator[str]:
     # Quantiles need SciPy, which takes longer to load than a usual `check` takes.
     if not network.split and (np.isfinite(reach.smallest) & (reach.smallest > loads)).any():
         reach = _reach(network, np.where(mean > 0, _least_sizes(network), np.inf))
-    oversized = [] if network.split else list(_oversized(network, reach, mean, loads_given))
+    oversized = [] if network.split else list(_oversized(network, reach, mean))
     yield from oversized
     yield from _late(network, reach, mean)
     yield from _useless(network, reach, sizes_matter=not network.split and not oversized)
@@ -76,8 +76,7 @@ def _reach(network: Network, least: Floats) -> _Reach:
     return reach
 
 
-def _oversized(network: Network, reach: _Reach, mean: Floats, loads_given: bool) -> Iterator[str]:
-    """Also where `loads` is given, since every example sets it and users start from those."""
+def _oversized(network: Network, reach: _Reach, mean: Floats) -> Iterator[str]:
     limit = np.where(reach.largest > 0, reach.largest, np.inf).min(axis=1)
     bounded = np.isfinite(limit)
     above = network.demand.means_above(np.where(bounded, limit, 0.0)) * bounded
@@ -88,7 +87,7 @@ def _oversized(network: Network, reach: _Reach, mean: Floats, loads_given: bool)
             what = f"each {network.history.period}'s orders on a lane are one shipment, which"
         yield (
             f"{above.sum() / mean.sum():.0%} of the volume fits no vehicle and must go spot at one end or both "
-            f"({_lanes(worst)}). The setting loads is {'whole' if loads_given else 'blank'}, so {what} "
+            f"({_lanes(worst)}). The setting loads is whole, so {what} "
             "cannot be divided. If it can, set loads to split. If not, check that demand and capacity share a unit."
         )
 

@@ -92,7 +92,8 @@ def _no_forecast(remedies: Remedies, period: str, start: int) -> str:
     if set(remedies.forecasts) == {None}:
         return (
             "A forecast without a date was made knowing the periods that a backtest pays for. Leave forecast_total "
-            f"and forecast_by blank, or list past forecasts by date on the sheet Forecast, starting with {when}."
+            "blank and set forecast_by to none, or list past forecasts by date on the sheet Forecast, starting with "
+            f"{when}."
         )
     return f"Forecast has no row dated in {when}, where a plan starts. Add what was forecast then, or change --first."
 

@@ -32,13 +32,16 @@ class Rescaled:
 def read_forecasts(workbook: Workbook, period: str, active: Sequence[Lane]) -> dict[int | None, Forecast]:
     """By the number of the period that each is for. One without a date is under None. `active` lanes ship lately."""
     table, by, total = workbook["Forecast"], workbook.settings["forecast_by"], workbook.settings["forecast_total"]
-    if by is None:
-        return {} if total is None else {None: total}
-    if total is not None:
-        workbook.setting_fault("forecast_total", "forecast_by gives a forecast too. Leave one of the two blank.")
-    if not table.rows:
+    if by == "total" and not table.rows:
         workbook.setting_fault(
             "forecast_by", "the sheet Forecast has no rows. Add it, with the columns supplier, customer and quantity."
+        )
+    if by == "none" or not table.rows:
+        return {} if total is None else {None: total}
+    if total is not None:
+        workbook.setting_fault(
+            "forecast_total",
+            "the sheet Forecast gives a forecast too. Leave forecast_total blank, or set forecast_by to none.",
         )
     if (label := table.periods.get("date", period)) != period:
         table.fault(

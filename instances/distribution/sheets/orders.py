@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from hedgeway.instances.distribution.schema import FREIGHT, SPOT_INDEX
+from hedgeway.instances.distribution.schema import SPOT_INDEX
 from hedgeway.instances.distribution.sheets.ready_times import Order, shipments_of
 from hedgeway.instances.distribution.sheets.spot_index import read_spot_index
 from hedgeway.instances.distribution.sheets.times import Times, is_weekly
 from hedgeway.instances.workbook.cells.dates import WeekTime
 from hedgeway.instances.workbook.field import Field
-from hedgeway.instances.workbook.names import as_name, header_keyword, keyword, quoted
+from hedgeway.instances.workbook.names import as_name, header_keyword, keyword
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import Row, SheetTable
@@ -48,7 +48,6 @@ ORDERS = Sheet(
             "When it can be picked up, in the form of the timetable's times. It overrides date.",
             "time units",
             optional=True,
-            only_with=FREIGHT,
             lookalikes=("ready_time", "ready_at", "ready_day", "ready_date"),
             weekdays=True,
         ),
@@ -104,7 +103,7 @@ def read_orders(workbook: Workbook, network: Network) -> Orders:
 def _read_table(workbook: Workbook, network: Network) -> SheetTable:
     for listing, sites in (("Suppliers", network.suppliers), ("Customers", network.customers)):
         workbook.know_names(listing, (site.name for site in sites))
-    name, sheet = _sheet_name(workbook), ORDERS.under(workbook.given)
+    name, sheet = _sheet_name(workbook), ORDERS
     headers = _headers(workbook, sheet, name)
     workbook.settings |= {f"history_{column.name}": headers.get(column.name) for column in sheet.columns}
     workbook.settings["history_file"] = None
@@ -198,13 +197,10 @@ def _note_readings(workbook: Workbook, table: SheetTable, network: Network, line
     counted = f"{on_call:,} of {len(lines):,} orders have no ready time, so they may be put on any pickup."
     weekly, timed = is_weekly(network.cycle, network.clock.unit), network.clock.form != "number" or network.lead_times
     if on_call and not weekly and "date" in table.positions and timed:
-        remedy = f"Give the column ready, as {_FORMS[network.clock.form]}{'' if network.loads else ', and set loads'}"
+        remedy = f"Give the column ready, as {_FORMS[network.clock.form]}"
         workbook.warn([f"{name}: {counted} Only a weekly cycle takes that from the date. {remedy}."])
     elif on_call and any(shipment.ready is not None for shipment in network.shipments):
         workbook.warn([f"{name}: {counted} Give {'a date or ready' if weekly else 'the column ready'}."])
-    if not network.loads and (place := table.unread("ready")):
-        ignored = f"the setting loads is blank, so Hedgeway ignores the column {quoted(table.header[place])}."
-        workbook.warn([f"{table.grid.cell(table.header_row, place)}: {ignored}"])
     if empty := len(table) - len(lines):
         workbook.notes.append(f"{name}: {empty:,} of {len(table):,} orders have a quantity of 0, and are left out.")
     if workbook.settings["demand_scale"] != 1:

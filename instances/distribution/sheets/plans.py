@@ -49,8 +49,8 @@ def build_plan(workbook: Workbook, network: Network) -> Floats:
         else:
             plan[options[name]] = counts[row.number]
     workbook.raise_faults()
-    _note_ignored_vehicles(workbook, counts)
-    if network.loads and "vehicles" not in table.positions and (unread := unread_columns(table)):
+    has_fleets = any(option.vehicles > 1 for option in network.options)
+    if has_fleets and "vehicles" not in table.positions and (unread := unread_columns(table)):
         workbook.warn(
             [
                 f"The plan has no column vehicles, so each booked option counts as one. Hedgeway does not read "
@@ -73,15 +73,3 @@ def _vehicles(table: SheetTable, row: Row) -> int:
         table.fault(row, "vehicles", f"book is {'yes' if book else 'no'}, and vehicles is {vehicles}. {remedy}.")
         return 0
     return int(vehicles)
-
-
-def _note_ignored_vehicles(workbook: Workbook, counts: dict[int, int]) -> None:
-    """A report's own sheet may have the column, which matters only once it is edited."""
-    table = workbook["Plan"]
-    if place := table.unread("vehicles"):
-        typed = {number: as_name(cell) for number, cell in table.grid.filled_cells(place)}
-        if any(typed.get(number, str(count)) != str(count) for number, count in counts.items()):
-            workbook.notes.append(
-                "The workbook's setting loads is blank, so Hedgeway ignores the plan's column vehicles. Each booked "
-                "option counts as one vehicle."
-            )

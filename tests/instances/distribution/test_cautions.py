@@ -19,9 +19,7 @@ def notes(tmp_path, monkeypatch, request):
     return lambda sheets, **settings: hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets), settings).notes
 
 
-@pytest.mark.parametrize(
-    ("settings", "state"), [({}, "blank"), ({"cycle": 50}, "blank"), ({"loads": "whole"}, "whole")]
-)
+@pytest.mark.parametrize(("settings", "state"), [({}, "whole")])
 def test_volume_that_fits_no_vehicle(notes, settings, state):
     (note,) = notes(tiny(), demand_scale=10, **settings)
     assert note.startswith("100% of the volume fits no vehicle")
@@ -113,7 +111,7 @@ def test_checking_imports_no_solver(tmp_path):
 
 def test_three_trucks_warns_and_the_thesis_sets_do_not():
     (note,) = hedgeway.load(shared_file("field/three-trucks.xlsx")).notes
-    assert "loads is blank, so each week's orders on a lane are one shipment" in note
+    assert "loads is whole, so each week's orders on a lane are one shipment" in note
     assert [hedgeway.load(path).notes for path in shared_file("acceptance").glob("set-*.xlsx")] == [()] * 6
 
 

@@ -87,11 +87,11 @@ def test_lanes_that_began_and_ended_are_named_and_a_forecast_ends_that(tmp_path)
     volumes = noise(40)
     volumes[:30, 1] = volumes[30:, 2] = 0
     path = history_book(tmp_path / "book.xlsx", volumes, Forecast=forecast((*LANES[1], 300), (*LANES[2], 0)))
-    began, ended = said(path)
+    began, ended = said(path, forecast_by="none")
     assert f"began: Acme to South ({volumes[30:, 1].mean():.0f} a week from 2022-08-01)" in began
     assert f"ended: Birch to North ({volumes[:30, 2].mean():.0f} a week until 2022-07-25)" in ended
     assert advice(began) == advice(ended) == 10
-    assert said(path, recent_periods=10) == said(path, forecast_by="lane") == []
+    assert said(path, recent_periods=10, forecast_by="none") == said(path) == []
 
 
 def test_lanes_that_trade_volume_under_a_steady_total():

@@ -1,4 +1,4 @@
-"""The sheets and columns that `loads` or `cycle` turns on."""
+"""Centres, fleets, lead times, tariffs and the plan file."""
 
 import pytest
 
@@ -33,35 +33,6 @@ def test_every_sheet_and_column_reaches_the_network(save):
     assert instance.notes == ()
     for fact in ("West, East", "3, 1 with a lead time", "4, by lane and ready", "split", "1 supplier, 1 direct lane"):
         assert fact in instance.summary()
-
-
-@pytest.mark.parametrize(
-    ("settings", "loads"), [({}, None), ({"loads": ""}, None), ({"cycle": 50}, "whole"), ({"Loads": "Split"}, "split")]
-)
-def test_either_setting_turns_the_rules_on(save, settings, loads):
-    network = hedgeway.load(save(tiny()), settings)._data
-    assert (network.loads, network.counts_vehicles, network.centres) == (loads, False, (Centre(),))
-
-
-def test_while_off_the_new_names_are_the_users_own(save):
-    sheets = tiny() | {"Lanes": [["anything"], ["#REF!"]], "Tariff": [["x"]], "Centers": [["y"]]}
-    for name in ("rate", "vehicles", "vehicles", "center", "transits"):
-        add_column(sheets, "Inbound", name, ["ask Jo", -1, 2.5])
-    add_column(sheets, "Demand", "ready", ["yes", "no", "Mon"])
-    plain, stored = hedgeway.load(save(tiny(), "plain")), hedgeway.load(save(sheets))
-    assert stored._data.options == plain._data.options
-    assert (stored._data.demand.names, stored._data.counts_vehicles) == (plain._data.demand.names, False)
-    assert stored.notes == (
-        "The setting loads is blank, so Hedgeway ignores the sheet Lanes and the columns vehicles, rate, ready. To "
-        "plan with them, give loads or cycle in Settings.",
-    )
-
-
-def test_while_off_keys_and_spot_rates_are_as_strict_as_ever(save):
-    found = faults(save(freight()), {"loads": ""})
-    assert [fault.split(":")[0] for fault in found] == ["Suppliers!C2", "Demand!B5"]
-    assert "blank" in found[0]
-    assert "repeated from row 2" in found[1]
 
 
 def test_a_second_column_beside_one_that_is_read_is_no_ignored_rule(save):
@@ -172,9 +143,3 @@ def test_an_unclear_plan_is_refused(save, cells, words):
         plan_of(save, freight(), **cells)
     (fault,) = raised.value.faults
     assert fault.startswith(f"Plan!{words}")
-
-
-@pytest.mark.parametrize(("vehicles", "notes"), [(1, 0), (2, 1), ("ask Jo", 1)])
-def test_while_off_a_plans_vehicles_are_ignored_and_noted_if_they_differ(save, vehicles, notes):
-    plan, workbook = plan_of(save, tiny(), book="yes", vehicles=vehicles)
-    assert (plan.sum(), sum("loads" in note for note in workbook.notes)) == (1, notes)

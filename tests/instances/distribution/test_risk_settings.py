@@ -73,14 +73,6 @@ def test_a_level_too_high_for_the_list_is_warned_of_once(save):
     assert hedgeway.solve(instance, workers=1).notes.count(warning) == 1
 
 
-def test_without_a_new_setting_the_columns_are_the_users_own(save):
-    path = save(with_delays([0.1, "often", None], [1, 1, 1], tiny()))
-    instance = hedgeway.load(path)
-    assert not any(each.may_be_late for each in instance._data.options)
-    assert "ignores the columns late_chance, late_by" in instance._warnings[0]
-    assert faults(path, {"risk_weight": 0.5})[0].startswith("Inbound!F3")
-
-
 def test_a_weight_of_zero_changes_nothing(save):
     path = save(tiny())
     plain, zero = (
@@ -125,16 +117,6 @@ def test_orders_of_one_day_are_parted_where_a_delay_would_make_only_one_too_late
     sheets["History"][1:] = [[datetime.datetime(2025, 3, 3, hour), "Acme", "North", 100] for hour in (2, 5, 6)]
     network = hedgeway.load(save(sheets), {"cycle": 168, "time_unit": "hour"})._data
     assert [each.ready for each in network.shipments] == [2, 5]
-
-
-def test_an_option_reads_the_workbook_as_its_setting_does_and_says_what_it_turned_on(save):
-    sheets = tiny()
-    add_column(sheets, "Inbound", "rate", [1, 1, 1])
-    path, sizes = save(sheets), {"workers": 1, "scenarios": 8, "evaluation_scenarios": 16}
-    by_option = hedgeway.solve(path, risk_weight=0.5, **sizes)
-    by_setting = hedgeway.solve(hedgeway.load(path, {"risk_weight": 0.5}), **sizes)
-    assert (by_option.objective, by_option.warnings) == (by_setting.objective, by_setting.warnings)
-    assert "risk_weight turns the freight rules on, so Hedgeway reads the column rate" in by_option.warnings[0]
 
 
 def test_two_indices_in_one_scenario_are_warned_of(save):

@@ -50,7 +50,7 @@ def test_a_holdout_does_not_hide_a_lane_that_ended(tmp_path):
     )
 
 
-@pytest.mark.parametrize("settings", [{"forecast_total": 400}, {"forecast_by": "lane"}])
+@pytest.mark.parametrize("settings", [{"forecast_total": 400, "forecast_by": "none"}, {"forecast_by": "lane"}])
 def test_growth_is_no_chance_within_a_season(tmp_path, settings):
     volumes = 100 * 2 ** (np.arange(36)[:, None] / 12)
     path = history_book(tmp_path / "b.xlsx", volumes, "month", Forecast=forecast(["Acme", "North", 400, None]))

@@ -52,9 +52,8 @@ def test_the_season_of_weeks_and_days_follows_the_calendar(tmp_path):
 def test_a_total_forecast_scales_a_steady_history_and_nothing_else(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast((*LANES[0], 500), ("Birch", None, 700)))
     for settings in ({"forecast_total": 1200}, {"forecast_by": "total"}, {"forecast_total": 600, "demand_scale": 2}):
-        instance = hedgeway.load(path, settings)
+        instance = hedgeway.load(path, {"forecast_by": "none"} | settings)
         assert instance._data.demand.whole().values == pytest.approx(STEADY * 1200 / STEADY.sum(axis=1).mean())
-        assert instance._data.loads is None
 
 
 def test_drift_does_not_count_as_variation_around_a_forecast(tmp_path):
@@ -121,12 +120,6 @@ def test_a_forecast_in_another_unit_is_converted(tmp_path):
     assert np.mean(kept(write_sheets(tmp_path / "book.xlsx", sheets), forecast_by="lane")) == pytest.approx(400)
 
 
-def test_a_sheet_forecast_is_the_users_own_until_a_setting_turns_it_on(tmp_path):
-    instance = hedgeway.load(history_book(tmp_path / "book.xlsx", STEADY, Forecast=[["my notes"], ["#?"]]))
-    assert instance._data.demand.whole().values == pytest.approx(STEADY)
-    assert "forecast_by is blank, so Hedgeway ignores the sheet Forecast" in instance.summary()
-
-
 def test_the_report_names_what_was_used_and_can_be_resumed(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY, "month", Forecast=forecast((*LANES[3], 50)))
     settings = {"season_window": 2, "plan_date": "2024-06-03", "forecast_by": "lane", "holdout_periods": 2}
@@ -149,8 +142,8 @@ def test_the_report_names_what_was_used_and_can_be_resumed(tmp_path):
         ({"same_weekday": "yes"}, [], "period is week"),
         ({"same_weekday": "yes", "period": "day", "plan_date": "2022-06-21"}, [], "no orders are left to plan on"),
         ({"recent_periods": 0}, [], "1 or more"),
-        ({"forecast_by": "lane"}, [], "the sheet Forecast has no rows"),
-        ({"forecast_by": "lane", "forecast_total": 5}, [(*LANES[0], 1)], "Leave one of the two blank"),
+        ({"forecast_by": "total"}, [], "the sheet Forecast has no rows"),
+        ({"forecast_by": "lane", "forecast_total": 5}, [(*LANES[0], 1)], "gives a forecast too"),
         ({"forecast_by": "lane"}, [("Acme", None, 1)], "Forecast!B2: a forecast by lane needs a customer"),
         ({"forecast_by": "lane"}, [("Acme", "West", 1)], "Forecast!B2"),
         ({"forecast_by": "lane"}, [(*LANES[0], None)], "Forecast!C2"),

@@ -8,7 +8,7 @@ from hedgeway.examples import write_generated
 from hedgeway.instances.distribution.format import FORMAT
 from hedgeway.instances.distribution.generators.options import make
 from hedgeway.models.distribution.network.paths import Paths
-from support.workbooks import example_file, read_sheets
+from support.workbooks import example_file
 
 
 @pytest.fixture
@@ -59,19 +59,11 @@ def test_what_cannot_be_generated_is_refused(generated, flags, words):
         generated(flags)
 
 
-def test_the_thesis_networks_have_no_freight_setting_or_column(generated):
-    sheets = read_sheets(generated("--set 1"))
-    assert list(sheets) == ["Instructions", "Settings", "Suppliers", "Customers", "Inbound", "Outbound", "Demand"]
-    assert sheets["Inbound"][0] == ["supplier", "option", "arrival", "capacity", "cost", "book"]
-    assert not any(word in str(sheets) for word in ("loads", "cycle", "ready", "Tariffs"))
-
-
 @pytest.mark.parametrize("name", FORMAT.examples)
 def test_every_example_sets_loads_and_draws_no_warning(tmp_path, name):
     path = example_file(tmp_path, name)
     instance = hedgeway.load(path)
     assert (instance.settings["loads"], instance.notes) == ("split" if name.endswith("week") else "whole", ())
-    assert "Read only with the setting loads or cycle" in str(read_sheets(path)["Instructions"])
 
 
 def test_in_the_example_week_each_centre_and_direct_is_the_best_spot_way_for_some_lane(tmp_path):
