@@ -29,8 +29,8 @@ from hedgeway.models.couriers.dispatch.data import (
 from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.dispatch.trials import comparison, try_setups
-from hedgeway.models.couriers.dispatch.tuning.search import Search, run_searches
-from hedgeway.models.couriers.dispatch.tuning.setups import Lattice
+from hedgeway.models.couriers.dispatch.tuning.search import SetupSearch, run_searches
+from hedgeway.models.couriers.dispatch.tuning.setups import SetupGrid
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.statistics.ratios import ratio_of_means
@@ -71,9 +71,9 @@ def _rows(platform: Platform, setups: Mapping[str, Setup]) -> None:
 
 def searched(policies: tuple[str, ...], **settings: Any) -> None:
     platform = section_7(**settings)
-    searches = {policy: Search(Lattice(platform, policy, fluid_plan(platform))) for policy in policies}
+    searches = {policy: SetupSearch(SetupGrid(platform, policy, fluid_plan(platform))) for policy in policies}
     run_searches(searches, DispatchSimulator(platform), Runner(), Pace())
-    _rows(platform, {policy: search.lattice.setup(search.best) for policy, search in searches.items()})
+    _rows(platform, {policy: search.grid.setup(search.best) for policy, search in searches.items()})
 
 
 def table3() -> None:

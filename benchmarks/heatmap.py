@@ -15,11 +15,11 @@ import pyomo.environ as pyo
 import hedgeway
 from hedgeway.examples import write_example, write_generated
 from hedgeway.models.couriers.heatmap.data import City, State
-from hedgeway.models.couriers.heatmap.extensive import LookAheadForm
-from hedgeway.models.couriers.heatmap.look_ahead import aim_of, look_ahead
+from hedgeway.models.couriers.heatmap.horizon import look_ahead, target_of
+from hedgeway.models.couriers.heatmap.planners.extensive import LookAheadForm
+from hedgeway.models.couriers.heatmap.planners.selection import select_heatmap
 from hedgeway.models.couriers.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
-from hedgeway.models.couriers.heatmap.selection import select_heatmap
-from hedgeway.models.couriers.heatmap.simulation import Step, draw_day, play
+from hedgeway.models.couriers.heatmap.simulation import EpochRecord, draw_day, play
 from hedgeway.models.couriers.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
 from hedgeway.saa.execution.limits import Limits
 from support import header, row, solve
@@ -35,7 +35,7 @@ def generated_city(folder: Path, zones: int, fleet: str) -> City:
     return hedgeway.load(path)._data
 
 
-def steps(city: City, count: int) -> Iterator[Step]:
+def steps(city: City, count: int) -> Iterator[EpochRecord]:
     """Epochs of a day under the look-ahead policy, once orders have begun to queue."""
     day = play(city, draw_day(city, 0, 0), LOOK_AHEAD, FastPlanner(city, SIMULATION_GAP), SCENARIOS)
     return (
@@ -45,8 +45,8 @@ def steps(city: City, count: int) -> Iterator[Step]:
 
 def seconds_to_decide(city: City, state: State, gap: float) -> float:
     started = time.perf_counter()
-    outlook = look_ahead(city, state, SCENARIOS, np.random.default_rng(state.epoch))
-    decide(city, state, outlook, LOOK_AHEAD, FastPlanner(city, gap))
+    horizon = look_ahead(city, state, SCENARIOS, np.random.default_rng(state.epoch))
+    decide(city, state, horizon, LOOK_AHEAD, FastPlanner(city, gap))
     return time.perf_counter() - started
 
 
@@ -59,7 +59,7 @@ def decisions(folder: Path) -> None:
             now, simulated = (
                 [seconds_to_decide(city, step.state, gap) for step in played] for gap in (NOW_GAP, SIMULATION_GAP)
             )
-            nodes = [select_heatmap(city, aim_of(city, step.state, step.decision.plan)).nodes for step in played]
+            nodes = [select_heatmap(city, target_of(city, step.state, step.decision.plan)).nodes for step in played]
             times = (np.median(now), max(now), np.median(simulated))
             row(zones, fleet, count, *(f"{seconds:.3f}" for seconds in times), f"{np.median(nodes):,.0f}")
 
@@ -70,15 +70,15 @@ def quality(folder: Path) -> None:
     header("Epoch", "Proven bound", "Value by HiGHS", "Value with the fast matching")
     form = None
     for step in steps(city, 2):
-        outlook = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0))
-        form = form or LookAheadForm(city, "controlled", outlook, "highs", whole_recourse=False)
-        free = form.solve(outlook, Limits(NOW_GAP))
+        horizon = look_ahead(city, step.state, SCENARIOS, np.random.default_rng(0))
+        form = form or LookAheadForm(city, "controlled", horizon, "highs", whole_recourse=False)
+        free = form.solve(horizon, Limits(NOW_GAP))
         model = form.scenarios[0]
         model.fast_matching = pyo.ConstraintList()
-        for lane, count in np.ndenumerate(FastPlanner(city, NOW_GAP).plan(outlook, LOOK_AHEAD).matches):
+        for lane, count in np.ndenumerate(FastPlanner(city, NOW_GAP).plan(horizon, LOOK_AHEAD).matches):
             if pickups := [model.match[index] for index in model.match if index[:3] == (0, *lane)]:
                 model.fast_matching.add(sum(pickups) == int(count))
-        fixed = form.solve(outlook, Limits(NOW_GAP))
+        fixed = form.solve(horizon, Limits(NOW_GAP))
         model.del_component(model.fast_matching)
         row(step.state.epoch + 1, *(f"{-value:.2f}" for value in (free.bound, free.objective, fixed.objective)))
 

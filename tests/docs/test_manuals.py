@@ -28,10 +28,10 @@ STATEMENTS = {
     "dispatch": [("couriers.dispatch.policies.routing.master:master_model", {})],
     "workforce": [("couriers.workforce.operations.formulation:operations_model", {})],
     "heatmap": [
-        ("couriers.heatmap.formulation:controlled_model", {}),
-        ("couriers.heatmap.heat_formulation:selection_model", {}),
+        ("couriers.heatmap.formulation.look_ahead:controlled_model", {}),
+        ("couriers.heatmap.formulation.selection:selection_model", {}),
     ],
-    "guarantees": [("couriers.guarantees.formulation:matching_model", {})],
+    "guarantees": [("couriers.guarantees.matching.formulation:matching_model", {})],
     "smps": [("programs.statement:program_model", {})],
 }
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import City, Demand, Planning, Response
-from hedgeway.models.couriers.heatmap.look_ahead import look_ahead
+from hedgeway.models.couriers.heatmap.horizon import look_ahead
 from hedgeway.models.couriers.heatmap.simulation import draw_day
 
 # Equations (B.5) to (B.7) of the thesis, typed apart from the reader's copy.
@@ -42,5 +42,5 @@ def random_response(rng, levels, open_fleet):
     return Response(move, rng.choice([0, 0.2, 0.4], move.shape) * open_fleet, rng.choice([0, 0.3, 0.7], levels))
 
 
-def first_outlook(city, scenarios=2, seed=0):
+def first_horizon(city, scenarios=2, seed=0):
     return look_ahead(city, draw_day(city, seed, 0).start, scenarios, np.random.default_rng(seed))

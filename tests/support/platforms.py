@@ -6,8 +6,8 @@ import numpy as np
 
 import hedgeway
 from hedgeway.models.couriers.guarantees.aggregation import table_of
-from hedgeway.models.couriers.guarantees.days import draw_day
-from hedgeway.models.couriers.guarantees.simulation import opening_state, play
+from hedgeway.models.couriers.guarantees.simulation.days import draw_day
+from hedgeway.models.couriers.guarantees.simulation.epochs import empty_ledger, play
 
 FEES = [["over_km", "fee"], [0, 4], [15, 7], [6, 6]]
 SMALL = {
@@ -49,9 +49,9 @@ def solved(folder, sheets=None, options=None, **settings):
 
 def played(platform, table, seed, learn=False):
     day = draw_day(platform, platform.epochs, np.random.default_rng(seed))
-    state = opening_state(day)
-    play(platform.terms, platform.chosen.switches, table, day, state, learn)
-    return day, state
+    ledger = empty_ledger(day)
+    play(platform.terms, platform.chosen.flags, table, day, ledger, learn)
+    return day, ledger
 
 
 def learnt_table(platform, days=10):

@@ -8,13 +8,13 @@ from hedgeway.models.couriers.dispatch import data
 from hedgeway.models.couriers.dispatch.data import Disc, Platform, Setup, Stress, Travel
 from hedgeway.models.couriers.dispatch.policies.matching import Batched, LookAhead, Pooled, RandomSplit, ShortestQueue
 from hedgeway.models.couriers.dispatch.policies.routing.fast_master import FastMaster
-from hedgeway.models.couriers.dispatch.policies.routing.master import Master, SolverMaster
-from hedgeway.models.couriers.dispatch.policies.routing.policy import Routing
+from hedgeway.models.couriers.dispatch.policies.routing.master import RouteMaster, SolverMaster
+from hedgeway.models.couriers.dispatch.policies.routing.policy import RoutingPolicy
 from hedgeway.models.couriers.dispatch.simulation.days import DayEvents, draw_day
 from hedgeway.models.couriers.dispatch.simulation.events import Event, play
-from hedgeway.models.couriers.dispatch.simulation.floor import Policy
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.dispatch.simulation.measures import tally
+from hedgeway.models.couriers.dispatch.simulation.state import DispatchPolicy
 from hedgeway.models.couriers.hybrid.data import Region
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.sampling import random_stream
@@ -40,18 +40,18 @@ class DispatchSimulator:
     def __call__(self, policy: str, setup: Setup, number: int) -> dict[str, float]:
         return tally(*self.play(policy, setup, number))
 
-    def play(self, policy: str, setup: Setup, number: int) -> tuple[DayEvents, Market, list[Event]]:
+    def play(self, policy: str, setup: Setup, number: int) -> tuple[DayEvents, AdHocMarket, list[Event]]:
         day, market, own = self.prepare(policy, setup, number)
         return day, market, play(day, market, own)
 
-    def prepare(self, policy: str, setup: Setup, number: int) -> tuple[DayEvents, Market, Policy]:
+    def prepare(self, policy: str, setup: Setup, number: int) -> tuple[DayEvents, AdHocMarket, DispatchPolicy]:
         day = draw_day(self.platform, setup.couriers, self.stress, self.seed, self.purpose, number)
-        market = Market.priced_for(self.platform, setup)
+        market = AdHocMarket.priced_for(self.platform, setup)
         return day, market, self.policy(policy, setup, market, number)
 
-    def policy(self, name: str, setup: Setup, market: Market, number: int) -> Policy:
+    def policy(self, name: str, setup: Setup, market: AdHocMarket, number: int) -> DispatchPolicy:
         coins = random_stream(self.seed, f"dispatch {self.purpose} split", number)
-        makers: dict[str, Callable[[], Policy]] = {
+        makers: dict[str, Callable[[], DispatchPolicy]] = {
             data.POOLED: lambda: Pooled(market),
             data.BATCHED: lambda: Batched(market, setup.holdout_size or 0),
             data.LOOK_AHEAD: lambda: LookAhead(market, setup.holdout_size or 0),
@@ -59,14 +59,14 @@ class DispatchSimulator:
             data.RANDOM: lambda: RandomSplit(market, coins),
             data.JSQ: lambda: ShortestQueue(market),
             data.JSQ_CONDITION: lambda: ShortestQueue(market, setup.trip_limit or 0.0),
-            data.ROUTING_SINGLE: lambda: Routing(market, setup.minute_worth or 0.0, self._master(), 1),
-            data.ROUTING: lambda: Routing(
+            data.ROUTING_SINGLE: lambda: RoutingPolicy(market, setup.minute_worth or 0.0, self._master(), 1),
+            data.ROUTING: lambda: RoutingPolicy(
                 market, setup.minute_worth or 0.0, self._master(), self.platform.carried_orders
             ),
         }
         return makers[name]()
 
-    def _master(self) -> Callable[[int, Floats], Master]:
+    def _master(self) -> Callable[[int, Floats], RouteMaster]:
         if self.method == "fast":
             return partial(FastMaster, self.gap)
         return partial(SolverMaster, PersistentSolver(self.solver), self.gap)

@@ -5,14 +5,14 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from hedgeway.models.couriers.dispatch.data import ROUTED, Log, Platform, Setup
-from hedgeway.models.couriers.dispatch.findings import event_rows, fluid_findings, queue_findings
-from hedgeway.models.couriers.dispatch.simulation.market import Market, fluid_plan
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket, fluid_plan
 from hedgeway.models.couriers.dispatch.simulation.measures import fluid_cost
 from hedgeway.models.couriers.dispatch.simulator import GAP, METHODS, DispatchSimulator, warm_up
+from hedgeway.models.couriers.dispatch.summary import event_rows, fluid_findings, queue_findings
 from hedgeway.models.couriers.dispatch.trials import Row, comparison, planned_row, stress_day, stress_rows, try_setups
 from hedgeway.models.couriers.dispatch.tuning.pacing import affordable_day, pace_of_orders, simulated_orders
-from hedgeway.models.couriers.dispatch.tuning.search import Search, run_searches, search_days
-from hedgeway.models.couriers.dispatch.tuning.setups import Lattice
+from hedgeway.models.couriers.dispatch.tuning.search import SetupSearch, run_searches, search_days
+from hedgeway.models.couriers.dispatch.tuning.setups import SetupGrid
 from hedgeway.models.couriers.hybrid.region.operations import RegionPlan
 from hedgeway.models.policy_findings import shorter_day
 from hedgeway.models.study import Findings, Study
@@ -52,7 +52,7 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     fewer_days = min(max(days // 2, _FEWEST_EXTRA_DAYS), days)
     findings["tables"] |= {
         "setups": [
-            {"policy": policy, **asdict(setup), "fluid_cost": fluid_cost(Market.priced_for(platform, setup))}
+            {"policy": policy, **asdict(setup), "fluid_cost": fluid_cost(AdHocMarket.priced_for(platform, setup))}
             for policy, setup in setups.items()
         ],
         "search": [
@@ -64,7 +64,7 @@ def solve(platform: Platform, runner: Runner) -> Findings:
         "stress": extras.stress(setups, fewer_days),
         "events": extras.events(findings["policy"], setups),
     }
-    market = Market.priced_for(platform, Setup(fluid.couriers, platform.given.get("price_premium", 0.0)))
+    market = AdHocMarket.priced_for(platform, Setup(fluid.couriers, platform.given.get("price_premium", 0.0)))
     return findings | {
         "status": "time_limit" if extras.cuts else findings["status"],
         "notes": extras.cuts,
@@ -78,12 +78,12 @@ def solve(platform: Platform, runner: Runner) -> Findings:
     }
 
 
-def _new_searches(platform: Platform, fluid: RegionPlan) -> dict[str, Search]:
-    return {policy: Search(Lattice(platform, policy, fluid)) for policy in platform.policies}
+def _new_searches(platform: Platform, fluid: RegionPlan) -> dict[str, SetupSearch]:
+    return {policy: SetupSearch(SetupGrid(platform, policy, fluid)) for policy in platform.policies}
 
 
-def _best_setups(searches: Mapping[str, Search]) -> dict[str, Setup]:
-    return {policy: search.lattice.setup(search.best) for policy, search in searches.items()}
+def _best_setups(searches: Mapping[str, SetupSearch]) -> dict[str, Setup]:
+    return {policy: search.grid.setup(search.best) for policy, search in searches.items()}
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,9 @@ class _Extras:
     pace: Pace
     cuts: list[str]
 
-    def fluid_plan(self, searches: Mapping[str, Search], searched: Trials, days: int) -> list[Row]:
+    def fluid_plan(self, searches: Mapping[str, SetupSearch], searched: Trials, days: int) -> list[Row]:
         """A policy whose search came back to that plan is not run again."""
-        planned = {policy: search.lattice.as_planned(search.best) for policy, search in searches.items()}
+        planned = {policy: search.grid.as_planned(search.best) for policy, search in searches.items()}
         best, trials = _best_setups(searches), dict.fromkeys(planned, searched)
         if others := {policy: setup for policy, setup in planned.items() if setup != best[policy]}:
             if not self._fits("the fluid plan's own fleet", self.simulator.platform, 2 * tuple(others)):

@@ -47,7 +47,7 @@ class Terms(NamedTuple):
     one_window: float
 
 
-class Switches(NamedTuple):
+class StrategyFlags(NamedTuple):
     """A strategy as the kernels read it."""
 
     utilisation: bool
@@ -76,8 +76,8 @@ class Strategy:
         return self.policy in (VFA_DISAGGREGATE, VFA, VFA_COST_FUNCTION)
 
     @property
-    def switches(self) -> Switches:
-        return Switches(
+    def flags(self) -> StrategyFlags:
+        return StrategyFlags(
             utilisation=self.guarantee == UTILISATION,
             window_wage=self.guarantee == WINDOW_WAGE,
             delivery_wage=self.guarantee == DELIVERY_WAGE,

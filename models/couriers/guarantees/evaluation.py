@@ -5,13 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeway.models.couriers.guarantees.accounts import totals
 from hedgeway.models.couriers.guarantees.aggregation import ValueTable, table_of
 from hedgeway.models.couriers.guarantees.data import Platform, Strategy
-from hedgeway.models.couriers.guarantees.days import GuaranteesDay, draw_day
-from hedgeway.models.couriers.guarantees.formulation import solve_matching
-from hedgeway.models.couriers.guarantees.measures import MEASURES
-from hedgeway.models.couriers.guarantees.simulation import State, candidates, opening_state, play, settle, worths
+from hedgeway.models.couriers.guarantees.matching.formulation import solve_matching
+from hedgeway.models.couriers.guarantees.simulation.accounts import totals
+from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay, draw_day
+from hedgeway.models.couriers.guarantees.simulation.epochs import (
+    DayLedger,
+    candidates,
+    empty_ledger,
+    play,
+    settle,
+    worths,
+)
+from hedgeway.models.couriers.guarantees.simulation.measures import MEASURES
 from hedgeway.models.couriers.guarantees.values import Trained
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import Trials, affordable_size, run_trials
@@ -36,12 +43,12 @@ class GuaranteesSimulator:
         table, days = table_of(platform.layout(strategy), trained), []
         for number in range(replication * self.days, (replication + 1) * self.days):
             day = draw_day(platform, platform.epochs, random_stream(self.seed, "guarantees evaluation", number))
-            state = opening_state(day)
+            ledger = empty_ledger(day)
             if self.solver:
-                _play_by_solver(platform, strategy, table, day, state, PersistentSolver(self.solver))
+                _play_by_solver(platform, strategy, table, day, ledger, PersistentSolver(self.solver))
             else:
-                play(platform.terms, strategy.switches, table, day, state, False)
-            days.append(totals(platform, strategy.guarantee, day, state))
+                play(platform.terms, strategy.flags, table, day, ledger, False)
+            days.append(totals(platform, strategy.guarantee, day, ledger))
         return {name: np.sum([sums[name] for sums in days], axis=0) for name in days[0]}
 
 
@@ -66,10 +73,15 @@ def evaluate(
 
 
 def _play_by_solver(
-    platform: Platform, strategy: Strategy, table: ValueTable, day: GuaranteesDay, state: State, lp: PersistentSolver
+    platform: Platform,
+    strategy: Strategy,
+    table: ValueTable,
+    day: GuaranteesDay,
+    ledger: DayLedger,
+    lp: PersistentSolver,
 ) -> None:
-    setting = (platform.terms, strategy.switches, table, day, state)
-    for epoch in range(len(state.scores)):
-        free, waiting = candidates(platform.terms, day, state, epoch)
+    setting = (platform.terms, strategy.flags, table, day, ledger)
+    for epoch in range(len(ledger.scores)):
+        free, waiting = candidates(platform.terms, day, ledger, epoch)
         choice = solve_matching(lp, *worths(*setting, epoch, free, waiting))
         settle(*setting, epoch, free, waiting, choice, False)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hedgeway.models.couriers.guarantees.aggregation import table_of
-from hedgeway.models.couriers.guarantees.data import Platform, Switches, Terms
-from hedgeway.models.couriers.guarantees.days import GuaranteesDay
+from hedgeway.models.couriers.guarantees.data import Platform, StrategyFlags, Terms
 from hedgeway.models.couriers.guarantees.evaluation import evaluate
-from hedgeway.models.couriers.guarantees.findings import guarantee_findings
-from hedgeway.models.couriers.guarantees.simulation import opening_state, play
+from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay
+from hedgeway.models.couriers.guarantees.simulation.epochs import empty_ledger, play
+from hedgeway.models.couriers.guarantees.summary import guarantee_findings
 from hedgeway.models.couriers.guarantees.training import train
 from hedgeway.models.couriers.guarantees.values import Layout
 from hedgeway.models.study import Findings, Study
@@ -42,8 +42,8 @@ def warm_up() -> None:
     """Play a day without events. Only the types matter."""
     none, points, firsts = np.zeros(0), np.zeros((0, 4)), np.zeros(2, dtype=np.int64)
     day = GuaranteesDay(firsts, firsts[:0], points, none, none, firsts, np.zeros((0, 2)), firsts, none)
-    terms, switches = Terms._make([1.0] * len(Terms._fields)), Switches._make([False] * len(Switches._fields))
-    play(terms, switches, table_of(Layout(1.0, 1, 1, 1, 1, 1, 1, 1, 1)), day, opening_state(day), False)
+    terms, flags = Terms._make([1.0] * len(Terms._fields)), StrategyFlags._make([False] * len(StrategyFlags._fields))
+    play(terms, flags, table_of(Layout(1.0, 1, 1, 1, 1, 1, 1, 1, 1)), day, empty_ledger(day), False)
 
 
 STUDY = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "gap", "evpi"))

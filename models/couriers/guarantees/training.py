@@ -6,11 +6,11 @@ are cut into steps and runs, they therefore give the same table.
 
 from functools import partial
 
-from hedgeway.models.couriers.guarantees.accounts import totals
 from hedgeway.models.couriers.guarantees.aggregation import table_of
 from hedgeway.models.couriers.guarantees.data import Platform, Strategy
-from hedgeway.models.couriers.guarantees.days import draw_day
-from hedgeway.models.couriers.guarantees.simulation import opening_state, play
+from hedgeway.models.couriers.guarantees.simulation.accounts import totals
+from hedgeway.models.couriers.guarantees.simulation.days import draw_day
+from hedgeway.models.couriers.guarantees.simulation.epochs import empty_ledger, play
 from hedgeway.models.couriers.guarantees.values import Trained, pack
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
@@ -53,9 +53,9 @@ def train_days(platform: Platform, strategy: Strategy, start: Trained, stop: int
     scores, met = list(start.scores), list(start.guarantees_met)
     for number in range(start.days, stop):
         day = draw_day(platform, platform.training_epochs, random_stream(seed, "guarantees training", number))
-        state = opening_state(day)
-        play(platform.terms, strategy.switches, table, day, state, True)
-        sums = totals(platform, strategy.guarantee, day, state)
+        ledger = empty_ledger(day)
+        play(platform.terms, strategy.flags, table, day, ledger, True)
+        sums = totals(platform, strategy.guarantee, day, ledger)
         scores.append(float(sums["score"]))
         met.append(float(sums["met"] / (sums["windows"] or 1)))
         if limits.expired():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import COUNT, City, Today
-from hedgeway.models.couriers.heatmap.look_ahead import aim_of, arriving_next, idle_after, look_ahead
+from hedgeway.models.couriers.heatmap.horizon import arriving_next, idle_after, look_ahead, target_of
 from hedgeway.models.couriers.heatmap.policies import LOOK_AHEAD, Planner, decide, dispatch
 from hedgeway.models.couriers.heatmap.response import transitions
 from hedgeway.models.study import Findings
@@ -19,12 +19,12 @@ Rows = list[dict[str, Any]]
 def answer_now(city: City, planner: Planner, scenarios: int, seed: int) -> Findings:
     assert city.today is not None
     state = city.today.state
-    outlook = look_ahead(city, state, scenarios, random_stream(seed, "heatmap now"))
-    decision = decide(city, state, outlook, LOOK_AHEAD, planner)
+    horizon = look_ahead(city, state, scenarios, random_stream(seed, "heatmap now"))
+    decision = decide(city, state, horizon, LOOK_AHEAD, planner)
     plan, heat = decision.plan, decision.heat
     assert heat is not None
     idle, (taken, left) = idle_after(state, plan.matches), dispatch(state.orders, plan.matches)
-    wanted, arriving = aim_of(city, state, plan).wanted[0], arriving_next(city, state, plan.matches)
+    wanted, arriving = target_of(city, state, plan).wanted[0], arriving_next(city, state, plan.matches)
     shortfalls = np.maximum(wanted - (idle @ transitions(city, heat))[:-1], 0)
     zones = [
         row

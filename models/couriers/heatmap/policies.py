@@ -7,16 +7,16 @@ from typing import Protocol
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import COUNT, LANE, LAST, City, State, open_at
-from hedgeway.models.couriers.heatmap.look_ahead import (
-    Aim,
+from hedgeway.models.couriers.heatmap.horizon import (
+    DriverTarget,
+    Horizon,
     LookAheadPlan,
-    LookAheadWindow,
-    aim_of,
     arriving_next,
     idle_after,
+    target_of,
 )
-from hedgeway.models.couriers.heatmap.relaxation import relaxed_plan
-from hedgeway.models.couriers.heatmap.selection import Selection, select_heatmap, simple_heatmap
+from hedgeway.models.couriers.heatmap.planners.relaxation import relaxed_plan
+from hedgeway.models.couriers.heatmap.planners.selection import SelectedHeatmap, select_heatmap, simple_heatmap
 from hedgeway.saa.arrays import Ints
 
 MATCHING_ONLY, SIMPLE, LOOK_AHEAD, CONTROLLED = POLICIES = ("matching-only", "simple", "look-ahead", "controlled")
@@ -25,9 +25,9 @@ MATCHING_ONLY, SIMPLE, LOOK_AHEAD, CONTROLLED = POLICIES = ("matching-only", "si
 class Planner(Protocol):
     """A method of solving the models."""
 
-    def plan(self, outlook: LookAheadWindow, policy: str) -> LookAheadPlan: ...
+    def plan(self, horizon: Horizon, policy: str) -> LookAheadPlan: ...
 
-    def select(self, aim: Aim) -> Selection: ...
+    def select(self, target: DriverTarget) -> SelectedHeatmap: ...
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,15 @@ class FastPlanner:
     tolerance: float
     deadline: float = math.inf
 
-    def plan(self, outlook: LookAheadWindow, policy: str) -> LookAheadPlan:
-        return relaxed_plan(self.city, outlook, policy in (LOOK_AHEAD, CONTROLLED), self.tolerance, self.deadline)
+    def plan(self, horizon: Horizon, policy: str) -> LookAheadPlan:
+        return relaxed_plan(self.city, horizon, policy in (LOOK_AHEAD, CONTROLLED), self.tolerance, self.deadline)
 
-    def select(self, aim: Aim) -> Selection:
-        return select_heatmap(self.city, aim)
+    def select(self, target: DriverTarget) -> SelectedHeatmap:
+        return select_heatmap(self.city, target)
 
 
 @dataclass(frozen=True)
-class Decision:
+class EpochDecision:
     """Idle drivers answer `heat` at random. Without one, they make the plan's moves."""
 
     plan: LookAheadPlan
@@ -53,20 +53,22 @@ class Decision:
     """Whether the heatmap is known to be the best for the plan."""
 
 
-def decide(city: City, state: State, outlook: LookAheadWindow, policy: str, planner: Planner) -> Decision:
-    plan = planner.plan(outlook, policy)
+def decide(city: City, state: State, horizon: Horizon, policy: str, planner: Planner) -> EpochDecision:
+    plan = planner.plan(horizon, policy)
     if policy == LOOK_AHEAD:
-        selection = planner.select(aim_of(city, state, plan)) if plan.heat is None else Selection(plan.heat, False)
-        return Decision(plan, selection.heat, selection.proven)
+        selection = (
+            planner.select(target_of(city, state, plan)) if plan.heat is None else SelectedHeatmap(plan.heat, False)
+        )
+        return EpochDecision(plan, selection.heat, selection.proven)
     if policy == SIMPLE:
         _, left = dispatch(state.orders, plan.matches)
         orders = city.by_origin(left[open_at(left, 1)]).astype(float)
-        if city.preparation == 0 and outlook.epochs > 1:
+        if city.preparation == 0 and horizon.epochs > 1:
             # The next epoch's orders are not known yet.
             orders += city.demand.profile[state.epoch + 1] * city.demand.mean.reshape(city.size, -1).sum(axis=1)
         wanted = orders - arriving_next(city, state, plan.matches)
-        return Decision(plan, simple_heatmap(city, idle_after(state, plan.matches), wanted))
-    return Decision(plan)
+        return EpochDecision(plan, simple_heatmap(city, idle_after(state, plan.matches), wanted))
+    return EpochDecision(plan)
 
 
 def dispatch(orders: Ints, matches: Ints) -> tuple[Ints, Ints]:

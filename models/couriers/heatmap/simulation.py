@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import COUNT, LAST, READY, City, State
-from hedgeway.models.couriers.heatmap.look_ahead import idle_after, look_ahead, resized
-from hedgeway.models.couriers.heatmap.policies import Decision, Planner, decide, dispatch
+from hedgeway.models.couriers.heatmap.horizon import idle_after, look_ahead, resized
+from hedgeway.models.couriers.heatmap.policies import EpochDecision, Planner, decide, dispatch
 from hedgeway.models.couriers.heatmap.response import respond, transitions
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
@@ -29,11 +29,11 @@ class HeatmapDay:
 
 
 @dataclass(frozen=True)
-class Step:
+class EpochRecord:
     """One epoch. `served` and `lost` are tables of orders, and `moves` are the idle drivers' true moves."""
 
     state: State
-    decision: Decision
+    decision: EpochDecision
     served: Ints
     lost: Ints
     moves: Ints
@@ -51,11 +51,11 @@ def draw_day(city: City, seed: int, number: int) -> HeatmapDay:
     )
 
 
-def play(city: City, day: HeatmapDay, policy: str, planner: Planner, scenarios: int) -> Iterator[Step]:
+def play(city: City, day: HeatmapDay, policy: str, planner: Planner, scenarios: int) -> Iterator[EpochRecord]:
     state = day.start
     for elapsed, epoch in enumerate(range(day.start.epoch, city.epochs), 1):
-        outlook = look_ahead(city, state, scenarios, day.stream("forecast", epoch))
-        decision = decide(city, state, outlook, policy, planner)
+        horizon = look_ahead(city, state, scenarios, day.stream("forecast", epoch))
+        decision = decide(city, state, horizon, policy, planner)
         moves = decision.plan.moves
         if decision.heat is not None:
             idle = idle_after(state, decision.plan.matches)
@@ -66,7 +66,7 @@ def play(city: City, day: HeatmapDay, policy: str, planner: Planner, scenarios: 
         state = step.after
 
 
-def advance(city: City, state: State, decision: Decision, moves: Ints, placed: Ints) -> Step:
+def advance(city: City, state: State, decision: EpochDecision, moves: Ints, placed: Ints) -> EpochRecord:
     """The next epoch's state. `placed` are the orders that become known by then."""
     matches = decision.plan.matches
     served, left = dispatch(state.orders, matches)
@@ -84,7 +84,7 @@ def advance(city: City, state: State, decision: Decision, moves: Ints, placed: I
     left = left[left[:, COUNT] > 0]
     expired = left[:, LAST] <= 0
     after = State(state.epoch + 1, drivers, np.concatenate([_aged(left[~expired], 1), placed]))
-    return Step(state, decision, served[served[:, COUNT] > 0], left[expired], moves, after)
+    return EpochRecord(state, decision, served[served[:, COUNT] > 0], left[expired], moves, after)
 
 
 def _aged(orders: Ints, epochs: int) -> Ints:

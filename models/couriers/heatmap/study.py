@@ -60,7 +60,7 @@ def solve(city: City, runner: Runner) -> Findings:
 def _planner(options: Options, limits: Limits, city: City) -> Planner:
     if options.method in (None, "fast"):
         return FastPlanner(city, limits.gap, time.monotonic() + time_shares.MAIN_SEARCH * limits.remaining())
-    from hedgeway.models.couriers.heatmap.extensive import ExtensivePlanner
+    from hedgeway.models.couriers.heatmap.planners.extensive import ExtensivePlanner
 
     return ExtensivePlanner(city, options.solver, limits, joint=options.method == "joint")
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import COUNT, City
-from hedgeway.models.couriers.heatmap.look_ahead import idle_after
+from hedgeway.models.couriers.heatmap.horizon import idle_after
 from hedgeway.models.couriers.heatmap.now import heat_rows, move_rows
+from hedgeway.models.couriers.heatmap.planners.relaxation import hindsight_bound
 from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, SIMPLE, Planner
-from hedgeway.models.couriers.heatmap.relaxation import hindsight_bound
 from hedgeway.models.couriers.heatmap.simulation import draw_day, play
 from hedgeway.models.policy_findings import flat, interval, policy_findings, share_interval, shorter_day
 from hedgeway.models.study import Findings

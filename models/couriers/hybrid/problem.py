@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Network, Region
 from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
-from hedgeway.models.couriers.hybrid.recourse import Recourse
+from hedgeway.models.couriers.hybrid.recourse import PeriodRecourse
 from hedgeway.models.couriers.hybrid.region.operations import RegionRecourse
 from hedgeway.models.couriers.hybrid.staffing import Roster, Staffing
 from hedgeway.saa.arrays import Floats
@@ -69,7 +69,7 @@ class HybridProblem(TwoStageProblem):
             _rosters[self._token] = Roster(by_period, day.hours, day.coverage, day.pay, day.most_couriers)
         return _rosters[self._token]
 
-    def _recourse(self, market: Region | Network) -> Recourse:
+    def _recourse(self, market: Region | Network) -> PeriodRecourse:
         if isinstance(market, Network):
             return NetworkRecourse(market, self.method, self.solver)
         return RegionRecourse(market, self.method, self.solver, self.day.formulation == "split")

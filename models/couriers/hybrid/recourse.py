@@ -32,7 +32,7 @@ _WIDEST_RATIO = 2e7
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class PeriodCosts:
     """For each scenario, per minute: the tallies of a feasible point, and a cut.
 
     With any capacity `c` in place of the one solved for, no operations cost less than `intercept + slope * c`.
@@ -46,14 +46,14 @@ class Outcomes:
     """The part of each cost that comes from a least price which the cuts leave out."""
 
     @classmethod
-    def idle(cls) -> "Outcomes":
+    def idle(cls) -> "PeriodCosts":
         """One scenario without orders."""
         return cls(np.zeros((1, len(TALLIES))), np.zeros(1), np.zeros(1))
 
     @classmethod
-    def of_each(cls, rates: Floats, solve: Callable[[Floats], "Outcomes"]) -> "Outcomes":
+    def of_each(cls, rates: Floats, solve: Callable[[Floats], "PeriodCosts"]) -> "PeriodCosts":
         """Rates that repeat, as in draws from a list, are solved once."""
-        solved: dict[bytes, Outcomes] = {}
+        solved: dict[bytes, PeriodCosts] = {}
         for each in rates:
             if each.tobytes() not in solved:
                 solved[each.tobytes()] = solve(each)
@@ -71,7 +71,7 @@ class Outcomes:
         return self.tallies[:, :2].sum(axis=1)
 
 
-class Recourse(ABC):
+class PeriodRecourse(ABC):
     """`rates` has, for each scenario, a row of order rates and one of ad-hoc courier rates, by zone.
 
     A capacity is the number of committed couriers less the idle `reserve`.
@@ -84,7 +84,7 @@ class Recourse(ABC):
     """The highest that an order can incur."""
 
     @abstractmethod
-    def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes: ...
+    def solve(self, rates: Floats, capacity: float, limits: Limits) -> PeriodCosts: ...
 
     @abstractmethod
     def workload(self, rates: Floats) -> Floats:
@@ -99,7 +99,7 @@ class Recourse(ABC):
 
 
 @dataclass(frozen=True)
-class Flows:
+class OrderFlows:
     """Orders a minute by lead time and kind: those on offer, and those that each channel takes."""
 
     waiting: Floats
@@ -121,9 +121,9 @@ def reachable(shares: Floats) -> Bools:
     return np.cumsum(shares[::-1], axis=0)[::-1] > 0
 
 
-def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> Flows:
+def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> OrderFlows:
     """Follow the orders as they grow urgent, and cut back whatever takes more than there is."""
-    flows = Flows(np.zeros_like(arrivals), np.maximum(ad_hoc, 0), np.maximum(committed, 0))
+    flows = OrderFlows(np.zeros_like(arrivals), np.maximum(ad_hoc, 0), np.maximum(committed, 0))
     left = np.zeros(arrivals.shape[1])
     for lead in reversed(range(len(arrivals))):
         flows.waiting[lead] = waiting = left + arrivals[lead]
@@ -133,7 +133,7 @@ def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> Flows:
     return flows
 
 
-def fitting(amount: float, room: float) -> float:
+def shrink_factor(amount: float, room: float) -> float:
     """The factor, at most one, that brings `amount` within `room`."""
     return room / amount if amount > room else 1.0
 
@@ -141,7 +141,7 @@ def fitting(amount: float, room: float) -> float:
 T = TypeVar("T")
 
 
-class Solver:
+class PeriodSolver:
     """A period's Pyomo model on Clarabel, or by tangent cuts on `linear_solver` if one is named."""
 
     def __init__(self, model: pyo.ConcreteModel, linear_solver: str | None, unit: float) -> None:
@@ -160,7 +160,9 @@ class Solver:
         table[places] = np.maximum(point[columns], 0)
         return table
 
-    def solve(self, repair: Callable[[Floats], tuple[T, Floats]], scale: float, limits: Limits) -> tuple[Outcomes, T]:
+    def solve(
+        self, repair: Callable[[Floats], tuple[T, Floats]], scale: float, limits: Limits
+    ) -> tuple[PeriodCosts, T]:
         """`repair` turns a solver's point into feasible operations and their exact tallies.
 
         The gap is a share of their cost, or of `scale` where the fleet leaves next to nothing to pay.
@@ -191,7 +193,7 @@ class Solver:
         slope = proof.multipliers[[self.program.row(self.model.fleet_limit)]]
         intercept = proof.bound - slope * capacity
         cut_short = unproven > max(gap, _CLOSE_ENOUGH if limits.expired() else _FAILED)
-        return Outcomes(tallies[None], intercept, slope, int(cut_short)), operations
+        return PeriodCosts(tallies[None], intercept, slope, int(cut_short)), operations
 
     def _spare(self, capacity: float, scale: float) -> Guess | None:
         """Of the earlier solves with about this capacity, the one nearest in demand, scaled to it."""

@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.models.couriers.hybrid.data import MINUTES
-from hedgeway.models.couriers.hybrid.recourse import Outcomes, Recourse
+from hedgeway.models.couriers.hybrid.recourse import PeriodCosts, PeriodRecourse
 from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.execution.limits import Limits
@@ -75,7 +75,7 @@ def _operating(m: Any, weighting: int) -> Any:
 class Roster:
     """Periods in rows and shifts in columns. `most_couriers` may be infinite."""
 
-    recourses: Sequence[Recourse]
+    recourses: Sequence[PeriodRecourse]
     hours: Floats
     coverage: Bools
     pay: Floats
@@ -104,7 +104,7 @@ class Staffing:
     ) -> None:
         self.roster, self.rates, self.weights, self.solver = roster, rates, weights, PersistentSolver(solver)
         self.unit, self.risk, self.weightings = roster.unit, risk, [weights]
-        self.tried: list[dict[int, Outcomes]] = [{} for _ in rates]
+        self.tried: list[dict[int, PeriodCosts]] = [{} for _ in rates]
         """Each period's operations, by the couriers on duty."""
         workload = np.array([each.workload(seen).max() for each, seen in zip(roster.recourses, rates, strict=True)])
         reserve = np.array([recourse.reserve for recourse in roster.recourses])
@@ -217,7 +217,7 @@ class Staffing:
             for weighting in range(len(self.weightings)):
                 self._cut(weighting, period, self.tried[period][fleet])
 
-    def _cut(self, weighting: int, period: int, outcomes: Outcomes) -> None:
+    def _cut(self, weighting: int, period: int, outcomes: PeriodCosts) -> None:
         master, weights = self.master, MINUTES * self.roster.hours[period] * self.weightings[weighting]
         intercept, slope = (float(weights @ part) / self.unit for part in (outcomes.intercept, outcomes.slope))
         if slope > -_LEAST_SLOPE:
@@ -227,7 +227,7 @@ class Staffing:
 
 
 def staff_one_period(
-    recourse: Recourse, rates: Floats, wage: float, solver: str, most: float = math.inf
+    recourse: PeriodRecourse, rates: Floats, wage: float, solver: str, most: float = math.inf
 ) -> tuple[int, float]:
     """The best fleet for one hour of known rates, and a bound on that hour's cost."""
     roster = Roster(

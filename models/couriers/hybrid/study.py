@@ -6,10 +6,10 @@ import numpy as np
 
 from hedgeway.models.couriers.hybrid.alternatives import fleet_curve, pure_systems
 from hedgeway.models.couriers.hybrid.data import HybridDay, Region
-from hedgeway.models.couriers.hybrid.findings import curve_rows, hybrid_findings, pure_findings
-from hedgeway.models.couriers.hybrid.postings import Tables, post
+from hedgeway.models.couriers.hybrid.prices import Tables, price_tables
 from hedgeway.models.couriers.hybrid.problem import HybridProblem
 from hedgeway.models.couriers.hybrid.region.direct import solve_directly
+from hedgeway.models.couriers.hybrid.summary import curve_rows, hybrid_findings, pure_findings
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.problem import SampleSolution
@@ -56,7 +56,7 @@ def evaluate(day: HybridDay, plan: Floats | None, runner: Runner) -> Findings:
 
 def _postings(problem: HybridProblem, plan: Floats, runner: Runner) -> Tables:
     tasks: list[Task[Tables]] = [
-        Task(f"prices {period} {fleet:.0f}", partial(post, problem, period, round(fleet)), Tables, gap=1e-7)
+        Task(f"prices {period} {fleet:.0f}", partial(price_tables, problem, period, round(fleet)), Tables, gap=1e-7)
         for period, fleet in enumerate((problem.day.coverage @ plan).tolist())
     ]
     tables: Tables = {}

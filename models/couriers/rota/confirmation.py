@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.models.couriers.rota.simulator import Candidate, Player
+from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import run_trials
 from hedgeway.saa.execution.runner import Runner
@@ -59,23 +59,23 @@ class Confirmed:
         return two_sided(other.figures["total_cost"] - self.figures["total_cost"], self.confidence)
 
 
-def confirmation_days(player: Player, orders: float) -> int:
+def confirmation_days(simulator: RotaSimulator, orders: float) -> int:
     """Each day held out is replayed equally often."""
-    simulation = player.calendar.day.simulation
+    simulation = simulator.sampler.day.simulation
     days = min(max(math.ceil(_ORDERS / max(orders, 1)), _FEWEST_DAYS), _MOST_DAYS)
     held_out = max(len(simulation.held_out_days), 1)
     return simulation.confirmation_replications or held_out * math.ceil(days / held_out)
 
 
 def confirm(
-    player: Player, runner: Runner, candidates: Mapping[str, Candidate], days: int, attempt: int
+    simulator: RotaSimulator, runner: Runner, candidates: Mapping[str, Candidate], days: int, attempt: int
 ) -> dict[str, Confirmed]:
     """All on the same days, which no earlier attempt has seen."""
     # The checkpoint's keys name the rotas, since a resume under another time limit may arrive at others.
     keyed = {f"{attempt} {candidate}": candidate for candidate in candidates.values()}
-    simulate = partial(_simulate, player, keyed, f"confirmation {attempt}")
+    simulate = partial(_simulate, simulator, keyed, f"confirmation {attempt}")
     trials = run_trials(runner, "Confirming the shifts on fresh days", simulate, list(keyed), days)
-    held_out = min(len(player.calendar.day.simulation.held_out_days), trials.replications)
+    held_out = min(len(simulator.sampler.day.simulation.held_out_days), trials.replications)
 
     def observations(values: Floats) -> Floats:
         return np.array([values[day::held_out].mean(axis=0) for day in range(held_out)]) if held_out > 1 else values
@@ -93,6 +93,6 @@ def confirm(
 
 
 def _simulate(
-    player: Player, keyed: Mapping[str, Candidate], purpose: str, key: str, number: int
+    simulator: RotaSimulator, keyed: Mapping[str, Candidate], purpose: str, key: str, number: int
 ) -> dict[str, float | Floats]:
-    return player(keyed[key], purpose, number)
+    return simulator(keyed[key], purpose, number)

@@ -16,7 +16,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class Calendar:
+class DaySampler:
     """The days of the purpose `SEARCH` replay the searched days of a log, and all others those held out.
 
     A rota has a number for each of the workbook's shifts, and a last one for a fleet that works the whole day.

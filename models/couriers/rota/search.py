@@ -12,8 +12,8 @@ import numpy as np
 from hedgeway.models.couriers.dispatch.tuning.setups import Axis, own_axes, premium_axis, setup_of, unless_given
 from hedgeway.models.couriers.hybrid.data import MINUTES
 from hedgeway.models.couriers.rota.days import SEARCH
-from hedgeway.models.couriers.rota.response import Response, neighbours
-from hedgeway.models.couriers.rota.simulator import Candidate, Player
+from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
+from hedgeway.models.couriers.rota.surrogate import CostSurrogate, neighbours
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.pacing import Pace
@@ -32,13 +32,13 @@ _HOPELESS = 1.2
 _MOST_REPAIRS, _REPAIRS_IN_VAIN = 60, 4
 
 
-class Point(NamedTuple):
+class RotaPoint(NamedTuple):
     """Couriers by shift, and a place on each axis."""
 
     rota: tuple[int, ...]
     places: tuple[int, ...]
 
-    def staffed(self, rota: Iterable[float]) -> "Point":
+    def staffed(self, rota: Iterable[float]) -> "RotaPoint":
         return self._replace(rota=tuple(map(int, rota)))
 
 
@@ -47,24 +47,24 @@ class _OutOfTimeError(Exception):
 
 
 @dataclass
-class Search:
+class RotaSearch:
     """Points are always compared on the same days. With a `target` share of expired orders, meeting it comes first."""
 
-    player: Player
+    simulator: RotaSimulator
     runner: Runner
     pace: Pace
     fleet_share: float
     """Of the orders, in the fluid plan."""
     target: float | None = None
-    played: dict[tuple[Point, int], Figures] = field(default_factory=dict)
+    played: dict[tuple[RotaPoint, int], Figures] = field(default_factory=dict)
     cut_short: bool = False
 
     def __post_init__(self) -> None:
-        self.calendar = calendar = self.player.calendar
-        self.simulation, day = calendar.day.simulation, calendar.day
-        self.pay = day.hours @ calendar.coverage * calendar.wages
+        self.sampler = sampler = self.simulator.sampler
+        self.simulation, day = sampler.day.simulation, sampler.day
+        self.pay = day.hours @ sampler.coverage * sampler.wages
         self.most = np.append(day.most_couriers, 0.0)
-        self.orders = float(MINUTES * day.hours @ calendar.forecast[0])
+        self.orders = float(MINUTES * day.hours @ sampler.forecast[0])
         days = min(max(math.ceil(_ORDERS / max(self.orders, 1)), _FEWEST_DAYS), _MOST_DAYS)
         days = max(days, min(len(self.simulation.searched_days), _DAYS_OF_A_LOG))
         self.days = self.simulation.platform.search_replications or days
@@ -76,16 +76,16 @@ class Search:
         own = own_axes(platform, self.simulation.policy, self.fleet_share)
         return unless_given(platform, [*own, premium_axis(platform, discounts=True)])
 
-    def start(self, couriers: Iterable[float]) -> Point:
+    def start(self, couriers: Iterable[float]) -> RotaPoint:
         """A plan for the workbook's shifts, with the fluid model's own prices."""
-        return Point((), tuple(axis.start for axis in self.axes)).staffed([*couriers, 0])
+        return RotaPoint((), tuple(axis.start for axis in self.axes)).staffed([*couriers, 0])
 
-    def candidate(self, point: Point) -> Candidate:
+    def candidate(self, point: RotaPoint) -> Candidate:
         parts = {axis.name: axis.values[at] for axis, at in zip(self.axes, point.places, strict=True)}
-        parts["couriers"] = int((self.calendar.coverage @ point.rota).max())
+        parts["couriers"] = int((self.sampler.coverage @ point.rota).max())
         return Candidate(point.rota, setup_of(self.simulation.platform, parts))
 
-    def shifts(self, fluid: Point, shape: Floats) -> Point:
+    def shifts(self, fluid: RotaPoint, shape: Floats) -> RotaPoint:
         """From the fluid plan. `shape` is that plan, or one that lends it a shape if it is empty."""
 
         def steps() -> None:
@@ -96,11 +96,11 @@ class Search:
 
         return self._from(fluid, steps)
 
-    def constant_fleet(self, near: Point) -> Point:
+    def constant_fleet(self, near: RotaPoint) -> RotaPoint:
         """The same couriers all day, searched for as hard as one number needs."""
-        on_duty, nobody = self.calendar.coverage @ near.rota, [0] * (len(near.rota) - 1)
+        on_duty, nobody = self.sampler.coverage @ near.rota, [0] * (len(near.rota) - 1)
 
-        def fleets(*sizes: float) -> list[Point]:
+        def fleets(*sizes: float) -> list[RotaPoint]:
             return [self.best.staffed([*nobody, max(round(size), 0)]) for size in sizes]
 
         def steps() -> None:
@@ -114,18 +114,18 @@ class Search:
         size = round((on_duty.max() + on_duty.mean()) / 2)
         return self._from(near.staffed([*nobody, size]), steps if self.most.any() else self._tune)
 
-    def or_all_day(self, point: Point, constant: Point) -> Point:
+    def or_all_day(self, point: RotaPoint, constant: RotaPoint) -> RotaPoint:
         """The constant fleet is a rota too, if a shift on offer covers the day and has room for it."""
         couriers, shifts = constant.rota[-1], np.eye(len(point.rota), dtype=int)[:-1]
-        fits = self.calendar.coverage.all(axis=0) & (couriers <= self.most)
+        fits = self.sampler.coverage.all(axis=0) & (couriers <= self.most)
         rivals = [constant.staffed(couriers * shift) for shift in shifts[fits[:-1]]]
         return self._from(point, partial(self._move, rivals, 2 * self.days)) if rivals else point
 
-    def tuned(self, point: Point) -> Point:
+    def tuned(self, point: RotaPoint) -> RotaPoint:
         """The same rota, with its best prices."""
         return self._from(point, self._tune)
 
-    def within_target(self, point: Point) -> Point:
+    def within_target(self, point: RotaPoint) -> RotaPoint:
         """Couriers join where most orders expire until the target is met, and then the prices are tuned to it."""
 
         def steps() -> None:
@@ -133,7 +133,7 @@ class Search:
             found, vain, least = [point], 0, math.inf
             while len(found) < _MOST_REPAIRS and vain < _REPAIRS_IN_VAIN:
                 excess, expired = self._excess(self.best), self._mean(self.best, "expired_by_period")
-                help_ = (self.best.rota < self.most) * (expired @ self.calendar.coverage) / (self.pay + 1e-300)
+                help_ = (self.best.rota < self.most) * (expired @ self.sampler.coverage) / (self.pay + 1e-300)
                 if not excess or not help_.any():
                     break
                 vain, least = (vain + 1, least) if excess >= least else (0, excess)
@@ -147,7 +147,7 @@ class Search:
 
         return self._from(point, steps)
 
-    def expired_share(self, point: Point) -> float | None:
+    def expired_share(self, point: RotaPoint) -> float | None:
         """On the search's own days, as far as there is time to play them."""
         with suppress(_OutOfTimeError):
             self._play([point], range(2 * self.days))
@@ -155,7 +155,7 @@ class Search:
         expired, orders = (float(sum(day[name] for day in days)) for name in ("expired_orders", "orders"))
         return expired / orders if orders else None
 
-    def _from(self, point: Point, steps: Callable[[], object]) -> Point:
+    def _from(self, point: RotaPoint, steps: Callable[[], object]) -> RotaPoint:
         self.best = point
         with suppress(_OutOfTimeError):
             steps()
@@ -163,7 +163,7 @@ class Search:
 
     def _scaled(self, rota: Floats, scale: float) -> Floats:
         """What rounding takes from one shift goes to the next."""
-        turn = np.argsort([stretches[0, 0] for stretches in self.calendar.stretches], kind="stable")
+        turn = np.argsort([stretches[0, 0] for stretches in self.sampler.stretches], kind="stable")
         scaled = np.zeros(len(rota))
         scaled[turn] = np.diff(np.round(np.cumsum(scale * rota[turn])), prepend=0)
         return np.minimum(scaled, self.most)
@@ -179,7 +179,7 @@ class Search:
             while moves and len(axis.values) > 1:
                 rota, places = self.best
                 ends = (min(max(places[position] + move, 0), len(axis.values) - 1) for move in moves)
-                points = [Point(rota, (*places[:position], end, *places[position + 1 :])) for end in ends]
+                points = [RotaPoint(rota, (*places[:position], end, *places[position + 1 :])) for end in ends]
                 if self._move(points, days):
                     moves = [axis.step * (self.best.places[position] - places[position])]
                 else:
@@ -193,7 +193,7 @@ class Search:
             return
         first, each, centres = 2 * self.days, max(self.days // 4, 1), [self.best]
         for round_ in range(_ROUNDS):
-            rng, rota = random_stream(self.calendar.seed, "rota probes", round_), np.array(self.best.rota)
+            rng, rota = random_stream(self.sampler.seed, "rota probes", round_), np.array(self.best.rota)
             probes = [self.best.staffed(self._near(rota, rng)) for _ in range(_PROBES - 1)]
             self._play([self.best, *probes], range(first + round_ * each, first + (round_ + 1) * each))
             self.best = self.best.staffed(self._favoured(rota))
@@ -201,24 +201,24 @@ class Search:
         self._move([centres[0], *list(dict.fromkeys(reversed(centres)))[:_FINALISTS]], 2 * self.days)
 
     def _near(self, rota: Ints, rng: np.random.Generator) -> Floats:
-        coverage, (fewer, more, size) = self.calendar.coverage, rng.random((3, len(rota)))
+        coverage, (fewer, more, size) = self.sampler.coverage, rng.random((3, len(rota)))
         stride = np.ceil(size * np.maximum(_PROBED_SHARE * (coverage @ rota) @ coverage / coverage.sum(axis=0), 1))
         chance = _MORE_A_PERIOD / max(coverage[:, self.most > 0].sum(axis=1).mean(), 2)
         return np.clip(rota + stride * (more < chance) - stride * (fewer < _CHANCE_OF_FEWER) * (rota > 0), 0, self.most)
 
     def _favoured(self, rota: Ints) -> Ints:
-        coverage, days = self.calendar.coverage, self.played.values()
+        coverage, days = self.sampler.coverage, self.played.values()
         rotas = np.array([point.rota for point, _ in self.played])
-        response = Response.fitted(
+        surrogate = CostSurrogate.fitted(
             neighbours(self.simulation.periods),
             rotas @ coverage.T,
             np.array([figures["paid_by_period"] for figures in days]),
             [(point.places, number) for point, number in self.played],
         )
         overtime = (sum(figures["wages"] for figures in days) - (rotas @ self.pay).sum()) / max(rotas.sum(), 1)
-        return response.best_rota(rota, coverage, self.pay + overtime, self.most, self.runner.options.solver)
+        return surrogate.best_rota(rota, coverage, self.pay + overtime, self.most, self.runner.options.solver)
 
-    def _move(self, points: Sequence[Point], days: int | None = None) -> bool:
+    def _move(self, points: Sequence[RotaPoint], days: int | None = None) -> bool:
         """To the best of these points and the present one. Returns whether that is another."""
         before, days = self.best, days or self.days
         points, look = list(dict.fromkeys([before, *points])), math.ceil(days / 4)
@@ -234,10 +234,10 @@ class Search:
         self.best = min(points, key=lambda point: (self._excess(point, days), self._mean(point, "total_cost", days)))
         return self.best != before
 
-    def _mean(self, point: Point, name: str, days: int | None = None) -> Floats:
+    def _mean(self, point: RotaPoint, name: str, days: int | None = None) -> Floats:
         return np.mean([self.played[point, number][name] for number in range(days or 2 * self.days)], axis=0)
 
-    def _excess(self, point: Point, days: int | None = None) -> float:
+    def _excess(self, point: RotaPoint, days: int | None = None) -> float:
         """The orders a day that expire beyond the target."""
         if self.target is None:
             return 0.0
@@ -245,7 +245,7 @@ class Search:
             float(self._mean(point, "expired_orders", days) - self.target * self._mean(point, "orders", days)), 0
         )
 
-    def _play(self, points: Sequence[Point], numbers: range) -> None:
+    def _play(self, points: Sequence[RotaPoint], numbers: range) -> None:
         if not (
             new := [(point, n) for point in dict.fromkeys(points) for n in numbers if (point, n) not in self.played]
         ):
@@ -254,11 +254,11 @@ class Search:
             self.cut_short = True
             raise _OutOfTimeError
         days = [(self.candidate(point), number) for point, number in new]
-        tasks = [Task(f"rota search {day}", partial(_figures, self.player, *day), Figures) for day in days]
+        tasks = [Task(f"rota search {day}", partial(_figures, self.simulator, *day), Figures) for day in days]
         self.played.update(zip(new, self.runner.gather(_STEP, tasks), strict=True))
 
 
-def _figures(player: Player, candidate: Candidate, number: int, _: Limits) -> Figures:
-    figures = player(candidate, SEARCH, number)
+def _figures(simulator: RotaSimulator, candidate: Candidate, number: int, _: Limits) -> Figures:
+    figures = simulator(candidate, SEARCH, number)
     kept = ("total_cost", "wages", "orders", "expired_orders", "expired_by_period", "paid_by_period")
     return {name: np.asarray(figures[name], dtype=float) for name in kept}

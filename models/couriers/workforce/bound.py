@@ -14,7 +14,7 @@ Three things keep it valid.
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
-from hedgeway.models.couriers.workforce.operations.surface import Surface
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface
 from hedgeway.models.couriers.workforce.policies.decisions import least_cost, with_wages
 from hedgeway.models.couriers.workforce.turnover import after_resignations, next_crowd, retention_matrix
 from hedgeway.saa.arrays import Floats
@@ -36,7 +36,7 @@ def crowd_paths(data: Workforce, kind: int, levels: Floats) -> Floats:
     return np.array(sizes)
 
 
-def foresight_costs(data: Workforce, surface: Surface, gig: Floats, occasional: Floats) -> Floats:
+def perfect_information_costs(data: Workforce, surface: CostSurface, gig: Floats, occasional: Floats) -> Floats:
     """The least expected cost along each path. The crowds are by period and path."""
     most = data.most_fixed_drivers()
     retention, step, costs = retention_matrix(most, data.fixed_resignation), max(_STATES_AT_ONCE // (most + 1), 1), []

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.couriers.workforce.bound import crowd_paths, foresight_costs
+from hedgeway.models.couriers.workforce.bound import crowd_paths, perfect_information_costs
 from hedgeway.models.couriers.workforce.data import Workforce
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations, unmatched_share
-from hedgeway.models.couriers.workforce.operations.surface import Surface
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface
 from hedgeway.models.couriers.workforce.policies.decisions import change_cost
-from hedgeway.models.couriers.workforce.policies.rules import Policy
+from hedgeway.models.couriers.workforce.policies.rules import HiringPolicy
 from hedgeway.models.couriers.workforce.turnover import draw, next_crowd
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import Trials, affordable_size, run_trials
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.sampling import random_stream, uniform_levels
 
-FIXED_ONLY, FORESIGHT = "fixed-only", "perfect information"
+FIXED_ONLY, PERFECT_INFORMATION = "fixed-only", "perfect information"
 COSTS = ("wages", "hiring_and_severance", "driving", "gig_pay", "occasional_pay", "penalties")
 BANDED = ("fixed_drivers", "gig_workers", "occasional_drivers", "service_level", "cost")
 # A t-interval needs batch means that are nearly normal, so batches never shrink below this.
@@ -34,8 +34,8 @@ class WorkforceSimulator:
 
     data: Workforce
     operations: Operations
-    surface: Surface
-    policies: Mapping[str, Policy]
+    surface: CostSurface
+    policies: Mapping[str, HiringPolicy]
     seed: int
     sampling: str
     paths: int
@@ -45,14 +45,16 @@ class WorkforceSimulator:
         # Gig workers matter most, so they get the first, most even, Sobol coordinates.
         levels = uniform_levels(self.sampling, self.paths, 5 * data.periods, rng).T
         crowd_levels = levels[: 4 * data.periods].reshape(2, data.periods, 2, self.paths)
-        if name == FORESIGHT:
+        if name == PERFECT_INFORMATION:
             crowds = (crowd_paths(data, kind, crowd_levels[kind]) for kind in (0, 1))
-            costs = foresight_costs(data, self.surface, *crowds)
+            costs = perfect_information_costs(data, self.surface, *crowds)
             return {"total_cost": costs.mean(), "path_costs": costs}
         data = data.without_crowd() if name == FIXED_ONLY else data
         return _measures(data, self._play(data, self.policies[name], crowd_levels, levels[4 * data.periods :]))
 
-    def _play(self, data: Workforce, policy: Policy, crowd_levels: Floats, fixed_levels: Floats) -> dict[str, Floats]:
+    def _play(
+        self, data: Workforce, policy: HiringPolicy, crowd_levels: Floats, fixed_levels: Floats
+    ) -> dict[str, Floats]:
         dispatcher, history = Dispatcher(self.operations), defaultdict(list)
         fixed = np.full(self.paths, float(data.fixed_drivers))
         crowds = [np.full(self.paths, float(crowd.drivers)) for crowd in data.crowds]
@@ -86,7 +88,7 @@ class WorkforceSimulator:
 
 def simulate(runner: Runner, simulator: WorkforceSimulator, replications: int) -> tuple[WorkforceSimulator, Trials]:
     """A batch is never cut short, so under a time limit its size is chosen first. Returns the simulator used."""
-    step, asked, names = "Simulating the policies", simulator.paths, [*simulator.policies, FORESIGHT]
+    step, asked, names = "Simulating the policies", simulator.paths, [*simulator.policies, PERFECT_INFORMATION]
     single, batches = replace(simulator, paths=1), min(replications, _BATCHES_IN_TIME)
     simulator = replace(simulator, paths=affordable_size(runner, single, names, batches, asked, _FEWEST_PATHS))
     if simulator.paths < asked:

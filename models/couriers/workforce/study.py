@@ -6,18 +6,18 @@ from functools import partial
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
-from hedgeway.models.couriers.workforce.findings import MYOPIC, workforce_findings
 from hedgeway.models.couriers.workforce.operations.dispatch import Operations
-from hedgeway.models.couriers.workforce.operations.matching import Matching, tabulate_matching
-from hedgeway.models.couriers.workforce.operations.surface import Surface, fit_surface
+from hedgeway.models.couriers.workforce.operations.match_table import MatchTable, tabulate_matching
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface, fit_surface
 from hedgeway.models.couriers.workforce.policies.aggregation import likely_range
 from hedgeway.models.couriers.workforce.policies.episodes import compile_episodes
 from hedgeway.models.couriers.workforce.policies.exact import EXACT, count_states, largest_crowds, solve_exactly
 from hedgeway.models.couriers.workforce.policies.forward import ALGORITHM_2, train_forward
-from hedgeway.models.couriers.workforce.policies.rules import Myopic, Policy
-from hedgeway.models.couriers.workforce.policies.serving import SERVE_ALL, ServeAll
+from hedgeway.models.couriers.workforce.policies.rules import HiringPolicy, Myopic
+from hedgeway.models.couriers.workforce.policies.serve_all import SERVE_ALL, ServeAll
 from hedgeway.models.couriers.workforce.policies.training import train
 from hedgeway.models.couriers.workforce.simulation import FIXED_ONLY, WorkforceSimulator, simulate
+from hedgeway.models.couriers.workforce.summary import MYOPIC, workforce_findings
 from hedgeway.models.couriers.workforce.turnover import draw
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.arrays import Floats
@@ -40,7 +40,7 @@ def solve(data: Workforce, runner: Runner) -> Findings:
     operations = Operations.of(data, options.solver)
     surface = _fit(runner, data, operations, method == EXACT)
     myopic = Myopic(data, surface)
-    policies: dict[str, Policy] = {MYOPIC: myopic}
+    policies: dict[str, HiringPolicy] = {MYOPIC: myopic}
     hurried, solution = surface.cut_short, None
     matching = _matching(runner, data, operations) if method != MYOPIC or data.forward else None
     hurried, episodes = hurried or bool(matching and matching.cut_short), None
@@ -89,27 +89,29 @@ def _most_per_request(data: Workforce, exact: bool = False) -> Floats:
     return (sizes[data.demand > 0] / data.demand[data.demand > 0, None]).max(axis=0)
 
 
-def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -> Surface:
+def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -> CostSurface:
     # Where being matched matters, the method exact solves the LP in every state and has no use for exact planes.
     exact = exact and not data.matching_matters
     solves = int(np.clip(_COLUMNS_SOLVED / len(operations.cost), _LEAST_SOLVES, _MOST_SOLVES))
     accuracy = (_EXACT_TOLERANCE, _MOST_EXACT_SOLVES) if exact else (_TOLERANCE, solves)
     work = partial(fit_surface, operations, _most_per_request(data, exact), *accuracy)
-    return runner.gather("Mapping the operating cost", [Task("surface", work, Surface)], time_shares.MAPPING_COSTS)[0]
-
-
-def _matching(runner: Runner, data: Workforce, operations: Operations) -> Matching | None:
-    if not data.matching_matters:
-        return None
-    work = partial(tabulate_matching, operations, _most_per_request(data))
-    return runner.gather("Mapping who is matched", [Task("matching", work, Matching)], time_shares.MAPPING_TRANSITIONS)[
+    return runner.gather("Mapping the operating cost", [Task("surface", work, CostSurface)], time_shares.MAPPING_COSTS)[
         0
     ]
 
 
+def _matching(runner: Runner, data: Workforce, operations: Operations) -> MatchTable | None:
+    if not data.matching_matters:
+        return None
+    work = partial(tabulate_matching, operations, _most_per_request(data))
+    return runner.gather(
+        "Mapping who is matched", [Task("matching", work, MatchTable)], time_shares.MAPPING_TRANSITIONS
+    )[0]
+
+
 def warm_up(forward: bool = False) -> None:
     draw(np.ones(1), 0.5, np.zeros((1, 1)))
-    Surface(np.zeros((1, 4)), np.ones(3), 0.0).curves(1.0, np.zeros(1), np.zeros(1), 1)
+    CostSurface(np.zeros((1, 4)), np.ones(3), 0.0).curves(1.0, np.zeros(1), np.zeros(1), 1)
     if forward:
         compile_episodes()
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from hedgeway.models.couriers.dispatch.data import Places, Travel
-from hedgeway.models.couriers.dispatch.simulation.floor import Decision, Floor
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
+from hedgeway.models.couriers.dispatch.simulation.state import Decision, DispatchState
 from hedgeway.saa.arrays import Floats, Ints
 
 
 def match(
-    floor: Floor,
+    state: DispatchState,
     orders: Collection[int],
     couriers: Ints,
     places: Places,
@@ -29,15 +29,15 @@ def match(
     if not len(orders) or not len(couriers):
         return []
     numbers = np.fromiter(orders, np.int64, len(orders))
-    distance = np.abs(np.subtract.outer(places, floor.orders["pickup"][numbers]))
+    distance = np.abs(np.subtract.outer(places, state.orders["pickup"][numbers]))
     arrives = distance * travel.pace + free_at[:, None]
-    on_time = arrives <= floor.orders["latest"][numbers]
-    if floor.duties:
+    on_time = arrives <= state.orders["latest"][numbers]
+    if state.duties:
         on_time &= (
-            np.maximum(arrives, floor.orders["ready"][numbers]) + travel.handling_time <= floor.ends[couriers, None]
+            np.maximum(arrives, state.orders["ready"][numbers]) + travel.handling_time <= state.ends[couriers, None]
         )
     if with_trips:
-        distance += np.abs(floor.orders["drop"][numbers] - floor.orders["pickup"][numbers])
+        distance += np.abs(state.orders["drop"][numbers] - state.orders["pickup"][numbers])
     # One pair more outweighs any distance.
     bonus = 1 + distance.max() * min(distance.shape)
     rows, columns = linear_sum_assignment((distance - bonus) * on_time)
@@ -49,26 +49,26 @@ def match(
 class Pooled:
     """Every order is posted at once, and idle couriers take theirs from the board."""
 
-    market: Market
+    market: AdHocMarket
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
         return (order,)
 
-    def decide(self, floor: Floor) -> Decision:
-        return Decision(_whole_trips(_match_idle(floor, floor.board, self.market)))
+    def decide(self, state: DispatchState) -> Decision:
+        return Decision(_whole_trips(_match_idle(state, state.board, self.market)))
 
 
 @dataclass
 class _Split:
     """Idle couriers take only held orders."""
 
-    market: Market
+    market: AdHocMarket
 
-    def decide(self, floor: Floor) -> Decision:
-        if floor.duties and not floor.on_duty.any():
+    def decide(self, state: DispatchState) -> Decision:
+        if state.duties and not state.on_duty.any():
             # Between shifts there is nobody to hold them for.
-            return Decision(posted=list(floor.held))
-        return Decision(_whole_trips(_match_idle(floor, floor.held, self.market)))
+            return Decision(posted=list(state.held))
+        return Decision(_whole_trips(_match_idle(state, state.held, self.market)))
 
 
 @dataclass
@@ -77,32 +77,32 @@ class Batched(_Split):
 
     holdout_size: int
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
-        return (next(iter(floor.held)),) if len(floor.held) > self.holdout_size else ()
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
+        return (next(iter(state.held)),) if len(state.held) > self.holdout_size else ()
 
 
 @dataclass
 class LookAhead:
     """An order stays held only while it is matched to one of the couriers who will be idle soonest."""
 
-    market: Market
+    market: AdHocMarket
     holdout_size: int
     with_trips: bool = False
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
         return ()
 
-    def decide(self, floor: Floor) -> Decision:
-        pairs, travel = _match_idle(floor, floor.held, self.market, self.with_trips), self.market.platform.travel
-        left, places, free_at = dict(floor.held), floor.places.copy(), np.maximum(floor.free_at, floor.now)
+    def decide(self, state: DispatchState) -> Decision:
+        pairs, travel = _match_idle(state, state.held, self.market, self.with_trips), self.market.platform.travel
+        left, places, free_at = dict(state.held), state.places.copy(), np.maximum(state.free_at, state.now)
         for courier, order in pairs:
-            _, ready, _, _, trip, pickup, drop = floor.orders.item(order)
-            free_at[courier] = max(floor.now + abs(pickup - places[courier]) * travel.pace, ready) + trip
+            _, ready, _, _, trip, pickup, drop = state.orders.item(order)
+            free_at[courier] = max(state.now + abs(pickup - places[courier]) * travel.pace, ready) + trip
             places[courier] = drop
             del left[order]
-        working = np.flatnonzero(free_at < floor.ends)
+        working = np.flatnonzero(free_at < state.ends)
         soonest = working[free_at[working].argsort(kind="stable")[: self.holdout_size]]
-        for _, order in match(floor, left, soonest, places[soonest], free_at[soonest], travel, self.with_trips):
+        for _, order in match(state, left, soonest, places[soonest], free_at[soonest], travel, self.with_trips):
             del left[order]
         return Decision(_whole_trips(pairs), left)
 
@@ -113,8 +113,8 @@ class RandomSplit(_Split):
 
     rng: np.random.Generator
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
-        chance = self.market.fleet_shares[self.market.trip_columns(floor.orders["trip"][order])]
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
+        chance = self.market.fleet_shares[self.market.trip_columns(state.orders["trip"][order])]
         return () if self.rng.random() < chance else (order,)
 
 
@@ -127,24 +127,24 @@ class ShortestQueue(_Split):
     def __post_init__(self) -> None:
         self.service_rate = self.market.platform.service_rate
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
-        on_duty = floor.on_duty
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
+        on_duty = state.on_duty
         couriers = np.count_nonzero(on_duty)
-        if not couriers or floor.orders["trip"][order] > self.trip_limit:
+        if not couriers or state.orders["trip"][order] > self.trip_limit:
             return (order,)
-        idle = np.count_nonzero(on_duty & (floor.free_at <= floor.now))
-        wait = (len(floor.held) - idle) / (couriers * self.service_rate)
-        hazard = self.market.hazards(floor.orders, floor.board, floor.now)
+        idle = np.count_nonzero(on_duty & (state.free_at <= state.now))
+        wait = (len(state.held) - idle) / (couriers * self.service_rate)
+        hazard = self.market.hazards(state.orders, state.board, state.now)
         if isinstance(hazard, np.ndarray):
-            hazard = hazard[self.market.cells(floor.orders, np.array([order]), floor.now)].item()
+            hazard = hazard[self.market.cells(state.orders, np.array([order]), state.now)].item()
         return () if wait * hazard <= 1 else (order,)
 
 
 def _match_idle(
-    floor: Floor, orders: Collection[int], market: Market, with_trips: bool = False
+    state: DispatchState, orders: Collection[int], market: AdHocMarket, with_trips: bool = False
 ) -> list[tuple[int, int]]:
-    idle, travel = ((floor.free_at <= floor.now) & (floor.now < floor.ends)).nonzero()[0], market.platform.travel
-    return match(floor, orders, idle, floor.places[idle], np.full(len(idle), floor.now), travel, with_trips)
+    idle, travel = ((state.free_at <= state.now) & (state.now < state.ends)).nonzero()[0], market.platform.travel
+    return match(state, orders, idle, state.places[idle], np.full(len(idle), state.now), travel, with_trips)
 
 
 def _whole_trips(pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeway.models.couriers.dispatch.simulation.days import DayEvents
-from hedgeway.models.couriers.dispatch.simulation.floor import Floor, Policy
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
+from hedgeway.models.couriers.dispatch.simulation.state import DispatchPolicy, DispatchState
 
 POSTED, WITHDRAWN, TAKEN, EXPIRED, PICKUP, DELIVERY = "posted", "withdrawn", "taken", "expired", "pickup", "delivery"
 # At one instant, things happen in this order.
@@ -33,17 +33,21 @@ class BrokenRuleError(RuntimeError):
     """A policy asked for what cannot be done."""
 
 
-def play(day: DayEvents, market: Market, policy: Policy, later: Sequence[tuple[float, Market]] = ()) -> list[Event]:
+def play(
+    day: DayEvents, market: AdHocMarket, policy: DispatchPolicy, later: Sequence[tuple[float, AdHocMarket]] = ()
+) -> list[Event]:
     """Run until every order has ended. Each of the `later` markets takes over at its time, for the same region."""
     return _Run(day, market, policy).events(later)
 
 
 class _Run:
-    def __init__(self, day: DayEvents, market: Market, policy: Policy) -> None:
+    def __init__(self, day: DayEvents, market: AdHocMarket, policy: DispatchPolicy) -> None:
         self.day, self.market, self.policy, self.platform = day, market, policy, market.platform
         couriers = len(day.starts)
         free_at = day.duties.begins.copy() if day.duties else np.zeros(couriers)
-        self.floor = Floor(day.orders[:0], day.starts.copy(), free_at, [[] for _ in range(couriers)], duties=day.duties)
+        self.state = DispatchState(
+            day.orders[:0], day.starts.copy(), free_at, [[] for _ in range(couriers)], duties=day.duties
+        )
         self.log: list[Event] = []
         # Python's own numbers are several times faster than NumPy's, one at a time.
         self.pickups, self.drops, self.ready, self.deadlines, self.latest = (
@@ -51,8 +55,8 @@ class _Run:
         )
         self.columns = market.trip_columns(day.orders["trip"]).tolist()
 
-    def events(self, later: Sequence[tuple[float, Market]]) -> list[Event]:
-        orders, epoch, floor = self.day.orders, self.platform.epoch_minutes, self.floor
+    def events(self, later: Sequence[tuple[float, AdHocMarket]]) -> list[Event]:
+        orders, epoch, state = self.day.orders, self.platform.epoch_minutes, self.state
         decisions = epoch * np.arange(math.ceil(orders["deadline"].max(initial=0) / epoch) + 1)
         # An order that cannot be on time even if it is picked up when ready is lost from the start.
         hopeless = orders["latest"] < orders["ready"]
@@ -60,7 +64,7 @@ class _Run:
         streams = (np.array([time for time, _ in later]), orders["opens"], self.day.visit_times, decisions, expiries)
         times, numbers = np.concatenate(streams), np.concatenate([np.arange(len(each)) for each in streams])
         kinds, turn = np.repeat(np.arange(5), [len(each) for each in streams]), np.argsort(times, kind="stable")
-        for floor.now, kind, number in zip(*(each[turn].tolist() for each in (times, kinds, numbers)), strict=True):
+        for state.now, kind, number in zip(*(each[turn].tolist() for each in (times, kinds, numbers)), strict=True):
             if kind == _PERIOD:
                 self.market = self.policy.market = later[number][1]
             elif kind == _OPENING:
@@ -69,40 +73,40 @@ class _Run:
                 self._visit(number)
             elif kind == _DECISION:
                 self._decide()
-            elif number in floor.held or number in floor.board:
+            elif number in state.held or number in state.board:
                 self._close(number)
                 self._expire(number)
-        if any(floor.carried):
+        if any(state.carried):
             raise BrokenRuleError("An order was picked up and never delivered.")
         return self.log
 
     def _open(self, order: int, hopeless: bool) -> None:
-        self.floor.orders = self.day.orders[: order + 1]
+        self.state.orders = self.day.orders[: order + 1]
         if hopeless:
             self._expire(order)
         else:
-            self.floor.held[order] = self.pickups[order]
-            self._move(self.policy.admit(self.floor, order), self.floor.held, self.floor.board, POSTED)
+            self.state.held[order] = self.pickups[order]
+            self._move(self.policy.admit(self.state, order), self.state.held, self.state.board, POSTED)
 
     def _visit(self, visit: int) -> None:
-        floor, day, prices = self.floor, self.day, self.market.prices
+        state, day, prices = self.state, self.day, self.market.prices
         place, draw = day.visit_places.item(visit), day.visit_draws.item(visit)
-        order = self.market.choice(floor.orders, floor.board, floor.now, place, draw)
+        order = self.market.choice(state.orders, state.board, state.now, place, draw)
         if order is not None:
-            del floor.board[order]
-            lead = min(max(int(self.latest[order] - floor.now + 1e-9), 1), len(prices))
-            self.log.append(Event(floor.now, TAKEN, order, prices.item(lead - 1, self.columns[order])))
+            del state.board[order]
+            lead = min(max(int(self.latest[order] - state.now + 1e-9), 1), len(prices))
+            self.log.append(Event(state.now, TAKEN, order, prices.item(lead - 1, self.columns[order])))
 
     def _decide(self) -> None:
-        floor = self.floor
-        decision = self.policy.decide(floor)
+        state = self.state
+        decision = self.policy.decide(state)
         for courier, order in decision.stops:
             self._send(courier, order)
-        self._move(decision.posted, floor.held, floor.board, POSTED)
-        self._move(decision.withdrawn, floor.board, floor.held, WITHDRAWN)
+        self._move(decision.posted, state.held, state.board, POSTED)
+        self._move(decision.withdrawn, state.board, state.held, WITHDRAWN)
 
     def _send(self, courier: int, order: int) -> None:
-        floor, travel, load = self.floor, self.platform.travel, self.floor.carried[courier]
+        state, travel, load = self.state, self.platform.travel, self.state.carried[courier]
         delivering, empty = order in load, not load
         if delivering:
             load.remove(order)
@@ -110,26 +114,26 @@ class _Run:
             self._close(order)
             load.append(order)
         place = self.drops[order] if delivering else self.pickups[order]
-        leaves, distance = max(floor.free_at.item(courier), floor.now), abs(place - floor.places.item(courier))
+        leaves, distance = max(state.free_at.item(courier), state.now), abs(place - state.places.item(courier))
         done = max(leaves + distance * travel.pace, self.ready[order]) + travel.handling_time
         if done > self.deadlines[order] + _ROUNDING or len(load) > self.platform.carried_orders:
             raise BrokenRuleError(f"Courier {courier} would be late or overloaded with order {order}.")
-        if not delivering and done > floor.ends.item(courier) + _ROUNDING:
+        if not delivering and done > state.ends.item(courier) + _ROUNDING:
             raise BrokenRuleError(f"Courier {courier} would pick up order {order} after the shift's end.")
-        floor.places[courier], floor.free_at[courier] = place, done
+        state.places[courier], state.free_at[courier] = place, done
         kind = DELIVERY if delivering else PICKUP
-        self.log.append(Event(floor.now, kind, order, 0.0, courier, leaves, done, distance * empty))
+        self.log.append(Event(state.now, kind, order, 0.0, courier, leaves, done, distance * empty))
 
     def _close(self, order: int) -> None:
-        if self.floor.held.pop(order, None) is None and self.floor.board.pop(order, None) is None:
+        if self.state.held.pop(order, None) is None and self.state.board.pop(order, None) is None:
             raise BrokenRuleError(f"Order {order} is not open.")
 
     def _expire(self, order: int) -> None:
-        self.log.append(Event(self.floor.now, EXPIRED, order, self.platform.region.expiry_penalty))
+        self.log.append(Event(self.state.now, EXPIRED, order, self.platform.region.expiry_penalty))
 
     def _move(self, orders: Iterable[int], source: dict[int, complex], target: dict[int, complex], kind: str) -> None:
         for order in orders:
             if order not in source:
                 raise BrokenRuleError(f"Order {order} cannot be {kind}.")
             target[order] = source.pop(order)
-            self.log.append(Event(self.floor.now, kind, order))
+            self.log.append(Event(self.state.now, kind, order))

@@ -24,7 +24,7 @@ def fluid_plan(platform: Platform, couriers: int | None = None, solver: str = "h
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class AdHocMarket:
     """Tables are by lead time and trip, as the region's are."""
 
     platform: Platform
@@ -36,11 +36,11 @@ class Market:
     """The chance that a visitor takes an order, if every kind of order is on offer."""
 
     @classmethod
-    def priced_for(cls, platform: Platform, setup: Setup) -> "Market":
+    def priced_for(cls, platform: Platform, setup: Setup) -> "AdHocMarket":
         return cls.posting(platform, fluid_plan(platform, setup.couriers), setup.price_premium)
 
     @classmethod
-    def posting(cls, platform: Platform, plan: RegionPlan, premium: float) -> "Market":
+    def posting(cls, platform: Platform, plan: RegionPlan, premium: float) -> "AdHocMarket":
         """A premium below zero lowers no price below the least."""
         region, least = platform.region, platform.least_price
         prices = np.maximum(np.fmax(plan.filled_prices(), least) + premium, least)

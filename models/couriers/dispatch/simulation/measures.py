@@ -7,7 +7,7 @@ import numpy as np
 from hedgeway.models.couriers.dispatch.data import Log, Platform
 from hedgeway.models.couriers.dispatch.simulation.days import DayEvents
 from hedgeway.models.couriers.dispatch.simulation.events import EXPIRED, PICKUP, POSTED, TAKEN, Event
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.hybrid.data import MINUTES
 from hedgeway.saa.statistics.ratios import Ratio
 
@@ -24,11 +24,11 @@ RATIOS = {
 }
 
 
-def fluid_cost(market: Market) -> float:
+def fluid_cost(market: AdHocMarket) -> float:
     return market.plan.cost * market.platform.minutes / MINUTES
 
 
-def tally(day: DayEvents, market: Market, log: Sequence[Event]) -> dict[str, float]:
+def tally(day: DayEvents, market: AdHocMarket, log: Sequence[Event]) -> dict[str, float]:
     """Counts the orders that open after the warm-up and before the close, whenever they end."""
     platform, latest = market.platform, day.orders["latest"].tolist()
     start, close = platform.warm_up, platform.warm_up + platform.minutes

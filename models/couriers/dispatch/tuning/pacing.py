@@ -8,8 +8,8 @@ from functools import partial
 
 from hedgeway.models.couriers.dispatch.data import ROUTED, Disc, Platform, Setup
 from hedgeway.models.couriers.dispatch.simulation.events import play
-from hedgeway.models.couriers.dispatch.simulation.floor import Decision, Floor, Policy
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
+from hedgeway.models.couriers.dispatch.simulation.state import Decision, DispatchPolicy, DispatchState
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator, warm_up
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
@@ -44,19 +44,19 @@ class _EnoughError(Exception):
 
 @dataclass
 class _Timed:
-    policy: Policy
+    policy: DispatchPolicy
     limits: Limits
-    market: Market
+    market: AdHocMarket
     orders: int = 0
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
         self.orders += 1
-        return self.policy.admit(floor, order)
+        return self.policy.admit(state, order)
 
-    def decide(self, floor: Floor) -> Decision:
+    def decide(self, state: DispatchState) -> Decision:
         if self.orders >= 10 and self.limits.expired():
             raise _EnoughError
-        return self.policy.decide(floor)
+        return self.policy.decide(state)
 
 
 def _probe(simulator: DispatchSimulator, policy: str, setup: Setup, limits: Limits) -> float:

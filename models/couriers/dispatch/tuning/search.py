@@ -10,7 +10,7 @@ import numpy as np
 from hedgeway.models.couriers.dispatch.data import ROUTED, Platform, Setup
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.dispatch.tuning.pacing import simulated_orders
-from hedgeway.models.couriers.dispatch.tuning.setups import Lattice, Point
+from hedgeway.models.couriers.dispatch.tuning.setups import GridPoint, SetupGrid
 from hedgeway.models.couriers.hybrid.data import MINUTES
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.pacing import Pace
@@ -21,22 +21,22 @@ _WORKLOAD_SHARES = (0.25, 0.5, 0.75, 1.0, 1.5)
 
 
 @dataclass
-class Search:
+class SetupSearch:
     """`best` is the cheapest point so far, and `costs` holds the mean cost of each setup that was tried."""
 
-    lattice: Lattice
+    grid: SetupGrid
     costs: dict[Setup, float] = field(default_factory=dict)
     finished: bool = False
 
     def __post_init__(self) -> None:
-        self.best: Point = self.lattice.start
+        self.best: GridPoint = self.grid.start
 
     def requests(self) -> Iterator[list[Setup]]:
         """Yields setups whose costs must be in `costs` before it goes on.
 
         Each axis is walked while that saves money. After a sweep without a move the strides are halved.
         """
-        axes = self.lattice.axes
+        axes = self.grid.axes
         strides = [axis.step for axis in axes]
         if len(axes[0].values) > 1:
             yield from self._scan_fleets()
@@ -52,10 +52,10 @@ class Search:
     def _scan_fleets(self) -> Iterator[list[Setup]]:
         """Prices fall as the fleet grows, so cost can have a second valley, where the fleet does all the work."""
         yield from self._move_to_cheapest([self.best])
-        platform = self.lattice.platform
+        platform = self.grid.platform
         for share in _WORKLOAD_SHARES:
             couriers = round(share * platform.workload)
-            if couriers * platform.wage * platform.minutes / MINUTES < self.costs[self.lattice.setup(self.best)]:
+            if couriers * platform.wage * platform.minutes / MINUTES < self.costs[self.grid.setup(self.best)]:
                 yield from self._move_to_cheapest([self.best, (couriers, *self.best[1:])])
 
     def _walk(self, position: int, stride: int, length: int) -> Iterator[list[Setup]]:
@@ -67,10 +67,10 @@ class Search:
             if self.best == here:
                 return
 
-    def _move_to_cheapest(self, points: list[Point]) -> Iterator[list[Setup]]:
-        if new := [setup for setup in dict.fromkeys(map(self.lattice.setup, points)) if setup not in self.costs]:
+    def _move_to_cheapest(self, points: list[GridPoint]) -> Iterator[list[Setup]]:
+        if new := [setup for setup in dict.fromkeys(map(self.grid.setup, points)) if setup not in self.costs]:
             yield new
-        self.best = min(points, key=lambda point: self.costs[self.lattice.setup(point)])
+        self.best = min(points, key=lambda point: self.costs[self.grid.setup(point)])
 
 
 def search_days(platform: Platform, policy: str) -> int:
@@ -79,7 +79,7 @@ def search_days(platform: Platform, policy: str) -> int:
     return platform.search_replications or (math.ceil(days / 2) if policy in ROUTED else days)
 
 
-def run_searches(searches: Mapping[str, Search], simulator: DispatchSimulator, runner: Runner, pace: Pace) -> None:
+def run_searches(searches: Mapping[str, SetupSearch], simulator: DispatchSimulator, runner: Runner, pace: Pace) -> None:
     """All policies advance together, so that a round keeps the workers busy. A time limit may leave some unfinished."""
     platform, simulator = simulator.platform, replace(simulator, purpose="search")
     walks = {policy: search.requests() for policy, search in searches.items()}

@@ -20,7 +20,7 @@ from hedgeway.models.couriers.dispatch.data import (
 from hedgeway.models.couriers.hybrid.data import MINUTES
 from hedgeway.models.couriers.hybrid.region.operations import RegionPlan
 
-Point = tuple[int, ...]
+GridPoint = tuple[int, ...]
 """A position on each axis."""
 
 _HOLDOUT_SHARES = (0.125, 0.25, 0.5, 0.75, 1.0)
@@ -37,7 +37,7 @@ class Axis(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lattice:
+class SetupGrid:
     """The fleet is the first axis, and the price premium the last. What the workbook gives has a single value."""
 
     platform: Platform
@@ -54,14 +54,14 @@ class Lattice:
         return unless_given(platform, [fleet, *own, premium_axis(platform)])
 
     @property
-    def start(self) -> Point:
+    def start(self) -> GridPoint:
         return tuple(axis.start for axis in self.axes)
 
-    def setup(self, point: Point) -> Setup:
+    def setup(self, point: GridPoint) -> Setup:
         parts = {axis.name: axis.values[at] for axis, at in zip(self.axes, point, strict=True)}
         return setup_of(self.platform, parts)
 
-    def as_planned(self, point: Point) -> Setup:
+    def as_planned(self, point: GridPoint) -> Setup:
         """The same rule of dispatch, with the fleet and the prices that the search began from."""
         return self.setup((self.start[0], *point[1:-1], self.start[-1]))
 

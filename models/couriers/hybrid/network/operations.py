@@ -12,12 +12,12 @@ from hedgeway.models.couriers.hybrid.network.formulation import Nests, network_i
 from hedgeway.models.couriers.hybrid.network.imbalance import empty_moves, net_outflow
 from hedgeway.models.couriers.hybrid.recourse import (
     MOST_TAKE_UP,
-    Flows,
-    Outcomes,
-    Recourse,
-    Solver,
+    OrderFlows,
+    PeriodCosts,
+    PeriodRecourse,
+    PeriodSolver,
     drain,
-    fitting,
+    shrink_factor,
     usual_price,
 )
 from hedgeway.models.couriers.hybrid.staffing import staff_one_period
@@ -34,11 +34,11 @@ _LEAST_OFFER = 1e-5
 class NetworkOperations:
     """`sources` gives, for each nest, the share of its ad-hoc orders that each zone's couriers take."""
 
-    flows: Flows
+    flows: OrderFlows
     sources: Floats
 
 
-class NetworkRecourse(Recourse):
+class NetworkRecourse(PeriodRecourse):
     """`method` is clarabel or cuts on the nested form, or flat for Clarabel on the paper's."""
 
     def __init__(self, network: Network, method: str = "auto", solver: str = "highs") -> None:
@@ -49,16 +49,16 @@ class NetworkRecourse(Recourse):
         # The tolerances suit the unit in which the sensitivity has its default.
         self.unit = self.price * Network.price_sensitivity
         self.nests = Nests.of(network, self.method == "flat")
-        self._solvers: dict[bytes, Solver] = {}
-        self._solutions: dict[tuple[bytes, float, float], tuple[Outcomes, NetworkOperations]] = {}
+        self._solvers: dict[bytes, PeriodSolver] = {}
+        self._solutions: dict[tuple[bytes, float, float], tuple[PeriodCosts, NetworkOperations]] = {}
 
     def workload(self, rates: Floats) -> Floats:
         network = self.network
         round_trip = network.loaded_time + network.empty_time[network.destinations, network.origins]
         return rates[:, 0, network.origins] @ (network.shares.sum(axis=0) * round_trip) / network.availability
 
-    def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes:
-        return Outcomes.of_each(rates, lambda each: self.operate(each, capacity, limits)[0])
+    def solve(self, rates: Floats, capacity: float, limits: Limits) -> PeriodCosts:
+        return PeriodCosts.of_each(rates, lambda each: self.operate(each, capacity, limits)[0])
 
     def first_fleets(self, rates: Floats, wage: float) -> list[int]:
         """The whole numbers either side of the best fractional fleet."""
@@ -69,7 +69,7 @@ class NetworkRecourse(Recourse):
         busy = min(max(point[solver.program.columns(solver.model.busy)[0]], 0), solver.model.workload.value)
         return [math.floor(busy), math.floor(busy) + 1]
 
-    def operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[Outcomes, NetworkOperations]:
+    def operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[PeriodCosts, NetworkOperations]:
         """The last few solutions are kept, since prices are asked for a fleet that the search has just tried."""
         if (key := (rates.tobytes(), capacity, limits.gap)) in self._solutions:
             return self._solutions[key]
@@ -81,8 +81,8 @@ class NetworkRecourse(Recourse):
         return solution
 
     def _at_the_floor(
-        self, outcomes: Outcomes, operations: NetworkOperations, rates: Floats, capacity: float, limits: Limits
-    ) -> tuple[Outcomes, NetworkOperations]:
+        self, outcomes: PeriodCosts, operations: NetworkOperations, rates: Floats, capacity: float, limits: Limits
+    ) -> tuple[PeriodCosts, NetworkOperations]:
         """With a floor the problem is not convex, so the cut stays that without one.
 
         The same flows are paid at least the floor, unless it is cheaper to do without the crowd.
@@ -96,12 +96,12 @@ class NetworkRecourse(Recourse):
                 tallies, operations = alone.tallies, without_crowd
         return replace(outcomes, tallies=tallies, beyond_cuts=tallies[:, :2].sum(axis=1) - outcomes.costs), operations
 
-    def _operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[Outcomes, NetworkOperations]:
+    def _operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[PeriodCosts, NetworkOperations]:
         network, zones = self.network, len(self.network.zones)
         arrivals, supply = network.shares * rates[0, network.origins], network.ad_hoc_bundle * rates[1]
         if not arrivals.any():
             nothing = np.zeros_like(self.nests.approach_cost)
-            return Outcomes.idle(), NetworkOperations(drain(arrivals, arrivals, arrivals), nothing)
+            return PeriodCosts.idle(), NetworkOperations(drain(arrivals, arrivals, arrivals), nothing)
         solver = self._loaded(rates, capacity, 0.0)
         model = solver.model
 
@@ -111,11 +111,11 @@ class NetworkRecourse(Recourse):
             sources = choosing / np.maximum(choosing.sum(axis=0), 1e-300)
             flows = drain(arrivals, ad_hoc, committed)
             time = self._time_on_the_road(flows.committed, solver.table(model.empty, point, (zones, zones)))
-            committed = flows.committed * fitting(time, network.availability * capacity)
+            committed = flows.committed * shrink_factor(time, network.availability * capacity)
             # What the fleet has no time for goes to the crowd, as far as there is one.
             ad_hoc = flows.ad_hoc + flows.committed - committed
             drawn = sources @ self._by_nest(ad_hoc)
-            ad_hoc *= min(map(fitting, drawn, MOST_TAKE_UP * supply)) if supply.any() else 0.0
+            ad_hoc *= min(map(shrink_factor, drawn, MOST_TAKE_UP * supply)) if supply.any() else 0.0
             flows = drain(arrivals, ad_hoc, committed)
             operations = NetworkOperations(flows, sources)
             return operations, self._tally(operations, arrivals.sum(), supply)
@@ -141,7 +141,7 @@ class NetworkRecourse(Recourse):
             odds = np.log(taken) - np.log(network.step * flows.waiting) - np.log(declining)[:, None, None]
         return taken, (odds + network.courier_cost()[:, None]) / network.price_sensitivity
 
-    def _loaded(self, rates: Floats, capacity: float, running_wage: float) -> Solver:
+    def _loaded(self, rates: Floats, capacity: float, running_wage: float) -> PeriodSolver:
         """The model of the zones that have a rate above zero, since a cone stuck at zero has no interior."""
         network, present = self.network, rates > 0
         if (key := present.tobytes()) not in self._solvers:
@@ -149,7 +149,7 @@ class NetworkRecourse(Recourse):
                 del self._solvers[next(iter(self._solvers))]
             with PauseGC():
                 instance = network_instance(network, self.method == "flat", present[0], present[1])
-                self._solvers[key] = Solver(instance, self.solver if self.method == "cuts" else None, self.unit)
+                self._solvers[key] = PeriodSolver(instance, self.solver if self.method == "cuts" else None, self.unit)
         model = self._solvers[key].model
         orders = (network.shares.sum(axis=0) * rates[0, network.origins]).tolist()
         supply = {zone: float(network.ad_hoc_bundle * rates[1, zone]) for zone in model.crowd_zones}
@@ -194,7 +194,7 @@ class NetworkPlan:
     cost: float
     bound: float
     payout: float
-    flows: Flows
+    flows: OrderFlows
     empty: Floats
     prices: Floats
     """By courier zone, lead time and arc. NaN where nothing is offered."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hedgeway.models.couriers.hybrid.data import Region
-from hedgeway.models.couriers.hybrid.recourse import Flows, drain
+from hedgeway.models.couriers.hybrid.recourse import OrderFlows, drain
 from hedgeway.saa.arrays import Floats, Ints
 
 
@@ -22,7 +22,7 @@ class Bands:
     merged: Region
     of_cell: Ints
 
-    def spread(self, flows: Flows, order_rate: float) -> Flows:
+    def spread(self, flows: OrderFlows, order_rate: float) -> OrderFlows:
         """The bands' flows by cell. Committed couriers take their orders as soon as they may."""
         band, inside = self.of_cell, self.of_cell >= 0
         split = np.exp(np.where(inside, self.region.preference - self.merged.preference[0, band], -np.inf))

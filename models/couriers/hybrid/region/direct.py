@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import rel_entr, wrightomega
 
 from hedgeway.models.couriers.hybrid.data import Region
-from hedgeway.models.couriers.hybrid.recourse import MOST_TAKE_UP, Outcomes
-from hedgeway.models.couriers.hybrid.region.floored import Terms, search_floored
+from hedgeway.models.couriers.hybrid.recourse import MOST_TAKE_UP, PeriodCosts
+from hedgeway.models.couriers.hybrid.region.floored import BandTerms, search_floored
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats
 
@@ -110,7 +110,9 @@ def tally(region: Region, orders: Floats, supply: Floats, ad_hoc: Floats, commit
     return np.column_stack([payout, region.expiry_penalty * expired, orders, fleet, crowd, 0 * orders, expired])
 
 
-def solve_directly(merged: Region, orders: Floats, supply: Floats, capacity: float) -> tuple[Outcomes, Floats, Floats]:
+def solve_directly(
+    merged: Region, orders: Floats, supply: Floats, capacity: float
+) -> tuple[PeriodCosts, Floats, Floats]:
     """Also returns the ad-hoc and the committed rates, by scenario and band."""
     beta, penalty, preference = float(merged.price_sensitivity), float(merged.expiry_penalty), merged.preference[0]
     demand, service = orders[:, None] * merged.shares, merged.travel_times + merged.pickup_time
@@ -121,7 +123,10 @@ def solve_directly(merged: Region, orders: Floats, supply: Floats, capacity: flo
         _search(demand, log_demand, supply, service, preference, beta, penalty, capacity, ad_hoc, worth, pressure)
         intercept = _intercepts(merged, demand, log_demand, supply, worth, pressure)
     else:
-        intercept, terms = np.zeros(len(orders)), Terms(service, preference, beta, penalty, float(merged.least_price))
+        intercept, terms = (
+            np.zeros(len(orders)),
+            BandTerms(service, preference, beta, penalty, float(merged.least_price)),
+        )
         search_floored(terms, demand, log_demand, supply, capacity, ad_hoc, worth, intercept)
 
     ad_hoc *= np.minimum(MOST_TAKE_UP * supply / np.maximum(ad_hoc.sum(axis=1), _TINY), 1)[:, None]
@@ -129,7 +134,7 @@ def solve_directly(merged: Region, orders: Floats, supply: Floats, capacity: flo
     work = (demand - ad_hoc) * service
     committed = np.clip(capacity - (np.cumsum(work, axis=1) - work), 0, work) / service
     tallies = tally(merged, orders, supply, ad_hoc[:, None], committed[:, None])
-    return Outcomes(tallies, np.where(orders > 0, intercept, 0), -worth), ad_hoc, committed
+    return PeriodCosts(tallies, np.where(orders > 0, intercept, 0), -worth), ad_hoc, committed
 
 
 def _intercepts(

@@ -18,7 +18,7 @@ _FLEET_GAP, _CROWD_GAP = 1e-9, 1e-10
 _HIGHEST_ODDS = 200.0
 
 
-class Terms(NamedTuple):
+class BandTerms(NamedTuple):
     """`service` and `preference` are by band."""
 
     service: Floats
@@ -39,7 +39,7 @@ class _Scratch(NamedTuple):
 
 
 @kernel
-def _log_declining(terms: Terms, demand: Floats, supply: float, visitor: float, work: _Scratch) -> float:
+def _log_declining(terms: BandTerms, demand: Floats, supply: float, visitor: float, work: _Scratch) -> float:
     """Lower q_0 from `supply`, until one more declining courier would save more than a visitor is worth."""
     turns, in_turn, beta, least = work.turns, work.in_turn, terms.sensitivity, terms.least_price
     # The order changes little from one call to the next.
@@ -71,7 +71,7 @@ def _log_declining(terms: Terms, demand: Floats, supply: float, visitor: float, 
 
 @kernel
 def _offer(
-    terms: Terms, demand: Floats, log_demand: Floats, supply: float, visitor: float, work: _Scratch, taken: Floats
+    terms: BandTerms, demand: Floats, log_demand: Floats, supply: float, visitor: float, work: _Scratch, taken: Floats
 ) -> tuple[float, float]:
     """The best flows if visitors can be had at this worth. Returns their cost, and the visitors that they lack."""
     beta, least = terms.sensitivity, terms.least_price
@@ -103,7 +103,7 @@ def _mix(short: Floats, lacking: float, ample: Floats, spare: float, mixed: Floa
 
 @kernel
 def _crowd(
-    terms: Terms, demand: Floats, log_demand: Floats, supply: float, worth: float, work: _Scratch, taken: Floats
+    terms: BandTerms, demand: Floats, log_demand: Floats, supply: float, worth: float, work: _Scratch, taken: Floats
 ) -> tuple[float, float, float]:
     """Fills `taken` for this worth of a minute. Returns a cost, the couriers that the rest needs, and a dual bound."""
     short, ample, ample_cost = work.trials[0], work.trials[1], 0.0
@@ -140,7 +140,7 @@ def _crowd(
 
 @kernel
 def search_floored(
-    terms: Terms,
+    terms: BandTerms,
     demand: Floats,
     log_demand: Floats,
     supply: Floats,

@@ -7,13 +7,13 @@ import numpy as np
 from hedgeway.models.couriers.hybrid.data import MINUTES, Region
 from hedgeway.models.couriers.hybrid.recourse import (
     MOST_TAKE_UP,
-    Flows,
-    Outcomes,
-    Recourse,
-    Solver,
+    OrderFlows,
+    PeriodCosts,
+    PeriodRecourse,
+    PeriodSolver,
     drain,
-    fitting,
     reachable,
+    shrink_factor,
     usual_price,
 )
 from hedgeway.models.couriers.hybrid.region.bands import merge
@@ -24,7 +24,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 
 
-class RegionRecourse(Recourse):
+class RegionRecourse(PeriodRecourse):
     """`method` is direct, clarabel or cuts on the merged region, or flat for Clarabel on every cell."""
 
     def __init__(self, region: Region, method: str = "auto", solver: str = "highs", split: bool = False) -> None:
@@ -36,15 +36,15 @@ class RegionRecourse(Recourse):
         self.unit = self.price * Region.price_sensitivity
         self.bands = merge(region)
         self.solved = region if self.method == "flat" else self.bands.merged
-        self._solvers: dict[bool, Solver] = {}
+        self._solvers: dict[bool, PeriodSolver] = {}
 
     def workload(self, rates: Floats) -> Floats:
         return rates[:, 0, 0] * (self.region.shares * (self.region.travel_times + self.region.pickup_time)).sum()
 
-    def solve(self, rates: Floats, capacity: float, limits: Limits) -> Outcomes:
+    def solve(self, rates: Floats, capacity: float, limits: Limits) -> PeriodCosts:
         if self.method == "direct":
             return solve_directly(self.solved, rates[:, 0, 0], rates[:, 1, 0], capacity)[0]
-        return Outcomes.of_each(rates, lambda each: self._solve_one(each[0, 0], each[1, 0], capacity, limits)[0])
+        return PeriodCosts.of_each(rates, lambda each: self._solve_one(each[0, 0], each[1, 0], capacity, limits)[0])
 
     def operate(self, order_rate: float, courier_rate: float, couriers: int, limits: Limits) -> "RegionOperations":
         outcomes, flows = self._solve_one(order_rate, courier_rate, self.capacity(couriers), limits)
@@ -59,26 +59,30 @@ class RegionRecourse(Recourse):
             prices = np.where(reachable(self.region.shares), np.fmax(prices, self.region.least_price), np.nan)
         return RegionOperations(flows, prices, outcomes)
 
-    def _solve_one(self, orders: float, supply: float, capacity: float, limits: Limits) -> tuple[Outcomes, Flows]:
+    def _solve_one(
+        self, orders: float, supply: float, capacity: float, limits: Limits
+    ) -> tuple[PeriodCosts, OrderFlows]:
         region, rates = self.solved, (np.array([orders], dtype=float), np.array([supply], dtype=float))
         arrivals, service = orders * region.shares, region.travel_times + region.pickup_time
         if self.method == "direct":
             outcomes, ad_hoc, committed = solve_directly(region, *rates, capacity)
-            return outcomes, Flows(arrivals, ad_hoc, committed)
+            return outcomes, OrderFlows(arrivals, ad_hoc, committed)
         if orders == 0:
-            return Outcomes.idle(), drain(arrivals, arrivals, arrivals)
+            return PeriodCosts.idle(), drain(arrivals, arrivals, arrivals)
         if (with_ad_hoc := bool(supply > 0)) not in self._solvers:
             instance = region_instance(region, with_ad_hoc, self.split)
-            self._solvers[with_ad_hoc] = Solver(instance, self.solver if self.method == "cuts" else None, self.unit)
+            self._solvers[with_ad_hoc] = PeriodSolver(
+                instance, self.solver if self.method == "cuts" else None, self.unit
+            )
         solver = self._solvers[with_ad_hoc]
         model = solver.model
         model.order_rate.value, model.courier_rate.value = float(orders), float(supply)
         model.capacity.value = float(capacity)
 
-        def repair(point: Floats) -> tuple[Flows, Floats]:
+        def repair(point: Floats) -> tuple[OrderFlows, Floats]:
             ad_hoc, committed = (solver.table(each, point, arrivals.shape) for each in (model.ad_hoc, model.committed))
-            ad_hoc *= fitting(ad_hoc.sum(), MOST_TAKE_UP * supply)
-            flows = drain(arrivals, ad_hoc, committed * fitting((committed * service).sum(), capacity))
+            ad_hoc *= shrink_factor(ad_hoc.sum(), MOST_TAKE_UP * supply)
+            flows = drain(arrivals, ad_hoc, committed * shrink_factor((committed * service).sum(), capacity))
             return flows, tally(region, *rates, flows.ad_hoc[None], flows.committed[None])[0]
 
         return solver.solve(repair, orders * self.price, limits)
@@ -88,9 +92,9 @@ class RegionRecourse(Recourse):
 class RegionOperations:
     """`prices` is by lead time and trip, and NaN where no order is left for ad-hoc couriers."""
 
-    flows: Flows
+    flows: OrderFlows
     prices: Floats
-    outcomes: Outcomes
+    outcomes: PeriodCosts
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _FIRST_SOLVES, _FIRST_COLUMNS = 100, 100_000
 
 
 @dataclass(frozen=True)
-class Surface:
+class CostSurface:
     """Each plane has a constant and three slopes, for one unit of demand. They rise in the slope for fixed drivers."""
 
     planes: Floats
@@ -68,7 +68,9 @@ def envelopes(planes: Floats, demand: float, fixed: Floats, gig: Floats, occasio
             costs[crowd, n] = max(heights[line] + slopes[line] * drivers, 0.0)
 
 
-def fit_surface(operations: Operations, crowds: Floats, tolerance: float, most_solves: int, limits: Limits) -> Surface:
+def fit_surface(
+    operations: Operations, crowds: Floats, tolerance: float, most_solves: int, limits: Limits
+) -> CostSurface:
     """Add planes until the surface meets the LP at each of its own corners, to the relative `tolerance`.
 
     The LP's cost is convex, so between corners it is no farther off. `crowds` holds the most gig and occasional
@@ -115,7 +117,7 @@ def fit_surface(operations: Operations, crowds: Floats, tolerance: float, most_s
         planes, error = np.concatenate([planes, added[:count]]), min(error, worst)
         finished = not count and worst < np.inf
     planes = planes[np.argsort(planes[:, 1], kind="stable")]
-    return Surface(planes, operations.saturation, float(error), not finished and limits.expired())
+    return CostSurface(planes, operations.saturation, float(error), not finished and limits.expired())
 
 
 def _splits(points: Floats) -> range:

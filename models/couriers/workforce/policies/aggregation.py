@@ -13,7 +13,7 @@ _MARGIN = 0.2
 NO_CELL = -1
 
 
-class Cells(NamedTuple):
+class CrowdCells(NamedTuple):
     """(3.12) as printed. `lowest` and `counts` are by period and crowd. A period's cells are numbered from `firsts`."""
 
     aggregation: int
@@ -27,11 +27,11 @@ class Cells(NamedTuple):
         return np.where(inside, self.firsts[period] + steps @ [self.counts[period, 1], 1], NO_CELL)
 
 
-def cells_of(data: Workforce, aggregation: int) -> Cells:
+def cells_of(data: Workforce, aggregation: int) -> CrowdCells:
     """The cells that cover each period's likely crowds."""
     ends = np.stack([likely_range(data, kind) for kind in (0, 1)], axis=1).astype(np.int64) // aggregation
     lowest, counts = ends[..., 0].copy(), ends[..., 1] - ends[..., 0] + 1
-    return Cells(aggregation, lowest, counts, np.concatenate([[0], np.cumsum(counts.prod(axis=1))]))
+    return CrowdCells(aggregation, lowest, counts, np.concatenate([[0], np.cumsum(counts.prod(axis=1))]))
 
 
 def likely_range(data: Workforce, kind: int) -> Floats:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
-from hedgeway.models.couriers.workforce.operations.matching import Matching
-from hedgeway.models.couriers.workforce.operations.surface import Surface, envelopes
-from hedgeway.models.couriers.workforce.policies.aggregation import NO_CELL, Cells
+from hedgeway.models.couriers.workforce.operations.match_table import MatchTable
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface, envelopes
+from hedgeway.models.couriers.workforce.policies.aggregation import NO_CELL, CrowdCells
 from hedgeway.models.couriers.workforce.turnover import quantile
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats
@@ -16,7 +16,7 @@ DRAWS = 5
 """Uniform numbers for a period: for each crowd's leaving and joining, and last for the fixed drivers' leaving."""
 
 
-class Terms(NamedTuple):
+class EpisodeTerms(NamedTuple):
     planes: Floats
     saturation: Floats
     demand: Floats
@@ -29,14 +29,14 @@ class Terms(NamedTuple):
     learning_rate: float
 
     @classmethod
-    def of(cls, data: Workforce, surface: Surface, learning_rate: float) -> "Terms":
+    def of(cls, data: Workforce, surface: CostSurface, learning_rate: float) -> "EpisodeTerms":
         arrays = (np.ascontiguousarray(each, float) for each in (surface.planes, surface.saturation, data.demand))
         rates = (data.fixed_resignation, data.period_wage, data.hiring_cost, data.severance, data.discount)
         return cls._make([*arrays, int(data.fixed_drivers), *map(float, (*rates, learning_rate))])
 
 
 class Crowds(NamedTuple):
-    """Each array is by crowd, except those of `Matching`, which are empty if being matched does not matter."""
+    """Each array is by crowd, except those of `MatchTable`, which are empty if being matched does not matter."""
 
     drivers: Floats
     joining: Floats
@@ -50,10 +50,10 @@ class Crowds(NamedTuple):
     served: Floats
 
     @classmethod
-    def of(cls, data: Workforce, matching: Matching | None) -> "Crowds":
+    def of(cls, data: Workforce, matching: MatchTable | None) -> "Crowds":
         own = [[getattr(crowd, name) for crowd in data.crowds] for name in cls._fields[:5]]
         own += [[data.active_share(kind) for kind in (0, 1)], [data.hours * crowd.rate for crowd in data.crowds]]
-        table = matching or Matching([np.zeros(0)] * 3, np.zeros((0, 0, 0, 2)))
+        table = matching or MatchTable([np.zeros(0)] * 3, np.zeros((0, 0, 0, 2)))
         axes = tuple(np.ascontiguousarray(axis, float) for axis in table.axes)
         return cls._make([*np.array(own, float), axes, np.ascontiguousarray(table.served, float)])
 
@@ -61,37 +61,37 @@ class Crowds(NamedTuple):
 def compile_episodes() -> None:
     """Walk no episode. Only the types matter."""
     none, whole = np.zeros(0), np.zeros((0, 2), dtype=np.int64)
-    terms = Terms._make([np.zeros((0, 4)), none, none, 0, *[0.0] * 6])
+    terms = EpisodeTerms._make([np.zeros((0, 4)), none, none, 0, *[0.0] * 6])
     crowds = Crowds._make([*[none] * 7, (none,) * 3, np.zeros((0, 0, 0, 2))])
-    walk(terms, crowds, Cells(1, whole, whole, whole.ravel()), np.zeros((0, 0, DRAWS)), np.zeros((0, 1)))
+    walk(terms, crowds, CrowdCells(1, whole, whole, whole.ravel()), np.zeros((0, 0, DRAWS)), np.zeros((0, 1)))
 
 
 @kernel
-def walk(terms: Terms, crowds: Crowds, cells: Cells, levels: Floats, slopes: Floats) -> None:
+def walk(terms: EpisodeTerms, crowds: Crowds, cells: CrowdCells, levels: Floats, slopes: Floats) -> None:
     """`levels` is by episode, period and draw, and `slopes` by cell and driver."""
     most = slopes.shape[1] - 1
-    margins, fleets, costs = np.zeros(most + 1), np.zeros(most + 1), np.zeros((1, most + 1))
+    marginal_costs, fleets, costs = np.zeros(most + 1), np.zeros(most + 1), np.zeros((1, most + 1))
     for episode in range(len(levels)):
         sizes, fixed = crowds.drivers.copy(), terms.fixed_drivers
         cell = _cell(cells, 0, sizes)
-        _margins(terms, 0, sizes, slopes, cell, fleets, costs, margins)
+        _marginal_costs(terms, 0, sizes, slopes, cell, fleets, costs, marginal_costs)
         for period in range(levels.shape[1]):
-            employed, draws = _decide(terms, margins, fixed), levels[episode, period]
+            employed, draws = _decide(terms, marginal_costs, fixed), levels[episode, period]
             _move(crowds, terms.demand[period], employed, sizes, draws)
             following = _cell(cells, period + 1, sizes)
-            _margins(terms, period + 1, sizes, slopes, following, fleets, costs, margins)
+            _marginal_costs(terms, period + 1, sizes, slopes, following, fleets, costs, marginal_costs)
             fixed = _staying(terms, employed, draws[-1])
             if cell != NO_CELL:
                 # Lines 8 to 12. On one draw, a driver more or fewer leaves at most one more or fewer next period.
-                left = _worth(terms, margins, _staying(terms, max(employed - 1, 0), draws[-1]), fixed)
-                right = _worth(terms, margins, fixed, _staying(terms, min(employed + 1, most), draws[-1]))
+                left = _worth(terms, marginal_costs, _staying(terms, max(employed - 1, 0), draws[-1]), fixed)
+                right = _worth(terms, marginal_costs, fixed, _staying(terms, min(employed + 1, most), draws[-1]))
                 _update(slopes[cell], employed, left, right, terms.learning_rate)
             cell = following
 
 
 @kernel
-def _cell(cells: Cells, period: int, sizes: Floats) -> int:
-    """`Cells.of`, for one crowd."""
+def _cell(cells: CrowdCells, period: int, sizes: Floats) -> int:
+    """`CrowdCells.of`, for one crowd."""
     place = 0
     for kind in range(2):
         step = int(sizes[kind]) // cells.aggregation - cells.lowest[period, kind]
@@ -102,8 +102,15 @@ def _cell(cells: Cells, period: int, sizes: Floats) -> int:
 
 
 @kernel
-def _margins(
-    terms: Terms, period: int, sizes: Floats, slopes: Floats, cell: int, fleets: Floats, costs: Floats, margins: Floats
+def _marginal_costs(
+    terms: EpisodeTerms,
+    period: int,
+    sizes: Floats,
+    slopes: Floats,
+    cell: int,
+    fleets: Floats,
+    costs: Floats,
+    marginal_costs: Floats,
 ) -> None:
     """What employing driver n adds to the objective of line 5. `fleets` and `costs` are room to work in."""
     demand, enough = terms.demand[period], terms.saturation
@@ -111,27 +118,27 @@ def _margins(
         fleets[n] = min(n, enough[0] * demand)
     gig, occasional = np.full(1, min(sizes[0], enough[1] * demand)), np.full(1, min(sizes[1], enough[2] * demand))
     envelopes(terms.planes, demand, fleets, gig, occasional, costs)
-    for n in range(1, len(margins)):
+    for n in range(1, len(marginal_costs)):
         later = terms.discount * slopes[cell, n] if cell != NO_CELL else 0.0
-        margins[n] = costs[0, n] - costs[0, n - 1] + terms.wage + later
+        marginal_costs[n] = costs[0, n] - costs[0, n - 1] + terms.wage + later
 
 
 @kernel
-def _decide(terms: Terms, margins: Floats, fixed: int) -> int:
+def _decide(terms: EpisodeTerms, marginal_costs: Floats, fixed: int) -> int:
     """Line 5. The objective is convex, so drivers are hired or released for as long as that pays."""
-    while fixed + 1 < len(margins) and margins[fixed + 1] + terms.hiring_cost < 0:
+    while fixed + 1 < len(marginal_costs) and marginal_costs[fixed + 1] + terms.hiring_cost < 0:
         fixed += 1
-    while fixed > 0 and margins[fixed] > terms.severance:
+    while fixed > 0 and marginal_costs[fixed] > terms.severance:
         fixed -= 1
     return fixed
 
 
 @kernel
-def _worth(terms: Terms, margins: Floats, fewer: int, more: int) -> float:
+def _worth(terms: EpisodeTerms, marginal_costs: Floats, fewer: int, more: int) -> float:
     """V(more) - V(fewer). A driver who is there saves at most a hire, and costs at most a release."""
     total = 0.0
     for n in range(fewer + 1, more + 1):
-        total += min(max(margins[n], -terms.hiring_cost), terms.severance)
+        total += min(max(marginal_costs[n], -terms.hiring_cost), terms.severance)
     return total
 
 
@@ -155,7 +162,7 @@ def _update(slopes: Floats, employed: int, left: float, right: float, rate: floa
 
 
 @kernel
-def _staying(terms: Terms, employed: int, level: float) -> int:
+def _staying(terms: EpisodeTerms, employed: int, level: float) -> int:
     return employed - quantile(employed, terms.fixed_resignation, level)
 
 
@@ -174,7 +181,7 @@ def _move(crowds: Crowds, demand: float, employed: int, sizes: Floats, draws: Fl
 
 @kernel
 def _served(crowds: Crowds, demand: float, employed: int, sizes: Floats) -> Floats:
-    """Each crowd's requests, interpolated in the table of `Matching`."""
+    """Each crowd's requests, interpolated in the table of `MatchTable`."""
     served, below, beyond = np.zeros(2), np.full(3, 0), np.zeros(3)
     if not len(crowds.served) or demand == 0:
         return served

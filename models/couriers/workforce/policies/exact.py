@@ -8,9 +8,9 @@ import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Crowd, Workforce
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatch, Dispatcher, Operations, unmatched_share
-from hedgeway.models.couriers.workforce.operations.surface import Surface
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface
 from hedgeway.models.couriers.workforce.policies.decisions import cost_of_rule, least_cost, thresholds, with_wages
-from hedgeway.models.couriers.workforce.policies.rules import HiringTable, PeriodTable, Policy
+from hedgeway.models.couriers.workforce.policies.rules import HiringPolicy, HiringTable, PeriodTable
 from hedgeway.models.couriers.workforce.turnover import after_resignations, crowd_probabilities, retention_matrix
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
@@ -24,7 +24,7 @@ _STATES_A_TASK, _MATCHED_A_TASK = 4_000_000, 40_000
 
 
 @dataclass(frozen=True)
-class Solution:
+class ExactSolution:
     """`costs` has the optimum, and each policy's expected cost. Each may be up to `error` too low, never too high."""
 
     table: HiringTable
@@ -34,7 +34,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class SolvedPeriods:
     tables: list[PeriodTable]
     values: dict[str, Floats]
     """Of starting the first of these periods: by gig workers, occasional drivers and fixed drivers."""
@@ -68,8 +68,8 @@ def count_states(data: Workforce) -> list[int]:
 
 
 def solve_exactly(
-    runner: Runner, data: Workforce, operations: Operations, surface: Surface, others: Mapping[str, Policy]
-) -> Solution | None:
+    runner: Runner, data: Workforce, operations: Operations, surface: CostSurface, others: Mapping[str, HiringPolicy]
+) -> ExactSolution | None:
     """None if the time limit does not allow it."""
     if surface.cut_short and not data.matching_matters:
         # Every cost would come from too few planes, and be too low.
@@ -82,25 +82,25 @@ def solve_exactly(
         for stop in range(data.periods, 0, -length):
             periods = range(max(stop - length, 0), stop)
             work = partial(_recurse, data, operations, surface, others, periods, values)
-            (stretch,) = runner.gather("Solving every state", [Task(f"exact {periods}", work, Stretch | None)])
-            if stretch is None:
+            (solved,) = runner.gather("Solving every state", [Task(f"exact {periods}", work, SolvedPeriods | None)])
+            if solved is None:
                 return None
-            tables, values = stretch.tables + tables, stretch.values
+            tables, values = solved.tables + tables, solved.values
     start = (data.crowds[0].drivers, data.crowds[1].drivers, data.fixed_drivers)
     error = 0.0 if data.matching_matters else surface.error * data.demand @ data.discount ** np.arange(data.periods)
     costs = {name: float(own[start]) for name, own in values.items()}
-    return Solution(HiringTable(tables), costs, float(error), sum(states))
+    return ExactSolution(HiringTable(tables), costs, float(error), sum(states))
 
 
 def _recurse(
     data: Workforce,
     operations: Operations,
-    surface: Surface,
-    others: Mapping[str, Policy],
+    surface: CostSurface,
+    others: Mapping[str, HiringPolicy],
     periods: range,
     values: dict[str, Floats],
     limits: Limits,
-) -> Stretch | None:
+) -> SolvedPeriods | None:
     most, sizes, names = data.most_fixed_drivers(), largest_crowds(data), [OPTIMUM, EXACT, *others]
     retention, dispatcher = retention_matrix(most, data.fixed_resignation), Dispatcher(operations)
     tables: list[PeriodTable] = []
@@ -115,13 +115,13 @@ def _recurse(
         if stage is None or limits.expired():
             return None
         future = np.broadcast_to(data.discount * stage[1], (len(names), *stage[0].shape))
-        outlooks = dict(zip(names, with_wages(data, stage[0]) + future, strict=True))
+        costs_to_go = dict(zip(names, with_wages(data, stage[0]) + future, strict=True))
         rules = {name: policy.rule(period, gig, occasional) for name, policy in others.items()}
-        rules[EXACT] = thresholds(data, outlooks[OPTIMUM])
-        values = {name: cost_of_rule(data, outlooks[name], rule) for name, rule in rules.items()}
-        values[OPTIMUM] = least_cost(data, outlooks[OPTIMUM])
+        rules[EXACT] = thresholds(data, costs_to_go[OPTIMUM])
+        values = {name: cost_of_rule(data, costs_to_go[name], rule) for name, rule in rules.items()}
+        values[OPTIMUM] = least_cost(data, costs_to_go[OPTIMUM])
         tables.insert(0, PeriodTable(levels[0], levels[1], rules[EXACT]))
-    return Stretch(tables, values)
+    return SolvedPeriods(tables, values)
 
 
 def _future(data: Workforce, sizes: tuple[int, int], later: Floats | None) -> Floats:

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Forward, Workforce
-from hedgeway.models.couriers.workforce.operations.matching import Matching
-from hedgeway.models.couriers.workforce.operations.surface import Surface
-from hedgeway.models.couriers.workforce.policies.aggregation import Cells, cells_of
+from hedgeway.models.couriers.workforce.operations.match_table import MatchTable
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface
+from hedgeway.models.couriers.workforce.policies.aggregation import CrowdCells, cells_of
 from hedgeway.models.couriers.workforce.policies.decisions import thresholds, with_wages
-from hedgeway.models.couriers.workforce.policies.episodes import DRAWS, Crowds, Terms, walk
+from hedgeway.models.couriers.workforce.policies.episodes import DRAWS, Crowds, EpisodeTerms, walk
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
@@ -31,39 +31,41 @@ class Slopes:
 
 
 @dataclass(frozen=True)
-class Learnt:
+class ForwardPolicy:
     """(3.10)"""
 
     data: Workforce
-    surface: Surface
-    cells: Cells
+    surface: CostSurface
+    cells: CrowdCells
     slopes: Slopes
 
     def rule(self, period: int, gig: Floats, occasional: Floats) -> Floats:
         data, visited = self.data, self.slopes.visited
-        outlook = with_wages(data, self.surface.curves(data.demand[period], gig, occasional, data.most_fixed_drivers()))
+        cost_to_go = with_wages(
+            data, self.surface.curves(data.demand[period], gig, occasional, data.most_fixed_drivers())
+        )
         cell = self.cells.of(period, gig, occasional)
         known = np.isin(cell, visited)
         if known.any():
-            outlook[known] += data.discount * self.slopes.rows[np.searchsorted(visited, cell[known])].cumsum(axis=-1)
-        return thresholds(data, outlook)
+            cost_to_go[known] += data.discount * self.slopes.rows[np.searchsorted(visited, cell[known])].cumsum(axis=-1)
+        return thresholds(data, cost_to_go)
 
 
 def train_forward(
-    runner: Runner, data: Workforce, forward: Forward, surface: Surface, matching: Matching | None
-) -> Learnt:
+    runner: Runner, data: Workforce, forward: Forward, surface: CostSurface, matching: MatchTable | None
+) -> ForwardPolicy:
     work = partial(learn_slopes, data, forward, surface, matching, runner.options.seed)
     task = Task(f"train {ALGORITHM_2}", work, Slopes)
     (slopes,) = runner.gather(f"Training {ALGORITHM_2}", [task], time_shares.TRAINING_ONE_OF_SEVERAL)
-    return Learnt(data, surface, cells_of(data, forward.aggregation), slopes)
+    return ForwardPolicy(data, surface, cells_of(data, forward.aggregation), slopes)
 
 
 def learn_slopes(
-    data: Workforce, forward: Forward, surface: Surface, matching: Matching | None, seed: int, limits: Limits
+    data: Workforce, forward: Forward, surface: CostSurface, matching: MatchTable | None, seed: int, limits: Limits
 ) -> Slopes:
     cells, rng = cells_of(data, forward.aggregation), random_stream(seed, "workforce episodes")
     slopes, done = np.zeros((cells.firsts[-1], data.most_fixed_drivers() + 1)), 0
-    terms, crowds = Terms.of(data, surface, forward.learning_rate), Crowds.of(data, matching)
+    terms, crowds = EpisodeTerms.of(data, surface, forward.learning_rate), Crowds.of(data, matching)
     while done < forward.episodes and not (done and limits.expired()):
         levels = rng.random((min(_EPISODES_AT_ONCE, forward.episodes - done), data.periods - 1, DRAWS))
         walk(terms, crowds, cells, levels, slopes)

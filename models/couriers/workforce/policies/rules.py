@@ -7,13 +7,13 @@ from typing import Protocol
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
-from hedgeway.models.couriers.workforce.operations.surface import Surface
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface
 from hedgeway.models.couriers.workforce.policies.aggregation import neighbours
 from hedgeway.models.couriers.workforce.policies.decisions import thresholds, with_wages
 from hedgeway.saa.arrays import Floats
 
 
-class Policy(Protocol):
+class HiringPolicy(Protocol):
     def rule(self, period: int, gig: Floats, occasional: Floats) -> Floats:
         """The two thresholds, each shaped like the crowds."""
 
@@ -23,7 +23,7 @@ class Myopic:
     """Makes this period as cheap as it can be."""
 
     data: Workforce
-    surface: Surface
+    surface: CostSurface
 
     def rule(self, period: int, gig: Floats, occasional: Floats) -> Floats:
         curves = self.surface.curves(self.data.demand[period], gig, occasional, self.data.most_fixed_drivers())

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
-from hedgeway.models.couriers.workforce.operations.matching import Matching
-from hedgeway.models.couriers.workforce.operations.surface import Surface
+from hedgeway.models.couriers.workforce.operations.match_table import MatchTable
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface
 from hedgeway.models.couriers.workforce.policies.aggregation import likely_range, mean_weights, spaced_levels
 from hedgeway.models.couriers.workforce.policies.decisions import least_cost, thresholds, with_wages
 from hedgeway.models.couriers.workforce.policies.rules import HiringTable, PeriodTable
@@ -24,54 +24,54 @@ from hedgeway.saa.scenarios.sampling import random_stream, uniform_levels
 
 _DRAWS = 128
 _FLEET_KNOTS = 33
-_HURRIED_LEVELS = (6, 2)
+_COARSE_LEVELS = (6, 2)
 _STATES_A_TASK = 4_000_000
 
 
 @dataclass(frozen=True)
-class Stretch:
+class TrainedPeriods:
     """Consecutive periods, with the value of starting the first: by gig level, occasional level and fixed drivers."""
 
     tables: list[PeriodTable]
     values: Floats
-    hurried: bool = False
+    coarse: bool = False
 
 
 def train(
-    runner: Runner, name: str, data: Workforce, surface: Surface, matching: Matching | None, time_share: float
+    runner: Runner, name: str, data: Workforce, surface: CostSurface, matching: MatchTable | None, time_share: float
 ) -> tuple[HiringTable, bool]:
     """Return the policy, and whether the time limit made some periods coarser."""
     states = (data.most_fixed_drivers() + 1) * data.levels[0] * data.levels[1]
     length, options = max(_STATES_A_TASK // states, 1), runner.options
     tables: list[PeriodTable] = []
-    later, hurried = None, False
+    later, coarse = None, False
     for stop in range(data.periods, 0, -length):
         periods = range(max(stop - length, 0), stop)
         work = partial(learn, data, surface, matching, options.seed, periods, later)
-        task = Task(f"train {name} {periods}", work, Stretch)
+        task = Task(f"train {name} {periods}", work, TrainedPeriods)
         (later,) = runner.gather(f"Training {name}", [task], time_share * len(periods) / stop)
-        tables, hurried = later.tables + tables, hurried or later.hurried
-    return HiringTable(tables), hurried
+        tables, coarse = later.tables + tables, coarse or later.coarse
+    return HiringTable(tables), coarse
 
 
 def learn(
     data: Workforce,
-    surface: Surface,
-    matching: Matching | None,
+    surface: CostSurface,
+    matching: MatchTable | None,
     seed: int,
     periods: range,
-    later: Stretch | None,
+    later: TrainedPeriods | None,
     limits: Limits,
-) -> Stretch:
+) -> TrainedPeriods:
     most, ranges = data.most_fixed_drivers(), [likely_range(data, kind) for kind in (0, 1)]
-    retention, hurried = retention_matrix(most, data.fixed_resignation), False
+    retention, coarse = retention_matrix(most, data.fixed_resignation), False
     tables: list[PeriodTable] = []
     for period in reversed(periods):
-        hurried = limits.expired()
-        counts = np.minimum(data.levels, _HURRIED_LEVELS) if hurried else data.levels
+        coarse = limits.expired()
+        counts = np.minimum(data.levels, _COARSE_LEVELS) if coarse else data.levels
         levels = [spaced_levels(own[period], count) for own, count in zip(ranges, counts, strict=True)]
         gig, occasional = np.meshgrid(*levels, indexing="ij")
-        outlook = with_wages(data, surface.curves(data.demand[period], gig, occasional, most))
+        cost_to_go = with_wages(data, surface.curves(data.demand[period], gig, occasional, most))
         if later is not None:
             draws = uniform_levels("sobol", _DRAWS, 4, random_stream(seed, "workforce training", period))
             values = after_resignations(retention, later.values)
@@ -79,16 +79,16 @@ def learn(
             future = _post_decision(
                 data, matching, period, crowds, draws.T.reshape(2, 2, 1, -1), later.tables[0], values
             )
-            outlook += data.discount * future.reshape(outlook.shape)
-        tables.insert(0, PeriodTable(levels[0], levels[1], thresholds(data, outlook)))
-        later = Stretch(tables, least_cost(data, outlook), hurried)
+            cost_to_go += data.discount * future.reshape(cost_to_go.shape)
+        tables.insert(0, PeriodTable(levels[0], levels[1], thresholds(data, cost_to_go)))
+        later = TrainedPeriods(tables, least_cost(data, cost_to_go), coarse)
     assert later is not None
     return later
 
 
 def _post_decision(
     data: Workforce,
-    matching: Matching | None,
+    matching: MatchTable | None,
     period: int,
     crowds: Floats,
     draws: Floats,

@@ -6,7 +6,7 @@ import pytest
 
 import hedgeway
 from hedgeway.instances.couriers.guarantees.reader import describe_platform
-from hedgeway.models.couriers.guarantees.days import draw_day
+from hedgeway.models.couriers.guarantees.simulation.days import draw_day
 from support.platforms import small_platform, solved, write_platform
 from support.workbooks import example_file, faults, located, read_sheets, shared_file, write_sheets
 

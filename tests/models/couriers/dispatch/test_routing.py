@@ -8,13 +8,13 @@ from scipy.optimize import linprog
 
 from hedgeway.models.couriers.dispatch.data import LOGIT, NEAREST, Setup, Travel
 from hedgeway.models.couriers.dispatch.policies.routing import column_generation
-from hedgeway.models.couriers.dispatch.policies.routing.column_generation import Epoch, plan_routes
+from hedgeway.models.couriers.dispatch.policies.routing.column_generation import RoutingProblem, plan_routes
 from hedgeway.models.couriers.dispatch.policies.routing.fast_master import FastMaster
 from hedgeway.models.couriers.dispatch.policies.routing.master import SolverMaster
 from hedgeway.models.couriers.dispatch.policies.routing.policy import ad_hoc_costs
-from hedgeway.models.couriers.dispatch.policies.routing.routes import END, Rules
-from hedgeway.models.couriers.dispatch.simulation.floor import Floor
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.policies.routing.routes import END, RouteRules
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
+from hedgeway.models.couriers.dispatch.simulation.state import DispatchState
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.saa.solvers.linear import PersistentSolver
 from support.dispatch import SETUP, small_platform
@@ -22,7 +22,7 @@ from support.dispatch import SETUP, small_platform
 FAST = functools.partial(FastMaster, 0.0)
 
 
-def tiny_epoch(seed, opened=5, couriers=3):
+def tiny_problem(seed, opened=5, couriers=3):
     """Some couriers have an order aboard, which they can deliver on time. Some shifts are about to end."""
     rng, count = np.random.default_rng(seed), opened + couriers
     handling, most = float(rng.integers(2)), int(rng.integers(1, 4))
@@ -34,30 +34,32 @@ def tiny_epoch(seed, opened=5, couriers=3):
     orders = Travel(60.0, handling).orders(np.zeros(count), ready, deadlines, pickups, drops)
     costs, starts, worth = rng.uniform(1, 10, opened), rng.uniform(0, 4, couriers), float(rng.choice([0, 0.1, 0.5]))
     ends = np.where(rng.random(couriers) < 0.4, rng.uniform(2, 14, couriers), np.inf)
-    return Epoch(orders, np.arange(opened), costs, loads, places, starts, ends, worth, Rules(1.0, handling, 3, most))
+    return RoutingProblem(
+        orders, np.arange(opened), costs, loads, places, starts, ends, worth, RouteRules(1.0, handling, 3, most)
+    )
 
 
-def every_route(epoch, courier):
+def every_route(problem, courier):
     """Each feasible sequence of stops, with its open orders and its gain."""
-    orders, rules, ends = epoch.orders.tolist(), epoch.rules, {}
-    load = frozenset(epoch.loads[courier].tolist()) - {END}
+    orders, rules, ends = problem.orders.tolist(), problem.rules, {}
+    load = frozenset(problem.loads[courier].tolist()) - {END}
 
     def extend(stops, place, time, aboard, taken):
         if not aboard:
             ends[stops] = taken, time
         room = len(aboard) < rules.carried_orders and len(load) + len(taken) < rules.route_orders
-        for order in aboard | (set(epoch.opened.tolist()) - taken if room else set()):
+        for order in aboard | (set(problem.opened.tolist()) - taken if room else set()):
             _, ready, _, deadline, _, pickup, drop = orders[order]
             target = drop if order in aboard else pickup
             done = max(time + abs(target - place), ready) + rules.handling_time
-            if done <= deadline and (order in aboard or done <= epoch.ends[courier]):
+            if done <= deadline and (order in aboard or done <= problem.ends[courier]):
                 stop = 2 * order + (order in aboard)
                 extend((*stops, stop), target, done, aboard ^ {order}, (taken | {order}) - load)
 
-    extend((), complex(epoch.places[courier]), float(epoch.starts[courier]), load, frozenset())
+    extend((), complex(problem.places[courier]), float(problem.starts[courier]), load, frozenset())
     unloaded = min(time for taken, time in ends.values() if not taken)
     return {
-        stops: (taken, sum(epoch.ad_hoc_costs[order] for order in taken) - epoch.minute_worth * (time - unloaded))
+        stops: (taken, sum(problem.ad_hoc_costs[order] for order in taken) - problem.minute_worth * (time - unloaded))
         for stops, (taken, time) in ends.items()
     }
 
@@ -90,11 +92,11 @@ def test_column_generation_matches_full_enumeration():
     """In the whole problem and in its relaxation, also where the two differ."""
     fractional = 0
     for seed in range(80):
-        epoch = tiny_epoch(seed, opened=1 + seed % 6 if seed < 12 else 6)
-        routes, plan = [every_route(epoch, courier) for courier in range(3)], plan_routes(epoch, None, FAST)
+        problem = tiny_problem(seed, opened=1 + seed % 6 if seed < 12 else 6)
+        routes, plan = [every_route(problem, courier) for courier in range(3)], plan_routes(problem, None, FAST)
         assert audited_gain(plan, routes) == pytest.approx(plan.gain, abs=1e-6)
         assert plan.gain == pytest.approx(best_gain(routes), abs=1e-5)
-        assert plan.relaxed_gain == pytest.approx(relaxed_gain(routes, len(epoch.opened)), abs=1e-5)
+        assert plan.relaxed_gain == pytest.approx(relaxed_gain(routes, len(problem.opened)), abs=1e-5)
         fractional += plan.relaxed_gain > plan.gain + 1e-3
     assert fractional >= 5
 
@@ -103,9 +105,9 @@ def test_column_generation_matches_full_enumeration():
 def test_the_pyomo_master_matches_full_enumeration(solver):
     pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[solver])
     for seed in range(30, 33):
-        epoch = tiny_epoch(seed, opened=6)
-        routes = [every_route(epoch, courier) for courier in range(3)]
-        plan = plan_routes(epoch, None, functools.partial(SolverMaster, PersistentSolver(solver), 0.0))
+        problem = tiny_problem(seed, opened=6)
+        routes = [every_route(problem, courier) for courier in range(3)]
+        plan = plan_routes(problem, None, functools.partial(SolverMaster, PersistentSolver(solver), 0.0))
         assert audited_gain(plan, routes) == pytest.approx(best_gain(routes), abs=1e-5)
         assert plan.relaxed_gain == pytest.approx(relaxed_gain(routes, 6), abs=1e-5)
 
@@ -113,13 +115,13 @@ def test_the_pyomo_master_matches_full_enumeration(solver):
 def test_the_fast_master_agrees_with_pyomo_on_the_columns_of_a_busy_day():
     simulator = DispatchSimulator(small_platform(order_rate=2.0, minutes=10.0))
     day, market, policy = simulator.prepare("routing", replace(SETUP, couriers=12), 0)
-    floor = Floor(day.orders[:30].copy(), day.starts, np.zeros(12), [[] for _ in range(12)])
-    floor.orders["ready"], floor.held = 0, dict(enumerate(floor.orders["pickup"]))
+    state = DispatchState(day.orders[:30].copy(), day.starts, np.zeros(12), [[] for _ in range(12)])
+    state.orders["ready"], state.held = 0, dict(enumerate(state.orders["pickup"]))
     compared = []
 
     class Checked(FastMaster):
         def choose(self, rows, gains):
-            pyomo = SolverMaster(PersistentSolver("highs"), 0.0, 12, ad_hoc_costs(market, floor, np.arange(30)))
+            pyomo = SolverMaster(PersistentSolver("highs"), 0.0, 12, ad_hoc_costs(market, state, np.arange(30)))
             assert self.relax(rows, gains).sum() == pytest.approx(pyomo.relax(rows, gains).sum())
             chosen = super().choose(rows, gains)
             compared.append(gains[chosen].sum() / gains[pyomo.choose(rows, gains)].sum())
@@ -127,7 +129,7 @@ def test_the_fast_master_agrees_with_pyomo_on_the_columns_of_a_busy_day():
 
     pool = None
     for _ in range(4):
-        pool = plan_routes(policy.epoch(floor, np.arange(12)), pool, functools.partial(Checked, 0.0)).pool
+        pool = plan_routes(policy.problem(state, np.arange(12)), pool, functools.partial(Checked, 0.0)).pool
     assert len(compared) == 4
     assert all(0.99 <= ratio <= 1 + 1e-9 for ratio in compared)
 
@@ -136,39 +138,39 @@ def test_a_larger_epoch_gets_feasible_routes_that_are_near_the_best():
     """With more open orders than the search looks at together, it is a heuristic."""
     ratios = []
     for seed in range(4):
-        epoch = tiny_epoch(seed, opened=9)
-        routes = [every_route(epoch, courier) for courier in range(3)]
-        ratios.append(audited_gain(plan_routes(epoch, None, FAST), routes) / best_gain(routes))
+        problem = tiny_problem(seed, opened=9)
+        routes = [every_route(problem, courier) for courier in range(3)]
+        ratios.append(audited_gain(plan_routes(problem, None, FAST), routes) / best_gain(routes))
     assert max(ratios) <= 1 + 1e-9
     assert np.mean(ratios) > 0.9
 
 
 def test_kept_columns_hold_the_plan_without_a_new_search(monkeypatch):
     """An order that has left is struck from its route, and the rest of the route stays."""
-    epoch = tiny_epoch(3, opened=9)
-    first = plan_routes(epoch, None, FAST)
+    problem = tiny_problem(3, opened=9)
+    first = plan_routes(problem, None, FAST)
     monkeypatch.setattr(column_generation, "ROUNDS", 0)
-    assert plan_routes(epoch, None, FAST).gain == 0
-    assert plan_routes(epoch, first.pool, FAST).gain >= first.gain - 1e-9 > 0
+    assert plan_routes(problem, None, FAST).gain == 0
+    assert plan_routes(problem, first.pool, FAST).gain >= first.gain - 1e-9 > 0
     gone = min(stop >> 1 for stop in first.routes.ravel() if stop != END)
-    later = replace(epoch, opened=np.delete(epoch.opened, gone), ad_hoc_costs=np.delete(epoch.ad_hoc_costs, gone))
+    later = replace(problem, opened=np.delete(problem.opened, gone), ad_hoc_costs=np.delete(problem.ad_hoc_costs, gone))
     plan = plan_routes(later, first.pool, FAST)
     assert gone not in plan.routes >> 1
-    assert plan.gain >= first.gain - epoch.ad_hoc_costs[gone] - 1e-9 > 0
+    assert plan.gain >= first.gain - problem.ad_hoc_costs[gone] - 1e-9 > 0
 
 
 @pytest.mark.parametrize("rule", [NEAREST, LOGIT])
 def test_the_expected_ad_hoc_cost_of_a_lone_order(rule):
     """Against a fine sum over the moments at which a visitor might come, with the simulator's own choice."""
-    market = Market.priced_for(small_platform(crowd_choice=rule, courier_rate=0.2), Setup(4, price_premium=1.0))
+    market = AdHocMarket.priced_for(small_platform(crowd_choice=rule, courier_rate=0.2), Setup(4, price_premium=1.0))
     orders = Travel().orders([0.0], 0, 12.9, [0j], [4.5 + 0j])
     cost, survival, draws = 0.0, 1.0, (np.arange(100) + 0.5) / 100
     for now in np.arange(0.1, 8.4, 0.2):
         chance = np.mean([market.choice(orders, {0: 0j}, now, 0j, draw) == 0 for draw in draws])
         taken = survival * (1 - math.exp(-0.2 * chance * 0.2))
         cost, survival = cost + taken * market.prices[max(int(8.4 - now), 1) - 1, 4], survival - taken
-    floor = Floor(orders, np.zeros(0, complex), np.zeros(0), [], held={0: 0j})
-    assert ad_hoc_costs(market, floor, np.array([0])) == pytest.approx([cost + 30 * survival], rel=0.01)
+    state = DispatchState(orders, np.zeros(0, complex), np.zeros(0), [], held={0: 0j})
+    assert ad_hoc_costs(market, state, np.array([0])) == pytest.approx([cost + 30 * survival], rel=0.01)
 
 
 def test_a_day_can_be_played_on_the_pyomo_master():

@@ -9,9 +9,9 @@ from hedgeway.models.couriers.dispatch.data import LOGIT, NEAREST, POLICIES, ROU
 from hedgeway.models.couriers.dispatch.policies.matching import Pooled
 from hedgeway.models.couriers.dispatch.simulation.days import DayEvents, draw_day
 from hedgeway.models.couriers.dispatch.simulation.events import BrokenRuleError, play
-from hedgeway.models.couriers.dispatch.simulation.floor import Decision
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.dispatch.simulation.measures import tally
+from hedgeway.models.couriers.dispatch.simulation.state import Decision
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.hybrid.region.operations import plan_region
 from support.dispatch import SETUP, logged_platform, small_platform
@@ -117,7 +117,7 @@ def three_orders():
     opens, pickups = np.array([1.0, 1.5, 3.0]), np.array([3, 30, 60 + 0j])
     orders = platform.travel.orders(opens, opens + 6, opens + 30, pickups, pickups + 6j)
     day = DayEvents(orders, np.array([0j]), np.array([5.0]), np.array([29 + 0j]), np.array([0.0]))
-    market = Market.priced_for(replace(platform, minutes=10.0), Setup(1))
+    market = AdHocMarket.priced_for(replace(platform, minutes=10.0), Setup(1))
     return day, replace(market, prices=np.full(market.prices.shape, 4.0))
 
 
@@ -142,8 +142,8 @@ def test_a_day_worked_by_hand():
 )
 def test_the_simulator_refuses_a_policy_that_cheats(decision, words):
     class Cheat(Pooled):
-        def decide(self, floor):
-            return decision if floor.now == 2 else Decision()
+        def decide(self, state):
+            return decision if state.now == 2 else Decision()
 
     day, market = three_orders()
     with pytest.raises(BrokenRuleError, match=words):
@@ -153,7 +153,7 @@ def test_the_simulator_refuses_a_policy_that_cheats(decision, words):
 @pytest.mark.parametrize("rule", [LOGIT, NEAREST])
 def test_visitors_choose_as_the_model_says(rule):
     platform = small_platform(crowd_choice=rule)
-    market = Market.priced_for(platform, Setup(4, price_premium=2.0))
+    market = AdHocMarket.priced_for(platform, Setup(4, price_premium=2.0))
     pickups = np.array([0j, 5, 9])
     orders = platform.travel.orders(
         np.zeros(3), 0, np.array([24, 20, 15]), pickups, np.add(pickups, [2.5j, 6.5j, 9.5j])

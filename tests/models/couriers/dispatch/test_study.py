@@ -12,8 +12,8 @@ from hedgeway.models.couriers.dispatch.data import Setup, Stress
 from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.dispatch.tuning.pacing import affordable_day, simulated_orders
-from hedgeway.models.couriers.dispatch.tuning.search import Search
-from hedgeway.models.couriers.dispatch.tuning.setups import Lattice
+from hedgeway.models.couriers.dispatch.tuning.search import SetupSearch
+from hedgeway.models.couriers.dispatch.tuning.setups import SetupGrid
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
@@ -28,11 +28,11 @@ SMALL = small_platform(
 
 
 def searched(platform, policy, cost):
-    search = Search(Lattice(platform, policy, fluid_plan(platform)))
+    search = SetupSearch(SetupGrid(platform, policy, fluid_plan(platform)))
     for setups in search.requests():
         assert not set(setups) & set(search.costs)
         search.costs |= {setup: cost(setup) for setup in setups}
-    return search.lattice.setup(search.best)
+    return search.grid.setup(search.best)
 
 
 @pytest.mark.parametrize("couriers", [0, 8, 33])

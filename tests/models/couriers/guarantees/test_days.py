@@ -5,25 +5,25 @@ import math
 import numpy as np
 import pytest
 
-from hedgeway.models.couriers.guarantees.accounts import totals
 from hedgeway.models.couriers.guarantees.aggregation import active_state, first_cell, observe, table_of, zone_at
 from hedgeway.models.couriers.guarantees.data import GUARANTEES
-from hedgeway.models.couriers.guarantees.days import GuaranteesDay, draw_day, revenue
-from hedgeway.models.couriers.guarantees.simulation import candidates, opening_state, play, settle, worths
+from hedgeway.models.couriers.guarantees.simulation.accounts import totals
+from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay, draw_day, revenue
+from hedgeway.models.couriers.guarantees.simulation.epochs import candidates, empty_ledger, play, settle, worths
 from hedgeway.models.couriers.guarantees.values import WAITING
 from support.platforms import learnt_table, played, small_platform
 
 AWKWARD = {"detour": 1.2, "service_minutes": 2, "pay_per_empty_km": 0.1, "guaranteed_wage": 42}
 
 
-def replay(platform, day, state):
+def replay(platform, day, ledger):
     """Follow each driver through the orders that the ledger gives them. Returns the windows and the km driven."""
     terms, windows, driven = platform.terms, [], 0
     for driver, place in enumerate(day.homes):
         joined = np.searchsorted(day.first_driver, driver, "right") - 1
         free, closes = 5 * joined, -1
-        for number in sorted(np.flatnonzero(state.orders["driver"] == driver), key=state.orders["matched_at"].item):
-            start, trip = 5 * state.orders["matched_at"][number], day.trips[number]
+        for number in sorted(np.flatnonzero(ledger.orders["driver"] == driver), key=ledger.orders["matched_at"].item):
+            start, trip = 5 * ledger.orders["matched_at"][number], day.trips[number]
             empty, loaded = 1.2 * math.dist(place, trip[:2]), 1.2 * math.dist(trip[:2], trip[2:])
             minutes = (empty + loaded) / 45 * 60 + 2
             assert start >= max(free, 5 * day.placed[number])
@@ -33,7 +33,7 @@ def replay(platform, day, state):
                 windows.append({"opens": start, "closes": closes, "trips": []})
             windows[-1]["trips"].append((start, minutes, 2.5 + 0.49 * loaded + 0.1 * empty + 0.28 * minutes))
             place, free, driven = trip[2:], start + minutes, driven + empty + loaded
-        left = state.drivers["left_at"][driver]
+        left = ledger.drivers["left_at"][driver]
         assert left == -1 or 5 * left >= max(free, closes)
     return windows, driven
 
@@ -57,16 +57,16 @@ def test_drivers_orders_and_money_are_conserved(tmp_path, guarantee, policy):
     platform = small_platform(tmp_path, guarantee=guarantee, policy=policy, **AWKWARD)
     table, top_ups = learnt_table(platform), 0
     for seed in range(4):
-        day, state = played(platform, table, seed)
-        sums, (windows, driven) = totals(platform, guarantee, day, state), replay(platform, day, state)
-        served, lost = state.orders["driver"] >= 0, state.orders["lost_at"] >= 0
+        day, ledger = played(platform, table, seed)
+        sums, (windows, driven) = totals(platform, guarantee, day, ledger), replay(platform, day, ledger)
+        served, lost = ledger.orders["driver"] >= 0, ledger.orders["lost_at"] >= 0
         too_late = 5 * (35 - day.placed) + day.km / 45 * 60 + 2 > 30
         assert (lost == (too_late & ~served)).all()
         assert sums["served"] == sum(len(window["trips"]) for window in windows) > 0
         assert sums["served"] + sums["lost"] + sums["open"] == day.first_order[-1]
 
         assert sums["met"] + sums["missed"] + sums["timed_out"] == len(windows)
-        assert sums["activated"] == len(set(state.orders["driver"][served]))
+        assert sums["activated"] == len(set(ledger.orders["driver"][served]))
         assert sums["active"].tolist() == [sum(w["opens"] <= 5 * t < w["closes"] for w in windows) for t in range(36)]
 
         top_up, met, hours = np.sum([settle_window(window, guarantee, 180) for window in windows], axis=0)
@@ -80,9 +80,9 @@ def test_drivers_orders_and_money_are_conserved(tmp_path, guarantee, policy):
 def test_as_many_leave_as_are_drawn_or_are_inactive(tmp_path):
     """Section 5.6.1's rule. With the replay, it accounts for every driver in every epoch."""
     platform = small_platform(tmp_path, policy="myopic", **AWKWARD)
-    day, state = played(platform, learnt_table(platform, 0), 3)
-    orders, left = state.orders[state.orders["driver"] >= 0], state.drivers["left_at"]
-    window_ends = state.orders["matched_at"][orders["opener"]] + 12
+    day, ledger = played(platform, learnt_table(platform, 0), 3)
+    orders, left = ledger.orders[ledger.orders["driver"] >= 0], ledger.drivers["left_at"]
+    window_ends = ledger.orders["matched_at"][orders["opener"]] + 12
     bound_until = np.maximum(window_ends, orders["matched_at"] + orders["minutes"] / 5)
     for epoch in range(36):
         online = {driver for driver in range(day.first_driver[epoch + 1]) if not 0 <= left[driver] < epoch}
@@ -113,9 +113,9 @@ def test_a_day_worked_out_on_paper(tmp_path, guarantee, top_ups, shortfall, scor
     """The trips take 12 and 4 minutes of a window of 60, and pay 8.80 and 5.09."""
     platform = small_platform(tmp_path, guarantee=guarantee, objective="profit", policy="myopic", guaranteed_wage=50)
     day = two_orders()
-    state = opening_state(day)
-    play(platform.terms, platform.chosen.switches, learnt_table(platform, 0), day, state, False)
-    sums = totals(platform, guarantee, day, state)
+    ledger = empty_ledger(day)
+    play(platform.terms, platform.chosen.flags, learnt_table(platform, 0), day, ledger, False)
+    sums = totals(platform, guarantee, day, ledger)
     expected = {"busy": 16, "pay": 13.89, "top_ups": top_ups, "shortfall": shortfall, "score": score, "missed": 1}
     assert {name: sums[name] for name in expected} == pytest.approx(expected)
 
@@ -123,7 +123,7 @@ def test_a_day_worked_out_on_paper(tmp_path, guarantee, top_ups, shortfall, scor
 def worths_in_epoch_6(platform, table):
     """The driver has been busy for 12 of 30 minutes, and the second order has waited 15 of its 30."""
     day = two_orders()
-    setting = (platform.terms, platform.chosen.switches, table, day, opening_state(day))
+    setting = (platform.terms, platform.chosen.flags, table, day, empty_ledger(day))
     settle(*setting, 0, *candidates(platform.terms, day, setting[-1], 0), np.array([0]), False)
     matched, idle = worths(*setting, 6, *candidates(platform.terms, day, setting[-1], 6))
     return matched.item(), idle.item()
@@ -152,7 +152,7 @@ def test_a_dual_is_credited_to_the_state_before(tmp_path):
     table = layout, areas, cells = table_of(platform.layout(platform.chosen))
     day = two_orders()
     day = day._replace(placed=np.array([1, 3]), first_order=np.searchsorted([1, 3], np.arange(37)))
-    play(platform.terms, platform.chosen.switches, table, day, opening_state(day), True)
+    play(platform.terms, platform.chosen.flags, table, day, empty_ledger(day), True)
     assert cells[first_cell(layout, areas, 1, WAITING), 0] == pytest.approx(2)
 
 

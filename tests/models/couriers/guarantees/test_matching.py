@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from hedgeway.models.couriers.guarantees.assignment import assign
 from hedgeway.models.couriers.guarantees.data import GUARANTEES
-from hedgeway.models.couriers.guarantees.days import draw_day
-from hedgeway.models.couriers.guarantees.formulation import matching_instance
-from hedgeway.models.couriers.guarantees.simulation import candidates, opening_state, settle, worths
+from hedgeway.models.couriers.guarantees.matching.assignment import assign
+from hedgeway.models.couriers.guarantees.matching.formulation import matching_instance
+from hedgeway.models.couriers.guarantees.simulation.days import draw_day
+from hedgeway.models.couriers.guarantees.simulation.epochs import candidates, empty_ledger, settle, worths
 from hedgeway.saa.solvers.linear import PersistentSolver
 from hedgeway.saa.solvers.settings import native_options
 from support.platforms import learnt_table, small_platform
@@ -89,10 +89,10 @@ def test_objective_and_duals_agree_with_pyomo():
 def test_they_agree_through_a_day_with_trained_values(tmp_path, guarantee):
     platform = small_platform(tmp_path, guarantee=guarantee, guaranteed_wage=35, epochs=16)
     day = draw_day(platform, platform.epochs, np.random.default_rng(0))
-    state, checked = opening_state(day), 0
-    setting = (platform.terms, platform.chosen.switches, learnt_table(platform), day, state)
+    ledger, checked = empty_ledger(day), 0
+    setting = (platform.terms, platform.chosen.flags, learnt_table(platform), day, ledger)
     for epoch in range(platform.epochs):
-        free, waiting = candidates(platform.terms, day, state, epoch)
+        free, waiting = candidates(platform.terms, day, ledger, epoch)
         matched, idle = worths(*setting, epoch, free, waiting)
         if matched.size:
             assert_agrees_with_pyomo(matched, idle)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hedgeway.models.couriers.guarantees import evaluation, training
-from hedgeway.models.couriers.guarantees.measures import MEASURES
+from hedgeway.models.couriers.guarantees.simulation.measures import MEASURES
 from hedgeway.models.couriers.guarantees.study import STUDY
 from hedgeway.reports.files import save_record
 from hedgeway.saa.certification.policy_trials import Trials

@@ -4,25 +4,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hedgeway.models.couriers.heatmap import selection
-from hedgeway.models.couriers.heatmap.extensive import SelectionForm
-from hedgeway.models.couriers.heatmap.look_ahead import Aim
+from hedgeway.models.couriers.heatmap.horizon import DriverTarget
+from hedgeway.models.couriers.heatmap.planners import selection
+from hedgeway.models.couriers.heatmap.planners.extensive import SelectionForm
+from hedgeway.models.couriers.heatmap.planners.selection import select_heatmap, simple_heatmap
 from hedgeway.models.couriers.heatmap.response import transitions
-from hedgeway.models.couriers.heatmap.selection import select_heatmap, simple_heatmap
 from hedgeway.saa.execution.limits import Limits
 from support.cities import random_city, random_response
 
 
-def random_aim(rng, city, cushion=0.1):
+def random_target(rng, city, cushion=0.1):
     idle = rng.integers(12, size=city.size + 1) * (rng.random(city.size + 1) < 0.7)
     idle[-1] *= city.open_fleet
     wanted = rng.integers(-4, 9, city.size) + np.array([[0], [1.5]])
-    return Aim(idle, wanted, np.array([1.0, cushion]))
+    return DriverTarget(idle, wanted, np.array([1.0, cushion]))
 
 
-def enumerated(city, aim):
+def enumerated(city, target):
     heatmaps = itertools.product(range(city.response.levels), repeat=city.size)
-    return min(aim.shortfall(transitions(city, np.array(heat))) for heat in heatmaps)
+    return min(target.shortfall(transitions(city, np.array(heat))) for heat in heatmaps)
 
 
 def grid(width, open_fleet):
@@ -40,10 +40,10 @@ def test_the_search_equals_enumeration(open_fleet):
         city = random_city(seed, size, open_fleet)
         if levels != 3 or seed % 4:
             city = replace(city, response=random_response(rng, levels, open_fleet))
-        aim = random_aim(rng, city, cushion=0.1 * (seed % 5))
-        found = select_heatmap(city, aim)
+        target = random_target(rng, city, cushion=0.1 * (seed % 5))
+        found = select_heatmap(city, target)
         assert found.proven
-        assert aim.shortfall(transitions(city, found.heat)) == pytest.approx(enumerated(city, aim), abs=1e-8)
+        assert target.shortfall(transitions(city, found.heat)) == pytest.approx(enumerated(city, target), abs=1e-8)
 
 
 @pytest.mark.parametrize("open_fleet", [False, True])
@@ -55,27 +55,27 @@ def test_the_pyomo_model_equals_enumeration(open_fleet):
         city = replace(city, response=random_response(rng, 3, open_fleet)) if seed else city
         form = SelectionForm(city, "highs")
         for _ in range(2):
-            aim = random_aim(rng, city)
-            heat, outcome = form.solve(aim, Limits(0))
-            assert outcome.objective == pytest.approx(enumerated(city, aim), abs=1e-5)
-            assert aim.shortfall(transitions(city, heat)) == pytest.approx(outcome.objective, abs=1e-5)
+            target = random_target(rng, city)
+            heat, outcome = form.solve(target, Limits(0))
+            assert outcome.objective == pytest.approx(enumerated(city, target), abs=1e-5)
+            assert target.shortfall(transitions(city, heat)) == pytest.approx(outcome.objective, abs=1e-5)
 
 
 def test_nine_zones_are_not_enumerated():
     """The point of the bound: far fewer nodes than the 3^9 heatmaps."""
     rng, city = np.random.default_rng(4), grid((3, 3), False)
-    assert np.mean([select_heatmap(city, random_aim(rng, city)).nodes for _ in range(10)]) < 3**9 / 10
+    assert np.mean([select_heatmap(city, random_target(rng, city)).nodes for _ in range(10)]) < 3**9 / 10
 
 
 @pytest.mark.parametrize("open_fleet", [False, True])
 def test_patches_come_close_to_the_whole_search(monkeypatch, open_fleet):
     """Large cities are searched in patches, which may miss the optimum and must not claim it."""
     rng, city = np.random.default_rng(5), grid((3, 4), open_fleet)
-    aims = [random_aim(rng, city) for _ in range(6)]
-    best = [aim.shortfall(transitions(city, select_heatmap(city, aim).heat)) for aim in aims]
+    targets = [random_target(rng, city) for _ in range(6)]
+    best = [target.shortfall(transitions(city, select_heatmap(city, target).heat)) for target in targets]
     monkeypatch.setattr(selection, "_WHOLE_SEARCH", 1)
-    found = [select_heatmap(city, aim) for aim in aims]
-    values = [aim.shortfall(transitions(city, each.heat)) for aim, each in zip(aims, found, strict=True)]
+    found = [select_heatmap(city, target) for target in targets]
+    values = [target.shortfall(transitions(city, each.heat)) for target, each in zip(targets, found, strict=True)]
     assert sum(best) - 1e-8 <= sum(values) <= 1.02 * sum(best)
     assert [each.proven for each in found] == [value < 1e-9 for value in values]
 

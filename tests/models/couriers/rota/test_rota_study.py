@@ -11,10 +11,10 @@ import pytest
 import hedgeway
 from hedgeway.models.couriers.dispatch.data import Setup
 from hedgeway.models.couriers.rota.confirmation import Confirmed
-from hedgeway.models.couriers.rota.days import Calendar
-from hedgeway.models.couriers.rota.response import Response, neighbours
-from hedgeway.models.couriers.rota.search import Search
-from hedgeway.models.couriers.rota.simulator import Candidate, Player
+from hedgeway.models.couriers.rota.days import DaySampler
+from hedgeway.models.couriers.rota.search import RotaSearch
+from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
+from hedgeway.models.couriers.rota.surrogate import CostSurrogate, neighbours
 from support.hybrid import REGION, book, evenings, logged_book, solved
 from support.workbooks import shared_file
 
@@ -35,9 +35,9 @@ def test_a_fit_finds_the_best_rota_of_known_costs():
     rotas, days = rng.integers(1, 6, (120, 3)), np.arange(120) // 6
     seen = costs(rotas) + rng.normal(0, 200, (20, 1))[days] + rng.normal(0, 3, (120, 4))
     beside = neighbours(np.column_stack([np.arange(4.0), np.arange(1.0, 5)]))
-    response, rota = Response.fitted(beside, rotas @ coverage.T, seen, days.tolist()), np.array([4, 1, 5])
+    surrogate, rota = CostSurrogate.fitted(beside, rotas @ coverage.T, seen, days.tolist()), np.array([4, 1, 5])
     for _ in range(3):
-        rota = response.best_rota(rota, coverage, pay, np.full(3, np.inf))
+        rota = surrogate.best_rota(rota, coverage, pay, np.full(3, np.inf))
     every = np.array(list(itertools.product(range(8), repeat=3)))
     assert rota @ pay + costs(rota).sum() == (every @ pay + costs(every).sum(axis=1)).min()
 
@@ -63,8 +63,8 @@ def evening(tmp_path_factory):
 
 
 def replayed(path, rota, setup, days, purpose="a test's own"):
-    player = Player(Calendar(hedgeway.load(path)._data, 0))
-    return [player(Candidate(rota, Setup(0, **setup)), purpose, number)["total_cost"] for number in range(days)]
+    simulator = RotaSimulator(DaySampler(hedgeway.load(path)._data, 0))
+    return [simulator(Candidate(rota, Setup(0, **setup)), purpose, number)["total_cost"] for number in range(days)]
 
 
 @pytest.mark.slow
@@ -159,7 +159,7 @@ def test_the_constant_fleet_is_taken_up_on_a_shift_that_has_room_for_it(tmp_path
     for most, expected in ((None, (4, 0, 0)), (3, (0, 1, 0))):
         shifts = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, most], ["peak", 18, 20]]}
         day = hedgeway.load(logged_book(tmp_path, evenings([60]), shifts, **QUICK, courier_rate=0))._data
-        search = Search(Player(Calendar(day, 0)), None, None, 1.0)
+        search = RotaSearch(RotaSimulator(DaySampler(day, 0)), None, None, 1.0)
         search._play = partial(play_here, search)
         poor = search.start([0, 1])
         assert search.or_all_day(poor, poor.staffed([0, 0, 4])).rota == expected
@@ -167,7 +167,7 @@ def test_the_constant_fleet_is_taken_up_on_a_shift_that_has_room_for_it(tmp_path
 
 def play_here(search, points, numbers):
     for point, number in itertools.product(points, numbers):
-        search.played[point, number] = search.player(search.candidate(point), "search", number)
+        search.played[point, number] = search.simulator(search.candidate(point), "search", number)
 
 
 def test_quiet_days_held_out_neither_pass_a_limit_nor_pass_for_usual_ones(tmp_path):

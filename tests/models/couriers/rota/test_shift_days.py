@@ -12,13 +12,13 @@ from hedgeway.models.couriers.dispatch.data import POLICIES, Duties, Setup
 from hedgeway.models.couriers.dispatch.policies.matching import Pooled
 from hedgeway.models.couriers.dispatch.simulation.days import DayEvents
 from hedgeway.models.couriers.dispatch.simulation.events import BrokenRuleError, play
-from hedgeway.models.couriers.dispatch.simulation.floor import Decision
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.dispatch.simulation.measures import tally
+from hedgeway.models.couriers.dispatch.simulation.state import Decision
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.hybrid.region.operations import plan_region
-from hedgeway.models.couriers.rota.days import SEARCH, Calendar
-from hedgeway.models.couriers.rota.simulator import Candidate, Player
+from hedgeway.models.couriers.rota.days import SEARCH, DaySampler
+from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
 from support.dispatch import SETUP, logged_platform
 from support.hybrid import RATES, REGION, book, evenings, logged_book
 
@@ -38,8 +38,8 @@ def path(tmp_path_factory):
     return logged_book(tmp_path_factory.mktemp("rota"), evenings([130]), sheets, **settings)
 
 
-def player_of(path, **settings):
-    return Player(Calendar(hedgeway.load(path, settings)._data, 0))
+def simulator_of(path, **settings):
+    return RotaSimulator(DaySampler(hedgeway.load(path, settings)._data, 0))
 
 
 def audit(region, day, log):
@@ -78,9 +78,9 @@ def audit(region, day, log):
 @pytest.mark.parametrize("policy", POLICIES)
 def test_the_invariants_hold_across_changes_of_shift(path, policy, choice):
     """Each order ends once, nobody works early or picks up late, overtime is paid, and prices go by the period."""
-    player = player_of(path, policy=policy, crowd_choice=choice)
-    day, _, log = player.play(ROTA, SEARCH, 0)
-    (cost, overtime), figures = audit(player.calendar.day.periods[0].market, day, log), player(ROTA, SEARCH, 0)
+    simulator = simulator_of(path, policy=policy, crowd_choice=choice)
+    day, _, log = simulator.play(ROTA, SEARCH, 0)
+    (cost, overtime), figures = audit(simulator.sampler.day.periods[0].market, day, log), simulator(ROTA, SEARCH, 0)
     assert figures["total_cost"] == pytest.approx(cost)
     assert figures["paid_minutes"] == pytest.approx(450 + overtime)
     assert figures["paid_by_period"].sum() + figures["wages"] == pytest.approx(cost)
@@ -100,7 +100,7 @@ def one_order(end):
     orders = platform.travel.orders(np.ones(1), np.ones(1), np.array([30.0]), np.array([3 + 0j]), np.array([3 + 6j]))
     duties = Duties(np.array([3.0]), np.array([end]), np.array([30.0]))
     day = DayEvents(orders, np.array([0j]), np.zeros(0), np.zeros(0, complex), np.zeros(0), duties)
-    return day, Market.priced_for(platform, Setup(1))
+    return day, AdHocMarket.priced_for(platform, Setup(1))
 
 
 @pytest.mark.parametrize(("end", "cost"), [(9.5, 16 / 2), (9.4, 6.4 / 2 + 30), (40, 37 / 2)])
@@ -111,8 +111,8 @@ def test_the_end_of_a_shift_worked_by_hand(end, cost):
 
 def test_the_simulator_refuses_a_pickup_after_the_shift():
     class Cheat(Pooled):
-        def decide(self, floor):
-            return Decision([(0, 0), (0, 0)] if floor.now == 4 else [])
+        def decide(self, state):
+            return Decision([(0, 0), (0, 0)] if state.now == 4 else [])
 
     day, market = one_order(9.4)
     with pytest.raises(BrokenRuleError, match="after the shift's end"):
@@ -120,14 +120,14 @@ def test_the_simulator_refuses_a_pickup_after_the_shift():
 
 
 def test_the_crowd_arrives_at_each_periods_rate_whatever_the_rota(path):
-    calendar = player_of(path).calendar
-    days = [calendar.draw(ROTA.rota, SEARCH, number) for number in range(150)]
+    sampler = simulator_of(path).sampler
+    days = [sampler.draw(ROTA.rota, SEARCH, number) for number in range(150)]
     visits = np.histogram(np.concatenate([day.visit_times for day in days]), [0, 60, 120, 150, 240])[0]
     assert visits / 150 / [60, 60, 30, 90] == pytest.approx(list(CROWD.values()), rel=0.12)
-    other = calendar.draw((5, 0, 1, 0), SEARCH, 0)
+    other = sampler.draw((5, 0, 1, 0), SEARCH, 0)
     assert (other.visit_times == days[0].visit_times).all()
     assert (other.starts[[0, 1, 5]] == days[0].starts[[0, 1, 4]]).all()
-    assert not set(calendar.draw(ROTA.rota, "confirmation 0", 0).visit_times) & set(other.visit_times)
+    assert not set(sampler.draw(ROTA.rota, "confirmation 0", 0).visit_times) & set(other.visit_times)
 
 
 def test_without_a_log_orders_follow_the_workbooks_rates_and_mix(tmp_path):
@@ -138,8 +138,8 @@ def test_without_a_log_orders_follow_the_workbooks_rates_and_mix(tmp_path):
         "Orders": [["travel_time", "lead_time", "weight"], [8, 30, 3], [15, 12, 1]],
         "Rates": [RATES, ["small hours", "orders", "fixed", 0.5], ["late", "orders", "gamma", 2, 0.2]],
     }
-    calendar = player_of(book(tmp_path, REGION, **sheets), simulate="yes", handling_time=1).calendar
-    days = [calendar.draw((1, 0), SEARCH, number) for number in range(60)]
+    sampler = simulator_of(book(tmp_path, REGION, **sheets), simulate="yes", handling_time=1).sampler
+    days = [sampler.draw((1, 0), SEARCH, number) for number in range(60)]
     orders = np.concatenate([day.orders for day in days])
     assert np.histogram(orders["opens"], [0, 60, 120])[0] / 3600 == pytest.approx([2, 0.5], rel=0.07)
     kinds = Counter(zip(orders["trip"].round(6), (orders["latest"] - orders["opens"]).round(6), strict=True))
@@ -150,11 +150,11 @@ def test_without_a_log_orders_follow_the_workbooks_rates_and_mix(tmp_path):
 
 
 def test_the_search_and_its_prices_never_meet_a_day_that_is_held_out(tmp_path):
-    calendar = player_of(logged_book(tmp_path, evenings([10, 50, 12, 14, 60, 16]), simulate="yes")).calendar
+    sampler = simulator_of(logged_book(tmp_path, evenings([10, 50, 12, 14, 60, 16]), simulate="yes")).sampler
     rota = (0,) * 4
 
     def sizes(purpose):
-        return {len(calendar.draw(rota, purpose, number).orders) for number in range(8)}
+        return {len(sampler.draw(rota, purpose, number).orders) for number in range(8)}
 
     assert (sizes(SEARCH), sizes("confirmation 0")) == ({10, 12, 14, 16}, {50, 60})
-    assert 60 * calendar.forecast[0].sum() == pytest.approx(13)
+    assert 60 * sampler.forecast[0].sum() == pytest.approx(13)

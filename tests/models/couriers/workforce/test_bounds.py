@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hedgeway.models.couriers.workforce.bound import foresight_costs, least_resignation
-from hedgeway.models.couriers.workforce.operations import matching
+from hedgeway.models.couriers.workforce.bound import least_resignation, perfect_information_costs
+from hedgeway.models.couriers.workforce.operations import match_table
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations, unmatched_share
 from hedgeway.models.couriers.workforce.operations.surface import fit_surface
 from hedgeway.models.couriers.workforce.policies.exact import OPTIMUM, solve_exactly
@@ -23,7 +23,7 @@ from hedgeway.saa.execution.runner import Runner
 @pytest.fixture(autouse=True)
 def coarse_matching(monkeypatch):
     """This table only guides training, and the bounds must hold for any policy."""
-    monkeypatch.setattr(matching, "_KNOTS", (5, 5, 2))
+    monkeypatch.setattr(match_table, "_KNOTS", (5, 5, 2))
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,10 @@ def bound_and_optimum(kit, data):
     gig, occasional, chances = zip(*((g, o, p * q) for (g, p), (o, q) in itertools.product(*by_crowd)), strict=True)
     operations, limits = Operations.of(data), np.array([crowd.limit for crowd in data.crowds])
     surface = fit_surface(operations, limits / data.demand[data.demand > 0].min(), 1e-8, 10**5, Limits())
-    bound = foresight_costs(data, surface, np.array(gig, dtype=float).T, np.array(occasional, dtype=float).T) @ chances
+    bound = (
+        perfect_information_costs(data, surface, np.array(gig, dtype=float).T, np.array(occasional, dtype=float).T)
+        @ chances
+    )
     return bound, solve_exactly(Runner(), data, operations, surface, {}).costs[OPTIMUM]
 
 
@@ -131,7 +134,7 @@ def test_slow_paths_make_smaller_batches(kit, solved, monkeypatch):
 def test_a_thinned_matching_table_is_reported(kit, monkeypatch):
     """The policy then depends on the clock, so the run is not complete."""
     data = kit.problem(0, unmatched=1.0)
-    thin = matching.tabulate_matching(Operations.of(data), np.ones(2), Limits(seconds=0))
+    thin = match_table.tabulate_matching(Operations.of(data), np.ones(2), Limits(seconds=0))
     assert kit.run(data)["status"] == "complete"
     monkeypatch.setattr("hedgeway.models.couriers.workforce.study._matching", lambda *_: thin)
     assert kit.run(data)["status"] == "time_limit"

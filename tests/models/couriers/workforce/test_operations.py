@@ -8,7 +8,7 @@ import pytest
 from hedgeway.models.couriers.workforce.data import Window
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations
 from hedgeway.models.couriers.workforce.operations.formulation import operations_instance
-from hedgeway.models.couriers.workforce.operations.surface import Surface, fit_surface
+from hedgeway.models.couriers.workforce.operations.surface import CostSurface, fit_surface
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.linear import solve_model
 
@@ -60,7 +60,7 @@ def test_the_envelope_is_the_highest_plane():
     planes[:, 0] -= 8 * planes[:, 1]
     gig, occasional = rng.uniform(0, 50, (2, 30))
     points = np.stack(np.broadcast_arrays(2.0, np.arange(41.0), gig[:, None], occasional[:, None]), axis=-1)
-    curves = Surface(planes, np.full(3, 1e9), 0.0).curves(2.0, gig, occasional, 40)
+    curves = CostSurface(planes, np.full(3, 1e9), 0.0).curves(2.0, gig, occasional, 40)
     assert curves == pytest.approx(np.maximum((points @ planes.T).max(axis=-1), 0))
 
 

@@ -12,12 +12,12 @@ import hedgeway
 from hedgeway.examples import write_generated
 from hedgeway.models.couriers.workforce.data import Forward
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations
-from hedgeway.models.couriers.workforce.operations.matching import tabulate_matching
+from hedgeway.models.couriers.workforce.operations.match_table import tabulate_matching
 from hedgeway.models.couriers.workforce.operations.surface import fit_surface
 from hedgeway.models.couriers.workforce.policies.aggregation import cells_of
-from hedgeway.models.couriers.workforce.policies.forward import Learnt, learn_slopes
+from hedgeway.models.couriers.workforce.policies.forward import ForwardPolicy, learn_slopes
 from hedgeway.models.couriers.workforce.policies.rules import Myopic
-from hedgeway.models.couriers.workforce.policies.serving import ServeAll
+from hedgeway.models.couriers.workforce.policies.serve_all import ServeAll
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.sampling import random_stream
 from support.results import findings
@@ -89,7 +89,7 @@ def test_the_episodes_are_those_of_the_printed_algorithm(kit, variant):
     levels = random_stream(0, "workforce episodes").random((forward.episodes, data.periods - 1, 5))
     slopes, decision = printed_algorithm(data, forward, cost, leaving, levels)
     cells, learnt = cells_of(data, 2), learn_slopes(data, forward, surface, matching, 0, Limits())
-    found, policy = dict(zip(learnt.visited, learnt.rows, strict=True)), Learnt(data, surface, cells, learnt)
+    found, policy = dict(zip(learnt.visited, learnt.rows, strict=True)), ForwardPolicy(data, surface, cells, learnt)
     assert learnt.rows.any() or data.severance == 0
     for (period, *steps), expected in list(slopes.items()):
         sizes = 2.0 * np.array(steps)[:, None]

@@ -51,10 +51,12 @@ def test_training_sees_what_hiring_does_to_the_crowd(kit, monkeypatch):
 
 def test_two_thresholds_are_best_for_a_convex_outlook(kit):
     """This is what lets a table stand for the policy."""
-    outlook = np.cumsum(np.sort(np.random.default_rng(0).normal(0, 5, (50, 12))), axis=1)
+    cost_to_go = np.cumsum(np.sort(np.random.default_rng(0).normal(0, 5, (50, 12))), axis=1)
     for severance in (np.inf, 0.0, 3.0):
         data = kit.problem(0, severance=severance, hiring_cost=1.0)
-        assert cost_of_rule(data, outlook, thresholds(data, outlook)) == pytest.approx(least_cost(data, outlook))
+        assert cost_of_rule(data, cost_to_go, thresholds(data, cost_to_go)) == pytest.approx(
+            least_cost(data, cost_to_go)
+        )
 
 
 def test_a_table_is_read_by_interpolation():

@@ -43,9 +43,11 @@ def test_the_reader_takes_any_unit_but_no_wage_that_rounding_would_lose(tmp_path
 
 
 def test_a_prohibitive_price_rounds_no_cost_away(kit):
-    outlook = np.random.default_rng(0).uniform(1e-3, 2e-3, (3, 50))
+    cost_to_go = np.random.default_rng(0).uniform(1e-3, 2e-3, (3, 50))
     for severance in (1e12, math.inf):
-        assert least_cost(kit.problem(0, hiring_cost=1e12, severance=severance), outlook) == pytest.approx(outlook)
+        assert least_cost(kit.problem(0, hiring_cost=1e12, severance=severance), cost_to_go) == pytest.approx(
+            cost_to_go
+        )
 
 
 def test_an_answer_that_misses_a_row_is_never_a_cost(kit, solver):

@@ -7,9 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeway.models.couriers.dispatch.data import Orders, Places
-from hedgeway.models.couriers.dispatch.policies.routing.master import Master
+from hedgeway.models.couriers.dispatch.policies.routing.master import RouteMaster
 from hedgeway.models.couriers.dispatch.policies.routing.route_search import improving, unloading
-from hedgeway.models.couriers.dispatch.policies.routing.routes import END, Rules, as_columns, insertion_delays, truncate
+from hedgeway.models.couriers.dispatch.policies.routing.routes import (
+    END,
+    RouteRules,
+    as_columns,
+    insertion_delays,
+    truncate,
+)
 from hedgeway.saa.arrays import Bools, Floats, Ints
 
 CANDIDATES = 6
@@ -23,7 +29,7 @@ _IMPROVEMENT = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Epoch:
+class RoutingProblem:
     """A courier can leave `places` at `starts`, with the orders in a row of `loads`, and picks up until `ends`."""
 
     orders: Orders
@@ -35,10 +41,10 @@ class Epoch:
     starts: Floats
     ends: Floats
     minute_worth: float
-    rules: Rules
+    rules: RouteRules
 
 
-class Pool(NamedTuple):
+class RoutePool(NamedTuple):
     """The routes that are kept for the next decision point, and which of them were chosen."""
 
     couriers: Ints
@@ -53,16 +59,18 @@ class RoutePlan:
     gain: float
     """Against posting every open order."""
     relaxed_gain: float
-    pool: Pool | None
+    pool: RoutePool | None
 
 
-def plan_routes(epoch: Epoch, pool: Pool | None, make_master: Callable[[int, Floats], Master]) -> RoutePlan:
+def plan_routes(
+    problem: RoutingProblem, pool: RoutePool | None, make_master: Callable[[int, Floats], RouteMaster]
+) -> RoutePlan:
     """With no more open orders than `CANDIDATES` the search for routes is exhaustive, and no better plan is missed."""
-    columns = _Columns(epoch)
-    if not len(epoch.opened) or not len(epoch.starts):
+    columns = _Columns(problem)
+    if not len(problem.opened) or not len(problem.starts):
         return RoutePlan(columns.bases, 0.0, 0.0, None)
     earlier = columns.inherit(pool) if pool else np.zeros(0, dtype=np.int64)
-    master = make_master(len(epoch.starts), epoch.ad_hoc_costs)
+    master = make_master(len(problem.starts), problem.ad_hoc_costs)
     duals = master.relax(columns.rows, columns.gains)
     for _ in range(_ROUNDS_IF_SMALL if columns.small else ROUNDS):
         if not columns.search(duals):
@@ -80,29 +88,31 @@ def plan_routes(epoch: Epoch, pool: Pool | None, make_master: Callable[[int, Flo
 
 
 class _Columns:
-    def __init__(self, epoch: Epoch) -> None:
-        self.epoch, self.small = epoch, len(epoch.opened) <= CANDIDATES
-        fleet, width = len(epoch.starts), 2 * epoch.rules.route_orders
+    def __init__(self, problem: RoutingProblem) -> None:
+        self.problem, self.small = problem, len(problem.opened) <= CANDIDATES
+        fleet, width = len(problem.starts), 2 * problem.rules.route_orders
         self.bases, self.unloaded = np.full((fleet, width), END), np.empty(fleet)
-        self.whereabouts = epoch.places, epoch.starts, epoch.ends
-        unloading(epoch.orders, epoch.loads, epoch.places, epoch.starts, epoch.rules, self.bases, self.unloaded)
-        self.delays = insertion_delays(
-            epoch.orders, epoch.opened, self.bases, self.unloaded, *self.whereabouts, epoch.rules
+        self.whereabouts = problem.places, problem.starts, problem.ends
+        unloading(
+            problem.orders, problem.loads, problem.places, problem.starts, problem.rules, self.bases, self.unloaded
         )
-        self.row_of = np.full(len(epoch.orders), END)
-        self.row_of[epoch.opened] = np.arange(fleet, fleet + len(epoch.opened))
-        self.values = np.concatenate([epoch.minute_worth * self.unloaded, epoch.ad_hoc_costs])
+        self.delays = insertion_delays(
+            problem.orders, problem.opened, self.bases, self.unloaded, *self.whereabouts, problem.rules
+        )
+        self.row_of = np.full(len(problem.orders), END)
+        self.row_of[problem.opened] = np.arange(fleet, fleet + len(problem.opened))
+        self.values = np.concatenate([problem.minute_worth * self.unloaded, problem.ad_hoc_costs])
         self.couriers, self.routes = np.zeros(0, dtype=np.int64), self.bases[:0]
         self.rows, self.gains = np.zeros((0, width // 2 + 1), dtype=np.int64), np.zeros(0)
 
     def gain(self, chosen: Ints) -> float:
         return float(self.gains[chosen].sum())
 
-    def inherit(self, pool: Pool) -> Ints:
+    def inherit(self, pool: RoutePool) -> Ints:
         """Start from what is left of the last decision point's routes. Returns the columns of its plan."""
-        epoch, routes = self.epoch, pool.routes.copy()
+        problem, routes = self.problem, pool.routes.copy()
         finishes = truncate(
-            epoch.orders, self.row_of, epoch.loads, *self.whereabouts, epoch.rules, pool.couriers, routes
+            problem.orders, self.row_of, problem.loads, *self.whereabouts, problem.rules, pool.couriers, routes
         )
         valid = finishes < np.inf
         self._add(pool.couriers[valid], routes[valid], finishes[valid])
@@ -110,24 +120,24 @@ class _Columns:
 
     def search(self, duals: Floats, slack: float = 0.0) -> bool:
         """Add routes whose reduced gain is above minus `slack`. Returns whether there were any."""
-        epoch, fleet = self.epoch, len(self.bases)
+        problem, fleet = self.problem, len(self.bases)
         room = fleet * (2**CANDIDATES if slack else _NEW_A_COURIER)
         couriers, routes = np.empty(room, dtype=np.int64), np.empty((room, self.bases.shape[1]), dtype=np.int64)
         finishes = np.empty(room)
-        least = duals[:fleet] - epoch.minute_worth * (self.unloaded - epoch.starts) + _IMPROVEMENT
+        least = duals[:fleet] - problem.minute_worth * (self.unloaded - problem.starts) + _IMPROVEMENT
         found = improving(
-            epoch.orders,
-            epoch.opened,
-            epoch.ad_hoc_costs - duals[fleet:],
+            problem.orders,
+            problem.opened,
+            problem.ad_hoc_costs - duals[fleet:],
             self.delays,
-            epoch.loads,
+            problem.loads,
             *self.whereabouts,
             least,
-            epoch.minute_worth,
+            problem.minute_worth,
             slack,
             CANDIDATES,
             _MOST_STEPS_IF_SMALL if self.small else _MOST_STEPS,
-            epoch.rules,
+            problem.rules,
             couriers,
             routes,
             finishes,
@@ -135,13 +145,13 @@ class _Columns:
         self._add(couriers[:found], routes[:found], finishes[:found])
         return found > 0
 
-    def most_promising(self, chosen: Ints, duals: Floats) -> Pool:
+    def most_promising(self, chosen: Ints, duals: Floats) -> RoutePool:
         reduced = self.gains - np.append(duals, 0)[self.rows].sum(axis=1)
         reduced[chosen] = np.inf
         kept = np.argsort(-reduced, kind="stable")[: _KEPT_A_COURIER * len(self.bases)]
-        return Pool(self.couriers[kept], self.routes[kept], reduced[kept] == np.inf)
+        return RoutePool(self.couriers[kept], self.routes[kept], reduced[kept] == np.inf)
 
     def _add(self, couriers: Ints, routes: Ints, finishes: Floats) -> None:
-        rows, gains = as_columns(couriers, routes, finishes, self.row_of, self.values, self.epoch.minute_worth)
+        rows, gains = as_columns(couriers, routes, finishes, self.row_of, self.values, self.problem.minute_worth)
         self.couriers, self.routes = np.concatenate([self.couriers, couriers]), np.concatenate([self.routes, routes])
         self.rows, self.gains = np.concatenate([self.rows, rows]), np.concatenate([self.gains, gains])

@@ -14,7 +14,7 @@ from hedgeway.saa.solvers.settings import native_options, plain_errors
 _MOST_NODES = 1000
 
 
-class Master(Protocol):
+class RouteMaster(Protocol):
     """One decision point's problem, whose columns only grow. Its rows are the couriers, and then the open orders.
 
     `rows` lists each column's rows, padded with -1. `gains` is what each saves against posting its orders.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hedgeway.models.couriers.dispatch.data import Orders, Places
-from hedgeway.models.couriers.dispatch.policies.routing.routes import END, Rules, drive_time, row_length
+from hedgeway.models.couriers.dispatch.policies.routing.routes import END, RouteRules, drive_time, row_length
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -25,7 +25,7 @@ def _explore(
     least: float,
     every: bool,
     most_steps: int,
-    rules: Rules,
+    rules: RouteRules,
     routes: Ints,
     finishes: Floats,
 ) -> int:
@@ -45,10 +45,10 @@ def _explore(
         due[item], ready[item] = order.deadline + allowance, order.ready
         state[item] = _ABOARD if item < load else _WAITING
     points[2 * count] = place
-    way = np.empty((len(points), len(points)))
+    drive_times = np.empty((len(points), len(points)))
     for a in range(len(points)):
         for b in range(a + 1):
-            way[a, b] = way[b, a] = drive_time(points[a], points[b], rules.pace)
+            drive_times[a, b] = drive_times[b, a] = drive_time(points[a], points[b], rules.pace)
 
     path, times = np.empty(2 * rules.route_orders + 1, np.int64), np.empty(2 * rules.route_orders + 1)
     recorded_sets = np.empty(len(finishes), np.int64)
@@ -62,8 +62,8 @@ def _explore(
                 item += 1
                 continue
             node = 2 * item + state[item]
-            time = max(times[depth] + way[path[depth], node], ready[item]) + handling
-            late = (time if node & 1 else time + way[node, node + 1] + handling) > due[item]
+            time = max(times[depth] + drive_times[path[depth], node], ready[item]) + handling
+            late = (time if node & 1 else time + drive_times[node, node + 1] + handling) > due[item]
             if late or (time > last and not node & 1):
                 item += 1
                 continue
@@ -81,10 +81,12 @@ def _explore(
             end, longer_end, more, room = time, np.inf, 0.0, slots
             for other in range(count):
                 if state[other] == _ABOARD:
-                    delivered = time + way[node, 2 * other + 1] + handling
+                    delivered = time + drive_times[node, 2 * other + 1] + handling
                     end = max(end, delivered) if delivered <= due[other] else np.inf
                 elif state[other] == _WAITING and slots:
-                    delivered = time + way[node, 2 * other] + way[2 * other, 2 * other + 1] + 2 * handling
+                    delivered = (
+                        time + drive_times[node, 2 * other] + drive_times[2 * other, 2 * other + 1] + 2 * handling
+                    )
                     if delivered <= due[other]:
                         longer_end = min(longer_end, delivered)
                         if room and prizes[other] > 0:
@@ -121,7 +123,7 @@ def _explore(
 
 @kernel
 def unloading(
-    orders: Orders, loads: Ints, places: Places, starts: Floats, rules: Rules, routes: Ints, finishes: Floats
+    orders: Orders, loads: Ints, places: Places, starts: Floats, rules: RouteRules, routes: Ints, finishes: Floats
 ) -> None:
     """Each courier's quickest way to deliver what is aboard, and when it ends."""
     prizes = np.zeros(loads.shape[1])
@@ -164,7 +166,7 @@ def improving(
     slack: float,
     candidates: int,
     most_steps: int,
-    rules: Rules,
+    rules: RouteRules,
     couriers: Ints,
     routes: Ints,
     finishes: Floats,

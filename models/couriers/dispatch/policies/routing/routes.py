@@ -17,7 +17,7 @@ END = -1
 _UNLIKELY = 1e6
 
 
-class Rules(NamedTuple):
+class RouteRules(NamedTuple):
     pace: float
     handling_time: float
     route_orders: int
@@ -38,7 +38,9 @@ def row_length(row: Ints) -> int:
 
 
 @kernel
-def _finish(orders: Orders, route: Ints, place: complex, time: float, last: float, load: int, rules: Rules) -> float:
+def _finish(
+    orders: Orders, route: Ints, place: complex, time: float, last: float, load: int, rules: RouteRules
+) -> float:
     """When the route ends, or infinity if it is late or overloaded, or has a pickup after `last`."""
     for stop in route:
         if stop == END:
@@ -61,7 +63,7 @@ def insertion_delays(
     places: Places,
     starts: Floats,
     ends: Floats,
-    rules: Rules,
+    rules: RouteRules,
 ) -> Floats:
     """By courier and open order, the least that the order delays the courier's `base` route when put into it.
 
@@ -95,7 +97,7 @@ def truncate(
     places: Places,
     starts: Floats,
     ends: Floats,
-    rules: Rules,
+    rules: RouteRules,
     couriers: Ints,
     routes: Ints,
 ) -> Floats:

@@ -8,18 +8,23 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hedgeway.models.couriers.heatmap.data import City
-from hedgeway.models.couriers.heatmap.formulation import (
+from hedgeway.models.couriers.heatmap.formulation.look_ahead import (
     FIRST_STAGE,
     controlled_model,
     matched,
     matching_only_model,
     moved,
 )
-from hedgeway.models.couriers.heatmap.heat_formulation import JOINT_FIRST_STAGE, joint_model, selection_model, view_data
-from hedgeway.models.couriers.heatmap.look_ahead import Aim, LookAheadPlan, LookAheadWindow, resized
+from hedgeway.models.couriers.heatmap.formulation.selection import (
+    JOINT_FIRST_STAGE,
+    joint_model,
+    selection_model,
+    view_data,
+)
+from hedgeway.models.couriers.heatmap.horizon import DriverTarget, Horizon, LookAheadPlan, resized
+from hedgeway.models.couriers.heatmap.planners.selection import SelectedHeatmap, select_heatmap
 from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD
 from hedgeway.models.couriers.heatmap.response import transitions
-from hedgeway.models.couriers.heatmap.selection import Selection, select_heatmap
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
@@ -33,19 +38,17 @@ _MOST_NODES = 2000
 
 
 class LookAheadForm:
-    """The extensive form of one look-ahead model, held in its solver. It serves any outlook that `fits`."""
+    """The extensive form of one look-ahead model, held in its solver. It serves any horizon that `fits`."""
 
-    def __init__(
-        self, city: City, kind: str, outlook: LookAheadWindow, solver: str, whole_recourse: bool = True
-    ) -> None:
-        self.city, self.joint, self.epochs = city, kind == "joint", outlook.epochs
+    def __init__(self, city: City, kind: str, horizon: Horizon, solver: str, whole_recourse: bool = True) -> None:
+        self.city, self.joint, self.epochs = city, kind == "joint", horizon.epochs
         # Every batch that the demand can bring: just ready, still to come, or carried over.
         lanes = np.flatnonzero(city.demand.mean)
         usual = [
             (lane, ready, ready + city.slack[lane], 1) for lane in lanes for ready in range(-city.window, self.epochs)
         ]
         self.batches = set(
-            self._batches(np.array(usual, dtype=np.int64).reshape(-1, 4), outlook.known, *outlook.forecast)
+            self._batches(np.array(usual, dtype=np.int64).reshape(-1, 4), horizon.known, *horizon.forecast)
         )
         data = _network_data(city) | (view_data(city) if self.joint else {})
         data |= {
@@ -54,9 +57,9 @@ class LookAheadForm:
             "travel": {pair: int(epochs) for pair, epochs in np.ndenumerate(city.travel)},
             "preparation": {None: city.preparation},
             "whole_recourse": {None: whole_recourse},
-            "move_penalty": {None: outlook.move_penalty},
+            "move_penalty": {None: horizon.move_penalty},
         }
-        abstract, count = _MODELS[kind](), len(outlook.forecast)
+        abstract, count = _MODELS[kind](), len(horizon.forecast)
         first_stage = JOINT_FIRST_STAGE if self.joint else FIRST_STAGE
         self.scenarios = [
             statements.as_scenario(abstract.create_instance({None: data}), first_stage, 1 / count) for _ in range(count)
@@ -65,20 +68,20 @@ class LookAheadForm:
         self.form = statements.sppy_module("utils.sputils").create_EF(list(named), named.get, suppress_warnings=True)
         self.solver = PersistentSolver(solver)
 
-    def fits(self, outlook: LookAheadWindow) -> bool:
-        return outlook.epochs <= self.epochs and self.batches.issuperset(
-            self._batches(outlook.known, *outlook.forecast)
+    def fits(self, horizon: Horizon) -> bool:
+        return horizon.epochs <= self.epochs and self.batches.issuperset(
+            self._batches(horizon.known, *horizon.forecast)
         )
 
-    def solve(self, outlook: LookAheadWindow, limits: Limits) -> Outcome:
+    def solve(self, horizon: Horizon, limits: Limits) -> Outcome:
         """The outcome is that of the negated value."""
-        freed = resized(outlook.drivers, self.epochs)
-        for model, forecast in zip(self.scenarios, outlook.forecast, strict=True):
-            orders = self._batches(outlook.known, forecast)
+        freed = resized(horizon.drivers, self.epochs)
+        for model, forecast in zip(self.scenarios, horizon.forecast, strict=True):
+            orders = self._batches(horizon.known, forecast)
             model.orders.store_values({batch: orders[batch] for batch in self.batches})
             model.freed.store_values({node: int(count) for node, count in np.ndenumerate(freed)})
             model.reward.store_values(
-                dict(enumerate(np.pad(outlook.reward, (0, self.epochs - outlook.epochs)).tolist()))
+                dict(enumerate(np.pad(horizon.reward, (0, self.epochs - horizon.epochs)).tolist()))
             )
             if self.joint:
                 model.most_idle.store_values(max(int(freed.sum()), 1))
@@ -87,13 +90,13 @@ class LookAheadForm:
             raise SolveError("The solver reached its limit before it found a plan. Use `--method fast`.")
         return outcome
 
-    def plan(self, outlook: LookAheadWindow, limits: Limits) -> LookAheadPlan:
-        value, size = -self.solve(outlook, limits).objective, self.city.size
+    def plan(self, horizon: Horizon, limits: Limits) -> LookAheadPlan:
+        value, size = -self.solve(horizon, limits).objective, self.city.size
         matches, moves = np.zeros((2, 2, size + 1, size + 1))
         for model in self.scenarios:
             for members, variable, total in ((model.PICKUPS, matched, matches), (model.MOVES, moved, moves)):
                 for member in members:
-                    if member[0] < min(outlook.epochs, 2):
+                    if member[0] < min(horizon.epochs, 2):
                         total[member[:3]] += variable(model, *member).value / len(self.scenarios)
         return LookAheadPlan(
             np.rint(matches[0, :size, :size]).astype(np.int64),
@@ -120,11 +123,11 @@ class SelectionForm:
             {None: _network_data(city) | view_data(city) | {"TIERS": {None: [0, 1]}}}
         )
 
-    def solve(self, aim: Aim, limits: Limits) -> tuple[Ints | None, Outcome]:
-        self.model.idle.store_values({(0, place): int(count) for place, count in enumerate(aim.idle)})
-        self.model.most_idle.store_values({place: max(int(count), 1) for place, count in enumerate(aim.idle)})
-        self.model.wanted.store_values({index: float(count) for index, count in np.ndenumerate(aim.wanted)})
-        self.model.weight.store_values(dict(enumerate(aim.weights.tolist())))
+    def solve(self, target: DriverTarget, limits: Limits) -> tuple[Ints | None, Outcome]:
+        self.model.idle.store_values({(0, place): int(count) for place, count in enumerate(target.idle)})
+        self.model.most_idle.store_values({place: max(int(count), 1) for place, count in enumerate(target.idle)})
+        self.model.wanted.store_values({index: float(count) for index, count in np.ndenumerate(target.wanted)})
+        self.model.weight.store_values(dict(enumerate(target.weights.tolist())))
         outcome = self.solver.solve(self.model, limits, _MOST_NODES)
         return None if math.isinf(outcome.objective) else _heat(self.model), outcome
 
@@ -140,23 +143,23 @@ class ExtensivePlanner:
         self.forms: dict[str, LookAheadForm] = {}
         self.selection: SelectionForm | None = None
 
-    def plan(self, outlook: LookAheadWindow, policy: str) -> LookAheadPlan:
+    def plan(self, horizon: Horizon, policy: str) -> LookAheadPlan:
         kinds = {CONTROLLED: "controlled", LOOK_AHEAD: "joint" if self.joint else "controlled"}
         kind = kinds.get(policy, "matching-only")
-        if kind not in self.forms or not self.forms[kind].fits(outlook):
-            self.forms[kind] = LookAheadForm(self.city, kind, outlook, self.solver, whole_recourse=self.joint)
-        return self.forms[kind].plan(outlook, self.limits.share(time_shares.MAIN_SEARCH))
+        if kind not in self.forms or not self.forms[kind].fits(horizon):
+            self.forms[kind] = LookAheadForm(self.city, kind, horizon, self.solver, whole_recourse=self.joint)
+        return self.forms[kind].plan(horizon, self.limits.share(time_shares.MAIN_SEARCH))
 
-    def select(self, aim: Aim) -> Selection:
+    def select(self, target: DriverTarget) -> SelectedHeatmap:
         self.selection = self.selection or SelectionForm(self.city, self.solver)
-        heat, outcome = self.selection.solve(aim, self.limits.with_gap(0))
+        heat, outcome = self.selection.solve(target, self.limits.with_gap(0))
         if heat is not None and outcome.objective - outcome.bound <= 1e-6:
-            return Selection(heat, True)
+            return SelectedHeatmap(heat, True)
         # The solver stopped at a limit, where the search often has the better heatmap.
-        searched = select_heatmap(self.city, aim)
-        if heat is None or aim.shortfall(transitions(self.city, searched.heat)) <= outcome.objective + 1e-6:
+        searched = select_heatmap(self.city, target)
+        if heat is None or target.shortfall(transitions(self.city, searched.heat)) <= outcome.objective + 1e-6:
             return searched
-        return Selection(heat, False)
+        return SelectedHeatmap(heat, False)
 
 
 def _network_data(city: City) -> dict[str, Any]:

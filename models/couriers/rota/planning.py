@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.couriers.dispatch import simulator
+from hedgeway.models.couriers.dispatch import simulator as dispatch_simulator
 from hedgeway.models.couriers.dispatch.data import ROUTED
 from hedgeway.models.couriers.hybrid import study as fluid
 from hedgeway.models.couriers.hybrid.data import HybridDay
 from hedgeway.models.couriers.rota.confirmation import confirm, confirmation_days
 from hedgeway.models.couriers.rota.data import SimulatedDay
-from hedgeway.models.couriers.rota.days import SEARCH, Calendar
-from hedgeway.models.couriers.rota.findings import CONSTANT, FLUID, PLAN, simulated_findings, simulated_tables
-from hedgeway.models.couriers.rota.search import Search
-from hedgeway.models.couriers.rota.simulator import Candidate, Player
+from hedgeway.models.couriers.rota.days import SEARCH, DaySampler
+from hedgeway.models.couriers.rota.search import RotaSearch
+from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
+from hedgeway.models.couriers.rota.summary import CONSTANT, FLUID, PLAN, simulated_findings, simulated_tables
 from hedgeway.models.study import Findings, Study
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution import time_shares
@@ -48,11 +48,11 @@ def evaluate(day: HybridDay, plan: Floats | None, runner: Runner) -> Findings:
 
 def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runner: Runner) -> None:
     """Adds to the fluid model's findings. A `given` rota is kept, and only its prices are searched."""
-    player, limit = Player(Calendar(day, runner.options.seed)), day.simulation.most_expired_share
-    search = Search(player, runner, Pace(), findings["operations"]["plan"]["committed_share"] or 0.0)
+    simulator, limit = RotaSimulator(DaySampler(day, runner.options.seed)), day.simulation.most_expired_share
+    search = RotaSearch(simulator, runner, Pace(), findings["operations"]["plan"]["committed_share"] or 0.0)
     planned = _vector(findings["plan" if given is None else "best_plan"])
     fluid_plan = search.start(planned)
-    search.pace = Pace.measured(runner, {SEARCH: partial(_seconds, player, search.candidate(fluid_plan))})
+    search.pace = Pace.measured(runner, {SEARCH: partial(_seconds, simulator, search.candidate(fluid_plan))})
     with runner.within(time_shares.SEARCHING_SHIFTS):
         if given is not None:
             ours = search.tuned(search.start(given))
@@ -80,7 +80,7 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
                 searched = search.expired_share(ours) if day.simulation.held_out_days else None
         points = {PLAN: ours, FLUID: fluid_plan, CONSTANT: constant}
         candidates = {name: search.candidate(point) for name, point in points.items()}
-        confirmed = confirm(player, runner, candidates, confirmation_days(player, search.orders), attempt)
+        confirmed = confirm(simulator, runner, candidates, confirmation_days(simulator, search.orders), attempt)
         cut_short, most = search.cut_short or confirmed[PLAN].cut_short, confirmed[PLAN].most_expired(level)
         if limit is None:
             break
@@ -88,8 +88,8 @@ def _simulate(day: SimulatedDay, given: Floats | None, findings: Findings, runne
         verdict = {"share": limit, "high": most, "searched_share": searched, "met": met, "attempts": attempt + 1}
         if met or cut_short:
             break
-    findings["tables"] |= simulated_tables(player, confirmed)
-    findings["simulated"] = simulated_findings(player, confirmed) | {
+    findings["tables"] |= simulated_tables(simulator, confirmed)
+    findings["simulated"] = simulated_findings(simulator, confirmed) | {
         "status": "time_limit" if cut_short else "complete",
         "search_replications": len(search.played),
         "limit": verdict,
@@ -100,8 +100,8 @@ def _vector(plan: dict[str, Any]) -> Floats:
     return np.array(list(plan["couriers"].values()), dtype=float)
 
 
-def _seconds(player: Player, candidate: Candidate, limits: Limits) -> float:
-    player(candidate, SEARCH, 0)
+def _seconds(simulator: RotaSimulator, candidate: Candidate, limits: Limits) -> float:
+    simulator(candidate, SEARCH, 0)
     return time.monotonic() - limits.started
 
 
@@ -113,7 +113,7 @@ def _kernels_for(day: HybridDay) -> tuple[bool, bool]:
 def warm_up(floored: bool = False, routed: bool = False) -> None:
     fluid.warm_up(floored)
     if routed:
-        simulator.warm_up()
+        dispatch_simulator.warm_up()
 
 
 REGION = Study(fluid.METHODS, solve, evaluate, warm_up, version=2, kernels_for=_kernels_for, takes_risk=True)

@@ -14,7 +14,7 @@ _KNOTS = (33, 25, 5)
 
 
 @dataclass(frozen=True)
-class Matching:
+class MatchTable:
     """`served` is by fixed, gig and occasional drivers along `axes`, and by crowd. All is for one unit of demand."""
 
     axes: list[Floats]
@@ -36,7 +36,7 @@ class Matching:
         ]
 
 
-def tabulate_matching(operations: Operations, crowds: Floats, limits: Limits) -> Matching:
+def tabulate_matching(operations: Operations, crowds: Floats, limits: Limits) -> MatchTable:
     """`crowds` holds the most gig and occasional drivers for a unit of demand. A time limit thins the table."""
     box, dispatch = np.minimum([np.inf, *crowds], operations.saturation), Dispatcher(operations)
     gig, occasional = (
@@ -50,4 +50,4 @@ def tabulate_matching(operations: Operations, crowds: Floats, limits: Limits) ->
             break
         fleets = np.stack(np.meshgrid(fixed[place], gig, occasional, indexing="ij"), axis=-1).reshape(-1, 3)
         layers[place] = np.column_stack(dispatch(1.0, fleets).crowd_served).reshape(len(gig), len(occasional), 2)
-    return Matching([fixed[sorted(layers)], gig, occasional], np.array([layers[place] for place in sorted(layers)]))
+    return MatchTable([fixed[sorted(layers)], gig, occasional], np.array([layers[place] for place in sorted(layers)]))

@@ -32,7 +32,7 @@ def neighbours(periods: Floats) -> Ints:
 
 
 @dataclass(frozen=True)
-class Response:
+class CostSurrogate:
     """Falling and convex: a sum of hinges. `knots` and `slopes` are by period, blend and knot."""
 
     beside: Ints

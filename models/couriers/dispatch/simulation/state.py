@@ -7,12 +7,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from hedgeway.models.couriers.dispatch.data import Duties, Orders, Places
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.saa.arrays import Bools, Floats
 
 
 @dataclass(eq=False)
-class Floor:
+class DispatchState:
     """The present state. Policies read it, and only the simulator changes it.
 
     An open order is either `held` or on the `board`. Both map orders to their pickups, the longest there first.
@@ -48,12 +48,12 @@ class Decision(NamedTuple):
     """Posted orders that are held again."""
 
 
-class Policy(Protocol):
-    market: Market
+class DispatchPolicy(Protocol):
+    market: AdHocMarket
     """The simulator replaces it when a period begins."""
 
-    def admit(self, floor: Floor, order: int) -> Iterable[int]:
+    def admit(self, state: DispatchState, order: int) -> Iterable[int]:
         """An order has opened, and is held. Return the held orders that go to the board."""
 
-    def decide(self, floor: Floor) -> Decision:
+    def decide(self, state: DispatchState) -> Decision:
         """Called at each decision point."""

@@ -7,9 +7,9 @@ from dataclasses import asdict
 from typing import Any
 
 from hedgeway.models.couriers.guarantees import values
-from hedgeway.models.couriers.guarantees.accounts import UTILISATION_BINS
 from hedgeway.models.couriers.guarantees.data import NONE, Platform, Strategy
-from hedgeway.models.couriers.guarantees.measures import MEASURES
+from hedgeway.models.couriers.guarantees.simulation.accounts import UTILISATION_BINS
+from hedgeway.models.couriers.guarantees.simulation.measures import MEASURES
 from hedgeway.models.policy_findings import interval, policy_findings
 from hedgeway.models.study import Findings
 from hedgeway.saa.certification.policy_trials import Trials

@@ -9,8 +9,8 @@ import time
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import COUNT, LANE, City, State, open_at
-from hedgeway.models.couriers.heatmap.flows import Flows, flows_of
-from hedgeway.models.couriers.heatmap.look_ahead import LookAheadPlan, LookAheadWindow, resized
+from hedgeway.models.couriers.heatmap.horizon import Horizon, LookAheadPlan, resized
+from hedgeway.models.couriers.heatmap.planners.flows import FlowNetwork, flows_of
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -21,19 +21,19 @@ _MATCH_STEP, _STAY_STEP, _MOVE_STEP = 0.25, 0.4, 0.06
 
 
 def relaxed_plan(
-    city: City, outlook: LookAheadWindow, relocate: bool, tolerance: float, deadline: float = math.inf
+    city: City, horizon: Horizon, relocate: bool, tolerance: float, deadline: float = math.inf
 ) -> LookAheadPlan:
     """The plan is feasible however early the `deadline`, on the monotonic clock, stops the method."""
-    flows, size = flows_of(city, outlook, relocate), city.size
-    flow, _ = solve_flows(flows, outlook, tolerance, deadline)
+    flows, size = flows_of(city, horizon, relocate), city.size
+    flow, _ = solve_flows(flows, horizon, tolerance, deadline)
     soon = np.flatnonzero(flows.epoch <= 1)
     mean = np.zeros((2, 2, size + 1, size + 1))
     cell = flows.epoch[soon], flows.is_match[soon].astype(int), flows.origin[soon], flows.destination[soon]
     np.add.at(mean, cell, flow[soon] / flows.scenarios)
     mean[:, 0] *= 1 - np.eye(size + 1)
-    ready = outlook.known[open_at(outlook.known, 0)]
+    ready = horizon.known[open_at(horizon.known, 0)]
     waiting = np.bincount(ready[:, LANE], ready[:, COUNT], size * size).reshape(size, size)
-    free = outlook.drivers[0]
+    free = horizon.drivers[0]
     matches = _whole(np.minimum(mean[0, 1, :size, :size], waiting), free[:size])
     idle = free - np.append(matches.sum(axis=1), 0)
     moves = _whole(mean[0, 0], idle)
@@ -48,11 +48,11 @@ def hindsight_bound(city: City, start: State, later_orders: Ints) -> float:
     It is the value of a dual solution that is made feasible here, so it holds however well the method converged.
     """
     epochs = city.epochs - start.epoch
-    outlook = LookAheadWindow(resized(start.drivers, epochs), start.orders, (later_orders,), np.ones(epochs), 0.0)
-    flows = flows_of(city, outlook, relocate=True)
-    _, multiplier = solve_flows(flows, outlook, _HINDSIGHT_TOLERANCE)
+    horizon = Horizon(resized(start.drivers, epochs), start.orders, (later_orders,), np.ones(epochs), 0.0)
+    flows = flows_of(city, horizon, relocate=True)
+    _, multiplier = solve_flows(flows, horizon, _HINDSIGHT_TOLERANCE)
     # A driver is worth no less than in any place that can be reached by the next epoch.
-    worth = multiplier[: outlook.drivers.size].reshape(outlook.drivers.shape)
+    worth = multiplier[: horizon.drivers.size].reshape(horizon.drivers.shape)
     reach = city.links | np.eye(city.size + 1, dtype=bool)
     for epoch in range(epochs - 2, -1, -1):
         worth[epoch] = np.maximum(worth[epoch], (reach * worth[epoch + 1]).max(axis=1))
@@ -75,16 +75,16 @@ def _whole(amounts: Floats, most: Ints) -> Ints:
 
 
 def solve_flows(
-    flows: Flows, outlook: LookAheadWindow, tolerance: float, deadline: float = math.inf
+    flows: FlowNetwork, horizon: Horizon, tolerance: float, deadline: float = math.inf
 ) -> tuple[Floats, Floats]:
     """Each arc's flow and each row's multiplier, once the rows' excess and the duality gap are within `tolerance`."""
     rows, ends = len(flows.limit), (flows.tail, flows.head, flows.batch)
-    fleet = max(float(outlook.drivers.sum()), 1.0)
+    fleet = max(float(horizon.drivers.sum()), 1.0)
     # Steps follow the size that an arc's flow may have, so that their number does not grow with the city's trade.
     size = np.where(
         flows.is_match,
         _MATCH_STEP * np.clip(flows.limit[flows.batch], 1, fleet),
-        np.where(flows.origin == flows.destination, _STAY_STEP, _MOVE_STEP) * fleet / outlook.drivers.shape[1],
+        np.where(flows.origin == flows.destination, _STAY_STEP, _MOVE_STEP) * fleet / horizon.drivers.shape[1],
     )
     load = np.sum([np.bincount(end, size, rows) for end in ends], axis=0)
     multiplier_step = 1 / np.where(load > 0, load, 1)

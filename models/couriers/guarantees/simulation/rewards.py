@@ -2,7 +2,7 @@
 
 import math
 
-from hedgeway.models.couriers.guarantees.data import Switches, Terms
+from hedgeway.models.couriers.guarantees.data import StrategyFlags, Terms
 from hedgeway.models.kernels import kernel
 
 ROUNDING = 1e-9
@@ -27,49 +27,49 @@ def trip_pay(terms: Terms, empty_km: float, km: float, minutes: float) -> float:
 
 
 @kernel
-def trip_top_up(terms: Terms, switches: Switches, pay: float, minutes: float) -> float:
+def trip_top_up(terms: Terms, flags: StrategyFlags, pay: float, minutes: float) -> float:
     """F of (5.15)."""
-    return max(terms.guaranteed_wage * minutes / 60 - pay, 0.0) if switches.delivery_wage else 0.0
+    return max(terms.guaranteed_wage * minutes / 60 - pay, 0.0) if flags.delivery_wage else 0.0
 
 
 @kernel
-def trip_score(terms: Terms, switches: Switches, empty_km: float, km: float, margin: float) -> float:
+def trip_score(terms: Terms, flags: StrategyFlags, empty_km: float, km: float, margin: float) -> float:
     """R(b) - C(a, b). `margin` is the order's revenue less all that its driver gets for it."""
-    score = margin if switches.for_profit else terms.score_per_km * km - terms.score_per_empty_km * empty_km
+    score = margin if flags.for_profit else terms.score_per_km * km - terms.score_per_empty_km * empty_km
     return score + terms.lost_order_penalty
 
 
 @kernel
-def trip_credit(terms: Terms, switches: Switches, age: int, minutes: float, pay: float) -> float:
+def trip_credit(terms: Terms, flags: StrategyFlags, age: int, minutes: float, pay: float) -> float:
     """What a trip adds towards the promise: pay or busy minutes, for the part of it that lies in the window."""
     left = terms.window_minutes - age * terms.epoch_minutes
     inside = 1.0 if minutes <= left else left / minutes
-    return inside * (pay if switches.window_wage else minutes)
+    return inside * (pay if flags.window_wage else minutes)
 
 
 @kernel
-def promised(terms: Terms, switches: Switches, minutes: float) -> float:
+def promised(terms: Terms, flags: StrategyFlags, minutes: float) -> float:
     """The pay, or else the busy minutes, that is due for this much of a window."""
-    return minutes * (terms.guaranteed_wage / 60 if switches.window_wage else terms.utilisation_target)
+    return minutes * (terms.guaranteed_wage / 60 if flags.window_wage else terms.utilisation_target)
 
 
 @kernel
-def lag(terms: Terms, switches: Switches, credit: float, age: int) -> float:
+def lag(terms: Terms, flags: StrategyFlags, credit: float, age: int) -> float:
     """rho_a: 0 for a driver who is on course after `age` epochs, and up to 1 for one who is behind."""
-    due = promised(terms, switches, age * terms.epoch_minutes)
-    if credit >= due - ROUNDING or not (switches.utilisation or switches.window_wage):
+    due = promised(terms, flags, age * terms.epoch_minutes)
+    if credit >= due - ROUNDING or not (flags.utilisation or flags.window_wage):
         return 0.0
     depth = min((1 - credit / due) / (1 - terms.penalty_full_at), 1.0)
     return terms.penalty_floor + (1 - terms.penalty_floor) * depth
 
 
 @kernel
-def shortfall_cost(terms: Terms, switches: Switches, credit: float, age: int) -> float:
+def shortfall_cost(terms: Terms, flags: StrategyFlags, credit: float, age: int) -> float:
     """F(a), were the window to end at this pace: the top-up, or the penalty."""
-    if switches.window_wage:
+    if flags.window_wage:
         minutes = age * terms.epoch_minutes
-        return max(promised(terms, switches, minutes) - credit, 0.0) * terms.window_minutes / minutes
-    return terms.penalty * lag(terms, switches, credit, age)
+        return max(promised(terms, flags, minutes) - credit, 0.0) * terms.window_minutes / minutes
+    return terms.penalty * lag(terms, flags, credit, age)
 
 
 @kernel

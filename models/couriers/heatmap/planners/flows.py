@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import COUNT, LANE, LAST, READY, City
-from hedgeway.models.couriers.heatmap.look_ahead import LookAheadWindow
+from hedgeway.models.couriers.heatmap.horizon import Horizon
 from hedgeway.saa.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Flows:
+class FlowNetwork:
     """Maximise `reward @ flow`, with no row above its `limit`.
 
     An arc adds to its `tail` row and its `batch` row of orders, and takes from its `head` row. The rows of
@@ -34,12 +34,12 @@ class Flows:
         return self.batch < len(self.limit) - 1
 
 
-def flows_of(city: City, outlook: LookAheadWindow, relocate: bool) -> Flows:
-    scenarios, epochs, places = len(outlook.forecast), outlook.epochs, city.size + 1
-    known, forecast = outlook.known, np.concatenate(outlook.forecast)
+def flows_of(city: City, horizon: Horizon, relocate: bool) -> FlowNetwork:
+    scenarios, epochs, places = len(horizon.forecast), horizon.epochs, city.size + 1
+    known, forecast = horizon.known, np.concatenate(horizon.forecast)
     driver_rows = scenarios * epochs * places
     limit = np.concatenate(
-        [np.tile(outlook.drivers.ravel(), scenarios), np.repeat(known[:, COUNT], scenarios), forecast[:, COUNT], [0]]
+        [np.tile(horizon.drivers.ravel(), scenarios), np.repeat(known[:, COUNT], scenarios), forecast[:, COUNT], [0]]
     )
     none = len(limit) - 1
 
@@ -56,16 +56,16 @@ def flows_of(city: City, outlook: LookAheadWindow, relocate: bool) -> Flows:
     common[4] = np.minimum(common[4] + common_scenario, none)
 
     own = _pickups(city, forecast, epochs)
-    own_scenario = np.repeat(np.arange(scenarios), [len(table) for table in outlook.forecast])[own[4]]
+    own_scenario = np.repeat(np.arange(scenarios), [len(table) for table in horizon.forecast])[own[4]]
     own[4] += driver_rows + len(known) * scenarios
 
     epoch, origin, destination, duration, batch = np.concatenate([common, own], axis=1)
     layer = np.concatenate([common_scenario, own_scenario]) * epochs + epoch
-    return Flows(
+    return FlowNetwork(
         tail=layer * places + origin,
         head=np.where(epoch + duration < epochs, (layer + duration) * places + destination, none),
         batch=batch,
-        reward=outlook.reward[epoch] * np.where(batch < none, 1, -outlook.move_penalty * (origin != destination)),
+        reward=horizon.reward[epoch] * np.where(batch < none, 1, -horizon.move_penalty * (origin != destination)),
         limit=limit.astype(float),
         shared=int(early.sum()) * scenarios,
         scenarios=scenarios,

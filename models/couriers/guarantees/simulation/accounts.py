@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.models.couriers.guarantees.data import DELIVERY_WAGE, WINDOW_WAGE, Platform
-from hedgeway.models.couriers.guarantees.days import GuaranteesDay
-from hedgeway.models.couriers.guarantees.simulation import NEVER, State
+from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay
+from hedgeway.models.couriers.guarantees.simulation.epochs import NEVER, DayLedger
 from hedgeway.saa.arrays import Bools, Floats, Ints
 
 UTILISATION_BINS = 20
@@ -30,12 +30,12 @@ class Windows:
     attained: Floats
 
 
-def windows_of(platform: Platform, guarantee: str, state: State) -> Windows:
+def windows_of(platform: Platform, guarantee: str, ledger: DayLedger) -> Windows:
     """Without a guarantee, windows are held against the utilisation target."""
-    terms, trips = platform.terms, state.orders[state.orders["driver"] != NEVER]
+    terms, trips = platform.terms, ledger.orders[ledger.orders["driver"] != NEVER]
     openers, window = np.unique(trips["opener"], return_inverse=True)
-    opened = state.orders["matched_at"][openers]
-    epochs = np.minimum(len(state.scores) - opened, platform.window)
+    opened = ledger.orders["matched_at"][openers]
+    epochs = np.minimum(len(ledger.scores) - opened, platform.window)
     began = (trips["matched_at"] - opened[window]) * terms.epoch_minutes
     worked = epochs * terms.epoch_minutes
     np.maximum.at(worked, window, began + trips["minutes"])
@@ -58,15 +58,15 @@ def windows_of(platform: Platform, guarantee: str, state: State) -> Windows:
     return Windows(opened, epochs == platform.window, worked, covered, busy, top_up, _share(got, due))
 
 
-def totals(platform: Platform, guarantee: str, day: GuaranteesDay, state: State) -> dict[str, Floats]:
+def totals(platform: Platform, guarantee: str, day: GuaranteesDay, ledger: DayLedger) -> dict[str, Floats]:
     """Sums that can be added over days."""
-    terms, orders, windows = platform.terms, state.orders, windows_of(platform, guarantee, state)
+    terms, orders, windows = platform.terms, ledger.orders, windows_of(platform, guarantee, ledger)
     served, lost = orders["driver"] != NEVER, orders["lost_at"] != NEVER
     missed = windows.finished & (windows.attained < 1 - _ROUNDING)
     revenue, pay, top_ups = day.revenue[served].sum(), orders["pay"].sum(), windows.top_up.sum()
     driving = terms.driving_cost_per_km * (orders["empty_km"].sum() + day.km[served].sum())
     bins = np.minimum((windows.busy / windows.covered + _ROUNDING) * UTILISATION_BINS, UTILISATION_BINS - 1)
-    opened = np.cumsum(np.bincount(windows.opened, minlength=len(state.scores)))
+    opened = np.cumsum(np.bincount(windows.opened, minlength=len(ledger.scores)))
     sums = {
         "days": 1,
         "windows": len(missed),
@@ -78,8 +78,8 @@ def totals(platform: Platform, guarantee: str, day: GuaranteesDay, state: State)
         "busy": windows.busy.sum(),
         "covered": windows.covered.sum(),
         "hours": windows.worked.sum() / 60,
-        "drivers": len(state.drivers),
-        "activated": (state.drivers["opener"] != NEVER).sum(),
+        "drivers": len(ledger.drivers),
+        "activated": (ledger.drivers["opener"] != NEVER).sum(),
         "revenue": revenue,
         "pay": pay,
         "top_ups": top_ups,
@@ -92,7 +92,7 @@ def totals(platform: Platform, guarantee: str, day: GuaranteesDay, state: State)
         "lost": lost.sum(),
         "open": (~served & ~lost).sum(),
         "waited": ((orders["matched_at"] - day.placed) * terms.epoch_minutes + orders["minutes"])[served].sum(),
-        "score": state.scores.sum(),
+        "score": ledger.scores.sum(),
         "utilisation_counts": np.bincount(bins[windows.finished].astype(int), minlength=UTILISATION_BINS),
         "active": opened - np.concatenate([np.zeros(platform.window), opened])[: len(opened)],
     }

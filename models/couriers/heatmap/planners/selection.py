@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import City
-from hedgeway.models.couriers.heatmap.look_ahead import Aim
+from hedgeway.models.couriers.heatmap.horizon import DriverTarget
 from hedgeway.models.couriers.heatmap.response import transitions
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
@@ -22,21 +22,21 @@ _PATCH_SEARCH = 3**7
 
 
 @dataclass(frozen=True)
-class Selection:
+class SelectedHeatmap:
     heat: Ints
     proven: bool
     """Whether no heatmap has a smaller shortfall."""
     nodes: int = 0
 
 
-def select_heatmap(city: City, aim: Aim) -> Selection:
+def select_heatmap(city: City, target: DriverTarget) -> SelectedHeatmap:
     size, response = city.size, city.response
     origins, neighbours = np.nonzero(city.links[:, :size])
     starts = origins.searchsorted(np.arange(size + 2))
-    idle = aim.idle * np.append(np.ones(size), city.open_fleet)
-    data = (starts, neighbours.copy(), response.pull, response.stay, idle, aim.wanted, aim.weights)
+    idle = target.idle * np.append(np.ones(size), city.open_fleet)
+    data = (starts, neighbours.copy(), response.pull, response.stay, idle, target.wanted, target.weights)
     # Zones with many drivers to give or to get settle the most, so they are fixed first.
-    stake = idle[:size] + np.maximum(aim.wanted, 0).max(axis=0)
+    stake = idle[:size] + np.maximum(target.wanted, 0).max(axis=0)
     whole = response.levels**size <= _WHOLE_SEARCH
     if whole:
         patches = [np.arange(size)]
@@ -58,7 +58,7 @@ def select_heatmap(city: City, aim: Aim) -> Selection:
             best, turn, nodes = shortfall, turn + 1, nodes + visited
         results.append((round(best, 9), heat[:size]))
     best, heat = min(results, key=lambda result: result[0])
-    return Selection(heat, whole or best == 0, nodes)
+    return SelectedHeatmap(heat, whole or best == 0, nodes)
 
 
 def simple_heatmap(city: City, idle: Ints, wanted: Floats) -> Ints:

@@ -7,11 +7,17 @@ import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
 from hedgeway.models.couriers.workforce.policies.aggregation import likely_range, spaced_levels
-from hedgeway.models.couriers.workforce.policies.exact import EXACT, OPTIMUM, Solution
+from hedgeway.models.couriers.workforce.policies.exact import EXACT, OPTIMUM, ExactSolution
 from hedgeway.models.couriers.workforce.policies.forward import ALGORITHM_2
-from hedgeway.models.couriers.workforce.policies.rules import HiringTable, Policy
-from hedgeway.models.couriers.workforce.policies.serving import SERVE_ALL
-from hedgeway.models.couriers.workforce.simulation import BANDED, COSTS, FIXED_ONLY, FORESIGHT, WorkforceSimulator
+from hedgeway.models.couriers.workforce.policies.rules import HiringPolicy, HiringTable
+from hedgeway.models.couriers.workforce.policies.serve_all import SERVE_ALL
+from hedgeway.models.couriers.workforce.simulation import (
+    BANDED,
+    COSTS,
+    FIXED_ONLY,
+    PERFECT_INFORMATION,
+    WorkforceSimulator,
+)
 from hedgeway.models.policy_findings import interval, policy_findings
 from hedgeway.models.study import Findings
 from hedgeway.saa.arrays import Floats
@@ -32,10 +38,10 @@ _BAND = (0.05, 0.95)
 _FEWEST_EVENTS = 5
 
 
-def workforce_findings(simulator: WorkforceSimulator, trials: Trials, solution: Solution | None) -> Findings:
+def workforce_findings(simulator: WorkforceSimulator, trials: Trials, solution: ExactSolution | None) -> Findings:
     """The first of the simulator's policies is the one that is recommended."""
     data, (name, policy), confidence = simulator.data, next(iter(simulator.policies.items())), trials.confidence
-    foresight = _batched(trials.outcomes[FORESIGHT]["path_costs"])
+    foresight = _batched(trials.outcomes[PERFECT_INFORMATION]["path_costs"])
     played = _batched(data.discount ** np.arange(data.periods) @ trials.outcomes[name]["cost by period"])
     checked_bound(foresight.bounds(BEYOND_CHANCE).low, played.bounds(BEYOND_CHANCE).high)
     informed, upper = foresight.bounds(confidence), played.bounds(confidence).high
@@ -116,7 +122,7 @@ def _batched(path_costs: Floats) -> BatchedCosts:
     return BatchedCosts(path_costs.mean(axis=1), path_costs)
 
 
-def _allow_for_planes(findings: Findings, solution: Solution) -> None:
+def _allow_for_planes(findings: Findings, solution: ExactSolution) -> None:
     """A cost from the dynamic programme has no sampling error, but the planes may put it a little too low."""
     for row in findings["tables"]["policies"]:
         if row["metric"] == "total_cost" and row["policy"] in solution.costs:
@@ -149,7 +155,7 @@ def _periods(data: Workforce, trials: Trials) -> list[dict[str, Any]]:
     return rows
 
 
-def _hiring_table(data: Workforce, name: str, policy: Policy) -> list[dict[str, Any]]:
+def _hiring_table(data: Workforce, name: str, policy: HiringPolicy) -> list[dict[str, Any]]:
     """For pl-vfa these rows are the policy. The others are shown at the same levels."""
     rows, ranges = [], [likely_range(data, kind) for kind in (0, 1)]
     for period in range(data.periods):

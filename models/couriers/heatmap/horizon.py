@@ -9,7 +9,7 @@ from hedgeway.saa.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class LookAheadWindow:
+class Horizon:
     """The epochs from now to the end of the window, or of the day."""
 
     drivers: Ints
@@ -44,7 +44,7 @@ class LookAheadPlan:
 
 
 @dataclass(frozen=True)
-class Aim:
+class DriverTarget:
     """A heatmap is to bring `idle` drivers to where they are `wanted`, by tier and zone. Each tier has a weight."""
 
     idle: Ints
@@ -56,11 +56,11 @@ class Aim:
         return float(self.weights @ np.maximum(self.wanted - (self.idle @ matrix)[:-1], 0).sum(axis=1))
 
 
-def look_ahead(city: City, state: State, scenarios: int, rng: np.random.Generator) -> LookAheadWindow:
+def look_ahead(city: City, state: State, scenarios: int, rng: np.random.Generator) -> Horizon:
     planning, unknown = city.planning, city.preparation + 1
     epochs = min(planning.look_ahead + 1, city.epochs - state.epoch)
     counts = city.demand.draw(rng, range(state.epoch + unknown, state.epoch + epochs), scenarios)
-    return LookAheadWindow(
+    return Horizon(
         resized(state.drivers, epochs),
         state.orders,
         tuple(city.orders_from(day, unknown) for day in counts),
@@ -84,9 +84,9 @@ def arriving_next(city: City, state: State, matches: Ints) -> Ints:
     return state.drivers[1, :-1] + (matches * (city.travel == 1)).sum(axis=0)
 
 
-def aim_of(city: City, state: State, plan: LookAheadPlan) -> Aim:
+def target_of(city: City, state: State, plan: LookAheadPlan) -> DriverTarget:
     """The first tier is (4.5). The second adds drivers who are to move on, and a margin for the random response."""
     cushioned = plan.next_matches + plan.next_moves + np.sqrt(plan.next_matches)
     wanted = np.array([plan.next_matches, cushioned])
     wanted -= arriving_next(city, state, plan.matches)
-    return Aim(idle_after(state, plan.matches), wanted, np.array([1.0, city.planning.cushion_weight]))
+    return DriverTarget(idle_after(state, plan.matches), wanted, np.array([1.0, city.planning.cushion_weight]))

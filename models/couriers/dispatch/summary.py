@@ -4,13 +4,13 @@ from typing import Any
 
 from hedgeway.models.couriers.dispatch.data import Setup
 from hedgeway.models.couriers.dispatch.policies.threshold import TwoSidedQueue
-from hedgeway.models.couriers.dispatch.simulation.market import Market
+from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.dispatch.simulation.measures import fluid_cost
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.saa.execution.limits import Limits
 
 
-def fluid_findings(market: Market) -> dict[str, Any]:
+def fluid_findings(market: AdHocMarket) -> dict[str, Any]:
     plan, orders = market.plan, market.platform.order_rate
     return {
         "couriers": plan.couriers,
@@ -22,7 +22,7 @@ def fluid_findings(market: Market) -> dict[str, Any]:
     }
 
 
-def queue_findings(market: Market) -> dict[str, Any]:
+def queue_findings(market: AdHocMarket) -> dict[str, Any]:
     """The queue with the fluid plan's fleet, mean price and take-up. Costs are a day's, without wages."""
     platform = market.platform
     queue = TwoSidedQueue(

@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hedgeway.models.couriers.heatmap import formulation
 from hedgeway.models.couriers.heatmap.data import City
-from hedgeway.models.couriers.heatmap.formulation import moved, stage
+from hedgeway.models.couriers.heatmap.formulation.look_ahead import FIRST_STAGE, controlled_model, moved, stage
 from hedgeway.models.couriers.heatmap.response import answer
 
-JOINT_FIRST_STAGE = (*formulation.FIRST_STAGE, "show")
+JOINT_FIRST_STAGE = (*FIRST_STAGE, "show")
 # Just under one driver, by more than a solver's tolerance.
 _ROUNDING = 1 - 1e-4
 
@@ -48,7 +47,7 @@ def selection_model() -> pyo.AbstractModel:
 
 def joint_model() -> pyo.AbstractModel:
     """MHSP, (B.1) and (B.2): the controlled model, with each move held to its expectation, rounded down."""
-    model = formulation.controlled_model()
+    model = controlled_model()
     model.name = "matching and heatmap selection"
     model.LEVELS = pyo.Set(doc="0 to gamma - 1")
     model.ROUNDS = pyo.Set(

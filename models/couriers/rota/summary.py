@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.couriers.hybrid.findings import plan_as_json
-from hedgeway.models.couriers.hybrid.postings import Tables
+from hedgeway.models.couriers.hybrid.prices import Tables
 from hedgeway.models.couriers.hybrid.recourse import reachable
+from hedgeway.models.couriers.hybrid.summary import plan_as_json
 from hedgeway.models.couriers.rota.confirmation import Confirmed
-from hedgeway.models.couriers.rota.simulator import CHANNELS, Player
+from hedgeway.models.couriers.rota.simulator import CHANNELS, RotaSimulator
 from hedgeway.models.policy_findings import interval
 from hedgeway.saa.statistics.intervals import relative_to
 
 PLAN, FLUID, CONSTANT = "plan", "fluid_plan", "constant_fleet"
 
 
-def simulated_findings(player: Player, confirmed: Mapping[str, Confirmed]) -> dict[str, Any]:
-    day, ours = player.calendar.day, confirmed[PLAN]
+def simulated_findings(simulator: RotaSimulator, confirmed: Mapping[str, Confirmed]) -> dict[str, Any]:
+    day, ours = simulator.sampler.day, confirmed[PLAN]
     simulation, found = day.simulation, {name: _figures(each) for name, each in confirmed.items()}
     for name in (PLAN, FLUID):
         found[name]["plan"] = plan_as_json(day, np.array(confirmed[name].candidate.rota[:-1]))
@@ -61,10 +61,10 @@ def _figures(confirmed: Confirmed) -> dict[str, Any]:
     }
 
 
-def simulated_tables(player: Player, confirmed: Mapping[str, Confirmed]) -> Tables:
-    calendar, ours = player.calendar, confirmed[PLAN]
-    day, region = calendar.day, calendar.day.simulation.platform.region
-    on_duty = {name: (calendar.coverage @ each.candidate.rota).tolist() for name, each in confirmed.items()}
+def simulated_tables(simulator: RotaSimulator, confirmed: Mapping[str, Confirmed]) -> Tables:
+    sampler, ours = simulator.sampler, confirmed[PLAN]
+    day, region = sampler.day, sampler.day.simulation.platform.region
+    on_duty = {name: (sampler.coverage @ each.candidate.rota).tolist() for name, each in confirmed.items()}
     orders = {name: ours.mean(f"{name}_by_period").tolist() for name in CHANNELS}
     opening = day.periods[day.simulation.periods[:, 0].argmin()].start
     return {
@@ -87,7 +87,7 @@ def simulated_tables(player: Player, confirmed: Mapping[str, Confirmed]) -> Tabl
                 "lead_time": lead + 1,
                 "price": float(market.prices[lead, trip]),
             }
-            for period, market in zip(day.periods, player.markets(ours.candidate), strict=True)
+            for period, market in zip(day.periods, simulator.markets(ours.candidate), strict=True)
             if market.platform.courier_rate
             for trip, lead in np.argwhere(reachable(region.shares).T).tolist()
         ],

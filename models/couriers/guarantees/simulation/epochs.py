@@ -13,10 +13,10 @@ from hedgeway.models.couriers.guarantees.aggregation import (
     observe,
     zone_at,
 )
-from hedgeway.models.couriers.guarantees.assignment import assign
-from hedgeway.models.couriers.guarantees.data import Switches, Terms
-from hedgeway.models.couriers.guarantees.days import GuaranteesDay
-from hedgeway.models.couriers.guarantees.rewards import (
+from hedgeway.models.couriers.guarantees.data import StrategyFlags, Terms
+from hedgeway.models.couriers.guarantees.matching.assignment import assign
+from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay
+from hedgeway.models.couriers.guarantees.simulation.rewards import (
     ROUNDING,
     lag,
     promised,
@@ -46,7 +46,7 @@ ORDER = np.dtype(
 )
 
 
-class State(NamedTuple):
+class DayLedger(NamedTuple):
     """All the day's drivers and orders, which ends as its ledger. `scores` has (5.1)'s reward by epoch."""
 
     drivers: np.ndarray
@@ -54,7 +54,7 @@ class State(NamedTuple):
     scores: Floats
 
 
-def opening_state(day: GuaranteesDay) -> State:
+def empty_ledger(day: GuaranteesDay) -> DayLedger:
     drivers, orders = np.zeros(len(day.homes), DRIVER), np.zeros(len(day.km), ORDER)
     drivers["x"], drivers["y"] = day.homes.T
     for rows, names in (
@@ -63,28 +63,30 @@ def opening_state(day: GuaranteesDay) -> State:
     ):
         for name in names:
             rows[name] = NEVER
-    return State(drivers, orders, np.zeros(len(day.first_order) - 1))
+    return DayLedger(drivers, orders, np.zeros(len(day.first_order) - 1))
 
 
 @kernel
-def play(terms: Terms, switches: Switches, table: ValueTable, day: GuaranteesDay, state: State, learn: bool) -> None:
+def play(
+    terms: Terms, flags: StrategyFlags, table: ValueTable, day: GuaranteesDay, ledger: DayLedger, learn: bool
+) -> None:
     """Algorithm 1's inner loop."""
-    for epoch in range(len(state.scores)):
-        free, waiting = candidates(terms, day, state, epoch)
-        matched, idle = worths(terms, switches, table, day, state, epoch, free, waiting)
+    for epoch in range(len(ledger.scores)):
+        free, waiting = candidates(terms, day, ledger, epoch)
+        matched, idle = worths(terms, flags, table, day, ledger, epoch, free, waiting)
         choice, duals, _ = assign(matched, idle)
         for place in range(len(free) if learn else 0):
-            _learn(table, state.drivers[free[place]], duals[place])
-        settle(terms, switches, table, day, state, epoch, free, waiting, choice, learn)
+            _learn(table, ledger.drivers[free[place]], duals[place])
+        settle(terms, flags, table, day, ledger, epoch, free, waiting, choice, learn)
 
 
 @kernel
 def settle(
     terms: Terms,
-    switches: Switches,
+    flags: StrategyFlags,
     table: ValueTable,
     day: GuaranteesDay,
-    state: State,
+    ledger: DayLedger,
     epoch: int,
     free: Ints,
     waiting: Ints,
@@ -94,18 +96,18 @@ def settle(
     """(5.10) to (5.12). `choice` has each free driver's place in `waiting`, or -1."""
     for place in range(len(free)):
         order = waiting[choice[place]] if choice[place] >= 0 else NEVER
-        _carry_out(terms, switches, table, day, state, epoch, free[place], order)
-    _depart(table, day, state, epoch, free, learn)
+        _carry_out(terms, flags, table, day, ledger, epoch, free[place], order)
+    _depart(table, day, ledger, epoch, free, learn)
 
 
 @kernel
-def candidates(terms: Terms, day: GuaranteesDay, state: State, epoch: int) -> tuple[Ints, Ints]:
+def candidates(terms: Terms, day: GuaranteesDay, ledger: DayLedger, epoch: int) -> tuple[Ints, Ints]:
     """The free drivers and the open orders. An order that nobody could deliver in time is marked as lost."""
     oldest = day.first_order[max(epoch - int(terms.delivery_minutes / terms.epoch_minutes) - 2, 0)]
     free, waiting = np.full(day.first_driver[epoch + 1], NEVER), np.full(day.first_order[epoch + 1] - oldest, NEVER)
     drivers = orders = 0
     for number in range(len(free)):
-        driver = state.drivers[number]
+        driver = ledger.drivers[number]
         if driver.left_at == NEVER and driver.free_at <= epoch:
             if terms.one_window and driver.opener != NEVER and driver.window_end <= epoch:
                 # Nothing is learnt of such a driver, so the value after a window stays at zero.
@@ -113,7 +115,7 @@ def candidates(terms: Terms, day: GuaranteesDay, state: State, epoch: int) -> tu
             else:
                 free[drivers], drivers = number, drivers + 1
     for number in range(oldest, oldest + len(waiting)):
-        order = state.orders[number]
+        order = ledger.orders[number]
         if order.driver == NEVER and order.lost_at == NEVER:
             if trip_minutes(terms, 0.0, day.km[number]) > _minutes_left(terms, epoch - day.placed[number]):
                 order.lost_at = epoch
@@ -125,10 +127,10 @@ def candidates(terms: Terms, day: GuaranteesDay, state: State, epoch: int) -> tu
 @kernel
 def worths(
     terms: Terms,
-    switches: Switches,
+    flags: StrategyFlags,
     table: ValueTable,
     day: GuaranteesDay,
-    state: State,
+    ledger: DayLedger,
     epoch: int,
     free: Ints,
     waiting: Ints,
@@ -138,13 +140,13 @@ def worths(
     matched, idle = np.empty((len(free), len(waiting))), np.zeros(len(free))
     ages, credits, lags, xs, ys = np.full(len(free), 0), idle.copy(), idle.copy(), idle.copy(), idle.copy()
     for row in range(len(free)):
-        driver = state.drivers[free[row]]
+        driver = ledger.drivers[free[row]]
         age, credit = _standing(layout, driver, epoch)
         ages[row], credits[row], xs[row], ys[row] = age, credit, driver.x, driver.y
-        lags[row] = lag(terms, switches, credit, age)
-        cost, after = _after(terms, switches, layout, age + 1, credit) if age else (0.0, WAITING)
-        idle[row] = -(shortfall_cost(terms, switches, credit, age + 1) if switches.cost_function and age else cost)
-        if switches.uses_values:
+        lags[row] = lag(terms, flags, credit, age)
+        cost, after = _after(terms, flags, layout, age + 1, credit) if age else (0.0, WAITING)
+        idle[row] = -(shortfall_cost(terms, flags, credit, age + 1) if flags.cost_function and age else cost)
+        if flags.uses_values:
             first = first_cell(layout, areas, epoch + 1, after)
             idle[row] += terms.discount * estimate(cells, areas, first, zone_at(layout, driver.x, driver.y))
     discounts = np.zeros(int(terms.delivery_minutes / terms.epoch_minutes) + 3)
@@ -162,13 +164,13 @@ def worths(
                 matched[row, column] = -np.inf
                 continue
             pay, epochs = trip_pay(terms, empty_km, km, minutes), trip_epochs(terms, minutes)
-            credit = credits[row] + trip_credit(terms, switches, ages[row], minutes, pay)
-            cost, after = _after(terms, switches, layout, ages[row] + epochs, credit)
-            margin = revenue - pay - trip_top_up(terms, switches, pay, minutes)
-            worth = trip_score(terms, switches, empty_km, km, margin) - cost
-            if switches.cost_function:
+            credit = credits[row] + trip_credit(terms, flags, ages[row], minutes, pay)
+            cost, after = _after(terms, flags, layout, ages[row] + epochs, credit)
+            margin = revenue - pay - trip_top_up(terms, flags, pay, minutes)
+            worth = trip_score(terms, flags, empty_km, km, margin) - cost
+            if flags.cost_function:
                 worth += terms.priority * (lags[row] + pressing)
-            if switches.uses_values:
+            if flags.uses_values:
                 worth += discounts[epochs] * estimate(
                     cells, areas, first_cell(layout, areas, epoch + epochs, after), zone
                 )
@@ -190,59 +192,59 @@ def _standing(layout: Layout, driver: np.record, epoch: int) -> tuple[int, float
 
 
 @kernel
-def _after(terms: Terms, switches: Switches, layout: Layout, age: int, credit: float) -> tuple[float, int]:
+def _after(terms: Terms, flags: StrategyFlags, layout: Layout, age: int, credit: float) -> tuple[float, int]:
     """For a driver who is next free at this age: F(a) if the window is over by then, and the state."""
     if age >= layout.window:
-        return shortfall_cost(terms, switches, credit, layout.window), RELEASED
-    due = promised(terms, switches, terms.window_minutes)
+        return shortfall_cost(terms, flags, credit, layout.window), RELEASED
+    due = promised(terms, flags, terms.window_minutes)
     return 0.0, active_state(layout, age, credit / due if due > 0 else 1.0)
 
 
 @kernel
 def _carry_out(
     terms: Terms,
-    switches: Switches,
+    flags: StrategyFlags,
     table: ValueTable,
     day: GuaranteesDay,
-    state: State,
+    ledger: DayLedger,
     epoch: int,
     who: int,
     number: int,
 ) -> None:
     """Send a driver on an order, or on none."""
-    driver, layout, epochs = state.drivers[who], table.layout, 1
+    driver, layout, epochs = ledger.drivers[who], table.layout, 1
     age, credit = _standing(layout, driver, epoch)
     if number != NEVER:
         if not age:
             driver.window_end, driver.opener = epoch + layout.window, number
-        order, km = state.orders[number], day.km[number]
+        order, km = ledger.orders[number], day.km[number]
         order.driver, order.opener, order.matched_at = who, driver.opener, epoch
         across, up = driver.x - day.trips[number, 0], driver.y - day.trips[number, 1]
         order.empty_km = terms.detour * math.sqrt(across**2 + up**2)
         order.minutes = trip_minutes(terms, order.empty_km, km)
         order.pay = trip_pay(terms, order.empty_km, km, order.minutes)
-        order.top_up = trip_top_up(terms, switches, order.pay, order.minutes)
+        order.top_up = trip_top_up(terms, flags, order.pay, order.minutes)
         margin = day.revenue[number] - order.pay - order.top_up
-        state.scores[epoch] += trip_score(terms, switches, order.empty_km, km, margin)
-        driver.credit = credit = credit + trip_credit(terms, switches, age, order.minutes, order.pay)
+        ledger.scores[epoch] += trip_score(terms, flags, order.empty_km, km, margin)
+        driver.credit = credit = credit + trip_credit(terms, flags, age, order.minutes, order.pay)
         driver.x, driver.y, epochs = day.trips[number, 2], day.trips[number, 3], trip_epochs(terms, order.minutes)
-    cost, after = _after(terms, switches, layout, age + epochs, credit) if driver.window_end > epoch else (0.0, WAITING)
-    state.scores[epoch] -= cost
+    cost, after = _after(terms, flags, layout, age + epochs, credit) if driver.window_end > epoch else (0.0, WAITING)
+    ledger.scores[epoch] -= cost
     driver.free_at, driver.cell = epoch + epochs, first_cell(layout, table.areas, epoch + epochs, after)
 
 
 @kernel
-def _depart(table: ValueTable, day: GuaranteesDay, state: State, epoch: int, free: Ints, learn: bool) -> None:
+def _depart(table: ValueTable, day: GuaranteesDay, ledger: DayLedger, epoch: int, free: Ints, learn: bool) -> None:
     """Some of those who are outside a window and got no order go offline, and are worth nothing from then on."""
     count = 0
     for number in free:
-        if state.drivers[number].window_end <= epoch:
+        if ledger.drivers[number].window_end <= epoch:
             free[count], count = number, count + 1
     for draw in range(day.first_leaver[epoch], min(day.first_leaver[epoch + 1], day.first_leaver[epoch] + count)):
         place, count = int(day.leavers[draw] * count), count - 1
-        state.drivers[free[place]].left_at = epoch
+        ledger.drivers[free[place]].left_at = epoch
         if learn:
-            _learn(table, state.drivers[free[place]], 0.0)
+            _learn(table, ledger.drivers[free[place]], 0.0)
         free[place] = free[count]
 
 

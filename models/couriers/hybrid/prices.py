@@ -13,7 +13,7 @@ from hedgeway.models.couriers.hybrid.network.imbalance import (
 )
 from hedgeway.models.couriers.hybrid.network.operations import NetworkOperations, NetworkRecourse
 from hedgeway.models.couriers.hybrid.problem import HybridProblem
-from hedgeway.models.couriers.hybrid.recourse import Flows, reachable
+from hedgeway.models.couriers.hybrid.recourse import OrderFlows, reachable
 from hedgeway.models.couriers.hybrid.region.operations import RegionRecourse
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
@@ -24,7 +24,7 @@ Tables = dict[str, list[dict[str, Any]]]
 _LEAST_FLOW = 1e-5
 
 
-def post(problem: HybridProblem, period: int, couriers: int, limits: Limits) -> Tables:
+def price_tables(problem: HybridProblem, period: int, couriers: int, limits: Limits) -> Tables:
     """Rows by table, with flows in orders an hour."""
     # Prices from a solve that was cut short would be worthless, and it is only one solve.
     limits = Limits(limits.gap)
@@ -42,7 +42,7 @@ def post(problem: HybridProblem, period: int, couriers: int, limits: Limits) -> 
     }
 
 
-def _cell(prices: Floats, flows: Flows, lead: int, kind: int) -> dict[str, float | None]:
+def _cell(prices: Floats, flows: OrderFlows, lead: int, kind: int) -> dict[str, float | None]:
     return {
         "price": None if np.isnan(prices[lead, kind]) else float(prices[lead, kind]),
         "ad_hoc_orders": float(MINUTES * flows.ad_hoc[lead, kind]),

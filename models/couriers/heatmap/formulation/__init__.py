@@ -1,0 +1,1 @@
+"""The Pyomo models: the look-ahead, and the selection of a heatmap."""
