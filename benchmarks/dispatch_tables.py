@@ -15,7 +15,7 @@ import numpy as np
 
 import hedgeway
 from hedgeway.examples import write_example
-from hedgeway.instances.couriers.regions import log_region
+from hedgeway.instances.couriers.fluid_region import log_region
 from hedgeway.models.couriers.dispatch.data import (
     BATCHED,
     LOOK_AHEAD,

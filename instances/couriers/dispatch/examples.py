@@ -4,7 +4,7 @@ import datetime
 from dataclasses import asdict
 
 from hedgeway.instances.couriers.dispatch.reader import STRESSES
-from hedgeway.instances.couriers.made_up_meals import Kitchens
+from hedgeway.instances.couriers.example_orders import Kitchens
 from hedgeway.instances.workbook.schema import Draft
 from hedgeway.saa.scenarios.sampling import random_stream
 

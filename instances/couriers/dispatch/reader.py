@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.dispatch.regions import disc_region
-from hedgeway.instances.couriers.order_log import check_hopeless, has_orders, read_log
-from hedgeway.instances.couriers.regions import log_region
-from hedgeway.instances.couriers.simulator_settings import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.couriers.fluid_region import disc_region, log_region
+from hedgeway.instances.couriers.order_days import check_hopeless, has_orders, read_log
+from hedgeway.instances.couriers.simulator import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
 from hedgeway.instances.workbook.names import keyword, quoted, suggestion
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.dispatch.data import POLICIES, ROUTED, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.regions import rounded_region
+from hedgeway.instances.couriers.fluid_region import rounded_region
 from hedgeway.models.couriers.dispatch.data import Disc, Travel
 from hedgeway.models.couriers.hybrid.data import Region
 

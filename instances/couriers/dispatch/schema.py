@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS
 from hedgeway.instances.couriers.hybrid.schema import REGION
-from hedgeway.instances.couriers.order_log import LOG_COLUMNS
-from hedgeway.instances.couriers.places import COORDINATES, PICKUPS
-from hedgeway.instances.couriers.simulator_settings import (
+from hedgeway.instances.couriers.order_days import LOG_COLUMNS
+from hedgeway.instances.couriers.simulator import (
     DECISIONS,
     HANDLING_TIME,
     MOST_COURIERS,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hedgeway.instances.couriers.order_log import has_orders
-from hedgeway.instances.couriers.trip_ends import trip_ends
+from hedgeway.instances.couriers.order_days import has_orders
+from hedgeway.instances.couriers.order_log import trip_ends
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import Fees, Market
 from hedgeway.saa.arrays import Floats

@@ -4,8 +4,8 @@ import math
 import re
 from dataclasses import replace
 
-from hedgeway.instances.couriers.guarantees.earlier import conditions_of, read_earlier
 from hedgeway.instances.couriers.guarantees.market import read_fees, read_market
+from hedgeway.instances.couriers.guarantees.trained_values import conditions_of, read_earlier
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import DISTANCE, PROFIT, UTILISATION, Learning, Platform, Strategy, Terms

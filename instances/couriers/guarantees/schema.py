@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hedgeway.instances.couriers.places import COORDINATES, PICKUPS, coordinate
+from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.models.couriers.guarantees.data import GUARANTEES, OBJECTIVES, POLICIES, UTILISATION, VFA_COST_FUNCTION

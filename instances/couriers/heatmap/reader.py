@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.instances.couriers.heatmap.geography import epochs_allowed, epochs_needed, read_positions, read_travel
 from hedgeway.instances.couriers.heatmap.responses import read_response
 from hedgeway.instances.couriers.heatmap.schema import MOST_DRIVERS, MOST_ORDERS, MOST_ZONES
 from hedgeway.instances.couriers.heatmap.trips import Fit, fit_trips
+from hedgeway.instances.couriers.heatmap.zones import epochs_allowed, epochs_needed, read_positions, read_travel
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.heatmap.data import COUNT, City, Demand, Planning, State, Today
 from hedgeway.saa.messages import Place, note

@@ -2,8 +2,8 @@
 
 import datetime
 
+from hedgeway.instances.couriers.example_orders import Kitchens
 from hedgeway.instances.couriers.hybrid.generator import generate
-from hedgeway.instances.couriers.made_up_meals import Kitchens
 from hedgeway.instances.workbook.schema import Draft
 from hedgeway.saa.scenarios.sampling import random_stream
 

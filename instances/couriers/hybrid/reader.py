@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.instances.couriers.hybrid.hours import HOUR, Span
-from hedgeway.instances.couriers.hybrid.logged import LoggedDays, fit_setting, read_logged_days
-from hedgeway.instances.couriers.hybrid.logged_zones import logged_rows
+from hedgeway.instances.couriers.fluid_region import log_area, log_region, region_of
+from hedgeway.instances.couriers.hybrid.log_days import LoggedDays, fit_setting, read_logged_days
+from hedgeway.instances.couriers.hybrid.log_zones import logged_rows
+from hedgeway.instances.couriers.hybrid.network import check_zones, read_networks
 from hedgeway.instances.couriers.hybrid.rates import RateSheets
 from hedgeway.instances.couriers.hybrid.schema import (
     MOST_CELLS,
@@ -16,10 +17,9 @@ from hedgeway.instances.couriers.hybrid.schema import (
     NETWORK,
     REGION,
 )
-from hedgeway.instances.couriers.hybrid.simulated import describe_simulation, with_simulation
+from hedgeway.instances.couriers.hybrid.simulation import describe_simulation, with_simulation
+from hedgeway.instances.couriers.hybrid.time_spans import HOUR, Span
 from hedgeway.instances.couriers.hybrid.timetable import read_timetable
-from hedgeway.instances.couriers.hybrid.zones import check_zones, read_networks
-from hedgeway.instances.couriers.regions import log_area, log_region, region_of
 from hedgeway.instances.random_quantities import warn_of_a_short_list
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.reader import Workbook

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from hedgeway.instances.couriers.order_log import LOG_COLUMNS
-from hedgeway.instances.couriers.places import COORDINATES, PICKUPS
-from hedgeway.instances.couriers.simulator_settings import DECISIONS, HANDLING_TIME, POLICY_TERMS, ROUTE_LIMITS
+from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS
+from hedgeway.instances.couriers.order_days import LOG_COLUMNS
+from hedgeway.instances.couriers.simulator import DECISIONS, HANDLING_TIME, POLICY_TERMS, ROUTE_LIMITS
 from hedgeway.instances.random_quantities import PROBABILITY, SCENARIO, distribution_columns
 from hedgeway.instances.workbook.field import LARGEST_NUMBER, Field
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS

@@ -5,8 +5,8 @@ import itertools
 
 import numpy as np
 
-from hedgeway.instances.couriers.hybrid.hours import DAY, HOUR, Span, usual_periods, usual_shifts
 from hedgeway.instances.couriers.hybrid.schema import MOST_PERIODS, MOST_SHIFTS
+from hedgeway.instances.couriers.hybrid.time_spans import DAY, HOUR, Span, usual_periods, usual_shifts
 from hedgeway.instances.workbook.names import Names, quoted, suggestion
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import Row, SheetTable

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.order_log import has_orders
-from hedgeway.instances.couriers.workforce.city import City, city_from_sheets
-from hedgeway.instances.couriers.workforce.orders import city_from_orders
+from hedgeway.instances.couriers.order_days import has_orders
+from hedgeway.instances.couriers.workforce.order_grid import city_from_orders
+from hedgeway.instances.couriers.workforce.regions import City, city_from_sheets
 from hedgeway.instances.couriers.workforce.schema import MOST_FIXED_DRIVERS, MOST_ROUTES, MOST_WINDOWS
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.reader import Workbook

@@ -1,6 +1,6 @@
 """The sheets and settings of a workforce workbook. The defaults are the base case of Luy, Hiermann and Schiffer."""
 
-from hedgeway.instances.couriers.places import COORDINATES, PICKUPS, coordinate
+from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS, coordinate
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.models.couriers.workforce.data import LARGEST_CROWD, Forward

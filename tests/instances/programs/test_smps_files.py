@@ -38,7 +38,7 @@ def assert_same_as_highs(path, tmp_path):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     assert highs.readModel(str(copy)) != highspy.HighsStatus.kError
-    theirs, ours = highs.getLp(), hedgeway.load(path)._data.core
+    theirs, ours = highs.getLp(), hedgeway.load(path).data.core
     parts = theirs.a_matrix_.value_, theirs.a_matrix_.index_, theirs.a_matrix_.start_
     assert (sparse.csc_array(parts, shape=ours.matrix().shape) != ours.matrix()).nnz == 0
     assert ours.offset == theirs.offset_
@@ -91,7 +91,7 @@ SAME = {
 
 @pytest.mark.parametrize("form", SAME)
 def test_one_problem_in_many_forms(form, tmp_path):
-    data = hedgeway.load(write_smps(tmp_path, SAME[form]))._data
+    data = hedgeway.load(write_smps(tmp_path, SAME[form])).data
     listed = data.uncertainty.listed()
     programs = [data.program(scenario) for scenario in listed.values]
     demands = np.array([program.row_low[1] for program in programs])

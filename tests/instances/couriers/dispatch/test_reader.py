@@ -16,7 +16,7 @@ ORDERS = [[100, 0, 0, 3, 4, 105, 150, None], [90, 1, 1, 1, 4, None, None, None],
 
 
 def platform_of(path, **settings):
-    return hedgeway.load(path, settings)._data
+    return hedgeway.load(path, settings).data
 
 
 def logged(folder, rows=ORDERS, **settings):
@@ -91,7 +91,7 @@ def test_a_bad_row_is_named_or_skipped(tmp_path, column, value, start):
     path = logged(tmp_path, spoiled(column, value))
     assert faults(path)[-1].startswith(start)
     instance = hedgeway.load(path, {"skip_unreadable_rows": "yes"})
-    assert len(instance._data.source.days[0]) == 2
+    assert len(instance.data.source.days[0]) == 2
     assert "1 of 3 rows were skipped" in instance.notes[0]
 
 

@@ -14,7 +14,7 @@ LOG = [["pickup_x", "pickup_y", "x", "y", "value"], [1000, 5000, 4000, 9000, 20]
 
 
 def test_the_example_is_section_5_6_1(tmp_path):
-    platform = hedgeway.load(example_file(tmp_path, "guarantees"))._data
+    platform = hedgeway.load(example_file(tmp_path, "guarantees")).data
     market, layout = platform.market, platform.layout(platform.chosen)
     assert (platform.epochs, platform.training_epochs, platform.window) == (168, 192, 24)
     assert np.allclose([market.orders, market.joining, market.leaving], [[10], [2], [4]])
@@ -114,7 +114,7 @@ def test_other_conditions_and_missing_tables_are_noted(tmp_path, earlier):
 def test_the_earlier_result_is_an_input(tmp_path, earlier):
     """So it is never overwritten, and a checkpoint is not resumed after it has changed."""
     before, after = (hedgeway.load(reusing(tmp_path, text)) for text in (earlier, earlier + " "))
-    assert (tmp_path / "result.json").resolve() in before._files
+    assert (tmp_path / "result.json").resolve() in before.files
     assert before.sha256 != after.sha256
 
 
@@ -141,7 +141,7 @@ def test_an_order_without_a_known_pickup_is_refused_or_skipped(tmp_path, name, w
     assert fault.startswith("Orders.csv!A4")
     assert words in fault
     instance = hedgeway.load(write_platform(tmp_path, sheets, skip_unreadable_rows="yes", **BY_NAME))
-    assert (len(instance._data.market.log), instance._data.market.width_km) == (2, pytest.approx(3))
+    assert (len(instance.data.market.log), instance.data.market.width_km) == (2, pytest.approx(3))
     assert "skipped" in instance.notes[0]
 
 
@@ -151,7 +151,7 @@ def test_the_grubhub_files_load_as_they_are(tmp_path):
     names = {"orders_pickup": "restaurant", "pickups_pickup": "restaurant", "coordinates": "metres"}
     instance = hedgeway.load(write_platform(tmp_path, **files, **names))
     orders, shops = (pd.read_csv(path, sep="\t") for path in files.values())
-    trips, log = orders.merge(shops, how="left", on="restaurant"), instance._data.market.log
+    trips, log = orders.merge(shops, how="left", on="restaurant"), instance.data.market.log
     assert log[:, 2:4] - log[:, :2] == pytest.approx(
         (trips[["x_x", "y_x"]].to_numpy() - trips[["x_y", "y_y"]].to_numpy()) / 1000
     )
@@ -161,12 +161,12 @@ def test_the_grubhub_files_load_as_they_are(tmp_path):
 @pytest.mark.parametrize(("given", "read"), [(5, (5,)), (".5, 2", (0.5, 2)), (0.5, (0.5,)), ("20;1 1, 250", (1, 20))])
 def test_other_penalties_are_read_once_each(tmp_path, given, read):
     instance = hedgeway.load(write_platform(tmp_path, compare_guarantees="yes"), {"other_penalties": given})
-    assert instance._data.other_penalties == read
+    assert instance.data.other_penalties == read
 
 
 def test_other_penalties_without_effect_are_noted(tmp_path):
     instance = hedgeway.load(write_platform(tmp_path, other_penalties=5, compare_guarantees="yes", guarantee="none"))
-    assert (instance._data.other_penalties, instance.notes[0][:27]) == ((), "other_penalties is not used")
+    assert (instance.data.other_penalties, instance.notes[0][:27]) == ((), "other_penalties is not used")
 
 
 def test_the_summary_shows_how_other_penalties_were_read(tmp_path):

@@ -27,7 +27,7 @@ def small(tmp_path, **sheets):
 
 
 def city_of(path, **settings):
-    return hedgeway.load(path, settings)._data
+    return hedgeway.load(path, settings).data
 
 
 @pytest.mark.parametrize(("fleet", "expected"), [("fixed", FIXED), ("open", OPEN)])
@@ -103,8 +103,8 @@ def test_contradictions_are_refused(tmp_path, sheets, settings, words):
 def test_travel_is_completed_and_rounded_up(tmp_path):
     """Missing pairs take the way back or a chain, and sixteen minutes are two epochs."""
     instance = hedgeway.load(small(tmp_path))
-    assert instance._data.travel.tolist() == [[1, 1, 3], [1, 1, 2], [3, 2, 1]]
-    assert np.argwhere(instance._data.neighbours).tolist() == [[0, 1], [1, 0]]
+    assert instance.data.travel.tolist() == [[1, 1, 3], [1, 1, 2], [3, 2, 1]]
+    assert np.argwhere(instance.data.neighbours).tolist() == [[0, 1], [1, 0]]
     assert "to or from C" in instance.notes[0]
     marked = city_of(small(tmp_path, Travel=[SMALL["Travel"][0], ["A", "B", 15, "no"], ["B", "C", 16, "yes"]]))
     assert np.argwhere(marked.neighbours).tolist() == [[1, 2], [2, 1]]

@@ -45,7 +45,7 @@ def test_times_in_every_form_and_areas(tmp_path):
         ["2025-03-03 16:20", "a", 7, 20],
         [unix, "A", "B", 90],
     ]
-    city = hedgeway.load(log(tmp_path, *trips, Areas=[["area", "zone"], [7, "B"]]))._data
+    city = hedgeway.load(log(tmp_path, *trips, Areas=[["area", "zone"], [7, "B"]])).data
     assert city.demand.mean.tolist() == [0, 3 / 8, 0, 0]
     assert city.travel.tolist() == [[1, 2], [2, 1]]
 
@@ -54,7 +54,7 @@ def test_hours_may_run_over_midnight(tmp_path):
     """One night is one day's sample, and trips outside its hours are left out."""
     times = ("2025-03-03 23:10", "2025-03-04 00:40", "2025-03-04 12:00")
     path = log(tmp_path, *([time, "A", "B", 10] for time in times))
-    assert hedgeway.load(path, {"from_hour": 23, "to_hour": 1})._data.demand.mean.sum() == 2 / 8
+    assert hedgeway.load(path, {"from_hour": 23, "to_hour": 1}).data.demand.mean.sum() == 2 / 8
     assert "Widen the hours" in faults(path, {"from_hour": 3, "to_hour": 4})[0]
 
 
@@ -69,7 +69,7 @@ def test_unknown_zones_and_missing_dates_are_faults_by_cell(tmp_path):
 
 def test_the_example_log_gives_back_the_example_demand(tmp_path):
     """The log was drawn from that demand."""
-    stated, fitted = (hedgeway.load(example_file(tmp_path, name))._data.demand for name in ("heatmap", "heatmap-trips"))
+    stated, fitted = (hedgeway.load(example_file(tmp_path, name)).data.demand for name in ("heatmap", "heatmap-trips"))
     assert fitted.mean.sum() == pytest.approx(stated.mean.sum(), rel=0.08)
     assert np.corrcoef(stated.mean, fitted.mean)[0, 1] > 0.97
 
@@ -99,6 +99,6 @@ def test_the_chicago_taxi_log(tmp_path):
         ends = [row[f"{end}_community_area"].removesuffix(".0") for end in ("pickup", "dropoff")]
         if all(ends):
             expected[tuple(zones.index(sides[end]) for end in ends)] += 1
-    mean = instance._data.demand.mean
+    mean = instance.data.demand.mean
     assert mean / mean.sum() == pytest.approx(expected.ravel() / expected.sum())
     assert any("set orders_per_epoch" in note for note in instance.notes)

@@ -5,9 +5,9 @@ from collections import Counter
 
 import numpy as np
 
-from hedgeway.instances.couriers.hybrid.logged import LoggedDays, fit_setting
-from hedgeway.instances.couriers.hybrid.zones import Rows
-from hedgeway.instances.couriers.places import in_km
+from hedgeway.instances.couriers.coordinates import in_km
+from hedgeway.instances.couriers.hybrid.log_days import LoggedDays, fit_setting
+from hedgeway.instances.couriers.hybrid.network import Rows
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.dispatch.data import Places
 from hedgeway.models.couriers.hybrid.data import MINUTES

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.instances.couriers.coordinates import degrees_as_distances
 from hedgeway.instances.couriers.hybrid.schema import MOST_CELLS, MOST_ZONES
 from hedgeway.instances.couriers.hybrid.timetable import check_size
-from hedgeway.instances.couriers.places import degrees_as_distances
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.hybrid.data import Network

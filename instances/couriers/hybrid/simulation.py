@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hedgeway.instances.couriers.hybrid.hours import Span, in_sequence
-from hedgeway.instances.couriers.hybrid.logged import LoggedDays
-from hedgeway.instances.couriers.simulator_settings import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.couriers.hybrid.log_days import LoggedDays
+from hedgeway.instances.couriers.hybrid.time_spans import Span, in_sequence
+from hedgeway.instances.couriers.simulator import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.dispatch.data import ROUTED, Disc, Platform, Travel
 from hedgeway.models.couriers.hybrid.data import HybridDay, Region

@@ -18,7 +18,7 @@ UNPLACED = [["zone"], ["a"], ["b"], ["<b>c</b>"]]
 
 
 def day_of(path, settings=None):
-    return hedgeway.load(path, settings)._data
+    return hedgeway.load(path, settings).data
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.trip_ends import trip_ends
-from hedgeway.instances.couriers.workforce.city import City, straight_lines
+from hedgeway.instances.couriers.order_log import trip_ends
+from hedgeway.instances.couriers.workforce.regions import City, straight_lines
 from hedgeway.instances.couriers.workforce.schema import MOST_REGIONS
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import Row

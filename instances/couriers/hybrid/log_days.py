@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeway.instances.couriers.hybrid.hours import DAY, Span, in_sequence
 from hedgeway.instances.couriers.hybrid.schema import WITHOUT_A_LOG
+from hedgeway.instances.couriers.hybrid.time_spans import DAY, Span, in_sequence
 from hedgeway.instances.couriers.hybrid.timetable import read_timetable
-from hedgeway.instances.couriers.order_log import check_hopeless, has_orders, read_log
+from hedgeway.instances.couriers.order_days import check_hopeless, has_orders, read_log
 from hedgeway.instances.workbook.names import keyword, quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Schema

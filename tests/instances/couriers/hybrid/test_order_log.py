@@ -15,7 +15,7 @@ SPANS = ["period", "start", "end"]
 
 
 def day_of(path, **settings):
-    return hedgeway.load(path, settings)._data
+    return hedgeway.load(path, settings).data
 
 
 def hourly_orders(day, scenario):
@@ -49,7 +49,7 @@ def test_the_mix_and_the_area_are_those_of_dispatch(tmp_path):
     log = evenings([60, 40])
     ours = hedgeway.load(logged_book(tmp_path, log))
     path = logged_book(tmp_path, None, {"Orders": log}, "dispatch", log_sheet=None)
-    region, theirs = ours._data.periods[0].market, day_of(path).region
+    region, theirs = ours.data.periods[0].market, day_of(path).region
     assert region.shares == pytest.approx(theirs.shares)
     assert region.travel_times == pytest.approx(theirs.travel_times)
     pickups = np.array([row[3:] for row in log[1:]])
@@ -58,7 +58,7 @@ def test_the_mix_and_the_area_are_those_of_dispatch(tmp_path):
 
 def test_an_area_that_is_given_stands_and_is_questioned(tmp_path):
     loaded = hedgeway.load(logged_book(tmp_path, evenings([60]), area=350))
-    assert loaded._data.periods[0].market.area == 350
+    assert loaded.data.periods[0].market.area == 350
     assert "The setting area is 350, and the log, in km, suggests" in loaded.summary()
     assert "the spread between days is unknown" in loaded.summary()
 
@@ -103,7 +103,7 @@ def test_orders_outside_the_periods_are_counted_in_a_warning(tmp_path):
     loaded = hedgeway.load(logged_book(tmp_path, log, {"Periods": [SPANS, ["peak", 18, 20]]}))
     outside = sum(not 18 <= time.hour < 20 for time, *_ in log[1:])
     assert f"Warning: {outside} of the log's 80 orders fall in no period" in loaded.summary()
-    assert hourly_orders(loaded._data, loaded._data.rates.mean()) == {"peak": 80 - outside}
+    assert hourly_orders(loaded.data, loaded.data.rates.mean()) == {"peak": 80 - outside}
 
 
 def test_a_stray_order_makes_no_working_day(tmp_path):

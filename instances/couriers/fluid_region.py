@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.couriers.dispatch.data import Orders
+from hedgeway.models.couriers.dispatch.data import Disc, Orders, Travel
 from hedgeway.models.couriers.hybrid.data import Region
 from hedgeway.saa.arrays import Floats
 
@@ -41,3 +41,11 @@ def rounded_region(leads: Floats, trips: Floats, weights: Floats, area: float, s
     rounded = step * np.maximum(np.ceil(trips / step - 1e-9), 1)
     terms = {**settings, "area": area} if settings["area"] is None else settings
     return region_of(np.maximum(leads + 1e-9, 1), rounded, weights, terms)
+
+
+def disc_region(disc: Disc, travel: Travel, settings: Mapping[str, Any]) -> Region:
+    shortest = 2 * travel.handling_time
+    longest = shortest + disc.longest_trip * travel.pace
+    trips = np.arange(math.floor(shortest) + 1.0, math.ceil(longest - 1e-9) + 1)
+    weights = np.minimum(trips, longest) - np.maximum(trips - 1, shortest)
+    return rounded_region(disc.service_window - trips, trips, weights, math.pi * disc.radius**2, settings)

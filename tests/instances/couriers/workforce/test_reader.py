@@ -48,8 +48,8 @@ def test_the_example_is_the_base_case(tmp_path):
     """Section 4.2's figures. Checking it must load no solver."""
     path = example_file(tmp_path, "workforce")
     instance = hedgeway.load(path)
-    assert (len(instance._data.regions), instance._data.periods, instance.notes) == (18, 27, ())
-    assert instance._data.demand[-1] == pytest.approx(3000, abs=0.01)
+    assert (len(instance.data.regions), instance.data.periods, instance.notes) == (18, 27, ())
+    assert instance.data.demand[-1] == pytest.approx(3000, abs=0.01)
     script = (
         "import sys, hedgeway, hedgeway.reports.couriers.workforce.report; hedgeway.load(sys.argv[1]).summary();"
         "print({'pyomo', 'numba', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
@@ -60,7 +60,7 @@ def test_the_example_is_the_base_case(tmp_path):
 def test_shares_that_miss_one_by_rounding_are_scaled(book):
     """Three thirds typed as 0.33 must not lose a hundredth of the demand."""
     instance = hedgeway.load(book())
-    assert instance._data.windows[0].requests == pytest.approx(np.array([[1, 1, 1], [3, 0, 0], [0, 0, 0]]) / 6)
+    assert instance.data.windows[0].requests == pytest.approx(np.array([[1, 1, 1], [3, 0, 0], [0, 0, 0]]) / 6)
     assert "rounding" in instance.notes[0]
 
 
@@ -71,20 +71,20 @@ def test_rounding_excuses_only_what_it_could_have_caused(book):
         regions = [CITY["Regions"][0], *([f"R{n}", n, 0, share] for n in range(16))]
         return book(Regions=regions, Routes=[CITY["Routes"][0], *([f"R{n}", "R0", 1] for n in range(16))])
 
-    assert hedgeway.load(city(0.06))._data.windows[0].requests[:, 0] == pytest.approx(1 / 16)
+    assert hedgeway.load(city(0.06)).data.windows[0].requests[:, 0] == pytest.approx(1 / 16)
     assert "Regions!D2: request_share sums to 0.9616" in faults(city(0.0601))[0]
 
 
 def test_distances_come_from_routes_then_coordinates(book):
     """A given distance serves both ways, and a trip within a region is half a cell."""
-    assert hedgeway.load(book())._data.distance.tolist() == [[1, 5, 11], [5, 1, 5], [11, 5, 1]]
+    assert hedgeway.load(book()).data.distance.tolist() == [[1, 5, 11], [5, 1, 5], [11, 5, 1]]
 
 
 def test_crowds_have_their_own_patterns(book):
     """Gig workers go where the requests go, from where they wait. Occasional drivers keep to their own routes."""
     regions = [[*row, share] for row, share in zip(CITY["Regions"], ["gig_share", 0.2, 0.5, 0.3], strict=True)]
     routes = [[*row, own] for row, own in zip(CITY["Routes"], ["occasional_share", None, 1, 0, None], strict=True)]
-    gig, occasional = hedgeway.load(book(Regions=regions, Routes=routes))._data.windows[0].active
+    gig, occasional = hedgeway.load(book(Regions=regions, Routes=routes)).data.windows[0].active
     assert gig == pytest.approx(np.array([[0.2 / 3] * 3, [0.5, 0, 0], [0, 0, 0.3]]))
     assert occasional == pytest.approx(np.array([[0, 0.125, 0], [0] * 3, [0] * 3]))
 
@@ -92,24 +92,24 @@ def test_crowds_have_their_own_patterns(book):
 @pytest.mark.parametrize("pattern", ["even", "requests", "random"])
 def test_each_occasional_pattern_places_every_active_driver(book, pattern):
     """Whatever the pattern, the share that is out must be the setting's."""
-    window = hedgeway.load(book(), {"occasional_pattern": pattern})._data.windows[0]
+    window = hedgeway.load(book(), {"occasional_pattern": pattern}).data.windows[0]
     assert window.active[1].sum() == pytest.approx(0.125)
     assert np.allclose(window.active[1], 0.125 * window.requests) == (pattern == "requests")
 
 
 def test_demand_shapes(book):
     """Appendix G's peak, growth, and a forecast given in any order."""
-    peak = hedgeway.load(book(), {"periods": 27, "peak_height": 0.5})._data.demand
+    peak = hedgeway.load(book(), {"periods": 27, "peak_height": 0.5}).data.demand
     assert peak == pytest.approx(100 + 50 * np.exp(-0.1 * (np.arange(27) - 13) ** 2))
-    assert hedgeway.load(book(), {"demand_growth": 0.1})._data.demand == pytest.approx([100, 110, 121])
+    assert hedgeway.load(book(), {"demand_growth": 0.1}).data.demand == pytest.approx([100, 110, 121])
     path = book(Forecast=[["period", "demand"], [2, 0], [1, 40]])
-    assert hedgeway.load(path, {"demand": "", "demand_scale": 2})._data.demand.tolist() == [80, 0]
+    assert hedgeway.load(path, {"demand": "", "demand_scale": 2}).data.demand.tolist() == [80, 0]
 
 
 def test_windows_take_defaults_from_settings(book):
     """So that a sweep of gig_active reaches every window that does not say otherwise."""
     windows = [["window", "hours", "demand_factor", "gig_active"], ["lunch", 10, 0.5, 0.4], ["dinner", 20, None, None]]
-    data = hedgeway.load(book(Windows=windows), {"gig_active": 0.9})._data
+    data = hedgeway.load(book(Windows=windows), {"gig_active": 0.9}).data
     assert [window.active[0].sum() for window in data.windows] == pytest.approx([0.4, 0.9])
     assert (data.fixed_hours, data.requests) == pytest.approx((30, 25))
 
@@ -117,7 +117,7 @@ def test_windows_take_defaults_from_settings(book):
 def test_an_order_log_becomes_a_grid(book):
     """Each window gets the routes of its own orders, also across midnight."""
     windows = [["window", "start", "end"], ["lunch", "12:00", "14:00"], ["night", "23:00", "01:00"]]
-    data = hedgeway.load(book(LOG, Windows=windows))._data
+    data = hedgeway.load(book(LOG, Windows=windows)).data
     assert data.regions == ("E1 N1", "E2 N1", "E2 N3")
     assert data.distance[0] == pytest.approx([1, 2, 20**0.5])
     assert data.windows[0].requests.tolist() == [[0.5, 0.5, 0], [0, 0, 0], [0, 0, 0]]
@@ -130,7 +130,7 @@ def test_degrees_and_named_pickups(book):
         "Pickups": [["pickup", "x", "y"], ["Shop", 10.0, 60.0]],
         "Orders": [["pickup", "x", "y"], ["shop", 10.1, 60]],
     }
-    assert hedgeway.load(book(LOG, **sheets), {"coordinates": "degrees"})._data.regions == ("E1 N1", "E3 N1")
+    assert hedgeway.load(book(LOG, **sheets), {"coordinates": "degrees"}).data.regions == ("E1 N1", "E3 N1")
 
 
 def test_the_grubhub_files_are_read_as_they_are(book):
@@ -139,7 +139,7 @@ def test_the_grubhub_files_are_read_as_they_are(book):
     settings = {"orders_file": str(folder / "orders.txt"), "pickups_file": str(folder / "restaurants.txt")}
     settings |= {"orders_pickup": "restaurant", "pickups_pickup": "restaurant", "orders_time": "placement_time"}
     path = book({"Settings": SETTINGS, "Windows": [["window", "start", "end"], ["peak", 550, 600]]})
-    requests = hedgeway.load(path, settings | {"coordinates": "metres"})._data.windows[0].requests
+    requests = hedgeway.load(path, settings | {"coordinates": "metres"}).data.windows[0].requests
     minutes = np.loadtxt(folder / "orders.txt", skiprows=1, usecols=3)
     assert requests[requests > 0].min() == pytest.approx(1 / ((minutes >= 550) & (minutes < 600)).sum())
 
@@ -191,6 +191,6 @@ def test_an_order_without_a_pickup_can_be_skipped(tmp_path, windows):
     settings = [["setting", "value"], ["model", "workforce"], ["demand", 10], ["skip_unreadable_rows", "yes"]]
     orders = [["pickup_x", "pickup_y", "x", "y", "time"], [0, 0, 3, 0, 1], [None, None, -41, 9, 2]]
     instance = hedgeway.load(write_sheets(tmp_path / "log.xlsx", {"Settings": settings, "Orders": orders} | windows))
-    assert instance._data.regions == ("E1 N1", "E2 N1")
-    assert instance._data.windows[0].requests.tolist() == [[0, 1], [0, 0]]
+    assert instance.data.regions == ("E1 N1", "E2 N1")
+    assert instance.data.windows[0].requests.tolist() == [[0, 1], [0, 0]]
     assert "1 of 2 rows have no place of pickup" in instance.notes[0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.instances.couriers.places import in_km
+from hedgeway.instances.couriers.coordinates import in_km
 from hedgeway.instances.couriers.workforce.schema import MOST_REGIONS
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
