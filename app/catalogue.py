@@ -59,7 +59,7 @@ MODELS = {
         "distribution.backtest:page",
     ),
     "hybrid-region": Model(
-        "couriers.hybrid.format:REGION", "couriers.rota.planning:REGION", "couriers.hybrid.report:page"
+        "couriers.hybrid.format:REGION", "couriers.hybrid_region:STUDY", "couriers.hybrid.report:page"
     ),
     "hybrid-network": Model(
         "couriers.hybrid.format:NETWORK", "couriers.hybrid.study:NETWORK", "couriers.hybrid.report:page"

@@ -28,7 +28,8 @@ from hedgeway.models.couriers.dispatch.data import (
 )
 from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
-from hedgeway.models.couriers.dispatch.trials import comparison, try_setups
+from hedgeway.models.couriers.dispatch.summary import ranking
+from hedgeway.models.couriers.dispatch.trials import try_setups
 from hedgeway.models.couriers.dispatch.tuning.search import SetupSearch, run_searches
 from hedgeway.models.couriers.dispatch.tuning.setups import SetupGrid
 from hedgeway.saa.execution.pacing import Pace
@@ -57,7 +58,7 @@ def _header() -> None:
 def _rows(platform: Platform, setups: Mapping[str, Setup]) -> None:
     trials = try_setups(Runner(), "days", DispatchSimulator(platform), setups, _DAYS)
     first = trials.outcomes[next(iter(setups))]["total_cost"]
-    for policy, own in comparison(trials)["policies"].items():
+    for policy, own in ranking(trials)["policies"].items():
         cost, change = own["total_cost"], ratio_of_means(trials.outcomes[policy]["total_cost"] - first, first, 0.95)
         row(
             policy,

@@ -14,11 +14,12 @@ import pyomo.environ as pyo
 
 import hedgeway
 from hedgeway.examples import write_example, write_generated
-from hedgeway.models.couriers.heatmap.data import City, State
+from hedgeway.models.couriers.heatmap.data import LOOK_AHEAD, POLICIES, City, State
 from hedgeway.models.couriers.heatmap.horizon import look_ahead, target_of
 from hedgeway.models.couriers.heatmap.planners.extensive import LookAheadForm
+from hedgeway.models.couriers.heatmap.planners.fast import FastPlanner
 from hedgeway.models.couriers.heatmap.planners.selection import select_heatmap
-from hedgeway.models.couriers.heatmap.policies import LOOK_AHEAD, POLICIES, FastPlanner, decide
+from hedgeway.models.couriers.heatmap.policies import decide
 from hedgeway.models.couriers.heatmap.simulation import EpochRecord, draw_day, play
 from hedgeway.models.couriers.heatmap.study import NOW_GAP, SCENARIOS, SIMULATION_GAP, warm_up
 from hedgeway.saa.execution.limits import Limits

@@ -20,8 +20,8 @@ import hedgeway
 from hedgeway.instances.couriers.heatmap.schema import FLEETS, SCHEMA, STARTS
 from hedgeway.instances.workbook.schema import Draft
 from hedgeway.instances.workbook.writer import workbook_bytes
-from hedgeway.models.couriers.heatmap.data import City
-from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, FastPlanner
+from hedgeway.models.couriers.heatmap.data import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, City
+from hedgeway.models.couriers.heatmap.planners.fast import FastPlanner
 from hedgeway.models.couriers.heatmap.study import SCENARIOS, SIMULATION_GAP
 from hedgeway.models.couriers.heatmap.trials import HeatmapSimulator
 from hedgeway.saa.certification.policy_trials import Trials, run_trials

@@ -19,7 +19,7 @@ from hedgeway.models.couriers.dispatch.data import LOOK_AHEAD, Setup
 from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.dispatch.trials import try_setups
-from hedgeway.models.couriers.rota.planning import warm_up
+from hedgeway.models.couriers.hybrid_region import warm_up
 from hedgeway.saa.execution.runner import Runner
 from support import header, row, solve
 

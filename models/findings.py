@@ -141,6 +141,11 @@ class Interval(TypedDict):
     high: float
 
 
+class PolicySaving(Interval):
+    relative: float | None
+    """As a share of the rival's cost."""
+
+
 class PolicyRow(Interval):
     policy: str
     metric: str

@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Collection, Sequence
 
-from hedgeway.models.findings import DifferenceRow, Interval, PolicyFindings, PolicyRow
+from hedgeway.models.findings import DifferenceRow, Interval, PolicyFindings, PolicyRow, PolicySaving
 from hedgeway.saa.certification.policy_trials import Trials
-from hedgeway.saa.statistics.intervals import Estimate
+from hedgeway.saa.statistics.intervals import Estimate, relative_to
 
 
 def interval(estimate: Estimate) -> Interval:
@@ -19,15 +19,8 @@ def share_interval(estimate: Estimate) -> Interval:
     return {"mean": estimate.value, "low": max(estimate.low, least), "high": min(estimate.high, most)}
 
 
-def flat(name: str, estimate: Estimate) -> dict[str, float]:
-    """An estimate as three columns of a table."""
-    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
-
-
-def shorter_day(part: float, whole: float, unit: str) -> str:
-    return (
-        f"The time limit allowed only {part:,g} of the day's {whole:,g} {unit}. All figures are for that shorter day."
-    )
+def relative_saving(saving: Estimate, cost: float) -> PolicySaving:
+    return {**interval(saving), "relative": relative_to(saving.value, cost)}
 
 
 def policy_findings(trials: Trials, measures: Sequence[str], shares: Collection[str] = ()) -> PolicyFindings:

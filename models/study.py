@@ -35,7 +35,7 @@ class Study(Generic[Data, Plan]):
     """`Data` is what the model's reader makes of a workbook, and `Plan` what it makes of a user's own plan."""
 
     methods: tuple[str, ...]
-    """The first is the default. The runner's options always name one of them."""
+    """The runner's options always name one of them."""
     solve: Callable[[Data, Runner], findings.Findings | Findings]
     evaluate: Callable[[Data, Plan, Runner], findings.Findings | Findings] | None = None
     warm_up: Callable[..., None] | None = None
@@ -53,3 +53,5 @@ class Study(Generic[Data, Plan]):
     backtest: Callable[[Data, int | None, int | None], tuple[Data, dict[str, int]]] | None = None
     """Takes the data, the first window and the step. Gives the data on which `solve` and `evaluate` run a backtest,
     and the `first` and `step` that it chose."""
+    default_method: Callable[[Data], str] | None = None
+    """Chooses the method that suits the data. Without it, the first of `methods` is the default."""

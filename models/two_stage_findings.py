@@ -19,7 +19,6 @@ from hedgeway.models.findings import (
 )
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Certificate, Evaluation
-from hedgeway.saa.messages import uncoded
 from hedgeway.saa.scenarios.risk import tail
 from hedgeway.saa.statistics.intervals import Estimate, relative_gap, relative_to
 
@@ -34,10 +33,9 @@ def two_stage_findings(
     plan, given, level = certificate.reported, certificate.given, certificate.risk.level
     objective, mean_value, vss = plan.cost.value, certificate.mean_value, given.vss if given else certificate.vss
     rival = mean_value if mean_value and math.isfinite(mean_value.cost.value) else None
-    said = getattr(certificate, "messages", None) or getattr(certificate, "notes", ())  # TRANSITION
     findings: TwoStageFindings = {
         "status": certificate.status,
-        "messages": [uncoded(each, "note") for each in said],
+        "messages": list(certificate.messages),
         "plan": plan_as_json(plan.plan),
         "mean_value_plan": plan_as_json(mean_value.plan) if mean_value else None,
         "plan_vector": certificate.chosen.plan,
@@ -93,7 +91,7 @@ def _sampling(certificate: Certificate, rival: Evaluation | None) -> Sampling:
         "quick_scenarios": len(plan.costs) if len(plan.costs) > sizes.evaluation_scenarios else 0,
         "batch_costs": [] if certificate.exact else plan.in_money.batch_costs.tolist(),
         "batch_cvars": [] if certificate.exact else plan.batch_tails(certificate.risk.level)[1].tolist(),
-        "swing": {"down": plan.in_money.swing.down, "up": plan.in_money.swing.up},
+        "swing": {"down": plan.in_money.correction.down, "up": plan.in_money.correction.up},
         "attempt": certificate.attempt + 1,
         "bound_confidence": certificate.bound_confidence,
         "paired_gap": estimated(certificate.paired_gap),

@@ -1,8 +1,9 @@
-"""The engine minimises, so the result of a program that maximises is the mirror image of its findings."""
+"""Turn findings about costs into findings about a maximised objective, and back. The engine only minimises."""
 
 from collections.abc import Mapping
 from typing import Any
 
+from hedgeway.models.programs.findings import ProgramFindings
 from hedgeway.saa.statistics.intervals import relative_gap
 
 _COSTS = {"expected_cost", "mean_value_cost", "lower_bound", "upper_bound", "batch_costs", "from", "to"}
@@ -14,12 +15,13 @@ _OPPOSITES = {"lower_bound": "upper_bound", "from": "to", "down": "up"}
 _OPPOSITES |= {high: low for low, high in _OPPOSITES.items()}
 
 
-def mirrored(findings: Mapping[str, Any]) -> dict[str, Any]:
+def mirrored(findings: ProgramFindings) -> ProgramFindings:
     """With every cost negated, and the ends of each range swapped. Savings stay as they are. It is its own inverse."""
-    found: dict[str, Any] = _mirrored(findings)
+    found = _mirrored(findings)
     found["risk"] = {plan: _mirrored(figures) for plan, figures in findings["risk"].items()}
     found["sampling"]["swing"] = _mirrored(findings["sampling"]["swing"])
-    return found | {"gap": relative_gap(found["lower_bound"], found["upper_bound"])}
+    found["gap"] = relative_gap(found["lower_bound"], found["upper_bound"])
+    return found
 
 
 def _mirrored(part: Any) -> Any:

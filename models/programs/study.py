@@ -3,17 +3,22 @@
 from typing import Any
 
 from hedgeway.models.programs.data import StochasticProgram
+from hedgeway.models.programs.findings import ProgramFindings, VariableRow
 from hedgeway.models.programs.senses import mirrored
 from hedgeway.models.programs.statement import stated
-from hedgeway.models.study import Findings, Statement, Study, two_stage_findings
+from hedgeway.models.study import Statement, Study
+from hedgeway.models.two_stage_findings import two_stage_findings
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.messages import Place, fault
 from hedgeway.saa.methods.linear_problem import METHODS
 from hedgeway.saa.methods.linear_study import certify_model
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.solvers.matrix.program import Program
 from hedgeway.saa.solvers.settings import InfeasibleError, ScalingError, UnboundedError
+
+_FAULTS = {InfeasibleError: "infeasible", UnboundedError: "unbounded", ScalingError: "badly-scaled"}
 
 
 class SmpsModel(LinearModel):
@@ -31,18 +36,24 @@ class SmpsModel(LinearModel):
         return list(statement.level.values())
 
 
-def solve(data: StochasticProgram, runner: Runner) -> Findings:
+def solve(data: StochasticProgram, runner: Runner) -> ProgramFindings:
     try:
         certificate, method = certify_model(SmpsModel(data), runner)
     except (InfeasibleError, UnboundedError, ScalingError) as error:
         # The files state the whole model, so the fault is in them.
-        raise InputError(f"{data.name}: {error}") from None
-    findings = two_stage_findings(certificate, lambda plan: dict(zip(data.first_stage, plan.tolist(), strict=True)))
+        raise InputError(fault(_FAULTS[type(error)], Place(data.name), str(error))) from None
+    common = two_stage_findings(certificate, lambda plan: dict(zip(data.first_stage, plan.tolist(), strict=True)))
     rival = certificate.mean_value_plan
-    findings["tables"]["plan"] = [
+    rows: list[VariableRow] = [
         {"variable": name, "value": value, "mean_value": rival.get(name)} for name, value in certificate.plan.items()
     ]
-    findings |= {"problem": data.name, "sense": "maximise" if data.maximises else "minimise", "method": method}
+    findings: ProgramFindings = {
+        **common,
+        "tables": {**common["tables"], "plan": rows},
+        "problem": data.name,
+        "sense": "maximise" if data.maximises else "minimise",
+        "method": method,
+    }
     return mirrored(findings) if data.maximises else findings
 
 
@@ -50,4 +61,4 @@ def statement(data: StochasticProgram) -> Statement:
     return Statement(data.uncertainty, SmpsModel(data).statement, [PLAN])
 
 
-STUDY = Study(METHODS, solve, statement=statement, takes_risk=True)
+STUDY: Study[StochasticProgram, None] = Study(METHODS, solve, statement=statement, takes_risk=True)

@@ -1,16 +1,93 @@
-"""What a result says beside the comparison: the fluid plan, the queue's threshold, and a day's events."""
+"""Turn simulated days, the fluid plan and the queue into the parts of the findings."""
 
-from typing import Any
+import math
+from typing import cast
 
-from hedgeway.models.couriers.dispatch.data import Setup
+from hedgeway.models.couriers.dispatch.data import ROUTED, ROUTING, ROUTING_SINGLE, Setup
+from hedgeway.models.couriers.dispatch.findings import (
+    CostRow,
+    EventRow,
+    FluidFigures,
+    FluidPlanRow,
+    Lead,
+    PolicySetup,
+    QueueFigures,
+    Ranking,
+    Tuning,
+)
 from hedgeway.models.couriers.dispatch.policies.threshold import TwoSidedQueue
 from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
-from hedgeway.models.couriers.dispatch.simulation.measures import fluid_cost
+from hedgeway.models.couriers.dispatch.simulation.measures import RATIOS, TOTALS, fluid_cost
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
+from hedgeway.models.policy_findings import policy_findings, relative_saving
+from hedgeway.saa.certification.policy_trials import Trials
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.statistics.intervals import two_sided
 
 
-def fluid_findings(market: AdHocMarket) -> dict[str, Any]:
+def ranking(trials: Trials) -> Ranking:
+    common = policy_findings(trials, [*TOTALS, *RATIOS])
+    ranked = sorted(trials.outcomes, key=lambda policy: common["policies"][policy]["total_cost"]["mean"])
+    return {
+        **common,
+        "policy": ranked[0],
+        "lead": _lead(trials, *ranked[:2]) if len(ranked) > 1 else None,
+        "bundling": _lead(trials, ROUTING, ROUTING_SINGLE) if set(ROUTED) <= set(ranked) else None,
+    }
+
+
+def _lead(trials: Trials, best: str, second: str) -> Lead:
+    """The pair is picked on these same days, so its interval is widened to hold for all pairs at once."""
+    ours, theirs = (trials.outcomes[policy]["total_cost"] for policy in (best, second))
+    saving = two_sided(theirs - ours, 1 - (1 - trials.confidence) / math.comb(len(trials.outcomes), 2))
+    return {"against": second, **relative_saving(saving, float(theirs.mean()))}
+
+
+def tuning(setup: Setup) -> Tuning:
+    return {
+        "price_premium": setup.price_premium,
+        "holdout_size": setup.holdout_size,
+        "trip_limit": setup.trip_limit,
+        "minute_worth": setup.minute_worth,
+    }
+
+
+def policy_setup(policy: str, setup: Setup) -> PolicySetup:
+    return {"policy": policy, "couriers": setup.couriers, **tuning(setup)}
+
+
+def cost_row(trials: Trials, policy: str, scale: float = 1.0) -> CostRow:
+    """`scale` turns the cost of a short day into that of a whole one."""
+    cost = two_sided(scale * trials.outcomes[policy]["total_cost"], trials.confidence)
+    expired = trials.estimate(policy, "expired_share")
+    return {
+        "policy": policy,
+        "replications": trials.replications,
+        "total_cost": cost.value,
+        "total_cost_low": cost.low,
+        "total_cost_high": cost.high,
+        "expired_share": expired.value,
+        "expired_share_low": expired.low,
+        "expired_share_high": expired.high,
+    }
+
+
+def fluid_plan_row(planned: Trials, searched: Trials, policy: str, setup: Setup) -> FluidPlanRow:
+    saved = planned.outcomes[policy]["total_cost"] - searched.outcomes[policy]["total_cost"][: planned.replications]
+    gap, saving = planned.estimate(policy, "fluid_gap"), two_sided(saved, planned.confidence)
+    return {
+        **cost_row(planned, policy),
+        **policy_setup(policy, setup),
+        "fluid_gap": gap.value,
+        "fluid_gap_low": gap.low,
+        "fluid_gap_high": gap.high,
+        "search_saving": saving.value,
+        "search_saving_low": saving.low,
+        "search_saving_high": saving.high,
+    }
+
+
+def fluid_figures(market: AdHocMarket) -> FluidFigures:
     plan, orders = market.plan, market.platform.order_rate
     return {
         "couriers": plan.couriers,
@@ -22,8 +99,7 @@ def fluid_findings(market: AdHocMarket) -> dict[str, Any]:
     }
 
 
-def queue_findings(market: AdHocMarket) -> dict[str, Any]:
-    """The queue with the fluid plan's fleet, mean price and take-up. Costs are a day's, without wages."""
+def queue_figures(market: AdHocMarket) -> QueueFigures:
     platform = market.platform
     queue = TwoSidedQueue(
         market.plan.couriers,
@@ -45,13 +121,14 @@ def queue_findings(market: AdHocMarket) -> dict[str, Any]:
     }
 
 
-def event_rows(simulator: DispatchSimulator, policy: str, setup: Setup, _: Limits) -> list[dict[str, Any]]:
-    """The first of the fresh days. Orders and couriers are numbered from one."""
+def event_rows(simulator: DispatchSimulator, policy: str, setup: Setup, _: Limits) -> list[EventRow]:
+    """The events of the first of the days on which the setups are confirmed."""
     day, _market, log = simulator.play(policy, setup, 0)
     placed, deadlines = day.orders["opens"].tolist(), day.orders["deadline"].tolist()
-    return [
+    rows = [
         event._asdict()
         | {"order": event.order + 1, "courier": None if event.courier is None else event.courier + 1}
         | {"placed": placed[event.order], "deadline": deadlines[event.order]}
         for event in log
     ]
+    return cast(list[EventRow], rows)

@@ -1,41 +1,47 @@
-"""The model's part of result.json."""
+"""Turn the trained values and the simulated days into the findings."""
 
 import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
 
 from hedgeway.models.couriers.guarantees import values
 from hedgeway.models.couriers.guarantees.data import NONE, Platform, Strategy
+from hedgeway.models.couriers.guarantees.findings import (
+    ActiveDriversRow,
+    GuaranteesFindings,
+    GuaranteesTables,
+    LearningRow,
+    UtilisationBin,
+)
 from hedgeway.models.couriers.guarantees.simulation.accounts import UTILISATION_BINS
 from hedgeway.models.couriers.guarantees.simulation.measures import MEASURES
 from hedgeway.models.policy_findings import interval, policy_findings
-from hedgeway.models.study import Findings
 from hedgeway.saa.certification.policy_trials import Trials
 from hedgeway.saa.statistics.intervals import two_sided
 
 _EFFECTS = ("platform_profit", "hourly_earnings", "top_ups", "utilisation", "demand_met")
 _LEAST_BLOCK, _BLOCK_GROWTH = 5, 1.5
 
-Rows = list[dict[str, Any]]
 
-
-def guarantee_findings(platform: Platform, trained: Mapping[Strategy, values.Trained], played: Trials) -> Findings:
+def guarantee_findings(
+    platform: Platform, trained: Mapping[Strategy, values.Trained], played: Trials
+) -> GuaranteesFindings:
     policies, guarantees, penalties = (
         played.renamed({label: strategy.name for label, strategy in group.items()})
         for group in (platform.policies, platform.guarantees, platform.penalties)
     )
-    findings = policy_findings(policies, list(MEASURES))
+    common = policy_findings(policies, list(MEASURES))
     compared = policy_findings(guarantees, list(MEASURES))["policies"]
-    findings["tables"] |= {
+    tables: GuaranteesTables = {
+        **common["tables"],
         "guarantees": [
-            {"guarantee": name, "metric": measure} | estimate
+            {"guarantee": name, "metric": measure, **estimate}
             for name, own in compared.items()
             for measure, estimate in own.items()
         ],
         "guarantee_effects": [
-            {"guarantee": name, "metric": measure} | interval(guarantees.difference(name, NONE, measure))
+            {"guarantee": name, "metric": measure, **interval(guarantees.difference(name, NONE, measure))}
             for name, measure in itertools.product(compared, _EFFECTS)
             if name != NONE
         ],
@@ -44,36 +50,44 @@ def guarantee_findings(platform: Platform, trained: Mapping[Strategy, values.Tra
         "active_drivers": _active_drivers(platform, policies),
     }
     stored = {strategy.name: asdict(own) for strategy, own in trained.items()}
-    return (
-        findings
-        | {name: getattr(platform.chosen, name) for name in ("guarantee", "objective", "policy")}
-        | {
-            "guarantees": compared,
-            "penalties": policy_findings(penalties, list(MEASURES))["policies"],
-            "evaluation_days": int(next(iter(played.outcomes.values()))["days"].sum()),
-            "training_days": {strategy.name: own.days for strategy, own in trained.items()},
-            "values": {"format": values.FORMAT, "strategies": stored},
-        }
-    )
+    return {
+        **common,
+        "tables": tables,
+        "guarantee": platform.chosen.guarantee,
+        "objective": platform.chosen.objective,
+        "policy": platform.chosen.policy,
+        "guarantees": compared,
+        "penalties": policy_findings(penalties, list(MEASURES))["policies"],
+        "evaluation_days": int(next(iter(played.outcomes.values()))["days"].sum()),
+        "training_days": {strategy.name: own.days for strategy, own in trained.items()},
+        "values": {"format": values.FORMAT, "strategies": stored},
+    }
 
 
-def _learning_curve(strategy: Strategy, trained: values.Trained, confidence: float) -> Rows:
+def _learning_curve(strategy: Strategy, trained: values.Trained, confidence: float) -> list[LearningRow]:
     """Blocks of days, which lengthen as the learning slows."""
     edges = [0]
     while edges[-1] < trained.days:
         edge = max(edges[-1] + _LEAST_BLOCK, math.ceil(edges[-1] * _BLOCK_GROWTH))
         edges.append(edge if edge + _LEAST_BLOCK <= trained.days else trained.days)
     return [
-        asdict(strategy)
-        | {"first_day": start + 1, "last_day": stop, "metric": metric}
-        | interval(two_sided(daily[start:stop], confidence))
+        {
+            "guarantee": strategy.guarantee,
+            "objective": strategy.objective,
+            "policy": strategy.policy,
+            "penalty": strategy.penalty,
+            "first_day": start + 1,
+            "last_day": stop,
+            "metric": metric,
+            **interval(two_sided(daily[start:stop], confidence)),
+        }
         for metric, daily in (("score", trained.scores), ("guarantee_met", trained.guarantees_met))
         for start, stop in itertools.pairwise(edges)
         if stop - start > 1
     ]
 
 
-def _utilisation(policies: Trials) -> Rows:
+def _utilisation(policies: Trials) -> list[UtilisationBin]:
     """How the finished windows are spread: Figure 5.3."""
     counts = {policy: own["utilisation_counts"].sum(axis=0) for policy, own in policies.outcomes.items()}
     return [
@@ -83,7 +97,7 @@ def _utilisation(policies: Trials) -> Rows:
     ]
 
 
-def _active_drivers(platform: Platform, policies: Trials) -> Rows:
+def _active_drivers(platform: Platform, policies: Trials) -> list[ActiveDriversRow]:
     """The mean number of drivers in a window: Figure 5.5."""
     return [
         {"policy": policy, "hour": epoch * platform.terms.epoch_minutes / 60, "drivers": drivers}

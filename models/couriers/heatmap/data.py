@@ -13,6 +13,7 @@ from hedgeway.saa.arrays import Bools, Floats, Ints
 
 LANE, READY, LAST, COUNT = range(4)
 """The columns of a table of orders. READY and LAST are the first and last epoch of pickup, counted from now."""
+MATCHING_ONLY, SIMPLE, LOOK_AHEAD, CONTROLLED = POLICIES = ("matching-only", "simple", "look-ahead", "controlled")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,9 @@ import numpy as np
 from hedgeway.models.couriers.heatmap.data import City, State
 from hedgeway.saa.arrays import Floats, Ints
 
+LOOK_AHEAD_TIME = 0.8
+"""The share of a decision's time that its look-ahead may take. The rest is for selecting the heatmap."""
+
 
 @dataclass(frozen=True)
 class Horizon:

@@ -1,12 +1,11 @@
 """The four policies. Each turns a state into a matching, and says what idle drivers are told."""
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from hedgeway.models.couriers.heatmap.data import COUNT, LANE, LAST, City, State, open_at
+from hedgeway.models.couriers.heatmap.data import COUNT, LANE, LAST, LOOK_AHEAD, SIMPLE, City, State, open_at
 from hedgeway.models.couriers.heatmap.horizon import (
     DriverTarget,
     Horizon,
@@ -15,11 +14,8 @@ from hedgeway.models.couriers.heatmap.horizon import (
     idle_after,
     target_of,
 )
-from hedgeway.models.couriers.heatmap.planners.relaxation import relaxed_plan
-from hedgeway.models.couriers.heatmap.planners.selection import SelectedHeatmap, select_heatmap, simple_heatmap
+from hedgeway.models.couriers.heatmap.planners.selection import SelectedHeatmap, simple_heatmap
 from hedgeway.saa.arrays import Ints
-
-MATCHING_ONLY, SIMPLE, LOOK_AHEAD, CONTROLLED = POLICIES = ("matching-only", "simple", "look-ahead", "controlled")
 
 
 class Planner(Protocol):
@@ -28,19 +24,6 @@ class Planner(Protocol):
     def plan(self, horizon: Horizon, policy: str) -> LookAheadPlan: ...
 
     def select(self, target: DriverTarget) -> SelectedHeatmap: ...
-
-
-@dataclass(frozen=True)
-class FastPlanner:
-    city: City
-    tolerance: float
-    deadline: float = math.inf
-
-    def plan(self, horizon: Horizon, policy: str) -> LookAheadPlan:
-        return relaxed_plan(self.city, horizon, policy in (LOOK_AHEAD, CONTROLLED), self.tolerance, self.deadline)
-
-    def select(self, target: DriverTarget) -> SelectedHeatmap:
-        return select_heatmap(self.city, target)
 
 
 @dataclass(frozen=True)

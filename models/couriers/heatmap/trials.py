@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.couriers.heatmap.data import COUNT, City
+from hedgeway.models.couriers.heatmap.data import CONTROLLED, COUNT, LOOK_AHEAD, MATCHING_ONLY, POLICIES, SIMPLE, City
+from hedgeway.models.couriers.heatmap.findings import ComparisonFindings, HeatmapFindings, ZoneRow
 from hedgeway.models.couriers.heatmap.horizon import idle_after
 from hedgeway.models.couriers.heatmap.now import heat_rows, move_rows
 from hedgeway.models.couriers.heatmap.planners.relaxation import hindsight_bound
-from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD, MATCHING_ONLY, POLICIES, SIMPLE, Planner
+from hedgeway.models.couriers.heatmap.policies import Planner
 from hedgeway.models.couriers.heatmap.simulation import draw_day, play
-from hedgeway.models.policy_findings import flat, interval, policy_findings, share_interval, shorter_day
-from hedgeway.models.study import Findings
+from hedgeway.models.findings import Interval
+from hedgeway.models.policy_findings import interval, policy_findings, share_interval
+from hedgeway.models.time_limits import shorter_day
 from hedgeway.saa.certification.policy_trials import Trials, run_trials
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.pacing import Pace
@@ -81,7 +83,8 @@ def _share(part: float, whole: float, of_nothing: float) -> float:
     return part / whole if whole else of_nothing
 
 
-def compare(simulator: HeatmapSimulator, runner: Runner) -> Findings:
+def compare(simulator: HeatmapSimulator, runner: Runner, so_far: HeatmapFindings) -> ComparisonFindings:
+    """Simulate the policies, and add what that shows to the findings so far."""
     city = simulator.city
     first = city.today.state.epoch if city.today else 0
     epochs = _affordable_epochs(simulator, runner, city.epochs - first)
@@ -89,17 +92,21 @@ def compare(simulator: HeatmapSimulator, runner: Runner) -> Findings:
     replications = runner.options.replications or _REPLICATIONS
     step = f"Simulating days of {epochs:,} epochs"
     trials = run_trials(runner, step, replace(simulator, city=short), POLICIES, replications)
-    findings = policy_findings(trials, MEASURES, shares=("fulfilled", "drivers_matched"))
-    if short.epochs < city.epochs:
-        findings["status"] = "time_limit"
-        findings["notes"] = findings["warnings"] = [shorter_day(epochs, city.epochs - first, "epochs")]
+    common = policy_findings(trials, MEASURES, shares=("fulfilled", "drivers_matched"))
+    shortened = [shorter_day(epochs, city.epochs - first, "epochs")] if short.epochs < city.epochs else []
     midday = {name: trials.outcomes[LOOK_AHEAD][f"midday_{name}"][0].astype(int) for name in ("epoch", "heat", "idle")}
-    findings["tables"] |= {
-        "zones": _zone_rows(city, trials),
-        "midday_heatmap": heat_rows(city, midday["heat"], midday["idle"]),
-        "midday_moves": move_rows(city, midday["heat"], midday["idle"]),
-    }
-    return findings | {
+    return {
+        **so_far,
+        **common,
+        "status": "time_limit" if shortened or trials.cut_short else so_far["status"],
+        "messages": so_far["messages"] + shortened,
+        "tables": {
+            **so_far["tables"],
+            **common["tables"],
+            "zones": [_zone_row(city, trials, policy, zone) for policy in POLICIES for zone in range(city.size)],
+            "midday_heatmap": heat_rows(city, midday["heat"], midday["idle"]),
+            "midday_moves": move_rows(city, midday["heat"], midday["idle"]),
+        },
         "policy": LOOK_AHEAD,
         "simulated_epochs": epochs,
         "midday_epoch": int(midday["epoch"]) + 1,
@@ -117,21 +124,29 @@ def _affordable_epochs(simulator: HeatmapSimulator, runner: Runner, epochs: int)
     return max(int(pace.affordable(paced * len(POLICIES), epochs, runner.remaining())), 1)
 
 
-def _recovered(trials: Trials, policy: str) -> dict[str, float] | None:
-    """The share of the way from matching-only to controlled. None unless controlled is clearly ahead."""
+def _recovered(trials: Trials, policy: str) -> Interval | None:
     own, low, high = (trials.outcomes[name]["fulfilled"] for name in (policy, MATCHING_ONLY, CONTROLLED))
     if trials.difference(CONTROLLED, MATCHING_ONLY, "fulfilled").low <= 0:
         return None
     return interval(ratio_of_means(own - low, high - low, trials.confidence))
 
 
-def _zone_rows(city: City, trials: Trials) -> list[dict[str, Any]]:
+def _zone_row(city: City, trials: Trials, policy: str, zone: int) -> ZoneRow:
     """A quiet zone has days without orders, so its shares are ratios of means."""
-    rows = []
-    for (policy, days), (zone, name) in itertools.product(trials.outcomes.items(), enumerate(city.zones)):
-        row = {"policy": policy, "zone": name, "orders": days["zone_orders"][:, zone].mean()}
-        for measure, whole in (("fulfilled", "zone_orders"), ("drivers_matched", "zone_free")):
-            share = ratio_of_means(days["zone_served"][:, zone], days[whole][:, zone], trials.confidence)
-            row |= flat(measure, replace(share, low=max(share.low, 0), high=min(share.high, 1)))
-        rows.append(row | {"mean_level": days["zone_heat"][:, zone].mean() if policy in (SIMPLE, LOOK_AHEAD) else None})
-    return rows
+    days = trials.outcomes[policy]
+    fulfilled, matched = (
+        ratio_of_means(days["zone_served"][:, zone], days[whole][:, zone], trials.confidence)
+        for whole in ("zone_orders", "zone_free")
+    )
+    return {
+        "policy": policy,
+        "zone": city.zones[zone],
+        "orders": days["zone_orders"][:, zone].mean(),
+        "fulfilled": fulfilled.value,
+        "fulfilled_low": max(fulfilled.low, 0),
+        "fulfilled_high": min(fulfilled.high, 1),
+        "drivers_matched": matched.value,
+        "drivers_matched_low": max(matched.low, 0),
+        "drivers_matched_high": min(matched.high, 1),
+        "mean_level": days["zone_heat"][:, zone].mean() if policy in (SIMPLE, LOOK_AHEAD) else None,
+    }

@@ -12,7 +12,6 @@ from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.certification.steps import Steps, distinct_plans
 from hedgeway.saa.certification.tails.stress_scenarios import batched
 from hedgeway.saa.certification.tasks import solve_sample
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.sampling import Listed
 from hedgeway.saa.statistics.intervals import Estimate, relative_gap
@@ -24,6 +23,8 @@ _FAIR_GAP = 0.005
 # From here on each point of the fleet curve takes seconds, so it gets half as many.
 _MANY_CELLS = 4000
 _FLEET_FACTORS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0, 1.15, 1.3, 1.6)
+# The share of the time left that each step may take.
+_OWN_PLAN_TIME, _RIVAL_PLAN_TIME, _RIVAL_COST_TIME, _CURVE_TIME = 0.15, 0.2, 0.25, 0.7
 
 
 @dataclass(frozen=True)
@@ -45,20 +46,20 @@ def pure_systems(
         for name in ("committed", "ad-hoc")
     )
     if certificate.exact:
-        batches = steps.whole_list()
+        batches = steps.support_batches()
         source, gap = Listed(0, len(batches.weights)), _EVALUATION_GAP / 10
         task = committed.task(solve_sample, SampleSolution, source, np.zeros(0), gap=_PLANNING_GAP)
     else:
         batches, gap = steps.draws("pure systems", _BATCHES, problem.budget.scenarios), _EVALUATION_GAP
         (drawn,) = steps.draws("pure committed", 1, 4 * problem.budget.scenarios).sources
         task = committed.task(solve_sample, SampleSolution, drawn, np.zeros(0), gap=_PLANNING_GAP)
-        (ours,) = steps.evaluate(step, [("evaluate", ours.plan)], batches, time_shares.OWN_PLAN_BESIDE_RIVALS, gap=gap)
-    (fleet,) = runner.gather(step, [task], time_shares.PLANNING_A_RIVAL)
+        (ours,) = steps.evaluate(step, [("evaluate", ours.plan)], batches, _OWN_PLAN_TIME, gap=gap)
+    (fleet,) = runner.gather(step, [task], _RIVAL_PLAN_TIME)
     if relative_gap(fleet.bound, fleet.objective) > _FAIR_GAP:
         return None
     systems = {}
     for name, pure, plan in (("committed", committed, fleet.plan), ("ad_hoc", ad_hoc, 0 * fleet.plan)):
-        (theirs,) = pure.evaluate(step, [("evaluate", plan)], batches, time_shares.EVALUATING_A_RIVAL, gap=gap)
+        (theirs,) = pure.evaluate(step, [("evaluate", plan)], batches, _RIVAL_COST_TIME, gap=gap)
         if batches.exact:
             saving = batches.mean(theirs.batch_costs - ours.batch_costs)
         else:
@@ -70,11 +71,13 @@ def pure_systems(
 def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Evaluation]:
     """The plan with all its shifts scaled alike. An empty plan has no shape, so `fallback` lends one."""
     steps, whole, size = Steps(problem, runner), problem.uncertainty.whole(), problem.budget.scenarios
-    batches = steps.whole_list() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)
+    batches = (
+        steps.support_batches() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)
+    )
     market = problem.day.periods[0].market
     large = isinstance(market, Network) and market.shares.size > _MANY_CELLS
     factors, gap = (_FLEET_FACTORS[1::2], _PLANNING_GAP) if large else (_FLEET_FACTORS, _EVALUATION_GAP)
     shape = plan if plan.any() else fallback
     scaled = [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in factors]
     plans = [("evaluate", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
-    return steps.evaluate("Pricing other fleet sizes", plans, batches, time_shares.NEIGHBOURING_PLANS, gap=gap)
+    return steps.evaluate("Pricing other fleet sizes", plans, batches, _CURVE_TIME, gap=gap)

@@ -157,17 +157,22 @@ class HybridDay:
     def hours(self) -> Floats:
         return np.array([period.hours for period in self.periods])
 
-    @property
+    @cached_property
     def coverage(self) -> Bools:
         """Whether each period lies in each shift."""
         return np.array([[period in shift.periods for shift in self.shifts] for period in range(len(self.periods))])
 
-    @property
+    @cached_property
     def pay(self) -> Floats:
         """What one courier costs on each shift."""
         return self.hours @ self.coverage * np.array([shift.wage for shift in self.shifts])
 
+    def wages(self, plan: Floats) -> float:
+        """What a plan costs. A plan is the number of couriers on each shift."""
+        return float(self.pay @ plan)
+
     @property
     def most_couriers(self) -> Floats:
+        """For each shift. A plan is allowed if it has no more than these."""
         limits = np.array([np.inf if shift.most_couriers is None else shift.most_couriers for shift in self.shifts])
         return np.minimum(limits, 0.0 if self.formulation == "ad-hoc" else np.inf)

@@ -1,10 +1,9 @@
 """What a period looks like at its mean rates: the prices to post, and the empty moves."""
 
-from typing import Any
-
 import numpy as np
 
 from hedgeway.models.couriers.hybrid.data import MINUTES
+from hedgeway.models.couriers.hybrid.findings import AdjustmentRow, PriceFigures, PriceTables
 from hedgeway.models.couriers.hybrid.network.imbalance import (
     demand_imbalance,
     empty_moves,
@@ -18,31 +17,33 @@ from hedgeway.models.couriers.hybrid.region.operations import RegionRecourse
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 
-Tables = dict[str, list[dict[str, Any]]]
-
 # Of all orders. Less than this is the solver's noise.
 _LEAST_FLOW = 1e-5
 
 
-def price_tables(problem: HybridProblem, period: int, couriers: int, limits: Limits) -> Tables:
-    """Rows by table, with flows in orders an hour."""
+def price_tables(problem: HybridProblem, period: int, couriers: int, limits: Limits) -> PriceTables:
     # Prices from a solve that was cut short would be worthless, and it is only one solve.
     limits = Limits(limits.gap)
     recourse, rates = problem.roster.recourses[period], problem.rates(problem.uncertainty.mean())[period]
+    name = problem.day.periods[period].name
     if isinstance(recourse, NetworkRecourse):
-        return _network_tables(recourse, rates, couriers, limits)
+        return _network_tables(name, recourse, rates, couriers, limits)
     assert isinstance(recourse, RegionRecourse)
     region, operations = recourse.region, recourse.operate(rates[0, 0], rates[1, 0], couriers, limits)
     return {
         "prices": [
-            {"travel_time": float(region.travel_times[trip]), "lead_time": lead + 1}
-            | _cell(operations.prices, operations.flows, lead, trip)
+            {
+                "period": name,
+                "travel_time": float(region.travel_times[trip]),
+                "lead_time": lead + 1,
+                **_cell(operations.prices, operations.flows, lead, trip),
+            }
             for trip, lead in np.argwhere(reachable(region.shares).T).tolist()
         ]
     }
 
 
-def _cell(prices: Floats, flows: OrderFlows, lead: int, kind: int) -> dict[str, float | None]:
+def _cell(prices: Floats, flows: OrderFlows, lead: int, kind: int) -> PriceFigures:
     return {
         "price": None if np.isnan(prices[lead, kind]) else float(prices[lead, kind]),
         "ad_hoc_orders": float(MINUTES * flows.ad_hoc[lead, kind]),
@@ -50,7 +51,9 @@ def _cell(prices: Floats, flows: OrderFlows, lead: int, kind: int) -> dict[str, 
     }
 
 
-def _network_tables(recourse: NetworkRecourse, rates: Floats, couriers: int, limits: Limits) -> Tables:
+def _network_tables(
+    period: str, recourse: NetworkRecourse, rates: Floats, couriers: int, limits: Limits
+) -> PriceTables:
     network, (_, operations) = recourse.network, recourse.operate(rates, couriers, limits)
     zones, flows, lead_times = network.zones, operations.flows, network.lead_times.tolist()
     prices, sources = recourse.prices(operations, rates), operations.sources[:, recourse.nests.of_cell]
@@ -65,20 +68,27 @@ def _network_tables(recourse: NetworkRecourse, rates: Floats, couriers: int, lim
     return {
         "prices": [
             {
+                "period": period,
                 "origin": zones[network.origins[arc]],
                 "destination": zones[network.destinations[arc]],
                 "lead_time": lead_times[lead],
+                **_cell(paid, flows, lead, arc),
             }
-            | _cell(paid, flows, lead, arc)
             for arc, lead in np.argwhere(reachable(network.shares).T).tolist()
         ],
-        "price_adjustments": _adjustments(recourse, operations, prices - paid),
+        "price_adjustments": _adjustments(period, recourse, operations, prices - paid),
         "repositioning": [
-            {"origin": zones[start], "destination": zones[end], "trips": float(MINUTES * empty[start, end])}
+            {
+                "period": period,
+                "origin": zones[start],
+                "destination": zones[end],
+                "trips": float(MINUTES * empty[start, end]),
+            }
             for start, end in np.argwhere(empty).tolist()
         ],
         "zones": [
             {
+                "period": period,
                 "zone": zone,
                 "x": float(positions[place, 0]),
                 "y": float(positions[place, 1]),
@@ -88,21 +98,26 @@ def _network_tables(recourse: NetworkRecourse, rates: Floats, couriers: int, lim
             }
             for place, zone in enumerate(zones)
         ],
-        "imbalance": [{"demand": demand_imbalance(network, rates), "supply": supply_imbalance(network, rates)}],
+        "imbalance": [
+            {"period": period, "demand": demand_imbalance(network, rates), "supply": supply_imbalance(network, rates)}
+        ],
     }
 
 
-def _adjustments(recourse: NetworkRecourse, operations: NetworkOperations, extra: Floats) -> list[dict[str, Any]]:
+def _adjustments(
+    period: str, recourse: NetworkRecourse, operations: NetworkOperations, extra: Floats
+) -> list[AdjustmentRow]:
     """What a courier's zone adds to a price. It is the same for all of an origin's tasks if the costs nest."""
     network, by_arc = recourse.network, recourse.network.extra_cost is not None
     groups = np.arange(len(network.origins)) if by_arc else network.origins
     weights = ~np.isnan(extra) * operations.flows.ad_hoc
-    rows = []
+    rows: list[AdjustmentRow] = []
     for place, zone in enumerate(network.zones):
         total = np.bincount(groups, np.nansum(weights[place] * extra[place], axis=0))
         weight = np.bincount(groups, weights[place].sum(axis=0))
         rows += [
             {
+                "period": period,
                 "zone": zone,
                 "origin": network.zones[network.origins[group] if by_arc else group],
                 "destination": network.zones[network.destinations[group]] if by_arc else None,

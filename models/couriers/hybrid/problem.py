@@ -31,13 +31,13 @@ def _budget(day: HybridDay, method: str, solved_directly: bool) -> SampleBudget:
     if solved_directly:
         # An expiry is rare and costly, so it takes many scenarios to see. With a floor each takes longer.
         quick = (200_000 if market.least_price is None else 50_000) // len(day.periods)
-        return SampleBudget(128, 1024, 2048, 16384, longest_whole_list=5000, quick_scenarios=quick)
+        return SampleBudget(128, 1024, 2048, 16384, largest_finite_support=5000, quick_scenarios=quick)
     kinds = market.shares.shape[1] if isinstance(market, Region) and method != "flat" else market.shares.size
     if (prices := kinds * len(day.periods)) < _SOME_PRICES:
-        return SampleBudget(16, 64, 256, 1024, selection_scenarios=64, foresight_scenarios=64)
+        return SampleBudget(16, 64, 256, 1024, selection_scenarios=64, evpi_scenarios=64)
     if prices < _MANY_PRICES:
-        return SampleBudget(8, 16, 128, 256, selection_scenarios=32, foresight_scenarios=32)
-    return SampleBudget(8, 16, 64, 256, selection_scenarios=16, foresight_scenarios=16, longest_whole_list=200)
+        return SampleBudget(8, 16, 128, 256, selection_scenarios=32, evpi_scenarios=32)
+    return SampleBudget(8, 16, 64, 256, selection_scenarios=16, evpi_scenarios=16, largest_finite_support=200)
 
 
 class HybridProblem(TwoStageProblem):
@@ -98,7 +98,7 @@ class HybridProblem(TwoStageProblem):
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         roster = self.roster
-        costs, tallies, cut_short = np.full(len(sample), roster.pay @ plan), [], 0
+        costs, tallies, cut_short = np.full(len(sample), self.day.wages(plan)), [], 0
         for period, rates in enumerate(self.rates(sample.values)):
             recourse, minutes = roster.recourses[period], MINUTES * roster.hours[period]
             capacity = recourse.capacity(roster.coverage[period] @ plan)

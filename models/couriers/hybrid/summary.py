@@ -1,95 +1,136 @@
-"""A certificate in the terms of a hybrid fleet: couriers by shift, costs by kind and orders by channel."""
+"""Turn a certificate into a hybrid fleet's findings: couriers by shift, costs by kind and orders by channel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from hedgeway.models.couriers.hybrid.alternatives import PureSystem
 from hedgeway.models.couriers.hybrid.data import MINUTES, THIN_FLOW, HybridDay, Network, Region
+from hedgeway.models.couriers.hybrid.findings import (
+    DayFigures,
+    FleetCurveRow,
+    HybridFindings,
+    HybridReplicationRow,
+    HybridTables,
+    PeriodRow,
+    PureSystemFigures,
+    Service,
+    ShiftPlan,
+    ShiftRow,
+)
 from hedgeway.models.couriers.hybrid.recourse import TALLIES
-from hedgeway.models.study import Findings, two_stage_findings
+from hedgeway.models.two_stage_findings import saving, two_stage_findings
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Certificate, Evaluation
-from hedgeway.saa.statistics.intervals import relative_to
+from hedgeway.saa.messages import Message, note
 
 # Of all orders. The mean price of fewer ad-hoc orders than this says nothing.
 _LEAST_SHARE = 1e-6
 
 
-def plan_as_json(day: HybridDay, plan: Floats) -> dict[str, dict[str, int]]:
+def plan_as_json(day: HybridDay, plan: Floats) -> ShiftPlan:
     return {
         "couriers": {shift.name: round(couriers) for shift, couriers in zip(day.shifts, plan.tolist(), strict=True)}
     }
 
 
-def hybrid_findings(day: HybridDay, certificate: Certificate) -> Findings:
-    findings = two_stage_findings(certificate, partial(plan_as_json, day))
-    plan, rival, tables, pay = certificate.reported, certificate.rival, findings["tables"], day.pay
-    if any(each.cut_short for each in (plan, rival, certificate.chosen)):
-        findings["notes"].append(
+def hybrid_findings(day: HybridDay, certificate: Certificate) -> HybridFindings:
+    # The cast says that its plans are those of `plan_as_json`.
+    common = cast(HybridFindings, two_stage_findings(certificate, partial(plan_as_json, day)))
+    plan, rival = certificate.reported, certificate.rival
+    replications: list[HybridReplicationRow] = [
+        {
+            **row,
+            "couriers": round(replication.plan.sum()),
+            "first_stage_cost": day.wages(replication.plan),
+            "second_stage_cost": replication.objective - day.wages(replication.plan),
+        }
+        for row, replication in zip(common["tables"]["replications"], certificate.replications, strict=True)
+    ]
+    tables: HybridTables = {
+        **common["tables"],
+        "replications": replications,
+        "shifts": [_shift_row(day, certificate, number) for number in range(len(day.shifts))],
+        "periods": _period_rows(day, plan, rival),
+    }
+    return {
+        **common,
+        "messages": common["messages"] + _caveats(day, certificate),
+        "tables": tables,
+        "thin_share": _thin_share(day, plan),
+        "logged_days": day.logged_days,
+        "operations": {"plan": _day_figures(day, plan), "mean_value_plan": _day_figures(day, rival)},
+        "pure_systems": None,
+    }
+
+
+def pure_system_figures(day: HybridDay, systems: Mapping[str, PureSystem], cost: float) -> dict[str, PureSystemFigures]:
+    """A pure system's cost is the plan's plus the paired saving, which is far less noisy than its own mean."""
+    return {
+        name: {
+            "plan": plan_as_json(day, system.evaluation.plan),
+            "expected_cost": cost + system.saving.value,
+            "saving": saving(system.saving, cost),
+            "operations": _day_figures(day, system.evaluation),
+        }
+        for name, system in systems.items()
+    }
+
+
+def curve_rows(day: HybridDay, curve: Sequence[Evaluation]) -> list[FleetCurveRow]:
+    return [{"cost": each.cost.value, **_day_figures(day, each)} for each in curve]
+
+
+def _caveats(day: HybridDay, certificate: Certificate) -> list[Message]:
+    messages = []
+    if any(each.cut_short for each in (certificate.reported, certificate.rival, certificate.chosen)):
+        cause = (
             "Some scenarios were evaluated at feasible operations that are not proven best. The bounds are valid, but "
             "the savings between plans may be off by more than their intervals."
         )
+        messages.append(note("scenarios-cut-short", None, cause))
     if isinstance(market := day.periods[0].market, Network) and market.least_price is not None:
-        findings["notes"].append(
+        cause = (
             "The lower bound leaves out least_price, which a network's model cannot hold exactly. The cost and the "
             "upper bound pay it, so part of the gap is the floor's cost, and no larger sample will close that."
         )
-    findings |= {"thin_share": _thin_share(day, plan), "logged_days": day.logged_days}
-    findings["operations"] = {"plan": _operations(day, plan), "mean_value_plan": _operations(day, rival)}
-    for row, replication in zip(tables["replications"], certificate.replications, strict=True):
-        row["couriers"] = round(replication.plan.sum())
-        row["first_stage_cost"] = float(pay @ replication.plan)
-        row["second_stage_cost"] = replication.objective - row["first_stage_cost"]
-    tables["shifts"] = [
-        {
-            "shift": shift.name,
-            "couriers": round(plan.plan[index]),
-            "periods": ", ".join(day.periods[period].name for period in shift.periods),
-            "hours": float(day.hours[list(shift.periods)].sum()),
-            "wage": shift.wage,
-            "wages": float(pay[index] * plan.plan[index]),
-            "mean_value_couriers": round(rival.plan[index]),
-        }
-        | ({"best_couriers": round(certificate.chosen.plan[index])} if certificate.given else {})
-        for index, shift in enumerate(day.shifts)
-    ]
-    tables["periods"] = [
+        messages.append(note("loose-bound", None, cause))
+    return messages
+
+
+def _shift_row(day: HybridDay, certificate: Certificate, number: int) -> ShiftRow:
+    shift, couriers = day.shifts[number], certificate.reported.plan[number]
+    row: ShiftRow = {
+        "shift": shift.name,
+        "couriers": round(couriers),
+        "periods": ", ".join(day.periods[period].name for period in shift.periods),
+        "hours": float(day.hours[list(shift.periods)].sum()),
+        "wage": shift.wage,
+        "wages": float(day.pay[number] * couriers),
+        "mean_value_couriers": round(certificate.rival.plan[number]),
+    }
+    if certificate.given:
+        row["best_couriers"] = round(certificate.chosen.plan[number])
+    return row
+
+
+def _period_rows(day: HybridDay, plan: Evaluation, rival: Evaluation) -> list[PeriodRow]:
+    return [
         {
             "period": period.name,
             "start": period.start,
             "hours": period.hours,
             "couriers": round(covering @ plan.plan),
             "mean_value_couriers": round(covering @ rival.plan),
+            **_service(tallies),
         }
-        | _service(tallies)
         for period, covering, tallies in zip(day.periods, day.coverage, plan.means["tallies"], strict=True)
     ]
-    return findings
-
-
-def pure_findings(day: HybridDay, systems: Mapping[str, PureSystem], cost: float) -> dict[str, Any]:
-    """A pure system's cost is the plan's plus the paired saving, which is far less noisy than its own mean."""
-    return {
-        name: {
-            "plan": plan_as_json(day, system.evaluation.plan),
-            "expected_cost": cost + system.saving.value,
-            "saving": asdict(system.saving) | {"relative": relative_to(system.saving.value, cost)},
-            "operations": _operations(day, system.evaluation),
-        }
-        for name, system in systems.items()
-    }
-
-
-def curve_rows(day: HybridDay, curve: Sequence[Evaluation]) -> list[dict[str, Any]]:
-    return [{"cost": each.cost.value} | _operations(day, each) for each in curve]
 
 
 def _thin_share(day: HybridDay, evaluation: Evaluation) -> float:
-    """The share of orders that the plan serves through flows so small that chance, which a fluid lacks, decides."""
     tallies = dict(zip(TALLIES, evaluation.means["tallies"].T, strict=True))
     served = np.array([tallies["committed_orders"], tallies["ad_hoc_orders"]])
     waits = np.array([_mean_wait(period.market) for period in day.periods])
@@ -102,19 +143,20 @@ def _mean_wait(market: Region | Network) -> float:
     return float(waits @ market.shares.sum(axis=1) / (market.shares.sum() or 1))
 
 
-def _operations(day: HybridDay, evaluation: Evaluation) -> dict[str, Any]:
-    fleet = {"couriers": round(evaluation.plan.sum()), "wages": float(day.pay @ evaluation.plan)}
-    return fleet | _service(evaluation.means["tallies"].sum(axis=0))
+def _day_figures(day: HybridDay, evaluation: Evaluation) -> DayFigures:
+    service = _service(evaluation.means["tallies"].sum(axis=0))
+    return {"couriers": round(evaluation.plan.sum()), "wages": day.wages(evaluation.plan), **service}
 
 
-def _service(tallies: Floats) -> dict[str, float | None]:
-    totals = dict(zip(TALLIES, tallies.tolist(), strict=True))
-    orders, ad_hoc = totals["orders"], totals["ad_hoc_orders"]
+def _service(tallies: Floats) -> Service:
+    payout, penalties, orders, committed, ad_hoc, late, expired = tallies.tolist()
     return {
-        **{name: totals[name] for name in ("payout", "penalties", "orders")},
-        **{
-            f"{kind}_share": totals[f"{kind}_orders"] / orders if orders else None
-            for kind in ("committed", "ad_hoc", "late", "expired")
-        },
-        "mean_price": totals["payout"] / ad_hoc if ad_hoc > _LEAST_SHARE * orders else None,
+        "payout": payout,
+        "penalties": penalties,
+        "orders": orders,
+        "committed_share": committed / orders if orders else None,
+        "ad_hoc_share": ad_hoc / orders if orders else None,
+        "late_share": late / orders if orders else None,
+        "expired_share": expired / orders if orders else None,
+        "mean_price": payout / ad_hoc if ad_hoc > _LEAST_SHARE * orders else None,
     }

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -66,4 +66,4 @@ class SimulatedDay(HybridDay):
 
     def fluid(self) -> HybridDay:
         """Without the log, which every task would otherwise carry to its worker."""
-        return HybridDay(**{name: value for name, value in vars(self).items() if name != "simulation"})
+        return HybridDay(**{each.name: getattr(self, each.name) for each in fields(HybridDay)})

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
+from hedgeway.models.couriers.workforce.findings import WorkforceFindings
 from hedgeway.models.couriers.workforce.operations.dispatch import Operations
 from hedgeway.models.couriers.workforce.operations.match_table import MatchTable, tabulate_matching
 from hedgeway.models.couriers.workforce.operations.surface import CostSurface, fit_surface
@@ -19,20 +20,28 @@ from hedgeway.models.couriers.workforce.policies.training import train
 from hedgeway.models.couriers.workforce.simulation import FIXED_ONLY, WorkforceSimulator, simulate
 from hedgeway.models.couriers.workforce.summary import MYOPIC, workforce_findings
 from hedgeway.models.couriers.workforce.turnover import draw
-from hedgeway.models.study import Findings, Study
+from hedgeway.models.study import Study
+from hedgeway.models.time_limits import out_of_time
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import asked_batches
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.messages import Remedy, note
 
 PL_VFA = "pl-vfa"
 _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS = 16, 16, 2_000_000
 _TOLERANCE, _EXACT_TOLERANCE = 3e-4, 1e-8
 # A large LP is solved fewer times, which costs a little of the bound and nothing of its validity.
 _LEAST_SOLVES, _MOST_SOLVES, _COLUMNS_SOLVED, _MOST_EXACT_SOLVES = 1500, 20_000, 12_000_000, 100_000
+# The share of the time left that each step may take.
+_SURFACE_TIME, _MATCH_TABLE_TIME, _TRAINING_TIME, _BASELINE_TIME = 0.3, 0.2, 0.4, 0.1
+_NARROW_THE_GAP = Remedy(
+    "More replications narrow its sampling error, and more gig_levels refine the policy. Neither removes the value "
+    "of perfect information from it.",
+    ("replications", "gig_levels"),
+)
 
 
-def solve(data: Workforce, runner: Runner) -> Findings:
+def solve(data: Workforce, runner: Runner) -> WorkforceFindings:
     options, method = runner.options, runner.options.method or PL_VFA
     replications, paths = asked_batches(options, _REPLICATIONS, _PATHS, _MOST_PATH_PERIODS // data.periods, "paths")
     if method == EXACT:
@@ -41,45 +50,47 @@ def solve(data: Workforce, runner: Runner) -> Findings:
     surface = _fit(runner, data, operations, method == EXACT)
     myopic = Myopic(data, surface)
     policies: dict[str, HiringPolicy] = {MYOPIC: myopic}
-    hurried, solution = surface.cut_short, None
+    coarser, solution = surface.cut_short, None
     matching = _matching(runner, data, operations) if method != MYOPIC or data.forward else None
-    hurried, episodes = hurried or bool(matching and matching.cut_short), None
+    coarser, episodes = coarser or bool(matching and matching.cut_short), 0
     if method != MYOPIC:
-        learnt, coarse = train(runner, PL_VFA, data, surface, matching, time_shares.TRAINING_ONE_OF_SEVERAL)
-        policies, hurried = {PL_VFA: learnt} | policies, hurried or coarse
+        learnt, coarse = train(runner, PL_VFA, data, surface, matching, _TRAINING_TIME)
+        policies, coarser = {PL_VFA: learnt} | policies, coarser or coarse
     if data.forward:
-        papers = train_forward(runner, data, data.forward, surface, matching)
-        policies |= {ALGORITHM_2: papers, SERVE_ALL: ServeAll.of(myopic, operations)}
-        episodes = papers.slopes.episodes
-    alone, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, time_shares.TRAINING_A_BASELINE)
+        forward_policy = train_forward(runner, data, data.forward, surface, matching, _TRAINING_TIME)
+        policies |= {ALGORITHM_2: forward_policy, SERVE_ALL: ServeAll.of(myopic, operations)}
+        episodes = forward_policy.slopes.episodes
+    fixed_only, _ = train(runner, FIXED_ONLY, data.without_crowd(), surface, None, _BASELINE_TIME)
     if method == EXACT and (solution := solve_exactly(runner, data, operations, surface, policies)):
         policies = {EXACT: solution.table, **policies}
-    policies[FIXED_ONLY] = alone
+    policies[FIXED_ONLY] = fixed_only
     simulator = WorkforceSimulator(data, operations, surface, policies, options.seed, options.sampling, paths)
     simulator, trials = simulate(runner, simulator, replications)
     abandoned = method == EXACT and solution is None
     findings = workforce_findings(
-        simulator, replace(trials, cut_short=trials.cut_short or hurried or abandoned), solution
+        simulator, replace(trials, cut_short=trials.cut_short or coarser or abandoned), solution
     )
+    messages = findings["messages"]
     if data.forward:
-        findings["episodes"] = episodes
-        if episodes != data.forward.episodes:
+        findings["episodes"], asked = episodes, data.forward.episodes
+        if episodes != asked:
             findings["status"] = "time_limit"
-            findings["notes"].append(
-                f"The time limit stopped {ALGORITHM_2} after {episodes:,} of {data.forward.episodes:,} episodes, so "
-                "the comparison is unfair to it."
+            cause = (
+                f"The time limit stopped {ALGORITHM_2} after {episodes:,} of {asked:,} episodes, so the comparison is "
+                "unfair to it."
             )
+            messages.append(out_of_time("training-cut-short", cause, done=episodes, asked=asked))
     if abandoned:
-        findings["notes"].append("The time limit did not allow the method exact, so the policy is that of pl-vfa.")
-    if hurried:
-        findings["notes"].append(
+        cause = "The time limit did not allow the method exact, so the policy is that of pl-vfa."
+        messages.append(out_of_time("method-abandoned", cause, method=EXACT))
+    if coarser:
+        cause = (
             "The time limit made the policies coarser. The bounds hold, but the savings are over coarser rivals too."
         )
+        messages.append(out_of_time("coarser-policies", cause))
     if options.gap is not None and findings["gap"] > options.gap:
-        findings["notes"].append(
-            f"The gap is above the {100 * options.gap:g}% that was asked for. More replications narrow its sampling "
-            "error, and more gig_levels refine the policy. Neither removes the worth of foresight from it."
-        )
+        cause = f"The gap is above the {100 * options.gap:g}% that was asked for."
+        messages.append(note("gap-missed", None, cause, _NARROW_THE_GAP, gap=findings["gap"], asked=options.gap))
     return findings
 
 
@@ -95,18 +106,14 @@ def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -
     solves = int(np.clip(_COLUMNS_SOLVED / len(operations.cost), _LEAST_SOLVES, _MOST_SOLVES))
     accuracy = (_EXACT_TOLERANCE, _MOST_EXACT_SOLVES) if exact else (_TOLERANCE, solves)
     work = partial(fit_surface, operations, _most_per_request(data, exact), *accuracy)
-    return runner.gather("Mapping the operating cost", [Task("surface", work, CostSurface)], time_shares.MAPPING_COSTS)[
-        0
-    ]
+    return runner.gather("Mapping the operating cost", [Task("surface", work, CostSurface)], _SURFACE_TIME)[0]
 
 
 def _matching(runner: Runner, data: Workforce, operations: Operations) -> MatchTable | None:
     if not data.matching_matters:
         return None
     work = partial(tabulate_matching, operations, _most_per_request(data))
-    return runner.gather(
-        "Mapping who is matched", [Task("matching", work, MatchTable)], time_shares.MAPPING_TRANSITIONS
-    )[0]
+    return runner.gather("Mapping who is matched", [Task("matching", work, MatchTable)], _MATCH_TABLE_TIME)[0]
 
 
 def warm_up(forward: bool = False) -> None:
@@ -116,11 +123,10 @@ def warm_up(forward: bool = False) -> None:
         compile_episodes()
 
 
-STUDY = Study(
+STUDY: Study[Workforce, None] = Study(
     (PL_VFA, EXACT, MYOPIC),
     solve,
     warm_up=warm_up,
     unused_options=("evpi",),
-    version=2,
     kernels_for=lambda data: (data.forward is not None,),
 )

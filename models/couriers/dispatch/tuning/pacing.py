@@ -11,12 +11,13 @@ from hedgeway.models.couriers.dispatch.simulation.events import play
 from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.dispatch.simulation.state import Decision, DispatchPolicy, DispatchState
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator, warm_up
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
 
 _PROBE_SECONDS = 1.0
+# The share of the time left that two days of each policy may take.
+_FIRST_TWO_DAYS_TIME = 0.4
 
 
 def pace_of_orders(simulator: DispatchSimulator, setups: Mapping[str, Setup], runner: Runner) -> Pace:
@@ -31,7 +32,7 @@ def simulated_orders(platform: Platform) -> float:
 def affordable_day(platform: Platform, pace: Pace, seconds: float) -> Platform:
     """An interval needs two days of each policy. If those do not fit, the day is shortened."""
     orders = simulated_orders(platform)
-    fitting = pace.affordable(2 * platform.policies, orders, time_shares.FIRST_TWO_REPLICATIONS * seconds)
+    fitting = pace.affordable(2 * platform.policies, orders, _FIRST_TWO_DAYS_TIME * seconds)
     if fitting == orders:
         return platform
     minutes = min(max(round(platform.minutes * fitting / orders), platform.epoch_minutes), platform.minutes)

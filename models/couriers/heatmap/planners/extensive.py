@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hedgeway.models.couriers.heatmap.data import City
+from hedgeway.models.couriers.heatmap.data import CONTROLLED, LOOK_AHEAD, City
 from hedgeway.models.couriers.heatmap.formulation.look_ahead import (
     FIRST_STAGE,
     controlled_model,
@@ -21,13 +21,11 @@ from hedgeway.models.couriers.heatmap.formulation.selection import (
     selection_model,
     view_data,
 )
-from hedgeway.models.couriers.heatmap.horizon import DriverTarget, Horizon, LookAheadPlan, resized
+from hedgeway.models.couriers.heatmap.horizon import LOOK_AHEAD_TIME, DriverTarget, Horizon, LookAheadPlan, resized
 from hedgeway.models.couriers.heatmap.planners.selection import SelectedHeatmap, select_heatmap
-from hedgeway.models.couriers.heatmap.policies import CONTROLLED, LOOK_AHEAD
 from hedgeway.models.couriers.heatmap.response import transitions
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.solvers.linear import Outcome, PersistentSolver
@@ -148,7 +146,7 @@ class ExtensivePlanner:
         kind = kinds.get(policy, "matching-only")
         if kind not in self.forms or not self.forms[kind].fits(horizon):
             self.forms[kind] = LookAheadForm(self.city, kind, horizon, self.solver, whole_recourse=self.joint)
-        return self.forms[kind].plan(horizon, self.limits.share(time_shares.MAIN_SEARCH))
+        return self.forms[kind].plan(horizon, self.limits.share(LOOK_AHEAD_TIME))
 
     def select(self, target: DriverTarget) -> SelectedHeatmap:
         self.selection = self.selection or SelectionForm(self.city, self.solver)

@@ -14,13 +14,15 @@ from hedgeway.models.couriers.workforce.policies.rules import HiringPolicy, Hiri
 from hedgeway.models.couriers.workforce.turnover import after_resignations, crowd_probabilities, retention_matrix
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.messages import Remedy, fault
 
 EXACT, OPTIMUM = "exact", "optimum"
 _MOST_STATES, _MOST_A_PERIOD, _MOST_MATCHED, _LARGEST_CROWD = 30_000_000, 1_000_000, 500_000, 2000
 _STATES_A_TASK, _MATCHED_A_TASK = 4_000_000, 40_000
+# The share of the time left that this method may take.
+_EXACT_TIME = 0.7
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,15 @@ def count_states(data: Workforce) -> list[int]:
     states = [fleets * (gig + 1) * (occasional + 1) for gig, occasional in sizes]
     most = _MOST_MATCHED if data.matching_matters else _MOST_STATES
     if sum(states) > most or states[-1] > _MOST_A_PERIOD or max(sizes[-1]) > _LARGEST_CROWD:
-        raise InputError(
+        cause = (
             f"The method exact would visit {sum(states):,} states, with up to {fleets - 1:,} fixed drivers, "
             f"{sizes[-1][0]:,} gig workers and {sizes[-1][1]:,} occasional drivers. It takes {most:,} in all, "
-            f"{min(most, _MOST_A_PERIOD):,} in one period, and crowds of {_LARGEST_CROWD:,}. Use --method pl-vfa, "
-            "which has no such limit and reports its gap, or lower gig_limit and occasional_limit."
+            f"{min(most, _MOST_A_PERIOD):,} in one period, and crowds of {_LARGEST_CROWD:,}."
         )
+        advice = "Use {} pl-vfa, which has no such limit and reports its gap, or lower gig_limit and occasional_limit."
+        settings = ("method", "gig_limit", "occasional_limit")
+        remedy = Remedy(advice.format("the method"), settings, ("pl-vfa",), advice.format("--method"))
+        raise InputError(fault("over-limit", None, cause, remedy, size=sum(states), limit=most))
     return states
 
 
@@ -78,7 +83,7 @@ def solve_exactly(
     length = max((_MATCHED_A_TASK if data.matching_matters else _STATES_A_TASK) // states[-1], 1)
     tables: list[PeriodTable] = []
     values: dict[str, Floats] = {}
-    with runner.within(time_shares.SOLVING_EVERY_STATE):
+    with runner.within(_EXACT_TIME):
         for stop in range(data.periods, 0, -length):
             periods = range(max(stop - length, 0), stop)
             work = partial(_recurse, data, operations, surface, others, periods, values)

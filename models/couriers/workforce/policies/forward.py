@@ -12,7 +12,6 @@ from hedgeway.models.couriers.workforce.policies.aggregation import CrowdCells, 
 from hedgeway.models.couriers.workforce.policies.decisions import thresholds, with_wages
 from hedgeway.models.couriers.workforce.policies.episodes import DRAWS, Crowds, EpisodeTerms, walk
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.sampling import random_stream
@@ -52,11 +51,16 @@ class ForwardPolicy:
 
 
 def train_forward(
-    runner: Runner, data: Workforce, forward: Forward, surface: CostSurface, matching: MatchTable | None
+    runner: Runner,
+    data: Workforce,
+    forward: Forward,
+    surface: CostSurface,
+    matching: MatchTable | None,
+    time_share: float,
 ) -> ForwardPolicy:
     work = partial(learn_slopes, data, forward, surface, matching, runner.options.seed)
     task = Task(f"train {ALGORITHM_2}", work, Slopes)
-    (slopes,) = runner.gather(f"Training {ALGORITHM_2}", [task], time_shares.TRAINING_ONE_OF_SEVERAL)
+    (slopes,) = runner.gather(f"Training {ALGORITHM_2}", [task], time_share)
     return ForwardPolicy(data, surface, cells_of(data, forward.aggregation), slopes)
 
 

@@ -4,11 +4,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from hedgeway.models.couriers.heatmap.data import Demand, State
+from hedgeway.models.couriers.heatmap.data import POLICIES, Demand, State
 from hedgeway.models.couriers.heatmap.horizon import idle_after, look_ahead
 from hedgeway.models.couriers.heatmap.planners.extensive import ExtensivePlanner
+from hedgeway.models.couriers.heatmap.planners.fast import FastPlanner
 from hedgeway.models.couriers.heatmap.planners.relaxation import hindsight_bound
-from hedgeway.models.couriers.heatmap.policies import POLICIES, FastPlanner, decide, dispatch
+from hedgeway.models.couriers.heatmap.policies import decide, dispatch
 from hedgeway.models.couriers.heatmap.response import transitions
 from hedgeway.models.couriers.heatmap.simulation import advance, draw_day, play
 from hedgeway.saa.errors import SolveError
