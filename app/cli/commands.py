@@ -1,12 +1,10 @@
 """The commands. Each imports what it needs when it runs, so that `--help` and `check` answer at once."""
 
 import functools
-import inspect
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,14 +12,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from hedgeway.analyses import FRONTIER_WEIGHTS
+from hedgeway.cli.flags import Overrides, RunFlags, pairs, with_run_flags
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.checkpoint import CHECKPOINT
 from hedgeway.saa.execution.lock import MOST_HELD, held
+from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.signals import uninterrupted
+from hedgeway.saa.messages import fault
 from hedgeway.terminal import say, shown_progress
 
 if TYPE_CHECKING:
-    from hedgeway.analyses.solve import Session
+    from hedgeway.analyses.session import Session
     from hedgeway.instance import Instance
     from hedgeway.result import Result
 
@@ -38,87 +40,43 @@ WorkbookPath = Annotated[
 ]
 PlanPath = Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx, or a sheet like its Plan.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results and the checkpoint.")]
-Overrides = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a row of Settings.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 
 # On any machine, drawing the reports and leaving take a little longer than starting did.
 _REPORT_FACTOR, _MOST_REPORT_SECONDS = 1.4, 10.0
 
 
-@dataclass(frozen=True)
-class RunFlags:
-    """The flags of every command that solves. Those left out come from the workbook's Settings."""
-
-    seed: Annotated[int | None, Option(help="Fixes every random draw. Default: 0.")] = None
-    solver: Annotated[str | None, Option(metavar="highs|gurobi", help="Default: highs.")] = None
-    method: Annotated[str | None, Option(help="One of the model's methods, such as sites or extensive.")] = None
-    sampling: Annotated[str | None, Option(metavar="sobol|latin|plain", help="Default: sobol.")] = None
-    scenarios: Annotated[int | None, Option(help="Scenarios in each replication. Default: grows as needed.")] = None
-    replications: Annotated[int | None, Option(help="Independent replications.")] = None
-    evaluation_scenarios: Annotated[
-        int | None, Option(help="Scenarios on which the plan is evaluated. Default: grows as needed.")
-    ] = None
-    confidence: Annotated[float | None, Option(help="The level of each bound. Default: 0.95.")] = None
-    gap: Annotated[
-        float | None, Option(help="Grow the samples until this fraction is met. Default: 0.005, with bounded work.")
-    ] = None
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop by then, with valid bounds.")] = None
-    workers: Annotated[int | None, Option(help="Worker processes. Default: one for each core.")] = None
-    evpi: Annotated[bool, Option("--evpi", help="Also compute the expected value of perfect information.")] = False
-    risk_weight: Annotated[
-        float | None, Option(help="Minimise (1 - weight) * mean + weight * CVaR, for a two-stage model. Default: 0.")
-    ] = None
-    risk_level: Annotated[float | None, Option(help="The CVaR is the mean beyond this quantile. Default: 0.95.")] = None
-    resume: Annotated[bool, Option("--resume", help="Go on from the checkpoint in DIR.")] = False
-    overrides: Overrides = None
-
-    def options(self) -> dict[str, Any]:
-        given = {name: value for name, value in vars(self).items() if value is not None and value is not False}
-        return {name: value for name, value in given.items() if name not in ("resume", "overrides")}
-
-    def settings(self) -> dict[str, str]:
-        return _pairs("--set", self.overrides)
-
-
-def _solving(command: Callable[..., None]) -> Callable[..., None]:
-    """Register a command whose last parameter, `flags`, stands for all of `RunFlags`."""
-    shared = inspect.signature(RunFlags).parameters
-
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        flags = RunFlags(**{name: arguments.pop(name) for name in shared})
-        command(**arguments, flags=flags)
-
-    parameters = [*list(inspect.signature(command).parameters.values())[:-1], *shared.values()]
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return app.command()(with_flags)
-
-
-def _pairs(flag: str, words: Sequence[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for word in words or ():
-        name, equals, value = word.partition("=")
-        if not equals or name in pairs:
-            raise InputError(f"{flag} {word}: give each name once, as {flag} NAME=VALUE.")
-        pairs[name] = value
-    return pairs
-
-
 @contextmanager
 def _session(flags: RunFlags, started: float, instance: "Instance | None" = None) -> Iterator["Session"]:
+    """Start the workers first, so that they import the model while this process does."""
     from hedgeway.catalogue import load_model
-    from hedgeway.saa.execution.options import Options
     from hedgeway.saa.execution.processes import open_workers
 
-    count = Options.from_keywords({"workers": instance and instance.settings["workers"]} | flags.options()).workers
+    count = Options.from_keywords({"workers": instance and instance.settings["workers"]} | flags.options).workers
     preload = functools.partial(load_model, instance.model if instance else None)
-    with open_workers(count, preload) as team, shown_progress() as progress:
-        from hedgeway.analyses.solve import Session
+    with open_workers(count, preload) as workers, shown_progress() as progress:
+        from hedgeway.analyses.session import Session
 
         preload()
         reserve = min(_REPORT_FACTOR * (time.monotonic() - started), _MOST_REPORT_SECONDS)
-        yield Session(team, flags.options(), flags.resume, progress, reserve)
+        yield Session(workers, flags.options, flags.resume, progress, started, reserve)
+
+
+def _analyse(analysis: str, workbook: Path, out: Path, flags: RunFlags, runs: int = 0, **arguments: Any) -> None:
+    """Run one of `hedgeway.analyses` on a workbook, and save its result.
+
+    `analysis` is imported only once the workers have started. `runs` counts the runs' folders that it may write.
+    """
+    started = time.monotonic()
+    from hedgeway.instance import load
+    from hedgeway.result import run_folder
+
+    with held(out, out / CHECKPOINT, *(out / run_folder(number) for number in range(min(runs, MOST_HELD)))):
+        instance = load(workbook, flags.settings)
+        with _session(flags, started, instance) as session:
+            run = resolve_name(f"hedgeway.analyses.{analysis}:run_{analysis}")
+            result = run(session, instance, out / CHECKPOINT, **arguments)
+        _deliver(result, out)
 
 
 def _deliver(result: "Result", out: Path) -> None:
@@ -128,15 +86,8 @@ def _deliver(result: "Result", out: Path) -> None:
         say(f"{result.summary()}\nReport: {html}\n        {excel}\n        {record}")
 
 
-def _run(workbook: Path, plan: Path | None, out: Path, flags: RunFlags) -> None:
-    started = time.monotonic()
-    from hedgeway.instance import load
-
-    with held(out, out / CHECKPOINT):
-        instance = load(workbook, flags.settings())
-        with _session(flags, started, instance) as session:
-            result = session.run(instance, out / CHECKPOINT, plan, started)
-        _deliver(result, out)
+def _listed(words: str) -> list[str]:
+    return [value for value in words.split(",") if value.strip()]
 
 
 @app.callback(invoke_without_command=True)
@@ -185,9 +136,8 @@ def generate(
         say("\n\n".join(map(generator_help, names)))
         return
     if len(words) < 2 or words[1].startswith("--"):
-        raise InputError(
-            "Give a model and a file first: hedgeway generate MODEL FILE [OPTIONS]. --help lists the options."
-        )
+        cause = "Give a model and a file first: hedgeway generate MODEL FILE [OPTIONS]."
+        raise InputError(fault("bad-arguments", None, cause, "--help lists the options."))
     write_generated(words[0], Path(words[1]), words[2:], force)
     say(f"Wrote {words[1]}.")
 
@@ -197,19 +147,21 @@ def check(workbook: WorkbookPath, overrides: Overrides = None) -> None:
     """Validate and summarise a workbook, without solving."""
     from hedgeway.instance import load
 
-    instance = load(workbook, _pairs("--set", overrides))
-    doubts = len(instance.warnings)
-    first = f" Read the warning{'s' * (doubts > 1)} above before you solve." if doubts else ""
+    instance = load(workbook, pairs("--set", overrides))
+    count = len(instance.warnings)
+    first = f" Read the warning{'s' * (count > 1)} above before you solve." if count else ""
     say(f"{instance.summary()}\nNo faults found.{first}")
 
 
-@_solving
+@app.command()
+@with_run_flags
 def solve(workbook: WorkbookPath, out: Out, flags: RunFlags) -> None:
     """Run the model that the workbook names."""
-    _run(workbook, None, out, flags)
+    _analyse("solve", workbook, out, flags)
 
 
-@_solving
+@app.command()
+@with_run_flags
 def evaluate(
     workbook: WorkbookPath,
     plan: PlanPath,
@@ -217,10 +169,11 @@ def evaluate(
     flags: RunFlags,
 ) -> None:
     """Evaluate your own plan, and say what switching would save."""
-    _run(workbook, plan, out, flags)
+    _analyse("solve", workbook, out, flags, plan=plan)
 
 
-@_solving
+@app.command()
+@with_run_flags
 def sweep(
     workbook: WorkbookPath,
     vary: Annotated[
@@ -230,11 +183,12 @@ def sweep(
     flags: RunFlags,
 ) -> None:
     """Solve for several values of one or two settings."""
-    values = {name: _listed(words) for name, words in _pairs("--vary", vary).items()}
-    _run_series("analyses.sweep:run_sweep", workbook, values, math.prod(map(len, values.values())), out, flags)
+    values = {name: _listed(words) for name, words in pairs("--vary", vary).items()}
+    _analyse("sweep", workbook, out, flags, math.prod(map(len, values.values())), vary=values)
 
 
-@_solving
+@app.command()
+@with_run_flags
 def frontier(
     workbook: WorkbookPath,
     out: Out,
@@ -245,13 +199,12 @@ def frontier(
     flags: RunFlags,
 ) -> None:
     """Certify plans from risk-neutral to cautious, and say what each step costs and buys."""
-    from hedgeway.analyses.comparison_rows import FRONTIER_WEIGHTS
-
     listed = FRONTIER_WEIGHTS if weights is None else _listed(weights)
-    _run_series("analyses.frontier:run_frontier", workbook, listed, len(listed), out, flags)
+    _analyse("frontier", workbook, out, flags, len(listed), weights=listed)
 
 
-@_solving
+@app.command()
+@with_run_flags
 def backtest(
     workbook: WorkbookPath,
     out: Out,
@@ -266,35 +219,18 @@ def backtest(
     flags: RunFlags,
 ) -> None:
     """Plan on the past, pay for the next periods, move on, and say whether the promises held."""
-    _run_series("analyses.backtest:run_backtest", workbook, (plan, first, step, time.monotonic()), 0, out, flags)
+    _analyse("backtest", workbook, out, flags, plan=plan, first=first, step=step)
 
 
-def _listed(words: str) -> list[str]:
-    return [value for value in words.split(",") if value.strip()]
-
-
-def _run_series(work: str, workbook: Path, values: Any, runs: int, out: Path, flags: RunFlags) -> None:
-    """`work` is named and not imported, since the workers had better start first."""
-    started = time.monotonic()
-    from hedgeway.analyses.comparison_rows import run_folder
-    from hedgeway.instance import load
-
-    with held(out, out / CHECKPOINT, *(out / run_folder(number) for number in range(min(runs, MOST_HELD)))):
-        instance = load(workbook, flags.settings())
-        with _session(flags, started, instance) as session:
-            result = resolve_name(f"hedgeway.{work}")(session, instance, values, out / CHECKPOINT)
-        _deliver(result, out)
-
-
-@_solving
+@app.command()
+@with_run_flags
 def batch(workbooks: Annotated[list[Path], Argument(metavar="WORKBOOK...")], out: Out, flags: RunFlags) -> None:
     """Solve many workbooks and compare them."""
-    settings = flags.settings()
     with held(out):
         with _session(flags, time.monotonic()) as session:
             from hedgeway.analyses.batch import run_batch
 
-            result = run_batch(session, workbooks, settings, out)
+            result = run_batch(session, workbooks, flags.settings, out)
         _deliver(result, out)
     statuses = {row["status"] for row in result["tables"]["batch"]}
     raise typer.Exit(1 if "failed" in statuses else 2 if "bad_input" in statuses else 0)
@@ -316,7 +252,7 @@ def route(
     from hedgeway.instance import load
 
     with held(out):
-        _deliver(route_orders(load(workbook, _pairs("--set", overrides)), plan, orders, time_limit=time_limit), out)
+        _deliver(route_orders(load(workbook, pairs("--set", overrides)), plan, orders, time_limit=time_limit), out)
 
 
 @app.command()

@@ -39,7 +39,7 @@ def main() -> NoReturn:
     for number in STOP_SIGNALS:
         signal.signal(number, _interrupt)
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", sys.stderr)
-    status = _run_as_launched([_with_home(word) for word in sys.argv[1:]])
+    status = _run_as_launched([with_home(word) for word in sys.argv[1:]])
     if any_left_behind():
         os._exit(status)
     # Spares the interpreter a last walk over everything that was loaded.
@@ -70,8 +70,8 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _with_home(word: str) -> str:
-    """Windows' shells leave ~ to the program, and `--out ~/plans` would make a folder of that name."""
+def with_home(word: str) -> str:
+    """Expand ~ on Windows, whose shells leave it to the program: `--out ~/plans` would make a folder of that name."""
     return os.path.expanduser(word) if sys.platform == "win32" and word.startswith(("~/", "~\\")) else word
 
 

@@ -45,7 +45,7 @@ def test_windows_gets_folder_names_that_it_allows(monkeypatch):
 
 def test_a_tilde_is_the_home_folder_on_windows(monkeypatch):
     monkeypatch.setattr(cli, "sys", WINDOWS)
-    assert [cli._with_home(word) for word in ("~/out", "~$a.xlsx")] == [os.path.expanduser("~/out"), "~$a.xlsx"]
+    assert [cli.with_home(word) for word in ("~/out", "~$a.xlsx")] == [os.path.expanduser("~/out"), "~$a.xlsx"]
 
 
 def test_a_folder_of_sheets_from_a_mac_is_read(tmp_path):
