@@ -11,6 +11,7 @@ from pathlib import Path
 
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.lock import held
+from hedgeway.saa.messages import fault
 from hedgeway.terminal import say
 
 _LOOPBACK = "127.0.0.1"
@@ -19,13 +20,14 @@ _GRACE_SECONDS = 2
 
 
 def serve(folder: Path, port: int, browser: bool) -> None:
-    """Until Ctrl-C. The address is printed before anything slow is loaded, and early requests wait at the socket."""
+    """Serve until Ctrl-C. The address is printed before the slow imports, and early requests wait at the socket."""
     try:
         (folder / _UPLOADS).mkdir(parents=True, exist_ok=True)
         if not os.access(folder, os.W_OK):
             raise PermissionError(0, "Permission denied")
     except OSError as error:
-        raise InputError(f"The folder {folder} cannot be written ({error.strerror}). Give another --folder.") from None
+        cause = f"The folder {folder} cannot be written ({error.strerror})."
+        raise InputError(fault("cannot-write", None, cause, "Give another --folder.")) from None
     with suppress(KeyboardInterrupt), _alone_in(folder), _listening(port) as listener:
         token = secrets.token_urlsafe(32)
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/?token={token}"
@@ -42,9 +44,8 @@ def _alone_in(folder: Path) -> ExitStack:
     try:
         stack.enter_context(held(folder / _UPLOADS))
     except InputError:
-        raise InputError(
-            f"Hedgeway is already serving {folder}. Use the address that it printed, or give another --folder."
-        ) from None
+        advice = "Use the address that it printed, or give another --folder."
+        raise InputError(fault("folder-busy", None, f"Hedgeway is already serving {folder}.", advice)) from None
     return stack
 
 
@@ -53,8 +54,8 @@ def _listening(port: int) -> socket.socket:
         return socket.create_server((_LOOPBACK, port))
     except OSError as error:
         # Python adds the address, which the message has already.
-        cause = str(error.strerror).partition(" (while")[0]
-        raise InputError(f"Port {port} cannot be used ({cause}). Give another, or --port 0 for a free one.") from None
+        cause = f"Port {port} cannot be used ({str(error.strerror).partition(' (while')[0]})."
+        raise InputError(fault("port-busy", None, cause, "Give another, or --port 0 for a free one.")) from None
 
 
 def _answer(listener: socket.socket, folder: Path, token: str) -> None:
@@ -62,10 +63,10 @@ def _answer(listener: socket.socket, folder: Path, token: str) -> None:
 
     from hedgeway.web.guard import Guard
     from hedgeway.web.pages.routes import application
-    from hedgeway.web.work.state import open_desk
+    from hedgeway.web.work.state import open_state
 
-    with open_desk(folder, folder / _UPLOADS) as desk:
-        guarded = Guard(application(desk), token, listener.getsockname()[1])
+    with open_state(folder, folder / _UPLOADS) as app:
+        guarded = Guard(application(app), token, listener.getsockname()[1])
         # An access log would hold the token.
         config = uvicorn.Config(
             guarded,

@@ -22,11 +22,11 @@ def compare(visit: Visit) -> Response:
             with reading():
                 result = hedgeway.compare(first, second, instances=own if len(own) == len(runs) else None)
         except InputError as error:
-            faults = error.faults
+            faults = error.messages
         else:
             if name := visit.text("file"):
                 return report_download(result, None, name)
             return page("comparison", runs=runs, query=urlencode(names), **embedded(result, None))
-    every = [each for run in visit.desk.runs.newest_first() for each in (run, *run.parts())]
-    able = [run for run in every if run.brief and run.brief.command in COMPARABLE]
+    every = [each for run in visit.app.runs.newest_first() for each in (run, *run.parts())]
+    able = [run for run in every if run.summary and run.summary.command in COMPARABLE]
     return page("choose_runs", 400 if faults else 200, runs=able, names=names, faults=faults)

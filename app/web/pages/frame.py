@@ -13,22 +13,25 @@ from starlette.exceptions import HTTPException
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from hedgeway.reports.render.page import shown
-from hedgeway.web.pages.wording import for_the_page, run_title
+from hedgeway.saa.messages import Message, fault
+from hedgeway.web.pages.wording import run_title, worded
 from hedgeway.web.work.runs import Run, when
 from hedgeway.web.work.state import AppState
-from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, TOO_LARGE, UPLOAD_LIMIT, Arrival
+from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, TOO_LARGE, UPLOAD_LIMIT, SentFile
 
 DRAWING = threading.Lock()
-"""Matplotlib's settings are the whole process's."""
+"""Held while charts are drawn, since all threads share Matplotlib's settings."""
 SETTING = "set."
-"""Before a setting's name, in a form or an address."""
+"""The prefix of a setting's name in a form or an address."""
 DROPPED = "dropped."
-"""The same, for one that was changed for an earlier workbook."""
+"""The prefix of a setting that was changed for an earlier workbook, and no longer holds."""
 
 
 @dataclass(frozen=True)
 class Visit:
-    desk: AppState
+    """One request, with its form already read."""
+
+    app: AppState
     path: Mapping[str, str]
     query: QueryParams
     form: FormData
@@ -40,12 +43,12 @@ class Visit:
     def settings(self) -> dict[str, str]:
         return settings_in(self.query) | settings_in(self.form)
 
-    def files(self, name: str) -> list[Arrival]:
+    def files(self, name: str) -> list[SentFile]:
         sent = [each for each in self.form.getlist(name) if isinstance(each, UploadFile)]
         return [(each.filename, each.file) for each in sent if each.filename]
 
     def run(self, name: str | None = None) -> Run:
-        if run := self.desk.runs.find(self.path["run"] if name is None else name):
+        if run := self.app.runs.find(self.path["run"] if name is None else name):
             return run
         raise HTTPException(404, "There is no such run. Its folder may have been moved or removed.")
 
@@ -77,7 +80,7 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
 )
 _TEMPLATES.filters |= {"shown": shown, "address": run_address, "run_title": run_title, "when": when}
-_TEMPLATES.filters |= {"clock": _clock, "for_the_page": for_the_page}
+_TEMPLATES.filters |= {"clock": _clock, "worded": worded}
 _TEMPLATES.globals |= {"limit": UPLOAD_LIMIT, "most_bytes": MOST_UPLOAD_BYTES, "too_large": TOO_LARGE}
 _TEMPLATES.globals |= {"setting": SETTING}
 
@@ -85,6 +88,10 @@ _TEMPLATES.globals |= {"setting": SETTING}
 def page(template: str, status: int = 200, /, **values: Any) -> Response:
     text = _TEMPLATES.get_template(f"{template}.html").render(values)
     return HTMLResponse(text.encode("utf-8", "replace"), status)
+
+
+def no_file(wanted: str) -> Message:
+    return fault("no-file", None, "No file was chosen.", f"Choose {wanted}.")
 
 
 def go_to(address: str) -> Response:

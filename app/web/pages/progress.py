@@ -22,13 +22,13 @@ class Bar:
     width: float
 
 
-def progress_of(desk: AppState, run: Run) -> dict[str, Any]:
-    state = desk.state(run)
+def progress_of(app: AppState, run: Run) -> dict[str, Any]:
+    state = app.state_of(run)
     journal = Journal() if state == "queued" else read_journal(run.folder)
     return {
         "run": run,
         "state": state,
-        "ahead": desk.queue.ahead_of(run.folder),
+        "ahead": app.queue.ahead_of(run.folder),
         "journal": journal,
         "seconds": time.time() - journal.started,
         "bars": _bars(journal.bounds),

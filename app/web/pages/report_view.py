@@ -1,29 +1,26 @@
 """A result's report, inside a page and as downloads."""
 
-import re
 from pathlib import Path
 
-from markupsafe import Markup
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from hedgeway.reports.files import names_for
 from hedgeway.reports.render import authorship
-from hedgeway.reports.render.html import as_html
+from hedgeway.reports.render.html import as_fragment, as_html
 from hedgeway.result import Result
 from hedgeway.web.pages.frame import DRAWING, download
-from hedgeway.web.pages.wording import for_the_page
-
-_MAIN = re.compile(r'<main( class="wide")?>(.*)</main>', re.DOTALL)
-_NOTE = re.compile(r'<p class="warning">.*?</p>|<p>The run ended before[^<]*</p>')
+from hedgeway.web.pages.wording import worded
 
 
 def embedded(result: Result, record: Path | None) -> dict[str, object]:
-    """`record` is where the result is stored, if it is."""
-    found = _MAIN.search(_html(result, record).decode())
-    assert found
-    report = _NOTE.sub(lambda note: for_the_page(note[0]), found[2])
-    return {"wide": bool(found[1]), "report": Markup(report), "names": names_for(result.record)}
+    """What a template needs to show the report. `record` is where the result is stored, if it is."""
+    page = result.page()
+    return {
+        "wide": page.wide,
+        "report": as_fragment(page, _html(result, record), worded),
+        "names": names_for(result.record),
+    }
 
 
 def report_download(result: Result, record: Path | None, name: str) -> Response:
@@ -41,7 +38,7 @@ def _html(result: Result, record: Path | None) -> bytes:
     if authorship.our_html(stored := _beside(record, names_for(result.record).html)):
         return stored
     with DRAWING:
-        return authorship.sealed_html(as_html(result.page()))
+        return as_html(result.page())
 
 
 def _excel(result: Result, record: Path | None) -> bytes:
@@ -49,11 +46,11 @@ def _excel(result: Result, record: Path | None) -> bytes:
 
     if authorship.our_excel(stored := _beside(record, names_for(result.record).excel)):
         return stored
-    return authorship.sealed_excel(as_excel(result.page()))
+    return as_excel(result.page())
 
 
 def _beside(record: Path | None, name: str) -> bytes:
-    """Empty for a report that is missing, or older than its result. That, or an edited one, is drawn again."""
+    """The report that is stored beside a record. Empty if it is missing, or older than the record."""
     try:
         if record and (path := record.with_name(name)).stat().st_mtime_ns >= record.stat().st_mtime_ns:
             return path.read_bytes()

@@ -11,6 +11,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.web.pages import comparison, next_steps, runs, start
 from hedgeway.web.pages.frame import Visit, page
 from hedgeway.web.work.state import AppState
@@ -56,11 +57,11 @@ ROUTES: tuple[tuple[str, str, Callable[[Visit], Response]], ...] = (
 )
 
 
-def application(desk: AppState) -> Starlette:
+def application(app: AppState) -> Starlette:
     def route(method: str, path: str, answer: Callable[[Visit], Response]) -> Route:
         async def endpoint(request: Request) -> Response:
             async with request.form(max_fields=_MOST_FIELDS, max_files=_MOST_FILES) as form:
-                return await run_in_threadpool(answer, Visit(desk, request.path_params, request.query_params, form))
+                return await run_in_threadpool(answer, Visit(app, request.path_params, request.query_params, form))
 
         return Route(path, endpoint, methods=[method])
 
@@ -73,14 +74,14 @@ def application(desk: AppState) -> Starlette:
 
 
 def _trouble(request: Request, error: Exception) -> Response:
+    if isinstance(error, InputError):
+        return page("trouble", 400, faults=error.messages)
     if isinstance(error, HTTPException):
-        status, faults = error.status_code, [TOO_LARGE if error.status_code == 413 else error.detail]
-    elif isinstance(error, InputError):
-        status, faults = 400, error.faults
+        status, cause = error.status_code, TOO_LARGE if error.status_code == 413 else error.detail
     elif isinstance(error, ClientDisconnect):
-        status, faults = 400, ["The upload broke off. Send it again."]
+        status, cause = 400, "The upload broke off. Send it again."
     elif isinstance(error, OSError):
-        status, faults = 500, [f"A file could not be used ({error}). See that the folder of runs is there, with room."]
+        status, cause = 500, f"A file could not be used ({error}). See that the folder of runs is there, with room."
     else:
-        status, faults = 500, [f"Hedgeway failed: {error!r}. The details are where `hedgeway serve` was started."]
-    return page("trouble", status, faults=faults)
+        status, cause = 500, f"Hedgeway failed: {error!r}. The details are where `hedgeway serve` was started."
+    return page("trouble", status, faults=[fault("request-failed", None, cause)])

@@ -1,27 +1,26 @@
-"""The form of settings, made from a model's schema. One that a message asks for stands beside that message."""
+"""The form of settings, made from a model's schema. A setting that would settle a message stands beside it."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from hedgeway.instances.workbook.field import Field
-from hedgeway.instances.workbook.run_settings import RISK_WEIGHT, RUN_SETTINGS
-from hedgeway.web.pages.wording import for_the_page
-from hedgeway.web.work.checking import OwnSettings, as_typed
+from hedgeway.instances.workbook.run_settings import RUN_SETTINGS
+from hedgeway.saa.messages import Message, Remedy, Severity
+from hedgeway.web.work.checking import WorkbookSettings, as_typed
 
-_USUAL = ("time_limit", "gap", "seed", RISK_WEIGHT.name)
+_USUAL = ("time_limit", "gap", "seed", "risk_weight")
 _MOST_USUAL = 12
-# A name of one word is also a plain word, and counts only after one of these.
-_ASKING = r"(?:[Ss]et|setting|[Gg]ive|[Rr]aise|[Ll]ower|[Uu]se|fewer|or) '?"
 
 
 @dataclass(frozen=True)
 class Control:
-    """`own` is the workbook's value, and `value` the one that counts."""
+    """One setting's field in the form. `own` is the workbook's value, and `value` the one that counts."""
 
     field: Field
     own: str
     value: str
+    suggested: tuple[str, ...] = ()
+    """The values that a message offers for it."""
 
     @property
     def changed(self) -> bool:
@@ -34,56 +33,50 @@ class Control:
     @property
     def choices(self) -> list[str]:
         """Empty for free text. A value that is refused stays on offer, so that it is not changed unseen."""
-        known = {"choice": self.field.choices, "yes/no": ("yes", "no")}.get(self.field.kind)
+        known = self.suggested or {"choice": self.field.choices, "yes/no": ("yes", "no")}.get(self.field.kind)
         return list(filter(None, dict.fromkeys([*known, self.own, self.value]))) if known else []
 
 
 @dataclass(frozen=True)
-class Message:
-    kind: str
-    text: str
+class Offer:
+    """A message, and the settings that would settle it."""
+
+    message: Message
     controls: Sequence[Control]
 
 
 @dataclass(frozen=True)
 class SettingsForm:
-    """Each setting has one control, in a message or in a group."""
+    """Each setting has one control: beside a message, among the `usual` ones, or in one of the `groups`."""
 
-    messages: Sequence[Message]
+    offers: Sequence[Offer]
     usual: Sequence[Control]
     groups: Mapping[str, Sequence[Control]]
     changed: Sequence[Control]
 
-    def of_kind(self, kind: str) -> list[Message]:
-        return [message for message in self.messages if message.kind == kind]
+    def of_severity(self, severity: Severity) -> list[Offer]:
+        return [offer for offer in self.offers if offer.message.severity == severity]
 
 
-def settings_form(own: OwnSettings, changes: Mapping[str, str], **messages: Sequence[str]) -> SettingsForm:
-    """`messages` are by kind, the weightiest first."""
+def settings_form(own: WorkbookSettings, changes: Mapping[str, str], messages: Iterable[Message]) -> SettingsForm:
+    """A setting that several messages name stands beside the first of them."""
     typed = {each.name: own.typed.get(each.name, "") for each in own.fields}
     controls = {each.name: Control(each, typed[each.name], {**typed, **changes}[each.name]) for each in own.fields}
     changed = [control for control in controls.values() if control.changed]
 
-    def take(names: Sequence[str]) -> list[Control]:
+    def take(names: Iterable[str]) -> list[Control]:
         return [controls.pop(name) for name in names if name in controls]
 
-    offered = [
-        Message(kind, text, take(_asked_for(text, own)))
-        for kind, texts in messages.items()
-        for text in map(for_the_page, texts)
-    ]
+    def offer(message: Message) -> Offer:
+        remedy, at_fault = message.remedy or Remedy(""), message.place.setting if message.place else ""
+        if (chosen := next(iter(remedy.settings), at_fault)) in controls:
+            controls[chosen] = replace(controls[chosen], suggested=remedy.choices)
+        return Offer(message, take([at_fault, *remedy.settings]))
+
+    offers = list(map(offer, messages))
     of_model, of_run = ([each.name for each in fields] for fields in (own.of_model, RUN_SETTINGS))
     given = [name for name in of_model if name in own.typed]
     usual = take([*_USUAL, *given][:_MOST_USUAL])
     groups = {"More settings of the model": take(of_model), "More settings of the run": take(of_run)}
     groups["How the files are read"] = list(controls.values())
-    return SettingsForm(offered, usual, {title: group for title, group in groups.items() if group}, changed)
-
-
-def _asked_for(message: str, own: OwnSettings) -> list[str]:
-    """In the order in which the message names them, after the one at whose cell it stands."""
-    places = {name: -1 for name, cell in own.cells.items() if message.startswith(f"{cell}:")}
-    for name in (each.name for each in own.fields):
-        if name in message and (found := re.search(rf"\b{'' if '_' in name else _ASKING}{name}\b(?!\.\w)", message)):
-            places.setdefault(name, found.start())
-    return sorted(places, key=places.__getitem__)
+    return SettingsForm(offers, usual, {title: group for title, group in groups.items() if group}, changed)

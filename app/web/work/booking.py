@@ -2,6 +2,7 @@
 
 import io
 import re
+import string
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,8 +18,9 @@ from hedgeway.plans import read_plan
 from hedgeway.reports.render.page import Table
 from hedgeway.result import Result
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, Place
 from hedgeway.web.work.checking import as_typed
-from hedgeway.web.work.uploads import Arrival
+from hedgeway.web.work.uploads import SentFile
 
 _FILE = "plan.xlsx"
 _FIRST_ROW = 2
@@ -26,7 +28,7 @@ _FIRST_ROW = 2
 
 @dataclass(frozen=True)
 class Booking:
-    """`table` is the report's own. `sheet` has its key, and the one column that decides."""
+    """`table` is the report's table of the plan. `sheet` has the columns that name a row, and the one to change."""
 
     table: Table
     sheet: Sheet
@@ -42,36 +44,41 @@ class Booking:
     def label(self, row: Mapping[str, Any]) -> str:
         return ", ".join(str(row[name]) for name in self.sheet.key)
 
-    def as_file(self, values: Sequence[str]) -> Arrival:
+    def as_file(self, values: Sequence[str]) -> SentFile:
         # A cell that was emptied books nothing.
         typed = [int(value or 0) if re.fullmatch(r"[0-9]{0,15}", value) else value for value in values]
         rows = [{**row, self.decision.name: value} for row, value in zip(self.table.rows, typed, strict=True)]
         return _FILE, io.BytesIO(sheet_bytes(self.sheet, rows))
 
-    def faults(self, instance: Instance, values: Sequence[str]) -> list[str]:
-        """Each names its row as the table does, since the user has seen no sheet."""
+    def faults(self, instance: Instance, values: Sequence[str]) -> list[Message]:
+        """What the model's reader refuses in these values."""
         with tempfile.TemporaryDirectory(prefix="hedgeway-") as folder:
             path = Path(folder) / _FILE
             path.write_bytes(self.as_file(values)[1].read())
             try:
                 read_plan(instance, path)
             except InputError as error:
-                cell = re.compile(rf"^{self.sheet.name}![A-Z]+(\d+)")
-                rows = self.table.rows
-                return [cell.sub(lambda at: self.label(rows[int(at[1]) - _FIRST_ROW]), each) for each in error.faults]
+                return list(map(self._at_its_row, error.messages))
         return []
+
+    def _at_its_row(self, fault: Message) -> Message:
+        """Name the table's row in place of a cell, since the user has seen no sheet."""
+        if not (fault.place and fault.place.cell):
+            return fault
+        number = int(fault.place.cell.lstrip(string.ascii_uppercase))
+        return fault.at(Place(self.label(self.table.rows[number - _FIRST_ROW])))
 
 
 def booking_of(result: Result) -> Booking | None:
     """None unless the result has a plan that its model can evaluate."""
-    model = WORKBOOK_MODELS.get(result.record.get("model", ""))
+    model = WORKBOOK_MODELS.get(result.get("model", ""))
     if result.command not in ("solve", "evaluate") or model is None or model.format.plan is None:
         return None
     sheet = model.format.plan.sheet
     if (table := next((each for each in result.page().tables() if each.sheet == sheet.name), None)) is None:
         return None
     key = [column for column in sheet.columns if column.name in sheet.key]
-    # A later column says all that an earlier one does, as a number of vehicles says whether any is booked.
+    # The last column says the most: a number of vehicles also says whether any is booked.
     decision = [column for column in sheet.columns if any(column.name == own.key for own in table.columns)][-1]
     others = {column.name for column in sheet.columns} - {*sheet.key, decision.name}
     shown = [column for column in table.columns if column.key not in others]

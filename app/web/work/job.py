@@ -17,6 +17,7 @@ from hedgeway.saa.execution.lock import held
 from hedgeway.saa.execution.mpi.launch import collect_garbage_rarely
 from hedgeway.saa.execution.processes import end_with
 from hedgeway.saa.execution.progress import watched_by
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.web.work.journal import JournalKeeper, close_journal
 from hedgeway.web.work.runs import Run
 
@@ -34,17 +35,17 @@ def main(folder: Path, server: int) -> NoReturn:
                 close_journal(folder, "done")
     except KeyboardInterrupt:
         pass
-    except InputError as error:
-        close_journal(folder, "failed", error.faults, bad_input=True)
     except HedgewayError as error:
-        close_journal(folder, "failed", [str(error)])
+        close_journal(
+            folder, "failed", InputError(*error.args).messages, bad_input=isinstance(error, InputError)
+        )  # TRANSITION
     except MemoryError:
-        close_journal(folder, "failed", ["The run ran out of memory. Set workers or scenarios lower."])
+        remedy = Remedy("Set workers or scenarios lower.", ("workers", "scenarios"))
+        close_journal(folder, "failed", [fault("out-of-memory", None, "The run ran out of memory.", remedy)])
     except Exception as error:
         traceback.print_exc()
-        close_journal(
-            folder, "failed", [f"Hedgeway failed: {error!r}. The details are in log.txt in the run's folder."]
-        )
+        cause = f"Hedgeway failed: {error!r}. The details are in log.txt in the run's folder."
+        close_journal(folder, "failed", [fault("internal-error", None, cause)])
     sys.stdout.flush()
     # A solver's thread may have been left behind.
     os._exit(0)
@@ -71,7 +72,8 @@ def _carry_out(run: Run) -> str:
     """Return the result's status. A new run has no checkpoint, so resuming starts it."""
     request, inputs, keeper = run.request, run.inputs, JournalKeeper(run.folder)
     if request is None or inputs is None:
-        raise InputError(f"The folder {run.folder} has lost its inputs. Upload the workbook again.")
+        cause = f"The folder {run.folder} has lost its inputs."
+        raise InputError(fault("missing-file", None, cause, "Upload the workbook again."))
     arguments = request.arguments | run.attachments()
     if request.command != "route":
         arguments |= {"checkpoint": run.folder / CHECKPOINT, "resume": True}

@@ -11,8 +11,10 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
+from hedgeway.migrations import migrate_journal
 from hedgeway.saa.execution.files import write_atomically
 from hedgeway.saa.execution.progress import Progress
+from hedgeway.saa.messages import Message
 from hedgeway.saa.statistics.intervals import relative_gap
 
 Outcome = Literal["done", "failed", "cancelled"]
@@ -23,7 +25,7 @@ _QUIET_SECONDS = 0.3
 
 @dataclass
 class Step:
-    """One without tasks is a remark."""
+    """A line of the journal: a step with its tasks, or a remark, which has none."""
 
     text: str
     seconds: float
@@ -46,12 +48,12 @@ class Journal:
     steps: list[Step] = field(default_factory=list)
     bounds: list[Bounds] = field(default_factory=list)
     outcome: Outcome | None = None
-    faults: list[str] = field(default_factory=list)
+    faults: list[Message] = field(default_factory=list)
     bad_input: bool = False
-    """If so, a resume would only fail again."""
+    """Whether the input was at fault, so that a resume would only fail again."""
 
     def save(self, folder: Path) -> None:
-        """A full disk must not end the run for the sake of this."""
+        """Write the journal if possible. A full disk must not end the run."""
         with suppress(OSError):
             write_atomically(folder / _FILE, json.dumps(asdict(self)).encode())
 
@@ -61,12 +63,12 @@ _STORED = TypeAdapter(Journal)
 
 def read_journal(folder: Path) -> Journal:
     try:
-        return _STORED.validate_python(json.loads((folder / _FILE).read_bytes()))
-    except (OSError, ValueError):
+        return _STORED.validate_python(migrate_journal(json.loads((folder / _FILE).read_bytes())))
+    except (OSError, ValueError, LookupError, TypeError):
         return Journal()
 
 
-def close_journal(folder: Path, outcome: Outcome, faults: Sequence[str] = (), bad_input: bool = False) -> None:
+def close_journal(folder: Path, outcome: Outcome, faults: Sequence[Message] = (), bad_input: bool = False) -> None:
     journal = read_journal(folder)
     journal.outcome, journal.faults, journal.bad_input = outcome, list(faults), bad_input
     journal.save(folder)

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hedgeway.saa.execution.mpi.launch import ONE_THREAD
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.web.work.journal import Journal, close_journal, read_journal
 from hedgeway.web.work.runs import REQUEST
 
@@ -62,7 +63,7 @@ class Queue:
         self._thread.join()
 
     def _stop(self) -> None:
-        """Windows cannot ask, and ends the process at once. Its checkpoint is whole at any moment."""
+        """Ask the run to stop, and kill it if it does not. Windows ends it at once, which a checkpoint survives."""
         if process := self._process:
             process.terminate()
             timer = threading.Timer(_GRACE_SECONDS, process.kill)
@@ -80,7 +81,8 @@ class Queue:
                 try:
                     process = _start(folder)
                 except OSError as error:
-                    close_journal(folder, "failed", [f"The run could not be started ({error.strerror})."])
+                    cause = f"The run could not be started ({error.strerror})."
+                    close_journal(folder, "failed", [fault("cannot-start", None, cause)])
                     continue
                 self._running, self._process, self._cancelled = folder, process, False
             status = _wait_for(process, folder)
@@ -90,7 +92,8 @@ class Queue:
                         close_journal(folder, "cancelled")
                     elif not self._closed:
                         cause = f"The run's process ended early (status {status}), perhaps for lack of memory."
-                        close_journal(folder, "failed", [f"{cause} Resume it, or set workers lower."])
+                        remedy = Remedy("Resume it, or set workers lower.", ("workers",))
+                        close_journal(folder, "failed", [fault("process-died", None, cause, remedy)])
                 self._running = self._process = None
 
 
@@ -99,7 +102,7 @@ def _is_deleted(folder: Path) -> bool:
 
 
 def _wait_for(process: "subprocess.Popen[bytes]", folder: Path) -> int:
-    """Deleting its folder ends a run, which would otherwise make the folder again."""
+    """Return its exit status. A run whose folder is deleted is killed, or it would make the folder again."""
     while True:
         with suppress(subprocess.TimeoutExpired):
             return process.wait(_LOOK_SECONDS)

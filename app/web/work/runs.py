@@ -22,7 +22,7 @@ from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.checkpoint import CHECKPOINT
 from hedgeway.saa.execution.files import write_atomically
 from hedgeway.web.work.checking import as_typed
-from hedgeway.web.work.uploads import INPUT, Arrival, Inputs, copy, store
+from hedgeway.web.work.uploads import INPUT, Inputs, SentFile, copy, store
 
 Command = Literal["solve", "evaluate", "sweep", "frontier", "backtest", "route"]
 ATTACHMENTS = ("plan", "orders")
@@ -60,7 +60,7 @@ _STORED = TypeAdapter(RunRequest)
 
 
 @dataclass(frozen=True)
-class Brief:
+class RunSummary:
     """As much of a result as a list shows."""
 
     command: str
@@ -73,19 +73,19 @@ class Brief:
 
 @dataclass(frozen=True)
 class Run:
-    """One that the command line made has no request. One that is part of a series has that series as its `whole`."""
+    """A run's folder. One that the command line made has no `request`. A run of a sweep or frontier has a `series`."""
 
     folder: Path
-    whole: "Run | None" = None
+    series: "Run | None" = None
 
     @property
     def name(self) -> str:
-        return f"{self.whole.name}{_PART}{self.folder.name}" if self.whole else self.folder.name
+        return f"{self.series.name}{_PART}{self.folder.name}" if self.series else self.folder.name
 
     @functools.cached_property
     def request(self) -> RunRequest | None:
-        if self.whole:
-            return self._request_as_part(self.whole.request)
+        if self.series:
+            return self._request_as_part(self.series.request)
         try:
             request = _STORED.validate_python(json.loads((self.folder / REQUEST).read_bytes()))
         except (OSError, ValueError):
@@ -101,7 +101,7 @@ class Run:
 
     @property
     def inputs(self) -> Inputs | None:
-        folder = (self.whole or self).folder / INPUT
+        folder = (self.series or self).folder / INPUT
         return Inputs(folder, self.request.workbook) if self.request and folder.is_dir() else None
 
     def attachments(self) -> dict[str, Path]:
@@ -110,7 +110,7 @@ class Run:
 
     @functools.cached_property
     def record(self) -> Path | None:
-        # Telling ours from a user's takes reading each, which a list of runs has no time for.
+        # `latest_record` reads each file, which is too slow for a list of runs unless there is a choice to make.
         own = latest_record(self.folder) if len(list(self.folder.glob("result*.json"))) > 1 else self.folder / RESULT
         return next((path for path in (own, self.folder / GUIDE) if path.is_file()), None)
 
@@ -119,13 +119,13 @@ class Run:
         return _result(self.record, _version(self.record)) if self.record else None
 
     @property
-    def brief(self) -> Brief | None:
-        return _brief(self.record, _version(self.record)) if self.record else None
+    def summary(self) -> RunSummary | None:
+        return _summary(self.record, _version(self.record)) if self.record else None
 
     def parts(self) -> list["Run"]:
         folders = [each for each in self.folder.iterdir() if each.is_dir() and not each.is_symlink()]
         found = [Run(each, self) for each in sorted(folders, key=lambda each: (len(each.name), each.name))]
-        return [] if self.whole else [part for part in found if part.folder.name not in _OWN_FOLDERS and part.record]
+        return [] if self.series else [part for part in found if part.folder.name not in _OWN_FOLDERS and part.record]
 
 
 def _version(path: Path) -> tuple[int, int]:
@@ -142,16 +142,15 @@ def _result(path: Path, version: tuple[int, int]) -> Result | None:
 
 
 @functools.lru_cache(maxsize=4096)
-def _brief(path: Path, version: tuple[int, int]) -> Brief | None:
+def _summary(path: Path, version: tuple[int, int]) -> RunSummary | None:
     if (result := _result(path, version)) is None:
         return None
-    record = result.record
-    source, headline = record.get("input", {}).get("name", ""), result.page().headline
-    return Brief(result.command, record.get("model"), result.status, headline, source, result.finished)
+    source, headline = result.get("input", {}).get("name", ""), result.page().headline
+    return RunSummary(result.command, result.get("model"), result.status, headline, source, result.finished)
 
 
 class Runs:
-    """A name from outside is only ever compared with the folders that exist."""
+    """The folder of runs. A name from a request is only compared with the folders there, and never made a path."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._numbering = folder, threading.Lock()
@@ -160,27 +159,27 @@ class Runs:
         return [each for each in self.folder.iterdir() if each.is_dir() and not each.name.startswith(".")]
 
     def newest_first(self) -> list[Run]:
-        runs = [run for run in map(Run, self._folders()) if run.request or run.brief]
+        runs = [run for run in map(Run, self._folders()) if run.request or run.summary]
         return sorted(runs, key=lambda run: (when(run), len(run.name), run.name), reverse=True)
 
     def find(self, name: str) -> Run | None:
         runs = {folder.name: Run(folder) for folder in self._folders()}
         if run := runs.get(name):
-            return run if run.request or run.brief else None
-        whole = runs.get(name.rpartition(_PART)[0])
-        return next((part for part in whole.parts() if part.name == name), None) if whole else None
+            return run if run.request or run.summary else None
+        series = runs.get(name.rpartition(_PART)[0])
+        return next((part for part in series.parts() if part.name == name), None) if series else None
 
     def add(
-        self, request: RunRequest, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
+        self, request: RunRequest, inputs: Inputs, attachments: Mapping[str, SentFile], head_start: Run | None = None
     ) -> Run:
-        """`head_start` is a run on the same inputs and settings, whose finished tasks need not be done again."""
+        """Make a new run's folder. It starts with the finished tasks of `head_start`, a run on the same inputs."""
         with self._numbering:
             folder = self.folder / f"{self._next_number():03}-{request.command}"
             folder.mkdir()
         try:
             copy(inputs.files(), folder / INPUT)
             (folder / INPUT / UPLOADED).touch()
-            names = {role: store([arrival], folder / role)[0].name for role, arrival in attachments.items()}
+            names = {role: store([sent], folder / role)[0].name for role, sent in attachments.items()}
             if head_start:
                 copy((head_start.folder / CHECKPOINT).glob("*.json"), folder / CHECKPOINT)
             # Last, since it is what makes the folder a run.
@@ -192,7 +191,7 @@ class Runs:
         return Run(folder)
 
     def _next_number(self) -> int:
-        """Never that of a deleted run, which a tab, another run or the queue may still mean."""
+        """A number that no run has had. A tab, another run or the queue may still refer to a deleted one."""
         names, last = [each.name for each in self.folder.iterdir()], self.folder / _LAST_RUN
         with suppress(OSError):
             names.append(f"{last.read_text('latin-1')}-")
@@ -202,7 +201,7 @@ class Runs:
 
 
 def when(run: Run) -> datetime.datetime:
-    stamp = run.request.asked if run.request else run.brief.finished if run.brief else ""
+    stamp = run.request.asked if run.request else run.summary.finished if run.summary else ""
     try:
         return datetime.datetime.fromisoformat(stamp).astimezone()
     except ValueError:

@@ -9,7 +9,7 @@ from typing import Literal
 from hedgeway.web.work.journal import read_journal
 from hedgeway.web.work.queueing import Queue
 from hedgeway.web.work.runs import Run, RunRequest, Runs
-from hedgeway.web.work.uploads import Arrival, Inputs, Uploads
+from hedgeway.web.work.uploads import Inputs, SentFile, Uploads
 
 State = Literal["queued", "running", "stopping", "done", "failed", "cancelled", "stopped"]
 LIVE = ("queued", "running", "stopping")
@@ -22,27 +22,27 @@ class AppState:
     queue: Queue
 
     def start(
-        self, request: RunRequest, inputs: Inputs, attachments: Mapping[str, Arrival], head_start: Run | None = None
+        self, request: RunRequest, inputs: Inputs, attachments: Mapping[str, SentFile], head_start: Run | None = None
     ) -> Run:
         run = self.runs.add(request, inputs, attachments, head_start)
         self.queue.add(run.folder)
         return run
 
-    def state(self, run: Run) -> State:
+    def state_of(self, run: Run) -> State:
         """The result has the last word, since the command line may have finished a run that stopped here."""
         if (ahead := self.queue.ahead_of(run.folder)) is not None:
             return "queued" if ahead else "stopping" if self.queue.is_stopping(run.folder) else "running"
         # The run may have ended since this one last looked at its folder.
-        if (brief := Run(run.folder).brief) and brief.status != "interrupted":
+        if (summary := Run(run.folder).summary) and summary.status != "interrupted":
             return "done"
         outcome = read_journal(run.folder).outcome
         return outcome if outcome in ("failed", "cancelled") else "stopped"
 
 
 @contextmanager
-def open_desk(folder: Path, uploads: Path) -> Iterator[AppState]:
-    desk = AppState(Uploads(uploads), Runs(folder), Queue())
+def open_state(folder: Path, uploads: Path) -> Iterator[AppState]:
+    app = AppState(Uploads(uploads), Runs(folder), Queue())
     try:
-        yield desk
+        yield app
     finally:
-        desk.queue.close()
+        app.queue.close()

@@ -17,6 +17,7 @@ from hedgeway.instances.workbook.grid import MOST_FILE_BYTES
 from hedgeway.instances.workbook.names import keyword, quoted
 from hedgeway.instances.workbook.settings import SETTINGS
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 
 MOST_UPLOAD_BYTES = MOST_FILE_BYTES
 UPLOAD_LIMIT = f"{MOST_UPLOAD_BYTES // 2**20} MB"
@@ -28,7 +29,7 @@ _CHOSEN = "workbook.txt"
 _KEPT_SECONDS = 7 * 86400
 _SPREADSHEETS = (".xls", ".ods")
 
-Arrival = tuple[str, BinaryIO]
+SentFile = tuple[str, BinaryIO]
 """A file's name as the browser gave it, and its content."""
 
 
@@ -51,13 +52,14 @@ class Inputs:
         return sorted(file for file in self.folder.iterdir() if file.is_file() and file.name != UPLOADED)
 
 
-def store(arrivals: Sequence[Arrival], folder: Path) -> list[Path]:
+def store(sent_files: Sequence[SentFile], folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths: dict[str, Path] = {}
-    for name, content in arrivals:
+    for name, content in sent_files:
         path = folder / plain_name(name)
         if paths.setdefault(path.name.casefold(), path) is not path:
-            raise InputError(f"Two of the files are called {quoted(path.name)}. Rename one.")
+            cause = f"Two of the files are called {quoted(path.name)}."
+            raise InputError(fault("repeated-file", None, cause, "Rename one."))
         with path.open("xb") as file:
             shutil.copyfileobj(content, file)
     return list(paths.values())
@@ -70,7 +72,7 @@ def copy(files: Iterable[Path], folder: Path) -> None:
 
 
 class Uploads:
-    """A run takes a copy of its own, so an upload is removed after a week."""
+    """The folder of uploads. Each is removed after a week, since a run takes a copy of its own."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -85,11 +87,11 @@ class Uploads:
                 return Inputs(marker.parent / INPUT, marker.read_text("utf-8"))
         return None
 
-    def add(self, arrivals: Sequence[Arrival], earlier: Inputs | None = None) -> tuple[str, bool]:
+    def add(self, sent_files: Sequence[SentFile], earlier: Inputs | None = None) -> tuple[str, bool]:
         """Return the new upload's name, and whether its workbook is still that of `earlier`, whose files it keeps."""
         home = self.folder / secrets.token_hex(8)
         try:
-            new = store(arrivals, home / INPUT)
+            new = store(sent_files, home / INPUT)
             taken, workbook = {file.name.casefold() for file in new}, _workbook_among(new)
             if earlier and workbook is None and earlier.workbook.casefold() in taken:
                 # It takes the workbook's place, sound or not.
@@ -108,14 +110,15 @@ class Uploads:
 
 
 def _is_book(inputs: Inputs) -> bool:
-    """An export that came first, alone, stood in for the workbook. It stays when the real one comes."""
+    """Whether the upload has a real workbook. An export that came first and alone only stood in for one."""
     return bool(inputs.workbook) and _has_settings(inputs.path)
 
 
 def _workbook_among(files: Sequence[Path]) -> str | None:
+    """The name of the file to load. It is empty for CSV sheets, and None if none of the files can be loaded."""
     books = [file.name for file in files if _has_settings(file)]
     if len(books) > 1:
-        raise InputError(f"{quoted(books[0])} and {quoted(books[1])} are both workbooks. Give one at a time.")
+        raise _one_at_a_time(books, "both workbooks")
     if books:
         return books[0]
     if any(keyword(file.stem) == keyword(SETTINGS.name) for file in files):
@@ -125,9 +128,14 @@ def _workbook_among(files: Sequence[Path]) -> str | None:
     for suffixes in ((".smps",), KINDS["stoch"]):
         if found := [file.name for file in own if split_name(file)[1] in suffixes]:
             if len(found) > 1:
-                raise InputError(f"{quoted(found[0])} and {quoted(found[1])} are two problems. Give one at a time.")
+                raise _one_at_a_time(found, "two problems")
             return found[0]
     return None
+
+
+def _one_at_a_time(names: Sequence[str], what: str) -> InputError:
+    cause = f"{quoted(names[0])} and {quoted(names[1])} are {what}."
+    return InputError(fault("several-workbooks", None, cause, "Give one at a time.", files=list(names)))
 
 
 def _likeliest(files: Sequence[Path]) -> str:

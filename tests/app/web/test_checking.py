@@ -13,7 +13,7 @@ from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import READING_SETTINGS
 from hedgeway.web.pages.settings_form import settings_form
 from hedgeway.web.pages.wording import for_the_page
-from hedgeway.web.work.checking import OwnSettings, own_settings
+from hedgeway.web.work.checking import WorkbookSettings, workbook_settings
 from hedgeway.web.work.uploads import Inputs
 from support.serving import network_with_export, small_network
 from support.workbooks import RELEASED, read_sheets
@@ -42,7 +42,7 @@ def test_the_form_has_each_setting_once_and_sent_back_changes_none(server, model
     assert sorted(names) == sorted(each.name for each in MODELS[model].format.schema.all_settings()[1:])
     assert " ".join(MODELS[model].study.methods) in page.text
     assert re.search(rf"What was understood Model {model} ", page.text)
-    own = own_settings(Inputs(RELEASED / "format-1", f"{model}.xlsx"), {})
+    own = workbook_settings(Inputs(RELEASED / "format-1", f"{model}.xlsx"), {})
     as_typed = hedgeway.load(RELEASED / f"format-1/{model}.xlsx", own.typed)
     assert as_typed.settings == hedgeway.load(RELEASED / f"format-1/{model}.xlsx").settings
     assert own.changes(dict.fromkeys(names, "") | dict(own.typed)) == {}
@@ -190,7 +190,7 @@ def test_what_is_no_workbook_is_told_so(server, files, words):
     ],
 )
 def test_only_a_setting_that_is_asked_for_is_offered(message, names):
-    own = OwnSettings((*READING_SETTINGS, Field("period", "text", "")), cells={"encoding": "Settings!B4"})
+    own = WorkbookSettings((*READING_SETTINGS, Field("period", "text", "")), cells={"encoding": "Settings!B4"})
     (shown,) = settings_form(own, {}, fault=[message]).messages
     assert [control.field.name for control in shown.controls] == names
 
