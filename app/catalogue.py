@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hedgeway.instances.workbook.model_format import FileFormat, Format
+    from hedgeway.instances.workbook.schema import Schema
     from hedgeway.models.study import Study
     from hedgeway.reports.render.page import Page, Record
 
 
 @dataclass(frozen=True)
 class Model:
-    """Most come in workbooks. One with `suffixes` comes in files of its own, which those tell from a workbook."""
+    """Where a model's parts are. It comes in a workbook, or else in files of its own that end in `suffixes`."""
 
     format_name: str
     study_name: str
@@ -84,8 +85,12 @@ MODELS = {
 WORKBOOK_MODELS = {name: model for name, model in MODELS.items() if not model.suffixes}
 
 
+def schema_of(model: str) -> "Schema":
+    return WORKBOOK_MODELS[model].format.schema
+
+
 def model_of_file(path: Path) -> str | None:
-    """None for a workbook, which names its model itself."""
+    """The model that a file's ending stands for. None for a workbook, which names its model itself."""
     name = path.name.lower().removesuffix(".gz")
     return next((key for key, model in MODELS.items() if name.endswith(model.suffixes) and not path.is_dir()), None)
 

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hedgeway.catalogue import WORKBOOK_MODELS, Model, example_models
+from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import quoted, suggestion
 from hedgeway.instances.workbook.schema import Draft, Generator
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.instances.workbook.writer import help_text, workbook_bytes
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.files import write_atomically
+from hedgeway.saa.messages import Remedy, fault
 
 
 def write_example(name: str, path: Path, force: bool = False) -> None:
     models = example_models()
     if name not in models:
-        raise InputError(
-            f"There is no example {quoted(name)}.{suggestion(name, models)} Choose from {', '.join(models)}."
-        )
+        raise _unknown("example", name, list(models))
     _write(models[name], models[name].format.examples[name](), path, force)
 
 
@@ -28,12 +28,12 @@ def write_generated(model: str, path: Path, words: Sequence[str], force: bool = 
     while rest:
         flag, equals, value = rest.pop(0).partition("=")
         if not flag.startswith("--") or not (equals or rest):
-            raise InputError(f"{quoted(flag)} is no option with a value. Write options as --name value.")
+            cause = f"{quoted(flag)} is no option with a value."
+            raise InputError(fault("bad-arguments", None, cause, "Write options as --name value."))
         values[flag[2:]] = value if equals else rest.pop(0)
-    faults: list[str] = []
-    options = read_entries(generator.options, given_entries(values, "--{}"), faults, "option")
-    if faults:
-        raise InputError(*faults)
+    messages = Messages()
+    options = read_entries(generator.options, given_entries(values, "--{}"), messages, "option")
+    messages.raise_faults()
     _write(WORKBOOK_MODELS[model], generator.make(**options), path, force)
 
 
@@ -46,20 +46,27 @@ def _generator(model: str) -> Generator:
     generator = WORKBOOK_MODELS[model].format.generator if model in WORKBOOK_MODELS else None
     if generator is None:
         choices = [name for name, entry in WORKBOOK_MODELS.items() if entry.format.generator]
-        raise InputError(
-            f"There is no generator for {quoted(model)}.{suggestion(model, choices)} Choose from {', '.join(choices)}."
-        )
+        raise _unknown("generator for", model, choices)
     return generator
+
+
+def _unknown(noun: str, name: str, choices: Sequence[str]) -> InputError:
+    cause = f"There is no {noun} {quoted(name)}.{suggestion(name, choices)}"
+    remedy = Remedy(f"Choose from {', '.join(choices)}.", choices=tuple(choices))
+    return InputError(fault("unknown-choice", None, cause, remedy))
 
 
 def _write(model: Model, draft: Draft, path: Path, force: bool) -> None:
     if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path} does not end in .xlsx. Give the workbook that ending.")
+        raise InputError(
+            fault("wrong-file-type", None, f"{path} does not end in .xlsx.", "Give the workbook that ending.")
+        )
     try:
         if path.exists() and not force:
-            raise InputError(f"{path} already exists. Choose another name, or replace it with --force.")
+            advice = "Choose another name, or replace it with --force."
+            raise InputError(fault("file-exists", None, f"{path} already exists.", advice))
         write_atomically(path, workbook_bytes(model.format.schema, draft))
     except OSError as error:
         locked = isinstance(error, PermissionError) and os.path.isfile(path)
-        remedy = "Close it if it is open in Excel, or choose another name." if locked else "Choose another place."
-        raise InputError(f"{path} cannot be written ({error.strerror}). {remedy}") from None
+        advice = "Close it if it is open in Excel, or choose another name." if locked else "Choose another place."
+        raise InputError(fault("cannot-write", None, f"{path} cannot be written ({error.strerror}).", advice)) from None

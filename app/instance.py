@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file
+from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file, schema_of
 from hedgeway.instances.workbook.cells.units import Unit
+from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.reports.common.input_summary import understood_lines
-from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Message, of_severity, uncoded
 
 
@@ -50,6 +50,12 @@ class Instance:
         """Those of the notes that may change the answer."""
         return tuple(map(str, of_severity(self.messages, "warning")))
 
+    @property
+    def problem_settings(self) -> dict[str, Any]:
+        """The settings that describe the problem, without those that say how to solve it."""
+        of_run = {setting.name for setting in RUN_SETTINGS}
+        return {name: value for name, value in self.settings.items() if name not in of_run}
+
     def facts(self) -> dict[str, str]:
         """The size of the problem, in a few lines."""
         model = MODELS[self.model]
@@ -82,7 +88,7 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         return _load_files(name, Path(path), settings or {})
     with _no_garbage_collection():
         workbook = Workbook(Path(path))
-        schema = workbook.read(list(WORKBOOK_MODELS), lambda model: MODELS[model].format.schema, settings or {})
+        schema = workbook.read(list(WORKBOOK_MODELS), schema_of, settings or {})
         data = MODELS[schema.model].format.build(workbook)
     workbook.raise_faults()
     return Instance(
@@ -94,7 +100,7 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         data=data,
         files=tuple(workbook.digests),
         overrides=dict(settings or {}),
-        input_summary=workbook.understanding.record(schema, workbook.tables),
+        input_summary=workbook.input_summary.record(schema, workbook.tables),
         units=workbook.units,
     )
 
@@ -113,10 +119,9 @@ def _no_garbage_collection() -> Iterator[None]:
 
 def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instance:
     """Such files hold no settings, so there are only those of risk and of a run."""
-    faults: list[str] = []
-    settings = read_entries((*RISK_SETTINGS, *RUN_SETTINGS), given_entries(overrides, "--set {}"), faults)
-    if faults:
-        raise InputError(*faults)
+    messages = Messages()
+    settings = read_entries((*RISK_SETTINGS, *RUN_SETTINGS), given_entries(overrides), messages)
+    messages.raise_faults()
     read = MODELS[model].file_format.read(path)
     return Instance(
         model=model,
@@ -128,9 +133,3 @@ def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instanc
         files=read.paths,
         overrides=dict(overrides),
     )
-
-
-def split_settings(instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The settings that describe the problem, and those that are options of the run."""
-    options = {setting.name: instance.settings[setting.name] for setting in RUN_SETTINGS}
-    return {name: value for name, value in instance.settings.items() if name not in options}, options

@@ -6,11 +6,13 @@ import json
 import os
 import time
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hedgeway.catalogue import MODELS
+from hedgeway.migrations import migrate_result
 from hedgeway.reports import files
 from hedgeway.reports.analyses.batch_and_sweep import batch_page, sweep_page
 from hedgeway.reports.analyses.compare import differences_page
@@ -20,7 +22,7 @@ from hedgeway.reports.render.page import Page
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.lock import MOST_HELD, held
 from hedgeway.saa.execution.signals import uninterrupted
-from hedgeway.saa.messages import Message, of_severity
+from hedgeway.saa.messages import Message, fault, of_severity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,48 +107,58 @@ class Result:
     _record = property(lambda self: self.record)  # TRANSITION
 
 
-def message_fields(messages: Iterable[Message]) -> dict[str, Any]:
-    """A run's messages as result.json has them: as records, and in the terminal's words."""
+def run_folder(number: int) -> str:
+    """Where a series keeps the run of this number, counted from 0."""
+    return f"run-{number + 1}"
+
+
+def new_result(
+    command: str,
+    fields: Mapping[str, Any],
+    messages: Iterable[Message],
+    started: float,
+    inputs: Iterable[Path],
+    runs: Iterable[Result] = (),
+) -> Result:
+    """The result of a command that has just ended: its own `fields`, and those that every result.json has."""
     once = list(dict.fromkeys(messages))
-    return {
+    record = {
+        "format": files.FORMAT,
+        "command": command,
+        **{name: value for name, value in fields.items() if name != "tables"},
         "notes": [str(message) for message in once],
         "warnings": [str(message) for message in of_severity(once, "warning")],
         "messages": [message.to_dict() for message in once],
+        "seconds": time.monotonic() - started,
+        "finished": datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
+        "versions": _versions(),
+        "tables": fields["tables"],
     }
+    return Result(record, inputs, {run_folder(number): run for number, run in enumerate(runs)})
 
 
-def stamped(command: str, findings: Mapping[str, Any], started: float) -> dict[str, Any]:
-    """A record with the fields that every result.json has."""
+def _versions() -> dict[str, str]:
     versions = {}
     for package in _PACKAGES:
-        try:
+        with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
-    finished = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
-    record = {"format": files.FORMAT, "command": command, **findings}
-    tables = record.pop("tables", {})
-    return record | {
-        "seconds": time.monotonic() - started,
-        "finished": finished,
-        "versions": versions,
-        "tables": tables,
-    }
+    return versions
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result.json, or the folder that holds one."""
+    """Read a result.json of this release or an earlier one, or the folder that holds it."""
     file = files.latest_record(Path(path)) if Path(path).is_dir() else Path(path)
     try:
         record = json.loads(file.read_bytes())
-        if record["format"] > files.FORMAT:
-            raise InputError(f"{file} was written by a newer Hedgeway. Upgrade to read it.")
-        result = Result(record, [file])
-        result.summary()
-    except InputError:
-        raise
+        if record["format"] <= files.FORMAT:
+            result = Result(migrate_result(record), [file])
+            # A record that is not whole fails here, and not in the caller's hands.
+            result.summary()
+            return result
     except OSError as error:
-        raise InputError(f"{file} cannot be read ({error.strerror}). Check its name and folder.") from None
+        cause = f"{file} cannot be read ({error.strerror})."
+        raise InputError(fault("missing-file", None, cause, "Check its name and folder.")) from None
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f"{file} is no result of Hedgeway, or is damaged. Give the result.json of a run.") from error
-    return result
+        cause = f"{file} is no result of Hedgeway, or is damaged."
+        raise InputError(fault("damaged-file", None, cause, "Give the result.json of a run.")) from error
+    raise InputError(fault("newer-format", None, f"{file} was written by a newer Hedgeway.", "Upgrade to read it."))

@@ -6,6 +6,7 @@ from hedgeway.catalogue import MODELS
 from hedgeway.instance import load
 from hedgeway.models.study import Statement
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.scenarios.sampling import Draw
 from hedgeway.saa.scenarios.uncertainty import Sample
@@ -19,11 +20,12 @@ def inparser_adder(cfg: Any) -> None:
 def kw_creator(cfg: Any) -> dict[str, Any]:
     """A scenario list is taken whole if `--num-scens` is its length. Otherwise that many are drawn."""
     if cfg.workbook is None:
-        raise InputError("No workbook is named. Give --workbook FILE.")
+        raise InputError(fault("bad-arguments", None, "No workbook is named.", "Give --workbook FILE."))
     instance = load(cfg.workbook)
     state = MODELS[instance.model].study.statement
     if state is None:
-        raise InputError(f"The model {instance.model} has no two-stage form for mpi-sppy. Use `hedgeway solve`.")
+        cause = f"The model {instance.model} has no two-stage form for mpi-sppy."
+        raise InputError(fault("not-for-this-model", None, cause, "Use `hedgeway solve`.", model=instance.model))
     statement = state(instance.data)
     sample = statement.uncertainty.whole()
     if sample is None or len(sample) != cfg.num_scens:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import hedgeway
-from hedgeway.analyses.solve import Session
+from hedgeway.analyses.session import Session
 from hedgeway.saa.execution.processes import open_workers
 from hedgeway.saa.methods.loading import load_engine
 from support import generated, header, row, workspace
@@ -93,7 +93,7 @@ def main() -> None:
     titles = [*(key.replace("_", " ").capitalize() for key in keys), *(TITLES[name] for name in names)]
     header(*(CAUSE_TITLES if arguments.table == "causes" else titles))
     with workspace() as folder, open_workers(arguments.workers, load_engine) as workers:
-        session = Session(workers, {}, warm=True)
+        session = Session(workers, {}, kernels_loaded=True)
         # Loads the kernels on every worker, so that the first row is not charged for it.
         session.run(hedgeway.load(generated(folder, "book")), None)
         for printed in rows:

@@ -1,21 +1,17 @@
 """A rolling backtest: plan on the past, pay for the next periods, and move on."""
 
-import re
-import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hedgeway.analyses.comparison_rows import hurried_runs
-from hedgeway.analyses.series import series_in_session
-from hedgeway.analyses.solve import Location, Session
+from hedgeway.analyses.session import Location, Session, in_session
+from hedgeway.analyses.summaries import runs_cut_short
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance
-from hedgeway.result import Result
+from hedgeway.result import Result, new_result
 from hedgeway.saa.errors import InputError
-
-Request = tuple[Path | None, int | None, int | None, float]
-"""The user's contract, the first window, the step, and when the command started."""
+from hedgeway.saa.messages import Remedy, fault, uncoded
 
 
 def backtest(
@@ -32,31 +28,34 @@ def backtest(
 
     `plan` is a file with your own contract, which is paid for in the same periods.
     """
-    request = (None if plan is None else Path(plan), first, step, time.monotonic())
-    return series_in_session(run_backtest, instance, request, checkpoint, resume, options)
+    analysis = partial(run_backtest, plan=None if plan is None else Path(plan), first=first, step=step)
+    return in_session(analysis, instance, checkpoint, resume, options)
 
 
-def run_backtest(session: Session, instance: Instance, request: Request, checkpoint: Path | None) -> Result:
+def run_backtest(
+    session: Session,
+    instance: Instance,
+    checkpoint: Path | None,
+    plan: Path | None,
+    first: int | None,
+    step: int | None,
+) -> Result:
     """All folds are one run, so that they share its checkpoint and its time limit."""
-    plan, first, step, started = request
     if (in_folds := MODELS[instance.model].study.backtest) is None:
         able = ", ".join(name for name, other in MODELS.items() if other.backtest_name)
-        raise InputError(
-            f"The model {instance.model} has no backtest. Give a workbook of the model {able}, with a History."
-        )
+        cause = f"The model {instance.model} has no backtest."
+        advice = f"Give a workbook of the model {able}, with a History."
+        raise InputError(fault("not-for-this-model", None, cause, advice, model=instance.model))
     if session.options.get("evpi"):
-        raise InputError("A backtest does not compute the value of perfect information. Leave --evpi out.")
+        cause = "A backtest does not compute the value of perfect information."
+        remedy = Remedy("Leave evpi out.", ("evpi",), on_command_line="Leave --evpi out.")
+        raise InputError(fault("conflicting-options", None, cause, remedy, option="evpi"))
     data, windows = in_folds(instance.data, first, step)
-    # As settings, they keep a resume from mixing the folds of two backtests.
-    settings = {**instance.settings, **{f"backtest_{name}": value for name, value in windows.items()}}
-    folded = replace(instance, data=data, settings=settings | {"evpi": False})
-    result = session.run(folded, checkpoint, plan, started)
-    record = result.to_dict()
-    record["command"] = "backtest"
-    record["settings"] = {name: value for name, value in record["settings"].items() if name in instance.settings}
-    # Each fold tends to repeat the last one's.
-    doubts = record.pop("fold_warnings")
-    doubts = list({re.sub(r"[0-9][0-9,.-]*", "", doubt): doubt for doubt in reversed(doubts)}.values())[::-1]
-    record["warnings"] += doubts
-    record["notes"] += doubts + hurried_runs(record["tables"]["folds"])
-    return Result(record, result.inputs)
+    # As settings, the windows keep a resume from mixing the folds of two backtests.
+    settings = {**instance.settings, "evpi": False, **{f"backtest_{name}": size for name, size in windows.items()}}
+    result = session.run(replace(instance, data=data, settings=settings), checkpoint, plan, session.started)
+    fields = {name: value for name, value in result.record.items() if name != "command"}
+    fields["settings"] = instance.problem_settings
+    doubts = [uncoded(each, "warning") for each in fields.pop("fold_warnings", ())]  # TRANSITION
+    messages = [*result.messages, *doubts, *runs_cut_short(fields["tables"]["folds"])]
+    return new_result("backtest", fields, messages, session.started, result.inputs)

@@ -1,113 +1,126 @@
 """Solve many workbooks on one set of workers. A bad one is reported and stops no other."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hedgeway.analyses.batch_paths import folder_names, workbooks_among
-from hedgeway.analyses.comparison_rows import first_warnings, hurried_runs, key_figures, policy_rows
-from hedgeway.analyses.solve import Session, run_options
+from hedgeway.analyses.session import Session, run_options
+from hedgeway.analyses.summaries import first_warnings, from_runs, key_figures, policy_rows, runs_cut_short
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance, load
-from hedgeway.result import Result, stamped
+from hedgeway.result import Result, new_result
 from hedgeway.saa.errors import HedgewayError, InputError
 from hedgeway.saa.execution.checkpoint import CHECKPOINT
 from hedgeway.saa.execution.lock import MOST_HELD, held
 from hedgeway.saa.execution.progress import Progress
 from hedgeway.saa.execution.signals import first_completed
 from hedgeway.saa.execution.workers import WorkerDiedError
+from hedgeway.saa.messages import Message, of_severity
 
 
-def run_batch(session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path) -> Result:
-    """Save each result in a folder of its own under `out`, and return the comparison."""
+def run_batch(session: Session, given: Sequence[Path], settings: Mapping[str, Any], out: Path) -> Result:
+    """Save each workbook's result in a folder of its own under `out`, and return the comparison."""
+    started, paths = time.monotonic(), workbooks_among(given)
+    batch = _Batch(
+        session, [_Entry(path, out / name) for path, name in zip(paths, folder_names(paths), strict=True)], list(paths)
+    )
     with ExitStack() as locks:
-        return _run_batch(session, workbooks_among(paths), settings, out, locks)
+        batch.solve(batch.load(settings, locks))
+    rows = [entry.row for entry in batch.entries]
+    policies = [row for entry in batch.entries for row in entry.policies]
+    warnings = [from_runs(each, [entry.path.name]) for entry in batch.entries for each in entry.warnings]
+    fields = {
+        "status": "incomplete" if any(row["error"] for row in rows) else "complete",
+        "options": dict(session.options),
+        "tables": {"batch": rows} | ({"policies": policies} if policies else {}),
+    }
+    return new_result("batch", fields, [*first_warnings(warnings), *runs_cut_short(rows)], started, batch.inputs)
 
 
-def _run_batch(
-    session: Session, paths: Sequence[Path], settings: Mapping[str, Any], out: Path, locks: ExitStack
-) -> Result:
-    started, folders = time.monotonic(), folder_names(paths)
-    rows: list[dict[str, Any]] = [{"workbook": path.name, "folder": None, "error": None} for path in paths]
-    policies: list[list[dict[str, Any]]] = [[] for _ in paths]
-    inputs = list(paths)
+class _Entry:
+    """One workbook of a batch, and what has become of it."""
 
-    def fail(number: int, error: HedgewayError) -> None:
-        bad_input = isinstance(error, InputError)
-        rows[number] |= {
-            "status": "bad_input" if bad_input else "failed",
-            "error": getattr(error, "faults", [str(error)]),
-        }
-        session.progress.note(f"{paths[number]}: {error}")
+    def __init__(self, path: Path, folder: Path) -> None:
+        self.path, self.folder = path, folder
+        self.row: dict[str, Any] = {"workbook": path.name, "folder": None, "error": None}
+        self.policies: list[dict[str, Any]] = []
+        self.warnings: list[Message] = []
 
-    instances: dict[int, Instance] = {}
-    timed = False
-    for number, path in enumerate(paths):
-        try:
-            instance = load(path, settings)
-            timed |= run_options(instance, session.options).time_limit is not None
-            if len(instances) < MOST_HELD:
-                # The others are held in their turn, as they are solved and saved.
-                locks.enter_context(held(out / folders[number]))
-            instances[number] = instance
-            inputs += instance.files
-        except HedgewayError as error:
-            fail(number, error)
-    session.start_afresh(out / folders[number] / CHECKPOINT for number in instances)
-    for model, kernels in {(one.model, MODELS[one.model].study.kernels_for(one.data)) for one in instances.values()}:
-        if warm_up := MODELS[model].study.warm_up:
-            session.load_kernels(partial(warm_up, *kernels))
 
-    quiet = replace(session, progress=Progress(), warm=True)
+@dataclass
+class _Batch:
+    session: Session
+    entries: list[_Entry]
+    inputs: list[Path]
+    """The files of all the workbooks. No result may replace any of them."""
+    timed: bool = False
+    """Whether any workbook has a time limit."""
 
-    def solve(number: int) -> Result:
-        return quiet.run(instances[number], out / folders[number] / CHECKPOINT)
+    def load(self, settings: Mapping[str, Any], locks: ExitStack) -> dict[_Entry, Instance]:
+        """Read all the workbooks, and hold the folders of those that are sound."""
+        instances: dict[_Entry, Instance] = {}
+        for entry in self.entries:
+            with self._failing_alone(entry):
+                instance = load(entry.path, settings)
+                self.timed |= run_options(instance, self.session.options).time_limit is not None
+                if len(instances) < MOST_HELD:
+                    # The others are held in their turn, as they are solved and saved.
+                    locks.enter_context(held(entry.folder))
+                instances[entry], entry.warnings = instance, of_severity(instance.messages, "warning")
+                self.inputs += instance.files
+        return instances
 
-    def finish(number: int, outcome: Any) -> None:
-        try:
-            result = outcome()
-            result.inputs = tuple(inputs)
-            result.save(out / folders[number])
-        except WorkerDiedError:
-            raise
-        except HedgewayError as error:
-            fail(number, error)
+    def solve(self, instances: Mapping[_Entry, Instance]) -> None:
+        session = self.session
+        session.start_afresh(entry.folder / CHECKPOINT for entry in instances)
+        needs = {(each.model, MODELS[each.model].study.kernels_for(each.data)) for each in instances.values()}
+        for model, kernels in needs:
+            if warm_up := MODELS[model].study.warm_up:
+                session.load_kernels(partial(warm_up, *kernels))
+        quiet = replace(session, progress=Progress(), kernels_loaded=True)
+        runs = {entry: partial(quiet.run, each, entry.folder / CHECKPOINT) for entry, each in instances.items()}
+        if session.workers.count == 1 or self.timed:
+            # A time limit is each workbook's own, so each gets all the workers in turn.
+            for entry, run in runs.items():
+                self._save(entry, run)
             return
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
-        rows[number] |= key_figures(result) | {"folder": folders[number]}
-        policies[number] += policy_rows(result, {"workbook": paths[number].name})
-        session.progress.note(f"{paths[number]}: {result.summary().splitlines()[0]}")
-
-    if session.workers.count == 1 or timed:
-        # A time limit is each workbook's own, so each gets all the workers in turn.
-        for number in instances:
-            finish(number, lambda number=number: solve(number))
-    else:
         # Several at once keep the workers busy while one waits for its last task.
         threads = ThreadPoolExecutor(session.workers.count)
         try:
-            numbers = {threads.submit(solve, number): number for number in instances}
-            while numbers:
-                for future in first_completed(numbers):
-                    finish(numbers.pop(future), future.result)
+            pending = {threads.submit(run): entry for entry, run in runs.items()}
+            while pending:
+                for future in first_completed(pending):
+                    self._save(pending.pop(future), future.result)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
-    compared = [row for own in policies for row in own]
-    warnings = first_warnings(
-        [f"{paths[number].name}: {text}" for number, instance in instances.items() for text in instance.warnings]
-    )
-    record = {
-        "status": "incomplete" if any(row["error"] for row in rows) else "complete",
-        "notes": [*warnings, *hurried_runs(rows)],
-        "warnings": warnings,
-        "options": dict(session.options),
-        "tables": {"batch": rows} | ({"policies": compared} if compared else {}),
-    }
-    return Result(stamped("batch", record, started), inputs)
+    def _save(self, entry: _Entry, outcome: Callable[[], Result]) -> None:
+        with self._failing_alone(entry):
+            result = Result(outcome().record, self.inputs)
+            result.save(entry.folder)
+            if result.status == "interrupted":
+                raise KeyboardInterrupt
+            entry.row |= key_figures(result) | {"folder": entry.folder.name}
+            entry.policies += policy_rows(result, {"workbook": entry.path.name})
+            self.session.progress.note(f"{entry.path}: {result.page().headline}")
+
+    @contextmanager
+    def _failing_alone(self, entry: _Entry) -> Iterator[None]:
+        """Record a workbook's failure in its row, and go on. Only a dead worker ends the batch."""
+        try:
+            yield
+        except WorkerDiedError:
+            raise
+        except HedgewayError as error:
+            bad_input = isinstance(error, InputError)
+            entry.row |= {
+                "status": "bad_input" if bad_input else "failed",
+                "error": getattr(error, "faults", [str(error)]),
+            }
+            self.session.progress.note(f"{entry.path}: {error}")

@@ -8,15 +8,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from hedgeway.analyses.comparison_rows import paired_change, plan_numbers
-from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
+from hedgeway.analyses.differences import correction_of, estimate_columns, paired_change, plan_changes, plan_items
+from hedgeway.analyses.summaries import from_runs
+from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, schema_of
 from hedgeway.instance import Instance
-from hedgeway.instances.workbook.changes import Contents, Watched, differences
+from hedgeway.instances.workbook.changes import Contents, RecordingWorkbook, differences
+from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.reports.render.page import shown
 from hedgeway.reports.render.scales import in_scales
-from hedgeway.result import Result, load_result, stamped
+from hedgeway.result import Result, load_result, new_result
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.statistics.intervals import Estimate, Swing, two_sided
+from hedgeway.saa.messages import fault, of_severity
+from hedgeway.saa.statistics.intervals import Estimate, two_sided
 
 SIDES = ("first", "second")
 COMPARABLE = ("solve", "evaluate")
@@ -43,36 +46,41 @@ def compare(
     tables = {
         "settings": list(_changed("setting", *map(_settings, runs))),
         "options": list(_changed("option", *map(_options, runs))),
-        "facts": list(_changed("fact", *(run.record.get("understood", {}).get("facts", {}) for run in runs))),
+        "facts": list(_changed("fact", *(run.get("understood", {}).get("facts", {}) for run in runs))),
         "cells": cells or [],
-        "plan": list(_changed("item", *map(_plan, runs))),
+        "plan": [
+            {"item": ": ".join(filter(None, item)), "first": first, "second": second}
+            for item, first, second in plan_changes(*map(_plan, runs))
+        ],
         "figures": _figures(runs),
         "policies": list(_policies(runs)),
     }
-    record = {
+    fields = {
         "model": runs[0].model,
         "status": "complete",
         **{side: _about(run) for side, run in zip(SIDES, runs, strict=True)},
         "same_files": same_files,
         "changed_cells": counts,
-        "has_plan": any(map(_plan, runs)),
+        "has_plan": any(plan_items(_plan(run)) for run in runs),
         "cost": _cost(runs),
-        "warnings": [
-            f"The {side} run: {warning}"
-            for side, run in zip(SIDES, runs, strict=True)
-            for warning in run.record.get("warnings", ())
-        ],
         "tables": tables,
     }
-    return Result(stamped("compare", record, started), [*runs[0].inputs, *runs[1].inputs, *files])
+    warnings = [
+        from_runs(warning, [f"The {side} run"])
+        for side, run in zip(SIDES, runs, strict=True)
+        for warning in of_severity(run.messages, "warning")
+    ]
+    return new_result("compare", fields, warnings, started, [*runs[0].inputs, *runs[1].inputs, *files])
 
 
 def _require_alike(runs: Sequence[Result]) -> None:
     for side, run in zip(SIDES, runs, strict=True):
         if run.command not in COMPARABLE:
-            raise InputError(f"The {side} result is a {run.command}. Compare two runs that each solved one workbook.")
-    if runs[0].model != runs[1].model:
-        raise InputError(f"The runs are of the models {runs[0].model} and {runs[1].model}. Compare two of one model.")
+            cause, advice = f"The {side} result is a {run.command}.", "Compare two runs that each solved one workbook."
+            raise InputError(fault("not-comparable", None, cause, advice, command=run.command))
+    if len(set(models := [run.model for run in runs])) > 1:
+        cause = f"The runs are of the models {' and '.join(models)}."
+        raise InputError(fault("not-comparable", None, cause, "Compare two of one model.", models=models))
 
 
 def _about(run: Result) -> dict[str, Any]:
@@ -86,14 +94,14 @@ def _changed(noun: str, first: Mapping[str, Any], second: Mapping[str, Any]) -> 
 
 
 def _settings(run: Result) -> dict[str, Any]:
-    """As they took effect: a flag such as --risk-weight overrides its setting, and is recorded as an option."""
+    """The settings as they took effect: an option such as risk_weight overrides its row."""
     return run.settings | {
         name: value for name, value in run.options.items() if name in run.settings and value is not None
     }
 
 
 def _options(run: Result) -> dict[str, Any]:
-    """Those that can change a result."""
+    """The options that can change a result, and that `_settings` does not cover."""
     return {name: value for name, value in run.options.items() if name != "workers" and name not in run.settings}
 
 
@@ -102,7 +110,7 @@ def _cells(
 ) -> tuple[list[dict[str, Any]], dict[str, int], list[Path]]:
     """The first differences of each sheet, how many each has, and the files that were read."""
     if len(instances) != len(runs):
-        raise InputError("Give two workbooks: the first run's, and then the second's.")
+        raise InputError(fault("bad-arguments", None, "Give two workbooks: the first run's, and then the second's."))
     read = [_contents(side, run, own) for side, run, own in zip(SIDES, runs, instances, strict=True)]
     rows, counts = [], Counter[str]()
     for difference in differences(read[0][0], read[1][0]):
@@ -113,33 +121,27 @@ def _cells(
 
 
 def _contents(side: str, run: Result, instance: Instance | str | os.PathLike[str]) -> tuple[Contents, list[Path]]:
-    """Read under the run's own settings. Any other workbook than the run's is refused."""
+    """Read a workbook under the run's own settings. Any other workbook than the run's is refused."""
     path = instance.path if isinstance(instance, Instance) else Path(instance)
-
-    def workbook_under(overrides: Mapping[str, Any], whole: bool) -> tuple[Watched, Any]:
-        workbook = Watched(path)
-        read = workbook.read if whole else workbook.read_settings
-        return workbook, read(list(WORKBOOK_MODELS), lambda model: MODELS[model].format.schema, overrides)
-
-    own = workbook_under({"encoding": run.settings.get("encoding") or ""}, whole=False)[0].settings
-    overrides = {name: "" if value is None else value for name, value in run.settings.items() if own.get(name) != value}
-    workbook, schema = workbook_under(overrides | {"encoding": run.settings.get("encoding") or ""}, whole=True)
+    encoding, models = {"encoding": run.settings["encoding"] or ""}, list(WORKBOOK_MODELS)
+    (as_saved := Workbook(path)).read_settings(models, schema_of, encoding)
+    overrides = {
+        name: "" if value is None else value
+        for name, value in run.settings.items()
+        if as_saved.settings.get(name) != value
+    }
+    workbook = RecordingWorkbook(path)
+    schema = workbook.read(models, schema_of, overrides | encoding)
     contents = workbook.contents(schema, MODELS[schema.model].format.build)
     if workbook.sha256() != run.input["sha256"]:
-        raise InputError(f"{path.name} is not what the {side} run read, or has changed since. Give that, or neither.")
+        cause = f"{path.name} is not what the {side} run read, or has changed since."
+        raise InputError(fault("other-workbook", None, cause, "Give that, or neither.", run=side))
     return contents, list(workbook.digests)
 
 
-def _recommended(run: Result) -> Mapping[str, Any]:
+def _plan(run: Result) -> Mapping[str, Any]:
     """A plan that was confirmed in simulated days takes the place of the one that it started from."""
-    return run.record.get("simulated", run.record)
-
-
-def _plan(run: Result) -> dict[str, Any]:
-    plan = _recommended(run).get("plan") or {}
-    words = {name: value for name, value in plan.items() if value is None or isinstance(value, str)}
-    numbers = plan_numbers({name: value for name, value in plan.items() if name not in words})
-    return words | {f"{part}: {name}" if part else name: number for (part, name), number in numbers.items() if number}
+    return run.get("simulated", run).get("plan") or {}
 
 
 def _figures(runs: Sequence[Result]) -> list[dict[str, Any]]:
@@ -156,13 +158,13 @@ def _figures(runs: Sequence[Result]) -> list[dict[str, Any]]:
 
 
 def _policies(runs: Sequence[Result]) -> Iterator[dict[str, Any]]:
-    first, second = (run.record.get("policies", {}) for run in runs)
+    first, second = (run.get("policies", {}) for run in runs)
     for policy in (name for name in first if name in second):
         for metric in (name for name in first[policy] if name in second[policy]):
             row = {"policy": policy, "metric": metric}
             for side, own in zip(SIDES, (first, second), strict=True):
                 estimate = own[policy][metric]
-                row |= {side: estimate["mean"], f"{side}_low": estimate["low"], f"{side}_high": estimate["high"]}
+                row |= estimate_columns(side, Estimate(estimate["mean"], estimate["low"], estimate["high"]))
             yield row
 
 
@@ -172,11 +174,11 @@ def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
     Its interval is paired where both runs have the same number of batches.
     """
     before, after = map(_cost_of, runs)
-    kinds = {("simulated" in run, run.record.get("sense"), _main_measure(run)) for run in runs}
+    kinds = {("simulated" in run, run.get("sense"), _main_measure(run)) for run in runs}
     if before is None or after is None or len(kinds) > 1:
         return None
     low, high, confidence = after.low - before.high, after.high - before.low, sum(run.confidence for run in runs) - 1
-    paired = "simulated" not in runs[0] and all("swing" in run.record.get("sampling", ()) for run in runs)
+    paired = "simulated" not in runs[0] and all(run.get("sampling", {}).get("swing") for run in runs)
     paired = paired and len({len(run.sampling["batch_costs"]) for run in runs if not run.exact}) <= 1
     if paired:
         change = paired_change(runs[0], runs[1], [before.value, after.value])
@@ -190,29 +192,24 @@ def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
         "confidence": confidence,
         "paired": paired,
         "simulated": "simulated" in runs[0],
-        "maximised": runs[0].record.get("sense") == "maximise",
+        "maximised": runs[0].get("sense") == "maximise",
         "measure": _main_measure(runs[0]),
-        "policies": [run.record.get("policy") for run in runs],
+        "policies": [run.get("policy") for run in runs],
     }
 
 
 def _main_measure(run: Result) -> str | None:
-    """Of a comparison of policies, where it comes first."""
-    return (
-        None
-        if "expected_cost" in run
-        else next(iter(run.record.get("policies", {}).get(run.record.get("policy"), ())), None)
-    )
+    """The first measure of the headline policy. None for a run that has an expected cost."""
+    return None if "expected_cost" in run else next(iter(run.get("policies", {}).get(run.get("policy"), ())), None)
 
 
 def _cost_of(run: Result) -> Estimate | None:
     if (measure := _main_measure(run)) or "simulated" in run:
         cost = run.policies[run.policy][measure] if measure else run.simulated["cost"]
         return None if None in cost.values() else Estimate(cost["mean"], cost["low"], cost["high"])
-    if run.record.get("expected_cost") is None:
+    if run.get("expected_cost") is None:
         return None
     if run.exact:
         return Estimate(run.expected_cost, run.expected_cost, run.expected_cost)
-    swing = Swing(**run.sampling.get("swing", {"down": 0.0, "up": 0.0}))
-    found = two_sided(run.sampling["batch_costs"], run.confidence, swing)
+    found = two_sided(run.sampling["batch_costs"], run.confidence, correction_of(run))
     return Estimate(run.expected_cost, found.low, found.high)

@@ -3,35 +3,36 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from hedgeway.analyses.comparison_rows import (
-    FRONTIER_WEIGHTS,
-    hurried_runs,
-    key_figures,
-    paired_change,
-    plan_changes,
-    plan_numbers,
-    run_folder,
-)
-from hedgeway.analyses.series import run_series, series_in_session
-from hedgeway.analyses.solve import Location, Session, run_options
+from hedgeway.analyses import FRONTIER_WEIGHTS
+from hedgeway.analyses.differences import estimate_columns, paired_change, plan_changes, plan_items
+from hedgeway.analyses.series import run_series
+from hedgeway.analyses.session import Location, Session, in_session, run_options
+from hedgeway.analyses.summaries import key_figures, merged_messages, runs_cut_short
 from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance
+from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.run_settings import RISK_WEIGHT
 from hedgeway.instances.workbook.settings import given_entries, read_entries
-from hedgeway.result import Result, stamped
+from hedgeway.result import Result, new_result, run_folder
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.runner import Earlier
+from hedgeway.saa.messages import Remedy, fault, note
+from hedgeway.saa.statistics.intervals import Estimate
 
-MOST_PLANS = 12
+_MOST_PLANS = 12
 # A frontier is for choosing among plans, so each gets the fewest replications at which a bound keeps its level.
 _REPLICATIONS = 4
-_OTHER_DRAWS = (
+_UNEQUAL_SAMPLES = note(
+    "unequal-samples",
+    None,
     "The time limit left the plans different numbers of evaluation scenarios, so not all are common ones. Few "
-    "scenarios understate the worst cases, which can flatter a plan by more than a step's interval. Allow more time."
+    "scenarios understate the worst cases, which can flatter a plan by more than a step's interval.",
+    Remedy("Allow more time.", ("time_limit",)),
 )
 
 
@@ -44,11 +45,11 @@ def frontier(
     **options: Any,
 ) -> Result:
     """Solve for each of these values of `risk_weight`. Saving the result also saves each plan's own."""
-    return series_in_session(run_frontier, instance, weights, checkpoint, resume, options)
+    return in_session(partial(run_frontier, weights=weights), instance, checkpoint, resume, options)
 
 
-def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], checkpoint: Path | None) -> Result:
-    started, weights = time.monotonic(), _weights(session, instance, typed)
+def run_frontier(session: Session, instance: Instance, checkpoint: Path | None, weights: Sequence[Any]) -> Result:
+    started, weights = time.monotonic(), _read_weights(session, instance, weights)
     replications = run_options(instance, session.options).replications or _REPLICATIONS
 
     def run(session: Session, number: int, folder: Path | None) -> Result:
@@ -62,51 +63,42 @@ def run_frontier(session: Session, instance: Instance, typed: Sequence[Any], che
     for row, (before, after) in zip(rows[1:], pairwise(results), strict=True):
         row |= _step(before, after)
     last = results[-1]
-    same_draws = len({result.sampling["quick_scenarios"] for result in results}) == 1
-    record = {name: last[name] for name in ("model", "input", "seed", "warnings", "risk_level", "confidence", "exact")}
-    record |= {"understood": instance.input_summary} if instance.input_summary else {}
-    record |= {
-        "notes": [*_notes(results), *hurried_runs(rows), *[_OTHER_DRAWS] * (not same_draws)],
+    by_weight = {f"{weight:g}": result.messages for weight, result in zip(weights, results, strict=True)}
+    messages = [*merged_messages(by_weight, "At weight "), *runs_cut_short(rows)]
+    if len({result.sampling["quick_scenarios"] for result in results}) > 1:
+        messages.append(_UNEQUAL_SAMPLES)
+    shared = ("model", "input", "understood", "seed", "risk_level", "confidence", "exact")
+    fields = {name: last[name] for name in shared if name in last} | {
         "status": "complete",
         "negated": _sign(last) < 0,
         "settings": {name: value for name, value in last.settings.items() if name != "risk_weight"},
         "options": last.options | {"risk_weight": None},
         "tables": {"frontier": rows, "plans": _plans(results)},
     }
-    parts = {run_folder(number): result for number, result in enumerate(results)}
-    return Result(stamped("frontier", record, started), instance.files, parts)
+    return new_result("frontier", fields, messages, started, instance.files, results)
 
 
-def _weights(session: Session, instance: Instance, typed: Sequence[Any]) -> list[float]:
+def _read_weights(session: Session, instance: Instance, typed: Sequence[Any]) -> list[float]:
+    """Each weight once, from the lowest up."""
     if not MODELS[instance.model].study.takes_risk:
-        raise InputError(f"The model {instance.model} has no two-stage plan, and so no frontier. Use `hedgeway sweep`.")
-    faults: list[str] = []
-    weights = {
-        read_entries([RISK_WEIGHT], given_entries({RISK_WEIGHT.name: each}, "--weights"), faults)[RISK_WEIGHT.name]
-        for each in typed
-    } - {None}
-    if not faults and not 2 <= len(weights) <= MOST_PLANS:
-        faults.append(f"A frontier has from 2 to {MOST_PLANS} different weights. Give them as --weights 0,0.5,1.")
-    if session.options.get("risk_weight") is not None:
-        faults.append("A frontier sets risk_weight itself. Give its values as --weights 0,0.5,1.")
-    if faults:
-        raise InputError(*faults)
+        cause = f"The model {instance.model} has no two-stage plan, and so no frontier."
+        remedy = Remedy("Sweep a setting instead.", on_command_line="Use `hedgeway sweep`.")
+        raise InputError(fault("not-for-this-model", None, cause, remedy, model=instance.model))
+    messages, name = Messages(), RISK_WEIGHT.name
+    entries = (given_entries({name: each}, "--weights") for each in typed)
+    weights = {read_entries([RISK_WEIGHT], entry, messages)[name] for entry in entries}
+    remedy = Remedy("Give weights such as 0, 0.5 and 1.", on_command_line="Give them as --weights 0,0.5,1.")
+    if not messages.has_faults and not 2 <= len(weights) <= _MOST_PLANS:
+        messages.fault("bad-arguments", None, f"A frontier has from 2 to {_MOST_PLANS} different weights.", remedy)
+    if session.options.get(name) is not None:
+        messages.fault("conflicting-options", None, "A frontier sets the risk weights itself.", remedy, option=name)
+    messages.raise_faults()
     return sorted(weights)
-
-
-def _notes(results: Sequence[Result]) -> list[str]:
-    """One that not every plan has says which have it."""
-    found = []
-    for note in dict.fromkeys(note for result in results for note in result.notes):
-        weights = [f"{result.options['risk_weight']:g}" for result in results if note in result.notes]
-        common = len(weights) == len(results) or note in results[-1].warnings
-        found.append(note if common else f"At weight {', '.join(weights)}: {note}")
-    return found
 
 
 def _sign(result: Result) -> float:
     """A frontier is in costs, also for a program that maximises."""
-    return -1.0 if "sense" in result and result.sense == "maximise" else 1.0
+    return -1.0 if result.get("sense") == "maximise" else 1.0
 
 
 def _figures(result: Result) -> dict[str, Any]:
@@ -126,6 +118,7 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _step(before: Result, after: Result) -> dict[str, Any]:
+    """How the mean cost and the CVaR change from one weight to the next. With the same plan, they do not."""
     step: dict[str, Any] = {"plan_changes": len(plan_changes(before.plan, after.plan))}
     for name, batches, slope in (("cost", "batch_costs", 1), ("cvar", "batch_cvars", 1 / (1 - after.risk_level))):
         totals = [each.risk["plan"]["mean" if name == "cost" else "cvar"] for each in (before, after)]
@@ -133,14 +126,14 @@ def _step(before: Result, after: Result) -> dict[str, Any]:
         value, *ends = (
             _sign(after) * each if step["plan_changes"] else 0.0 for each in (change.value, change.low, change.high)
         )
-        step |= {f"{name}_change": value, f"{name}_change_low": min(ends), f"{name}_change_high": max(ends)}
+        step |= estimate_columns(f"{name}_change", Estimate(value, min(ends), max(ends)))
     return step
 
 
 def _plans(results: Sequence[Result]) -> list[dict[str, Any]]:
     """What any of the plans chooses, with each plan's number under the name of its folder."""
-    numbers = {run_folder(number): plan_numbers(result.plan) for number, result in enumerate(results)}
-    items = sorted({item for own in numbers.values() for item in own if own[item]})
+    plans = {run_folder(number): plan_items(result.plan) for number, result in enumerate(results)}
     return [
-        {"part": item[0], "item": item[1]} | {run: own.get(item, 0) for run, own in numbers.items()} for item in items
+        {"part": item.part, "item": item.name} | {run: plan.get(item, 0) for run, plan in plans.items()}
+        for item in sorted({item for plan in plans.values() for item in plan})
     ]

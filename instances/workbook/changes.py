@@ -35,8 +35,8 @@ class Contents:
     files: Mapping[str, tuple[str, str]]
 
 
-class Watched(Workbook):
-    """It keeps each table as it stood before the model's reader dropped or rescaled any row."""
+class RecordingWorkbook(Workbook):
+    """A workbook that keeps each table as it stood before the model's reader dropped or rescaled any row."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -44,7 +44,7 @@ class Watched(Workbook):
         self._named: dict[str, Path] = {}
 
     def contents(self, schema: Schema, build: Callable[[Workbook], object]) -> Contents:
-        """`build` is that reader, which may ask for further sheets and files."""
+        """What the workbook holds. `build` is the model's reader, which may ask for further sheets and files."""
         self._as_read, self._named = {name: replace(table) for name, table in self.tables.items()}, {}
         build(self)
         files = {setting: (path.name, self.digests.get(path.resolve(), "")) for setting, path in self._named.items()}

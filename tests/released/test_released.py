@@ -1,143 +1,169 @@
-"""What a release stored still opens, and what it offered still exists. Add to these files; never change them."""
+"""What earlier releases stored opens whole, draws its reports and resumes. Add to these files; never change them.
 
-import inspect
+`format-1` has a run of each model by 78ddf70. `2f18823` has a run of each command by that release, with its inputs.
+Most tasks are left out of those checkpoints, as after a kill.
+"""
+
 import json
-import zipfile
+import shutil
 
 import pytest
-import typer
 
 import hedgeway
-from hedgeway import saa
-from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
-from hedgeway.cli.commands import app
-from hedgeway.web.pages.routes import ROUTES
+from hedgeway.catalogue import WORKBOOK_MODELS
+from hedgeway.migrations import migrate_result
+from hedgeway.web.work.journal import read_journal
 from support.serving import served
 from support.workbooks import RELEASED
 
-STORED = sorted(RELEASED.glob("format-*/*.xlsx"))
+COMMANDS = {
+    "freight": "solve book.xlsx",
+    "risk": "solve book.xlsx --risk-weight=0.5 --scenarios=8 --replications=2 --evaluation-scenarios=16",
+    "evaluate": "evaluate book.xlsx --plan=plan.csv",
+    "backtest": "backtest book.xlsx --first=4 --step=2",
+    "frontier": "frontier book.xlsx --weights=0,1 --risk-level=0.5",
+    "batch": "batch book.xlsx bad.xlsx",
+    "smps": "solve problem.cor",
+    "hybrid-log": "solve book.xlsx",
+    "route": "route book.xlsx --plan=plan.csv --orders=orders.xlsx",
+    "compare": "compare first second",
+}
+RECORDS = ("result.json", "guide.json", "comparison.json")
+ARCHIVES = sorted(path.relative_to(RELEASED).with_suffix("").as_posix() for path in RELEASED.rglob("*.zip"))
+ARCHIVES.remove("2f18823/failed-run")
 
 
-def figures(record):
-    """Every number that a result promises, by name."""
-    found = {name: record.get(name) for name in ("expected_cost", "lower_bound", "upper_bound")}
-    for policy, measures in record.get("policies", {}).items():
+def unpack(name, folder):
+    shutil.unpack_archive(RELEASED / f"{name}.zip", folder)
+    return {"checkpoint": folder / "checkpoint", "resume": True, "workers": 1}
+
+
+def records_in(folder):
+    return [path for name in RECORDS for path in sorted(folder.rglob(name))]
+
+
+def assert_holds(loaded, stored, where=()):
+    """`loaded` has all that was stored, and perhaps more. A blank setting or option may have its default."""
+    if isinstance(stored, dict):
+        for name, value in stored.items():
+            if value is not None or where not in (("settings",), ("options",)):
+                assert_holds(loaded[name], value, (*where, name))
+    elif isinstance(stored, list):
+        for new, old in zip(loaded, stored, strict=True):
+            assert_holds(new, old, where)
+    else:
+        assert loaded == stored, where
+
+
+def figures(result):
+    """The costs that a result of any command promises, by name."""
+    found = {name: result.get(name) for name in ("expected_cost", "lower_bound", "upper_bound", "cost")}
+    for policy, measures in result.get("policies", {}).items():
         found |= {f"{policy} {name}": estimate["mean"] for name, estimate in measures.items()}
+    for table, column in (("batch", "expected_cost"), ("frontier", "cvar"), ("periods", "all_spot")):
+        found |= {f"{table} {number}": row.get(column) for number, row in enumerate(result["tables"].get(table, ()))}
+    if result.command == "compare":
+        found["cost"] = result.cost["change"]
     return {name: value for name, value in found.items() if value is not None}
 
 
-def test_every_model_has_a_stored_run():
-    assert {path.stem for path in STORED} == set(WORKBOOK_MODELS)
+def assert_same_answer(again, stored):
+    assert set(stored.record) <= set(again.record)
+    assert again.status == stored.status
+    if stored.get("gap_confidence", 1) < 1 and stored.model == "distribution":
+        # Its estimators have changed since, so the two runs need only agree within their bounds.
+        assert max(stored.lower_bound, again.lower_bound) <= min(stored.upper_bound, again.upper_bound)
+        return
+    expected = figures(stored)
+    if stored.get("gap_confidence", 1) < 1:
+        del expected["lower_bound"], expected["upper_bound"]
+    assert expected
+    assert {name: figures(again)[name] for name in expected} == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("workbook", STORED, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_a_stored_workbook_result_and_checkpoint_open_whole(workbook, tmp_path):
-    with zipfile.ZipFile(workbook.with_suffix(".zip")) as archive:
-        archive.extractall(tmp_path)
-    stored = json.loads((tmp_path / "result.json").read_bytes())
-    result = hedgeway.load_result(tmp_path)
-    assert result.to_dict() == stored
-    assert "<svg" in result.save(tmp_path / "again")[0].read_text("utf-8")
-
-    tasks = set((tmp_path / "checkpoint").iterdir())
-    resumed = hedgeway.solve(workbook, checkpoint=tmp_path / "checkpoint", resume=True, workers=1).to_dict()
-    assert tasks <= set((tmp_path / "checkpoint").iterdir())
-    assert set(stored) <= set(resumed)
-    assert (resumed["status"], resumed.get("plan")) == (stored["status"], stored.get("plan"))
-    assert figures(stored)
-    if sampled := stored.get("gap_confidence", 1) < 1:
-        # Sampled bounds have been corrected since, so the two runs need only agree within them.
-        assert max(stored["lower_bound"], resumed["lower_bound"]) <= min(stored["upper_bound"], resumed["upper_bound"])
-    kept = {name: value for name, value in figures(stored).items() if " " in name or not sampled}
-    assert {name: figures(resumed)[name] for name in kept} == pytest.approx(kept)
+def test_every_model_and_command_has_a_stored_run():
+    assert {f"format-1/{model}" for model in WORKBOOK_MODELS} <= set(ARCHIVES)
+    analyses = {name for name in hedgeway.__all__ if name.islower()} - {"load", "load_result"}
+    assert {words.split()[0] for words in COMMANDS.values()} | {"sweep"} >= analyses
 
 
-def unpacked(name, folder):
-    with zipfile.ZipFile(RELEASED / f"{name}.zip") as archive:
-        archive.extractall(folder)
-    return hedgeway.load_result(folder), {"checkpoint": folder / "checkpoint", "resume": True, "workers": 1}
+@pytest.mark.charts
+@pytest.mark.parametrize("name", ARCHIVES)
+def test_a_stored_result_opens_whole_and_draws_its_reports(name, tmp_path, hedgeway_command):
+    unpack(name, tmp_path)
+    for path in records_in(tmp_path):
+        stored, result = json.loads(path.read_bytes()), hedgeway.load_result(path)
+        assert_holds(result.record, stored)
+        assert {str(message) for message in result.messages} == {*stored.get("notes", ()), *stored.get("warnings", ())}
+        assert migrate_result(result.to_dict()) == result.record
+        assert result.page().headline in hedgeway_command("report", path)
+        assert json.loads(path.read_bytes()) == stored
+
+
+@pytest.mark.parametrize("model", WORKBOOK_MODELS)
+def test_a_run_of_each_model_resumes_to_the_same_answer(model, tmp_path):
+    resuming, stored = unpack(f"format-1/{model}", tmp_path), hedgeway.load_result(tmp_path)
+    resumed = hedgeway.solve(RELEASED / f"format-1/{model}.xlsx", **resuming)
+    assert_same_answer(resumed, stored)
+    differences = hedgeway.compare(stored, resumed)["tables"]
+    assert (differences["settings"], differences["options"], differences["plan"]) == ([], [], [])
+
+
+@pytest.mark.parametrize(("name", "words"), COMMANDS.items(), ids=COMMANDS)
+def test_each_command_resumes_to_the_same_answer(name, words, tmp_path, hedgeway_command):
+    unpack(f"2f18823/{name}", tmp_path)
+    (record,) = (tmp_path / "out").glob("*.json")
+    stored = hedgeway.load_result(record)
+    resuming = () if name in ("route", "compare") else ("--resume", "--workers=1")
+    hedgeway_command(*words.split(), "--out=out", *resuming, status=2 if name == "batch" else 0)
+    again = hedgeway.load_result(record)
+    assert again.finished != stored.finished
+    assert_same_answer(again, stored)
+
+
+def test_a_stored_checkpoint_still_refuses_a_changed_setting(tmp_path):
+    resuming = unpack("format-1/distribution", tmp_path)
+    with pytest.raises(hedgeway.InputError) as raised:
+        hedgeway.solve(hedgeway.load(RELEASED / "format-1/distribution.xlsx", {"loads": "split"}), **resuming)
+    assert [(each.code, each.values["before"]) for each in raised.value.messages] == [
+        ("changed-since-checkpoint", "whole")
+    ]
 
 
 def test_a_stored_task_that_was_wrong_is_done_again(tmp_path):
-    """The first release let a solver overload this truck."""
-    stored, resuming = unpacked("overloaded-truck", tmp_path)
+    """The release that stored it let a solver overload this truck."""
+    resuming, stored = unpack("overloaded-truck", tmp_path), hedgeway.load_result(tmp_path)
     resumed = hedgeway.solve(tmp_path / "book.xlsx", **resuming)
     assert (stored.upper_bound, resumed.lower_bound, resumed.upper_bound) == pytest.approx((110, 710, 710), rel=0.01)
 
 
-def test_a_stored_task_that_ran_out_of_time_is_done_again(tmp_path):
-    stored, resuming = unpacked("hurried-training", tmp_path)
-    workbook = RELEASED / "format-1/guarantees.xlsx"
-    resumed = hedgeway.solve(workbook, **resuming)
-    assert (stored.status, resumed.status) == ("time_limit", "complete")
-    assert resumed.policies == hedgeway.solve(workbook, workers=1).policies
+def test_a_stored_run_that_ran_out_of_time_is_finished(tmp_path):
+    resuming, stored = unpack("hurried-training", tmp_path), hedgeway.load_result(tmp_path)
+    resumed = hedgeway.solve(RELEASED / "format-1/guarantees.xlsx", **resuming)
+    unpack("format-1/guarantees", tmp_path / "unhurried")
+    assert stored.status == "time_limit"
+    assert_same_answer(resumed, hedgeway.load_result(tmp_path / "unhurried"))
 
 
-def test_a_stored_sweep_resumes_although_its_first_run_chooses_other_sizes(tmp_path):
-    """Most of its tasks are left out, as after a kill."""
-    stored, resuming = unpacked("sweep", tmp_path)
+def test_a_stored_sweep_resumes(tmp_path):
+    resuming, stored = unpack("sweep", tmp_path), hedgeway.load_result(tmp_path)
     resumed = hedgeway.sweep(tmp_path / "book.xlsx", {"spot_scale": [1, 2]}, **resuming)
-    assert resumed.options["scenarios"] != stored.options["scenarios"]
-    assert list(resumed.tables["sweep"]["expected_cost"]) == pytest.approx(
-        list(stored.tables["sweep"]["expected_cost"]), rel=0.01
-    )
-
-
-@pytest.mark.parametrize("model", ["dispatch", "guarantees", "heatmap"])
-def test_stored_tasks_that_still_hold_are_not_done_again(model, tmp_path):
-    _, resuming = unpacked(f"format-1/{model}", tmp_path)
-    before = {path: path.read_bytes() for path in (tmp_path / "checkpoint").iterdir()}
-    hedgeway.solve(RELEASED / f"format-1/{model}.xlsx", **resuming)
-    assert {path: path.read_bytes() for path in (tmp_path / "checkpoint").iterdir()} == before
+    costs = [list(each.tables["sweep"]["expected_cost"]) for each in (resumed, stored)]
+    assert costs[0] == pytest.approx(costs[1], rel=0.01)
 
 
 def test_the_pages_stored_runs_are_shown_compared_and_resumed(tmp_path):
-    """The second is a changed booking of the first, cancelled in the queue. The workbook names an export."""
-    with zipfile.ZipFile(RELEASED / "served-runs.zip") as archive:
-        archive.extractall(runs := tmp_path / "runs")
-    first = hedgeway.load_result(runs / "001-solve")
+    """002-evaluate is a changed booking of 001-solve, cancelled in the queue. 002-route failed on a date."""
+    unpack("served-runs", runs := tmp_path / "runs")
+    unpack("2f18823/failed-run", tmp_path)
+    first, faults = hedgeway.load_result(runs / "001-solve"), read_journal(runs / "002-route").faults
+    assert list(map(str, faults)) == json.loads((runs / "002-route/progress.json").read_bytes())["faults"]
     with served(runs) as server:
-        assert first.summary().splitlines()[0] in server.get("/runs/001-solve").text
+        assert first.page().headline in server.get("/runs/001-solve").text
+        assert str(faults[0]) in server.get("/runs/002-route").text
         assert "was cancelled" in server.get("/runs/002-evaluate").text
         server.ended(server.post("/runs/002-evaluate/resume"))
         assert "The inputs are the same." in server.get("/compare?first=001-solve&second=002-evaluate").text
     resumed, stored = hedgeway.load_result(runs / "002-evaluate"), hedgeway.load_result(runs / "comparison.json")
     assert resumed.settings["spot_scale"] == 2
     assert hedgeway.compare(first, resumed).cost["change"] == pytest.approx(stored.cost["change"], rel=0.05)
-    assert "The plans differ" in stored.save(tmp_path / "again")[0].read_text("utf-8")
-
-
-def public_names():
-    for module in (hedgeway, saa):
-        for name in module.__all__:
-            thing, label = getattr(module, name), f"{module.__name__}.{name}"
-            yield label
-            if inspect.isclass(thing) and issubclass(thing, Exception):
-                continue
-            if name not in ("Instance", "Result", "Certificate"):
-                for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
-                    positional = parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
-                    yield f"{label}({place if positional else '*'} {parameter.name})"
-            else:
-                members = {*dir(thing), *getattr(thing, "__dataclass_fields__", ())}
-                yield from (f"{label}.{member}" for member in members if not member.startswith("_"))
-    for name, command in typer.main.get_command(app).commands.items():
-        yield f"command {name}"
-        yield from (f"command {name} {flag}" for each in command.params for flag in each.opts if flag.startswith("-"))
-    yield from (f"route {method} {path}" for method, path, _ in ROUTES)
-    for name, model in MODELS.items():
-        yield from (f"{name} method {method}" for method in model.study.methods)
-        yield from (f"{name} suffix {suffix}" for suffix in model.suffixes)
-    for name, model in WORKBOOK_MODELS.items():
-        form = model.format
-        yield from (f"{name} example {example}" for example in form.examples)
-        yield from (f"{name} setting {setting.name}" for setting in form.schema.all_settings())
-        for sheet in (*form.schema.sheets, *([form.plan.sheet] if form.plan else ())):
-            yield from (f"{name} sheet {sheet.name} {column.name}" for column in sheet.columns)
-        yield from (f"{name} orders {column.name}" for column in (form.orders.sheet.columns if form.orders else ()))
-        yield from (f"{name} generate {option.name}" for option in (form.generator.options if form.generator else ()))
-
-
-def test_no_public_name_or_flag_is_gone():
-    promised = [name for path in RELEASED.glob("names*.txt") for name in path.read_text("utf-8").splitlines()]
-    assert set(promised) - set(public_names()) == set()

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import hedgeway
-from hedgeway.analyses.comparison_rows import plan_changes
+from hedgeway.analyses.differences import plan_changes
 from hedgeway.reports.distribution import network_chart, week_chart
 from support.pallets import pallets
 from support.sample_sheets import with_history
@@ -59,7 +59,7 @@ def test_the_plan_sheet_goes_back_to_evaluate_and_fewer_vehicles_are_a_differenc
     edited = hedgeway.evaluate(book, write_sheets(tmp_path / "edited.xlsx", {"Plan": plan}))
     (row,) = rows_of(edited, "Switching")
     assert (row["book"], row["best_book"], row["capacity"]) == ("3 × Mon artic", "2 × Mon artic", 78)
-    assert plan_changes(result.plan, edited.plan) == ["Mill Mon artic: 2 to 3"]
+    assert plan_changes(result.plan, edited.plan) == [(("inbound", "Mill Mon artic"), 2, 3)]
 
 
 def test_a_load_that_fits_nothing_is_no_advice_to_book_nothing(hedgeway_command, tmp_path):

@@ -1,0 +1,118 @@
+"""Bring what earlier releases stored up to date, as it is loaded. No other module knows an older shape.
+
+Each function takes stored JSON and returns today's shape. It leaves what is already in that shape as it is.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hedgeway.catalogue import WORKBOOK_MODELS, schema_of
+from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
+from hedgeway.saa.execution.options import OPTIONS
+from hedgeway.saa.messages import Message, Severity
+
+Stored = dict[str, Any]
+
+_NO_INTERVAL = {"mean": None, "low": None, "high": None}
+
+
+def migrate_result(record: Stored) -> Stored:
+    """A result.json, guide.json or comparison.json. It gains the fields that it lacks, and is changed in place."""
+    if "messages" in record:
+        return record
+    warnings = record.setdefault("warnings", [])
+    notes = record.setdefault("notes", list(warnings))
+    record["messages"] = [
+        _as_message(sentence, "warning" if sentence in warnings else "note")
+        for sentence in dict.fromkeys([*notes, *warnings])
+    ]
+    if "settings" in record:
+        _fill_settings(record)
+    if record["command"] in ("solve", "evaluate"):
+        if "sampling" in record:
+            _fill_two_stage(record)
+        if fill := _BY_MODEL.get(record["model"]):
+            fill(record)
+    return record
+
+
+def migrate_identity(identity: Stored) -> Stored:
+    """What a checkpoint was made for. A setting or an option that it left blank has its default."""
+    settings = _setting_defaults(identity.get("setting model"))
+    defaults = {f"setting {name}": default for name, default in settings.items()}
+    return _with_defaults(identity, defaults | {setting.name: setting.default for setting in RISK_SETTINGS})
+
+
+def migrate_journal(journal: Stored) -> Stored:
+    """The progress.json of one of the page's runs."""
+    faults = [_as_message(each, "fault") if isinstance(each, str) else each for each in journal["faults"]]
+    return journal | {"faults": faults}
+
+
+def _as_message(sentence: str, severity: Severity) -> Stored:
+    return Message(severity, "stored-sentence", None, sentence).to_dict()
+
+
+def _setting_defaults(model: str | None) -> Stored:
+    settings = schema_of(model).all_settings() if model in WORKBOOK_MODELS else RISK_SETTINGS
+    return {setting.name: setting.default for setting in settings if setting not in RUN_SETTINGS}
+
+
+def _with_defaults(stored: Stored, defaults: Mapping[str, Any]) -> Stored:
+    return stored | {name: default for name, default in defaults.items() if stored.get(name) is None}
+
+
+def _fill_settings(record: Stored) -> None:
+    varied = ["risk_weight"] if record["command"] == "frontier" else record.get("vary", ())
+    settings = {name: default for name, default in _setting_defaults(record["model"]).items() if name not in varied}
+    record["settings"] = _with_defaults(record["settings"], settings)
+    if record["command"] != "route":
+        options = {name: option.default for name, option in OPTIONS.items() if name not in varied}
+        record["options"] = _with_defaults(record["options"], options)
+
+
+def _fill(stored: Stored, **defaults: Any) -> None:
+    for name, default in defaults.items():
+        stored.setdefault(name, default)
+
+
+def _fill_two_stage(record: Stored) -> None:
+    """A result without an objective is risk-neutral. A swing of None says that its bounds made no allowance."""
+    _fill(
+        record,
+        objective=record["expected_cost"],
+        mean_value_objective=record["mean_value_cost"],
+        **{setting.name: setting.default for setting in RISK_SETTINGS},
+    )
+    _fill(record["sampling"], swing=None)
+    for replication in record["tables"]["replications"]:
+        _fill(replication, controlled_bound=replication["proven_bound"])
+
+
+def _fill_hybrid(record: Stored) -> None:
+    _fill(record, thin_share=0.0)
+
+
+def _fill_dispatch(record: Stored) -> None:
+    _fill(record, bundling=None)
+    for measures in record["policies"].values():
+        _fill(measures, unpaid_share=dict(_NO_INTERVAL))
+
+
+def _fill_guarantees(record: Stored) -> None:
+    _fill(record, penalties={})
+    for row in record["tables"].get("learning_curve", ()):
+        _fill(row, penalty=None)
+
+
+def _fill_heatmap(record: Stored) -> None:
+    _fill(record["fleet"], misplaced=0.0, start=None)
+
+
+_BY_MODEL = {
+    "hybrid-region": _fill_hybrid,
+    "hybrid-network": _fill_hybrid,
+    "dispatch": _fill_dispatch,
+    "guarantees": _fill_guarantees,
+    "heatmap": _fill_heatmap,
+}
