@@ -1,6 +1,7 @@
 """A sheet as it was saved, before anything is known of its meaning; and the limits on its size."""
 
 import bisect
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +23,8 @@ HEADER_SEARCH_ROWS = 100
 
 BLANK = ""
 MONTH_FORMAT = "month"
+_NUMBER = re.compile(r"[-+]?[$€£]? ?[0-9]*[.,]?[0-9][0-9., ]*%?")
+_DATE = re.compile(r"[0-9]{1,4}([-/. ])(?:[0-9]{1,2}|[A-Za-z]{3,9})\1[0-9]{1,4}\b.*|[0-9-]+T[0-9:].*|[0-9]+:[0-9]{2}.*")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Unreadable:
 
 
 @dataclass(frozen=True)
-class FormulaDoubts:
+class FormulaCheck:
     """Of one column, by row number: saved values that are wrong, and those that may be. `cause` is for the latter."""
 
     wrong: Mapping[int, Unreadable] = field(default_factory=dict)
@@ -44,9 +47,17 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (type(cell) is str and not cell.strip())
 
 
+def rough_kind(cell: Any) -> str:
+    """Roughly what a cell holds: blank, number, date or text."""
+    if not isinstance(cell, str):
+        return "number" if isinstance(cell, int | float) else "text" if isinstance(cell, Unreadable) else "date"
+    text = cell[:100].strip()
+    return "blank" if not text else "date" if _DATE.fullmatch(text) else "number" if _NUMBER.fullmatch(text) else "text"
+
+
 @dataclass
 class Grid:
-    """Cells by column. A column's `place` counts from 1, and a row's `index` is its position in `numbers`."""
+    """Cells by column. A column's `position` counts from 1, and a row's `index` is its position in `numbers`."""
 
     name: str
     numbers: Sequence[int] = ()
@@ -63,22 +74,22 @@ class Grid:
     """A note, if stray quotation marks were passed over."""
     hidden_rows: Sequence[int] = ()
     formats: dict[int, dict[int, str]] = field(default_factory=dict)
-    """By place and row number: the unit that a cell's number format shows, or `MONTH_FORMAT`."""
-    formula_doubts: Callable[[int], FormulaDoubts] = lambda place: FormulaDoubts()
+    """By position and row number: the unit that a cell's number format shows, or `MONTH_FORMAT`."""
+    check_formulas: Callable[[int], FormulaCheck] = lambda position: FormulaCheck()
 
     @classmethod
-    def of_rectangle(cls, name: str, rows: Sequence[Sequence[Any]], first_row: int, first_place: int) -> Self:
-        columns = {first_place + at: list(map(itemgetter(at), rows)) for at in range(len(rows[0]) if rows else 0)}
+    def of_rectangle(cls, name: str, rows: Sequence[Sequence[Any]], first_row: int, first_position: int) -> Self:
+        columns = {first_position + at: list(map(itemgetter(at), rows)) for at in range(len(rows[0]) if rows else 0)}
         return cls(name, range(first_row, first_row + len(rows)), columns)
 
     @classmethod
     def of_cells(cls, name: str, rows: Iterable[tuple[int, Mapping[int, Any]]]) -> Self:
-        """`rows` gives each row's number, and its values by place."""
+        """`rows` gives each row's number, and its values by position."""
         numbers: list[int] = []
         scattered: dict[int, dict[int, Any]] = defaultdict(dict)
         for number, cells in rows:
-            for place, cell in cells.items():
-                scattered[place][len(numbers)] = cell
+            for position, cell in cells.items():
+                scattered[position][len(numbers)] = cell
             numbers.append(number)
         return cls(name, numbers, scattered=dict(scattered))
 
@@ -86,59 +97,65 @@ class Grid:
     def blank(self) -> bool:
         return next(self.filled_rows(), None) is None
 
-    def column(self, place: int) -> list[Any]:
-        if place in self.columns:
-            return self.columns[place]
+    def column(self, position: int) -> list[Any]:
+        if position in self.columns:
+            return self.columns[position]
         cells = [BLANK] * len(self.numbers)
-        for index, cell in self.scattered.get(place, {}).items():
+        for index, cell in self.scattered.get(position, {}).items():
             cells[index] = cell
         return cells
 
-    def value(self, index: int, place: int) -> Any:
-        return self.columns[place][index] if place in self.columns else self.scattered.get(place, {}).get(index, BLANK)
+    def value(self, index: int, position: int) -> Any:
+        return (
+            self.columns[position][index]
+            if position in self.columns
+            else self.scattered.get(position, {}).get(index, BLANK)
+        )
 
-    def put(self, number: int, place: int, cell: Any) -> None:
+    def put(self, number: int, position: int, cell: Any) -> None:
         index = self.index(number)
         assert index is not None
-        (self.columns[place] if place in self.columns else self.scattered.setdefault(place, {}))[index] = cell
+        (self.columns[position] if position in self.columns else self.scattered.setdefault(position, {}))[index] = cell
 
     def index(self, number: int) -> int | None:
         at = bisect.bisect_left(self.numbers, number)
         return at if at < len(self.numbers) and self.numbers[at] == number else None
 
     def filled_rows(self) -> Iterator[tuple[int, dict[int, Any]]]:
-        """Each row's index, and its values by place."""
+        """Each row's index, and its values by position."""
         scattered: dict[int, dict[int, Any]] = defaultdict(dict)
-        for place, column in self.scattered.items():
+        for position, column in self.scattered.items():
             for index, cell in column.items():
-                scattered[index][place] = cell
+                scattered[index][position] = cell
         for index in range(len(self.numbers)):
-            row = {place: cells[index] for place, cells in self.columns.items()} | scattered.get(index, {})
-            if filled := {place: row[place] for place in sorted(row) if not is_blank(row[place])}:
+            row = {position: cells[index] for position, cells in self.columns.items()} | scattered.get(index, {})
+            if filled := {position: row[position] for position in sorted(row) if not is_blank(row[position])}:
                 yield index, filled
 
-    def filled_cells(self, place: int) -> Iterator[tuple[int, Any]]:
+    def filled_cells(self, position: int) -> Iterator[tuple[int, Any]]:
         """Each row's number, and its value."""
-        cells = enumerate(self.columns[place]) if place in self.columns else self.scattered.get(place, {}).items()
+        cells = (
+            enumerate(self.columns[position]) if position in self.columns else self.scattered.get(position, {}).items()
+        )
         return ((self.numbers[index], cell) for index, cell in cells if not is_blank(cell))
 
     def cell(self, row: int, column: int) -> Place:
         return Place(self.name, f"{column_letters(column)}{row}")
 
 
-def column_letters(place: int) -> str:
+def column_letters(position: int) -> str:
     letters = ""
-    while place > 0:
-        place, rest = divmod(place - 1, 26)
+    while position > 0:
+        position, rest = divmod(position - 1, 26)
         letters = chr(ord("A") + rest) + letters
     return letters
 
 
-def column_place(letters: str) -> int:
-    place = 0
+def column_position(letters: str) -> int:
+    position = 0
     for letter in letters.upper():
-        place = 26 * place + ord(letter) - ord("A") + 1
-    return place
+        position = 26 * position + ord(letter) - ord("A") + 1
+    return position
 
 
 def check_size(name: str, rows: int, cells: int, text: bool = False) -> None:

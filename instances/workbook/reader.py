@@ -9,7 +9,7 @@ from typing import Any
 from hedgeway.instances.workbook.cells.conventions import Conventions
 from hedgeway.instances.workbook.cells.time_zones import is_a_clock, typed_zone
 from hedgeway.instances.workbook.cells.units import Unit
-from hedgeway.instances.workbook.checks.log_days import doubtful_days
+from hedgeway.instances.workbook.checks.log_days import check_log_days
 from hedgeway.instances.workbook.checks.unread_parts import ignored_parts, unread_parts
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.formats.confinement import named_file
@@ -28,9 +28,9 @@ from hedgeway.instances.workbook.settings import (
     sheet_entries,
 )
 from hedgeway.instances.workbook.table import SheetTable
-from hedgeway.instances.workbook.tables.headers import header_scorer, locate
+from hedgeway.instances.workbook.tables.body import SheetContext, read_table, unify_spellings
+from hedgeway.instances.workbook.tables.headers import find_header, header_scorer
 from hedgeway.instances.workbook.tables.logs import LogSheets, repeated_rows
-from hedgeway.instances.workbook.tables.tabulating import Reading, read_table, unify_spellings
 from hedgeway.instances.workbook.tables.unit_agreement import agree_on
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Place, Remedy, fault, warning
@@ -133,7 +133,7 @@ class Workbook(Messages):
         """The headers of the file's sheet `name`: the cells of the row that has most of the `expected` ones."""
         sheet = Sheet(name, "", tuple(Field(header, "text", "") for header in expected))
         grid = self.source.grid(name, self.settings.get("encoding"), header_scorer(sheet, {}), [])
-        return [as_name(cell) for cell in locate(grid, sheet, {}, []).header.values()]
+        return [as_name(cell) for cell in find_header(grid, sheet, {}, []).header.values()]
 
     def agree_on(self, dimension: str, given: Unit | None = None) -> None:
         """Bring all columns to one unit of this dimension: `given`, or else one that they name."""
@@ -153,7 +153,7 @@ class Workbook(Messages):
                 self.tables[sheet.name] = parts[0].followed_by(parts[1:])
                 unify_spellings(self.tables[sheet.name], sheet)
             if sheet.log and setting and "time" in parts[0].positions:
-                self.warn(doubtful_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
+                self.warn(check_log_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
 
     def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
         """A log may run over several sheets, which are joined once their units agree."""
@@ -164,14 +164,14 @@ class Workbook(Messages):
             settings.get("date_order"),
             time_zone=typed_zone(settings.get("time_zone") or ""),
         )
-        reading = Reading(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
+        context = SheetContext(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
         before, external = len(self.faults), settings.get(f"{prefix}_file") if sheet.log else None
         try:
             if sheet.log and not name:
-                source, names = self._log_sheets(sheet, siblings, reading)
+                source, names = self._log_sheets(sheet, siblings, context)
             else:
                 source, names = self.source, list(filter(None, [name or self._find(sheet, siblings)]))
-            score = header_scorer(sheet, reading.headers)
+            score = header_scorer(sheet, context.headers)
             grids = [source.grid(each, settings.get("encoding"), score, self.notes) for each in names]
             self.digests.update(source.digests)
             self.notes += [
@@ -182,7 +182,7 @@ class Workbook(Messages):
                     "hidden_rows", f"hidden rows cannot be told in {source.path.name}, so all count. Save it as .xlsx."
                 )
             found = bool(grids) or len(self.faults) == before
-            parts = [read_table(grid, sheet, reading, self) for grid in grids or [Grid(sheet.name)]]
+            parts = [read_table(grid, sheet, context, self) for grid in grids or [Grid(sheet.name)]]
             parts[0].readable &= found
         except InputError as error:
             self.faults += error.messages
@@ -292,14 +292,16 @@ class Workbook(Messages):
         names = [(each, self.settings.get(f"{each.name.lower()}_sheet")) for each in local]
         return [*siblings, *(replace(each, name=name) for each, name in names if name)]
 
-    def _log_sheets(self, sheet: Sheet, siblings: Sequence[Sheet], reading: Reading) -> tuple[InputFile, list[str]]:
+    def _log_sheets(
+        self, sheet: Sheet, siblings: Sequence[Sheet], context: SheetContext
+    ) -> tuple[InputFile, list[str]]:
         prefix = sheet.name.lower()
         external, one, several = (self.settings.get(f"{prefix}_{part}") for part in ("file", "sheet", "sheets"))
         setting, encoding = f"{prefix}_file", self.settings.get("encoding")
         try:
             source = InputFile(self.named_file(setting), encoding) if external else self.source
             sheets = LogSheets(
-                source, sheet, reading.headers, encoding, None if external else self._homed(siblings, sheet)
+                source, sheet, context.headers, encoding, None if external else self._homed(siblings, sheet)
             )
             setting = f"{prefix}_sheets" if several else f"{prefix}_sheet"
             if several:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hedgeway.instances.workbook.cells.columns import read_column
-from hedgeway.instances.workbook.cells.conventions import Conventions, Formatted, Refusal, Remarks
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted, Refusal
 from hedgeway.instances.workbook.cells.dates import ORDERS
 from hedgeway.instances.workbook.cells.numbers import marks_shown, typed_number
 from hedgeway.instances.workbook.cells.units import wanted_measure
@@ -15,7 +15,7 @@ from hedgeway.instances.workbook.grid import MONTH_FORMAT, Grid, is_blank
 from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import as_name, keyword, quoted, suggestion
 from hedgeway.instances.workbook.schema import Sheet
-from hedgeway.instances.workbook.tables.headers import body_of, locate
+from hedgeway.instances.workbook.tables.headers import body_of, find_header
 from hedgeway.saa.messages import Place
 
 SETTINGS = Sheet(
@@ -39,16 +39,16 @@ class Entry:
 
 def sheet_entries(grid: Grid, messages: Messages) -> dict[str, Entry]:
     required = replace(SETTINGS, columns=tuple(replace(column, optional=False) for column in SETTINGS.columns))
-    table, faults = locate(grid, required, {}, messages.faults), messages.faults
+    table, faults = find_header(grid, required, {}, messages.faults), messages.faults
     if not table.readable or not (body := body_of(table)):
         return {}
     names, values = table.positions["setting"], table.positions["value"]
-    cells, doubts = {index: grid.value(index, values) for index in body}, grid.formula_doubts(values)
+    cells, formulas = {index: grid.value(index, values) for index in body}, grid.check_formulas(values)
     shown = marks_shown(typed_number(cell) for cell in cells.values() if isinstance(cell, str))
     conventions = Conventions(shown.pop() if len(shown) == 1 else None, point_is_usual=grid.separator == ",")
     messages.warn(
-        f"{grid.cell(number, values)}: the formula's saved value may be wrong: {doubts.cause}."
-        for number in doubts.unconfirmed
+        f"{grid.cell(number, values)}: the formula's saved value may be wrong: {formulas.cause}."
+        for number in formulas.unconfirmed
     )
     entries: dict[str, Entry] = {}
     for index, cell in cells.items():
@@ -57,7 +57,7 @@ def sheet_entries(grid: Grid, messages: Messages) -> dict[str, Entry]:
             cell = Formatted(cell, unit)
         entry = Entry(
             as_name(grid.value(index, names)),
-            None if is_blank(cell) else doubts.wrong.get(number, cell),
+            None if is_blank(cell) else formulas.wrong.get(number, cell),
             grid.cell(number, names),
             grid.cell(number, values),
             conventions,
@@ -108,16 +108,16 @@ def read_entries(
         if key in entries:
             entry = entries[key]
             # A setting has no column that could show in which unit the workbook counts, but money is all one.
-            wanted = {slot: unit for slot, unit in wanted_measure(field.unit, {}).items() if unit or slot[0] == "money"}
+            wanted = {term: unit for term, unit in wanted_measure(field.unit, {}).items() if unit or term[0] == "money"}
             conventions = replace(entry.conventions, wanted=wanted, date_order=order)
             # Where the point is usual, the mark only settles what could be two numbers, such as 1,250.
             if mark and (not conventions.point_is_usual or _is_ambiguous(field, entry.value, conventions)):
                 conventions = replace(conventions, decimal_mark=mark)
-            (value,) = read_column(field, [entry.value], conventions, remarks=(remarks := Remarks()))
-            for _, note in remarks.corrections:
+            (value,) = read_column(field, [entry.value], conventions, report=(report := ColumnReport()))
+            for _, note in report.corrections:
                 correct(f"{entry.place}: {note}")
-            if remarks.period:
-                faults.append(f"{entry.place}: {quoted(entry.value)} is a {remarks.period}. Give a day, as 2025-03-04.")
+            if report.period:
+                faults.append(f"{entry.place}: {quoted(entry.value)} is a {report.period}. Give a day, as 2025-03-04.")
             elif isinstance(value, Refusal):
                 faults.append(f"{entry.place}: {value.message}")
             else:

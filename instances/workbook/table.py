@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, overload
 
-from hedgeway.instances.workbook.cells.units import Unit, UnitPosition, converted
+from hedgeway.instances.workbook.cells.units import Unit, UnitTerm, converted
 from hedgeway.instances.workbook.grid import Grid
 from hedgeway.instances.workbook.names import header_keyword, keyword
 from hedgeway.saa.messages import Place, Remedy, fault
@@ -73,7 +73,7 @@ class SheetTable:
     header: dict[int, Any] = field(default_factory=dict)
     skipped: int = 0
     """Rows that the sheet has and that do not count."""
-    units: dict[str, dict[UnitPosition, Unit]] = field(default_factory=dict)
+    units: dict[str, dict[UnitTerm, Unit]] = field(default_factory=dict)
     """By column, those that its header or cells name, where the workbook is free to choose."""
     periods: dict[str, str] = field(default_factory=dict)
     """By column: month or week, if its dates are labels of those."""
@@ -90,11 +90,11 @@ class SheetTable:
         return self.rows.columns.get(name) or [None] * len(self)
 
     def unread(self, column: str) -> int | None:
-        """The place of a column with this header, if none was read."""
+        """The position of a column with this header, if none was read."""
         if column in self.positions:
             return None
-        spare = (place for place in self.header if place not in self.positions.values())
-        return next((place for place in spare if header_keyword(self.header[place]) == keyword(column)), None)
+        spare = (at for at in self.header if at not in self.positions.values())
+        return next((at for at in spare if header_keyword(self.header[at]) == keyword(column)), None)
 
     @property
     def place(self) -> Place:

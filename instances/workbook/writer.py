@@ -106,8 +106,8 @@ def _write_sheet(page: Any, sheet: Sheet, draft: Draft) -> None:
     _write_header(page, sheet.columns)
     for number, row in enumerate(rows, 2):
         _append(page, [row.get(column.name) for column in sheet.columns], number)
-    for place, column in enumerate(sheet.columns, 1):
-        letter = get_column_letter(place)
+    for position, column in enumerate(sheet.columns, 1):
+        letter = get_column_letter(position)
         _offer_choices(page, column, f"{letter}2:{letter}{len(rows) + _SPARE_ROWS}", draft)
 
 

@@ -8,17 +8,17 @@ from collections.abc import Collection, Sequence
 from itertools import filterfalse
 from typing import Any
 
-from hedgeway.instances.workbook.cells.conventions import Conventions, Formatted, Refusal, Remarks, refuse
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted, Refusal, refuse
 from hedgeway.instances.workbook.cells.numbers import TypedNumber, marks_shown, typed_number
 from hedgeway.instances.workbook.cells.units import (
     UNITS,
     Measure,
     Unit,
-    UnitPosition,
+    UnitTerm,
     converted,
     factor,
     stated_measure,
-    worded,
+    unit_phrase,
 )
 from hedgeway.instances.workbook.field import LARGEST_NUMBER, Field
 from hedgeway.instances.workbook.names import keyword, quoted
@@ -31,7 +31,7 @@ _UNLIKE = 30
 
 
 def read_numbers(
-    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, remarks: Remarks
+    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, report: ColumnReport
 ) -> dict[Any, Any]:
     """`cells` are distinct ones of `column`. Plain digits are read in bulk, since a long column may have millions."""
     texts = [cell for cell in cells if type(cell) is str]
@@ -67,16 +67,16 @@ def read_numbers(
             values[cell] = Refusal(f"{field.name} mixes currencies", message, True)
         else:
             numbers[cell], measures[cell] = value, measure
-    for slot, unit in conventions.wanted.items():
-        if not unit and slot not in conventions.headed and slot != _MONEY:
-            values |= _among_bare(field, slot, numbers, measures, column, remarks)
-        _convert(field, slot, numbers, measures, values, conventions, remarks)
+    for term, unit in conventions.wanted.items():
+        if not unit and term not in conventions.header_units and term != _MONEY:
+            values |= _among_bare(field, term, numbers, measures, column, report)
+        _convert(field, term, numbers, measures, values, conventions, report)
     checked = _within_range(field, numbers)
     return checked | values if values else checked
 
 
 def _typed(text: str, conventions: Conventions) -> tuple[TypedNumber | None, Measure]:
-    number, measure = typed_number(text), dict[UnitPosition, Unit]()
+    number, measure = typed_number(text), dict[UnitTerm, Unit]()
     if number is None and (parts := _WITH_UNIT.fullmatch(text[:100].strip())):
         unit = parts[2]
         if unit.lower() == "m" and ("time", 1) in conventions.wanted:
@@ -101,24 +101,24 @@ def _marks_of_plain(lines: str) -> set[str]:
 
 def _among_bare(
     field: Field,
-    slot: UnitPosition,
+    term: UnitTerm,
     numbers: dict[Any, Any],
     measures: dict[Any, Measure],
     column: Sequence[Any],
-    remarks: Remarks,
+    report: ColumnReport,
 ) -> dict[Any, Refusal]:
     """Bare numbers take the unit of the cells beside them only if those are the most. Otherwise the few lose theirs."""
-    named = [cell for cell, measure in measures.items() if slot in measure]
-    bare = [cell for cell, number in numbers.items() if number and slot not in measures.get(cell, ())] if named else []
+    named = [cell for cell, measure in measures.items() if term in measure]
+    bare = [cell for cell, number in numbers.items() if number and term not in measures.get(cell, ())] if named else []
     if not bare:
         return {}
-    counts, unit = Counter(column), measures[named[0]][slot]
+    counts, unit = Counter(column), measures[named[0]][term]
     remedy = f"Put the others' unit in the header, as in '{field.name} ({unit.name})', or in every cell."
     if sum(counts[cell] for cell in named) > sum(counts[cell] for cell in bare):
         usual = statistics.median(abs(numbers[cell]) for cell in named)
         if odd := [cell for cell in bare if not usual / _UNLIKE <= abs(numbers[cell]) <= usual * _UNLIKE]:
-            remarks.warnings.append(
-                (odd[0], f"{quoted(odd[0])} is taken to be {worded(slot, unit)}, as others are. Write its unit.")
+            report.warnings.append(
+                (odd[0], f"{quoted(odd[0])} is taken to be {unit_phrase(term, unit)}, as others are. Write its unit.")
             )
         return {}
     refused = {}
@@ -128,7 +128,7 @@ def _among_bare(
             cause = f"{quoted(cell)} has a unit, and most cells have none."
             refused[cell] = Refusal(f"{field.name} has a unit of its own", f"{cause} {remedy}")
     if not refused:
-        remarks.warnings.append(
+        report.warnings.append(
             (named[0], f"the cell shows {unit.name}, and most do not. It counts as they do. {remedy}")
         )
     return refused
@@ -136,30 +136,32 @@ def _among_bare(
 
 def _convert(
     field: Field,
-    slot: UnitPosition,
+    term: UnitTerm,
     numbers: dict[Any, Any],
     measures: dict[Any, Measure],
     refused: dict[Any, Any],
     conventions: Conventions,
-    remarks: Remarks,
+    report: ColumnReport,
 ) -> None:
     """Bring `numbers` to the wanted unit; or, if that is free, to the header's or the commonest."""
-    own = {cell: measure[slot] for cell, measure in measures.items() if slot in measure}
-    headed, wanted, counts = conventions.headed.get(slot), conventions.wanted[slot], Counter(own.values())
+    own = {cell: measure[term] for cell, measure in measures.items() if term in measure}
+    headed, wanted, counts = conventions.header_units.get(term), conventions.wanted[term], Counter(own.values())
     if not (target := wanted or headed or next((unit for unit, _ in counts.most_common(1)), None)):
         return
     if wanted is None:
-        remarks.units[slot] = target
+        report.units[term] = target
 
     # A day of work or of trade has no set number of hours.
     def converts(unit: Unit) -> bool:
-        daily = slot == ("time", -1) and wanted is not None and unit.size >= UNITS["day"].size > wanted.size
+        daily = term == ("time", -1) and wanted is not None and unit.size >= UNITS["day"].size > wanted.size
         return unit.converts_to(target) and not daily
 
     if headed and not converts(headed):
-        remedy = "Correct the setting coordinates" if "coordinates" in field.unit else f"Give it {worded(slot, target)}"
-        remarks.faults.append(
-            (None, f"the header says {headed.plural}, and the column is read {worded(slot, target)}. {remedy}.")
+        remedy = (
+            "Correct the setting coordinates" if "coordinates" in field.unit else f"Give it {unit_phrase(term, target)}"
+        )
+        report.faults.append(
+            (None, f"the header says {headed.plural}, and the column is read {unit_phrase(term, target)}. {remedy}.")
         )
         return
     mixed = wanted is None and headed is None and len({unit.size for unit in counts}) > 1
@@ -172,15 +174,15 @@ def _convert(
             refused[cell] = Refusal(f"{field.name} has no unit", message, True)
         elif unit and not converts(unit):
             message = (
-                f"{quoted(cell)} is {worded(slot, unit)}, and {field.name} is otherwise {worded(slot, target)}. The "
-                f"two cannot be converted, so give it {worded(slot, target)}."
+                f"{quoted(cell)} is {unit_phrase(term, unit)}, and {field.name} is otherwise {unit_phrase(term, target)}. The "
+                f"two cannot be converted, so give it {unit_phrase(term, target)}."
             )
-            refused[cell] = Refusal(f"{field.name} mixes units", message, not isinstance(cell, str) or slot == _MONEY)
+            refused[cell] = Refusal(f"{field.name} mixes units", message, not isinstance(cell, str) or term == _MONEY)
         elif unit and unit.size != target.size:
-            numbers[cell], changed = converted(numbers[cell], factor(slot, unit, target)), changed or (cell, unit)
+            numbers[cell], changed = converted(numbers[cell], factor(term, unit, target)), changed or (cell, unit)
     if changed:
-        note = f"{field.name} is given {worded(slot, changed[1])}, and counts {worded(slot, target)}. It was converted."
-        remarks.corrections.append((changed[0] if changed[0] in own else None, note))
+        note = f"{field.name} is given {unit_phrase(term, changed[1])}, and counts {unit_phrase(term, target)}. It was converted."
+        report.corrections.append((changed[0] if changed[0] in own else None, note))
 
 
 def _within_range(field: Field, numbers: dict[Any, Any]) -> dict[Any, Any]:

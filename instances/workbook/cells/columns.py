@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from hedgeway.instances.workbook.cells.amounts import read_numbers
-from hedgeway.instances.workbook.cells.conventions import Conventions, Refusal, Remarks, refuse
-from hedgeway.instances.workbook.cells.datetimes import read_moments, read_spans
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Refusal, refuse
+from hedgeway.instances.workbook.cells.datetimes import read_datetimes, read_spans
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import Unreadable
 from hedgeway.instances.workbook.names import Names, as_name, keyword, quoted, suggestion
@@ -24,15 +24,15 @@ def read_column(
     cells: Sequence[Any],
     conventions: Conventions,
     names: Names | None = None,
-    remarks: Remarks | None = None,
+    report: ColumnReport | None = None,
 ) -> list[Any]:
     """Return each cell's value, its default if it is blank, or a `Refusal`."""
-    if field.kind == "date" and not conventions.headed_zone and set(map(type, cells)) <= _DATES:
+    if field.kind == "date" and not conventions.zone_in_header and set(map(type, cells)) <= _DATES:
         # A long log of a spreadsheet, whose times are all distinct and need no reading.
         return [
             cell if type(cell) is datetime.datetime else datetime.datetime.combine(cell, _MIDNIGHT) for cell in cells
         ]
-    distinct, remarks = dict.fromkeys(cells), remarks or Remarks()
+    distinct, report = dict.fromkeys(cells), report or ColumnReport()
     # As a key, True is 1.
     if (0 in distinct or 1 in distinct) and bool in map(type, cells):
         distinct = dict.fromkeys(cells := [str(cell) if type(cell) is bool else cell for cell in cells])
@@ -52,11 +52,11 @@ def read_column(
     for cell in unusable:
         del distinct[cell]
     if field.kind in ("number", "whole"):
-        values = read_numbers(field, distinct, cells, conventions, remarks)
+        values = read_numbers(field, distinct, cells, conventions, report)
     elif field.kind == "span":
-        values = read_spans(field, distinct, cells, conventions, remarks)
+        values = read_spans(field, distinct, cells, conventions, report)
     elif field.kind in ("date", "time"):
-        values = read_moments(field, distinct, cells, conventions, remarks)
+        values = read_datetimes(field, distinct, cells, conventions, report)
     elif field.kind in ("choice", "yes/no"):
         values = _choices(field, distinct)
     else:

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 from typing import Any
 
-from hedgeway.instances.workbook.cells.units import Measure, Unit, UnitPosition, Wanted
+from hedgeway.instances.workbook.cells.units import Measure, Unit, UnitTerm, WantedUnits
 from hedgeway.instances.workbook.field import Field
 
 
@@ -25,10 +25,10 @@ class Conventions:
     point_is_usual: bool = False
     """Whether the sheet shows that 1.234 is a little more than one."""
     time_zone: datetime.tzinfo | None = None
-    wanted: Wanted = field(default_factory=dict)
-    headed: Measure = field(default_factory=dict)
+    wanted: WantedUnits = field(default_factory=dict)
+    header_units: Measure = field(default_factory=dict)
     """The units that the column's header names."""
-    headed_zone: datetime.tzinfo | None = None
+    zone_in_header: datetime.tzinfo | None = None
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Formatted:
 
 
 @dataclass
-class Remarks:
+class ColumnReport:
     """Each message goes with the first cell that holds the value beside it, or with the header for None."""
 
     notes: list[tuple[Any, str]] = field(default_factory=list)
@@ -51,7 +51,7 @@ class Remarks:
     """Notes that the values are not those which the cells seem to hold."""
     warnings: list[tuple[Any, str]] = field(default_factory=list)
     faults: list[tuple[Any, str]] = field(default_factory=list)
-    units: dict[UnitPosition, Unit] = field(default_factory=dict)
+    units: dict[UnitTerm, Unit] = field(default_factory=dict)
     """Those of the values, where the workbook is free to choose."""
     period: str = ""
     """Month or week, if dates are labels of those."""

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from hedgeway.instances.workbook.cells.conventions import Refusal, Remarks
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Refusal
 from hedgeway.instances.workbook.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, TypedDay
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.names import quoted
@@ -19,13 +19,13 @@ _FEWEST_ROWS = 6
 
 
 def settled_days(
-    field: Field, days: Mapping[str, TypedDay], cell_of: Mapping[str, Any], stated: str | None, remarks: Remarks
+    field: Field, days: Mapping[str, TypedDay], cell_of: Mapping[str, Any], stated: str | None, report: ColumnReport
 ) -> dict[str, datetime.datetime | Refusal]:
     """Each text's date. `cell_of` has a cell that holds each."""
     usual = {text: {key: day for key, day in each.readings.items() if key != YEAR_FIRST} for text, each in days.items()}
     shown = {next(iter(own)) for own in usual.values() if len(own) == 1}
     order = stated or (next(iter(shown)) if len(shown) == 1 else None)
-    if stated != YEAR_FIRST and _year_comes_first(days, usual, cell_of, stated, order, remarks):
+    if stated != YEAR_FIRST and _year_comes_first(days, usual, cell_of, stated, order, report):
         order = YEAR_FIRST
     settled: dict[str, datetime.datetime | Refusal] = {}
     for text, own in usual.items():
@@ -48,7 +48,7 @@ def _year_comes_first(
     cell_of: Mapping[str, Any],
     stated: str | None,
     order: str | None,
-    remarks: Remarks,
+    report: ColumnReport,
 ) -> bool:
     """25-01-06 to 25-01-31 is a month with the year first, and 25 years with the year last."""
     short = [text for text, own in usual.items() if days[text].readings.get(YEAR_FIRST) not in (*own.values(), None)]
@@ -63,7 +63,7 @@ def _year_comes_first(
     text = next(text for text in short if usual[text])
     as_first, as_last = days[text].readings[YEAR_FIRST], usual[text].get(orders[0]) or next(iter(usual[text].values()))
     if other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES) and not stated:
-        remarks.corrections.append(
+        report.corrections.append(
             (
                 cell_of[text],
                 f"{quoted(text)} is read as {as_first:%Y-%m-%d}, with the year first. With the year last, the column "
@@ -77,7 +77,7 @@ def _year_comes_first(
         else spread <= max(2 * other_spread, _YEAR / 2)
     )
     if doubtful and (order or len(set(usual[text].values())) == 1):
-        remarks.warnings.append(
+        report.warnings.append(
             (
                 cell_of[text],
                 f"{quoted(text)} is read as {as_last:%Y-%m-%d}, and could be {as_first:%Y-%m-%d}. Set date_order to "
@@ -88,7 +88,7 @@ def _year_comes_first(
 
 
 def unswapped(
-    values: Mapping[Any, Any], texts: Collection[Any], cells: Sequence[Any], remarks: Remarks
+    values: Mapping[Any, Any], texts: Collection[Any], cells: Sequence[Any], report: ColumnReport
 ) -> dict[Any, Any]:
     """Opened in the wrong locale, dates up to the 12th swap day and month, and later ones stay text.
 
@@ -122,8 +122,8 @@ def unswapped(
     among = sum(first <= swaps[each].toordinal() <= last for each in moved) >= 0.9 * len(moved)
     shown = jumps_swapped < _PLAINLY_SMOOTHER * jumps or strange_swapped < strange
     if shown and among and len(cells) >= _FEWEST_ROWS:
-        remarks.corrections.append((cell, f"{cause}. They were swapped back, so that {now} is read as {then}."))
+        report.corrections.append((cell, f"{cause}. They were swapped back, so that {now} is read as {then}."))
         return swaps
     remedy = "Import the file again with this column as text, or write the dates as 2025-03-04"
-    remarks.warnings.append((cell, f"{cause}. {now} is taken as it stands, and may mean {then}. {remedy}."))
+    report.warnings.append((cell, f"{cause}. {now} is taken as it stands, and may mean {then}. {remedy}."))
     return {}

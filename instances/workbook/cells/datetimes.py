@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from hedgeway.instances.workbook.cells.amounts import read_numbers
-from hedgeway.instances.workbook.cells.conventions import Conventions, Refusal, Remarks, refuse
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Refusal, refuse
 from hedgeway.instances.workbook.cells.date_orders import settled_days, unswapped
 from hedgeway.instances.workbook.cells.dates import (
     TypedDay,
@@ -33,7 +33,7 @@ _DAY, _SUMMER_TIME = datetime.timedelta(days=1), datetime.timedelta(hours=1)
 
 
 def read_spans(
-    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, remarks: Remarks
+    field: Field, cells: Collection[Any], column: Sequence[Any], conventions: Conventions, report: ColumnReport
 ) -> dict[Any, Any]:
     values: dict[Any, Any] = {}
     for cell in cells:
@@ -44,30 +44,30 @@ def read_spans(
             values[cell] = refuse(field, "is a date", "the cell holds a date", " Format it as a number, or as [h]:mm.")
         elif isinstance(span, datetime.timedelta):
             values[cell] = span if span.days >= 0 else refuse(field, "is negative", "the duration is negative")
-    return read_numbers(field, [cell for cell in cells if cell not in values], column, conventions, remarks) | values
+    return read_numbers(field, [cell for cell in cells if cell not in values], column, conventions, report) | values
 
 
-def read_moments(
-    field: Field, distinct: Collection[Any], cells: Sequence[Any], conventions: Conventions, remarks: Remarks
+def read_datetimes(
+    field: Field, distinct: Collection[Any], cells: Sequence[Any], conventions: Conventions, report: ColumnReport
 ) -> dict[Any, Any]:
     """`cells` is the whole column, whose order is evidence too."""
     values = _stored(field, [cell for cell in distinct if type(cell) is not str])
     texts = [cell for cell in distinct if type(cell) is str]
     if len(texts) == len(distinct) and (standard := _all_standard(texts)):
-        _in_one_zone(standard, conventions, remarks)
+        _in_one_zone(standard, conventions, report)
         return standard
     # As a time, 2025.1 is a number; and among whole dates, a label is a date that lacks its day.
     labels = field.kind == "date" and all(value.day == 1 for value in values.values())
-    typed, ordered = _typed(field, texts, labels, conventions, remarks)
+    typed, ordered = _typed(field, texts, labels, conventions, report)
     values = values | typed if values or len(typed) < len(distinct) else typed
     rest = [cell for cell in distinct if cell not in values] if len(values) < len(distinct) else []
     labels = labels and len(rest) > len(values)
-    for cell, number in read_numbers(field, rest, cells, conventions, remarks).items():
-        values[cell] = _from_number(field, cell, number, labels, remarks)
+    for cell, number in read_numbers(field, rest, cells, conventions, report).items():
+        values[cell] = _from_number(field, cell, number, labels, report)
     if ordered and len(ordered) < len(values):
-        values |= unswapped(values, ordered, cells, remarks)
-    if texts or rest or conventions.headed_zone:
-        _in_one_zone(values, conventions, remarks)
+        values |= unswapped(values, ordered, cells, report)
+    if texts or rest or conventions.zone_in_header:
+        _in_one_zone(values, conventions, report)
     return values
 
 
@@ -99,7 +99,7 @@ def _stored(field: Field, cells: list[Any]) -> dict[Any, Any]:
 
 
 def _typed(
-    field: Field, texts: list[str], labels: bool, conventions: Conventions, remarks: Remarks
+    field: Field, texts: list[str], labels: bool, conventions: Conventions, report: ColumnReport
 ) -> tuple[dict[str, Any], Collection[str]]:
     """The texts that can be read, and those whose day and month are both numbers.
 
@@ -114,8 +114,8 @@ def _typed(
     days = {day: typed for day in dict.fromkeys(day_texts) if (typed := typed_day(day))}
     if not (labels and _are_labels(days)):
         days = {text: day for text, day in days.items() if not day.period}
-    settled = settled_days(field, days, cell_of, conventions.date_order, remarks)
-    remarks.period = min((day.period for day in days.values() if day.period), default="")
+    settled = settled_days(field, days, cell_of, conventions.date_order, report)
+    report.period = min((day.period for day in days.values() if day.period), default="")
     zones = zones_of({clock[1] for clock in clocks.values() if clock and clock[1]}, conventions.time_zone)
     values: dict[str, Any] = {}
     for text, day_text, clock_text in zip(texts, day_texts, clock_texts, strict=True):
@@ -154,25 +154,25 @@ def _are_labels(days: dict[str, TypedDay]) -> bool:
     return not whole and (not short or len(years) <= min(_MOST_YEARS, len(days) / 6 + 2))
 
 
-def _from_number(field: Field, cell: Any, number: Any, labels: bool, remarks: Remarks) -> Any:
+def _from_number(field: Field, cell: Any, number: Any, labels: bool, report: ColumnReport) -> Any:
     if isinstance(number, float) and (field.kind == "date" or field.unix_seconds) and _UNIX[0] <= number < _UNIX[1]:
-        if not remarks.corrections:
-            remarks.corrections.append((cell, f"{number:.0f} is read as Unix seconds."))
+        if not report.corrections:
+            report.corrections.append((cell, f"{number:.0f} is read as Unix seconds."))
         return _UNIX_EPOCH + datetime.timedelta(seconds=number)
     if field.kind == "time" and (isinstance(number, float) or number.ambiguous):
         return number
     if isinstance(number, float) and (date := date_from_number(number)):
         return date
     if isinstance(number, float) and labels and len(digits := as_name(number)) == 6 and (label := typed_day(digits)):
-        remarks.period = label.period
+        report.period = label.period
         return next(iter(label.readings.values()))
     return refuse(field, f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}")
 
 
-def _in_one_zone(values: dict[Any, Any], conventions: Conventions, remarks: Remarks) -> None:
-    if (home := conventions.time_zone) and conventions.headed_zone:
+def _in_one_zone(values: dict[Any, Any], conventions: Conventions, report: ColumnReport) -> None:
+    if (home := conventions.time_zone) and conventions.zone_in_header:
         bare = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and not value.tzinfo}
-        values |= {cell: value.replace(tzinfo=conventions.headed_zone) for cell, value in bare.items()}
+        values |= {cell: value.replace(tzinfo=conventions.zone_in_header) for cell, value in bare.items()}
     zoned = {cell: value for cell, value in values.items() if type(value) is datetime.datetime and value.tzinfo}
     if home:
         values |= {cell: in_zone(value, home) for cell, value in zoned.items() if 1 < value.year < datetime.MAXYEAR}
@@ -181,9 +181,9 @@ def _in_one_zone(values: dict[Any, Any], conventions: Conventions, remarks: Rema
     remedy = "Set time_zone, such as to Europe/Berlin, to count days and hours by that clock."
     if len(offsets) > 2 or (offsets and max(offsets) - min(offsets) > _SUMMER_TIME) or _interleaved(zoned, offsets):
         rare = next(cell for cell, value in zoned.items() if value.utcoffset() == offsets.most_common()[-1][0])
-        remarks.warnings.append((rare, f"the times are in several zones, and each counts by its own clock. {remedy}"))
+        report.warnings.append((rare, f"the times are in several zones, and each counts by its own clock. {remedy}"))
     elif list(offsets) == [datetime.timedelta()]:
-        remarks.notes.append((next(iter(zoned)), f"the times are in UTC, and so are the days. {remedy}"))
+        report.notes.append((next(iter(zoned)), f"the times are in UTC, and so are the days. {remedy}"))
 
 
 def _interleaved(zoned: dict[Any, datetime.datetime], offsets: Collection[datetime.timedelta]) -> bool:

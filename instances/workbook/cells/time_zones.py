@@ -57,16 +57,16 @@ def zones_of(texts: Collection[str], home: datetime.tzinfo | None) -> dict[str, 
     year = [datetime.datetime(2020, month, 15, tzinfo=home) for month in (1, 7)] if home else []
     for text in filter(has_several_meanings, texts):
         hours, companions = _SHARED_NAMES[text.upper()]
-        if at_home := [moment.utcoffset() for moment in year if moment.tzname() == text.upper()]:
+        if at_home := [time.utcoffset() for time in year if time.tzname() == text.upper()]:
             zones[text] = datetime.timezone(at_home[0] or datetime.timedelta())
         elif names & companions or (len(names) == 1 and home is None):
             zones[text] = datetime.timezone(datetime.timedelta(hours=hours))
     return zones
 
 
-def in_zone(moment: datetime.datetime, zone: datetime.tzinfo) -> datetime.datetime:
+def in_zone(time: datetime.datetime, zone: datetime.tzinfo) -> datetime.datetime:
     """With a fixed offset, since two times of one named zone subtract as if its clock never changed."""
-    local = moment.astimezone(zone)
+    local = time.astimezone(zone)
     return local.replace(tzinfo=_fixed(local.utcoffset()))
 
 

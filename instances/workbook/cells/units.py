@@ -9,7 +9,7 @@ from typing import Any
 
 from hedgeway.instances.workbook.names import as_name
 
-UnitPosition = tuple[str, int]
+UnitTerm = tuple[str, int]
 """A dimension, and 1 above the line or -1 below it."""
 OTHER = ("other", -1)
 
@@ -32,8 +32,8 @@ class Unit:
         return not self.scales.isdisjoint(other.scales)
 
 
-Measure = Mapping[UnitPosition, Unit]
-Wanted = Mapping[UnitPosition, Unit | None]
+Measure = Mapping[UnitTerm, Unit]
+WantedUnits = Mapping[UnitTerm, Unit | None]
 """None leaves the unit to the workbook."""
 
 
@@ -105,7 +105,7 @@ def stated_measure(text: str) -> Measure:
     text = unicodedata.normalize("NFKC", text[:60]).lower()
     for pattern, replacement in _SPELT:
         text = re.sub(pattern, replacement, text)
-    measure, side, times = dict[UnitPosition, Unit](), 1, 1
+    measure, side, times = dict[UnitTerm, Unit](), 1, 1
     for word in re.findall(r"[0-9]+|[a-z]{0,2}\$|[^\W\d_]+[23]?|[^\w\s.,*·]", text):
         if word in UNITS:
             unit = UNITS[word]
@@ -122,7 +122,7 @@ def stated_measure(text: str) -> Measure:
         elif word not in _IDLE and word.isalpha():
             measure.setdefault(OTHER, Unit(word, "other", frozenset([word])))
     if times == 1000 and side == 1 and len(measure) == 1:
-        return {slot: replace(unit, name=f"1000 {unit.name}", size=1000 * unit.size) for slot, unit in measure.items()}
+        return {term: replace(unit, name=f"1000 {unit.name}", size=1000 * unit.size) for term, unit in measure.items()}
     return measure
 
 
@@ -134,13 +134,13 @@ def header_measure(header: Any) -> Measure:
     return stated_measure(found[1].replace("_", " ")) if found and found[1].strip() != "d" else {}
 
 
-def wanted_measure(unit: str, settings: Mapping[str, Any]) -> Wanted:
+def wanted_measure(unit: str, settings: Mapping[str, Any]) -> WantedUnits:
     """`unit` is a `Field`'s."""
     if unit == "see the setting coordinates":
         unit = settings.get("coordinates") or ""
     elif unit == "duration_unit":
         unit = settings.get("duration_unit") or ""
-    wanted: dict[UnitPosition, Unit | None] = {slot: own for slot, own in stated_measure(unit).items() if slot != OTHER}
+    wanted: dict[UnitTerm, Unit | None] = {term: own for term, own in stated_measure(unit).items() if term != OTHER}
     if unit.endswith("an epoch") and (minutes := settings.get("epoch_minutes")):
         wanted["time", -1] = replace(UNITS["minute"], name="epoch", size=60 * minutes)
     free = {
@@ -150,11 +150,11 @@ def wanted_measure(unit: str, settings: Mapping[str, Any]) -> Wanted:
         ("time", 1): unit == "time units",
         ("time", -1): unit.endswith("and time unit"),
     }
-    return wanted | {slot: None for slot, applies in free.items() if applies}
+    return wanted | {term: None for term, applies in free.items() if applies}
 
 
-def factor(slot: UnitPosition, given: Unit, wanted: Unit) -> float:
-    return float((given.size / wanted.size) ** slot[1])
+def factor(term: UnitTerm, given: Unit, wanted: Unit) -> float:
+    return float((given.size / wanted.size) ** term[1])
 
 
 def converted(number: float, by: float) -> float:
@@ -162,5 +162,5 @@ def converted(number: float, by: float) -> float:
     return number if by == 1 else float(f"{number * by:.15g}")
 
 
-def worded(slot: UnitPosition, unit: Unit) -> str:
-    return f"in {unit.plural}" if slot[1] == 1 else f"per {unit.name}"
+def unit_phrase(term: UnitTerm, unit: Unit) -> str:
+    return f"in {unit.plural}" if term[1] == 1 else f"per {unit.name}"

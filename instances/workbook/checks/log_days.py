@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hedgeway.instances.workbook.checks.far_dates import stray_days
-from hedgeway.instances.workbook.formats.records import kind_of
+from hedgeway.instances.workbook.grid import rough_kind
 from hedgeway.instances.workbook.names import as_name, keyword, quoted
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.instances.workbook.working_days import DAY_MINUTES, lull, lull_start
@@ -16,7 +16,7 @@ _FEWEST_MISSING, _LEAST_SHARE = 12, 0.15
 _MINUTE = datetime.timedelta(minutes=1)
 
 
-def doubtful_days(table: SheetTable, name: str, setting: str, day_start: float | None) -> list[str]:
+def check_log_days(table: SheetTable, name: str, setting: str, day_start: float | None) -> list[str]:
     """For a log with a column time. `day_start` is the hour that the user has given in `setting`."""
     if any(table.column("day")):
         return list(_named_by_calendar(table))
@@ -65,12 +65,12 @@ def _named_by_calendar(table: SheetTable) -> Iterator[str]:
 def _dates_apart(table: SheetTable, name: str) -> Iterator[str]:
     if not table.rows or not isinstance(table.column("time")[0], datetime.timedelta) or "day" not in table.rows.columns:
         return
-    for place, header in table.header.items():
-        if place not in table.positions.values() and "date" in keyword(header):
-            dates = {as_name(cell) for cell in set(table.grid.column(place)) if kind_of(cell) == "date"}
+    for position, header in table.header.items():
+        if position not in table.positions.values() and "date" in keyword(header):
+            dates = {as_name(cell) for cell in set(table.grid.column(position)) if rough_kind(cell) == "date"}
             if len(dates) > 1:
                 yield (
-                    f"{table.grid.cell(table.header_row, place)}: the column {quoted(header)} has {len(dates):,} "
+                    f"{table.grid.cell(table.header_row, position)}: the column {quoted(header)} has {len(dates):,} "
                     f"dates and is not read, so all rows count as one day. Set {name.lower()}_day to {quoted(header)}."
                 )
                 return

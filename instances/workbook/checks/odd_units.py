@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hedgeway.instances.workbook.cells.conventions import Conventions
-from hedgeway.instances.workbook.cells.units import OTHER, stated_measure, worded
+from hedgeway.instances.workbook.cells.units import OTHER, stated_measure, unit_phrase
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.names import as_name, keyword, listed, quoted
 from hedgeway.instances.workbook.schema import Sheet
@@ -14,22 +14,22 @@ _UNIT_HEADERS = ("unit", "units", "uom", "unitofmeasure", "weightunit", "quantit
 
 def odd_units(column: Field, conventions: Conventions, period: str | None) -> Iterator[str]:
     wanted = conventions.wanted
-    for slot, unit in conventions.headed.items() if wanted else ():
-        if slot in wanted or unit.name in column.unit:
+    for term, unit in conventions.header_units.items() if wanted else ():
+        if term in wanted or unit.name in column.unit:
             continue
-        if slot[1] == 1:
+        if term[1] == 1:
             # A single letter may be a symbol.
             odd = len(unit.name) > 1 and unit.name not in ("second", "hour", "litre")
-        elif slot == OTHER:
+        elif term == OTHER:
             odd = any(side < 0 for _, side in wanted)
-        elif slot[0] == "time":
+        elif term[0] == "time":
             odd = period not in (None, unit.name)
         else:
             odd = ("money", 1) in wanted
         if odd:
             read = column.unit.replace("a period", f"a {period or 'period'}")
             yield (
-                f"{column.name} is headed {worded(slot, unit)}, which is not applied: it is read as {read}. Correct "
+                f"{column.name} is headed {unit_phrase(term, unit)}, which is not applied: it is read as {read}. Correct "
                 "the figures or the header."
             )
 
@@ -37,12 +37,14 @@ def odd_units(column: Field, conventions: Conventions, period: str | None) -> It
 def unit_column(table: SheetTable, sheet: Sheet) -> Iterator[str]:
     """An export may give each row's unit beside its quantity."""
     summed = [column.name for column in sheet.columns if column.summed and column.name in table.positions]
-    for place, header in table.header.items() if summed else ():
-        if keyword(header) in _UNIT_HEADERS and place not in table.positions.values():
-            measures = (stated_measure(as_name(cell)) for cell in list(dict.fromkeys(table.grid.column(place)))[:100])
+    for position, header in table.header.items() if summed else ():
+        if keyword(header) in _UNIT_HEADERS and position not in table.positions.values():
+            measures = (
+                stated_measure(as_name(cell)) for cell in list(dict.fromkeys(table.grid.column(position)))[:100]
+            )
             if len(units := sorted({own["quantity", 1].plural for own in measures if ("quantity", 1) in own})) > 1:
                 yield (
-                    f"{table.grid.cell(table.header_row, place)}: the column {quoted(header)} has {listed(units)}, and "
+                    f"{table.grid.cell(table.header_row, position)}: the column {quoted(header)} has {listed(units)}, and "
                     f"is not read, so {summed[0]} is summed as if in one unit. Write each unit in its {summed[0]}, as "
                     "in 100 kg, or give all in one."
                 )

@@ -10,7 +10,7 @@ import numpy as np
 
 from hedgeway.instances.workbook.cells.conventions import Refusal
 from hedgeway.instances.workbook.cells.numbers import typed_number
-from hedgeway.instances.workbook.formats.records import kind_of
+from hedgeway.instances.workbook.grid import rough_kind
 from hedgeway.instances.workbook.names import as_name, is_remark, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
@@ -29,7 +29,7 @@ _TOO_MANY = f"the row has more cells than the header. {_REMEDY}, or give its las
 class _Shift(NamedTuple):
     """`sure` means that the row cannot be right as it stands. `blank_end` means that only a blank is extra."""
 
-    place: int
+    position: int
     cause: str = ""
     sure: bool = False
     blank_end: bool = False
@@ -67,7 +67,7 @@ def shifted_rows(
     width, widths = _widths(table, sheet, body)
     usual, odd = np.flatnonzero(widths == width), np.unique(widths[widths != width]).tolist()
     layout = _layout(table, sheet, width, [body[at] for at in _spread(usual, _SAMPLE)] if odd else [])
-    refusals, doubts = {}, defaultdict[bool, list[tuple[int, int]]](list)
+    refusals, suspects = {}, defaultdict[bool, list[tuple[int, int]]](list)
     for own in odd:
         rows, wide = np.flatnonzero(widths == own), own > width
         # Where short rows are common, the export leaves blanks at the end out.
@@ -81,11 +81,11 @@ def shifted_rows(
             if shift is None or (habit and shift.blank_end):
                 continue
             if shift.sure and table.grid.separator:
-                refusals[at] = [(_column_at(table, shift.place), Refusal("fields have shifted", shift.cause, True))]
+                refusals[at] = [(_column_at(table, shift.position), Refusal("fields have shifted", shift.cause, True))]
             else:
-                doubts[wide].append((at, shift.place))
-    if refusals or doubts:
-        return refusals, [_warning(table, wide, body, rows) for wide, rows in doubts.items()]
+                suspects[wide].append((at, shift.position))
+    if refusals or suspects:
+        return refusals, [_warning(table, wide, body, rows) for wide, rows in suspects.items()]
     return {}, _spilt_thousands(layout, [body[at] for at in _spread(np.flatnonzero(widths <= width), 10 * _SAMPLE)])
 
 
@@ -105,7 +105,7 @@ def _spread(rows: Ints, most: int) -> list[int]:
 
 
 def _layout(table: SheetTable, sheet: Sheet, width: int, sample: list[int]) -> _Layout:
-    kinds = [{kind_of(table.grid.value(index, place)) for index in sample} for place in range(1, width + 1)]
+    kinds = [{rough_kind(table.grid.value(index, position)) for index in sample} for position in range(1, width + 1)]
     numeric = [
         table.positions[column.name] - 1
         for column in sheet.columns
@@ -117,14 +117,14 @@ def _layout(table: SheetTable, sheet: Sheet, width: int, sample: list[int]) -> _
     return _Layout(table, kinds, sorted(numeric), max(table.positions.values()) - 1)
 
 
-def _column_at(table: SheetTable, place: int) -> str:
-    """The first that is read at this place or after it."""
-    later = {name: at for name, at in table.positions.items() if at >= place} or table.positions
+def _column_at(table: SheetTable, position: int) -> str:
+    """The first that is read at this position or after it."""
+    later = {name: at for name, at in table.positions.items() if at >= position} or table.positions
     return min(later, key=later.__getitem__)
 
 
 def _wide(layout: _Layout, cells: list[Any]) -> _Shift | None:
-    width, last, kinds = len(layout.kinds), layout.last_read, [kind_of(cell) for cell in cells]
+    width, last, kinds = len(layout.kinds), layout.last_read, [rough_kind(cell) for cell in cells]
     overflow = [cell for cell, kind in zip(cells[width:], kinds[width:], strict=True) if kind != "blank"]
     in_place, comma = layout.fit(kinds) and not overflow, layout.table.grid.separator == ","
     # The field between two rows that share a line holds a part of each.
@@ -155,34 +155,34 @@ def _wide(layout: _Layout, cells: list[Any]) -> _Shift | None:
 
 def _short(layout: _Layout, cells: list[Any]) -> _Shift | None:
     ends_blank = all("blank" in own for own in layout.kinds[len(cells) :])
-    return None if ends_blank and layout.fit([kind_of(cell) for cell in cells]) else _Shift(layout.last_read + 1)
+    return None if ends_blank and layout.fit([rough_kind(cell) for cell in cells]) else _Shift(layout.last_read + 1)
 
 
 def _warning(table: SheetTable, wide: bool, body: Sequence[int], rows: list[tuple[int, int]]) -> str:
-    (at, place), grid = min(rows), table.grid
+    (at, position), grid = min(rows), table.grid
     remedy = f"{_REMEDY}, or delete what is extra" if wide and grid.separator else "Put each under its header"
     return (
-        f"{grid.cell(grid.numbers[body[at]], place)}: this row{' and others have' if rows[1:] else ' has'} "
+        f"{grid.cell(grid.numbers[body[at]], position)}: this row{' and others have' if rows[1:] else ' has'} "
         f"{'more' if wide else 'fewer'} cells than the header, so values may have shifted. "
-        f"{quoted(grid.value(body[at], place))} is read as {_column_at(table, place)}. {remedy}."
+        f"{quoted(grid.value(body[at], position))} is read as {_column_at(table, position)}. {remedy}."
     )
 
 
 def _spilt_thousands(layout: _Layout, sample: list[int]) -> list[str]:
     """Where the next column is for remarks, or mostly empty, 1,200 spills into it and the row is no wider."""
     table, grid = layout.table, layout.table.grid
-    for place in (at + 1 for at in layout.numeric if grid.separator in (",", "")):
-        if place + 1 in table.positions.values() or place + 1 not in table.header:
+    for position in (at + 1 for at in layout.numeric if grid.separator in (",", "")):
+        if position + 1 in table.positions.values() or position + 1 not in table.header:
             continue
-        pairs = [(at, as_name(grid.value(at, place)), as_name(grid.value(at, place + 1))) for at in sample]
+        pairs = [(at, as_name(grid.value(at, position)), as_name(grid.value(at, position + 1))) for at in sample]
         # A spreadsheet has dropped the zeros of 050.
         filled = [(index, whole, part if grid.separator else part.zfill(3)) for index, whole, part in pairs if part]
         split = [each for each in filled if _LEADING.fullmatch(each[1]) and re.fullmatch("[0-9]{3}", each[2])]
         only_then = split == filled and len(filled) < len(pairs) and all(len(whole) < 3 for _, whole, _ in split)
-        if split and ((layout.is_remark(place) and 2 * len(split) > len(filled)) or (only_then and grid.separator)):
+        if split and ((layout.is_remark(position) and 2 * len(split) > len(filled)) or (only_then and grid.separator)):
             index, whole, part = split[0]
             return [
-                f"{grid.cell(grid.numbers[index], place)}: {whole} is followed by {part} in the next column, so the "
+                f"{grid.cell(grid.numbers[index], position)}: {whole} is followed by {part} in the next column, so the "
                 f"two may be one number, {whole},{part}. If so, write it whole in one cell."
             ]
     return []

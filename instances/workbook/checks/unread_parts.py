@@ -44,10 +44,10 @@ def unread_parts(
     for sheet in sheets:
         table, named = tables[sheet.name], []
         for name, home in homes.items():
-            if sheet.name not in home and (place := table.unread(name)):
-                named.append(place)
+            if sheet.name not in home and (position := table.unread(name)):
+                named.append(position)
                 yield (
-                    f"{table.grid.cell(table.header_row, place)}: the column {name} is ignored here. It is read only "
+                    f"{table.grid.cell(table.header_row, position)}: the column {name} is ignored here. It is read only "
                     f"on {either(home)}."
                 )
         # An export has many columns, and all that are read from it are required.
@@ -62,10 +62,10 @@ def unread_parts(
 def unread_columns(table: SheetTable, but: Collection[int] = ()) -> list[str]:
     """Those that hold something, and do not call themselves remarks."""
     return [
-        f"the column {quoted(header)} at {table.grid.cell(table.header_row, place)}"
-        for place, header in table.header.items()
-        if place not in (*table.positions.values(), *but) and not is_remark(as_name(header))
-        if any(number > table.header_row for number, _ in table.grid.filled_cells(place))
+        f"the column {quoted(header)} at {table.grid.cell(table.header_row, position)}"
+        for position, header in table.header.items()
+        if position not in (*table.positions.values(), *but) and not is_remark(as_name(header))
+        if any(number > table.header_row for number, _ in table.grid.filled_cells(position))
     ]
 
 

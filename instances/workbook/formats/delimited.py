@@ -13,7 +13,7 @@ from operator import itemgetter
 from typing import Any
 
 from hedgeway.instances.workbook import grid as limits
-from hedgeway.instances.workbook.formats.records import Records
+from hedgeway.instances.workbook.formats.quoting import RowSplitter
 from hedgeway.instances.workbook.grid import BLANK, HEADER_SEARCH_ROWS, Grid, check_size
 from hedgeway.saa.errors import InputError
 
@@ -42,9 +42,9 @@ def read_delimited(
     separator = _separator(head, header_score)
     header_at, width = _header(head, separator, header_score)
     _check_size(name, content, separator, header_at)
-    records = Records(Grid(name), _lines(content), separator, width)
-    grid = _as_columns(Grid(name, separator=separator), records.batches(), header_at)
-    grid.mended = records.note()
+    splitter = RowSplitter(Grid(name), _lines(content), separator, width)
+    grid = _as_columns(Grid(name, separator=separator), splitter.batches(), header_at)
+    grid.mended = splitter.note()
     return grid
 
 
@@ -100,16 +100,16 @@ def _as_columns(grid: Grid, batches: Iterable[list[list[Any]]], header_at: int) 
         widths.extend(lengths)
         check_size(grid.name, len(numbers) - header_at, cells := cells + sum(lengths), text=True)
         if rows and not grid.columns:
-            grid.columns = {place: [] for place in range(1, Counter(lengths).most_common(1)[0][0] + 1)}
+            grid.columns = {position: [] for position in range(1, Counter(lengths).most_common(1)[0][0] + 1)}
         width = len(grid.columns)
         for at in [at for at, length in enumerate(lengths) if length != width]:
-            for place, cell in enumerate(rows[at][width:], width + 1):
+            for position, cell in enumerate(rows[at][width:], width + 1):
                 if cell:
-                    grid.scattered.setdefault(place, {})[first + at] = cell
+                    grid.scattered.setdefault(position, {})[first + at] = cell
             rows[at] += [BLANK] * (width - lengths[at])
-        for place, column in grid.columns.items():
+        for position, column in grid.columns.items():
             # Most columns repeat a few values, which are then kept once.
-            values, known = list(map(itemgetter(place - 1), rows)), shared.setdefault(place, {})
+            values, known = list(map(itemgetter(position - 1), rows)), shared.setdefault(position, {})
             column += map(known.setdefault, values, values) if len(known) < _MOST_SHARED else values
     grid.numbers, grid.widths = numbers, widths
     return grid

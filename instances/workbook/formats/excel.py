@@ -13,8 +13,8 @@ from contextlib import contextmanager, suppress
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from hedgeway.instances.workbook import grid as limits
-from hedgeway.instances.workbook.formats.spreadsheets import apart
-from hedgeway.instances.workbook.formats.spreadsheets.formulas import formula_doubts
+from hedgeway.instances.workbook.formats.spreadsheets import child_process
+from hedgeway.instances.workbook.formats.spreadsheets.formulas import check_formulas
 from hedgeway.instances.workbook.formats.spreadsheets.package import read_package
 from hedgeway.instances.workbook.formats.spreadsheets.scan import Scan, scan_sheet
 from hedgeway.instances.workbook.formats.spreadsheets.streaming import streamed
@@ -30,11 +30,11 @@ def is_spreadsheet(content: bytes) -> bool:
     return content.startswith((_OLD_OFFICE, _ZIP))
 
 
-def open_spreadsheet(name: str, content: bytes) -> "ExcelFile | OtherFile":
+def open_spreadsheet(name: str, content: bytes) -> "ExcelFile | OtherSpreadsheet":
     if content.startswith(_OLD_OFFICE):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise InputError(f"{name} is protected by a password. Save a copy without one.")
-        return OtherFile(name, content, ".xls")
+        return OtherSpreadsheet(name, content, ".xls")
     with _damage_reported(name):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
@@ -44,7 +44,7 @@ def open_spreadsheet(name: str, content: bytes) -> "ExcelFile | OtherFile":
             )
         for part, kind in (("content.xml", ".ods"), ("xl/workbook.bin", ".xlsb")):
             if part in archive.namelist():
-                return OtherFile(name, content, kind)
+                return OtherSpreadsheet(name, content, kind)
         return ExcelFile(name, content, archive)
 
 
@@ -75,12 +75,12 @@ class ExcelFile:
                 grid = self._values(name, scan)
                 _mark_unreadable(grid, scan)
             grid.merged, grid.hidden_rows, grid.formats = scan.merged, scan.hidden_rows, scan.formats
-            grid.formula_doubts = functools.partial(formula_doubts, self._package, self._load, name)
+            grid.check_formulas = functools.partial(check_formulas, self._package, self._load, name)
             self._loaded[name] = grid, scan
         return self._loaded[name]
 
     def _values(self, name: str, scan: Scan) -> Grid:
-        sparse = int(scan.last_row) * int(scan.last_place) > max(_SMALL_RECTANGLE, _RECTANGLE_TO_CELLS * scan.cells)
+        sparse = int(scan.last_row) * int(scan.last_position) > max(_SMALL_RECTANGLE, _RECTANGLE_TO_CELLS * scan.cells)
         if self._book and not sparse:
             # One odd cell fails the whole sheet here, and may be in a column that is not read.
             with suppress(Exception):
@@ -92,7 +92,7 @@ class ExcelFile:
         except (TypeError, KeyError) as error:
             if not sparse:
                 raise
-            corner = Grid(name).cell(scan.last_row, scan.last_place)
+            corner = Grid(name).cell(scan.last_row, scan.last_position)
             raise InputError(
                 f"{corner}: stray cells stretch the sheet this far, and {self.name} is in a form that cannot be read "
                 "cell by cell. Delete the rows and columns beyond the table."
@@ -106,12 +106,12 @@ def _mark_unreadable(grid: Grid, scan: Scan) -> None:
         rows = {row: {} for cells in scan.unreadable.values() for row in cells} | rows
         widened = Grid.of_cells(grid.name, sorted(rows.items()))
         grid.numbers, grid.columns, grid.scattered = widened.numbers, {}, widened.scattered
-    for place, cells in scan.unreadable.items():
+    for position, cells in scan.unreadable.items():
         for row, cell in cells.items():
-            grid.put(row, place, cell)
+            grid.put(row, position, cell)
 
 
-class OtherFile:
+class OtherSpreadsheet:
     """An .xls, .xlsb or .ods file. `note` says what could not be looked for."""
 
     def __init__(self, name: str, content: bytes, kind: str) -> None:
@@ -121,7 +121,7 @@ class OtherFile:
             f"blanks), formulas that are unsaved or out of date, hidden rows{', merged cells' * (kind != '.xls')} or "
             "units in number formats. To have those checked, save it as .xlsx."
         )
-        command = [sys.executable, "-P", apart.__file__, str(limits.MOST_ROWS), str(limits.MOST_CELLS)]
+        command = [sys.executable, "-P", child_process.__file__, str(limits.MOST_ROWS), str(limits.MOST_CELLS)]
         done = subprocess.run(command, input=content, capture_output=True)
         if b"PasswordError" in done.stderr:
             raise InputError(f"{name} is protected by a password. Save a copy without one.")
@@ -137,7 +137,7 @@ class OtherFile:
     def grid(self, sheet_name: str) -> Grid:
         sheet = self._sheets[sheet_name]
         check_size(f"The sheet {sheet_name.strip()}", *sheet["size"])
-        grid = Grid.of_rectangle(sheet_name.strip(), [row for _, row in sheet["rows"]], 1, sheet["first_place"])
+        grid = Grid.of_rectangle(sheet_name.strip(), [row for _, row in sheet["rows"]], 1, sheet["first_position"])
         grid.numbers, grid.merged = [number for number, _ in sheet["rows"]], sheet["merged"]
         return grid
 

@@ -96,6 +96,6 @@ def _typed(text: str, kind: str) -> Any:
         if kind == "Number":
             return float(text)
         if kind == "DateTime":
-            moment = datetime.datetime.fromisoformat(text)
-            return moment.time() if moment.year < 1900 else moment
+            time = datetime.datetime.fromisoformat(text)
+            return time.time() if time.year < 1900 else time
     return error_cell(text) if kind == "Error" else text

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from hedgeway.instances.workbook.formats.delimited import decoded, read_delimited
-from hedgeway.instances.workbook.formats.excel import ExcelFile, OtherFile, is_spreadsheet, open_spreadsheet
+from hedgeway.instances.workbook.formats.excel import ExcelFile, OtherSpreadsheet, is_spreadsheet, open_spreadsheet
 from hedgeway.instances.workbook.formats.markup import is_markup, markup_grids
 from hedgeway.instances.workbook.grid import MOST_FILE_BYTES, Grid
 from hedgeway.saa.errors import InputError
@@ -25,7 +25,7 @@ class InputFile:
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
         self.digests: dict[Path, str] = {}
-        self.spreadsheet: ExcelFile | OtherFile | None = None
+        self.spreadsheet: ExcelFile | OtherSpreadsheet | None = None
         self.hidden_sheets: set[str] = set()
         self.notes: list[str] = []
         self._content, self._files, self._tables = b"", dict[str, Path](), dict[str, Grid]()

@@ -16,7 +16,7 @@ def header_scorer(sheet: Sheet, headers: Mapping[str, str]) -> Callable[[Iterabl
     return lambda cells: len(wanted & {header_keyword(cell) for cell in cells if isinstance(cell, str)})
 
 
-def locate(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: list[str]) -> SheetTable:
+def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: list[str]) -> SheetTable:
     """Return a table without rows. `headers` gives the user's own header for a column."""
     table, score = SheetTable(grid, faults, readable=True), header_scorer(sheet, headers)
     head = list(itertools.islice(grid.filled_rows(), HEADER_SEARCH_ROWS))
@@ -26,17 +26,17 @@ def locate(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: list[st
     table.header_row, table.header, before = grid.numbers[at], header, len(faults)
     for column in sheet.columns:
         wanted = headers.get(column.name, column.name)
-        found = [place for place, cell in header.items() if keyword(cell) == keyword(wanted)]
-        found = found or [place for place, cell in header.items() if header_keyword(cell) == keyword(wanted)]
+        found = [position for position, cell in header.items() if keyword(cell) == keyword(wanted)]
+        found = found or [position for position, cell in header.items() if header_keyword(cell) == keyword(wanted)]
         if column.required and column.unit:
-            found = found or [place for place, cell in header.items() if _is_with_unit(cell, wanted)]
+            found = found or [position for position, cell in header.items() if _is_with_unit(cell, wanted)]
         if len(found) > 1:
             faults.append(
                 f"{grid.cell(table.header_row, found[1])}: a second column is headed {quoted(wanted)}. Rename one."
             )
         if found:
             table.positions[column.name] = found[0]
-    spare = {as_name(cell): place for place, cell in header.items() if place not in table.positions.values()}
+    spare = {as_name(cell): position for position, cell in header.items() if position not in table.positions.values()}
     for column in sheet.columns:
         if column.name in table.positions:
             continue
@@ -64,18 +64,21 @@ def _is_with_unit(header: Any, wanted: str) -> bool:
 
 def body_of(table: SheetTable) -> Sequence[int]:
     """The grid's rows below the header that hold something to read, and do not repeat the header."""
-    grid, places = table.grid, list(table.positions.values())
-    if not places:
+    grid, positions = table.grid, list(table.positions.values())
+    if not positions:
         return ()
-    start, first = (grid.index(table.header_row) or 0) + 1, grid.column(places[0])
-    top = table.header[places[0]]
+    start, first = (grid.index(table.header_row) or 0) + 1, grid.column(positions[0])
+    top = table.header[positions[0]]
     idle = {cell for cell in first[start:] if type(cell) is str and (cell == top or not cell.strip())}
     body = range(start, len(first))
     if not idle:
         return body
-    others = [(grid.column(place), table.header[place]) for place in places]
+    others = [(grid.column(position), table.header[position]) for position in positions]
 
     def is_idle(index: int) -> bool:
         return all(is_blank(cells[index]) for cells, _ in others) or all(cells[index] == own for cells, own in others)
 
     return [index for index in body if first[index] not in idle or not is_idle(index)]
+
+
+locate = find_header  # TRANSITION

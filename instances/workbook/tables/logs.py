@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from hedgeway.instances.workbook.formats.records import kind_of
 from hedgeway.instances.workbook.formats.source import InputFile
+from hedgeway.instances.workbook.grid import rough_kind
 from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import keyword, listed, quoted, suggestion
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
-from hedgeway.instances.workbook.tables.headers import header_scorer, locate
+from hedgeway.instances.workbook.tables.headers import find_header, header_scorer
 from hedgeway.saa.errors import InputError
 
 _ROWS_OF_DATA = 3
@@ -88,7 +88,7 @@ class LogSheets:
         for name, table in self._located(name for name in names if name not in self.source.hidden_sheets):
             rows = [cells for _, cells in itertools.islice(table.grid.filled_rows(), _ROWS_OF_DATA)]
             data = len(rows) == _ROWS_OF_DATA and all(
-                len(cells) >= len(required) and "date" in map(kind_of, cells.values()) for cells in rows
+                len(cells) >= len(required) and "date" in map(rough_kind, cells.values()) for cells in rows
             )
             if data or 2 * len(table.positions) > len(required):
                 lacking = [self.headers.get(column, column) for column in required if column not in table.positions]
@@ -107,7 +107,7 @@ class LogSheets:
         for name in names:
             with suppress(InputError):
                 found.append(
-                    (name, locate(self.source.grid(name, self.encoding, score, []), self.log, self.headers, []))
+                    (name, find_header(self.source.grid(name, self.encoding, score, []), self.log, self.headers, []))
                 )
         for path in self.source.digests.keys() - read:
             del self.source.digests[path]

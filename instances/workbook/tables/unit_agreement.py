@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from hedgeway.instances.workbook.cells.units import Unit, UnitPosition, factor, wanted_measure, worded
+from hedgeway.instances.workbook.cells.units import Unit, UnitTerm, factor, unit_phrase, wanted_measure
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import listed
@@ -14,11 +14,11 @@ from hedgeway.instances.workbook.table import SheetTable
 class _Use(NamedTuple):
     table: SheetTable
     column: Field
-    slot: UnitPosition
+    term: UnitTerm
 
     @property
     def unit(self) -> Unit | None:
-        return self.table.units.get(self.column.name, {}).get(self.slot)
+        return self.table.units.get(self.column.name, {}).get(self.term)
 
     @property
     def header(self) -> str:
@@ -30,42 +30,42 @@ def agree_on(
 ) -> Unit | None:
     """Return the unit that all now count in, if one is known. `given` is one that a setting has fixed."""
     uses = [
-        _Use(table, column, slot)
+        _Use(table, column, term)
         for sheet, table in sorted(tables, key=lambda pair: not pair[0].log)
         for column in sheet.columns
-        for slot, fixed in wanted_measure(column.unit, {}).items()
-        if slot[0] == dimension and not fixed and column.name in table.positions
+        for term, fixed in wanted_measure(column.unit, {}).items()
+        if term[0] == dimension and not fixed and column.name in table.positions
         if any(type(value) is float and value for value in table.column(column.name))
     ]
     # Quantities count in demand's unit, since a rate that names none is most likely for that.
-    uses.sort(key=lambda use: (not (use.column.summed or use.column.is_demand), use.slot[1] < 0))
+    uses.sort(key=lambda use: (not (use.column.summed or use.column.is_demand), use.term[1] < 0))
     stated = [(use, use.unit) for use in uses if use.unit]
     if not stated:
         return given
     first, base = stated[0][0], given or stated[0][1]
-    reference = f"the workbook counts {worded((dimension, 1), base)}"
+    reference = f"the workbook counts {unit_phrase((dimension, 1), base)}"
     if given is None:
-        reference = f"{first.column.name} at {first.header} is {worded(first.slot, base)}"
+        reference = f"{first.column.name} at {first.header} is {unit_phrase(first.term, base)}"
     known = [base]
     for use, unit in stated:
         if other := next((other for other in known if not unit.converts_to(other)), None):
             against = reference if other is base else f"another column is in {other.name}"
             messages.faults.append(
-                f"{use.header}: {use.column.name} is {worded(use.slot, unit)}, and {against}. Hedgeway cannot convert "
+                f"{use.header}: {use.column.name} is {unit_phrase(use.term, unit)}, and {against}. Hedgeway cannot convert "
                 "one to the other. Give both in one unit."
             )
             return None
         known.append(unit)
     for use, unit in [(use, unit) for use, unit in stated if unit.name != base.name and _is_count(unit)][:1]:
         taken = f"One {unit.name} is taken as one {base.name}. If that is wrong, give both in one unit."
-        messages.warn([f"{use.header}: {use.column.name} is {worded(use.slot, unit)}, and {reference}. {taken}"])
+        messages.warn([f"{use.header}: {use.column.name} is {unit_phrase(use.term, unit)}, and {reference}. {taken}"])
     differing = [(use, unit) for use, unit in stated if unit.size != base.size]
     for use, unit in differing:
-        use.table.scale(use.column.name, factor(use.slot, unit, base))
-        use.table.units[use.column.name][use.slot] = base
+        use.table.scale(use.column.name, factor(use.term, unit, base))
+        use.table.units[use.column.name][use.term] = base
         ratio = max(unit, base, key=lambda each: each.size), min(unit, base, key=lambda each: each.size)
         messages.correct(
-            f"{use.header}: {use.column.name} is {worded(use.slot, unit)}, and {reference}. It was converted, at "
+            f"{use.header}: {use.column.name} is {unit_phrase(use.term, unit)}, and {reference}. It was converted, at "
             f"{ratio[0].size / ratio[1].size:,.6g} to 1."
         )
     scaled = dimension == "money" and base.size != 1
@@ -75,7 +75,7 @@ def agree_on(
             [
                 f"{silent[0].header}: {listed(names, 5)} name{'s' * (len(names) == 1)} no unit of {dimension}, and "
                 f"other columns {'differ' if differing else 'do'}. Hedgeway takes {base.plural}. Put the unit in each "
-                f"header, as in '{silent[0].column.name} ({worded(silent[0].slot, base).removeprefix('in ')})'."
+                f"header, as in '{silent[0].column.name} ({unit_phrase(silent[0].term, base).removeprefix('in ')})'."
             ]
         )
     return base

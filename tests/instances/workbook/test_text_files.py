@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import hedgeway
 from hedgeway.instances.workbook import grid
-from hedgeway.instances.workbook.formats import records
+from hedgeway.instances.workbook.formats import quoting
 from hedgeway.instances.workbook.formats.delimited import read_delimited
 from support.exports import HEADER, book, exported, is_clean, lines, orders, totals, warnings
 from support.workbooks import faults
@@ -24,7 +24,7 @@ def with_column(header, cells, at=4, usual="shelf"):
 @pytest.mark.parametrize("at", [0, 2, 4])
 @pytest.mark.parametrize("cells", [{11: '"Basic', 51: '12"'}, {11: '"Basic'}, {11: '"', 12: '"'}, {81: '"last'}])
 def test_stray_quotation_marks_lose_no_row(tmp_path, monkeypatch, separator, at, cells):
-    monkeypatch.setattr(records, "_BATCH", 11)
+    monkeypatch.setattr(quoting, "_BATCH", 11)
     path = exported(tmp_path, lines(with_column("item", cells, at), separator))
     assert is_clean(path)
     assert "never closed" in hedgeway.load(path).notes[0]
@@ -41,7 +41,7 @@ def test_a_stray_mark_in_a_column_that_is_read_is_a_fault_at_its_cell(tmp_path):
     "note", ['"two\nlines"', '"call\nGate 4, Dock 2, North, UK, twice"', '"a ""b"",\n\n12, c"', '12" pipe']
 )
 def test_a_quoted_value_may_run_over_lines(tmp_path, monkeypatch, at, note):
-    monkeypatch.setattr(records, "_BATCH", 11)
+    monkeypatch.setattr(quoting, "_BATCH", 11)
     path = exported(tmp_path, lines(with_column("item", {11: note, 12: note}, at)))
     assert is_clean(path)
     assert hedgeway.load(path).notes == ()

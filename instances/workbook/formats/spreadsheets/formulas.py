@@ -11,7 +11,7 @@ from typing import Any
 
 from hedgeway.instances.workbook.formats.spreadsheets.package import Package
 from hedgeway.instances.workbook.formats.spreadsheets.scan import Scan
-from hedgeway.instances.workbook.grid import FormulaDoubts, Grid, Unreadable, column_place, is_blank
+from hedgeway.instances.workbook.grid import FormulaCheck, Grid, Unreadable, column_position, is_blank
 
 _CELL = r"(\$?)([A-Z]{1,3})(\$?)([0-9]+)"
 _REFERENCE = re.compile(rf"(?<![\w.\]])(?:('(?:[^']|'')+'|\w+)!)?{_CELL}(?::{_CELL})?(?![\w(])")
@@ -44,21 +44,23 @@ _MOST_TRIED, _MOST_CELLS_READ, _DEEPEST = 1500, 200_000, 25
 _RECALCULATE = "Recalculate all formulas (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save"
 
 Area = tuple[str, range, range]
-"""A sheet, its rows and its places."""
+"""A sheet, its rows and its positions."""
 
 
 class _UnknownError(Exception):
     """The formula is beyond plain arithmetic on numbers."""
 
 
-def formula_doubts(package: Package, load: Callable[[str], tuple[Grid, Scan]], sheet: str, place: int) -> FormulaDoubts:
+def check_formulas(
+    package: Package, load: Callable[[str], tuple[Grid, Scan]], sheet: str, position: int
+) -> FormulaCheck:
     grid, scan = load(sheet)
-    saved = {row: _saved(grid, row, place) for row in scan.formulas.get(place, ())}
+    saved = {row: _saved(grid, row, position) for row in scan.formulas.get(position, ())}
     saved = {row: value for row, value in saved.items() if not isinstance(value, Unreadable) and not is_blank(value)}
     rows, zeros = list(saved), [row for row, value in saved.items() if value == 0]
-    wrong, confirmed, on_zeros, sums = {}, set[int](), set(zeros), _Sums(load)
+    wrong, confirmed, on_zeros, evaluator = {}, set[int](), set(zeros), _Evaluator(load)
     for row in (*zeros[:: len(zeros) // _MOST_TRIED + 1], *rows[:: len(rows) // _MOST_TRIED + 1]):
-        if type(saved[row]) in (int, float) and (found := sums.worked_out(sheet, row, place, 0)) is not None:
+        if type(saved[row]) in (int, float) and (found := evaluator.evaluate(sheet, row, position, 0)) is not None:
             value, taken = found
             on_zeros |= {row} if 0 in taken else set()
             if math.isclose(value, saved[row], rel_tol=1e-6, abs_tol=1e-9):
@@ -67,60 +69,64 @@ def formula_doubts(package: Package, load: Callable[[str], tuple[Grid, Scan]], s
                 wrong[row] = Unreadable(
                     f"the formula's saved value is {saved[row]:g}, but its cells give {value:g}. {_RECALCULATE}"
                 )
-    doubtful = [row for row in rows if row not in confirmed and row not in wrong]
+    unconfirmed = [row for row in rows if row not in confirmed and row not in wrong]
     if wrong:
         cause = "others of the column are out of date"
     elif package.manual:
         cause = "the workbook is set to calculate by hand"
     elif package.never_calculated:
         cause = "the program that wrote the file does not calculate"
-    elif on_zeros.intersection(doubtful) and not package.by_excel:
-        doubtful = sorted(on_zeros.intersection(doubtful))
+    elif on_zeros.intersection(unconfirmed) and not package.by_excel:
+        unconfirmed = sorted(on_zeros.intersection(unconfirmed))
         cause = "it is 0, or rests on a formula's 0, which programs that cannot calculate save in a value's place"
     else:
-        doubtful = [row for row in doubtful if b"]" in scan.formulas[place][row] and _is_linked(scan, row, place)]
+        unconfirmed = [
+            row for row in unconfirmed if b"]" in scan.formulas[position][row] and _is_linked(scan, row, position)
+        ]
         cause = "it comes from another workbook"
-    return FormulaDoubts(wrong, doubtful, f"{cause}. {_RECALCULATE}, or paste the values")
+    return FormulaCheck(wrong, unconfirmed, f"{cause}. {_RECALCULATE}, or paste the values")
 
 
-def _is_linked(scan: Scan, row: int, place: int) -> bool:
-    return re.search(rb"\[[0-9]+\]", scan.formulas[place][row]) is not None
+def _is_linked(scan: Scan, row: int, position: int) -> bool:
+    return re.search(rb"\[[0-9]+\]", scan.formulas[position][row]) is not None
 
 
-def _saved(grid: Grid, row: int, place: int) -> Any:
-    return None if (index := grid.index(row)) is None else grid.value(index, place)
+def _saved(grid: Grid, row: int, position: int) -> Any:
+    return None if (index := grid.index(row)) is None else grid.value(index, position)
 
 
-class _Sums:
+class _Evaluator:
     def __init__(self, load: Callable[[str], tuple[Grid, Scan]]) -> None:
         self.load, self.cells_read, self.taken = load, 0, set[Any]()
         self.known: dict[tuple[str, int, int], tuple[float, set[Any]] | None] = {}
 
-    def worked_out(self, sheet: str, row: int, place: int, depth: int) -> tuple[float, set[Any]] | None:
+    def evaluate(self, sheet: str, row: int, position: int, depth: int) -> tuple[float, set[Any]] | None:
         """The value, and the saved values of other formulas that it takes on trust."""
-        if (key := (sheet, row, place)) not in self.known and depth < _DEEPEST:
+        if (key := (sheet, row, position)) not in self.known and depth < _DEEPEST:
             # A circle of references finds this, and takes the saved value.
             self.known[key], outer, self.taken = None, self.taken, set()
             try:
-                tree, areas = self._parsed(sheet, row, place)
+                tree, areas = self._parsed(sheet, row, position)
                 self.known[key] = float(self._number(tree, areas, depth)), self.taken
             except (_UnknownError, SyntaxError, ValueError, ArithmeticError, LookupError, RecursionError):
                 pass
             self.taken = outer
         return self.known.get(key)
 
-    def _parsed(self, sheet: str, row: int, place: int) -> tuple[ast.expr, list[Area]]:
+    def _parsed(self, sheet: str, row: int, position: int) -> tuple[ast.expr, list[Area]]:
         scan, areas = self.load(sheet)[1], list[Area]()
-        first_row, first_place, formula = row, place, scan.formulas[place][row]
+        first_row, first_position, formula = row, position, scan.formulas[position][row]
         if formula.startswith(b"\0"):
-            first_row, first_place, formula = scan.shared[formula[1:]]
+            first_row, first_position, formula = scan.shared[formula[1:]]
 
         def name(found: re.Match[str]) -> str:
             ends = [found.group(2, 3, 4, 5), found.group(6, 7, 8, 9) if found[7] else found.group(2, 3, 4, 5)]
-            places = sorted(column_place(at) + (not fixed) * (place - first_place) for fixed, at, _, _ in ends)
+            positions = sorted(
+                column_position(at) + (not fixed) * (position - first_position) for fixed, at, _, _ in ends
+            )
             rows = sorted(int(at) + (not fixed) * (row - first_row) for _, _, fixed, at in ends)
             own = re.sub("^'|'$", "", found[1]).replace("''", "'") if found[1] else sheet
-            areas.append((own, range(rows[0], rows[1] + 1), range(places[0], places[1] + 1)))
+            areas.append((own, range(rows[0], rows[1] + 1), range(positions[0], positions[1] + 1)))
             return f"_{len(areas) - 1}"
 
         text = _REFERENCE.sub(name, html.unescape(formula.decode()).lstrip("= "))
@@ -164,16 +170,16 @@ class _Sums:
         return cells
 
     def _cells(self, area: Area, depth: int) -> list[Any]:
-        sheet, rows, places = area
-        self.cells_read += len(rows) * len(places)
+        sheet, rows, positions = area
+        self.cells_read += len(rows) * len(positions)
         if self.cells_read > _MOST_CELLS_READ:
             raise _UnknownError
         (grid, scan), cells = self.load(sheet), []
         for row in rows:
-            for place in places:
-                cell = _saved(grid, row, place)
-                if row in scan.formulas.get(place, ()):
-                    found = self.worked_out(sheet, row, place, depth + 1) if type(cell) in (int, float) else None
+            for position in positions:
+                cell = _saved(grid, row, position)
+                if row in scan.formulas.get(position, ()):
+                    found = self.evaluate(sheet, row, position, depth + 1) if type(cell) in (int, float) else None
                     # A formula's empty text is no blank, and counts as more than any number.
                     cell, taken = found or (cell if cell not in (None, "") else " ", {cell})
                     self.taken |= taken

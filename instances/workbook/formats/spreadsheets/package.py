@@ -102,6 +102,6 @@ def _meaning(code: str) -> str:
     text = "".join(map("".join, _LITERAL.findall(code))).strip()
     measure = stated_measure(text)
     # A comma after the digits shows kilograms as tonnes, and a currency's sign is often the template's.
-    if not measure or re.search("[ymdhs]|[0#],(?![0#])", bare) or all(slot == ("money", 1) for slot in measure):
+    if not measure or re.search("[ymdhs]|[0#],(?![0#])", bare) or all(term == ("money", 1) for term in measure):
         return ""
     return text

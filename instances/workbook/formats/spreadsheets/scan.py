@@ -10,7 +10,7 @@ from zipfile import ZipFile
 import numpy as np
 
 from hedgeway.instances.workbook.formats.spreadsheets.package import Package, refuse_entities
-from hedgeway.instances.workbook.grid import Unreadable, check_size, column_letters, column_place
+from hedgeway.instances.workbook.grid import Unreadable, check_size, column_letters, column_position
 from hedgeway.saa.arrays import Ints
 
 UNSAVED = Unreadable("the formula has no saved value. Open the file in Excel or LibreOffice, recalculate and save it")
@@ -29,17 +29,17 @@ _LONGEST_ADDRESS = 12
 
 @dataclass
 class Scan:
-    """What is held by cell is by place and then by row number."""
+    """What is held by cell is by position and then by row number."""
 
     last_row: int = 0
-    last_place: int = 0
+    last_position: int = 0
     rows: int = 0
     cells: int = 0
     unreadable: dict[int, dict[int, Unreadable]] = field(default_factory=lambda: defaultdict(dict))
     formulas: dict[int, dict[int, bytes]] = field(default_factory=lambda: defaultdict(dict))
     """A cell that shares another's formula holds its group's number, after a zero byte."""
     shared: dict[bytes, tuple[int, int, bytes]] = field(default_factory=dict)
-    """By group: the row, the place and the text of its first formula."""
+    """By group: the row, the position and the text of its first formula."""
     formats: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
     hidden_rows: list[int] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
@@ -82,14 +82,14 @@ def scan_sheet(archive: ZipFile, package: Package, name: str) -> Scan:
         if tags.any(b"f"):
             _find_formulas(scan, xml, package.never_calculated)
         for error in _ERROR.finditer(xml):
-            row, place = _address(xml, error.start())
-            scan.unreadable[place][row] = error_cell(html.unescape(error[1].decode()))
+            row, position = _address(xml, error.start())
+            scan.unreadable[position][row] = error_cell(html.unescape(error[1].decode()))
         for hidden in _HIDDEN.finditer(xml):
             if row_tag := re.match(rb'<row r="([0-9]+)"', xml[xml.rfind(b"<", 0, hidden.start()) : hidden.start()]):
                 scan.hidden_rows.append(int(row_tag[1]))
         _find_formats(scan, xml, package)
         for letters, first, last in _MERGED.findall(xml) if tags.any(b"m") else ():
-            scan.merged.append((column_place(letters.decode()), int(first), int(last)))
+            scan.merged.append((column_position(letters.decode()), int(first), int(last)))
     return scan
 
 
@@ -120,18 +120,18 @@ def _whole_rows(archive: ZipFile, part: str) -> Iterator[_Tags]:
 
 
 def _addressed(xml: bytes, row: int) -> tuple[bytes, int]:
-    place = 0
+    position = 0
 
     def address(tag: re.Match[bytes]) -> bytes:
-        nonlocal row, place
+        nonlocal row, position
         rest = re.sub(rb"\s*=\s*", b"=", re.sub(rb"\s+", b" ", tag[2].replace(b"'", b'"')))
         given = re.search(rb' r="([A-Za-z]*)([0-9]+)[.0]*"', rest)
         rest = rest.replace(given[0], b"") if given else rest
         if tag[1] == b"row":
-            row, place = int(given[2]) if given else row + 1, 0
+            row, position = int(given[2]) if given else row + 1, 0
             return b'<row r="%d"%s>' % (row, rest)
-        place = column_place(given[1].decode()) if given else place + 1
-        return b'<c r="%s%d"%s>' % (column_letters(place).encode(), int(given[2]) if given else row, rest)
+        position = column_position(given[1].decode()) if given else position + 1
+        return b'<c r="%s%d"%s>' % (column_letters(position).encode(), int(given[2]) if given else row, rest)
 
     return _TAG.sub(address, xml), row
 
@@ -141,47 +141,54 @@ def _measure(scan: Scan, tags: _Tags) -> None:
     inner = tags.initials[tags.cells + 1]
     at = tags.starts[tags.cells[(inner == ord("v")) | (inner == ord("i")) | (inner == ord("f"))]] + len('<c r="')
     if len(at):
-        places, rows = _addresses(tags.text, at)
-        scan.last_row, scan.last_place = max(scan.last_row, rows.max()), max(scan.last_place, places.max())
+        positions, rows = _addresses(tags.text, at)
+        scan.last_row, scan.last_position = max(scan.last_row, rows.max()), max(scan.last_position, positions.max())
         scan.rows, scan.cells = scan.rows + 1 + int(np.count_nonzero(np.diff(rows))), scan.cells + len(at)
 
 
 def _addresses(text: np.ndarray, starts: Ints) -> tuple[Ints, Ints]:
-    places, rows, going = np.zeros(len(starts), np.int64), np.zeros(len(starts), np.int64), np.ones(len(starts), bool)
+    positions, rows, going = (
+        np.zeros(len(starts), np.int64),
+        np.zeros(len(starts), np.int64),
+        np.ones(len(starts), bool),
+    )
     for offset in range(_LONGEST_ADDRESS):
         letter = text[starts + offset]
         going &= letter != ord('"')
         if not going.any():
             break
         if (is_letter := going & (letter > ord("9"))).any():
-            places = np.where(is_letter, 26 * places + (letter & 31), places)
+            positions = np.where(is_letter, 26 * positions + (letter & 31), positions)
         rows = np.where(going & ~is_letter, 10 * rows + (letter & 15), rows)
-    return places, rows
+    return positions, rows
 
 
 def _address(xml: bytes, within: int) -> tuple[int, int]:
-    """The row and place of the cell whose tag holds this position."""
+    """The row and position of the cell whose tag holds this position."""
     found = _ADDRESS.search(xml, xml.rfind(b"<c ", 0, within))
     assert found is not None
-    return int(found[2]), column_place(found[1].decode())
+    return int(found[2]), column_position(found[1].decode())
 
 
 def _find_formulas(scan: Scan, xml: bytes, never_calculated: bool) -> None:
-    places: dict[bytes, int] = {}
+    positions: dict[bytes, int] = {}
     for letters, digits, cell, kind, formula, saved, inline in _FORMULA.findall(xml):
-        row, place = int(digits), places.get(letters) or places.setdefault(letters, column_place(letters.decode()))
+        row, position = (
+            int(digits),
+            positions.get(letters) or positions.setdefault(letters, column_position(letters.decode())),
+        )
         if group := b'si="' in kind and re.search(rb'si="([0-9]+)"', kind):
             if formula:
-                scan.shared[group[1]] = row, place, formula
+                scan.shared[group[1]] = row, position, formula
             formula = formula or b"\0" + group[1]
-        scan.formulas[place][row] = formula
+        scan.formulas[position][row] = formula
         if b't="str"' not in cell and not inline and (not saved or (never_calculated and saved in (b"0", b"0.0"))):
-            scan.unreadable[place][row] = UNSAVED
+            scan.unreadable[position][row] = UNSAVED
 
 
 def _find_formats(scan: Scan, xml: bytes, package: Package) -> None:
     if styles := [style for style in package.formats if b' s="%s"' % style in xml]:
-        places: dict[bytes, int] = {}
+        positions: dict[bytes, int] = {}
         for letters, row, style in re.findall(rb'<c r="([A-Za-z]+)([0-9]+)"[^>]*? s="(%s)"' % b"|".join(styles), xml):
-            place = places.get(letters) or places.setdefault(letters, column_place(letters.decode()))
-            scan.formats[place][int(row)] = package.formats[style]
+            position = positions.get(letters) or positions.setdefault(letters, column_position(letters.decode()))
+            scan.formats[position][int(row)] = package.formats[style]

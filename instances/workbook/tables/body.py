@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hedgeway.instances.workbook.cells.columns import read_column
-from hedgeway.instances.workbook.cells.conventions import Conventions, Formatted, Refusal, Remarks
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted, Refusal
 from hedgeway.instances.workbook.cells.numbers import marks_shown, typed_number
 from hedgeway.instances.workbook.cells.time_zones import header_zone
 from hedgeway.instances.workbook.cells.units import header_measure, wanted_measure
@@ -21,14 +21,14 @@ from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import Names, as_name, name_key, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import Rows, SheetTable
-from hedgeway.instances.workbook.tables.headers import body_of, locate
+from hedgeway.instances.workbook.tables.headers import body_of, find_header
 
 _EXAMPLES = 3
 _TOTALS = Refusal("a totals row", "this looks like a totals row. Delete the row.")
 
 
 @dataclass(frozen=True)
-class Reading:
+class SheetContext:
     """How to read a sheet. `headers` gives the user's own header for a column, and `names` the known names by sheet."""
 
     conventions: Conventions = field(default_factory=Conventions)
@@ -37,18 +37,18 @@ class Reading:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
 
-def read_table(grid: Grid, sheet: Sheet, reading: Reading, messages: Messages) -> SheetTable:
-    table = locate(grid, sheet, reading.headers, messages.faults)
+def read_table(grid: Grid, sheet: Sheet, context: SheetContext, messages: Messages) -> SheetTable:
+    table = find_header(grid, sheet, context.headers, messages.faults)
     if not table.readable:
         return table
     if grid.mended:
         messages.correct(grid.mended)
     # Other sheets refer to a list of names, so a filter that was left on it takes none away.
-    choice = reading.settings.get("hidden_rows")
+    choice = context.settings.get("hidden_rows")
     body = _without_hidden(table, body_of(table), "count" if choice and len(sheet.key) == 1 else choice, messages)
     numbers = _picked(grid.numbers, body)
     raw = {column.name: _cells(table, body, numbers, column, messages) for column in sheet.columns}
-    conventions = replace(reading.conventions, point_is_usual=_point_is_usual(grid, sheet, raw))
+    conventions = replace(context.conventions, point_is_usual=_point_is_usual(grid, sheet, raw))
     columns = {}
     for column in sheet.columns:
         if column.name not in table.positions:
@@ -56,19 +56,19 @@ def read_table(grid: Grid, sheet: Sheet, reading: Reading, messages: Messages) -
             continue
         own = replace(
             conventions,
-            wanted=wanted_measure(column.unit, reading.settings),
-            headed=header_measure(header := table.header[table.positions[column.name]]),
-            headed_zone=header_zone(as_name(header)) if column.kind in ("date", "time") else None,
+            wanted=wanted_measure(column.unit, context.settings),
+            header_units=header_measure(header := table.header[table.positions[column.name]]),
+            zone_in_header=header_zone(as_name(header)) if column.kind in ("date", "time") else None,
         )
-        cells, remarks = raw[column.name], Remarks()
-        columns[column.name] = read_column(column, cells, own, reading.names.get(column.refers_to), remarks)
-        remarks.warnings += [(None, words) for words in odd_units(column, own, reading.settings.get("period"))]
-        _pass_on(remarks, table, column, cells, numbers, messages)
+        cells, report = raw[column.name], ColumnReport()
+        columns[column.name] = read_column(column, cells, own, context.names.get(column.refers_to), report)
+        report.warnings += [(None, words) for words in odd_units(column, own, context.settings.get("period"))]
+        _pass_on(report, table, column, cells, numbers, messages)
     table.rows = Rows(columns, numbers)
     refusals = _refusals(sheet, raw, columns)
     shifted, warnings = shifted_rows(table, sheet, body, refusals.keys())
     messages.warn([*warnings, *unit_column(table, sheet)])
-    _settle(table, sheet, refusals | shifted, bool(reading.settings.get("skip_unreadable_rows")), messages)
+    _settle(table, sheet, refusals | shifted, bool(context.settings.get("skip_unreadable_rows")), messages)
     unify_spellings(table, sheet)
     _check_key(table, sheet)
     return table
@@ -99,22 +99,24 @@ def _without_hidden(table: SheetTable, body: Sequence[int], choice: str | None, 
 def _cells(
     table: SheetTable, body: Sequence[int], numbers: Sequence[int], column: Field, messages: Messages
 ) -> list[Any]:
-    grid, place = table.grid, table.positions.get(column.name)
-    if place is None:
+    grid, position = table.grid, table.positions.get(column.name)
+    if position is None:
         return [BLANK] * len(body)
-    cells, doubts = _picked(grid.column(place), body), grid.formula_doubts(place)
-    if formats := grid.formats.get(place):
+    cells, formulas = _picked(grid.column(position), body), grid.check_formulas(position)
+    if formats := grid.formats.get(position):
         cells = _as_formatted(table, column, cells, [formats.get(number) for number in numbers])
-    if doubts.wrong:
-        cells = [doubts.wrong.get(number, cell) for number, cell in zip(numbers, cells, strict=True)]
-    if doubts.unconfirmed and (rows := sorted(set(doubts.unconfirmed).intersection(numbers))):
+    if formulas.wrong:
+        cells = [formulas.wrong.get(number, cell) for number, cell in zip(numbers, cells, strict=True)]
+    if formulas.unconfirmed and (rows := sorted(set(formulas.unconfirmed).intersection(numbers))):
         more = f", like {len(rows) - 1:,} more," if rows[1:] else ""
-        messages.warn([f"{grid.cell(rows[0], place)}: the formula's saved value{more} may be wrong: {doubts.cause}."])
+        messages.warn(
+            [f"{grid.cell(rows[0], position)}: the formula's saved value{more} may be wrong: {formulas.cause}."]
+        )
     for merged_column, first, last in grid.merged:
-        if merged_column == place and not column.summed and (top := grid.index(first)) is not None:
+        if merged_column == position and not column.summed and (top := grid.index(first)) is not None:
             start, stop = bisect.bisect_left(numbers, first), bisect.bisect_right(numbers, last)
             if start < stop and first > table.header_row:
-                cells[start:stop] = [cells[start] if numbers[start] == first else grid.value(top, place)] * (
+                cells[start:stop] = [cells[start] if numbers[start] == first else grid.value(top, position)] * (
                     stop - start
                 )
     return list(cells)
@@ -140,7 +142,7 @@ def _point_is_usual(grid: Grid, sheet: Sheet, raw: Mapping[str, list[Any]]) -> b
 
 
 def _pass_on(
-    remarks: Remarks,
+    report: ColumnReport,
     table: SheetTable,
     column: Field,
     cells: list[Any],
@@ -151,14 +153,14 @@ def _pass_on(
         at = [None if cell is None else numbers[cells.index(cell)] for cell, _ in found]
         return [f"{table.cell(number, column.name)}: {text}" for number, (_, text) in zip(at, found, strict=True)]
 
-    messages.faults += placed(remarks.faults)
-    messages.notes += placed(remarks.notes)
-    messages.warn(placed(remarks.warnings))
-    for note in placed(remarks.corrections):
+    messages.faults += placed(report.faults)
+    messages.notes += placed(report.notes)
+    messages.warn(placed(report.warnings))
+    for note in placed(report.corrections):
         messages.correct(note)
-    table.units[column.name] = remarks.units
-    if remarks.period:
-        table.periods[column.name] = remarks.period
+    table.units[column.name] = report.units
+    if report.period:
+        table.periods[column.name] = report.period
 
 
 def _refusals(

@@ -2,30 +2,19 @@
 
 import csv
 import itertools
-import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from hedgeway.instances.workbook.grid import Grid, Unreadable
+from hedgeway.instances.workbook.grid import Grid, Unreadable, rough_kind
 from hedgeway.saa.errors import InputError
 
 _BATCH = 2000
 _NEVER_CLOSED = "a quotation mark is never closed"
-_NUMBER = re.compile(r"[-+]?[$€£]? ?[0-9]*[.,]?[0-9][0-9., ]*%?")
-_DATE = re.compile(r"[0-9]{1,4}([-/. ])(?:[0-9]{1,2}|[A-Za-z]{3,9})\1[0-9]{1,4}\b.*|[0-9-]+T[0-9:].*|[0-9]+:[0-9]{2}.*")
 
 
-def kind_of(cell: Any) -> str:
-    """Roughly what a cell holds: blank, number, date or text."""
-    if not isinstance(cell, str):
-        return "number" if isinstance(cell, int | float) else "text" if isinstance(cell, Unreadable) else "date"
-    text = cell[:100].strip()
-    return "blank" if not text else "date" if _DATE.fullmatch(text) else "number" if _NUMBER.fullmatch(text) else "text"
-
-
-class Records:
+class RowSplitter:
     """`width` is the number of fields that a whole row has at the least, and `grid` names cells."""
 
     def __init__(self, grid: Grid, lines: Iterator[str], separator: str, width: int) -> None:
@@ -103,8 +92,8 @@ class Records:
         """Whether it is as wide as a row, and has numbers and dates where the model has."""
         row = self._alone(line)[0]
         pairs = [
-            (kind, kind_of(cell))
-            for at, (kind, cell) in enumerate(zip(map(kind_of, model), row, strict=False))
+            (kind, rough_kind(cell))
+            for at, (kind, cell) in enumerate(zip(map(rough_kind, model), row, strict=False))
             if at != quoted and kind in ("number", "date")
         ]
         alike, unlike = sum(a == b for a, b in pairs), sum(b not in (a, "blank") for a, b in pairs)

@@ -45,7 +45,7 @@ def _sheets(content: bytes, most_rows: int, most_cells: int) -> dict[str, dict[s
                 "hidden": about.visible != SheetVisibleEnum.Visible,
                 "size": (len(rows), cells),
                 "rows": rows if len(rows) <= most_rows and cells <= most_cells else [],
-                "first_place": left + 1,
+                "first_position": left + 1,
                 "merged": [(a[1] + 1, a[0] + 1, b[0] + 1) for a, b in sheet.merged_cell_ranges or ()],
             }
     return sheets
