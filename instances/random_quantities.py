@@ -7,11 +7,12 @@ import numpy as np
 
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import MOST_SCENARIO_VALUES, MOST_SCENARIOS
+from hedgeway.instances.workbook.messages import input_error
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place
 from hedgeway.saa.scenarios import distributions
 from hedgeway.saa.scenarios.distributions import Distribution
 from hedgeway.saa.scenarios.risk import Risk
@@ -70,23 +71,28 @@ def distribution_columns(unit: str) -> tuple[Field, ...]:
 
 
 def read_distribution(table: SheetTable, row: Row) -> Distribution | None:
-    """None if the row has a fault, which is then noted."""
+    """The distribution in a row with `distribution_columns`, or None if the row has a fault."""
     if row["distribution"] is None:
         return None
     family = row["distribution"]
     parameters, make = _FAMILIES[family]
-    before = len(table.faults)
+    before = table.messages.fault_count
     for name in parameters:
         if row[name] is None and name not in row.refused:
-            table.fault(row, name, f"{name} is missing. A {family} distribution needs {' and '.join(parameters)}.")
+            advice = f"A {family} distribution needs {' and '.join(parameters)}."
+            table.fault(row, name, "blank-cell", f"{name} is missing.", advice, distribution=family)
     if "high" in parameters and row.has("low", "high"):
+        limits = {"low": row["low"], "high": row["high"]}
         if row["low"] > row["high"]:
-            table.fault(row, "low", f"low ({row['low']:g}) is above high ({row['high']:g}). Swap or correct them.")
+            cause = f"low ({row['low']:g}) is above high ({row['high']:g})."
+            table.fault(row, "low", "bad-distribution", cause, "Swap or correct them.", **limits)
         elif "mode" in parameters and row.has("mode") and not row["low"] <= row["mode"] <= row["high"]:
-            table.fault(row, "mode", f"mode ({row['mode']:g}) lies outside low and high. Put it between them.")
+            cause = f"mode ({row['mode']:g}) lies outside low and high."
+            table.fault(row, "mode", "bad-distribution", cause, "Put it between them.", mode=row["mode"], **limits)
     if family in ("lognormal", "gamma") and row.has("mean", "sd") and row["sd"] > 1000 * row["mean"]:
-        table.fault(row, "mean", f"a {family} distribution cannot have so small a mean for its sd. Raise the mean.")
-    if len(table.faults) > before or not row.has(*parameters):
+        cause = f"a {family} distribution cannot have so small a mean for its sd."
+        table.fault(row, "mean", "bad-distribution", cause, "Raise the mean.", mean=row["mean"], sd=row["sd"])
+    if table.messages.fault_count > before or not row.has(*parameters):
         return None
     return make(*(row[name] for name in parameters))
 
@@ -100,18 +106,17 @@ def read_probabilities(table: SheetTable) -> dict[str, float]:
             first.setdefault(row["scenario"], row)
             if row.has("probability") and given.setdefault(row["scenario"], row)["probability"] != row["probability"]:
                 other = given[row["scenario"]].number
-                table.fault(
-                    row, "probability", f"the scenario has another probability in row {other}. Make them equal."
-                )
+                cause = f"the scenario has another probability in row {other}."
+                table.fault(row, "probability", "bad-probability", cause, "Make them equal.", first_row=other)
     if any("probability" in row.refused for row in table) or not given:
         return {name: 1 / len(first) for name in first}
     for name in [name for name in first if name not in given]:
-        table.fault(
-            first[name], "probability", f"scenario {quoted(name)} has no probability. Give every scenario one, or none."
-        )
+        cause, advice = f"scenario {quoted(name)} has no probability.", "Give every scenario one, or none."
+        table.fault(first[name], "probability", "bad-probability", cause, advice, scenario=name)
     total = sum(row["probability"] for row in given.values())
     if len(given) == len(first) and abs(total - 1) > _PROBABILITY_TOLERANCE:
-        table.fault(None, "probability", f"the scenarios' probabilities sum to {total:g}. Make them sum to one.")
+        cause = f"the scenarios' probabilities sum to {total:g}."
+        table.fault(None, "probability", "bad-probability", cause, "Make them sum to one.", total=total)
     return {name: given[name]["probability"] / (total or 1) if name in given else 0.0 for name in first}
 
 
@@ -135,7 +140,11 @@ def tabulate(
 
 def check_list_size(where: str, scenarios: int, values: int) -> None:
     if scenarios > MOST_SCENARIOS or scenarios * values > MOST_SCENARIO_VALUES:
-        raise InputError(
-            f"{where}: {scenarios:,} scenarios of {values:,} values each are over the limit of "
-            f"{MOST_SCENARIOS:,} scenarios or {MOST_SCENARIO_VALUES:,} values. Use fewer scenarios or longer periods."
+        raise input_error(
+            "over-limit",
+            Place(where),
+            f"{scenarios:,} scenarios of {values:,} values each are over the limit of {MOST_SCENARIOS:,} scenarios or "
+            f"{MOST_SCENARIO_VALUES:,} values.",
+            "Use fewer scenarios or longer periods.",
+            limit=MOST_SCENARIOS if scenarios > MOST_SCENARIOS else MOST_SCENARIO_VALUES,
         )

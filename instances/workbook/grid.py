@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any, Self
 
-from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Place
+from hedgeway.instances.workbook.messages import input_error
+from hedgeway.saa.messages import Message, Place
 
 MOST_FILE_BYTES = 200 * 2**20
 MOST_UNPACKED_BYTES = 1024 * 2**20
 MOST_ROWS = 1_000_000
 MOST_TEXT_ROWS = 2_000_000
-"""Below the header."""
+"""Of a text file, below its header."""
 MOST_CELLS = 50_000_000
 MOST_SCENARIOS = 100_000
 MOST_SCENARIO_VALUES = 50_000_000
@@ -29,18 +29,21 @@ _DATE = re.compile(r"[0-9]{1,4}([-/. ])(?:[0-9]{1,2}|[A-Za-z]{3,9})\1[0-9]{1,4}\
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell that holds no usable value. `cause` ends with the remedy."""
+    """A cell that holds no usable value, such as #N/A. It is a fault only if its column is read."""
 
+    code: str
     cause: str
+    advice: str
 
 
 @dataclass(frozen=True)
 class FormulaCheck:
-    """Of one column, by row number: saved values that are wrong, and those that may be. `cause` is for the latter."""
+    """The formulas of one column, by row number, whose saved values are `wrong` or could not be confirmed."""
 
     wrong: Mapping[int, Unreadable] = field(default_factory=dict)
     unconfirmed: Sequence[int] = ()
-    cause: str = ""
+    warning: Message | None = None
+    """Why the unconfirmed ones may be wrong. It has no place yet."""
 
 
 def is_blank(cell: Any) -> bool:
@@ -57,7 +60,7 @@ def rough_kind(cell: Any) -> str:
 
 @dataclass
 class Grid:
-    """Cells by column. A column's `position` counts from 1, and a row's `index` is its position in `numbers`."""
+    """Cells by column. A column's `position` counts from 1. `numbers[index]` is a row's number in the file."""
 
     name: str
     numbers: Sequence[int] = ()
@@ -70,8 +73,8 @@ class Grid:
     """The separator, if this is a text file."""
     widths: Sequence[int] = ()
     """How many fields each row of a text file has."""
-    mended: str = ""
-    """A note, if stray quotation marks were passed over."""
+    stray_quotes: Sequence[Place] = ()
+    """Cells with a quotation mark that is never closed, and was passed over."""
     hidden_rows: Sequence[int] = ()
     formats: dict[int, dict[int, str]] = field(default_factory=dict)
     """By position and row number: the unit that a cell's number format shows, or `MONTH_FORMAT`."""
@@ -161,7 +164,10 @@ def column_position(letters: str) -> int:
 def check_size(name: str, rows: int, cells: int, text: bool = False) -> None:
     most = MOST_TEXT_ROWS if text else MOST_ROWS
     if rows > most or cells > MOST_CELLS:
-        raise InputError(
-            f"{name} is over the limit of {most:,} rows or {MOST_CELLS:,} cells. Sum its rows by period, "
-            "or keep only the rows and columns that the model reads."
+        raise input_error(
+            "over-limit",
+            Place(name),
+            f"the table is over the limit of {most:,} rows or {MOST_CELLS:,} cells.",
+            "Sum its rows by period, or keep only the rows and columns that the model reads.",
+            limit=most if rows > most else MOST_CELLS,
         )

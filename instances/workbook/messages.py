@@ -63,9 +63,13 @@ class Messages:
 
     def raise_faults(self) -> None:
         faults = list({str(each): each for each in self.faults}.values())
-        if len(faults) > _MOST_FAULTS:
-            faults[_MOST_FAULTS:] = [
-                f"{len(faults) - _MOST_FAULTS:,} more faults follow. Correct these and check again."
-            ]
+        if (more := len(faults) - _MOST_FAULTS) > 0:
+            cause = f"{more:,} more faults follow."
+            faults[_MOST_FAULTS:] = [fault("more-faults", None, cause, "Correct these and check again.", count=more)]
         if faults:
             raise InputError(*faults)
+
+
+def input_error(code: str, place: Place | None, cause: str, remedy: str | Remedy = "", **values: Any) -> InputError:
+    """The error to raise for a fault after which reading cannot go on."""
+    return InputError(fault(code, place, cause, remedy, **values))

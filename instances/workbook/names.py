@@ -57,7 +57,11 @@ def lookalike(lookalikes: Iterable[str], choices: Iterable[str]) -> str | None:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    match = nearest(word, choices)
+    return did_you_mean(nearest(word, choices))
+
+
+def did_you_mean(match: str | None) -> str:
+    """A question to append to a message's cause, or nothing."""
     return f" Did you mean {quoted(match)}?" if match else ""
 
 

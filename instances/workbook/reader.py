@@ -7,20 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from hedgeway.instances.workbook.cells.conventions import Conventions
-from hedgeway.instances.workbook.cells.time_zones import is_a_clock, typed_zone
+from hedgeway.instances.workbook.cells.numbers import DECIMAL_MARKS
+from hedgeway.instances.workbook.cells.time_zones import holds_all_year, typed_zone
 from hedgeway.instances.workbook.cells.units import Unit
 from hedgeway.instances.workbook.checks.log_days import check_log_days
-from hedgeway.instances.workbook.checks.unread_parts import ignored_parts, unread_parts
+from hedgeway.instances.workbook.checks.unread_parts import unread_parts
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.formats.confinement import named_file
 from hedgeway.instances.workbook.formats.source import InputFile
 from hedgeway.instances.workbook.grid import Grid
 from hedgeway.instances.workbook.input_summary import InputSummary
-from hedgeway.instances.workbook.messages import Messages
-from hedgeway.instances.workbook.names import Names, as_name, keyword, lookalike, nearest, quoted, suggestion
+from hedgeway.instances.workbook.messages import Messages, input_error
+from hedgeway.instances.workbook.names import Names, as_name, did_you_mean, keyword, nearest, quoted
 from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.instances.workbook.settings import (
-    DECIMAL_MARKS,
+    REQUIRED_SETTINGS,
     SETTINGS,
     Entry,
     given_entries,
@@ -31,16 +32,16 @@ from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.instances.workbook.tables.body import SheetContext, read_table, unify_spellings
 from hedgeway.instances.workbook.tables.headers import find_header, header_scorer
 from hedgeway.instances.workbook.tables.logs import LogSheets, repeated_rows
+from hedgeway.instances.workbook.tables.sheet_names import find_sheet
 from hedgeway.instances.workbook.tables.unit_agreement import agree_on
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Place, Remedy, fault, warning
+from hedgeway.saa.messages import Place, Remedy, of_severity
 
 
 class Workbook(Messages):
-    """`workbook[name]` is a sheet's table. An optional sheet that is absent, or off, is an empty one.
+    """`workbook[name]` is a sheet's table. An optional sheet that is absent is an empty one.
 
-    `given` names the settings that are not blank, some of which turn sheets and columns on. `units` has, by dimension,
-    those that the workbook is known to count in.
+    `given` names the settings that are not blank. `units` has, by dimension, the unit that the workbook counts in.
     """
 
     def __init__(
@@ -72,14 +73,12 @@ class Workbook(Messages):
         """Read the settings, and then the sheets of the model that they name."""
         schema = self.read_settings(models, schema_of, overrides)
         sheets = schema.under(self.given).sheets
-        self.tables = {sheet.name: SheetTable(Grid(sheet.name), self.faults, readable=True) for sheet in schema.sheets}
+        self.tables = {sheet.name: SheetTable(Grid(sheet.name), self, readable=True) for sheet in schema.sheets}
         self._looked_at |= {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
         for sheet in sheets:
             self._read_parts(sheet, [SETTINGS, *sheets])
         self._join_parts()
-        self.warn(ignored_parts(schema, self.given, self.source.sheet_names, self.tables))
-        if self.given & schema.switches():
-            self.warn(unread_parts(sheets, self.tables, self._other_sheets(sheets)))
+        self.report(*unread_parts(sheets, self.tables, self._other_sheets()))
         return schema
 
     def read_settings(
@@ -88,43 +87,42 @@ class Workbook(Messages):
         if not self.source.has_sheets and not self.source.path.is_dir():
             file = self.source.path
             damaged = "damaged, or is " * file.suffix.lower().startswith((".xls", ".ods"))
-            raise InputError(
-                f"{file.name} is {damaged}one sheet of text, and no workbook. Give the folder that holds a CSV file "
-                "for each sheet, or a spreadsheet."
+            raise input_error(
+                "not-a-workbook",
+                Place(file.name),
+                f"the file is {damaged}one sheet of text, and no workbook.",
+                "Give the folder that holds a CSV file for each sheet, or a spreadsheet.",
             )
-        name = self._find(SETTINGS, [])
+        name = find_sheet(REQUIRED_SETTINGS, self.source.sheet_names, [], self)
         self.raise_faults()
         assert name is not None
         # Its own text may be in the encoding that it names, so it is first read in one that never fails.
-        entries = self._settings_entries(name, "latin-1", [], overrides)
+        entries = self._settings_entries(name, "latin-1", Messages(), overrides)
         if not self.source.has_sheets:
             encoding = entries["encoding"].value if "encoding" in entries else None
-            entries = self._settings_entries(name, encoding and as_name(encoding), self.notes, overrides)
+            entries = self._settings_entries(name, encoding and as_name(encoding), self, overrides)
         self._entries = entries
         schema = schema_of(self._model(models))
         self.settings = read_entries(schema.all_settings(), entries, self)
         self.settings["model"] = schema.model
-        if (zone := self.settings["time_zone"]) and not is_a_clock(zone):
-            self.setting_fault(
-                "time_zone", f"{quoted(zone)} is no place or offset. Give one such as Europe/Berlin, or +01:00."
-            )
+        if (zone := self.settings["time_zone"]) and not holds_all_year(zone):
+            cause, advice = f"{quoted(zone)} is no place or offset.", "Give one such as Europe/Berlin, or +01:00."
+            self.setting_fault("time_zone", "unknown-time-zone", cause, advice)
         filled = {key for key, entry in entries.items() if entry.value is not None}
         self.given = frozenset(name for name in self.settings if keyword(name) in filled)
         return schema
 
-    def _other_sheets(self, sheets: Sequence[Sheet]) -> list[str]:
-        """A folder's other files are no sheets of it, and may be orders or plans."""
-        known = self._looked_at | {
-            keyword(self.settings[f"{sheet.name.lower()}_sheet"] or "") for sheet in sheets if sheet.log
-        }
-        return [name for name in self.source.sheet_names if self.source.has_sheets and keyword(name) not in known]
+    def _other_sheets(self) -> list[str]:
+        """The sheets that nothing has looked at. A folder's other files do not count: they may be orders or plans."""
+        names = self.source.sheet_names if self.source.has_sheets else []
+        return [name for name in names if keyword(name) not in self._looked_at]
 
     def know_names(self, sheet: str, names: Iterable[str]) -> None:
-        """For columns that refer to a sheet of another workbook."""
+        """Give the names on a sheet of another workbook, so that columns which refer to it can be checked."""
         self._names[sheet] = Names(names)
 
     def read_sheet(self, sheet: Sheet, name: str | None = None) -> SheetTable:
-        """For a file beside the workbook, such as a plan. `name` is the sheet's name in it, if that is known."""
+        """Read one sheet of a file that has no settings, such as a plan. `name` is its name there, if that is known."""
         self._read_parts(sheet, (), name)
         self._join_parts()
         return self.tables[sheet.name]
@@ -132,8 +130,8 @@ class Workbook(Messages):
     def header_cells(self, name: str, expected: Iterable[str]) -> list[str]:
         """The headers of the file's sheet `name`: the cells of the row that has most of the `expected` ones."""
         sheet = Sheet(name, "", tuple(Field(header, "text", "") for header in expected))
-        grid = self.source.grid(name, self.settings.get("encoding"), header_scorer(sheet, {}), [])
-        return [as_name(cell) for cell in find_header(grid, sheet, {}, []).header.values()]
+        grid = self.source.grid(name, self.settings.get("encoding"), header_scorer(sheet, {}), Messages())
+        return [as_name(cell) for cell in find_header(grid, sheet, {}, Messages()).header.values()]
 
     def agree_on(self, dimension: str, given: Unit | None = None) -> None:
         """Bring all columns to one unit of this dimension: `given`, or else one that they name."""
@@ -149,11 +147,11 @@ class Workbook(Messages):
         joining, self._joined = self._parts[self._joined :], len(self._parts)
         for sheet, parts in joining:
             if parts[1:]:
-                self.warn(repeated_rows(parts, sheet.columns[0].name))
+                self.report(*repeated_rows(parts, sheet.columns[0].name))
                 self.tables[sheet.name] = parts[0].followed_by(parts[1:])
                 unify_spellings(self.tables[sheet.name], sheet)
             if sheet.log and setting and "time" in parts[0].positions:
-                self.warn(check_log_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
+                self.report(*check_log_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
 
     def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
         """A log may run over several sheets, which are joined once their units agree."""
@@ -165,55 +163,58 @@ class Workbook(Messages):
             time_zone=typed_zone(settings.get("time_zone") or ""),
         )
         context = SheetContext(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
-        before, external = len(self.faults), settings.get(f"{prefix}_file") if sheet.log else None
+        before = self.fault_count
         try:
-            if sheet.log and not name:
-                source, names = self._log_sheets(sheet, siblings, context)
-            else:
-                source, names = self.source, list(filter(None, [name or self._find(sheet, siblings)]))
-            score = header_scorer(sheet, context.headers)
-            grids = [source.grid(each, settings.get("encoding"), score, self.notes) for each in names]
-            self.digests.update(source.digests)
-            self.notes += [
-                f"The sheet {quoted(each)} is hidden, and is read." for each in names if each in source.hidden_sheets
-            ]
-            if settings.get("hidden_rows") == "skip" and source.has_sheets and source.notes:
-                self.setting_warning(
-                    "hidden_rows", f"hidden rows cannot be told in {source.path.name}, so all count. Save it as .xlsx."
-                )
-            found = bool(grids) or len(self.faults) == before
+            grids = self._grids(sheet, siblings, name, context)
+            found = bool(grids) or self.fault_count == before
             parts = [read_table(grid, sheet, context, self) for grid in grids or [Grid(sheet.name)]]
             parts[0].readable &= found
         except InputError as error:
-            self.faults += error.messages
-            parts = [SheetTable(Grid(sheet.name), self.faults)]
+            self.report(*error.messages)
+            parts = [SheetTable(Grid(sheet.name), self)]
         table, filled = parts[0], any(part.rows for part in parts)
-        if not filled and len(self.faults) == before:
-            self._note_emptiness(sheet, table, external)
-        if filled or (table.readable and len(self.faults) == before):
+        if not filled and self.fault_count == before:
+            self._report_empty(sheet, table)
+        if filled or (table.readable and self.fault_count == before):
             firsts = (dict.fromkeys(part.column(sheet.columns[0].name)) for part in parts)
             named = sheet.columns[0].kind in ("name", "text")
             self._names[sheet.name] = Names(each for own in firsts if named for each in own if isinstance(each, str))
         self.tables[sheet.name] = table
         self._parts.append((sheet, parts))
 
-    def _note_emptiness(self, sheet: Sheet, table: SheetTable, external: str | None) -> None:
-        if external:
-            self.setting_fault(f"{sheet.name.lower()}_file", f"{external} has no readable row. Export it again.")
+    def _grids(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None, context: SheetContext) -> list[Grid]:
+        if sheet.log and not name:
+            source, names = self._log_sheets(sheet, siblings, context)
+        else:
+            name = name or find_sheet(sheet, self.source.sheet_names, siblings, self)
+            source, names = self.source, [name] if name else []
+        score = header_scorer(sheet, context.headers)
+        grids = [source.grid(each, self.settings.get("encoding"), score, self) for each in names]
+        self.digests.update(source.digests)
+        for hidden in (each for each in names if each in source.hidden_sheets):
+            self.note("hidden-sheet", Place(hidden), "the sheet is hidden, and is read.")
+        if self.settings.get("hidden_rows") == "skip" and source.notes.has("unchecked-format"):
+            cause = f"hidden rows cannot be told in {source.path.name}, so all count."
+            self.setting_warning("hidden_rows", "hidden-rows", cause, "Save it as .xlsx.")
+        return grids
+
+    def _report_empty(self, sheet: Sheet, table: SheetTable) -> None:
+        setting = f"{sheet.name.lower()}_file"
+        if sheet.log and (file := self.settings.get(setting)):
+            self.setting_fault(setting, "empty-sheet", f"{file} has no readable row.", "Export it again.")
         elif not (sheet.optional or sheet.may_be_empty):
             columns = ", ".join(column.name for column in sheet.columns if column.required)
-            self.faults.append(
-                f"{table.grid.cell(table.header_row + 1, 1)}: the sheet has no rows. Add some, under the "
-                f"headers {columns}."
-            )
+            place = table.grid.cell(table.header_row + 1, 1)
+            self.fault("empty-sheet", place, "the sheet has no rows.", f"Add some, under the headers {columns}.")
         elif not sheet.optional and table.grid.blank:
-            self.notes.append(f"{table.grid.name} is blank, without even a header. It was read as having no rows.")
+            cause = "the sheet is blank, without even a header. It was read as having no rows."
+            self.note("empty-sheet", table.place, cause)
 
     def named_file(self, setting: str) -> Path:
         """The file that a setting names, relative to the workbook."""
         here = self.source.path
         others = [str(value) for name, value in self.settings.items() if name.endswith("_file") and value]
-        return named_file(here if here.is_dir() else here.parent, str(self.settings[setting]), others, self.notes)
+        return named_file(here if here.is_dir() else here.parent, str(self.settings[setting]), others, self)
 
     def entry(self, setting: str) -> Entry | None:
         """A setting as it was typed, and where."""
@@ -223,17 +224,17 @@ class Workbook(Messages):
         """Note a fault at a setting's cell."""
         if not cause:  # TRANSITION
             code, cause = "uncoded", code
-        self.report(fault(code, self.setting_place(name), cause, remedy, **values))
+        self.fault(code, self.setting_place(name), cause, remedy, **values)
 
     def setting_warning(self, name: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any) -> None:
         if not cause:  # TRANSITION
             code, cause = "uncoded", code
-        self.report(warning(code, self.setting_place(name), cause, remedy, **values))
+        self.warning(code, self.setting_place(name), cause, remedy, **values)
 
     def setting_place(self, setting: str) -> Place:
         """Where the setting was given, or else the sheet on which it would be."""
         entry = self.entry(setting)
-        return replace(entry.place if entry else Place(SETTINGS.name), setting=setting)
+        return entry.place_of(setting) if entry else Place(SETTINGS.name, setting=setting)
 
     def sha256(self) -> str:
         """The file's own hash; or, for several files, the hash of their hashes."""
@@ -241,52 +242,31 @@ class Workbook(Messages):
         return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
 
     def _settings_entries(
-        self, name: str, encoding: str | None, notes: list[str], overrides: Mapping[str, Any]
+        self, name: str, encoding: str | None, notes: Messages, overrides: Mapping[str, Any]
     ) -> dict[str, Entry]:
         grid = self.source.grid(name, encoding, header_scorer(SETTINGS, {}), notes)
         entries = sheet_entries(grid, self)
         if not entries:
             self.raise_faults()
-        return entries | given_entries(overrides, "--set {}")
+        return entries | given_entries(overrides)
 
     def _model(self, models: Sequence[str]) -> str:
         entry, choices = self._entries.get("model"), ", ".join(models)
         if entry is None or entry.value is None:
-            self.setting_fault("model", f"no model is named. Add a row 'model' with one of {choices}.")
+            remedy = Remedy(f"Add a row 'model' with one of {choices}.", choices=tuple(models))
+            self.setting_fault("model", "missing-setting", "no model is named.", remedy)
         else:
             for model in models:
                 if keyword(model) == keyword(entry.value):
                     return model
-            hint = suggestion(as_name(entry.value), models)
-            self.setting_fault("model", f"{quoted(entry.value)} is no model.{hint} Choose from {choices}.")
-        raise InputError(*dict.fromkeys(self.faults))
+            match = nearest(as_name(entry.value), models)
+            remedy = Remedy(f"Choose from {choices}.", choices=tuple(models))
+            cause = f"{quoted(entry.value)} is no model.{did_you_mean(match)}"
+            self.setting_fault("model", "unknown-choice", cause, remedy, suggestion=match)
+        raise InputError(*of_severity(self.messages, "fault"))
 
-    def _find(self, sheet: Sheet, siblings: Sequence[Sheet]) -> str | None:
-        names = self.source.sheet_names
-        found = [name for name in names if keyword(name) == keyword(sheet.name)]
-        if len(found) > 1:
-            self.faults.append(
-                f"{sheet.name}: {quoted(found[0])} and {quoted(found[1])} both stand for this sheet. Rename one."
-            )
-        if found:
-            return found[0]
-        taken = {keyword(sibling.name) for sibling in siblings}
-        spare = [name for name in names if keyword(name) not in taken]
-        if near := nearest(sheet.name, spare, 0.82 if sheet.optional else 0.7) or lookalike(sheet.lookalikes, spare):
-            self.faults.append(
-                f"{near}: this sheet is not known. Did you mean {quoted(sheet.name)}? Correct its name, or give it "
-                f"an unlike one."
-            )
-        elif not sheet.optional:
-            columns = ", ".join(column.name for column in sheet.columns if column.required or sheet is SETTINGS)
-            self.faults.append(
-                f"{sheet.name}: the sheet is missing. Add it with the columns {columns}; `hedgeway example` "
-                f"writes a sample."
-            )
-        return None
-
-    def _homed(self, siblings: Sequence[Sheet], own: Sheet) -> list[Sheet]:
-        """With the sheets that the settings give to the other logs, which may have the same headers."""
+    def _taken_sheets(self, siblings: Sequence[Sheet], own: Sheet) -> list[Sheet]:
+        """The siblings, and the sheets that the settings give to other logs, which may have the same headers."""
         others = [each for each in siblings if each.log and each.name != own.name]
         local = [each for each in others if not self.settings.get(f"{each.name.lower()}_file")]
         names = [(each, self.settings.get(f"{each.name.lower()}_sheet")) for each in local]
@@ -295,24 +275,32 @@ class Workbook(Messages):
     def _log_sheets(
         self, sheet: Sheet, siblings: Sequence[Sheet], context: SheetContext
     ) -> tuple[InputFile, list[str]]:
+        """The file that holds a log, and the sheets of it that count."""
         prefix = sheet.name.lower()
         external, one, several = (self.settings.get(f"{prefix}_{part}") for part in ("file", "sheet", "sheets"))
         setting, encoding = f"{prefix}_file", self.settings.get("encoding")
         try:
             source = InputFile(self.named_file(setting), encoding) if external else self.source
             sheets = LogSheets(
-                source, sheet, context.headers, encoding, None if external else self._homed(siblings, sheet)
+                source, sheet, context.headers, encoding, None if external else self._taken_sheets(siblings, sheet)
             )
             setting = f"{prefix}_sheets" if several else f"{prefix}_sheet"
             if several:
                 names = sheets.several(several)
+            elif one:
+                names = sheets.named(one)
             elif external:
-                names = sheets.named(one) if one else sheets.first()
+                names = sheets.first()
             else:
-                names = list(filter(None, [self._find(sheet, siblings)]))
+                names = list(filter(None, [find_sheet(sheet, source.sheet_names, siblings, self)]))
         except InputError as error:
-            self.setting_fault(setting, str(error))
+            for message in error.messages:
+                cause = f"{message.place}: {message.cause}" if message.place else message.cause
+                self.report(replace(message, place=self.setting_place(setting), cause=cause))
             return self.source, []
-        others = sheets.say_what_is_left(names, self, several or (external and one))
-        self._looked_at.update(() if external else map(keyword, [*names, *others]))
+        others = sheets.report_others(names, self, several or one)
+        if not external:
+            self._looked_at.update(map(keyword, [*names, *others]))
+        elif self.source.has_sheets and keyword(sheet.name) in map(keyword, self.source.sheet_names):
+            self.note("unused-sheet", Place(sheet.name), f"the sheet is not read, since {prefix}_file stands for it.")
         return source, names

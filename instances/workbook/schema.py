@@ -46,7 +46,8 @@ class Sheet:
             Field(
                 f"{prefix}_sheet",
                 "text",
-                "The sheet of that file. By default the first with its headers.",
+                f"The sheet that holds {self.name}, in that file or else in the workbook. In a file, the default is "
+                "the first sheet with its headers.",
                 optional=True,
             ),
             Field(

@@ -8,22 +8,23 @@ from typing import Any
 from hedgeway.instances.workbook.cells.columns import read_column
 from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted, Refusal
 from hedgeway.instances.workbook.cells.dates import ORDERS
-from hedgeway.instances.workbook.cells.numbers import marks_shown, typed_number
+from hedgeway.instances.workbook.cells.numbers import DECIMAL_MARKS, marks_shown, typed_number
 from hedgeway.instances.workbook.cells.units import wanted_measure
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import MONTH_FORMAT, Grid, is_blank
 from hedgeway.instances.workbook.messages import Messages
-from hedgeway.instances.workbook.names import as_name, keyword, quoted, suggestion
+from hedgeway.instances.workbook.names import as_name, did_you_mean, keyword, nearest, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.tables.headers import body_of, find_header
-from hedgeway.saa.messages import Place
+from hedgeway.saa.messages import Place, Remedy
 
 SETTINGS = Sheet(
     "Settings",
     "One row for each setting. A setting that is left out or blank takes its default.",
     (Field("setting", "name", "The setting's name."), Field("value", "text", "Its value.", optional=True)),
 )
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+REQUIRED_SETTINGS = replace(SETTINGS, columns=tuple(replace(column, optional=False) for column in SETTINGS.columns))
+"""As the sheet is looked for: a value may be blank, but its column must be there."""
 
 
 @dataclass(frozen=True)
@@ -36,20 +37,22 @@ class Entry:
     place: Place
     conventions: Conventions
 
+    def place_of(self, setting: str) -> Place:
+        """Its value's place, under the setting's proper name."""
+        return replace(self.place, setting=setting)
+
 
 def sheet_entries(grid: Grid, messages: Messages) -> dict[str, Entry]:
-    required = replace(SETTINGS, columns=tuple(replace(column, optional=False) for column in SETTINGS.columns))
-    table, faults = find_header(grid, required, {}, messages.faults), messages.faults
+    """The rows of the sheet Settings, by the keyword of their names."""
+    table = find_header(grid, REQUIRED_SETTINGS, {}, messages)
     if not table.readable or not (body := body_of(table)):
         return {}
     names, values = table.positions["setting"], table.positions["value"]
     cells, formulas = {index: grid.value(index, values) for index in body}, grid.check_formulas(values)
     shown = marks_shown(typed_number(cell) for cell in cells.values() if isinstance(cell, str))
     conventions = Conventions(shown.pop() if len(shown) == 1 else None, point_is_usual=grid.separator == ",")
-    messages.warn(
-        f"{grid.cell(number, values)}: the formula's saved value may be wrong: {formulas.cause}."
-        for number in formulas.unconfirmed
-    )
+    if formulas.warning:
+        messages.report(*(formulas.warning.at(grid.cell(number, values)) for number in formulas.unconfirmed))
     entries: dict[str, Entry] = {}
     for index, cell in cells.items():
         number = grid.numbers[index]
@@ -64,17 +67,22 @@ def sheet_entries(grid: Grid, messages: Messages) -> dict[str, Entry]:
         )
         first = entries.setdefault(keyword(entry.name), entry)
         if first is not entry:
-            faults.append(f"{entry.name_place}: {quoted(entry.name)} is repeated from {first.name_place}. Delete one.")
+            cause = f"{quoted(entry.name)} is repeated from {first.name_place}."
+            messages.fault("repeated-setting", entry.name_place, cause, "Delete one.", name=entry.name)
     return entries
 
 
-def given_entries(values: Mapping[str, Any], label: str = "--set {}") -> dict[str, Entry]:
-    """`label` says where they came from, with {} for the name. Commands use the decimal point."""
+def given_entries(values: Mapping[str, Any], label: str = "") -> dict[str, Entry]:
+    """Settings from a command or a form, where numbers take a decimal point.
+
+    `label` is how a message names one, such as "--{}" with {} for its name.
+    """
+    label = "" if label == "--set {}" else label  # TRANSITION
     return {
         keyword(name): Entry(
             name,
             None if value == "" else value,
-            place := Place(setting=name) if label == "--set {}" else Place(label.format(name), setting=name),
+            place := Place(label.format(name), setting=name),
             place,
             Conventions(point_is_usual=True),
         )
@@ -83,49 +91,54 @@ def given_entries(values: Mapping[str, Any], label: str = "--set {}") -> dict[st
 
 
 def read_entries(
-    fields: Iterable[Field],
-    entries: Mapping[str, Entry],
-    messages: Any,
-    noun: str = "setting",
+    fields: Iterable[Field], entries: Mapping[str, Entry], messages: Messages, noun: str = "setting"
 ) -> dict[str, Any]:
     """Every field's value. One that is refused takes its default, so that reading can go on."""
-    faults = messages if isinstance(messages, list) else messages.faults  # TRANSITION
-    correct = (lambda note: None) if isinstance(messages, list) else messages.correct
+    if isinstance(messages, list):  # TRANSITION
+        values = read_entries(fields, entries, own := Messages(), noun)
+        messages += map(str, own.faults)
+        return values
     known = {keyword(field.name): field for field in fields}
-    for key, entry in entries.items():
-        if key not in known:
-            hint = suggestion(entry.name, (field.name for field in known.values()))
-            faults.append(
-                f"{entry.name_place}: {quoted(entry.name)} is no {noun} of this model.{hint} Correct or remove it."
-            )
-    stated = entries.get("decimalmark")
-    mark = DECIMAL_MARKS.get(keyword(stated.value)) if stated else None
-    given = entries.get("dateorder")
-    order = next((each for each in ORDERS if given and keyword(each) == keyword(given.value)), None)
-    values = {}
+    for entry in (entry for key, entry in entries.items() if key not in known):
+        match = nearest(entry.name, (field.name for field in known.values()))
+        cause = f"{quoted(entry.name)} is no {noun} of this model.{did_you_mean(match)}"
+        messages.fault(
+            "unknown-setting", entry.name_place, cause, "Correct or remove it.", name=entry.name, suggestion=match
+        )
+    stated = {key: keyword(entries[key].value) for key in ("decimalmark", "dateorder") if key in entries}
+    mark = DECIMAL_MARKS.get(stated.get("decimalmark", ""))
+    order = next((each for each in ORDERS if keyword(each) == stated.get("dateorder")), None)
+    values = {field.name: field.default for field in known.values()}
     for key, field in known.items():
-        values[field.name] = field.default
         if key in entries:
-            entry = entries[key]
-            # A setting has no column that could show in which unit the workbook counts, but money is all one.
-            wanted = {term: unit for term, unit in wanted_measure(field.unit, {}).items() if unit or term[0] == "money"}
-            conventions = replace(entry.conventions, wanted=wanted, date_order=order)
-            # Where the point is usual, the mark only settles what could be two numbers, such as 1,250.
-            if mark and (not conventions.point_is_usual or _is_ambiguous(field, entry.value, conventions)):
-                conventions = replace(conventions, decimal_mark=mark)
-            (value,) = read_column(field, [entry.value], conventions, report=(report := ColumnReport()))
-            for _, note in report.corrections:
-                correct(f"{entry.place}: {note}")
-            if report.period:
-                faults.append(f"{entry.place}: {quoted(entry.value)} is a {report.period}. Give a day, as 2025-03-04.")
-            elif isinstance(value, Refusal):
-                faults.append(f"{entry.place}: {value.message}")
-            else:
-                # Settings are stored as JSON.
-                values[field.name] = value.date().isoformat() if isinstance(value, datetime.datetime) else value
+            values[field.name] = _read_entry(field, entries[key], mark, order, messages)
         elif field.required:
-            faults.append(f"Settings: the {noun} {quoted(field.name)} is missing. Add it, as {field.allowed()}.")
+            place, cause = Place(SETTINGS.name, setting=field.name), f"the {noun} {quoted(field.name)} is missing."
+            remedy = Remedy(f"Add it, as {field.allowed()}.", (field.name,), field.choices)
+            messages.fault("missing-setting", place, cause, remedy)
     return values
+
+
+def _read_entry(field: Field, entry: Entry, mark: str | None, order: str | None, messages: Messages) -> Any:
+    # A setting cannot be converted to a unit that the workbook's columns choose. It may still name its currency.
+    wanted = {term: unit for term, unit in wanted_measure(field.unit, {}).items() if unit or term[0] == "money"}
+    conventions = replace(entry.conventions, wanted=wanted, date_order=order)
+    # Where the point is usual, the mark only settles what could be two numbers, such as 1,250.
+    if mark and (not conventions.point_is_usual or _is_ambiguous(field, entry.value, conventions)):
+        conventions = replace(conventions, decimal_mark=mark)
+    (value,) = read_column(field, [entry.value], conventions, report=(report := ColumnReport()))
+    place = entry.place_of(field.name)
+    messages.report(*(message.at(place) for _, message in report.messages))
+    if report.period:
+        messages.fault(
+            "not-a-date", place, f"{quoted(entry.value)} is a {report.period}.", "Give a day, as 2025-03-04."
+        )
+    elif isinstance(value, Refusal):
+        messages.report(value.fault(place))
+    else:
+        # Settings are stored as JSON.
+        return value.date().isoformat() if isinstance(value, datetime.datetime) else value
+    return field.default
 
 
 def _is_ambiguous(field: Field, cell: Any, conventions: Conventions) -> bool:

@@ -8,10 +8,11 @@ from typing import Any, overload
 
 from hedgeway.instances.workbook.cells.units import Unit, UnitTerm, converted
 from hedgeway.instances.workbook.grid import Grid
+from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import header_keyword, keyword
-from hedgeway.saa.messages import Place, Remedy, fault
+from hedgeway.saa.messages import Place, Remedy
 
-# Rows of a further sheet count on from a multiple of this.
+# When a log runs over several sheets, row 7 of the second has the number _ROWS_A_SHEET + 7.
 _ROWS_A_SHEET = 10**8
 
 
@@ -62,23 +63,28 @@ class Rows(Sequence[Row]):
 
 @dataclass
 class SheetTable:
-    """`faults` is the workbook's list. `readable` is false if the sheet or a column is missing."""
+    """`messages` are the workbook's. `readable` is false if a required sheet or column is missing."""
 
     grid: Grid
-    faults: list[Any]  # TRANSITION
+    messages: Messages
     rows: Rows = field(default_factory=Rows)
     positions: dict[str, int] = field(default_factory=dict)
+    """Where each column that was found is, counted from 1."""
     header_row: int = 1
     readable: bool = False
     header: dict[int, Any] = field(default_factory=dict)
     skipped: int = 0
     """Rows that the sheet has and that do not count."""
     units: dict[str, dict[UnitTerm, Unit]] = field(default_factory=dict)
-    """By column, those that its header or cells name, where the workbook is free to choose."""
+    """By column, the units that its header or cells name, where the workbook is free to choose."""
     periods: dict[str, str] = field(default_factory=dict)
     """By column: month or week, if its dates are labels of those."""
     further: tuple["SheetTable", ...] = ()
     """Other sheets, whose rows follow this one's."""
+
+    @property
+    def faults(self) -> list[Any]:  # TRANSITION
+        return self.messages.faults
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -115,7 +121,7 @@ class SheetTable:
         """Note a fault at a cell, or at the column's header."""
         if not cause:  # TRANSITION
             code, cause = "uncoded", code
-        self.faults.append(fault(code, self.cell(None if row is None else row.number, column), cause, remedy, **values))
+        self.messages.fault(code, self.cell(None if row is None else row.number, column), cause, remedy, **values)
 
     def keep(self, indices: Sequence[int]) -> None:
         self.skipped, self.rows = self.skipped + len(self) - len(indices), self.rows.only(indices)

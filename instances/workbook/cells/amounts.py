@@ -9,7 +9,7 @@ from itertools import filterfalse
 from typing import Any
 
 from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted, Refusal, refuse
-from hedgeway.instances.workbook.cells.numbers import TypedNumber, marks_shown, typed_number
+from hedgeway.instances.workbook.cells.numbers import DECIMAL_MARKS, TypedNumber, marks_shown, typed_number
 from hedgeway.instances.workbook.cells.units import (
     UNITS,
     Measure,
@@ -22,12 +22,16 @@ from hedgeway.instances.workbook.cells.units import (
 )
 from hedgeway.instances.workbook.field import LARGEST_NUMBER, Field
 from hedgeway.instances.workbook.names import keyword, quoted
+from hedgeway.saa.messages import Remedy, fault, note, warning
 
 _PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
 _WITH_UNIT = re.compile(r"(.*?[0-9])\s*((?:[^\W\d]|[/€$£°]).{0,40})")
 _MONEY = ("money", 1)
-# Times larger or smaller than the usual.
+# A number without a unit gets a warning if it is this many times larger or smaller than those that have one.
 _UNLIKE = 30
+_SET_THE_MARK = Remedy(
+    "Set decimal_mark to point or comma in Settings, or store it as a number.", ("decimal_mark",), tuple(DECIMAL_MARKS)
+)
 
 
 def read_numbers(
@@ -57,19 +61,20 @@ def read_numbers(
         elif words and keyword(cell) in words:
             values[cell] = words[keyword(cell)]
         elif number is None:
-            values[cell] = refuse(field, "is not a number", f"{quoted(cell)} is not a number")
+            values[cell] = refuse(field, "not-a-number", "is not a number", f"{quoted(cell)} is not a number.")
         elif (value := number.value(mark or (usual if "," not in cell else None))) is None:
-            either = " or ".join(f"{reading:g}" for reading in sorted(number.readings.values()))
-            remedy = "Set decimal_mark to point or comma in Settings, or store it as a number."
-            values[cell] = Refusal(f"{field.name} is ambiguous", f"{quoted(cell)} could be {either}. {remedy}", True)
+            readings = sorted(number.readings.values())
+            cause = f"{quoted(cell)} could be {' or '.join(f'{reading:g}' for reading in readings)}."
+            reason = f"{field.name} is ambiguous"
+            values[cell] = Refusal("ambiguous-number", reason, cause, _SET_THE_MARK, True, {"readings": readings})
         elif number.currency and number.currency != (currency := currency or number.currency):
-            message = f"{quoted(cell)} is in {number.currency}, and other cells in {currency}. Use one currency."
-            values[cell] = Refusal(f"{field.name} mixes currencies", message, True)
+            cause = f"{quoted(cell)} is in {number.currency}, and other cells in {currency}."
+            values[cell] = Refusal("unit-mismatch", f"{field.name} mixes currencies", cause, "Use one currency.", True)
         else:
             numbers[cell], measures[cell] = value, measure
     for term, unit in conventions.wanted.items():
         if not unit and term not in conventions.header_units and term != _MONEY:
-            values |= _among_bare(field, term, numbers, measures, column, report)
+            values |= _mixed_with_bare(field, term, numbers, measures, column, report)
         _convert(field, term, numbers, measures, values, conventions, report)
     checked = _within_range(field, numbers)
     return checked | values if values else checked
@@ -82,7 +87,7 @@ def _typed(text: str, conventions: Conventions) -> tuple[TypedNumber | None, Mea
         if unit.lower() == "m" and ("time", 1) in conventions.wanted:
             unit = "min"
         measure = dict(stated_measure(unit))
-        # What is in a unit of no concern here, or is per something unknown, is not plainly this column's number.
+        # "100 km" or "100 kg per box" is no quantity, so the unit must be of a kind that the column takes.
         if measure and measure.keys() <= conventions.wanted.keys():
             number = typed_number(parts[1])
     if number and (sign := UNITS.get(number.currency.lower().rstrip("."))):
@@ -99,7 +104,7 @@ def _marks_of_plain(lines: str) -> set[str]:
     }
 
 
-def _among_bare(
+def _mixed_with_bare(
     field: Field,
     term: UnitTerm,
     numbers: dict[Any, Any],
@@ -107,7 +112,11 @@ def _among_bare(
     column: Sequence[Any],
     report: ColumnReport,
 ) -> dict[Any, Refusal]:
-    """Bare numbers take the unit of the cells beside them only if those are the most. Otherwise the few lose theirs."""
+    """Settle a column in which only some cells name a unit, and return the cells that are refused.
+
+    If most cells name it, the bare numbers take it too. Otherwise the few that do are refused, or warned of where the
+    unit is only in their number format.
+    """
     named = [cell for cell, measure in measures.items() if term in measure]
     bare = [cell for cell, number in numbers.items() if number and term not in measures.get(cell, ())] if named else []
     if not bare:
@@ -117,20 +126,18 @@ def _among_bare(
     if sum(counts[cell] for cell in named) > sum(counts[cell] for cell in bare):
         usual = statistics.median(abs(numbers[cell]) for cell in named)
         if odd := [cell for cell in bare if not usual / _UNLIKE <= abs(numbers[cell]) <= usual * _UNLIKE]:
-            report.warnings.append(
-                (odd[0], f"{quoted(odd[0])} is taken to be {unit_phrase(term, unit)}, as others are. Write its unit.")
-            )
+            cause = f"{quoted(odd[0])} is taken to be {unit_phrase(term, unit)}, as others are."
+            report.add(odd[0], warning("unit-assumed", None, cause, "Write its unit.", unit=unit.name))
         return {}
     refused = {}
     for cell in named:
         del measures[cell]
         if isinstance(cell, str):
             cause = f"{quoted(cell)} has a unit, and most cells have none."
-            refused[cell] = Refusal(f"{field.name} has a unit of its own", f"{cause} {remedy}")
+            refused[cell] = Refusal("lone-unit", f"{field.name} has a unit of its own", cause, remedy)
     if not refused:
-        report.warnings.append(
-            (named[0], f"the cell shows {unit.name}, and most do not. It counts as they do. {remedy}")
-        )
+        cause = f"the cell shows {unit.name}, and most do not. It counts as they do."
+        report.add(named[0], warning("lone-unit", None, cause, remedy, unit=unit.name))
     return refused
 
 
@@ -156,13 +163,13 @@ def _convert(
         daily = term == ("time", -1) and wanted is not None and unit.size >= UNITS["day"].size > wanted.size
         return unit.converts_to(target) and not daily
 
+    in_target = unit_phrase(term, target)
     if headed and not converts(headed):
-        remedy = (
-            "Correct the setting coordinates" if "coordinates" in field.unit else f"Give it {unit_phrase(term, target)}"
-        )
-        report.faults.append(
-            (None, f"the header says {headed.plural}, and the column is read {unit_phrase(term, target)}. {remedy}.")
-        )
+        remedy = Remedy(f"Give it {in_target}.")
+        if "coordinates" in field.unit:
+            remedy = Remedy("Correct the setting coordinates.", ("coordinates",))
+        cause = f"the header says {headed.plural}, and the column is read {in_target}."
+        report.add(None, fault("unit-mismatch", None, cause, remedy, units=[headed.name, target.name]))
         return
     mixed = wanted is None and headed is None and len({unit.size for unit in counts}) > 1
     changed: Sequence[Any] = ()
@@ -170,31 +177,36 @@ def _convert(
         unit = own.get(cell, headed)
         if unit is None and numbers[cell]:
             names = " or ".join(sorted(unit.plural for unit in counts))
-            message = f"{quoted(cell)} could be {names}, as other cells are. Write its unit, or put that in the header."
-            refused[cell] = Refusal(f"{field.name} has no unit", message, True)
+            cause = f"{quoted(cell)} could be {names}, as other cells are."
+            advice = "Write its unit, or put that in the header."
+            refused[cell] = Refusal("ambiguous-unit", f"{field.name} has no unit", cause, advice, True)
         elif unit and not converts(unit):
-            message = (
-                f"{quoted(cell)} is {unit_phrase(term, unit)}, and {field.name} is otherwise {unit_phrase(term, target)}. The "
-                f"two cannot be converted, so give it {unit_phrase(term, target)}."
+            refused[cell] = Refusal(
+                "unit-mismatch",
+                f"{field.name} mixes units",
+                f"{quoted(cell)} is {unit_phrase(term, unit)}, and {field.name} is otherwise {in_target}.",
+                f"The two cannot be converted, so give it {in_target}.",
+                ambiguous=not isinstance(cell, str) or term == _MONEY,
             )
-            refused[cell] = Refusal(f"{field.name} mixes units", message, not isinstance(cell, str) or term == _MONEY)
         elif unit and unit.size != target.size:
             numbers[cell], changed = converted(numbers[cell], factor(term, unit, target)), changed or (cell, unit)
     if changed:
-        note = f"{field.name} is given {unit_phrase(term, changed[1])}, and counts {unit_phrase(term, target)}. It was converted."
-        report.corrections.append((changed[0] if changed[0] in own else None, note))
+        cell, unit = changed
+        cause = f"{field.name} is given {unit_phrase(term, unit)}, and counts {in_target}. It was converted."
+        report.add(cell if cell in own else None, note("unit-converted", None, cause, units=[unit.name, target.name]))
 
 
 def _within_range(field: Field, numbers: dict[Any, Any]) -> dict[Any, Any]:
     def checked(number: float) -> Any:
         if not abs(number) <= max(LARGEST_NUMBER, min(field.high, 2.0**53)):
-            return Refusal(f"{field.name} is too large", f"the number is beyond {LARGEST_NUMBER:g}. Use larger units.")
+            cause = f"the number is beyond {LARGEST_NUMBER:g}."
+            return Refusal("over-limit", f"{field.name} is too large", cause, "Use larger units.")
         if number < low or number > field.high or (field.above_low and number == low):
             reason = "is negative" if number < 0 <= low else "is out of range"
-            return refuse(field, reason, f"{number:g} {reason}")
-        if field.kind != "whole":
-            return float(number)
-        return int(number) if number == int(number) else refuse(field, "is not whole", f"{number:g} is not whole")
+            return refuse(field, "out-of-range", reason, f"{number:g} {reason}.")
+        if field.kind == "whole" and number != int(number):
+            return refuse(field, "not-whole", "is not whole", f"{number:g} is not whole.")
+        return int(number) if field.kind == "whole" else float(number)
 
     low = -math.inf if field.kind == "time" else field.low
     least, most = max(low, -LARGEST_NUMBER), min(field.high, LARGEST_NUMBER) if field.kind != "whole" else -math.inf

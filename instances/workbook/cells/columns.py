@@ -10,7 +10,7 @@ from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventi
 from hedgeway.instances.workbook.cells.datetimes import read_datetimes, read_spans
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import Unreadable
-from hedgeway.instances.workbook.names import Names, as_name, keyword, quoted, suggestion
+from hedgeway.instances.workbook.names import Names, as_name, did_you_mean, keyword, nearest, quoted
 
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
@@ -33,7 +33,7 @@ def read_column(
             cell if type(cell) is datetime.datetime else datetime.datetime.combine(cell, _MIDNIGHT) for cell in cells
         ]
     distinct, report = dict.fromkeys(cells), report or ColumnReport()
-    # As a key, True is 1.
+    # A dict takes True for 1 and False for 0, so they are read as text.
     if (0 in distinct or 1 in distinct) and bool in map(type, cells):
         distinct = dict.fromkeys(cells := [str(cell) if type(cell) is bool else cell for cell in cells])
     odd = [
@@ -44,11 +44,11 @@ def read_column(
     unusable: dict[Any, Any] = {}
     for cell in odd:
         if isinstance(cell, Unreadable):
-            unusable[cell] = Refusal(f"{field.name} holds an error", f"{cell.cause}.")
+            unusable[cell] = Refusal(cell.code, f"{field.name} holds an error", cell.cause, cell.advice)
         elif cell is None or not cell.strip():
-            unusable[cell] = refuse(field, "is blank", "the cell is blank") if field.required else field.default
+            unusable[cell] = _blank(field) if field.required else field.default
         elif _EXCEL_ERROR.fullmatch(cell.strip()):
-            unusable[cell] = refuse(field, "holds an error", f"the cell holds the error {cell.strip()}")
+            unusable[cell] = refuse(field, "error-cell", "holds an error", f"the cell holds the error {cell.strip()}.")
     for cell in unusable:
         del distinct[cell]
     if field.kind in ("number", "whole"):
@@ -67,28 +67,31 @@ def read_column(
     return list(map(values.__getitem__, cells))
 
 
+def _blank(field: Field) -> Refusal:
+    return refuse(field, "blank-cell", "is blank", "the cell is blank.")
+
+
 def _choices(field: Field, cells: Collection[Any]) -> dict[Any, Any]:
+    def unknown(cell: Any) -> Refusal:
+        match = nearest(as_name(cell), field.choices)
+        cause = f"{quoted(cell)} is not a choice.{did_you_mean(match)}"
+        return refuse(field, "unknown-choice", "is no known choice", cause, suggestion=match)
+
     meanings: dict[str, Any] = _ANSWERS if field.kind == "yes/no" else {keyword(c): c for c in field.choices}
-    return {
-        cell: meanings[keyword(cell)]
-        if keyword(cell) in meanings
-        else refuse(
-            field, "is no known choice", f"{quoted(cell)} is not a choice", suggestion(as_name(cell), field.choices)
-        )
-        for cell in cells
-    }
+    return {cell: meanings[keyword(cell)] if keyword(cell) in meanings else unknown(cell) for cell in cells}
 
 
 def _names(field: Field, cells: Collection[Any], names: Names | None) -> dict[Any, Any]:
     if names is None:
-        return {cell: as_name(cell) or refuse(field, "is blank", "the cell is blank") for cell in cells}
-    values: dict[Any, Any] = {}
-    unknown = 0
-    for cell in cells:
-        values[cell] = names.find(name := as_name(cell))
-        if values[cell] is None:
-            unknown += 1
-            hint = suggestion(name, names.by_key.values()) if unknown <= _MOST_SUGGESTIONS else ""
-            message = f"{quoted(name)} is not on the sheet {field.refers_to}.{hint} Correct the name, or add it there."
-            values[cell] = Refusal(f"{field.name} is not on the sheet {field.refers_to}", message)
+        return {cell: as_name(cell) or _blank(field) for cell in cells}
+    values = {cell: names.find(as_name(cell)) for cell in cells}
+    for count, cell in enumerate(cell for cell in cells if values[cell] is None):
+        match = nearest(as_name(cell), names.by_key.values()) if count < _MOST_SUGGESTIONS else None
+        values[cell] = Refusal(
+            "unknown-name",
+            f"{field.name} is not on the sheet {field.refers_to}",
+            f"{quoted(cell)} is not on the sheet {field.refers_to}.{did_you_mean(match)}",
+            "Correct the name, or add it there.",
+            values={"suggestion": match} if match else None,
+        )
     return values

@@ -1,25 +1,38 @@
-"""How a column is to be read, and what reading it brings to light."""
+"""What goes into reading a column, and what comes out beside its values."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from hedgeway.instances.workbook.cells.units import Measure, Unit, UnitTerm, WantedUnits
 from hedgeway.instances.workbook.field import Field
+from hedgeway.saa.messages import Message, Place, Remedy, fault
 
 
 @dataclass(frozen=True)
 class Refusal:
-    """Why a cell cannot be used. `reason` is the same for all cells that fail alike."""
+    """Why a cell cannot be used. It stands in the column in place of the value, and becomes a fault at that cell.
 
+    `reason` is a few words that are the same for all cells that fail alike, such as "quantity is negative".
+    """
+
+    code: str
     reason: str
-    message: str
+    cause: str
+    remedy: str | Remedy
     ambiguous: bool = False
-    """Such a cell is never skipped: a setting would read it."""
+    """Such a cell holds real data that could be read in two ways, so its row is never skipped."""
+    values: Mapping[str, Any] | None = None
+
+    def fault(self, place: Place, **values: Any) -> Message:
+        return fault(self.code, place, self.cause, self.remedy, **values, **(self.values or {}))
 
 
 @dataclass(frozen=True)
 class Conventions:
+    """What the settings, the sheet and the header say about a column, before its cells are looked at."""
+
     decimal_mark: str | None = None
     date_order: str | None = None
     point_is_usual: bool = False
@@ -44,18 +57,21 @@ class Formatted:
 
 @dataclass
 class ColumnReport:
-    """Each message goes with the first cell that holds the value beside it, or with the header for None."""
+    """What reading a column finds out, beside its values."""
 
-    notes: list[tuple[Any, str]] = field(default_factory=list)
-    corrections: list[tuple[Any, str]] = field(default_factory=list)
-    """Notes that the values are not those which the cells seem to hold."""
-    warnings: list[tuple[Any, str]] = field(default_factory=list)
-    faults: list[tuple[Any, str]] = field(default_factory=list)
+    messages: list[tuple[Any, Message]] = field(default_factory=list)
+    """Each is about the first cell with the content given beside it, or about the header for None."""
     units: dict[UnitTerm, Unit] = field(default_factory=dict)
-    """Those of the values, where the workbook is free to choose."""
+    """The units of the values, where the workbook is free to choose them."""
     period: str = ""
-    """Month or week, if dates are labels of those."""
+    """Month or week, if the dates are labels such as Jan-25."""
+
+    def add(self, cell: Any, message: Message) -> None:
+        self.messages.append((cell, message))
 
 
-def refuse(field: Field, reason: str, cause: str, hint: str = "") -> Refusal:
-    return Refusal(f"{field.name} {reason}", f"{cause}.{hint} Give {field.name} as {field.allowed()}.")
+def refuse(field: Field, code: str, reason: str, cause: str, **values: Any) -> Refusal:
+    """A refusal whose remedy is to give what the field allows."""
+    advice = f"Give {field.name} as {field.allowed()}."
+    remedy = Remedy(advice, choices=field.choices) if field.choices else advice
+    return Refusal(code, f"{field.name} {reason}", cause, remedy, values=values or None)

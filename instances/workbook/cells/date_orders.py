@@ -6,9 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from hedgeway.instances.workbook.cells.conventions import ColumnReport, Refusal
-from hedgeway.instances.workbook.cells.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, TypedDay
-from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.cells.dates import DAY_FIRST, MONTH_FIRST, ORDERS, YEAR_FIRST, TypedDay
+from hedgeway.instances.workbook.field import Field, either
 from hedgeway.instances.workbook.names import quoted
+from hedgeway.saa.messages import Remedy, note, warning
 
 _YEAR = datetime.timedelta(days=366)
 _LONGER_THAN_HISTORIES = 15 * _YEAR
@@ -21,7 +22,7 @@ _FEWEST_ROWS = 6
 def settled_days(
     field: Field, days: Mapping[str, TypedDay], cell_of: Mapping[str, Any], stated: str | None, report: ColumnReport
 ) -> dict[str, datetime.datetime | Refusal]:
-    """Each text's date. `cell_of` has a cell that holds each."""
+    """Each text's date, in the `stated` order or the one that the column shows. `cell_of` gives each text's cell."""
     usual = {text: {key: day for key, day in each.readings.items() if key != YEAR_FIRST} for text, each in days.items()}
     shown = {next(iter(own)) for own in usual.values() if len(own) == 1}
     order = stated or (next(iter(shown)) if len(shown) == 1 else None)
@@ -34,11 +35,10 @@ def settled_days(
         elif len(set(own.values())) == 1 or order in own:
             settled[text] = own.get(order or "") or next(iter(own.values()))
         elif own:
-            choices = "day-first or month-first"
-            if YEAR_FIRST in days[text].readings:
-                choices = "day-first, month-first or year-first"
-            remedy = f"Set date_order to {choices} in Settings, or write it as 2025-03-04."
-            settled[text] = Refusal(f"{field.name} is ambiguous", f"{quoted(text)} could be two dates. {remedy}", True)
+            orders = ORDERS if YEAR_FIRST in days[text].readings else ORDERS[:2]
+            advice = f"Set date_order to {either(orders)} in Settings, or write it as 2025-03-04."
+            remedy, cause = Remedy(advice, ("date_order",), orders), f"{quoted(text)} could be two dates."
+            settled[text] = Refusal("ambiguous-date", f"{field.name} is ambiguous", cause, remedy, True)
     return settled
 
 
@@ -50,7 +50,10 @@ def _year_comes_first(
     order: str | None,
     report: ColumnReport,
 ) -> bool:
-    """25-01-06 to 25-01-31 is a month with the year first, and 25 years with the year last."""
+    """Whether two-digit years come first, judged by the span that the column then has.
+
+    25-01-06 to 25-01-31 spans a month with the year first, and 25 years with the year last.
+    """
     short = [text for text, own in usual.items() if days[text].readings.get(YEAR_FIRST) not in (*own.values(), None)]
     if not short or any(YEAR_FIRST not in each.readings for each in days.values()):
         return False
@@ -62,37 +65,32 @@ def _year_comes_first(
     spread, other_spread = max(first) - min(first), max(last) - min(last)
     text = next(text for text in short if usual[text])
     as_first, as_last = days[text].readings[YEAR_FIRST], usual[text].get(orders[0]) or next(iter(usual[text].values()))
-    if other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES) and not stated:
-        report.corrections.append(
-            (
-                cell_of[text],
-                f"{quoted(text)} is read as {as_first:%Y-%m-%d}, with the year first. With the year last, the column "
-                f"would span {other_spread.days // 365} years. If it does, set date_order to day-first.",
-            )
+    plainly_first = other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES)
+    if plainly_first and not stated:
+        cause = (
+            f"{quoted(text)} is read as {as_first:%Y-%m-%d}, with the year first. With the year last, the column would "
+            f"span {other_spread.days // 365} years."
         )
+        remedy = Remedy("If it does, set date_order to day-first.", ("date_order",), ORDERS)
+        report.add(cell_of[text], note("year-first", None, cause, remedy, read_as=f"{as_first:%Y-%m-%d}"))
         return True
-    doubtful = (
-        other_spread > max(_PLAINLY_TIGHTER * spread, _LONGER_THAN_HISTORIES)
-        if stated
-        else spread <= max(2 * other_spread, _YEAR / 2)
-    )
-    if doubtful and (order or len(set(usual[text].values())) == 1):
-        report.warnings.append(
-            (
-                cell_of[text],
-                f"{quoted(text)} is read as {as_last:%Y-%m-%d}, and could be {as_first:%Y-%m-%d}. Set date_order to "
-                f"{YEAR_FIRST if stated else 'what comes first'}, or write the year in full.",
-            )
-        )
+    could_be_first = plainly_first if stated else spread <= max(2 * other_spread, _YEAR / 2)
+    if could_be_first and (order or len(set(usual[text].values())) == 1):
+        readings = [f"{as_last:%Y-%m-%d}", f"{as_first:%Y-%m-%d}"]
+        cause = f"{quoted(text)} is read as {readings[0]}, and could be {readings[1]}."
+        advice = f"Set date_order to {YEAR_FIRST if stated else 'what comes first'}, or write the year in full."
+        remedy = Remedy(advice, ("date_order",), ORDERS)
+        report.add(cell_of[text], warning("ambiguous-date", None, cause, remedy, readings=readings))
     return False
 
 
 def unswapped(
     values: Mapping[Any, Any], texts: Collection[Any], cells: Sequence[Any], report: ColumnReport
 ) -> dict[Any, Any]:
-    """Opened in the wrong locale, dates up to the 12th swap day and month, and later ones stay text.
+    """Undo Excel's swap of day and month, and return the values that change.
 
-    `texts` are the cells whose day and month are both typed numbers. Returns the values that change.
+    When Excel opens a file in the wrong locale, it swaps the dates up to the 12th and leaves later ones as text.
+    `texts` are the cells whose day and month are both typed numbers.
     """
     dates = {cell: value for cell, value in values.items() if isinstance(value, datetime.datetime)}
     swaps = {
@@ -122,8 +120,10 @@ def unswapped(
     among = sum(first <= swaps[each].toordinal() <= last for each in moved) >= 0.9 * len(moved)
     shown = jumps_swapped < _PLAINLY_SMOOTHER * jumps or strange_swapped < strange
     if shown and among and len(cells) >= _FEWEST_ROWS:
-        report.corrections.append((cell, f"{cause}. They were swapped back, so that {now} is read as {then}."))
+        cause += f". They were swapped back, so that {now} is read as {then}."
+        report.add(cell, note("dates-swapped-back", None, cause, read_as=then))
         return swaps
-    remedy = "Import the file again with this column as text, or write the dates as 2025-03-04"
-    report.warnings.append((cell, f"{cause}. {now} is taken as it stands, and may mean {then}. {remedy}."))
+    cause += f". {now} is taken as it stands, and may mean {then}."
+    advice = "Import the file again with this column as text, or write the dates as 2025-03-04."
+    report.add(cell, warning("dates-may-be-swapped", None, cause, advice, readings=[now, then]))
     return {}

@@ -23,6 +23,7 @@ from hedgeway.instances.workbook.cells.dates import (
 from hedgeway.instances.workbook.cells.time_zones import has_several_meanings, in_zone, zones_of
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.names import as_name, quoted
+from hedgeway.saa.messages import Remedy, note, warning
 
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:.]{2,12}(?:Z|[-+][0-9]{2}(?::?[0-9]{2})?)?)?")
 # Under a format such as hh:mm, 24:00 is saved as the calendar's day 1, in either of Excel's calendars.
@@ -41,22 +42,25 @@ def read_spans(
         span = typed_duration(cell) if isinstance(cell, str) else span
         if isinstance(cell, datetime.date):
             # Also 30:00 under the format hh:mm, which shows as 06:00: either could be meant.
-            values[cell] = refuse(field, "is a date", "the cell holds a date", " Format it as a number, or as [h]:mm.")
+            cause = "the cell holds a date. Format it as a number, or as [h]:mm."
+            values[cell] = refuse(field, "not-a-number", "is a date", cause)
         elif isinstance(span, datetime.timedelta):
-            values[cell] = span if span.days >= 0 else refuse(field, "is negative", "the duration is negative")
+            values[cell] = span
+            if span.days < 0:
+                values[cell] = refuse(field, "out-of-range", "is negative", "the duration is negative.")
     return read_numbers(field, [cell for cell in cells if cell not in values], column, conventions, report) | values
 
 
 def read_datetimes(
     field: Field, distinct: Collection[Any], cells: Sequence[Any], conventions: Conventions, report: ColumnReport
 ) -> dict[Any, Any]:
-    """`cells` is the whole column, whose order is evidence too."""
+    """Read each of the `distinct` cells. `cells` is the whole column, whose order helps to tell day from month."""
     values = _stored(field, [cell for cell in distinct if type(cell) is not str])
     texts = [cell for cell in distinct if type(cell) is str]
-    if len(texts) == len(distinct) and (standard := _all_standard(texts)):
+    if len(texts) == len(distinct) and (standard := _all_iso(texts)):
         _in_one_zone(standard, conventions, report)
         return standard
-    # As a time, 2025.1 is a number; and among whole dates, a label is a date that lacks its day.
+    # Labels such as 2025.1 stand for months only in a column of dates, and only if no cell there names a day.
     labels = field.kind == "date" and all(value.day == 1 for value in values.values())
     typed, ordered = _typed(field, texts, labels, conventions, report)
     values = values | typed if values or len(typed) < len(distinct) else typed
@@ -71,7 +75,7 @@ def read_datetimes(
     return values
 
 
-def _all_standard(texts: list[str]) -> dict[str, datetime.datetime]:
+def _all_iso(texts: list[str]) -> dict[str, datetime.datetime]:
     """The usual case of a long export, which the standard library reads much sooner."""
     with suppress(ValueError):
         if all(map(_ISO.fullmatch, texts)):
@@ -137,8 +141,9 @@ def _typed(
         elif (known := zones[zone]) and datetime.MINYEAR < day.year < datetime.MAXYEAR:
             values[text] = in_zone((day + time).replace(tzinfo=known), known)
         elif has_several_meanings(zone):
-            message = f"{zone} names several time zones. Write its offset, as in +08:00, or set time_zone to its place."
-            values[text] = Refusal(f"{field.name} is ambiguous", message, True)
+            remedy = Remedy("Write its offset, as in +08:00, or set time_zone to its place.", ("time_zone",))
+            cause = f"{zone} names several time zones."
+            values[text] = Refusal("ambiguous-time-zone", f"{field.name} is ambiguous", cause, remedy, True)
     swappable = {text for text, day in days.items() if day.has_order}
     if len(swappable) in (0, len(days)):
         return values, values.keys() if swappable else ()
@@ -146,7 +151,7 @@ def _typed(
 
 
 def _are_labels(days: dict[str, TypedDay]) -> bool:
-    """Jan 13 to Jan 31 are days without a year, and not nineteen Januaries."""
+    """Whether texts such as Jan 25 name months. Jan 13 to Jan 31 are days without a year, not nineteen Januaries."""
     dates = {text: next(iter(day.readings.values())) for text, day in days.items()}
     short = [dates[text].year for text, day in days.items() if day.period and str(dates[text].year) not in text]
     whole = any(not day.period and dates[text].day > 1 for text, day in days.items())
@@ -156,8 +161,8 @@ def _are_labels(days: dict[str, TypedDay]) -> bool:
 
 def _from_number(field: Field, cell: Any, number: Any, labels: bool, report: ColumnReport) -> Any:
     if isinstance(number, float) and (field.kind == "date" or field.unix_seconds) and _UNIX[0] <= number < _UNIX[1]:
-        if not report.corrections:
-            report.corrections.append((cell, f"{number:.0f} is read as Unix seconds."))
+        if not any(message.code == "unix-seconds" for _, message in report.messages):
+            report.add(cell, note("unix-seconds", None, f"{number:.0f} is read as Unix seconds."))
         return _UNIX_EPOCH + datetime.timedelta(seconds=number)
     if field.kind == "time" and (isinstance(number, float) or number.ambiguous):
         return number
@@ -166,7 +171,7 @@ def _from_number(field: Field, cell: Any, number: Any, labels: bool, report: Col
     if isinstance(number, float) and labels and len(digits := as_name(number)) == 6 and (label := typed_day(digits)):
         report.period = label.period
         return next(iter(label.readings.values()))
-    return refuse(field, f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}")
+    return refuse(field, "not-a-date", f"is not a {field.kind}", f"{quoted(cell)} is not a {field.kind}.")
 
 
 def _in_one_zone(values: dict[Any, Any], conventions: Conventions, report: ColumnReport) -> None:
@@ -178,16 +183,17 @@ def _in_one_zone(values: dict[Any, Any], conventions: Conventions, report: Colum
         values |= {cell: in_zone(value, home) for cell, value in zoned.items() if 1 < value.year < datetime.MAXYEAR}
         return
     offsets = Counter(value.utcoffset() or datetime.timedelta() for value in zoned.values())
-    remedy = "Set time_zone, such as to Europe/Berlin, to count days and hours by that clock."
+    remedy = Remedy("Set time_zone, such as to Europe/Berlin, to count days and hours by that clock.", ("time_zone",))
     if len(offsets) > 2 or (offsets and max(offsets) - min(offsets) > _SUMMER_TIME) or _interleaved(zoned, offsets):
         rare = next(cell for cell, value in zoned.items() if value.utcoffset() == offsets.most_common()[-1][0])
-        report.warnings.append((rare, f"the times are in several zones, and each counts by its own clock. {remedy}"))
+        cause = "the times are in several zones, and each counts by its own clock."
+        report.add(rare, warning("several-time-zones", None, cause, remedy))
     elif list(offsets) == [datetime.timedelta()]:
-        report.notes.append((next(iter(zoned)), f"the times are in UTC, and so are the days. {remedy}"))
+        report.add(next(iter(zoned)), note("times-in-utc", None, "the times are in UTC, and so are the days.", remedy))
 
 
 def _interleaved(zoned: dict[Any, datetime.datetime], offsets: Collection[datetime.timedelta]) -> bool:
-    """Summer time changes one place's offset twice a year, and no more."""
+    """Whether more days have two offsets than summer time explains. It changes the offset twice a year."""
     if len(offsets) < 2:
         return False
     days = {(value.toordinal(), value.utcoffset()) for value in zoned.values()}

@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|PLN|BRL|MXN|ZAR|kr\.?|zł)"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)(?P<digits>[0-9.,]?[0-9](?:[0-9., ']*[0-9])?[.,]?)"
     rf"(?P<power>[eE][-+]?[0-9]{{1,3}})? ?(?:(?P<percent>%)|(?P<after>{_CURRENCY}))?(?P<trailing>-?)"
 )
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([., '])[0-9]{2,3}(?=\1))*[., '][0-9]{3}")
-_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class TypedNumber:
 
 
 def typed_number(text: str) -> TypedNumber | None:
-    text = " ".join(unicodedata.normalize("NFKC", text[:100]).translate(_LOOKALIKES).split()).removeprefix("'")
+    text = " ".join(unicodedata.normalize("NFKC", text[:100]).translate(_TYPOGRAPHY).split()).removeprefix("'")
     bracketed = text.startswith("(") and text.endswith(")")
     match = _NUMBER.fullmatch(text[1:-1] if bracketed else text)
     if match is None:

@@ -16,7 +16,7 @@ _HOURS = {
     **{"JST": 9, "KST": 9, "ACST": 9.5, "AEST": 10, "ACDT": 10.5, "AEDT": 11, "NZST": 12, "NZDT": 13, "BRT": -3},
     **{"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8, "AKDT": -8, "AKST": -9, "HST": -10},
 }
-# Each name has several meanings. The first holds where the names beside it show that, or where it makes no difference.
+# Names with several meanings: the usual offset, and the names which, in the same column, show that it is meant.
 _SHARED_NAMES = {
     "CST": (-6, {"CDT", "EST", "EDT", "MST", "MDT", "PST", "PDT"}),
     "AST": (-4, {"EST", "EDT"}),
@@ -36,8 +36,8 @@ def typed_zone(text: str) -> datetime.tzinfo | None:
     return zoneinfo.ZoneInfo(name) if name else None
 
 
-def is_a_clock(text: str) -> bool:
-    """Whether it says what time it is all year. People write CET for a clock that keeps summer time."""
+def holds_all_year(text: str) -> bool:
+    """Whether it names a place or an offset. CET does not do, since people also write it for a zone with summer time."""
     return typed_zone(text) is not None and (text.upper() not in _HOURS or text.upper() == "UTC")
 
 
@@ -52,7 +52,7 @@ def has_several_meanings(text: str) -> bool:
 
 
 def zones_of(texts: Collection[str], home: datetime.tzinfo | None) -> dict[str, datetime.tzinfo | None]:
-    """Those of one column. `home` is the zone that all is converted to."""
+    """The zones that one column names, or None for one that is unclear. `home` is the setting time_zone."""
     zones, names = {text: typed_zone(text) for text in texts}, {text.upper() for text in texts}
     year = [datetime.datetime(2020, month, 15, tzinfo=home) for month in (1, 7)] if home else []
     for text in filter(has_several_meanings, texts):
@@ -65,7 +65,7 @@ def zones_of(texts: Collection[str], home: datetime.tzinfo | None) -> dict[str, 
 
 
 def in_zone(time: datetime.datetime, zone: datetime.tzinfo) -> datetime.datetime:
-    """With a fixed offset, since two times of one named zone subtract as if its clock never changed."""
+    """The time in that zone. It gets a fixed offset, since Python subtracts times of one zone without summer time."""
     local = time.astimezone(zone)
     return local.replace(tzinfo=_fixed(local.utcoffset()))
 

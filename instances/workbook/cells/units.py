@@ -10,7 +10,7 @@ from typing import Any
 from hedgeway.instances.workbook.names import as_name
 
 UnitTerm = tuple[str, int]
-"""A dimension, and 1 above the line or -1 below it."""
+"""A dimension and its power. A rate in euros per kg has the terms ("money", 1) and ("quantity", -1)."""
 OTHER = ("other", -1)
 
 
@@ -101,7 +101,7 @@ _GLUED = re.compile(r"(?<=[a-z]{3})(?=[A-Z][a-z])|(?i:(?<=weight)|(?<=quantity)|
 
 @functools.lru_cache(2**12)
 def stated_measure(text: str) -> Measure:
-    """Empty unless the text is plainly a unit. Below the line, a word such as 'truck' is of the dimension other."""
+    """The units in a text such as "EUR per 100 kg", or none if it says anything else. "Per truck" is the term OTHER."""
     text = unicodedata.normalize("NFKC", text[:60]).lower()
     for pattern, replacement in _SPELT:
         text = re.sub(pattern, replacement, text)
@@ -127,7 +127,7 @@ def stated_measure(text: str) -> Measure:
 
 
 def header_measure(header: Any) -> Measure:
-    """From its brackets or its last words, as in 'capacity (t)' and 'weight_kg'."""
+    """The units in a header's brackets or last words, as in 'capacity (t)' and 'weight_kg'."""
     text = as_name(header)[:200]
     found = _BRACKETS.search(text) or _LAST_WORDS.search(_GLUED.sub(" ", text))
     # Alone, d is as likely a paper's symbol as a day.
@@ -135,7 +135,7 @@ def header_measure(header: Any) -> Measure:
 
 
 def wanted_measure(unit: str, settings: Mapping[str, Any]) -> WantedUnits:
-    """`unit` is a `Field`'s."""
+    """The units in which a `Field` with this `unit` is read."""
     if unit == "see the setting coordinates":
         unit = settings.get("coordinates") or ""
     elif unit == "duration_unit":
@@ -158,7 +158,7 @@ def factor(term: UnitTerm, given: Unit, wanted: Unit) -> float:
 
 
 def converted(number: float, by: float) -> float:
-    """Without the noise of the product, so that 1.1 t is 1,100 kg."""
+    """Multiply and round to 15 digits, so that 1.1 t is exactly 1,100 kg."""
     return number if by == 1 else float(f"{number * by:.15g}")
 
 

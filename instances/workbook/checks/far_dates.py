@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.saa.arrays import Ints
-from hedgeway.saa.messages import Place
+from hedgeway.saa.messages import Message, Place, warning
 
 # A gap parts a log if it is this many days long, and this many times the longest that is usual there.
 _LEAST_DAYS, _TIMES_USUAL = 15, 5
@@ -16,7 +16,7 @@ _FEWEST_DAYS = 4
 
 @dataclass(frozen=True)
 class DateGap:
-    """Days are ordinals. `row` is the index of the first row on the gap's thinner side."""
+    """A stretch without rows, between two ordinals. `row` is the index of the first row on the side with fewer."""
 
     after: int
     until: int
@@ -30,7 +30,7 @@ class DateGap:
 
 
 def date_gaps(days: Ints) -> list[DateGap]:
-    """The longest comes first."""
+    """The gaps between these days that are far longer than is usual there, the longest first."""
     active, counts = np.unique(days, return_counts=True)
     if len(active) < _FEWEST_DAYS:
         return []
@@ -72,20 +72,23 @@ def stray_words(table: SheetTable, column: str, gap: DateGap, row: int | None = 
     return "{}: {}".format(*describe_stray(table, column, gap, row))[:-1]
 
 
-def stray_days(table: SheetTable, column: str) -> list[str]:
-    """For a log whose days are averaged, so that a stray order makes an almost empty one."""
+def stray_days(table: SheetTable, column: str) -> list[Message]:
+    """A warning for a log whose days are averaged, where a stray order makes an almost empty day."""
     values = table.column(column)
     dated = [at for at, value in enumerate(values) if type(value) is datetime.datetime]
     days = np.array([values[at].toordinal() for at in dated], np.int64)
     found = [gap for gap in date_gaps(days) if are_strays(gap, len(days))]
     if not found and len(set(days.tolist())) < _FEWEST_DAYS * 2:
         found = _lone_day(days)
-    remedy = "It counts as a day of its own. Correct the date, or delete the row."
-    return [f"{stray_words(table, column, gap, dated[gap.row])}. {remedy}" for gap in found[:1]]
+    if not found:
+        return []
+    place, cause = describe_stray(table, column, found[0], dated[found[0].row])
+    cause, advice = f"{cause} It counts as a day of its own.", "Correct the date, or delete the row."
+    return [warning("stray-date", place, cause, advice, rows=found[0].rows_beyond)]
 
 
 def _lone_day(days: Ints) -> list[DateGap]:
-    """Among a few busy days, only the count tells a stray."""
+    """In a log of few days, a first or last day that is far off and has a tenth of the usual rows."""
     active, counts = np.unique(days, return_counts=True)
     for at, early in ((0, True), (-1, False)) if len(active) > 1 else ():
         after, until = (active[:2] if early else active[-2:]).tolist()

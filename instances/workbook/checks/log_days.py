@@ -10,14 +10,15 @@ from hedgeway.instances.workbook.grid import rough_kind
 from hedgeway.instances.workbook.names import as_name, keyword, quoted
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.instances.workbook.working_days import DAY_MINUTES, lull, lull_start
+from hedgeway.saa.messages import Message, Remedy, warning
 
-# Every other day has this many rows, and this share of its own, at the hours that the cut day lacks.
+# A day counts as cut if the other days have this many rows, and this share of their rows, in the hours that it lacks.
 _FEWEST_MISSING, _LEAST_SHARE = 12, 0.15
 _MINUTE = datetime.timedelta(minutes=1)
 
 
-def check_log_days(table: SheetTable, name: str, setting: str, day_start: float | None) -> list[str]:
-    """For a log with a column time. `day_start` is the hour that the user has given in `setting`."""
+def check_log_days(table: SheetTable, name: str, setting: str, day_start: float | None) -> list[Message]:
+    """Warnings on the log `name`, which has a column time. `day_start` is the hour that the user gave in `setting`."""
     if any(table.column("day")):
         return list(_named_by_calendar(table))
     found = stray_days(table, "time") or _cut_days(table, day_start)
@@ -32,22 +33,25 @@ def _clock(table: SheetTable) -> tuple[list[int], np.ndarray]:
     return rows, np.array([t / _MINUTE if isinstance(t, datetime.timedelta) else 60 * t.hour + t.minute for t in own])
 
 
-def _idle_within(table: SheetTable, setting: str) -> Iterator[str]:
-    """A lull that is too short to part the days by, where that would make more of them."""
+def _idle_within(table: SheetTable, setting: str) -> Iterator[Message]:
+    """Warn if work runs past midnight, and days are still counted from midnight because the daily lull is short."""
     rows, minutes = _clock(table)
     times = [table.column("time")[at] for at in rows]
     dated = all(isinstance(time, datetime.datetime) for time in times)
     days = np.array([time.toordinal() for time in times]) if dated else None
     if len(rows) >= 2 * _FEWEST_MISSING and (found := lull(minutes)) and not lull_start(minutes, days):
-        yield (
-            f"{table.cell(table.rows.numbers[rows[int(minutes.argmin())]], 'time')}: work runs past midnight, and "
-            f"stops for {found[1] / 60:.0f} hours around {found[0] / 60:02.0f}:00. Days are counted from midnight, "
-            f"with that lull inside them. Set {setting} to its hour, or to 0 to confirm."
+        yield warning(
+            "lull-within-day",
+            table.cell(table.rows.numbers[rows[int(minutes.argmin())]], "time"),
+            f"work runs past midnight, and stops for {found[1] / 60:.0f} hours around {found[0] / 60:02.0f}:00. Days "
+            "are counted from midnight, with that lull inside them.",
+            Remedy(f"Set {setting} to its hour, or to 0 to confirm.", (setting,)),
+            hour=found[0] / 60,
         )
 
 
-def _named_by_calendar(table: SheetTable) -> Iterator[str]:
-    """A working day's small hours come after its evening, and a calendar day's before."""
+def _named_by_calendar(table: SheetTable) -> Iterator[Message]:
+    """Warn if the column day changes at midnight, in the middle of an evening's work."""
     rows, minutes = _clock(table)
     if len(rows) < 2 * _FEWEST_MISSING or not (found := lull(minutes)):
         return
@@ -55,28 +59,37 @@ def _named_by_calendar(table: SheetTable) -> Iterator[str]:
     for at in np.flatnonzero(early[1:] & ~early[:-1]) + 1:
         # Down the sheet, the clock has just passed midnight.
         if days[rows[at]] != days[rows[at - 1]] and early[at : at + 3].all() and not early[max(at - 3, 0) : at].any():
-            yield (
-                f"{table.cell(table.rows.numbers[rows[at]], 'day')}: the day changes at midnight, while work goes on. "
-                "Give the small hours the day of the evening before; or put date and time in one cell, and drop day."
+            yield warning(
+                "day-split-at-midnight",
+                table.cell(table.rows.numbers[rows[at]], "day"),
+                "the day changes at midnight, while work goes on.",
+                "Give the small hours the day of the evening before; or put date and time in one cell, and drop day.",
             )
             return
 
 
-def _dates_apart(table: SheetTable, name: str) -> Iterator[str]:
+def _dates_apart(table: SheetTable, name: str) -> Iterator[Message]:
+    """Warn if the log has only times of day, and its dates are in a column that is not read."""
     if not table.rows or not isinstance(table.column("time")[0], datetime.timedelta) or "day" not in table.rows.columns:
         return
     for position, header in table.header.items():
         if position not in table.positions.values() and "date" in keyword(header):
             dates = {as_name(cell) for cell in set(table.grid.column(position)) if rough_kind(cell) == "date"}
             if len(dates) > 1:
-                yield (
-                    f"{table.grid.cell(table.header_row, position)}: the column {quoted(header)} has {len(dates):,} "
-                    f"dates and is not read, so all rows count as one day. Set {name.lower()}_day to {quoted(header)}."
+                setting = f"{name.lower()}_day"
+                yield warning(
+                    "unread-dates",
+                    table.grid.cell(table.header_row, position),
+                    f"the column {quoted(header)} has {len(dates):,} dates and is not read, so all rows count as one "
+                    "day.",
+                    Remedy(f"Set {setting} to {quoted(header)}.", (setting,), (as_name(header),)),
+                    dates=len(dates),
                 )
                 return
 
 
-def _cut_days(table: SheetTable, day_start: float | None) -> list[str]:
+def _cut_days(table: SheetTable, day_start: float | None) -> list[Message]:
+    """Warn of a first or last day that lacks hours in which the other days are busy."""
     dated = [(at, time) for at, time in enumerate(table.column("time")) if type(time) is datetime.datetime]
     if len(dated) < _FEWEST_MISSING:
         return []
@@ -91,10 +104,11 @@ def _cut_days(table: SheetTable, day_start: float | None) -> list[str]:
         # The day at the other end may be cut too.
         if usual[1:-1].mean() >= 0.9 if day.max() > 1 else usual.any():
             at, time = dated[edge]
-            warnings.append(
-                f"{table.cell(table.rows.numbers[at], 'time')}: the log {'starts' if sign > 0 else 'ends'} at "
-                f"{time:%H:%M} on {time:%Y-%m-%d}, and other days have about {np.median(missing[usual]):,.0f} rows "
-                f"{'earlier' if sign > 0 else 'later'} than that. It counts as a whole day, so if the export cuts it, "
-                "delete its rows."
+            cause = (
+                f"the log {'starts' if sign > 0 else 'ends'} at {time:%H:%M} on {time:%Y-%m-%d}, and other days have "
+                f"about {np.median(missing[usual]):,.0f} rows {'earlier' if sign > 0 else 'later'} than that."
             )
+            advice = "It counts as a whole day, so if the export cuts it, delete its rows."
+            place = table.cell(table.rows.numbers[at], "time")
+            warnings.append(warning("cut-day", place, cause, advice, day=f"{time:%Y-%m-%d}"))
     return warnings

@@ -15,29 +15,39 @@ from hedgeway.instances.workbook.names import as_name, is_remark, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.saa.arrays import Ints
+from hedgeway.saa.messages import Message, warning
 
 _LEADING = re.compile(r"-?[$€£]? ?[1-9][0-9]{0,2}")
 _THOUSANDS = re.compile(r"[0-9]{3}(\.[0-9]+)?( ?[^\W\d]+)?")
 _DECIMALS = re.compile(r"[0-9]{1,2}")
-# Of each width. The commonest width shows its habit in fewer.
+# The most rows of one width that are examined. A sample does for the width that most rows have.
 _MOST_TRIED, _SAMPLE = 20_000, 500
 _MOST_EXTRA = 50
-_REMEDY = "Put quotation marks round a value that holds the separator"
-_TOO_MANY = f"the row has more cells than the header. {_REMEDY}, or give its last column a header."
+_USE_QUOTES = "Put quotation marks round a value that holds the separator"
+
+
+def _refusal(code: str, cause: str, advice: str, **values: Any) -> Refusal:
+    return Refusal(code, "fields have shifted", cause, advice, ambiguous=True, values=values)
+
+
+_TOO_WIDE = _refusal(
+    "shifted-row", "the row has more cells than the header.", f"{_USE_QUOTES}, or give its last column a header."
+)
+_JOINED = _refusal("joined-rows", "two rows seem to share this line.", "Put a line break between them.")
 
 
 class _Shift(NamedTuple):
-    """`sure` means that the row cannot be right as it stands. `blank_end` means that only a blank is extra."""
+    """Where a row's fields start to shift. It has a `refusal` if the row cannot be right as it stands."""
 
     position: int
-    cause: str = ""
-    sure: bool = False
+    refusal: Refusal | None = None
     blank_end: bool = False
+    """Whether the only extra field is a blank at the end."""
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """Positions count from 0. `kinds` has what each column usually holds, or nothing if that is not known."""
+    """What a sound row looks like. Columns count from 0, and `kinds` has what each usually holds, if that is known."""
 
     table: SheetTable
     kinds: list[set[str]]
@@ -60,8 +70,8 @@ class _Layout:
 
 def shifted_rows(
     table: SheetTable, sheet: Sheet, body: Sequence[int], unreadable: Collection[int]
-) -> tuple[dict[int, list[tuple[str, Refusal]]], list[str]]:
-    """Refusals by position in `body`, and warnings. Rows that are `unreadable` anyway are left alone."""
+) -> tuple[dict[int, list[tuple[str, Refusal]]], list[Message]]:
+    """Return refusals by index into `body`, and warnings. Rows that are `unreadable` anyway are left alone."""
     if not body:
         return {}, []
     width, widths = _widths(table, sheet, body)
@@ -80,8 +90,8 @@ def shifted_rows(
         for at, shift in found.items():
             if shift is None or (habit and shift.blank_end):
                 continue
-            if shift.sure and table.grid.separator:
-                refusals[at] = [(_column_at(table, shift.position), Refusal("fields have shifted", shift.cause, True))]
+            if shift.refusal and table.grid.separator:
+                refusals[at] = [(_column_at(table, shift.position), shift.refusal)]
             else:
                 suspects[wide].append((at, shift.position))
     if refusals or suspects:
@@ -90,7 +100,7 @@ def shifted_rows(
 
 
 def _widths(table: SheetTable, sheet: Sheet, body: Sequence[int]) -> tuple[int, Ints]:
-    """The header's, and each row's. In a spreadsheet, only a log's cell just beyond the header counts."""
+    """The width of the header, and of each row. In a spreadsheet, a log's row is wide if the next cell is filled."""
     grid = table.grid
     if grid.separator:
         rows = slice(body.start, body.stop) if isinstance(body, range) else body
@@ -118,7 +128,7 @@ def _layout(table: SheetTable, sheet: Sheet, width: int, sample: list[int]) -> _
 
 
 def _column_at(table: SheetTable, position: int) -> str:
-    """The first that is read at this position or after it."""
+    """The first column that is read at this position or after it."""
     later = {name: at for name, at in table.positions.items() if at >= position} or table.positions
     return min(later, key=later.__getitem__)
 
@@ -131,24 +141,26 @@ def _wide(layout: _Layout, cells: list[Any]) -> _Shift | None:
     if len(cells) >= 2 * width - 1 > 3 and any(layout.kinds):
         second = ["blank", *kinds[1 - width :]]
         if layout.fit(second) and {"number", "date"} & set(second):
-            return _Shift(1, "two rows seem to share this line. Put a line break between them.", True)
+            return _Shift(1, _JOINED)
     for at in layout.numeric if comma else ():
         whole, part = str(cells[at]).strip(), str(cells[at + 1])
         thousands = _LEADING.fullmatch(whole) and _THOUSANDS.fullmatch(part)
         decimals = whole.isdigit() and _DECIMALS.fullmatch(part) and (any(layout.kinds) or layout.is_remark(at + 1))
-        both = quoted(f"{whole},{part}")
-        cause = f"the row has more cells than the header, so {both} may be one number. {_REMEDY}."
-        if in_place and (thousands or decimals):
-            return _Shift(at + 1, cause, layout.is_remark(at + 1), blank_end=True)
-        if (thousands or decimals) and layout.fit_joined(kinds, at) and (thousands or not overflow):
-            return _Shift(at + 1, cause, True)
+        if not (thousands or decimals):
+            continue
+        cause = f"the row has more cells than the header, so {quoted(f'{whole},{part}')} may be one number."
+        split = _refusal("split-number", cause, f"{_USE_QUOTES}.", number=f"{whole},{part}")
+        if in_place:
+            return _Shift(at + 1, split if layout.is_remark(at + 1) else None, blank_end=True)
+        if layout.fit_joined(kinds, at) and (thousands or not overflow):
+            return _Shift(at + 1, split)
     if comma and overflow and all(isinstance(cell, str) and typed_number(cell) for cell in overflow):
-        return _Shift(last + 1, _TOO_MANY, True)
+        return _Shift(last + 1, _TOO_WIDE)
     if in_place or any(kinds[at] == "text" and layout.fit_joined(kinds, at) for at in range(last + 1, width + 1)):
         return None
     for at in reversed(range(last)) if not layout.fit(kinds[: last + 1]) else ():
         if layout.fit_joined(kinds, at):
-            return _Shift(at + 1, _TOO_MANY, True)
+            return _Shift(at + 1, _TOO_WIDE)
     # With no row of the header's width, the last column merely lacks a header.
     return _Shift(last + 1) if any(layout.kinds) else None
 
@@ -158,18 +170,20 @@ def _short(layout: _Layout, cells: list[Any]) -> _Shift | None:
     return None if ends_blank and layout.fit([rough_kind(cell) for cell in cells]) else _Shift(layout.last_read + 1)
 
 
-def _warning(table: SheetTable, wide: bool, body: Sequence[int], rows: list[tuple[int, int]]) -> str:
+def _warning(table: SheetTable, wide: bool, body: Sequence[int], rows: list[tuple[int, int]]) -> Message:
     (at, position), grid = min(rows), table.grid
-    remedy = f"{_REMEDY}, or delete what is extra" if wide and grid.separator else "Put each under its header"
-    return (
-        f"{grid.cell(grid.numbers[body[at]], position)}: this row{' and others have' if rows[1:] else ' has'} "
-        f"{'more' if wide else 'fewer'} cells than the header, so values may have shifted. "
-        f"{quoted(grid.value(body[at], position))} is read as {_column_at(table, position)}. {remedy}."
+    return warning(
+        "shifted-row",
+        grid.cell(grid.numbers[body[at]], position),
+        f"this row{' and others have' if rows[1:] else ' has'} {'more' if wide else 'fewer'} cells than the header, so "
+        f"values may have shifted. {quoted(grid.value(body[at], position))} is read as {_column_at(table, position)}.",
+        f"{_USE_QUOTES}, or delete what is extra." if wide and grid.separator else "Put each under its header.",
+        count=len(rows),
     )
 
 
-def _spilt_thousands(layout: _Layout, sample: list[int]) -> list[str]:
-    """Where the next column is for remarks, or mostly empty, 1,200 spills into it and the row is no wider."""
+def _spilt_thousands(layout: _Layout, sample: list[int]) -> list[Message]:
+    """Warn if an unquoted 1,200 seems to have spilt into an empty next column, which leaves the row no wider."""
     table, grid = layout.table, layout.table.grid
     for position in (at + 1 for at in layout.numeric if grid.separator in (",", "")):
         if position + 1 in table.positions.values() or position + 1 not in table.header:
@@ -181,8 +195,7 @@ def _spilt_thousands(layout: _Layout, sample: list[int]) -> list[str]:
         only_then = split == filled and len(filled) < len(pairs) and all(len(whole) < 3 for _, whole, _ in split)
         if split and ((layout.is_remark(position) and 2 * len(split) > len(filled)) or (only_then and grid.separator)):
             index, whole, part = split[0]
-            return [
-                f"{grid.cell(grid.numbers[index], position)}: {whole} is followed by {part} in the next column, so the "
-                f"two may be one number, {whole},{part}. If so, write it whole in one cell."
-            ]
+            place, number = grid.cell(grid.numbers[index], position), f"{whole},{part}"
+            cause = f"{whole} is followed by {part} in the next column, so the two may be one number, {number}."
+            return [warning("split-number", place, cause, "If so, write it whole in one cell.", number=number)]
     return []

@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from hedgeway.instances.workbook.messages import Messages, input_error
 from hedgeway.instances.workbook.names import quoted
-from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place
 
 UPLOADED = ".uploaded"
 """A file of this name confines the inputs beside it, also when the command line reads them."""
@@ -43,21 +44,21 @@ def unreserved(name: str) -> str:
     return f"_{name}" if _DEVICE.match(name) else name
 
 
-def named_file(folder: Path, typed: str, others: Iterable[str] = (), notes: list[str] | None = None) -> Path:
+def named_file(folder: Path, typed: str, others: Iterable[str] = (), messages: Messages | None = None) -> Path:
     """The file at the path `typed`, from `folder`. `others` are the paths that the same input gives elsewhere."""
     if not _CONFINED.get() and not os.path.exists(folder / UPLOADED):
         return folder / typed.replace("\\", "/")
     name = plain_name(typed)
     for other in others:
         if plain_name(other).casefold() == name.casefold() and _parts(other.casefold()) != _parts(typed.casefold()):
-            raise InputError(
-                f"{quoted(typed)} and {quoted(other)} end in the same name, and an upload has no folders. Rename one."
-            )
+            cause = f"{quoted(typed)} and {quoted(other)} end in the same name, and an upload has no folders."
+            raise input_error("repeated-file", None, cause, "Rename one.", files=[typed, other])
     found = next((file for file in folder.iterdir() if file.name.casefold() == name.casefold()), None)
     if found is None or found.is_symlink() or not found.is_file():
-        raise InputError(f"the file {quoted(name)} did not come with this upload. Add it, or correct its name.")
-    if _parts(typed)[1:] and notes is not None:
-        notes.append(f"The uploaded file {found.name} stands for {typed}.")
+        cause = "the file did not come with this upload."
+        raise input_error("missing-file", Place(name), cause, "Add it, or correct its name.")
+    if _parts(typed)[1:] and messages:
+        messages.note("uploaded-file", None, f"The uploaded file {found.name} stands for {typed}.", file=found.name)
     return found
 
 

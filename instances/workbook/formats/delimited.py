@@ -1,7 +1,6 @@
 """A text file as a grid, in the usual encodings, separators and line ends."""
 
 import array
-import codecs
 import csv
 import io
 import itertools
@@ -13,17 +12,11 @@ from operator import itemgetter
 from typing import Any
 
 from hedgeway.instances.workbook import grid as limits
+from hedgeway.instances.workbook.formats.encoding import decoded
 from hedgeway.instances.workbook.formats.quoting import RowSplitter
 from hedgeway.instances.workbook.grid import BLANK, HEADER_SEARCH_ROWS, Grid, check_size
-from hedgeway.saa.errors import InputError
+from hedgeway.instances.workbook.messages import Messages
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _SEPARATORS = ",;\t|"
 _HEAD = 200_000
 # Past this many, a column's values are taken not to repeat.
@@ -31,12 +24,12 @@ _MOST_SHARED = 20_000
 
 
 def read_delimited(
-    name: str, content: bytes, encoding: str | None, header_score: Callable[[Iterable[str]], int], notes: list[str]
+    name: str, content: bytes, encoding: str | None, header_score: Callable[[Iterable[str]], int], messages: Messages
 ) -> Grid:
     """`header_score` counts the expected headers in a row, which tells the separator."""
     if not content.isascii() or 0 in content[:200]:
         # As text, a long file may take four times the memory.
-        content = decoded(name, content, encoding, notes).encode("utf-8", "replace")
+        content = decoded(name, content, encoding, messages).encode("utf-8", "replace")
     content = content.rstrip(b"\x1a\x00")
     head = content[:_HEAD].decode("utf-8", "ignore")
     separator = _separator(head, header_score)
@@ -44,7 +37,7 @@ def read_delimited(
     _check_size(name, content, separator, header_at)
     splitter = RowSplitter(Grid(name), _lines(content), separator, width)
     grid = _as_columns(Grid(name, separator=separator), splitter.batches(), header_at)
-    grid.mended = splitter.note()
+    grid.stray_quotes = splitter.stray_quotes
     return grid
 
 
@@ -76,7 +69,7 @@ def _header(head: str, separator: str, header_score: Callable[[Iterable[str]], i
 
 
 def _check_size(name: str, content: bytes, separator: str, header_at: int) -> None:
-    """Before anything is kept. Lines bound the rows, which are counted only if that is not enough."""
+    """Refuse a file that is too large before any cell is kept. Rows are counted only if there are too many lines."""
     lines = max(content.count(b"\n"), content.count(b"\r")) + (not content.endswith((b"\n", b"\r")))
     if lines - header_at <= limits.MOST_TEXT_ROWS and content.count(separator.encode()) + lines <= limits.MOST_CELLS:
         return
@@ -113,31 +106,3 @@ def _as_columns(grid: Grid, batches: Iterable[list[list[Any]]], header_at: int) 
             column += map(known.setdefault, values, values) if len(known) < _MOST_SHARED else values
     grid.numbers, grid.widths = numbers, widths
     return grid
-
-
-def decoded(name: str, content: bytes, encoding: str | None, notes: list[str]) -> str:
-    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
-    if marked is None and content[:200].count(0) > len(content[:200]) / 4:
-        marked = "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"
-    try:
-        return content.decode(marked or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        # Other encodings seldom form UTF-8's sequences by chance, so a file with more of those than bad bytes is UTF-8.
-        lenient = content.decode("utf-8", "replace")
-        bad = lenient.count("\ufffd")
-        if marked or (encoding is None and len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * bad):
-            where = "" if marked else f", line {len((content[: error.start] + b'.').splitlines())},"
-            raise InputError(
-                f"{name}{where} is damaged: it is not valid {marked or 'UTF-8'}. Save it again as CSV UTF-8."
-            ) from None
-    remedy = "Save it as CSV UTF-8, or name its encoding in the setting `encoding`, such as cp1251 or mac_roman."
-    try:
-        text = content.decode(encoding or "cp1252")
-    except (UnicodeError, LookupError, ValueError):
-        raise InputError(f"{name} cannot be read as {encoding or 'UTF-8 or Windows-1252'}. {remedy}") from None
-    if encoding is None:
-        # Western words never run to three accented letters; other scripts read as Western always do.
-        if garbled := re.search(r"[^\x00-\x7f]{3,}", text):
-            raise InputError(f"{name} is not UTF-8, and as Windows-1252 it holds {garbled[0][:20]!r}. {remedy}")
-        notes.append(f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, set `encoding`.")
-    return text

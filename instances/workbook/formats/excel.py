@@ -19,7 +19,11 @@ from hedgeway.instances.workbook.formats.spreadsheets.package import read_packag
 from hedgeway.instances.workbook.formats.spreadsheets.scan import Scan, scan_sheet
 from hedgeway.instances.workbook.formats.spreadsheets.streaming import streamed
 from hedgeway.instances.workbook.grid import MOST_UNPACKED_BYTES, Grid, check_size
+from hedgeway.instances.workbook.messages import input_error
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, Place, note
+
+REMOVE_UNREAD = "Remove the sheets and rows that the model does not read."
 
 _OLD_OFFICE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 # A sheet is sparse if its rectangle is larger than both.
@@ -33,15 +37,13 @@ def is_spreadsheet(content: bytes) -> bool:
 def open_spreadsheet(name: str, content: bytes) -> "ExcelFile | OtherSpreadsheet":
     if content.startswith(_OLD_OFFICE):
         if "EncryptedPackage".encode("utf-16-le") in content:
-            raise InputError(f"{name} is protected by a password. Save a copy without one.")
+            raise _has_password(name)
         return OtherSpreadsheet(name, content, ".xls")
     with _damage_reported(name):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
-            raise InputError(
-                f"{name} unpacks to more than {MOST_UNPACKED_BYTES // 2**20:,} MB. "
-                "Remove the sheets and rows that the model does not read."
-            )
+            cause = f"the file unpacks to more than {MOST_UNPACKED_BYTES // 2**20:,} MB."
+            raise input_error("over-limit", Place(name), cause, REMOVE_UNREAD, limit=MOST_UNPACKED_BYTES)
         for part, kind in (("content.xml", ".ods"), ("xl/workbook.bin", ".xlsb")):
             if part in archive.namelist():
                 return OtherSpreadsheet(name, content, kind)
@@ -51,7 +53,7 @@ def open_spreadsheet(name: str, content: bytes) -> "ExcelFile | OtherSpreadsheet
 class ExcelFile:
     """An .xlsx or .xlsm file. A sheet is read only if it is needed."""
 
-    note = ""
+    notes: tuple[Message, ...] = ()
 
     def __init__(self, name: str, content: bytes, archive: zipfile.ZipFile) -> None:
         self.name, self._content, self._archive, self._package = name, content, archive, read_package(archive)
@@ -92,51 +94,49 @@ class ExcelFile:
         except (TypeError, KeyError) as error:
             if not sparse:
                 raise
-            corner = Grid(name).cell(scan.last_row, scan.last_position)
-            raise InputError(
-                f"{corner}: stray cells stretch the sheet this far, and {self.name} is in a form that cannot be read "
-                "cell by cell. Delete the rows and columns beyond the table."
+            raise input_error(
+                "stray-cell",
+                Grid(name).cell(scan.last_row, scan.last_position),
+                f"stray cells stretch the sheet this far, and {self.name} is in a form that cannot be read cell by cell.",
+                "Delete the rows and columns beyond the table.",
             ) from error
 
 
 def _mark_unreadable(grid: Grid, scan: Scan) -> None:
-    """These came as blanks, so their rows may be missing."""
+    """Put errors and unsaved formulas into the grid. python-calamine read them as blanks, and may lack their rows."""
     if any(grid.index(row) is None for cells in scan.unreadable.values() for row in cells):
         rows = {grid.numbers[index]: cells for index, cells in grid.filled_rows()}
         rows = {row: {} for cells in scan.unreadable.values() for row in cells} | rows
-        widened = Grid.of_cells(grid.name, sorted(rows.items()))
-        grid.numbers, grid.columns, grid.scattered = widened.numbers, {}, widened.scattered
+        filled = Grid.of_cells(grid.name, sorted(rows.items()))
+        grid.numbers, grid.columns, grid.scattered = filled.numbers, {}, filled.scattered
     for position, cells in scan.unreadable.items():
         for row, cell in cells.items():
             grid.put(row, position, cell)
 
 
 class OtherSpreadsheet:
-    """An .xls, .xlsb or .ods file. `note` says what could not be looked for."""
+    """An .xls, .xlsb or .ods file. `notes` says what could not be looked for."""
 
     def __init__(self, name: str, content: bytes, kind: str) -> None:
         self.name = name
-        self.note = (
-            f"{name} is an {kind} file, in which Hedgeway cannot look for error cells such as #N/A (they read as "
-            f"blanks), formulas that are unsaved or out of date, hidden rows{', merged cells' * (kind != '.xls')} or "
-            "units in number formats. To have those checked, save it as .xlsx."
+        cause = (
+            f"in an {kind} file, Hedgeway cannot look for error cells such as #N/A (they read as blanks), formulas that "
+            f"are unsaved or out of date, hidden rows{', merged cells' * (kind != '.xls')} or units in number formats."
         )
+        self.notes = (note("unchecked-format", Place(name), cause, "To have those checked, save it as .xlsx."),)
         command = [sys.executable, "-P", child_process.__file__, str(limits.MOST_ROWS), str(limits.MOST_CELLS)]
         done = subprocess.run(command, input=content, capture_output=True)
         if b"PasswordError" in done.stderr:
-            raise InputError(f"{name} is protected by a password. Save a copy without one.")
+            raise _has_password(name)
         if done.returncode:
-            raise InputError(
-                f"{name} is damaged, or too large for the {kind} format, as when a stray cell lies far from the rest. "
-                "Save it as .xlsx."
-            )
+            raise damaged_file(name, f"is too large for the {kind} format, as when a stray cell lies far from the rest")
         self._sheets = pickle.loads(done.stdout)
         self.sheet_names = list(self._sheets)
         self.hidden_sheets = {name for name, sheet in self._sheets.items() if sheet["hidden"]}
 
     def grid(self, sheet_name: str) -> Grid:
         sheet = self._sheets[sheet_name]
-        check_size(f"The sheet {sheet_name.strip()}", *sheet["size"])
+        check_size(sheet_name.strip(), *sheet["size"])
         grid = Grid.of_rectangle(sheet_name.strip(), [row for _, row in sheet["rows"]], 1, sheet["first_position"])
         grid.numbers, grid.merged = [number for number, _ in sheet["rows"]], sheet["merged"]
         return grid
@@ -152,7 +152,14 @@ def _damage_reported(name: str) -> Iterator[None]:
         raise
     except BaseException as error:
         # A damaged file can fail anywhere in the zip, XML or spreadsheet layers, even with a panic of Rust's.
-        raise InputError(
-            f"{name} is damaged, or is no Excel workbook ({type(error).__name__}). "
-            "Open it in Excel and save it again as .xlsx."
-        ) from error
+        raise damaged_file(name, f"is no Excel workbook ({type(error).__name__})") from error
+
+
+def damaged_file(name: str, alternative: str) -> InputError:
+    cause = f"the file is damaged, or {alternative}."
+    return input_error("damaged-file", Place(name), cause, "Open it in Excel and save it again as .xlsx.")
+
+
+def _has_password(name: str) -> InputError:
+    cause = "the file is protected by a password."
+    return input_error("password-protected", Place(name), cause, "Save a copy without one.")

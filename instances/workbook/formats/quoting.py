@@ -8,20 +8,24 @@ from contextlib import suppress
 from typing import Any
 
 from hedgeway.instances.workbook.grid import Grid, Unreadable, rough_kind
-from hedgeway.saa.errors import InputError
+from hedgeway.instances.workbook.messages import input_error
+from hedgeway.saa.messages import Place
 
 _BATCH = 2000
-_NEVER_CLOSED = "a quotation mark is never closed"
+_UNCLOSED = Unreadable("unclosed-quote", "a quotation mark is never closed.", "Close or remove it.")
 
 
 class RowSplitter:
-    """`width` is the number of fields that a whole row has at the least, and `grid` names cells."""
+    """The csv module splits the lines. Where one leaves a quotation mark open, this decides if the value goes on.
+
+    `width` is the number of fields that a whole row has at the least, and `grid` names cells.
+    """
 
     def __init__(self, grid: Grid, lines: Iterator[str], separator: str, width: int) -> None:
         self.grid, self.lines, self.separator, self.width = grid, lines, separator, width
         self.waiting: deque[str] = deque()
         self.rows = 0
-        self.stray: list[str] = []
+        self.stray_quotes: list[Place] = []
 
     def batches(self) -> Iterator[list[list[Any]]]:
         while lines := list(itertools.islice(self.lines, _BATCH)):
@@ -35,10 +39,6 @@ class RowSplitter:
                     rows.append(self._next_row(self.rows + len(rows) + 1))
             self.rows += len(rows)
             yield rows
-
-    def note(self) -> str:
-        more = f", as in {len(self.stray) - 1:,} more rows" if self.stray[1:] else ""
-        return f"{self.stray[0]}: {_NEVER_CLOSED}{more}. Each line was still read as one row." if self.stray else ""
 
     def _reader(self, lines: Any, strict: bool = False) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ", strict=strict)
@@ -56,8 +56,8 @@ class RowSplitter:
                 return row
             following = self._following()
             if len(row) >= self.width and (following is None or self._is_row_like(following, row, at)):
-                self.stray.append(str(self.grid.cell(number, at + 1)))
-                return [*row[:at], Unreadable(f"{_NEVER_CLOSED}. Close or remove it"), *row[at + 1 :]]
+                self.stray_quotes.append(self.grid.cell(number, at + 1))
+                return [*row[:at], _UNCLOSED, *row[at + 1 :]]
             taken: list[str] = []
             whole = next(self._reader(itertools.chain([line], self._taking(taken)), strict=True))
             # After a line that is too short for a row, the last one rightly holds the rest of it.
@@ -65,12 +65,14 @@ class RowSplitter:
             swallows = any(self._is_row_like(other, model, at) for other in others)
         except csv.Error as error:
             if at is None:
-                raise InputError(f"{self.grid.name}, row {number}: {error}. Shorten or remove the value.") from None
+                place = self.grid.cell(number, 1)
+                raise input_error(
+                    "over-limit", place, f"in this row, {error}.", "Shorten or remove the value."
+                ) from None
             swallows = True
         if swallows:
-            raise InputError(
-                f"{self.grid.cell(number, at + 1)}: {_NEVER_CLOSED}, so rows run together. Close or remove it."
-            )
+            cause = "a quotation mark is never closed, so rows run together."
+            raise input_error(_UNCLOSED.code, self.grid.cell(number, at + 1), cause, _UNCLOSED.advice)
         return whole
 
     def _taking(self, taken: list[str]) -> Iterator[str]:

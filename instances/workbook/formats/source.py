@@ -4,11 +4,20 @@ import hashlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from hedgeway.instances.workbook.formats.delimited import decoded, read_delimited
-from hedgeway.instances.workbook.formats.excel import ExcelFile, OtherSpreadsheet, is_spreadsheet, open_spreadsheet
+from hedgeway.instances.workbook.formats.delimited import read_delimited
+from hedgeway.instances.workbook.formats.encoding import decoded
+from hedgeway.instances.workbook.formats.excel import (
+    REMOVE_UNREAD,
+    ExcelFile,
+    OtherSpreadsheet,
+    damaged_file,
+    is_spreadsheet,
+    open_spreadsheet,
+)
 from hedgeway.instances.workbook.formats.markup import is_markup, markup_grids
 from hedgeway.instances.workbook.grid import MOST_FILE_BYTES, Grid
-from hedgeway.saa.errors import InputError
+from hedgeway.instances.workbook.messages import Messages, input_error
+from hedgeway.saa.messages import Place
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 _FOREIGN = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed", b"PAR1": "a Parquet file", b"SQLite format": "a database"}
@@ -27,7 +36,8 @@ class InputFile:
         self.digests: dict[Path, str] = {}
         self.spreadsheet: ExcelFile | OtherSpreadsheet | None = None
         self.hidden_sheets: set[str] = set()
-        self.notes: list[str] = []
+        self.notes = Messages()
+        """What could not be checked in this format, and how its text was decoded. Reported when a sheet is read."""
         self._content, self._files, self._tables = b"", dict[str, Path](), dict[str, Grid]()
         if path.is_dir():
             files = _text_files(path)
@@ -36,19 +46,21 @@ class InputFile:
         elif is_spreadsheet(content := self._read(path)):
             self.spreadsheet = open_spreadsheet(path.name, content)
             self.sheet_names, self.hidden_sheets = self.spreadsheet.sheet_names, self.spreadsheet.hidden_sheets
-            self.notes += filter(None, [self.spreadsheet.note])
+            self.notes.report(*self.spreadsheet.notes)
         elif is_markup(content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")):
             self._tables = markup_grids(path.name, decoded(path.name, content, encoding, self.notes))
             self.sheet_names = list(self._tables)
-            self.notes.append(
-                f"{path.name} is HTML or XML, in which Hedgeway cannot look for hidden rows, merged cells or formulas "
-                "that are out of date. To have those checked, save it as .xlsx."
+            self.notes.note(
+                "unchecked-format",
+                Place(path.name),
+                "in HTML or XML, Hedgeway cannot look for hidden rows, merged cells or formulas that are out of date.",
+                "To have those checked, save it as .xlsx.",
             )
         else:
             self.sheet_names, self._content = [path.stem], content
             self._check_text(content)
         if not self.sheet_names and not path.is_dir():
-            raise InputError(f"{path.name} is damaged, or holds no table. Open it in Excel and save it as .xlsx.")
+            raise damaged_file(path.name, "holds no table")
 
     @property
     def has_sheets(self) -> bool:
@@ -56,28 +68,29 @@ class InputFile:
         return bool(self.spreadsheet or self._tables)
 
     def grid(
-        self, name: str, encoding: str | None, header_score: Callable[[Iterable[str]], int], notes: list[str]
+        self, name: str, encoding: str | None, header_score: Callable[[Iterable[str]], int], messages: Messages
     ) -> Grid:
-        notes += self.notes
+        messages = messages or Messages()  # TRANSITION
+        messages.report(*self.notes.messages)
         if self.has_sheets:
             return self.spreadsheet.grid(name) if self.spreadsheet else self._tables[name]
         if not self._files:
-            return read_delimited(self.path.name, self._content, encoding, header_score, notes)
+            return read_delimited(self.path.name, self._content, encoding, header_score, messages)
         file = InputFile(self._files[name], encoding)
         self.digests.update(file.digests)
-        return file.grid(file.sheet_names[0], encoding, header_score, notes)
+        return file.grid(file.sheet_names[0], encoding, header_score, messages)
 
     def _check_text(self, content: bytes) -> None:
         name = self.path.name
         if is_companion(self.path) and b"\0" in content[:200]:
-            raise InputError(f"{name} is a note that Excel or macOS keeps beside a file. Give that file itself.")
+            cause = "this is a note that Excel or macOS keeps beside a file."
+            raise input_error("not-a-workbook", Place(name), cause, "Give that file itself.")
         if what := next((what for start, what in _FOREIGN.items() if content.startswith(start)), None):
-            raise InputError(f"{name} is {what}, and no sheet. Save its table as .xlsx or CSV.")
+            cause = f"the file is {what}, and no sheet."
+            raise input_error("not-a-workbook", Place(name), cause, "Save its table as .xlsx or CSV.")
         binary = any(byte in content[:200] for byte in b"\x01\x02\x03\x04\x14")
         if self.path.suffix.lower().startswith((".xls", ".ods")) and (binary or not content):
-            raise InputError(
-                f"{name} is damaged, or is no Excel workbook. Open it in Excel and save it again as .xlsx."
-            )
+            raise damaged_file(name, "is no Excel workbook")
 
     def _read(self, path: Path) -> bytes:
         try:
@@ -85,19 +98,16 @@ class InputFile:
         except (OSError, ValueError):
             size = None
         if size is None:
-            raise InputError(f"There is no file {path}. Check its name and folder.")
+            raise input_error("missing-file", Place(str(path)), "there is no such file.", "Check its name and folder.")
         if size > MOST_FILE_BYTES:
-            raise InputError(
-                f"{path.name} is over the limit of {MOST_FILE_BYTES // 2**20} MB. "
-                "Remove the sheets and rows that the model does not read."
-            )
+            cause = f"the file is over the limit of {MOST_FILE_BYTES // 2**20} MB."
+            raise input_error("over-limit", Place(path.name), cause, REMOVE_UNREAD, limit=MOST_FILE_BYTES)
         try:
             content = path.read_bytes()
         except OSError as error:
-            raise InputError(
-                f"{path} cannot be read ({error.strerror}). If it is open in Excel or another program, close it "
-                "there, or give a copy."
-            ) from None
+            cause = f"the file cannot be read ({error.strerror})."
+            advice = "If it is open in Excel or another program, close it there, or give a copy."
+            raise input_error("unreadable-file", Place(str(path)), cause, advice) from None
         self.digests[path.resolve()] = hashlib.sha256(content).hexdigest()
         return content
 
@@ -106,6 +116,7 @@ def _text_files(folder: Path) -> list[Path]:
     try:
         files = [file for file in folder.iterdir() if file.suffix.lower() in _TEXT_ENDINGS and not is_companion(file)]
     except OSError as error:
-        raise InputError(f"The folder {folder} cannot be read ({error.strerror}). Check its rights.") from None
+        cause = f"the folder cannot be read ({error.strerror})."
+        raise input_error("unreadable-file", Place(str(folder)), cause, "Check its rights.") from None
     # By name, since on Windows alone paths would sort without regard to case.
     return sorted(files, key=lambda file: file.name)

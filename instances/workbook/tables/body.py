@@ -1,20 +1,18 @@
-"""A grid as a table: read each column, and note every fault and doubt with its cell."""
+"""A grid as a table: read each column below the header, and report each problem at its cell."""
 
 import bisect
 import datetime
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hedgeway.instances.workbook.cells.columns import read_column
-from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted, Refusal
+from hedgeway.instances.workbook.cells.conventions import ColumnReport, Conventions, Formatted
 from hedgeway.instances.workbook.cells.numbers import marks_shown, typed_number
 from hedgeway.instances.workbook.cells.time_zones import header_zone
 from hedgeway.instances.workbook.cells.units import header_measure, wanted_measure
 from hedgeway.instances.workbook.checks.odd_units import odd_units, unit_column
 from hedgeway.instances.workbook.checks.shifted_rows import shifted_rows
-from hedgeway.instances.workbook.checks.totals import totals_label
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import BLANK, MONTH_FORMAT, Grid
 from hedgeway.instances.workbook.messages import Messages
@@ -22,14 +20,13 @@ from hedgeway.instances.workbook.names import Names, as_name, name_key, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import Rows, SheetTable
 from hedgeway.instances.workbook.tables.headers import body_of, find_header
-
-_EXAMPLES = 3
-_TOTALS = Refusal("a totals row", "this looks like a totals row. Delete the row.")
+from hedgeway.instances.workbook.tables.refusals import refused_rows, settle_refusals
+from hedgeway.saa.messages import Remedy
 
 
 @dataclass(frozen=True)
 class SheetContext:
-    """How to read a sheet. `headers` gives the user's own header for a column, and `names` the known names by sheet."""
+    """What a sheet is read with. `headers` has the user's own header for a column, and `names` the names by sheet."""
 
     conventions: Conventions = field(default_factory=Conventions)
     names: Mapping[str, Names] = field(default_factory=dict)
@@ -38,16 +35,18 @@ class SheetContext:
 
 
 def read_table(grid: Grid, sheet: Sheet, context: SheetContext, messages: Messages) -> SheetTable:
-    table = find_header(grid, sheet, context.headers, messages.faults)
+    table = find_header(grid, sheet, context.headers, messages)
     if not table.readable:
         return table
-    if grid.mended:
-        messages.correct(grid.mended)
+    if stray := grid.stray_quotes:
+        more = f", as in {len(stray) - 1:,} more rows" if stray[1:] else ""
+        cause = f"a quotation mark is never closed{more}. Each line was still read as one row."
+        messages.note("unclosed-quote", stray[0], cause, count=len(stray))
     # Other sheets refer to a list of names, so a filter that was left on it takes none away.
     choice = context.settings.get("hidden_rows")
-    body = _without_hidden(table, body_of(table), "count" if choice and len(sheet.key) == 1 else choice, messages)
+    body = _without_hidden(table, body_of(table), "count" if choice and len(sheet.key) == 1 else choice)
     numbers = _picked(grid.numbers, body)
-    raw = {column.name: _cells(table, body, numbers, column, messages) for column in sheet.columns}
+    raw = {column.name: _cells(table, body, numbers, column) for column in sheet.columns}
     conventions = replace(context.conventions, point_is_usual=_point_is_usual(grid, sheet, raw))
     columns = {}
     for column in sheet.columns:
@@ -62,13 +61,18 @@ def read_table(grid: Grid, sheet: Sheet, context: SheetContext, messages: Messag
         )
         cells, report = raw[column.name], ColumnReport()
         columns[column.name] = read_column(column, cells, own, context.names.get(column.refers_to), report)
-        report.warnings += [(None, words) for words in odd_units(column, own, context.settings.get("period"))]
-        _pass_on(report, table, column, cells, numbers, messages)
+        for cell, message in report.messages:
+            messages.report(message.at(table.cell(None if cell is None else numbers[cells.index(cell)], column.name)))
+        for message in odd_units(column, own, context.settings.get("period")):
+            messages.report(message.at(table.cell(None, column.name)))
+        table.units[column.name] = report.units
+        if report.period:
+            table.periods[column.name] = report.period
     table.rows = Rows(columns, numbers)
-    refusals = _refusals(sheet, raw, columns)
-    shifted, warnings = shifted_rows(table, sheet, body, refusals.keys())
-    messages.warn([*warnings, *unit_column(table, sheet)])
-    _settle(table, sheet, refusals | shifted, bool(context.settings.get("skip_unreadable_rows")), messages)
+    refused = refused_rows(sheet, raw, columns)
+    shifted, warnings = shifted_rows(table, sheet, body, refused.keys())
+    messages.report(*warnings, *unit_column(table, sheet))
+    settle_refusals(table, sheet, raw, refused | shifted, bool(context.settings.get("skip_unreadable_rows")))
     unify_spellings(table, sheet)
     _check_key(table, sheet)
     return table
@@ -78,27 +82,26 @@ def _picked(values: Any, indices: Sequence[int]) -> Any:
     return values[indices.start : indices.stop] if isinstance(indices, range) else [values[at] for at in indices]
 
 
-def _without_hidden(table: SheetTable, body: Sequence[int], choice: str | None, messages: Messages) -> Sequence[int]:
+def _without_hidden(table: SheetTable, body: Sequence[int], choice: str | None) -> Sequence[int]:
     grid, hidden = table.grid, set(table.grid.hidden_rows)
     shown = [index for index in body if grid.numbers[index] not in hidden] if hidden else body
     if len(shown) == len(body):
         return body
     first = next(grid.numbers[index] for index in body if grid.numbers[index] in hidden)
-    found = (
-        f"{grid.cell(first, min(table.positions.values()))}: {len(body) - len(shown):,} of {len(body):,} rows are "
-        "hidden or filtered out of view"
-    )
+    place, count = grid.cell(first, min(table.positions.values())), len(body) - len(shown)
+    fate = "left out" if choice == "skip" else "counted"
+    cause = f"{count:,} of {len(body):,} rows are hidden or filtered out of view, and they are {fate}."
     if choice is None:
-        messages.warn([f"{found}, and they are counted. Set hidden_rows to skip to leave them out, or to count."])
+        remedy = Remedy("Set hidden_rows to skip to leave them out, or to count.", ("hidden_rows",), ("skip", "count"))
+        table.messages.warning("hidden-rows", place, cause, remedy, count=count, rows=len(body))
     else:
-        messages.notes.append(f"{found}, and they are {'left out' if choice == 'skip' else 'counted'}.")
-    table.skipped += (len(body) - len(shown)) * (choice == "skip")
+        table.messages.note("hidden-rows", place, cause, count=count, rows=len(body))
+    table.skipped += count * (choice == "skip")
     return shown if choice == "skip" else body
 
 
-def _cells(
-    table: SheetTable, body: Sequence[int], numbers: Sequence[int], column: Field, messages: Messages
-) -> list[Any]:
+def _cells(table: SheetTable, body: Sequence[int], numbers: Sequence[int], column: Field) -> list[Any]:
+    """A column's cells as they were saved, with number formats, wrong formulas and merged cells taken into account."""
     grid, position = table.grid, table.positions.get(column.name)
     if position is None:
         return [BLANK] * len(body)
@@ -107,11 +110,10 @@ def _cells(
         cells = _as_formatted(table, column, cells, [formats.get(number) for number in numbers])
     if formulas.wrong:
         cells = [formulas.wrong.get(number, cell) for number, cell in zip(numbers, cells, strict=True)]
-    if formulas.unconfirmed and (rows := sorted(set(formulas.unconfirmed).intersection(numbers))):
-        more = f", like {len(rows) - 1:,} more," if rows[1:] else ""
-        messages.warn(
-            [f"{grid.cell(rows[0], position)}: the formula's saved value{more} may be wrong: {formulas.cause}."]
-        )
+    if formulas.warning and (rows := sorted(set(formulas.unconfirmed).intersection(numbers))):
+        more = f" So may {len(rows) - 1:,} more in this column." if rows[1:] else ""
+        message = replace(formulas.warning, cause=formulas.warning.cause + more)
+        table.messages.report(message.at(grid.cell(rows[0], position)))
     for merged_column, first, last in grid.merged:
         if merged_column == position and not column.summed and (top := grid.index(first)) is not None:
             start, stop = bisect.bisect_left(numbers, first), bisect.bisect_right(numbers, last)
@@ -141,85 +143,8 @@ def _point_is_usual(grid: Grid, sheet: Sheet, raw: Mapping[str, list[Any]]) -> b
     return shown == {"."} or (not shown and grid.separator == ",")
 
 
-def _pass_on(
-    report: ColumnReport,
-    table: SheetTable,
-    column: Field,
-    cells: list[Any],
-    numbers: Sequence[int],
-    messages: Messages,
-) -> None:
-    def placed(found: list[tuple[Any, str]]) -> list[str]:
-        at = [None if cell is None else numbers[cells.index(cell)] for cell, _ in found]
-        return [f"{table.cell(number, column.name)}: {text}" for number, (_, text) in zip(at, found, strict=True)]
-
-    messages.faults += placed(report.faults)
-    messages.notes += placed(report.notes)
-    messages.warn(placed(report.warnings))
-    for note in placed(report.corrections):
-        messages.correct(note)
-    table.units[column.name] = report.units
-    if report.period:
-        table.periods[column.name] = report.period
-
-
-def _refusals(
-    sheet: Sheet, raw: Mapping[str, list[Any]], columns: Mapping[str, list[Any]]
-) -> dict[int, list[tuple[str, Refusal]]]:
-    """By index, the cells that cannot be used."""
-    found: dict[int, list[tuple[str, Refusal]]] = {}
-    for name, values in columns.items():
-        for index, value in enumerate(values) if Refusal in map(type, values) else ():
-            if type(value) is Refusal:
-                found.setdefault(index, []).append((name, value))
-    listed = list(columns.values())
-    for index in {*found, len(listed[0]) - 1} - {-1}:
-        if label := totals_label(sheet, raw, listed, index, index in found):
-            found[index] = [(label, _TOTALS)]
-    return found
-
-
-def _settle(
-    table: SheetTable, sheet: Sheet, refusals: Mapping[int, list[tuple[str, Refusal]]], skip: bool, messages: Messages
-) -> None:
-    """A log loses the rows that cannot be read. Other sheets keep them, so that one mistake makes one fault."""
-    rows, ordered = table.rows, sorted(refusals)
-    if not ordered:
-        return
-    if sheet.log:
-        worst = [(rows.numbers[at], *max(refusals[at], key=lambda each: each[1].ambiguous)) for at in ordered]
-        _report_unreadable(table, worst, skip, messages)
-        table.keep([index for index in range(len(rows)) if index not in refusals])
-        return
-    for index in ordered:
-        for name, refusal in refusals[index]:
-            table.faults.append(f"{table.cell(rows.numbers[index], name)}: {refusal.message}")
-            if isinstance(rows.columns[name][index], Refusal):
-                rows.columns[name][index] = None
-    rows.refused = {rows.numbers[index]: tuple(name for name, _ in refusals[index]) for index in ordered}
-    table.keep([index for index in range(len(rows)) if refusals.get(index, [("", None)])[0][1] is not _TOTALS])
-
-
-def _report_unreadable(
-    table: SheetTable, unreadable: list[tuple[int, str, Refusal]], skip: bool, messages: Messages
-) -> None:
-    """A log's faults are counted by reason, with a few examples of each."""
-    counts = Counter(refusal.reason for _, _, refusal in unreadable)
-    reasons = "; ".join(f"{reason} ({count:,})" for reason, count in counts.most_common())
-    share, ambiguous = f"{len(unreadable):,} of {len(table):,} rows", any(entry[2].ambiguous for entry in unreadable)
-    if skip and not ambiguous:
-        messages.notes.append(f"{table.grid.name}: {share} were skipped: {reasons}.")
-        return
-    remedy = "Correct them" if ambiguous else "Correct them, or set skip_unreadable_rows to yes in Settings"
-    table.faults.append(f"{table.grid.name}: {share} cannot be read: {reasons}. {remedy}. Examples follow.")
-    shown: Counter[str] = Counter()
-    for number, column, refusal in unreadable:
-        if (refusal.ambiguous or not skip) and shown[refusal.reason] < _EXAMPLES:
-            shown[refusal.reason] += 1
-            table.faults.append(f"{table.cell(number, column)}: {refusal.message}")
-
-
 def unify_spellings(table: SheetTable, sheet: Sheet) -> None:
+    """Write each name as it is first spelt, so that ACME and Acme are one."""
     for column in sheet.columns:
         if column.kind == "name" and not column.refers_to:
             values, spellings = table.column(column.name), dict[str, str]()
@@ -236,4 +161,5 @@ def _check_key(table: SheetTable, sheet: Sheet) -> None:
                 f"{column} {quoted(value)}" for column, value in zip(sheet.key, key, strict=True) if value is not None
             )
             last = next((column for column in reversed(sheet.key) if column in table.positions), sheet.key[-1])
-            table.fault(row, last, f"{what} is repeated from row {seen[key]}. Rename or delete one of them.")
+            cause = f"{what} is repeated from row {seen[key]}."
+            table.fault(row, last, "repeated-key", cause, "Rename or delete one of them.", first_row=seen[key])

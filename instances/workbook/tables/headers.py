@@ -1,29 +1,33 @@
 """Where a sheet's header is, which column is which, and which rows lie below."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from hedgeway.instances.workbook.cells.units import stated_measure
 from hedgeway.instances.workbook.grid import HEADER_SEARCH_ROWS, Grid, is_blank
-from hedgeway.instances.workbook.names import as_name, header_keyword, keyword, lookalike, nearest, quoted
+from hedgeway.instances.workbook.messages import Messages
+from hedgeway.instances.workbook.names import as_name, did_you_mean, header_keyword, keyword, lookalike, nearest, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.saa.messages import Message, Remedy, fault
 
 
 def header_scorer(sheet: Sheet, headers: Mapping[str, str]) -> Callable[[Iterable[Any]], int]:
+    """A function that counts the sheet's headers among a row's cells."""
     wanted = {header_keyword(headers.get(column.name, column.name)) for column in sheet.columns}
     return lambda cells: len(wanted & {header_keyword(cell) for cell in cells if isinstance(cell, str)})
 
 
-def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: list[str]) -> SheetTable:
-    """Return a table without rows. `headers` gives the user's own header for a column."""
-    table, score = SheetTable(grid, faults, readable=True), header_scorer(sheet, headers)
+def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], messages: Messages) -> SheetTable:
+    """Return a table with its columns found, and no rows yet. `headers` gives the user's own header for a column."""
+    table, score = SheetTable(grid, messages, readable=True), header_scorer(sheet, headers)
     head = list(itertools.islice(grid.filled_rows(), HEADER_SEARCH_ROWS))
     if not head:
         return table
     at, header = max(head, key=lambda row: score(row[1].values()))
-    table.header_row, table.header, before = grid.numbers[at], header, len(faults)
+    table.header_row, table.header, faults = grid.numbers[at], header, []
     for column in sheet.columns:
         wanted = headers.get(column.name, column.name)
         found = [position for position, cell in header.items() if keyword(cell) == keyword(wanted)]
@@ -31,33 +35,55 @@ def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: li
         if column.required and column.unit:
             found = found or [position for position, cell in header.items() if _is_with_unit(cell, wanted)]
         if len(found) > 1:
-            faults.append(
-                f"{grid.cell(table.header_row, found[1])}: a second column is headed {quoted(wanted)}. Rename one."
-            )
+            place, cause = grid.cell(table.header_row, found[1]), f"a second column is headed {quoted(wanted)}."
+            faults.append(fault("repeated-header", place, cause, "Rename one.", column=column.name))
         if found:
             table.positions[column.name] = found[0]
-    spare = {as_name(cell): position for position, cell in header.items() if position not in table.positions.values()}
-    for column in sheet.columns:
-        if column.name in table.positions:
-            continue
-        wanted, needed = headers.get(column.name, column.name), column.required or column.name in headers
-        if near := nearest(wanted, spare, 0.6 if needed else 0.82) or lookalike(column.lookalikes, spare):
-            faults.append(
-                f"{grid.cell(table.header_row, spare[near])}: the header {quoted(near)} is not known. "
-                f"Did you mean {quoted(wanted)}? Correct it, or give the column an unlike name."
-            )
-        elif needed:
-            mapping = f", or name its header in the setting {sheet.name.lower()}_{column.name}" if sheet.log else ""
-            faults.append(
-                f"{grid.cell(table.header_row, max(header) + 1)}: the column {quoted(wanted)} is missing. Add "
-                f"it{mapping}."
-            )
-    table.readable = len(faults) == before
+    faults += _absent_columns(table, sheet, headers)
+    if faults and sheet.optional and keyword(grid.name.rsplit(".", 1)[0]) == keyword(sheet.name):
+        faults[0] = with_rename_advice(faults[0], "sheet", sheet.name)
+    messages.report(*faults)
+    table.readable = not faults
     return table
 
 
+def with_rename_advice(message: Message, noun: str, name: str) -> Message:
+    """Add to a fault on an optional sheet or column that it is read because of its name.
+
+    The user may have chosen that name for something of their own, without knowing that Hedgeway has a use for it.
+    """
+    assert message.remedy is not None
+    advice = f"{message.remedy.advice} Hedgeway reads a {noun} named {name}, so if this one is your own, rename it."
+    return replace(
+        message, remedy=replace(message.remedy, advice=advice), values={**message.values, "reserved_name": name}
+    )
+
+
+def _absent_columns(table: SheetTable, sheet: Sheet, headers: Mapping[str, str]) -> Iterator[Message]:
+    """A fault for each column that is needed and missing, or whose header seems to be misspelt."""
+    spare = {as_name(cell): at for at, cell in table.header.items() if at not in table.positions.values()}
+
+    def remedy(advice: str, column: str) -> Remedy:
+        if not sheet.log:
+            return Remedy(f"{advice}.")
+        setting = f"{sheet.name.lower()}_{column}"
+        return Remedy(f"{advice}, or name its header in the setting {setting}.", (setting,), tuple(spare))
+
+    for column in (column for column in sheet.columns if column.name not in table.positions):
+        wanted, needed = headers.get(column.name, column.name), column.required or column.name in headers
+        if near := nearest(wanted, spare, 0.6 if needed else 0.82) or lookalike(column.lookalikes, spare):
+            place = table.grid.cell(table.header_row, spare[near])
+            cause = f"the header {quoted(near)} is not known.{did_you_mean(wanted)}"
+            advice = "Correct it, or give the column an unlike name"
+            yield fault("misspelt-header", place, cause, remedy(advice, column.name), column=column.name)
+        elif needed:
+            place = table.grid.cell(table.header_row, max(table.header) + 1)
+            cause = f"the column {quoted(wanted)} is missing."
+            yield fault("missing-column", place, cause, remedy("Add it", column.name), column=column.name)
+
+
 def _is_with_unit(header: Any, wanted: str) -> bool:
-    """Such as capacity_kg."""
+    """Whether the header is the wanted one followed by a unit, as in capacity_kg."""
     name, _, unit = as_name(header).replace("_", " ").rpartition(" ")
     return keyword(name.removesuffix(" in")) == keyword(wanted) and bool(stated_measure(unit))
 
@@ -81,4 +107,5 @@ def body_of(table: SheetTable) -> Sequence[int]:
     return [index for index in body if first[index] not in idle or not is_idle(index)]
 
 
-locate = find_header  # TRANSITION
+def locate(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: Any) -> SheetTable:  # TRANSITION
+    return find_header(grid, sheet, headers, Messages())

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 from hedgeway.instances.workbook.formats.source import InputFile
 from hedgeway.instances.workbook.grid import rough_kind
-from hedgeway.instances.workbook.messages import Messages
-from hedgeway.instances.workbook.names import keyword, listed, quoted, suggestion
+from hedgeway.instances.workbook.messages import Messages, input_error
+from hedgeway.instances.workbook.names import did_you_mean, keyword, listed, nearest, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.instances.workbook.tables.headers import find_header, header_scorer
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, Place, Remedy, warning
 
 _ROWS_OF_DATA = 3
 
@@ -30,7 +31,7 @@ class LogSheets:
 
     @property
     def candidates(self) -> list[str]:
-        """In a workbook that is a folder, only its name tells such a file from others."""
+        """The sheets that could hold the log. In a workbook that is a folder, their names must start with the log's."""
         if self.siblings is None:
             return self.source.sheet_names
         taken = {keyword(sibling.name) for sibling in self.siblings if sibling.name != self.log.name}
@@ -38,6 +39,10 @@ class LogSheets:
         return [
             name for name in self.source.sheet_names if keyword(name) not in taken and keyword(name).startswith(prefix)
         ]
+
+    @property
+    def _setting(self) -> str:
+        return f"{self.log.name.lower()}_sheets"
 
     def first(self) -> list[str]:
         names = self.candidates
@@ -47,9 +52,13 @@ class LogSheets:
         names = self.source.sheet_names
         if found := [name for name in names if keyword(name) == keyword(wanted)]:
             return found[:1]
-        raise InputError(
-            f"{self.source.path.name} has no such sheet as {quoted(wanted)}.{suggestion(wanted, names)} Choose from "
-            f"{', '.join(names)}."
+        match = nearest(wanted, names)
+        raise input_error(
+            "missing-sheet",
+            Place(self.source.path.name),
+            f"there is no such sheet as {quoted(wanted)}.{did_you_mean(match)}",
+            Remedy(f"Choose from {', '.join(names)}.", choices=tuple(names)),
+            suggestion=match,
         )
 
     def several(self, wanted: str) -> list[str]:
@@ -61,29 +70,30 @@ class LogSheets:
         words = [wanted] if whole else filter(str.strip, re.split("[,;]", wanted))
         return list(dict.fromkeys(name for word in words for name in self.named(word)))
 
-    def say_what_is_left(self, counted: Sequence[str], messages: Messages, choice: str | None) -> list[str]:
-        """Return the other sheets that have the log's header. Without the user's `choice`, they are a warning."""
+    def report_others(self, counted: Sequence[str], messages: Messages, choice: str | None) -> list[str]:
+        """Report and return the other sheets with the log's header: in a warning, unless the user made a `choice`."""
         others = self._with_header(name for name in self.candidates if counted and name not in counted)
         names = [quoted(name) + " (hidden)" * (name in self.source.hidden_sheets) for name in others]
         found = f"{listed(names, 5)} of {self.source.path.name} {'have' if names[1:] else 'has'} the same headers"
         fate = f"and {'are' if names[1:] else 'is'} not counted"
         if others and choice:
-            messages.notes.append(f"{found}, {fate}.")
+            messages.note("uncounted-sheets", None, f"{found}, {fate}.", sheets=list(others))
         elif others:
             name, table = next(iter(others.items()))
-            messages.warn(
-                [
-                    f"{table.grid.cell(table.header_row, min(table.positions.values()))}: {found} as "
-                    f"{quoted(counted[0])}, {fate}. Set {self.log.name.lower()}_sheets to all, or to the sheets that "
-                    f"count, such as '{counted[0]}, {name}'."
-                ]
+            advice = f"Set {self._setting} to all, or to the sheets that count, such as '{counted[0]}, {name}'."
+            messages.warning(
+                "uncounted-sheets",
+                table.grid.cell(table.header_row, min(table.positions.values())),
+                f"{found} as {quoted(counted[0])}, {fate}.",
+                Remedy(advice, (self._setting,), ("all",)),
+                sheets=list(others),
             )
         if counted and (keyword(choice) == "all" if choice else self.siblings is None):
-            messages.warn(self._nearly_alike([name for name in self.candidates if name not in (*counted, *others)]))
+            messages.report(*self._nearly_alike([name for name in self.candidates if name not in (*counted, *others)]))
         return list(others)
 
-    def _nearly_alike(self, names: Sequence[str]) -> Iterator[str]:
-        """An export's sheet with one header changed, or a further page without any."""
+    def _nearly_alike(self, names: Sequence[str]) -> Iterator[Message]:
+        """Warn of a sheet that looks like more of the log, but has one header changed or no header at all."""
         required = [column.name for column in self.log.columns if column.required]
         for name, table in self._located(name for name in names if name not in self.source.hidden_sheets):
             rows = [cells for _, cells in itertools.islice(table.grid.filled_rows(), _ROWS_OF_DATA)]
@@ -92,38 +102,44 @@ class LogSheets:
             )
             if data or 2 * len(table.positions) > len(required):
                 lacking = [self.headers.get(column, column) for column in required if column not in table.positions]
-                yield (
-                    f"{table.grid.cell(table.header_row, min(table.header))}: {quoted(name)} looks like more of "
-                    f"{self.log.name}, but lacks the header {listed(lacking, 5)}, and is not counted. If it belongs, "
-                    f"give it the others' headers, and set {self.log.name.lower()}_sheets to all."
+                yield warning(
+                    "similar-sheet",
+                    table.grid.cell(table.header_row, min(table.header)),
+                    f"{quoted(name)} looks like more of {self.log.name}, but lacks the header {listed(lacking, 5)}, "
+                    "and is not counted.",
+                    Remedy(
+                        f"If it belongs, give it the others' headers, and set {self._setting} to all.",
+                        (self._setting,),
+                        ("all",),
+                    ),
+                    lacking=lacking,
                 )
 
     def _with_header(self, names: Iterable[str]) -> dict[str, SheetTable]:
         return {name: table for name, table in self._located(names) if table.readable and table.positions}
 
     def _located(self, names: Iterable[str]) -> list[tuple[str, SheetTable]]:
-        """A sheet that nobody asked for can be no fault, and its file is no part of the input's hash."""
+        """Find each sheet's header. Nobody asked for these sheets, so they add no message and nothing to the hash."""
         found, read, score = [], set(self.source.digests), header_scorer(self.log, self.headers)
         for name in names:
             with suppress(InputError):
-                found.append(
-                    (name, find_header(self.source.grid(name, self.encoding, score, []), self.log, self.headers, []))
-                )
+                grid = self.source.grid(name, self.encoding, score, Messages())
+                found.append((name, find_header(grid, self.log, self.headers, Messages())))
         for path in self.source.digests.keys() - read:
             del self.source.digests[path]
         return found
 
 
-def repeated_rows(tables: Sequence[SheetTable], column: str) -> list[str]:
-    """A sheet of the whole year beside those of its months would count everything twice."""
+def repeated_rows(tables: Sequence[SheetTable], column: str) -> list[Message]:
+    """Warn of rows that are on two sheets of a log, as when the whole year stands beside its months."""
     seen: set[tuple[object, ...]] = set()
     for table in tables:
         rows = list(zip(*table.rows.columns.values(), strict=True))
         again = [at for at, row in enumerate(rows) if row in seen]
         if again:
-            return [
-                f"{table.cell(table.rows.numbers[again[0]], column)}: {len(again):,} of {len(rows):,} rows are also on "
-                "an earlier sheet, and count twice. If they are the same orders, delete them or leave the sheet out."
-            ]
+            place = table.cell(table.rows.numbers[again[0]], column)
+            cause = f"{len(again):,} of {len(rows):,} rows are also on an earlier sheet, and count twice."
+            advice = "If they are the same orders, delete them or leave the sheet out."
+            return [warning("repeated-rows", place, cause, advice, count=len(again), rows=len(rows))]
         seen.update(rows)
     return []

@@ -9,9 +9,12 @@ from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import listed
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.saa.messages import Place
 
 
 class _Use(NamedTuple):
+    """A column that counts in the dimension, or per unit of it."""
+
     table: SheetTable
     column: Field
     term: UnitTerm
@@ -21,8 +24,11 @@ class _Use(NamedTuple):
         return self.table.units.get(self.column.name, {}).get(self.term)
 
     @property
-    def header(self) -> str:
-        return str(self.table.cell(None, self.column.name))
+    def header(self) -> Place:
+        return self.table.cell(None, self.column.name)
+
+    def clause(self, unit: Unit) -> str:
+        return f"{self.column.name} is {unit_phrase(self.term, unit)}"
 
 
 def agree_on(
@@ -50,33 +56,32 @@ def agree_on(
     for use, unit in stated:
         if other := next((other for other in known if not unit.converts_to(other)), None):
             against = reference if other is base else f"another column is in {other.name}"
-            messages.faults.append(
-                f"{use.header}: {use.column.name} is {unit_phrase(use.term, unit)}, and {against}. Hedgeway cannot convert "
-                "one to the other. Give both in one unit."
-            )
+            cause = f"{use.clause(unit)}, and {against}. Hedgeway cannot convert one to the other."
+            messages.fault("unit-mismatch", use.header, cause, "Give both in one unit.", units=[unit.name, other.name])
             return None
         known.append(unit)
     for use, unit in [(use, unit) for use, unit in stated if unit.name != base.name and _is_count(unit)][:1]:
-        taken = f"One {unit.name} is taken as one {base.name}. If that is wrong, give both in one unit."
-        messages.warn([f"{use.header}: {use.column.name} is {unit_phrase(use.term, unit)}, and {reference}. {taken}"])
+        cause = f"{use.clause(unit)}, and {reference}. One {unit.name} is taken as one {base.name}."
+        messages.warning("unit-assumed", use.header, cause, "If that is wrong, give both in one unit.", unit=base.name)
     differing = [(use, unit) for use, unit in stated if unit.size != base.size]
     for use, unit in differing:
         use.table.scale(use.column.name, factor(use.term, unit, base))
         use.table.units[use.column.name][use.term] = base
-        ratio = max(unit, base, key=lambda each: each.size), min(unit, base, key=lambda each: each.size)
-        messages.correct(
-            f"{use.header}: {use.column.name} is {unit_phrase(use.term, unit)}, and {reference}. It was converted, at "
-            f"{ratio[0].size / ratio[1].size:,.6g} to 1."
-        )
+        ratio = max(unit.size, base.size) / min(unit.size, base.size)
+        cause = f"{use.clause(unit)}, and {reference}. It was converted, at {ratio:,.6g} to 1."
+        messages.note("unit-converted", use.header, cause, units=[unit.name, base.name])
     scaled = dimension == "money" and base.size != 1
     if (differing or scaled) and given is None and (silent := [use for use in uses if not use.unit]):
         names = list(dict.fromkeys(use.column.name for use in silent))
-        messages.warn(
-            [
-                f"{silent[0].header}: {listed(names, 5)} name{'s' * (len(names) == 1)} no unit of {dimension}, and "
-                f"other columns {'differ' if differing else 'do'}. Hedgeway takes {base.plural}. Put the unit in each "
-                f"header, as in '{silent[0].column.name} ({unit_phrase(silent[0].term, base).removeprefix('in ')})'."
-            ]
+        example = f"{names[0]} ({unit_phrase(silent[0].term, base).removeprefix('in ')})"
+        messages.warning(
+            "unit-assumed",
+            silent[0].header,
+            f"{listed(names, 5)} name{'s' * (len(names) == 1)} no unit of {dimension}, and other columns "
+            f"{'differ' if differing else 'do'}. Hedgeway takes {base.plural}.",
+            f"Put the unit in each header, as in '{example}'.",
+            unit=base.name,
+            columns=names,
         )
     return base
 

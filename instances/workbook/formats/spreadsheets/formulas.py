@@ -12,6 +12,7 @@ from typing import Any
 from hedgeway.instances.workbook.formats.spreadsheets.package import Package
 from hedgeway.instances.workbook.formats.spreadsheets.scan import Scan
 from hedgeway.instances.workbook.grid import FormulaCheck, Grid, Unreadable, column_position, is_blank
+from hedgeway.saa.messages import warning
 
 _CELL = r"(\$?)([A-Z]{1,3})(\$?)([0-9]+)"
 _REFERENCE = re.compile(rf"(?<![\w.\]])(?:('(?:[^']|'')+'|\w+)!)?{_CELL}(?::{_CELL})?(?![\w(])")
@@ -39,7 +40,7 @@ _FUNCTIONS: dict[str, Callable[[list[float]], float]] = {
         Decimal(f"{values[0]:.15g}").quantize(Decimal(1).scaleb(-int(values[1])), ROUND_HALF_UP)
     ),
 }
-# Of a long column, this many are tried: stale values come in crowds.
+# A long column is only sampled, since a workbook that has one stale value has many.
 _MOST_TRIED, _MOST_CELLS_READ, _DEEPEST = 1500, 200_000, 25
 _RECALCULATE = "Recalculate all formulas (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save"
 
@@ -66,25 +67,26 @@ def check_formulas(
             if math.isclose(value, saved[row], rel_tol=1e-6, abs_tol=1e-9):
                 confirmed |= set() if taken else {row}
             elif not package.rounds_as_shown or (saved[row] == 0 and abs(value) >= 1):
-                wrong[row] = Unreadable(
-                    f"the formula's saved value is {saved[row]:g}, but its cells give {value:g}. {_RECALCULATE}"
-                )
+                cause = f"the formula's saved value is {saved[row]:g}, but its cells give {value:g}."
+                wrong[row] = Unreadable("stale-formula", cause, f"{_RECALCULATE}.")
     unconfirmed = [row for row in rows if row not in confirmed and row not in wrong]
     if wrong:
-        cause = "others of the column are out of date"
+        reason, cause = "column", "others of the column are out of date"
     elif package.manual:
-        cause = "the workbook is set to calculate by hand"
+        reason, cause = "manual", "the workbook is set to calculate by hand"
     elif package.never_calculated:
-        cause = "the program that wrote the file does not calculate"
+        reason, cause = "never-calculated", "the program that wrote the file does not calculate"
     elif on_zeros.intersection(unconfirmed) and not package.by_excel:
         unconfirmed = sorted(on_zeros.intersection(unconfirmed))
+        reason = "zero"
         cause = "it is 0, or rests on a formula's 0, which programs that cannot calculate save in a value's place"
     else:
         unconfirmed = [
             row for row in unconfirmed if b"]" in scan.formulas[position][row] and _is_linked(scan, row, position)
         ]
-        cause = "it comes from another workbook"
-    return FormulaCheck(wrong, unconfirmed, f"{cause}. {_RECALCULATE}, or paste the values")
+        reason, cause = "linked", "it comes from another workbook"
+    cause, advice = f"the formula's saved value may be wrong: {cause}.", f"{_RECALCULATE}, or paste the values."
+    return FormulaCheck(wrong, unconfirmed, warning("unconfirmed-formula", None, cause, advice, reason=reason))
 
 
 def _is_linked(scan: Scan, row: int, position: int) -> bool:
@@ -96,6 +98,8 @@ def _saved(grid: Grid, row: int, position: int) -> Any:
 
 
 class _Evaluator:
+    """Works out arithmetic, comparisons and a few functions. Python's parser reads the formula, and nothing is run."""
+
     def __init__(self, load: Callable[[str], tuple[Grid, Scan]]) -> None:
         self.load, self.cells_read, self.taken = load, 0, set[Any]()
         self.known: dict[tuple[str, int, int], tuple[float, set[Any]] | None] = {}

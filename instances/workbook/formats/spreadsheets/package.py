@@ -71,7 +71,7 @@ def read_package(archive: ZipFile) -> Package:
 
 
 def refuse_entities(archive: ZipFile, part: str) -> None:
-    """They can expand far beyond the limit on size, and can be declared only before the first element."""
+    """Refuse XML entities, which can expand far beyond the limit on size. They come before the first element."""
     with archive.open(part) as source:
         next(ElementTree.iterparse(source, events=("start",), forbid_dtd=True))
 

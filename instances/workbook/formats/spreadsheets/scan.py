@@ -13,7 +13,11 @@ from hedgeway.instances.workbook.formats.spreadsheets.package import Package, re
 from hedgeway.instances.workbook.grid import Unreadable, check_size, column_letters, column_position
 from hedgeway.saa.arrays import Ints
 
-UNSAVED = Unreadable("the formula has no saved value. Open the file in Excel or LibreOffice, recalculate and save it")
+_UNSAVED = Unreadable(
+    "unsaved-formula",
+    "the formula has no saved value.",
+    "Open the file in Excel or LibreOffice, recalculate and save it.",
+)
 
 _CHUNK = 2**19
 _ADDRESS = re.compile(rb' r="([A-Za-z]+)([0-9]+)"')
@@ -29,7 +33,7 @@ _LONGEST_ADDRESS = 12
 
 @dataclass
 class Scan:
-    """What is held by cell is by position and then by row number."""
+    """What the search found in one sheet. Cells are keyed by the column's position, and then by the row's number."""
 
     last_row: int = 0
     last_position: int = 0
@@ -78,7 +82,7 @@ def scan_sheet(archive: ZipFile, package: Package, name: str) -> Scan:
     for tags in _whole_rows(archive, package.parts[name]):
         xml, cells = tags.xml, cells + len(tags.cells)
         _measure(scan, tags)
-        check_size(f"The sheet {name.strip()}", scan.rows, cells)
+        check_size(name.strip(), scan.rows, cells)
         if tags.any(b"f"):
             _find_formulas(scan, xml, package.never_calculated)
         for error in _ERROR.finditer(xml):
@@ -94,11 +98,11 @@ def scan_sheet(archive: ZipFile, package: Package, name: str) -> Scan:
 
 
 def error_cell(code: str) -> Unreadable:
-    return Unreadable(f"the cell holds the error {code}. Repair its formula, or type a value")
+    return Unreadable("error-cell", f"the cell holds the error {code}.", "Repair its formula, or type a value.")
 
 
 def _whole_rows(archive: ZipFile, part: str) -> Iterator[_Tags]:
-    """In pieces, and as Excel writes it: no prefixes, and every row and cell starts with its address."""
+    """The sheet's XML in pieces of whole rows, rewritten as Excel has it: no prefixes, and addresses come first."""
     rest, row, prefix = b"", 0, None
     with archive.open(part) as source:
         while (more := source.read(max(_CHUNK, len(rest)))) or rest:
@@ -164,7 +168,7 @@ def _addresses(text: np.ndarray, starts: Ints) -> tuple[Ints, Ints]:
 
 
 def _address(xml: bytes, within: int) -> tuple[int, int]:
-    """The row and position of the cell whose tag holds this position."""
+    """The row and position of the cell whose tag holds this offset."""
     found = _ADDRESS.search(xml, xml.rfind(b"<c ", 0, within))
     assert found is not None
     return int(found[2]), column_position(found[1].decode())
@@ -183,7 +187,7 @@ def _find_formulas(scan: Scan, xml: bytes, never_calculated: bool) -> None:
             formula = formula or b"\0" + group[1]
         scan.formulas[position][row] = formula
         if b't="str"' not in cell and not inline and (not saved or (never_calculated and saved in (b"0", b"0.0"))):
-            scan.unreadable[position][row] = UNSAVED
+            scan.unreadable[position][row] = _UNSAVED
 
 
 def _find_formats(scan: Scan, xml: bytes, package: Package) -> None:
