@@ -1,7 +1,7 @@
 """A column, a setting or an option, and the values that it may take."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 Kind = Literal["name", "text", "number", "whole", "choice", "yes/no", "time", "span", "date"]
@@ -11,11 +11,8 @@ LARGEST_NUMBER = 1e12
 
 
 def either(names: Sequence[str]) -> str:
+    """Such as "a, b or c"."""
     return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def _is_on(only_with: tuple[str, ...], given: Collection[str]) -> bool:
-    return not only_with or any(setting in given for setting in only_with)
 
 
 @dataclass(frozen=True)
@@ -42,21 +39,16 @@ class Field:
     summed: bool = False
     """Whether rows add up, so that one merged cell cannot stand for several."""
     is_demand: bool = False
-    """Whether its unit, like that of a column that is summed, is the one that other quantities are converted to."""
-    only_with: tuple[str, ...] = ()
-    """The settings, any one of which turns it on. While it is off, a column of this name is the user's own."""
-    otherwise: "Field | None" = None
-    """What stands in its place while it is off."""
+    """Whether other quantities are converted to its unit. That also holds for a column that is `summed`."""
     lookalikes: tuple[str, ...] = ()
-    """Headers that are refused as slips for this one, although they are spelt quite differently."""
+    """Headers that are refused as slips for this one, although they are spelt quite differently.
+
+    A column that lists some is also warned of when it stands on a sheet that does not read it.
+    """
     weekdays: bool = False
     """Whether a `time` may be a weekday. The model's reader says when that has a meaning."""
     unix_seconds: bool = False
     """Whether a `time` that is a large number counts seconds from 1970."""
-
-    def widened(self, only_with: tuple[str, ...], **changes: Any) -> "Field":
-        """This column, with changes that hold only if one of the settings is given."""
-        return replace(self, only_with=only_with, otherwise=self, **changes)
 
     @property
     def required(self) -> bool:
@@ -79,7 +71,7 @@ class Field:
                 return noun
             words = f", or {either(self.choices)}" if self.choices else ""
             return f"{noun} above {low}{words}" if self.above_low else f"{noun}, {low} or more{words}"
-        if self.weekdays and self.only_with:
+        if self.weekdays:
             return "a number, a date and time, a time of day, or a weekday and time such as Mon 06:00"
         return {
             "name": f"a name from {self.refers_to}" if self.refers_to else "a name",

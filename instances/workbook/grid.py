@@ -34,6 +34,7 @@ class Unreadable:
     code: str
     cause: str
     advice: str
+    values: Mapping[str, Any] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A whole workbook, read against its model's schema. All faults are gathered and raised at once."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,8 @@ from hedgeway.instances.workbook.tables.unit_agreement import agree_on
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Place, Remedy, of_severity
 
+_LOG_SOURCES = ("file", "sheet", "sheets")
+
 
 class Workbook(Messages):
     """`workbook[name]` is a sheet's table. An optional sheet that is absent is an empty one.
@@ -45,16 +47,12 @@ class Workbook(Messages):
     """
 
     def __init__(
-        self,
-        path: Path,
-        settings: Mapping[str, Any] | None = None,
-        given: Collection[str] = (),
-        units: Mapping[str, Unit] | None = None,
+        self, path: Path, settings: Mapping[str, Any] | None = None, units: Mapping[str, Unit] | None = None
     ) -> None:
         super().__init__()
         self.settings = dict(settings or {})
         self.source = InputFile(path, self.settings.get("encoding"))
-        self.given = frozenset(given)
+        self.given = frozenset[str]()
         self.units = dict(units or {})
         self.tables: dict[str, SheetTable] = {}
         self.input_summary = InputSummary()
@@ -72,8 +70,7 @@ class Workbook(Messages):
     def read(self, models: Sequence[str], schema_of: Callable[[str], Schema], overrides: Mapping[str, Any]) -> Schema:
         """Read the settings, and then the sheets of the model that they name."""
         schema = self.read_settings(models, schema_of, overrides)
-        sheets = schema.under(self.given).sheets
-        self.tables = {sheet.name: SheetTable(Grid(sheet.name), self, readable=True) for sheet in schema.sheets}
+        sheets = schema.sheets
         self._looked_at |= {keyword(sheet.name) for sheet in (SETTINGS, *sheets)}
         for sheet in sheets:
             self._read_parts(sheet, [SETTINGS, *sheets])
@@ -163,11 +160,13 @@ class Workbook(Messages):
             time_zone=typed_zone(settings.get("time_zone") or ""),
         )
         context = SheetContext(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
-        before = self.fault_count
+        # A sheet that the user has pointed to is not read by a mere accident of its name.
+        pointed_to = name or (sheet.log and any(settings.get(f"{prefix}_{part}") for part in _LOG_SOURCES))
+        before, as_read = self.fault_count, replace(sheet, optional=False) if pointed_to else sheet
         try:
             grids = self._grids(sheet, siblings, name, context)
             found = bool(grids) or self.fault_count == before
-            parts = [read_table(grid, sheet, context, self) for grid in grids or [Grid(sheet.name)]]
+            parts = [read_table(grid, as_read, context, self) for grid in grids or [Grid(sheet.name)]]
             parts[0].readable &= found
         except InputError as error:
             self.report(*error.messages)
@@ -277,7 +276,7 @@ class Workbook(Messages):
     ) -> tuple[InputFile, list[str]]:
         """The file that holds a log, and the sheets of it that count."""
         prefix = sheet.name.lower()
-        external, one, several = (self.settings.get(f"{prefix}_{part}") for part in ("file", "sheet", "sheets"))
+        external, one, several = (self.settings.get(f"{prefix}_{part}") for part in _LOG_SOURCES)
         setting, encoding = f"{prefix}_file", self.settings.get("encoding")
         try:
             source = InputFile(self.named_file(setting), encoding) if external else self.source

@@ -1,19 +1,19 @@
 """What a model's workbook holds. One schema drives validation, the workbooks' help and the reference page."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from hedgeway.instances.workbook.field import Field, _is_on
+from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.run_settings import RUN_SETTINGS
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """No two rows may agree on all of `key`.
+    """A sheet that a model reads. No two of its rows may agree on all the columns of `key`.
 
     A `log` is raw data: it may come from a file of its own, and rows that cannot be read may be skipped.
-    `only_with` and `lookalikes` are as for a `Field`.
+    `lookalikes` are names that are refused as slips for this one.
     """
 
     name: str
@@ -23,14 +23,7 @@ class Sheet:
     optional: bool = False
     may_be_empty: bool = False
     log: bool = False
-    only_with: tuple[str, ...] = ()
     lookalikes: tuple[str, ...] = ()
-
-    def under(self, given: Collection[str]) -> "Sheet":
-        """The sheet as it is read when these settings are given."""
-        chosen = (column if _is_on(column.only_with, given) else column.otherwise for column in self.columns)
-        columns = {column.name: column for column in chosen if column}
-        return replace(self, columns=tuple(columns.values()), key=tuple(name for name in self.key if name in columns))
 
     def log_settings(self) -> tuple[Field, ...]:
         if not self.log:
@@ -126,15 +119,6 @@ class Schema:
     sheets: tuple[Sheet, ...]
     settings: tuple[Field, ...] = ()
 
-    def under(self, given: Collection[str]) -> "Schema":
-        """The sheets and columns that are read when these settings are given."""
-        return replace(self, sheets=tuple(each.under(given) for each in self.sheets if _is_on(each.only_with, given)))
-
-    def switches(self) -> set[str]:
-        """The settings that turn sheets or columns on."""
-        sheets = {setting for sheet in self.sheets for setting in sheet.only_with}
-        return sheets | {setting for sheet in self.sheets for column in sheet.columns for setting in column.only_with}
-
     def own_settings(self) -> tuple[Field, ...]:
         return (*self.settings, *(setting for sheet in self.sheets for setting in sheet.log_settings()))
 
@@ -153,7 +137,7 @@ class Draft:
 
 @dataclass(frozen=True)
 class Generator:
-    """`make` takes the options as keywords."""
+    """Makes random workbooks for `hedgeway generate`. `make` takes the options as keywords."""
 
     options: tuple[Field, ...]
     make: Callable[..., Draft]

@@ -1,8 +1,7 @@
 """Write a workbook that explains itself: instructions, notes on the headers, drop-down lists."""
 
 import io
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import openpyxl
@@ -11,7 +10,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from hedgeway.instances.workbook.field import Field, either
+from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import READING_SETTINGS, Draft, Schema, Sheet
 from hedgeway.instances.workbook.settings import SETTINGS
 
@@ -20,11 +19,6 @@ _SPARE_ROWS = 1000
 
 
 def workbook_bytes(schema: Schema, draft: Draft) -> bytes:
-    given = {name for name, value in draft.settings.items() if value is not None}
-    if not given & schema.switches():
-        # Such a workbook offers nothing that it does not read.
-        schema = replace(schema, settings=tuple(each for each in schema.settings if each.name not in schema.switches()))
-    schema = schema.under(given)
     book = openpyxl.Workbook()
     _write_instructions(book.active, schema, draft)
     _write_settings(book.create_sheet(SETTINGS.name), schema, draft)
@@ -51,19 +45,19 @@ def _as_bytes(book: Any) -> bytes:
 def help_text(field: Field) -> str:
     unit = f" Unit: {field.unit}." if field.unit else ""
     need = "" if field.required else " Optional." if field.default is None else f" Default: {_shown(field.default)}."
-    return f"{field.description}{unit} Give {field.allowed()}.{need}{condition(field)}"
+    return f"{field.description}{unit} Give {field.allowed()}.{need}"
 
 
-def condition(part: Field | Sheet) -> str:
-    """A sentence on the settings that turn a column or a sheet on, if any do."""
-    if not part.only_with:
-        return ""
-    settings = f"the setting {either(part.only_with)}"
-    if len(part.only_with) > 2:
-        settings = f"the setting {either(part.only_with[:2])}, or another listed under {part.only_with[0]}"
-    if isinstance(part, Sheet) or part.otherwise is None:
-        return f" Read only with {settings}."
-    return f" Required without {settings}." if part.otherwise.required and not part.required else ""
+def _written_columns(sheet: Sheet, draft: Draft) -> list[Field]:
+    """The columns that are required, or that a row names even if it leaves them blank. Instructions has the rest."""
+    if sheet.name not in draft.sheets:
+        return []
+    named = set().union(*draft.sheets[sheet.name])
+    return [column for column in sheet.columns if column.required or column.name in named or not named]
+
+
+def condition(part: Field | Sheet) -> str:  # TRANSITION
+    return ""
 
 
 def _shown(value: Any) -> Any:
@@ -102,11 +96,11 @@ def _offer_choices(page: Any, field: Field, cells: str, draft: Draft) -> None:
 
 
 def _write_sheet(page: Any, sheet: Sheet, draft: Draft) -> None:
-    rows = draft.sheets[sheet.name]
-    _write_header(page, sheet.columns)
+    rows, columns = draft.sheets[sheet.name], _written_columns(sheet, draft)
+    _write_header(page, columns)
     for number, row in enumerate(rows, 2):
-        _append(page, [row.get(column.name) for column in sheet.columns], number)
-    for position, column in enumerate(sheet.columns, 1):
+        _append(page, [row.get(column.name) for column in columns], number)
+    for position, column in enumerate(columns, 1):
         letter = get_column_letter(position)
         _offer_choices(page, column, f"{letter}2:{letter}{len(rows) + _SPARE_ROWS}", draft)
 
@@ -123,6 +117,14 @@ def _write_settings(page: Any, schema: Schema, draft: Draft) -> None:
         page.column_dimensions[letter].width = width
 
 
+def _sheet_help(sheet: Sheet, draft: Draft) -> Iterator[tuple[str, str]]:
+    """The sheet's line, and one for each column that has no header here to carry its note."""
+    written = _written_columns(sheet, draft)
+    columns = f"Columns: {', '.join(column.name for column in written)}." if written else "You may add this sheet."
+    yield sheet.name, f"{sheet.description} {columns}"
+    yield from ((f"    {column.name}", help_text(column)) for column in sheet.columns if column not in written)
+
+
 def _write_instructions(page: Any, schema: Schema, draft: Draft) -> None:
     page.title = "Instructions"
     further = [field for field in (*schema.own_settings(), *READING_SETTINGS) if field not in schema.settings]
@@ -131,17 +133,14 @@ def _write_instructions(page: Any, schema: Schema, draft: Draft) -> None:
         *([("This workbook", draft.about)] if draft.about else []),
         (
             "1. Edit",
-            "Put your own figures on the sheets. Hover over a header for its meaning and unit. Extra sheets and "
-            "columns are ignored.",
+            "Put your own figures on the sheets. Hover over a header for its meaning and unit. You may add any sheet "
+            "or column that is listed below. Start the name of one for your own use with 'note'.",
         ),
         ("2. Check", "hedgeway check WORKBOOK lists every fault with its cell."),
         ("3. Solve", "Drop it on the page that hedgeway serve opens, or run hedgeway solve WORKBOOK --out FOLDER."),
         ("", ""),
         (SETTINGS.name, SETTINGS.description),
-        *(
-            (sheet.name, f"{sheet.description} Columns: {', '.join(c.name for c in sheet.columns)}.{condition(sheet)}")
-            for sheet in schema.sheets
-        ),
+        *(line for sheet in schema.sheets for line in _sheet_help(sheet, draft)),
         ("", ""),
         (
             "Further settings",
@@ -150,7 +149,7 @@ def _write_instructions(page: Any, schema: Schema, draft: Draft) -> None:
     ]
     for number, line in enumerate(lines, 1):
         _append(page, line, number)
-        page.cell(number, 1).font = Font(bold=True, size=13 if number == 1 else 11)
+        page.cell(number, 1).font = Font(bold=not line[0].startswith(" "), size=13 if number == 1 else 11)
         for column in (1, 2):
             page.cell(number, column).alignment = Alignment(wrap_text=True, vertical="top")
     page.column_dimensions["A"].width, page.column_dimensions["B"].width = 30, 105

@@ -44,7 +44,8 @@ def read_column(
     unusable: dict[Any, Any] = {}
     for cell in odd:
         if isinstance(cell, Unreadable):
-            unusable[cell] = Refusal(cell.code, f"{field.name} holds an error", cell.cause, cell.advice)
+            reason = f"{field.name} holds an error"
+            unusable[cell] = Refusal(cell.code, reason, cell.cause, cell.advice, values=cell.values)
         elif cell is None or not cell.strip():
             unusable[cell] = _blank(field) if field.required else field.default
         elif _EXCEL_ERROR.fullmatch(cell.strip()):

@@ -6,28 +6,15 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
+from hedgeway.instances.workbook.cells.calendar_names import month_number, weekday_names
+
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day-first", "month-first", "year-first")
 
-_MONTHS = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-)
 _CLOCK = re.compile(
     r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?([ap]\.?m(?![a-y])\.?)? ?([-+\[(a-z].*)?", re.IGNORECASE
 )
 _PLAIN_CLOCK = re.compile("([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_AND_TIME = re.compile(r"([a-z]{3,9})\.?,? ?(?:at )?(.*)")
 _HOUR_ALONE = re.compile(r"^([0-9]{1,2})(?= ?[ap]\.?m\.?$)")
 _HOURS_AND_MINUTES = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?")
@@ -62,14 +49,16 @@ class WeekTime:
     since_midnight: datetime.timedelta
 
     def __str__(self) -> str:
-        return f"{_DAYS[self.day][:3].title()} {datetime.datetime.min + self.since_midnight:%H:%M}"
+        return f"{weekday_names()[self.day][:3].title()} {datetime.datetime.min + self.since_midnight:%H:%M}"
 
 
 def typed_week_time(text: str) -> WeekTime | None:
     """Such as Mon, Tue 18:30 or monday 6am. Mon 6 could be a day of the month, and is not read."""
     match = _DAY_AND_TIME.fullmatch(" ".join(text[:100].lower().split()))
-    days = [day for day, name in enumerate(_DAYS) if match and name.startswith(match[1].replace("weds", "wed"))]
-    if not match or not days:
+    if not match:
+        return None
+    days = [day for day, name in enumerate(weekday_names()) if name.startswith(match[1].replace("weds", "wed"))]
+    if not days:
         return None
     time, zone = typed_clock(_HOUR_ALONE.sub(r"\1:00", match[2]) or "00:00") or (None, "")
     if time is None or zone or time > datetime.timedelta(days=1):
@@ -88,7 +77,7 @@ def typed_duration(text: str) -> datetime.timedelta | None:
 
 
 def day_and_clock(text: str) -> tuple[str, str]:
-    """The text before a time of day, and the rest. Either may be empty."""
+    """Split "4 Mar 2025 14:30 CET" where its time of day starts. Either part may be empty."""
     colon = text.find(":")
     if colon < 0:
         return text, ""
@@ -112,16 +101,15 @@ def typed_clock(text: str) -> tuple[datetime.timedelta, str] | None:
 
 @functools.lru_cache(2**14)
 def typed_day(text: str) -> TypedDay | None:
+    """Every date that a text such as 03/04/25 or "4 mars 2025" could mean."""
     text = re.sub(r"(?<=[0-9])T$|[ ,]+(?:at|T|-)?$", "", " ".join(text[:100].split())).lower()
     text = _WEEKDAY.sub("", text).replace("'", " ")
     if re.fullmatch("[0-9]{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.split(r"[-/., ]+", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b", "", text).rstrip("."))
-    if named := re.fullmatch("([0-9]{1,2})?([a-z]{3,9})([0-9]{2}|[0-9]{4})", text):
+    if named := re.fullmatch(r"([0-9]{1,2})?([^0-9_\W]{3,10})([0-9]{2}|[0-9]{4})", text):
         parts = [part for part in named.groups() if part]
-    months = [
-        next((n for n, name in enumerate(_MONTHS, 1) if len(part) >= 3 and name.startswith(part)), 0) for part in parts
-    ]
+    months = [month_number(part) if part.isalpha() else 0 for part in parts]
     numbers = [part for part, month in zip(parts, months, strict=True) if not month]
     if not all(re.fullmatch("[0-9]{1,2}|[0-9]{4}", part) for part in numbers) or len(parts) != 3:
         return _label(text, numbers, max(months) if len(parts) == 2 else 0)

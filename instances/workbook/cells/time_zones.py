@@ -37,7 +37,7 @@ def typed_zone(text: str) -> datetime.tzinfo | None:
 
 
 def holds_all_year(text: str) -> bool:
-    """Whether it names a place or an offset. CET does not do, since people also write it for a zone with summer time."""
+    """Whether it names a place or an offset. CET does not count: people also write it during summer time."""
     return typed_zone(text) is not None and (text.upper() not in _HOURS or text.upper() == "UTC")
 
 

@@ -97,7 +97,8 @@ class ExcelFile:
             raise input_error(
                 "stray-cell",
                 Grid(name).cell(scan.last_row, scan.last_position),
-                f"stray cells stretch the sheet this far, and {self.name} is in a form that cannot be read cell by cell.",
+                f"stray cells stretch the sheet this far, and {self.name} is in a form that cannot be read "
+                "cell by cell.",
                 "Delete the rows and columns beyond the table.",
             ) from error
 
@@ -120,8 +121,9 @@ class OtherSpreadsheet:
     def __init__(self, name: str, content: bytes, kind: str) -> None:
         self.name = name
         cause = (
-            f"in an {kind} file, Hedgeway cannot look for error cells such as #N/A (they read as blanks), formulas that "
-            f"are unsaved or out of date, hidden rows{', merged cells' * (kind != '.xls')} or units in number formats."
+            f"in an {kind} file, Hedgeway cannot look for error cells such as #N/A (they read as blanks), formulas "
+            f"that are unsaved or out of date, hidden rows{', merged cells' * (kind != '.xls')} or units in number "
+            "formats."
         )
         self.notes = (note("unchecked-format", Place(name), cause, "To have those checked, save it as .xlsx."),)
         command = [sys.executable, "-P", child_process.__file__, str(limits.MOST_ROWS), str(limits.MOST_CELLS)]

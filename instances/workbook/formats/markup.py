@@ -1,16 +1,18 @@
 """Exports that are named .xls and are a web page's table, or the XML of Excel 2003."""
 
 import datetime
+import io
 import re
 from contextlib import suppress
-from html.parser import HTMLParser
+from dataclasses import dataclass, field
 from typing import Any
 
+from hedgeway.instances.workbook.formats.excel import damaged_file
 from hedgeway.instances.workbook.formats.spreadsheets.scan import error_cell
 from hedgeway.instances.workbook.grid import Grid, check_size
 
 _START = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|body|table|div|style|workbook)\b", re.IGNORECASE)
-_SLICE = 2**20
+_TAGS = [f"{{*}}{tag}" for tag in ("table", "tr", "td", "th", "br", "Table", "Row", "Cell")]
 
 
 def is_markup(text: str) -> bool:
@@ -20,78 +22,85 @@ def is_markup(text: str) -> bool:
 def markup_grids(name: str, text: str) -> dict[str, Grid]:
     """A grid for each table or worksheet."""
     check_size(name, len(re.findall("<(?:tr|TR|Row)[ >]", text)) // max(text.count("<Worksheet"), 1), 0)
-    parser = _Tables(name)
-    for start in range(0, len(text), _SLICE):
-        parser.feed(text[start : start + _SLICE])
-    parser.close()
     grids: dict[str, Grid] = {}
-    for title, rows in parser.tables:
-        if rows := {number: cells for number, cells in rows.items() if cells}:
-            title = title or (f"{name} table {len(grids) + 1}" if grids else name)
-            grids[title] = Grid.of_cells(title, sorted(rows.items()))
+    for table in (table for table in _tables(name, text) if table.rows):
+        title = table.title or (f"{name} table {len(grids) + 1}" if grids else name)
+        grids[title] = Grid.of_cells(title, sorted(table.rows.items()))
     return grids
 
 
-class _Tables(HTMLParser):
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.name, self.title, self.kind = name, "", ""
-        self.tables: list[tuple[str, dict[int, dict[int, Any]]]] = []
-        self.row = self.place = self.spanned = self.cells = 0
-        self.text: list[str] | None = None
-        self.taken_until: dict[int, int] = {}
-        self.current: dict[int, dict[int, Any]] = {}
-        self.outer: list[tuple[dict[int, dict[int, Any]], int, int, int, dict[int, int]]] = []
+@dataclass
+class _Table:
+    title: str
+    rows: dict[int, dict[int, Any]] = field(default_factory=dict)
+    row: int = 0
+    next_position: int = 1
+    taken_until: dict[int, int] = field(default_factory=dict)
+    """By position: the last row that a cell with a rowspan covers."""
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag, given = tag.rpartition(":")[2], {key.rpartition(":")[2]: value or "" for key, value in attrs}
-        counts = {key: int(value) for key, value in given.items() if value.isdecimal() and len(value) < 8}
-        if tag == "table" and self.text is not None:
-            # A page may be laid out in tables, and a cell may hold one.
-            self._end_cell()
-            self.outer.append((self.current, self.row, self.place, self.spanned, self.taken_until))
-        if tag in ("table", "tr", "row", "td", "th", "cell", "comment"):
-            self._end_cell()
-        if tag == "worksheet":
-            self.title = given.get("name", "")
-        elif tag == "table":
-            self.current, self.row, self.taken_until = {}, 0, {}
-            self.tables.append((self.title, self.current))
-        elif tag in ("tr", "row"):
-            self.row, self.place, self.spanned = counts.get("index", self.row + 1), 0, 0
-        elif tag in ("td", "th", "cell") and self.tables:
-            self.place = counts.get("index", self.place + self.spanned + 1)
-            while self.taken_until.get(self.place, 0) >= self.row > 0:
-                self.place += 1
-            self.spanned, self.text, self.kind = counts.get("mergeacross", counts.get("colspan", 1) - 1), [], ""
-            self.taken_until[self.place] = self.row + counts.get("rowspan", 1) - 1
-        elif tag == "data":
-            self.kind = given.get("type", "")
-        elif tag == "br":
-            self.handle_data(" ")
+    def start_row(self, counts: dict[str, int]) -> None:
+        self.row, self.next_position = counts.get("Index", self.row + 1), 1
 
-    def handle_endtag(self, tag: str) -> None:
-        if tag.rpartition(":")[2] in ("td", "th", "cell", "tr", "row", "table"):
-            self._end_cell()
-        if tag == "table" and self.outer:
-            self.current, self.row, self.place, self.spanned, self.taken_until = self.outer.pop()
-
-    def handle_data(self, data: str) -> None:
-        if self.text is not None:
-            self.text.append(data)
-
-    def unknown_decl(self, data: str) -> None:
-        self.handle_data(data.removeprefix("CDATA["))
-
-    def _end_cell(self) -> None:
-        if text := "".join(self.text or ()).strip():
-            self.current.setdefault(self.row, {})[self.place] = _typed(text, self.kind)
-            self.cells += 1
-            check_size(self.name, len(self.current), self.cells)
-        self.text = None
+    def add_cell(self, value: Any, counts: dict[str, int]) -> None:
+        position = counts.get("Index", self.next_position)
+        while self.taken_until.get(position, 0) >= self.row > 0:
+            position += 1
+        self.next_position = position + counts.get("colspan", 1) + counts.get("MergeAcross", 0)
+        self.taken_until[position] = self.row + counts.get("rowspan", 1) - 1
+        if value != "":
+            self.rows.setdefault(self.row, {})[position] = value
 
 
-def _typed(text: str, kind: str) -> Any:
+def _tables(name: str, text: str) -> list[_Table]:
+    """In the order in which they start. A page may be laid out in tables, so a cell may hold another."""
+    from lxml import etree
+
+    is_html = not re.search(r"<(\w+:)?Workbook\b", text[:4096])
+    source = io.BytesIO(text.lstrip().encode("utf-8", "replace"))
+    events = etree.iterparse(
+        source, ("start", "end"), tag=_TAGS, html=is_html, encoding="utf-8", resolve_entities=False, huge_tree=True
+    )
+    tables, unfinished, cells = list[_Table](), list[_Table](), 0
+    with suppress(etree.XMLSyntaxError):
+        for event, element in events:
+            match event, element.tag.rpartition("}")[2]:
+                case "start", "table" | "Table":
+                    title = "" if is_html else _attributes(element.getparent()).get("Name", "")
+                    tables.append(_Table(title))
+                    unfinished.append(tables[-1])
+                case "end", "table" | "Table":
+                    unfinished.pop()
+                case "start", "tr" | "Row" if unfinished:
+                    unfinished[-1].start_row(_counts(element))
+                case "end", "tr" | "Row":
+                    # Rows that have been read leave the tree, which would otherwise hold the whole file.
+                    element.clear(keep_tail=True)
+                    if (previous := element.getprevious()) is not None:
+                        element.getparent().remove(previous)
+                case "end", "td" | "th" | "Cell" if unfinished:
+                    unfinished[-1].add_cell(_value(element if is_html else element.find("{*}Data")), _counts(element))
+                    check_size(name, len(unfinished[-1].rows), cells := cells + 1)
+                case "end", "br":
+                    element.text = " "
+    # lxml passes over small mistakes in HTML. After a fatal one it stops, and the later rows would be lost.
+    if fatal := events.error_log.filter_from_fatals():
+        raise damaged_file(name, f"its tags are broken at line {fatal[0].line}")
+    return tables
+
+
+def _attributes(element: Any) -> dict[str, str]:
+    return {} if element is None else {re.split("[}:]", key)[-1]: value for key, value in element.items()}
+
+
+def _counts(element: Any) -> dict[str, int]:
+    return {key: int(value) for key, value in _attributes(element).items() if value.isdecimal() and len(value) < 8}
+
+
+def _value(element: Any) -> Any:
+    if element is None:
+        return ""
+    text = ("".join(element.itertext()) if len(element) else element.text or "").strip()
+    kind = _attributes(element).get("Type") if text else None
     with suppress(ValueError):
         if kind == "Number":
             return float(text)

@@ -11,7 +11,7 @@ from hedgeway.instances.workbook.grid import Grid, Unreadable, rough_kind
 from hedgeway.instances.workbook.messages import input_error
 from hedgeway.saa.messages import Place
 
-_BATCH = 2000
+BATCH_LINES = 2000
 _UNCLOSED = Unreadable("unclosed-quote", "a quotation mark is never closed.", "Close or remove it.")
 
 
@@ -28,7 +28,7 @@ class RowSplitter:
         self.stray_quotes: list[Place] = []
 
     def batches(self) -> Iterator[list[list[Any]]]:
-        while lines := list(itertools.islice(self.lines, _BATCH)):
+        while lines := list(itertools.islice(self.lines, BATCH_LINES)):
             rows: list[list[Any]] = []
             with suppress(csv.Error):
                 rows = list(self._reader(lines))

@@ -40,7 +40,7 @@ def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], messages: 
         if found:
             table.positions[column.name] = found[0]
     faults += _absent_columns(table, sheet, headers)
-    if faults and sheet.optional and keyword(grid.name.rsplit(".", 1)[0]) == keyword(sheet.name):
+    if faults and sheet.optional:
         faults[0] = with_rename_advice(faults[0], "sheet", sheet.name)
     messages.report(*faults)
     table.readable = not faults

@@ -68,7 +68,8 @@ def check_formulas(
                 confirmed |= set() if taken else {row}
             elif not package.rounds_as_shown or (saved[row] == 0 and abs(value) >= 1):
                 cause = f"the formula's saved value is {saved[row]:g}, but its cells give {value:g}."
-                wrong[row] = Unreadable("stale-formula", cause, f"{_RECALCULATE}.")
+                values = {"saved": saved[row], "computed": value} if math.isfinite(value + saved[row]) else None
+                wrong[row] = Unreadable("stale-formula", cause, f"{_RECALCULATE}.", values)
     unconfirmed = [row for row in rows if row not in confirmed and row not in wrong]
     if wrong:
         reason, cause = "column", "others of the column are out of date"

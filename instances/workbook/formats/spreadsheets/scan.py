@@ -19,7 +19,7 @@ _UNSAVED = Unreadable(
     "Open the file in Excel or LibreOffice, recalculate and save it.",
 )
 
-_CHUNK = 2**19
+CHUNK_BYTES = 2**19
 _ADDRESS = re.compile(rb' r="([A-Za-z]+)([0-9]+)"')
 _TAG = re.compile(rb"<(row|c)\b([^>]*)>")
 _ERROR = re.compile(rb' t="e"[^>]*>(?:\s*<f[ >/][^<]*(?:</f>)?)?\s*<v[^>]*>([^<]+)')
@@ -105,7 +105,7 @@ def _whole_rows(archive: ZipFile, part: str) -> Iterator[_Tags]:
     """The sheet's XML in pieces of whole rows, rewritten as Excel has it: no prefixes, and addresses come first."""
     rest, row, prefix = b"", 0, None
     with archive.open(part) as source:
-        while (more := source.read(max(_CHUNK, len(rest)))) or rest:
+        while (more := source.read(max(CHUNK_BYTES, len(rest)))) or rest:
             xml = rest + more
             if prefix is None:
                 if xml[:2] in (b"\xff\xfe", b"\xfe\xff"):
