@@ -3,6 +3,7 @@
 import datetime
 
 import hedgeway
+from hedgeway.saa.messages import of_severity
 from support.dispatch import workbook
 from support.sample_sheets import tiny
 from support.workbooks import write_sheets
@@ -39,12 +40,20 @@ def exported(folder, text, name="orders.csv", **settings):
 
 def totals(source, **settings):
     instance = source if isinstance(source, hedgeway.Instance) else hedgeway.load(source, settings)
-    return instance._data.demand.whole().values.sum(axis=1).tolist()
+    return instance.data.demand.whole().values.sum(axis=1).tolist()
 
 
 def warnings(path, **settings):
     """Those of the reader, which name a cell."""
-    return [warning for warning in hedgeway.load(path, settings)._warnings if "!" in warning.split(": ")[0]]
+    return [
+        each
+        for each in of_severity(hedgeway.load(path, settings).messages, "warning")
+        if each.place and each.place.cell
+    ]
+
+
+def notes(path, **settings):
+    return {each.code: each for each in of_severity(hedgeway.load(path, settings).messages, "note")}
 
 
 def is_clean(path, **settings):

@@ -67,6 +67,11 @@ def located(messages):
     return [(message.code, str(message.place or "")) for message in messages]
 
 
+def said(message):
+    """One message's code and place."""
+    return located([message])[0]
+
+
 def through_libreoffice(paths, folder, ending):
     office = shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
     profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"

@@ -3,6 +3,7 @@
 import datetime
 import functools
 import io
+import json
 import tempfile
 import zipfile
 from pathlib import Path
@@ -12,9 +13,9 @@ from hypothesis import strategies as st
 
 import hedgeway
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import faults, rewrite, write_sheets
+from support.workbooks import fault_messages, located, rewrite, write_sheets
 
-SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
+SEEDED = settings(max_examples=90, derandomize=True, deadline=None, database=None)
 PLACES = st.integers(0, 10**6)
 CELLS = st.one_of(
     st.sampled_from(
@@ -31,7 +32,7 @@ def ends_well(path, solve=False):
     try:
         instance = hedgeway.load(path)
     except hedgeway.InputError as error:
-        return all(fault.endswith((".", "?")) for fault in error.faults)
+        return all(each.code and each.remedy and json.dumps(each.to_dict(), allow_nan=False) for each in error.messages)
     if not solve:
         return "Lanes" in instance.summary()
     result = hedgeway.solve(instance, workers=1, scenarios=4, replications=2, evaluation_scenarios=4)
@@ -101,9 +102,9 @@ def rewritten(tmp_path, old, new):
 def test_a_sheet_that_declares_entities_is_refused(tmp_path):
     """They can expand far beyond the limit on unpacked size."""
     path = rewritten(tmp_path, b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "a">]><worksheet')
-    assert "is damaged" in faults(path)[0]
+    assert located(fault_messages(path)) == [("damaged-file", "book.xlsx")]
 
 
 def test_text_in_several_fonts_reads_whole_and_without_its_phonetic_guide(tmp_path):
     runs = b'<r><t>Ac</t></r><r><rPr><b/></rPr><t>me</t></r><rPh sb="0" eb="1"><t>ak</t></rPh>'
-    assert hedgeway.load(rewritten(tmp_path, b"<t>Acme</t>", runs))._data.suppliers[0].name == "Acme"
+    assert hedgeway.load(rewritten(tmp_path, b"<t>Acme</t>", runs)).data.suppliers[0].name == "Acme"

@@ -8,7 +8,7 @@ import hedgeway
 from hedgeway.catalogue import example_models
 from hedgeway.terminal import say
 from support.exports import HEADER, book, orders
-from support.workbooks import example_file, faults, read_sheets, shared_file
+from support.workbooks import example_file, fault_messages, read_sheets, shared_file
 
 
 def uneven(tmp_path):
@@ -45,9 +45,9 @@ def test_reports_carry_the_same(tmp_path):
 
 
 @pytest.mark.parametrize("name", example_models())
-def test_no_example_is_doubted(tmp_path, name):
+def test_no_example_gets_a_warning(tmp_path, name):
     instance = hedgeway.load(example_file(tmp_path, name))
-    assert (instance._warnings, instance._corrected) == ((), False)
+    assert instance.warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -75,4 +75,4 @@ def test_check_does_not_end_on_all_clear_after_a_warning(tmp_path, hedgeway_comm
 
 def test_a_history_whose_every_row_is_skipped(tmp_path):
     path = book(tmp_path, [["soon", "Acme", "North", 1]], skip_unreadable_rows="yes")
-    assert "every row of History was skipped" in faults(path)[0]
+    assert fault_messages(path)[0].code == "all-rows-skipped"

@@ -11,7 +11,14 @@ import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS, example_models
 from hedgeway.instances.workbook.reader import Workbook
 from support.sample_sheets import tiny
-from support.workbooks import example_file, faults, read_sheets, through_libreoffice, write_sheets
+from support.workbooks import (
+    example_file,
+    fault_messages,
+    read_sheets,
+    said,
+    through_libreoffice,
+    write_sheets,
+)
 
 EXAMPLES = list(example_models())
 
@@ -167,8 +174,8 @@ def test_round_trips_through_libreoffice(tmp_path, ending):
     for original, back in zip(expected, converted, strict=True):
         assert contents(back) == contents(original)
         instance = hedgeway.load(back)
-        assert instance._warnings == ()
-        assert any("cannot look for error cells" in note for note in instance.notes) == (ending != "xlsx")
+        assert instance.warnings == ()
+        assert any(each.code == "unchecked-format" for each in instance.messages) == (ending != "xlsx")
 
 
 def renamed(names):
@@ -178,7 +185,7 @@ def renamed(names):
 def test_ids_that_are_numbers_on_one_sheet_and_text_on_another(tmp_path):
     sheets = renamed({"Acme": 101, "Birch": 7})
     sheets["Suppliers"][1][0], sheets["Suppliers"][2][0], sheets["Demand"][1][0] = "101", "007", "101.0"
-    assert hedgeway.load(write_sheets(tmp_path / "ids.xlsx", sheets))._data.lanes == (
+    assert hedgeway.load(write_sheets(tmp_path / "ids.xlsx", sheets)).data.lanes == (
         ("101", "North"),
         ("101", "South"),
         ("007", "North"),
@@ -188,45 +195,47 @@ def test_ids_that_are_numbers_on_one_sheet_and_text_on_another(tmp_path):
 def test_awkward_names_stay_as_they_are(tmp_path):
     sheets = renamed({"Acme": "NA", "Birch": "None", "North": "北京, 朝阳", "South": 'Côte "d\'Ivoire"'})
     for path in (write_sheets(tmp_path / "names.xlsx", sheets), write_csv(tmp_path / "csv", sheets)):
-        assert hedgeway.load(path)._data.lanes == (
+        assert hedgeway.load(path).data.lanes == (
             ("NA", "北京, 朝阳"),
             ("NA", 'Côte "d\'Ivoire"'),
             ("None", "北京, 朝阳"),
         )
 
 
-def test_legacy_code_pages_are_never_guessed_silently(tmp_path):
+def test_code_pages_are_never_guessed_silently(tmp_path):
     western = hedgeway.load(write_csv(tmp_path / "west", renamed({"North": "Malmö"}), "cp1252"))
-    assert western._data.customers[0].name == "Malmö"
-    assert "read as Windows-1252" in western.notes[0]
+    assert western.data.customers[0].name == "Malmö"
+    assert (western.messages[0].code, western.messages[0].remedy.settings) == ("assumed-encoding", ("encoding",))
     cyrillic = write_csv(tmp_path / "east", renamed({"North": "Пловдив"}), "cp1251")
-    assert "setting `encoding`" in faults(cyrillic)[0]
-    assert hedgeway.load(cyrillic, {"encoding": "cp1251"})._data.customers[0].name == "Пловдив"
+    fault = fault_messages(cyrillic)[0]
+    assert (*said(fault), fault.remedy.settings) == ("unknown-encoding", "customers.csv", ("encoding",))
+    assert hedgeway.load(cyrillic, {"encoding": "cp1251"}).data.customers[0].name == "Пловдив"
 
 
 @pytest.mark.parametrize(
-    ("line", "words"),
+    ("line", "code"),
     [
-        ("Birch,van,12,1,700,1500", "more cells than the header"),
-        ('Birch,"van,12,700,1500\nBirch,cart,1,2,3', "never closed"),
+        ("Birch,van,12,1,700,1500", "split-number"),
+        ('Birch,"van,12,700,1500\nBirch,cart,1,2,3', "unclosed-quote"),
     ],
 )
-def test_csv_rows_that_would_shift_or_vanish_are_refused(tmp_path, line, words):
+def test_csv_rows_that_would_shift_or_vanish_are_refused(tmp_path, line, code):
     folder = write_csv(tmp_path / "csv", tiny())
     (folder / "inbound.csv").write_text(f"supplier,option,arrival,capacity,cost\n{line}\n")
-    assert words in faults(folder)[0]
+    assert fault_messages(folder)[0].code == code
 
 
 def test_one_bad_byte_does_not_turn_utf8_into_another_encoding(tmp_path):
     folder = write_csv(tmp_path / "book", renamed({"van": "Kraków"}))
     inbound = folder / "inbound.csv"
     inbound.write_bytes(inbound.read_bytes().replace(b"truck", b"tru\xe9ck"))
-    assert "inbound.csv, line 3, is damaged" in faults(folder)[0]
+    assert said(fault_messages(folder)[0]) == ("damaged-file", "inbound.csv, line 3")
 
 
 def test_a_failed_export_does_not_pass_unseen(tmp_path):
     folder = write_csv(tmp_path / "book", tiny())
     (folder / "inbound.csv").write_text("")
-    assert "inbound.csv is blank" in hedgeway.load(folder).notes[0]
+    assert said(hedgeway.load(folder).messages[0]) == ("empty-sheet", "inbound.csv")
     (tmp_path / "orders.csv").write_text("")
-    assert "orders.csv has no readable row" in faults(folder, {"history_file": "../orders.csv", "period": "week"})[0]
+    fault = fault_messages(folder, {"history_file": "../orders.csv", "period": "week"})[0]
+    assert (fault.code, fault.place.setting) == ("empty-sheet", "history_file")

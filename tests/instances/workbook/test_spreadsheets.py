@@ -1,7 +1,6 @@
 """What a sheet's values alone do not tell: errors, formulas, hidden rows, further sheets and stray cells."""
 
 import datetime
-import re
 import struct
 import zipfile
 
@@ -9,9 +8,9 @@ import pytest
 
 import hedgeway
 from hedgeway.instances.workbook.formats.spreadsheets import scan
-from support.exports import HEADER, MONDAY, book, is_clean, network, orders, totals, warnings
+from support.exports import HEADER, MONDAY, book, is_clean, network, notes, orders, totals, warnings
 from support.sample_sheets import tiny
-from support.workbooks import faults, rewrite, through_libreoffice, write_sheets
+from support.workbooks import fault_messages, located, rewrite, said, through_libreoffice, write_sheets
 
 STRICT = (
     (rb"http://schemas.openxmlformats.org/spreadsheetml/2006/main", rb"http://purl.oclc.org/ooxml/spreadsheetml/main"),
@@ -33,26 +32,26 @@ CALCULATED = (rb' fullCalcOnLoad="1"', b"")
 
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_each_dialect_reads_alike_and_shows_its_errors(tmp_path, monkeypatch, dialect):
-    monkeypatch.setattr(scan, "_CHUNK", 700)
+    monkeypatch.setattr(scan, "CHUNK_BYTES", 700)
     rows = orders()
     assert is_clean(rewrite(book(tmp_path, rows), *DIALECTS[dialect]))
     rows[50][3] = "#DIV/0!"
     path = rewrite(book(tmp_path, rows), *DIALECTS[dialect])
-    assert faults(path)[1].startswith("History!D52: the cell holds the error #DIV/0!")
+    assert said(fault_messages(path)[1]) == ("error-cell", "History!D52")
 
 
 def test_an_error_is_no_blank_even_in_a_row_of_its_own(tmp_path):
     sheets = tiny()
     sheets["Inbound"][0].append("book")
     sheets["Inbound"].append(["#REF!"] * 6)
-    assert "Inbound!F5: the cell holds the error #REF!" in "".join(faults(write_sheets(tmp_path / "b.xlsx", sheets)))
+    assert ("error-cell", "Inbound!F5") in located(fault_messages(write_sheets(tmp_path / "b.xlsx", sheets)))
 
 
 @pytest.mark.parametrize("cell", ["CZ900000", "XFD1048576"])
 def test_a_stray_cell_far_away_costs_no_memory(tmp_path, cell):
     path = book(tmp_path, orders(), finish=lambda saved: saved["History"].__setitem__(cell, "x"))
     assert is_clean(path)
-    assert faults(rewrite(path, *STRICT))[0].startswith(f"History!{cell}: stray cells stretch the sheet")
+    assert said(fault_messages(rewrite(path, *STRICT))[0]) == ("stray-cell", f"History!{cell}")
 
 
 def test_a_duration_that_overflows_in_a_column_that_is_not_read(tmp_path):
@@ -89,47 +88,47 @@ def with_formulas(tmp_path, cells, *changes):
 )
 def test_plain_formulas_are_worked_out_again(tmp_path, formula, value):
     instance = hedgeway.load(with_formulas(tmp_path, {"Inbound!E2": (formula, value)}, CALCULATED))
-    assert (instance._data.inbound[0].cost, instance.notes) == (value, ())
+    assert (instance.data.inbound[0].cost, instance.notes) == (value, ())
     for stale in {0, value + 1} - {value}:
-        (fault,) = faults(with_formulas(tmp_path, {"Inbound!E2": (formula, stale)}, CALCULATED))
-        assert fault.startswith(f"Inbound!E2: the formula's saved value is {stale}, but its cells give {value}.")
+        (fault,) = fault_messages(with_formulas(tmp_path, {"Inbound!E2": (formula, stale)}, CALCULATED))
+        assert said(fault) == ("stale-formula", "Inbound!E2")
+        assert (fault.values["saved"], fault.values["computed"]) == (stale, value)
 
 
 def test_a_placeholder_is_found_behind_other_formulas_and_in_shared_ones(tmp_path):
     chain = {"Inbound!E2": ("H2+5", 5), "Inbound!H2": ("D2*2", 0)}
-    assert "its cells give 2005" in faults(with_formulas(tmp_path, chain, CALCULATED))[0]
+    assert fault_messages(with_formulas(tmp_path, chain, CALCULATED))[0].values["computed"] == 2005
     shared = (
         (rb"<f>D2\*2</f>", rb'<f t="shared" ref="E2:E3" si="0">D2*2</f>'),
         (rb"<f>1</f>", rb'<f t="shared" si="0"/>'),
     )
     path = with_formulas(tmp_path, {"Inbound!E2": ("D2*2", 2000), "Inbound!E3": ("1", 2000)}, CALCULATED, *shared)
-    assert faults(path)[0].startswith("Inbound!E3: the formula's saved value is 2000, but its cells give 3200")
+    (fault,) = fault_messages(path)
+    assert (*said(fault), fault.values["computed"]) == ("stale-formula", "Inbound!E3", 3200)
 
 
 @pytest.mark.parametrize(
-    ("formula", "value", "change", "words"),
+    ("formula", "value", "change", "reason"),
     [
-        ("VLOOKUP(A2,Suppliers!A:C,3,0)", 0, CALCULATED, "it is 0"),
-        ("VLOOKUP(A2,Suppliers!A:C,3,0)", 9, (CALCULATED[0], b' calcMode="manual"'), "calculate by hand"),
-        ("[1]Rates!B2", 9, CALCULATED, "another workbook"),
+        ("VLOOKUP(A2,Suppliers!A:C,3,0)", 0, CALCULATED, "zero"),
+        ("VLOOKUP(A2,Suppliers!A:C,3,0)", 9, (CALCULATED[0], b' calcMode="manual"'), "manual"),
+        ("[1]Rates!B2", 9, CALCULATED, "linked"),
         ("VLOOKUP(A2,Suppliers!A:C,3,0)", 9, CALCULATED, None),
         ("D2*2", 2000, (CALCULATED[0], b' calcMode="manual"'), None),
         ("-2^2", 4, CALCULATED, None),
     ],
 )
-def test_formulas_that_cannot_be_worked_out(tmp_path, formula, value, change, words):
+def test_formulas_that_cannot_be_worked_out(tmp_path, formula, value, change, reason):
     found = warnings(with_formulas(tmp_path, {"Inbound!E2": (formula, value)}, change))
-    assert [warning.startswith("Inbound!E2: ") and words in warning for warning in found] == [True] * bool(words)
+    expected = [("unconfirmed-formula", "Inbound!E2", reason)] if reason else []
+    assert [(*said(each), each.values["reason"]) for each in found] == expected
 
 
 def test_a_stale_setting(tmp_path):
     path = with_formulas(tmp_path, {"Settings!B3": ("3/2", 0)}, CALCULATED)
-    assert any(
-        "Settings!B3: the formula's saved value is 0" in fault
-        for fault in faults(
-            rewrite(path, (rb'<c r="B3"><f>', rb'<c r="A3" t="inlineStr"><is><t>spot_scale</t></is></c>\g<0>'))
-        )
-    )
+    rewrite(path, (rb'<c r="B3"><f>', rb'<c r="A3" t="inlineStr"><is><t>spot_scale</t></is></c>\g<0>'))
+    (fault,) = fault_messages(path)
+    assert (*said(fault), fault.place.setting) == ("stale-formula", "Settings!B3", "spot_scale")
 
 
 def test_hidden_rows_count_until_the_user_says_otherwise(tmp_path):
@@ -139,13 +138,13 @@ def test_hidden_rows_count_until_the_user_says_otherwise(tmp_path):
         saved["History"].column_dimensions["D"].hidden = True
 
     path = book(tmp_path, orders() + orders(1), finish=hide)
-    assert warnings(path)[0].startswith(
-        "History!A82: 10 of 90 rows are hidden or filtered out of view, and they are co"
-    )
+    (warning,) = warnings(path)
+    assert (*said(warning), warning.values) == ("hidden-rows", "History!A82", {"count": 10, "rows": 90})
+    assert (warning.remedy.settings, warning.remedy.choices) == (("hidden_rows",), ("skip", "count"))
     assert totals(path)[0] == totals(path, hidden_rows="count")[0] == 2000
     assert not warnings(path, hidden_rows="count")
     assert is_clean(path, hidden_rows="skip")
-    assert "History 80 used and 10 skipped" in hedgeway.load(path, {"hidden_rows": "skip"}).summary()
+    assert hedgeway.load(path, {"hidden_rows": "skip"}).input_summary["sheets"][-1]["skipped"] == 10
 
 
 def tabs():
@@ -159,25 +158,34 @@ def test_an_export_with_a_sheet_a_month(tmp_path):
     write_sheets(tmp_path / "orders.xlsx", sheets)
     path = book(tmp_path, None, history_file="orders.xlsx")
     assert totals(path) == [1000] * 4
-    assert warnings(path)[0].startswith(
-        "Feb!A1: 'Feb' of orders.xlsx has the same headers as 'Jan', and is not counted"
-    )
+    (warning,) = warnings(path)
+    assert (*said(warning), warning.remedy.settings) == ("uncounted-sheets", "Feb!A1", ("history_sheets",))
     assert not warnings(path, history_sheet="Jan")
     assert totals(path, history_sheets="all") == totals(path, history_sheets="jan, Feb") == [1000] * 8
-    assert "Did you mean 'Feb'?" in faults(path, {"history_sheets": "Jan, Febr"})[0]
+    fault = fault_messages(path, {"history_sheets": "Jan, Febr"})[0]
+    assert (fault.code, fault.place.setting, fault.values["suggestion"]) == ("missing-sheet", "history_sheets", "Feb")
     sheets["Feb"][9][1] = datetime.date(2052, 2, 6)
     write_sheets(tmp_path / "orders.xlsx", sheets)
-    assert faults(path, {"history_sheets": "all"})[0].startswith("Feb!B10: 2052-02-06 lies")
+    assert said(fault_messages(path, {"history_sheets": "all"})[0]) == ("stray-date", "Feb!B10")
 
 
 def test_a_history_that_goes_on_in_further_sheets_of_the_workbook(tmp_path):
     rows = orders()
     sheets = network(rows[:40]) | {"History (2)": [HEADER, *rows[40:]], "Backup": [HEADER, *rows]}
     path = write_sheets(tmp_path / "book.xlsx", sheets, lambda saved: setattr(saved["Backup"], "sheet_state", "hidden"))
-    assert "'History (2)', 'Backup' (hidden)" in warnings(path)[0]
+    assert warnings(path)[0].values["sheets"] == ["History (2)", "Backup"]
     assert is_clean(path, history_sheets="all")
-    assert warnings(path, history_sheets="History, Backup")[0].startswith("Backup!A2: 40 of 80 rows are also on")
-    assert "The sheet 'Backup' is hidden, and is read." in hedgeway.load(path, {"history_sheets": "Backup"}).notes
+    (twice,) = warnings(path, history_sheets="History, Backup")
+    assert (*said(twice), twice.values) == ("repeated-rows", "Backup!A2", {"count": 40, "rows": 80})
+    assert said(notes(path, history_sheets="Backup")["hidden-sheet"]) == ("hidden-sheet", "Backup")
+
+
+def test_a_setting_names_the_sheet_or_file_that_stands_for_a_log(tmp_path):
+    path = write_sheets(tmp_path / "book.xlsx", network(orders(2)) | {"March": [HEADER, *orders()]})
+    assert is_clean(path, history_sheet="march")
+    assert fault_messages(path, {"history_sheet": "April"})[0].remedy.choices[-2:] == ("History", "March")
+    write_sheets(tmp_path / "orders.xlsx", {"Export": [HEADER, *orders()]})
+    assert said(notes(path, history_file="orders.xlsx")["unused-sheet"]) == ("unused-sheet", "History")
 
 
 def evening(tmp_path, end):
@@ -216,8 +224,8 @@ def test_other_formats_keep_times_cells_and_sheets(tmp_path, ending):
         [evening(tmp_path, 1), offset, write_sheets(tmp_path / "tabs.xlsx", tabs())], tmp_path / "back", ending
     )
     assert "of 7.75 hours in all" in hedgeway.load(late).summary()
-    assert faults(faulty)[1].startswith("History!E11: -1 is negative")
-    assert re.match("Feb!A1: ", warnings(book(tmp_path, None, history_file=str(export)))[0])
+    assert said(fault_messages(faulty)[1]) == ("out-of-range", "History!E11")
+    assert located(warnings(book(tmp_path, None, history_file=str(export)))) == [("uncounted-sheets", "Feb!A1")]
 
 
 def as_xlsb(path, rows):
@@ -252,26 +260,26 @@ def test_a_binary_workbook_and_a_stray_cell_that_would_end_the_process(tmp_path)
     as_xlsb(tmp_path / "orders.xlsb", rows)
     assert is_clean(path)
     as_xlsb(tmp_path / "orders.xlsb", rows | {1_000_000: {16_000: "x"}})
-    assert "a stray cell lies far from the rest" in faults(path)[0]
+    assert said(fault_messages(path)[0]) == ("damaged-file", "Settings!B4")
 
 
 def test_one_placeholder_among_calculated_formulas(tmp_path):
     lookup = "VLOOKUP(A2,Suppliers!A:C,3,0)"
     for cells in ({"Inbound!E2": (lookup, 0)}, {"Inbound!E2": ("H2+50", 50), "Inbound!H2": (lookup, 0)}):
         path = with_formulas(tmp_path, cells | {"Inbound!E3": ("D3*2", 3200)}, CALCULATED)
-        assert warnings(path)[0].startswith("Inbound!E2: the formula's saved value may be wrong")
+        assert located(warnings(path)) == [("unconfirmed-formula", "Inbound!E2")]
 
 
 def test_a_formulas_empty_text_is_not_zero(tmp_path):
     empty = (rb'<c r="H2"><f>1</f><v>7</v>', b'<c r="H2" t="str"><f>""</f><v></v>')
     path = with_formulas(tmp_path, {"Inbound!E2": ("IF(H2>0,600,1)", 600), "Inbound!H2": ("1", 7)}, CALCULATED, empty)
-    assert hedgeway.load(path)._data.inbound[0].cost == 600
+    assert hedgeway.load(path).data.inbound[0].cost == 600
 
 
 @pytest.mark.parametrize("header", [[[*HEADER[:3], "qty"]], []])
 def test_a_further_sheet_whose_header_differs_is_named(tmp_path, header):
     path = write_sheets(tmp_path / "book.xlsx", network(orders()[:40]) | {"March": [*header, *orders()[40:]]})
-    assert warnings(path, history_sheets="all")[0].startswith("March!A1: 'March' looks like more of History")
+    assert said(warnings(path, history_sheets="all")[0]) == ("similar-sheet", "March!A1")
 
 
 def test_a_filter_on_a_list_of_names_takes_none_away(tmp_path):

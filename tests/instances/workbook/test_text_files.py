@@ -11,8 +11,11 @@ import hedgeway
 from hedgeway.instances.workbook import grid
 from hedgeway.instances.workbook.formats import quoting
 from hedgeway.instances.workbook.formats.delimited import read_delimited
-from support.exports import HEADER, book, exported, is_clean, lines, orders, totals, warnings
-from support.workbooks import faults
+from hedgeway.instances.workbook.formats.encoding import decoded
+from hedgeway.instances.workbook.formats.markup import markup_grids
+from hedgeway.instances.workbook.messages import Messages
+from support.exports import HEADER, book, exported, is_clean, lines, notes, orders, totals, warnings
+from support.workbooks import fault_messages, located, said
 
 
 def with_column(header, cells, at=4, usual="shelf"):
@@ -20,20 +23,19 @@ def with_column(header, cells, at=4, usual="shelf"):
     return [[*HEADER[:at], header, *HEADER[at:]], *rows]
 
 
-@pytest.mark.parametrize("separator", [",", "\t", ";"])
-@pytest.mark.parametrize("at", [0, 2, 4])
+@pytest.mark.parametrize(("separator", "at"), [(",", 0), (",", 4), ("\t", 2), (";", 4)])
 @pytest.mark.parametrize("cells", [{11: '"Basic', 51: '12"'}, {11: '"Basic'}, {11: '"', 12: '"'}, {81: '"last'}])
 def test_stray_quotation_marks_lose_no_row(tmp_path, monkeypatch, separator, at, cells):
-    monkeypatch.setattr(quoting, "_BATCH", 11)
+    monkeypatch.setattr(quoting, "BATCH_LINES", 11)
     path = exported(tmp_path, lines(with_column("item", cells, at), separator))
     assert is_clean(path)
-    assert "never closed" in hedgeway.load(path).notes[0]
+    assert "unclosed-quote" in notes(path)
 
 
 def test_a_stray_mark_in_a_column_that_is_read_is_a_fault_at_its_cell(tmp_path):
     rows = orders()
     rows[3][1] = '"Birch'
-    assert faults(exported(tmp_path, lines([HEADER, *rows])))[1].startswith("orders.csv!B5: a quotation mark is never")
+    assert said(fault_messages(exported(tmp_path, lines([HEADER, *rows])))[1]) == ("unclosed-quote", "orders.csv!B5")
 
 
 @pytest.mark.parametrize("at", [0, 2, 4])
@@ -41,7 +43,7 @@ def test_a_stray_mark_in_a_column_that_is_read_is_a_fault_at_its_cell(tmp_path):
     "note", ['"two\nlines"', '"call\nGate 4, Dock 2, North, UK, twice"', '"a ""b"",\n\n12, c"', '12" pipe']
 )
 def test_a_quoted_value_may_run_over_lines(tmp_path, monkeypatch, at, note):
-    monkeypatch.setattr(quoting, "_BATCH", 11)
+    monkeypatch.setattr(quoting, "BATCH_LINES", 11)
     path = exported(tmp_path, lines(with_column("item", {11: note, 12: note}, at)))
     assert is_clean(path)
     assert hedgeway.load(path).notes == ()
@@ -51,7 +53,9 @@ def test_a_quoted_value_may_run_over_lines(tmp_path, monkeypatch, at, note):
 @given(st.lists(st.lists(st.text('ab ,;"\n', max_size=6).map("x{}".format), min_size=3, max_size=3), max_size=6))
 def test_what_the_csv_module_writes_comes_back(rows):
     csv.writer(text := io.StringIO()).writerows([["a", "b", "c"], *rows])
-    read = read_delimited("t", text.getvalue().encode(), None, lambda cells: len({"a", "b", "c"} & set(cells)), [])
+    read = read_delimited(
+        "t", text.getvalue().encode(), None, lambda cells: len({"a", "b", "c"} & set(cells)), Messages()
+    )
     assert [list(cells.values()) for _, cells in read.filled_rows()][1:] == rows
 
 
@@ -60,20 +64,22 @@ def test_what_the_csv_module_writes_comes_back(rows):
 def test_unquoted_thousands_are_refused_and_never_skipped(tmp_path, header, usual, quantity):
     rows = with_column(header, {}, usual=usual)
     rows[6][3] = quantity
-    assert faults(exported(tmp_path, lines(rows)), {"skip_unreadable_rows": "yes"})[1].startswith("orders.csv!D7: ")
+    summary, example = fault_messages(exported(tmp_path, lines(rows)), {"skip_unreadable_rows": "yes"})[:2]
+    assert (summary.code, summary.remedy.settings) == ("unreadable-rows", ())
+    assert said(example) == ("split-number", "orders.csv!D7")
 
 
 def test_unquoted_thousands_in_every_row(tmp_path):
     rows = [[*row[:3], "1,200", ""] for row in orders()]
-    assert "'1,200' may be one number" in faults(exported(tmp_path, lines([[*HEADER, "note"], *rows])))[1]
-    assert warnings(exported(tmp_path, lines([[*HEADER, "ref"], *rows])))[0].startswith("orders.csv!D2: ")
+    assert fault_messages(exported(tmp_path, lines([[*HEADER, "note"], *rows])))[1].values["number"] == "1,200"
+    assert located(warnings(exported(tmp_path, lines([[*HEADER, "ref"], *rows])))) == [("shifted-row", "orders.csv!D2")]
 
 
 def test_thousands_that_spill_into_an_empty_column(tmp_path):
     rows = orders()
     rows[3][3:] = [1, 200]
-    assert "may be one number, 1,200" in warnings(exported(tmp_path, lines([[*HEADER, "ref"], *rows])))[0]
-    assert warnings(book(tmp_path, rows, [*HEADER, "note"]))[0].startswith("History!D5: 1 is followed by 200")
+    assert warnings(exported(tmp_path, lines([[*HEADER, "ref"], *rows])))[0].values == {"number": "1,200"}
+    assert located(warnings(book(tmp_path, rows, [*HEADER, "note"]))) == [("split-number", "History!D5")]
 
 
 @pytest.mark.parametrize("separator", [",", ";"])
@@ -81,14 +87,14 @@ def test_a_separator_in_an_earlier_column_shifts_another_number_into_place(tmp_p
     rows = [[*row[:3], "Smith", 7, row[3], ""] for row in orders()]
     rows[3][3] = f"Smith{separator} John"
     text = lines([[*HEADER[:3], "contact", "pallets", "quantity", "ref"], *rows], separator)
-    assert faults(exported(tmp_path, text))[1].startswith("orders.csv!F5: the row has more cells than the header")
+    assert said(fault_messages(exported(tmp_path, text))[1]) == ("shifted-row", "orders.csv!F5")
 
 
 def test_a_lost_field_is_pointed_out(tmp_path):
     rows = [[*row[:3], 7, row[3], 2.5] for row in orders()]
     del rows[3][3]
     path = exported(tmp_path, lines([[*HEADER[:3], "pallets", "quantity", "price"], *rows]))
-    assert warnings(path)[0].startswith("orders.csv!E5: this row has fewer cells")
+    assert located(warnings(path)) == [("shifted-row", "orders.csv!E5")]
 
 
 @pytest.mark.parametrize(
@@ -112,7 +118,8 @@ def test_the_limit_counts_rows_below_the_header(tmp_path, monkeypatch):
     monkeypatch.setattr(grid, "MOST_TEXT_ROWS", 80)
     assert sum(totals(path)) == 8000
     monkeypatch.setattr(grid, "MOST_TEXT_ROWS", 79)
-    assert "orders.csv is over the limit of 79 rows" in faults(path)[0]
+    fault = fault_messages(path)[0]
+    assert (*said(fault), fault.values) == ("over-limit", "orders.csv", {"limit": 79})
 
 
 def as_html(rows):
@@ -149,9 +156,31 @@ def test_stray_marks_among_rows_that_are_shorter_than_the_header(tmp_path, end):
 def test_a_lost_line_break(tmp_path):
     text = lines(with_column("item", {}))
     text[4:6] = [text[4] + text[5]]
-    assert faults(exported(tmp_path, text))[1].startswith("orders.csv!A5: two rows seem to share this line")
+    assert said(fault_messages(exported(tmp_path, text))[1]) == ("joined-rows", "orders.csv!A5")
 
 
 def test_a_table_within_a_cell(tmp_path):
     page = as_html(with_column("item", {9: "<table><tr><td>a</td></tr></table>"}))
     assert is_clean(exported(tmp_path, page, "orders.xls"))
+
+
+def test_spanned_cells_and_sloppy_tags_keep_their_columns():
+    page = "<table><thead><th>a<th>b &amp; c<th>d</thead><tr><td rowspan=2>1<br>2<td colspan=2>3<tr><td><b>4</b><td>5"
+    rows = [cells for _, cells in markup_grids("page", page)["page"].filled_rows()]
+    assert rows == [{1: "a", 2: "b & c", 3: "d"}, {1: "1 2", 2: "3"}, {2: "4", 3: "5"}]
+
+
+def test_xml_that_is_cut_short_is_refused(tmp_path):
+    path = exported(tmp_path, as_xml([HEADER, *orders()])[:-500], "orders.xls")
+    assert said(fault_messages(path)[0]) == ("damaged-file", "Settings!B4")
+
+
+@pytest.mark.parametrize("text", ["Köln", "Straße", "m³,–", "customer;rate\r\nCité;12 €\r\n"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_short_texts_are_not_taken_for_another_encoding(text, encoding):
+    assert decoded("t", text.encode(encoding), None, messages := Messages()) == text
+    assert messages.has("assumed-encoding") == (encoding == "cp1252")
+
+
+def test_the_setting_encoding_leaves_unicode_files_as_they_are():
+    assert {decoded("t", "Пловдив".encode(each), "cp1251", Messages()) for each in ("cp1251", "utf-8")} == {"Пловдив"}

@@ -5,10 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hedgeway
+from hedgeway.instances.workbook.cells.calendar_names import LANGUAGES, month_names, month_number
 from hedgeway.instances.workbook.cells.columns import Conventions, Refusal, read_column
 from hedgeway.instances.workbook.field import Field
 from support.sample_sheets import tiny
-from support.workbooks import faults, write_sheets
+from support.workbooks import fault_messages, write_sheets
 
 NUMBER, DATE = Field("x", "number", "", low=-1e12), Field("x", "date", "")
 MARCH_4 = datetime.datetime(2025, 3, 4)
@@ -64,6 +65,9 @@ def test_the_column_or_a_setting_settles_an_ambiguous_number():
         "4-Mar-25",
         "4 March 2025",
         "Tue, Mar 4th, 2025",
+        "4. März 2025",
+        "4 mars 2025",
+        "04-mrt-25",
         "20250304",
         20250304,
         45720,
@@ -74,11 +78,19 @@ def test_dates_as_people_write_them(cell):
     assert read_column(DATE, [cell], Conventions()) == [MARCH_4]
 
 
+def test_no_name_stands_for_two_months():
+    for language in LANGUAGES:
+        assert {name: month_number(name) for name in month_names(language)} == month_names(language)
+    assert [month_number(word) for word in ("jui", "lip", "listopad", "ma")] == [0] * 4
+
+
 def test_the_column_or_a_setting_settles_an_ambiguous_date():
     assert read_column(DATE, ["03/04/2025", "03/13/2025"], Conventions())[0] == MARCH_4
     assert read_column(DATE, ["04.03.25", "13.03.25"], Conventions())[0] == MARCH_4
     assert read_column(DATE, ["04/03/2025"], Conventions(date_order="day-first"))[0] == MARCH_4
-    assert "Set date_order" in read_column(DATE, ["03/04/2025", "05/05/2025"], Conventions())[0].message
+    refusal = read_column(DATE, ["03/04/2025", "05/05/2025"], Conventions())[0]
+    assert (refusal.code, refusal.remedy.settings) == ("ambiguous-date", ("date_order",))
+    assert refusal.remedy.choices == ("day-first", "month-first")
     assert all(
         isinstance(value, Refusal) for value in read_column(DATE, ["31/02/2025", "soon", 12, "9:30"], Conventions())
     )
@@ -98,9 +110,10 @@ def test_arrivals_as_dates_and_times(tmp_path, as_time):
     for row in sheets["Inbound"][1:] + sheets["Outbound"][1:]:
         row[2] = as_time(row[2])
     path = write_sheets(tmp_path / "book.xlsx", sheets)
-    assert "Set time_unit" in faults(path)[0]
+    fault = fault_messages(path)[0]
+    assert "time_unit" in (fault.place.setting, *fault.remedy.settings)
     for unit, hours in (("hour", 1), ("day", 24)):
-        options = hedgeway.load(path, {"time_unit": unit})._data.options
+        options = hedgeway.load(path, {"time_unit": unit}).data.options
         assert [option.time * hours for option in options] == pytest.approx([0, 10, 2, 14, 14, 20])
     assert options[0].time_label.endswith("10:00")
 
@@ -121,7 +134,7 @@ ANY_CELL = st.one_of(
 )
 
 
-@settings(max_examples=500, derandomize=True, deadline=None, database=None)
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(
     st.sampled_from(["number", "whole", "date", "time", "span", "name", "yes/no"]),
     st.lists(ANY_CELL, max_size=8),

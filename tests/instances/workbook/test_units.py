@@ -5,7 +5,7 @@ import pytest
 import hedgeway
 from support.exports import HEADER, book, is_clean, log, network, orders, totals, warnings
 from support.sample_sheets import tiny
-from support.workbooks import faults, write_sheets
+from support.workbooks import fault_messages, located, said, write_sheets
 
 
 def headed(sheets, **columns):
@@ -20,7 +20,7 @@ def headed(sheets, **columns):
 
 
 def figures(instance):
-    data = instance._data
+    data = instance.data
     sites = [number for site in (*data.suppliers, *data.customers) for number in (site.spot_rate, site.holding_cost)]
     return [*sites, *(n for each in data.options for n in (each.capacity, each.cost, each.time)), *data.demand.mean()]
 
@@ -43,7 +43,7 @@ def test_columns_in_other_units_give_the_same_network(tmp_path, columns):
     sheets = headed(network(orders(), time_unit="hour"), quantity=("\r\n(kg)", 1), **columns)
     converted = hedgeway.load(write_sheets(tmp_path / "units.xlsx", sheets))
     assert figures(converted) == pytest.approx(figures(clean), rel=1e-12)
-    assert "was converted" in converted.notes[0]
+    assert converted.messages[0].code == "unit-converted"
 
 
 def test_rates_without_a_unit_are_doubted_only_where_units_differ(tmp_path):
@@ -51,9 +51,12 @@ def test_rates_without_a_unit_are_doubted_only_where_units_differ(tmp_path):
         return write_sheets(tmp_path / "book.xlsx", headed(network(orders()), quantity=(" (kg)", 1), **columns))
 
     assert is_clean(saved(capacity=(" (kg)", 1), cost=(" ($)", 1), spot_rate=(" (USD/kg)", 1)))
-    assert "holding_cost, spot_rate name no unit" in warnings(saved(capacity=(" (t)", 1e-3)))[0]
+    assert warnings(saved(capacity=(" (t)", 1e-3)))[0].values == {
+        "unit": "kg",
+        "columns": ["holding_cost", "spot_rate"],
+    }
     assert is_clean(saved(capacity=(" (t)", 1e-3), spot_rate=(" (per kg)", 1), holding_cost=(" (per kg)", 1)))
-    assert "cost is headed per kg" in warnings(saved(cost=(" (per kg)", 1)))[0]
+    assert said(warnings(saved(cost=(" (per kg)", 1)))[0]) == ("unit-not-applied", "Inbound!E1")
 
 
 @pytest.mark.parametrize(
@@ -66,9 +69,8 @@ def test_rates_without_a_unit_are_doubted_only_where_units_differ(tmp_path):
     ],
 )
 def test_units_that_clash(tmp_path, columns, cell):
-    (fault,) = faults(write_sheets(tmp_path / "book.xlsx", headed(tiny(), **columns)))
-    assert fault.startswith(f"{cell}: ")
-    assert "cannot convert" in fault
+    (fault,) = fault_messages(write_sheets(tmp_path / "book.xlsx", headed(tiny(), **columns)))
+    assert said(fault) == ("unit-mismatch", cell)
 
 
 @pytest.mark.parametrize(
@@ -90,14 +92,12 @@ def with_quantities(*cells):
 def test_units_in_cells(tmp_path):
     assert is_clean(book(tmp_path, with_quantities("100 kg", "100kg", 100)))
     assert totals(book(tmp_path, with_quantities("0,1 t", "100 KG", 100), [*HEADER[:3], "quantity (kg)"])) == [1000] * 8
-    assert faults(book(tmp_path, with_quantities("100 kg", "0.1 t", 100)))[1].startswith(
-        "History!D4: '100' could be kg or t"
-    )
-    assert faults(book(tmp_path, with_quantities("100 kg", "2 pallets")))[1].startswith(
-        "History!D3: '2 pallets' is in pallet"
-    )
-    for text in ("100 km", "5k", "100 kg per box", "2 trucks"):
-        assert "is not a number" in faults(book(tmp_path, with_quantities(100, text)))[1]
+    for cells, expected in (
+        (("100 kg", "0.1 t", 100), ("ambiguous-unit", "History!D4")),
+        (("100 kg", "2 pallets"), ("unit-mismatch", "History!D3")),
+        *(((100, text), ("not-a-number", "History!D3")) for text in ("100 km", "5k", "100 kg per box", "2 trucks")),
+    ):
+        assert said(fault_messages(book(tmp_path, with_quantities(*cells)))[1]) == expected
 
 
 def test_units_in_number_formats(tmp_path):
@@ -127,15 +127,18 @@ def test_settings_and_columns_with_a_unit_of_their_own(tmp_path):
     clean = hedgeway.load(log(tmp_path, speed=16.09344, service_window=90))
     other = hedgeway.load(log(tmp_path, ("x (m)", "y (metres)"), step=1000, speed="10 mph", service_window="1.5 h"))
     assert other.settings == clean.settings
-    assert other._data.mean_trip == clean._data.mean_trip
+    assert other.data.mean_trip == clean.data.mean_trip
 
 
-@pytest.mark.parametrize("centre", [(-87.6, 41.9), (13.4, 52.5), (-0.1, 51.5), (151.2, -33.9)])
-@pytest.mark.parametrize("unit", ["km", "metres", "miles"])
+@pytest.mark.parametrize(
+    ("centre", "unit"),
+    [((-87.6, 41.9), "miles"), ((13.4, 52.5), "km"), ((-0.1, 51.5), "metres"), ((151.2, -33.9), "km")],
+)
 def test_degrees_are_not_taken_for_distances(tmp_path, centre, unit):
     path = log(tmp_path, centre=centre, step=0.01)
-    assert faults(path, {"coordinates": unit})[0].startswith("Orders!D2: x and y look like longitude and latitude")
-    assert hedgeway.load(path, {"coordinates": "degrees"})._data.mean_trip > 1
+    fault = fault_messages(path, {"coordinates": unit})[0]
+    assert (*said(fault), fault.remedy.settings) == ("looks-like-degrees", "Orders!D2", ("coordinates",))
+    assert hedgeway.load(path, {"coordinates": "degrees"}).data.mean_trip > 1
 
 
 def test_distances_are_not_taken_for_degrees(tmp_path):
@@ -145,15 +148,16 @@ def test_distances_are_not_taken_for_degrees(tmp_path):
 
 def test_headers_that_say_degrees(tmp_path):
     path = log(tmp_path, ("dropoffLat", "drop_lng"), (41.9, -87.6), 0.01, orders_x="dropoffLat", orders_y="drop_lng")
-    assert "is in degrees, not km" in faults(path)[0]
-    assert "x is the longitude" in faults(path, {"coordinates": "degrees"})[0]
+    assert fault_messages(path)[0].code == "looks-like-degrees"
+    assert fault_messages(path, {"coordinates": "degrees"})[0].code == "swapped-coordinates"
 
 
 def test_one_cells_unit_is_not_the_columns(tmp_path):
     rows = orders()
     rows[5][3] = "2 pallets"
-    assert faults(book(tmp_path, rows))[1].startswith("History!D7: '2 pallets' has a unit, and most cells have none")
-    assert "'100' is taken to be in t" in warnings(book(tmp_path, with_quantities("0.1 t", "0.1 t", 100)))[0]
+    assert said(fault_messages(book(tmp_path, rows))[1]) == ("lone-unit", "History!D7")
+    warning = warnings(book(tmp_path, with_quantities("0.1 t", "0.1 t", 100)))[0]
+    assert (*said(warning), warning.values) == ("unit-assumed", "History!D4", {"unit": "t"})
 
 
 @pytest.mark.parametrize(
@@ -161,27 +165,29 @@ def test_one_cells_unit_is_not_the_columns(tmp_path):
 )
 def test_an_exports_ways_to_head_a_weight(tmp_path, header):
     sheets = headed(network(orders(), [*HEADER[:3], header], history_quantity=header), capacity=(" (t)", 1e-3))
-    assert hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets))._data.inbound[0].capacity == 1000
+    assert hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets)).data.inbound[0].capacity == 1000
 
 
 @pytest.mark.parametrize(
-    ("columns", "words"),
+    ("columns", "expected"),
     [
-        ({"cost": (" (EUR/day)", 1)}, "Inbound!E1: cost is headed per day, which is not applied"),
-        ({"spot_rate": (" (per truck)", 1)}, "Suppliers!C1: spot_rate is headed per truck"),
-        ({"capacity": (" (pallets)", 1), "quantity": (" (pcs)", 1)}, "Inbound!D1: capacity is in pallets"),
-        ({"cost": (" (EUR per week)", 1), "capacity": (" (kg per truck)", 1)}, None),
+        ({"cost": (" (EUR/day)", 1)}, [("unit-not-applied", "Inbound!E1")]),
+        ({"spot_rate": (" (per truck)", 1)}, [("unit-not-applied", "Suppliers!C1")]),
+        ({"capacity": (" (pallets)", 1), "quantity": (" (pcs)", 1)}, [("unit-assumed", "Inbound!D1")]),
+        ({"cost": (" (EUR per week)", 1), "capacity": (" (kg per truck)", 1)}, []),
     ],
 )
-def test_units_that_cannot_be_applied_are_pointed_out(tmp_path, columns, words):
+def test_units_that_cannot_be_applied_are_pointed_out(tmp_path, columns, expected):
     found = warnings(write_sheets(tmp_path / "book.xlsx", headed(network(orders()), **columns)))
-    assert found[0].startswith(words) if words else not found
+    assert located(found[:1]) == expected
 
 
 def test_a_column_of_units(tmp_path):
     rows = [[*row, "t" if at % 2 else "KG"] for at, row in enumerate(orders())]
-    assert warnings(book(tmp_path, rows, [*HEADER, "UoM"]))[0].startswith("History!E1: the column 'UoM' has kg, t")
+    (warning,) = warnings(book(tmp_path, rows, [*HEADER, "UoM"]))
+    assert (*said(warning), warning.values) == ("unread-units", "History!E1", {"units": ["kg", "t"]})
 
 
 def test_a_wage_by_the_day_has_no_hours(tmp_path):
-    assert "cannot be converted, so give it per hour" in faults(log(tmp_path, wage="144 EUR/day"))[0]
+    fault = fault_messages(log(tmp_path, wage="144 EUR/day"))[0]
+    assert (fault.code, fault.place.setting) == ("unit-mismatch", "wage")

@@ -7,7 +7,7 @@ import pytest
 import hedgeway
 from support.dispatch import workbook
 from support.exports import log, warnings
-from support.workbooks import write_sheets
+from support.workbooks import located, write_sheets
 
 
 def evenings(hour, days=(3, 4, 5)):
@@ -21,7 +21,7 @@ def evenings(hour, days=(3, 4, 5)):
 def test_evenings_that_pass_midnight_are_whole_days(tmp_path, days, form):
     def opens(hour, **settings):
         path = log(tmp_path, times=[f"{time:{form}}" for time in evenings(hour, days)], **settings)
-        return [day["opens"].tolist() for day in hedgeway.load(path)._data.source.days]
+        return [day["opens"].tolist() for day in hedgeway.load(path).data.source.days]
 
     assert opens(19) == opens(16) == opens(19, day_start=12)
     assert len(opens(19, day_start=0)) > len(days)
@@ -29,18 +29,18 @@ def test_evenings_that_pass_midnight_are_whole_days(tmp_path, days, form):
 
 def test_an_evening_in_times_of_day(tmp_path):
     path = log(tmp_path, times=[time.time() for time in evenings(19, [3])])
-    assert hedgeway.load(path)._data.minutes == 361
+    assert hedgeway.load(path).data.minutes == 361
 
 
 def test_whole_calendar_days_with_a_lull_stay_as_they_are(tmp_path):
     times = [datetime.datetime(2025, 3, day, hour, 30) for day in (3, 4) for hour in (0, 1, *range(7, 24))]
-    assert [len(day) for day in hedgeway.load(log(tmp_path, times=times))._data.source.days] == [19, 19]
+    assert [len(day) for day in hedgeway.load(log(tmp_path, times=times)).data.source.days] == [19, 19]
 
 
 def test_a_stray_date_in_a_log_of_days(tmp_path):
     times = evenings(12)
     times[4] = times[4].replace(year=2024)
-    assert warnings(log(tmp_path, times=times))[0].startswith("Orders!A6: 2024-03-03 lies 365 days before")
+    assert located(warnings(log(tmp_path, times=times))) == [("stray-date", "Orders!A6")]
 
 
 def test_trips_that_pass_midnight_fit_as_earlier_ones_do(tmp_path):
@@ -62,38 +62,39 @@ def test_trips_that_pass_midnight_fit_as_earlier_ones_do(tmp_path):
 def test_days_that_the_export_cuts_are_pointed_out(tmp_path, hour):
     times = evenings(hour)
     assert not warnings(log(tmp_path, times=times))
-    assert warnings(log(tmp_path, times=times[14:]))[0].startswith("Orders!A2: the log starts at")
-    assert warnings(log(tmp_path, times=times[:-14]))[0].startswith("Orders!A44: the log ends at")
+    assert located(warnings(log(tmp_path, times=times[14:]))) == [("cut-day", "Orders!A2")]
+    assert located(warnings(log(tmp_path, times=times[:-14]))) == [("cut-day", "Orders!A44")]
 
 
 def test_evenings_that_were_exported_by_calendar_date(tmp_path):
     path = log(tmp_path, times=[time for time in evenings(19, range(2, 9)) if 3 <= time.day <= 8])
-    assert hedgeway.load(path)._data.minutes == 361
+    assert hedgeway.load(path).data.minutes == 361
 
 
 def test_a_short_lull_inside_calendar_days_is_pointed_out(tmp_path):
     times = [datetime.datetime(2025, 3, day, hour, 30) for day in (3, 4) for hour in (0, 1, *range(7, 24))]
-    assert "Set day_start" in warnings(log(tmp_path, times=times))[0]
+    warning = warnings(log(tmp_path, times=times))[0]
+    assert (warning.code, warning.remedy.settings) == ("lull-within-day", ("day_start",))
     assert not warnings(log(tmp_path, times=times, day_start=0))
 
 
 @pytest.mark.parametrize(
-    ("header", "hour", "label", "words"),
+    ("header", "hour", "label", "expected"),
     [
-        ("day", 19, lambda time: time, "Orders!F17: the day changes at midnight"),
-        ("day", 19, lambda time: time - datetime.timedelta(hours=6), None),
-        ("order date", 12, lambda time: time, "Orders!F1: the column 'order date' has 3 dates and is not read"),
+        ("day", 19, lambda time: time, [("day-split-at-midnight", "Orders!F17")]),
+        ("day", 19, lambda time: time - datetime.timedelta(hours=6), []),
+        ("order date", 12, lambda time: time, [("unread-dates", "Orders!F1")]),
     ],
 )
-def test_dates_in_a_column_of_their_own(tmp_path, header, hour, label, words):
+def test_dates_in_a_column_of_their_own(tmp_path, header, hour, label, expected):
     rows = [[time.time(), 0, 0, 1, 1, label(time).date()] for time in evenings(hour)]
     found = warnings(workbook(tmp_path, {"Orders": [["time", "pickup_x", "pickup_y", "x", "y", header], *rows]}))
-    assert found[0].startswith(words) if words else not found
+    assert located(found) == expected
 
 
 def test_unix_seconds_are_not_minutes(tmp_path):
     times = [time.replace(tzinfo=datetime.UTC).timestamp() for time in evenings(12)]
-    assert hedgeway.load(log(tmp_path, times=times))._data.minutes == 361
+    assert hedgeway.load(log(tmp_path, times=times)).data.minutes == 361
 
 
 @pytest.mark.parametrize("settings", [{"log_sheets": "all"}, {"log_sheet": "Early", "log_sheets": "Early, Late"}])
@@ -107,6 +108,6 @@ def test_a_hybrid_models_log_on_several_sheets(tmp_path, settings):
         "Early": [header, *rows[:38]],
         "Late": [header, *rows[38:]],
     }
-    summary = hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets), settings).summary()
-    assert "from 3 logged days; 19 orders" in summary
-    assert "Log 57 used and 0 skipped, from Early, Late" in summary
+    instance = hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets), settings)
+    assert "from 3 logged days; 19 orders" in instance.summary()
+    assert instance.input_summary["sheets"] == [{"sheet": "Log", "used": 57, "skipped": 0}]
