@@ -13,7 +13,7 @@ from hedgeway.instances.workbook import grid
 from hedgeway.instances.workbook.formats import excel, source
 from hedgeway.saa.messages import Place
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import fault_messages, located, said, write_sheets
+from support.workbooks import fault_messages, located, rewrite, said, write_sheets
 
 
 def spoilt(tmp_path, sheets, **cells):
@@ -132,16 +132,8 @@ def test_missing_misspelt_and_competing_sheets(tmp_path):
 
 def test_a_zero_that_no_program_ever_calculated_is_no_value(tmp_path):
     """XlsxWriter, and so pandas, saves 0 for every formula."""
-    with (
-        zipfile.ZipFile(spoilt(tmp_path, tiny(), Inbound_E2="=D2*2")) as old,
-        zipfile.ZipFile(tmp_path / "zero.xlsx", "w") as new,
-    ):
-        for name in old.namelist():
-            new.writestr(
-                name, old.read(name).replace(b"</f><v />", b"</f><v>0</v>").replace(b"</f><v/>", b"</f><v>0</v>")
-            )
-        assert b"<v>0</v>" in new.read("xl/worksheets/sheet4.xml")
-    assert located(fault_messages(tmp_path / "zero.xlsx")) == [("unsaved-formula", "Inbound!E2")]
+    path = rewrite(spoilt(tmp_path, tiny(), Inbound_E2="=D2*2"), (rb"</f><v ?(?:/>|></v>)", b"</f><v>0</v>"))
+    assert located(fault_messages(path)) == [("unsaved-formula", "Inbound!E2")]
 
 
 def zipped(**parts):

@@ -175,7 +175,7 @@ def test_xml_that_is_cut_short_is_refused(tmp_path):
     assert said(fault_messages(path)[0]) == ("damaged-file", "Settings!B4")
 
 
-@pytest.mark.parametrize("text", ["Köln", "Straße", "m³,–", "customer;rate\r\nCité;12 €\r\n"])
+@pytest.mark.parametrize("text", ["Köln", "Straße", "unit,rate\r\nm³,–\r\n", "customer;rate\r\nCité;12 €\r\n"])
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_short_texts_are_not_taken_for_another_encoding(text, encoding):
     assert decoded("t", text.encode(encoding), None, messages := Messages()) == text

@@ -46,7 +46,7 @@ def test_columns_in_other_units_give_the_same_network(tmp_path, columns):
     assert converted.messages[0].code == "unit-converted"
 
 
-def test_rates_without_a_unit_are_doubted_only_where_units_differ(tmp_path):
+def test_rates_without_a_unit_get_a_warning_only_where_units_differ(tmp_path):
     def saved(**columns):
         return write_sheets(tmp_path / "book.xlsx", headed(network(orders()), quantity=(" (kg)", 1), **columns))
 
