@@ -126,7 +126,7 @@ class OtherSpreadsheet:
             "formats."
         )
         self.notes = (note("unchecked-format", Place(name), cause, "To have those checked, save it as .xlsx."),)
-        command = [sys.executable, "-P", child_process.__file__, str(limits.MOST_ROWS), str(limits.MOST_CELLS)]
+        command = [sys.executable, "-P", child_process.__file__, kind, str(limits.MOST_ROWS), str(limits.MOST_CELLS)]
         done = subprocess.run(command, input=content, capture_output=True)
         if b"PasswordError" in done.stderr:
             raise _has_password(name)

@@ -1,7 +1,7 @@
 """Run as a script, it reads a spreadsheet from its input and pickles the sheets to its output.
 
-python-calamine ends the process that cannot hold a sheet's whole rectangle. The extent of .xls, .xlsb and .ods sheets
-is not known beforehand, so they are read here.
+python-calamine aborts its process if a sheet's whole rectangle does not fit in memory. The extent of .xls, .xlsb and
+.ods sheets is not known beforehand, so they are read in a process of their own.
 """
 
 import contextlib
@@ -27,7 +27,7 @@ def _as_in_xlsx(cell: Any) -> Any:
     return cell
 
 
-def _sheets(content: bytes, most_rows: int, most_cells: int) -> dict[str, dict[str, Any]]:
+def _sheets(content: bytes, kind: str, most_rows: int, most_cells: int) -> dict[str, dict[str, Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
@@ -41,12 +41,14 @@ def _sheets(content: bytes, most_rows: int, most_cells: int) -> dict[str, dict[s
                     cells += len(row)
                 if len(rows) > most_rows or cells > most_cells:
                     break
+            # python-calamine raises an error if it is asked for the merged cells of the other formats.
+            merged = sheet.merged_cell_ranges if kind == ".xls" else None
             sheets[about.name] = {
                 "hidden": about.visible != SheetVisibleEnum.Visible,
                 "size": (len(rows), cells),
                 "rows": rows if len(rows) <= most_rows and cells <= most_cells else [],
                 "first_position": left + 1,
-                "merged": [(a[1] + 1, a[0] + 1, b[0] + 1) for a, b in sheet.merged_cell_ranges or ()],
+                "merged": [(a[1] + 1, a[0] + 1, b[0] + 1) for a, b in merged or ()],
             }
     return sheets
 
@@ -58,4 +60,4 @@ if __name__ == "__main__":
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
-    pickle.dump(_sheets(sys.stdin.buffer.read(), int(sys.argv[1]), int(sys.argv[2])), sys.stdout.buffer)
+    pickle.dump(_sheets(sys.stdin.buffer.read(), sys.argv[1], int(sys.argv[2]), int(sys.argv[3])), sys.stdout.buffer)
