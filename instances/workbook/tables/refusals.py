@@ -19,7 +19,12 @@ RefusedRows = dict[int, list[tuple[str, Refusal]]]
 
 _EXAMPLES = 3
 _TOTALS = Refusal("totals-row", "a totals row", "this looks like a totals row.", "Delete the row.")
-_SKIP = Remedy("Correct them, or set skip_unreadable_rows to yes in Settings.", ("skip_unreadable_rows",), ("yes",))
+_CORRECT = Remedy("Correct them. Examples follow.")
+_SKIP = Remedy(
+    "Correct them, or set skip_unreadable_rows to yes in Settings. Examples follow.",
+    ("skip_unreadable_rows",),
+    ("yes",),
+)
 
 
 def refused_rows(sheet: Sheet, raw: Cells, columns: Cells) -> RefusedRows:
@@ -79,8 +84,8 @@ def _summarise_log(table: SheetTable, sheet: Sheet, refused: RefusedRows, skip: 
     if skip and not ambiguous:
         table.messages.note("skipped-rows", table.place, f"{share} were skipped: {reasons}.", **values)
         return []
-    cause = f"{share} cannot be read: {reasons}. Examples follow."
-    table.messages.fault("unreadable-rows", table.place, cause, "Correct them." if ambiguous else _SKIP, **values)
+    cause = f"{share} cannot be read: {reasons}."
+    table.messages.fault("unreadable-rows", table.place, cause, _CORRECT if ambiguous else _SKIP, **values)
     examples, shown = [], Counter[str]()
     for index, name, refusal in worst:
         if (refusal.ambiguous or not skip) and shown[refusal.reason] < _EXAMPLES:
