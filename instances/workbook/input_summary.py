@@ -1,4 +1,4 @@
-"""What was understood of a workbook, in figures by which a person can tell a misreading."""
+"""A summary of what was read, with the figures that would show a person that something was misread."""
 
 import datetime
 from collections import Counter

@@ -60,5 +60,5 @@ class FileFormat:
 
 
 def figure(value: float, decimals: int = 0) -> str:
-    """For `describe`: a number that is small in the workbook's unit keeps three significant digits."""
+    """Format a number for `describe`. One that would round to almost nothing keeps three significant digits."""
     return f"{value:.3g}" if 0 < abs(value) < 10 ** (1 - decimals) else f"{value:,.{decimals}f}"

@@ -18,13 +18,14 @@ from hedgeway.instances.workbook.formats.source import InputFile
 from hedgeway.instances.workbook.grid import Grid
 from hedgeway.instances.workbook.input_summary import InputSummary
 from hedgeway.instances.workbook.messages import Messages, input_error
-from hedgeway.instances.workbook.names import Names, as_name, did_you_mean, keyword, nearest, quoted
+from hedgeway.instances.workbook.names import Names, as_name, keyword, quoted
 from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.instances.workbook.settings import (
     REQUIRED_SETTINGS,
     SETTINGS,
     Entry,
     given_entries,
+    named_model,
     read_entries,
     sheet_entries,
 )
@@ -35,7 +36,7 @@ from hedgeway.instances.workbook.tables.logs import LogSheets, repeated_rows
 from hedgeway.instances.workbook.tables.sheet_names import find_sheet
 from hedgeway.instances.workbook.tables.unit_agreement import agree_on
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Place, Remedy, of_severity
+from hedgeway.saa.messages import Place, Remedy
 
 _LOG_SOURCES = ("file", "sheet", "sheets")
 
@@ -81,6 +82,7 @@ class Workbook(Messages):
     def read_settings(
         self, models: Sequence[str], schema_of: Callable[[str], Schema], overrides: Mapping[str, Any]
     ) -> Schema:
+        """Read the sheet Settings alone, and return the schema of the model that it names."""
         if not self.source.has_sheets and not self.source.path.is_dir():
             file = self.source.path
             damaged = "damaged, or is " * file.suffix.lower().startswith((".xls", ".ods"))
@@ -99,7 +101,7 @@ class Workbook(Messages):
             encoding = entries["encoding"].value if "encoding" in entries else None
             entries = self._settings_entries(name, encoding and as_name(encoding), self, overrides)
         self._entries = entries
-        schema = schema_of(self._model(models))
+        schema = schema_of(named_model(entries, models, self))
         self.settings = read_entries(schema.all_settings(), entries, self)
         self.settings["model"] = schema.model
         if (zone := self.settings["time_zone"]) and not holds_all_year(zone):
@@ -137,6 +139,7 @@ class Workbook(Messages):
             self.units[dimension] = unit
 
     def _join_parts(self) -> None:
+        """Bring all sheets to the same units. Then join the parts of each log, and check its days."""
         self.agree_on("quantity")
         self.agree_on("money")
         # Only a model that averages over a log's days has a setting for their start.
@@ -151,7 +154,7 @@ class Workbook(Messages):
                 self.report(*check_log_days(self.tables[sheet.name], sheet.name, setting, self.settings[setting]))
 
     def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
-        """A log may run over several sheets, which are joined once their units agree."""
+        """Read a sheet of the schema. A log may have several parts, which `_join_parts` joins later."""
         prefix, settings = sheet.name.lower(), self.settings
         headers = {column.name: settings.get(f"{prefix}_{column.name}") for column in sheet.columns if sheet.log}
         conventions = Conventions(
@@ -160,7 +163,7 @@ class Workbook(Messages):
             time_zone=typed_zone(settings.get("time_zone") or ""),
         )
         context = SheetContext(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
-        # A sheet that the user has pointed to is not read by a mere accident of its name.
+        # A sheet that the user has pointed to gets no advice to rename it, as an optional one otherwise does.
         pointed_to = name or (sheet.log and any(settings.get(f"{prefix}_{part}") for part in _LOG_SOURCES))
         before, as_read = self.fault_count, replace(sheet, optional=False) if pointed_to else sheet
         try:
@@ -220,7 +223,7 @@ class Workbook(Messages):
         return self._entries.get(keyword(setting))
 
     def setting_fault(self, name: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any) -> None:
-        """Note a fault at a setting's cell."""
+        """Report a fault at a setting's cell."""
         if not cause:  # TRANSITION
             code, cause = "uncoded", code
         self.fault(code, self.setting_place(name), cause, remedy, **values)
@@ -248,21 +251,6 @@ class Workbook(Messages):
         if not entries:
             self.raise_faults()
         return entries | given_entries(overrides)
-
-    def _model(self, models: Sequence[str]) -> str:
-        entry, choices = self._entries.get("model"), ", ".join(models)
-        if entry is None or entry.value is None:
-            remedy = Remedy(f"Add a row 'model' with one of {choices}.", choices=tuple(models))
-            self.setting_fault("model", "missing-setting", "no model is named.", remedy)
-        else:
-            for model in models:
-                if keyword(model) == keyword(entry.value):
-                    return model
-            match = nearest(as_name(entry.value), models)
-            remedy = Remedy(f"Choose from {choices}.", choices=tuple(models))
-            cause = f"{quoted(entry.value)} is no model.{did_you_mean(match)}"
-            self.setting_fault("model", "unknown-choice", cause, remedy, suggestion=match)
-        raise InputError(*of_severity(self.messages, "fault"))
 
     def _taken_sheets(self, siblings: Sequence[Sheet], own: Sheet) -> list[Sheet]:
         """The siblings, and the sheets that the settings give to other logs, which may have the same headers."""

@@ -1,7 +1,7 @@
 """The Settings sheet, and values given on the command line in its place."""
 
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,8 @@ from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import as_name, did_you_mean, keyword, nearest, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.tables.headers import body_of, find_header
-from hedgeway.saa.messages import Place, Remedy
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place, Remedy, of_severity
 
 SETTINGS = Sheet(
     "Settings",
@@ -88,6 +89,23 @@ def given_entries(values: Mapping[str, Any], label: str = "") -> dict[str, Entry
         )
         for name, value in values.items()
     }
+
+
+def named_model(entries: Mapping[str, Entry], models: Sequence[str], messages: Messages) -> str:
+    """Which of `models` the settings name. If none, reading cannot go on, and all faults so far are raised."""
+    entry, choices = entries.get("model"), tuple(models)
+    place = entry.place_of("model") if entry else Place(SETTINGS.name, setting="model")
+    if entry is None or entry.value is None:
+        remedy = Remedy(f"Add a row 'model' with one of {', '.join(models)}.", choices=choices)
+        messages.fault("missing-setting", place, "no model is named.", remedy)
+    elif found := [model for model in models if keyword(model) == keyword(entry.value)]:
+        return found[0]
+    else:
+        match = nearest(as_name(entry.value), models)
+        remedy = Remedy(f"Choose from {', '.join(models)}.", choices=choices)
+        cause = f"{quoted(entry.value)} is no model.{did_you_mean(match)}"
+        messages.fault("unknown-choice", place, cause, remedy, suggestion=match)
+    raise InputError(*of_severity(messages.messages, "fault"))
 
 
 def read_entries(

@@ -118,7 +118,7 @@ class SheetTable:
     def fault(
         self, row: Row | None, column: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any
     ) -> None:
-        """Note a fault at a cell, or at the column's header."""
+        """Report a fault at a cell, or at the column's header."""
         if not cause:  # TRANSITION
             code, cause = "uncoded", code
         self.messages.fault(code, self.cell(None if row is None else row.number, column), cause, remedy, **values)

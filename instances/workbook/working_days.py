@@ -15,10 +15,14 @@ DAY_START = Field(
     high=24,
 )
 
-# In minutes. Among many orders a shorter pause is a lull; and with a long one, calendar days cannot be meant.
-_LEAST_LULL, _LEAST_BUSY_LULL, _LONG_LULL, _MOST_AT_MIDNIGHT = 180, 100, 480, 180
-# Between fewer orders, any hour is a lull.
-_FEWEST_ORDERS, _MANY_ORDERS = 8, 100
+# In minutes: the shortest pause that is a lull, in a small log and in one of many orders.
+_LEAST_LULL, _LEAST_BUSY_LULL, _MANY_ORDERS = 180, 100, 100
+# Days are always parted in a lull this long.
+_LONG_LULL = 480
+# Work runs past midnight if the pause around midnight is no longer than this.
+_MOST_AT_MIDNIGHT = 180
+# Fewer orders leave long pauses by chance.
+_FEWEST_ORDERS = 8
 
 
 def lull(minutes: Floats) -> tuple[float, float] | None:

@@ -16,6 +16,7 @@ from hedgeway.instances.workbook.settings import SETTINGS
 
 _HEADER_FILL = PatternFill("solid", fgColor="1F4E5F")
 _SPARE_ROWS = 1000
+_MOST_BLANK_COLUMNS = 4
 
 
 def workbook_bytes(schema: Schema, draft: Draft) -> bytes:
@@ -49,11 +50,15 @@ def help_text(field: Field) -> str:
 
 
 def _written_columns(sheet: Sheet, draft: Draft) -> list[Field]:
-    """The columns that are required, or that a row names even if it leaves them blank. Instructions has the rest."""
+    """A few blank optional columns invite the user to fill them. Many would hide the data, so they are left out.
+
+    A row keeps a blank column in any case by naming it. The sheet Instructions explains those that are left out.
+    """
     if sheet.name not in draft.sheets:
         return []
     named = set().union(*draft.sheets[sheet.name])
-    return [column for column in sheet.columns if column.required or column.name in named or not named]
+    used = [column for column in sheet.columns if column.required or column.name in named]
+    return used if named and len(sheet.columns) - len(used) > _MOST_BLANK_COLUMNS else list(sheet.columns)
 
 
 def condition(part: Field | Sheet) -> str:  # TRANSITION

@@ -56,11 +56,10 @@ def test_every_model_names_the_sheets_that_it_does_not_read(tmp_path, model):
     assert [each.values for each in found if each.code == "unread-parts"] == [{"sheets": ["Rate card"], "columns": 0}]
 
 
-def test_a_written_workbook_explains_the_columns_and_sheets_that_it_leaves_out():
-    name, blank, unused = (Field(each, "name", f"The {each}.", optional=each != "name") for each in ("name", "a", "b"))
-    sheets = Sheet("Given", "", (name, blank, unused)), Sheet("Absent", "", (name,), optional=True)
-    content = workbook_bytes(Schema("m", "", sheets), Draft({}, {"Given": [{"name": "x", "a": None}]}))
-    book = openpyxl.load_workbook(io.BytesIO(content))
-    assert (book.sheetnames[2:], next(book["Given"].values)) == (["Given"], ("name", "a"))
-    explained = {text for _, text in book["Instructions"].values}
-    assert [help_text(each) in explained for each in (name, blank, unused)] == [True, False, True]
+def test_a_written_workbook_has_no_wall_of_blank_columns_and_explains_what_it_leaves_out():
+    name, blank, *unused = (Field(each, "name", f"The {each}.", optional=each != "n") for each in "nabcdef")
+    sheets = Sheet("Few", "", (name, blank)), Sheet("Many", "", (name, blank, *unused)), Sheet("Absent", "", (name,))
+    draft = Draft({}, {"Few": [{"n": "x"}], "Many": [{"n": "x", "a": None}]})
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(Schema("m", "", sheets), draft)))
+    assert {page.title: next(page.values) for page in book.worksheets[2:]} == {"Few": ("n", "a"), "Many": ("n", "a")}
+    assert {text for _, text in book["Instructions"].values} >= set(map(help_text, [name, *unused]))

@@ -109,10 +109,21 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_messy_workbooks(example, form, tmp_path):
+@pytest.mark.parametrize(
+    "forms",
+    [
+        ["decomposed accents", "headers in words", "case and spaces"],
+        ["columns reversed", "extra columns and sheets", "repeated header", "blank rows", "title and margin"],
+        ["numbers as text", "dates as text"],
+        ["decimal commas"],
+    ],
+    ids=", ".join,
+)
+def test_messy_workbooks(example, forms, tmp_path):
     _, sheets, clean = example
-    assert contents(write_sheets(tmp_path / "messy.xlsx", FORMS[form](sheets))) == clean
+    for form in forms:
+        sheets = FORMS[form](sheets)
+    assert contents(write_sheets(tmp_path / "messy.xlsx", sheets)) == clean
 
 
 def test_merged_name_cells(example, tmp_path):
@@ -163,7 +174,7 @@ def test_macro_enabled_workbooks(example, tmp_path):
 @pytest.mark.parametrize("ending", ["xlsx", *(pytest.param(each, marks=pytest.mark.slow) for each in ("xls", "ods"))])
 def test_round_trips_through_libreoffice(tmp_path, ending):
     """It also calculates formulas, which gives them the saved values that a user's file has."""
-    originals = [example_file(tmp_path, name) for name in EXAMPLES]
+    originals = [example_file(tmp_path, name) for name in (WORKBOOK_MODELS if ending == "xlsx" else EXAMPLES)]
 
     def add_formulas(book):
         book["Inbound"]["E2"], book["Demand"]["F2"] = "=D2*2.5", '=IF(D2>0,"",1)'

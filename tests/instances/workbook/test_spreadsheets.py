@@ -69,7 +69,8 @@ def with_formulas(tmp_path, cells, *changes):
             saved[cell.split("!")[0]][cell.split("!")[1]] = f"={formula}+0*{number}"
 
     saving = [
-        (rb"\+0\*%d</f><v ?(?:/>|></v>)" % number, b"</f><v>%g</v>" % value) for number, (_, value) in enumerate(cells.values())
+        (rb"\+0\*%d</f><v ?(?:/>|></v>)" % number, b"</f><v>%g</v>" % value)
+        for number, (_, value) in enumerate(cells.values())
     ]
     return rewrite(write_sheets(tmp_path / "book.xlsx", tiny(), add), *saving, *changes)
 
