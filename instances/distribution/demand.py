@@ -29,7 +29,7 @@ def check_demand_source(workbook: Workbook, times: Times) -> None:
             workbook.setting_fault(
                 "skip_unreadable_rows", "every row of History was skipped. Set skip_unreadable_rows to no, to see why."
             )
-        elif not any("cannot be read" in fault for fault in workbook.faults):
+        elif not workbook.has("unreadable-rows"):
             workbook.faults.append(
                 "Demand: no demand is given. Add rows to one of the sheets Demand, Scenarios and History."
             )

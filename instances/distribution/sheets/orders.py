@@ -113,7 +113,7 @@ def _read_table(workbook: Workbook, network: Network) -> SheetTable:
         columns[0] = replace(columns[0], optional=False)
     noted = len(workbook.notes)
     table = workbook.read_sheet(replace(sheet, columns=tuple(columns)), name=name)
-    if skipped := [note for note in workbook.notes[noted:] if " were skipped: " in note]:
+    if skipped := [note for note in workbook.notes[noted:] if getattr(note, "code", "") == "skipped-rows"]:
         workbook.notes.remove(skipped[0])
         workbook.warn([f"{skipped[0]} Those orders are not in this guide."])
     return table
