@@ -55,6 +55,12 @@ def test_the_python_example(examples):
     assert names["loads"]["quantity"].sum() == sum(names["guide"].tables["vehicles"]["load"]) > 0
 
 
+def test_the_smps_example_has_the_textbooks_optimum():
+    result = hedgeway.solve(DOCS / "examples/smps/farmer.cor", workers=1)
+    assert result.plan == pytest.approx({"ACRES_W": 170, "ACRES_C": 80, "ACRES_B": 250})
+    assert (result.expected_cost, result.vss["value"]) == pytest.approx((-108_390, 1_150))
+
+
 def test_the_reference_matches_the_schemas():
     script = runpy.run_path(str(DOCS / "make_reference.py"))
     written = {page: page.read_text("utf-8") for page in [script["INDEX"], *script["FOLDER"].iterdir()]}

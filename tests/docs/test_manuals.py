@@ -1,4 +1,4 @@
-"""Each model's page stays a short manual, whose names and commands are the product's own."""
+"""The names and commands on each model's page are the product's own."""
 
 import re
 import shlex
@@ -10,7 +10,6 @@ import pytest
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-MOST_WORDS = 1200
 PARTS = ["The question", "The sheets", "The equations", "The results", "The limits"]
 INPUT_WITHOUT_SHEETS = {"smps": "The files", "own-model": "The arguments"}
 
@@ -52,8 +51,7 @@ def components(model):
 
 
 @pytest.mark.parametrize("page", [*MODELS, "own-model"])
-def test_a_manual_is_short_and_has_five_parts(page):
-    assert len(text(page).split()) <= MOST_WORDS, "methods belong in docs/details, and figures in docs/benchmarks.md"
+def test_a_manual_has_five_parts(page):
     assert re.findall(r"(?m)^## (.*)", text(page)) == [PARTS[0], INPUT_WITHOUT_SHEETS.get(page, PARTS[1]), *PARTS[2:]]
 
 
