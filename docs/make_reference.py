@@ -7,7 +7,6 @@ from hedgeway.catalogue import WORKBOOK_MODELS, Model
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.schema import READING_SETTINGS, Sheet
-from hedgeway.instances.workbook.writer import condition
 
 INDEX = Path(__file__).with_name("reference.md")
 FOLDER = INDEX.with_suffix("")
@@ -33,18 +32,15 @@ def default_of(field: Field) -> str:
 
 
 def table(title: str, fields: Sequence[Field]) -> Iterator[str]:
-    """Columns that one setting turns on share a line below it."""
     yield f"| {title} | Meaning | Unit | Give | Default |\n|---|---|---|---|---|"
     for field in fields:
         name = f"--{field.name.replace('_', '-')}" if title == "Option" else field.name
         yield row((f"`{name}`", field.description, field.unit, field.allowed(), default_of(field)))
     yield ""
-    for sentence in filter(None, dict.fromkeys(map(condition, fields))):
-        yield f"{listed(field.name for field in fields if condition(field) == sentence)}:{sentence}\n"
 
 
 def sheet_section(heading: str, sheet: Sheet) -> Iterator[str]:
-    yield f"## {heading}\n\n{sheet.description}{condition(sheet)}\n"
+    yield f"## {heading}\n\n{sheet.description}\n"
     yield from table("Column", sheet.columns)
 
 
