@@ -16,7 +16,7 @@ class Kitchens:
         return [{"pickup": f"K{number:02}", "x": x, "y": y} for number, (x, y) in enumerate(self.places.tolist(), 1)]
 
     def orders(self, opening: datetime.datetime, minutes: float, expected: float) -> list[dict[str, Any]]:
-        """One meal's, which peak halfway through."""
+        """The orders of one mealtime. They peak halfway through it."""
         rng, orders = self.rng, []
         for minute in np.sort(np.floor(minutes * rng.beta(2, 2, rng.poisson(expected)))):
             kitchen, placed = rng.integers(_KITCHENS), opening + datetime.timedelta(minutes=minute)

@@ -1,35 +1,102 @@
-"""Where the orders of a log are picked up and delivered."""
+"""Where the orders of a log are picked up and delivered: the columns, and the sheet Pickups that they may name."""
+
+import math
+from collections.abc import Mapping
 
 import numpy as np
 
-from hedgeway.instances.couriers.coordinates import in_km
+from hedgeway.instances.couriers.checks import BadRowError, has_rows, read_rows
+from hedgeway.instances.couriers.coordinates import KM_PER_UNIT, coordinate, in_km
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.instances.workbook.schema import Sheet
+from hedgeway.instances.workbook.table import Row, SheetTable
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Remedy
 
-_FAULTS_SHOWN = 3
+Point = tuple[float, float]
+
+# An order's own coordinates may be a phone's reading at the shop's door.
+_SAME_PLACE_KM = 0.25
+
+PICKUPS = Sheet(
+    "Pickups",
+    "Where the shops or restaurants are that the log of orders names.",
+    (
+        Field("pickup", "name", "Its name."),
+        coordinate("x", "How far east it is."),
+        coordinate("y", "How far north it is."),
+    ),
+    key=("pickup",),
+    optional=True,
+    log=True,
+)
+PICKUP_COLUMNS = (
+    coordinate("pickup_x", "How far east it was picked up.", optional=True),
+    coordinate("pickup_y", "How far north it was picked up.", optional=True),
+    Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
+)
+DELIVERY_COLUMNS = (
+    coordinate("x", "How far east it was delivered."),
+    coordinate("y", "How far north it was delivered."),
+)
 
 
-def trip_ends(workbook: Workbook) -> tuple[Floats, Bools]:
-    """Km by row of Orders, pickup or delivery, and x or y; and which rows have a pickup. The others are NaN."""
-    orders, pickups = workbook["Orders"], {row["pickup"]: (row["x"], row["y"]) for row in workbook["Pickups"]}
-    ends = np.full((len(orders), 2, 2), np.nan)
-    for number, row in enumerate(orders):
-        own = row.has("pickup_x", "pickup_y")
-        if start := (row["pickup_x"], row["pickup_y"]) if own else pickups.get(row.get("pickup")):
-            ends[number] = start, (row["x"], row["y"])
-    placed = ~np.isnan(ends[:, 0, 0])
-    lacking = [orders.rows[number] for number in np.flatnonzero(~placed).tolist()]
-    if lacking and placed.any() and workbook.settings["skip_unreadable_rows"]:
-        workbook.notes.append(
-            f"{orders.grid.name}: {len(lacking):,} of {len(orders):,} rows have no place of pickup, and were skipped. "
-            f"The first is row {lacking[0].number}."
+def find_order_log(workbook: Workbook, sheet: str) -> SheetTable | None:
+    """The log, if the workbook has one. Also checks that Pickups is used, and agrees with the log."""
+    log, pickups = workbook[sheet], workbook["Pickups"]
+    found = has_rows(workbook, log)
+    if any(log.column("pickup")):
+        _check_pickups_agree(workbook, log)
+    elif pickups.rows:
+        remedy = Remedy("To use it, name each order's pickup in the column pickup.", (f"{sheet.lower()}_pickup",))
+        workbook.note("unused-sheet", pickups.place, f"it is not used, since no row of {sheet} names a pickup.", remedy)
+    return log if found else None
+
+
+def named_pickups(workbook: Workbook) -> dict[str, Point]:
+    return {row["pickup"]: (row["x"], row["y"]) for row in workbook["Pickups"]}
+
+
+def trip_ends(order: Row, pickups: Mapping[str, Point]) -> tuple[float, float, float, float]:
+    """The x and y of the order's pickup and of its delivery, in the workbook's unit."""
+    if order.has("pickup_x", "pickup_y"):
+        return order["pickup_x"], order["pickup_y"], order["x"], order["y"]
+    if order["pickup"] in pickups:
+        return *pickups[order["pickup"]], order["x"], order["y"]
+    raise BadRowError(
+        "pickup_y" if order.has("pickup_x") else "pickup" if pickups else "pickup_x",
+        "no-pickup",
+        "the order has no place of pickup.",
+        "Give pickup_x and pickup_y, or a pickup from the sheet Pickups.",
+    )
+
+
+def trips_in_km(workbook: Workbook, log: SheetTable) -> Floats:
+    """By order, pickup or delivery, and x or y."""
+    pickups = named_pickups(workbook)
+    ends = read_rows(workbook, log, lambda order: trip_ends(order, pickups))
+    trips = in_km(workbook, np.reshape(ends, (-1, 2, 2)))
+    workbook.raise_faults()
+    return trips
+
+
+def _check_pickups_agree(workbook: Workbook, log: SheetTable) -> None:
+    pickups, tolerance = named_pickups(workbook), _SAME_PLACE_KM / KM_PER_UNIT[workbook.settings["coordinates"]]
+    disagreeing = [
+        order
+        for order in log
+        if order.has("pickup_x", "pickup_y") and order["pickup"] in pickups
+        if math.dist((order["pickup_x"], order["pickup_y"]), pickups[order["pickup"]]) > tolerance
+    ]
+    if disagreeing:
+        log.fault(
+            disagreeing[0],
+            "pickup",
+            "two-sources",
+            f"Pickups puts {quoted(disagreeing[0]['pickup'])} far from this order's pickup_x and pickup_y. Of all "
+            f"orders, {len(disagreeing):,} disagree with Pickups.",
+            "Correct one of the places, or delete the column pickup. If Pickups is a sheet of your own, rename it.",
+            count=len(disagreeing),
         )
-    else:
-        for row in lacking[:_FAULTS_SHOWN]:
-            orders.fault(
-                row,
-                "pickup" if "pickup" in orders.positions else "pickup_y" if row.has("pickup_x") else "pickup_x",
-                f"the order has no place of pickup ({len(lacking):,} in all). Give pickup_x and pickup_y, or a pickup "
-                "from the sheet Pickups.",
-            )
-    return in_km(workbook, ends), placed

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.couriers.fluid_region import disc_region, log_region
-from hedgeway.instances.couriers.order_days import check_hopeless, has_orders, read_log
-from hedgeway.instances.couriers.simulator import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.couriers.order_days import find_hopeless_orders, read_order_days
+from hedgeway.instances.couriers.order_log import find_order_log
+from hedgeway.instances.couriers.simulator import MOST_COURIERS, MOST_EVENTS, check_routing_size
 from hedgeway.instances.workbook.names import keyword, quoted, suggestion
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.models.couriers.dispatch.data import POLICIES, ROUTED, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
+from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.models.couriers.dispatch.data import POLICIES, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
+from hedgeway.saa.messages import Remedy
 
 STRESSES = (Stress(0.8, 1.0), Stress(1.2, 1.0), Stress(1.0, 0.8), Stress(1.0, 1.2))
 _MINUTES, _WARM_UP = 2000.0, 200.0
@@ -34,7 +37,8 @@ _PASSED_ON = (
 def build_platform(workbook: Workbook) -> Platform:
     settings, policies = workbook.settings, _policies(workbook)
     travel = Travel(settings["speed"], settings["handling_time"])
-    orders = _logged_orders(workbook, travel) if has_orders(workbook, "Orders") else _poisson_orders(workbook, travel)
+    log = find_order_log(workbook, "Orders")
+    orders = _poisson_orders(workbook, travel) if log is None else _logged_orders(workbook, log, travel)
     given = {name: settings[name] for name in _SEARCHED if settings[name] is not None}
     if settings["search_price_premium"]:
         del given["price_premium"]
@@ -57,10 +61,11 @@ def _policies(workbook: Workbook) -> tuple[str, ...]:
     names = [name.strip() for name in re.split("[,;+]", workbook.settings["policies"] or "") if name.strip()]
     for name in names:
         if keyword(name) not in known:
-            hint, choices = suggestion(name, POLICIES), ", ".join(POLICIES)
-            workbook.setting_fault("policies", f"{quoted(name)} is no policy.{hint} Choose from {choices}.")
+            cause = f"{quoted(name)} is no policy.{suggestion(name, POLICIES)}"
+            remedy = Remedy(f"Choose from {', '.join(POLICIES)}.", ("policies",), POLICIES)
+            workbook.setting_fault("policies", "unknown-choice", cause, remedy, value=name)
     if not names and 1 in (workbook.settings["carried_orders"], workbook.settings["route_orders"]):
-        # It would be routing over again.
+        # With one order at a time, routing-single is the same as routing.
         del known[keyword(ROUTING_SINGLE)]
     return tuple(policy for key, policy in known.items() if not names or key in map(keyword, names))
 
@@ -68,15 +73,13 @@ def _policies(workbook: Workbook) -> tuple[str, ...]:
 def _poisson_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
     settings = workbook.settings
     disc = Disc(settings["radius"], settings["longest_trip"], settings["service_window"])
-    if settings["order_rate"] is None and not workbook.faults:
-        message = "there are no orders. Give the setting order_rate, or a sheet Orders."
-        workbook.setting_fault("order_rate", message)
+    if settings["order_rate"] is None and not workbook.has_faults:
+        remedy = Remedy("Give the setting order_rate, or a sheet Orders.", ("order_rate",))
+        workbook.setting_fault("order_rate", "no-demand", "there are no orders.", remedy)
     if (longest := disc.longest_trip * travel.pace + 2 * travel.handling_time) >= disc.service_window:
-        workbook.setting_fault(
-            "longest_trip",
-            f"the longest trip takes {longest:,.4g} minutes, and the service_window is {disc.service_window}. Lower "
-            "longest_trip, or widen the window.",
-        )
+        cause = f"the longest trip takes {longest:,.4g} minutes, and the service_window is {disc.service_window}."
+        remedy = Remedy("Lower longest_trip, or widen the window.", ("longest_trip", "service_window"))
+        workbook.setting_fault("longest_trip", "hopeless-orders", cause, remedy, minutes=longest)
     workbook.raise_faults()
     return {
         "source": disc,
@@ -87,18 +90,20 @@ def _poisson_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
     }
 
 
-def _logged_orders(workbook: Workbook, travel: Travel) -> dict[str, Any]:
-    settings, name = workbook.settings, workbook["Orders"].grid.name
+def _logged_orders(workbook: Workbook, table: SheetTable, travel: Travel) -> dict[str, Any]:
+    settings = workbook.settings
     if settings["order_rate"] is not None:
-        workbook.setting_fault("order_rate", f"the orders come from {name}. Leave order_rate blank, or remove the log.")
-    log, warm_up = read_log(workbook, "Orders", travel), settings["warm_up"] or 0.0
+        remedy = Remedy("Leave order_rate blank, or remove the log.", ("order_rate",))
+        workbook.setting_fault("order_rate", "two-sources", f"the orders come from {table.grid.name}.", remedy)
+    log, warm_up = read_order_days(workbook, table, travel), settings["warm_up"] or 0.0
     orders = np.concatenate(log.days)
     minutes = settings["minutes"] or math.floor(orders["opens"].max()) + 1 - warm_up
     counted = orders[(orders["opens"] >= warm_up) & (orders["opens"] < warm_up + minutes)]
     if not len(counted):
-        workbook.setting_fault("warm_up", "no order falls in the counted part of the day. Shorten the warm_up.")
+        remedy = Remedy("Shorten the warm_up.", ("warm_up",))
+        workbook.setting_fault("warm_up", "no-demand", "no order falls in the counted part of the day.", remedy)
     workbook.raise_faults()
-    hopeless = check_hopeless(workbook, name, counted)
+    hopeless = find_hopeless_orders(workbook, table, counted)
     return {
         "source": log,
         "region": log_region(counted[~hopeless], settings),
@@ -113,25 +118,15 @@ def _check_size(workbook: Workbook, platform: Platform) -> None:
     day = platform.warm_up + platform.minutes + len(platform.region.shares)
     rates = {"orders": platform.order_rate, "ad-hoc arrivals": platform.courier_rate}
     for events, rate in (rates | {"decision points": 1 / platform.epoch_minutes}).items():
-        if rate * day > MOST_EVENTS:
-            workbook.setting_fault(
-                "minutes",
-                f"a day of {day:,.0f} minutes has {rate * day:,.0f} {events}, and {MOST_EVENTS:,} is the most. Lower "
-                "the setting minutes, or split a log by its column day.",
-            )
-    rows = platform.given.get("couriers", platform.workload) + platform.order_rate * len(platform.region.shares)
-    if platform.workload > MOST_COURIERS:
-        workbook.setting_fault(
-            "order_rate",
-            f"the orders would keep {platform.workload:,.0f} couriers busy, and {MOST_COURIERS:,} is the most. Split "
-            "the region.",
-        )
-    elif set(ROUTED) & set(platform.policies) and rows > MOST_ROUTING_ROWS:
-        workbook.setting_fault(
-            "policies",
-            f"routing could meet {rows:,.0f} couriers and open orders at once, and takes {MOST_ROUTING_ROWS:,}. Leave "
-            "it out of the setting policies, with routing-single, or split the region.",
-        )
+        if (count := round(rate * day)) > MOST_EVENTS:
+            cause = f"a day of {day:,.0f} minutes has {count:,} {events}, and {MOST_EVENTS:,} is the most."
+            remedy = Remedy("Lower the setting minutes, or split a log by its column day.", ("minutes",))
+            workbook.setting_fault("minutes", "over-limit", cause, remedy, count=count, limit=MOST_EVENTS)
+    if (busy := platform.workload) > MOST_COURIERS:
+        cause = f"the orders would keep {busy:,.0f} couriers busy, and {MOST_COURIERS:,} is the most."
+        workbook.setting_fault("order_rate", "over-limit", cause, "Split the region.", count=busy, limit=MOST_COURIERS)
+    else:
+        check_routing_size(workbook, platform, "policies", "Leave it out of the setting policies, with routing-single")
 
 
 def describe_platform(platform: Platform) -> dict[str, str]:

@@ -2,9 +2,18 @@
 
 from dataclasses import replace
 
-from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS
-from hedgeway.instances.couriers.hybrid.schema import REGION
-from hedgeway.instances.couriers.order_days import LOG_COLUMNS
+from hedgeway.instances.couriers.coordinates import COORDINATES
+from hedgeway.instances.couriers.fluid_region import (
+    EXPIRY_PENALTY,
+    PICKUP_TIME,
+    PREFERENCES,
+    PRICE_SENSITIVITY,
+    SERVICE_WINDOW,
+    SPEED,
+    WAGE,
+)
+from hedgeway.instances.couriers.order_days import TIMED_ORDER_COLUMNS
+from hedgeway.instances.couriers.order_log import PICKUPS
 from hedgeway.instances.couriers.simulator import (
     DECISIONS,
     HANDLING_TIME,
@@ -17,33 +26,23 @@ from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.instances.workbook.working_days import DAY_START
 from hedgeway.models.couriers.dispatch.data import POLICIES
 
-REGION_SETTINGS = (
-    "wage",
-    "price_sensitivity",
-    "expiry_penalty",
-    "service_window",
-    "speed",
-    "pickup_time",
-    "base_preference",
-    "travel_preference",
-    "lead_time_preference",
+_MARKET = (
+    # The simulation works in the workbook's own unit of money, so it takes a narrower range than hybrid-region.
+    replace(WAGE, high=1e7),
+    replace(PRICE_SENSITIVITY, high=1e3),
+    replace(EXPIRY_PENALTY, high=1e7),
+    SERVICE_WINDOW,
+    SPEED,
+    PICKUP_TIME,
+    *PREFERENCES,
 )
-"""These mean what they do in a hybrid-region workbook, and have the same defaults."""
-# The simulation works in the workbook's own unit of money, so it takes a narrower range of it.
-_HIGHEST = {"wage": 1e7, "price_sensitivity": 1e3, "expiry_penalty": 1e7}
-_SHARED = tuple(
-    replace(field, high=_HIGHEST.get(field.name, field.high))
-    for field in REGION.settings
-    if field.name in REGION_SETTINGS
-)
-
 
 _SHEETS = (
     PICKUPS,
     Sheet(
         "Orders",
         "Past orders, to be replayed. Without this sheet orders are Poisson, on a disc.",
-        LOG_COLUMNS,
+        TIMED_ORDER_COLUMNS,
         optional=True,
         log=True,
     ),
@@ -133,5 +132,5 @@ SCHEMA = Schema(
     model="dispatch",
     purpose="What a hybrid fleet and its prices achieve in simulated days, and which rule to dispatch by.",
     sheets=_SHEETS,
-    settings=(*_SHARED, *_DAY, *_POLICIES),
+    settings=(*_MARKET, *_DAY, *_POLICIES),
 )

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hedgeway.instances.couriers.order_days import has_orders
-from hedgeway.instances.couriers.order_log import trip_ends
+from hedgeway.instances.couriers.order_log import find_order_log, trips_in_km
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import Fees, Market
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Remedy
 
 _WIDEST_KM = 1000
 _FEE_SETTINGS = (
@@ -20,13 +20,14 @@ _FEE_SETTINGS = (
 
 
 def read_market(workbook: Workbook) -> Market:
-    settings, log = workbook.settings, _log(workbook)
+    settings, log = workbook.settings, _past_orders(workbook)
     width, height = (
         (settings["width_km"], settings["height_km"]) if log is None else log[:, :4].reshape(-1, 2).max(axis=0)
     )
     orders, joining, leaving = (_rates(workbook, name) for name in ("orders", "joining", "leaving"))
     if not orders.any():
-        workbook["Profile"].fault(None, "orders", "no orders arrive all day. Give some row a factor above zero.")
+        remedy = "Give some row a factor above zero."
+        workbook["Profile"].fault(None, "orders", "no-demand", "no orders arrive all day.", remedy)
     return Market(float(width), float(height), settings["drivers"], orders, joining, leaving, log)
 
 
@@ -34,7 +35,9 @@ def read_fees(workbook: Workbook) -> Fees:
     table = workbook["Fees"]
     rows = sorted(table, key=lambda row: row["over_km"])
     if rows[0]["over_km"] > 0:
-        table.fault(rows[0], "over_km", "shorter trips have no fee. Make this 0, or add a row with 0.")
+        table.fault(
+            rows[0], "over_km", "missing-row", "shorter trips have no fee.", "Make this 0, or add a row with 0."
+        )
     steps, fees = (np.array([row[column] for row in rows], float) for column in ("over_km", "fee"))
     return Fees(steps[1:], fees, **{name: workbook.settings[name] for name in _FEE_SETTINGS})
 
@@ -50,18 +53,16 @@ def _rates(workbook: Workbook, name: str) -> Floats:
     return settings[f"{name}_per_hour"] * np.maximum(np.diff(np.interp(hours, edges, so_far)), 0)
 
 
-def _log(workbook: Workbook) -> Floats | None:
-    orders = workbook["Orders"]
-    if not has_orders(workbook, "Orders"):
+def _past_orders(workbook: Workbook) -> Floats | None:
+    """A row for each logged order: its pickup and delivery in km from the south-west corner, and its value."""
+    if (log := find_order_log(workbook, "Orders")) is None:
         return None
-    ends, placed = trip_ends(workbook)
-    workbook.raise_faults()
-    points, values = ends[placed].reshape(-1, 2), np.array([row["value"] for row in orders], float)[placed]
+    points = trips_in_km(workbook, log).reshape(-1, 2)
     points -= points.min(axis=0)
-    if points.max() > _WIDEST_KM:
-        workbook.setting_fault(
-            "coordinates",
-            f"the orders span {points.max():,.0f} km, and {_WIDEST_KM:,} is the most. Check that x and y are in "
-            f"{workbook.settings['coordinates']}, and that no order lies far from the rest.",
+    if (km := float(points.max())) > _WIDEST_KM:
+        cause = f"the orders span {km:,.0f} km, and {_WIDEST_KM:,} is the most."
+        advice = (
+            f"Check that x and y are in {workbook.settings['coordinates']}, and that no order lies far from the rest."
         )
-    return np.column_stack([points.reshape(-1, 4), values])
+        workbook.setting_fault("coordinates", "over-limit", cause, Remedy(advice, ("coordinates",)), km=km)
+    return np.column_stack([points.reshape(-1, 4), np.array(log.column("value"), float)])

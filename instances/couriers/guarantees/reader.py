@@ -5,10 +5,11 @@ import re
 from dataclasses import replace
 
 from hedgeway.instances.couriers.guarantees.market import read_fees, read_market
-from hedgeway.instances.couriers.guarantees.trained_values import conditions_of, read_earlier
+from hedgeway.instances.couriers.guarantees.trained_values import read_trained_values, training_conditions
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import DISTANCE, PROFIT, UTILISATION, Learning, Platform, Strategy, Terms
+from hedgeway.saa.messages import Remedy
 
 _RANGES = (
     ("order_value_low", "order_value_high"),
@@ -37,7 +38,7 @@ def build_platform(workbook: Workbook) -> Platform:
         levels=settings["aggregation_levels"],
         period_epochs=max(round(period / settings["epoch_minutes"]), 1),
         progress_levels=settings["progress_levels"],
-        conditions=conditions_of(workbook),
+        conditions=training_conditions(workbook),
     )
     platform = Platform(
         market=market,
@@ -51,7 +52,7 @@ def build_platform(workbook: Workbook) -> Platform:
     )
     _check_size(workbook, platform)
     workbook.raise_faults()
-    return replace(platform, learning=replace(learning, earlier=read_earlier(workbook, platform)))
+    return replace(platform, learning=replace(learning, earlier=read_trained_values(workbook, platform)))
 
 
 def describe_platform(platform: Platform) -> dict[str, str]:
@@ -73,21 +74,23 @@ def _check_settings(workbook: Workbook) -> None:
     settings = workbook.settings
     for low, high in _RANGES:
         if settings[low] > settings[high]:
-            workbook.setting_fault(low, f"{low} is above {high}, which is {settings[high]:g}. Lower it, or raise that.")
+            cause = f"{low} is above {high}, which is {settings[high]:g}."
+            workbook.setting_fault(low, "conflicting-settings", cause, Remedy("Lower it, or raise that.", (low, high)))
     epoch, window = settings["epoch_minutes"], settings["window_minutes"]
     if not math.isclose(window / epoch, round(window / epoch)):
-        workbook.setting_fault(
-            "window_minutes",
-            f"a window of {window:g} minutes is no whole number of epochs. Give a multiple of {epoch:g}, such as "
-            f"{math.ceil(window / epoch) * epoch:g}.",
+        cause, fitting = (
+            f"a window of {window:g} minutes is no whole number of epochs.",
+            math.ceil(window / epoch) * epoch,
         )
+        remedy = Remedy(f"Give a multiple of {epoch:g}, such as {fitting:g}.", ("window_minutes",))
+        workbook.setting_fault("window_minutes", "not-whole", cause, remedy, suggested=fitting)
     elif round(window / epoch) > settings["epochs"]:
-        workbook.setting_fault(
-            "window_minutes",
-            f"no window would end in a day of {epoch * settings['epochs']:g} minutes. Shorten it, or raise epochs.",
-        )
+        cause = f"no window would end in a day of {epoch * settings['epochs']:g} minutes."
+        remedy = Remedy("Shorten it, or raise epochs.", ("window_minutes", "epochs"))
+        workbook.setting_fault("window_minutes", "conflicting-settings", cause, remedy)
     if settings["service_minutes"] >= settings["delivery_minutes"]:
-        workbook.setting_fault("service_minutes", "no order could be on time. Lower it, or raise delivery_minutes.")
+        remedy = Remedy("Lower it, or raise delivery_minutes.", ("service_minutes", "delivery_minutes"))
+        workbook.setting_fault("service_minutes", "hopeless-orders", "no order could be on time.", remedy)
 
 
 def _other_penalties(workbook: Workbook) -> tuple[float, ...]:
@@ -99,19 +102,26 @@ def _other_penalties(workbook: Workbook) -> tuple[float, ...]:
         for word in words
         if not re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?|\.\d+", word) or float(word) > _HIGHEST_PENALTY
     ]
-    if wrong or len(words) > _MOST_PENALTIES:
-        workbook.setting_fault(
-            "other_penalties",
-            f"{f'{quoted(wrong[0])} is no penalty' if wrong else 'there are too many'}. Give up to {_MOST_PENALTIES} "
-            f"numbers from 0 to {_HIGHEST_PENALTY:.0f} with commas between, such as 0.5, 20, 1000.",
+    remedy = Remedy(
+        f"Give up to {_MOST_PENALTIES} numbers from 0 to {_HIGHEST_PENALTY:.0f} with commas between, such as 0.5, 20, "
+        "1000.",
+        ("other_penalties",),
+    )
+    if wrong:
+        cause = f"{quoted(wrong[0])} is no penalty."
+        workbook.setting_fault("other_penalties", "not-a-number", cause, remedy, value=wrong[0])
+    elif len(words) > _MOST_PENALTIES:
+        workbook.setting_fault("other_penalties", "over-limit", "there are too many.", remedy, limit=_MOST_PENALTIES)
+    elif words and not (settings["guarantee"] == UTILISATION and settings["compare_guarantees"]):
+        remedy = Remedy(
+            "It needs the guarantee utilisation, and compare_guarantees.", ("guarantee", "compare_guarantees")
         )
-        return ()
-    if words and not (settings["guarantee"] == UTILISATION and settings["compare_guarantees"]):
-        workbook.notes.append(
-            "other_penalties is not used: it needs the guarantee utilisation, and compare_guarantees."
+        workbook.note(
+            "unused-setting", workbook.setting_place("other_penalties"), "other_penalties is not used.", remedy
         )
-        return ()
-    return tuple(sorted({float(word) for word in words} - {settings["penalty"]}))
+    else:
+        return tuple(sorted({float(word) for word in words} - {settings["penalty"]}))
+    return ()
 
 
 def _check_size(workbook: Workbook, platform: Platform) -> None:
@@ -122,16 +132,22 @@ def _check_size(workbook: Workbook, platform: Platform) -> None:
     )
     waiting = min(market.orders.max() * (terms.delivery_minutes / terms.epoch_minutes + 1), orders)
     if (market.drivers + joining) * waiting > _MOST_PAIRS or orders + joining + leaving > _MOST_EVENTS:
-        workbook.setting_fault(
-            "orders_per_hour",
+        cause = (
             f"a day of {orders:,.0f} orders, {market.drivers + joining:,.0f} drivers and {leaving:,.0f} departures is "
-            "too large to match. Lower the rates, or model one part of the city.",
+            "too large to match."
         )
+        rates = ("orders_per_hour", "joining_per_hour", "leaving_per_hour")
+        remedy = Remedy("Lower the rates, or model one part of the city.", rates)
+        workbook.setting_fault("orders_per_hour", "over-limit", cause, remedy)
     zones = math.prod(platform.layout(platform.chosen)[1:3])
     cells = max((platform.layout(strategy).cells for strategy in platform.learners), default=0)
     if zones > _MOST_ZONES or cells > _MOST_CELLS:
-        workbook.setting_fault(
-            "zone_km",
+        cause = (
             f"there would be {zones:,} zones and {cells:,} values in a table; {_MOST_ZONES:,} and {_MOST_CELLS:,} are "
-            "the most. Raise zone_km or period_minutes, or lower progress_levels.",
+            "the most."
         )
+        remedy = Remedy(
+            "Raise zone_km or period_minutes, or lower progress_levels.",
+            ("zone_km", "period_minutes", "progress_levels"),
+        )
+        workbook.setting_fault("zone_km", "over-limit", cause, remedy, zones=int(zones), cells=int(cells))

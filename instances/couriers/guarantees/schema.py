@@ -2,25 +2,26 @@
 
 from typing import Any
 
-from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS, coordinate
+from hedgeway.instances.couriers.coordinates import COORDINATES
+from hedgeway.instances.couriers.order_log import DELIVERY_COLUMNS, PICKUP_COLUMNS, PICKUPS
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.models.couriers.guarantees.data import GUARANTEES, OBJECTIVES, POLICIES, UTILISATION, VFA_COST_FUNCTION
 
-_MONEY = 1e6
+_MOST_MONEY = 1e6
 
 
-def _number(name: str, description: str, unit: str, default: float, high: float = _MONEY, **more: Any) -> Field:
+def _number(name: str, description: str, unit: str, default: float, high: float = _MOST_MONEY, **more: Any) -> Field:
     return Field(name, "number", description, unit, default=float(default), high=high, **more)
 
 
-SHEETS = (
+_SHEETS = (
     Sheet(
         "Fees",
         "The delivery fee that a customer pays, by the length of the trip.",
         (
             Field("over_km", "number", "The fee holds for longer trips, up to the next row's. One row has 0.", "km"),
-            Field("fee", "number", "The fee.", "money", high=_MONEY),
+            Field("fee", "number", "The fee.", "money", high=_MOST_MONEY),
         ),
         key=("over_km",),
     ),
@@ -41,19 +42,16 @@ SHEETS = (
         "Orders",
         "Past orders, from which simulated ones are drawn. Without them, all places are equally likely.",
         (
-            coordinate("pickup_x", "How far east it was picked up.", optional=True),
-            coordinate("pickup_y", "How far north it was picked up.", optional=True),
-            Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
-            coordinate("x", "How far east it was delivered."),
-            coordinate("y", "How far north it was delivered."),
-            Field("value", "number", "What the goods cost. Drawn if blank.", "money", optional=True, high=_MONEY),
+            *PICKUP_COLUMNS,
+            *DELIVERY_COLUMNS,
+            Field("value", "number", "What the goods cost. Drawn if blank.", "money", optional=True, high=_MOST_MONEY),
         ),
         optional=True,
         log=True,
     ),
 )
 
-QUESTION = (
+_QUESTION = (
     Field("guarantee", "choice", "What drivers are promised.", default=UTILISATION, choices=GUARANTEES),
     Field("policy", "choice", "The way of matching that is reported.", default=VFA_COST_FUNCTION, choices=POLICIES),
     Field(
@@ -123,7 +121,7 @@ STEERING = (
     _number("discount", "What a driver's value is worth one epoch earlier.", "", 1, 1, above_low=True),
 )
 
-LEARNING = (
+_LEARNING = (
     Field("training_days", "whole", "Days of training in all, with those of values_file.", default=1000, high=100_000),
     Field(
         "values_file",
@@ -133,7 +131,7 @@ LEARNING = (
     ),
     _number("zone_km", "The side of the smallest zone with values of its own.", "km", 1.5, 1000, low=0.01),
     Field("aggregation_levels", "whole", "Levels of zones, each twice as wide as the last.", default=3, low=1, high=10),
-    Field("progress_levels", "whole", "Steps in which progress to the promise is told.", default=20, low=1, high=100),
+    Field("progress_levels", "whole", "Levels into which a driver's progress is rounded.", default=20, low=1, high=100),
     Field(
         "period_minutes",
         "number",
@@ -148,6 +146,6 @@ LEARNING = (
 SCHEMA = Schema(
     model="guarantees",
     purpose="What a promise of work or pay to crowdsourced drivers costs the platform, and how to match to keep it.",
-    sheets=SHEETS,
-    settings=(*QUESTION, *PROMISE, *MARKET, *MONEY, *STEERING, *LEARNING),
+    sheets=_SHEETS,
+    settings=(*_QUESTION, *PROMISE, *MARKET, *MONEY, *STEERING, *_LEARNING),
 )

@@ -5,13 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from hedgeway.instances.couriers.checks import check_one_source, check_row_limit, has_rows
 from hedgeway.instances.couriers.heatmap.responses import read_response
 from hedgeway.instances.couriers.heatmap.schema import MOST_DRIVERS, MOST_ORDERS, MOST_ZONES
-from hedgeway.instances.couriers.heatmap.trips import Fit, fit_trips
-from hedgeway.instances.couriers.heatmap.zones import epochs_allowed, epochs_needed, read_positions, read_travel
+from hedgeway.instances.couriers.heatmap.trips import DemandFit, fit_trips
+from hedgeway.instances.couriers.heatmap.zones import (
+    epochs_allowed,
+    epochs_needed,
+    read_neighbours,
+    read_positions,
+    read_travel,
+)
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.heatmap.data import COUNT, City, Demand, Planning, State, Today
-from hedgeway.saa.messages import Place, note
+from hedgeway.saa.messages import Remedy
 
 # A standard deviation that was rounded on its way into the sheet may fall this far below a Poisson's.
 _ROUNDING = 0.02
@@ -26,7 +33,8 @@ def build_city(workbook: Workbook) -> City:
 
     zones = {row["zone"]: number for number, row in enumerate(workbook["Zones"])}
     fit = fit_trips(workbook, zones) if workbook["Trips"].rows else _stated_demand(workbook, zones)
-    minutes, neighbours = read_travel(workbook, zones, fit.minutes)
+    minutes = read_travel(workbook, zones, fit.minutes)
+    neighbours = read_neighbours(workbook, zones, minutes)
     demand, epoch = _demand(workbook, fit), settings["epoch_minutes"]
     orders = float(demand.mean.sum() * demand.profile.mean())
     city = City(
@@ -47,63 +55,68 @@ def build_city(workbook: Workbook) -> City:
         start_by_demand=settings["driver_start"] == "demand",
     )
     if hopeless := demand.mean[city.slack < 0].sum():
-        workbook.notes.append(
-            f"{hopeless / demand.mean.sum():.1%} of orders are on lanes that take longer than delivery_minutes. "
-            "No policy can fulfil them."
-        )
+        share = float(hopeless / demand.mean.sum())
+        cause = f"{share:.1%} of orders are on lanes that take longer than delivery_minutes. No policy can fulfil them."
+        workbook.note("hopeless-orders", workbook.setting_place("delivery_minutes"), cause, share=share)
     if workbook["Drivers"].rows:
         if not orders:
-            workbook.notes.append("No demand is given, so the plan looks no further than the open orders.")
+            cause = "no demand is given, so the plan looks no further than the open orders."
+            workbook.note("no-demand", workbook["Demand"].place, cause)
         today = _today(workbook, city, zones)
         return replace(city, today=today, drivers=int(today.drivers[:, 2].sum()), compare=settings["compare"])
     if not orders:
-        workbook.faults.append("Demand: all demand is zero, so there is nothing to simulate. Give some orders.")
+        cause = "all demand is zero, so there is nothing to simulate."
+        workbook.fault("no-demand", workbook["Demand"].place, cause, "Give some orders.")
     return city
 
 
 def _check_sheets(workbook: Workbook) -> None:
-    zones, demand = workbook["Zones"], workbook["Demand"]
-    if len(zones) > MOST_ZONES:
-        zones.fault(zones.rows[MOST_ZONES], "zone", f"there are more than {MOST_ZONES} zones. Merge some.")
-    if demand.rows and workbook["Trips"].rows:
-        workbook["Trips"].fault(None, "time", "demand is given by Demand and Trips. Keep only one of them.")
-    elif not (demand.rows or workbook["Trips"].rows or workbook["Drivers"].rows or workbook.faults):
-        workbook.faults.append("Demand: no demand is given. Add rows to one of the sheets Demand and Trips.")
-    if workbook["Areas"].rows and not workbook["Trips"].rows:
-        cause = "it is not used, since only Trips names areas."
-        workbook.report(note("unused-sheet", Place(workbook["Areas"].grid.name), cause))
-    for row in workbook["Travel"]:
+    check_row_limit(workbook["Zones"], "zone", MOST_ZONES)
+    _check_demand(workbook)
+    travel, drivers, orders = workbook["Travel"], workbook["Drivers"], workbook["Orders"]
+    for row in travel:
         if not (row.has("minutes") or row.has("neighbours") or row.refused):
-            workbook["Travel"].fault(row, "minutes", "the cell is blank. Give the minutes, or delete the row.")
-    for row in demand:
-        if row.has("mean", "sd") and row["sd"] < (1 - _ROUNDING) * math.sqrt(row["mean"]) - 0.005:
-            demand.fault(
-                row,
-                "sd",
-                f"{row['sd']:g} is less than a Poisson's {math.sqrt(row['mean']):.3g}. Give at least that, or leave it "
-                "blank.",
-            )
-    if workbook["Orders"].rows and not workbook["Drivers"].rows and workbook["Drivers"].readable:
-        workbook["Orders"].fault(None, "order", "there are orders but no drivers. Add the sheet Drivers.")
-    for table in (workbook["Drivers"], workbook["Orders"]):
+            travel.fault(row, "minutes", "blank-cell", "the cell is blank.", "Give the minutes, or delete the row.")
+    if orders.rows and not drivers.rows and drivers.readable:
+        orders.fault(None, "order", "missing-sheet", "there are orders but no drivers.", "Add the sheet Drivers.")
+    for table in (drivers, orders):
         if sum(row["count"] or 0 for row in table) > MOST_DRIVERS:
-            table.fault(None, "count", f"the counts sum to more than {MOST_DRIVERS:,}. Plan a part of the city.")
+            cause = f"the counts sum to more than {MOST_DRIVERS:,}."
+            table.fault(None, "count", "over-limit", cause, "Plan a part of the city.", limit=MOST_DRIVERS)
+
+
+def _check_demand(workbook: Workbook) -> None:
+    demand, trips, areas = workbook["Demand"], workbook["Trips"], workbook["Areas"]
+    check_one_source(workbook, "the demand", demand, trips)
+    if not (has_rows(workbook, trips) or demand.rows or workbook["Drivers"].rows or workbook.has_faults):
+        remedy = "Add rows to one of the sheets Demand and Trips."
+        workbook.fault("missing-sheet", demand.place, "no demand is given.", remedy)
+    if areas.rows and not trips.rows:
+        workbook.note("unused-sheet", areas.place, "it is not used, since only Trips names areas.")
+    for row in demand:
+        if row.has("mean", "sd") and row["sd"] < (1 - _ROUNDING) * (least := math.sqrt(row["mean"])) - 0.005:
+            cause = f"{row['sd']:g} is less than a Poisson's {least:.3g}."
+            demand.fault(row, "sd", "bad-distribution", cause, "Give at least that, or leave it blank.", least=least)
 
 
 def _check_settings(workbook: Workbook) -> None:
     settings = workbook.settings
     if epochs_allowed(settings["delivery_minutes"], settings["epoch_minutes"]) < 1:
+        remedy = Remedy("Give epoch_minutes or more.", ("delivery_minutes", "epoch_minutes"))
         workbook.setting_fault(
-            "delivery_minutes", "every delivery takes at least one epoch. Give epoch_minutes or more."
+            "delivery_minutes", "hopeless-orders", "every delivery takes at least one epoch.", remedy
         )
     if settings["current_epoch"] > settings["epochs"]:
-        workbook.setting_fault("current_epoch", f"the day has only {settings['epochs']} epochs. Give one of them.")
-    for name, unset in (("drivers", None), ("driver_start", "even")):
-        if workbook["Drivers"].rows and settings[name] != unset:
-            workbook.setting_fault(name, "the sheet Drivers already gives the drivers. Leave this blank.")
+        cause = f"the day has only {settings['epochs']} epochs."
+        remedy = Remedy("Give one of them.", ("current_epoch", "epochs"))
+        workbook.setting_fault("current_epoch", "conflicting-settings", cause, remedy)
+    for name, default in (("drivers", None), ("driver_start", "even")):
+        if workbook["Drivers"].rows and settings[name] != default:
+            remedy = Remedy("Leave this blank.", (name,))
+            workbook.setting_fault(name, "two-sources", "the sheet Drivers already gives the drivers.", remedy)
 
 
-def _stated_demand(workbook: Workbook, zones: dict[str, int]) -> Fit:
+def _stated_demand(workbook: Workbook, zones: dict[str, int]) -> DemandFit:
     size = len(zones)
     mean, dispersion = np.zeros((2, size * size))
     for row in workbook["Demand"]:
@@ -111,10 +124,10 @@ def _stated_demand(workbook: Workbook, zones: dict[str, int]) -> Fit:
         mean[lane] = row["mean"]
         if row["sd"] is not None and row["mean"] > 1e-9:
             dispersion[lane] = max(row["sd"] ** 2 - row["mean"], 0) / row["mean"] ** 2
-    return Fit(mean, dispersion, np.full((size, size), np.inf))
+    return DemandFit(mean, dispersion, np.full((size, size), np.nan))
 
 
-def _demand(workbook: Workbook, fit: Fit) -> Demand:
+def _demand(workbook: Workbook, fit: DemandFit) -> Demand:
     settings, profile = workbook.settings, np.ones(workbook.settings["epochs"])
     for row in sorted(workbook["Profile"], key=lambda row: row["epoch"]):
         profile[row["epoch"] - 1 :] = row["factor"]
@@ -122,9 +135,9 @@ def _demand(workbook: Workbook, fit: Fit) -> Demand:
     if settings["orders_per_epoch"] and fit.mean.any():
         mean *= settings["orders_per_epoch"] / fit.mean.sum()
     if (peak := mean.sum() * profile.max()) > MOST_ORDERS * (1 + 1e-9):
-        workbook.setting_fault(
-            "demand_scale", f"demand reaches {peak:,.0f} orders an epoch. Scale it to {MOST_ORDERS:,} or fewer."
-        )
+        cause = f"demand reaches {peak:,.0f} orders an epoch."
+        remedy = Remedy(f"Scale it to {MOST_ORDERS:,} or fewer.", ("demand_scale",))
+        workbook.setting_fault("demand_scale", "over-limit", cause, remedy, count=float(peak), limit=MOST_ORDERS)
         workbook.raise_faults()
     return Demand(mean, np.where(fit.dispersion > 1e-9, fit.dispersion, 0), profile)
 
@@ -133,7 +146,8 @@ def _fleet(workbook: Workbook, count: str, share: str, orders: float) -> int:
     settings = workbook.settings
     drivers = round(settings[share] * orders) if settings[count] is None else settings[count]
     if drivers > MOST_DRIVERS:
-        workbook.setting_fault(share, f"this makes {drivers:,} drivers. Lower it, for at most {MOST_DRIVERS:,}.")
+        cause, remedy = f"this makes {drivers:,} drivers.", Remedy(f"Lower it, for at most {MOST_DRIVERS:,}.", (share,))
+        workbook.setting_fault(share, "over-limit", cause, remedy, count=drivers, limit=MOST_DRIVERS)
     return drivers
 
 

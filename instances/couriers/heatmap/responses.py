@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.models.couriers.heatmap.data import Response
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Remedy
 
 # Alnaggar (2021), equations (B.5) to (B.7). Rows are the driver's level, and columns the neighbour's.
 _MOVE = {"fixed": ((0, 0.55, 0.9), (0, 0.1, 0.4), (0, 0, 0.2)), "open": ((0, 0.3, 0.5), (0, 0.1, 0.3), (0, 0, 0.1))}
@@ -25,41 +27,42 @@ _ROUNDING = 1.5e-3
 
 
 def read_response(workbook: Workbook) -> Response | None:
-    """None if a fault was noted."""
-    table, fleet, before = workbook["Response"], workbook.settings["fleet"], len(workbook.faults)
-    for row in table:
-        if (
-            row.has("move", "stay", "leave")
-            and abs((total := row["move"] + row["stay"] + row["leave"]) - 1) > _ROUNDING
-        ):
-            table.fault(row, "stay", f"the probabilities move, stay and leave sum to {total:g}. Make them sum to 1.")
-        if row["fleet"] == "fixed" and row["leave"]:
-            table.fault(row, "leave", "nobody leaves a fixed fleet. Give 0, or make this a row of the open fleet.")
+    """None if the sheets have a fault, which is then reported."""
+    table, fleet, faults_before = workbook["Response"], workbook.settings["fleet"], workbook.fault_count
+    _check_probabilities(table)
     if any(row.refused for row in (*table, *workbook["Joining"])):
         return None
     rows = [row for row in table.rows or RESPONSE_ROWS if row["fleet"] == fleet]
     if not rows:
-        table.fault(None, "fleet", f"no row is for the {fleet} fleet. Add its rows, or change the setting fleet.")
+        remedy = Remedy("Add its rows, or change the setting fleet.", ("fleet",))
+        table.fault(None, "fleet", "missing-row", f"no row is for the {fleet} fleet.", remedy)
         return None
     levels = max(2, 1 + max(max(row["level"], row["neighbour_level"]) for row in rows))
     given = {(row["level"], row["neighbour_level"]) for row in rows}
     for own, other in sorted(set(itertools.product(range(levels), repeat=2)) - given):
-        table.fault(
-            None,
-            "level",
-            f"the {fleet} fleet has no row for level {own} and neighbour_level {other}. Add it; levels start at 0.",
-        )
+        cause = f"the {fleet} fleet has no row for level {own} and neighbour_level {other}."
+        table.fault(None, "level", "missing-row", cause, "Add it; levels start at 0.", missing=[own, other])
     join = _joining(workbook, levels) if fleet == "open" else np.zeros(levels)
-    if len(workbook.faults) > before:
+    if workbook.fault_count > faults_before:
         return None
     move, leave = (_matrix(rows, column, levels) * workbook.settings[f"{column}_scale"] for column in ("move", "leave"))
     if (most := (move + leave).max()) > 1 + 1e-9:
-        workbook.setting_fault(
-            "move_scale" if workbook.settings["move_scale"] > 1 else "leave_scale",
-            f"the chances of moving and leaving now sum to as much as {most:g}. Lower the scale.",
-        )
+        scale = "move_scale" if workbook.settings["move_scale"] > 1 else "leave_scale"
+        cause = f"the chances of moving and leaving now sum to as much as {most:g}."
+        workbook.setting_fault(scale, "bad-probability", cause, Remedy("Lower the scale.", (scale,)), total=float(most))
         return None
     return Response(move, leave, join)
+
+
+def _check_probabilities(table: SheetTable) -> None:
+    for row in table:
+        total = row["move"] + row["stay"] + row["leave"] if row.has("move", "stay", "leave") else 1
+        if abs(total - 1) > _ROUNDING:
+            cause = f"the probabilities move, stay and leave sum to {total:g}."
+            table.fault(row, "stay", "bad-probability", cause, "Make them sum to 1.", total=total)
+        if row["fleet"] == "fixed" and row["leave"]:
+            remedy = "Give 0, or make this a row of the open fleet."
+            table.fault(row, "leave", "out-of-range", "nobody leaves a fixed fleet.", remedy)
 
 
 def _matrix(rows: Sequence[Mapping[str, Any]], column: str, levels: int) -> Floats:
@@ -74,7 +77,9 @@ def _joining(workbook: Workbook, levels: int) -> Floats:
     join = {row["level"]: row["join"] for row in table.rows or JOINING_ROWS}
     for row in table:
         if row["level"] >= levels:
-            table.fault(row, "level", f"Response has only the levels 0 to {levels - 1}. Delete this row.")
-    if missing := [str(level) for level in range(levels) if level not in join]:
-        table.fault(None, "level", f"no chance of joining is given for level {', '.join(missing)}. Add a row for each.")
+            cause = f"Response has only the levels 0 to {levels - 1}."
+            table.fault(row, "level", "out-of-range", cause, "Delete this row.")
+    if missing := [level for level in range(levels) if level not in join]:
+        cause = f"no chance of joining is given for level {', '.join(map(str, missing))}."
+        table.fault(None, "level", "missing-row", cause, "Add a row for each.", missing=missing)
     return np.array([join.get(level, 0) for level in range(levels)], dtype=float)

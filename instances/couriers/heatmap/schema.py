@@ -2,6 +2,7 @@
 
 from hedgeway.instances.workbook.field import LARGEST_NUMBER, Field
 from hedgeway.instances.workbook.schema import Schema, Sheet
+from hedgeway.instances.workbook.working_days import DAY_MINUTES
 from hedgeway.models.couriers.heatmap.data import Planning
 
 MOST_ZONES = 100
@@ -9,7 +10,6 @@ MOST_LEVELS = 5
 MOST_DRIVERS = 100_000
 MOST_ORDERS = 100_000
 """In one epoch."""
-_DAY = 1440
 FLEETS = ("fixed", "open")
 STARTS = ("demand", "even")
 
@@ -25,7 +25,7 @@ def _count(noun: str) -> Field:
     return Field("count", "whole", f"How many {noun} the row stands for.", default=1, high=MOST_DRIVERS, summed=True)
 
 
-SHEETS = (
+_SHEETS = (
     Sheet(
         "Zones",
         f"The parts of the city, up to {MOST_ZONES}.",
@@ -44,7 +44,12 @@ SHEETS = (
             _ORIGIN,
             _DESTINATION,
             Field(
-                "minutes", "number", "From pickup until the driver is free again.", "minutes", optional=True, high=_DAY
+                "minutes",
+                "number",
+                "From pickup until the driver is free again.",
+                "minutes",
+                optional=True,
+                high=DAY_MINUTES,
             ),
             Field(
                 "neighbours",
@@ -137,7 +142,7 @@ SHEETS = (
         (
             Field("driver", "name", "The driver's name."),
             Field("zone", "name", "Where the driver is, or will be when free.", refers_to="Zones"),
-            Field("free_in", "number", "How long until the driver is free.", "minutes", default=0.0, high=_DAY),
+            Field("free_in", "number", "How long until the driver is free.", "minutes", default=0.0, high=DAY_MINUTES),
             _count("drivers"),
         ),
         key=("driver",),
@@ -151,7 +156,13 @@ SHEETS = (
             _ORIGIN,
             _DESTINATION,
             Field(
-                "ready_in", "number", "How long until pickup can begin.", "minutes", default=0.0, low=-_DAY, high=_DAY
+                "ready_in",
+                "number",
+                "How long until pickup can begin.",
+                "minutes",
+                default=0.0,
+                low=-DAY_MINUTES,
+                high=DAY_MINUTES,
             ),
             Field(
                 "due_in",
@@ -159,8 +170,8 @@ SHEETS = (
                 "How long until it must be delivered. Blank is delivery_minutes after it is ready.",
                 "minutes",
                 optional=True,
-                low=-_DAY,
-                high=7 * _DAY,
+                low=-DAY_MINUTES,
+                high=7 * DAY_MINUTES,
             ),
             _count("orders"),
         ),
@@ -169,7 +180,7 @@ SHEETS = (
     ),
 )
 
-SETTINGS = (
+_SETTINGS = (
     Field("fleet", "choice", "In an open fleet, drivers join and leave.", default="fixed", choices=FLEETS),
     Field("supply", "number", "Drivers at the start, over the mean orders of an epoch.", default=1.2, high=100),
     Field("drivers", "whole", "Drivers at the start, in place of supply.", optional=True, high=MOST_DRIVERS),
@@ -183,14 +194,14 @@ SETTINGS = (
     Field("offline_supply", "number", "As supply, for the offline drivers of an open fleet.", default=0.25, high=100),
     Field("offline_drivers", "whole", "Offline drivers, in place of offline_supply.", optional=True, high=MOST_DRIVERS),
     Field("epochs", "whole", "The length of the day.", "epochs", default=100, low=1, high=2000),
-    Field("epoch_minutes", "number", "The time between decisions.", "minutes", default=15.0, low=1, high=_DAY),
+    Field("epoch_minutes", "number", "The time between decisions.", "minutes", default=15.0, low=1, high=DAY_MINUTES),
     Field(
         "preparation_minutes",
         "number",
         "From placing an order until it is ready.",
         "minutes",
         default=15.0,
-        high=_DAY,
+        high=DAY_MINUTES,
     ),
     Field(
         "delivery_minutes",
@@ -199,7 +210,7 @@ SETTINGS = (
         "minutes",
         default=60.0,
         low=1,
-        high=_DAY,
+        high=DAY_MINUTES,
     ),
     Field("demand_scale", "number", "Multiplies all demand.", default=1.0, high=1e6),
     Field(
@@ -255,6 +266,6 @@ SETTINGS = (
 SCHEMA = Schema(
     model="heatmap",
     purpose="Which orders to match, and which zones to show as hot, so that idle drivers go where orders will be.",
-    sheets=SHEETS,
-    settings=SETTINGS,
+    sheets=_SHEETS,
+    settings=_SETTINGS,
 )

@@ -3,25 +3,26 @@
 import datetime
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from hedgeway.instances.couriers.checks import BadRowError, read_rows
 from hedgeway.instances.workbook.cells.dates import date_from_number
-from hedgeway.instances.workbook.names import Names, quoted, suggestion
+from hedgeway.instances.workbook.names import Names, quoted
 from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.table import Row
 from hedgeway.instances.workbook.working_days import DAY_MINUTES, lull_start
 from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.messages import Remedy
 
-_EXAMPLES = 5
 # The test for extra spread is one-sided at 1%. It is unreliable until a lane has this many epochs with several trips.
 _CRITICAL_SCORE = 2.326
 _LEAST_BUSY_EPOCHS = 10
 
 
 @dataclass(frozen=True)
-class Fit:
-    """`mean` and `dispersion` are by lane. `minutes` is by origin and destination, and infinite where unknown."""
+class DemandFit:
+    """`mean` and `dispersion` are by lane. `minutes` is by origin and destination, and NaN where unknown."""
 
     mean: Floats
     dispersion: Floats
@@ -29,7 +30,7 @@ class Fit:
     trips: int | None = None
 
 
-def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
+def fit_trips(workbook: Workbook, zones: dict[str, int]) -> DemandFit:
     settings, size = workbook.settings, len(zones)
     lane, day, minute, duration = _read_trips(workbook, zones).T
     lane = lane.astype(np.int64)
@@ -39,7 +40,8 @@ def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
     day, slot = day - (minute < start), (minute - start) % DAY_MINUTES // settings["epoch_minutes"]
     within = slot < slots
     if not within.any():
-        workbook.setting_fault("from_hour", "no trip lies in a whole epoch from from_hour to to_hour. Widen the hours.")
+        cause = "no trip lies in a whole epoch from from_hour to to_hour."
+        workbook.setting_fault("from_hour", "no-demand", cause, Remedy("Widen the hours.", ("from_hour", "to_hour")))
         workbook.raise_faults()
     days, number = np.unique(day[within], return_inverse=True)
     epochs = len(days) * slots
@@ -48,18 +50,22 @@ def fit_trips(workbook: Workbook, zones: dict[str, int]) -> Fit:
     )
     mean, dispersion = fit_counts(cells % size**2, counts, size**2, epochs, settings["demand_fit"])
     if mean.sum() < 1 and settings["orders_per_epoch"] is None:
-        workbook.notes.append(
-            f"The log has only {mean.sum():.2g} trips an epoch. If it is a sample, set orders_per_epoch to "
-            f"the true total."
-        )
-    minutes, timed = np.full(size**2, np.inf), duration > 0
+        cause = f"the log has only {mean.sum():.2g} trips an epoch."
+        remedy = Remedy("If it is a sample, set orders_per_epoch to the true total.", ("orders_per_epoch",))
+        workbook.note("few-orders", workbook["Trips"].place, cause, remedy, trips=float(mean.sum()))
+    minutes = _median_minutes(workbook, lane, duration, size**2)
+    return DemandFit(mean, dispersion, minutes.reshape(size, size), int(within.sum()))
+
+
+def _median_minutes(workbook: Workbook, lane: Ints, duration: Floats, lanes: int) -> Floats:
+    minutes, timed = np.full(lanes, np.nan), duration > 0
     for each in np.unique(lane[timed]):
-        minutes[each] = np.median(duration[timed & (lane == each)]) / (
-            60 if settings["duration_unit"] == "second" else 1
-        )
-    if (minutes[np.isfinite(minutes)] > DAY_MINUTES).any():
-        workbook["Trips"].fault(None, "duration", "some lanes take more than a day. Check the setting duration_unit.")
-    return Fit(mean, dispersion, minutes.reshape(size, size), int(within.sum()))
+        minutes[each] = np.median(duration[timed & (lane == each)])
+    minutes /= 60 if workbook.settings["duration_unit"] == "second" else 1
+    if (minutes > DAY_MINUTES).any():
+        remedy = Remedy("Check the setting duration_unit.", ("duration_unit",))
+        workbook["Trips"].fault(None, "duration", "trip-too-long", "some lanes take more than a day.", remedy)
+    return minutes
 
 
 def _hours(workbook: Workbook, minute: Floats, day: Ints) -> tuple[float, float]:
@@ -69,10 +75,9 @@ def _hours(workbook: Workbook, minute: Floats, day: Ints) -> tuple[float, float]
     hours = ((minute - lull) % DAY_MINUTES + lull) // 60
     first, last = hours.min() % 24 if first is None else first, (hours.max() + 1) if last is None else last
     if lull:
-        workbook.correct(
-            f"{workbook['Trips'].grid.name}: the trips run past midnight, so they are fitted from {first:g}:00 to "
-            f"{last % 24:g}:00. Set from_hour and to_hour to choose other hours."
-        )
+        cause = f"the trips run past midnight, so they are fitted from {first:g}:00 to {last % 24:g}:00."
+        remedy = Remedy("Set from_hour and to_hour to choose other hours.", ("from_hour", "to_hour"))
+        workbook.note("past-midnight", workbook["Trips"].place, cause, remedy, hour=float(first))
     return 60 * first, 60 * last
 
 
@@ -91,40 +96,22 @@ def fit_counts(lane: Ints, counts: Ints, lanes: int, epochs: int, family: str) -
 
 def _read_trips(workbook: Workbook, zones: dict[str, int]) -> Floats:
     """A row for each trip: its lane, day, minute of the day, and duration."""
-    table, places = workbook["Trips"], zones | {row["area"]: zones[row["zone"]] for row in workbook["Areas"]}
-    names, trips, refused = Names(places), [], []
-    for row in table:
-        moment, origin, destination = _moment(row["time"]), names.find(row["origin"]), names.find(row["destination"])
-        if moment is None or origin is None or destination is None:
-            refused.append((row, "time" if moment is None else "origin" if origin is None else "destination"))
-            continue
-        minute = 60 * moment.hour + moment.minute + moment.second / 60
-        trips.append(
-            (places[origin] * len(zones) + places[destination], moment.toordinal(), minute, row["duration"] or 0)
-        )
-    summary = f"{table.grid.name}: {len(refused):,} of {len(table):,} trips have no date or an unknown zone"
-    if refused and trips and workbook.settings["skip_unreadable_rows"]:
-        workbook.notes.append(f"{summary}, and were skipped.")
-        table.drop(row.number for row, _ in refused)
-    elif refused:
-        if len(refused) > _EXAMPLES:
-            workbook.faults.append(f"{summary}. Correct them, or set skip_unreadable_rows to yes. Examples follow.")
-        for row, column in refused[:_EXAMPLES]:
-            message = "this has no date. Give a date and time, or Unix seconds."
-            if column != "time":
-                message = (
-                    f"{quoted(row[column])} is on neither of the sheets Zones and Areas."
-                    f"{suggestion(row[column], places)} Correct the name, or add it there."
-                )
-            table.fault(row, column, message)
-    workbook.raise_faults()
-    return np.array(trips, dtype=float)
+    places = zones | {row["area"]: zones[row["zone"]] for row in workbook["Areas"]}
+    names = Names(places)
 
+    def zone(trip: Row, column: str) -> int:
+        if (name := names.find(trip[column])) is None:
+            cause = f"{quoted(trip[column])} is on neither of the sheets Zones and Areas."
+            raise BadRowError(column, "unknown-name", cause, "Correct the name, or add it there.", places)
+        return places[name]
 
-def _moment(time: Any) -> datetime.datetime | None:
-    if isinstance(time, float):
-        time = date_from_number(time)
-    if not isinstance(time, datetime.datetime):
-        return None
-    # Excel stores times as fractions of a day, so 16:15 can come back a microsecond early.
-    return time + datetime.timedelta(milliseconds=1)
+    def read(trip: Row) -> tuple[float, ...]:
+        time = date_from_number(trip["time"]) if isinstance(trip["time"], float) else trip["time"]
+        if not isinstance(time, datetime.datetime):
+            raise BadRowError("time", "not-a-date", "this has no date.", "Give a date and time, or Unix seconds.")
+        # Excel stores times as fractions of a day, so 16:15 can come back a microsecond early.
+        time += datetime.timedelta(milliseconds=1)
+        lane = zone(trip, "origin") * len(zones) + zone(trip, "destination")
+        return lane, time.toordinal(), 60 * time.hour + time.minute + time.second / 60, trip["duration"] or 0
+
+    return np.array(read_rows(workbook, workbook["Trips"], read), dtype=float)

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from hedgeway.instances.workbook.names import quoted
+from hedgeway.instances.couriers.zone_pairs import both_ways, filled_from, pair_matrix, straight_lines
+from hedgeway.instances.workbook.names import listed, quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.saa.arrays import Bools, Floats, Ints
+from hedgeway.saa.messages import Remedy
 
 _ROUNDING = 1e-9
 
@@ -20,41 +22,36 @@ def epochs_allowed(minutes: float, epoch_minutes: float) -> int:
     return math.floor(minutes / epoch_minutes + _ROUNDING)
 
 
-def read_travel(workbook: Workbook, zones: dict[str, int], logged: Floats) -> tuple[Floats, Bools]:
-    """Minutes and neighbours, by origin and destination. `logged` is infinite where no trip gives a time."""
-    table, minutes, epoch = workbook["Travel"], logged.copy(), workbook.settings["epoch_minutes"]
-    stated = np.full(minutes.shape, np.nan)
-    for row in table:
-        pair = zones[row["origin"]], zones[row["destination"]]
-        if row.has("minutes"):
-            minutes[pair] = row["minutes"]
-        stated[pair] = np.nan if row["neighbours"] is None else row["neighbours"]
-    minutes = np.where(np.isinf(minutes), minutes.T, minutes)
-    stated = np.where(np.isnan(stated), stated.T, stated)
-    np.fill_diagonal(minutes, np.nan_to_num(minutes.diagonal(), posinf=epoch))
-    chained = minutes
+def read_travel(workbook: Workbook, zones: dict[str, int], logged: Floats) -> Floats:
+    """Minutes by origin and destination: from Travel, else `logged`, else the way back, else the quickest chain."""
+    minutes = both_ways(filled_from(pair_matrix(workbook["Travel"], "minutes", zones), logged))
+    np.fill_diagonal(minutes, np.nan_to_num(minutes.diagonal(), nan=workbook.settings["epoch_minutes"]))
+    chained = np.where(np.isnan(minutes), np.inf, minutes)
     for zone in range(len(zones)):
         chained = np.minimum(chained, chained[:, zone, None] + chained[zone])
-    minutes = np.where(np.isinf(minutes), chained, minutes)
+    minutes = filled_from(minutes, chained)
     # Measured from the best connected zone, so that the fault points at the odd one out.
     hub = int(np.isfinite(minutes).sum(axis=1).argmax())
     for row, distance in zip(workbook["Zones"], minutes[hub], strict=True):
         if np.isinf(distance):
-            workbook["Zones"].fault(
-                row,
-                "zone",
-                f"no travel time links {quoted(row['zone'])} with {quoted(list(zones)[hub])}. Add a row to Travel.",
-            )
+            pair = [row["zone"], list(zones)[hub]]
+            cause = f"no travel time links {quoted(pair[0])} with {quoted(pair[1])}."
+            workbook["Zones"].fault(row, "zone", "no-travel-time", cause, "Add a row to Travel.", zones=pair)
     workbook.raise_faults()
-    neighbours = np.where(np.isnan(stated), epochs_needed(minutes, epoch) <= 1, stated == 1)
+    return minutes
+
+
+def read_neighbours(workbook: Workbook, zones: dict[str, int], minutes: Floats) -> Bools:
+    """Whether an idle driver can move from one zone to another in an epoch."""
+    near = epochs_needed(minutes, workbook.settings["epoch_minutes"]) <= 1
+    neighbours = filled_from(both_ways(pair_matrix(workbook["Travel"], "neighbours", zones)), 1.0 * near) == 1
     np.fill_diagonal(neighbours, False)
     alone = [name for name, zone in zones.items() if not (neighbours[zone].any() or neighbours[:, zone].any())]
     if alone and len(zones) > 1:
-        workbook.notes.append(
-            f"No idle driver can move to or from {', '.join(alone[:5])}{' and others' * (len(alone) > 5)} in one "
-            "epoch. Mark neighbours in Travel, or lengthen epoch_minutes."
-        )
-    return minutes, neighbours
+        cause = f"no idle driver can move to or from {listed(alone, 5)} in one epoch."
+        remedy = Remedy("Mark neighbours in Travel, or lengthen epoch_minutes.", ("epoch_minutes",))
+        workbook.note("isolated-zones", workbook["Travel"].place, cause, remedy, zones=alone)
+    return neighbours
 
 
 def read_positions(workbook: Workbook, minutes: Floats) -> Floats:
@@ -67,9 +64,9 @@ def read_positions(workbook: Workbook, minutes: Floats) -> Floats:
     if all(row.has("x", "y") for row in table):
         layouts.insert(0, np.array([[row["x"], row["y"]] for row in table]))
     elif any(row.has("x") or row.has("y") for row in table):
-        workbook.notes.append("Some zones lack x or y, so the map is drawn from the travel times.")
+        workbook.note("blank-cell", table.place, "some zones lack x or y, so the map is drawn from the travel times.")
     for layout in layouts:
-        apart = np.linalg.norm(layout[:, None] - layout, axis=2)
+        apart = straight_lines(layout)
         if size == 1 or apart[~np.eye(size, dtype=bool)].min() > 1e-3 * apart.max():
             return layout
     angles = 2 * np.pi * np.arange(size) / size

@@ -1,26 +1,25 @@
 """The hybrid models' side of the reader."""
 
-from hedgeway.instances.couriers.hybrid import examples, schema
+from hedgeway.instances.couriers.hybrid import examples
 from hedgeway.instances.couriers.hybrid.generator import GENERATOR
+from hedgeway.instances.couriers.hybrid.plan import PLAN
 from hedgeway.instances.couriers.hybrid.reader import build_network_day, build_region_day, describe_day
-from hedgeway.instances.couriers.hybrid.timetable import build_plan
-from hedgeway.instances.workbook.model_format import Format, PlanSheet
-
-_PLAN = PlanSheet(schema.PLAN, build_plan)
+from hedgeway.instances.couriers.hybrid.schema import network, region
+from hedgeway.instances.workbook.model_format import Format
 
 REGION = Format(
-    schema=schema.REGION,
+    schema=region.SCHEMA,
     build=build_region_day,
     describe=describe_day,
     examples={"hybrid-region": examples.region, "hybrid-day": examples.day, "hybrid-log": examples.logged},
-    plan=_PLAN,
+    plan=PLAN,
 )
 
 NETWORK = Format(
-    schema=schema.NETWORK,
+    schema=network.SCHEMA,
     build=build_network_day,
     describe=describe_day,
     examples={"hybrid-network": examples.network},
     generator=GENERATOR,
-    plan=_PLAN,
+    plan=PLAN,
 )

@@ -1,4 +1,4 @@
-"""A log's orders as zones and arcs."""
+"""The zones and arcs of a hybrid-network workbook, formed from its log."""
 
 import math
 from collections import Counter
@@ -17,12 +17,12 @@ _MOST_POINTS, _MOST_ROUNDS = 20_000, 50
 _LEAD_STEPS = 4
 
 
-def logged_rows(workbook: Workbook, logged: LoggedDays) -> tuple[Rows, Rows]:
-    """What stands in for Zones and Orders, with places in km. Blank settings of time are fitted to the log."""
+def zones_and_orders(workbook: Workbook, logged: LoggedDays) -> tuple[Rows, Rows]:
+    """Rows for Zones and Orders, with places in km. Blank settings of time are fitted to the log."""
     settings, orders = workbook.settings, logged.orders
-    centres = _given_centres(workbook, logged) if workbook["Zones"].rows else _formed_centres(workbook, logged)
+    centres = _stated_centres(workbook, logged) if workbook["Zones"].rows else _clustered_centres(workbook, logged)
     origins, destinations = _nearest(orders["pickup"], centres), _nearest(orders["drop"], centres)
-    # Without a word on where the crowd is, it is where the pickups are, as in the simulator.
+    # By default ad-hoc couriers are spread as the pickups are, as in the simulator.
     zones: Rows = workbook["Zones"].rows or [
         {"zone": f"Z{number}", "courier_weight": float(count)}
         for number, count in enumerate(np.bincount(origins, minlength=len(centres)), 1)
@@ -34,7 +34,7 @@ def logged_rows(workbook: Workbook, logged: LoggedDays) -> tuple[Rows, Rows]:
     between = settings["minutes_per_distance"] * np.abs(centres[origins] - centres[destinations]).mean()
     fit_setting(workbook, "base_minutes", max(float(orders["trip"].mean() + within - between), 0.0))
     fit_setting(workbook, "lead_time_step", float(max(math.floor(leads.max() / _LEAD_STEPS), 1)))
-    step, periods = settings["lead_time_step"], list(logged.spans)
+    step, periods = settings["lead_time_step"], list(logged.timetable.periods)
     kinds = zip(
         *(each.tolist() for each in (logged.periods, origins, destinations, (leads + 1e-9) // step)), strict=True
     )
@@ -45,21 +45,22 @@ def logged_rows(workbook: Workbook, logged: LoggedDays) -> tuple[Rows, Rows]:
     ]
 
 
-def _given_centres(workbook: Workbook, logged: LoggedDays) -> Places:
+def _stated_centres(workbook: Workbook, logged: LoggedDays) -> Places:
     zones = workbook["Zones"]
     if not zones.rows[0].has("x"):
-        zones.fault(None, "x", "a logged order goes to the nearest zone. Give every zone x and y, as the log has them.")
+        remedy = "Give every zone x and y, as the log has them."
+        zones.fault(None, "x", "missing-column", "a logged order goes to the nearest zone.", remedy)
     workbook.raise_faults()
     points = np.array([(row["x"], row["y"]) for row in zones])
-    # Degrees east are scaled at the median latitude, which must be the log's and not the zones'.
-    beside = np.tile([0, logged.log.median_y], (len(points) + 1, 1))
-    centres = np.asarray(in_km(workbook, np.vstack([points, beside]))[: len(points)] @ [1, 1j], dtype=complex)
+    # in_km scales degrees at the median latitude. Padding makes that the log's, and not the zones'.
+    padding = np.tile([0, logged.log.median_y], (len(points) + 1, 1))
+    centres = np.asarray(in_km(workbook, np.vstack([points, padding]))[: len(points)] @ [1, 1j], dtype=complex)
     workbook.raise_faults()
     return centres
 
 
-def _formed_centres(workbook: Workbook, logged: LoggedDays) -> Places:
-    """k-means over pickups and deliveries. It starts from halvings of the widest group, and so needs no seed."""
+def _clustered_centres(workbook: Workbook, logged: LoggedDays) -> Places:
+    """k-means over pickups and deliveries. The first groups come from halving the widest, so no seed is needed."""
     orders = logged.orders[:: math.ceil(2 * len(logged.orders) / _MOST_POINTS)]
     points = np.concatenate([orders["pickup"], orders["drop"]])
     groups = [points]

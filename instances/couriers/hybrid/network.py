@@ -6,36 +6,39 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.coordinates import degrees_as_distances
-from hedgeway.instances.couriers.hybrid.schema import MOST_CELLS, MOST_ZONES
-from hedgeway.instances.couriers.hybrid.timetable import check_size
+from hedgeway.instances.couriers.checks import check_row_limit
+from hedgeway.instances.couriers.coordinates import warn_of_degrees
+from hedgeway.instances.couriers.hybrid.schema.common import MOST_PRICES, MOST_ZONES
+from hedgeway.instances.couriers.zone_pairs import both_ways, filled_from, pair_matrix, straight_lines
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.hybrid.data import Network
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import Remedy
 
 Rows = Sequence[Mapping[str, Any]]
 
-_TERMS = ("expiry_penalty", "price_sensitivity", "ad_hoc_bundle", "committed_bundle", "availability", "least_price")
+_NETWORK_SETTINGS = (
+    *("expiry_penalty", "price_sensitivity", "least_price"),
+    *("ad_hoc_bundle", "committed_bundle", "availability"),
+)
 _LONGEST_TRIP = 1e4
 
 
-def check_zones(workbook: Workbook) -> None:
-    zones, lateness, orders = workbook["Zones"], workbook["Lateness"], workbook["Orders"]
-    check_size(zones, MOST_ZONES, "zone")
-    placed = any(row["x"] is not None or row["y"] is not None for row in zones)
-    for row in zones if placed else ():
+def check_network_sheets(workbook: Workbook) -> None:
+    zones, lateness = workbook["Zones"], workbook["Lateness"]
+    check_row_limit(zones, "zone", MOST_ZONES)
+    has_coordinates = any(row.has("x") or row.has("y") for row in zones)
+    for row in zones if has_coordinates else ():
         for column in ("x", "y"):
             if row[column] is None and column not in row.refused:
-                zones.fault(row, column, f"{column} is missing. Give every zone both coordinates, or none.")
-    steps = {row["steps_late"] for row in lateness}
+                remedy = "Give every zone both coordinates, or none."
+                zones.fault(row, column, "blank-cell", f"{column} is missing.", remedy)
+    steps = set(lateness.column("steps_late"))
     for row in lateness if None not in steps else ():
-        if row["steps_late"] > 1 and row["steps_late"] - 1 not in steps:
-            lateness.fault(row, "steps_late", f"no row has {row['steps_late'] - 1}. Give each step from 1 up a row.")
-    if orders.rows and not any(row["weight"] or row.refused for row in orders):
-        orders.fault(
-            None, "weight", "every weight is zero. Give some orders a weight; for no demand, set the rates to zero."
-        )
+        if (previous := row["steps_late"] - 1) and previous not in steps:
+            remedy = "Give each step from 1 up a row."
+            lateness.fault(row, "steps_late", "missing-row", f"no row has {previous}.", remedy, missing=previous)
 
 
 def read_networks(
@@ -58,18 +61,16 @@ def read_networks(
         return len(late) + math.floor(row["lead_time"] / settings["lead_time_step"] + 1e-9)
 
     shape = max(map(lead, rows)) + 1, len(arcs)
-    if (cells := len(periods) * math.prod(shape)) > MOST_CELLS:
-        workbook.setting_fault(
-            "lead_time_step",
-            f"{cells:,} prices by period, lead time and arc are over the limit of {MOST_CELLS:,}. Lengthen "
-            f"lead_time_step.",
-        )
+    if (prices := len(periods) * math.prod(shape)) > MOST_PRICES:
+        cause = f"{prices:,} prices by period, lead time and arc are over the limit of {MOST_PRICES:,}."
+        remedy = Remedy("Lengthen lead_time_step.", ("lead_time_step",))
+        workbook.setting_fault("lead_time_step", "over-limit", cause, remedy, count=prices, limit=MOST_PRICES)
     workbook.raise_faults()
     extra = np.zeros((len(zones), len(arcs)))
     for row in workbook["Preferences"]:
         if (arc := (row["origin"], row["destination"])) in arcs:
             extra[zones[row["zone"]], arcs[arc]] = row["extra_cost"]
-    way = settings["cost_per_distance"] * distance
+    distance_cost = settings["cost_per_distance"] * distance
 
     def network(period: str | None) -> tuple[Network, Floats]:
         weights = np.zeros(shape)
@@ -83,13 +84,13 @@ def read_networks(
             origins=origins,
             destinations=destinations,
             shares=weights / np.where(by_origin > 0, by_origin, 1)[origins],
-            approach_cost=way,
-            task_cost=settings["base_cost"] + way[origins, destinations],
+            approach_cost=distance_cost,
+            task_cost=settings["base_cost"] + distance_cost[origins, destinations],
             late_penalties=late,
             step=settings["lead_time_step"],
             extra_cost=extra if extra.any() else None,
             coordinates=coordinates,
-            **{name: settings[name] for name in _TERMS},
+            **{name: settings[name] for name in _NETWORK_SETTINGS},
         ), by_origin
 
     networks = {period: network(period) for period in {None} | {row["period"] for row in rows}}
@@ -99,31 +100,28 @@ def read_networks(
 def _geography(workbook: Workbook, places: Rows, zones: dict[str, int]) -> tuple[Floats | None, Floats, Floats]:
     """Coordinates if there are any, and the minutes and the distance from zone to zone."""
     base, pace = workbook.settings["base_minutes"], workbook.settings["minutes_per_distance"]
-    coordinates, distance = None, np.full((len(zones), len(zones)), np.nan)
-    np.fill_diagonal(distance, 0)
-    if places[0]["x"] is not None:
+    minutes, distance = (pair_matrix(workbook["Travel"], column, zones) for column in ("minutes", "distance"))
+    if places[0]["x"] is None:
+        coordinates, straight = None, np.where(np.eye(len(zones)), 0, np.nan)
+        distance = filled_from(distance, filled_from(straight, np.maximum(minutes - base, 0) / pace))
+    else:
         coordinates = np.array([(row["x"], row["y"]) for row in places])
-        workbook.warn(degrees_as_distances(workbook["Zones"]))
-        distance = np.linalg.norm(coordinates[:, None] - coordinates, axis=2)
-    time = base + pace * distance
-    for there, back in (("destination", "origin"), ("origin", "destination")):
-        for row in workbook["Travel"]:
-            pair = zones[row[there]], zones[row[back]]
-            time[pair] = row["minutes"]
-            if row.has("distance"):
-                distance[pair] = row["distance"]
-            elif coordinates is None and pair[0] != pair[1]:
-                distance[pair] = max(row["minutes"] - base, 0) / pace
-    if len(missing := np.argwhere(np.triu(np.isnan(time)))):
-        first, second = (quoted(list(zones)[place]) for place in missing[0])
+        straight = straight_lines(coordinates)
+        warn_of_degrees(workbook, workbook["Zones"])
+    minutes = filled_from(both_ways(minutes), base + pace * straight)
+    _check_travel_times(workbook, list(zones), minutes)
+    return coordinates, minutes, filled_from(both_ways(distance), straight)
+
+
+def _check_travel_times(workbook: Workbook, zones: Sequence[str], minutes: Floats) -> None:
+    if len(missing := np.argwhere(np.triu(np.isnan(minutes)))):
+        pair = [zones[number] for number in missing[0]]
         more = f" and {len(missing) - 1:,} more pairs" if len(missing) > 1 else ""
-        workbook.faults.append(
-            f"Travel: no time is given between {first} and {second}{more}. Add rows, or give Zones x and y."
+        cause = f"no time is given between {quoted(pair[0])} and {quoted(pair[1])}{more}."
+        workbook.fault(
+            "no-travel-time", workbook["Travel"].place, cause, "Add rows, or give Zones x and y.", zones=pair
         )
-    elif time.max() > _LONGEST_TRIP:
-        workbook["Zones"].fault(
-            None,
-            "x",
-            f"a trip takes {time.max():,.0f} minutes. Check the unit of x and y against minutes_per_distance.",
-        )
-    return coordinates, time, distance
+    elif (longest := float(minutes.max())) > _LONGEST_TRIP:
+        remedy = Remedy("Check the unit of x and y against minutes_per_distance.", ("minutes_per_distance",))
+        cause = f"a trip takes {longest:,.0f} minutes."
+        workbook["Zones"].fault(None, "x", "trip-too-long", cause, remedy, minutes=longest)

@@ -4,145 +4,155 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hedgeway.instances.couriers.hybrid.schema import MOST_RATE
+from hedgeway.instances.couriers.checks import check_one_source
+from hedgeway.instances.couriers.hybrid.schema.common import MOST_RATE
 from hedgeway.instances.random_quantities import read_distribution, read_probabilities, tabulate
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.messages import Remedy
 from hedgeway.saa.scenarios.distributions import Fixed, Scaled
 from hedgeway.saa.scenarios.independent import Independent
 from hedgeway.saa.scenarios.uncertainty import RandomVector, Sample, ScenarioList, Uncertainty
 
-Name = tuple[str, str, str | None]
+RateKey = tuple[str, str, str | None]
 """A period, orders or couriers, and a zone if the rate is one zone's."""
 
 _KINDS = ("orders", "couriers")
-_LONGEST_LIST = 5000
-_FOLLOWING = {"with": 1.0, "against": -1.0, "independently": 0.0}
+_MOST_LISTED_SCENARIOS = 5000
+_SUPPLY_SIGNS = {"with": 1.0, "against": -1.0, "independently": 0.0}
 
 
-def _name(row: Row) -> Name:
+def _key(row: Row) -> RateKey:
     return row["period"], row["rate"], row.get("zone")
 
 
+def _known(rates: Mapping[RateKey, float]) -> Uncertainty:
+    return RandomVector({key: Fixed(rate) for key, rate in rates.items()})
+
+
 class RateSheets:
-    """Notes the faults of Rates and Scenarios when it is made. Use it only if the workbook then has none.
+    """The sheets Rates and Scenarios. Making this reports their faults; call its methods only if there are none.
 
     `logged` holds a log's rates of orders by period, each with a value for every day.
     """
 
-    def __init__(self, workbook: Workbook, logged: Mapping[str, Floats] | None = None) -> None:
+    def __init__(self, workbook: Workbook, logged: Mapping[str, Floats]) -> None:
         self.workbook, rates, scenarios = workbook, workbook["Rates"], workbook["Scenarios"]
         self.table: SheetTable = rates if rates.rows else scenarios
         self.distributions = [read_distribution(rates, row) for row in rates]
         self.probabilities = read_probabilities(scenarios)
-        self.logged: dict[Name, Floats] = {(period, "orders", None): own for period, own in (logged or {}).items()}
-        self.steady: dict[Name, float] = {}
-        if (courier_rate := workbook.settings["courier_rate"]) is not None:
-            self.steady = {(period, "couriers", None): courier_rate for period in logged or ()}
-            if self.table.rows or not logged:
-                message = "courier_rate serves only beside a log, in place of Rates and Scenarios. Leave it blank."
-                workbook.setting_fault("courier_rate", message)
-        elif logged and not self.table.rows:
-            message = "a log says nothing of ad-hoc couriers. Give the setting courier_rate, or Periods and Rates."
-            workbook.setting_fault("courier_rate", message)
-        if rates.rows and scenarios.rows:
-            scenarios.fault(None, "scenario", "the rates are given by Rates and Scenarios. Keep only one of them.")
-        elif not (self.table.rows or logged) and rates.readable and scenarios.readable:
-            workbook.faults.append("Rates: no rates are given. Add rows to one of the sheets Rates and Scenarios.")
-        elif scenarios.rows and workbook.settings["rate_correlation"]:
-            workbook.setting_fault("rate_correlation", "rate_correlation applies only to the sheet Rates. Set it to 0.")
-        self.rows: dict[Name, Row] = {}
+        # A rate comes from a row of the sheet, from the setting courier_rate, or from the log.
+        self.rows: dict[RateKey, Row] = {}
         for row in self.table:
             if not row.refused:
-                self.rows.setdefault(_name(row), row)
+                self.rows.setdefault(_key(row), row)
+        courier_rate = workbook.settings["courier_rate"]
+        self.steady: dict[RateKey, float] = {
+            (period, "couriers", None): courier_rate for period in logged if courier_rate is not None
+        }
+        self.logged: dict[RateKey, Floats] = {(period, "orders", None): days for period, days in logged.items()}
+        self.columns = {key: column for column, key in enumerate([*self.rows, *self.steady, *self.logged])}
+        self._check_sources()
+        self._check_rows()
+
+    def _check_sources(self) -> None:
+        workbook, rates, scenarios = self.workbook, self.workbook["Rates"], self.workbook["Scenarios"]
+        if workbook.settings["courier_rate"] is not None and (self.table.rows or not self.logged):
+            cause = "courier_rate is used only with a log, in place of Rates and Scenarios."
+            workbook.setting_fault(
+                "courier_rate", "unused-setting", cause, Remedy("Leave it blank.", ("courier_rate",))
+            )
+        elif self.logged and not (self.steady or self.table.rows):
+            remedy = Remedy("Give the setting courier_rate, or Periods and Rates.", ("courier_rate",))
+            workbook.setting_fault("courier_rate", "missing-setting", "a log says nothing of ad-hoc couriers.", remedy)
+        check_one_source(workbook, "the rates", rates, scenarios)
+        if not (self.table.rows or self.logged) and rates.readable and scenarios.readable:
+            remedy = Remedy("Add rows to one of the sheets Rates and Scenarios.")
+            workbook.fault("missing-sheet", rates.place, "no rates are given.", remedy)
+        elif scenarios.rows and not rates.rows and workbook.settings["rate_correlation"]:
+            cause = "rate_correlation applies only to the sheet Rates."
+            remedy = Remedy("Set it to 0.", ("rate_correlation",))
+            workbook.setting_fault("rate_correlation", "unused-setting", cause, remedy)
+
+    def _check_rows(self) -> None:
         for (period, kind, zone), row in self.rows.items():
-            if logged and kind == "orders":
-                self.table.fault(row, "rate", "the rates of orders come from the log. Keep only the rows of couriers.")
+            if self.logged and kind == "orders":
+                cause = "the rates of orders come from the log."
+                self.table.fault(row, "rate", "two-sources", cause, "Keep only the rows of couriers.")
             elif zone is not None and (total := self.rows.get((period, kind, None))):
-                self.table.fault(row, "zone", f"row {total.number} gives this rate for all zones. Give it in one way.")
-        self.columns = {name: column for column, name in enumerate([*self.rows, *self.steady, *self.logged])}
+                cause = f"row {total.number} gives this rate for all zones."
+                self.table.fault(row, "zone", "two-sources", cause, "Give it in one way.")
 
     def uncertainty(self) -> Uncertainty:
-        """A logged day is drawn whole, so that a busy day stays busy, and the couriers apart from it."""
+        """A logged day is drawn whole, so that a busy day stays busy. Couriers are drawn independently of it."""
         if not self.logged:
-            return self._given()
+            return self._from_sheet()
         settings = self.workbook.settings
-        couriers = (
-            self._given()
-            if self.rows
-            else RandomVector({name: Fixed(rate * settings["supply_scale"]) for name, rate in self.steady.items()})
-        )
+        steady = {key: rate * settings["supply_scale"] for key, rate in self.steady.items()}
+        couriers = self._from_sheet() if self.rows else _known(steady)
         days = Sample.equally_likely(settings["demand_scale"] * np.column_stack(list(self.logged.values())))
         if days.values.max() > MOST_RATE:
-            self.workbook.setting_fault("demand_scale", f"the orders exceed {MOST_RATE:,.0f} a minute. Lower it.")
-        if (whole := couriers.whole()) is not None and (len(days) == 1 or len(whole) * len(days) <= _LONGEST_LIST):
-            both = whole.crossed(days)
+            cause, remedy = f"the orders exceed {MOST_RATE:,.0f} a minute.", Remedy("Lower it.", ("demand_scale",))
+            self.workbook.setting_fault("demand_scale", "over-limit", cause, remedy, limit=MOST_RATE)
+        listed = couriers.whole()
+        if listed is not None and (len(days) == 1 or len(listed) * len(days) <= _MOST_LISTED_SCENARIOS):
+            both = listed.crossed(days)
             return ScenarioList.from_table(list(self.columns), both.values, both.weights)
         if len(days) == 1:
-            return Independent(
-                [
-                    couriers,
-                    RandomVector(
-                        {name: Fixed(rate) for name, rate in zip(self.logged, days.values[0].tolist(), strict=True)}
-                    ),
-                ]
-            )
+            return Independent([couriers, _known(dict(zip(self.logged, days.values[0].tolist(), strict=True)))])
         return Independent([couriers, ScenarioList.from_table(list(self.logged), days.values)])
 
-    def _given(self) -> Uncertainty:
+    def _from_sheet(self) -> Uncertainty:
         settings, names = self.workbook.settings, list(self.rows)
         scales = np.array([settings["demand_scale" if kind == "orders" else "supply_scale"] for _, kind, _ in names])
         rates: Uncertainty
         if self.distributions:
             pairs = zip(names, self.distributions, scales.tolist(), strict=True)
             loading = settings["rate_correlation"] ** 0.5
-            following = {"orders": loading, "couriers": loading * _FOLLOWING[settings["supply_moves"]]}
+            following = {"orders": loading, "couriers": loading * _SUPPLY_SIGNS[settings["supply_moves"]]}
             rates = RandomVector(
                 {name: Scaled(distribution, scale) for name, distribution, scale in pairs if distribution},
                 loadings={name: following[name[1]] for name in names},
             )
         else:
-            entries = [(row["scenario"], _name(row), row["value"]) for row in self.table]
+            entries = [(row["scenario"], _key(row), row["value"]) for row in self.table]
             values = tabulate(self.table.grid.name, list(self.probabilities), names, entries) * scales
             rates = ScenarioList.from_table(names, values, list(self.probabilities.values()))
         for row, mean in zip(self.rows.values(), rates.mean(), strict=True):
             if mean > MOST_RATE:
-                self.table.fault(
-                    row,
-                    "rate",
-                    f"a mean of {mean:,.0f} a minute is over the limit of {MOST_RATE:,.0f}. Check the unit "
-                    f"and the scale.",
-                )
+                cause = f"a mean of {mean:,.0f} a minute is over the limit of {MOST_RATE:,.0f}."
+                self.table.fault(row, "rate", "over-limit", cause, "Check the unit and the scale.", limit=MOST_RATE)
         return rates
 
     def share_out(self, period: str, zones: Sequence[str | None], weights: Mapping[str, Floats]) -> tuple[Ints, Floats]:
-        """A period's `sources` and `factors`. `weights` is by zone, for orders and for couriers."""
+        """A `Period`'s `sources` and `factors`. A rate for all zones is split by `weights`, which is by kind and zone."""
         sources, factors = np.zeros((2, len(zones)), dtype=np.int64), np.zeros((2, len(zones)))
         for side, kind in enumerate(_KINDS):
-            if (whole := (period, kind, None)) in self.columns:
-                if not weights[kind].any() and whole in self.steady:
-                    self.workbook["Zones"].fault(
-                        None, "courier_weight", "every weight is zero. Give a zone one above it."
-                    )
-                elif not weights[kind].any() and whole in self.rows:
-                    remedy = (
-                        "Give the period a row of Orders with a weight" if side == 0 else "Give a zone a courier_weight"
-                    )
-                    self.table.fault(
-                        self.rows[whole], "rate", f"these {kind} have nowhere to arrive. {remedy} above zero."
-                    )
-                sources[side], factors[side] = self.columns[whole], weights[kind] / (weights[kind].sum() or 1)
+            if (total := (period, kind, None)) in self.columns:
+                if not weights[kind].any():
+                    self._refuse_zero_weights(total)
+                sources[side], factors[side] = self.columns[total], weights[kind] / (weights[kind].sum() or 1)
                 continue
-            named = [(place, (period, kind, zone)) for place, zone in enumerate(zones)]
-            named = [(place, name) for place, name in named if name in self.columns]
-            for place, name in named:
-                sources[side, place], factors[side, place] = self.columns[name], 1.0
-                if kind == "orders" and not weights[kind][place]:
-                    self.table.fault(
-                        self.rows[name], "zone", "no order starts at this zone. Add a row for it to Orders."
-                    )
-            if not named:
-                self.workbook.notes.append(f"Period {quoted(period)} has no rate of {kind}, so none arrive in it.")
+            for place, zone in enumerate(zones):
+                if (key := (period, kind, zone)) in self.columns:
+                    sources[side, place], factors[side, place] = self.columns[key], 1.0
+                    if kind == "orders" and not weights[kind][place]:
+                        cause, remedy = "no order starts at this zone.", "Add a row for it to Orders."
+                        self.table.fault(self.rows[key], "zone", "missing-row", cause, remedy)
+            if not factors[side].any():
+                cause = f"period {quoted(period)} has no rate of {kind}, so none arrive in it."
+                self.workbook.note("missing-rate", self.table.place, cause, period=period, rate=kind)
         return sources, factors
+
+    def _refuse_zero_weights(self, key: RateKey) -> None:
+        kind = key[1]
+        cause = f"these {kind} have nowhere to arrive."
+        holder = "the period a row of Orders with a weight" if kind == "orders" else "a zone a courier_weight"
+        if key in self.rows:
+            self.table.fault(self.rows[key], "rate", "all-zero", cause, f"Give {holder} above zero.")
+        elif key in self.steady:
+            self.workbook["Zones"].fault(
+                None, "courier_weight", "all-zero", "every weight is zero.", f"Give {holder} above zero."
+            )

@@ -1,147 +1,125 @@
 """A hybrid workbook as a day of periods and shifts."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.instances.couriers.fluid_region import log_area, log_region, region_of
-from hedgeway.instances.couriers.hybrid.log_days import LoggedDays, fit_setting, read_logged_days
-from hedgeway.instances.couriers.hybrid.log_zones import logged_rows
-from hedgeway.instances.couriers.hybrid.network import check_zones, read_networks
+from hedgeway.instances.couriers.checks import check_one_source
+from hedgeway.instances.couriers.hybrid.log_days import LoggedDays, read_logged_days
+from hedgeway.instances.couriers.hybrid.log_zones import zones_and_orders
+from hedgeway.instances.couriers.hybrid.network import check_network_sheets, read_networks
 from hedgeway.instances.couriers.hybrid.rates import RateSheets
-from hedgeway.instances.couriers.hybrid.schema import (
-    MOST_CELLS,
-    MOST_UTILITY,
-    NETWORK,
-    REGION,
-)
-from hedgeway.instances.couriers.hybrid.simulation import describe_simulation, with_simulation
-from hedgeway.instances.couriers.hybrid.time_spans import HOUR, Span
-from hedgeway.instances.couriers.hybrid.timetable import read_timetable
+from hedgeway.instances.couriers.hybrid.region import check_order_mix, read_region
+from hedgeway.instances.couriers.hybrid.schema.common import DEFAULTS_WITHOUT_LOG, LOG
+from hedgeway.instances.couriers.hybrid.simulation import add_simulation, describe_simulation
+from hedgeway.instances.couriers.hybrid.time_spans import HOUR
+from hedgeway.instances.couriers.hybrid.timetable import Timetable, read_timetable
+from hedgeway.instances.couriers.order_log import find_order_log
 from hedgeway.instances.random_quantities import warn_of_a_short_list
 from hedgeway.instances.workbook.model_format import figure
+from hedgeway.instances.workbook.names import keyword, quoted
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Network, Period, Region, Shift
-from hedgeway.saa.arrays import Floats
+from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Network, Period, Shift
+from hedgeway.saa.messages import Remedy
+
+_MOST_UTILITY = 1e10
+"""A wage or a penalty, times price_sensitivity. Beyond this, the crowd's prices are lost in rounding."""
+_NEEDED_WITHOUT_LOG = ("Periods", "Shifts", "Zones", "Orders")
 
 
 def build_region_day(workbook: Workbook) -> HybridDay:
-    logged = read_logged_days(workbook, REGION)
-    spans, shifts, rates = _timetable_and_rates(workbook, logged)
-    lead_times = _lead_times(workbook)
-    _check_money(workbook, shifts)
+    logged, timetable, rates = _read_shared_sheets(workbook)
+    check_order_mix(workbook)
+    _check_money(workbook, timetable.shifts)
     workbook.raise_faults()
-    region = _logged_region(workbook, logged) if logged else _region(workbook, lead_times)
-    region, everywhere = (
-        replace(region, least_price=workbook.settings["least_price"]),
-        dict.fromkeys(("orders", "couriers"), np.ones(1)),
-    )
-    periods = tuple(
-        Period(name, start / HOUR, (end - start) / HOUR, region, *rates.share_out(name, [None], everywhere))
-        for name, (start, end) in spans.items()
-    )
-    return with_simulation(workbook, _day(workbook, periods, shifts, rates, logged), spans, logged)
+    region, weights = read_region(workbook, logged), dict.fromkeys(("orders", "couriers"), np.ones(1))
+    periods = [
+        Period(name, start / HOUR, (end - start) / HOUR, region, *rates.share_out(name, [None], weights))
+        for name, (start, end) in timetable.periods.items()
+    ]
+    return add_simulation(workbook, _day(workbook, periods, timetable, rates, logged), timetable, logged)
 
 
 def build_network_day(workbook: Workbook) -> HybridDay:
-    logged = read_logged_days(workbook, NETWORK)
-    spans, shifts, rates = _timetable_and_rates(workbook, logged)
-    check_zones(workbook)
-    _check_money(workbook, shifts, [row["penalty"] for row in workbook["Lateness"]])
+    logged, timetable, rates = _read_shared_sheets(workbook)
+    check_network_sheets(workbook)
+    _check_money(workbook, timetable.shifts, workbook["Lateness"].column("penalty"))
     workbook.raise_faults()
-    zones, mix = logged_rows(workbook, logged) if logged else (workbook["Zones"].rows, workbook["Orders"].rows)
-    couriers, periods = np.array([row["courier_weight"] for row in zones]), []
-    networks = read_networks(workbook, list(spans), zones, mix)
-    for (name, (start, end)), (network, orders) in zip(spans.items(), networks, strict=True):
-        weights: dict[str, Floats] = {"orders": orders, "couriers": couriers}
-        periods.append(
-            Period(name, start / HOUR, (end - start) / HOUR, network, *rates.share_out(name, network.zones, weights))
-        )
-    return _day(workbook, tuple(periods), shifts, rates, logged)
+    zones, mix = zones_and_orders(workbook, logged) if logged else (workbook["Zones"].rows, workbook["Orders"].rows)
+    networks = read_networks(workbook, list(timetable.periods), zones, mix)
+    courier_weights, periods = np.array([row["courier_weight"] for row in zones]), []
+    for (name, (start, end)), (network, order_weights) in zip(timetable.periods.items(), networks, strict=True):
+        shared_out = rates.share_out(name, network.zones, {"orders": order_weights, "couriers": courier_weights})
+        periods.append(Period(name, start / HOUR, (end - start) / HOUR, network, *shared_out))
+    return _day(workbook, periods, timetable, rates, logged)
 
 
-def _timetable_and_rates(
-    workbook: Workbook, logged: LoggedDays | None
-) -> tuple[dict[str, Span], tuple[Shift, ...], RateSheets]:
-    if logged is None:
-        return *read_timetable(workbook), RateSheets(workbook)
-    return logged.spans, logged.shifts, RateSheets(workbook, dict(zip(logged.spans, logged.rates.T, strict=True)))
+def _read_shared_sheets(workbook: Workbook) -> tuple[LoggedDays | None, Timetable, RateSheets]:
+    _find_sheet(workbook)
+    if (log := find_order_log(workbook, "Log")) is None:
+        _prepare_without_log(workbook)
+        return None, read_timetable(workbook), RateSheets(workbook, {})
+    check_one_source(workbook, "the orders", workbook["Orders"], log)
+    workbook.raise_faults()
+    logged = read_logged_days(workbook, log)
+    order_rates = dict(zip(logged.timetable.periods, logged.rates.T, strict=True))
+    return logged, logged.timetable, RateSheets(workbook, order_rates)
 
 
-def _logged_region(workbook: Workbook, logged: LoggedDays) -> Region:
-    fit_setting(workbook, "area", log_area(logged.orders))
-    region = log_region(logged.orders, workbook.settings)
-    if (cells := len(logged.spans) * region.shares.size) > MOST_CELLS:
-        workbook["Log"].fault(
-            None,
-            "deadline",
-            f"{cells:,} prices by period, lead time and trip are over the limit of {MOST_CELLS:,}. Merge periods, or "
-            "leave out the orders with distant deadlines.",
-        )
-    return region
+def _find_sheet(workbook: Workbook) -> None:  # TRANSITION: until the reader does this for every log
+    wanted, names = workbook.settings["log_sheet"], workbook.source.sheet_names
+    if not wanted or workbook.settings["log_file"] or workbook.settings["log_sheets"]:
+        return
+    if (name := next((name for name in names if keyword(name) == keyword(wanted)), None)) is None:
+        remedy = f"Choose from {', '.join(names)}, or give log_file."
+        workbook.setting_fault("log_sheet", "missing-sheet", f"there is no sheet {quoted(wanted)}.", remedy)
+        workbook.raise_faults()
+    elif keyword(name) != keyword("Log"):
+        workbook.read_sheet(LOG, name=name)
+
+
+def _prepare_without_log(workbook: Workbook) -> None:
+    """Require the sheets that a log would stand for, and fill in the settings that would be fitted to it."""
+    for name, table in workbook.tables.items():
+        if name in _NEEDED_WITHOUT_LOG and table.readable and not table.rows:
+            remedy = Remedy(
+                "Add it as the examples have it, or give past orders on a sheet Log.",
+                on_command_line="Add it, or give past orders on a sheet Log; `hedgeway example` writes a sample.",
+            )
+            workbook.fault("missing-sheet", table.place, "the sheet is missing, or has no rows.", remedy)
+    orders = workbook["Orders"]
+    if orders.rows and not any(row["weight"] or row.refused for row in orders):
+        remedy = Remedy("Give some orders a weight; for no demand, set the rates to zero.")
+        orders.fault(None, "weight", "all-zero", "every weight is zero.", remedy)
+    for name, default in DEFAULTS_WITHOUT_LOG.items():
+        if name in workbook.settings and workbook.settings[name] is None:
+            workbook.settings[name] = default
 
 
 def _day(
-    workbook: Workbook,
-    periods: tuple[Period, ...],
-    shifts: tuple[Shift, ...],
-    rates: RateSheets,
-    logged: LoggedDays | None,
+    workbook: Workbook, periods: Sequence[Period], timetable: Timetable, rates: RateSheets, logged: LoggedDays | None
 ) -> HybridDay:
-    day = HybridDay(
-        periods, shifts, rates.uncertainty(), workbook.settings["formulation"], len(logged.rates) if logged else None
-    )
-    warn_of_a_short_list(workbook, day.rates)
-    return day
+    uncertainty, logged_days = rates.uncertainty(), len(logged.rates) if logged else None
+    warn_of_a_short_list(workbook, uncertainty)
+    return HybridDay(tuple(periods), timetable.shifts, uncertainty, workbook.settings["formulation"], logged_days)
 
 
 def _check_money(workbook: Workbook, shifts: Sequence[Shift], late_penalties: Sequence[float | None] = ()) -> None:
     settings = workbook.settings
     amounts = [settings["wage"], settings["expiry_penalty"], settings["least_price"], *late_penalties]
     most = max(filter(None, [*amounts, *(shift.wage - (settings["wage"] or 0) for shift in shifts)]), default=0)
-    if most * (settings["price_sensitivity"] or 0) > MOST_UTILITY:
+    if most * settings["price_sensitivity"] > _MOST_UTILITY:
         workbook.setting_fault(
             "price_sensitivity",
+            "badly-scaled",
             f"price_sensitivity times the highest wage, premium, price or penalty ({most:g}) is over "
-            f"{MOST_UTILITY:g}, and the solver cannot weigh both. Lower that amount; if all amounts are in a small "
-            "unit of money, divide price_sensitivity to match.",
+            f"{_MOST_UTILITY:g}, and the solver cannot weigh both.",
+            Remedy(
+                "Lower that amount; if all amounts are in a small unit of money, divide price_sensitivity to match.",
+                ("price_sensitivity", "wage", "expiry_penalty", "least_price"),
+            ),
+            amount=most,
         )
-
-
-def _lead_times(workbook: Workbook) -> list[int]:
-    table, window, lead_times = workbook["Orders"], workbook.settings["service_window"], []
-    for row in table:
-        if window and not row.refused:
-            lead_times.append(row["lead_time"] or math.floor(window - row["travel_time"]))
-            if lead_times[-1] < 1:
-                table.fault(
-                    row,
-                    "travel_time",
-                    f"the trip leaves no minute of the service_window ({window}). Give it a lead_time, or "
-                    f"widen the window.",
-                )
-    if table.rows and not any(row["weight"] or row.refused for row in table):
-        table.fault(
-            None, "weight", "every weight is zero. Give some orders a weight; for no demand, set the rates to zero."
-        )
-    if (
-        cells := len(workbook["Periods"]) * max(lead_times, default=0) * len({row["travel_time"] for row in table})
-    ) > MOST_CELLS:
-        table.fault(
-            None,
-            "travel_time",
-            f"{cells:,} prices by period, lead time and trip are over the limit of {MOST_CELLS:,}. Round the "
-            f"travel times.",
-        )
-    return lead_times
-
-
-def _region(workbook: Workbook, lead_times: list[int]) -> Region:
-    rows = [(lead, row["travel_time"], row["weight"]) for lead, row in zip(lead_times, workbook["Orders"], strict=True)]
-    leads, travel, weights = np.array([row for row in rows if row[2] > 0]).T
-    return region_of(leads, travel, weights, workbook.settings)
 
 
 def describe_day(day: HybridDay) -> dict[str, str]:

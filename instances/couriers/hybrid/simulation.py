@@ -1,29 +1,33 @@
-"""What the setting simulate adds to a region's day."""
+"""The simulated days of a hybrid-region workbook, if the setting simulate asks for them."""
 
 import math
 
 import numpy as np
 
 from hedgeway.instances.couriers.hybrid.log_days import LoggedDays
-from hedgeway.instances.couriers.hybrid.time_spans import Span, in_sequence
-from hedgeway.instances.couriers.simulator import MOST_COURIERS, MOST_EVENTS, MOST_ROUTING_ROWS
+from hedgeway.instances.couriers.hybrid.time_spans import in_day_order
+from hedgeway.instances.couriers.hybrid.timetable import Timetable
+from hedgeway.instances.couriers.simulator import MOST_COURIERS, MOST_EVENTS, check_routing_size
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.models.couriers.dispatch.data import ROUTED, Disc, Platform, Travel
+from hedgeway.models.couriers.dispatch.data import Disc, Platform, Travel
 from hedgeway.models.couriers.hybrid.data import HybridDay, Region
 from hedgeway.models.couriers.rota.data import SimulatedDay, Simulation
+from hedgeway.saa.messages import Remedy
 
 _SEARCHED = ("holdout_size", "trip_limit", "minute_worth", "price_premium")
 _PASSED_ON = ("wage", "epoch_minutes", "crowd_choice", "route_orders", "carried_orders", "search_replications")
 
 
-def with_simulation(workbook: Workbook, day: HybridDay, spans: dict[str, Span], logged: LoggedDays | None) -> HybridDay:
+def add_simulation(workbook: Workbook, day: HybridDay, timetable: Timetable, logged: LoggedDays | None) -> HybridDay:
     settings, region = workbook.settings, day.periods[0].market
     if not settings["simulate"]:
         if settings["most_expired_share"] is not None:
-            workbook.warn(["The setting most_expired_share holds only in simulated days. Set simulate to yes."])
+            cause = "most_expired_share holds only in simulated days."
+            remedy = Remedy("Set simulate to yes.", ("simulate",), ("yes",))
+            workbook.setting_warning("most_expired_share", "unused-setting", cause, remedy)
         return day
     assert isinstance(region, Region)
-    bounds = in_sequence(list(spans.values())) / 60
+    bounds = in_day_order(list(timetable.periods.values())) / 60
     orders, couriers = np.array([period.rates(day.rates.mean())[:, 0] for period in day.periods]).T
     platform = Platform(
         source=logged.log if logged else Disc(math.sqrt(region.area / math.pi)),
@@ -53,31 +57,29 @@ def _check(workbook: Workbook, simulation: Simulation) -> None:
     """Refuse what cannot be simulated or met, and what would never finish."""
     platform, limit = simulation.platform, simulation.most_expired_share
     if not platform.order_rate:
-        workbook.setting_fault("simulate", "there are no orders to simulate. Give some, or set simulate to no.")
-    shortest = platform.region.travel_times[0]
+        remedy = Remedy("Give some, or set simulate to no.", ("simulate",))
+        workbook.setting_fault("simulate", "no-demand", "there are no orders to simulate.", remedy)
+    shortest = float(platform.region.travel_times[0])
     if not simulation.log and 2 * platform.travel.handling_time > shortest:
-        message = f"the shortest travel_time, {shortest:g} minutes, must include two handlings. Lower handling_time."
-        workbook.setting_fault("handling_time", message)
-    if limit is not None and limit <= simulation.hopeless_share:
-        workbook.setting_fault(
-            "most_expired_share",
-            f"{simulation.hopeless_share:.2%} of the logged orders cannot be on time under any plan. Raise the limit "
-            "above that, or widen the service_window.",
+        cause = f"the shortest travel_time, {shortest:g} minutes, must include two handlings."
+        remedy = Remedy("Lower handling_time.", ("handling_time",))
+        workbook.setting_fault("handling_time", "conflicting-settings", cause, remedy, limit=shortest / 2)
+    if limit is not None and limit <= (share := float(simulation.hopeless_share)):
+        cause = f"{share:.2%} of the logged orders cannot be on time under any plan."
+        remedy = Remedy(
+            "Raise the limit above that, or widen the service_window.", ("most_expired_share", "service_window")
         )
+        workbook.setting_fault("most_expired_share", "hopeless-orders", cause, remedy, share=share)
     events = platform.minutes * max(platform.order_rate, platform.courier_rate, 1 / platform.epoch_minutes)
-    rows = platform.workload + platform.order_rate * len(platform.region.shares)
     if events > MOST_EVENTS or platform.workload > MOST_COURIERS:
-        workbook.setting_fault(
-            "simulate",
+        cause = (
             f"at its peak rates the day has {events:,.0f} events and work for {platform.workload:,.0f} couriers. The "
-            f"most are {MOST_EVENTS:,} and {MOST_COURIERS:,}. Split the region or the day, or set simulate to no.",
+            f"most are {MOST_EVENTS:,} and {MOST_COURIERS:,}."
         )
-    elif simulation.policy in ROUTED and rows > MOST_ROUTING_ROWS:
-        workbook.setting_fault(
-            "policy",
-            f"routing could meet {rows:,.0f} couriers and open orders at once, and takes {MOST_ROUTING_ROWS:,}. Choose "
-            "another policy, or split the region.",
-        )
+        remedy = Remedy("Split the region or the day, or set simulate to no.", ("simulate",))
+        workbook.setting_fault("simulate", "over-limit", cause, remedy, events=events, couriers=platform.workload)
+    else:
+        check_routing_size(workbook, platform, "policy", "Choose another policy")
 
 
 def describe_simulation(day: HybridDay) -> dict[str, str]:

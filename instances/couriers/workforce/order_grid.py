@@ -5,73 +5,79 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.order_log import trip_ends
-from hedgeway.instances.couriers.workforce.regions import City, straight_lines
+from hedgeway.instances.couriers.order_log import trips_in_km
+from hedgeway.instances.couriers.workforce.regions import Geography, centre_distances
 from hedgeway.instances.couriers.workforce.schema import MOST_REGIONS
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.instances.workbook.table import Row
+from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.saa.arrays import Bools
+from hedgeway.saa.messages import Remedy
 
 _FEW_ORDERS_A_ROUTE = 2
 
 
-def city_from_orders(workbook: Workbook) -> City:
+def geography_from_log(workbook: Workbook, log: SheetTable) -> Geography:
     """The grid starts at the log's south-west corner. A cell is a region if an order of any window touches it."""
-    orders, size = workbook["Orders"], workbook.settings["cell_size"]
-    trips, placed = trip_ends(workbook)
+    size, trips = workbook.settings["cell_size"], trips_in_km(workbook, log)
+    by_window = [_in_window(workbook["Windows"], row, log) for row in workbook["Windows"]] or [np.ones(len(log), bool)]
     workbook.raise_faults()
-    chosen = [_in_window(workbook, window, placed) for window in workbook["Windows"]] or [placed]
-    workbook.raise_faults()
-    used = np.any(chosen, axis=0)
-    corners = np.floor((trips[used] - trips[placed].min(axis=(0, 1))) / size + 1e-9)
+    used = np.any(by_window, axis=0)
+    corners = np.floor((trips[used] - trips.min(axis=(0, 1))) / size + 1e-9)
     cells, ends = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
-    if len(cells) > MOST_REGIONS:
-        workbook.setting_fault(
-            "cell_size",
-            f"the orders fall into {len(cells):,} cells of {size:g} km, and {MOST_REGIONS} is the most. Raise "
-            f"cell_size, or check that x and y are in {workbook.settings['coordinates']} (the setting coordinates).",
-        )
-        workbook.raise_faults()
+    _check_cell_count(workbook, log, len(cells))
     requests = []
-    for own in chosen:
+    for chosen in by_window:
         counts = np.zeros((len(cells), len(cells)))
-        np.add.at(counts, tuple(ends.reshape(-1, 2)[own[used]].T), 1)
-        requests.append(counts / counts.sum())
-        if counts.sum() < _FEW_ORDERS_A_ROUTE * np.count_nonzero(counts):
-            workbook.notes.append(
-                f"{orders.grid.name}: {counts.sum():,.0f} orders are spread over {np.count_nonzero(counts):,} routes, "
-                "so the route shares are rough. A longer log or a larger cell_size would steady them."
-            )
-    if len(cells) == 1:
-        workbook.notes.append(
-            f"{orders.grid.name}: all orders lie in one cell. Check the settings coordinates and cell_size."
-        )
+        np.add.at(counts, tuple(ends.reshape(-1, 2)[chosen[used]].T), 1)
+        orders, routes = int(counts.sum()), int(np.count_nonzero(counts))
+        requests.append(counts / orders)
+        if orders < _FEW_ORDERS_A_ROUTE * routes:
+            cause = f"{orders:,} orders are spread over {routes:,} routes, so the route shares are rough."
+            remedy = Remedy("A longer log or a larger cell_size would steady them.", ("cell_size",))
+            workbook.note("few-orders", log.place, cause, remedy, orders=orders, routes=routes)
     names = tuple(f"E{east + 1:.0f} N{north + 1:.0f}" for east, north in cells)
-    return City(names, straight_lines(cells * size, size), requests)
+    return Geography(names, centre_distances(cells * size, size), requests)
 
 
-def _in_window(workbook: Workbook, window: Row, everything: Bools) -> Bools:
-    orders, windows = workbook["Orders"], workbook["Windows"]
+def _check_cell_count(workbook: Workbook, log: SheetTable, cells: int) -> None:
+    size, unit, settings = (
+        workbook.settings["cell_size"],
+        workbook.settings["coordinates"],
+        ("cell_size", "coordinates"),
+    )
+    if cells > MOST_REGIONS:
+        cause = f"the orders fall into {cells:,} cells of {size:g} km, and {MOST_REGIONS} is the most."
+        remedy = Remedy(f"Raise cell_size, or check that x and y are in {unit} (the setting coordinates).", settings)
+        workbook.setting_fault("cell_size", "over-limit", cause, remedy, count=cells, limit=MOST_REGIONS)
+        workbook.raise_faults()
+    elif cells == 1:
+        remedy = Remedy("Check the settings coordinates and cell_size.", settings)
+        workbook.note("one-region", log.place, "all orders lie in one cell.", remedy)
+
+
+def _in_window(windows: SheetTable, window: Row, log: SheetTable) -> Bools:
+    """Which orders are placed between the window's start and end. If it has neither, all are."""
+    everything = np.ones(len(log), bool)
     if not window.has("start", "end"):
         if (window.has("start") or window.has("end")) and not window.refused:
-            windows.fault(window, "end" if window.has("start") else "start", "start and end go together. Give both.")
+            blank = "end" if window.has("start") else "start"
+            windows.fault(window, blank, "blank-cell", "start and end go together.", "Give both.")
         return everything
     numeric = isinstance(window["start"], float)
     if isinstance(window["end"], float) != numeric:
-        windows.fault(window, "end", "one of start and end is a number and the other a time. Give both in one form.")
+        cause = "one of start and end is a number and the other a time."
+        windows.fault(window, "end", "mixed-time-forms", cause, "Give both in one form.")
         return everything
-    for row in orders:
+    for row in log:
         if row["time"] is None or isinstance(row["time"], float) != numeric:
-            form = "a number" if numeric else "a time of day, or a date and time"
-            orders.fault(row, "time", f"Windows picks orders by their time. Give every order's time as {form}.")
+            remedy = f"Give every order's time as {'a number' if numeric else 'a time of day, or a date and time'}."
+            log.fault(row, "time", "mixed-time-forms", "Windows picks orders by their time.", remedy)
             return everything
-    times, start, end = (
-        np.array([_clock(row["time"]) for row in orders]),
-        *map(_clock, (window["start"], window["end"])),
-    )
-    inside = everything & ((times >= start) & (times < end) if start < end else (times >= start) | (times < end))
+    times = np.array([_clock(time) for time in log.column("time")])
+    start, end = _clock(window["start"]), _clock(window["end"])
+    inside = (times >= start) & (times < end) if start < end else (times >= start) | (times < end)
     if not inside.any():
-        windows.fault(window, "start", "no order falls between start and end. Widen the window.")
+        windows.fault(window, "start", "no-demand", "no order falls between start and end.", "Widen the window.")
     return inside
 
 

@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.couriers.order_days import has_orders
-from hedgeway.instances.couriers.workforce.order_grid import city_from_orders
-from hedgeway.instances.couriers.workforce.regions import City, city_from_sheets
+from hedgeway.instances.couriers.checks import check_one_source, check_row_limit
+from hedgeway.instances.couriers.order_log import find_order_log
+from hedgeway.instances.couriers.workforce.order_grid import geography_from_log
+from hedgeway.instances.couriers.workforce.regions import Geography, geography_from_sheets
 from hedgeway.instances.couriers.workforce.schema import MOST_FIXED_DRIVERS, MOST_ROUTES, MOST_WINDOWS
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.workforce.data import Crowd, Forward, Window, Workforce
 from hedgeway.models.couriers.workforce.policies.aggregation import cells_of
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.saa.scenarios.sampling import random_stream
 
 _AS_GIVEN = (
@@ -29,16 +32,18 @@ _PRICE_BESIDE_ANY_WAGE = 1e9
 
 
 def build_workforce(workbook: Workbook) -> Workforce:
-    settings, demand = workbook.settings, _demand(workbook)
+    settings = workbook.settings
+    demand = _forecast_demand(workbook) if workbook["Forecast"].rows else _demand_curve(workbook)
     crowds = _crowd(workbook, "gig", "gig_workers"), _crowd(workbook, "occasional", "occasional_drivers")
     rows: list[Any] = list(workbook["Windows"]) or [{"window": "all hours", "demand_factor": 1.0}]
-    if len(rows) > MOST_WINDOWS:
-        workbook["Windows"].fault(rows[MOST_WINDOWS], "window", f"there are over {MOST_WINDOWS} windows. Merge some.")
-    city = _city(workbook, len(rows))
-    windows = tuple(_window(settings, city, row, shares) for row, shares in zip(rows, city.requests, strict=True))
+    check_row_limit(workbook["Windows"], "window", MOST_WINDOWS)
+    geography = _geography(workbook, len(rows))
+    windows = tuple(
+        _window(settings, geography, row, shares) for row, shares in zip(rows, geography.requests, strict=True)
+    )
     data = Workforce(
-        regions=city.regions,
-        distance=city.distance,
+        regions=geography.regions,
+        distance=geography.distance,
         windows=windows,
         demand=demand,
         crowds=crowds,
@@ -53,39 +58,46 @@ def build_workforce(workbook: Workbook) -> Workforce:
     return data
 
 
-def _city(workbook: Workbook, windows: int) -> City:
-    regions, orders = workbook["Regions"], workbook["Orders"]
-    if has_orders(workbook, "Orders") and (regions.rows or workbook["Routes"].rows):
-        orders.fault(None, "x", "the city is given by Orders, and by Regions and Routes too. Keep only one of them.")
-    elif orders.rows:
-        return city_from_orders(workbook)
-    elif regions.rows:
-        if any(row.has("start") or row.has("end") for row in workbook["Windows"]):
-            workbook.notes.append("Windows: start and end pick rows of Orders, so without it they are not used.")
-        return city_from_sheets(workbook, windows)
-    elif not workbook.faults:
-        workbook.faults.append("Regions: no city is given. Fill the sheets Regions and Routes, or the sheet Orders.")
-    workbook.raise_faults()
-    raise AssertionError("Each way here has noted a fault.")
+def _geography(workbook: Workbook, window_count: int) -> Geography:
+    regions, windows = workbook["Regions"], workbook["Windows"]
+    if (log := find_order_log(workbook, "Orders")) is not None:
+        check_one_source(workbook, "the city", regions if regions.rows else workbook["Routes"], log)
+        return geography_from_log(workbook, log)
+    if not regions.rows:
+        workbook.raise_faults()
+        remedy = "Fill the sheets Regions and Routes, or the sheet Orders."
+        raise InputError(fault("missing-sheet", regions.place, "no city is given.", remedy))
+    if any(row.has("start") or row.has("end") for row in windows):
+        cause = "start and end pick rows of Orders, so without it they are not used."
+        workbook.note("unused-column", windows.place, cause)
+    return geography_from_sheets(workbook, window_count)
 
 
-def _demand(workbook: Workbook) -> Floats:
+def _forecast_demand(workbook: Workbook) -> Floats:
     settings, forecast = workbook.settings, workbook["Forecast"]
-    if forecast.rows:
-        for name in ("demand", "demand_growth", "peak_height"):
-            if settings[name]:
-                workbook.setting_fault(name, f"the sheet Forecast gives the demand. Clear {name}, or that sheet.")
-        rows = sorted((row for row in forecast if row.has("period")), key=lambda row: row["period"])
-        given = {row["period"] for row in rows}
-        if len(rows) == len(forecast) and (missing := set(range(1, max(given))) - given):
-            after = next(row for row in rows if row["period"] > min(missing))
-            forecast.fault(after, "period", f"period {min(missing)} is missing. Give every period from 1 on.")
-        if all(row["demand"] == 0 for row in forecast):
-            forecast.fault(None, "demand", "no period has any demand. Give some.")
-        return settings["demand_scale"] * np.array([row["demand"] or 0.0 for row in rows])
+    for name in ("demand", "demand_growth", "peak_height"):
+        if settings[name]:
+            remedy = Remedy(f"Clear {name}, or that sheet.", (name,))
+            workbook.setting_fault(name, "two-sources", "the sheet Forecast gives the demand.", remedy)
+    rows = sorted((row for row in forecast if row.has("period")), key=lambda row: row["period"])
+    given = {row["period"] for row in rows}
+    if len(rows) == len(forecast) and (missing := min(set(range(1, max(given))) - given, default=None)):
+        after, cause = next(row for row in rows if row["period"] > missing), f"period {missing} is missing."
+        forecast.fault(after, "period", "missing-row", cause, "Give every period from 1 on.", missing=missing)
+    if all(row["demand"] == 0 for row in forecast):
+        forecast.fault(None, "demand", "no-demand", "no period has any demand.", "Give some.")
+    return settings["demand_scale"] * np.array([row["demand"] or 0.0 for row in rows])
+
+
+def _demand_curve(workbook: Workbook) -> Floats:
+    """Steady growth from the setting demand, times a bell-shaped peak."""
+    settings = workbook.settings
     if settings["demand"] is None:
-        if forecast.readable and not any("Give demand as" in fault for fault in workbook.faults):
-            workbook.setting_fault("demand", "no demand is given. Give the setting demand, or the sheet Forecast.")
+        # A value that was typed and refused has its fault already.
+        entry = workbook.entry("demand")
+        if workbook["Forecast"].readable and (entry is None or entry.value is None):
+            remedy = Remedy("Give the setting demand, or the sheet Forecast.", ("demand",))
+            workbook.setting_fault("demand", "no-demand", "no demand is given.", remedy)
         return np.ones(1)
     periods = np.arange(1, settings["periods"] + 1)
     top = periods.mean() if settings["peak_period"] is None else settings["peak_period"]
@@ -99,12 +111,13 @@ def _crowd(workbook: Workbook, prefix: str, count: str) -> Crowd:
         settings[name] for name in (f"{prefix}_resignation", f"{prefix}_limit", "unmatched_resignation")
     )
     if settings[count] > limit:
-        workbook.setting_fault(f"{prefix}_limit", f"{count} is {settings[count]:,}, above this limit. Raise the limit.")
+        cause = f"{count} is {settings[count]:,}, above this limit."
+        remedy = Remedy("Raise the limit.", (f"{prefix}_limit", count))
+        workbook.setting_fault(f"{prefix}_limit", "conflicting-settings", cause, remedy)
     if unmatched is not None and unmatched < resignation:
-        workbook.setting_fault(
-            "unmatched_resignation",
-            f"this is below {prefix}_resignation, {resignation:g}. Raise it, or leave it blank.",
-        )
+        cause = f"this is below {prefix}_resignation, {resignation:g}."
+        remedy = Remedy("Raise it, or leave it blank.", ("unmatched_resignation",))
+        workbook.setting_fault("unmatched_resignation", "conflicting-settings", cause, remedy)
     unmatched = resignation if unmatched is None else unmatched
     return Crowd(
         settings[count], settings[f"{prefix}_joining"], resignation, unmatched, limit, settings[f"{prefix}_rate"]
@@ -117,25 +130,27 @@ def _forward(workbook: Workbook) -> Forward | None:
     if settings["paper_policies"]:
         return forward
     if changed := [name for name, value in vars(forward).items() if value != getattr(Forward, name)]:
-        workbook.notes.append(f"Hedgeway ignores {', '.join(changed)} unless paper_policies is yes.")
+        cause = f"Hedgeway ignores {', '.join(changed)}."
+        remedy = Remedy("Set paper_policies to yes, to train with it.", ("paper_policies",), ("yes",))
+        workbook.note("unused-setting", workbook.setting_place(changed[0]), cause, remedy, settings=changed)
     return None
 
 
-def _window(settings: Mapping[str, Any], city: City, row: Mapping[str, Any], requests: Floats) -> Window:
+def _window(settings: Mapping[str, Any], geography: Geography, row: Mapping[str, Any], requests: Floats) -> Window:
     def own(name: str) -> float:
         return settings[name] if row.get(name) is None else row[name]
 
     # Gig workers take whatever starts where they wait, so their destinations are those of the requests.
-    gig = _pattern(city.gig_origins, None, requests)
+    gig = _pattern(geography.gig_origins, None, requests)
     usual = {"even": np.ones_like(requests), "requests": requests}.get(settings["occasional_pattern"])
     if usual is None:
         rng = random_stream(0, "workforce occasional drivers")
         usual = _pattern(rng.random(len(requests)), None, rng.random(requests.shape))
-    origins = city.occasional_origins
-    if origins is None and city.occasional_destinations is not None:
-        listed = city.occasional_destinations.any(axis=1)
+    origins = geography.occasional_origins
+    if origins is None and geography.occasional_destinations is not None:
+        listed = geography.occasional_destinations.any(axis=1)
         origins = np.where(listed, usual.sum(axis=1) if usual[listed].any() else 1.0, 0.0)
-    occasional = _pattern(origins, city.occasional_destinations, usual)
+    occasional = _pattern(origins, geography.occasional_destinations, usual)
     active = (own("gig_active") * gig, own("occasional_active") * occasional)
     return Window(row["window"], row.get("hours") or settings["window_hours"], row["demand_factor"] * requests, active)
 
@@ -150,32 +165,28 @@ def _pattern(origins: Floats | None, destinations: Floats | None, usual: Floats)
 
 
 def _check_size(workbook: Workbook, data: Workforce) -> None:
-    routes = sum(np.count_nonzero(window.requests) for window in data.windows)
-    if routes > MOST_ROUTES:
-        workbook.setting_fault(
-            "cell_size",
-            f"the windows have {routes:,} routes with requests in all, and {MOST_ROUTES:,} is the most. Use fewer "
-            "regions or windows.",
-        )
+    def refuse(setting: str, cause: str, advice: str, *others: str) -> None:
+        workbook.setting_fault(setting, "over-limit", cause, Remedy(advice, (setting, *others)))
+
+    if (routes := sum(np.count_nonzero(window.requests) for window in data.windows)) > MOST_ROUTES:
+        cause = f"the windows have {routes:,} routes with requests in all, and {MOST_ROUTES:,} is the most."
+        refuse("cell_size", cause, "Use fewer regions or windows.")
     if (most := data.saturation()[0] * data.demand.max()) > MOST_FIXED_DRIVERS:
-        workbook.setting_fault(
-            "demand",
+        cause = (
             f"the highest demand, {data.demand.max():,.6g} requests an hour, could keep {most:,.6g} fixed drivers "
-            f"busy, and {MOST_FIXED_DRIVERS:,} is the most. Check demand_growth, fixed_hours and the setting "
-            "coordinates, or plan parts of the area apart.",
+            f"busy, and {MOST_FIXED_DRIVERS:,} is the most."
         )
+        advice = "Check demand_growth, fixed_hours and the setting coordinates, or plan parts of the area apart."
+        refuse("demand", cause, advice, "demand_growth", "fixed_hours", "coordinates")
     elif (data.most_fixed_drivers() + 1) * data.levels[0] * data.levels[1] > _MOST_TABLE_STATES:
-        workbook.setting_fault(
-            "gig_levels", "so many levels need too much memory for this fleet. Lower gig_levels or occasional_levels."
-        )
-    elif data.forward and not workbook.faults:
+        cause = "so many levels need too much memory for this fleet."
+        refuse("gig_levels", cause, "Lower gig_levels or occasional_levels.", "occasional_levels")
+    elif data.forward and not workbook.has_faults:
         slopes = int(cells_of(data, data.forward.aggregation).firsts[-1]) * (data.most_fixed_drivers() + 1)
         if slopes > _MOST_SLOPES:
-            workbook.setting_fault(
-                "aggregation",
-                f"algorithm-2 would have {slopes:,} slopes, and {_MOST_SLOPES:,} is the most. Raise aggregation above "
-                f"{data.forward.aggregation:,}, or set paper_policies to no.",
-            )
+            cause = f"algorithm-2 would have {slopes:,} slopes, and {_MOST_SLOPES:,} is the most."
+            advice = f"Raise aggregation above {data.forward.aggregation:,}, or set paper_policies to no."
+            refuse("aggregation", cause, advice, "paper_policies")
 
 
 def _check_prices(workbook: Workbook, data: Workforce) -> None:
@@ -183,15 +194,15 @@ def _check_prices(workbook: Workbook, data: Workforce) -> None:
     for name, price in prices.items():
         least = min(prices, key=prices.__getitem__)
         if price > _WIDEST_PRICE_RATIO * prices[least]:
+            cause = (
+                f"for one request this is over {_WIDEST_PRICE_RATIO:,} times {least}, and the solver cannot weigh both."
+            )
             workbook.setting_fault(
-                name,
-                f"for one request this is over {_WIDEST_PRICE_RATIO:,} times {least}, and the solver cannot weigh "
-                f"both. Lower it, or set {least} to 0.",
+                name, "badly-scaled", cause, Remedy(f"Lower it, or set {least} to 0.", (name, least))
             )
         elif data.wage and getattr(data, name) > max(_WIDEST_PRICE_RATIO * data.wage, _PRICE_BESIDE_ANY_WAGE):
-            workbook.setting_fault(
-                name, f"this is over {_WIDEST_PRICE_RATIO:,} times the wage, which would be lost in rounding. Lower it."
-            )
+            cause = f"this is over {_WIDEST_PRICE_RATIO:,} times the wage, which would be lost in rounding."
+            workbook.setting_fault(name, "badly-scaled", cause, Remedy("Lower it.", (name,)))
 
 
 def describe_workforce(data: Workforce) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The sheets and settings of a workforce workbook. The defaults are the base case of Luy, Hiermann and Schiffer."""
 
-from hedgeway.instances.couriers.coordinates import COORDINATES, PICKUPS, coordinate
+from hedgeway.instances.couriers.coordinates import COORDINATES, coordinate
+from hedgeway.instances.couriers.order_log import DELIVERY_COLUMNS, PICKUP_COLUMNS, PICKUPS
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import Schema, Sheet
 from hedgeway.models.couriers.workforce.data import LARGEST_CROWD, Forward
@@ -90,11 +91,8 @@ _SHEETS = (
         "Orders",
         "Past orders, from which regions and route shares are built on a grid.",
         (
-            coordinate("x", "How far east it was delivered."),
-            coordinate("y", "How far north it was delivered."),
-            coordinate("pickup_x", "How far east it was picked up.", optional=True),
-            coordinate("pickup_y", "How far north it was picked up.", optional=True),
-            Field("pickup", "name", "In place of pickup_x and pickup_y.", optional=True, refers_to="Pickups"),
+            *DELIVERY_COLUMNS,
+            *PICKUP_COLUMNS,
             Field("time", "time", "When it was placed. Needed if Windows has start and end.", optional=True),
         ),
         optional=True,

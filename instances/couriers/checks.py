@@ -1,0 +1,87 @@
+"""Checks on sheets that several courier models make."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import TypeVar
+
+from hedgeway.instances.workbook.names import suggestion
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.table import Row, SheetTable
+from hedgeway.saa.messages import Remedy
+
+T = TypeVar("T")
+
+_FAULTS_SHOWN = 10
+_SKIPPING = ("skip_unreadable_rows",)
+
+
+@dataclass
+class BadRowError(Exception):
+    """Why a row of a log cannot be used. `names` are those that the cell may be a slip for."""
+
+    column: str
+    code: str
+    cause: str
+    remedy: str
+    names: Collection[str] = ()
+
+
+def read_rows(workbook: Workbook, log: SheetTable, read: Callable[[Row], T]) -> list[T]:
+    """Apply `read` to each row. Rows that raise `BadRowError` stop the run, or are dropped if the user allows that."""
+    values, bad_rows, examples = [], [], list[tuple[Row, BadRowError]]()
+    for row in log:
+        try:
+            values.append(read(row))
+        except BadRowError as error:
+            bad_rows.append(row.number)
+            if len(examples) < _FAULTS_SHOWN:
+                examples.append((row, error))
+    share, counts = f"{len(bad_rows):,} of {len(log):,} rows", {"count": len(bad_rows), "rows": len(log)}
+    if bad_rows and values and workbook.settings["skip_unreadable_rows"]:
+        row, error = examples[0]
+        cause = f"{share} were skipped. The first is at {log.cell(row.number, error.column)}, where {error.cause}"
+        workbook.note("skipped-rows", log.place, cause, sheet=log.grid.name, **counts)
+        log.drop(bad_rows)
+    else:
+        if len(bad_rows) > len(examples):
+            remedy = Remedy("Correct them, or set skip_unreadable_rows to yes. Examples follow.", _SKIPPING)
+            cause = f"{share} cannot be used."
+            workbook.fault(
+                "unreadable-rows",
+                log.place,
+                cause,
+                remedy if values else "Correct them.",
+                sheet=log.grid.name,
+                **counts,
+            )
+        for row, error in examples:
+            log.fault(
+                row, error.column, error.code, error.cause + suggestion(row[error.column], error.names), error.remedy
+            )
+    workbook.raise_faults()
+    return values
+
+
+def has_rows(workbook: Workbook, log: SheetTable) -> bool:
+    """Whether the workbook has this log. One with no usable row stops the run, and is not taken for absent."""
+    if not log.rows and log.skipped and not workbook.has_faults:
+        remedy = Remedy("Set skip_unreadable_rows to no, to see why.", _SKIPPING)
+        workbook.fault("all-rows-skipped", log.place, "every row was skipped.", remedy)
+    if not log.rows and (log.skipped or not log.readable):
+        workbook.raise_faults()
+    return bool(log.rows)
+
+
+def check_row_limit(table: SheetTable, column: str, most: int) -> None:
+    if len(table) > most:
+        cause = f"{len(table):,} rows are over the limit of {most:,}."
+        table.fault(table.rows[most], column, "over-limit", cause, "Merge some.", count=len(table), limit=most)
+
+
+def check_one_source(workbook: Workbook, subject: str, first: SheetTable, second: SheetTable) -> None:
+    """Two sheets that give the same data must not both have rows. The fault is placed at the second."""
+    if first.rows and second.rows:
+        names = [first.grid.name, second.grid.name]
+        cause = f"both {' and '.join(names)} give {subject}."
+        remedy = "Keep only one of them. If the other holds notes of your own, rename it."
+        workbook.fault("two-sources", second.place, cause, remedy, sheets=names)

@@ -1,0 +1,1 @@
+"""The sheets and settings of the two hybrid workbooks."""
