@@ -83,5 +83,5 @@ def check_one_source(workbook: Workbook, subject: str, first: SheetTable, second
     if first.rows and second.rows:
         names = [first.grid.name, second.grid.name]
         cause = f"both {' and '.join(names)} give {subject}."
-        remedy = "Keep only one of them. If the other holds notes of your own, rename it."
+        remedy = "Keep only one of them. If one is a sheet of your own, rename it."
         workbook.fault("two-sources", second.place, cause, remedy, sheets=names)

@@ -62,7 +62,7 @@ def _check_unit(workbook: Workbook, points: Floats) -> None:
     """Judge by the headers if they say longitude or latitude, and otherwise by the values."""
     unit = workbook.settings["coordinates"]
     tables = [table for table in workbook.tables.values() if table.rows and "x" in table.positions]
-    for table, column in ((table, column) for table in tables for column in table.positions if column in _COLUMNS):
+    for table, column in ((each, column) for each in tables for column in each.positions if column in _COLUMNS):
         header = as_name(table.header[table.positions[column]])
         words = re.sub("(?<=[a-z])(?=[A-Z])", " ", header).lower()
         axis = "x" if _LONGITUDE.search(words) else "y" if _LATITUDE.search(words) else None

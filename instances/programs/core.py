@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 
 from hedgeway.instances.programs.files import File
 from hedgeway.instances.programs.lines import Line, Section, is_number, parsed, quoted
-from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, Place, note
 
 _SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False, "MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
 # For each kind of bound, what it makes the lower and the upper one: the line's value, a constant, or nothing.
-VALUE = "value"
-BOUNDS: dict[str, tuple[str | float | None, str | float | None]] = {
-    "LO": (VALUE, None),
-    "UP": (None, VALUE),
-    "FX": (VALUE, VALUE),
-    "LI": (VALUE, None),
-    "UI": (None, VALUE),
+_VALUE = "value"
+_BOUNDS: dict[str, tuple[str | float | None, str | float | None]] = {
+    "LO": (_VALUE, None),
+    "UP": (None, _VALUE),
+    "FX": (_VALUE, _VALUE),
+    "LI": (_VALUE, None),
+    "UI": (None, _VALUE),
     "FR": (-math.inf, math.inf),
     "MI": (-math.inf, None),
     "PL": (None, math.inf),
@@ -41,19 +41,23 @@ class Core:
     high: dict[str, float] = field(default_factory=dict)
     set_names: dict[str, str] = field(default_factory=dict)
     """For RHS, RANGES and BOUNDS, the name of the set that is read."""
-    notes: list[str] = field(default_factory=list)
+    further_sets: set[str] = field(default_factory=set)
+    """Those of the three sections that have other sets too."""
+    notes: list[Message] = field(default_factory=list)
 
     def row(self, line: Line, name: str) -> str:
         if name not in self.rows:
-            line.refuse(f"{quoted(name)} is no row of the core. Correct it, or list it under ROWS.")
+            remedy = "Correct it, or list it under ROWS."
+            line.refuse("unknown-name", f"{quoted(name)} is no row of the core.", remedy, name=name)
         return name
 
     def column(self, line: Line, name: str) -> str:
         if name not in self.columns:
-            line.refuse(f"{quoted(name)} is no column of the core. Correct it, or list it under COLUMNS.")
+            remedy = "Correct it, or list it under COLUMNS."
+            line.refuse("unknown-name", f"{quoted(name)} is no column of the core.", remedy, name=name)
         return name
 
-    def margins(self, row: str) -> tuple[float, float]:
+    def limit_offsets(self, row: str) -> tuple[float, float]:
         """What the row's lower and upper limits add to its right-hand side."""
         kind, width = self.rows[row], self.ranges.get(row, 0.0 if self.rows[row] == "E" else math.inf)
         return (-abs(width), 0.0) if kind == "L" or (kind == "E" and width < 0) else (0.0, abs(width))
@@ -61,9 +65,14 @@ class Core:
 
 def read_core(file: File) -> Core:
     core = parsed(file, ("NAME", "OBJSENSE", "OBJNAME", *_READERS), _core)
-    if not (core.objective and core.columns):
-        lacks = "columns. List them under COLUMNS" if core.objective else "objective. List a row of kind N under ROWS"
-        raise InputError(f"{file.path.name} has no {lacks}.")
+    if not core.objective:
+        file.refuse("missing-section", "there is no objective.", "List a row of kind N under ROWS.")
+    if not core.columns:
+        file.refuse("missing-section", "there are no columns.", "List them under COLUMNS.")
+    if len([kind for kind in core.rows.values() if kind == "N"]) > 1:
+        cause = f"the objective is {quoted(core.objective)}. The other rows of kind N are left out."
+        core.notes.append(note("several-objectives", file.place, cause, name=core.objective))
+    _default_bounds(core, file.place)
     return core
 
 
@@ -76,20 +85,18 @@ def _core(sections: list[Section]) -> Core:
         elif section.name == "NAME":
             core.name = " ".join(section.heading.fields[1:])
             for line in section.lines:
-                line.refuse("this line is in no section. Put ROWS, COLUMNS or another heading before it.")
+                line.refuse(
+                    "outside-section", "this line is in no section.", "Put ROWS, COLUMNS or another heading before it."
+                )
         elif section.name == "OBJNAME":
             named = section.heading, " ".join(words)
         elif (sense := " ".join(words).upper()) in _SENSES:
             core.maximises = _SENSES[sense]
         else:
-            section.heading.refuse(f"the sense is {quoted(sense)}. Write MIN or MAX.")
+            section.heading.refuse("unknown-choice", f"the sense is {quoted(sense)}.", "Write MIN or MAX.")
     if named and core.rows[core.row(*named)] != "N":
-        named[0].refuse(f"{quoted(named[1])} is a constraint. Name a row of kind N.")
-    free = [row for row, kind in core.rows.items() if kind == "N"]
-    core.objective = named[1] if named else next(iter(free), "")
-    if len(free) > 1:
-        core.notes.append(f"The objective is {quoted(core.objective)}. The other rows of kind N are left out.")
-    _default_bounds(core)
+        named[0].refuse("unknown-name", f"{quoted(named[1])} is a constraint.", "Name a row of kind N.")
+    core.objective = named[1] if named else next((row for row, kind in core.rows.items() if kind == "N"), "")
     return core
 
 
@@ -98,9 +105,9 @@ def _rows(core: Core, section: Section) -> None:
         line.expect([2], "a kind and a name")
         kind, name = line.fields
         if kind.upper() not in ("N", "L", "G", "E"):
-            line.refuse(f"{quoted(kind)} is no kind of row. Write N, L, G or E.")
+            line.refuse("unknown-choice", f"{quoted(kind)} is no kind of row.", "Write N, L, G or E.")
         if name in core.rows:
-            line.refuse(f"the row {quoted(name)} is listed twice. Rename or delete one.")
+            line.refuse("repeated-key", f"the row {quoted(name)} is listed twice.", "Rename or delete one.")
         core.rows[name] = kind.upper()
 
 
@@ -110,7 +117,8 @@ def _columns(core: Core, section: Section) -> None:
         words = [word.strip("'\"").upper() for word in line.fields[-2:]]
         if words[0] == "MARKER" and not is_number(words[-1]):
             if words[-1] not in ("INTORG", "INTEND"):
-                line.refuse(f"the marker {quoted(words[-1])} is not supported. Use only INTORG and INTEND.")
+                cause = f"the marker {quoted(words[-1])} is not supported."
+                line.refuse("unsupported", cause, "Use only INTORG and INTEND.", name=words[-1])
             whole = words[-1] == "INTORG"
             continue
         line.expect([3, 5], "a column, then one or two pairs of a row and a number")
@@ -134,16 +142,17 @@ def pairs(fields: list[str]) -> Iterator[tuple[str, str]]:
 def _put(core: Core, line: Line, fields: list[str], values: dict[str, float], limits: bool) -> None:
     for row, text in pairs(fields):
         if core.row(line, row) in values:
-            line.refuse(f"this number in the row {quoted(row)} is given twice. Delete one.")
+            line.refuse("repeated-key", f"this number in the row {quoted(row)} is given twice.", "Delete one.")
         values[row] = line.figure(text, limit=limits and core.rows[row] in "LG")
 
 
 def _bounds(core: Core, section: Section) -> None:
     for line in section.lines:
         kind, *rest = line.fields
-        if (kind := kind.upper()) not in BOUNDS:
-            line.refuse(f"the bound {quoted(kind)} is not supported. Use one of {', '.join(BOUNDS)}.")
-        needs_value = VALUE in BOUNDS[kind]
+        if (kind := kind.upper()) not in _BOUNDS:
+            remedy = f"Use one of {', '.join(_BOUNDS)}."
+            line.refuse("unsupported", f"the bound {quoted(kind)} is not supported.", remedy, name=kind)
+        needs_value = _VALUE in _BOUNDS[kind]
         line.expect([3, 4] if needs_value else [2, 3, 4], "a kind, a set's name, a column and a number")
         has_value = (
             needs_value or len(rest) == 3 or (len(rest) == 2 and rest[1] not in core.columns and is_number(rest[1]))
@@ -151,7 +160,7 @@ def _bounds(core: Core, section: Section) -> None:
         value = line.figure(rest.pop(), limit=True) if has_value else 0.0
         if _in_first_set(core, section, line, "".join(rest[:-1])):
             column = core.column(line, rest[-1])
-            for bounds, becomes in zip((core.low, core.high), BOUNDS[kind], strict=True):
+            for bounds, becomes in zip((core.low, core.high), _BOUNDS[kind], strict=True):
                 if becomes is not None:
                     bounds[column] = value if isinstance(becomes, str) else becomes
             core.integer |= {column} if kind in _WHOLE_BOUNDS else set()
@@ -159,26 +168,29 @@ def _bounds(core: Core, section: Section) -> None:
 
 def _in_first_set(core: Core, section: Section, line: Line, name: str) -> bool:
     first = core.set_names.setdefault(section.name, name)
-    note = f"{line.file} has several sets under {section.name}. Only the first, {quoted(first)}, is read."
-    if name not in (first, "") and note not in core.notes:
-        core.notes.append(note)
+    if name not in (first, "") and section.name not in core.further_sets:
+        core.further_sets.add(section.name)
+        cause = f"there are several sets under {section.name}. Only the first, {quoted(first)}, is read."
+        core.notes.append(note("several-sets", line.place, cause, name=first))
     return name in (first, "")
 
 
-def _default_bounds(core: Core) -> None:
+def _default_bounds(core: Core, place: Place) -> None:
     """The format's conventions differ among readers, so each one that is applied gets a note."""
     if bare := [name for name in core.columns if name in core.integer and not (name in core.low or name in core.high)]:
         core.high |= dict.fromkeys(bare, 1.0)
-        core.notes.append(
-            f"Integer columns without any bound are read as binary: {len(bare):,} of them, such as {quoted(bare[0])}. "
-            "Give one a bound of kind PL or UP to allow more."
+        cause = (
+            f"integer columns without any bound are read as binary: {len(bare):,} of them, such as {quoted(bare[0])}."
         )
+        remedy = "Give one a bound of kind PL or UP to allow more."
+        core.notes.append(note("read-as-binary", place, cause, remedy, count=len(bare)))
     if negative := [name for name, high in core.high.items() if high < 0 and name not in core.low]:
         core.low |= dict.fromkeys(negative, -math.inf)
-        core.notes.append(
-            f"Columns with a negative upper bound and no lower one are read as unbounded below: {len(negative):,} of "
+        cause = (
+            f"columns with a negative upper bound and no lower one are read as unbounded below: {len(negative):,} of "
             f"them, such as {quoted(negative[0])}."
         )
+        core.notes.append(note("read-as-unbounded", place, cause, count=len(negative)))
 
 
 _READERS = {"ROWS": _rows, "COLUMNS": _columns, "RHS": _right_sides, "RANGES": _right_sides, "BOUNDS": _bounds}

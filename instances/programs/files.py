@@ -5,9 +5,11 @@ import hashlib
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NoReturn
 
 from hedgeway.instances.workbook.formats.confinement import named_file
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place, fault
 
 KINDS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
 _LIST, _PACKED = ".smps", ".gz"
@@ -20,6 +22,13 @@ class File:
     text: str
     sha256: str
 
+    @property
+    def place(self) -> Place:
+        return Place(self.path.name)
+
+    def refuse(self, code: str, cause: str, remedy: str, **values: Any) -> NoReturn:
+        raise InputError(fault(code, self.place, cause, remedy, **values))
+
 
 def split_name(path: Path) -> tuple[str, str]:
     """The problem's name, and the suffix that says what the file is."""
@@ -28,31 +37,29 @@ def split_name(path: Path) -> tuple[str, str]:
 
 
 def read_files(path: Path) -> dict[str, File]:
-    """By kind, from any one of the three, or from a list of them."""
+    """The three files by kind. `path` is any one of them, or a .smps file that lists them."""
     given = _read(path)
     if split_name(path)[1] == _LIST:
         return _listed(given) | {"list": given}
-    return {kind: given if split_name(path)[1] in KINDS[kind] else _beside(path, kind) for kind in KINDS}
+    return {kind: given if split_name(path)[1] in KINDS[kind] else _beside(given, kind) for kind in KINDS}
 
 
-def _beside(path: Path, kind: str) -> File:
-    name, suffixes = split_name(path)[0], KINDS[kind]
+def _beside(given: File, kind: str) -> File:
+    folder, name, suffixes = given.path.parent, split_name(given.path)[0], KINDS[kind]
     try:
-        others = [other for other in sorted(path.parent.iterdir()) if split_name(other)[1] in suffixes]
+        others = [other for other in sorted(folder.iterdir()) if split_name(other)[1] in suffixes]
     except OSError as error:
-        raise InputError(f"The folder {path.parent} cannot be read ({error.strerror}). Check its rights.") from None
+        raise _unreadable(folder, error, "Check its rights.") from None
     found = [_read(other) for other in _named_like(name, others, or_shorter=kind != "stoch")]
+    or_a_list = f"or name the three files in a list, {name}{_LIST}."
     if not found:
         longer = [other.name for other in others if _extends(split_name(other)[0], name)]
         choice = f"Give one of {', '.join(longer)} in its place" if longer else f"Put {name}{suffixes[0]} in its folder"
-        raise InputError(
-            f"{path.name} has no {kind} file beside it. {choice}, or name the three files in a list, {name}{_LIST}."
-        )
+        given.refuse("missing-file", f"there is no {kind} file beside it.", f"{choice}, {or_a_list}", files=longer)
     if len({file.sha256 for file in found}) > 1:
-        raise InputError(
-            f"{path.name} has {len(found)} different {kind} files beside it: {', '.join(f.path.name for f in found)}. "
-            f"Keep one, or name the three files in a list, {name}{_LIST}."
-        )
+        names = [file.path.name for file in found]
+        cause = f"there are {len(found)} different {kind} files beside it: {', '.join(names)}."
+        given.refuse("two-sources", cause, f"Keep one, {or_a_list}", files=names)
     return found[0]
 
 
@@ -72,13 +79,12 @@ def _extends(name: str, shorter: str) -> bool:
 def _listed(listing: File) -> dict[str, File]:
     lines = [line for line in map(str.strip, listing.text.splitlines()) if line and line[0] not in "*#"]
     if len(lines) != len(KINDS):
-        raise InputError(
-            f"{listing.path.name} has {len(lines)} lines. Name the core, time and stoch files in it, one on each line."
-        )
+        remedy = "Name the core, time and stoch files in it, one on each line."
+        listing.refuse("damaged-file", f"it has {len(lines)} lines.", remedy)
     try:
         paths = [named_file(listing.path.parent, line, lines) for line in lines]
     except InputError as error:
-        raise InputError(f"{listing.path.name}: {error}") from None
+        raise InputError(*(message.at(listing.place) for message in error.messages)) from None
     by_suffix = {kind: path for path in paths for kind in KINDS if split_name(path)[1] in KINDS[kind]}
     named = by_suffix if len(by_suffix) == len(KINDS) else dict(zip(KINDS, paths, strict=True))
     return {kind: _read(named[kind]) for kind in KINDS}
@@ -91,13 +97,20 @@ def _read(path: Path) -> File:
         with gzip.open(path) if packed else path.open("rb") as file:
             content = file.read(_MOST_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{path.name} is a damaged gzip file. Fetch or pack it again.") from None
+        cause = "this is a damaged gzip file."
+        raise InputError(fault("damaged-file", Place(path.name), cause, "Fetch or pack it again.")) from None
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or "it is no file name"
-        raise InputError(f"{path} cannot be read ({cause}). Check its name and folder.") from None
+        raise _unreadable(path, error, "Check its name and folder.") from None
     if len(content) > _MOST_BYTES:
-        raise InputError(f"{path.name} holds more than {_MOST_BYTES // 10**6} MB of text. Give a smaller problem.")
+        cause = f"it holds more than {_MOST_BYTES // 10**6} MB of text."
+        raise InputError(fault("over-limit", Place(path.name), cause, "Give a smaller problem.", limit=_MOST_BYTES))
     return File(path, _decoded(content), hashlib.sha256(content).hexdigest())
+
+
+def _unreadable(path: Path, error: Exception, remedy: str) -> InputError:
+    code = "missing-file" if isinstance(error, FileNotFoundError) else "unreadable-file"
+    reason = getattr(error, "strerror", None) or "it is no file name"
+    return InputError(fault(code, Place(str(path)), f"it cannot be read ({reason}).", remedy))
 
 
 def _decoded(content: bytes) -> str:

@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from hedgeway.instances.programs.files import File
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place, fault
 from hedgeway.saa.solvers.matrix.program import INFINITE
 
 T = TypeVar("T")
@@ -17,33 +18,16 @@ _BETWEEN = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.ASCII)
 _LARGEST = 1e15
 # Sections of the format's extensions. A line that starts with one is a heading, whatever follows.
-_UNSUPPORTED = [
-    "QUADOBJ",
-    "QMATRIX",
-    "QSECTION",
-    "QCMATRIX",
-    "CSECTION",
-    "SOS",
-    "SETS",
-    "INDICATORS",
-    "GENCONS",
-    "PWLOBJ",
-    "LAZYCONS",
-    "USERCUTS",
-    "CHANCE",
-    "ICC",
-    "SIMPLE",
-    "ROBUST",
-    "PLINQUAD",
-    "NODES",
-    "DISTRIB",
-    "ARCS",
-    "SUPPLY",
-    "DEMAND",
-]
+_UNSUPPORTED = (
+    *("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ"),
+    *("LAZYCONS", "USERCUTS", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD", "NODES", "DISTRIB", "ARCS"),
+    *("SUPPLY", "DEMAND"),
+)
 
 
-class LineError(InputError):
+class _LineError(InputError):
+    """A fault that may go away if the line is split into fields in another way."""
+
     line = 0
 
 
@@ -54,25 +38,25 @@ class Line:
     fields: list[str]
 
     @property
-    def place(self) -> str:
-        return f"{self.file}, line {self.number}"
+    def place(self) -> Place:
+        return Place(self.file, line=self.number)
 
-    def refuse(self, message: str) -> NoReturn:
-        error = LineError(f"{self.place}: {message}")
+    def refuse(self, code: str, cause: str, remedy: str, **values: Any) -> NoReturn:
+        error = _LineError(fault(code, self.place, cause, remedy, **values))
         error.line = self.number
         raise error
 
     def expect(self, counts: Collection[int], form: str) -> None:
         if len(self.fields) not in counts:
-            self.refuse(f"this line has {len(self.fields)} fields. Write it as {form}.")
+            self.refuse("malformed-line", f"this line has {len(self.fields)} fields.", f"Write it as {form}.")
 
     def figure(self, text: str, limit: bool = False) -> float:
-        """Only a limit may be infinite."""
+        """The number in `text`. Only a limit may be infinite."""
         if not is_number(text):
-            self.refuse(f"{quoted(text)} is no number. Write one such as 12.5 or 1e-3.")
+            self.refuse("not-a-number", f"{quoted(text)} is no number.", "Write one such as 12.5 or 1e-3.", value=text)
         value = float(text.lower().replace("d", "e"))
         if abs(value) >= _LARGEST and not limit:
-            self.refuse(f"{text} is too large for a solver. Scale it to below {_LARGEST:g}.")
+            self.refuse("out-of-range", f"{text} is too large for a solver.", f"Scale it to below {_LARGEST:g}.")
         return value if abs(value) < INFINITE else math.copysign(math.inf, value)
 
 
@@ -100,14 +84,17 @@ def quoted(text: str) -> str:
 
 
 def parsed(file: File, headings: Collection[str], parse: Callable[[list[Section]], T]) -> T:
-    """Fields are split at blanks, unless only fixed columns make sense, as when names hold blanks."""
+    """Parse with fields split at blanks, and failing that in fixed columns, where names may hold blanks.
+
+    If both fail, the fault that lies further into the file is raised.
+    """
     errors = []
     for fixed in (False, True):
         try:
             return parse(_sections(file, headings, fixed))
-        except LineError as error:
+        except _LineError as error:
             errors.append(error)
-    raise InputError(*max(errors, key=lambda error: error.line).faults)
+    raise InputError(*max(errors, key=lambda error: error.line).messages)
 
 
 def _sections(file: File, headings: Collection[str], fixed: bool) -> list[Section]:
@@ -122,17 +109,19 @@ def _sections(file: File, headings: Collection[str], fixed: bool) -> list[Sectio
         if at_margin and word in headings and not (data and sections):
             sections.append(Section(line))
         elif at_margin and (count == 1 or (word in _UNSUPPORTED and not data)) and not _awaits_word(sections):
-            line.refuse(f"the section {quoted(line.fields[0])} is not supported. Use only {', '.join(headings)}.")
+            cause = f"the section {quoted(line.fields[0])} is not supported."
+            line.refuse("unsupported", cause, f"Use only {', '.join(headings)}.", name=line.fields[0])
         elif not sections:
-            line.refuse(f"this is no section's heading. Start with one of {', '.join(headings)}.")
+            line.refuse("outside-section", "this is no section's heading.", f"Start with one of {', '.join(headings)}.")
         else:
             sections[-1].lines.append(
-                Line(line.file, line.number, _in_columns(text)) if fixed and _fits(text) else line
+                Line(line.file, line.number, _in_columns(text)) if fixed and _fits_columns(text) else line
             )
-    raise InputError(f"{file.path.name} ends without ENDATA, so it may be cut off. Check it, and end it with ENDATA.")
+    file.refuse("damaged-file", "it ends without ENDATA, so it may be cut off.", "Check it, and end it with ENDATA.")
 
 
 def _awaits_word(sections: list[Section]) -> bool:
+    """The value of OBJSENSE or OBJNAME may stand alone on the next line, where it looks like a heading."""
     return bool(sections) and sections[-1].name.startswith("OBJ") and not (sections[-1].words or sections[-1].lines)
 
 
@@ -142,7 +131,7 @@ def _lines(file: File) -> Iterator[tuple[str, Line]]:
             yield text, Line(file.path.name, number, fields)
 
 
-def _fits(text: str) -> bool:
+def _fits_columns(text: str) -> bool:
     return (
         "\t" not in text and not any(text[start:stop].strip() for start, stop in _BETWEEN) and bool(text[:61].strip())
     )

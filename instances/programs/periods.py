@@ -6,7 +6,6 @@ from functools import partial
 from hedgeway.instances.programs.core import Core
 from hedgeway.instances.programs.files import File
 from hedgeway.instances.programs.lines import Line, Section, parsed, quoted
-from hedgeway.saa.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Periods:
 def read_periods(file: File, core: Core) -> Periods:
     periods = parsed(file, ("TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"), partial(_periods, file, core))
     if not periods.first_columns:
-        raise InputError(f"{file.path.name} puts no column in the first period, so there is no plan to find. Check it.")
+        file.refuse("not-two-stages", "no column is in the first period, so there is no plan to find.", "Check it.")
     return periods
 
 
@@ -32,24 +31,26 @@ def _periods(file: File, core: Core, sections: list[Section]) -> Periods:
     for line in lines["periods"]:
         line.expect([1] if explicit else [3], "a period" if explicit else "a column, a row and the period they start")
     if len(listed := lines["periods"]) > 2:
-        listed[2].refuse(
-            f"{quoted(listed[2].fields[-1])} is a third period, so this problem has {len(listed)} stages. "
-            "Hedgeway solves problems of two stages."
-        )
+        cause = f"{quoted(listed[2].fields[-1])} is a third period, so this problem has {len(listed)} stages."
+        listed[2].refuse("not-two-stages", cause, "Hedgeway solves problems of two stages.", stages=len(listed))
     if len(listed) < 2:
-        raise InputError(f"{file.path.name} lists fewer than two periods. List both under PERIODS.")
+        file.refuse("not-two-stages", "fewer than two periods are listed.", "List both under PERIODS.")
     names = tuple(line.fields[-1] for line in listed)
     if explicit:
         first = _in_first(lines["columns"], names, core, columns=True)
         if missing := core.columns.keys() - {line.fields[0] for line in lines["columns"]}:
-            lines["columns"][-1].refuse(f"the column {quoted(min(missing))} has no period. List it.")
+            lines["columns"][-1].refuse("missing-row", f"the column {quoted(min(missing))} has no period.", "List it.")
         return Periods(
             names, [c for c in core.columns if c in first], _in_first(lines["rows"], names, core, columns=False)
         )
     columns, rows = list(core.columns), list(core.rows)
-    starts = [(columns.index(core.column(n, n.fields[0])), rows.index(core.row(n, n.fields[1]))) for n in listed]
+    starts = [
+        (columns.index(core.column(line, line.fields[0])), rows.index(core.row(line, line.fields[1])))
+        for line in listed
+    ]
     if starts[1][0] < starts[0][0]:
-        listed[1].refuse("this period's column comes before the first period's. List the periods in the core's order.")
+        cause = "this period's column comes before the first period's."
+        listed[1].refuse("periods-out-of-order", cause, "List the periods in the core's order.")
     return Periods(names, columns[: starts[1][0]], set(rows[: starts[1][1]]))
 
 
@@ -58,5 +59,5 @@ def _in_first(lines: list[Line], names: tuple[str, ...], core: Core, columns: bo
         line.expect([2], "a name and its period")
         (core.column if columns else core.row)(line, line.fields[0])
         if line.fields[1] not in names:
-            line.refuse(f"{quoted(line.fields[1])} is no period. Write {' or '.join(names)}.")
+            line.refuse("unknown-name", f"{quoted(line.fields[1])} is no period.", f"Write {' or '.join(names)}.")
     return {line.fields[0] for line in lines if line.fields[1] == names[0]}

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from hedgeway.instances.programs.core import Core, read_core
-from hedgeway.instances.programs.files import KINDS, read_files, split_name
+from hedgeway.instances.programs.files import KINDS, File, read_files, split_name
 from hedgeway.instances.programs.lines import quoted
 from hedgeway.instances.programs.periods import Periods, read_periods
 from hedgeway.instances.programs.stoch import read_stoch
 from hedgeway.instances.programs.targets import Target
 from hedgeway.instances.workbook.model_format import FileFormat, ReadFiles
 from hedgeway.models.programs.data import StochasticProgram, Substitution
-from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, note
 from hedgeway.saa.solvers.matrix.program import Program
 
 
@@ -29,7 +29,7 @@ def read(path: Path) -> ReadFiles:
     columns = {name: n for n, name in enumerate(dict.fromkeys([*periods.first_columns, *core.columns]))}
     rows = {name: n for n, name in enumerate(name for name, kind in core.rows.items() if kind != "N")}
     program = _program(core, columns, rows, targets)
-    _require_room(program, files["core"].path.name, list(columns), list(rows), targets)
+    _check_limits(program, files["core"], list(columns), list(rows), targets)
     data = StochasticProgram(
         core.name or split_name(path)[0],
         program,
@@ -41,8 +41,9 @@ def read(path: Path) -> ReadFiles:
     )
     digest = hashlib.sha256(" ".join(files[kind].sha256 for kind in KINDS).encode()).hexdigest()
     if "list" not in files and len({split_name(file.path)[0].lower() for file in files.values()}) > 1:
-        notes.append(f"The problem is read from {', '.join(files[kind].path.name for kind in KINDS)}.")
-    notes = [*core.notes, *notes, *_stage_notes(core, periods, targets)]
+        names = [files[kind].path.name for kind in KINDS]
+        notes.append(note("files-chosen", None, f"The problem is read from {', '.join(names)}.", files=names))
+    notes = [*core.notes, *notes, *_stage_notes(files, core, periods, targets)]
     return ReadFiles(data, tuple(file.path for file in files.values()), digest, tuple(notes))
 
 
@@ -56,7 +57,7 @@ def _program(core: Core, columns: dict[str, int], rows: dict[str, int], targets:
     sign = -1.0 if core.maximises else 1.0
     limits = np.array(
         [
-            [margin if math.isinf(margin) else core.rhs.get(row, 0.0) + margin for margin in core.margins(row)]
+            [offset if math.isinf(offset) else core.rhs.get(row, 0.0) + offset for offset in core.limit_offsets(row)]
             for row in rows
         ]
     ).reshape(-1, 2)
@@ -73,8 +74,8 @@ def _program(core: Core, columns: dict[str, int], rows: dict[str, int], targets:
     )
 
 
-def _require_room(program: Program, file: str, columns: list[str], rows: list[str], targets: list[Target]) -> None:
-    """The core's own value of a random limit is only a placeholder."""
+def _check_limits(program: Program, file: File, columns: list[str], rows: list[str], targets: list[Target]) -> None:
+    """Refuse limits that no number meets. Random ones are skipped, since the core's value only holds their place."""
     random = {each.column for each in targets if each.kind in ("low", "high", "fixed")}
     for noun, names, low, high, skipped in (
         ("column", columns, program.low, program.high, random),
@@ -82,10 +83,11 @@ def _require_room(program: Program, file: str, columns: list[str], rows: list[st
     ):
         for place in np.flatnonzero((low > high) | (low == math.inf) | (high == -math.inf)).tolist():
             if names[place] not in skipped:
-                raise InputError(
-                    f"{file}: the {noun} {quoted(names[place])} must lie from {low[place]:g} to {high[place]:g}, "
-                    "which no number does. Correct its limits."
+                cause = (
+                    f"the {noun} {quoted(names[place])} must lie from {low[place]:g} to {high[place]:g}, which no "
+                    "number does."
                 )
+                file.refuse("empty-range", cause, "Correct its limits.", name=names[place])
 
 
 def _substitution(
@@ -104,8 +106,8 @@ def _substitution(
         if row is None:
             return []
         if target.kind == "rhs":
-            margins = zip((at.row_low, at.row_high), core.margins(target.row), strict=True)
-            return [(side.start + row, 1.0, margin) for side, margin in margins if math.isfinite(margin)]
+            offsets = zip((at.row_low, at.row_high), core.limit_offsets(target.row), strict=True)
+            return [(side.start + row, 1.0, offset) for side, offset in offsets if math.isfinite(offset)]
         start, stop = pattern.starts[row : row + 2]
         return [(at.entries.start + start + pattern.entry_columns[start:stop].tolist().index(column), 1.0, 0.0)]
 
@@ -114,18 +116,21 @@ def _substitution(
     return Substitution(where.astype(np.int64), quantities.astype(np.int64), scale, shift)
 
 
-def _stage_notes(core: Core, periods: Periods, targets: list[Target]) -> list[str]:
+def _stage_notes(files: dict[str, File], core: Core, periods: Periods, targets: list[Target]) -> list[Message]:
     first, notes = set(periods.first_columns), []
     early = {row for row in periods.first_rows if core.rows[row] != "N"}
     mixed = [row for name, own in core.columns.items() if name not in first for row in own if own[row] and row in early]
     if mixed:
-        notes.append(
-            f"Rows of the first period, such as {quoted(mixed[0])}, hold columns of the second. They are read as rows "
-            "of the second. Check that the time file divides the columns as you mean."
+        cause = (
+            f"rows of the first period, such as {quoted(mixed[0])}, hold columns of the second. They are read as rows "
+            "of the second."
         )
+        remedy = "Check that this file divides the columns as you mean."
+        notes.append(note("rows-in-second-stage", files["time"].place, cause, remedy, name=mixed[0]))
     limits = [each for each in targets if each.row in early or (not each.row and each.column in first)]
     if limits:
-        notes.append(f"The first period has random limits, such as {limits[0].in_words()}. A plan must keep them all.")
+        cause = f"the first period has random limits, such as {limits[0].in_words()}. A plan must keep them all."
+        notes.append(note("random-first-stage", files["stoch"].place, cause))
     return notes
 
 

@@ -17,7 +17,7 @@ _USUAL_RHS_NAMES = ("RHS", "RIGHT")
 
 
 class Target(NamedTuple):
-    """A cost is an entry in the objective's row."""
+    """One number of the core. A cost is an entry in the objective's row."""
 
     kind: Literal["rhs", "entry", "low", "high", "fixed"]
     column: str = ""
@@ -42,7 +42,7 @@ class Target(NamedTuple):
 
 
 def bound_target(core: Core, line: Line) -> tuple[Target, list[str]] | None:
-    """If the line is of a bound, that and the fields after its column."""
+    """If the line is about a bound: that bound, and the fields after its column."""
     kind, *rest = line.fields
     if kind.upper() not in _RANDOM_BOUNDS or len(rest) < 2 or (kind in core.columns and rest[0] in core.rows):
         return None
@@ -55,11 +55,13 @@ def row_target(core: Core, line: Line, name: str, row: str) -> Target:
     """`name` is a column's, or stands for the right-hand side. Public files often call that by another name."""
     known = core.set_names.get("RHS", "")
     if name == known and name in core.columns:
-        line.refuse(f"{quoted(name)} names both a column and the right-hand side. Rename one.")
+        line.refuse("repeated-key", f"{quoted(name)} names both a column and the right-hand side.", "Rename one.")
     if name in core.columns:
         return Target("entry", name, core.row(line, row))
     if name != known and name == core.set_names.get("RANGES"):
-        line.refuse("random RANGES are not supported. State the row as two rows, with random right-hand sides.")
+        remedy = "State the row as two rows, with random right-hand sides."
+        line.refuse("unsupported", "random RANGES are not supported.", remedy, name="RANGES")
     if name.upper() != known.upper() and not name.upper().startswith(_USUAL_RHS_NAMES):
-        line.refuse(f"{quoted(name)} is neither a column of the core nor its right-hand side. Correct it.")
+        cause = f"{quoted(name)} is neither a column of the core nor its right-hand side."
+        line.refuse("unknown-name", cause, "Correct it.", name=name)
     return Target("rhs", row=core.row(line, row))

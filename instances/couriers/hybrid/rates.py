@@ -127,7 +127,7 @@ class RateSheets:
         return rates
 
     def share_out(self, period: str, zones: Sequence[str | None], weights: Mapping[str, Floats]) -> tuple[Ints, Floats]:
-        """A `Period`'s `sources` and `factors`. A rate for all zones is split by `weights`, which is by kind and zone."""
+        """A `Period`'s `sources` and `factors`. A rate for all zones is split by `weights[kind]`."""
         sources, factors = np.zeros((2, len(zones)), dtype=np.int64), np.zeros((2, len(zones)))
         for side, kind in enumerate(_KINDS):
             if (total := (period, kind, None)) in self.columns:

@@ -10,7 +10,7 @@ from scipy import sparse
 import hedgeway
 from hedgeway import InputError
 from support.programs import NEWSVENDOR, RandomProgram, write_smps
-from support.workbooks import shared_file
+from support.workbooks import fault_messages, shared_file
 
 
 def changed(*edits, **texts):
@@ -148,31 +148,52 @@ def test_random_programs_reach_the_extensive_forms_optimum(seed, tmp_path):
 
 
 def test_rounded_probabilities_are_scaled_with_a_note(tmp_path):
-    (note,) = hedgeway.load(write_smps(tmp_path, changed(("sto", "0.5\n", "0.4996\n")))).notes
-    assert "line 3" in note
-    assert "0.9992" in note
+    (note,) = hedgeway.load(write_smps(tmp_path, changed(("sto", "0.5\n", "0.4996\n")))).messages
+    assert (note.code, note.place.line, note.values["total"]) == ("rescaled-to-one", 3, pytest.approx(0.9992))
+
+
+def test_each_convention_that_is_applied_gets_a_note(tmp_path):
+    edits = [
+        ("cor", " N  COST\n", " N  COST\n N  SPARE\n"),
+        ("cor", "RHS\n", " M 'MARKER' 'INTORG'\n PICK COST 1\n M 'MARKER' 'INTEND'\n DEBT COVER 1\nRHS\n"),
+        ("cor", "ENDATA", "BOUNDS\n UP A DEBT -1\n UP B BUY 1\n UP C BUY 2\nENDATA"),
+    ]
+    messages = hedgeway.load(write_smps(tmp_path, changed(*edits, sto=stoch()))).messages
+    assert [note.code for note in messages] == [
+        *("several-sets", "several-objectives", "read-as-binary", "read-as-unbounded", "nothing-random")
+    ]
 
 
 @pytest.mark.parametrize(
-    ("edit", "message"),
+    ("edit", "code", "line", "values"),
     [
-        (("sto", "0.5\n", "0.499\n"), r"problem.sto, line 4: .* sum to 0.998"),
-        (("tim", "ENDATA", " SHORT COVER THIRD\nENDATA"), r"problem.tim, line 5: 'THIRD' is a third period"),
-        (("cor", "ENDATA", "QUADOBJ\n BUY BUY 1\nENDATA"), r"problem.cor, line 12: the section 'QUADOBJ'"),
-        (("sto", "ENDATA", "CHANCE\n G C COVER .9\nENDATA"), r"line 5: the section 'CHANCE'"),
-        (("sto", "DISCRETE", "BETA"), "line 2: INDEP BETA is not supported"),
-        (("sto", "30.0", "1e30"), "line 4: the right-hand side of 'COVER' is 1e30"),
-        (("sto", "ENDATA\n", ""), "ends without ENDATA"),
-        (("sto", "COVER             10", "CUVER             10"), "line 3: 'CUVER' is no row"),
-        (("sto", "RHS       COVER             10", "SHIRT     COVER             10"), "line 3: 'SHIRT' is neither"),
-        (("cor", "4.0", "4,0"), "line 9: '4,0' is no number"),
-        (("cor", "ENDATA", "BOUNDS\n SC BND BUY 5\nENDATA"), "line 13: the bound 'SC'"),
-        (("cor", "ENDATA", "BOUNDS\n LO BND BUY 5\n UP BND BUY 2\nENDATA"), "'BUY' must lie from 5 to 2"),
+        (("sto", "0.5\n", "0.499\n"), "bad-probability", 4, {"total": pytest.approx(0.998)}),
+        (("tim", "ENDATA", " SHORT COVER THIRD\nENDATA"), "not-two-stages", 5, {"stages": 3}),
+        (("cor", "ENDATA", "QUADOBJ\n BUY BUY 1\nENDATA"), "unsupported", 12, {"name": "QUADOBJ"}),
+        (("sto", "ENDATA", "CHANCE\n G C COVER .9\nENDATA"), "unsupported", 5, {"name": "CHANCE"}),
+        (("sto", "DISCRETE", "BETA"), "unsupported", 2, {"name": "BETA"}),
+        (("sto", "30.0", "1e30"), "empty-range", 4, {}),
+        (("sto", "ENDATA\n", ""), "damaged-file", None, {}),
+        (("sto", "COVER             10", "CUVER             10"), "unknown-name", 3, {"name": "CUVER"}),
+        (
+            ("sto", "RHS       COVER             10", "SHIRT     COVER             10"),
+            "unknown-name",
+            3,
+            {"name": "SHIRT"},
+        ),
+        (("cor", "4.0", "4,0"), "not-a-number", 9, {"value": "4,0"}),
+        (("cor", "ENDATA", "BOUNDS\n SC BND BUY 5\nENDATA"), "unsupported", 13, {"name": "SC"}),
+        (("cor", "ENDATA", "BOUNDS\n LO BND BUY 5\n UP BND BUY 2\nENDATA"), "empty-range", None, {"name": "BUY"}),
     ],
 )
-def test_a_fault_is_refused_by_name_and_line(edit, message, tmp_path):
-    with pytest.raises(InputError, match=message):
-        hedgeway.load(write_smps(tmp_path, changed(edit)))
+def test_a_fault_is_refused_by_file_and_line(edit, code, line, values, tmp_path):
+    (fault,) = fault_messages(write_smps(tmp_path, changed(edit)))
+    assert (fault.code, fault.place.source, fault.place.line, fault.values) == (
+        code,
+        f"problem.{edit[0]}",
+        line,
+        values,
+    )
 
 
 def test_other_suffixes_gzip_and_a_list(tmp_path):
@@ -187,10 +208,11 @@ def test_one_core_serves_several_stoch_files(tmp_path):
     core = write_smps(tmp_path, {key: NEWSVENDOR[key] for key in ("cor", "tim")})
     for demand in (40, 50):
         (tmp_path / f"problem-{demand}.sto").write_text(NEWSVENDOR["sto"].replace("30.0", str(demand)))
-    with pytest.raises(InputError, match=r"Give one of problem-40.sto, problem-50.sto"):
-        hedgeway.load(core)
+    (fault,) = fault_messages(core)
+    assert (fault.code, fault.values["files"]) == ("missing-file", ["problem-40.sto", "problem-50.sto"])
     assert optimum(tmp_path / "problem-40.sto") == pytest.approx(40)
-    assert "problem.cor, problem.tim, problem-50.sto" in hedgeway.load(tmp_path / "problem-50.sto").notes[0]
+    (note,) = hedgeway.load(tmp_path / "problem-50.sto").messages
+    assert note.values["files"] == ["problem.cor", "problem.tim", "problem-50.sto"]
 
 
 WORDS = ["0", "-1", "1e30", "-1e30", "1e14", "1e-300", "nan", "inf", "RHS", "COST", "C0", "R0", "BL", "SC", "UP", "\0"]

@@ -54,7 +54,7 @@ SHIFTS = Sheet(
 )
 LOG = Sheet(
     "Log",
-    "Past orders, in place of the sheet Orders and the rates of orders. Periods, Shifts and Zones may then be left out.",
+    "Past orders, in place of the sheet Orders and the rates of orders. Periods, Shifts and Zones are then optional.",
     TIMED_ORDER_COLUMNS,
     optional=True,
     log=True,

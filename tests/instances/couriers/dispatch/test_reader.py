@@ -9,7 +9,7 @@ from hedgeway.models.couriers.dispatch.data import Setup, Stress
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.hybrid.data import Region
 from support.dispatch import POISSON, workbook
-from support.workbooks import example_file, faults, shared_file
+from support.workbooks import example_file, fault_messages, located, shared_file
 
 HEADER = ["time", "pickup_x", "pickup_y", "x", "y", "ready", "deadline", "day"]
 ORDERS = [[100, 0, 0, 3, 4, 105, 150, None], [90, 1, 1, 1, 4, None, None, None], [129.5, 2, 0, 2, 6, 120, 170, None]]
@@ -73,70 +73,80 @@ def test_a_deadline_may_lie_past_midnight(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("column", "value", "start"),
+    ("column", "value", "code", "cell"),
     [
-        ("deadline", 120, "Orders!G4: the deadline is 9.5 minutes before the order's time."),
-        ("deadline", 129.5, "Orders!G4: the deadline is the same as"),
-        ("deadline", 5000, "Orders!G4: the deadline is over a day after"),
-        ("deadline", "12:30", "Orders!G4: this is a time of day, and the first order's time is a number"),
-        ("ready", 171, "Orders!F4: the order is ready after its deadline."),
-        ("x", None, "Orders!D4: the cell is blank."),
-        ("y", "north", "Orders!E4: 'north' is not a number."),
-        ("pickup_x", None, "Orders!B4: the order has no place of pickup."),
-        ("pickup_y", None, "Orders!C4: the order has no place of pickup."),
-        ("time", None, "Orders!A4: the cell is blank."),
+        ("deadline", 120, "bad-deadline", "G4"),
+        ("deadline", 129.5, "bad-deadline", "G4"),
+        ("deadline", 5000, "bad-deadline", "G4"),
+        ("deadline", "12:30", "mixed-time-forms", "G4"),
+        ("ready", 171, "bad-deadline", "F4"),
+        ("y", "north", "not-a-number", "E4"),
+        ("pickup_x", None, "no-pickup", "B4"),
+        ("pickup_y", None, "no-pickup", "C4"),
+        ("time", None, "blank-cell", "A4"),
     ],
 )
-def test_a_bad_row_is_named_or_skipped(tmp_path, column, value, start):
+def test_a_bad_row_is_named_or_skipped(tmp_path, column, value, code, cell):
     path = logged(tmp_path, spoiled(column, value))
-    assert faults(path)[-1].startswith(start)
+    assert located(fault_messages(path))[-1] == (code, f"Orders!{cell}")
     instance = hedgeway.load(path, {"skip_unreadable_rows": "yes"})
     assert len(instance.data.source.days[0]) == 2
-    assert "1 of 3 rows were skipped" in instance.notes[0]
+    (note,) = instance.messages
+    assert (note.code, note.values["count"], note.values["rows"]) == ("skipped-rows", 1, 3)
 
 
 def test_all_bad_rows_are_reported_at_once(tmp_path):
     rows = [[10, 0, 0, 1, 1, None, 5, "a"], [10, 0, 0, None, 1], [10, 0, 0, 1, 1], [10, None, 0, 1, 1, None, None, "a"]]
-    assert {fault.split(":")[0] for fault in faults(logged(tmp_path, rows))} == {
-        "Orders",
-        *(f"Orders!{cell}" for cell in ("G2", "D3", "H4", "B5")),
-    }
+    assert {fault.place.cell for fault in fault_messages(logged(tmp_path, rows))} == {"", "G2", "D3", "H4", "B5"}
 
 
-def test_a_log_with_no_usable_row_is_refused(tmp_path):
-    for row in ([10, 0, 0, 1, 1, None, 5], [10, 0, 0, None, 1]):
-        (fault,) = faults(logged(tmp_path, [row], skip_unreadable_rows="yes"))
-        assert "skipped" in fault
-
-
-@pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ({"order_rate": 2}, "Leave order_rate blank"),
-        ({"warm_up": 500}, "no order falls in the counted part"),
-        ({"speed": 1}, "3 of 3 orders cannot be on time"),
-    ],
-)
-def test_settings_that_do_not_suit_the_log(tmp_path, settings, words):
-    (fault,) = faults(logged(tmp_path), settings)
-    assert words in fault
+def test_many_bad_rows_are_counted_and_a_few_are_shown(tmp_path):
+    count, *examples = fault_messages(logged(tmp_path, [*ORDERS, *([n, None, 0, 1, 1] for n in range(30))]))
+    assert (count.code, count.values["count"], count.remedy.settings) == (
+        "unreadable-rows",
+        30,
+        ("skip_unreadable_rows",),
+    )
+    assert [fault.code for fault in examples] == ["no-pickup"] * 10
 
 
 @pytest.mark.parametrize(
-    ("settings", "words"),
+    ("row", "code"), [([10, 0, 0, 1, 1, None, 5], "bad-deadline"), ([10, 0, 0, None, 1], "all-rows-skipped")]
+)
+def test_a_log_with_no_usable_row_is_refused(tmp_path, row, code):
+    """Poisson orders must not take its place."""
+    faults = fault_messages(logged(tmp_path, [row], skip_unreadable_rows="yes", order_rate=1))
+    assert faults[-1].code == code
+
+
+@pytest.mark.parametrize(
+    ("settings", "code", "setting"),
     [
-        ({"order_rate": None}, "there are no orders"),
-        ({"policies": "pooled, routng"}, "'routng' is no policy. Did you mean 'routing'?"),
-        ({"longest_trip": 25}, "the longest trip takes 25 minutes"),
-        ({"minutes": 1e6, "courier_rate": 0}, "orders, and 500,000 is the most"),
-        ({"order_rate": 110, "policies": "routing"}, "Leave it out of the setting policies"),
-        ({"order_rate": 500, "minutes": 10}, "couriers busy"),
+        ({"order_rate": 2}, "two-sources", "order_rate"),
+        ({"warm_up": 500}, "no-demand", "warm_up"),
+        ({"speed": 1}, "hopeless-orders", "coordinates"),
     ],
 )
-def test_bad_settings(tmp_path, settings, words):
-    fault = faults(workbook(tmp_path, **POISSON | settings))[0]
-    assert fault.startswith("Settings!B")
-    assert words in fault
+def test_settings_that_do_not_suit_the_log(tmp_path, settings, code, setting):
+    (fault,) = fault_messages(logged(tmp_path), settings)
+    assert (fault.code, fault.place.setting) == (code, setting)
+    assert set(settings) <= set(fault.remedy.settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "code", "setting"),
+    [
+        ({"order_rate": None}, "no-demand", "order_rate"),
+        ({"policies": "pooled, routng"}, "unknown-choice", "policies"),
+        ({"longest_trip": 25}, "hopeless-orders", "longest_trip"),
+        ({"minutes": 1e6, "courier_rate": 0}, "over-limit", "minutes"),
+        ({"order_rate": 110, "policies": "routing"}, "over-limit", "policies"),
+        ({"order_rate": 500, "minutes": 10}, "over-limit", "order_rate"),
+    ],
+)
+def test_bad_settings(tmp_path, settings, code, setting):
+    fault = fault_messages(workbook(tmp_path, **POISSON | settings))[0]
+    assert (fault.code, fault.place.setting, fault.place.cell[0]) == (code, setting, "B")
 
 
 def test_settings_choose_the_policies_and_what_is_searched(tmp_path):

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 
 import hedgeway
-from hedgeway.instances.couriers.guarantees.reader import describe_platform
 from hedgeway.models.couriers.guarantees.simulation.days import draw_day
 from support.platforms import small_platform, solved, write_platform
-from support.workbooks import example_file, faults, located, read_sheets, shared_file, write_sheets
+from support.workbooks import example_file, fault_messages, located, read_sheets, shared_file, write_sheets
 
 LOG = [["pickup_x", "pickup_y", "x", "y", "value"], [1000, 5000, 4000, 9000, 20], [2000, 6000, 2000, 7000, None]]
 
@@ -22,8 +21,8 @@ def test_the_example_is_section_5_6_1(tmp_path):
     assert platform.terms.score_per_empty_km * np.hypot(market.width_km, market.height_km) == pytest.approx(0.5)
 
 
-def test_the_meals_example_is_described(tmp_path):
-    assert "from 400 past orders" in hedgeway.load(example_file(tmp_path, "guarantees-meals")).summary()
+def test_the_meals_example_has_a_log(tmp_path):
+    assert hedgeway.load(example_file(tmp_path, "guarantees-meals")).data.market.log.shape == (400, 5)
 
 
 def test_a_profile_is_averaged_over_each_epoch(tmp_path):
@@ -43,37 +42,38 @@ def test_orders_are_drawn_from_the_log(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("sheets", "settings", "words"),
+    ("sheets", "settings", "code", "where"),
     [
-        ({}, {"window_minutes": 62}, "multiple of 5, such as 65"),
-        ({}, {"window_minutes": 600}, "no window would end"),
-        ({}, {"order_value_low": 50}, "above order_value_high"),
-        ({}, {"service_minutes": 30}, "no order could be on time"),
-        ({}, {"utilisation_target": 80}, "from 0 to 1"),
-        ({}, {"guarantee": "wage"}, "window-wage"),
-        ({}, {"other_penalties": "5, many"}, "'many' is no penalty"),
-        ({}, {"other_penalties": "5, 1,000"}, "'000' is no penalty"),
-        ({}, {"other_penalties": "-1"}, "'-1' is no penalty"),
-        ({}, {"other_penalties": "1 2 3 4 5 6 7 8 9"}, "too many"),
-        ({}, {"zone_km": 0.02}, "Raise zone_km"),
-        ({}, {"orders_per_hour": 1e5, "drivers": 5000}, "too large to match"),
-        ({}, {"values_file": "absent.json"}, "there is no file"),
-        ({"Fees": [["over_km", "fee"], [0, 1], [5, 2], [5, 4]]}, {}, "Fees.csv!A4"),
-        ({"Fees": [["over_km", "fee"], [5, 1]]}, {}, "shorter trips have no fee"),
-        ({"Profile": [["start", "orders"], [0, 0]]}, {}, "no orders arrive"),
-        ({"Orders": LOG}, {}, "span 4,000 km"),
+        ({}, {"window_minutes": 62}, "not-whole", "window_minutes"),
+        ({}, {"window_minutes": 600}, "conflicting-settings", "window_minutes"),
+        ({}, {"order_value_low": 50}, "conflicting-settings", "order_value_low"),
+        ({}, {"service_minutes": 30}, "hopeless-orders", "service_minutes"),
+        ({}, {"utilisation_target": 80}, "out-of-range", "utilisation_target"),
+        ({}, {"guarantee": "wage"}, "unknown-choice", "guarantee"),
+        ({}, {"other_penalties": "5, many"}, "not-a-number", "other_penalties"),
+        ({}, {"other_penalties": "5, 1,000"}, "not-a-number", "other_penalties"),
+        ({}, {"other_penalties": "-1"}, "not-a-number", "other_penalties"),
+        ({}, {"other_penalties": "1 2 3 4 5 6 7 8 9"}, "over-limit", "other_penalties"),
+        ({}, {"zone_km": 0.02}, "over-limit", "zone_km"),
+        ({}, {"orders_per_hour": 1e5, "drivers": 5000}, "over-limit", "orders_per_hour"),
+        ({}, {"values_file": "absent.json"}, "missing-file", "values_file"),
+        ({"Fees": [["over_km", "fee"], [0, 1], [5, 2], [5, 4]]}, {}, "repeated-key", "Fees.csv!A4"),
+        ({"Fees": [["over_km", "fee"], [5, 1]]}, {}, "missing-row", "Fees.csv!A2"),
+        ({"Profile": [["start", "orders"], [0, 0]]}, {}, "no-demand", "Profile.csv!B1"),
+        ({"Orders": LOG}, {}, "over-limit", "coordinates"),
     ],
 )
-def test_a_fault_says_what_to_do(tmp_path, sheets, settings, words):
-    (fault,) = faults(write_platform(tmp_path, sheets, **settings))
-    assert words in fault
+def test_a_mistake_gets_one_fault_with_a_remedy(tmp_path, sheets, settings, code, where):
+    (fault,) = fault_messages(write_platform(tmp_path, sheets, **settings))
+    assert (fault.code, fault.place.setting or str(fault.place)) == (code, where)
+    assert fault.remedy
 
 
 def test_a_fault_names_its_cell(tmp_path):
     sheets = read_sheets(example_file(tmp_path, "guarantees"))
     row = next(number for number, row in enumerate(sheets["Settings"]) if row[0] == "window_minutes")
     sheets["Settings"][row][1], sheets["Fees"][1][0] = 7, 1
-    places = [fault.split(":")[0] for fault in faults(write_sheets(tmp_path / "bad.xlsx", sheets))]
+    places = [str(fault.place) for fault in fault_messages(write_sheets(tmp_path / "bad.xlsx", sheets))]
     assert places == [f"Settings!B{row + 1}", "Fees!A2"]
 
 
@@ -88,27 +88,30 @@ def reusing(folder, text, **settings):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "settings", "words"),
+    ("old", "new", "settings", "code"),
     [
-        ("", "", {"progress_levels": 5}, "differs in progress_levels"),
-        ("", "", {"guarantee": "window-wage"}, "this run needs window-wage/profit/vfa-cost-function"),
-        ('"values": {"format": 1', '"values": {"format": 2', {}, "newer Hedgeway"),
-        ('"values"', '"other"', {}, "holds no trained values"),
-        ("{", "", {}, "holds no trained values"),
-        ('"cells": "', '"cells": "AAAA', {}, "are damaged"),
-        ('"scores": [', '"scores": [1, ', {}, "are damaged"),
+        ("", "", {"progress_levels": 5}, "values-do-not-fit"),
+        ("", "", {"guarantee": "window-wage"}, "missing-values"),
+        ('"values": {"format": 1', '"values": {"format": 2', {}, "newer-format"),
+        ('"values": {"format"', '"other": {"format"', {}, "damaged-file"),
+        ("{", "", {}, "damaged-file"),
+        ('"cells": "', '"cells": "AAAA', {}, "damaged-file"),
+        ('"scores": [', '"scores": [1, ', {}, "damaged-file"),
     ],
 )
-def test_values_that_do_not_fit_are_refused(tmp_path, earlier, old, new, settings, words):
-    (fault,) = faults(reusing(tmp_path, earlier.replace(old, new), **settings))
-    assert words in fault
+def test_values_that_do_not_fit_are_refused(tmp_path, earlier, old, new, settings, code):
+    (fault,) = fault_messages(reusing(tmp_path, earlier.replace(old, new), **settings))
+    assert (fault.code, fault.place.setting) == (code, "values_file")
 
 
 def test_other_conditions_and_missing_tables_are_noted(tmp_path, earlier):
-    assert hedgeway.load(reusing(tmp_path, earlier)).notes == ()
-    missing, changed = hedgeway.load(reusing(tmp_path, earlier, speed=30, compare_policies="yes")).notes
-    assert "no values for utilisation/distance/vfa-disaggregate, utilisation/distance/vfa," in missing
-    assert "under a different speed." in changed
+    assert '"one_window": false' in earlier
+    for text in (earlier, earlier.replace('"one_window": false', '"one_window": null')):
+        assert hedgeway.load(reusing(tmp_path, text)).messages == ()
+    missing, changed = hedgeway.load(reusing(tmp_path, earlier, speed=30, compare_policies="yes")).messages
+    assert (missing.code, changed.code) == ("missing-values", "other-conditions")
+    assert missing.values["strategies"][:2] == ["utilisation/distance/vfa-disaggregate", "utilisation/distance/vfa"]
+    assert changed.values["changed"] == ["speed"]
 
 
 def test_the_earlier_result_is_an_input(tmp_path, earlier):
@@ -120,29 +123,37 @@ def test_the_earlier_result_is_an_input(tmp_path, earlier):
 
 SHOPS = [["pickup", "x", "y"], ["far", 2000, 6000], ["near", 1000, 5000]]
 NAMED = [["pickup", "x", "y", "value"], ["near", 4000, 9000, 20], ["far", 2000, 7000, None]]
-BY_NAME = {"coordinates": "metres"}
 
 
 def test_named_pickups_give_the_same_log_as_their_coordinates(tmp_path):
-    named = small_platform(tmp_path / "named", {"Orders": NAMED, "Pickups": SHOPS}, **BY_NAME)
+    named = small_platform(tmp_path / "named", {"Orders": NAMED, "Pickups": SHOPS}, coordinates="metres")
     plain = small_platform(tmp_path / "plain", {"Orders": LOG}, coordinates="metres")
     np.testing.assert_array_equal(named.market.log, plain.market.log)
+    assert named.learning.conditions == plain.learning.conditions
 
 
-def test_pickups_that_no_order_names_are_noted(tmp_path):
-    instance = hedgeway.load(write_platform(tmp_path, {"Orders": LOG, "Pickups": SHOPS}, coordinates="metres"))
+@pytest.mark.parametrize("log", [{}, {"Orders": LOG}])
+def test_pickups_that_no_order_names_are_noted(tmp_path, log):
+    instance = hedgeway.load(write_platform(tmp_path, log | {"Pickups": SHOPS}, coordinates="metres"))
     assert located(instance.messages) == [("unused-sheet", "Pickups.csv")]
 
 
-@pytest.mark.parametrize(("name", "words"), [("nera", "Did you mean 'near'?"), (None, "no place of pickup")])
-def test_an_order_without_a_known_pickup_is_refused_or_skipped(tmp_path, name, words):
-    sheets = {"Orders": [*NAMED, [name, 90_000, 0, 5]], "Pickups": SHOPS}
-    fault = faults(write_platform(tmp_path, sheets, **BY_NAME))[-1]
-    assert fault.startswith("Orders.csv!A4")
-    assert words in fault
-    instance = hedgeway.load(write_platform(tmp_path, sheets, skip_unreadable_rows="yes", **BY_NAME))
+def test_an_order_may_give_its_pickup_twice_only_if_the_places_agree(tmp_path):
+    def naming(*names):
+        orders = [[name, *row] for name, row in zip(("pickup", *names), LOG, strict=True)]
+        return write_platform(tmp_path, {"Orders": orders, "Pickups": SHOPS}, coordinates="metres")
+
+    assert hedgeway.load(naming("near", "far")).messages == ()
+    assert located(fault_messages(naming("near", "near"))) == [("two-sources", "Orders.csv!A3")]
+
+
+@pytest.mark.parametrize(("name", "code"), [("nera", "unknown-name"), (None, "no-pickup")])
+def test_an_order_without_a_known_pickup_is_refused_or_skipped(tmp_path, name, code):
+    path = write_platform(tmp_path, {"Orders": [*NAMED, [name, 90_000, 0, 5]], "Pickups": SHOPS}, coordinates="metres")
+    assert located(fault_messages(path))[-1] == (code, "Orders.csv!A4")
+    instance = hedgeway.load(path, {"skip_unreadable_rows": "yes"})
     assert (len(instance.data.market.log), instance.data.market.width_km) == (2, pytest.approx(3))
-    assert "skipped" in instance.notes[0]
+    assert located(instance.messages) == [("skipped-rows", "Orders.csv")]
 
 
 def test_the_grubhub_files_load_as_they_are(tmp_path):
@@ -155,7 +166,7 @@ def test_the_grubhub_files_load_as_they_are(tmp_path):
     assert log[:, 2:4] - log[:, :2] == pytest.approx(
         (trips[["x_x", "y_x"]].to_numpy() - trips[["x_y", "y_y"]].to_numpy()) / 1000
     )
-    assert instance.notes == ()
+    assert instance.messages == ()
 
 
 @pytest.mark.parametrize(("given", "read"), [(5, (5,)), (".5, 2", (0.5, 2)), (0.5, (0.5,)), ("20;1 1, 250", (1, 20))])
@@ -166,10 +177,10 @@ def test_other_penalties_are_read_once_each(tmp_path, given, read):
 
 def test_other_penalties_without_effect_are_noted(tmp_path):
     instance = hedgeway.load(write_platform(tmp_path, other_penalties=5, compare_guarantees="yes", guarantee="none"))
-    assert (instance.data.other_penalties, instance.notes[0][:27]) == ((), "other_penalties is not used")
+    assert (instance.data.other_penalties, instance.messages[0].code) == ((), "unused-setting")
 
 
 def test_the_summary_shows_how_other_penalties_were_read(tmp_path):
     """Whoever means 2,500 or 2.5 by this must be able to see that it is two numbers."""
-    platform = small_platform(tmp_path, compare_guarantees="yes", other_penalties="2,500")
-    assert describe_platform(platform)["Other penalties"] == "2; 500"
+    instance = hedgeway.load(write_platform(tmp_path, compare_guarantees="yes", other_penalties="2,500"))
+    assert instance.facts()["Other penalties"] == "2; 500"

@@ -1,3 +1,4 @@
+import copy
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ import pytest
 import hedgeway
 from hedgeway.examples import write_generated
 from support.cities import FIXED, OPEN
-from support.workbooks import example_file, faults, read_sheets, write_sheets
+from support.workbooks import example_file, fault_messages, located, read_sheets, write_sheets
 
 SMALL = {
     "Settings": [["setting", "value"], ["model", "heatmap"]],
@@ -20,6 +21,11 @@ SMALL = {
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
     return example_file(tmp_path_factory.mktemp("heatmap"), "heatmap")
+
+
+@pytest.fixture(scope="module")
+def example_sheets(example):
+    return read_sheets(example)
 
 
 def small(tmp_path, **sheets):
@@ -43,30 +49,29 @@ def test_the_example_is_as_promised(example):
     """Nine zones, supply at 120%, and two zones that send far more than they receive."""
     city = city_of(example)
     demand = city.demand.mean.reshape(9, 9)
-    assert city.drivers == round(1.2 * demand.sum())
+    assert (city.drivers, city.start_by_demand) == (round(1.2 * demand.sum()), True)
     assert (demand.sum(axis=1) > 2 * demand.sum(axis=0)).sum() == 2
 
 
 @pytest.mark.parametrize(
-    ("sheet", "row", "column", "value", "start"),
+    ("sheet", "row", "column", "value", "code", "cell"),
     [
-        ("Response", 2, 3, 0.65, "Response!E3: the probabilities move, stay and leave sum to 1.1."),
-        ("Response", 11, 5, 0.5, "Response!E12: the probabilities move, stay and leave sum to 0.9."),
-        ("Response", 2, 3, 55, "Response!D3: 55 is out of range"),
-        ("Response", 2, 1, "hot", "Response!B3: 'hot' is not a number"),
-        ("Demand", 3, 1, "Old Twon", "Demand!B4: 'Old Twon' is not on the sheet Zones. Did you mean 'Old Town'?"),
-        ("Travel", 2, 0, "Atlantis", "Travel!A3: 'Atlantis' is not on the sheet Zones."),
-        ("Travel", 2, 2, None, "Travel!C3: the cell is blank."),
-        ("Demand", 1, 3, 0.1, "Demand!D2: 0.1 is less than a Poisson's"),
-        ("Joining", 3, 1, 1.5, "Joining!B4: 1.5 is out of range"),
+        ("Response", 2, 3, 0.65, "bad-probability", "E3"),
+        ("Response", 11, 5, 0.5, "bad-probability", "E12"),
+        ("Response", 2, 3, 55, "out-of-range", "D3"),
+        ("Response", 2, 1, "hot", "not-a-number", "B3"),
+        ("Demand", 3, 1, "Old Twon", "unknown-name", "B4"),
+        ("Travel", 2, 0, "Atlantis", "unknown-name", "A3"),
+        ("Travel", 2, 2, None, "blank-cell", "C3"),
+        ("Demand", 1, 3, 0.1, "bad-distribution", "D2"),
+        ("Joining", 3, 1, 1.5, "out-of-range", "B4"),
     ],
 )
-def test_a_spoilt_cell_gets_one_fault_at_that_cell(example, tmp_path, sheet, row, column, value, start):
+def test_a_spoilt_cell_gets_one_fault_at_that_cell(example_sheets, tmp_path, sheet, row, column, value, code, cell):
     """An analyst must be sent to the cell, with no echoes elsewhere."""
-    sheets = read_sheets(example)
+    sheets = copy.deepcopy(example_sheets)
     sheets[sheet][row][column] = value
-    (fault,) = faults(write_sheets(tmp_path / "spoilt.xlsx", sheets))
-    assert fault.startswith(start)
+    assert located(fault_messages(write_sheets(tmp_path / "spoilt.xlsx", sheets))) == [(code, f"{sheet}!{cell}")]
 
 
 RESPONSE = [["fleet", "level", "neighbour_level", "move", "stay", "leave"]]
@@ -75,29 +80,41 @@ FULL_OPEN = [["open", *row[1:]] for row in FULL]
 
 
 @pytest.mark.parametrize(
-    ("sheets", "settings", "words"),
+    ("sheets", "settings", "code", "where"),
     [
-        ({"Response": RESPONSE + FULL[:3]}, {}, "no row for level 1 and neighbour_level 1"),
-        ({"Response": RESPONSE + FULL}, {"fleet": "open"}, "no row is for the open fleet"),
-        ({"Response": [*RESPONSE, *FULL[1:], ["fixed", 0, 0, 0, 0.5, 0.5]]}, {}, "Response!F5: nobody leaves"),
-        ({"Response": RESPONSE + FULL_OPEN, "Joining": [["level", "join"], [0, 0]]}, {"fleet": "open"}, "for level 1"),
-        ({}, {"move_scale": 2}, "--set move_scale: the chances"),
-        ({}, {"delivery_minutes": 10}, "at least one epoch"),
-        ({}, {"current_epoch": 101}, "only 100 epochs"),
-        ({}, {"demand_scale": 0}, "all demand is zero"),
-        ({}, {"demand_scale": 1e6}, "Scale it to"),
-        ({"Demand": SMALL["Demand"][:1]}, {}, "no demand is given"),
-        ({"Travel": [SMALL["Travel"][0], ["B", "C", 5]]}, {}, "Zones!A2: no travel time links 'A' with 'B'"),
-        ({"Orders": [["order", "origin", "destination"], ["x", "A", "B"]]}, {}, "Add the sheet Drivers"),
-        ({"Drivers": [["driver", "zone"], ["x", "D"]]}, {}, "Drivers!B2: 'D' is not on the sheet Zones"),
-        ({"Drivers": [["driver", "zone"], ["x", "A"]]}, {"drivers": 4}, "already gives the drivers"),
-        ({"Trips": [["time", "origin", "destination"], ["2025-03-04 10:00", "A", "B"]]}, {}, "Keep only one"),
+        ({"Response": RESPONSE + FULL[:3]}, {}, "missing-row", "Response!B1"),
+        ({"Response": RESPONSE + FULL}, {"fleet": "open"}, "missing-row", "Response!A1"),
+        ({"Response": [*RESPONSE, *FULL[1:], ["fixed", 0, 0, 0, 0.5, 0.5]]}, {}, "out-of-range", "Response!F5"),
+        (
+            {"Response": RESPONSE + FULL_OPEN, "Joining": [["level", "join"], [0, 0]]},
+            {"fleet": "open"},
+            "missing-row",
+            "Joining!A1",
+        ),
+        ({}, {"move_scale": 2}, "bad-probability", "move_scale"),
+        ({}, {"delivery_minutes": 10}, "hopeless-orders", "delivery_minutes"),
+        ({}, {"current_epoch": 101}, "conflicting-settings", "current_epoch"),
+        ({}, {"demand_scale": 0}, "no-demand", "Demand"),
+        ({}, {"demand_scale": 1e6}, "over-limit", "demand_scale"),
+        ({"Demand": SMALL["Demand"][:1]}, {}, "missing-sheet", "Demand"),
+        ({"Travel": [SMALL["Travel"][0], ["B", "C", 5]]}, {}, "no-travel-time", "Zones!A2"),
+        ({"Orders": [["order", "origin", "destination"], ["x", "A", "B"]]}, {}, "missing-sheet", "Orders!A1"),
+        ({"Drivers": [["driver", "zone"], ["x", "D"]]}, {}, "unknown-name", "Drivers!B2"),
+        ({"Drivers": [["driver", "zone"], ["x", "A"]]}, {"drivers": 4}, "two-sources", "drivers"),
+        ({"Drivers": [["driver", "zone"], ["x", "A"]]}, {"driver_start": "demand"}, "two-sources", "driver_start"),
+        ({"Trips": [["time", "origin", "destination"], ["2025-03-04 10:00", "A", "B"]]}, {}, "two-sources", "Trips"),
     ],
 )
-def test_contradictions_are_refused(tmp_path, sheets, settings, words):
+def test_contradictions_are_refused(tmp_path, sheets, settings, code, where):
     """Each would otherwise crash, or run on something that the user did not mean."""
-    (fault,) = faults(small(tmp_path, **sheets), settings)
-    assert words in fault
+    (fault,) = fault_messages(small(tmp_path, **sheets), settings)
+    assert (fault.code, fault.place.setting or str(fault.place)) == (code, where)
+
+
+def test_areas_without_trips_are_noted(tmp_path):
+    assert ("unused-sheet", "Areas") in located(
+        hedgeway.load(small(tmp_path, Areas=[["area", "zone"], [7, "B"]])).messages
+    )
 
 
 def test_travel_is_completed_and_rounded_up(tmp_path):
@@ -105,7 +122,7 @@ def test_travel_is_completed_and_rounded_up(tmp_path):
     instance = hedgeway.load(small(tmp_path))
     assert instance.data.travel.tolist() == [[1, 1, 3], [1, 1, 2], [3, 2, 1]]
     assert np.argwhere(instance.data.neighbours).tolist() == [[0, 1], [1, 0]]
-    assert "to or from C" in instance.notes[0]
+    assert [(note.code, note.values["zones"]) for note in instance.messages] == [("isolated-zones", ["C"])]
     marked = city_of(small(tmp_path, Travel=[SMALL["Travel"][0], ["A", "B", 15, "no"], ["B", "C", 16, "yes"]]))
     assert np.argwhere(marked.neighbours).tolist() == [[1, 2], [2, 1]]
 
@@ -135,15 +152,3 @@ def test_checking_loads_no_solver(example):
         "print({'pyomo', 'numba', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, example], text=True).strip() == "set()"
-
-
-def test_a_start_beside_the_sheet_drivers_is_refused(tmp_path):
-    """It would be ignored without a word."""
-    settings = [*SMALL["Settings"], ["driver_start", "demand"]]
-    (fault,) = faults(small(tmp_path, Settings=settings, Drivers=[["driver", "zone"], ["one", "A"]]))
-    assert fault.startswith("Settings!B3: the sheet Drivers already gives the drivers.")
-
-
-@pytest.mark.parametrize("name", ["heatmap", "heatmap-trips"])
-def test_the_examples_start_drivers_by_demand(tmp_path, name):
-    assert "by each zone's pickups" in hedgeway.load(example_file(tmp_path, name)).summary()

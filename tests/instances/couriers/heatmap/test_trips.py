@@ -6,7 +6,7 @@ import pytest
 
 import hedgeway
 from hedgeway.instances.couriers.heatmap.trips import fit_counts
-from support.workbooks import example_file, faults, shared_file, write_sheets
+from support.workbooks import example_file, fault_messages, located, shared_file, write_sheets
 
 
 def log(tmp_path, *trips, **sheets):
@@ -55,21 +55,23 @@ def test_hours_may_run_over_midnight(tmp_path):
     times = ("2025-03-03 23:10", "2025-03-04 00:40", "2025-03-04 12:00")
     path = log(tmp_path, *([time, "A", "B", 10] for time in times))
     assert hedgeway.load(path, {"from_hour": 23, "to_hour": 1}).data.demand.mean.sum() == 2 / 8
-    assert "Widen the hours" in faults(path, {"from_hour": 3, "to_hour": 4})[0]
+    (fault,) = fault_messages(path, {"from_hour": 3, "to_hour": 4})
+    assert (fault.code, fault.remedy.settings) == ("no-demand", ("from_hour", "to_hour"))
 
 
 def test_unknown_zones_and_missing_dates_are_faults_by_cell(tmp_path):
     """Or they are skipped, and counted, if the user says so."""
     path = log(tmp_path, ["2025-03-03 10:00", "A", "B", 5], ["2025-03-03 10:00", "A", "Z"], ["10:00", "A", "B"])
-    unknown, undated = faults(path)
-    assert unknown.startswith("Trips!C3: 'Z' is on neither")
-    assert undated.startswith("Trips!A4: this has no date")
-    assert "2 of 3 trips" in hedgeway.load(path, {"skip_unreadable_rows": "yes"}).notes[0]
+    assert located(fault_messages(path)) == [("unknown-name", "Trips!C3"), ("not-a-date", "Trips!A4")]
+    note = hedgeway.load(path, {"skip_unreadable_rows": "yes"}).messages[0]
+    assert (note.code, note.values["count"], note.values["rows"]) == ("skipped-rows", 2, 3)
 
 
 def test_the_example_log_gives_back_the_example_demand(tmp_path):
     """The log was drawn from that demand."""
-    stated, fitted = (hedgeway.load(example_file(tmp_path, name)).data.demand for name in ("heatmap", "heatmap-trips"))
+    cities = [hedgeway.load(example_file(tmp_path, name)).data for name in ("heatmap", "heatmap-trips")]
+    stated, fitted = (city.demand for city in cities)
+    assert cities[1].start_by_demand
     assert fitted.mean.sum() == pytest.approx(stated.mean.sum(), rel=0.08)
     assert np.corrcoef(stated.mean, fitted.mean)[0, 1] > 0.97
 
@@ -101,4 +103,4 @@ def test_the_chicago_taxi_log(tmp_path):
             expected[tuple(zones.index(sides[end]) for end in ends)] += 1
     mean = instance.data.demand.mean
     assert mean / mean.sum() == pytest.approx(expected.ravel() / expected.sum())
-    assert any("set orders_per_epoch" in note for note in instance.notes)
+    assert "few-orders" in [message.code for message in instance.messages]

@@ -9,13 +9,17 @@ import pytest
 import hedgeway
 from hedgeway.reports.couriers.hybrid.charts import draw_day
 from support.hybrid import LOG, RATES, REGION, book, evenings, logged_book, solved
-from support.workbooks import faults, shared_file
+from support.workbooks import fault_messages, shared_file
 
 SPANS = ["period", "start", "end"]
 
 
 def day_of(path, **settings):
     return hedgeway.load(path, settings).data
+
+
+def values_by_code(path):
+    return {message.code: message.values for message in hedgeway.load(path).messages}
 
 
 def hourly_orders(day, scenario):
@@ -57,10 +61,10 @@ def test_the_mix_and_the_area_are_those_of_dispatch(tmp_path):
 
 
 def test_an_area_that_is_given_stands_and_is_questioned(tmp_path):
-    loaded = hedgeway.load(logged_book(tmp_path, evenings([60]), area=350))
-    assert loaded.data.periods[0].market.area == 350
-    assert "The setting area is 350, and the log, in km, suggests" in loaded.summary()
-    assert "the spread between days is unknown" in loaded.summary()
+    path = logged_book(tmp_path, evenings([60]), area=350)
+    assert day_of(path).periods[0].market.area == 350
+    said = values_by_code(path)
+    assert (said["far-from-log"]["given"], said["few-days"]["days"]) == (350, 1)
 
 
 @pytest.mark.parametrize("sheets", [{}, {"Shifts": [["shift", "start", "end"], ["night", 21.5, 2]]}])
@@ -95,14 +99,16 @@ def test_a_log_comes_from_a_file_or_any_sheet(tmp_path):
 
 def test_a_sheet_named_log_is_always_read(tmp_path):
     assert day_of(logged_book(tmp_path, evenings([20]), log_sheet=None)).logged_days == 1
-    assert faults(book(tmp_path, REGION, Log=[["what", "when"], ["changed the wage", "May"]]))[0].startswith("Log!")
+    own = fault_messages(book(tmp_path, REGION, Log=[["what", "when"], ["changed the wage", "May"]]))
+    assert {(fault.code, fault.place.source) for fault in own} == {("missing-column", "Log")}
 
 
 def test_orders_outside_the_periods_are_counted_in_a_warning(tmp_path):
     log = evenings([80])
     loaded = hedgeway.load(logged_book(tmp_path, log, {"Periods": [SPANS, ["peak", 18, 20]]}))
     outside = sum(not 18 <= time.hour < 20 for time, *_ in log[1:])
-    assert f"Warning: {outside} of the log's 80 orders fall in no period" in loaded.summary()
+    (warning,) = (message for message in loaded.messages if message.severity == "warning")
+    assert (warning.code, warning.values) == ("orders-outside-periods", {"count": outside, "orders": 80})
     assert hourly_orders(loaded.data, loaded.data.rates.mean()) == {"peak": 80 - outside}
 
 
@@ -126,34 +132,33 @@ LATE = [*evenings([9]), [datetime.datetime(2025, 3, 3, 18), 50, 50, 0, 0]]
 
 
 @pytest.mark.parametrize(
-    ("log", "sheets", "settings", "place", "words"),
+    ("log", "sheets", "settings", "where", "code"),
     [
-        (None, {}, {}, "Settings!B", "there is no sheet 'Log'"),
-        ([LOG], {}, {}, "Periods", "the sheet is missing"),
-        ([LOG, [600, 1, 1, None, None]], {}, {}, "Log!D2", "no place of pickup"),
-        ([LOG, [600, 1, 1, 0, 0], [4000, 1, 1, 0, 0]], {}, {}, "Log!A1", "span 57 hours"),
-        (LATE, {}, {"courier_rate": None}, "Settings", "a log says nothing of ad-hoc couriers"),
-        (LATE, {"Orders": REGION["Orders"]}, {}, "Orders!", "by a log too"),
-        (LATE, {"Periods": [SPANS, ["dawn", 4, 6]]}, {}, "Periods!B1", "no logged order falls in a period"),
-        (LATE, {"Periods": [SPANS, ["a", 17, 21], ["b", 41, 45]]}, {}, "Periods!C1", "span over 24 hours"),
-        (LATE, EVENING | {"Rates": [RATES, ["evening", "couriers", "fixed", 1]]}, {}, "Settings!B", "Leave it blank"),
+        (None, {}, {}, "log_sheet", "missing-sheet"),
+        ([LOG], {}, {}, "Periods", "missing-sheet"),
+        ([LOG, [600, 1, 1, None, None]], {}, {}, "Log!D2", "no-pickup"),
+        ([LOG, [600, 1, 1, 0, 0], [4000, 1, 1, 0, 0]], {}, {}, "Log!A1", "day-too-long"),
+        (LATE, {}, {"courier_rate": None}, "courier_rate", "missing-setting"),
+        (LATE, {"Orders": REGION["Orders"]}, {"log_sheet": None}, "Log", "two-sources"),
+        (LATE, {"Periods": [SPANS, ["dawn", 4, 6]]}, {}, "Periods!B1", "orders-outside-periods"),
+        (LATE, {"Periods": [SPANS, ["a", 17, 21], ["b", 41, 45]]}, {}, "Periods!C1", "day-too-long"),
+        (LATE, EVENING | {"Rates": [RATES, ["evening", "couriers", "fixed", 1]]}, {}, "courier_rate", "unused-setting"),
         (
             LATE,
             EVENING | {"Rates": [RATES, ["evening", "orders", "fixed", 1]]},
             {"courier_rate": None},
             "Rates!B2",
-            "rates of orders come from the log",
+            "two-sources",
         ),
-        (LATE, {}, {"speed": 1}, "Settings", "cannot be on time even if picked up when ready"),
-        (LATE, {}, {"simulate": "yes", "most_expired_share": 0.05}, "Settings!B", "10.00% of the logged orders"),
-        (LATE, {}, {"simulate": "yes", "demand_scale": 1e4}, "Settings!B", "Split the region"),
-        (LATE, {}, {"simulate": "yes", "demand_scale": 0}, "Settings!B", "no orders to simulate"),
+        (LATE, {}, {"speed": 1}, "coordinates", "hopeless-orders"),
+        (LATE, {}, {"simulate": "yes", "most_expired_share": 0.05}, "most_expired_share", "hopeless-orders"),
+        (LATE, {}, {"simulate": "yes", "demand_scale": 1e4}, "simulate", "over-limit"),
+        (LATE, {}, {"simulate": "yes", "demand_scale": 0}, "simulate", "no-demand"),
     ],
 )
-def test_bad_input_is_refused_at_its_cell(tmp_path, log, sheets, settings, place, words):
-    fault = faults(logged_book(tmp_path, log, sheets, **settings))[0]
-    assert fault.startswith(place)
-    assert words in fault
+def test_bad_input_is_refused_at_its_cell(tmp_path, log, sheets, settings, where, code):
+    fault = fault_messages(logged_book(tmp_path, log, sheets, **settings))[0]
+    assert (fault.code, fault.place.setting or str(fault.place)) == (code, where)
 
 
 def two_towns():
@@ -185,7 +190,7 @@ def test_both_models_solve_from_a_log(tmp_path):
     for model, settings in (("hybrid-region", {}), ("hybrid-network", {"zone_count": 2, "least_price": None})):
         result = solved(logged_book(tmp_path, evenings([30, 50], hours=1), model=model, **settings))
         assert (result.exact, result.logged_days, result.operations["plan"]["orders"]) == (True, 2, pytest.approx(40))
-        assert "too thin for a fluid model" in result.summary()
+        assert result.thin_share > 0
 
 
 def test_the_real_day_has_its_orders_by_the_hour():
@@ -197,16 +202,16 @@ def test_the_real_day_has_its_orders_by_the_hour():
 def test_a_day_that_the_export_cut_short_is_questioned(tmp_path):
     """The export starts at midnight, in the last hour of an evening."""
     header, *rows = evenings([100] * 4, hour=20, hours=5)
-    assert "Warning" not in hedgeway.load(logged_book(tmp_path, [header, *rows])).summary()
+    assert not hedgeway.load(logged_book(tmp_path, [header, *rows])).warnings
     kept = [row for row in rows if row[0].day > 3]
-    summary = hedgeway.load(logged_book(tmp_path, [header, *kept])).summary()
-    assert f"Warning: The day 2025-03-03 has {len(kept) - 300} of a median day's 100 orders." in summary
+    said = values_by_code(logged_book(tmp_path, [header, *kept]))
+    assert said["partial-day"] == {"day": "2025-03-03", "orders": len(kept) - 300, "median": 100}
 
 
 @pytest.mark.parametrize(("unit", "questioned"), [(1, False), (60, True), (1440, True)])
 def test_times_in_hours_or_parts_of_a_day_are_questioned(tmp_path, unit, questioned):
     log = [LOG, *([minute / unit, 1, 2, 0, 1] for minute in range(660, 1260, 20))]
-    assert ("read as minutes from midnight" in hedgeway.load(logged_book(tmp_path, log)).summary()) == questioned
+    assert ("times-may-be-hours" in values_by_code(logged_book(tmp_path, log))) == questioned
 
 
 @pytest.mark.charts

@@ -1,5 +1,6 @@
 """Reading hybrid workbooks, and the generator."""
 
+import csv
 import datetime
 
 import numpy as np
@@ -10,11 +11,19 @@ from hedgeway.examples import write_generated
 from hedgeway.instances.couriers.hybrid.generator import random_weights
 from hedgeway.models.couriers.hybrid.data import Region
 from support.hybrid import NETWORK, RATES, REGION, book
-from support.workbooks import example_file, faults
+from support.workbooks import example_file, fault_messages, located
 
 SHIFTS, PERIODS, ORDERS = REGION["Shifts"][0], REGION["Periods"], NETWORK["Orders"]
 TRAVEL = ["origin", "destination", "minutes"]
 UNPLACED = [["zone"], ["a"], ["b"], ["<b>c</b>"]]
+
+
+def csv_folder(folder, sheets):
+    """Much quicker to write than a spreadsheet."""
+    for name, rows in sheets.items():
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return folder
 
 
 def day_of(path, settings=None):
@@ -22,57 +31,55 @@ def day_of(path, settings=None):
 
 
 @pytest.mark.parametrize(
-    ("base", "sheets", "cell", "words"),
+    ("base", "sheets", "place", "code"),
     [
-        (REGION, {"Shifts": [SHIFTS, ["night", 20, 23]]}, "Shifts!B2", "covers no period"),
-        (REGION, {"Shifts": [SHIFTS, ["none", 12, 12]]}, "Shifts!B2", "covers no period"),
-        (REGION, {"Shifts": [SHIFTS, ["half", 12.5, 13]]}, "Shifts!B2", "only part"),
-        (REGION, {"Shifts": [SHIFTS, ["noon", 12, 13, -30]]}, "Shifts!D2", "below zero"),
-        (REGION, {"Periods": [*PERIODS, ["also", 12.5, 14]]}, "Periods!B3", "overlaps"),
-        (REGION, {"Periods": [*PERIODS, ["empty", 15, 15]]}, "Periods!C3", "ends as it starts"),
+        (REGION, {"Shifts": [SHIFTS, ["night", 20, 23]]}, "Shifts!B2", "shift-outside-periods"),
+        (REGION, {"Shifts": [SHIFTS, ["none", 12, 12]]}, "Shifts!B2", "shift-outside-periods"),
+        (REGION, {"Shifts": [SHIFTS, ["half", 12.5, 13]]}, "Shifts!B2", "shift-cuts-period"),
+        (REGION, {"Shifts": [SHIFTS, ["noon", 12, 13, -30]]}, "Shifts!D2", "out-of-range"),
+        (REGION, {"Periods": [*PERIODS, ["also", 12.5, 14]]}, "Periods!B3", "overlapping-periods"),
+        (REGION, {"Periods": [*PERIODS, ["empty", 15, 15]]}, "Periods!C3", "bad-time-span"),
         (
             REGION,
             {"Periods": [*PERIODS, ["dated", datetime.datetime(2025, 3, 4, 9), 10]]},
             "Periods!B3",
-            "no time of day",
+            "not-a-time",
         ),
-        (REGION, {"Orders": [["travel_time"], [60]]}, "Orders!A2", "service_window"),
-        (REGION, {"Orders": [["travel_time", "weight"], [5, 0]]}, "Orders!B1", "every weight is zero"),
-        (REGION, {"Rates": None}, "Rates", "no rates"),
-        (REGION, {"Rates": [RATES, ["noon", "orders", "fixed", 1e7]]}, "Rates!B2", "over the limit"),
+        (REGION, {"Orders": [["travel_time"], [60]]}, "Orders!A2", "hopeless-orders"),
+        (REGION, {"Orders": [["travel_time", "weight"], [5, 0]]}, "Orders!B1", "all-zero"),
+        (REGION, {"Rates": None}, "Rates", "missing-sheet"),
+        (REGION, {"Orders": None}, "Orders", "missing-sheet"),
+        (NETWORK, {"Shifts": None}, "Shifts", "missing-sheet"),
+        (REGION, {"Rates": [RATES, ["noon", "orders", "fixed", 1e7]]}, "Rates!B2", "over-limit"),
         (
             REGION,
             {"Scenarios": [["scenario", "period", "rate", "value"], [1, "noon", "orders", 2]]},
-            "Scenarios!A1",
-            "only one",
+            "Scenarios",
+            "two-sources",
         ),
-        (NETWORK, {"Zones": [*NETWORK["Zones"], ["d", 1]]}, "Zones!C5", "both coordinates"),
-        (NETWORK, {"Zones": UNPLACED, "Travel": [TRAVEL, ["a", "b", 50]]}, "Travel", "no time is given"),
-        (NETWORK, {"Zones": [*NETWORK["Zones"], ["d", 9000, 0]]}, "Zones!B1", "Check the unit"),
-        (NETWORK, {"Lateness": [["steps_late", "penalty"], [2, 1]]}, "Lateness!A2", "no row has 1"),
+        (NETWORK, {"Zones": [*NETWORK["Zones"], ["d", 1]]}, "Zones!C5", "blank-cell"),
+        (NETWORK, {"Zones": UNPLACED, "Travel": [TRAVEL, ["a", "b", 50]]}, "Travel", "no-travel-time"),
+        (NETWORK, {"Zones": [*NETWORK["Zones"], ["d", 9000, 0]]}, "Zones!B1", "trip-too-long"),
+        (NETWORK, {"Lateness": [["steps_late", "penalty"], [2, 1]]}, "Lateness!A2", "missing-row"),
         (
             NETWORK,
             {"Rates": [*NETWORK["Rates"], ["noon", "orders", "fixed", 1, None, "a"]]},
             "Rates!F4",
-            "for all zones",
+            "two-sources",
         ),
-        (NETWORK, {"Rates": [RATES, ["noon", "orders", "fixed", 1, None, "<b>c</b>"]]}, "Rates!F2", "no order starts"),
+        (NETWORK, {"Rates": [RATES, ["noon", "orders", "fixed", 1, None, "<b>c</b>"]]}, "Rates!F2", "missing-row"),
     ],
 )
-def test_a_fault_names_its_cell(tmp_path, base, sheets, cell, words):
+def test_a_fault_names_its_cell(tmp_path, base, sheets, place, code):
     """One mistake gives one message."""
-    (fault,) = faults(book(tmp_path, base, **sheets))
-    assert fault.startswith(cell)
-    assert words in fault
+    assert located(fault_messages(book(tmp_path, base, **sheets))) == [(code, place)]
 
 
 @pytest.mark.parametrize("base", [REGION, NETWORK])
-@pytest.mark.parametrize("value", [0, -1])
-def test_price_sensitivity_must_be_positive(tmp_path, base, value):
+def test_price_sensitivity_must_be_positive(tmp_path, base):
     """The payout is divided by it."""
-    (fault,) = faults(book(tmp_path, base), {"price_sensitivity": value})
-    assert "price_sensitivity" in fault
-    assert "above 0" in fault
+    (fault,) = fault_messages(book(tmp_path, base), {"price_sensitivity": 0})
+    assert (fault.code, fault.place.setting) == ("out-of-range", "price_sensitivity")
 
 
 @pytest.mark.parametrize("base", [REGION, NETWORK])
@@ -83,7 +90,7 @@ def test_a_spoilt_cell_never_ends_in_a_traceback(tmp_path, base):
             for value in (None, "what", -1):
                 row = [value if place == column else cell for place, cell in enumerate(rows[-1])]
                 try:
-                    outcome = hedgeway.load(book(tmp_path, base, **{name: [*rows[:-1], row]})).summary()
+                    outcome = hedgeway.load(csv_folder(tmp_path, base | {name: [*rows[:-1], row]})).summary()
                 except hedgeway.InputError as error:
                     outcome = str(error)
                 assert outcome

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import hedgeway
-from support.workbooks import example_file, faults, shared_file, write_sheets
+from support.workbooks import example_file, fault_messages, located, shared_file, write_sheets
 
 SETTINGS = [["setting", "value"], ["model", "workforce"], ["demand", 100], ["periods", 3]]
 CITY = {
@@ -30,6 +30,7 @@ ORDERS = [
     [1, 1.9, 2, 0, datetime.datetime(2025, 3, 4, 23, 30)],
     [3, 5, 0, 0, datetime.datetime(2025, 3, 5, 0, 30)],
 ]
+WINDOWS = ["window", "start", "end"]
 LOG = {"Settings": SETTINGS, "Orders": ORDERS}
 
 
@@ -48,7 +49,7 @@ def test_the_example_is_the_base_case(tmp_path):
     """Section 4.2's figures. Checking it must load no solver."""
     path = example_file(tmp_path, "workforce")
     instance = hedgeway.load(path)
-    assert (len(instance.data.regions), instance.data.periods, instance.notes) == (18, 27, ())
+    assert (len(instance.data.regions), instance.data.periods, instance.messages) == (18, 27, ())
     assert instance.data.demand[-1] == pytest.approx(3000, abs=0.01)
     script = (
         "import sys, hedgeway, hedgeway.reports.couriers.workforce.report; hedgeway.load(sys.argv[1]).summary();"
@@ -61,7 +62,7 @@ def test_shares_that_miss_one_by_rounding_are_scaled(book):
     """Three thirds typed as 0.33 must not lose a hundredth of the demand."""
     instance = hedgeway.load(book())
     assert instance.data.windows[0].requests == pytest.approx(np.array([[1, 1, 1], [3, 0, 0], [0, 0, 0]]) / 6)
-    assert "rounding" in instance.notes[0]
+    assert located(instance.messages) == [("rescaled-to-one", "Routes")]
 
 
 def test_rounding_excuses_only_what_it_could_have_caused(book):
@@ -72,7 +73,8 @@ def test_rounding_excuses_only_what_it_could_have_caused(book):
         return book(Regions=regions, Routes=[CITY["Routes"][0], *([f"R{n}", "R0", 1] for n in range(16))])
 
     assert hedgeway.load(city(0.06)).data.windows[0].requests[:, 0] == pytest.approx(1 / 16)
-    assert "Regions!D2: request_share sums to 0.9616" in faults(city(0.0601))[0]
+    (fault,) = fault_messages(city(0.0601))
+    assert (fault.code, str(fault.place), fault.values["total"]) == ("bad-shares", "Regions!D2", pytest.approx(0.9616))
 
 
 def test_distances_come_from_routes_then_coordinates(book):
@@ -116,7 +118,7 @@ def test_windows_take_defaults_from_settings(book):
 
 def test_an_order_log_becomes_a_grid(book):
     """Each window gets the routes of its own orders, also across midnight."""
-    windows = [["window", "start", "end"], ["lunch", "12:00", "14:00"], ["night", "23:00", "01:00"]]
+    windows = [WINDOWS, ["lunch", "12:00", "14:00"], ["night", "23:00", "01:00"]]
     data = hedgeway.load(book(LOG, Windows=windows)).data
     assert data.regions == ("E1 N1", "E2 N1", "E2 N3")
     assert data.distance[0] == pytest.approx([1, 2, 20**0.5])
@@ -138,54 +140,50 @@ def test_the_grubhub_files_are_read_as_they_are(book):
     folder = shared_file("data/mdrplib/0o100t75s1p100")
     settings = {"orders_file": str(folder / "orders.txt"), "pickups_file": str(folder / "restaurants.txt")}
     settings |= {"orders_pickup": "restaurant", "pickups_pickup": "restaurant", "orders_time": "placement_time"}
-    path = book({"Settings": SETTINGS, "Windows": [["window", "start", "end"], ["peak", 550, 600]]})
+    path = book({"Settings": SETTINGS, "Windows": [WINDOWS, ["peak", 550, 600]]})
     requests = hedgeway.load(path, settings | {"coordinates": "metres"}).data.windows[0].requests
     minutes = np.loadtxt(folder / "orders.txt", skiprows=1, usecols=3)
     assert requests[requests > 0].min() == pytest.approx(1 / ((minutes >= 550) & (minutes < 600)).sum())
 
 
 @pytest.mark.parametrize(
-    ("changes", "settings", "expected"),
+    ("changes", "settings", "code", "where"),
     [
-        (
-            {"cells": [("Routes", 3, 3, 0.2)]},
-            {},
-            "Routes!C2: request_share sums to 0.86 over the routes from 'A' (rows 2,",
-        ),
-        ({"cells": [("Regions", 2, 4, 0.9)]}, {}, "Regions!D2: request_share sums to 1.4"),
-        ({"cells": [("Routes", 3, 3, "a third")]}, {}, "Routes!C3"),
-        ({"cells": [("Routes", 5, 1, "Z")]}, {}, "Routes!A5"),
-        ({"cells": [("Routes", 5, 1, "C")]}, {}, "Regions!D3: no row of Routes"),
-        ({"cells": [("Regions", 3, 2, None)]}, {}, "Regions!B3: the distance to 'A' is not known"),
-        ({"cells": [("Regions", 4, 2, 3), ("Regions", 4, 3, 4)]}, {}, "Regions!B4: 'B' has the same centre"),
-        ({"Regions": [*CITY["Regions"], ["A", 9, 9, 0]]}, {}, "Regions!A5"),
-        ({"Regions": [*CITY["Regions"], [None, 9, 9, 0]]}, {}, "Regions!A5"),
-        ({"Orders": ORDERS}, {}, "Keep only one"),
-        ({"base": {"Settings": SETTINGS}}, {}, "no city is given"),
-        ({}, {"demand": ""}, "no demand is given"),
-        ({}, {"demand": "lots"}, "--set demand"),
-        ({"Forecast": [["period", "demand"], [1, 5]]}, {}, "Settings!B3: the sheet Forecast gives the demand"),
-        ({"Forecast": [["period", "demand"], [1, 5], [3, 5]]}, {"demand": ""}, "Forecast!A3: period 2 is missing"),
-        ({"Forecast": [["period", "demand"], [1, 0]]}, {"demand": ""}, "no period has any demand"),
-        ({}, {"gig_workers": 9, "gig_limit": 5}, "above this limit"),
-        ({}, {"unmatched_resignation": 0.05, "gig_resignation": 0.1}, "below gig_resignation"),
-        ({}, {"penalty": 1e9}, "times fixed_cost_per_km"),
-        ({}, {"demand_growth": 10, "periods": 260}, "20,000 is the most"),
-        ({"base": LOG, "cells": [("Orders", 3, 1, None)]}, {}, "Orders!A3: the order has no place of pickup"),
-        ({"base": LOG, "Windows": [["window", "start", "end"], ["w", 5, 9]]}, {}, "Orders!E2: Windows picks"),
-        ({"base": LOG, "Windows": [["window", "start", "end"], ["w", "5:00", "6:00"]]}, {}, "Windows!B2: no order"),
-        ({"base": LOG, "Windows": [["window", "start", "end"], ["w", "5:00", None]]}, {}, "Windows!C2: start and end"),
-        ({"base": LOG, "cells": [("Orders", 2, 4, 700)]}, {"coordinates": "degrees"}, "no longitude or latitude"),
-        ({"base": LOG, "Orders": [ORDERS[0], *([0, 0, 9 * n, 0] for n in range(120))]}, {}, "Raise cell_size"),
+        ({"cells": [("Routes", 3, 3, 0.2)]}, {}, "bad-shares", "Routes!C2"),
+        ({"cells": [("Regions", 2, 4, 0.9)]}, {}, "bad-shares", "Regions!D2"),
+        ({"cells": [("Routes", 3, 3, "a third")]}, {}, "not-a-number", "Routes!C3"),
+        ({"cells": [("Routes", 5, 1, "Z")]}, {}, "unknown-name", "Routes!A5"),
+        ({"cells": [("Routes", 5, 1, "C")]}, {}, "missing-row", "Regions!D3"),
+        ({"cells": [("Regions", 3, 2, None)]}, {}, "blank-cell", "Regions!B3"),
+        ({"cells": [("Regions", 4, 2, 3), ("Regions", 4, 3, 4)]}, {}, "same-place", "Regions!B4"),
+        ({"Regions": [*CITY["Regions"], ["A", 9, 9, 0]]}, {}, "repeated-key", "Regions!A5"),
+        ({"Regions": [*CITY["Regions"], [None, 9, 9, 0]]}, {}, "blank-cell", "Regions!A5"),
+        ({"Orders": ORDERS}, {}, "two-sources", "Orders"),
+        ({"base": {"Settings": SETTINGS}}, {}, "missing-sheet", "Regions"),
+        ({}, {"demand": ""}, "no-demand", "demand"),
+        ({}, {"demand": "lots"}, "not-a-number", "demand"),
+        ({"Forecast": [["period", "demand"], [1, 5]]}, {}, "two-sources", "demand"),
+        ({"Forecast": [["period", "demand"], [1, 5], [3, 5]]}, {"demand": ""}, "missing-row", "Forecast!A3"),
+        ({"Forecast": [["period", "demand"], [1, 0]]}, {"demand": ""}, "no-demand", "Forecast!B1"),
+        ({}, {"gig_workers": 9, "gig_limit": 5}, "conflicting-settings", "gig_limit"),
+        ({}, {"unmatched_resignation": 0.05, "gig_resignation": 0.1}, "conflicting-settings", "unmatched_resignation"),
+        ({}, {"penalty": 1e9}, "badly-scaled", "penalty"),
+        ({}, {"demand_growth": 10, "periods": 260}, "over-limit", "demand"),
+        ({"base": LOG, "cells": [("Orders", 3, 1, None)]}, {}, "no-pickup", "Orders!A3"),
+        ({"base": LOG, "Windows": [WINDOWS, ["w", 5, 9]]}, {}, "mixed-time-forms", "Orders!E2"),
+        ({"base": LOG, "Windows": [WINDOWS, ["w", "5:00", "6:00"]]}, {}, "no-demand", "Windows!B2"),
+        ({"base": LOG, "Windows": [WINDOWS, ["w", "5:00", None]]}, {}, "blank-cell", "Windows!C2"),
+        ({"base": LOG, "cells": [("Orders", 2, 4, 700)]}, {"coordinates": "degrees"}, "not-degrees", "coordinates"),
+        ({"base": LOG, "Orders": [ORDERS[0], *([0, 0, 9 * n, 0] for n in range(120))]}, {}, "over-limit", "cell_size"),
     ],
 )
-def test_each_mistake_gets_one_fault_at_its_cell(book, changes, settings, expected):
+def test_each_mistake_gets_one_fault_at_its_cell(book, changes, settings, code, where):
     """A user must be told where to look, and not be sent after faults that only follow from another."""
-    (fault,) = faults(book(**changes), settings)
-    assert expected in fault
+    (fault,) = fault_messages(book(**changes), settings)
+    assert (fault.code, fault.place.setting or str(fault.place)) == (code, where)
 
 
-@pytest.mark.parametrize("windows", [{}, {"Windows": [["window", "start", "end"], ["all", 0, 10]]}])
+@pytest.mark.parametrize("windows", [{}, {"Windows": [WINDOWS, ["all", 0, 10]]}])
 def test_an_order_without_a_pickup_can_be_skipped(tmp_path, windows):
     """It then counts for no route, and does not move the grid."""
     settings = [["setting", "value"], ["model", "workforce"], ["demand", 10], ["skip_unreadable_rows", "yes"]]
@@ -193,4 +191,4 @@ def test_an_order_without_a_pickup_can_be_skipped(tmp_path, windows):
     instance = hedgeway.load(write_sheets(tmp_path / "log.xlsx", {"Settings": settings, "Orders": orders} | windows))
     assert instance.data.regions == ("E1 N1", "E2 N1")
     assert instance.data.windows[0].requests.tolist() == [[0, 1], [0, 0]]
-    assert "1 of 2 rows have no place of pickup" in instance.notes[0]
+    assert (instance.messages[0].code, instance.messages[0].values["count"]) == ("skipped-rows", 1)
