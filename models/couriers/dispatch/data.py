@@ -24,7 +24,7 @@ ORDER = np.dtype(
         ("drop", complex),
     ]
 )
-"""`trip` runs from the start of the pickup to the end of the delivery, and `latest` is the last pickup on time."""
+"""`trip` is the minutes from the start of the pickup to the end of the delivery. A pickup after `latest` is late."""
 
 POOLED, BATCHED, LOOK_AHEAD, ROUTING = "pooled", "batched", "look-ahead", "routing"
 RANDOM, JSQ, JSQ_CONDITION = "random", "jsq", "jsq-condition"
@@ -57,7 +57,7 @@ class Travel:
 
 @dataclass(frozen=True)
 class Disc:
-    """Section 7's orders: pickups are uniform on a disc, and trips are uniform in length and direction."""
+    """Random orders, as in the paper's section 7: pickups uniform on a disc, trips uniform in length and direction."""
 
     radius: float = 20.0
     longest_trip: float = 30.0
@@ -70,7 +70,7 @@ class Log:
 
     days: tuple[Orders, ...]
     clocks: tuple[float, ...] = ()
-    """The minute of the day that each one's zero stands for."""
+    """For each day, the minute of the day at which its clock starts."""
     names: tuple[str, ...] = ()
     median_y: float = 0.0
     """In the log's own unit: with degrees, the latitude at which its map is true."""
@@ -78,7 +78,7 @@ class Log:
 
 @dataclass(frozen=True)
 class Setup:
-    """What a policy is run with. A policy reads at most one of the last three."""
+    """The fleet, the addition to every posted price, and a policy's own parameter: at most one of the last three."""
 
     couriers: int
     price_premium: float = 0.0

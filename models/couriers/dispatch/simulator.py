@@ -22,12 +22,12 @@ from hedgeway.saa.solvers.linear import PersistentSolver
 
 METHODS = ("fast", "solver")
 GAP = 1e-3
-"""At which the choice among routes stops."""
+"""The relative gap at which the choice among routes stops."""
 
 
 @dataclass(frozen=True)
 class DispatchSimulator:
-    """Days of different `purpose` share no random numbers."""
+    """Called with a policy, a setup and a day's number. Days of different `purpose` share no random numbers."""
 
     platform: Platform
     seed: int = 0

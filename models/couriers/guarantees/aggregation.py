@@ -72,7 +72,7 @@ def first_cell(layout: Layout, areas: Ints, epoch: int, state: int) -> int:
 
 @kernel
 def estimate(cells: Cells, areas: Ints, first: int, zone: int) -> float:
-    """(5.23), over the levels that have been visited. Bias is measured from the finest of them."""
+    """A driver's value, blended over the levels visited so far: (5.23). Bias is measured from the finest of them."""
     total = weights = finest = 0.0
     for level in range(areas.shape[1]):
         cell = first + areas[zone, level]
@@ -89,7 +89,7 @@ def estimate(cells: Cells, areas: Ints, first: int, zone: int) -> float:
 
 @kernel
 def observe(cells: Cells, areas: Ints, first: int, zone: int, dual: float) -> None:
-    """(5.22) and (5.24), at every level."""
+    """Update the value and its errors with one dual, at every level: (5.22) and (5.24)."""
     for level in range(areas.shape[1]):
         cell = first + areas[zone, level]
         visits, error = int(cells[cell, VISITS]), dual - cells[cell, VALUE]

@@ -150,12 +150,12 @@ class Platform:
 
     @property
     def guarantees(self) -> dict[str, Strategy]:
-        """All match for profit by one policy, so that they differ in the promise alone."""
+        """The guarantees that are compared. All match for profit by one policy, so only the promise differs."""
         return {name: Strategy(name, PROFIT, self.chosen.policy) for name in GUARANTEES if self.compare_guarantees}
 
     @property
     def penalties(self) -> dict[str, Strategy]:
-        """The chosen policy, for profit, as it minds a missed utilisation target less or more."""
+        """The chosen policy under each of the other penalties for a missed utilisation target."""
         return {
             f"{each:.15g}": Strategy(UTILISATION, PROFIT, self.chosen.policy, each) for each in self.other_penalties
         }
@@ -169,7 +169,7 @@ class Platform:
         return [strategy for strategy in self.strategies if strategy.learns]
 
     def under(self, strategy: Strategy) -> "Platform":
-        """With the terms by which this strategy matches."""
+        """The same platform with the strategy's own penalty, if it has one."""
         return self if strategy.penalty is None else replace(self, terms=self.terms._replace(penalty=strategy.penalty))
 
     def without_values(self) -> "Platform":
@@ -190,7 +190,7 @@ class Platform:
         return self.epochs + self.window
 
     def layout(self, strategy: Strategy) -> Layout:
-        """Only a promise over a window makes a driver's age and progress matter."""
+        """The shape of a strategy's table. A driver's age and progress count only under a promise over a window."""
         learning, windowed = self.learning, strategy.guarantee in (UTILISATION, WINDOW_WAGE)
         columns, rows = (
             max(math.ceil(side / learning.zone_km - 1e-9), 1) for side in (self.market.width_km, self.market.height_km)

@@ -60,7 +60,7 @@ def evaluate(
     days: int,
     solver: str | None,
 ) -> Trials:
-    """The outcomes go by the strategies' names."""
+    """Simulate every strategy on the same days. The outcomes are keyed by the strategies' names."""
     # A resumed run may have trained further, and must not find the old table's days in the checkpoint.
     keys = {each.name: f"{each.name} {trained[each].days if each.learns else 0}" for each in platform.strategies}
     strategies = {keys[each.name]: (each, trained.get(each)) for each in platform.strategies}

@@ -50,7 +50,7 @@ def solve(platform: Platform, runner: Runner) -> GuaranteesFindings:
 
 
 def warm_up() -> None:
-    """Play a day without events. Only the types matter."""
+    """Compile the kernels, by playing a day without events."""
     none, points, firsts = np.zeros(0), np.zeros((0, 4)), np.zeros(2, dtype=np.int64)
     day = GuaranteesDay(firsts, firsts[:0], points, none, none, firsts, np.zeros((0, 2)), firsts, none)
     terms, flags = Terms._make([1.0] * len(Terms._fields)), StrategyFlags._make([False] * len(StrategyFlags._fields))

@@ -48,7 +48,7 @@ def untrained(platform: Platform, strategy: Strategy) -> Trained:
 
 
 def train_days(platform: Platform, strategy: Strategy, start: Trained, stop: int, seed: int, limits: Limits) -> Trained:
-    """At least one day is played, so that a resumed run always gets further."""
+    """Train up to day `stop`. Even out of time one day is played, so that a resumed run always gets further."""
     table = table_of(platform.layout(strategy), start)
     scores, met = list(start.scores), list(start.guarantees_met)
     for number in range(start.days, stop):

@@ -115,7 +115,7 @@ class City:
 
     @cached_property
     def pickup_shares(self) -> Floats:
-        """Each zone's share of the orders sent. Even if there are none."""
+        """Each zone's share of the orders sent. The shares are equal if there are no orders."""
         sent = self.demand.mean.reshape(self.size, self.size).sum(axis=1)
         return sent / sent.sum() if sent.any() else np.full(self.size, 1 / self.size)
 

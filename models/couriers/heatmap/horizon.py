@@ -43,12 +43,12 @@ class LookAheadPlan:
     """Drivers who move on from each zone."""
     value: float
     heat: Ints | None = None
-    """Only the joint model sets it."""
+    """The heatmap. Only the joint model chooses one itself."""
 
 
 @dataclass(frozen=True)
 class DriverTarget:
-    """A heatmap is to bring `idle` drivers to where they are `wanted`, by tier and zone. Each tier has a weight."""
+    """What a heatmap should do: bring the `idle` drivers to where they are `wanted`, by weighted tier and zone."""
 
     idle: Ints
     wanted: Floats

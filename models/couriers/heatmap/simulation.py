@@ -16,7 +16,7 @@ from hedgeway.saa.scenarios.sampling import random_stream
 
 @dataclass(frozen=True)
 class HeatmapDay:
-    """All that chance decides in one replication. No policy has a part in it."""
+    """One replication's random events, which are the same under every policy."""
 
     seed: int
     number: int

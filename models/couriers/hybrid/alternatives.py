@@ -38,7 +38,10 @@ class PureSystem:
 def pure_systems(
     problem: HybridProblem, runner: Runner, certificate: Certificate, ours: Evaluation
 ) -> dict[str, PureSystem] | None:
-    """None if time ran out, since a rival that is badly planned or evaluated would flatter the plan."""
+    """Compare the plan with committed couriers alone, and with ad-hoc couriers alone.
+
+    Returns None if time ran out, since a rival that is badly planned or evaluated would flatter the plan.
+    """
     step, confidence = "Comparing with the pure systems", runner.options.confidence
     steps = Steps(problem, runner)
     committed, ad_hoc = (
@@ -69,7 +72,7 @@ def pure_systems(
 
 
 def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: Floats) -> list[Evaluation]:
-    """The plan with all its shifts scaled alike. An empty plan has no shape, so `fallback` lends one."""
+    """Evaluate the plan with all its shifts scaled up and down. If the plan is empty, `fallback` is scaled instead."""
     steps, whole, size = Steps(problem, runner), problem.uncertainty.whole(), problem.budget.scenarios
     batches = (
         steps.support_batches() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)

@@ -122,7 +122,10 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Period:
-    """`sources` and `factors` turn a scenario into rates: a row for orders and one for couriers, by zone."""
+    """A part of the day with steady rates: a row of them for orders and one for ad-hoc couriers, by zone.
+
+    Each rate is the scenario's quantity numbered in `sources`, times its entry in `factors`.
+    """
 
     name: str
     start: float

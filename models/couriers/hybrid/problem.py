@@ -22,7 +22,7 @@ _KNOWN_RATES_GAP = 1e-6
 # A problem is pickled anew for each task, so each process keeps the built models under the problem's token.
 _rosters: dict[uuid.UUID, Roster] = {}
 _ROSTERS_KEPT = 3
-# Prices in a scenario, from which on its solves take a fiftieth and a tenth of a second.
+# With this many prices, one scenario takes about a fiftieth of a second to solve, and a tenth.
 _SOME_PRICES, _MANY_PRICES = 200, 1500
 
 
@@ -50,7 +50,7 @@ class HybridProblem(TwoStageProblem):
         """With known rates every sample problem is the same one, so its solution can be kept here."""
         in_region = isinstance(day.periods[0].market, Region)
         self.solved_directly = in_region and method == "auto" and day.formulation != "split"
-        """Without a solver, so that no time limit cuts an evaluation short."""
+        """Whether scenarios are solved without a solver, in which case no time limit cuts an evaluation short."""
         self.budget, self._token = _budget(day, method, self.solved_directly), uuid.uuid4()
 
     def neutral(self) -> "HybridProblem":

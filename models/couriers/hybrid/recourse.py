@@ -33,7 +33,7 @@ _WIDEST_RATIO = 2e7
 
 @dataclass(frozen=True)
 class PeriodCosts:
-    """For each scenario, per minute: the tallies of a feasible point, and a cut.
+    """A period's results in each scenario, per minute: the `TALLIES` of feasible operations, and a cut.
 
     With any capacity `c` in place of the one solved for, no operations cost less than `intercept + slope * c`.
     """
@@ -72,16 +72,17 @@ class PeriodCosts:
 
 
 class PeriodRecourse(ABC):
-    """`rates` has, for each scenario, a row of order rates and one of ad-hoc courier rates, by zone.
+    """The second stage of one period: assignments and prices for a given fleet.
 
+    `rates` has, for each scenario, a row of order rates and one of ad-hoc courier rates, by zone.
     A capacity is the number of committed couriers less the idle `reserve`.
     """
 
     reserve = 0.0
     unit = 1.0
-    """The money that is 1 to the solvers. It follows the workbook's unit, so that what they see does not."""
+    """The amount of money that the solvers see as 1, so that their numbers do not depend on the currency."""
     penalty = 0.0
-    """The highest that an order can incur."""
+    """The highest penalty that an order can incur."""
 
     @abstractmethod
     def solve(self, rates: Floats, capacity: float, limits: Limits) -> PeriodCosts: ...
@@ -122,7 +123,7 @@ def reachable(shares: Floats) -> Bools:
 
 
 def drain(arrivals: Floats, ad_hoc: Floats, committed: Floats) -> OrderFlows:
-    """Follow the orders as they grow urgent, and cut back whatever takes more than there is."""
+    """Make flows feasible: follow the orders as they grow urgent, and let no channel take more than are waiting."""
     flows = OrderFlows(np.zeros_like(arrivals), np.maximum(ad_hoc, 0), np.maximum(committed, 0))
     left = np.zeros(arrivals.shape[1])
     for lead in reversed(range(len(arrivals))):
@@ -163,24 +164,24 @@ class PeriodSolver:
     def solve(
         self, repair: Callable[[Floats], tuple[T, Floats]], scale: float, limits: Limits
     ) -> tuple[PeriodCosts, T]:
-        """`repair` turns a solver's point into feasible operations and their exact tallies.
+        """Solve for the rates and the capacity that the model holds. Returns the costs and the operations.
 
-        The gap is a share of their cost, or of `scale` where the fleet leaves next to nothing to pay.
-        `scale` must be in proportion to the orders.
-        Out of time, an earlier solve's point and multipliers serve again: still feasible, and still a proof.
+        `repair` turns a solver's point into feasible operations and their exact tallies. The gap is relative to their
+        cost, or to `scale` if that is more. `scale` must be in proportion to the orders.
+        If time has run out, an earlier solve's point is repaired instead, and its multipliers still prove a bound.
         """
         numbers, gap = self.program.numbers(), max(limits.gap, _LEAST_GAP)
         capacity = self.model.capacity.value
-        spare = self._spare(capacity, scale)
+        fallback = self._fallback(capacity, scale)
         found: list[tuple[T, Floats]] = []
         proofs: list[Proof] = []
         for attempt in range(self.back_end.attempts):
             guesses = []
-            if not (spare and limits.expired()):
+            if not (fallback and limits.expired()):
                 # With nothing to fall back on, a solve that is cut short would be worth less than the wait.
-                guesses.append(self.back_end.solve(numbers, limits.with_gap(gap) if spare else Limits(gap), attempt))
-            if spare and limits.expired():
-                guesses.append(spare)
+                guesses.append(self.back_end.solve(numbers, limits.with_gap(gap) if fallback else Limits(gap), attempt))
+            if fallback and limits.expired():
+                guesses.append(fallback)
             else:
                 self._earlier = [*self._earlier[1 - _GUESSES_KEPT :], (capacity, scale, guesses[0])]
             found += [repair(guess.point) for guess in guesses]
@@ -195,7 +196,7 @@ class PeriodSolver:
         cut_short = unproven > max(gap, _CLOSE_ENOUGH if limits.expired() else _FAILED)
         return PeriodCosts(tallies[None], intercept, slope, int(cut_short)), operations
 
-    def _spare(self, capacity: float, scale: float) -> Guess | None:
+    def _fallback(self, capacity: float, scale: float) -> Guess | None:
         """Of the earlier solves with about this capacity, the one nearest in demand, scaled to it."""
         alike = [each for each in self._earlier if abs(each[0] - capacity) <= _ALIKE * capacity]
         if not alike:

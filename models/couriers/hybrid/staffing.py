@@ -1,7 +1,8 @@
 """The first stage: whole couriers for each shift, found by the L-shaped method.
 
-A period's expected operating cost is convex in its capacity alone, so each period has cuts of its own. Under
-risk aversion so is its mean under the weights that were worst for some plan, and the dearest such mean counts.
+A period's expected operating cost is a convex function of its capacity alone, so each period has cuts of its own.
+Under risk aversion the objective is the highest mean cost over a set of weightings of the scenarios. The master
+collects the weightings that were worst for the plans tried, and has cuts for each.
 """
 
 import math
@@ -73,7 +74,7 @@ def _operating(m: Any, weighting: int) -> Any:
 
 @dataclass(frozen=True)
 class Roster:
-    """Periods in rows and shifts in columns. `most_couriers` may be infinite."""
+    """A day's periods and the shifts on offer. `coverage` is by period and shift. `most_couriers` may be infinite."""
 
     recourses: Sequence[PeriodRecourse]
     hours: Floats
@@ -87,9 +88,9 @@ class Roster:
 
     @property
     def unit(self) -> float:
-        """The operations' unit of money, moved until a solver can tell one courier's wage from none.
+        """The amount of money that the master sees as 1.
 
-        It never gets so small that the cuts hold huge numbers.
+        It is small enough for a solver to notice one courier's wage, and large enough to keep the cuts moderate.
         """
         unit, paid = max(recourse.unit for recourse in self.recourses), self.wages[self.wages > 0]
         wage, penalty = float(paid.min()) if len(paid) else unit, max(each.penalty for each in self.recourses)
@@ -122,7 +123,7 @@ class Staffing:
         self.master = staffing_model().create_instance({None: data})
 
     def solve(self, start: Floats, limits: Limits) -> SampleSolution:
-        """Stops at the gap, or when the master proposes a plan whose cost is already known."""
+        """Add cuts until the gap is reached, or until the master proposes a plan whose cost is already known."""
         accuracy = limits.with_gap(limits.gap / 10)
         for period, fleets in enumerate(self._first_fleets(start)):
             for fleet in fleets:
@@ -153,7 +154,7 @@ class Staffing:
         return SampleSolution(best[1], best[0], bound)
 
     def _descend(self, plan: Floats, limits: Limits) -> tuple[float, Floats]:
-        """The cuts leave out a network's least price, so its cost is lowered from here a shift at a time."""
+        """Improve the plan a shift at a time, on its true cost. The cuts leave out a network's least price."""
         best, stride = (self._known_cost(plan, in_full=True), plan), math.ceil(_FIRST_STRIDE * max(plan.max(), 1))
         while stride and not limits.expired():
             before = best[0]
@@ -181,13 +182,13 @@ class Staffing:
         return [round(fleet) for fleet in self.roster.coverage @ plan]
 
     def _within_reach(self, period: int, fleet: int) -> int:
-        """Few cuts send the master far astray, and a cut near the fleets already tried teaches more."""
+        """Keep the next fleet near those already tried. With few cuts, the master proposes fleets that are far off."""
         low, high = min(self.tried[period]), max(self.tried[period])
         stride = max(2 * (high - low), math.ceil(_FIRST_STRIDE * high), 1)
         return min(max(fleet, low - stride), high + stride)
 
     def _operating_costs(self, plan: Floats, in_full: bool = False) -> Floats | None:
-        """By scenario, if each period has been tried with the plan's couriers. By default as the cuts see them."""
+        """The plan's cost in each scenario, or None if it has not been tried. `in_full` includes the least price."""
         found = [tried.get(fleet) for tried, fleet in zip(self.tried, self._on_duty(plan), strict=True)]
         costs = [outcomes.costs - (0 if in_full else outcomes.beyond_cuts) for outcomes in found if outcomes]
         return MINUTES * self.roster.hours @ np.array(costs) if len(costs) == len(found) else None
@@ -197,7 +198,7 @@ class Staffing:
         return math.inf if costs is None else float(self.roster.pay @ plan) + self.risk.objective(costs, self.weights)
 
     def _add_weighting(self, plan: Floats) -> bool:
-        """The one that is worst for this plan, unless the master has one as bad."""
+        """Give the master the weighting that is worst for this plan, unless it has one as bad. Returns whether so."""
         if not self.risk.averse or (costs := self._operating_costs(plan)) is None:
             return False
         worst, master, number = self.risk.worst_weights(costs, self.weights), self.master, len(self.weightings)

@@ -1,1 +1,1 @@
-"""A region's shifts, searched and confirmed in the simulator: hybrid's plan meets dispatch's day."""
+"""Improve hybrid-region's fluid plan in the dispatch simulator. A rota is the number of couriers on each shift."""

@@ -22,9 +22,10 @@ _EXPIRED = Ratio("expired_orders", "orders", 0.0, 1.0, of_nothing=0.0)
 
 @dataclass(frozen=True)
 class Confirmed:
-    """`figures` has a row for each independent observation.
+    """One rota's results on fresh days. `figures` has a row for each independent observation.
 
-    That is a held-out day, with the mean of its replays, if there are several. Otherwise it is a simulated day.
+    If several logged days are held out, an observation is the mean over one such day's replays. Otherwise it is one
+    simulated day.
     """
 
     candidate: Candidate
@@ -60,7 +61,7 @@ class Confirmed:
 
 
 def confirmation_days(simulator: RotaSimulator, orders: float) -> int:
-    """Each day held out is replayed equally often."""
+    """How many days to simulate: a multiple of those held out, so that each is replayed equally often."""
     simulation = simulator.sampler.day.simulation
     days = min(max(math.ceil(_ORDERS / max(orders, 1)), _FEWEST_DAYS), _MOST_DAYS)
     held_out = max(len(simulation.held_out_days), 1)
@@ -70,7 +71,7 @@ def confirmation_days(simulator: RotaSimulator, orders: float) -> int:
 def confirm(
     simulator: RotaSimulator, runner: Runner, candidates: Mapping[str, Candidate], days: int, attempt: int
 ) -> dict[str, Confirmed]:
-    """All on the same days, which no earlier attempt has seen."""
+    """Simulate all candidates on the same days, which no earlier attempt has seen."""
     # The checkpoint's keys name the rotas, since a resume under another time limit may arrive at others.
     keyed = {f"{attempt} {candidate}": candidate for candidate in candidates.values()}
     simulate = partial(_simulate, simulator, keyed, f"confirmation {attempt}")

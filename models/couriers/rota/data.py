@@ -42,7 +42,10 @@ class Simulation:
 
     @property
     def held_out_days(self) -> list[int]:
-        """Every third. In a week of three or six days the turn moves on weekly, or some weekdays would never get it."""
+        """The logged days that are kept for confirmation: every third one.
+
+        If the week has three or six working days, the choice shifts by a day each week, to reach every weekday.
+        """
         if not self.log:
             return []
         days, week = range(len(self.log.days)), _working_week(self.log.names)
@@ -65,5 +68,5 @@ class SimulatedDay(HybridDay):
     simulation: Simulation = field(kw_only=True)
 
     def fluid(self) -> HybridDay:
-        """Without the log, which every task would otherwise carry to its worker."""
+        """The same day without its log, which every task would otherwise carry to its worker."""
         return HybridDay(**{each.name: getattr(self, each.name) for each in fields(HybridDay)})

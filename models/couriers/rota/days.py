@@ -1,12 +1,13 @@
 """A day's random events, period by period. They depend on the seed and the day alone, and on no rota."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hedgeway.models.couriers.dispatch.data import Duties, Orders, Places
 from hedgeway.models.couriers.dispatch.simulation.days import DayEvents, arrivals, scaled_orders, spread_places
+from hedgeway.models.couriers.hybrid.data import HybridDay, Shift
 from hedgeway.models.couriers.rota.data import SimulatedDay
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.scenarios.sampling import random_stream
@@ -17,7 +18,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True, eq=False)
 class DaySampler:
-    """The days of the purpose `SEARCH` replay the searched days of a log, and all others those held out.
+    """Draws days. With a log, days for the purpose `SEARCH` replay its searched days, and others those held out.
 
     A rota has a number for each of the workbook's shifts, and a last one for a fleet that works the whole day.
     """
@@ -26,13 +27,15 @@ class DaySampler:
     seed: int
 
     @cached_property
+    def with_all_day_shift(self) -> HybridDay:
+        """The day with that last shift. Only the constant fleet, a rival, is allowed on it."""
+        all_day = Shift("all day", tuple(range(len(self.day.periods))), self.day.simulation.platform.wage, 0)
+        return replace(self.day.fluid(), shifts=(*self.day.shifts, all_day))
+
+    @property
     def coverage(self) -> Bools:
         """By period and shift."""
-        return np.column_stack([self.day.coverage, np.ones(len(self.day.periods), dtype=bool)])
-
-    @cached_property
-    def wages(self) -> Floats:
-        return np.array([*(shift.wage for shift in self.day.shifts), self.day.simulation.platform.wage])
+        return self.with_all_day_shift.coverage
 
     @cached_property
     def stretches(self) -> list[Floats]:
@@ -65,7 +68,7 @@ class DaySampler:
         return rates
 
     def logged_day(self, purpose: str, number: int) -> int:
-        """Any few search days in a row mix quiet ones with busy ones. The days held out take turns."""
+        """Which logged day is replayed. The search alternates quiet and busy ones, and those held out take turns."""
         simulation = self.day.simulation
         assert simulation.log is not None
         if purpose != SEARCH and (held_out := simulation.held_out_days):
@@ -110,7 +113,7 @@ class DaySampler:
         """A shift's nth courier starts at the same place in every rota."""
         draws = rng.random((max(rota), len(rota), 2))
         rows = [
-            (*draws[courier, shift], begin, end, self.wages[shift])
+            (*draws[courier, shift], begin, end, self.with_all_day_shift.shifts[shift].wage)
             for shift, couriers in enumerate(rota)
             for courier in range(couriers)
             for begin, end in self.stretches[shift]

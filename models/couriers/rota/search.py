@@ -25,8 +25,8 @@ Figures = dict[str, Floats]
 _STEP = "Searching the shifts in simulated days"
 _ORDERS, _FEWEST_DAYS, _MOST_DAYS, _DAYS_OF_A_LOG = 2000, 2, 12, 6
 _SCALES = (0.25, 0.5, 0.75, 1.0, 1.5)
-_ROUNDS, _PROBES, _FINALISTS = 10, 7, 4
-_PROBED_SHARE, _CHANCE_OF_FEWER, _MORE_A_PERIOD = 0.15, 1 / 3, 0.7
+_ROUNDS, _ROTAS_A_ROUND, _FINALISTS = 10, 7, 4
+_STRIDE_SHARE, _CHANCE_OF_FEWER, _MORE_A_PERIOD = 0.15, 1 / 3, 0.7
 # After a first look, a point that costs this much more than the best gets no further days.
 _HOPELESS = 1.2
 _MOST_REPAIRS, _REPAIRS_IN_VAIN = 60, 4
@@ -54,7 +54,7 @@ class RotaSearch:
     runner: Runner
     pace: Pace
     fleet_share: float
-    """Of the orders, in the fluid plan."""
+    """The share of orders that the fluid plan gives to the fleet."""
     target: float | None = None
     played: dict[tuple[RotaPoint, int], Figures] = field(default_factory=dict)
     cut_short: bool = False
@@ -62,8 +62,7 @@ class RotaSearch:
     def __post_init__(self) -> None:
         self.sampler = sampler = self.simulator.sampler
         self.simulation, day = sampler.day.simulation, sampler.day
-        self.pay = day.hours @ sampler.coverage * sampler.wages
-        self.most = np.append(day.most_couriers, 0.0)
+        self.pay, self.most = sampler.with_all_day_shift.pay, sampler.with_all_day_shift.most_couriers
         self.orders = float(MINUTES * day.hours @ sampler.forecast[0])
         days = min(max(math.ceil(_ORDERS / max(self.orders, 1)), _FEWEST_DAYS), _MOST_DAYS)
         days = max(days, min(len(self.simulation.searched_days), _DAYS_OF_A_LOG))
@@ -86,7 +85,7 @@ class RotaSearch:
         return Candidate(point.rota, setup_of(self.simulation.platform, parts))
 
     def shifts(self, fluid: RotaPoint, shape: Floats) -> RotaPoint:
-        """From the fluid plan. `shape` is that plan, or one that lends it a shape if it is empty."""
+        """Search for the cheapest rota. It starts from the fluid plan, and from `shape` scaled up and down."""
 
         def steps() -> None:
             self._move([fluid, *(fluid.staffed(self._scaled(np.append(shape, 0), scale)) for scale in _SCALES)])
@@ -97,14 +96,14 @@ class RotaSearch:
         return self._from(fluid, steps)
 
     def constant_fleet(self, near: RotaPoint) -> RotaPoint:
-        """The same couriers all day, searched for as hard as one number needs."""
+        """Search for the cheapest fleet that works the whole day."""
         on_duty, nobody = self.sampler.coverage @ near.rota, [0] * (len(near.rota) - 1)
 
         def fleets(*sizes: float) -> list[RotaPoint]:
             return [self.best.staffed([*nobody, max(round(size), 0)]) for size in sizes]
 
         def steps() -> None:
-            stride = math.ceil(_PROBED_SHARE * max(on_duty.max(), 1))
+            stride = math.ceil(_STRIDE_SHARE * max(on_duty.max(), 1))
             while stride:
                 couriers = self.best.rota[-1]
                 stride //= 1 if self._move(fleets(couriers - stride, couriers + stride)) else 2
@@ -115,7 +114,7 @@ class RotaSearch:
         return self._from(near.staffed([*nobody, size]), steps if self.most.any() else self._tune)
 
     def or_all_day(self, point: RotaPoint, constant: RotaPoint) -> RotaPoint:
-        """The constant fleet is a rota too, if a shift on offer covers the day and has room for it."""
+        """The cheaper of `point` and the constant fleet, if a shift on offer covers the day and has room for it."""
         couriers, shifts = constant.rota[-1], np.eye(len(point.rota), dtype=int)[:-1]
         fits = self.sampler.coverage.all(axis=0) & (couriers <= self.most)
         rivals = [constant.staffed(couriers * shift) for shift in shifts[fits[:-1]]]
@@ -133,12 +132,12 @@ class RotaSearch:
             found, vain, least = [point], 0, math.inf
             while len(found) < _MOST_REPAIRS and vain < _REPAIRS_IN_VAIN:
                 excess, expired = self._excess(self.best), self._mean(self.best, "expired_by_period")
-                help_ = (self.best.rota < self.most) * (expired @ self.sampler.coverage) / (self.pay + 1e-300)
-                if not excess or not help_.any():
+                benefit = (self.best.rota < self.most) * (expired @ self.sampler.coverage) / (self.pay + 1e-300)
+                if not excess or not benefit.any():
                     break
                 vain, least = (vain + 1, least) if excess >= least else (0, excess)
                 rota = np.array(self.best.rota)
-                rota[help_.argmax()] += 1
+                rota[benefit.argmax()] += 1
                 found.append(point.staffed(rota))
                 self._play(found[-1:], range(2 * self.days))
                 self.best = found[-1]
@@ -148,7 +147,7 @@ class RotaSearch:
         return self._from(point, steps)
 
     def expired_share(self, point: RotaPoint) -> float | None:
-        """On the search's own days, as far as there is time to play them."""
+        """The share of orders that expire on the search's own days, as far as there is time to play them."""
         with suppress(_OutOfTimeError):
             self._play([point], range(2 * self.days))
         days = [figures for (own, _), figures in self.played.items() if own == point]
@@ -162,7 +161,7 @@ class RotaSearch:
         return self.best
 
     def _scaled(self, rota: Floats, scale: float) -> Floats:
-        """What rounding takes from one shift goes to the next."""
+        """Scale a rota to whole couriers. What rounding takes from one shift goes to the next."""
         turn = np.argsort([stretches[0, 0] for stretches in self.sampler.stretches], kind="stable")
         scaled = np.zeros(len(rota))
         scaled[turn] = np.diff(np.round(np.cumsum(scale * rota[turn])), prepend=0)
@@ -171,7 +170,7 @@ class RotaSearch:
     def _tune(self, days: int | None = None, finely: bool = False) -> bool:
         """A compass search over the policy's own setting and the premium. Returns whether it moved.
 
-        While a move saves money the next goes on that way, and for the premium twice as far.
+        After a move that saves money, the next goes in the same direction. The premium's stride then doubles.
         """
         before = self.best
         for position, axis in enumerate(self.axes):
@@ -194,19 +193,19 @@ class RotaSearch:
         first, each, centres = 2 * self.days, max(self.days // 4, 1), [self.best]
         for round_ in range(_ROUNDS):
             rng, rota = random_stream(self.sampler.seed, "rota probes", round_), np.array(self.best.rota)
-            probes = [self.best.staffed(self._near(rota, rng)) for _ in range(_PROBES - 1)]
-            self._play([self.best, *probes], range(first + round_ * each, first + (round_ + 1) * each))
-            self.best = self.best.staffed(self._favoured(rota))
+            trials = [self.best.staffed(self._near(rota, rng)) for _ in range(_ROTAS_A_ROUND - 1)]
+            self._play([self.best, *trials], range(first + round_ * each, first + (round_ + 1) * each))
+            self.best = self.best.staffed(self._best_by_surrogate(rota))
             centres.append(self.best)
         self._move([centres[0], *list(dict.fromkeys(reversed(centres)))[:_FINALISTS]], 2 * self.days)
 
     def _near(self, rota: Ints, rng: np.random.Generator) -> Floats:
         coverage, (fewer, more, size) = self.sampler.coverage, rng.random((3, len(rota)))
-        stride = np.ceil(size * np.maximum(_PROBED_SHARE * (coverage @ rota) @ coverage / coverage.sum(axis=0), 1))
+        stride = np.ceil(size * np.maximum(_STRIDE_SHARE * (coverage @ rota) @ coverage / coverage.sum(axis=0), 1))
         chance = _MORE_A_PERIOD / max(coverage[:, self.most > 0].sum(axis=1).mean(), 2)
         return np.clip(rota + stride * (more < chance) - stride * (fewer < _CHANCE_OF_FEWER) * (rota > 0), 0, self.most)
 
-    def _favoured(self, rota: Ints) -> Ints:
+    def _best_by_surrogate(self, rota: Ints) -> Ints:
         coverage, days = self.sampler.coverage, self.played.values()
         rotas = np.array([point.rota for point, _ in self.played])
         surrogate = CostSurrogate.fitted(
@@ -219,7 +218,7 @@ class RotaSearch:
         return surrogate.best_rota(rota, coverage, self.pay + overtime, self.most, self.runner.options.solver)
 
     def _move(self, points: Sequence[RotaPoint], days: int | None = None) -> bool:
-        """To the best of these points and the present one. Returns whether that is another."""
+        """Make the best of these points and the present one `best`. Returns whether that changed it."""
         before, days = self.best, days or self.days
         points, look = list(dict.fromkeys([before, *points])), math.ceil(days / 4)
         self._play(points, range(look))

@@ -18,13 +18,13 @@ from hedgeway.saa.arrays import Floats
 
 CHANNELS = {"committed": PICKUP, "ad_hoc": TAKEN, "expired": EXPIRED}
 
-# A player is pickled anew for each task, so each process keeps the fluid plans under the player's token.
+# A simulator is pickled anew for each task, so each process keeps the fluid plans under the simulator's token.
 _plans: dict[tuple[uuid.UUID, int, int], RegionPlan] = {}
 _PLANS_KEPT = 500
 
 
 class Candidate(NamedTuple):
-    """The couriers by shift, as `DaySampler` numbers those. The setup's are the most on duty at once."""
+    """A rota with a policy's setup. `setup.couriers` is the most couriers who are on duty at once."""
 
     rota: tuple[int, ...]
     setup: Setup
@@ -40,7 +40,7 @@ class RotaSimulator:
         day, market, log = self.play(candidate, purpose, number)
         periods, count = self.sampler.period_of(day.orders["opens"]), len(self.sampler.coverage)
         figures: dict[str, float | Floats] = {**tally(day, market, log)}
-        # It compares with one steady period.
+        # That gap is to the fluid cost of one steady period, which means nothing over several.
         del figures["fluid_gap"]
         for name, kind in CHANNELS.items():
             orders = [event.order for event in log if event.kind == kind]
@@ -57,7 +57,7 @@ class RotaSimulator:
         return day, first, play(day, first, dispatch.policy(simulation.policy, candidate.setup, first, number), later)
 
     def markets(self, candidate: Candidate) -> list[AdHocMarket]:
-        """By period. Prices are set beforehand, for the forecast rates and the couriers on duty."""
+        """The market of each period. Prices are set beforehand, for the forecast rates and the couriers on duty."""
         sampler, simulation = self.sampler, self.sampler.day.simulation
         on_duty, markets = (sampler.coverage @ candidate.rota).tolist(), {}
         orders = float(sampler.forecast[0].max()) or simulation.platform.order_rate

@@ -1,4 +1,4 @@
-"""What simulated days say about each period's cost against the couriers on duty, and the rota that this favours.
+"""Fit each period's cost as a function of the couriers on duty, and find the rota that is cheapest by that fit.
 
 One day shows every period at once, so a fit learns far more from it than a comparison of two totals does.
 """
@@ -24,7 +24,7 @@ _LEAST_SLOPE, _GAP, _MOST_NODES = 1e-6, 1e-4, 200
 
 
 def neighbours(periods: Floats) -> Ints:
-    """For each period the one before, itself and the one after. It stands in for one that is missing."""
+    """For each period: the one before, itself and the one after. A period stands in for a neighbour that it lacks."""
     own, (starts, ends) = np.arange(len(periods)), periods.T
     before, after = starts[:, None] == ends, ends[:, None] == starts
     sides = [np.where(touching.any(axis=1), touching.argmax(axis=1), own) for touching in (before, after)]
@@ -33,7 +33,7 @@ def neighbours(periods: Floats) -> Ints:
 
 @dataclass(frozen=True)
 class CostSurrogate:
-    """Falling and convex: a sum of hinges. `knots` and `slopes` are by period, blend and knot."""
+    """A falling, convex cost by period, as a sum of hinges. `knots` and `slopes` are by period, blend and knot."""
 
     beside: Ints
     knots: Floats
@@ -41,7 +41,7 @@ class CostSurrogate:
 
     @classmethod
     def fitted(cls, beside: Ints, on_duty: Floats, costs: Floats, groups: Sequence[object]) -> Self:
-        """By day and period. Days of one group met the same events, so only their differences count."""
+        """Fit to costs by day and period. Days of one group met the same events, so only their differences count."""
         blended = on_duty[:, beside] @ _BLENDS.T
         knots = np.moveaxis(np.quantile(blended, np.linspace(0, 1, _KNOTS + 1)[1:], axis=0), 0, -1)
         # The last hinge is a straight line, so that a cost which still falls there goes on falling.
@@ -56,7 +56,7 @@ class CostSurrogate:
         return cls(beside, knots, np.reshape(slopes, knots.shape))
 
     def best_rota(self, rota: Ints, coverage: Bools, pay: Floats, most: Floats, solver: str = "highs") -> Ints:
-        """The cheapest by the fit, as far from `rota` as that can be trusted."""
+        """The cheapest rota by the fit, among those near enough to `rota` for the fit to be trusted."""
         centre, unit = coverage @ rota, float(pay.max()) or 1.0
         reach = np.floor(np.maximum(_REACH * centre, _LEAST_REACH))
         hinges = [tuple(place) for place in np.argwhere(self.slopes > _LEAST_SLOPE * unit).tolist()]

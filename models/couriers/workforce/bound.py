@@ -23,12 +23,12 @@ _STATES_AT_ONCE = 1_000_000
 
 
 def least_resignation(data: Workforce, kind: int) -> float:
-    """Drivers on routes that nobody asks for are unmatched under every policy."""
+    """The least chance of resigning under any policy. Drivers on routes without requests are always unmatched."""
     return float(data.crowds[kind].leaving(np.array(data.active_share(kind, without_requests=True))))
 
 
 def crowd_paths(data: Workforce, kind: int, levels: Floats) -> Floats:
-    """By period and path. `levels` is by period, leaving or joining, and path."""
+    """The crowd's size by period and path. `levels` has uniform draws by period, leaving or joining, and path."""
     crowd, leaving = data.crowds[kind], least_resignation(data, kind)
     sizes = [np.full(levels.shape[-1], float(crowd.drivers))]
     for period in range(data.periods - 1):

@@ -24,7 +24,7 @@ class Crowd:
     """The requests that an active driver offers to take in an hour."""
 
     def leaving(self, unmatched_share: Floats) -> Floats:
-        """(4.2)"""
+        """A driver's chance of resigning in a period: (4.2)."""
         return self.resignation + (self.unmatched_resignation - self.resignation) * np.clip(unmatched_share, 0, 1)
 
 
@@ -138,7 +138,7 @@ class Workforce:
         return np.array([fixed, *enough])
 
     def most_fixed_drivers(self) -> int:
-        """No policy gains by hiring beyond this: the driver would be idle, and can be hired later at no more cost."""
+        """The largest fleet worth employing. One more driver would be idle, and can be hired later at no more cost."""
         return max(self.fixed_drivers, math.ceil(self.saturation()[0] * self.demand.max()))
 
     def without_crowd(self) -> "Workforce":

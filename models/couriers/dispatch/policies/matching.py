@@ -22,9 +22,9 @@ def match(
     travel: Travel,
     with_trips: bool = False,
 ) -> list[tuple[int, int]]:
-    """The most pairs of courier and order that are on time, and among those the least way to the pickups: (9).
+    """Pair as many couriers and orders as can be on time, with the least distance to the pickups: equation (9).
 
-    `with_trips` adds the way on to the deliveries, so that a fleet which cannot take all orders takes the short ones.
+    `with_trips` counts the distance to the deliveries too, so that a fleet which cannot take all takes the short ones.
     """
     if not len(orders) or not len(couriers):
         return []
@@ -60,7 +60,7 @@ class Pooled:
 
 @dataclass
 class _Split:
-    """Idle couriers take only held orders."""
+    """Base of the policies that keep two queues: orders held for the fleet, and orders posted for the crowd."""
 
     market: AdHocMarket
 

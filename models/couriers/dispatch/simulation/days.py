@@ -11,7 +11,7 @@ from hedgeway.saa.scenarios.sampling import random_stream
 
 @dataclass(frozen=True, eq=False)
 class DayEvents:
-    """A visit is an ad-hoc courier's look at the board. Its draw, uniform on [0, 1), settles the choice."""
+    """A day's orders and visits. In a visit an ad-hoc courier looks at the board, and a uniform draw decides."""
 
     orders: Orders
     starts: Places
@@ -43,7 +43,7 @@ def arrivals(rate: float, minutes: float, rng: np.random.Generator) -> Floats:
 
 
 def spread_places(source: Disc | Log, draws: Floats) -> Places:
-    """Spread as the pickups are."""
+    """Turn pairs of uniform draws into places that are distributed like the pickups."""
     if isinstance(source, Disc):
         return source.radius * np.sqrt(draws[:, 0]) * np.exp(2j * np.pi * draws[:, 1])
     pickups = np.concatenate([day["pickup"] for day in source.days])
@@ -65,7 +65,7 @@ def _replayed_orders(platform: Platform, log: Log, scale: float, rng: np.random.
 
 
 def scaled_orders(orders: Orders, scale: float, rng: np.random.Generator) -> Orders:
-    """Less demand drops orders at random, and more copies some to the times of others."""
+    """Scale a logged day's demand: drop orders at random, or add copies of some at the times of others."""
     if scale < 1:
         orders = orders[rng.random(len(orders)) < scale]
     elif scale > 1 and len(orders):

@@ -17,7 +17,7 @@ _ROUNDING = 1e-6
 
 
 class Event(NamedTuple):
-    """A stop is logged at the `time` of its decision. The courier `leaves` for it, and is `done` with it, later."""
+    """One line of a day's log. For a stop, `time` is when it was decided, and `leaves` and `done` may be later."""
 
     time: float
     kind: str
@@ -36,7 +36,7 @@ class BrokenRuleError(RuntimeError):
 def play(
     day: DayEvents, market: AdHocMarket, policy: DispatchPolicy, later: Sequence[tuple[float, AdHocMarket]] = ()
 ) -> list[Event]:
-    """Run until every order has ended. Each of the `later` markets takes over at its time, for the same region."""
+    """Simulate a day until every order has ended. Each of the `later` markets takes over at its time."""
     return _Run(day, market, policy).events(later)
 
 

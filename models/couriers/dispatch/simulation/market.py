@@ -18,14 +18,14 @@ Board = Mapping[int, complex]
 
 
 def fluid_plan(platform: Platform, couriers: int | None = None, solver: str = "highs") -> RegionPlan:
-    """For this fleet, or else for the fluid model's best."""
+    """Solve the fluid model for this fleet. Without `couriers` it chooses the fleet too."""
     rates = platform.order_rate, platform.courier_rate
     return plan_region(platform.region, *rates, platform.wage, couriers=couriers, solver=solver)
 
 
 @dataclass(frozen=True, eq=False)
 class AdHocMarket:
-    """Tables are by lead time and trip, as the region's are."""
+    """The posted prices and the crowd's answer to them. Tables are by lead time and trip, as the region's are."""
 
     platform: Platform
     plan: RegionPlan
@@ -41,7 +41,7 @@ class AdHocMarket:
 
     @classmethod
     def posting(cls, platform: Platform, plan: RegionPlan, premium: float) -> "AdHocMarket":
-        """A premium below zero lowers no price below the least."""
+        """Post the plan's prices plus `premium`, but never less than the platform's least price."""
         region, least = platform.region, platform.least_price
         prices = np.maximum(np.fmax(plan.filled_prices(), least) + premium, least)
         weights = np.exp(np.minimum(region.price_sensitivity * prices + region.preference, _MOST_UTILITY))
@@ -63,7 +63,7 @@ class AdHocMarket:
         return self.platform.region.travel_times[:-1].searchsorted(trips - 1e-9)
 
     def cells(self, orders: Orders, numbers: Ints, now: float) -> tuple[Ints, Ints]:
-        """Lead times are rounded down to whole minutes, and trips up."""
+        """The row and column of each order's price. Lead times are rounded down to whole minutes, and trips up."""
         rows = (orders["latest"][numbers] - (now + 1 - 1e-9)).astype(np.int64)
         return np.minimum(np.maximum(rows, 0), len(self.prices) - 1), self.trip_columns(orders["trip"][numbers])
 

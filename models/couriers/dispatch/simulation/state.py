@@ -15,7 +15,7 @@ from hedgeway.saa.arrays import Bools, Floats
 class DispatchState:
     """The present state. Policies read it, and only the simulator changes it.
 
-    An open order is either `held` or on the `board`. Both map orders to their pickups, the longest there first.
+    An open order is either `held` or on the `board`. Both map orders to their pickups, in order of arrival.
     A courier's place, time and load are those after the last stop that the courier has been sent to.
     """
 
@@ -41,7 +41,7 @@ class DispatchState:
 
 class Decision(NamedTuple):
     stops: Iterable[tuple[int, int]] = ()
-    """Couriers and orders, for good and in turn. An order's first stop is its pickup, and its second its delivery."""
+    """Pairs of courier and order, in sequence and final. An order comes twice: for its pickup, then its delivery."""
     posted: Iterable[int] = ()
     """Held orders that go to the board."""
     withdrawn: Iterable[int] = ()

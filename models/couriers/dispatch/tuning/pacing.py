@@ -15,13 +15,15 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
 
-_PROBE_SECONDS = 1.0
+_TIMED_SECONDS = 1.0
 # The share of the time left that two days of each policy may take.
 _FIRST_TWO_DAYS_TIME = 0.4
 
 
 def pace_of_orders(simulator: DispatchSimulator, setups: Mapping[str, Setup], runner: Runner) -> Pace:
-    return Pace.measured(runner, {policy: partial(_probe, simulator, policy, setups[policy]) for policy in setups})
+    return Pace.measured(
+        runner, {policy: partial(_seconds_an_order, simulator, policy, setups[policy]) for policy in setups}
+    )
 
 
 def simulated_orders(platform: Platform) -> float:
@@ -39,12 +41,12 @@ def affordable_day(platform: Platform, pace: Pace, seconds: float) -> Platform:
     return replace(platform, minutes=minutes, warm_up=platform.warm_up * minutes / platform.minutes)
 
 
-class _EnoughError(Exception):
+class _TimingDoneError(Exception):
     pass
 
 
 @dataclass
-class _Timed:
+class _TimedPolicy:
     policy: DispatchPolicy
     limits: Limits
     market: AdHocMarket
@@ -56,14 +58,14 @@ class _Timed:
 
     def decide(self, state: DispatchState) -> Decision:
         if self.orders >= 10 and self.limits.expired():
-            raise _EnoughError
+            raise _TimingDoneError
         return self.policy.decide(state)
 
 
-def _probe(simulator: DispatchSimulator, policy: str, setup: Setup, limits: Limits) -> float:
+def _seconds_an_order(simulator: DispatchSimulator, policy: str, setup: Setup, limits: Limits) -> float:
     warm_up(policy in ROUTED)
     day, market, own = simulator.prepare(policy, setup, 0)
-    timed = _Timed(own, Limits(seconds=min(limits.seconds, _PROBE_SECONDS)), market)
-    with contextlib.suppress(_EnoughError):
+    timed = _TimedPolicy(own, Limits(seconds=min(limits.seconds, _TIMED_SECONDS)), market)
+    with contextlib.suppress(_TimingDoneError):
         play(day, market, timed)
     return (time.monotonic() - timed.limits.started) / max(timed.orders, 1)

@@ -74,7 +74,7 @@ class SetupSearch:
 
 
 def search_days(platform: Platform, policy: str) -> int:
-    """By default enough for some ten thousand orders. Routing is several times slower, and gets half."""
+    """The days on which each setup is tried: enough for 10,000 orders, or half as many for the slow routing."""
     days = min(math.ceil(_ORDERS / (platform.order_rate * platform.minutes)), _MOST_DAYS)
     return platform.search_replications or (math.ceil(days / 2) if policy in ROUTED else days)
 

@@ -1,4 +1,4 @@
-"""The setups that a policy can be run with, as points of a lattice."""
+"""The setups that a policy can be run with, as points of a grid."""
 
 import math
 from collections.abc import Sequence
@@ -67,7 +67,7 @@ class SetupGrid:
 
 
 def own_axes(platform: Platform, policy: str, fleet_share: float) -> list[Axis]:
-    """What the policy itself can be tuned by. `fleet_share` is that of the orders, in the fluid plan."""
+    """The policy's own parameter, if it has one. `fleet_share` is the share of orders that the fluid fleet takes."""
     region = platform.region
     if policy in (BATCHED, LOOK_AHEAD, LOOK_AHEAD_TRIP):
         # Look-ahead holds at most one order a courier.
@@ -83,7 +83,7 @@ def own_axes(platform: Platform, policy: str, fleet_share: float) -> list[Axis]:
 
 
 def premium_axis(platform: Platform, discounts: bool = False) -> Axis:
-    """A step adds a half to every order's utility."""
+    """The additions to the price that are tried. Each step raises every order's utility by a half."""
     steps = range(-_PREMIUM_STEPS * discounts, _PREMIUM_STEPS + 1)
     return Axis("price_premium", [step / 2 / platform.region.price_sensitivity for step in steps], steps.index(0), 2)
 
@@ -93,7 +93,7 @@ def unless_given(platform: Platform, axes: Sequence[Axis]) -> list[Axis]:
 
 
 def setup_of(platform: Platform, parts: dict[str, Any]) -> Setup:
-    """From a value of each axis."""
+    """Make a setup from a value of each axis. The axis holdout_size is in multiples of the fleet."""
     if "holdout_size" in parts and "holdout_size" not in platform.given:
         parts = parts | {"holdout_size": math.floor(parts["holdout_size"] * parts["couriers"])}
     return Setup(**parts)

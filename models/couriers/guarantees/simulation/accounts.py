@@ -31,7 +31,7 @@ class Windows:
 
 
 def windows_of(platform: Platform, guarantee: str, ledger: DayLedger) -> Windows:
-    """Without a guarantee, windows are held against the utilisation target."""
+    """Add up the ledger's trips by window. Without a guarantee, `attained` refers to the utilisation target."""
     terms, trips = platform.terms, ledger.orders[ledger.orders["driver"] != NEVER]
     openers, window = np.unique(trips["opener"], return_inverse=True)
     opened = ledger.orders["matched_at"][openers]

@@ -26,7 +26,7 @@ class GuaranteesDay(NamedTuple):
 
 
 def draw_day(platform: Platform, epochs: int, rng: np.random.Generator) -> GuaranteesDay:
-    """Beyond the platform's day, the rates of its last epoch go on."""
+    """Draw `epochs` epochs. Those beyond the platform's day have the rates of its last one."""
     market, fees, held = platform.market, platform.fees, np.minimum(np.arange(epochs), platform.epochs - 1)
     # Separate streams, so that a sweep of the drivers' rates keeps the same orders.
     ordering, joining, leaving = rng.spawn(3)

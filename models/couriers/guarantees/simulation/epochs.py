@@ -47,7 +47,7 @@ ORDER = np.dtype(
 
 
 class DayLedger(NamedTuple):
-    """All the day's drivers and orders, which ends as its ledger. `scores` has (5.1)'s reward by epoch."""
+    """A record for each of the day's drivers and orders, filled in as it goes. `scores` has (5.1) by epoch."""
 
     drivers: np.ndarray
     orders: np.ndarray
@@ -70,7 +70,7 @@ def empty_ledger(day: GuaranteesDay) -> DayLedger:
 def play(
     terms: Terms, flags: StrategyFlags, table: ValueTable, day: GuaranteesDay, ledger: DayLedger, learn: bool
 ) -> None:
-    """Algorithm 1's inner loop."""
+    """Simulate a day into `ledger`, and with `learn` update the table of values: Algorithm 1's inner loop."""
     for epoch in range(len(ledger.scores)):
         free, waiting = candidates(terms, day, ledger, epoch)
         matched, idle = worths(terms, flags, table, day, ledger, epoch, free, waiting)
@@ -93,7 +93,7 @@ def settle(
     choice: Ints,
     learn: bool,
 ) -> None:
-    """(5.10) to (5.12). `choice` has each free driver's place in `waiting`, or -1."""
+    """Carry out an epoch's matching: (5.10) to (5.12). `choice` has each free driver's place in `waiting`, or -1."""
     for place in range(len(free)):
         order = waiting[choice[place]] if choice[place] >= 0 else NEVER
         _carry_out(terms, flags, table, day, ledger, epoch, free[place], order)

@@ -10,7 +10,7 @@ ROUNDING = 1e-9
 
 @kernel
 def trip_minutes(terms: Terms, empty_km: float, km: float) -> float:
-    """iota of (5.2)."""
+    """The minutes from a match to the delivery: iota of (5.2)."""
     return (empty_km + km) * (60 / terms.speed) + terms.service_minutes
 
 
@@ -28,7 +28,7 @@ def trip_pay(terms: Terms, empty_km: float, km: float, minutes: float) -> float:
 
 @kernel
 def trip_top_up(terms: Terms, flags: StrategyFlags, pay: float, minutes: float) -> float:
-    """F of (5.15)."""
+    """What the platform adds to a trip's pay, to meet a wage for each delivery: F of (5.15)."""
     return max(terms.guaranteed_wage * minutes / 60 - pay, 0.0) if flags.delivery_wage else 0.0
 
 

@@ -23,7 +23,7 @@ _MATCH_STEP, _STAY_STEP, _MOVE_STEP = 0.25, 0.4, 0.06
 def relaxed_plan(
     city: City, horizon: Horizon, relocate: bool, tolerance: float, deadline: float = math.inf
 ) -> LookAheadPlan:
-    """The plan is feasible however early the `deadline`, on the monotonic clock, stops the method."""
+    """Solve the relaxation and round it. The plan is feasible however early the monotonic `deadline` comes."""
     flows, size = flows_of(city, horizon, relocate), city.size
     flow, _ = solve_flows(flows, horizon, tolerance, deadline)
     soon = np.flatnonzero(flows.epoch <= 1)
@@ -43,7 +43,7 @@ def relaxed_plan(
 
 
 def hindsight_bound(city: City, start: State, later_orders: Ints) -> float:
-    """No policy serves more orders than this, even one that knows the whole day and moves drivers at will.
+    """The most orders that any policy could serve, even one that knows the whole day and moves drivers at will.
 
     It is the value of a dual solution that is made feasible here, so it holds however well the method converged.
     """

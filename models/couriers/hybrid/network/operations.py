@@ -1,4 +1,4 @@
-"""A network's operations for a given fleet, and its plan for one period with known rates."""
+"""A network's operations in one period, for a given fleet."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from scipy.special import rel_entr
 
 from hedgeway.models.couriers.hybrid.data import MINUTES, Network
 from hedgeway.models.couriers.hybrid.network.formulation import Nests, network_instance
-from hedgeway.models.couriers.hybrid.network.imbalance import empty_moves, net_outflow
+from hedgeway.models.couriers.hybrid.network.imbalance import net_outflow
 from hedgeway.models.couriers.hybrid.recourse import (
     MOST_TAKE_UP,
     OrderFlows,
@@ -20,7 +20,6 @@ from hedgeway.models.couriers.hybrid.recourse import (
     shrink_factor,
     usual_price,
 )
-from hedgeway.models.couriers.hybrid.staffing import staff_one_period
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 
@@ -70,7 +69,7 @@ class NetworkRecourse(PeriodRecourse):
         return [math.floor(busy), math.floor(busy) + 1]
 
     def operate(self, rates: Floats, capacity: float, limits: Limits) -> tuple[PeriodCosts, NetworkOperations]:
-        """The last few solutions are kept, since prices are asked for a fleet that the search has just tried."""
+        """Solve one scenario. The last few are remembered, since prices are asked for a fleet that was just tried."""
         if (key := (rates.tobytes(), capacity, limits.gap)) in self._solutions:
             return self._solutions[key]
         solution = self._operate(rates, capacity, limits)
@@ -83,9 +82,9 @@ class NetworkRecourse(PeriodRecourse):
     def _at_the_floor(
         self, outcomes: PeriodCosts, operations: NetworkOperations, rates: Floats, capacity: float, limits: Limits
     ) -> tuple[PeriodCosts, NetworkOperations]:
-        """With a floor the problem is not convex, so the cut stays that without one.
+        """Raise every price to the least price, or do without the crowd if that is cheaper.
 
-        The same flows are paid at least the floor, unless it is cheaper to do without the crowd.
+        With a least price the problem is not convex, so the cut stays that of the problem without one.
         """
         taken, prices = self._offers(operations, rates)
         tallies = outcomes.tallies.copy()
@@ -164,7 +163,7 @@ class NetworkRecourse(PeriodRecourse):
         return np.bincount(self.nests.of_cell.ravel(), by_cell.ravel(), self.nests.approach_cost.shape[1]).astype(float)
 
     def _time_on_the_road(self, committed: Floats, empty: Floats) -> float:
-        """What a solver left unbalanced is driven empty by way of the first zone."""
+        """The couriers that these flows keep busy. Any imbalance that the solver left is driven via the first zone."""
         network, by_arc = self.network, committed.sum(axis=0)
         short = net_outflow(network, by_arc) + empty.sum(axis=1) - empty.sum(axis=0)
         mending = np.maximum(short, 0) @ network.empty_time[0] + np.maximum(-short, 0) @ network.empty_time[:, 0]
@@ -184,37 +183,3 @@ class NetworkRecourse(PeriodRecourse):
         penalties = network.late_penalties @ flows.waiting[:late].sum(axis=1) + network.expiry_penalty * expired
         counts = orders, flows.committed.sum(), flows.ad_hoc.sum(), (flows.ad_hoc + flows.committed)[:late].sum()
         return np.array([utility / network.price_sensitivity, penalties, *counts, expired])
-
-
-@dataclass(frozen=True)
-class NetworkPlan:
-    """Costs are per hour and rates per minute. `empty` is from zone to zone."""
-
-    couriers: int
-    cost: float
-    bound: float
-    payout: float
-    flows: OrderFlows
-    empty: Floats
-    prices: Floats
-    """By courier zone, lead time and arc. NaN where nothing is offered."""
-
-
-def plan_network(
-    network: Network,
-    rates: Floats,
-    wage: float,
-    *,
-    formulation: str = "hybrid",
-    method: str = "auto",
-    solver: str = "highs",
-) -> NetworkPlan:
-    """One period with known `rates`: a row of orders by origin, and one of ad-hoc couriers by zone."""
-    recourse = NetworkRecourse(network, method, solver)
-    rates = rates * [[1], [formulation != "committed"]]
-    most = 0 if formulation == "ad-hoc" else math.inf
-    couriers, bound = staff_one_period(recourse, rates, wage, solver, most)
-    outcomes, operations = recourse.operate(rates, couriers, Limits(1e-7))
-    cost, payout = float(wage * couriers + MINUTES * outcomes.costs[0]), float(MINUTES * outcomes.tallies[0, 0])
-    empty = empty_moves(network, operations.flows.committed.sum(axis=0))
-    return NetworkPlan(couriers, cost, bound, payout, operations.flows, empty, recourse.prices(operations, rates))

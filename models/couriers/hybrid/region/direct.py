@@ -1,6 +1,6 @@
 """A merged region solved from its optimality conditions, which have two unknowns.
 
-They are the worth of a committed courier's minute and the pressure on the crowd, mu / q_0. An order
+They are the value of a committed courier's minute and the pressure on the crowd, mu / q_0. An order
 costs at most its `ceiling`, by expiring or going to the fleet, and the crowd takes what it will below that.
 """
 
@@ -67,7 +67,8 @@ def _search(
 ) -> None:
     """Find the least worth at which the fleet can do the work that is left to it.
 
-    That work falls smoothly, where false position is quick, but for jumps as orders start to expire.
+    That work mostly falls smoothly, which suits false position. It jumps where orders start to expire, so bisection
+    takes over.
     """
     pull, tolerance = np.empty(len(service)), _SPARE_CAPACITY * capacity
     for row in range(len(supply)):
@@ -113,7 +114,7 @@ def tally(region: Region, orders: Floats, supply: Floats, ad_hoc: Floats, commit
 def solve_directly(
     merged: Region, orders: Floats, supply: Floats, capacity: float
 ) -> tuple[PeriodCosts, Floats, Floats]:
-    """Also returns the ad-hoc and the committed rates, by scenario and band."""
+    """Solve all scenarios at once. Returns their costs, and the ad-hoc and committed rates by scenario and band."""
     beta, penalty, preference = float(merged.price_sensitivity), float(merged.expiry_penalty), merged.preference[0]
     demand, service = orders[:, None] * merged.shares, merged.travel_times + merged.pickup_time
     log_demand, supply = np.log(np.maximum(demand, _TINY)), np.array(supply, dtype=float)
@@ -140,7 +141,7 @@ def solve_directly(
 def _intercepts(
     merged: Region, demand: Floats, log_demand: Floats, supply: Floats, worth: Floats, pressure: Floats
 ) -> Floats:
-    """The Lagrangian bound holds for any values up to the ceilings.
+    """Each scenario's cut at zero capacity: a Lagrangian bound, valid for any order values up to the ceilings.
 
     Its last term is the most that a logit market yields on orders of those values.
     """

@@ -18,7 +18,7 @@ _FIRST_SOLVES, _FIRST_COLUMNS = 100, 100_000
 
 @dataclass(frozen=True)
 class CostSurface:
-    """Each plane has a constant and three slopes, for one unit of demand. They rise in the slope for fixed drivers."""
+    """Each plane has a constant and a slope for each fleet, for one unit of demand. The first slope sorts them."""
 
     planes: Floats
     saturation: Floats

@@ -14,7 +14,10 @@ NO_CELL = -1
 
 
 class CrowdCells(NamedTuple):
-    """(3.12) as printed. `lowest` and `counts` are by period and crowd. A period's cells are numbered from `firsts`."""
+    """Crowd sizes grouped into cells that are `aggregation` drivers wide: (3.12) as printed.
+
+    `lowest` and `counts` are by period and crowd. A period's cells are numbered from its entry in `firsts`.
+    """
 
     aggregation: int
     lowest: Ints

@@ -16,12 +16,12 @@ def with_wages(data: Workforce, operating_cost: Floats) -> Floats:
 
 
 def _within_range(price: float, cost_to_go: Floats) -> float:
-    """A price above all that a change could save forbids it, and a higher one would only round the costs away."""
+    """Cap a price at the most that a change could save. It still forbids the change, and rounds no cost away."""
     return price if price <= abs(cost_to_go.flat[0]) else min(price, float(np.ptp(cost_to_go)))
 
 
 def least_cost(data: Workforce, cost_to_go: Floats) -> Floats:
-    """(3.5), for each number with which the period starts. It tries every decision and assumes no convexity."""
+    """The best decision's cost for each fleet with which the period starts: (3.5). It assumes no convexity."""
     drivers = np.arange(cost_to_go.shape[-1])
     hiring = _within_range(data.hiring_cost, cost_to_go) * drivers
     best = np.minimum.accumulate((cost_to_go + hiring)[..., ::-1], axis=-1)[..., ::-1] - hiring

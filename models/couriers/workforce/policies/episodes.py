@@ -59,7 +59,7 @@ class Crowds(NamedTuple):
 
 
 def compile_episodes() -> None:
-    """Walk no episode. Only the types matter."""
+    """Compile the kernels, by calling them with empty arrays of the right types."""
     none, whole = np.zeros(0), np.zeros((0, 2), dtype=np.int64)
     terms = EpisodeTerms._make([np.zeros((0, 4)), none, none, 0, *[0.0] * 6])
     crowds = Crowds._make([*[none] * 7, (none,) * 3, np.zeros((0, 0, 0, 2))])
@@ -68,7 +68,7 @@ def compile_episodes() -> None:
 
 @kernel
 def walk(terms: EpisodeTerms, crowds: Crowds, cells: CrowdCells, levels: Floats, slopes: Floats) -> None:
-    """`levels` is by episode, period and draw, and `slopes` by cell and driver."""
+    """Play episodes and update `slopes`, which is by cell and driver. `levels` is by episode, period and draw."""
     most = slopes.shape[1] - 1
     marginal_costs, fleets, costs = np.zeros(most + 1), np.zeros(most + 1), np.zeros((1, most + 1))
     for episode in range(len(levels)):
@@ -83,8 +83,10 @@ def walk(terms: EpisodeTerms, crowds: Crowds, cells: CrowdCells, levels: Floats,
             fixed = _staying(terms, employed, draws[-1])
             if cell != NO_CELL:
                 # Lines 8 to 12. On one draw, a driver more or fewer leaves at most one more or fewer next period.
-                left = _worth(terms, marginal_costs, _staying(terms, max(employed - 1, 0), draws[-1]), fixed)
-                right = _worth(terms, marginal_costs, fixed, _staying(terms, min(employed + 1, most), draws[-1]))
+                left = _value_difference(terms, marginal_costs, _staying(terms, max(employed - 1, 0), draws[-1]), fixed)
+                right = _value_difference(
+                    terms, marginal_costs, fixed, _staying(terms, min(employed + 1, most), draws[-1])
+                )
                 _update(slopes[cell], employed, left, right, terms.learning_rate)
             cell = following
 
@@ -134,7 +136,7 @@ def _decide(terms: EpisodeTerms, marginal_costs: Floats, fixed: int) -> int:
 
 
 @kernel
-def _worth(terms: EpisodeTerms, marginal_costs: Floats, fewer: int, more: int) -> float:
+def _value_difference(terms: EpisodeTerms, marginal_costs: Floats, fewer: int, more: int) -> float:
     """V(more) - V(fewer). A driver who is there saves at most a hire, and costs at most a release."""
     total = 0.0
     for n in range(fewer + 1, more + 1):

@@ -39,7 +39,7 @@ class ExactSolution:
 class SolvedPeriods:
     tables: list[PeriodTable]
     values: dict[str, Floats]
-    """Of starting the first of these periods: by gig workers, occasional drivers and fixed drivers."""
+    """By policy, the cost from the first of these periods on: by gig workers, occasional and fixed drivers."""
 
 
 def largest_crowds(data: Workforce) -> list[tuple[int, int]]:
@@ -75,7 +75,7 @@ def count_states(data: Workforce) -> list[int]:
 def solve_exactly(
     runner: Runner, data: Workforce, operations: Operations, surface: CostSurface, others: Mapping[str, HiringPolicy]
 ) -> ExactSolution | None:
-    """None if the time limit does not allow it."""
+    """Find the optimal policy, and the exact cost of the `others`. Returns None if time runs out."""
     if surface.cut_short and not data.matching_matters:
         # Every cost would come from too few planes, and be too low.
         return None
@@ -130,7 +130,7 @@ def _recurse(
 
 
 def _future(data: Workforce, sizes: tuple[int, int], later: Floats | None) -> Floats:
-    """(3.1) and (3.7). `later` is by policy, gig workers, occasional drivers and fixed drivers."""
+    """The mean of `later` over the crowds' moves: (3.1), (3.7). It is by policy, gig, occasional and fixed drivers."""
     if later is None:
         return np.zeros(1)
     gig, occasional = (

@@ -31,7 +31,7 @@ class Slopes:
 
 @dataclass(frozen=True)
 class ForwardPolicy:
-    """(3.10)"""
+    """Decides by this period's cost plus the slopes learnt for later ones: (3.10)."""
 
     data: Workforce
     surface: CostSurface

@@ -8,10 +8,11 @@ from scipy.optimize import minimize
 
 from hedgeway.models.couriers.hybrid.data import Network
 from hedgeway.models.couriers.hybrid.network.imbalance import demand_imbalance, supply_imbalance
-from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse, plan_network
+from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.conic import Cones
 from hedgeway.saa.solvers.entropy import Guess
+from support.network_plans import plan_network
 
 
 def random_case(seed, zones=4, arcs=7, leads=4):

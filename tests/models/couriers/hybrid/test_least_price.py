@@ -8,10 +8,11 @@ from scipy.optimize import minimize_scalar
 
 import hedgeway
 from hedgeway.models.couriers.hybrid.data import Region
-from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse, plan_network
+from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
 from hedgeway.models.couriers.hybrid.region.operations import RegionRecourse, plan_region
 from hedgeway.saa.execution.limits import Limits
 from support.hybrid import NETWORK, RATES, REGION, book, solved
+from support.network_plans import plan_network
 
 TWO_TRIPS = Region(np.array([5.0, 25.0]), np.array([[0.6, 0.4]]), np.array([[-5.0, -8.0]]), 2.0, 20.0, 5.0)
 

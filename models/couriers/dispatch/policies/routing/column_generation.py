@@ -30,12 +30,15 @@ _IMPROVEMENT = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class RoutingProblem:
-    """A courier can leave `places` at `starts`, with the orders in a row of `loads`, and picks up until `ends`."""
+    """The open orders and the couriers at one decision point.
+
+    Courier i can leave `places[i]` at `starts[i]`, carrying the orders in `loads[i]`, and picks up until `ends[i]`.
+    """
 
     orders: Orders
     opened: Ints
     ad_hoc_costs: Floats
-    """g: for each open order."""
+    """g: what each open order is expected to cost if it is posted."""
     loads: Ints
     places: Places
     starts: Floats
@@ -57,7 +60,7 @@ class RoutePlan:
     routes: Ints
     """One for each courier."""
     gain: float
-    """Against posting every open order."""
+    """What the routes save against posting every open order."""
     relaxed_gain: float
     pool: RoutePool | None
 
@@ -65,7 +68,7 @@ class RoutePlan:
 def plan_routes(
     problem: RoutingProblem, pool: RoutePool | None, make_master: Callable[[int, Floats], RouteMaster]
 ) -> RoutePlan:
-    """With no more open orders than `CANDIDATES` the search for routes is exhaustive, and no better plan is missed."""
+    """Choose a route for each courier. With at most `CANDIDATES` open orders the search misses no better plan."""
     columns = _Columns(problem)
     if not len(problem.opened) or not len(problem.starts):
         return RoutePlan(columns.bases, 0.0, 0.0, None)

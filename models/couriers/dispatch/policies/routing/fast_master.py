@@ -99,9 +99,10 @@ def _use(rows: Ints, column: int, used: Ints) -> None:
 
 @kernel
 def _branch(rows: Ints, gains: Floats, basis: Ints, inverse: Floats, levels: Floats, gap: float, nodes: int) -> Ints:
-    """Depth first. A branch shuts out a column, or all that clash with it, by giving them a negative gain.
+    """Find whole columns by depth-first branch and bound, rounding the solution at each node.
 
-    The basis therefore stays feasible from node to node. Each node's solution is also rounded.
+    A branch excludes a column, or all that clash with it, by giving them a negative gain. The basis therefore stays
+    feasible from node to node.
     """
     size = len(basis)
     allowed, shut_at = np.empty(len(gains)), np.zeros(len(gains), np.int64)

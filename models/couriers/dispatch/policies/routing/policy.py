@@ -83,7 +83,7 @@ class RoutingPolicy:
 
 
 def _among(pool: RoutePool, crew: Ints) -> RoutePool:
-    """The routes of those who are still in the crew, by their places in it."""
+    """Keep the routes of the couriers who are still in the crew, and renumber those by their positions in it."""
     places = crew.searchsorted(pool.couriers)
     kept = np.append(crew, END)[places] == pool.couriers
     return RoutePool(places[kept], pool.routes[kept], pool.chosen[kept])
@@ -99,7 +99,7 @@ def ad_hoc_costs(market: AdHocMarket, state: DispatchState, orders: Ints) -> Flo
 
 @kernel
 def _expected_costs(leads: Floats, columns: Ints, hazards: Floats, prices: Floats, penalty: float) -> Floats:
-    """Backwards from the expiry, a minute at a time."""
+    """Each order's expected cost on the board, worked backwards from its expiry a minute at a time."""
     costs, last_exposure, survival = np.empty(len(leads)), 0.0, 1.0
     for order in range(len(leads)):
         cost, column = penalty, columns[order]

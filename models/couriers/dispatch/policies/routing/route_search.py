@@ -31,9 +31,9 @@ def _explore(
 ) -> int:
     """Depth-first search for routes whose prizes, less `worth` for each minute from `start`, exceed `least`.
 
-    The first `load` items are aboard, and the others come by falling prize. No pickup is done after `last`. Each route
-    that beats all before it is recorded, or `every` route.
-    A set of orders keeps only its quickest route. Returns how many there are.
+    The first `load` items are aboard, and the others are sorted by falling prize. No pickup is done after `last`.
+    A route is recorded if it beats all before it, or in any case if `every` is set. Of the routes that serve the same
+    orders only the quickest is kept. Fills `routes` and `finishes`, and returns the number of routes.
     """
     count, handling = len(items), rules.handling_time
     allowance = _LOAD_ALLOWANCE if count == load else 0.0
@@ -173,7 +173,8 @@ def improving(
 ) -> int:
     """For each courier, search among the `candidates` open orders that promise most on their own.
 
-    With a `slack`, all routes that come within it of `least` are found. Fills the last three, and returns how far.
+    With a `slack`, all routes that come within it of `least` are found. Fills the last three arguments,
+    and returns the number of routes.
     """
     room, found = len(finishes) // len(loads), 0
     ranked, scores = np.empty(candidates + 1, np.int64), np.empty(candidates + 1)
