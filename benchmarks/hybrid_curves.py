@@ -4,7 +4,6 @@ python benchmarks/hybrid_curves.py curves.png
 """
 
 import argparse
-import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,10 +14,8 @@ from matplotlib.figure import Figure
 import hedgeway
 from hedgeway.examples import write_generated
 from hedgeway.models.couriers.hybrid.data import MINUTES, Region
+from hedgeway.models.couriers.hybrid.network.operations import plan_network
 from hedgeway.models.couriers.hybrid.region.operations import plan_region
-
-sys.path.append(str(Path(__file__).resolve().parents[1]))
-from tests.support.network_plans import plan_network
 
 Planner = Callable[[float, float, str], tuple[float, int, float]]
 """A wage, a ratio of ad-hoc supply to demand and a formulation give the cost, the fleet and the mean price."""

@@ -5,7 +5,6 @@ python benchmarks/hybrid_speed.py grids|hybrid-region|hybrid-day|hybrid-network 
 
 import argparse
 import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,14 +12,11 @@ from pathlib import Path
 import hedgeway
 from hedgeway.examples import write_example, write_generated
 from hedgeway.models.couriers.hybrid.data import MINUTES, Network
-from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
+from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse, plan_network
 from hedgeway.models.couriers.hybrid.study import warm_up
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 from support import header, row, solve
-
-sys.path.append(str(Path(__file__).resolve().parents[1]))
-from tests.support.network_plans import plan_network
 
 # Table 3 of Behrendt, Savelsbergh and Wang: seconds on MOSEK.
 PRINTED = {3: 10.25, 6: 3364.33}

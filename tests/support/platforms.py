@@ -39,7 +39,7 @@ def write_platform(folder, sheets=None, **settings):
 
 
 def small_platform(folder, sheets=None, **settings):
-    return hedgeway.load(write_platform(folder, sheets, **settings))._data
+    return hedgeway.load(write_platform(folder, sheets, **settings)).data
 
 
 def solved(folder, sheets=None, options=None, **settings):

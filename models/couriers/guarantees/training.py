@@ -16,7 +16,7 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.sampling import random_stream
 
-_DAYS_A_STEP = 250
+DAYS_A_STEP = 250
 _MOST_STEPS = 20
 
 
@@ -65,4 +65,4 @@ def train_days(platform: Platform, strategy: Strategy, start: Trained, stop: int
 
 def _step(days: int) -> int:
     """Each step stores a whole table, so a long training takes longer steps."""
-    return max(_DAYS_A_STEP, -(-days // _MOST_STEPS))
+    return max(DAYS_A_STEP, -(-days // _MOST_STEPS))

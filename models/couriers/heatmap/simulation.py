@@ -11,6 +11,7 @@ from hedgeway.models.couriers.heatmap.policies import EpochDecision, Planner, de
 from hedgeway.models.couriers.heatmap.response import respond, transitions
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.scenarios.sampling import random_stream
 
 
@@ -75,7 +76,8 @@ def advance(city: City, state: State, decision: EpochDecision, moves: Ints, plac
         or served[:, COUNT].sum() != matches.sum()
         or (moves.sum(axis=1) != idle_after(state, matches)).any()
     ):
-        raise SolveError(f"The decision of epoch {state.epoch + 1} uses drivers or orders that are not there.")
+        cause = f"The decision of epoch {state.epoch + 1} uses drivers or orders that are not there."
+        raise SolveError(fault("impossible-decision", None, cause, epoch=state.epoch + 1))
     origin, destination = np.nonzero(matches)
     duration = city.travel[origin, destination]
     drivers = resized(state.drivers[1:], max(len(state.drivers) - 1, duration.max(initial=2)))

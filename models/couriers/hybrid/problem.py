@@ -26,7 +26,7 @@ _ROSTERS_KEPT = 3
 _SOME_PRICES, _MANY_PRICES = 200, 1500
 
 
-def _budget(day: HybridDay, method: str, solved_directly: bool) -> SampleBudget:
+def sample_budget(day: HybridDay, method: str, solved_directly: bool) -> SampleBudget:
     market = day.periods[0].market
     if solved_directly:
         # An expiry is rare and costly, so it takes many scenarios to see. With a floor each takes longer.
@@ -51,7 +51,7 @@ class HybridProblem(TwoStageProblem):
         in_region = isinstance(day.periods[0].market, Region)
         self.solved_directly = in_region and method == "auto" and day.formulation != "split"
         """Whether scenarios are solved without a solver, in which case no time limit cuts an evaluation short."""
-        self.budget, self._token = _budget(day, method, self.solved_directly), uuid.uuid4()
+        self.budget, self._token = sample_budget(day, method, self.solved_directly), uuid.uuid4()
 
     def neutral(self) -> "HybridProblem":
         twin = copy.copy(self)

@@ -47,11 +47,11 @@ def solve(data: Workforce, runner: Runner) -> WorkforceFindings:
     if method == EXACT:
         count_states(data)
     operations = Operations.of(data, options.solver)
-    surface = _fit(runner, data, operations, method == EXACT)
+    surface = map_costs(runner, data, operations, method == EXACT)
     myopic = Myopic(data, surface)
     policies: dict[str, HiringPolicy] = {MYOPIC: myopic}
     coarser, solution = surface.cut_short, None
-    matching = _matching(runner, data, operations) if method != MYOPIC or data.forward else None
+    matching = map_matching(runner, data, operations) if method != MYOPIC or data.forward else None
     coarser, episodes = coarser or bool(matching and matching.cut_short), 0
     if method != MYOPIC:
         learnt, coarse = train(runner, PL_VFA, data, surface, matching, _TRAINING_TIME)
@@ -100,7 +100,7 @@ def _most_per_request(data: Workforce, exact: bool = False) -> Floats:
     return (sizes[data.demand > 0] / data.demand[data.demand > 0, None]).max(axis=0)
 
 
-def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -> CostSurface:
+def map_costs(runner: Runner, data: Workforce, operations: Operations, exact: bool) -> CostSurface:
     # Where being matched matters, the method exact solves the LP in every state and has no use for exact planes.
     exact = exact and not data.matching_matters
     solves = int(np.clip(_COLUMNS_SOLVED / len(operations.cost), _LEAST_SOLVES, _MOST_SOLVES))
@@ -109,7 +109,7 @@ def _fit(runner: Runner, data: Workforce, operations: Operations, exact: bool) -
     return runner.gather("Mapping the operating cost", [Task("surface", work, CostSurface)], _SURFACE_TIME)[0]
 
 
-def _matching(runner: Runner, data: Workforce, operations: Operations) -> MatchTable | None:
+def map_matching(runner: Runner, data: Workforce, operations: Operations) -> MatchTable | None:
     if not data.matching_matters:
         return None
     work = partial(tabulate_matching, operations, _most_per_request(data))

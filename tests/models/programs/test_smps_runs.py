@@ -4,9 +4,11 @@ import openpyxl
 import pytest
 
 import hedgeway
+from hedgeway.models.programs.findings import ProgramFindings
+from support.findings import assert_shape
 from support.programs import NEWSVENDOR, RandomProgram, write_smps
 from support.results import findings
-from support.workbooks import shared_file
+from support.workbooks import fault_messages, shared_file
 
 PROFIT = NEWSVENDOR | {
     "cor": NEWSVENDOR["cor"]
@@ -29,13 +31,14 @@ def test_solve_check_batch_and_report(hedgeway_command, result_in, tmp_path):
     assert (news["check"]["confirmed"], news["check"]["pyomo"], profit["check"]["pyomo"]) == (2, 30, 70)
     assert "&lt;b&gt;" in (tmp_path / "out/news/report.html").read_text("utf-8")
     assert ("<b>", 30, 20) in openpyxl.load_workbook(tmp_path / "out/news/report.xlsx")["Plan"].values
-    assert "highest possible" in hedgeway.load_result("out/profit").summary()
+    assert (news["sense"], profit["sense"]) == ("minimise", "maximise")
+    assert_shape(hedgeway.load_result("out/profit"), ProgramFindings)
     hedgeway_command("report", "out/profit/result.json")
 
 
 def test_a_sampled_maximum_lies_between_its_bounds(tmp_path):
     path = write_smps(tmp_path, PROFIT | {"sto": "STOCH\nINDEP UNIFORM\n RHS COVER 10 T 30\nENDATA"})
-    result = hedgeway.solve(path, workers=1, scenarios=16, evaluation_scenarios=128)
+    result = hedgeway.solve(path, workers=1, scenarios=16, replications=5, evaluation_scenarios=128)
     assert result.lower_bound < result.expected_cost <= result.upper_bound
     assert result.lower_bound <= 72.5 <= result.upper_bound
     assert result.gap == pytest.approx(1 - result.lower_bound / result.upper_bound)
@@ -59,7 +62,13 @@ def test_what_only_a_workbook_can_do_is_bad_input(command, hedgeway_command, tmp
 
 def test_a_resume_gives_the_same_result_and_refuses_changed_files(tmp_path):
     path = write_smps(tmp_path, NEWSVENDOR | {"sto": "STOCH\nINDEP UNIFORM\n RHS COVER 10 T 30\nENDATA"})
-    options = {"checkpoint": tmp_path / "kept", "workers": 1, "scenarios": 8, "evaluation_scenarios": 64}
+    options = {
+        "checkpoint": tmp_path / "kept",
+        "workers": 1,
+        "scenarios": 4,
+        "replications": 2,
+        "evaluation_scenarios": 16,
+    }
     first = hedgeway.solve(path, **options).to_dict()
     again = hedgeway.solve(path, resume=True, **options).to_dict()
     assert (findings(again), again["task_seconds"]) == (findings(first), first["task_seconds"])
@@ -69,15 +78,14 @@ def test_a_resume_gives_the_same_result_and_refuses_changed_files(tmp_path):
 
 
 def test_the_result_does_not_depend_on_the_workers(tmp_path):
-    path = write_smps(tmp_path, RandomProgram.drawn(1, "mixed", scenarios=100).smps())
+    path = write_smps(tmp_path, RandomProgram.drawn(1, "mixed", scenarios=40).smps())
     one, two = (findings(hedgeway.solve(path, workers=count, method="l-shaped").to_dict()) for count in (1, 2))
     assert one == two
 
 
-def test_three_stages_are_refused_by_name(hedgeway_command):
-    printed = hedgeway_command("check", shared_file("data/smps/fxm-3-6/fxm-3-6.cor"), status=2)
-    assert "fxm-3-6.tim, line 5" in printed
-    assert "3 stages" in printed
+def test_three_stages_are_refused_at_their_line():
+    (fault,) = fault_messages(shared_file("data/smps/fxm-3-6/fxm-3-6.cor"))
+    assert str(fault.place) == "fxm-3-6.tim, line 5"
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,10 @@ class Event(NamedTuple):
 class BrokenRuleError(RuntimeError):
     """A policy asked for what cannot be done."""
 
+    def __init__(self, rule: str, details: str) -> None:
+        super().__init__(rule, details)
+        self.rule = rule
+
 
 def play(
     day: DayEvents, market: AdHocMarket, policy: DispatchPolicy, later: Sequence[tuple[float, AdHocMarket]] = ()
@@ -77,7 +81,7 @@ class _Run:
                 self._close(number)
                 self._expire(number)
         if any(state.carried):
-            raise BrokenRuleError("An order was picked up and never delivered.")
+            raise BrokenRuleError("undelivered", "An order was picked up and never delivered.")
         return self.log
 
     def _open(self, order: int, hopeless: bool) -> None:
@@ -117,16 +121,16 @@ class _Run:
         leaves, distance = max(state.free_at.item(courier), state.now), abs(place - state.places.item(courier))
         done = max(leaves + distance * travel.pace, self.ready[order]) + travel.handling_time
         if done > self.deadlines[order] + _ROUNDING or len(load) > self.platform.carried_orders:
-            raise BrokenRuleError(f"Courier {courier} would be late or overloaded with order {order}.")
+            raise BrokenRuleError("late", f"Courier {courier} would be late or overloaded with order {order}.")
         if not delivering and done > state.ends.item(courier) + _ROUNDING:
-            raise BrokenRuleError(f"Courier {courier} would pick up order {order} after the shift's end.")
+            raise BrokenRuleError("off-duty", f"Courier {courier} would pick up order {order} after the shift's end.")
         state.places[courier], state.free_at[courier] = place, done
         kind = DELIVERY if delivering else PICKUP
         self.log.append(Event(state.now, kind, order, 0.0, courier, leaves, done, distance * empty))
 
     def _close(self, order: int) -> None:
         if self.state.held.pop(order, None) is None and self.state.board.pop(order, None) is None:
-            raise BrokenRuleError(f"Order {order} is not open.")
+            raise BrokenRuleError("closed", f"Order {order} is not open.")
 
     def _expire(self, order: int) -> None:
         self.log.append(Event(self.state.now, EXPIRED, order, self.platform.region.expiry_penalty))
@@ -134,6 +138,6 @@ class _Run:
     def _move(self, orders: Iterable[int], source: dict[int, complex], target: dict[int, complex], kind: str) -> None:
         for order in orders:
             if order not in source:
-                raise BrokenRuleError(f"Order {order} cannot be {kind}.")
+                raise BrokenRuleError("wrong-queue", f"Order {order} cannot be {kind}.")
             target[order] = source.pop(order)
             self.log.append(Event(self.state.now, kind, order))

@@ -15,7 +15,7 @@ from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 
 _STEPS, _MOST_RESTARTS = 30, 60
-_HINDSIGHT_TOLERANCE = 1e-4
+HINDSIGHT_TOLERANCE = 1e-4
 # Any positive sizes converge. These did so soonest on generated cities.
 _MATCH_STEP, _STAY_STEP, _MOVE_STEP = 0.25, 0.4, 0.06
 
@@ -50,7 +50,7 @@ def hindsight_bound(city: City, start: State, later_orders: Ints) -> float:
     epochs = city.epochs - start.epoch
     horizon = Horizon(resized(start.drivers, epochs), start.orders, (later_orders,), np.ones(epochs), 0.0)
     flows = flows_of(city, horizon, relocate=True)
-    _, multiplier = solve_flows(flows, horizon, _HINDSIGHT_TOLERANCE)
+    _, multiplier = solve_flows(flows, horizon, HINDSIGHT_TOLERANCE)
     # A driver is worth no less than in any place that can be reached by the next epoch.
     worth = multiplier[: horizon.drivers.size].reshape(horizon.drivers.shape)
     reach = city.links | np.eye(city.size + 1, dtype=bool)

@@ -17,8 +17,8 @@ from hedgeway.saa.arrays import Floats, Ints
 _OPEN = -1
 _TIE = 1e-9
 # A city with at most this many heatmaps is searched whole. A larger one is searched in patches.
-_WHOLE_SEARCH = 3**12
-_PATCH_SEARCH = 3**7
+WHOLE_SEARCH = 3**12
+PATCH_SEARCH = 3**7
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def select_heatmap(city: City, target: DriverTarget) -> SelectedHeatmap:
     data = (starts, neighbours.copy(), response.pull, response.stay, idle, target.wanted, target.weights)
     # Zones with many drivers to give or to get settle the most, so they are fixed first.
     stake = idle[:size] + np.maximum(target.wanted, 0).max(axis=0)
-    whole = response.levels**size <= _WHOLE_SEARCH
+    whole = response.levels**size <= WHOLE_SEARCH
     if whole:
         patches = [np.arange(size)]
     else:
@@ -45,7 +45,7 @@ def select_heatmap(city: City, target: DriverTarget) -> SelectedHeatmap:
             city.travel.max() + 1
         )
         patches = list(
-            distance.argsort(axis=1, kind="stable")[:, : int(np.emath.logn(response.levels, _PATCH_SEARCH + 1))]
+            distance.argsort(axis=1, kind="stable")[:, : int(np.emath.logn(response.levels, PATCH_SEARCH + 1))]
         )
     patches = [patch[np.argsort(-stake[patch], kind="stable")] for patch in patches]
     results, nodes = [], 0

@@ -10,7 +10,7 @@ from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, O
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 
-_KNOTS = (33, 25, 5)
+KNOTS = (33, 25, 5)
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class MatchTable:
 
     @property
     def cut_short(self) -> bool:
-        return len(self.axes[0]) < _KNOTS[0]
+        return len(self.axes[0]) < KNOTS[0]
 
     def leaving(self, data: Workforce, demand: float, fleets: Floats) -> list[Floats]:
         """Each crowd's chance of resigning, for each row of `fleets`."""
@@ -40,9 +40,9 @@ def tabulate_matching(operations: Operations, crowds: Floats, limits: Limits) ->
     """`crowds` holds the most gig and occasional drivers for a unit of demand. A time limit thins the table."""
     box, dispatch = np.minimum([np.inf, *crowds], operations.saturation), Dispatcher(operations)
     gig, occasional = (
-        np.linspace(0, side, count) if side else np.arange(2.0) for side, count in zip(box[1:], _KNOTS[1:], strict=True)
+        np.linspace(0, side, count) if side else np.arange(2.0) for side, count in zip(box[1:], KNOTS[1:], strict=True)
     )
-    fixed = np.linspace(0, box[0], _KNOTS[0])
+    fixed = np.linspace(0, box[0], KNOTS[0])
     layers: dict[int, Floats] = {}
     # The ends come first and the finest steps last, so that any beginning of this order covers the range.
     for place in sorted(range(len(fixed)), key=lambda place: -np.gcd(place, len(fixed) - 1)):

@@ -20,7 +20,7 @@ from hedgeway.saa.messages import Remedy, fault
 
 EXACT, OPTIMUM = "exact", "optimum"
 _MOST_STATES, _MOST_A_PERIOD, _MOST_MATCHED, _LARGEST_CROWD = 30_000_000, 1_000_000, 500_000, 2000
-_STATES_A_TASK, _MATCHED_A_TASK = 4_000_000, 40_000
+STATES_A_TASK, _MATCHED_A_TASK = 4_000_000, 40_000
 # The share of the time left that this method may take.
 _EXACT_TIME = 0.7
 
@@ -80,7 +80,7 @@ def solve_exactly(
         # Every cost would come from too few planes, and be too low.
         return None
     states = count_states(data)
-    length = max((_MATCHED_A_TASK if data.matching_matters else _STATES_A_TASK) // states[-1], 1)
+    length = max((_MATCHED_A_TASK if data.matching_matters else STATES_A_TASK) // states[-1], 1)
     tables: list[PeriodTable] = []
     values: dict[str, Floats] = {}
     with runner.within(_EXACT_TIME):

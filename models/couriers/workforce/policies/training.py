@@ -25,7 +25,7 @@ from hedgeway.saa.scenarios.sampling import random_stream, uniform_levels
 _DRAWS = 128
 _FLEET_KNOTS = 33
 _COARSE_LEVELS = (6, 2)
-_STATES_A_TASK = 4_000_000
+STATES_A_TASK = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def train(
 ) -> tuple[HiringTable, bool]:
     """Return the policy, and whether the time limit made some periods coarser."""
     states = (data.most_fixed_drivers() + 1) * data.levels[0] * data.levels[1]
-    length, options = max(_STATES_A_TASK // states, 1), runner.options
+    length, options = max(STATES_A_TASK // states, 1), runner.options
     tables: list[PeriodTable] = []
     later, coarse = None, False
     for stop in range(data.periods, 0, -length):

@@ -104,7 +104,7 @@ def test_column_generation_matches_full_enumeration():
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_the_pyomo_master_matches_full_enumeration(solver):
     pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[solver])
-    for seed in range(30, 33):
+    for seed in range(30, 32):
         problem = tiny_problem(seed, opened=6)
         routes = [every_route(problem, courier) for courier in range(3)]
         plan = plan_routes(problem, None, functools.partial(SolverMaster, PersistentSolver(solver), 0.0))

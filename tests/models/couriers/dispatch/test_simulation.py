@@ -132,22 +132,23 @@ def test_a_day_worked_by_hand():
 
 
 @pytest.mark.parametrize(
-    ("decision", "words"),
+    ("decision", "rule"),
     [
         (Decision([(0, 1), (0, 1)]), "late"),
-        (Decision([(0, 2)]), "not open"),
-        (Decision([(0, 0)]), "never delivered"),
-        (Decision(withdrawn=[2]), "cannot be withdrawn"),
+        (Decision([(0, 2)]), "closed"),
+        (Decision([(0, 0)]), "undelivered"),
+        (Decision(withdrawn=[2]), "wrong-queue"),
     ],
 )
-def test_the_simulator_refuses_a_policy_that_cheats(decision, words):
+def test_the_simulator_refuses_a_policy_that_cheats(decision, rule):
     class Cheat(Pooled):
         def decide(self, state):
             return decision if state.now == 2 else Decision()
 
     day, market = three_orders()
-    with pytest.raises(BrokenRuleError, match=words):
+    with pytest.raises(BrokenRuleError) as raised:
         play(day, market, Cheat(market))
+    assert raised.value.rule == rule
 
 
 @pytest.mark.parametrize("rule", [LOGIT, NEAREST])

@@ -9,16 +9,19 @@ import pytest
 import hedgeway
 from hedgeway.models.couriers.dispatch import study
 from hedgeway.models.couriers.dispatch.data import Setup, Stress
+from hedgeway.models.couriers.dispatch.findings import DispatchFindings
 from hedgeway.models.couriers.dispatch.simulation.market import fluid_plan
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
 from hedgeway.models.couriers.dispatch.tuning.pacing import affordable_day, simulated_orders
 from hedgeway.models.couriers.dispatch.tuning.search import SetupSearch
 from hedgeway.models.couriers.dispatch.tuning.setups import SetupGrid
+from hedgeway.saa.execution.checkpoint import Checkpoint
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.statistics.intervals import two_sided
 from support.dispatch import POISSON, small_platform, workbook
+from support.findings import assert_shape, codes
 from support.results import findings
 from support.workbooks import RELEASED
 
@@ -101,11 +104,12 @@ def test_a_resume_changes_nothing(tmp_path, monkeypatch):
     }
     path = workbook(tmp_path, {"Stress": [["demand"], [1.2]]}, replications=2, **POISSON, **settings)
     run = partial(hedgeway.solve, hedgeway.load(path), workers=1, checkpoint=tmp_path / "kept")
-    whole = findings(run().to_dict())
+    assert_shape(result := run(), DispatchFindings)
+    whole = findings(result.to_dict())
     for task in sorted((tmp_path / "kept").glob("task-*"))[::2]:
         task.unlink()
     assert findings(run(resume=True).to_dict()) == whole
-    monkeypatch.setattr(Runner, "_store", lambda *_: pytest.fail("A finished task was run again."))
+    monkeypatch.setattr(Checkpoint, "store", lambda *_: pytest.fail("A finished task was run again."))
     assert findings(run(resume=True).to_dict()) == whole
 
 
@@ -113,10 +117,9 @@ def test_a_time_limit_shortens_the_day_and_says_so():
     platform = replace(SMALL, minutes=2000.0, stresses=(Stress(2.0, 1.0),), event_log=True)
     result = study.solve(platform, Runner(Options(time_limit=1e-3)))
     assert (result["status"], result["replications"], result["minutes"]) == ("time_limit", 2, 4)
-    assert [
-        words for words in ("shorter day", "stopped the search", "stress", "event log") if words in str(result["notes"])
-    ] == ["shorter day", "stopped the search", "stress", "event log"]
-    assert "shorter day" in result["warnings"][0]
+    assert codes(result["messages"]) == ["shorter-day", "search-cut-short", "left-out", "left-out"]
+    assert (result["messages"][0].severity, result["messages"][0].values["whole"]) == ("warning", 2000)
+    assert result["tables"]["stress"] == result["tables"]["events"] == []
     assert result["fluid"]["total_cost"] == pytest.approx(fluid_plan(platform).cost * 4 / 60)
 
 

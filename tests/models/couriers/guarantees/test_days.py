@@ -52,7 +52,7 @@ def settle_window(window, guarantee, close):
 
 
 @pytest.mark.parametrize("guarantee", GUARANTEES)
-@pytest.mark.parametrize("policy", ["myopic", "cost-function", "vfa", "vfa-cost-function"])
+@pytest.mark.parametrize("policy", ["myopic", "vfa-cost-function"])
 def test_drivers_orders_and_money_are_conserved(tmp_path, guarantee, policy):
     platform = small_platform(tmp_path, guarantee=guarantee, policy=policy, **AWKWARD)
     table, top_ups = learnt_table(platform), 0

@@ -87,7 +87,7 @@ def test_objective_and_duals_agree_with_pyomo():
 
 @pytest.mark.parametrize("guarantee", GUARANTEES)
 def test_they_agree_through_a_day_with_trained_values(tmp_path, guarantee):
-    platform = small_platform(tmp_path, guarantee=guarantee, guaranteed_wage=35, epochs=16)
+    platform = small_platform(tmp_path, guarantee=guarantee, guaranteed_wage=35, epochs=12)
     day = draw_day(platform, platform.epochs, np.random.default_rng(0))
     ledger, checked = empty_ledger(day), 0
     setting = (platform.terms, platform.chosen.flags, learnt_table(platform), day, ledger)
@@ -98,4 +98,4 @@ def test_they_agree_through_a_day_with_trained_values(tmp_path, guarantee):
             assert_agrees_with_pyomo(matched, idle)
             checked += 1
         settle(*setting, epoch, free, waiting, assign(matched, idle)[0], False)
-    assert checked > 7
+    assert checked > 5

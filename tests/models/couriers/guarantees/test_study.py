@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hedgeway.models.couriers.guarantees import evaluation, training
+from hedgeway.models.couriers.guarantees.findings import GuaranteesFindings
 from hedgeway.models.couriers.guarantees.simulation.measures import MEASURES
 from hedgeway.models.couriers.guarantees.study import STUDY
 from hedgeway.reports.files import save_record
@@ -14,6 +15,7 @@ from hedgeway.saa.certification.policy_trials import Trials
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.execution.workers import Workers
+from support.findings import assert_shape, values_of
 from support.platforms import learnt_table, played, small_platform, solved
 from support.results import findings
 
@@ -47,7 +49,7 @@ def test_saved_values_are_reused_and_trained_further(tmp_path, monkeypatch):
     """Seven days and then five are the same as twelve, however they are cut into steps."""
     whole = solved(tmp_path / "whole")
     save_record(whole.to_dict(), tmp_path / "twelve", ())
-    monkeypatch.setattr(training, "_DAYS_A_STEP", 2)
+    monkeypatch.setattr(training, "DAYS_A_STEP", 2)
     save_record(solved(tmp_path / "part", training_days=7).to_dict(), tmp_path / "seven", ())
     assert outcome(solved(tmp_path / "rest", values_file="../seven/result.json")) == outcome(whole)
     monkeypatch.setattr(training, "train_days", None)
@@ -63,7 +65,7 @@ def test_an_interrupted_training_resumes(tmp_path, monkeypatch):
             raise KeyboardInterrupt
         return train_days(platform, strategy, start, *rest)
 
-    monkeypatch.setattr(training, "_DAYS_A_STEP", 4)
+    monkeypatch.setattr(training, "DAYS_A_STEP", 4)
     monkeypatch.setattr(training, "train_days", failing_once)
     with pytest.raises(KeyboardInterrupt):
         solved(tmp_path / "city", options={"checkpoint": tmp_path / "kept"})
@@ -75,7 +77,7 @@ def test_an_interrupted_training_resumes(tmp_path, monkeypatch):
 def test_a_run_cut_short_says_so_and_resumes_to_the_full_result(tmp_path):
     short = solved(tmp_path / "city", options={"checkpoint": tmp_path / "kept", "time_limit": 1e-6})
     assert (short.status, short.evaluation_days, *short.training_days.values()) == ("time_limit", 2, 1)
-    assert "stopped training at day 1 of 12" in short.summary()
+    assert values_of(short.messages, "training-cut-short") == {"done": 1, "asked": 12}
     resumed = solved(tmp_path / "city", options={"checkpoint": tmp_path / "kept", "resume": True})
     assert findings(resumed.to_dict()) == findings(solved(tmp_path / "city").to_dict())
 
@@ -134,13 +136,14 @@ def test_a_share_that_is_rarely_seen_has_a_wide_interval():
 
 def test_an_option_without_effect_is_named(tmp_path):
     result = solved(tmp_path, options={"evpi": True, "sampling": "sobol"})
-    assert result.notes == ["The option evpi has no effect on the model guarantees."]
+    assert [(each.code, each.values) for each in result.messages] == [("unused-option", {"option": "evpi"})]
 
 
 def test_another_penalty_gives_what_a_run_at_that_penalty_gives(tmp_path):
     """In training too, and its table is kept under a name of its own."""
     both = solved(tmp_path / "both", objective="profit", compare_guarantees="yes", other_penalties="2, 250")
     alone = solved(tmp_path / "alone", objective="profit", penalty=2)
+    assert_shape(both, GuaranteesFindings)
     assert both.penalties == {"2": alone.policies["vfa-cost-function"]}
     assert both.penalties["2"] != both.guarantees["utilisation"]
     name = "utilisation/profit/vfa-cost-function"

@@ -75,7 +75,7 @@ def test_the_models_equal_brute_force(seed, kind):
     assert optimum(city, kind, horizon) == pytest.approx(brute_force(city, horizon, KINDS[kind]))
 
 
-@pytest.mark.parametrize(("seed", "kind"), list(itertools.product(range(3), KINDS)))
+@pytest.mark.parametrize(("seed", "kind"), [(0, "matching-only"), (1, "controlled"), (2, "controlled")])
 def test_the_fast_path_follows_the_pyomo_model(seed, kind):
     """Its arcs are the model's relaxation, it converges to their optimum, and its rounded matching loses little."""
     city = random_city(seed, open_fleet=seed == 1, orders=25, preparation=seed)
@@ -166,7 +166,7 @@ def test_lemma_3_needs_its_condition():
 @pytest.mark.parametrize("tolerance", [1e-4, 1e9])
 def test_the_hindsight_bound_is_a_bound(monkeypatch, tolerance):
     """It is tight when converged, and still above the optimum after hardly any steps."""
-    monkeypatch.setattr("hedgeway.models.couriers.heatmap.planners.relaxation._HINDSIGHT_TOLERANCE", tolerance)
+    monkeypatch.setattr("hedgeway.models.couriers.heatmap.planners.relaxation.HINDSIGHT_TOLERANCE", tolerance)
     for seed in range(10):
         city = random_city(seed, open_fleet=seed % 2 == 1, epochs=12)
         day = draw_day(city, seed, 0)

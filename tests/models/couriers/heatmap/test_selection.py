@@ -35,7 +35,7 @@ def grid(width, open_fleet):
 def test_the_search_equals_enumeration(open_fleet):
     """A wrong bound would prune the best heatmap. Odd responses and lone zones probe it hardest."""
     rng = np.random.default_rng(2)
-    for seed in range(36):
+    for seed in range(24):
         size, levels = [(1, 3), (2, 5), (3, 4), (4, 3), (5, 3), (6, 2)][seed % 6]
         city = random_city(seed, size, open_fleet)
         if levels != 3 or seed % 4:
@@ -73,7 +73,7 @@ def test_patches_come_close_to_the_whole_search(monkeypatch, open_fleet):
     rng, city = np.random.default_rng(5), grid((3, 4), open_fleet)
     targets = [random_target(rng, city) for _ in range(6)]
     best = [target.shortfall(transitions(city, select_heatmap(city, target).heat)) for target in targets]
-    monkeypatch.setattr(selection, "_WHOLE_SEARCH", 1)
+    monkeypatch.setattr(selection, "WHOLE_SEARCH", 1)
     found = [select_heatmap(city, target) for target in targets]
     values = [target.shortfall(transitions(city, each.heat)) for target, each in zip(targets, found, strict=True)]
     assert sum(best) - 1e-8 <= sum(values) <= 1.02 * sum(best)

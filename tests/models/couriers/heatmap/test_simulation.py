@@ -95,8 +95,9 @@ def test_the_toy_example_of_section_4_3_1(method):
 def test_an_impossible_decision_is_refused():
     """A solver's slip must never become drivers who do not exist."""
     city, state = toy()
-    with pytest.raises(SolveError, match="not there"):
+    with pytest.raises(SolveError) as raised:
         advance(city, state, toy_decision(city, state, FastPlanner(city, 1e-3)), np.diag([5, 0, 0]), NO_ORDERS)
+    assert raised.value.messages[0].code == "impossible-decision"
 
 
 def test_the_earliest_deadline_goes_first():

@@ -2,6 +2,8 @@ import pytest
 
 import hedgeway
 from hedgeway.models.couriers.heatmap import trials
+from hedgeway.models.couriers.heatmap.findings import ComparisonFindings, NowFindings
+from support.findings import assert_shape, codes, values_of
 from support.workbooks import example_file, write_sheets
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 2}
@@ -27,6 +29,7 @@ def test_the_order_of_the_policies_on_an_imbalanced_network(example, fleet):
     alone, simple, steered, controlled = (result.policies[name]["fulfilled"]["mean"] for name in names)
     assert 0.5 < alone < simple < steered < controlled <= result.ceiling["mean"] <= 1
     assert result.recovered["look-ahead"]["mean"] == pytest.approx((steered - alone) / (controlled - alone))
+    assert_shape(result, ComparisonFindings)
     zones = result.tables["zones"]
     assert (zones.groupby("zone").orders.nunique() == 1).all()
     served = (zones.orders * zones.fulfilled).groupby(zones.policy).sum()
@@ -50,7 +53,7 @@ def test_a_time_limit_shortens_the_day_and_says_so(example):
     """Two whole days of a large city could overrun any limit."""
     result = hedgeway.solve(example, time_limit=1e-3, **QUICK)
     assert (result.status, result.simulated_epochs) == ("time_limit", 1)
-    assert "only 1 of the day's 100 epochs" in result.summary()
+    assert values_of(result.messages, "shorter-day") == {"part": 1, "whole": 100, "unit": "epochs"}
 
 
 def test_a_time_limit_leaves_a_feasible_answer_for_now(tmp_path):
@@ -58,7 +61,7 @@ def test_a_time_limit_leaves_a_feasible_answer_for_now(tmp_path):
     path = example_file(tmp_path, "heatmap-now")
     hurried, unhurried = (hedgeway.solve(path, time_limit=limit, **QUICK) for limit in (1e-3, None))
     assert (hurried.status, unhurried.status) == ("time_limit", "complete")
-    assert "cut the decision for now short" in hurried.summary()
+    assert "search-cut-short" in codes(hurried.messages)
     assert hurried["tables"]["heatmap"] != unhurried["tables"]["heatmap"]
     matching = hurried.tables["matching"]
     assert 0 < hurried.now["matched"] == matching.driver.nunique() == matching.order.nunique() == len(matching)
@@ -77,6 +80,7 @@ def test_the_answer_for_now(tmp_path, method):
     assert result.now["heatmap"]["Two"] > result.now["heatmap"]["One"]
     assert (result.now["shortfall"], result.now["shortfall_if_drivers_stay"]) == pytest.approx((0, 2), abs=0.02)
     assert "policies" not in result
+    assert_shape(result, NowFindings)
     assert hedgeway.solve(path, resume=True, **options).now == result.now
 
 
@@ -84,7 +88,8 @@ def test_the_answer_for_now(tmp_path, method):
 def test_the_rest_of_the_day_starts_from_now(tmp_path, method):
     """Left alone, the toy's second zone has only five drivers for its last seven orders."""
     instance = hedgeway.load(write_sheets(tmp_path / "toy.xlsx", TOY), {"compare": "yes"})
-    policies = hedgeway.solve(instance, method=method, **QUICK).policies
+    result = hedgeway.solve(instance, method=method, **QUICK)
+    policies = result.policies
     assert [policies[name]["orders_served"]["mean"] for name in ("matching-only", "controlled")] == [13, 15]
 
 
@@ -104,8 +109,10 @@ def test_each_unmatched_order_gets_its_reason(tmp_path):
 @pytest.mark.parametrize("options", [{"method": "joint"}, {"scenarios": 1_000_000}])
 def test_a_model_too_large_is_refused(example, options):
     """Better than a run that never ends."""
-    with pytest.raises(hedgeway.InputError, match="Lower --scenarios"):
+    with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.solve(example, workers=1, **options)
+    (fault,) = raised.value.messages
+    assert (fault.code, fault.remedy.settings[:2]) == ("over-limit", ("scenarios", "look_ahead"))
 
 
 def test_an_even_start_strands_drivers_and_the_report_says_so(tmp_path):
@@ -125,9 +132,8 @@ def test_an_even_start_strands_drivers_and_the_report_says_so(tmp_path):
     assert (even.fleet["misplaced"], placed.fleet["misplaced"]) == pytest.approx((2 / 3, 0))
     assert even.policies["matching-only"]["fulfilled"]["mean"] < 0.75
     assert placed.policies["matching-only"]["fulfilled"]["mean"] == 1
-    assert "Heatmaps raise" in even.summary()
-    assert "puts 67% of them beyond" in even.summary()
-    assert "no clear difference" in placed.summary()
+    assert "67%" in even.summary()
+    assert "driver_start" in even.summary()
     assert "driver_start" not in placed.summary()
 
 

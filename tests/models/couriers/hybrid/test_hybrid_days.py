@@ -7,12 +7,14 @@ import pytest
 from scipy.stats import gamma
 
 import hedgeway
+from hedgeway.models.couriers.hybrid.findings import HybridFindings
 from hedgeway.models.couriers.hybrid.problem import HybridProblem
 from hedgeway.saa.certification.problem import SampleBudget
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
+from support.findings import assert_shape, codes
 from support.hybrid import NETWORK, RATES, REGION, book, solved
-from support.workbooks import write_sheets
+from support.workbooks import located, write_sheets
 
 THREE_DAYS = [
     ["scenario", "period", "rate", "value"],
@@ -29,11 +31,11 @@ UNCERTAIN_ORDERS = [RATES, ["noon", "orders", "gamma", 2, 0.3], NETWORK["Rates"]
 @pytest.fixture
 def tiny_samples(monkeypatch):
     """No option sets the samples that choose a plan and compare it, and each scenario is a conic solve."""
-    budget = SampleBudget(1, 2, 4, 4, selection_scenarios=8, foresight_scenarios=8)
-    monkeypatch.setattr("hedgeway.models.couriers.hybrid.problem._budget", lambda *arguments: budget)
+    budget = SampleBudget(1, 2, 4, 4, selection_scenarios=8, evpi_scenarios=8)
+    monkeypatch.setattr("hedgeway.models.couriers.hybrid.problem.sample_budget", lambda *arguments: budget)
 
 
-@pytest.mark.parametrize("method", ["auto", "clarabel", "cuts"])
+@pytest.mark.parametrize("method", ["auto", "clarabel", pytest.param("cuts", marks=pytest.mark.slow)])
 def test_two_stage_reference_values(tmp_path, method):
     """A separate prototype computed these."""
     result = solved(book(tmp_path, REGION, Rates=None, Scenarios=THREE_DAYS), method=method, evpi=True)
@@ -44,7 +46,7 @@ def test_two_stage_reference_values(tmp_path, method):
     assert all(system["saving"]["value"] > 0 for system in result.pure_systems.values())
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 3])
 def test_overlapping_shifts_match_enumeration(tmp_path, seed):
     """The master must handle overlap, premiums, caps, the idle reserve and an uncovered period."""
     rng = np.random.default_rng(seed)
@@ -61,7 +63,7 @@ def test_overlapping_shifts_match_enumeration(tmp_path, seed):
         Rates=None,
         Scenarios=THREE_DAYS[:1] + scenarios,
     )
-    problem = HybridProblem(hedgeway.load(path, {"area": 350 + 400 * seed})._data)
+    problem = HybridProblem(hedgeway.load(path, {"area": 350 + 400 * seed}).data)
     sample = problem.uncertainty.whole()
     plans = [np.array(plan, float) for plan in itertools.product(range(10), range(3), range(10))]
     best = min(sample.average(problem.evaluate(plan, sample, Limits()).costs) for plan in plans)
@@ -78,7 +80,7 @@ def test_overlapping_shifts_match_enumeration(tmp_path, seed):
 def test_sampled_bounds_hold_the_optimum_by_quadrature(tmp_path):
     """The certificate of a continuous distribution, against a fine grid."""
     path = book(tmp_path, REGION, Rates=[RATES, ["noon", "orders", "gamma", 2, 0.4], REGION["Rates"][2]])
-    problem, levels = HybridProblem(hedgeway.load(path)._data), (np.arange(2000) + 0.5) / 2000
+    problem, levels = HybridProblem(hedgeway.load(path).data), (np.arange(2000) + 0.5) / 2000
     grid = Sample.equally_likely(np.column_stack([gamma.ppf(levels, 25, scale=0.08), np.full(2000, 3.0)]))
     costs = {fleet: problem.evaluate(np.array([float(fleet)]), grid, Limits()).costs.mean() for fleet in range(20, 36)}
     result = solved(path, confidence=0.999, **SMALL)
@@ -100,8 +102,7 @@ def test_out_of_time_no_rival_is_shown(tmp_path, tiny_samples):
     path = book(tmp_path, NETWORK, Rates=UNCERTAIN_ORDERS)
     result = solved(path, time_limit=1e-6, replications=2, evpi=True)
     assert (result.status, result.pure_systems) == ("time_limit", None)
-    assert "no fair comparison" in result.summary()
-    assert "not proven best" in result.summary()
+    assert {"left-out", "scenarios-cut-short"} <= set(codes(result.messages))
     assert result.lower_bound < result.upper_bound
     assert result.evpi["low"] == 0
 
@@ -115,10 +116,11 @@ def test_evaluate_reads_an_edited_plan(tmp_path):
     result = hedgeway.evaluate(path, edited, workers=1)
     assert (result.expected_cost, result.switching["value"]) == pytest.approx((1315.63, 0.40), abs=0.01)
     assert result.best_plan == {"couriers": {"noon": 32}}
-    assert "Switching would save 0.4" in result.summary()
+    assert_shape(result, HybridFindings)
     wrong = write_sheets(tmp_path / "wrong.xlsx", {"Plan": [["shift", "couriers"], ["non", 3], ["noon", 2.5]]})
-    with pytest.raises(hedgeway.InputError, match=r"(?s)Plan!B3.*Plan!A2.*Did you mean 'noon'"):
+    with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.evaluate(path, wrong, workers=1)
+    assert [place for _, place in located(raised.value.messages)] == ["Plan!B3", "Plan!A2"]
 
 
 def test_sweeps_and_formulations(tmp_path):

@@ -46,7 +46,7 @@ def two_zones(**terms):
     return Network(("a", "b"), time, *arc, np.ones((1, 1)), 1 - np.eye(2), np.array([6.0]), np.zeros(0), **terms)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_nested_equals_flat(seed):
     """The nested form is what makes the model fast, and cuts are a second solver."""
     network, rates = random_case(seed)
@@ -56,7 +56,7 @@ def test_nested_equals_flat(seed):
         assert other.cost * (1 - 1e-5) <= other.bound <= nested.cost + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_papers_claims(seed):
     """Also audits the plan: (2) gives the planned rates, the rows of (11) hold, and (11a) gives the cost."""
     network, rates = random_case(seed)

@@ -34,7 +34,7 @@ def two_periods(folder, base, seed):
 @pytest.mark.parametrize("seed", [0, *range(8, 14)])
 def test_the_plan_meets_enumeration(tmp_path, base, seed):
     (most, path), terms = two_periods(tmp_path, base, seed), {"risk_weight": (0.6, 1)[seed % 2], "risk_level": 0.7}
-    problem = HybridProblem(hedgeway.load(path)._data)
+    problem = HybridProblem(hedgeway.load(path).data)
     sample = problem.uncertainty.whole()
     optimum = min(
         objective_by_thresholds(

@@ -2,7 +2,6 @@
 
 import datetime
 import itertools
-from functools import partial
 
 import numpy as np
 import openpyxl
@@ -12,9 +11,13 @@ import hedgeway
 from hedgeway.models.couriers.dispatch.data import Setup
 from hedgeway.models.couriers.rota.confirmation import Confirmed
 from hedgeway.models.couriers.rota.days import DaySampler
+from hedgeway.models.couriers.rota.findings import RotaFindings
 from hedgeway.models.couriers.rota.search import RotaSearch
 from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
 from hedgeway.models.couriers.rota.surrogate import CostSurrogate, neighbours
+from hedgeway.saa.execution.pacing import Pace
+from hedgeway.saa.execution.runner import Runner
+from support.findings import assert_shape
 from support.hybrid import REGION, book, evenings, logged_book, solved
 from support.workbooks import shared_file
 
@@ -63,7 +66,7 @@ def evening(tmp_path_factory):
 
 
 def replayed(path, rota, setup, days, purpose="a test's own"):
-    simulator = RotaSimulator(DaySampler(hedgeway.load(path)._data, 0))
+    simulator = RotaSimulator(DaySampler(hedgeway.load(path).data, 0))
     return [simulator(Candidate(rota, Setup(0, **setup)), purpose, number)["total_cost"] for number in range(days)]
 
 
@@ -121,6 +124,7 @@ def test_a_limit_on_expired_orders_is_met_or_said_not_to_be(tmp_path):
     free, held = solved(path), solved(path, {"most_expired_share": 0.03})
     assert free.simulated["expired_share"]["low"] > 0.03 >= held.simulated["limit"]["high"]
     assert held.simulated["limit"]["met"]
+    assert_shape(held, RotaFindings)
     assert "met on one logged day only" in held.summary()
     assert held.simulated["cost"]["mean"] > free.simulated["cost"]["mean"]
     few = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, 1]]}
@@ -144,7 +148,7 @@ def test_intervals_on_days_held_out_cover_the_spread_between_them(tmp_path):
 def test_each_weekday_is_held_out_once_in_three_weeks(tmp_path, week):
     """Otherwise a kitchen that closes on Mondays has its rota searched without a single Saturday."""
     log = evenings([5 * (day % 7 >= 7 - week) for day in range(21)])
-    simulation = hedgeway.load(logged_book(tmp_path, log, **QUICK))._data.simulation
+    simulation = hedgeway.load(logged_book(tmp_path, log, **QUICK)).data.simulation
     dates = [datetime.date.fromisoformat(simulation.log.names[day]) for day in simulation.held_out_days]
     assert sorted(date.weekday() for date in dates) == list(range(7 - week, 7))
 
@@ -158,16 +162,10 @@ def test_only_the_days_that_were_replayed_are_said_to_confirm_the_plan(tmp_path)
 def test_the_constant_fleet_is_taken_up_on_a_shift_that_has_room_for_it(tmp_path):
     for most, expected in ((None, (4, 0, 0)), (3, (0, 1, 0))):
         shifts = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, most], ["peak", 18, 20]]}
-        day = hedgeway.load(logged_book(tmp_path, evenings([60]), shifts, **QUICK, courier_rate=0))._data
-        search = RotaSearch(RotaSimulator(DaySampler(day, 0)), None, None, 1.0)
-        search._play = partial(play_here, search)
+        day = hedgeway.load(logged_book(tmp_path, evenings([60]), shifts, **QUICK, courier_rate=0)).data
+        search = RotaSearch(RotaSimulator(DaySampler(day, 0)), Runner(), Pace(), 1.0)
         poor = search.start([0, 1])
         assert search.or_all_day(poor, poor.staffed([0, 0, 4])).rota == expected
-
-
-def play_here(search, points, numbers):
-    for point, number in itertools.product(points, numbers):
-        search.played[point, number] = search.simulator(search.candidate(point), "search", number)
 
 
 def test_quiet_days_held_out_neither_pass_a_limit_nor_pass_for_usual_ones(tmp_path):

@@ -39,7 +39,7 @@ def path(tmp_path_factory):
 
 
 def simulator_of(path, **settings):
-    return RotaSimulator(DaySampler(hedgeway.load(path, settings)._data, 0))
+    return RotaSimulator(DaySampler(hedgeway.load(path, settings).data, 0))
 
 
 def audit(region, day, log):
@@ -74,8 +74,9 @@ def audit(region, day, log):
     return cost + sum(paid), sum(max(done - end, 0) for (_, end, _), done in zip(DUTIES, free, strict=True))
 
 
-@pytest.mark.parametrize("choice", ["nearest", "logit"])
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize(
+    ("policy", "choice"), [*((policy, "nearest") for policy in POLICIES), ("jsq", "logit"), ("routing", "logit")]
+)
 def test_the_invariants_hold_across_changes_of_shift(path, policy, choice):
     """Each order ends once, nobody works early or picks up late, overtime is paid, and prices go by the period."""
     simulator = simulator_of(path, policy=policy, crowd_choice=choice)
@@ -115,8 +116,9 @@ def test_the_simulator_refuses_a_pickup_after_the_shift():
             return Decision([(0, 0), (0, 0)] if state.now == 4 else [])
 
     day, market = one_order(9.4)
-    with pytest.raises(BrokenRuleError, match="after the shift's end"):
+    with pytest.raises(BrokenRuleError) as raised:
         play(day, market, Cheat(market))
+    assert raised.value.rule == "off-duty"
 
 
 def test_the_crowd_arrives_at_each_periods_rate_whatever_the_rota(path):

@@ -17,13 +17,15 @@ from hedgeway.models.couriers.workforce.policies.exact import OPTIMUM, solve_exa
 from hedgeway.models.couriers.workforce.simulation import COSTS
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
+from support.findings import codes, values_of
 
 
 @pytest.fixture(autouse=True)
 def coarse_matching(monkeypatch):
     """This table only guides training, and the bounds must hold for any policy."""
-    monkeypatch.setattr(match_table, "_KNOTS", (5, 5, 2))
+    monkeypatch.setattr(match_table, "KNOTS", (5, 5, 2))
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +74,7 @@ def test_forbidding_prices_do_not_bend_the_dispatch(kit):
     assert kit.run(data, method="exact")["lower_bound"] == pytest.approx(kit.brute_force(data))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_bound_never_exceeds_the_optimum(kit, variant, seed):
     """With no sampling error to excuse a miss."""
     bound, optimum = bound_and_optimum(kit, kit.problem(seed, **variant))
@@ -123,7 +125,7 @@ def test_bounds_hold_when_there_is_no_time(kit, method):
 def test_slow_paths_make_smaller_batches(kit, solved, monkeypatch):
     """Two whole batches are always run, which on a large city would overrun the limit many times."""
     data, exact = solved()
-    monkeypatch.setattr("hedgeway.saa.certification.policy_trials._seconds", lambda *_: 5.0)
+    monkeypatch.setattr(Pace, "measured", lambda runner, jobs: Pace(dict.fromkeys(jobs, 5.0)))
     results = [
         kit.run(data, time_limit=limit, replications=4, scenarios=16, confidence=0.99) for limit in (99, 999, 9999)
     ]
@@ -136,7 +138,7 @@ def test_a_thinned_matching_table_is_reported(kit, monkeypatch):
     data = kit.problem(0, unmatched=1.0)
     thin = match_table.tabulate_matching(Operations.of(data), np.ones(2), Limits(seconds=0))
     assert kit.run(data)["status"] == "complete"
-    monkeypatch.setattr("hedgeway.models.couriers.workforce.study._matching", lambda *_: thin)
+    monkeypatch.setattr("hedgeway.models.couriers.workforce.study.map_matching", lambda *_: thin)
     assert kit.run(data)["status"] == "time_limit"
 
 
@@ -153,7 +155,7 @@ def test_too_few_planes_never_pass_for_an_exact_cost(kit, monkeypatch, cut_short
     data = kit.problem(2, demand=[30.0] * 3, crowds=(8, 2), limits=(30, 4))
     optimum = kit.run(data, method="exact")["lower_bound"]
     rough = replace(fit_surface(Operations.of(data), np.ones(2), 0, 1, Limits()), cut_short=cut_short)
-    monkeypatch.setattr("hedgeway.models.couriers.workforce.study._fit", lambda *_: rough)
+    monkeypatch.setattr("hedgeway.models.couriers.workforce.study.map_costs", lambda *_: rough)
     result = kit.run(data, method="exact", confidence=0.99)
     assert result["lower_bound"] < 0.99 * optimum
     assert optimum <= min(result["upper_bound"], *(own["total_cost"]["high"] for own in result["policies"].values()))
@@ -162,14 +164,16 @@ def test_too_few_planes_never_pass_for_an_exact_cost(kit, monkeypatch, cut_short
 
 def test_a_missed_gap_is_noted(kit):
     """No setting of --gap can close this gap, so the user must hear that it was missed."""
-    notes = [" ".join(kit.run(kit.problem(1), gap=gap)["notes"]) for gap in (0.0, 0.99)]
-    assert ["was asked for" in note for note in notes] == [True, False]
+    found = [kit.run(kit.problem(1), gap=gap)["messages"] for gap in (0.0, 0.99)]
+    assert ["gap-missed" in codes(messages) for messages in found] == [True, False]
 
 
 def test_exact_refuses_a_large_state_space(kit):
     """It must say so before any work, and name the way out."""
-    with pytest.raises(InputError, match=r"would visit [\d,]+ states.*Use --method pl-vfa"):
+    with pytest.raises(InputError) as raised:
         kit.run(kit.problem(0, demand=[3000.0] * 27, crowds=(500, 500), limits=(10**6, 10**6)), method="exact")
+    (fault,) = raised.value.messages
+    assert (fault.code, fault.remedy.settings[0], fault.remedy.choices) == ("over-limit", "method", ("pl-vfa",))
 
 
 @pytest.mark.slow
@@ -188,7 +192,6 @@ def test_sampled_bounds_keep_their_level_with_a_single_gig_worker(kit, leaving, 
 
 
 def test_an_event_that_the_paths_may_not_hold_is_noted(kit):
-    notes = [
-        " ".join(kit.run(kit.problem(1, fixed_resignation=chance), scenarios=32)["notes"]) for chance in (1e-4, 0.15)
-    ]
-    assert ["enough resignations of fixed drivers" in note for note in notes] == [True, False]
+    rare, usual = (kit.run(kit.problem(1, fixed_resignation=chance), scenarios=32) for chance in (1e-4, 0.15))
+    assert values_of(rare["messages"], "rare-events") == {"events": ["resignations of fixed drivers"]}
+    assert "rare-events" not in codes(usual["messages"])

@@ -11,6 +11,7 @@ from scipy.stats import binom
 import hedgeway
 from hedgeway.examples import write_generated
 from hedgeway.models.couriers.workforce.data import Forward
+from hedgeway.models.couriers.workforce.findings import WorkforceFindings
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations
 from hedgeway.models.couriers.workforce.operations.match_table import tabulate_matching
 from hedgeway.models.couriers.workforce.operations.surface import fit_surface
@@ -19,7 +20,9 @@ from hedgeway.models.couriers.workforce.policies.forward import ForwardPolicy, l
 from hedgeway.models.couriers.workforce.policies.rules import Myopic
 from hedgeway.models.couriers.workforce.policies.serve_all import ServeAll
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.messages import Place
 from hedgeway.saa.scenarios.sampling import random_stream
+from support.findings import assert_shape, codes, values_of
 from support.results import findings
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 4}
@@ -159,7 +162,8 @@ def test_a_training_cut_short_says_so_and_resumes_to_the_full_result(small, tmp_
     instance = small(paper_policies="yes", episodes=1000, learning_rate=0.1)
     short = hedgeway.solve(instance, checkpoint=tmp_path, time_limit=1e-6, **QUICK)
     assert short.status == "time_limit"
-    assert "stopped algorithm-2 after 200 of 1,000 episodes" in short.summary()
+    assert values_of(short.messages, "training-cut-short") == {"done": 200, "asked": 1000}
+    assert_shape(short, WorkforceFindings)
     whole = findings(hedgeway.solve(instance, **QUICK).to_dict())
     for _ in ("done again", "read from the checkpoint"):
         assert findings(hedgeway.solve(instance, checkpoint=tmp_path, resume=True, **QUICK).to_dict()) == whole
@@ -177,6 +181,7 @@ def test_cases_with_little_to_learn_resume(small, tmp_path, settings):
 
 def test_too_many_slopes_are_refused_and_idle_settings_noted(small):
     crowds = {"gig_workers": 50_000, "occasional_drivers": 50_000, "gig_limit": 1e6}
-    with pytest.raises(hedgeway.InputError, match=r"--set aggregation: .* Raise aggregation above 1,"):
+    with pytest.raises(hedgeway.InputError) as raised:
         small(paper_policies="yes", aggregation=1, **crowds)
-    assert small(episodes=5).notes == ("Hedgeway ignores episodes unless paper_policies is yes.",)
+    assert [(each.code, each.place) for each in raised.value.messages] == [("over-limit", Place(setting="aggregation"))]
+    assert codes(small(episodes=5).messages) == ["unused-setting"]

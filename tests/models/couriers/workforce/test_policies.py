@@ -9,6 +9,7 @@ from hedgeway.examples import write_generated
 from hedgeway.models.couriers.workforce.policies import exact, training
 from hedgeway.models.couriers.workforce.policies.decisions import cost_of_rule, least_cost, thresholds
 from hedgeway.models.couriers.workforce.policies.rules import HiringTable, PeriodTable
+from support.findings import codes
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 4}
 
@@ -43,7 +44,7 @@ def test_training_sees_what_hiring_does_to_the_crowd(kit, monkeypatch):
     """Algorithm 2 as printed takes the next crowd as given. Where drivers displace the crowd, that costs money."""
     data = kit.problem(4, demand=[25.0] * 8, crowds=(6, 0), limits=(40, 0), unmatched=1.0, severance=0.0)
     aware = kit.run(data, method="exact")
-    monkeypatch.setattr("hedgeway.models.couriers.workforce.study._matching", lambda *_: None)
+    monkeypatch.setattr("hedgeway.models.couriers.workforce.study.map_matching", lambda *_: None)
     blind = kit.run(data, method="exact")
     costs = [result["policies"]["pl-vfa"]["total_cost"]["mean"] for result in (aware, blind)]
     assert costs[0] < 1.001 * aware["lower_bound"] < costs[1]
@@ -127,11 +128,12 @@ def test_splitting_the_horizon_into_tasks_changes_nothing(kit, monkeypatch):
     """Large problems are solved as a chain of tasks, which small ones never reach."""
     whole = kit.run(kit.problem(1), method="exact")
     for module in (training, exact):
-        monkeypatch.setattr(module, "_STATES_A_TASK", 1)
+        monkeypatch.setattr(module, "STATES_A_TASK", 1)
     assert kit.run(kit.problem(1), method="exact")["policies"] == whole["policies"]
 
 
 def test_too_many_paths_are_refused(small):
     """Each path's history is kept for the bands, so the number needs a limit."""
-    with pytest.raises(hedgeway.InputError, match="too many"):
+    with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.solve(small(), evaluation_scenarios=1_000_000, workers=1)
+    assert codes(raised.value.messages) == ["over-limit"]

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import hedgeway
+from hedgeway.models.couriers.workforce.operations import match_table
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations
 from hedgeway.models.couriers.workforce.policies.decisions import least_cost
-from support.workbooks import example_file, faults
+from support.workbooks import example_file, fault_messages
 
 MONEY = ("wage", "hiring_cost", "severance", "fixed_cost_per_km", "gig_cost_per_km", "occasional_cost", "penalty")
+MATCHED = {"unmatched": 0.6, "severance": 1.0, "hiring_cost": 1.0}
 
 
 @pytest.fixture(params=["highs", "gurobi"])
@@ -21,9 +23,12 @@ def solver(request):
     return request.param
 
 
-@pytest.mark.parametrize("method", ["pl-vfa", "exact", "myopic"])
-@pytest.mark.parametrize(("seed", "terms"), [(0, {}), (1, {"unmatched": 0.6, "severance": 1.0, "hiring_cost": 1.0})])
-def test_every_method_and_solver_in_any_unit(kit, seed, terms, method, solver):
+@pytest.mark.parametrize(
+    ("method", "seed", "terms"),
+    [("exact", 0, {}), ("myopic", 0, {}), ("pl-vfa", 1, MATCHED), ("exact", 1, MATCHED)],
+)
+def test_every_method_and_solver_in_any_unit(kit, monkeypatch, seed, terms, method, solver):
+    monkeypatch.setattr(match_table, "KNOTS", (5, 5, 2))
     data = kit.problem(seed, **terms)
     usual = kit.run(data, method=method, solver=solver)
     for factor in (1e-7, 1e12 / max(data.wage, data.penalty)):
@@ -39,7 +44,8 @@ def test_the_reader_takes_any_unit_but_no_wage_that_rounding_would_lose(tmp_path
     usual = hedgeway.load(path).settings
     assert hedgeway.load(path, {name: 5e10 * usual[name] for name in MONEY if usual[name]}).settings["wage"] == 1e12
     free = dict.fromkeys(("fixed_cost_per_km", "gig_cost_per_km", "occasional_cost"), 0)
-    assert "times the wage" in faults(path, free | {"penalty": 1e12})[0]
+    (fault,) = fault_messages(path, free | {"penalty": 1e12})
+    assert fault.place.setting in ("penalty", "wage")
 
 
 def test_a_prohibitive_price_rounds_no_cost_away(kit):

@@ -27,7 +27,7 @@ def test_a_network_report_without_coordinates(tmp_path):
 @pytest.mark.parametrize("extra", [0, 1.5])
 def test_price_plus_adjustment_is_what_a_courier_is_offered(tmp_path, extra):
     """The two sheets stand for the full table by zone, arc and lead time."""
-    from support.network_plans import plan_network
+    from hedgeway.models.couriers.hybrid.network.operations import plan_network
 
     path = book(
         tmp_path, NETWORK, Preferences=[["zone", "origin", "destination", "extra_cost"], ["b", "a", "b", extra]]
