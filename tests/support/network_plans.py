@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hedgeway.models.couriers.hybrid.data import MINUTES, Network
+from hedgeway.models.couriers.hybrid.data import MINUTES, ZoneNetwork
 from hedgeway.models.couriers.hybrid.network.imbalance import empty_moves
 from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
 from hedgeway.models.couriers.hybrid.recourse import OrderFlows
@@ -27,7 +27,7 @@ class NetworkPlan:
 
 
 def plan_network(
-    network: Network,
+    network: ZoneNetwork,
     rates: Floats,
     wage: float,
     *,

@@ -132,7 +132,7 @@ class Learning:
 
 
 @dataclass(frozen=True)
-class Platform:
+class GuaranteesPlatform:
     market: Market
     terms: Terms
     fees: Fees
@@ -168,11 +168,11 @@ class Platform:
     def learners(self) -> list[Strategy]:
         return [strategy for strategy in self.strategies if strategy.learns]
 
-    def under(self, strategy: Strategy) -> "Platform":
+    def under(self, strategy: Strategy) -> "GuaranteesPlatform":
         """The same platform with the strategy's own penalty, if it has one."""
         return self if strategy.penalty is None else replace(self, terms=self.terms._replace(penalty=strategy.penalty))
 
-    def without_values(self) -> "Platform":
+    def without_values(self) -> "GuaranteesPlatform":
         """What a worker is sent, since it has no use for an earlier run's tables."""
         return replace(self, learning=replace(self.learning, earlier={}))
 
@@ -206,3 +206,6 @@ class Platform:
             ages=min(self.window, _MOST_AGES) if windowed else 1,
             progress_levels=learning.progress_levels if windowed else 0,
         )
+
+
+Platform = GuaranteesPlatform  # TRANSITION

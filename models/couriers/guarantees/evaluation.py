@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hedgeway.models.couriers.guarantees.aggregation import ValueTable, table_of
-from hedgeway.models.couriers.guarantees.data import Platform, Strategy
+from hedgeway.models.couriers.guarantees.data import GuaranteesPlatform, Strategy
 from hedgeway.models.couriers.guarantees.matching.formulation import solve_matching
 from hedgeway.models.couriers.guarantees.simulation.accounts import totals
 from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay, draw_day
@@ -31,7 +31,7 @@ from hedgeway.saa.solvers.linear import PersistentSolver
 class GuaranteesSimulator:
     """A replication is `days` days. With a `solver`, each epoch's matching is the Pyomo model's."""
 
-    platform: Platform
+    platform: GuaranteesPlatform
     strategies: Mapping[str, tuple[Strategy, Trained | None]]
     seed: int
     days: int
@@ -53,7 +53,7 @@ class GuaranteesSimulator:
 
 
 def evaluate(
-    platform: Platform,
+    platform: GuaranteesPlatform,
     trained: Mapping[Strategy, Trained],
     runner: Runner,
     replications: int,
@@ -73,7 +73,7 @@ def evaluate(
 
 
 def _play_by_solver(
-    platform: Platform,
+    platform: GuaranteesPlatform,
     strategy: Strategy,
     table: ValueTable,
     day: GuaranteesDay,

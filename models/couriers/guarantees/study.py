@@ -3,7 +3,7 @@
 import numpy as np
 
 from hedgeway.models.couriers.guarantees.aggregation import table_of
-from hedgeway.models.couriers.guarantees.data import Platform, StrategyFlags, Terms
+from hedgeway.models.couriers.guarantees.data import GuaranteesPlatform, StrategyFlags, Terms
 from hedgeway.models.couriers.guarantees.evaluation import evaluate
 from hedgeway.models.couriers.guarantees.findings import GuaranteesFindings
 from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay
@@ -29,7 +29,7 @@ _TRAIN_ON = Remedy(
 )
 
 
-def solve(platform: Platform, runner: Runner) -> GuaranteesFindings:
+def solve(platform: GuaranteesPlatform, runner: Runner) -> GuaranteesFindings:
     options, method = runner.options, runner.options.method or FAST
     replications, days = asked_batches(options, _REPLICATIONS, _DAYS[method], _MOST_DAYS, "days")
     with runner.within(_TRAINING_TIME):
@@ -57,4 +57,6 @@ def warm_up() -> None:
     play(terms, flags, table_of(Layout(1.0, 1, 1, 1, 1, 1, 1, 1, 1)), day, empty_ledger(day), False)
 
 
-STUDY: Study[Platform, None] = Study(METHODS, solve, warm_up=warm_up, unused_options=("sampling", "gap", "evpi"))
+STUDY: Study[GuaranteesPlatform, None] = Study(
+    METHODS, solve, warm_up=warm_up, unused_options=("sampling", "gap", "evpi")
+)

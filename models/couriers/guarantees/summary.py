@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from hedgeway.models.couriers.guarantees import values
-from hedgeway.models.couriers.guarantees.data import NONE, Platform, Strategy
+from hedgeway.models.couriers.guarantees.data import NONE, GuaranteesPlatform, Strategy
 from hedgeway.models.couriers.guarantees.findings import (
     ActiveDriversRow,
     GuaranteesFindings,
@@ -25,7 +25,7 @@ _LEAST_BLOCK, _BLOCK_GROWTH = 5, 1.5
 
 
 def guarantee_findings(
-    platform: Platform, trained: Mapping[Strategy, values.Trained], played: Trials
+    platform: GuaranteesPlatform, trained: Mapping[Strategy, values.Trained], played: Trials
 ) -> GuaranteesFindings:
     policies, guarantees, penalties = (
         played.renamed({label: strategy.name for label, strategy in group.items()})
@@ -97,7 +97,7 @@ def _utilisation(policies: Trials) -> list[UtilisationBin]:
     ]
 
 
-def _active_drivers(platform: Platform, policies: Trials) -> list[ActiveDriversRow]:
+def _active_drivers(platform: GuaranteesPlatform, policies: Trials) -> list[ActiveDriversRow]:
     """The mean number of drivers in a window: Figure 5.5."""
     return [
         {"policy": policy, "hour": epoch * platform.terms.epoch_minutes / 60, "drivers": drivers}

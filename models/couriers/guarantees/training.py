@@ -7,7 +7,7 @@ are cut into steps and runs, they therefore give the same table.
 from functools import partial
 
 from hedgeway.models.couriers.guarantees.aggregation import table_of
-from hedgeway.models.couriers.guarantees.data import Platform, Strategy
+from hedgeway.models.couriers.guarantees.data import GuaranteesPlatform, Strategy
 from hedgeway.models.couriers.guarantees.simulation.accounts import totals
 from hedgeway.models.couriers.guarantees.simulation.days import draw_day
 from hedgeway.models.couriers.guarantees.simulation.epochs import empty_ledger, play
@@ -20,7 +20,7 @@ DAYS_A_STEP = 250
 _MOST_STEPS = 20
 
 
-def train(platform: Platform, runner: Runner) -> dict[Strategy, Trained]:
+def train(platform: GuaranteesPlatform, runner: Runner) -> dict[Strategy, Trained]:
     """Bring each strategy that learns up to the days asked for, or as near as the time allows."""
     learning = platform.learning
     trained = {each: learning.earlier.get(each.name) or untrained(platform, each) for each in platform.learners}
@@ -42,12 +42,14 @@ def train(platform: Platform, runner: Runner) -> dict[Strategy, Trained]:
     return trained
 
 
-def untrained(platform: Platform, strategy: Strategy) -> Trained:
+def untrained(platform: GuaranteesPlatform, strategy: Strategy) -> Trained:
     layout = platform.layout(strategy)
     return Trained(layout._asdict(), dict(platform.learning.conditions), pack(table_of(layout).cells), (), ())
 
 
-def train_days(platform: Platform, strategy: Strategy, start: Trained, stop: int, seed: int, limits: Limits) -> Trained:
+def train_days(
+    platform: GuaranteesPlatform, strategy: Strategy, start: Trained, stop: int, seed: int, limits: Limits
+) -> Trained:
     """Train up to day `stop`. Even out of time one day is played, so that a resumed run always gets further."""
     table = table_of(platform.layout(strategy), start)
     scores, met = list(start.scores), list(start.guarantees_met)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeway.models.couriers.hybrid.data import Network
+from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.models.couriers.hybrid.problem import HybridProblem
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Certificate, Evaluation
@@ -78,7 +78,7 @@ def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: 
         steps.support_batches() if whole is not None and len(whole) <= 2 * size else steps.draws("fleets", 2, size)
     )
     market = problem.day.periods[0].market
-    large = isinstance(market, Network) and market.shares.size > _MANY_CELLS
+    large = isinstance(market, ZoneNetwork) and market.shares.size > _MANY_CELLS
     factors, gap = (_FLEET_FACTORS[1::2], _PLANNING_GAP) if large else (_FLEET_FACTORS, _EVALUATION_GAP)
     shape = plan if plan.any() else fallback
     scaled = [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in factors]

@@ -65,7 +65,7 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class ZoneNetwork:
     """Zones, and the arcs that carry orders. Row `i` of a table is a lead time of `i - len(late_penalties)` steps."""
 
     zones: tuple[str, ...]
@@ -130,7 +130,7 @@ class Period:
     name: str
     start: float
     hours: float
-    market: Region | Network
+    market: Region | ZoneNetwork
     sources: Ints
     factors: Floats
 
@@ -179,3 +179,6 @@ class HybridDay:
         """For each shift. A plan is allowed if it has no more than these."""
         limits = np.array([np.inf if shift.most_couriers is None else shift.most_couriers for shift in self.shifts])
         return np.minimum(limits, 0.0 if self.formulation == "ad-hoc" else np.inf)
+
+
+Network = ZoneNetwork  # TRANSITION

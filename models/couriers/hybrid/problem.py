@@ -5,7 +5,7 @@ import uuid
 
 import numpy as np
 
-from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Network, Region
+from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Region, ZoneNetwork
 from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
 from hedgeway.models.couriers.hybrid.recourse import PeriodRecourse
 from hedgeway.models.couriers.hybrid.region.operations import RegionRecourse
@@ -69,8 +69,8 @@ class HybridProblem(TwoStageProblem):
             _rosters[self._token] = Roster(by_period, day.hours, day.coverage, day.pay, day.most_couriers)
         return _rosters[self._token]
 
-    def _recourse(self, market: Region | Network) -> PeriodRecourse:
-        if isinstance(market, Network):
+    def _recourse(self, market: Region | ZoneNetwork) -> PeriodRecourse:
+        if isinstance(market, ZoneNetwork):
             return NetworkRecourse(market, self.method, self.solver)
         return RegionRecourse(market, self.method, self.solver, self.day.formulation == "split")
 

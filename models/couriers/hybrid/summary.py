@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from hedgeway.models.couriers.hybrid.alternatives import PureSystem
-from hedgeway.models.couriers.hybrid.data import MINUTES, THIN_FLOW, HybridDay, Network, Region
+from hedgeway.models.couriers.hybrid.data import MINUTES, THIN_FLOW, HybridDay, Region, ZoneNetwork
 from hedgeway.models.couriers.hybrid.findings import (
     DayFigures,
     FleetCurveRow,
@@ -91,7 +91,7 @@ def _caveats(day: HybridDay, certificate: Certificate) -> list[Message]:
             "the savings between plans may be off by more than their intervals."
         )
         messages.append(note("scenarios-cut-short", None, cause))
-    if isinstance(market := day.periods[0].market, Network) and market.least_price is not None:
+    if isinstance(market := day.periods[0].market, ZoneNetwork) and market.least_price is not None:
         cause = (
             "The lower bound leaves out least_price, which a network's model cannot hold exactly. The cost and the "
             "upper bound pay it, so part of the gap is the floor's cost, and no larger sample will close that."
@@ -137,9 +137,9 @@ def _thin_share(day: HybridDay, evaluation: Evaluation) -> float:
     return float(served[served / (MINUTES * day.hours) * waits < THIN_FLOW].sum() / (tallies["orders"].sum() or 1))
 
 
-def _mean_wait(market: Region | Network) -> float:
+def _mean_wait(market: Region | ZoneNetwork) -> float:
     """The minutes from an order's arrival to its expiry."""
-    waits = np.arange(1, len(market.shares) + 1) * (market.step if isinstance(market, Network) else 1)
+    waits = np.arange(1, len(market.shares) + 1) * (market.step if isinstance(market, ZoneNetwork) else 1)
     return float(waits @ market.shares.sum(axis=1) / (market.shares.sum() or 1))
 
 

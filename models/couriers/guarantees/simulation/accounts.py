@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.models.couriers.guarantees.data import DELIVERY_WAGE, WINDOW_WAGE, Platform
+from hedgeway.models.couriers.guarantees.data import DELIVERY_WAGE, WINDOW_WAGE, GuaranteesPlatform
 from hedgeway.models.couriers.guarantees.simulation.days import GuaranteesDay
 from hedgeway.models.couriers.guarantees.simulation.epochs import NEVER, DayLedger
 from hedgeway.saa.arrays import Bools, Floats, Ints
@@ -30,7 +30,7 @@ class Windows:
     attained: Floats
 
 
-def windows_of(platform: Platform, guarantee: str, ledger: DayLedger) -> Windows:
+def windows_of(platform: GuaranteesPlatform, guarantee: str, ledger: DayLedger) -> Windows:
     """Add up the ledger's trips by window. Without a guarantee, `attained` refers to the utilisation target."""
     terms, trips = platform.terms, ledger.orders[ledger.orders["driver"] != NEVER]
     openers, window = np.unique(trips["opener"], return_inverse=True)
@@ -58,7 +58,7 @@ def windows_of(platform: Platform, guarantee: str, ledger: DayLedger) -> Windows
     return Windows(opened, epochs == platform.window, worked, covered, busy, top_up, _share(got, due))
 
 
-def totals(platform: Platform, guarantee: str, day: GuaranteesDay, ledger: DayLedger) -> dict[str, Floats]:
+def totals(platform: GuaranteesPlatform, guarantee: str, day: GuaranteesDay, ledger: DayLedger) -> dict[str, Floats]:
     """Sums that can be added over days."""
     terms, orders, windows = platform.terms, ledger.orders, windows_of(platform, guarantee, ledger)
     served, lost = orders["driver"] != NEVER, orders["lost_at"] != NEVER

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.couriers.guarantees.data import Fees, Market, Platform
+from hedgeway.models.couriers.guarantees.data import Fees, GuaranteesPlatform, Market
 from hedgeway.saa.arrays import Floats, Ints
 
 
@@ -25,7 +25,7 @@ class GuaranteesDay(NamedTuple):
     leavers: Floats
 
 
-def draw_day(platform: Platform, epochs: int, rng: np.random.Generator) -> GuaranteesDay:
+def draw_day(platform: GuaranteesPlatform, epochs: int, rng: np.random.Generator) -> GuaranteesDay:
     """Draw `epochs` epochs. Those beyond the platform's day have the rates of its last one."""
     market, fees, held = platform.market, platform.fees, np.minimum(np.arange(epochs), platform.epochs - 1)
     # Separate streams, so that a sweep of the drivers' rates keeps the same orders.

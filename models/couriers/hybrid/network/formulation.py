@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hedgeway.models.couriers.hybrid.data import Network
+from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.models.couriers.hybrid.recourse import reachable
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.solvers.entropy import relative_entropy
@@ -154,7 +154,7 @@ class Nests:
     approach_cost: Floats
 
     @classmethod
-    def of(cls, network: Network, flat: bool) -> "Nests":
+    def of(cls, network: ZoneNetwork, flat: bool) -> "Nests":
         """By origin if a courier's cost allows it, and else by arc."""
         leads, arcs = network.shares.shape
         by_arc = network.courier_cost() - network.task_cost
@@ -165,7 +165,7 @@ class Nests:
         return cls(np.tile(np.arange(arcs), (leads, 1)), by_arc)
 
 
-def network_instance(network: Network, flat: bool, ordering: Bools, supplying: Bools) -> pyo.ConcreteModel:
+def network_instance(network: ZoneNetwork, flat: bool, ordering: Bools, supplying: Bools) -> pyo.ConcreteModel:
     """Holds only the zones that send orders and those that supply couriers. Cells are numbered as in the tables."""
     nests, zones, arc_share = Nests.of(network, flat), range(len(network.zones)), network.shares.sum(axis=0)
     cells = [(lead, arc) for lead, arc in np.argwhere(reachable(network.shares) & ordering[network.origins]).tolist()]

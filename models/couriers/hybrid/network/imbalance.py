@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hedgeway.models.couriers.hybrid.data import Network
+from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.linear import solve_model
@@ -56,27 +56,27 @@ def transport(offered: Floats, wanted: Floats, time: Floats) -> Floats:
     return moved
 
 
-def net_outflow(network: Network, by_arc: Floats) -> Floats:
+def net_outflow(network: ZoneNetwork, by_arc: Floats) -> Floats:
     leaving, entering = (
         np.bincount(ends, by_arc, len(network.zones)) for ends in (network.origins, network.destinations)
     )
     return np.asarray(leaving - entering, dtype=float)
 
 
-def empty_moves(network: Network, by_arc: Floats) -> Floats:
+def empty_moves(network: ZoneNetwork, by_arc: Floats) -> Floats:
     """The least empty driving that balances these loaded rates. A fleet with time to spare needs no more."""
     outflow = net_outflow(network, by_arc)
     return transport(np.maximum(-outflow, 0), np.maximum(outflow, 0), network.empty_time)
 
 
-def demand_imbalance(network: Network, rates: Floats) -> float:
+def demand_imbalance(network: ZoneNetwork, rates: Floats) -> float:
     """(12): the travel time, per minute, that matches the zones that send orders with those that receive them."""
     outflow = net_outflow(network, network.shares.sum(axis=0) * rates[0, network.origins])
     moved = transport(np.maximum(outflow, 0), np.maximum(-outflow, 0), network.travel_time)
     return float((moved * network.travel_time).sum())
 
 
-def supply_imbalance(network: Network, rates: Floats) -> float:
+def supply_imbalance(network: ZoneNetwork, rates: Floats) -> float:
     """(13): the travel time, per minute, that brings ad-hoc couriers to as many orders as they can serve."""
     moved = transport(network.ad_hoc_bundle * rates[1], rates[0], network.travel_time)
     return float((moved * network.travel_time).sum())

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from scipy.special import rel_entr
 
-from hedgeway.models.couriers.hybrid.data import MINUTES, Network
+from hedgeway.models.couriers.hybrid.data import MINUTES, ZoneNetwork
 from hedgeway.models.couriers.hybrid.network.formulation import Nests, network_instance
 from hedgeway.models.couriers.hybrid.network.imbalance import empty_moves, net_outflow
 from hedgeway.models.couriers.hybrid.recourse import (
@@ -41,13 +41,13 @@ class NetworkOperations:
 class NetworkRecourse(PeriodRecourse):
     """`method` is clarabel or cuts on the nested form, or flat for Clarabel on the paper's."""
 
-    def __init__(self, network: Network, method: str = "auto", solver: str = "highs") -> None:
+    def __init__(self, network: ZoneNetwork, method: str = "auto", solver: str = "highs") -> None:
         self.network, self.solver = network, solver
         self.method = "clarabel" if method == "auto" else method
         self.penalty = float(network.late_penalties.max(initial=network.expiry_penalty))
         self.price = usual_price(network.price_sensitivity, self.penalty)
         # The tolerances suit the unit in which the sensitivity has its default.
-        self.unit = self.price * Network.price_sensitivity
+        self.unit = self.price * ZoneNetwork.price_sensitivity
         self.nests = Nests.of(network, self.method == "flat")
         self._solvers: dict[bytes, PeriodSolver] = {}
         self._solutions: dict[tuple[bytes, float, float], tuple[PeriodCosts, NetworkOperations]] = {}
@@ -202,7 +202,7 @@ class NetworkPlan:
 
 
 def plan_network(
-    network: Network,
+    network: ZoneNetwork,
     rates: Floats,
     wage: float,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from hedgeway.models.couriers.hybrid.data import Network
+from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.models.couriers.hybrid.network.imbalance import demand_imbalance, supply_imbalance
 from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
 from hedgeway.saa.execution.limits import Limits
@@ -23,7 +23,7 @@ def random_case(seed, zones=4, arcs=7, leads=4):
     origins, destinations = np.divmod(rng.choice(zones**2, arcs, replace=False), zones)
     weights = rng.random((leads, arcs)) * (np.arange(leads) >= 1)[:, None]
     by_origin = np.bincount(origins, weights.sum(axis=0), zones)
-    network = Network(
+    network = ZoneNetwork(
         tuple(map(str, range(zones))),
         20 + 10 * distance,
         origins,
@@ -43,7 +43,7 @@ def random_case(seed, zones=4, arcs=7, leads=4):
 def two_zones(**terms):
     """Every order goes from the first zone to the second, 30 minutes away."""
     time, arc = np.array([[20.0, 30], [30, 20]]), (np.array([0]), np.array([1]))
-    return Network(("a", "b"), time, *arc, np.ones((1, 1)), 1 - np.eye(2), np.array([6.0]), np.zeros(0), **terms)
+    return ZoneNetwork(("a", "b"), time, *arc, np.ones((1, 1)), 1 - np.eye(2), np.array([6.0]), np.zeros(0), **terms)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -148,6 +148,8 @@ def test_a_failed_solve_gives_a_feasible_cost_and_is_counted(monkeypatch):
 def test_one_zone():
     """There is nowhere to drive empty, and each order takes 20 minutes in a bundle of 1.5."""
     one = np.zeros(1, dtype=int)
-    network = Network(("a",), np.array([[20.0]]), one, one, np.ones((1, 1)), np.zeros((1, 1)), np.ones(1), np.zeros(0))
+    network = ZoneNetwork(
+        ("a",), np.array([[20.0]]), one, one, np.ones((1, 1)), np.zeros((1, 1)), np.ones(1), np.zeros(0)
+    )
     plan = plan_network(network, np.array([[3.0], [0]]), 10)
     assert (plan.couriers, plan.cost) == (40, pytest.approx(400, rel=1e-5))
