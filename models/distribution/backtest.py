@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Fold, History, Network
+from hedgeway.models.distribution.formulation.network import Fold, History, Network
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.study import Findings
 from hedgeway.saa.arrays import Floats

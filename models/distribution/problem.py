@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution.formulation.arrays import vehicles_of
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
-from hedgeway.models.distribution.network.arrays import vehicles_of
-from hedgeway.models.distribution.network.data import Network
 from hedgeway.models.distribution.recourse import cost_shape
 from hedgeway.models.distribution.recourse.evaluator import Recourse
 from hedgeway.models.distribution.recourse.routing import RatedSample, rated_sample

@@ -12,10 +12,10 @@ from hedgeway.models.distribution.analysis.tail_risk import bad_weeks
 from hedgeway.models.distribution.backtest import backtest_findings, in_folds
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
+from hedgeway.models.distribution.formulation.arrays import vehicles_of
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.network import History, Network
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
-from hedgeway.models.distribution.network.arrays import vehicles_of
-from hedgeway.models.distribution.network.data import History, Network
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
 from hedgeway.models.distribution.routing_guide.findings import routing_guide
 from hedgeway.models.distribution.warm_up import compile_planning, toy_network

@@ -7,9 +7,9 @@ A second process takes one share, so nothing here may import Pyomo. With whole l
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
-from hedgeway.models.distribution.network.arrays import SPOT, fleet_of, lay_out
-from hedgeway.models.distribution.network.data import Network, Option, Site
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.arrays import SPOT, fleet_of, lay_out
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.models.distribution.recourse.congested_shipments import contested_paths
 from hedgeway.models.distribution.recourse.rerouting import SplitRerouting, repack_scenarios

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Band
+from hedgeway.models.distribution.formulation.network import Band
 from hedgeway.saa import ScenarioList
 from support.networks import random_network
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linprog
 
-from hedgeway.models.distribution.network.data import Band, Centre, Leg, Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Band, Centre, Leg, Network, Option, Site
 from hedgeway.saa import ScenarioList
 
 

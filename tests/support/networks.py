@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.saa import ScenarioList
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Band
+from hedgeway.models.distribution.formulation.network import Band
 from support.freight import recourse_by_brute_force
 
 

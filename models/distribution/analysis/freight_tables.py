@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Network, Option
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.network import Network, Option
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.distribution.recourse.totals import LEGS_BOOKED
 from hedgeway.saa.arrays import Floats
 

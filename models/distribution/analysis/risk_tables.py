@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.models.distribution.analysis.freight_tables import by_lane
 from hedgeway.models.distribution.analysis.tail_risk import Miss, TailRisk
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.study import Findings
 from hedgeway.saa.arrays import Floats, Ints
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import vehicles_of
+from hedgeway.models.distribution.formulation.arrays import vehicles_of
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.rerouting import rerouting
 from hedgeway.saa.arrays import Floats, Ints

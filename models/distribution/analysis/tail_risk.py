@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.models.distribution.network.conditions import Conditions
+from hedgeway.models.distribution.formulation.conditions import Conditions
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.routing import Parts, RatedSample, Routing, rated_sample
 from hedgeway.saa.arrays import Floats, Ints

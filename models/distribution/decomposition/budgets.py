@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.saa.certification.problem import SampleBudget
 
 # A shipment with more paths than this counts as several, if their costs must be kept for each scenario.

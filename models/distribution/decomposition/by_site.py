@@ -13,7 +13,7 @@ from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
 from hedgeway.models.distribution.decomposition.shared_multipliers import ascended_multipliers, shared_multipliers
-from hedgeway.models.distribution.network.arrays import vehicles_of
+from hedgeway.models.distribution.formulation.arrays import vehicles_of
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.saa.arrays import Floats, Ints

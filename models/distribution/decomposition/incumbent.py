@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.local_search import LocalSearch
-from hedgeway.models.distribution.network.arrays import NetworkArrays
+from hedgeway.models.distribution.formulation.arrays import NetworkArrays
 from hedgeway.models.distribution.recourse.routing import RatedSample, route_sample
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits

@@ -12,8 +12,8 @@ import numpy as np
 
 from hedgeway.models.distribution.decomposition.site.problems import Choices, site_problem
 from hedgeway.models.distribution.decomposition.site.repeated_search import RepeatedSearch
-from hedgeway.models.distribution.network.arrays import NetworkArrays
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.arrays import NetworkArrays
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints

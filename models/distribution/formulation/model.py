@@ -11,7 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hedgeway.models.distribution.network.arrays import SPOT
+from hedgeway.models.distribution.formulation.arrays import SPOT
 
 FIRST_STAGE = ("reserve_inbound", "reserve_outbound")
 

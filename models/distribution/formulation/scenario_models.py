@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hedgeway.models.distribution.formulation.flow_formulation import flow_model
+from hedgeway.models.distribution.formulation.arrays import SPOT, NetworkArrays, fleet_of, lay_out
 from hedgeway.models.distribution.formulation.model import path_model
-from hedgeway.models.distribution.network.arrays import SPOT, NetworkArrays, fleet_of, lay_out
-from hedgeway.models.distribution.network.data import Network
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.saa.arrays import Floats, Ints
 
 _path_model = functools.cache(path_model)
@@ -64,21 +63,6 @@ class ScenarioModels:
             "CROSSINGS": {None: []},
         }
         return _path_model(tightened, self.layout.split).create_instance({None: data})
-
-    def flows(self, demand: Floats) -> pyo.ConcreteModel:
-        sites, ends = self.network.suppliers + self.network.customers, self.layout.shipment_sites
-        data = self._offer(self.layout) | {
-            "SHIPMENTS": {None: list(range(len(demand)))},
-            "demand": dict(enumerate(demand.tolist())),
-            "time": {index: option.time for index, option in enumerate(self.network.options)},
-            "holding_cost": {k: sites[site].holding_cost for k, site in enumerate(ends[:, 0])},
-        }
-        for side, at in zip(("inbound", "outbound"), ends.T, strict=True):
-            data[f"{side}_spot_rate"] = {k: sites[site].spot_rate for k, site in enumerate(at)}
-            data[f"{side.upper()}_OF"] = {
-                k: np.flatnonzero(self.layout.option_site == site).tolist() for k, site in enumerate(at)
-            }
-        return flow_model().create_instance({None: data})
 
     def _offer(self, layout: NetworkArrays) -> dict[str, Any]:
         options, inbound = list(range(len(layout.cost))), len(self.network.inbound)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import Ends, Fleet
+from hedgeway.models.distribution.formulation.arrays import Ends, Fleet
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Bools, Floats, Ints
 

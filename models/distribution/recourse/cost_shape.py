@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import NetworkArrays, largest_vehicles, own_shipments
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.arrays import NetworkArrays, largest_vehicles, own_shipments
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.saa.arrays import Floats, Ints
 
 # So large a shipment is in the last band of every tariff, and above its minimum charge.

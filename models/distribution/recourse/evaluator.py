@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution.formulation.arrays import SPOT
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
-from hedgeway.models.distribution.network.arrays import SPOT
 from hedgeway.models.distribution.recourse.congested_shipments import contested_paths
 from hedgeway.models.distribution.recourse.routing import RatedSample, SplitRouting, WholeRouting, route_sample
 from hedgeway.models.distribution.recourse.simplex import PathList, make_feasible

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import Ends, Fleet, NetworkArrays, fleet_of
+from hedgeway.models.distribution.formulation.arrays import Ends, Fleet, NetworkArrays, fleet_of
 from hedgeway.models.distribution.recourse.routing import RatedSample, split_routing, whole_routing
 from hedgeway.models.distribution.recourse.split_routes import open_paths, split_scenario
 from hedgeway.models.distribution.recourse.whole_routes import repack_site

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import SPOT, Fleet, NetworkArrays, fleet_of
-from hedgeway.models.distribution.network.conditions import Conditions
-from hedgeway.models.distribution.network.paths import Paths, PathTimes, Rates
+from hedgeway.models.distribution.formulation.arrays import SPOT, Fleet, NetworkArrays, fleet_of
+from hedgeway.models.distribution.formulation.conditions import Conditions
+from hedgeway.models.distribution.formulation.paths import Paths, PathTimes, Rates
 from hedgeway.models.distribution.recourse.split_routes import open_paths, split_scenario
 from hedgeway.models.distribution.recourse.whole_bounds import route_scenarios
 from hedgeway.saa.arrays import Floats, Ints

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import SPOT, Ends, Fleet
+from hedgeway.models.distribution.formulation.arrays import SPOT, Ends, Fleet
 from hedgeway.models.distribution.recourse.simplex import PathList, cheapest_flows
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints

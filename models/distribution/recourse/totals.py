@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import SPOT, NetworkArrays
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.arrays import SPOT, NetworkArrays
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.distribution.recourse.routing import RatedSample, Routing
 from hedgeway.saa.arrays import Floats, Ints
 

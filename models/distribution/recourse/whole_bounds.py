@@ -5,7 +5,7 @@ The bound is the decomposition by site, for one scenario and fixed bookings.
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import Ends, Fleet
+from hedgeway.models.distribution.formulation.arrays import Ends, Fleet
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.models.distribution.recourse.whole_routes import PACKING_NODES, route_greedily, settle
 from hedgeway.models.kernels import inlined, kernel

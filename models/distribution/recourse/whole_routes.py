@@ -5,7 +5,7 @@ A route is the hold, or `SPOT`, at each of a shipment's two ends. `pairs` is one
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import SPOT, Ends, Fleet
+from hedgeway.models.distribution.formulation.arrays import SPOT, Ends, Fleet
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints

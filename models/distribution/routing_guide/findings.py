@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hedgeway.models.distribution.network.arrays import NetworkArrays, largest_vehicles, vehicles_of
-from hedgeway.models.distribution.network.data import Network
+from hedgeway.models.distribution.formulation.arrays import NetworkArrays, largest_vehicles, vehicles_of
+from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.models.distribution.problem import Extensive
 from hedgeway.models.distribution.routing_guide.orders import Orders
 from hedgeway.models.distribution.routing_guide.rides import rides

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hedgeway.models.distribution.network.data import Shipment
+from hedgeway.models.distribution.formulation.network import Shipment
 
 
 class OrderLine(NamedTuple):

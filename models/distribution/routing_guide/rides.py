@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hedgeway.models.distribution.network.arrays import SPOT, NetworkArrays
-from hedgeway.models.distribution.network.data import Network
+from hedgeway.models.distribution.formulation.arrays import SPOT, NetworkArrays
+from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.models.distribution.recourse.routing import Parts
 from hedgeway.models.distribution.routing_guide.loading import Pieces, fill, paired
 from hedgeway.saa.arrays import Ints

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from hedgeway.models.distribution.analysis.freight_tables import Rows, option_terms
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.models.distribution.routing_guide.orders import OrderLine
 from hedgeway.models.distribution.routing_guide.rides import Ride, Vehicle

@@ -8,7 +8,7 @@ from scipy import stats
 
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.findings import distribution_findings
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, Uniform
 from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.execution.limits import Limits

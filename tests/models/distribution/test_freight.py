@@ -9,7 +9,7 @@ from hedgeway.models.distribution.analysis import sensitivity
 from hedgeway.models.distribution.decomposition import by_site
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.decomposition.site import problems as site_problems
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.certification.procedure import certify

@@ -1,6 +1,7 @@
 """Brute force, both formulations and every method must agree."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,8 +11,8 @@ from hedgeway.models.distribution.decomposition import by_site, relaxation
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.decomposition.site import problems as site_problems
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
-from hedgeway.models.distribution.network.data import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.certification.procedure import certify
@@ -21,6 +22,7 @@ from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
+from support.flow_formulation import flow_model
 from support.networks import cost_by_enumeration, optimum_by_enumeration, random_network
 
 NO_START, EXACT = np.zeros(0), Limits(gap=1e-8, effort=8)
@@ -34,7 +36,7 @@ def test_formulations_and_methods_meet_brute_force(seed):
         statements.solve_extensive_form(
             lambda demand: models.by_paths(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
         ),
-        statements.solve_extensive_form(models.flows, FIRST_STAGE, sample, "highs", EXACT),
+        statements.solve_extensive_form(partial(flow_model, network), FIRST_STAGE, sample, "highs", EXACT),
         Extensive(network).solve(sample, NO_START, EXACT),
         Sites(network).solve(sample, NO_START, EXACT),
     ]
@@ -64,7 +66,7 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
         monkeypatch.setattr(
             Sites,
             "relax",
-            lambda self, sample, limits, cost: relaxation.Relaxation(self.paths, self.layout, sample, 0.2 * cost),
+            lambda self, sample, limits, cost: relaxation.SiteRelaxation(self.paths, self.layout, sample, 0.2 * cost),
         )
     slack = 0.0
     for seed in range(25):

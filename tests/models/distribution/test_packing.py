@@ -7,7 +7,7 @@ import pytest
 
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.decomposition.site import problems as site_problems
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.execution.limits import Limits

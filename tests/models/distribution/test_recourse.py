@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.formulation.arrays import SPOT
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
-from hedgeway.models.distribution.network.arrays import SPOT
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.recourse import evaluator as recourse
 from hedgeway.models.distribution.recourse.routing import route_sample
 from hedgeway.saa import ScenarioList

@@ -9,8 +9,8 @@ from scipy import stats
 
 from hedgeway.models.distribution import study
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.network.conditions import ScenarioColumns
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.conditions import ScenarioColumns
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.saa import Lognormal, RandomVector, ScenarioList
 from hedgeway.saa.execution.limits import Limits

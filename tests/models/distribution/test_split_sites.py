@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.decomposition.site import levels
 from hedgeway.models.distribution.decomposition.site.problems import SplitSite
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.recourse.simplex import PathList, cheapest_flows
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.execution.limits import Limits

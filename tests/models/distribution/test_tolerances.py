@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.problem import Extensive, Hedging
 from hedgeway.saa import RandomVector
 from hedgeway.saa.certification.procedure import certify

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Network
+from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.scenarios.distributions import Lognormal
 from hedgeway.saa.scenarios.independent import Independent

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
 

@@ -1,0 +1,188 @@
+"""Which paths a shipment may take, how long each takes and what it costs.
+
+Sites are numbered suppliers first. A site's slot 0 stands for no booked vehicle at that end. Each other slot holds its
+options that share centre, time, transit, rate and lateness. A path is a pair of slots, one at each end of a shipment.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeway.models.distribution.formulation.conditions import ScenarioColumns
+from hedgeway.models.distribution.formulation.network import Band, Leg, Network, Tariff
+from hedgeway.saa.arrays import Bools, Floats, Ints
+
+# Relative. Decimals, and hours typed as fractions of a day, do not add up exactly.
+_ROUNDING = 1e-12
+
+
+class PathTimes(NamedTuple):
+    """By scenario, shipment, inbound slot and outbound slot. With no delays there is one row."""
+
+    allowed: Bools
+    wait: Floats
+    duration: Floats
+    holding: Floats
+
+
+class Rates(NamedTuple):
+    """Costs of a unit, by scenario and shipment. Where they are the same in all scenarios, there is one row."""
+
+    pairs: Floats
+    """By inbound and outbound slot. Infinite if the path is barred."""
+    spot_shares: Floats
+    """The cost with nothing booked, shared between the two ends as their own spot charges are."""
+    unbooked_way: Ints
+    """The cheapest centre with nothing booked, or the number of centres for direct shipping."""
+    timing: PathTimes
+
+
+class Paths:
+    """The tables are by shipment, inbound slot and outbound slot."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.columns = network, ScenarioColumns(network)
+        suppliers = {site.name: index for index, site in enumerate(network.suppliers)}
+        customers = {site.name: len(suppliers) + index for index, site in enumerate(network.customers)}
+        ends = [(suppliers[each.supplier], customers[each.customer]) for each in network.shipments]
+        self.shipment_sites: Ints = np.array(ends, dtype=np.int64).reshape(-1, 2)
+        at = [suppliers[each.site] for each in network.inbound] + [customers[each.site] for each in network.outbound]
+        self.option_site: Ints = np.array(at, dtype=np.int64)
+        self.handling_costs = np.array([centre.handling_cost for centre in network.centres])
+        self._find_slots(len(suppliers) + len(customers))
+        self._join_slots()
+        self.on_time = self.timing(np.zeros((1, len(network.options))))
+        self.allowed: Bools = self.on_time.allowed[0]
+        self._bands = _band_table(network)
+
+    def _find_slots(self, sites: int) -> None:
+        terms = [
+            (
+                each.time,
+                each.centre,
+                each.transit,
+                each.rate,
+                *((each.late_chance, each.late_by) if each.may_be_late else (0, 0)),
+            )
+            for each in self.network.options
+        ]
+        numbers: list[dict[tuple[float, ...], int]] = [{} for _ in range(sites)]
+        for key, site in sorted(zip(terms, self.option_site.tolist(), strict=True)):
+            numbers[site].setdefault(key, len(numbers[site]) + 1)
+        slots = [numbers[site][key] for key, site in zip(terms, self.option_site, strict=True)]
+        self.option_slot: Ints = np.array(slots, dtype=np.int64)
+        self.slots: Ints = np.array([1 + len(own) for own in numbers], dtype=np.int64)
+        table = np.zeros((sites, self.slots.max(), 6))
+        table[self.option_site, self.option_slot] = np.reshape(terms, (-1, 6))
+        self.slot_time, self.slot_transit, self.slot_rate = table[..., 0], table[..., 2], table[..., 3]
+        self.slot_centre: Ints = table[..., 1].astype(np.int64)
+        self.slot_late_by = table[..., 5]
+
+    def at_ends(self, by_slot: Floats | Ints | Bools) -> tuple[Floats, Floats]:
+        """A table that ends with site and slot, as each shipment meets it inbound and outbound."""
+        supplier, customer = self.shipment_sites.T
+        inbound, outbound = (int(self.slots[sites].max(initial=1)) for sites in (supplier, customer))
+        return np.asarray(by_slot[..., supplier, :inbound, None]), np.asarray(by_slot[..., customer, None, :outbound])
+
+    def _join_slots(self) -> None:
+        inbound_centre, outbound_centre = self.at_ends(self.slot_centre)
+        meets = inbound_centre == outbound_centre
+        meets[:, 0, :] = meets[:, :, 0] = True
+        exists_in, exists_out = self.at_ends(np.arange(self.slots.max()) < self.slots[:, None])
+        self._joined: Bools = meets & (exists_in > 0) & (exists_out > 0)
+        self.centre: Ints = np.maximum(inbound_centre, outbound_centre).astype(np.int64)
+        self.carrying = np.add(*self.at_ends(self.slot_rate))
+
+    def slot_delays(self, late: Floats) -> Floats:
+        """By scenario, site and slot. `late` is as in `Conditions`."""
+        delays = np.zeros((len(late), *self.slot_time.shape))
+        delays[:, self.option_site, self.option_slot] = late
+        return delays * self.slot_late_by
+
+    def timing(self, late: Floats) -> PathTimes:
+        network = self.network
+        (arrival, dispatch), (to_centre, from_centre) = self.at_ends(self.slot_time), self.at_ends(self.slot_transit)
+        late_in, late_out = self.at_ends(self.slot_delays(late))
+        ready = np.array([np.nan if each.ready is None else each.ready for each in network.shipments])[:, None, None]
+        largest = max((np.abs(self.slot_time) + self.slot_late_by).max(), self.slot_transit.max(), network.cycle or 0.0)
+        tolerance = _ROUNDING * largest if network.loads else 0.0
+
+        def span(start: Floats, end: Floats) -> Floats:
+            wait = (end - start + tolerance) % network.cycle - tolerance if network.cycle else end - start
+            return np.where(wait < -tolerance, np.inf, np.where(wait > tolerance, wait, 0.0))
+
+        wait = span(arrival + late_in, dispatch + late_out)
+        wait[..., 0, :] = wait[..., 0] = 0.0
+        until_arrival = span(ready, arrival - to_centre) + to_centre + late_in
+        until_arrival[:, :, 0] = 0.0
+        duration = until_arrival + wait + from_centre
+        duration[:, :, :1, 1:] += span(ready, dispatch + late_out)[..., 1:]
+
+        lead = np.array([network.lead_times.get(each[:2], np.inf) for each in network.shipments])[:, None, None]
+        allowed = self._joined & np.isfinite(duration) & (duration <= lead + 4 * tolerance)
+        holding = np.array([site.holding_cost for site in network.suppliers])[self.shipment_sites[:, 0], None, None]
+        return PathTimes(allowed, wait, duration, holding * np.where(allowed, wait, 0.0))
+
+    @property
+    def same_rates(self) -> bool:
+        """Whether one table of rates serves all scenarios."""
+        return self.flat and not (self.columns.prices_vary or self.columns.times_vary)
+
+    @property
+    def flat(self) -> bool:
+        """Whether every spot charge is in proportion to the shipment's size."""
+        _, rate, minimum = self._bands
+        return not minimum.any() and bool((rate == rate[..., :1]).all())
+
+    def spot_rates(self, demand: Floats) -> Floats:
+        """What a unit pays, by scenario, shipment and leg: to each centre, from each centre, and direct."""
+        start, rate, minimum = self._bands
+        size = demand[:, :, None]
+        per_unit = np.divide(1.0, size, out=np.zeros_like(size), where=size > 0)
+        charged = np.maximum(rate[..., 0], minimum[..., 0] * per_unit)
+        for band in range(1, start.shape[-1]):
+            # A sum of decimals that should meet a weight break may miss it by rounding.
+            reached = size >= start[..., band] * (1 - _ROUNDING)
+            charged = np.where(reached, np.maximum(rate[..., band], minimum[..., band] * per_unit), charged)
+        return np.asarray(charged)
+
+    def rates(self, demand: Floats, spot_factor: Floats | None = None, late: Floats | None = None) -> Rates:
+        spot, centres = self.spot_rates(demand[:1] if self.flat else demand), len(self.handling_costs)
+        timing = self.on_time if late is None else self.timing(late)
+        spot = spot if spot_factor is None else spot * spot_factor[:, None, None]
+        spot = np.broadcast_to(spot, (max(len(spot), len(timing.wait)), *spot.shape[1:]))
+        inbound, outbound, direct = np.split(spot, [centres, 2 * centres], axis=2)
+        booked = np.where(timing.allowed, timing.holding + self.carrying + self.handling_costs[self.centre], np.inf)
+        pairs = np.broadcast_to(booked, (len(spot), *booked.shape[1:])).copy()
+        shipments = np.arange(booked.shape[1])[:, None]
+        pairs[:, :, 0, 1:] += inbound[:, shipments, self.centre[:, 0, 1:]]
+        pairs[:, :, 1:, 0] += outbound[:, shipments, self.centre[:, 1:, 0]]
+        unbooked = np.concatenate([inbound + outbound + self.handling_costs, direct], axis=2)
+        pairs[:, :, 0, 0] = unbooked.min(axis=2)
+        own = np.stack([inbound.min(axis=2), outbound.min(axis=2)], axis=2)
+        both = own.sum(axis=2, keepdims=True)
+        shares = np.where(both > 0, own * (pairs[:, :, :1, 0] / np.where(both > 0, both, 1.0)), pairs[:, :, :1, 0] / 2)
+        return Rates(pairs, np.ascontiguousarray(shares), unbooked.argmin(axis=2), timing)
+
+    def weight_breaks(self) -> Floats:
+        """Rows of sizes by shipment, among them all at which one of its spot charges jumps."""
+        start = self._bands[0][..., 1:]
+        return np.asarray(start.reshape(len(start), -1).T)
+
+
+def _band_table(network: Network) -> Floats:
+    """The start, rate and minimum charge, by shipment, leg and band. A short tariff repeats its last band."""
+    spot_rates = [{site.name: site.spot_rate for site in sites} for sites in (network.suppliers, network.customers)]
+    centres, widest = range(len(network.centres)), max(map(len, network.tariffs.values()), default=1)
+
+    def tariff(leg: Leg, otherwise: float | None) -> Tariff:
+        bands = network.tariffs.get(leg) or (Band(0.0, np.inf if otherwise is None else otherwise),)
+        return bands + bands[-1:] * (widest - len(bands))
+
+    table = [
+        [tariff(Leg(supplier, None, centre), spot_rates[0][supplier]) for centre in centres]
+        + [tariff(Leg(None, customer, centre), spot_rates[1][customer]) for centre in centres]
+        + [tariff(Leg(supplier, customer, None), None)]
+        for supplier, customer, _ in network.shipments
+    ]
+    return np.moveaxis(np.array(table, dtype=float).reshape(-1, 2 * len(centres) + 1, widest, 3), 3, 0)
