@@ -124,7 +124,7 @@ def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Flo
     return {
         "options_booked": int(np.count_nonzero(plan)),
         **({"vehicles_booked": round(plan.sum())} | freight if freight else {}),
-        "booking_cost": float((problem.layout.cost * plan).sum()),
+        "booking_cost": float((problem.arrays.cost * plan).sum()),
         "holding_cost": float(means["holding_cost"]),
         "spot_cost": float(means["spot_cost"]),
         # Each unit is counted at both of its sites.
@@ -136,7 +136,7 @@ def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Flo
 def _by_site(problem: DistributionProblem, evaluation: Evaluation) -> list[dict[str, Any]]:
     options, means = problem.network.options, evaluation.means
     booked = np.array([option.capacity for option in options]) * evaluation.plan
-    capacity = np.bincount(problem.layout.option_site, booked, len(problem.layout.slots))
+    capacity = np.bincount(problem.arrays.option_site, booked, len(problem.arrays.departures))
     return [
         {"capacity": float(room), "outsourcing": _share(spot, volume), "utilisation": _share(volume - spot, room)}
         for room, spot, volume in zip(capacity, means["spot_volume"], means["site_volume"], strict=True)

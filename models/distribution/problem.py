@@ -35,7 +35,7 @@ class DistributionProblem(TwoStageProblem):
 
     def __init__(self, network: Network, solver: str = "highs", risk: Risk = NEUTRAL) -> None:
         self.network, self.solver, self.risk, self.models = network, solver, risk, ScenarioModels(network)
-        self.paths, self.layout = self.models.paths, self.models.layout
+        self.paths, self.arrays = self.models.paths, self.models.arrays
         self.uncertainty = self.paths.columns.uncertainty
         self.paired_lower_bound = network.loads is not None and not risk.averse
         # The control is a cost at the listed prices, counted once. Where that leaves a tail, more are probed.
@@ -64,10 +64,10 @@ class DistributionProblem(TwoStageProblem):
         return self.recourse(plan, sample, limits, quick=True).costs()
 
     def control(self, plan: Floats, sample: Sample) -> Floats:
-        return cost_shape.oversize_control(self.paths, self.layout, vehicles_of(plan), self._demand(sample.values))
+        return cost_shape.oversize_control(self.paths, self.arrays, vehicles_of(plan), self._demand(sample.values))
 
     def missed_tail(self, plan: Floats, scenarios: Floats) -> float:
-        return cost_shape.missed_tail(self.paths, self.layout, vehicles_of(plan), self._demand(scenarios))
+        return cost_shape.missed_tail(self.paths, self.arrays, vehicles_of(plan), self._demand(scenarios))
 
     def _demand(self, scenarios: Floats) -> Floats:
         return self.paths.columns.conditions(scenarios).demand
@@ -79,14 +79,14 @@ class DistributionProblem(TwoStageProblem):
         return 1 / (len(listed) - 1) if listed and len(listed) > 1 else demand.largest_step()
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
-        vehicles = self.layout.most if plan is None else vehicles_of(plan)
-        return cost_shape.largest_jump(self.paths, self.layout, vehicles, extremes)
+        vehicles = self.arrays.most if plan is None else vehicles_of(plan)
+        return cost_shape.largest_jump(self.paths, self.arrays, vehicles, extremes)
 
     def feasible(self, solution: SampleSolution, sample: Sample, limits: Limits) -> SampleSolution:
         """A solver may stop before it has any plan. Booking only what is forced is always one."""
         if np.isfinite(solution.objective):
             return solution
-        plan = self.layout.fewest.astype(float)
+        plan = self.arrays.fewest.astype(float)
         costs = self.evaluate_quickly(plan, sample, limits).costs
         return SampleSolution(plan, self.risk.objective(costs, sample.weights), solution.bound)
 

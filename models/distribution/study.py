@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.models.distribution.analysis.risk_tables import add_bad_weeks
+from hedgeway.models.distribution.analysis.risk_tables import add_tail_risk
 from hedgeway.models.distribution.analysis.sensitivity import margins
-from hedgeway.models.distribution.analysis.tail_risk import bad_weeks
+from hedgeway.models.distribution.analysis.tail_risk import tail_risk
 from hedgeway.models.distribution.backtest import backtest_findings, in_folds
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.models.distribution.findings import add_margins, distribution_findings
@@ -57,8 +57,8 @@ def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
         if network.history and network.history.held_out:
             findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
         vehicles = vehicles_of(certificate.reported.plan)
-        if worst := bad_weeks(problem, vehicles, certificate.exact, runner):
-            add_bad_weeks(findings, problem.paths, vehicles, worst)
+        if worst := tail_risk(problem, vehicles, certificate.exact, runner):
+            add_tail_risk(findings, problem.paths, vehicles, worst)
         if network.loads:
             add_margins(findings, margins(problem, certificate.reported.plan, certificate.exact, runner))
     except KeyboardInterrupt:

@@ -7,11 +7,11 @@ A second process takes one share, so nothing here may import Pyomo. With whole l
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
-from hedgeway.models.distribution.formulation.arrays import SPOT, fleet_of, lay_out
+from hedgeway.models.distribution.formulation.arrays import SPOT, fleet_of, network_arrays
 from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.distribution.recourse.bin_packing import pack
-from hedgeway.models.distribution.recourse.congested_shipments import contested_paths
+from hedgeway.models.distribution.recourse.congested_shipments import congested_paths
 from hedgeway.models.distribution.recourse.rerouting import SplitRerouting, repack_scenarios
 from hedgeway.models.distribution.recourse.routing import rated_sample, route_sample
 from hedgeway.models.kernels.sharing import compile_side_by_side
@@ -28,15 +28,15 @@ def toy_network(split: bool) -> Network:
 def compile_planning(split: bool) -> None:
     toy = _Toy(split)
     if split:
-        compile_side_by_side([toy.slope, toy.search, toy.contest], [toy.resplit])
+        compile_side_by_side([toy.slope, toy.search, toy.find_congestion], [toy.resplit])
     else:
-        compile_side_by_side([_pack, toy.route], [toy.contest, toy.slope, toy.search, toy.repack])
+        compile_side_by_side([_pack, toy.route], [toy.find_congestion, toy.slope, toy.search, toy.repack])
 
 
 def compile_routing(split: bool) -> None:
     """Only what the routing guide needs."""
     toy = _Toy(split)
-    compile_side_by_side([toy.route] if split else [_pack, toy.route], [toy.contest])
+    compile_side_by_side([toy.route] if split else [_pack, toy.route], [toy.find_congestion])
 
 
 def _pack() -> None:
@@ -49,16 +49,16 @@ class _Toy:
     def __init__(self, split: bool) -> None:
         paths = Paths(toy_network(split))
         listed = paths.network.demand.listed()
-        self.layout = lay_out(paths)
+        self.arrays = network_arrays(paths)
         self.sample = rated_sample(paths, paths.columns.conditions(listed.values), listed.weights)
-        self.plan, self.relaxation = self.layout.fewest, SiteRelaxation(paths, self.layout, self.sample, 0.0)
+        self.plan, self.relaxation = self.arrays.fewest, SiteRelaxation(paths, self.arrays, self.sample, 0.0)
 
     def route(self) -> None:
-        route_sample(self.layout, self.plan, self.sample, Limits())
+        route_sample(self.arrays, self.plan, self.sample, Limits())
 
-    def contest(self) -> None:
-        fleet, sample = fleet_of(self.layout, self.plan), self.sample
-        contested_paths(self.layout.ends, fleet, sample.values[0], sample.pairs(0), np.full((1, 2), SPOT))
+    def find_congestion(self) -> None:
+        fleet, sample = fleet_of(self.arrays, self.plan), self.sample
+        congested_paths(self.arrays.legs, fleet, sample.values[0], sample.path_rates(0), np.full((1, 2), SPOT))
 
     def slope(self) -> None:
         zeros = self.relaxation.zero_multipliers()
@@ -69,11 +69,11 @@ class _Toy:
         site.search(rate, self.plan[site.own][None, :], Limits())
 
     def resplit(self) -> None:
-        SplitRerouting(self.layout, self.plan, self.sample).change(self.plan, 0)
+        SplitRerouting(self.arrays, self.plan, self.sample).change(self.plan, 0)
 
     def repack(self) -> None:
         """On no scenarios, since routes would take the other share's kernels."""
-        fleet = fleet_of(self.layout, self.plan)
+        fleet = fleet_of(self.arrays, self.plan)
         routes = (np.zeros((0, 1, 2), np.int64), np.zeros((0, 1)), np.zeros((0, 1)))
-        sample = (np.zeros((0, 1)), np.zeros(0), self.sample.rates.pairs)
-        repack_scenarios(self.layout.ends, fleet, 0, 0.0, *sample, *routes, False, False)
+        sample = (np.zeros((0, 1)), np.zeros(0), self.sample.rates.by_path)
+        repack_scenarios(self.arrays.legs, fleet, 0, 0.0, *sample, *routes, False, False)

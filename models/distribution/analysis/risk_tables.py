@@ -14,7 +14,7 @@ from hedgeway.saa.arrays import Floats, Ints
 _NO_EXCESS = 1e-9
 
 
-def add_bad_weeks(findings: Findings, paths: Paths, plan: Ints, found: TailRisk) -> None:
+def add_tail_risk(findings: Findings, paths: Paths, plan: Ints, found: TailRisk) -> None:
     """The shares come from a sample of their own, and divide the excess that the certificate has measured."""
     excess = findings["risk"]["plan"]["cvar"] - findings["expected_cost"]
     steps = np.diff(found.costs[1] - found.costs[0], prepend=0.0)
@@ -52,8 +52,10 @@ def add_bad_weeks(findings: Findings, paths: Paths, plan: Ints, found: TailRisk)
 def _connection(paths: Paths, plan: Ints, miss: Miss) -> dict[str, Any]:
     network, sites = paths.network, paths.network.suppliers + paths.network.customers
     row: dict[str, Any] = {"supplier": sites[miss.supplier].name, "customer": sites[miss.customer].name}
-    for side, site, slot in (("inbound", miss.supplier, miss.inbound), ("outbound", miss.customer, miss.outbound)):
-        booked = np.flatnonzero((paths.option_site == site) & (paths.option_slot == slot) & (plan > 0)).tolist()
+    for side, site, departure in (("inbound", miss.supplier, miss.inbound), ("outbound", miss.customer, miss.outbound)):
+        booked = np.flatnonzero(
+            (paths.option_site == site) & (paths.option_departure == departure) & (plan > 0)
+        ).tolist()
         row[side] = ", ".join(network.options[option].name for option in booked) or "spot"
         row |= {"centre": network.centres[network.options[booked[0]].centre].name} if booked else {}
     return row | {"chance": miss.chance, "volume": miss.volume}

@@ -42,7 +42,7 @@ def margins(problem: DistributionProblem, plan: Floats, exact: bool, runner: Run
     source = steps.whole_source() if exact else planning_draws(steps, plan, "margins", 1, _SCENARIOS).sources[0]
     scenarios = len(steps.whole_list().weights) if exact else _SCENARIOS
     work = len(changes) * scenarios * len(problem.network.shipments)
-    afresh = work <= (_AFFORDABLE_SPLIT if problem.layout.split else _AFFORDABLE_WHOLE)
+    afresh = work <= (_AFFORDABLE_SPLIT if problem.arrays.split else _AFFORDABLE_WHOLE)
     lots = [lot for first in range(_TASKS) if (lot := changes[first::_TASKS])]
     way = _afresh if afresh else _at_the_site
     tasks: list[Task[Floats]] = [
@@ -81,11 +81,11 @@ def _at_the_site(
     if problem.risk.averse:
         costs = problem.evaluate_quickly(plan.astype(float), sample, limits).costs
         sample = replace(sample, weights=problem.risk.worst_weights(costs, sample.weights))
-    routes, found = rerouting(problem.layout, plan, sample, limits), []
+    routes, found = rerouting(problem.arrays, plan, sample, limits), []
     for option, step in changes:
         if limits.expired():
             break
-        site = int(problem.layout.option_site[option])
+        site = int(problem.arrays.option_site[option])
         found.append(routes.change(_changed(plan, option, step), site) - routes.change(plan, site))
     return np.array(found)
 

@@ -27,7 +27,7 @@ _GAP, _ROUNDING = 1e-3, 1e-9
 
 @dataclass(frozen=True)
 class Miss:
-    """Goods that would take these two slots on time, and cannot. Slot 0 is spot."""
+    """Goods that would take these two departures on time, and cannot. Departure 0 is spot."""
 
     supplier: int
     inbound: int
@@ -52,7 +52,7 @@ class TailRisk:
     misses: list[Miss]
 
 
-def bad_weeks(problem: DistributionProblem, plan: Ints, exact: bool, runner: Runner) -> TailRisk | None:
+def tail_risk(problem: DistributionProblem, plan: Ints, exact: bool, runner: Runner) -> TailRisk | None:
     """With `exact`, on the whole scenario list. None if time ran out."""
     steps, columns, level = Steps(problem, runner), problem.paths.columns, problem.risk.level
     size = TAIL_SCENARIOS / (1 - level) * (_VARYING_FACTOR if columns.prices_vary or columns.times_vary else 1)
@@ -66,7 +66,7 @@ def bad_weeks(problem: DistributionProblem, plan: Ints, exact: bool, runner: Run
 
 @dataclass
 class _Misses:
-    """By (supplier, inbound slot, customer, outbound slot): the chance, and the expected volume."""
+    """By (supplier, inbound departure, customer, outbound departure): the chance, and the expected volume."""
 
     totals: dict[tuple[int, ...], Floats] = field(default_factory=lambda: defaultdict(lambda: np.zeros(2)))
 
@@ -75,12 +75,12 @@ class _Misses:
     ) -> None:
         """A path is missed if it is barred, or if its goods must wait for the next cycle."""
         paths, (scenario, shipment, route, volume) = problem.paths, on_time
-        slots, (supplier, customer) = problem.layout.hold_slot[route].T, paths.shipment_sites[shipment].T
-        timing, usual = actual.rates.timing, paths.on_time.wait[0, shipment, *slots]
-        usual = usual + paths.slot_delays(late)[scenario, customer, slots[1]]
-        wraps = timing.wait[scenario, shipment, *slots] > usual + _ROUNDING * (paths.network.cycle or 0)
-        missed = (wraps | ~timing.allowed[scenario, shipment, *slots]) & (volume > 0)
-        events = np.column_stack([scenario, supplier, slots[0], customer, slots[1]])[missed]
+        departures, (supplier, customer) = problem.arrays.vehicle_departure[route].T, paths.shipment_sites[shipment].T
+        timing, usual = actual.rates.timing, paths.on_time.wait[0, shipment, *departures]
+        usual = usual + paths.departure_delays(late)[scenario, customer, departures[1]]
+        wraps = timing.wait[scenario, shipment, *departures] > usual + _ROUNDING * (paths.network.cycle or 0)
+        missed = (wraps | ~timing.allowed[scenario, shipment, *departures]) & (volume > 0)
+        events = np.column_stack([scenario, supplier, departures[0], customer, departures[1]])[missed]
         distinct, places = np.unique(events, axis=0, return_inverse=True)
         for (s, *connection), size in zip(distinct.tolist(), np.bincount(places.ravel(), volume[missed]), strict=True):
             self.totals[tuple(connection)] += weights[s] * np.array([1, size])
@@ -114,8 +114,10 @@ def _study(problem: DistributionProblem, plan: Ints, source: SampleRecipe, limit
             rated, routing = route(part, None if factor is None else factor[part], late[part])
             costs[part, 2] = routing.costs
             misses.add(problem, on_time, rated, late[part], sample.weights[part])
-        scenario, shipment, holds, volume = routing.parts()
-        rates = rated.rates.pairs[scenario % len(rated.rates.pairs), shipment, *problem.layout.hold_slot[holds].T]
+        scenario, shipment, routes, volume = routing.parts()
+        rates = rated.rates.by_path[
+            scenario % len(rated.rates.by_path), shipment, *problem.arrays.vehicle_departure[routes].T
+        ]
         np.add.at(by_shipment, (start + scenario, shipment), volume * rates)
     weights = np.array([sample.weights, tail_weights(costs[:, 2], sample.weights, problem.risk.level)])
     return TailRisk(

@@ -1,4 +1,4 @@
-"""Close what gap the multipliers leave, by branching on the capacity that a site books in one slot."""
+"""Close what gap the multipliers leave, by branching on the capacity that a site books on one departure."""
 
 import heapq
 import itertools
@@ -70,14 +70,14 @@ def _narrowed(
     """
     margin, choices = max(incumbent.cost - ascent.value, 0.0), list(ascent.choices)
     relaxation.reweigh(ascent.weights)
-    most = _LISTED_ROWS if relaxation.layout.split else _LISTED_SETS
+    most = _LISTED_ROWS if relaxation.arrays.split else _LISTED_SETS
     for site, each in enumerate(allowed):
         if not each.listed:
             rate = relaxation.site_rates(site, ascent.multipliers)
             choices[site] = each.problem.search(rate, choices[site].sets, limits, margin, most, thorough=True)
     total, narrowed, dropped = sum(found.bound for found in choices), [], math.inf
     for each, found in zip(allowed, choices, strict=True):
-        if relaxation.layout.split and not incumbent.closes(total + found.others - found.bound):
+        if relaxation.arrays.split and not incumbent.closes(total + found.others - found.bound):
             narrowed.append(replace(each, sets=found.sets))
             continue
         bounds = total + found.values - found.bound
@@ -88,41 +88,43 @@ def _narrowed(
 
 
 def _children(allowed: list[Allowed], votes: Votes) -> list[list[Allowed]]:
-    """Part the site and slot that waver most, between the capacities that they waver between.
+    """Branch on the site and departure whose capacity the ascent left most undecided.
 
-    There are none if searches that were cut short have left nothing to part.
+    There are no children if searches that were cut short have left nothing to branch on.
     """
     open_sites = [site for site, each in enumerate(allowed) if not each.settled]
     if not open_sites:
         return [allowed]
-    _, site, slot, capacity = max(_parting(allowed[site], site, votes) for site in open_sites)
+    _, site, departure, capacity = max(_best_branch(allowed[site], site, votes) for site in open_sites)
     each = allowed[site]
-    small = each.problem.slot_capacities(each.sets)[:, slot] <= capacity
-    if slot == 0:
+    small = each.problem.departure_capacities(each.sets)[:, departure] <= capacity
+    if departure == 0:
         if not each.listed:
             return []
         small = np.arange(len(each.sets)) == 0
     problems = [each.problem] * 2
     if not each.listed:
         assert isinstance(each.problem, SplitSite)
-        problems = list(each.problem.parted(slot, capacity))
+        problems = list(each.problem.parted(departure, capacity))
     halves = (
         Allowed(problem, each.sets[side], each.listed) for problem, side in zip(problems, (small, ~small), strict=True)
     )
     return [[*allowed[:site], half, *allowed[site + 1 :]] for half in halves]
 
 
-def _parting(allowed: Allowed, site: int, votes: Votes) -> tuple[float, int, int, float]:
-    """How much money wavers, the site, the slot, and the largest capacity of the smaller half.
+def _best_branch(allowed: Allowed, site: int, votes: Votes) -> tuple[float, int, int, float]:
+    """A site's best branch: the money at stake, the site, the departure, and the top capacity of the lower half.
 
-    Slot 0 parts the first set from the others, where they all book the same capacities.
+    Departure 0 separates the first set from the others, where they all book the same capacities.
     """
     problem, best = allowed.problem, (-1.0 if allowed.listed else -2.0, site, 0, 0.0)
     shares = votes.shares(site, allowed.sets) + _LEAST_WAVERING
-    capacities, costs = problem.slot_capacities(allowed.sets), problem.slot_costs(allowed.sets)
-    for slot in range(1, capacities.shape[1]):
-        for capacity in np.unique(capacities[:, slot])[:-1].tolist():
-            small = capacities[:, slot] <= capacity
-            below, above = (np.average(costs[side, slot], weights=shares[side]) for side in (small, ~small))
-            best = max(best, (shares[small].sum() * shares[~small].sum() * abs(above - below), site, slot, capacity))
+    capacities, costs = problem.departure_capacities(allowed.sets), problem.departure_costs(allowed.sets)
+    for departure in range(1, capacities.shape[1]):
+        for capacity in np.unique(capacities[:, departure])[:-1].tolist():
+            small = capacities[:, departure] <= capacity
+            below, above = (np.average(costs[side, departure], weights=shares[side]) for side in (small, ~small))
+            best = max(
+                best, (shares[small].sum() * shares[~small].sum() * abs(above - below), site, departure, capacity)
+            )
     return best

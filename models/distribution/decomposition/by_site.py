@@ -46,14 +46,14 @@ class Sites(DistributionProblem):
         return sample_budget(self.paths)
 
     def relax(self, sample: RatedSample, limits: Limits, cost: float) -> SiteRelaxation:
-        return SiteRelaxation(self.paths, self.layout, sample, limits.gap * cost / 10)
+        return SiteRelaxation(self.paths, self.arrays, sample, limits.gap * cost / 10)
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:
         rated = self.rated(sample)
-        all_spot = sample.average((rated.values * rated.rates.pairs[:, :, 0, 0]).sum(axis=1))
+        all_spot = sample.average((rated.values * rated.rates.by_path[:, :, 0, 0]).sum(axis=1))
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
         shipments = rated.values.shape[1]
-        if not self.layout.split and shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
+        if not self.arrays.split and shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
             multipliers, plan = shared_multipliers(self.relax(rated, limits, all_spot / 10), limits)
         else:
             few = rated.part(0, _ASCENT_SCENARIOS)
@@ -69,8 +69,8 @@ class Sites(DistributionProblem):
             limits = replace(limits, effort=max(limits.effort, 1.0))
         if len(start) == 0:
             start = self.warm_start(sample, limits.share(time_shares.WARM_START))
-        options, sample = len(self.layout.cost), self.rated(sample)
-        incumbent = Incumbent(self.layout, sample, limits.share(time_shares.FIRST_PLAN), self.risk_in(sample))
+        options, sample = len(self.arrays.cost), self.rated(sample)
+        incumbent = Incumbent(self.arrays, sample, limits.share(time_shares.FIRST_PLAN), self.risk_in(sample))
         incumbent.improve(vehicles_of(start[:options]))
         incumbent.limits = limits.share(time_shares.LATER_PLANS)
         relaxation = self.relax(sample, limits, incumbent.cost)
@@ -113,7 +113,7 @@ class Sites(DistributionProblem):
     def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
         candidates = [vehicles_of(plan) for plan in plans]
         searching = replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10)
-        incumbent = Incumbent(self.layout, self.rated(sample), searching, self.risk)
+        incumbent = Incumbent(self.arrays, self.rated(sample), searching, self.risk)
         for plan in candidates:
             if not (limits.expired() and np.isfinite(incumbent.cost)):
                 incumbent.offer(plan)
@@ -135,7 +135,7 @@ def _ascend_from(
     noise = 0.0 if incumbent.risk.averse else _relative_noise(relaxation.sample)
     wide = max(limits.gap, _WIDE_FREIGHT_GAP if freight else max(_WIDE_GAP, noise))
     bound, gap, weights = -math.inf, math.inf, incumbent.worst_weights(incumbent.plan)
-    ascents = _SPLIT_ASCENTS if relaxation.layout.split else _ASCENTS
+    ascents = _SPLIT_ASCENTS if relaxation.arrays.split else _ASCENTS
     for turn in range(ascents if limits.effort >= 1 else 1):
         relaxation.reweigh(weights)
         ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))

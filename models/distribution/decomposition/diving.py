@@ -1,4 +1,4 @@
-"""Better plans where sites waver between centres or days, since no site gains by changing alone."""
+"""A diving heuristic, for networks where several sites must change their centre or day together to save money."""
 
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
@@ -10,7 +10,7 @@ _STAGES = 6
 
 
 def dive(relaxation: SiteRelaxation, ascent: Ascent, incumbent: Incumbent, limits: Limits) -> None:
-    """Hold the largest and surest sites to their favourite sets, let the others adjust, and go on."""
+    """Fix the largest and most decided sites at their favourite sets, let the others adjust, and repeat."""
     allowed = everything(relaxation, ascent)
     for stage in range(_STAGES):
         if limits.expired() or incumbent.closes(ascent.value):

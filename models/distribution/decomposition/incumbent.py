@@ -19,15 +19,15 @@ class Incumbent:
     """Costs are the objectives of feasible routes, so each is an upper bound on the sample's optimum."""
 
     def __init__(
-        self, layout: NetworkArrays, sample: RatedSample, limits: Limits, risk: Risk = NEUTRAL, rounds: int = _ROUNDS
+        self, arrays: NetworkArrays, sample: RatedSample, limits: Limits, risk: Risk = NEUTRAL, rounds: int = _ROUNDS
     ) -> None:
         """`rounds` is the effort spent on routing each plan."""
-        self.layout, self.sample, self.limits, self.risk, self.rounds = layout, sample, limits, risk, rounds
-        self.plan, self.cost = layout.fewest, math.inf
+        self.arrays, self.sample, self.limits, self.risk, self.rounds = arrays, sample, limits, risk, rounds
+        self.plan, self.cost = arrays.fewest, math.inf
         self._costs: dict[bytes, float] = {}
         self._worst_weights: dict[bytes, Floats] = {}
         self._improved: set[bytes] = set()
-        self._search = LocalSearch(layout, sample)
+        self._search = LocalSearch(arrays, sample)
 
     def objective(self, costs: Floats) -> float:
         return self.risk.objective(costs, self.sample.weights)
@@ -42,8 +42,8 @@ class Incumbent:
 
     def offer(self, plan: Ints) -> None:
         if plan.tobytes() not in self._costs:
-            routing = route_sample(self.layout, plan, self.sample, self.routing_limits, self.rounds)
-            self.record(plan, float(self.layout.cost @ plan) + routing.costs)
+            routing = route_sample(self.arrays, plan, self.sample, self.routing_limits, self.rounds)
+            self.record(plan, float(self.arrays.cost @ plan) + routing.costs)
 
     def record(self, plan: Ints, costs: Floats) -> None:
         cost, key = self.objective(costs), plan.tobytes()

@@ -19,20 +19,20 @@ _PROPOSALS, _PROPOSING_SCENARIOS, _PROPOSING_EFFORT = 4, 64, 0.2
 
 
 class LocalSearch:
-    def __init__(self, layout: NetworkArrays, sample: RatedSample) -> None:
-        self.layout, self.sample = layout, sample
+    def __init__(self, arrays: NetworkArrays, sample: RatedSample) -> None:
+        self.arrays, self.sample = arrays, sample
         # Listing a large fleet's levels takes a while.
         few = sample.part(0, _PROPOSING_SCENARIOS)
-        self._site, self._proposing_weights = functools.cache(lambda site: SplitSite(layout, site, few)), few.weights
+        self._site, self._proposing_weights = functools.cache(lambda site: SplitSite(arrays, site, few)), few.weights
 
     def improve(self, plan: Ints, weights: Floats, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
         """Take a site's best new set, of its own or from one of `rivals`, while that saves money."""
-        layout, sample = self.layout, replace(self.sample, weights=weights)
+        arrays, sample = self.arrays, replace(self.sample, weights=weights)
         self._proposing_weights[:] = sample.part(0, _PROPOSING_SCENARIOS).weights
-        routes, unsettled = rerouting(layout, plan, sample, limits), np.ones(len(layout.slots), dtype=bool)
+        routes, unsettled = rerouting(arrays, plan, sample, limits), np.ones(len(arrays.departures), dtype=bool)
         for turn in range(_PASSES):
-            if turn and layout.split and unsettled.any():
-                routes = rerouting(layout, routes.plan, sample, limits)
+            if turn and arrays.split and unsettled.any():
+                routes = rerouting(arrays, routes.plan, sample, limits)
             for site in np.flatnonzero(unsettled).tolist():
                 unsettled[site], best, best_change = False, None, -1e-9 * routes.cost
                 for trial in self._trials(routes, site, rivals, limits):
@@ -40,14 +40,14 @@ class LocalSearch:
                         best, best_change = trial, change
                 if best is not None:
                     routes.adopt(best, site)
-                    unsettled[layout.shipment_sites[own_shipments(layout, site)]] = True
+                    unsettled[arrays.shipment_sites[own_shipments(arrays, site)]] = True
         return routes.plan
 
     def _trials(self, routes: Rerouting, site: int, rivals: Sequence[Ints], limits: Limits) -> Iterator[Ints]:
-        own = own_options(self.layout, site)
+        own = own_options(self.arrays, site)
         nearby: Iterable[Ints]
-        if len(own_shipments(self.layout, site)) == 0 or limits.expired():
-            nearby = [self.layout.fewest[own]]
+        if len(own_shipments(self.arrays, site)) == 0 or limits.expired():
+            nearby = [self.arrays.fewest[own]]
         elif isinstance(routes, SplitRerouting):
             nearby = _proposals(routes, site, self._site(site), limits)
         else:
@@ -66,30 +66,34 @@ class LocalSearch:
 def _neighbours(routes: Rerouting, own: Ints) -> Iterator[Ints]:
     """Drop, add or swap a vehicle."""
     booked, one, none = routes.plan[own], np.eye(len(own), dtype=np.int64), np.zeros(len(own), np.int64)
-    for out in (none, *one[booked > routes.layout.fewest[own]]):
-        for into in (none, *one[booked < routes.layout.most[own]]):
+    for out in (none, *one[booked > routes.arrays.fewest[own]]):
+        for into in (none, *one[booked < routes.arrays.most[own]]):
             yield booked - out + into
 
 
 def _proposals(routes: SplitRerouting, site: int, problem: SplitSite, limits: Limits) -> Iterator[Ints]:
-    """The site's best sets if far ends could take any volume at their duals, and if each flow kept its far end."""
-    layout, sample = routes.layout, routes.sample
-    side, scenarios = int(site >= layout.suppliers), len(problem.volume)
-    pairs = sample.rates.pairs[:scenarios, problem.shipments]
-    pairs = (pairs.swapaxes(2, 3) if side else pairs)[:, :, : layout.slots[site]]
-    far_sites, width = layout.shipment_sites[problem.shipments, 1 - side], pairs.shape[3]
+    """Sets worth trying at a site with split loads.
 
-    booked = np.flatnonzero(fleet_of(layout, routes.plan).capacity[:-1] > 0)
-    duals = np.full((scenarios, len(layout.slots), layout.slots.max()), np.inf)
+    They are its best under two guesses about the other leg of each shipment: that it keeps its departure, and that it
+    can take any departure at the price of its dual.
+    """
+    arrays, sample = routes.arrays, routes.sample
+    side, scenarios = int(site >= arrays.suppliers), len(problem.volume)
+    path_rates = sample.rates.by_path[:scenarios, problem.shipments]
+    path_rates = (path_rates.swapaxes(2, 3) if side else path_rates)[:, :, : arrays.departures[site]]
+    far_sites, width = arrays.shipment_sites[problem.shipments, 1 - side], path_rates.shape[3]
+
+    booked = np.flatnonzero(fleet_of(arrays, routes.plan).capacity[:-1] > 0)
+    duals = np.full((scenarios, len(arrays.departures), arrays.departures.max()), np.inf)
     duals[:, :, 0] = 0.0
-    duals[:, layout.hold_site[booked], layout.hold_slot[booked]] = routes.duals[:scenarios, booked]
-    at_duals: Floats = (pairs + duals[:, far_sites, None, :width]).min(axis=3)
+    duals[:, arrays.vehicle_site[booked], arrays.vehicle_departure[booked]] = routes.duals[:scenarios, booked]
+    at_duals: Floats = (path_rates + duals[:, far_sites, None, :width]).min(axis=3)
 
     carried = routes.carried[:scenarios, problem.shipments, 1 - side, None, :width]
     shares = np.divide(carried, problem.volume[:, :, None, None], out=np.zeros_like(carried), where=carried > 0)
-    kept_or_spot = np.minimum(pairs, pairs[..., :1])
+    kept_or_spot = np.minimum(path_rates, path_rates[..., :1])
     held = (shares * np.where(np.isfinite(kept_or_spot), kept_or_spot, 0.0)).sum(axis=3)
-    held = np.where(np.isfinite(pairs[..., 0]), held, np.inf)
+    held = np.where(np.isfinite(path_rates[..., 0]), held, np.inf)
     effort = Limits(seconds=limits.remaining(), effort=_PROPOSING_EFFORT, clock=limits.clock)
     for rate in (held, at_duals):
         known = routes.plan[problem.own][None, :]

@@ -1,7 +1,8 @@
-"""The sample problem split by site, with multipliers on the pair of slots that ties a shipment's two ends.
+"""The Lagrangian relaxation that splits a sample problem by site.
 
-Only the customers' multipliers are free. Each supplier's is the highest at which no pair of slots is charged above
-its cost, which makes the shipments' own term zero and the bound no weaker.
+Only the timing of a shipment ties its two sites together. Multipliers put a price on that tie, and each site can then
+choose its vehicles alone. The customers' multipliers are free. Each supplier's is the highest at which no path is
+charged more than it costs, which gives a bound no weaker than any other choice.
 """
 
 import math
@@ -27,54 +28,56 @@ Chooser = Callable[[int, Floats, float], Choices]
 
 
 class SiteRelaxation:
-    """Multipliers are arrays by scenario, shipment and the customer's slot.
+    """The sites' subproblems. Multipliers are arrays by scenario, shipment and the customer's departure.
 
-    A path's cost is divided into what each end pays for its own slot, and `ties`, the rest. So the multipliers need
-    not follow a tariff from one scenario to the next.
+    A path's cost is divided into what each leg pays for its own departure, and `ties`, the rest. The multipliers price
+    only the ties, so they need not follow a tariff from one scenario to the next.
 
-    The sites weigh the scenarios by `weights`. Under risk aversion, any that are allowed give a bound.
+    The sites weigh the scenarios by `weights`. Under risk aversion, any allowed weights give a bound.
     """
 
-    def __init__(self, paths: Paths, layout: NetworkArrays, sample: RatedSample, tolerance: float) -> None:
+    def __init__(self, paths: Paths, arrays: NetworkArrays, sample: RatedSample, tolerance: float) -> None:
         """`tolerance` is how much all the packing of one scenario may leave unproven."""
-        self.layout, self.sample, self.sites = layout, sample, range(len(layout.slots))
+        self.arrays, self.sample, self.sites = arrays, sample, range(len(arrays.departures))
         self.tolerance = tolerance / len(self.sites)
         self.weights = sample.weights.copy()
         weighed = Sample(sample.values, self.weights)
-        self.problems = [site_problem(layout, site, weighed, self.tolerance) for site in self.sites]
-        pairs, spot_shares, _, timing = sample.rates
-        terms = paths.at_ends(paths.slot_rate + paths.handling_costs[paths.slot_centre] / 2)
-        inbound, outbound = (np.tile(own, (len(pairs), 1, 1, 1)) for own in terms)
+        self.problems = [site_problem(arrays, site, weighed, self.tolerance) for site in self.sites]
+        path_rates, spot_shares, _, timing = sample.rates
+        terms = paths.at_legs(paths.departure_rate + paths.handling_costs[paths.departure_centre] / 2)
+        inbound, outbound = (np.tile(own, (len(path_rates), 1, 1, 1)) for own in terms)
         inbound[:, :, 0, 0], outbound[:, :, 0, 0] = spot_shares[:, :, 0], spot_shares[:, :, 1]
-        self.ties = pairs - inbound - outbound
+        self.ties = path_rates - inbound - outbound
         self.own_rates = (
             np.where(timing.allowed.any(axis=3), inbound[:, :, :, 0], np.inf),
             np.where(timing.allowed.any(axis=2), outbound[:, :, 0, :], np.inf),
         )
 
     def reweigh(self, weights: Floats) -> None:
-        """All site problems share this one array. Values under different weights must never be added."""
+        """Change the scenarios' weights at all sites. Values found under different weights must never be added."""
         self.weights[:] = weights
 
     def zero_multipliers(self) -> Floats:
         return np.zeros((*self.sample.values.shape, self.ties.shape[3]))
 
     def side(self, site: int) -> int:
-        return int(site >= self.layout.suppliers)
+        return int(site >= self.arrays.suppliers)
 
     def site_rates(self, site: int, multipliers: Floats) -> Floats:
-        """What a site pays for a unit, by scenario, its own shipments and its own slots."""
+        """What a site pays for a unit, by scenario, its own shipments and its own departures."""
         shipments, side = self.problems[site].shipments, self.side(site)
-        return _site_rates(side, shipments, int(self.layout.slots[site]), self.own_rates[side], self.ties, multipliers)
+        return _site_rates(
+            side, shipments, int(self.arrays.departures[site]), self.own_rates[side], self.ties, multipliers
+        )
 
     def add_slope(self, site: int, usage: Floats, multipliers: Floats, slope: Floats) -> None:
         """Add the slope of a site's value in the multipliers, per unit of volume and probability."""
         _add_slope(self.side(site), self.problems[site].shipments, usage, self.ties, multipliers, slope)
 
     def chooser(self, plan: Ints, limits: Limits) -> Chooser:
-        """The first search of each site begins from `plan`.
+        """A function that gives a site's best sets, round after round. Its first search of a site begins from `plan`.
 
-        The clock does not cut that one short, since a bound needs a search of every site.
+        The clock does not cut that first search short, since a bound needs a search of every site.
         """
         searches = [RepeatedSearch(problem, plan[problem.own][None, :]) for problem in self.problems]
         searched = set[int]()
@@ -98,14 +101,14 @@ class SiteRelaxation:
         return bound
 
     def plan(self, sets: list[Ints]) -> Ints:
-        plan = np.zeros_like(self.layout.fewest)
+        plan = np.zeros_like(self.arrays.fewest)
         for problem, booked in zip(self.problems, sets, strict=True):
             plan[problem.own] = booked
         return plan
 
 
 class Votes:
-    """How much weight each site has given to each of its sets."""
+    """How often each site has chosen each of its sets during an ascent."""
 
     def __init__(self, relaxation: SiteRelaxation) -> None:
         self.relaxation = relaxation
@@ -125,13 +128,15 @@ class Votes:
 
 
 @kernel
-def _site_rates(side: int, shipments: Ints, slots: int, own_rates: Floats, ties: Floats, multipliers: Floats) -> Floats:
-    rate = np.empty((len(multipliers), len(shipments), slots))
+def _site_rates(
+    side: int, shipments: Ints, departures: int, own_rates: Floats, ties: Floats, multipliers: Floats
+) -> Floats:
+    rate = np.empty((len(multipliers), len(shipments), departures))
     for s in range(len(multipliers)):
         row = s % len(ties)
         for k in range(len(shipments)):
             shipment = shipments[k]
-            for a in range(slots):
+            for a in range(departures):
                 least = multipliers[s, shipment, a] if side else np.inf
                 for b in range(0 if side else ties.shape[3]):
                     least = min(least, ties[row, shipment, a, b] - multipliers[s, shipment, b])

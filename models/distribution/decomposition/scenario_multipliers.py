@@ -26,8 +26,8 @@ _BLEND, _SPLIT_BLEND = 0.5, 0.25
 _VOTE_GROWTH = 1.15
 _PLAN_INTERVAL = 8
 _LEAST_RISE = 1e-12
-# In spot rates. A slope that is mere rounding would make a step so long that the bound lost all its digits. Under risk
-# aversion the gap that sets a step may be the weights' to close.
+# As a multiple of the spot rate. A step is the gap over the slope, so a slope that is mere rounding would ruin the
+# bound's digits. That is common under risk aversion, where there may be a gap that only the weights can close.
 _LONGEST_STEP, _LONGEST_AVERSE_STEP = 100.0, 0.5
 
 
@@ -61,11 +61,11 @@ def ascend(
     sample, risk = relaxation.sample, incumbent.risk
     weights = best_weights = relaxation.weights.copy()
     mass = (sample.values * weights[:, None])[:, :, None]
-    longest = sample.rates.pairs[:, :, :1, 0] * (_LONGEST_AVERSE_STEP if risk.averse else _LONGEST_STEP)
+    longest = sample.rates.by_path[:, :, :1, 0] * (_LONGEST_AVERSE_STEP if risk.averse else _LONGEST_STEP)
     votes, direction = Votes(relaxation), np.zeros_like(multipliers)
     best_value, best_multipliers, best_choices, bound = -math.inf, multipliers, [], -math.inf
     scale, stalled, gain = _FIRST_SCALE, 0, np.ones_like(mass)
-    blend, patience = (_SPLIT_BLEND, _SPLIT_PATIENCE) if relaxation.layout.split else (_BLEND, _PATIENCE)
+    blend, patience = (_SPLIT_BLEND, _SPLIT_PATIENCE) if relaxation.arrays.split else (_BLEND, _PATIENCE)
     for turn in range(rounds):
         started = time.monotonic()
         temperature = blend * max(incumbent.cost - best_value, 0) / len(relaxation.sites) if turn else 0.0

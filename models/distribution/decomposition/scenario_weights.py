@@ -5,12 +5,12 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.risk import Risk
 
-# Of the range that a weight may take, its move at a scale of one if its scenario's cost is a standard deviation out.
+# A scenario whose cost is one standard deviation above the mean moves its weight by this share of its range.
 _PACE = 0.5
 
 
 def raised_weights(risk: Risk, probabilities: Floats, weights: Floats, costs: Floats, scale: float) -> Floats:
-    """`costs` is the bound's slope in the weights: what the sites pay in each scenario."""
+    """Move the weights one step towards the scenarios with the highest `costs`, which are what the sites pay."""
     sd = float(np.sqrt(probabilities @ (costs - probabilities @ costs) ** 2))
     if not sd:
         return weights

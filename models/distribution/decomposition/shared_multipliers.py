@@ -20,8 +20,8 @@ _STRETCHES = (10, 40, 80, 80)
 
 
 def ascended_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Floats, Ints]:
-    """Like `shared_multipliers`. These end a little lower, but are useful from the first seconds on."""
-    incumbent = Incumbent(relaxation.layout, relaxation.sample, limits, rounds=0)
+    """Like `shared_multipliers`, by ascent. The bound is a little lower, but is useful from the first seconds on."""
+    incumbent = Incumbent(relaxation.arrays, relaxation.sample, limits, rounds=0)
     multipliers, choose = relaxation.zero_multipliers(), relaxation.chooser(incumbent.plan, limits)
     plain = [choose(site, relaxation.site_rates(site, multipliers), 0.0).sets[0] for site in relaxation.sites]
     incumbent.offer(relaxation.plan(plain))
@@ -37,11 +37,11 @@ def ascended_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Fl
 
 
 def shared_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Floats, Ints]:
-    """Return the best multipliers found, by shipment and slot, and the plan that the sites lean to."""
+    """Return the best multipliers found, by shipment and departure, and the plan that the sites lean to."""
     master = _Master(relaxation)
     best = trial = relaxation.zero_multipliers()[0]
     best_value = -np.inf
-    chosen = [relaxation.layout.fewest[problem.own][None, :] for problem in relaxation.problems]
+    chosen = [relaxation.arrays.fewest[problem.own][None, :] for problem in relaxation.problems]
     for _ in range(_ROUNDS):
         multipliers = np.repeat(trial[None], len(relaxation.sample), axis=0)
         value = 0.0
@@ -61,19 +61,21 @@ def shared_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Floa
 
 
 class _Master:
-    """An LP that matches each shipment's expected volume by slot at its two ends.
+    """An LP that matches each shipment's expected volume by departure on its two legs.
 
-    A column is one site's set of vehicles, with the share of each shipment that it sends through each slot.
+    A column is one site's set of vehicles, with the share of each shipment that it sends through each departure.
     """
 
     def __init__(self, relaxation: SiteRelaxation) -> None:
-        self.relaxation, layout = relaxation, relaxation.layout
+        self.relaxation, arrays = relaxation, relaxation.arrays
         self.mass = relaxation.sample.values * relaxation.sample.weights[:, None]
-        self.mean, self.width = self.mass.sum(axis=0), int(layout.slots.max())
-        self.first_site_row = len(layout.end_shipment) * self.width
+        self.mean, self.width = self.mass.sum(axis=0), int(arrays.departures.max())
+        self.first_site_row = len(arrays.leg_shipment) * self.width
         self.columns: list[tuple[int, Ints]] = []
         self.weights = np.zeros(0)
-        self.factor = cost_factor([*layout.cost, *(self.mass * relaxation.sample.rates.pairs[:, :, 0, 0]).sum(axis=0)])
+        self.factor = cost_factor(
+            [*arrays.cost, *(self.mass * relaxation.sample.rates.by_path[:, :, 0, 0]).sum(axis=0)]
+        )
         claim_highs_threads()
         self.lp = highspy.Highs()
         self.lp.silent()
@@ -84,35 +86,35 @@ class _Master:
         self._add_pairs()
         for site in relaxation.sites:
             # Shipping everything on spot is always possible, so the LP is feasible from the start.
-            spot_only = np.ones((*relaxation.problems[site].volume.shape, layout.slots[site]))
+            spot_only = np.ones((*relaxation.problems[site].volume.shape, arrays.departures[site]))
             spot_only[:, :, 0] = 0
-            self.add_column(site, layout.fewest[relaxation.problems[site].own], spot_only)
+            self.add_column(site, arrays.fewest[relaxation.problems[site].own], spot_only)
 
     def _add_pairs(self) -> None:
-        layout, ties = self.relaxation.layout, self.relaxation.ties
+        arrays, ties = self.relaxation.arrays, self.relaxation.ties
         shipment, a, b = np.nonzero(np.isfinite(ties).all(axis=0))
         rows = np.column_stack(
-            [layout.shipment_ends[shipment, 0] * self.width + a, layout.shipment_ends[shipment, 1] * self.width + b]
+            [arrays.shipment_legs[shipment, 0] * self.width + a, arrays.shipment_legs[shipment, 1] * self.width + b]
         )
-        self.pairs = count = len(shipment)
+        self.pair_columns = count = len(shipment)
         matrix = sparse.csc_array((np.ones(2 * count), rows.ravel(), np.arange(count + 1) * 2))
         costs = self.factor * (self.mass[:, shipment] * ties[:, shipment, a, b]).sum(axis=0)
         bounds = np.zeros(count), np.full(count, np.inf)
         self.lp.addCols(count, costs, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
     def add_column(self, site: int, booked: Ints, rate: Floats) -> None:
-        relaxation, layout = self.relaxation, self.relaxation.layout
+        relaxation, arrays = self.relaxation, self.relaxation.arrays
         problem = relaxation.problems[site]
         usage = problem.usage(rate, booked[None, :], [1.0])
-        shipments, slots = problem.shipments, rate.shape[2]
+        shipments, departures = problem.shipments, rate.shape[2]
         carried, volume = usage * self.mass[:, shipments, None], np.zeros((len(shipments), self.width))
-        volume[:, :slots] = carried.sum(axis=0)
-        own_rates = relaxation.own_rates[relaxation.side(site)][:, shipments, :slots]
+        volume[:, :departures] = carried.sum(axis=0)
+        own_rates = relaxation.own_rates[relaxation.side(site)][:, shipments, :departures]
         paying = carried[:, :, : own_rates.shape[2]]
-        cost = layout.cost[problem.own] @ booked + (paying * np.where(paying > 0, own_rates, 0.0)).sum()
+        cost = arrays.cost[problem.own] @ booked + (paying * np.where(paying > 0, own_rates, 0.0)).sum()
         shares = (volume / np.maximum(self.mean[shipments], 1e-300)[:, None]).ravel()
         used = np.flatnonzero(shares)
-        rows = np.append(layout.first_end[site] * self.width + used, self.first_site_row + site).astype(np.int32)
+        rows = np.append(arrays.first_leg[site] * self.width + used, self.first_site_row + site).astype(np.int32)
         self.lp.addCol(self.factor * cost, 0, np.inf, len(rows), rows, np.append(-shares[used], 1.0))
         self.columns.append((site, booked))
 
@@ -124,9 +126,9 @@ class _Master:
             return False
         solution = self.lp.getSolution()
         self.objective = self.lp.getObjectiveValue() / self.factor
-        self.weights = np.array(solution.col_value)[self.pairs :]
+        self.weights = np.array(solution.col_value)[self.pair_columns :]
         duals = np.array(solution.row_dual)[: self.first_site_row].reshape(-1, self.width) / self.factor
-        at_customer = duals[self.relaxation.layout.shipment_ends[:, 1], : self.relaxation.ties.shape[3]]
+        at_customer = duals[self.relaxation.arrays.shipment_legs[:, 1], : self.relaxation.ties.shape[3]]
         self.multipliers = (at_customer - at_customer[:, :1]) / np.where(self.mean > 0, self.mean, np.inf)[:, None]
         return True
 

@@ -11,36 +11,37 @@ from hedgeway.saa.arrays import Floats, Ints
 SPOT = -1
 
 
-class Ends(NamedTuple):
+class Legs(NamedTuple):
     """What routing needs of a `NetworkArrays`. Each array that a kernel is given costs time to compile, used or not."""
 
     split: bool
     suppliers: int
-    first_end: Ints
-    end_shipment: Ints
+    first_leg: Ints
+    leg_shipment: Ints
     shipment_sites: Ints
-    hold_slot: Ints
+    vehicle_departure: Ints
 
 
 class NetworkArrays(NamedTuple):
-    """Sites and slots are those of `Paths`. A shipment has an end at each of its two sites.
+    """The sites, options and shipments by number. Sites and departures are numbered as in `Paths`.
 
-    A hold is what a load must fit into: one vehicle if loads are whole, and all vehicles of a slot if they split.
+    A shipment has two legs: inbound at its supplier, and outbound at its customer. A vehicle is what a load must fit
+    into. If loads split, all the vehicles of a departure are pooled and count as one.
     """
 
     split: bool
     suppliers: int
-    first_end: Ints
-    """Site `g` has the ends from `first_end[g]` up to `first_end[g + 1]`."""
-    end_shipment: Ints
-    shipment_ends: Ints
+    first_leg: Ints
+    """Site `g` has the legs from `first_end[g]` up to `first_end[g + 1]`."""
+    leg_shipment: Ints
+    shipment_legs: Ints
     shipment_sites: Ints
     first_option: Ints
     site_options: Ints
     """Each site's options that may be booked, cheapest per unit first."""
-    slots: Ints
+    departures: Ints
     option_site: Ints
-    option_slot: Ints
+    option_departure: Ints
     capacity: Floats
     """The largest load that fits one vehicle."""
     cost: Floats
@@ -48,44 +49,52 @@ class NetworkArrays(NamedTuple):
     most: Ints
     """With whole loads, no more than the site has shipments."""
     better_option: Ints
-    """An earlier option of the same slot that is no smaller and no dearer, or -1."""
-    first_hold: Ints
-    holds: Ints
-    """How many an option has, from its `first_hold` on."""
-    hold_site: Ints
-    hold_slot: Ints
-    """Its last entry, like that of every array by hold, stands for `SPOT`."""
+    """An earlier option of the same departure that is no smaller and no dearer, or -1."""
+    first_vehicle: Ints
+    vehicle_count: Ints
+    """How many vehicles an option has here, from its `first_vehicle` on."""
+    vehicle_site: Ints
+    vehicle_departure: Ints
+    """Its last entry, like that of every array by vehicle, stands for `SPOT`."""
 
     @property
-    def ends(self) -> Ends:
-        return Ends(self.split, self.suppliers, self.first_end, self.end_shipment, self.shipment_sites, self.hold_slot)
+    def legs(self) -> Legs:
+        return Legs(
+            self.split, self.suppliers, self.first_leg, self.leg_shipment, self.shipment_sites, self.vehicle_departure
+        )
 
 
 class Fleet(NamedTuple):
-    """What a plan books: each site's ways to ship, spot first, how many it has, and each hold's capacity."""
+    """What a plan books: each site's modes (spot, then its vehicles), how many it has, and each vehicle's capacity."""
 
-    ways: Ints
-    way_count: Ints
+    modes: Ints
+    mode_count: Ints
     capacity: Floats
 
 
-def lay_out(paths: Paths) -> NetworkArrays:
-    network, option_site, option_slot = paths.network, paths.option_site, paths.option_slot
-    options, sites = network.options, np.arange(len(paths.slots) + 1)
+def network_arrays(paths: Paths) -> NetworkArrays:
+    network, option_site, option_departure = paths.network, paths.option_site, paths.option_departure
+    options, sites = network.options, np.arange(len(paths.departures) + 1)
     by_site = np.argsort(paths.shipment_sites.ravel(), kind="stable")
-    first_end = np.searchsorted(paths.shipment_sites.ravel()[by_site], sites)
+    first_leg = np.searchsorted(paths.shipment_sites.ravel()[by_site], sites)
     capacity, cost = (np.array([getattr(each, name) for each in options], float) for name in ("largest_load", "cost"))
-    fewest, most, vehicles = (
+    fewest, most, offered = (
         np.array([getattr(each, name) for each in options], np.int64) for name in ("fewest", "most", "vehicles")
     )
     if network.split:
-        holds, first_slot = np.ones_like(vehicles), np.cumsum(paths.slots - 1) - (paths.slots - 1)
-        first_hold, hold_site = first_slot[option_site] + option_slot - 1, np.repeat(sites[:-1], paths.slots - 1)
-        hold_slot = np.arange(len(hold_site)) - first_slot[hold_site] + 1
+        vehicle_count, first_departure = np.ones_like(offered), np.cumsum(paths.departures - 1) - (paths.departures - 1)
+        first_vehicle, vehicle_site = (
+            first_departure[option_site] + option_departure - 1,
+            np.repeat(sites[:-1], paths.departures - 1),
+        )
+        vehicle_departure = np.arange(len(vehicle_site)) - first_departure[vehicle_site] + 1
     else:
-        holds = np.maximum(np.minimum(vehicles, np.diff(first_end)[option_site]), 1)
-        first_hold, most = np.cumsum(holds) - holds, np.minimum(most, holds)
-        hold_site, hold_slot = np.repeat(option_site, holds), np.repeat(option_slot, holds)
+        vehicle_count = np.maximum(np.minimum(offered, np.diff(first_leg)[option_site]), 1)
+        first_vehicle, most = np.cumsum(vehicle_count) - vehicle_count, np.minimum(most, vehicle_count)
+        vehicle_site, vehicle_departure = (
+            np.repeat(option_site, vehicle_count),
+            np.repeat(option_departure, vehicle_count),
+        )
     order = np.lexsort((-capacity, cost / np.maximum(capacity, 1e-300), option_site))
     site_options = order[most[order] > 0]
     first_option = np.searchsorted(option_site[site_options], sites)
@@ -94,29 +103,29 @@ def lay_out(paths: Paths) -> NetworkArrays:
         for position, option in enumerate(own):
             for other in own[:position]:
                 no_worse = capacity[other] >= capacity[option] and cost[other] <= cost[option]
-                if no_worse and option_slot[other] == option_slot[option]:
+                if no_worse and option_departure[other] == option_departure[option]:
                     better_option[option] = other
     return NetworkArrays(
         split=network.split,
         suppliers=len(network.suppliers),
-        first_end=first_end,
-        end_shipment=by_site // 2,
-        shipment_ends=np.argsort(by_site).reshape(-1, 2),
+        first_leg=first_leg,
+        leg_shipment=by_site // 2,
+        shipment_legs=np.argsort(by_site).reshape(-1, 2),
         shipment_sites=paths.shipment_sites,
         first_option=first_option,
         site_options=site_options,
-        slots=paths.slots,
+        departures=paths.departures,
         option_site=option_site,
-        option_slot=option_slot,
+        option_departure=option_departure,
         capacity=capacity,
         cost=cost,
         fewest=fewest,
         most=most,
         better_option=better_option,
-        first_hold=first_hold,
-        holds=holds,
-        hold_site=hold_site,
-        hold_slot=np.append(hold_slot, 0),
+        first_vehicle=first_vehicle,
+        vehicle_count=vehicle_count,
+        vehicle_site=vehicle_site,
+        vehicle_departure=np.append(vehicle_departure, 0),
     )
 
 
@@ -125,37 +134,37 @@ def vehicles_of(plan: Floats | Ints) -> Ints:
     return np.asarray(np.rint(plan), dtype=np.int64)
 
 
-def largest_vehicles(layout: NetworkArrays, plan: Ints) -> Floats:
+def largest_vehicles(arrays: NetworkArrays, plan: Ints) -> Floats:
     """By site, the capacity of the largest that is booked, or zero."""
-    capacities = np.zeros(len(layout.slots))
-    np.maximum.at(capacities, layout.option_site[plan > 0], layout.capacity[plan > 0])
+    capacities = np.zeros(len(arrays.departures))
+    np.maximum.at(capacities, arrays.option_site[plan > 0], arrays.capacity[plan > 0])
     return capacities
 
 
-def own_options(layout: NetworkArrays, site: int) -> Ints:
-    return layout.site_options[layout.first_option[site] : layout.first_option[site + 1]]
+def own_options(arrays: NetworkArrays, site: int) -> Ints:
+    return arrays.site_options[arrays.first_option[site] : arrays.first_option[site + 1]]
 
 
-def own_shipments(layout: NetworkArrays, site: int) -> Ints:
-    return layout.end_shipment[layout.first_end[site] : layout.first_end[site + 1]]
+def own_shipments(arrays: NetworkArrays, site: int) -> Ints:
+    return arrays.leg_shipment[arrays.first_leg[site] : arrays.first_leg[site + 1]]
 
 
 @kernel
-def fleet_of(layout: NetworkArrays, plan: Ints) -> Fleet:
-    capacity, count, widest = np.zeros(len(layout.hold_slot)), np.ones(len(layout.slots), np.int64), 1
-    booked = np.zeros(len(layout.hold_site), np.bool_)
+def fleet_of(arrays: NetworkArrays, plan: Ints) -> Fleet:
+    capacity, count, widest = np.zeros(len(arrays.vehicle_departure)), np.ones(len(arrays.departures), np.int64), 1
+    booked = np.zeros(len(arrays.vehicle_site), np.bool_)
     for option in range(len(plan)):
-        for hold in range(
-            layout.first_hold[option], layout.first_hold[option] + min(plan[option], layout.holds[option])
+        for vehicle in range(
+            arrays.first_vehicle[option], arrays.first_vehicle[option] + min(plan[option], arrays.vehicle_count[option])
         ):
-            capacity[hold] += layout.capacity[option] * (plan[option] if layout.split else 1)
-            count[layout.hold_site[hold]] += not booked[hold]
-            booked[hold], widest = True, max(widest, count[layout.hold_site[hold]])
-    ways, count = np.full((len(count), widest), SPOT), np.ones(len(count), np.int64)
-    for hold in range(len(booked)):
-        if booked[hold]:
-            site = layout.hold_site[hold]
-            ways[site, count[site]] = hold
+            capacity[vehicle] += arrays.capacity[option] * (plan[option] if arrays.split else 1)
+            count[arrays.vehicle_site[vehicle]] += not booked[vehicle]
+            booked[vehicle], widest = True, max(widest, count[arrays.vehicle_site[vehicle]])
+    modes, count = np.full((len(count), widest), SPOT), np.ones(len(count), np.int64)
+    for vehicle in range(len(booked)):
+        if booked[vehicle]:
+            site = arrays.vehicle_site[vehicle]
+            modes[site, count[site]] = vehicle
             count[site] += 1
     capacity[SPOT] = np.inf
-    return Fleet(ways, count, capacity)
+    return Fleet(modes, count, capacity)

@@ -25,9 +25,9 @@ class Conditions(NamedTuple):
 
 
 class Delay(NamedTuple):
-    """Options of one departure share a draw, and those with one chance are late together."""
+    """Options that make the same trip share one draw, so those with the same chance are late together."""
 
-    departure: tuple[bool, str, int, float]
+    trip: tuple[bool, str, int, float]
     """Whether it is inbound, its site, its centre and its time."""
     chance: float
 
@@ -69,10 +69,10 @@ class ScenarioColumns:
 
     @functools.cached_property
     def uncertainty(self) -> Uncertainty:
-        market, departures = self._market(), dict[object, list[Delay]]()
+        market, trips = self._market(), dict[object, list[Delay]]()
         for delay in self._delays:
-            departures.setdefault(delay.departure, []).append(delay)
-        return Independent([market, Independent([*map(_lateness, departures.values())])]) if departures else market
+            trips.setdefault(delay.trip, []).append(delay)
+        return Independent([market, Independent([*map(_lateness, trips.values())])]) if trips else market
 
     def _market(self) -> Uncertainty:
         network, demand = self.network, self.network.demand
@@ -105,6 +105,6 @@ class ScenarioColumns:
 
 
 def _lateness(delays: list[Delay]) -> ScenarioList:
-    """One departure's flags, in order of chance, for each stretch in which its draw can fall."""
+    """The outcomes of one trip's delays, given in order of chance. If one happens, so do all likelier ones."""
     edges = np.array([0.0, *(delay.chance for delay in delays), 1.0])
     return ScenarioList.from_table(delays, np.triu(np.ones((len(delays) + 1, len(delays)))), np.diff(edges))

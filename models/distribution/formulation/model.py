@@ -1,7 +1,7 @@
 """The distribution model in Pyomo, for one scenario. Equation numbers are those of Alnaggar (2021).
 
-Options are numbered as in a plan, and shipments as in the demand. A hold is what a load must fit into: one vehicle
-if loads are whole, and all vehicles of a slot if they split. `SPOT` stands in for a hold. Centres, tariffs and times
+Options are numbered as in a plan, and shipments as in the demand.
+`SPOT` stands in for a vehicle. Centres, tariffs and times
 decide only which paths there are and what they cost, which `paths.py` gives. With whole loads and one vehicle to an
 option, holds are options and this is the thesis's path formulation.
 """

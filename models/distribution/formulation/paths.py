@@ -1,7 +1,7 @@
 """Which paths a shipment may take, how long each takes and what it costs.
 
-Sites are numbered suppliers first. A site's slot 0 stands for no booked vehicle at that end. Each other slot holds its
-options that share centre, time, transit, rate and lateness. A path is a pair of slots, one at each end of a shipment.
+Sites are numbered suppliers first. A departure is those of a site's options that share centre, time, transit, rate and
+lateness. Each site's departure 0 stands for spot. A path is a pair of departures, one for each leg of a shipment.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 
 
 class PathTimes(NamedTuple):
-    """By scenario, shipment, inbound slot and outbound slot. With no delays there is one row."""
+    """By scenario, shipment, inbound departure and outbound departure. With no delays there is one row."""
 
     allowed: Bools
     wait: Floats
@@ -28,34 +28,34 @@ class PathTimes(NamedTuple):
 class Rates(NamedTuple):
     """Costs of a unit, by scenario and shipment. Where they are the same in all scenarios, there is one row."""
 
-    pairs: Floats
-    """By inbound and outbound slot. Infinite if the path is barred."""
+    by_path: Floats
+    """By inbound and outbound departure. Infinite if the path is barred."""
     spot_shares: Floats
-    """The cost with nothing booked, shared between the two ends as their own spot charges are."""
-    unbooked_way: Ints
+    """The cost with nothing booked, shared between the two legs as their own spot charges are."""
+    unbooked_centre: Ints
     """The cheapest centre with nothing booked, or the number of centres for direct shipping."""
     timing: PathTimes
 
 
 class Paths:
-    """The tables are by shipment, inbound slot and outbound slot."""
+    """The tables are by shipment, inbound departure and outbound departure."""
 
     def __init__(self, network: Network) -> None:
         self.network, self.columns = network, ScenarioColumns(network)
         suppliers = {site.name: index for index, site in enumerate(network.suppliers)}
         customers = {site.name: len(suppliers) + index for index, site in enumerate(network.customers)}
-        ends = [(suppliers[each.supplier], customers[each.customer]) for each in network.shipments]
-        self.shipment_sites: Ints = np.array(ends, dtype=np.int64).reshape(-1, 2)
+        sites = [(suppliers[each.supplier], customers[each.customer]) for each in network.shipments]
+        self.shipment_sites: Ints = np.array(sites, dtype=np.int64).reshape(-1, 2)
         at = [suppliers[each.site] for each in network.inbound] + [customers[each.site] for each in network.outbound]
         self.option_site: Ints = np.array(at, dtype=np.int64)
         self.handling_costs = np.array([centre.handling_cost for centre in network.centres])
-        self._find_slots(len(suppliers) + len(customers))
-        self._join_slots()
+        self._find_departures(len(suppliers) + len(customers))
+        self._join_departures()
         self.on_time = self.timing(np.zeros((1, len(network.options))))
         self.allowed: Bools = self.on_time.allowed[0]
         self._bands = _band_table(network)
 
-    def _find_slots(self, sites: int) -> None:
+    def _find_departures(self, sites: int) -> None:
         terms = [
             (
                 each.time,
@@ -69,42 +69,51 @@ class Paths:
         numbers: list[dict[tuple[float, ...], int]] = [{} for _ in range(sites)]
         for key, site in sorted(zip(terms, self.option_site.tolist(), strict=True)):
             numbers[site].setdefault(key, len(numbers[site]) + 1)
-        slots = [numbers[site][key] for key, site in zip(terms, self.option_site, strict=True)]
-        self.option_slot: Ints = np.array(slots, dtype=np.int64)
-        self.slots: Ints = np.array([1 + len(own) for own in numbers], dtype=np.int64)
-        table = np.zeros((sites, self.slots.max(), 6))
-        table[self.option_site, self.option_slot] = np.reshape(terms, (-1, 6))
-        self.slot_time, self.slot_transit, self.slot_rate = table[..., 0], table[..., 2], table[..., 3]
-        self.slot_centre: Ints = table[..., 1].astype(np.int64)
-        self.slot_late_by = table[..., 5]
+        departures = [numbers[site][key] for key, site in zip(terms, self.option_site, strict=True)]
+        self.option_departure: Ints = np.array(departures, dtype=np.int64)
+        self.departures: Ints = np.array([1 + len(own) for own in numbers], dtype=np.int64)
+        table = np.zeros((sites, self.departures.max(), 6))
+        table[self.option_site, self.option_departure] = np.reshape(terms, (-1, 6))
+        self.departure_time, self.departure_transit, self.departure_rate = table[..., 0], table[..., 2], table[..., 3]
+        self.departure_centre: Ints = table[..., 1].astype(np.int64)
+        self.departure_late_by = table[..., 5]
 
-    def at_ends(self, by_slot: Floats | Ints | Bools) -> tuple[Floats, Floats]:
-        """A table that ends with site and slot, as each shipment meets it inbound and outbound."""
+    def at_legs(self, by_departure: Floats | Ints | Bools) -> tuple[Floats, Floats]:
+        """A table that ends with site and departure, as each shipment meets it inbound and outbound."""
         supplier, customer = self.shipment_sites.T
-        inbound, outbound = (int(self.slots[sites].max(initial=1)) for sites in (supplier, customer))
-        return np.asarray(by_slot[..., supplier, :inbound, None]), np.asarray(by_slot[..., customer, None, :outbound])
+        inbound, outbound = (int(self.departures[sites].max(initial=1)) for sites in (supplier, customer))
+        return np.asarray(by_departure[..., supplier, :inbound, None]), np.asarray(
+            by_departure[..., customer, None, :outbound]
+        )
 
-    def _join_slots(self) -> None:
-        inbound_centre, outbound_centre = self.at_ends(self.slot_centre)
+    def _join_departures(self) -> None:
+        inbound_centre, outbound_centre = self.at_legs(self.departure_centre)
         meets = inbound_centre == outbound_centre
         meets[:, 0, :] = meets[:, :, 0] = True
-        exists_in, exists_out = self.at_ends(np.arange(self.slots.max()) < self.slots[:, None])
+        exists_in, exists_out = self.at_legs(np.arange(self.departures.max()) < self.departures[:, None])
         self._joined: Bools = meets & (exists_in > 0) & (exists_out > 0)
         self.centre: Ints = np.maximum(inbound_centre, outbound_centre).astype(np.int64)
-        self.carrying = np.add(*self.at_ends(self.slot_rate))
+        self.carrying = np.add(*self.at_legs(self.departure_rate))
 
-    def slot_delays(self, late: Floats) -> Floats:
-        """By scenario, site and slot. `late` is as in `Conditions`."""
-        delays = np.zeros((len(late), *self.slot_time.shape))
-        delays[:, self.option_site, self.option_slot] = late
-        return delays * self.slot_late_by
+    def departure_delays(self, late: Floats) -> Floats:
+        """By scenario, site and departure. `late` is as in `Conditions`."""
+        delays = np.zeros((len(late), *self.departure_time.shape))
+        delays[:, self.option_site, self.option_departure] = late
+        return delays * self.departure_late_by
 
     def timing(self, late: Floats) -> PathTimes:
         network = self.network
-        (arrival, dispatch), (to_centre, from_centre) = self.at_ends(self.slot_time), self.at_ends(self.slot_transit)
-        late_in, late_out = self.at_ends(self.slot_delays(late))
+        (arrival, dispatch), (to_centre, from_centre) = (
+            self.at_legs(self.departure_time),
+            self.at_legs(self.departure_transit),
+        )
+        late_in, late_out = self.at_legs(self.departure_delays(late))
         ready = np.array([np.nan if each.ready is None else each.ready for each in network.shipments])[:, None, None]
-        largest = max((np.abs(self.slot_time) + self.slot_late_by).max(), self.slot_transit.max(), network.cycle or 0.0)
+        largest = max(
+            (np.abs(self.departure_time) + self.departure_late_by).max(),
+            self.departure_transit.max(),
+            network.cycle or 0.0,
+        )
         tolerance = _ROUNDING * largest if network.loads else 0.0
 
         def span(start: Floats, end: Floats) -> Floats:
@@ -153,16 +162,25 @@ class Paths:
         spot = np.broadcast_to(spot, (max(len(spot), len(timing.wait)), *spot.shape[1:]))
         inbound, outbound, direct = np.split(spot, [centres, 2 * centres], axis=2)
         booked = np.where(timing.allowed, timing.holding + self.carrying + self.handling_costs[self.centre], np.inf)
-        pairs = np.broadcast_to(booked, (len(spot), *booked.shape[1:])).copy()
+        path_rates = np.broadcast_to(booked, (len(spot), *booked.shape[1:])).copy()
         shipments = np.arange(booked.shape[1])[:, None]
-        pairs[:, :, 0, 1:] += inbound[:, shipments, self.centre[:, 0, 1:]]
-        pairs[:, :, 1:, 0] += outbound[:, shipments, self.centre[:, 1:, 0]]
+        path_rates[:, :, 0, 1:] += inbound[:, shipments, self.centre[:, 0, 1:]]
+        path_rates[:, :, 1:, 0] += outbound[:, shipments, self.centre[:, 1:, 0]]
         unbooked = np.concatenate([inbound + outbound + self.handling_costs, direct], axis=2)
-        pairs[:, :, 0, 0] = unbooked.min(axis=2)
+        path_rates[:, :, 0, 0] = unbooked.min(axis=2)
         own = np.stack([inbound.min(axis=2), outbound.min(axis=2)], axis=2)
         both = own.sum(axis=2, keepdims=True)
-        shares = np.where(both > 0, own * (pairs[:, :, :1, 0] / np.where(both > 0, both, 1.0)), pairs[:, :, :1, 0] / 2)
-        return Rates(pairs, np.ascontiguousarray(shares), unbooked.argmin(axis=2), timing)
+        shares = np.where(
+            both > 0, own * (path_rates[:, :, :1, 0] / np.where(both > 0, both, 1.0)), path_rates[:, :, :1, 0] / 2
+        )
+        return Rates(path_rates, np.ascontiguousarray(shares), unbooked.argmin(axis=2), timing)
+
+    slots = property(lambda self: self.departures)  # TRANSITION, and the five below
+    slot_time = property(lambda self: self.departure_time)
+    slot_transit = property(lambda self: self.departure_transit)
+    option_slot = property(lambda self: self.option_departure)
+    slot_delays = departure_delays
+    at_ends = at_legs
 
     def weight_breaks(self) -> Floats:
         """Rows of sizes by shipment, among them all at which one of its spot charges jumps."""

@@ -14,91 +14,93 @@ _HUGE = 1e100
 _JUST_BELOW = 1 - 1e-9
 
 
-def oversize_control(paths: Paths, layout: NetworkArrays, plan: Ints, volumes: Floats) -> Floats:
+def oversize_control(paths: Paths, arrays: NetworkArrays, plan: Ints, volumes: Floats) -> Floats:
     """By scenario, the spot cost of what is too large for the vehicles booked at a site, less its mean.
 
     All other volume is bounded by a capacity, so the cost less this has no long tail.
     """
-    return np.asarray(sum(at_end.sum(axis=1) for at_end in _oversize_costs(paths, layout, plan, volumes)))
+    return np.asarray(sum(on_leg.sum(axis=1) for on_leg in _oversize_costs(paths, arrays, plan, volumes)))
 
 
-def missed_tail(paths: Paths, layout: NetworkArrays, plan: Ints, volumes: Floats) -> float:
+def missed_tail(paths: Paths, arrays: NetworkArrays, plan: Ints, volumes: Floats) -> float:
     """How far these scenarios fall short of the mean spot cost that larger bookings could save.
 
-    Each end of a shipment counts alone, since a surplus elsewhere would not show what a booking here is worth.
+    Each leg of a shipment counts alone, since a surplus elsewhere would not show what a booking here is worth.
     """
-    ours, unavoidable = (_oversize_costs(paths, layout, each, volumes) for each in (plan, layout.most))
+    ours, unavoidable = (_oversize_costs(paths, arrays, each, volumes) for each in (plan, arrays.most))
     return float(sum(np.maximum((b - a).mean(axis=0), 0).sum() for a, b in zip(ours, unavoidable, strict=True)))
 
 
-def _oversize_costs(paths: Paths, layout: NetworkArrays, plan: Ints, volumes: Floats) -> Iterator[Floats]:
+def _oversize_costs(paths: Paths, arrays: NetworkArrays, plan: Ints, volumes: Floats) -> Iterator[Floats]:
     """Inbound and then outbound, by scenario and shipment, less their means."""
     demand, spot_rates = paths.network.demand, paths.rates(np.full_like(volumes[:1], _HUGE)).spot_shares[0]
     largest: Floats
-    if layout.split:
-        largest = np.asarray(np.bincount(layout.option_site, plan * layout.capacity, len(layout.slots)), dtype=float)
+    if arrays.split:
+        largest = np.asarray(
+            np.bincount(arrays.option_site, plan * arrays.capacity, len(arrays.departures)), dtype=float
+        )
     else:
-        largest = largest_vehicles(layout, plan)
-    for sites, rates in zip(layout.shipment_sites.T, spot_rates.T, strict=True):
+        largest = largest_vehicles(arrays, plan)
+    for sites, rates in zip(arrays.shipment_sites.T, spot_rates.T, strict=True):
         room = largest[sites]
         oversize = np.where(volumes > room, volumes, 0.0) - demand.means_above(room)
-        if layout.split:
+        if arrays.split:
             oversize -= room * ((volumes > room) - demand.chances_above(room))
         yield oversize * rates
 
 
-def largest_jump(paths: Paths, layout: NetworkArrays, plan: Ints, scenario_extremes: Floats) -> float:
+def largest_jump(paths: Paths, arrays: NetworkArrays, plan: Ints, scenario_extremes: Floats) -> float:
     """A spot charge jumps at a weight break, a whole load when it outgrows its vehicle, and goods when it is late."""
     extremes, factors, _ = paths.columns.conditions(scenario_extremes)
     jumps = [0.0 if paths.flat else _tariff_jump(paths, extremes)]
-    jumps += [] if layout.split else [_overflow_jump(paths, layout, plan, extremes)]
+    jumps += [] if arrays.split else [_overflow_jump(paths, arrays, plan, extremes)]
     by_size = max(jumps) * (1.0 if factors is None else float(factors[1]))
-    return max(by_size, _delay_jump(paths, layout, plan)) if paths.columns.times_vary else by_size
+    return max(by_size, _delay_jump(paths, arrays, plan)) if paths.columns.times_vary else by_size
 
 
-def _delay_jump(paths: Paths, layout: NetworkArrays, plan: Ints) -> float:
-    """At worst, all that the vehicles of a late departure can take goes spot at both ends.
+def _delay_jump(paths: Paths, arrays: NetworkArrays, plan: Ints) -> float:
+    """At worst, all that the vehicles of a late departure can take goes spot on both legs.
 
     A delay is independent of demand and prices, so it meets them at their means.
     """
     room: dict[tuple[int, int, float], float] = defaultdict(float)
-    for option, site, vehicles in zip(paths.network.options, layout.option_site.tolist(), plan.tolist(), strict=True):
+    for option, site, vehicles in zip(paths.network.options, arrays.option_site.tolist(), plan.tolist(), strict=True):
         room[site, option.centre, option.time] += option.may_be_late * option.capacity * vehicles
     demand, factor, _ = paths.columns.conditions(paths.columns.uncertainty.mean()[None, :])
-    rates, jump = paths.rates(demand, factor).pairs[0, :, 0, 0], 0.0
+    rates, jump = paths.rates(demand, factor).by_path[0, :, 0, 0], 0.0
     for (site, *_), capacity in room.items():
-        own = own_shipments(layout, site)
+        own = own_shipments(arrays, site)
         own = own[np.argsort(-rates[own])]
         jump = max(jump, float(np.diff(np.minimum(np.cumsum(demand[0, own]), capacity), prepend=0.0) @ rates[own]))
     return jump
 
 
-def _overflow_jump(paths: Paths, layout: NetworkArrays, plan: Ints, extremes: Floats) -> float:
-    """Sending one of a load's shipments spot at that end is always enough."""
-    sites, (lowest, highest) = layout.shipment_sites, extremes[:, :, None]
-    smallest, largest = np.full(len(layout.slots), np.inf), largest_vehicles(layout, plan)
-    np.minimum.at(smallest, layout.option_site[plan > 0], layout.capacity[plan > 0])
+def _overflow_jump(paths: Paths, arrays: NetworkArrays, plan: Ints, extremes: Floats) -> float:
+    """Sending one of a load's shipments spot on that leg is always enough."""
+    sites, (lowest, highest) = arrays.shipment_sites, extremes[:, :, None]
+    smallest, largest = np.full(len(arrays.departures), np.inf), largest_vehicles(arrays, plan)
+    np.minimum.at(smallest, arrays.option_site[plan > 0], arrays.capacity[plan > 0])
     riding = np.where(lowest <= largest[sites], highest, 0.0)
 
-    def at_sites(by_end: Floats) -> Floats:
-        return np.asarray(np.bincount(sites.ravel(), by_end.ravel(), len(smallest)))
+    def at_sites(by_leg: Floats) -> Floats:
+        return np.asarray(np.bincount(sites.ravel(), by_leg.ravel(), len(smallest)))
 
     can_outgrow = (at_sites(riding) > smallest) & (at_sites(riding * (highest > lowest)) > 0)
     sizes = np.minimum(riding, largest[sites])
-    by_end = can_outgrow[sites] * np.column_stack([_dearest_charge(paths, side, sizes[:, side]) for side in range(2)])
-    # Only a shipment that fills a vehicle on its own outgrows those at both its ends at once.
+    by_leg = can_outgrow[sites] * np.column_stack([_dearest_charge(paths, side, sizes[:, side]) for side in range(2)])
+    # Only a shipment that fills a vehicle on its own outgrows those on both its legs at once.
     alone = (highest > smallest[sites]).all(axis=1)
-    return float(np.where(alone, by_end.sum(axis=1), by_end.max(axis=1)).max(initial=0.0))
+    return float(np.where(alone, by_leg.sum(axis=1), by_leg.max(axis=1)).max(initial=0.0))
 
 
 def _dearest_charge(paths: Paths, side: int, largest: Floats) -> Floats:
-    """By shipment, the most that one end pays on spot at any size up to `largest`."""
+    """By shipment, the most that one leg pays on spot at any size up to `largest`."""
     sizes = np.vstack([largest, np.minimum(_JUST_BELOW * paths.weight_breaks(), largest)])
     return np.asarray(_charges(paths, sizes)[side].max(axis=(0, 2)))
 
 
 def _tariff_jump(paths: Paths, extremes: Floats) -> float:
-    """Both ends may jump at one size. A minimum charge is a jump from a size of zero."""
+    """Both legs may jump at one size. A minimum charge is a jump from a size of zero."""
     breaks = np.vstack([paths.weight_breaks(), np.full(extremes.shape[1], 1 / _HUGE)])
     below = np.where(breaks > 1 / _HUGE, _JUST_BELOW * breaks, 0.0)
     inbound, outbound, direct = (

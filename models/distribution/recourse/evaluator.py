@@ -8,7 +8,7 @@ import numpy as np
 from hedgeway.models.distribution.formulation.arrays import SPOT
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
-from hedgeway.models.distribution.recourse.congested_shipments import contested_paths
+from hedgeway.models.distribution.recourse.congested_shipments import congested_paths
 from hedgeway.models.distribution.recourse.routing import RatedSample, SplitRouting, WholeRouting, route_sample
 from hedgeway.models.distribution.recourse.simplex import PathList, make_feasible
 from hedgeway.models.distribution.recourse.totals import totals
@@ -29,14 +29,14 @@ class Recourse:
     def __init__(
         self, models: ScenarioModels, solver: str, plan: Ints, sample: RatedSample, limits: Limits, quick: bool = False
     ) -> None:
-        self.layout, self.models, self.solver = models.layout, models, solver
+        self.arrays, self.models, self.solver = models.arrays, models, solver
         self.plan, self.sample, self.limits = plan, sample, limits
-        self.booking_cost = float(self.layout.cost @ plan)
-        self.routing = route_sample(self.layout, plan, sample, limits, _QUICK_ROUNDS if quick else _ROUNDS)
+        self.booking_cost = float(self.arrays.cost @ plan)
+        self.routing = route_sample(self.arrays, plan, sample, limits, _QUICK_ROUNDS if quick else _ROUNDS)
         self.cut_short = 0
 
     def prove(self, on_pyomo: bool = False) -> "Recourse":
-        """Call a solver where the direct proof falls short, or with `on_pyomo` wherever a hold is overloaded."""
+        """Call a solver where the direct proof falls short, or with `on_pyomo` wherever a vehicle is overloaded."""
         hard = self._unproven()
         self.cut_short = sum(not self._solve(s, True) for s in hard)
         # The others are proven already, so time may run out on them without harm.
@@ -50,7 +50,7 @@ class Recourse:
         return self.booking_cost + self.routing.bounds
 
     def costs(self) -> ScenarioCosts:
-        means = totals(self.models.paths, self.layout, self.plan, self.sample, self.routing)
+        means = totals(self.models.paths, self.arrays, self.plan, self.sample, self.routing)
         return ScenarioCosts(self.booking_cost + self.routing.costs, means, self.cut_short)
 
     def _unproven(self) -> list[int]:
@@ -64,25 +64,27 @@ class Recourse:
         """Put the Pyomo model's answer for one scenario into `routing`. False if it gave none, as when out of time."""
         routing, demand = self.routing, self.sample.values[s]
         start = routing.route[s] if isinstance(routing, WholeRouting) else np.full((len(demand), 2), SPOT)
-        paths, rates, contested = contested_paths(self.layout.ends, routing.fleet, demand, self.sample.pairs(s), start)
-        if contested.any() and self.limits.expired():
+        paths, rates, congested = congested_paths(
+            self.arrays.legs, routing.fleet, demand, self.sample.path_rates(s), start
+        )
+        if congested.any() and self.limits.expired():
             return False
-        shares = np.where(contested, (start[paths[:, 0]] == paths[:, 1:]).all(axis=1), 1.0)
-        bound = settled = float((rates * demand[paths[:, 0]])[~contested].sum())
-        if contested.any():
+        shares = np.where(congested, (start[paths[:, 0]] == paths[:, 1:]).all(axis=1), 1.0)
+        bound = settled = float((rates * demand[paths[:, 0]])[~congested].sum())
+        if congested.any():
             model = self.models.on_paths(
-                demand, paths[contested], rates[contested], routing.fleet.capacity, needs_proof
+                demand, paths[congested], rates[congested], routing.fleet.capacity, needs_proof
             )
-            for variable, share in zip(model.take_path.values(), shares[contested].tolist(), strict=True):
+            for variable, share in zip(model.take_path.values(), shares[congested].tolist(), strict=True):
                 variable.set_value(int(share))
             settings = self._settings(routing.costs[s], routing.costs[s] - settled, needs_proof)
-            booked, whole = np.ones(len(model.OPTIONS)), not self.layout.split
+            booked, whole = np.ones(len(model.OPTIONS)), not self.arrays.split
             outcome = evaluating.evaluate_scenario(
                 model, FIRST_STAGE, booked, self.solver, settings, warm_start=whole, proving=needs_proof
             )
             if not math.isfinite(outcome.objective):
                 return False
-            shares[contested] = [variable.value for variable in model.take_path.values()]
+            shares[congested] = [variable.value for variable in model.take_path.values()]
             bound = outcome.bound + settled
         if not self._adopt(s, paths, rates, shares):
             return False
@@ -110,11 +112,11 @@ class Recourse:
 
     def _split_flows(self, routing: SplitRouting, s: int, paths: Ints, shares: Floats) -> tuple[float, Any]:
         """The shares as feasible flows on the routing's own paths, and their cost."""
-        demand, (shipment, *ends) = self.sample.values[s], routing.paths.T
+        demand, (shipment, *legs) = self.sample.values[s], routing.paths.T
         share_of = dict(zip(map(tuple, paths.tolist()), shares.tolist(), strict=True))
         flow = demand[shipment] * [share_of.get(tuple(path), 0.0) for path in routing.paths.tolist()]
         listed = PathList(np.searchsorted(shipment, np.arange(len(demand) + 1)), routing.paths[:, 1:] + 1)
-        rate = self.sample.pairs(s)[shipment, *self.layout.hold_slot[ends]]
+        rate = self.sample.path_rates(s)[shipment, *self.arrays.vehicle_departure[legs]]
         return make_feasible(listed, demand, rate, np.append(0.0, routing.fleet.capacity[:-1]), flow), flow
 
     def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:

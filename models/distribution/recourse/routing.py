@@ -25,17 +25,17 @@ class RatedSample(Sample):
 
     rates: Rates
 
-    def pairs(self, scenario: int) -> Floats:
-        return np.asarray(self.rates.pairs[scenario % len(self.rates.pairs)])
+    def path_rates(self, scenario: int) -> Floats:
+        return np.asarray(self.rates.by_path[scenario % len(self.rates.by_path)])
 
     def part(self, start: int, stop: int) -> "RatedSample":
         def rows(table: Any) -> Any:
             return table[start:stop] if len(table) > 1 else table
 
         own, (*tables, timing) = super().part(start, stop), self.rates
-        pairs, spot_shares, unbooked_way = map(rows, tables)
+        path_rates, spot_shares, unbooked_centre = map(rows, tables)
         return RatedSample(
-            own.values, own.weights, Rates(pairs, spot_shares, unbooked_way, PathTimes(*map(rows, timing)))
+            own.values, own.weights, Rates(path_rates, spot_shares, unbooked_centre, PathTimes(*map(rows, timing)))
         )
 
 
@@ -44,7 +44,7 @@ def rated_sample(paths: Paths, conditions: Conditions, weights: Floats) -> Rated
 
 
 class Parts(NamedTuple):
-    """Each part of a shipment that moves: its scenario, its shipment, its hold at each end, and its size."""
+    """Each part of a shipment that moves: its scenario, its shipment, its vehicle on each leg, and its size."""
 
     scenario: Ints
     shipment: Ints
@@ -66,7 +66,7 @@ class Routing:
 
 @dataclass(frozen=True)
 class WholeRouting(Routing):
-    """By scenario: each shipment's size, route and cost per unit, and each hold's spare room."""
+    """By scenario: each shipment's size, route and cost per unit, and each vehicle's spare room."""
 
     demand: Floats
     route: Ints
@@ -80,7 +80,10 @@ class WholeRouting(Routing):
 
 @dataclass(frozen=True)
 class SplitRouting(Routing):
-    """The open paths, as (shipment, inbound hold, outbound hold); by scenario, their flows and the holds' duals."""
+    """Routes of split loads. `paths` has rows of (shipment, inbound vehicle, outbound vehicle).
+
+    `flow` is by scenario and path, and `duals` by scenario and vehicle.
+    """
 
     paths: Ints
     flow: Floats
@@ -92,40 +95,48 @@ class SplitRouting(Routing):
 
 
 def route_sample(
-    layout: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
+    arrays: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> Routing:
     """Whole loads get at most `rounds` to come within `limits.gap`. Split ones are solved outright."""
-    return split_routing(layout, plan, sample) if layout.split else whole_routing(layout, plan, sample, limits, rounds)
+    return split_routing(arrays, plan, sample) if arrays.split else whole_routing(arrays, plan, sample, limits, rounds)
 
 
 def whole_routing(
-    layout: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
+    arrays: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> WholeRouting:
-    demand, fleet, gap = np.ascontiguousarray(sample.values), fleet_of(layout, plan), float(limits.gap)
+    demand, fleet, gap = np.ascontiguousarray(sample.values), fleet_of(arrays, plan), float(limits.gap)
     scenarios, shipments = demand.shape
-    booking_cost, stride = float(layout.cost @ plan), 1 + _STRIDE // max(shipments, 1)
+    booking_cost, stride = float(arrays.cost @ plan), 1 + _STRIDE // max(shipments, 1)
     route, room = np.full((scenarios, shipments, 2), SPOT), np.zeros((scenarios, len(fleet.capacity)))
     rates, costs, bounds = np.zeros((scenarios, shipments)), np.zeros(scenarios), np.zeros(scenarios)
-    ends, pairs = layout.ends, sample.rates.pairs
+    legs, path_rates = arrays.legs, sample.rates.by_path
     for start in range(0, scenarios, stride):
         part, rounds = slice(start, start + stride), 0 if limits.expired() else rounds
-        given = (ends, fleet, demand[part], pairs[part] if len(pairs) > 1 else pairs, booking_cost, gap, rounds)
+        given = (
+            legs,
+            fleet,
+            demand[part],
+            path_rates[part] if len(path_rates) > 1 else path_rates,
+            booking_cost,
+            gap,
+            rounds,
+        )
         route_scenarios(*given, route[part], rates[part], room[part], costs[part], bounds[part])
     return WholeRouting(fleet, costs, bounds, demand, route, rates, room)
 
 
-def split_routing(layout: NetworkArrays, plan: Ints, sample: RatedSample) -> SplitRouting:
-    fleet, (scenarios, shipments) = fleet_of(layout, plan), sample.values.shape
-    paths = open_paths(layout.ends, fleet, np.arange(shipments), sample.rates.pairs)
+def split_routing(arrays: NetworkArrays, plan: Ints, sample: RatedSample) -> SplitRouting:
+    fleet, (scenarios, shipments) = fleet_of(arrays, plan), sample.values.shape
+    paths = open_paths(arrays.legs, fleet, np.arange(shipments), sample.rates.by_path)
     flow, duals = np.empty((scenarios, len(paths.shipment))), np.zeros((scenarios, len(fleet.capacity)))
     costs, bounds, rate = np.zeros(scenarios), np.zeros(scenarios), np.empty(len(paths.shipment))
-    usual = np.zeros(len(paths.holds))
+    usual = np.zeros(len(paths.row_vehicle))
     for s in range(scenarios):
         dual = usual.copy()
         costs[s], bounds[s] = split_scenario(
-            paths, sample.values[s], sample.pairs(s), fleet.capacity, rate, flow[s], dual
+            paths, sample.values[s], sample.path_rates(s), fleet.capacity, rate, flow[s], dual
         )
-        duals[s, paths.holds] = dual
+        duals[s, paths.row_vehicle] = dual
         usual += (dual - usual) / (s + 1)
-    listed = np.column_stack([paths.shipment, paths.holds[paths.listed.rows]])
+    listed = np.column_stack([paths.shipment, paths.row_vehicle[paths.listed.rows]])
     return SplitRouting(fleet, costs, bounds, listed, flow, duals)

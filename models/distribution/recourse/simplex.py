@@ -1,6 +1,6 @@
-"""The recourse of split loads: a linear program with a row for each hold, and each shipment's shares adding to one.
+"""The recourse of split loads: a linear program with a row for each vehicle, and each shipment's shares adding to one.
 
-The simplex method with generalised upper bounds (Dantzig and Van Slyke, 1967) keeps only the holds' rows in its basis.
+The simplex method with generalised upper bounds (Dantzig and Van Slyke, 1967) keeps only the capacity rows in its basis.
 That is many times quicker here than a general solver, which a search among plans needs. No answer is taken on trust:
 flows are made feasible, and the bound is computed from the duals alone.
 """
@@ -17,9 +17,9 @@ _PIVOTS_A_ROW = 200
 
 
 class PathList(NamedTuple):
-    """Shipment `k` has the paths from `first[k]` up to `first[k + 1]`, of which the first uses no hold.
+    """Shipment `k` has the paths from `first[k]` up to `first[k + 1]`, of which the first uses no vehicle.
 
-    `rows` numbers the holds from 1, and 0 is spot.
+    `rows` numbers the vehicles from 1, and 0 is spot.
     """
 
     first: Ints
@@ -50,7 +50,7 @@ def cheapest_flows(
 
 @kernel
 def make_feasible(paths: PathList, demand: Floats, rate: Floats, capacity: Floats, flow: Floats) -> float:
-    """Send whatever rounding has left over, or put on top of a full hold, by spot. Returns the cost."""
+    """Send whatever rounding has left over, or put on top of a full vehicle, by spot. Returns the cost."""
     first, rows = paths
     load, cost = np.zeros(len(capacity)), 0.0
     for k in range(len(demand)):

@@ -5,7 +5,7 @@ The bound is the decomposition by site, for one scenario and fixed bookings.
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import Ends, Fleet
+from hedgeway.models.distribution.formulation.arrays import Fleet, Legs
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.models.distribution.recourse.whole_routes import PACKING_NODES, route_greedily, settle
 from hedgeway.models.kernels import inlined, kernel
@@ -18,10 +18,10 @@ _TIE = 1e-12
 
 @kernel
 def route_scenarios(
-    ends: Ends,
+    legs: Legs,
     fleet: Fleet,
     demand: Floats,
-    pairs: Floats,
+    path_rates: Floats,
     booking_cost: float,
     gap: float,
     rounds: int,
@@ -33,16 +33,25 @@ def route_scenarios(
 ) -> None:
     for s in range(len(demand)):
         costs[s], bounds[s] = _route_scenario(
-            ends, fleet, demand[s], pairs[s % len(pairs)], booking_cost, gap, rounds, route[s], rates[s], room[s]
+            legs,
+            fleet,
+            demand[s],
+            path_rates[s % len(path_rates)],
+            booking_cost,
+            gap,
+            rounds,
+            route[s],
+            rates[s],
+            room[s],
         )
 
 
 @inlined
 def _route_scenario(
-    ends: Ends,
+    legs: Legs,
     fleet: Fleet,
     demand: Floats,
-    pairs: Floats,
+    path_rates: Floats,
     booking_cost: float,
     gap: float,
     rounds: int,
@@ -50,26 +59,28 @@ def _route_scenario(
     rates: Floats,
     room: Floats,
 ) -> tuple[float, float]:
-    ways, count, capacity = fleet
+    modes, count, capacity = fleet
     shipments, sites, least = len(demand), len(count), np.empty(len(demand))
-    route_greedily(ends, fleet, demand, pairs, route, rates, room, least)
-    cost, bound = settle(ends, fleet, demand, pairs, route, rates, room, least), 0.0
+    route_greedily(legs, fleet, demand, path_rates, route, rates, room, least)
+    cost, bound = settle(legs, fleet, demand, path_rates, route, rates, room, least), 0.0
     for shipment in range(shipments):
         bound += demand[shipment] * least[shipment]
     tolerance = gap * (booking_cost + cost)
     if cost - bound <= tolerance or rounds == 0:
         return cost, min(bound, cost)
 
-    # The customer starts by paying all that each of its ways costs at least; the supplier pays the rest.
-    widest = ways.shape[1]
+    # The customer starts by paying all that each of its modes costs at least; the supplier pays the rest.
+    widest = modes.shape[1]
     paths, multiplier = np.full((shipments, widest, widest), np.inf), np.full((shipments, widest), np.inf)
     for shipment in range(shipments):
-        supplier, customer = ends.shipment_sites[shipment, 0], ends.shipment_sites[shipment, 1]
+        supplier, customer = legs.shipment_sites[shipment, 0], legs.shipment_sites[shipment, 1]
         for a in range(count[supplier]):
             for b in range(count[customer]):
-                inbound, outbound = ways[supplier, a], ways[customer, b]
+                inbound, outbound = modes[supplier, a], modes[customer, b]
                 if demand[shipment] <= min(capacity[inbound], capacity[outbound]):
-                    paths[shipment, a, b] = pairs[shipment, ends.hold_slot[inbound], ends.hold_slot[outbound]]
+                    paths[shipment, a, b] = path_rates[
+                        shipment, legs.vehicle_departure[inbound], legs.vehicle_departure[outbound]
+                    ]
                     multiplier[shipment, b] = min(multiplier[shipment, b], paths[shipment, a, b])
     taken, values, stale = np.zeros((shipments, 2), np.int64), np.zeros(sites), np.ones(sites, np.bool_)
     direction, wanted = np.zeros((shipments, widest)), np.zeros(shipments, np.int64)
@@ -79,7 +90,7 @@ def _route_scenario(
         value = 0.0
         for site in range(sites):
             if stale[site]:
-                values[site] = _pack_site(ends, fleet, site, demand, paths, multiplier, 0.1 * tolerance / sites, taken)
+                values[site] = _pack_site(legs, fleet, site, demand, paths, multiplier, 0.1 * tolerance / sites, taken)
                 stale[site] = False
             value += values[site]
         stalled = 0 if value > bound else stalled + 1
@@ -101,8 +112,8 @@ def _route_scenario(
                     wanted[shipment] = other
             norm += 2 * demand[shipment] * (wanted[shipment] != b)
         if turn % 4 == 3 or norm == 0:
-            _join_ends(ends, fleet, demand, paths, taken, trial_route, trial_rates, trial_room)
-            trial_cost = settle(ends, fleet, demand, pairs, trial_route, trial_rates, trial_room, least)
+            _join_legs(legs, fleet, demand, paths, taken, trial_route, trial_rates, trial_room)
+            trial_cost = settle(legs, fleet, demand, path_rates, trial_route, trial_rates, trial_room, least)
             if trial_cost < cost:
                 cost = trial_cost
                 for shipment in range(shipments):
@@ -111,8 +122,8 @@ def _route_scenario(
                         trial_route[shipment, 1],
                         trial_rates[shipment],
                     )
-                for hold in range(len(room)):
-                    room[hold] = trial_room[hold]
+                for vehicle in range(len(room)):
+                    room[vehicle] = trial_room[vehicle]
         if norm == 0:
             break
         step = scale * (cost - bound) / norm
@@ -122,13 +133,13 @@ def _route_scenario(
                 direction[shipment, b] = _MOMENTUM * direction[shipment, b] + (1 - _MOMENTUM) * slope
                 if abs(direction[shipment, b]) > 0.02 and demand[shipment] > 0:
                     multiplier[shipment, b] += step * direction[shipment, b]
-                    stale[ends.shipment_sites[shipment, 0]] = stale[ends.shipment_sites[shipment, 1]] = True
+                    stale[legs.shipment_sites[shipment, 0]] = stale[legs.shipment_sites[shipment, 1]] = True
     return cost, min(bound, cost)
 
 
 @kernel
 def _pack_site(
-    ends: Ends,
+    legs: Legs,
     fleet: Fleet,
     site: int,
     demand: Floats,
@@ -137,12 +148,12 @@ def _pack_site(
     tolerance: float,
     taken: Ints,
 ) -> float:
-    """Pack one site's ends at the given multipliers. Note each one's way in `taken`, and return a bound."""
-    shipments = ends.end_shipment[ends.first_end[site] : ends.first_end[site + 1]]
-    bins, side = fleet.way_count[site], 0 if site < ends.suppliers else 1
+    """Pack one site's legs at the given multipliers. Note each one's mode in `taken`, and return a bound."""
+    shipments = legs.leg_shipment[legs.first_leg[site] : legs.first_leg[site + 1]]
+    bins, side = fleet.mode_count[site], 0 if site < legs.suppliers else 1
     volume, rate, capacity = np.empty(len(shipments)), np.full((len(shipments), bins), np.inf), np.zeros(bins)
     for w in range(1, bins):
-        capacity[w] = fleet.capacity[fleet.ways[site, w]]
+        capacity[w] = fleet.capacity[fleet.modes[site, w]]
     for k in range(len(shipments)):
         shipment = shipments[k]
         volume[k] = demand[shipment]
@@ -161,20 +172,20 @@ def _pack_site(
 
 
 @kernel
-def _join_ends(
-    ends: Ends, fleet: Fleet, demand: Floats, paths: Floats, taken: Ints, route: Ints, rates: Floats, room: Floats
+def _join_legs(
+    legs: Legs, fleet: Fleet, demand: Floats, paths: Floats, taken: Ints, route: Ints, rates: Floats, room: Floats
 ) -> None:
-    """Make routes of the sites' own choices. Where they clash, one end goes spot."""
-    ways = fleet.ways
-    for hold in range(len(room)):
-        room[hold] = fleet.capacity[hold]
+    """Make routes of the sites' own choices. Where they clash, one leg goes spot."""
+    modes = fleet.modes
+    for vehicle in range(len(room)):
+        room[vehicle] = fleet.capacity[vehicle]
     for shipment in range(len(demand)):
         a, b = taken[shipment, 0], taken[shipment, 1]
         if paths[shipment, a, b] == np.inf:
             a, b = (0, b) if paths[shipment, 0, b] < paths[shipment, a, 0] else (a, 0)
         route[shipment, 0], route[shipment, 1] = (
-            ways[ends.shipment_sites[shipment, 0], a],
-            ways[ends.shipment_sites[shipment, 1], b],
+            modes[legs.shipment_sites[shipment, 0], a],
+            modes[legs.shipment_sites[shipment, 1], b],
         )
         rates[shipment] = paths[shipment, a, b]
         room[route[shipment, 0]] -= demand[shipment]

@@ -33,7 +33,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
     # The clock starts here, so that compiling the kernels on first use is not charged to it.
     recourse.limits = Limits(_GAP, seconds, _EFFORT)
     routing, vehicles = recourse.prove().routing, vehicles_of(plan)
-    taken = rides(network, problem.layout, vehicles, routing.parts(), shipment_of, quantities)
+    taken = rides(network, problem.arrays, vehicles, routing.parts(), shipment_of, quantities)
     tables = GuideTables(problem.paths, vehicles, recourse.sample, orders.lines, shipment_of, orders.spot_index)
     routes = [tables.route_row(ride) for ride in taken]
     costs = {"booking_cost": recourse.booking_cost}
@@ -53,7 +53,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
             "quantity": sum(quantities),
             "shipments": len(numbers),
             "divided": int((np.bincount([ride.order for ride in taken]) > 1).sum()),
-            "oversize": _oversize(problem.layout, vehicles, recourse.sample.values[0]),
+            "oversize": _oversize(problem.arrays, vehicles, recourse.sample.values[0]),
             "period": orders.period,
             "start": orders.start,
             "spot_index": orders.spot_index,
@@ -69,7 +69,7 @@ def routing_guide(network: Network, plan: Floats, orders: Orders, solver: str, s
     }
 
 
-def _oversize(layout: NetworkArrays, plan: Ints, sizes: Floats) -> float:
-    """The volume of whole shipments that are larger than all vehicles at one end, where some are booked."""
-    largest = largest_vehicles(layout, plan)[layout.shipment_sites]
-    return 0.0 if layout.split else float(sizes @ ((largest > 0) & (largest < sizes[:, None])).any(axis=1))
+def _oversize(arrays: NetworkArrays, plan: Ints, sizes: Floats) -> float:
+    """The volume of whole shipments that are larger than all vehicles on one leg, where some are booked."""
+    largest = largest_vehicles(arrays, plan)[arrays.shipment_sites]
+    return 0.0 if arrays.split else float(sizes @ ((largest > 0) & (largest < sizes[:, None])).any(axis=1))

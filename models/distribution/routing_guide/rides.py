@@ -1,4 +1,4 @@
-"""From flows by shipment and hold to orders on vehicles."""
+"""Put each order on vehicles, given the flows of the shipments that the orders make up."""
 
 import math
 from collections import defaultdict
@@ -23,7 +23,7 @@ class Vehicle(NamedTuple):
 
 
 class Ride(NamedTuple):
-    """An order, or a part of one, with its vehicle at each end. None stands for spot."""
+    """An order, or a part of one, with its vehicle on each leg. None stands for spot."""
 
     order: int
     inbound: Vehicle | None
@@ -33,33 +33,37 @@ class Ride(NamedTuple):
 
 def rides(
     network: Network,
-    layout: NetworkArrays,
+    arrays: NetworkArrays,
     plan: Ints,
     parts: Parts,
     shipment_of: Sequence[int],
     quantities: Sequence[float],
 ) -> list[Ride]:
     """`shipment_of` and `quantities` are by order. The rides come in the orders' order."""
-    if not layout.split:
-        booked = [Vehicle(option, number + 1) for option, holds in enumerate(layout.holds) for number in range(holds)]
-        routes = [[None if hold == SPOT else booked[hold] for hold in route] for route in parts.route.tolist()]
+    if not arrays.split:
+        booked = [
+            Vehicle(option, number + 1)
+            for option, vehicle_count in enumerate(arrays.vehicle_count)
+            for number in range(vehicle_count)
+        ]
+        routes = [[None if pool == SPOT else booked[pool] for pool in route] for route in parts.route.tolist()]
         return [Ride(order, routes[k][0], routes[k][1], quantities[order]) for order, k in enumerate(shipment_of)]
     loads = defaultdict[int, float](float)
     for route, volume in zip(parts.route.tolist(), parts.volume.tolist(), strict=True):
-        for hold in set(route) - {SPOT}:
-            loads[hold] += volume
+        for pool in set(route) - {SPOT}:
+            loads[pool] += volume
     decimals = _DIGITS - 1 - math.floor(math.log10(max([*loads.values(), *quantities])))
     tolerance = 10.0**-decimals
     on_paths = _orders_on_paths(parts, shipment_of, quantities, tolerance)
     vehicles = [Vehicle(option, number + 1) for option, count in enumerate(plan.tolist()) for number in range(count)]
-    aboard = _orders_on_vehicles(network, layout, vehicles, on_paths, tolerance)
+    aboard = _orders_on_vehicles(network, arrays, vehicles, on_paths, tolerance)
     found: list[Ride] = []
     for order, paths in enumerate(on_paths):
         own = []
         for route, size in paths:
-            first, second = ([(SPOT, size)] if hold == SPOT else aboard[order, hold] for hold in route)
-            for *ends, amount in paired(first, second, size, tolerance * (len(paths) > 1 or size > tolerance)):
-                inbound, outbound = (None if end == SPOT else vehicles[end] for end in ends)
+            first, second = ([(SPOT, size)] if pool == SPOT else aboard[order, pool] for pool in route)
+            for *legs, amount in paired(first, second, size, tolerance * (len(paths) > 1 or size > tolerance)):
+                inbound, outbound = (None if leg == SPOT else vehicles[leg] for leg in legs)
                 own.append(Ride(order, inbound, outbound, round(amount, decimals)))
         # Whatever rounding took from the parts goes back to the largest.
         own.sort(key=lambda ride: -ride.quantity)
@@ -69,7 +73,7 @@ def rides(
 
 
 OnPaths = list[list[tuple[list[int], float]]]
-"""By order: the holds of each path that it takes, and how much takes it."""
+"""By order: the pools of vehicles on each path that it takes, and how much takes it."""
 
 
 def _orders_on_paths(
@@ -90,20 +94,20 @@ def _orders_on_paths(
 
 
 def _orders_on_vehicles(
-    network: Network, layout: NetworkArrays, vehicles: Sequence[Vehicle], on_paths: OnPaths, tolerance: float
+    network: Network, arrays: NetworkArrays, vehicles: Sequence[Vehicle], on_paths: OnPaths, tolerance: float
 ) -> dict[tuple[int, int], Pieces]:
-    """By order and hold, the pieces on each vehicle, which is given by its place in `vehicles`."""
+    """By order and pool of vehicles, the pieces on each vehicle, which is given by its place in `vehicles`."""
     cargo: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for order, paths in enumerate(on_paths):
         for route, size in paths:
-            for hold in set(route) - {SPOT}:
-                cargo[hold][order] += size
-    of_hold = defaultdict(list)
+            for pool in set(route) - {SPOT}:
+                cargo[pool][order] += size
+    pooled = defaultdict(list)
     for place, vehicle in enumerate(vehicles):
-        of_hold[layout.first_hold[vehicle.option]].append(place)
+        pooled[arrays.first_vehicle[vehicle.option]].append(place)
     aboard = {}
-    for hold, sizes in cargo.items():
-        capacities = [network.options[vehicles[place].option].capacity for place in of_hold[hold]]
+    for pool, sizes in cargo.items():
+        capacities = [network.options[vehicles[place].option].capacity for place in pooled[pool]]
         for order, pieces in zip(sizes, fill(list(sizes.values()), capacities, tolerance), strict=True):
-            aboard[order, hold] = [(of_hold[hold][space], size) for space, size in pieces]
+            aboard[order, pool] = [(pooled[pool][space], size) for space, size in pieces]
     return aboard

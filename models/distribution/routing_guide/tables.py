@@ -30,7 +30,7 @@ class GuideTables:
     ) -> None:
         self.paths, self.network, self.plan = paths, paths.network, plan
         self.lines, self.shipment_of = lines, shipment_of
-        self.sizes, self.unbooked_way = sample.values[0], sample.rates.unbooked_way[0]
+        self.sizes, self.unbooked_centre = sample.values[0], sample.rates.unbooked_centre[0]
         self.spot_rates = spot_index * paths.spot_rates(sample.values)[0]
 
     def route_row(self, ride: Ride) -> dict[str, Any]:
@@ -44,8 +44,8 @@ class GuideTables:
             "order_quantity": line.quantity,
             "centre": None if centre is None else self.network.centres[centre].name,
         }
-        ends = (("inbound", "pickup", "arrival"), ("outbound", "dispatch", "delivery"))
-        for (side, *events), vehicle, later in zip(ends, ride[1:3], self._cycles_later(ride), strict=True):
+        legs = (("inbound", "pickup", "arrival"), ("outbound", "dispatch", "delivery"))
+        for (side, *events), vehicle, later in zip(legs, ride[1:3], self._cycles_later(ride), strict=True):
             row[side] = self._name(vehicle) if vehicle else "direct" if centre is None else "spot"
             row |= dict(zip(events, self._times(vehicle) if vehicle else (None, None), strict=True))
             row[f"{side}_cycles_later"] = later if vehicle else None
@@ -122,14 +122,14 @@ class GuideTables:
         return self._times(min(booked)[2])[0] if booked else None
 
     def _path(self, ride: Ride) -> tuple[int, int, int]:
-        inbound, outbound = (int(self.paths.option_slot[end.option]) if end else 0 for end in ride[1:3])
+        inbound, outbound = (int(self.paths.option_departure[end.option]) if end else 0 for end in ride[1:3])
         return self.shipment_of[ride.order], inbound, outbound
 
     def _centre(self, ride: Ride) -> int | None:
         """None for direct shipping."""
         if vehicle := ride.inbound or ride.outbound:
             return self.network.options[vehicle.option].centre
-        way = int(self.unbooked_way[self.shipment_of[ride.order]])
+        way = int(self.unbooked_centre[self.shipment_of[ride.order]])
         return way if way < len(self.network.centres) else None
 
     def _spot_legs(self, ride: Ride) -> Iterator[int]:

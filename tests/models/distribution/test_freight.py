@@ -64,10 +64,10 @@ def test_every_way_to_evaluate_a_plan_meets_brute_force(seed, loads):
     quick = problem.evaluate_quickly(plan, sample, EXACT)
     assert (quick.costs >= np.array(costs) - 1e-7).all()
     kinds = sum(quick.means[f"{kind}_cost"] for kind in ("spot", "holding", "carrying", "handling"))
-    recourse = sample.average(quick.costs) - problem.layout.cost @ plan
+    recourse = sample.average(quick.costs) - problem.arrays.cost @ plan
     assert (kinds, quick.means["way_cost"].sum()) == pytest.approx((recourse, recourse))
     assert quick.means["shipment_volume"].sum(axis=1) == pytest.approx(network.demand.mean())
-    assert (quick.means["load"] <= plan * problem.layout.capacity * (1 + 1e-12)).all()
+    assert (quick.means["load"] <= plan * problem.arrays.capacity * (1 + 1e-12)).all()
 
 
 @both_loads
@@ -137,7 +137,7 @@ def test_one_vehicle_more_or_fewer_meets_brute_force(seed, loads, monkeypatch):
 
 @both_loads
 def test_a_site_without_shipments_books_only_what_it_must(loads):
-    """It has more slots than any site that ships, and so than the table of pair costs."""
+    """It has more departures than any site that ships, and so than the table of pair costs."""
     truck = Option("C", "truck", 1.0, 10.0, 20.0)
     outbound = (truck, replace(truck, site="Idle"), Option("Idle", "late", 2.0, 10.0, 500.0, book=True))
     demand = ScenarioList.from_table([("S", "C")], np.array([[8.0], [12.0]]))

@@ -58,13 +58,15 @@ def test_the_search_over_sets_never_overstates_a_site(seed, set_nodes, monkeypat
     suppliers = tuple(Site(f"S{i}", 1.0) for i in range(4))
     demand = ScenarioList.from_table([(site.name, "C") for site in suppliers], rng.integers(0, 8, (3, 4)))
     problem, sample = Sites(Network(suppliers, (Site("C", 6.0),), (), offers, demand)), demand.whole()
-    layout, relaxation = problem.layout, problem.relax(problem.rated(sample), Limits(), 0.0)
+    arrays, relaxation = problem.arrays, problem.relax(problem.rated(sample), Limits(), 0.0)
     multiplier = relaxation.site_rates(4, rng.normal(0, 1.5, relaxation.zero_multipliers().shape))
 
     def value(options):
-        slots, capacity = [0, *layout.option_slot[options]], np.array([0, *layout.capacity[options]])
-        packed = [least_packing(volume, multiplier[s][:, slots], capacity) for s, volume in enumerate(sample.values)]
-        return layout.cost[options].sum() + np.mean(packed)
+        departures, capacity = [0, *arrays.option_departure[options]], np.array([0, *arrays.capacity[options]])
+        packed = [
+            least_packing(volume, multiplier[s][:, departures], capacity) for s, volume in enumerate(sample.values)
+        ]
+        return arrays.cost[options].sum() + np.mean(packed)
 
     optimum = min(value(list(options)) for size in range(7) for options in itertools.combinations(range(6), size))
     found = relaxation.problems[4].search(multiplier, np.zeros((0, 6), int), Limits(), margin=3.0, keep=5)

@@ -46,7 +46,7 @@ def test_the_direct_routes_are_feasible_and_their_bound_is_valid(rounds):
     for seed in range(60):
         problem, plan, sample = case(seed, suppliers=2, customers=3, most_options=3)
         network = problem.network
-        routing = route_sample(problem.layout, plan.astype(int), problem.rated(sample), EXACT, rounds)
+        routing = route_sample(problem.arrays, plan.astype(int), problem.rated(sample), EXACT, rounds)
         for demand, routes, cost, bound in zip(
             sample.values, routing.route, routing.costs, routing.bounds, strict=True
         ):

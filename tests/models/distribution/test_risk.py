@@ -73,7 +73,7 @@ def test_every_way_to_evaluate_a_plan_meets_brute_force(seed, loads):
         found = way(plan, sample, EXACT)
         assert [sample.average(found.costs**n) for n in (1, 2)] == pytest.approx([chances @ costs**n for n in (1, 2)])
         kinds = sum(found.means[f"{kind}_cost"] for kind in ("spot", "holding", "carrying", "handling"))
-        assert kinds + problem.layout.cost @ plan == pytest.approx(chances @ costs)
+        assert kinds + problem.arrays.cost @ plan == pytest.approx(chances @ costs)
 
 
 @pytest.mark.slow
@@ -102,7 +102,7 @@ def test_as_the_weight_rises_the_mean_never_falls_and_the_cvar_never_rises(seed,
 
 
 def one_lane(demand, truck=None, dispatch=12.0, **terms):
-    """A truck each way carries 10 for 10, and spot costs 3 at each end."""
+    """A truck each way carries 10 for 10, and spot costs 3 on each leg."""
     inbound = (Option("S", "in", 10.0, 10.0, 10.0, book=True, **(truck or {})),)
     outbound = (Option("C", "out", dispatch, 10.0, 10.0, book=True),)
     return Network((Site("S", 3.0),), (Site("C", 3.0),), inbound, outbound, demand, loads="split", **terms)
@@ -154,7 +154,7 @@ def test_a_delay_that_the_timetable_absorbs_misses_nothing():
 
 
 def test_the_worst_weeks_excess_is_divided_between_volume_and_price():
-    """The last of four weeks sends 10 spot at both ends, at twice the listed price. The mean price is 1.25."""
+    """The last of four weeks sends 10 spot on both legs, at twice the listed price. The mean price is 1.25."""
     found = findings(one_lane(listed(10, 10, 10, 20), spot_index=np.array([1, 1, 1, 2.0])), risk_level=0.75)
     assert (found["exact"], found["expected_cost"], found["risk"]["plan"]["cvar"]) == (
         True,
@@ -195,7 +195,7 @@ def test_vss_evpi_margins_and_a_given_plan_are_about_the_objective(loads):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_gap_that_only_the_weights_can_close_does_not_blow_up_the_multipliers(seed):
-    """With options at one end only, the multipliers' slope is rounding noise, and the step was the gap over that."""
+    """With options on one leg only, the multipliers' slope is rounding noise, and the step was the gap over that."""
     truck = Option("S", "truck", 0.0, 24.0, 30.0, vehicles=40, late_chance=0.05, late_by=5.0)
     demand = RandomVector({("S", "C"): Lognormal(100, 50)})
     network = replace(

@@ -19,14 +19,14 @@ from hedgeway.saa.execution.limits import Limits
 @pytest.mark.parametrize("seed", range(30))
 def test_the_simplex_method_meets_scipy(seed):
     """Small whole numbers make nearly every basis degenerate."""
-    rng, shipments, holds, each = np.random.default_rng(seed), 12, 8, 5
-    rows = rng.integers([0, 4], [5, holds + 1], (shipments * each, 2))
+    rng, shipments, vehicles, each = np.random.default_rng(seed), 12, 8, 5
+    rows = rng.integers([0, 4], [5, vehicles + 1], (shipments * each, 2))
     rows[rows[:, 1] == 4, 1] = rows[::each] = 0
-    demand, capacity = rng.integers(0, 6, shipments).astype(float), rng.integers(0, 9, holds + 1).astype(float)
+    demand, capacity = rng.integers(0, 6, shipments).astype(float), rng.integers(0, 9, vehicles + 1).astype(float)
     rate = rng.integers(0, 4, len(rows)) + 3.0 * (rows == 0).sum(axis=1)
-    flow, guess = np.empty(len(rows)), np.append(0.0, rng.uniform(0, 3, holds) * (seed % 2))
+    flow, guess = np.empty(len(rows)), np.append(0.0, rng.uniform(0, 3, vehicles) * (seed % 2))
     found = cheapest_flows(PathList(np.arange(shipments + 1) * each, rows), demand, rate, capacity, flow, guess)
-    loads = [(rows == hold).any(axis=1) for hold in range(1, holds + 1)]
+    loads = [(rows == vehicle).any(axis=1) for vehicle in range(1, vehicles + 1)]
     totals = np.repeat(np.eye(shipments), each, axis=1)
     assert found == pytest.approx((linprog(rate, loads, capacity[1:], totals, demand).fun,) * 2)
     assert totals @ flow == pytest.approx(demand)
@@ -43,7 +43,7 @@ def one_site(seed, vehicles):
     )
     demand = ScenarioList.from_table([("S", each.name) for each in customers], rng.uniform(0, 4 * vehicles, (4, 3)))
     problem = Sites(Network((Site("S", 1.0),), customers, options, (), demand, loads="split"))
-    return SplitSite(problem.layout, 0, demand.whole()), rng.uniform([3, 0, 0], [6, 2, 2], (4, 3, 3))
+    return SplitSite(problem.arrays, 0, demand.whole()), rng.uniform([3, 0, 0], [6, 2, 2], (4, 3, 3))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -51,10 +51,10 @@ def test_a_sites_best_levels_are_those_of_every_mix_of_vehicles(seed):
     site, rate = one_site(seed, 2)
     values = []
     for booked in itertools.product(range(3), repeat=4):
-        capacity, cost = site.slot_capacities(np.array(booked))[1:], site.slot_costs(np.array(booked)).sum()
+        capacity, cost = site.departure_capacities(np.array(booked))[1:], site.departure_costs(np.array(booked)).sum()
         for volume, rates in zip(site.volume, rate, strict=True):
-            into_slots, totals = np.tile(np.eye(3), 3)[1:], np.repeat(np.eye(3), 3, axis=1)
-            cost += linprog(rates.ravel(), into_slots, capacity, totals, volume).fun / 4
+            into_departures, totals = np.tile(np.eye(3), 3)[1:], np.repeat(np.eye(3), 3, axis=1)
+            cost += linprog(rates.ravel(), into_departures, capacity, totals, volume).fun / 4
         values.append(cost)
     found = site.search(rate, np.zeros((1, 4), np.int64), Limits())
     assert (found.values[0], found.bound) == pytest.approx((min(values),) * 2)

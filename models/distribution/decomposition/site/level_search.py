@@ -1,7 +1,8 @@
-"""One site with split loads, facing rates for its slots: which rows of levels are cheapest.
+"""The search for the cheapest capacities at one site with split loads.
 
-A row that is evaluated says what a unit of each shipment is worth. At those worths the slots fall apart, and each
-fills like a knapsack. That gives a cut: a bound on every row that is a sum over its levels, and exact at this one.
+A row names one level of capacity for each departure. Evaluating a row gives the worth of a unit of each shipment. At
+those worths each departure can be filled on its own, like a knapsack. That gives a Benders cut: a lower bound on the
+value of every row, which is exact at this one.
 """
 
 import heapq
@@ -33,17 +34,17 @@ def _make_cut(
     levels: Levels, ranges: Ranges, volume: Floats, weight: Floats, rate: Floats, dual: Floats, cut: Floats
 ) -> None:
     """Fill `cut` by level, and with its least in each range."""
-    (scenarios, shipments, slots), first, capacity = rate.shape, levels.first, levels.capacity
+    (scenarios, shipments, departures), first, capacity = rate.shape, levels.first, levels.capacity
     worth, gain, size = np.empty(shipments), np.empty(shipments), np.empty(shipments)
     for level in range(len(capacity)):
         cut[level] = levels.cost[level]
     for s in range(scenarios):
         for k in range(shipments):
             worth[k] = rate[s, k, 0]
-            for j in range(1, slots):
+            for j in range(1, departures):
                 worth[k] = min(worth[k], rate[s, k, j] + dual[s, j])
             cut[0] += weight[s] * volume[s, k] * worth[k]
-        for j in range(1, slots):
+        for j in range(1, departures):
             count = 0
             for k in range(shipments):
                 saving = worth[k] - rate[s, k, j]
@@ -65,7 +66,7 @@ def _make_cut(
 
 @kernel
 def _lease_rates(levels: Levels, dual: Floats) -> None:
-    """Each slot's least cost for a unit. As duals, these make the first cut."""
+    """Set `dual` to each departure's least cost for a unit of capacity. These duals make the first cut."""
     first = levels.first
     for j in range(1, len(first) - 1):
         lease = np.inf
@@ -93,37 +94,37 @@ def search_rows(
 ) -> tuple[int, float, int]:
     """Fill `rows` and `values` with the cheapest rows, best first, within `margin` of the best.
 
-    Best-first search that narrows one slot's range at a time, seeded with the `known` rows. Returns how many rows it
-    kept, a lower bound on the value of every other row, and how many nodes it took.
+    A best-first search narrows the range of one departure at a time, starting with the `known` rows. Returns how many
+    rows it kept, a lower bound on the value of every other row, and how many nodes it took.
     """
-    (scenarios, _, slots), most = rate.shape, 1 + len(known) + evaluations
-    cuts, met, sums = np.empty((most, len(ranges.height))), np.empty((most, slots), np.int64), np.empty(most)
-    dual, no_usage = np.zeros((scenarios, slots)), np.empty((0, 0, 0))
+    (scenarios, _, departures), most = rate.shape, 1 + len(known) + evaluations
+    cuts, met, sums = np.empty((most, len(ranges.height))), np.empty((most, departures), np.int64), np.empty(most)
+    dual, no_usage = np.zeros((scenarios, departures)), np.empty((0, 0, 0))
     _lease_rates(levels, dual)
     _make_cut(levels, ranges, volume, weight, rate, dual, cuts[0])
 
-    # A node is its parent's ranges, with one slot's narrowed.
-    parent, narrowed, chosen, row = [-1], [0], [0], np.empty(slots, np.int64)
+    # A node is its parent's ranges, with one departure's narrowed.
+    parent, narrowed, chosen, row = [-1], [0], [0], np.empty(departures, np.int64)
     heap = [(-np.inf, 0)]
     kept, threshold, seeded, count, nodes, last_cut = 0, np.inf, 0, 1, 0, 0
     while seeded < len(known) or (
         len(heap) > 0 and (nodes == 0 or (heap[0][0] < threshold - tolerance and count < most and nodes < most_nodes))
     ):
         if seeded < len(known):
-            for j in range(slots):
+            for j in range(departures):
                 row[j] = known[seeded, j]
             seeded += 1
         else:
             bound, node = heapq.heappop(heap)
             ancestor, nodes, widest = node, nodes + 1, 0
-            for j in range(slots):
+            for j in range(departures):
                 row[j] = ranges.root[j]
             # A range's parts come before it.
             while ancestor > 0:
                 row[narrowed[ancestor]], ancestor = min(row[narrowed[ancestor]], chosen[ancestor]), parent[ancestor]
             for c in range(count):
                 sums[c] = 0.0
-                for j in range(slots):
+                for j in range(departures):
                     sums[c] += cuts[c, row[j]]
                 bound = max(bound, sums[c])
             if bound >= threshold:
@@ -131,11 +132,11 @@ def search_rows(
             if nodes == 1 or (len(heap) > 0 and bound > heap[0][0]):
                 heapq.heappush(heap, (bound, node))
                 continue
-            for j in range(slots):
+            for j in range(departures):
                 widest = j if ranges.height[row[j]] > ranges.height[row[widest]] else widest
             if ranges.height[row[widest]] > 1 and nodes > last_cut + _NODES_A_CUT:
                 heapq.heappush(heap, (bound, node))
-                for j in range(slots):
+                for j in range(departures):
                     while ranges.height[row[j]] > 0:
                         row[j] = (ranges.start[row[j]] + ranges.stop[row[j]]) // 2
             elif ranges.height[row[widest]] > 0:
@@ -154,7 +155,7 @@ def search_rows(
             continue
         value = row_value(levels, row, volume, weight, rate, 0.0, no_usage, dual)
         _make_cut(levels, ranges, volume, weight, rate, dual, cuts[count])
-        for j in range(slots):
+        for j in range(departures):
             met[count - 1, j] = row[j]
         count += 1
         if value < threshold:

@@ -1,6 +1,7 @@
-"""One site on its own. It knows its vehicles and its shipments' sizes, and pays a `rate` for each unit and slot.
+"""The subproblem of one site: which vehicles to book, given a `rate` for each unit on each departure.
 
-Rates and usage are by scenario, the site's own shipments and its slots. A set is a number for each of its own options.
+A set is a number of vehicles for each of the site's own options. Rates and usage are arrays by scenario, the site's own
+shipments and its departures.
 """
 
 import copy
@@ -39,9 +40,9 @@ class Choices:
 
 
 class SiteProblem(ABC):
-    def __init__(self, layout: NetworkArrays, site: int, sample: Sample) -> None:
-        self.layout, self.weights, self.slots = layout, sample.weights, int(layout.slots[site])
-        self.own, self.shipments = own_options(layout, site), own_shipments(layout, site)
+    def __init__(self, arrays: NetworkArrays, site: int, sample: Sample) -> None:
+        self.arrays, self.weights, self.departures = arrays, sample.weights, int(arrays.departures[site])
+        self.own, self.shipments = own_options(arrays, site), own_shipments(arrays, site)
         self.volume = np.ascontiguousarray(sample.values[:, self.shipments])
 
     @abstractmethod
@@ -60,18 +61,18 @@ class SiteProblem(ABC):
         order = np.argsort(values, kind="stable")
         return Choices(sets[order], values[order], np.inf)
 
-    def slot_capacities(self, sets: Ints) -> Floats:
-        return self._by_slot(sets, self.layout.capacity)
+    def departure_capacities(self, sets: Ints) -> Floats:
+        return self._by_departure(sets, self.arrays.capacity)
 
-    def slot_costs(self, sets: Ints) -> Floats:
-        return self._by_slot(sets, self.layout.cost)
+    def departure_costs(self, sets: Ints) -> Floats:
+        return self._by_departure(sets, self.arrays.cost)
 
-    def _by_slot(self, sets: Ints, by_option: Floats) -> Floats:
-        in_slot = self.layout.option_slot[self.own, None] == np.arange(self.slots)
-        return np.asarray((sets * by_option[self.own]) @ in_slot)
+    def _by_departure(self, sets: Ints, by_option: Floats) -> Floats:
+        in_departure = self.arrays.option_departure[self.own, None] == np.arange(self.departures)
+        return np.asarray((sets * by_option[self.own]) @ in_departure)
 
     def usage(self, rate: Floats, sets: Ints, shares: list[float]) -> Floats:
-        """The share of each shipment that each slot takes, in this blend of the sets."""
+        """The share of each shipment that each departure takes, in this blend of the sets."""
         usage = np.zeros_like(rate)
         for booked, share in zip(sets, shares, strict=True):
             if share > 0:
@@ -80,10 +81,10 @@ class SiteProblem(ABC):
 
 
 class WholeSite(SiteProblem):
-    def __init__(self, layout: NetworkArrays, site: int, sample: Sample, tolerance: float) -> None:
+    def __init__(self, arrays: NetworkArrays, site: int, sample: Sample, tolerance: float) -> None:
         """`tolerance` is how much the packing of one scenario may leave unproven."""
-        super().__init__(layout, site, sample)
-        self.tolerance, self._no_floors, self._offers = tolerance, np.zeros(len(sample)), site_offers(layout, self.own)
+        super().__init__(arrays, site, sample)
+        self.tolerance, self._no_floors, self._offers = tolerance, np.zeros(len(sample)), site_offers(arrays, self.own)
 
     def search(
         self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
@@ -111,13 +112,13 @@ class WholeSite(SiteProblem):
 
 
 class SplitSite(SiteProblem):
-    def __init__(self, layout: NetworkArrays, site: int, sample: Sample, tolerance: float = 0.0) -> None:
+    def __init__(self, arrays: NetworkArrays, site: int, sample: Sample, tolerance: float = 0.0) -> None:
         """`tolerance` is how much a search of a large fleet may leave unproven."""
-        super().__init__(layout, site, sample)
-        self.levels = site_levels(layout, site, float(self.volume.sum(axis=1).max()))
+        super().__init__(arrays, site, sample)
+        self.levels = site_levels(arrays, site, float(self.volume.sum(axis=1).max()))
         self._ranges = level_ranges(self.levels)
         self.tolerance = tolerance if self._ranges.height.max() > 1 else 0.0
-        self._dual, self._rows = np.empty((len(sample), layout.slots[site])), dict[bytes, Ints]()
+        self._dual, self._rows = np.empty((len(sample), arrays.departures[site])), dict[bytes, Ints]()
 
     def search(
         self, rate: Floats, known: Ints, limits: Limits, margin: float = 0.0, keep: int = 1, thorough: bool = False
@@ -143,18 +144,18 @@ class SplitSite(SiteProblem):
     def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         return row_value(self.levels, self._row(booked), self.volume, self.weights, rate, share, usage, self._dual)
 
-    def parted(self, slot: int, capacity: float) -> Iterator["SplitSite"]:
-        """The site with at most this capacity in a slot, and with more."""
-        for levels in parted_levels(self.levels, slot, capacity):
+    def parted(self, departure: int, capacity: float) -> Iterator["SplitSite"]:
+        """The site with at most this capacity in a departure, and with more."""
+        for levels in parted_levels(self.levels, departure, capacity):
             half = copy.copy(self)
             half.levels, half._ranges, half._rows = levels, level_ranges(levels), {}
             yield half
 
     def _row(self, booked: Ints) -> Ints:
         if (key := booked.tobytes()) not in self._rows:
-            self._rows[key] = rows_for(self.levels, self.layout, self.own, booked[None, :])[0]
+            self._rows[key] = rows_for(self.levels, self.arrays, self.own, booked[None, :])[0]
         return self._rows[key]
 
 
-def site_problem(layout: NetworkArrays, site: int, sample: Sample, tolerance: float) -> SiteProblem:
-    return (SplitSite if layout.split else WholeSite)(layout, site, sample, tolerance)
+def site_problem(arrays: NetworkArrays, site: int, sample: Sample, tolerance: float) -> SiteProblem:
+    return (SplitSite if arrays.split else WholeSite)(arrays, site, sample, tolerance)

@@ -9,14 +9,14 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
 
 _KEPT_SETS, _REMEMBERED_SETS = 4, 24
-# After a search that took all its nodes. A shorter one earns its share of these.
+# The rounds without a search that follow one which took all its nodes. A shorter search is followed by fewer.
 _MOST_RESTS = 5
 
 
 class RepeatedSearch:
-    """Each search begins from the sets that the last one found.
+    """Searches one site round after round, each time from the sets that the last search found.
 
-    After a long one, the site rests: for a few rounds it only chooses among the sets that it has met lately.
+    After a long search, the next few rounds only choose among the sets that were found lately.
     """
 
     def __init__(self, problem: SiteProblem, known: Ints) -> None:

@@ -1,4 +1,4 @@
-"""One site with whole loads, facing rates for its slots: what each set of vehicles costs, and which is best.
+"""The search for the cheapest set of vehicles at one site with whole loads.
 
 A set is a number of vehicles for each of the site's own options.
 """
@@ -18,7 +18,7 @@ from hedgeway.saa.arrays import Floats, Ints
 class Offers(NamedTuple):
     """A site's own options, in their order. The fields are those of `NetworkArrays`."""
 
-    slot: Ints
+    departure: Ints
     capacity: Floats
     cost: Floats
     fewest: Ints
@@ -27,10 +27,10 @@ class Offers(NamedTuple):
     """The position of the `better_option`, or -1."""
 
 
-def site_offers(layout: NetworkArrays, own: Ints) -> Offers:
+def site_offers(arrays: NetworkArrays, own: Ints) -> Offers:
     position = {option: p for p, option in enumerate(own.tolist())}
-    better = np.array([position.get(option, -1) for option in layout.better_option[own].tolist()], np.int64)
-    by_option = (layout.option_slot, layout.capacity, layout.cost, layout.fewest, layout.most)
+    better = np.array([position.get(option, -1) for option in arrays.better_option[own].tolist()], np.int64)
+    by_option = (arrays.option_departure, arrays.capacity, arrays.cost, arrays.fewest, arrays.most)
     return Offers._make([*(each[own] for each in by_option), better])
 
 
@@ -50,17 +50,17 @@ def set_value(
 ) -> float:
     """A lower bound on the cost of booking `booked` of the `offers`, exact but for the packing's limits.
 
-    `volume` is by scenario and shipment, and `rate` by scenario, shipment and slot. `floors` holds a bound
+    `volume` is by scenario and shipment, and `rate` by scenario, shipment and departure. `floors` holds a bound
     for each scenario, so that the work can stop once the total must reach `cutoff`. What each shipment takes adds
     `share` to `usage`, which is laid out like `rate`.
     """
     most = 1
     for vehicles in booked:
         most += vehicles
-    slot, capacity, bins, value = np.zeros(most, np.int64), np.zeros(most), 1, 0.0
+    departure, capacity, bins, value = np.zeros(most, np.int64), np.zeros(most), 1, 0.0
     for position in range(len(booked)):
         for _ in range(booked[position]):
-            slot[bins], capacity[bins] = offers.slot[position], offers.capacity[position]
+            departure[bins], capacity[bins] = offers.departure[position], offers.capacity[position]
             value += offers.cost[position]
             bins += 1
     scenarios, shipments = volume.shape
@@ -72,11 +72,11 @@ def set_value(
             break
         for k in range(shipments):
             for b in range(bins):
-                by_bin[k, b] = rate[s, k, slot[b]]
+                by_bin[k, b] = rate[s, k, departure[b]]
         bound = pack(volume[s], by_bin, capacity, nodes, tolerance, choice, room)[1]
         value += weight[s] * (bound - floors[s])
         for k in range(shipments if share > 0 else 0):
-            usage[s, k, slot[choice[k]]] += share
+            usage[s, k, departure[choice[k]]] += share
     return value
 
 
@@ -99,12 +99,12 @@ def _relaxed_cost(
 
 
 @kernel
-def _lower_to_slot(
-    least: Floats, before: Floats, rate: Floats, slot: int, volume: Floats, capacity: float, surcharge: float
+def _lower_to_departure(
+    least: Floats, before: Floats, rate: Floats, departure: int, volume: Floats, capacity: float, surcharge: float
 ) -> None:
     for s in range(volume.shape[0]):
         for k in range(volume.shape[1]):
-            through = rate[s, k, slot] + surcharge if volume[s, k] <= capacity else np.inf
+            through = rate[s, k, departure] + surcharge if volume[s, k] <= capacity else np.inf
             least[s, k] = min(before[s, k], through)
 
 
@@ -127,7 +127,7 @@ def search_sets(
     Best-first search that decides on one vehicle at a time, seeded with the `known` sets. Returns
     how many sets it kept, a lower bound on the value of every other set, and how many nodes it took.
     """
-    options, (scenarios, shipments) = len(offers.slot), volume.shape
+    options, (scenarios, shipments) = len(offers.departure), volume.shape
     # The least charge for a unit on spot or an option from each position on: with the option's cost
     # spread over its capacity, and with the option for free.
     leased, gratis = np.empty((options + 1, scenarios, shipments)), np.empty((options + 1, scenarios, shipments))
@@ -137,9 +137,9 @@ def search_sets(
         for k in range(shipments):
             spot[s, k] = gratis[options, s, k] = rate[s, k, 0]
     for p in range(options - 1, -1, -1):
-        slot, capacity, cost = offers.slot[p], offers.capacity[p], offers.cost[p]
-        _lower_to_slot(leased[p], leased[p + 1], rate, slot, volume, capacity, cost / max(capacity, 1e-300))
-        _lower_to_slot(gratis[p], gratis[p + 1], rate, slot, volume, capacity, 0.0)
+        departure, capacity, cost = offers.departure[p], offers.capacity[p], offers.cost[p]
+        _lower_to_departure(leased[p], leased[p + 1], rate, departure, volume, capacity, cost / max(capacity, 1e-300))
+        _lower_to_departure(gratis[p], gratis[p + 1], rate, departure, volume, capacity, 0.0)
         least_cost[p] = min(least_cost[p + 1], cost)
 
     floors, no_usage = np.empty(scenarios), np.empty((0, 0, 0))
@@ -168,7 +168,7 @@ def search_sets(
             if booked[p]:
                 fixed += booked[p] * offers.cost[p]
                 capacity += booked[p] * offers.capacity[p]
-                _lower_to_slot(inside, before, rate, offers.slot[p], volume, offers.capacity[p], 0.0)
+                _lower_to_departure(inside, before, rate, offers.departure[p], volume, offers.capacity[p], 0.0)
                 before = inside
 
         if is_new and not is_listed(sets, kept, booked):
@@ -212,7 +212,7 @@ def search_sets(
 
 @kernel
 def _may_add(offers: Offers, booked: Ints, position: int) -> bool:
-    """Some best set holds no vehicle while a better one beside it is to be had."""
+    """Whether to try one more vehicle of this option. A better one of the same departure must be used up first."""
     better = offers.better[position]
     if better >= 0 and booked[better] < offers.most[better]:
         return False

@@ -1,4 +1,4 @@
-"""One site's split loads in one scenario: a transportation problem with a handful of slots."""
+"""One site's split loads in one scenario: a transportation problem with a handful of departures."""
 
 import numpy as np
 
@@ -12,29 +12,29 @@ _SPECK = 1e-13
 def pour(
     volume: Floats, rate: Floats, weight: Floats, capacity: Floats, share: float, usage: Floats, dual: Floats
 ) -> float:
-    """A bound on the expected cost of the slots with this `capacity`, exact but for rounding. Slot 0 has no limit.
+    """A bound on the expected cost of departures with this `capacity`, exact but for rounding. Spot has no limit.
 
-    `rate` and `usage` are by scenario, shipment and slot, and what each shipment takes adds `share` to `usage`.
-    `dual` gets each scenario's multipliers of the capacities, which are infinite for closed slots.
+    `rate` and `usage` are by scenario, shipment and departure, and what each shipment takes adds `share` to `usage`.
+    `dual` gets each scenario's multipliers of the capacities, which are infinite for closed departures.
 
-    All goods start in their cheapest slot, and successive shortest paths among the slots carry off what is too much.
+    All goods start on their cheapest departure. Successive shortest paths then move what does not fit.
     """
-    scenarios, shipments, slots = rate.shape
-    slot, bins = np.empty(slots, np.int64), 0
-    for j in range(slots):
+    scenarios, shipments, departures = rate.shape
+    departure, bins = np.empty(departures, np.int64), 0
+    for j in range(departures):
         if capacity[j] > 0:
-            slot[bins], bins = j, bins + 1
+            departure[bins], bins = j, bins + 1
     cost, flow = np.empty((shipments, bins)), np.empty((bins, shipments))
     room, multiplier, distance, settled = np.empty(bins), np.empty(bins), np.empty(bins), np.empty(bins, np.bool_)
     before, mover, total = np.empty(bins, np.int64), np.empty(bins, np.int64), 0.0
     for s in range(scenarios):
         speck = 0.0
         for b in range(bins):
-            room[b], multiplier[b] = capacity[slot[b]], 0.0
+            room[b], multiplier[b] = capacity[departure[b]], 0.0
         for k in range(shipments):
             best = 0
             for b in range(bins):
-                cost[k, b], flow[b, k] = rate[s, k, slot[b]], 0.0
+                cost[k, b], flow[b, k] = rate[s, k, departure[b]], 0.0
                 if cost[k, b] < cost[k, best]:
                     best = b
             flow[best, k] = volume[s, k]
@@ -73,17 +73,17 @@ def pour(
 
         # The duals' value is a bound whatever rounding has done to the flows.
         value = 0.0
-        for j in range(slots):
+        for j in range(departures):
             dual[s, j] = np.inf
         for b in range(bins):
-            dual[s, slot[b]] = multiplier[b]
-            value -= multiplier[b] * capacity[slot[b]] if b > 0 else 0.0
+            dual[s, departure[b]] = multiplier[b]
+            value -= multiplier[b] * capacity[departure[b]] if b > 0 else 0.0
         for k in range(shipments):
             least = cost[k, 0]
             for b in range(1, bins):
                 least = min(least, cost[k, b] + multiplier[b])
             value += volume[s, k] * least
             for b in range(bins if share > 0 and volume[s, k] > 0 else 0):
-                usage[s, k, slot[b]] += share * flow[b, k] / volume[s, k]
+                usage[s, k, departure[b]] += share * flow[b, k] / volume[s, k]
         total += weight[s] * value
     return total
