@@ -1,39 +1,46 @@
 """A rolling backtest: certify a plan on each fold's past, and pay for the periods that followed."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution import time_shares
+from hedgeway.models.distribution.backtest_findings import (
+    BacktestFindings,
+    BacktestTables,
+    BookingRow,
+    FoldRow,
+    PaidCosts,
+    PeriodRow,
+    PromisesKept,
+)
 from hedgeway.models.distribution.formulation.network import Fold, History, Network
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.problem import DistributionProblem
-from hedgeway.models.study import Findings
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Certificate
 from hedgeway.saa.certification.problem import ScenarioCosts
 from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.certification.steps import plan_bytes
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.messages import Message, Remedy, fault, note, uncoded
 from hedgeway.saa.scenarios.risk import tail
 
 # The quantiles of one period's cost between which a plan promises to stay.
 _RANGE = (0.05, 0.95)
 _ROUNDING = 1e-6
 
-Rows = list[dict[str, Any]]
-
 
 def in_folds(network: Network, first: int | None, step: int | None) -> tuple[Network, dict[str, int]]:
+    """Mark the network for a backtest. Also returns the first window and the step, with their defaults filled in."""
     if network.history is None or network.history.folds is None:
-        raise InputError(
-            "A backtest replays dated orders, and this workbook has none. Give demand on the sheet History, or name "
-            "an export in the setting history_file."
-        )
+        advice = "Give demand on the sheet History, or name an export in the setting history_file."
+        cause = "A backtest replays dated orders, and this workbook has none."
+        raise InputError(fault("no-history", None, cause, Remedy(advice, ("history_file",))))
     # All are made once now, so that a fault costs no solve. Keeping them would hold the history many times over.
     windows = [(fold.known, fold.step) for fold in network.history.folds(first, step)]
     first, step = windows[0]
@@ -43,17 +50,19 @@ def in_folds(network: Network, first: int | None, step: int | None) -> tuple[Net
 
 def backtest_findings(
     history: History, contract: Floats | None, problem_of: Callable[[Network], DistributionProblem], runner: Runner
-) -> Findings:
+) -> BacktestFindings:
     assert history.folds is not None
     assert history.backtest is not None
     first, step, count = history.backtest
-    tables: dict[str, Rows] = {"periods": [], "folds": [], "plans": []}
-    notes: dict[str, None] = {}
-    doubts: list[str] = []
+    tables: BacktestTables = {"periods": [], "folds": [], "plans": []}
+    costs: dict[str, list[float]] = {}
+    notes: list[Message] = []
+    # Each fold tends to repeat the last one's warnings with other figures, so the first of a kind is kept.
+    warnings: dict[object, Message] = {}
     for number, fold in enumerate(history.folds(first, step), 1):
         runner.progress.note(f"Plan {number} of {count}: for {fold.paid[0]}, on {len(fold.planned_on):,} scenarios")
         with runner.within(1 / (count - number + 1)):
-            with runner.within(time_shares.BEFORE_PAYING):
+            with runner.within(time_shares.FOLD_CERTIFICATE):
                 certificate = certify(problem_of(fold.planning), runner, f"fold {number}")
             if certificate.status == "interrupted":
                 raise KeyboardInterrupt
@@ -63,17 +72,23 @@ def backtest_findings(
             paid = _paid(problem_of(fold.paying), plans, number, runner)
         tables["folds"].append(row := _fold_row(number, fold, certificate, paid))
         tables["periods"] += _period_rows(row, fold, paid)
-        tables["plans"] += _plan_rows(number, fold.planning, chosen, certificate.rival.plan)
-        doubts += [f"The plan for {fold.paid[0]}: {doubt}" for doubt in fold.doubts]
-        notes |= dict.fromkeys([*certificate.notes, *_caveats(fold.planning, history)])
+        tables["plans"] += _booking_rows(number, fold.planning, chosen, certificate.rival.plan)
+        for name, each in paid.items():
+            costs.setdefault(name, []).extend(each.costs.tolist())
+        for said in (uncoded(each, "warning") for each in fold.warnings):  # TRANSITION: they are records
+            warnings.setdefault(
+                (said.code, said.place), replace(said, cause=f"The plan for {fold.paid[0]}: {said.cause}")
+            )
+        notes += [*certificate.messages, *_caveats(fold.planning, history)]
     return {
         "status": "complete",
-        "notes": list(notes),
-        "fold_warnings": doubts,
+        "messages": [*dict.fromkeys(notes), *warnings.values()],
+        "fold_warnings": [],  # type: ignore[typeddict-unknown-key]  # TRANSITION
         "period": history.period,
         "first": first,
         "step": step,
-        **_totals(tables["periods"], tables["folds"], list(plans)),
+        "costs": {name: _paid_costs(np.array(own), np.array(costs["plan"])) for name, own in costs.items()},
+        "promise": _promises_kept(tables),
         "tables": tables,
     }
 
@@ -93,7 +108,7 @@ def _paid(
     return {name: costs[plan_bytes(plan)] for name, plan in plans.items()}
 
 
-def _fold_row(number: int, fold: Fold, certificate: Certificate, paid: Mapping[str, ScenarioCosts]) -> dict[str, Any]:
+def _fold_row(number: int, fold: Fold, certificate: Certificate, paid: Mapping[str, ScenarioCosts]) -> FoldRow:
     promise, scenarios = certificate.chosen.in_money, len(fold.planned_on)
     low, high = (tail(promise.costs, promise.weights, level)[0] for level in _RANGE)
     lowest, highest = (math.ceil(level * scenarios - 1e-9) for level in _RANGE)
@@ -109,7 +124,7 @@ def _fold_row(number: int, fold: Fold, certificate: Certificate, paid: Mapping[s
         "expected_cost": promise.cost.value,
         "range_low": low,
         "range_high": high,
-        # One more exchangeable period is as likely to fall in any gap among the others.
+        # If periods are alike, the next one is as likely to fall in any gap between the past ones.
         "range_chance": (highest - lowest) / (scenarios + 1),
         "paid": float(paid["plan"].costs.mean()),
         "gap": certificate.gap,
@@ -119,23 +134,32 @@ def _fold_row(number: int, fold: Fold, certificate: Certificate, paid: Mapping[s
     }
 
 
-def _period_rows(promise: Mapping[str, Any], fold: Fold, paid: Mapping[str, ScenarioCosts]) -> Rows:
+def _period_rows(promise: FoldRow, fold: Fold, paid: Mapping[str, ScenarioCosts]) -> Iterator[PeriodRow]:
     low, high = promise["range_low"] * (1 - _ROUNDING), promise["range_high"] * (1 + _ROUNDING)
     volumes = fold.paying.demand.listed().values.sum(axis=1)
-    return [
-        {"period": period, "fold": promise["fold"], "demand": volumes[place]}
-        | {name: each.costs[place] for name, each in paid.items()}
-        | {name: promise[name] for name in ("expected_cost", "range_low", "range_high")}
-        | {"outcome": "below" if cost < low else "above" if cost > high else "within"}
-        for place, (period, cost) in enumerate(zip(fold.paid, paid["plan"].costs, strict=True))
-    ]
+    for place, (period, cost) in enumerate(zip(fold.paid, paid["plan"].costs, strict=True)):
+        row: PeriodRow = {
+            "period": period,
+            "fold": promise["fold"],
+            "demand": volumes[place],
+            "plan": cost,
+            "mean_value_plan": paid["mean_value_plan"].costs[place],
+            "all_spot": paid["all_spot"].costs[place],
+            "expected_cost": promise["expected_cost"],
+            "range_low": promise["range_low"],
+            "range_high": promise["range_high"],
+            "outcome": "below" if cost < low else "above" if cost > high else "within",
+        }
+        if "contract" in paid:
+            row["contract"] = paid["contract"].costs[place]
+        yield row
 
 
-def _plan_rows(number: int, network: Network, plan: Floats, rival: Floats) -> Rows:
+def _booking_rows(number: int, network: Network, plan: Floats, rival: Floats) -> list[BookingRow]:
     return [
         {
             "fold": number,
-            "side": "inbound" if place < len(network.inbound) else "outbound",
+            "side": network.side(place),
             "site": network.options[place].site,
             "option": network.options[place].name,
             "vehicles": round(plan[place]),
@@ -145,39 +169,39 @@ def _plan_rows(number: int, network: Network, plan: Floats, rival: Floats) -> Ro
     ]
 
 
-def _totals(periods: Rows, folds: Rows, plans: list[str]) -> Findings:
-    costs = {name: np.array([row[name] for row in periods]) for name in plans}
-    ours, outcomes = costs["plan"], [row["outcome"] for row in periods]
+def _paid_costs(own: Floats, certified: Floats) -> PaidCosts:
     return {
-        "costs": {
-            name: {
-                "mean": own.mean(),
-                "worst": own.max(),
-                "saving": (own - ours).mean(),
-                "plan_cheaper": np.count_nonzero(ours < own * (1 - _ROUNDING)),
-                "plan_dearer": np.count_nonzero(ours > own * (1 + _ROUNDING)),
-            }
-            for name, own in costs.items()
-        },
-        "promise": {
-            "expected_cost": np.mean([row["expected_cost"] for row in periods]),
-            "quantiles": list(_RANGE),
-            "periods": len(periods),
-            **{outcome: outcomes.count(outcome) for outcome in ("within", "above", "below")},
-            "chance": sum(row["range_chance"] * row["periods"] for row in folds) / len(periods),
-        },
+        "mean": own.mean(),
+        "worst": own.max(),
+        "saving": (own - certified).mean(),
+        "plan_cheaper": int(np.count_nonzero(certified < own * (1 - _ROUNDING))),
+        "plan_dearer": int(np.count_nonzero(certified > own * (1 + _ROUNDING))),
     }
 
 
-def _caveats(network: Network, history: History) -> list[str]:
-    notes = []
+def _promises_kept(tables: BacktestTables) -> PromisesKept:
+    outcomes = [row["outcome"] for row in tables["periods"]]
+    return {
+        "expected_cost": float(np.mean([row["expected_cost"] for row in tables["periods"]])),
+        "quantiles": list(_RANGE),
+        "periods": len(outcomes),
+        "within": outcomes.count("within"),
+        "above": outcomes.count("above"),
+        "below": outcomes.count("below"),
+        "chance": sum(row["range_chance"] * row["periods"] for row in tables["folds"]) / len(outcomes),
+    }
+
+
+def _caveats(network: Network, history: History) -> Iterator[Message]:
     if network.spot_volatility or any(option.may_be_late for option in network.options):
-        notes.append(
+        cause = (
             "History records no delays, and no prices but spot_index, so each period is paid without the lateness and "
             "spot_volatility that the plans and their ranges allow for."
         )
-    if any(option.fewest for option in network.options):
-        notes.append("All spot books nothing, although the column book forces some options on the plans.")
+        yield note("risks-not-replayed", None, cause)
+    if Plan.from_vector(network, np.zeros(len(network.options))).violations():
+        cause = "All spot books nothing, although the column book forces some options on the plans."
+        yield note("plan-against-book", None, cause)
     if history.held_out:
-        notes.append("holdout_periods does not apply, since a backtest holds each period out in its turn.")
-    return notes
+        cause = "holdout_periods does not apply, since a backtest holds each period out in its turn."
+        yield note("unused-setting", None, cause, setting="holdout_periods")

@@ -1,147 +1,228 @@
-"""A certificate in the terms of distribution: bookings, costs by kind, outsourcing and utilisation."""
+"""The shape of what a distribution run finds. Every network has the same fields.
 
-from typing import Any
+Volumes and costs are means for one period. A share is None where its whole is zero.
+"""
 
-import numpy as np
+from typing import Literal, NotRequired, TypedDict
 
-from hedgeway.models.distribution.analysis import freight_tables
-from hedgeway.models.distribution.analysis.sensitivity import Sensitivity
-from hedgeway.models.distribution.problem import DistributionProblem
-from hedgeway.models.study import Findings, two_stage_findings
-from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certification.certificate import Certificate, Evaluation
+from hedgeway.models.distribution.formulation.network import Loads, Side
+from hedgeway.models.findings import ReplicationRow, TwoStageFindings, TwoStageTables
 
 
-def distribution_findings(problem: DistributionProblem, certificate: Certificate) -> Findings:
-    network = problem.network
-
-    def plan_as_json(plan: Floats) -> dict[str, Any]:
-        picks: dict[str, Any] = {"inbound": [], "outbound": []}
-        for index in np.flatnonzero(plan).tolist():
-            side, role = ("inbound", "supplier") if index < len(network.inbound) else ("outbound", "customer")
-            pick = {role: network.options[index].site, "option": network.options[index].name}
-            picks[side].append(pick | ({"vehicles": round(plan[index])} if network.counts_vehicles else {}))
-        return picks
-
-    findings = two_stage_findings(certificate, plan_as_json)
-    plan, rival = certificate.reported.in_money, certificate.rival.in_money
-    findings["operations"] = {
-        "plan": _summing_to_its_cost(problem, plan),
-        "mean_value_plan": _summing_to_its_cost(problem, rival),
-    }
-    tables = findings["tables"]
-    for row, replication in zip(tables["replications"], certificate.replications, strict=True):
-        operations = _operations(problem, replication.plan, replication.means)
-        row["first_stage_cost"] = operations["booking_cost"]
-        row["second_stage_cost"] = replication.objective - operations["booking_cost"]
-        row |= {name: operations[name] for name in ("outsourcing", "utilisation")}
-    tables["options"] = [
-        {
-            "side": "inbound" if index < len(network.inbound) else "outbound",
-            "site": option.site,
-            "option": option.name,
-            "book": bool(plan.plan[index]),
-            "time": option.time,
-            "time_label": option.time_label,
-            "capacity": option.capacity,
-            "cost": option.cost,
-            "utilisation": _share(plan.means["load"][index], option.capacity * plan.plan[index]),
-            "mean_value_book": bool(rival.plan[index]),
-        }
-        | ({"best_book": bool(certificate.chosen.plan[index])} if certificate.given else {})
-        for index, option in enumerate(network.options)
-    ]
-    ours, theirs = _by_site(problem, plan), _by_site(problem, rival)
-    tables["sites"] = [
-        {
-            "role": "supplier" if index < len(network.suppliers) else "customer",
-            "site": site.name,
-            "volume": plan.means["site_volume"][index],
-        }
-        | ours[index]
-        | {f"mean_value_{name}": value for name, value in theirs[index].items()}
-        for index, site in enumerate(network.suppliers + network.customers)
-    ]
-    if network.loads:
-        _add_freight(findings, problem, certificate)
-    if broken := [
-        f"{option.name} of {option.site}"
-        for option, booked in zip(network.options, plan.plan, strict=True)
-        if option.book not in (None, bool(booked))
-    ]:
-        findings["notes"].append(
-            f"Your plan goes against the column book for {', '.join(broken)}. The lower bound and the best plan keep "
-            "to that column, so yours may cost less than either."
-        )
-    if history := network.history:
-        findings["history"] = {
-            "period": history.period,
-            "periods": len(history.periods),
-            "first": history.periods[0],
-            "last": history.periods[-1],
-        } | ({"remedies": list(history.remedies)} if history.remedies else {})
-    return findings
+class InboundPick(TypedDict):
+    supplier: str
+    option: str
+    vehicles: int
 
 
-def _add_freight(findings: Findings, problem: DistributionProblem, certificate: Certificate) -> None:
-    network, plan, tables = problem.network, certificate.reported.in_money, findings["tables"]
-    findings["freight"] = {
-        "loads": network.loads,
-        "centres": [centre.name for centre in network.centres],
-        "cycle": network.cycle,
-        "time_unit": network.clock.unit,
-        "clock": network.clock.form,
-        "flat_tariffs": problem.paths.flat,
-        "margins": None,
-    }
-    for index, (row, option) in enumerate(zip(tables["options"], network.options, strict=True)):
-        row |= freight_tables.option_terms(network, option, row["side"] == "inbound")
-        row |= {"vehicles": round(plan.plan[index]), "mean_value_vehicles": round(certificate.rival.plan[index])}
-        row |= {"best_vehicles": round(certificate.chosen.plan[index])} if certificate.given else {}
-        row |= {"load": plan.means["load"][index], "one_more": None, "one_fewer": None}
-    operations = findings["operations"]["plan"]
-    correction = float(plan.means["way_cost"].sum()) + operations["booking_cost"] - plan.cost.value
-    tables["ways"] = freight_tables.way_rows(network, plan.plan, plan.means, correction)
-    tables["lanes"] = freight_tables.lane_rows(network, plan.means)
-    tables["links"] = freight_tables.link_rows(problem.paths, plan.means)
+class OutboundPick(TypedDict):
+    customer: str
+    option: str
+    vehicles: int
 
 
-def add_margins(findings: Findings, margins: Sensitivity) -> None:
-    findings["freight"]["margins"] = {"scenarios": margins.scenarios, "all_rerouted": margins.all_rerouted}
-    for row, *changes in zip(findings["tables"]["options"], margins.one_more, margins.one_fewer, strict=True):
-        row["one_more"], row["one_fewer"] = (None if np.isnan(change) else float(change) for change in changes)
+class Picks(TypedDict):
+    inbound: list[InboundPick]
+    outbound: list[OutboundPick]
 
 
-def _summing_to_its_cost(problem: DistributionProblem, evaluation: Evaluation) -> dict[str, Any]:
-    """The control variate is a part of the spot cost, and corrects it as it does the total."""
-    operations = _operations(problem, evaluation.plan, evaluation.means)
-    return operations | {"spot_cost": max(operations["spot_cost"] - float(evaluation.controls.mean()), 0.0)}
+class Operations(TypedDict):
+    """A plan's costs by kind, which add up to its expected cost, and how it is used."""
+
+    options_booked: int
+    vehicles_booked: int
+    booking_cost: float
+    carrying_cost: float
+    handling_cost: float
+    holding_cost: float
+    spot_cost: float
+    rule_costs: dict[str, float]
+    """By name, for each rule that has a cost of its own."""
+    outsourcing: float | None
+    utilisation: float | None
 
 
-def _operations(problem: DistributionProblem, plan: Floats, means: dict[str, Floats]) -> dict[str, Any]:
-    capacity = np.array([option.capacity for option in problem.network.options])
-    freight = {name: float(means[name]) for name in ("carrying_cost", "handling_cost") if name in means}
-    return {
-        "options_booked": int(np.count_nonzero(plan)),
-        **({"vehicles_booked": round(plan.sum())} | freight if freight else {}),
-        "booking_cost": float((problem.arrays.cost * plan).sum()),
-        "holding_cost": float(means["holding_cost"]),
-        "spot_cost": float(means["spot_cost"]),
-        # Each unit is counted at both of its sites.
-        "outsourcing": _share(float(means["outsourced_volume"]), means["site_volume"].sum() / 2),
-        "utilisation": _share(means["load"].sum(), (capacity * plan).sum()),
-    }
+class BothOperations(TypedDict):
+    plan: Operations
+    mean_value_plan: Operations
 
 
-def _by_site(problem: DistributionProblem, evaluation: Evaluation) -> list[dict[str, Any]]:
-    options, means = problem.network.options, evaluation.means
-    booked = np.array([option.capacity for option in options]) * evaluation.plan
-    capacity = np.bincount(problem.arrays.option_site, booked, len(problem.arrays.departures))
-    return [
-        {"capacity": float(room), "outsourcing": _share(spot, volume), "utilisation": _share(volume - spot, room)}
-        for room, spot, volume in zip(capacity, means["spot_volume"], means["site_volume"], strict=True)
-    ]
+class NetworkTerms(TypedDict):
+    loads: Loads
+    centres: list[str]
+    cycle: float | None
+    time_unit: str | None
+    clock: str
+    flat_tariffs: bool
 
 
-def _share(part: float, whole: float) -> float | None:
-    return float(part / whole) if whole > 0 else None
+class SensitivityBasis(TypedDict):
+    scenarios: int
+    all_rerouted: bool
+
+
+class Freight(NetworkTerms):
+    margins: SensitivityBasis | None
+    """How `one_more` and `one_fewer` were found. None if the run was interrupted before that."""
+
+
+class HistorySpan(TypedDict):
+    period: str
+    periods: int
+    first: str
+    last: str
+    remedies: NotRequired[list[str]]
+
+
+class BadWeeks(TypedDict):
+    scenarios: int
+    extra_cost: float
+    lateness_cost: float
+    prices_vary: bool
+    times_vary: bool
+
+
+class Lane(TypedDict):
+    supplier: str
+    customer: str
+
+
+class RoadTimes(TypedDict):
+    """A label is the time as the workbook writes it, and None where that is a plain number."""
+
+    leaves: float
+    leaves_label: str | None
+    reaches: float
+    reaches_label: str | None
+
+
+class OptionRow(RoadTimes):
+    """`capacity` and `cost` are for one vehicle. The `best_` fields are there if a user's own plan was given."""
+
+    side: Side
+    site: str
+    option: str
+    centre: str
+    time: float
+    time_label: str | None
+    transit: float
+    capacity: float
+    cost: float
+    rate: float
+    vehicles_offered: int
+    book: bool
+    vehicles: int
+    booking_cost: float
+    load: float
+    utilisation: float | None
+    one_more: float | None
+    one_fewer: float | None
+    mean_value_book: bool
+    mean_value_vehicles: int
+    best_book: NotRequired[bool]
+    best_vehicles: NotRequired[int]
+
+
+class SiteRow(TypedDict):
+    role: Literal["supplier", "customer"]
+    site: str
+    volume: float
+    capacity: float
+    outsourcing: float | None
+    utilisation: float | None
+    mean_value_capacity: float
+    mean_value_outsourcing: float | None
+    mean_value_utilisation: float | None
+
+
+class ModeRow(TypedDict):
+    way: Literal["booked", "spot", "direct"]
+    centre: str | None
+    booking_cost: float
+    running_cost: float
+    volume: float
+    volume_with_a_spot_leg: float
+
+
+class LaneRow(Lane):
+    volume: float
+    booked: float
+    one_leg_spot: float
+    spot: float
+    direct: float
+    time_booked: float | None
+    time_one_leg: float | None
+    lead_time: float | None
+
+
+class LinkRow(TypedDict):
+    side: Side
+    site: str
+    centre: str
+    volume: float
+    booked: float
+
+
+class SampleRow(ReplicationRow):
+    first_stage_cost: float
+    second_stage_cost: float
+    outsourcing: float | None
+    utilisation: float | None
+
+
+class HoldoutRow(TypedDict):
+    period: str
+    demand: float
+    plan: float
+    mean_value_plan: float
+    saving: float
+
+
+class TailShare(TypedDict):
+    """A figure in all periods and in the worst ones, and how much of their extra cost it explains."""
+
+    usual: float
+    worst: float
+    share: float | None
+    extra_cost: float
+
+
+class DriverRow(TailShare):
+    driver: str
+
+
+class WorstLaneRow(Lane, TailShare):
+    pass
+
+
+class MissedConnectionRow(Lane):
+    inbound: str
+    outbound: str
+    centre: str
+    chance: float
+    volume: float
+
+
+class DistributionTables(TwoStageTables):
+    replications: list[SampleRow]
+    options: list[OptionRow]
+    sites: list[SiteRow]
+    ways: list[ModeRow]
+    lanes: list[LaneRow]
+    links: list[LinkRow]
+    holdout: NotRequired[list[HoldoutRow]]
+    drivers: NotRequired[list[DriverRow]]
+    worst_lanes: NotRequired[list[WorstLaneRow]]
+    missed_connections: NotRequired[list[MissedConnectionRow]]
+
+
+class DistributionFindings(TwoStageFindings):
+    """`bad_weeks` and its three tables are missing if the run ended before they were found."""
+
+    tables: DistributionTables
+    plan: Picks
+    mean_value_plan: Picks
+    operations: BothOperations
+    freight: Freight
+    history: NotRequired[HistorySpan]
+    bad_weeks: NotRequired[BadWeeks]

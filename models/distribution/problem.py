@@ -3,87 +3,118 @@
 import copy
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import vehicles_of
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
 from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.plan import Plan
+from hedgeway.models.distribution.formulation.rules.table import rules_beyond
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
 from hedgeway.models.distribution.recourse import cost_shape
 from hedgeway.models.distribution.recourse.evaluator import Recourse
+from hedgeway.models.distribution.recourse.kernel_recourse import KERNEL_RULES, KernelRecourse
+from hedgeway.models.distribution.recourse.model_recourse import ModelRecourse
 from hedgeway.models.distribution.recourse.routing import RatedSample, rated_sample
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.mpi.launch import launched_ranks
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import Message, Remedy, fault
 from hedgeway.saa.methods.reweighting import solve_by_reweighting
 from hedgeway.saa.methods.sppy import hedging, statements
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 from hedgeway.saa.solvers import linear
 
-_MOST_PROBES = 512
+_MOST_STRESS_SCENARIOS = 512
 
 
 class DistributionProblem(TwoStageProblem):
-    """All methods evaluate plans in the same way."""
+    """A subclass is a method of finding plans. All of them evaluate a plan in the same way.
 
+    That is by the kernels if they keep all the network's rules, and otherwise on the Pyomo model.
+    """
+
+    name: ClassVar[str]
+    rules: ClassVar[tuple[str, ...] | None] = None
+    """The rules that the method can carry. None if it solves the Pyomo model, and so carries all."""
     cost_floor = 0.0
 
     def __init__(self, network: Network, solver: str = "highs", risk: Risk = NEUTRAL) -> None:
+        if lacking := self.lacks(network):
+            raise InputError(_refusal(self.name, lacking))
         self.network, self.solver, self.risk, self.models = network, solver, risk, ScenarioModels(network)
         self.paths, self.arrays = self.models.paths, self.models.arrays
         self.uncertainty = self.paths.columns.uncertainty
-        self.paired_lower_bound = network.loads is not None and not risk.averse
-        # The control is a cost at the listed prices, counted once. Where that leaves a tail, more are probed.
-        self.controls_tails = not (risk.averse or self.paths.columns.prices_vary)
-        budget = self.sample_budget()
-        self.budget = budget if self.controls_tails else replace(budget, most_probes=_MOST_PROBES)
+        self.by_kernels = not rules_beyond(KERNEL_RULES, network)
+        """Under any other rule, what `cost_shape` knows of the cost's tails and jumps may not hold either."""
+        # Pairing pays where costs vary widely and smoothly. On a simple cross-dock they jump with each load.
+        self.paired_lower_bound = self.by_kernels and not (network.is_simple_cross_dock or risk.averse)
+        # The control is a cost at the listed prices, so it leaves a tail if prices vary or the tail has extra weight.
+        self.controls_tails = self.by_kernels and not (risk.averse or self.paths.columns.prices_vary)
+        self.budget = self.sample_budget()
+        if not self.by_kernels:
+            self.budget = replace(self.budget, quick_scenarios=0)
+        elif not self.controls_tails:
+            self.budget = replace(self.budget, most_stress_scenarios=_MOST_STRESS_SCENARIOS)
+
+    @classmethod
+    def lacks(cls, network: Network) -> list[str]:
+        """The network's rules that this method cannot carry."""
+        return [] if cls.rules is None else rules_beyond(cls.rules, network)
 
     @abstractmethod
     def sample_budget(self) -> SampleBudget: ...
+
+    def plan(self, vector: Floats | Ints) -> Plan:
+        return Plan.from_vector(self.network, vector)
 
     def rated(self, sample: Sample) -> RatedSample:
         if isinstance(sample, RatedSample):
             return sample
         return rated_sample(self.paths, self.paths.columns.conditions(sample.values), sample.weights)
 
-    def recourse(self, plan: Floats | Ints, sample: Sample, limits: Limits, quick: bool = False) -> Recourse:
-        return Recourse(self.models, self.solver, vehicles_of(plan), self.rated(sample), limits, quick)
+    def recourse(self, plan: Plan, sample: Sample, limits: Limits, quick: bool = False) -> Recourse:
+        kind = KernelRecourse if self.by_kernels else ModelRecourse
+        return kind(self.models, self.solver, plan, self.rated(sample), limits, quick)
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        return self.recourse(plan, sample, limits).prove(on_pyomo=True).costs()
+        return self.recourse(self.plan(plan), sample, limits).prove_on_pyomo().costs()
 
     def evaluate_directly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        return self.recourse(plan, sample, limits).prove().costs()
+        return self.recourse(self.plan(plan), sample, limits).prove().costs()
 
     def evaluate_quickly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        return self.recourse(plan, sample, limits, quick=True).costs()
+        return self.recourse(self.plan(plan), sample, limits, quick=True).costs()
 
     def control(self, plan: Floats, sample: Sample) -> Floats:
-        return cost_shape.oversize_control(self.paths, self.arrays, vehicles_of(plan), self._demand(sample.values))
+        if not self.by_kernels:
+            return super().control(plan, sample)
+        demand = self.paths.columns.conditions(sample.values).demand
+        return cost_shape.oversize_control(self.paths, self.arrays, self.plan(plan).vehicles, demand)
 
     def missed_tail(self, plan: Floats, scenarios: Floats) -> float:
-        return cost_shape.missed_tail(self.paths, self.arrays, vehicles_of(plan), self._demand(scenarios))
-
-    def _demand(self, scenarios: Floats) -> Floats:
-        return self.paths.columns.conditions(scenarios).demand
+        demand = self.paths.columns.conditions(scenarios).demand
+        return cost_shape.missed_tail(self.paths, self.arrays, self.plan(plan).vehicles, demand)
 
     def largest_step(self) -> float:
-        """A delay counts as a jump. A list beside other quantities is drawn like a discrete one."""
+        """Only demand makes steps, since delays count as jumps. A list that is sampled steps like a discrete value."""
         demand = self.network.demand
         listed = demand.whole() if self.uncertainty.whole() is None else None
         return 1 / (len(listed) - 1) if listed and len(listed) > 1 else demand.largest_step()
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
-        vehicles = self.arrays.most if plan is None else vehicles_of(plan)
+        if not self.by_kernels:
+            return super().largest_jump(plan, extremes)
+        vehicles = self.arrays.most if plan is None else self.plan(plan).vehicles
         return cost_shape.largest_jump(self.paths, self.arrays, vehicles, extremes)
 
     def feasible(self, solution: SampleSolution, sample: Sample, limits: Limits) -> SampleSolution:
-        """A solver may stop before it has any plan. Booking only what is forced is always one."""
+        """The solution, or if the solver stopped before it had any plan, the one that books only what is required."""
         if np.isfinite(solution.objective):
             return solution
         plan = self.arrays.fewest.astype(float)
@@ -91,16 +122,23 @@ class DistributionProblem(TwoStageProblem):
         return SampleSolution(plan, self.risk.objective(costs, sample.weights), solution.bound)
 
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:
-        model = self.models.by_paths(scenario)
+        model = self.models.build(scenario)
         outcome = linear.solve_model(model, self.solver, limits, nodes=nodes)
         plan = statements.plan_values(statements.first_stage_variables(model, FIRST_STAGE))
         solution = SampleSolution(plan, outcome.objective, outcome.bound)
         return self.feasible(solution, Sample.equally_likely(scenario[None, :]), limits)
 
 
+def _refusal(method: str, lacking: list[str]) -> Message:
+    cause = f"The method {method} cannot carry the rule{'s' * (len(lacking) > 1)} {', '.join(lacking)} of this network."
+    remedy = Remedy("Leave the method out, and the fastest one that can is chosen.", ("method",))
+    return fault("unsuitable-method", None, cause, remedy, method=method, rules=lacking)
+
+
 class Extensive(DistributionProblem):
     """Each sample as one MIP. With `tightened` off and ten scenarios, this is the thesis's recipe."""
 
+    name = "extensive"
     tightened = True
 
     def sample_budget(self) -> SampleBudget:
@@ -109,13 +147,13 @@ class Extensive(DistributionProblem):
             most_scenarios=10,
             evaluation_scenarios=256,
             most_evaluation_scenarios=1024,
-            foresight_scenarios=32,
-            longest_whole_list=100,
+            evpi_scenarios=32,
+            largest_finite_support=100,
             quick_scenarios=4096,
         )
 
     def scenario_model(self, scenario: Floats) -> Any:
-        return self.models.by_paths(scenario, self.tightened)
+        return self.models.build(scenario, self.tightened)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         solution = statements.solve_extensive_form(
@@ -130,6 +168,8 @@ class Extensive(DistributionProblem):
 class Hedging(Extensive):
     """Each sample by progressive hedging. Its spokes run at their own pace, so two runs can differ."""
 
+    name = "ph"
+
     def __init__(self, network: Network, solver: str = "highs", risk: Risk = NEUTRAL) -> None:
         super().__init__(network, solver, risk)
         self.workers: Workers | None = None
@@ -143,7 +183,7 @@ class Hedging(Extensive):
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
         def under(weights: Floats, limits: Limits) -> tuple[Floats, float]:
-            weighed, build = Sample(sample.values, weights), self.models.by_paths
+            weighed, build = Sample(sample.values, weights), self.models.build
             solution = hedging.solve_by_hedging(build, FIRST_STAGE, weighed, self.solver, limits, self.workers)
             return self.feasible(solution, sample, limits).plan, solution.bound
 

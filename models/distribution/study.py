@@ -1,88 +1,97 @@
 """Solve a network, or evaluate a user's plan for it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from hedgeway.models.distribution import time_shares
+from hedgeway.models.distribution.analysis.holdout import holdout_rows
+from hedgeway.models.distribution.analysis.plan_findings import plan_findings
 from hedgeway.models.distribution.analysis.risk_tables import add_tail_risk
-from hedgeway.models.distribution.analysis.sensitivity import margins
+from hedgeway.models.distribution.analysis.sensitivity import add_sensitivity, sensitivity
 from hedgeway.models.distribution.analysis.tail_risk import tail_risk
 from hedgeway.models.distribution.backtest import backtest_findings, in_folds
+from hedgeway.models.distribution.backtest_findings import BacktestFindings
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.findings import add_margins, distribution_findings
-from hedgeway.models.distribution.formulation.arrays import vehicles_of
+from hedgeway.models.distribution.findings import DistributionFindings
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
-from hedgeway.models.distribution.formulation.network import History, Network
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.formulation.scenario_models import ScenarioModels
 from hedgeway.models.distribution.problem import DistributionProblem, Extensive, Hedging
-from hedgeway.models.distribution.routing_guide.findings import routing_guide
+from hedgeway.models.distribution.routing_guide.guide import routing_guide
 from hedgeway.models.distribution.warm_up import compile_planning, toy_network
-from hedgeway.models.study import Findings, Statement, Study
-from hedgeway.saa.arrays import Floats
+from hedgeway.models.study import Statement, Study
 from hedgeway.saa.certification.certificate import Certificate
-from hedgeway.saa.certification.problem import ScenarioCosts
 from hedgeway.saa.certification.procedure import certify
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.execution.time_shares import BEFORE_THE_CHECK
+from hedgeway.saa.messages import Remedy, note
 from hedgeway.saa.methods.sppy.checking import Checking, checked
-from hedgeway.saa.scenarios.uncertainty import Sample
 
-METHODS: dict[str, type[DistributionProblem]] = {"sites": Sites, "extensive": Extensive, "ph": Hedging}
+METHODS: dict[str, type[DistributionProblem]] = {method.name: method for method in (Sites, Extensive, Hedging)}
+"""The fastest first."""
 _CHECKED_SCENARIOS = 4
+_ANALYSES = {"tail_risk": "what makes the worst periods dear", "sensitivity": "the effect of one vehicle more or fewer"}
 
 
-def solve(network: Network, runner: Runner) -> Findings:
+def default_method(network: Network) -> str:
+    """The fastest method that carries all the rules that the network uses."""
+    return next(name for name, method in METHODS.items() if not method.lacks(network))
+
+
+def solve(network: Network, runner: Runner) -> DistributionFindings | BacktestFindings:
     return evaluate(network, None, runner)
 
 
-def evaluate(network: Network, plan: Floats | None, runner: Runner) -> Findings:
+def evaluate(network: Network, given: Plan | None, runner: Runner) -> DistributionFindings | BacktestFindings:
+    """Certify the best plan that can be found, and report on the `given` one if there is one."""
     options, history = runner.options, network.history
-    problem_of = partial(METHODS[options.method or "sites"], solver=options.solver, risk=options.risk)
+    vector = given.vector if isinstance(given, Plan) else given  # TRANSITION: given is a Plan
+    method = METHODS[options.method or default_method(network)]
+    problem_of = partial(method, solver=options.solver, risk=options.risk)
     if history and history.backtest:
-        return backtest_findings(history, plan, problem_of, runner)
+        return backtest_findings(history, vector, problem_of, runner)
     # Each task takes the problem to a worker, which has no use for the rest of the past.
     problem = problem_of(replace(network, history=history and replace(history, folds=None)))
-    with runner.within(time_shares.BEFORE_MARGINS if network.loads else time_shares.BEFORE_BAD_WEEKS):
-        with runner.within(time_shares.BEFORE_THE_CHECK):
-            certificate = certify(problem, runner, given=plan)
-        booked = partial(problem.models.by_paths, plan=vehicles_of(certificate.reported.plan))
+    with runner.within(time_shares.CERTIFICATE):
+        with runner.within(BEFORE_THE_CHECK):
+            certificate = certify(problem, runner, given=vector)
+        booked = partial(problem.models.build, plan=problem.plan(certificate.reported.plan))
         certificate = checked(certificate, problem, runner, Checking(booked, FIRST_STAGE, _CHECKED_SCENARIOS, nodes=1))
-    findings = distribution_findings(problem, certificate)
-    if certificate.status == "interrupted":
-        return findings
+    findings, missing = plan_findings(problem, certificate), dict(_ANALYSES)
     try:
-        if network.history and network.history.held_out:
-            findings["tables"]["holdout"] = _holdout(problem, network.history, certificate, runner)
-        vehicles = vehicles_of(certificate.reported.plan)
-        if worst := tail_risk(problem, vehicles, certificate.exact, runner):
-            add_tail_risk(findings, problem.paths, vehicles, worst)
-        if network.loads:
-            add_margins(findings, margins(problem, certificate.reported.plan, certificate.exact, runner))
+        if certificate.status != "interrupted":
+            for analysis in _analyse(findings, problem, certificate, runner):
+                del missing[analysis]
     except KeyboardInterrupt:
-        return findings | {"status": "interrupted"}
+        findings["status"] = "interrupted"
+    remedy = Remedy(
+        "More time would add it.", ("time_limit",), on_command_line="More time, with --resume, would add it."
+    )
+    findings["messages"] += [
+        note("analysis-cut-short", None, f"The run ended before it had found {what}.", remedy, analysis=name)
+        for name, what in missing.items()
+    ]
     return findings
 
 
-def _holdout(
-    problem: DistributionProblem, history: History, certificate: Certificate, runner: Runner
-) -> list[dict[str, Any]]:
-    sample = Sample.equally_likely(
-        problem.paths.columns.as_it_was(history.held_out_demand, history.held_out_spot_index)
-    )
-    tasks = [
-        Task(f"holdout {plan.tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
-        for plan in (certificate.reported.plan, certificate.rival.plan)
-    ]
-    ours, theirs = runner.gather("Testing on the periods held out", tasks)
-    return [
-        {"period": period, "demand": demand.sum(), "plan": cost, "mean_value_plan": rival, "saving": rival - cost}
-        for period, demand, cost, rival in zip(
-            history.held_out, history.held_out_demand, ours.costs, theirs.costs, strict=True
-        )
-    ]
+def _analyse(
+    findings: DistributionFindings, problem: DistributionProblem, certificate: Certificate, runner: Runner
+) -> Iterator[str]:
+    """Add each analysis of the plan to the findings, and yield its name if it is complete."""
+    plan, history = problem.plan(certificate.reported.plan), problem.network.history
+    if history and history.held_out:
+        findings["tables"]["holdout"] = holdout_rows(problem, history, certificate, runner)
+    if worst := tail_risk(problem, plan, certificate.exact, runner):
+        add_tail_risk(findings, problem.paths, plan, worst)
+        yield "tail_risk"
+    add_sensitivity(findings, changes := sensitivity(problem, plan, certificate.exact, runner))
+    if changes.complete:
+        yield "sensitivity"
 
 
 def warm_up(*splits: bool) -> None:
@@ -97,7 +106,7 @@ def warm_up(*splits: bool) -> None:
 
 def statement(network: Network) -> Statement:
     models = ScenarioModels(network)
-    return Statement(models.paths.columns.uncertainty, models.by_paths, FIRST_STAGE)
+    return Statement(models.paths.columns.uncertainty, models.build, FIRST_STAGE)
 
 
 STUDY = Study(
@@ -106,7 +115,6 @@ STUDY = Study(
     evaluate,
     warm_up,
     statement,
-    version=4,
     kernels_for=lambda network: (network.split,),
     route=routing_guide,
     takes_risk=True,

@@ -1,15 +1,16 @@
-"""Calls on a toy network that reach the kernels, in two shares of about equal work.
+"""Compile the kernels by calling them on a toy network, in two shares of about equal work.
 
 A second process takes one share, so nothing here may import Pyomo. With whole loads both shares need `pack` and
-`repack_site`: the first begins with them and the second ends with them, by when they are in the cache.
+`repack_site`. The first share compiles them at its start, and the second finds them in the cache at its end.
 """
 
 import numpy as np
 
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
-from hedgeway.models.distribution.formulation.arrays import SPOT, fleet_of, network_arrays
-from hedgeway.models.distribution.formulation.network import Network, Option, Site
+from hedgeway.models.distribution.formulation.arrays import fleet_of, network_arrays
+from hedgeway.models.distribution.formulation.network import SPOT, Network, Option, Site
 from hedgeway.models.distribution.formulation.paths import Paths
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.models.distribution.recourse.congested_shipments import congested_paths
 from hedgeway.models.distribution.recourse.rerouting import SplitRerouting, repack_scenarios
@@ -22,7 +23,7 @@ from hedgeway.saa.scenarios.uncertainty import ScenarioList
 def toy_network(split: bool) -> Network:
     offers = tuple(Option("", str(time), time, 3.0, 1.0) for time in (0.0, 1.0))
     demand = ScenarioList.from_table([("", "")], np.array([[2.0], [4.0]]))
-    return Network((Site("", 5.0, 1.0),), (Site("", 5.0),), offers, offers, demand, loads="split" if split else None)
+    return Network((Site("", 5.0, 1.0),), (Site("", 5.0),), offers, offers, demand, loads="split" if split else "whole")
 
 
 def compile_planning(split: bool) -> None:
@@ -51,13 +52,14 @@ class _Toy:
         listed = paths.network.demand.listed()
         self.arrays = network_arrays(paths)
         self.sample = rated_sample(paths, paths.columns.conditions(listed.values), listed.weights)
-        self.plan, self.relaxation = self.arrays.fewest, SiteRelaxation(paths, self.arrays, self.sample, 0.0)
+        self.plan = Plan(paths.network, self.arrays.fewest)
+        self.relaxation = SiteRelaxation(paths, self.arrays, self.sample, 0.0)
 
     def route(self) -> None:
         route_sample(self.arrays, self.plan, self.sample, Limits())
 
     def find_congestion(self) -> None:
-        fleet, sample = fleet_of(self.arrays, self.plan), self.sample
+        fleet, sample = fleet_of(self.arrays, self.plan.vehicles), self.sample
         congested_paths(self.arrays.legs, fleet, sample.values[0], sample.path_rates(0), np.full((1, 2), SPOT))
 
     def slope(self) -> None:
@@ -66,14 +68,14 @@ class _Toy:
 
     def search(self) -> None:
         site, rate = self.relaxation.problems[0], self.relaxation.site_rates(0, self.relaxation.zero_multipliers())
-        site.search(rate, self.plan[site.own][None, :], Limits())
+        site.search(rate, self.plan.vehicles[site.own][None, :], Limits())
 
     def resplit(self) -> None:
-        SplitRerouting(self.arrays, self.plan, self.sample).change(self.plan, 0)
+        SplitRerouting(self.arrays, self.plan, self.sample).change(self.plan.vehicles, 0)
 
     def repack(self) -> None:
         """On no scenarios, since routes would take the other share's kernels."""
-        fleet = fleet_of(self.arrays, self.plan)
+        fleet = fleet_of(self.arrays, self.plan.vehicles)
         routes = (np.zeros((0, 1, 2), np.int64), np.zeros((0, 1)), np.zeros((0, 1)))
         sample = (np.zeros((0, 1)), np.zeros(0), self.sample.rates.by_path)
         repack_scenarios(self.arrays.legs, fleet, 0, 0.0, *sample, *routes, False, False)

@@ -1,4 +1,4 @@
-"""Small random networks that mix all the freight rules, and a brute force that shares no code with the product."""
+"""Small random networks that mix all the rules, and a brute force that shares no code with the product."""
 
 import itertools
 import math
@@ -64,7 +64,6 @@ def random_freight(seed, loads, suppliers=2, customers=2, most_options=2, most_v
         tariffs=tariffs,
         lead_times={lane: float(rng.integers(1, 7)) for lane in lanes if sometimes(True)},
         cycle=sometimes(5.0),
-        counts_vehicles=True,
     )
 
 
@@ -92,7 +91,7 @@ def _charge(network, leg, size):
     return max(rate * size, minimum)
 
 
-def _paths(network, vehicles, name, size):
+def priced_paths(network, vehicles, name, size):
     """The whole shipment's cost on each path, and the places in `vehicles` that the path uses."""
     supplier, customer, ready = (*name, None)[:3]
     holding = next(site.holding_cost for site in network.suppliers if site.name == supplier)
@@ -126,7 +125,7 @@ def _paths(network, vehicles, name, size):
 def recourse_by_brute_force(network, plan, demand):
     vehicles = [option for option, count in zip(network.options, plan, strict=True) for _ in range(round(count))]
     sized = [(name, size) for name, size in zip(network.demand.names, demand, strict=True) if size > 0]
-    choices = [sorted(_paths(network, vehicles, name, size)) for name, size in sized]
+    choices = [sorted(priced_paths(network, vehicles, name, size)) for name, size in sized]
     if not sized:
         return 0.0
     if network.loads == "split":

@@ -6,21 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import vehicles_of
+from hedgeway.models.distribution import time_shares
+from hedgeway.models.distribution.findings import DistributionFindings
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.rerouting import rerouting
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.steps import Steps
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.sampling import SampleRecipe
 
-_SCENARIOS, _GAP = 256, 1e-6
-# Changes times scenarios times shipments. Routing everything afresh takes about ten seconds for this many.
-_AFFORDABLE_SPLIT, _AFFORDABLE_WHOLE = 5_000_000, 500_000
+_SCENARIOS, _MODEL_SCENARIOS, _GAP = 256, 32, 1e-6
 _TASKS = 8
+
+Change = tuple[int, int]
+"""An option, and 1 or -1."""
 
 
 @dataclass(frozen=True)
@@ -32,65 +34,77 @@ class Sensitivity:
     scenarios: int
     all_rerouted: bool
     """Otherwise only the site's own shipments were, and the true change may be lower."""
+    complete: bool
 
 
-def margins(problem: DistributionProblem, plan: Floats, exact: bool, runner: Runner) -> Sensitivity:
-    """With `exact`, on the whole scenario list."""
-    vehicles, options, steps = vehicles_of(plan), problem.network.options, Steps(problem, runner)
-    changes = [(index, 1) for index, option in enumerate(options) if vehicles[index] < option.vehicles]
-    changes += [(index, -1) for index in np.flatnonzero(vehicles).tolist()]
-    source = steps.whole_source() if exact else planning_draws(steps, plan, "margins", 1, _SCENARIOS).sources[0]
-    scenarios = len(steps.whole_list().weights) if exact else _SCENARIOS
-    work = len(changes) * scenarios * len(problem.network.shipments)
-    afresh = work <= (_AFFORDABLE_SPLIT if problem.arrays.split else _AFFORDABLE_WHOLE)
+def sensitivity(problem: DistributionProblem, plan: Plan, exact: bool, runner: Runner) -> Sensitivity:
+    """Try each change on a sample of its own, or with `exact` on the whole scenario list."""
+    steps, options = Steps(problem, runner), range(len(plan.vehicles))
+    changes = [(option, 1) for option in options] + [(option, -1) for option in plan.booked]
+    changes = [each for each in changes if not any(broken.binding for broken in plan.changed(*each).violations())]
+    if exact:
+        scenarios, source = len(steps.support_batches().weights), steps.support_recipe()
+    else:
+        scenarios = _SCENARIOS if problem.by_kernels else _MODEL_SCENARIOS
+        (source,) = planning_draws(steps, plan.vector, "margins", 1, scenarios).sources
+    afresh = len(changes) * scenarios * len(plan.network.shipments) <= affordable_work(problem)
+    work, key = _afresh if afresh else _at_the_site, f"sensitivity {plan.vehicles.tolist()} {source}"
     lots = [lot for first in range(_TASKS) if (lot := changes[first::_TASKS])]
-    way = _afresh if afresh else _at_the_site
     tasks: list[Task[Floats]] = [
-        Task(
-            f"margins {vehicles.tolist()} {source} {number}", partial(way, problem, vehicles, lot, source), Floats, _GAP
-        )
+        Task(f"{key} {number}", partial(work, problem, plan, lot, source), Floats, _GAP)
         for number, lot in enumerate(lots)
     ]
     found = {step: np.full(len(options), math.nan) for step in (1, -1)}
-    costs = runner.gather("Trying one vehicle more and fewer", tasks, time_shares.NEIGHBOURING_PLANS)
+    costs = runner.gather("Trying one vehicle more and fewer", tasks, time_shares.SENSITIVITY)
     for lot, own in zip(lots, costs, strict=True):
         for (option, step), change in zip(lot, own, strict=False):
             found[step][option] = change
-    return Sensitivity(found[1], found[-1], scenarios, afresh)
+    return Sensitivity(found[1], found[-1], scenarios, afresh, sum(map(len, costs)) == len(changes))
+
+
+def affordable_work(problem: DistributionProblem) -> float:
+    """The most changes times scenarios times shipments for which all shipments are routed afresh.
+
+    That takes about ten seconds. A simple cross-dock is solved in little more, so it gets less. Only the kernels can
+    reroute one site alone.
+    """
+    if not problem.by_kernels:
+        return math.inf
+    return 5_000_000 if problem.network.split else 25_000 if problem.network.is_simple_cross_dock else 500_000
+
+
+def add_sensitivity(findings: DistributionFindings, found: Sensitivity) -> None:
+    findings["freight"]["margins"] = {"scenarios": found.scenarios, "all_rerouted": found.all_rerouted}
+    for row, *changes in zip(findings["tables"]["options"], found.one_more, found.one_fewer, strict=True):
+        row["one_more"], row["one_fewer"] = (float(change) if np.isfinite(change) else None for change in changes)
 
 
 def _afresh(
-    problem: DistributionProblem, plan: Ints, changes: list[tuple[int, int]], source: SampleRecipe, limits: Limits
+    problem: DistributionProblem, plan: Plan, changes: list[Change], source: SampleRecipe, limits: Limits
 ) -> Floats:
     sample = problem.rated(source.sample(problem.uncertainty))
     costs: list[float] = []
-    for trial in (plan, *(_changed(plan, *change) for change in changes)):
+    for trial in (plan, *(plan.changed(*change) for change in changes)):
         recourse = problem.recourse(trial, sample, limits)
         if limits.expired():
             break
-        costs.append(recourse.booking_cost + problem.risk.objective(recourse.routing.costs, sample.weights))
+        costs.append(trial.cost + problem.risk.objective(recourse.routing.costs, sample.weights))
     return np.array([cost - costs[0] for cost in costs[1:]])
 
 
 def _at_the_site(
-    problem: DistributionProblem, plan: Ints, changes: list[tuple[int, int]], source: SampleRecipe, limits: Limits
+    problem: DistributionProblem, plan: Plan, changes: list[Change], source: SampleRecipe, limits: Limits
 ) -> Floats:
     if limits.expired():
         return np.zeros(0)
     sample = problem.rated(source.sample(problem.uncertainty))
     if problem.risk.averse:
-        costs = problem.evaluate_quickly(plan.astype(float), sample, limits).costs
+        costs = problem.evaluate_quickly(plan.vector, sample, limits).costs
         sample = replace(sample, weights=problem.risk.worst_weights(costs, sample.weights))
     routes, found = rerouting(problem.arrays, plan, sample, limits), []
     for option, step in changes:
         if limits.expired():
             break
         site = int(problem.arrays.option_site[option])
-        found.append(routes.change(_changed(plan, option, step), site) - routes.change(plan, site))
+        found.append(routes.change(plan.changed(option, step).vehicles, site) - routes.change(plan.vehicles, site))
     return np.array(found)
-
-
-def _changed(plan: Ints, option: int, step: int) -> Ints:
-    changed = plan.copy()
-    changed[option] += step
-    return changed

@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from hedgeway.models.distribution import time_shares
 from hedgeway.models.distribution.formulation.conditions import Conditions
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.routing import Parts, RatedSample, Routing, rated_sample
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.pilot.sample_size import TAIL_SCENARIOS
 from hedgeway.saa.certification.steps import Steps
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.risk import tail_weights
@@ -52,16 +53,16 @@ class TailRisk:
     misses: list[Miss]
 
 
-def tail_risk(problem: DistributionProblem, plan: Ints, exact: bool, runner: Runner) -> TailRisk | None:
-    """With `exact`, on the whole scenario list. None if time ran out."""
+def tail_risk(problem: DistributionProblem, plan: Plan, exact: bool, runner: Runner) -> TailRisk | None:
+    """Route a sample of its own, or with `exact` the whole scenario list. None if time ran out."""
     steps, columns, level = Steps(problem, runner), problem.paths.columns, problem.risk.level
     size = TAIL_SCENARIOS / (1 - level) * (_VARYING_FACTOR if columns.prices_vary or columns.times_vary else 1)
     size = int(np.clip(2 ** math.floor(math.log2(size)), _LEAST_SCENARIOS, _MOST_SCENARIOS))
-    source = steps.whole_source() if exact else steps.draws("bad weeks", 1, size).sources[0]
+    source = steps.support_recipe() if exact else steps.draws("bad weeks", 1, size).sources[0]
     task: Task[TailRisk | None] = Task(
-        f"bad weeks {plan.tolist()} {source}", partial(_study, problem, plan, source), TailRisk | None, _GAP
+        f"tail risk {plan.vehicles.tolist()} {source}", partial(_study, problem, plan, source), TailRisk | None, _GAP
     )
-    return runner.gather("Looking at the worst periods", [task], time_shares.BAD_WEEKS)[0]
+    return runner.gather("Looking at the worst periods", [task], time_shares.TAIL_RISK)[0]
 
 
 @dataclass
@@ -90,7 +91,7 @@ class _Misses:
         return sorted(found, key=lambda miss: (-miss.chance, -miss.volume))
 
 
-def _study(problem: DistributionProblem, plan: Ints, source: SampleRecipe, limits: Limits) -> TailRisk | None:
+def _study(problem: DistributionProblem, plan: Plan, source: SampleRecipe, limits: Limits) -> TailRisk | None:
     sample, paths, misses = source.sample(problem.uncertainty), problem.paths, _Misses()
     demand, factor, late = paths.columns.conditions(sample.values)
     mean_factor = paths.columns.conditions(problem.uncertainty.mean()[None, :]).spot_factor
@@ -114,11 +115,9 @@ def _study(problem: DistributionProblem, plan: Ints, source: SampleRecipe, limit
             rated, routing = route(part, None if factor is None else factor[part], late[part])
             costs[part, 2] = routing.costs
             misses.add(problem, on_time, rated, late[part], sample.weights[part])
-        scenario, shipment, routes, volume = routing.parts()
-        rates = rated.rates.by_path[
-            scenario % len(rated.rates.by_path), shipment, *problem.arrays.vehicle_departure[routes].T
-        ]
-        np.add.at(by_shipment, (start + scenario, shipment), volume * rates)
+        parts = routing.parts()
+        spent = parts.volume * rated.rates_of(parts, problem.arrays)
+        np.add.at(by_shipment, (start + parts.scenario, parts.shipment), spent)
     weights = np.array([sample.weights, tail_weights(costs[:, 2], sample.weights, problem.risk.level)])
     return TailRisk(
         len(sample),
@@ -126,6 +125,6 @@ def _study(problem: DistributionProblem, plan: Ints, source: SampleRecipe, limit
         weights @ demand,
         weights @ by_shipment,
         np.ones(2) if factor is None else weights @ factor,
-        np.zeros(2) if late is None else weights @ late @ plan,
+        np.zeros(2) if late is None else weights @ late @ plan.vehicles,
         misses.commonest_first(),
     )

@@ -26,12 +26,12 @@ def sample_budget(paths: Paths) -> SampleBudget:
         evaluation_scenarios=affordable(128_000, 64, 256),
         most_evaluation_scenarios=affordable(12_800, 256, 4096),
         selection_scenarios=affordable(208_000, 256, 1024),
-        foresight_scenarios=affordable(6_400, 16, 128),
+        evpi_scenarios=affordable(6_400, 16, 128),
         quick_scenarios=max(affordable(410_000, 512, 4096), affordable(200_000, 512, 16_384)),
-        longest_whole_list=max(100_000 // shipments, 100),
+        largest_finite_support=max(100_000 // shipments, 100),
     )
     if not paths.network.split:
-        many_sets = paths.network.loads and _log_most_sets(paths) > _LOG_USUAL_SETS
+        many_sets = _log_most_sets(paths) > _LOG_USUAL_SETS
         return replace(budget, scenarios=32, most_scenarios=affordable(3_200, 32, 2048)) if many_sets else budget
     # The quick evaluation of split loads is exact, so the solver's few scenarios only confirm it.
     return replace(

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hedgeway.models.distribution import time_shares
 from hedgeway.models.distribution.decomposition.branching import branch
 from hedgeway.models.distribution.decomposition.budgets import sample_budget
 from hedgeway.models.distribution.decomposition.diving import dive
@@ -13,34 +14,35 @@ from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
 from hedgeway.models.distribution.decomposition.shared_multipliers import ascended_multipliers, shared_multipliers
-from hedgeway.models.distribution.formulation.arrays import vehicles_of
+from hedgeway.models.distribution.decomposition.tuning import Tuning, tuning_for
+from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.certification.problem import SampleBudget, SampleSolution
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
 
-_ASCENT_ROUNDS = 100
-_ASCENTS, _SPLIT_ASCENTS, _NARROWING = 4, 2, 0.9
-# More than this, left unproven, would spoil a default certificate.
-_WIDE_GAP, _WIDE_FREIGHT_GAP = 0.004, 0.002
 _BRANCH_NODES = 4
-# Nodes times sites times scenarios, where fewer scenarios than the second figure save no time.
-_BRANCH_WORK, _FEW_SCENARIOS = 6000, 8
-_KNOWN_DEMAND_EFFORT, _KNOWN_FREIGHT_EFFORT = 2, 1.2
-# Above this, a MIP solver is no help on the mean-value model.
-_SOLVER_LANES, _SOLVER_FREIGHT_PATHS = 400, 400
-# Column generation's LP fills in as networks grow. Its time is about this many seconds a shipment, and far more above.
-_LP_LANES, _LP_SECONDS = 400, 0.015
-# For each shipment: twice what building the Pyomo model takes.
-_BUILDING_SECONDS = 0.01
+# Another ascent follows only one that left at most this share of the gap.
+_NARROWING = 0.9
+# Fewer scenarios than this save no time in branching.
+_FEW_SCENARIOS = 8
+# For each shipment: what column generation takes, and twice what building the Pyomo model takes.
+_LP_SECONDS, _BUILDING_SECONDS = 0.015, 0.01
 _ASCENT_SCENARIOS = 8
 
 
 class Sites(DistributionProblem):
-    """A warm start holds step 1's plan, then its multipliers."""
+    """A warm start is the plan that the shared multipliers lead to, followed by those multipliers."""
+
+    name = "sites"
+    rules = ("booking_limits", "fleets", "whole_loads", "split_loads", "timetable", "unit_charges", "spot_tariffs")
+
+    def __init__(self, network: Network, solver: str = "highs", risk: Risk = NEUTRAL) -> None:
+        super().__init__(network, solver, risk)
+        self.tuning = tuning_for(network)
 
     def sample_budget(self) -> SampleBudget:
         return sample_budget(self.paths)
@@ -53,7 +55,7 @@ class Sites(DistributionProblem):
         all_spot = sample.average((rated.values * rated.rates.by_path[:, :, 0, 0]).sum(axis=1))
         limits = replace(limits, gap=max(limits.gap / 10, 1e-4))
         shipments = rated.values.shape[1]
-        if not self.arrays.split and shipments <= _LP_LANES and limits.allows(_LP_SECONDS * shipments):
+        if shipments <= self.tuning.column_generation_shipments and limits.allows(_LP_SECONDS * shipments):
             multipliers, plan = shared_multipliers(self.relax(rated, limits, all_spot / 10), limits)
         else:
             few = rated.part(0, _ASCENT_SCENARIOS)
@@ -61,31 +63,30 @@ class Sites(DistributionProblem):
         return np.concatenate([plan, multipliers.ravel()])
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        freight = self.network.loads is not None
+        tuning, limits = self.tuning, replace(limits, effort=max(limits.effort, self.tuning.least_effort))
         if math.isfinite(self.uncertainty.outcomes()) and self.uncertainty.whole() is None:
             sample = sample.merged()[0]
-        if freight:
-            # What is left unproven is most of such a network's gap, so it is worth the work even if the target is lost.
-            limits = replace(limits, effort=max(limits.effort, 1.0))
         if len(start) == 0:
             start = self.warm_start(sample, limits.share(time_shares.WARM_START))
         options, sample = len(self.arrays.cost), self.rated(sample)
-        incumbent = Incumbent(self.arrays, sample, limits.share(time_shares.FIRST_PLAN), self.risk_in(sample))
-        incumbent.improve(vehicles_of(start[:options]))
+        incumbent = Incumbent(
+            self.network, self.arrays, sample, limits.share(time_shares.FIRST_PLAN), self.risk_in(sample)
+        )
+        incumbent.improve(self.plan(start[:options]).vehicles)
         incumbent.limits = limits.share(time_shares.LATER_PLANS)
         relaxation = self.relax(sample, limits, incumbent.cost)
         multipliers = relaxation.zero_multipliers()
         multipliers += start[options:].reshape(multipliers.shape[1:])
 
         def solve_plan(plan: Ints) -> tuple[Floats, Floats]:
-            recourse = self.recourse(plan, sample, limits.with_gap(limits.gap / 2)).prove()
+            recourse = self.recourse(self.plan(plan), sample, limits.with_gap(limits.gap / 2)).prove()
             return recourse.costs().costs, recourse.bounds
 
-        root, bound = _ascend_from(multipliers, relaxation, incumbent, limits, freight)
-        # At ordinary effort, a replication's time is better spent on more scenarios, unless the gap is wide.
+        root, bound = _ascend_from(multipliers, relaxation, incumbent, limits, tuning)
         nodes = int(_BRANCH_NODES * (limits.effort**2 - 1))
-        if freight and (limits.effort > 1 or incumbent.cost - bound > _WIDE_FREIGHT_GAP * incumbent.cost):
-            nodes = int(_BRANCH_WORK * limits.effort**2 / len(relaxation.sites) / max(len(sample), _FEW_SCENARIOS))
+        if tuning.branching_work and (limits.effort > 1 or incumbent.cost - bound > tuning.wide_gap * incumbent.cost):
+            work = tuning.branching_work * limits.effort**2
+            nodes = int(work / len(relaxation.sites) / max(len(sample), _FEW_SCENARIOS))
         has_time = limits.allows(time_shares.LEAST_FOR_BRANCHING * limits.seconds)
         if nodes > 1 and not incumbent.closes(bound) and has_time:
             root = replace(root, bound=bound)
@@ -94,12 +95,12 @@ class Sites(DistributionProblem):
         return SampleSolution(plan, incumbent.cost, bound, alternatives)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
-        freight = self.network.loads is not None
-        shipments = len(self.network.shipments)
-        small = self.paths.allowed.sum() <= _SOLVER_FREIGHT_PATHS if freight else shipments <= _SOLVER_LANES
-        own = limits.share(time_shares.BEFORE_A_SOLVER if small else time_shares.ALL)
-        own = replace(own, effort=_KNOWN_FREIGHT_EFFORT if freight else _KNOWN_DEMAND_EFFORT)
-        found = self.solve(Sample.equally_likely(scenario[None, :]), start if freight else np.zeros(0), own)
+        """By the decomposition, and on a small network then by a MIP solver if a gap is left."""
+        tuning, shipments = self.tuning, len(self.network.shipments)
+        small = shipments <= tuning.solver_shipments and self.paths.allowed.sum() <= tuning.solver_paths
+        own = replace(limits.share(time_shares.BEFORE_A_SOLVER if small else 1.0), effort=tuning.known_demand_effort)
+        start = start if tuning.known_demand_reuses_start else np.zeros(0)
+        found = self.solve(Sample.equally_likely(scenario[None, :]), start, own)
         if (
             not small
             or found.objective - found.bound <= limits.gap * found.objective
@@ -111,9 +112,9 @@ class Sites(DistributionProblem):
         return SampleSolution(best.plan, best.objective, max(found.bound, solved.bound))
 
     def shortlist(self, plans: Sequence[Floats], sample: Sample, limits: Limits) -> list[Floats]:
-        candidates = [vehicles_of(plan) for plan in plans]
+        candidates = [self.plan(plan).vehicles for plan in plans]
         searching = replace(limits.share(time_shares.MAIN_SEARCH), gap=limits.gap * 10)
-        incumbent = Incumbent(self.arrays, self.rated(sample), searching, self.risk)
+        incumbent = Incumbent(self.network, self.arrays, self.rated(sample), searching, self.risk)
         for plan in candidates:
             if not (limits.expired() and np.isfinite(incumbent.cost)):
                 incumbent.offer(plan)
@@ -123,20 +124,19 @@ class Sites(DistributionProblem):
 
 
 def _ascend_from(
-    multipliers: Floats, relaxation: SiteRelaxation, incumbent: Incumbent, limits: Limits, freight: bool
+    multipliers: Floats, relaxation: SiteRelaxation, incumbent: Incumbent, limits: Limits, tuning: Tuning
 ) -> tuple[Ascent, float]:
-    """The last ascent, and the best bound of all.
+    """Raise the multipliers of each scenario. Returns the last ascent, and the best bound of all.
 
-    Scenario multipliers may favour quite another timetable than the shared ones, and an ascent gets there slowly
-    while its incumbent is of the old kind. So a wide gap earns a fresh start, as long as that narrows it.
+    These multipliers may favour quite another timetable than the shared ones did. An ascent gets there slowly while its
+    incumbent has the old timetable, so it starts again as long as the gap is wide and narrowing.
     """
-    choose, rounds = relaxation.chooser(incumbent.plan, limits), int(_ASCENT_ROUNDS * min(limits.effort, 4))
-    # A gap that the sample's own noise drowns is not worth the time. A paired or focused bound has little noise.
-    noise = 0.0 if incumbent.risk.averse else _relative_noise(relaxation.sample)
-    wide = max(limits.gap, _WIDE_FREIGHT_GAP if freight else max(_WIDE_GAP, noise))
+    choose, rounds = relaxation.chooser(incumbent.plan, limits), int(tuning.ascent_rounds * min(limits.effort, 4))
+    # Tail sampling, which risk aversion uses, leaves little noise.
+    noise = _relative_noise(relaxation.sample) if tuning.noise_hides_gap and not incumbent.risk.averse else 0.0
+    wide = max(limits.gap, tuning.wide_gap, noise)
     bound, gap, weights = -math.inf, math.inf, incumbent.worst_weights(incumbent.plan)
-    ascents = _SPLIT_ASCENTS if relaxation.arrays.split else _ASCENTS
-    for turn in range(ascents if limits.effort >= 1 else 1):
+    for turn in range(tuning.ascents if limits.effort >= 1 else 1):
         relaxation.reweigh(weights)
         ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))
         multipliers, weights, bound = ascent.multipliers, ascent.weights, max(bound, ascent.bound)
@@ -147,7 +147,7 @@ def _ascend_from(
         if not incumbent.closes(bound):
             incumbent.improve(ascent.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))
-        if freight and turn == 0 and incumbent.cost - ascent.value > wide * incumbent.cost:
+        if tuning.dives and turn == 0 and incumbent.cost - ascent.value > wide * incumbent.cost:
             dive(relaxation, ascent, incumbent, limits.share(time_shares.DIVING))
         # What a site's search left unproven does not count, since no multipliers would close it.
         before, gap = gap, incumbent.cost - ascent.value

@@ -7,6 +7,8 @@ import numpy as np
 
 from hedgeway.models.distribution.decomposition.local_search import LocalSearch
 from hedgeway.models.distribution.formulation.arrays import NetworkArrays
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.routing import RatedSample, route_sample
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
@@ -16,14 +18,20 @@ _ROUNDS, _REWEIGHTINGS = 40, 3
 
 
 class Incumbent:
-    """Costs are the objectives of feasible routes, so each is an upper bound on the sample's optimum."""
+    """Plans are arrays of vehicles here. Each cost is that of feasible routes, and so bounds the optimum above."""
 
     def __init__(
-        self, arrays: NetworkArrays, sample: RatedSample, limits: Limits, risk: Risk = NEUTRAL, rounds: int = _ROUNDS
+        self,
+        network: Network,
+        arrays: NetworkArrays,
+        sample: RatedSample,
+        limits: Limits,
+        risk: Risk = NEUTRAL,
+        rounds: int = _ROUNDS,
     ) -> None:
         """`rounds` is the effort spent on routing each plan."""
         self.arrays, self.sample, self.limits, self.risk, self.rounds = arrays, sample, limits, risk, rounds
-        self.plan, self.cost = arrays.fewest, math.inf
+        self.network, self.plan, self.cost = network, arrays.fewest, math.inf
         self._costs: dict[bytes, float] = {}
         self._worst_weights: dict[bytes, Floats] = {}
         self._improved: set[bytes] = set()
@@ -33,7 +41,7 @@ class Incumbent:
         return self.risk.objective(costs, self.sample.weights)
 
     def worst_weights(self, plan: Ints) -> Floats:
-        """Of a plan that has been offered."""
+        """The scenario weights under which an offered plan's mean cost is its risk-averse objective."""
         return self._worst_weights[plan.tobytes()]
 
     @property
@@ -42,8 +50,9 @@ class Incumbent:
 
     def offer(self, plan: Ints) -> None:
         if plan.tobytes() not in self._costs:
-            routing = route_sample(self.arrays, plan, self.sample, self.routing_limits, self.rounds)
-            self.record(plan, float(self.arrays.cost @ plan) + routing.costs)
+            booked = Plan(self.network, plan)
+            routing = route_sample(self.arrays, booked, self.sample, self.routing_limits, self.rounds)
+            self.record(plan, booked.cost + routing.costs)
 
     def record(self, plan: Ints, costs: Floats) -> None:
         cost, key = self.objective(costs), plan.tobytes()
@@ -64,7 +73,7 @@ class Incumbent:
         for _ in range(_REWEIGHTINGS if self.risk.averse else 1):
             if self.limits.expired():
                 return
-            better = self._search.improve(plan, weights, self.routing_limits, rivals)
+            better = self._search.improve(Plan(self.network, plan), weights, self.routing_limits, rivals)
             self._improved |= {plan.tobytes(), better.tobytes()}
             self.offer(better)
             if self._costs[better.tobytes()] <= self._costs[plan.tobytes()]:
@@ -78,4 +87,5 @@ class Incumbent:
         ]
 
     def closes(self, bound: float) -> bool:
+        """Whether the best plan is within the gap of this bound."""
         return self.cost - bound <= self.limits.gap * self.cost

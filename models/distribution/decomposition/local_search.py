@@ -9,6 +9,7 @@ import numpy as np
 
 from hedgeway.models.distribution.decomposition.site.problems import SplitSite
 from hedgeway.models.distribution.formulation.arrays import NetworkArrays, fleet_of, own_options, own_shipments
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.rerouting import Rerouting, SplitRerouting, rerouting
 from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.saa.arrays import Floats, Ints
@@ -25,7 +26,7 @@ class LocalSearch:
         few = sample.part(0, _PROPOSING_SCENARIOS)
         self._site, self._proposing_weights = functools.cache(lambda site: SplitSite(arrays, site, few)), few.weights
 
-    def improve(self, plan: Ints, weights: Floats, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
+    def improve(self, plan: Plan, weights: Floats, limits: Limits, rivals: Sequence[Ints] = ()) -> Ints:
         """Take a site's best new set, of its own or from one of `rivals`, while that saves money."""
         arrays, sample = self.arrays, replace(self.sample, weights=weights)
         self._proposing_weights[:] = sample.part(0, _PROPOSING_SCENARIOS).weights
@@ -41,7 +42,7 @@ class LocalSearch:
                 if best is not None:
                     routes.adopt(best, site)
                     unsettled[arrays.shipment_sites[own_shipments(arrays, site)]] = True
-        return routes.plan
+        return routes.plan.vehicles
 
     def _trials(self, routes: Rerouting, site: int, rivals: Sequence[Ints], limits: Limits) -> Iterator[Ints]:
         own = own_options(self.arrays, site)
@@ -52,20 +53,20 @@ class LocalSearch:
             nearby = _proposals(routes, site, self._site(site), limits)
         else:
             nearby = _neighbours(routes, own)
-        seen = {routes.plan[own].tobytes()}
+        seen = {routes.plan.vehicles[own].tobytes()}
         for booked in itertools.chain(nearby, (rival[own] for rival in rivals)):
             if limits.expired():
                 return
             if booked.tobytes() not in seen:
                 seen.add(booked.tobytes())
-                trial = routes.plan.copy()
+                trial = routes.plan.vehicles.copy()
                 trial[own] = booked
                 yield trial
 
 
 def _neighbours(routes: Rerouting, own: Ints) -> Iterator[Ints]:
     """Drop, add or swap a vehicle."""
-    booked, one, none = routes.plan[own], np.eye(len(own), dtype=np.int64), np.zeros(len(own), np.int64)
+    booked, one, none = routes.plan.vehicles[own], np.eye(len(own), dtype=np.int64), np.zeros(len(own), np.int64)
     for out in (none, *one[booked > routes.arrays.fewest[own]]):
         for into in (none, *one[booked < routes.arrays.most[own]]):
             yield booked - out + into
@@ -83,7 +84,7 @@ def _proposals(routes: SplitRerouting, site: int, problem: SplitSite, limits: Li
     path_rates = (path_rates.swapaxes(2, 3) if side else path_rates)[:, :, : arrays.departures[site]]
     far_sites, width = arrays.shipment_sites[problem.shipments, 1 - side], path_rates.shape[3]
 
-    booked = np.flatnonzero(fleet_of(arrays, routes.plan).capacity[:-1] > 0)
+    booked = np.flatnonzero(fleet_of(arrays, routes.plan.vehicles).capacity[:-1] > 0)
     duals = np.full((scenarios, len(arrays.departures), arrays.departures.max()), np.inf)
     duals[:, :, 0] = 0.0
     duals[:, arrays.vehicle_site[booked], arrays.vehicle_departure[booked]] = routes.duals[:scenarios, booked]
@@ -96,5 +97,5 @@ def _proposals(routes: SplitRerouting, site: int, problem: SplitSite, limits: Li
     held = np.where(np.isfinite(path_rates[..., 0]), held, np.inf)
     effort = Limits(seconds=limits.remaining(), effort=_PROPOSING_EFFORT, clock=limits.clock)
     for rate in (held, at_duals):
-        known = routes.plan[problem.own][None, :]
+        known = routes.plan.vehicles[problem.own][None, :]
         yield from problem.search(np.ascontiguousarray(rate), known, effort, np.inf, _PROPOSALS).sets

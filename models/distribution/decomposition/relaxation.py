@@ -38,7 +38,8 @@ class SiteRelaxation:
 
     def __init__(self, paths: Paths, arrays: NetworkArrays, sample: RatedSample, tolerance: float) -> None:
         """`tolerance` is how much all the packing of one scenario may leave unproven."""
-        self.arrays, self.sample, self.sites = arrays, sample, range(len(arrays.departures))
+        self.network, self.arrays, self.sample = paths.network, arrays, sample
+        self.sites = range(len(arrays.departures))
         self.tolerance = tolerance / len(self.sites)
         self.weights = sample.weights.copy()
         weighed = Sample(sample.values, self.weights)

@@ -4,11 +4,11 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from hedgeway.models.distribution import time_shares
 from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation, Votes
 from hedgeway.models.distribution.decomposition.scenario_multipliers import ascend
 from hedgeway.saa.arrays import Floats, Ints
-from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.scaling import cost_factor
 from hedgeway.saa.solvers.settings import claim_highs_threads
@@ -21,7 +21,7 @@ _STRETCHES = (10, 40, 80, 80)
 
 def ascended_multipliers(relaxation: SiteRelaxation, limits: Limits) -> tuple[Floats, Ints]:
     """Like `shared_multipliers`, by ascent. The bound is a little lower, but is useful from the first seconds on."""
-    incumbent = Incumbent(relaxation.arrays, relaxation.sample, limits, rounds=0)
+    incumbent = Incumbent(relaxation.network, relaxation.arrays, relaxation.sample, limits, rounds=0)
     multipliers, choose = relaxation.zero_multipliers(), relaxation.chooser(incumbent.plan, limits)
     plain = [choose(site, relaxation.site_rates(site, multipliers), 0.0).sets[0] for site in relaxation.sites]
     incumbent.offer(relaxation.plan(plain))

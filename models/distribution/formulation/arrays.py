@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hedgeway.models.distribution.formulation.network import SPOT
 from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints
-
-SPOT = -1
 
 
 class Legs(NamedTuple):
@@ -77,10 +76,8 @@ def network_arrays(paths: Paths) -> NetworkArrays:
     options, sites = network.options, np.arange(len(paths.departures) + 1)
     by_site = np.argsort(paths.shipment_sites.ravel(), kind="stable")
     first_leg = np.searchsorted(paths.shipment_sites.ravel()[by_site], sites)
-    capacity, cost = (np.array([getattr(each, name) for each in options], float) for name in ("largest_load", "cost"))
-    fewest, most, offered = (
-        np.array([getattr(each, name) for each in options], np.int64) for name in ("fewest", "most", "vehicles")
-    )
+    capacity, cost = np.array([each.largest_load for each in options], float), network.vehicle_costs
+    (fewest, most), offered = network.booking_range, np.array([each.vehicles for each in options], np.int64)
     if network.split:
         vehicle_count, first_departure = np.ones_like(offered), np.cumsum(paths.departures - 1) - (paths.departures - 1)
         first_vehicle, vehicle_site = (
@@ -127,11 +124,6 @@ def network_arrays(paths: Paths) -> NetworkArrays:
         vehicle_site=vehicle_site,
         vehicle_departure=np.append(vehicle_departure, 0),
     )
-
-
-def vehicles_of(plan: Floats | Ints) -> Ints:
-    """The engine keeps a plan as floats."""
-    return np.asarray(np.rint(plan), dtype=np.int64)
 
 
 def largest_vehicles(arrays: NetworkArrays, plan: Ints) -> Floats:

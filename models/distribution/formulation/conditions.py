@@ -23,6 +23,9 @@ class Conditions(NamedTuple):
     late: Floats | None = None
     """By option: 1 if it is late, and in the mean scenario its chance."""
 
+    def part(self, start: int, stop: int) -> "Conditions":
+        return Conditions._make(None if table is None else table[start:stop] for table in self)
+
 
 class Delay(NamedTuple):
     """Options that make the same trip share one draw, so those with the same chance are late together."""

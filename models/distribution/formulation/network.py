@@ -5,19 +5,28 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from hedgeway.models.distribution.formulation.clock import Clock
-from hedgeway.saa.arrays import Floats
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.messages import Message
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 # Loads are sums of decimals, so one that fills a vehicle exactly may exceed it by rounding.
 _FIT_TOLERANCE = 1e-11
+
+SPOT = -1
+"""Stands in for a vehicle's number on a leg that is bought on the spot market."""
+
+Loads = Literal["whole", "split"]
+Side = Literal["inbound", "outbound"]
 
 
 @dataclass(frozen=True)
 class Site:
     """A supplier or a customer. Only a supplier's goods have a holding cost.
 
-    `spot_rate` may be None if a tariff prices the site's way to every centre.
+    `spot_rate` may be None if a tariff prices the site's leg to every centre.
     """
 
     name: str
@@ -33,7 +42,10 @@ class Centre:
 
 @dataclass(frozen=True)
 class Option:
-    """`time` is the arrival at the centre or the dispatch from it. `capacity` and `cost` are for each vehicle."""
+    """Vehicles that can be booked between a site and a centre. `capacity` and `cost` are for each vehicle.
+
+    `time` is the arrival at the centre, or the dispatch from it.
+    """
 
     site: str
     name: str
@@ -59,7 +71,7 @@ class Option:
 
     @property
     def largest_load(self) -> float:
-        """Whether a load fits is decided by this alone, in the kernels and in the Pyomo models."""
+        """The capacity, with room for rounding. The kernels and the Pyomo model both decide by this what fits."""
         return self.capacity * (1 + _FIT_TOLERANCE)
 
     @property
@@ -78,11 +90,11 @@ class Band(NamedTuple):
 
 
 Tariff = tuple[Band, ...]
-"""In order of `from_quantity`. Below the first band, the first applies."""
+"""The bands of a spot price, in order of `from_quantity`. The first also applies below its own start."""
 
 
 class Leg(NamedTuple):
-    """What a tariff prices: a supplier's way to a centre, a customer's way from one, or a lane, direct."""
+    """What a tariff prices: a supplier's leg to a centre, a customer's leg from one, or a lane, direct."""
 
     supplier: str | None
     customer: str | None
@@ -119,9 +131,10 @@ class History:
 
 @dataclass(frozen=True)
 class Network:
-    """The names of `demand` are the shipments, as (supplier, customer) or (supplier, customer, ready).
+    """All that a workbook says about a distribution problem.
 
-    A plan is a number of vehicles for each option, inbound before outbound.
+    The names of `demand` are the shipments, as (supplier, customer) or (supplier, customer, ready). Options are
+    numbered inbound before outbound, and sites suppliers before customers.
     """
 
     suppliers: tuple[Site, ...]
@@ -130,15 +143,13 @@ class Network:
     outbound: tuple[Option, ...]
     demand: Uncertainty
     history: History | None = None
-    loads: Literal["whole", "split"] | None = None
-    """None where the workbook keeps to the thesis's rules, under which loads are whole."""
+    loads: Loads = "whole"
     centres: tuple[Centre, ...] = (Centre(),)
     tariffs: Mapping[Leg, Tariff] = field(default_factory=dict)
     lead_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
     cycle: float | None = None
     clock: Clock = field(default_factory=Clock)
-    counts_vehicles: bool = False
-    """Whether the workbook has the column `vehicles`, so that a plan's picks give their number."""
+    counts_vehicles: bool = False  # TRANSITION
     spot_volatility: float = 0.0
     spot_correlation: float = 0.0
     spot_index: Floats | None = None
@@ -164,9 +175,34 @@ class Network:
     def options(self) -> tuple[Option, ...]:
         return self.inbound + self.outbound
 
+    @functools.cached_property
+    def sites(self) -> tuple[Site, ...]:
+        return self.suppliers + self.customers
+
+    @functools.cached_property
+    def vehicle_costs(self) -> Floats:
+        """By option, what booking one vehicle costs."""
+        return np.array([option.cost for option in self.options], float)
+
+    @functools.cached_property
+    def booking_range(self) -> Ints:
+        """Two rows by option: the fewest vehicles and the most that the search for a plan may book."""
+        return np.array([[each.fewest for each in self.options], [each.most for each in self.options]], np.int64)
+
+    def side(self, option: int) -> Side:
+        return "inbound" if option < len(self.inbound) else "outbound"
+
     @property
     def split(self) -> bool:
         return self.loads == "split"
+
+    @functools.cached_property
+    def is_simple_cross_dock(self) -> bool:
+        """Whether whole loads pass through one centre, and each option is one vehicle that is booked or not.
+
+        The thesis's networks have this shape. It decides how a run spends its effort, and never what a plan costs.
+        """
+        return not self.split and len(self.centres) == 1 and all(option.most <= 1 for option in self.options)
 
 
 @dataclass(frozen=True)
@@ -179,4 +215,4 @@ class Fold:
     paid: tuple[str, ...]
     known: int
     step: int
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()

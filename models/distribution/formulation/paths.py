@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.conditions import ScenarioColumns
-from hedgeway.models.distribution.formulation.network import Band, Leg, Network, Tariff
+from hedgeway.models.distribution.formulation.conditions import Conditions, ScenarioColumns
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.rules import spot_tariffs, timetable, unit_charges
 from hedgeway.saa.arrays import Bools, Floats, Ints
-
-# Relative. Decimals, and hours typed as fractions of a day, do not add up exactly.
-_ROUNDING = 1e-12
 
 
 class PathTimes(NamedTuple):
@@ -38,7 +36,7 @@ class Rates(NamedTuple):
 
 
 class Paths:
-    """The tables are by shipment, inbound departure and outbound departure."""
+    """A network's paths. Tables by path are by shipment, inbound departure and outbound departure."""
 
     def __init__(self, network: Network) -> None:
         self.network, self.columns = network, ScenarioColumns(network)
@@ -48,12 +46,12 @@ class Paths:
         self.shipment_sites: Ints = np.array(sites, dtype=np.int64).reshape(-1, 2)
         at = [suppliers[each.site] for each in network.inbound] + [customers[each.site] for each in network.outbound]
         self.option_site: Ints = np.array(at, dtype=np.int64)
-        self.handling_costs = np.array([centre.handling_cost for centre in network.centres])
+        self.handling_costs = unit_charges.handling(network)
         self._find_departures(len(suppliers) + len(customers))
         self._join_departures()
         self.on_time = self.timing(np.zeros((1, len(network.options))))
         self.allowed: Bools = self.on_time.allowed[0]
-        self._bands = _band_table(network)
+        self.tariffs = spot_tariffs.SpotTariffs(network)
 
     def _find_departures(self, sites: int) -> None:
         terms = [
@@ -72,6 +70,7 @@ class Paths:
         departures = [numbers[site][key] for key, site in zip(terms, self.option_site, strict=True)]
         self.option_departure: Ints = np.array(departures, dtype=np.int64)
         self.departures: Ints = np.array([1 + len(own) for own in numbers], dtype=np.int64)
+        """How many each site has, counting spot."""
         table = np.zeros((sites, self.departures.max(), 6))
         table[self.option_site, self.option_departure] = np.reshape(terms, (-1, 6))
         self.departure_time, self.departure_transit, self.departure_rate = table[..., 0], table[..., 2], table[..., 3]
@@ -79,7 +78,7 @@ class Paths:
         self.departure_late_by = table[..., 5]
 
     def at_legs(self, by_departure: Floats | Ints | Bools) -> tuple[Floats, Floats]:
-        """A table that ends with site and departure, as each shipment meets it inbound and outbound."""
+        """Spread a table by site and departure over the paths: once for their inbound leg, once for the outbound."""
         supplier, customer = self.shipment_sites.T
         inbound, outbound = (int(self.departures[sites].max(initial=1)) for sites in (supplier, customer))
         return np.asarray(by_departure[..., supplier, :inbound, None]), np.asarray(
@@ -93,7 +92,7 @@ class Paths:
         exists_in, exists_out = self.at_legs(np.arange(self.departures.max()) < self.departures[:, None])
         self._joined: Bools = meets & (exists_in > 0) & (exists_out > 0)
         self.centre: Ints = np.maximum(inbound_centre, outbound_centre).astype(np.int64)
-        self.carrying = np.add(*self.at_legs(self.departure_rate))
+        self.carrying = unit_charges.carrying(*self.at_legs(self.departure_rate))
 
     def departure_delays(self, late: Floats) -> Floats:
         """By scenario, site and departure. `late` is as in `Conditions`."""
@@ -102,61 +101,21 @@ class Paths:
         return delays * self.departure_late_by
 
     def timing(self, late: Floats) -> PathTimes:
-        network = self.network
-        (arrival, dispatch), (to_centre, from_centre) = (
-            self.at_legs(self.departure_time),
-            self.at_legs(self.departure_transit),
-        )
-        late_in, late_out = self.at_legs(self.departure_delays(late))
-        ready = np.array([np.nan if each.ready is None else each.ready for each in network.shipments])[:, None, None]
-        largest = max(
-            (np.abs(self.departure_time) + self.departure_late_by).max(),
-            self.departure_transit.max(),
-            network.cycle or 0.0,
-        )
-        tolerance = _ROUNDING * largest if network.loads else 0.0
-
-        def span(start: Floats, end: Floats) -> Floats:
-            wait = (end - start + tolerance) % network.cycle - tolerance if network.cycle else end - start
-            return np.where(wait < -tolerance, np.inf, np.where(wait > tolerance, wait, 0.0))
-
-        wait = span(arrival + late_in, dispatch + late_out)
-        wait[..., 0, :] = wait[..., 0] = 0.0
-        until_arrival = span(ready, arrival - to_centre) + to_centre + late_in
-        until_arrival[:, :, 0] = 0.0
-        duration = until_arrival + wait + from_centre
-        duration[:, :, :1, 1:] += span(ready, dispatch + late_out)[..., 1:]
-
-        lead = np.array([network.lead_times.get(each[:2], np.inf) for each in network.shipments])[:, None, None]
-        allowed = self._joined & np.isfinite(duration) & (duration <= lead + 4 * tolerance)
-        holding = np.array([site.holding_cost for site in network.suppliers])[self.shipment_sites[:, 0], None, None]
-        return PathTimes(allowed, wait, duration, holding * np.where(allowed, wait, 0.0))
+        tables = (self.departure_time, self.departure_transit, self.departure_delays(late))
+        inbound, outbound = (timetable.LegTimes(*leg) for leg in zip(*map(self.at_legs, tables), strict=True))
+        wait, duration, in_time = timetable.journey_times(self.network, inbound, outbound)
+        allowed = self._joined & in_time
+        return PathTimes(allowed, wait, duration, unit_charges.holding(self.network, np.where(allowed, wait, 0.0)))
 
     @property
     def same_rates(self) -> bool:
         """Whether one table of rates serves all scenarios."""
-        return self.flat and not (self.columns.prices_vary or self.columns.times_vary)
+        return self.tariffs.flat and not (self.columns.prices_vary or self.columns.times_vary)
 
-    @property
-    def flat(self) -> bool:
-        """Whether every spot charge is in proportion to the shipment's size."""
-        _, rate, minimum = self._bands
-        return not minimum.any() and bool((rate == rate[..., :1]).all())
-
-    def spot_rates(self, demand: Floats) -> Floats:
-        """What a unit pays, by scenario, shipment and leg: to each centre, from each centre, and direct."""
-        start, rate, minimum = self._bands
-        size = demand[:, :, None]
-        per_unit = np.divide(1.0, size, out=np.zeros_like(size), where=size > 0)
-        charged = np.maximum(rate[..., 0], minimum[..., 0] * per_unit)
-        for band in range(1, start.shape[-1]):
-            # A sum of decimals that should meet a weight break may miss it by rounding.
-            reached = size >= start[..., band] * (1 - _ROUNDING)
-            charged = np.where(reached, np.maximum(rate[..., band], minimum[..., band] * per_unit), charged)
-        return np.asarray(charged)
-
-    def rates(self, demand: Floats, spot_factor: Floats | None = None, late: Floats | None = None) -> Rates:
-        spot, centres = self.spot_rates(demand[:1] if self.flat else demand), len(self.handling_costs)
+    def rates(self, conditions: Conditions) -> Rates:
+        """What a unit costs on each path in these scenarios."""
+        demand, spot_factor, late = conditions
+        spot, centres = self.tariffs.rates(demand[:1] if self.tariffs.flat else demand), len(self.handling_costs)
         timing = self.on_time if late is None else self.timing(late)
         spot = spot if spot_factor is None else spot * spot_factor[:, None, None]
         spot = np.broadcast_to(spot, (max(len(spot), len(timing.wait)), *spot.shape[1:]))
@@ -175,32 +134,10 @@ class Paths:
         )
         return Rates(path_rates, np.ascontiguousarray(shares), unbooked.argmin(axis=2), timing)
 
-    slots = property(lambda self: self.departures)  # TRANSITION, and the five below
+    slots = property(lambda self: self.departures)  # TRANSITION, and the six below
+    flat = property(lambda self: self.tariffs.flat)
     slot_time = property(lambda self: self.departure_time)
     slot_transit = property(lambda self: self.departure_transit)
     option_slot = property(lambda self: self.option_departure)
     slot_delays = departure_delays
     at_ends = at_legs
-
-    def weight_breaks(self) -> Floats:
-        """Rows of sizes by shipment, among them all at which one of its spot charges jumps."""
-        start = self._bands[0][..., 1:]
-        return np.asarray(start.reshape(len(start), -1).T)
-
-
-def _band_table(network: Network) -> Floats:
-    """The start, rate and minimum charge, by shipment, leg and band. A short tariff repeats its last band."""
-    spot_rates = [{site.name: site.spot_rate for site in sites} for sites in (network.suppliers, network.customers)]
-    centres, widest = range(len(network.centres)), max(map(len, network.tariffs.values()), default=1)
-
-    def tariff(leg: Leg, otherwise: float | None) -> Tariff:
-        bands = network.tariffs.get(leg) or (Band(0.0, np.inf if otherwise is None else otherwise),)
-        return bands + bands[-1:] * (widest - len(bands))
-
-    table = [
-        [tariff(Leg(supplier, None, centre), spot_rates[0][supplier]) for centre in centres]
-        + [tariff(Leg(None, customer, centre), spot_rates[1][customer]) for centre in centres]
-        + [tariff(Leg(supplier, customer, None), None)]
-        for supplier, customer, _ in network.shipments
-    ]
-    return np.moveaxis(np.array(table, dtype=float).reshape(-1, 2 * len(centres) + 1, widest, 3), 3, 0)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hedgeway.models.distribution.formulation.arrays import NetworkArrays, largest_vehicles, own_shipments
+from hedgeway.models.distribution.formulation.conditions import Conditions
 from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.saa.arrays import Floats, Ints
 
@@ -32,8 +33,8 @@ def missed_tail(paths: Paths, arrays: NetworkArrays, plan: Ints, volumes: Floats
 
 
 def _oversize_costs(paths: Paths, arrays: NetworkArrays, plan: Ints, volumes: Floats) -> Iterator[Floats]:
-    """Inbound and then outbound, by scenario and shipment, less their means."""
-    demand, spot_rates = paths.network.demand, paths.rates(np.full_like(volumes[:1], _HUGE)).spot_shares[0]
+    """The spot cost of what is too large, less its mean, by scenario and shipment: inbound, then outbound."""
+    demand, spot_rates = paths.network.demand, paths.rates(Conditions(np.full_like(volumes[:1], _HUGE))).spot_shares[0]
     largest: Floats
     if arrays.split:
         largest = np.asarray(
@@ -50,16 +51,16 @@ def _oversize_costs(paths: Paths, arrays: NetworkArrays, plan: Ints, volumes: Fl
 
 
 def largest_jump(paths: Paths, arrays: NetworkArrays, plan: Ints, scenario_extremes: Floats) -> float:
-    """A spot charge jumps at a weight break, a whole load when it outgrows its vehicle, and goods when it is late."""
+    """The most that the cost can jump: at a weight break, when a load outgrows its vehicle, or by a delay."""
     extremes, factors, _ = paths.columns.conditions(scenario_extremes)
-    jumps = [0.0 if paths.flat else _tariff_jump(paths, extremes)]
+    jumps = [0.0 if paths.tariffs.flat else _tariff_jump(paths, extremes)]
     jumps += [] if arrays.split else [_overflow_jump(paths, arrays, plan, extremes)]
     by_size = max(jumps) * (1.0 if factors is None else float(factors[1]))
     return max(by_size, _delay_jump(paths, arrays, plan)) if paths.columns.times_vary else by_size
 
 
 def _delay_jump(paths: Paths, arrays: NetworkArrays, plan: Ints) -> float:
-    """At worst, all that the vehicles of a late departure can take goes spot on both legs.
+    """The jump by a delay. At worst, all that a late departure can take goes spot on both legs.
 
     A delay is independent of demand and prices, so it meets them at their means.
     """
@@ -67,7 +68,7 @@ def _delay_jump(paths: Paths, arrays: NetworkArrays, plan: Ints) -> float:
     for option, site, vehicles in zip(paths.network.options, arrays.option_site.tolist(), plan.tolist(), strict=True):
         room[site, option.centre, option.time] += option.may_be_late * option.capacity * vehicles
     demand, factor, _ = paths.columns.conditions(paths.columns.uncertainty.mean()[None, :])
-    rates, jump = paths.rates(demand, factor).by_path[0, :, 0, 0], 0.0
+    rates, jump = paths.rates(Conditions(demand, factor)).by_path[0, :, 0, 0], 0.0
     for (site, *_), capacity in room.items():
         own = own_shipments(arrays, site)
         own = own[np.argsort(-rates[own])]
@@ -76,7 +77,7 @@ def _delay_jump(paths: Paths, arrays: NetworkArrays, plan: Ints) -> float:
 
 
 def _overflow_jump(paths: Paths, arrays: NetworkArrays, plan: Ints, extremes: Floats) -> float:
-    """Sending one of a load's shipments spot on that leg is always enough."""
+    """The jump when whole loads outgrow a vehicle. Sending one of them spot on that leg is always enough."""
     sites, (lowest, highest) = arrays.shipment_sites, extremes[:, :, None]
     smallest, largest = np.full(len(arrays.departures), np.inf), largest_vehicles(arrays, plan)
     np.minimum.at(smallest, arrays.option_site[plan > 0], arrays.capacity[plan > 0])
@@ -95,13 +96,13 @@ def _overflow_jump(paths: Paths, arrays: NetworkArrays, plan: Ints, extremes: Fl
 
 def _dearest_charge(paths: Paths, side: int, largest: Floats) -> Floats:
     """By shipment, the most that one leg pays on spot at any size up to `largest`."""
-    sizes = np.vstack([largest, np.minimum(_JUST_BELOW * paths.weight_breaks(), largest)])
+    sizes = np.vstack([largest, np.minimum(_JUST_BELOW * paths.tariffs.weight_breaks(), largest)])
     return np.asarray(_charges(paths, sizes)[side].max(axis=(0, 2)))
 
 
 def _tariff_jump(paths: Paths, extremes: Floats) -> float:
-    """Both legs may jump at one size. A minimum charge is a jump from a size of zero."""
-    breaks = np.vstack([paths.weight_breaks(), np.full(extremes.shape[1], 1 / _HUGE)])
+    """The jump at a weight break, which both legs may share. A minimum charge is a jump at a size of zero."""
+    breaks = np.vstack([paths.tariffs.weight_breaks(), np.full(extremes.shape[1], 1 / _HUGE)])
     below = np.where(breaks > 1 / _HUGE, _JUST_BELOW * breaks, 0.0)
     inbound, outbound, direct = (
         np.abs(above - under).max(axis=2)
@@ -112,6 +113,6 @@ def _tariff_jump(paths: Paths, extremes: Floats) -> float:
 
 
 def _charges(paths: Paths, sizes: Floats) -> list[Floats]:
-    """Inbound, outbound and direct. Where there is no direct tariff, it is zero."""
-    rates, centres = paths.spot_rates(sizes), len(paths.handling_costs)
+    """The inbound, outbound and direct spot charges at these sizes. A missing direct tariff counts as zero."""
+    rates, centres = paths.tariffs.rates(sizes), len(paths.handling_costs)
     return np.split(np.where(np.isfinite(rates), rates, 0.0) * sizes[:, :, None], [centres, 2 * centres], axis=2)

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from hedgeway.models.distribution.formulation.arrays import Fleet, Legs, NetworkArrays, fleet_of
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.routing import RatedSample, split_routing, whole_routing
 from hedgeway.models.distribution.recourse.split_routes import open_paths, split_scenario
 from hedgeway.models.distribution.recourse.whole_routes import repack_site
@@ -23,20 +24,23 @@ class Rerouting(ABC):
 
     cost: float
 
-    def __init__(self, arrays: NetworkArrays, plan: Ints, sample: RatedSample) -> None:
+    def __init__(self, arrays: NetworkArrays, plan: Plan, sample: RatedSample) -> None:
         self.arrays, self.plan, self.sample = arrays, plan, sample
 
     def change(self, trial: Ints, site: int, only_savings: bool = False) -> float:
-        """With `only_savings`, a change that is plainly for the worse is estimated on the first scenarios."""
+        """How the cost would change if the `trial` vehicles were booked, which differ only at `site`.
+
+        With `only_savings`, a change that is plainly for the worse is estimated on the first scenarios.
+        """
         return self._reroute(trial, site, False, only_savings)
 
     def adopt(self, trial: Ints, site: int) -> None:
         self.cost += self._reroute(trial, site, True, False)
-        self.plan = trial
+        self.plan = Plan(self.plan.network, trial)
 
     def _arguments(self, trial: Ints, site: int) -> tuple[Legs, Fleet, int, float, Floats, Floats, Floats]:
         arrays, sample = self.arrays, self.sample
-        extra = float(arrays.cost @ (trial - self.plan))
+        extra = Plan(self.plan.network, trial - self.plan.vehicles).cost
         return arrays.legs, fleet_of(arrays, trial), site, extra, sample.values, sample.weights, sample.rates.by_path
 
     @abstractmethod
@@ -44,10 +48,10 @@ class Rerouting(ABC):
 
 
 class WholeRerouting(Rerouting):
-    def __init__(self, arrays: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits) -> None:
+    def __init__(self, arrays: NetworkArrays, plan: Plan, sample: RatedSample, limits: Limits) -> None:
         super().__init__(arrays, plan, sample)
         self.routing = whole_routing(arrays, plan, sample, limits)
-        self.cost = float(arrays.cost @ plan) + sample.average(self.routing.costs)
+        self.cost = plan.cost + sample.average(self.routing.costs)
         # A vehicle that is not booked yet has all its room.
         idle = np.flatnonzero(self.routing.fleet.capacity == 0)
         self.routing.room[:, idle] = np.repeat(arrays.capacity, arrays.vehicle_count)[idle]
@@ -63,17 +67,15 @@ class SplitRerouting(Rerouting):
     `carried` is by shipment, leg and departure, `spent` by shipment, and `load` and `duals` by vehicle.
     """
 
-    def __init__(self, arrays: NetworkArrays, plan: Ints, sample: RatedSample) -> None:
+    def __init__(self, arrays: NetworkArrays, plan: Plan, sample: RatedSample) -> None:
         super().__init__(arrays, plan, sample)
         routing = split_routing(arrays, plan, sample)
-        self.cost, self.duals = float(arrays.cost @ plan) + sample.average(routing.costs), routing.duals
-        scenario, shipment, route, volume = routing.parts()
-        departures, path_rates = arrays.vehicle_departure[route], sample.rates.by_path
+        self.cost, self.duals = plan.cost + sample.average(routing.costs), routing.duals
+        scenario, shipment, route, volume = parts = routing.parts()
+        departures = arrays.vehicle_departure[route]
         self.carried = np.zeros((*sample.values.shape, 2, arrays.departures.max()))
         self.spent, self.load = np.zeros(sample.values.shape), np.zeros_like(self.duals)
-        np.add.at(
-            self.spent, (scenario, shipment), volume * path_rates[scenario % len(path_rates), shipment, *departures.T]
-        )
+        np.add.at(self.spent, (scenario, shipment), volume * sample.rates_of(parts, arrays))
         for side in range(2):
             np.add.at(self.carried, (scenario, shipment, np.full_like(shipment, side), departures[:, side]), volume)
             np.add.at(self.load, (scenario, route[:, side]), volume)
@@ -83,7 +85,7 @@ class SplitRerouting(Rerouting):
         return _resplit(*self._arguments(trial, site), *state, keep, only_savings)
 
 
-def rerouting(arrays: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits) -> Rerouting:
+def rerouting(arrays: NetworkArrays, plan: Plan, sample: RatedSample, limits: Limits) -> Rerouting:
     return SplitRerouting(arrays, plan, sample) if arrays.split else WholeRerouting(arrays, plan, sample, limits)
 
 

@@ -1,13 +1,16 @@
 """A plan's recourse without a solver: feasible routes, and a bound on how much better any could be."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import SPOT, Fleet, NetworkArrays, fleet_of
+from hedgeway.models.distribution.formulation.arrays import Fleet, NetworkArrays, fleet_of
 from hedgeway.models.distribution.formulation.conditions import Conditions
+from hedgeway.models.distribution.formulation.network import SPOT
 from hedgeway.models.distribution.formulation.paths import Paths, PathTimes, Rates
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.split_routes import open_paths, split_scenario
 from hedgeway.models.distribution.recourse.whole_bounds import route_scenarios
 from hedgeway.saa.arrays import Floats, Ints
@@ -23,6 +26,7 @@ _STRIDE = 4000
 class RatedSample(Sample):
     """A sample whose values are demand alone, with what each path costs in it."""
 
+    conditions: Conditions
     rates: Rates
 
     def path_rates(self, scenario: int) -> Floats:
@@ -33,14 +37,17 @@ class RatedSample(Sample):
             return table[start:stop] if len(table) > 1 else table
 
         own, (*tables, timing) = super().part(start, stop), self.rates
-        path_rates, spot_shares, unbooked_centre = map(rows, tables)
-        return RatedSample(
-            own.values, own.weights, Rates(path_rates, spot_shares, unbooked_centre, PathTimes(*map(rows, timing)))
-        )
+        rates = Rates._make([*map(rows, tables), PathTimes._make(map(rows, timing))])
+        return RatedSample(own.values, own.weights, self.conditions.part(start, stop), rates)
+
+    def rates_of(self, parts: "Parts", arrays: NetworkArrays) -> Floats:
+        """What a unit of each part costs on its route."""
+        by_path, departures = self.rates.by_path, arrays.vehicle_departure[parts.route].T
+        return np.asarray(by_path[parts.scenario % len(by_path), parts.shipment, *departures])
 
 
 def rated_sample(paths: Paths, conditions: Conditions, weights: Floats) -> RatedSample:
-    return RatedSample(conditions.demand, weights, paths.rates(*conditions))
+    return RatedSample(conditions.demand, weights, conditions, paths.rates(conditions))
 
 
 class Parts(NamedTuple):
@@ -53,15 +60,15 @@ class Parts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Routing:
+class Routing(ABC):
     """By scenario, the cost of the recourse and a bound on it."""
 
     fleet: Fleet
     costs: Floats
     bounds: Floats
 
-    def parts(self) -> Parts:
-        raise NotImplementedError
+    @abstractmethod
+    def parts(self) -> Parts: ...
 
 
 @dataclass(frozen=True)
@@ -95,38 +102,31 @@ class SplitRouting(Routing):
 
 
 def route_sample(
-    arrays: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
+    arrays: NetworkArrays, plan: Plan, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> Routing:
-    """Whole loads get at most `rounds` to come within `limits.gap`. Split ones are solved outright."""
+    """Route every scenario. Whole loads get at most `rounds` to come within `limits.gap`; split ones are exact."""
     return split_routing(arrays, plan, sample) if arrays.split else whole_routing(arrays, plan, sample, limits, rounds)
 
 
 def whole_routing(
-    arrays: NetworkArrays, plan: Ints, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
+    arrays: NetworkArrays, plan: Plan, sample: RatedSample, limits: Limits, rounds: int = _SEARCHING_ROUNDS
 ) -> WholeRouting:
-    demand, fleet, gap = np.ascontiguousarray(sample.values), fleet_of(arrays, plan), float(limits.gap)
+    demand, fleet, gap = np.ascontiguousarray(sample.values), fleet_of(arrays, plan.vehicles), float(limits.gap)
     scenarios, shipments = demand.shape
-    booking_cost, stride = float(arrays.cost @ plan), 1 + _STRIDE // max(shipments, 1)
+    booking_cost, stride = plan.cost, 1 + _STRIDE // max(shipments, 1)
     route, room = np.full((scenarios, shipments, 2), SPOT), np.zeros((scenarios, len(fleet.capacity)))
     rates, costs, bounds = np.zeros((scenarios, shipments)), np.zeros(scenarios), np.zeros(scenarios)
     legs, path_rates = arrays.legs, sample.rates.by_path
     for start in range(0, scenarios, stride):
         part, rounds = slice(start, start + stride), 0 if limits.expired() else rounds
-        given = (
-            legs,
-            fleet,
-            demand[part],
-            path_rates[part] if len(path_rates) > 1 else path_rates,
-            booking_cost,
-            gap,
-            rounds,
-        )
+        own_rates = path_rates[part] if len(path_rates) > 1 else path_rates
+        given = (legs, fleet, demand[part], own_rates, booking_cost, gap, rounds)
         route_scenarios(*given, route[part], rates[part], room[part], costs[part], bounds[part])
     return WholeRouting(fleet, costs, bounds, demand, route, rates, room)
 
 
-def split_routing(arrays: NetworkArrays, plan: Ints, sample: RatedSample) -> SplitRouting:
-    fleet, (scenarios, shipments) = fleet_of(arrays, plan), sample.values.shape
+def split_routing(arrays: NetworkArrays, plan: Plan, sample: RatedSample) -> SplitRouting:
+    fleet, (scenarios, shipments) = fleet_of(arrays, plan.vehicles), sample.values.shape
     paths = open_paths(arrays.legs, fleet, np.arange(shipments), sample.rates.by_path)
     flow, duals = np.empty((scenarios, len(paths.shipment))), np.zeros((scenarios, len(fleet.capacity)))
     costs, bounds, rate = np.zeros(scenarios), np.zeros(scenarios), np.empty(len(paths.shipment))

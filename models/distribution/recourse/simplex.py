@@ -1,6 +1,6 @@
 """The recourse of split loads: a linear program with a row for each vehicle, and each shipment's shares adding to one.
 
-The simplex method with generalised upper bounds (Dantzig and Van Slyke, 1967) keeps only the capacity rows in its basis.
+The simplex method with generalised upper bounds (Dantzig and Van Slyke, 1967) has only capacity rows in its basis.
 That is many times quicker here than a general solver, which a search among plans needs. No answer is taken on trust:
 flows are made feasible, and the bound is computed from the duals alone.
 """

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import SPOT, Fleet, Legs
+from hedgeway.models.distribution.formulation.arrays import Fleet, Legs
+from hedgeway.models.distribution.formulation.network import SPOT
 from hedgeway.models.distribution.recourse.simplex import PathList, cheapest_flows
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints

@@ -1,65 +1,93 @@
 """Routes summed into the means that a report needs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import SPOT, NetworkArrays
+from hedgeway.models.distribution.formulation.arrays import NetworkArrays
+from hedgeway.models.distribution.formulation.network import SPOT
 from hedgeway.models.distribution.formulation.paths import Paths
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.routing import RatedSample, Routing
 from hedgeway.saa.arrays import Floats, Ints
 
-LEGS_BOOKED = ("none", "one", "both")
 
+class Totals(NamedTuple):
+    """Means over scenarios. The engine keeps them as a dict of arrays, from which `Totals(**means)` reads them.
 
-def totals(paths: Paths, arrays: NetworkArrays, plan: Ints, sample: RatedSample, routing: Routing) -> dict[str, Floats]:
-    """The tables by way and by shipment are left out under the thesis's rules.
-
-    A way is a centre, or direct shipping after them. `way_volume` and `way_cost` are by way and `LEGS_BOOKED`.
+    "By legs booked" is by how many of a path's two legs are on booked vehicles: 0, 1 or 2. "By centre" has one more
+    entry, for direct shipping.
     """
-    scenario, shipment, route, size = routing.parts()
+
+    spot_cost: Floats
+    holding_cost: Floats
+    carrying_cost: Floats
+    handling_cost: Floats
+    rule_costs: Floats
+    """For each of the network's rules that has a `cost`."""
+    outsourced_volume: Floats
+    load: Floats
+    """By option."""
+    site_volume: Floats
+    spot_volume: Floats
+    """By site."""
+    centre_volume: Floats
+    centre_cost: Floats
+    """By centre and legs booked."""
+    shipment_volume: Floats
+    shipment_time: Floats
+    """By shipment and legs booked. The time is multiplied by the volume."""
+    shipment_centre_volume: Floats
+
+
+def totals(
+    paths: Paths, arrays: NetworkArrays, plan: Plan, sample: RatedSample, routing: Routing, rule_costs: Floats
+) -> Totals:
+    """`rule_costs` is by scenario and rule."""
+    scenario, shipment, route, size = parts = routing.parts()
     volume, sites, on_spot = size * sample.weights[scenario], arrays.shipment_sites[shipment], route == SPOT
-    path = (shipment, *arrays.vehicle_departure[route].T)
-    centres, unbooked = len(paths.handling_costs), on_spot[:, 0] & on_spot[:, 1]
-    row = scenario % len(sample.rates.by_path)
-    centre = np.where(unbooked, sample.rates.unbooked_centre[row, shipment], paths.centre[path])
-    cost = volume * sample.rates.by_path[row, *path]
-    timing, timed = sample.rates.timing, (scenario % len(sample.rates.timing.wait), *path)
-    holding, carrying = volume @ timing.holding[timed], volume @ paths.carrying[path]
+    path, (spot_in, spot_out) = (shipment, *arrays.vehicle_departure[route].T), on_spot.T
+    rates, legs_booked = sample.rates, 2 - spot_in - spot_out.astype(np.int64)
+    unbooked_centre = rates.unbooked_centre[scenario % len(rates.unbooked_centre), shipment]
+    centre = np.where(legs_booked == 0, unbooked_centre, paths.centre[path])
+    cost, timed = volume * sample.rates_of(parts, arrays), (scenario % len(rates.timing.wait), *path)
+    holding, carrying = volume @ rates.timing.holding[timed], volume @ paths.carrying[path]
     handling = volume @ np.append(paths.handling_costs, 0.0)[centre]
+    spot = max(cost.sum() - holding - carrying - handling, 0.0) if (on_spot.T * volume).any() else 0.0
+    shipments, centres, vehicles = (
+        len(arrays.shipment_sites),
+        len(paths.handling_costs) + 1,
+        len(routing.fleet.capacity),
+    )
 
-    def by_leg(places: Ints, volumes: Floats, count: int) -> Floats:
-        return np.asarray(np.bincount(places.ravel(), np.broadcast_to(volumes, places.shape).ravel(), count))
+    def over_legs(places: Ints, volumes: Floats, count: int) -> Floats:
+        return np.asarray(np.bincount(places.ravel(), np.broadcast_to(volumes, places.shape).ravel(), count), float)
 
-    by_vehicle = by_leg(route % len(arrays.vehicle_departure), volume[:, None], len(arrays.vehicle_departure))
-    means = {
-        "load": _by_option(arrays, plan, by_vehicle, routing.fleet.capacity),
-        "spot_volume": by_leg(sites, volume[:, None] * on_spot, len(arrays.departures)),
-        "site_volume": by_leg(sites, volume[:, None], len(arrays.departures)),
-        "outsourced_volume": volume @ (on_spot[:, 0] | on_spot[:, 1]),
-        "spot_cost": max(cost.sum() - holding - carrying - handling, 0.0) if (on_spot.T * volume).any() else 0.0,
-        "holding_cost": holding,
-    }
-    if paths.network.loads:
-        legs, shipments = 2 - on_spot.sum(axis=1), len(arrays.shipment_sites)
-        kinds = len(LEGS_BOOKED)
-        means |= {
-            "carrying_cost": carrying,
-            "handling_cost": handling,
-            "way_volume": np.bincount(centre * kinds + legs, volume, (centres + 1) * kinds).reshape(-1, kinds),
-            "way_cost": np.bincount(centre * kinds + legs, cost, (centres + 1) * kinds).reshape(-1, kinds),
-            "shipment_volume": np.bincount(shipment * kinds + legs, volume, shipments * kinds).reshape(-1, kinds),
-            "shipment_way_volume": np.bincount(
-                shipment * (centres + 1) + centre, volume, shipments * (centres + 1)
-            ).reshape(shipments, -1),
-            "shipment_time": np.bincount(
-                shipment * kinds + legs, volume * timing.duration[timed], shipments * kinds
-            ).reshape(-1, kinds),
-        }
-    return {name: np.asarray(value, dtype=float) for name, value in means.items()}
+    def table(rows: Ints, columns: Ints, amounts: Floats, shape: tuple[int, int]) -> Floats:
+        return np.asarray(np.bincount(rows * shape[1] + columns, amounts, shape[0] * shape[1]), float).reshape(shape)
+
+    return Totals(
+        spot_cost=np.asarray(spot),
+        holding_cost=np.asarray(holding),
+        carrying_cost=np.asarray(carrying),
+        handling_cost=np.asarray(handling),
+        rule_costs=sample.weights @ rule_costs,
+        outsourced_volume=np.asarray(volume @ (legs_booked < 2)),
+        load=_by_option(arrays, plan, over_legs(route % vehicles, volume[:, None], vehicles), routing.fleet.capacity),
+        site_volume=over_legs(sites, volume[:, None], len(arrays.departures)),
+        spot_volume=over_legs(sites, volume[:, None] * on_spot, len(arrays.departures)),
+        centre_volume=table(centre, legs_booked, volume, (centres, 3)),
+        centre_cost=table(centre, legs_booked, cost, (centres, 3)),
+        shipment_volume=table(shipment, legs_booked, volume, (shipments, 3)),
+        shipment_time=table(shipment, legs_booked, volume * rates.timing.duration[timed], (shipments, 3)),
+        shipment_centre_volume=table(shipment, centre, volume, (shipments, centres)),
+    )
 
 
-def _by_option(arrays: NetworkArrays, plan: Ints, by_vehicle: Floats, capacity: Floats) -> Floats:
+def _by_option(arrays: NetworkArrays, plan: Plan, by_vehicle: Floats, capacity: Floats) -> Floats:
     """Split loads fill the vehicles of a departure evenly."""
     if arrays.split:
         full = np.divide(by_vehicle, capacity, out=np.zeros_like(capacity), where=capacity > 0)
-        return np.asarray(full[arrays.first_vehicle] * plan * arrays.capacity)
-    return np.asarray(np.bincount(np.repeat(np.arange(len(plan)), arrays.vehicle_count), by_vehicle[:-1], len(plan)))
+        return np.asarray(full[arrays.first_vehicle] * plan.vehicles * arrays.capacity)
+    options = np.arange(len(plan.vehicles))
+    return np.asarray(np.bincount(np.repeat(options, arrays.vehicle_count), by_vehicle[:-1], len(options)), float)

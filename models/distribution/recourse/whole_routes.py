@@ -5,7 +5,8 @@ A route is the vehicle, or `SPOT`, on each of a shipment's two legs. `path_rates
 
 import numpy as np
 
-from hedgeway.models.distribution.formulation.arrays import SPOT, Fleet, Legs
+from hedgeway.models.distribution.formulation.arrays import Fleet, Legs
+from hedgeway.models.distribution.formulation.network import SPOT
 from hedgeway.models.distribution.recourse.bin_packing import pack
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats, Ints

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hedgeway.models.distribution.formulation.arrays import SPOT, NetworkArrays
-from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.arrays import NetworkArrays
+from hedgeway.models.distribution.formulation.network import SPOT, Network
+from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.routing import Parts
 from hedgeway.models.distribution.routing_guide.loading import Pieces, fill, paired
 from hedgeway.saa.arrays import Ints
@@ -31,21 +32,16 @@ class Ride(NamedTuple):
     quantity: float
 
 
+def numbered_vehicles(by_option: Ints) -> list[Vehicle]:
+    return [Vehicle(option, number + 1) for option, count in enumerate(by_option.tolist()) for number in range(count)]
+
+
 def rides(
-    network: Network,
-    arrays: NetworkArrays,
-    plan: Ints,
-    parts: Parts,
-    shipment_of: Sequence[int],
-    quantities: Sequence[float],
+    arrays: NetworkArrays, plan: Plan, parts: Parts, shipment_of: Sequence[int], quantities: Sequence[float]
 ) -> list[Ride]:
     """`shipment_of` and `quantities` are by order. The rides come in the orders' order."""
     if not arrays.split:
-        booked = [
-            Vehicle(option, number + 1)
-            for option, vehicle_count in enumerate(arrays.vehicle_count)
-            for number in range(vehicle_count)
-        ]
+        booked = numbered_vehicles(arrays.vehicle_count)
         routes = [[None if pool == SPOT else booked[pool] for pool in route] for route in parts.route.tolist()]
         return [Ride(order, routes[k][0], routes[k][1], quantities[order]) for order, k in enumerate(shipment_of)]
     loads = defaultdict[int, float](float)
@@ -55,8 +51,8 @@ def rides(
     decimals = _DIGITS - 1 - math.floor(math.log10(max([*loads.values(), *quantities])))
     tolerance = 10.0**-decimals
     on_paths = _orders_on_paths(parts, shipment_of, quantities, tolerance)
-    vehicles = [Vehicle(option, number + 1) for option, count in enumerate(plan.tolist()) for number in range(count)]
-    aboard = _orders_on_vehicles(network, arrays, vehicles, on_paths, tolerance)
+    vehicles = numbered_vehicles(plan.vehicles)
+    aboard = _orders_on_vehicles(plan.network, arrays, vehicles, on_paths, tolerance)
     found: list[Ride] = []
     for order, paths in enumerate(on_paths):
         own = []

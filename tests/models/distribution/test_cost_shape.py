@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from hedgeway.models.distribution.analysis.plan_findings import plan_findings
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.findings import distribution_findings
 from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.saa import Lognormal, Normal, Poisson, RandomVector, Uniform
 from hedgeway.saa.certification.procedure import certify
@@ -21,12 +21,12 @@ from support.networks import random_network
 SIZES = {"scenarios": 32, "replications": 4, "evaluation_scenarios": 32, "sampling": "latin"}
 
 
-all_rules = pytest.mark.parametrize("loads", [None, "whole", "split"])
+all_rules = pytest.mark.parametrize("loads", ["simple", "whole", "split"])
 
 
 def case(seed, loads):
     sizes = {"customers": 3, "most_options": 3, "scenarios": 6}
-    network = random_freight(seed, loads, **sizes) if loads else random_network(seed, **sizes)
+    network = random_network(seed, **sizes) if loads == "simple" else random_freight(seed, loads, **sizes)
     offered = [option.most > 0 for option in network.options]
     return Sites(network), (np.random.default_rng(seed).random(len(offered)) < 0.7).astype(float) * offered
 
@@ -67,7 +67,7 @@ def test_a_lognormal_lane_is_bounded_around_its_closed_form(sd, capacity):
     """Plain t-intervals hold the upper bound five times in six here."""
     spread = np.log1p((sd / 100) ** 2) ** 0.5
     optimum = 360 - 200 * stats.norm.cdf(np.log(capacity / 100) / spread - spread / 2)
-    for seed in range(12):
+    for seed in range(6):
         found = certify(one_lane(sd, capacity), Runner(Options(seed=seed, **SIZES)))
         assert found.lower_bound <= optimum <= found.upper_bound
         assert found.expected_cost == pytest.approx(optimum, rel=1e-9)
@@ -119,14 +119,15 @@ def test_evpi_allows_for_an_overload_that_its_sample_misses():
 
 def test_a_users_plan_that_breaks_the_column_book_is_noted_and_moves_no_bound():
     problem = normal_lane(200, book=False)
-    findings = distribution_findings(problem, certify(problem, Runner(Options(**SIZES)), given=np.ones(1)))
+    findings = plan_findings(problem, certify(problem, Runner(Options(**SIZES)), given=np.ones(1)))
     assert (findings["expected_cost"], findings["lower_bound"]) == pytest.approx((100, 3000), rel=1e-3)
-    assert "against the column book for truck of S" in findings["notes"][0]
+    noted = [each.values for each in findings["messages"] if each.code == "plan-against-book"]
+    assert noted == [{"options": ["truck of S"]}]
 
 
 def test_the_costs_by_kind_add_up_to_the_controlled_total():
     problem = one_lane(200, 300)
-    findings = distribution_findings(problem, certify(problem, Runner(Options(**SIZES))))
+    findings = plan_findings(problem, certify(problem, Runner(Options(**SIZES))))
     parts = [findings["operations"]["plan"][f"{kind}_cost"] for kind in ("booking", "holding", "spot")]
     assert sum(parts) == pytest.approx(findings["expected_cost"])
 

@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from hedgeway.models.distribution.routing_guide.findings import routing_guide
+from hedgeway.models.distribution.formulation.plan import Plan
+from hedgeway.models.distribution.routing_guide.guide import routing_guide
 from hedgeway.models.distribution.routing_guide.loading import fill
 from hedgeway.models.distribution.routing_guide.orders import OrderLine, Orders
 from support.freight import random_freight, recourse_by_brute_force
@@ -31,7 +32,7 @@ def test_the_guide_is_feasible_and_costs_the_least(seed, loads):
         for k, shipment in enumerate(network.shipments)
         for n in range(rng.integers(1, 4))
     ]
-    guide = routing_guide(network, plan, Orders(tuple(lines)), "highs", 60)
+    guide = routing_guide(network, Plan.from_vector(network, plan), Orders(tuple(lines)), "highs", 60)
 
     demand = [round(sum(line.quantity for line in lines if line.shipment == each), 12) for each in network.shipments]
     booking = plan @ [option.cost for option in network.options]

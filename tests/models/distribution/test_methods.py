@@ -1,14 +1,14 @@
 """Brute force, both formulations and every method must agree."""
 
+import functools
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from hedgeway.models.distribution.decomposition import by_site, relaxation
 from hedgeway.models.distribution.decomposition.by_site import Sites
+from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.site import problems as site_problems
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
 from hedgeway.models.distribution.formulation.network import Network, Option, Site
@@ -34,9 +34,9 @@ def test_formulations_and_methods_meet_brute_force(seed):
     sample, models, optimum = network.demand.whole(), ScenarioModels(network), optimum_by_enumeration(network)
     solutions = [
         statements.solve_extensive_form(
-            lambda demand: models.by_paths(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
+            lambda demand: models.build(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
         ),
-        statements.solve_extensive_form(partial(flow_model, network), FIRST_STAGE, sample, "highs", EXACT),
+        statements.solve_extensive_form(functools.partial(flow_model, network), FIRST_STAGE, sample, "highs", EXACT),
         Extensive(network).solve(sample, NO_START, EXACT),
         Sites(network).solve(sample, NO_START, EXACT),
     ]
@@ -56,27 +56,32 @@ def test_the_decomposition_meets_the_extensive_form_beyond_brute_force(seed):
     assert (solution.objective, solution.bound) == pytest.approx((reference.objective,) * 2, rel=1e-6)
 
 
+@functools.cache
+def with_optimum(seed):
+    network = random_network(seed, suppliers=3, customers=3, most_options=3)
+    return network, Extensive(network).solve(network.demand.whole(), NO_START, EXACT).objective
+
+
+def tuned(network, **tuning):
+    problem = Sites(network)
+    problem.tuning = replace(problem.tuning, **tuning)
+    return problem
+
+
 @pytest.mark.parametrize("cut", ["time", "rounds", "nodes", "branches", "start"])
 def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
     limits = replace(EXACT, seconds=0.0) if cut == "time" else replace(EXACT, effort=1.2)
-    if cut in ("rounds", "branches", "start"):
-        monkeypatch.setattr(by_site, "_ASCENT_ROUNDS", 2)
     if cut == "nodes":
-        monkeypatch.setattr(site_problems, "_SET_NODES", 2)
+        monkeypatch.setattr(site_problems, "SET_NODES", 2)
         monkeypatch.setattr(
             Sites,
             "relax",
-            lambda self, sample, limits, cost: relaxation.SiteRelaxation(self.paths, self.arrays, sample, 0.2 * cost),
+            lambda self, sample, limits, cost: SiteRelaxation(self.paths, self.arrays, sample, 0.2 * cost),
         )
     slack = 0.0
-    for seed in range(25):
-        network = random_network(seed, suppliers=3, customers=3, most_options=3)
-        problem, sample = Sites(network), network.demand.whole()
-        optimum = (
-            problem.solve(sample, NO_START, EXACT).objective
-            if cut == "time"
-            else Extensive(network).solve(sample, NO_START, EXACT).objective
-        )
+    for seed in range(16):
+        network, optimum = with_optimum(seed)
+        problem, sample = tuned(network, ascent_rounds=100 if cut in ("time", "nodes") else 2), network.demand.whole()
         start = problem.warm_start(sample, limits)
         if cut == "start":
             options = len(network.options)
@@ -88,24 +93,22 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_multipliers_by_ascent_serve_like_those_of_column_generation(seed, monkeypatch):
+def test_multipliers_by_ascent_serve_like_those_of_column_generation(seed):
     """Large networks and short time limits take this way to their shared multipliers."""
-    monkeypatch.setattr(by_site, "_LP_LANES", 0)
     network = random_network(seed, book=seed % 3 == 0)
-    solution, optimum = Sites(network).solve(network.demand.whole(), NO_START, EXACT), optimum_by_enumeration(network)
+    solution = tuned(network, column_generation_shipments=0).solve(network.demand.whole(), NO_START, EXACT)
+    optimum = optimum_by_enumeration(network)
     assert (solution.objective, solution.bound) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
-def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum(monkeypatch):
-    monkeypatch.setattr(by_site, "_ASCENT_ROUNDS", 2)
-    monkeypatch.setattr(by_site, "_relative_noise", lambda sample: 0.0)
+def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum():
     raised = 0.0
     for seed in range(12):
         network, bounds = random_network(seed), []
         problem, sample = Sites(network), network.demand.whole()
         plain = np.zeros_like(problem.warm_start(sample, EXACT))
         for ascents in (1, 4):
-            monkeypatch.setattr(by_site, "_ASCENTS", ascents)
+            problem = tuned(network, ascents=ascents, ascent_rounds=2, noise_hides_gap=False)
             bounds.append(problem.solve(sample, plain, replace(EXACT, effort=1.0)).bound)
         assert bounds[0] - 1e-9 <= bounds[1] <= optimum_by_enumeration(network) + 1e-7
         raised += bounds[1] - bounds[0]
@@ -113,7 +116,7 @@ def test_fresh_starts_raise_a_bound_and_keep_it_below_the_optimum(monkeypatch):
 
 
 def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
-    monkeypatch.setattr(site_problems, "_SET_NODES", 2)
+    monkeypatch.setattr(site_problems, "SET_NODES", 2)
     raised = 0.0
     for seed in range(8):
         network = random_network(seed, most_options=4)
@@ -139,7 +142,7 @@ def test_the_mean_value_twin_meets_brute_force(seed):
     network = random_network(seed)
     optimum = optimum_by_enumeration(network, Sample.equally_likely(network.demand.mean()[None, :]))
     assert linear.solve_model(
-        ScenarioModels(network).by_paths(network.demand.mean()), "highs", EXACT
+        ScenarioModels(network).build(network.demand.mean()), "highs", EXACT
     ).objective == pytest.approx(optimum)
     assert Sites(network).solve_known(network.demand.mean(), NO_START, EXACT).objective == pytest.approx(optimum)
 
@@ -176,7 +179,7 @@ def test_sampled_bounds_hold_as_often_as_their_confidence_says():
     """Two hundred seeded runs that sample from a list whose optimum is known by brute force."""
     network = random_network(11, suppliers=1, customers=2, scenarios=40)
     optimum, problem = optimum_by_enumeration(network), Sites(network)
-    # The Pyomo model's multipliers equal these, which test_recourse shows, and take far longer.
+    # The Pyomo model's costs equal these, which test_recourse shows, and take far longer.
     problem.evaluate = problem.evaluate_directly
     problem.budget = replace(problem.budget, selection_scenarios=16, quick_scenarios=320)
     below = above = 0

@@ -49,7 +49,7 @@ def test_packing_a_hundred_near_ties_stops_at_its_node_limit_with_a_close_bound(
 @pytest.mark.parametrize("set_nodes", [1, 5, 10**6])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_search_over_sets_never_overstates_a_site(seed, set_nodes, monkeypatch):
-    monkeypatch.setattr(site_problems, "_SET_NODES", set_nodes)
+    monkeypatch.setattr(site_problems, "SET_NODES", set_nodes)
     rng = np.random.default_rng(seed)
     offers = tuple(
         Option("C", str(n), float(rng.integers(3)), float(rng.choice([4, 6, 9])), float(rng.choice([5, 9, 14])))

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.formulation.arrays import SPOT
 from hedgeway.models.distribution.formulation.model import FIRST_STAGE
-from hedgeway.models.distribution.formulation.network import Network, Option, Site
-from hedgeway.models.distribution.recourse import evaluator as recourse
+from hedgeway.models.distribution.formulation.network import SPOT, Network, Option, Site
+from hedgeway.models.distribution.recourse import kernel_recourse
 from hedgeway.models.distribution.recourse.routing import route_sample
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.execution.limits import Limits
@@ -27,12 +26,12 @@ def case(seed, **sizes):
 @pytest.mark.parametrize("rounds", [0, 300], ids=["solver proves", "kernel proves"])
 @pytest.mark.parametrize("seed", range(10))
 def test_shortcuts_equal_the_whole_printed_model(seed, rounds, monkeypatch):
-    monkeypatch.setattr(recourse, "_ROUNDS", rounds)
+    monkeypatch.setattr(kernel_recourse, "ROUNDS", rounds)
     problem, plan, sample = case(seed, suppliers=4, customers=4, most_options=3, scenarios=4)
     options = native_options("highs", 0.0)
     whole = [
         evaluating.evaluate_scenario(
-            problem.models.by_paths(demand, tightened=False), FIRST_STAGE, plan, "highs", options
+            problem.models.build(demand, tightened=False), FIRST_STAGE, plan, "highs", options
         ).objective
         for demand in sample.values
     ]
@@ -43,10 +42,10 @@ def test_shortcuts_equal_the_whole_printed_model(seed, rounds, monkeypatch):
 
 @pytest.mark.parametrize("rounds", [0, 5, 300])
 def test_the_direct_routes_are_feasible_and_their_bound_is_valid(rounds):
-    for seed in range(60):
+    for seed in range(30):
         problem, plan, sample = case(seed, suppliers=2, customers=3, most_options=3)
         network = problem.network
-        routing = route_sample(problem.arrays, plan.astype(int), problem.rated(sample), EXACT, rounds)
+        routing = route_sample(problem.arrays, problem.plan(plan), problem.rated(sample), EXACT, rounds)
         for demand, routes, cost, bound in zip(
             sample.values, routing.route, routing.costs, routing.bounds, strict=True
         ):

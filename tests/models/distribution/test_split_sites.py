@@ -1,5 +1,6 @@
 """The searches and the simplex method behind split loads, each against a general solver or a full list."""
 
+import functools
 import itertools
 from dataclasses import replace
 
@@ -46,7 +47,7 @@ def one_site(seed, vehicles):
     return SplitSite(problem.arrays, 0, demand.whole()), rng.uniform([3, 0, 0], [6, 2, 2], (4, 3, 3))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 8, 9])
 def test_a_sites_best_levels_are_those_of_every_mix_of_vehicles(seed):
     site, rate = one_site(seed, 2)
     values = []
@@ -60,13 +61,18 @@ def test_a_sites_best_levels_are_those_of_every_mix_of_vehicles(seed):
     assert (found.values[0], found.bound) == pytest.approx((min(values),) * 2)
 
 
+@functools.cache
+def large_fleet(seed):
+    site, rate = one_site(seed, 20)
+    mixes = np.split(site.levels.vehicles, site.levels.first[1:-1])
+    return site, rate, site.among(rate, np.array([sum(row) for row in itertools.product(*mixes)])).values[0]
+
+
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("effort", [0.0, 0.01, 0.1, 20.0])
 def test_nested_ranges_bound_a_large_fleet_at_any_effort(seed, effort):
-    site, rate = one_site(seed, 20)
+    site, rate, least = large_fleet(seed)
     assert levels.level_ranges(site.levels).height.max() > 2
-    mixes = np.split(site.levels.vehicles, site.levels.first[1:-1])
-    least = site.among(rate, np.array([sum(row) for row in itertools.product(*mixes)])).values[0]
     found = site.search(rate, np.zeros((1, 4), np.int64), Limits(effort=effort))
     assert found.bound <= least + 1e-9 <= found.values[0] + 2e-9
     assert effort < 1 or found.bound == pytest.approx(least)

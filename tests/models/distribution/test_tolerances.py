@@ -1,5 +1,7 @@
 """No answer may hang on a solver's tolerances, or on the units of the workbook."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -23,8 +25,13 @@ def solved(network, method=Sites, solver="highs", **options):
     return certify(method(network, solver), Runner(Options(**options)))
 
 
-def assert_optimal(certificate, network, money=1.0):
-    optimum = optimum_by_enumeration(network)
+@functools.cache
+def on_edge(seed, *distances):
+    network = near_ties(seed, distances)
+    return network, optimum_by_enumeration(network)
+
+
+def assert_optimal(certificate, network, optimum, money=1.0):
     assert cost_by_enumeration(network, certificate.chosen.plan) == pytest.approx(optimum, rel=1e-6)
     assert (certificate.lower_bound / money, certificate.upper_bound / money) == pytest.approx((optimum,) * 2, rel=1e-6)
     assert certificate.mean_value.cost.value / money == pytest.approx(
@@ -35,21 +42,21 @@ def assert_optimal(certificate, network, money=1.0):
 @pytest.mark.parametrize(("method", "solver"), WAYS)
 @pytest.mark.parametrize("seed", range(24))
 def test_capacities_a_hair_from_a_sum_of_loads_match_exact_brute_force(seed, method, solver):
-    network = near_ties(seed, [1e-9, 1e-8, 3e-8, 1e-7])
-    assert_optimal(solved(network, method, solver, gap=1e-7), network)
+    network, optimum = on_edge(seed, 1e-9, 1e-8, 3e-8, 1e-7)
+    assert_optimal(solved(network, method, solver, gap=1e-7), network, optimum)
 
 
 def test_the_solver_does_not_prune_the_optimum_near_a_tie():
     """Given these rows as they are, HiGHS 1.16 proves a bound 3% above the optimum."""
-    network = near_ties(413, [1e-7])
-    assert_optimal(solved(network, Extensive, gap=1e-7), network)
+    network, optimum = on_edge(413, 1e-7)
+    assert_optimal(solved(network, Extensive, gap=1e-7), network, optimum)
 
 
 @pytest.mark.parametrize("method", [Sites, Extensive])
 @pytest.mark.parametrize("seed", range(12))
 def test_within_a_relative_trillionth_a_load_fits(seed, method):
-    network = near_ties(seed, [0.0, 1e-13, 1e-12])
-    assert_optimal(solved(network, method, gap=1e-7), network)
+    network, optimum = on_edge(seed, 0.0, 1e-13, 1e-12)
+    assert_optimal(solved(network, method, gap=1e-7), network, optimum)
 
 
 @pytest.mark.parametrize(("method", "solver"), WAYS)
@@ -58,7 +65,8 @@ def test_the_plan_does_not_depend_on_the_units(seed, method, solver):
     rng, network = np.random.default_rng(seed), random_network(seed, book=seed % 4 == 0)
     extremes = [(1e-7, 1.0), (1.0, 1e-7), (1e-7, 1e-7), (1e10, 1.0), (1.0, 5e10), (1e-7, 5e10)]
     money, volume = extremes[seed] if seed < len(extremes) else 10 ** rng.uniform(-7, 10, 2)
-    assert_optimal(solved(in_units(network, money, volume), method, solver, gap=1e-7), network, money)
+    certificate = solved(in_units(network, money, volume), method, solver, gap=1e-7)
+    assert_optimal(certificate, network, optimum_by_enumeration(network), money)
 
 
 def three_thirds(demand):

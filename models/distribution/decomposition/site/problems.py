@@ -19,9 +19,9 @@ from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.uncertainty import Sample
 
-_SET_NODES = 1500
+SET_NODES = 1500
 _QUICK_PACKING_NODES, _PACKING_NODES, _FULL_PACKING_NODES = 400, 2000, 20_000
-_ROW_EVALUATIONS, _ROW_NODES = 100, 20_000
+ROW_EVALUATIONS, ROW_NODES = 100, 20_000
 
 
 @dataclass(frozen=True)
@@ -97,13 +97,13 @@ class WholeSite(SiteProblem):
             rate,
             np.ascontiguousarray(known),
             margin,
-            1 if late else max(int(_SET_NODES * limits.effort), 1),
+            1 if late else max(int(SET_NODES * limits.effort), 1),
             _FULL_PACKING_NODES if thorough and not late else _QUICK_PACKING_NODES,
             self.tolerance,
             sets,
             values,
         )
-        return Choices(sets[:count], values[:count], others, nodes / _SET_NODES)
+        return Choices(sets[:count], values[:count], others, nodes / SET_NODES)
 
     def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         nodes = _QUICK_PACKING_NODES if share else _PACKING_NODES
@@ -134,12 +134,12 @@ class SplitSite(SiteProblem):
             np.array([self._row(booked) for booked in known]),
             margin,
             0.0 if thorough else self.tolerance,
-            int(_ROW_EVALUATIONS * effort) + keep * (effort > 0),
-            int(_ROW_NODES * effort),
+            int(ROW_EVALUATIONS * effort) + keep * (effort > 0),
+            int(ROW_NODES * effort),
             rows,
             values,
         )
-        return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others, nodes / _ROW_NODES)
+        return Choices(self.levels.vehicles[rows[:count]].sum(axis=1), values[:count], others, nodes / ROW_NODES)
 
     def value(self, rate: Floats, booked: Ints, share: float, usage: Floats) -> float:
         return row_value(self.levels, self._row(booked), self.volume, self.weights, rate, share, usage, self._dual)

@@ -1,0 +1,30 @@
+"""What the plan and the mean-value plan would have cost in the periods that were held out of the history."""
+
+from functools import partial
+
+from hedgeway.models.distribution.findings import HoldoutRow
+from hedgeway.models.distribution.formulation.network import History
+from hedgeway.models.distribution.problem import DistributionProblem
+from hedgeway.saa.certification.certificate import Certificate
+from hedgeway.saa.certification.problem import ScenarioCosts
+from hedgeway.saa.execution.runner import Runner, Task
+from hedgeway.saa.scenarios.uncertainty import Sample
+
+
+def holdout_rows(
+    problem: DistributionProblem, history: History, certificate: Certificate, runner: Runner
+) -> list[HoldoutRow]:
+    sample = Sample.equally_likely(
+        problem.paths.columns.as_it_was(history.held_out_demand, history.held_out_spot_index)
+    )
+    tasks = [
+        Task(f"holdout {plan.tolist()}", partial(problem.evaluate, plan, sample), ScenarioCosts)
+        for plan in (certificate.reported.plan, certificate.rival.plan)
+    ]
+    ours, theirs = runner.gather("Testing on the periods held out", tasks)
+    return [
+        {"period": period, "demand": demand.sum(), "plan": cost, "mean_value_plan": rival, "saving": rival - cost}
+        for period, demand, cost, rival in zip(
+            history.held_out, history.held_out_demand, ours.costs, theirs.costs, strict=True
+        )
+    ]

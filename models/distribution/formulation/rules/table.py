@@ -1,0 +1,35 @@
+"""The table of rules."""
+
+from collections.abc import Collection
+
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.rules import (
+    booking_limits,
+    fleets,
+    split_loads,
+    spot_tariffs,
+    timetable,
+    unit_charges,
+    whole_loads,
+)
+from hedgeway.models.distribution.formulation.rules.rule import Rule
+
+RULES: tuple[Rule, ...] = (
+    booking_limits.RULE,
+    fleets.RULE,
+    whole_loads.RULE,
+    split_loads.RULE,
+    timetable.RULE,
+    unit_charges.RULE,
+    spot_tariffs.RULE,
+)
+"""They are defined in this order, so a rule's constraints may use the variables of the rules above it."""
+
+
+def rules_of(network: Network) -> tuple[Rule, ...]:
+    return tuple(rule for rule in RULES if rule.used_by(network))
+
+
+def rules_beyond(carried: Collection[str], network: Network) -> list[str]:
+    """The names of the rules that the network uses, and that are not among those `carried`."""
+    return [rule.name for rule in rules_of(network) if rule.name not in carried]

@@ -1,0 +1,26 @@
+"""Each unit pays the rate of its booked vehicles, the handling at its centre, and holding while it waits there."""
+
+import numpy as np
+
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.distribution.formulation.rules.rule import Rule
+from hedgeway.saa.arrays import Floats
+
+
+def carrying(inbound_rate: Floats, outbound_rate: Floats) -> Floats:
+    """By path."""
+    return inbound_rate + outbound_rate
+
+
+def handling(network: Network) -> Floats:
+    """By centre."""
+    return np.array([centre.handling_cost for centre in network.centres])
+
+
+def holding(network: Network, wait: Floats) -> Floats:
+    """By scenario and path, at the supplier's holding cost. Only goods between two booked vehicles have a `wait`."""
+    by_supplier = {site.name: site.holding_cost for site in network.suppliers}
+    return np.array([by_supplier[each.supplier] for each in network.shipments])[:, None, None] * wait
+
+
+RULE = Rule("unit_charges")

@@ -1,0 +1,106 @@
+"""A plan's recourse by the compiled kernels, with a solver for the few scenarios that they cannot prove."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+
+from hedgeway.models.distribution.formulation.model import FIRST_STAGE
+from hedgeway.models.distribution.formulation.network import SPOT
+from hedgeway.models.distribution.recourse.congested_shipments import congested_paths
+from hedgeway.models.distribution.recourse.evaluator import ROUNDING, SOLVER_NODES, Recourse
+from hedgeway.models.distribution.recourse.routing import SplitRouting, WholeRouting, route_sample
+from hedgeway.models.distribution.recourse.simplex import PathList, make_feasible
+from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.methods.sppy import evaluating
+from hedgeway.saa.solvers.settings import LEAN_HIGHS, native_options
+
+KERNEL_RULES = ("booking_limits", "fleets", "whole_loads", "split_loads", "timetable", "unit_charges", "spot_tariffs")
+"""The rules that the kernels keep. A rule that only limits bookings can be added with no other change."""
+
+ROUNDS, _QUICK_ROUNDS = 300, 40
+_SOLVER_TOLERANCE = 1e-6
+
+
+class KernelRecourse(Recourse):
+    def _route(self, quick: bool) -> None:
+        self.routing = route_sample(
+            self.arrays, self.plan, self.sample, self.limits, _QUICK_ROUNDS if quick else ROUNDS
+        )
+
+    def prove_on_pyomo(self) -> Self:
+        proven = set(range(len(self.sample))) - set(self._unproven())
+        self.prove()
+        # Time may run out on these without harm.
+        for s in sorted(proven):
+            self._solve(s, needs_proof=False)
+        return self
+
+    def _solve(self, s: int, needs_proof: bool = True) -> bool:
+        """The solver gets only the shipments that compete for capacity, and is not called if there are none."""
+        routing, demand = self.routing, self.sample.values[s]
+        start = routing.route[s] if isinstance(routing, WholeRouting) else np.full((len(demand), 2), SPOT)
+        paths, rates, congested = congested_paths(
+            self.arrays.legs, routing.fleet, demand, self.sample.path_rates(s), start
+        )
+        if congested.any() and self.limits.expired():
+            return False
+        shares = np.where(congested, (start[paths[:, 0]] == paths[:, 1:]).all(axis=1), 1.0)
+        bound = settled = float((rates * demand[paths[:, 0]])[~congested].sum())
+        if congested.any():
+            model = self.models.capacity_only(
+                demand, paths[congested], rates[congested], routing.fleet.capacity, needs_proof
+            )
+            for variable, share in zip(model.take_path.values(), shares[congested].tolist(), strict=True):
+                variable.set_value(int(share))
+            settings = self._settings(routing.costs[s], routing.costs[s] - settled, needs_proof)
+            booked, whole = np.ones(len(model.OPTIONS)), not self.arrays.split
+            outcome = evaluating.evaluate_scenario(
+                model, FIRST_STAGE, booked, self.solver, settings, warm_start=whole, proving=needs_proof
+            )
+            if not math.isfinite(outcome.objective):
+                return False
+            shares[congested] = [variable.value for variable in model.take_path.values()]
+            bound = outcome.bound + settled
+        if not self._adopt(s, paths, rates, shares):
+            return False
+        # A solver's bound above the cost of known routes is no bound, and the kernels' stands.
+        if bound <= routing.costs[s] + _SOLVER_TOLERANCE * (self.plan.cost + routing.costs[s]):
+            routing.bounds[s] = max(routing.bounds[s], bound)
+        routing.bounds[s] = min(routing.bounds[s], routing.costs[s])
+        return True
+
+    def _adopt(self, s: int, paths: Ints, rates: Floats, shares: Floats) -> bool:
+        """Take these shares of these paths, unless they cost more. False if they overload a vehicle."""
+        routing, demand = self.routing, self.sample.values[s]
+        if isinstance(routing, SplitRouting):
+            answer: Any
+            answer, (cost, taken) = routing.flow, self._split_flows(routing, s, paths, shares)
+        else:
+            assert isinstance(routing, WholeRouting)
+            chosen, capacity = shares > 0.5, routing.fleet.capacity
+            answer, cost, taken = routing.route, float(rates[chosen] @ demand), paths[chosen, 1:]
+            if (np.bincount(taken.ravel() % len(capacity), np.repeat(demand, 2), len(capacity)) > capacity).any():
+                return False
+        if cost <= routing.costs[s] + ROUNDING * (self.plan.cost + cost):
+            answer[s], routing.costs[s] = taken, cost
+        return True
+
+    def _split_flows(self, routing: SplitRouting, s: int, paths: Ints, shares: Floats) -> tuple[float, Any]:
+        """The shares as feasible flows on the routing's own paths, and their cost."""
+        demand, (shipment, *legs) = self.sample.values[s], routing.paths.T
+        share_of = dict(zip(map(tuple, paths.tolist()), shares.tolist(), strict=True))
+        flow = demand[shipment] * [share_of.get(tuple(path), 0.0) for path in routing.paths.tolist()]
+        listed = PathList(np.searchsorted(shipment, np.arange(len(demand) + 1)), routing.paths[:, 1:] + 1)
+        rate = self.sample.path_rates(s)[shipment, *self.arrays.vehicle_departure[legs]]
+        return make_feasible(listed, demand, rate, np.append(0.0, routing.fleet.capacity[:-1]), flow), flow
+
+    def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:
+        tolerance = self.limits.gap * (self.plan.cost + recourse_cost)
+        nodes = int(SOLVER_NODES * self.limits.effort) if needs_proof else 1
+        settings = native_options(self.solver, 0.0, self.limits.remaining(), nodes)
+        # Where the kernels have proven their routes, the solver may stop as soon as it matches them.
+        enough = -1e30 if needs_proof else start_objective + 1e-9 * abs(start_objective)
+        if self.solver == "gurobi":
+            return settings | {"MIPGapAbs": tolerance, "BestObjStop": enough}
+        return settings | LEAN_HIGHS | {"mip_abs_gap": tolerance, "objective_target": enough}

@@ -1,0 +1,17 @@
+"""How distribution shares out a time limit. Each figure is the most that a step may take of the time then left."""
+
+# The steps of a run.
+CERTIFICATE = 0.92
+FOLD_CERTIFICATE = 0.85
+TAIL_RISK = 0.4
+SENSITIVITY = 0.7
+
+# Within one sample problem. Most is kept for the bound, since one weak replication widens the whole interval.
+WARM_START = 0.3
+FIRST_PLAN = 0.25
+LATER_PLANS = 0.9
+MAIN_SEARCH = 0.8
+DEEPER_SEARCH = 0.5
+DIVING = 0.5
+LEAST_FOR_BRANCHING = 0.3
+BEFORE_A_SOLVER = 0.6
