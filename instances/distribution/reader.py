@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.instances.distribution.checks.cautions import cautions
 from hedgeway.instances.distribution.checks.proportions import proportions
-from hedgeway.instances.distribution.demand import check_demand_source, with_demand
+from hedgeway.instances.distribution.demand_source import check_demand_source, with_demand
 from hedgeway.instances.distribution.sheets.tariffs import read_tariffs
 from hedgeway.instances.distribution.sheets.times import Times, read_times
 from hedgeway.instances.random_quantities import read_distribution, read_probabilities, warn_of_a_short_list

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeway.instances.distribution.sheets.path_blocks import path_blocks
+from hedgeway.instances.distribution.path_blocks import path_blocks
 from hedgeway.instances.workbook.names import listed
 from hedgeway.models.distribution.network.data import Network
 from hedgeway.saa.arrays import Bools, Floats

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.drift import unsteadiness
-from hedgeway.instances.distribution.history.folds import folds_of
+from hedgeway.instances.distribution.history.backtest import folds_of
+from hedgeway.instances.distribution.history.drift_warnings import unsteadiness
 from hedgeway.instances.distribution.history.forecast import Forecast, read_forecasts
-from hedgeway.instances.distribution.history.past import Past
+from hedgeway.instances.distribution.history.log import Past
 from hedgeway.instances.distribution.history.stale_window import changed_while_held_out, unlike_earlier_years
 from hedgeway.instances.distribution.history.training_window import (
     FEW_PERIODS,

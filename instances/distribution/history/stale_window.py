@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.drift import by_lane
+from hedgeway.instances.distribution.history.drift_warnings import by_lane
 from hedgeway.instances.distribution.history.training_window import PERIODS_A_YEAR, TrainingWindow
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hedgeway.instances.distribution.history.forecast import Forecast, Lane, around_lanes, variation, without_growth
-from hedgeway.instances.distribution.history.past import Past
+from hedgeway.instances.distribution.history.log import Past
 from hedgeway.instances.distribution.summary import counted
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed

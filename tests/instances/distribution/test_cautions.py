@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import hedgeway
-from hedgeway.instances.distribution.sheets import path_blocks
+from hedgeway.instances.distribution import path_blocks
 from support.freight_sheets import add_column, freight, set_cell
 from support.pallets import pallets
 from support.sample_sheets import tiny

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import hedgeway
-from hedgeway.instances.distribution.history.drift import unsteadiness
+from hedgeway.instances.distribution.history.drift_warnings import unsteadiness
 from hedgeway.instances.distribution.history.training_window import Remedies, TrainingWindow
 from hedgeway.models.distribution.network.data import Shipment
 from hedgeway.models.history.drift_tests import find_silences

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import hedgeway
-from hedgeway.instances.distribution.sheets import path_blocks
-from hedgeway.instances.distribution.sheets.ready_times import Order, shipments_of
+from hedgeway.instances.distribution import path_blocks
+from hedgeway.instances.distribution.ready_times import Order, shipments_of
 from hedgeway.models.distribution.network.data import Shipment
 from support.freight_sheets import add_column, set_cell
 from support.sample_sheets import tiny, with_history, with_scenarios

@@ -7,7 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.past import Past
+from hedgeway.instances.distribution.history.log import Past
 from hedgeway.instances.distribution.history.training_window import (
     PERIODS_A_YEAR,
     Remedies,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hedgeway.instances.distribution.sheets.path_blocks import path_blocks
+from hedgeway.instances.distribution.path_blocks import path_blocks
 from hedgeway.instances.distribution.sheets.times import is_weekly
 from hedgeway.models.distribution.network.clock import SECONDS, week_seconds
 from hedgeway.models.distribution.network.data import Network, Shipment

@@ -8,8 +8,8 @@ from operator import attrgetter
 import numpy as np
 
 from hedgeway.instances.distribution.history.coverage import covered
-from hedgeway.instances.distribution.sheets.ready_times import grouped
-from hedgeway.instances.distribution.sheets.spot_index import read_spot_index
+from hedgeway.instances.distribution.ready_times import grouped
+from hedgeway.instances.distribution.sheets.spot_prices import read_spot_index
 from hedgeway.instances.distribution.sheets.times import is_weekly
 from hedgeway.instances.random_quantities import check_list_size
 from hedgeway.instances.workbook.reader import Workbook

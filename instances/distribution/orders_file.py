@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+from hedgeway.instances.distribution.ready_times import Order, shipments_of
 from hedgeway.instances.distribution.schema import SPOT_INDEX
-from hedgeway.instances.distribution.sheets.ready_times import Order, shipments_of
-from hedgeway.instances.distribution.sheets.spot_index import read_spot_index
+from hedgeway.instances.distribution.sheets.spot_prices import read_spot_index
 from hedgeway.instances.distribution.sheets.times import Times, is_weekly
 from hedgeway.instances.workbook.cells.dates import WeekTime
 from hedgeway.instances.workbook.field import Field

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from hedgeway.instances.distribution.history.past import read_past
+from hedgeway.instances.distribution.history.log import read_past
 from hedgeway.instances.distribution.history.planning_period import planned_on
 from hedgeway.instances.distribution.schema import OF_HISTORY
-from hedgeway.instances.distribution.sheets.spot_index import read_spot_index
+from hedgeway.instances.distribution.sheets.spot_prices import read_spot_index
 from hedgeway.instances.distribution.sheets.times import Times, is_weekly
 from hedgeway.instances.random_quantities import tabulate
 from hedgeway.instances.workbook.reader import Workbook
