@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.drift_warnings import unsteadiness
+from hedgeway.instances.distribution.history.drift import unsteadiness
 from hedgeway.instances.distribution.history.training_window import Remedies, TrainingWindow
 from hedgeway.models.distribution.network.data import Shipment
 from support import header, row

@@ -3,9 +3,9 @@
 from hedgeway.instances.distribution.generators import examples
 from hedgeway.instances.distribution.generators.options import GENERATOR
 from hedgeway.instances.distribution.orders_file import ORDERS, read_orders
-from hedgeway.instances.distribution.plan_file import build_plan
+from hedgeway.instances.distribution.plan_file import PLAN, build_plan
 from hedgeway.instances.distribution.reader import build_network
-from hedgeway.instances.distribution.schema import PLAN, SCHEMA
+from hedgeway.instances.distribution.schema import SCHEMA
 from hedgeway.instances.distribution.summary import describe_network
 from hedgeway.instances.workbook.model_format import Format, OrderSheet, PlanSheet
 

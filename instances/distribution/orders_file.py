@@ -1,26 +1,29 @@
-"""One period's actual orders, from a file like History."""
+"""One period's actual orders, which `route` reads from a file like the sheet History."""
 
 import datetime
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+from hedgeway.instances.distribution.history.log import PERIOD, QUANTITY
+from hedgeway.instances.distribution.phrases import counted
 from hedgeway.instances.distribution.ready_times import Order, shipments_of
-from hedgeway.instances.distribution.schema import SPOT_INDEX
-from hedgeway.instances.distribution.sheets.spot_prices import read_spot_index
+from hedgeway.instances.distribution.sheets.demand import READY
+from hedgeway.instances.distribution.sheets.sites import CUSTOMER, SUPPLIER
+from hedgeway.instances.distribution.sheets.spot_prices import SPOT_INDEX, read_spot_index
 from hedgeway.instances.distribution.sheets.times import Times, is_weekly
 from hedgeway.instances.workbook.cells.dates import WeekTime
 from hedgeway.instances.workbook.field import Field
-from hedgeway.instances.workbook.names import as_name, header_keyword, keyword
+from hedgeway.instances.workbook.names import header_keyword, keyword
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import Row, SheetTable
-from hedgeway.instances.workbook.tables.headers import header_scorer, locate
-from hedgeway.models.distribution.network.clock import SECONDS, Clock
-from hedgeway.models.distribution.network.data import Network, Shipment
+from hedgeway.models.distribution.formulation.clock import SECONDS, Clock
+from hedgeway.models.distribution.formulation.network import Network, Shipment
 from hedgeway.models.distribution.routing_guide.orders import OrderLine, Orders
 from hedgeway.models.history.periods import period_label, period_number
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Place, Remedy, fault
 
 _REFERENCES = (
     "order",
@@ -39,17 +42,11 @@ ORDERS = Sheet(
     "One period's orders, in a text file or spreadsheet. The settings that name History's headers apply to it too.",
     (
         Field("date", "date", "With a weekly cycle, when the order is ready. All are in one period.", optional=True),
-        Field("supplier", "name", "Who ships.", refers_to="Suppliers"),
-        Field("customer", "name", "Who receives.", refers_to="Customers"),
-        Field("quantity", "number", "The order's size.", "units", summed=True),
-        Field(
-            "ready",
-            "time",
-            "When it can be picked up, in the form of the timetable's times. It overrides date.",
-            "time units",
-            optional=True,
-            lookalikes=("ready_time", "ready_at", "ready_day", "ready_date"),
-            weekdays=True,
+        SUPPLIER,
+        CUSTOMER,
+        QUANTITY,
+        replace(
+            READY, description="When it can be picked up, in the form of the timetable's times. It overrides date."
         ),
         SPOT_INDEX,
         Field(
@@ -75,47 +72,50 @@ def read_orders(workbook: Workbook, network: Network) -> Orders:
     table, times = _read_table(workbook, network), Times(network.clock, network.cycle)
     weekly = is_weekly(network.cycle, network.clock.unit)
     for row in table:
-        if row.get("ready") is not None and not _suits(row["ready"], network.clock):
-            table.fault(row, "ready", f"the timetable's times have another form. Give {_FORMS[network.clock.form]}.")
+        if row.has("ready") and not _suits(row["ready"], network.clock):
+            advice = f"Give {_FORMS[network.clock.form]}."
+            table.fault(row, "ready", "mixed-time-forms", "the timetable's times have another form.", advice)
     period = "week" if weekly else workbook.settings["period"]
     start = _one_period(workbook, table, period, network)
     workbook.raise_faults()
     rows = [row for row in table if row["quantity"] > 0]
-    dated = [row for row in rows if row.get("ready") is None and row["date"] is not None]
+    dated = [row for row in rows if row.has("date") and not row.has("ready")]
     grouped = shipments_of(network, [Order(row["supplier"], row["customer"], row["date"]) for row in dated])
     by_row = {row.number: shipment for row, shipment in zip(dated, grouped, strict=True)}
     lines = []
     for row in rows:
-        ready = None if row.get("ready") is None else times.time(row["ready"])
+        ready = times.time(row["ready"]) if row.has("ready") else None
         shipment = by_row.get(row.number, Shipment(row["supplier"], row["customer"], ready))
         if weekly and row.number in by_row:
             ready = replace(network.clock, form="weekday").time(row["date"])
         lines.append(OrderLine(row.get("order") or f"row {row.number}", shipment, row["quantity"], ready))
     if not lines:
-        raise InputError(f"{table.grid.name}: every quantity is 0, so there is nothing to route. Export it again.")
-    _note_readings(workbook, table, network, lines)
+        cause = "every quantity is 0, so there is nothing to route."
+        raise InputError(fault("no-demand", table.place, cause, "Export it again."))
+    _explain_reading(workbook, table, network, lines)
     if (index := read_spot_index(workbook, table, [0] * len(table), [0])) is None:
         return Orders(tuple(lines), period, start)
-    workbook.notes.append(f"Spot charges are {index[0]:.4g} times the listed prices, by the column spot_index.")
+    cause = f"Spot charges are {index[0]:.4g} times the listed prices, by the column spot_index."
+    workbook.note("spot-index", None, cause, index=float(index[0]))
     return Orders(tuple(lines), period, start, float(index[0]))
 
 
 def _read_table(workbook: Workbook, network: Network) -> SheetTable:
     for listing, sites in (("Suppliers", network.suppliers), ("Customers", network.customers)):
         workbook.know_names(listing, (site.name for site in sites))
-    name, sheet = _sheet_name(workbook), ORDERS
-    headers = _headers(workbook, sheet, name)
-    workbook.settings |= {f"history_{column.name}": headers.get(column.name) for column in sheet.columns}
+    name = _sheet_name(workbook)
+    headers = _headers(workbook, name)
+    workbook.settings |= {f"history_{column.name}": headers.get(column.name) for column in ORDERS.columns}
     workbook.settings["history_file"] = None
-    columns = [column for column in sheet.columns if column.name != "order" or "order" in headers]
+    columns = [column for column in ORDERS.columns if column.name != "order" or "order" in headers]
     if "date" in headers and "ready" not in headers:
         # As in History, an order without a date is a slip.
         columns[0] = replace(columns[0], optional=False)
-    noted = len(workbook.notes)
-    table = workbook.read_sheet(replace(sheet, columns=tuple(columns)), name=name)
-    if skipped := [note for note in workbook.notes[noted:] if getattr(note, "code", "") == "skipped-rows"]:
-        workbook.notes.remove(skipped[0])
-        workbook.warn([f"{skipped[0]} Those orders are not in this guide."])
+    table = workbook.read_sheet(replace(ORDERS, columns=tuple(columns)), name=name)
+    for skipped in [message for message in workbook.messages if message.code == "skipped-rows"]:
+        count = skipped.values["count"]
+        cause = f"this guide leaves out the {counted(count, 'order')} that could not be read."
+        workbook.warning("orders-left-out", table.place, cause, "Correct them, and route again.", count=count)
     return table
 
 
@@ -126,21 +126,19 @@ def _sheet_name(workbook: Workbook) -> str:
     for wanted in filter(None, ("Orders", workbook.settings["history_sheet"])):
         if found := [name for name in names if keyword(name) == keyword(wanted)]:
             return found[0]
-    raise InputError(
-        f"{workbook.source.path.name} has no sheet Orders. Give that name to the sheet of orders, or save it alone."
-    )
+    advice = "Give that name to the sheet of orders, or save it alone."
+    raise InputError(fault("missing-sheet", Place(workbook.source.path.name), "there is no sheet Orders.", advice))
 
 
-def _headers(workbook: Workbook, sheet: Sheet, name: str) -> Mapping[str, str]:
+def _headers(workbook: Workbook, name: str) -> Mapping[str, str]:
     """The header that each column has in this file: History's, or else the column's own name."""
-    given = {column.name: workbook.settings.get(f"history_{column.name}") for column in sheet.columns}
+    given = {column.name: workbook.settings.get(f"history_{column.name}") for column in ORDERS.columns}
     choices = {column: [header, column] if header else [column] for column, header in given.items()}
     choices["order"] = list(_REFERENCES)
-    either = replace(sheet, columns=tuple(Field(header, "text", "") for own in choices.values() for header in own))
-    grid = workbook.source.grid(name, workbook.settings["encoding"], header_scorer(either, {}), [])
-    present = {header_keyword(cell): as_name(cell) for cell in locate(grid, either, {}, []).header.values()}
+    expected = [header for own in choices.values() for header in own]
+    present = set(map(header_keyword, workbook.header_cells(name, expected)))
     headers = {}
-    for column in sheet.columns:
+    for column in ORDERS.columns:
         if found := [header for header in choices[column.name] if header_keyword(header) in present]:
             headers[column.name] = found[0]
         elif column.required and (header := given[column.name]):
@@ -160,48 +158,54 @@ def _one_period(workbook: Workbook, table: SheetTable, period: str | None, netwo
     """Return the period's first day. Orders of any other period are a fault."""
     dates: list[tuple[Row, str, datetime.date]] = []
     for row in table:
-        column = "ready" if isinstance(row.get("ready"), datetime.datetime) else "date"
+        column = "ready" if isinstance(row["ready"], datetime.datetime) else "date"
         if row[column] is not None:
             dates.append((row, column, row[column].date()))
     if not dates:
         return None
     if period is None:
-        days = (max(date for *_, date in dates) - min(date for *_, date in dates)).days + 1
-        cycle = network.cycle * SECONDS[network.clock.unit] if network.cycle and network.clock.unit else None
-        # A cycle may start at any hour, and so touch one more day.
-        if days > (cycle / SECONDS["day"] + 1 if cycle else 7):
-            span = f"{table.grid.name} spans {days:,} days, and all is routed on one period's vehicles."
-            workbook.warn([f"{span} Set period to day, week or month, to have the dates checked."])
+        _check_span(workbook, table, [date for *_, date in dates], network)
         return None
     counts = Counter(period_number(date, period) for *_, date in dates)
     ((usual, _),) = counts.most_common(1)
     strays = [(row, column, date) for row, column, date in dates if period_number(date, period) != usual]
     start = period_label(usual, period)
     if strays:
-        table.faults.append(
-            f"{table.grid.name}: the orders are of {len(counts):,} {period}s, and a plan books vehicles for one. "
-            f"Route each {period} on its own.{' Weeks start on Monday.' * (period == 'week')} Examples follow."
-        )
+        cause = f"the orders are of {len(counts):,} {period}s, and a plan books vehicles for one."
+        advice = f"Route each {period} on its own.{' Weeks start on Monday.' * (period == 'week')} Examples follow."
+        workbook.fault("several-periods", table.place, cause, advice, periods=len(counts))
     for row, column, date in strays[:_MOST_STRAYS]:
-        table.fault(
-            row,
-            column,
-            f"{date} is outside the {period} of {start}, which has the most orders. Correct it, or move the order to "
-            "another file.",
-        )
+        cause = f"{date} is outside the {period} of {start}, which has the most orders."
+        table.fault(row, column, "outside-period", cause, "Correct it, or move the order to another file.", start=start)
     return start
 
 
-def _note_readings(workbook: Workbook, table: SheetTable, network: Network, lines: list[OrderLine]) -> None:
-    name, on_call = table.grid.name, sum(line.ready is None for line in lines)
-    counted = f"{on_call:,} of {len(lines):,} orders have no ready time, so they may be put on any pickup."
+def _check_span(workbook: Workbook, table: SheetTable, dates: list[datetime.date], network: Network) -> None:
+    """Without the setting period, warn if the orders span more than a cycle, or more than a week if there is none."""
+    days = (max(dates) - min(dates)).days + 1
+    cycle = network.cycle * SECONDS[network.clock.unit] if network.cycle and network.clock.unit else None
+    # A cycle may start at any hour, and so touch one more day.
+    if days > (cycle / SECONDS["day"] + 1 if cycle else 7):
+        cause = f"the orders span {days:,} days, and all are routed on one period's vehicles."
+        remedy = Remedy("Set period to day, week or month, to have the dates checked.", ("period",), PERIOD.choices)
+        workbook.warning("long-span", table.place, cause, remedy, days=days)
+
+
+def _explain_reading(workbook: Workbook, table: SheetTable, network: Network, lines: list[OrderLine]) -> None:
+    count = sum(line.ready is None for line in lines)
+    cause = f"{count:,} of {len(lines):,} orders have no ready time, so they may be put on any pickup."
     weekly, timed = is_weekly(network.cycle, network.clock.unit), network.clock.form != "number" or network.lead_times
-    if on_call and not weekly and "date" in table.positions and timed:
-        remedy = f"Give the column ready, as {_FORMS[network.clock.form]}"
-        workbook.warn([f"{name}: {counted} Only a weekly cycle takes that from the date. {remedy}."])
-    elif on_call and any(shipment.ready is not None for shipment in network.shipments):
-        workbook.warn([f"{name}: {counted} Give {'a date or ready' if weekly else 'the column ready'}."])
+    if count and not weekly and "date" in table.positions and timed:
+        advice = (
+            f"Only a weekly cycle takes that from the date. Give the column ready, as {_FORMS[network.clock.form]}."
+        )
+        workbook.warning("no-ready-time", table.place, cause, advice, count=count)
+    elif count and any(shipment.ready is not None for shipment in network.shipments):
+        advice = f"Give {'a date or ready' if weekly else 'the column ready'}."
+        workbook.warning("no-ready-time", table.place, cause, advice, count=count)
     if empty := len(table) - len(lines):
-        workbook.notes.append(f"{name}: {empty:,} of {len(table):,} orders have a quantity of 0, and are left out.")
+        cause = f"{empty:,} of {len(table):,} orders have a quantity of 0, and are left out."
+        workbook.note("empty-orders", table.place, cause, count=empty)
     if workbook.settings["demand_scale"] != 1:
-        workbook.notes.append("The setting demand_scale is for planning. The orders are routed as they are.")
+        cause = "The setting demand_scale is for planning. The orders are routed as they are."
+        workbook.note("unused-setting", None, cause, setting="demand_scale")

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeway.models.distribution.network.data import Network, Shipment
-from hedgeway.models.distribution.network.paths import Paths
+from hedgeway.models.distribution.formulation.network import Network, Shipment
+from hedgeway.models.distribution.formulation.paths import Paths
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
 
-_PATHS_A_BLOCK = 2_000_000
+PATHS_A_BLOCK = 2_000_000
 
 
 def path_blocks(network: Network, shipments: Sequence[Shipment]) -> Iterator[tuple[slice, Paths]]:
@@ -19,7 +19,7 @@ def path_blocks(network: Network, shipments: Sequence[Shipment]) -> Iterator[tup
         1 + max(Counter(option.site for option in options).values(), default=0)
         for options in (network.inbound, network.outbound)
     )
-    size = max(_PATHS_A_BLOCK // (inbound * outbound), 1)
+    size = max(PATHS_A_BLOCK // (inbound * outbound), 1)
     for start in range(0, len(shipments), size):
         block = shipments[start : start + size]
         demand = ScenarioList.from_table(block, np.zeros((1, len(block))))

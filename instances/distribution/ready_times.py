@@ -1,4 +1,4 @@
-"""Dated orders as shipments: those of a history, and those of a week that is to be routed."""
+"""Group dated orders into shipments, by lane and ready time."""
 
 import datetime
 from collections.abc import Iterator, Sequence
@@ -9,8 +9,8 @@ import numpy as np
 
 from hedgeway.instances.distribution.path_blocks import path_blocks
 from hedgeway.instances.distribution.sheets.times import is_weekly
-from hedgeway.models.distribution.network.clock import SECONDS, week_seconds
-from hedgeway.models.distribution.network.data import Network, Shipment
+from hedgeway.models.distribution.formulation.clock import SECONDS, week_seconds
+from hedgeway.models.distribution.formulation.network import Network, Shipment
 from hedgeway.saa.arrays import Floats, Ints
 
 
@@ -25,16 +25,18 @@ def shipments_of(network: Network, orders: Sequence[Order]) -> list[Shipment]:
     places: dict[tuple[str, str], int] = {}
     lane_of = np.array([places.setdefault(order[:2], len(places)) for order in orders], np.int64)
     seconds = np.array([week_seconds(order.date) for order in orders], np.int64)
-    shipments, of_order = grouped(network, list(places), lane_of, seconds)
+    shipments, of_order = group_orders(network, list(places), lane_of, seconds)
     return [shipments[at] for at in of_order]
 
 
-def grouped(
+def group_orders(
     network: Network, lanes: Sequence[tuple[str, str]], lane_of: Ints, seconds: Ints
 ) -> tuple[list[Shipment], Ints]:
-    """The shipments, by lane and ready time, and each order's. `seconds` count from Monday 00:00.
+    """Return the shipments, and the number of each order's shipment.
 
-    The network's own demand is not used, so a lane may be new.
+    `lane_of` has each order's place in `lanes`, and `seconds` its time since Monday 00:00. The network's own demand is
+    not used, so a lane may be new.
+
     With a weekly cycle, a lane's orders of one weekday are one shipment if the same pickup is next for them and the
     same paths are in time. It is ready with the earliest of them, so no order gains or loses a path. Rounding up
     would not be safe: it shortens the wait that counts against a lead time.
@@ -45,17 +47,19 @@ def grouped(
         return [Shipment(*lane) for lane in lanes], lane_of
     keys, of_order = np.unique(lane_of * SECONDS["week"] + seconds, return_inverse=True)
     lane_at, second_at = np.divmod(keys, SECONDS["week"])
-    starts, leads = np.searchsorted(lane_at, np.arange(len(lanes) + 1)), np.ones(len(keys), bool)
-    for lane, (opening, closing) in enumerate(_edges(network, lanes, SECONDS[unit])):
+    starts, is_first = np.searchsorted(lane_at, np.arange(len(lanes) + 1)), np.ones(len(keys), bool)
+    for lane, (opening, closing) in enumerate(_ready_windows(network, lanes, SECONDS[unit])):
         own = second_at[starts[lane] : starts[lane + 1]]
         group = own // SECONDS["day"] + np.searchsorted(opening, own, "right") + np.searchsorted(closing, own)
-        leads[starts[lane] + 1 : starts[lane + 1]] = np.diff(group) > 0
-    firsts = zip(lane_at[leads].tolist(), second_at[leads].tolist(), strict=True)
+        is_first[starts[lane] + 1 : starts[lane + 1]] = np.diff(group) > 0
+    firsts = zip(lane_at[is_first].tolist(), second_at[is_first].tolist(), strict=True)
     shipments = [Shipment(lanes[lane][0], lanes[lane][1], second / SECONDS[unit]) for lane, second in firsts]
-    return shipments, (leads.cumsum() - 1)[of_order]
+    return shipments, (is_first.cumsum() - 1)[of_order]
 
 
-def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Iterator[tuple[list[float], list[float]]]:
+def _ready_windows(
+    network: Network, lanes: Sequence[tuple[str, str]], unit: int
+) -> Iterator[tuple[list[float], list[float]]]:
     """For each lane, the first and the last seconds of the week at which goods may be ready for some path.
 
     A forbidden option makes no path.
@@ -71,8 +75,8 @@ def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Ite
         # Any inbound and any outbound option may be on time or late.
         sides = np.arange(len(network.options)) < len(network.inbound)
         late = np.array([0 * sides, sides, ~sides, sides | ~sides] if paths.columns.times_vary else [0 * sides], float)
-        timing, pickups = paths.timing(late), paths.at_ends(paths.slot_time - paths.slot_transit)[0]
-        dispatches = paths.at_ends(paths.slot_time + paths.slot_delays(late))[1]
+        timing, pickups = paths.timing(late), paths.at_legs(paths.departure_time - paths.departure_transit)[0]
+        dispatches = paths.at_legs(paths.departure_time + paths.departure_delays(late))[1]
         for at, lane in enumerate(lanes[block]):
             start = np.broadcast_to(pickups[at], timing.duration[:, at].shape).copy()
             start[:, 0] = dispatches[:, at, 0]
@@ -80,5 +84,5 @@ def _edges(network: Network, lanes: Sequence[tuple[str, str]], unit: int) -> Ite
             slack = network.lead_times.get(lane, np.inf) - timing.duration[:, at]
             tight = timing.allowed[:, at] & (slack * unit < SECONDS["week"])
             tight[:, 0, 0] = False
-            own_pickups = pickups[at, 1 : paths.slots[paths.shipment_sites[at, 0]], 0]
+            own_pickups = pickups[at, 1 : paths.departures[paths.shipment_sites[at, 0]], 0]
             yield seconds((start - slack)[tight]), seconds(np.concatenate([start[tight], own_pickups]))

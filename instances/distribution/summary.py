@@ -1,10 +1,15 @@
 """What `check` says about a network."""
 
+import numpy as np
+
+from hedgeway.instances.distribution.phrases import counted, lane_name
+from hedgeway.instances.workbook.cells.units import Unit
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed
-from hedgeway.models.distribution.network.data import Network
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.saa.arrays import Floats
 
-_MOST_NAMES = 10
+_MOST_NAMES, _LARGEST_LANES = 10, 3
 
 
 def describe_network(network: Network) -> dict[str, str]:
@@ -40,16 +45,38 @@ def describe_network(network: Network) -> dict[str, str]:
     return {name: fact for name, fact in facts.items() if fact}
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def describe_sizes(network: Network, unit: Unit | None) -> dict[str, str]:
+    """The main sizes side by side, where a wrong unit or a lost lane shows at a glance."""
+    mean, whole = network.demand.mean(), network.demand.whole()
+    if not mean.any():
+        return {}
+    by_lane = dict.fromkeys(network.lanes, 0.0)
+    for shipment, volume in zip(network.shipments, mean, strict=True):
+        by_lane[shipment.supplier, shipment.customer] += volume
+    largest = sorted(by_lane, key=lambda lane: -by_lane[lane])[:_LARGEST_LANES]
+    sizes = mean if whole is None else whole.values
+    typical = [f"shipment {_median_and_largest(sizes[sizes > 0], unit)}"]
+    if capacities := [option.capacity for option in network.options if option.most and option.capacity]:
+        typical.append(f"vehicle {_median_and_largest(np.array(capacities), unit)}")
+    return {
+        "Largest lanes": "; ".join(
+            f"{lane_name(lane)} {figure(by_lane[lane])} ({by_lane[lane] / mean.sum():.0%})" for lane in largest
+        ),
+        "Typical": "; ".join(typical),
+    }
+
+
+def _median_and_largest(sizes: Floats, unit: Unit | None) -> str:
+    median, most = (figure(float(size), int(size < 100 and size % 1 > 0)) for size in (np.median(sizes), sizes.max()))
+    return f"{median} {unit.plural if unit else 'units'}" + (f", up to {most}" if most != median else "")
 
 
 def _tariffs(network: Network) -> str:
-    ends = {leg[:2] for leg in network.tariffs}
+    pairs = {leg[:2] for leg in network.tariffs}
     counts = {
-        "supplier": sum(customer is None for _, customer in ends),
-        "customer": sum(supplier is None for supplier, _ in ends),
-        "direct lane": sum(None not in both for both in ends),
+        "supplier": sum(customer is None for _, customer in pairs),
+        "customer": sum(supplier is None for supplier, _ in pairs),
+        "direct lane": sum(None not in both for both in pairs),
     }
     return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
 

@@ -1,1 +1,1 @@
-"""Statistics of a history of orders: its periods, and the tests for drift."""
+"""The statistics of a history of orders: its periods, training windows, forecasts, drift tests and folds."""

@@ -4,10 +4,21 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 import hedgeway
 from support.sample_sheets import tiny
+from support.workbooks import fault_messages
 
 
 def network_of(path, settings=None):
-    return hedgeway.load(path, settings)._data
+    return hedgeway.load(path, settings).data
+
+
+def messages_of(path, *codes, **settings):
+    """The notes and warnings with these codes, or all of them."""
+    return [each for each in hedgeway.load(path, settings).messages if each.code in codes or not codes]
+
+
+def only_fault(path, settings=None):
+    (fault,) = fault_messages(path, settings)
+    return fault.code, str(fault.place)
 
 
 def add_column(sheets, sheet, header, values):

@@ -2,6 +2,8 @@
 
 import datetime
 
+import numpy as np
+
 from support.sample_sheets import tiny
 from support.workbooks import write_sheets
 
@@ -15,10 +17,19 @@ def date_of(number, period="week"):
     return MONDAY + datetime.timedelta(number * (7 if period == "week" else 1))
 
 
+def noise(periods, lanes=3):
+    return 300 * np.random.default_rng(1).lognormal(0, 0.08, (periods, lanes))
+
+
+def seasonal(seed=0, months=36):
+    season = 1 + 0.5 * np.cos(np.arange(months) * np.pi / 6)
+    return 100 * season[:, None] * np.random.default_rng(seed).lognormal(0, 0.1, (months, 3))
+
+
 def history_book(path, volumes, period="week", index=None, **sheets):
     """`volumes` is by period and lane. A last row of nothing on the last day keeps the last period whole."""
     book = {name: rows for name, rows in tiny().items() if name != "Demand"}
-    book["Settings"] += [["period", period], *([["loads", "whole"]] if index is not None else [])]
+    book["Settings"].append(["period", period])
     rows = [
         [date_of(number, period), *lane, float(volume), None if index is None else index[number]]
         for number, own in enumerate(volumes)
@@ -36,5 +47,5 @@ def forecast(*rows):
 
 def scenarios(instance):
     """By shipment."""
-    demand = instance._data.demand
+    demand = instance.data.demand
     return dict(zip(demand.names, demand.whole().values.T, strict=True))

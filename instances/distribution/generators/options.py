@@ -10,6 +10,7 @@ from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import MOST_ROWS
 from hedgeway.instances.workbook.schema import Draft, Generator
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, Place, Remedy, fault
 from hedgeway.saa.scenarios.sampling import random_stream
 
 _MAP_KM = 600
@@ -70,14 +71,17 @@ def make(network: str = "thesis", **given: Any) -> Draft:
     other, foreign = ("thesis", _THESIS_ONLY) if network == "week" else ("week", [each.name for each in _WEEK_OPTIONS])
     options = defaults | given
     if misplaced := [name for name in foreign if options[name] != defaults[name]]:
-        raise InputError(
-            *(
-                f"--{name.replace('_', '-')} applies only to --network {other}. Give that, or leave it out."
-                for name in misplaced
-            )
-        )
+        raise InputError(*(_misplaced(name, other) for name in misplaced))
     own = {name: value for name, value in options.items() if name not in foreign}
     return _generate_week(**own) if network == "week" else generate(**own)
+
+
+def _misplaced(option: str, network: str) -> Message:
+    place = Place(f"--{option.replace('_', '-')}", setting=option)
+    remedy = Remedy(
+        "Choose that network, or leave it out.", on_command_line=f"Give --network {network}, or leave it out."
+    )
+    return fault("unused-setting", place, f"it applies only to the network {network}.", remedy, network=network)
 
 
 def _generate_week(
@@ -95,17 +99,18 @@ def _generate_week(
     """Instances of one size and seed share their map and lanes, and differ in demand and costs."""
     sizes, lanes = (suppliers or SETS[set][0], customers or SETS[set][1]), lanes or SETS[set][2]
     if max(3 * max(sizes) * centres * rules["days"], lanes * max(rules["ready_days"], 3)) >= MOST_ROWS:
-        raise InputError(f"A sheet would have over {MOST_ROWS:,} rows. Ask for fewer sites, lanes, centres or days.")
+        cause, advice = f"A sheet would have over {MOST_ROWS:,} rows.", "Ask for fewer sites, lanes, centres or days."
+        raise InputError(fault("over-limit", None, cause, advice, limit=MOST_ROWS))
     rng = random_stream(seed, f"week {sizes} {lanes}")
-    starts, ends = (
+    origins, destinations = (
         _named(letter, rng.uniform(-0.5, 0.5, (count, 2)) @ [_MAP_KM, _MAP_KM * 1j])
         for letter, count in zip("SC", sizes, strict=True)
     )
     ring = _CENTRE_RING_KM * (centres > 1) * np.exp(2j * np.pi * np.arange(centres) / centres)
-    names = list(starts), list(ends)
+    names = list(origins), list(destinations)
     week = Week(
-        starts,
-        ends,
+        origins,
+        destinations,
         _named("H", ring),
         [(names[0][i], names[1][j]) for i, j in choose_lanes(np.ones(sizes, bool), lanes, rng)],
         holding_cost=Week.holding_cost * holding_scale,

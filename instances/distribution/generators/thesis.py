@@ -9,6 +9,7 @@ import numpy as np
 from hedgeway.instances.workbook.schema import Draft
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import fault
 from hedgeway.saa.scenarios.sampling import random_stream
 
 # Suppliers, customers and lanes of Table 2.2.
@@ -75,12 +76,12 @@ def generate(
 
     edges = np.linspace(100, 500, times + 1)
     windows = _WINDOWS if times == 3 else np.column_stack([edges[:-1], edges[1:]])
-    moments, carriers = [], []
+    timetables, carriers = [], []
     for side, count in enumerate(sizes):
         position = rng.random((count, times))
         # Synchronised: arrivals fall in the first half of each window and dispatches in the second.
         position = (position + side) / 2 if setting in "BD" else position
-        moments.append(np.round(windows[:, 0] + position * (windows[:, 1] - windows[:, 0]), 1))
+        timetables.append(np.round(windows[:, 0] + position * (windows[:, 1] - windows[:, 0]), 1))
         carriers.append(
             [
                 _Carrier(
@@ -99,8 +100,8 @@ def generate(
     ]
     # A lane can use an option if some option at its other end fits in time.
     usable = (
-        moments[0][pairs[:, 0]] <= moments[1][pairs[:, 1]].max(axis=1, keepdims=True),
-        moments[1][pairs[:, 1]] >= moments[0][pairs[:, 0]].min(axis=1, keepdims=True),
+        timetables[0][pairs[:, 0]] <= timetables[1][pairs[:, 1]].max(axis=1, keepdims=True),
+        timetables[1][pairs[:, 1]] >= timetables[0][pairs[:, 0]].min(axis=1, keepdims=True),
     )
     sheets: dict[str, list[dict[str, Any]]] = {"Suppliers": [], "Customers": [], "Inbound": [], "Outbound": []}
     for side, (sites, options, role, event) in enumerate(
@@ -113,9 +114,12 @@ def generate(
             )
             own = pairs[:, side] == site
             offers = [
-                (moment, 10 * math.ceil(level * volume / 10), carrier.cost_per_unit(abs(moment - carrier.edge), noise))
-                for moment, volume, noise in zip(
-                    moments[side][site], (mean[own, None] * usable[side][own]).sum(axis=0), carrier.noise, strict=True
+                (time, 10 * math.ceil(level * volume / 10), carrier.cost_per_unit(abs(time - carrier.edge), noise))
+                for time, volume, noise in zip(
+                    timetables[side][site],
+                    (mean[own, None] * usable[side][own]).sum(axis=0),
+                    carrier.noise,
+                    strict=True,
                 )
                 for level in ((1.0, 1.15) if setting in "AB" else (1.0, 1.15, 1.3))
                 if volume > 0
@@ -124,11 +128,12 @@ def generate(
                 {
                     role: name,
                     "option": f"O{number}",
-                    event: float(moment),
+                    event: float(time),
                     "capacity": capacity,
                     "cost": round(capacity * rate, 2),
+                    "book": None,
                 }
-                for number, (moment, capacity, rate) in enumerate(offers, 1)
+                for number, (time, capacity, rate) in enumerate(offers, 1)
             ]
     sheets["Demand"] = [
         {"supplier": names[0][i], "customer": names[1][j]}
@@ -166,9 +171,8 @@ def choose_lanes(eligible: Bools, lanes: int, rng: np.random.Generator) -> Ints:
     """Pairs of a row and a column of `eligible`, which is by supplier and customer."""
     if lanes > eligible.size:
         suppliers, customers = eligible.shape
-        raise InputError(
-            f"{suppliers} suppliers and {customers} customers have at most {eligible.size} lanes. Ask for fewer."
-        )
+        cause = f"{suppliers} suppliers and {customers} customers have at most {eligible.size} lanes."
+        raise InputError(fault("out-of-range", None, cause, "Ask for fewer.", high=eligible.size))
     order = np.where(eligible, rng.random(eligible.shape), np.inf)
     # Each site's first lane comes before all others, so that no site is left without one.
     first = (order == order.min(axis=0)) | (order == order.min(axis=1, keepdims=True))

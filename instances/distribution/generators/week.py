@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hedgeway.instances.distribution.schema import MOST_VEHICLES
+from hedgeway.instances.distribution.sheets.options import MOST_VEHICLES
 from hedgeway.instances.workbook.schema import Draft
-from hedgeway.models.distribution.network.clock import WEEKDAYS, Clock
+from hedgeway.models.distribution.formulation.clock import WEEKDAYS, Clock
 
 Places = Mapping[str, complex]
 """Kilometres east and north."""
@@ -21,11 +21,11 @@ _ARTIC = _PALLETS["artic"]
 _SMALLER_VEHICLES = 2
 _ROAD_FACTOR, _KM_AN_HOUR = 1.2, 70
 _COST_A_TRIP, _COST_A_KM = 180, 1.5
-# Against a pallet on a full artic.
+# The spot rate, as a multiple of the cost of a pallet on a full artic.
 _SPOT_PREMIUM = 2.6
 # From how many pallets, and the rate as a multiple of the flat one.
 _BANDS = ((0, 1.3), (4, 1.1), (10, 0.9))
-# A lane has a direct tariff if that way is this much shorter than any through a centre.
+# A lane has a direct tariff if its distance is at most this share of the shortest through a centre.
 _SHORTCUT = 0.65
 _READY_HOUR, _PICKUP_HOUR, _DISPATCH_HOUR = 6, 8, 22
 _LEAD_TIMES = (72, 96, 120)
@@ -52,7 +52,7 @@ class Week:
     holding_cost: float = 0.1
     pallets_a_lane: float = _PALLETS_A_LANE
     cost_shares: tuple[float, float, float] = (0.42, 0.7, 1.0)
-    """A van, a rigid and an artic, against an artic."""
+    """The costs of a van, a rigid and an artic, as shares of an artic's."""
 
     def draft(self, rng: np.random.Generator, about: str) -> Draft:
         """Every draw is made whether it is used or not, so that one option changes only its own sheets."""
@@ -131,6 +131,7 @@ class Week:
                             "dispatch" if side else "arrival": _CLOCK.label(24 * day + hour),
                             "capacity": pallets,
                             "cost": round(share * _artic_cost(place, there) * rng.uniform(0.95, 1.05)),
+                            "book": None,
                             "vehicles": artics if pallets == _ARTIC else _SMALLER_VEHICLES,
                             "transit": transit,
                         }

@@ -1,1 +1,1 @@
-"""The sheets History and Forecast as scenarios."""
+"""The sheets History and Forecast, and the messages about them. `hedgeway.models.history` does the statistics."""

@@ -1,4 +1,4 @@
-"""A history cut into folds for a backtest, each planned on what was known by then."""
+"""Check what a backtest asks of the history, and turn each of its folds into networks."""
 
 import math
 from collections.abc import Iterator
@@ -7,109 +7,101 @@ from numbers import Integral
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.log import Past
-from hedgeway.instances.distribution.history.training_window import (
-    PERIODS_A_YEAR,
-    Remedies,
-    RemedyError,
-    TrainingWindow,
-    remedied,
-    remedy_doubts,
-    whole_past,
-)
-from hedgeway.instances.distribution.summary import counted
-from hedgeway.models.distribution.network.data import Fold, Network, Shipment
+from hedgeway.instances.distribution.history.training_window import explain_empty_window, window_warnings
+from hedgeway.instances.distribution.phrases import counted
+from hedgeway.models.distribution.formulation.network import Fold, Network, Shipment
+from hedgeway.models.history.folds import cut_fold, default_first, default_step
+from hedgeway.models.history.order_history import OrderHistory
 from hedgeway.models.history.periods import period_label
+from hedgeway.models.history.training_window import EmptyWindowError, WindowRules
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.messages import Message, Place, Remedy, fault
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
 
-_USUAL_FOLDS, _USUAL_DAILY_FOLDS, _MOST_FOLDS = 12, 28, 400
-_FEWEST_PERIODS = 4
+_FEWEST_PERIODS, _MOST_FOLDS = 4, 400
 
 
-def folds_of(
-    network: Network, past: Past, remedies: Remedies, scale: float, first: int | None, step: int | None
+def backtest_folds(
+    network: Network, history: OrderHistory, rules: WindowRules, scale: float, first: int | None, step: int | None
 ) -> Iterator[Fold]:
-    """`network` has no demand yet. The first fold knows `first` periods, and each pays for the next `step`."""
-    whole = whole_past(past)
-    first, step = _windows(past, remedies, first, step)
-    for known in range(first, len(past.numbers), step):
-        start, earlier = past.numbers[known], _tidied(whole.only(slice(known)), network)
-        if remedies.forecasts and start not in remedies.forecasts:
-            raise InputError(_no_forecast(remedies, past.period, start))
+    """The first fold knows `first` periods, and each pays for the next `step`. The network's own demand is not used."""
+    first = _checked_first(history, rules, first)
+    step = _checked_step(history, rules, first, step)
+    for known in range(first, len(history), step):
+        start = int(history.numbers[known])
+        label = period_label(start, history.period)
+        if rules.forecasts and start not in rules.forecasts:
+            raise InputError(_no_forecast(rules, history.period, label))
         try:
-            # One plan serves the whole step, so its season is that of the middle.
-            basis = remedied(earlier, remedies, start + (step - 1) // 2, remedies.forecasts.get(start), network.cycle)
-        except RemedyError as error:
-            when = period_label(start, past.period)
-            raise InputError(f"The plan for {when} cannot be made: {error} A larger --first may do too.") from None
-        doubts = tuple(remedy_doubts(basis, earlier, bool(remedies.forecasts)))
-        basis, paid = _tidied(basis, network), _tidied(whole.only(slice(known, known + step)), network)
+            window, planned_on, paid = cut_fold(history, rules, known, step, network.cycle)
+        except EmptyWindowError as error:
+            cause, remedy = explain_empty_window(error, rules)
+            remedy = replace(remedy, on_command_line=f"{remedy.advice} A larger --first may do too.")
+            cause = f"The plan for {label} cannot be made: {cause}"
+            raise InputError(fault("empty-window", None, cause, remedy, period=label)) from None
         yield Fold(
-            replace(network, demand=_demand(basis, scale), spot_index=basis.spot_index),
-            basis.labels,
-            network.on_time(_demand(paid, scale), paid.spot_index),
+            replace(network, demand=scenario_list(network, planned_on, scale), spot_index=planned_on.spot_index),
+            planned_on.labels,
+            network.on_time(scenario_list(network, paid, scale), paid.spot_index),
             paid.labels,
             known,
             step,
-            doubts,
+            tuple(window_warnings(window)),
         )
 
 
-def _windows(past: Past, remedies: Remedies, first: int | None, step: int | None) -> tuple[int, int]:
-    count, period = len(past.numbers), past.period
-    if first is None:
-        if count < _FEWEST_PERIODS:
-            raise InputError(
-                f"History has only {counted(count, period)}, and a backtest needs {_FEWEST_PERIODS}. Export more."
-            )
-        first = math.ceil(count / 2)
-        if remedies.season_window is not None:
-            first = max(first, min(math.ceil(PERIODS_A_YEAR[period]), count - 1))
-        if remedies.same_weekday:
-            first = max(first, count - _USUAL_DAILY_FOLDS)
-    if not (isinstance(first, Integral) and 1 <= first < count):
-        raise InputError(
-            f"--first is {first!r}, and History has {counted(count, period)}. Give a whole number of at least 1 that "
-            "leaves some to pay for."
-        )
-    if step is None:
-        step = 1 if remedies.same_weekday else math.ceil((count - first) / _USUAL_FOLDS)
-    if not (isinstance(step, Integral) and 1 <= step <= count - first):
-        raise InputError(
-            f"--step is {step!r}. Give a whole number from 1 to {count - first:,}, the {period}s after the first "
-            "window."
-        )
-    if remedies.same_weekday and step > 1:
-        raise InputError("With same_weekday, a plan is for one day. Leave --step out.")
-    if (folds := math.ceil((count - first) / step)) > _MOST_FOLDS:
-        raise InputError(f"That makes {folds:,} plans, and the most is {_MOST_FOLDS}. Raise --first or --step.")
-    return int(first), int(step)
-
-
-def _no_forecast(remedies: Remedies, period: str, start: int) -> str:
-    when = f"the {period} of {period_label(start, period)}"
-    if set(remedies.forecasts) == {None}:
-        return (
-            "A forecast without a date was made knowing the periods that a backtest pays for. Leave forecast_total "
-            "blank and set forecast_by to none, or list past forecasts by date on the sheet Forecast, starting with "
-            f"{when}."
-        )
-    return f"Forecast has no row dated in {when}, where a plan starts. Add what was forecast then, or change --first."
-
-
-def _tidied(basis: TrainingWindow, network: Network) -> TrainingWindow:
-    """Without what other periods left in it: their shipments, their order of the lanes, and their use of an index."""
-    active = np.flatnonzero(basis.volumes.any(axis=0)).tolist()
-    active.sort(key=lambda place: (*basis.shipments[place][:2], basis.shipments[place].ready or 0.0))
-    index = None if basis.spot_index is None or (basis.spot_index == 1).all() else basis.spot_index
-    if not active:
+def scenario_list(network: Network, history: OrderHistory, scale: float) -> ScenarioList:
+    """One equally likely scenario for each period."""
+    if not history.shipments:
         # A network needs a shipment, if only an empty one.
         idle = Shipment(network.suppliers[0].name, network.customers[0].name)
-        return replace(basis, shipments=(idle,), volumes=np.zeros((len(basis.numbers), 1)), spot_index=index)
-    shipments = tuple(basis.shipments[place] for place in active)
-    return replace(basis, shipments=shipments, volumes=basis.volumes[:, active], spot_index=index)
+        return ScenarioList.from_table([idle.name], np.zeros((len(history), 1)))
+    return ScenarioList.from_table([shipment.name for shipment in history.shipments], history.volumes * scale)
 
 
-def _demand(basis: TrainingWindow, scale: float) -> ScenarioList:
-    return ScenarioList.from_table([shipment.name for shipment in basis.shipments], basis.volumes * scale)
+def _checked_first(history: OrderHistory, rules: WindowRules, first: int | None) -> int:
+    count, period = len(history), history.period
+    if first is None:
+        if count < _FEWEST_PERIODS:
+            cause = f"History has only {counted(count, period)}, and a backtest needs {_FEWEST_PERIODS}."
+            raise InputError(fault("few-periods", None, cause, "Export more.", periods=count))
+        return default_first(history, rules)
+    if not (isinstance(first, Integral) and 1 <= first < count):
+        cause = f"The first window is {first!r}, and History has {counted(count, period)}."
+        wanted = "a whole number of at least 1 that leaves some to pay for."
+        remedy = Remedy(f"Give {wanted}", on_command_line=f"Give --first {wanted}")
+        raise InputError(fault("out-of-range", None, cause, remedy, argument="first", high=count - 1))
+    return int(first)
+
+
+def _checked_step(history: OrderHistory, rules: WindowRules, first: int, step: int | None) -> int:
+    left = len(history) - first
+    step = default_step(history, rules, first) if step is None else step
+    if not (isinstance(step, Integral) and 1 <= step <= left):
+        wanted = f"a whole number from 1 to {left:,}, the {history.period}s after the first window."
+        remedy = Remedy(f"Give {wanted}", on_command_line=f"Give --step {wanted}")
+        raise InputError(fault("out-of-range", None, f"The step is {step!r}.", remedy, argument="step", high=left))
+    if rules.same_weekday and step > 1:
+        remedy = Remedy("Leave the step out.", on_command_line="Leave --step out.")
+        raise InputError(fault("conflicting-settings", None, "With same_weekday, a plan is for one day.", remedy))
+    if (folds := math.ceil(left / step)) > _MOST_FOLDS:
+        cause = f"That makes {folds:,} plans, and the most is {_MOST_FOLDS}."
+        remedy = Remedy("Raise the first window or the step.", on_command_line="Raise --first or --step.")
+        raise InputError(fault("over-limit", None, cause, remedy, folds=folds, limit=_MOST_FOLDS))
+    return int(step)
+
+
+def _no_forecast(rules: WindowRules, period: str, label: str) -> Message:
+    when = f"the {period} of {label}"
+    if set(rules.forecasts) == {None}:
+        cause = "A forecast without a date was made knowing the periods that a backtest pays for."
+        advice = (
+            "Set forecast_by to none and leave forecast_total blank, or list past forecasts by date on the sheet "
+            f"Forecast, starting with {when}."
+        )
+        remedy = Remedy(advice, ("forecast_by", "forecast_total"), ("none",))
+        return fault("undated-forecast", None, cause, remedy, period=label)
+    advice = "Add what was forecast then, or set forecast_by to none."
+    remedy = Remedy(advice, ("forecast_by",), ("none",), f"{advice} Another --first may do too.")
+    cause = f"there is no row dated in {when}, where a plan starts."
+    return fault("no-forecast", Place("Forecast"), cause, remedy, period=label)

@@ -1,65 +1,97 @@
-"""Orders summed into whole periods, so that shipments keep the correlation they had."""
+"""The sheet History: dated orders, summed by period and shipment."""
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.coverage import covered
-from hedgeway.instances.distribution.ready_times import grouped
-from hedgeway.instances.distribution.sheets.spot_prices import read_spot_index
-from hedgeway.instances.distribution.sheets.times import is_weekly
+from hedgeway.instances.distribution.history.coverage import covered_periods
+from hedgeway.instances.distribution.ready_times import group_orders
+from hedgeway.instances.distribution.sheets.sites import CUSTOMER, SUPPLIER
+from hedgeway.instances.distribution.sheets.spot_prices import SPOT_INDEX, read_spot_index
+from hedgeway.instances.distribution.sheets.times import Times, is_weekly
 from hedgeway.instances.random_quantities import check_list_size
+from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
-from hedgeway.models.distribution.network.clock import SECONDS
-from hedgeway.models.distribution.network.data import Network, Shipment
-from hedgeway.models.history.periods import period_label, period_numbers
+from hedgeway.models.distribution.formulation.clock import SECONDS
+from hedgeway.models.distribution.formulation.network import Network
+from hedgeway.models.history.order_history import Lane, OrderHistory
+from hedgeway.models.history.periods import SECONDS_A_DAY, period_numbers
 from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.saa.messages import Remedy
 
-_DAY = SECONDS["day"]
+QUANTITY = Field("quantity", "number", "The order's size.", "units", summed=True)
+HISTORY = Sheet(
+    "History",
+    "Past orders, summed by the setting period into equally likely scenarios.",
+    (
+        Field("date", "date", "When the order was shipped. With a weekly cycle, when it was ready."),
+        SUPPLIER,
+        CUSTOMER,
+        QUANTITY,
+        SPOT_INDEX,
+    ),
+    optional=True,
+    log=True,
+)
+PERIOD = Field(
+    "period",
+    "choice",
+    "What History is summed by: the span that one booking covers. Weeks start on Monday.",
+    optional=True,
+    choices=("day", "week", "month"),
+)
+_SHORTEST_AND_LONGEST_DAYS = {"day": (1, 1), "week": (7, 7), "month": (28, 31)}
 
 
-@dataclass(frozen=True)
-class Past:
-    """`volumes` is by period and shipment, before `demand_scale`. `numbers` are those of `period_number`."""
+def check_period(workbook: Workbook, times: Times) -> None:
+    """History needs a period as long as the timetable's cycle. A weekly cycle implies one."""
+    period, unit = workbook.settings["period"], times.clock.unit
+    if is_weekly(times.cycle, unit):
+        if period not in (None, "week"):
+            cause = f"the timetable repeats every week, so one booking cannot cover a {period}."
+            remedy = Remedy("Set period to week.", ("period",), ("week",))
+            workbook.setting_fault("period", "period-unlike-cycle", cause, remedy)
+    elif period is None:
+        remedy = Remedy("Give day, week or month: the span that one booking covers.", ("period",), PERIOD.choices)
+        workbook.setting_fault("period", "missing-setting", "History needs the setting period.", remedy)
+    elif times.cycle and unit:
+        days = times.cycle * SECONDS[unit] / SECONDS_A_DAY
+        shortest, longest = _SHORTEST_AND_LONGEST_DAYS[period]
+        if not shortest <= round(days, 6) <= longest:
+            cause = (
+                f"The timetable repeats every {days * 24:g} hours, and period is {period}. So a whole {period}'s "
+                "orders share one run of each vehicle."
+            )
+            advice = f"Unless capacity and cost are for the whole {period}, make period and cycle the same length."
+            workbook.warning("period-unlike-cycle", None, cause, Remedy(advice, ("period", "cycle")))
 
-    period: str
-    numbers: range
-    shipments: tuple[Shipment, ...]
-    volumes: Floats
-    spot_index: Floats | None
 
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return tuple(period_label(number, self.period) for number in self.numbers)
-
-
-def read_past(network: Network, workbook: Workbook) -> Past:
+def read_history(network: Network, workbook: Workbook) -> OrderHistory:
+    """All whole periods, before `demand_scale`. The network's timetable decides which orders make one shipment."""
     table, period = workbook["History"], workbook.settings["period"] or "week"
     seconds, fractions = _seconds(table.column("date"))
-    span, counts = covered(workbook, period, seconds)
+    span, counts = covered_periods(workbook, period, seconds)
     if not counts.all():
         table.keep(np.flatnonzero(counts).tolist())
         seconds, fractions = seconds[counts], fractions[counts]
     # Day 1 of the calendar is a Monday.
-    shipments, of_row = grouped(network, *_lanes(table), (seconds + (fractions > 0.5) - _DAY) % SECONDS["week"])
-    _note_ready_times(network, workbook, len(shipments), timed=bool((seconds % _DAY >= 60).any()))
+    since_monday = (seconds + (fractions > 0.5) - SECONDS_A_DAY) % SECONDS["week"]
+    shipments, shipment_of = group_orders(network, *_lanes(table), since_monday)
+    _note_ready_times(network, workbook, len(shipments), timed=bool((seconds % SECONDS_A_DAY >= 60).any()))
     check_list_size(table.grid.name, len(span), len(shipments))
-    numbers = period_numbers(seconds // _DAY, period)
-    cells = (numbers - span.start) * len(shipments) + of_row
+    days = seconds // SECONDS_A_DAY
+    numbers = period_numbers(days, period)
+    cells = (numbers - span.start) * len(shipments) + shipment_of
     sums = np.bincount(cells, table.column("quantity"), len(span) * len(shipments))
     volumes = np.asarray(sums, float).reshape(len(span), -1)
-    past = Past(period, span, tuple(shipments), volumes, read_spot_index(workbook, table, numbers.tolist(), span))
-    first, last = (datetime.date.fromordinal(int(second // _DAY)) for second in (seconds.min(), seconds.max()))
-    workbook.understanding.facts["Dates"] = f"{first} to {last}"
-    unit = workbook.units.get("quantity")
-    workbook.understanding.set_volume(
-        unit.plural if unit else "units", period, past.labels, volumes.sum(axis=1).tolist()
-    )
-    return past
+    spot_index = read_spot_index(workbook, table, numbers.tolist(), span)
+    history = OrderHistory(period, np.array(span), tuple(shipments), volumes, spot_index)
+    _summarise(workbook, history, days)
+    return history
 
 
 def _seconds(dates: Sequence[datetime.datetime]) -> tuple[Ints, Floats]:
@@ -69,31 +101,41 @@ def _seconds(dates: Sequence[datetime.datetime]) -> tuple[Ints, Floats]:
         for part in ("hour", "minute", "second", "microsecond")
     )
     days = np.fromiter(map(datetime.datetime.toordinal, dates), np.int64, len(dates))
-    return _DAY * days + 3600 * hour + 60 * minute + second, microsecond / 1e6
+    return SECONDS_A_DAY * days + 3600 * hour + 60 * minute + second, microsecond / 1e6
 
 
-def _lanes(table: SheetTable) -> tuple[list[tuple[str, str]], Ints]:
-    """In the order of their first orders, and each order's."""
-    ends = table.column("supplier"), table.column("customer")
-    places = {lane: place for place, lane in enumerate(dict.fromkeys(zip(*ends, strict=True)))}
-    return list(places), np.fromiter(map(places.__getitem__, zip(*ends, strict=True)), np.int64, len(table))
+def _lanes(table: SheetTable) -> tuple[list[Lane], Ints]:
+    """The lanes as they first appear, and the number of each order's lane."""
+    sites = table.column("supplier"), table.column("customer")
+    numbers = {lane: number for number, lane in enumerate(dict.fromkeys(zip(*sites, strict=True)))}
+    return list(numbers), np.fromiter(map(numbers.__getitem__, zip(*sites, strict=True)), np.int64, len(table))
+
+
+def _summarise(workbook: Workbook, history: OrderHistory, days: Ints) -> None:
+    summary, unit = workbook.input_summary, workbook.units.get("quantity")
+    first, last = (datetime.date.fromordinal(int(day)) for day in (days.min(), days.max()))
+    summary.facts["Dates"] = f"{first} to {last}"
+    totals = history.volumes.sum(axis=1).tolist()
+    summary.set_volume(unit.plural if unit else "units", history.period, history.labels, totals)
 
 
 def _note_ready_times(network: Network, workbook: Workbook, shipments: int, timed: bool) -> None:
     name = workbook["History"].grid.name
     if is_weekly(network.cycle, network.clock.unit):
         if network.clock.form == "number":
-            workbook.notes.append(
+            cause = (
                 f"The cycle of {network.cycle:g} is taken as a week of {network.clock.unit}s from Monday 00:00, to "
-                "give each order its ready time. Set time_unit to confirm the unit."
+                "give each order its ready time."
             )
+            remedy = Remedy("Set time_unit to confirm the unit.", ("time_unit",))
+            workbook.note("assumed-time-unit", None, cause, remedy, unit=network.clock.unit)
         if timed:
-            workbook.notes.append(
-                f"{name} has times of day. A lane's orders of one day are one shipment, unless a pickup "
-                f"or a lead time parts them. That makes {shipments:,} a week."
+            cause = (
+                f"{name} has times of day. A lane's orders of one day are one shipment, unless a pickup or a lead "
+                f"time parts them. That makes {shipments:,} a week."
             )
+            workbook.note("orders-grouped", None, cause, shipments=shipments)
     elif network.lead_times:
-        workbook.notes.append(
-            f"Without a weekly cycle, the orders of {name} have no ready times, so lead times count from "
-            "pickup. Set cycle to week to count from each order's date."
-        )
+        cause = f"Without a weekly cycle, the orders of {name} have no ready times, so lead times count from pickup."
+        remedy = Remedy("Set cycle to week to count from each order's date.", ("cycle",), ("week",))
+        workbook.note("no-ready-time", None, cause, remedy)

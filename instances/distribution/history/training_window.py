@@ -1,180 +1,133 @@
-"""Scenarios from a past that is not all alike: recent periods, the same season, and a forecast, in that order."""
+"""The settings that choose the periods to plan on, and the words for what they chose."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from hedgeway.instances.distribution.history.forecast import Forecast, Lane, around_lanes, variation, without_growth
-from hedgeway.instances.distribution.history.log import Past
-from hedgeway.instances.distribution.summary import counted
+from hedgeway.instances.distribution.history.forecast import read_forecasts
+from hedgeway.instances.distribution.phrases import counted, lane_name
+from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed
-from hedgeway.models.distribution.network.data import Shipment
-from hedgeway.models.history.periods import period_label
-from hedgeway.saa.arrays import Floats, Ints
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.models.history.order_history import OrderHistory
+from hedgeway.models.history.periods import PERIODS_A_YEAR, WEEKDAY_NAMES, period_label
+from hedgeway.models.history.training_window import EmptyWindowError, TrainingWindow, WindowRules, find_leap
+from hedgeway.saa.messages import Message, Remedy, warning
 
-PERIODS_A_YEAR = {"day": 365.2425, "week": 365.2425 / 7, "month": 12.0}
-FEW_PERIODS = 8
-# A month's forecast in place of a week's is off by more than this factor.
-_SUSPECT_LEAP = 3
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-
-
-class RemedyError(Exception):
-    """A setting that leaves nothing to plan on."""
-
-    def __init__(self, setting: str, message: str) -> None:
-        super().__init__(message)
-        self.setting = setting
-
-
-@dataclass(frozen=True)
-class Remedies:
-    recent_periods: int | None = None
-    season_window: int | None = None
-    same_weekday: bool = False
-    forecasts: Mapping[int | None, Forecast] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class TrainingWindow:
-    """What a plan rests on. `volumes` is by scenario and shipment, before `demand_scale`."""
-
-    period: str
-    numbers: Ints
-    shipments: tuple[Shipment, ...]
-    volumes: Floats
-    spot_index: Floats | None
-    words: tuple[str, ...] = ()
-    """Each remedy that was used."""
-    borrowed: Mapping[Lane, Lane] = field(default_factory=dict)
-
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return tuple(period_label(number, self.period) for number in self.numbers.tolist())
-
-    def only(self, rows: Ints | slice, *words: str) -> "TrainingWindow":
-        index = None if self.spot_index is None else self.spot_index[rows]
-        numbers, volumes = self.numbers[rows], self.volumes[rows]
-        return replace(self, numbers=numbers, volumes=volumes, spot_index=index, words=(*self.words, *words))
+WINDOW_SETTINGS = (
+    Field(
+        "holdout_periods",
+        "whole",
+        "Keep the latest periods of History out of the planning, and test the plans on them.",
+        default=0,
+    ),
+    Field(
+        "recent_periods",
+        "whole",
+        "Plan on only this many of the latest periods of History, before any that are held out.",
+        optional=True,
+        low=1,
+    ),
+    Field(
+        "season_window",
+        "whole",
+        "Plan on only the periods of History within this many of the planned one's time of year, in any year.",
+        "periods",
+        optional=True,
+    ),
+    Field("same_weekday", "yes/no", "With period day, plan on only the planned day's weekday.", default=False),
+    Field(
+        "plan_date",
+        "date",
+        "A day of the period that is planned, which picks the season, the weekday and a dated forecast. Blank means "
+        "the period after History ends.",
+        optional=True,
+    ),
+)
 
 
-def whole_past(past: Past) -> TrainingWindow:
-    return TrainingWindow(past.period, np.array(past.numbers), past.shipments, past.volumes, past.spot_index)
+def read_window_rules(workbook: Workbook, history: OrderHistory) -> WindowRules:
+    settings, period = workbook.settings, history.period
 
+    def refuse(setting: str, code: str, cause: str, advice: str) -> None:
+        workbook.setting_fault(setting, code, cause, Remedy(advice, (setting,)))
 
-def remedied(
-    known: TrainingWindow, remedies: Remedies, target: int, forecast: Forecast | None, cycle: float | None
-) -> TrainingWindow:
-    """`target` is the number of the period that is planned."""
-    if forecast is None:
-        return _chosen_periods(known, remedies, target)
-    if remedies.season_window is not None:
-        # The few periods of one season cannot show how the level has moved.
-        known = replace(
-            known,
-            volumes=without_growth(
-                known.volumes, _forecast_places(known, forecast), round(PERIODS_A_YEAR[known.period])
-            ),
+    if settings["holdout_periods"] >= len(history):
+        cause = f"the history has only {counted(len(history), period)}."
+        refuse("holdout_periods", "out-of-range", cause, "Hold out fewer than that.")
+    if settings["same_weekday"] and period != "day":
+        refuse(
+            "same_weekday", "unused-setting", f"period is {period}, so there is no weekday to keep.", "Set it to no."
         )
-    return _around(_chosen_periods(known, remedies, target), forecast, cycle)
+    if (window := settings["season_window"]) and 2 * window + 1 >= int(PERIODS_A_YEAR[period]):
+        refuse("season_window", "out-of-range", f"{window} {period}s either side are the whole year.", "Give fewer.")
+    return WindowRules(settings["recent_periods"], window, settings["same_weekday"], read_forecasts(workbook, history))
 
 
-def _forecast_places(basis: TrainingWindow, forecast: Forecast) -> list[list[int]]:
-    """The shipments that each figure of the forecast is for."""
-    if not isinstance(forecast, Mapping):
-        return [list(range(len(basis.shipments)))]
-    places: dict[Lane, list[int]] = {}
-    for place, shipment in enumerate(basis.shipments):
-        places.setdefault(shipment[:2], []).append(place)
-    return [own for lane, own in places.items() if lane in forecast]
-
-
-def remedy_doubts(basis: TrainingWindow, known: TrainingWindow, has_forecast: bool) -> Iterator[str]:
-    """`known` is the past that `basis` was made from."""
-    if (count := len(basis.numbers)) < min(len(known.numbers), FEW_PERIODS):
-        yield (
-            f"The settings leave only {counted(count, basis.period)} to plan on, of {len(known.numbers):,}. So few "
-            "understate how much demand varies. Keep more, and give a forecast for the level."
+def describe_window(window: TrainingWindow) -> tuple[str, ...]:
+    """A phrase for each rule that was applied."""
+    rules, forecast, period = window.rules, window.forecast, window.known.period
+    when, phrases = period_label(window.planned, period), []
+    if rules.recent_periods and rules.recent_periods < len(window.known):
+        phrases.append(f"only the latest {counted(rules.recent_periods, period)}")
+    if rules.season_window is not None:
+        within = f"within {counted(rules.season_window, period)} of" if rules.season_window else "at"
+        phrases.append(f"only those {within} the time of year of {when}")
+    if rules.same_weekday:
+        phrases.append(f"only {WEEKDAY_NAMES[window.planned % 7]}s, as {when} is")
+    if isinstance(forecast, Mapping):
+        others = len(window.scenarios.active_lanes().keys() - forecast.keys())
+        phrases.append(
+            f"rescaled to vary around a forecast of {figure(sum(forecast.values()))} a {period} on "
+            f"{counted(len(forecast), 'lane')}"
+            + f", with {counted(others, 'other lane')} as in the past"
+            * (others > 0)
         )
-    if basis.borrowed:
-        pairs = [f"{' to '.join(lane)} varies as {' to '.join(other)} did" for lane, other in basis.borrowed.items()]
-        days = ", and is ready on the same days" * any(each.ready is not None for each in basis.shipments)
-        yield (
-            f"Forecast has {counted(len(pairs), 'lane')} with few or no orders in the {basis.period}s planned on. Each "
+    elif forecast is not None:
+        phrases.append(f"rescaled to vary around a forecast of {figure(forecast)} a {period} in total")
+    if window.planned in rules.forecasts:
+        phrases.append(f"the forecast is that for {when}")
+    return tuple(phrases)
+
+
+def explain_empty_window(error: EmptyWindowError, rules: WindowRules) -> tuple[str, Remedy]:
+    """The cause, and a remedy whose first setting is the one at fault."""
+    labels, period = error.left.labels, error.left.period
+    when = period_label(error.planned, period)
+    if error.rule == "season_window":
+        cause = f"the {period}s from {labels[0]} to {labels[-1]} hold no other year's season of {when}."
+        if rules.recent_periods == len(labels):
+            return cause, Remedy("Raise recent_periods, or leave season_window blank.", (error.rule, "recent_periods"))
+        return cause, Remedy("Give a longer history, or leave season_window blank.", (error.rule,))
+    if error.rule == "same_weekday":
+        cause = f"{when} is a {WEEKDAY_NAMES[error.planned % 7]}, and no day planned on is."
+        return cause, Remedy("Plan on more days.", (error.rule,))
+    cause = f"the {period}s planned on have no orders, so nothing says how demand varies around the forecast."
+    return cause, Remedy("Plan on more of the history.", ("forecast_by",))
+
+
+def window_warnings(window: TrainingWindow) -> Iterator[Message]:
+    period, count = window.known.period, len(window.scenarios)
+    if window.is_too_short:
+        cause = (
+            f"The settings leave only {counted(count, period)} to plan on, of {len(window.known):,}. So few understate "
+            "how much demand varies."
+        )
+        advice = "Keep more, and give a forecast for the level."
+        yield warning("few-periods", None, cause, advice, periods=count, known=len(window.known))
+    if window.borrowed:
+        lenders = {lane_name(lane): lane_name(other) for lane, other in window.borrowed.items()}
+        pairs = [f"{lane} varies as {other} did" for lane, other in lenders.items()]
+        days = ", and is ready on the same days" * any(each.ready is not None for each in window.scenarios.shipments)
+        cause = (
+            f"Forecast has {counted(len(pairs), 'lane')} with few or no orders in the {period}s planned on. Each "
             f"follows a lane of like size{days}: {listed(pairs)}."
         )
-    if has_forecast:
-        yield from _leaps(basis, known.only(basis.numbers[-FEW_PERIODS:] - known.numbers[0]))
-
-
-def _leaps(basis: TrainingWindow, latest: TrainingWindow) -> Iterator[str]:
-    ahead, lately = _means(basis), _means(latest)
-    pairs = {"volume": (sum(ahead.values()), sum(lately.values()))}
-    # A lane that was idle lately, or is forecast to end, is what a forecast is for.
-    busy = (lane for lane in ahead if ahead[lane] and lately.get(lane) and lane not in basis.borrowed)
-    pairs |= {
-        f"the lane {' to '.join(lane)}": (ahead[lane], lately[lane])
-        for lane in busy
-        if ahead[lane] > lately[lane] and ahead[lane] >= pairs["volume"][0] / 10
-    }
-    for what, (new, old) in pairs.items():
-        if max(new, old) > _SUSPECT_LEAP * min(new, old):
-            yield (
-                f"With the forecast, {what} is {figure(new)} a {basis.period}, and the latest {basis.period}s planned "
-                f"on had {figure(old)}. Check that it is for one {basis.period}, and in the unit of History."
-            )
-            return
-
-
-def _means(basis: TrainingWindow) -> dict[Lane, float]:
-    means: dict[Lane, float] = {}
-    for shipment, mean in zip(basis.shipments, basis.volumes.mean(axis=0).tolist(), strict=True):
-        means[shipment[:2]] = means.get(shipment[:2], 0.0) + mean
-    return means
-
-
-def _chosen_periods(basis: TrainingWindow, remedies: Remedies, target: int) -> TrainingWindow:
-    period, when = basis.period, period_label(target, basis.period)
-    if (recent := remedies.recent_periods) and recent < len(basis.numbers):
-        basis = basis.only(slice(-recent, None), f"only the latest {counted(recent, period)}")
-    if (window := remedies.season_window) is not None:
-        year, ago = PERIODS_A_YEAR[period], target - basis.numbers
-        near = np.abs((ago + year / 2) % year - year / 2) <= window + 0.5
-        if not (near & (np.abs(ago) > year / 2)).any():
-            raise RemedyError(
-                "season_window",
-                f"the {period}s from {basis.labels[0]} to {basis.labels[-1]} hold no other year's season of {when}. "
-                f"{'Raise recent_periods' if basis.words else 'Give a longer history'}, or leave season_window blank.",
-            )
-        within = f"within {counted(window, period)} of" if window else "at"
-        basis = basis.only(np.flatnonzero(near), f"only those {within} the time of year of {when}")
-    if remedies.same_weekday:
-        day, same = WEEKDAYS[target % 7], np.flatnonzero((target - basis.numbers) % 7 == 0)
-        if not len(same):
-            raise RemedyError("same_weekday", f"{when} is a {day}, and no day planned on is. Plan on more days.")
-        basis = basis.only(same, f"only {day}s, as {when} is")
-    return basis
-
-
-def _around(basis: TrainingWindow, forecast: Forecast, cycle: float | None) -> TrainingWindow:
-    if not basis.volumes.any():
-        raise RemedyError(
-            "forecast_by",
-            f"the {basis.period}s planned on have no orders, so nothing says how demand varies around the forecast. "
-            "Plan on more of the history.",
+        yield warning("borrowed-variation", None, cause, lenders=lenders)
+    if leap := find_leap(window):
+        lane = lane_name(leap.lane) if leap.lane else None
+        cause = (
+            f"With the forecast, {f'the lane {lane}' if lane else 'volume'} is {figure(leap.forecast)} a {period}, and "
+            f"the latest {period}s planned on had {figure(leap.latest)}."
         )
-    if not isinstance(forecast, Mapping):
-        multiples, telling = variation(basis.volumes)
-        words = f"rescaled to vary around a forecast of {figure(forecast)} a {basis.period} in total"
-        return replace(basis, volumes=multiples * forecast).only(np.flatnonzero(telling), words)
-    rescaled, count = around_lanes(forecast, basis.shipments, basis.volumes, cycle), len(forecast)
-    active = {basis.shipments[place][:2] for place in np.flatnonzero(basis.volumes.any(axis=0))}
-    words = (
-        f"rescaled to vary around a forecast of {figure(sum(forecast.values()))} a {basis.period} on "
-        f"{counted(count, 'lane')}"
-    )
-    if others := len(active - set(forecast)):
-        words += f", with {counted(others, 'other lane')} as in the past"
-    return replace(basis, **vars(rescaled), words=(*basis.words, words))
+        advice = f"Check that it is for one {period}, and in the unit of History."
+        yield warning("forecast-leap", None, cause, advice, lane=lane, forecast=leap.forecast, latest=leap.latest)

@@ -1,1 +1,1 @@
-"""The readers of single sheets and columns."""
+"""The sheets of the workbook, each with its columns, its settings and the reading of them."""

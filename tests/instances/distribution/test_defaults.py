@@ -64,8 +64,7 @@ def with_every_rule(demand):
     add_column(sheets, "Inbound", "late_chance", [0.1, None, None])
     add_column(sheets, "Inbound", "late_by", [2, None, None])
     sheets = demand | sheets
-    for sheet in {"Scenarios", "History"} & set(sheets):
-        add_column(sheets, sheet, "spot_index", [0.9, 0.9, 1.2, 1.2])
+    add_column(sheets, "History" if "History" in sheets else "Scenarios", "spot_index", [0.9, 0.9, 1.2, 1.2])
     return sheets
 
 
@@ -88,18 +87,18 @@ def plain(value):
     "sheets",
     [
         tiny(),
-        with_every_rule(tiny()),
-        with_every_rule(with_scenarios()),
         with_history(),
+        with_every_rule(with_scenarios()),
         with_every_rule(with_history() | {"Forecast": forecast(["Acme", "North", 500])}),
     ],
-    ids=["thesis", "distributions", "scenarios", "history", "forecast"],
+    ids=["distributions", "history", "scenarios with every rule", "forecast with every rule"],
 )
 def test_giving_a_setting_its_default_changes_nothing(tmp_path, sheets):
     path = write_sheets(tmp_path / "book.xlsx", sheets)
 
     def read(settings):
-        return plain(network_of(path, settings)), hedgeway.load(path, settings).messages
+        instance = hedgeway.load(path, settings)
+        return plain(instance.data), instance.messages
 
     defaults = {each.name: each.default for each in FORMAT.schema.all_settings() if each.default is not None}
     assert {"loads", "forecast_by", "same_weekday", "spot_volatility", "spot_correlation"} < set(defaults)

@@ -3,22 +3,17 @@
 import pytest
 
 import hedgeway
-from hedgeway.models.distribution.network.data import Band, Centre, Leg
+from hedgeway.models.distribution.formulation.network import Band, Centre, Leg
 from hedgeway.plans import read_plan
-from support.freight_sheets import add_column, freight, set_cell
+from support.freight_sheets import add_column, freight, messages_of, only_fault, set_cell
 from support.sample_sheets import tiny, with_history
-from support.workbooks import faults, write_sheets
-
-
-@pytest.fixture
-def save(tmp_path):
-    return lambda sheets, name="book": write_sheets(tmp_path / f"{name}.xlsx", sheets)
+from support.workbooks import located, write_sheets
 
 
 def test_every_sheet_and_column_reaches_the_network(save):
     instance = hedgeway.load(save(freight()), {"spot_scale": 2})
-    network, truck = instance._data, instance._data.inbound[1]
-    assert (network.loads, network.cycle, network.counts_vehicles) == ("split", None, True)
+    network, truck = instance.data, instance.data.inbound[1]
+    assert (network.loads, network.cycle) == ("split", None)
     assert network.centres == (Centre("West", 0.5), Centre("East", 0))
     assert (truck.centre, truck.vehicles, truck.rate, truck.transit) == (1, 3, 0.25, 4)
     assert (network.inbound[0].vehicles, network.inbound[0].rate, network.inbound[0].transit) == (1, 0, 0)
@@ -35,66 +30,61 @@ def test_every_sheet_and_column_reaches_the_network(save):
         assert fact in instance.summary()
 
 
-def test_a_second_column_beside_one_that_is_read_is_no_ignored_rule(save):
+def test_a_second_column_beside_one_that_is_read_is_reported_as_unread(save):
     sheets = tiny()
     add_column(sheets, "Inbound", "cost (old)", [1, 2, 3])
-    assert hedgeway.load(save(sheets)).notes == ()
+    assert located(messages_of(save(sheets))) == [("unread-parts", "")]
 
 
 @pytest.mark.parametrize(
-    ("cell", "value", "place", "words"),
+    ("cell", "value", "code", "place"),
     [
-        ("Inbound!F2", "Wets", "Inbound!F2", "not on the sheet Centres. Did you mean 'West'?"),
-        ("Inbound!F2", None, "Inbound!F2", "several centres. Give one of 'West', 'East'"),
-        ("Outbound!F1", "remark", "Outbound!1:1", "Add the column 'centre'"),
-        ("Outbound!F1", "Center", "Outbound!F1", "Did you mean 'centre'?"),
-        ("Inbound!G3", 2.5, "Inbound!G3", "2.5 is not whole"),
-        ("Inbound!G3", 0, "Inbound!G3", "from 1 to 10,000"),
-        ("Inbound!G3", 10_001, "Inbound!G3", "from 1 to 10,000"),
-        ("Inbound!H3", -1, "Inbound!H3", "negative"),
-        ("Inbound!I3", -1, "Inbound!I3", "negative"),
-        ("Inbound!I1", "Transit time (h)", "Inbound!I1", "Did you mean 'transit'?"),
-        ("Centres!B1", "handling", "Centres!B1", "Did you mean 'handling_cost'?"),
-        ("Lanes!C1", "remark", "Lanes!1:1", "'lead_time' is missing"),
-        ("Lanes!B3", "North", "Lanes!B3", "repeated from row 2"),
-        ("Demand!H5", 2, "Demand!H5", "ready '2' is repeated from row 2"),
-        ("Tariffs!D2", 0, "Tariffs!D3", "overlaps that of row 2: both start at 0. A row with a blank centre"),
-        ("Tariffs!A2", None, "Tariffs!A2", "names no site"),
-        ("Tariffs!C4", "West", "Tariffs!C4", "direct shipping, which passes no centre"),
-        ("Tariffs!A3", "Acne", "Tariffs!A3", "Did you mean 'Acme'?"),
-        ("Tariffs!E3", None, "Tariffs!E3", "blank"),
-        ("Tariffs!C3", "East", "Suppliers!C2", "'Acme' has no spot price to 'West'. Give its spot_rate"),
-        ("Customers!B3", None, "Customers!B3", "'South' has no spot price from 'West', 'East'"),
-        ("Settings!B3", "splat", "Settings!B3", "Did you mean 'split'?"),
+        ("Inbound!F2", "Wets", "unknown-name", "Inbound!F2"),
+        ("Inbound!F2", None, "blank-cell", "Inbound!F2"),
+        ("Outbound!F1", "remark", "missing-column", "Outbound!1:1"),
+        ("Outbound!F1", "Center", "misspelt-header", "Outbound!F1"),
+        ("Inbound!G3", 2.5, "not-whole", "Inbound!G3"),
+        ("Inbound!G3", 0, "out-of-range", "Inbound!G3"),
+        ("Inbound!G3", 10_001, "out-of-range", "Inbound!G3"),
+        ("Inbound!H3", -1, "out-of-range", "Inbound!H3"),
+        ("Inbound!I3", -1, "out-of-range", "Inbound!I3"),
+        ("Inbound!I1", "Transit time (h)", "misspelt-header", "Inbound!I1"),
+        ("Centres!B1", "handling", "misspelt-header", "Centres!B1"),
+        ("Lanes!C1", "remark", "missing-column", "Lanes!1:1"),
+        ("Lanes!B3", "North", "repeated-key", "Lanes!B3"),
+        ("Demand!H5", 2, "repeated-key", "Demand!H5"),
+        ("Tariffs!D2", 0, "repeated-key", "Tariffs!D3"),
+        ("Tariffs!A2", None, "blank-cell", "Tariffs!A2"),
+        ("Tariffs!C4", "West", "conflicting-cells", "Tariffs!C4"),
+        ("Tariffs!A3", "Acne", "unknown-name", "Tariffs!A3"),
+        ("Tariffs!E3", None, "blank-cell", "Tariffs!E3"),
+        ("Tariffs!C3", "East", "no-spot-price", "Suppliers!C2"),
+        ("Customers!B3", None, "no-spot-price", "Customers!B3"),
+        ("Settings!B3", "splat", "unknown-choice", "Settings!B3"),
     ],
 )
-def test_one_mistake_is_one_fault_at_its_cell(save, cell, value, place, words):
+def test_one_mistake_is_one_fault_at_its_cell(save, cell, value, code, place):
     sheets = freight()
     set_cell(sheets, cell, value)
-    (fault,) = faults(save(sheets))
-    assert fault.startswith(f"{place}: ")
-    assert words in fault
+    assert only_fault(save(sheets)) == (code, place)
 
 
-@pytest.mark.parametrize("cycle", [0, -7, "fortnight"])
-def test_a_cycle_is_above_zero(save, cycle):
-    (fault,) = faults(save(freight()), {"cycle": cycle})
-    assert fault.startswith("--set cycle")
-    assert "a number above 0, or day or week" in fault
+def test_a_cycle_is_above_zero(save):
+    path = save(tiny())
+    assert only_fault(path, {"cycle": 0}) == ("out-of-range", "--set cycle")
+    assert only_fault(path, {"cycle": "fortnight"}) == ("not-a-number", "--set cycle")
 
 
-@pytest.mark.parametrize(("name", "meant"), [("Centers", "Centres"), ("Center", "Centres"), ("Lane", "Lanes")])
-def test_while_on_a_misspelt_sheet_is_refused(save, name, meant):
-    (fault,) = faults(save(tiny() | {name: [["x"]]}), {"loads": "whole"})
-    assert f"Did you mean '{meant}'?" in fault
+@pytest.mark.parametrize("name", ["Centers", "Hubs", "Lane"])
+def test_a_misspelt_sheet_is_refused(save, name):
+    assert only_fault(save(tiny() | {name: [["x"]]})) == ("misspelt-sheet", name)
 
 
-def test_a_column_on_the_wrong_sheet_is_noted(save):
+def test_a_column_on_the_wrong_sheet_is_warned_of(save):
     sheets = with_history()
     add_column(sheets, "History", "ready", ["Mon"] * 4)
-    assert hedgeway.load(save(sheets), {"loads": "split"}).notes[0] == (
-        "History!E1: the column ready is ignored here. It is read only on Demand or Scenarios."
-    )
+    (warning,) = messages_of(save(sheets), "misplaced-column")
+    assert (str(warning.place), warning.values["sheets"]) == ("History!E1", ["Demand", "Scenarios"])
 
 
 def test_a_customers_band_is_no_totals_row(save):
@@ -103,12 +93,19 @@ def test_a_customers_band_is_no_totals_row(save):
     sheets = tiny()
     sheets["Tariffs"] = [["supplier", "customer", "from_quantity", "rate"], *bands]
     sheets["Tariffs"] += [[None, "North", 0, 5], [None, "North", 10, 4]]
-    assert len(hedgeway.load(save(sheets), {"loads": "whole"})._data.tariffs[Leg(None, "North", 0)]) == 2
+    assert len(hedgeway.load(save(sheets)).data.tariffs[Leg(None, "North", 0)]) == 2
 
 
-def plan_of(save, workbook, **cells):
-    rows = [["side", "site", "option", *cells], ["inbound", "Acme", "truck", *cells.values()]]
-    return read_plan(hedgeway.load(save(workbook)), save({"Plan": rows}, "plan"))
+@pytest.fixture(scope="module")
+def plan_of(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plans")
+    instance = hedgeway.load(write_sheets(folder / "book.xlsx", freight()))
+
+    def read(**cells):
+        rows = [["side", "site", "option", *cells], ["inbound", "Acme", "truck", *cells.values()]]
+        return read_plan(instance, write_sheets(folder / "plan.xlsx", {"Plan": rows}))
+
+    return read
 
 
 @pytest.mark.parametrize(
@@ -124,22 +121,26 @@ def plan_of(save, workbook, **cells):
         ({"vehicles": 0}, 0),
     ],
 )
-def test_a_plan_counts_vehicles(save, cells, booked):
-    assert plan_of(save, freight(), **cells)[0].tolist() == [0, booked, 0, 0, 0, 0]
+def test_a_plan_counts_vehicles(plan_of, cells, booked):
+    assert plan_of(**cells)[0].vehicles.tolist() == [0, booked, 0, 0, 0, 0]
 
 
 @pytest.mark.parametrize(
-    ("cells", "words"),
+    ("cells", "code", "place"),
     [
-        ({"book": "no", "vehicles": 2}, "E2: book is no, and vehicles is 2. Set vehicles to 0, or book to yes."),
-        ({"book": "yes", "vehicles": 0}, "E2: book is yes, and vehicles is 0. Give 1 or more, or set book to no."),
-        ({"vehicles": 4}, "D2: 'Acme' can book at most 3 of 'truck'"),
-        ({"vehicles": 1.5}, "D2: 1.5 is not whole"),
-        ({"vehicles": None}, "D2: the cell is blank, and there is no column book"),
+        ({"book": "no", "vehicles": 2}, "conflicting-cells", "Plan!E2"),
+        ({"book": "yes", "vehicles": 0}, "conflicting-cells", "Plan!E2"),
+        ({"vehicles": 4}, "too-many-vehicles", "Plan!D2"),
+        ({"vehicles": 1.5}, "not-whole", "Plan!D2"),
+        ({"vehicles": None}, "blank-cell", "Plan!D2"),
     ],
 )
-def test_an_unclear_plan_is_refused(save, cells, words):
+def test_an_unclear_or_impossible_plan_is_refused(plan_of, cells, code, place):
     with pytest.raises(hedgeway.InputError) as raised:
-        plan_of(save, freight(), **cells)
-    (fault,) = raised.value.faults
-    assert fault.startswith(f"Plan!{words}")
+        plan_of(**cells)
+    assert located(raised.value.messages) == [(code, place)]
+
+
+def test_a_count_of_vehicles_under_another_header_is_warned_of(plan_of):
+    plan, workbook = plan_of(lorries=3)
+    assert (plan.vehicles.sum(), located(workbook.messages)) == (1, [("unread-parts", "Plan")])

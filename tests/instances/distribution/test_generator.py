@@ -55,5 +55,6 @@ def test_instances_of_a_set_share_only_their_network():
 
 def test_any_size_that_exists():
     assert len(generate(suppliers=1, customers=100, lanes=100).sheets["Demand"]) == 100
-    with pytest.raises(InputError, match="at most 4 lanes"):
+    with pytest.raises(InputError) as raised:
         generate(suppliers=2, customers=2, lanes=5)
+    assert [(each.code, each.values) for each in raised.value.messages] == [("out-of-range", {"high": 4})]

@@ -4,13 +4,14 @@ import datetime
 import pytest
 
 import hedgeway
+from support.freight_sheets import messages_of, only_fault
 from support.networks import cost_by_enumeration
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import faults, shared_file, write_sheets
+from support.workbooks import fault_messages, located, shared_file, write_sheets
 
 
 def demand(instance):
-    return instance._data.demand.whole().values.tolist()
+    return instance.data.demand.whole().values.tolist()
 
 
 def test_orders_are_summed_into_whole_periods_and_silence_is_zero(tmp_path):
@@ -21,7 +22,7 @@ def test_orders_are_summed_into_whole_periods_and_silence_is_zero(tmp_path):
 
 
 def test_a_missing_scenario_row_is_zero_demand(tmp_path):
-    whole = hedgeway.load(write_sheets(tmp_path / "book.xlsx", with_scenarios()))._data.demand.whole()
+    whole = hedgeway.load(write_sheets(tmp_path / "book.xlsx", with_scenarios())).data.demand.whole()
     assert (whole.values.tolist(), whole.weights.tolist()) == ([[400, 500, 0], [800, 0, 550]], [0.75, 0.25])
 
 
@@ -29,30 +30,36 @@ def test_unreadable_rows_stop_the_run_unless_skipped_and_are_then_reported(tmp_p
     sheets = with_history()
     sheets["History"] += [["2025-03-05", "Acme", "North", "see invoice"]] * 5 + [["2025-03-05", "Cedar", "North", 1]]
     path = write_sheets(tmp_path / "book.xlsx", sheets)
-    count, *examples = faults(path)
-    reasons = "quantity is not a number (5); supplier is not on the sheet Suppliers (1)"
-    assert count.startswith(
-        f"History: 6 of 10 rows cannot be read: {reasons}. Correct them, or set skip_unreadable_rows"
-    )
-    assert [example.split(":")[0] for example in examples] == ["History!D6", "History!D7", "History!D8", "History!B11"]
+    summary, *examples = fault_messages(path)
+    assert (summary.code, summary.values["count"], summary.values["rows"]) == ("unreadable-rows", 6, 10)
+    assert [str(each.place) for each in examples] == ["History!D6", "History!D7", "History!D8", "History!B11"]
     result = hedgeway.solve(hedgeway.load(path, {"skip_unreadable_rows": "yes"}), workers=1)
-    assert f"6 of 10 rows were skipped: {reasons}" in result.summary()
-    assert "The bounds hold for the 4 weeks of history from 2025-03-03" in result.summary()
+    assert [each.values["count"] for each in result.messages if each.code == "skipped-rows"] == [6]
+    assert "4 weeks of history from 2025-03-03" in result.summary()
+
+
+def test_demand_comes_from_exactly_one_sheet(save):
+    assert only_fault(save(tiny() | with_scenarios())) == ("two-sources", "Scenarios!B1")
+    sheets = with_history()
+    assert only_fault(save(sheets | {"History": sheets["History"][:1]})) == ("no-demand", "Demand")
+    sheets["History"][1:] = [["2025-03-05", "Acme", "North", "see invoice"]]
+    path = save(sheets)
+    assert "no-demand" not in [each.code for each in fault_messages(path)]
+    assert only_fault(path, {"skip_unreadable_rows": "yes"}) == ("all-rows-skipped", "--set skip_unreadable_rows")
 
 
 def test_an_ambiguous_date_is_never_skipped(tmp_path):
     sheets = with_history()
     sheets["History"].append(["03/04/2025", "Acme", "North", 1])
-    assert "History!A6" in faults(write_sheets(tmp_path / "book.xlsx", sheets), {"skip_unreadable_rows": "yes"})[1]
+    found = fault_messages(write_sheets(tmp_path / "book.xlsx", sheets), {"skip_unreadable_rows": "yes"})
+    assert ("ambiguous-date", "History!A6") in located(found)
 
 
 def test_a_mistyped_year_is_pointed_out(tmp_path):
     sheets = with_history()
     sheets["History"].append([datetime.date(2015, 3, 4), "Acme", "North", 1])
-    assert (
-        "no orders for 521 weeks after 2015-03-02"
-        in hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets)).notes[0]
-    )
+    (warning,) = messages_of(write_sheets(tmp_path / "book.xlsx", sheets), "empty-periods", "stray-date")
+    assert (str(warning.place), warning.values["periods"]) == ("History!A6", 521)
 
 
 def test_periods_held_out_do_not_shape_the_plan_and_are_priced_on_both(tmp_path):
@@ -60,11 +67,11 @@ def test_periods_held_out_do_not_shape_the_plan_and_are_priced_on_both(tmp_path)
     assert demand(instance) == [[500, 0], [0, 650], [0, 0]]
     result = hedgeway.solve(instance, workers=1)
     (held,) = result["tables"]["holdout"]
-    last_week = hedgeway.load(instance.path)._data.demand.whole().part(3, 4)
+    last_week = hedgeway.load(instance.path).data.demand.whole().part(3, 4)
     assert held["period"] == "2025-03-24"
     for plan, column in (("plan", "book"), ("mean_value_plan", "mean_value_book")):
         assert held[plan] == pytest.approx(
-            cost_by_enumeration(instance._data, result.tables["options"][column], last_week)
+            cost_by_enumeration(instance.data, result.tables["options"][column], last_week)
         )
 
 
@@ -82,8 +89,8 @@ def test_history_from_an_export_with_its_own_headers(tmp_path):
     }
     first = hedgeway.load(path, mapping)
     assert demand(first) == [[500, 0], [0, 650], [0, 0], [900, 0]]
-    assert "the setting history_date" in faults(path, {"history_file": "export.csv"})[0]
-    assert "There is no file" in faults(path, {"history_file": "gone.csv"})[0]
+    assert "history_date" in fault_messages(path, {"history_file": "export.csv"})[0].remedy.settings
+    assert fault_messages(path, {"history_file": "gone.csv"})[0].code == "missing-file"
     with (tmp_path / "export.csv").open("a") as file:
         file.write("2025-03-04;Acme;North;1\n")
     assert hedgeway.load(path, mapping).sha256 != first.sha256
@@ -109,7 +116,8 @@ def test_the_scms_export_as_it_is(tmp_path):
         ["history_quantity", "Weight (Kilograms)"],
     ]
     path = write_sheets(tmp_path / "book.xlsx", sheets)
-    assert "3,952 of 10,324 rows cannot be read" in faults(path)[0]
     weights = [order["Weight (Kilograms)"] for order in orders]
-    total = sum(map(sum, demand(hedgeway.load(path, {"skip_unreadable_rows": True}))))
-    assert total == sum(int(weight) for weight in weights if weight.isdigit())
+    instance = hedgeway.load(path, {"skip_unreadable_rows": True})
+    (skipped,) = (each.values for each in instance.messages if each.code == "skipped-rows")
+    assert (skipped["count"], skipped["rows"]) == (3952, 10_324)
+    assert sum(map(sum, demand(instance))) == sum(int(weight) for weight in weights if weight.isdigit())

@@ -5,14 +5,9 @@ import datetime
 import pytest
 
 import hedgeway
-from support.freight_sheets import add_column, freight
+from support.freight_sheets import add_column, freight, messages_of, only_fault
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import faults, write_sheets
-
-
-@pytest.fixture
-def save(tmp_path):
-    return lambda sheets: write_sheets(tmp_path / "book.xlsx", sheets)
+from support.workbooks import fault_messages
 
 
 def with_delays(chances, delays, sheets=None):
@@ -25,58 +20,47 @@ def with_delays(chances, delays, sheets=None):
 def test_a_chance_may_be_a_percentage_and_a_delay_a_duration(save):
     sheets = with_delays(["8%", 0.5, None], ["01:30", datetime.timedelta(hours=2), 3])
     instance = hedgeway.load(save(sheets), {"time_unit": "hour"})
-    assert [(each.late_chance, each.late_by) for each in instance._data.inbound] == [(0.08, 1.5), (0.5, 2), (0, 3)]
+    assert [(each.late_chance, each.late_by) for each in instance.data.inbound] == [(0.08, 1.5), (0.5, 2), (0, 3)]
     assert instance.notes == ()
     assert "May be late  2 options" in instance.summary()
 
 
 @pytest.mark.parametrize("chance", [8, -0.1, "108%"])
 def test_a_chance_outside_0_to_1_is_a_fault_at_its_cell(save, chance):
-    (fault,) = faults(save(with_delays([0.1, chance, None], [1, 1, 1])))
-    assert fault.startswith("Inbound!J3")
-    assert "from 0 to 1" in fault
+    assert only_fault(save(with_delays([0.1, chance, None], [1, 1, 1]))) == ("out-of-range", "Inbound!J3")
 
 
-@pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ({"risk_weight": 1.5}, "from 0 to 1"),
-        ({"risk_weight": -0.1}, "from 0 to 1"),
-        ({"risk_level": 1}, "from 0 to 0.9999"),
-        ({"risk_level": 95}, "from 0 to 0.9999"),
-        ({"spot_correlation": 0.5, "spot_volatility": 0.2}, "Set demand_correlation above 0"),
-    ],
-)
-def test_a_bad_setting_says_what_to_give(save, settings, words):
-    (fault,) = faults(save(tiny()), settings)
-    assert words in fault
+def test_a_bad_setting_is_refused(save):
+    path = save(tiny())
+    for name, value in [("risk_weight", 1.5), ("risk_weight", -0.1), ("risk_level", 1), ("risk_level", 95)]:
+        assert only_fault(path, {name: value}) == ("out-of-range", f"--set {name}")
+    (fault,) = fault_messages(path, {"spot_correlation": 0.5, "spot_volatility": 0.2})
+    assert (fault.code, fault.remedy.settings[0]) == ("conflicting-settings", "demand_correlation")
 
 
-def test_a_list_takes_an_index_in_place_of_a_correlation(save):
-    (fault,) = faults(save(with_scenarios()), {"spot_correlation": 0.5})
-    assert "spot_index" in fault
+@pytest.mark.parametrize("setting", ["spot_correlation", "demand_correlation"])
+def test_a_list_of_scenarios_takes_no_correlation(save, setting):
+    assert only_fault(save(with_scenarios()), {setting: 0.5}) == ("unused-setting", f"--set {setting}")
 
 
-def test_half_of_a_pair_of_settings_is_warned_of(save):
-    instance = hedgeway.load(
-        save(with_delays([0.1, None, None], [None] * 3)), {"demand_correlation": 0.2, "spot_correlation": 0.5}
-    )
-    assert ["no late_by" in each for each in instance._warnings] == [True, False]
-    assert "Give spot_volatility" in instance._warnings[1]
+def test_half_of_a_pair_is_warned_of(save):
+    path = save(with_delays([0.1, None, None], [None] * 3))
+    prices, lateness = messages_of(path, demand_correlation=0.2, spot_correlation=0.5)
+    assert (prices.code, prices.remedy.settings) == ("unused-setting", ("spot_volatility",))
+    assert (lateness.code, lateness.values) == ("never-late", {"blank": "late_by", "options": ["van of Acme"]})
 
 
 def test_a_level_too_high_for_the_list_is_warned_of_once(save):
     instance = hedgeway.load(save(with_history()), {"risk_weight": 0.5})
-    warning = instance._warnings[-1]
-    assert "too high for a list of 4 scenarios" in warning
-    assert "0.75 or less" in warning
-    assert hedgeway.solve(instance, workers=1).notes.count(warning) == 1
+    warning = instance.messages[-1]
+    assert (warning.code, warning.values["scenarios"], warning.values["highest"]) == ("risk-level-too-high", 4, 0.75)
+    assert hedgeway.solve(instance, workers=1).messages.count(warning) == 1
 
 
 def test_a_weight_of_zero_changes_nothing(save):
     path = save(tiny())
     plain, zero = (
-        hedgeway.solve(hedgeway.load(path, settings), workers=1)
+        hedgeway.solve(hedgeway.load(path, settings), workers=1, scenarios=8, replications=2, evaluation_scenarios=32)
         for settings in ({}, {"risk_weight": 0, "risk_level": 0.99})
     )
     for name in ("plan", "lower_bound", "upper_bound", "expected_cost", "objective", "vss"):
@@ -88,25 +72,28 @@ def test_a_scenario_keeps_its_index_when_another_has_no_probability(save):
     sheets = with_scenarios()
     sheets["Scenarios"].insert(1, ["never", "Acme", "North", 1, 0])
     add_column(sheets, "Scenarios", "spot_index", [3, 0.8, None, 1.4, 1.6])
-    assert hedgeway.load(save(sheets), {"loads": "whole"})._data.spot_index.tolist() == [0.8, 1.5]
+    assert hedgeway.load(save(sheets)).data.spot_index.tolist() == [0.8, 1.5]
 
 
 def test_past_weeks_keep_their_prices_also_when_held_out(save):
     sheets = with_history()
     sheets["Inbound"], sheets["Outbound"] = sheets["Inbound"][:1], sheets["Outbound"][:1]
     add_column(sheets, "History", "spot_index", [1.0, 2.0, None, 0.5])
-    instance = hedgeway.load(save(sheets), {"loads": "whole", "holdout_periods": 1})
+    instance = hedgeway.load(save(sheets), {"holdout_periods": 1})
     result = hedgeway.solve(instance, workers=1)
     assert result.exact
     assert result.expected_cost == pytest.approx((500 * 17 * 1.5 + 650 * 15.5) / 3)
     assert result["tables"]["holdout"][0]["plan"] == pytest.approx(900 * 17 * 0.5)
-    assert any("no spot_index for 1 of 4" in note for note in instance.notes)
+    assert [each.values for each in instance.messages if each.code == "blank-spot-index"] == [
+        {"blank": 1, "scenarios": 4}
+    ]
 
 
 def test_an_index_with_a_base_of_100_is_warned_of(save):
     sheets = with_scenarios()
     add_column(sheets, "Scenarios", "spot_index", [98, 98, 121, 121])
-    assert "Divide an index by its base" in hedgeway.load(save(sheets), {"loads": "whole"})._warnings[0]
+    (warning,) = messages_of(save(sheets), "implausible-spot-index")
+    assert (str(warning.place), warning.values["mean"]) == ("Scenarios!F1", 109.5)
 
 
 def test_orders_of_one_day_are_parted_where_a_delay_would_make_only_one_too_late(save):
@@ -115,14 +102,14 @@ def test_orders_of_one_day_are_parted_where_a_delay_would_make_only_one_too_late
     sheets["Inbound"], sheets["Outbound"] = sheets["Inbound"][:2], sheets["Outbound"][:1]
     sheets["Lanes"] = [["supplier", "customer", "lead_time"], ["Acme", "North", 10]]
     sheets["History"][1:] = [[datetime.datetime(2025, 3, 3, hour), "Acme", "North", 100] for hour in (2, 5, 6)]
-    network = hedgeway.load(save(sheets), {"cycle": 168, "time_unit": "hour"})._data
+    network = hedgeway.load(save(sheets), {"cycle": 168, "time_unit": "hour"}).data
     assert [each.ready for each in network.shipments] == [2, 5]
 
 
 def test_two_indices_in_one_scenario_are_warned_of(save):
     sheets = with_scenarios()
     add_column(sheets, "Scenarios", "spot_index", [1, 1, 1.2, 2.1])
-    assert "differs within 'busy'" in hedgeway.load(save(sheets), {"loads": "whole"})._warnings[0]
+    assert [each.values for each in messages_of(save(sheets), "mixed-spot-index")] == [{"scenarios": ["busy"]}]
 
 
 def test_a_routing_guide_takes_its_weeks_prices_and_runs_on_time(save, tmp_path):

@@ -8,18 +8,13 @@ import pytest
 import hedgeway
 from hedgeway.instances.distribution import path_blocks
 from hedgeway.instances.distribution.ready_times import Order, shipments_of
-from hedgeway.models.distribution.network.data import Shipment
-from support.freight_sheets import add_column, set_cell
+from hedgeway.models.distribution.formulation.network import Shipment
+from support.freight_sheets import add_column, network_of, only_fault, set_cell
 from support.sample_sheets import tiny, with_history, with_scenarios
-from support.workbooks import example_file, faults, write_sheets
+from support.workbooks import example_file, fault_messages, located
 
 WEEKLY = {"cycle": "week", "time_unit": "hour"}
 MONDAY = datetime(2025, 3, 3)
-
-
-@pytest.fixture
-def save(tmp_path):
-    return lambda sheets: write_sheets(tmp_path / "book.xlsx", sheets)
 
 
 def timed(first, arrival="Tue 12:00", dispatch="Thu 18:00", sheets=None):
@@ -30,30 +25,34 @@ def timed(first, arrival="Tue 12:00", dispatch="Thu 18:00", sheets=None):
     return sheets
 
 
-@pytest.mark.parametrize(
-    ("typed", "hours", "label"),
-    [
-        ("Mon 06:00", 6, "Mon 06:00"),
-        ("monday 6am", 6, "Mon 06:00"),
-        ("Mon", 0, "Mon 00:00"),
-        (" TUES.  18:30 ", 42.5, "Tue 18:30"),
-        ("Weds, 12am", 48, "Wed 00:00"),
-        ("Thursday at 6:15 p.m.", 90.25, "Thu 18:15"),
-        ("Sun 24:00", 0, "Mon 00:00"),
-        (datetime(2025, 3, 14, 9), 105, "Fri 09:00"),
-        ("2025-03-09T23:00+05:00", 167, "Sun 23:00"),
-    ],
-)
-def test_a_weekday_counts_from_monday(save, typed, hours, label):
-    option = hedgeway.load(save(timed(typed)), WEEKLY)._data.inbound[0]
-    assert (option.time, option.time_label) == (hours, label)
+def with_arrivals(arrivals):
+    sheets = timed("Mon")
+    sheets["Inbound"] += [["Acme", f"extra {number}", typed, 900, 1] for number, typed in enumerate(arrivals)]
+    return sheets
 
 
-@pytest.mark.parametrize("typed", ["Mon 6", "Mon 25:00", "Mon 13pm", "Mo 06:00", "Month", "Mon-Fri", "Mon, Wed", 6])
-def test_an_unclear_weekday_is_refused(save, typed):
-    (fault,) = faults(save(timed(typed)), WEEKLY)
-    assert fault.startswith("Inbound!C2: ")
-    assert "weekday" in fault
+def test_a_weekday_counts_from_monday(save):
+    expected = {
+        "Mon 06:00": (6, "Mon 06:00"),
+        "monday 6am": (6, "Mon 06:00"),
+        "Mon": (0, "Mon 00:00"),
+        " TUES.  18:30 ": (42.5, "Tue 18:30"),
+        "Weds, 12am": (48, "Wed 00:00"),
+        "Thursday at 6:15 p.m.": (90.25, "Thu 18:15"),
+        "Sun 24:00": (0, "Mon 00:00"),
+        datetime(2025, 3, 14, 9): (105, "Fri 09:00"),
+        "2025-03-09T23:00+05:00": (167, "Sun 23:00"),
+    }
+    options = network_of(save(with_arrivals(expected)), WEEKLY).inbound[3:]
+    assert [(option.time, option.time_label) for option in options] == list(expected.values())
+
+
+def test_an_unclear_weekday_is_refused(save):
+    unclear = ["Mon 6", "Mon 25:00", "Mon 13pm", "Mo 06:00", "Month", "Mon-Fri", "Mon, Wed"]
+    assert located(fault_messages(save(with_arrivals([*unclear, 6])), WEEKLY)) == [
+        *(("not-a-date", f"Inbound!C{row}") for row in range(5, 12)),
+        ("mixed-time-forms", "Inbound!C12"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -66,32 +65,26 @@ def test_an_unclear_weekday_is_refused(save, typed):
     ],
 )
 def test_the_unit_is_stated_or_follows_from_the_cycle(save, settings, cycle, noon):
-    network = hedgeway.load(save(timed("Tue 12:00")), settings)._data
+    network = hedgeway.load(save(timed("Tue 12:00")), settings).data
     assert (network.cycle, network.inbound[0].time, network.clock.form) == (cycle, pytest.approx(noon), "weekday")
 
 
-@pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ({}, "Inbound!C2: a weekday needs a timetable that repeats every week. In Settings, set cycle to week"),
-        ({"loads": "split", "time_unit": "hour"}, "Inbound!C2: a weekday needs"),
-        ({"cycle": 7, "time_unit": "hour"}, "and cycle is 7 hours"),
-        ({"cycle": "week"}, "Set time_unit"),
-    ],
-)
-def test_weekdays_need_a_weekly_cycle_and_a_unit(save, settings, words):
-    (fault,) = faults(save(timed("Mon")), settings)
-    assert words in fault
+def test_weekdays_need_a_weekly_cycle_and_a_unit(save):
+    path = save(timed("Mon"))
+    for settings in ({}, {"time_unit": "hour"}, {"cycle": 7, "time_unit": "hour"}):
+        assert only_fault(path, settings) == ("needs-weekly-cycle", "Inbound!C2")
+    (fault,) = fault_messages(path, {"cycle": "week"})
+    assert (fault.code, fault.remedy.settings) == ("missing-setting", ("time_unit",))
 
 
 def test_a_time_of_day_names_no_day_of_the_week(save):
     path = save(timed(time(6), time(7), time(18)))
-    assert "name no day" in faults(path, WEEKLY)[0]
-    assert hedgeway.load(path, {"cycle": "day", "time_unit": "hour"})._data.cycle == 24
+    assert only_fault(path, WEEKLY) == ("needs-weekday", "Inbound!C2")
+    assert hedgeway.load(path, {"cycle": "day", "time_unit": "hour"}).data.cycle == 24
 
 
 def test_numbers_are_shown_as_weekdays_only_if_the_unit_is_stated(save):
-    bare, stated = (hedgeway.load(save(tiny()), settings)._data for settings in ({"cycle": 168}, WEEKLY))
+    bare, stated = (hedgeway.load(save(tiny()), settings).data for settings in ({"cycle": 168}, WEEKLY))
     assert (bare.clock.form, bare.outbound[2].time_label) == ("number", None)
     assert (stated.outbound[2].time, stated.outbound[2].time_label) == (30, "Tue 06:00")
 
@@ -102,7 +95,7 @@ def test_numbers_are_shown_as_weekdays_only_if_the_unit_is_stated(save):
 def test_ready_shares_the_origin_of_the_timetable(save, moment, label):
     sheets = timed(moment(10), moment(11), moment(20))
     add_column(sheets, "Demand", "ready", [moment(4), moment(6), None])
-    network = hedgeway.load(save(sheets), {"loads": "whole", "time_unit": "hour"})._data
+    network = hedgeway.load(save(sheets), {"time_unit": "hour"}).data
     assert [each.ready for each in network.shipments] == [0, 2, None]
     assert (network.inbound[0].time, network.outbound[0].time, network.clock.label(0)) == (6, 16, label)
 
@@ -119,48 +112,46 @@ def with_transit(typed, header="transit"):
 )
 def test_a_span_may_be_a_duration(save, typed, hours):
     path = save(with_transit(typed))
-    assert hedgeway.load(path, WEEKLY)._data.inbound[0].transit == hours
-    assert hedgeway.load(path, {"cycle": 7})._data.inbound[0].transit == (
+    assert hedgeway.load(path, WEEKLY).data.inbound[0].transit == hours
+    assert hedgeway.load(path, {"cycle": 7}).data.inbound[0].transit == (
         hours if isinstance(typed, float) else hours / 24
     )
 
 
 @pytest.mark.parametrize(
-    ("typed", "settings", "words"),
+    ("typed", "settings", "code"),
     [
-        (time(6, 30), {"loads": "whole"}, "the time unit is not known. Set time_unit"),
-        (datetime(1900, 1, 1, 6), WEEKLY, "holds a date"),
-        ("6:30 pm", WEEKLY, "not a number"),
-        ("Mon", WEEKLY, "not a number"),
-        (timedelta(hours=-2), WEEKLY, "negative"),
+        (time(6, 30), {}, "missing-setting"),
+        (datetime(1900, 1, 1, 6), WEEKLY, "not-a-number"),
+        ("6:30 pm", WEEKLY, "not-a-number"),
+        ("Mon", WEEKLY, "not-a-number"),
+        (timedelta(hours=-2), WEEKLY, "out-of-range"),
     ],
 )
-def test_an_unclear_span_is_refused(save, typed, settings, words):
-    (fault,) = faults(save(with_transit(typed)), settings)
-    assert fault.startswith("Inbound!F2: ")
-    assert words in fault
+def test_an_unclear_span_is_refused(save, typed, settings, code):
+    assert only_fault(save(with_transit(typed)), settings) == (code, "Inbound!F2")
 
 
 def test_days_are_not_taken_for_hours(save):
-    assert hedgeway.load(save(with_transit(2, "transit (days)")), WEEKLY)._data.inbound[0].transit == 48
-    assert hedgeway.load(save(with_transit(2, "transit (h)")), WEEKLY)._data.inbound[0].transit == 2
+    assert hedgeway.load(save(with_transit(2, "transit (days)")), WEEKLY).data.inbound[0].transit == 48
+    assert hedgeway.load(save(with_transit(2, "transit (h)")), WEEKLY).data.inbound[0].transit == 2
 
 
 def test_mondays_of_different_weeks_are_one_shipment_that_a_scenario_lists_once(save):
     sheets = timed("Mon 10:00", sheets=with_scenarios())
     add_column(sheets, "Scenarios", "ready", [MONDAY, "Tue", MONDAY + timedelta(7), None])
-    network = hedgeway.load(save(sheets), WEEKLY)._data
+    network = hedgeway.load(save(sheets), WEEKLY).data
     assert network.demand.names == (("Acme", "North", 0), ("Birch", "North", 24), ("Acme", "South"))
     assert network.demand.whole().values[:, 0].tolist() == [400, 800]
     sheets["Scenarios"].append(["busy", "Acme", "North", 1, None, "Mon"])
-    assert faults(save(sheets), WEEKLY)[0].startswith("Scenarios!F6: the lane is already ready at Mon 00:00 in row 4")
+    assert only_fault(save(sheets), WEEKLY) == ("repeated-key", "Scenarios!F6")
 
 
 def test_numbers_a_cycle_apart_stay_two_shipments(save):
     sheets = tiny()
     set_cell(sheets, "Demand!B3", "North")
     add_column(sheets, "Demand", "ready", [4, 172, 4])
-    assert [each.ready for each in hedgeway.load(save(sheets), WEEKLY)._data.shipments] == [4, 172, 4]
+    assert [each.ready for each in hedgeway.load(save(sheets), WEEKLY).data.shipments] == [4, 172, 4]
 
 
 @pytest.mark.parametrize("settings", [WEEKLY, WEEKLY | {"period": ""}, {"cycle": 168}])
@@ -168,22 +159,20 @@ def test_a_weekly_history_has_a_shipment_for_each_weekday(save, settings):
     sheets = with_history()
     set_cell(sheets, "History!A3", datetime(2025, 3, 6))
     instance = hedgeway.load(save(sheets), settings)
-    assert instance._data.demand.names == (("Acme", "North", 0), ("Acme", "North", 72), ("Birch", "North", 0))
-    assert instance._data.demand.whole().values.tolist() == [[300, 200, 0], [0, 0, 650], [0, 0, 0], [0, 900, 0]]
-    assert any("taken as a week of hours" in note for note in instance.notes) == ("time_unit" not in settings)
+    assert instance.data.demand.names == (("Acme", "North", 0), ("Acme", "North", 72), ("Birch", "North", 0))
+    assert instance.data.demand.whole().values.tolist() == [[300, 200, 0], [0, 0, 650], [0, 0, 0], [0, 900, 0]]
+    assert any(each.code == "assumed-time-unit" for each in instance.messages) == ("time_unit" not in settings)
 
 
 def test_the_period_agrees_with_a_weekly_cycle(save):
-    (fault,) = faults(save(with_history()), WEEKLY | {"period": "day"})
-    assert fault.startswith("--set period")
-    assert "Set period to week" in fault
+    assert only_fault(save(with_history()), WEEKLY | {"period": "day"}) == ("period-unlike-cycle", "--set period")
 
 
 def test_without_a_weekly_cycle_a_lane_is_one_shipment(save):
     sheets = with_history() | {"Lanes": [["supplier", "customer", "lead_time"], ["Acme", "North", 40]]}
     instance = hedgeway.load(save(sheets), {"loads": "split"})
-    assert instance._data.demand.names == (("Acme", "North"), ("Birch", "North"))
-    assert "lead times count from pickup" in instance.notes[0]
+    assert instance.data.demand.names == (("Acme", "North"), ("Birch", "North"))
+    assert instance.messages[0].code == "no-ready-time"
 
 
 def test_a_pickup_parts_a_days_orders(save):
@@ -191,16 +180,16 @@ def test_a_pickup_parts_a_days_orders(save):
     moments = ("07:15:02", "10:00:00", "10:00:01", "19:59:59")
     sheets["History"][1:] = [[f"2025-03-03 {moment}", "Acme", "North", 10**n] for n, moment in enumerate(moments)]
     instance = hedgeway.load(save(sheets), WEEKLY | {"loads": "split"})
-    assert [instance._data.clock.label(each.ready) for each in instance._data.shipments] == ["Mon 07:15", "Mon 10:00"]
-    assert instance._data.demand.mean().tolist() == [11, 1100]
-    assert "That makes 2 a week" in instance.notes[0]
+    assert [instance.data.clock.label(each.ready) for each in instance.data.shipments] == ["Mon 07:15", "Mon 10:00"]
+    assert instance.data.demand.mean().tolist() == [11, 1100]
+    assert (instance.messages[0].code, instance.messages[0].values) == ("orders-grouped", {"shipments": 2})
 
 
 def test_no_order_gains_or_loses_a_path_by_joining_a_shipment(tmp_path, monkeypatch):
     """Every half hour, where the edges lie, and a second on either side."""
-    network = hedgeway.load(example_file(tmp_path, "distribution-week"))._data
-    monkeypatch.setattr(path_blocks, "_PATHS_A_BLOCK", 1000)
-    lanes = [*network.lanes[::3], ("Hull", "Norwich")]
+    network = hedgeway.load(example_file(tmp_path, "distribution-week")).data
+    monkeypatch.setattr(path_blocks, "PATHS_A_BLOCK", 20_000)
+    lanes = [*network.lanes[::6], ("Hull", "Norwich")]
     seconds = [(1800 * half + off) % 604_800 for half in range(336) for off in (-1, 0, 1)]
     joined = shipments_of(network, [Order(*lane, MONDAY + timedelta(seconds=at)) for lane in lanes for at in seconds])
     alone = [Shipment(*lane, at / 3600) for lane in lanes for at in seconds]

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import hedgeway
+from support.freight_sheets import messages_of, network_of, only_fault
 from support.histories import LANES, date_of, forecast, history_book, scenarios
 from support.sample_sheets import tiny
-from support.workbooks import faults, read_sheets, write_sheets
+from support.workbooks import read_sheets, write_sheets
 
 STEADY = 300 * np.random.default_rng(2).lognormal(0, 0.2, (24, 3))
 
@@ -26,10 +27,10 @@ def test_recent_periods_end_where_those_held_out_begin_and_keep_their_prices(tmp
     path = numbered(tmp_path, 12, "week", index=[1 + number / 100 for number in range(1, 13)])
     instance = hedgeway.load(path, {"recent_periods": 3, "holdout_periods": 2, "demand_scale": 2})
     assert scenarios(instance)[LANES[0]].tolist() == [16, 18, 20]
-    assert instance._data.spot_index == pytest.approx([1.08, 1.09, 1.1])
-    assert instance._data.history.held_out_demand.tolist() == [[22], [24]]
-    assert "only the latest 3 weeks" in instance.summary()
-    assert "Warning: The settings leave only 3 weeks to plan on, of 10." in instance.summary()
+    assert instance.data.spot_index == pytest.approx([1.08, 1.09, 1.1])
+    assert instance.data.history.held_out_demand.tolist() == [[22], [24]]
+    assert len(instance.data.history.remedies) == 1
+    assert [each.values for each in instance.messages if each.code == "few-periods"] == [{"periods": 3, "known": 10}]
     assert len(kept(path, recent_periods=99)) == 12
 
 
@@ -53,7 +54,7 @@ def test_a_total_forecast_scales_a_steady_history_and_nothing_else(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast((*LANES[0], 500), ("Birch", None, 700)))
     for settings in ({"forecast_total": 1200}, {"forecast_by": "total"}, {"forecast_total": 600, "demand_scale": 2}):
         instance = hedgeway.load(path, {"forecast_by": "none"} | settings)
-        assert instance._data.demand.whole().values == pytest.approx(STEADY * 1200 / STEADY.sum(axis=1).mean())
+        assert instance.data.demand.whole().values == pytest.approx(STEADY * 1200 / STEADY.sum(axis=1).mean())
 
 
 def test_drift_does_not_count_as_variation_around_a_forecast(tmp_path):
@@ -68,7 +69,7 @@ def test_a_forecast_by_lane_meets_each_mean(tmp_path):
     volumes[:14, 1] = 0
     rows = forecast((*LANES[1], 500), (*LANES[2], 100), (*LANES[3], 50))
     path = history_book(tmp_path / "book.xlsx", volumes, Forecast=rows)
-    instance = hedgeway.load(path, {"forecast_by": "lane"})
+    instance = hedgeway.load(path)
     unlisted, began, listed, new = map(scenarios(instance).get, LANES)
     assert unlisted == pytest.approx(volumes[:, 0])
     assert began.mean() == pytest.approx(500)
@@ -76,29 +77,29 @@ def test_a_forecast_by_lane_meets_each_mean(tmp_path):
     assert set(began[:14]) == set(began[14:])
     assert listed == pytest.approx(volumes[:, 2] * 100 / volumes[:, 2].mean())
     assert new == pytest.approx(listed / 2)
-    assert "Birch to South varies as Birch to North did" in instance._warnings[0]
+    (borrowed,) = (each for each in instance.messages if each.code == "borrowed-variation")
+    assert borrowed.values["lenders"] == {"Birch to South": "Birch to North"}
 
 
 def test_a_first_order_is_not_blown_up_to_a_years_volume(tmp_path):
     volumes = STEADY.copy()
     volumes[:-1, 1:] = 0
     path = history_book(tmp_path / "book.xlsx", volumes, Forecast=forecast((*LANES[1], 300), (*LANES[2], 10)))
-    found = scenarios(hedgeway.load(path, {"forecast_by": "lane"}))
+    found = scenarios(hedgeway.load(path))
     assert found[LANES[1]] == pytest.approx(volumes[:, 0] * 300 / volumes[:, 0].mean())
     assert found[LANES[2]] == pytest.approx([0] * 23 + [240]), "a rare lane that is forecast to stay rare"
 
 
 def test_a_forecast_far_from_the_past_is_doubted(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY)
-    summaries = [hedgeway.load(path, {"forecast_total": total}).summary() for total in (200, 1300, 4000)]
-    assert ["Check that it is for one week" in summary for summary in summaries] == [True, False, True]
+    assert [len(messages_of(path, "forecast-leap", forecast_total=total)) for total in (200, 1300, 4000)] == [1, 0, 1]
 
 
 def test_a_new_lane_is_ready_on_the_days_of_the_lane_that_it_follows(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY[:, :1], Forecast=forecast((*LANES[3], 50)))
     sheets = read_sheets(path)
     sheets["History"] += [[date_of(week) + datetime.timedelta(2, hours=9), *LANES[0], 100] for week in range(24)]
-    settings = {"forecast_by": "lane", "cycle": "week", "time_unit": "hour"}
+    settings = {"cycle": "week", "time_unit": "hour"}
     found = scenarios(hedgeway.load(write_sheets(path, sheets), settings))
     new = {name[2]: volumes.mean() for name, volumes in found.items() if name[:2] == LANES[3]}
     share = 100 / (100 + STEADY[:, 0].mean())
@@ -110,54 +111,102 @@ def test_a_dated_forecast_serves_its_own_period(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY[:, :1], Forecast=rows)
     means = [np.mean(kept(path, forecast_by="total", plan_date=date)) for date in (None, date_of(25), date_of(26))]
     assert means == pytest.approx([100, 200, 300])
-    assert "the forecast is that for 2022-06-20" in hedgeway.load(path, {"forecast_by": "total"}).summary()
+    assert "2022-06-20" in network_of(path, {"forecast_by": "total"}).history.remedies[-1]
 
 
 def test_a_forecast_in_another_unit_is_converted(tmp_path):
     sheets = read_sheets(history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast((*LANES[0], 0.4))))
     sheets["Inbound"][0][3] = sheets["Outbound"][0][3] = "capacity (kg)"
     sheets["History"][0][3], sheets["Forecast"][0][2] = "quantity (kg)", "quantity (t)"
-    assert np.mean(kept(write_sheets(tmp_path / "book.xlsx", sheets), forecast_by="lane")) == pytest.approx(400)
+    assert np.mean(kept(write_sheets(tmp_path / "book.xlsx", sheets))) == pytest.approx(400)
 
 
 def test_the_report_names_what_was_used_and_can_be_resumed(tmp_path):
     path = history_book(tmp_path / "book.xlsx", STEADY, "month", Forecast=forecast((*LANES[3], 50)))
-    settings = {"season_window": 2, "plan_date": "2024-06-03", "forecast_by": "lane", "holdout_periods": 2}
+    settings = {"season_window": 2, "plan_date": "2024-06-03", "holdout_periods": 2}
     instance = hedgeway.load(path, settings)
     result = hedgeway.solve(instance, workers=1, checkpoint=tmp_path / "checkpoint")
-    assert (
-        "The bounds hold for 10 months of history from 2022-04 to 2023-08: only those within 2 months of the time of "
-        "year of 2024-06; rescaled to vary around a forecast of 50 a month on 1 lane, with 3 other lanes as in the "
-        "past."
-    ) in result.summary()
+    season, rescaling = result["history"]["remedies"]
+    assert ("2024-06" in season, "50" in rescaling, f"{season}; {rescaling}" in result.summary()) == (True, True, True)
     assert list(result.tables["holdout"]["demand"]) == pytest.approx(STEADY[-2:].sum(axis=1))
     assert hedgeway.solve(instance, workers=1, checkpoint=tmp_path / "checkpoint", resume=True).plan == result.plan
 
 
+@pytest.mark.parametrize(("settings", "rows"), [({"forecast_total": 400}, []), ({}, [(*LANES[0], 400)])])
+def test_growth_is_no_chance_within_a_season(tmp_path, settings, rows):
+    volumes = 100 * 2 ** (np.arange(36)[:, None] / 12)
+    path = history_book(tmp_path / "book.xlsx", volumes, "month", Forecast=forecast(*rows))
+    assert kept(path, season_window=1, **settings) == pytest.approx([400] * 9)
+
+
+def test_the_planned_weekday_is_one_that_has_orders(tmp_path):
+    """The history ends on a Friday, and only its Mondays have 101."""
+    volumes = [[100.0 * (day % 7 < 5) + (day % 7 == 0)] for day in range(68)]
+    assert kept(history_book(tmp_path / "book.xlsx", volumes, "day"), same_weekday="yes") == [101] * 10
+
+
+def flat(tmp_path, *rows):
+    return history_book(tmp_path / "book.xlsx", np.full((12, 3), 100.0), Forecast=forecast(*rows))
+
+
+def test_a_dated_row_replaces_only_its_own_lanes(tmp_path):
+    path = flat(tmp_path, (*LANES[0], 120, date_of(12)), (*LANES[0], 90), (*LANES[2], 0))
+    assert network_of(path).demand.mean() == pytest.approx([120, 100, 0])
+    assert messages_of(path, "undated-rows-unused", forecast_by="total")
+
+
 @pytest.mark.parametrize(
-    ("settings", "rows", "message"),
+    ("by", "rows", "code", "values"),
     [
-        ({"season_window": 2}, [], "hold no other year's season of 2022-06-20"),
-        ({"season_window": 26}, [], "are the whole year"),
-        ({"same_weekday": "yes"}, [], "period is week"),
-        ({"same_weekday": "yes", "period": "day", "plan_date": "2022-06-21"}, [], "no orders are left to plan on"),
-        ({"recent_periods": 0}, [], "1 or more"),
-        ({"forecast_by": "total"}, [], "the sheet Forecast has no rows"),
-        ({"forecast_by": "lane", "forecast_total": 5}, [(*LANES[0], 1)], "gives a forecast too"),
-        ({"forecast_by": "lane"}, [("Acme", None, 1)], "Forecast!B2: a forecast by lane needs a customer"),
-        ({"forecast_by": "lane"}, [("Acme", "West", 1)], "Forecast!B2"),
-        ({"forecast_by": "lane"}, [(*LANES[0], None)], "Forecast!C2"),
-        ({"forecast_by": "lane"}, [(*LANES[0], 1), (*LANES[0], 2)], "Forecast!C3: an earlier row gives the same"),
-        ({"forecast_by": "total"}, [(*LANES[0], 1), (None, None, 2)], "would count twice"),
-        ({"forecast_by": "total"}, [("Acme", None, 5), (*LANES[0], 2)], "would count twice"),
-        ({"forecast_by": "lane"}, [(*LANES[0], 1, date_of(3))], "no row for the week of 2022-06-20"),
+        ("lane", [(*LANES[0], 430)], "forecast-leap", {"lane": "Acme to North", "forecast": 430, "latest": 100}),
+        ("total", [("Acme", None, 210)], "partial-total", {"lanes": ["Birch to North"]}),
+        ("lane", [(*LANES[0], 90), (*LANES[2], 120, date_of(11))], "lane-not-forecast", {"lanes": ["Birch to North"]}),
     ],
 )
-def test_what_cannot_be_meant_is_refused(tmp_path, settings, rows, message):
-    (fault,) = faults(history_book(tmp_path / "book.xlsx", STEADY, Forecast=forecast(*rows)), settings)
-    assert message in fault
+def test_a_forecast_that_may_not_mean_what_it_says(tmp_path, by, rows, code, values):
+    assert [each.values for each in messages_of(flat(tmp_path, *rows), code, forecast_by=by)] == [values]
 
 
-def test_a_remedy_needs_a_history(tmp_path):
-    path = write_sheets(tmp_path / "book.xlsx", tiny())
-    assert "season_window applies only to the sheet History" in faults(path, {"season_window": 0})[0]
+def test_a_backtest_checks_each_folds_forecast(tmp_path):
+    rows = [(None, None, quantity, date_of(week)) for week, quantity in ((6, 300_000), (9, 300), (12, 300))]
+    result = hedgeway.backtest(hedgeway.load(flat(tmp_path, *rows), {"forecast_by": "total"}), step=3, workers=1)
+    (leap,) = (each for each in result.messages if each.code == "forecast-leap")
+    assert (leap.values["forecast"], "2022-02-14" in str(leap)) == (pytest.approx(300_000), True)
+
+
+def test_settings_that_leave_nothing_to_plan_on_are_refused(tmp_path):
+    path = history_book(tmp_path / "book.xlsx", STEADY)
+    for settings, code in [
+        ({"season_window": 2}, "empty-window"),
+        ({"season_window": 26}, "out-of-range"),
+        ({"same_weekday": "yes"}, "unused-setting"),
+        ({"same_weekday": "yes", "period": "day", "plan_date": "2022-06-21"}, "empty-window"),
+        ({"recent_periods": 0}, "out-of-range"),
+        ({"holdout_periods": 24}, "out-of-range"),
+        ({"forecast_by": "total"}, "missing-sheet"),
+    ]:
+        assert only_fault(path, settings) == (code, f"--set {next(iter(settings))}")
+
+
+@pytest.mark.parametrize(
+    ("settings", "rows", "code", "place"),
+    [
+        ({"forecast_total": 5}, [(*LANES[0], 1)], "two-sources", "--set forecast_total"),
+        ({}, [("Acme", None, 1)], "blank-cell", "Forecast!B2"),
+        ({}, [("Acme", "West", 1)], "unknown-name", "Forecast!B2"),
+        ({}, [(*LANES[0], None)], "blank-cell", "Forecast!C2"),
+        ({}, [(*LANES[0], 1), (*LANES[0], 2)], "repeated-key", "Forecast!C3"),
+        ({}, [(*LANES[0], 430, "Mar 2022")], "dates-are-periods", "Forecast!D1"),
+        ({"forecast_by": "total"}, [(*LANES[0], 1), (None, None, 2)], "totals-row", "Forecast!C3"),
+        ({"forecast_by": "total"}, [("Acme", None, 5), (*LANES[0], 2)], "totals-row", "Forecast!C3"),
+        ({}, [(*LANES[0], 1, date_of(3))], "no-forecast", "Forecast"),
+    ],
+)
+def test_a_forecast_that_cannot_be_meant_is_refused(tmp_path, settings, rows, code, place):
+    assert only_fault(flat(tmp_path, *rows), settings) == (code, place)
+
+
+def test_a_window_or_a_forecast_needs_a_history(save):
+    path = save(tiny() | {"Forecast": forecast((*LANES[0], 1))})
+    assert only_fault(path) == ("unused-sheet", "Forecast")
+    assert only_fault(path, {"forecast_by": "none", "season_window": 0}) == ("unused-setting", "--set season_window")

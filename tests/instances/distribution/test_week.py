@@ -7,8 +7,9 @@ import hedgeway
 from hedgeway.examples import write_generated
 from hedgeway.instances.distribution.format import FORMAT
 from hedgeway.instances.distribution.generators.options import make
-from hedgeway.models.distribution.network.paths import Paths
-from support.workbooks import example_file
+from hedgeway.models.distribution.formulation.conditions import Conditions
+from hedgeway.models.distribution.formulation.paths import Paths
+from support.workbooks import example_file, located
 
 
 @pytest.fixture
@@ -21,9 +22,9 @@ def generated(tmp_path):
 
 
 def test_the_plain_week_has_one_centre_three_days_and_three_sizes(generated):
-    instance = hedgeway.load(generated("--network week --suppliers 10 --customers 20 --lanes 120"))
-    network = instance._data
-    assert (len(network.inbound), len(network.outbound), len(network.shipments)) == (90, 180, 120)
+    instance = hedgeway.load(generated("--network week --suppliers 2 --customers 4 --lanes 6"))
+    network = instance.data
+    assert (len(network.inbound), len(network.outbound), len(network.shipments)) == (18, 36, 6)
     assert (network.loads, len(network.centres), network.tariffs, network.lead_times) == ("split", 1, {}, {})
     assert {option.time_label for option in network.outbound} == {"Mon 22:00", "Wed 22:00", "Fri 22:00"}
     assert instance.notes == ()
@@ -31,11 +32,12 @@ def test_the_plain_week_has_one_centre_three_days_and_three_sizes(generated):
 
 @pytest.mark.parametrize("loads", ["whole", "split"])
 def test_every_rule_can_be_asked_for(generated, loads):
-    flags = f"--network week --centres 3 --days 5 --ready-days 2 --tariffs yes --lead-times yes --loads {loads}"
+    flags = "--network week --suppliers 2 --customers 3 --lanes 5 --centres 3 --days 5 --ready-days 2 "
+    flags += f"--tariffs yes --lead-times yes --loads {loads}"
     instance = hedgeway.load(generated(flags))
-    network = instance._data
-    assert (network.loads, len(network.centres), len(network.inbound)) == (loads, 3, 5 * 3 * 5 * 3)
-    assert (len(network.shipments), len(network.lead_times), Paths(network).flat) == (40, 20, False)
+    network = instance.data
+    assert (network.loads, len(network.centres), len(network.inbound)) == (loads, 3, 2 * 3 * 5 * 3)
+    assert (len(network.shipments), len(network.lead_times), Paths(network).tariffs.flat) == (10, 5, False)
     assert instance.notes == ()
 
 
@@ -46,17 +48,18 @@ def test_a_seed_fixes_the_week_and_an_option_changes_only_its_own_sheets():
 
 
 @pytest.mark.parametrize(
-    ("flags", "words"),
+    ("flags", "code", "place"),
     [
-        ("--centres 2", "--centres applies only to --network week"),
-        ("--network week --times 5", "--times applies only to --network thesis"),
-        ("--network week --lanes 26", "at most 25 lanes"),
-        ("--network week --suppliers 5000 --centres 20 --days 7", "over 1,000,000 rows"),
+        ("--centres 2", "unused-setting", "--centres"),
+        ("--network week --times 5", "unused-setting", "--times"),
+        ("--network week --lanes 26", "out-of-range", ""),
+        ("--network week --suppliers 5000 --centres 20 --days 7", "over-limit", ""),
     ],
 )
-def test_what_cannot_be_generated_is_refused(generated, flags, words):
-    with pytest.raises(hedgeway.InputError, match=words):
+def test_what_cannot_be_generated_is_refused(generated, flags, code, place):
+    with pytest.raises(hedgeway.InputError) as raised:
         generated(flags)
+    assert located(raised.value.messages) == [(code, place)]
 
 
 @pytest.mark.parametrize("name", FORMAT.examples)
@@ -66,7 +69,7 @@ def test_every_example_sets_loads_and_draws_no_warning(tmp_path, name):
     assert (instance.settings["loads"], instance.notes) == ("split" if name.endswith("week") else "whole", ())
 
 
-def test_in_the_example_week_each_centre_and_direct_is_the_best_spot_way_for_some_lane(tmp_path):
-    network = hedgeway.load(example_file(tmp_path, "distribution-week"))._data
-    ways = Paths(network).rates(network.demand.mean()[None]).unbooked_way
-    assert (len(network.shipments), np.unique(ways).tolist()) == (60, [0, 1, 2])
+def test_in_the_example_week_each_centre_and_direct_is_the_best_spot_route_for_some_lane(tmp_path):
+    network = hedgeway.load(example_file(tmp_path, "distribution-week")).data
+    centres = Paths(network).rates(Conditions(network.demand.mean()[None])).unbooked_centre
+    assert (len(network.shipments), np.unique(centres).tolist()) == (60, [0, 1, 2])

@@ -1,0 +1,55 @@
+"""The sheet Centres, and the column by which other sheets name a centre."""
+
+from hedgeway.instances.workbook.field import Field
+from hedgeway.instances.workbook.names import listed, quoted
+from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.schema import Sheet
+from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.models.distribution.formulation.network import Centre
+from hedgeway.saa.messages import Remedy
+
+CENTRE = Field(
+    "centre",
+    "name",
+    "The centre that it serves. Blank means the only one.",
+    optional=True,
+    refers_to="Centres",
+    lookalikes=("center", "centers", "centre_name", "center_name", "hub"),
+)
+CENTRES = Sheet(
+    "Centres",
+    "The consolidation centres. Without this sheet there is one, and handling is free.",
+    (
+        Field("centre", "name", "The centre's name."),
+        Field(
+            "handling_cost",
+            "number",
+            "Its charge for each unit that passes, booked or spot.",
+            "money a unit",
+            default=0.0,
+            lookalikes=("handling", "handling_rate", "handling_charge", "handling_fee", "cost"),
+        ),
+    ),
+    key=("centre",),
+    optional=True,
+    lookalikes=("Center", "Centers", "Hubs"),
+)
+
+
+def read_centres(workbook: Workbook) -> tuple[Centre, ...]:
+    handling_costs = {row["centre"]: row["handling_cost"] for row in workbook["Centres"] if row.has("centre")}
+    for sheet in ("Inbound", "Outbound") if len(handling_costs) > 1 else ():
+        _check_each_option_names_one(workbook[sheet], tuple(handling_costs))
+    return tuple(Centre(name, cost) for name, cost in handling_costs.items()) or (Centre(),)
+
+
+def _check_each_option_names_one(table: SheetTable, names: tuple[str, ...]) -> None:
+    one_of = f"one of {listed([quoted(name) for name in names])}"
+    if table.rows and "centre" not in table.positions:
+        advice = f"Add the column 'centre', with {one_of}."
+        table.fault(None, "centre", "missing-column", "there are several centres.", advice)
+        return
+    for row in table:
+        if not row.has("centre") and "centre" not in row.refused:
+            remedy = Remedy(f"Give {one_of}.", choices=names)
+            table.fault(row, "centre", "blank-cell", "the cell is blank, and there are several centres.", remedy)
