@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from hedgeway.instances.workbook.formats.confinement import named_file
+from hedgeway.instances.workbook.messages import input_error
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Place, fault
+from hedgeway.saa.messages import Place
 
 KINDS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
 _LIST, _PACKED = ".smps", ".gz"
@@ -27,7 +28,7 @@ class File:
         return Place(self.path.name)
 
     def refuse(self, code: str, cause: str, remedy: str, **values: Any) -> NoReturn:
-        raise InputError(fault(code, self.place, cause, remedy, **values))
+        raise input_error(code, self.place, cause, remedy, **values)
 
 
 def split_name(path: Path) -> tuple[str, str]:
@@ -98,19 +99,19 @@ def _read(path: Path) -> File:
             content = file.read(_MOST_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         cause = "this is a damaged gzip file."
-        raise InputError(fault("damaged-file", Place(path.name), cause, "Fetch or pack it again.")) from None
+        raise input_error("damaged-file", Place(path.name), cause, "Fetch or pack it again.") from None
     except (OSError, ValueError) as error:
         raise _unreadable(path, error, "Check its name and folder.") from None
     if len(content) > _MOST_BYTES:
         cause = f"it holds more than {_MOST_BYTES // 10**6} MB of text."
-        raise InputError(fault("over-limit", Place(path.name), cause, "Give a smaller problem.", limit=_MOST_BYTES))
+        raise input_error("over-limit", Place(path.name), cause, "Give a smaller problem.", limit=_MOST_BYTES)
     return File(path, _decoded(content), hashlib.sha256(content).hexdigest())
 
 
 def _unreadable(path: Path, error: Exception, remedy: str) -> InputError:
     code = "missing-file" if isinstance(error, FileNotFoundError) else "unreadable-file"
     reason = getattr(error, "strerror", None) or "it is no file name"
-    return InputError(fault(code, Place(str(path)), f"it cannot be read ({reason}).", remedy))
+    return input_error(code, Place(str(path)), f"it cannot be read ({reason}).", remedy)
 
 
 def _decoded(content: bytes) -> str:

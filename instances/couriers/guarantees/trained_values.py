@@ -11,11 +11,12 @@ from pydantic import TypeAdapter
 from hedgeway.instances.couriers.guarantees.schema import MARKET, MONEY, PROMISE, STEERING
 from hedgeway.instances.couriers.order_log import named_pickups
 from hedgeway.instances.workbook.grid import MOST_FILE_BYTES
+from hedgeway.instances.workbook.messages import input_error
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.guarantees.data import Platform
 from hedgeway.models.couriers.guarantees.values import FORMAT, Layout, Trained, unpack
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Remedy, fault
+from hedgeway.saa.messages import Remedy
 
 _GIVE_A_RESULT = "Give the result.json of a run of the model guarantees."
 _SETTINGS_BEHIND = {
@@ -77,7 +78,7 @@ def read_trained_values(workbook: Workbook, platform: Platform) -> dict[str, Tra
 
 
 def _refusal(code: str, cause: str, advice: str, **values: Any) -> InputError:
-    return InputError(fault(code, None, cause, Remedy(advice, ("values_file",)), **values))
+    return input_error(code, None, cause, Remedy(advice, ("values_file",)), **values)
 
 
 def _read_result(workbook: Workbook, path: Path) -> dict[str, Trained]:

@@ -82,7 +82,10 @@ def _hours(workbook: Workbook, minute: Floats, day: Ints) -> tuple[float, float]
 
 
 def fit_counts(lane: Ints, counts: Ints, lanes: int, epochs: int, family: str) -> tuple[Floats, Floats]:
-    """The method of moments. `counts` has an entry for each lane and epoch with trips; the other epochs had none."""
+    """Each lane's mean and dispersion, by the method of moments.
+
+    `counts` has an entry for each lane and epoch with trips; the other epochs had none.
+    """
     mean = np.bincount(lane, counts, lanes) / epochs
     if family == "poisson" or epochs < 2:
         return mean, np.zeros(lanes)

@@ -64,17 +64,17 @@ def day() -> Draft:
     )
 
 
-def logged() -> Draft:
+def log() -> Draft:
     rng = random_stream(0, "example hybrid log")
     kitchens, orders = Kitchens(rng), []
     for number in range(21):
         noon, busy = datetime.datetime(2025, 3, 3 + number, 12), rng.gamma(100, 0.01)
         orders += kitchens.orders(noon - datetime.timedelta(hours=1), 240, 70 * busy)
         orders += kitchens.orders(noon + datetime.timedelta(hours=4), 360, 170 * busy)
-    log = {"speed": 25, "handling_time": 2, "pickup_time": 6}
+    travel = {"speed": 25, "handling_time": 2, "pickup_time": 6}
     market = {"wage": 18, "courier_rate": 0.25, "base_preference": -11.5, "least_price": 4, "expiry_penalty": 50}
     return Draft(
-        log | market | {"simulate": True},
+        travel | market | {"simulate": True},
         {"Pickups": kitchens.rows(), "Log": orders},
         "Three made-up weeks of lunches and dinners. The periods and shifts come from the log.",
     )

@@ -8,15 +8,15 @@ from hedgeway.instances.couriers.hybrid.schema import network, region
 from hedgeway.instances.workbook.model_format import Format
 
 REGION = Format(
-    schema=region.SCHEMA,
+    schema=region.REGION,
     build=build_region_day,
     describe=describe_day,
-    examples={"hybrid-region": examples.region, "hybrid-day": examples.day, "hybrid-log": examples.logged},
+    examples={"hybrid-region": examples.region, "hybrid-day": examples.day, "hybrid-log": examples.log},
     plan=PLAN,
 )
 
 NETWORK = Format(
-    schema=network.SCHEMA,
+    schema=network.NETWORK,
     build=build_network_day,
     describe=describe_day,
     examples={"hybrid-network": examples.network},

@@ -10,15 +10,17 @@ from hedgeway.instances.couriers.hybrid.log_zones import zones_and_orders
 from hedgeway.instances.couriers.hybrid.network import check_network_sheets, read_networks
 from hedgeway.instances.couriers.hybrid.rates import RateSheets
 from hedgeway.instances.couriers.hybrid.region import check_order_mix, read_region
-from hedgeway.instances.couriers.hybrid.schema.common import DEFAULTS_WITHOUT_LOG, LOG
+from hedgeway.instances.couriers.hybrid.schema.common import DEFAULTS_WITHOUT_LOG
+from hedgeway.instances.couriers.hybrid.schema.network import NETWORK
+from hedgeway.instances.couriers.hybrid.schema.region import REGION
 from hedgeway.instances.couriers.hybrid.simulation import add_simulation, describe_simulation
 from hedgeway.instances.couriers.hybrid.time_spans import HOUR
 from hedgeway.instances.couriers.hybrid.timetable import Timetable, read_timetable
 from hedgeway.instances.couriers.order_log import find_order_log
 from hedgeway.instances.random_quantities import warn_of_a_short_list
 from hedgeway.instances.workbook.model_format import figure
-from hedgeway.instances.workbook.names import keyword, quoted
 from hedgeway.instances.workbook.reader import Workbook
+from hedgeway.instances.workbook.schema import Schema
 from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Network, Period, Shift
 from hedgeway.saa.messages import Remedy
 
@@ -28,7 +30,7 @@ _NEEDED_WITHOUT_LOG = ("Periods", "Shifts", "Zones", "Orders")
 
 
 def build_region_day(workbook: Workbook) -> HybridDay:
-    logged, timetable, rates = _read_shared_sheets(workbook)
+    logged, timetable, rates = _read_shared_sheets(workbook, REGION)
     check_order_mix(workbook)
     _check_money(workbook, timetable.shifts)
     workbook.raise_faults()
@@ -41,7 +43,7 @@ def build_region_day(workbook: Workbook) -> HybridDay:
 
 
 def build_network_day(workbook: Workbook) -> HybridDay:
-    logged, timetable, rates = _read_shared_sheets(workbook)
+    logged, timetable, rates = _read_shared_sheets(workbook, NETWORK)
     check_network_sheets(workbook)
     _check_money(workbook, timetable.shifts, workbook["Lateness"].column("penalty"))
     workbook.raise_faults()
@@ -54,10 +56,9 @@ def build_network_day(workbook: Workbook) -> HybridDay:
     return _day(workbook, periods, timetable, rates, logged)
 
 
-def _read_shared_sheets(workbook: Workbook) -> tuple[LoggedDays | None, Timetable, RateSheets]:
-    _find_sheet(workbook)
+def _read_shared_sheets(workbook: Workbook, schema: Schema) -> tuple[LoggedDays | None, Timetable, RateSheets]:
     if (log := find_order_log(workbook, "Log")) is None:
-        _prepare_without_log(workbook)
+        _prepare_without_log(workbook, schema)
         return None, read_timetable(workbook), RateSheets(workbook, {})
     check_one_source(workbook, "the orders", workbook["Orders"], log)
     workbook.raise_faults()
@@ -66,30 +67,16 @@ def _read_shared_sheets(workbook: Workbook) -> tuple[LoggedDays | None, Timetabl
     return logged, logged.timetable, RateSheets(workbook, order_rates)
 
 
-def _find_sheet(workbook: Workbook) -> None:  # TRANSITION: until the reader does this for every log
-    wanted, names = workbook.settings["log_sheet"], workbook.source.sheet_names
-    if not wanted or workbook.settings["log_file"] or workbook.settings["log_sheets"]:
-        return
-    if (name := next((name for name in names if keyword(name) == keyword(wanted)), None)) is None:
-        remedy = f"Choose from {', '.join(names)}, or give log_file."
-        workbook.setting_fault("log_sheet", "missing-sheet", f"there is no sheet {quoted(wanted)}.", remedy)
-        workbook.raise_faults()
-    elif keyword(name) != keyword("Log"):
-        workbook.read_sheet(LOG, name=name)
-
-
-def _prepare_without_log(workbook: Workbook) -> None:
+def _prepare_without_log(workbook: Workbook, schema: Schema) -> None:
     """Require the sheets that a log would stand for, and fill in the settings that would be fitted to it."""
-    for name, table in workbook.tables.items():
-        if name in _NEEDED_WITHOUT_LOG and table.readable and not table.rows:
-            remedy = Remedy(
-                "Add it as the examples have it, or give past orders on a sheet Log.",
-                on_command_line="Add it, or give past orders on a sheet Log; `hedgeway example` writes a sample.",
-            )
+    for sheet in schema.sheets:
+        if sheet.name in _NEEDED_WITHOUT_LOG and (table := workbook[sheet.name]).readable and not table.rows:
+            columns = ", ".join(column.name for column in sheet.columns if column.required)
+            remedy = f"Add it with the columns {columns}, or give past orders on a sheet Log."
             workbook.fault("missing-sheet", table.place, "the sheet is missing, or has no rows.", remedy)
     orders = workbook["Orders"]
     if orders.rows and not any(row["weight"] or row.refused for row in orders):
-        remedy = Remedy("Give some orders a weight; for no demand, set the rates to zero.")
+        remedy = "Give some orders a weight; for no demand, set the rates to zero."
         orders.fault(None, "weight", "all-zero", "every weight is zero.", remedy)
     for name, default in DEFAULTS_WITHOUT_LOG.items():
         if name in workbook.settings and workbook.settings[name] is None:

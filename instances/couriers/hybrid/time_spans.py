@@ -45,7 +45,7 @@ def default_periods(minutes: Floats, shifts: Sequence[Span]) -> dict[str, Span]:
 
 
 def default_shifts(spans: Sequence[Span], wage: float) -> tuple[Shift, ...]:
-    """From each period's start, a shift of each of `_SHIFT_HOURS`, rounded up to whole periods and within breaks."""
+    """From each period's start, a shift of each of `_SHIFT_HOURS`, in whole periods and never across a break."""
     placed, runs = in_day_order(spans), list[tuple[int, ...]]()
     by_start = placed[:, 0].argsort()
     for block in np.split(by_start, 1 + np.flatnonzero(placed[by_start[1:], 0] != placed[by_start[:-1], 1])):

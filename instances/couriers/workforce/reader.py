@@ -11,13 +11,13 @@ from hedgeway.instances.couriers.order_log import find_order_log
 from hedgeway.instances.couriers.workforce.order_grid import geography_from_log
 from hedgeway.instances.couriers.workforce.regions import Geography, geography_from_sheets
 from hedgeway.instances.couriers.workforce.schema import MOST_FIXED_DRIVERS, MOST_ROUTES, MOST_WINDOWS
+from hedgeway.instances.workbook.messages import input_error
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.workforce.data import Crowd, Forward, Window, Workforce
 from hedgeway.models.couriers.workforce.policies.aggregation import cells_of
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Remedy, fault
+from hedgeway.saa.messages import Remedy
 from hedgeway.saa.scenarios.sampling import random_stream
 
 _AS_GIVEN = (
@@ -66,7 +66,7 @@ def _geography(workbook: Workbook, window_count: int) -> Geography:
     if not regions.rows:
         workbook.raise_faults()
         remedy = "Fill the sheets Regions and Routes, or the sheet Orders."
-        raise InputError(fault("missing-sheet", regions.place, "no city is given.", remedy))
+        raise input_error("missing-sheet", regions.place, "no city is given.", remedy)
     if any(row.has("start") or row.has("end") for row in windows):
         cause = "start and end pick rows of Orders, so without it they are not used."
         workbook.note("unused-column", windows.place, cause)
@@ -131,7 +131,7 @@ def _forward(workbook: Workbook) -> Forward | None:
         return forward
     if changed := [name for name, value in vars(forward).items() if value != getattr(Forward, name)]:
         cause = f"Hedgeway ignores {', '.join(changed)}."
-        remedy = Remedy("Set paper_policies to yes, to train with it.", ("paper_policies",), ("yes",))
+        remedy = Remedy("Set paper_policies to yes, to train algorithm-2.", ("paper_policies",), ("yes",))
         workbook.note("unused-setting", workbook.setting_place(changed[0]), cause, remedy, settings=changed)
     return None
 
@@ -156,7 +156,10 @@ def _window(settings: Mapping[str, Any], geography: Geography, row: Mapping[str,
 
 
 def _pattern(origins: Floats | None, destinations: Floats | None, usual: Floats) -> Floats:
-    """Shares by route that sum to one. `usual` supplies what is not given; where it has no route, drivers stay put."""
+    """Shares by route that sum to one. Missing origins or destinations are taken from `usual`.
+
+    Drivers stay put in a region from which `usual` has no route.
+    """
     totals = usual.sum(axis=1, keepdims=True)
     if destinations is None:
         destinations = np.divide(usual, totals, out=np.eye(len(usual)), where=totals > 0)

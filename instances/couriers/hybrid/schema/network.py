@@ -32,7 +32,7 @@ _RATE_ZONE = Field(
     refers_to="Zones",
 )
 
-SCHEMA = Schema(
+NETWORK = Schema(
     model="hybrid-network",
     purpose="How many couriers to commit across zones, and what to pay the crowd, before the rates are known.",
     sheets=(

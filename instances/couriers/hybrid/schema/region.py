@@ -59,7 +59,7 @@ _SIMULATION_SETTINGS = (
     ),
 )
 
-SCHEMA = Schema(
+REGION = Schema(
     model="hybrid-region",
     purpose="How many couriers to commit in one region, and what to pay the crowd, before the rates are known.",
     sheets=(
