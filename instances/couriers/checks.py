@@ -36,30 +36,30 @@ def read_rows(workbook: Workbook, log: SheetTable, read: Callable[[Row], T]) -> 
             bad_rows.append(row.number)
             if len(examples) < _FAULTS_SHOWN:
                 examples.append((row, error))
-    share, counts = f"{len(bad_rows):,} of {len(log):,} rows", {"count": len(bad_rows), "rows": len(log)}
     if bad_rows and values and workbook.settings["skip_unreadable_rows"]:
-        row, error = examples[0]
-        cause = f"{share} were skipped. The first is at {log.cell(row.number, error.column)}, where {error.cause}"
-        workbook.note("skipped-rows", log.place, cause, sheet=log.grid.name, **counts)
-        log.drop(bad_rows)
-    else:
-        if len(bad_rows) > len(examples):
-            remedy = Remedy("Correct them, or set skip_unreadable_rows to yes. Examples follow.", _SKIPPING)
-            cause = f"{share} cannot be used."
-            workbook.fault(
-                "unreadable-rows",
-                log.place,
-                cause,
-                remedy if values else "Correct them.",
-                sheet=log.grid.name,
-                **counts,
-            )
-        for row, error in examples:
-            log.fault(
-                row, error.column, error.code, error.cause + suggestion(row[error.column], error.names), error.remedy
-            )
+        _skip(workbook, log, bad_rows, *examples[0])
+    elif bad_rows:
+        _refuse(workbook, log, len(bad_rows), examples)
     workbook.raise_faults()
     return values
+
+
+def _skip(workbook: Workbook, log: SheetTable, numbers: list[int], first: Row, error: BadRowError) -> None:
+    count, cell = len(numbers), log.cell(first.number, error.column)
+    cause = f"{count:,} of {len(log):,} rows were skipped. The first is at {cell}, where {error.cause}"
+    workbook.note("skipped-rows", log.place, cause, count=count, rows=len(log), sheet=log.grid.name)
+    log.drop(numbers)
+
+
+def _refuse(workbook: Workbook, log: SheetTable, count: int, examples: list[tuple[Row, BadRowError]]) -> None:
+    if count > len(examples):
+        cause = f"{count:,} of {len(log):,} rows cannot be used. Examples follow."
+        skip = Remedy("Correct them, or set skip_unreadable_rows to yes.", _SKIPPING)
+        remedy = skip if count < len(log) else Remedy("Correct them.")
+        workbook.fault("unreadable-rows", log.place, cause, remedy, count=count, rows=len(log), sheet=log.grid.name)
+    for row, error in examples:
+        hint = suggestion(row[error.column], error.names)
+        log.fault(row, error.column, error.code, error.cause + hint, error.remedy)
 
 
 def has_rows(workbook: Workbook, log: SheetTable) -> bool:

@@ -68,18 +68,18 @@ def read_order_days(workbook: Workbook, log: SheetTable, travel: Travel) -> Log:
 def find_hopeless_orders(workbook: Workbook, log: SheetTable, orders: Orders) -> Bools:
     """Which orders cannot be on time under any plan. If most cannot, a unit is wrong, and the run stops."""
     hopeless = orders["latest"] < orders["ready"]
-    cause = f"{hopeless.sum():,} of {len(orders):,} orders cannot be on time even if picked up when ready."
-    counts = {"count": int(hopeless.sum()), "orders": len(orders)}
+    count = int(hopeless.sum())
+    cause = f"{count:,} of {len(orders):,} orders cannot be on time even if picked up when ready."
     if hopeless.mean() > 0.5:
         remedy = Remedy(
             f"Check that x and y are in {workbook.settings['coordinates']} (the setting coordinates), and the speed "
             "and service_window.",
             ("coordinates", "speed", "service_window"),
         )
-        workbook.setting_fault("coordinates", "hopeless-orders", cause, remedy, **counts)
-    elif hopeless.any():
+        workbook.setting_fault("coordinates", "hopeless-orders", cause, remedy, count=count)
+    elif count:
         fate = "They expire under every policy, and the fluid model leaves them out."
-        workbook.note("hopeless-orders", log.place, f"{cause} {fate}", **counts)
+        workbook.note("hopeless-orders", log.place, f"{cause} {fate}", count=count)
     workbook.raise_faults()
     return hopeless
 

@@ -44,7 +44,7 @@ def read_travel(workbook: Workbook, zones: dict[str, int], logged: Floats) -> Fl
 def read_neighbours(workbook: Workbook, zones: dict[str, int], minutes: Floats) -> Bools:
     """Whether an idle driver can move from one zone to another in an epoch."""
     near = epochs_needed(minutes, workbook.settings["epoch_minutes"]) <= 1
-    neighbours = filled_from(both_ways(pair_matrix(workbook["Travel"], "neighbours", zones)), 1.0 * near) == 1
+    neighbours = filled_from(both_ways(pair_matrix(workbook["Travel"], "neighbours", zones)), near.astype(float)) == 1
     np.fill_diagonal(neighbours, False)
     alone = [name for name, zone in zones.items() if not (neighbours[zone].any() or neighbours[:, zone].any())]
     if alone and len(zones) > 1:

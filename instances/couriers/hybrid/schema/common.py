@@ -24,7 +24,7 @@ DEFAULTS_WITHOUT_LOG = {"area": 350.0, "lead_time_step": 1.0, "base_minutes": 20
 _RATE_UNIT = "arrivals a minute"
 _END = Field("end", "time", "When it ends. An end before the start is on the next day.", "hours")
 
-WEIGHT = Field("weight", "number", "How common such orders are, against the other rows.", default=1.0, summed=True)
+WEIGHT = Field("weight", "number", "How common such orders are, relative to other rows.", default=1.0, summed=True)
 PERIODS = Sheet(
     "Periods",
     "The stretches of the day, within each of which the rates hold steady. Needed unless there is a Log.",

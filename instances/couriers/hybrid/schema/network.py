@@ -45,7 +45,7 @@ NETWORK = Schema(
                 Field("zone", "name", "The zone's name."),
                 Field("x", "number", "East, on a flat map.", "distance", optional=True, low=-LARGEST_NUMBER),
                 Field("y", "number", "North, on a flat map.", "distance", optional=True, low=-LARGEST_NUMBER),
-                Field("courier_weight", "number", "Its part in the ad-hoc couriers, against the others.", default=1.0),
+                Field("courier_weight", "number", "Its relative share of the ad-hoc couriers.", default=1.0),
             ),
             key=("zone",),
             optional=True,
@@ -60,7 +60,7 @@ NETWORK = Schema(
                 Field(
                     "distance",
                     "number",
-                    "By default from the coordinates, or else the minutes above base_minutes over "
+                    "By default the straight line. Without coordinates, (minutes - base_minutes) / "
                     "minutes_per_distance.",
                     "distance",
                     optional=True,

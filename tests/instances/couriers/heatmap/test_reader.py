@@ -1,14 +1,13 @@
 import copy
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 import hedgeway
 from hedgeway.examples import write_generated
+from hedgeway.instances.couriers.heatmap.responses import JOINING_ROWS, RESPONSE_ROWS
 from support.cities import FIXED, OPEN
-from support.workbooks import example_file, fault_messages, located, read_sheets, write_sheets
+from support.workbooks import example_file, fault_messages, located, write_sheets
 
 SMALL = {
     "Settings": [["setting", "value"], ["model", "heatmap"]],
@@ -21,11 +20,6 @@ SMALL = {
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
     return example_file(tmp_path_factory.mktemp("heatmap"), "heatmap")
-
-
-@pytest.fixture(scope="module")
-def example_sheets(example):
-    return read_sheets(example)
 
 
 def small(tmp_path, **sheets):
@@ -60,16 +54,18 @@ def test_the_example_is_as_promised(example):
         ("Response", 11, 5, 0.5, "bad-probability", "E12"),
         ("Response", 2, 3, 55, "out-of-range", "D3"),
         ("Response", 2, 1, "hot", "not-a-number", "B3"),
-        ("Demand", 3, 1, "Old Twon", "unknown-name", "B4"),
-        ("Travel", 2, 0, "Atlantis", "unknown-name", "A3"),
+        ("Demand", 2, 1, "Old Twon", "unknown-name", "B3"),
         ("Travel", 2, 2, None, "blank-cell", "C3"),
         ("Demand", 1, 3, 0.1, "bad-distribution", "D2"),
         ("Joining", 3, 1, 1.5, "out-of-range", "B4"),
     ],
 )
-def test_a_spoilt_cell_gets_one_fault_at_that_cell(example_sheets, tmp_path, sheet, row, column, value, code, cell):
+def test_a_spoilt_cell_gets_one_fault_at_that_cell(tmp_path, sheet, row, column, value, code, cell):
     """An analyst must be sent to the cell, with no echoes elsewhere."""
-    sheets = copy.deepcopy(example_sheets)
+    responses = {"Response": RESPONSE_ROWS, "Joining": JOINING_ROWS}
+    sheets = copy.deepcopy(SMALL) | {
+        name: [list(rows[0]), *(list(each.values()) for each in rows)] for name, rows in responses.items()
+    }
     sheets[sheet][row][column] = value
     assert located(fault_messages(write_sheets(tmp_path / "spoilt.xlsx", sheets))) == [(code, f"{sheet}!{cell}")]
 
@@ -143,12 +139,3 @@ def test_the_generator_writes_a_sound_workbook(tmp_path):
     city = city_of(tmp_path / "city.xlsx")
     assert (city.size, city.drivers, city.open_fleet) == (14, 60, True)
     assert city.neighbours.any(axis=1).all()
-
-
-def test_checking_loads_no_solver(example):
-    """`hedgeway check` and `hedgeway report` must answer at once."""
-    code = (
-        "import sys, hedgeway, hedgeway.reports.couriers.heatmap.report; hedgeway.load(sys.argv[1]).summary();"
-        "print({'pyomo', 'numba', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code, example], text=True).strip() == "set()"

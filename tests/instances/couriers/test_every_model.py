@@ -1,4 +1,7 @@
-"""One set of rules: what is read depends on a setting's value, and never on whether it was typed."""
+"""What holds for the workbooks of every courier model."""
+
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -69,3 +72,17 @@ def test_typing_a_default_changes_nothing(tmp_path, name):
     given = hedgeway.load(path, typed)
     assert as_values(given.data) == as_values(blank.data)
     assert given.messages == blank.messages
+
+
+def test_checking_loads_no_solver(tmp_path):
+    """`hedgeway check` and `hedgeway report` must answer at once."""
+    paths = []
+    for name in ("heatmap, log", "workforce"):
+        (tmp_path / name).mkdir()
+        paths.append(WORKBOOKS[name](tmp_path / name))
+    script = (
+        "import sys, hedgeway, hedgeway.reports.couriers.heatmap.report, hedgeway.reports.couriers.workforce.report;"
+        "[hedgeway.load(path).summary() for path in sys.argv[1:]];"
+        "print({'pyomo', 'numba', 'scipy', 'pandas', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, *paths], text=True).strip() == "set()"
