@@ -53,9 +53,9 @@ def _skip(workbook: Workbook, log: SheetTable, numbers: list[int], first: Row, e
 
 def _refuse(workbook: Workbook, log: SheetTable, count: int, examples: list[tuple[Row, BadRowError]]) -> None:
     if count > len(examples):
-        cause = f"{count:,} of {len(log):,} rows cannot be used. Examples follow."
-        skip = Remedy("Correct them, or set skip_unreadable_rows to yes.", _SKIPPING)
-        remedy = skip if count < len(log) else Remedy("Correct them.")
+        cause = f"{count:,} of {len(log):,} rows cannot be used."
+        skip = Remedy("Correct them, or set skip_unreadable_rows to yes. Examples follow.", _SKIPPING)
+        remedy = skip if count < len(log) else Remedy("Correct them. Examples follow.")
         workbook.fault("unreadable-rows", log.place, cause, remedy, count=count, rows=len(log), sheet=log.grid.name)
     for row, error in examples:
         hint = suggestion(row[error.column], error.names)

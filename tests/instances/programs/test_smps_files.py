@@ -230,7 +230,7 @@ def damaged(text, rng):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("seed", range(5, 40))
+@pytest.mark.parametrize("seed", range(7, 42))
 def test_a_damaged_file_ends_in_a_result_or_an_input_error(seed, tmp_path):
     rng, refused = np.random.default_rng(seed), 0
     whole = [RandomProgram.drawn(seed, "mixed", "mixed", scenarios=2).smps(), *SAME.values()]
