@@ -9,9 +9,9 @@ from scipy import sparse
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.matrix.warm import Search
+from hedgeway.saa.solvers.backends.base import Search
+from hedgeway.saa.solvers.checked import CheckedSolver, Solution
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.scaling import FAINT, widened_cost_factor
 from hedgeway.saa.solvers.settings import UnboundedError
 
@@ -69,7 +69,7 @@ def _with_cvar(form: Program, sample: SampleProgram) -> Program:
     )
 
 
-def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Search) -> Solved:
+def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Search) -> Solution:
     """The point is the plan alone."""
     # The weights have made the second stage's costs small.
     scaled, factor = form.copy(), widened_cost_factor(form.cost)
@@ -82,15 +82,15 @@ def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Sea
     found = solver.solve(scaled, limits, search)
     bound, point = found.bound if found.infeasible else (found.bound + unseen) / factor, found.point
     if point is None:
-        return Solved(bound)
+        return Solution(bound)
     if scaled.integer.any() and not scaled.integer[: sample.first].all() and not limits.expired():
         # A search leaves continuous columns within its tolerance of a vertex, and the plan must lie on it.
         exact = solver.with_whole_numbers_of(scaled, point, limits).point
         point = point if exact is None else exact
-    return Solved(bound).joined(Solved(-math.inf, form.value(point), point[: sample.first]))
+    return Solution(bound).joined(Solution(-math.inf, form.value(point), point[: sample.first]))
 
 
-def solve_extensive(sample: SampleProgram, limits: Limits, nodes: int | None = None) -> Solved:
+def solve_extensive(sample: SampleProgram, limits: Limits, nodes: int | None = None) -> Solution:
     return solve_form(extensive_form(sample), sample, limits, Search(nodes))
 
 
@@ -107,4 +107,4 @@ def first_plan(sample: SampleProgram, limits: Limits, relaxed: bool = False) -> 
         return solve_form(form, sample, limits.with_gap(_FEW_GAP), Search(_FEW_NODES, lean=True)).point
     except UnboundedError:
         form.cost[:] = 0
-        return solve_form(form, sample, limits.with_gap(math.inf), Search(first_answer=True)).point
+        return solve_form(form, sample, limits.with_gap(math.inf), Search(first_solution=True)).point

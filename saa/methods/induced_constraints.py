@@ -18,8 +18,8 @@ from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.scenarios.sampling import random_stream
 from hedgeway.saa.scenarios.uncertainty import ScenarioList, Uncertainty
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver
-from hedgeway.saa.solvers.matrix.warm import Status
+from hedgeway.saa.solvers.backends.base import Status
+from hedgeway.saa.solvers.checked import CheckedSolver
 
 _CORNERS, _ALONE = 32, 32
 

@@ -24,7 +24,7 @@ from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
+from hedgeway.saa.solvers.checked import CheckedSolver, Solution
 from hedgeway.saa.solvers.scaling import objective_of
 from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
 
@@ -131,16 +131,16 @@ class LinearProblem(TwoStageProblem):
         except Exception:
             if not np.array_equal(scenario, self.uncertainty.mean()):
                 raise
-            return self._in_own_units(Solved(-math.inf))
+            return self._in_own_units(Solution(-math.inf))
         try:
             found = solve_extensive(program, limits.share(time_shares.BEFORE_THE_PLANS_COST), _KNOWN_NODES)
             found = solving.completed(program, found, None, limits)
         except UnboundedError:
-            found = Solved(-math.inf)
+            found = Solution(-math.inf)
         except SolveError:
             self.compiler.deadline.check()
-            found = Solved(-math.inf)
-        return self._in_own_units(Solved(-math.inf) if found.infeasible else found)
+            found = Solution(-math.inf)
+        return self._in_own_units(Solution(-math.inf) if found.infeasible else found)
 
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         distinct, places = sample.merged()
@@ -168,11 +168,11 @@ class LinearProblem(TwoStageProblem):
         round_answer(model)
         return math.inf if broken_rows(model, lenient=True) else float(objective_of(model)())
 
-    def hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+    def hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solution:
         """mpi-sppy fails on a scenario that is infeasible or unbounded on its own, so those are looked for first."""
         alone = program.expectation(program.map(solving.relaxed_alone, program.deadline.patient(limits)))
         if alone == math.inf:
-            return Solved(math.inf)
+            return Solution(math.inf)
         if alone == -math.inf:
             raise SolveError(
                 f"The method {HEDGING} solves each scenario on its own, and one is unbounded then. Give the first "
@@ -189,9 +189,9 @@ class LinearProblem(TwoStageProblem):
             compiler.model.for_sppy, [PLAN], sample, compiler.solver, share, self.workers, rho
         )
         plan = found.plan * self.compiler.plan_factors if len(found.plan) else None
-        return Solved(found.bound * self.compiler.units.money, math.inf, plan)
+        return Solution(found.bound * self.compiler.units.money, math.inf, plan)
 
-    def _with_induced_constraints(self, program: SampleProgram, found: Solved, limits: Limits) -> Solved:
+    def _with_induced_constraints(self, program: SampleProgram, found: Solution, limits: Limits) -> Solution:
         """Solve again with the corners at which the plan fails, unless no plan meets them all."""
         corners, method = usable_corners(self.compiler, limits), solving.AUTO if self.method == HEDGING else self.method
         for _ in range(_CORNER_ROUNDS):
@@ -208,7 +208,7 @@ class LinearProblem(TwoStageProblem):
             found = replace(safer, bound=min(max(safer.bound, found.bound), safer.cost))
         return found
 
-    def _in_own_units(self, found: Solved) -> SampleSolution:
+    def _in_own_units(self, found: Solution) -> SampleSolution:
         factors, money = self.compiler.plan_factors, self.compiler.units.money
         plan = np.zeros(len(factors)) if found.point is None else found.point / factors
         return SampleSolution(plan, found.cost / money, found.bound / money)

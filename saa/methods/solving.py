@@ -19,11 +19,11 @@ from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.methods.reweighting import solve_by_reweighting
 from hedgeway.saa.scenarios.risk import NEUTRAL
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
-from hedgeway.saa.solvers.matrix.warm import Status
+from hedgeway.saa.solvers.backends.base import Status
+from hedgeway.saa.solvers.checked import CheckedSolver, Solution
 from hedgeway.saa.solvers.settings import UnboundedError
 
-Method = Callable[[SampleProgram, Floats | None, Limits], Solved]
+Method = Callable[[SampleProgram, Floats | None, Limits], Solution]
 
 AUTO, EXTENSIVE, L_SHAPED, INTEGER_L_SHAPED, LAGRANGIAN = (
     "auto",
@@ -68,7 +68,7 @@ def require_fit(method: str, sample: SampleProgram) -> None:
     raise InputError(fault("unsuitable-method", None, f"The method {method} needs {need}.", remedy, method=method))
 
 
-def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limits: Limits) -> Solved:
+def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limits: Limits) -> Solution:
     """The point is a plan, and the cost is checked. Cut short, it still has a plan and a bound if any can be had."""
     chosen = suited_method(sample) if method == AUTO else method
     require_fit(chosen, sample)
@@ -88,7 +88,7 @@ def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limit
     return found
 
 
-def completed(sample: SampleProgram, found: Solved, start: Floats | None, limits: Limits) -> Solved:
+def completed(sample: SampleProgram, found: Solution, start: Floats | None, limits: Limits) -> Solution:
     """Supply what a method left missing. A plan that comes with an infinite cost is evaluated."""
     if found.infeasible:
         return found
@@ -101,13 +101,13 @@ def completed(sample: SampleProgram, found: Solved, start: Floats | None, limits
     if plan is None:
         return found
     cost = evaluated(sample, plan, limits.with_gap(_EVALUATION_PART * limits.gap)).cost
-    return Solved(found.bound, cost, plan)
+    return Solution(found.bound, cost, plan)
 
 
 def relaxed_alone(solver: CheckedSolver, scenario: Scenario, limits: Limits) -> float:
     """With its own plan and without whole numbers: a weak bound, but a quick one."""
-    answer = solver.linear.relax(scenario.program(), limits)
-    return math.inf if answer.status is Status.INFEASIBLE else answer.bound
+    solution = solver.linear.relax(scenario.program(), limits)
+    return math.inf if solution.status is Status.INFEASIBLE else solution.bound
 
 
 def _whole_first_stage(sample: SampleProgram) -> bool:
@@ -133,7 +133,7 @@ def _improved_on_a_part(sample: SampleProgram, start: Floats, limits: Limits) ->
     return start
 
 
-def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solution:
     whole = sample.first_stage.integer.any() or sample.integer_recourse
     first = limits.share(time_shares.RELAXATION).with_gap(max(limits.gap, _RELAXATION_GAP)) if whole else limits
     if (relaxation := _relaxed(sample, start, first)) is None or relaxation.found.infeasible:
@@ -146,7 +146,7 @@ def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Sol
     return found if sample.integer_recourse else replace(found, cost=math.inf)
 
 
-def reweighted(sample: SampleProgram, solve: Method, start: Floats | None, limits: Limits) -> Solved:
+def reweighted(sample: SampleProgram, solve: Method, start: Floats | None, limits: Limits) -> Solution:
     """A risk-averse sample, by a method that minimises only a mean."""
 
     def under(weights: Floats, limits: Limits) -> tuple[Floats | None, float]:
@@ -159,10 +159,10 @@ def reweighted(sample: SampleProgram, solve: Method, start: Floats | None, limit
         ).costs
 
     found = solve_by_reweighting(sample.risk, sample.weights, under, costs_of, start, limits)
-    return Solved(found.bound).joined(Solved(-math.inf, found.objective, found.plan if len(found.plan) else None))
+    return Solution(found.bound).joined(Solution(-math.inf, found.objective, found.plan if len(found.plan) else None))
 
 
-def _by_scenarios(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solved:
+def _by_scenarios(sample: SampleProgram, start: Floats | None, limits: Limits) -> Solution:
     if sample.risk.averse:
         seed = start if start is not None else first_plan(sample, limits.share(time_shares.FIRST_PLAN))
         return reweighted(sample, _by_scenarios, seed, limits)
@@ -173,8 +173,8 @@ def _by_scenarios(sample: SampleProgram, start: Floats | None, limits: Limits) -
     return solve_by_scenarios(sample, relaxation, seed, limits)
 
 
-def _without_plan(limits: Limits) -> Solved:
-    return Solved(-math.inf if limits.clock.refused else math.inf)
+def _without_plan(limits: Limits) -> Solution:
+    return Solution(-math.inf if limits.clock.refused else math.inf)
 
 
 _DECOMPOSITIONS: dict[str, Method] = {

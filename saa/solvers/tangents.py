@@ -8,9 +8,9 @@ from scipy.special import rel_entr
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.solvers.backends.stopping import raise_if_interrupted
 from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Numbers
 from hedgeway.saa.solvers.settings import claim_highs_threads, plain_errors
-from hedgeway.saa.solvers.stopping import raise_if_interrupted
 
 # Logarithms of top over bottom. Past the ends a solver drops a coefficient or loses its accuracy.
 _FIRST_TANGENTS = (-12.0, -6.0, -3.0, -1.0, 1.0, 4.0)

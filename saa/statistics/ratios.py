@@ -47,7 +47,7 @@ def ratio_of_means(numerators: Floats, denominators: Floats, confidence: float) 
     if bottom == 0:
         return Estimate(math.nan, -math.inf, math.inf)
     ratio = top / bottom
-    # Solved for the distance from the ratio, which loses no digits when the two move together.
+    # Solution for the distance from the ratio, which loses no digits when the two move together.
     spread = (
         np.cov(numerators - ratio * denominators, denominators) * t_factor(len(numerators), (1 + confidence) / 2) ** 2
     )

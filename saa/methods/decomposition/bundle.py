@@ -16,28 +16,28 @@ class Step:
     multipliers: Floats
     """A row for each scenario. Their weighted mean is zero, so they leave the optimum as it is."""
     promise: float
-    """The bound that they would give, if no scenario had a better answer than those in the bundle."""
+    """The bound that they would give, if no scenario had a better solution than those in the bundle."""
     consensus: Floats
 
 
 class Bundle:
-    """The answers that the scenarios have given. Each is a cut above its scenario's dual function."""
+    """The solutions that the scenarios have given. Each is a cut above its scenario's dual function."""
 
     def __init__(self, weights: Floats, first: int) -> None:
         self._weights, self._first = weights, first
-        self._answers: dict[tuple[int, bytes], tuple[float, Floats]] = {}
+        self._solutions: dict[tuple[int, bytes], tuple[float, Floats]] = {}
         self._idle: dict[tuple[int, bytes], int] = {}
 
     def add(self, scenario: int, cost: float, point: Floats) -> None:
         key = scenario, point[: self._first].tobytes()
-        if key not in self._answers or cost < self._answers[key][0]:
-            self._answers[key] = cost, point
+        if key not in self._solutions or cost < self._solutions[key][0]:
+            self._solutions[key] = cost, point
         self._idle[key] = 0
 
     def in_use(self, steps: int) -> list[list[Floats]]:
-        """Each scenario's answers that mattered within so many steps."""
+        """Each scenario's solutions that mattered within so many steps."""
         points: list[list[Floats]] = [[] for _ in self._weights]
-        for key, (_, point) in self._answers.items():
+        for key, (_, point) in self._solutions.items():
             points[key[0]] += [point] * (self._idle[key] <= steps)
         return points
 
@@ -46,10 +46,10 @@ class Bundle:
 
         None if the solver fails. The variables are each scenario's move, in units of the reach's root, and its value.
         """
-        keys, (count, first) = list(self._answers), centre.shape
+        keys, (count, first) = list(self._solutions), centre.shape
         owners = np.array([scenario for scenario, _ in keys])
-        plans = np.array([point[:first] for _, point in self._answers.values()])
-        values = np.array([cost for cost, _ in self._answers.values()]) + (plans * centre[owners]).sum(axis=1)
+        plans = np.array([point[:first] for _, point in self._solutions.values()])
+        values = np.array([cost for cost, _ in self._solutions.values()]) + (plans * centre[owners]).sum(axis=1)
         least = np.full(count, np.inf)
         np.minimum.at(least, owners, values)
         # The moves have a mean of zero, so plans may be measured from anywhere. Small numbers suit the solver.
@@ -75,7 +75,7 @@ class Bundle:
             [clarabel.ZeroConeT(first), clarabel.NonnegativeConeT(len(keys))],
             settings,
         ).solve()
-        if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+        if solution.status not in (clarabel.SolverStatus.Solution, clarabel.SolverStatus.AlmostSolved):
             return None
         multipliers = centre + np.reshape(solution.x[: count * first], centre.shape) * unit * root
         multipliers -= self._weights @ multipliers
@@ -85,5 +85,5 @@ class Bundle:
         for key, share in zip(keys, shares.tolist(), strict=True):
             self._idle[key] = 0 if share > _IN_USE else self._idle[key] + 1
             if self._idle[key] > _IDLE_STEPS:
-                del self._idle[key], self._answers[key]
+                del self._idle[key], self._solutions[key]
         return Step(multipliers, float(self._weights @ promised), (shares * self._weights[owners]) @ plans)

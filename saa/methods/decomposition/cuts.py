@@ -12,9 +12,9 @@ from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.matrix.warm import Answer, Status
+from hedgeway.saa.solvers.backends.base import RawSolution, Status
+from hedgeway.saa.solvers.checked import CheckedSolver
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.settings import ScalingError, UnboundedError
 
 
@@ -39,8 +39,8 @@ class Oracle:
         self.rounds += 1
         scenarios = self.sample.scenarios
         bases = [self._basis if each.core is scenarios[0].core else None for each in scenarios]
-        answers = self.sample.map(partial(_cut, plan=plan), limits, bases, np.arange(len(scenarios)) == 0)
-        if len(found := [each for each in answers if each is not None]) < len(scenarios):
+        solutions = self.sample.map(partial(_cut, plan=plan), limits, bases, np.arange(len(scenarios)) == 0)
+        if len(found := [each for each in solutions if each is not None]) < len(scenarios):
             return None
         values, slopes, feasible, bases = map(list, zip(*found, strict=True))
         self._basis = bases[0] or self._basis
@@ -60,16 +60,16 @@ def _cut(
     if limits.expired():
         return None
     program = scenario.recourse(plan)
-    answer = solver.linear.relax(program, limits, basis=basis)
-    if not (feasible := answer.status is Status.OPTIMAL) and answer.status is not Status.STOPPED:
-        answer = _breach(solver, program, answer.status, limits)
-    if answer.status is Status.STOPPED:
+    solution = solver.linear.relax(program, limits, basis=basis)
+    if not (feasible := solution.status is Status.OPTIMAL) and solution.status is not Status.STOPPED:
+        solution = _breach(solver, program, solution.status, limits)
+    if solution.status is Status.STOPPED:
         return None
-    slopes = answer.reduced_costs[: len(plan)].copy()
-    return answer.bound, slopes, feasible, solver.linear.basis() if feasible and gives_basis else None
+    slopes = solution.reduced_costs[: len(plan)].copy()
+    return solution.bound, slopes, feasible, solver.linear.basis() if feasible and gives_basis else None
 
 
-def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Limits) -> Answer:
+def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Limits) -> RawSolution:
     """The least total by which the rows must be broken."""
     rows, slack = program.pattern.rows, sparse.eye_array(program.pattern.rows)
     elastic = Program.of(
@@ -78,12 +78,12 @@ def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Lim
         sparse.hstack([program.matrix(), slack, -slack]),
         (program.row_low, program.row_high),
     )
-    answer = solver.spare.relax(elastic, limits, strict=True)
-    if answer.status is Status.INFEASIBLE:
+    solution = solver.spare.relax(elastic, limits, strict=True)
+    if solution.status is Status.INFEASIBLE:
         # Its own limits contradict each other, whatever the plan.
-        return Answer(Status.OPTIMAL, 1.0, reduced_costs=np.zeros_like(program.cost))
-    if answer.status is Status.STOPPED or answer.bound > 0:
-        return answer
+        return RawSolution(Status.OPTIMAL, 1.0, reduced_costs=np.zeros_like(program.cost))
+    if solution.status is Status.STOPPED or solution.bound > 0:
+        return solution
     if status is Status.UNBOUNDED:
         raise UnboundedError("The second stage is unbounded in a scenario. Check its bounds, and its costs' signs.")
     raise ScalingError(f"The solver {solver.name} failed on a scenario.")

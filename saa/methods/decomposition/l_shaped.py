@@ -13,8 +13,8 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.cuts import Oracle
 from hedgeway.saa.methods.decomposition.master import Master
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.solvers.matrix.checked import Solved
-from hedgeway.saa.solvers.matrix.warm import Answer, Status
+from hedgeway.saa.solvers.backends.base import RawSolution, Status
+from hedgeway.saa.solvers.checked import Solution
 from hedgeway.saa.solvers.settings import UnboundedError
 
 _ROUNDS = 500
@@ -31,7 +31,7 @@ _GAIN = 1e-10
 class RelaxedSolution:
     """The point of `found` is a plan, whose cost has not been checked against the rows."""
 
-    found: Solved
+    found: Solution
     master: Master
     oracle: Oracle
 
@@ -39,7 +39,7 @@ class RelaxedSolution:
 def relax(sample: SampleProgram, start: Floats, limits: Limits) -> RelaxedSolution:
     """`start` must keep the first stage's rows."""
     master, oracle, stage = Master(sample), Oracle(sample), sample.first_stage
-    found, trial, step, radius, idle = Solved(-math.inf), start, _FIRST_STEP, max(np.abs(start).max(), 1.0), 0
+    found, trial, step, radius, idle = Solution(-math.inf), start, _FIRST_STEP, max(np.abs(start).max(), 1.0), 0
     promised = math.inf
     for _ in range(int(_ROUNDS * limits.effort)):
         if (cuts := oracle.cuts(trial, limits)) is None:
@@ -47,36 +47,36 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> RelaxedSoluti
         master.add(cuts)
         cost = stage.value(trial) + sample.objective(cuts.values) if cuts.feasible.all() else math.inf
         step = min(step * _LONGER, 1.0) if cost < found.cost else max(step * _SHORTER, _LEAST_STEP)
-        answer = master.solve(stage.low, stage.high, sample.deadline.patient(limits))
-        if answer.status is Status.INFEASIBLE and found.point is None and cost == math.inf:
-            return RelaxedSolution(Solved(math.inf), master, oracle)
-        before, found = found, found.joined(Solved(answer.bound, cost, trial))
+        solution = master.solve(stage.low, stage.high, sample.deadline.patient(limits))
+        if solution.status is Status.INFEASIBLE and found.point is None and cost == math.inf:
+            return RelaxedSolution(Solution(math.inf), master, oracle)
+        before, found = found, found.joined(Solution(solution.bound, cost, trial))
         centre = trial if found.point is None else found.point
         if math.isfinite(promised) and before.cost - cost >= _KEPT * (before.cost - promised) > 0:
             radius *= _GROWTH
-        if answer.status is Status.UNBOUNDED and radius > _WIDEST and found.bound == -math.inf:
+        if solution.status is Status.UNBOUNDED and radius > _WIDEST and found.bound == -math.inf:
             raise UnboundedError("The model is unbounded in its first stage. Check its bounds, and its costs' signs.")
         promised = math.inf
-        if answer.point is None:
-            answer, radius = _in_box(master, centre, radius, limits)
-            promised, step = answer.bound, 1.0
+        if solution.point is None:
+            solution, radius = _in_box(master, centre, radius, limits)
+            promised, step = solution.bound, 1.0
         idle = 0 if _gains(before, found) else idle + 1
-        if answer.point is None or found.within(limits.gap) or idle > _STALLED:
+        if solution.point is None or found.within(limits.gap) or idle > _STALLED:
             break
-        trial = answer.point if found.point is None or idle > _PATIENCE else centre + step * (answer.point - centre)
+        trial = solution.point if found.point is None or idle > _PATIENCE else centre + step * (solution.point - centre)
     return RelaxedSolution(found, master, oracle)
 
 
-def _in_box(master: Master, centre: Floats, radius: float, limits: Limits) -> tuple[Answer, float]:
+def _in_box(master: Master, centre: Floats, radius: float, limits: Limits) -> tuple[RawSolution, float]:
     """With the radius, which grows until the box holds a plan."""
     while True:
         box = np.maximum(master.stage.low, centre - radius), np.minimum(master.stage.high, centre + radius)
-        if (answer := master.solve(*box, limits)).status is not Status.INFEASIBLE or radius > _WIDEST:
-            return answer, radius
+        if (solution := master.solve(*box, limits)).status is not Status.INFEASIBLE or radius > _WIDEST:
+            return solution, radius
         radius *= _GROWTH
 
 
-def _gains(before: Solved, after: Solved) -> bool:
+def _gains(before: Solution, after: Solution) -> bool:
     """Until both ends are known, every cut is a gain."""
     if not math.isfinite(before.cost - before.bound):
         return True

@@ -1,7 +1,7 @@
 """Scenario decomposition, for whole numbers in both stages.
 
 Each scenario chooses its own plan, and pays multipliers on it. With a mean of zero they give a bound, which a bundle
-method raises. Plans come from an extensive form whose recourse is fixed where a scenario's recent answers agree.
+method raises. Plans come from an extensive form whose recourse is fixed where a scenario's recent solutions agree.
 """
 
 import math
@@ -18,8 +18,8 @@ from hedgeway.saa.methods.extensive import extensive_form, fits_one_process, sol
 from hedgeway.saa.methods.matrices.evaluation import evaluated
 from hedgeway.saa.methods.matrices.sample import NO_PLAN, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
-from hedgeway.saa.solvers.matrix.warm import Search
+from hedgeway.saa.solvers.backends.base import Search
+from hedgeway.saa.solvers.checked import CheckedSolver, Solution
 from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
 
 _STEPS, _MOST_STEPS, _STEPS_A_PLAN = 25, 100, 5
@@ -37,8 +37,8 @@ _ROOM = 1e-6
 
 def solve_by_scenarios(
     sample: SampleProgram, relaxation: RelaxedSolution, seed: Floats | None, limits: Limits
-) -> Solved:
-    found = Solved(relaxation.found.bound)
+) -> Solution:
+    found = Solution(relaxation.found.bound)
     if seed is not None:
         found = found.joined(evaluated(sample, seed, _finely(limits.share(time_shares.FIRST_PLAN))))
     weighty = sample.subset(np.flatnonzero(sample.weights).tolist())
@@ -46,8 +46,8 @@ def solve_by_scenarios(
     centre, ascent = np.zeros((len(weighty), sample.first)), limits.share(time_shares.MULTIPLIERS)
     value, bound, plans = _dual(weighty, centre, box, bundle, ascent)
     if bound == math.inf and found.point is None:
-        return Solved(math.inf)
-    found = found.joined(Solved(bound))
+        return Solution(math.inf)
+    found = found.joined(Solution(bound))
     if plans is None:
         return found
     consensus = weighty.weights @ plans
@@ -60,7 +60,7 @@ def solve_by_scenarios(
         if promise <= max(_GAIN_PART * limits.gap, _ROOM) * abs(value):
             break
         reached, bound, plans = _dual(weighty, step.multipliers, box, bundle, ascent)
-        found, gain = found.joined(Solved(bound)), -math.inf if plans is None else reached - value
+        found, gain = found.joined(Solution(bound)), -math.inf if plans is None else reached - value
         if gain >= _TAKEN * promise:
             centre, value = step.multipliers, reached
         reach = reach * (_LONGER if gain >= _GOOD * promise else _SHORTER if gain < -promise else 1.0)
@@ -80,7 +80,7 @@ def first_penalties(sample: SampleProgram, plan: Floats | None, limits: Limits) 
     if plans is None:
         return None
     cost = evaluated(sample, plans[0] if plan is None else plan, _finely(limits)).cost
-    return _first_reach(sample.weights, plans, Solved(bound, cost))
+    return _first_reach(sample.weights, plans, Solution(bound, cost))
 
 
 def _finely(limits: Limits) -> Limits:
@@ -109,31 +109,31 @@ def _dual(
     sample: SampleProgram, multipliers: Floats, box: tuple[Floats, Floats], bundle: Bundle, limits: Limits
 ) -> tuple[float, float, Floats | None]:
     """The dual function's value as found and as proven, and the scenarios' plans if each has one."""
-    answers = sample.map(partial(_with_multipliers, box=box), _finely(limits), multipliers, mixed=True)
+    solutions = sample.map(partial(_with_multipliers, box=box), _finely(limits), multipliers, mixed=True)
     plans = []
-    for scenario, (answer, own) in enumerate(zip(answers, multipliers, strict=True)):
-        if answer.point is not None:
-            plans.append(answer.point[: sample.first])
-            bundle.add(scenario, answer.cost - float(own @ plans[-1]), answer.point)
-    value, bound = (sample.expectation([getattr(each, name) for each in answers]) for name in ("cost", "bound"))
+    for scenario, (solution, own) in enumerate(zip(solutions, multipliers, strict=True)):
+        if solution.point is not None:
+            plans.append(solution.point[: sample.first])
+            bundle.add(scenario, solution.cost - float(own @ plans[-1]), solution.point)
+    value, bound = (sample.expectation([getattr(each, name) for each in solutions]) for name in ("cost", "bound"))
     return value, bound, np.array(plans) if len(plans) == len(sample) else None
 
 
 def _with_multipliers(
     solver: CheckedSolver, scenario: Scenario, multipliers: Floats, limits: Limits, box: tuple[Floats, Floats]
-) -> Solved:
+) -> Solution:
     if limits.expired():
-        return Solved(-math.inf)
+        return Solution(-math.inf)
     program, first = scenario.program(), slice(len(multipliers))
     program.cost[first] += multipliers
     program.low[first], program.high[first] = box
     try:
         return solver.solve(program, limits, Search(_SCENARIO_NODES, lean=True))
     except UnboundedError:
-        return Solved(-math.inf)
+        return Solution(-math.inf)
 
 
-def _first_reach(weights: Floats, plans: Floats, found: Solved) -> Floats:
+def _first_reach(weights: Floats, plans: Floats, found: Solution) -> Floats:
     """For each column, in inverse proportion to how much the scenarios' plans vary in it."""
     variance = weights @ (plans - weights @ plans) ** 2
     varying = variance > _ROOM**2 * (1 + np.abs(plans).max(axis=0)) ** 2
@@ -143,11 +143,13 @@ def _first_reach(weights: Floats, plans: Floats, found: Solved) -> Floats:
     return np.asarray(_FIRST_AIM * open_gap / max((variance / scale**2).sum(), _STALLED) / scale**2)
 
 
-def _with_new_plan(found: Solved, sample: SampleProgram, bundle: Bundle, consensus: Floats, limits: Limits) -> Solved:
-    answers, plan = bundle.in_use(_RECENT_STEPS), None
+def _with_new_plan(
+    found: Solution, sample: SampleProgram, bundle: Bundle, consensus: Floats, limits: Limits
+) -> Solution:
+    solutions, plan = bundle.in_use(_RECENT_STEPS), None
     share = limits.share(time_shares.FIRST_PLAN)
     if fits_one_process(sample):
-        form, start, own = extensive_form(sample), sample.first, iter(answers)
+        form, start, own = extensive_form(sample), sample.first, iter(solutions)
         for scenario, weight in zip(sample.scenarios, sample.weights, strict=True):
             whole = scenario.core.program.integer[sample.first :]
             if weight and len(points := np.array(next(own))):
@@ -157,7 +159,7 @@ def _with_new_plan(found: Solved, sample: SampleProgram, bundle: Bundle, consens
             start += len(whole)
         plan = solve_form(form, sample, share.with_gap(_GAIN_PART * limits.gap), Search(_PLAN_NODES)).point
     if plan is None:
-        plans = np.array([point[: sample.first] for points in answers for point in points])
+        plans = np.array([point[: sample.first] for points in solutions for point in points])
         plan = plans[np.argmin((((plans - consensus) / (np.ptp(plans, axis=0) + _ROOM)) ** 2).sum(axis=1))]
     if found.point is not None and (limits.expired() or (plan == found.point).all()):
         return found

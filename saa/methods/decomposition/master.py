@@ -9,9 +9,9 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.cuts import Cuts
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.solvers.matrix.backends import warm_solver
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.matrix.warm import Answer, Status
+from hedgeway.saa.solvers.backends.base import RawSolution, Status
+from hedgeway.saa.solvers.backends.choice import new_backend
+from hedgeway.saa.solvers.program import Program
 
 _MOST_GROUPS = 512
 _MOST_FEASIBILITY_CUTS = 32
@@ -49,7 +49,7 @@ class Master:
         )
         self._cuts, self._limits = sparse.csr_array((0, self._program.pattern.columns)), np.zeros(0)
         self._idle, self.idle_rounds = np.zeros(0), _IDLE_ROUNDS
-        self._solver = warm_solver(sample.solver)
+        self._solver = new_backend(sample.solver)
         self._solver.hold(self._program)
 
     def add(self, cuts: Cuts) -> None:
@@ -83,17 +83,17 @@ class Master:
             self._solver.set_bounds(freed, self._program.low[freed], self._program.high[freed])
         self._uncut &= ~whole
 
-    def solve(self, low: Floats, high: Floats, limits: Limits) -> Answer:
-        """Among the plans within these bounds. The answer's point is a plan."""
+    def solve(self, low: Floats, high: Floats, limits: Limits) -> RawSolution:
+        """Among the plans within these bounds. The solution's point is a plan."""
         self._solver.set_bounds(np.arange(self.first), low, high)
-        answer = self._solver.resolve(limits)
-        if answer.point is None:
-            return answer
+        solution = self._solver.resolve(limits)
+        if solution.point is None:
+            return solution
         self._idle[
-            (self._cuts @ answer.point - self._limits <= _SLACK * (1 + np.abs(self._limits))) & (self._idle > 0)
+            (self._cuts @ solution.point - self._limits <= _SLACK * (1 + np.abs(self._limits))) & (self._idle > 0)
         ] = 0
-        bound = -math.inf if self._uncut.any() else answer.bound
-        return Answer(Status.OPTIMAL, bound, np.clip(answer.point[: self.first], low, high))
+        bound = -math.inf if self._uncut.any() else solution.bound
+        return RawSolution(Status.OPTIMAL, bound, np.clip(solution.point[: self.first], low, high))
 
     def as_program(self) -> Program:
         return self._program.with_rows(self._cuts, self._limits, np.full(len(self._limits), math.inf))

@@ -16,8 +16,8 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.l_shaped import RelaxedSolution
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.solvers.matrix.checked import Solved
-from hedgeway.saa.solvers.matrix.warm import Status
+from hedgeway.saa.solvers.backends.base import Status
+from hedgeway.saa.solvers.checked import Solution
 
 _NODES, _ROUNDS, _EVALUATIONS = 20_000, 1000, 40
 _IDLE_ROUNDS = 15
@@ -42,8 +42,8 @@ class Tree:
         self.master, self.oracle = relaxation.master, relaxation.oracle
         # A search comes back to where it has been.
         self.master.idle_rounds = _IDLE_ROUNDS
-        self.best, self._evaluations = Solved(-math.inf), 0
-        self._relaxed: dict[bytes, Solved] = {}
+        self.best, self._evaluations = Solution(-math.inf), 0
+        self._relaxed: dict[bytes, Solution] = {}
         """Each plan that has cuts, with its relaxed cost."""
         self._numbers, self._closed = itertools.count(0, -1), math.inf
         self._open: list[_Node] = []
@@ -51,7 +51,7 @@ class Tree:
         self._gains, self._seen = np.zeros((2, sample.first)), np.zeros((2, sample.first))
         self._push(relaxation.found.bound, self.stage.low, self.stage.high)
 
-    def search(self, seed: Floats | None) -> Solved:
+    def search(self, seed: Floats | None) -> Solution:
         """With a linear recourse, the cost has not been checked against the rows."""
         if seed is not None:
             self._cut_at(seed)
@@ -63,23 +63,23 @@ class Tree:
             self._visit(heapq.heappop(self._open))
         bound = min(self._closed, self.best.cost, *(node.bound for node in self._open))
         if self.best.point is None and bound < math.inf and self._relaxed:
-            return Solved(bound, math.inf, min(self._relaxed.values(), key=lambda each: each.cost).point)
-        return Solved(bound, self.best.cost, self.best.point)
+            return Solution(bound, math.inf, min(self._relaxed.values(), key=lambda each: each.cost).point)
+        return Solution(bound, self.best.cost, self.best.point)
 
     def _visit(self, node: _Node) -> None:
-        answer = self.master.solve(node.low, node.high, self.limits)
-        if answer.point is None:
-            self._closed = min(self._closed, math.inf if answer.status is Status.INFEASIBLE else node.bound)
+        solution = self.master.solve(node.low, node.high, self.limits)
+        if solution.point is None:
+            self._closed = min(self._closed, math.inf if solution.status is Status.INFEASIBLE else node.bound)
             return
-        bound, plan = max(answer.bound, node.bound), self.stage.nearest_allowed(answer.point)
+        bound, plan = max(solution.bound, node.bound), self.stage.nearest_allowed(solution.point)
         if node.branching and math.isfinite(node.bound):
             column, side, distance = node.branching
             self._gains[side, column] += (bound - node.bound) / distance
             self._seen[side, column] += 1
         if self._settles(bound):
             self._closed = min(self._closed, bound)
-        elif np.abs(plan - answer.point).max() > _WHOLE:
-            self._branch(node, answer.point, bound)
+        elif np.abs(plan - solution.point).max() > _WHOLE:
+            self._branch(node, solution.point, bound)
         elif plan.tobytes() not in self._relaxed:
             self._cut_at(plan)
             self._push(bound, node.low, node.high)
@@ -87,8 +87,8 @@ class Tree:
             self._push(bound, node.low, node.high)
         elif self.stage.integer[self.stage.low < self.stage.high].all():
             self._close_plan(node, plan, bound)
-        elif (plan != answer.point).any():
-            self._branch(node, answer.point, bound)
+        elif (plan != solution.point).any():
+            self._branch(node, solution.point, bound)
         else:
             self._closed = min(self._closed, bound)
 
@@ -97,7 +97,7 @@ class Tree:
             return
         self.master.add(cuts)
         cost = self.stage.value(plan) + self.sample.objective(cuts.values) if cuts.feasible.all() else math.inf
-        self._relaxed[plan.tobytes()] = found = Solved(-math.inf, cost, plan)
+        self._relaxed[plan.tobytes()] = found = Solution(-math.inf, cost, plan)
         if not self.sample.integer_recourse:
             self.best = self.best.joined(found)
 
@@ -108,7 +108,7 @@ class Tree:
             self._evaluations += 1
             found = evaluate(self.sample, plan, self.limits.with_gap(_PLAN_PART * self.limits.gap))
             least = max(least, self.sample.objective(found.bounds))
-            self.best = self.best.joined(Solved(-math.inf, self.sample.objective(found.costs), plan))
+            self.best = self.best.joined(Solution(-math.inf, self.sample.objective(found.costs), plan))
         self._closed = min(self._closed, least)
         low, high = node.low.copy(), node.high.copy()
         for column in np.flatnonzero(low < high).tolist():
@@ -131,4 +131,4 @@ class Tree:
             heapq.heappush(self._open, _Node(bound, next(self._numbers), low, high, branching))
 
     def _settles(self, bound: float) -> bool:
-        return Solved(bound, self.best.cost).within(self.limits.gap)
+        return Solution(bound, self.best.cost).within(self.limits.gap)

@@ -11,10 +11,10 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.sample import OUT_OF_TIME, Deadline, SampleProgram, first_stage_of
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver, Solved
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.matrix.rows import broken_rows
-from hedgeway.saa.solvers.matrix.warm import Search
+from hedgeway.saa.solvers.backends.base import Search
+from hedgeway.saa.solvers.checked import CheckedSolver, Solution
+from hedgeway.saa.solvers.feasibility import broken_rows
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.settings import LENIENT
 
 _NODES = 20_000
@@ -44,10 +44,10 @@ def evaluate(sample: SampleProgram, plan: Floats, limits: Limits) -> Recourses:
     return Recourses(costs, bounds, first)
 
 
-def evaluated(sample: SampleProgram, plan: Floats, limits: Limits) -> Solved:
+def evaluated(sample: SampleProgram, plan: Floats, limits: Limits) -> Solution:
     """The plan with its objective, and no bound."""
     cost = sample.objective(evaluate(sample, plan, limits).costs)
-    return Solved(-math.inf, cost, plan if math.isfinite(cost) else None)
+    return Solution(-math.inf, cost, plan if math.isfinite(cost) else None)
 
 
 def allows(first_stage: Program, plan: Floats) -> bool:
@@ -55,14 +55,14 @@ def allows(first_stage: Program, plan: Floats) -> bool:
     return within and not len(broken_rows(first_stage, plan, lenient=True))
 
 
-def _recourse(solver: CheckedSolver, scenario: Scenario, limits: Limits, plan: Floats, deadline: Deadline) -> Solved:
+def _recourse(solver: CheckedSolver, scenario: Scenario, limits: Limits, plan: Floats, deadline: Deadline) -> Solution:
     program = scenario.recourse(plan)
     deadline.check()
     if not program.integer[len(plan) :].any():
         found = solver.solve_linear(program, deadline.patient(limits))
     else:
         search = Search(_NODES, lean=True)
-        found = solver.solve(program, limits, search) if limits.allows(_LEAST_SECONDS) else Solved(-math.inf)
+        found = solver.solve(program, limits, search) if limits.allows(_LEAST_SECONDS) else Solution(-math.inf)
         if found.point is None and not found.infeasible:
             found = found.joined(_any_recourse(solver, program, deadline.patient(limits, searching=True)))
     if found.point is None and not found.infeasible:
@@ -70,10 +70,10 @@ def _recourse(solver: CheckedSolver, scenario: Scenario, limits: Limits, plan: F
     return replace(found, point=None)
 
 
-def _any_recourse(solver: CheckedSolver, program: Program, limits: Limits) -> Solved:
+def _any_recourse(solver: CheckedSolver, program: Program, limits: Limits) -> Solution:
     """Round the relaxation, or else take a search's first answer."""
     relaxed = solver.linear.relax(program, limits)
-    found = Solved(relaxed.bound)
+    found = Solution(relaxed.bound)
     for shift in () if relaxed.point is None else (0.0, -0.499999, 0.499999):
         assert relaxed.point is not None
         if (
@@ -82,4 +82,4 @@ def _any_recourse(solver: CheckedSolver, program: Program, limits: Limits) -> So
             )
         ).point is not None:
             return found
-    return found.joined(solver.solve(program, limits, Search(lean=True, first_answer=True)))
+    return found.joined(solver.solve(program, limits, Search(lean=True, first_solution=True)))

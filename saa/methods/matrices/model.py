@@ -6,7 +6,7 @@ from typing import Any
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.methods.matrices.reformulation import with_lifted_rows
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 
 PLAN = "hedgeway_plan"
 """In a `statement`, the component that holds the first stage."""

@@ -8,11 +8,11 @@ import pyomo.environ as pyo
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import fault
-from hedgeway.saa.methods.matrices.from_pyomo import compiled
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.reformulation import without_ordered_sets
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.from_pyomo import compiled
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.scaling import objective_of
 
 ModelBuilder = Callable[[dict[Any, float]], pyo.ConcreteModel]

@@ -17,8 +17,8 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
-from hedgeway.saa.solvers.matrix.checked import CheckedSolver
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.checked import CheckedSolver
+from hedgeway.saa.solvers.program import Program
 
 T = TypeVar("T")
 _Part = Sequence[tuple[Any, ...]]

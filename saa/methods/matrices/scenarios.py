@@ -10,7 +10,7 @@ from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.solver_units import SolverUnits
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.scaling import widened_cost_factor
 
 _LEAST_ENTRY, _MOST_ENTRY = 2.0**-7, 2.0**10

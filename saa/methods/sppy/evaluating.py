@@ -13,10 +13,10 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.sppy.statements import as_scenario, first_stage_variables, plan_values, quietly, sppy_module
 from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.answers import broken_rows, round_answer
+from hedgeway.saa.solvers.backends.stopping import stopped_by_signals
 from hedgeway.saa.solvers.knapsacks import coarsened
 from hedgeway.saa.solvers.scaling import scaled_objective
 from hedgeway.saa.solvers.settings import LENIENT, InfeasibleError, claim_highs_threads, plain_errors
-from hedgeway.saa.solvers.stopping import stopped_by_signals
 
 _NO_RECOURSE = linear.Outcome(math.inf, -math.inf)
 

@@ -16,7 +16,8 @@ from hedgeway.reports import files
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.signals import any_left_behind, interruptible
 from hedgeway.saa.execution.workers import Workers
-from hedgeway.saa.solvers import linear, stopping
+from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.backends import stopping
 from support.sample_sheets import with_scenarios
 from support.workbooks import write_sheets
 

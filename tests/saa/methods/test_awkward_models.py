@@ -10,7 +10,8 @@ from pyomo import gdp
 from scipy import stats
 
 from hedgeway import InputError, SolveError, saa
-from hedgeway.saa.methods.matrices import from_pyomo, sample
+from hedgeway.saa.methods.matrices import sample
+from hedgeway.saa.solvers import from_pyomo
 
 METHODS = ["extensive", "l-shaped", "lagrangian"]
 

@@ -1,4 +1,4 @@
-"""Solve a program so that its answer may count as a cost: rounded, and checked against the rows."""
+"""Solve a program so that its solution may count as a cost: rounded, and checked against the rows."""
 
 import functools
 import math
@@ -8,10 +8,10 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.matrix.backends import warm_solver
-from hedgeway.saa.solvers.matrix.program import WHOLE, Program
-from hedgeway.saa.solvers.matrix.rows import broken_rows, coarsened, with_cover_cuts
-from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
+from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Search, Status
+from hedgeway.saa.solvers.backends.choice import new_backend
+from hedgeway.saa.solvers.feasibility import broken_rows, coarsened, with_cover_cuts
+from hedgeway.saa.solvers.program import WHOLE, Program
 from hedgeway.saa.solvers.settings import ScalingError, UnboundedError
 
 _MOST_SEARCHES = 200
@@ -21,7 +21,7 @@ _CROSSING, _LEAST_CROSSING = 1e-4, 1e-2
 
 
 @dataclass(frozen=True)
-class Solved:
+class Solution:
     """Without a point the cost is infinite. So is the bound, if it is proven that there is none."""
 
     bound: float
@@ -37,24 +37,24 @@ class Solved:
             return self.infeasible
         return self.cost - self.bound <= max(gap, _EXACT) * max(abs(self.cost), _EXACT)
 
-    def joined(self, other: "Solved") -> "Solved":
+    def joined(self, other: "Solution") -> "Solution":
         """The better of two findings on one program."""
         best, bound = other if other.cost < self.cost else self, max(self.bound, other.bound)
         if bound > best.cost + max(_CROSSING * abs(best.cost), _LEAST_CROSSING):
             raise ScalingError("A proven bound lies above a feasible cost, so one of them is wrong.")
-        return Solved(min(bound, best.cost), best.cost, best.point)
+        return Solution(min(bound, best.cost), best.cost, best.point)
 
 
 class CheckedSolver:
     def __init__(self, solver: str) -> None:
-        self.name, self.linear = solver, warm_solver(solver)
+        self.name, self.linear = solver, new_backend(solver)
 
     @functools.cached_property
-    def spare(self) -> WarmSolver:
+    def spare(self) -> Backend:
         """For searches and other programs, which would cost `linear` its basis."""
-        return warm_solver(self.name)
+        return new_backend(self.name)
 
-    def solve(self, program: Program, limits: Limits, search: Search = Search()) -> Solved:  # noqa: B008
+    def solve(self, program: Program, limits: Limits, search: Search = Search()) -> Solution:  # noqa: B008
         if not (program.integer & (program.low < program.high)).any():
             return self.solve_linear(program, limits)
         if not search.lean:
@@ -62,86 +62,86 @@ class CheckedSolver:
         # The relaxation is warm and quick, and often whole.
         relaxed = self.linear.relax(program, limits)
         if relaxed.status is Status.INFEASIBLE:
-            return Solved(math.inf)
-        found = Solved(relaxed.bound)
+            return Solution(math.inf)
+        found = Solution(relaxed.bound)
         if relaxed.point is not None and np.abs(relaxed.point - np.round(relaxed.point))[program.integer].max() < WHOLE:
             found = _checked(program, relaxed)
         return found if found.within(limits.gap) else found.joined(self._search(program, limits, search))
 
-    def solve_linear(self, program: Program, limits: Limits) -> Solved:
-        """An answer that breaks a row is sought again with strict tolerances."""
+    def solve_linear(self, program: Program, limits: Limits) -> Solution:
+        """An solution that breaks a row is sought again with strict tolerances."""
         first = self._sound(self.linear.relax(program, limits), program, limits)
         if first.point is None or (found := _checked(program, first)).point is not None:
             return found if first.point is not None else _without_point(first)
         second = self.linear.resolve(limits, strict=True)
-        for answer in (second, first):
-            if answer.point is not None and (found := _checked(program, answer, lenient=True)).point is not None:
+        for solution in (second, first):
+            if solution.point is not None and (found := _checked(program, solution, lenient=True)).point is not None:
                 return found
         if second.status in (Status.INFEASIBLE, Status.STOPPED) or program.integer.any():
-            return Solved(first.bound if second.status is Status.STOPPED else math.inf)
-        raise ScalingError("The solver's answer breaks a constraint, even with its strictest tolerances.")
+            return Solution(first.bound if second.status is Status.STOPPED else math.inf)
+        raise ScalingError("The solver's solution breaks a constraint, even with its strictest tolerances.")
 
-    def with_whole_numbers_of(self, program: Program, point: Floats, limits: Limits) -> Solved:
-        """The best answer with this point's whole numbers. It proves nothing about the others."""
+    def with_whole_numbers_of(self, program: Program, point: Floats, limits: Limits) -> Solution:
+        """The best solution with this point's whole numbers. It proves nothing about the others."""
         point = program.nearest_allowed(point)
         if program.integer[program.low < program.high].all():
-            found = _checked(program, Answer(Status.STOPPED, point=point))
+            found = _checked(program, RawSolution(Status.STOPPED, point=point))
         else:
             found = self.solve_linear(program.fixed(program.integer, point[program.integer]), limits)
-        return Solved(-math.inf, found.cost, found.point)
+        return Solution(-math.inf, found.cost, found.point)
 
-    def _search(self, program: Program, limits: Limits, search: Search) -> Solved:
-        """An answer that leans on the solver's tolerances is cut off, or branched away."""
-        best, closed, waiting = Solved(-math.inf), [math.inf], [(coarsened(program), -math.inf)]
+    def _search(self, program: Program, limits: Limits, search: Search) -> Solution:
+        """An solution that leans on the solver's tolerances is cut off, or branched away."""
+        best, closed, waiting = Solution(-math.inf), [math.inf], [(coarsened(program), -math.inf)]
         for tries in range(_MOST_SEARCHES):
             if not waiting or (tries and limits.expired()):
                 break
             node, bound = waiting.pop()
-            answer = self._sound(self.spare.search(node, limits, search, strict=tries > 0), node, limits)
-            if answer.status is Status.INFEASIBLE:
+            solution = self._sound(self.spare.search(node, limits, search, strict=tries > 0), node, limits)
+            if solution.status is Status.INFEASIBLE:
                 continue
-            bound, children = max(bound, answer.bound), []
-            if answer.point is not None:
-                point = program.nearest_allowed(answer.point)
+            bound, children = max(bound, solution.bound), []
+            if solution.point is not None:
+                point = program.nearest_allowed(solution.point)
                 broken = broken_rows(program, point)
                 found = (
-                    self.with_whole_numbers_of(program, point, Limits()) if len(broken) else _checked(program, answer)
+                    self.with_whole_numbers_of(program, point, Limits()) if len(broken) else _checked(program, solution)
                 )
-                best = best.joined(Solved(-math.inf, found.cost, found.point))
-                done = Solved(bound, best.cost).within(limits.gap) or answer.status is Status.STOPPED
+                best = best.joined(Solution(-math.inf, found.cost, found.point))
+                done = Solution(bound, best.cost).within(limits.gap) or solution.status is Status.STOPPED
                 if len(broken) and not (done and best.point is not None):
                     cut = with_cover_cuts(node, program, point, broken)
-                    children = [cut] if cut else _branches(node, answer.point, broken)
+                    children = [cut] if cut else _branches(node, solution.point, broken)
                     bound = bound if children else math.inf
             waiting += [(child, bound) for child in children]
             closed += [] if children else [bound]
         else:
             if best.point is None:
-                raise ScalingError("The solver's answers break a constraint, even with strict tolerances.")
-        return Solved(min(*closed, *(bound for _, bound in waiting), best.cost), best.cost, best.point)
+                raise ScalingError("The solver's solutions break a constraint, even with strict tolerances.")
+        return Solution(min(*closed, *(bound for _, bound in waiting), best.cost), best.cost, best.point)
 
-    def _sound(self, answer: Answer, program: Program, limits: Limits) -> Answer:
-        if answer.status is Status.FAILED:
+    def _sound(self, solution: RawSolution, program: Program, limits: Limits) -> RawSolution:
+        if solution.status is Status.FAILED:
             raise ScalingError(f"The solver {self.name} failed.")
-        if answer.status is not Status.UNBOUNDED:
-            return answer
+        if solution.status is not Status.UNBOUNDED:
+            return solution
         costless = program.copy()
         costless.cost[:] = 0
         if (feasible := self.spare.search(costless, limits, Search())).point is None:
-            return Answer(Status.INFEASIBLE if feasible.status is Status.INFEASIBLE else Status.STOPPED)
+            return RawSolution(Status.INFEASIBLE if feasible.status is Status.INFEASIBLE else Status.STOPPED)
         raise UnboundedError("The model is unbounded. Check its bounds, and the signs of its costs.")
 
 
-def _without_point(answer: Answer) -> Solved:
-    return Solved(math.inf if answer.status is Status.INFEASIBLE else -math.inf)
+def _without_point(solution: RawSolution) -> Solution:
+    return Solution(math.inf if solution.status is Status.INFEASIBLE else -math.inf)
 
 
-def _checked(program: Program, answer: Answer, lenient: bool = False) -> Solved:
-    assert answer.point is not None
-    point = program.nearest_allowed(answer.point)
+def _checked(program: Program, solution: RawSolution, lenient: bool = False) -> Solution:
+    assert solution.point is not None
+    point = program.nearest_allowed(solution.point)
     if len(broken_rows(program, point, lenient)) or (program.low > program.high).any():
-        return Solved(answer.bound)
-    return Solved(min(answer.bound, cost := program.value(point)), cost, point)
+        return Solution(solution.bound)
+    return Solution(min(solution.bound, cost := program.value(point)), cost, point)
 
 
 def _branches(node: Program, point: Floats, broken: Ints) -> list[Program]:

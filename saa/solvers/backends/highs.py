@@ -9,10 +9,10 @@ from highspy import HighsModelStatus as Stop
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
+from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Search, Status
+from hedgeway.saa.solvers.backends.stopping import run_highs
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.settings import LEAN_HIGHS, ScalingError, claim_highs_threads, native_options, tolerances
-from hedgeway.saa.solvers.stopping import run_highs
 
 _STATUSES = {
     Stop.kOptimal: Status.OPTIMAL,
@@ -30,7 +30,7 @@ _PRESOLVE_FROM = 20_000
 _BASIS_STATUSES = sorted(highspy.HighsBasisStatus.__members__.values(), key=int)
 
 
-class Highs(WarmSolver):
+class Highs(Backend):
     def __init__(self) -> None:
         claim_highs_threads()
         self._highs = highspy.Highs()
@@ -77,7 +77,7 @@ class Highs(WarmSolver):
         self._highs.changeColsCost(len(columns), columns, costs)
         self._highs.changeObjectiveOffset(offset)
 
-    def _relax(self, limits: Limits, strict: bool) -> Answer:
+    def _relax(self, limits: Limits, strict: bool) -> RawSolution:
         options = native_options("highs", 0.0, limits.remaining()) | tolerances("highs", strict)
         # The simplex method's clock runs on from solve to solve.
         options["time_limit"] += self._highs.getRunTime() if math.isfinite(limits.seconds) else 0.0
@@ -88,23 +88,25 @@ class Highs(WarmSolver):
             if (status := self._run(retry)) is not Status.FAILED:
                 break
         if status is not Status.OPTIMAL:
-            return Answer(status)
+            return RawSolution(status)
         solution = self._highs.getSolution()
-        return Answer(status, self._highs.getObjectiveValue(), _array(solution.col_value), _array(solution.col_dual))
+        return RawSolution(
+            status, self._highs.getObjectiveValue(), _array(solution.col_value), _array(solution.col_dual)
+        )
 
-    def _search(self, limits: Limits, search: Search, strict: bool) -> Answer:
+    def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution:
         options = native_options("highs", limits.gap, limits.remaining(), search.nodes) | tolerances("highs", strict)
         options |= dict.fromkeys(LEAN_HIGHS, not search.lean)
-        options |= {"mip_max_improving_sols": 1 if search.first_answer else 2**31 - 1, "mip_abs_gap": 0.0}
+        options |= {"mip_max_improving_sols": 1 if search.first_solution else 2**31 - 1, "mip_abs_gap": 0.0}
         if search.start is not None:
             self._highs.setSolution(len(search.start), np.arange(len(search.start)), search.start)
         status = self._run(options, linear=False)
         if status not in (Status.OPTIMAL, Status.STOPPED):
-            return Answer(status)
+            return RawSolution(status)
         info = self._highs.getInfo()
         point = _array(self._highs.getSolution().col_value) if info.primal_solution_status == _FEASIBLE else None
         # Stopped before its search began, HiGHS reports a bound of zero.
-        return Answer(status, info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf, point)
+        return RawSolution(status, info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf, point)
 
     def _run(self, options: dict[str, Any], linear: bool = True) -> Status:
         self._set(options)

@@ -12,7 +12,7 @@ from pyomo.repn.util import VarRecorder, categorize_valid_components
 
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import fault
-from hedgeway.saa.solvers.matrix.program import INFINITE, Pattern, Program
+from hedgeway.saa.solvers.program import INFINITE, Pattern, Program
 from hedgeway.saa.solvers.scaling import objective_of
 
 _LINEAR_PARTS = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix, Port}

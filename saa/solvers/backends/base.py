@@ -10,7 +10,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 
 # Beyond this, loading the program afresh is quicker than changing its entries one by one.
 _MOST_ENTRIES_CHANGED = 500
@@ -27,7 +27,7 @@ class Status(Enum):
 
 
 @dataclass(frozen=True)
-class Answer:
+class RawSolution:
     """As the solver gives it, unchecked. Only a linear program that was solved has reduced costs."""
 
     status: Status
@@ -44,13 +44,13 @@ class Search:
     start: Floats | None = None
     lean: bool = False
     """For a small program that is one of many, where a solver's heuristics would take most of the time."""
-    first_answer: bool = False
+    first_solution: bool = False
 
 
-class WarmSolver(ABC):
+class Backend(ABC):
     _held: Program | None = None
 
-    def relax(self, program: Program, limits: Limits, strict: bool = False, basis: Any = None) -> Answer:
+    def relax(self, program: Program, limits: Limits, strict: bool = False, basis: Any = None) -> RawSolution:
         """Solve without whole numbers, from the last solve's basis. A first solve starts from `basis`."""
         first = self._held is None
         self.hold(program)
@@ -58,12 +58,12 @@ class WarmSolver(ABC):
             self._set_basis(basis)
         return self.resolve(limits, strict)
 
-    def search(self, program: Program, limits: Limits, search: Search, strict: bool = False) -> Answer:
+    def search(self, program: Program, limits: Limits, search: Search, strict: bool = False) -> RawSolution:
         self._held = None
         self._load(program, whole=True)
         return self._noted(self._search(limits, search, strict), limits)
 
-    def resolve(self, limits: Limits, strict: bool = False) -> Answer:
+    def resolve(self, limits: Limits, strict: bool = False) -> RawSolution:
         return self._noted(self._relax(limits, strict), limits)
 
     def hold(self, program: Program) -> None:
@@ -85,10 +85,10 @@ class WarmSolver(ABC):
         return None
 
     @staticmethod
-    def _noted(answer: Answer, limits: Limits) -> Answer:
-        if answer.status is Status.STOPPED:
+    def _noted(solution: RawSolution, limits: Limits) -> RawSolution:
+        if solution.status is Status.STOPPED:
             limits.expired()
-        return answer
+        return solution
 
     @abstractmethod
     def basis(self) -> Any:
@@ -121,7 +121,7 @@ class WarmSolver(ABC):
     def _set_costs(self, columns: Ints, costs: Floats, offset: float) -> None: ...
 
     @abstractmethod
-    def _relax(self, limits: Limits, strict: bool) -> Answer: ...
+    def _relax(self, limits: Limits, strict: bool) -> RawSolution: ...
 
     @abstractmethod
-    def _search(self, limits: Limits, search: Search, strict: bool) -> Answer: ...
+    def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution: ...

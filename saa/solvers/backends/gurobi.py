@@ -13,10 +13,10 @@ from gurobipy import GRB
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.signals import interruptible
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.matrix.warm import Answer, Search, Status, WarmSolver
+from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Search, Status
+from hedgeway.saa.solvers.backends.stopping import raise_if_interrupted
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.settings import native_options, plain_errors, tolerances
-from hedgeway.saa.solvers.stopping import raise_if_interrupted
 
 _STATUSES = {
     GRB.OPTIMAL: Status.OPTIMAL,
@@ -41,7 +41,7 @@ def _senses(low: Floats, high: Floats) -> dict[str, Any]:
     return {GRB.EQUAL: equal, GRB.GREATER_EQUAL: np.isfinite(low) & ~equal, GRB.LESS_EQUAL: np.isfinite(high) & ~equal}
 
 
-class Gurobi(WarmSolver):
+class Gurobi(Backend):
     _model: Any
     _variables: list[Any]
     _rows: list[dict[str, Any]]
@@ -112,22 +112,22 @@ class Gurobi(WarmSolver):
         if len(columns):
             self._model.setAttr(attribute, [self._variables[column] for column in columns.tolist()], values.tolist())
 
-    def _relax(self, limits: Limits, strict: bool) -> Answer:
+    def _relax(self, limits: Limits, strict: bool) -> RawSolution:
         # Without dual reductions, it tells an infeasible program from an unbounded one.
         options = native_options("gurobi", 0.0, limits.remaining()) | {"DualReductions": 0}
         if (status := self._run(options | tolerances("gurobi", strict))) is not Status.OPTIMAL:
-            return Answer(status)
-        return Answer(status, self._model.ObjVal, self._get("X"), self._get("RC"))
+            return RawSolution(status)
+        return RawSolution(status, self._model.ObjVal, self._get("X"), self._get("RC"))
 
-    def _search(self, limits: Limits, search: Search, strict: bool) -> Answer:
+    def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution:
         options = native_options("gurobi", limits.gap, limits.remaining(), search.nodes) | tolerances("gurobi", strict)
         if search.start is not None:
             self._set("Start", np.arange(len(search.start)), search.start)
-        status = self._run(options | {"MIPGapAbs": 0.0} | ({"SolutionLimit": 1} if search.first_answer else {}))
+        status = self._run(options | {"MIPGapAbs": 0.0} | ({"SolutionLimit": 1} if search.first_solution else {}))
         if status not in (Status.OPTIMAL, Status.STOPPED):
-            return Answer(status)
+            return RawSolution(status)
         bound = getattr(self._model, "ObjBound", -math.inf)
-        return Answer(
+        return RawSolution(
             status, bound if bound > -GRB.INFINITY else -math.inf, self._get("X") if self._model.SolCount else None
         )
 

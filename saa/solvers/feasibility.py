@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.solvers import grid
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.settings import CLOSE, LENIENT, LENIENT_NOISE, NOISE, ROUNDING
 
 
