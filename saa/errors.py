@@ -4,11 +4,7 @@ from hedgeway.saa.messages import Message, uncoded
 
 
 class HedgewayError(Exception):
-    """Base of every error that carries a message meant for the user."""
-
-
-class InputError(HedgewayError, ValueError):
-    """The input or an option is wrong. `messages` has a record for each mistake, and `faults` the same in words."""
+    """Base of every error that is meant for the user. `messages` has a record for each fault."""
 
     def __init__(self, *messages: Message | str) -> None:  # TRANSITION: only Message
         super().__init__(*messages)
@@ -16,6 +12,7 @@ class InputError(HedgewayError, ValueError):
 
     @property
     def faults(self) -> list[str]:
+        """The `messages` as sentences."""
         return [str(message) for message in self.messages]
 
     def __str__(self) -> str:
@@ -24,5 +21,21 @@ class InputError(HedgewayError, ValueError):
         return "\n".join([f"{len(self.faults)} faults:", *(f"- {fault}" for fault in self.faults)])
 
 
+class InputError(HedgewayError, ValueError):
+    """The input or an option is wrong."""
+
+
 class SolveError(HedgewayError, RuntimeError):
     """The input is sound, but a solver or a worker could not finish."""
+
+
+class InfeasibleError(SolveError):
+    """The model has no feasible solution."""
+
+
+class UnboundedError(SolveError):
+    """The objective falls without end."""
+
+
+class ScalingError(SolveError):
+    """The model's numbers are too far apart for a solver."""

@@ -4,6 +4,8 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
+from hedgeway.saa.messages import Message, Remedy, fault
+
 
 @dataclass
 class ClockUse:
@@ -47,3 +49,8 @@ class Limits:
 
     def with_gap(self, gap: float) -> "Limits":
         return replace(self, gap=gap)
+
+
+def out_of_time(cause: str) -> Message:
+    """The fault of a run whose time limit was too short for any result."""
+    return fault("out-of-time", None, cause, Remedy("Raise the time limit.", ("time_limit",)))

@@ -7,6 +7,7 @@ from typing import Any
 
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.signals import first_completed, interruptible
+from hedgeway.saa.messages import Remedy, fault
 
 _CALLS_AHEAD = 3
 
@@ -55,7 +56,6 @@ class Workers:
                 for future in first_completed(running):
                     yield running.pop(future), future.result()
         except BrokenExecutor as error:
-            raise WorkerDiedError(
-                "A worker process died, perhaps for lack of memory. Try fewer --workers, with --resume. "
-                f"Cause: {' '.join(str(error).split())}"
-            ) from None
+            cause = f"A worker process died, perhaps for lack of memory. Cause: {' '.join(str(error).split())}"
+            remedy = Remedy("Try fewer workers.", ("workers",), on_command_line="Try fewer --workers, with --resume.")
+            raise WorkerDiedError(fault("worker-died", None, cause, remedy)) from None

@@ -1,19 +1,27 @@
 """The extensive form: a whole sample as one program."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.problem import SampleSolution
+from hedgeway.saa.errors import InfeasibleError, UnboundedError
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.methods.matrices.sample import SampleProgram
-from hedgeway.saa.solvers.backends.base import Search
-from hedgeway.saa.solvers.checked import CheckedSolver, Solution
+from hedgeway.saa.methods.matrices.sample import NO_PLAN, SampleProgram
+from hedgeway.saa.methods.matrices.scenarios import Core, as_scenario
+from hedgeway.saa.methods.matrices.solver_units import SolverUnits
+from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
+from hedgeway.saa.scenarios.uncertainty import Sample
+from hedgeway.saa.solvers.checked import Solution, solve_program
+from hedgeway.saa.solvers.from_pyomo import compiled
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.scaling import FAINT, widened_cost_factor
-from hedgeway.saa.solvers.settings import UnboundedError
+from hedgeway.saa.solvers.pyomo_models import first_stage_variables
+from hedgeway.saa.solvers.settings import Search
 
 # A solver needs a few hundred megabytes for this many entries.
 _LARGEST_SIZE = 500_000
@@ -70,28 +78,44 @@ def _with_cvar(form: Program, sample: SampleProgram) -> Program:
 
 
 def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Search) -> Solution:
-    """The point is the plan alone."""
-    # The weights have made the second stage's costs small.
-    scaled, factor = form.copy(), widened_cost_factor(form.cost)
-    scaled.numbers[: 1 + len(form.cost)] *= factor
-    # A bound must allow for all that a cost too faint for the solver could save.
-    faint = np.flatnonzero((scaled.cost != 0) & (np.abs(scaled.cost) < FAINT))
-    unseen = float(scaled.cost[faint] @ np.where(scaled.cost > 0, scaled.low, scaled.high)[faint])
-    scaled.cost[faint] = 0
-    solver = CheckedSolver(sample.solver)
-    found = solver.solve(scaled, limits, search)
-    bound, point = found.bound if found.infeasible else (found.bound + unseen) / factor, found.point
-    if point is None:
-        return Solution(bound)
-    if scaled.integer.any() and not scaled.integer[: sample.first].all() and not limits.expired():
-        # A search leaves continuous columns within its tolerance of a vertex, and the plan must lie on it.
-        exact = solver.with_whole_numbers_of(scaled, point, limits).point
-        point = point if exact is None else exact
-    return Solution(bound).joined(Solution(-math.inf, form.value(point), point[: sample.first]))
+    """Solve the sample's extensive form, or one like it. The solution's point is the plan alone."""
+    found = solve_program(form, sample.solver, limits, search, polish=not form.integer[: sample.first].all())
+    return found if found.point is None else replace(found, point=found.point[: sample.first])
 
 
 def solve_extensive(sample: SampleProgram, limits: Limits, nodes: int | None = None) -> Solution:
     return solve_form(extensive_form(sample), sample, limits, Search(nodes))
+
+
+def solve_extensive_form(
+    build: Callable[[Floats], Any],
+    first_stage: Sequence[str],
+    sample: Sample,
+    solver: str,
+    limits: Limits,
+    risk: Risk = NEUTRAL,
+) -> SampleSolution:
+    """Solve the extensive form of the Pyomo models that `build` makes, one for each scenario.
+
+    If time runs out before any solution is found, the objective is infinite and the plan means nothing.
+    """
+    programs = []
+    for model in map(build, sample.values):
+        plan = first_stage_variables(model, first_stage)
+        programs.append(compiled(model, plan)[0].with_whole_bounds())
+    units, cores = SolverUnits.suiting(programs[0]), dict[bytes, Core]()
+    usual = Core.of(programs[0], units, len(plan))
+    scenarios = [as_scenario(program, cores, units, usual) for program in programs]
+    found = solve_extensive(SampleProgram(scenarios, sample.weights, solver, risk=risk), limits)
+    if found.infeasible:
+        raise InfeasibleError(NO_PLAN)
+    return in_own_units(found, units, usual)
+
+
+def in_own_units(found: Solution, units: SolverUnits, usual: Core) -> SampleSolution:
+    """A sample's solution in the model's own units. Where it has no plan, zeros stand in."""
+    plan = np.zeros(usual.first) if found.point is None else found.point / units.columns(usual.program)[: usual.first]
+    return SampleSolution(plan, found.cost / units.money, found.bound / units.money)
 
 
 def fits_one_process(sample: SampleProgram) -> bool:

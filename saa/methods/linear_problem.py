@@ -7,26 +7,28 @@ from functools import partial
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.certification.pilot.selection import NO_PLAN_FOUND
 from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, ScenarioCosts, TwoStageProblem
-from hedgeway.saa.errors import SolveError
+from hedgeway.saa.errors import InfeasibleError, SolveError, UnboundedError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.decomposition.lagrangian import first_penalties
-from hedgeway.saa.methods.extensive import first_plan, solve_extensive
+from hedgeway.saa.methods.extensive import first_plan, in_own_units, solve_extensive
 from hedgeway.saa.methods.induced_constraints import infeasible_corners, usable_corners, with_corners
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.evaluation import evaluate
 from hedgeway.saa.methods.matrices.model import PLAN
 from hedgeway.saa.methods.matrices.sample import NO_PLAN, OUT_OF_TIME, SampleProgram
 from hedgeway.saa.methods.sppy import hedging
+from hedgeway.saa.methods.sppy.safeguards import broken_constraints
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import MANY_DISCRETE, Sample, Uncertainty
-from hedgeway.saa.solvers.answers import broken_rows, round_answer
 from hedgeway.saa.solvers.checked import CheckedSolver, Solution
-from hedgeway.saa.solvers.scaling import objective_of
-from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
+from hedgeway.saa.solvers.from_pyomo import objective_of
+from hedgeway.saa.solvers.pyomo_models import load_solution
 
 HEDGING = "ph"
 METHODS = (*solving.METHODS, HEDGING)
@@ -37,6 +39,23 @@ _KNOWN_NODES = 20_000
 _LEAST_SHARE = 64
 # Of a cost, how far its proof may fall short before that counts as being cut short.
 _UNPROVEN = 1e-6
+_UNBOUNDED_SAMPLE = fault(
+    "unbounded-sample",
+    None,
+    "A sample of the scenarios is unbounded, so samples give no lower bound. The model itself may be bounded, by "
+    "scenarios that the sample lacks.",
+    Remedy(
+        "Give the first stage bounds, or raise the scenarios, and check the second stage's bounds and the signs of "
+        "the costs.",
+        ("scenarios",),
+    ),
+)
+_UNBOUNDED_SCENARIO = fault(
+    "unbounded-scenario",
+    None,
+    f"The method {HEDGING} solves each scenario on its own, and one is unbounded then.",
+    Remedy("Give the first stage bounds, or use another method.", ("method",)),
+)
 
 
 @dataclass(frozen=True)
@@ -113,15 +132,11 @@ class LinearProblem(TwoStageProblem):
         except UnboundedError as error:
             if is_whole:
                 raise
-            raise UnboundedError(
-                "A sample of the scenarios is unbounded, so samples give no lower bound. The model itself may be "
-                "bounded, by scenarios that the sample lacks. Give the first stage bounds, or raise the scenarios, and "
-                "check the second stage's bounds and the signs of the costs."
-            ) from error
+            raise UnboundedError(_UNBOUNDED_SAMPLE) from error
         if found.infeasible:
             raise InfeasibleError(NO_PLAN)
         if found.point is None:
-            raise SolveError(OUT_OF_TIME if limits.clock.refused else "No feasible plan was found. Try another method.")
+            raise SolveError(OUT_OF_TIME if limits.clock.refused else NO_PLAN_FOUND)
         return self._in_own_units(self._with_induced_constraints(program, found, limits) if guarded else found)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
@@ -161,12 +176,8 @@ class LinearProblem(TwoStageProblem):
         point = CheckedSolver(compiler.solver).solve(own.recourse(plan * compiler.plan_factors), limits).point
         if point is None:
             return math.inf
-        values = point / compiler.units.columns(own.core.program)
-        for variable, value in zip(compiler.model.columns(model), values.tolist(), strict=True):
-            if not variable.fixed:
-                variable.set_value(value, skip_validation=True)
-        round_answer(model)
-        return math.inf if broken_rows(model, lenient=True) else float(objective_of(model)())
+        load_solution(model, compiler.model.columns(model), point / compiler.units.columns(own.core.program))
+        return math.inf if broken_constraints(model, lenient=True) else float(objective_of(model)())
 
     def hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solution:
         """mpi-sppy fails on a scenario that is infeasible or unbounded on its own, so those are looked for first."""
@@ -174,10 +185,7 @@ class LinearProblem(TwoStageProblem):
         if alone == math.inf:
             return Solution(math.inf)
         if alone == -math.inf:
-            raise SolveError(
-                f"The method {HEDGING} solves each scenario on its own, and one is unbounded then. Give the first "
-                "stage bounds, or use another method."
-            )
+            raise SolveError(_UNBOUNDED_SCENARIO)
         if program.risk.averse:
             return solving.reweighted(program, partial(self.hedged, sample), start, limits)
         compiler, first = self.compiler, limits.share(time_shares.FIRST_PLAN)
@@ -209,6 +217,4 @@ class LinearProblem(TwoStageProblem):
         return found
 
     def _in_own_units(self, found: Solution) -> SampleSolution:
-        factors, money = self.compiler.plan_factors, self.compiler.units.money
-        plan = np.zeros(len(factors)) if found.point is None else found.point / factors
-        return SampleSolution(plan, found.cost / money, found.bound / money)
+        return in_own_units(found, self.compiler.units, self.compiler.usual)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import InputError
+from hedgeway.saa.errors import InputError, UnboundedError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.messages import Remedy, fault
@@ -21,7 +21,6 @@ from hedgeway.saa.methods.reweighting import solve_by_reweighting
 from hedgeway.saa.scenarios.risk import NEUTRAL
 from hedgeway.saa.solvers.backends.base import Status
 from hedgeway.saa.solvers.checked import CheckedSolver, Solution
-from hedgeway.saa.solvers.settings import UnboundedError
 
 Method = Callable[[SampleProgram, Floats | None, Limits], Solution]
 

@@ -1,1 +1,1 @@
-"""HiGHS, Gurobi and Clarabel behind one call."""
+"""One checked way to HiGHS and Gurobi, for matrices and for Pyomo models; and entropy programs, also on Clarabel."""

@@ -1,71 +1,65 @@
-"""Whether a point keeps a program's rows, by the rules of `answers` and `knapsacks`."""
+"""Check a solver's solution. Solvers allow themselves about a millionth, which is enough to overload a capacity."""
 
 import math
 
 import numpy as np
 
-from hedgeway.saa.arrays import Bools, Floats, Ints
-from hedgeway.saa.solvers import grid
+from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.settings import CLOSE, LENIENT, LENIENT_NOISE, NOISE, ROUNDING
+from hedgeway.saa.solvers.settings import scaling_error
+
+# How far a row may be broken: as a share of its terms, and at the least. A second, strict solve is judged leniently.
+_CLOSE, LENIENT = 1e-9, 1e-6
+_NOISE, _LENIENT_NOISE = 1e-11, 1e-8
+_ROUNDING = 1e-14
+# As a share of the objective's terms, how far a solver's tolerances can put its bound above a checked cost.
+_BOUND_TOLERANCE = 1e-6
 
 
 def broken_rows(program: Program, point: Floats, lenient: bool = False) -> Ints:
-    """Whole numbers are exact, so even a big-M earns a row only the arithmetic's rounding."""
-    pattern = program.pattern
-    terms = program.entries * point[pattern.entry_columns]
-    body = pattern.by_row(terms)
-    limit = np.minimum(np.maximum(body, program.row_low), program.row_high)
+    """The rows that `point` breaks by more than is allowed."""
+    terms, body, limit = _rows_at(program, point)
     excess = np.abs(body - limit)
-    excess[program.row_low > program.row_high + CLOSE * np.abs(limit)] = math.inf
+    excess[program.row_low > program.row_high + _CLOSE * np.abs(limit)] = math.inf
     if not excess.any():
         return np.zeros(0, dtype=np.int64)
+    return np.flatnonzero(excess > _allowed(program, terms, limit, lenient))
+
+
+def allowed_excess(program: Program, point: Floats, lenient: bool = False) -> Floats:
+    """How far `point` may break each row."""
+    terms, _, limit = _rows_at(program, point)
+    return _allowed(program, terms, limit, lenient)
+
+
+def bound_within_cost(bound: float, cost: float, size: float) -> float:
+    """A solver's bound, rid of rounding. Above its own solution's `cost` by more than that, it is an error.
+
+    `size` is the sum of the objective's terms without their signs. All three are in the unit that the solver saw.
+    """
+    if bound - cost > _BOUND_TOLERANCE * max(size, abs(bound), 1.0):
+        raise scaling_error("The solver proved a bound above the cost of its own solution, so neither is used.")
+    return min(bound, cost)
+
+
+def _rows_at(program: Program, point: Floats) -> tuple[Floats, Floats, Floats]:
+    """The term of each entry, the sum of each row, and the value nearest to that sum within the row's limits."""
+    terms = program.entries * point[program.pattern.entry_columns]
+    body = program.pattern.by_row(terms)
+    return terms, body, np.minimum(np.maximum(body, program.row_low), program.row_high)
+
+
+def _allowed(program: Program, terms: Floats, limit: Floats, lenient: bool) -> Floats:
+    """Only continuous terms earn a row any tolerance. Whole numbers are exact, so a big-M earns it none."""
+    pattern = program.pattern
     whole, sizes = pattern.integer[pattern.entry_columns], np.abs(terms)
+    # An equality has no safe side, so data that is typed to seven digits may miss it.
     equality = program.row_low == program.row_high
-    share = np.where(equality | lenient, LENIENT, CLOSE)
+    share = np.where(equality | lenient, LENIENT, _CLOSE)
     size = np.abs(pattern.by_row(terms * whole) - limit) + pattern.by_row(sizes * ~whole)
-    allowed = np.maximum(share * size, LENIENT_NOISE if lenient else NOISE)
-    if len(pure := np.flatnonzero((pattern.by_row(~whole) == 0) & (excess > 0) & (np.diff(pattern.starts) > 0))):
+    allowed = np.maximum(share * size, _LENIENT_NOISE if lenient else _NOISE)
+    if len(only_whole := np.flatnonzero((pattern.by_row(~whole) == 0) & (np.diff(pattern.starts) > 0))):
         least = np.full(pattern.rows, math.inf)
         np.minimum.at(least, pattern.entry_rows[sizes > 0], sizes[sizes > 0])
-        allowed[pure] = (equality * share * np.where(np.isfinite(least), least, 0.0))[pure]
-    return np.flatnonzero(excess > allowed + ROUNDING * (pattern.by_row(sizes) + np.abs(limit)))
-
-
-def coarsened(program: Program) -> Program:
-    """With the knapsack rows on a grid, rounded outwards. Fixed terms move into the limit."""
-    pattern, (free, knapsack) = program.pattern, _knapsacks(program)
-    fractional = pattern.by_row(free & (program.entries != np.round(program.entries))) > 0
-    one_sided = np.isfinite(program.row_low) != np.isfinite(program.row_high)
-    settled = pattern.by_row(
-        program.entries * np.where(free | (program.entries == 0), 0.0, program.low[pattern.entry_columns])
-    )
-    limits = np.where(np.isfinite(program.row_high), program.row_high, program.row_low) - settled
-    coarse = program.copy()
-    for row in np.flatnonzero(knapsack & one_sided & (fractional | (limits != np.round(limits)))).tolist():
-        own, side = slice(*pattern.starts[row : row + 2]), 1 if math.isfinite(program.row_high[row]) else -1
-        weights, limit = grid.on_grid((side * program.entries[own] * free[own]).tolist(), side * limits[row])
-        coarse.entries[own] = grid.STEP * np.array(weights, dtype=float)
-        coarse.row_low[row], coarse.row_high[row] = -math.inf, grid.STEP * limit
-    return coarse
-
-
-def with_cover_cuts(node: Program, program: Program, point: Floats, broken: Ints) -> Program | None:
-    """`node` with a cut for each of these rows of `program` that is a knapsack. None if none is."""
-    pattern, (free, knapsack) = program.pattern, _knapsacks(program)
-    cuts, limits = [], []
-    for row in broken[knapsack[broken]].tolist():
-        own = slice(*pattern.starts[row : row + 2])
-        columns, weights = pattern.entry_columns[own], program.entries[own]
-        side = 1 if weights @ point[columns] > program.row_high[row] else -1
-        if cut := grid.cover((side * weights * free[own]).tolist(), point[columns].tolist()):
-            cuts.append(np.bincount(columns, cut[0], pattern.columns))
-            limits.append(cut[1])
-    return node.with_rows(np.array(cuts), np.full(len(cuts), -math.inf), np.array(limits)) if cuts else None
-
-
-def _knapsacks(program: Program) -> tuple[Bools, Bools]:
-    """The entries of free columns, and the rows in which all those are yes-or-no decisions."""
-    pattern, binary = program.pattern, program.integer & (program.low == 0) & (program.high == 1)
-    free = (program.low < program.high)[pattern.entry_columns] & (program.entries != 0)
-    return free, (pattern.by_row(free & ~binary[pattern.entry_columns]) == 0) & (pattern.by_row(free) > 0)
+        allowed[only_whole] = (equality * share * np.where(np.isfinite(least), least, 0.0))[only_whole]
+    return np.asarray(allowed + _ROUNDING * (pattern.by_row(sizes) + np.abs(limit)))

@@ -1,4 +1,4 @@
-"""A Pyomo model as a program, through Pyomo's linear compiler. What that cannot state is refused by name."""
+"""Compile a Pyomo model to a program, with Pyomo's linear compiler. What that cannot state is refused by name."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,6 @@ from pyomo.repn.util import VarRecorder, categorize_valid_components
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import fault
 from hedgeway.saa.solvers.program import INFINITE, Pattern, Program
-from hedgeway.saa.solvers.scaling import objective_of
 
 _LINEAR_PARTS = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix, Port}
 _LINEAR_PARTS |= {
@@ -33,14 +32,35 @@ _REMEDIES = {
 }
 
 
-def compiled(model: Any, first_stage: Sequence[Any]) -> tuple[Program, list[Any]]:
-    """A program that minimises, and its columns: `first_stage`, and then the other variables that are used."""
+def objective_of(model: pyo.ConcreteModel) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        cause = f"A scenario's model has {len(objectives)} active objectives."
+        raise InputError(fault("objective-count", None, cause, "Give it exactly one.", count=len(objectives)))
+    return objectives[0]
+
+
+def active_rows(model: pyo.ConcreteModel) -> list[Any]:
+    """The model's constraints, in the order of its program's rows."""
+    return list(model.component_data_objects(pyo.Constraint, active=True))
+
+
+def compiled(model: pyo.ConcreteModel, first_stage: Sequence[Any] = ()) -> tuple[Program, list[Any]]:
+    """The model as a program that minimises, and the variable of each column.
+
+    The columns are `first_stage`, and then the other variables in the order in which they are first used.
+    """
     _require_linear_parts(model)
+    return compiled_rows(active_rows(model), objective_of(model), first_stage)
+
+
+def compiled_rows(
+    rows: Sequence[Any], objective: Any = None, first_stage: Sequence[Any] = ()
+) -> tuple[Program, list[Any]]:
+    """Like `compiled`, for some constraints of a model. Without an objective, nothing has a cost."""
     variables: dict[int, Any] = {}
     visitor = LinearRepnVisitor({}, var_recorder=VarRecorder(variables, pyo.SortComponents.UNSORTED))
-    objective = objective_of(model)
-    goal = _linear(visitor, objective, objective.expr)
-    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    goal = visitor.Result() if objective is None else _linear(visitor, objective, objective.expr)
     keys: list[int] = []
     entries, starts, limits = [], [0], []
     for row in rows:
@@ -56,11 +76,10 @@ def compiled(model: Any, first_stage: Sequence[Any]) -> tuple[Program, list[Any]
         limits.append(
             (-math.inf if low is None else low - form.constant, math.inf if high is None else high - form.constant)
         )
-    used = {*keys, *goal.linear}
-    columns = {id(each): each for each in first_stage} | {key: each for key, each in variables.items() if key in used}
+    columns = {id(each): each for each in first_stage} | {key: variables[key] for key in (*keys, *goal.linear)}
     places = {key: place for place, key in enumerate(columns)}
     low, high, integer = _domains(list(columns.values()))
-    sign = 1.0 if objective.is_minimizing() else -1.0
+    sign = 1.0 if objective is None or objective.is_minimizing() else -1.0
     costs = [sign * goal.constant, *(sign * goal.linear.get(key, 0.0) for key in columns)]
     ranges = np.concatenate([low, high, np.array(limits, dtype=float).T.ravel()])
     ranges = np.where(np.abs(ranges) >= INFINITE, np.copysign(math.inf, ranges), ranges)
@@ -118,5 +137,5 @@ def _domains(variables: Sequence[Any]) -> tuple[Any, Any, Any]:
             raise InputError(fault("not-a-number", None, cause, "Give it one.", name=variable.name))
         integer = integer and not (variable.fixed and low != round(low))
         found.append((-math.inf if low is None else low, math.inf if high is None else high, integer))
-    low, high, integer = np.array(found, dtype=float).T
+    low, high, integer = np.array(found, dtype=float).reshape(-1, 3).T
     return low, high, integer > 0

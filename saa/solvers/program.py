@@ -59,6 +59,9 @@ class Pattern:
         parts = np.array([self.rows, self.columns]), self.starts, self.entry_columns, self.integer
         return hashlib.blake2b(b"".join(part.tobytes() for part in parts)).digest()
 
+    def entries_of(self, row: int) -> slice:
+        return slice(self.starts[row], self.starts[row + 1])
+
     def by_row(self, by_entry: Floats | Bools) -> Floats:
         return np.bincount(self.entry_rows, by_entry, self.rows).astype(float, copy=False)
 

@@ -1,158 +1,96 @@
-"""HiGHS and Gurobi behind one call, for linear and mixed-integer Pyomo models."""
+"""Solve a linear or mixed-integer Pyomo model: compile it to a program, solve that, and load the solution back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
-from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import TerminationCondition
 
-from hedgeway.saa.errors import SolveError
+from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InfeasibleError
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.answers import broken_rows, round_answer
-from hedgeway.saa.solvers.backends.stopping import stopped_by_signals
-from hedgeway.saa.solvers.knapsacks import coarsened, cover_cut
-from hedgeway.saa.solvers.scaling import ScaledObjective, scaled_objective
-from hedgeway.saa.solvers.settings import (
-    InfeasibleError,
-    claim_highs_threads,
-    native_options,
-    plain_errors,
-    require,
-    tolerances,
-)
+from hedgeway.saa.messages import fault
+from hedgeway.saa.solvers.checked import CheckedSolver, solve_program
+from hedgeway.saa.solvers.from_pyomo import active_rows, compiled, objective_of
+from hedgeway.saa.solvers.settings import NativeOptions, Search
 
-_INTERFACES = {"highs": "highs", "gurobi": "gurobi_persistent"}
-# The names under which mpi-sppy finds the same solvers.
-SPPY_INTERFACES = {"highs": "appsi_highs", "gurobi": "gurobi_direct"}
-_OPTIONS_IN_MONEY = ("mip_abs_gap", "objective_target", "MIPGapAbs", "BestObjStop")
-_COARSE_TRIES, _MOST_TRIES = 60, 90
+# These programs have no earlier basis to start from, so presolving pays even on small ones.
+_PRESOLVE = {"presolve": "choose"}
+_INFEASIBLE = fault("infeasible", None, "The model has no feasible solution.", "Check its constraints and data.")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` is that of a checked answer. It is infinite if there is none, and `bound` if nothing was proven."""
+    """The `objective` of a checked solution, infinite if none was found, and a proven `bound` on the optimum."""
 
     objective: float
     bound: float
 
 
-def scaled_options(options: Mapping[str, Any], objective: ScaledObjective) -> dict[str, Any]:
-    return {name: value * objective.factor if name in _OPTIONS_IN_MONEY else value for name, value in options.items()}
+def solve_model(
+    model: pyo.ConcreteModel,
+    solver: str,
+    limits: Limits,
+    search: Search = Search(),  # noqa: B008
+    native: NativeOptions | None = None,
+) -> Outcome:
+    """Minimise the model's objective, and leave the best solution found in its variables.
+
+    Raises `InfeasibleError` if the model has no solution at all.
+    """
+    program, columns = compiled(model)
+    found = solve_program(program.with_whole_bounds(), solver, limits, search, native=_presolving(native or {}))
+    if found.infeasible:
+        raise InfeasibleError(_INFEASIBLE)
+    if found.point is None:
+        return Outcome(math.inf, found.bound)
+    load_solution(model, columns, found.point)
+    cost = float(pyo.value(objective_of(model)))
+    return Outcome(cost, min(found.bound, cost))
 
 
-def checked_outcome(objective: ScaledObjective, bound: float) -> Outcome:
-    """The cost of an answer that has passed the rows, with the solver's bound."""
-    cost = objective.cost()
-    if bound > cost and not objective.excuses(bound):
-        raise SolveError(
-            f"The solver proved a bound of {bound:.10g}, above its own answer's cost of {cost:.10g}, so neither is "
-            "used. Check the model for very large or small numbers."
-        )
-    return Outcome(cost, min(bound, cost))
+def constraint_duals(model: pyo.ConcreteModel, solver: str, constraints: Iterable[Any]) -> Floats:
+    """Solve a linear model, and return how fast its optimum rises with the limit of each of these constraints."""
+    checked = CheckedSolver(solver, _presolving({}))
+    if checked.solve_linear(compiled(model)[0], Limits()).point is None:
+        raise InfeasibleError(_INFEASIBLE)
+    duals = dict(zip(map(id, active_rows(model)), checked.linear.row_duals().tolist(), strict=True))
+    return np.array([duals[id(constraint)] for constraint in constraints])
 
 
-class PersistentSolver:
-    """A solver that holds one model, so that solving again after a change costs little."""
-
-    def __init__(self, solver: str) -> None:
-        require(solver)
-        self.name = solver
-        self.interface = SolverFactory(_INTERFACES[solver])
-        if solver == "highs":
-            claim_highs_threads()
-
-    def solve(self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None = None, **options: Any) -> Outcome:
-        """Minimise, and leave the best point in the model if there is one. `options` are the solver's own."""
-        with scaled_objective(model) as objective:
-            options = tolerances(self.name) | scaled_options(options, objective)
-            try:
-                found, bound = self._solve_soundly(model, limits, nodes, options)
-            finally:
-                model.del_component("_cover_cuts")
-        bound /= objective.factor
-        return checked_outcome(objective, bound) if found else Outcome(math.inf, bound)
-
-    def _solve_soundly(
-        self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
-    ) -> tuple[bool, float]:
-        """An answer that breaks a row is cut off, or sought again with strict tolerances."""
-        bound, strict = -math.inf, False
-        for tries in range(_MOST_TRIES):
-            if tries < _COARSE_TRIES:
-                with coarsened(model):
-                    found, proven = self.run(model, limits, nodes, options)
-                bound = max(bound, proven)
-            else:
-                # So many sums lie just beyond their limits that the true rows must find the answer.
-                found = self.run(model, limits, nodes, options)[0]
-            if not found or not (broken := broken_rows(model, lenient=strict)):
-                return found, bound
-            if limits.expired():
-                break
-            ignores_cuts = any(row.parent_component().local_name == "_cover_cuts" for row in broken)
-            if not ignores_cuts and (cuts := [cut for cut in map(cover_cut, broken) if cut is not None]):
-                if model.component("_cover_cuts") is None:
-                    model._cover_cuts = pyo.ConstraintList()
-                for cut in cuts:
-                    model._cover_cuts.add(cut)
-            elif not strict:
-                strict, options = True, options | tolerances(self.name, strict=True)
-            elif self._mend(model, limits, options):
-                return True, bound
-            else:
-                raise SolveError(
-                    f"The solver's answer breaks the constraint {broken[0].name}, even with its strictest tolerances. "
-                    "Scale the model so that its numbers, a big-M among them, are nearer to one."
-                )
-        return False, bound
-
-    def _mend(self, model: pyo.ConcreteModel, limits: Limits, options: dict[str, Any]) -> bool:
-        """Solve for the continuous variables alone, with the others as they were rounded."""
-        whole = [each for each in model.component_data_objects(pyo.Var) if each.is_integer() and not each.fixed]
-        for variable in whole:
-            variable.fix()
-        try:
-            return self.run(model, limits, None, options)[0] and not broken_rows(model, lenient=True)
-        except InfeasibleError:
-            return False
-        finally:
-            for variable in whole:
-                variable.unfix()
-
-    def run(
-        self, model: pyo.ConcreteModel, limits: Limits, nodes: int | None, options: dict[str, Any]
-    ) -> tuple[bool, float]:
-        """Whether the model now holds a rounded answer, which is not checked, and the solver's bound."""
-        with plain_errors(self.name):
-            if getattr(self.interface, "_model", None) is not model:
-                # Translate first, so that its time does not come on top of the solver's limit.
-                with stopped_by_signals(self.interface):
-                    self.interface.set_instance(model)
-            with stopped_by_signals(self.interface):
-                results = self.interface.solve(
-                    model,
-                    load_solutions=False,
-                    raise_exception_on_nonoptimal_result=False,
-                    solver_options=native_options(self.name, limits.gap, limits.remaining(), nodes) | options,
-                )
-        stop = results.termination_condition
-        if stop == TerminationCondition.provenInfeasible:
-            raise InfeasibleError("The model has no feasible solution. Check its constraints and data.")
-        if stop in (TerminationCondition.unbounded, TerminationCondition.infeasibleOrUnbounded):
-            raise SolveError("The model is unbounded or infeasible. Check its constraints and data.")
-        if stop == TerminationCondition.interrupted:
-            raise KeyboardInterrupt
-        if stop in (TerminationCondition.error, TerminationCondition.unknown):
-            raise SolveError(f"The solver {self.name} failed. Check the model for very large or small numbers.")
-        limits.clock.refused |= stop == TerminationCondition.maxTimeLimit
-        if found := results.incumbent_objective is not None:
-            results.solution_loader.load_vars()
-            round_answer(model)
-        return found, -math.inf if results.objective_bound is None else results.objective_bound
+def load_solution(model: pyo.ConcreteModel, columns: Iterable[Any], point: Floats) -> None:
+    """Give the variables that are a program's `columns` their values, and every other variable one that it allows."""
+    for variable, value in zip(columns, point.tolist(), strict=True):
+        if not variable.fixed:
+            variable.set_value(value, skip_validation=True)
+    round_solution(model)
 
 
-def solve_model(model: pyo.ConcreteModel, solver: str, limits: Limits, **options: Any) -> Outcome:
-    return PersistentSolver(solver).solve(model, limits, **options)
+def round_solution(model: pyo.ConcreteModel) -> None:
+    for variable in model.component_data_objects(pyo.Var):
+        if not variable.fixed:
+            variable.set_value(nearest_allowed(variable, variable.value), skip_validation=True)
+
+
+def nearest_allowed(variable: Any, value: float | None) -> float:
+    """Move a value into the variable's bounds, and round it if that is whole. No value counts as zero."""
+    low, high = variable.bounds
+    value = min(max(value or 0.0, -math.inf if low is None else low), math.inf if high is None else high)
+    return float(round(value)) if variable.is_integer() else value
+
+
+def first_stage_variables(model: pyo.ConcreteModel, first_stage: Sequence[str]) -> list[Any]:
+    """The members of the variables with these names, in the order in which they were declared."""
+    return [variable for name in first_stage for variable in model.find_component(name).values()]
+
+
+def plan_values(variables: Sequence[Any], values: Sequence[float | None] | None = None) -> Floats:
+    """The variables' values, or else `values`, each moved to the nearest that its variable allows."""
+    pairs = zip(variables, values or [variable.value for variable in variables], strict=True)
+    return np.array([nearest_allowed(variable, value) for variable, value in pairs], dtype=float)
+
+
+def _presolving(native: NativeOptions) -> NativeOptions:
+    return {**native, "highs": {**_PRESOLVE, **native.get("highs", {})}}

@@ -6,66 +6,23 @@ import numpy as np
 from scipy import sparse
 from scipy.special import rel_entr
 
-from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.backends.stopping import raise_if_interrupted
+from hedgeway.saa.solvers.backends.choice import new_backend
 from hedgeway.saa.solvers.entropy import EntropyProgram, Guess, Numbers
-from hedgeway.saa.solvers.settings import claim_highs_threads, plain_errors
+from hedgeway.saa.solvers.program import Program
+from hedgeway.saa.solvers.settings import NativeOptions
 
 # Logarithms of top over bottom. Past the ends a solver drops a coefficient or loses its accuracy.
 _FIRST_TANGENTS = (-12.0, -6.0, -3.0, -1.0, 1.0, 4.0)
 _LOWEST, _HIGHEST = -18.0, 18.0
 _MOST_ROUNDS = 80
 _FEASIBILITY = 1e-9
-
-
-class _Highs:
-    def __init__(self, cost: Floats, lower: Floats, upper: Floats) -> None:
-        import highspy
-
-        claim_highs_threads()
-        self.model = highspy.Highs()
-        options = {"output_flag": False, "threads": 1, "presolve": "off"}
-        options |= dict.fromkeys(("primal_feasibility_tolerance", "dual_feasibility_tolerance"), _FEASIBILITY)
-        for name, value in options.items():
-            self.model.setOptionValue(name, value)
-        self.model.addVars(len(cost), lower, upper)
-        self.model.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-
-    def add(self, rows: sparse.csr_array, rhs: Floats, equal: bool = False) -> None:
-        lower = rhs if equal else np.full(len(rhs), -math.inf)
-        self.model.addRows(len(rhs), lower, rhs, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-
-    def solve(self, seconds: float) -> tuple[Floats, Floats] | None:
-        # Its clock runs on across solves.
-        self.model.setOptionValue("time_limit", self.model.getRunTime() + seconds)
-        self.model.run()
-        solution = self.model.getSolution()
-        if self.model.getModelStatus().name != "kOptimal":
-            return None
-        return np.array(solution.col_value), np.array(solution.row_dual)
-
-
-class _Gurobi:
-    def __init__(self, cost: Floats, lower: Floats, upper: Floats) -> None:
-        import gurobipy
-
-        options = {"OutputFlag": 0, "Threads": 1, "FeasibilityTol": _FEASIBILITY, "OptimalityTol": _FEASIBILITY}
-        self.model = gurobipy.Model(env=gurobipy.Env(params=options))
-        self.variables = self.model.addMVar(len(cost), lb=lower, ub=upper, obj=cost)
-
-    def add(self, rows: sparse.csr_array, rhs: Floats, equal: bool = False) -> None:
-        self.model.addMConstr(sparse.csr_matrix(rows), self.variables, "=" if equal else "<", rhs)
-
-    def solve(self, seconds: float) -> tuple[Floats, Floats] | None:
-        import gurobipy
-
-        self.model.Params.TimeLimit = seconds
-        self.model.optimize()
-        raise_if_interrupted(self.model)
-        if self.model.Status != gurobipy.GRB.OPTIMAL:
-            return None
-        return self.variables.X, np.array(self.model.getAttr("Pi"))
+# The proof adds up the errors of all duals, so those must be as exact as the solution.
+_EXACT_DUALS: NativeOptions = {
+    "highs": {"presolve": "off", "dual_feasibility_tolerance": _FEASIBILITY},
+    "gurobi": {"OptimalityTol": _FEASIBILITY},
+}
+_LEAST_SECONDS = 0.1
 
 
 class Tangents:
@@ -77,20 +34,15 @@ class Tangents:
         self.program, self.solver = program, solver
 
     def solve(self, numbers: Numbers, limits: Limits, attempt: int = 0) -> Guess:
-        with plain_errors(self.solver):
-            return self._solve(numbers, limits)
-
-    def _solve(self, numbers: Numbers, limits: Limits) -> Guess:
         program, weights = self.program, self.program.weights
         (rows, size), count = program.matrix.shape, len(weights)
         unit, free = float(np.median(numbers.upper)) or 1.0, np.full(count, math.inf)
         cost = np.concatenate([numbers.cost, weights])
-        relaxation = (_Gurobi if self.solver == "gurobi" else _Highs)(
-            cost, np.concatenate([np.zeros(size), -free]), np.concatenate([numbers.upper / unit, free])
-        )
-        matrix = sparse.hstack([program.matrix, sparse.csr_array((rows, count))], format="csr")
-        relaxation.add(matrix[: program.equalities], numbers.rhs[: program.equalities] / unit, equal=True)
-        relaxation.add(matrix[program.equalities :], numbers.rhs[program.equalities :] / unit)
+        bounds = np.concatenate([np.zeros(size), -free]), np.concatenate([numbers.upper / unit, free])
+        matrix, high = sparse.hstack([program.matrix, sparse.csr_array((rows, count))]), numbers.rhs / unit
+        low = np.where(np.arange(rows) < program.equalities, high, -math.inf)
+        relaxation = new_backend(self.solver, _EXACT_DUALS)
+        relaxation.hold(Program.of(cost, bounds, matrix, (low, high)))
 
         guess = Guess(np.zeros(size), np.zeros(rows), np.ones(count))
         touched, ratios = np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -101,11 +53,13 @@ class Tangents:
                 rise, fall = 1 + logs, np.exp(logs)
                 sides = program.tops[terms] * rise[:, None] - program.bottoms[terms] * fall[:, None]
                 cuts = sparse.hstack([sides, -sparse.eye_array(count, format="csr")[terms]], format="csr")
-                relaxation.add(cuts, (fall * numbers.bottom[terms] - rise * numbers.top[terms]) / unit)
+                high = (fall * numbers.bottom[terms] - rise * numbers.top[terms]) / unit
+                relaxation.add_rows(cuts, np.full(len(terms), -math.inf), high)
                 touched, ratios = np.concatenate([touched, terms]), np.concatenate([ratios, fall])
-            if (solved := relaxation.solve(min(max(limits.remaining(), 0.1), 1e9))) is None:
+            solved = relaxation.resolve(Limits(seconds=max(limits.remaining(), _LEAST_SECONDS)), strict=True)
+            if solved.point is None:
                 break
-            point, duals = solved[0] * unit, solved[1]
+            point, duals = solved.point * unit, relaxation.row_duals()
             # The tangent at the mean ratio lies above the mean of the tangents.
             guess = Guess(point[:size], duals[:rows], np.bincount(touched, -duals[rows:] * ratios, count) / weights)
             top, bottom = program.arguments(numbers, point[:size])

@@ -18,6 +18,7 @@ from hedgeway.saa.certification.tails.stress_scenarios import batched, evaluate_
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import out_of_time
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
 from hedgeway.saa.statistics.intervals import Correction, Estimate, one_sided
 
@@ -109,7 +110,7 @@ def _missed_tail(problem: TwoStageProblem, plan: Floats, samples: Batches) -> fl
 def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:
     bound = max(solution.bound, problem.cost_floor)
     if not math.isfinite(bound):
-        raise SolveError("The solver proved no lower bound in the time allowed. Raise the time limit.")
+        raise SolveError(out_of_time("The solver proved no lower bound in the time allowed."))
     return bound
 
 

@@ -16,15 +16,18 @@ from hedgeway.saa.certification.steps import Batches, plan_bytes
 from hedgeway.saa.certification.tails.stress_scenarios import evaluate_stress_scenarios, with_stress_costs
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
+from hedgeway.saa.messages import fault
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
 from hedgeway.saa.statistics.intervals import Estimate
 
 _EVALUATE = "Evaluating the plan"
 # A sample shows only roughly how far a threshold overstates.
 _EXCESS_FACTOR = 2.0
-NO_RECOURSE = (
-    "The plan has no feasible recourse in some scenario, so its cost has no upper bound. "
-    "Give the second stage a way out at a price, such as a shortage variable."
+NO_RECOURSE = fault(
+    "no-recourse",
+    None,
+    "The plan has no feasible recourse in some scenario, so its cost has no upper bound.",
+    "Give the second stage a way out at a price, such as a shortage variable.",
 )
 
 

@@ -10,6 +10,7 @@ from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.certification.steps import Steps
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
+from hedgeway.saa.execution.limits import out_of_time
 from hedgeway.saa.scenarios.sampling import SampleRecipe
 from hedgeway.saa.statistics.intervals import relative_gap
 
@@ -73,5 +74,5 @@ def solve_mean_value_problem(steps: Steps, pilot: SampleRecipe, default_gap: flo
         "Solving for mean values", [replace(task, any_risk=True) for task in first], time_shares.MEAN_VALUE_PROBLEM
     )
     if not (math.isfinite(mean_value.objective) or steps.problem.mean_value_may_fail):
-        raise SolveError("No feasible plan was found in the time allowed. Raise the time limit.")
+        raise SolveError(out_of_time("No feasible plan was found in the time allowed."))
     return Setup(steps, target, min(target, default_gap), mean_value, start, given)

@@ -9,8 +9,15 @@ from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.certification.steps import Batches
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
+from hedgeway.saa.messages import Remedy, fault
 
 SELECT = "Selecting a plan"
+NO_PLAN_FOUND = fault(
+    "no-plan-found",
+    None,
+    "No feasible plan was found.",
+    Remedy("Raise the time limit, if there is one, or try another method.", ("time_limit", "method")),
+)
 
 
 def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
@@ -20,7 +27,7 @@ def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
 
 def select_plan(setup: Setup, plans: list[Floats], batches: Batches) -> Floats:
     if not plans:
-        raise SolveError("No feasible plan was found. Raise the time limit, if there is one, or try another method.")
+        raise SolveError(NO_PLAN_FOUND)
     if len(plans) == 1:
         return plans[0]
     evaluators = [("evaluate_directly", plan) for plan in plans]

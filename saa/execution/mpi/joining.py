@@ -9,6 +9,7 @@ from typing import Any
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.mpi.launch import current_launch, require_alone, running_mpi
 from hedgeway.saa.execution.mpi.launchers import Channel, Launch, marked_by_mpich
+from hedgeway.saa.messages import fault
 
 # MPI goes by the first of these that it finds, even if an outer launch left it there.
 _CHANNEL_VARIABLES = {
@@ -40,7 +41,8 @@ def join_ranks() -> Any:
 def _start_mpi(launch: Launch) -> Any:
     mpi = _load_mpi(launch)
     if mpi.Is_finalized():
-        raise SolveError(f"{_launched(launch)}, but MPI has been finalized. Solve before that.")
+        cause = f"{_launched(launch)}, but MPI has been finalized."
+        raise SolveError(fault("mpi-finalized", None, cause, "Solve before that."))
     if launch.live:
         for name in set().union(*_CHANNEL_VARIABLES.values()) - _CHANNEL_VARIABLES[launch.channel]:
             os.environ.pop(name, None)
@@ -64,10 +66,9 @@ def _load_mpi(launch: Launch) -> Any:
     except (ImportError, RuntimeError):
         # Or Pyomo would try again, and fail.
         sys.modules.pop("mpi4py", None)
-        raise SolveError(
-            f"{_launched(launch)}, but mpi4py is missing or finds no MPI library. "
-            "Run `pip install mpi4py`, or start without mpiexec to use this machine's cores."
-        ) from None
+        cause = f"{_launched(launch)}, but mpi4py is missing or finds no MPI library."
+        remedy = "Run `pip install mpi4py`, or start without mpiexec to use this machine's cores."
+        raise SolveError(fault("mpi-missing", None, cause, remedy)) from None
     finally:
         for name in added:
             del os.environ[name]
@@ -91,4 +92,4 @@ def _mismatch(launch: Launch, finding: str) -> SolveError:
         remedy += ", or the `srun --mpi` that it was built for"
     elif not launch.live:
         remedy += f". If {launch.variable} is left over from another launch, unset that launcher's variables"
-    return SolveError(f"{_launched(launch)}, but {finding}. {remedy}.")
+    return SolveError(fault("mpi-mismatch", None, f"{_launched(launch)}, but {finding}.", f"{remedy}."))

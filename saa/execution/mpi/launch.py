@@ -6,6 +6,7 @@ from typing import Any
 
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.mpi.launchers import Channel, Launch, by_mpiexec, by_srun
+from hedgeway.saa.messages import fault
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"), "1"
@@ -47,13 +48,16 @@ def require_alone(launch: Launch) -> None:
     Slurm's task 0 may go on: it may be the user's shell, and if it is not, the other tasks are refused.
     """
     if launch.by_slurm and launch.rank > 0:
-        raise SolveError(
-            f"This is task {launch.rank} of a Slurm step without MPI, so only task 0 runs. {SLURM_REMEDY} "
-            "To give each task its own work, start it with `srun -n 1`."
-        )
+        cause = f"This is task {launch.rank} of a Slurm step without MPI, so only task 0 runs."
+        remedy = f"{SLURM_REMEDY} To give each task its own work, start it with `srun -n 1`."
+        raise SolveError(fault("slurm-without-mpi", None, cause, remedy, task=launch.rank))
     if not launch.by_slurm and launch.size > 1:
-        raise SolveError(
+        cause = (
             f"{launch.variable} says that this is one of several MPI ranks, but their launcher cannot be reached. "
-            "It has ended or has served its one program, or a wrapper closed its connection. Start Hedgeway "
-            "directly under mpiexec. To run alone, unset the launcher's variables (PMI_*, PMIX_*, OMPI_*)."
+            "It has ended or has served its one program, or a wrapper closed its connection."
         )
+        remedy = (
+            "Start Hedgeway directly under mpiexec. To run alone, unset the launcher's variables "
+            "(PMI_*, PMIX_*, OMPI_*)."
+        )
+        raise SolveError(fault("launcher-unreachable", None, cause, remedy, variable=launch.variable))

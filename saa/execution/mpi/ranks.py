@@ -21,6 +21,7 @@ from hedgeway.saa.execution.mpi.joining import join_ranks
 from hedgeway.saa.execution.mpi.launch import running_mpi
 from hedgeway.saa.execution.signals import STOP_SIGNALS
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import fault
 
 T = TypeVar("T")
 
@@ -92,7 +93,7 @@ def _portable(error: BaseException) -> BaseException:
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
-        return SolveError(f"The first rank failed with {type(error).__name__}: {error}")
+        return SolveError(fault("worker-died", None, f"The first rank failed with {type(error).__name__}: {error}"))
     return error
 
 
@@ -122,7 +123,7 @@ def rank_workers() -> Workers | None:
     if _leading:
         return _Ranks(_leading[0], _leading[0].ranks)
     if join_ranks() is not None:
-        raise SolveError("Under MPI, workers are opened inside `led_by_first_rank`.")
+        raise RuntimeError("Under MPI, workers are opened inside `led_by_first_rank`.")
     return None
 
 

@@ -75,7 +75,7 @@ class Bundle:
             [clarabel.ZeroConeT(first), clarabel.NonnegativeConeT(len(keys))],
             settings,
         ).solve()
-        if solution.status not in (clarabel.SolverStatus.Solution, clarabel.SolverStatus.AlmostSolved):
+        if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
             return None
         multipliers = centre + np.reshape(solution.x[: count * first], centre.shape) * unit * root
         multipliers -= self._weights @ multipliers

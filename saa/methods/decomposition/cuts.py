@@ -9,13 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from hedgeway.saa.arrays import Bools, Floats
+from hedgeway.saa.errors import UnboundedError
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.solvers.backends.base import RawSolution, Status
 from hedgeway.saa.solvers.checked import CheckedSolver
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.settings import ScalingError, UnboundedError
+from hedgeway.saa.solvers.settings import scaling_error
 
 
 @dataclass(frozen=True)
@@ -85,5 +87,6 @@ def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Lim
     if solution.status is Status.STOPPED or solution.bound > 0:
         return solution
     if status is Status.UNBOUNDED:
-        raise UnboundedError("The second stage is unbounded in a scenario. Check its bounds, and its costs' signs.")
-    raise ScalingError(f"The solver {solver.name} failed on a scenario.")
+        cause = "The second stage is unbounded in a scenario."
+        raise UnboundedError(fault("unbounded", None, cause, "Check its bounds, and its costs' signs."))
+    raise scaling_error(f"The solver {solver.name} failed on a scenario.")

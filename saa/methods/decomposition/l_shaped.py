@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import UnboundedError
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.decomposition.cuts import Oracle
 from hedgeway.saa.methods.decomposition.master import Master
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.solvers.backends.base import RawSolution, Status
 from hedgeway.saa.solvers.checked import Solution
-from hedgeway.saa.solvers.settings import UnboundedError
 
 _ROUNDS = 500
 # How far a trial plan lies from the best one towards the master's.
@@ -55,7 +56,8 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> RelaxedSoluti
         if math.isfinite(promised) and before.cost - cost >= _KEPT * (before.cost - promised) > 0:
             radius *= _GROWTH
         if solution.status is Status.UNBOUNDED and radius > _WIDEST and found.bound == -math.inf:
-            raise UnboundedError("The model is unbounded in its first stage. Check its bounds, and its costs' signs.")
+            cause = "The model is unbounded in its first stage."
+            raise UnboundedError(fault("unbounded", None, cause, "Check its bounds, and its costs' signs."))
         promised = math.inf
         if solution.point is None:
             solution, radius = _in_box(master, centre, radius, limits)

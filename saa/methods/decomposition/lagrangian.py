@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.errors import InfeasibleError, UnboundedError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.decomposition.bundle import Bundle
@@ -18,9 +19,8 @@ from hedgeway.saa.methods.extensive import extensive_form, fits_one_process, sol
 from hedgeway.saa.methods.matrices.evaluation import evaluated
 from hedgeway.saa.methods.matrices.sample import NO_PLAN, SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.solvers.backends.base import Search
 from hedgeway.saa.solvers.checked import CheckedSolver, Solution
-from hedgeway.saa.solvers.settings import InfeasibleError, UnboundedError
+from hedgeway.saa.solvers.settings import Search
 
 _STEPS, _MOST_STEPS, _STEPS_A_PLAN = 25, 100, 5
 _SCENARIO_NODES, _PLAN_NODES = 2000, 200

@@ -75,7 +75,7 @@ class Master:
         blocks = [sparse.csr_array(-slopes), own, *[sparse.csr_array(shifts)] * self._risk.averse]
         rows = sparse.hstack(blocks, format="csr")
         self._drop_idle_cuts()
-        self._solver.add_rows(rows, limits)
+        self._solver.add_rows(rows, limits, np.full(len(limits), math.inf))
         self._cuts, self._limits = sparse.vstack([self._cuts, rows], format="csr"), np.append(self._limits, limits)
         self._idle = np.concatenate([self._idle, np.zeros(whole.sum()), np.full(len(broken), -math.inf)])
         if len(freed := self.first + np.flatnonzero(self._uncut & whole)):

@@ -11,11 +11,10 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.matrices.sample import OUT_OF_TIME, Deadline, SampleProgram, first_stage_of
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.solvers.backends.base import Search
 from hedgeway.saa.solvers.checked import CheckedSolver, Solution
-from hedgeway.saa.solvers.feasibility import broken_rows
+from hedgeway.saa.solvers.feasibility import LENIENT, broken_rows
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.settings import LENIENT
+from hedgeway.saa.solvers.settings import Search
 
 _NODES = 20_000
 # A search needs about this long to find anything.

@@ -11,9 +11,8 @@ from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
 from hedgeway.saa.methods.matrices.reformulation import without_ordered_sets
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
-from hedgeway.saa.solvers.from_pyomo import compiled
+from hedgeway.saa.solvers.from_pyomo import compiled, objective_of
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.scaling import objective_of
 
 ModelBuilder = Callable[[dict[Any, float]], pyo.ConcreteModel]
 

@@ -13,8 +13,9 @@ from scipy import sparse
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.errors import SolveError
-from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.execution.limits import Limits, out_of_time
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.scenarios import Scenario
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.solvers.checked import CheckedSolver
@@ -23,15 +24,15 @@ from hedgeway.saa.solvers.program import Program
 T = TypeVar("T")
 _Part = Sequence[tuple[Any, ...]]
 
-NO_PLAN = "No plan is feasible in every scenario. Check the model's constraints and data."
-OUT_OF_TIME = "The time allowed was too short to find a plan and its cost. Raise the time limit."
+NO_PLAN = fault("infeasible", None, "No plan is feasible in every scenario.", "Check the model's constraints and data.")
+OUT_OF_TIME = out_of_time("The time allowed was too short to find a plan and its cost.")
 
 # The parts depend on the sample alone, and each starts on a fresh solver, so the workers' number changes no result.
 _LINEAR_PART, _MIXED_PART, _MOST_PARTS = 32, 4, 128
 _MOST_IN_A_GROUP = 8
 # Most scenarios need less than an equal share of the time, so one may take several.
 _SHARES = 2
-_GRACE, _SEARCH_GRACE, _LEAST_SECONDS = 60.0, 3.0, 0.5
+GRACE_SECONDS, _SEARCH_GRACE, _LEAST_SECONDS = 60.0, 3.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,12 @@ class Deadline:
     """When the time limit ends, by the wall clock, on which all machines agree."""
 
     def check(self) -> None:
-        if time.time() > self.moment + _GRACE:
+        if time.time() > self.moment + GRACE_SECONDS:
             raise SolveError(OUT_OF_TIME)
 
     def patient(self, limits: Limits, searching: bool = False) -> Limits:
         """For such work. A search may never end, so it gets less."""
-        left = max(self.moment + (_SEARCH_GRACE if searching else _GRACE) - time.time(), _LEAST_SECONDS)
+        left = max(self.moment + (_SEARCH_GRACE if searching else GRACE_SECONDS) - time.time(), _LEAST_SECONDS)
         return Limits(limits.gap, max(left, limits.remaining()), limits.effort, clock=limits.clock)
 
 

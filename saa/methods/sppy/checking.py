@@ -7,6 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.repn import generate_standard_repn
 
 from hedgeway.saa.arrays import Floats
@@ -17,13 +19,14 @@ from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.execution.workers import Workers
-from hedgeway.saa.messages import note
+from hedgeway.saa.messages import fault, note
 from hedgeway.saa.methods.sppy.evaluating import Evaluator
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, quietly
 from hedgeway.saa.scenarios.sampling import Draw
-from hedgeway.saa.solvers import linear
-from hedgeway.saa.solvers.scaling import objective_of
-from hedgeway.saa.solvers.settings import LEAN_HIGHS, InfeasibleError, native_options, tolerances
+from hedgeway.saa.solvers.backends.stopping import stopped_by_signals
+from hedgeway.saa.solvers.from_pyomo import objective_of
+from hedgeway.saa.solvers.pyomo_models import Outcome
+from hedgeway.saa.solvers.settings import Search, mip_options, plain_errors, tolerances
 
 _STEP = "Checking the plan with mpi-sppy"
 _GAP = 1e-5
@@ -31,6 +34,7 @@ _GAP = 1e-5
 _RELATIVE, _ABSOLUTE = 1e-5, 1e-6
 _LOOSE = 1e-5
 _LEAST_SECONDS = 0.2
+_PYOMO_INTERFACES = {"highs": "highs", "gurobi": "gurobi_persistent"}
 
 
 @dataclass(frozen=True)
@@ -113,16 +117,13 @@ def _on_pyomo(
     evaluator = Evaluator(
         lambda index: checking.build(values[index]), len(values), checking.first_stage, plan, solver, ranks
     )
-    options, found = (
-        native_options(solver, _GAP, seconds, checking.nodes) | (LEAN_HIGHS if solver == "highs" else {}),
-        [],
-    )
+    found = []
     for index, model in evaluator.models():
         try:
-            outcome = evaluator.solve(index, options)
+            outcome = evaluator.solve(index, Limits(_GAP, seconds), Search(checking.nodes, lean=True))
         except SolveError:
             # Pyomo hands the solver the model's own units, in which it may fail where the fast path does not.
-            outcome = linear.Outcome(math.inf, -math.inf)
+            outcome = Outcome(math.inf, -math.inf)
         if math.isfinite(outcome.objective):
             found.append(_Found(outcome.objective, outcome.bound, _tolerance(model)))
         else:
@@ -139,15 +140,20 @@ def _tolerance(model: Any) -> float:
 
 
 def _clearly_infeasible(model: Any, solver: str, seconds: float) -> bool:
-    """A plan at the edge of what is feasible may fail the usual tolerances by rounding alone."""
+    """Whether the model is infeasible even under loose tolerances. Rounding alone can make it so under the usual.
+
+    This goes through Pyomo's own interface, since the check must share no code with the fast path.
+    """
+    interface = SolverFactory(_PYOMO_INTERFACES[solver])
+    options = mip_options(solver, Limits(_GAP, seconds), Search(nodes=1)) | tolerances(solver, _LOOSE)
     try:
-        with quietly():
-            linear.PersistentSolver(solver).run(
-                model, Limits(_GAP, seconds), 1, dict.fromkeys(tolerances(solver), _LOOSE)
+        with plain_errors(solver), quietly(), stopped_by_signals(lambda: getattr(interface, "_solver_model", None)):
+            results = interface.solve(
+                model, load_solutions=False, raise_exception_on_nonoptimal_result=False, solver_options=options
             )
-    except SolveError as error:
-        return isinstance(error, InfeasibleError)
-    return False
+    except SolveError:
+        return False
+    return bool(results.termination_condition == TerminationCondition.provenInfeasible)
 
 
 def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Floats) -> PlanCheck:
@@ -169,8 +175,9 @@ def _compared(fast: ScenarioCosts, costs: Floats, bounds: Floats, tolerance: Flo
 
 
 def _disagreement(fast: float, pyomo: float) -> SolveError:
-    return SolveError(
+    cause = (
         f"The final check failed: on the same scenarios, the plan costs {fast:.10g} by the fast path and {pyomo:.10g} "
-        "by mpi-sppy on the Pyomo statement. One of them is wrong, so no result is given. Check that the model depends "
-        "on nothing but its scenario, and that it has no very large or small numbers."
+        "by mpi-sppy on the Pyomo statement. One of them is wrong, so no result is given."
     )
+    remedy = "Check that the model depends on nothing but its scenario, and that it has no very large or small numbers."
+    return SolveError(fault("check-failed", None, cause, remedy))

@@ -26,10 +26,11 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.mpi.launch import ONE_THREAD
 from hedgeway.saa.execution.mpi.launchers import without_launch
 from hedgeway.saa.execution.workers import Workers
+from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.sppy.hedging_job import BOUND, INCUMBENT, JOB, Job
+from hedgeway.saa.methods.sppy.safeguards import scaled_objective
 from hedgeway.saa.methods.sppy.statements import ScenarioBuilder, sppy_module
 from hedgeway.saa.scenarios.uncertainty import Sample
-from hedgeway.saa.solvers.scaling import scaled_objective
 
 CYLINDERS = 3
 _ITERATIONS = 30
@@ -44,7 +45,7 @@ _HOW_TO_INSTALL = (
 def launcher() -> str:
     found = shutil.which("mpiexec", path=sysconfig.get_path("scripts")) or shutil.which("mpiexec")
     if found is None or find_spec("mpi4py") is None:
-        raise SolveError(f"The method ph needs mpi4py and an mpiexec. {_HOW_TO_INSTALL}")
+        raise SolveError(fault("mpi-missing", None, "The method ph needs mpi4py and an mpiexec.", _HOW_TO_INSTALL))
     return found
 
 
@@ -93,7 +94,7 @@ def _on_rank(job: Job, everyone: Any) -> dict[str, Any]:
         try:
             spin(job, team, found.__setitem__)
         except (Exception, SystemExit) as error:
-            raise SolveError(f"Progressive hedging failed: {type(error).__name__}: {error}") from error
+            raise _failure(f"{type(error).__name__}: {error}") from error
     team.Free()
     return found
 
@@ -122,7 +123,11 @@ def _in_own_launch(job: Job, limits: Limits) -> dict[str, Any]:
         if failed:
             lines = (folder / "log").read_text(errors="replace").splitlines()
             causes = [line for line in lines if re.match(r"[\w.]*(Error|Exception)\b", line)] or lines[-1:]
-            raise SolveError(f"Progressive hedging failed: {' '.join(causes[:1])}")
+            raise _failure(" ".join(causes[:1]))
         return {
             each: json.loads((folder / each).read_bytes()) for each in (BOUND, INCUMBENT) if (folder / each).exists()
         }
+
+
+def _failure(cause: str) -> SolveError:
+    return SolveError(fault("hedging-failed", None, f"Progressive hedging failed: {cause}"))

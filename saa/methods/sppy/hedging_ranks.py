@@ -25,9 +25,9 @@ from hedgeway.saa.execution.processes import end_with
 from hedgeway.saa.methods.matrices.model import PLAN
 from hedgeway.saa.methods.sppy import statements
 from hedgeway.saa.methods.sppy.hedging_job import BOUND, INCUMBENT, JOB, Job
-from hedgeway.saa.solvers import linear
-from hedgeway.saa.solvers.knapsacks import coarsen
-from hedgeway.saa.solvers.scaling import objective_of
+from hedgeway.saa.methods.sppy.safeguards import coarsen
+from hedgeway.saa.solvers.from_pyomo import objective_of
+from hedgeway.saa.solvers.pyomo_models import first_stage_variables, plan_values
 from hedgeway.saa.solvers.settings import plain_errors
 
 Record = Callable[[str, Any], None]
@@ -51,7 +51,7 @@ def _recording_spokes(record: Record) -> tuple[type, type]:
             data = next(iter(self.opt.local_scenarios.values()))._mpisppy_data
             values = {id(variable): value for variable, value in data.best_solution_cache._dict.values()}
             variables = list(data.nonant_indices.values())
-            plan = statements.plan_values(variables, [values[id(variable)] for variable in variables])
+            plan = plan_values(variables, [values[id(variable)] for variable in variables])
             if self.cylinder_rank == 0:
                 record(INCUMBENT, [value, plan.tolist()])
             super().send_bound(value)
@@ -70,8 +70,8 @@ def spin(job: Job, ranks: Any, record: Record) -> None:
         model = job.build(job.sample.values[index])
         objective_of(model).expr = job.cost_factor * objective_of(model).expr
         coarsen(model)
-        variables = statements.first_stage_variables(model, job.first_stage)
-        for variable, value in zip(variables, statements.plan_values(variables), strict=True):
+        variables = first_stage_variables(model, job.first_stage)
+        for variable, value in zip(variables, plan_values(variables), strict=True):
             variable.set_value(value, skip_validation=True)
         if job.first_stage == [PLAN]:
             _state_bounds(model, variables)
@@ -80,12 +80,12 @@ def spin(job: Job, ranks: Any, record: Record) -> None:
     rho = _by_cost(job) if job.rho is None else (job.cost_factor * job.rho).tolist()
 
     def set_rho(model: Any) -> list[tuple[int, float]]:
-        return list(zip(map(id, statements.first_stage_variables(model, job.first_stage)), rho, strict=True))
+        return list(zip(map(id, first_stage_variables(model, job.first_stage)), rho, strict=True))
 
     cfg = config.Config()
     for add in (cfg.popular_args, cfg.ph_args, cfg.two_sided_args, cfg.lagrangian_args, cfg.xhatshuffle_args):
         add()
-    cfg.solver_name, cfg.max_solver_threads = linear.SPPY_INTERFACES[job.solver], 1
+    cfg.solver_name, cfg.max_solver_threads = statements.SOLVER_NAMES[job.solver], 1
     cfg.max_iterations, cfg.rel_gap, cfg.default_rho, cfg.intra_hub_conv_thresh = job.iterations, job.gap, 1.0, -1.0
     cfg.solver_options = f"mipgap={max(job.gap / 2, 1e-6)}"
     # For a linear program, HiGHS would count the time of all its earlier solves too.
@@ -107,7 +107,7 @@ def _has_whole_numbers(model: Any) -> bool:
 
 
 def _by_cost(job: Job) -> list[float]:
-    variables = statements.first_stage_variables(first := job.build(job.sample.values[0]), job.first_stage)
+    variables = first_stage_variables(first := job.build(job.sample.values[0]), job.first_stage)
     terms = generate_standard_repn(job.cost_factor * objective_of(first).expr)
     costs = {id(variable): abs(cost) for variable, cost in zip(terms.linear_vars, terms.linear_coefs, strict=True)}
     return [max(costs.get(id(v), 0.0), 1e-3) / (2 if v.is_binary() else 100) for v in variables]

@@ -1,7 +1,8 @@
-"""A solver that holds one program, and is told only what the next one changes."""
+"""What a backend offers: it holds one program, and is told only what the next one changes."""
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.solvers.program import Program
+from hedgeway.saa.solvers.settings import Search
 
 # Beyond this, loading the program afresh is quicker than changing its entries one by one.
 _MOST_ENTRIES_CHANGED = 500
@@ -18,7 +20,7 @@ _MOST_ENTRIES_CHANGED = 500
 
 class Status(Enum):
     OPTIMAL = auto()
-    """To the gap that was asked."""
+    """Within the gap that was asked for."""
     STOPPED = auto()
     INFEASIBLE = auto()
     UNBOUNDED = auto()
@@ -28,7 +30,7 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class RawSolution:
-    """As the solver gives it, unchecked. Only a linear program that was solved has reduced costs."""
+    """What the solver returned, unchecked. Only a linear program that was solved has reduced costs."""
 
     status: Status
     bound: float = -math.inf
@@ -36,22 +38,15 @@ class RawSolution:
     reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
 
 
-@dataclass(frozen=True)
-class Search:
-    """How a mixed-integer program is searched."""
-
-    nodes: int | None = None
-    start: Floats | None = None
-    lean: bool = False
-    """For a small program that is one of many, where a solver's heuristics would take most of the time."""
-    first_solution: bool = False
-
-
 class Backend(ABC):
-    _held: Program | None = None
+    """One solver's own interface. Nothing that it returns is scaled or checked."""
+
+    def __init__(self, native: Mapping[str, Any]) -> None:
+        self._native = dict(native)
+        self._held: Program | None = None
 
     def relax(self, program: Program, limits: Limits, strict: bool = False, basis: Any = None) -> RawSolution:
-        """Solve without whole numbers, from the last solve's basis. A first solve starts from `basis`."""
+        """Solve the linear relaxation, from the last solve's basis. A first solve starts from `basis`."""
         first = self._held is None
         self.hold(program)
         if first and basis is not None:
@@ -59,14 +54,17 @@ class Backend(ABC):
         return self.resolve(limits, strict)
 
     def search(self, program: Program, limits: Limits, search: Search, strict: bool = False) -> RawSolution:
+        """Solve with whole numbers, from scratch."""
         self._held = None
         self._load(program, whole=True)
         return self._noted(self._search(limits, search, strict), limits)
 
     def resolve(self, limits: Limits, strict: bool = False) -> RawSolution:
+        """Solve the linear program that is held, with the changes made to it since."""
         return self._noted(self._relax(limits, strict), limits)
 
     def hold(self, program: Program) -> None:
+        """Take this program's linear relaxation. The solver is told only how it differs from the last one."""
         held, self._held = self._held, program
         if held is None or held.pattern.key != program.pattern.key:
             return self._load(program, whole=False)
@@ -87,20 +85,33 @@ class Backend(ABC):
     @staticmethod
     def _noted(solution: RawSolution, limits: Limits) -> RawSolution:
         if solution.status is Status.STOPPED:
+            # Asking marks the task as cut short, if it was the clock that stopped the solver.
             limits.expired()
         return solution
 
     @abstractmethod
     def basis(self) -> Any:
-        """Of the last linear solve, for programs of the same pattern. It can be pickled."""
+        """The last linear solve's basis, for programs of the same pattern. It can be pickled."""
 
-    # The next three change what is held, after which only `resolve` applies.
+    @abstractmethod
+    def row_duals(self) -> Floats:
+        """After an optimal linear solve, how fast the optimum rises with each row's limit."""
+
+    @abstractmethod
+    def forget_basis(self) -> None:
+        """Have the next solve start from scratch."""
+
+    # The next four change what is held, after which only `resolve` applies.
     @abstractmethod
     def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None: ...
 
     @abstractmethod
-    def add_rows(self, matrix: Any, low: Floats) -> None:
-        """Rows with no upper limit."""
+    def add_rows(self, matrix: Any, low: Floats, high: Floats) -> None:
+        """`matrix` is a sparse array by rows."""
+
+    @abstractmethod
+    def add_columns(self, matrix: Any, cost: Floats, low: Floats, high: Floats) -> None:
+        """`matrix` is a sparse array by columns."""
 
     @abstractmethod
     def delete_rows(self, rows: Ints) -> None: ...

@@ -1,14 +1,16 @@
-"""A warm solver by its name."""
+"""A backend by the solver's name."""
 
 from hedgeway.saa.solvers.backends.base import Backend
 from hedgeway.saa.solvers.backends.highs import Highs
-from hedgeway.saa.solvers.settings import require
+from hedgeway.saa.solvers.settings import NativeOptions, require
 
 
-def new_backend(name: str) -> Backend:
-    if name == "highs":
-        return Highs()
-    require(name)
+def new_backend(solver: str, native: NativeOptions | None = None) -> Backend:
+    """`native` options apply to all its solves, on top of Hedgeway's."""
+    own = (native or {}).get(solver, {})
+    if solver == "highs":
+        return Highs(own)
+    require(solver)
     from hedgeway.saa.solvers.backends.gurobi import Gurobi
 
-    return Gurobi()
+    return Gurobi(own)

@@ -1,4 +1,4 @@
-"""Gurobi as a warm solver. A row with two different limits becomes two constraints."""
+"""The backend for Gurobi. A row with two different limits becomes two constraints."""
 
 import functools
 import math
@@ -13,10 +13,10 @@ from gurobipy import GRB
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.signals import interruptible
-from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Search, Status
+from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Status
 from hedgeway.saa.solvers.backends.stopping import raise_if_interrupted
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.settings import native_options, plain_errors, tolerances
+from hedgeway.saa.solvers.settings import STRICT, Search, lp_options, mip_options, plain_errors
 
 _STATUSES = {
     GRB.OPTIMAL: Status.OPTIMAL,
@@ -25,13 +25,14 @@ _STATUSES = {
     GRB.INF_OR_UNBD: Status.UNBOUNDED,
     GRB.TIME_LIMIT: Status.STOPPED,
     GRB.NODE_LIMIT: Status.STOPPED,
+    GRB.USER_OBJ_LIMIT: Status.STOPPED,
     GRB.SOLUTION_LIMIT: Status.STOPPED,
 }
 
 
 @functools.cache
 def _environment(process: int, thread: int) -> Any:
-    """Gurobi allows neither to share one."""
+    """One for each process and thread, since Gurobi lets neither share it."""
     return gurobipy.Env(params={"OutputFlag": 0})
 
 
@@ -52,12 +53,23 @@ class Gurobi(Backend):
         except gurobipy.GurobiError:
             return None
 
+    def row_duals(self) -> Floats:
+        duals = np.array(self._model.getAttr("Pi", [each for row in self._rows for each in row.values()]), dtype=float)
+        rows = np.repeat(np.arange(len(self._rows)), [len(row) for row in self._rows])
+        return np.bincount(rows, duals, len(self._rows)).astype(float)
+
+    def forget_basis(self) -> None:
+        self._model.reset()
+
     def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None:
         for name, values in (("LB", low), ("UB", high)):
             self._set(name, columns, values)
 
-    def add_rows(self, matrix: Any, low: Floats) -> None:
-        self._add(matrix, low, np.full(len(low), math.inf))
+    def add_columns(self, matrix: Any, cost: Floats, low: Floats, high: Floats) -> None:
+        added = self._model.addMVar(len(cost), low, high, cost).tolist()
+        entries = matrix.tocoo()
+        columns, self._variables = len(self._variables) + entries.col, self._variables + added
+        self._set_entries(entries.row, columns, entries.data)
 
     def delete_rows(self, rows: Ints) -> None:
         for row in sorted(rows.tolist(), reverse=True):
@@ -69,9 +81,9 @@ class Gurobi(Backend):
         kinds = np.where(program.integer & whole, GRB.INTEGER, GRB.CONTINUOUS)
         self._variables = self._model.addMVar(len(kinds), program.low, program.high, program.cost, kinds).tolist()
         self._model.ObjCon, self._rows = program.offset, []
-        self._add(program.matrix(), program.row_low, program.row_high)
+        self.add_rows(program.matrix(), program.row_low, program.row_high)
 
-    def _add(self, matrix: Any, low: Floats, high: Floats) -> None:
+    def add_rows(self, matrix: Any, low: Floats, high: Floats) -> None:
         added: list[dict[str, Any]] = [{} for _ in low]
         self._model.update()
         for sense, marked in _senses(low, high).items():
@@ -113,17 +125,19 @@ class Gurobi(Backend):
             self._model.setAttr(attribute, [self._variables[column] for column in columns.tolist()], values.tolist())
 
     def _relax(self, limits: Limits, strict: bool) -> RawSolution:
+        if strict and self._model.Params.FeasibilityTol > STRICT:
+            # Otherwise it would return the solution that it has, whatever the new tolerances.
+            self.forget_basis()
         # Without dual reductions, it tells an infeasible program from an unbounded one.
-        options = native_options("gurobi", 0.0, limits.remaining()) | {"DualReductions": 0}
-        if (status := self._run(options | tolerances("gurobi", strict))) is not Status.OPTIMAL:
+        options = lp_options("gurobi", limits, strict) | {"DualReductions": 0}
+        if (status := self._run(options)) is not Status.OPTIMAL:
             return RawSolution(status)
         return RawSolution(status, self._model.ObjVal, self._get("X"), self._get("RC"))
 
     def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution:
-        options = native_options("gurobi", limits.gap, limits.remaining(), search.nodes) | tolerances("gurobi", strict)
         if search.start is not None:
             self._set("Start", np.arange(len(search.start)), search.start)
-        status = self._run(options | {"MIPGapAbs": 0.0} | ({"SolutionLimit": 1} if search.first_solution else {}))
+        status = self._run(mip_options("gurobi", limits, search, strict))
         if status not in (Status.OPTIMAL, Status.STOPPED):
             return RawSolution(status)
         bound = getattr(self._model, "ObjBound", -math.inf)
@@ -132,7 +146,7 @@ class Gurobi(Backend):
         )
 
     def _run(self, options: dict[str, Any]) -> Status:
-        for name, value in options.items():
+        for name, value in (options | self._native).items():
             self._model.setParam(name, value)
         with plain_errors("gurobi"), interruptible(self._model.terminate):
             # Python handles a signal only when it has control, which a callback gives it.

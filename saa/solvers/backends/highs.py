@@ -1,6 +1,7 @@
-"""HiGHS as a warm solver."""
+"""The backend for HiGHS."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
@@ -9,10 +10,10 @@ from highspy import HighsModelStatus as Stop
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Search, Status
+from hedgeway.saa.solvers.backends.base import Backend, RawSolution, Status
 from hedgeway.saa.solvers.backends.stopping import run_highs
 from hedgeway.saa.solvers.program import Program
-from hedgeway.saa.solvers.settings import LEAN_HIGHS, ScalingError, claim_highs_threads, native_options, tolerances
+from hedgeway.saa.solvers.settings import Search, claim_highs_threads, lp_options, mip_options, scaling_error
 
 _STATUSES = {
     Stop.kOptimal: Status.OPTIMAL,
@@ -22,6 +23,7 @@ _STATUSES = {
     Stop.kTimeLimit: Status.STOPPED,
     Stop.kSolutionLimit: Status.STOPPED,
     Stop.kIterationLimit: Status.STOPPED,
+    Stop.kObjectiveTarget: Status.STOPPED,
     Stop.kInterrupt: Status.STOPPED,
 }
 _FEASIBLE, _DUAL, _PRIMAL = 2, 1, 4
@@ -31,7 +33,8 @@ _BASIS_STATUSES = sorted(highspy.HighsBasisStatus.__members__.values(), key=int)
 
 
 class Highs(Backend):
-    def __init__(self) -> None:
+    def __init__(self, native: Mapping[str, Any]) -> None:
+        super().__init__(native)
         claim_highs_threads()
         self._highs = highspy.Highs()
         self._options: dict[str, Any] = {}
@@ -41,12 +44,20 @@ class Highs(Backend):
         basis = self._highs.getBasis()
         return bytes(basis.col_status), bytes(basis.row_status)
 
+    def row_duals(self) -> Floats:
+        return _array(self._highs.getSolution().row_dual)
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+
     def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns, low, high)
 
-    def add_rows(self, matrix: Any, low: Floats) -> None:
-        high = np.full(len(low), math.inf)
+    def add_rows(self, matrix: Any, low: Floats, high: Floats) -> None:
         _taken(self._highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data))
+
+    def add_columns(self, matrix: Any, cost: Floats, low: Floats, high: Floats) -> None:
+        _taken(self._highs.addCols(len(cost), cost, low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data))
 
     def delete_rows(self, rows: Ints) -> None:
         self._highs.deleteRows(len(rows), rows)
@@ -78,13 +89,13 @@ class Highs(Backend):
         self._highs.changeObjectiveOffset(offset)
 
     def _relax(self, limits: Limits, strict: bool) -> RawSolution:
-        options = native_options("highs", 0.0, limits.remaining()) | tolerances("highs", strict)
+        options = lp_options("highs", limits, strict)
         # The simplex method's clock runs on from solve to solve.
         options["time_limit"] += self._highs.getRunTime() if math.isfinite(limits.seconds) else 0.0
         status = self._run(options | {"simplex_strategy": _DUAL})
         for retry in ({}, {"presolve": "on", "simplex_strategy": _PRIMAL}) if status is Status.FAILED else ():
             # A basis that suited another program can be too poor to start from.
-            self._highs.clearSolver()
+            self.forget_basis()
             if (status := self._run(retry)) is not Status.FAILED:
                 break
         if status is not Status.OPTIMAL:
@@ -95,12 +106,9 @@ class Highs(Backend):
         )
 
     def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution:
-        options = native_options("highs", limits.gap, limits.remaining(), search.nodes) | tolerances("highs", strict)
-        options |= dict.fromkeys(LEAN_HIGHS, not search.lean)
-        options |= {"mip_max_improving_sols": 1 if search.first_solution else 2**31 - 1, "mip_abs_gap": 0.0}
         if search.start is not None:
             self._highs.setSolution(len(search.start), np.arange(len(search.start)), search.start)
-        status = self._run(options, linear=False)
+        status = self._run(mip_options("highs", limits, search, strict), linear=False)
         if status not in (Status.OPTIMAL, Status.STOPPED):
             return RawSolution(status)
         info = self._highs.getInfo()
@@ -109,7 +117,7 @@ class Highs(Backend):
         return RawSolution(status, info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf, point)
 
     def _run(self, options: dict[str, Any], linear: bool = True) -> Status:
-        self._set(options)
+        self._set(options | self._native)
         run_highs(self._highs, linear)
         return _STATUSES.get(self._highs.getModelStatus(), Status.FAILED)
 
@@ -126,4 +134,4 @@ def _array(values: list[float]) -> Floats:
 
 def _taken(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise ScalingError("HiGHS takes no entry of 1e15 or more.")
+        raise scaling_error("HiGHS takes no entry of 1e15 or more.")

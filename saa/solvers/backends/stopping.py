@@ -2,10 +2,9 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from types import SimpleNamespace
 from typing import Any
 
 from hedgeway.saa.execution.signals import interruptible, leave_behind
@@ -14,24 +13,22 @@ _GUROBI_INTERRUPTED = 11
 # HiGHS can go minutes without looking for a request to stop. A model smaller than this never does.
 _LARGE_ENTRIES = 5000
 _BRIEF_ENTRIES = 50_000
-_PATIENCE, _LOOK_SECONDS = 2.0, 0.1
+PATIENCE, _LOOK_SECONDS = 2.0, 0.1
 
 
 @contextmanager
-def stopped_by_signals(interface: Any) -> Iterator[None]:
-    """For the solve that one of Pyomo's interfaces is about to make."""
+def stopped_by_signals(solver: Callable[[], Any]) -> Iterator[None]:
+    """Let a signal stop the solve in this block. `solver` gives highspy's or gurobipy's object, once there is one."""
     asked: list[float] = []
 
     def stop() -> None:
         asked.append(time.monotonic())
-        native = getattr(interface, "_solver_model", None)
-        if cancel := getattr(native, "cancelSolve", None) or getattr(native, "terminate", None):
+        if cancel := getattr(solver(), "cancelSolve", None) or getattr(solver(), "terminate", None):
             cancel()
 
     with interruptible(stop), _watched_highs(asked):
         yield
-    native: Any = getattr(interface, "_solver_model", None)
-    raise_if_interrupted(native)
+    raise_if_interrupted(native := solver())
     if hasattr(native, "setOptionValue"):
         # Pyomo leaves the log on, and then changes the model outside its capture of the output.
         native.setOptionValue("log_to_console", False)
@@ -43,7 +40,7 @@ def run_highs(highs: Any, linear: bool) -> None:
         highs.run()
         return
     highs.HandleUserInterrupt = True
-    with stopped_by_signals(SimpleNamespace(_solver_model=highs)):
+    with stopped_by_signals(lambda: highs):
         highs.run()
     # The callback would keep the solver's memory until the next garbage collection.
     highs.HandleUserInterrupt = False
@@ -94,7 +91,7 @@ def _watched_highs(asked: list[float]) -> Iterator[None]:
 
 def _wait(solving: threading.Thread, asked: list[float]) -> None:
     while solving.is_alive():
-        if asked and time.monotonic() >= asked[0] + _PATIENCE:
+        if asked and time.monotonic() >= asked[0] + PATIENCE:
             leave_behind(solving)
             raise KeyboardInterrupt
         solving.join(_LOOK_SECONDS)

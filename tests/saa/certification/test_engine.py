@@ -136,7 +136,7 @@ def test_ctrl_c_keeps_the_last_certificate():
 def test_all_bad_options_are_listed():
     with pytest.raises(InputError) as raised:
         Options(replications=1, confidence=95, gap=float("nan"), solver="cplex")
-    assert len(raised.value.faults) == 4
+    assert len(raised.value.messages) == 4
 
 
 class RareLoss(Newsvendor):

@@ -15,7 +15,9 @@ end_with(int(sys.argv[1]))
 print(len(os.listdir("/proc/self/task")) if sys.platform == "linux" else 1, flush=True)
 for line in sys.stdin:
     print(line, end="", flush=True)
-time.sleep(1000)
+# Python misses a signal that comes just before a sleep, until that sleep ends.
+while True:
+    time.sleep(0.1)
 """
 
 # As in a server, the thread that starts the child ends long before the process.

@@ -15,6 +15,7 @@ from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.processes import open_workers
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.sampling import random_stream
+from support.faults import raises_fault
 from support.newsvendor import Newsvendor
 
 IDENTITY = {"workbook": "abc", "seed": 0}
@@ -81,7 +82,7 @@ def test_starting_afresh_removes_only_its_own_files(tmp_path):
 
 def test_a_dead_worker_ends_the_run_with_its_cause(capfd):
     tasks = [Task(str(number), lambda limits: os._exit(3), float) for number in range(20)]
-    with pytest.raises(SolveError, match="worker process died"), open_workers(2, os.getpid) as workers:
+    with raises_fault("worker-died", SolveError), open_workers(2, os.getpid) as workers:
         Runner(workers=workers).gather("step", tasks)
     assert "Traceback" not in capfd.readouterr().err
 
@@ -120,7 +121,7 @@ def test_either_flag_sets_the_size_of_a_batch():
         return policy_trials.asked_batches(Options(**options), 20, 5, 1000, "days")
 
     assert [asked(), asked(scenarios=3), asked(replications=4, evaluation_scenarios=10)] == [(20, 5), (20, 3), (4, 3)]
-    with pytest.raises(InputError, match="at most 1,000 days"):
+    with raises_fault("over-limit", InputError):
         asked(scenarios=51)
 
 

@@ -16,8 +16,8 @@ from hedgeway.reports import files
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.signals import any_left_behind, interruptible
 from hedgeway.saa.execution.workers import Workers
-from hedgeway.saa.solvers import linear
 from hedgeway.saa.solvers.backends import stopping
+from hedgeway.saa.solvers.pyomo_models import solve_model
 from support.sample_sheets import with_scenarios
 from support.workbooks import write_sheets
 
@@ -71,7 +71,7 @@ def test_a_signal_during_the_saving_leaves_all_three_files_of_one_run(hedgeway_c
 def test_a_solve_that_does_not_look_for_a_signal_is_left_behind(monkeypatch):
     """HiGHS does not, inside its sub-solves of a large model."""
     model, release = pyo.ConcreteModel(), threading.Event()
-    model.x = pyo.Var(range(6000), bounds=(0, 1))
+    model.x = pyo.Var(range(6000), within=pyo.Binary)
     model.one = pyo.Constraint(expr=sum(model.x.values()) >= 1)
     model.cost = pyo.Objective(expr=sum(model.x.values()))
 
@@ -81,10 +81,10 @@ def test_a_solve_that_does_not_look_for_a_signal_is_left_behind(monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(highspy.Highs, "run", deaf)
-        patch.setattr(stopping, "_PATIENCE", 0.0)
+        patch.setattr(stopping, "PATIENCE", 0.0)
         with pytest.raises(KeyboardInterrupt):
-            linear.solve_model(model, "highs", Limits())
-    assert linear.solve_model(model, "highs", Limits()).objective == pytest.approx(1)
+            solve_model(model, "highs", Limits())
+    assert solve_model(model, "highs", Limits()).objective == pytest.approx(1)
     assert any_left_behind()
     release.set()
 
@@ -95,7 +95,7 @@ import os, signal, sys, threading
 import numpy as np, pyomo.environ as pyo
 from hedgeway.saa.methods.sppy import evaluating, statements
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers import linear, settings
+from hedgeway.saa.solvers.pyomo_models import solve_model
 
 solver, way, name = sys.argv[1:]
 weights, m = np.random.default_rng(0).integers(0, 100, (6, 50)).tolist(), pyo.ConcreteModel()
@@ -109,9 +109,9 @@ signal.signal(getattr(signal, name), signal.default_int_handler)
 threading.Timer(2, os.kill, (os.getpid(), getattr(signal, name))).start()
 try:
     if way == "solve":
-        linear.solve_model(m, solver, Limits())
+        solve_model(m, solver, Limits())
     else:
-        evaluating.evaluate_scenario(m, ["plan"], np.zeros(1), solver, settings.native_options(solver, 0))
+        evaluating.evaluate_recourse(m, ["plan"], np.zeros(1), solver, Limits(0))
 except KeyboardInterrupt:
     print("interrupted")
 """

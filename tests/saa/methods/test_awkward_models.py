@@ -12,6 +12,7 @@ from scipy import stats
 from hedgeway import InputError, SolveError, saa
 from hedgeway.saa.methods.matrices import sample
 from hedgeway.saa.solvers import from_pyomo
+from support.faults import codes, raises_fault
 
 METHODS = ["extensive", "l-shaped", "lagrangian"]
 
@@ -73,7 +74,7 @@ def test_a_first_stage_that_differs_between_scenarios_is_refused():
         model.extra = pyo.Var(range(int(scenario["demand"])), bounds=(0, 1))
         return model
 
-    with pytest.raises(InputError, match=r"only some have extra\[1\]"):
+    with raises_fault("scenarios-differ", InputError, name="extra[1]"):
         solve(build, demands(1, 2), ["x", "extra"])
 
 
@@ -96,26 +97,26 @@ def with_sos(model):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "code", "name"),
     [
-        (with_disjunction, "Disjunction either"),
-        (with_sos, "SOSConstraint one"),
-        (lambda m: m.add_component("both", pyo.Constraint(expr=m.x * m.short <= 5)), "constraint both is not linear"),
-        (lambda m: m.cost.set_value(m.x**2 + m.short), "objective cost is not linear"),
-        (lambda m: m.add_component("other", pyo.Objective(expr=m.x)), "objective"),
-        (lambda m: m.cost.deactivate(), "objective"),
-        (lambda m: m.cost.set_value(float("nan") * m.x), "no finite number"),
-        (lambda m: m.x.fix(), "has no value|missing"),
+        (with_disjunction, "unsupported-component", "either"),
+        (with_sos, "unbounded-sos-member", "one"),
+        (lambda m: m.add_component("both", pyo.Constraint(expr=m.x * m.short <= 5)), "not-linear", "both"),
+        (lambda m: m.cost.set_value(m.x**2 + m.short), "not-linear", "cost"),
+        (lambda m: m.add_component("other", pyo.Objective(expr=m.x)), "objective-count", None),
+        (lambda m: m.cost.deactivate(), "objective-count", None),
+        (lambda m: m.cost.set_value(float("nan") * m.x), "not-a-number", "cost"),
+        (lambda m: m.x.fix(), "not-a-number", "cost"),
     ],
 )
-def test_what_cannot_be_stated_is_refused_by_name_in_whichever_scenario(change, message):
+def test_what_cannot_be_stated_is_refused_by_name_in_whichever_scenario(change, code, name):
     def build(scenario):
         model = newsvendor(scenario, bounds=(0, 100))
         if scenario["demand"] == 40:
             change(model)
         return model
 
-    with pytest.raises((InputError, SolveError), match=message):
+    with raises_fault(code, InputError, name=name):
         solve(build, demands(10, 20, 30, 40))
 
 
@@ -244,7 +245,7 @@ def test_a_mean_that_is_no_scenario_costs_only_the_vss():
     assert_proven(found := solve(build, demands(1, 2), evpi=True), 2)
     assert (found.vss, found.relative_vss, found.mean_value_plan) == (None, None, {})
     assert found.evpi.value == pytest.approx(0.5)
-    assert "There is no VSS" in found.summary()
+    assert codes(found) == ["no-vss"]
 
 
 def test_a_build_that_fails_at_the_mean_costs_only_the_vss():
@@ -259,8 +260,8 @@ def test_without_a_way_out_the_plan_covers_the_whole_support(method):
     found = solve(lambda s: newsvendor(s, way_out=False), {"demand": saa.Uniform(10, 30)}, method=method, **SMALL)
     assert found.plan["x"] == pytest.approx(30)
     assert found.lower_bound <= 30 <= found.upper_bound + 1e-9
-    assert "no feasible recourse" in found.summary()
-    assert "tail" not in found.summary()
+    assert "incomplete-recourse" in codes(found)
+    assert "truncated-tail" not in codes(found)
 
 
 def market_split(scenario):
@@ -284,13 +285,13 @@ def test_a_hard_recourse_ends_at_the_time_limit_with_valid_bounds(uncertainty):
 
 
 def test_work_that_cannot_be_cut_short_ends_with_a_plain_message(monkeypatch):
-    monkeypatch.setattr(sample, "_GRACE", 0.0)
+    monkeypatch.setattr(sample, "GRACE_SECONDS", 0.0)
 
     def slow(scenario):
         time.sleep(0.05)
         return newsvendor(scenario)
 
-    with pytest.raises(SolveError, match="Raise the time limit"):
+    with raises_fault("out-of-time", SolveError):
         solve(slow, demands(*range(150)), time_limit=0.2)
 
 
@@ -352,24 +353,24 @@ def test_one_model_object_can_serve_every_scenario():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code", "name"),
     [
-        ((newsvendor, ["x"], [10, 30]), "list of dicts"),
-        ((newsvendor, ["x"], demands([4, 6])), "'demand' is not one number"),
-        ((newsvendor, [], demands(1)), "first stage is empty"),
-        ((newsvendor({"demand": 1}), ["x"], demands(1)), "`build`"),
-        ((lambda _: None, ["x"], demands(1)), "ConcreteModel"),
+        ((newsvendor, ["x"], [10, 30]), "bad-argument", "uncertainty"),
+        ((newsvendor, ["x"], demands([4, 6])), "not-a-number", "demand"),
+        ((newsvendor, [], demands(1)), "empty-first-stage", None),
+        ((newsvendor({"demand": 1}), ["x"], demands(1)), "bad-argument", "build"),
+        ((lambda _: None, ["x"], demands(1)), "bad-argument", "build"),
     ],
 )
-def test_wrong_arguments_get_a_plain_message(arguments, message):
-    with pytest.raises(InputError, match=message):
+def test_wrong_arguments_get_a_plain_message(arguments, code, name):
+    with raises_fault(code, InputError, name=name):
         saa.solve(*arguments, workers=1)
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("costs", [{"price": -1.0}, {"shortage": -1.0}])
 def test_an_unbounded_model_is_called_so(costs, method):
-    with pytest.raises(SolveError, match="unbounded"):
+    with raises_fault("unbounded", SolveError):
         solve(lambda s: newsvendor(s, **costs), demands(10, 30), method=method)
 
 
@@ -385,24 +386,24 @@ def forward_sale(scenario):
 def test_a_scenario_that_is_unbounded_on_its_own_costs_only_the_evpi():
     assert_proven(found := solve(forward_sale, [{"price": 0.5}, {"price": 2}], evpi=True), -100)
     assert found.evpi is None
-    assert "There is no EVPI" in found.summary()
+    assert codes(found) == ["no-evpi"]
 
 
 def test_hedging_refuses_such_a_scenario():
     pytest.importorskip("mpi4py")
-    with pytest.raises(SolveError, match="on its own, and one is unbounded"):
+    with raises_fault("unbounded-scenario", SolveError):
         solve(forward_sale, [{"price": 0.5}, {"price": 2}], method="ph")
 
 
 def test_an_unbounded_sample_is_not_called_an_unbounded_model():
     prices = {"price": saa.Discrete([0.5, 1e6], [0.99999, 0.00001]), "noise": saa.Uniform(0, 1)}
-    with pytest.raises(SolveError, match="model itself may be bounded"):
+    with raises_fault("unbounded-sample", SolveError):
         solve(forward_sale, prices)
 
 
 def test_a_tail_that_no_plan_can_meet_is_named():
     found = solve(lambda s: newsvendor(s, way_out=False), {"demand": saa.Normal(50, 5)}, **SMALL)
-    assert "Give the tail an end" in found.summary()
+    assert "truncated-tail" in codes(found)
 
 
 def test_a_long_list_of_few_scenarios_is_solved_whole():
@@ -430,7 +431,7 @@ def test_a_wrong_fast_path_fails_the_run(monkeypatch):
         return program, columns
 
     monkeypatch.setattr("hedgeway.saa.methods.matrices.pyomo_model.compiled", wrongly)
-    with pytest.raises(SolveError, match="final check failed"):
+    with raises_fault("check-failed", SolveError):
         solve(newsvendor, demands(10, 30))
 
 

@@ -11,6 +11,7 @@ from hedgeway.saa.methods import solving
 from hedgeway.saa.methods.matrices.compiler import Compiler
 from hedgeway.saa.methods.matrices.pyomo_model import PyomoModel
 from hedgeway.saa.methods.matrices.sample import Deadline
+from support.faults import raises_fault
 from support.programs import RandomProgram
 
 KINDS = [(first, second) for first in ("real", "whole", "mixed") for second in ("real", "whole", "mixed")]
@@ -87,7 +88,7 @@ def test_a_whole_run_certifies_the_optimum_or_says_that_there_is_none(seed):
     first, second = KINDS[seed % len(KINDS)]
     program = RandomProgram.drawn([seed, 3], first, second, complete=seed % 2)
     if (optimum := program.optimum()) == math.inf:
-        with pytest.raises(SolveError, match="No plan is feasible"):
+        with raises_fault("infeasible", SolveError):
             saa.solve(program.build, ["now"], program.scenarios, workers=1)
         return
     found = saa.solve(program.build, ["now"], program.scenarios, gap=0, workers=1)
@@ -110,5 +111,7 @@ def test_the_structure_of_a_large_sample_chooses_its_method(first, second, metho
 @pytest.mark.parametrize(("first", "method"), [("whole", "l-shaped"), ("mixed", "integer-l-shaped"), ("real", "bnb")])
 def test_a_method_that_does_not_fit_is_refused_with_one_that_does(first, method):
     program = RandomProgram.drawn(0, first, "whole")
-    with pytest.raises(InputError, match="extensive"):
+    with pytest.raises(InputError) as raised:
         saa.solve(program.build, ["now"], program.scenarios, method=method, workers=1)
+    (remedy,) = (message.remedy for message in raised.value.messages)
+    assert (remedy.settings, "extensive" in remedy.choices, method in remedy.choices) == (("method",), True, False)

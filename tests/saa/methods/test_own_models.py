@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 import pytest
 
 from hedgeway import InputError, SolveError, saa
+from support.faults import raises_fault
 from support.workbooks import shared_file
 
 
@@ -109,15 +110,17 @@ def test_an_infeasible_mean_value_plan_has_an_infinite_vss():
 
 
 def test_an_infeasible_model_gets_a_plain_message():
-    with pytest.raises(SolveError, match="feasible"):
+    with raises_fault("infeasible", SolveError):
         saa.solve(
             lambda scenario: stock(scenario, way_out=False), ["buy"], saa.ScenarioList([{"demand": 99}]), workers=1
         )
 
 
 def test_mistakes_in_the_model_are_listed_together():
-    with pytest.raises(InputError, match=r"(?s)'by'.*'cover'"):
+    with pytest.raises(InputError) as raised:
         saa.solve(stock, ["by", "cover"], DEMAND, workers=1)
+    found = [(message.code, message.values["name"]) for message in raised.value.messages]
+    assert found == [("unknown-name", "by"), ("unknown-name", "cover")]
 
 
 @pytest.mark.slow

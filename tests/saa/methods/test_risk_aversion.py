@@ -7,8 +7,11 @@ import pytest
 import hedgeway
 from hedgeway import saa
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.methods.sppy.statements import solve_extensive_form
+from hedgeway.saa.methods.extensive import solve_extensive_form
+from hedgeway.saa.methods.sppy.statements import as_scenario, sppy_module
 from hedgeway.saa.scenarios.risk import Risk
+from hedgeway.saa.solvers.pyomo_models import solve_model
+from support.faults import codes, raises_fault
 from support.programs import NEWSVENDOR, RandomProgram, write_smps
 
 KINDS = {
@@ -35,7 +38,7 @@ def test_every_exact_method_meets_the_extensive_form(seed, kind):
     optimum = program.averse_optimum(*risk)
     for method in KINDS[kind]:
         if optimum == np.inf:
-            with pytest.raises(hedgeway.SolveError, match="No plan is feasible"):
+            with raises_fault("infeasible", hedgeway.SolveError):
                 solved(program, *risk, method=method)
             continue
         found = solved(program, *risk, method=method, gap=1e-7)
@@ -59,11 +62,19 @@ def test_methods_that_reweigh_enclose_the_optimum(seed, method):
 def test_mpi_sppys_cvar_agrees(seed):
     program, risk = RandomProgram.drawn(seed, "whole", "real"), drawn_risk(seed)
     program.highs[:] = program.highs.min(axis=0)
-    sample = program.scenarios.whole()
-    theirs = solve_extensive_form(
+    sample, (weight, level) = program.scenarios.whole(), risk
+
+    def scenario(name):
+        model = as_scenario(program.build({"number": int(name)}), ["now"], program.weights[int(name)])
+        sppy_module("utils.cvar").add_cvar(model, cvar_weight=weight, cvar_alpha=level, cvar_mean_weight=1 - weight)
+        return model
+
+    form = sppy_module("utils.sputils").create_EF([*map(str, range(len(sample)))], scenario, suppress_warnings=True)
+    ours = solve_extensive_form(
         lambda row: program.build({"number": row[0]}), ["now"], sample, "highs", Limits(), Risk(*risk)
     )
-    assert theirs.objective == pytest.approx(solved(program, *risk, method="l-shaped", gap=1e-7).objective, rel=1e-5)
+    assert (ours.objective, ours.bound) == pytest.approx([solve_model(form, "highs", Limits()).objective] * 2, rel=1e-5)
+    assert program.averse_optimum(*risk, ours.plan) == pytest.approx(ours.objective)
 
 
 def newsvendor(scenario, sense=1):
@@ -104,7 +115,7 @@ def test_a_model_that_maximises_guards_against_its_lowest_values():
 def test_too_few_evaluation_scenarios_for_the_level_are_named():
     sizes = {"scenarios": 8, "replications": 4, "evaluation_scenarios": 64, "workers": 1}
     found = saa.solve(newsvendor, ["buy"], {"demand": saa.Uniform(0, 100)}, risk_weight=0.5, **sizes)
-    assert any("too high for 64 evaluation scenarios" in note for note in found.notes)
+    assert codes(found) == ["too-few-tail-scenarios"]
 
 
 def test_smps_files_take_the_settings(tmp_path):
@@ -113,4 +124,3 @@ def test_smps_files_take_the_settings(tmp_path):
     assert hedgeway.solve(core, workers=1).plan == {"BUY": 10}
     result = hedgeway.solve(hedgeway.load(core, {"risk_weight": "50%", "risk_level": 0.5}), workers=1)
     assert (result.plan, result.objective, result.mean_value_objective) == ({"BUY": 30}, 30, 31.25)
-    assert "risk-weighted cost is 30" in result.summary()

@@ -1,10 +1,18 @@
+from dataclasses import replace
+
 import highspy
+import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy import sparse
 
 from hedgeway import SolveError
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.backends.choice import new_backend
+from hedgeway.saa.solvers.backends.highs import Highs
+from hedgeway.saa.solvers.program import Program
+from hedgeway.saa.solvers.pyomo_models import constraint_duals, solve_model
+from support.faults import raises_fault
 
 
 def covering(size):
@@ -15,30 +23,59 @@ def covering(size):
     return model
 
 
-@pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_an_odd_cycle_needs_more_than_half_its_corners(solver):
-    pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[solver])
-    outcome = linear.solve_model(covering(7), solver, Limits())
+    outcome = solve_model(covering(7), solver, Limits())
     assert (outcome.objective, outcome.bound) == pytest.approx((4, 4))
+
+
+def test_an_infeasible_model_is_called_so(solver):
+    model = covering(3)
+    model.one = pyo.Constraint(expr=sum(model.x.values()) <= 1)
+    with raises_fault("infeasible", SolveError):
+        solve_model(model, solver, Limits())
+
+
+def test_a_bound_above_the_solvers_own_solution_is_an_error(monkeypatch):
+    search = Highs.search
+    monkeypatch.setattr(Highs, "search", lambda *given, **named: replace(search(*given, **named), bound=4.0001))
+    with raises_fault("badly-scaled", SolveError):
+        solve_model(covering(7), "highs", Limits())
+
+
+def test_duals_are_the_optimums_slopes_in_the_limits(solver):
+    model = pyo.ConcreteModel()
+    model.cheap, model.dear = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.need = pyo.Constraint(expr=(10, model.cheap + model.dear, 99))
+    model.room = pyo.Constraint(expr=model.cheap <= 4)
+    model.cost = pyo.Objective(expr=2 * model.cheap + 5 * model.dear)
+    assert constraint_duals(model, solver, [model.room, model.need]) == pytest.approx([-3, 5])
+
+
+def test_a_held_program_takes_new_columns_and_rows(solver):
+    backend, one = new_backend(solver), np.ones(1)
+    backend.hold(Program.of(5 * one, (0 * one, 99 * one), np.ones((1, 1)), (10 * one, 10 * one)))
+    backend.add_columns(sparse.csc_array(np.ones((1, 1))), 2 * one, 0 * one, 99 * one)
+    backend.add_rows(sparse.csr_array([[0.0, 1.0]]), -np.inf * one, 4 * one)
+    found = backend.resolve(Limits())
+    assert (found.bound, *found.point, *backend.row_duals()) == pytest.approx((38, 6, 4, 5, -3))
 
 
 def test_a_missing_solver_gets_a_plain_message(monkeypatch):
     monkeypatch.setattr("hedgeway.saa.solvers.settings.find_spec", lambda name: None)
-    with pytest.raises(SolveError, match=r"Gurobi is not installed.*--solver highs"):
-        linear.solve_model(covering(3), "gurobi", Limits())
+    with raises_fault("solver-missing", SolveError):
+        solve_model(covering(3), "gurobi", Limits())
 
 
 def test_a_licence_limit_gets_a_plain_message():
     pytest.importorskip("gurobipy")
     try:
-        outcome, message = linear.solve_model(covering(2501), "gurobi", Limits()), ""
+        outcome, messages = solve_model(covering(2501), "gurobi", Limits()), []
     except SolveError as error:
-        message = str(error)
-    if not message:
+        messages = error.messages
+    if not messages:
         assert outcome.objective == pytest.approx(1251)
         pytest.skip("this Gurobi licence has no size limit")
-    assert "too large for this licence" in message
-    assert "--solver highs" in message
+    assert [(each.code, each.remedy.choices) for each in messages] == [("solver-licence", ("highs",))]
 
 
 def test_highs_works_after_the_user_ran_it_with_other_threads():
@@ -47,4 +84,4 @@ def test_highs_works_after_the_user_ran_it_with_other_threads():
     theirs.silent()
     theirs.setOptionValue("threads", 3)
     theirs.minimize(theirs.addBinary())
-    assert linear.solve_model(covering(5), "highs", Limits()).objective == pytest.approx(3)
+    assert solve_model(covering(5), "highs", Limits()).objective == pytest.approx(3)

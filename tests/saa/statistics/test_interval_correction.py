@@ -13,6 +13,7 @@ from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.statistics.intervals import Correction, one_sided
+from support.faults import codes, raises_fault
 from support.newsvendor import Newsvendor
 
 SIZES = {"scenarios": 32, "replications": 6, "evaluation_scenarios": 512}
@@ -79,7 +80,7 @@ def test_both_bounds_keep_their_level(shape, sampling):
     least = stats.binom.ppf(0.002, runs, 0.95)
     assert sum(each.lower_bound <= 100 + mean for each in found) >= least
     assert sum(each.upper_bound >= 100 + mean for each in found) >= least
-    assert not any(each.notes for each in found)
+    assert not any(each.messages for each in found)
 
 
 def test_a_smooth_bounded_cost_keeps_its_narrow_interval():
@@ -88,23 +89,24 @@ def test_a_smooth_bounded_cost_keeps_its_narrow_interval():
 
 def test_too_few_draws_are_noted():
     found = certify(Newsvendor(), Runner(Options(replications=2, scenarios=64, evaluation_scenarios=8)))
-    assert [note.split(" may hold less often")[0] for note in found.notes] == [
-        "The lower bound",
-        "The upper bound and the savings",
+    assert codes(found) == ["too-few-samples"] * 2
+    assert [each.remedy.settings for each in found.messages] == [
+        ("replications", "scenarios"),
+        ("evaluation_scenarios",),
     ]
-    assert "Note: The lower bound" in found.summary()
+    assert all(note in found.summary() for note in found.notes)
 
 
 def test_long_tails_that_were_not_tried_are_noted():
     many = RandomVector({name: Lognormal(1, 3) for name in range(100)})
-    (note,) = certify(NothingToDecide(many, lambda *x: sum(x)), Runner(Options(**SIZES))).notes
-    assert note.startswith("38 of the uncertain quantities")
+    (note,) = certify(NothingToDecide(many, lambda *x: sum(x)), Runner(Options(**SIZES))).messages
+    assert (note.code, note.values["count"]) == ("untested-tails", 38)
 
 
 def test_an_extreme_without_recourse_is_noted():
     rare = one(Discrete([0, 1], [1 - 1e-7, 1e-7]))
-    (note,) = certify(NothingToDecide(rare, lambda x: np.where(x < 1, 0, np.inf)), Runner(Options(**SIZES))).notes
-    assert "no feasible recourse in an extreme scenario" in note
+    (note,) = certify(NothingToDecide(rare, lambda x: np.where(x < 1, 0, np.inf)), Runner(Options(**SIZES))).messages
+    assert note.code == "infeasible-stress-scenario"
 
 
 def test_evpi_allows_for_a_shortage_that_its_sample_misses():
@@ -144,5 +146,5 @@ def test_a_bound_above_a_cost_is_an_error_and_is_never_clipped(kind, listed):
     problem = kind()
     if listed:
         problem.uncertainty = ScenarioList.from_table("abc", np.arange(12.0).reshape(4, 3) * 1e-7)
-    with pytest.raises(SolveError, match="lies above a feasible cost"):
+    with raises_fault("bound-above-cost", SolveError):
         certify(problem, Runner())

@@ -9,18 +9,19 @@ import pytest
 
 from hedgeway import saa
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers import linear
-from hedgeway.saa.solvers.answers import broken_rows
+from hedgeway.saa.methods.sppy.evaluating import evaluate_recourse
+from hedgeway.saa.methods.sppy.safeguards import broken_constraints
+from hedgeway.saa.solvers.pyomo_models import solve_model
 
 
-@pytest.fixture(params=["highs", "gurobi"])
-def solver(request):
-    pytest.importorskip({"highs": "highspy", "gurobi": "gurobipy"}[request.param])
-    return request.param
+def through_mpi_sppy(model, solver, limits):
+    model.plan = pyo.Var(bounds=(0, 1))
+    return evaluate_recourse(model, ["plan"], np.zeros(1), solver, limits)
 
 
+@pytest.mark.parametrize("solve", [solve_model, through_mpi_sppy])
 @pytest.mark.parametrize("seed", range(24))
-def test_knapsacks_near_a_tie_match_exact_enumeration(seed, solver):
+def test_knapsacks_near_a_tie_match_exact_enumeration(seed, solver, solve):
     rng, model = np.random.default_rng(seed), pyo.ConcreteModel()
     volume, money = 10 ** rng.uniform(-7, 10, 2)
     weights = (rng.uniform(1, 9, 8) * rng.choice([1, 1, 1, -1], 8) * volume).tolist()
@@ -29,17 +30,44 @@ def test_knapsacks_near_a_tie_match_exact_enumeration(seed, solver):
     limit = tie + abs(tie) * rng.choice([-1e-9, -1e-8, -1e-7, 1e-9])
     model.take = pyo.Var(range(8), within=pyo.Binary)
     load = sum(weight * model.take[n] for n, weight in enumerate(weights))
-    model.fits = pyo.Constraint(expr=load <= limit if seed % 2 else -load >= -limit)
+    model.fits = pyo.Constraint(expr=[load <= limit, -load >= -limit, (-99 * volume, load, limit)][seed % 3])
     model.loss = pyo.Objective(expr=-sum(value * model.take[n] for n, value in enumerate(values)))
     best = min(
         -np.dot(values, take)
         for take in itertools.product((0, 1), repeat=8)
         if sum(map(Fraction, itertools.compress(weights, take))) <= limit
     )
-    outcome = linear.solve_model(model, solver, Limits(0))
+    outcome = solve(model, solver, Limits(0))
     assert (outcome.objective / money, outcome.bound / money) == pytest.approx((best / money,) * 2, abs=1e-5)
     assert [row.name for row in model.component_data_objects(pyo.Constraint, active=True)] == ["fits"]
     assert pyo.value(model.loss) == outcome.objective
+
+
+def test_a_solution_is_found_where_very_many_sums_lie_just_beyond_their_limits():
+    model = pyo.ConcreteModel()
+    model.take = pyo.Var(range(24), within=pyo.Binary)
+    weights = 1 + 1e-6 * np.arange(24)
+    model.fits = pyo.Constraint(expr=sum(w * model.take[n] for n, w in enumerate(weights.tolist())) <= 12.00003)
+    model.loss = pyo.Objective(expr=-sum((1 + n / 1000) * model.take[n] for n in range(24)))
+    outcome = solve_model(model, "highs", Limits(0))
+    assert weights @ [each.value for each in model.take.values()] <= 12.00003
+    assert outcome.bound <= outcome.objective == pytest.approx(-11.198)
+
+
+def test_a_plan_that_is_short_by_rounding_alone_keeps_its_only_recourse(solver):
+    model = pyo.ConcreteModel()
+    model.room, model.loads = pyo.Var(bounds=(0, 2 - 1e-8)), pyo.Var(within=pyo.Integers, bounds=(2, 5))
+    model.fits = pyo.Constraint(expr=model.loads <= model.room)
+    model.cost = pyo.Objective(expr=model.loads + model.room)
+    assert solve_model(model, solver, Limits(0)).objective == pytest.approx(4)
+
+
+def test_a_fixed_plan_leaves_its_row_room_for_rounding():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(initialize=1e10 / 3)
+    model.x.fix()
+    model.budget = pyo.Constraint(expr=3 * model.x <= np.nextafter(1e10, 0))
+    assert (broken_constraints(model, [model.x]), model.x.fixed) == ([], True)
 
 
 def test_a_big_m_lets_nothing_trickle_through(solver):
@@ -52,8 +80,8 @@ def test_a_big_m_lets_nothing_trickle_through(solver):
     model.gate = pyo.Constraint(expr=model.flow <= 1e8 * model.open)
     model.need = pyo.Constraint(expr=model.flow + model.short >= 5)
     model.cost = pyo.Objective(expr=100 * model.open + 30 * model.short)
-    off = {"presolve": "off"} if solver == "highs" else {"Presolve": 0}
-    outcome = linear.solve_model(model, solver, Limits(0), **off)
+    off = {"highs": {"presolve": "off"}, "gurobi": {"Presolve": 0}}
+    outcome = solve_model(model, solver, Limits(0), native=off)
     assert (outcome.objective, outcome.bound) == pytest.approx((100, 100))
 
 
@@ -61,10 +89,10 @@ def test_rows_are_judged_by_the_size_of_their_terms():
     model = pyo.ConcreteModel()
     model.x, model.y = pyo.Var(initialize=0.0), pyo.Var(initialize=1e-7)
     model.tiny = pyo.Constraint(expr=model.x >= model.y)
-    assert broken_rows(model) == [model.tiny]
+    assert broken_constraints(model) == [model.tiny]
     model.z = pyo.Var(initialize=50.0)
     model.usual = pyo.Constraint(expr=model.z <= 49.99999999)
-    assert broken_rows(model) == [model.tiny]
+    assert broken_constraints(model) == [model.tiny]
 
 
 @pytest.mark.parametrize("big", [1e4, 1e7, 1e9])
@@ -73,7 +101,7 @@ def test_a_big_m_earns_a_row_no_tolerance(big, within):
     model = pyo.ConcreteModel()
     model.first, model.start = pyo.Var(within=pyo.Binary, initialize=1), pyo.Var(within=within, initialize=4)
     model.waits = pyo.Constraint(expr=model.start + big * (1 - model.first) >= 5)
-    assert broken_rows(model, lenient=True) == [model.waits]
+    assert broken_constraints(model, lenient=True) == [model.waits]
 
 
 @pytest.mark.parametrize("form", ["on", "off"])
@@ -83,7 +111,7 @@ def test_a_huge_big_m_among_small_weights(form, solver):
     closed = model.open if form == "off" else 1 - model.open
     model.gate = pyo.Constraint(expr=sum(0.0013 * each for each in model.take.values()) <= 1e11 * (1 - closed))
     model.cost = pyo.Objective(expr=3 * (1 - closed) + 2 * sum(1 - each for each in model.take.values()))
-    outcome = linear.solve_model(model, solver, Limits(0))
+    outcome = solve_model(model, solver, Limits(0))
     assert (outcome.objective, outcome.bound) == pytest.approx((3, 3))
 
 
@@ -94,7 +122,7 @@ def test_a_continuous_capacity_is_not_overloaded_and_typed_thirds_make_a_whole(s
     model.fits = pyo.Constraint(expr=0.6666667 * sum(model.rides.values()) <= model.room)
     model.whole = pyo.Constraint(expr=0.333333333 * sum(model.thirds.values()) == 1)
     model.cost = pyo.Objective(expr=50 * model.room + 600 * (3 - sum(model.rides.values())))
-    assert linear.solve_model(model, solver, Limits(0)).objective == pytest.approx(666.66667)
+    assert solve_model(model, solver, Limits(0)).objective == pytest.approx(666.66667)
 
 
 def newsvendor(money):
