@@ -19,7 +19,7 @@ from hedgeway.saa.execution.workers import Workers
 
 _PR_SET_PDEATHSIG = 1
 # Windows waits on at most 63 handles at once, and the pool needs some for itself.
-_MOST_WORKERS = 60 if sys.platform == "win32" else None
+MOST_WORKERS = 60 if sys.platform == "win32" else None
 
 
 @contextmanager
@@ -41,10 +41,10 @@ def open_workers(count: int | None, preload: Callable[[], Any]) -> Iterator[Work
         yield Workers()
         return
     context = None
-    if _can_fork():
+    if can_fork():
         # Copies of this process need not spend seconds on the same imports.
         preload()
-        context = multiprocessing.get_context("fork") if _can_fork() else None
+        context = multiprocessing.get_context("fork") if can_fork() else None
     executor = loky.ProcessPoolExecutor(
         count, context=context, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
     )
@@ -58,14 +58,14 @@ def open_workers(count: int | None, preload: Callable[[], Any]) -> Iterator[Work
 
 
 def _allowed(count: int, asked: bool) -> int:
-    if _MOST_WORKERS is None or count <= _MOST_WORKERS:
+    if MOST_WORKERS is None or count <= MOST_WORKERS:
         return count
     if asked:
-        warnings.warn(f"Windows allows {_MOST_WORKERS} workers, so the run uses those and not {count}.", stacklevel=1)
-    return _MOST_WORKERS
+        warnings.warn(f"Windows allows {MOST_WORKERS} workers, so the run uses those and not {count}.", stacklevel=1)
+    return MOST_WORKERS
 
 
-def _can_fork() -> bool:
+def can_fork() -> bool:
     """A copy of a process is sound only if it has no other thread and holds no licence."""
     return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1 and "gurobipy" not in sys.modules
 

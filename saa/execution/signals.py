@@ -12,14 +12,14 @@ from typing import Any
 STOP_SIGNALS = tuple(getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name))
 """Those that ask a run to stop. The last is Ctrl-Break, which Windows alone has."""
 # On Windows no signal ends a wait for a lock.
-_LOOK_SECONDS = 0.1 if sys.platform == "win32" else None
+POLL_SECONDS = 0.1 if sys.platform == "win32" else None
 
 _left_behind: list[threading.Thread] = []
 
 
 def first_completed(futures: Collection[Future[Any]]) -> set[Future[Any]]:
     """Wait until some of these, which must be one or more, are done. Ctrl-C ends the wait."""
-    while not (done := wait(futures, _LOOK_SECONDS, FIRST_COMPLETED).done):
+    while not (done := wait(futures, POLL_SECONDS, FIRST_COMPLETED).done):
         continue
     return done
 

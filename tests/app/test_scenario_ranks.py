@@ -69,7 +69,7 @@ def test_mpi_sppy_deals_the_checks_scenarios_out_to_as_many_ranks_as_it_can(tmp_
 NO_LAUNCHER = """
 from hedgeway.cli import main as cli
 from hedgeway.saa.methods.sppy import hedging
-hedging._in_own_launch = hedging.launcher = None
+hedging.in_own_launch = hedging.launcher = None
 cli.main()
 """
 

@@ -25,7 +25,7 @@ from hedgeway.saa.execution import processes
 start, book = sys.argv[1:]
 workers, forks = 1 if start == "alone" else 2, []
 if start == "spawned":
-    processes._can_fork = lambda: False
+    processes.can_fork = lambda: False
 get_context = multiprocessing.get_context
 multiprocessing.get_context = lambda method=None: forks.append(method == "fork") or get_context(method)
 found = hedgeway.solve(book, workers=workers).to_dict()
@@ -57,14 +57,14 @@ def test_spawned_workers_give_the_result_of_forked_ones(tmp_path, model):
 
 
 def test_a_spawned_worker_takes_a_closure_and_uses_one_thread(monkeypatch):
-    monkeypatch.setattr(processes, "_can_fork", lambda: False)
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
     with processes.open_workers(2, int) as workers:
         found = dict(workers.completed(lambda name=name: os.environ[name] for name in ONE_THREAD))
     assert list(found.values()) == ["1"] * len(ONE_THREAD)
 
 
 def test_no_more_workers_start_than_windows_allows(monkeypatch):
-    monkeypatch.setattr(processes, "_MOST_WORKERS", 1)
+    monkeypatch.setattr(processes, "MOST_WORKERS", 1)
     monkeypatch.setattr(loky, "cpu_count", lambda: 128)
     with processes.open_workers(None, int) as workers:
         assert workers.count == 1

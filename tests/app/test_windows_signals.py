@@ -87,7 +87,7 @@ def test_workers_leave_ctrl_break_to_the_run_which_needs_no_signal_that_windows_
 
 def test_ctrl_c_ends_a_wait_that_it_does_not_wake(monkeypatch):
     """A signal that another thread takes leaves the main one asleep, as any signal does on Windows."""
-    monkeypatch.setattr(signals, "_LOOK_SECONDS", 0.01)
+    monkeypatch.setattr(signals, "POLL_SECONDS", 0.01)
     before, task = signal.signal(signal.SIGINT, signal.default_int_handler), Future()
     end_of_task = threading.Timer(30, task.set_result, [None])
     end_of_task.start()

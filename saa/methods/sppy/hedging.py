@@ -77,7 +77,7 @@ def solve_by_hedging(
         by_rank = workers.together(partial(_on_rank, replace(job, solve_seconds=max(each, _LEAST_SECONDS))))
         found = {name: value for own in by_rank for name, value in own.items()}
     else:
-        found = _in_own_launch(job, limits)
+        found = in_own_launch(job, limits)
     limits.expired()
     objective, plan = found.get(INCUMBENT, (math.inf, []))
     return SampleSolution(np.array(plan, dtype=float), objective / factor, found.get(BOUND, -math.inf) / factor)
@@ -99,7 +99,7 @@ def _on_rank(job: Job, everyone: Any) -> dict[str, Any]:
     return found
 
 
-def _in_own_launch(job: Job, limits: Limits) -> dict[str, Any]:
+def in_own_launch(job: Job, limits: Limits) -> dict[str, Any]:
     """The spokes write down each improvement, so the job can be ended at any moment."""
     environment = without_launch()
     # Open MPI would refuse three ranks on a machine with fewer cores.
