@@ -76,7 +76,7 @@ def read_distribution(table: SheetTable, row: Row) -> Distribution | None:
         return None
     family = row["distribution"]
     parameters, make = _FAMILIES[family]
-    before = table.messages.fault_count
+    before = len(table.messages)
     for name in parameters:
         if row[name] is None and name not in row.refused:
             advice = f"A {family} distribution needs {' and '.join(parameters)}."
@@ -92,7 +92,7 @@ def read_distribution(table: SheetTable, row: Row) -> Distribution | None:
     if family in ("lognormal", "gamma") and row.has("mean", "sd") and row["sd"] > 1000 * row["mean"]:
         cause = f"a {family} distribution cannot have so small a mean for its sd."
         table.fault(row, "mean", "bad-distribution", cause, "Raise the mean.", mean=row["mean"], sd=row["sd"])
-    if table.messages.fault_count > before or not row.has(*parameters):
+    if len(table.messages) > before or not row.has(*parameters):
         return None
     return make(*(row[name] for name in parameters))
 
@@ -122,8 +122,8 @@ def read_probabilities(table: SheetTable) -> dict[str, float]:
 
 def warn_of_a_short_list(workbook: Workbook, uncertainty: Uncertainty) -> None:
     if whole := uncertainty.whole():
-        risk = Risk.of(workbook.settings["risk_weight"], workbook.settings["risk_level"])
-        workbook.warn(risk.list_too_short(whole.weights))
+        risk = Risk(workbook.settings["risk_weight"], workbook.settings["risk_level"])
+        workbook.report(*risk.short_list_warnings(whole.weights))
 
 
 def tabulate(

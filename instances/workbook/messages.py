@@ -1,29 +1,21 @@
-"""All that reading has to say."""
+"""The faults, warnings and notes that reading an input gives rise to."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Message, Place, Remedy, fault, note, uncoded, warning
+from hedgeway.saa.messages import Message, Place, Remedy, fault, note, of_severity, warning
 
 _MOST_FAULTS = 200
 
 
 class Messages:
-    """`notes` holds what was read in a way that the user should know of, and `warnings` those of them that may change
-    the answer. Each of `faults` stops the run, and ends with its remedy.
-    """
+    """Gathers messages, so that the user gets all faults at once. `messages` has them in order, repeats included."""
 
     def __init__(self) -> None:
-        self.faults: list[Any] = []  # TRANSITION
-        self.notes: list[Any] = []  # TRANSITION
-        self.warnings: list[Any] = []  # TRANSITION
-        self.corrected = False
+        self.messages: list[Message] = []
 
     def report(self, *messages: Message) -> None:
-        for message in messages:
-            (self.faults if message.severity == "fault" else self.notes).append(message)
-            self.warnings += [message] * (message.severity == "warning")
+        self.messages += messages
 
     def fault(self, code: str, place: Place | None, cause: str, remedy: str | Remedy = "", **values: Any) -> None:
         self.report(fault(code, place, cause, remedy, **values))
@@ -40,29 +32,14 @@ class Messages:
 
     @property
     def fault_count(self) -> int:
-        return len(self.faults)
+        return sum(message.severity == "fault" for message in self.messages)
 
     @property
     def has_faults(self) -> bool:
-        return bool(self.faults)
-
-    @property
-    def messages(self) -> list[Message]:
-        said = (uncoded(each, "warning" if each in self.warnings else "note") for each in self.notes)
-        return list(dict.fromkeys([*(uncoded(each, "fault") for each in self.faults), *said]))
-
-    def warn(self, warnings: Iterable[str]) -> None:
-        for each in warnings:
-            self.notes.append(each)
-            self.warnings.append(each)
-
-    def correct(self, note: str) -> None:
-        """Say that something is not taken at face value. Work that was stored for the face value is done again."""
-        self.notes.append(note)
-        self.corrected = True
+        return any(message.severity == "fault" for message in self.messages)
 
     def raise_faults(self) -> None:
-        faults = list({str(each): each for each in self.faults}.values())
+        faults = of_severity(self.messages, "fault")
         if (more := len(faults) - _MOST_FAULTS) > 0:
             cause = f"{more:,} more faults follow."
             faults[_MOST_FAULTS:] = [fault("more-faults", None, cause, "Correct these and check again.", count=more)]

@@ -48,7 +48,7 @@ class ReadFiles:
     data: Any
     paths: tuple[Path, ...]
     sha256: str
-    notes: tuple[Message | str, ...]  # TRANSITION: only Message
+    notes: tuple[Message, ...]
 
 
 @dataclass(frozen=True)

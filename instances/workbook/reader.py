@@ -57,7 +57,6 @@ class Workbook(Messages):
         self.units = dict(units or {})
         self.tables: dict[str, SheetTable] = {}
         self.input_summary = InputSummary()
-        self.understanding = self.input_summary  # TRANSITION
         self.digests = self.source.digests
         self._entries: dict[str, Entry] = {}
         self._names: dict[str, Names] = {}
@@ -173,7 +172,7 @@ class Workbook(Messages):
             parts[0].readable &= found
         except InputError as error:
             self.report(*error.messages)
-            parts = [SheetTable(Grid(sheet.name), self)]
+            parts = [SheetTable(Grid(sheet.name), self.messages)]
         table, filled = parts[0], any(part.rows for part in parts)
         if not filled and self.fault_count == before:
             self._report_empty(sheet, table)
@@ -222,15 +221,11 @@ class Workbook(Messages):
         """A setting as it was typed, and where."""
         return self._entries.get(keyword(setting))
 
-    def setting_fault(self, name: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any) -> None:
+    def setting_fault(self, name: str, code: str, cause: str, remedy: str | Remedy = "", **values: Any) -> None:
         """Report a fault at a setting's cell."""
-        if not cause:  # TRANSITION
-            code, cause = "uncoded", code
         self.fault(code, self.setting_place(name), cause, remedy, **values)
 
-    def setting_warning(self, name: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any) -> None:
-        if not cause:  # TRANSITION
-            code, cause = "uncoded", code
+    def setting_warning(self, name: str, code: str, cause: str, remedy: str | Remedy = "", **values: Any) -> None:
         self.warning(code, self.setting_place(name), cause, remedy, **values)
 
     def setting_place(self, setting: str) -> Place:

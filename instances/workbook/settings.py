@@ -78,7 +78,6 @@ def given_entries(values: Mapping[str, Any], label: str = "") -> dict[str, Entry
 
     `label` is how a message names one, such as "--{}" with {} for its name.
     """
-    label = "" if label == "--set {}" else label  # TRANSITION
     return {
         keyword(name): Entry(
             name,
@@ -112,10 +111,6 @@ def read_entries(
     fields: Iterable[Field], entries: Mapping[str, Entry], messages: Messages, noun: str = "setting"
 ) -> dict[str, Any]:
     """Every field's value. One that is refused takes its default, so that reading can go on."""
-    if isinstance(messages, list):  # TRANSITION
-        values = read_entries(fields, entries, own := Messages(), noun)
-        messages += map(str, own.faults)
-        return values
     known = {keyword(field.name): field for field in fields}
     for entry in (entry for key, entry in entries.items() if key not in known):
         match = nearest(entry.name, (field.name for field in known.values()))

@@ -8,9 +8,8 @@ from typing import Any, overload
 
 from hedgeway.instances.workbook.cells.units import Unit, UnitTerm, converted
 from hedgeway.instances.workbook.grid import Grid
-from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.names import header_keyword, keyword
-from hedgeway.saa.messages import Place, Remedy
+from hedgeway.saa.messages import Message, Place, Remedy, fault
 
 # When a log runs over several sheets, row 7 of the second has the number _ROWS_A_SHEET + 7.
 _ROWS_A_SHEET = 10**8
@@ -63,10 +62,10 @@ class Rows(Sequence[Row]):
 
 @dataclass
 class SheetTable:
-    """`messages` are the workbook's. `readable` is false if a required sheet or column is missing."""
+    """`messages` is the workbook's list. `readable` is false if a required sheet or column is missing."""
 
     grid: Grid
-    messages: Messages
+    messages: list[Message]
     rows: Rows = field(default_factory=Rows)
     positions: dict[str, int] = field(default_factory=dict)
     """Where each column that was found is, counted from 1."""
@@ -81,10 +80,6 @@ class SheetTable:
     """By column: month or week, if its dates are labels of those."""
     further: tuple["SheetTable", ...] = ()
     """Other sheets, whose rows follow this one's."""
-
-    @property
-    def faults(self) -> list[Any]:  # TRANSITION
-        return self.messages.faults
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -116,12 +111,11 @@ class SheetTable:
         return Place(own.grid.name, f"{number}:{number}")
 
     def fault(
-        self, row: Row | None, column: str, code: str, cause: str = "", remedy: str | Remedy = "", **values: Any
+        self, row: Row | None, column: str, code: str, cause: str, remedy: str | Remedy = "", **values: Any
     ) -> None:
         """Report a fault at a cell, or at the column's header."""
-        if not cause:  # TRANSITION
-            code, cause = "uncoded", code
-        self.messages.fault(code, self.cell(None if row is None else row.number, column), cause, remedy, **values)
+        place = self.cell(None if row is None else row.number, column)
+        self.messages.append(fault(code, place, cause, remedy, **values))
 
     def keep(self, indices: Sequence[int]) -> None:
         self.skipped, self.rows = self.skipped + len(self) - len(indices), self.rows.only(indices)

@@ -61,10 +61,6 @@ def _written_columns(sheet: Sheet, draft: Draft) -> list[Field]:
     return used if named and len(sheet.columns) - len(used) > _MOST_BLANK_COLUMNS else list(sheet.columns)
 
 
-def condition(part: Field | Sheet) -> str:  # TRANSITION
-    return ""
-
-
 def _shown(value: Any) -> Any:
     return ("yes" if value else "no") if isinstance(value, bool) else value
 

@@ -65,13 +65,6 @@ def describe_stray(table: SheetTable, column: str, gap: DateGap, row: int | None
     )
 
 
-silences = date_gaps  # TRANSITION
-
-
-def stray_words(table: SheetTable, column: str, gap: DateGap, row: int | None = None) -> str:  # TRANSITION
-    return "{}: {}".format(*describe_stray(table, column, gap, row))[:-1]
-
-
 def stray_days(table: SheetTable, column: str) -> list[Message]:
     """A warning for a log whose days are averaged, where a stray order makes an almost empty day."""
     values = table.column(column)

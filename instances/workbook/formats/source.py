@@ -70,8 +70,7 @@ class InputFile:
     def grid(
         self, name: str, encoding: str | None, header_score: Callable[[Iterable[str]], int], messages: Messages
     ) -> Grid:
-        messages = messages or Messages()  # TRANSITION
-        messages.report(*self.notes.messages)
+        messages.report(*(note for note in self.notes.messages if note not in messages.messages))
         if self.has_sheets:
             return self.spreadsheet.grid(name) if self.spreadsheet else self._tables[name]
         if not self._files:

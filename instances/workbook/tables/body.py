@@ -21,7 +21,7 @@ from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import Rows, SheetTable
 from hedgeway.instances.workbook.tables.headers import body_of, find_header
 from hedgeway.instances.workbook.tables.refusals import refused_rows, settle_refusals
-from hedgeway.saa.messages import Remedy
+from hedgeway.saa.messages import Remedy, note, warning
 
 
 @dataclass(frozen=True)
@@ -93,9 +93,9 @@ def _without_hidden(table: SheetTable, body: Sequence[int], choice: str | None) 
     cause = f"{count:,} of {len(body):,} rows are hidden or filtered out of view, and they are {fate}."
     if choice is None:
         remedy = Remedy("Set hidden_rows to skip to leave them out, or to count.", ("hidden_rows",), ("skip", "count"))
-        table.messages.warning("hidden-rows", place, cause, remedy, count=count, rows=len(body))
+        table.messages.append(warning("hidden-rows", place, cause, remedy, count=count, rows=len(body)))
     else:
-        table.messages.note("hidden-rows", place, cause, count=count, rows=len(body))
+        table.messages.append(note("hidden-rows", place, cause, count=count, rows=len(body)))
     table.skipped += count * (choice == "skip")
     return shown if choice == "skip" else body
 
@@ -113,7 +113,7 @@ def _cells(table: SheetTable, body: Sequence[int], numbers: Sequence[int], colum
     if formulas.warning and (rows := sorted(set(formulas.unconfirmed).intersection(numbers))):
         more = f" So may {len(rows) - 1:,} more in this column." if rows[1:] else ""
         message = replace(formulas.warning, cause=formulas.warning.cause + more)
-        table.messages.report(message.at(grid.cell(rows[0], position)))
+        table.messages.append(message.at(grid.cell(rows[0], position)))
     for merged_column, first, last in grid.merged:
         if merged_column == position and not column.summed and (top := grid.index(first)) is not None:
             start, stop = bisect.bisect_left(numbers, first), bisect.bisect_right(numbers, last)

@@ -22,7 +22,7 @@ def header_scorer(sheet: Sheet, headers: Mapping[str, str]) -> Callable[[Iterabl
 
 def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], messages: Messages) -> SheetTable:
     """Return a table with its columns found, and no rows yet. `headers` gives the user's own header for a column."""
-    table, score = SheetTable(grid, messages, readable=True), header_scorer(sheet, headers)
+    table, score = SheetTable(grid, messages.messages, readable=True), header_scorer(sheet, headers)
     head = list(itertools.islice(grid.filled_rows(), HEADER_SEARCH_ROWS))
     if not head:
         return table
@@ -105,7 +105,3 @@ def body_of(table: SheetTable) -> Sequence[int]:
         return all(is_blank(cells[index]) for cells, _ in others) or all(cells[index] == own for cells, own in others)
 
     return [index for index in body if first[index] not in idle or not is_idle(index)]
-
-
-def locate(grid: Grid, sheet: Sheet, headers: Mapping[str, str], faults: Any) -> SheetTable:  # TRANSITION
-    return find_header(grid, sheet, headers, Messages())

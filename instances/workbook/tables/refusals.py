@@ -10,7 +10,7 @@ from hedgeway.instances.workbook.grid import is_blank
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.instances.workbook.tables.headers import with_rename_advice
-from hedgeway.saa.messages import Remedy
+from hedgeway.saa.messages import Remedy, fault, note
 
 Cells = Mapping[str, list[Any]]
 """By column."""
@@ -56,8 +56,8 @@ def settle_refusals(table: SheetTable, sheet: Sheet, raw: Cells, refused: Refuse
         if not column.required and _is_mostly_refused(raw[column.name], rows.columns[column.name])
     }
     for index, name, refusal in _summarise_log(table, sheet, refused, skip) if sheet.log else cells:
-        fault = refusal.fault(table.cell(rows.numbers[index], name), column=name)
-        table.messages.report(with_rename_advice(fault, "column", name) if name in maybe_own else fault)
+        message = refusal.fault(table.cell(rows.numbers[index], name), column=name)
+        table.messages.append(with_rename_advice(message, "column", name) if name in maybe_own else message)
         maybe_own.discard(name)
     if sheet.log:
         table.keep([index for index in range(len(rows)) if index not in refused])
@@ -82,10 +82,10 @@ def _summarise_log(table: SheetTable, sheet: Sheet, refused: RefusedRows, skip: 
     share, ambiguous = f"{len(worst):,} of {len(table):,} rows", any(refusal.ambiguous for _, _, refusal in worst)
     values = {"sheet": sheet.name, "count": len(worst), "rows": len(table)}
     if skip and not ambiguous:
-        table.messages.note("skipped-rows", table.place, f"{share} were skipped: {reasons}.", **values)
+        table.messages.append(note("skipped-rows", table.place, f"{share} were skipped: {reasons}.", **values))
         return []
     cause = f"{share} cannot be read: {reasons}."
-    table.messages.fault("unreadable-rows", table.place, cause, _CORRECT if ambiguous else _SKIP, **values)
+    table.messages.append(fault("unreadable-rows", table.place, cause, _CORRECT if ambiguous else _SKIP, **values))
     examples, shown = [], Counter[str]()
     for index, name, refusal in worst:
         if (refusal.ambiguous or not skip) and shown[refusal.reason] < _EXAMPLES:

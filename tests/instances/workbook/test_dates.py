@@ -40,7 +40,7 @@ def test_a_real_pause_still_counts_as_zero(tmp_path):
     assert totals(path := book(tmp_path, rows)) == [1000] * 20 + [0] * 4 + [1000] * 20
     assert not warnings(path)
     path = book(tmp_path, orders(4) + orders(8, MONDAY + datetime.timedelta(weeks=52)))
-    assert warnings(path)[0].code == "long-pause"
+    assert warnings(path)[0].code == "empty-periods"
 
 
 def half_converted(day):
@@ -89,7 +89,7 @@ def test_month_labels_serve_months_and_no_shorter_period(tmp_path, form):
     path = book(tmp_path, with_dates(lambda day: f"{day:{form}}", MONTHS))
     instance = hedgeway.load(path, {"period": "month"})
     assert (instance.data.history.periods[0], totals(instance)) == ("2024-10", [400] * 6)
-    assert said(fault_messages(path)[0]) == ("period-too-short", "History!A2")
+    assert said(fault_messages(path)[0]) == ("dates-are-periods", "History!A2")
 
 
 def test_month_labels_that_excel_made_dates_of(tmp_path):
@@ -97,7 +97,7 @@ def test_month_labels_that_excel_made_dates_of(tmp_path):
         for cell in saved["History"]["A"][1:]:
             cell.number_format = "mmm-yy"
 
-    assert fault_messages(book(tmp_path, MONTHS, finish=as_months))[0].code == "period-too-short"
+    assert fault_messages(book(tmp_path, MONTHS, finish=as_months))[0].code == "dates-are-periods"
     assert is_clean(book(tmp_path, orders(), finish=as_months))
     assert warnings(book(tmp_path, MONTHS))[0].code == "one-date-a-month"
     rows = with_dates(lambda day: datetime.date(2026, day.month, day.year % 100), MONTHS)
@@ -153,14 +153,14 @@ def test_weeks_that_the_export_cuts_are_left_out(tmp_path, head, tail):
     rows = orders(10)[head : 100 - tail]
     instance = hedgeway.load(path := book(tmp_path, rows))
     assert totals(instance) == [1000] * (10 - bool(head) - bool(tail))
-    assert instance.messages[0].code == "cut-period"
+    assert instance.messages[0].code == "partial-period-left-out"
     assert sum(totals(path, history_start="2025-01-06", history_end="2025-03-16")) == 100 * len(rows)
 
 
 def test_one_missing_monday_could_be_a_holiday(tmp_path):
     path = book(tmp_path, orders(20)[2:])
     assert totals(path) == [800] + [1000] * 19
-    assert warnings(path)[0].code == "cut-period"
+    assert warnings(path)[0].code == "partial-period"
     assert totals(path, history_start="2025-01-07") == [1000] * 19
 
 

@@ -67,7 +67,7 @@ def setting(name, value, row=3):
         (tiny, {"Inbound_D1": "weight"}, "Inbound!F1", "missing-column", {"column": "capacity"}),
         (tiny, {"Inbound_F1": "Cost"}, "Inbound!F1", "repeated-header", {"column": "cost"}),
         (tiny, {"Inbound_F1": "book", "Inbound_F2": "maybe"}, "Inbound!F2", "unknown-choice", {}),
-        (tiny, {"Inbound_C2": datetime.time(9)}, "Inbound!C2", "mixed-times", {}),
+        (tiny, {"Inbound_C2": datetime.time(9)}, "Inbound!C2", "mixed-time-forms", {}),
         (tiny, {"Demand_C2": "unifrom"}, "Demand!C2", "unknown-choice", {"suggestion": "uniform"}),
         (tiny, {"Demand_G3": None}, "Demand!G3", "blank-cell", {"distribution": "lognormal"}),
         (tiny, {"Demand_F3": 0}, "Demand!F3", "bad-distribution", {"mean": 0, "sd": 90}),
@@ -81,7 +81,7 @@ def setting(name, value, row=3):
         (with_scenarios, {"Scenarios_E1": "probabilty"}, "Scenarios!E1", "misspelt-header", {"column": "probability"}),
         (with_scenarios, setting("demand_correlation", 0.5), "Settings!B3", "unused-setting", {}),
         (with_history, {"Settings_B3": None}, "Settings!B3", "missing-setting", {}),
-        (with_history, setting("holdout_periods", 4, row=4), "Settings!B4", "too-few-periods", {}),
+        (with_history, setting("holdout_periods", 4, row=4), "Settings!B4", "out-of-range", {}),
     ],
 )
 def test_one_mistake_gives_one_fault_at_its_cell(tmp_path, make, cells, place, code, values):
@@ -127,7 +127,7 @@ def test_missing_misspelt_and_competing_sheets(tmp_path):
     assert said(missing) == ("missing-sheet", "Outbound")
     assert competing.code == "two-sources"
     sheets = {name: rows for name, rows in tiny().items() if name != "Demand"}
-    assert fault_messages(write_sheets(tmp_path / "book.xlsx", sheets))[0].code == "missing-sheet"
+    assert fault_messages(write_sheets(tmp_path / "book.xlsx", sheets))[0].code == "no-demand"
 
 
 def test_a_zero_that_no_program_ever_calculated_is_no_value(tmp_path):
