@@ -83,7 +83,6 @@ def backtest_findings(
     return {
         "status": "complete",
         "messages": [*dict.fromkeys(notes), *warnings.values()],
-        "fold_warnings": [],  # type: ignore[typeddict-unknown-key]  # TRANSITION
         "period": history.period,
         "first": first,
         "step": step,

@@ -119,4 +119,5 @@ STUDY = Study(
     route=routing_guide,
     takes_risk=True,
     backtest=in_folds,
+    default_method=default_method,
 )

@@ -65,12 +65,11 @@ def sensitivity(problem: DistributionProblem, plan: Plan, exact: bool, runner: R
 def affordable_work(problem: DistributionProblem) -> float:
     """The most changes times scenarios times shipments for which all shipments are routed afresh.
 
-    That takes about ten seconds. A simple cross-dock is solved in little more, so it gets less. Only the kernels can
-    reroute one site alone.
+    That takes ten seconds at worst. There is no limit without the kernels, since only they can reroute one site alone.
     """
     if not problem.by_kernels:
         return math.inf
-    return 5_000_000 if problem.network.split else 25_000 if problem.network.is_simple_cross_dock else 500_000
+    return 5_000_000 if problem.network.split else 500_000
 
 
 def add_sensitivity(findings: DistributionFindings, found: Sensitivity) -> None:

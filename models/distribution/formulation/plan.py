@@ -34,12 +34,13 @@ class Plan:
 
     @property
     def option_costs(self) -> Floats:
+        """`cost`, by option."""
         return self.network.vehicle_costs * self.vehicles
 
     @property
     def cost(self) -> float:
         """What the booking costs, before any goods move."""
-        return float(self.option_costs.sum())
+        return float(self.network.vehicle_costs @ self.vehicles)
 
     def violations(self) -> list[Violation]:
         """How the plan breaks the network's rules. It can be carried out unless one of these is binding."""
