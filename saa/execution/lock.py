@@ -1,13 +1,10 @@
-"""One run at a time in a folder.
+"""Let only one run at a time use a folder.
 
-The lock is the system's own, on a file, so it ends with its process however that ends. It is a record lock, which a
-forked worker does not inherit and which NFS passes on to other machines.
+The lock is the operating system's, on a file in the folder. It ends with its process, however that ends, and a forked
+worker does not keep it.
 """
 
-import errno
 import os
-import sys
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -19,103 +16,53 @@ LOCK = ".hedgeway.lock"
 MOST_HELD = 100
 """How many folders a command may hold at once. Each takes an open file, and macOS allows 256 of those."""
 _TRIES = 20
-_TAKEN = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
-
-# A record lock is the whole process's, and closing any handle on its file ends it. So threads settle it here first.
-_holders: dict[object, int] = {}
 
 
 @contextmanager
 def held(*folders: Path | None) -> Iterator[None]:
     """Keep other processes and threads out of these folders, or raise `InputError` if one is there already.
 
-    A thread may hold a folder twice. One that cannot be locked is used without: whoever writes there says why not.
+    A thread may hold a folder twice. A folder that cannot be locked is used without a lock. If it cannot be written
+    either, the code that writes there reports that.
     """
     with ExitStack() as stack:
         for folder in filter(None, folders):
+            stack.callback(_remove_if_empty, [each for each in (folder, *folder.parents) if not os.path.lexists(each)])
             _hold(folder, stack)
         yield
 
 
 def _hold(folder: Path, stack: ExitStack) -> None:
-    stack.callback(_remove_if_empty, [each for each in (folder, *folder.parents) if not os.path.lexists(each)])
+    # Commands that write nothing need not wait for this import.
+    from filelock import FileLock, Timeout
+
+    path = Path(os.path.realpath(folder), LOCK)
+    # Another user's run must be able to open the file, to see that it is locked.
+    lock = FileLock(path, mode=0o666, blocking=False, is_singleton=True, fallback_to_soft=False)
+    outermost = not lock.is_locked
     for _ in range(_TRIES):
         try:
-            with ExitStack() as attempt:
-                folder.mkdir(parents=True, exist_ok=True)
-                if _claim_for_thread(folder, attempt):
-                    _claim_for_process(folder, attempt)
-                stack.push(attempt.pop_all())
-                return
-        except FileNotFoundError:
-            # A run that has just ended took its file or its empty folder away.
-            continue
+            stack.enter_context(lock)
+        except Timeout:
+            cause = f"Another run is using the folder {folder}."
+            remedy = "Wait for it to end, or choose another folder."
+            raise InputError(fault("folder-busy", None, cause, remedy, folder=str(folder))) from None
         except OSError:
-            return
+            # A run that has just ended may have removed its empty folder. Any other cause fails every try.
+            continue
+        break
+    if outermost:
+        # This runs while the file is still locked, so it never removes another run's.
+        stack.callback(_remove_lock_file, path)
 
 
-def _claim_for_thread(folder: Path, stack: ExitStack) -> bool:
-    """False if this thread holds the folder already."""
-    status, thread = folder.stat(), threading.get_ident()
-    key = (os.getpid(), status.st_dev, status.st_ino or folder.resolve())
-    if _holders.get(key) == thread:
-        return False
-    if _holders.setdefault(key, thread) != thread:
-        raise _busy(folder)
-    stack.callback(_holders.pop, key)
-    return True
-
-
-def _claim_for_process(folder: Path, stack: ExitStack) -> None:
-    path = folder.absolute() / LOCK
-    try:
-        handle, writable = os.open(path, os.O_RDWR | os.O_CREAT, 0o666), True
-    except PermissionError:
-        if not path.exists():
-            return
-        # Another user's run made it, and may still be here.
-        handle, writable = os.open(path, os.O_RDONLY), False
-    try:
-        _lock(handle, writable)
-    except OSError as error:
-        if error.errno in _TAKEN:
-            os.close(handle)
-            raise _busy(folder) from None
-        # Any other error says that this file system has no locks.
-    stack.callback(_release, handle, path)
-    if not os.path.samestat(os.fstat(handle), path.stat()):
-        raise FileNotFoundError
-
-
-def _lock(handle: int, writable: bool) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.lockf(handle, (fcntl.LOCK_EX if writable else fcntl.LOCK_SH) | fcntl.LOCK_NB)
-
-
-def _release(handle: int, path: Path) -> None:
-    """The file goes while it is locked, so that it is never another run's. Windows removes no file that is open."""
-    windows, status = sys.platform == "win32", os.fstat(handle)
-    if windows:
-        os.close(handle)
+def _remove_lock_file(path: Path) -> None:
     with suppress(OSError):
-        if not status.st_size and os.path.samestat(status, path.lstat()):
+        if not path.lstat().st_size:
             path.unlink()
-    if not windows:
-        os.close(handle)
 
 
 def _remove_if_empty(folders: list[Path]) -> None:
     with suppress(OSError):
         for folder in folders:
             folder.rmdir()
-
-
-def _busy(folder: Path) -> InputError:
-    cause, remedy = f"Another run is using the folder {folder}.", "Wait for it to end, or choose another folder."
-    return InputError(fault("folder-busy", None, cause, remedy, folder=str(folder)))

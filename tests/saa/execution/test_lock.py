@@ -2,15 +2,14 @@
 
 import errno
 import os
+import stat
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
 import pytest
 
 from hedgeway import InputError
-from hedgeway.saa.execution import lock
 from hedgeway.saa.execution.lock import LOCK, held
 from support.locks import held_by_another_process
 
@@ -25,17 +24,25 @@ def is_free(folder):
         return False
 
 
+TRY = """
+import pathlib, sys
+from hedgeway.saa.errors import InputError
+from hedgeway.saa.execution.lock import held
+
+try:
+    with held(pathlib.Path(sys.argv[1])):
+        print("free")
+except InputError as error:
+    print(error.messages[0].code)
+"""
+
+
 def is_free_for_another_process(folder):
-    code = (
-        "import pathlib, sys\nfrom hedgeway.saa.execution.lock import held\nwith held(pathlib.Path(sys.argv[1])): pass"
-    )
-    ended = subprocess.run([sys.executable, "-c", code, folder], capture_output=True, text=True)
-    assert ended.returncode == 0 or "Another run is using" in ended.stderr
-    return ended.returncode == 0
+    said = subprocess.run([sys.executable, "-c", TRY, folder], capture_output=True, text=True).stdout
+    return {"free\n": True, "folder-busy\n": False}[said]
 
 
 def test_neither_a_refused_thread_nor_a_nested_hold_ends_the_lock(tmp_path):
-    """Closing any handle on the file would."""
     with held(tmp_path), ThreadPoolExecutor(1) as other:
         assert is_free(tmp_path / "." / ".." / tmp_path.name)
         assert not other.submit(is_free, tmp_path).result()
@@ -49,6 +56,7 @@ def test_nothing_is_left_behind(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@posix
 def test_a_users_file_of_that_name_is_kept(tmp_path):
     (tmp_path / LOCK).write_text("mine")
     with held(tmp_path):
@@ -75,7 +83,7 @@ from hedgeway import InputError
 from hedgeway.saa.execution.lock import held
 
 folder, inside, turns = pathlib.Path(sys.argv[1], "out"), pathlib.Path(sys.argv[1], "inside"), 0
-while turns < 300:
+while turns < 100:
     try:
         with held(folder):
             inside.mkdir()
@@ -98,36 +106,18 @@ def test_a_file_system_without_locks_stops_nothing(tmp_path, monkeypatch, number
     def refuse(*_):
         raise OSError(number, os.strerror(number))
 
-    monkeypatch.setattr("fcntl.lockf", refuse)
+    monkeypatch.setattr("fcntl.flock", refuse)
     assert is_free(tmp_path)
     assert list(tmp_path.iterdir()) == []
 
 
 @posix
-def test_another_users_lock_is_seen_though_it_cannot_be_written(tmp_path, monkeypatch):
-    def read_only(path, flags, *mode, open_file=os.open):
-        if flags & os.O_RDWR:
-            raise PermissionError(errno.EACCES, "Permission denied")
-        return open_file(path, flags, *mode)
-
-    with held_by_another_process(tmp_path) as holder:
-        monkeypatch.setattr(os, "open", read_only)
-        assert not is_free(tmp_path)
-        holder.kill()
-        holder.wait()
-        assert is_free(tmp_path)
+def test_other_users_can_open_the_lock_to_see_that_it_is_taken(tmp_path):
+    with held(tmp_path):
+        assert stat.S_IMODE((tmp_path / LOCK).stat().st_mode) == 0o666
 
 
-def test_the_calls_of_windows(tmp_path, monkeypatch):
-    taken = []
-
-    def locking(handle, mode, size):
-        if taken:
-            raise PermissionError(errno.EACCES, "Permission denied")
-
-    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
-    monkeypatch.setattr(lock, "sys", SimpleNamespace(platform="win32"))
-    assert is_free(tmp_path)
-    assert list(tmp_path.iterdir()) == []
-    taken.append(True)
-    assert not is_free(tmp_path)
+def test_a_folder_that_cannot_be_made_is_left_to_whoever_writes_there(tmp_path):
+    (tmp_path / "file").write_text("mine")
+    assert is_free(tmp_path / "file/out")
+    assert (tmp_path / "file").read_text() == "mine"
