@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 from hedgeway.instances.programs.files import File
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Place, fault
-from hedgeway.saa.solvers.matrix.program import INFINITE
+from hedgeway.saa.solvers.program import INFINITE
 
 T = TypeVar("T")
 

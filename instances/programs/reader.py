@@ -17,7 +17,7 @@ from hedgeway.instances.programs.targets import Target
 from hedgeway.instances.workbook.model_format import FileFormat, ReadFiles
 from hedgeway.models.programs.data import StochasticProgram, Substitution
 from hedgeway.saa.messages import Message, note
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 
 
 def read(path: Path) -> ReadFiles:

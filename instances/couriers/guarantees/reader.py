@@ -8,7 +8,15 @@ from hedgeway.instances.couriers.guarantees.market import read_fees, read_market
 from hedgeway.instances.couriers.guarantees.trained_values import read_trained_values, training_conditions
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.models.couriers.guarantees.data import DISTANCE, PROFIT, UTILISATION, Learning, Platform, Strategy, Terms
+from hedgeway.models.couriers.guarantees.data import (
+    DISTANCE,
+    PROFIT,
+    UTILISATION,
+    GuaranteesPlatform,
+    Learning,
+    Strategy,
+    Terms,
+)
 from hedgeway.saa.messages import Remedy
 
 _RANGES = (
@@ -24,7 +32,7 @@ _MOST_EVENTS = 1_000_000
 _MOST_PAIRS = 25_000_000
 
 
-def build_platform(workbook: Workbook) -> Platform:
+def build_platform(workbook: Workbook) -> GuaranteesPlatform:
     workbook.raise_faults()
     settings = workbook.settings
     _check_settings(workbook)
@@ -40,7 +48,7 @@ def build_platform(workbook: Workbook) -> Platform:
         progress_levels=settings["progress_levels"],
         conditions=training_conditions(workbook),
     )
-    platform = Platform(
+    platform = GuaranteesPlatform(
         market=market,
         terms=Terms._make(float(settings[name]) for name in Terms._fields),
         fees=fees,
@@ -55,7 +63,7 @@ def build_platform(workbook: Workbook) -> Platform:
     return replace(platform, learning=replace(learning, earlier=read_trained_values(workbook, platform)))
 
 
-def describe_platform(platform: Platform) -> dict[str, str]:
+def describe_platform(platform: GuaranteesPlatform) -> dict[str, str]:
     market, terms, learning = platform.market, platform.terms, platform.learning
     places = "uniform" if market.log is None else f"from {len(market.log):,} past orders"
     reused = f", {len(learning.earlier)} of them from earlier values" if learning.earlier else ""
@@ -124,7 +132,7 @@ def _other_penalties(workbook: Workbook) -> tuple[float, ...]:
     return ()
 
 
-def _check_size(workbook: Workbook, platform: Platform) -> None:
+def _check_size(workbook: Workbook, platform: GuaranteesPlatform) -> None:
     """Refuse what would exhaust the memory. At worst every driver is free, and every order waits to its deadline."""
     market, terms = platform.market, platform.terms
     orders, joining, leaving = (

@@ -13,7 +13,7 @@ from hedgeway.instances.couriers.order_log import named_pickups
 from hedgeway.instances.workbook.grid import MOST_FILE_BYTES
 from hedgeway.instances.workbook.messages import input_error
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.models.couriers.guarantees.data import Platform
+from hedgeway.models.couriers.guarantees.data import GuaranteesPlatform
 from hedgeway.models.couriers.guarantees.values import FORMAT, Layout, Trained, unpack
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Remedy
@@ -47,7 +47,7 @@ def training_conditions(workbook: Workbook) -> dict[str, Any]:
     return conditions
 
 
-def read_trained_values(workbook: Workbook, platform: Platform) -> dict[str, Trained]:
+def read_trained_values(workbook: Workbook, platform: GuaranteesPlatform) -> dict[str, Trained]:
     """The tables of values_file that this run can use. Other conditions get a note, and another layout a fault."""
     if not workbook.settings["values_file"] or not platform.learners:
         return {}

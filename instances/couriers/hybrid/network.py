@@ -12,7 +12,7 @@ from hedgeway.instances.couriers.hybrid.schema.common import MOST_PRICES, MOST_Z
 from hedgeway.instances.couriers.zone_pairs import both_ways, filled_from, pair_matrix, straight_lines
 from hedgeway.instances.workbook.names import quoted
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.models.couriers.hybrid.data import Network
+from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.messages import Remedy
 
@@ -43,7 +43,7 @@ def check_network_sheets(workbook: Workbook) -> None:
 
 def read_networks(
     workbook: Workbook, periods: Sequence[str], places: Rows, orders: Rows
-) -> list[tuple[Network, Floats]]:
+) -> list[tuple[ZoneNetwork, Floats]]:
     """Each period's network, and the weight of each origin in it. All have the same arcs and lead times.
 
     `places` and `orders` are the rows of Zones and Orders, or what a log gives in their place.
@@ -72,13 +72,13 @@ def read_networks(
             extra[zones[row["zone"]], arcs[arc]] = row["extra_cost"]
     distance_cost = settings["cost_per_distance"] * distance
 
-    def network(period: str | None) -> tuple[Network, Floats]:
+    def network(period: str | None) -> tuple[ZoneNetwork, Floats]:
         weights = np.zeros(shape)
         for row in rows:
             if row["period"] == period:
                 weights[lead(row), arcs[row["origin"], row["destination"]]] += row["weight"]
         by_origin = np.bincount(origins, weights.sum(axis=0), len(zones)).astype(float)
-        return Network(
+        return ZoneNetwork(
             zones=tuple(zones),
             travel_time=time,
             origins=origins,

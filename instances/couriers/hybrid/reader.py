@@ -21,7 +21,7 @@ from hedgeway.instances.random_quantities import warn_of_a_short_list
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Schema
-from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Network, Period, Shift
+from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Period, Shift, ZoneNetwork
 from hedgeway.saa.messages import Remedy
 
 _MOST_UTILITY = 1e10
@@ -122,7 +122,7 @@ def describe_day(day: HybridDay) -> dict[str, str]:
         "Shifts": f"{len(day.shifts):,}",
         "Rates": f"{rates}; {figure(orders)} orders and {figure(couriers)} ad-hoc couriers on average",
     }
-    if isinstance(market, Network):
+    if isinstance(market, ZoneNetwork):
         facts["Zones"] = f"{len(market.zones):,}, with {len(market.origins):,} arcs that carry orders"
     else:
         facts["Orders"] = f"{len(market.travel_times):,} travel times, lead times up to {len(market.shares):,} minutes"
