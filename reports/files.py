@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hedgeway.reports.render import authorship
-from hedgeway.reports.render.page import Page, Record
+from hedgeway.reports.render.page import Page
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.files import holds, numbered, replaceable, write_atomically
 
@@ -28,7 +28,7 @@ class FileNames(NamedTuple):
     excel: str
 
 
-def names_for(record: Record) -> FileNames:
+def names_for(record: Mapping[str, Any]) -> FileNames:
     """A routing guide and a comparison have names of their own, so that they can stand beside a result."""
     if record["command"] == "compare":
         return FileNames("comparison.json", "comparison.html", "comparison.xlsx")
@@ -50,7 +50,7 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int) else str(value)
 
 
-def save_record(record: Record, folder: Path, inputs: Collection[Path]) -> Path:
+def save_record(record: Mapping[str, Any], folder: Path, inputs: Collection[Path]) -> Path:
     return _save(folder / names_for(record).record, authorship.as_json(record), authorship.our_json, inputs)
 
 

@@ -1,116 +1,140 @@
 """The page that sets two runs side by side."""
 
-from hedgeway.reports.common.policies import METRIC, POLICY, metric_column, with_ends
-from hedgeway.reports.render.page import (
-    Block,
-    Column,
-    Page,
-    Plot,
-    Point,
-    Record,
-    Section,
-    Series,
-    Style,
-    Table,
-    Tile,
-    counted,
-    level,
-    shown,
-)
-from hedgeway.reports.render.plots import along, bar_plot, estimated, savings_plot
-from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from typing import Literal, TypedDict
 
-_SIDES = {"first": "First run", "second": "Second run"}
-_OTHER_PROBLEM = (
-    "The inputs differ, so the two runs answer different questions. Each figure is for its own run's period, day or "
-    "horizon, which need not be equally long."
-)
-_NO_SAVING = (
-    " A change in cost is not what one plan saves over the other: to learn that, evaluate one run's plan on the "
-    "other's workbook."
-)
-_UNLIKE = "The runs' costs are not of one kind, as where only one is from simulated days, so no change is given."
+from hedgeway.reports.analyses.runs import main_measure
+from hedgeway.reports.common.alternatives import METRIC, POLICY
+from hedgeway.reports.common.estimates import difference_words, savings_chart, spans_zero, with_interval
+from hedgeway.reports.records import InputFile
+from hedgeway.reports.render.charts import Chart, Part, Point, bar_chart, series_of
+from hedgeway.reports.render.formatting import Style, counted, shown
+from hedgeway.reports.render.page import Block, Page, Section, Tile
+from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.saa.messages import Message, note
+
+_SIDES: dict[Literal["first", "second"], str] = {"first": "First run", "second": "Second run"}
+
+
+class ComparedRun(TypedDict):
+    status: str
+    input: InputFile
+    headline: str
+
+
+class CostChange(TypedDict):
+    """In the expected cost, or in `measure` under each run's leading policy. `low` and `high` are the change's."""
+
+    first: float
+    second: float
+    change: float
+    low: float
+    high: float
+    confidence: float
+    paired: bool
+    simulated: bool
+    maximised: bool
+    measure: str | None
+    policies: list[str | None]
+
+
+class Comparison(TypedDict):
+    first: ComparedRun
+    second: ComparedRun
+    same_files: bool
+    changed_cells: dict[str, int] | None
+    """By sheet. None if the cells were not compared."""
+    has_plan: bool
+    cost: CostChange | None
+    tables: dict[str, list[Row]]
 
 
 def _sides(style: Style = "number") -> list[Column]:
     return [Column(side, title, style) for side, title in _SIDES.items()]
 
 
-def _scales(result: Record) -> Scales:
-    costs: Record = result["cost"] or next(iter(result["tables"]["policies"]), {})
+def _scales(result: Comparison) -> Scales:
+    costs: Row = result["cost"] or next(iter(result["tables"]["policies"]), {})
     return Scales(hundredth(*(costs.get(side) for side in _SIDES)))
 
 
 @scaled_by(_scales)
-def differences_page(result: Record) -> Page:
-    tables, inputs, cost = result["tables"], _changed_inputs(result), result["cost"]
+def differences_page(result: Comparison) -> Page:
+    sections = [_inputs(result), *([_plan(result)] if result["has_plan"] else []), _costs(result)]
+    return Page("Two runs compared", _headline(result), _tiles(result), sections, _notes(result), _charts(result))
+
+
+def _tiles(result: Comparison) -> list[Tile]:
+    inputs = _changed_inputs(result)
     tiles = [Tile("Inputs that differ", inputs, "whole", "the files differ" if inputs is None else "")]
     if result["has_plan"]:
-        tiles.append(Tile("Changes of plan", len(tables["plan"]), "whole"))
-    if cost:
-        tiles += [
-            Tile(
-                f"{title}'s {_noun(cost)}",
-                cost[side],
-                note=result[side]["input"]["name"] + (f", under {policy}" if policy else ""),
-            )
-            for (side, title), policy in zip(_SIDES.items(), cost["policies"], strict=True)
-        ]
-        tiles.append(Tile("Change", cost["change"], note=_interval(cost)))
-    sections = [_inputs(result), *([_plan(result)] if result["has_plan"] else []), _costs(result)]
-    notes = [_OTHER_PROBLEM + _NO_SAVING * (not cost["measure"])] if cost and inputs != 0 else []
-    notes += [_UNLIKE] * (cost is None and result["has_plan"])
-    notes += [
-        f"The {side} run was cut short. Its own report says what that leaves open."
+        tiles.append(Tile("Changes of plan", len(result["tables"]["plan"]), "whole"))
+    if cost := result["cost"]:
+        for (side, title), policy in zip(_SIDES.items(), cost["policies"], strict=True):
+            words = result[side]["input"]["name"] + (f", under {policy}" if policy else "")
+            tiles.append(Tile(f"{title}'s {_noun(cost)}", cost[side], note=words))
+        words = difference_words(cost, cost["confidence"]) or "no sampling error"
+        tiles.append(Tile("Change", cost["change"], note=words))
+    return tiles
+
+
+def _notes(result: Comparison) -> list[Message]:
+    notes, cost = [], result["cost"]
+    if cost and _changed_inputs(result) != 0:
+        cause = (
+            "The inputs differ, so the two runs answer different questions. Each figure is for its own run's period, "
+            "day or horizon, which need not be equally long."
+        )
+        no_saving = (
+            "A change in cost is not what one plan saves over the other: to learn that, evaluate one run's plan on the "
+            "other's workbook."
+        )
+        notes.append(note("different-inputs", None, cause, "" if cost["measure"] else no_saving))
+    if cost is None and result["has_plan"]:
+        cause = "The runs' costs are not of one kind, as where only one is from simulated days, so no change is given."
+        notes.append(note("unlike-costs", None, cause))
+    return notes + [
+        note("run-cut-short", None, f"The {side} run was cut short. Its own report says what that leaves open.")
         for side in _SIDES
         if result[side]["status"] in ("time_limit", "interrupted")
     ]
-    return Page("Two runs compared", _headline(result), tiles, sections, notes, plots=_plots(result))
 
 
-def _plots(result: Record) -> list[Plot]:
-    plots, rows = [], result["tables"]["policies"]
+def _charts(result: Comparison) -> list[Chart]:
+    charts = []
     if cost := result["cost"]:
         by, measure = Column("run", "Run", "text"), Column("cost", _noun(cost).capitalize())
-        costs = [Point(title, cost[side]) for side, title in _SIDES.items()]
-        change = [estimated("Second less first", cost, "change")]
-        plots += [
-            bar_plot(measure.title, by, measure, costs),
-            savings_plot(change, cost["confidence"], noun="Change"),
+        change = Point("Second less first", cost["change"], cost["low"], cost["high"])
+        charts += [
+            bar_chart(measure.title, by, measure, [Point(title, cost[side]) for side, title in _SIDES.items()]),
+            savings_chart([change], cost["confidence"], noun="Change"),
         ]
-    if own := [row for row in rows if row["metric"] == rows[0]["metric"]]:
-        measure = metric_column(own[0]["metric"])
-        series = [Series(title, along(own, "policy", side)) for side, title in _SIDES.items()]
-        plots.append(Plot(f"{measure.title}, with each run's intervals", "bars", POLICY, measure, series))
-    return plots
+    if policies := result["tables"]["policies"]:
+        measure, rows = main_measure(policies)
+        series = series_of(rows, POLICY.key, (Part(side, title) for side, title in _SIDES.items()))
+        charts.append(Chart(f"{measure.title}, with each run's intervals", "bars", POLICY, measure, series))
+    return charts
 
 
-def _changed_inputs(result: Record) -> int | None:
+def _changed_inputs(result: Comparison) -> int | None:
     """None if the files differ and their cells were not compared."""
     if not result["same_files"] and result["changed_cells"] is None:
         return None
     return len(result["tables"]["settings"]) + sum((result["changed_cells"] or {}).values())
 
 
-def _noun(cost: Record) -> str:
+def _noun(cost: CostChange) -> str:
     if cost["measure"]:
         return f"mean of {cost['measure']}"
     return "expected objective" if cost["maximised"] else "simulated cost" if cost["simulated"] else "expected cost"
 
 
-def _interval(cost: Record) -> str:
-    if cost["low"] == cost["high"]:
-        return "no sampling error"
-    ends = f"{level(cost['confidence'])} interval {shown(cost['low'])} to {shown(cost['high'])}"
-    return ends + ", which spans zero" * (cost["low"] <= 0 <= cost["high"])
-
-
-def _headline(result: Record) -> str:
+def _headline(result: Comparison) -> str:
     cost, changes, inputs = result["cost"], len(result["tables"]["plan"]), _changed_inputs(result)
     words = ["The inputs are the same." if inputs == 0 else "The inputs differ."]
     if result["has_plan"]:
         words.append(f"The plans differ in {counted(changes, 'place')}." if changes else "The plans are the same.")
-    if cost and cost["low"] <= 0 <= cost["high"]:
+    if cost and spans_zero(cost):
         words.append(f"The {_noun(cost)} shows no {'clear ' * (cost['low'] < cost['high'])}change.")
     elif cost:
         way = "higher" if cost["change"] > 0 else "lower"
@@ -118,7 +142,7 @@ def _headline(result: Record) -> str:
     return " ".join(words)
 
 
-def _inputs(result: Record) -> Section:
+def _inputs(result: Comparison) -> Section:
     tables, counts = result["tables"], result["changed_cells"]
     blocks: list[Block] = []
     if result["same_files"]:
@@ -131,8 +155,8 @@ def _inputs(result: Record) -> Section:
         blocks.append(f"Differences by sheet: {'; '.join(f'{sheet} {count:,}' for sheet, count in counts.items())}.")
         if len(tables["cells"]) < sum(counts.values()):
             blocks.append(f"The table lists {len(tables['cells']):,} of them, the first of each sheet.")
-    places = [Column("cell", "Cell", "text"), Column("row", "Row", "text"), Column("column", "Column", "text")]
-    cells = [row | {"column": row["column"] or "whole row", "row": row["row"] or None} for row in tables["cells"]]
+    places = text_columns("cell", "row", "column")
+    cells = [{**row, "column": row["column"] or "whole row", "row": row["row"] or None} for row in tables["cells"]]
     style: Style = "text" if any(row["column"] is None for row in tables["cells"]) else "number"
     parts = [
         Table([*places, *_sides(style)], cells, "Cells", "Cells"),
@@ -143,13 +167,13 @@ def _inputs(result: Record) -> Section:
     return Section("What differs in the inputs", [*blocks, *(table for table in parts if table.rows)])
 
 
-def _plan(result: Record) -> Section:
+def _plan(result: Comparison) -> Section:
     rows = result["tables"]["plan"]
-    table = Table([Column("item", "Item", "text"), *_sides()], rows, "Plan changes", unrolled=30)
+    table = Table([Column("item", "Item", "text"), *_sides()], rows, "Plan changes", scrolls_after=30)
     return Section("What differs in the plan", ["A dash means none.", table] if rows else ["The plans are the same."])
 
 
-def _costs(result: Record) -> Section:
+def _costs(result: Comparison) -> Section:
     tables, cost = result["tables"], result["cost"]
     blocks: list[Block] = [
         f"{title}, {result[side]['input']['name']}: {result[side]['headline']}" for side, title in _SIDES.items()
@@ -167,6 +191,6 @@ def _costs(result: Record) -> Section:
         Table([figure, *_sides()], tables["figures"], "Figures", in_html=False),
     ]
     if tables["policies"]:
-        ends = [column for side, title in _SIDES.items() for column in with_ends(side, title, "number")]
+        ends = with_interval(*_sides())
         blocks.append(Table([POLICY, METRIC, *ends], tables["policies"], "Policies", "Each policy, with its interval"))
     return Section("What differs in cost", blocks)

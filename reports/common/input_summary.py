@@ -1,22 +1,18 @@
-"""What was understood of the input: for `check` as text, and for every report as a section."""
+"""What was read of the input: for `check` as text, and for every report as a section."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import TYPE_CHECKING, Any
-
+from hedgeway.reports.records import InputSummary, InputVolume
 from hedgeway.reports.render.bars import bars
-from hedgeway.reports.render.charts import OURS, plain_numbers
-from hedgeway.reports.render.page import Block, Chart, Column, Section, Table, shown
+from hedgeway.reports.render.charts import Chart, Picture, Point, Series
+from hedgeway.reports.render.formatting import shown
+from hedgeway.reports.render.page import Block, Section
+from hedgeway.reports.render.tables import Column, Table
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MOST_BARS, _LABELS = 66, 8
+_MOST_BARS = 66
 
 
-def understood_lines(understood: Mapping[str, Any]) -> dict[str, str]:
-    if not (volume := understood.get("volume")):
-        return dict(understood.get("facts", {}))
+def input_lines(summary: InputSummary) -> dict[str, str]:
+    if not (volume := summary["volume"]):
+        return dict(summary["facts"])
     values, labels, period = volume["values"], volume["labels"], volume["period"]
     step = -(-len(values) // _MOST_BARS)
     means = [sum(own := values[at : at + step]) / len(own) for at in range(0, len(values), step)]
@@ -24,36 +20,31 @@ def understood_lines(understood: Mapping[str, Any]) -> dict[str, str]:
         shown(float(f"{value:.4g}") if value < 1000 else round(value), "number") for value in (min(values), max(values))
     )
     words = f"{low if low == high else f'{low} to {high}'} {volume['measure']}, from {labels[0]} to {labels[-1]}"
-    return {
-        **understood["facts"],
-        f"By {period}": f"{bars(means)}\n{words}{f'; a bar is {step} {period}s' * (step > 1)}",
-    }
+    words += f"; a bar is {step} {period}s" if step > 1 else ""
+    return {**summary["facts"], f"By {period}": f"{bars(means)}\n{words}"}
 
 
-def understood_section(understood: Mapping[str, Any]) -> Section:
-    facts = [{"fact": fact, "value": value} for fact, value in understood["facts"].items()]
+def input_section(summary: InputSummary) -> Section:
+    facts = [{"fact": fact, "value": value} for fact, value in summary["facts"].items()]
     blocks: list[Block] = [Table([Column("fact", "Item", "text"), Column("value", "As read", "text")], facts, "Input")]
-    if volume := understood["volume"]:
-        period, rows = volume["period"], zip(volume["labels"], volume["values"], strict=True)
-        columns = [Column("period", period.title(), "text"), Column("volume", volume["measure"], "number")]
-        blocks += [
-            Chart(f"The input's {volume['measure']} by {period}.", partial(_draw_volume, volume), (10, 1.9)),
-            Table(
-                columns, [{"period": label, "volume": value} for label, value in rows], "Input volume", in_html=False
-            ),
-        ]
+    if volume := summary["volume"]:
+        rows = [{"period": at, "volume": value} for at, value in zip(volume["labels"], volume["values"], strict=True)]
+        blocks += [volume_picture(volume), Table(_columns(volume), rows, "Input volume", in_html=False)]
     return Section("What was read", blocks)
 
 
-def _draw_volume(volume: Mapping[str, Any], figure: "Figure") -> None:
-    axes, count = figure.subplots(), len(volume["values"])
-    if count > 2 * _MOST_BARS:
-        axes.stairs(volume["values"], [at - 0.5 for at in range(count + 1)], fill=True, color=OURS)
-    else:
-        axes.bar(range(count), volume["values"], color=OURS)
-    ticks = range(0, count, -(-count // _LABELS))
-    axes.set_xticks(ticks, [volume["labels"][at] for at in ticks])
-    axes.set_ylabel(volume["measure"])
-    axes.margins(x=0.01)
-    axes.grid(axis="y")
-    plain_numbers(axes.yaxis)
+def volume_picture(volume: InputVolume) -> Picture:
+    series = Series("", list(map(Point, volume["labels"], volume["values"])))
+    chart = Chart("", "columns", *_columns(volume), [series])
+    return Picture(f"The input's {volume['measure']} by {volume['period']}.", [chart], 2.1)
+
+
+def _columns(volume: InputVolume) -> tuple[Column, Column]:
+    return Column("period", volume["period"].title(), "text"), Column("volume", volume["measure"], "number")
+
+
+understood_section = input_section  # TRANSITION
+
+
+def understood_lines(summary: InputSummary) -> dict[str, str]:  # TRANSITION
+    return input_lines(summary) if summary else {}

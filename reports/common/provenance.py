@@ -1,45 +1,37 @@
-"""What every report ends with: the input, the settings and the versions that made it."""
+"""What every report gets from its record: the run's messages, and the input, settings and versions that made it."""
 
 from dataclasses import replace
 
-from hedgeway.reports.common.input_summary import understood_section
-from hedgeway.reports.render.page import Column, Page, Record, Section, Table, shown
-from hedgeway.saa.messages import Message, of_severity, uncoded
+from hedgeway.reports.common.input_summary import input_section
+from hedgeway.reports.records import Provenance, messages_in
+from hedgeway.reports.render.formatting import shown
+from hedgeway.reports.render.page import Page, Section
+from hedgeway.reports.render.tables import Column, Table
+from hedgeway.saa.messages import of_severity
 
 
-def with_provenance(page: Page, record: Record) -> Page:
-    source = record.get("input")
-    messages = [Message.from_dict(each) for each in record.get("messages", ())]
-    if "messages" not in record:  # TRANSITION
-        doubts = record.get("warnings", [])
-        messages = [uncoded(each, "warning") for each in doubts]
-        messages += [uncoded(each, "note") for each in record.get("notes", []) if each not in doubts]
-    facts = {
-        **({"Input": source["name"], "Input SHA-256": source["sha256"]} if source else {}),
-        **{
-            f"{title}{label}": record[key][part]
-            for key, title in (("plan_file", "Plan"), ("orders_file", "Orders"))
-            if key in record
-            for part, label in (("name", ""), ("sha256", " SHA-256"))
-        },
-        **({"Seed": record["seed"]} if "seed" in record else {}),
-        "Finished": record["finished"],
-        "Seconds": f"{record['seconds']:.1f}",
-        **{f"Setting {name}": value for name, value in record.get("settings", {}).items() if value is not None},
-        **{
-            f"Option {name}": value
-            for name, value in record.get("options", {}).items()
-            if value is not None and name != "seed"
-        },
-        **{f"Version of {name}": version for name, version in record["versions"].items()},
-    }
-    rows = [{"fact": fact, "value": shown(value, "text")} for fact, value in facts.items()]
-    table = Table([Column("fact", "Item", "text"), Column("value", "Value", "text")], rows, "Run")
-    read = [understood_section(record["understood"])] if "understood" in record else []
+def with_provenance(page: Page, record: Provenance) -> Page:
+    messages = messages_in(record)
+    read = [input_section(record["understood"])] if "understood" in record else []
     return replace(
         page,
-        title=f"{page.title} · {source['name']}" if source else page.title,
-        sections=[*page.sections, *read, Section("About this run", [table])],
-        notes=[*(uncoded(each, "note") for each in page.notes), *of_severity(messages, "note")],
+        title=f"{page.title} · {record['input']['name']}" if "input" in record else page.title,
+        sections=[*page.sections, *read, _run_section(record)],
+        notes=[*page.notes, *of_severity(messages, "note")],
         warnings=of_severity(messages, "warning"),
     )
+
+
+def _run_section(record: Provenance) -> Section:
+    facts: dict[str, object] = {}
+    files = {"Input": record.get("input"), "Plan": record.get("plan_file"), "Orders": record.get("orders_file")}
+    for title, file in files.items():
+        if file:
+            facts |= {title: file["name"], f"{title} SHA-256": file["sha256"]}
+    facts |= {"Seed": record.get("seed"), "Finished": record["finished"], "Seconds": f"{record['seconds']:.1f}"}
+    facts |= {f"Setting {name}": value for name, value in record.get("settings", {}).items()}
+    facts |= {f"Option {name}": value for name, value in record.get("options", {}).items() if name != "seed"}
+    facts |= {f"Version of {name}": version for name, version in record["versions"].items()}
+    rows = [{"fact": fact, "value": shown(value, "text")} for fact, value in facts.items() if value is not None]
+    columns = [Column("fact", "Item", "text"), Column("value", "Value", "text")]
+    return Section("About this run", [Table(columns, rows, "Run")])

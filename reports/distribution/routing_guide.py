@@ -1,27 +1,34 @@
 """The page for a routing guide: what a dispatcher loads, and what they buy spot."""
 
-from hedgeway.reports.distribution.bookings import several_centres
-from hedgeway.reports.distribution.freight import SHARED_CHARGES
-from hedgeway.reports.render.charts import MUTED, OURS
-from hedgeway.reports.render.page import Block, Column, Page, Plot, Point, Record, Section, Table, Tile, counted, shown
-from hedgeway.reports.render.plots import bar_plot, parts_plot
+from collections.abc import Sequence
+
+from hedgeway.models.distribution.routing_guide.findings import GuideFindings
+from hedgeway.reports.distribution.terms import LANE, SHARED_CHARGES, centre_column, cost_parts, ratio
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.charts import Chart, Part, Point, bar_chart, stacked_bars
+from hedgeway.reports.render.colours import MUTED, OURS
+from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.saa.messages import Message, Remedy, note
 
-_COSTS = {
-    "booking_cost": "Booked vehicles",
-    "carrying_cost": "Rates per unit carried",
-    "handling_cost": "Handling at the centre",
-    "holding_cost": "Holding at the centre",
-    "spot_cost": "Spot and direct",
-}
+_COST_TITLES = {"booking_cost": "Booked vehicles", "spot_cost": "Spot and direct"}
 _ORDER = Column("order", "Order", "text", wraps=False)
-_LANE = (Column("supplier", "Supplier", "text"), Column("customer", "Customer", "text"))
 _QUANTITY = (Column("quantity", "Quantity", "number"), Column("whole", "Part of", "number"))
-_UNROLLED = 300
+_SCROLLS_AFTER = 300
 
 
-@scaled_by(lambda guide: Scales(hundredth(guide["cost"]), hundredth(guide["orders"]["quantity"])))
-def page(guide: Record) -> Page:
+class GuideResult(GuideFindings, Run):
+    pass
+
+
+def _scales(guide: GuideResult) -> Scales:
+    return Scales(hundredth(guide["cost"]), hundredth(guide["orders"]["quantity"]))
+
+
+@scaled_by(_scales)
+def page(guide: GuideResult) -> Page:
     orders, tables = guide["orders"], guide["tables"]
     used, spot = sum(vehicle["load"] > 0 for vehicle in tables["vehicles"]), guide["costs"]["spot_cost"]
     when = f" of the {orders['period']} of {orders['start']}" if orders["start"] else ""
@@ -30,28 +37,31 @@ def page(guide: Record) -> Page:
         f"{counted(orders['count'], 'order')}{when}: load {used:,} of "
         f"{counted(len(tables['vehicles']), 'booked vehicle')}. {buy if tables['spot'] else 'Nothing goes spot.'}"
     )
-    costs = [{"item": title, "cost": guide["costs"][kind]} for kind, title in _COSTS.items()]
-    costs.append({"item": "All", "cost": guide["cost"]})
+    costs = [{"item": title, "cost": cost} for title, cost in (_costs(guide) | {"All": guide["cost"]}).items()]
     sections = [
         *([_spot(guide)] if tables["spot"] else []),
         *([_vehicles(guide)] if tables["vehicles"] else []),
         _routes(guide),
         Section("Cost", [Table([Column("item", "", "text"), Column("cost", "Cost")], costs, "Costs")]),
     ]
-    return Page("Routing guide", headline, _tiles(guide), sections, _warnings(guide), wide=True, plots=_plots(guide))
+    return Page("Routing guide", headline, _tiles(guide), sections, _notes(guide), _charts(guide), wide=True)
 
 
-def _plots(guide: Record) -> list[Plot]:
-    costs = [Point(title, guide["costs"][kind]) for kind, title in _COSTS.items()]
+def _costs(guide: GuideResult) -> dict[str, float]:
+    return {_COST_TITLES.get(part.key, part.title): guide["costs"][part.key] for part in cost_parts(guide["costs"])}
+
+
+def _charts(guide: GuideResult) -> list[Chart]:
+    costs = [Point(title, cost) for title, cost in _costs(guide).items()]
     fleet: dict[str, dict[str, float]] = {}
     for row in guide["tables"]["vehicles"]:
         side = fleet.setdefault(row["side"].title(), {"load": 0.0, "empty": 0.0})
         side["load"] += row["load"]
         side["empty"] += max(row["capacity"] - row["load"], 0)
-    room = [("load", "Loaded", OURS), ("empty", "Empty", MUTED)]
+    room = [Part("load", "Loaded", OURS), Part("empty", "Empty", MUTED)]
     return [
-        bar_plot("What the cost is made of", Column("part", "Part", "text"), Column("cost", "Cost"), costs),
-        parts_plot(
+        bar_chart("What the cost is made of", Column("part", "Part", "text"), Column("cost", "Cost"), costs),
+        stacked_bars(
             "How full the booked vehicles are",
             Column("side", "Side", "text"),
             Column("capacity", "Capacity", "volume"),
@@ -61,7 +71,7 @@ def _plots(guide: Record) -> list[Plot]:
     ]
 
 
-def _tiles(guide: Record) -> list[Tile]:
+def _tiles(guide: GuideResult) -> list[Tile]:
     orders, tables = guide["orders"], guide["tables"]
     off = sum(row["quantity"] for row in tables["routes"] if row["pickup"] is None or row["dispatch"] is None)
     capacity, load = (sum(vehicle[key] for vehicle in tables["vehicles"]) for key in ("capacity", "load"))
@@ -72,7 +82,7 @@ def _tiles(guide: Record) -> list[Tile]:
         Tile("Volume with a spot leg", off / orders["quantity"], "share", f"of {shown(orders['quantity'], 'number')}"),
         Tile(
             "Booked capacity used",
-            load / capacity if capacity else None,
+            ratio(load, capacity),
             "share",
             f"{counted(empty, 'vehicle')} left empty" if empty else "",
         ),
@@ -80,59 +90,67 @@ def _tiles(guide: Record) -> list[Tile]:
     ]
 
 
-def _warnings(guide: Record) -> list[str]:
+def _notes(guide: GuideResult) -> list[Message]:
     notes, routes, cycle = [], guide["tables"]["routes"], _cycle(guide)
-    if oversize := guide["orders"]["oversize"]:
-        notes.append(
-            f"{shown(oversize / guide['orders']['quantity'], 'share')} of the volume is in shipments larger than "
-            f"every vehicle booked at one end, and goes spot there. The setting loads is "
-            f"{guide['settings']['loads'] or 'blank'}, so the orders of a shipment stay together. If they need not, "
-            "set loads to split."
+    if share := guide["orders"]["oversize"] / guide["orders"]["quantity"]:
+        cause = (
+            f"{shown(share, 'share')} of the volume is in shipments larger than every vehicle booked at one end, and "
+            "goes spot there. The setting loads is whole, so the orders of a shipment stay together."
         )
+        remedy = Remedy("If they need not, set loads to split.", ("loads",))
+        notes.append(note("oversize-shipments", None, cause, remedy, share=share))
     if guide["status"] != "gap_reached":
-        notes.append(
-            f"These routes are feasible, but not proven best. Others could save at most "
-            f"{shown(guide['cost'] - guide['lower_bound'])} ({shown(guide['gap'], 'fine share')}). A longer "
-            "--time-limit may find them."
+        cause = (
+            "These routes are feasible, but not proven best. Others could save at most "
+            f"{shown(guide['cost'] - guide['lower_bound'])} ({shown(guide['gap'], 'fine share')})."
         )
+        remedy = Remedy(
+            "A longer time_limit may find them.",
+            ("time_limit",),
+            on_command_line="A longer --time-limit may find them.",
+        )
+        notes.append(note("recourse-unproven", None, cause, remedy, gap=guide["gap"]))
     if later := {row["order"] for row in routes if row["inbound_cycles_later"] or row["outbound_cycles_later"]}:
-        notes.append(
+        cause = (
             f'For {counted(len(later), "order")}, a vehicle marked "next {cycle}" or later sets out after this '
-            f"{cycle} ends. Its load counts them as if every {cycle} were alike, so check its room against that "
-            f"{cycle}'s own orders."
+            f"{cycle} ends. Its load counts them as if every {cycle} were alike."
         )
+        remedy = Remedy(f"Check its room against that {cycle}'s own orders.")
+        notes.append(note("loaded-next-cycle", None, cause, remedy, count=len(later)))
     return notes
 
 
-def _cycle(guide: Record) -> str:
+def _cycle(guide: GuideResult) -> str:
     return "week" if guide["freight"]["clock"] == "weekday" else "cycle"
 
 
-def _run(guide: Record, later: int | None) -> str:
+def _which_cycle(guide: GuideResult, later: int | None) -> str:
     return "" if not later else f", next {_cycle(guide)}" if later == 1 else f", in {later} {_cycle(guide)}s"
 
 
-def _part(row: Record, whole: str) -> Record:
+def _part(row: Row, whole: str) -> Row:
+    """The row with the `whole` that it is a part of, or with None if it is not divided."""
     return {**row, "whole": row[whole] if row["quantity"] < row[whole] else None}
 
 
-def _routes(guide: Record) -> Section:
+def _routes(guide: GuideResult) -> Section:
+    routes: Sequence[Row] = guide["tables"]["routes"]
     rows = [
         {**_part(row, "order_quantity")}
-        | {side: row[side] + _run(guide, row[f"{side}_cycles_later"]) for side in ("inbound", "outbound")}
+        | {side: row[side] + _which_cycle(guide, row[f"{side}_cycles_later"]) for side in ("inbound", "outbound")}
         | {"spot_charge": row["spot_cost"] or None}
-        for row in guide["tables"]["routes"]
+        for row in routes
     ]
     times = {key: Column(key, key.title(), "number") for key in ("ready", "pickup", "arrival", "dispatch", "delivery")}
     columns = [
         _ORDER,
-        *_LANE,
+        *LANE,
         *_QUANTITY,
         times["ready"],
         Column("inbound", "Inbound", "text", wraps=False),
         times["pickup"],
         times["arrival"],
-        *[Column("centre", "Centre", "text")] * several_centres(guide),
+        *centre_column(guide["freight"]),
         Column("outbound", "Outbound", "text", wraps=False),
         times["dispatch"],
         times["delivery"],
@@ -141,10 +159,12 @@ def _routes(guide: Record) -> Section:
     columns = [column for column in columns if any(row[column.key] is not None for row in rows)]
     # A page is too narrow for them all.
     narrow = [column for column in columns if column.key not in ("ready", "arrival", "spot_charge")]
-    return Section("By order", [Table(narrow, rows, unrolled=_UNROLLED), Table(columns, rows, "Routes", in_html=False)])
+    return Section(
+        "By order", [Table(narrow, rows, scrolls_after=_SCROLLS_AFTER), Table(columns, rows, "Routes", in_html=False)]
+    )
 
 
-def _spot(guide: Record) -> Section:
+def _spot(guide: GuideResult) -> Section:
     rows = [
         {**_part(row, "shipment_quantity")}
         | {"from": centre if row["leg"] == "outbound" else row["supplier"]}
@@ -153,36 +173,36 @@ def _spot(guide: Record) -> Section:
         for centre in [row["centre"] or "the centre"]
     ]
     columns = [
-        *(Column(key, key.title(), "text") for key in ("leg", "from", "to", "orders")),
+        *text_columns("leg", "from", "to", "orders"),
         *[Column("ready", "Ready at supplier", "number")] * any(row["ready"] is not None for row in rows),
         *[Column("due", "Due at centre", "number")] * any(row["due"] is not None for row in rows),
         _QUANTITY[0],
         Column("whole", "Of a shipment of", "number"),
         Column("charge", "Charge"),
     ]
-    blocks: list[Block] = [Table(columns, rows, "Spot", unrolled=_UNROLLED)]
+    blocks: list[Block] = [Table(columns, rows, "Spot", scrolls_after=_SCROLLS_AFTER)]
     if not guide["freight"]["flat_tariffs"] and any(row["whole"] for row in rows):
         blocks.append(SHARED_CHARGES)
     return Section("What goes spot or direct", blocks)
 
 
-def _vehicles(guide: Record) -> Section:
+def _vehicles(guide: GuideResult) -> Section:
     cargo: dict[tuple[str, str, str], list[str]] = {}
     loads = []
     for row in guide["tables"]["loads"]:
-        run = _run(guide, row["cycles_later"])
+        run = _which_cycle(guide, row["cycles_later"])
         entry = f"{row['order']}\N{NO-BREAK SPACE}({shown(row['quantity'], 'number')}{run})"
         cargo.setdefault((row["side"], row["site"], row["vehicle"]), []).append(entry)
         loads.append({**_part(row, "order_quantity"), "vehicle": row["vehicle"] + run})
     rows = [
-        {**row, "full": row["load"] / row["capacity"] if row["capacity"] else None}
+        {**row, "full": ratio(row["load"], row["capacity"])}
         | {"orders": ", ".join(cargo.get((row["side"], row["site"], row["vehicle"]), ["empty"]))}
         for row in guide["tables"]["vehicles"]
     ]
     about = [
-        *(Column(key, key.title(), "text") for key in ("side", "site")),
+        *text_columns("side", "site"),
         Column("vehicle", "Vehicle", "text", wraps=False),
-        *[Column("centre", "Centre", "text")] * several_centres(guide),
+        *centre_column(guide["freight"]),
         Column("leaves", "Leaves", "number"),
         Column("reaches", "Arrives", "number"),
     ]
@@ -192,13 +212,13 @@ def _vehicles(guide: Record) -> Section:
             [*about[1:], *totals, Column("orders", "Orders (quantity)", "text")],
             own,
             caption=side.title(),
-            unrolled=_UNROLLED,
+            scrolls_after=_SCROLLS_AFTER,
         )
         for side in ("inbound", "outbound")
         for own in [[row for row in rows if row["side"] == side]]
     ]
     blocks += [
         Table([*about, *totals, Column("full", "Full", "share")], rows, "Vehicles", in_html=False),
-        Table([*about, _ORDER, *_LANE, *_QUANTITY], loads, "Load lists", in_html=False),
+        Table([*about, _ORDER, *LANE, *_QUANTITY], loads, "Load lists", in_html=False),
     ]
     return Section("By vehicle", blocks)

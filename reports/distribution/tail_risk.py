@@ -1,8 +1,11 @@
 """The section on a plan's worst periods: their causes, their lanes and the connections that are missed."""
 
-from hedgeway.reports.distribution.bookings import several_centres
-from hedgeway.reports.distribution.freight import period
-from hedgeway.reports.render.page import Block, Column, Record, Section, Style, Table, counted, level, shown
+from hedgeway.models.distribution.findings import DistributionFindings
+from hedgeway.reports.common.two_stage import worst_share
+from hedgeway.reports.distribution.terms import LANE, centre_column, period
+from hedgeway.reports.render.formatting import Style, counted, shown
+from hedgeway.reports.render.page import Block, Section
+from hedgeway.reports.render.tables import Column, Row, Table
 
 _MOST_LANES, _MOST_CONNECTIONS, _FEWEST_WORST = 8, 12, 10
 _SHARES = (Column("extra_cost", "Extra cost"), Column("share", "Share of it", "share"))
@@ -13,30 +16,34 @@ _CAUSES: dict[str, tuple[str, str, Style]] = {
 }
 
 
-def sections(result: Record) -> list[Section]:
-    """None for a result that is older than this section."""
-    if "objective" not in result:
-        return []
-    title = f"What drives the worst {period(result)}s"
+def sections(result: DistributionFindings) -> list[Section]:
     if "bad_weeks" not in result:
-        return [Section(title, ["The run ended before this was looked at. More time, with --resume, would add it."])]
-    return [Section(title, [*_causes(result), *_connections(result)])]
+        return []
+    return [Section(f"What drives the worst {period(result['freight'])}s", [*_causes(result), *_connections(result)])]
 
 
-def _causes(result: Record) -> list[Block]:
-    found, tables, name = result["bad_weeks"], result["tables"], period(result)
+def _causes(result: DistributionFindings) -> list[Block]:
+    found, tables, name = result["bad_weeks"], result["tables"], period(result["freight"])
     if not found["extra_cost"]:
         return [f"Every {name} costs the same."]
-    fixed = [cause for cause, key in (("price", "prices_vary"), ("lateness", "times_vary")) if not found[key]]
-    rows: list[Record] = [
-        {**row, "driver": title, "measure": measure} | {key: shown(row[key], style) for key in ("usual", "worst")}
+    fixed = [
+        cause for cause, varies in (("price", found["prices_vary"]), ("lateness", found["times_vary"])) if not varies
+    ]
+    rows: list[Row] = [
+        {
+            **row,
+            "driver": title,
+            "measure": measure,
+            "usual": shown(row["usual"], style),
+            "worst": shown(row["worst"], style),
+        }
         for row in tables["drivers"]
         for title, measure, style in [_CAUSES[row["driver"]]]
         if row["driver"] not in fixed
     ]
     main = max(rows, key=lambda row: row["share"])
     words = (
-        f"The worst {level(1 - result['risk_level'])} of {name}s cost {shown(found['extra_cost'])} more than the mean. "
+        f"The {worst_share(result['risk_level'])} of {name}s cost {shown(found['extra_cost'])} more than the mean. "
         f"The main cause is {main['driver'].lower()}."
     )
     if fixed:
@@ -54,8 +61,7 @@ def _causes(result: Record) -> list[Block]:
             words += " Too few of them lie beyond this risk_level for these figures to be more than a hint."
     levels = Column("usual", f"Mean {name}"), Column("worst", f"Worst {name}s")
     lanes = [
-        Column("supplier", "Supplier", "text"),
-        Column("customer", "Customer", "text"),
+        *LANE,
         Column("usual", "Mean volume", "volume"),
         Column("worst", f"In the worst {name}s", "volume"),
         *_SHARES,
@@ -70,8 +76,8 @@ def _causes(result: Record) -> list[Block]:
     ]
 
 
-def _connections(result: Record) -> list[Block]:
-    rows = result["tables"]["missed_connections"]
+def _connections(result: DistributionFindings) -> list[Block]:
+    rows, name = result["tables"]["missed_connections"], period(result["freight"])
     if not result["bad_weeks"]["times_vary"]:
         return ["No connection is ever missed, since no option has a late_chance and a late_by."]
     if not rows:
@@ -79,16 +85,16 @@ def _connections(result: Record) -> list[Block]:
     columns = [
         Column("supplier", "From", "text"),
         Column("inbound", "Inbound", "text"),
-        *[Column("centre", "Centre", "text")] * several_centres(result),
+        *centre_column(result["freight"]),
         Column("outbound", "Outbound", "text"),
         Column("customer", "To", "text"),
-        Column("chance", f"Share of {period(result)}s", "share"),
+        Column("chance", f"Share of {name}s", "share"),
         Column("volume", "Volume when missed", "volume"),
     ]
     words = (
         "A connection is missed when goods would take it on time, and a delay makes them too late for the departure or "
         "for their lead time. They then take another path. "
-        f"On average, delays change a {period(result)}'s cost by {shown(result['bad_weeks']['lateness_cost'])}."
+        f"On average, delays change a {name}'s cost by {shown(result['bad_weeks']['lateness_cost'])}."
     )
     caption = "The connections that are missed most often"
     caption += f"; report.xlsx has all {len(rows):,}" if rows[_MOST_CONNECTIONS:] else ""

@@ -1,11 +1,18 @@
 """The page for a program from SMPS files."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
+from hedgeway.models.findings import TwoStageFindings
+from hedgeway.models.programs.findings import ProgramFindings
 from hedgeway.models.programs.senses import mirrored
 from hedgeway.reports.common import two_stage
-from hedgeway.reports.render.page import Column, Page, Record, Section, Table, Tile, counted, level, shown
+from hedgeway.reports.common.bounds import bounds_chart, bounds_section
+from hedgeway.reports.common.risk import risk_chart, risk_section
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from hedgeway.reports.render.tables import Column, Row, Table
 
 _METHODS = {
     "extensive": "as one program, the extensive form",
@@ -22,40 +29,48 @@ _PLAN = (
 )
 
 
-@scaled_by(lambda result: Scales(hundredth(result["expected_cost"], result["lower_bound"])))
-def page(result: Record) -> Page:
+class ProgramResult(ProgramFindings, Run):
+    pass
+
+
+def _scales(result: ProgramResult) -> Scales:
+    return Scales(hundredth(result["expected_cost"], result["lower_bound"]))
+
+
+@scaled_by(_scales)
+def page(result: ProgramResult) -> Page:
     maximises, rows = result["sense"] == "maximise", result["tables"]["plan"]
     costs = mirrored(result) if maximises else result
     used = [row for row in rows if row["value"] or row["mean_value"]]
-    kind = "risk-weighted" if two_stage.averse(result) else "expected"
-    objective, gap = two_stage.aimed(result), shown(result["gap"], "fine share")
+    kind = "risk-weighted" if two_stage.is_risk_averse(result) else "expected"
+    objective, gap = shown(two_stage.objective(result)), shown(result["gap"], "fine share")
     headline = (
         f"The plan sets {_choices(rows)}. Its {kind} {'objective' if maximises else 'cost'} is {objective}, within "
-        f"{gap} of the "
-        f"{'highest' if maximises else 'lowest'} possible."
+        f"{gap} of the {'highest' if maximises else 'lowest'} possible."
     )
     caption = "Variables that are zero in both plans are left out." if len(used) < len(rows) else ""
     plan: list[str | Table] = [Table(_PLAN, used, caption=caption)] if used else []
     plan += [Table(_PLAN, rows, "Plan", in_html=False), f"Each sample was solved {_METHODS[result['method']]}."]
     details = [Section("What planning for uncertainty saved", [two_stage.vss_words(costs)])] if result["vss"] else []
-    details += [two_stage.risk_section(costs), two_stage.bounds_section(costs)]
+    details += [risk_section(costs), bounds_section(costs)]
     if maximises:
         plan.append(
             "The objective is maximised. From here on, and in the workbook's other sheets, cost is its negative."
         )
+        charts = [bounds_chart(result, "objective"), two_stage.plan_savings_chart(result, noun="Gain")]
+    else:
+        charts = [bounds_chart(result), two_stage.plan_savings_chart(result), risk_chart(result)]
     return Page(
         f"Two-stage program {result['problem']}",
         headline,
         _tiles_of_maximum(result, costs) if maximises else two_stage.tiles(result, "of both stages"),
         [Section("The plan", plan), *details],
-        two_stage.warnings(result),
-        plots=[two_stage.bounds_plot(result, "objective"), two_stage.plan_savings_plot(result, noun="Gain")]
-        if maximises
-        else [two_stage.bounds_plot(result), two_stage.plan_savings_plot(result), two_stage.risk_plot(result)],
+        two_stage.notes(result),
+        charts,
     )
 
 
-def _choices(rows: list[Record]) -> str:
+def _choices(rows: Sequence[Row]) -> str:
     chosen = [row for row in rows if row["value"]]
     if len(chosen) > _MOST_NAMED:
         return f"{len(chosen):,} of {counted(len(rows), 'first-stage variable')} away from zero"
@@ -64,19 +79,16 @@ def _choices(rows: list[Record]) -> str:
     return ", ".join(named + rest)
 
 
-def _tiles_of_maximum(result: Record, costs: Record) -> list[Tile]:
-    sure = "no sampling error" if result["exact"] else f"each at {level(result['confidence'])} confidence"
-    bounds = f"bounds {shown(result['lower_bound'])} and {shown(result['upper_bound'])}, {sure}"
-    risk = result["risk"]["plan"]
-    others = [tile for tile in two_stage.tiles(costs, "") if tile.label.startswith(("Saving", "Value"))]
-    spread = Tile("5th percentile", risk["p95"], note=f"the worst 5% average {shown(risk['cvar95'])} (CVaR)")
-    return [
-        Tile("Expected objective", result["expected_cost"], note="of both stages, maximised"),
-        *([two_stage.objective_tile(result, "Risk-weighted objective")] if two_stage.averse(result) else []),
-        Tile("Gap to the optimum", result["gap"], "fine share", bounds),
-        *(
-            replace(tile, label=tile.label.replace("Saving", "Gain"), note=tile.note.replace("cost", "objective"))
-            for tile in others
-        ),
-        *([] if two_stage.averse(result) else [spread]),
-    ]
+def _tiles_of_maximum(result: ProgramResult, costs: TwoStageFindings) -> list[Tile]:
+    """`costs` is the same result with the objective's sign turned."""
+    averse = two_stage.is_risk_averse(result)
+    tiles = [Tile("Expected objective", result["expected_cost"], note="of both stages, maximised")]
+    if averse:
+        tiles.append(two_stage.objective_tile(result, "Risk-weighted objective"))
+    tiles.append(two_stage.gap_tile(result))
+    if vss := costs["vss"]:
+        share_of = f"{'risk-weighted' if averse else 'expected'} objective"
+        tiles.append(two_stage.saving_tile(costs, "Gain over mean-value plan", vss, share_of))
+    if costs["evpi"]:
+        tiles.append(two_stage.evpi_tile(costs["evpi"]))
+    return tiles if averse else [*tiles, two_stage.percentile_tile(result, "5th percentile")]

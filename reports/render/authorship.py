@@ -1,6 +1,6 @@
 """Tell the result files that Hedgeway wrote from a user's own, and from those that a user has edited since.
 
-A report carries a seal, the digest of all else in it. Reports of the first release have none, and are known by traits.
+A report carries a seal, the digest of all else in it. Some stored reports have none, and are known by their traits.
 """
 
 import hashlib
@@ -8,8 +8,7 @@ import io
 import json
 import re
 import zipfile
-
-from hedgeway.reports.render.page import Record
+from collections.abc import Mapping
 
 _MARK = b"Hedgeway sha256:"
 BLANK_SEAL = _MARK + b"0" * 64
@@ -21,7 +20,7 @@ _UNSEALED_HTML = re.compile(
 _EVERY_RECORD = {"format", "command", "status", "seconds", "finished", "versions", "tables"}
 
 
-def as_json(record: Record) -> bytes:
+def as_json(record: Mapping[str, object]) -> bytes:
     return json.dumps(record, indent=1, ensure_ascii=False).encode("utf-8", "replace")
 
 

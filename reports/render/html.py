@@ -8,9 +8,11 @@ import jinja2
 from markupsafe import Markup
 
 from hedgeway.reports.render import authorship
-from hedgeway.reports.render.charts import as_svg
-from hedgeway.reports.render.page import Beside, Chart, Page, Table, shown
+from hedgeway.reports.render.formatting import shown
+from hedgeway.reports.render.page import Page
 from hedgeway.reports.render.scales import in_scales
+from hedgeway.reports.render.svg import as_svg
+from hedgeway.reports.render.tables import Beside, Table
 from hedgeway.saa.messages import Message
 
 _SECTIONS = re.compile("</header>(.*)</main>", re.DOTALL)
@@ -40,10 +42,9 @@ def _render(template: str, page: Page, **values: object) -> str:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"shown": shown, "svg": lambda chart: Markup(as_svg(chart))}
+    environment.filters |= {"shown": shown, "svg": lambda picture: Markup(as_svg(picture))}
     environment.tests |= {
         "table": lambda block: isinstance(block, Table),
-        "chart": lambda block: isinstance(block, Chart),
         "beside": lambda block: isinstance(block, Beside),
     }
     with in_scales(page.scales):

@@ -5,17 +5,18 @@ A figure alone cannot tell: 0.000001 is a saving in one unit, and rounding noise
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
+R = TypeVar("R")
 T = TypeVar("T")
 
 # Where a usual figure is below this, two decimals say too little.
 _SMALL = 0.1
-# Of a usual figure.
+# Less than this share of a usual figure is rounding noise.
 _NOISE = 1e-4
 _DIGITS = 4
 
@@ -45,14 +46,12 @@ def in_scales(scales: Scales) -> Iterator[None]:
         _scales.reset(token)
 
 
-def scaled_by(
-    scales: Callable[[Mapping[str, Any]], Scales],
-) -> Callable[[Callable[[Mapping[str, Any]], T]], Callable[[Mapping[str, Any]], T]]:
-    """For the function that makes a result's page."""
+def scaled_by(scales: Callable[[R], Scales]) -> Callable[[Callable[[R], T]], Callable[[R], T]]:
+    """Decorate the function that makes a result's page, so that it runs in the result's own scales."""
 
-    def decorate(page: Callable[[Mapping[str, Any]], T]) -> Callable[[Mapping[str, Any]], T]:
+    def decorate(page: Callable[[R], T]) -> Callable[[R], T]:
         @functools.wraps(page)
-        def scaled(result: Mapping[str, Any]) -> T:
+        def scaled(result: R) -> T:
             with in_scales(scales(result)):
                 return page(result)
 
@@ -62,7 +61,7 @@ def scaled_by(
 
 
 def hundredth(*totals: float | None) -> float:
-    """A scale from costs or volumes, of which the largest counts."""
+    """A hundredth of the largest of these costs or volumes, as a scale."""
     return max((abs(total or 0) for total in totals), default=0) / 100 or 1.0
 
 

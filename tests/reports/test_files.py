@@ -21,6 +21,11 @@ def result(tmp_path_factory):
     return hedgeway.solve(write_sheets(tmp_path_factory.mktemp("book") / file, sheets), workers=1)
 
 
+@pytest.fixture(scope="module")
+def saved(result, tmp_path_factory):
+    return result.save(tmp_path_factory.mktemp("out"))
+
+
 class Parsed(HTMLParser):
     def __init__(self, path):
         super().__init__()
@@ -35,8 +40,8 @@ class Parsed(HTMLParser):
         self.texts.add((self.lasttag, text))
 
 
-def test_names_stay_text_in_the_page_and_its_charts(result, tmp_path):
-    page = Parsed(result.save(tmp_path)[0])
+def test_names_stay_text_in_the_page_and_its_charts(saved):
+    page = Parsed(saved[0])
     assert not page.tags & {"b", "i", "script", "link", "img"}
     assert all(link.startswith("#") for link in page.links)
     assert {
@@ -44,11 +49,12 @@ def test_names_stay_text_in_the_page_and_its_charts(result, tmp_path):
     } <= page.texts
 
 
-def test_names_stay_text_in_excel_and_numbers_stay_numbers(result, tmp_path):
-    book = openpyxl.load_workbook(result.save(tmp_path)[1])
+def test_names_stay_text_in_excel_and_numbers_stay_numbers(result, saved):
+    book = openpyxl.load_workbook(saved[1])
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
-    assert book["Summary"]["B4"].value == pytest.approx(result.expected_cost)
+    cost = book["Summary"]["B4"]
+    assert (cost.value, cost.number_format) == (pytest.approx(result.expected_cost), "#,##0.00")
     assert {"Plan", "Costs", "Differences", "Risk", "Sites", "Replications", "Bounds", "Run"} <= set(book.sheetnames)
 
 
@@ -67,6 +73,7 @@ def test_a_file_that_is_open_elsewhere_does_not_cost_the_solve(result, tmp_path,
             raise PermissionError(13, "Permission denied")
         replace(source, target)
 
+    monkeypatch.setattr("hedgeway.reports.render.html.as_svg", lambda picture: "")
     old = result.save(tmp_path)[1].read_bytes()
     monkeypatch.setattr(os, "replace", refuse)
     with pytest.warns(UserWarning, match="Permission denied.*saved as .*report-2.xlsx"):
@@ -80,9 +87,8 @@ def test_a_file_that_is_open_elsewhere_does_not_cost_the_solve(result, tmp_path,
     assert (tmp_path / "report.xlsx").read_bytes() == old
 
 
-def test_the_json_is_strict_and_a_newer_format_is_refused(result, tmp_path):
-    path = result.save(tmp_path)[2]
-    record = json.loads(path.read_text("utf-8"), parse_constant=pytest.fail)
+def test_the_json_is_strict_and_a_newer_format_is_refused(saved, tmp_path):
+    path, record = tmp_path / "result.json", json.loads(saved[2].read_text("utf-8"), parse_constant=pytest.fail)
     path.write_text(json.dumps(record | {"format": 2}))
     with pytest.raises(hedgeway.InputError, match="newer Hedgeway"):
         hedgeway.load_result(path)

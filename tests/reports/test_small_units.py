@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import hedgeway
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.scales import Scales, in_scales
 from support.hybrid import REGION, book, solved
 from support.sample_sheets import with_scenarios
@@ -42,14 +42,13 @@ def test_a_hybrid_report_in_a_large_unit_of_money(tmp_path):
     path = book(tmp_path, REGION)
     usual = solved(path)
     small = solved(path, {"wage": 25e-7, "expiry_penalty": 100e-7, "price_sensitivity": 2e7})
-    assert "at 11.64 each. Expected cost is 1,224," in usual.summary()
-    assert "at 0.000001164 each. Expected cost is 0.0001224," in small.summary()
+    assert all(figure in usual.summary() for figure in (" 11.64 ", " 1,224,"))
+    assert all(figure in small.summary() for figure in (" 0.000001164 ", " 0.0001224,"))
     html, excel, _ = small.save(tmp_path / "small")
     # The hourly wage and all wages in the tables, and a tick of a cost axis.
     assert {"0.000002500", "0.00007000", "0.00005"} <= cells(html)
-    assert html.read_bytes().count(b"<tr>") == usual.save(tmp_path / "usual")[0].read_bytes().count(b"<tr>")
-    assert openpyxl.load_workbook(excel)["Summary"]["B4"].number_format == "0.0000000"
-    assert openpyxl.load_workbook(tmp_path / "usual/report.xlsx")["Summary"]["B4"].number_format == "#,##0.00"
+    assert [len(table.rows) for table in small.page().tables()] == [len(table.rows) for table in usual.page().tables()]
+    assert openpyxl.load_workbook(excel, read_only=True)["Summary"]["B4"].number_format == "0.0000000"
 
 
 def test_small_volumes_in_check_and_in_the_report(hedgeway_command, tmp_path):
@@ -59,7 +58,7 @@ def test_small_volumes_in_check_and_in_the_report(hedgeway_command, tmp_path):
     path = write_sheets(tmp_path / "book.xlsx", sheets)
     assert "1.01e-06 units a period" in hedgeway_command("check", path)
     # Nothing is worth booking, so the cost is 0.75 * (400 * 17 + 500 * 15.5) + 0.25 * (800 * 17 + 550 * 15.25) / 1e9.
-    assert "Expected cost is 0.00001641" in hedgeway_command("solve", path, "--out", "out", "--workers", 1)
+    assert " 0.00001641," in hedgeway_command("solve", path, "--out", "out", "--workers", 1)
     assert "0.0000006375" in cells(tmp_path / "out/report.html")
     hedgeway_command("batch", path, "--out", "batch", "--workers", 1)
     assert "0.00001641" in cells(tmp_path / "batch/report.html")

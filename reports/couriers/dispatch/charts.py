@@ -1,62 +1,55 @@
 """Cost against the fleet, and against rates that miss the forecast."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 from hedgeway.models.couriers.dispatch.data import LOOK_AHEAD, LOOK_AHEAD_TRIP, POLICIES, ROUTING, ROUTING_SINGLE
-from hedgeway.reports.render.charts import INK, SERIES, percentages, plain_numbers
-from hedgeway.reports.render.page import Record
+from hedgeway.models.couriers.dispatch.findings import DispatchFindings
+from hedgeway.reports.render.charts import Chart, Marker, Point, Series
+from hedgeway.reports.render.colours import INK, PALETTE
+from hedgeway.reports.render.tables import Column, Row, grouped
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_VARIANTS = {LOOK_AHEAD_TRIP: LOOK_AHEAD, ROUTING_SINGLE: ROUTING}
-_OWN_COLOUR = [policy for policy in POLICIES if policy not in _VARIANTS]
-_LOOKS: dict[str, dict[str, Any]] = {
-    policy: {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1.3, "label": policy}
-    for policy, colour, marker in zip(reversed(_OWN_COLOUR), SERIES, "o^sDvPX", strict=False)
-}
-_LOOKS |= {
-    variant: _LOOKS[policy] | {"label": variant, "linestyle": "--", "markerfacecolor": "white"}
-    for variant, policy in _VARIANTS.items()
-}
-_RATES = {"demand": ("supply", "Orders, against the forecast"), "supply": ("demand", "Ad-hoc couriers, against it")}
+COST = Column("total_cost", "Cost a day", "whole amount")
+_VARIANT_OF = {LOOK_AHEAD_TRIP: LOOK_AHEAD, ROUTING_SINGLE: ROUTING}
+_MARKERS: tuple[Marker, ...] = ("circle", "triangle", "square", "diamond", "plus", "x")
+_MAIN_POLICIES = [policy for policy in reversed(POLICIES) if policy not in _VARIANT_OF]
+_LOOKS = dict(zip(_MAIN_POLICIES, zip(PALETTE, cycle(_MARKERS)), strict=False))
 
 
-def draw_search(result: Record, figure: "Figure") -> None:
-    axes, fluid = figure.subplots(), result["fluid"]
+def search_chart(result: DispatchFindings) -> Chart:
+    series, tried = [], grouped(result["tables"]["search"], "policy")
     for policy in result["policies"]:
-        own = sorted(
-            (row["couriers"], row["total_cost"]) for row in result["tables"]["search"] if row["policy"] == policy
-        )
-        cheapest = dict(reversed(own))
-        axes.plot(list(cheapest), list(cheapest.values()), **_LOOKS[policy])
-    axes.plot([fluid["couriers"]], [fluid["total_cost"]], "*", color=INK, markersize=11, label="fluid plan")
-    axes.set(title="Cost a day", xlabel="Committed couriers")
-    axes.locator_params("x", integer=True)
-    axes.grid(axis="y")
-    plain_numbers(axes.yaxis)
-    figure.legend(loc="outside right center")
+        fleets = grouped(tried.get(policy, []), "couriers")
+        series.append(_curve(policy, {fleet: min(row["total_cost"] for row in rows) for fleet, rows in fleets.items()}))
+    fluid = Point(result["fluid"]["couriers"], result["fluid"]["total_cost"])
+    series.append(Series("fluid plan", [fluid], INK, marker="star"))
+    return Chart(COST.title, "lines", Column("couriers", "Committed couriers", "whole"), COST, series)
 
 
-def varied_rates(rows: Sequence[Record]) -> list[str]:
-    """Those that some run moves on their own."""
-    return [rate for rate, (other, _) in _RATES.items() if any(row[rate] != 1 and row[other] == 1 for row in rows)]
+def stress_charts(result: DispatchFindings) -> list[Chart]:
+    """One for each rate that some run changes while the other stays as forecast."""
+    charts = []
+    for rate, other, title in (
+        ("demand", "supply", "Orders, against the forecast"),
+        ("supply", "demand", "Ad-hoc couriers, against the forecast"),
+    ):
+        runs: Sequence[Row] = result["tables"]["stress"]
+        runs = [run for run in runs if run[other] == 1]
+        if any(run[rate] != 1 for run in runs):
+            series = [
+                _curve(
+                    policy,
+                    {1.0: own[COST.key]["mean"]}
+                    | {run[rate]: run[COST.key] for run in runs if run["policy"] == policy},
+                )
+                for policy, own in result["policies"].items()
+            ]
+            charts.append(Chart("", "lines", Column(rate, title, "share"), COST, series))
+    return charts
 
 
-def draw_stress(result: Record, figure: "Figure") -> None:
-    rows = result["tables"]["stress"]
-    rates = varied_rates(rows)
-    panels = figure.subplots(1, len(rates), sharey=True, squeeze=False)[0]
-    for axes, rate in zip(panels, rates, strict=True):
-        other, label = _RATES[rate]
-        for policy, own in result["policies"].items():
-            costs = {row[rate]: row["total_cost"] for row in rows if row["policy"] == policy and row[other] == 1}
-            axes.plot(*zip(*sorted(({1.0: own["total_cost"]["mean"]} | costs).items()), strict=True), **_LOOKS[policy])
-        axes.set(xlabel=label)
-        axes.locator_params("x", nbins=5)
-        axes.grid(axis="y")
-        percentages(axes.xaxis)
-        plain_numbers(axes.yaxis)
-    panels[0].set(title="Cost a day")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+def _curve(policy: str, costs: Mapping[float, float]) -> Series:
+    """A variant has the colour of its main policy, and a dashed line."""
+    colour, marker = _LOOKS[_VARIANT_OF.get(policy, policy)]
+    points = [Point(at, cost) for at, cost in sorted(costs.items())]
+    return Series(policy, points, colour, "dashed" if policy in _VARIANT_OF else "solid", marker)

@@ -1,13 +1,20 @@
 """The report of a comparison of dispatch policies."""
 
 from hedgeway.models.couriers.dispatch.data import ROUTING, ROUTING_SINGLE
+from hedgeway.models.couriers.dispatch.findings import DispatchFindings
 from hedgeway.reports.common import policies
+from hedgeway.reports.common.estimates import interval_tile, mean_point, savings_chart
 from hedgeway.reports.couriers.dispatch import sections
-from hedgeway.reports.render.page import Column, Page, Record, Tile, counted, shown
-from hedgeway.reports.render.plots import estimated, savings_plot
+from hedgeway.reports.couriers.dispatch.charts import COST
+from hedgeway.reports.couriers.unpaid_orders import unpaid_orders
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.charts import Part
+from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.page import Page, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from hedgeway.reports.render.tables import Column
+from hedgeway.saa.messages import Message, Remedy, note
 
-COST = Column("total_cost", "Cost a day", "whole amount")
 EXPIRED = Column("expired_share", "Orders expired", "share")
 _PARTS = (
     Column("wages", "Wages", "whole amount"),
@@ -29,47 +36,49 @@ MEASURES = (
 _MANY_EXPIRED = 0.05
 
 
-def _scales(result: Record) -> Scales:
+class DispatchResult(DispatchFindings, Run):
+    pass
+
+
+def _scales(result: DispatchResult) -> Scales:
     return Scales(hundredth(*(own[COST.key]["mean"] for own in result["policies"].values())))
 
 
 @scaled_by(_scales)
-def page(result: Record) -> Page:
+def page(result: DispatchResult) -> Page:
     best, lead, fluid = result["policies"][result["policy"]], result["lead"], result["fluid"]
-    tiles = [policies.tile(result, measure.title, best[measure.key], measure) for measure in (COST, EXPIRED)]
-    savings = []
+    confidence, savings = result["confidence"], []
+    tiles = [interval_tile(each.title, best[each.key], confidence, each.style) for each in (COST, EXPIRED)]
     if lead:
-        tiles.append(policies.tile(result, f"Saved against {lead['against']}", lead, COST))
-        savings.append(estimated(f"Against {lead['against']}", lead))
-    if (bundling := result.get("bundling")) and not (lead and lead == bundling):
-        tiles.append(policies.tile(result, "Saved by bundling", bundling, COST, ", for routing against routing-single"))
-        savings.append(estimated("By bundling", bundling))
-    tiles.append(
-        Tile(
-            "The fluid model's cost",
-            fluid["total_cost"],
-            "whole amount",
-            f"with {counted(fluid['couriers'], 'courier')}",
-        )
+        tiles.append(interval_tile(f"Saved against {lead['against']}", lead, confidence, COST.style))
+        savings.append(mean_point(f"Against {lead['against']}", lead))
+    if (bundling := result["bundling"]) and bundling != lead:
+        aside = ", for routing against routing-single"
+        tiles.append(interval_tile("Saved by bundling", bundling, confidence, COST.style, aside))
+        savings.append(mean_point("By bundling", bundling))
+    fleet = f"with {counted(fluid['couriers'], 'courier')}"
+    return Page(
+        "Dispatch",
+        _headline(result) + _bundling(result),
+        [*tiles, Tile("The fluid model's cost", fluid["total_cost"], COST.style, fleet)],
+        [
+            sections.setups(result),
+            policies.comparison_section(result, MEASURES),
+            sections.fluid_plan(result),
+            sections.stress(result),
+            sections.method(result),
+        ],
+        _notes(result),
+        [
+            policies.measure_chart(result, COST),
+            savings_chart(savings, confidence, COST.style),
+            policies.costs_chart(result, COST, (Part(part.key, part.title) for part in _PARTS)),
+            policies.measure_chart(result, EXPIRED),
+        ],
     )
-    headline = _headline(result) + _bundling(result)
-    parts = [
-        sections.setups(result),
-        policies.comparison_section(result, MEASURES),
-        sections.fluid_plan(result),
-        sections.stress(result),
-        sections.method(result),
-    ]
-    plots = [
-        policies.measure_plot(result, COST),
-        savings_plot(savings, result["confidence"], COST.style),
-        policies.costs_plot(result, COST, _PARTS),
-        policies.measure_plot(result, EXPIRED),
-    ]
-    return Page("Dispatch", headline, tiles, [part for part in parts if part.blocks], _warnings(result), plots=plots)
 
 
-def _headline(result: Record) -> str:
+def _headline(result: DispatchResult) -> str:
     plan, lead = result["plan"], result["lead"]
     cost = shown(result["policies"][plan["policy"]]["total_cost"]["mean"], "whole amount")
     words = f"Dispatch by {plan['policy']} with {counted(plan['couriers'], 'committed courier')}: {cost} a day"
@@ -80,8 +89,8 @@ def _headline(result: Record) -> str:
     return f"{words}, {shown(lead['relative'], 'share')} less than by {lead['against']}, the next best."
 
 
-def _bundling(result: Record) -> str:
-    """No other policy may carry several orders, so a lead of routing's is not that of a better rule alone."""
+def _bundling(result: DispatchResult) -> str:
+    """Only routing may carry several orders at once, so part of its lead may come from that and not from its rule."""
     settings, costs = result["settings"], {name: own[COST.key]["mean"] for name, own in result["policies"].items()}
     most = min(settings["carried_orders"], settings["route_orders"])
     if result["policy"] != ROUTING or not result["lead"] or most == 1:
@@ -92,17 +101,16 @@ def _bundling(result: Record) -> str:
     return f"{words}; with one at a time it costs {shown(costs[ROUTING_SINGLE], 'whole amount')}."
 
 
-def _warnings(result: Record) -> list[str]:
-    warnings = policies.warnings(result)
-    expired = result["policies"][result["policy"]]["expired_share"]["mean"] or 0
+def _notes(result: DispatchResult) -> list[Message]:
+    notes, best = policies.notes(result), result["policies"][result["policy"]]
+    expired = best["expired_share"]["mean"] or 0
     if expired > result["fluid"]["expired_share"] + _MANY_EXPIRED and not result["settings"]["search_price_premium"]:
-        warnings.append(
+        cause = (
             f"{shown(expired, 'share')} of orders expire under the best policy. The fluid prices may be too low for a "
-            "real board: set search_price_premium to yes."
+            "real board."
         )
-    if unpaid := result["policies"][result["policy"]].get("unpaid_share", {}).get("mean"):
-        warnings.append(
-            f"{shown(unpaid, 'share')} of the ad-hoc orders go for nothing under the best policy. Real couriers will "
-            "not work unpaid, so the cost is too low: set least_price."
-        )
-    return warnings
+        remedy = Remedy("Set search_price_premium to yes.", ("search_price_premium",))
+        notes.append(note("orders-expire", None, cause, remedy, share=expired))
+    if unpaid := best["unpaid_share"]["mean"]:
+        notes.append(unpaid_orders(unpaid, "the ad-hoc orders under the best policy"))
+    return notes

@@ -1,10 +1,14 @@
 """The dispatch report's own sections."""
 
-from functools import partial
-
-from hedgeway.reports.common.policies import POLICY, with_ends
-from hedgeway.reports.couriers.dispatch.charts import draw_search, draw_stress, varied_rates
-from hedgeway.reports.render.page import Block, Chart, Column, Record, Section, Table, counted, level, shown
+from hedgeway.models.couriers.dispatch.findings import DispatchFindings, QueueFigures
+from hedgeway.models.findings import Interval
+from hedgeway.reports.common.alternatives import POLICY, with_margin
+from hedgeway.reports.common.estimates import with_interval
+from hedgeway.reports.couriers.dispatch.charts import COST, search_chart, stress_charts
+from hedgeway.reports.render.charts import Picture
+from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.page import Block, Section
+from hedgeway.reports.render.tables import Column, Row, Table
 
 _SETUP = (
     Column("couriers", "Couriers", "whole"),
@@ -14,6 +18,7 @@ _SETUP = (
     Column("price_premium", "Price premium"),
 )
 _DAYS = Column("replications", "Days", "whole")
+_EXPIRED = Column("expired_share", "Expired", "share")
 _EVENTS = (
     Column("time", "Minute", "quantity"),
     Column("kind", "Event", "text"),
@@ -39,22 +44,23 @@ _RULES = {
 }
 
 
-def setups(result: Record) -> Section:
+def setups(result: DispatchFindings) -> Section:
     tables = result["tables"]
-    rows = [row | {"total_cost": result["policies"][row["policy"]]["total_cost"]["mean"]} for row in tables["setups"]]
+    rows: list[Row] = [
+        {**row, "total_cost": result["policies"][row["policy"]]["total_cost"]["mean"]} for row in tables["setups"]
+    ]
     used = [_SETUP[0], *(column for column in _SETUP[1:] if any(row[column.key] for row in rows))]
-    cost = Column("total_cost", "Cost a day", "whole amount")
-    columns = [POLICY, *used, cost, Column("fluid_cost", "Fluid cost of that fleet", "whole amount")]
+    columns = [POLICY, *used, COST, Column("fluid_cost", "Fluid cost of that fleet", "whole amount")]
     blocks: list[Block] = [Table(columns, sorted(rows, key=lambda row: row["total_cost"]), "Setups")]
     if len({row["couriers"] for row in tables["search"]}) > 1:
         caption = "The search: the cheapest setup tried at each fleet. All other figures come from fresh days."
-        blocks.append(Chart(caption, partial(draw_search, result)))
+        blocks.append(Picture(caption, [search_chart(result)], 3.8))
     if tables["search"]:
-        blocks.append(Table([POLICY, *_SETUP, cost, _DAYS], tables["search"], "Search", in_html=False))
+        blocks.append(Table([POLICY, *_SETUP, COST, _DAYS], tables["search"], "Search", in_html=False))
     return Section("Each policy's setup", blocks)
 
 
-def fluid_plan(result: Record) -> Section:
+def fluid_plan(result: DispatchFindings) -> Section:
     fluid, rows = result["fluid"], result["tables"]["fluid_plan"]
     words = (
         f"With {counted(fluid['couriers'], 'courier')} the fluid model expects "
@@ -63,45 +69,36 @@ def fluid_plan(result: Record) -> Section:
         f"{shown(fluid['expired_share'], 'share')} expired. It gives a courier one order at a time, a fixed way to "
         "each pickup, and no bad luck, so it is no bound: a policy can cost more or less."
     )
-    columns = [
-        POLICY,
-        *with_ends("total_cost", "Cost a day", "whole amount"),
-        Column("expired_share", "Expired", "share"),
-    ]
-    columns += with_ends("fluid_gap", "Above the fluid cost", "whole amount")
+    columns = [POLICY, *with_interval(COST), _EXPIRED]
+    columns += with_interval(Column("fluid_gap", "Above the fluid cost", "whole amount"))
     if any(row["search_saving"] for row in rows):
-        columns += with_ends("search_saving", "Saved by the search", "whole amount")
-    caption = f"That fleet and its prices under each policy, with {level(result['confidence'])} intervals"
+        columns += with_interval(Column("search_saving", "Saved by the search", "whole amount"))
+    caption = f"That fleet and its prices under each policy, with {percent(result['confidence'])} intervals"
     return Section(
         "The fluid plan, simulated", [words, Table([*columns, _DAYS], rows, "Fluid plan", caption)] if rows else [words]
     )
 
 
-def stress(result: Record) -> Section:
+def stress(result: DispatchFindings) -> Section:
     rows, blocks = result["tables"]["stress"], list[Block]()
     rates = [Column("demand", "Demand", "share"), Column("supply", "Supply", "share")]
-    if varied_rates(rows):
-        blocks.append(Chart("Fleets and prices stay as they were set for the forecast.", partial(draw_stress, result)))
+    if charts := stress_charts(result):
+        blocks.append(Picture("Fleets and prices stay as they were set for the forecast.", charts, 3.8))
     if rows:
         cases: dict[tuple[float, float], dict[str, object]] = {}
         for row in rows:
-            case = cases.setdefault((row["demand"], row["supply"]), {rate.key: row[rate.key] for rate in rates})
-            margin = row["total_cost_high"] - row["total_cost"]
-            case[row["policy"]] = f"{shown(row['total_cost'], 'whole amount')} ± {shown(margin, 'whole amount')}"
-        caption = f"Cost a day, with {level(result['confidence'])} intervals"
-        figures = [
-            *with_ends("total_cost", "Cost a day", "whole amount"),
-            *with_ends("expired_share", "Expired", "share"),
-            _DAYS,
-        ]
+            case = cases.setdefault((row["demand"], row["supply"]), {"demand": row["demand"], "supply": row["supply"]})
+            cost = Interval(mean=row["total_cost"], low=row["total_cost_low"], high=row["total_cost_high"])
+            case[row["policy"]] = with_margin(cost, COST)
+        caption = f"Cost a day, with {percent(result['confidence'])} intervals"
         blocks += [
             Table([*rates, *(Column(name, name) for name in result["policies"])], list(cases.values()), None, caption),
-            Table([*rates, POLICY, *figures], rows, "Stress", in_html=False),
+            Table([*rates, POLICY, *with_interval(COST, _EXPIRED), _DAYS], rows, "Stress", in_html=False),
         ]
     return Section("If the forecast is wrong", blocks)
 
 
-def method(result: Record) -> Section:
+def method(result: DispatchFindings) -> Section:
     days, queue, events = result["logged_days"], result["queue"], result["tables"]["events"]
     source = (
         f"Each replays a day drawn from the log's {counted(days, 'day')}, with ad-hoc couriers of its own, so the "
@@ -120,7 +117,7 @@ def method(result: Record) -> Section:
     return Section("How to read this", blocks)
 
 
-def _queue_words(queue: Record) -> str:
+def _queue_words(queue: QueueFigures) -> str:
     setting = (
         f"In a simple queue without places or deadlines, with {counted(queue['couriers'], 'courier')}, a price of "
         f"{shown(queue['price'])} and room for {counted(queue['limit'], 'order')}, "

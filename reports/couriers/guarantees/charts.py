@@ -1,75 +1,72 @@
 """Earnings against profit, the learning curve, and how drivers fare under each policy."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 from hedgeway.models.couriers.guarantees.data import GUARANTEES, POLICIES
-from hedgeway.reports.render.charts import INK, MUTED, OURS, RIVAL, SERIES, percentages, plain_numbers
-from hedgeway.reports.render.page import Record
+from hedgeway.models.findings import Interval
+from hedgeway.reports.common.estimates import mean_point
+from hedgeway.reports.couriers.guarantees.measures import EARNINGS, EMPTY_DISTANCE, MET, PROFIT, SCORE, GuaranteesResult
+from hedgeway.reports.render.charts import Chart, Marker, Point, Series, histogram, points_of
+from hedgeway.reports.render.colours import GREEN, GREY, INK, MUTED, OURS, PURPLE, RIVAL
+from hedgeway.reports.render.tables import Column, Row, grouped
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_POLICY_COLOURS = dict(zip(POLICIES, (SERIES[-1], RIVAL, SERIES[3], SERIES[2], OURS), strict=True))
-_GUARANTEE_LOOKS = dict(zip(GUARANTEES, zip((OURS, RIVAL, SERIES[2], INK), "osD+", strict=True), strict=True))
-
-
-def draw_trade_off(guarantees: Record, figure: "Figure") -> None:
-    panels = figure.subplots(1, 2, sharey=True)
-    across = {"platform_profit": "Platform's profit a day", "empty_distance": "Empty km an order"}
-    for axes, (measure, label) in zip(panels, across.items(), strict=True):
-        for name, own in guarantees.items():
-            (colour, marker), x, y = _GUARANTEE_LOOKS[name], own[measure], own["hourly_earnings"]
-            axes.plot([x["low"], x["high"]], [y["mean"]] * 2, color=colour, linewidth=1)
-            axes.plot([x["mean"]] * 2, [y["low"], y["high"]], color=colour, linewidth=1)
-            # Hollow, since two guarantees can fall on one spot.
-            axes.plot(x["mean"], y["mean"], marker, color=colour, fillstyle="none", ms=9, mew=1.6, label=name)
-        axes.set_xlabel(label)
-        axes.margins(0.12)
-        axes.grid()
-        axes.locator_params("x", nbins=6)
-        plain_numbers(axes.xaxis)
-    panels[0].set_ylabel("Drivers' earnings an hour")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(guarantees))
+_POLICY_COLOURS = dict(zip(POLICIES, (GREY, RIVAL, GREEN, PURPLE, OURS), strict=True))
+_LOOKS: tuple[tuple[str, Marker], ...] = ((OURS, "circle"), (RIVAL, "square"), (PURPLE, "diamond"), (INK, "plus"))
+_GUARANTEE_LOOKS = dict(zip(GUARANTEES, _LOOKS, strict=True))
 
 
-def draw_learning(rows: Sequence[Record], figure: "Figure") -> None:
-    from matplotlib.ticker import LogLocator
-
-    panels = figure.subplots(1, 2, sharex=True)
-    titles = {"guarantee_met": "Guarantee met", "score": "Score a day"}
-    for axes, (metric, title) in zip(panels, titles.items(), strict=True):
-        for policy, own in _by_policy([row for row in rows if row["metric"] == metric]).items():
-            days, colour = [row["last_day"] for row in own], _POLICY_COLOURS[policy]
-            axes.fill_between(days, *([row[end] for row in own] for end in ("low", "high")), fc=colour, alpha=0.15)
-            axes.plot(days, [row["mean"] for row in own], "o-", color=colour, markersize=3, label=policy)
-        axes.set(title=title, xlabel="Days of training", xscale="log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.minorticks_off()
-        axes.grid(axis="y")
-        plain_numbers(axes.xaxis)
-        (plain_numbers if metric == "score" else percentages)(axes.yaxis)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(POLICIES))
+def crosshair(name: str, x: Interval, y: Interval, colour: str, marker: Marker) -> list[Series]:
+    """A point with an interval along each axis. Nothing, if either is a ratio of nothing."""
+    if x["mean"] is None or y["mean"] is None:
+        return []
+    across = [Point(end, y["mean"]) for end in (x["low"], x["high"]) if end is not None]
+    return [Series("", across, colour), Series(name, [mean_point(x["mean"], y)], colour, marker=marker, hollow=True)]
 
 
-def draw_drivers(result: Record, figure: "Figure") -> None:
-    spread, active = figure.subplots(1, 2)
-    for policy, own in _by_policy(result["tables"]["utilisation"]).items():
-        edges = [0, *(row["to"] for row in own)]
-        spread.stairs([row["share"] for row in own], edges, color=_POLICY_COLOURS[policy], lw=1.6, label=policy)
-    for policy, own in _by_policy(result["tables"]["active_drivers"]).items():
-        active.plot([row["hour"] for row in own], [row["drivers"] for row in own], color=_POLICY_COLOURS[policy])
-    spread.axvline(result["settings"]["utilisation_target"], color=MUTED, linestyle="--", zorder=0)
-    spread.set(title="Share of finished windows", xlabel="Utilisation", xlim=(0, 1.01))
-    active.set(title="Drivers in a window", xlabel="Hours after opening", ylim=(0, None))
-    active.grid(axis="y")
-    percentages(spread.xaxis)
-    percentages(spread.yaxis)
-    figure.legend(*spread.get_legend_handles_labels(), loc="outside lower center", ncols=len(POLICIES))
+def trade_off_charts(guarantees: Mapping[str, Row]) -> list[Chart]:
+    charts = []
+    for by in (PROFIT, EMPTY_DISTANCE):
+        series = [
+            each
+            for name, own in guarantees.items()
+            for each in crosshair(name, own[by.key], own[EARNINGS.key], *_GUARANTEE_LOOKS[name])
+        ]
+        charts.append(Chart("", "lines", by, EARNINGS, series))
+    return charts
 
 
-def _by_policy(rows: Sequence[Record]) -> dict[str, list[Record]]:
-    groups: dict[str, list[Record]] = {}
-    for row in rows:
-        groups.setdefault(row["policy"], []).append(row)
-    return groups
+def learning_charts(rows: Sequence[Row]) -> list[Chart]:
+    charts, days = [], Column("last_day", "Days of training", "whole")
+    for measure in (MET, SCORE):
+        curves = grouped((row for row in rows if row["metric"] == measure.key), "policy")
+        series = [
+            Series(
+                policy,
+                [Point(row[days.key], row["mean"], row["low"], row["high"]) for row in own],
+                _POLICY_COLOURS[policy],
+                marker="circle",
+            )
+            for policy, own in curves.items()
+        ]
+        charts.append(Chart(measure.title, "lines", days, measure, series, logarithmic=True))
+    return charts
+
+
+def utilisation_chart(result: GuaranteesResult) -> Chart:
+    bins, target = result["tables"]["utilisation"], result["settings"]["utilisation_target"]
+    series = [
+        Series(policy, histogram(own, "share"), _POLICY_COLOURS[policy])
+        for policy, own in grouped(bins, "policy").items()
+    ]
+    top = max((row["share"] or 0 for row in bins), default=0)
+    series.append(Series("", [Point(target, 0), Point(target, top)], MUTED, "dashed"))
+    share = Column("share", "Share of finished windows", "share")
+    return Chart(share.title, "lines", Column("utilisation", "Utilisation", "share"), share, series, limits=(0, None))
+
+
+def active_drivers_chart(result: GuaranteesResult, hour: Column, drivers: Column) -> Chart:
+    series = [
+        Series(policy, points_of(own, hour.key, drivers.key), _POLICY_COLOURS[policy])
+        for policy, own in grouped(result["tables"]["active_drivers"], "policy").items()
+    ]
+    return Chart(drivers.title, "lines", hour, drivers, series, limits=(0, None))

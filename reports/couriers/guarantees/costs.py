@@ -1,44 +1,42 @@
 """The guarantees side by side: what each costs the platform, and what it gives drivers."""
 
-from functools import partial
+from hedgeway.reports.common.alternatives import estimates_sheet, estimates_side_by_side
+from hedgeway.reports.couriers.guarantees.charts import trade_off_charts
+from hedgeway.reports.couriers.guarantees.measures import MEASURES, SCORE, GuaranteesResult, bounded
+from hedgeway.reports.render.charts import Picture
+from hedgeway.reports.render.formatting import percent
+from hedgeway.reports.render.page import Section
+from hedgeway.reports.render.tables import Column, Row
 
-from hedgeway.reports.common.policies import ENDS, METRIC, side_by_side, styled
-from hedgeway.reports.couriers.guarantees.charts import draw_trade_off
-from hedgeway.reports.couriers.guarantees.measures import MEASURES, bounded
-from hedgeway.reports.render.page import Chart, Column, Record, Section, Table, level
-
-_KEYS = (Column("guarantee", "Guarantee", "text"), METRIC)
+_GUARANTEE = Column("guarantee", "Guarantee", "text")
 
 
-def effects(result: Record, guarantee: str) -> dict[str, Record]:
+def effects(result: GuaranteesResult, guarantee: str) -> dict[str, Row]:
     """By measure, the change from having no guarantee. Empty if the guarantees were not compared."""
     return {row["metric"]: row for row in result["tables"]["guarantee_effects"] if row["guarantee"] == guarantee}
 
 
-def cost_section(result: Record) -> Section:
-    compared = result["guarantees"]
+def cost_section(result: GuaranteesResult) -> Section:
+    title, tables = "What each guarantee costs", result["tables"]
+    if not (compared := result["guarantees"]):
+        return Section(title, [])
     changes = {name: own for name in compared if (own := effects(result, name))}
     changed = [measure for measure in MEASURES if all(measure.key in own for own in changes.values())]
     # Under different guarantees the scores count different things.
-    levels = [measure for measure in bounded(MEASURES, compared) if measure.key != "score"]
+    levels = [measure for measure in bounded(MEASURES, compared) if measure != SCORE]
     return Section(
-        "What each guarantee costs",
+        title,
         [
             f"Here the platform matches for profit, by {result['policy']}, on the same days under each guarantee. "
             "Without one, the guarantee counts as met if a driver reaches the utilisation target.",
-            Chart(
+            Picture(
                 f"Drivers' earnings against the platform's profit and against empty driving, with "
-                f"{level(result['confidence'])} intervals.",
-                partial(draw_trade_off, compared),
+                f"{percent(result['confidence'])} intervals.",
+                trade_off_charts(compared),
             ),
-            side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
-            side_by_side(compared, levels, "Under each guarantee"),
-            Table([*_KEYS, *ENDS], styled(result["tables"]["guarantees"], MEASURES), "Guarantees", in_html=False),
-            Table(
-                [*_KEYS, *ENDS],
-                styled(result["tables"]["guarantee_effects"], MEASURES),
-                "Guarantee effects",
-                in_html=False,
-            ),
+            estimates_side_by_side(changes, changed, "Change from having no guarantee, paired by day"),
+            estimates_side_by_side(compared, levels, "Under each guarantee"),
+            estimates_sheet(_GUARANTEE, tables["guarantees"], MEASURES, "Guarantees"),
+            estimates_sheet(_GUARANTEE, tables["guarantee_effects"], MEASURES, "Guarantee effects"),
         ],
     )

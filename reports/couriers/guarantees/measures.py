@@ -1,8 +1,10 @@
-"""What each measure is called in the report."""
+"""A result's measures, and what each is called in the report."""
 
 from collections.abc import Sequence
 
-from hedgeway.reports.render.page import Column, Record
+from hedgeway.models.couriers.guarantees.findings import GuaranteesFindings
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.tables import Column, Row
 
 MET = Column("guarantee_met", "Guarantee met", "share")
 MISSED = Column("guarantee_missed", "Guarantee missed", "share")
@@ -12,6 +14,8 @@ PROFIT = Column("platform_profit", "Platform's profit a day")
 TOP_UPS = Column("top_ups", "Top-ups a day")
 UTILISATION = Column("utilisation", "Utilisation", "share")
 DEMAND_MET = Column("demand_met", "Demand met", "share")
+EMPTY_DISTANCE = Column("empty_distance", "Empty km an order", "quantity")
+SCORE = Column("score", "Score a day")
 
 MEASURES = (
     MET,
@@ -24,13 +28,17 @@ MEASURES = (
     UTILISATION,
     Column("hourly_pay", "Pay an hour, before driving costs"),
     TOP_UPS,
-    Column("empty_distance", "Empty km an order", "quantity"),
+    EMPTY_DISTANCE,
     DEMAND_MET,
     Column("minutes_to_deliver", "Minutes to deliver", "quantity"),
-    Column("score", "Score a day"),
+    SCORE,
 )
 
 
-def bounded(measures: Sequence[Column], compared: Record) -> list[Column]:
-    """On very few orders a ratio's interval has no ends, and there is nothing to show."""
+class GuaranteesResult(GuaranteesFindings, Run):
+    pass
+
+
+def bounded(measures: Sequence[Column], compared: Row) -> list[Column]:
+    """The measures whose intervals all have ends. With very few orders, that of a ratio has none."""
     return [each for each in measures if all(None not in own[each.key].values() for own in compared.values())]

@@ -1,11 +1,20 @@
 """The report: what the platform earns as it keeps the promise, what each costs, and how the values were learnt."""
 
-from functools import partial
+from dataclasses import replace
 
 from hedgeway.models.couriers.guarantees import data
 from hedgeway.reports.common import policies
-from hedgeway.reports.couriers.guarantees.charts import draw_drivers, draw_learning
-from hedgeway.reports.couriers.guarantees.choice import Choice, asked, cheaper, choice_section, leading, unguaranteed
+from hedgeway.reports.common.alternatives import METRIC, POLICY, measure_chart
+from hedgeway.reports.common.estimates import interval_columns, interval_tile
+from hedgeway.reports.couriers.guarantees.charts import active_drivers_chart, learning_charts, utilisation_chart
+from hedgeway.reports.couriers.guarantees.choice import (
+    Choice,
+    asked,
+    choice_section,
+    leading,
+    more_profitable,
+    unguaranteed,
+)
 from hedgeway.reports.couriers.guarantees.costs import cost_section, effects
 from hedgeway.reports.couriers.guarantees.measures import (
     DEMAND_MET,
@@ -15,38 +24,29 @@ from hedgeway.reports.couriers.guarantees.measures import (
     MISSED,
     PROFIT,
     UTILISATION,
+    GuaranteesResult,
     bounded,
 )
-from hedgeway.reports.render.page import (
-    Block,
-    Chart,
-    Column,
-    Page,
-    Plot,
-    Record,
-    Section,
-    Table,
-    Tile,
-    counted,
-    level,
-    shown,
-)
-from hedgeway.reports.render.plots import bar_plot, estimated
+from hedgeway.reports.render.charts import Chart, Picture
+from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.saa.messages import Message, Remedy, note
 
 _ENOUGH_SERVED = _ENOUGH_KEPT = 0.9
 
 
-def _scales(result: Record) -> Scales:
+def _scales(result: GuaranteesResult) -> Scales:
     means = (own[measure.key]["mean"] for own in result["policies"].values() for measure in (EARNINGS, PROFIT))
     return Scales(hundredth(*means))
 
 
 @scaled_by(_scales)
-def page(result: Record) -> Page:
+def page(result: GuaranteesResult) -> Page:
     sections = [
         choice_section(result),
-        *([cost_section(result)] if result["guarantees"] else []),
+        cost_section(result),
         policies.comparison_section(
             result,
             bounded(MEASURES, result["policies"]),
@@ -56,28 +56,24 @@ def page(result: Record) -> Page:
         *([_learning(result)] if result["tables"]["learning_curve"] else []),
         _method(result),
     ]
-    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _warnings(result), plots=_plots(result))
+    return Page("Pay guarantees", _headline(result), _tiles(result), sections, _notes(result), _charts(result))
 
 
-def _plots(result: Record) -> list[Plot]:
+def _charts(result: GuaranteesResult) -> list[Chart]:
     """Guarantees are compared for profit and policies for the workbook's objective, so each chart says which."""
     comparisons = (
         ("guarantee", data.PROFIT, result["guarantees"] or {}, (PROFIT, EARNINGS)),
         ("policy", result["objective"], result["policies"], (PROFIT, KEPT, DEMAND_MET, EARNINGS)),
     )
     return [
-        bar_plot(
-            f"{measure.title}, by {what}",
-            Column(what, f"{what.title()}, matching for {objective}", "text"),
-            measure,
-            [estimated(name, own[measure.key]) for name, own in compared.items()],
-        )
+        replace(measure_chart(compared, by, measure, result["confidence"]), title=f"{measure.title}, by {what}")
         for what, objective, compared, measures in comparisons
+        for by in [Column(what, f"{what.title()}, matching for {objective}", "text")]
         for measure in measures
     ]
 
 
-def _headline(result: Record) -> str:
+def _headline(result: GuaranteesResult) -> str:
     lead, free, settings = leading(result), unguaranteed(result), result["settings"]
     if not lead.measures["windows"]["mean"]:
         return f"Under {lead.policy}, no driver gets an order."
@@ -85,7 +81,7 @@ def _headline(result: Record) -> str:
     promise = {
         data.WINDOW_WAGE: f"{wage} without a top-up",
         data.DELIVERY_WAGE: f"{wage} on every delivery without a top-up",
-    }.get(lead.guarantee, f"are at least {level(settings['utilisation_target'])} busy")
+    }.get(lead.guarantee, f"are at least {percent(settings['utilisation_target'])} busy")
     kept = f"{shown(lead.mean(KEPT), 'share')} of drivers' finished windows {promise}"
     if not (lead.mean(KEPT) or lead.mean(MISSED)):
         kept = "no driver's window ends before the close"
@@ -103,12 +99,12 @@ def _makes(choice: Choice) -> str:
     return f"{'loses' if profit < 0 else 'earns'} {shown(abs(profit))}"
 
 
-def _tiles(result: Record) -> list[Tile]:
-    """All are of one way of matching."""
+def _tiles(result: GuaranteesResult) -> list[Tile]:
+    """All show the leading way of matching."""
     own, change = leading(result).measures, effects(result, result["guarantee"])
 
-    def tile(label: str, estimates: Record, measure: Column, aside: str = "") -> Tile:
-        return policies.tile(result, label, estimates[measure.key], measure, aside)
+    def tile(label: str, estimates: Row, measure: Column, aside: str = "") -> Tile:
+        return interval_tile(label, estimates[measure.key], result["confidence"], measure.style, aside)
 
     tiles = [tile(measure.title, own, measure) for measure in (PROFIT, KEPT, DEMAND_MET)]
     if not change:
@@ -121,86 +117,91 @@ def _tiles(result: Record) -> list[Tile]:
     ]
 
 
-def _warnings(result: Record) -> list[str]:
+def _notes(result: GuaranteesResult) -> list[Message]:
     """What the leading figures would otherwise hide."""
-    lead, named, found = leading(result), asked(result), []
+    lead, named, notes = leading(result), asked(result), policies.notes(result)
     if named != lead:
-        found.append(
+        cause = (
             f"Matching for {named.objective}, as the policies compared below do, the platform {_makes(named)} a day, "
             f"meets the guarantee in {shown(named.mean(KEPT), 'share')} of finished windows and serves "
-            f"{shown(named.mean(DEMAND_MET), 'share')} of orders. Set objective to profit to compare them for profit."
+            f"{shown(named.mean(DEMAND_MET), 'share')} of orders."
         )
+        remedy = Remedy("Set objective to profit to compare them for profit.", ("objective",))
+        notes.append(note("other-objective", None, cause, remedy, profit=named.mean(PROFIT)))
     elif lead.objective == data.DISTANCE:
-        found.append("Matching for distance ignores money. Set objective to profit to see what the platform can earn.")
-    if rival := cheaper(result):
+        remedy = Remedy("Set objective to profit to see what the platform can earn.", ("objective",))
+        notes.append(note("money-ignored", None, "Matching for distance ignores money.", remedy))
+    if rival := more_profitable(result):
         penalty = "" if rival.penalty == lead.penalty else f" at a penalty of {rival.penalty:g}"
-        found.append(
+        cause = (
             f"The headline is that of {lead.policy}. Under {rival.policy}{penalty}, matching for {rival.objective}, "
             f"the platform {_makes(rival)} a day and meets the guarantee in {shown(rival.mean(KEPT), 'share')} of "
             "finished windows."
         )
+        notes.append(note("better-rival", None, cause, rival=rival.policy))
     if lead.guarantee == data.UTILISATION and lead.mean(MISSED) and lead.mean(KEPT) < _ENOUGH_KEPT:
-        found.append(
+        cause = (
             f"The guarantee is missed in {shown(1 - lead.mean(KEPT), 'share')} of finished windows, and the profit "
             "counts no cost for that: penalty steers the matching, and is not paid."
         )
-    return [*policies.warnings(result), *found, *_unserved(lead, unguaranteed(result))]
+        notes.append(note("guarantee-missed", None, cause, share=1 - lead.mean(KEPT)))
+    if lead.objective == data.PROFIT and lead.mean(DEMAND_MET) < _ENOUGH_SERVED:
+        notes.append(_unserved(lead, unguaranteed(result)))
+    return notes
 
 
-def _unserved(lead: Choice, free: Choice | None) -> list[str]:
-    if lead.objective != data.PROFIT or lead.mean(DEMAND_MET) >= _ENOUGH_SERVED:
-        return []
-    left = f"Matching for profit leaves {shown(1 - lead.mean(DEMAND_MET), 'share')} of orders unserved"
+def _unserved(lead: Choice, free: Choice | None) -> Message:
+    share, remedy = (
+        1 - lead.mean(DEMAND_MET),
+        Remedy("Raise lost_order_penalty to serve more.", ("lost_order_penalty",)),
+    )
+    left = f"Matching for profit leaves {shown(share, 'share')} of orders unserved"
     if free and free.measures[DEMAND_MET.key]["low"] > lead.measures[DEMAND_MET.key]["high"]:
-        return [
-            f"{left}, against {shown(1 - free.mean(DEMAND_MET), 'share')} with no guarantee, so keeping the guarantee "
-            "costs orders. Raise lost_order_penalty to serve more."
-        ]
-    return [
-        f"{left}. Drivers may be too few, or it may turn down orders that lose money: raise lost_order_penalty to "
-        "serve those too."
-    ]
+        without = 1 - free.mean(DEMAND_MET)
+        cause = f"{left}, against {shown(without, 'share')} with no guarantee, so keeping the guarantee costs orders."
+        return note("guarantee-costs-orders", None, cause, remedy, share=share, without=without)
+    cause = f"{left}. Drivers may be too few, or it may turn down orders that lose money."
+    return note("orders-unserved", None, cause, remedy, share=share)
 
 
-def _drivers(result: Record) -> Section:
+def _drivers(result: GuaranteesResult) -> Section:
     shares = [Column(key, key.title(), "share") for key in ("from", "to", "share")]
-    counts = [Column("hour", "Hours after opening", "number"), Column("drivers", "Drivers in a window", "quantity")]
+    counts = Column("hour", "Hours after opening", "number"), Column("drivers", "Drivers in a window", "quantity")
+    charts = [utilisation_chart(result), active_drivers_chart(result, *counts)]
     return Section(
         "How drivers fare",
         [
-            Chart(
-                "Means over the fresh days. The dashed line is the utilisation target.", partial(draw_drivers, result)
-            ),
-            Table([policies.POLICY, *shares], result["tables"]["utilisation"], "Utilisation", in_html=False),
-            Table([policies.POLICY, *counts], result["tables"]["active_drivers"], "Active drivers", in_html=False),
+            Picture("Means over the fresh days. The dashed line is the utilisation target.", charts),
+            Table([POLICY, *shares], result["tables"]["utilisation"], "Utilisation", in_html=False),
+            Table([POLICY, *counts], result["tables"]["active_drivers"], "Active drivers", in_html=False),
         ],
     )
 
 
-def _learning(result: Record) -> Section:
+def _learning(result: GuaranteesResult) -> Section:
     rows = result["tables"]["learning_curve"]
     columns = [
-        *(Column(key, key.title(), "text") for key in ("guarantee", "objective", "policy")),
-        policies.METRIC,
+        *text_columns("guarantee", "objective", "policy"),
+        METRIC,
         Column("first_day", "First day", "whole"),
         Column("last_day", "Last day", "whole"),
-        *policies.ENDS,
+        *interval_columns(),
     ]
-    if result.get("penalties"):
+    if result["penalties"]:
         columns.append(Column("penalty", "Other penalty", "number"))
     blocks: list[Block] = [Table(columns, rows, "Learning curve", in_html=False)]
     compared = (result["guarantee"], result["objective"], None)
-    if own := [row for row in rows if (row["guarantee"], row["objective"], row.get("penalty")) == compared]:
+    if own := [row for row in rows if (row["guarantee"], row["objective"], row["penalty"]) == compared]:
         caption = (
             "Each point is the mean of the training days since the point before. The values change from day to day, "
-            f"so the {level(result['confidence'])} bands are approximate. A training day is one window longer than a "
+            f"so the {percent(result['confidence'])} bands are approximate. A training day is one window longer than a "
             "fresh day."
         )
-        blocks.insert(0, Chart(caption, partial(draw_learning, own)))
+        blocks.insert(0, Picture(caption, learning_charts(own)))
     return Section("The learning curve", blocks)
 
 
-def _method(result: Record) -> Section:
+def _method(result: GuaranteesResult) -> Section:
     settings, days = result["settings"], result["training_days"].values()
     trained = f", none of them among the {counted(min(days), 'day')} of training" if days else ""
     blocks: list[Block] = [

@@ -1,25 +1,13 @@
 """The page for today's drivers and orders."""
 
 from collections.abc import Sequence
-from functools import partial
 
-from hedgeway.reports.couriers.heatmap.charts import draw_heatmap
-from hedgeway.reports.render.charts import short
-from hedgeway.reports.render.page import (
-    Block,
-    Chart,
-    Column,
-    Page,
-    Plot,
-    Record,
-    Section,
-    Series,
-    Table,
-    Tile,
-    counted,
-    shown,
-)
-from hedgeway.reports.render.plots import along, bar_plot
+from hedgeway.models.couriers.heatmap.findings import MoveRow, Now, NowFindings, NowHeatRow
+from hedgeway.reports.couriers.heatmap.zone_map import zone_map
+from hedgeway.reports.render.charts import Chart, Part, bar_chart, points_of, series_of
+from hedgeway.reports.render.formatting import counted, shortened, shown
+from hedgeway.reports.render.page import Block, Page, Section, Tile
+from hedgeway.reports.render.tables import Column, Table
 
 _ENDS = (Column("origin", "From", "text"), Column("destination", "To", "text"))
 _ORDER, _COUNT = Column("order", "Order", "text"), Column("count", "Count", "whole")
@@ -32,16 +20,15 @@ HEAT_COLUMNS = (
 _MOST_NAMED = 3
 
 
-def map_size(result: Record) -> tuple[float, float]:
-    return 10, 4.4 if len(result["tables"]["map"]) <= 16 else 5.6
-
-
-def moves_table(moves: Sequence[Record]) -> Table:
-    rows = [{**row, **{end.key: row[end.key] or "(offline)" for end in _ENDS}} for row in moves]
+def moves_table(moves: Sequence[MoveRow]) -> Table:
+    rows = [
+        {**row, "origin": row["origin"] or "(offline)", "destination": row["destination"] or "(offline)"}
+        for row in moves
+    ]
     return Table([*_ENDS, Column("drivers", "Drivers")], rows, "Moves", "Expected moves")
 
 
-def now_page(result: Record) -> Page:
+def now_page(result: NowFindings) -> Page:
     now, tables = result["now"], result["tables"]
     stay = shown(now["shortfall_if_drivers_stay"])
     tiles = [
@@ -63,11 +50,7 @@ def now_page(result: Record) -> Page:
         else "This is the best heatmap found. It is not proven to be the best there is."
     )
     heatmap: list[Block] = [
-        Chart(
-            f"The heatmap for epoch {now['epoch']:,}. {quality}",
-            partial(draw_heatmap, result, tables["heatmap"], tables["moves"]),
-            map_size(result),
-        ),
+        zone_map(f"The heatmap for epoch {now['epoch']:,}. {quality}", result, tables["heatmap"], tables["moves"]),
         Table(zone_columns, tables["heatmap"], "Heatmap"),
         moves_table(tables["moves"]),
     ]
@@ -86,22 +69,26 @@ def now_page(result: Record) -> Page:
         ),
     ]
     sections = [Section("The heatmap to show", heatmap), Section("The matching", matching)]
-    return Page("Heatmaps", _headline(now), tiles, sections, plots=_plots(tables["heatmap"]))
+    return Page("Heatmaps", _headline(now), tiles, sections, charts=_charts(tables["heatmap"]))
 
 
-def _plots(zones: Sequence[Record]) -> list[Plot]:
+def _charts(zones: Sequence[NowHeatRow]) -> list[Chart]:
     hottest, zone = sorted(zones, key=lambda row: (-row["level"], -row["needed"])), HEAT_COLUMNS[0]
-    counts = {"idle": "Idle now", "after_response": "After the response", "needed": "Needed next epoch"}
-    drivers = [Series(title, along(hottest, "zone", key)) for key, title in counts.items()]
+    counts = [
+        Part("idle", "Idle now"),
+        Part("after_response", "After the response"),
+        Part("needed", "Needed next epoch"),
+    ]
+    drivers = series_of(hottest, "zone", counts)
     return [
-        bar_plot("Heat to show, the hottest first", zone, HEAT_COLUMNS[1], along(hottest, "zone", "level")),
-        Plot("Drivers in each zone", "bars", zone, Column("drivers", "Drivers", "quantity"), drivers),
+        bar_chart("Heat to show, the hottest first", zone, HEAT_COLUMNS[1], points_of(hottest, "zone", "level")),
+        Chart("Drivers in each zone", "bars", zone, Column("drivers", "Drivers", "quantity"), drivers),
     ]
 
 
-def _headline(now: Record) -> str:
+def _headline(now: Now) -> str:
     top = max(now["heatmap"].values())
-    hottest = [short(zone) for zone, heat in now["heatmap"].items() if heat == top]
+    hottest = [shortened(zone) for zone, heat in now["heatmap"].items() if heat == top]
     if top == 0:
         advice = "heat no zone"
     elif len(hottest) == len(now["heatmap"]):

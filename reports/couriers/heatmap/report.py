@@ -1,13 +1,23 @@
 """The report of a comparison of policies, of the answer for now, or of both."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
+from hedgeway.models.couriers.heatmap.findings import ComparisonFindings, Fleet, HeatmapFindings, NowFindings
+from hedgeway.models.findings import Interval
 from hedgeway.reports.common import policies
-from hedgeway.reports.couriers.heatmap.charts import draw_heatmap, draw_zones
-from hedgeway.reports.couriers.heatmap.now import HEAT_COLUMNS, map_size, moves_table, now_page
-from hedgeway.reports.render.page import Chart, Column, Page, Record, Section, Table, Tile, counted, level, shown
-from hedgeway.reports.render.plots import bar_plot, estimated
+from hedgeway.reports.common.alternatives import POLICY
+from hedgeway.reports.common.estimates import interval_columns, interval_tile, interval_words, mean_point, with_interval
+from hedgeway.reports.couriers.heatmap.now import HEAT_COLUMNS, moves_table, now_page
+from hedgeway.reports.couriers.heatmap.zone_map import zone_map
+from hedgeway.reports.render.charts import Chart, Marker, Picture, Series, bar_chart, points_of
+from hedgeway.reports.render.colours import GREY, OURS, PURPLE, RIVAL
+from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.page import Page, Section, Tile
+from hedgeway.reports.render.tables import Column, Table, grouped
+from hedgeway.saa.messages import Message, Remedy, note
 
 FULFILLED = Column("fulfilled", "Orders fulfilled", "share")
 MATCHED = Column("drivers_matched", "Free drivers matched", "share")
@@ -19,37 +29,43 @@ MEASURES = (
     Column("orders_lost", "Orders past their deadline a day", "whole"),
     Column("drivers_online", "Drivers online", "amount"),
 )
+_POLICY_LOOKS: dict[str, tuple[str, Marker]] = {
+    "matching-only": (GREY, "square"),
+    "simple": (RIVAL, "triangle"),
+    "look-ahead": (OURS, "circle"),
+    "controlled": (PURPLE, "diamond"),
+}
 _MOST_DRAWN_ZONES = 20
-# An even start that misplaces fewer drivers than this is hardly another start than one by demand.
+# An even start that misplaces a smaller share of the drivers is as good as a start by demand.
 _LEAST_MISPLACED = 0.1
 _STARTS = {"demand": ", placed in proportion to each zone's pickups", "even": ", spread evenly over the zones"}
 
 
-def page(result: Record) -> Page:
+def page(result: HeatmapFindings) -> Page:
     if "policies" not in result:
-        return now_page(result)
-    compared = _comparison_page(result)
+        return now_page(cast(NowFindings, result))
+    compared = _comparison_page(cast(ComparisonFindings, result))
     if "now" not in result:
         return compared
-    now = now_page(result)
+    now = now_page(cast(NowFindings, result))
     rest = Section("The rest of the day", [compared.headline])
     return replace(
         now,
         tiles=[*now.tiles, compared.tiles[0]],
         sections=[*now.sections, rest, *compared.sections[1:]],
         notes=compared.notes,
-        plots=[*now.plots, *compared.plots],
+        charts=[*now.charts, *compared.charts],
     )
 
 
-def _comparison_page(result: Record) -> Page:
+def _comparison_page(result: ComparisonFindings) -> Page:
     tables = result["tables"]
     gain = next(
         row for row in tables["differences"] if (row["policy"], row["against"]) == ("look-ahead", "matching-only")
     )
     fulfilled = {policy: own["fulfilled"] for policy, own in result["policies"].items()}
     recovered = result["recovered"]["look-ahead"]
-    tile = partial(policies.tile, result, measure=FULFILLED)
+    tile = partial(interval_tile, confidence=result["confidence"], style=FULFILLED.style)
     share = "Share of control's gain"
     tiles = [
         tile("Fulfilled with heatmaps", fulfilled["look-ahead"]),
@@ -57,40 +73,38 @@ def _comparison_page(result: Record) -> Page:
         tile("Fulfilled with full control", fulfilled["controlled"]),
         tile(share, recovered) if recovered else Tile(share, None, "share", "control gains nothing clear"),
     ]
+    caption = f"The look-ahead policy's heatmap in epoch {result['midday_epoch']:,} of the first simulated day."
     midday = Section(
         "A heatmap at midday",
         [
-            Chart(
-                f"The look-ahead policy's heatmap in epoch {result['midday_epoch']:,} of the first simulated day.",
-                partial(draw_heatmap, result, tables["midday_heatmap"], tables["midday_moves"]),
-                map_size(result),
-            ),
+            zone_map(caption, result, tables["midday_heatmap"], tables["midday_moves"]),
             Table(HEAT_COLUMNS, tables["midday_heatmap"], "Midday heatmap", in_html=False),
             replace(moves_table(tables["midday_moves"]), sheet="Midday moves", in_html=False),
         ],
     )
     sections = [midday, policies.comparison_section(result, MEASURES), _zones(result), _method(result)]
-    warnings = [*policies.warnings(result), *_start_warning(result["fleet"])]
-    gains = [estimated(row["policy"], row) for row in tables["differences"] if row["against"] == "matching-only"]
-    plots = [
-        policies.measure_plot(result, FULFILLED),
-        bar_plot("Points over matching alone", policies.POLICY, replace(FULFILLED, title="Paired difference"), gains),
-        *(policies.measure_plot(result, measure) for measure in MEASURES[1:3]),
+    notes = [*policies.notes(result), *_start_notes(result["fleet"])]
+    gains = [mean_point(row["policy"], row) for row in tables["differences"] if row["against"] == "matching-only"]
+    charts = [
+        policies.measure_chart(result, FULFILLED),
+        bar_chart("Points over matching alone", POLICY, replace(FULFILLED, title="Paired difference"), gains),
+        *(policies.measure_chart(result, measure) for measure in MEASURES[1:3]),
     ]
-    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, warnings, plots=plots)
+    return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, notes, charts)
 
 
-def _start_warning(fleet: Record) -> list[str]:
+def _start_notes(fleet: Fleet) -> list[Message]:
     if fleet.get("misplaced", 0) < _LEAST_MISPLACED or not fleet["drivers"]:
         return []
-    return [
+    cause = (
         f"Drivers start evenly over the zones, which puts {fleet['misplaced']:.0%} of them beyond their zone's share "
-        "of pickups. Matching alone moves no idle driver, so the gain may come from that start. Set driver_start to "
-        "demand to start them where the orders are."
-    ]
+        "of pickups. Matching alone moves no idle driver, so the gain may come from that start."
+    )
+    remedy = Remedy("Set driver_start to demand to start them where the orders are.", ("driver_start",))
+    return [note("drivers-misplaced", None, cause, remedy, share=fleet["misplaced"])]
 
 
-def _headline(fulfilled: Record, gain: Record, recovered: Record | None) -> str:
+def _headline(fulfilled: Mapping[str, Interval], gain: Interval, recovered: Interval | None) -> str:
     alone, steered = (shown(fulfilled[policy]["mean"], "share") for policy in ("matching-only", "look-ahead"))
     if gain["high"] < 0:
         return f"Heatmaps lower the orders fulfilled, from {alone} with matching alone to {steered}."
@@ -100,35 +114,27 @@ def _headline(fulfilled: Record, gain: Record, recovered: Record | None) -> str:
     return f"Heatmaps raise the orders fulfilled from {alone} to {steered}{ending}."
 
 
-def _zones(result: Record) -> Section:
-    rows = result["tables"]["zones"]
-    orders = {row["zone"]: row["orders"] for row in rows}
-    names = sorted(orders, key=lambda zone: -orders[zone])[:_MOST_DRAWN_ZONES]
-    columns = [
-        Column("zone", "Zone", "text"),
-        policies.POLICY,
-        Column("orders", "Orders a day", "whole"),
-    ]
+def _zones(result: ComparisonFindings) -> Section:
+    rows = sorted(result["tables"]["zones"], key=lambda row: -row["orders"])
+    zones = list(grouped(rows, "zone"))
+    drawn = grouped((row for row in rows if row["zone"] in zones[:_MOST_DRAWN_ZONES]), "policy")
+    charts = []
     for measure in (FULFILLED, MATCHED):
-        columns += policies.with_ends(measure.key, measure.title, measure.style)
-    which = "Zones" if len(names) == len(orders) else f"The {len(names)} busiest zones"
-    return Section(
-        "Zone by zone",
-        [
-            Chart(
-                f"{which}, with the most orders at the top. Each line is a {level(result['confidence'])} interval.",
-                partial(draw_zones, rows, names, (FULFILLED, MATCHED)),
-                (10, 1.1 + 0.42 * len(names)),
-            ),
-            Table([*columns, Column("mean_level", "Mean heat")], sorted(rows, key=lambda row: -row["orders"]), "Zones"),
-        ],
-    )
+        series = [
+            Series(policy, points_of(drawn[policy], "zone", measure.key), colour, marker=marker)
+            for policy, (colour, marker) in _POLICY_LOOKS.items()
+        ]
+        charts.append(Chart(measure.title, "dots", HEAT_COLUMNS[0], measure, series, limits=(0, 1.02)))
+    which = f"The {_MOST_DRAWN_ZONES} busiest zones" if len(zones) > _MOST_DRAWN_ZONES else "Zones"
+    caption = f"{which}, with the most orders at the top. Each line is a {percent(result['confidence'])} interval."
+    columns = [HEAT_COLUMNS[0], POLICY, Column("orders", "Orders a day", "whole"), *with_interval(FULFILLED, MATCHED)]
+    picture = Picture(caption, charts, 1.1 + 0.42 * min(len(zones), _MOST_DRAWN_ZONES))
+    return Section("Zone by zone", [picture, Table([*columns, Column("mean_level", "Mean heat")], rows, "Zones")])
 
 
-def _method(result: Record) -> Section:
+def _method(result: ComparisonFindings) -> Section:
     fleet, ceiling = result["fleet"], result["ceiling"]
     rows = [{"policy": policy, **share} for policy, share in result["recovered"].items() if share]
-    ends = [Column(end, title, "share") for end, title in (("mean", "Share"), ("low", "Low"), ("high", "High"))]
     offline = (
         f" Another {fleet['offline_drivers']:,} start offline. Nobody joins or leaves under matching-only, so the "
         "others' gains include the drivers whom they draw in or lose."
@@ -142,14 +148,14 @@ def _method(result: Record) -> Section:
             "are heated one step at a time. Under controlled, idle drivers go where they are told. Under look-ahead, "
             "the heatmap is the one that comes closest to what controlled would do.",
             f"A day has {counted(result['simulated_epochs'], 'epoch')} and starts with "
-            f"{counted(fleet['drivers'], 'driver')}{_STARTS.get(fleet.get('start'), '')}.{offline} "
+            f"{counted(fleet['drivers'], 'driver')}{_STARTS.get(fleet.get('start') or '', '')}.{offline} "
             "Each decision weighs "
             f"{counted(result['scenarios'], 'scenario')} of demand. Orders still open at the close are not fulfilled.",
             f"No policy could have fulfilled more than {shown(ceiling['mean'], 'share')} of these days' orders, even "
             f"with full control and every order known in advance "
-            f"({policies.interval_words(result, ceiling, FULFILLED)}).",
+            f"({interval_words(ceiling, result['confidence'], FULFILLED.style)}).",
             Table(
-                [policies.POLICY, *ends],
+                [POLICY, *interval_columns("Share", "share")],
                 rows,
                 "Recovered",
                 "Share of the distance from matching-only to controlled that heatmaps recover",

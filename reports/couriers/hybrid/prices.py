@@ -6,22 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.reports.couriers.hybrid import charts
-from hedgeway.reports.render.charts import short
-from hedgeway.reports.render.page import (
-    Beside,
-    Block,
-    Chart,
-    Column,
-    Record,
-    Section,
-    Table,
-    shown,
-    small_unit_decimals,
-)
+from hedgeway.models.couriers.hybrid.findings import HybridFindings
+from hedgeway.reports.couriers.hybrid import drawings
+from hedgeway.reports.couriers.hybrid.charts import PERIOD
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.charts import Drawing
+from hedgeway.reports.render.formatting import shortened, shown, small_unit_decimals
+from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.scales import is_small, present_scales
+from hedgeway.reports.render.tables import Beside, Column, Row, Table
 
-_PERIOD = Column("period", "Period", "text")
 _ARC = (Column("origin", "Origin", "text"), Column("destination", "Destination", "text"))
 _TRIP = Column("travel_time", "Travel time", "number")
 _FLOWS = (
@@ -32,27 +26,34 @@ _MOST_COLUMNS = 12
 _MOST_ROWS = 300
 
 
-def _busiest(result: Record, table: str) -> tuple[list[Record], str]:
-    """A table's rows for the busiest period, and words for when they hold."""
-    periods = result["tables"]["periods"]
-    name = max(periods, key=lambda row: row["orders"] / row["hours"])["period"]
+class HybridResult(HybridFindings, Run):
+    pass
+
+
+def busiest_period(periods: Sequence[Row]) -> str:
+    return max(periods, key=lambda row: row["orders"] / row["hours"])["period"]
+
+
+def _in_busiest_period(result: HybridFindings, rows: Sequence[Row]) -> tuple[list[Row], str]:
+    """Those rows, and words for when they hold."""
+    name = busiest_period(periods := result["tables"]["periods"])
     when = "at the mean rates" + (f" of the busiest period, {name}" if len(periods) > 1 else "")
-    return [row for row in result["tables"][table] if row["period"] == name], when
+    return [row for row in rows if row["period"] == name], when
 
 
-def negative_payout(result: Record) -> float:
+def negative_payout(result: HybridFindings) -> float:
     """What prices below zero earn over the day, at the mean rates."""
     hours = {row["period"]: row["hours"] for row in result["tables"]["periods"]}
     rows = result["tables"].get("prices", ())
     return -sum(min(row["price"] or 0, 0) * row["ad_hoc_orders"] * hours[row["period"]] for row in rows)
 
 
-def lowest_price(rows: Sequence[Record]) -> float | None:
+def lowest_price(rows: Sequence[Row]) -> float | None:
     return min((row["price"] for row in rows if row["price"] is not None), default=None)
 
 
-def price_section(result: Record) -> Section:
-    tables, (rows, when) = result["tables"], _busiest(result, "prices")
+def price_section(result: HybridResult) -> Section:
+    tables, (rows, when) = result["tables"], _in_busiest_period(result, result["tables"]["prices"])
     on_network, posted = "zones" in tables, [row for row in rows if row["price"] is not None]
     blocks: list[Block] = [f"No order is offered to ad-hoc couriers {when}."]
     if posted and all(row["price"] <= 0 for row in posted):
@@ -67,29 +68,29 @@ def price_section(result: Record) -> Section:
             "sheet Prices has every period.",
             *(_network_prices(posted) if on_network else region_prices(posted)),
         ]
-        if on_network and (least := result["settings"].get("least_price")) is not None:
+        if on_network and (least := result["settings"]["least_price"]) is not None:
             blocks.insert(2, f"Whatever that entry, offer no less than the least price of {shown(least)}.")
         if any(row["price"] < 0 for row in posted):
             blocks.append(
                 "A price below zero marks an order that is better left to wait or to the fleet. The model counts "
                 "what it earns as income."
             )
-    columns = [_PERIOD, *(_ARC if on_network else [_TRIP]), Column("lead_time", "Lead time", "number")]
+    columns = [PERIOD, *(_ARC if on_network else [_TRIP]), Column("lead_time", "Lead time", "number")]
     blocks.append(Table([*columns, Column("price", "Price"), *_FLOWS], tables["prices"], "Prices", in_html=False))
     if on_network:
-        columns = [_PERIOD, Column("zone", "Courier's zone", "text"), *_ARC, Column("adjustment", "Added to the price")]
+        columns = [PERIOD, Column("zone", "Courier's zone", "text"), *_ARC, Column("adjustment", "Added to the price")]
         blocks.append(Table(columns, tables["price_adjustments"], "Price adjustments", in_html=False))
     return Section("What to pay ad-hoc couriers", blocks)
 
 
-def _heat_map(rows: Sequence[Record], kinds: Sequence[object], labels: dict[object, str], title: str) -> Chart:
+def _heat_map(rows: Sequence[Row], kinds: Sequence[object], labels: dict[object, str], title: str) -> Drawing:
     lead_times = sorted({row["lead_time"] for row in rows})
     across, up = ({key: place for place, key in enumerate(keys)} for keys in (labels, lead_times))
     grid = np.full((len(up), len(across)), np.nan)
     for row, kind in zip(rows, kinds, strict=True):
         grid[up[row["lead_time"]], across[kind]] = row["price"]
     caption = "The price of an order. Blank cells hold no order for ad-hoc couriers."
-    return Chart(caption, partial(charts.draw_prices, title, list(labels.values()), lead_times, grid), (10, 3.8))
+    return Drawing(caption, partial(drawings.draw_prices, title, list(labels.values()), lead_times, grid), 3.8)
 
 
 def _rounded(price: float) -> float:
@@ -99,7 +100,7 @@ def _rounded(price: float) -> float:
     return round(price, small_unit_decimals(price, "amount") or 0)
 
 
-def region_prices(rows: Sequence[Record]) -> list[Block]:
+def region_prices(rows: Sequence[Row]) -> list[Block]:
     bands, columns = [], [column for column in _FLOWS if column.key in rows[0]]
     for (trip, _), group in itertools.groupby(rows, lambda row: (row["travel_time"], _rounded(row["price"]))):
         cells = list(group)
@@ -115,7 +116,7 @@ def region_prices(rows: Sequence[Record]) -> list[Block]:
     ]
 
 
-def _network_prices(rows: Sequence[Record]) -> list[Block]:
+def _network_prices(rows: Sequence[Row]) -> list[Block]:
     arcs, lead_times = [(row["origin"], row["destination"]) for row in rows], sorted({row["lead_time"] for row in rows})
     wide = {arc: {"origin": arc[0], "destination": arc[1]} for arc in arcs}
     for arc, row in zip(arcs, rows, strict=True):
@@ -126,24 +127,28 @@ def _network_prices(rows: Sequence[Record]) -> list[Block]:
     return [
         "Each price is the mean over the couriers who take the order. A courier is offered it plus the entry for "
         "their zone in the sheet Price adjustments. A lead time below zero means that the order will be late.",
-        _heat_map(rows, arcs, {arc: f"{short(arc[0], 10)} → {short(arc[1], 10)}" for arc in wide}, "Arc"),
+        _heat_map(rows, arcs, {arc: f"{shortened(arc[0], 10)} → {shortened(arc[1], 10)}" for arc in wide}, "Arc"),
         Table(columns, list(wide.values())[:_MOST_ROWS], caption=caption),
     ]
 
 
-def repositioning_section(result: Record) -> Section:
-    tables, (moves, when), (zones, _) = result["tables"], _busiest(result, "repositioning"), _busiest(result, "zones")
+def repositioning_section(result: HybridFindings) -> Section:
+    tables = result["tables"]
+    (moves, when), (zones, _) = (
+        _in_busiest_period(result, tables["repositioning"]),
+        _in_busiest_period(result, tables["zones"]),
+    )
     trips = sum(move["trips"] for move in moves)
     words = f"Committed couriers make {shown(trips, 'quantity') if moves else 'no'} empty trips an hour {when}."
     by_zone = [
-        _PERIOD,
+        PERIOD,
         Column("zone", "Zone", "text"),
         Column("orders", "Orders an hour", "quantity"),
         Column("net_outflow", "Leaving less arriving", "quantity"),
         Column("ad_hoc_couriers", "Ad-hoc couriers an hour", "quantity"),
     ]
     imbalance = [
-        _PERIOD,
+        PERIOD,
         Column("demand", "Among orders", "quantity"),
         Column("supply", "Ad-hoc couriers to orders", "quantity"),
     ]
@@ -151,15 +156,15 @@ def repositioning_section(result: Record) -> Section:
         "Where couriers drive empty",
         [
             words,
-            Chart(
+            Drawing(
                 "Empty trips between zones. A zone's area grows with the imbalance of its orders.",
-                partial(charts.draw_map, zones, moves),
-                (10, 4.2 if len(zones) <= 16 else 6.5),
+                partial(drawings.draw_map, zones, moves),
+                4.2 if len(zones) <= 16 else 6.5,
             ),
             Beside(
                 [
                     Table(
-                        [_PERIOD, *_ARC, Column("trips", "Trips an hour", "quantity")],
+                        [PERIOD, *_ARC, Column("trips", "Trips an hour", "quantity")],
                         tables["repositioning"],
                         "Repositioning",
                         "Empty trips",

@@ -1,27 +1,22 @@
 """The part of a hybrid-region page that leads when the shifts were searched in simulated days."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from hedgeway.reports.common import policies, two_stage
-from hedgeway.reports.couriers.hybrid import charts
-from hedgeway.reports.couriers.hybrid.prices import region_prices
-from hedgeway.reports.render.charts import OURS, RIVAL
-from hedgeway.reports.render.page import (
-    Block,
-    Chart,
-    Column,
-    Plot,
-    Record,
-    Section,
-    Series,
-    Table,
-    Tile,
-    counted,
-    level,
-    shown,
-)
-from hedgeway.reports.render.plots import along, bar_plot, estimated, parts_plot, savings_plot
+from hedgeway.models.couriers.rota.findings import RivalFigures, RotaFindings, Simulated
+from hedgeway.reports.common import two_stage
+from hedgeway.reports.common.alternatives import PLAN, Alternatives, measure_chart, side_by_side
+from hedgeway.reports.common.estimates import interval_tile, mean_point, savings_chart
+from hedgeway.reports.couriers.hybrid import charts, drawings
+from hedgeway.reports.couriers.hybrid.charts import COURIERS, PERIOD
+from hedgeway.reports.couriers.hybrid.prices import busiest_period, region_prices
+from hedgeway.reports.couriers.unpaid_orders import unpaid_orders
+from hedgeway.reports.render.charts import Chart, Drawing, Part, stacked_bars
+from hedgeway.reports.render.colours import OURS, RIVAL
+from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.page import Block, Section, Tile
+from hedgeway.reports.render.tables import Column, Row, Table
+from hedgeway.saa.messages import Message, Remedy, note
 
 _COST = Column("cost", "Cost a day", "whole amount")
 _EXPIRED = Column("expired_share", "Orders expired", "fine share")
@@ -40,28 +35,31 @@ _SETUP = {
     "minute_worth": "a courier's minute worth {}",
 }
 _RIVALS = {"constant_fleet": "The constant fleet", "fluid_plan": "The fluid plan"}
-_MORE_ROOM = "Raise the limit, offer more couriers or raise expiry_penalty"
-_NOTABLE_EXPIRY = 0.02
+_MORE_ROOM = Remedy(
+    "Raise the limit, offer more couriers or raise expiry_penalty.", ("most_expired_share", "expiry_penalty")
+)
+NOTABLE_EXPIRY = 0.02
 _NOTABLE_VOLUME = 0.15
 
 
-def headline(result: Record) -> str:
+def headline(result: RotaFindings) -> str:
     found = result["simulated"]
     couriers = [count for count in found["plan"]["couriers"].values() if count]
     action = counted(sum(couriers), "courier") if couriers else "no couriers"
     action += f" over {len(couriers)} shifts" if len(couriers) > 1 else ""
     cost, expired = shown(found["cost"]["mean"], _COST.style), shown(found["expired_share"]["mean"], "share")
-    return (
+    words = (
         f"{'Your plan commits' if 'switching' in result else 'Commit'} {action}. In simulated days that costs {cost} a "
         f"day, with {shown(found['ad_hoc_share'] or 0, 'share')} of orders left to the crowd and {expired} expired."
-        f"{f' Those days have {unlike}.' if (unlike := _unlike(found)) else ''}"
-    ) + "".join(
-        f" {title} did better, at {shown(found[name]['cost']['mean'], _COST.style)}."
-        for name, title in _cheaper(found)[:1]
     )
+    if unlike := _unlike(found):
+        words += f" Those days have {unlike}."
+    for name, rival in list(_cheaper(found).items())[:1]:
+        words += f" {_RIVALS[name]} did better, at {shown(rival['cost']['mean'], _COST.style)}."
+    return words
 
 
-def _unlike(found: Record) -> str | None:
+def _unlike(found: Simulated) -> str | None:
     """How the days held out differ from the whole log, if they do."""
     excess = (found["held_out_volume"] or 1) - 1
     if abs(excess) < _NOTABLE_VOLUME:
@@ -69,133 +67,126 @@ def _unlike(found: Record) -> str | None:
     return f"{abs(excess):.0%} {'more' if excess > 0 else 'fewer'} orders than the log's mean day"
 
 
-def _cheaper(found: Record) -> list[tuple[str, str]]:
+def _rivals(found: Simulated) -> dict[str, RivalFigures]:
+    return {"constant_fleet": found["constant_fleet"], "fluid_plan": found["fluid_plan"]}
+
+
+def _cheaper(found: Simulated) -> dict[str, RivalFigures]:
     """The rivals that clearly cost less and keep to any limit, the cheapest first."""
     most = found["limit"]["share"] if found["limit"] else 1
-    rivals = sorted(_RIVALS.items(), key=lambda pair: found[pair[0]]["cost"]["mean"])
+    rivals = sorted(_rivals(found).items(), key=lambda pair: pair[1]["cost"]["mean"])
+    return {name: own for name, own in rivals if own["saving"]["high"] < 0 and own["expired_share"]["high"] <= most}
+
+
+def tiles(result: RotaFindings) -> list[Tile]:
+    found, constant, confidence = result["simulated"], result["simulated"]["constant_fleet"], result["confidence"]
+    fluid_cost = f"The fluid model's {'risk-weighted ' if two_stage.is_risk_averse(result) else ''}cost"
+    bounds = f"its bounds, {shown(result['lower_bound'])} and {shown(result['upper_bound'])}, hold for it alone"
+    fleet = f"; {constant['couriers']:,} all day"
     return [
-        (name, title)
-        for name, title in rivals
-        if found[name]["saving"]["high"] < 0 and found[name]["expired_share"]["high"] <= most
+        interval_tile("Simulated cost a day", found["cost"], confidence, _COST.style),
+        interval_tile(_EXPIRED.title, found["expired_share"], confidence, _EXPIRED.style),
+        interval_tile("Saving over a constant fleet", constant["saving"], confidence, _COST.style, fleet),
+        interval_tile("Saving over the fluid plan", found["fluid_plan"]["saving"], confidence, _COST.style),
+        Tile(fluid_cost, result["objective"], _COST.style, bounds),
     ]
 
 
-def tiles(result: Record) -> list[Tile]:
-    found, constant = result["simulated"], result["simulated"]["constant_fleet"]
-    bounds = f"{shown(result['lower_bound'])} and {shown(result['upper_bound'])}"
-    return [
-        policies.tile(result, "Simulated cost a day", found["cost"], _COST),
-        policies.tile(result, _EXPIRED.title, found["expired_share"], _EXPIRED),
-        policies.tile(
-            result, "Saving over a constant fleet", constant["saving"], _COST, f"; {constant['couriers']:,} all day"
-        ),
-        policies.tile(result, "Saving over the fluid plan", found["fluid_plan"]["saving"], _COST),
-        Tile(
-            f"The fluid model's {'risk-weighted ' * two_stage.averse(result)}cost",
-            result["objective"],
-            _COST.style,
-            f"its bounds, {bounds}, hold for it alone",
-        ),
-    ]
-
-
-def warnings(result: Record) -> list[str]:
-    found, words = result["simulated"], []
-    limit, expired = found["limit"], found["expired_share"]["mean"]
-    if limit and (limit["searched_share"] or 0) > limit["share"]:
-        words.append(
-            f"The limit of {level(limit['share'])} on expired orders is NOT shown to be met: on the logged days of the "
-            f"search {shown(limit['searched_share'], 'fine share')} expire. {_MORE_ROOM}."
-        )
-    elif limit and not limit["met"]:
-        remedy = _MORE_ROOM
-        if expired < limit["share"]:
-            all_replayed = 1 < len(found["held_out_days"]) < found["replications"]
-            remedy = "More logged days" if all_replayed else "More confirmation_replications"
-            remedy += " may show it"
-        words.append(
-            f"The limit of {level(limit['share'])} on expired orders is NOT shown to be met: at "
-            f"{level(result['confidence'])} confidence the share could be {shown(limit['high'], 'fine share')}. "
-            f"{remedy}."
-            + f" This plan is the most cautious of the {limit['attempts']} tried."
-            * (limit["attempts"] > 1)
-        )
-    elif limit and found["searched_days"] and len(found["held_out_days"]) < 2:
-        words.append(
-            f"The limit of {level(limit['share'])} on expired orders is shown to be met on one logged day only. On a "
-            "busier day more can expire: add days to the log."
-        )
-    elif not limit and expired >= _NOTABLE_EXPIRY:
-        words.append(f"{shown(expired, 'share')} of orders expire in simulated days. most_expired_share sets a limit.")
+def notes(result: RotaFindings) -> list[Message]:
+    found, said = result["simulated"], _expiry_notes(result)
     if unlike := _unlike(found):
-        words.append(
+        cause = (
             f"The days held out have {unlike}, so the simulated cost, expiries and intervals are not those of a usual "
-            "day. Add days to the log before you budget on them."
+            "day."
         )
+        remedy = "Add days to the log before you budget on them."
+        said.append(note("unusual-held-out-days", None, cause, remedy, volume=found["held_out_volume"]))
     if found["status"] == "time_limit":
-        words.append("The time limit cut the simulation short. Its intervals are valid, and cheaper shifts may exist.")
-    words += [
-        f"{title} is cheaper than this plan in simulated days, by {shown(-found[name]['saving']['mean'])}."
-        + " The days held out may be unlike the others, and more days of log would help." * bool(found["held_out_days"])
-        for name, title in _cheaper(found)
-    ]
+        cause = "The time limit cut the simulation short. Its intervals are valid, and cheaper shifts may exist."
+        said.append(note("time-limit", None, cause))
+    for name, rival in _cheaper(found).items():
+        cause = f"{_RIVALS[name]} is cheaper than this plan in simulated days, by {shown(-rival['saving']['mean'])}."
+        remedy = "The days held out may be unlike the others, and more days of log would help."
+        said.append(note("better-rival", None, cause, remedy if found["held_out_days"] else "", rival=name))
     if found["unpaid_share"]:
-        words.append(
-            f"{shown(found['unpaid_share'], 'share')} of the simulated ad-hoc orders go for nothing. Real couriers "
-            "will not work unpaid, so the cost is too low: set least_price above zero."
-        )
+        said.append(unpaid_orders(found["unpaid_share"], "the simulated ad-hoc orders"))
     if len(found["held_out_days"]) == 1:
-        words.append("One day is held out, so the simulated intervals hold for that day and not for days in general.")
-    if two_stage.averse(result):
-        words.append("risk_weight acts on the fluid plan alone. The search in simulated days aims at the mean cost.")
-    return words
+        cause = "One day is held out, so the simulated intervals hold for that day and not for days in general."
+        said.append(note("one-held-out-day", None, cause))
+    if two_stage.is_risk_averse(result):
+        cause = "risk_weight acts on the fluid plan alone. The search in simulated days aims at the mean cost."
+        said.append(note("risk-in-fluid-plan-only", None, cause))
+    return said
 
 
-def sections(result: Record) -> list[Section]:
-    return [_rota(result), _rivals(result), *([_prices(result)] if result["tables"]["simulated_prices"] else [])]
+def _expiry_notes(result: RotaFindings) -> list[Message]:
+    found = result["simulated"]
+    limit, expired, held_out = found["limit"], found["expired_share"]["mean"], len(found["held_out_days"])
+    if not limit:
+        cause = f"{shown(expired, 'share')} of orders expire in simulated days."
+        remedy = Remedy("most_expired_share sets a limit.", ("most_expired_share",))
+        return [note("orders-expire", None, cause, remedy, share=expired)] if expired >= NOTABLE_EXPIRY else []
+    the_limit = f"The limit of {percent(limit['share'])} on expired orders"
+    if (searched := limit["searched_share"] or 0) > limit["share"]:
+        cause = (
+            f"{the_limit} is NOT shown to be met: on the logged days of the search {shown(searched, 'fine share')} "
+            "expire."
+        )
+        return [note("expiry-limit-missed", None, cause, _MORE_ROOM, share=searched)]
+    if not limit["met"]:
+        cause = (
+            f"{the_limit} is NOT shown to be met: at {percent(result['confidence'])} confidence the share could be "
+            f"{shown(limit['high'], 'fine share')}."
+        )
+        cause += f" This plan is the most cautious of the {limit['attempts']} tried." if limit["attempts"] > 1 else ""
+        remedy = Remedy("More confirmation_replications may show it.", ("confirmation_replications",))
+        if expired >= limit["share"]:
+            remedy = _MORE_ROOM
+        elif 1 < held_out < found["replications"]:
+            remedy = Remedy("More logged days may show it.")
+        return [note("expiry-limit-missed", None, cause, remedy, share=limit["high"])]
+    if found["searched_days"] and held_out < 2:
+        cause = f"{the_limit} is shown to be met on one logged day only. On a busier day more can expire."
+        return [note("expiry-limit-on-one-day", None, cause, "Add days to the log.")]
+    return []
 
 
-def plots(result: Record) -> list[Plot]:
-    found, sure = result["simulated"], f"with {level(result['confidence'])} intervals"
-    plans = {"This plan": found} | {title: found[name] for name, title in _RIVALS.items()}
-    costs = [estimated(title, own["cost"]) for title, own in plans.items()]
-    savings = [estimated(f"Over {title.lower()}", found[name]["saving"]) for name, title in _RIVALS.items()]
-    expired = [estimated(title, own["expired_share"]) for title, own in plans.items()]
-    fleets = [("couriers", "This plan", OURS), ("fluid_couriers", "Fluid plan", RIVAL)]
+def sections(result: RotaFindings) -> list[Section]:
+    return [_rota(result), _savings(result), *([_prices(result)] if result["tables"]["simulated_prices"] else [])]
+
+
+def summary_charts(result: RotaFindings) -> list[Chart]:
+    found, confidence, rivals = result["simulated"], result["confidence"], _rivals(result["simulated"])
+    plans: Alternatives = {"This plan": found} | {_RIVALS[name]: own for name, own in rivals.items()}
+    savings = [mean_point(f"Over {_RIVALS[name].lower()}", own["saving"]) for name, own in rivals.items()]
+    fleets = [Part("couriers", "This plan", OURS), Part("fluid_couriers", "Fluid plan", RIVAL)]
     return [
-        bar_plot(f"Simulated cost, {sure}", two_stage.BY_PLAN, _COST, costs),
-        savings_plot(savings, result["confidence"], _COST.style),
-        parts_plot("What the simulated cost is made of", two_stage.BY_PLAN, _COST, plans, charts.COSTS),
-        duty_plot(result["tables"]["simulated_periods"], fleets),
-        bar_plot(f"{_EXPIRED.title}, {sure}", two_stage.BY_PLAN, _EXPIRED, expired),
+        measure_chart(plans, PLAN, replace(_COST, title="Simulated cost"), confidence),
+        savings_chart(savings, confidence, _COST.style),
+        stacked_bars("What the simulated cost is made of", PLAN, _COST, plans, charts.COSTS),
+        charts.duty_chart(result["tables"]["simulated_periods"], fleets),
+        measure_chart(plans, PLAN, _EXPIRED, confidence),
     ]
 
 
-def duty_plot(periods: Sequence[Record], fleets: Sequence[tuple[str, str, str]]) -> Plot:
-    """A fleet is a key of the periods, a title and a colour."""
-    series = [Series(title, along(periods, "period", key), colour) for key, title, colour in fleets]
-    by, measure = Column("period", "Period", "text"), Column("couriers", "Couriers", "whole")
-    return Plot("Committed couriers on duty", "columns", by, measure, series)
-
-
-def _rota(result: Record) -> Section:
+def _rota(result: RotaFindings) -> Section:
     found, tables = result["simulated"], result["tables"]
     ours, fluid = found["plan"]["couriers"], found["fluid_plan"]["plan"]["couriers"]
     rows = [
-        row | {"couriers": count, "wages": count * row["hours"] * row["wage"], "fluid_couriers": fluid[row["shift"]]}
+        {**row, "couriers": count, "wages": count * row["hours"] * row["wage"], "fluid_couriers": fluid[row["shift"]]}
         for row in tables["shifts"]
         for count in [ours[row["shift"]]]
     ]
     by_shift = [
         Column("shift", "Shift", "text"),
-        Column("couriers", "Couriers", "whole"),
+        COURIERS,
         Column("hours", "Hours", "number"),
         Column("wage", "Hourly wage"),
         Column("wages", "Pay before overtime"),
         Column("fluid_couriers", "Fluid plan", "whole"),
     ]
     by_period = [
-        Column("period", "Period", "text"),
+        PERIOD,
         Column("couriers", "On duty", "whole"),
         Column("orders", "Orders", "quantity"),
         Column("committed_orders", "By committed couriers", "quantity"),
@@ -205,7 +196,9 @@ def _rota(result: Record) -> Section:
     used = [row for row in rows if row["couriers"] or row["fluid_couriers"]]
     caption = "Orders by the hour in which they are placed, against the couriers on duty. Means of the simulated days."
     blocks: list[Block] = [
-        Chart(caption, partial(charts.draw_rota, result), (10, 3.2)),
+        Drawing(
+            caption, partial(drawings.draw_rota, tables["simulated_periods"], found["constant_fleet"]["couriers"]), 3.2
+        ),
         *([Table(by_shift, used)] if used else []),
         Table(by_shift, rows, "Plan", in_html=False),
         Table(by_period, tables["simulated_periods"], "Simulated periods", in_html=False),
@@ -213,41 +206,39 @@ def _rota(result: Record) -> Section:
     return Section("What your plan commits" if "switching" in result else "Whom to commit", blocks)
 
 
-def _rivals(result: Record) -> Section:
+def _savings(result: RotaFindings) -> Section:
     found = result["simulated"]
+    constant = f"{counted(found['constant_fleet']['couriers'], 'courier')} all day"
     plans = {
-        "plan": ("This plan", found),
-        "constant_fleet": (
-            f"{counted(found['constant_fleet']['couriers'], 'courier')} all day",
-            found["constant_fleet"],
-        ),
-        "fluid_plan": ("Fluid plan", found["fluid_plan"]),
+        "This plan": _flat(found),
+        constant: _flat(found["constant_fleet"]),
+        "Fluid plan": _flat(found["fluid_plan"]),
     }
-    rows = [
-        {"item": column.title + words, "style": column.style}
-        | {key: own[column.key][end] for key, (_, own) in plans.items()}
-        for column in (_COST, _EXPIRED)
-        for end, words in (("mean", ""), ("low", ", low"), ("high", ", high"))
+    estimates = [
+        Column(f"{each.key}{suffix}", f"{each.title}{words}", each.style)
+        for each in (_COST, _EXPIRED)
+        for suffix, words in (("", ""), ("_low", ", low"), ("_high", ", high"))
     ]
-    rows += [
-        {"item": column.title, "style": column.style} | {key: own[column.key] for key, (_, own) in plans.items()}
-        for column in _PARTS
+    blocks: list[Block] = [
+        charts.costs_and_channels(plans, replace(_COST, title="Simulated cost")),
+        side_by_side(plans, [*estimates, *_PARTS], "Simulated costs"),
+        _method(result),
     ]
-    systems = [(title, own | {"expired_share": own["expired_share"]["mean"]}) for title, own in plans.values()]
-    columns = [Column("item", "", "text"), *(Column(key, title) for key, (title, _) in plans.items())]
-    return Section(
-        "What the shifts save",
-        [
-            Chart("Simulated cost by kind, and orders by channel.", partial(charts.draw_systems, systems), (10, 2.15)),
-            Table(columns, rows, "Simulated costs"),
-            _method(result),
-        ],
-    )
+    return Section("What the shifts save", blocks)
 
 
-def _method(result: Record) -> str:
+def _flat(plan: Row) -> Row:
+    """With each estimate as three figures."""
+    ends = {"": "mean", "_low": "low", "_high": "high"}
+    return {**plan} | {
+        each.key + suffix: plan[each.key][end] for each in (_COST, _EXPIRED) for suffix, end in ends.items()
+    }
+
+
+def _method(result: RotaFindings) -> str:
     found, held_out = result["simulated"], len(result["simulated"]["held_out_days"])
-    terms = [words.format(shown(value, "number")) for name, words in _SETUP.items() if (value := found["setup"][name])]
+    setup: Row = found["setup"]
+    terms = [words.format(shown(value, "number")) for name, words in _SETUP.items() if (value := setup[name])]
     source = "Orders are drawn at the workbook's rates."
     if held_out:
         source = (
@@ -258,8 +249,8 @@ def _method(result: Record) -> str:
         source = "Both replay the log's one day, with other ad-hoc couriers each time."
     if (limit := found["limit"]) and limit["met"]:
         source += (
-            f" At {level(result['confidence'])} confidence at most {shown(limit['high'], 'fine share')} of orders "
-            f"expire, which is within the limit of {level(limit['share'])}."
+            f" At {percent(result['confidence'])} confidence at most {shown(limit['high'], 'fine share')} of orders "
+            f"expire, which is within the limit of {percent(limit['share'])}."
         )
     premium = found["fluid_plan"]["setup"]["price_premium"]
     return (
@@ -271,11 +262,11 @@ def _method(result: Record) -> str:
     )
 
 
-def _prices(result: Record) -> Section:
+def _prices(result: RotaFindings) -> Section:
     tables, premium = result["tables"], result["simulated"]["setup"]["price_premium"]
     priced = {row["period"] for row in tables["simulated_prices"]}
     periods = [row for row in tables["simulated_periods"] if row["period"] in priced]
-    busiest = max(periods, key=lambda row: row["orders"] / row["hours"])["period"]
+    busiest = busiest_period(periods)
     low, high = (shown(end(row["price"] for row in tables["simulated_prices"])) for end in (min, max))
     words = f"Post {low} for every order, all day." if low == high else f"Prices run from {low} to {high} an order."
     words += " They are the fluid model's for the couriers on duty"
@@ -283,7 +274,7 @@ def _prices(result: Record) -> Section:
     words += " but never below the least price." if premium < 0 else "."
     rows = [row for row in tables["simulated_prices"] if row["period"] == busiest]
     columns = [
-        Column("period", "Period", "text"),
+        PERIOD,
         Column("travel_time", "Travel time", "number"),
         Column("lead_time", "Lead time", "number"),
         Column("price", "Price"),

@@ -1,82 +1,59 @@
-"""The workforce report's charts. Each takes the rows of the table `periods`, by policy."""
+"""The workforce report's charts, period by period."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from hedgeway.reports.render.charts import OURS, RIVAL, SERIES, percentages, plain_numbers
-from hedgeway.reports.render.page import Record
-from hedgeway.reports.render.scales import present_scales
+from hedgeway.reports.render.charts import Chart, Part, Series, points_of, series_of
+from hedgeway.reports.render.colours import BROWN, GREEN, GREY, OURS, PURPLE, RED, RIVAL
+from hedgeway.reports.render.tables import Column, Row
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+Trajectories = Mapping[str, Sequence[Row]]
+"""The rows of the table `periods`, by policy. The recommended policy comes first."""
 
-Courses = Mapping[str, Sequence[Record]]
-"""The recommended policy comes first."""
-
-COSTS = {
-    "wages": "Wages",
-    "driving": "Fixed drivers' km",
-    "hiring_and_severance": "Hiring and severance",
-    "gig_pay": "Gig workers' pay",
-    "occasional_pay": "Occasional drivers' pay",
-    "penalties": "Penalties",
-}
+PERIOD = Column("period", "Period", "whole")
+COSTS = (
+    Part("wages", "Wages", OURS),
+    Part("driving", "Fixed drivers' km", GREY),
+    Part("hiring_and_severance", "Hiring and severance", BROWN),
+    Part("gig_pay", "Gig workers' pay", GREEN),
+    Part("occasional_pay", "Occasional drivers' pay", PURPLE),
+    Part("penalties", "Penalties", RED),
+)
 _CROWDS = ("gig_workers", "occasional_drivers")
-_RIVALS = {
-    "myopic": RIVAL,
-    "fixed-only": SERIES[-1],
-    "pl-vfa": SERIES[2],
-    "algorithm-2": SERIES[3],
-    "serve-all": SERIES[4],
-}
+_RIVAL_COLOURS = {"myopic": RIVAL, "fixed-only": GREY, "pl-vfa": PURPLE, "algorithm-2": GREEN, "serve-all": RED}
 
 
-def draw_panels(courses: Courses, panels: Mapping[str, str], figure: "Figure") -> None:
-    all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
-    for axes, (key, title) in zip(all_axes, panels.items(), strict=True):
-        ours = [row[key] for row in next(iter(courses.values()))]
-        for place, (policy, rows) in enumerate(courses.items()):
-            # A crowd is drawn again only for a rival that changes it.
-            if place and key in _CROWDS and (policy == "fixed-only" or [row[key] for row in rows] == ours):
-                continue
-            _band(axes, rows, key, _RIVALS[policy] if place else OURS, policy, first=not place)
-        _finish(axes, title)
-        if key == "service_level":
-            percentages(axes.yaxis)
-            axes.set_ylim(min(axes.get_ylim()[0], 0.95), 1.005)
-        else:
-            plain_numbers(axes.yaxis)
-            axes.set_ylim(0, max(axes.get_ylim()[1], present_scales().money if key == "cost" else 1))
-    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(courses))
+def trajectory_chart(trajectories: Trajectories, measure: Column) -> Chart:
+    (best, rows), *rivals = trajectories.items()
+    series = [Series(best, points_of(rows, PERIOD.key, measure.key), OURS)]
+    for policy, own in rivals:
+        # A crowd is drawn again only for a rival that changes it.
+        same = [row[measure.key] for row in own] == [row[measure.key] for row in rows]
+        if measure.key not in _CROWDS or not (same or policy == "fixed-only"):
+            series.append(Series(policy, points_of(own, PERIOD.key, measure.key), _RIVAL_COLOURS[policy]))
+    limits: tuple[float, float | None] = (0, None)
+    if measure.style == "share":
+        lowest = min(row[f"{measure.key}_low"] for own in trajectories.values() for row in own)
+        limits = (min(lowest, 0.95), 1.005)
+    return Chart(measure.title, "lines", PERIOD, measure, series, limits=limits)
 
 
-def draw_cost_shares(courses: Courses, figure: "Figure") -> None:
-    shown = {policy: rows for policy, rows in courses.items() if policy in (next(iter(courses)), "myopic")}
-    used = [key for key in COSTS if any(row[key] > 0 for rows in shown.values() for row in rows)]
-    all_axes = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
-    for axes, (policy, rows) in zip(all_axes, shown.items(), strict=True):
-        for (key, title), colour in zip(
-            COSTS.items(), (OURS, SERIES[7], SERIES[6], SERIES[3], SERIES[2], SERIES[4]), strict=True
-        ):
-            if key in used:
-                _band(axes, rows, f"{key}_share", colour, title)
-        _finish(axes, f"Shares of cost: {policy}")
-        percentages(axes.yaxis)
-    all_axes[0].set_ylim(bottom=0)
-    if used:
-        figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(used))
-
-
-def _band(axes: "Axes", rows: Sequence[Record], key: str, colour: str, label: str, first: bool = False) -> None:
-    periods, mean, low, high = ([row[name] for row in rows] for name in ("period", key, f"{key}_low", f"{key}_high"))
-    axes.fill_between(periods, low, high, color=colour, alpha=0.2, linewidth=0)
-    marker = "o" if len(rows) == 1 else None
-    axes.plot(periods, mean, color=colour, label=label, marker=marker, linewidth=2 if first else 1.4, zorder=3 + first)
-
-
-def _finish(axes: "Axes", title: str) -> None:
-    axes.set(title=title, xlabel="Period")
-    axes.margins(x=0.01)
-    axes.locator_params("x", integer=True, min_n_ticks=1)
-    axes.grid(axis="y")
+def cost_share_charts(trajectories: Trajectories) -> list[Chart]:
+    """For the recommended policy and for myopic."""
+    best = next(iter(trajectories))
+    drawn = {policy: rows for policy, rows in trajectories.items() if policy in (best, "myopic")}
+    used = [part for part in COSTS if any(row[part.key] > 0 for rows in drawn.values() for row in rows)]
+    shares, measure = (
+        [part._replace(key=f"{part.key}_share") for part in used],
+        Column("share", "Shares of cost", "share"),
+    )
+    return [
+        Chart(
+            f"{measure.title}: {policy}",
+            "lines",
+            PERIOD,
+            measure,
+            series_of(rows, PERIOD.key, shares),
+            limits=(0, None),
+        )
+        for policy, rows in drawn.items()
+    ]

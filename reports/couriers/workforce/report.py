@@ -1,29 +1,20 @@
 """The workforce report: how many to hire now, what follows, and how to decide in later periods."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
+from hedgeway.models.couriers.workforce.findings import WorkforceFindings
 from hedgeway.reports.common import policies
-from hedgeway.reports.couriers.workforce.charts import COSTS, Courses, draw_cost_shares, draw_panels
-from hedgeway.reports.render.page import (
-    Block,
-    Chart,
-    Column,
-    Page,
-    Plot,
-    Point,
-    Record,
-    Section,
-    Series,
-    Table,
-    Tile,
-    counted,
-    level,
-    shown,
-)
-from hedgeway.reports.render.plots import estimated, savings_plot
+from hedgeway.reports.common.alternatives import POLICY
+from hedgeway.reports.common.bounds import between_bounds
+from hedgeway.reports.common.estimates import interval_columns, interval_words, mean_point, savings_chart
+from hedgeway.reports.couriers.workforce.charts import COSTS, PERIOD, Trajectories, cost_share_charts, trajectory_chart
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.charts import Chart, Picture
+from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
+from hedgeway.reports.render.tables import Column, Row, Table
 
 _MEASURES = (
     Column("total_cost", "Total cost"),
@@ -33,7 +24,7 @@ _MEASURES = (
     Column("released", "Released", "quantity"),
     Column("gig_unmatched", "Gig workers unmatched", "share"),
     Column("occasional_unmatched", "Occasional drivers unmatched", "share"),
-    *(Column(key, title) for key, title in COSTS.items()),
+    *(Column(part.key, part.title) for part in COSTS),
 )
 _DRIVERS = {"fixed_drivers": "Fixed drivers", "gig_workers": "Gig workers", "occasional_drivers": "Occasional drivers"}
 _RULES = {"hire_up_to": "Hire up to", "release_down_to": "Release down to"}
@@ -55,19 +46,23 @@ _BOUNDS = {
 _COLUMNS_SHOWN = 12
 
 
-def _scales(result: Record) -> Scales:
+class WorkforceResult(WorkforceFindings, Run):
+    pass
+
+
+def _scales(result: WorkforceResult) -> Scales:
     return Scales(hundredth(*(row["cost"] for row in result["tables"]["periods"])))
 
 
 @scaled_by(_scales)
-def page(result: Record) -> Page:
-    courses = {
+def page(result: WorkforceResult) -> Page:
+    trajectories = {
         policy: [row for row in result["tables"]["periods"] if row["policy"] == policy] for policy in result["policies"]
     }
     comparison = policies.comparison_section(result, _MEASURES)
-    legend = "; ".join(_POLICIES[policy] for policy in courses) + "."
+    legend = "; ".join(_POLICIES[policy] for policy in trajectories) + "."
     sections = [
-        _course_section(result, courses),
+        _trajectory_section(result, trajectories),
         _hiring_section(result),
         Section(comparison.title, [f"The policy {legend}", *_savings(result), *comparison.blocks]),
         _bound_section(result),
@@ -75,41 +70,27 @@ def page(result: Record) -> Page:
     return Page(
         "Workforce plan",
         _headline(result),
-        _tiles(result, courses),
+        _tiles(result, trajectories),
         sections,
-        policies.warnings(result),
-        plots=_plots(result, courses),
+        policies.notes(result),
+        _charts(result, trajectories),
     )
 
 
-def _plots(result: Record, courses: Courses) -> list[Plot]:
+def _charts(result: WorkforceResult, trajectories: Trajectories) -> list[Chart]:
     cost, policy = _MEASURES[0], result["policy"]
-    figures = [
-        Point("Lower bound", result["lower_bound"]),
-        Point(policy, result["policies"][policy][cost.key]["mean"]),
-        Point("Upper bound", result["upper_bound"]),
-    ]
-    savings = [estimated(f"Over {rival}", saving) for rival, saving in result["savings"].items()]
-    fleets = [
-        Series(name, [Point(row["period"], row["fixed_drivers"]) for row in rows]) for name, rows in courses.items()
-    ]
-    period, drivers = Column("period", "Period", "whole"), Column("fixed_drivers", "Mean number", "quantity")
+    expected = {policy: result["policies"][policy][cost.key]["mean"]}
+    savings = [mean_point(f"Over {rival}", saving) for rival, saving in result["savings"].items()]
     return [
-        Plot(
-            "Expected cost and its bounds",
-            "dots",
-            Column("figure", "Figure", "text"),
-            cost,
-            [Series(cost.title, figures)],
-        ),
-        savings_plot(savings, result["confidence"]),
-        policies.measure_plot(result, cost),
-        policies.costs_plot(result, cost, [measure for measure in _MEASURES if measure.key in COSTS]),
-        Plot("Fixed drivers in each period", "lines", period, drivers, fleets),
+        between_bounds("Expected cost", result["lower_bound"], expected, result["upper_bound"]),
+        savings_chart(savings, result["confidence"]),
+        policies.measure_chart(result, cost),
+        policies.costs_chart(result, cost, COSTS),
+        trajectory_chart(trajectories, Column("fixed_drivers", "Fixed drivers", "quantity")),
     ]
 
 
-def _headline(result: Record) -> str:
+def _headline(result: WorkforceResult) -> str:
     plan = result["plan"]
     if plan["hire"]:
         action = f"Hire {counted(plan['hire'], 'fixed driver')} now"
@@ -125,10 +106,10 @@ def _headline(result: Record) -> str:
     return f"{action}. The policy is within {shown(result['gap'], 'fine share')} of the best possible."
 
 
-def _tiles(result: Record, courses: Courses) -> list[Tile]:
-    own, rows = result["policies"][result["policy"]], courses[result["policy"]]
+def _tiles(result: WorkforceResult, trajectories: Trajectories) -> list[Tile]:
+    own, rows = result["policies"][result["policy"]], trajectories[result["policy"]]
     exact, worst = result["bound"] == "exact", min(rows, key=lambda row: row["service_level"])
-    sure = "no sampling error" if exact else policies.interval_words(result, own["total_cost"], _MEASURES[0])
+    sure = "no sampling error" if exact else interval_words(own["total_cost"], result["confidence"])
     tiles = [Tile("Expected cost", own["total_cost"]["mean"], note=f"over {counted(len(rows), 'period')}; {sure}")]
     for rival, saving in result["savings"].items():
         if rival not in _RIVALS:
@@ -138,7 +119,7 @@ def _tiles(result: Record, courses: Courses) -> list[Tile]:
         unclear = "; not clear of zero" if saving["low"] < 0 < saving["high"] else ""
         tiles.append(Tile(_RIVALS[rival], saving["relative"], "share", note + unclear))
     lowest = f"lowest in period {worst['period']}, at {shown(worst['service_level'], 'share')}"
-    sure = "no sampling error" if exact else f"at {level(result['gap_confidence'])} confidence"
+    sure = "no sampling error" if exact else f"at {percent(result['gap_confidence'])} confidence"
     return [
         *tiles,
         Tile(
@@ -148,53 +129,50 @@ def _tiles(result: Record, courses: Courses) -> list[Tile]:
     ]
 
 
-def _savings(result: Record) -> list[Block]:
+def _savings(result: WorkforceResult) -> list[Block]:
     """Needed only where the tiles leave some rivals out."""
     if result["savings"].keys() <= _RIVALS.keys():
         return []
     columns = [
         Column("rival", "Over", "text"),
         Column("relative", "Share of its cost", "fine share"),
-        *(Column(end, title) for end, title in (("mean", "Saved"), ("low", "Low"), ("high", "High"))),
+        *interval_columns("Saved", "amount"),
     ]
     rows = [{"rival": rival, **saving} for rival, saving in result["savings"].items()]
     trained = f"Training of algorithm-2 ran for {counted(result['episodes'], 'episode')}. More may improve it."
     return [Table(columns, rows, "Savings", f"What {result['policy']} saves"), trained]
 
 
-def _course_section(result: Record, courses: Courses) -> Section:
-    drivers = {key: title for key, title in _DRIVERS.items() if key == "fixed_drivers" or result["settings"][key]}
+def _trajectory_section(result: WorkforceResult, trajectories: Trajectories) -> Section:
+    drivers = [Column(key, title, "whole") for key, title in _DRIVERS.items()]
+    present = [each for each in drivers if each.key == "fixed_drivers" or result["settings"][each.key]]
+    service = [Column("service_level", "Requests served", "share"), Column("cost", "Cost of a period")]
     band = "Lines are means, and bands hold nine futures in ten."
     first = ", ".join(f"{count:,} under {policy}" for policy, count in result["first_period"].items())
-    plain = [policies.POLICY, Column("period", "Period", "whole"), Column("demand", "Demand", "quantity")]
-    banded = [
-        *(Column(key, title, "whole") for key, title in _DRIVERS.items()),
-        Column("service_level", "Requests served", "share"),
-        Column("cost", "Cost"),
-    ]
+    plain = [POLICY, PERIOD, Column("demand", "Demand", "quantity")]
+    banded = [*drivers, service[0], Column("cost", "Cost")]
     moves = [Column("hired", "Hired", "quantity"), Column("released", "Released", "quantity")]
     ends = {"": "", "_low": ", 5th percentile", "_high": ", 95th percentile"}
-    shares = [Column(f"{key}_share", f"{title}, share of cost", "share") for key, title in COSTS.items()]
+    shares = [Column(f"{part.key}_share", f"{part.title}, share of cost", "share") for part in COSTS]
     full = [Column(c.key + end, c.title + words, c.style) for c in (*banded, *shares) for end, words in ends.items()]
-    service = {"service_level": "Requests served", "cost": "Cost of a period"}
     blocks: list[Block] = [
-        Chart(f"Drivers in each period. {band}", partial(draw_panels, courses, drivers), (10, 3.1)),
+        Picture(f"Drivers in each period. {band}", [trajectory_chart(trajectories, each) for each in present]),
         f"Fixed drivers in the first period: {first}.",
-        Chart(f"Service and cost in each period. {band}", partial(draw_panels, courses, service), (10, 3.1)),
-        Chart(f"What each period's cost is made of. {band}", partial(draw_cost_shares, courses), (10, 3.3)),
-        Table([*plain[1:], *moves, *banded], courses[result["policy"]], caption=f"Means under {result['policy']}"),
+        Picture(f"Service and cost in each period. {band}", [trajectory_chart(trajectories, each) for each in service]),
+        Picture(f"What each period's cost is made of. {band}", cost_share_charts(trajectories)),
+        Table([*plain[1:], *moves, *banded], trajectories[result["policy"]], caption=f"Means under {result['policy']}"),
         Table([*plain, *moves, *full], result["tables"]["periods"], "Periods", in_html=False),
     ]
     return Section("What to expect", blocks)
 
 
-def _hiring_section(result: Record) -> Section:
-    rows = result["tables"]["hiring"]
+def _hiring_section(result: WorkforceResult) -> Section:
+    rows: Sequence[Row] = result["tables"]["hiring"]
     rules = {key: title for key, title in _RULES.items() if rows[0][key] is not None}
     period = min(2, rows[-1]["period"])
     release = " If you have more than the number to release down to, release the rest." if len(rules) > 1 else ""
     columns = [
-        Column("period", "Period", "whole"),
+        PERIOD,
         *(Column(key, title, "whole") for key, title in (_DRIVERS | rules).items() if key != "fixed_drivers"),
     ]
     blocks: list[Block] = [
@@ -207,7 +185,7 @@ def _hiring_section(result: Record) -> Section:
     return Section("The hiring table", blocks)
 
 
-def _grid(rows: Sequence[Record], key: str, title: str) -> Table:
+def _grid(rows: Sequence[Row], key: str, title: str) -> Table:
     """One period, with gig workers across and occasional drivers down."""
     sizes = sorted({row["gig_workers"] for row in rows})
     sizes = sorted({sizes[round(step * (len(sizes) - 1) / (_COLUMNS_SHOWN - 1))] for step in range(_COLUMNS_SHOWN)})
@@ -219,7 +197,7 @@ def _grid(rows: Sequence[Record], key: str, title: str) -> Table:
     return Table(columns, list(lines.values()), caption=f"Period {rows[0]['period']}: {title.lower()}")
 
 
-def _bound_section(result: Record) -> Section:
+def _bound_section(result: WorkforceResult) -> Section:
     if result["bound"] == "exact":
         method = (
             f"All {result['states']:,} states were solved, so the total costs of all policies but fixed-only "
@@ -227,8 +205,8 @@ def _bound_section(result: Record) -> Section:
         )
     else:
         method = (
-            f"Each bound holds at {level(result['confidence'])} confidence, and both together at "
-            f"{level(result['gap_confidence'])}. They come from {counted(result['paths'], 'simulated future')} in "
+            f"Each bound holds at {percent(result['confidence'])} confidence, and both together at "
+            f"{percent(result['gap_confidence'])}. They come from {counted(result['paths'], 'simulated future')} in "
             f"{result['replications']:,} independent batches, none of which the policy was trained on."
         )
     rows = [

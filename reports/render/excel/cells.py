@@ -1,19 +1,16 @@
 """A workbook's cells. Numbers stay numbers, and text stays text."""
 
-import re
 import textwrap
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, TypeGuard
 
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-
-from hedgeway.reports.render.charts import text_width
-from hedgeway.reports.render.page import MOST_DECIMALS, Style, shown, small_unit_decimals
+from hedgeway.reports.render.formatting import MOST_DECIMALS, Style, shown, small_unit_decimals, text_width
 from hedgeway.reports.render.scales import fine_decimals
 
 LINE = 15
 """The height of a line of text, in points."""
+_TALLEST_ROW = 409
 
 _FORMATS = {
     **dict.fromkeys(("amount", "quantity"), "#,##0.00"),
@@ -21,18 +18,30 @@ _FORMATS = {
     "share": "0.0%",
     "fine share": "0.000%",
 }
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Numbers with no more decimals than this were typed, not computed.
 _TYPED_DECIMALS = 3
 
 
-def writable(text: str) -> str:
-    return _NOT_XML.sub("", text).encode("utf-8", "replace").decode()
+class SheetWriter:
+    """Adds a sheet to an XlsxWriter workbook, and fills it from the top down."""
 
+    def __init__(self, book: Any, name: str) -> None:
+        self.sheet = book.add_worksheet(name)
+        self.format = cache(lambda **looks: book.add_format(looks))
 
-def font(size: int = 11, **looks: Any) -> Font:
-    """A font without a name and a size is left to each program's guess."""
-    return Font(name="Calibri", family=2, size=size, **looks)
+    def write(self, row: int, column: int, value: Any, **looks: Any) -> None:
+        """`looks` are the properties of an XlsxWriter format."""
+        if is_number(value):
+            self.sheet.write_number(row, column, value, self.format(**looks))
+        elif value is None or value == "":
+            self.sheet.write_blank(row, column, None, self.format(**looks) if looks else None)
+        else:
+            text = writable(shown(value, "text"))
+            # Without the prefix, the text =1+1 would become a formula as soon as its cell is edited.
+            self.sheet.write_string(row, column, text, self.format(quote_prefix=text[0] in "=+-@", **looks))
+
+    def set_height(self, row: int, points: float) -> None:
+        self.sheet.set_row(row, min(points, _TALLEST_ROW))
 
 
 def wrapped_lines(text: str, width: float) -> int:
@@ -41,23 +50,9 @@ def wrapped_lines(text: str, width: float) -> int:
     return sum(len(textwrap.wrap(line, letters)) or 1 for line in text.split("\n"))
 
 
-def cell(sheet: Any, value: Any, number_format: str = "General", **looks: Any) -> Any:
-    if isinstance(value, bool):
-        value = shown(value, "yes/no")
-    if not looks and value is None:
-        return None
-    if isinstance(value, str):
-        made = WriteOnlyCell(sheet, writable(value))
-        # The first keeps =1+1 from being saved as a formula, the second from becoming one when edited.
-        made.data_type = "s"
-        if value[:1] in ("=", "+", "-", "@"):
-            made.quotePrefix = True
-    else:
-        made = WriteOnlyCell(sheet, value)
-        made.number_format = number_format
-    for name, look in looks.items():
-        setattr(made, name, look)
-    return made
+def writable(text: str) -> str:
+    """A file's name can hold bytes that are no characters."""
+    return text.encode("utf-8", "replace").decode()
 
 
 def is_number(value: Any) -> TypeGuard[float]:
@@ -77,13 +72,13 @@ def number_format(value: Any, style: Style, typed: int | None = None) -> str:
         return "General"
     if style == "number":
         if typed is not None:
-            return with_decimals(typed)
+            return _with_decimals(typed)
         decimals = fine_decimals(value, 0) if 0 < abs(value) < 1 else 2
-        return with_decimals(decimals or 0)
+        return _with_decimals(decimals or 0)
     if decimals := small_unit_decimals(value, style):
-        return with_decimals(decimals, "0")
+        return _with_decimals(decimals, "0")
     return _FORMATS.get(style, "General")
 
 
-def with_decimals(count: int, whole: str = "#,##0") -> str:
+def _with_decimals(count: int, whole: str = "#,##0") -> str:
     return "0.000E+00" if count > MOST_DECIMALS else f"{whole}.{'0' * count}".rstrip(".")

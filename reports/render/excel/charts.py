@@ -1,147 +1,128 @@
-"""A plot as a native chart. Each reference carries its values too, for viewers that do not read the cells."""
+"""A chart as a native Excel chart.
 
+Each reference to cells carries their values too, for viewers that do not read the cells. XlsxWriter cannot look them
+up itself, since it keeps no rows in memory.
+"""
+
+from collections.abc import Sequence
 from typing import Any
 
-from openpyxl.chart import BarChart, LineChart, ScatterChart
-from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal, StrData, StrRef, StrVal
-from openpyxl.chart.error_bar import ErrorBars
-from openpyxl.chart.label import DataLabelList
-from openpyxl.chart.legend import Legend
-from openpyxl.chart.marker import Marker
-from openpyxl.chart.series import Series, SeriesLabel, XYSeries
-from openpyxl.chart.shapes import GraphicalProperties
-from openpyxl.drawing.line import LineProperties
+from hedgeway.reports.render.charts import Chart, Series
+from hedgeway.reports.render.colours import GRID, INK, MUTED, OURS
+from hedgeway.reports.render.excel.chart_data import PlacedChart, SeriesRows
+from hedgeway.reports.render.formatting import shown
+from hedgeway.reports.render.tables import Column
 
-from hedgeway.reports.render.charts import INK, MUTED, SERIES
-from hedgeway.reports.render.excel.axes import heading, lettering, scale_axis, show_axis, stroke
-from hedgeway.reports.render.excel.cells import number_format
-from hedgeway.reports.render.excel.chart_data import PlacedPlot, PlacedSeries
-from hedgeway.reports.render.page import shown
+Options = dict[str, Any]
 
+_FONT = {"size": 9, "bold": False, "color": INK}
 # Light enough for an interval to show on it.
 _PALE = "#9fcbd3"
-_MOST_MARKERS, _MOST_TICKS = 16, 12
+_DASHES = {"solid": "solid", "dashed": "dash", "dotted": "round_dot", "dashdot": "dash_dot"}
+_MOST_TICKS = _MOST_CAPPED_INTERVALS = 12
 
 
-def native_chart(placed: PlacedPlot) -> Any:
-    plot = placed.plot
-    chart = _line_chart(placed) if _is_line(placed) else _bar_chart(placed)
-    chart.title = heading(plot.title, 11, bold=True)
-    chart.varyColors = chart.roundedCorners = False
-    chart.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=stroke(MUTED))
-    named = len(placed.series) > 1 or placed.series[0].rows[0]["series"] != plot.measure.title
-    chart.legend = Legend("b", overlay=False, txPr=lettering()) if named else None
-    chart.series = [_series(placed, series, place) for place, series in enumerate(placed.series)]
-    _set_axes(chart, placed)
-    return chart
+def native_chart(book: Any, placed: PlacedChart) -> Any:
+    chart, first = placed.chart, placed.rows[0]
+    kind = {"bars": "bar", "columns": "column"}.get(chart.kind, "scatter" if chart.on_a_scale else "line")
+    subtype = "stacked" if chart.stacked else "straight_with_markers" if kind == "scatter" else None
+    native = book.add_chart({"type": kind, "subtype": subtype})
+    for series, rows in zip(chart.series, placed.rows, strict=True):
+        looks = _bar_looks(chart, series) if chart.has_bars else _line_looks(chart, series)
+        native.add_series(_cells(chart, rows) | looks | _intervals(chart, series, rows))
+    # The title is read from its cell, since XlsxWriter would take a file name such as a!B1 for a reference.
+    font = _FONT | {"size": 11, "bold": True}
+    native.set_title({"name": first.reference("chart", True), "data": first.values("chart")[:1], "name_font": font})
+    unnamed = [place for place, series in enumerate(chart.series) if series.name in ("", chart.measure.title)]
+    hidden = len(unnamed) == len(chart.series)
+    native.set_legend({"none": hidden, "position": "bottom", "font": _FONT, "delete_series": unnamed})
+    native.set_chartarea({"border": {"color": MUTED}})
+    by, measure = _axes(placed)
+    native.set_x_axis(measure if chart.kind == "bars" else by)
+    native.set_y_axis(by if chart.kind == "bars" else measure)
+    return native
 
 
-def _is_line(placed: PlacedPlot) -> bool:
-    return placed.plot.kind in ("dots", "lines")
+def _cells(chart: Chart, rows: SeriesRows) -> Options:
+    options: Options = {"name": rows.reference("series", True), "name_data": rows.values("series")[:1]}
+    for option, key in (("categories", "x" if chart.on_a_scale else "label"), ("values", "value")):
+        options |= {option: rows.reference(key), f"{option}_data": rows.values(key)}
+    return options
 
 
-def lies_flat(placed: PlacedPlot) -> bool:
-    """Whether its categories run down the side."""
-    return placed.plot.kind in ("bars", "stacks")
+def _bar_looks(chart: Chart, series: Series) -> Options:
+    colour = _PALE if len(chart.series) == 1 and series.colour == OURS else series.colour
+    return {"fill": {"color": colour}, "gap": max(240 // len(series.points), 50)}
 
 
-def _line_chart(placed: PlacedPlot) -> Any:
-    return ScatterChart("lineMarker") if placed.on_a_scale else LineChart(marker=True)
+def _line_looks(chart: Chart, series: Series) -> Options:
+    # The first line is the widest, so that it still shows where a later one runs over it.
+    line = {"color": series.colour, "width": 2.5 if series is chart.series[0] else 1.5}
+    marker = {
+        "type": "circle" if series.marker == "ring" else series.marker or "none",
+        "size": 14 if series.marker == "ring" else 5 if series.line else 7,
+        "border": {"color": series.colour},
+        "fill": {"none": True} if series.hollow else {"color": series.colour},
+    }
+    looks = {"line": line | {"dash_type": _DASHES[series.line]} if series.line else {"none": True}, "marker": marker}
+    labels: Options = {"value": True, "position": "above", "font": _FONT}
+    if any(point.label for point in series.points):
+        custom = [{"value": point.label} if point.label else {"delete": True} for point in series.points]
+        return looks | {"data_labels": labels | {"custom": custom}}
+    return looks | {"data_labels": labels} if chart.kind == "dots" else looks
 
 
-def _bar_chart(placed: PlacedPlot) -> BarChart:
-    chart = BarChart(gapWidth=max(240 // len(placed.series[0].rows), 50))
-    chart.type = "bar" if lies_flat(placed) else "col"
-    if placed.plot.kind == "stacks":
-        chart.grouping, chart.overlap = "stacked", 100
-    return chart
+def _intervals(chart: Chart, series: Series, rows: SeriesRows) -> Options:
+    if not any([*rows.values("below"), *rows.values("above")]):
+        return {}
+    few = len(series.points) <= _MOST_CAPPED_INTERVALS
+    line = {"color": INK if chart.has_bars else series.colour, "transparency": 0 if few else 55}
+    bars: Options = {"type": "custom", "line": line, "end_style": int(few)}
+    for side, key in (("minus", "below"), ("plus", "above")):
+        bars |= {f"{side}_values": rows.reference(key), f"{side}_data": rows.values(key)}
+    return {"x_error_bars" if chart.kind == "bars" else "y_error_bars": bars}
 
 
-def _set_axes(chart: Any, placed: PlacedPlot) -> None:
-    plot, by, measure = placed.plot, chart.x_axis, chart.y_axis
-    show_axis(by, plot.by.title, "l" if lies_flat(placed) else "b")
-    show_axis(measure, plot.measure.title, "b" if lies_flat(placed) else "l")
-    values = _stack_ends(placed) if plot.kind == "stacks" else placed.numbers("value", "low", "high")
-    if not shown(max(map(abs, values)), plot.measure.style).strip("0.%"):
+def _axes(placed: PlacedChart) -> tuple[Options, Options]:
+    """The axes of `by` and of the measure. Excel chooses the ticks."""
+
+    def numbers(*keys: str) -> list[float]:
+        return [value for rows in placed.rows for key in keys for value in rows.values(key) if value is not None]
+
+    chart, values = placed.chart, numbers("value", "low", "high")
+    low, high = chart.limits
+    if not shown(max(map(abs, values)), chart.measure.style).strip("0.%"):
         # Rounding noise must not be blown up to fill the chart.
-        values = [0]
-    scale_axis(
-        measure, plot.measure, values, from_zero=not _is_line(placed), margin=0.2 if plot.kind == "dots" else 0.03
-    )
-    measure.crossBetween = "midCat" if placed.on_a_scale else "between"
-    if placed.on_a_scale:
-        scale_axis(by, plot.by, placed.numbers("x"))
-        by.crossBetween, by.crosses, measure.crosses = "midCat", "min", "min"
-    elif lies_flat(placed):
+        low, high, values = 0, 1, [0, 1]
+    elif chart.has_bars:
+        # Left to itself, Excel cuts the foot off bars that are nearly equal.
+        low, high, values = 0 if min(values) >= 0 else low, 0 if max(values) <= 0 else high, [0, *values]
+    by, measure = _axis(chart.by), _axis(chart.measure) | _scale(chart.measure, values) | {"min": low, "max": high}
+    if chart.on_a_scale:
+        return by | _scale(chart.by, numbers("x")) | {"log_base": 10 if chart.logarithmic else None}, measure
+    if chart.kind == "bars":
         # The first category goes on top, which would take the scale there too.
-        by.scaling.orientation, by.tickLblSkip = "maxMin", 1
-        measure.crosses, measure.tickLblPos = "max", "nextTo"
-    else:
-        by.tickLblSkip = by.tickMarkSkip = -(-len(placed.series[0].rows) // _MOST_TICKS)
+        return by | {"reverse": True, "interval_unit": 1, "crossing": "max"}, measure | {"label_position": "next_to"}
+    step = -(-len(chart.series[0].points) // _MOST_TICKS)
+    return by | {"interval_unit": step, "interval_tick": step}, measure
 
 
-def _stack_ends(placed: PlacedPlot) -> list[float]:
-    stacks = list(zip(*(series.values("value") for series in placed.series), strict=True))
-    return [sum(side(value or 0, 0) for value in stack) for stack in stacks for side in (min, max)]
+def _axis(column: Column) -> Options:
+    # At the low edge, labels keep clear of bars below zero.
+    return {
+        "name": column.title,
+        "name_font": _FONT,
+        "num_font": _FONT,
+        "line": {"color": MUTED},
+        "label_position": "low",
+    }
 
 
-def _series(placed: PlacedPlot, own: PlacedSeries, place: int) -> Series:
-    plot, alone = placed.plot, len(placed.series) == 1
-    series = (XYSeries if placed.on_a_scale else Series)(
-        idx=place, order=place, tx=SeriesLabel(_words(own, "series", first_only=True))
-    )
-    values = NumDataSource(_numbers(placed, own, "value"))
-    if placed.on_a_scale:
-        series.xVal, series.yVal = AxDataSource(numRef=_numbers(placed, own, "x")), values
-    else:
-        series.cat, series.val = AxDataSource(strRef=_words(own, "label")), values
-    colour = own.colour or (_PALE if alone and plot.kind == "bars" else SERIES[place % len(SERIES)])
-    fill = GraphicalProperties(solidFill=colour.lstrip("#"), ln=stroke(colour))
-    if _is_line(placed):
-        joined = plot.kind == "lines" and len(own.rows) > 1
-        # The first line is the widest, so that it still shows where a later one runs over it.
-        line = stroke(colour, 1.5 if place else 2.75, "solid" if place < len(SERIES) else "dash")
-        series.spPr, series.smooth = GraphicalProperties(ln=line if joined else LineProperties(noFill=True)), False
-        marked = plot.series[place].marked and (not joined or len(own.rows) <= _MOST_MARKERS)
-        series.marker = Marker("circle", (4 if place else 6) if joined else 9, fill) if marked else Marker("none")
-    else:
-        series.spPr, series.invertIfNegative = fill, False
-    if plot.kind == "dots":
-        series.dLbls = _value_labels()
-    if any(own.values("below")) or any(own.values("above")):
-        series.errBars = _intervals(placed, own, colour if _is_line(placed) else INK)
-    return series
-
-
-def _intervals(placed: PlacedPlot, own: PlacedSeries, colour: str) -> ErrorBars:
-    bars = ErrorBars(
-        errDir="y" if _is_line(placed) else None,
-        errValType="cust",
-        noEndCap=False,
-        plus=NumDataSource(_numbers(placed, own, "above")),
-        minus=NumDataSource(_numbers(placed, own, "below")),
-        spPr=GraphicalProperties(ln=stroke(colour)),
-    )
-    # openpyxl would write minus before plus, which the file format does not allow.
-    bars.__elements__ = ("errDir", "errBarType", "errValType", "noEndCap", "plus", "minus", "spPr")
-    return bars
-
-
-def _value_labels() -> DataLabelList:
-    """Excel shows whatever is not turned off. The labels take their cells' format."""
-    unwanted = ("showLegendKey", "showCatName", "showSerName", "showPercent", "showBubbleSize")
-    return DataLabelList(dLblPos="t", showVal=True, txPr=lettering(), **dict.fromkeys(unwanted, False))
-
-
-def _words(own: PlacedSeries, key: str, first_only: bool = False) -> StrRef:
-    texts = own.values(key)[: 1 if first_only else None]
-    cache = StrData(len(texts), [StrVal(place, text) for place, text in enumerate(texts)])
-    return StrRef(own.reference(key, first_only), cache)
-
-
-def _numbers(placed: PlacedPlot, own: PlacedSeries, key: str) -> NumRef:
-    known = {place: value for place, value in enumerate(own.values(key)) if value is not None}
-    style = (placed.plot.by if key == "x" else placed.plot.measure).style
-    code = number_format(max(known.values(), key=abs, default=None), style)
-    cache = NumData(code, len(own.rows), [NumVal(place, v=value) for place, value in known.items()])
-    return NumRef(own.reference(key), cache)
+def _scale(column: Column, values: Sequence[float]) -> Options:
+    """Ticks get decimals where the values lie so close together that whole numbers would repeat."""
+    spread = max(values) - min(values)
+    code = "#,##0" if spread >= 10 else "General"
+    if "share" in column.style:
+        code = "0%" if spread >= 0.1 else "0.0##%"
+    step = 1 if column.style == "whole" and 0 < spread < 10 else None
+    return {"num_format": code, "major_unit": step, "major_gridlines": {"visible": True, "line": {"color": GRID}}}

@@ -4,37 +4,33 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.properties import PageSetupProperties
-
-from hedgeway.reports.render.charts import narrow
 from hedgeway.reports.render.excel.cells import writable
+from hedgeway.reports.render.formatting import shortened
 
 _A4 = 9
 # In characters. Beyond the second, one page would shrink the type to under half its size.
-_UPRIGHT, _ACROSS = 125, 270
-# Excel refuses a footer of over 255 characters, and each ampersand takes two.
+_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 125, 270
+_NAMING_COLUMNS = 2
 _LONGEST_TITLE = 80
 
 
-def set_up_printing(sheet: Any, title: str, widths: Sequence[float], rows: int, naming_columns: int = 0) -> None:
-    """One page wide, with the first row on every page. To be called before a row is written.
+def set_up_printing(sheet: Any, title: str, widths: Sequence[float], rows: int) -> None:
+    """Print one page wide, with the first row on every page.
 
-    A table too wide to be read on one page takes more, and repeats its first `naming_columns`.
+    A table too wide to be read on one page takes more, and repeats the columns that name its rows.
     """
-    width, setup = sum(widths), sheet.page_setup
-    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    setup.paperSize, setup.orientation = _A4, "portrait" if width <= _UPRIGHT else "landscape"
-    setup.fitToWidth, setup.fitToHeight = math.ceil(width / _ACROSS), 0
-    sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.8, bottom=0.8, header=0.4, footer=0.4)
-    sheet.print_area = f"A1:{get_column_letter(len(widths))}{rows}"
-    sheet.print_title_rows = "1:1"
-    if setup.fitToWidth > 1 and naming_columns:
-        sheet.print_title_cols = f"A:{get_column_letter(naming_columns)}"
-    sheet.HeaderFooter.scaleWithDoc = False
-    sheet.oddHeader.left.text, sheet.oddHeader.left.font = "&A", "-,Bold"
-    # A lone ampersand would start a code.
-    sheet.oddFooter.left.text = f"Hedgeway · {narrow(writable(title), _LONGEST_TITLE).replace('&', '&&')}"
-    sheet.oddFooter.right.text = "Page &P of &N"
-    sheet.oddFooter.left.size = sheet.oddFooter.right.size = 8
+    pages_wide = math.ceil(sum(widths) / _LANDSCAPE_WIDTH)
+    sheet.set_paper(_A4)
+    if sum(widths) > _PORTRAIT_WIDTH:
+        sheet.set_landscape()
+    sheet.fit_to_pages(pages_wide, 0)
+    sheet.set_margins(left=0.5, right=0.5, top=0.8, bottom=0.8)
+    sheet.print_area(0, 0, rows - 1, len(widths) - 1)
+    sheet.repeat_rows(0)
+    if pages_wide > 1:
+        sheet.repeat_columns(0, _NAMING_COLUMNS - 1)
+    # An ampersand starts a code, and XlsxWriter takes even an escaped one before a G for a picture.
+    name = shortened(writable(title), _LONGEST_TITLE).replace("&", "\N{FULLWIDTH AMPERSAND}")
+    options = {"margin": 0.4, "scale_with_doc": False}
+    sheet.set_header('&L&"-,Bold"&A', options)
+    sheet.set_footer(f"&L&8Hedgeway · {name}&R&8Page &P of &N", options)

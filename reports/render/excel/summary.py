@@ -4,98 +4,94 @@ Programs read its cells by address, so the charts go below them all.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
-from openpyxl.styles import Alignment, Border, PatternFill, Side
-from openpyxl.worksheet.pagebreak import Break
-
-from hedgeway.reports.render.charts import INK, OURS
-from hedgeway.reports.render.excel.cells import LINE, cell, font, number_format, typed_decimals, wrapped_lines
-from hedgeway.reports.render.excel.chart_data import PlacedPlot
-from hedgeway.reports.render.excel.charts import lies_flat, native_chart
+from hedgeway.reports.render.colours import INK, OURS
+from hedgeway.reports.render.excel.cells import LINE, SheetWriter, number_format, typed_decimals, wrapped_lines
+from hedgeway.reports.render.excel.chart_data import PlacedChart
+from hedgeway.reports.render.excel.charts import native_chart
 from hedgeway.reports.render.excel.printing import set_up_printing
 from hedgeway.reports.render.page import Page, Tile
 
-# The first two are as wide as the third, so that two charts share a row evenly.
-_WIDTHS = {"A": 40, "B": 22, "C": 62}
-_ALERT, _NOTE = "A5281F", "55646B"
-_TILE = {"fill": PatternFill("solid", "EEF5F6"), "border": Border(bottom=Side("medium", color="FFFFFF"))}
+# In characters. The first two are as wide as the third, so that two charts share a row evenly.
+_WIDTHS = (40, 22, 62)
+# In points: what a printed page holds with room to spare.
+_PAGE = 915
+# In pixels: the same columns, a line of text, and the space between charts.
+_COLUMN_PIXELS, _LINE_PIXELS, _GUTTER = (285, 155, 440), 20, 5
 _CHART_ROWS, _FRAME_ROWS = 15, 7
-# In points: the highest row that Excel allows, and what a printed page holds at this width with room to spare.
-_TALLEST_ROW, _PAGE = 409, 915
-_GUTTER = 50_000
+_WARNING, _NOTE = "#a5281f", "#55646b"
+_TILE = {"bg_color": "#eef5f6", "bottom": 2, "bottom_color": "#ffffff", "valign": "vcenter"}
 
 
-class _Row(NamedTuple):
-    cells: Sequence[Any] = ()
-    height: float = LINE
+def write_summary(book: Any, page: Page, charts: Sequence[PlacedChart]) -> None:
+    summary = _Summary(book)
+    summary.add_paragraph(page.title, font_color=OURS, bold=True)
+    summary.add_paragraph(page.headline, 14, font_color=INK, bold=True)
+    for warning in page.warnings:
+        summary.add_paragraph(f"Warning: {warning}", font_color=_WARNING, bold=True)
+    summary.add_row(LINE / 2)
+    for tile in page.tiles:
+        summary.add_tile(tile)
+    summary.add_row(LINE / 2)
+    for note in page.notes:
+        summary.add_paragraph(str(note), font_color=_NOTE)
+    set_up_printing(summary.sheet, page.title, _WIDTHS, summary.add_charts(charts))
 
 
-def write_summary(sheet: Any, page: Page, plots: Sequence[PlacedPlot]) -> None:
-    rows = [
-        _paragraph(sheet, page.title, color=OURS.lstrip("#"), bold=True),
-        _paragraph(sheet, page.headline, 14, color=INK.lstrip("#"), bold=True),
-        *(_paragraph(sheet, f"Warning: {alert}", color=_ALERT, bold=True) for alert in page.warnings),
-        _Row(height=LINE / 2),
-        *(_tile(sheet, tile) for tile in page.tiles),
-        _Row(height=LINE / 2),
-        *(_paragraph(sheet, str(note), color=_NOTE) for note in page.notes),
-    ]
-    for number, row in enumerate(rows, 1):
-        sheet.row_dimensions[number].height = min(row.height, _TALLEST_ROW)
-        if len(row.cells) == 1:
-            sheet.merged_cells.add(f"A{number}:C{number}")
-    for letter, width in _WIDTHS.items():
-        sheet.column_dimensions[letter].width = width
-    sheet.sheet_view.showGridLines = False
-    sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = LINE, True
-    last_row = _add_charts(sheet, plots, rows)
-    set_up_printing(sheet, page.title, list(_WIDTHS.values()), last_row)
-    for row in rows:
-        sheet.append(list(row.cells))
+class _Summary(SheetWriter):
+    def __init__(self, book: Any) -> None:
+        super().__init__(book, "Summary")
+        self.book, self.heights = book, list[float]()
+        self.sheet.hide_gridlines(2)
+        for place, width in enumerate(_COLUMN_PIXELS):
+            self.sheet.set_column_pixels(place, place, width)
+
+    def add_row(self, height: float) -> int:
+        row = len(self.heights)
+        self.heights.append(height)
+        self.set_height(row, height)
+        # In constant memory, a row without a cell would lose its height.
+        self.write(row, 0, None, valign="top")
+        return row
+
+    def add_paragraph(self, text: str, size: int = 11, **looks: Any) -> None:
+        """Excel does not fit a row to a merged cell, so its height is estimated."""
+        row = self.add_row(wrapped_lines(text, sum(_WIDTHS) * 11 / size) * LINE * size / 11 + 4)
+        self.sheet.merge_range(row, 0, row, len(_WIDTHS) - 1, None)
+        self.write(row, 0, text, font_size=size, valign="top", text_wrap=True, **looks)
+
+    def add_tile(self, tile: Tile) -> None:
+        lines = max(wrapped_lines(tile.label, _WIDTHS[0] - 2), wrapped_lines(tile.note, _WIDTHS[2] + 2))
+        row, words = self.add_row(lines * LINE + 6), {"align": "left", "text_wrap": True, "indent": 1, **_TILE}
+        code = number_format(tile.value, tile.style, typed_decimals([tile.value]))
+        self.write(row, 0, tile.label, bold=True, **words)
+        self.write(row, 1, tile.value, num_format=code, font_size=13, bold=True, align="right", **_TILE)
+        self.write(row, 2, f"  {tile.note}", font_size=10, font_color=_NOTE, **words)
+
+    def add_charts(self, charts: Sequence[PlacedChart]) -> int:
+        """Two to a row, and an odd one across both. No page ends within a chart. Returns the number of rows in use."""
+        top, on_this_page, breaks = len(self.heights), sum(self.heights), []
+        for first in range(0, len(charts), 2):
+            pair = charts[first : first + 2]
+            rows = max(map(_rows_for, pair))
+            on_this_page += rows * LINE
+            if on_this_page > _PAGE:
+                breaks.append(top)
+                on_this_page = self.heights[0] + rows * LINE
+            for placed, column in zip(pair, (0, 2), strict=False):
+                native = native_chart(self.book, placed)
+                native.set_size({"width": sum(_COLUMN_PIXELS) // len(pair), "height": rows * _LINE_PIXELS - _GUTTER})
+                self.sheet.insert_chart(top, column, native, {"y_offset": _GUTTER, "object_position": 2})
+            top += rows
+        self.sheet.set_h_pagebreaks(breaks)
+        return top + bool(charts)
 
 
-def _paragraph(sheet: Any, text: str, size: int = 11, **looks: Any) -> _Row:
-    """Excel does not fit a row to a merged cell, so its height is estimated."""
-    lines = wrapped_lines(text, sum(_WIDTHS.values()) * 11 / size)
-    written = cell(sheet, text, font=font(size, **looks), alignment=Alignment(vertical="top", wrap_text=True))
-    return _Row([written], lines * LINE * size / 11 + 4)
-
-
-def _tile(sheet: Any, tile: Tile) -> _Row:
-    code = number_format(tile.value, tile.style, typed_decimals([tile.value]))
-    words = {"alignment": Alignment("left", "center", wrap_text=True, indent=1), **_TILE}
-    cells = [
-        cell(sheet, tile.label, font=font(bold=True), **words),
-        cell(sheet, tile.value, code, font=font(13, bold=True), alignment=Alignment("right", "center"), **_TILE),
-        cell(sheet, f"  {tile.note}", font=font(10, color=_NOTE), **words),
-    ]
-    lines = max(wrapped_lines(tile.label, _WIDTHS["A"] - 2), wrapped_lines(tile.note, _WIDTHS["C"] + 2))
-    return _Row(cells, lines * LINE + 6)
-
-
-def _add_charts(sheet: Any, plots: Sequence[PlacedPlot], above: Sequence[_Row]) -> int:
-    """Two to a row, and an odd one across both. No page ends within a chart. Returns the last row in use."""
-    top, used = len(above), sum(row.height for row in above)
-    for first in range(0, len(plots), 2):
-        pair = plots[first : first + 2]
-        rows = max(map(_rows_for, pair))
-        used += rows * LINE
-        if used > _PAGE:
-            sheet.row_breaks.append(Break(top))
-            used = above[0].height + rows * LINE
-        for placed, (left, right) in zip(pair, [(0, 2), (2, 3)] if len(pair) == 2 else [(0, 3)], strict=True):
-            start = AnchorMarker(left, _GUTTER if left else 0, top, _GUTTER)
-            sheet.add_chart(native_chart(placed), TwoCellAnchor("oneCell", start, AnchorMarker(right, 0, top + rows)))
-        top += rows
-    return top + bool(plots)
-
-
-def _rows_for(placed: PlacedPlot) -> int:
+def _rows_for(placed: PlacedChart) -> int:
     """A legend takes a row for every two series, and a bar at least one."""
-    legend = len(placed.series) // 2
-    if not lies_flat(placed):
+    legend, labels = len(placed.rows) // 2, placed.rows[0].values("label")
+    if placed.chart.kind != "bars":
         return _CHART_ROWS + max(legend - 2, 0)
-    lines = 2 if max(map(len, placed.series[0].values("label"))) > 30 else 1
-    return max(_CHART_ROWS, _FRAME_ROWS + legend + lines * len(placed.series[0].rows))
+    lines = 2 if max(map(len, labels)) > 30 else 1
+    return max(_CHART_ROWS, _FRAME_ROWS + legend + lines * len(labels))

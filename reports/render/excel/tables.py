@@ -1,91 +1,75 @@
 """A table as a sheet: its header in the first row, and nothing else, so that programs can read it."""
 
 import math
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from openpyxl.styles import Alignment, PatternFill
-from openpyxl.utils import get_column_letter
-
-from hedgeway.reports.render.charts import text_width
 from hedgeway.reports.render.excel.cells import (
     LINE,
-    cell,
-    font,
+    SheetWriter,
     is_number,
     number_format,
     typed_decimals,
     wrapped_lines,
 )
 from hedgeway.reports.render.excel.printing import set_up_printing
-from hedgeway.reports.render.page import Column, Record, Table, shown
+from hedgeway.reports.render.formatting import Style, shown, text_width
+from hedgeway.reports.render.tables import Column, Row, Table
 
-_HEADER = {"font": font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", "1F4E5F")}
+_HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#1f4e5f", "text_wrap": True}
+# In characters.
 _WIDEST, _PADDING, _ONE_LINE_TITLE = 70, 3, 14
-_MOST_NAMING_COLUMNS = 2
 
 
-def write_table(sheet: Any, table: Table, title: str) -> None:
-    columns = table.columns
-    formats = [_formats(table, column) for column in columns]
-    widths = [_width(table, column, own) for column, own in zip(columns, formats, strict=True)]
-    sheet.freeze_panes = "A2"
-    for place, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(place)].width = width
-    set_up_printing(sheet, title, widths, len(table.rows) + 1, _MOST_NAMING_COLUMNS)
-    sheet.print_options.gridLines = True
-    lines = max(wrapped_lines(column.title, width - 2) for column, width in zip(columns, widths, strict=True))
-    sheet.row_dimensions[1].height = LINE * lines + 3
+def write_table(book: Any, table: Table, title: str) -> None:
+    writer, columns = SheetWriter(book, table.sheet or ""), table.columns
     sides = ["left" if column.style in ("text", "yes/no") else "right" for column in columns]
-    # Text would touch a number to its left.
-    indents = [0, *(int(pair == ("right", "left")) for pair in pairwise(sides))]
-    sheet.append(
-        [
-            cell(sheet, column.title, alignment=_alignment(side, indent, True), **_HEADER)
-            for column, side, indent in zip(columns, sides, indents, strict=True)
-        ]
-    )
-    for place, row in enumerate(table.rows):
-        sheet.append(
-            [
-                cell(sheet, row.get(column.key), own[place], **_looks(row.get(column.key), side, indent))
-                for column, own, side, indent in zip(columns, formats, sides, indents, strict=True)
-            ]
-        )
+    # Text is indented where it would touch a number to its left.
+    alignments = [
+        {"align": side, "indent": int((before, side) == ("right", "left"))} for before, side in pairwise(["", *sides])
+    ]
+    decimals = [
+        typed_decimals(row.get(column.key) for row in table.rows if _style(row, column) == "number")
+        for column in columns
+    ]
+    for place, column in enumerate(columns):
+        writer.write(0, place, column.title, **alignments[place], **_HEADER)
+    # Every row counts towards the widths, since a number that does not fit shows as ####.
+    longest = [_title_width(column.title) for column in columns]
+    # Heights are given, since LibreOffice does not fit a row to its wrapped text.
+    lines = max(wrapped_lines(column.title, width + 1) for column, width in zip(columns, longest, strict=True))
+    writer.set_height(0, LINE * lines + 3)
+    for number, row in enumerate(table.rows, 1):
+        lines = 1
+        for place, column in enumerate(columns):
+            if is_number(value := row.get(column.key)):
+                code = number_format(value, _style(row, column), decimals[place])
+                width = len(f"{value * (100 if '%' in code else 1):,.0f}") + len(code.lstrip("#,0"))
+                writer.write(number, place, value, num_format=code)
+            elif value is not None:
+                width = text_width(text := shown(value, "text"))
+                if wraps := width > _WIDEST - _PADDING:
+                    lines = max(lines, wrapped_lines(text, _WIDEST - _PADDING))
+                writer.write(number, place, text, text_wrap=wraps, **alignments[place])
+            else:
+                continue
+            longest[place] = max(longest[place], width)
+        if lines > 1:
+            writer.set_height(number, LINE * lines)
+    widths = [min(each + _PADDING, _WIDEST) for each in longest]
+    for place, width in enumerate(widths):
+        writer.sheet.set_column(place, place, width)
+    writer.sheet.freeze_panes(1, 0)
+    # 0 shows the gridlines, and prints them too.
+    writer.sheet.hide_gridlines(0)
+    set_up_printing(writer.sheet, title, widths, len(table.rows) + 1)
 
 
-def _formats(table: Table, column: Column) -> list[str]:
-    def style(row: Record) -> Any:
-        return row.get(f"{column.key} style") or row.get("style", column.style)
-
-    typed = typed_decimals(row.get(column.key) for row in table.rows if style(row) == "number")
-    return [number_format(row.get(column.key), style(row), typed) for row in table.rows]
+def _style(row: Row, column: Column) -> Style:
+    return row.get(f"{column.key} style") or row.get("style", column.style)
 
 
-def _width(table: Table, column: Column, formats: list[str]) -> int:
-    """Every row counts, since a number that does not fit shows as ####. A long title takes two lines."""
-    longest = 0
-    for value, code in {(row.get(column.key), code) for row, code in zip(table.rows, formats, strict=True)}:
-        if is_number(value):
-            whole = f"{value * (100 if '%' in code else 1):,.0f}"
-            longest = max(longest, len(whole) + len(code.lstrip("#,0")))
-        else:
-            longest = max(longest, text_width(shown(value, "text")))
-    title = text_width(column.title)
-    if title > _ONE_LINE_TITLE:
-        title = max(math.ceil(title / 2) + 1, *map(text_width, column.title.split()))
-    return min(max(longest, title) + _PADDING, _WIDEST)
-
-
-def _looks(value: Any, side: str, indent: int) -> dict[str, Any]:
-    if is_number(value) or value is None:
-        return {}
-    wraps = text_width(str(value)) > _WIDEST - _PADDING
-    # A time such as Mon 08:00 belongs under its header, with the numbers.
-    return {"alignment": _alignment(side, indent, wraps)} if wraps or indent or side == "right" else {}
-
-
-@cache
-def _alignment(side: str, indent: int, wraps: bool) -> Alignment:
-    return Alignment(side, wrap_text=wraps, indent=indent)
+def _title_width(title: str) -> int:
+    """A long title takes two lines."""
+    width = text_width(title)
+    return width if width <= _ONE_LINE_TITLE else max(math.ceil(width / 2) + 1, *map(text_width, title.split()))

@@ -1,8 +1,9 @@
 """A page as a workbook: a summary with charts, then one sheet for each table, and last the charts' figures."""
 
 import io
+import tempfile
 
-import openpyxl
+import xlsxwriter
 
 from hedgeway.reports.render.authorship import BLANK_SEAL, sealed_excel
 from hedgeway.reports.render.excel.chart_data import lay_out
@@ -11,16 +12,22 @@ from hedgeway.reports.render.excel.tables import write_table
 from hedgeway.reports.render.page import Page
 from hedgeway.reports.render.scales import in_scales
 
+# In constant memory, each row goes to a temporary file as soon as the next one begins.
+_OPTIONS = {"constant_memory": True, "nan_inf_to_errors": True}
+
 
 def as_excel(page: Page) -> bytes:
-    book = openpyxl.Workbook(write_only=True)
-    book.properties.creator, book.properties.identifier = "Hedgeway", BLANK_SEAL.decode()
-    with in_scales(page.scales):
-        plots, chart_data = lay_out(page.plots)
-        write_summary(book.create_sheet("Summary"), page, plots)
-        for table in [*page.tables(), *[chart_data] * bool(plots)]:
+    """The whole file, sealed as Hedgeway's own."""
+    content = io.BytesIO()
+    with (
+        in_scales(page.scales),
+        tempfile.TemporaryDirectory(prefix="hedgeway-") as folder,
+        xlsxwriter.Workbook(content, _OPTIONS | {"tmpdir": folder}) as book,
+    ):
+        book.set_properties({"author": "Hedgeway", "comments": BLANK_SEAL.decode()})
+        charts, chart_data = lay_out(page.charts)
+        write_summary(book, page, charts)
+        for table in [*page.tables(), *([chart_data] if charts else [])]:
             if table.sheet:
-                write_table(book.create_sheet(table.sheet), table, page.title)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return sealed_excel(buffer.getvalue())
+                write_table(book, table, page.title)
+    return sealed_excel(content.getvalue())

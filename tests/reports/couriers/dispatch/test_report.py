@@ -7,6 +7,7 @@ import hedgeway
 from hedgeway.reports.couriers.dispatch.report import page
 from hedgeway.result import load_result
 from support.dispatch import POISSON, workbook
+from support.pages import notes_of
 
 QUICK = {"minutes": 40, "warm_up": 0, "search_replications": 1, "replications": 3, "workers": 1, "epoch_minutes": 4}
 
@@ -48,8 +49,8 @@ def test_the_report_warns_when_fluid_prices_leave_a_real_board_unserved(tmp_path
     settings = {"crowd_choice": "logit", "couriers": 0, "courier_rate": 3, "policies": "pooled", "stress_runs": "no"}
     path = workbook(tmp_path, **POISSON, **QUICK, **settings)
     plain, searched = (hedgeway.solve(hedgeway.load(path, {"search_price_premium": word})) for word in ("no", "yes"))
-    assert "set search_price_premium to yes" in plain.summary()
-    assert "search_price_premium" not in searched.summary()
+    assert notes_of(plain.page())["orders-expire"] == {"share": plain.policies["pooled"]["expired_share"]["mean"]}
+    assert "orders-expire" not in notes_of(searched.page())
     assert searched.policies["pooled"]["total_cost"]["high"] < plain.policies["pooled"]["total_cost"]["mean"]
 
 
@@ -59,10 +60,10 @@ def test_the_headline_says_that_routing_leads_by_bundling(tmp_path):
     both = hedgeway.solve(path)
     costs = {policy: own["total_cost"]["mean"] for policy, own in both.policies.items()}
     assert both.bundling["mean"] == pytest.approx(costs["routing-single"] - costs["routing"])
-    assert f"with one at a time it costs {costs['routing-single']:,.0f}" in both.summary().splitlines()[0]
+    assert f" {costs['routing-single']:,.0f}." in both.page().headline
     single = hedgeway.solve(hedgeway.load(path, {"policies": "routing", "carried_orders": 1}))
     assert single.policies["routing"] == both.policies["routing-single"]
-    assert "add routing-single" in hedgeway.solve(hedgeway.load(path, {"policies": "pooled, routing"})).summary()
+    assert "routing-single" in hedgeway.solve(hedgeway.load(path, {"policies": "pooled, routing"})).page().headline
 
 
 def test_orders_that_go_for_nothing_are_flagged(tmp_path):
@@ -70,5 +71,5 @@ def test_orders_that_go_for_nothing_are_flagged(tmp_path):
     path = workbook(tmp_path, **POISSON | QUICK | settings)
     free, paid = (hedgeway.solve(hedgeway.load(path, {"least_price": least})) for least in (0, 1))
     assert (free.policies["pooled"]["payout"]["mean"], free.policies["pooled"]["unpaid_share"]["mean"]) == (0, 1)
-    assert "100.0% of the ad-hoc orders go for nothing" in free.summary()
-    assert "for nothing" not in paid.summary()
+    assert notes_of(free.page())["unpaid-orders"] == {"share": 1}
+    assert "unpaid-orders" not in notes_of(paid.page())

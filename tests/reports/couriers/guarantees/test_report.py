@@ -3,8 +3,8 @@ import pytest
 
 from hedgeway.reports.couriers.guarantees.report import page
 from hedgeway.result import load_result
+from support.pages import notes_of, table_of
 from support.platforms import solved
-from support.workbooks import read_sheets
 
 KEPT = "guarantee_met_finished"
 
@@ -13,7 +13,7 @@ def test_the_whole_report_is_drawn_from_its_json(tmp_path):
     result = solved(tmp_path, compare_policies="yes", compare_guarantees="yes")
     result.save(tmp_path / "out")
     html, met = (tmp_path / "out" / "report.html").read_text(), result.guarantees["utilisation"][KEPT]
-    assert f"{met['mean']:.1%} of drivers' finished windows are at least 80% busy" in result.summary()
+    assert f"{met['mean']:.1%}" in result.page().headline
     assert f"interval {met['low']:.1%} to {met['high']:.1%}" in html
     assert html.count("<svg") == 5
     assert load_result(tmp_path / "out").summary() == result.summary()
@@ -55,26 +55,28 @@ def test_the_first_screen_has_one_objective_and_names_a_loss(tmp_path):
     ]
     assert tiles[3] == pytest.approx(profit - result.guarantees["none"]["platform_profit"]["mean"])
     assert result.summary().startswith(f"With the guarantee the platform earns {profit:.2f} a day")
-    assert f"as the policies compared below do, the platform loses {-loss:.2f} a day" in result.summary()
-    assert "raise lost_order_penalty" in result.summary()
+    assert notes_of(result.page())["other-objective"] == {"profit": loss}
+    assert "orders-unserved" in notes_of(result.page())
 
 
 def test_a_loss_leads_when_nothing_else_was_played(tmp_path):
-    summary = solved(tmp_path, policy="myopic", pay_per_km=3).summary()
-    assert summary.startswith("With the guarantee, and matching for distance, the platform loses ")
-    assert "Set objective to profit" in summary
+    result = solved(tmp_path, policy="myopic", pay_per_km=3)
+    assert f"loses {-result.policies['myopic']['platform_profit']['mean']:.2f}" in result.page().headline
+    assert "money-ignored" in notes_of(result.page())
 
 
 @pytest.mark.parametrize(("guarantee", "rows"), [("utilisation", 5), ("window-wage", 3), ("none", 2)])
 def test_each_choice_is_listed_once_with_the_most_profitable_first(tmp_path, guarantee, rows):
     """Without a guarantee, windows are held against utilisation, which must not pass for a wage that was met."""
     settings = {"policy": "cost-function", "objective": "profit", "other_penalties": "0, 3", "guarantee": guarantee}
-    solved(tmp_path, compare_guarantees="yes", **settings).save(tmp_path / "out")
-    header, *table = read_sheets(tmp_path / "out" / "report.xlsx")["Choices"]
-    profits = [row[header.index("Platform's profit a day")] for row in table]
-    unknown = [row[0] for row in table if row[header.index("Finished windows met")] is None]
+    report = solved(tmp_path, compare_guarantees="yes", **settings).page()
+    table = table_of(report, "Choices").rows
+    profits = [row["platform_profit"] for row in table]
+    unknown = [row["guarantee"] for row in table if row[KEPT] is None]
     assert (len(table), profits) == (rows, sorted(profits, reverse=True))
     assert unknown == ["none"] * (guarantee == "window-wage")
+    (chart,) = report.sections[0].blocks[0].charts
+    assert sum(bool(series.name) for series in chart.series) == rows
 
 
 @pytest.mark.parametrize(("more", "fewer_met", "named"), [(500, 0.01, True), (500, 0.1, False), (0.01, 0, False)])
@@ -83,25 +85,30 @@ def test_a_policy_is_named_if_it_clearly_earns_more_for_nearly_the_same(tmp_path
     lead, rival = (record["policies"][name] for name in ("cost-function", "myopic"))
     for key, change in (("platform_profit", more), (KEPT, -fewer_met)):
         rival[key] = {end: value + change for end, value in lead[key].items()}
-    assert any("Under myopic" in warning for warning in page(record).notes) == named
+    assert notes_of(page(record)).get("better-rival") == ({"rival": "myopic"} if named else None)
 
 
-def _notes(folder, measure, ours, free):
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    return solved(tmp_path_factory.mktemp("platform"), policy="myopic", objective="profit", compare_guarantees="yes")
+
+
+def notes_with(result, measure, ours, free):
     """With these shares under the guarantee utilisation, and under none."""
-    record = solved(folder, policy="myopic", objective="profit", compare_guarantees="yes").to_dict()
+    record = result.to_dict()
     for own, share in ((record["guarantees"]["utilisation"], ours), (record["guarantees"]["none"], free)):
         own[measure] = {"low": share - 0.01, "mean": share, "high": share + 0.01}
     record["policies"]["myopic"] = record["guarantees"]["utilisation"]
-    return " ".join(page(record).notes)
+    return notes_of(page(record))
 
 
-@pytest.mark.parametrize(("free", "blamed"), [(0.98, True), (0.76, False)])
-def test_unserved_orders_are_put_down_to_the_guarantee_if_they_are_served_without_it(tmp_path, free, blamed):
-    notes = _notes(tmp_path, "demand_met", 0.75, free)
-    assert ("25.0% of orders unserved, against 2.0% with no guarantee" in notes) == blamed
-    assert ("orders that lose money" in notes) != blamed
+@pytest.mark.parametrize(("free", "code"), [(0.98, "guarantee-costs-orders"), (0.76, "orders-unserved")])
+def test_unserved_orders_are_put_down_to_the_guarantee_if_they_are_served_without_it(compared, free, code):
+    notes = notes_with(compared, "demand_met", 0.75, free)
+    assert notes.keys() & {"guarantee-costs-orders", "orders-unserved"} == {code}
+    assert notes[code]["share"] == 0.25
 
 
 @pytest.mark.parametrize(("kept", "noted"), [(0.2, True), (0.95, False)])
-def test_a_profit_from_a_broken_promise_says_so(tmp_path, kept, noted):
-    assert ("of finished windows, and the profit counts no cost" in _notes(tmp_path, KEPT, kept, 0.1)) == noted
+def test_a_profit_from_a_broken_promise_says_so(compared, kept, noted):
+    assert ("guarantee-missed" in notes_with(compared, KEPT, kept, 0.1)) == noted

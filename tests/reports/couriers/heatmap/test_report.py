@@ -1,9 +1,12 @@
+import io
+
 import numpy as np
 import openpyxl
 import pytest
 
 import hedgeway
-from hedgeway.reports.couriers.heatmap.charts import _cell
+from hedgeway.reports.couriers.heatmap.zone_map import voronoi_cell
+from hedgeway.reports.render.excel.workbook import as_excel
 from hedgeway.result import load_result
 from support.workbooks import write_sheets
 
@@ -41,9 +44,8 @@ def test_a_comparison_is_drawn_from_its_json(tmp_path):
 def test_now_and_the_rest_of_the_day_share_a_report(tmp_path):
     """What to do now leads, and a driver's name stays text."""
     result = solved(tmp_path, CITY | NOW, compare="yes", fleet="open")
-    result.save(tmp_path / "out")
     assert result.summary().startswith("Match 2 orders now")
-    book = openpyxl.load_workbook(tmp_path / "out" / "report.xlsx")
+    book = openpyxl.load_workbook(io.BytesIO(as_excel(result.page())))
     assert {"Heatmap", "Matching", "Policies"} <= set(book.sheetnames)
     assert (book["Matching"]["A2"].value, book["Matching"]["A2"].data_type) == ("=1+1", "s")
 
@@ -61,6 +63,6 @@ def test_the_map_cells_tile_the_frame():
     """Gaps or overlaps would show a zone's heat in the wrong place."""
     points, area = np.random.default_rng(0).random((12, 2)), 0
     for point in points:
-        x, y = _cell(point, points, np.zeros(2), np.ones(2)).T
+        x, y = voronoi_cell(point, points, np.zeros(2), np.ones(2)).T
         area += abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
     assert area == pytest.approx(1)

@@ -1,7 +1,7 @@
 import pytest
 
-from hedgeway.reports.common.policies import side_by_side
-from hedgeway.reports.render.page import Column
+from hedgeway.reports.common.alternatives import with_margin
+from hedgeway.reports.render.tables import Column
 
 
 @pytest.mark.parametrize(
@@ -9,5 +9,4 @@ from hedgeway.reports.render.page import Column
     [(0.9, 0.99, 1, "99.0% ± 9.0%"), (0, 0.01, 0.1, "1.0% ± 9.0%"), (0.4, 0.5, 0.6, "50.0% ± 10.0%")],
 )
 def test_a_share_whose_interval_was_cut_keeps_its_margin(low, mean, high, words):
-    table = side_by_side({"ours": {"met": {"low": low, "mean": mean, "high": high}}}, [Column("met", "Met", "share")])
-    assert table.rows[0]["ours"] == words
+    assert with_margin({"low": low, "mean": mean, "high": high}, Column("met", "Met", "share")) == words

@@ -4,6 +4,8 @@ import pytest
 
 import hedgeway
 from hedgeway.examples import write_generated
+from hedgeway.reports.render.charts import Picture
+from support.pages import blocks_of, table_of
 from support.workbooks import read_sheets
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 2}
@@ -28,17 +30,14 @@ def test_the_report_gives_the_decision_and_the_table(path, tmp_path, method, set
     """The first line is the decision, the bound says what kind it is, and Excel holds every period's table."""
     small = {"periods": 3, "gig_levels": 4, "occasional_levels": 2}
     result = hedgeway.solve(hedgeway.load(path, small | settings), method=method, **QUICK)
-    result.save(tmp_path)
-    html, hiring = (
-        (tmp_path / "report.html").read_text(encoding="utf-8"),
-        read_sheets(tmp_path / "report.xlsx")["Hiring"],
-    )
-    assert hedgeway.load_result(tmp_path).summary().startswith(opening.format(**result.plan))
-    assert bound in html
-    assert ("No policy has a lower expected cost" in html) == (method == "exact")
-    assert html.count("<svg") == 4
-    assert [row[3] for row in hiring[1:]] == result.tables["hiring"]["hire_up_to"].tolist()
-    assert ("Release down to" in hiring[0]) == ("severance" in settings)
+    page = result.page()
+    hiring = table_of(page, "Hiring")
+    assert page.headline.startswith(opening.format(**result.plan))
+    assert bound in " ".join(blocks_of(page, str))
+    assert ("%" in page.headline) == (method != "exact")
+    assert hiring.rows == result["tables"]["hiring"]
+    assert ("release_down_to" in [column.key for column in hiring.columns]) == ("severance" in settings)
+    assert len(blocks_of(page, Picture)) == 4
 
 
 def test_the_papers_policies_are_drawn_and_their_savings_listed(path, tmp_path):
@@ -50,6 +49,7 @@ def test_the_papers_policies_are_drawn_and_their_savings_listed(path, tmp_path):
     assert saved == pytest.approx({name: cost - costs["pl-vfa"] for name, cost in costs.items() if name != "pl-vfa"})
     assert {"algorithm-2", "serve-all"} < set(saved)
     assert result.summary().count("Saved over") == 2
+    assert hedgeway.load_result(tmp_path).summary() == result.summary()
 
 
 def test_a_sweep_compares_costs(path):
@@ -57,7 +57,9 @@ def test_a_sweep_compares_costs(path):
     result = hedgeway.sweep(hedgeway.load(path, {"periods": 3}), {"wage": [10, 30]}, **QUICK)
     cheap, dear = result.tables["policies"].query("policy == 'pl-vfa' and metric == 'total_cost'")["mean"]
     assert cheap < dear
-    assert f"{cheap:,.0f}  total_cost at wage 10; up to {dear:,.0f} at wage 30" in result.summary()
+    tile = result.page().tiles[1]
+    assert tile.value == cheap
+    assert f" {dear:,.0f} at wage 30" in tile.note
 
 
 def test_the_interval_of_a_share_ends_at_the_whole(path):

@@ -1,12 +1,16 @@
-"""The drawn heatmap, and the zones' shares under each policy."""
+"""The heatmap as drivers see it: each zone in the colour of its level, with the moves that it causes."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hedgeway.reports.render.charts import INK, OURS, RIVAL, SERIES, percentages, short
-from hedgeway.reports.render.page import Column, Record
+from hedgeway.models.couriers.heatmap.findings import HeatmapFindings
+from hedgeway.reports.render.charts import Drawing
+from hedgeway.reports.render.colours import INK
+from hedgeway.reports.render.formatting import shortened
+from hedgeway.reports.render.tables import Row
 from hedgeway.saa.arrays import Floats
 
 if TYPE_CHECKING:
@@ -14,18 +18,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _HEAT = ("#f1f4f5", "#fbd58c", "#ee7b4d")
-_POLICY_LOOKS = {
-    "matching-only": (SERIES[-1], "s"),
-    "simple": (RIVAL, "^"),
-    "look-ahead": (OURS, "o"),
-    "controlled": (SERIES[2], "D"),
-}
 # Arrows for fewer drivers than this would only clutter the map.
 _LEAST_ARROW = 0.5
 _MOST_NAMED_ZONES = 49
 
 
-def draw_heatmap(result: Record, zones: Sequence[Record], moves: Sequence[Record], figure: "Figure") -> None:
+def zone_map(caption: str, result: HeatmapFindings, zones: Sequence[Row], moves: Sequence[Row]) -> Drawing:
+    return Drawing(caption, partial(_draw, result, zones, moves), 4.4 if len(zones) <= 16 else 5.6)
+
+
+def _draw(result: HeatmapFindings, zones: Sequence[Row], moves: Sequence[Row], figure: "Figure") -> None:
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.patches import Patch
 
@@ -44,8 +46,10 @@ def draw_heatmap(result: Record, zones: Sequence[Record], moves: Sequence[Record
     )
     for axes, column, title in panels:
         for row, point in zip(zones, points, strict=True):
-            axes.fill(*_cell(point, points, low, high).T, facecolor=colours(row["level"]), edgecolor="white", lw=2)
-            name = f"{short(row['zone'], 14)}\n" if len(zones) <= _MOST_NAMED_ZONES else ""
+            axes.fill(
+                *voronoi_cell(point, points, low, high).T, facecolor=colours(row["level"]), edgecolor="white", lw=2
+            )
+            name = f"{shortened(row['zone'], 14)}\n" if len(zones) <= _MOST_NAMED_ZONES else ""
             count = f"{row[column]:,.{int(column != 'idle')}f}"
             axes.text(point[0], point[1], name + count, ha="center", va="center", fontsize=size)
         axes.set(title=title, aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
@@ -55,7 +59,7 @@ def draw_heatmap(result: Record, zones: Sequence[Record], moves: Sequence[Record
     figure.legend(handles=patches, loc="outside lower center", ncols=len(patches))
 
 
-def _draw_moves(axes: "Axes", places: dict[str, Floats], moves: Sequence[Record]) -> None:
+def _draw_moves(axes: "Axes", places: dict[str, Floats], moves: Sequence[Row]) -> None:
     drawn = [row for row in moves if row["origin"] and row["destination"] and row["drivers"] >= _LEAST_ARROW]
     most = max((row["drivers"] for row in drawn), default=1)
     for row in drawn:
@@ -66,7 +70,7 @@ def _draw_moves(axes: "Axes", places: dict[str, Floats], moves: Sequence[Record]
         axes.annotate("", tuple(start + 0.63 * way), tuple(start + 0.37 * way), arrowprops=looks)
 
 
-def _cell(point: Floats, points: Floats, low: Floats, high: Floats) -> Floats:
+def voronoi_cell(point: Floats, points: Floats, low: Floats, high: Floats) -> Floats:
     """The corners of the part of the frame that lies nearer to this point than to any other."""
     corners = np.array([low, [high[0], low[1]], high, [low[0], high[1]]])
     for other in points:
@@ -78,24 +82,3 @@ def _cell(point: Floats, points: Floats, low: Floats, high: Floats) -> Floats:
                 kept += [a + (b - a) * at_a / (at_a - at_b)] if at_a * at_b < 0 else []
             corners = np.array(kept)
     return corners
-
-
-def draw_zones(rows: Sequence[Record], names: Sequence[str], measures: Sequence[Column], figure: "Figure") -> None:
-    panels = figure.subplots(1, len(measures), sharey=True)
-    for axes, measure in zip(panels, measures, strict=True):
-        for order, (policy, (colour, marker)) in enumerate(_POLICY_LOOKS.items()):
-            own = [
-                row for row in rows if row["policy"] == policy and row["zone"] in names and row[measure.key] is not None
-            ]
-            places = [names.index(row["zone"]) + 0.18 * (order - 1.5) for row in own]
-            axes.hlines(
-                places, *([row[f"{measure.key}_{end}"] for row in own] for end in ("low", "high")), color=colour
-            )
-            axes.plot([row[measure.key] for row in own], places, marker, color=colour, markersize=4, label=policy)
-        axes.set_yticks(range(len(names)), [short(name) for name in names])
-        axes.set_yticks(np.arange(len(names)) + 0.5, minor=True)
-        axes.set(title=measure.title, ylim=(len(names) - 0.5, -0.5), xlim=(-0.01, 1.02))
-        axes.tick_params(axis="y", which="both", length=0)
-        axes.grid(axis="y", which="minor")
-        percentages(axes.xaxis)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(_POLICY_LOOKS))

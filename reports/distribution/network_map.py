@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hedgeway.reports.render.charts import INK, OURS, RIVAL, SERIES, narrow
-from hedgeway.reports.render.page import Record, shown
+from hedgeway.models.distribution.findings import DistributionFindings
+from hedgeway.reports.distribution.terms import period
+from hedgeway.reports.render.charts import Drawing
+from hedgeway.reports.render.colours import INK, OURS, PURPLE, RIVAL
+from hedgeway.reports.render.formatting import shortened, shown
 from hedgeway.saa.arrays import Floats
 
 if TYPE_CHECKING:
@@ -22,7 +26,7 @@ _ROOMY_LINKS = 40
 _CLEARANCE = 0.42
 # Of the largest link. Less is a rare overflow, and would only crowd the picture.
 _FAINTEST = 0.005
-_COLOURS = {"Booked": OURS, "Spot": RIVAL, "Direct": SERIES[2]}
+_COLOURS = {"Booked": OURS, "Spot": RIVAL, "Direct": PURPLE}
 _COLUMNS = {"inbound": 0.0, "centre": 0.5, "outbound": 1.0}
 
 
@@ -37,7 +41,7 @@ Link = tuple[Node, Node]
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Layout:
     """`labels` is in the order of drawing, from the top of each column."""
 
     labels: dict[Node, str]
@@ -55,7 +59,15 @@ class Drawing:
         return min(1.3 + 0.36 * lines, 3.4 + 0.16 * lines)
 
 
-def lay_out(result: Record) -> Drawing:
+def network_map(result: DistributionFindings) -> Drawing:
+    layout = lay_out(result)
+    caption = f"Line widths show mean volume, and the figures give it for a {period(result['freight'])}."
+    if layout.direct_left_out:
+        caption += f" Only the {len(layout.direct)} largest direct links are drawn."
+    return Drawing(caption, partial(_draw, layout), layout.height)
+
+
+def lay_out(result: DistributionFindings) -> Layout:
     tables, centres = result["tables"], result["freight"]["centres"]
     labels = _site_labels(result, "inbound", "supplier") | _site_labels(result, "outbound", "customer")
 
@@ -74,54 +86,54 @@ def lay_out(result: Record) -> Drawing:
     volumes, leanings = defaultdict[Node, float](float), defaultdict[Node, float](float)
     for (node, centre), volume in booked.items():
         volumes[node] += volume + spot[node, centre]
-        leanings[node] += (volume + spot[node, centre]) * centres.index(centre.name)
+        leanings[node] += (volume + spot[node, centre]) * centres.index(centre.name or "")
     order = sorted(labels, key=lambda node: (node.name is None, round(leanings[node] / (volumes[node] or 1), 2)))
     labels = {node: labels[node] for node in order}
-    for centre in centres:
-        passing = sum(way["volume"] for way in tables["ways"] if way["centre"] == centre)
-        labels[Node("centre", centre)] = f"{narrow(centre, 16) or 'Centre'}\n{shown(passing, 'volume')}"
+    for name in centres:
+        passing = sum(mode["volume"] for mode in tables["ways"] if mode["centre"] == name)
+        labels[Node("centre", name)] = f"{shortened(name, 16) or 'Centre'}\n{shown(passing, 'volume')}"
     largest = sorted(direct, key=lambda link: -direct[link])[:_MOST_DIRECT]
-    return Drawing(labels, booked, spot, {link: direct[link] for link in largest}, len(direct) > _MOST_DIRECT)
+    return Layout(labels, booked, spot, {link: direct[link] for link in largest}, len(direct) > _MOST_DIRECT)
 
 
-def _site_labels(result: Record, side: str, role: str) -> dict[Node, str]:
+def _site_labels(result: DistributionFindings, side: str, role: str) -> dict[Node, str]:
     sites = [site for site in result["tables"]["sites"] if site["role"] == role and site["volume"] > 0]
     sites.sort(key=lambda site: -site["volume"])
     named = sites if len(sites) <= _MOST_SITES else sites[: _MOST_SITES - 1]
-    names = {Node(side, site["site"]): (narrow(site["site"], 20), site["volume"]) for site in named}
+    names = {Node(side, site["site"]): (shortened(site["site"], 20), site["volume"]) for site in named}
     if others := sites[len(named) :]:
         names[Node(side, None)] = f"{len(others):,} others", sum(site["volume"] for site in others)
     return {node: f"{name} · {shown(volume, 'volume')}" for node, (name, volume) in names.items()}
 
 
-def draw(drawing: Drawing, figure: "Figure") -> None:
+def _draw(layout: Layout, figure: "Figure") -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.lines import Line2D
 
     axes, places = figure.subplots(), dict[Node, Floats]()
     for column, x in _COLUMNS.items():
-        nodes = drawing.column(column)
+        nodes = layout.column(column)
         places |= {node: np.array([x, (number + 0.5) / len(nodes)]) for number, node in enumerate(nodes)}
-    totals = {link: volume + drawing.spot[link] for link, volume in drawing.booked.items()} | drawing.direct
+    totals = {link: volume + layout.spot[link] for link, volume in layout.booked.items()} | layout.direct
     # The smaller sites together may dwarf every other link.
     named = [volume for link, volume in totals.items() if None not in (link[0].name, link[1].name)]
     largest, steps, keys = max(named, default=0) or max(totals.values()), np.linspace(0, 1, 25), []
     widest = _WIDEST * min(1.0, (_ROOMY_LINKS / len(totals)) ** 0.5)
-    centres = [places[node][1] for node in drawing.column("centre")]
+    centres = [places[node][1] for node in layout.column("centre")]
     eased = np.column_stack([steps, steps**2 * (3 - 2 * steps)])
     # Spot is drawn at the link's whole width, and shows as the edges of the booked line on top of it.
-    spot = {link: totals[link] for link, volume in drawing.spot.items() if volume > _FAINTEST * largest}
-    for way, volumes in (("Direct", drawing.direct), ("Spot", spot), ("Booked", drawing.booked)):
+    spot = {link: totals[link] for link, volume in layout.spot.items() if volume > _FAINTEST * largest}
+    for mode, volumes in (("Direct", layout.direct), ("Spot", spot), ("Booked", layout.booked)):
         links = [link for link, volume in volumes.items() if volume > _FAINTEST * largest]
         widths = {link: max(widest * volumes[link] / max(largest, totals[link] / 1.5), _THINNEST) for link in links}
         curves = [places[start] + eased * (places[end] - places[start]) for start, end in links]
-        for curve in curves if way == "Direct" else ():
-            curve[:, 1] += _detour(curve[len(curve) // 2, 1], centres, drawing.height) * 4 * steps * (1 - steps)
-        look = {"colors": _COLOURS[way], "alpha": 0.6 if way == "Direct" else 1.0}
+        for curve in curves if mode == "Direct" else ():
+            curve[:, 1] += _detour(curve[len(curve) // 2, 1], centres, layout.height) * 4 * steps * (1 - steps)
+        look = {"colors": _COLOURS[mode], "alpha": 0.6 if mode == "Direct" else 1.0}
         axes.add_collection(LineCollection(curves, linewidths=list(widths.values()), **look))  # type: ignore[arg-type]
-        keys += [Line2D([], [], color=_COLOURS[way], linewidth=4, label=way)] if links else []
+        keys += [Line2D([], [], color=_COLOURS[mode], linewidth=4, label=mode)] if links else []
     box = {"boxstyle": "round,pad=0.55", "facecolor": "white", "edgecolor": INK}
-    for node, label in drawing.labels.items():
+    for node, label in layout.labels.items():
         x, y = places[node]
         if node.column == "centre":
             axes.text(x, y, label, ha="center", va="center", weight="bold", bbox=box)

@@ -3,12 +3,17 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from hedgeway.models.distribution.network.clock import WEEKDAYS
-from hedgeway.reports.distribution.bookings import SIDES, fleet
-from hedgeway.reports.render.charts import GRID, INK, MUTED, SERIES, narrow
-from hedgeway.reports.render.page import Record
+from hedgeway.models.distribution.findings import DistributionFindings
+from hedgeway.models.distribution.formulation.clock import WEEKDAYS
+from hedgeway.reports.distribution.bookings import fleet
+from hedgeway.reports.distribution.terms import SIDES
+from hedgeway.reports.render.charts import Drawing
+from hedgeway.reports.render.colours import BLUE, BROWN, GREEN, GREY, GRID, INK, MUTED, OURS, PURPLE, RED, RIVAL
+from hedgeway.reports.render.formatting import counted, shortened
+from hedgeway.reports.render.tables import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +24,7 @@ _MOST_LINES = 36
 # Of the axis: a letter of a label, the thinnest bar, and the margin for labels where there is no cycle.
 _LETTER, _THINNEST, _MARGIN = 0.0095, 0.005, 0.14
 # Orange comes late, since elsewhere on the page it stands for spot.
-_COLOURS = tuple(SERIES[number] for number in (0, 5, 6, 3, 4, 2, 1, 7))
+_COLOURS = (OURS, BLUE, BROWN, GREEN, RED, PURPLE, RIVAL, GREY)
 _HEADINGS = {"inbound": "Inbound: from pickup to the centre", "outbound": "Outbound: from the centre to delivery"}
 
 
@@ -34,7 +39,7 @@ class Trip(NamedTuple):
 
 
 class Band(NamedTuple):
-    """A site's lines, or with none a heading."""
+    """The lines of one site. A band of no lines is a heading."""
 
     name: str
     first: int
@@ -54,9 +59,20 @@ class Timetable:
         return 0.9 + 0.2 * self.lines
 
 
-def lay_out(result: Record) -> Timetable:
+def drawings(result: DistributionFindings) -> list[Drawing]:
+    """Empty if nothing is booked."""
+    timetable = lay_out(result)
+    caption = "Each bar is time on the road, with its vehicles × capacity."
+    if not any(option["transit"] for option in result["tables"]["options"]):
+        caption = "Each mark is an arrival at the centre or a dispatch from it, with its vehicles × capacity."
+    if timetable.left_out:
+        caption += f" The {counted(timetable.left_out, 'site')} with least volume are left out; the tables have all."
+    return [Drawing(caption, partial(_draw, result, timetable), timetable.height)] if timetable.trips else []
+
+
+def lay_out(result: DistributionFindings) -> Timetable:
     booked, cycle = [option for option in result["tables"]["options"] if option["book"]], result["freight"]["cycle"]
-    span, by_site = (0.0, cycle) if cycle else _span(booked), defaultdict(list)
+    span, by_site = (0.0, cycle) if cycle else _span(booked), defaultdict[tuple[str, str], list[Row]](list)
     for option in booked:
         by_site[option["side"], option["site"]].append(option)
     bands: list[Band] = []
@@ -78,13 +94,13 @@ def lay_out(result: Record) -> Timetable:
     return Timetable(span, bands, trips, line, len(by_site))
 
 
-def _span(booked: Sequence[Record]) -> tuple[float, float]:
+def _span(booked: Sequence[Row]) -> tuple[float, float]:
     first, last = (min((o["leaves"] for o in booked), default=0), max((o["reaches"] for o in booked), default=0))
     length = last - first or 1.0
     return first - 0.02 * length, first + (1 + _MARGIN) * length
 
 
-def _trips(options: Sequence[Record], span: tuple[float, float], cycle: float | None, first_line: int) -> list[Trip]:
+def _trips(options: Sequence[Row], span: tuple[float, float], cycle: float | None, first_line: int) -> list[Trip]:
     """Each goes on the first line where neither its bars nor its label meet another's."""
     together, width = defaultdict(list), span[1] - span[0]
     for option in options:
@@ -104,7 +120,7 @@ def _trips(options: Sequence[Record], span: tuple[float, float], cycle: float | 
     return trips
 
 
-def draw(result: Record, timetable: Timetable, figure: "Figure") -> None:
+def _draw(result: DistributionFindings, timetable: Timetable, figure: "Figure") -> None:
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
 
@@ -113,7 +129,7 @@ def draw(result: Record, timetable: Timetable, figure: "Figure") -> None:
     across = axes.get_yaxis_transform()
     for name, first, lines in timetable.bands:
         if lines:
-            axes.text(-0.008, first + (lines - 1) / 2, narrow(name), ha="right", va="center", transform=across)
+            axes.text(-0.008, first + (lines - 1) / 2, shortened(name, 22), ha="right", va="center", transform=across)
         else:
             axes.axhspan(first - 0.5, first + 0.5, color=GRID, linewidth=0, zorder=2)
             axes.text(0.005, first, name, va="center", weight="bold", transform=across)
@@ -129,20 +145,20 @@ def draw(result: Record, timetable: Timetable, figure: "Figure") -> None:
     if len(centres) > 1:
         keys = [Patch(color=colours[centre]) for centre in used]
         figure.legend(
-            keys, [narrow(centre, 16) for centre in used], loc="outside lower center", ncols=min(len(used), 6)
+            keys, [shortened(centre, 16) for centre in used], loc="outside lower center", ncols=min(len(used), 6)
         )
 
 
-def _time_axis(axes: "Axes", result: Record, timetable: Timetable) -> None:
+def _time_axis(axes: "Axes", result: DistributionFindings, timetable: Timetable) -> None:
     freight = result["freight"]
     axes.grid(axis="x")
-    if freight["clock"] == "weekday":
+    if freight["clock"] == "weekday" and freight["cycle"]:
         day = freight["cycle"] / len(WEEKDAYS)
         axes.set_xticks([day * number for number in range(len(WEEKDAYS) + 1)], [])
         axes.set_xticks([day * (number + 0.5) for number in range(len(WEEKDAYS))], WEEKDAYS, minor=True)
         axes.tick_params(axis="x", which="both", length=0, labeltop=True)
         return
-    booked = [option for option in result["tables"]["options"] if option["book"]]
+    booked: list[Row] = [option for option in result["tables"]["options"] if option["book"]]
     labels = {option[end]: option[f"{end}_label"] for option in booked for end in ("leaves", "reaches")}
     if not all(labels.values()):
         axes.set_xlabel(f"Time in {freight['time_unit']}s" if freight["time_unit"] else "Time")

@@ -1,0 +1,73 @@
+"""What the comparisons of runs share: the columns of a run's key figures, and of its policies."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeVar
+
+from hedgeway.reports.common.alternatives import METRIC, POLICY
+from hedgeway.reports.common.estimates import interval_columns
+from hedgeway.reports.render.page import Tile
+from hedgeway.reports.render.tables import Column, Row, Table
+
+T = TypeVar("T")
+
+COST, OBJECTIVE, VSS = Column("expected_cost", "Expected cost"), Column("objective", "Objective"), Column("vss", "VSS")
+GAP, STATUS = Column("gap", "Gap", "fine share"), Column("status", "Status", "text")
+BOUNDS = (Column("lower_bound", "Lower bound"), Column("upper_bound", "Upper bound"), GAP)
+_MOST_CHARTS = 6
+
+
+def figure_columns(runs: Sequence[Row]) -> list[Column]:
+    """Those that some run has. The objective gets a column only where it is not the expected cost."""
+    objective = [OBJECTIVE] if any(map(_is_risk_averse, runs)) else []
+    columns = [COST, *objective, *BOUNDS, VSS, Column("relative_vss", "VSS, share of cost", "share")]
+    return [column for column in columns if any(run.get(column.key) is not None for run in runs)]
+
+
+def largest_gap(runs: Sequence[Row]) -> list[Tile]:
+    gaps = [run["gap"] for run in runs if run.get("gap") is not None]
+    return [Tile("Largest gap", max(gaps), "fine share")] if gaps else []
+
+
+def with_bounds(runs: Sequence[Row]) -> list[Row]:
+    """The bounds as the expected cost's interval. A risk-averse run gets none, since its bounds are on another cost."""
+    return [
+        run
+        if _is_risk_averse(run)
+        else {**run, "expected_cost_low": run["lower_bound"], "expected_cost_high": run["upper_bound"]}
+        for run in runs
+    ]
+
+
+def cost_title(cost: Column, runs: Sequence[Row]) -> str:
+    if all(_is_risk_averse(run) or run["lower_bound"] is None for run in runs):
+        return cost.title
+    return (
+        f"{cost.title}, with {'bounds for risk-neutral runs only' if any(map(_is_risk_averse, runs)) else 'its bounds'}"
+    )
+
+
+def saving_title(runs: Sequence[Row]) -> str:
+    title = "Saving over the mean-value plan"
+    return f"{title}, under each run's risk weight" if any(map(_is_risk_averse, runs)) else title
+
+
+def _is_risk_averse(run: Row) -> bool:
+    return run.get("objective") not in (None, run.get("expected_cost"))
+
+
+def policy_tables(keys: Sequence[Column], rows: Sequence[Row]) -> list[Table]:
+    """`keys` tell the runs apart. Empty if no run compared policies."""
+    return [Table([*keys, POLICY, METRIC, *interval_columns()], rows, "Policies", "Policies")] if rows else []
+
+
+def main_measure(rows: Sequence[Row]) -> tuple[Column, list[Row]]:
+    """The measure that a model lists first, and its rows."""
+    metric = rows[0]["metric"]
+    measure = Column("mean", metric.replace("_", " ").capitalize(), "number")
+    return measure, [row for row in rows if row["metric"] == metric]
+
+
+def first_few(groups: Mapping[str, T]) -> Iterator[tuple[str, T, str]]:
+    """The groups that get a chart, each with an ending for its title such as " (2 of 9)" if some do not."""
+    for number, (name, group) in enumerate(list(groups.items())[:_MOST_CHARTS], 1):
+        yield name, group, f" ({number} of {len(groups):,})" if len(groups) > _MOST_CHARTS else ""

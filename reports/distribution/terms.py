@@ -1,0 +1,49 @@
+"""The words and columns that the sections of a distribution report share."""
+
+from collections.abc import Iterable
+
+from hedgeway.models.distribution.findings import NetworkTerms
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.charts import Part
+from hedgeway.reports.render.colours import BLUE, MUTED, PURPLE, RED
+from hedgeway.reports.render.tables import Column, text_columns
+
+SIDES = (("inbound", "Supplier"), ("outbound", "Customer"))
+LANE = text_columns("supplier", "customer")
+SHARED_CHARGES = (
+    "A part of a split shipment pays its share of the whole one's spot charge. A carrier who prices that part on its "
+    "own may ask more, through a minimum charge or a missed weight break."
+)
+COSTS = (
+    Part("booking_cost", "Booking", "#33525e"),
+    Part("carrying_cost", "Rates per unit carried", BLUE),
+    Part("handling_cost", "Handling at the centre", PURPLE),
+    Part("holding_cost", "Holding at the centre", MUTED),
+    Part("spot_cost", "Spot market", RED),
+)
+
+
+def cost_parts(kinds: Iterable[str]) -> list[Part]:
+    """The usual kinds of cost, and then any other of `kinds`, such as a rule's own."""
+    usual = {part.key for part in COSTS}
+    return [*COSTS, *(Part(kind, kind.replace("_", " ").capitalize()) for kind in kinds if kind not in usual)]
+
+
+def period(network: NetworkTerms) -> str:
+    """What one booking covers."""
+    return "week" if network["clock"] == "weekday" else "period"
+
+
+def centre_column(network: NetworkTerms) -> list[Column]:
+    """Empty if there is only one centre."""
+    return text_columns("centre") if len(network["centres"]) > 1 else []
+
+
+def uses_forecast(run: Run) -> bool:
+    """Whether the history was rescaled to the sheet Forecast."""
+    sheets = run["understood"]["sheets"] if "understood" in run else []
+    return run["settings"]["forecast_by"] != "none" and any(sheet["sheet"] == "Forecast" for sheet in sheets)
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole > 0 else None

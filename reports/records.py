@@ -1,0 +1,62 @@
+"""What a result.json holds beside a model's findings, as far as reports read it.
+
+Reports take a record to be of today's shape. An older one is brought to that shape when it is loaded.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NotRequired, TypedDict
+
+from hedgeway.models.findings import TwoStageFindings
+from hedgeway.saa.messages import Message
+
+
+class InputFile(TypedDict):
+    name: str
+    sha256: str
+
+
+class InputVolume(TypedDict):
+    """The input's main quantity, such as orders, in each period."""
+
+    measure: str
+    period: str
+    labels: list[str]
+    values: list[float]
+
+
+class InputSummary(TypedDict):
+    facts: dict[str, str]
+    sheets: list[Mapping[str, Any]]
+    volume: InputVolume | None
+
+
+class Run(TypedDict):
+    """How the findings came about. A model's report extends the type of its findings with this."""
+
+    model: str
+    settings: Mapping[str, Any]
+    options: Mapping[str, Any]
+    understood: NotRequired[InputSummary]
+
+
+class TwoStageResult(TwoStageFindings, Run):
+    pass
+
+
+class Provenance(TypedDict):
+    """What any command's record says of its making. A comparison of several inputs has no one input or seed."""
+
+    finished: str
+    seconds: float
+    versions: dict[str, str]
+    input: NotRequired[InputFile]
+    plan_file: NotRequired[InputFile]
+    orders_file: NotRequired[InputFile]
+    understood: NotRequired[InputSummary]
+    seed: NotRequired[int]
+    settings: NotRequired[Mapping[str, Any]]
+    options: NotRequired[Mapping[str, Any]]
+
+
+def messages_in(record: Mapping[str, Any]) -> list[Message]:
+    return [Message.from_dict(stored) for stored in record["messages"]]
