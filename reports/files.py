@@ -1,4 +1,4 @@
-"""The three result files. One whose place is taken goes under another name, so that nobody's work is lost."""
+"""Save the three result files. Where a name is taken, the file gets another, so that nobody's work is lost."""
 
 import datetime
 import json
@@ -16,6 +16,7 @@ from hedgeway.reports.render import authorship
 from hedgeway.reports.render.page import Page
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.files import holds, numbered, replaceable, write_atomically
+from hedgeway.saa.messages import Remedy, fault
 
 FORMAT = 1
 RESULT, HTML, EXCEL = "result.json", "report.html", "report.xlsx"
@@ -55,7 +56,7 @@ def save_record(record: Mapping[str, Any], folder: Path, inputs: Collection[Path
 
 
 def latest_record(folder: Path) -> Path:
-    """Where the last run saved its record: under another name, if the usual one was a user's file or was locked."""
+    """The last run's record. It has another name than result.json if that was a user's file, or was locked."""
     records = [path for path in numbered(folder / RESULT) if holds(path, authorship.our_json)]
     return records[0] if len(records) == 1 else max(records, key=_recency, default=folder / RESULT)
 
@@ -99,10 +100,12 @@ def _save(wanted: Path, content: bytes, ours: Callable[[bytes], bool], inputs: C
         if cause:
             warnings.warn(f"{wanted} was not written ({cause}). It is saved as {path}.{remedy}", stacklevel=2)
         return path
-    raise SolveError(f"{wanted} cannot be written ({cause}). Free some space, and run again with --resume.")
+    advice = Remedy("Free some space, and run again.", on_command_line="Free some space, and run again with --resume.")
+    raise SolveError(fault("cannot-write", None, f"{wanted} cannot be written ({cause}).", advice))
 
 
 def _places(wanted: Path) -> Iterator[Path]:
+    """The wanted path, then report-2.xlsx and so on, and at last a temporary folder."""
     yield from numbered(wanted)
     try:
         yield Path(tempfile.mkdtemp(prefix="hedgeway-")) / wanted.name

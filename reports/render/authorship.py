@@ -25,7 +25,7 @@ def as_json(record: Mapping[str, object]) -> bytes:
 
 
 def our_json(content: bytes) -> bool:
-    """A record that another program has saved is laid out otherwise, or has gained a field at its end."""
+    """Whether it is laid out as we write it. Another program would indent it otherwise, or add a field at its end."""
     try:
         record = json.loads(content)
     except (ValueError, RecursionError):
@@ -39,7 +39,7 @@ def _seal(content: bytes) -> bytes:
 
 
 def sealed_html(content: bytes) -> bytes:
-    """The page must hold a blank seal, or an earlier one."""
+    """Fill in the seal. The page must hold a blank one, or an earlier one."""
     blank = _SEAL.sub(BLANK_SEAL, content, count=1)
     return blank.replace(BLANK_SEAL, _seal(blank), 1)
 
@@ -56,7 +56,7 @@ def _excel_seal(book: zipfile.ZipFile) -> bytes:
 
 
 def sealed_excel(content: bytes) -> bytes:
-    """The workbook's properties must hold a blank seal."""
+    """Fill in the seal. The workbook's properties must hold a blank one."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as book, zipfile.ZipFile(buffer, "w") as sealed:
         for part in book.infolist():
@@ -77,7 +77,7 @@ def our_excel(content: bytes) -> bool:
 
 
 def _unsealed_excel(book: zipfile.ZipFile) -> bool:
-    """Its sheets were streamed, so none states its size. Excel, LibreOffice and openpyxl add that when they save."""
+    """No sheet of such a report states its size. Excel, LibreOffice and openpyxl add that when they save it."""
     texts = [book.read(name) for name in book.namelist() if name.startswith(("xl/worksheets/", "xl/sharedStrings"))]
     return (
         b">openpyxl</dc:creator>" in book.read(_PROPERTIES)
