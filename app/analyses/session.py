@@ -157,7 +157,7 @@ def run_options(instance: Instance, given: Mapping[str, Any]) -> Options:
     if options.risk_weight and not study.takes_risk:
         cause = f"The model {model} has no two-stage plan for risk_weight to act on."
         raise InputError(fault("not-for-this-model", None, cause, "Leave it out.", model=model))
-    asked = options.method or study.methods[0]
+    asked = options.method or (study.default_method(instance.data) if study.default_method else study.methods[0])
     method = next((each for each in study.methods if keyword(each) == keyword(asked)), None)
     if method is None:
         remedy = Remedy(f"Choose from {', '.join(study.methods)}.", ("method",), study.methods)

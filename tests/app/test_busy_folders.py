@@ -1,6 +1,7 @@
 """A second run into a folder is refused, and harms nothing of the first."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from hedgeway.saa.execution.lock import held
 from hedgeway.saa.methods.sppy import hedging
 from support.locks import contents, held_by_another_process
 from support.sample_sheets import tiny, with_scenarios
-from support.workbooks import write_sheets
+from support.workbooks import RELEASED, write_sheets
 
 OUT = ("--out", "out", "--workers", 1)
 COMMANDS = {
@@ -25,6 +26,7 @@ COMMANDS = {
     "evaluate": ("evaluate", "listed.xlsx", "--plan", "plan.csv", *OUT),
     "sweep": ("sweep", "listed.xlsx", "--vary", "spot_scale=1,2", *OUT),
     "batch": ("batch", "listed.xlsx", *OUT),
+    "route": ("route", "listed.xlsx", "--plan", "plan.csv", "--orders", "orders.csv", "--out", "out"),
     "report": ("report", "out/result.json"),
 }
 
@@ -32,29 +34,34 @@ COMMANDS = {
 @pytest.fixture(autouse=True)
 def listed(tmp_path):
     (tmp_path / "plan.csv").write_text("side,site,option\ninbound,Acme,truck\n")
+    (tmp_path / "orders.csv").write_text("supplier,customer,quantity\nAcme,North,400\n")
     return write_sheets(tmp_path / "listed.xlsx", with_scenarios())
+
+
+@pytest.fixture
+def solved(tmp_path):
+    """An earlier result in the folder `out`."""
+    shutil.unpack_archive(RELEASED / "format-1/distribution.zip", tmp_path / "out")
 
 
 @pytest.mark.parametrize(
     ("command", "busy"),
     [*((name, "out") for name in COMMANDS), ("solve", "out/checkpoint"), ("sweep", "out/run-2")],
 )
-def test_a_command_is_refused_before_it_solves_or_writes(hedgeway_command, tmp_path, command, busy):
-    hedgeway_command(*COMMANDS["solve"])
+def test_a_command_is_refused_before_it_solves_or_writes(refusal, solved, tmp_path, command, busy):
     with held_by_another_process(tmp_path / busy):
         before = contents(tmp_path)
-        printed = hedgeway_command(*COMMANDS[command], status=2)
+        fault = refusal(*COMMANDS[command])
         assert contents(tmp_path) == before
-    assert printed.startswith(f"Error: Another run is using the folder {os.path.normpath(busy)}. Wait for it")
+    assert (fault.code, os.path.normpath(busy) in fault.cause) == ("folder-busy", True)
 
 
 @pytest.mark.parametrize(
     ("command", "folder"), [*((name, "out") for name in COMMANDS), ("batch", "out/listed"), ("sweep", "out/run-2")]
 )
 def test_a_command_holds_its_folder_from_the_checkpoint_to_the_last_report(
-    hedgeway_command, tmp_path, monkeypatch, command, folder
+    hedgeway_command, solved, tmp_path, monkeypatch, command, folder
 ):
-    hedgeway_command(*COMMANDS["solve"])
     refusals = []
 
     def intrude():
@@ -82,7 +89,7 @@ def test_a_busy_folder_fails_one_workbook_of_a_batch(hedgeway_command, result_in
     with held_by_another_process(tmp_path / "out/listed"):
         hedgeway_command("batch", "listed.xlsx", "other.xlsx", *OUT, status=2)
     busy, other = result_in("out")["tables"]["batch"]
-    assert ("Another run" in busy["error"][0], other["status"]) == (True, "gap_reached")
+    assert (busy["status"], other["status"]) == ("bad_input", "gap_reached")
     assert not (tmp_path / "out/listed").exists()
 
 

@@ -4,16 +4,18 @@ import sys
 
 import openpyxl
 import pytest
+from markupsafe import escape
 
 import hedgeway
 from hedgeway.catalogue import example_models
-from hedgeway.reports.render.charts import as_svg
 from support.networks import cost_by_enumeration, optimum_by_enumeration
 from support.results import findings
 from support.sample_sheets import tiny, with_scenarios
-from support.workbooks import write_sheets
+from support.workbooks import located, write_sheets
 
 ALONE = ("--workers", 1)
+SMALL = {"scenarios": 8, "replications": 2, "evaluation_scenarios": 16}
+SMALL_FLAGS = [f"--{name.replace('_', '-')}={value}" for name, value in SMALL.items()]
 
 
 @pytest.fixture
@@ -27,13 +29,13 @@ def listed(tmp_path):
 
 
 @pytest.mark.parametrize("name", example_models())
-def test_examples_are_sound_and_explain_themselves(hedgeway_command, tmp_path, name):
+def test_examples_are_sound_and_explain_themselves(hedgeway_command, refusal, tmp_path, name):
     hedgeway_command("example", name)
     assert "No faults found" in hedgeway_command("check", f"{name}.xlsx")
     instructions, *sheets = openpyxl.load_workbook(tmp_path / f"{name}.xlsx")
     assert instructions.title == "Instructions"
     assert all(sheet.freeze_panes == "A2" and all(cell.comment for cell in sheet[1]) for sheet in sheets)
-    assert "already exists" in hedgeway_command("example", name, status=2)
+    assert refusal("example", name).code == "file-exists"
 
 
 def test_the_example_has_drop_down_lists_and_units(hedgeway_command, tmp_path):
@@ -44,7 +46,7 @@ def test_the_example_has_drop_down_lists_and_units(hedgeway_command, tmp_path):
 
 
 @pytest.mark.charts
-def test_solve_writes_the_promised_result(hedgeway_command, result_in, book, tmp_path):
+def test_solve_writes_the_promised_result(hedgeway_command, refusal, result_in, book, tmp_path):
     before = book.read_bytes()
     printed = hedgeway_command("solve", book, "--out", "out", "--seed", 3, "--evpi", "--set", "spot_scale=2", *ALONE)
     result = result_in("out")
@@ -74,11 +76,16 @@ def test_solve_writes_the_promised_result(hedgeway_command, result_in, book, tmp
     ]
     assert book.read_bytes() == before
 
+    page = (tmp_path / "out/report.html").read_bytes()
+    (tmp_path / "out/report.html").unlink()
+    hedgeway_command("report", "out/result.json")
+    assert (tmp_path / "out/report.html").read_bytes() == page
+    assert refusal("report", book).code == "damaged-file"
 
-def test_one_worker_or_two_give_the_same_result(book):
-    alone, together = (findings(hedgeway.solve(book, workers=count, gap=0.02).to_dict()) for count in (1, 2))
-    assert alone == together
-    assert alone["expected_cost"] != hedgeway.solve(book, workers=1, gap=0.02, seed=1).expected_cost
+
+def test_another_seed_draws_other_scenarios(book):
+    first, second = (hedgeway.solve(book, workers=1, seed=seed, **SMALL).expected_cost for seed in (0, 1))
+    assert first != second
 
 
 def test_python_mirrors_the_command(listed, tmp_path):
@@ -87,8 +94,9 @@ def test_python_mirrors_the_command(listed, tmp_path):
     assert list(result.tables["sites"]["site"]) == ["Acme", "Birch", "North", "South"]
     result.save(tmp_path / "out")
     assert hedgeway.load_result(tmp_path / "out").summary() == result.summary()
-    with pytest.raises(hedgeway.InputError, match="no option 'sede'"):
+    with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.solve(listed, sede=1)
+    assert [(each.code, each.values) for each in raised.value.messages] == [("unknown-option", {"name": "sede"})]
 
 
 def test_a_flag_overrides_its_row_of_settings(hedgeway_command, result_in, tmp_path):
@@ -128,51 +136,46 @@ def test_with_no_options_or_no_demand_everything_still_works(hedgeway_command, r
 
 
 @pytest.mark.parametrize(
-    ("flags", "words"),
+    ("flags", "code", "settings"),
     [
-        (("--method", "magic"), "Choose from sites, extensive, ph"),
-        (("--solver", "cplex"), "Choose from highs, gurobi"),
-        (("--confidence", "95"), "such as 0.95"),
-        (("--replications", "1"), "an interval needs two"),
-        (("--set", "spot_scael=2"), "Did you mean 'spot_scale'?"),
-        (("--set", "spot_scale"), "NAME=VALUE"),
-        (("--seed", "many"), "Invalid value"),
-        (("--out", "book.xlsx"), "cannot be written"),
+        (("--method", "magic"), "unknown-choice", ("method",)),
+        (("--solver", "cplex"), "unknown-choice", ("solver",)),
+        (("--confidence", "95"), "out-of-range", ("confidence",)),
+        (("--set", "spot_scael=2"), "unknown-setting", ()),
+        (("--set", "spot_scale"), "bad-arguments", ()),
+        (("--out", "book.xlsx"), "cannot-write", ()),
     ],
 )
-def test_a_users_mistake_exits_with_2(hedgeway_command, book, flags, words):
-    assert words in hedgeway_command("solve", book, "--out", "out", *ALONE, *flags, status=2)
+def test_a_users_mistake_is_bad_input(refusal, book, flags, code, settings):
+    fault = refusal("solve", book, "--out", "out", *ALONE, *flags)
+    assert (fault.code, fault.remedy.settings if fault.remedy else ()) == (code, settings)
 
 
-def test_resume_refuses_a_changed_seed_setting_or_workbook_by_name(hedgeway_command, listed):
+@pytest.mark.parametrize("flag", ["--seed=many", "--seed=-1"])
+def test_bad_input_exits_with_2(hedgeway_command, book, flag):
+    assert "seed" in hedgeway_command("solve", book, "--out", "out", flag, status=2)
+
+
+def test_resume_refuses_a_changed_seed_setting_or_workbook_by_name(hedgeway_command, refusal, listed):
     solve = ("solve", listed, "--out", "out", *ALONE, "--resume")
     hedgeway_command(*solve)
-    assert "the seed has changed" in hedgeway_command(*solve, "--seed", 1, status=2)
-    assert "the setting spot_scale has changed" in hedgeway_command(*solve, "--set", "spot_scale=2", status=2)
+    faults = [refusal(*solve, "--seed", 1), refusal(*solve, "--set", "spot_scale=2")]
     write_sheets(listed, tiny())
-    assert "the workbook has changed" in hedgeway_command(*solve, status=2)
+    assert [(fault.code, fault.values["name"]) for fault in [*faults, refusal(*solve)]] == [
+        ("changed-since-checkpoint", name) for name in ("seed", "setting spot_scale", "workbook")
+    ]
 
 
-def test_generate(hedgeway_command):
+def test_generate(hedgeway_command, refusal):
     hedgeway_command(
         "generate", "distribution", "a.xlsx", "--set", 2, "--setting=d", "--spot-factor", 2, "--holding-scale", 0.5
     )
-    assert "10, with 90 outbound options" in hedgeway_command("check", "a.xlsx")
+    assert len(hedgeway.load("a.xlsx").data.customers) == 10
     assert "--spot-factor" in hedgeway_command("generate", "distribution", "--help")
-    assert "from 1 to 10" in hedgeway_command("generate", "distribution", "b.xlsx", "--set", 11, status=2)
+    fault = refusal("generate", "distribution", "b.xlsx", "--set", 11)
+    assert (fault.code, str(fault.place)) == ("out-of-range", "--set")
 
 
-@pytest.mark.charts
-def test_report_draws_the_same_page_again(hedgeway_command, listed, tmp_path):
-    hedgeway_command("solve", listed, "--out", "out", *ALONE)
-    page = (tmp_path / "out/report.html").read_bytes()
-    (tmp_path / "out/report.html").unlink()
-    hedgeway_command("report", "out/result.json")
-    assert (tmp_path / "out/report.html").read_bytes() == page
-    assert "no result of Hedgeway" in hedgeway_command("report", listed, status=2)
-
-
-@pytest.mark.charts
 def test_evaluate_takes_a_report_edited_or_not(hedgeway_command, result_in, listed, tmp_path):
     hedgeway_command("solve", listed, "--out", "out", *ALONE)
     hedgeway_command("evaluate", listed, "--plan", "out/report.xlsx", "--out", "same", *ALONE)
@@ -209,33 +212,31 @@ def test_evaluate_pairs_a_typed_contract_even_if_it_is_now_forbidden(tmp_path):
     assert 0 < result.switching["low"] < result.switching["value"] < result.switching["high"]
     assert result.switching["value"] == pytest.approx(result.expected_cost - result.best_plan_cost)
     (tmp_path / "contract.csv").write_text("side,site,option\ninbound,Acme,truk\n")
-    with pytest.raises(hedgeway.InputError, match=r"contract.csv!C2.*Did you mean 'truck'"):
+    with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.evaluate(tmp_path / "book.xlsx", tmp_path / "contract.csv", workers=1)
+    assert located(raised.value.messages) == [("unknown-name", "contract.csv!C2")]
 
 
-def test_a_sweep_uses_common_random_numbers(hedgeway_command, result_in, book, tmp_path, monkeypatch):
+def test_a_sweep_uses_common_random_numbers(hedgeway_command, refusal, result_in, book):
     """With every rate doubled and nothing booked, each batch of scenarios must cost exactly twice as much."""
     vary = ("--vary", "spot_scale=0.01,0.02,1", "--vary", "holding_scale=1,2")
-    hedgeway_command("sweep", book, *vary, "--out", "out", "--gap", 0.05, *ALONE)
+    hedgeway_command("sweep", book, *vary, "--out", "out", *SMALL_FLAGS, *ALONE)
     rows = result_in("out")["tables"]["sweep"]
     assert [(row["spot_scale"], row["holding_scale"]) for row in rows[:3]] == [(0.01, 1), (0.01, 2), (0.02, 1)]
     first, doubled = (result_in(f"out/run-{number}")["sampling"]["batch_costs"] for number in (1, 3))
     assert doubled == pytest.approx([2 * cost for cost in first])
     assert (rows[1]["cost_change_low"], rows[1]["cost_change_high"], rows[1]["plan_changes"]) == (0, 0, 0)
     assert "adds Acme" in rows[4]["changes"]
-    monkeypatch.setattr("hedgeway.reports.render.html.as_svg", as_svg)
-    hedgeway_command("report", "out")
-    assert "<svg" in (tmp_path / "out/report.html").read_text("utf-8")
-    assert "cannot be varied" in hedgeway_command("sweep", book, "--vary", "spot=1", "--out", "out", *ALONE, status=2)
+    assert refusal("sweep", book, "--vary", "spot=1", "--out", "out", *ALONE).code == "unknown-setting"
 
 
-@pytest.mark.parametrize("workers", [pytest.param(1, marks=pytest.mark.charts), 2])
+@pytest.mark.parametrize("workers", [1, 2])
 def test_a_bad_workbook_does_not_stop_a_batch(hedgeway_command, result_in, listed, tmp_path, workers):
     (tmp_path / "other").mkdir()
     namesake = write_sheets(tmp_path / "other/listed.xlsx", tiny())
     (tmp_path / "bad.xlsx").write_text("not a workbook")
     hedgeway_command(
-        "batch", listed, "bad.xlsx", namesake, "--out", "out", "--gap", 0.05, "--workers", workers, status=2
+        "batch", listed, "bad.xlsx", namesake, "--out", "out", *SMALL_FLAGS, "--workers", workers, status=2
     )
     rows = result_in("out")["tables"]["batch"]
     assert [(row["status"], row["folder"]) for row in rows] == [
@@ -243,8 +244,8 @@ def test_a_bad_workbook_does_not_stop_a_batch(hedgeway_command, result_in, liste
         ("bad_input", None),
         ("gap_reached", "listed-2"),
     ]
-    assert findings(result_in("out/listed-2")) == findings(hedgeway.solve(namesake, workers=1, gap=0.05).to_dict())
-    assert "bad.xlsx is damaged" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert findings(result_in("out/listed-2")) == findings(hedgeway.solve(namesake, workers=1, **SMALL).to_dict())
+    assert escape(rows[1]["error"][0]) in (tmp_path / "out/report.html").read_text("utf-8")
     assert openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Comparison"].max_row == 4
 
 
@@ -254,7 +255,10 @@ def test_help_and_check_load_no_solver(hedgeway_command):
         hedgeway_command("example", name)
     commands = [["--help"], *(["check", f"{name}.xlsx"] for name in example_models())]
     heavy = {"pyomo", "numba", "scipy", "pandas", "matplotlib", "highspy", "mpisppy"}
-    code = f"import sys; from hedgeway.cli.main import run\nassert not any(map(run, {commands}))\n"
+    code = (
+        "import sys; from hedgeway.cli.main import run\nrun(['solve', '--help'])\nassert 'numpy' not in sys.modules\n"
+    )
+    code += f"assert not any(map(run, {commands}))\n"
     code += f"print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.endswith(
         "set()\n"

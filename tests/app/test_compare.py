@@ -13,12 +13,13 @@ from scipy import stats
 import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS
 from hedgeway.result import Result
+from support.hybrid import evenings, logged_book
 from support.serving import network_with_export, small_network
-from support.workbooks import RELEASED, example_file, read_sheets, write_sheets
+from support.workbooks import RELEASED, read_sheets, write_sheets
 
 
 def cells_of(first, second):
-    runs = [hedgeway.solve(book) for book in (first, second)]
+    runs = [as_if_solved(hedgeway.load(book), book.parent) for book in (first, second)]
     return hedgeway.compare(*runs, instances=[first, second])
 
 
@@ -40,9 +41,8 @@ def test_cells_are_matched_by_their_rows_key_and_named_by_their_address(tmp_path
     assert not [cell for row in cells for cell in row if cell.data_type == "f"]
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_the_rows_of_a_log_are_compared_as_multisets(tmp_path, seed):
-    draw, books, logs = random.Random(seed), [], []
+def test_the_rows_of_a_log_are_compared_as_multisets(tmp_path):
+    draw, books, logs = random.Random(0), [], []
     for name in "ab":
         days = [datetime.date(2025, 3, draw.randint(3, 6)) for _ in range(30)]
         logs.append(Counter(rows := [f"{day},Acme,North,{draw.choice([100, 200])}\n" for day in days]))
@@ -54,8 +54,7 @@ def test_the_rows_of_a_log_are_compared_as_multisets(tmp_path, seed):
 
 
 def test_a_log_on_a_sheet_of_another_name_is_compared(tmp_path):
-    """The model's reader asks for that sheet only after the others are read."""
-    sheets = read_sheets(example_file(tmp_path, "hybrid-log"))
+    sheets = read_sheets(logged_book(tmp_path, evenings([40])))
     sheets["March"] = sheets.pop("Log")
     settings = dict(row[:2] for row in sheets["Settings"][1:]) | {"log_sheet": "March", "simulate": "no"}
     sheets["Settings"] = [["setting", "value"], *map(list, settings.items())]
@@ -63,7 +62,7 @@ def test_a_log_on_a_sheet_of_another_name_is_compared(tmp_path):
     del sheets["March"][5]
     books.append(write_sheets(tmp_path / "b.xlsx", sheets))
     instances = [hedgeway.load(book) for book in books]
-    assert not any("same headers" in note for note in instances[0].notes)
+    assert not any("March" in str(message.values) for message in instances[0].messages)
     found = hedgeway.compare(*(as_if_solved(each, tmp_path) for each in instances), instances=books)
     assert [row["cell"] for row in found["tables"]["cells"]] == ["March!A6"]
 
@@ -71,8 +70,8 @@ def test_a_log_on_a_sheet_of_another_name_is_compared(tmp_path):
 def as_if_solved(instance, folder):
     shutil.unpack_archive(RELEASED / f"format-1/{instance.model}.zip", folder)
     record = hedgeway.load_result(folder).to_dict()
-    settings = {name: value for name, value in instance.settings.items() if name not in record["options"]}
-    return Result(record | {"settings": settings, "input": {"name": instance.path.name, "sha256": instance.sha256}})
+    source = {"name": instance.path.name, "sha256": instance.sha256}
+    return Result(record | {"settings": instance.problem_settings, "input": source})
 
 
 def test_other_trained_values_of_the_same_name_are_a_difference(tmp_path):
@@ -94,10 +93,10 @@ def test_policy_models_are_compared_by_their_headline_policy(tmp_path):
     found = hedgeway.compare(Result(first), Result(second))
     before = first["policies"]["pooled"]["total_cost"]
     assert (found.cost["low"], found.cost["high"]) == (190 - before["high"], 210 - before["low"])
-    assert "mean of total_cost is 93.33 higher" in found.summary()
+    assert (found.cost["measure"], found.cost["change"]) == ("total_cost", 200 - before["mean"])
 
 
-def test_the_command_refuses_what_cannot_be_compared(hedgeway_command, tmp_path):
+def test_the_command_refuses_what_cannot_be_compared(hedgeway_command, refusal, tmp_path):
     for name, settings in (("a", {}), ("b", {"holding_scale": 3})):
         hedgeway_command("solve", small_network(tmp_path / f"{name}.xlsx", **settings), "--out", name)
     assert "Inputs that differ" in hedgeway_command("compare", "a", "b/result.json", "--out", "a")
@@ -106,14 +105,15 @@ def test_the_command_refuses_what_cannot_be_compared(hedgeway_command, tmp_path)
     hedgeway_command("compare", "a", "b", "--out", "a", "--workbook", "a.xlsx", "--workbook", "b.xlsx")
     assert hedgeway.load_result("a/comparison.json").changed_cells == {}
 
-    def refusal(*words):
-        return hedgeway_command("compare", *words, "--out", "c", status=2)
-
-    assert "b.xlsx is not what the first run read" in refusal("a", "b", "--workbook", "b.xlsx", "--workbook", "a.xlsx")
-    assert "Give two workbooks" in refusal("a", "b", "--workbook", "a.xlsx")
-    assert "The second result is a compare" in refusal("a", "a/comparison.json")
     shutil.unpack_archive(RELEASED / "format-1/dispatch.zip", "d")
-    assert "Compare two of one model" in refusal("a", "d")
+    for words, code, values in (
+        ("b --workbook b.xlsx --workbook a.xlsx", "other-workbook", {"run": "first"}),
+        ("b --workbook a.xlsx", "bad-arguments", {}),
+        ("a/comparison.json", "not-comparable", {"command": "compare"}),
+        ("d", "not-comparable", {"models": ["distribution", "dispatch"]}),
+    ):
+        fault = refusal("compare", "a", *words.split(), "--out", "c")
+        assert (fault.code, fault.values) == (code, values)
 
 
 def test_a_setting_counts_the_same_as_a_flag_and_as_a_row(tmp_path):

@@ -13,7 +13,7 @@ from hedgeway.analyses import batch_paths
 from hedgeway.analyses.batch_paths import folder_names, workbooks_among
 from hedgeway.cli import main as cli
 from support.sample_sheets import with_scenarios
-from support.workbooks import faults, write_sheets
+from support.workbooks import fault_messages, write_sheets
 
 WINDOWS = SimpleNamespace(platform="win32")
 
@@ -27,8 +27,11 @@ def test_wildcards_are_expanded_in_order_and_brackets_are_letters(tmp_path):
     assert [path.name for path in found] == ["a.xlsx", "b.xlsx", "ab.csv", "*.ods"]
 
 
-def test_a_wildcard_that_matches_nothing_is_bad_input(hedgeway_command):
-    assert "There is no file *.xlsx" in hedgeway_command("batch", "*.xlsx", "--out", "out", "--workers", 1, status=2)
+def test_a_wildcard_that_matches_nothing_is_bad_input(hedgeway_command, result_in):
+    hedgeway_command("batch", "*.xlsx", "--out", "out", "--workers", 1, status=2)
+    assert [(row["workbook"], row["status"]) for row in result_in("out")["tables"]["batch"]] == [
+        ("*.xlsx", "bad_input")
+    ]
 
 
 def test_no_two_results_share_a_folder_on_any_system():
@@ -63,7 +66,9 @@ def test_a_folder_that_may_not_be_listed_is_bad_input(tmp_path, monkeypatch):
         raise PermissionError(1, "Operation not permitted")
 
     monkeypatch.setattr(Path, "iterdir", refuse)
-    assert "cannot be read (Operation not permitted)" in faults(tmp_path)[0]
+    assert [(each.code, "Operation not permitted" in each.cause) for each in fault_messages(tmp_path)] == [
+        ("missing-file", True)
+    ]
 
 
 @pytest.mark.skipif(sys.platform == "linux", reason="needs a file system that ignores case")

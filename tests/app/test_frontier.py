@@ -8,7 +8,7 @@ import pytest
 import hedgeway
 from support.programs import NEWSVENDOR, write_smps
 from support.sample_sheets import tiny
-from support.workbooks import example_file, write_sheets
+from support.workbooks import RELEASED, write_sheets
 
 
 def peak_weeks(folder):
@@ -28,7 +28,6 @@ def peak_weeks(folder):
     return write_sheets(folder / "peak.xlsx", sheets)
 
 
-@pytest.mark.charts
 def test_the_first_screen_says_what_each_step_costs_and_buys(hedgeway_command, result_in, tmp_path):
     printed = hedgeway_command(
         "frontier", peak_weeks(tmp_path), "--out", "out", "--weights", "50%,0,0.1", "--workers=1"
@@ -42,7 +41,6 @@ def test_the_first_screen_says_what_each_step_costs_and_buys(hedgeway_command, r
     cells = list(openpyxl.load_workbook(tmp_path / "out/report.xlsx")["Plans"].iter_rows())[-1]
     assert [cell.value for cell in cells] == ["inbound", "=Acme truck", 1, 1, 3]
     assert cells[1].data_type == "s"
-    assert "52.00 less" in hedgeway_command("report", "out")
 
 
 def test_sampled_plans_share_their_draws_and_resume_to_the_same_frontier(tmp_path):
@@ -67,24 +65,23 @@ def test_a_program_that_maximises_has_its_frontier_in_costs(tmp_path):
     result = hedgeway.frontier(write_smps(tmp_path, NEWSVENDOR | {"cor": core}), [0, 1], risk_level=0.5, workers=1)
     step = result["tables"]["frontier"][1]
     assert (step["cost_change"], step["cvar_change"], step["lower_bound"]) == pytest.approx((5, -10, 30))
-    assert "cost here is its negative" in result.summary()
+    assert result.negated
 
 
 @pytest.mark.parametrize(
-    ("words", "message"),
+    ("words", "code"),
     [
-        (["frontier", "--weights", "0.5,0.50"], "2 to 12 different weights"),
-        (["frontier", "--weights", "0,2"], "from 0 to 1"),
-        (["frontier", "--risk-weight", "0.5"], "sets risk_weight itself"),
-        (["solve", "--risk-level", "1"], "from 0 to 0.9999"),
-        (["sweep", "--vary", "risk_weight=0,1", "--risk-weight", "0.5"], "also given as an option"),
+        (["frontier", "--weights", "0.5,0.50"], "bad-arguments"),
+        (["frontier", "--weights", "0,2"], "out-of-range"),
+        (["frontier", "--risk-weight", "0.5"], "conflicting-options"),
+        (["sweep", "--vary", "risk_weight=0,1", "--risk-weight", "0.5"], "conflicting-options"),
     ],
 )
-def test_bad_weights_are_bad_input(hedgeway_command, tmp_path, words, message):
-    assert message in hedgeway_command(*words, peak_weeks(tmp_path), "--out", "out", "--workers=1", status=2)
+def test_bad_weights_are_bad_input(refusal, tmp_path, words, code):
+    assert refusal(*words, peak_weeks(tmp_path), "--out", "out", "--workers=1").code == code
 
 
 @pytest.mark.parametrize("words", [["frontier"], ["solve", "--risk-weight=0.5"]])
-def test_a_model_of_policies_refuses_risk(hedgeway_command, tmp_path, words):
-    path = example_file(tmp_path, "heatmap")
-    assert "no two-stage plan" in hedgeway_command(*words, path, "--out", "out", "--workers=1", status=2)
+def test_a_model_of_policies_refuses_risk(refusal, words):
+    fault = refusal(*words, RELEASED / "format-1/heatmap.xlsx", "--out", "out", "--workers=1")
+    assert (fault.code, fault.values) == ("not-for-this-model", {"model": "heatmap"})

@@ -49,13 +49,14 @@ def test_a_folder_gives_the_new_result_when_the_old_one_was_locked(hedgeway_comm
     assert scale() == 3
 
 
-def test_an_open_workbook_is_read_or_the_remedy_is_given(hedgeway_command, listed):
+def test_an_open_workbook_is_read_or_the_remedy_is_given(hedgeway_command, refusal, listed):
     with open_in_excel(listed):
-        assert "No faults" in hedgeway_command("check", listed)
-        assert "open in Excel" in hedgeway_command("example", "distribution", listed, "--force", status=2)
-        assert "Give that file itself" in hedgeway_command("check", "~$listed.xlsx", status=2)
+        hedgeway_command("check", listed)
+        unwritten, companion = refusal("example", "distribution", listed, "--force"), refusal("check", "~$listed.xlsx")
     with open_in_excel(listed, readable=False):
-        assert "open in Excel or another program, close it" in hedgeway_command("check", listed, status=2)
+        unread = refusal("check", listed)
+    assert [each.code for each in (unwritten, companion, unread)] == ["cannot-write", "wrong-file-type", "missing-file"]
+    assert all("Excel" in each.remedy.advice for each in (unwritten, unread))
 
 
 @pytest.mark.parametrize("words", [["*.xlsx"], ["listed.xlsx", "~$listed.xlsx"]], ids=["cmd.exe", "zsh"])

@@ -120,7 +120,7 @@ def test_ranks_resume_a_killed_run_and_one_prints(tmp_path, book, unbroken):
     result = result_of(tmp_path, "solve", book, *FLAGS, "--resume", ranks=2)
     assert (findings(result), result["options"]["workers"]) == (unbroken, 2)
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
-    assert log(tmp_path).count("Report:") == log(tmp_path).count("Pricing the plan\n") == 1
+    assert log(tmp_path).count("Report:") == log(tmp_path).count("Evaluating the plan\n") == 1
 
 
 LONG = ("--scenarios=32", "--replications=4", "--evaluation-scenarios=400000")
@@ -139,7 +139,7 @@ def test_a_signal_leaves_a_checkpoint(tmp_path, book, number, ranks, workers):
     assert len(tasks(tmp_path)) > 10
 
 
-@pytest.mark.parametrize("ranks", [0, 2])
+@pytest.mark.parametrize("ranks", [0, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_signal_leaves_the_best_certified_result(tmp_path, book, ranks):
     with started(
         tmp_path,

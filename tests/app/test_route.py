@@ -1,12 +1,10 @@
 """The routing guide as a user meets it: files in, a dispatcher's sheet out."""
 
 import datetime
-import threading
 
 import pytest
 
 import hedgeway
-from hedgeway.saa.execution.lock import held
 from support.pallets import ORDERS, pallets
 from support.sample_sheets import tiny
 from support.workbooks import RELEASED, read_sheets, write_sheets
@@ -79,16 +77,6 @@ def test_report_draws_a_guide_again(hedgeway_command, tmp_path):
     (tmp_path / "out/guide.html").unlink()
     hedgeway_command("report", "out/guide.json")
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["guide.html", "guide.json", "guide.xlsx"]
-
-
-def test_a_busy_folder_is_refused(hedgeway_command, tmp_path):
-    statuses = []
-    with held(tmp_path / "out"):
-        other = threading.Thread(target=lambda: statuses.append(hedgeway.cli.main.run(ROUTE)))
-        other.start()
-        other.join()
-    assert statuses == [2]
-    assert not (tmp_path / "out").exists()
 
 
 def test_an_export_with_historys_headers_a_reference_and_a_new_lane(route, tmp_path):

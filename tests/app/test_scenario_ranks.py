@@ -88,7 +88,7 @@ import json, os, pathlib, sys
 import pyomo.environ as pyo
 from hedgeway import saa
 
-rank, failing = os.environ["PMI_RANK"], sys.argv[1]
+rank, failing = os.environ["PMI_RANK"], None
 
 def build(scenario):
     if os.environ["PMI_RANK"] == failing:
@@ -100,22 +100,23 @@ def build(scenario):
     return model
 
 found = []
-for method in sys.argv[2:]:
+for failing, method in (word.split(":") for word in sys.argv[1:]):
     try:
         found.append(saa.solve(build, ["x"], [{"demand": 10}, {"demand": 30}] * 40, method=method).expected_cost)
     except ZeroDivisionError as error:
         found.append(str(error))
-    failing = None
 pathlib.Path(f"rank-{rank}.json").write_text(json.dumps(found))
 """
 
 
 @pytest.mark.parametrize(
-    ("failing", "ranks", "then"), [(0, 2, "auto"), (1, 2, "auto"), pytest.param(2, 3, "ph", marks=pytest.mark.slow)]
+    ("ranks", "solves"),
+    [(2, ["0:auto", "1:auto", "none:auto"]), pytest.param(3, ["2:auto", "none:ph"], marks=pytest.mark.slow)],
 )
-def test_a_script_catches_one_ranks_error_on_all_and_solves_again(tmp_path, failing, ranks, then):
-    with started(tmp_path, failing, "auto", then, ranks=ranks, program=("-c", SCRIPT)) as process:
+def test_a_script_catches_one_ranks_error_on_all_and_solves_again(tmp_path, ranks, solves):
+    """Each solve names the rank that fails in it, and its method."""
+    with started(tmp_path, *solves, ranks=ranks, program=("-c", SCRIPT)) as process:
         assert ended(process, tmp_path) == 0, log(tmp_path)
     for rank in range(ranks):
-        error, cost = json.loads((tmp_path / f"rank-{rank}.json").read_text())
-        assert (error, cost) == ("planted", pytest.approx(30, rel=0.05))
+        *errors, cost = json.loads((tmp_path / f"rank-{rank}.json").read_text())
+        assert (errors, cost) == (["planted"] * (len(solves) - 1), pytest.approx(30, rel=0.05))

@@ -47,8 +47,9 @@ def test_a_users_manifest_is_kept_and_the_run_resumes(tmp_path, text):
     (tmp_path / "manifest.json").write_text(text)
     Checkpoint(tmp_path, IDENTITY, resume=True).store("key", 1)
     assert Checkpoint(tmp_path, IDENTITY, resume=True).load("key") == 1
-    with pytest.raises(hedgeway.InputError, match="the seed has changed"):
+    with pytest.raises(hedgeway.InputError) as raised:
         Checkpoint(tmp_path, IDENTITY | {"seed": 1}, resume=True)
+    assert [each.code for each in raised.value.messages] == ["changed-since-checkpoint"]
     Checkpoint(tmp_path, IDENTITY, resume=False).store("other", 2)
     assert (tmp_path / "manifest.json").read_text() == text
     (tmp_path / "manifest.json").unlink()
@@ -60,8 +61,9 @@ def test_a_damaged_manifest_is_refused_and_costs_no_task(tmp_path, length):
     Checkpoint(tmp_path, IDENTITY, resume=False).store("key", 1)
     (tmp_path / "manifest.json").write_bytes((tmp_path / "manifest.json").read_bytes()[:length])
     before = contents(tmp_path)
-    with pytest.raises(hedgeway.InputError, match="is damaged"):
+    with pytest.raises(hedgeway.InputError) as raised:
         Checkpoint(tmp_path, IDENTITY, resume=True)
+    assert [each.code for each in raised.value.messages] == ["damaged-checkpoint"]
     assert contents(tmp_path) == before
 
 

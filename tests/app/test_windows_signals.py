@@ -42,7 +42,8 @@ BREAK = getattr(signal, "SIGBREAK", None) or signal.SIGUSR1
 """
 
 BREAK_IN_A_TASK = """
-from hedgeway.cli import commands, main as cli
+from hedgeway import instance
+from hedgeway.cli import main as cli
 from hedgeway.saa.execution.workers import Workers
 
 def task():
@@ -51,7 +52,7 @@ def task():
     except KeyboardInterrupt:
         pass
 
-commands._run = lambda *_: list(Workers().completed([task]))
+instance.load = lambda *_: list(Workers().completed([task]))
 cli.main()
 """
 

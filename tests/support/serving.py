@@ -30,6 +30,20 @@ class Answer:
     def text(self):
         return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", self.html)).split())
 
+    def codes(self, severity="fault"):
+        """Those of the messages that the page shows."""
+        return re.findall(rf'class="message {severity}" data-code="([^"]*)"', self.html)
+
+    @property
+    def offered(self):
+        """The settings that stand beside a message."""
+        offers = re.findall(r'<div class="offer">(.*?)</button>', self.html, re.DOTALL)
+        return [name for offer in offers for name in re.findall(r'name="set\.(\w+)"', offer)]
+
+    @property
+    def can_solve(self):
+        return 'value="solve"' in self.html
+
 
 @dataclass
 class Server:

@@ -1,6 +1,5 @@
 """An analyst's journeys, in headless Chromium."""
 
-import re
 import shutil
 
 import pytest
@@ -10,6 +9,7 @@ from hedgeway.reports.render.page import shown
 from hedgeway.web.work.journal import read_journal
 from support.processes import PATIENCE, wait_until, working_in
 from support.serving import ENDLESS, served, small_network
+from support.workbooks import RELEASED
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -48,14 +48,6 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).first.click()
 
 
-def solve(page, server, book):
-    page.goto(server.address)
-    page.set_input_files("input[type=file]", book)
-    press(page, "Solve")
-    page.wait_for_url("**/runs/*")
-    return server.folder / page.url.rpartition("/")[2]
-
-
 def misspell(sheets):
     sheets["Demand"][1][0] = "Acne"
 
@@ -73,92 +65,6 @@ def drop(page, path):
         [path.name, list(path.read_bytes())],
     )
     page.dispatch_event("h1", "drop", {"dataTransfer": transfer})
-
-
-def test_a_fault_is_mended_and_the_report_read_with_a_site_named_script(page, server, tmp_path):
-    page.goto(server.address)
-    page.set_input_files("input[type=file]", small_network(tmp_path / "network.xlsx", misspell))
-    heading(page, "network.xlsx has 1 fault")
-    assert re.search(r"Demand!A2: 'Acne'.*Did you mean 'Acme'\?", page.inner_text("main"))
-    assert page.get_by_role("button", name="Solve").count() == 0
-    assert "token" not in page.url
-
-    page.get_by_label("seed", exact=True).fill("5")
-    page.set_input_files("input[type=file]", {"name": "notes.csv", "mimeType": "text/csv", "buffer": b"a,b"})
-    page.wait_for_url("**?set.seed=5")
-
-    drop(page, book := small_network(tmp_path / "network.xlsx", rename_acme))
-    heading(page, "network.xlsx has no faults")
-    assert SCRIPT in page.inner_text("dl")
-    press(page, "Solve")
-    heading(page, f"Expected cost is {shown(hedgeway.solve(book).expected_cost)}")
-    assert page.get_by_role("cell", name=SCRIPT).count()
-    assert page.locator("article svg").count()
-    with page.expect_download() as saved:
-        page.get_by_role("link", name="report.xlsx").click()
-    folder = server.folder / page.url.rpartition("/")[2]
-    assert saved.value.path().read_bytes() == (folder / "report.xlsx").read_bytes()
-
-    page.get_by_role("link", name="Change the booking").click()
-    assert page.get_by_label(f"book: inbound, {SCRIPT}, truck").is_checked()
-    page.get_by_label("Show rows with").fill("script van")
-    assert page.locator("tbody tr:visible").count() == 1
-    assert page.locator("script").count() == 1
-
-
-def test_a_run_shows_its_bounds_outlives_its_tab_and_is_cancelled(page, own_server, tmp_path):
-    folder = solve(page, own_server, small_network(tmp_path / "network.xlsx", **ENDLESS))
-    page.get_by_role("cell", name="Estimate, not proven").first.wait_for()
-    assert "Finding plans" in page.inner_text("#progress")
-    page.goto("about:blank")
-    page.goto(f"{own_server.origin}/runs")
-    assert "Running" in page.inner_text("table")
-    page.get_by_role("link", name=folder.name).click()
-    press(page, "Cancel")
-    page.get_by_text("The run was cancelled").wait_for()
-    assert page.get_by_role("button", name="Resume").count() == 1
-    assert working_in(tmp_path) == [own_server.process.pid]
-
-
-def test_a_run_is_resumed_after_its_server_was_killed(page, tmp_path):
-    book = small_network(tmp_path / "network.xlsx", scenarios=64, replications=12, evaluation_scenarios=256)
-    with served(tmp_path / "runs") as server:
-        folder = solve(page, server, book)
-        wait_until(lambda: any((folder / "checkpoint").glob("task-*")))
-        server.process.kill()
-        page.get_by_text("Hedgeway does not answer").wait_for()
-    wait_until(lambda: not working_in(tmp_path))
-    assert read_journal(folder).outcome is None
-    finished = {path: path.stat().st_mtime_ns for path in (folder / "checkpoint").glob("task-*")}
-
-    with served(tmp_path / "runs") as server:
-        page.goto(server.address)
-        assert "Stopped" in page.get_by_role("row", name=folder.name).inner_text()
-        press(page, "Resume")
-        heading(page, "Expected cost is")
-    resumed, expected = hedgeway.load_result(folder), hedgeway.solve(book)
-    assert (resumed.lower_bound, resumed.upper_bound) == (expected.lower_bound, expected.upper_bound)
-    assert {path: path.stat().st_mtime_ns for path in finished} == finished
-
-
-def dearer_truck(sheets):
-    sheets["Inbound"][2][4] = 9000
-
-
-def test_two_runs_are_compared(page, server, tmp_path):
-    first = server.start(server.upload(small_network(tmp_path / "first.xlsx")))
-    second = server.solved(small_network(tmp_path / "second.xlsx", dearer_truck), holding_scale="2")
-    page.goto(f"{server.origin}{first.path}?token={server.token}")
-    page.get_by_role("link", name="Compare runs").click()
-    page.get_by_label("Second run").select_option(server.folder_of(second).name)
-    press(page, "Compare")
-    costs = [hedgeway.load_result(server.folder_of(run)).expected_cost for run in (first, second)]
-    heading(page, "The inputs differ. The plans differ in 2 places.")
-    text = " ".join(page.inner_text("article").split())
-    assert "Inbound!E3 Acme, truck cost 3,400.5 9,000" in text
-    assert "holding_scale 1 2" in text
-    assert "inbound: Acme truck 1 – inbound: Acme van – 1" in text
-    assert f"Change {shown(costs[1] - costs[0])}" in text
 
 
 def tab_to(page, target):
@@ -185,24 +91,81 @@ def enter(page, role, name):
     page.keyboard.press("Enter")
 
 
-def test_the_whole_journey_by_keyboard_alone(page, server, tmp_path):
+def test_from_a_fault_to_the_report_and_the_booking_by_keyboard_with_a_site_named_script(page, server, tmp_path):
     page.goto(server.address)
     choose_by_keyboard(page, small_network(tmp_path / "network.xlsx", misspell))
-    heading(page, "has 1 fault")
-    choose_by_keyboard(page, small_network(tmp_path / "network.xlsx"))
+    heading(page, "network.xlsx has 1 fault")
+    assert "Demand!A2" in page.inner_text("[data-code=unknown-name]")
+    assert page.get_by_role("button", name="Solve").count() == 0
+    assert "token" not in page.url
+
+    page.get_by_label("seed", exact=True).fill("4")
+    page.set_input_files("input[type=file]", {"name": "notes.csv", "mimeType": "text/csv", "buffer": b"a,b"})
+    page.wait_for_url("**?set.seed=4")
+
+    drop(page, book := small_network(tmp_path / "network.xlsx", rename_acme))
+    heading(page, "network.xlsx has no faults")
+    assert SCRIPT in page.inner_text("dl")
     tab_to(page, page.get_by_label("seed", exact=True))
     page.keyboard.type("5")
     page.keyboard.press("Enter")
-    heading(page, "Expected cost is")
+    heading(page, f"Expected cost is {shown(hedgeway.solve(book, seed=5).expected_cost)}")
     assert "with seed 5" in page.inner_text(".about")
-    with page.expect_download():
+    assert page.get_by_role("cell", name=SCRIPT).count()
+    assert page.locator("article svg").count()
+    with page.expect_download() as saved:
         enter(page, "link", "report.xlsx")
+    folder = server.folder / page.url.rpartition("/")[2]
+    assert saved.value.path().read_bytes() == (folder / "report.xlsx").read_bytes()
 
     enter(page, "link", "Change the booking")
-    tab_to(page, page.get_by_label("book: inbound, Acme, truck"))
+    tab_to(page, truck := page.get_by_label(f"book: inbound, {SCRIPT}, truck"))
+    assert page.inner_text("#changes") == ""
     page.keyboard.press("Space")
-    assert page.inner_text("#changes") == "1 row changed"
-    enter(page, "button", "See what it costs")
-    heading(page, "Your plan's expected cost is")
-    enter(page, "link", "Compare with")
-    heading(page, "The inputs are the same. The plans differ in 1 place.")
+    assert (truck.is_checked(), page.inner_text("#changes")) == (False, "1 row changed")
+    page.get_by_label("Show rows with").fill("script van")
+    assert page.locator("tbody tr:visible").count() == 1
+    assert page.locator("script").count() == 1
+    tab_to(page, page.get_by_role("button", name="See what it costs"))
+
+
+def test_a_run_shows_its_bounds_outlives_its_tab_and_is_resumed_after_its_server_was_killed(page, tmp_path):
+    with served(tmp_path / "runs") as server:
+        run = server.start(server.upload(small_network(tmp_path / "network.xlsx", **ENDLESS)))
+        folder = server.folder_of(run)
+        page.goto(server.address)
+        assert "Running" in page.get_by_role("row", name=folder.name).inner_text()
+        page.get_by_role("link", name=folder.name).click()
+        page.get_by_role("cell", name="Estimate, not proven").first.wait_for()
+        assert page.locator("#progress .steps li").count() > 1
+        server.process.kill()
+        page.get_by_text("Hedgeway does not answer").wait_for()
+    wait_until(lambda: not working_in(tmp_path))
+    assert read_journal(folder).outcome is None
+    finished = {path: path.stat().st_mtime_ns for path in (folder / "checkpoint").glob("task-*")}
+
+    with served(tmp_path / "runs") as server:
+        page.goto(server.address)
+        assert "Stopped" in page.get_by_role("row", name=folder.name).inner_text()
+        press(page, "Resume")
+        wait_until(lambda: len(list((folder / "checkpoint").glob("task-*"))) > len(finished))
+        press(page, "Cancel")
+        page.get_by_text("The run was cancelled").wait_for()
+        assert page.get_by_role("button", name="Resume").count() == 1
+        assert working_in(tmp_path) == [server.process.pid]
+    assert finished
+    assert {path: path.stat().st_mtime_ns for path in finished} == finished
+
+
+def test_two_runs_are_chosen_and_compared(page, server, tmp_path):
+    shutil.unpack_archive(RELEASED / "2f18823/compare.zip", tmp_path)
+    for name in ("first", "second"):
+        shutil.move(tmp_path / name, server.folder)
+    page.goto(f"{server.origin}/compare?first=first&token={server.token}")
+    page.get_by_label("Second run").select_option("second")
+    enter(page, "button", "Compare")
+    stored = hedgeway.load_result(tmp_path / "out/comparison.json")
+    heading(page, stored.page().headline)
+    text = " ".join(page.inner_text("article").split())
+    assert "spot_scale 1 0.2" in text
+    assert f"Change {shown(stored.cost['change'])}" in text

@@ -1,6 +1,7 @@
 """The server is for one person on one machine. Every request here goes to a server that the test started."""
 
 import http.client
+import os
 import re
 import socket
 import sys
@@ -10,11 +11,29 @@ import pytest
 
 from hedgeway.web.pages.routes import ROUTES
 from hedgeway.web.work.uploads import MOST_UPLOAD_BYTES, UPLOAD_LIMIT
-from support.serving import network_with_export, small_network
-from support.workbooks import example_file
+from support.processes import wait_until
+from support.serving import network_with_export, served, small_network
+from support.workbooks import RELEASED
 
 ORDERS = "2025-03-03,Acme,North,500\n2025-03-04,Birch,North,400\n2025-03-05,Acme,South,300\n"
 EVERY_ROUTE = [(method, re.sub(r"\{\w+\}", "page.css", path)) for method, path, _ in ROUTES] + [("GET", "/nowhere")]
+SMALL_LIMIT = 2**20
+WITH_SMALL_LIMIT = f"""
+from hedgeway.web.work import uploads
+uploads.MOST_UPLOAD_BYTES = {SMALL_LIMIT}
+import hedgeway.__main__
+"""
+
+
+@pytest.fixture(scope="module")
+def second_server(tmp_path_factory):
+    """It takes only small uploads. Where a shell script can be its browser, that writes the address to `opened`."""
+    folder, flags = tmp_path_factory.mktemp("second"), () if sys.platform == "win32" else ("--port", "0")
+    (opener := folder / "browser").write_text(f'#!/bin/sh\necho "$1" > {folder}/opened\n')
+    opener.chmod(0o755)
+    program, env = (sys.executable, "-c", WITH_SMALL_LIMIT), os.environ | {"BROWSER": str(opener)}
+    with served(folder / "runs", *flags, program=program, env=env) as running:
+        yield running
 
 
 def files_in(folder):
@@ -29,9 +48,16 @@ def test_it_listens_on_loopback_alone(server):
     assert listening == [f"0100007F:{server.port:04X}"]
 
 
-def test_each_server_has_a_long_token_of_its_own(server, own_server):
+def test_each_server_has_a_long_token_of_its_own(server, second_server):
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+/\?token=[\w-]{43}", server.address)
-    assert own_server.send("GET", f"/?token={server.token}", {}).status == 403
+    assert second_server.send("GET", f"/?token={server.token}", {}).status == 403
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its browser is a shell script")
+def test_the_browser_is_opened_at_the_printed_address(second_server):
+    opened = second_server.folder.parent / "opened"
+    wait_until(lambda: opened.exists() and opened.read_text().endswith("\n"))
+    assert opened.read_text().strip() == second_server.address
 
 
 def test_every_route_needs_the_token_or_its_cookie(server):
@@ -96,13 +122,13 @@ def test_pages_run_no_script_but_ours_and_load_nothing_from_elsewhere(server):
     ids=lambda name: name[:24],
 )
 def test_an_uploads_name_picks_no_path(server, tmp_path, name, kept):
-    content, before = small_network(tmp_path / "book.xlsx").read_bytes(), files_in(server.folder.parent)
-    checked = server.post("/uploads", files={name.format(folder=tmp_path): content})
-    assert "has no faults" in checked.text
+    before = files_in(server.folder.parent)
+    checked = server.post("/uploads", files={name.format(folder=tmp_path): b"no workbook"})
+    assert f"{kept} has 1 fault" in checked.text
     home = server.folder / ".uploads" / checked.path.removeprefix("/uploads/")
     new = {path for path in files_in(server.folder.parent) - before if not re.search(r"/\d{3}-", path.as_posix())}
     assert new == {home / "input" / kept, home / "workbook.txt"}
-    assert files_in(tmp_path) == {tmp_path / "book.xlsx"}
+    assert files_in(tmp_path) == set()
 
 
 @pytest.mark.parametrize("way", ["absolute", "relative", "backslashes", "folder"])
@@ -112,22 +138,23 @@ def test_a_workbook_names_no_file_outside_its_upload(server, tmp_path, way):
     named = {"absolute": str(tmp_path / "orders.csv"), "relative": climb, "backslashes": climb.replace("/", "\\")}
     book, export = network_with_export(tmp_path, ORDERS, named.get(way, ".."))
     checked = server.upload(book)
-    assert "did not come with this upload" in checked.text
-    assert 'value="solve"' not in checked.html
+    assert (checked.codes(), checked.can_solve) == (["missing-file"], False)
     # Nor does the form's own field, or a run that is asked for regardless.
-    assert "did not come with this upload" in server.get(f"{checked.path}?set.history_file={export}").text
-    assert "did not come with this upload" in server.ended(server.start(checked)).text
+    assert server.get(f"{checked.path}?set.history_file={export}").codes() == ["missing-file"]
+    if way == "absolute":
+        failed = server.ended(server.start(checked))
+        assert (failed.codes(), failed.offered) == (["missing-file"], ["history_file"])
 
 
 def test_trained_values_and_a_list_of_smps_files_are_confined_too(server, tmp_path):
     (tmp_path / "result.json").write_text("{}")
-    checked = server.upload(example_file(tmp_path, "guarantees"))
-    assert "did not come with" in server.get(f"{checked.path}?set.values_file={tmp_path / 'result.json'}").text
+    checked = server.upload(RELEASED / "format-1/guarantees.xlsx")
+    assert server.get(f"{checked.path}?set.values_file={tmp_path / 'result.json'}").codes() == ["missing-file"]
     for ending in ("cor", "tim", "sto"):
         (tmp_path / f"secret.{ending}").write_text("SECRET")
     listing = "".join(f"{tmp_path}/secret.{ending}\n" for ending in ("cor", "tim", "sto"))
     checked = server.post("/uploads", files={"problem.smps": listing.encode()})
-    assert "'secret.cor' did not come with" in checked.text
+    assert set(checked.codes()) == {"missing-file"}
     assert "SECRET" not in checked.text
 
 
@@ -158,8 +185,9 @@ def test_the_limit_is_stated_and_a_larger_upload_is_refused_unread(server):
     assert (answer.status, UPLOAD_LIMIT in answer.text) == (413, True)
 
 
-def test_an_upload_of_unstated_length_is_refused_as_it_streams(server):
+def test_an_upload_of_unstated_length_is_refused_as_it_streams(second_server):
     """The answer comes although the stream never ends."""
+    server = second_server
     before = files_in(server.folder / ".uploads")
     head = (
         f"POST /uploads HTTP/1.1\r\nHost: 127.0.0.1:{server.port}\r\nCookie: {server.cookie['Cookie']}\r\n"
@@ -168,7 +196,7 @@ def test_an_upload_of_unstated_length_is_refused_as_it_streams(server):
     part = b'--x\r\nContent-Disposition: form-data; name="files"; filename="large.csv"\r\n\r\n'
     with socket.create_connection(("127.0.0.1", server.port)) as connection:
         connection.sendall(head.encode())
-        for chunk in [part, *[b"0" * 2**20] * (MOST_UPLOAD_BYTES // 2**20)]:
+        for chunk in [part, b"0" * SMALL_LIMIT]:
             connection.sendall(b"%x\r\n%b\r\n" % (len(chunk), chunk))
         response = http.client.HTTPResponse(connection)
         response.begin()

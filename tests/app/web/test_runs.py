@@ -5,12 +5,12 @@ import os
 import re
 import shutil
 import signal
-import sys
 
 import openpyxl
 import pytest
 
 import hedgeway
+from hedgeway.catalogue import WORKBOOK_MODELS
 from hedgeway.reports.render.page import shown
 from hedgeway.saa.execution.progress import watched_by
 from hedgeway.web.work.booking import booking_of
@@ -78,37 +78,41 @@ def test_a_changed_booking_costs_what_evaluate_says_and_the_runs_compare(server,
 
 
 @pytest.mark.parametrize(
-    ("step", "fields", "words"),
+    ("step", "fields", "code", "named"),
     [
-        ("booking", {"row.0": "perhaps"}, "inbound, Acme, truck: 'perhaps'"),
-        ("booking", {"action": "file"}, "No file was chosen"),
-        ("sweep", {"name.1": "spot_scale", "values.1": "1, lots"}, "spot_scale: 'lots'"),
-        ("sweep", {"name.1": "seed", "values.1": "1, 2"}, "Choose one setting"),
-        ("frontier", {"weights": "0, 2"}, "risk_weight:"),
-        ("sweep", {"name.1": "spot_scale", "values.1": "1,5, 2,25"}, "may be a decimal one"),
-        ("sweep", {"name.1": "spot_scale", "values.1": "0,8,1,2"}, "may be a decimal one"),
-        ("sweep", {"name.1": "spot_scale", "values.1": "1,5; 1.5;"}, "a value twice"),
-        ("sweep", {"name.1": "spot_scale", "values.1": "1,250; 2"}, "could be 1.25 or 1250. Type one of those."),
-        ("route", {"time_limit": "1.200"}, "could be 1200 or 1.2"),
-        ("sweep", {"name.1": "spot_scale", "values.1": "1.000; 2.000"}, "could be 2000 or 2"),
-        ("frontier", {"weights": "1"}, "two different weights"),
-        ("route", {}, "No file was chosen"),
+        ("booking", {"row.0": "perhaps"}, "unknown-choice", "inbound, Acme, truck: 'perhaps'"),
+        ("booking", {"action": "file"}, "no-file", "plan"),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1, lots"}, "not-a-number", "spot_scale: 'lots'"),
+        ("sweep", {"name.1": "seed", "values.1": "1, 2"}, "bad-arguments", ""),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1,5, 2,25"}, "ambiguous-list", "'1,5, 2,25'"),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1,5; 1.5;"}, "repeated-value", ""),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1,250; 2"}, "ambiguous-number", "1.25 or 1250"),
+        ("sweep", {"name.1": "spot_scale", "values.1": "1; 2.000"}, "ambiguous-number", "2000 or 2"),
+        ("frontier", {"weights": "0, 2"}, "out-of-range", "risk_weight:"),
+        ("frontier", {"weights": "1"}, "bad-arguments", ""),
+        ("route", {"time_limit": "1.200"}, "ambiguous-number", "1200 or 1.2"),
+        ("route", {}, "no-file", "orders"),
     ],
 )
-def test_a_slip_in_a_form_starts_no_run(server, solved, step, fields, words):
+def test_a_slip_in_a_form_starts_no_run(server, solved, step, fields, code, named):
     answer = server.post(f"{solved.path}/{step}", fields)
-    assert (answer.status, words in answer.text) == (400, True), answer.text
+    assert (answer.status, answer.codes()[0], named in answer.text) == (400, code, True), answer.text
+    assert "decimal_mark" not in answer.text
 
 
-@pytest.mark.parametrize("model", ["distribution", "hybrid-region", "hybrid-network", "dispatch", "workforce"])
-def test_a_result_of_the_command_line_is_listed_and_shown(server, model):
-    shutil.unpack_archive(RELEASED / f"format-1/{model}.zip", server.folder / f"my {model} #1")
-    (address,) = re.findall(rf'href="(/runs/my%20{model}%20%231)"', server.get("/runs").html)
-    page, result = server.get(address), hedgeway.load_result(server.folder / f"my {model} #1")
-    assert result.summary().splitlines()[0] in page.text
-    assert "Change the booking" not in page.text
+def test_a_result_of_the_command_line_is_listed_and_shown(server):
+    shutil.unpack_archive(RELEASED / "format-1/heatmap.zip", folder := server.folder / "my heatmap #1")
+    (address,) = re.findall(r'href="(/runs/my%20heatmap%20%231)"', server.get("/runs").html)
+    page = server.get(address)
+    assert hedgeway.load_result(folder).page().headline in page.text
+    assert "Sweep a setting" not in page.text
     assert server.get(f"{address}/files/report.xlsx").body.startswith(b"PK")
-    assert (booking_of(result) is None) == (model in ("dispatch", "workforce"))
+
+
+@pytest.mark.parametrize("model", WORKBOOK_MODELS)
+def test_only_a_plan_that_can_be_evaluated_is_offered_as_a_booking(tmp_path, model):
+    shutil.unpack_archive(RELEASED / f"format-1/{model}.zip", tmp_path)
+    assert (booking_of(hedgeway.load_result(tmp_path)) is not None) == model.startswith(("distribution", "hybrid"))
 
 
 def test_the_journal_has_the_steps_and_ends_with_the_certified_bounds(book, tmp_path):
@@ -121,22 +125,11 @@ def test_the_journal_has_the_steps_and_ends_with_the_certified_bounds(book, tmp_
     assert (journal.bounds[-1].lower, journal.bounds[-1].upper) == (result.lower_bound, result.upper_bound)
 
 
-def test_a_folder_and_a_port_serve_one_server_at_a_time(server, hedgeway_command, tmp_path):
-    assert "already serving" in hedgeway_command("serve", "--no-browser", "--folder", server.folder, status=2)
-    flags = ("--no-browser", "--folder", tmp_path / "runs", "--port", server.port)
-    assert f"Port {server.port} cannot be used" in hedgeway_command("serve", *flags, status=2)
+def test_a_folder_and_a_port_serve_one_server_at_a_time(server, refusal, tmp_path):
     (tmp_path / "file").touch()
-    assert "cannot be written" in hedgeway_command("serve", "--no-browser", "--folder", tmp_path / "file", status=2)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="its browser is a shell script")
-def test_the_browser_is_opened_at_the_printed_address(tmp_path):
-    opener = tmp_path / "browser"
-    opener.write_text(f'#!/bin/sh\necho "$1" > {tmp_path}/opened\n')
-    opener.chmod(0o755)
-    with served(tmp_path / "runs", "--port", "0", env=os.environ | {"BROWSER": str(opener)}) as server:
-        wait_until(lambda: (tmp_path / "opened").exists() and (tmp_path / "opened").read_text().endswith("\n"))
-        assert (tmp_path / "opened").read_text().strip() == server.address
+    tries = [[server.folder], [tmp_path / "runs", "--port", server.port], [tmp_path / "file"]]
+    codes = [refusal("serve", "--no-browser", "--folder", *words).code for words in tries]
+    assert codes == ["folder-busy", "port-busy", "cannot-write"]
 
 
 def job_in(folder):
@@ -154,7 +147,7 @@ def test_runs_take_turns_and_one_that_dies_does_not_hold_up_the_next(own_server,
     assert "was cancelled" in server.post(f"{second.path}/cancel").text
     assert "Queued behind 1 run." in server.get(third.path).text
     os.kill(job_in(tmp_path), signal.SIGKILL)
-    assert "process ended early" in server.ended(first).text
+    assert server.ended(first).codes() == ["process-died"]
     assert "Expected cost" in server.ended(third).text
     assert not (server.folder_of(second) / "result.json").exists()
     assert "Expected cost" in server.ended(server.post(f"{second.path}/resume")).text
@@ -220,7 +213,7 @@ def test_orders_are_routed_once_their_dates_are_settled_and_a_history_is_backtes
     )
     orders = {"../today.csv": b"date,supplier,customer,quantity\n03/04/2025,Acme,North,450\n"}
     failed = server.ended(server.post(f"{solved.path}/route", orders=orders))
-    assert re.search(r'class="offer".*name="set\.date_order"', failed.html, re.DOTALL)
+    assert (failed.codes(), failed.offered) == (["ambiguous-date"], ["date_order"])
     assert "Resume" not in failed.text
     routed = server.ended(server.post(f"{failed.path}/again", {"set.date_order": "day-first"}))
     guide = json.loads(server.get(f"{routed.path}/files/guide.json").body)
