@@ -59,7 +59,7 @@ def _unknown(noun: str, name: str, choices: Sequence[str]) -> InputError:
 def _write(model: Model, draft: Draft, path: Path, force: bool) -> None:
     if path.suffix.lower() != ".xlsx":
         raise InputError(
-            fault("wrong-file-type", None, f"{path} does not end in .xlsx.", "Give the workbook that ending.")
+            fault("not-a-workbook", None, f"{path} does not end in .xlsx.", "Give the workbook that ending.")
         )
     try:
         if path.exists() and not force:

@@ -25,7 +25,7 @@ def read_plan(instance: Instance, path: Path) -> tuple[Any, Workbook]:
         raise InputError(fault("not-for-this-model", None, cause, remedy, model=instance.model))
     if path.suffix.lower() == ".json":
         advice = "Give the report.xlsx beside it, which holds the same plan."
-        raise InputError(fault("wrong-file-type", None, f"{path.name} is no sheet.", advice))
+        raise InputError(fault("not-a-workbook", None, f"{path.name} is no sheet.", advice))
     settings = {setting.name: instance.settings[setting.name] for setting in READING_SETTINGS}
     workbook = Workbook(path, settings)
     names = workbook.source.sheet_names

@@ -53,7 +53,7 @@ def test_a_command_is_refused_before_it_solves_or_writes(refusal, solved, tmp_pa
         before = contents(tmp_path)
         fault = refusal(*COMMANDS[command])
         assert contents(tmp_path) == before
-    assert (fault.code, os.path.normpath(busy) in fault.cause) == ("folder-busy", True)
+    assert (fault.code, fault.values) == ("folder-busy", {"folder": os.path.normpath(busy)})
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_a_folder_that_may_not_be_listed_is_bad_input(tmp_path, monkeypatch):
 
     monkeypatch.setattr(Path, "iterdir", refuse)
     assert [(each.code, "Operation not permitted" in each.cause) for each in fault_messages(tmp_path)] == [
-        ("missing-file", True)
+        ("unreadable-file", True)
     ]
 
 
