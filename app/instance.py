@@ -15,7 +15,7 @@ from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.reports.common.input_summary import understood_lines
-from hedgeway.saa.messages import Message, of_severity, uncoded
+from hedgeway.saa.messages import Message, of_severity
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def _load_files(model: str, path: Path, overrides: Mapping[str, Any]) -> Instanc
         model=model,
         path=path.absolute(),
         settings={"model": model} | settings,
-        messages=tuple(uncoded(each, "note") for each in read.notes),
+        messages=read.notes,
         sha256=read.sha256,
         data=read.data,
         files=read.paths,

@@ -105,14 +105,28 @@ def _fill_guarantees(record: Stored) -> None:
         _fill(row, penalty=None)
 
 
-def _fill_heatmap(record: Stored) -> None:
-    _fill(record["fleet"], misplaced=0.0, start=None)
+def _fill_distribution(record: Stored) -> None:
+    """A result without `freight` has one centre, and one vehicle to an option, which takes no time on the road."""
+    terms = {"loads": "whole", "centres": [""], "cycle": None, "time_unit": None, "clock": "number"}
+    _fill(record, freight=terms | {"flat_tariffs": True, "margins": None})
+    _fill(record["tables"], ways=[], lanes=[], links=[])
+    for plan in record["operations"].values():
+        _fill(plan, vehicles_booked=plan["options_booked"], carrying_cost=0.0, handling_cost=0.0, rule_costs={})
+    for option in record["tables"]["options"]:
+        time, label = option["time"], option["time_label"]
+        _fill(option, centre="", transit=0.0, rate=0.0, vehicles_offered=1, one_more=None, one_fewer=None)
+        _fill(option, leaves=time, leaves_label=label, reaches=time, reaches_label=label)
+        for plan in ("", "mean_value_", "best_"):
+            if f"{plan}book" in option:
+                option.setdefault(f"{plan}vehicles", int(option[f"{plan}book"]))
+        load = (option["utilisation"] or 0) * option["capacity"] * option["vehicles"]
+        _fill(option, load=load, booking_cost=option["cost"] * option["vehicles"])
 
 
 _BY_MODEL = {
+    "distribution": _fill_distribution,
     "hybrid-region": _fill_hybrid,
     "hybrid-network": _fill_hybrid,
     "dispatch": _fill_dispatch,
     "guarantees": _fill_guarantees,
-    "heatmap": _fill_heatmap,
 }

@@ -11,7 +11,7 @@ from hedgeway.catalogue import MODELS
 from hedgeway.instance import Instance
 from hedgeway.result import Result, new_result
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Remedy, fault, uncoded
+from hedgeway.saa.messages import Remedy, fault
 
 
 def backtest(
@@ -56,6 +56,5 @@ def run_backtest(
     result = session.run(replace(instance, data=data, settings=settings), checkpoint, plan, session.started)
     fields = {name: value for name, value in result.record.items() if name != "command"}
     fields["settings"] = instance.problem_settings
-    doubts = [uncoded(each, "warning") for each in fields.pop("fold_warnings", ())]  # TRANSITION
-    messages = [*result.messages, *doubts, *runs_cut_short(fields["tables"]["folds"])]
+    messages = [*result.messages, *runs_cut_short(fields["tables"]["folds"])]
     return new_result("backtest", fields, messages, session.started, result.inputs)

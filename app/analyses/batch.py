@@ -118,9 +118,5 @@ class _Batch:
         except WorkerDiedError:
             raise
         except HedgewayError as error:
-            bad_input = isinstance(error, InputError)
-            entry.row |= {
-                "status": "bad_input" if bad_input else "failed",
-                "error": getattr(error, "faults", [str(error)]),
-            }
+            entry.row |= {"status": "bad_input" if isinstance(error, InputError) else "failed", "error": error.faults}
             self.session.progress.note(f"{entry.path}: {error}")

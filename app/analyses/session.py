@@ -25,7 +25,7 @@ from hedgeway.saa.execution.progress import Progress, watcher
 from hedgeway.saa.execution.runner import Earlier, Runner
 from hedgeway.saa.execution.signals import interruptible
 from hedgeway.saa.execution.workers import Workers
-from hedgeway.saa.messages import Message, Remedy, fault, note, uncoded
+from hedgeway.saa.messages import Message, Remedy, fault, note
 from hedgeway.saa.methods.loading import load_engine
 from hedgeway.saa.solvers.settings import require
 
@@ -94,13 +94,11 @@ class Session:
         findings = (runner.replayed(find) if self.resume else None) or find(runner)
         if (plan_vector := findings.pop("plan_vector", None)) is not None and self.earlier:
             self.earlier.plans.insert(0, plan_vector)
-        doubts = findings.pop("warnings", ())  # TRANSITION
         messages = [
             *instance.messages,
             *(plan_file.messages if plan_file else ()),
             *_unused_options(instance.model, options),
-            *(uncoded(each, "warning" if each in doubts else "note") for each in findings.pop("notes", ())),
-            *findings.pop("messages", ()),
+            *findings.pop("messages"),
         ]
         fields = {
             "model": instance.model,

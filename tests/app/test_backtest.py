@@ -12,6 +12,7 @@ import hedgeway
 from hedgeway.models.distribution import backtest
 from hedgeway.models.distribution.decomposition.by_site import Sites
 from hedgeway.saa import ScenarioList
+from support.faults import raises_fault
 from support.freight import cost_by_brute_force, optimum_by_brute_force
 from support.histories import LANES, date_of, forecast, history_book
 from support.processes import ended, log, result_of, started, wait_until
@@ -101,8 +102,8 @@ def weekly_book(path, changed):
 @pytest.mark.parametrize(
     "settings",
     [
-        pytest.param({}, marks=pytest.mark.slow),
-        {"forecast_by": "lane"},
+        pytest.param({"forecast_by": "none"}, marks=pytest.mark.slow),
+        {},
         pytest.param({"forecast_by": "total", "recent_periods": 4, "loads": "split"}, marks=pytest.mark.slow),
         pytest.param({"spot_volatility": 0.2, "risk_weight": 0.5, "gap": 0.05}, marks=pytest.mark.slow),
     ],
@@ -126,7 +127,7 @@ def test_changing_the_future_changes_no_earlier_plan(tmp_path, settings):
     assert before["periods"][2]["plan"] != after["periods"][2]["plan"]
 
 
-@pytest.mark.parametrize("settings", [{}, {"forecast_by": "lane"}, {"forecast_by": "total"}], ids=str)
+@pytest.mark.parametrize("settings", [{"forecast_by": "none"}, {}, {"forecast_by": "total"}], ids=str)
 def test_changing_the_future_changes_nothing_that_an_earlier_solve_is_given(tmp_path, settings):
     """A plan can survive a leak. A later order may move a ready time, but only within the same paths."""
     given = []
@@ -159,7 +160,6 @@ def test_periods_without_orders_cost_what_was_booked(tmp_path):
     assert (idle["all_spot"], surprised["expected_cost"], surprised["plan"]) == (0, 0, surprised["all_spot"])
 
 
-@pytest.mark.charts
 def test_the_command_and_its_report(book, hedgeway_command, result_in, tmp_path):
     printed = hedgeway_command("backtest", book, "--out", "out", "--step", 3, "--workers", 1)
     result = result_in("out")
@@ -167,14 +167,14 @@ def test_the_command_and_its_report(book, hedgeway_command, result_in, tmp_path)
     assert f"Over 5 weeks, the plan would have cost {result['costs']['plan']['mean']:,.0f} a week" in printed
     assert "contract" not in printed
     page = (tmp_path / "out/report.html").read_text("utf-8")
-    assert page.count("<svg") == 3, "its own two, and the volume that was read"
+    assert page.count("<figure") == 3, "its own two, and the volume that was read"
     assert {"Costs", "Periods", "Folds", "Bookings"} <= set(read_sheets(tmp_path / "out/report.xlsx"))
     (tmp_path / "out/report.html").unlink()
     hedgeway_command("report", "out")
     assert (tmp_path / "out/report.html").read_text("utf-8") == page
 
 
-def test_after_ctrl_c_a_resume_does_only_the_rest(book, hedgeway_command, result_in, tmp_path, monkeypatch):
+def test_after_ctrl_c_a_resume_does_only_the_rest(book, hedgeway_command, refusal, result_in, tmp_path, monkeypatch):
     command, certify = ("backtest", book, "--out", "out", "--workers", 1, "--step"), backtest.certify
 
     def interrupted(problem, runner, label):
@@ -185,7 +185,7 @@ def test_after_ctrl_c_a_resume_does_only_the_rest(book, hedgeway_command, result
         assert "--resume" in hedgeway_command(*command, 2, status=1)
     assert not (tmp_path / "out/result.json").exists()
     stored = {path: path.stat().st_mtime_ns for path in (tmp_path / "out/checkpoint").glob("task-*")}
-    assert "backtest_step has changed" in hedgeway_command(*command, 3, "--resume", status=2)
+    assert refusal(*command, 3, "--resume").values["name"] == "setting backtest_step"
     hedgeway_command(*command, 2, "--resume")
     assert stored
     assert stored == {path: path.stat().st_mtime_ns for path in stored}
@@ -198,43 +198,41 @@ def test_without_time_every_period_is_still_paid_for(book):
     for row, volumes in zip(result["tables"]["periods"], VOLUMES[5:], strict=True):
         least = cost_by_brute_force(with_volumes(network, volumes[None]), booked(result, network, row["fold"]))
         assert row["plan"] >= least * (1 - 1e-9)
-    assert "The time limit cut" in result.summary()
-    assert "A mean-value plan is proven only within" in result.summary()
+    assert {"runs-cut-short", "MEANVALUE"} <= {message.code for message in result.messages}
 
 
-def test_an_option_of_risk_that_has_the_workbook_read_again_keeps_the_folds(tmp_path):
-    path = history_book(tmp_path / "book.xlsx", VOLUMES, Forecast=[["notes"]])
-    result = hedgeway.backtest(path, first=8, step=2, workers=1, risk_weight=1, risk_level=0.5)
-    assert result.warnings
+def test_an_option_of_risk_holds_for_the_folds(book):
+    result = hedgeway.backtest(book, first=8, step=2, workers=1, risk_weight=1, risk_level=0.5)
     assert (result.promise["periods"], result.options["risk_weight"]) == (2, 1)
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code", "values"),
     [
-        (["--first", 10], "History has 10 weeks"),
-        (["--first", 0], "at least 1"),
-        (["--step", 6], "from 1 to 5"),
-        (["--evpi"], "Leave --evpi out"),
-        (["--plan", "gone.csv"], "There is no file"),
-        (["--set", "forecast_total=900"], "A forecast without a date was made knowing"),
-        (["--set", "forecast_by=total"], "Forecast has no row dated in the week of 2022-02-07"),
+        (["--first", 10], "out-of-range", {"argument": "first"}),
+        (["--first", 0], "out-of-range", {"argument": "first"}),
+        (["--step", 6], "out-of-range", {"argument": "step"}),
+        (["--evpi"], "conflicting-options", {"option": "evpi"}),
+        (["--plan", "gone.csv"], "missing-file", {}),
+        (["--set", "forecast_total=900"], "undated-forecast", {}),
+        (["--set", "forecast_by=total"], "no-forecast", {"period": "2022-02-07"}),
     ],
 )
-def test_bad_requests_are_refused_before_any_solve(tmp_path, hedgeway_command, arguments, message):
-    path = history_book(tmp_path / "book.xlsx", VOLUMES, Forecast=forecast((None, None, 900, date_of(10))))
-    printed = hedgeway_command("backtest", path, "--out", "out", "--workers", 1, *arguments, status=2)
-    assert message in printed
-    assert "Solving" not in printed
+def test_bad_requests_are_refused_before_any_solve(tmp_path, refusal, arguments, code, values):
+    sheets = {"Forecast": forecast((None, None, 900, date_of(10)))} if code == "no-forecast" else {}
+    path = history_book(tmp_path / "book.xlsx", VOLUMES, **sheets)
+    fault = refusal("backtest", path, "--out", "out", "--workers", 1, *arguments)
+    assert (fault.code, {name: fault.values[name] for name in values}) == (code, values)
+    assert not list(tmp_path.rglob("task-*"))
 
 
 def test_only_a_history_can_be_backtested(tmp_path):
-    for path, settings, message in (
-        (RELEASED / "format-1/heatmap.xlsx", {}, "The model heatmap has no backtest"),
-        (write_sheets(tmp_path / "demand.xlsx", tiny()), {}, "Give demand on the sheet History"),
-        (write_sheets(tmp_path / "short.xlsx", with_history()), {"period": "month"}, "only 1 month"),
+    for path, settings, code in (
+        (RELEASED / "format-1/heatmap.xlsx", {}, "not-for-this-model"),
+        (write_sheets(tmp_path / "demand.xlsx", tiny()), {}, "no-history"),
+        (write_sheets(tmp_path / "short.xlsx", with_history()), {"period": "month"}, "few-periods"),
     ):
-        with pytest.raises(hedgeway.InputError, match=message):
+        with raises_fault(code, hedgeway.InputError):
             hedgeway.backtest(hedgeway.load(path, settings), workers=1)
 
 

@@ -55,7 +55,11 @@ def test_an_open_workbook_is_read_or_the_remedy_is_given(hedgeway_command, refus
         unwritten, companion = refusal("example", "distribution", listed, "--force"), refusal("check", "~$listed.xlsx")
     with open_in_excel(listed, readable=False):
         unread = refusal("check", listed)
-    assert [each.code for each in (unwritten, companion, unread)] == ["cannot-write", "not-a-workbook", "unreadable-file"]
+    assert [each.code for each in (unwritten, companion, unread)] == [
+        "cannot-write",
+        "not-a-workbook",
+        "unreadable-file",
+    ]
     assert all("Excel" in each.remedy.advice for each in (unwritten, unread))
 
 

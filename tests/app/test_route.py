@@ -7,7 +7,7 @@ import pytest
 import hedgeway
 from support.pallets import ORDERS, pallets
 from support.sample_sheets import tiny
-from support.workbooks import RELEASED, read_sheets, write_sheets
+from support.workbooks import RELEASED, located, read_sheets, write_sheets
 
 PLAN = "side,site,option,vehicles\ninbound,Mill,Mon artic,2\noutbound,Store,Mon artic,2\n"
 ROUTE = ("route", "book.xlsx", "--plan", "plan.csv", "--orders", "orders.xlsx", "--out", "out")
@@ -28,6 +28,10 @@ def route(tmp_path):
         return hedgeway.route(hedgeway.load("book.xlsx", settings), "plan.csv", "orders.csv")
 
     return run
+
+
+def warned(result):
+    return [message.code for message in result.messages if message.severity == "warning"]
 
 
 def test_a_week_worked_by_hand(hedgeway_command, tmp_path):
@@ -91,7 +95,7 @@ def test_an_export_with_historys_headers_a_reference_and_a_new_lane(route, tmp_p
         assert [row[key] for key in ("order", "supplier", "quantity", "inbound", "outbound")] == [
             *("=A1", "Works", 2.5, "spot", "Mon artic 1 of 2")
         ]
-        assert guide.notes == ["orders.csv: 1 of 2 orders have a quantity of 0, and are left out."]
+        assert located(guide.messages) == [("empty-orders", "orders.csv")]
 
 
 def test_ready_times_and_none(route):
@@ -99,7 +103,7 @@ def test_ready_times_and_none(route):
     assert [(row["ready"], row["outbound_cycles_later"]) for row in guide["tables"]["routes"]] == [
         *(("Mon 08:00", 0), ("Mon 08:01", 1), (None, 0))
     ]
-    assert "Warning: orders.csv: 1 of 3 orders have no ready time" in guide.summary()
+    assert warned(guide) == ["no-ready-time"]
     assert route("supplier,customer,quantity\nMill,Store,5\n").cost == pytest.approx(1400 + 5 * 3)
 
 
@@ -111,36 +115,37 @@ def test_an_order_that_misses_a_dispatch_rides_next_weeks(route):
 
 
 @pytest.mark.parametrize(
-    ("rows", "fault"),
+    ("rows", "faults"),
     [
         (
             "2025-03-09,Mill,Store,1,\n2025-03-10,Mill,Store,1,\n2025-03-11,Mill,Store,1,",
-            "of 2 weeks(.|\n)*orders.csv!A2: 2025-03-09 is outside the week of 2025-03-10",
+            [("several-periods", "orders.csv"), ("outside-period", "orders.csv!A2")],
         ),
-        ("2025-03-03,Mil,Store,1,", "orders.csv!B2: 'Mil' is not on the sheet Suppliers. Did you mean 'Mill'"),
-        ("2025-03-03,Mill,Store,-1,", "orders.csv!D2: -1 is negative"),
-        ("2025-03-03,Mill,Store,1,08:00", "orders.csv!E2: the timetable's times have another form. Give a weekday"),
-        ("2025-03-03,Mill,Store,0,", "nothing to route"),
-        ("", "orders.csv!A2: the sheet has no rows"),
+        ("2025-03-03,Mil,Store,1,", [("unknown-name", "orders.csv!B2")]),
+        ("2025-03-03,Mill,Store,-1,", [("out-of-range", "orders.csv!D2")]),
+        ("2025-03-03,Mill,Store,1,08:00", [("mixed-time-forms", "orders.csv!E2")]),
+        ("2025-03-03,Mill,Store,0,", [("no-demand", "orders.csv")]),
+        ("", [("empty-sheet", "orders.csv!A2")]),
     ],
 )
-def test_faults_name_their_cell(route, rows, fault):
-    with pytest.raises(hedgeway.InputError, match=fault):
+def test_faults_name_their_cell(route, rows, faults):
+    with pytest.raises(hedgeway.InputError) as raised:
         route(f"date,supplier,customer,quantity,ready\n{rows}\n")
+    assert [each for each in located(raised.value.messages) if each[0] != "unreadable-rows"] == faults
 
 
 def test_a_skipped_order_is_a_warning(route):
     guide = route(
         "date,supplier,customer,quantity\n2025-03-03,Mill,Store,1\n,Mill,Store,1\n", skip_unreadable_rows=True
     )
-    assert guide.summary().splitlines()[1].endswith("date is blank (1). Those orders are not in this guide.")
+    assert warned(guide) == ["orders-left-out"]
 
 
-def test_a_file_of_several_sheets_must_say_which_has_the_orders(hedgeway_command, tmp_path):
+def test_a_file_of_several_sheets_must_say_which_has_the_orders(refusal, tmp_path):
     write_sheets(tmp_path / "orders.xlsx", {"March": ORDERS, "April": ORDERS})
-    assert "has no sheet Orders" in hedgeway_command(*ROUTE, status=2)
+    assert refusal(*ROUTE).code == "missing-sheet"
     write_sheets(tmp_path / "orders.xlsx", {"March": ORDERS, "orders": ORDERS[:2]})
-    assert hedgeway_command(*ROUTE).startswith("1 order of")
+    assert len(hedgeway.route("book.xlsx", "plan.csv", "orders.xlsx")["tables"]["routes"]) == 1
 
 
 def test_a_workbook_of_the_thesis_with_no_period(route, tmp_path):
@@ -149,7 +154,7 @@ def test_a_workbook_of_the_thesis_with_no_period(route, tmp_path):
     guide = route("date,supplier,customer,quantity\n2025-03-03,Acme,North,400\n2025-03-20,Acme,North,500\n")
     assert guide.cost == pytest.approx(4500 + 900 * 14 * 0.01)
     assert [(row["arrival"], row["dispatch"]) for row in guide["tables"]["routes"]] == [(10, 24)] * 2
-    assert "spans 18 days" in guide.warnings[0]
+    assert warned(guide) == ["long-span"]
 
 
 def test_a_timetable_of_dates(route, tmp_path):
@@ -171,10 +176,9 @@ def test_routes_that_are_not_proven_best_say_so():
     assert "not proven best. Others could save at most 50.00" in hedgeway.Result(record).summary()
 
 
-def test_a_model_without_a_guide_and_a_bad_time_limit(hedgeway_command):
-    printed = hedgeway_command("route", RELEASED / "format-1/hybrid-region.xlsx", *ROUTE[2:], status=2)
-    assert "The model hybrid-region has no routing guide" in printed
-    assert "time" in hedgeway_command(*ROUTE, "--time-limit", "-1", status=2)
+def test_a_model_without_a_guide_and_a_bad_time_limit(refusal):
+    assert refusal("route", RELEASED / "format-1/hybrid-region.xlsx", *ROUTE[2:]).code == "not-for-this-model"
+    assert refusal(*ROUTE, "--time-limit", "-1").remedy.settings == ("time_limit",)
 
 
 def test_whole_shipments_that_fit_no_booked_vehicle_are_named():
@@ -221,10 +225,10 @@ def test_any_cycle_starts_at_a_midnight(route, tmp_path, arrival, dispatch, cycl
 def test_dates_that_give_no_ready_time_are_a_warning(route, tmp_path, times):
     timetable(tmp_path, *times)
     guide = route("date,supplier,customer,quantity\n2025-01-10 15:00,Mill,Store,20\n")
-    assert "may be put on any pickup. Only a weekly cycle" in guide.warnings[0]
+    assert warned(guide) == ["no-ready-time"]
 
 
 def test_a_plan_with_its_numbers_under_another_header_is_a_warning(tmp_path):
     (tmp_path / "plan.csv").write_text(PLAN.replace("vehicles", "number"))
     for result in (hedgeway.route("book.xlsx", "plan.csv", "orders.xlsx"), hedgeway.evaluate("book.xlsx", "plan.csv")):
-        assert "does not read the column 'number' at " in result.warnings[0]
+        assert "unread-parts" in warned(result)

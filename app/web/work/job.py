@@ -36,9 +36,7 @@ def main(folder: Path, server: int) -> NoReturn:
     except KeyboardInterrupt:
         pass
     except HedgewayError as error:
-        close_journal(
-            folder, "failed", InputError(*error.args).messages, bad_input=isinstance(error, InputError)
-        )  # TRANSITION
+        close_journal(folder, "failed", error.messages, bad_input=isinstance(error, InputError))
     except MemoryError:
         remedy = Remedy("Set workers or scenarios lower.", ("workers", "scenarios"))
         close_journal(folder, "failed", [fault("out-of-memory", None, "The run ran out of memory.", remedy)])

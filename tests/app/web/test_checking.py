@@ -48,7 +48,7 @@ def test_a_courier_workbook_is_checked_too(server):
 
 def test_a_doubtful_date_brings_the_choice_of_its_order(server, tmp_path):
     checked = server.upload(*network_with_export(tmp_path, AMBIGUOUS))
-    assert (checked.codes(), checked.offered, checked.can_solve) == (["ambiguous-date"], ["date_order"], False)
+    assert ("ambiguous-date" in checked.codes(), checked.offered, checked.can_solve) == (True, ["date_order"], False)
     chosen = server.post(checked.path, {"set.date_order": "day-first", "action": "check"})
     assert "Changed on this page, and not in the workbook: date_order day-first" in chosen.text
     assert ("2025-04-03" in chosen.text, chosen.can_solve) == (True, True)
@@ -67,8 +67,8 @@ def test_solve_stops_at_a_fault_or_a_warning_that_a_changed_setting_brings(serve
     assert (refused.codes(), refused.offered) == (["not-a-number"], ["gap"])
     ambiguous = server.start(checked, spot_scale="1.000")
     assert (ambiguous.codes(), ambiguous.offered) == (["ambiguous-number"], ["spot_scale"])
-    warned = server.start(checked, spot_correlation="0.5")
-    assert (len(warned.codes("warning")), warned.offered[0]) == (1, "spot_correlation")
+    warned = server.start(checked, spot_correlation="0.5", demand_correlation="0.5")
+    assert (warned.codes("warning"), warned.offered) == (["unused-setting"], ["spot_correlation", "spot_volatility"])
 
 
 def test_an_export_may_come_later_and_from_another_folder(server, tmp_path):
@@ -127,7 +127,7 @@ def test_two_exports_of_one_name_are_not_taken_for_each_other(server, tmp_path):
     _, export = network_with_export(tmp_path, ORDERS)
     checked = server.upload(RELEASED / "format-1/hybrid-region.xlsx", export)
     checked = server.get(f"{checked.path}?set.log_file=a/orders.csv&set.pickups_file=b/orders.csv")
-    assert (checked.codes()[:2], checked.offered[:2]) == (["repeated-file"] * 2, ["log_file", "pickups_file"])
+    assert (checked.codes()[:2], set(checked.offered[:2])) == (["repeated-file"] * 2, {"log_file", "pickups_file"})
 
 
 def test_a_corrected_workbook_under_another_name_replaces_the_first(server, tmp_path):

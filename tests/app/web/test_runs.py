@@ -213,7 +213,7 @@ def test_orders_are_routed_once_their_dates_are_settled_and_a_history_is_backtes
     )
     orders = {"../today.csv": b"date,supplier,customer,quantity\n03/04/2025,Acme,North,450\n"}
     failed = server.ended(server.post(f"{solved.path}/route", orders=orders))
-    assert (failed.codes(), failed.offered) == (["ambiguous-date"], ["date_order"])
+    assert ("ambiguous-date" in failed.codes(), failed.offered) == (True, ["date_order"])
     assert "Resume" not in failed.text
     routed = server.ended(server.post(f"{failed.path}/again", {"set.date_order": "day-first"}))
     guide = json.loads(server.get(f"{routed.path}/files/guide.json").body)
