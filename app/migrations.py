@@ -110,6 +110,9 @@ def _fill_distribution(record: Stored) -> None:
     terms = {"loads": "whole", "centres": [""], "cycle": None, "time_unit": None, "clock": "number"}
     _fill(record, freight=terms | {"flat_tariffs": True, "margins": None})
     _fill(record["tables"], ways=[], lanes=[], links=[])
+    for name in ("plan", "mean_value_plan", "best_plan"):
+        for pick in (pick for side in record.get(name, {}).values() for pick in side):
+            _fill(pick, vehicles=1)
     for plan in record["operations"].values():
         _fill(plan, vehicles_booked=plan["options_booked"], carrying_cost=0.0, handling_cost=0.0, rule_costs={})
     for option in record["tables"]["options"]:

@@ -61,32 +61,29 @@ class RecordingWorkbook(Workbook):
 
 def differences(first: Contents, second: Contents) -> Iterator[Difference]:
     """Rows are matched by their sheet's key, so their order does not count. Without a key they match only whole."""
-    for name in {**first.sheets, **second.sheets}:
-        sheets = [each.sheets[name] for each in (first, second) if name in each.sheets]
-        columns = list(dict.fromkeys(column.name for sheet in sheets for column in sheet.columns))
-        key = [column for column in columns if any(column in sheet.key for sheet in sheets)]
-        yield from _of_sheet(name, columns, key, first.tables[name], second.tables[name])
+    for name, sheet in first.sheets.items():
+        yield from _of_sheet(sheet, first.tables[name], second.tables[name])
     for setting in sorted(first.files.keys() & second.files.keys()):
         (_, was), (file, now) = first.files[setting], second.files[setting]
         if was != now:
             yield Difference(file, file, setting, "SHA-256", f"{was[:12]}…", f"{now[:12]}…")
 
 
-def _of_sheet(
-    name: str, columns: list[str], key: list[str], first: SheetTable, second: SheetTable
-) -> Iterator[Difference]:
+def _of_sheet(sheet: Sheet, first: SheetTable, second: SheetTable) -> Iterator[Difference]:
+    name, columns = sheet.name, [column.name for column in sheet.columns]
     old, new = (list(zip(*map(table.column, columns), strict=True)) for table in (first, second))
     gone, come = _unmatched(first, old, Counter(new)), _unmatched(second, new, Counter(old))
-    places = [columns.index(column) for column in key]
+    places = [place for place, column in enumerate(columns) if column in sheet.key]
     rest = [place for place in range(len(columns)) if place not in places]
 
     def label(cells: Cells) -> str:
         return ", ".join(as_name(cells[place]) for place in places if cells[place] is not None)
 
     def whole(cells: Cells) -> str:
-        return ", ".join(f"{columns[at]} {as_name(cells[at])}" for at in rest if cells[at] is not None) or "listed"
+        given = (at for at in rest if cells[at] not in (None, sheet.columns[at].default))
+        return ", ".join(f"{columns[at]} {as_name(cells[at])}" for at in given) or "listed"
 
-    earlier = {tuple(cells[place] for place in places) if key else number: number for number, cells in gone.items()}
+    earlier = {tuple(cells[place] for place in places) if places else number: number for number, cells in gone.items()}
     for number, cells in come.items():
         match = earlier.pop(tuple(cells[place] for place in places), None)
         if match is None:
@@ -100,7 +97,7 @@ def _of_sheet(
 
 
 def _unmatched(table: SheetTable, rows: list[Cells], others: Counter[Cells]) -> dict[int, Cells]:
-    """By row number. Each of the `others` matches one row."""
+    """The rows that have no equal among `others`, by their numbers. Each of the others matches only one row."""
     found = {}
     for number, cells in zip(table.rows.numbers, rows, strict=True):
         if others[cells]:

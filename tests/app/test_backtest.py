@@ -198,7 +198,8 @@ def test_without_time_every_period_is_still_paid_for(book):
     for row, volumes in zip(result["tables"]["periods"], VOLUMES[5:], strict=True):
         least = cost_by_brute_force(with_volumes(network, volumes[None]), booked(result, network, row["fold"]))
         assert row["plan"] >= least * (1 - 1e-9)
-    assert {"runs-cut-short", "MEANVALUE"} <= {message.code for message in result.messages}
+    assert "runs-cut-short" in [message.code for message in result.messages]
+    assert "A mean-value plan is proven only within" in result.summary()
 
 
 def test_an_option_of_risk_holds_for_the_folds(book):

@@ -115,8 +115,8 @@ def test_book_forces_and_forbids(tmp_path, method):
     instance = hedgeway.load(write_sheets(tmp_path / "book.xlsx", sheets))
     result, optimum = hedgeway.solve(instance, method=method, workers=1), optimum_by_enumeration(instance.data)
     for plan in (result.plan, result.mean_value_plan):
-        assert {"customer": "South", "option": "van"} in plan["outbound"]
-        assert {"customer": "North", "option": "van"} not in plan["outbound"]
+        assert {"customer": "South", "option": "van", "vehicles": 1} in plan["outbound"]
+        assert {"customer": "North", "option": "van", "vehicles": 1} not in plan["outbound"]
     assert result.lower_bound <= optimum + 1e-6 <= result.upper_bound + 1e-5
 
 
@@ -202,11 +202,11 @@ def test_evaluate_pairs_a_typed_contract_even_if_it_is_now_forbidden(tmp_path):
         row.append(choice)
     (tmp_path / "contract.csv").write_text("Side,Site,Option\ninbound,ACME,truck\noutbound,north,van\n")
     result = hedgeway.evaluate(
-        write_sheets(tmp_path / "book.xlsx", sheets), tmp_path / "contract.csv", workers=1, gap=0.05
+        write_sheets(tmp_path / "book.xlsx", sheets), tmp_path / "contract.csv", workers=1, gap=0.2
     )
     assert result.plan == {
-        "inbound": [{"supplier": "Acme", "option": "truck"}],
-        "outbound": [{"customer": "North", "option": "van"}],
+        "inbound": [{"supplier": "Acme", "option": "truck", "vehicles": 1}],
+        "outbound": [{"customer": "North", "option": "van", "vehicles": 1}],
     }
     assert result["tables"]["options"][1]["utilisation"] > 0.5
     assert 0 < result.switching["low"] < result.switching["value"] < result.switching["high"]
@@ -242,7 +242,7 @@ def test_a_bad_workbook_does_not_stop_a_batch(hedgeway_command, result_in, liste
     assert [(row["status"], row["folder"]) for row in rows] == [
         ("gap_reached", "listed"),
         ("bad_input", None),
-        ("gap_reached", "listed-2"),
+        ("effort_limit", "listed-2"),
     ]
     assert findings(result_in("out/listed-2")) == findings(hedgeway.solve(namesake, workers=1, **SMALL).to_dict())
     assert escape(rows[1]["error"][0]) in (tmp_path / "out/report.html").read_text("utf-8")

@@ -53,9 +53,9 @@ import os, pathlib
 from hedgeway.cli import main as cli
 from hedgeway.saa.methods.sppy import evaluating
 solve = evaluating.Evaluator.solve
-def counted(self, index, options):
+def counted(self, index, *terms):
     pathlib.Path(f"checked-{index}-on-{os.environ['PMI_RANK']}").touch()
-    return solve(self, index, options)
+    return solve(self, index, *terms)
 evaluating.Evaluator.solve = counted
 cli.main()
 """
