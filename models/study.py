@@ -4,21 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from hedgeway.models import findings
-from hedgeway.models import two_stage_findings as typed
+from hedgeway.models.findings import Findings
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
 
 Data = TypeVar("Data")
 Plan = TypeVar("Plan")
-
-Findings = dict[str, Any]  # TRANSITION: models.findings
-PLAN_VECTOR = "plan_vector"  # TRANSITION
-
-
-def two_stage_findings(certificate: Any, plan_as_json: Any) -> Findings:  # TRANSITION: models.two_stage_findings
-    return {**typed.two_stage_findings(certificate, plan_as_json), "notes": []}
 
 
 @dataclass(frozen=True)
@@ -36,17 +28,16 @@ class Study(Generic[Data, Plan]):
 
     methods: tuple[str, ...]
     """The runner's options always name one of them."""
-    solve: Callable[[Data, Runner], findings.Findings | Findings]
-    evaluate: Callable[[Data, Plan, Runner], findings.Findings | Findings] | None = None
+    solve: Callable[[Data, Runner], Findings]
+    evaluate: Callable[[Data, Plan, Runner], Findings] | None = None
     warm_up: Callable[..., None] | None = None
     """Compiles the model's kernels, once for all workers and outside any time limit."""
     statement: Callable[[Data], Statement] | None = None
     unused_options: tuple[str, ...] = ()
     """A user who sets one of these is told that it changed nothing."""
-    version: int = 1  # TRANSITION
     kernels_for: Callable[[Data], tuple[bool, ...]] = lambda data: ()
     """The arguments with which `warm_up` compiles only what this data needs."""
-    route: Callable[[Data, Plan, Any, str, float], findings.Findings | Findings] | None = None
+    route: Callable[[Data, Plan, Any, str, float], Findings] | None = None
     """Makes a routing guide from the data, a plan, one period's orders, the solver's name and its seconds."""
     takes_risk: bool = False
     """Whether it has a two-stage plan, whose objective `risk_weight` and `risk_level` can change."""

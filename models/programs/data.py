@@ -6,7 +6,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.scenarios.uncertainty import Uncertainty
-from hedgeway.saa.solvers.matrix.program import INFINITE, Program
+from hedgeway.saa.solvers.program import INFINITE, Program
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from hedgeway.saa.methods.matrices.model import PLAN
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 
 
 @functools.cache

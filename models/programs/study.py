@@ -9,16 +9,13 @@ from hedgeway.models.programs.statement import stated
 from hedgeway.models.study import Statement, Study
 from hedgeway.models.two_stage_findings import two_stage_findings
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import InputError
+from hedgeway.saa.errors import InfeasibleError, InputError, ScalingError, UnboundedError
 from hedgeway.saa.execution.runner import Runner
-from hedgeway.saa.messages import Place, fault
+from hedgeway.saa.messages import Place
 from hedgeway.saa.methods.linear_problem import METHODS
 from hedgeway.saa.methods.linear_study import certify_model
 from hedgeway.saa.methods.matrices.model import PLAN, LinearModel
-from hedgeway.saa.solvers.matrix.program import Program
-from hedgeway.saa.solvers.settings import InfeasibleError, ScalingError, UnboundedError
-
-_FAULTS = {InfeasibleError: "infeasible", UnboundedError: "unbounded", ScalingError: "badly-scaled"}
+from hedgeway.saa.solvers.program import Program
 
 
 class SmpsModel(LinearModel):
@@ -41,7 +38,7 @@ def solve(data: StochasticProgram, runner: Runner) -> ProgramFindings:
         certificate, method = certify_model(SmpsModel(data), runner)
     except (InfeasibleError, UnboundedError, ScalingError) as error:
         # The files state the whole model, so the fault is in them.
-        raise InputError(fault(_FAULTS[type(error)], Place(data.name), str(error))) from None
+        raise InputError(*(message.at(Place(data.name)) for message in error.messages)) from None
     common = two_stage_findings(certificate, lambda plan: dict(zip(data.first_stage, plan.tolist(), strict=True)))
     rival = certificate.mean_value_plan
     rows: list[VariableRow] = [

@@ -18,7 +18,6 @@ from hedgeway.models.couriers.dispatch.simulation.state import DispatchPolicy
 from hedgeway.models.couriers.hybrid.data import Region
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.scenarios.sampling import random_stream
-from hedgeway.saa.solvers.linear import PersistentSolver
 
 METHODS = ("fast", "solver")
 GAP = 1e-3
@@ -69,7 +68,7 @@ class DispatchSimulator:
     def _master(self) -> Callable[[int, Floats], RouteMaster]:
         if self.method == "fast":
             return partial(FastMaster, self.gap)
-        return partial(SolverMaster, PersistentSolver(self.solver), self.gap)
+        return partial(SolverMaster, self.solver, self.gap)
 
 
 def warm_up(routed: bool = True) -> None:

@@ -24,7 +24,6 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import Trials, affordable_size, run_trials
 from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.sampling import random_stream
-from hedgeway.saa.solvers.linear import PersistentSolver
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class GuaranteesSimulator:
             day = draw_day(platform, platform.epochs, random_stream(self.seed, "guarantees evaluation", number))
             ledger = empty_ledger(day)
             if self.solver:
-                _play_by_solver(platform, strategy, table, day, ledger, PersistentSolver(self.solver))
+                _play_by_solver(platform, strategy, table, day, ledger, self.solver)
             else:
                 play(platform.terms, strategy.flags, table, day, ledger, False)
             days.append(totals(platform, strategy.guarantee, day, ledger))
@@ -78,10 +77,10 @@ def _play_by_solver(
     table: ValueTable,
     day: GuaranteesDay,
     ledger: DayLedger,
-    lp: PersistentSolver,
+    solver: str,
 ) -> None:
     setting = (platform.terms, strategy.flags, table, day, ledger)
     for epoch in range(len(ledger.scores)):
         free, waiting = candidates(platform.terms, day, ledger, epoch)
-        choice = solve_matching(lp, *worths(*setting, epoch, free, waiting))
+        choice = solve_matching(solver, *worths(*setting, epoch, free, waiting))
         settle(*setting, epoch, free, waiting, choice, False)

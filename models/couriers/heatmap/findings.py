@@ -29,7 +29,7 @@ class MoveRow(TypedDict):
     drivers: float
 
 
-class Fleet(TypedDict):
+class FleetFigures(TypedDict):
     """`start` and `misplaced` are left out if the workbook lists today's drivers."""
 
     drivers: int
@@ -47,7 +47,7 @@ class HeatmapFindings(Findings):
     """What every run has."""
 
     tables: ReadOnly[HeatmapTables]
-    fleet: Fleet
+    fleet: FleetFigures
     levels: int
     scenarios: int
 
@@ -131,3 +131,6 @@ class ComparisonFindings(HeatmapFindings, PolicyFindings):
     """By policy, the share of the way from matching-only to controlled. None unless controlled is clearly ahead."""
     ceiling: Interval
     """The share of orders that no policy could exceed, even in hindsight."""
+
+
+Fleet = FleetFigures  # TRANSITION

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hedgeway.models.couriers.heatmap.data import LOOK_AHEAD, City, Demand, Response
-from hedgeway.models.couriers.heatmap.findings import Fleet, HeatmapFindings, Now, NowFindings, NowTables
+from hedgeway.models.couriers.heatmap.findings import FleetFigures, HeatmapFindings, Now, NowFindings, NowTables
 from hedgeway.models.couriers.heatmap.horizon import LOOK_AHEAD_TIME
 from hedgeway.models.couriers.heatmap.now import answer_now, position_rows
 from hedgeway.models.couriers.heatmap.planners.fast import FastPlanner
@@ -37,7 +37,7 @@ def solve(city: City, runner: Runner) -> HeatmapFindings:
     options, scenarios = runner.options, runner.options.scenarios or SCENARIOS
     method = options.method or METHODS[0]
     _check_size(city, scenarios, method)
-    fleet: Fleet = {"drivers": city.drivers, "offline_drivers": city.offline_drivers, "open": city.open_fleet}
+    fleet: FleetFigures = {"drivers": city.drivers, "offline_drivers": city.offline_drivers, "open": city.open_fleet}
     if not city.today:
         fleet |= {"start": "demand" if city.start_by_demand else "even", "misplaced": city.misplaced}
     findings: HeatmapFindings = {

@@ -19,7 +19,8 @@ from hedgeway.saa.arrays import Bools, Floats
 from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
-from hedgeway.saa.solvers.linear import PersistentSolver
+from hedgeway.saa.solvers.pyomo_models import solve_model
+from hedgeway.saa.solvers.settings import NativeOptions, Search
 
 _MOST_ROUNDS = 200
 # Even out of time: until cuts stand on both sides of the optimum, the plan and the bound are useless.
@@ -29,9 +30,13 @@ _FIRST_STRIDE, _ROUNDING = 0.06, 1e-9
 _LEAST_SLOPE, _MOST_WAGE, _MOST_PENALTY = 1e-7, 1e3, 1e7
 _MASTER_SECONDS = 1.0
 _MASTER_NODES = 2000
-_MASTER_OPTIONS: dict[str, dict[str, Any]] = {
-    # On so small a model these heuristics take most of HiGHS's time.
-    "highs": {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+_MASTER_OPTIONS: NativeOptions = {
+    "highs": {
+        # On so small a model these heuristics take most of HiGHS's time.
+        **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+        # HiGHS's own default. It decides which plan within the gap is found, and no cut has so small an entry.
+        "small_matrix_value": 1e-9,
+    },
     # Beside the steep cuts of a huge penalty, its presolve has cut off the optimum.
     "gurobi": {"Presolve": 0},
 }
@@ -103,7 +108,7 @@ class Staffing:
     def __init__(
         self, roster: Roster, rates: Sequence[Floats], weights: Floats, solver: str, risk: Risk = NEUTRAL
     ) -> None:
-        self.roster, self.rates, self.weights, self.solver = roster, rates, weights, PersistentSolver(solver)
+        self.roster, self.rates, self.weights, self.solver = roster, rates, weights, solver
         self.unit, self.risk, self.weightings = roster.unit, risk, [weights]
         self.tried: list[dict[int, PeriodCosts]] = [{} for _ in rates]
         """Each period's operations, by the couriers on duty."""
@@ -132,10 +137,10 @@ class Staffing:
         self._add_weighting(plan)
         best, bound = (self._known_cost(plan), plan), -math.inf
         least_rounds = _LEAST_ROUNDS_FROM_START if len(start) else _LEAST_ROUNDS
-        options = _MASTER_OPTIONS.get(self.solver.name, {})
+        search = Search(round(_MASTER_NODES * limits.effort))
         for round_ in range(_MOST_ROUNDS):
             allowed = Limits(accuracy.gap, max(limits.remaining(), _MASTER_SECONDS))
-            outcome = self.solver.solve(self.master, allowed, round(_MASTER_NODES * limits.effort), **options)
+            outcome = solve_model(self.master, self.solver, allowed, search, _MASTER_OPTIONS)
             bound = max(bound, self.unit * outcome.bound)
             if math.isfinite(outcome.objective):
                 plan = np.array([float(round(each.value or 0)) for each in self.master.couriers.values()])

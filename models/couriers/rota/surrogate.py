@@ -14,13 +14,16 @@ from scipy.optimize import nnls
 
 from hedgeway.saa.arrays import Bools, Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.linear import PersistentSolver
+from hedgeway.saa.solvers.pyomo_models import solve_model
+from hedgeway.saa.solvers.settings import Search
 
 _KNOTS = 10
 # Orders wait into the next period, and a backlog comes from the one before. The fit chooses among these blends.
 _BLENDS = np.array([[0, 1, 0], [0, 1 / 2, 1 / 2], [1 / 3, 1 / 3, 1 / 3]])
 _LEAST_REACH, _REACH = 2, 0.3
 _LEAST_SLOPE, _GAP, _MOST_NODES = 1e-6, 1e-4, 200
+# HiGHS's own default. It decides which rota within the gap is found.
+_OPTIONS = {"highs": {"small_matrix_value": 1e-9}}
 
 
 def neighbours(periods: Floats) -> Ints:
@@ -76,6 +79,6 @@ class CostSurrogate:
         wages = sum(cost * m.couriers[shift] for shift, cost in enumerate((pay / unit).tolist()))
         rest = sum(self.slopes.item(hinge) / unit * m.short[number] for number, hinge in enumerate(hinges))
         m.cost = pyo.Objective(expr=wages + rest)
-        if not math.isfinite(PersistentSolver(solver).solve(m, Limits(_GAP), _MOST_NODES).objective):
+        if not math.isfinite(solve_model(m, solver, Limits(_GAP), Search(_MOST_NODES), _OPTIONS).objective):
             return rota
         return np.array([round(couriers.value or 0) for couriers in m.couriers.values()])

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.linear import PersistentSolver
+from hedgeway.saa.solvers.pyomo_models import solve_model
 
 
 def matching_model() -> pyo.AbstractModel:
@@ -51,12 +51,12 @@ def matching_instance(matched: Floats, idle: Floats) -> pyo.ConcreteModel:
     return matching_model().create_instance({None: data})
 
 
-def solve_matching(solver: PersistentSolver, matched: Floats, idle: Floats) -> Ints:
+def solve_matching(solver: str, matched: Floats, idle: Floats) -> Ints:
     """Each driver's order, or -1. The matrix is totally unimodular, so a vertex is whole."""
     choice = np.full(len(idle), -1)
     if np.isfinite(matched).any():
         model = matching_instance(matched, idle)
-        solver.solve(model, Limits())
+        solve_model(model, solver, Limits())
         for (driver, order), share in model.match.extract_values().items():
             if share > 0.5:
                 choice[driver] = order

@@ -27,16 +27,19 @@ from hedgeway.models.couriers.heatmap.response import transitions
 from hedgeway.saa.arrays import Ints
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.messages import Remedy, fault
 from hedgeway.saa.methods.sppy import statements
-from hedgeway.saa.solvers.linear import Outcome, PersistentSolver
+from hedgeway.saa.solvers.pyomo_models import Outcome, solve_model
+from hedgeway.saa.solvers.settings import Search
 
 Batch = tuple[int, int, int, int]
 _MODELS = {"controlled": controlled_model, "matching-only": matching_only_model, "joint": joint_model}
-_MOST_NODES = 2000
+_SEARCH = Search(nodes=2000)
+_USE_FAST = Remedy("Choose the method fast.", ("method",), ("fast",), on_command_line="Use `--method fast`.")
 
 
 class LookAheadForm:
-    """The extensive form of one look-ahead model, held in its solver. It serves any horizon that `fits`."""
+    """The extensive form of one look-ahead model. It serves any horizon that `fits`."""
 
     def __init__(self, city: City, kind: str, horizon: Horizon, solver: str, whole_recourse: bool = True) -> None:
         self.city, self.joint, self.epochs = city, kind == "joint", horizon.epochs
@@ -64,7 +67,7 @@ class LookAheadForm:
         ]
         named = {f"scenario{number}": model for number, model in enumerate(self.scenarios)}
         self.form = statements.sppy_module("utils.sputils").create_EF(list(named), named.get, suppress_warnings=True)
-        self.solver = PersistentSolver(solver)
+        self.solver = solver
 
     def fits(self, horizon: Horizon) -> bool:
         return horizon.epochs <= self.epochs and self.batches.issuperset(
@@ -83,9 +86,11 @@ class LookAheadForm:
             )
             if self.joint:
                 model.most_idle.store_values(max(int(freed.sum()), 1))
-        outcome = self.solver.solve(self.form, limits, _MOST_NODES)
+        outcome = solve_model(self.form, self.solver, limits, _SEARCH)
         if math.isinf(outcome.objective):
-            raise SolveError("The solver reached its limit before it found a plan. Use `--method fast`.")
+            raise SolveError(
+                fault("no-plan-found", None, "The solver reached its limit before it found a plan.", _USE_FAST)
+            )
         return outcome
 
     def plan(self, horizon: Horizon, limits: Limits) -> LookAheadPlan:
@@ -116,7 +121,7 @@ class LookAheadForm:
 
 class SelectionForm:
     def __init__(self, city: City, solver: str) -> None:
-        self.city, self.solver = city, PersistentSolver(solver)
+        self.city, self.solver = city, solver
         self.model = selection_model().create_instance(
             {None: _network_data(city) | view_data(city) | {"TIERS": {None: [0, 1]}}}
         )
@@ -126,7 +131,7 @@ class SelectionForm:
         self.model.most_idle.store_values({place: max(int(count), 1) for place, count in enumerate(target.idle)})
         self.model.wanted.store_values({index: float(count) for index, count in np.ndenumerate(target.wanted)})
         self.model.weight.store_values(dict(enumerate(target.weights.tolist())))
-        outcome = self.solver.solve(self.model, limits, _MOST_NODES)
+        outcome = solve_model(self.model, self.solver, limits, _SEARCH)
         return None if math.isinf(outcome.objective) else _heat(self.model), outcome
 
 

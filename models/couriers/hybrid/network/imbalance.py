@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.linear import solve_model
+from hedgeway.saa.solvers.pyomo_models import solve_model
 
 _NEGLIGIBLE = 1e-7
 

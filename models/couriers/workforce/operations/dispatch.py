@@ -11,9 +11,13 @@ import numpy as np
 
 from hedgeway.models.couriers.workforce.data import Workforce
 from hedgeway.models.couriers.workforce.operations.formulation import FLEETS, GIG, OCCASIONAL, operations_instance
-from hedgeway.models.couriers.workforce.operations.programme import SOLVERS, Programme, linear_terms
+from hedgeway.models.couriers.workforce.operations.parametric import (
+    ParametricLp,
+    ParametricSolver,
+    linear_terms,
+    scaling_failure,
+)
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import SolveError
 
 # Requests in an average hour of the LP that is solved, which keeps flows well above the solvers' tolerances.
 _REFERENCE_REQUESTS = 1000.0
@@ -51,7 +55,7 @@ class Dispatch(NamedTuple):
 class Operations:
     """What a worker needs to solve the LP. `measures` turns a solution into the fields of `Dispatch`."""
 
-    programme: Programme
+    lp: ParametricLp
     measures: Floats
     rebates: Floats
     demand: float
@@ -64,7 +68,7 @@ class Operations:
     def of(cls, data: Workforce, solver: str = "highs") -> "Operations":
         demand = _REFERENCE_REQUESTS * data.hours / data.requests
         model = operations_instance(data, demand, (0, 0, 0))
-        programme = Programme.of(model, [model.drivers[fleet] for fleet in FLEETS])
+        lp = ParametricLp.of(model, [model.drivers[fleet] for fleet in FLEETS])
         costs = [model.driving_cost, model.crowd_cost[GIG], model.crowd_cost[OCCASIONAL], model.penalty * model.lost]
         counts = [model.crowd_served[GIG], model.crowd_served[OCCASIONAL], model.lost]
         measures = linear_terms(model, [*costs, *counts])[0].toarray()
@@ -72,7 +76,7 @@ class Operations:
         # A user may forbid things by giving them huge prices, and a rebate must stay small beside the least.
         usual = min(statistics.median_low(prices), 10 * min(prices))
         return cls(
-            programme,
+            lp,
             measures,
             usual * _TIE_REBATES @ measures[4:6] * data.matching_matters,
             demand,
@@ -92,7 +96,7 @@ class Dispatcher:
     def __init__(self, operations: Operations) -> None:
         self.operations = operations
         cost = (operations.cost - operations.rebates) / operations.money
-        self.solver = SOLVERS[operations.solver](operations.programme, cost)
+        self.solver = ParametricSolver(operations.lp, cost, operations.solver)
 
     def __call__(self, demand: float, fleets: Floats) -> Dispatch:
         """`fleets` has a row of fixed, gig and occasional drivers for each dispatch."""
@@ -106,23 +110,18 @@ class Dispatcher:
 
     def _feasible(self, fleets: Floats) -> Floats:
         """An answer counts as a cost only if it meets the rows. One that does not is asked for again, strictly."""
-        programme, solutions = self.operations.programme, self._solutions(fleets)
-        if not (sound := programme.violation(solutions) <= _ROUNDING).all():
-            self.solver.tighten()
-            solutions[~sound] = self._solutions(fleets[~sound])
-            if not programme.violation(solutions).max() <= _ROUNDING_AT_WORST:
-                raise SolveError(
-                    f"The solver {self.operations.solver} found no dispatch that meets the model's constraints. "
-                    "Check the workbook for very large or small numbers."
+        lp, solutions = self.operations.lp, self._solutions(fleets)
+        if not (sound := lp.violation(solutions) <= _ROUNDING).all():
+            self.solver.backend.forget_basis()
+            solutions[~sound] = self._solutions(fleets[~sound], strict=True)
+            if not lp.violation(solutions).max() <= _ROUNDING_AT_WORST:
+                raise scaling_failure(
+                    f"The solver {self.operations.solver} found no dispatch that meets the model's constraints."
                 )
         return solutions
 
-    def _solutions(self, fleets: Floats) -> Floats:
-        solutions = np.empty((len(fleets), len(self.operations.programme.lower)))
-        for place, fleet in enumerate(fleets):
-            self.solver.solve(fleet)
-            solutions[place] = self.solver.solution()
-        return self.operations.programme.within_bounds(solutions, fleets)
+    def _solutions(self, fleets: Floats, strict: bool = False) -> Floats:
+        return self.operations.lp.within_bounds(np.array([self.solver.solve(each, strict) for each in fleets]), fleets)
 
 
 def unmatched_share(data: Workforce, kind: int, drivers: Floats, served: Floats) -> Floats:

@@ -6,7 +6,9 @@ import numpy as np
 from scipy.spatial import HalfspaceIntersection, QhullError
 
 from hedgeway.models.couriers.workforce.operations.dispatch import Operations
-from hedgeway.models.couriers.workforce.operations.programme import SOLVERS
+from hedgeway.models.couriers.workforce.operations.parametric import (
+    ParametricSolver,
+)
 from hedgeway.models.kernels import kernel
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
@@ -78,11 +80,11 @@ def fit_surface(
     """
     box = np.minimum([np.inf, *crowds], operations.saturation)
     free, cost = box > 0, operations.cost / operations.money
-    solver, unit = SOLVERS[operations.solver](operations.programme, cost), operations.money / operations.demand
+    solver, unit = ParametricSolver(operations.lp, cost, operations.solver), operations.money / operations.demand
 
     def plane_at(point: Floats) -> Floats:
         solver.solve(point * operations.demand)
-        return operations.programme.plane(cost, solver.duals()) * [unit, *[operations.money] * 3]
+        return operations.lp.plane(cost, solver.backend.row_duals()) * [unit, *[operations.money] * 3]
 
     planes = np.array([plane_at(0 * box), plane_at(box)])
     dearest, cheapest = planes[0, 0], planes[1] @ [1, *box]

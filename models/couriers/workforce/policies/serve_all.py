@@ -6,7 +6,11 @@ import numpy as np
 
 from hedgeway.models.couriers.workforce.operations.dispatch import Operations
 from hedgeway.models.couriers.workforce.operations.formulation import FLEETS, staffing_instance
-from hedgeway.models.couriers.workforce.operations.programme import SOLVERS, Programme, linear_terms
+from hedgeway.models.couriers.workforce.operations.parametric import (
+    ParametricLp,
+    ParametricSolver,
+    linear_terms,
+)
 from hedgeway.models.couriers.workforce.policies.rules import Myopic
 from hedgeway.saa.arrays import Floats
 
@@ -21,15 +25,15 @@ class ServeAll:
 
     myopic: Myopic
     operations: Operations
-    programme: Programme
+    lp: ParametricLp
     fixed_drivers: Floats
     """The objective."""
 
     @classmethod
     def of(cls, myopic: Myopic, operations: Operations) -> "ServeAll":
         model = staffing_instance(myopic.data, operations.demand)
-        programme = Programme.of(model, [model.drivers[fleet] for fleet in FLEETS[1:]])
-        return cls(myopic, operations, programme, linear_terms(model, [model.fixed_needed.expr])[0].toarray()[0])
+        lp = ParametricLp.of(model, [model.drivers[fleet] for fleet in FLEETS[1:]])
+        return cls(myopic, operations, lp, linear_terms(model, [model.fixed_needed.expr])[0].toarray()[0])
 
     def rule(self, period: int, gig: Floats, occasional: Floats) -> Floats:
         needed = self._needed(self.myopic.data.demand[period], np.column_stack([gig.ravel(), occasional.ravel()]))
@@ -41,8 +45,6 @@ class ServeAll:
             return np.zeros(len(crowds))
         operations = self.operations
         points, back = np.unique(np.minimum(crowds / demand, operations.saturation[1:]), axis=0, return_inverse=True)
-        solver, drivers = SOLVERS[operations.solver](self.programme, self.fixed_drivers), np.empty(len(points))
-        for place, point in enumerate(points):
-            solver.solve(point * operations.demand)
-            drivers[place] = self.fixed_drivers @ solver.solution()
+        solver = ParametricSolver(self.lp, self.fixed_drivers, operations.solver)
+        drivers = np.array([self.fixed_drivers @ solver.solve(point * operations.demand) for point in points])
         return np.maximum(np.ceil(drivers[back.ravel()] * demand / operations.demand - _ROUNDING), 0)

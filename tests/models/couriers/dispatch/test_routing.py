@@ -16,7 +16,6 @@ from hedgeway.models.couriers.dispatch.policies.routing.routes import END, Route
 from hedgeway.models.couriers.dispatch.simulation.market import AdHocMarket
 from hedgeway.models.couriers.dispatch.simulation.state import DispatchState
 from hedgeway.models.couriers.dispatch.simulator import DispatchSimulator
-from hedgeway.saa.solvers.linear import PersistentSolver
 from support.dispatch import SETUP, small_platform
 
 FAST = functools.partial(FastMaster, 0.0)
@@ -107,7 +106,7 @@ def test_the_pyomo_master_matches_full_enumeration(solver):
     for seed in range(30, 32):
         problem = tiny_problem(seed, opened=6)
         routes = [every_route(problem, courier) for courier in range(3)]
-        plan = plan_routes(problem, None, functools.partial(SolverMaster, PersistentSolver(solver), 0.0))
+        plan = plan_routes(problem, None, functools.partial(SolverMaster, solver, 0.0))
         assert audited_gain(plan, routes) == pytest.approx(best_gain(routes), abs=1e-5)
         assert plan.relaxed_gain == pytest.approx(relaxed_gain(routes, 6), abs=1e-5)
 
@@ -121,7 +120,7 @@ def test_the_fast_master_agrees_with_pyomo_on_the_columns_of_a_busy_day():
 
     class Checked(FastMaster):
         def choose(self, rows, gains):
-            pyomo = SolverMaster(PersistentSolver("highs"), 0.0, 12, ad_hoc_costs(market, state, np.arange(30)))
+            pyomo = SolverMaster("highs", 0.0, 12, ad_hoc_costs(market, state, np.arange(30)))
             assert self.relax(rows, gains).sum() == pytest.approx(pyomo.relax(rows, gains).sum())
             chosen = super().choose(rows, gains)
             compared.append(gains[chosen].sum() / gains[pyomo.choose(rows, gains)].sum())

@@ -11,8 +11,8 @@ from hedgeway.models.couriers.guarantees.matching.assignment import assign
 from hedgeway.models.couriers.guarantees.matching.formulation import matching_instance
 from hedgeway.models.couriers.guarantees.simulation.days import draw_day
 from hedgeway.models.couriers.guarantees.simulation.epochs import candidates, empty_ledger, settle, worths
-from hedgeway.saa.solvers.linear import PersistentSolver
-from hedgeway.saa.solvers.settings import native_options
+from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.solvers.pyomo_models import constraint_duals, solve_model
 from support.platforms import learnt_table, small_platform
 
 
@@ -42,11 +42,12 @@ def assert_lemma_2(matched, idle, duals, multipliers):
 def assert_agrees_with_pyomo(matched, idle):
     choice, duals, multipliers = assign(matched, idle)
     model = matching_instance(matched, idle)
-    results = PersistentSolver("highs").interface.solve(model, solver_options=native_options("highs", 0))
-    rows = results.solution_loader.get_duals()
-    their_duals = np.array([-rows[row] for row in model.one_decision_per_driver.values()])
-    their_multipliers = np.zeros(len(multipliers))
-    their_multipliers[list(model.ORDERS)] = [-rows[row] for row in model.one_driver_per_order.values()]
+    solve_model(model, "highs", Limits(0))
+    rows = -constraint_duals(
+        model, "highs", [*model.one_decision_per_driver.values(), *model.one_driver_per_order.values()]
+    )
+    their_duals, their_multipliers = rows[: len(idle)], np.zeros(len(multipliers))
+    their_multipliers[list(model.ORDERS)] = rows[len(idle) :]
     assert worth_of(choice, matched, idle) == pytest.approx(model.worth(), abs=1e-6)
     assert duals.sum() + multipliers.sum() == pytest.approx(model.worth(), abs=1e-6)
     assert_lemma_2(matched, idle, duals, multipliers)

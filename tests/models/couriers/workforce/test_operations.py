@@ -10,7 +10,7 @@ from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, O
 from hedgeway.models.couriers.workforce.operations.formulation import operations_instance
 from hedgeway.models.couriers.workforce.operations.surface import CostSurface, fit_surface
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.linear import solve_model
+from hedgeway.saa.solvers.pyomo_models import solve_model
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -69,9 +69,9 @@ def test_a_plane_is_valid_for_any_duals(kit):
     operations, rng = Operations.of(kit.problem(1, regions=3)), np.random.default_rng(0)
     dispatcher, fleet = Dispatcher(operations), np.array([60.0, 200.0, 300.0])
     cost = dispatcher(operations.demand, fleet[None]).cost[0]
-    duals = dispatcher.solver.duals() * operations.money
+    duals = dispatcher.solver.backend.row_duals() * operations.money
     noisy = [duals + rng.normal(0, spread, len(duals)) for spread in (0, 1e-6, 1e-3, 1) for _ in range(10)]
-    heights = [operations.programme.plane(operations.cost, own) @ [1, *fleet] for own in noisy]
+    heights = [operations.lp.plane(operations.cost, own) @ [1, *fleet] for own in noisy]
     assert max(heights) == pytest.approx(cost, rel=1e-9)
 
 

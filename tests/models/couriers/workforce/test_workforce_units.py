@@ -60,10 +60,11 @@ def test_an_answer_that_misses_a_row_is_never_a_cost(kit, solver):
     """The planted answers leave a millionth of the requests out, which makes them cheaper than the optimum."""
     data, fleets = kit.problem(0), np.array([[1.0, 1, 1], [0, 2, 0]])
     dispatcher = Dispatcher(Operations.of(data, solver))
-    honest, errors = dispatcher.solver.solution, [1e-6, 1e-6]
-    dispatcher.solver.solution = lambda: honest() * (1 - (errors.pop() if errors else 0))
+    honest, errors = dispatcher.solver.solve, [1e-6, 1e-6]
+    dispatcher.solver.solve = lambda *arguments: honest(*arguments) * (1 - (errors.pop() if errors else 0))
     optima = [kit.paper_lp(data, 4.0, *fleet)[0] for fleet in fleets]
     assert dispatcher(4.0, fleets).cost == pytest.approx(optima, rel=1e-9)
     errors += [1e-6] * 4
-    with pytest.raises(hedgeway.SolveError, match="no dispatch that meets"):
+    with pytest.raises(hedgeway.SolveError) as raised:
         dispatcher(4.0, fleets)
+    assert raised.value.messages[0].code == "badly-scaled"

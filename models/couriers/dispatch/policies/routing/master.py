@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers.linear import PersistentSolver
-from hedgeway.saa.solvers.settings import native_options, plain_errors
+from hedgeway.saa.solvers.pyomo_models import constraint_duals, solve_model
+from hedgeway.saa.solvers.settings import Search
 
 _MOST_NODES = 1000
 
@@ -62,7 +62,7 @@ _MODEL = master_model()
 class SolverMaster:
     """The Pyomo model, on HiGHS or Gurobi."""
 
-    solver: PersistentSolver
+    solver: str
     gap: float
     couriers: int
     ad_hoc_costs: Floats
@@ -70,17 +70,12 @@ class SolverMaster:
     def relax(self, rows: Ints, gains: Floats) -> Floats:
         model = self._instance(rows, gains)
         model.drive.domain = pyo.NonNegativeReals
-        # The solver's own solve does not hand out duals.
-        with plain_errors(self.solver.name):
-            options = native_options(self.solver.name, self.gap)
-            results = self.solver.interface.solve(model, load_solutions=False, solver_options=options)
         constraints = [*model.one_route_each.values(), *model.routed_or_posted.values()]
-        duals = results.solution_loader.get_duals(constraints)
-        return self._posting_costs() - np.array([duals[constraint] for constraint in constraints])
+        return self._posting_costs() - constraint_duals(model, self.solver, constraints)
 
     def choose(self, rows: Ints, gains: Floats) -> Ints:
         model = self._instance(rows, gains)
-        self.solver.solve(model, Limits(self.gap), _MOST_NODES)
+        solve_model(model, self.solver, Limits(self.gap), Search(_MOST_NODES))
         return np.flatnonzero([(drive.value or 0) > 0.5 for drive in model.drive.values()])
 
     def _posting_costs(self) -> Floats:
