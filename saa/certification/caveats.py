@@ -21,10 +21,6 @@ def too_few_samples(subject: str, batches: int, size: int, *settings: str) -> li
     return [note("too-few-samples", None, cause, _remedy(advice, *settings), samples=batches, size=size)]
 
 
-def too_few(subject: str, batches: int, size: int, flags: str) -> list[str]:  # TRANSITION
-    return [str(each) for each in too_few_samples(subject, batches, size, "replications", "scenarios")]
-
-
 def vss_caveats(mean_value: Evaluation | None) -> list[Message]:
     if mean_value is None:
         cause = (

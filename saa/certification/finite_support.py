@@ -10,7 +10,7 @@ from hedgeway.saa.certification.bounds.upper_bound import exact_upper_bound
 from hedgeway.saa.certification.caveats import vss_caveats
 from hedgeway.saa.certification.certificate import Certificate, Replication, Shortfalls, Sizes
 from hedgeway.saa.certification.contradictions import checked_bound
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup, solve_mean_value_problem
+from hedgeway.saa.certification.pilot.mean_value_problem import Context, solve_mean_value_problem
 from hedgeway.saa.certification.pilot.selection import feasible_plans, select_plan
 from hedgeway.saa.certification.steps import Steps, distinct_plans
 from hedgeway.saa.execution import time_shares
@@ -23,37 +23,37 @@ _SOLVING_PART = 0.5
 _EFFORT, _ASKED_EFFORT = 8, 64
 
 
-def prepare_finite_support(steps: Steps, given: Floats | None) -> Setup:
+def prepare_finite_support(steps: Steps, given: Floats | None) -> Context:
     return solve_mean_value_problem(steps, steps.support_recipe(), FINITE_SUPPORT_GAP, given)
 
 
-def finite_support_certificate(setup: Setup) -> Certificate:
-    steps, runner = setup.steps, setup.steps.runner
+def finite_support_certificate(context: Context) -> Certificate:
+    steps, runner = context.steps, context.steps.runner
     batches, effort = steps.support_batches(), _EFFORT if runner.options.gap is None else _ASKED_EFFORT
     count = len(batches.weights)
-    (solution,) = setup.solve_samples(
-        PROVE, [steps.support_recipe()], time_shares.FINITE_SUPPORT, gap=_SOLVING_PART * setup.target, effort=effort
+    (solution,) = context.solve_samples(
+        PROVE, [steps.support_recipe()], time_shares.FINITE_SUPPORT, gap=_SOLVING_PART * context.target, effort=effort
     )
-    plans = distinct_plans([*feasible_plans([solution])[:1], *setup.mean_value_plans])
-    solved = math.isfinite(solution.objective) and relative_gap(solution.bound, solution.objective) <= setup.target
-    plan = plans[0] if solved else select_plan(setup, plans, batches)
-    upper = exact_upper_bound(setup, plan, batches)
+    plans = distinct_plans([*feasible_plans([solution])[:1], *context.mean_value_plans])
+    solved = math.isfinite(solution.objective) and relative_gap(solution.bound, solution.objective) <= context.target
+    plan = plans[0] if solved else select_plan(context, plans, batches)
+    upper = exact_upper_bound(context, plan, batches)
     cost, size = upper.chosen.cost.value, float(np.abs(upper.chosen.costs) @ batches.weights)
     least = min(cost, (upper.mean_value or upper.chosen).cost.value)
     bound = checked_bound(proven_bound(solution, steps.problem), least, size)
     gap = relative_gap(bound, cost)
     runner.progress.certified(bound, cost, gap)
     return Certificate(
-        status=setup.status(gap),
+        status=context.status(gap),
         least_cost=bound,
         confidence=runner.options.confidence,
         bound_confidence=1.0,
-        gap_target=setup.target,
+        gap_target=context.target,
         exact=True,
         sizes=Sizes(count, 1, 1, count),
         chosen=upper.chosen,
         mean_value=upper.mean_value,
-        mean_value_gap=setup.mean_value_gap,
+        mean_value_gap=context.mean_value_gap,
         vss=upper.vss,
         given=upper.given,
         shortfalls=Shortfalls(np.array([cost - bound])),

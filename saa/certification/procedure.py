@@ -32,11 +32,11 @@ def _certificates(steps: Steps, given: Floats | None) -> Iterator[Certificate]:
     whole, options = steps.problem.uncertainty.whole(), steps.runner.options
     with steps.runner.within(time_shares.BEFORE_EVPI if options.evpi else time_shares.ALL):
         if whole is not None and len(whole) <= (options.scenarios or steps.problem.budget.largest_finite_support):
-            setup = prepare_finite_support(steps, given)
-            yield (certificate := finite_support_certificate(setup))
+            context = prepare_finite_support(steps, given)
+            yield (certificate := finite_support_certificate(context))
         else:
-            setup = prepare_sampling(steps, given)
-            for certificate in sampled_certificates(setup):
+            context = prepare_sampling(steps, given)
+            for certificate in sampled_certificates(context):
                 yield certificate
     if options.evpi:
-        yield replace(certificate, evpi=estimate_evpi(setup, certificate))
+        yield replace(certificate, evpi=estimate_evpi(context, certificate))

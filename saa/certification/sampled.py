@@ -9,7 +9,7 @@ from hedgeway.saa.certification.bounds.lower_bound import prove_lower_bound
 from hedgeway.saa.certification.bounds.upper_bound import sample_upper_bound
 from hedgeway.saa.certification.caveats import sampling_caveats, vss_caveats
 from hedgeway.saa.certification.certificate import Certificate
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup, solve_mean_value_problem
+from hedgeway.saa.certification.pilot.mean_value_problem import Context, solve_mean_value_problem
 from hedgeway.saa.certification.pilot.proposal import Proposal, run_pilot
 from hedgeway.saa.certification.pilot.sample_size import Growth
 from hedgeway.saa.certification.pilot.time_forecast import TimeForecast
@@ -22,25 +22,25 @@ SAMPLED_GAP = 0.005
 _FIRST_ERROR_PART, _LATER_ERROR_PART = 0.8, 0.5
 
 
-def prepare_sampling(steps: Steps, given: Floats | None) -> Setup:
+def prepare_sampling(steps: Steps, given: Floats | None) -> Context:
     first = Growth.within(steps.runner.options, steps.problem.budget, steps.problem.risk).first
     return solve_mean_value_problem(steps, steps.draws("pilot", 1, first.scenarios).sources[0], SAMPLED_GAP, given)
 
 
-def sampled_certificates(setup: Setup) -> Iterator[Certificate]:
+def sampled_certificates(context: Context) -> Iterator[Certificate]:
     """The certificate that stands after each attempt."""
-    runner, timing = setup.steps.runner, TimeForecast(setup.steps.runner)
-    growth = Growth.within(runner.options, setup.steps.problem.budget, setup.steps.problem.risk)
-    plans = [*(runner.earlier.plans if runner.earlier else ()), *setup.mean_value_plans]
+    runner, timing = context.steps.runner, TimeForecast(context.steps.runner)
+    growth = Growth.within(runner.options, context.steps.problem.budget, context.steps.problem.risk)
+    plans = [*(runner.earlier.plans if runner.earlier else ()), *context.mean_value_plans]
     sizes, error = growth.first, 1 - runner.options.confidence
     earlier: Certificate | None = None
     for attempt in itertools.count():
-        proposal = run_pilot(setup, attempt, plans, sizes, growth, timing)
+        proposal = run_pilot(context, attempt, plans, sizes, growth, timing)
         sizes, growth = proposal.sizes, proposal.growth
         # Trying until the gap is met would favour a lucky certificate, so the attempts share the allowed error.
         spent = error * (_LATER_ERROR_PART if attempt else _FIRST_ERROR_PART) if growth.can_grow(sizes) else error
         error -= spent
-        certificate = _attempt(setup, attempt, proposal, 1 - spent, timing)
+        certificate = _attempt(context, attempt, proposal, 1 - spent, timing)
         if earlier is not None and earlier.gap < certificate.gap and runner.ran_out_of_time:
             certificate = replace(earlier, status="time_limit")
         yield certificate
@@ -54,33 +54,35 @@ def sampled_certificates(setup: Setup) -> Iterator[Certificate]:
             return
 
 
-def _attempt(setup: Setup, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast) -> Certificate:
+def _attempt(
+    context: Context, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
+) -> Certificate:
     """Every draw here is new, and the plan is fixed before any of them."""
-    runner = setup.steps.runner
-    lower = prove_lower_bound(setup, attempt, proposal)
-    upper = sample_upper_bound(setup, attempt, proposal, confidence, timing)
+    runner = context.steps.runner
+    lower = prove_lower_bound(context, attempt, proposal)
+    upper = sample_upper_bound(context, attempt, proposal, confidence, timing)
     lower_bound = lower.checked_against(upper, confidence)
     gap = relative_gap(lower_bound, upper.chosen.cost.high)
     runner.progress.certified(lower_bound, upper.chosen.cost.high, gap)
     return Certificate(
-        status=setup.status(gap),
+        status=context.status(gap),
         least_cost=lower_bound,
         confidence=runner.options.confidence,
         bound_confidence=confidence,
-        gap_target=setup.target,
+        gap_target=context.target,
         exact=False,
         sizes=proposal.sizes,
         chosen=upper.chosen,
         mean_value=upper.mean_value,
-        mean_value_gap=setup.mean_value_gap,
+        mean_value_gap=context.mean_value_gap,
         vss=upper.vss,
         given=upper.given,
         attempt=attempt,
         shortfalls=lower.shortfalls,
         replications=lower.replications,
         messages=(
-            *sampling_caveats(setup.steps.problem, proposal.sizes, upper.chosen),
+            *sampling_caveats(context.steps.problem, proposal.sizes, upper.chosen),
             *vss_caveats(upper.mean_value),
         ),
-        risk=setup.steps.problem.risk,
+        risk=context.steps.problem.risk,
     )

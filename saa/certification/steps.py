@@ -85,7 +85,7 @@ class Steps:
     def evaluation_tasks(self, evaluator: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
         """`evaluator` is the problem's method: `evaluate`, or one of its variants."""
         tasks = (
-            self.task(evaluate_plan, ScenarioCosts, evaluator, plan, source, gap=gap) for source in batches.sources
+            self.task(evaluate_plan, ScenarioCosts, evaluator, plan, recipe, gap=gap) for recipe in batches.sources
         )
         return [replace(task, group=batch, any_risk=True) for batch, task in enumerate(tasks)]
 

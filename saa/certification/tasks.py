@@ -12,26 +12,26 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.sampling import SampleRecipe
 
 
-def warm_start(problem: TwoStageProblem, source: SampleRecipe, limits: Limits) -> Floats:
-    return problem.warm_start(source.sample(problem.uncertainty), limits)
+def warm_start(problem: TwoStageProblem, recipe: SampleRecipe, limits: Limits) -> Floats:
+    return problem.warm_start(recipe.sample(problem.uncertainty), limits)
 
 
 def solve_mean_value(problem: TwoStageProblem, limits: Limits) -> SampleSolution:
     return _checked(problem.solve_known(problem.uncertainty.mean(), np.zeros(0), limits))
 
 
-def solve_sample(problem: TwoStageProblem, source: SampleRecipe, start: Floats, limits: Limits) -> SampleSolution:
-    return _checked(problem.solve(source.sample(problem.uncertainty), start, limits))
+def solve_sample(problem: TwoStageProblem, recipe: SampleRecipe, start: Floats, limits: Limits) -> SampleSolution:
+    return _checked(problem.solve(recipe.sample(problem.uncertainty), start, limits))
 
 
-def shortlist(problem: TwoStageProblem, plans: list[Floats], source: SampleRecipe, limits: Limits) -> list[Floats]:
-    return problem.shortlist(plans, source.sample(problem.uncertainty), limits)
+def shortlist(problem: TwoStageProblem, plans: list[Floats], recipe: SampleRecipe, limits: Limits) -> list[Floats]:
+    return problem.shortlist(plans, recipe.sample(problem.uncertainty), limits)
 
 
 def evaluate_plan(
-    problem: TwoStageProblem, evaluator: str, plan: Floats, source: SampleRecipe, limits: Limits
+    problem: TwoStageProblem, evaluator: str, plan: Floats, recipe: SampleRecipe, limits: Limits
 ) -> ScenarioCosts:
-    sample = source.sample(problem.uncertainty)
+    sample = recipe.sample(problem.uncertainty)
     costs: ScenarioCosts = getattr(problem, evaluator)(plan, sample, limits)
     return replace(costs, controls=problem.control(plan, sample))
 
@@ -42,15 +42,15 @@ class Regrets:
 
     found: Floats
     possible: Floats
-    hurried: bool
+    cut_short: bool
     """Whether the plan's costs were cut short, and so may be too high."""
     costs: Floats
 
 
 def solve_wait_and_see(
-    problem: TwoStageProblem, plan: Floats, source: SampleRecipe, start: Floats, limits: Limits
+    problem: TwoStageProblem, plan: Floats, recipe: SampleRecipe, start: Floats, limits: Limits
 ) -> Regrets:
-    sample = source.sample(problem.uncertainty)
+    sample = recipe.sample(problem.uncertainty)
     evaluated = problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_IN_EVPI))
     costs = evaluated.costs
     least, bounds, size = (

@@ -102,7 +102,7 @@ class Runner:
     ran_out_of_time: bool = False
     earlier: Earlier | None = None
     _lineage: str = ""
-    """Names the hurried results so far. Later tasks may build on them, and so hold only beside those very ones."""
+    """Names the cut_short results so far. Later tasks may build on them, and so hold only beside those very ones."""
 
     def remaining(self) -> float:
         if self.options.time_limit is None:

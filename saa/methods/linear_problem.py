@@ -96,7 +96,7 @@ class LinearProblem(TwoStageProblem):
 
     def solve_first_sample(self, sample: Sample, limits: Limits) -> FirstSample:
         direct = replace(self, method=solving.AUTO) if self.method == HEDGING else self
-        plan = direct.solve(sample, np.zeros(0), limits.share(time_shares.BEFORE_A_SOLVER)).plan
+        plan = direct.solve(sample, np.zeros(0), limits.share(time_shares.ONE_OF_SEVERAL_SOLVES)).plan
         corners = usable_corners(self.compiler, limits)
         fails = bool(corners and infeasible_corners(corners, plan * self.compiler.plan_factors, limits))
         return FirstSample(plan, fails, self._largest_share(plan, sample, limits))
@@ -122,8 +122,8 @@ class LinearProblem(TwoStageProblem):
         is_whole, sample = len(sample) == self.uncertainty.outcomes(), sample.merged()[0]
         program = replace(self.compiler.sample(sample, self.workers), risk=self.risk_in(sample))
         begin = self.first_sample.plan * self.compiler.plan_factors if self.first_sample else None
-        guarded = bool(self.first_sample and self.first_sample.incomplete_recourse)
-        own = limits.share(time_shares.BEFORE_A_SOLVER) if guarded else limits
+        induced = bool(self.first_sample and self.first_sample.incomplete_recourse)
+        own = limits.share(time_shares.ONE_OF_SEVERAL_SOLVES) if induced else limits
         try:
             if self.method == HEDGING:
                 found = solving.completed(program, self.hedged(sample, program, begin, own), begin, own)
@@ -137,7 +137,7 @@ class LinearProblem(TwoStageProblem):
             raise InfeasibleError(NO_PLAN)
         if found.point is None:
             raise SolveError(OUT_OF_TIME if limits.clock.refused else NO_PLAN_FOUND)
-        return self._in_own_units(self._with_induced_constraints(program, found, limits) if guarded else found)
+        return self._in_own_units(self._with_induced_constraints(program, found, limits) if induced else found)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
         """A scenario that is known may be the mean, at which the model may fail in any way."""
@@ -210,7 +210,7 @@ class LinearProblem(TwoStageProblem):
             ):
                 break
             program = with_corners(program, failed)
-            safer = solving.solve_sample(program, method, None, limits.share(time_shares.BEFORE_A_SOLVER))
+            safer = solving.solve_sample(program, method, None, limits.share(time_shares.ONE_OF_SEVERAL_SOLVES))
             if safer.cost == math.inf:
                 break
             found = replace(safer, bound=min(max(safer.bound, found.bound), safer.cost))

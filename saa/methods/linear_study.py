@@ -106,16 +106,16 @@ def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
     return problem
 
 
-def solve_first_sample(problem: LinearProblem, source: SampleRecipe, limits: Limits) -> FirstSample:
-    return problem.solve_first_sample(source.sample(problem.uncertainty), limits)
+def solve_first_sample(problem: LinearProblem, recipe: SampleRecipe, limits: Limits) -> FirstSample:
+    return problem.solve_first_sample(recipe.sample(problem.uncertainty), limits)
 
 
 def _first_sample(problem: LinearProblem, runner: Runner) -> FirstSample:
     steps, usual = Steps(problem, runner), problem.budget.scenarios
-    (source,) = steps.draws("pilot", 1, min(runner.options.scenarios or usual, usual)).sources
+    (recipe,) = steps.draws("pilot", 1, min(runner.options.scenarios or usual, usual)).sources
     return runner.gather(
         "Solving a first sample",
-        [steps.task(solve_first_sample, FirstSample, source, gap=_FIRST_SAMPLE_GAP)],
+        [steps.task(solve_first_sample, FirstSample, recipe, gap=_FIRST_SAMPLE_GAP)],
         time_shares.FIRST_SAMPLE,
     )[0]
 

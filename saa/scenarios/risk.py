@@ -13,7 +13,6 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.messages import Message, Remedy, warning
 
-USUAL_LEVEL, HIGHEST_LEVEL = 0.95, 0.9999
 # Of its probability, what a scenario keeps, so that none drops out of a solve.
 _LEAST_SLOPE = 1e-7
 _BISECTIONS = 60
@@ -38,12 +37,7 @@ def tail_weights(costs: Floats, weights: Floats, level: float) -> Floats:
 @dataclass(frozen=True)
 class Risk:
     weight: float = 0.0
-    level: float = USUAL_LEVEL
-
-    @classmethod
-    def of(cls, weight: float | None, level: float | None) -> "Risk":
-        """None stands for a default."""
-        return cls(float(weight or 0), USUAL_LEVEL if level is None else float(level))
+    level: float = 0.95
 
     @property
     def averse(self) -> bool:
@@ -85,9 +79,6 @@ class Risk:
             found = np.clip(slopes - shift, least, self.steepest) * weights
             low, high = (shift, high) if found.sum() > 1 else (low, shift)
         return np.asarray(found / found.sum())
-
-    def list_too_short(self, weights: Floats) -> list[str]:  # TRANSITION
-        return list(map(str, self.short_list_warnings(weights)))
 
     def short_list_warnings(self, weights: Floats) -> list[Message]:
         """A warning, if the worst share of a scenario list lies within any one scenario."""

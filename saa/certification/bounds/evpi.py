@@ -5,7 +5,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification import tasks
 from hedgeway.saa.certification.certificate import Certificate
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup
+from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES
 from hedgeway.saa.certification.problem import TwoStageProblem
 from hedgeway.saa.certification.steps import Batches
@@ -22,9 +22,9 @@ _SOLVING_PART = 0.1
 _WAYS_TO_FAIL = 3
 
 
-def estimate_evpi(setup: Setup, certificate: Certificate) -> Estimate:
+def estimate_evpi(context: Context, certificate: Certificate) -> Estimate:
     """The interval also covers what the solves left unproven, and the plan's own distance from the optimum."""
-    steps, plan, gap = setup.steps, certificate.chosen.plan, _SOLVING_PART * setup.target
+    steps, plan, gap = context.steps, certificate.chosen.plan, _SOLVING_PART * context.target
     size = max(steps.problem.budget.evpi_scenarios // SCREENING_BATCHES, 1)
     batches = (
         steps.support_batches()
@@ -33,8 +33,8 @@ def estimate_evpi(setup: Setup, certificate: Certificate) -> Estimate:
     )
     stress = [] if batches.exact else [stress_scenarios_for(steps.problem, len(batches.weights))]
     solves = [
-        steps.task(tasks.solve_wait_and_see, tasks.Regrets, plan, source, setup.start, gap=gap)
-        for source in (*batches.sources, *stress)
+        steps.task(tasks.solve_wait_and_see, tasks.Regrets, plan, recipe, context.start, gap=gap)
+        for recipe in (*batches.sources, *stress)
     ]
     regrets = steps.runner.gather("Valuing perfect information", solves, time_shares.EVPI)
     level = 1 - (1 - certificate.confidence) / _WAYS_TO_FAIL
@@ -42,8 +42,8 @@ def estimate_evpi(setup: Setup, certificate: Certificate) -> Estimate:
     found = _saving(steps.problem, batches, costs, [each.found for each in regrets], level)
     possible = _saving(steps.problem, batches, costs, [each.possible for each in regrets], level)
     excess = certificate.shortfalls.paired_gap(level).high
-    hurried = any(each.hurried for each in regrets)
-    return Estimate(found.value, 0.0 if hurried else max(found.low - excess, 0.0), possible.high)
+    cut_short = any(each.cut_short for each in regrets)
+    return Estimate(found.value, 0.0 if cut_short else max(found.low - excess, 0.0), possible.high)
 
 
 def _saving(

@@ -9,7 +9,7 @@ from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.bounds.upper_bound import UpperBound
 from hedgeway.saa.certification.certificate import Evaluation, Replication, Shortfalls
 from hedgeway.saa.certification.contradictions import BEYOND_CHANCE, checked_bound
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup
+from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.proposal import Proposal
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES, pool_size
 from hedgeway.saa.certification.problem import SampleSolution, TwoStageProblem
@@ -57,11 +57,11 @@ def _surely_below(evaluation: Evaluation) -> float:
     return one_sided(evaluation.batch_costs, BEYOND_CHANCE, evaluation.correction).high
 
 
-def prove_lower_bound(setup: Setup, attempt: int, proposal: Proposal) -> LowerBound:
-    steps, sizes, gap = setup.steps, proposal.sizes, setup.evaluation_gap
+def prove_lower_bound(context: Context, attempt: int, proposal: Proposal) -> LowerBound:
+    steps, sizes, gap = context.steps, proposal.sizes, context.evaluation_gap
     pool = pool_size(sizes, steps.problem.budget)
     samples = planning_draws(steps, proposal.plan, f"bound {attempt}", sizes.replications, sizes.scenarios, pool)
-    solutions = setup.solve_samples(
+    solutions = context.solve_samples(
         PROVE, samples.sources, time_shares.LOWER_BOUND, gap=proposal.solving_gap, effort=proposal.effort
     )
     evaluators = [("evaluate_quickly", proposal.plan)]
@@ -90,7 +90,7 @@ def prove_lower_bound(setup: Setup, attempt: int, proposal: Proposal) -> LowerBo
     )
     # A shortfall goes unseen where another plan's cost falls, or this one's rises.
     correction = max(astuple(proven.correction()))
-    replications = _replications(setup, attempt, solutions, proposal)
+    replications = _replications(context, attempt, solutions, proposal)
     return LowerBound(
         proven,
         steps.problem.cost_floor,
@@ -114,13 +114,17 @@ def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:
     return bound
 
 
-def _replications(setup: Setup, attempt: int, solutions: list[SampleSolution], proposal: Proposal) -> list[Replication]:
+def _replications(
+    context: Context, attempt: int, solutions: list[SampleSolution], proposal: Proposal
+) -> list[Replication]:
     """Each replication's own plan, on a few scenarios that it has not seen."""
-    steps = setup.steps
+    steps = context.steps
     size = min(steps.problem.budget.selection_scenarios // SCREENING_BATCHES, proposal.sizes.batch_size)
     unseen = planning_draws(steps, proposal.plan, f"compare {attempt}", SCREENING_BATCHES, max(size // 2, 1))
     evaluators = [("evaluate_quickly", solution.plan) for solution in solutions]
-    evaluations = steps.evaluate(_COMPARE, evaluators, unseen, time_shares.REPLICATIONS_PLANS, gap=setup.evaluation_gap)
+    evaluations = steps.evaluate(
+        _COMPARE, evaluators, unseen, time_shares.REPLICATIONS_PLANS, gap=context.evaluation_gap
+    )
     return [
         Replication(
             solution.plan,

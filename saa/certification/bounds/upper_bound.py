@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.bounds.control_variate import ESTIMATE, QUICK_EVALUATOR, ControlVariate
 from hedgeway.saa.certification.certificate import Evaluation, GivenPlan
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup
+from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.proposal import Proposal
 from hedgeway.saa.certification.pilot.sample_size import quick_batch_size
 from hedgeway.saa.certification.pilot.time_forecast import PLANS_EVALUATED, TimeForecast
@@ -42,14 +42,14 @@ class UpperBound:
 
 
 def sample_upper_bound(
-    setup: Setup, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
+    context: Context, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
 ) -> UpperBound:
-    steps, sizes, gap = setup.steps, proposal.sizes, setup.evaluation_gap
-    evaluators = _plans_to_evaluate(setup, proposal.plan)
+    steps, sizes, gap = context.steps, proposal.sizes, context.evaluation_gap
+    evaluators = _plans_to_evaluate(context, proposal.plan)
     few = steps.draws(f"evaluate {attempt}", sizes.batches, sizes.batch_size)
     size, control = timing.quick_batch_size(sizes, quick_batch_size(sizes, steps.problem.budget), len(evaluators)), None
     plans = [plan for _, plan in evaluators]
-    thresholds = _thresholds(setup, attempt, plans, sizes.batches, size)
+    thresholds = _thresholds(context, attempt, plans, sizes.batches, size)
     if size > sizes.batch_size:
         many = steps.draws(f"quick {attempt}", sizes.batches, size)
         control = ControlVariate.of(steps, plans, thresholds, few, many, gap)
@@ -81,17 +81,17 @@ def sample_upper_bound(
         high = found.high + _EXCESS_FACTOR * max(after, 0) - min(before, 0)
         return Estimate(found.value - before + after, low, high)
 
-    return _with_savings(setup, bounded, saving)
+    return _with_savings(context, bounded, saving)
 
 
-def _thresholds(setup: Setup, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
+def _thresholds(context: Context, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
     """A sample's own CVaR is biased low, so each plan's threshold comes from other draws."""
-    steps = setup.steps
+    steps = context.steps
     if not steps.problem.risk.averse:
         return [0.0] * len(plans)
     draws = steps.draws(f"threshold {attempt}", batches, max(size // 2, 1))
     evaluators = [("evaluate_quickly", plan) for plan in plans]
-    fitted = steps.evaluate(ESTIMATE, evaluators, draws, time_shares.THRESHOLDS, gap=setup.evaluation_gap)
+    fitted = steps.evaluate(ESTIMATE, evaluators, draws, time_shares.THRESHOLDS, gap=context.evaluation_gap)
     return [evaluation.threshold for evaluation in fitted]
 
 
@@ -116,23 +116,25 @@ def _bounded(
     )
 
 
-def exact_upper_bound(setup: Setup, plan: Floats, whole: Batches) -> UpperBound:
-    evaluators, gap = _plans_to_evaluate(setup, plan), setup.evaluation_gap
-    exact = setup.steps.evaluate(_EVALUATE, evaluators, whole, time_shares.UPPER_BOUND, gap=gap)
+def exact_upper_bound(context: Context, plan: Floats, whole: Batches) -> UpperBound:
+    evaluators, gap = _plans_to_evaluate(context, plan), context.evaluation_gap
+    exact = context.steps.evaluate(_EVALUATE, evaluators, whole, time_shares.UPPER_BOUND, gap=gap)
     _require_recourse(exact[0])
-    return _with_savings(setup, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs))
+    return _with_savings(context, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs))
 
 
-def _plans_to_evaluate(setup: Setup, plan: Floats) -> list[tuple[str, Floats]]:
+def _plans_to_evaluate(context: Context, plan: Floats) -> list[tuple[str, Floats]]:
     """The chosen plan, and then the user's own and the mean-value plan where there are such."""
-    own = [] if setup.given is None else [("evaluate", setup.given)]
-    return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in setup.mean_value_plans)]
+    own = [] if context.given is None else [("evaluate", context.given)]
+    return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in context.mean_value_plans)]
 
 
-def _with_savings(setup: Setup, evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]) -> UpperBound:
+def _with_savings(
+    context: Context, evaluations: list[Evaluation], saving: Callable[[int, int], Estimate]
+) -> UpperBound:
     """`saving` takes two places in `evaluations`, and gives what the second plan saves over the first."""
     chosen, own, rival = 0, 1, len(evaluations) - 1
-    if not setup.mean_value_plans:
+    if not context.mean_value_plans:
         return UpperBound(evaluations[chosen], None, None, None)
     given = GivenPlan(evaluations[own], saving(rival, own), saving(own, chosen)) if own < rival else None
     return UpperBound(evaluations[chosen], evaluations[rival], saving(rival, chosen), given)

@@ -20,7 +20,7 @@ _EVALUATION_PART = 0.01
 
 
 @dataclass(frozen=True)
-class Setup:
+class Context:
     steps: Steps
     target: float
     """The gap to reach."""
@@ -51,8 +51,8 @@ class Setup:
         twin = problem.spread_over(runner.workers, len(sources), sources[0].size)
         steps = replace(self.steps, problem=twin or problem)
         solves = [
-            steps.task(tasks.solve_sample, SampleSolution, source, self.start, gap=gap, effort=effort)
-            for source in sources
+            steps.task(tasks.solve_sample, SampleSolution, recipe, self.start, gap=gap, effort=effort)
+            for recipe in sources
         ]
         return runner.gather(step, solves, time_share, leading=twin is not None)
 
@@ -63,7 +63,7 @@ class Setup:
         return "time_limit" if self.steps.runner.ran_out_of_time else "effort_limit"
 
 
-def solve_mean_value_problem(steps: Steps, pilot: SampleRecipe, default_gap: float, given: Floats | None) -> Setup:
+def solve_mean_value_problem(steps: Steps, pilot: SampleRecipe, default_gap: float, given: Floats | None) -> Context:
     asked = steps.runner.options.gap
     target = default_gap if asked is None else asked
     first = [
@@ -75,4 +75,4 @@ def solve_mean_value_problem(steps: Steps, pilot: SampleRecipe, default_gap: flo
     )
     if not (math.isfinite(mean_value.objective) or steps.problem.mean_value_may_fail):
         raise SolveError(out_of_time("No feasible plan was found in the time allowed."))
-    return Setup(steps, target, min(target, default_gap), mean_value, start, given)
+    return Context(steps, target, min(target, default_gap), mean_value, start, given)

@@ -8,7 +8,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification import tasks
 from hedgeway.saa.certification.certificate import Evaluation, Sizes
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup
+from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES, GapForecast, Growth, pool_size
 from hedgeway.saa.certification.pilot.selection import SELECT, feasible_plans, select_plan
 from hedgeway.saa.certification.pilot.time_forecast import TimeForecast
@@ -45,44 +45,44 @@ class Proposal:
 
 
 def run_pilot(
-    setup: Setup, attempt: int, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
+    context: Context, attempt: int, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
 ) -> Proposal:
-    first, forecast = _pilot_round(setup, f"{attempt}.0", plans, sizes, growth, timing)
+    first, forecast = _pilot_round(context, f"{attempt}.0", plans, sizes, growth, timing)
     # A plan from much smaller samples than the certificate's may be what holds the gap open.
     if (
-        forecast.regret > _WEAK_PLAN_PART * setup.target * abs(forecast.cost)
+        forecast.regret > _WEAK_PLAN_PART * context.target * abs(forecast.cost)
         and first.sizes.scenarios >= _MUCH_LARGER * sizes.scenarios
         and timing.fits(first.sizes, time_shares.CERTIFICATE_AFTER_SECOND_PILOT)
     ):
         larger = replace(sizes, scenarios=first.sizes.scenarios // 2)
-        return _pilot_round(setup, f"{attempt}.1", [first.plan], larger, first.growth, timing)[0]
+        return _pilot_round(context, f"{attempt}.1", [first.plan], larger, first.growth, timing)[0]
     return first
 
 
 def _pilot_round(
-    setup: Setup, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
+    context: Context, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
 ) -> tuple[Proposal, GapForecast]:
-    steps, gap = setup.steps, _SOLVING_PART * setup.accuracy
+    steps, gap = context.steps, _SOLVING_PART * context.accuracy
     count, pool = min(_REPLICATIONS, max(sizes.replications // 2, 2)), pool_size(sizes, steps.problem.budget)
     samples = planning_draws(steps, plans[0] if plans else None, f"explore {name}", count, sizes.scenarios, pool)
     with timing.measuring("solve", _STEP, len(samples.weights)):
-        solutions = setup.solve_samples(_STEP, samples.sources, time_shares.PILOT, gap=gap)
+        solutions = context.solve_samples(_STEP, samples.sources, time_shares.PILOT, gap=gap)
     if name == _FIRST_ROUND:
         _guess_bounds(steps.runner, solutions)
     selection = max(steps.problem.budget.selection_scenarios, _SELECTION_FACTOR * sizes.scenarios)
-    candidates = _shortlist(setup, name, [*feasible_plans(solutions), *plans], selection)
+    candidates = _shortlist(context, name, [*feasible_plans(solutions), *plans], selection)
     guide, size = candidates[0] if candidates else None, max(selection // SCREENING_BATCHES, 1)
     screening = planning_draws(steps, guide, f"screen {name}", SCREENING_BATCHES, size)
-    plan = select_plan(setup, candidates, screening)
+    plan = select_plan(context, candidates, screening)
     # The upper bound is taken on plain draws, so those must forecast it.
     plain = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
     with timing.measuring("evaluate quickly", SELECT, len(samples.weights) + len(plain.weights)):
-        seen, fresh = (_quickly(setup, plan, batches) for batches in (samples, plain))
+        seen, fresh = (_quickly(context, plan, batches) for batches in (samples, plain))
     forecast = _forecast(steps.problem, solutions, seen, fresh, samples.leverage)
     if math.isfinite(forecast.regret):
         steps.runner.progress.estimated(forecast.cost - forecast.regret - forecast.unproven, forecast.cost)
-    threshold = (fresh if plain is screening else _quickly(setup, plan, screening)).threshold
-    return _with_sample_sizes(setup, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
+    threshold = (fresh if plain is screening else _quickly(context, plan, screening)).threshold
+    return _with_sample_sizes(context, Proposal(plan, sizes, growth, gap, threshold), forecast, timing), forecast
 
 
 def _guess_bounds(runner: Runner, solutions: list[SampleSolution]) -> None:
@@ -93,16 +93,16 @@ def _guess_bounds(runner: Runner, solutions: list[SampleSolution]) -> None:
         runner.progress.estimated(one_sided(bounds, level).low, one_sided(optima, level).high)
 
 
-def _shortlist(setup: Setup, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:
-    steps = setup.steps
-    (source,) = planning_draws(steps, plans[0] if plans else None, f"shortlist {name}", 1, scenarios).sources
-    task = steps.task(tasks.shortlist, list[Floats], distinct_plans(plans), source, gap=setup.evaluation_gap)
+def _shortlist(context: Context, name: str, plans: list[Floats], scenarios: int) -> list[Floats]:
+    steps = context.steps
+    (recipe,) = planning_draws(steps, plans[0] if plans else None, f"shortlist {name}", 1, scenarios).sources
+    task = steps.task(tasks.shortlist, list[Floats], distinct_plans(plans), recipe, gap=context.evaluation_gap)
     return distinct_plans(steps.runner.gather(SELECT, [task], time_shares.SHORTLIST)[0])
 
 
-def _quickly(setup: Setup, plan: Floats, batches: Batches) -> Evaluation:
+def _quickly(context: Context, plan: Floats, batches: Batches) -> Evaluation:
     evaluators = [("evaluate_quickly", plan)]
-    return setup.steps.evaluate(SELECT, evaluators, batches, time_shares.FORECAST, gap=setup.evaluation_gap)[0]
+    return context.steps.evaluate(SELECT, evaluators, batches, time_shares.FORECAST, gap=context.evaluation_gap)[0]
 
 
 def _forecast(
@@ -145,14 +145,14 @@ def _out_of_reach(forecast: GapForecast, proposal: Proposal, allowed: float, con
     return forecast.unproven > (_SLOW_SOLVES_PART * allowed if least_noise > allowed else allowed)
 
 
-def _with_sample_sizes(setup: Setup, proposal: Proposal, forecast: GapForecast, timing: TimeForecast) -> Proposal:
+def _with_sample_sizes(context: Context, proposal: Proposal, forecast: GapForecast, timing: TimeForecast) -> Proposal:
     """The smallest sizes that should reach the gap, as far as there is time, and how hard to solve at them."""
-    runner, scale = setup.steps.runner, abs(forecast.cost)
-    allowed = setup.target * scale
+    runner, scale = context.steps.runner, abs(forecast.cost)
+    allowed = context.target * scale
     out_of_reach = runner.options.gap is None and _out_of_reach(forecast, proposal, allowed, runner.options.confidence)
     if out_of_reach:
         proposal = replace(proposal, growth=proposal.growth.without_more_scenarios(proposal.sizes))
-    path = proposal.growth.path(proposal.sizes, forecast, setup.target, runner.options.confidence)
+    path = proposal.growth.path(proposal.sizes, forecast, context.target, runner.options.confidence)
     affordable = [sizes for sizes in path if timing.fits(sizes, time_shares.CERTIFICATE)]
     runner.ran_out_of_time |= len(affordable) < len(path)
     if not affordable:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.certification.pilot.mean_value_problem import Setup
+from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.problem import SampleSolution
 from hedgeway.saa.certification.steps import Batches
 from hedgeway.saa.errors import SolveError
@@ -25,11 +25,11 @@ def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
     return [solution.plan for solution in solved] + [plan for solution in solved for plan in solution.alternatives]
 
 
-def select_plan(setup: Setup, plans: list[Floats], batches: Batches) -> Floats:
+def select_plan(context: Context, plans: list[Floats], batches: Batches) -> Floats:
     if not plans:
         raise SolveError(NO_PLAN_FOUND)
     if len(plans) == 1:
         return plans[0]
     evaluators = [("evaluate_directly", plan) for plan in plans]
-    evaluations = setup.steps.evaluate(SELECT, evaluators, batches, time_shares.SELECTION, gap=setup.evaluation_gap)
+    evaluations = context.steps.evaluate(SELECT, evaluators, batches, time_shares.SELECTION, gap=context.evaluation_gap)
     return min(evaluations, key=lambda evaluation: evaluation.cost.value).plan

@@ -138,9 +138,9 @@ class SampleProgram:
         calls = (
             functools.partial(_work_on, work, self.solver, group, limits.gap, allowance(), mixed) for group in groups
         )
-        for place, (results, hurried) in self.workers.completed(calls):
+        for place, (results, cut_short) in self.workers.completed(calls):
             done[place] = results
-            limits.clock.refused |= hurried
+            limits.clock.refused |= cut_short
         return [result for place in range(len(groups)) for result in done[place]]
 
 
