@@ -22,6 +22,7 @@ def too_few_samples(subject: str, batches: int, size: int, *settings: str) -> li
 
 
 def vss_caveats(mean_value: Evaluation | None) -> list[Message]:
+    """A note if the VSS is missing or infinite."""
     if mean_value is None:
         cause = (
             "There is no VSS, because no plan was found for the mean of the uncertain quantities. "
@@ -35,6 +36,7 @@ def vss_caveats(mean_value: Evaluation | None) -> list[Message]:
 
 
 def sampling_caveats(problem: TwoStageProblem, sizes: Sizes, chosen: Evaluation) -> list[Message]:
+    """A note for each reason why the sampled bounds may hold less often than their confidence says."""
     level, scenarios = problem.risk.level, len(chosen.costs)
     found = too_few_samples("The lower bound", sizes.replications, sizes.scenarios, "replications", "scenarios")
     found += too_few_samples("The upper bound and the savings", sizes.batches, sizes.batch_size, "evaluation_scenarios")

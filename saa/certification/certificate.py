@@ -20,7 +20,7 @@ from hedgeway.saa.statistics.intervals import (
 
 @dataclass(frozen=True)
 class Replication:
-    """One sample problem. `estimate` is its plan's cost on scenarios that it has not seen."""
+    """One solved sample problem. `estimate` is its plan's cost on scenarios that it has not seen."""
 
     plan: Floats
     objective: float
@@ -34,9 +34,9 @@ class Replication:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A plan evaluated in independent batches of scenarios, or on a whole list.
+    """A plan's costs in independent batches of scenarios, or on a finite support.
 
-    Under risk aversion its costs are stressed, so that their mean is the objective. `in_money` has the true ones.
+    Under risk aversion the costs are risk-adjusted, so that their mean is the objective. `in_money` has the true ones.
     """
 
     plan: Floats
@@ -44,15 +44,18 @@ class Evaluation:
     """The expected cost. In a certificate, its ends are one-sided bounds."""
     costs: Floats
     controls: Floats
+    """The control variate in each scenario. Its true mean is zero."""
     weights: Floats
     batch_costs: Floats
     """Each batch's mean of cost less control."""
     means: dict[str, Floats]
     cut_short: int
+    """In how many scenarios a limit left the recourse feasible, but not proven best."""
     correction: Correction = NO_CORRECTION
     stress_costs: Floats = field(default_factory=lambda: np.zeros(0))
     unadjusted: "Evaluation | None" = None
     threshold: float = 0.0
+    """Under risk aversion, the cost beyond which a scenario counts as one of the worst."""
 
     @property
     def swing(self) -> Correction:  # TRANSITION
@@ -60,10 +63,11 @@ class Evaluation:
 
     @property
     def in_money(self) -> "Evaluation":
+        """The same evaluation with the true costs, whatever the weight on risk."""
         return self.unadjusted or self
 
     def batch_tails(self, level: float) -> tuple[float, Floats]:
-        """The quantile of cost, and each batch's CVaR beyond it, with the correction that the batch's mean has had."""
+        """The quantile of cost at `level`, and each batch's CVaR, shifted by that batch's control variate."""
         own = self.in_money
         quantile, cvar = tail(own.costs, own.weights, level)
         if len(own.costs) % len(own.batch_costs) or np.ptp(own.weights) > 0:
@@ -87,7 +91,7 @@ class Shortfalls:
     correction: Correction = NO_CORRECTION
 
     def paired_gap(self, confidence: float) -> Estimate:
-        """A bound on the plan's distance from the optimum. A whole list has one shortfall, which is that bound."""
+        """A bound on the plan's distance from the optimum. A finite support has one shortfall, which is that bound."""
         if len(self.values) == 1:
             return Estimate(float(self.values[0]), 0.0, float(self.values[0]))
         return skewed_upper(self.values, confidence, self.correction)
@@ -106,11 +110,11 @@ class GivenPlan:
 
 @dataclass(frozen=True)
 class PlanCheck:
-    """The plan's mean objective over a batch of scenarios, by mpi-sppy on the Pyomo statement and by the fast path."""
+    """The plan's mean cost over a few scenarios, by mpi-sppy on the Pyomo model and by Hedgeway's fast path."""
 
     scenarios: int
     confirmed: int
-    """The scenarios in which mpi-sppy found a checked answer. The means are over these."""
+    """The scenarios in which mpi-sppy found a checked solution. The means are over these."""
     pyomo: float | None
     pyomo_bound: float | None
     """What mpi-sppy proved. It is further from `pyomo` where its search was cut short."""
@@ -119,6 +123,8 @@ class PlanCheck:
 
 @dataclass(frozen=True)
 class Sizes:
+    """The sample sizes: `replications` of `scenarios` for the lower bound, and `batches` for the upper bound."""
+
     scenarios: int
     replications: int
     batches: int
@@ -131,13 +137,15 @@ class Sizes:
 
 @dataclass(frozen=True)
 class Certificate:
-    """A plan with bounds, between which lie the optimum and the plan's own objective.
+    """A plan, with bounds that enclose both the optimum and the plan's own objective.
 
-    The engine's fields are costs. If the model `maximises`, they are its objective's negative.
+    The fields are costs. If the model `maximises`, they are the negative of its objective, and the properties turn them
+    back.
     """
 
     status: str
     least_cost: float
+    """The lower bound on the cost of any plan."""
     confidence: float
     bound_confidence: float
     """The level at which each bound was computed: above `confidence` if another attempt was allowed."""

@@ -10,7 +10,10 @@ BEYOND_CHANCE = 1 - 1e-7
 
 
 def checked_bound(bound: float, cost: float, size: float = 0.0) -> float:
-    """The bound, rid of rounding. `size` is that of the terms that were summed, if they can cancel."""
+    """The bound, lowered to `cost` if only rounding puts it above. Raises `SolveError` if it lies further above.
+
+    `size` is that of the terms that were summed, where they can cancel.
+    """
     if bound > cost + max(_TOLERANCE * max(abs(cost), size), _NOISE):
         cause = (
             f"A lower bound of {bound:.10g} lies above a feasible cost of {cost:.10g}, by more than rounding or "

@@ -1,4 +1,4 @@
-"""A short scenario list, solved whole. Its bounds have no sampling error."""
+"""Certify a plan on a short list of scenarios by solving all of it. The bounds then have no sampling error."""
 
 import math
 
@@ -17,17 +17,19 @@ from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.intervals import relative_gap
 
 FINITE_SUPPORT_GAP = 0.0001
-# Of the gap, what the solve may leave unproven.
+# The share of the gap that the solve may leave unproven.
 _SOLVING_PART = 0.5
 # One solve carries the whole proof, so it may work as hard as all replications together.
 _EFFORT, _ASKED_EFFORT = 8, 64
 
 
 def prepare_finite_support(steps: Steps, given: Floats | None) -> Context:
+    """Solve the mean-value problem, and make a warm start on the whole list."""
     return solve_mean_value_problem(steps, steps.support_recipe(), FINITE_SUPPORT_GAP, given)
 
 
 def finite_support_certificate(context: Context) -> Certificate:
+    """Solve the list as one sample, and evaluate the best plan in every scenario."""
     steps, runner = context.steps, context.steps.runner
     batches, effort = steps.support_batches(), _EFFORT if runner.options.gap is None else _ASKED_EFFORT
     count = len(batches.weights)

@@ -1,4 +1,4 @@
-"""Policies simulated on common random numbers, through the shared runner."""
+"""Compare policies by simulating each on the same random numbers."""
 
 import math
 import time
@@ -55,7 +55,10 @@ class Trials:
 
 
 def asked_batches(options: Options, replications: int, size: int, most: int, noun: str) -> tuple[int, int]:
-    """The replications, and the days or paths in each. The arguments are the defaults, and the most in all."""
+    """The number of replications and the size of each, from the options or else from these defaults.
+
+    More than `most` in all is refused. `noun` says what a replication consists of, such as "days".
+    """
     replications = options.replications or replications
     size = options.scenarios or math.ceil((options.evaluation_scenarios or size * replications) / replications)
     if replications * size > most:
@@ -68,9 +71,9 @@ def asked_batches(options: Options, replications: int, size: int, most: int, nou
 def affordable_size(
     runner: Runner, single: Simulation, policies: Sequence[str], replications: int, size: int, least: int = 1
 ) -> int:
-    """Halve `size` until these replications fit the time limit. `single` simulates a batch of one.
+    """Halve the size of a replication until all fit the time limit. `single` simulates one of size one.
 
-    Batches get smaller before they get fewer, which keeps the t-factor small.
+    Replications get smaller before they get fewer, since fewer would widen the intervals more.
     """
     if size <= least:
         return size

@@ -41,7 +41,7 @@ class ScenarioCosts:
 
 @dataclass(frozen=True)
 class SampleBudget:
-    """Sample sizes at the start, and the most that they grow to unless the user sets a gap."""
+    """A model's sample sizes: those to start with, and the most that they grow to unless the user sets a gap."""
 
     scenarios: int = 32
     most_scenarios: int = 256
@@ -50,6 +50,7 @@ class SampleBudget:
     selection_scenarios: int = 256
     evpi_scenarios: int = 128
     largest_finite_support: int = 500
+    """A list of at most so many scenarios is solved in full, and not sampled."""
     quick_scenarios: int = 0
     """If `evaluate_quickly` is very quick: how many more scenarios it adds to the evaluation of a plan.
 
@@ -83,12 +84,12 @@ class TwoStageProblem(ABC):
     controls_tails = False
     """Whether a plan's cost less its `control` stays bounded, however large a quantity is."""
     paired_lower_bound = False
-    """Whether the lower bound takes the plan's cost as its control. That pays where costs vary widely and smoothly."""
+    """Whether the lower bound takes the plan's cost as its control variate. That pays where costs vary smoothly."""
     mean_value_may_fail = False
     """Whether the mean of the quantities can be a scenario that has no plan."""
 
     def risk_in(self, sample: Sample) -> Risk:
-        """A known scenario has none."""
+        """The risk measure for this sample. A single scenario is certain, and so carries no risk."""
         return self.risk if len(sample) > 1 else NEUTRAL
 
     @abstractmethod
@@ -97,7 +98,7 @@ class TwoStageProblem(ABC):
 
     @abstractmethod
     def evaluate(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
-        """The costs that are reported, computed on the model's Pyomo statement."""
+        """The plan's cost in each scenario, as it is reported: computed on the model's Pyomo statement."""
 
     def evaluate_directly(self, plan: Floats, sample: Sample, limits: Limits) -> ScenarioCosts:
         """The same costs as `evaluate`, by any faster way."""
@@ -116,7 +117,7 @@ class TwoStageProblem(ABC):
         return np.zeros(len(sample))
 
     def missed_tail(self, plan: Floats, scenarios: Floats) -> float:
-        """For a paired lower bound: the most that another plan might save in tails that `scenarios` have missed."""
+        """For a paired lower bound: the most that another plan could save in the tails that `scenarios` have missed."""
         return 0.0
 
     def largest_jump(self, plan: Floats | None, extremes: Floats) -> float:
@@ -131,7 +132,7 @@ class TwoStageProblem(ABC):
         return self.uncertainty.largest_step()
 
     def spread_over(self, workers: Workers, samples: int, scenarios: int) -> "TwoStageProblem | None":
-        """A twin whose `solve` uses these workers itself, if that is better than giving each its own samples."""
+        """A copy whose `solve` uses these workers itself, or None if each worker should solve samples of its own."""
         return None
 
     def warm_start(self, sample: Sample, limits: Limits) -> Floats:

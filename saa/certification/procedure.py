@@ -1,4 +1,8 @@
-"""The engine's entry: a certified plan for any two-stage problem."""
+"""Certify a plan for any two-stage problem. Start here to follow what the engine does.
+
+A short list of scenarios is solved in full (`finite_support`). Anything else is sampled (`sampled`): a pilot finds a
+plan and the sample sizes, and fresh samples then give the lower and the upper bound.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +19,11 @@ from hedgeway.saa.execution.runner import Runner
 
 
 def certify(problem: TwoStageProblem, runner: Runner, label: str = "", given: Floats | None = None) -> Certificate:
-    """Certify a plan, and set a `given` one beside it. After Ctrl-C, return the last certificate if there is one."""
+    """Find a plan, and prove bounds on its cost and on the optimum. A `given` plan is evaluated beside it.
+
+    `label` keeps the tasks of several problems apart in one checkpoint. After Ctrl-C, the last certificate is returned
+    if there is one.
+    """
     found: list[Certificate] = []
     try:
         for certificate in _certificates(Steps(problem, runner, label), given):
@@ -28,7 +36,7 @@ def certify(problem: TwoStageProblem, runner: Runner, label: str = "", given: Fl
 
 
 def _certificates(steps: Steps, given: Floats | None) -> Iterator[Certificate]:
-    """Each is valid, and supersedes the one before."""
+    """Yield certificates as they are proven. Each is valid, and replaces the one before."""
     whole, options = steps.problem.uncertainty.whole(), steps.runner.options
     with steps.runner.within(time_shares.BEFORE_EVPI if options.evpi else time_shares.ALL):
         if whole is not None and len(whole) <= (options.scenarios or steps.problem.budget.largest_finite_support):

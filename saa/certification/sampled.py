@@ -1,4 +1,4 @@
-"""Sample average approximation: explore, certify on fresh draws, and try again if the gap is missed."""
+"""Sample average approximation: run a pilot, certify its plan on fresh draws, and try again if the gap is missed."""
 
 import itertools
 from collections.abc import Iterator
@@ -18,17 +18,18 @@ from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.intervals import relative_gap
 
 SAMPLED_GAP = 0.005
-# Of the allowed error that is left, what an attempt spends if another may follow.
+# The share of the remaining chance of error that an attempt spends, if another may follow.
 _FIRST_ERROR_PART, _LATER_ERROR_PART = 0.8, 0.5
 
 
 def prepare_sampling(steps: Steps, given: Floats | None) -> Context:
+    """Solve the mean-value problem, and make a warm start on a first sample."""
     first = Growth.within(steps.runner.options, steps.problem.budget, steps.problem.risk).first
     return solve_mean_value_problem(steps, steps.draws("pilot", 1, first.scenarios).sources[0], SAMPLED_GAP, given)
 
 
 def sampled_certificates(context: Context) -> Iterator[Certificate]:
-    """The certificate that stands after each attempt."""
+    """Yield the best certificate after each attempt. Every further attempt doubles the sample sizes."""
     runner, timing = context.steps.runner, TimeForecast(context.steps.runner)
     growth = Growth.within(runner.options, context.steps.problem.budget, context.steps.problem.risk)
     plans = [*(runner.earlier.plans if runner.earlier else ()), *context.mean_value_plans]
@@ -57,7 +58,7 @@ def sampled_certificates(context: Context) -> Iterator[Certificate]:
 def _attempt(
     context: Context, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
 ) -> Certificate:
-    """Every draw here is new, and the plan is fixed before any of them."""
+    """Prove both bounds for the proposed plan. The plan is fixed before any of these scenarios is drawn."""
     runner = context.steps.runner
     lower = prove_lower_bound(context, attempt, proposal)
     upper = sample_upper_bound(context, attempt, proposal, confidence, timing)

@@ -1,4 +1,4 @@
-"""What the engine's steps are made of: batches of scenarios, and tasks for the runner."""
+"""The building blocks of a certificate's steps: batches of scenarios, and tasks for the runner."""
 
 import hashlib
 import itertools
@@ -23,18 +23,21 @@ _LIST_PARTS = 16
 
 @dataclass(frozen=True)
 class Batches:
-    """Independent, equal draws; or the parts of a whole list with the probability of each."""
+    """Scenarios in batches: independent draws of equal size, or the parts of a finite support (`exact`).
+
+    `weights` has the probability of each scenario, and `shares` that of each batch.
+    """
 
     sources: Sequence[SampleRecipe]
     weights: Floats
     shares: Floats
     exact: bool
     leverage: Floats | None = None
-    """Of focused draws: how many times as far as in a plain sample each scenario's cost can move the objective."""
+    """Under tail sampling: each scenario's influence on the objective, as a multiple of that in a plain sample."""
 
     @property
     def controlled(self) -> bool:
-        """A whole list has no sampling error for a control to remove, and focusing has removed the same."""
+        """Whether a control variate applies. A finite support needs none, and tail sampling has the same effect."""
         return not self.exact and self.leverage is None
 
     @property
@@ -42,30 +45,33 @@ class Batches:
         return len(self.weights) // len(self.sources)
 
     def by_batch(self, by_scenario: Sequence[Floats]) -> Floats:
+        """The weighted mean of each batch's values."""
         boundaries = np.cumsum([len(values) for values in by_scenario])[:-1]
         pairs = zip(by_scenario, np.split(self.weights, boundaries), strict=True)
         return np.array([(values * weights).sum() / weights.sum() for values, weights in pairs])
 
     def mean(self, by_batch: Floats) -> Estimate:
-        """With no room for sampling error: the whole answer for a list, and a first one for draws."""
+        """The mean, with an interval of no width. That is final for a finite support, and widened later for draws."""
         value = float((by_batch * self.shares).sum())
         return Estimate(value, value, value)
 
 
 @dataclass
 class Steps:
-    """`label` keeps the tasks of one problem apart from another's in a shared checkpoint."""
+    """Makes and runs the tasks for one problem. `label` keeps them apart from another problem's in a checkpoint."""
 
     problem: TwoStageProblem
     runner: Runner
     label: str = ""
 
     def draws(self, purpose: str, count: int, size: int) -> Batches:
+        """`count` independent batches of `size` scenarios. `purpose` seeds them, so renaming it changes the figures."""
         options = self.runner.options
         sources = [Draw(options.seed, options.sampling, purpose, index, size) for index in range(count)]
         return Batches(sources, np.full(count * size, 1 / (count * size)), np.full(count, 1 / count), False)
 
     def support_batches(self) -> Batches:
+        """All scenarios of a finite support, in parts that the workers can share."""
         whole = self.problem.uncertainty.whole()
         assert whole is not None
         boundaries = np.linspace(0, len(whole), min(len(whole), _LIST_PARTS) + 1).astype(int).tolist()
@@ -73,17 +79,18 @@ class Steps:
         return Batches(sources, whole.weights, np.add.reduceat(whole.weights, boundaries[:-1]), True)
 
     def support_recipe(self) -> SampleRecipe:
+        """All scenarios of a finite support, as one sample."""
         return Listed(0, len(self.support_batches().weights))
 
     whole_list, whole_source = support_batches, support_recipe  # TRANSITION
 
     def task(self, work: Any, returns: Any, *arguments: Any, gap: float, effort: float = 1.0) -> Task[Any]:
-        """`work` takes the problem, then `arguments`, then its limits."""
+        """A task that calls `work(problem, *arguments, limits)`, with a key made of those arguments."""
         key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])
         return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
 
     def evaluation_tasks(self, evaluator: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
-        """`evaluator` is the problem's method: `evaluate`, or one of its variants."""
+        """One task for each batch. `evaluator` names the problem's method: `evaluate`, or one of its variants."""
         tasks = (
             self.task(evaluate_plan, ScenarioCosts, evaluator, plan, recipe, gap=gap) for recipe in batches.sources
         )
@@ -99,9 +106,10 @@ class Steps:
         gap: float,
         thresholds: Sequence[float] | None = None,
     ) -> list[Evaluation]:
-        """Evaluate each (evaluator, plan) on the same scenarios. A plan named twice is evaluated once, the first way.
+        """Evaluate each (evaluator, plan) on the same scenarios. A repeated plan gets only its first evaluator.
 
-        Without `thresholds`, a risk-averse plan gets the one that suits these scenarios, which flatters it on draws.
+        Without `thresholds`, a risk-averse plan gets the threshold that suits these scenarios best, which biases a
+        sampled cost low.
         """
         distinct: dict[bytes, tuple[str, Floats, float | None]] = {}
         for place, (evaluator, plan) in enumerate(plans):
@@ -124,6 +132,7 @@ def distinct_plans(plans: Sequence[Floats]) -> list[Floats]:
 
 
 def plan_bytes(plan: Floats) -> bytes:
+    """A key that is the same for equal plans."""
     # Adding zero turns -0.0 into 0.0.
     return (np.asarray(plan, dtype=float) + 0.0).tobytes()
 

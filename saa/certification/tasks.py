@@ -38,7 +38,7 @@ def evaluate_plan(
 
 @dataclass(frozen=True)
 class Regrets:
-    """By scenario, how much less than a plan's cost was found by knowing the scenario, and the most that could be."""
+    """By scenario, what knowing it in advance would save over a plan's `costs`: as `found`, and at the most."""
 
     found: Floats
     possible: Floats
@@ -50,6 +50,7 @@ class Regrets:
 def solve_wait_and_see(
     problem: TwoStageProblem, plan: Floats, recipe: SampleRecipe, start: Floats, limits: Limits
 ) -> Regrets:
+    """Solve each scenario as if it were known, and compare that with the plan's cost in it."""
     sample = recipe.sample(problem.uncertainty)
     evaluated = problem.evaluate_directly(plan, sample, limits.share(time_shares.PLAN_IN_EVPI))
     costs = evaluated.costs
@@ -58,7 +59,7 @@ def solve_wait_and_see(
         np.zeros(len(sample)),
         float(np.abs(costs[np.isfinite(costs)]).max(initial=0)),
     )
-    # A probe may have no recourse, which the certificate has noted already.
+    # A stress scenario may have no recourse, which the certificate has noted already.
     for index in np.flatnonzero(np.isfinite(costs)).tolist():
         known = problem.solve_known(sample.values[index], start, limits.share(1 / (len(sample) - index)))
         least[index] = min(known.objective, costs[index])

@@ -13,6 +13,7 @@ _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    """Write the file under another name, and then rename it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
@@ -26,7 +27,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def patiently(change: Callable[[], None]) -> None:
-    """Replace or remove a file, outwaiting a program that has it open for a moment."""
+    """Call `change`, which replaces or removes a file. On Windows, try again while another program has it open."""
     for pause in _PAUSES:
         with suppress(PermissionError):
             return change()
@@ -35,7 +36,7 @@ def patiently(change: Callable[[], None]) -> None:
 
 
 def holds(path: Path, recognise: Callable[[bytes], bool]) -> bool:
-    """Whether this is a plain file with such content. A link, or a file that cannot be read, is somebody else's."""
+    """Whether `path` is a plain file whose content `recognise` accepts. A link or an unreadable file is not."""
     try:
         return path.is_file() and not path.is_symlink() and recognise(path.read_bytes())
     except OSError:
@@ -43,10 +44,11 @@ def holds(path: Path, recognise: Callable[[bytes], bool]) -> bool:
 
 
 def replaceable(path: Path, recognise: Callable[[bytes], bool]) -> bool:
+    """Whether writing to `path` would destroy nothing but a file that `recognise` accepts as ours."""
     return not os.path.lexists(path) or holds(path, recognise)
 
 
 def numbered(path: Path, most: int = 99) -> Iterator[Path]:
-    """The name, and those that stand in for it when it is taken: a.json, a-2.json, a-3.json."""
+    """The path, and then those to try if it is taken: a.json, a-2.json, a-3.json."""
     yield path
     yield from (path.with_stem(f"{path.stem}-{number}") for number in range(2, most + 1))

@@ -9,7 +9,7 @@ from hedgeway.saa.messages import Message, Remedy, fault
 
 @dataclass
 class ClockUse:
-    """What the clock meant to a task and to all its steps."""
+    """How a task and all its parts have used the clock. That decides whether a resume does the task again."""
 
     read: bool = False
     refused: bool = False
@@ -38,7 +38,7 @@ class Limits:
         return not self.allows(0.0)
 
     def allows(self, seconds: float) -> bool:
-        """Whether there is time for work that takes this long."""
+        """Whether there is time for work that takes this long. A refusal marks the task as cut short."""
         allowed = self.seconds == math.inf or self.remaining() > seconds
         self.clock.refused |= not allowed
         return allowed

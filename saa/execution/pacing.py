@@ -1,4 +1,4 @@
-"""Work that cannot be cut short keeps a time limit by planning ahead: time a little, then choose how much to do."""
+"""Keep a time limit with work that cannot be cut short: time a little of it, then choose how much to do."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ class Pace:
 
     @classmethod
     def measured(cls, runner: Runner, timers: Mapping[str, Callable[[Limits], float]]) -> "Pace":
-        """Each timer does a little of its job, and returns the seconds for one unit."""
+        """Time each job. Its timer does a little of it, and returns the seconds for one unit."""
         if runner.options.time_limit is None:
             return cls()
         tasks = [Task(f"pace of {name}", timer, float) for name, timer in timers.items()]
@@ -28,11 +28,11 @@ class Pace:
         return cls(dict(zip(timers, seconds, strict=True)), runner.workers.count)
 
     def seconds(self, jobs: Sequence[str], units: float) -> float:
-        """For this many units of each entry, with the longest coming last."""
+        """The wall time for this many units of each of `jobs`, if the longest job happens to come last."""
         each = [_MARGIN * units * self.unit_seconds.get(job, 0.0) for job in jobs]
         return (sum(each) + (self.workers - 1) * max(each)) / self.workers
 
     def affordable(self, jobs: Sequence[str], units: float, seconds: float) -> float:
-        """`units`, or as many as fit."""
+        """`units`, or fewer if those would take more than `seconds`."""
         needed = self.seconds(jobs, units)
         return units if needed <= seconds else units * seconds / needed

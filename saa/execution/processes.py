@@ -66,7 +66,7 @@ def _allowed(count: int, asked: bool) -> int:
 
 
 def can_fork() -> bool:
-    """A copy of a process is sound only if it has no other thread and holds no licence."""
+    """Whether workers may be copies of this process. That is safe only with one thread and no Gurobi licence."""
     return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1 and "gurobipy" not in sys.modules
 
 

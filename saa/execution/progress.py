@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 
 class Progress:
-    """This one stays silent."""
+    """Receives news of a run. This base class ignores it all."""
 
     def begin(self, step: str, tasks: int) -> None: ...
 
@@ -35,4 +35,5 @@ def watched_by(progress: Progress) -> Iterator[None]:
 
 
 def watcher() -> Progress:
+    """The progress that `watched_by` has set, or a silent one."""
     return _WATCHER.get(Progress())

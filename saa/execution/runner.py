@@ -1,4 +1,4 @@
-"""The one runner: spreads tasks over the workers, shares out the time limit, and keeps checkpoints."""
+"""Run tasks: spread them over the workers, share out the time limit, and keep their results in the checkpoint."""
 
 import functools
 import hashlib
@@ -31,10 +31,10 @@ _GROUPS_PER_WORKER = 4
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """`work` is pickled to a worker and called with its limits.
+    """A piece of work. `work` is pickled to a worker, and called there with its limits.
 
-    `key` must tell it from every other task of the run. `returns` is the result's type, which
-    pydantic must be able to store as JSON.
+    `key` must differ from that of every other task of the run. `returns` is the result's type, which pydantic must be
+    able to store as JSON.
     """
 
     key: str
@@ -43,9 +43,9 @@ class Task(Generic[T]):
     gap: float = 1e-6
     effort: float = 1.0
     group: int | None = None
-    """Tasks of one group need the same scenarios built, so they had best run on one worker."""
+    """Tasks of one group build the same scenarios, so they are best run on one worker."""
     any_risk: bool = False
-    """Whether its result serves under any weight on risk."""
+    """Whether its result is the same under any weight on risk."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ class _Finished:
     source: str = ""
     """The hash of the source that stored it. Under any other source the task is done again."""
     lineage: str = ""
+    """The `Runner._lineage` under which it was done."""
 
 
 class _NotStoredError(Exception):
@@ -81,7 +82,7 @@ class _NoWorkers(Workers):
 
 @dataclass
 class Earlier:
-    """What runs on one problem, under other weights on risk, pass on."""
+    """What a run passes on to later runs on the same problem under other weights on risk."""
 
     plans: list[Floats] = field(default_factory=list)
     """The latest first."""
@@ -90,6 +91,8 @@ class Earlier:
 
 @dataclass
 class Runner:
+    """Everything that a study needs to run its steps. Each step is one call of `gather`."""
+
     options: Options = field(default_factory=Options)
     workers: Workers = field(default_factory=Workers)
     checkpoint: Checkpoint | None = None
@@ -102,15 +105,19 @@ class Runner:
     ran_out_of_time: bool = False
     earlier: Earlier | None = None
     _lineage: str = ""
-    """Names the cut_short results so far. Later tasks may build on them, and so hold only beside those very ones."""
+    """A hash of the results that the clock cut short. Later tasks build on them, and are reused only with them."""
 
     def remaining(self) -> float:
+        """The seconds that are left of the time limit."""
         if self.options.time_limit is None:
             return math.inf
         return max(self.options.time_limit - self.reserve - (time.monotonic() - self.started), 0.0)
 
     def replayed(self, study: Callable[["Runner"], T]) -> T | None:
-        """The study's result, if the checkpoint holds all of it. A time limit would plan for less than is done."""
+        """The study's result if the checkpoint holds all its tasks, and otherwise None.
+
+        The study is replayed without the time limit, under which it would plan for less than is already done.
+        """
         if self.options.time_limit is None or self.checkpoint is None:
             return None
         options = replace(self.options, time_limit=None)
@@ -123,7 +130,7 @@ class Runner:
 
     @contextmanager
     def within(self, time_share: float) -> Iterator[None]:
-        """Have the steps inside take this share of the time left for all that there is."""
+        """Inside the block, the steps see only this share of the time that is left."""
         kept = 0.0 if self.options.time_limit is None else (1 - time_share) * self.remaining()
         self.reserve += kept
         try:
@@ -201,6 +208,7 @@ class Runner:
 
 
 def _groups(tasks: Sequence[Task[T]], waiting: list[int], workers: int) -> list[list[int]]:
+    """Which of the `waiting` tasks go to a worker together. Each goes alone unless there are groups enough for all."""
     groups: dict[int | None, list[int]] = {}
     for position in waiting:
         groups.setdefault(tasks[position].group, []).append(position)

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM inside compiled code, which would turn the exception into a failure of its own, or drop it."""
+"""Make Ctrl-C and SIGTERM work inside compiled code, which would otherwise drop them or fail in its own way."""
 
 import signal
 import sys
@@ -30,20 +30,20 @@ def leave_behind(thread: threading.Thread) -> None:
 
 
 def any_left_behind() -> bool:
-    """If so, an orderly exit could crash, by taking apart what the thread still uses."""
+    """Whether such a thread still runs. An orderly exit could then crash, by freeing what the thread uses."""
     return any(thread.is_alive() for thread in _left_behind)
 
 
 def uninterrupted() -> AbstractContextManager[None]:
-    """A signal takes effect after the block."""
+    """Hold back a signal until the block has ended."""
     return interruptible(stop=lambda: None)
 
 
 @contextmanager
 def interruptible(stop: Callable[[], None] | None = None) -> Iterator[None]:
-    """Whatever a signal's handler raises inside the block is what leaves it.
+    """Make sure that a signal inside the block leaves it as an interruption, whatever the code there does with it.
 
-    With `stop`, nothing is raised until the block ends: `stop` is called, and must make it end soon.
+    With `stop`, a signal only calls `stop`, which must make the block end soon. The interruption is raised then.
     """
     if threading.current_thread() is not threading.main_thread():
         yield

@@ -29,7 +29,7 @@ _FEW_SCENARIOS, _FEW_NODES, _FEW_GAP = 3, 50, 0.01
 
 
 def extensive_form(sample: SampleProgram) -> Program:
-    """The first stage's columns, and then each scenario's own."""
+    """The sample as one program: the first stage's columns, and then each scenario's own."""
     first, stage = sample.first, sample.first_stage
     columns = [(stage.cost, stage.low, stage.high, stage.integer)]
     rows = [(stage.row_low, stage.row_high, np.diff(stage.pattern.starts))]
@@ -54,7 +54,7 @@ def extensive_form(sample: SampleProgram) -> Program:
 
 
 def _with_cvar(form: Program, sample: SampleProgram) -> Program:
-    """Rockafellar and Uryasev's form: a column for the threshold, and for each scenario's excess over it."""
+    """Add the CVaR as Rockafellar and Uryasev do: with columns for a threshold and for each scenario's excess."""
     risk, count, first = sample.risk, len(sample), sample.first_costs
     recourse = sparse.block_diag([each.program().cost[None, sample.first :] for each in sample.scenarios])
     excess = [
@@ -84,6 +84,7 @@ def solve_form(form: Program, sample: SampleProgram, limits: Limits, search: Sea
 
 
 def solve_extensive(sample: SampleProgram, limits: Limits, nodes: int | None = None) -> Solution:
+    """Solve the sample as one program, visiting at most so many `nodes`."""
     return solve_form(extensive_form(sample), sample, limits, Search(nodes))
 
 
@@ -119,6 +120,7 @@ def in_own_units(found: Solution, units: SolverUnits, usual: Core) -> SampleSolu
 
 
 def fits_one_process(sample: SampleProgram) -> bool:
+    """Whether the extensive form is small enough to be held in memory."""
     return sample.size <= _LARGEST_SIZE
 
 

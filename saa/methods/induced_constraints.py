@@ -1,6 +1,8 @@
-"""Where a plan can be infeasible, a sample's optimum tends to be so just beyond the sample.
+"""Induced constraints, for a model in which a plan can lack a feasible recourse.
 
-Every scenario that can occur must be feasible, so requiring that of the edge of the uncertainty keeps a bound valid.
+A sample's optimal plan tends to be infeasible just beyond that sample. So the corners of the support at which it fails
+are added to the sample as scenarios without weight. The bound stays valid, since a plan must be feasible in every
+scenario that can occur.
 """
 
 import itertools
@@ -25,7 +27,7 @@ _CORNERS, _ALONE = 32, 32
 
 
 def corner_scenarios(uncertainty: Uncertainty) -> Floats:
-    """Corners of the support, and each quantity at an end on its own."""
+    """Corners of the support, and scenarios in which a single quantity is at an end of its range."""
     if isinstance(uncertainty, ScenarioList):
         return uncertainty.stress_scenarios(0.0, _CORNERS + _ALONE)
     count = uncertainty.dimension
@@ -40,7 +42,7 @@ def corner_scenarios(uncertainty: Uncertainty) -> Floats:
 
 
 def usable_corners(compiler: Compiler, limits: Limits) -> SampleProgram | None:
-    """A model need not make sense far out in a tail, so an edge that it refuses, or that no plan meets, is left out."""
+    """The corner scenarios as programs, without those that the model fails to build or that no plan can meet."""
     scenarios: list[Scenario] = []
     solver = CheckedSolver(compiler.solver).linear
     for values in corner_scenarios(compiler.model.uncertainty):
@@ -56,6 +58,7 @@ def usable_corners(compiler: Compiler, limits: Limits) -> SampleProgram | None:
 
 
 def infeasible_corners(corners: SampleProgram, plan: Floats, limits: Limits) -> list[Scenario]:
+    """The corners at which this plan has no feasible recourse."""
     try:
         costs = evaluate(corners, plan, limits.with_gap(math.inf)).costs
     except SolveError:
@@ -64,6 +67,7 @@ def infeasible_corners(corners: SampleProgram, plan: Floats, limits: Limits) -> 
 
 
 def with_corners(sample: SampleProgram, corners: list[Scenario]) -> SampleProgram:
+    """The sample, with these corners added as scenarios without weight."""
     return replace(
         sample, scenarios=[*sample.scenarios, *corners], weights=np.append(sample.weights, np.zeros(len(corners)))
     )

@@ -37,7 +37,7 @@ _SHARE_CHANCE, _MOST_SHARES = 1e-3, 500
 _KNOWN_NODES = 20_000
 # A sample is spread if each worker that would be idle gets at least this many of its scenarios.
 _LEAST_SHARE = 64
-# Of a cost, how far its proof may fall short before that counts as being cut short.
+# An evaluation counts as cut short if its bound stays further below its cost than this share.
 _UNPROVEN = 1e-6
 _UNBOUNDED_SAMPLE = fault(
     "unbounded-sample",
@@ -60,16 +60,19 @@ _UNBOUNDED_SCENARIO = fault(
 
 @dataclass(frozen=True)
 class FirstSample:
-    """What a first sample showed."""
+    """What solving a first sample showed about the model."""
 
     plan: Floats
     incomplete_recourse: bool
+    """Whether that plan has no feasible recourse at some corner of the support."""
     largest_share: float
-    """Of the costs' range, the most that one quantity accounts for."""
+    """The largest share of the costs' range that one quantity accounts for."""
 
 
 @dataclass
 class LinearProblem(TwoStageProblem):
+    """Compiles each sample's scenarios, and solves them by `method`. Plans and costs are in the model's own units."""
+
     compiler: Compiler
     method: str
     uncertainty: Uncertainty
@@ -95,6 +98,7 @@ class LinearProblem(TwoStageProblem):
         return replace(self, workers=workers) if spreads else None
 
     def solve_first_sample(self, sample: Sample, limits: Limits) -> FirstSample:
+        """Find a plan to start from, and learn whether the model needs induced constraints."""
         direct = replace(self, method=solving.AUTO) if self.method == HEDGING else self
         plan = direct.solve(sample, np.zeros(0), limits.share(time_shares.ONE_OF_SEVERAL_SOLVES)).plan
         corners = usable_corners(self.compiler, limits)
@@ -102,7 +106,10 @@ class LinearProblem(TwoStageProblem):
         return FirstSample(plan, fails, self._largest_share(plan, sample, limits))
 
     def _largest_share(self, plan: Floats, sample: Sample, limits: Limits) -> float:
-        """Each quantity goes to its extremes from the cheapest scenario and the dearest, where it may matter more."""
+        """The largest share of the costs' range that one of many discrete quantities accounts for.
+
+        Each quantity is moved to its extremes, from the cheapest scenario and from the dearest.
+        """
         count, extremes = len(self.uncertainty.names), self.uncertainty.extremes(_SHARE_CHANCE)
         if not (MANY_DISCRETE <= count == self.uncertainty.dimension <= _MOST_SHARES and self.largest_step()):
             return 1.0
@@ -140,7 +147,7 @@ class LinearProblem(TwoStageProblem):
         return self._in_own_units(self._with_induced_constraints(program, found, limits) if induced else found)
 
     def solve_known(self, scenario: Floats, start: Floats, limits: Limits) -> SampleSolution:
-        """A scenario that is known may be the mean, at which the model may fail in any way."""
+        """Solve one certain scenario. That may be the mean, at which the model may fail, so a failure gives no plan."""
         try:
             program = self.compiler.sample(Sample.equally_likely(scenario[None, :]))
         except Exception:
@@ -170,7 +177,7 @@ class LinearProblem(TwoStageProblem):
         return ScenarioCosts(costs / self.compiler.units.money, cut_short=int(cut_short))
 
     def cost_on_statement(self, plan: Floats, scenario: Floats, limits: Limits) -> float:
-        """Of the fast path's own recourse, put into the Pyomo model. Infinite if it breaks a row there."""
+        """Put the fast path's recourse into the Pyomo model, and return its cost there: infinite if it breaks a row."""
         compiler, model = self.compiler, self.compiler.model.statement(scenario)
         (own,) = compiler.scenarios(scenario[None, :])
         point = CheckedSolver(compiler.solver).solve(own.recourse(plan * compiler.plan_factors), limits).point
@@ -180,7 +187,7 @@ class LinearProblem(TwoStageProblem):
         return math.inf if broken_constraints(model, lenient=True) else float(objective_of(model)())
 
     def hedged(self, sample: Sample, program: SampleProgram, start: Floats | None, limits: Limits) -> Solution:
-        """mpi-sppy fails on a scenario that is infeasible or unbounded on its own, so those are looked for first."""
+        """Solve by progressive hedging. Infeasible or unbounded scenarios would crash it, so are caught first."""
         alone = program.expectation(program.map(solving.relaxed_alone, program.deadline.patient(limits)))
         if alone == math.inf:
             return Solution(math.inf)
@@ -200,7 +207,7 @@ class LinearProblem(TwoStageProblem):
         return Solution(found.bound * self.compiler.units.money, math.inf, plan)
 
     def _with_induced_constraints(self, program: SampleProgram, found: Solution, limits: Limits) -> Solution:
-        """Solve again with the corners at which the plan fails, unless no plan meets them all."""
+        """Solve again with the corners at which the plan is infeasible, unless no plan can meet them all."""
         corners, method = usable_corners(self.compiler, limits), solving.AUTO if self.method == HEDGING else self.method
         for _ in range(_CORNER_ROUNDS):
             if (

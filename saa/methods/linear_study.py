@@ -28,7 +28,7 @@ _CHECKED_SCENARIOS, _CHECKED_NODES = 16, 500
 # A list is solved whole up to this many entries in all its scenarios, within these lengths.
 _SUPPORT_ENTRIES, _LEAST_SUPPORT, _MOST_SUPPORT = 20_000_000, 2000, 10_000
 _FIRST_SAMPLE_GAP = 0.001
-# About how many scenarios the smallest certificate builds and solves, and how often it solves each of a whole list.
+# About how many scenarios the smallest certificate solves, and how often it solves each of a finite support.
 _LEAST_WORK, _SUPPORT_PASSES = 8000, 4
 _TIMED_SCENARIOS = 2
 _WIDE_RANGE = 1e8
@@ -40,7 +40,7 @@ _NO_EVPI = note(
 
 
 def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]:
-    """Also the method that the samples were solved by."""
+    """Certify a plan, and check it with mpi-sppy. Also returns the method by which the samples were solved."""
     options, left = runner.options, runner.remaining()
     method = options.method or solving.AUTO
     if method == HEDGING and not hedging.joins_launch(runner.workers):
@@ -71,6 +71,7 @@ def certify_model(model: LinearModel, runner: Runner) -> tuple[Certificate, str]
 
 
 def _finite_support(uncertainty: Uncertainty, longest: int) -> Sample | None:
+    """The whole support, if it has at most `longest` distinct scenarios."""
     if uncertainty.outcomes() <= longest:
         return uncertainty.listed()
     # A long list may repeat a few scenarios.
@@ -85,7 +86,7 @@ def _budget(size: int, method: str) -> SampleBudget:
 
 
 def _paced(problem: LinearProblem, runner: Runner) -> LinearProblem:
-    """Building a scenario and finding any recourse cannot be cut short, so under a time limit there are fewer."""
+    """Shrink the samples to fit a time limit, since building a scenario and finding a recourse cannot be cut short."""
     if runner.options.time_limit is None:
         return problem
     sample, started = Draw(0, "plain", "pace", 0, _TIMED_SCENARIOS).sample(problem.uncertainty), time.monotonic()

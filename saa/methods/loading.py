@@ -4,6 +4,7 @@ from importlib import import_module
 
 
 def load_engine() -> None:
+    """Import what a certificate's tasks need."""
     from hedgeway.saa.methods.sppy.statements import sppy_module
 
     sppy_module("utils.xhat_eval")

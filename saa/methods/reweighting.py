@@ -1,4 +1,4 @@
-"""A risk-averse sample by a method that minimises only a mean: in rounds, under ever better weights."""
+"""Solve a risk-averse sample with a method that can only minimise a mean, by shifting weight to the worst scenarios."""
 
 import math
 from collections.abc import Callable
@@ -21,10 +21,10 @@ def solve_by_reweighting(
     start: Floats | None,
     limits: Limits,
 ) -> SampleSolution:
-    """`solve` takes weights, and returns any plan that it found and a bound. Without a plan, ours is empty.
+    """Call `solve` a few times, each with the mean of the weights that were worst for the plans so far.
 
-    Each round takes the mean of the weights that were worst for the plans so far. With whole numbers, no weights need
-    close the gap.
+    `solve` takes weights, and returns a plan or None, and a bound. The result's plan is empty if none was found. With
+    whole numbers a gap may remain, whatever the weights.
     """
     plan, objective, bound = np.zeros(0), math.inf, -math.inf
     worst: list[Floats] = []

@@ -35,13 +35,14 @@ AUTO, EXTENSIVE, L_SHAPED, INTEGER_L_SHAPED, LAGRANGIAN = (
 _SMALL_SIZE, _FEW_INTEGERS, _FEW_SCENARIOS = 100_000, 400, 2
 # Unless it is asked for by name, the extensive form gets these nodes: on its own, and after a decomposition.
 _SMALL_NODES, _FOLLOWING_NODES = 2000, 100
-# Of the gap, what the evaluation of a plan may leave unproven.
+# The share of the gap that the evaluation of a plan may leave unproven.
 _EVALUATION_PART = 0.1
 _RELAXATION_GAP = 1e-4
 _THINNED_FROM, _THINNING, _LEAST_PART, _PART_GAP = 200, 16, 32, 1e-3
 
 
 def suited_method(sample: SampleProgram) -> str:
+    """The method that `auto` takes for this sample."""
     small = sample.integer_recourse <= _FEW_INTEGERS and sample.size <= _SMALL_SIZE
     if small or len(sample) <= _FEW_SCENARIOS:
         return EXTENSIVE
@@ -68,7 +69,10 @@ def require_fit(method: str, sample: SampleProgram) -> None:
 
 
 def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limits: Limits) -> Solution:
-    """The point is a plan, and the cost is checked. Cut short, it still has a plan and a bound if any can be had."""
+    """Solve a sample. The solution's point is a plan, and its cost is checked.
+
+    Even if it is cut short, the solution has a plan and a bound wherever any can be had.
+    """
     chosen = suited_method(sample) if method == AUTO else method
     require_fit(chosen, sample)
     if start is not None and not allows(sample.first_stage, start):
@@ -78,7 +82,7 @@ def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limit
         found = solve_extensive(sample, limits.share(time_shares.BEFORE_THE_PLANS_COST), nodes)
         if method != AUTO or found.bound > -math.inf or limits.expired():
             return completed(sample, found, start, limits)
-        # Its rarest scenarios weigh too little for one program to prove anything.
+        # The rarest scenarios weigh too little for the extensive form to prove anything, so decompose.
         chosen, start = _suited_decomposition(sample), found.point
     found = _DECOMPOSITIONS[chosen](sample, start, limits.share(time_shares.BEFORE_THE_PLANS_COST))
     found = completed(sample, found, start, limits)
@@ -88,7 +92,7 @@ def solve_sample(sample: SampleProgram, method: str, start: Floats | None, limit
 
 
 def completed(sample: SampleProgram, found: Solution, start: Floats | None, limits: Limits) -> Solution:
-    """Supply what a method left missing. A plan that comes with an infinite cost is evaluated."""
+    """Supply the bound, the plan or the plan's cost that a method did not reach."""
     if found.infeasible:
         return found
     patient, searching = sample.deadline.patient(limits), sample.deadline.patient(limits, searching=True)
@@ -104,7 +108,7 @@ def completed(sample: SampleProgram, found: Solution, start: Floats | None, limi
 
 
 def relaxed_alone(solver: CheckedSolver, scenario: Scenario, limits: Limits) -> float:
-    """With its own plan and without whole numbers: a weak bound, but a quick one."""
+    """A scenario's optimum with a plan of its own and without whole numbers: a weak bound, but a quick one."""
     solution = solver.linear.relax(scenario.program(), limits)
     return math.inf if solution.status is Status.INFEASIBLE else solution.bound
 
@@ -115,7 +119,7 @@ def _whole_first_stage(sample: SampleProgram) -> bool:
 
 
 def _relaxed(sample: SampleProgram, start: Floats | None, limits: Limits) -> RelaxedSolution | None:
-    """None if not even a few of the scenarios have a plan in common, or if time ran out before that was known."""
+    """Solve the linear relaxation by the L-shaped method. None if no plan was found to start it from."""
     if start is None:
         start = first_plan(sample, sample.deadline.patient(limits), relaxed=True)
         if start is not None and len(sample) >= _THINNED_FROM:
@@ -124,7 +128,7 @@ def _relaxed(sample: SampleProgram, start: Floats | None, limits: Limits) -> Rel
 
 
 def _improved_on_a_part(sample: SampleProgram, start: Floats, limits: Limits) -> Floats:
-    """The early rounds only find the way, which a few of the scenarios show as well."""
+    """A better start from a small part of the sample, which is enough for the early rounds."""
     part = sample.evenly(max(len(sample) // _THINNING, _LEAST_PART))
     with suppress(UnboundedError):
         plan = relax(part, start, limits.with_gap(_PART_GAP)).found.point
@@ -141,12 +145,12 @@ def _by_cuts(sample: SampleProgram, start: Floats | None, limits: Limits) -> Sol
     if whole:
         seed = start if start is not None else first_plan(sample, limits.share(time_shares.FIRST_PLAN))
         found = Tree(sample, relaxation, limits).search(seed)
-    # The cuts' costs are a solver's own word.
+    # The cuts' costs are unchecked, so the plan is left to be evaluated.
     return found if sample.integer_recourse else replace(found, cost=math.inf)
 
 
 def reweighted(sample: SampleProgram, solve: Method, start: Floats | None, limits: Limits) -> Solution:
-    """A risk-averse sample, by a method that minimises only a mean."""
+    """Solve a risk-averse sample by a method that can only minimise a mean."""
 
     def under(weights: Floats, limits: Limits) -> tuple[Floats | None, float]:
         found = solve(replace(sample, weights=weights, risk=NEUTRAL), start, limits)

@@ -47,7 +47,7 @@ class Independent(Uncertainty):
         return np.hstack([part.extremes(chance) for part in self.parts])
 
     def stress_scenarios(self, chance: float, most: int) -> Floats:
-        """All parts together, then each part's own, those first whose quantities reach furthest."""
+        """First all parts extreme together, then each part's own, starting with the part that reaches furthest."""
         from scipy.special import ndtr, ndtri
 
         shift = float(ndtri(chance / 2)) / math.sqrt(self.dimension)

@@ -13,7 +13,7 @@ import numpy as np
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.messages import Message, Remedy, warning
 
-# Of its probability, what a scenario keeps, so that none drops out of a solve.
+# The share of its probability that a scenario always keeps, so that none drops out of a solve.
 _LEAST_SLOPE = 1e-7
 _BISECTIONS = 60
 
@@ -27,7 +27,7 @@ def tail(costs: Floats, weights: Floats, level: float) -> tuple[float, float]:
 
 
 def tail_weights(costs: Floats, weights: Floats, level: float) -> Floats:
-    """Those under which the mean cost is the CVaR. Equal costs share alike."""
+    """The weights under which the mean cost is the CVaR. Equal costs share their weight."""
     _, places = np.unique(-costs, return_inverse=True)
     mass = np.bincount(places, weights)
     taken = np.clip(1 - level - (np.cumsum(mass) - mass), 0, mass)
@@ -36,6 +36,8 @@ def tail_weights(costs: Floats, weights: Floats, level: float) -> Floats:
 
 @dataclass(frozen=True)
 class Risk:
+    """`weight` is that of the CVaR, which is the mean cost of the worst `1 - level` share of the scenarios."""
+
     weight: float = 0.0
     level: float = 0.95
 
@@ -55,11 +57,12 @@ class Risk:
         return (1 - self.weight) * mean + self.weight * tail(costs, weights, self.level)[1]
 
     def threshold(self, costs: Floats, weights: Floats) -> float:
-        """The one that suits these scenarios best. Those without a recourse are left out."""
+        """The threshold at which the `adjusted` costs have their least mean. Infinite costs are left out."""
         finite = np.isfinite(costs)
         return tail(costs[finite], weights[finite] / weights[finite].sum(), self.level)[0] if finite.any() else 0.0
 
     def adjusted(self, costs: Floats, threshold: float) -> Floats:
+        """Risk-adjusted costs. Their mean is at least the objective, and equals it at the best `threshold`."""
         excess = np.where(np.isfinite(costs), costs, 0.0) - threshold
         return np.asarray(costs + self.weight * (np.maximum(excess, 0) / (1 - self.level) - excess))
 
@@ -81,7 +84,7 @@ class Risk:
         return np.asarray(found / found.sum())
 
     def short_list_warnings(self, weights: Floats) -> list[Message]:
-        """A warning, if the worst share of a scenario list lies within any one scenario."""
+        """A warning if the worst share of a scenario list is less than any one of its scenarios."""
         least = float(weights.min())
         if not self.averse or len(weights) == 1 or 1 - self.level >= least * (1 - 1e-9):
             return []

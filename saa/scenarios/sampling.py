@@ -17,6 +17,7 @@ _REMEMBERED_LEVELS = 100_000
 
 
 def random_stream(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
+    """A generator that depends on these three alone. Renaming a `purpose` changes every figure drawn from it."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(zlib.crc32(purpose.encode()), index)))
 
 
@@ -47,6 +48,8 @@ class SampleRecipe(Protocol):
 
 @dataclass(frozen=True)
 class Draw:
+    """A sample of `size` scenarios, drawn by `scheme` from the stream of its seed, purpose and index."""
+
     seed: int
     scheme: str
     purpose: str
@@ -68,7 +71,7 @@ _remembered_levels = functools.lru_cache(32)(_levels)
 
 @dataclass(frozen=True)
 class Picked:
-    """Some rows of a draw, each of which stands for so many."""
+    """Some `rows` of a draw. `counts` says how many of the pool's scenarios each stands for."""
 
     pool: Draw
     rows: tuple[int, ...]
@@ -85,7 +88,7 @@ class Picked:
 
 @dataclass(frozen=True)
 class StressScenarios:
-    """Scenarios at the edge of what a sample could hold. They size an interval, and never enter a mean."""
+    """At `most` so many scenarios that are as rare as `chance`. They widen an interval, and never enter a mean."""
 
     chance: float
     most: int
@@ -100,7 +103,7 @@ class StressScenarios:
 
 @dataclass(frozen=True)
 class Listed:
-    """A stretch of a scenario list."""
+    """The scenarios of a list from `start` up to `stop`."""
 
     start: int
     stop: int

@@ -18,7 +18,7 @@ from hedgeway.saa.scenarios.distributions import Discrete, Distribution, checked
 _TAIL_CUT = 1e-13
 # A quantity that moves by this much of its range at once has only a few outcomes.
 _EVENT_STEP = 0.3
-# So many quantities with few values are all at their usual ends too seldom to count.
+# Among this many discrete quantities, only an outcome that is rarer than this chance counts as an event.
 MANY_DISCRETE, _USUAL_CHANCE = 16, 0.2
 _EVEN_LEVELS = np.linspace(0.01, 0.99, 50)
 
@@ -45,7 +45,7 @@ class Sample:
         return Sample(self.values[start:stop], weights / weights.sum())
 
     def merged(self) -> tuple["Sample", Ints]:
-        """Draws from a short list repeat themselves. The distinct ones keep their order; each draw gets its place."""
+        """The distinct scenarios in their order, with their weights summed, and each original one's place there."""
         _, first, places = np.unique(self.values, axis=0, return_index=True, return_inverse=True)
         places = np.argsort(np.argsort(first))[places.ravel()]
         return Sample(self.values[np.sort(first)], np.bincount(places, self.weights).astype(float)), places
@@ -57,6 +57,8 @@ class Sample:
 
 
 class Uncertainty(ABC):
+    """The joint distribution of named quantities. A scenario is a row with a value for each of `names`."""
+
     names: tuple[Hashable, ...]
 
     @property
@@ -73,7 +75,7 @@ class Uncertainty(ABC):
 
     @abstractmethod
     def whole(self) -> Sample | None:
-        """Every scenario, if they are a list."""
+        """Every scenario with its probability if they were given as a list, and otherwise None."""
 
     def probes(self, chance: float, most: int) -> Floats:  # TRANSITION
         return self.stress_scenarios(chance, most)
@@ -83,11 +85,11 @@ class Uncertainty(ABC):
         return np.asarray(self.scenarios_at(np.full((1, self.dimension), 0.5))[0])
 
     def outcomes(self) -> float:
-        """How many scenarios `listed` would give. Infinite if they cannot be listed."""
+        """The size of the support, which `listed` would give. Infinite if it cannot be listed."""
         return math.inf if (whole := self.whole()) is None else len(whole)
 
     def listed(self) -> Sample:
-        """Every scenario, where `outcomes` is finite."""
+        """The whole support, with discrete distributions multiplied out. `outcomes` must be finite."""
         whole = self.whole()
         assert whole is not None
         return whole
@@ -106,14 +108,14 @@ class Uncertainty(ABC):
 
     @abstractmethod
     def stress_scenarios(self, chance: float, most: int) -> Floats:
-        """Scenarios at the edge of what has this chance: all quantities together, then each on its own."""
+        """Extreme scenarios as rare as `chance`: first with all quantities extreme together, then with each alone."""
 
     def largest_step(self) -> float:
         """The largest share of its range by which one quantity moves at once."""
         return 0.0
 
     def reach(self, chance: float) -> Floats:
-        """How far the `extremes` lie from the median, in widths of the middle four fifths."""
+        """How far the `extremes` lie from the median, as multiples of the range from the 10% to the 90% quantile."""
         low, median, high = np.quantile(self._usual_scenarios(), [0.1, 0.5, 0.9], axis=0)
         distance = np.abs(self.extremes(chance) - median)
         return np.asarray(np.divide(distance, high - low, out=np.where(distance > 0, np.inf, 0.0), where=high > low))
@@ -218,7 +220,7 @@ class RandomVector(Uncertainty):
         return np.vstack([together, alone])
 
     def _directions(self) -> Floats:
-        """Equally unlikely, among the independent normal scores: every uncertain quantity, and the common factor."""
+        """Unit directions among the independent normal scores: along all uncertain quantities, and the factor."""
         moving = np.array([not distribution.is_constant() for distribution in self.distributions], dtype=float)
         every = moving / max(moving.sum(), 1) ** 0.5
         return np.vstack([np.append(0, every), np.eye(1, self.dimension)]) if self.loadings.any() else every[None, :]
@@ -231,7 +233,7 @@ class RandomVector(Uncertainty):
 
 
 def scattered_scores(discrete: Bools) -> Floats:
-    """Normal scores that make a small shift move only some of many discrete quantities, where it would tip them all."""
+    """Spread the normal scores of many discrete quantities, so that a small shift moves some of them and not all."""
     from scipy.special import ndtri
 
     scores, count = np.zeros(len(discrete)), int(discrete.sum())

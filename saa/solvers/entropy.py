@@ -68,7 +68,7 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Guess:
-    """What a solver returns, with no claim to accuracy. `ratios` says where to touch each entropy."""
+    """What a solver returns, with no claim to accuracy. `ratios` are the top over bottom at which to take tangents."""
 
     point: Floats
     multipliers: Floats

@@ -1,4 +1,4 @@
-"""Minimise `offset + cost @ x` with `row_low <= matrix @ x <= row_high` and `low <= x <= high`."""
+"""A program as arrays: minimise `offset + cost @ x` with `row_low <= matrix @ x <= row_high` and `low <= x <= high`."""
 
 import functools
 import hashlib
@@ -31,7 +31,7 @@ class Stretches(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """All of a program but its numbers. Entries are listed row by row."""
+    """A program's shape: where its matrix has entries, row by row, and which columns are whole numbers."""
 
     starts: Ints
     entry_columns: Ints
@@ -68,7 +68,10 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """The numbers are one vector, so that two programs of one pattern are compared at once. Its parts are views."""
+    """A linear or mixed-integer program. `cost`, `low` and its other parts are views of the one vector `numbers`.
+
+    Two programs with the same `pattern` can thus be compared at once.
+    """
 
     pattern: Pattern
     numbers: Floats
@@ -150,6 +153,6 @@ class Program:
         return Program.of(self.cost, (self.low, self.high), rows, limits, self.integer, self.offset)
 
     def nearest_allowed(self, point: Floats) -> Floats:
-        """The point rid of a solver's tolerances on bounds and whole numbers."""
+        """The point, moved into its bounds and with its whole columns rounded."""
         point = np.minimum(np.maximum(point, self.low), self.high)
         return np.where(self.integer, np.round(point), point) + 0.0

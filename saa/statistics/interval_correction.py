@@ -1,7 +1,8 @@
-"""What batches of scenarios may have missed, which an interval must allow for.
+"""Widen an interval for what its batches of scenarios may have missed.
 
-Stratified batches agree so well that one scenario can matter more than all their spread. That happens where a jump
-in cost lies inside one stratum, and where a long tail lies inside the last.
+Stratified batches agree so well that a single scenario can matter more than all their spread. That happens where a jump
+in cost lies inside one stratum, and where a long tail lies inside the last. Student's interval alone is then too
+narrow.
 """
 
 import math
@@ -17,7 +18,7 @@ _ROUNDING, _ARITHMETIC = 1e-12, 1e-7
 
 @dataclass(frozen=True)
 class BatchedCosts:
-    """Costs in independent batches, with all that is known of their shape."""
+    """Costs in independent batches, with what is known about their jumps and tails."""
 
     by_batch: Floats
     by_scenario: Floats
@@ -27,12 +28,12 @@ class BatchedCosts:
     step: float = 0.0
     """The largest share of its range by which one quantity moves at once."""
     stress_costs: Floats = field(default_factory=lambda: np.zeros(0))
-    """The costs of scenarios at the edge of what the batches could hold."""
+    """The costs in the stress scenarios."""
     leverage: Floats | None = None
-    """Of focused draws: how many times as far as in a plain mean each of these costs moves its batch's figure."""
+    """Under tail sampling: each scenario's influence on its batch, as a multiple of that in a plain mean."""
 
     def __sub__(self, other: "BatchedCosts") -> "BatchedCosts":
-        """Paired on the same scenarios."""
+        """The differences between two plans' costs on the same scenarios."""
         if self is other:
             return BatchedCosts(np.zeros_like(self.by_batch), np.zeros_like(self.by_scenario))
         with np.errstate(invalid="ignore"):
@@ -46,15 +47,18 @@ class BatchedCosts:
             )
 
     def bounds(self, confidence: float) -> Estimate:
+        """The mean, with ends that each hold at `confidence` on their own."""
         found = one_sided(self.by_batch, confidence, self.correction())
         # A control variate can leave no spread at all, and the arithmetic's own error must not then decide.
         slack = _ARITHMETIC * abs(found.value) if math.isfinite(found.value) else 0.0
         return Estimate(found.value, found.low - slack, found.high + slack)
 
     def interval(self, confidence: float) -> Estimate:
+        """The mean, with a two-sided interval."""
         return self.bounds((1 + confidence) / 2)
 
     def correction(self) -> Correction:
+        """How far a batch's mean would move if one more of its scenarios met a jump or a tail."""
         costs, stress_costs = self.by_scenario, self.stress_costs[np.isfinite(self.stress_costs)]
         if not np.isfinite(costs).all():
             return NO_CORRECTION
@@ -72,7 +76,7 @@ class BatchedCosts:
 
 
 def _inner_gap(costs: Floats, leverage: Floats) -> float:
-    """The widest range without a cost that about every batch crosses."""
+    """The widest empty range among the sorted costs, leaving out the few most extreme. It suggests a jump."""
     outer = max(len(costs) // 2 - 1, 0)
     inner = np.argsort(costs, axis=None)[outer : costs.size - outer]
     return float(
@@ -81,7 +85,11 @@ def _inner_gap(costs: Floats, leverage: Floats) -> float:
 
 
 def _tail(costs: Floats, by_batch: Floats, stress_costs: Floats) -> float:
-    """From a batch's usual worst to the worst seen, as far as the means felt it, and on to the worst probe."""
+    """How far the upper tail reaches beyond a batch's usual worst cost.
+
+    That is the distance to the worst cost seen, as far as it moved a batch's mean, and from there to the worst stress
+    scenario.
+    """
     worst = float(costs.max())
     seen = min(worst - np.median(costs.max(axis=1)), costs.shape[1] * (by_batch.max() - np.median(by_batch)))
     return float(seen + stress_costs.max(initial=worst) - worst)

@@ -15,6 +15,8 @@ _ZERO = 1e-11
 
 @dataclass(frozen=True)
 class Estimate:
+    """A value with the ends of its interval."""
+
     value: float
     low: float
     high: float
@@ -22,7 +24,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Correction:
-    """How far a move that the observations show too rarely, or not at all, would take one of them."""
+    """What an interval must allow for: how far a rare, unseen event would move one observation `down` or `up`."""
 
     down: float
     up: float
@@ -37,11 +39,11 @@ def t_factor(count: int, confidence: float) -> float:
 
 
 def margin(sd: float, correction: float, count: int, confidence: float) -> float:
-    """One side of an interval over `count` observations: Student's, widened for moves of size `correction`.
+    """The distance from the mean to one end of the interval: Student's, widened for rare moves of size `correction`.
 
-    If the true mean were further out by d because of such moves, they would add d * correction to the variance. This is
-    the d at which that is just ruled out. With no spread at all, it is what could hide in `count` observations.
-    Moves no larger than the spread leave the observations nearly symmetric, so only what is beyond it counts.
+    If such moves put the true mean further out by d, they would add d * correction to the variance. The margin is the d
+    at which the observations just rule that out. With no spread at all, it is what could hide in `count` observations.
+    Moves no larger than `sd` leave the observations nearly symmetric, so only their excess over it counts.
     """
     half = -math.log1p(-confidence) * max(correction - sd, 0.0) / count / 2
     return half + math.hypot(half, t_factor(count, confidence) * sd)

@@ -18,7 +18,7 @@ from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.intervals import Estimate
 
 ESTIMATE = "Estimating on many scenarios"
-# The few and the many must come from the same rule, so the clock may cut neither short.
+# Both sets of scenarios must be evaluated in the same way, so the clock may cut neither short.
 QUICK_EVALUATOR = "evaluate_quickly_in_full"
 
 
@@ -37,6 +37,7 @@ class ControlVariate:
         return cls(*(evaluate(batches, time_shares.ALL, gap=gap, thresholds=thresholds) for batches in (few, many)))
 
     def applied(self, exact: Sequence[Evaluation]) -> list[Evaluation]:
+        """Correct each plan's `exact` evaluation, which was made on the few scenarios."""
         return [_with_control(*each) for each in zip(exact, self.few, self.many, strict=True)]
 
 

@@ -1,4 +1,4 @@
-"""The expected value of perfect information, paired on the certified plan."""
+"""The expected value of perfect information (EVPI): what knowing each scenario in advance would save."""
 
 import numpy as np
 
@@ -16,14 +16,17 @@ from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.statistics.interval_correction import BatchedCosts
 from hedgeway.saa.statistics.intervals import Estimate
 
-# Of the gap, what the solve of a known scenario may leave unproven.
+# The share of the gap that the solve of a known scenario may leave unproven.
 _SOLVING_PART = 0.1
-# A sampled interval has three ways to fail, which share the allowed error.
-_WAYS_TO_FAIL = 3
+# The interval is made of three sampled bounds, which share the allowed error.
+_SAMPLED_BOUNDS = 3
 
 
 def estimate_evpi(context: Context, certificate: Certificate) -> Estimate:
-    """The interval also covers what the solves left unproven, and the plan's own distance from the optimum."""
+    """Compare the certified plan with each scenario's own optimum, on the same scenarios.
+
+    The interval also covers what the solves left unproven, and the plan's own distance from the optimum.
+    """
     steps, plan, gap = context.steps, certificate.chosen.plan, _SOLVING_PART * context.target
     size = max(steps.problem.budget.evpi_scenarios // SCREENING_BATCHES, 1)
     batches = (
@@ -37,7 +40,7 @@ def estimate_evpi(context: Context, certificate: Certificate) -> Estimate:
         for recipe in (*batches.sources, *stress)
     ]
     regrets = steps.runner.gather("Valuing perfect information", solves, time_shares.EVPI)
-    level = 1 - (1 - certificate.confidence) / _WAYS_TO_FAIL
+    level = 1 - (1 - certificate.confidence) / _SAMPLED_BOUNDS
     costs = [each.costs for each in regrets]
     found = _saving(steps.problem, batches, costs, [each.found for each in regrets], level)
     possible = _saving(steps.problem, batches, costs, [each.possible for each in regrets], level)

@@ -1,4 +1,7 @@
-"""The lower bound: an interval over what the solves of fresh samples have proven."""
+"""The lower bound: a confidence interval over the proven bounds of independent sample problems (replications).
+
+A sample's optimum is biased low, so the mean of these bounds lies below the true optimum.
+"""
 
 import math
 from dataclasses import astuple, dataclass, replace
@@ -27,16 +30,22 @@ PROVE, _COMPARE = "Proving the lower bound", "Comparing the replications"
 
 @dataclass(frozen=True)
 class LowerBound:
+    """What the replications have proven, before it is compared with the upper bound."""
+
     proven: BatchedCosts
-    """The replications' bounds, less the plan's control, with the shape of the plan's cost on their scenarios."""
+    """The replications' bounds, less the plan's control variate, and what their interval must allow for."""
     floor: float
     shortfalls: Shortfalls
     replications: list[Replication]
     paired: bool
+    """Whether the plan's cost serves as the control variate. See `TwoStageProblem.paired_lower_bound`."""
     missed_tail: float
 
     def checked_against(self, upper: UpperBound, confidence: float) -> float:
-        """By chance the bound can exceed a plan's estimated cost. Lowering it keeps it valid, and claims no luck."""
+        """The lower bound at this confidence. Raises `SolveError` if it lies above the plan's cost beyond chance.
+
+        By chance alone it can exceed a plan's estimated cost. It is then lowered to that cost, which keeps it valid.
+        """
         surely_above, costs = self.proven.bounds(BEYOND_CHANCE).low, [upper.chosen.cost.value]
         checked_bound(surely_above, _surely_below(upper.chosen), float(np.abs(upper.chosen.costs).mean()))
         # A user's plan that is cheaper beyond chance has broken a rule of the first stage.
@@ -45,7 +54,7 @@ class LowerBound:
         return max(min(self._low(upper.chosen.cost, confidence), *costs), self.floor)
 
     def _low(self, cost: Estimate, confidence: float) -> float:
-        """Paired, the optimum is the plan's cost less its shortfall. Their errors are independent."""
+        """The low end. If paired, that is the plan's cost less its shortfall, whose errors are independent."""
         if not self.paired:
             return self.proven.bounds(confidence).low
         shortfall = self.shortfalls.paired_gap(confidence)
@@ -58,6 +67,7 @@ def _surely_below(evaluation: Evaluation) -> float:
 
 
 def prove_lower_bound(context: Context, attempt: int, proposal: Proposal) -> LowerBound:
+    """Solve fresh samples, and evaluate the proposed plan on the same scenarios to see how far it falls short."""
     steps, sizes, gap = context.steps, proposal.sizes, context.evaluation_gap
     pool = pool_size(sizes, steps.problem.budget)
     samples = planning_draws(steps, proposal.plan, f"bound {attempt}", sizes.replications, sizes.scenarios, pool)
@@ -88,7 +98,7 @@ def prove_lower_bound(context: Context, attempt: int, proposal: Proposal) -> Low
         stress_costs=stress_costs.costs - stress_costs.controls * samples.controlled,
         leverage=samples.leverage,
     )
-    # A shortfall goes unseen where another plan's cost falls, or this one's rises.
+    # A sample can miss a shortfall both where another plan's cost falls and where this one's rises.
     correction = max(astuple(proven.correction()))
     replications = _replications(context, attempt, solutions, proposal)
     return LowerBound(
@@ -108,6 +118,7 @@ def _missed_tail(problem: TwoStageProblem, plan: Floats, samples: Batches) -> fl
 
 
 def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:
+    """The solve's bound, or the model's least possible cost if that is higher. Raises if neither is finite."""
     bound = max(solution.bound, problem.cost_floor)
     if not math.isfinite(bound):
         raise SolveError(out_of_time("The solver proved no lower bound in the time allowed."))
@@ -117,7 +128,7 @@ def proven_bound(solution: SampleSolution, problem: TwoStageProblem) -> float:
 def _replications(
     context: Context, attempt: int, solutions: list[SampleSolution], proposal: Proposal
 ) -> list[Replication]:
-    """Each replication's own plan, on a few scenarios that it has not seen."""
+    """Evaluate each replication's own plan on a few scenarios that it has not seen, for the report."""
     steps = context.steps
     size = min(steps.problem.budget.selection_scenarios // SCREENING_BATCHES, proposal.sizes.batch_size)
     unseen = planning_draws(steps, proposal.plan, f"compare {attempt}", SCREENING_BATCHES, max(size // 2, 1))

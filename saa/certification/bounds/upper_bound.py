@@ -1,4 +1,4 @@
-"""The upper bound: the fixed plan's cost, with its rivals' on the same scenarios."""
+"""The upper bound: the cost of the chosen plan, and what it saves over other plans on the same scenarios."""
 
 import math
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from hedgeway.saa.statistics.interval_correction import BatchedCosts
 from hedgeway.saa.statistics.intervals import Estimate
 
 _EVALUATE = "Evaluating the plan"
-# A sample shows only roughly how far a threshold overstates.
+# A sample shows only roughly how much a poor threshold adds to a cost, so a saving allows for twice that.
 _EXCESS_FACTOR = 2.0
 NO_RECOURSE = fault(
     "no-recourse",
@@ -33,7 +33,7 @@ NO_RECOURSE = fault(
 
 @dataclass(frozen=True)
 class UpperBound:
-    """The bound is the high end of the chosen plan's cost. Its rivals are evaluated on the same scenarios."""
+    """The bound is the high end of `chosen.cost`. The other plans are evaluated on the same scenarios."""
 
     chosen: Evaluation
     mean_value: Evaluation | None
@@ -44,6 +44,7 @@ class UpperBound:
 def sample_upper_bound(
     context: Context, attempt: int, proposal: Proposal, confidence: float, timing: TimeForecast
 ) -> UpperBound:
+    """Evaluate the proposed plan, the mean-value plan and any given plan on fresh batches of scenarios."""
     steps, sizes, gap = context.steps, proposal.sizes, context.evaluation_gap
     evaluators = _plans_to_evaluate(context, proposal.plan)
     few = steps.draws(f"evaluate {attempt}", sizes.batches, sizes.batch_size)
@@ -85,7 +86,7 @@ def sample_upper_bound(
 
 
 def _thresholds(context: Context, attempt: int, plans: list[Floats], batches: int, size: int) -> list[float]:
-    """A sample's own CVaR is biased low, so each plan's threshold comes from other draws."""
+    """Fit each plan's CVaR threshold on draws of its own. Fitted on the evaluation's, it would bias the cost low."""
     steps = context.steps
     if not steps.problem.risk.averse:
         return [0.0] * len(plans)
@@ -102,7 +103,11 @@ def _bounded(
     stress_costs: ScenarioCosts,
     confidence: float,
 ) -> Evaluation:
-    """The bound rests on the fixed threshold. The estimate is made of the mean and the CVaR that a report shows."""
+    """Give an evaluation its one-sided bounds.
+
+    Under risk aversion the bounds rest on the fixed threshold, and the estimate is made of the mean and the CVaR that a
+    report shows.
+    """
     cost, risk, unadjusted = shape.bounds(confidence), problem.risk, evaluation.unadjusted
     if unadjusted:
         unadjusted = _bounded(
@@ -117,6 +122,7 @@ def _bounded(
 
 
 def exact_upper_bound(context: Context, plan: Floats, whole: Batches) -> UpperBound:
+    """Evaluate the same plans in every scenario of a finite support."""
     evaluators, gap = _plans_to_evaluate(context, plan), context.evaluation_gap
     exact = context.steps.evaluate(_EVALUATE, evaluators, whole, time_shares.UPPER_BOUND, gap=gap)
     _require_recourse(exact[0])

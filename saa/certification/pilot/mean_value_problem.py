@@ -1,4 +1,4 @@
-"""What every certificate starts from: its target, the mean-value plan and a warm start."""
+"""The first step of every certificate: solve the mean-value problem, and make a warm start for the samples."""
 
 import math
 from collections.abc import Sequence
@@ -15,17 +15,19 @@ from hedgeway.saa.scenarios.sampling import SampleRecipe
 from hedgeway.saa.statistics.intervals import relative_gap
 
 _MEAN_VALUE_GAP = 1e-6
-# Of the gap, what the evaluation of a plan may leave unproven.
+# The share of the gap that the evaluation of a plan may leave unproven.
 _EVALUATION_PART = 0.01
 
 
 @dataclass(frozen=True)
 class Context:
+    """What all later steps of a certificate share: the gap to reach, the mean-value solution and the warm start."""
+
     steps: Steps
     target: float
     """The gap to reach."""
     accuracy: float
-    """The target, or the default one if that is finer. Solves and evaluations keep to parts of it."""
+    """The target, or the default gap if that is smaller. Each solve and evaluation may use up a share of it."""
     mean_value: SampleSolution
     start: Floats
     given: Floats | None
@@ -37,7 +39,7 @@ class Context:
 
     @property
     def mean_value_plans(self) -> list[Floats]:
-        """The one, if there is one."""
+        """The mean-value plan in a list, which is empty if there is no such plan."""
         return [self.mean_value.plan] if math.isfinite(self.mean_value.objective) else []
 
     @property
@@ -47,16 +49,18 @@ class Context:
     def solve_samples(
         self, step: str, sources: Sequence[SampleRecipe], time_share: float, *, gap: float, effort: float = 1.0
     ) -> list[SampleSolution]:
+        """Solve these samples: one on each worker, or in turn on all workers if the problem prefers that."""
         runner, problem = self.steps.runner, self.steps.problem
-        twin = problem.spread_over(runner.workers, len(sources), sources[0].size)
-        steps = replace(self.steps, problem=twin or problem)
+        spread = problem.spread_over(runner.workers, len(sources), sources[0].size)
+        steps = replace(self.steps, problem=spread or problem)
         solves = [
             steps.task(tasks.solve_sample, SampleSolution, recipe, self.start, gap=gap, effort=effort)
             for recipe in sources
         ]
-        return runner.gather(step, solves, time_share, leading=twin is not None)
+        return runner.gather(step, solves, time_share, leading=spread is not None)
 
     def status(self, gap: float) -> str:
+        """Why the run ends with this gap."""
         # Rounding must not keep an exact solve from meeting a target of zero.
         if gap <= self.target + 1e-12:
             return "gap_reached"
@@ -64,6 +68,7 @@ class Context:
 
 
 def solve_mean_value_problem(steps: Steps, pilot: SampleRecipe, default_gap: float, given: Floats | None) -> Context:
+    """Plan for the mean of the uncertain quantities, and make a warm start on the sample `pilot`."""
     asked = steps.runner.options.gap
     target = default_gap if asked is None else asked
     first = [

@@ -1,4 +1,7 @@
-"""Find a plan, and the sizes with which to certify it. Nothing drawn here enters a bound."""
+"""The pilot: solve a few small samples to find a plan, and the sample sizes that should certify it.
+
+Nothing that is drawn here enters a bound.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -24,9 +27,9 @@ _STEP = "Finding plans"
 _FIRST_ROUND = "0.0"
 _REPLICATIONS = 4
 _SELECTION_FACTOR = 4
-# Of the gap, what a solve may leave unproven. Where sampling alone misses the gap, it is a part of that error.
+# The share of the gap that a solve may leave unproven. If sampling error exceeds the gap, the share of that error.
 _SOLVING_PART, _NOISE_PART = 1 / 8, 1 / 3
-# Of the gap, the regret from which a plan counts as weak, and the forecast from which solves work harder.
+# As shares of the gap: the regret above which a plan is weak, and the forecast above which solves work harder.
 _WEAK_PLAN_PART, _TIGHT_PART = 0.25, 0.8
 _SLOW_SOLVES_PART = 0.5
 _MUCH_LARGER = 4
@@ -35,6 +38,8 @@ _MORE_EFFORT, _LESS_EFFORT = 2.0, 0.5
 
 @dataclass(frozen=True)
 class Proposal:
+    """A plan to certify, the sample sizes for that, and how exactly and how hard to solve the samples."""
+
     plan: Floats
     sizes: Sizes
     growth: Growth
@@ -47,6 +52,7 @@ class Proposal:
 def run_pilot(
     context: Context, attempt: int, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
 ) -> Proposal:
+    """Propose a plan that is at least as good as `plans`, and sizes from `sizes` upwards."""
     first, forecast = _pilot_round(context, f"{attempt}.0", plans, sizes, growth, timing)
     # A plan from much smaller samples than the certificate's may be what holds the gap open.
     if (
@@ -62,6 +68,7 @@ def run_pilot(
 def _pilot_round(
     context: Context, name: str, plans: list[Floats], sizes: Sizes, growth: Growth, timing: TimeForecast
 ) -> tuple[Proposal, GapForecast]:
+    """Solve a few samples, select the best of their plans, and forecast the gap that it would be certified to."""
     steps, gap = context.steps, _SOLVING_PART * context.accuracy
     count, pool = min(_REPLICATIONS, max(sizes.replications // 2, 2)), pool_size(sizes, steps.problem.budget)
     samples = planning_draws(steps, plans[0] if plans else None, f"explore {name}", count, sizes.scenarios, pool)
@@ -74,7 +81,7 @@ def _pilot_round(
     guide, size = candidates[0] if candidates else None, max(selection // SCREENING_BATCHES, 1)
     screening = planning_draws(steps, guide, f"screen {name}", SCREENING_BATCHES, size)
     plan = select_plan(context, candidates, screening)
-    # The upper bound is taken on plain draws, so those must forecast it.
+    # The upper bound is taken without tail sampling, so its forecast must be too.
     plain = screening if screening.controlled else steps.draws(f"screen {name}", SCREENING_BATCHES, size)
     with timing.measuring("evaluate quickly", SELECT, len(samples.weights) + len(plain.weights)):
         seen, fresh = (_quickly(context, plan, batches) for batches in (samples, plain))
@@ -86,7 +93,7 @@ def _pilot_round(
 
 
 def _guess_bounds(runner: Runner, solutions: list[SampleSolution]) -> None:
-    """For whoever watches: the spread of the first samples' own optima."""
+    """Show a first guess at the bounds as progress, from the spread of the samples' own optima."""
     bounds, optima = [each.bound for each in solutions], [each.objective for each in solutions]
     if all(map(math.isfinite, bounds + optima)):
         level = runner.options.confidence
@@ -112,7 +119,7 @@ def _forecast(
     fresh: Evaluation,
     leverage: Floats | None,
 ) -> GapForecast:
-    """From the chosen plan's costs on the solved samples, and on fresh ones."""
+    """Forecast the gap from the plan's costs on the samples that were solved (`seen`), and on `fresh` ones."""
     scenarios, batch_size = (len(each.costs) // len(each.batch_costs) for each in (seen, fresh))
     if not math.isfinite(seen.cost.value + fresh.cost.value):
         return GapForecast(0.0, 0.0, math.inf, scenarios, 0.0, batch_size, NO_CORRECTION, problem.budget)
@@ -140,13 +147,13 @@ def _forecast(
 
 
 def _out_of_reach(forecast: GapForecast, proposal: Proposal, allowed: float, confidence: float) -> bool:
-    """Solves that leave much unproven are the slowest, so they get no larger samples for a gap that is lost anyway."""
+    """Whether the solves leave so much unproven that larger samples would take long and still miss the gap."""
     least_noise = sum(forecast.sampling_error(proposal.growth.largest, confidence))
     return forecast.unproven > (_SLOW_SOLVES_PART * allowed if least_noise > allowed else allowed)
 
 
 def _with_sample_sizes(context: Context, proposal: Proposal, forecast: GapForecast, timing: TimeForecast) -> Proposal:
-    """The smallest sizes that should reach the gap, as far as there is time, and how hard to solve at them."""
+    """Choose the smallest sizes that should reach the gap within the time, and how hard to solve at them."""
     runner, scale = context.steps.runner, abs(forecast.cost)
     allowed = context.target * scale
     out_of_reach = runner.options.gap is None and _out_of_reach(forecast, proposal, allowed, runner.options.confidence)

@@ -22,9 +22,10 @@ _POOL_PART = 4
 
 
 def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
-    """The scenarios in a batch that set a cost's variance: more than are evaluated exactly, where there is a quick way.
+    """How many scenarios of each batch are evaluated quickly, for the control variate.
 
-    Beyond the model's own sizes, they grow with the exact ones.
+    That is the size of the exact batch, unless the model has a very quick evaluator. Beyond the model's own limits, it
+    grows in step with the exact batch.
     """
     growth = max(sizes.evaluation_scenarios // budget.most_evaluation_scenarios, 1)
     quick = min(
@@ -34,13 +35,13 @@ def quick_batch_size(sizes: Sizes, budget: SampleBudget) -> int:
 
 
 def pool_size(sizes: Sizes, budget: SampleBudget) -> int:
-    """What a replication's scenarios are picked from. Its chance errors pass into the lower bound."""
+    """Under tail sampling, how many scenarios a replication's are picked from. Too few would widen the lower bound."""
     return sizes.batches * quick_batch_size(sizes, budget) // _POOL_PART
 
 
 @dataclass(frozen=True)
 class GapForecast:
-    """What exploring showed, in units of cost: the parts of a certificate's gap."""
+    """What the pilot showed about the parts of a certificate's gap, in units of cost."""
 
     cost: float
     unproven: float
@@ -48,14 +49,15 @@ class GapForecast:
     regret: float
     """How much less each sample's own plan cost there than the chosen plan."""
     regret_scenarios: int
+    """The size of the pilot's samples."""
     batch_sd: float
     batch_size: int
     correction: Correction
     budget: SampleBudget
     shortfall_sd: float | None = None
-    """Among samples of `regret_scenarios`, if the lower bound is paired."""
+    """If the lower bound is paired: the sd of the plan's shortfall among the pilot's samples."""
     tail_sampled: tuple[float, float] | None = None
-    """The sd and the correction of such samples' own bounds, if they are tail_sampled."""
+    """Under tail sampling: the sd and the interval correction of the bounds of the pilot's samples."""
 
     def sampling_error(self, sizes: Sizes, confidence: float) -> tuple[float, float]:
         """What sampling should add to the gap, at its lower and its upper end."""
@@ -78,7 +80,7 @@ class GapForecast:
 
 @dataclass(frozen=True)
 class Growth:
-    """The first and the largest sizes. A size that the user sets is both."""
+    """The sizes to start from, and the largest to grow to. A size that the user sets is both."""
 
     first: Sizes
     largest: Sizes

@@ -1,4 +1,4 @@
-"""Pick one of several plans, on scenarios that serve nothing else."""
+"""Select one of several plans, on scenarios that are used for nothing else."""
 
 import math
 from collections.abc import Sequence
@@ -21,11 +21,13 @@ NO_PLAN_FOUND = fault(
 
 
 def feasible_plans(solutions: Sequence[SampleSolution]) -> list[Floats]:
+    """The solutions' plans, and then their alternatives."""
     solved = [solution for solution in solutions if math.isfinite(solution.objective)]
     return [solution.plan for solution in solved] + [plan for solution in solved for plan in solution.alternatives]
 
 
 def select_plan(context: Context, plans: list[Floats], batches: Batches) -> Floats:
+    """The plan that costs least on these batches."""
     if not plans:
         raise SolveError(NO_PLAN_FOUND)
     if len(plans) == 1:

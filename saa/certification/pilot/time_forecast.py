@@ -17,18 +17,22 @@ PLANS_EVALUATED = 2
 
 @dataclass
 class TimeForecast:
+    """Fits the sample sizes into a time limit."""
+
     runner: Runner
     seconds: dict[Work, float] = field(default_factory=lambda: {"solve": 0.0, "evaluate": 0.0, "evaluate quickly": 0.0})
     """For one scenario, on one worker."""
 
     @contextmanager
     def measuring(self, work: Work, step: str, scenarios: int) -> Iterator[None]:
+        """Learn how long `work` takes from the `step` inside the block, which covers so many `scenarios`."""
         before = self.runner.task_seconds.get(step, 0.0)
         yield
         self.seconds[work] = (self.runner.task_seconds[step] - before) / scenarios
         self.seconds["evaluate"] = max(self.seconds["evaluate"], self.seconds["evaluate quickly"])
 
     def fits(self, sizes: Sizes, time_share: float) -> bool:
+        """Whether a certificate of these sizes should take at most this share of the time left."""
         workers = self.runner.workers.count
         solving = self.seconds["solve"] * sizes.scenarios * math.ceil(sizes.replications / workers)
         return solving + self._evaluating(sizes) / workers <= time_share * self.runner.remaining()

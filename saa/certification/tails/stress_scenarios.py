@@ -1,4 +1,4 @@
-"""Learn the shape of a plan's cost beyond its sample: from the model, and from a few extreme scenarios."""
+"""Stress scenarios: a few extreme ones that show what a sample may have missed, so that its interval allows for it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,13 +16,14 @@ from hedgeway.saa.statistics.interval_correction import BatchedCosts
 
 _STEP = "Trying extreme scenarios"
 _DRAWS_PER_STRESS_SCENARIO, _FEWEST_STRESS_SCENARIOS = 8, 6
-# A jump that only a sample this many times larger would meet counts for that much less, as it is that much rarer.
+# A jump counts less the rarer it is. The keys say how many times larger a sample must be to meet it.
 _JUMP_WEIGHTS = {1: 1.0, 4: 1 / 2, 16: 1 / 8, 64: 1 / 32, 256: 1 / 128}
-# In widths of the middle four fifths. A normal distribution reaches about half of this.
+# A tail is long beyond this `Uncertainty.reach`. A normal distribution reaches about half as far.
 _LONG_REACH = 3.0
 
 
 def stress_scenarios_for(problem: TwoStageProblem, scenarios: int) -> StressScenarios:
+    """The stress scenarios for a sample of this size: about as rare as one of its scenarios."""
     return StressScenarios(
         1 / scenarios,
         int(
@@ -34,7 +35,7 @@ def stress_scenarios_for(problem: TwoStageProblem, scenarios: int) -> StressScen
 
 
 def jump_in_reach(problem: TwoStageProblem, plan: Floats | None, scenarios: int) -> float:
-    """The largest jump that a sample of this size must allow for, whether or not it met it."""
+    """The largest jump in cost that a sample of this size must allow for, whether or not it met the jump."""
     extremes = problem.uncertainty.extremes
     return max(
         weight * problem.largest_jump(plan, extremes(1 / (n * scenarios))) for n, weight in _JUMP_WEIGHTS.items()
@@ -42,7 +43,10 @@ def jump_in_reach(problem: TwoStageProblem, plan: Floats | None, scenarios: int)
 
 
 def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = False) -> BatchedCosts:
-    """With `any_plan`, the jumps are those that any plan would meet in most batches, as a lower bound needs."""
+    """Prepare an evaluation for an interval, with the jumps in cost that the model knows of.
+
+    With `any_plan`, as a lower bound needs, those are the jumps that any plan would meet in most batches.
+    """
     by_scenario = (evaluation.costs - evaluation.controls).reshape(len(evaluation.batch_costs), -1)
     if any_plan:
         jump = problem.largest_jump(None, problem.uncertainty.extremes(1 / (2 * by_scenario.shape[1])))
@@ -55,7 +59,7 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
 def evaluate_stress_scenarios(
     steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float
 ) -> list[ScenarioCosts]:
-    """Each (evaluator, plan)'s costs at the edge of a sample of this size."""
+    """The costs of each (evaluator, plan) in the stress scenarios for a sample of this size."""
     distinct = {plan_bytes(plan): (evaluator, plan) for evaluator, plan in reversed(plans)}
     recipe = stress_scenarios_for(steps.problem, scenarios)
     tasks = [steps.task(evaluate_plan, ScenarioCosts, *each, recipe, gap=gap) for each in distinct.values()]
@@ -64,7 +68,7 @@ def evaluate_stress_scenarios(
 
 
 def with_stress_costs(problem: TwoStageProblem, evaluation: Evaluation, stress_costs: ScenarioCosts) -> BatchedCosts:
-    """Ready for an interval."""
+    """Like `batched`, with the plan's costs in the stress scenarios added."""
     costs = (
         problem.risk.adjusted(stress_costs.costs, evaluation.threshold) if evaluation.unadjusted else stress_costs.costs
     )
@@ -72,7 +76,7 @@ def with_stress_costs(problem: TwoStageProblem, evaluation: Evaluation, stress_c
 
 
 def untested_tails(problem: TwoStageProblem, scenarios: int) -> int:
-    """How many long tails neither the model nor the stress scenarios account for."""
+    """How many long tails are covered neither by the model's control variate nor by a stress scenario."""
     if problem.controls_tails:
         return 0
     recipe = stress_scenarios_for(problem, scenarios)

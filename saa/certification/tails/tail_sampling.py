@@ -19,14 +19,17 @@ from hedgeway.saa.scenarios.sampling import Draw, Picked, random_stream
 
 _RANK = "Finding the worst scenarios"
 _POOL_FACTOR, _POOL_TAIL = 4, 4
-# Another plan's worst cases are not quite the same ones, so the top that gets extra picks is wider than the tail.
+# Other plans have slightly different worst cases, so extra picks go to a top of the pool that is wider than the tail.
 _TOP_FACTOR, _TOP_SHARE = 1.5, 0.7
 _STRIDE = 256
 _RANKING_GAP, _TIE = 1e-3, 1e-9
 
 
 def planning_draws(steps: Steps, guide: Floats | None, purpose: str, count: int, size: int, pool: int = 0) -> Batches:
-    """Plain draws, unless the problem is risk-averse and there is a plan to rank by. `pool` is its least size."""
+    """Draw `count` samples to plan on. Under risk aversion they favour the scenarios that are worst for `guide`.
+
+    Each is then picked from a pool of at least `pool` scenarios. Otherwise, or without a guide, they are plain draws.
+    """
     risk = steps.problem.risk
     if not risk.averse or guide is None:
         return steps.draws(purpose, count, size)
@@ -49,7 +52,7 @@ def planning_draws(steps: Steps, guide: Floats | None, purpose: str, count: int,
 
 
 def strata(risk: Risk, size: int, pool: int) -> Ints:
-    """Their boundaries, as ranks from the dearest scenario down. None is empty."""
+    """The boundaries of `size` strata, as ranks in the pool from the dearest scenario down. No stratum is empty."""
     top, share = min(_TOP_FACTOR * (1 - risk.level), 1.0), _TOP_SHARE * math.sqrt(risk.weight)
     ranks = np.arange(pool + 1) / pool
     picks = size * ((1 - share) * ranks + share * np.sqrt(np.minimum(ranks / top, 1)))
@@ -61,7 +64,10 @@ def strata(risk: Risk, size: int, pool: int) -> Ints:
 def pick_scenarios(
     problem: TwoStageProblem, plan: Floats, pool: Draw, boundaries: list[int], limits: Limits
 ) -> list[int]:
-    """Out of time, the rest of the pool ranks last. That costs precision, and no validity."""
+    """Rank the pool by the plan's cost, and pick one scenario from each stratum.
+
+    If time runs out, the rest of the pool ranks last. That makes the bound less precise, but not invalid.
+    """
     sample, costs = pool.sample(problem.uncertainty), np.full(pool.size, -math.inf)
     stride = min(_STRIDE, math.ceil(pool.size / 8))
     for start in range(0, pool.size, stride):
@@ -73,7 +79,7 @@ def pick_scenarios(
 
 
 def _dearest_first(costs: Floats, scenarios: Floats) -> Ints:
-    """A cautious plan may cost the same nearly everywhere. Large quantities are then the best guess for other plans."""
+    """Order scenarios by cost. Ties, of which a cautious plan has many, go to the one with the larger quantities."""
     unit = _TIE * float(np.abs(costs[np.isfinite(costs)]).max(initial=0)) or 1.0
     sds = scenarios.std(axis=0)
     return np.lexsort((-(scenarios / np.where(sds > 0, sds, np.inf)).sum(axis=1), -np.round(costs / unit)))

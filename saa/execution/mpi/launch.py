@@ -27,6 +27,7 @@ def running_mpi() -> Any:
 
 
 def current_launch() -> Launch:
+    """The launch that this process belongs to. Without a launcher it is rank 0 of 1."""
     if (mpi := running_mpi()) and mpi.COMM_WORLD.size > 1:
         return Launch(mpi.COMM_WORLD.rank, mpi.COMM_WORLD.size, Channel.UNSEEN)
     # An mpiexec inside an allocation passes on the Slurm variables of its shell, or of its own daemons.

@@ -1,4 +1,8 @@
-"""What each launcher tells a process through its environment. Every child inherits it, so none of it is proof."""
+"""Read from the environment which MPI launcher started this process, if any.
+
+mpi4py cannot be asked: it knows only after MPI has started, and MPI aborts the process if the launcher is gone or
+belongs to another MPI. Every child of a rank inherits the variables, so `channels` checks that the launcher is there.
+"""
 
 import os
 import sys
@@ -28,6 +32,8 @@ class Channel(Enum):
 
 @dataclass(frozen=True)
 class Launch:
+    """This process's place among those that a launcher started."""
+
     rank: int = 0
     size: int = 1
     channel: Channel = Channel.NONE
@@ -44,6 +50,7 @@ class Launch:
 
     @property
     def live(self) -> bool:
+        """Whether the launcher is known to be reachable."""
         return self.channel not in (Channel.NONE, Channel.UNSEEN)
 
 
@@ -72,6 +79,7 @@ def by_srun() -> Launch | None:
 
 
 def marked_by_mpich() -> bool:
+    """Whether the launcher is MPICH's or Intel MPI's."""
     return any(mark in os.environ for mark in _MPIEXEC_MARKS)
 
 

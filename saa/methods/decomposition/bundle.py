@@ -13,6 +13,8 @@ _IN_USE, _IDLE_STEPS = 1e-4, 10
 
 @dataclass(frozen=True)
 class Step:
+    """The next multipliers to try, and the plan on which the scenarios nearly agree."""
+
     multipliers: Floats
     """A row for each scenario. Their weighted mean is zero, so they leave the optimum as it is."""
     promise: float

@@ -1,4 +1,4 @@
-"""What each scenario's linear recourse says of a plan: its cost and slopes, or why the plan is infeasible."""
+"""Benders cuts: each scenario's recourse cost and its slopes at a plan, or else why the plan is infeasible there."""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from hedgeway.saa.solvers.settings import scaling_error
 
 @dataclass(frozen=True)
 class Cuts:
-    """By scenario, a convex function's value and slopes at `plan`: the cost if `feasible`, else the rows' breach."""
+    """By scenario, a value and its slopes at `plan`: the cost if `feasible`, else how far the rows are broken."""
 
     plan: Floats
     values: Floats
@@ -31,13 +31,15 @@ class Cuts:
 
 
 class Oracle:
+    """Solves every scenario's linear recourse at a plan."""
+
     def __init__(self, sample: SampleProgram) -> None:
         self.sample, self.rounds = sample, 0
         # The first scenario's last basis spares each part of the sample a cold start.
         self._basis: Any = None
 
     def cuts(self, plan: Floats, limits: Limits) -> Cuts | None:
-        """None if time ran out."""
+        """The cuts at this plan, or None if time ran out."""
         self.rounds += 1
         scenarios = self.sample.scenarios
         bases = [self._basis if each.core is scenarios[0].core else None for each in scenarios]

@@ -30,7 +30,7 @@ _GAIN = 1e-10
 
 @dataclass(frozen=True)
 class RelaxedSolution:
-    """The point of `found` is a plan, whose cost has not been checked against the rows."""
+    """The L-shaped method's result and state. The point of `found` is a plan, whose cost is not yet checked."""
 
     found: Solution
     master: Master
@@ -38,7 +38,7 @@ class RelaxedSolution:
 
 
 def relax(sample: SampleProgram, start: Floats, limits: Limits) -> RelaxedSolution:
-    """`start` must keep the first stage's rows."""
+    """Solve the sample's linear relaxation from the plan `start`, which must keep the first stage's rows."""
     master, oracle, stage = Master(sample), Oracle(sample), sample.first_stage
     found, trial, step, radius, idle = Solution(-math.inf), start, _FIRST_STEP, max(np.abs(start).max(), 1.0), 0
     promised = math.inf
@@ -70,7 +70,7 @@ def relax(sample: SampleProgram, start: Floats, limits: Limits) -> RelaxedSoluti
 
 
 def _in_box(master: Master, centre: Floats, radius: float, limits: Limits) -> tuple[RawSolution, float]:
-    """With the radius, which grows until the box holds a plan."""
+    """Solve the master in a box around `centre`. Also returns the radius, which grows until the box holds a plan."""
     while True:
         box = np.maximum(master.stage.low, centre - radius), np.minimum(master.stage.high, centre + radius)
         if (solution := master.solve(*box, limits)).status is not Status.INFEASIBLE or radius > _WIDEST:

@@ -24,11 +24,11 @@ from hedgeway.saa.solvers.settings import Search
 
 _STEPS, _MOST_STEPS, _STEPS_A_PLAN = 25, 100, 5
 _SCENARIO_NODES, _PLAN_NODES = 2000, 200
-# Of the gap, what a scenario's solve may leave unproven, and the least gain that is worth another step.
+# The share of the gap that a scenario's solve may leave unproven, and the least gain that is worth another step.
 _SCENARIO_PART, _GAIN_PART = 0.1, 0.2
-# Of what is still open: the gain at which the first step aims, and below which the bound has stalled.
+# As shares of the open gap: the gain at which the first step aims, and that below which the bound has stalled.
 _FIRST_AIM, _STALLED = 0.5, 0.02
-# Of its promise, what a step must gain to be taken, and to make the next one longer.
+# The shares of its promise that a step must gain to be taken, and to make the next one longer.
 _TAKEN, _GOOD = 0.05, 0.5
 _LONGER, _SHORTER = 2.0, 0.5
 _RECENT_STEPS = 1
@@ -38,6 +38,7 @@ _ROOM = 1e-6
 def solve_by_scenarios(
     sample: SampleProgram, relaxation: RelaxedSolution, seed: Floats | None, limits: Limits
 ) -> Solution:
+    """Raise the `relaxation`'s bound by Lagrangian multipliers, and look for better plans than `seed` on the way."""
     found = Solution(relaxation.found.bound)
     if seed is not None:
         found = found.joined(evaluated(sample, seed, _finely(limits.share(time_shares.FIRST_PLAN))))
@@ -88,7 +89,10 @@ def _finely(limits: Limits) -> Limits:
 
 
 def _box(sample: SampleProgram, relaxation: RelaxedSolution, cost: float, limits: Limits) -> tuple[Floats, Floats]:
-    """A multiplier can make a plan worth extending for ever. No optimal plan lies where the cuts exceed `cost`."""
+    """Bounds that hold every optimal plan, which keep the scenarios bounded under any multipliers.
+
+    No optimal plan lies where the cuts exceed `cost`.
+    """
     stage, program = sample.first_stage, relaxation.master.as_program()
     low, high, solver = stage.low.copy(), stage.high.copy(), CheckedSolver(sample.solver).linear
     if math.isfinite(cost) and math.isfinite(relaxation.found.bound):
@@ -134,7 +138,7 @@ def _with_multipliers(
 
 
 def _first_reach(weights: Floats, plans: Floats, found: Solution) -> Floats:
-    """For each column, in inverse proportion to how much the scenarios' plans vary in it."""
+    """The first step size for each column: the more the scenarios' plans vary in it, the smaller."""
     variance = weights @ (plans - weights @ plans) ** 2
     varying = variance > _ROOM**2 * (1 + np.abs(plans).max(axis=0)) ** 2
     open_gap = found.cost - found.bound if math.isfinite(found.cost - found.bound) else _STALLED * abs(found.bound) + 1

@@ -53,7 +53,7 @@ class Master:
         self._solver.hold(self._program)
 
     def add(self, cuts: Cuts) -> None:
-        """A cost's cut is dropped once it has long been idle."""
+        """Add these cuts, and drop optimality cuts that have long been slack."""
         count, whole = len(self._uncut), self._parts @ ~cuts.feasible == 0
         constants, parts = cuts.values - cuts.slopes @ cuts.plan, self._parts
         if self._risk.averse and cuts.feasible.all():
@@ -84,7 +84,7 @@ class Master:
         self._uncut &= ~whole
 
     def solve(self, low: Floats, high: Floats, limits: Limits) -> RawSolution:
-        """Among the plans within these bounds. The solution's point is a plan."""
+        """The best plan within these bounds, as far as the cuts know."""
         self._solver.set_bounds(np.arange(self.first), low, high)
         solution = self._solver.resolve(limits)
         if solution.point is None:

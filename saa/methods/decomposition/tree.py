@@ -22,7 +22,7 @@ from hedgeway.saa.solvers.checked import Solution
 _NODES, _ROUNDS, _EVALUATIONS = 20_000, 1000, 40
 _IDLE_ROUNDS = 15
 _WHOLE = 1e-6
-# Of the gap, what the evaluation of one plan, or the cuts at one node, may leave unproven.
+# The share of the gap that the evaluation of one plan, or the cuts at one node, may leave unproven.
 _PLAN_PART = 0.25
 
 
@@ -37,6 +37,8 @@ class _Node:
 
 
 class Tree:
+    """A best-first search over the plans, which goes on from the L-shaped method's `relaxation`."""
+
     def __init__(self, sample: SampleProgram, relaxation: RelaxedSolution, limits: Limits) -> None:
         self.sample, self.stage, self.limits = sample, sample.first_stage, limits
         self.master, self.oracle = relaxation.master, relaxation.oracle
@@ -52,7 +54,7 @@ class Tree:
         self._push(relaxation.found.bound, self.stage.low, self.stage.high)
 
     def search(self, seed: Floats | None) -> Solution:
-        """With a linear recourse, the cost has not been checked against the rows."""
+        """Search, starting with the plan `seed`. With a linear recourse, the cost is not yet checked."""
         if seed is not None:
             self._cut_at(seed)
         effort = self.limits.effort

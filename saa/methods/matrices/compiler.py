@@ -1,4 +1,4 @@
-"""From a sample's values to its programs. Building a Pyomo model takes longer than solving it, so each is kept."""
+"""Compile a sample's scenarios to programs. Building a Pyomo model takes longer than solving it, so they are cached."""
 
 import itertools
 import math
@@ -47,6 +47,8 @@ _kept = _Kept()
 
 @dataclass(frozen=True)
 class Compiler:
+    """Turns scenarios of one model into programs in the solver's units. `usual` is that of a typical scenario."""
+
     model: LinearModel
     solver: str
     units: SolverUnits
@@ -63,10 +65,11 @@ class Compiler:
 
     @property
     def plan_factors(self) -> Floats:
-        """From the model's own units to the methods'."""
+        """What a plan in the model's own units is multiplied by, to give it in the solver's."""
         return self.units.columns(self.usual.program)[: self.usual.first]
 
     def sample(self, sample: Sample, workers: Workers | None = None) -> SampleProgram:
+        """Compile a sample, in parts that the workers share."""
         workers, count = workers or Workers(), min(math.ceil(len(sample) / _PART), _MOST_PARTS)
         boundaries = np.linspace(0, len(sample), count + 1, dtype=int)
         calls = (partial(self.scenarios, sample.values[start:stop]) for start, stop in itertools.pairwise(boundaries))

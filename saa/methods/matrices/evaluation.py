@@ -31,6 +31,7 @@ class Recourses:
 
 
 def evaluate(sample: SampleProgram, plan: Floats, limits: Limits) -> Recourses:
+    """Solve each scenario's recourse for this plan."""
     work = partial(_recourse, plan=plan, deadline=sample.deadline)
     found = sample.map(work, limits, mixed=sample.integer_recourse > 0)
     first = sample.first_costs @ np.append(1.0, plan)
@@ -44,12 +45,13 @@ def evaluate(sample: SampleProgram, plan: Floats, limits: Limits) -> Recourses:
 
 
 def evaluated(sample: SampleProgram, plan: Floats, limits: Limits) -> Solution:
-    """The plan with its objective, and no bound."""
+    """The plan with its objective on this sample, as a solution without a bound."""
     cost = sample.objective(evaluate(sample, plan, limits).costs)
     return Solution(-math.inf, cost, plan if math.isfinite(cost) else None)
 
 
 def allows(first_stage: Program, plan: Floats) -> bool:
+    """Whether the plan keeps the first stage's bounds and rows."""
     within = np.allclose(first_stage.nearest_allowed(plan), plan, rtol=LENIENT, atol=0)
     return within and not len(broken_rows(first_stage, plan, lenient=True))
 
@@ -70,7 +72,7 @@ def _recourse(solver: CheckedSolver, scenario: Scenario, limits: Limits, plan: F
 
 
 def _any_recourse(solver: CheckedSolver, program: Program, limits: Limits) -> Solution:
-    """Round the relaxation, or else take a search's first answer."""
+    """Find any feasible recourse: round the relaxation, or else take a search's first solution."""
     relaxed = solver.linear.relax(program, limits)
     found = Solution(relaxed.bound)
     for shift in () if relaxed.point is None else (0.0, -0.499999, 0.499999):

@@ -18,6 +18,7 @@ _LEAST_ENTRY = 1e-6
 
 
 def with_lifted_rows(model: Any) -> Any:
+    """Scale up each row that has entries so small that a solver would drop them. This changes the model in place."""
     for row in model.component_data_objects(pyo.Constraint, active=True):
         sizes = [abs(entry) for entry in generate_standard_repn(row.body, quadratic=False).linear_coefs if entry]
         if sizes and min(sizes) < _LEAST_ENTRY:

@@ -37,24 +37,25 @@ GRACE_SECONDS, _SEARCH_GRACE, _LEAST_SECONDS = 60.0, 3.0, 0.5
 
 @dataclass(frozen=True)
 class Deadline:
-    """Work that a result cannot do without may overrun a time limit, but not for ever."""
+    """The end of the time limit, for work that a result cannot do without. That may overrun it, but not for ever."""
 
     moment: float = math.inf
     """When the time limit ends, by the wall clock, on which all machines agree."""
 
     def check(self) -> None:
+        """Raise `SolveError` if even the time of grace is over."""
         if time.time() > self.moment + GRACE_SECONDS:
             raise SolveError(OUT_OF_TIME)
 
     def patient(self, limits: Limits, searching: bool = False) -> Limits:
-        """For such work. A search may never end, so it gets less."""
+        """Limits that reach to the end of the grace. A search may never finish, so its grace is shorter."""
         left = max(self.moment + (_SEARCH_GRACE if searching else GRACE_SECONDS) - time.time(), _LEAST_SECONDS)
         return Limits(limits.gap, max(left, limits.remaining()), limits.effort, clock=limits.clock)
 
 
 @dataclass(frozen=True)
 class SampleProgram:
-    """A scenario of no weight only has to be feasible."""
+    """A sample's compiled scenarios with their weights. A scenario without weight only has to be feasible."""
 
     scenarios: Sequence[Scenario]
     weights: Floats
@@ -82,7 +83,7 @@ class SampleProgram:
 
     @functools.cached_property
     def first_stage(self) -> Program:
-        """The expected costs, under the limits of every scenario."""
+        """The first stage alone, with its expected costs and the limits of every scenario."""
         costs = self.weights @ self.first_costs
         distinct = {each.first_limits_key(): each for each in self.scenarios}.values()
         return _shared_limits([first_stage_of(each) for each in distinct], costs)
@@ -92,7 +93,7 @@ class SampleProgram:
         return replace(self, scenarios=[self.scenarios[place] for place in places], weights=weights / weights.sum())
 
     def evenly(self, count: int) -> "SampleProgram":
-        """About so many scenarios, taken by weight along the sample, under the whole sample's first stage."""
+        """About `count` scenarios, evenly spaced by weight. They keep the first stage of the whole sample."""
         drawn = np.searchsorted(np.cumsum(self.weights), (np.arange(count) + 0.5) / count)
         places, times = np.unique(drawn, return_counts=True)
         part = replace(self, scenarios=[self.scenarios[place] for place in places], weights=times / count)
@@ -100,14 +101,14 @@ class SampleProgram:
         return part
 
     def expectation(self, by_scenario: Sequence[float] | Floats) -> float:
-        """Infinite if any scenario's is, whatever its weight."""
+        """The weighted mean. It is infinite if any scenario's value is, whatever its weight."""
         values = np.asarray(by_scenario, dtype=float)
         if np.isfinite(values).all():
             return float(self.weights @ values)
         return math.inf if (values == math.inf).any() else -math.inf
 
     def objective(self, costs: Sequence[float] | Floats) -> float:
-        """The `expectation`, or under risk aversion more."""
+        """The expected cost, or under risk aversion its mix with the CVaR."""
         mean = self.expectation(costs)
         return (
             self.risk.objective(np.asarray(costs), self.weights) if self.risk.averse and math.isfinite(mean) else mean
@@ -119,7 +120,7 @@ class SampleProgram:
         return np.array([each.first_costs() for each in self.scenarios])
 
     def map(self, work: Callable[..., T], limits: Limits, *by_scenario: Iterable[Any], mixed: bool = False) -> list[T]:
-        """`work` takes a solver, a scenario, its own of each of `by_scenario`, and limits.
+        """Call `work(solver, scenario, *its values of by_scenario, limits)` for each scenario, on the workers.
 
         For `mixed` integer work, each scenario gets a share of the time.
         """
@@ -145,7 +146,7 @@ class SampleProgram:
 
 
 def _groups(parts: Sequence[_Part], workers: int, most: int) -> Iterator[Sequence[_Part]]:
-    """A linear part can take less time than sending it. The groups shrink, so that the workers end together."""
+    """Group parts that take less time to solve than to send. The groups shrink, so that the workers end together."""
     while parts:
         size = min(math.ceil(len(parts) / (2 * workers)), most)
         yield parts[:size]
@@ -164,6 +165,7 @@ def _work_on(
 
 
 def first_stage_of(scenario: Scenario) -> Program:
+    """The scenario's first-stage columns, with the rows that hold no others."""
     program, first, rows = scenario.program(), slice(scenario.core.first), scenario.core.first_rows
     return Program.of(
         program.cost[first],
@@ -176,7 +178,7 @@ def first_stage_of(scenario: Scenario) -> Program:
 
 
 def _shared_limits(stages: Sequence[Program], costs: Floats) -> Program:
-    """A row that several have is kept once, with the tightest of their limits."""
+    """One first stage that keeps the limits of all `stages`. A row that several have is kept once."""
     matrix = sparse.vstack([stage.matrix() for stage in stages], format="csr")
     rows: dict[tuple[bytes, bytes], int] = {}
     twins = [

@@ -15,7 +15,10 @@ from hedgeway.saa.solvers.program import Program
 
 @dataclass(frozen=True, eq=False)
 class Core:
-    """`program` is in the methods' units, to which `factors` bring the model's own. `first` columns are the plan."""
+    """What scenarios of one shape share: a `program` in the solver's units, whose `first` columns are the plan.
+
+    `factors` bring a program's numbers from the model's units to the solver's.
+    """
 
     program: Program
     factors: Floats
@@ -28,7 +31,7 @@ class Core:
 
     @functools.cached_property
     def first_rows(self) -> Bools:
-        """Those that hold no second-stage column."""
+        """Which rows hold no second-stage column."""
         pattern = self.program.pattern
         return pattern.by_row(pattern.entry_columns >= self.first) == 0
 
@@ -44,6 +47,8 @@ class Core:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A core, with other `values` at some `places` among its numbers."""
+
     core: Core
     places: Ints
     values: Floats
@@ -74,7 +79,7 @@ class Scenario:
 
 
 def as_scenario(program: Program, cores: dict[bytes, Core], units: SolverUnits, usual: Core) -> Scenario:
-    """No shape is assumed: a program of a new pattern adds a core to `cores`."""
+    """Store a program as its differences from the core of its shape. A new shape adds a core to `cores`."""
     if (core := cores.get(program.pattern.key)) is None:
         first = slice(usual.first)
         if (differs := program.integer[first] != usual.program.integer[first]).any():

@@ -1,4 +1,4 @@
-"""A solver's tolerances are absolute, so the methods work in units that suit them. Powers of two lose no digits."""
+"""Scale a model to units that suit a solver's absolute tolerances. Powers of two lose no digits."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _LEAST_VOLUME, _USUAL_VOLUME, _MOST_VOLUME, _LARGEST = 2.0**-7, 1e3, 1e6, 1e12
 
 @dataclass(frozen=True)
 class SolverUnits:
-    """The methods see costs times `money`, and continuous variables times `volume`."""
+    """The solver sees costs times `money`, and continuous variables times `volume`."""
 
     money: float
     volume: float
@@ -29,7 +29,7 @@ class SolverUnits:
         return np.where(program.integer, 1.0, self.volume)
 
     def factors(self, program: Program) -> Floats:
-        """For the numbers of this program, or of another with its pattern."""
+        """A factor for each of the numbers of this program, or of another with its pattern."""
         pattern, columns = program.pattern, self.columns(program)
         rows = _row_factors(program) * np.where(_mixed_rows(program), self.volume, 1.0)
         entries = rows[pattern.entry_rows] / columns[pattern.entry_columns]

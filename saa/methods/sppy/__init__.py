@@ -1,1 +1,1 @@
-"""What mpi-sppy does: the extensive form and the evaluation of Pyomo statements, and progressive hedging."""
+"""What mpi-sppy does: the evaluation of Pyomo models, the final check, and progressive hedging."""

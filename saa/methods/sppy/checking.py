@@ -30,7 +30,7 @@ from hedgeway.saa.solvers.settings import Search, mip_options, plain_errors, tol
 
 _STEP = "Checking the plan with mpi-sppy"
 _GAP = 1e-5
-# Of the objective's terms, and of its coefficients: what the solvers' relative and absolute tolerances can explain.
+# What the solvers' tolerances can explain, as shares of the objective's terms and of its largest coefficient.
 _RELATIVE, _ABSOLUTE = 1e-5, 1e-6
 _LOOSE = 1e-5
 _LEAST_SECONDS = 0.2
@@ -39,6 +39,8 @@ _PYOMO_INTERFACES = {"highs": "highs", "gurobi": "gurobi_persistent"}
 
 @dataclass(frozen=True)
 class Checking:
+    """How to check a model's plan: `build` makes a scenario's Pyomo model, and so many `scenarios` are tried."""
+
     build: ScenarioBuilder
     first_stage: Sequence[str]
     scenarios: int
@@ -49,7 +51,7 @@ class Checking:
 
 
 class _Found(NamedTuple):
-    """In one scenario. The bound is infinite if the plan is infeasible there."""
+    """What mpi-sppy found in one scenario. The bound is infinite if the plan is infeasible there."""
 
     cost: float
     bound: float
@@ -57,7 +59,7 @@ class _Found(NamedTuple):
 
 
 def checked(certificate: Certificate, problem: TwoStageProblem, runner: Runner, checking: Checking) -> Certificate:
-    """Raises `SolveError` on a disagreement."""
+    """The certificate with its `check` filled in. Raises `SolveError` if mpi-sppy and the fast path disagree."""
     if certificate.status == "interrupted":
         return certificate
     plan, options = certificate.reported.plan, runner.options
@@ -94,7 +96,7 @@ def _check(
         done = dict(workers.completed([*calls, fast_path]))
         fast, parts = done[count], [done[part] for part in range(count)]
     costs, bounds, tolerance = np.array([each for part in parts for each in part]).T
-    # In a model's own units a solver can miss a recourse, and one that the Pyomo model accepts proves it wrong.
+    # A solver can miss a recourse in a badly scaled model. If Pyomo accepts ours, that scenario is left out.
     for index in np.flatnonzero(fast.costs + tolerance < bounds).tolist() if checking.cost_on_statement else ():
         assert checking.cost_on_statement is not None
         shown = checking.cost_on_statement(plan, sample.values[index], Limits(_GAP, seconds))

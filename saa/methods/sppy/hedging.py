@@ -43,6 +43,7 @@ _HOW_TO_INSTALL = (
 
 
 def launcher() -> str:
+    """The path of mpiexec. Raises `SolveError` if it or mpi4py is missing."""
     found = shutil.which("mpiexec", path=sysconfig.get_path("scripts")) or shutil.which("mpiexec")
     if found is None or find_spec("mpi4py") is None:
         raise SolveError(fault("mpi-missing", None, "The method ph needs mpi4py and an mpiexec.", _HOW_TO_INSTALL))
@@ -63,9 +64,9 @@ def solve_by_hedging(
     workers: Workers | None = None,
     rho: Floats | None = None,
 ) -> SampleSolution:
-    """Without an incumbent, the objective is infinite and the plan is empty.
+    """Solve a sample on the user's ranks if there are enough, and otherwise on three that are started here.
 
-    The objective is mpi-sppy's, and has not been checked against the rows.
+    The objective is mpi-sppy's, and is not yet checked. Without an incumbent it is infinite, and the plan is empty.
     """
     with scaled_objective(build(sample.values[0])) as first:
         factor = first.factor
@@ -100,7 +101,7 @@ def _on_rank(job: Job, everyone: Any) -> dict[str, Any]:
 
 
 def in_own_launch(job: Job, limits: Limits) -> dict[str, Any]:
-    """The spokes write down each improvement, so the job can be ended at any moment."""
+    """Run the job under an mpiexec of its own. The spokes write down each improvement, so it can be ended any time."""
     environment = without_launch()
     # Open MPI would refuse three ranks on a machine with fewer cores.
     environment |= ONE_THREAD | {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PYTHONPATH": os.pathsep.join(sys.path)}

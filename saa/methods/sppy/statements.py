@@ -45,7 +45,7 @@ def sppy_module(name: str) -> ModuleType:
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
-    """mpi-sppy tells of its steps, and Pyomo warns of every solve that stops at a limit, which here is intended."""
+    """Silence mpi-sppy's progress, and Pyomo's warnings about solves that stop at a limit, which here is intended."""
     sppy_module("MPI")
     timer, logger = sys.modules["mpisppy"].tt_timer, logging.getLogger("pyomo")
     level, stream = logger.level, timer.ostream
