@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hedgeway.instances.workbook.model_format import FileFormat, Format
     from hedgeway.instances.workbook.schema import Schema
     from hedgeway.models.study import Study
-    from hedgeway.reports.render.page import Page, Record
+    from hedgeway.reports.render.page import Page
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,16 @@ class Model:
         return resolve_name(f"hedgeway.models.{self.study_name}")
 
     @property
-    def page(self) -> Callable[["Record"], "Page"]:
+    def page(self) -> Callable[[Any], "Page"]:
         return resolve_name(f"hedgeway.reports.{self.page_name}")
 
     @property
-    def guide(self) -> Callable[["Record"], "Page"]:
+    def guide(self) -> Callable[[Any], "Page"]:
         """The page of a routing guide, for a model whose study can route."""
         return resolve_name(f"hedgeway.reports.{self.guide_name}")
 
     @property
-    def backtest(self) -> Callable[["Record"], "Page"]:
+    def backtest(self) -> Callable[[Any], "Page"]:
         """The page of a backtest, for a model whose study has one."""
         return resolve_name(f"hedgeway.reports.{self.backtest_name}")
 

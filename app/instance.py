@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file, schema_of
 from hedgeway.instances.workbook.cells.units import Unit
@@ -14,7 +14,8 @@ from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.settings import given_entries, read_entries
-from hedgeway.reports.common.input_summary import understood_lines
+from hedgeway.reports.common.input_summary import input_lines
+from hedgeway.reports.records import InputSummary
 from hedgeway.saa.messages import Message, of_severity
 
 
@@ -35,8 +36,8 @@ class Instance:
     files: tuple[Path, ...] = field(repr=False)
     """Every file that was read."""
     sha256: str = field(repr=False)
-    input_summary: Mapping[str, Any] = field(repr=False, default_factory=dict)
-    """What was read from each sheet. result.json has it as `understood`."""
+    input_summary: InputSummary | None = field(repr=False, default=None)
+    """What was read from a workbook's sheets. result.json has it as `understood`."""
     units: Mapping[str, Unit] = field(repr=False, default_factory=dict)
     """By dimension, the units that the workbook is known to count in."""
 
@@ -63,15 +64,11 @@ class Instance:
 
     def summary(self) -> str:
         """What `hedgeway check` prints."""
-        read = _aligned(understood_lines(self.input_summary))
+        read = _aligned(input_lines(self.input_summary)) if self.input_summary else []
         lines = [*_aligned(self.facts()), *(["", *read] if read else [])]
         return "\n".join([*lines, *(f"{message.severity.capitalize()}: {message}" for message in self.messages)])
 
     _data = property(lambda self: self.data)  # TRANSITION
-    _files = property(lambda self: self.files)  # TRANSITION
-    _warnings = property(lambda self: self.warnings)  # TRANSITION
-    _understood = property(lambda self: self.input_summary)  # TRANSITION
-    _units = property(lambda self: self.units)  # TRANSITION
 
 
 def _aligned(facts: Mapping[str, str]) -> list[str]:
@@ -100,7 +97,7 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         data=data,
         files=tuple(workbook.digests),
         overrides=dict(settings or {}),
-        input_summary=workbook.input_summary.record(schema, workbook.tables),
+        input_summary=cast(InputSummary, workbook.input_summary.record(schema, workbook.tables)),
         units=workbook.units,
     )
 

@@ -5,19 +5,21 @@ import datetime
 import json
 import os
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from hedgeway.catalogue import MODELS
 from hedgeway.migrations import migrate_result
 from hedgeway.reports import files
-from hedgeway.reports.analyses.batch_and_sweep import batch_page, sweep_page
+from hedgeway.reports.analyses.batch import batch_page
 from hedgeway.reports.analyses.compare import differences_page
 from hedgeway.reports.analyses.frontier import frontier_page
+from hedgeway.reports.analyses.sweep import sweep_page
 from hedgeway.reports.common.provenance import with_provenance
+from hedgeway.reports.records import Provenance, messages_in
 from hedgeway.reports.render.page import Page
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.lock import MOST_HELD, held
@@ -27,7 +29,12 @@ from hedgeway.saa.messages import Message, fault, of_severity
 if TYPE_CHECKING:
     import pandas as pd
 
-_COMPARISONS = {"batch": batch_page, "sweep": sweep_page, "frontier": frontier_page, "compare": differences_page}
+_COMPARISONS: dict[str, Callable[[Any], Page]] = {
+    "batch": batch_page,
+    "sweep": sweep_page,
+    "frontier": frontier_page,
+    "compare": differences_page,
+}
 _PACKAGES = ("hedgeway", "pyomo", "mpi-sppy", "highspy", "gurobipy", "clarabel", "numpy", "scipy", "numba")
 
 
@@ -65,7 +72,7 @@ class Result:
     @property
     def messages(self) -> list[Message]:
         """The run's warnings and notes, as records."""
-        return [Message.from_dict(stored) for stored in self.record["messages"]]
+        return messages_in(self.record)
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -101,10 +108,7 @@ class Result:
         if (draw := _COMPARISONS.get(command)) is None:
             model = MODELS[self.record["model"]]
             draw = model.guide if command == "route" else model.backtest if command == "backtest" else model.page
-        return with_provenance(draw(self.record), self.record)
-
-    _page = page  # TRANSITION
-    _record = property(lambda self: self.record)  # TRANSITION
+        return with_provenance(draw(self.record), cast(Provenance, self.record))
 
 
 def run_folder(number: int) -> str:

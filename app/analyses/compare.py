@@ -14,7 +14,7 @@ from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, schema_of
 from hedgeway.instance import Instance
 from hedgeway.instances.workbook.changes import Contents, RecordingWorkbook, differences
 from hedgeway.instances.workbook.reader import Workbook
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.scales import in_scales
 from hedgeway.result import Result, load_result, new_result
 from hedgeway.saa.errors import InputError

@@ -16,7 +16,7 @@ from hedgeway.analyses.summaries import first_warnings, key_figures, merged_mess
 from hedgeway.catalogue import MODELS, schema_of
 from hedgeway.instance import Instance, load
 from hedgeway.instances.workbook.names import keyword, quoted, suggestion
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.result import Result, new_result
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Remedy, fault, of_severity

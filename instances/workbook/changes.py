@@ -36,27 +36,22 @@ class Contents:
 
 
 class RecordingWorkbook(Workbook):
-    """A workbook that keeps each table as it stood before the model's reader dropped or rescaled any row."""
+    """A workbook that records which files its model's reader asks for."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._as_read: dict[str, SheetTable] = {}
         self._named: dict[str, Path] = {}
 
     def contents(self, schema: Schema, build: Callable[[Workbook], object]) -> Contents:
-        """What the workbook holds. `build` is the model's reader, which may ask for further sheets and files."""
-        self._as_read, self._named = {name: replace(table) for name, table in self.tables.items()}, {}
+        """The tables as they stand before `build`, the model's reader, drops or rescales rows, and its files."""
+        as_read, self._named = {name: replace(table) for name, table in self.tables.items()}, {}
         build(self)
         files = {setting: (path.name, self.digests.get(path.resolve(), "")) for setting, path in self._named.items()}
-        return Contents({sheet.name: sheet for sheet in schema.sheets}, self._as_read, files)
+        return Contents({sheet.name: sheet for sheet in schema.sheets}, as_read, files)
 
     def named_file(self, setting: str) -> Path:
         path = self._named[setting] = super().named_file(setting)
         return path
-
-    def read_sheet(self, sheet: Sheet, name: str | None = None) -> SheetTable:
-        self._as_read[sheet.name] = replace(table := super().read_sheet(sheet, name))
-        return table
 
 
 def differences(first: Contents, second: Contents) -> Iterator[Difference]:

@@ -15,6 +15,7 @@ from hedgeway.saa import ScenarioList
 from support.faults import raises_fault
 from support.freight import cost_by_brute_force, optimum_by_brute_force
 from support.histories import LANES, date_of, forecast, history_book
+from support.pages import notes_of
 from support.processes import ended, log, result_of, started, wait_until
 from support.sample_sheets import tiny, with_history
 from support.workbooks import RELEASED, read_sheets, write_sheets
@@ -198,8 +199,7 @@ def test_without_time_every_period_is_still_paid_for(book):
     for row, volumes in zip(result["tables"]["periods"], VOLUMES[5:], strict=True):
         least = cost_by_brute_force(with_volumes(network, volumes[None]), booked(result, network, row["fold"]))
         assert row["plan"] >= least * (1 - 1e-9)
-    assert "runs-cut-short" in [message.code for message in result.messages]
-    assert "A mean-value plan is proven only within" in result.summary()
+    assert {"runs-cut-short", "mean-value-unproven"} <= set(notes_of(result.page()))
 
 
 def test_an_option_of_risk_holds_for_the_folds(book):

@@ -14,6 +14,7 @@ import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS
 from hedgeway.result import Result
 from support.hybrid import evenings, logged_book
+from support.pages import notes_of
 from support.serving import network_with_export, small_network
 from support.workbooks import RELEASED, read_sheets, write_sheets
 
@@ -36,7 +37,7 @@ def test_cells_are_matched_by_their_rows_key_and_named_by_their_address(tmp_path
         ("Outbound!A5", "South, =1+1", None, None, "dispatch 31, capacity 50, cost 60"),
     ]
     assert found["tables"]["settings"] == [{"setting": "spot_scale", "first": 1, "second": 2}]
-    assert "answer different questions" in found.summary()
+    assert "different-inputs" in notes_of(found.page())
     cells = openpyxl.load_workbook(found.save(tmp_path)[1])["Cells"]
     assert not [cell for row in cells for cell in row if cell.data_type == "f"]
 

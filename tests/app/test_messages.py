@@ -3,6 +3,7 @@
 import hedgeway
 from hedgeway.analyses.summaries import first_warnings, merged_messages
 from hedgeway.saa.messages import Place, Remedy, fault, note, warning
+from hedgeway.web.pages.report_view import embedded
 from hedgeway.web.pages.wording import worded
 from support.serving import small_network
 
@@ -38,3 +39,12 @@ def test_the_page_and_the_terminal_each_have_their_words():
     message = fault("out-of-range", Place(setting="gap"), "'--seed' is odd.", remedy)
     assert worded(message) == "The setting gap: '--seed' is odd. Raise time_limit."
     assert str(message) == "--set gap: '--seed' is odd. Raise --time-limit."
+
+
+def test_a_report_inside_the_page_names_no_flag(tmp_path, monkeypatch):
+    monkeypatch.setattr("hedgeway.reports.render.html.as_svg", lambda picture: "")
+    result = hedgeway.sweep(small_network(tmp_path / "book.xlsx"), {"spot_scale": [1]}, time_limit=1e-6)
+    (cut_short,) = (message for message in result.messages if message.code == "runs-cut-short")
+    report = embedded(result, None)["report"]
+    assert "--resume" in result.summary()
+    assert (worded(cut_short) in report, "--resume" in report) == (True, False)

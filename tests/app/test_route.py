@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 import hedgeway
+from support.pages import notes_of
 from support.pallets import ORDERS, pallets
 from support.sample_sheets import tiny
 from support.workbooks import RELEASED, located, read_sheets, write_sheets
@@ -51,7 +52,7 @@ def test_a_week_worked_by_hand(hedgeway_command, tmp_path):
     routes = guide.tables["routes"]
     thursday = routes[routes["order"] == "row 5"].iloc[0]
     assert (thursday["ready"], thursday["inbound_cycles_later"]) == ("Thu 09:00", 1)
-    assert "next week" in printed
+    assert "loaded-next-cycle" in notes_of(guide.page())
 
 
 @pytest.mark.parametrize("settings", [{}, {"loads": "whole"}, {"spot_scale": 0.3}])
@@ -171,9 +172,9 @@ def test_a_timetable_of_dates(route, tmp_path):
 
 def test_routes_that_are_not_proven_best_say_so():
     record = hedgeway.route("book.xlsx", "plan.csv", "orders.xlsx").to_dict()
-    assert "not proven" not in hedgeway.Result(record).summary()
+    assert "recourse-unproven" not in notes_of(hedgeway.Result(record).page())
     record |= {"status": "time_limit", "lower_bound": record["cost"] - 50, "gap": 50 / record["cost"]}
-    assert "not proven best. Others could save at most 50.00" in hedgeway.Result(record).summary()
+    assert notes_of(hedgeway.Result(record).page())["recourse-unproven"] == {"gap": record["gap"]}
 
 
 def test_a_model_without_a_guide_and_a_bad_time_limit(refusal):
@@ -184,8 +185,9 @@ def test_a_model_without_a_guide_and_a_bad_time_limit(refusal):
 def test_whole_shipments_that_fit_no_booked_vehicle_are_named():
     """A dispatcher who leaves out --set loads=split must not send all by spot without a word."""
     whole, split = (hedgeway.load("book.xlsx", {"loads": loads}) for loads in ("whole", "split"))
-    assert "83.6% of the volume is in shipments larger" in hedgeway.route(whole, "plan.csv", "orders.xlsx").summary()
-    assert "larger" not in hedgeway.route(split, "plan.csv", "orders.xlsx").summary()
+    of_whole, of_split = (notes_of(hedgeway.route(each, "plan.csv", "orders.xlsx").page()) for each in (whole, split))
+    assert of_whole["oversize-shipments"] == {"share": pytest.approx(46 / 55)}
+    assert "oversize-shipments" not in of_split
 
 
 def test_a_spot_leg_is_due_when_its_booked_vehicle_leaves(route, tmp_path):

@@ -12,7 +12,7 @@ from starlette.datastructures import FormData, QueryParams, UploadFile
 from starlette.exceptions import HTTPException
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.saa.messages import Message, fault
 from hedgeway.web.pages.wording import run_title, worded
 from hedgeway.web.work.runs import Run, when

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.scales import Scales, hundredth, in_scales
 from hedgeway.web.work.journal import Bounds, Journal, read_journal
 from hedgeway.web.work.runs import Run

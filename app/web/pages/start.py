@@ -11,9 +11,8 @@ from starlette.responses import Response
 from hedgeway.catalogue import WORKBOOK_MODELS, example_models
 from hedgeway.instance import Instance
 from hedgeway.instances.workbook.writer import workbook_bytes
-from hedgeway.reports.common.input_summary import understood_section
-from hedgeway.reports.render.charts import as_svg
-from hedgeway.reports.render.page import Chart
+from hedgeway.reports.common.input_summary import volume_picture
+from hedgeway.reports.render.svg import as_svg
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import of_severity
 from hedgeway.web.pages.frame import (
@@ -95,13 +94,16 @@ def check(visit: Visit) -> Response:
 
 
 def _facts(instance: Instance) -> dict[str, str]:
-    return instance.facts() | instance.input_summary.get("facts", {})
+    return instance.facts() | (instance.input_summary["facts"] if instance.input_summary else {})
 
 
 def _charts(instance: Instance) -> dict[str, Markup]:
-    blocks = understood_section(instance.input_summary).blocks if instance.input_summary else ()
+    """The volume that was read in each period, if the input has periods."""
+    if not (volume := instance.input_summary and instance.input_summary["volume"]):
+        return {}
+    picture = volume_picture(volume)
     with DRAWING:
-        return {block.caption: Markup(as_svg(block)) for block in blocks if isinstance(block, Chart)}
+        return {picture.caption: Markup(as_svg(picture))}
 
 
 def check_again_or_solve(visit: Visit) -> Response:

@@ -15,7 +15,7 @@ from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.writer import sheet_bytes
 from hedgeway.plans import read_plan
-from hedgeway.reports.render.page import Table
+from hedgeway.reports.render.tables import Table
 from hedgeway.result import Result
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Message, Place

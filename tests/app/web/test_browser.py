@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import hedgeway
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.web.work.journal import read_journal
 from support.processes import PATIENCE, wait_until, working_in
 from support.serving import ENDLESS, served, small_network

@@ -11,7 +11,7 @@ import pytest
 
 import hedgeway
 from hedgeway.catalogue import WORKBOOK_MODELS
-from hedgeway.reports.render.page import shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.saa.execution.progress import watched_by
 from hedgeway.web.work.booking import booking_of
 from hedgeway.web.work.journal import JournalKeeper, read_journal
