@@ -85,7 +85,7 @@ def _choices(field: Field, cells: Collection[Any]) -> dict[Any, Any]:
 def _names(field: Field, cells: Collection[Any], names: Names | None) -> dict[Any, Any]:
     if names is None:
         return {cell: as_name(cell) or _blank(field) for cell in cells}
-    values = {cell: names.find(as_name(cell)) for cell in cells}
+    values: dict[Any, Any] = {cell: names.find(as_name(cell)) for cell in cells}
     for count, cell in enumerate(cell for cell in cells if values[cell] is None):
         match = nearest(as_name(cell), names.by_key.values()) if count < _MOST_SUGGESTIONS else None
         values[cell] = Refusal(

@@ -80,7 +80,7 @@ def _summarise_log(table: SheetTable, sheet: Sheet, refused: RefusedRows, skip: 
     counts = Counter(refusal.reason for _, _, refusal in worst)
     reasons = "; ".join(f"{reason} ({count:,})" for reason, count in counts.most_common())
     share, ambiguous = f"{len(worst):,} of {len(table):,} rows", any(refusal.ambiguous for _, _, refusal in worst)
-    values = {"sheet": sheet.name, "count": len(worst), "rows": len(table)}
+    values: dict[str, Any] = {"sheet": sheet.name, "count": len(worst), "rows": len(table)}
     if skip and not ambiguous:
         table.messages.append(note("skipped-rows", table.place, f"{share} were skipped: {reasons}.", **values))
         return []

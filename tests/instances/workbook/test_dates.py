@@ -99,9 +99,9 @@ def test_month_labels_that_excel_made_dates_of(tmp_path):
 
     assert fault_messages(book(tmp_path, MONTHS, finish=as_months))[0].code == "dates-are-periods"
     assert is_clean(book(tmp_path, orders(), finish=as_months))
-    assert warnings(book(tmp_path, MONTHS))[0].code == "one-date-a-month"
+    assert warnings(book(tmp_path, MONTHS))[0].code == "monthly-totals"
     rows = with_dates(lambda day: datetime.date(2026, day.month, day.year % 100), MONTHS)
-    assert warnings(book(tmp_path, rows, period="month"))[0].code == "misread-labels"
+    assert warnings(book(tmp_path, rows, period="month"))[0].code == "years-read-as-days"
 
 
 @pytest.mark.parametrize("form", ["%b %d", "%d-%b"])
