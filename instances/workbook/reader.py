@@ -44,7 +44,7 @@ _LOG_SOURCES = ("file", "sheet", "sheets")
 class Workbook(Messages):
     """`workbook[name]` is a sheet's table. An optional sheet that is absent is an empty one.
 
-    `given` names the settings that are not blank. `units` has, by dimension, the unit that the workbook counts in.
+    `units` has, by dimension, the unit that the workbook counts in, where one is known.
     """
 
     def __init__(
@@ -53,7 +53,6 @@ class Workbook(Messages):
         super().__init__()
         self.settings = dict(settings or {})
         self.source = InputFile(path, self.settings.get("encoding"))
-        self.given = frozenset[str]()
         self.units = dict(units or {})
         self.tables: dict[str, SheetTable] = {}
         self.input_summary = InputSummary()
@@ -106,8 +105,6 @@ class Workbook(Messages):
         if (zone := self.settings["time_zone"]) and not holds_all_year(zone):
             cause, advice = f"{quoted(zone)} is no place or offset.", "Give one such as Europe/Berlin, or +01:00."
             self.setting_fault("time_zone", "unknown-time-zone", cause, advice)
-        filled = {key for key, entry in entries.items() if entry.value is not None}
-        self.given = frozenset(name for name in self.settings if keyword(name) in filled)
         return schema
 
     def _other_sheets(self) -> list[str]:

@@ -50,12 +50,6 @@ def write_sheets(path, sheets, finish=None):
     return path
 
 
-def faults(path, settings=None):
-    with pytest.raises(hedgeway.InputError) as raised:
-        hedgeway.load(path, settings)
-    return raised.value.faults
-
-
 def fault_messages(path, settings=None):
     with pytest.raises(hedgeway.InputError) as raised:
         hedgeway.load(path, settings)
