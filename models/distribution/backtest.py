@@ -27,7 +27,7 @@ from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.certification.steps import plan_bytes
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.runner import Runner, Task
-from hedgeway.saa.messages import Message, Remedy, fault, note, uncoded
+from hedgeway.saa.messages import Message, Remedy, fault, note
 from hedgeway.saa.scenarios.risk import tail
 
 # The quantiles of one period's cost between which a plan promises to stay.
@@ -49,7 +49,7 @@ def in_folds(network: Network, first: int | None, step: int | None) -> tuple[Net
 
 
 def backtest_findings(
-    history: History, contract: Floats | None, problem_of: Callable[[Network], DistributionProblem], runner: Runner
+    history: History, contract: Plan | None, problem_of: Callable[[Network], DistributionProblem], runner: Runner
 ) -> BacktestFindings:
     assert history.folds is not None
     assert history.backtest is not None
@@ -68,14 +68,14 @@ def backtest_findings(
                 raise KeyboardInterrupt
             chosen = certificate.chosen.plan
             plans = {"plan": chosen, "mean_value_plan": certificate.rival.plan, "all_spot": np.zeros_like(chosen)}
-            plans |= {} if contract is None else {"contract": contract}
+            plans |= {} if contract is None else {"contract": contract.vector}
             paid = _paid(problem_of(fold.paying), plans, number, runner)
         tables["folds"].append(row := _fold_row(number, fold, certificate, paid))
         tables["periods"] += _period_rows(row, fold, paid)
         tables["plans"] += _booking_rows(number, fold.planning, chosen, certificate.rival.plan)
         for name, each in paid.items():
             costs.setdefault(name, []).extend(each.costs.tolist())
-        for said in (uncoded(each, "warning") for each in fold.warnings):  # TRANSITION: they are records
+        for said in fold.warnings:
             warnings.setdefault(
                 (said.code, said.place), replace(said, cause=f"The plan for {fold.paid[0]}: {said.cause}")
             )

@@ -24,11 +24,13 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.mpi.launch import launched_ranks
 from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.messages import Message, Remedy, fault
+from hedgeway.saa.methods.extensive import solve_extensive_form
 from hedgeway.saa.methods.reweighting import solve_by_reweighting
-from hedgeway.saa.methods.sppy import hedging, statements
+from hedgeway.saa.methods.sppy import hedging
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.pyomo_models import first_stage_variables, plan_values, solve_model
+from hedgeway.saa.solvers.settings import Search
 
 _MOST_STRESS_SCENARIOS = 512
 
@@ -51,7 +53,7 @@ class DistributionProblem(TwoStageProblem):
         self.paths, self.arrays = self.models.paths, self.models.arrays
         self.uncertainty = self.paths.columns.uncertainty
         self.by_kernels = not rules_beyond(KERNEL_RULES, network)
-        """Under any other rule, what `cost_shape` knows of the cost's tails and jumps may not hold either."""
+        """Whether the kernels keep all the network's rules. `cost_shape` also relies on that."""
         # Pairing pays where costs vary widely and smoothly. On a simple cross-dock they jump with each load.
         self.paired_lower_bound = self.by_kernels and not (network.is_simple_cross_dock or risk.averse)
         # The control is a cost at the listed prices, so it leaves a tail if prices vary or the tail has extra weight.
@@ -123,8 +125,8 @@ class DistributionProblem(TwoStageProblem):
 
     def solve_on_pyomo(self, scenario: Floats, limits: Limits, nodes: int | None = None) -> SampleSolution:
         model = self.models.build(scenario)
-        outcome = linear.solve_model(model, self.solver, limits, nodes=nodes)
-        plan = statements.plan_values(statements.first_stage_variables(model, FIRST_STAGE))
+        outcome = solve_model(model, self.solver, limits, Search(nodes))
+        plan = plan_values(first_stage_variables(model, FIRST_STAGE))
         solution = SampleSolution(plan, outcome.objective, outcome.bound)
         return self.feasible(solution, Sample.equally_likely(scenario[None, :]), limits)
 
@@ -156,7 +158,7 @@ class Extensive(DistributionProblem):
         return self.models.build(scenario, self.tightened)
 
     def solve(self, sample: Sample, start: Floats, limits: Limits) -> SampleSolution:
-        solution = statements.solve_extensive_form(
+        solution = solve_extensive_form(
             self.scenario_model, FIRST_STAGE, sample, self.solver, limits, self.risk_in(sample)
         )
         return self.feasible(solution, sample, limits)

@@ -50,16 +50,15 @@ def solve(network: Network, runner: Runner) -> DistributionFindings | BacktestFi
 def evaluate(network: Network, given: Plan | None, runner: Runner) -> DistributionFindings | BacktestFindings:
     """Certify the best plan that can be found, and report on the `given` one if there is one."""
     options, history = runner.options, network.history
-    vector = given.vector if isinstance(given, Plan) else given  # TRANSITION: given is a Plan
     method = METHODS[options.method or default_method(network)]
     problem_of = partial(method, solver=options.solver, risk=options.risk)
     if history and history.backtest:
-        return backtest_findings(history, vector, problem_of, runner)
+        return backtest_findings(history, given, problem_of, runner)
     # Each task takes the problem to a worker, which has no use for the rest of the past.
     problem = problem_of(replace(network, history=history and replace(history, folds=None)))
     with runner.within(time_shares.CERTIFICATE):
         with runner.within(BEFORE_THE_CHECK):
-            certificate = certify(problem, runner, given=vector)
+            certificate = certify(problem, runner, given=given.vector if given else None)
         booked = partial(problem.models.build, plan=problem.plan(certificate.reported.plan))
         certificate = checked(certificate, problem, runner, Checking(booked, FIRST_STAGE, _CHECKED_SCENARIOS, nodes=1))
     findings, missing = plan_findings(problem, certificate), dict(_ANALYSES)

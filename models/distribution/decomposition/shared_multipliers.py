@@ -1,6 +1,5 @@
 """Step 1: multipliers shared by all scenarios, by column generation or, where its LP is too slow, by ascent."""
 
-import highspy
 import numpy as np
 from scipy import sparse
 
@@ -10,8 +9,9 @@ from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.scenario_multipliers import ascend
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.solvers.backends.choice import new_backend
+from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.scaling import cost_factor
-from hedgeway.saa.solvers.settings import claim_highs_threads
 
 _ROUNDS = 60
 _SMOOTHING = 0.7
@@ -73,34 +73,28 @@ class _Master:
         self.first_site_row = len(arrays.leg_shipment) * self.width
         self.columns: list[tuple[int, Ints]] = []
         self.weights = np.zeros(0)
-        self.factor = cost_factor(
-            [*arrays.cost, *(self.mass * relaxation.sample.rates.by_path[:, :, 0, 0]).sum(axis=0)]
-        )
-        claim_highs_threads()
-        self.lp = highspy.Highs()
-        self.lp.silent()
-        self.lp.setOptionValue("threads", 1)
-        totals = np.repeat([0.0, 1.0], [self.first_site_row, len(relaxation.sites)])
-        nothing = np.zeros(0, np.int32)
-        self.lp.addRows(len(totals), totals, totals, 0, nothing, nothing, np.zeros(0))
-        self._add_pairs()
+        spot_costs = (self.mass * relaxation.sample.rates.by_path[:, :, 0, 0]).sum(axis=0)
+        self.factor, self.rows = cost_factor([*arrays.cost, *spot_costs]), self.first_site_row + len(relaxation.sites)
+        self.lp = new_backend("highs", {"highs": {"presolve": "choose"}})
+        self.lp.hold(self._paths_program())
         for site in relaxation.sites:
             # Shipping everything on spot is always possible, so the LP is feasible from the start.
             spot_only = np.ones((*relaxation.problems[site].volume.shape, arrays.departures[site]))
             spot_only[:, :, 0] = 0
             self.add_column(site, arrays.fewest[relaxation.problems[site].own], spot_only)
 
-    def _add_pairs(self) -> None:
+    def _paths_program(self) -> Program:
+        """All the rows, with a column for each path."""
         arrays, ties = self.relaxation.arrays, self.relaxation.ties
         shipment, a, b = np.nonzero(np.isfinite(ties).all(axis=0))
         rows = np.column_stack(
             [arrays.shipment_legs[shipment, 0] * self.width + a, arrays.shipment_legs[shipment, 1] * self.width + b]
         )
-        self.pair_columns = count = len(shipment)
-        matrix = sparse.csc_array((np.ones(2 * count), rows.ravel(), np.arange(count + 1) * 2))
+        self.path_columns = count = len(shipment)
+        matrix = sparse.csc_array((np.ones(2 * count), rows.ravel(), np.arange(count + 1) * 2), (self.rows, count))
         costs = self.factor * (self.mass[:, shipment] * ties[:, shipment, a, b]).sum(axis=0)
-        bounds = np.zeros(count), np.full(count, np.inf)
-        self.lp.addCols(count, costs, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        totals = (np.arange(self.rows) >= self.first_site_row).astype(float)
+        return Program.of(costs, (np.zeros(count), np.full(count, np.inf)), matrix.tocsr(), (totals, totals))
 
     def add_column(self, site: int, booked: Ints, rate: Floats) -> None:
         relaxation, arrays = self.relaxation, self.relaxation.arrays
@@ -114,20 +108,17 @@ class _Master:
         cost = arrays.cost[problem.own] @ booked + (paying * np.where(paying > 0, own_rates, 0.0)).sum()
         shares = (volume / np.maximum(self.mean[shipments], 1e-300)[:, None]).ravel()
         used = np.flatnonzero(shares)
-        rows = np.append(arrays.first_leg[site] * self.width + used, self.first_site_row + site).astype(np.int32)
-        self.lp.addCol(self.factor * cost, 0, np.inf, len(rows), rows, np.append(-shares[used], 1.0))
+        rows = np.append(arrays.first_leg[site] * self.width + used, self.first_site_row + site)
+        column = sparse.csc_array((np.append(-shares[used], 1.0), rows, [0, len(rows)]), (self.rows, 1))
+        self.lp.add_columns(column, np.array([self.factor * cost]), np.zeros(1), np.array([np.inf]))
         self.columns.append((site, booked))
 
     def solve(self, limits: Limits) -> bool:
-        # HiGHS counts its time limit over all runs of one object.
-        self.lp.setOptionValue("time_limit", min(self.lp.getRunTime() + limits.remaining(), 1e12))
-        self.lp.run()
-        if self.lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        solution = self.lp.resolve(limits, strict=False)
+        if solution.point is None:
             return False
-        solution = self.lp.getSolution()
-        self.objective = self.lp.getObjectiveValue() / self.factor
-        self.weights = np.array(solution.col_value)[self.pair_columns :]
-        duals = np.array(solution.row_dual)[: self.first_site_row].reshape(-1, self.width) / self.factor
+        self.objective, self.weights = solution.bound / self.factor, solution.point[self.path_columns :]
+        duals = self.lp.row_duals()[: self.first_site_row].reshape(-1, self.width) / self.factor
         at_customer = duals[self.relaxation.arrays.shipment_legs[:, 1], : self.relaxation.ties.shape[3]]
         self.multipliers = (at_customer - at_customer[:, :1]) / np.where(self.mean > 0, self.mean, np.inf)[:, None]
         return True

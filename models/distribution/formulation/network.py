@@ -149,7 +149,6 @@ class Network:
     lead_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
     cycle: float | None = None
     clock: Clock = field(default_factory=Clock)
-    counts_vehicles: bool = False  # TRANSITION
     spot_volatility: float = 0.0
     spot_correlation: float = 0.0
     spot_index: Floats | None = None

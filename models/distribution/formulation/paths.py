@@ -133,11 +133,3 @@ class Paths:
             both > 0, own * (path_rates[:, :, :1, 0] / np.where(both > 0, both, 1.0)), path_rates[:, :, :1, 0] / 2
         )
         return Rates(path_rates, np.ascontiguousarray(shares), unbooked.argmin(axis=2), timing)
-
-    slots = property(lambda self: self.departures)  # TRANSITION, and the six below
-    flat = property(lambda self: self.tariffs.flat)
-    slot_time = property(lambda self: self.departure_time)
-    slot_transit = property(lambda self: self.departure_transit)
-    option_slot = property(lambda self: self.option_departure)
-    slot_delays = departure_delays
-    at_ends = at_legs

@@ -13,7 +13,7 @@ from hedgeway.models.distribution.recourse.routing import SplitRouting, WholeRou
 from hedgeway.models.distribution.recourse.simplex import PathList, make_feasible
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.methods.sppy import evaluating
-from hedgeway.saa.solvers.settings import LEAN_HIGHS, native_options
+from hedgeway.saa.solvers.settings import Search
 
 KERNEL_RULES = ("booking_limits", "fleets", "whole_loads", "split_loads", "timetable", "unit_charges", "spot_tariffs")
 """The rules that the kernels keep. A rule that only limits bookings can be added with no other change."""
@@ -53,10 +53,10 @@ class KernelRecourse(Recourse):
             )
             for variable, share in zip(model.take_path.values(), shares[congested].tolist(), strict=True):
                 variable.set_value(int(share))
-            settings = self._settings(routing.costs[s], routing.costs[s] - settled, needs_proof)
-            booked, whole = np.ones(len(model.OPTIONS)), not self.arrays.split
-            outcome = evaluating.evaluate_scenario(
-                model, FIRST_STAGE, booked, self.solver, settings, warm_start=whole, proving=needs_proof
+            search = self._search(routing.costs[s], routing.costs[s] - settled, needs_proof)
+            booked, limits, whole = np.ones(len(model.OPTIONS)), self.limits.with_gap(0.0), not self.arrays.split
+            outcome = evaluating.evaluate_recourse(
+                model, FIRST_STAGE, booked, self.solver, limits, search, warm_start=whole, proving=needs_proof
             )
             if not math.isfinite(outcome.objective):
                 return False
@@ -95,12 +95,9 @@ class KernelRecourse(Recourse):
         rate = self.sample.path_rates(s)[shipment, *self.arrays.vehicle_departure[legs]]
         return make_feasible(listed, demand, rate, np.append(0.0, routing.fleet.capacity[:-1]), flow), flow
 
-    def _settings(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> dict[str, Any]:
+    def _search(self, recourse_cost: float, start_objective: float, needs_proof: bool) -> Search:
         tolerance = self.limits.gap * (self.plan.cost + recourse_cost)
-        nodes = int(SOLVER_NODES * self.limits.effort) if needs_proof else 1
-        settings = native_options(self.solver, 0.0, self.limits.remaining(), nodes)
-        # Where the kernels have proven their routes, the solver may stop as soon as it matches them.
-        enough = -1e30 if needs_proof else start_objective + 1e-9 * abs(start_objective)
-        if self.solver == "gurobi":
-            return settings | {"MIPGapAbs": tolerance, "BestObjStop": enough}
-        return settings | LEAN_HIGHS | {"mip_abs_gap": tolerance, "objective_target": enough}
+        if needs_proof:
+            return Search(int(SOLVER_NODES * self.limits.effort), lean=True, absolute_gap=tolerance)
+        # The kernels have proven their routes, so the solver may stop as soon as it matches them.
+        return Search(1, lean=True, absolute_gap=tolerance, target=start_objective + 1e-9 * abs(start_objective))

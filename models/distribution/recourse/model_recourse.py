@@ -10,9 +10,10 @@ from hedgeway.models.distribution.formulation.arrays import fleet_of
 from hedgeway.models.distribution.formulation.network import SPOT
 from hedgeway.models.distribution.recourse.evaluator import SOLVER_NODES, Recourse
 from hedgeway.models.distribution.recourse.routing import Parts, Routing
+from hedgeway.saa.errors import InfeasibleError
 from hedgeway.saa.execution.limits import Limits
-from hedgeway.saa.solvers import linear
-from hedgeway.saa.solvers.settings import InfeasibleError
+from hedgeway.saa.solvers.pyomo_models import solve_model
+from hedgeway.saa.solvers.settings import Search
 
 # A smaller share of a shipment is a solver's rounding.
 _LEAST_SHARE = 1e-9
@@ -46,10 +47,10 @@ class ModelRecourse(Recourse):
     def _search(self, s: int, nodes: int) -> None:
         model, routing = self.models.under(self.sample.conditions.part(s, s + 1), plan=self.plan), self.routing
         try:
-            outcome = linear.solve_model(model, self.solver, self.limits, nodes=nodes)
+            outcome = solve_model(model, self.solver, self.limits, Search(nodes))
             if math.isinf(min(outcome.objective, routing.costs[s])):
-                # A cost needs routes, so the first that the solver finds are waited for, whatever the limits.
-                outcome = linear.solve_model(model, self.solver, Limits(gap=1.0))
+                # There is no cost without routes, so wait for the solver's first ones, whatever the limits.
+                outcome = solve_model(model, self.solver, Limits(), Search(first_solution=True))
         except InfeasibleError:
             return
         if (cost := outcome.objective - self.plan.cost) < routing.costs[s]:

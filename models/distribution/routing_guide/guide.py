@@ -15,6 +15,7 @@ from hedgeway.models.distribution.warm_up import compile_routing
 from hedgeway.saa.arrays import Floats, Ints
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
+from hedgeway.saa.messages import fault
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
 from hedgeway.saa.solvers.settings import require
 from hedgeway.saa.statistics.intervals import relative_gap
@@ -32,13 +33,13 @@ def routing_guide(network: Network, plan: Plan, orders: Orders, solver: str, sec
     demand = ScenarioList.from_table(list(numbers), np.array([np.bincount(shipment_of, quantities)], float))
     # All methods evaluate a plan in the same way, and this one carries every rule.
     problem = Extensive(network.on_time(demand, np.array([orders.spot_index])), solver)
-    plan = problem.plan(plan.vehicles if isinstance(plan, Plan) else plan)  # TRANSITION: plan is a Plan
+    plan = Plan(problem.network, plan.vehicles)
     recourse = problem.recourse(plan, problem.uncertainty.listed(), Limits(_GAP))
     # The clock starts here, so that compiling the kernels on first use is not charged to it.
     recourse.limits = Limits(_GAP, seconds, _EFFORT)
     routing = recourse.prove().routing
     if np.isinf(routing.costs[0]):
-        raise SolveError("The network's rules leave no routes for these orders on this plan. Book more vehicles.")
+        raise SolveError(fault("no-recourse", None, "The rules leave these orders no routes.", "Change the plan."))
     taken = rides(problem.arrays, plan, routing.parts(), shipment_of, quantities)
     tables = GuideTables(problem.paths, plan, recourse.sample, orders, shipment_of)
     routes, (vehicles, loads) = [tables.route_row(ride) for ride in taken], tables.vehicles_and_loads(taken)

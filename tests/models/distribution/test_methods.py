@@ -19,9 +19,9 @@ from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
-from hedgeway.saa.methods.sppy import statements
+from hedgeway.saa.methods.extensive import solve_extensive_form
 from hedgeway.saa.scenarios.uncertainty import Sample
-from hedgeway.saa.solvers import linear
+from hedgeway.saa.solvers.pyomo_models import solve_model
 from support.flow_formulation import flow_model
 from support.networks import cost_by_enumeration, optimum_by_enumeration, random_network
 
@@ -33,10 +33,8 @@ def test_formulations_and_methods_meet_brute_force(seed):
     network = random_network(seed, book=seed % 3 == 0)
     sample, models, optimum = network.demand.whole(), ScenarioModels(network), optimum_by_enumeration(network)
     solutions = [
-        statements.solve_extensive_form(
-            lambda demand: models.build(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT
-        ),
-        statements.solve_extensive_form(functools.partial(flow_model, network), FIRST_STAGE, sample, "highs", EXACT),
+        solve_extensive_form(lambda demand: models.build(demand, tightened=False), FIRST_STAGE, sample, "highs", EXACT),
+        solve_extensive_form(functools.partial(flow_model, network), FIRST_STAGE, sample, "highs", EXACT),
         Extensive(network).solve(sample, NO_START, EXACT),
         Sites(network).solve(sample, NO_START, EXACT),
     ]
@@ -141,9 +139,9 @@ def test_a_deeper_search_raises_a_bound_that_was_cut_short(monkeypatch):
 def test_the_mean_value_twin_meets_brute_force(seed):
     network = random_network(seed)
     optimum = optimum_by_enumeration(network, Sample.equally_likely(network.demand.mean()[None, :]))
-    assert linear.solve_model(
-        ScenarioModels(network).build(network.demand.mean()), "highs", EXACT
-    ).objective == pytest.approx(optimum)
+    assert solve_model(ScenarioModels(network).build(network.demand.mean()), "highs", EXACT).objective == pytest.approx(
+        optimum
+    )
     assert Sites(network).solve_known(network.demand.mean(), NO_START, EXACT).objective == pytest.approx(optimum)
 
 

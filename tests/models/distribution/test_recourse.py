@@ -11,7 +11,6 @@ from hedgeway.models.distribution.recourse.routing import route_sample
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.methods.sppy import evaluating
-from hedgeway.saa.solvers.settings import native_options
 from support.networks import random_network, recourse_by_enumeration
 
 EXACT = Limits(gap=1e-9)
@@ -28,10 +27,9 @@ def case(seed, **sizes):
 def test_shortcuts_equal_the_whole_printed_model(seed, rounds, monkeypatch):
     monkeypatch.setattr(kernel_recourse, "ROUNDS", rounds)
     problem, plan, sample = case(seed, suppliers=4, customers=4, most_options=3, scenarios=4)
-    options = native_options("highs", 0.0)
     whole = [
-        evaluating.evaluate_scenario(
-            problem.models.build(demand, tightened=False), FIRST_STAGE, plan, "highs", options
+        evaluating.evaluate_recourse(
+            problem.models.build(demand, tightened=False), FIRST_STAGE, plan, "highs", Limits(0.0)
         ).objective
         for demand in sample.values
     ]
@@ -62,9 +60,9 @@ def one_supplier(capacity, *scenarios):
 
 
 def test_only_overloaded_scenarios_reach_mpi_sppy(monkeypatch):
-    calls, evaluate = [], evaluating.evaluate_scenario
+    calls, evaluate = [], evaluating.evaluate_recourse
     monkeypatch.setattr(
-        evaluating, "evaluate_scenario", lambda *given, **named: calls.append(1) or evaluate(*given, **named)
+        evaluating, "evaluate_recourse", lambda *given, **named: calls.append(1) or evaluate(*given, **named)
     )
     problem = one_supplier(10.0, [4, 6], [4, 7], [0, 0])
     evaluated = problem.evaluate(np.ones(1), problem.uncertainty.whole(), EXACT)

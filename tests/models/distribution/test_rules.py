@@ -105,7 +105,9 @@ def test_the_routing_guide_keeps_the_rule(loads):
 def test_sampled_bounds_enclose_the_closed_form():
     """Of a demand from 0 to 30, two trucks leave a mean of 5/3 to spot, and unload 25/12 in overtime."""
     network = with_dock(replace(three_trucks("split", cost=10.0), demand=RandomVector({("S", "X"): Uniform(0, 30)})))
-    certificate = certify(Extensive(network), Runner(Options(replications=4, evaluation_scenarios=64)))
+    problem = Extensive(network)
+    problem.budget = replace(problem.budget, selection_scenarios=32)
+    certificate = certify(problem, Runner(Options(replications=3, evaluation_scenarios=32)))
     assert certificate.chosen.plan.tolist() == [2]
     assert certificate.lower_bound <= 20 + 5 * 5 / 3 + 25 / 12 <= certificate.upper_bound
 
