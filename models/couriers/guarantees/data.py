@@ -206,6 +206,3 @@ class GuaranteesPlatform:
             ages=min(self.window, _MOST_AGES) if windowed else 1,
             progress_levels=learning.progress_levels if windowed else 0,
         )
-
-
-Platform = GuaranteesPlatform  # TRANSITION

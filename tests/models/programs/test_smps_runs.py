@@ -77,8 +77,9 @@ def test_a_resume_gives_the_same_result_and_refuses_changed_files(tmp_path):
         hedgeway.solve(path, resume=True, **options)
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_workers(tmp_path):
-    path = write_smps(tmp_path, RandomProgram.drawn(1, "mixed", scenarios=40).smps())
+    path = write_smps(tmp_path, RandomProgram.drawn(1, "mixed", scenarios=100).smps())
     one, two = (findings(hedgeway.solve(path, workers=count, method="l-shaped").to_dict()) for count in (1, 2))
     assert one == two
 

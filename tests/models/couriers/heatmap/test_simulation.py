@@ -15,6 +15,7 @@ from hedgeway.models.couriers.heatmap.simulation import advance, draw_day, play
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution.limits import Limits
 from support.cities import random_city
+from support.faults import raises_fault
 
 NO_ORDERS = np.zeros((0, 4), dtype=int)
 
@@ -95,9 +96,8 @@ def test_the_toy_example_of_section_4_3_1(method):
 def test_an_impossible_decision_is_refused():
     """A solver's slip must never become drivers who do not exist."""
     city, state = toy()
-    with pytest.raises(SolveError) as raised:
+    with raises_fault("impossible-decision", SolveError):
         advance(city, state, toy_decision(city, state, FastPlanner(city, 1e-3)), np.diag([5, 0, 0]), NO_ORDERS)
-    assert raised.value.messages[0].code == "impossible-decision"
 
 
 def test_the_earliest_deadline_goes_first():

@@ -4,6 +4,7 @@ import hedgeway
 from hedgeway.models.couriers.heatmap import trials
 from hedgeway.models.couriers.heatmap.findings import ComparisonFindings, NowFindings
 from support.findings import assert_shape, codes, values_of
+from support.pages import notes_of
 from support.workbooks import example_file, write_sheets
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 2}
@@ -132,9 +133,8 @@ def test_an_even_start_strands_drivers_and_the_report_says_so(tmp_path):
     assert (even.fleet["misplaced"], placed.fleet["misplaced"]) == pytest.approx((2 / 3, 0))
     assert even.policies["matching-only"]["fulfilled"]["mean"] < 0.75
     assert placed.policies["matching-only"]["fulfilled"]["mean"] == 1
-    assert "67%" in even.summary()
-    assert "driver_start" in even.summary()
-    assert "driver_start" not in placed.summary()
+    assert notes_of(even.page())["drivers-misplaced"] == {"share": pytest.approx(2 / 3)}
+    assert "drivers-misplaced" not in notes_of(placed.page())
 
 
 def test_the_interval_of_a_share_ends_at_the_whole(tmp_path):

@@ -106,4 +106,4 @@ def test_a_token_wage_beside_a_huge_penalty(tmp_path):
 @pytest.mark.parametrize("base", [REGION, NETWORK], ids=["region", "network"])
 def test_amounts_out_of_all_proportion_to_the_sensitivity_are_refused(tmp_path, base):
     (fault,) = fault_messages(book(tmp_path, base), {"expiry_penalty": 1e12})
-    assert "price_sensitivity" in str(fault)
+    assert fault.code == "badly-scaled"

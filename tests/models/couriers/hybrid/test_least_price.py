@@ -15,6 +15,7 @@ from hedgeway.saa.execution.limits import Limits
 from support.findings import assert_shape, codes
 from support.hybrid import NETWORK, RATES, REGION, book, solved
 from support.network_plans import plan_network
+from support.pages import notes_of
 
 TWO_TRIPS = Region(np.array([5.0, 25.0]), np.array([[0.6, 0.4]]), np.array([[-5.0, -8.0]]), 2.0, 20.0, 5.0)
 
@@ -93,11 +94,11 @@ def test_a_workbook_without_a_floor_is_flagged_and_one_with_it_is_certified(tmp_
     path = book(tmp_path, REGION)
     free, floored = (solved(path, {"base_preference": -2, "least_price": least}) for least in (None, 2))
     assert free.tables["prices"]["price"].min() < 0
-    assert "least_price" in free.summary()
+    assert "negative-prices" in notes_of(free.page())
     assert floored.tables["prices"]["price"].min() == 2
     assert floored.lower_bound == pytest.approx(floored.upper_bound, rel=1e-5)
     assert floored.lower_bound > free.upper_bound
-    assert "least_price" not in floored.summary()
+    assert not {"negative-prices", "unpaid-orders"} & set(notes_of(floored.page()))
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +120,7 @@ def test_a_network_keeps_its_bound_and_pays_the_floor(network, least):
     assert floored.expected_cost <= floored.pure_systems["committed"]["expected_cost"] * (1 + 1e-5)
     assert "loose-bound" in codes(floored.messages)
     assert_shape(floored, HybridFindings)
-    assert "--gap" not in floored.summary()
+    assert "effort-limit" not in notes_of(floored.page())
 
 
 def test_a_networks_fleet_is_the_best_at_the_floor(tmp_path):

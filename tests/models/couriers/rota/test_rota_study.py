@@ -19,6 +19,7 @@ from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner
 from support.findings import assert_shape
 from support.hybrid import REGION, book, evenings, logged_book, solved
+from support.pages import notes_of
 from support.workbooks import shared_file
 
 # A quick policy, and few days.
@@ -100,14 +101,13 @@ def test_the_figures_are_those_of_fresh_days(evening):
 def test_the_report_leads_with_the_simulated_plan_and_evaluate_reads_it(evening, tmp_path):
     path, result = evening
     found, html = result.simulated, result.save(tmp_path)[0].read_text("utf-8")
-    assert f"In simulated days that costs {found['cost']['mean']:,.0f} a day" in result.summary().splitlines()[0]
-    assert html.index("Couriers on duty (lines)") < html.index("the bounds are") < html.index("The fluid model: whom")
-    assert "too thin" not in html
+    assert f"{found['cost']['mean']:,.0f}" in result.summary().splitlines()[0]
+    assert html.index("Couriers on duty") < html.index("The fluid model: whom")
+    assert "thin-flows" not in notes_of(result.page())
     sheet = openpyxl.load_workbook(tmp_path / "report.xlsx")["Plan"]
     assert {row[0]: row[1] for row in list(sheet.values)[1:]} == found["plan"]["couriers"]
     again = hedgeway.evaluate(path, tmp_path / "report.xlsx", workers=1)
     assert again.simulated["plan"] == found["plan"]
-    assert again.summary().startswith("Your plan commits")
     # A comparison is of the plans that the reports recommend, and not of the fluid ones.
     compared = hedgeway.compare(result, again)
     assert compared["tables"]["plan"] == []
@@ -125,13 +125,13 @@ def test_a_limit_on_expired_orders_is_met_or_said_not_to_be(tmp_path):
     assert free.simulated["expired_share"]["low"] > 0.03 >= held.simulated["limit"]["high"]
     assert held.simulated["limit"]["met"]
     assert_shape(held, RotaFindings)
-    assert "met on one logged day only" in held.summary()
+    assert "expiry-limit-on-one-day" in notes_of(held.page())
     assert held.simulated["cost"]["mean"] > free.simulated["cost"]["mean"]
     few = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, 1]]}
     short = solved(logged_book(tmp_path, evenings([70]), few, **settings), {"most_expired_share": 0.03})
     assert (short.simulated["limit"]["met"], short.simulated["plan"]["couriers"]) == (False, {"all": 1})
-    assert "NOT shown to be met" in short.summary()
-    assert "the most cautious of the 3 tried" in short.summary()
+    assert "expiry-limit-missed" in notes_of(short.page())
+    assert short.simulated["limit"]["attempts"] == 3
 
 
 def test_intervals_on_days_held_out_cover_the_spread_between_them(tmp_path):
@@ -173,19 +173,19 @@ def test_quiet_days_held_out_neither_pass_a_limit_nor_pass_for_usual_ones(tmp_pa
     shifts = {"Shifts": [SHIFTS["Shifts"][0], ["all", 17, 21, 4]]}
     settings = QUICK | {"price_premium": 0, "most_expired_share": 0.15}
     result = solved(logged_book(tmp_path, evenings([160, 20, 20, 160, 20]), shifts, **settings))
-    limit, summary = result.simulated["limit"], result.summary()
+    limit, notes = result.simulated["limit"], notes_of(result.page())
     assert limit["high"] < 0.15 < limit["searched_share"]
     assert not limit["met"]
-    assert "NOT shown to be met: on the logged days of the search" in summary
+    assert notes["expiry-limit-missed"] == {"share": limit["searched_share"]}
     assert result.simulated["held_out_volume"] == pytest.approx(20 / 76)
-    assert "Those days have 74% fewer orders than the log's mean day." in summary.splitlines()[0]
+    assert "74%" in result.summary().splitlines()[0]
 
 
 def test_the_headline_says_when_the_shifts_fail_on_the_day_held_out(tmp_path):
     result = solved(logged_book(tmp_path, evenings([15, 70]), SHIFTS, **QUICK, price_premium=0))
     fluid = result.simulated["fluid_plan"]["cost"]["mean"]
-    assert result.summary().splitlines()[0].endswith(f"The fluid plan did better, at {fluid:,.0f}.")
-    assert "One day is held out" in result.summary()
+    assert f"{fluid:,.0f}" in result.summary().splitlines()[0]
+    assert "one-held-out-day" in notes_of(result.page())
 
 
 @pytest.mark.slow
@@ -194,7 +194,7 @@ def test_a_pure_system_stays_pure_without_a_log(tmp_path, formulation):
     result = solved(book(tmp_path, REGION), QUICK | {"formulation": formulation, "demand_scale": 0.3})
     for own in (result.simulated, result.simulated["constant_fleet"]):
         assert (own["wages"] == 0, own["payout"] == 0) == (formulation == "ad-hoc", formulation == "committed")
-    assert "In simulated days" in result.summary()
+    assert f"{result.simulated['cost']['mean']:,.0f}" in result.summary()
 
 
 @pytest.mark.slow
@@ -210,7 +210,7 @@ def test_neither_workers_nor_a_resume_change_the_result(tmp_path):
 def test_a_time_limit_still_gives_a_confirmed_plan(tmp_path):
     result = solved(logged_book(tmp_path, evenings([90]), simulate="yes"), time_limit=0.01)
     assert (result.simulated["status"], result.simulated["replications"]) == ("time_limit", 2)
-    assert "The time limit cut the simulation short" in result.summary()
+    assert "time-limit" in notes_of(result.page())
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from hedgeway.examples import write_generated
 from hedgeway.models.couriers.workforce.policies import exact, training
 from hedgeway.models.couriers.workforce.policies.decisions import cost_of_rule, least_cost, thresholds
 from hedgeway.models.couriers.workforce.policies.rules import HiringTable, PeriodTable
-from support.findings import codes
+from support.faults import raises_fault
 
 QUICK = {"workers": 1, "replications": 2, "scenarios": 4}
 
@@ -134,6 +134,5 @@ def test_splitting_the_horizon_into_tasks_changes_nothing(kit, monkeypatch):
 
 def test_too_many_paths_are_refused(small):
     """Each path's history is kept for the bands, so the number needs a limit."""
-    with pytest.raises(hedgeway.InputError) as raised:
+    with raises_fault("over-limit", hedgeway.InputError):
         hedgeway.solve(small(), evaluation_scenarios=1_000_000, workers=1)
-    assert codes(raised.value.messages) == ["over-limit"]

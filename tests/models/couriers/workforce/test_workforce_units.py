@@ -10,6 +10,7 @@ import hedgeway
 from hedgeway.models.couriers.workforce.operations import match_table
 from hedgeway.models.couriers.workforce.operations.dispatch import Dispatcher, Operations
 from hedgeway.models.couriers.workforce.policies.decisions import least_cost
+from support.faults import raises_fault
 from support.workbooks import example_file, fault_messages
 
 MONEY = ("wage", "hiring_cost", "severance", "fixed_cost_per_km", "gig_cost_per_km", "occasional_cost", "penalty")
@@ -45,7 +46,7 @@ def test_the_reader_takes_any_unit_but_no_wage_that_rounding_would_lose(tmp_path
     assert hedgeway.load(path, {name: 5e10 * usual[name] for name in MONEY if usual[name]}).settings["wage"] == 1e12
     free = dict.fromkeys(("fixed_cost_per_km", "gig_cost_per_km", "occasional_cost"), 0)
     (fault,) = fault_messages(path, free | {"penalty": 1e12})
-    assert fault.place.setting in ("penalty", "wage")
+    assert fault.code == "badly-scaled"
 
 
 def test_a_prohibitive_price_rounds_no_cost_away(kit):
@@ -65,6 +66,5 @@ def test_an_answer_that_misses_a_row_is_never_a_cost(kit, solver):
     optima = [kit.paper_lp(data, 4.0, *fleet)[0] for fleet in fleets]
     assert dispatcher(4.0, fleets).cost == pytest.approx(optima, rel=1e-9)
     errors += [1e-6] * 4
-    with pytest.raises(hedgeway.SolveError) as raised:
+    with raises_fault("badly-scaled", hedgeway.SolveError):
         dispatcher(4.0, fleets)
-    assert raised.value.messages[0].code == "badly-scaled"
