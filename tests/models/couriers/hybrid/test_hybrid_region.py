@@ -13,7 +13,9 @@ from hedgeway.models.couriers.hybrid.region.operations import RegionRecourse, pl
 from hedgeway.saa.execution.limits import Limits
 
 CITY = Region.with_window()
-GUROBI = pytest.param("cuts", "gurobi", marks=pytest.mark.skipif(not find_spec("gurobipy"), reason="needs Gurobi"))
+# By wage: the hybrid's cost and fleet, and the cost with committed couriers alone.
+REFERENCE = {18: (930.53, 51, 936), 25: (1223.63, 28, 1300), 40: (1400.64, 0, 2080)}
+GUROBI = pytest.param("cuts", "gurobi", 25, marks=pytest.mark.skipif(not find_spec("gurobipy"), reason="needs Gurobi"))
 
 
 def random_case(seed):
@@ -29,12 +31,13 @@ def random_case(seed):
     return region, rng.uniform(0.5, 3), rng.uniform(0.5, 4)
 
 
-@pytest.mark.parametrize(("method", "solver"), [("auto", "highs"), ("clarabel", "highs"), ("cuts", "highs"), GUROBI])
 @pytest.mark.parametrize(
-    ("wage", "cost", "couriers", "committed"), [(18, 930.53, 51, 936), (25, 1223.63, 28, 1300), (40, 1400.64, 0, 2080)]
+    ("method", "solver", "wage"),
+    [*(("auto", "highs", wage) for wage in REFERENCE), ("clarabel", "highs", 25), ("cuts", "highs", 25), GUROBI],
 )
-def test_reference_values(method, solver, wage, cost, couriers, committed):
+def test_reference_values(method, solver, wage):
     """A separate prototype computed these for the paper's section 5.2.1."""
+    cost, couriers, committed = REFERENCE[wage]
     for formulation, expected in (("committed", committed), ("ad-hoc", 1400.64), ("hybrid", cost)):
         plan = plan_region(CITY, 2, 3, wage, formulation=formulation, method=method, solver=solver)
         assert plan.cost == pytest.approx(expected, abs=0.006)

@@ -154,10 +154,10 @@ def kit():
     params=[
         pytest.param({}, id="no releases"),
         pytest.param({"severance": 3.0, "fixed_drivers": 4}, id="severance"),
-        pytest.param({"severance": 0.0}, id="free releases"),
+        pytest.param({"severance": 0.0}, id="free releases", marks=pytest.mark.slow),
         pytest.param({"severance": 2.0, "hiring_cost": 4.0, "discount": 0.8, "service_minutes": 3.0}, id="all costs"),
         pytest.param({"windows": 2, "demand": (3.0, 0.0, 4.0)}, id="windows and a closed period"),
-        pytest.param({"unmatched": 1.0}, id="matched"),
+        pytest.param({"unmatched": 1.0}, id="matched", marks=pytest.mark.slow),
         pytest.param({"unmatched": 0.6, "severance": 1.0, "hiring_cost": 1.0, "windows": 2}, id="matched with all"),
     ]
 )

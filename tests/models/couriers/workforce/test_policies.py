@@ -26,8 +26,8 @@ def small(tmp_path_factory):
     ("case", "settings"),
     [
         ("constant", {"gig_workers": 6}),
-        ("growth", {"gig_workers": 9}),
-        ("peak", {"gig_workers": 12}),
+        pytest.param("growth", {"gig_workers": 9}, marks=pytest.mark.slow),
+        pytest.param("peak", {"gig_workers": 12}, marks=pytest.mark.slow),
         ("peak", {"severance": 500, "hiring_cost": 100}),
         ("constant", {"unmatched_resignation": 1, "periods": 8, "demand": 40, "gig_limit": 50, "gig_levels": 16}),
     ],
