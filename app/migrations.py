@@ -19,6 +19,7 @@ _NO_INTERVAL = {"mean": None, "low": None, "high": None}
 def migrate_result(record: Stored) -> Stored:
     """A result.json, guide.json or comparison.json. It gains the fields that it lacks, and is changed in place."""
     if "messages" in record:
+        # Only 2f18823 and earlier releases wrote none.
         return record
     warnings = record.setdefault("warnings", [])
     notes = record.setdefault("notes", list(warnings))

@@ -13,13 +13,13 @@ from hedgeway.reports.files import EXCEL, HTML, RESULT
 
 
 def workbooks_among(given: Sequence[Path]) -> list[Path]:
-    """Windows' shells leave wildcards to the program. `*.xlsx` also matches what Excel keeps beside an open file."""
+    """Expand wildcards, which Windows' shells do not, and leave out the files that Excel keeps beside an open one."""
     paths = [path for each in given for path in _matches(each)]
     return [path for path in paths if not is_companion(path)] or paths
 
 
 def _matches(pattern: Path) -> list[Path]:
-    """One that matches nothing stays, to be reported as missing. As in those shells, brackets are plain letters."""
+    """A pattern that matches nothing is kept, to be reported as missing. Brackets are plain letters, as on Windows."""
     if os.path.lexists(pattern) or not {"*", "?"} & set(str(pattern)):
         return [pattern]
     return [Path(name) for name in sorted(glob.glob(str(pattern).replace("[", "[[]")))] or [pattern]
@@ -48,5 +48,5 @@ def _allowed(stem: str) -> str:
 
 
 def _as_compared(name: str) -> str:
-    """Both ignore case, and macOS also whether an accent is a character of its own."""
+    """Windows and macOS ignore case. macOS also ignores whether an accent is a character of its own."""
     return unicodedata.normalize("NFD", name).casefold()

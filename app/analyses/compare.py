@@ -174,9 +174,11 @@ def _cost(runs: Sequence[Result]) -> dict[str, Any] | None:
     Its interval is paired where both runs have the same number of batches.
     """
     before, after = map(_cost_of, runs)
+    # A simulated cost cannot be set against an expected one, nor a gain against a cost.
     kinds = {("simulated" in run, run.get("sense"), _main_measure(run)) for run in runs}
     if before is None or after is None or len(kinds) > 1:
         return None
+    # Unpaired, the interval spans both runs' own, and fails if either does.
     low, high, confidence = after.low - before.high, after.high - before.low, sum(run.confidence for run in runs) - 1
     paired = "simulated" not in runs[0] and all(run.get("sampling", {}).get("swing") for run in runs)
     paired = paired and len({len(run.sampling["batch_costs"]) for run in runs if not run.exact}) <= 1
@@ -204,6 +206,7 @@ def _main_measure(run: Result) -> str | None:
 
 
 def _cost_of(run: Result) -> Estimate | None:
+    """The run's headline cost, with a two-sided interval."""
     if (measure := _main_measure(run)) or "simulated" in run:
         cost = run.policies[run.policy][measure] if measure else run.simulated["cost"]
         return None if None in cost.values() else Estimate(cost["mean"], cost["low"], cost["high"])

@@ -42,7 +42,7 @@ PlanPath = Annotated[Path, Option("--plan", metavar="FILE", help="A report.xlsx,
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for the results and the checkpoint.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 
-# On any machine, drawing the reports and leaving take a little longer than starting did.
+# Of a time limit, the reports are allowed this many times what starting took, which gauges the machine's speed.
 _REPORT_FACTOR, _MOST_REPORT_SECONDS = 1.4, 10.0
 
 

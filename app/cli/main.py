@@ -26,10 +26,11 @@ from hedgeway.terminal import say
 # Typer's own status for Ctrl-C.
 _INTERRUPTED = 130
 
-# Under a launcher these run on all ranks together, and on the first rank alone. The rest only read.
+# Under an MPI launcher, the solving commands run on all ranks together, and the writing ones on the first alone.
 SOLVING = ("solve", "evaluate", "sweep", "frontier", "backtest", "batch")
 WRITING = ("example", "generate", "report", "route", "compare", "serve")
 _FIRST_RANKS_TURN = 2.0
+"""Seconds for which a failing rank waits, so that the first rank can say why before the launcher ends it."""
 
 
 def main() -> NoReturn:
@@ -84,7 +85,7 @@ def _interrupt(*_: Any) -> NoReturn:
 
 
 def _run_as_launched(arguments: Sequence[str]) -> int:
-    """Only a command that solves starts MPI."""
+    """Run a command alone or on the launcher's ranks, and return its exit status. Only solving starts MPI."""
     launch = current_launch()
     command = None if "--help" in arguments else next((word for word in arguments if word != "--"), None)
     try:
@@ -98,13 +99,12 @@ def _run_as_launched(arguments: Sequence[str]) -> int:
             return 0
     except HedgewayError as error:
         if launch.live and launch.rank > 0:
-            # The first rank says why, and some launchers end it as soon as another fails.
             with suppress(KeyboardInterrupt):
                 time.sleep(_FIRST_RANKS_TURN)
         else:
             say(f"Error: {error}", sys.stderr)
         return 1
-    # Every rank runs a check, since one that went on to `solve` without the others would wait for ever.
+    # Every rank runs `check`, so that in `check && solve` no rank goes on alone and waits for the others for ever.
     with redirect_stdout(io.StringIO()) if launch.live and launch.rank > 0 else nullcontext():
         return run(arguments)
 
@@ -117,7 +117,7 @@ def _run_on_ranks(arguments: Sequence[str]) -> int:
         try:
             status = run(arguments)
         except Exception:
-            # Left to the interpreter, the exit would wait for the tasks in hand.
+            # If the exception ended the interpreter, it would first wait for the running tasks.
             traceback.print_exc()
             status = 1
         ranks.abort_if_busy(status)

@@ -21,6 +21,7 @@ class Option:
 
     kind: Literal["whole", "number", "choice", "text", "yes/no"]
     description: str
+    """In ASCII, since `--help` prints it in any code page."""
     default: Any = None
     """None leaves the choice to the model or the engine."""
     low: float = 0
@@ -102,7 +103,7 @@ class Options:
     risk_weight: float = _declared(
         Option(
             "number",
-            "Minimise (1 - weight) × mean + weight × CVaR of total cost. At 0, the mean alone counts.",
+            "Minimise (1 - weight) * mean + weight * CVaR of total cost. At 0, the mean alone counts.",
             0.0,
             high=1,
             example="0.5",

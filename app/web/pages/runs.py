@@ -38,7 +38,7 @@ def run_page(visit: Visit) -> Response:
 
 
 def progress(visit: Visit) -> Response:
-    """The part of a running page that changes. No content tells the page to load anew."""
+    """The part of a running page that changes. Once the run has ended, status 204 tells the page to reload."""
     values = progress_of(visit.app, visit.run())
     return page("progress", **values) if values["state"] in LIVE else Response(status_code=204)
 

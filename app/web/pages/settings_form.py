@@ -20,7 +20,7 @@ class Control:
     own: str
     value: str
     suggested: tuple[str, ...] = ()
-    """The values that a message offers for it."""
+    """The values that a message proposes. Free text still takes any other."""
 
     @property
     def changed(self) -> bool:
@@ -32,8 +32,8 @@ class Control:
 
     @property
     def choices(self) -> list[str]:
-        """Empty for free text. A value that is refused stays on offer, so that it is not changed unseen."""
-        known = self.suggested or {"choice": self.field.choices, "yes/no": ("yes", "no")}.get(self.field.kind)
+        """The entries of its drop-down list, if it has one. A refused value is listed, so that it shows as typed."""
+        known = {"choice": self.field.choices, "yes/no": ("yes", "no")}.get(self.field.kind)
         return list(filter(None, dict.fromkeys([*known, self.own, self.value]))) if known else []
 
 

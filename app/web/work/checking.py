@@ -21,7 +21,7 @@ from hedgeway.saa.errors import InputError
 from hedgeway.saa.messages import Message, Place, Remedy, fault, of_severity, warning
 from hedgeway.web.work.uploads import Inputs
 
-# The reader turns the garbage collector off and on, and two large workbooks at once would only slow each other.
+# One workbook is read at a time, since the reader turns the process's garbage collector off and on.
 _READING = threading.Lock()
 _AS_IF_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,]|[eE][-+\d])")
 TYPE_ONE = Remedy("Type one of those.")
@@ -52,7 +52,7 @@ def workbook_settings(inputs: Inputs, asked: Mapping[str, str]) -> WorkbookSetti
     """Where Settings cannot be read, there are only those that say how to read it. `asked` is the form's."""
     if model := model_of_file(inputs.path):
         return WorkbookSettings(_with_methods((*RISK_SETTINGS, *RUN_SETTINGS), model), RISK_SETTINGS)
-    # Text in another encoding cannot be read at all without it, so that one is tried from the form too.
+    # Settings.csv may be unreadable without its encoding, so the form's value of that setting is tried second.
     for overrides in ({}, {"encoding": asked.get("encoding", "")}):
         try:
             workbook = Workbook(inputs.path)
@@ -71,7 +71,7 @@ def workbook_settings(inputs: Inputs, asked: Mapping[str, str]) -> WorkbookSetti
 
 
 def _with_methods(fields: Iterable[Field], model: str) -> tuple[Field, ...]:
-    """The schemas leave the method as text, since only the model knows its own."""
+    """Make `method` a choice of this model's methods. The schemas have it as text, since they import no model."""
     methods = tuple(MODELS[model].study.methods)
     return tuple(replace(each, kind="choice", choices=methods) if each.name == "method" else each for each in fields)
 
@@ -85,7 +85,7 @@ def as_typed(value: Any) -> str:
 
 @contextmanager
 def reading() -> Iterator[None]:
-    """Around whatever reads an upload's sheets in the server's own process."""
+    """Read an upload in the server's process: one at a time, and with no file from outside the upload."""
     with _READING, confined():
         yield
 

@@ -21,7 +21,7 @@ from hedgeway.saa.messages import Remedy, fault
 from hedgeway.web.work.journal import JournalKeeper, close_journal
 from hedgeway.web.work.runs import Run
 
-# The process of a server that was killed may hold the folder a little longer.
+# After a server was killed, its run may hold the folder for a little longer.
 _PATIENCE_SECONDS = 20
 
 
@@ -67,7 +67,7 @@ def _holding(folder: Path) -> ExitStack:
 
 
 def _carry_out(run: Run) -> str:
-    """Return the result's status. A new run has no checkpoint, so resuming starts it."""
+    """Do the run, save its result, and return its status. It always resumes: a new run finds no checkpoint."""
     request, inputs, keeper = run.request, run.inputs, JournalKeeper(run.folder)
     if request is None or inputs is None:
         cause = f"The folder {run.folder} has lost its inputs."

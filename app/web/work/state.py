@@ -29,7 +29,7 @@ class AppState:
         return run
 
     def state_of(self, run: Run) -> State:
-        """The result has the last word, since the command line may have finished a run that stopped here."""
+        """A result counts before the journal, since the command line may have finished a run that stopped here."""
         if (ahead := self.queue.ahead_of(run.folder)) is not None:
             return "queued" if ahead else "stopping" if self.queue.is_stopping(run.folder) else "running"
         # The run may have ended since this one last looked at its folder.

@@ -177,9 +177,9 @@ def test_a_message_is_offered_the_setting_at_fault_and_those_of_its_remedy_whate
         fault("second", Place("History", "A2"), "Set decimal_mark.", Remedy("", ("date_order",))),
     ]
     first, second = settings_form(WorkbookSettings(READING_SETTINGS), {}, messages).offers
-    assert [(control.field.name, control.choices[:2]) for control in first.controls] == [
-        ("encoding", []),
-        ("time_zone", ["UTC", "+01:00"]),
-        ("date_order", ["day-first", "month-first"]),
+    assert [(control.field.name, control.suggested) for control in first.controls] == [
+        ("encoding", ()),
+        ("time_zone", ("UTC", "+01:00")),
+        ("date_order", ()),
     ]
     assert second.controls == []
