@@ -135,7 +135,7 @@ def _headline(result: Comparison) -> str:
     if result["has_plan"]:
         words.append(f"The plans differ in {counted(changes, 'place')}." if changes else "The plans are the same.")
     if cost and spans_zero(cost):
-        words.append(f"The {_noun(cost)} shows no {'clear ' * (cost['low'] < cost['high'])}change.")
+        words.append(f"The {_noun(cost)} shows no {'clear ' if cost['low'] < cost['high'] else ''}change.")
     elif cost:
         way = "higher" if cost["change"] > 0 else "lower"
         words.append(f"The second run's {_noun(cost)} is {shown(abs(cost['change']))} {way}.")

@@ -6,7 +6,7 @@ from typing import TypeVar
 from hedgeway.reports.common.alternatives import METRIC, POLICY
 from hedgeway.reports.common.estimates import interval_columns
 from hedgeway.reports.render.page import Tile
-from hedgeway.reports.render.tables import Column, Row, Table
+from hedgeway.reports.render.tables import Column, Row, Table, in_use
 
 T = TypeVar("T")
 
@@ -19,8 +19,7 @@ _MOST_CHARTS = 6
 def figure_columns(runs: Sequence[Row]) -> list[Column]:
     """Those that some run has. The objective gets a column only where it is not the expected cost."""
     objective = [OBJECTIVE] if any(map(_is_risk_averse, runs)) else []
-    columns = [COST, *objective, *BOUNDS, VSS, Column("relative_vss", "VSS, share of cost", "share")]
-    return [column for column in columns if any(run.get(column.key) is not None for run in runs)]
+    return in_use([COST, *objective, *BOUNDS, VSS, Column("relative_vss", "VSS, share of cost", "share")], runs)
 
 
 def largest_gap(runs: Sequence[Row]) -> list[Tile]:

@@ -101,7 +101,7 @@ def _headline(result: BacktestResult) -> str:
         f"Over {counted(promise['periods'], period)}, the plan would have cost {shown(costs['plan']['mean'])} a "
         f"{period}: {against}, its best rival. {_surprise(result)}Its promised range held in "
         f"{counted(promise['within'], period)}"
-        f"{', which is too few to rely on it' * _fell_short(promise)}."
+        f"{', which is too few to rely on it' if _fell_short(promise) else ''}."
     )
 
 

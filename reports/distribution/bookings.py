@@ -10,7 +10,7 @@ from hedgeway.models.distribution.formulation.clock import WEEKDAYS
 from hedgeway.reports.distribution.terms import SIDES, centre_column
 from hedgeway.reports.render.formatting import counted, shown
 from hedgeway.reports.render.page import Block, Section
-from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.reports.render.tables import Column, Row, Table, grouped, text_columns
 
 _MOST_SITES_NAMED, _SCROLLS_AFTER = 20, 40
 # With more sizes on one day, a cell gives only the number of vehicles.
@@ -51,9 +51,11 @@ def _vehicle_tables(result: DistributionFindings, booked: Sequence[Row]) -> list
         for option in sorted(booked, key=lambda option: option["leaves"])
     ]
     travels, charges = (any(option[term] for option in booked) for term in ("transit", "rate"))
+    pickup, arrival = Column("leaves", "Pickup", "number"), Column("reaches", "Arrival", "number")
+    dispatch, delivery = Column("leaves", "Dispatch", "number"), Column("reaches", "Delivery", "number")
     times = {
-        "inbound": [Column("leaves", "Pickup", "number")] * travels + [Column("reaches", "Arrival", "number")],
-        "outbound": [Column("leaves", "Dispatch", "number")] + [Column("reaches", "Delivery", "number")] * travels,
+        "inbound": [pickup, arrival] if travels else [arrival],
+        "outbound": [dispatch, delivery] if travels else [dispatch],
     }
     for side, role in SIDES:
         columns = [
@@ -64,7 +66,7 @@ def _vehicle_tables(result: DistributionFindings, booked: Sequence[Row]) -> list
             Column("capacity", "Capacity of each", "number"),
             *times[side],
             Column("booking_cost", "Cost"),
-            *[Column("rate", "Rate a unit", "number")] * charges,
+            *([Column("rate", "Rate a unit", "number")] if charges else []),
             Column("load_of_each", "Mean load of each"),
             Column("utilisation", "Full", "share"),
         ]
@@ -75,17 +77,14 @@ def _vehicle_tables(result: DistributionFindings, booked: Sequence[Row]) -> list
 
 
 def _by_day(result: DistributionFindings, booked: Sequence[Row]) -> Table:
-    groups: dict[tuple[str, str], dict[str, list[Row]]] = {
-        (side, centre): {} for side, _ in SIDES for centre in result["freight"]["centres"]
-    }
-    for option in booked:
-        groups[option["side"], option["centre"]].setdefault(option["leaves_label"][:3], []).append(option)
+    groups = grouped(({**option, "day": option["leaves_label"][:3]} for option in booked), "side", "centre")
     rows = [
         {"direction": f"{'Into' if side == 'inbound' else 'Out of'} {centre or 'the centre'}"}
-        | {day: fleet(options) for day, options in days.items()}
-        | {"vehicles": sum(option["vehicles"] for options in days.values() for option in options)}
-        for (side, centre), days in groups.items()
-        if days
+        | {day: fleet(options) for day, options in grouped(own, "day").items()}
+        | {"vehicles": sum(option["vehicles"] for option in own)}
+        for side, _ in SIDES
+        for centre in result["freight"]["centres"]
+        if (own := groups.get((side, centre)))
     ]
     days = [day for day in WEEKDAYS if any(day in row for row in rows)]
     columns = [
@@ -117,16 +116,14 @@ def _plan_sheet(result: DistributionFindings, options: Sequence[Row]) -> Table:
 
 def differences(result: DistributionFindings, rival: str, title: str, sheet: str) -> Table:
     """The sites at which another plan books otherwise. `rival` is the prefix of that plan's fields."""
-    by_site: dict[tuple[str, str], list[Row]] = {}
-    for option in result["tables"]["options"]:
-        by_site.setdefault((option["side"], option["site"]), []).append(option)
+    every: Sequence[Row] = result["tables"]["options"]
     rows: list[dict[str, Any]] = []
-    for (side, site), options in by_site.items():
+    for (side, site), options in grouped(every, "side", "site").items():
         if any(option["vehicles"] != option[f"{rival}vehicles"] for option in options):
             rows.append({"side": side, "site": site})
             for plan in ("", rival):
                 booked = [(count, option) for option in options if (count := option[f"{plan}vehicles"])]
-                names = [f"{count:,} × " * (count > 1) + option["option"] for count, option in booked]
+                names = [(f"{count:,} × " if count > 1 else "") + option["option"] for count, option in booked]
                 rows[-1][f"{plan}book"] = ", ".join(names) or "spot only"
                 rows[-1][f"{plan}capacity"] = sum(count * option["capacity"] for count, option in booked)
     columns = [

@@ -1,22 +1,20 @@
 """Which way the goods go: booked or spot through each centre, or direct."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from hedgeway.models.distribution.findings import DistributionFindings
+from hedgeway.models.distribution.findings import DistributionFindings, ModeRow
 from hedgeway.reports.distribution.network_map import network_map
 from hedgeway.reports.distribution.terms import SHARED_CHARGES, period, ratio
 from hedgeway.reports.render.page import Block, Section
-from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.reports.render.tables import Column, Table, text_columns
 
 
 def sections(result: DistributionFindings) -> list[Section]:
-    modes: Sequence[Row] = result["tables"]["ways"]
-    if not modes:
+    if not (modes := result["tables"]["ways"]):
         return []
     amounts = ("volume", "volume_with_a_spot_leg", "booking_cost", "running_cost")
     rows: list[dict[str, Any]] = [{**mode, "name": _name(mode)} for mode in modes]
-    rows.append({"name": "All"} | {key: sum(mode[key] for mode in modes) for key in amounts})
+    rows.append({"name": "All"} | {key: sum(row[key] for row in rows) for key in amounts})
     for row in rows:
         row["cost"] = row["booking_cost"] + row["running_cost"]
         row["share"], row["unit_cost"] = ratio(row["volume"], rows[-1]["volume"]), ratio(row["cost"], row["volume"])
@@ -48,7 +46,7 @@ def sections(result: DistributionFindings) -> list[Section]:
     return [Section("Which way the goods go", blocks)]
 
 
-def _name(mode: Row) -> str:
+def _name(mode: ModeRow) -> str:
     if mode["way"] == "direct":
         return "Direct"
     return f"{mode['way'].title()} through {mode['centre'] or 'the centre'}"

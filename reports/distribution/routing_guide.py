@@ -10,7 +10,7 @@ from hedgeway.reports.render.colours import MUTED, OURS
 from hedgeway.reports.render.formatting import counted, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
-from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.reports.render.tables import Column, Row, Table, grouped, in_use, text_columns
 from hedgeway.saa.messages import Message, Remedy, note
 
 _COST_TITLES = {"booking_cost": "Booked vehicles", "spot_cost": "Spot and direct"}
@@ -53,21 +53,15 @@ def _costs(guide: GuideResult) -> dict[str, float]:
 
 def _charts(guide: GuideResult) -> list[Chart]:
     costs = [Point(title, cost) for title, cost in _costs(guide).items()]
-    fleet: dict[str, dict[str, float]] = {}
-    for row in guide["tables"]["vehicles"]:
-        side = fleet.setdefault(row["side"].title(), {"load": 0.0, "empty": 0.0})
-        side["load"] += row["load"]
-        side["empty"] += max(row["capacity"] - row["load"], 0)
+    fleet = {}
+    for side, own in grouped(guide["tables"]["vehicles"], "side").items():
+        empty = sum(max(row["capacity"] - row["load"], 0) for row in own)
+        fleet[side.title()] = {"load": sum(row["load"] for row in own), "empty": empty}
+    by, capacity = Column("side", "Side", "text"), Column("capacity", "Capacity", "volume")
     room = [Part("load", "Loaded", OURS), Part("empty", "Empty", MUTED)]
     return [
         bar_chart("What the cost is made of", Column("part", "Part", "text"), Column("cost", "Cost"), costs),
-        stacked_bars(
-            "How full the booked vehicles are",
-            Column("side", "Side", "text"),
-            Column("capacity", "Capacity", "volume"),
-            fleet,
-            room,
-        ),
+        stacked_bars("How full the booked vehicles are", by, capacity, fleet, room),
     ]
 
 
@@ -156,7 +150,7 @@ def _routes(guide: GuideResult) -> Section:
         times["delivery"],
         Column("spot_charge", "Spot charge"),
     ]
-    columns = [column for column in columns if any(row[column.key] is not None for row in rows)]
+    columns = in_use(columns, rows)
     # A page is too narrow for them all.
     narrow = [column for column in columns if column.key not in ("ready", "arrival", "spot_charge")]
     return Section(
@@ -174,8 +168,7 @@ def _spot(guide: GuideResult) -> Section:
     ]
     columns = [
         *text_columns("leg", "from", "to", "orders"),
-        *[Column("ready", "Ready at supplier", "number")] * any(row["ready"] is not None for row in rows),
-        *[Column("due", "Due at centre", "number")] * any(row["due"] is not None for row in rows),
+        *in_use([Column("ready", "Ready at supplier", "number"), Column("due", "Due at centre", "number")], rows),
         _QUANTITY[0],
         Column("whole", "Of a shipment of", "number"),
         Column("charge", "Charge"),
@@ -207,15 +200,10 @@ def _vehicles(guide: GuideResult) -> Section:
         Column("reaches", "Arrives", "number"),
     ]
     totals = [Column("load", "Load", "number"), Column("capacity", "Capacity", "number")]
+    listed = [*about[1:], *totals, Column("orders", "Orders (quantity)", "text")]
     blocks = [
-        Table(
-            [*about[1:], *totals, Column("orders", "Orders (quantity)", "text")],
-            own,
-            caption=side.title(),
-            scrolls_after=_SCROLLS_AFTER,
-        )
-        for side in ("inbound", "outbound")
-        for own in [[row for row in rows if row["side"] == side]]
+        Table(listed, own, caption=side.title(), scrolls_after=_SCROLLS_AFTER)
+        for side, own in sorted(grouped(rows, "side").items())
     ]
     blocks += [
         Table([*about, *totals, Column("full", "Full", "share")], rows, "Vehicles", in_html=False),

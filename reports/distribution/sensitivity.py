@@ -1,11 +1,11 @@
 """Sensitivity: what one vehicle more or fewer of each option would change."""
 
-from hedgeway.models.distribution.findings import DistributionFindings, SensitivityBasis
+from hedgeway.models.distribution.findings import DistributionFindings, OptionRow, SensitivityBasis
 from hedgeway.reports.common.two_stage import is_risk_averse, objective_name
 from hedgeway.reports.distribution.terms import centre_column
 from hedgeway.reports.render.formatting import counted
 from hedgeway.reports.render.page import Block, Section
-from hedgeway.reports.render.tables import Column, Row, Table, text_columns
+from hedgeway.reports.render.tables import Column, Table, text_columns
 
 _MOST_BOOKED, _MOST_UNBOOKED = 200, 10
 
@@ -33,8 +33,8 @@ def sections(result: DistributionFindings) -> list[Section]:
     return [Section("One vehicle more or fewer", blocks)]
 
 
-def _least_change(option: Row) -> float:
-    return min((option[key] for key in ("one_fewer", "one_more") if option[key] is not None), default=float("inf"))
+def _least_change(option: OptionRow) -> float:
+    return min((each for each in (option["one_fewer"], option["one_more"]) if each is not None), default=float("inf"))
 
 
 def _in_words(result: DistributionFindings, basis: SensitivityBasis) -> str:

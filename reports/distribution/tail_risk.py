@@ -71,8 +71,7 @@ def _causes(result: DistributionFindings) -> list[Block]:
         words,
         Table(causes, rows),
         Table([*causes[:3], *levels], tables["drivers"], "Drivers", in_html=False),
-        Table(lanes, tables["worst_lanes"][:_MOST_LANES], caption="The lanes that add most"),
-        Table(lanes, tables["worst_lanes"], "Worst lanes", in_html=False),
+        Table(lanes, tables["worst_lanes"], "Worst lanes", "The lanes that add most", most_in_html=_MOST_LANES),
     ]
 
 
@@ -97,9 +96,4 @@ def _connections(result: DistributionFindings) -> list[Block]:
         f"On average, delays change a {name}'s cost by {shown(result['bad_weeks']['lateness_cost'])}."
     )
     caption = "The connections that are missed most often"
-    caption += f"; report.xlsx has all {len(rows):,}" if rows[_MOST_CONNECTIONS:] else ""
-    return [
-        Table(columns, rows[:_MOST_CONNECTIONS], caption=caption),
-        words,
-        Table(columns, rows, "Missed connections", in_html=False),
-    ]
+    return [Table(columns, rows, "Missed connections", caption, most_in_html=_MOST_CONNECTIONS), words]

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from hedgeway.models.distribution.findings import DistributionFindings
+from hedgeway.models.distribution.findings import DistributionFindings, OptionRow
 from hedgeway.models.distribution.formulation.clock import WEEKDAYS
 from hedgeway.reports.distribution.bookings import fleet
 from hedgeway.reports.distribution.terms import SIDES
 from hedgeway.reports.render.charts import Drawing
 from hedgeway.reports.render.colours import BLUE, BROWN, GREEN, GREY, GRID, INK, MUTED, OURS, PURPLE, RED, RIVAL
 from hedgeway.reports.render.formatting import counted, shortened
-from hedgeway.reports.render.tables import Row
+from hedgeway.reports.render.tables import Row, grouped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,9 +72,7 @@ def drawings(result: DistributionFindings) -> list[Drawing]:
 
 def lay_out(result: DistributionFindings) -> Timetable:
     booked, cycle = [option for option in result["tables"]["options"] if option["book"]], result["freight"]["cycle"]
-    span, by_site = (0.0, cycle) if cycle else _span(booked), defaultdict[tuple[str, str], list[Row]](list)
-    for option in booked:
-        by_site[option["side"], option["site"]].append(option)
+    span, by_site = (0.0, cycle) if cycle else _span(booked), grouped(booked, "side", "site")
     bands: list[Band] = []
     trips: list[Trip] = []
     line = 0
@@ -94,7 +92,7 @@ def lay_out(result: DistributionFindings) -> Timetable:
     return Timetable(span, bands, trips, line, len(by_site))
 
 
-def _span(booked: Sequence[Row]) -> tuple[float, float]:
+def _span(booked: Sequence[OptionRow]) -> tuple[float, float]:
     first, last = (min((o["leaves"] for o in booked), default=0), max((o["reaches"] for o in booked), default=0))
     length = last - first or 1.0
     return first - 0.02 * length, first + (1 + _MARGIN) * length
@@ -102,9 +100,7 @@ def _span(booked: Sequence[Row]) -> tuple[float, float]:
 
 def _trips(options: Sequence[Row], span: tuple[float, float], cycle: float | None, first_line: int) -> list[Trip]:
     """Each goes on the first line where neither its bars nor its label meet another's."""
-    together, width = defaultdict(list), span[1] - span[0]
-    for option in options:
-        together[option["leaves"], option["transit"], option["centre"]].append(option)
+    together, width = grouped(options, "leaves", "transit", "centre"), span[1] - span[0]
     trips, taken = [], defaultdict[int, list[tuple[float, float]]](list)
     for (start, transit, centre), own in sorted(together.items()):
         end = start + max(min(transit, cycle or transit), _THINNEST * width)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hedgeway.models.findings import TwoStageFindings
-from hedgeway.models.programs.findings import ProgramFindings
+from hedgeway.models.programs.findings import ProgramFindings, VariableRow
 from hedgeway.models.programs.senses import mirrored
 from hedgeway.reports.common import two_stage
 from hedgeway.reports.common.bounds import bounds_chart, bounds_section
@@ -12,7 +12,7 @@ from hedgeway.reports.records import Run
 from hedgeway.reports.render.formatting import counted, shown
 from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
-from hedgeway.reports.render.tables import Column, Row, Table
+from hedgeway.reports.render.tables import Column, Table
 
 _METHODS = {
     "extensive": "as one program, the extensive form",
@@ -70,13 +70,14 @@ def page(result: ProgramResult) -> Page:
     )
 
 
-def _choices(rows: Sequence[Row]) -> str:
+def _choices(rows: Sequence[VariableRow]) -> str:
     chosen = [row for row in rows if row["value"]]
     if len(chosen) > _MOST_NAMED:
         return f"{len(chosen):,} of {counted(len(rows), 'first-stage variable')} away from zero"
     named = [f"{row['variable']} to {row['value']:,.6g}" for row in chosen]
-    rest = ["the rest to zero" if chosen else "every first-stage variable to zero"] * (len(chosen) < len(rows))
-    return ", ".join(named + rest)
+    if len(chosen) < len(rows):
+        named.append("the rest to zero" if chosen else "every first-stage variable to zero")
+    return ", ".join(named)
 
 
 def _tiles_of_maximum(result: ProgramResult, costs: TwoStageFindings) -> list[Tile]:

@@ -12,7 +12,7 @@ from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page
 from hedgeway.reports.render.scales import in_scales
 from hedgeway.reports.render.svg import as_svg
-from hedgeway.reports.render.tables import Beside, Table
+from hedgeway.reports.render.tables import Table
 from hedgeway.saa.messages import Message
 
 _SECTIONS = re.compile("</header>(.*)</main>", re.DOTALL)
@@ -43,9 +43,6 @@ def _render(template: str, page: Page, **values: object) -> str:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"shown": shown, "svg": lambda picture: Markup(as_svg(picture))}
-    environment.tests |= {
-        "table": lambda block: isinstance(block, Table),
-        "beside": lambda block: isinstance(block, Beside),
-    }
+    environment.tests["table"] = lambda block: isinstance(block, Table)
     with in_scales(page.scales):
         return environment.get_template(template).render(page=page, **values)

@@ -7,10 +7,10 @@ from typing import Any
 from hedgeway.reports.render.charts import Chart, Drawing, Picture
 from hedgeway.reports.render.formatting import Style, shown
 from hedgeway.reports.render.scales import Scales, in_scales, present_scales
-from hedgeway.reports.render.tables import Beside, Table
+from hedgeway.reports.render.tables import Table
 from hedgeway.saa.messages import Message
 
-Block = str | Table | Beside | Picture | Drawing
+Block = str | Table | Picture | Drawing
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,7 @@ class Page:
     scales: Scales = field(default_factory=present_scales)
 
     def tables(self) -> list[Table]:
-        blocks = [block for section in self.sections for block in section.blocks]
-        groups = [block.tables if isinstance(block, Beside) else [block] for block in blocks]
-        return [table for group in groups for table in group if isinstance(table, Table)]
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
 
     def summary(self) -> str:
         """The first screen, as text for the terminal."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from hedgeway.reports.render.formatting import Style
@@ -36,22 +37,22 @@ class Table:
     in_html: bool = True
     scrolls_after: int = 14
     """With more rows than this, the table scrolls."""
-
-
-@dataclass(frozen=True)
-class Beside:
-    """Tables set side by side."""
-
-    tables: Sequence[Table]
+    most_in_html: int | None = None
+    """The HTML shows only this many of the first rows, and refers to the sheet for the rest."""
 
 
 def text_columns(*keys: str) -> list[Column]:
     return [Column(key, key.title(), "text") for key in keys]
 
 
-def grouped(rows: Iterable[R], key: str) -> dict[Any, list[R]]:
-    """The rows by their value of `key`, in the order of first appearance."""
+def in_use(columns: Iterable[Column], rows: Sequence[Row]) -> list[Column]:
+    """Those in which some row has a value."""
+    return [column for column in columns if any(row.get(column.key) is not None for row in rows)]
+
+
+def grouped(rows: Iterable[R], *keys: str) -> dict[Any, list[R]]:
+    """The rows by their value of one key, or their values of several, in the order of first appearance."""
     groups: dict[Any, list[R]] = {}
     for row in rows:
-        groups.setdefault(row[key], []).append(row)
+        groups.setdefault(itemgetter(*keys)(row), []).append(row)
     return groups

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from hedgeway.reports.common.alternatives import PLAN, Alternatives
+from hedgeway.reports.couriers.hybrid.terms import COURIERS, PERIOD
 from hedgeway.reports.render.charts import Chart, Part, Picture, Series, points_of, series_of, stacked_bars
 from hedgeway.reports.render.colours import INK, OURS, PURPLE, RED, RIVAL
 from hedgeway.reports.render.tables import Column, Row
@@ -13,7 +14,6 @@ CHANNELS = (
     Part("ad_hoc_share", "Ad-hoc", PURPLE),
     Part("expired_share", "Expired", RED),
 )
-PERIOD, COURIERS = Column("period", "Period", "text"), Column("couriers", "Couriers", "whole")
 _FLEETS_NEAR_THE_BEST = 5
 
 

@@ -8,26 +8,22 @@ import numpy as np
 
 from hedgeway.models.couriers.hybrid.findings import HybridFindings
 from hedgeway.reports.couriers.hybrid import drawings
-from hedgeway.reports.couriers.hybrid.charts import PERIOD
-from hedgeway.reports.records import Run
+from hedgeway.reports.couriers.hybrid.terms import PERIOD, HybridResult
 from hedgeway.reports.render.charts import Drawing
 from hedgeway.reports.render.formatting import shortened, shown, small_unit_decimals
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.scales import is_small, present_scales
-from hedgeway.reports.render.tables import Beside, Column, Row, Table
+from hedgeway.reports.render.tables import Column, Row, Table, in_use, text_columns
 
-_ARC = (Column("origin", "Origin", "text"), Column("destination", "Destination", "text"))
-_TRIP = Column("travel_time", "Travel time", "number")
+_ARC = text_columns("origin", "destination")
+TRAVEL_TIME, LEAD_TIME = Column("travel_time", "Travel time", "number"), Column("lead_time", "Lead time", "number")
+PRICE = Column("price", "Price")
 _FLOWS = (
     Column("ad_hoc_orders", "Ad-hoc orders an hour", "quantity"),
     Column("committed_orders", "Committed orders an hour", "quantity"),
 )
 _MOST_COLUMNS = 12
 _MOST_ROWS = 300
-
-
-class HybridResult(HybridFindings, Run):
-    pass
 
 
 def busiest_period(periods: Sequence[Row]) -> str:
@@ -75,8 +71,8 @@ def price_section(result: HybridResult) -> Section:
                 "A price below zero marks an order that is better left to wait or to the fleet. The model counts "
                 "what it earns as income."
             )
-    columns = [PERIOD, *(_ARC if on_network else [_TRIP]), Column("lead_time", "Lead time", "number")]
-    blocks.append(Table([*columns, Column("price", "Price"), *_FLOWS], tables["prices"], "Prices", in_html=False))
+    columns = [PERIOD, *(_ARC if on_network else [TRAVEL_TIME]), LEAD_TIME]
+    blocks.append(Table([*columns, PRICE, *_FLOWS], tables["prices"], "Prices", in_html=False))
     if on_network:
         columns = [PERIOD, Column("zone", "Courier's zone", "text"), *_ARC, Column("adjustment", "Added to the price")]
         blocks.append(Table(columns, tables["price_adjustments"], "Price adjustments", in_html=False))
@@ -101,7 +97,7 @@ def _rounded(price: float) -> float:
 
 
 def region_prices(rows: Sequence[Row]) -> list[Block]:
-    bands, columns = [], [column for column in _FLOWS if column.key in rows[0]]
+    bands, columns = [], in_use(_FLOWS, rows)
     for (trip, _), group in itertools.groupby(rows, lambda row: (row["travel_time"], _rounded(row["price"]))):
         cells = list(group)
         ends = dict.fromkeys(shown(cell["lead_time"], "whole") for cell in (cells[0], cells[-1]))
@@ -110,9 +106,7 @@ def region_prices(rows: Sequence[Row]) -> list[Block]:
     trips = [row["travel_time"] for row in rows]
     return [
         _heat_map(rows, trips, {trip: shown(trip, "number") for trip in trips}, "Travel time, minutes"),
-        Table(
-            [_TRIP, Column("lead_times", "Lead time", "number"), Column("price", "Price"), *columns], bands[:_MOST_ROWS]
-        ),
+        Table([TRAVEL_TIME, Column("lead_times", "Lead time", "number"), PRICE, *columns], bands[:_MOST_ROWS]),
     ]
 
 
@@ -134,10 +128,8 @@ def _network_prices(rows: Sequence[Row]) -> list[Block]:
 
 def repositioning_section(result: HybridFindings) -> Section:
     tables = result["tables"]
-    (moves, when), (zones, _) = (
-        _in_busiest_period(result, tables["repositioning"]),
-        _in_busiest_period(result, tables["zones"]),
-    )
+    moves, when = _in_busiest_period(result, tables["repositioning"])
+    zones, _ = _in_busiest_period(result, tables["zones"])
     trips = sum(move["trips"] for move in moves)
     words = f"Committed couriers make {shown(trips, 'quantity') if moves else 'no'} empty trips an hour {when}."
     by_zone = [
@@ -152,26 +144,13 @@ def repositioning_section(result: HybridFindings) -> Section:
         Column("demand", "Among orders", "quantity"),
         Column("supply", "Ad-hoc couriers to orders", "quantity"),
     ]
-    return Section(
-        "Where couriers drive empty",
-        [
-            words,
-            Drawing(
-                "Empty trips between zones. A zone's area grows with the imbalance of its orders.",
-                partial(drawings.draw_map, zones, moves),
-                4.2 if len(zones) <= 16 else 6.5,
-            ),
-            Beside(
-                [
-                    Table(
-                        [PERIOD, *_ARC, Column("trips", "Trips an hour", "quantity")],
-                        tables["repositioning"],
-                        "Repositioning",
-                        "Empty trips",
-                    ),
-                    Table(imbalance, tables["imbalance"], "Imbalance", "Imbalance, in minutes of travel a minute"),
-                ]
-            ),
-            Table(by_zone, tables["zones"], "Zones", in_html=False),
-        ],
-    )
+    caption = "Empty trips between zones. A zone's area grows with the imbalance of its orders."
+    by_arc = [PERIOD, *_ARC, Column("trips", "Trips an hour", "quantity")]
+    blocks: list[Block] = [
+        words,
+        Drawing(caption, partial(drawings.draw_map, zones, moves), 4.2 if len(zones) <= 16 else 6.5),
+        Table(by_arc, tables["repositioning"], "Repositioning", "Empty trips"),
+        Table(imbalance, tables["imbalance"], "Imbalance", "Imbalance, in minutes of travel a minute"),
+        Table(by_zone, tables["zones"], "Zones", in_html=False),
+    ]
+    return Section("Where couriers drive empty", blocks)

@@ -13,18 +13,24 @@ from hedgeway.reports.common.bounds import STAGE_COSTS, bounds_chart, bounds_sec
 from hedgeway.reports.common.estimates import value_point
 from hedgeway.reports.common.risk import risk_chart, risk_section
 from hedgeway.reports.couriers.hybrid import charts, simulated
-from hedgeway.reports.couriers.hybrid.charts import COURIERS, PERIOD
-from hedgeway.reports.couriers.hybrid.prices import (
+from hedgeway.reports.couriers.hybrid.prices import lowest_price, negative_payout, price_section, repositioning_section
+from hedgeway.reports.couriers.hybrid.terms import (
+    COURIERS,
+    MEAN_PRICE,
+    NOTABLE_EXPIRY,
+    ON_DUTY,
+    PERIOD,
+    SERVED,
+    SHIFT,
+    SHIFT_TERMS,
     HybridResult,
-    lowest_price,
-    negative_payout,
-    price_section,
-    repositioning_section,
+    fleet_words,
+    shifts_title,
 )
 from hedgeway.reports.couriers.unpaid_orders import SET_LEAST_PRICE
 from hedgeway.reports.render.charts import Chart, Part, Picture
 from hedgeway.reports.render.colours import OURS, RIVAL
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table
@@ -32,13 +38,7 @@ from hedgeway.saa.messages import Message, Remedy, note
 
 _PURE = {"committed": "Committed only", "ad_hoc": "Ad-hoc only"}
 _COSTS = [Column(part.key, part.title) for part in charts.COSTS]
-_SERVICE = (
-    Column("committed_share", "By committed couriers", "share"),
-    Column("ad_hoc_share", "By ad-hoc couriers", "share"),
-    Column("late_share", "Late", "share"),
-    Column("expired_share", "Expired", "share"),
-    Column("mean_price", "Mean ad-hoc price"),
-)
+_SERVICE = (*SERVED, Column("late_share", "Late", "share"), Column("expired_share", "Expired", "share"), MEAN_PRICE)
 _COST = Column("cost", "Expected cost")
 _NOTABLE_INCOME = 0.01
 _NOTABLE_THIN = 0.25
@@ -109,7 +109,7 @@ def _is_uncertain(result: HybridResult) -> bool:
 def _fluid_notes(result: HybridResult) -> list[Message]:
     """How a real day may differ from the fluid model's. Where days were simulated, they show much of that."""
     notes, expired = [], result["operations"]["plan"]["expired_share"] or 0
-    if expired >= simulated.NOTABLE_EXPIRY and "simulated" not in result:
+    if expired >= NOTABLE_EXPIRY and "simulated" not in result:
         cause = (
             f"{shown(expired, 'share')} of orders are expected to expire, for want of couriers who cost less than the "
             "expiry penalty."
@@ -176,11 +176,9 @@ def _service(result: HybridResult) -> list[Column]:
 
 def _action(result: HybridResult) -> str:
     operations = result["operations"]["plan"]
-    shifts = sum(couriers > 0 for couriers in result["plan"]["couriers"].values())
     if not operations["orders"]:
         return "Commit no couriers: there are no orders."
-    action = f"Commit {counted(operations['couriers'], 'courier')}" if shifts else "Commit no couriers"
-    action += f" over {shifts} shifts" if shifts > 1 else ""
+    action = f"Commit {fleet_words(result['plan'])}"
     if (operations["ad_hoc_share"] or 0) < 0.005:
         return f"{action}."
     return (
@@ -199,11 +197,10 @@ def _pure_savings(result: HybridResult) -> dict[str, Saving]:
 def _shifts(result: HybridResult) -> Section:
     tables, evaluated = result["tables"], "switching" in result
     columns = [
-        Column("shift", "Shift", "text"),
+        SHIFT,
         COURIERS,
         Column("periods", "Periods", "text"),
-        Column("hours", "Hours", "number"),
-        Column("wage", "Hourly wage"),
+        *SHIFT_TERMS,
         Column("wages", "Total pay"),
         *([Column("best_couriers", "Best plan", "whole")] if evaluated else []),
         Column("mean_value_couriers", "Mean-value plan", "whole"),
@@ -219,13 +216,9 @@ def _shifts(result: HybridResult) -> Section:
     if len(tables["periods"]) > 1:
         day = [charts.duty_chart(tables["periods"], _fleets(result)), charts.orders_chart(tables["periods"])]
         blocks.append(Picture("The day, period by period.", day, 3.1))
-    by_period = [
-        PERIOD,
-        Column("couriers", "On duty", "whole"),
-        Column("orders", "Orders", "volume"),
-    ]
+    by_period = [PERIOD, ON_DUTY, Column("orders", "Orders", "volume")]
     blocks.append(Table([*by_period, *_service(result)], tables["periods"], "Periods"))
-    return Section("What your plan commits" if evaluated else "Whom to commit", blocks)
+    return Section(shifts_title(result), blocks)
 
 
 def _systems(result: HybridResult) -> Alternatives:

@@ -8,8 +8,19 @@ from hedgeway.reports.common import two_stage
 from hedgeway.reports.common.alternatives import PLAN, Alternatives, measure_chart, side_by_side
 from hedgeway.reports.common.estimates import interval_tile, mean_point, savings_chart
 from hedgeway.reports.couriers.hybrid import charts, drawings
-from hedgeway.reports.couriers.hybrid.charts import COURIERS, PERIOD
-from hedgeway.reports.couriers.hybrid.prices import busiest_period, region_prices
+from hedgeway.reports.couriers.hybrid.prices import LEAD_TIME, PRICE, TRAVEL_TIME, busiest_period, region_prices
+from hedgeway.reports.couriers.hybrid.terms import (
+    COURIERS,
+    MEAN_PRICE,
+    NOTABLE_EXPIRY,
+    ON_DUTY,
+    PERIOD,
+    SERVED,
+    SHIFT,
+    SHIFT_TERMS,
+    fleet_words,
+    shifts_title,
+)
 from hedgeway.reports.couriers.unpaid_orders import unpaid_orders
 from hedgeway.reports.render.charts import Chart, Drawing, Part, stacked_bars
 from hedgeway.reports.render.colours import OURS, RIVAL
@@ -22,12 +33,9 @@ _COST = Column("cost", "Cost a day", "whole amount")
 _EXPIRED = Column("expired_share", "Orders expired", "fine share")
 _PARTS = (
     Column("paid_hours", "Hours paid, with overtime", "quantity"),
-    Column("wages", "Wages", "whole amount"),
-    Column("payout", "Ad-hoc payout", "whole amount"),
-    Column("penalties", "Penalties", "whole amount"),
-    Column("committed_share", "By committed couriers", "share"),
-    Column("ad_hoc_share", "By ad-hoc couriers", "share"),
-    Column("mean_price", "Mean ad-hoc price"),
+    *(Column(part.key, part.title, "whole amount") for part in charts.COSTS),
+    *SERVED,
+    MEAN_PRICE,
 )
 _SETUP = {
     "holdout_size": "a holdout of at most {}",
@@ -38,15 +46,12 @@ _RIVALS = {"constant_fleet": "The constant fleet", "fluid_plan": "The fluid plan
 _MORE_ROOM = Remedy(
     "Raise the limit, offer more couriers or raise expiry_penalty.", ("most_expired_share", "expiry_penalty")
 )
-NOTABLE_EXPIRY = 0.02
 _NOTABLE_VOLUME = 0.15
 
 
 def headline(result: RotaFindings) -> str:
     found = result["simulated"]
-    couriers = [count for count in found["plan"]["couriers"].values() if count]
-    action = counted(sum(couriers), "courier") if couriers else "no couriers"
-    action += f" over {len(couriers)} shifts" if len(couriers) > 1 else ""
+    action = fleet_words(found["plan"])
     cost, expired = shown(found["cost"]["mean"], _COST.style), shown(found["expired_share"]["mean"], "share")
     words = (
         f"{'Your plan commits' if 'switching' in result else 'Commit'} {action}. In simulated days that costs {cost} a "
@@ -178,16 +183,15 @@ def _rota(result: RotaFindings) -> Section:
         for count in [ours[row["shift"]]]
     ]
     by_shift = [
-        Column("shift", "Shift", "text"),
+        SHIFT,
         COURIERS,
-        Column("hours", "Hours", "number"),
-        Column("wage", "Hourly wage"),
+        *SHIFT_TERMS,
         Column("wages", "Pay before overtime"),
         Column("fluid_couriers", "Fluid plan", "whole"),
     ]
     by_period = [
         PERIOD,
-        Column("couriers", "On duty", "whole"),
+        ON_DUTY,
         Column("orders", "Orders", "quantity"),
         Column("committed_orders", "By committed couriers", "quantity"),
         Column("ad_hoc_orders", "By ad-hoc couriers", "quantity"),
@@ -203,7 +207,7 @@ def _rota(result: RotaFindings) -> Section:
         Table(by_shift, rows, "Plan", in_html=False),
         Table(by_period, tables["simulated_periods"], "Simulated periods", in_html=False),
     ]
-    return Section("What your plan commits" if "switching" in result else "Whom to commit", blocks)
+    return Section(shifts_title(result), blocks)
 
 
 def _savings(result: RotaFindings) -> Section:
@@ -244,7 +248,7 @@ def _method(result: RotaFindings) -> str:
         source = (
             f"They replay {counted(held_out, 'logged day')} that the search, on {found['searched_days']:,}, never met."
         )
-        source += " The intervals allow for the spread between those days." * (held_out > 1)
+        source += " The intervals allow for the spread between those days." if held_out > 1 else ""
     elif found["searched_days"]:
         source = "Both replay the log's one day, with other ad-hoc couriers each time."
     if (limit := found["limit"]) and limit["met"]:
@@ -252,12 +256,12 @@ def _method(result: RotaFindings) -> str:
             f" At {percent(result['confidence'])} confidence at most {shown(limit['high'], 'fine share')} of orders "
             f"expire, which is within the limit of {percent(limit['share'])}."
         )
-    premium = found["fluid_plan"]["setup"]["price_premium"]
+    premium = ", with your price_premium" if found["fluid_plan"]["setup"]["price_premium"] else ""
     return (
         f"Couriers are dispatched by {', with '.join([found['policy'], *terms])}. The search took "
         f"{found['search_replications']:,} simulated days, and these figures come from {found['replications']:,} fresh "
         f"ones, the same for each plan. {source} The constant fleet is the best one found, with prices of its own. The "
-        f"fluid plan has the fluid model's prices{', with your price_premium' * bool(premium)}. No bound says how far "
+        f"fluid plan has the fluid model's prices{premium}. No bound says how far "
         "the shifts are from the best: the bounds are the fluid model's, for its own plan."
     )
 
@@ -273,12 +277,7 @@ def _prices(result: RotaFindings) -> Section:
     words += f", {'plus' if premium > 0 else 'less'} {shown(abs(premium))}" if premium else ""
     words += " but never below the least price." if premium < 0 else "."
     rows = [row for row in tables["simulated_prices"] if row["period"] == busiest]
-    columns = [
-        PERIOD,
-        Column("travel_time", "Travel time", "number"),
-        Column("lead_time", "Lead time", "number"),
-        Column("price", "Price"),
-    ]
+    columns = [PERIOD, TRAVEL_TIME, LEAD_TIME, PRICE]
     blocks: list[Block] = [f"{words} The sheet Prices to post has every period."]
     if len({shown(row["price"]) for row in rows}) > 1:
         blocks += [f"These are for the busiest period, {busiest}.", *region_prices(rows)]

@@ -1,0 +1,31 @@
+"""The types, words and columns that the fluid model's part of a hybrid report shares with the simulated part."""
+
+from hedgeway.models.couriers.hybrid.findings import HybridFindings, ShiftPlan
+from hedgeway.reports.records import Run
+from hedgeway.reports.render.formatting import counted
+from hedgeway.reports.render.tables import Column, text_columns
+
+NOTABLE_EXPIRY = 0.02
+SHIFT, PERIOD = text_columns("shift", "period")
+COURIERS, ON_DUTY = Column("couriers", "Couriers", "whole"), Column("couriers", "On duty", "whole")
+SHIFT_TERMS = (Column("hours", "Hours", "number"), Column("wage", "Hourly wage"))
+SERVED = (
+    Column("committed_share", "By committed couriers", "share"),
+    Column("ad_hoc_share", "By ad-hoc couriers", "share"),
+)
+MEAN_PRICE = Column("mean_price", "Mean ad-hoc price")
+
+
+class HybridResult(HybridFindings, Run):
+    pass
+
+
+def fleet_words(plan: ShiftPlan) -> str:
+    """As in "12 couriers over 3 shifts"."""
+    used = [count for count in plan["couriers"].values() if count]
+    words = counted(sum(used), "courier") if used else "no couriers"
+    return f"{words} over {len(used)} shifts" if len(used) > 1 else words
+
+
+def shifts_title(result: HybridFindings) -> str:
+    return "What your plan commits" if "switching" in result else "Whom to commit"
