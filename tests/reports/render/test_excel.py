@@ -104,8 +104,8 @@ def test_users_text_stays_text_in_cells():
     cells = [cell for (cell,) in saved.book["Names"].iter_rows(min_row=2)]
     assert {(cell.data_type, cell.hyperlink) for cell in [*cells, saved.book["Summary"]["A2"]]} == {("s", None)}
     assert [cell.value for cell in cells if cell.quotePrefix] == ["=1+1"]
-    read = CalamineWorkbook.from_filelike(io.BytesIO(saved.content), load_merged_cells=False)
-    assert read.get_sheet_by_name("Names").to_python()[1:] == [[name] for name in names]
+    read = CalamineWorkbook.from_filelike(io.BytesIO(saved.content))
+    assert read.get_sheet_by_name("Names", load_merged_cells=False).to_python()[1:] == [[name] for name in names]
 
 
 def test_users_text_stays_text_in_charts_and_footers():
