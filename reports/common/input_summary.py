@@ -41,10 +41,3 @@ def volume_picture(volume: InputVolume) -> Picture:
 
 def _columns(volume: InputVolume) -> tuple[Column, Column]:
     return Column("period", volume["period"].title(), "text"), Column("volume", volume["measure"], "number")
-
-
-understood_section = input_section  # TRANSITION
-
-
-def understood_lines(summary: InputSummary) -> dict[str, str]:  # TRANSITION
-    return input_lines(summary) if summary else {}

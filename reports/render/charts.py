@@ -143,9 +143,3 @@ def stacked_bars(title: str, by: Column, measure: Column, wholes: Mapping[str, R
         if any(whole[part.key] for whole in wholes.values())
     ]
     return Chart(title, "bars", by, measure, series, stacked=True)
-
-
-def as_svg(picture: Picture) -> str:  # TRANSITION
-    from pkgutil import resolve_name
-
-    return resolve_name("hedgeway.reports.render.svg:as_svg")(picture)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from hedgeway.reports.render.charts import Chart, Drawing, Picture
 from hedgeway.reports.render.formatting import Style, shown
@@ -62,7 +61,3 @@ class Page:
         ]
         warnings = [f"Warning: {warning}" for warning in self.warnings]
         return "\n".join([self.headline, *warnings, *lines, *(f"Note: {note}" for note in self.notes)])
-
-
-Record = Any  # TRANSITION
-Chart = Picture  # type: ignore[misc,assignment]  # TRANSITION
