@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from hedgeway.models.couriers.heatmap.findings import ComparisonFindings, Fleet, HeatmapFindings, NowFindings
+from hedgeway.models.couriers.heatmap.findings import ComparisonFindings, FleetFigures, HeatmapFindings, NowFindings
 from hedgeway.models.findings import Interval
 from hedgeway.reports.common import policies
 from hedgeway.reports.common.alternatives import POLICY
@@ -93,7 +93,7 @@ def _comparison_page(result: ComparisonFindings) -> Page:
     return Page("Heatmaps", _headline(fulfilled, gain, recovered), tiles, sections, notes, charts)
 
 
-def _start_notes(fleet: Fleet) -> list[Message]:
+def _start_notes(fleet: FleetFigures) -> list[Message]:
     if fleet.get("misplaced", 0) < _LEAST_MISPLACED or not fleet["drivers"]:
         return []
     cause = (
