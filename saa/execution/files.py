@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 # Windows replaces no file that is open, and a virus scanner or an indexer opens each new one for a moment.
-_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()
+RETRY_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -28,7 +28,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def patiently(change: Callable[[], None]) -> None:
     """Call `change`, which replaces or removes a file. On Windows, try again while another program has it open."""
-    for pause in _PAUSES:
+    for pause in RETRY_SECONDS:
         with suppress(PermissionError):
             return change()
         time.sleep(pause)

@@ -14,7 +14,6 @@ from hedgeway.saa.execution.runner import Runner
 from support.newsvendor import MEAN, SD, Newsvendor, true_cost
 
 OPTIMUM = true_cost(Newsvendor.best_plan)
-RUNS = 200
 
 
 def run(problem=None, **options):
@@ -25,21 +24,23 @@ def often_enough(holds, confidence):
     return sum(holds) >= stats.binom.ppf(0.002, len(holds), confidence)
 
 
+FIXED = {"sampling": "plain", "confidence": 0.8, "scenarios": 200, "evaluation_scenarios": 320, "replications": 5}
+GROWING = {"sampling": "latin", "gap": 0.004}
+SOBOL = {"sampling": "sobol", "confidence": 0.9, "scenarios": 64, "evaluation_scenarios": 160, "replications": 4}
+
+
 @pytest.mark.parametrize(
-    "options",
+    ("options", "runs"),
     [
-        {"sampling": "plain", "confidence": 0.8, "scenarios": 200, "evaluation_scenarios": 320, "replications": 5},
-        {"sampling": "latin", "gap": 0.004},
-        pytest.param(
-            {"sampling": "sobol", "confidence": 0.9, "scenarios": 64, "evaluation_scenarios": 160, "replications": 4},
-            marks=pytest.mark.slow,
-        ),
+        pytest.param(FIXED, 200, id="fixed sizes"),
+        pytest.param(GROWING, 40, id="growing sizes, few runs"),
+        pytest.param(GROWING, 200, id="growing sizes", marks=pytest.mark.slow),
+        pytest.param(SOBOL, 200, id="sobol", marks=pytest.mark.slow),
     ],
-    ids=["fixed sizes", "growing sizes", "sobol"],
 )
-def test_each_bound_holds_as_often_as_its_confidence_says(options):
-    """Growing the samples and choosing among plans must not flatter any figure."""
-    found = [run(seed=seed, **options) for seed in range(RUNS)]
+def test_each_bound_holds_as_often_as_its_confidence_says(options, runs):
+    """Growing the samples and selecting among plans must not flatter any figure."""
+    found = [run(seed=seed, **options) for seed in range(runs)]
     costs = np.array([true_cost(each.chosen.plan) for each in found])
     savings = true_cost(np.full(3, MEAN)) - costs
     level = options.get("confidence", 0.95)
@@ -54,7 +55,7 @@ def test_each_bound_holds_as_often_as_its_confidence_says(options):
         [each.paired_gap.high >= cost - OPTIMUM for each, cost in zip(found, costs, strict=True)], level
     )
     if options["sampling"] == "plain":
-        assert sum(above) <= stats.binom.ppf(0.998, RUNS, level), "the bound is wider than its level needs"
+        assert sum(above) <= stats.binom.ppf(0.998, runs, level), "the bound is wider than its level needs"
 
 
 def test_evpi_covers_the_closed_form():
@@ -70,7 +71,7 @@ def test_the_lower_bound_uses_proven_bounds_and_not_incumbents():
 
 
 def test_no_sample_serves_two_purposes(monkeypatch):
-    """The plan must be fixed before the draws that bound it and price it."""
+    """The plan must be fixed before the draws that bound it."""
     seen = []
     draws = steps.Steps.draws
     monkeypatch.setattr(
@@ -163,13 +164,14 @@ class Roughly(Newsvendor):
         return ScenarioCosts(self.evaluate(plan, sample, limits).costs + 0.1 * np.abs(sample.values[:, 0]))
 
 
-def test_quick_estimates_narrow_the_upper_bound_and_do_not_bias_it():
+@pytest.mark.parametrize("runs", [50, pytest.param(200, marks=pytest.mark.slow)])
+def test_quick_estimates_narrow_the_upper_bound_and_do_not_bias_it(runs):
     sizes = {"sampling": "plain", "confidence": 0.8, "scenarios": 16, "evaluation_scenarios": 64, "replications": 2}
-    found = [run(Roughly(), seed=seed, **sizes) for seed in range(RUNS)]
+    found = [run(Roughly(), seed=seed, **sizes) for seed in range(runs)]
     costs = np.array([true_cost(each.chosen.plan) for each in found])
     above = [each.upper_bound >= cost for each, cost in zip(found, costs, strict=True)]
     assert often_enough(above, 0.8)
-    assert sum(above) <= stats.binom.ppf(0.998, RUNS, 0.8)
+    assert sum(above) <= stats.binom.ppf(0.998, runs, 0.8)
     savings = true_cost(np.full(3, MEAN)) - costs
     assert often_enough(
         [one.vss.low <= saving <= one.vss.high for one, saving in zip(found, savings, strict=True)], 0.8

@@ -1,4 +1,4 @@
-"""A focused sample must stand for the whole distribution, or its optimum is no lower bound."""
+"""A tail sample must stand for the whole distribution, or its optimum is no lower bound."""
 
 import numpy as np
 import pytest

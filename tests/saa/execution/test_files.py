@@ -17,7 +17,7 @@ def test_a_brief_reader_is_outwaited_and_a_lasting_one_is_not(tmp_path, monkeypa
 
     path = tmp_path / "file"
     path.write_bytes(b"old")
-    monkeypatch.setattr(files, "_PAUSES", (0, 0, 0))
+    monkeypatch.setattr(files, "RETRY_SECONDS", (0, 0, 0))
     monkeypatch.setattr(os, "replace", refuse_at_first)
     if content == b"new":
         files.write_atomically(path, b"new")

@@ -142,11 +142,10 @@ def test_a_process_is_a_rank_or_alone_or_refused(monkeypatch, launcher, case):
     assert decision() == expected
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_an_inner_launch_inherits_nothing_of_an_outer_one(monkeypatch, launcher, case):
+def test_an_inner_launch_inherits_nothing_of_an_outer_one(monkeypatch, launcher):
     set_variables(monkeypatch, "OMPI_ALLOW_RUN_AS_ROOT=1")
     before = without_launch()
-    set_variables(monkeypatch, CASES[case][0].format(**launcher))
+    set_variables(monkeypatch, " ".join(variables for variables, _ in CASES.values()).format(**launcher))
     assert without_launch() == before
     assert "OMPI_ALLOW_RUN_AS_ROOT" in before
 

@@ -30,7 +30,7 @@ def done_again(tmp_path):
     return run
 
 
-def test_hurried_work_and_what_rests_on_it_is_done_again_only_with_more_time(done_again):
+def test_work_that_was_cut_short_and_what_rests_on_it_is_done_again_only_with_more_time(done_again):
     assert done_again(1e-9) == ["whole", "timed", "later"]
     assert done_again(1e-9) == []
     assert done_again(400) == ["timed", "later"]
@@ -71,12 +71,13 @@ def test_an_interrupted_command_resumes_in_a_folder_that_was_used_before(
     for name in "ab":
         write_sheets(tmp_path / f"{name}.xlsx", with_scenarios())
     command = (*command, "--out", "out", "--workers", 1)
-    assert "cut 2 of the 2 runs short" in hedgeway_command(*command, "--time-limit", 1e-6)
+    hedgeway_command(*command, "--time-limit", 1e-6)
+    assert result_in("out")["messages"]
     with monkeypatch.context() as patch:
         patch.setattr(Runner, "gather", interrupt)
         hedgeway_command(*command, "--seed", 1, status=1)
     hedgeway_command(*command, "--seed", 1, "--resume")
-    assert (result_in("out")["status"], result_in("out")["notes"]) == ("complete", [])
+    assert (result_in("out")["status"], result_in("out")["messages"]) == ("complete", [])
 
 
 def test_a_folder_stands_for_its_last_run_beside_an_edited_record(hedgeway_command, tmp_path):

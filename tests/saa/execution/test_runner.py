@@ -107,11 +107,15 @@ def test_a_spent_time_limit_leaves_two_replications():
 
 
 def test_batches_are_halved_until_they_fit_the_time(monkeypatch):
-    monkeypatch.setattr(policy_trials, "_seconds", lambda simulate, policy, limits: 1.0)
+    skipped, clock = [0.0], time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + skipped[0])
+
+    def one_second(policy, replication):
+        skipped[0] = 1
 
     def size(time_limit, least=1):
         runner = Runner(Options(time_limit=time_limit))
-        return policy_trials.affordable_size(runner, simulate, ["cheap", "dear"], 100, 64, least)
+        return policy_trials.affordable_size(runner, one_second, ["cheap", "dear"], 100, 64, least)
 
     assert [size(None), size(1e6), size(3000), size(1e-9), size(1e-9, least=4)] == [64, 64, 8, 1, 4]
 
@@ -138,7 +142,7 @@ def test_later_tasks_make_up_for_one_that_overran(monkeypatch):
     assert allowances == pytest.approx([1000, 2000 / 3, 1000, 1000], rel=0.01)
 
 
-def test_the_tasks_of_a_lot_run_on_one_worker_and_keep_their_order():
+def test_the_tasks_of_a_group_run_on_one_worker_and_keep_their_order():
     """A worker keeps the scenarios that it has built, which takes longer than solving them."""
     work = [(plan, batch) for plan in range(3) for batch in range(8)]
     tasks = [Task(str(each), lambda limits, own=each: (own, os.getpid()), object, group=each[1]) for each in work]

@@ -106,7 +106,7 @@ m.split = pyo.Constraint(range(6), rule=lambda m, i: (
 m.cost = pyo.Objective(expr=m.plan + sum(m.off.values()))
 statements.sppy_module("utils.xhat_eval")
 signal.signal(getattr(signal, name), signal.default_int_handler)
-threading.Timer(2, os.kill, (os.getpid(), getattr(signal, name))).start()
+threading.Timer(1, os.kill, (os.getpid(), getattr(signal, name))).start()
 try:
     if way == "solve":
         solve_model(m, solver, Limits())

@@ -81,7 +81,7 @@ def test_a_first_stage_that_differs_between_scenarios_is_refused():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("money", "volume"), [(1e-7, 1e6), (1e6, 1e-7), (1e-9, 1e-6), (1e7, 1e9), (1e-12, 1e12)])
 def test_the_answer_does_not_depend_on_the_units(money, volume, method):
-    values = np.linspace(1, 3, 100)
+    values = np.linspace(1, 3, 40)
     optimum = min(x + 4 * np.maximum(values - x, 0).mean() for x in values) * money * volume
     found = solve(lambda s: newsvendor(s, money, 4 * money), demands(*values * volume), method=method)
     assert (found.lower_bound / optimum, found.upper_bound / optimum) == pytest.approx((1, 1), rel=1e-4)

@@ -11,7 +11,7 @@ from hedgeway.saa.methods.extensive import solve_extensive_form
 from hedgeway.saa.methods.sppy.statements import as_scenario, sppy_module
 from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.solvers.pyomo_models import solve_model
-from support.faults import codes, raises_fault
+from support.faults import raises_fault
 from support.programs import NEWSVENDOR, RandomProgram, write_smps
 
 KINDS = {
@@ -92,9 +92,9 @@ def test_a_newsvendor_meets_its_closed_form():
         shortage = (100 - x) ** 2 / 200
         return x + 2 * shortage + 2 * (shortage / 0.2 if x >= 80 else 90 - x)
 
-    found = saa.solve(
-        newsvendor, ["buy"], {"demand": saa.Uniform(0, 100)}, risk_weight=0.5, risk_level=0.8, workers=1, evpi=True
-    )
+    sizes = {"scenarios": 32, "replications": 4, "evaluation_scenarios": 1024, "workers": 1}
+    demand = {"demand": saa.Uniform(0, 100)}
+    found = saa.solve(newsvendor, ["buy"], demand, risk_weight=0.5, risk_level=0.8, evpi=True, **sizes)
     best, plan = 100 - 100 / 12, found.plan["buy"]
     assert plan == pytest.approx(best, abs=1)
     assert found.lower_bound <= objective(best) <= objective(plan) <= found.upper_bound
@@ -110,12 +110,6 @@ def test_a_model_that_maximises_guards_against_its_lowest_values():
     demands = [{"demand": size} for size in (10, 10, 10, 10, 30)]
     found = saa.solve(lambda each: newsvendor(each, -1), ["buy"], demands, risk_weight=0.5, risk_level=0.8, workers=1)
     assert (found.plan["buy"], found.objective, found.cvar, found.upper_bound) == pytest.approx((30, -30, -30, -30))
-
-
-def test_too_few_evaluation_scenarios_for_the_level_are_named():
-    sizes = {"scenarios": 8, "replications": 4, "evaluation_scenarios": 64, "workers": 1}
-    found = saa.solve(newsvendor, ["buy"], {"demand": saa.Uniform(0, 100)}, risk_weight=0.5, **sizes)
-    assert codes(found) == ["too-few-tail-scenarios"]
 
 
 def test_smps_files_take_the_settings(tmp_path):

@@ -61,8 +61,8 @@ def test_a_lists_mean_above_uses_its_probabilities():
     assert listed.chances_above(np.array([1.0, 0])).tolist() == [0.75, 1.0]
 
 
-def test_the_longest_tails_are_probed_first():
+def test_the_longest_tails_are_stressed_first():
     vector = RandomVector({"calm": Uniform(0, 1), "wild": Lognormal(1, 5), "still": Fixed(2)})
-    probes = vector.stress_scenarios(1e-3, 3)
-    assert probes[2].tolist() == [0.5, Lognormal(1, 5).extremes(1e-3)[1], 2]
+    stressed = vector.stress_scenarios(1e-3, 3)
+    assert stressed[2].tolist() == [0.5, Lognormal(1, 5).extremes(1e-3)[1], 2]
     assert len(vector.stress_scenarios(1e-3, 99)) == 6

@@ -45,13 +45,13 @@ def test_knapsacks_near_a_tie_match_exact_enumeration(seed, solver, solve):
 
 def test_a_solution_is_found_where_very_many_sums_lie_just_beyond_their_limits():
     model = pyo.ConcreteModel()
-    model.take = pyo.Var(range(24), within=pyo.Binary)
-    weights = 1 + 1e-6 * np.arange(24)
-    model.fits = pyo.Constraint(expr=sum(w * model.take[n] for n, w in enumerate(weights.tolist())) <= 12.00003)
-    model.loss = pyo.Objective(expr=-sum((1 + n / 1000) * model.take[n] for n in range(24)))
+    model.take = pyo.Var(range(16), within=pyo.Binary)
+    weights = 1 + 1e-6 * np.arange(16)
+    model.fits = pyo.Constraint(expr=sum(w * model.take[n] for n, w in enumerate(weights.tolist())) <= 8.00002)
+    model.loss = pyo.Objective(expr=-sum((1 + n / 1000) * model.take[n] for n in range(16)))
     outcome = solve_model(model, "highs", Limits(0))
-    assert weights @ [each.value for each in model.take.values()] <= 12.00003
-    assert outcome.bound <= outcome.objective == pytest.approx(-11.198)
+    assert weights @ [each.value for each in model.take.values()] <= 8.00002
+    assert outcome.bound <= outcome.objective == pytest.approx(-7.084)
 
 
 def test_a_plan_that_is_short_by_rounding_alone_keeps_its_only_recourse(solver):

@@ -12,6 +12,7 @@ from hedgeway.saa.certification.problem import SampleBudget, SampleSolution, Sce
 from hedgeway.saa.certification.procedure import certify
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
+from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.statistics.intervals import Correction, one_sided
 from support.faults import codes, raises_fault
 from support.newsvendor import Newsvendor
@@ -97,6 +98,13 @@ def test_too_few_draws_are_noted():
     assert all(note in found.summary() for note in found.notes)
 
 
+def test_too_few_evaluation_scenarios_for_the_risk_level_are_noted():
+    problem = NothingToDecide(one(Uniform(0, 1)), lambda x: x)
+    problem.risk = Risk(0.5, 0.95)
+    found = certify(problem, Runner(Options(scenarios=8, replications=4, evaluation_scenarios=64)))
+    assert codes(found) == ["too-few-tail-scenarios"]
+
+
 def test_long_tails_that_were_not_tried_are_noted():
     many = RandomVector({name: Lognormal(1, 3) for name in range(100)})
     (note,) = certify(NothingToDecide(many, lambda *x: sum(x)), Runner(Options(**SIZES))).messages
@@ -110,7 +118,7 @@ def test_an_extreme_without_recourse_is_noted():
 
 
 def test_evpi_allows_for_a_shortage_that_its_sample_misses():
-    """Demand is 10, or 1,000 with chance 0.002. Buying 10 is best, and foresight saves 399 on 990 units that often."""
+    """Demand is 10, or 1,000 with chance 0.002. Buying 10 is best, and knowing it saves 399 on 990 units that often."""
 
     class RareShortage(NothingToDecide):
         def solve_known(self, scenario, start, limits):
