@@ -1,14 +1,14 @@
 """Failures that a user can act on. The command line prints them without a traceback."""
 
-from hedgeway.saa.messages import Message, uncoded
+from hedgeway.saa.messages import Message
 
 
 class HedgewayError(Exception):
     """Base of every error that is meant for the user. `messages` has a record for each fault."""
 
-    def __init__(self, *messages: Message | str) -> None:  # TRANSITION: only Message
+    def __init__(self, *messages: Message) -> None:
         super().__init__(*messages)
-        self.messages = [uncoded(message, "fault") for message in messages]
+        self.messages = list(messages)
 
     @property
     def faults(self) -> list[str]:

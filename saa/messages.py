@@ -93,7 +93,3 @@ def of_severity(messages: Iterable[Message], *severities: Severity) -> list[Mess
 
 def _as_remedy(remedy: str | Remedy) -> Remedy | None:
     return remedy if isinstance(remedy, Remedy) else Remedy(remedy) if remedy else None
-
-
-def uncoded(text: "str | Message", severity: Severity) -> Message:  # TRANSITION
-    return text if isinstance(text, Message) else Message(severity, "uncoded", None, text)

@@ -58,10 +58,6 @@ class Evaluation:
     """Under risk aversion, the cost beyond which a scenario counts as one of the worst."""
 
     @property
-    def swing(self) -> Correction:  # TRANSITION
-        return self.correction
-
-    @property
     def in_money(self) -> "Evaluation":
         """The same evaluation with the true costs, whatever the weight on risk."""
         return self.unadjusted or self

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import InitVar, dataclass, field
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -59,14 +59,6 @@ class SampleBudget:
     quick_factor: int = 32
     """The most quick scenarios for each exact one, which must be enough to show how the two differ."""
     most_stress_scenarios: int = 64
-    foresight_scenarios: InitVar[int] = 0  # TRANSITION
-    longest_whole_list: InitVar[int] = 0
-    most_probes: InitVar[int] = 0
-
-    def __post_init__(self, *old: int) -> None:  # type: ignore[override]
-        for name, value in zip(("evpi_scenarios", "largest_finite_support", "most_stress_scenarios"), old, strict=True):
-            if value:
-                object.__setattr__(self, name, value)
 
 
 class TwoStageProblem(ABC):

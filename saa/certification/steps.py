@@ -82,8 +82,6 @@ class Steps:
         """All scenarios of a finite support, as one sample."""
         return Listed(0, len(self.support_batches().weights))
 
-    whole_list, whole_source = support_batches, support_recipe  # TRANSITION
-
     def task(self, work: Any, returns: Any, *arguments: Any, gap: float, effort: float = 1.0) -> Task[Any]:
         """A task that calls `work(problem, *arguments, limits)`, with a key made of those arguments."""
         key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])

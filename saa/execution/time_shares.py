@@ -1,4 +1,4 @@
-"""How a time limit is shared out. Each figure is the most that a step may take of the time left when it starts.
+"""How the engine shares out a time limit. Each figure is the most that a step may take of the time left at its start.
 
 What a step leaves unused goes to the later ones, so the figures need not add up to one.
 """
@@ -6,13 +6,8 @@ What a step leaves unused goes to the later ones, so the figures need not add up
 ALL = 1.0
 
 # Around a certificate.
-BEFORE_COMPARISONS = 0.75
-BEFORE_PAYING = 0.85
-BEFORE_MARGINS = 0.92
-BEFORE_BAD_WEEKS = 0.97
-BEFORE_EVPI = 0.7
-KNOWN_SCENARIO = 0.8
 FIRST_SAMPLE = 0.15
+BEFORE_EVPI = 0.7
 BEFORE_THE_CHECK = 0.95
 
 # The steps of a certificate, in their order.
@@ -32,46 +27,19 @@ CONTROL_VARIATE = 0.3
 UPPER_BOUND = 0.9
 EVPI = 0.9
 
-# What a certificate may be forecast to take, if it is to be started.
+# A certificate is started only if it is forecast to take at most this share.
 CERTIFICATE = 0.7
 CERTIFICATE_AFTER_SECOND_PILOT = 0.4
 ANOTHER_ATTEMPT = 0.6
 
-# A certified plan beside its rivals.
-OWN_PLAN_BESIDE_RIVALS = 0.15
-PLANNING_A_RIVAL = 0.2
-EVALUATING_A_RIVAL = 0.25
-NEIGHBOURING_PLANS = 0.7
-BAD_WEEKS = 0.4
-
-# Studies of policies.
+# Trials of policies.
 TIMING = 0.1
-FIRST_TWO_REPLICATIONS = 0.4
-DECIDING_BEFORE_TRIALS = 0.3
-MAPPING_COSTS = 0.3
-MAPPING_TRANSITIONS = 0.2
-SEARCHING = 0.45
-BEFORE_SIMULATING = 0.3
-SEARCHING_SHIFTS = 0.6
-TRAINING = 0.6
-TRAINING_ONE_OF_SEVERAL = 0.4
-TRAINING_A_BASELINE = 0.1
-SOLVING_EVERY_STATE = 0.7
-MAIN_TRIALS = 0.6
-FURTHER_TRIALS = 0.5
 PLANNED_REPLICATIONS = 0.9
 
-# Within one task, of its own allowance.
-WARM_START = 0.3
-# Most is kept for the bound: one replication without a full round widens the whole interval.
+# Within one task, as shares of its own allowance.
 FIRST_PLAN = 0.25
-LATER_PLANS = 0.9
-MAIN_SEARCH = 0.8
-DEEPER_SEARCH = 0.5
-DIVING = 0.5
-LEAST_FOR_BRANCHING = 0.3
-ONE_OF_SEVERAL_SOLVES = 0.6
-PLAN_IN_EVPI = 0.2
-BEFORE_THE_PLANS_COST = 0.85
 RELAXATION = 0.3
 MULTIPLIERS = 0.7
+BEFORE_THE_PLANS_COST = 0.85
+ONE_OF_SEVERAL_SOLVES = 0.6
+PLAN_IN_EVPI = 0.2

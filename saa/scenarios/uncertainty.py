@@ -77,9 +77,6 @@ class Uncertainty(ABC):
     def whole(self) -> Sample | None:
         """Every scenario with its probability if they were given as a list, and otherwise None."""
 
-    def probes(self, chance: float, most: int) -> Floats:  # TRANSITION
-        return self.stress_scenarios(chance, most)
-
     def usual(self) -> Floats:
         """A scenario that can occur, as the mean may not."""
         return np.asarray(self.scenarios_at(np.full((1, self.dimension), 0.5))[0])

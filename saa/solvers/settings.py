@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.errors import InfeasibleError, ScalingError, SolveError, UnboundedError  # noqa: F401  # TRANSITION
+from hedgeway.saa.errors import ScalingError, SolveError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.messages import Remedy, fault
 
@@ -23,7 +23,6 @@ _COSTLY_IN_HIGHS = (
     "mip_heuristic_run_root_reduced_cost",
     "mip_allow_restart",
 )
-LEAN_HIGHS = dict.fromkeys(_COSTLY_IN_HIGHS, False)  # TRANSITION
 _TOLERANCES = {
     "highs": {"mip_feasibility_tolerance": 1e-6, "primal_feasibility_tolerance": 1e-7},
     "gurobi": {"IntFeasTol": 1e-5, "FeasibilityTol": 1e-6},
@@ -76,10 +75,6 @@ def mip_options(solver: str, limits: Limits, search: Search, strict: bool = Fals
     stops = dict(zip(names, (gap, search.absolute_gap, nodes, solutions, target), strict=True))
     heuristics = dict.fromkeys(_COSTLY_IN_HIGHS, not search.lean) if solver == "highs" else {}
     return lp_options(solver, limits, strict) | stops | heuristics
-
-
-def native_options(solver: str, gap: float, seconds: float = math.inf, nodes: int | None = None) -> dict[str, Any]:
-    return mip_options(solver, Limits(gap, seconds), Search(nodes))  # TRANSITION
 
 
 def tolerances(solver: str, size: float) -> dict[str, float]:

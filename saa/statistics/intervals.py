@@ -82,8 +82,8 @@ def skewed_upper(observations: Floats, confidence: float, correction: Correction
     if not 0 < plain.value < math.inf:
         return Estimate(plain.value, 0.0, plain.high)
     t = t_factor(count, confidence) * math.sqrt(count)
-    correction = float(observations.var(ddof=1)) / count / plain.value * (2 * t**2 + 1) / 3
-    return Estimate(plain.value, 0.0, plain.high + correction)
+    skew = float(observations.var(ddof=1)) / count / plain.value * (2 * t**2 + 1) / 3
+    return Estimate(plain.value, 0.0, plain.high + skew)
 
 
 def relative_gap(lower: float, upper: float) -> float:

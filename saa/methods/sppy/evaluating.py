@@ -113,18 +113,6 @@ def evaluate_recourse(
     return evaluator.solve(0, limits, search, proving)
 
 
-def evaluate_scenario(  # TRANSITION
-    model: Any, first_stage: Sequence[str], plan: Floats, solver: str, options: dict[str, Any], **how: bool
-) -> Outcome:
-    def get(highs: str, gurobi: str) -> Any:
-        return options[highs if solver == "highs" else gurobi]
-
-    limits = Limits(get("mip_rel_gap", "MIPGap"), get("time_limit", "TimeLimit"))
-    stops = get("mip_abs_gap", "MIPGapAbs"), get("objective_target", "BestObjStop")
-    search = Search(get("mip_max_nodes", "NodeLimit"), None, True, False, *stops)
-    return evaluate_recourse(model, first_stage, plan, solver, limits, search, **how)
-
-
 def _allow(variables: Sequence[Any], plan: Floats) -> bool:
     """Whether the plan keeps these variables' bounds, and the values of those that are fixed."""
     fixed = np.array([variable.value if variable.fixed else math.nan for variable in variables], dtype=float)

@@ -14,8 +14,7 @@ import pyomo.environ as pyo
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.mpi.launch import running_mpi
-from hedgeway.saa.methods.extensive import solve_extensive_form  # noqa: F401  # TRANSITION
-from hedgeway.saa.solvers.pyomo_models import first_stage_variables, plan_values  # noqa: F401  # TRANSITION
+from hedgeway.saa.solvers.pyomo_models import first_stage_variables
 
 ScenarioBuilder = Callable[[Floats], pyo.ConcreteModel]
 SOLVER_NAMES = {"highs": "appsi_highs", "gurobi": "gurobi_direct"}

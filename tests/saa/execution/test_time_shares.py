@@ -1,4 +1,4 @@
-"""How a time limit is shared stands in one table."""
+"""How the engine shares a time limit stands in one table."""
 
 import ast
 from pathlib import Path
@@ -10,7 +10,7 @@ from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
 
 ROOT = Path(__file__).parents[3]
-SOURCES = [path.read_text("utf-8") for folder in ("saa", "models") for path in (ROOT / folder).rglob("*.py")]
+SOURCES = [path.read_text("utf-8") for path in (ROOT / "saa").rglob("*.py")]
 
 
 def test_no_step_is_given_a_bare_fraction():
