@@ -25,7 +25,7 @@ def _seconds(simulator: DispatchSimulator, policy: str, number: int) -> float:
 
 
 def days(workbook: Path) -> None:
-    platform = hedgeway.load(workbook)._data
+    platform = hedgeway.load(workbook).data
     header("Policy", "Seconds for 2,200 minutes, slowest of 3")
     for policy in POLICIES:
         row(policy, f"{max(_seconds(DispatchSimulator(platform), policy, number) for number in range(3)):.2f}")

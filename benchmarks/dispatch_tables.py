@@ -48,7 +48,7 @@ def _instance(**settings: Any) -> hedgeway.Instance:
 
 
 def section_7(**settings: Any) -> Platform:
-    return _instance(**settings)._data
+    return _instance(**settings).data
 
 
 def _header() -> None:

@@ -27,7 +27,7 @@ def cells(run: Run) -> tuple[str, ...]:
 def workbooks(files: list[Path], out: Path) -> None:
     header("Workbook", "Lanes", *COLUMNS)
     for file in files:
-        row(file.stem, len(hedgeway.load(file)._data.lanes), *cells(solve(file, out / file.stem)))
+        row(file.stem, len(hedgeway.load(file).data.lanes), *cells(solve(file, out / file.stem)))
 
 
 def against(files: list[Path], python: str, folder: Path, pairs: int = 3) -> None:

@@ -27,7 +27,7 @@ class Printed(Extensive):
 
 
 def rival_gap(method: type[Extensive], book: Path, seconds: float) -> float:
-    rival = method(hedgeway.load(book)._data)
+    rival = method(hedgeway.load(book).data)
     sample = Draw(0, "plain", "rival", 0, 10).sample(rival.uncertainty)
     found = rival.solve(sample, np.zeros(0), Limits(SAMPLED_GAP, seconds))
     return relative_gap(max(found.bound, rival.cost_floor), found.objective)
@@ -36,7 +36,7 @@ def rival_gap(method: type[Extensive], book: Path, seconds: float) -> float:
 def compare(books: Iterable[Path], rivals: Mapping[str, type[Extensive]], out: Path) -> None:
     header("Workbook", "Lanes", "VSS", "Seconds", "Peak MB", "Our gap", *rivals, "Best rival over ours")
     for book in books:
-        ours, lanes = solve(book, out / book.stem), len(hedgeway.load(book)._data.lanes)
+        ours, lanes = solve(book, out / book.stem), len(hedgeway.load(book).data.lanes)
         gap, gaps = ours.result["gap"], [rival_gap(method, book, ours.seconds) for method in rivals.values()]
         figures = f"{ours.result['vss']['relative']:.1%}", f"{ours.seconds:.0f}", f"{ours.megabytes:.0f}"
         row(book.stem, lanes, *figures, *(f"{each:.2%}" for each in (gap, *gaps)), f"{min(gaps) / gap:.0f}")

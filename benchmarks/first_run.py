@@ -59,7 +59,7 @@ def prepare(folder: Path, case: str) -> list[str]:
         return ["solve", workbook.name, *FLAGS.get(case, FLAGS.get(instance.model, FEW)).split()]
     if "--plan" in COMMANDS[case] and not (folder / "plan").exists():
         run(folder, "cache-distribution", ["solve", workbook.name, "--out", "plan", *FEW.split()])
-    lanes = [f"{supplier},{customer},100" for supplier, customer, *_ in instance._data.demand.names]
+    lanes = [f"{supplier},{customer},100" for supplier, customer, *_ in instance.data.demand.names]
     (folder / "orders.csv").write_text("\n".join(["supplier,customer,quantity", *lanes]), "utf-8")
     return [case, workbook.name, *COMMANDS[case].split()]
 

@@ -33,7 +33,7 @@ def generated_city(folder: Path, zones: int, fleet: str) -> City:
     write_generated(
         "heatmap", path, [f"--zones={zones}", f"--orders={100 * zones / 9}", f"--fleet={fleet}"], force=True
     )
-    return hedgeway.load(path)._data
+    return hedgeway.load(path).data
 
 
 def steps(city: City, count: int) -> Iterator[EpochRecord]:

@@ -105,7 +105,7 @@ def chicago(folder: Path, fleet: str, setting: str, epochs: int) -> City:
     with tempfile.TemporaryDirectory() as scratch:
         path, sheets = Path(scratch) / "chicago.xlsx", {"Zones": [{"zone": side} for side in SIDES], "Travel": travel}
         path.write_bytes(workbook_bytes(SCHEMA, Draft(settings, sheets)))
-        city: City = hedgeway.load(path)._data
+        city: City = hedgeway.load(path).data
     if setting in ("imbalanced", "sensitivity"):
         inflow = np.tile([0.1 if side in STARVED else 1 for side in SIDES], len(SIDES))
         city = replace(city, demand=replace(city.demand, mean=city.demand.mean * inflow))

@@ -8,9 +8,10 @@ import time
 
 import numpy as np
 
-from hedgeway.instances.distribution.history.drift import unsteadiness
-from hedgeway.instances.distribution.history.training_window import Remedies, TrainingWindow
-from hedgeway.models.distribution.network.data import Shipment
+from hedgeway.models.distribution.formulation.network import Shipment
+from hedgeway.models.history.drift import LaneChanges, LevelChange, Season, Spell, find_drift
+from hedgeway.models.history.order_history import OrderHistory
+from hedgeway.models.history.training_window import WindowRules
 from support import header, row
 
 STARTS = {"day": 738_000, "week": 105_400, "month": 24_240}
@@ -20,7 +21,7 @@ SIZES = [("week", 12, 3), ("week", 26, 1), ("week", 52, 20), ("week", 156, 300),
 def warnings_on(period, volumes):
     numbers = STARTS[period] + np.arange(len(volumes))
     shipments = tuple(Shipment(f"S{lane}", "C") for lane in range(volumes.shape[1]))
-    return unsteadiness(TrainingWindow(period, numbers, shipments, volumes, None), Remedies(), numbers[-1] + 1)
+    return find_drift(OrderHistory(period, numbers, shipments, volumes), WindowRules(), numbers[-1] + 1)
 
 
 def persistent(rng, shape, share):
@@ -45,22 +46,22 @@ def first_lane(factors):
     return np.column_stack([factors, np.ones((len(factors), 19))])
 
 
-# The period, a factor by period or by period and lane, and the words that name the cause.
+# The period, a factor by period or by period and lane, and the finding that names the cause.
 CHANGES = {
-    "Growth of 30% over 52 weeks": ("week", np.linspace(1, 1.3, 52), ("trend", "shift")),
-    "Growth of 60% over 52 weeks": ("week", np.linspace(1, 1.6, 52), ("trend", "shift")),
-    "A step of 30% halfway through 52 weeks": ("week", np.repeat([1, 1.3], 26), ("trend", "shift")),
-    "The last 6 of 52 weeks are 50% higher": ("week", np.repeat([1, 1.5], [46, 6]), ("trend", "shift")),
-    "The last 8 of 16 weeks are doubled": ("week", np.repeat([1, 2], 8), ("trend", "shift")),
-    "A season of ±20% in 104 weeks": ("week", 1 + 0.2 * np.sin(np.arange(104) / 8.304), ("a season.",)),
-    "A season of ±20% in 36 months": ("month", 1 + 0.2 * np.sin(np.arange(36) * np.pi / 6), ("a season.",)),
-    "December doubled in 36 months": ("month", np.tile([1] * 11 + [2], 3), ("a season.",)),
-    "December doubled in 24 months": ("month", np.tile([1] * 11 + [2], 2), ("a season.",)),
-    "6 of 52 weeks doubled, in the middle": ("week", np.repeat([1, 2, 1], [30, 6, 16]), ("spell",)),
-    "Weekends halved in 56 days": ("day", np.tile([1] * 5 + [0.5] * 2, 8), ("weekly season",)),
-    "A lane began 8 weeks ago, of 52": ("week", first_lane(np.repeat([0, 1], [44, 8])), ("began",)),
-    "A lane ended 4 weeks ago, of 52": ("week", first_lane(np.repeat([1, 0], [48, 4])), ("ended",)),
-    "A lane tripled halfway through 52 weeks": ("week", first_lane(np.repeat([1, 3], 26)), ("trend", "shift")),
+    "Growth of 30% over 52 weeks": ("week", np.linspace(1, 1.3, 52), LevelChange),
+    "Growth of 60% over 52 weeks": ("week", np.linspace(1, 1.6, 52), LevelChange),
+    "A step of 30% halfway through 52 weeks": ("week", np.repeat([1, 1.3], 26), LevelChange),
+    "The last 6 of 52 weeks are 50% higher": ("week", np.repeat([1, 1.5], [46, 6]), LevelChange),
+    "The last 8 of 16 weeks are doubled": ("week", np.repeat([1, 2], 8), LevelChange),
+    "A season of ±20% in 104 weeks": ("week", 1 + 0.2 * np.sin(np.arange(104) / 8.304), Season),
+    "A season of ±20% in 36 months": ("month", 1 + 0.2 * np.sin(np.arange(36) * np.pi / 6), Season),
+    "December doubled in 36 months": ("month", np.tile([1] * 11 + [2], 3), Season),
+    "December doubled in 24 months": ("month", np.tile([1] * 11 + [2], 2), Season),
+    "6 of 52 weeks doubled, in the middle": ("week", np.repeat([1, 2, 1], [30, 6, 16]), Spell),
+    "Weekends halved in 56 days": ("day", np.tile([1] * 5 + [0.5] * 2, 8), Season),
+    "A lane began 8 weeks ago, of 52": ("week", first_lane(np.repeat([0, 1], [44, 8])), LaneChanges),
+    "A lane ended 4 weeks ago, of 52": ("week", first_lane(np.repeat([1, 0], [48, 4])), LaneChanges),
+    "A lane tripled halfway through 52 weeks": ("week", first_lane(np.repeat([1, 3], 26)), LevelChange),
 }
 
 
@@ -77,14 +78,14 @@ def false_alarms(histories):
 
 def power(histories):
     header("Change", "Named, total varies by 10%", "by 20%")
-    for name, (period, factors, causes) in CHANGES.items():
+    for name, (period, factors, cause) in CHANGES.items():
         rng, shares, count = np.random.default_rng(0), [], len(factors)
         for common in (0.074, 0.188):
             noises = (
                 rng.lognormal(0, common, (count, 1)) * rng.lognormal(0, 0.3, (count, 20)) for _ in range(histories)
             )
-            said = (" ".join(warnings_on(period, 100 * noise * factors.reshape(count, -1))) for noise in noises)
-            shares.append(f"{np.mean([any(cause in words for cause in causes) for words in said]):.0%}")
+            found = (warnings_on(period, 100 * noise * factors.reshape(count, -1)) for noise in noises)
+            shares.append(f"{np.mean([any(isinstance(each, cause) for each in own) for own in found]):.0%}")
         row(name, *shares)
 
 

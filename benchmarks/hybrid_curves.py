@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 import hedgeway
 from hedgeway.examples import write_generated
 from hedgeway.models.couriers.hybrid.data import MINUTES, Region
-from hedgeway.models.couriers.hybrid.network.operations import plan_network
 from hedgeway.models.couriers.hybrid.region.operations import plan_region
+from support import plan_network
 
 Planner = Callable[[float, float, str], tuple[float, int, float]]
 """A wage, a ratio of ad-hoc supply to demand and a formulation give the cost, the fleet and the mean price."""
@@ -31,7 +31,7 @@ def region_planner(wage: float, ratio: float, formulation: str) -> tuple[float, 
 def network_planner() -> Planner:
     with tempfile.TemporaryDirectory() as folder:
         write_generated("hybrid-network", Path(folder) / "grid.xlsx", [])
-        day = hedgeway.load(Path(folder) / "grid.xlsx")._data
+        day = hedgeway.load(Path(folder) / "grid.xlsx").data
     network, rates = day.periods[0].market, day.periods[0].rates(day.rates.mean())
     rates[1] *= rates[0].sum() / (network.ad_hoc_bundle * rates[1].sum())
 

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import hedgeway
 from hedgeway.examples import write_example, write_generated
-from hedgeway.models.couriers.hybrid.data import MINUTES, Network
-from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse, plan_network
+from hedgeway.models.couriers.hybrid.data import MINUTES, ZoneNetwork
+from hedgeway.models.couriers.hybrid.network.operations import NetworkRecourse
 from hedgeway.models.couriers.hybrid.study import warm_up
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
-from support import header, row, solve
+from support import header, plan_network, row, solve
 
 # Table 3 of Behrendt, Savelsbergh and Wang: seconds on MOSEK.
 PRINTED = {3: 10.25, 6: 3364.33}
@@ -24,11 +24,11 @@ WAGE = 15
 EXAMPLES = ("hybrid-region", "hybrid-day", "hybrid-network")
 
 
-def grid_case(folder: Path, grid: int) -> tuple[Network, Floats]:
+def grid_case(folder: Path, grid: int) -> tuple[ZoneNetwork, Floats]:
     """With couriers in every zone, which makes the largest model."""
     path = folder / f"grid-{grid}.xlsx"
     write_generated("hybrid-network", path, ["--grid", str(grid), "--supply", "even"], force=True)
-    day = hedgeway.load(path)._data
+    day = hedgeway.load(path).data
     return day.periods[0].market, day.periods[0].rates(day.rates.mean())
 
 
@@ -46,7 +46,7 @@ def time_grids(folder: Path) -> None:
     compare_forms(*cases[6], fleets[6])
 
 
-def compare_forms(network: Network, rates: Floats, couriers: int) -> None:
+def compare_forms(network: ZoneNetwork, rates: Floats, couriers: int) -> None:
     """Build each form, and solve it once on Clarabel for the same fleet."""
     header("Form", "Cost", "Seconds")
     for form, method in (("Nested", "clarabel"), ("Flat", "flat")):

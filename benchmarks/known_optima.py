@@ -17,7 +17,7 @@ from scipy import optimize, stats
 import hedgeway
 from hedgeway.models.couriers.hybrid.problem import HybridProblem
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.network.data import Band, Leg, Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Band, Leg, Network, Option, Site
 from hedgeway.models.programs.statement import stated
 from hedgeway.saa import Discrete, Lognormal, Normal, Poisson, RandomVector, ScenarioList, Uniform
 from hedgeway.saa.arrays import Floats
@@ -29,7 +29,7 @@ from hedgeway.saa.methods.matrices.model import LinearModel
 from hedgeway.saa.methods.matrices.sample import Deadline
 from hedgeway.saa.scenarios.sampling import Draw
 from hedgeway.saa.scenarios.uncertainty import Sample
-from hedgeway.saa.solvers.matrix.program import Program
+from hedgeway.saa.solvers.program import Program
 
 SIZES = {"scenarios": 32, "replications": 10, "evaluation_scenarios": 32}
 
@@ -149,10 +149,12 @@ def rare_order() -> Known:
     return Known(Sites(network), cost, min(map(cost, np.arange(11.0)[:, None])))
 
 
-def as_freight(known: Known) -> Known:
-    """The same problem with `loads` given, which pairs the lower bound."""
+def paired(known: Known) -> Known:
+    """The same problem with the paired lower bound, which the networks with several centres or vehicles get."""
     assert isinstance(known.problem, Sites)
-    return replace(known, problem=Sites(replace(known.problem.network, loads="whole")))
+    problem = Sites(known.problem.network)
+    problem.paired_lower_bound = True
+    return replace(known, problem=problem)
 
 
 class Newsvendor(TwoStageProblem):
@@ -197,7 +199,7 @@ def coin_flips(rush: float) -> Known:
 
     problem = LinearProblem(Compiler.of(_Summed(uncertainty), "highs", Deadline()), "auto", uncertainty)
     problem.budget = SampleBudget(selection_scenarios=32)
-    problem.pilot = problem.try_pilot(Draw(0, "sobol", "pilot", 0, 32).sample(uncertainty), Limits())
+    problem.first_sample = problem.solve_first_sample(Draw(0, "sobol", "pilot", 0, 32).sample(uncertainty), Limits())
     return Known(problem, cost, min(cost(np.array([x])) for x in heads), SIZES | {"evaluation_scenarios": 256})
 
 
@@ -241,7 +243,7 @@ def hybrid(folder: Path, model: str, sheets: Mapping[str, Any], fleets: range, p
         for row in rows:
             sheet.append(row)
     book.save(path := folder / f"{model}.xlsx")
-    problem, scores = HybridProblem(hedgeway.load(path)._data), np.linspace(-6, 6.5, points)
+    problem, scores = HybridProblem(hedgeway.load(path).data), np.linspace(-6, 6.5, points)
     rates = np.column_stack([lognormal(2, 0.8).isf(stats.norm.sf(scores)), np.full(points, 3.0)])
     grid = Sample(rates, stats.norm.pdf(scores) / stats.norm.pdf(scores).sum())
 
@@ -298,11 +300,11 @@ KINDS: dict[str, Callable[[Path], Known]] = {
         Lognormal(100, 50), lognormal(100, 50), 4, [Band(0, 4), Band(150, 2.5)], 0.8
     ),
     "Paired: a rare, dear order beside a long tail": lambda _: rare_order(),
-    "Paired: whole loads, a jump that no control removes": lambda _: as_freight(
+    "Paired: whole loads, a jump that no control removes": lambda _: paired(
         beside_a_fixed_load([(115, 50), (150.6, 90)])
     ),
-    "Paired: whole loads, Poisson means 0.1 to 1": lambda _: as_freight(counts([0.1, 0.4, 1.0], [(2, 1.5), (4, 2.2)])),
-    "Paired: twenty lanes, lognormal": lambda _: as_freight(
+    "Paired: whole loads, Poisson means 0.1 to 1": lambda _: paired(counts([0.1, 0.4, 1.0], [(2, 1.5), (4, 2.2)])),
+    "Paired: twenty lanes, lognormal": lambda _: paired(
         lone_lanes(Lognormal(100, 60), lognormal(100, 60), [(110, 60), (180, 110)], 20)
     ),
     "Newsvendor, lognormal, sd = 3 × mean": lambda _: newsvendor(Lognormal(100, 300), lognormal(100, 300), 4),

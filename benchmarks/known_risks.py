@@ -12,7 +12,7 @@ from known_optima import SIZES, Known, Newsvendor, lognormal, region
 from scipy import optimize, stats
 
 from hedgeway.models.distribution.decomposition.by_site import Sites
-from hedgeway.models.distribution.network.data import Network, Option, Site
+from hedgeway.models.distribution.formulation.network import Network, Option, Site
 from hedgeway.saa import Lognormal, RandomVector, Uniform
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits

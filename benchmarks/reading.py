@@ -15,6 +15,7 @@ import numpy as np
 import openpyxl
 
 import hedgeway
+from hedgeway.saa.messages import of_severity
 from support import header, measure, row
 
 SUPPLIERS, CUSTOMERS = [f"Works {n}" for n in range(20)], [f"Depot {n}" for n in range(30)]
@@ -139,8 +140,8 @@ def alarms(folder: Path, histories: int = 500) -> None:
                 except hedgeway.InputError:
                     changed += 1
                     continue
-                warned += any(not warning.startswith("Nothing can use") for warning in instance._warnings)
-                changed += instance._corrected
+                warned += any(each.code != "unusable-option" for each in of_severity(instance.messages, "warning"))
+                changed += any(each.code == "partial-period-left-out" for each in instance.messages)
             shares = (f"{count / histories:.1%}" for count in (warned, changed))
             row(title, f"{rate:g}{', in bursts' * bursts}", *shares)
 

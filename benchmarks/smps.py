@@ -29,7 +29,7 @@ def core_of(folder: Path, name: str) -> Path:
 
 def with_one_sample(core: Path, size: int, out: Path) -> Path:
     """A copy whose stoch file lists one sample of the problem's random right-hand sides."""
-    uncertainty, copy = hedgeway.load(core)._data.uncertainty, out / f"{core.stem}-{size}.cor"
+    uncertainty, copy = hedgeway.load(core).data.uncertainty, out / f"{core.stem}-{size}.cor"
     times = [line.split() for line in core.with_suffix(".tim").read_text().splitlines() if line.startswith(" ")]
     lines = [f"STOCH         {core.stem}", "SCENARIOS     DISCRETE"]
     for number, values in enumerate(Draw(0, "sobol", "benchmark", 0, size).sample(uncertainty).values.tolist()):
@@ -60,7 +60,7 @@ def defaults(folder: Path, out: Path) -> None:
 
 def pyomo(folder: Path, out: Path) -> None:
     """20term as a user would write it: a new model for each scenario, from tables by name."""
-    data = hedgeway.load(core := core_of(folder, "20term"))._data
+    data = hedgeway.load(core := core_of(folder, "20term")).data
     program, first, matrix = data.core, len(data.first_stage), data.core.matrix().tolil()
     rows = [list(zip(*own, strict=True)) for own in zip(matrix.rows, matrix.data, strict=True)]
     costs, bounds = program.cost.tolist(), list(zip(program.low.tolist(), program.high.tolist(), strict=True))

@@ -46,7 +46,7 @@ def loaded(core: Path) -> tuple[Any, Any, Any]:
     from hedgeway.saa.methods.matrices.compiler import Compiler
     from hedgeway.saa.methods.matrices.sample import Deadline
 
-    model = SmpsModel(hedgeway.load(core)._data)
+    model = SmpsModel(hedgeway.load(core).data)
     return model, model.uncertainty.listed(), Compiler.of(model, "highs", Deadline())
 
 

@@ -1,6 +1,7 @@
 """What the benchmarks share: whole runs of the command, measured from outside, and Markdown tables."""
 
 import json
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,9 @@ from typing import Any
 
 from hedgeway.examples import write_generated
 from hedgeway.models.distribution.study import warm_up
+
+# The tests' package is called `support` too, so their planner is loaded by its path.
+plan_network = runpy.run_path(str(Path(__file__).parents[1] / "tests/support/network_plans.py"))["plan_network"]
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,7 @@ def causes(path: Path, rows: slice) -> None:
     readings = ((0.01, False), (0, False), (0.01, True), (0, True))
     for wage, (resignation, per_driver) in list(itertools.product((20, 16), readings))[rows]:
         settings = {"wage": wage, "fixed_resignation": resignation, "paper_policies": True}
-        data = replace(hedgeway.load(path, settings)._data, empty_per_driver=per_driver)
+        data = replace(hedgeway.load(path, settings).data, empty_per_driver=per_driver)
         found = study.solve(data, Runner(Options(replications=4)))
         saved = [found["savings"][rival]["relative"] for rival in ("myopic", "serve-all", "fixed-only")]
         theirs, myopic = (found["policies"][name]["total_cost"]["mean"] for name in ("algorithm-2", "myopic"))

@@ -131,6 +131,3 @@ class ComparisonFindings(HeatmapFindings, PolicyFindings):
     """By policy, the share of the way from matching-only to controlled. None unless controlled is clearly ahead."""
     ceiling: Interval
     """The share of orders that no policy could exceed, even in hindsight."""
-
-
-Fleet = FleetFigures  # TRANSITION

@@ -179,6 +179,3 @@ class HybridDay:
         """For each shift. A plan is allowed if it has no more than these."""
         limits = np.array([np.inf if shift.most_couriers is None else shift.most_couriers for shift in self.shifts])
         return np.minimum(limits, 0.0 if self.formulation == "ad-hoc" else np.inf)
-
-
-Network = ZoneNetwork  # TRANSITION

@@ -54,6 +54,3 @@ def fleet_curve_charts(rows: Sequence[Row], couriers: int) -> list[Chart]:
         Chart("Cost against fleet size", "lines", by, Column("cost", "Expected cost"), whole),
         Chart("Near the cheapest fleet", "lines", by, Column("cost", "Total cost"), near),
     ]
-
-
-draw_day = None  # TRANSITION

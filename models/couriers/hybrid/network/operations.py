@@ -9,7 +9,7 @@ from scipy.special import rel_entr
 
 from hedgeway.models.couriers.hybrid.data import MINUTES, ZoneNetwork
 from hedgeway.models.couriers.hybrid.network.formulation import Nests, network_instance
-from hedgeway.models.couriers.hybrid.network.imbalance import empty_moves, net_outflow
+from hedgeway.models.couriers.hybrid.network.imbalance import net_outflow
 from hedgeway.models.couriers.hybrid.recourse import (
     MOST_TAKE_UP,
     OrderFlows,
@@ -20,7 +20,6 @@ from hedgeway.models.couriers.hybrid.recourse import (
     shrink_factor,
     usual_price,
 )
-from hedgeway.models.couriers.hybrid.staffing import staff_one_period
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.execution.limits import Limits
 
@@ -184,38 +183,3 @@ class NetworkRecourse(PeriodRecourse):
         penalties = network.late_penalties @ flows.waiting[:late].sum(axis=1) + network.expiry_penalty * expired
         counts = orders, flows.committed.sum(), flows.ad_hoc.sum(), (flows.ad_hoc + flows.committed)[:late].sum()
         return np.array([utility / network.price_sensitivity, penalties, *counts, expired])
-
-
-# TRANSITION: the rest of this file is in tests/support/network_plans.py
-@dataclass(frozen=True)
-class NetworkPlan:
-    """Costs are per hour and rates per minute. `empty` is from zone to zone."""
-
-    couriers: int
-    cost: float
-    bound: float
-    payout: float
-    flows: OrderFlows
-    empty: Floats
-    prices: Floats
-    """By courier zone, lead time and arc. NaN where nothing is offered."""
-
-
-def plan_network(
-    network: ZoneNetwork,
-    rates: Floats,
-    wage: float,
-    *,
-    formulation: str = "hybrid",
-    method: str = "auto",
-    solver: str = "highs",
-) -> NetworkPlan:
-    """One period with known `rates`: a row of orders by origin, and one of ad-hoc couriers by zone."""
-    recourse = NetworkRecourse(network, method, solver)
-    rates = rates * [[1], [formulation != "committed"]]
-    most = 0 if formulation == "ad-hoc" else math.inf
-    couriers, bound = staff_one_period(recourse, rates, wage, solver, most)
-    outcomes, operations = recourse.operate(rates, couriers, Limits(1e-7))
-    cost, payout = float(wage * couriers + MINUTES * outcomes.costs[0]), float(MINUTES * outcomes.tallies[0, 0])
-    empty = empty_moves(network, operations.flows.committed.sum(axis=0))
-    return NetworkPlan(couriers, cost, bound, payout, operations.flows, empty, recourse.prices(operations, rates))

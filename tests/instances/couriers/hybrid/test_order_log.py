@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import hedgeway
-from hedgeway.reports.couriers.hybrid.charts import draw_day
 from support.hybrid import LOG, RATES, REGION, book, evenings, logged_book, solved
 from support.workbooks import fault_messages, shared_file
 
@@ -212,13 +211,3 @@ def test_a_day_that_the_export_cut_short_is_questioned(tmp_path):
 def test_times_in_hours_or_parts_of_a_day_are_questioned(tmp_path, unit, questioned):
     log = [LOG, *([minute / unit, 1, 2, 0, 1] for minute in range(660, 1260, 20))]
     assert ("times-may-be-hours" in values_by_code(logged_book(tmp_path, log))) == questioned
-
-
-@pytest.mark.charts
-def test_an_evening_past_midnight_is_drawn_in_one_piece(tmp_path):
-    from matplotlib.figure import Figure
-
-    figure = Figure()
-    draw_day(solved(logged_book(tmp_path, evenings([60], hour=22))), figure)
-    assert [bar.get_x() for bar in figure.axes[0].patches] == [22, 23, 24, 25]
-    assert figure.axes[0].xaxis.get_major_formatter()(25) == "1"
