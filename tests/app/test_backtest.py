@@ -168,7 +168,7 @@ def test_the_command_and_its_report(book, hedgeway_command, result_in, tmp_path)
     assert f"Over 5 weeks, the plan would have cost {result['costs']['plan']['mean']:,.0f} a week" in printed
     assert "contract" not in printed
     page = (tmp_path / "out/report.html").read_text("utf-8")
-    assert page.count("<figure") == 3, "its own two, and the volume that was read"
+    assert page.count("<figure") == 4, "its own three, and the volume that was read"
     assert {"Costs", "Periods", "Folds", "Bookings"} <= set(read_sheets(tmp_path / "out/report.xlsx"))
     (tmp_path / "out/report.html").unlink()
     hedgeway_command("report", "out")

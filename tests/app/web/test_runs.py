@@ -15,6 +15,7 @@ from hedgeway.reports.render.formatting import shown
 from hedgeway.saa.execution.progress import watched_by
 from hedgeway.web.work.booking import booking_of
 from hedgeway.web.work.journal import JournalKeeper, read_journal
+from support.pallets import pallets
 from support.processes import command_line, wait_until, working_in
 from support.serving import ENDLESS, network_with_export, served, small_network
 from support.workbooks import RELEASED, example_file, write_sheets
@@ -238,12 +239,12 @@ def test_orders_are_routed_once_their_dates_are_settled_and_a_history_is_backtes
 @pytest.mark.parametrize(
     ("example", "settings"),
     [
-        ("distribution", {"loads": "split", "scenarios": "4", "replications": "2", "evaluation_scenarios": "8"}),
+        ("pallets", {}),
         ("hybrid-region", {"scenarios": "8", "replications": "2", "evaluation_scenarios": "16"}),
     ],
 )
 def test_vehicles_and_couriers_are_changed_by_number(server, tmp_path, example, settings):
-    book = example_file(tmp_path, example)
+    book = write_sheets(tmp_path / "book.xlsx", pallets()) if example == "pallets" else example_file(tmp_path, example)
     solved = server.ended(
         server.start(server.post(server.upload(book).path, {f"set.{n}": v for n, v in settings.items()}))
     )
