@@ -5,10 +5,17 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from scipy.optimize import linprog
 
 from hedgeway.models.distribution.formulation.network import Band, Centre, Leg, Network, Option, Site
 from hedgeway.saa import ScenarioList
+
+
+def seeds(count, quick):
+    """Repeat a test for `count` seeds, of which the quick run takes only those listed."""
+    marked = [pytest.param(seed, marks=() if seed in quick else pytest.mark.slow) for seed in range(count)]
+    return pytest.mark.parametrize("seed", marked)
 
 
 def random_freight(seed, loads, suppliers=2, customers=2, most_options=2, most_vehicles=2, shipments=4, scenarios=2):

@@ -124,7 +124,6 @@ def _best_branch(allowed: Allowed, site: int, votes: Votes) -> tuple[float, int,
         for capacity in np.unique(capacities[:, departure])[:-1].tolist():
             small = capacities[:, departure] <= capacity
             below, above = (np.average(costs[side, departure], weights=shares[side]) for side in (small, ~small))
-            best = max(
-                best, (shares[small].sum() * shares[~small].sum() * abs(above - below), site, departure, capacity)
-            )
+            at_stake = shares[small].sum() * shares[~small].sum() * abs(above - below)
+            best = max(best, (at_stake, site, departure, capacity))
     return best

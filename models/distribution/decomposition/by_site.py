@@ -141,9 +141,8 @@ def _ascend_from(
         ascent = ascend(relaxation, multipliers, choose, incumbent, rounds, limits.share(time_shares.MAIN_SEARCH))
         multipliers, weights, bound = ascent.multipliers, ascent.weights, max(bound, ascent.bound)
         if not incumbent.closes(bound):
-            bound = max(
-                bound, relaxation.deeper_bound(multipliers, ascent.choices, limits.share(time_shares.DEEPER_SEARCH))
-            )
+            deeper = relaxation.deeper_bound(multipliers, ascent.choices, limits.share(time_shares.DEEPER_SEARCH))
+            bound = max(bound, deeper)
         if not incumbent.closes(bound):
             incumbent.improve(ascent.votes.plan())
             incumbent.improve(incumbent.plan, incumbent.cheapest(4))

@@ -11,7 +11,7 @@ from hedgeway.saa.arrays import Floats, Ints
 
 
 class Legs(NamedTuple):
-    """What routing needs of a `NetworkArrays`. Each array that a kernel is given costs time to compile, used or not."""
+    """The part of `NetworkArrays` that routing needs. Kernels compile sooner when they are given fewer arrays."""
 
     split: bool
     suppliers: int
@@ -31,7 +31,7 @@ class NetworkArrays(NamedTuple):
     split: bool
     suppliers: int
     first_leg: Ints
-    """Site `g` has the legs from `first_end[g]` up to `first_end[g + 1]`."""
+    """Site `g` has the legs from `first_leg[g]` up to `first_leg[g + 1]`."""
     leg_shipment: Ints
     shipment_legs: Ints
     shipment_sites: Ints
@@ -80,18 +80,14 @@ def network_arrays(paths: Paths) -> NetworkArrays:
     (fewest, most), offered = network.booking_range, np.array([each.vehicles for each in options], np.int64)
     if network.split:
         vehicle_count, first_departure = np.ones_like(offered), np.cumsum(paths.departures - 1) - (paths.departures - 1)
-        first_vehicle, vehicle_site = (
-            first_departure[option_site] + option_departure - 1,
-            np.repeat(sites[:-1], paths.departures - 1),
-        )
+        first_vehicle = first_departure[option_site] + option_departure - 1
+        vehicle_site = np.repeat(sites[:-1], paths.departures - 1)
         vehicle_departure = np.arange(len(vehicle_site)) - first_departure[vehicle_site] + 1
     else:
         vehicle_count = np.maximum(np.minimum(offered, np.diff(first_leg)[option_site]), 1)
         first_vehicle, most = np.cumsum(vehicle_count) - vehicle_count, np.minimum(most, vehicle_count)
-        vehicle_site, vehicle_departure = (
-            np.repeat(option_site, vehicle_count),
-            np.repeat(option_departure, vehicle_count),
-        )
+        vehicle_site = np.repeat(option_site, vehicle_count)
+        vehicle_departure = np.repeat(option_departure, vehicle_count)
     order = np.lexsort((-capacity, cost / np.maximum(capacity, 1e-300), option_site))
     site_options = order[most[order] > 0]
     first_option = np.searchsorted(option_site[site_options], sites)
@@ -146,9 +142,8 @@ def fleet_of(arrays: NetworkArrays, plan: Ints) -> Fleet:
     capacity, count, widest = np.zeros(len(arrays.vehicle_departure)), np.ones(len(arrays.departures), np.int64), 1
     booked = np.zeros(len(arrays.vehicle_site), np.bool_)
     for option in range(len(plan)):
-        for vehicle in range(
-            arrays.first_vehicle[option], arrays.first_vehicle[option] + min(plan[option], arrays.vehicle_count[option])
-        ):
+        first = arrays.first_vehicle[option]
+        for vehicle in range(first, first + min(plan[option], arrays.vehicle_count[option])):
             capacity[vehicle] += arrays.capacity[option] * (plan[option] if arrays.split else 1)
             count[arrays.vehicle_site[vehicle]] += not booked[vehicle]
             booked[vehicle], widest = True, max(widest, count[arrays.vehicle_site[vehicle]])

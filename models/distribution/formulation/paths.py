@@ -7,6 +7,7 @@ lateness. Each site's departure 0 stands for spot. A path is a pair of departure
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hedgeway.models.distribution.formulation.conditions import Conditions, ScenarioColumns
 from hedgeway.models.distribution.formulation.network import Network
@@ -77,13 +78,12 @@ class Paths:
         self.departure_centre: Ints = table[..., 1].astype(np.int64)
         self.departure_late_by = table[..., 5]
 
-    def at_legs(self, by_departure: Floats | Ints | Bools) -> tuple[Floats, Floats]:
+    def at_legs(self, by_departure: ArrayLike) -> tuple[Floats, Floats]:
         """Spread a table by site and departure over the paths: once for their inbound leg, once for the outbound."""
         supplier, customer = self.shipment_sites.T
         inbound, outbound = (int(self.departures[sites].max(initial=1)) for sites in (supplier, customer))
-        return np.asarray(by_departure[..., supplier, :inbound, None]), np.asarray(
-            by_departure[..., customer, None, :outbound]
-        )
+        table = np.asarray(by_departure)
+        return table[..., supplier, :inbound, None], table[..., customer, None, :outbound]
 
     def _join_departures(self) -> None:
         inbound_centre, outbound_centre = self.at_legs(self.departure_centre)
@@ -129,7 +129,6 @@ class Paths:
         path_rates[:, :, 0, 0] = unbooked.min(axis=2)
         own = np.stack([inbound.min(axis=2), outbound.min(axis=2)], axis=2)
         both = own.sum(axis=2, keepdims=True)
-        shares = np.where(
-            both > 0, own * (path_rates[:, :, :1, 0] / np.where(both > 0, both, 1.0)), path_rates[:, :, :1, 0] / 2
-        )
+        all_spot = path_rates[:, :, :1, 0]
+        shares = np.where(both > 0, own * (all_spot / np.where(both > 0, both, 1.0)), all_spot / 2)
         return Rates(path_rates, np.ascontiguousarray(shares), unbooked.argmin(axis=2), timing)

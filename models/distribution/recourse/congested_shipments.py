@@ -26,12 +26,8 @@ def congested_paths(
         most += count[legs.shipment_sites[shipment, 0]] * count[legs.shipment_sites[shipment, 1]]
     path, rate, first = np.empty((most, 3), np.int64), np.empty(most), np.zeros(shipments + 1, np.int64)
     for shipment in range(shipments):
-        supplier, customer, volume, stop = (
-            legs.shipment_sites[shipment, 0],
-            legs.shipment_sites[shipment, 1],
-            demand[shipment],
-            first[shipment],
-        )
+        supplier, customer = legs.shipment_sites[shipment, 0], legs.shipment_sites[shipment, 1]
+        volume, stop = demand[shipment], first[shipment]
         for a in range(count[supplier] if volume > 0 else 1):
             for b in range(count[customer] if volume > 0 else 1):
                 inbound, outbound = modes[supplier, a], modes[customer, b]

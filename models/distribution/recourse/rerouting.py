@@ -170,10 +170,8 @@ def _resplit(
                 for departure in range(1, departures[at]):
                     others[first_vehicle[at] + departure - 1] -= carried[s, shipment, side, departure]
         for row in range(len(row_vehicle)):
-            room[row_vehicle[row]], dual[row] = (
-                fleet.capacity[row_vehicle[row]] - others[row_vehicle[row]],
-                duals[s, row_vehicle[row]],
-            )
+            vehicle = row_vehicle[row]
+            room[vehicle], dual[row] = fleet.capacity[vehicle] - others[vehicle], duals[s, vehicle]
         change += split_scenario(paths, volume, path_rates[s % len(path_rates)], room, rate, flow, dual)[0]
         total, mass, squares = total + weight[s] * change, mass + weight[s], squares + weight[s] * change**2
         if only_savings and _plainly_worse(s + 1, total, mass, squares):

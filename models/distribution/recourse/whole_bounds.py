@@ -117,11 +117,8 @@ def _route_scenario(
             if trial_cost < cost:
                 cost = trial_cost
                 for shipment in range(shipments):
-                    route[shipment, 0], route[shipment, 1], rates[shipment] = (
-                        trial_route[shipment, 0],
-                        trial_route[shipment, 1],
-                        trial_rates[shipment],
-                    )
+                    route[shipment, 0], route[shipment, 1] = trial_route[shipment, 0], trial_route[shipment, 1]
+                    rates[shipment] = trial_rates[shipment]
                 for vehicle in range(len(room)):
                     room[vehicle] = trial_room[vehicle]
         if norm == 0:

@@ -45,11 +45,8 @@ def repack_site(
             for w in range(count[far]):
                 mode = modes[far, w]
                 if mode == route[shipment, 1 - side] or volume[k] <= room[mode]:
-                    through = (
-                        path_rates[shipment, near, departure[mode]]
-                        if side == 0
-                        else path_rates[shipment, departure[mode], near]
-                    )
+                    inbound, outbound = (near, departure[mode]) if side == 0 else (departure[mode], near)
+                    through = path_rates[shipment, inbound, outbound]
                     if through < rate[k, b]:
                         rate[k, b], far_mode[k, b] = through, mode
     choice = np.empty(len(shipments), np.int64)
@@ -65,11 +62,8 @@ def repack_site(
             rate[k, b], near, far = np.inf, departure[modes[site, b]], shipment_sites[shipment, 1 - side]
             for w in range(count[far]):
                 mode = modes[far, w]
-                through = (
-                    path_rates[shipment, near, departure[mode]]
-                    if side == 0
-                    else path_rates[shipment, departure[mode], near]
-                )
+                inbound, outbound = (near, departure[mode]) if side == 0 else (departure[mode], near)
+                through = path_rates[shipment, inbound, outbound]
                 if through < rate[k, b] and volume[k] <= room[mode]:
                     rate[k, b], far_mode[k, b] = through, mode
         room[far_mode[k, b]] -= volume[k]
@@ -80,11 +74,8 @@ def repack_site(
         if keep:
             room[route[shipment, side]] += volume[k]
             room[modes[site, b]] -= volume[k]
-            route[shipment, side], route[shipment, 1 - side], rates[shipment] = (
-                modes[site, b],
-                far_mode[k, b],
-                rate[k, b],
-            )
+            route[shipment, side], route[shipment, 1 - side] = modes[site, b], far_mode[k, b]
+            rates[shipment] = rate[k, b]
         else:
             room[far_mode[k, b]] += volume[k]
             room[route[shipment, 1 - side]] -= volume[k]
@@ -143,10 +134,8 @@ def settle(
             for leg in range(legs.first_leg[site], legs.first_leg[site + 1]):
                 shipment = legs.leg_shipment[leg]
                 regret += demand[shipment] * (rates[shipment] - least[shipment])
-            if (
-                regret > 0
-                and repack_site(legs, fleet, site, demand, path_rates, route, rates, room, True) < -1e-9 * regret
-            ):
+            change = repack_site(legs, fleet, site, demand, path_rates, route, rates, room, True) if regret > 0 else 0.0
+            if regret > 0 and change < -1e-9 * regret:
                 for leg in range(legs.first_leg[site], legs.first_leg[site + 1]):
                     unsettled[legs.shipment_sites[legs.leg_shipment[leg], far]] = True
             unsettled[site] = False

@@ -18,7 +18,7 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.runner import Runner
 from support.edge_networks import in_units
-from support.freight import as_copies, cost_by_brute_force, optimum_by_brute_force, random_freight
+from support.freight import as_copies, cost_by_brute_force, optimum_by_brute_force, random_freight, seeds
 
 NO_START, EXACT = np.zeros(0), Limits(gap=1e-8, effort=8)
 LARGER = {"suppliers": 3, "customers": 3, "most_options": 4, "most_vehicles": 3, "shipments": 10, "scenarios": 3}
@@ -30,7 +30,7 @@ def solved(method, network, limits=EXACT):
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [*range(6), *range(8, 62)])
+@seeds(60, quick=range(6))
 def test_the_methods_meet_brute_force(seed, loads):
     network = random_freight(seed, loads)
     optimum = optimum_by_brute_force(network)
@@ -41,7 +41,7 @@ def test_the_methods_meet_brute_force(seed, loads):
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [*range(4), *range(8, 44)])
+@seeds(40, quick=range(4))
 def test_the_decomposition_meets_the_extensive_form_beyond_brute_force(seed, loads):
     network = random_freight(seed, loads, **LARGER)
     solution, optimum = solved(Sites, network), solved(Extensive, network).objective
@@ -93,7 +93,7 @@ def test_the_bound_stays_below_the_optimum_when_cut_short(cut, loads, monkeypatc
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [*range(4), *range(8, 34)])
+@seeds(30, quick=range(4))
 def test_the_optimum_does_not_depend_on_the_units(seed, loads):
     """Exact connections, fits and weight breaks must survive the rounding of a conversion."""
     network = random_freight(seed, loads, shipments=6)
@@ -104,7 +104,7 @@ def test_the_optimum_does_not_depend_on_the_units(seed, loads):
         assert (solution.objective / money, solution.bound / money) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", [0, *range(8, 17)])
+@seeds(10, quick=[0])
 def test_fleets_of_dozens_meet_the_extensive_form(seed):
     network = random_freight(seed, "split", most_options=3, shipments=6, scenarios=3)
     whole = network.demand.whole()
@@ -158,7 +158,7 @@ def test_split_loads_never_cost_more_than_whole_ones():
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [*range(4), *range(8, 34)])
+@seeds(30, quick=range(4))
 def test_a_row_with_several_vehicles_equals_so_many_copies(seed, loads):
     network = random_freight(seed, loads, most_vehicles=3, shipments=6)
     optimum = solved(Sites, network).objective

@@ -20,7 +20,7 @@ from hedgeway.saa.execution.runner import Runner
 from hedgeway.saa.scenarios.risk import Risk
 from hedgeway.saa.scenarios.sampling import Draw
 from support.edge_networks import in_units
-from support.freight import random_freight
+from support.freight import random_freight, seeds
 from support.risks import averse_optimum_by_brute_force, objective_by_thresholds, outcomes_by_brute_force, with_risks
 
 NO_START, EXACT = np.zeros(0), Limits(gap=1e-8, effort=8)
@@ -43,7 +43,7 @@ def findings(network, **options):
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [0, 2, 3, 5, *range(8, 40)])
+@seeds(36, quick=[0, 2, 3, 5])
 def test_the_decomposition_and_mpi_sppys_cvar_meet_brute_force(seed, loads):
     network, risk = with_risks(random_freight(seed, loads, most_vehicles=1 + seed % 2), seed), drawn_risk(seed)
     optimum = averse_optimum_by_brute_force(network, risk.weight, risk.level)
@@ -65,7 +65,7 @@ def test_beyond_brute_force_the_bound_holds_however_early_it_stops(seed, loads):
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [*range(3), *range(8, 45)])
+@seeds(40, quick=range(3))
 def test_every_way_to_evaluate_a_plan_meets_brute_force(seed, loads):
     network = with_risks(random_freight(seed, loads, most_options=3, shipments=6), seed)
     plan = np.array([float(option.vehicles) for option in network.options])
@@ -94,7 +94,7 @@ def test_the_objective_does_not_depend_on_the_unit_of_money(method, money):
 
 
 @both_loads
-@pytest.mark.parametrize("seed", [0, *range(8, 21)])
+@seeds(14, quick=[0])
 def test_as_the_weight_rises_the_mean_never_falls_and_the_cvar_never_rises(seed, loads):
     network = random_freight(seed, loads, scenarios=6)
     risks = [findings(network, risk_weight=w, risk_level=0.7, gap=0)["risk"]["plan"] for w in (0, 0.3, 0.6, 0.99)]

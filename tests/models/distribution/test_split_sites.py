@@ -15,6 +15,7 @@ from hedgeway.models.distribution.formulation.network import Network, Option, Si
 from hedgeway.models.distribution.recourse.simplex import PathList, cheapest_flows
 from hedgeway.saa import ScenarioList
 from hedgeway.saa.execution.limits import Limits
+from support.freight import seeds
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -47,7 +48,7 @@ def one_site(seed, vehicles):
     return SplitSite(problem.arrays, 0, demand.whole()), rng.uniform([3, 0, 0], [6, 2, 2], (4, 3, 3))
 
 
-@pytest.mark.parametrize("seed", [0, 8, 9])
+@seeds(3, quick=[0])
 def test_a_sites_best_levels_are_those_of_every_mix_of_vehicles(seed):
     site, rate = one_site(seed, 2)
     values = []
