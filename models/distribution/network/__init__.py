@@ -1,1 +1,1 @@
-"""TRANSITION: import from formulation."""
+# TRANSITION: empty. Delete this folder together with its line in pyproject.toml.

@@ -8,7 +8,7 @@ from hedgeway.saa.arrays import Floats, Ints
 
 @kernel
 def pack(
-    volume: Floats, rate: Floats, capacity: Floats, nodes: int, tolerance: float, choice: Ints, room: Floats
+    volume: Floats, rate: Floats, capacity: Floats, nodes: int | np.int64, tolerance: float, choice: Ints, room: Floats
 ) -> tuple[float, float]:
     """Fill `choice` with each shipment's bin. Return its cost and a lower bound on the least cost.
 
@@ -32,7 +32,7 @@ def pack(
             fits = False
     if fits:
         return cost, cost
-    return _search(volume, rate, capacity, nodes, tolerance, choice, room)
+    return _search(volume, rate, capacity, int(nodes), tolerance, choice, room)
 
 
 @kernel

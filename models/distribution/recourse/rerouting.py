@@ -118,7 +118,8 @@ def repack_scenarios(
             old_route[k, 0], old_route[k, 1] = route[s, shipments[k], 0], route[s, shipments[k], 1]
             old_rates[k] = rates[s, shipments[k]]
         table = path_rates[s % len(path_rates)]
-        change = extra_cost + repack_site(legs, fleet, site, demand[s], table, route[s], rates[s], room[s], False)
+        change = repack_site(legs, fleet, site, demand[s], table, route[s], rates[s], room[s], np.bool_(False))
+        change += extra_cost
         total, mass, squares = total + weight[s] * change, mass + weight[s], squares + weight[s] * change**2
         if keep:
             continue

@@ -162,7 +162,7 @@ def _pack_site(
                 if paths[shipment, w, b] < np.inf:
                     rate[k, w] = min(rate[k, w], paths[shipment, w, b] - multiplier[shipment, b])
     choice = np.empty(len(shipments), np.int64)
-    bound = pack(volume, rate, capacity, PACKING_NODES, tolerance, choice, np.empty(bins))[1]
+    bound = pack(volume, rate, capacity, np.int64(PACKING_NODES), tolerance, choice, np.empty(bins))[1]
     for k in range(len(shipments)):
         taken[shipments[k], side] = choice[k]
     return bound

@@ -25,7 +25,7 @@ def repack_site(
     route: Ints,
     rates: Floats,
     room: Floats,
-    only_if_cheaper: bool,
+    only_if_cheaper: np.bool_,
 ) -> float:
     """Route one site's shipments afresh on both legs, around all others. Returns the change in cost."""
     side = 0 if site < legs.suppliers else 1
@@ -50,7 +50,9 @@ def repack_site(
                     if through < rate[k, b]:
                         rate[k, b], far_mode[k, b] = through, mode
     choice = np.empty(len(shipments), np.int64)
-    if pack(volume, rate, capacity, PACKING_NODES, 0.0, choice, np.empty(bins))[0] >= before and only_if_cheaper:
+    # A plain constant that is passed to a kernel would compile a second copy of it.
+    packed = pack(volume, rate, capacity, np.int64(PACKING_NODES), 0.0, choice, np.empty(bins))[0]
+    if packed >= before and only_if_cheaper:
         return 0.0
 
     # Shipments of one lane share their other leg, where the room that each has counted on may not hold them all.
@@ -134,7 +136,9 @@ def settle(
             for leg in range(legs.first_leg[site], legs.first_leg[site + 1]):
                 shipment = legs.leg_shipment[leg]
                 regret += demand[shipment] * (rates[shipment] - least[shipment])
-            change = repack_site(legs, fleet, site, demand, path_rates, route, rates, room, True) if regret > 0 else 0.0
+            change = 0.0
+            if regret > 0:
+                change = repack_site(legs, fleet, site, demand, path_rates, route, rates, room, np.bool_(True))
             if regret > 0 and change < -1e-9 * regret:
                 for leg in range(legs.first_leg[site], legs.first_leg[site + 1]):
                     unsettled[legs.shipment_sites[legs.leg_shipment[leg], far]] = True

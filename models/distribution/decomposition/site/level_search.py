@@ -106,7 +106,8 @@ def search_rows(
     # A node is its parent's ranges, with one departure's narrowed.
     parent, narrowed, chosen, row = [-1], [0], [0], np.empty(departures, np.int64)
     heap = [(-np.inf, 0)]
-    kept, threshold, seeded, count, nodes, last_cut = 0, np.inf, 0, 1, 0, 0
+    # A plain zero in `kept` would compile a second copy of the kernels that it is passed to.
+    kept, threshold, seeded, count, nodes, last_cut = int(np.int64(0)), np.inf, 0, 1, 0, 0
     while seeded < len(known) or (
         len(heap) > 0 and (nodes == 0 or (heap[0][0] < threshold - tolerance and count < most and nodes < most_nodes))
     ):

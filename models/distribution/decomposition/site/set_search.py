@@ -147,7 +147,8 @@ def search_sets(
     # A node is a set, as its parent's set and one more vehicle, and the first position still open.
     parent, added = [-1], [-1]
     heap = [(-np.inf, 0, 0, True)]
-    kept, threshold, seeded, nodes = 0, np.inf, 0, 0
+    # A plain zero in `kept` would compile a second copy of the kernels that it is passed to.
+    kept, threshold, seeded, nodes = int(np.int64(0)), np.inf, 0, 0
     while seeded < len(known) or (len(heap) > 0 and heap[0][0] < threshold and (nodes < set_nodes or kept == 0)):
         if seeded < len(known):
             inherited, node, first_open, is_new = -np.inf, -1, options, True

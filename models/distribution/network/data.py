@@ -1,1 +1,0 @@
-from hedgeway.models.distribution.formulation.network import *  # noqa: F403  # TRANSITION
