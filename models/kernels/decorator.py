@@ -1,4 +1,4 @@
-"""The one way in which our functions are compiled."""
+"""The decorators with which our functions are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -11,19 +11,17 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, and keep the machine code for later runs."""
-    if numba.config.DISABLE_JIT:
-        return function
-    compiled = cached_jit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    template = compiled.get_call_template
-    # Otherwise each constant that another kernel passes gets a compiled copy of its own.
-    compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
-    return cast(F, compiled)
+    """Compile a function on its first use, and keep the machine code for later runs.
+
+    Numba compiles another copy for each whole number or truth value that a kernel passes as a constant. Where that
+    takes long, pass `np.int64(0)` or `np.bool_(True)` instead.
+    """
+    return cast(F, cached_jit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True))
 
 
 def inlined(function: F) -> F:
-    """The body of one kernel's loop, compiled as part of that kernel.
+    """Compile a function as part of the one kernel that calls it.
 
-    A kernel's code is optimised again in each kernel above it, so a level that is not there saves seconds.
+    A kernel is optimised again inside each kernel that calls it, so one level less can save seconds of compiling.
     """
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))

@@ -1,6 +1,6 @@
 """Compile on two cores. Numba compiles one function at a time in a process, so the second core needs another.
 
-That one only fills the cache. If it cannot start or fails, its kernels are compiled here when they are first called.
+It only fills the cache. If it cannot start or fails, its kernels are compiled here when they are first called.
 """
 
 import os
@@ -13,6 +13,7 @@ from functools import partial
 
 import numba
 
+from hedgeway.models.kernels.cache import cache_folder
 from hedgeway.models.kernels.stack import on_roomy_stack
 from hedgeway.models.kernels.watching import before_compiling
 from hedgeway.saa.execution.mpi.launch import ONE_THREAD
@@ -20,7 +21,7 @@ from hedgeway.saa.execution.processes import end_with
 
 Calls = Sequence[Callable[[], object]]
 
-# The path comes first, so that it finds the same installation. Nothing is left to tidy when the work is done.
+# The second process is sent our `sys.path` first, so that it imports the same installation.
 _PROGRAM = """
 import gc, os, pickle, sys
 gc.disable()
@@ -35,8 +36,8 @@ def compile_side_by_side(here: Calls, beside: Calls) -> None:
     others: list[subprocess.Popen[bytes]] = []
     with ExitStack() as ending:
 
-        def start(kept: bool) -> None:
-            if kept and _cores() > 1 and sys.executable:
+        def start() -> None:
+            if cache_folder() and _cores() > 1 and sys.executable:
                 with suppress(OSError):
                     others.append(other := ending.enter_context(_python()))
                     ending.callback(other.kill)

@@ -8,20 +8,20 @@ from numba.core import event
 
 
 class _FirstCompilation(event.Listener):
-    def __init__(self, react: Callable[[bool], None]) -> None:
+    def __init__(self, react: Callable[[], None]) -> None:
         self._react, self._thread, self._seen = react, threading.get_ident(), False
 
     def on_start(self, compilation: event.Event) -> None:
         # Numba tells every listener of every thread's work.
         if not self._seen and threading.get_ident() == self._thread:
             self._seen = True
-            self._react(compilation.data["dispatcher"].stats.cache_path is not None)
+            self._react()
 
     def on_end(self, compilation: event.Event) -> None: ...
 
 
 @contextmanager
-def before_compiling(react: Callable[[bool], None]) -> Iterator[None]:
-    """Call `react` once, if the block has to compile. It is told whether the machine code can be kept."""
+def before_compiling(react: Callable[[], None]) -> Iterator[None]:
+    """Call `react` once, if the block has to compile."""
     with event.install_listener("numba:compile", _FirstCompilation(react)):
         yield

@@ -1,12 +1,15 @@
 """A first run's wait: it is explained, shared between two cores, and not paid again by the workers."""
 
+import errno
 import os
 import subprocess
 import sys
 
 import pytest
 
-from hedgeway.models.kernels.waiting import EVERY_TIME, ONCE
+from hedgeway.models.kernels.waiting import EVERY_TIME, ONCE, explaining_the_wait
+from hedgeway.saa.execution.progress import Progress
+from support.faults import raises_fault
 from support.processes import wait_until, working_in
 from support.workbooks import example_file
 
@@ -37,14 +40,14 @@ def failing():
     os._exit(3)
 """
 PROGRAM = """
-import shop
+import loky, shop
 from hedgeway.models.kernels import sharing, waiting
 from hedgeway.saa.execution.progress import Progress
 
 class Printed(Progress):
     note = staticmethod(print)
 
-sharing._cores = lambda: {cores}
+loky.cpu_count = lambda: {cores}
 waiting.explaining_the_wait(lambda: sharing.compile_side_by_side([shop.here], [shop.{beside}]), Printed())
 print(shop.triple(5), "loaded" if shop.triple.stats.cache_hits else "compiled")
 """
@@ -57,9 +60,9 @@ def python(folder, *words):
     return (done.stdout + done.stderr).splitlines()
 
 
-def shared(folder, cores=2, beside="beside", before=""):
+def shared(folder, cores=2, beside="beside"):
     (folder / "shop.py").write_text(KERNELS)
-    return python(folder, "-c", before + PROGRAM.format(cores=cores, beside=beside))
+    return python(folder, "-c", PROGRAM.format(cores=cores, beside=beside))
 
 
 def test_a_second_process_compiles_its_share_and_only_the_first_run_says_why_it_waits(tmp_path):
@@ -72,6 +75,14 @@ def test_without_the_second_process_its_share_is_compiled_when_called(tmp_path, 
     assert shared(tmp_path, **trouble) == [ONCE, "15 compiled"]
 
 
+def test_a_disk_that_fills_up_meanwhile_gets_a_plain_message():
+    def compile_and_save():
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with raises_fault("disk-full"):
+        explaining_the_wait(compile_and_save, Progress())
+
+
 def test_the_second_process_ends_with_a_run_that_is_killed(tmp_path):
     assert not working_in(tmp_path)
     with pytest.raises(AssertionError, match="status -9"):
@@ -80,8 +91,8 @@ def test_the_second_process_ends_with_a_run_that_is_killed(tmp_path):
 
 
 def test_with_nowhere_to_keep_the_code_the_remedy_is_given(tmp_path):
-    nowhere = "from hedgeway.models.kernels import cache; cache._places = lambda folder: []\n"
-    assert shared(tmp_path, before=nowhere) == [EVERY_TIME, "15 compiled"]
+    (tmp_path / "cache").touch()
+    assert shared(tmp_path) == [EVERY_TIME, "15 compiled"]
 
 
 COUNTED = """
@@ -91,7 +102,7 @@ from hedgeway.catalogue import MODELS
 
 instance = hedgeway.load(sys.argv[1])
 study = MODELS[instance.model].study
-study.warm_up(*study.kernels_for(instance._data))
+study.warm_up(*study.kernels_for(instance.data))
 with event.install_recorder("numba:compile") as late:
     hedgeway.solve(instance, workers=1, replications=2, scenarios=4, evaluation_scenarios=64, gap=0.05)
 print(sorted({happening.data["dispatcher"].__name__ for _, happening in late.buffer}))
