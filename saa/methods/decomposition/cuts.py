@@ -14,7 +14,7 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.messages import fault
 from hedgeway.saa.methods.matrices.sample import SampleProgram
 from hedgeway.saa.methods.matrices.scenarios import Scenario
-from hedgeway.saa.solvers.backends.base import RawSolution, Status
+from hedgeway.saa.solvers.backends.base import Status
 from hedgeway.saa.solvers.checked import CheckedSolver
 from hedgeway.saa.solvers.program import Program
 from hedgeway.saa.solvers.settings import scaling_error
@@ -65,16 +65,17 @@ def _cut(
         return None
     program = scenario.recourse(plan)
     solution = solver.linear.relax(program, limits, basis=basis)
-    if not (feasible := solution.status is Status.OPTIMAL) and solution.status is not Status.STOPPED:
-        solution = _breach(solver, program, solution.status, limits)
     if solution.status is Status.STOPPED:
         return None
-    slopes = solution.reduced_costs[: len(plan)].copy()
-    return solution.bound, slopes, feasible, solver.linear.basis() if feasible and gives_basis else None
+    if solution.status is Status.OPTIMAL:
+        slopes = solver.linear.reduced_costs()[: len(plan)].copy()
+        return solution.bound, slopes, True, solver.linear.basis() if gives_basis else None
+    breach = _breach(solver, program, solution.status, limits)
+    return None if breach is None else (breach[0], breach[1][: len(plan)].copy(), False, None)
 
 
-def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Limits) -> RawSolution:
-    """The least total by which the rows must be broken."""
+def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Limits) -> tuple[float, Floats] | None:
+    """The least total by which the rows must be broken, and its slope in each column. None if time ran out."""
     rows, slack = program.pattern.rows, sparse.eye_array(program.pattern.rows)
     elastic = Program.of(
         np.append(np.zeros_like(program.cost), np.ones(2 * rows)),
@@ -85,9 +86,11 @@ def _breach(solver: CheckedSolver, program: Program, status: Status, limits: Lim
     solution = solver.spare.relax(elastic, limits, strict=True)
     if solution.status is Status.INFEASIBLE:
         # Its own limits contradict each other, whatever the plan.
-        return RawSolution(Status.OPTIMAL, 1.0, reduced_costs=np.zeros_like(program.cost))
-    if solution.status is Status.STOPPED or solution.bound > 0:
-        return solution
+        return 1.0, np.zeros_like(program.cost)
+    if solution.status is Status.STOPPED:
+        return None
+    if solution.bound > 0:
+        return solution.bound, solver.spare.reduced_costs()
     if status is Status.UNBOUNDED:
         cause = "The second stage is unbounded in a scenario."
         raise UnboundedError(fault("unbounded", None, cause, "Check its bounds, and its costs' signs."))

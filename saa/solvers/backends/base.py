@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
@@ -30,12 +30,11 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class RawSolution:
-    """What the solver returned, unchecked. Only a linear program that was solved has reduced costs."""
+    """What the solver returned, unchecked."""
 
     status: Status
     bound: float = -math.inf
     point: Floats | None = None
-    reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 class Backend(ABC):
@@ -96,6 +95,10 @@ class Backend(ABC):
     @abstractmethod
     def row_duals(self) -> Floats:
         """After an optimal linear solve, how fast the optimum rises with each row's limit."""
+
+    @abstractmethod
+    def reduced_costs(self) -> Floats:
+        """After an optimal linear solve, how fast the optimum rises with each column's bound."""
 
     @abstractmethod
     def forget_basis(self) -> None:

@@ -58,6 +58,9 @@ class Gurobi(Backend):
         rows = np.repeat(np.arange(len(self._rows)), [len(row) for row in self._rows])
         return np.bincount(rows, duals, len(self._rows)).astype(float)
 
+    def reduced_costs(self) -> Floats:
+        return self._get("RC")
+
     def forget_basis(self) -> None:
         self._model.reset()
 
@@ -132,7 +135,7 @@ class Gurobi(Backend):
         options = lp_options("gurobi", limits, strict) | {"DualReductions": 0}
         if (status := self._run(options)) is not Status.OPTIMAL:
             return RawSolution(status)
-        return RawSolution(status, self._model.ObjVal, self._get("X"), self._get("RC"))
+        return RawSolution(status, self._model.ObjVal, self._get("X"))
 
     def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution:
         if search.start is not None:

@@ -37,6 +37,7 @@ class Highs(Backend):
         super().__init__(native)
         claim_highs_threads()
         self._highs = highspy.Highs()
+        self._solution: Any = None
         self._options: dict[str, Any] = {}
         self._set({"output_flag": False, "threads": 1, "small_matrix_value": 1e-12})
 
@@ -45,7 +46,10 @@ class Highs(Backend):
         return bytes(basis.col_status), bytes(basis.row_status)
 
     def row_duals(self) -> Floats:
-        return _array(self._highs.getSolution().row_dual)
+        return _array(self._solution.row_dual)
+
+    def reduced_costs(self) -> Floats:
+        return _array(self._solution.col_dual)
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()
@@ -100,10 +104,8 @@ class Highs(Backend):
                 break
         if status is not Status.OPTIMAL:
             return RawSolution(status)
-        solution = self._highs.getSolution()
-        return RawSolution(
-            status, self._highs.getObjectiveValue(), _array(solution.col_value), _array(solution.col_dual)
-        )
+        self._solution = self._highs.getSolution()
+        return RawSolution(status, self._highs.getObjectiveValue(), _array(self._solution.col_value))
 
     def _search(self, limits: Limits, search: Search, strict: bool) -> RawSolution:
         if search.start is not None:
