@@ -1,1 +1,0 @@
-"""Linear and mixed-integer programs as sparse matrices, on solvers that stay warm between solves."""

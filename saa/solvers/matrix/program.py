@@ -1,1 +1,0 @@
-from hedgeway.saa.solvers.program import INFINITE, Program  # noqa: F401  # TRANSITION
