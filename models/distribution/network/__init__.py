@@ -1,1 +1,0 @@
-# TRANSITION: empty. Delete this folder together with its line in pyproject.toml.
