@@ -68,8 +68,6 @@ class Instance:
         lines = [*_aligned(self.facts()), *(["", *read] if read else [])]
         return "\n".join([*lines, *(f"{message.severity.capitalize()}: {message}" for message in self.messages)])
 
-    _data = property(lambda self: self.data)  # TRANSITION
-
 
 def _aligned(facts: Mapping[str, str]) -> list[str]:
     width = max(map(len, facts), default=0)

@@ -99,6 +99,3 @@ def relative_to(value: float, cost: float) -> float | None:
     if abs(cost) > _ZERO:
         return value / abs(cost)
     return 0.0 if abs(value) <= _ZERO else None
-
-
-Swing, NO_SWING = Correction, NO_CORRECTION  # TRANSITION

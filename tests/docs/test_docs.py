@@ -90,7 +90,7 @@ def anchors(page):
 def test_links_lead_to_files_and_headings():
     broken = [
         f"{page.relative_to(ROOT)}: {target.name}#{anchor}"
-        for page in [ROOT / "README.md", *DOCS.rglob("*.md")]
+        for page in [*ROOT.glob("*.md"), *DOCS.rglob("*.md")]
         for target, anchor in links(page)
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]

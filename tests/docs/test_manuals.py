@@ -8,6 +8,8 @@ from pkgutil import resolve_name
 import pytest
 
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS
+from hedgeway.models.distribution.formulation.rules import split_loads, whole_loads
+from hedgeway.models.distribution.formulation.rules.table import RULES
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 PARTS = ["The question", "The sheets", "The equations", "The results", "The limits"]
@@ -16,8 +18,8 @@ INPUT_WITHOUT_SHEETS = {"smps": "The files", "own-model": "The arguments"}
 # For each page, the functions that state its Pyomo models, with their arguments.
 STATEMENTS = {
     "distribution": [
-        ("distribution.formulation.model:path_model", {"fleets": True}),
-        ("distribution.formulation.model:path_model", {"split": True}),
+        ("distribution.formulation.model:abstract_model", {"rules": tuple(rule for rule in RULES if rule != other)})
+        for other in (split_loads.RULE, whole_loads.RULE)
     ],
     "hybrid-region": [
         ("couriers.hybrid.staffing:staffing_model", {}),

@@ -11,7 +11,7 @@ from hedgeway.models.couriers.rota.simulator import Candidate, RotaSimulator
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import run_trials
 from hedgeway.saa.execution.runner import Runner
-from hedgeway.saa.statistics.intervals import Estimate, Swing, skewed_upper, two_sided
+from hedgeway.saa.statistics.intervals import Correction, Estimate, skewed_upper, two_sided
 from hedgeway.saa.statistics.ratios import Ratio
 
 _ORDERS, _FEWEST_DAYS, _MOST_DAYS = 10_000, 8, 40
@@ -53,7 +53,7 @@ class Confirmed:
         if not orders:
             return 1.0
         burst = max(_BURST * orders, 1.0)
-        skewed = skewed_upper(expired, confidence, Swing(0.0, burst)).high / orders
+        skewed = skewed_upper(expired, confidence, Correction(0.0, burst)).high / orders
         return min(max(skewed, _EXPIRED.estimate(self.figures, 2 * confidence - 1).high), 1.0)
 
     def saving_over(self, other: "Confirmed") -> Estimate:

@@ -21,7 +21,9 @@ def define(model: Any) -> None:
     import pyomo.environ as pyo
 
     model.take_path = pyo.Var(model.PATHS, within=pyo.UnitInterval, doc="beta")
-    model.one_path_per_shipment = pyo.Constraint(model.SHIPMENTS, rule=lambda m, k: share_routed(m, k) == 1, doc="(2.15)")
+    model.one_path_per_shipment = pyo.Constraint(
+        model.SHIPMENTS, rule=lambda m, k: share_routed(m, k) == 1, doc="(2.15)"
+    )
     model.reserved_before_use = pyo.Constraint(model.BOARDINGS, rule=_reserved_before_use, doc="(2.16), (2.17)")
     model.within_capacity = pyo.Constraint(model.VEHICLES, rule=_within_capacity, doc="(2.18), (2.19)")
 

@@ -19,7 +19,9 @@ def define(model: Any) -> None:
     import pyomo.environ as pyo
 
     model.take_path = pyo.Var(model.PATHS, within=pyo.Binary, doc="beta")
-    model.one_path_per_shipment = pyo.Constraint(model.SHIPMENTS, rule=lambda m, k: share_routed(m, k) == 1, doc="(2.15)")
+    model.one_path_per_shipment = pyo.Constraint(
+        model.SHIPMENTS, rule=lambda m, k: share_routed(m, k) == 1, doc="(2.15)"
+    )
     model.reserved_before_use = pyo.Constraint(
         model.BOARDINGS,
         rule=lambda m, vehicle, k: share_aboard(m, vehicle, k) <= runs(m, vehicle),
