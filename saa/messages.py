@@ -91,5 +91,15 @@ def of_severity(messages: Iterable[Message], *severities: Severity) -> list[Mess
     return [message for message in dict.fromkeys(messages) if message.severity in severities]
 
 
+def plural(noun: str, count: float) -> str:
+    """The noun in the form that suits the count: "day" or "days"."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 day" and "2 days"."""
+    return f"{count:,} {plural(noun, count)}"
+
+
 def _as_remedy(remedy: str | Remedy) -> Remedy | None:
     return remedy if isinstance(remedy, Remedy) else Remedy(remedy) if remedy else None

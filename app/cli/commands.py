@@ -19,7 +19,7 @@ from hedgeway.saa.execution.checkpoint import CHECKPOINT
 from hedgeway.saa.execution.lock import MOST_HELD, held
 from hedgeway.saa.execution.options import Options
 from hedgeway.saa.execution.signals import uninterrupted
-from hedgeway.saa.messages import fault
+from hedgeway.saa.messages import fault, plural
 from hedgeway.terminal import say, shown_progress
 
 if TYPE_CHECKING:
@@ -149,7 +149,7 @@ def check(workbook: WorkbookPath, overrides: Overrides = None) -> None:
 
     instance = load(workbook, pairs("--set", overrides))
     count = len(instance.warnings)
-    first = f" Read the warning{'s' * (count > 1)} above before you solve." if count else ""
+    first = f" Read the {plural('warning', count)} above before you solve." if count else ""
     say(f"{instance.summary()}\nNo faults found.{first}")
 
 

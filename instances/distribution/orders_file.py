@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hedgeway.instances.distribution.history.log import PERIOD, QUANTITY
-from hedgeway.instances.distribution.phrases import counted
 from hedgeway.instances.distribution.ready_times import Order, shipments_of
 from hedgeway.instances.distribution.sheets.demand import READY
 from hedgeway.instances.distribution.sheets.sites import CUSTOMER, SUPPLIER
@@ -23,7 +22,7 @@ from hedgeway.models.distribution.formulation.network import Network, Shipment
 from hedgeway.models.distribution.routing_guide.orders import OrderLine, Orders
 from hedgeway.models.history.periods import period_label, period_number
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Place, Remedy, fault
+from hedgeway.saa.messages import Place, Remedy, counted, fault
 
 _REFERENCES = (
     "order",

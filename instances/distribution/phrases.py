@@ -3,15 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from hedgeway.instances.workbook.names import listed
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+from hedgeway.saa.messages import plural
 
 
 def named(noun: str, names: Sequence[str]) -> str:
     """Such as "the options van, truck"."""
-    return f"the {noun}{'s' * (len(names) > 1)} {listed(names)}"
+    return f"the {plural(noun, len(names))} {listed(names)}"
 
 
 def lane_name(lane: tuple[str, str]) -> str:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from hedgeway.instances.distribution.phrases import counted, lane_name
+from hedgeway.instances.distribution.phrases import lane_name
 from hedgeway.instances.workbook.cells.units import Unit
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed
 from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import counted, plural
 
 _MOST_NAMES, _LARGEST_LANES = 10, 3
 
@@ -93,5 +94,5 @@ def _spot_prices(network: Network) -> str:
 def _cycle(network: Network) -> str:
     if network.cycle is None:
         return ""
-    length = f"{network.cycle:,.10g} {network.clock.unit or 'time unit'}{'s' * (network.cycle != 1)}"
+    length = f"{network.cycle:,.10g} {plural(network.clock.unit or 'time unit', network.cycle)}"
     return length + (", from Monday 00:00" if network.clock.form == "weekday" else "")

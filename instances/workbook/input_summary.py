@@ -9,6 +9,7 @@ from typing import Any
 from hedgeway.instances.workbook.names import listed
 from hedgeway.instances.workbook.schema import Schema
 from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.saa.messages import counted
 
 
 @dataclass
@@ -39,9 +40,7 @@ class InputSummary:
         if dates:
             days = Counter(time.date().isoformat() for time in dates)
             first, last = (pick(dates, key=lambda time: time.replace(tzinfo=None)) for pick in (min, max))
-            span = (
-                f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, on {len(days):,} calendar day{'s' * (len(days) > 1)}"
-            )
+            span = f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, on {counted(len(days), 'calendar day')}"
             self.facts = {"Dates": span} | self.facts
             if len(days) > 2:
                 return self.set_volume(measure, "calendar day", sorted(days), [days[day] for day in sorted(days)])

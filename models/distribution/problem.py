@@ -23,7 +23,7 @@ from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.mpi.launch import launched_ranks
 from hedgeway.saa.execution.workers import Workers
-from hedgeway.saa.messages import Message, Remedy, fault
+from hedgeway.saa.messages import Message, Remedy, fault, plural
 from hedgeway.saa.methods.extensive import solve_extensive_form
 from hedgeway.saa.methods.reweighting import solve_by_reweighting
 from hedgeway.saa.methods.sppy import hedging
@@ -132,7 +132,7 @@ class DistributionProblem(TwoStageProblem):
 
 
 def _refusal(method: str, lacking: list[str]) -> Message:
-    cause = f"The method {method} cannot carry the rule{'s' * (len(lacking) > 1)} {', '.join(lacking)} of this network."
+    cause = f"The method {method} cannot carry the {plural('rule', len(lacking))} {', '.join(lacking)} of this network."
     remedy = Remedy("Leave the method out, and the fastest one that can is chosen.", ("method",))
     return fault("unsuitable-method", None, cause, remedy, method=method, rules=lacking)
 

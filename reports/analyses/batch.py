@@ -7,11 +7,11 @@ from hedgeway.reports.analyses import runs
 from hedgeway.reports.analyses.runs import COST, GAP, STATUS, VSS
 from hedgeway.reports.common.alternatives import POLICY
 from hedgeway.reports.render.charts import Chart, Point, bar_chart, points_of
-from hedgeway.reports.render.formatting import counted, shortened
+from hedgeway.reports.render.formatting import shortened
 from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, grouped, text_columns
-from hedgeway.saa.messages import note
+from hedgeway.saa.messages import counted, note
 
 _WORKBOOK, _MODEL, _FOLDER = text_columns("workbook", "model", "folder")
 _GAIN = Column(COST.key, "Expected objective (maximised)")

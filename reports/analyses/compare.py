@@ -7,11 +7,11 @@ from hedgeway.reports.common.alternatives import METRIC, POLICY
 from hedgeway.reports.common.estimates import difference_words, savings_chart, spans_zero, with_interval
 from hedgeway.reports.records import InputFile
 from hedgeway.reports.render.charts import Chart, Part, Point, bar_chart, series_of
-from hedgeway.reports.render.formatting import Style, counted, shown
+from hedgeway.reports.render.formatting import Style, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, text_columns
-from hedgeway.saa.messages import Message, note
+from hedgeway.saa.messages import Message, counted, note
 
 _SIDES: dict[Literal["first", "second"], str] = {"first": "First run", "second": "Second run"}
 

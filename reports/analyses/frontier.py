@@ -7,11 +7,11 @@ from hedgeway.reports.analyses.runs import BOUNDS, OBJECTIVE, STATUS
 from hedgeway.reports.common.estimates import with_interval
 from hedgeway.reports.common.two_stage import worst_share
 from hedgeway.reports.render.charts import Chart, Part, Picture, Point, Series, series_of
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, text_columns
-from hedgeway.saa.messages import note
+from hedgeway.saa.messages import counted, note
 
 _WEIGHT, _MEAN = Column("risk_weight", "Risk weight", "number"), Column("expected_cost", "Mean cost")
 

@@ -8,10 +8,11 @@ from hedgeway.reports.analyses import runs
 from hedgeway.reports.analyses.runs import COST, STATUS, VSS
 from hedgeway.reports.common.estimates import with_interval
 from hedgeway.reports.render.charts import Chart, Picture, Series, points_of
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, grouped
+from hedgeway.saa.messages import counted
 
 _CHANGES = Column("plan_changes", "Changes of plan", "whole")
 

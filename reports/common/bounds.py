@@ -6,9 +6,10 @@ from hedgeway.models.findings import TwoStageFindings
 from hedgeway.reports.common.two_stage import is_risk_averse, objective, objective_name
 from hedgeway.reports.render.charts import Chart, Picture, Point, Series, points_of
 from hedgeway.reports.render.colours import GREY, INK, OURS
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.tables import Column, Table
+from hedgeway.saa.messages import counted
 
 STAGE_COSTS = (Column("first_stage_cost", "First stage"), Column("second_stage_cost", "Second stage"))
 _REPLICATION = Column("replication", "Replication", "whole")

@@ -8,10 +8,10 @@ from hedgeway.reports.common import alternatives
 from hedgeway.reports.common.alternatives import POLICY
 from hedgeway.reports.common.estimates import interval_columns, spans_zero
 from hedgeway.reports.render.charts import Chart, Part, Picture
-from hedgeway.reports.render.formatting import counted, percent
+from hedgeway.reports.render.formatting import percent
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.tables import Column, Table, text_columns
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 _MEASURES_DRAWN = 3
 

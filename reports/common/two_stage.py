@@ -8,9 +8,9 @@ from hedgeway.reports.common.estimates import difference_words, savings_chart, s
 from hedgeway.reports.records import TwoStageResult
 from hedgeway.reports.render.charts import Chart, Part, Point
 from hedgeway.reports.render.colours import OURS, RIVAL
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Tile
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 PLANS = (Part("plan", "This plan", OURS), Part("mean_value_plan", "Mean-value plan", RIVAL))
 

@@ -9,11 +9,11 @@ from hedgeway.reports.distribution.terms import uses_forecast
 from hedgeway.reports.records import Run
 from hedgeway.reports.render.charts import Chart, Line, Picture, Point, Series, bar_chart, points_of
 from hedgeway.reports.render.colours import GREY, INK, OURS, PURPLE, RED, RIVAL
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, text_columns
-from hedgeway.saa.messages import Message, note
+from hedgeway.saa.messages import Message, counted, note
 
 _TITLES = {
     "plan": "The plan",

@@ -8,9 +8,10 @@ from typing import Any
 from hedgeway.models.distribution.findings import DistributionFindings
 from hedgeway.models.distribution.formulation.clock import WEEKDAYS
 from hedgeway.reports.distribution.terms import SIDES, centre_column
-from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.tables import Column, Row, Table, grouped, text_columns
+from hedgeway.saa.messages import counted
 
 _MOST_SITES_NAMED, _SCROLLS_AFTER = 20, 40
 # With more sizes on one day, a cell gives only the number of vehicles.

@@ -13,11 +13,11 @@ from hedgeway.reports.distribution import bookings, lanes, modes, sensitivity, s
 from hedgeway.reports.distribution.terms import cost_parts, period, uses_forecast
 from hedgeway.reports.records import Run, messages_in
 from hedgeway.reports.render.charts import Chart, Picture
-from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page, Section
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Table
-from hedgeway.saa.messages import Message, note, of_severity
+from hedgeway.saa.messages import Message, counted, note, of_severity, plural
 
 _USE = (
     Column("options_booked", "Options booked", "whole"),
@@ -72,9 +72,8 @@ def _what_the_bounds_hold_for(history: HistorySpan) -> Message:
 
 def _headline(result: DistributionResult) -> str:
     """A plan that is proven best for a misread workbook must not pass for advice."""
-    verdict, doubts = two_stage.verdict(result), of_severity(messages_in(result), "warning")
-    warnings = "warnings" if len(doubts) > 1 else "warning"
-    first = f" Read the {warnings} first." if doubts else ""
+    verdict, warnings = two_stage.verdict(result), of_severity(messages_in(result), "warning")
+    first = f" Read the {plural('warning', len(warnings))} first." if warnings else ""
     if "switching" in result:
         return verdict + first
     inbound, outbound = (
@@ -83,7 +82,7 @@ def _headline(result: DistributionResult) -> str:
     )
     if inbound or outbound:
         return f"Book {inbound:,} inbound and {counted(outbound, 'outbound vehicle')}. {verdict}{first}"
-    if doubts:
+    if warnings:
         return (
             f"Check the workbook before you act on this. As it stands, all goes spot at "
             f"{shown(result['expected_cost'])}, and the {warnings} below may be why."

@@ -7,11 +7,11 @@ from hedgeway.reports.distribution.terms import LANE, SHARED_CHARGES, centre_col
 from hedgeway.reports.records import Run
 from hedgeway.reports.render.charts import Chart, Part, Point, bar_chart, stacked_bars
 from hedgeway.reports.render.colours import MUTED, OURS
-from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, grouped, in_use, text_columns
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 _COST_TITLES = {"booking_cost": "Booked vehicles", "spot_cost": "Spot and direct"}
 _ORDER = Column("order", "Order", "text", wraps=False)

@@ -3,9 +3,9 @@
 from hedgeway.models.distribution.findings import DistributionFindings, OptionRow, SensitivityBasis
 from hedgeway.reports.common.two_stage import is_risk_averse, objective_name
 from hedgeway.reports.distribution.terms import centre_column
-from hedgeway.reports.render.formatting import counted
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.tables import Column, Table, text_columns
+from hedgeway.saa.messages import counted
 
 _MOST_BOOKED, _MOST_UNBOOKED = 200, 10
 

@@ -3,9 +3,10 @@
 from hedgeway.models.distribution.findings import DistributionFindings
 from hedgeway.reports.common.two_stage import worst_share
 from hedgeway.reports.distribution.terms import LANE, centre_column, period
-from hedgeway.reports.render.formatting import Style, counted, shown
+from hedgeway.reports.render.formatting import Style, shown
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.tables import Column, Row, Table
+from hedgeway.saa.messages import counted
 
 _MOST_LANES, _MOST_CONNECTIONS, _FEWEST_WORST = 8, 12, 10
 _SHARES = (Column("extra_cost", "Extra cost"), Column("share", "Share of it", "share"))

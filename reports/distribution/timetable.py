@@ -12,8 +12,9 @@ from hedgeway.reports.distribution.bookings import fleet
 from hedgeway.reports.distribution.terms import SIDES
 from hedgeway.reports.render.charts import Drawing
 from hedgeway.reports.render.colours import BLUE, BROWN, GREEN, GREY, GRID, INK, MUTED, OURS, PURPLE, RED, RIVAL
-from hedgeway.reports.render.formatting import counted, shortened
+from hedgeway.reports.render.formatting import shortened
 from hedgeway.reports.render.tables import Row, grouped
+from hedgeway.saa.messages import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

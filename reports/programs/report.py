@@ -9,10 +9,11 @@ from hedgeway.reports.common import two_stage
 from hedgeway.reports.common.bounds import bounds_chart, bounds_section
 from hedgeway.reports.common.risk import risk_chart, risk_section
 from hedgeway.reports.records import Run
-from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Table
+from hedgeway.saa.messages import counted
 
 _METHODS = {
     "extensive": "as one program, the extensive form",

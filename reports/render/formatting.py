@@ -42,11 +42,6 @@ def small_unit_decimals(value: float, style: Style) -> int | None:
     return None if scale is None else fine_decimals(value, scale)
 
 
-def counted(count: int, noun: str) -> str:
-    """As in "1 day" and "2 days"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def percent(share: float) -> str:
     """A share that the user chose, such as a confidence level, with all its digits."""
     return f"{100 * share:.6g}%"

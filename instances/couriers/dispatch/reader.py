@@ -14,7 +14,7 @@ from hedgeway.instances.workbook.names import keyword, quoted, suggestion
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.models.couriers.dispatch.data import POLICIES, ROUTING_SINGLE, Disc, Log, Platform, Stress, Travel
-from hedgeway.saa.messages import Remedy
+from hedgeway.saa.messages import Remedy, counted
 
 STRESSES = (Stress(0.8, 1.0), Stress(1.2, 1.0), Stress(1.0, 0.8), Stress(1.0, 1.2))
 _MINUTES, _WARM_UP = 2000.0, 200.0
@@ -132,7 +132,7 @@ def _check_size(workbook: Workbook, platform: Platform) -> None:
 def describe_platform(platform: Platform) -> dict[str, str]:
     source, orders = platform.source, platform.order_rate * platform.minutes
     days = len(source.days) if isinstance(source, Log) else 0
-    origin = f"replayed from {days:,} logged day{'s' * (days != 1)}" if days else "Poisson"
+    origin = f"replayed from {counted(days, 'logged day')}" if days else "Poisson"
     return {
         "Day": f"{platform.minutes:,g} minutes after a warm-up of {platform.warm_up:,g}",
         "Orders": f"{orders:,.0f} a day, {origin}; a trip takes {platform.mean_trip:,.1f} minutes on average",

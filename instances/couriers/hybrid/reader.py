@@ -22,7 +22,7 @@ from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.schema import Schema
 from hedgeway.models.couriers.hybrid.data import MINUTES, HybridDay, Period, Shift, ZoneNetwork
-from hedgeway.saa.messages import Remedy
+from hedgeway.saa.messages import Remedy, counted, plural
 
 _MOST_UTILITY = 1e10
 """A wage or a penalty, times price_sensitivity. Beyond this, the crowd's prices are lost in rounding."""
@@ -116,9 +116,9 @@ def describe_day(day: HybridDay) -> dict[str, str]:
     )
     rates = "distributions" if whole is None else "known" if len(whole) == 1 else f"{len(whole):,} scenarios"
     if day.logged_days:
-        rates = f"from {day.logged_days:,} logged day{'s' * (day.logged_days != 1)}"
+        rates = f"from {counted(day.logged_days, 'logged day')}"
     facts = {
-        "Periods": f"{len(day.periods):,}, of {day.hours.sum():g} hour{'s' * bool(day.hours.sum() != 1)} in all",
+        "Periods": f"{len(day.periods):,}, of {day.hours.sum():g} {plural('hour', day.hours.sum())} in all",
         "Shifts": f"{len(day.shifts):,}",
         "Rates": f"{rates}; {figure(orders)} orders and {figure(couriers)} ad-hoc couriers on average",
     }

@@ -17,7 +17,7 @@ from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.couriers.workforce.data import Crowd, Forward, Window, Workforce
 from hedgeway.models.couriers.workforce.policies.aggregation import cells_of
 from hedgeway.saa.arrays import Floats
-from hedgeway.saa.messages import Remedy
+from hedgeway.saa.messages import Remedy, plural
 from hedgeway.saa.scenarios.sampling import random_stream
 
 _AS_GIVEN = (
@@ -215,7 +215,7 @@ def describe_workforce(data: Workforce) -> dict[str, str]:
     return {
         "Regions": f"{len(data.regions):,}, with {routes:,} routes; a request goes {km:,.2f} km on average",
         "Periods": f"{data.periods}, each with {data.hours:g} operating hours in {len(data.windows)} "
-        f"window{'s' * (len(data.windows) > 1)}",
+        f"{plural('window', len(data.windows))}",
         "Demand": f"{figure(data.demand[0])} requests an hour at first, {figure(data.demand.max())} at most, "
         f"{figure(data.demand[-1])} at last",
         "Drivers now": f"{data.fixed_drivers:,} fixed, {gig.drivers:,} gig, {occasional.drivers:,} occasional",

@@ -13,6 +13,7 @@ from hedgeway.instances.workbook.names import listed, quoted
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import Row, SheetTable
 from hedgeway.saa.arrays import Floats
+from hedgeway.saa.messages import plural
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _shares(workbook: Workbook, table: SheetTable, rows: Sequence[Row], column: 
     if any(column in row.refused for row in rows):
         return values
     if abs(total - 1) > allowed:
-        numbers = f"row{'s' * (len(rows) > 1)} {listed([str(row.number) for row in rows], 8)}"
+        numbers = f"{plural('row', len(rows))} {listed([str(row.number) for row in rows], 8)}"
         cause = f"{column} sums to {total:.4g} over {whose} ({numbers})."
         table.fault(rows[0], column, "bad-shares", cause, "Make it sum to 1.", total=float(total))
         return values

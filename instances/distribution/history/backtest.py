@@ -8,14 +8,13 @@ from numbers import Integral
 import numpy as np
 
 from hedgeway.instances.distribution.history.training_window import explain_empty_window, window_warnings
-from hedgeway.instances.distribution.phrases import counted
 from hedgeway.models.distribution.formulation.network import Fold, Network, Shipment
 from hedgeway.models.history.folds import cut_fold, default_first, default_step
 from hedgeway.models.history.order_history import OrderHistory
 from hedgeway.models.history.periods import period_label
 from hedgeway.models.history.training_window import EmptyWindowError, WindowRules
 from hedgeway.saa.errors import InputError
-from hedgeway.saa.messages import Message, Place, Remedy, fault
+from hedgeway.saa.messages import Message, Place, Remedy, counted, fault
 from hedgeway.saa.scenarios.uncertainty import ScenarioList
 
 _FEWEST_PERIODS, _MOST_FOLDS = 4, 400

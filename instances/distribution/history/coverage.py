@@ -5,14 +5,13 @@ import math
 
 import numpy as np
 
-from hedgeway.instances.distribution.phrases import counted
 from hedgeway.instances.workbook.checks.far_dates import are_strays, date_gaps, describe_stray
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.models.history.partial_periods import PERHAPS_PARTIAL, SURELY_PARTIAL, chance_of_quiet_edge
 from hedgeway.models.history.periods import SECONDS_A_DAY, first_days, period_label, period_number, period_numbers
 from hedgeway.saa.arrays import Bools, Ints
-from hedgeway.saa.messages import Place, Remedy
+from hedgeway.saa.messages import Place, Remedy, counted
 
 _START, _END = "history_start", "history_end"
 # A stray date is refused only in a history of this many orders, and beyond a gap of this many days.

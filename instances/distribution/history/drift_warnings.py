@@ -4,7 +4,7 @@ import calendar
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hedgeway.instances.distribution.phrases import counted, lane_name, lane_names
+from hedgeway.instances.distribution.phrases import lane_name, lane_names
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed
 from hedgeway.models.history.drift import LaneChanges, LevelChange, Season, Spell, find_drift
@@ -17,7 +17,7 @@ from hedgeway.models.history.recent_changes import (
     unlike_earlier_years,
 )
 from hedgeway.models.history.training_window import TrainingWindow
-from hedgeway.saa.messages import Message, Remedy, warning
+from hedgeway.saa.messages import Message, Remedy, counted, warning
 
 _USUAL_SEASON_WINDOW = {"day": 14, "week": 4, "month": 1}
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hedgeway.instances.distribution.history.forecast import read_forecasts
-from hedgeway.instances.distribution.phrases import counted, lane_name
+from hedgeway.instances.distribution.phrases import lane_name
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.model_format import figure
 from hedgeway.instances.workbook.names import listed
@@ -11,7 +11,7 @@ from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.models.history.order_history import OrderHistory
 from hedgeway.models.history.periods import PERIODS_A_YEAR, WEEKDAY_NAMES, period_label
 from hedgeway.models.history.training_window import EmptyWindowError, TrainingWindow, WindowRules, find_leap
-from hedgeway.saa.messages import Message, Remedy, warning
+from hedgeway.saa.messages import Message, Remedy, counted, warning
 
 WINDOW_SETTINGS = (
     Field(

@@ -9,11 +9,11 @@ from hedgeway.reports.couriers.dispatch.charts import COST
 from hedgeway.reports.couriers.unpaid_orders import unpaid_orders
 from hedgeway.reports.records import Run
 from hedgeway.reports.render.charts import Part
-from hedgeway.reports.render.formatting import counted, shown
+from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 EXPIRED = Column("expired_share", "Orders expired", "share")
 _PARTS = (

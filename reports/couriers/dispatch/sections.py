@@ -6,9 +6,10 @@ from hedgeway.reports.common.alternatives import POLICY, with_margin
 from hedgeway.reports.common.estimates import with_interval
 from hedgeway.reports.couriers.dispatch.charts import COST, search_chart, stress_charts
 from hedgeway.reports.render.charts import Picture
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Section
 from hedgeway.reports.render.tables import Column, Row, Table
+from hedgeway.saa.messages import counted
 
 _SETUP = (
     Column("couriers", "Couriers", "whole"),

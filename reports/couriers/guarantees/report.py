@@ -28,11 +28,11 @@ from hedgeway.reports.couriers.guarantees.measures import (
     bounded,
 )
 from hedgeway.reports.render.charts import Chart, Picture
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table, text_columns
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 _ENOUGH_SERVED = _ENOUGH_KEPT = 0.9
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from hedgeway.models.couriers.heatmap.findings import MoveRow, Now, NowFindings, NowHeatRow
 from hedgeway.reports.couriers.heatmap.zone_map import zone_map
 from hedgeway.reports.render.charts import Chart, Part, bar_chart, points_of, series_of
-from hedgeway.reports.render.formatting import counted, shortened, shown
+from hedgeway.reports.render.formatting import shortened, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.tables import Column, Table
+from hedgeway.saa.messages import counted
 
 _ENDS = (Column("origin", "From", "text"), Column("destination", "To", "text"))
 _ORDER, _COUNT = Column("order", "Order", "text"), Column("count", "Count", "whole")

@@ -14,10 +14,10 @@ from hedgeway.reports.couriers.heatmap.now import HEAT_COLUMNS, moves_table, now
 from hedgeway.reports.couriers.heatmap.zone_map import zone_map
 from hedgeway.reports.render.charts import Chart, Marker, Picture, Series, bar_chart, points_of
 from hedgeway.reports.render.colours import GREY, OURS, PURPLE, RIVAL
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.tables import Column, Table, grouped
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 FULFILLED = Column("fulfilled", "Orders fulfilled", "share")
 MATCHED = Column("drivers_matched", "Free drivers matched", "share")

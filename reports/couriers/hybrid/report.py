@@ -34,7 +34,7 @@ from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, note, plural
 
 _PURE = {"committed": "Committed only", "ad_hoc": "Ad-hoc only"}
 _COSTS = [Column(part.key, part.title) for part in charts.COSTS]
@@ -79,7 +79,7 @@ def page(result: HybridResult) -> Page:
 def _fluid_page(result: HybridResult) -> Page:
     tables, uncertain, verdict = result["tables"], _is_uncertain(result), two_stage.verdict(result)
     hours, wages = sum(period["hours"] for period in tables["periods"]), result["operations"]["plan"]["wages"]
-    cost_note = f"over {hours:g} hour{'' if hours == 1 else 's'}, of which {shown(wages)} is wages"
+    cost_note = f"over {hours:g} {plural('hour', hours)}, of which {shown(wages)} is wages"
     pure = [
         two_stage.saving_tile(result, f"Saving over {name}", saving) for name, saving in _pure_savings(result).items()
     ]

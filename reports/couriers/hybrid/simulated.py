@@ -24,10 +24,10 @@ from hedgeway.reports.couriers.hybrid.terms import (
 from hedgeway.reports.couriers.unpaid_orders import unpaid_orders
 from hedgeway.reports.render.charts import Chart, Drawing, Part, stacked_bars
 from hedgeway.reports.render.colours import OURS, RIVAL
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Section, Tile
 from hedgeway.reports.render.tables import Column, Row, Table
-from hedgeway.saa.messages import Message, Remedy, note
+from hedgeway.saa.messages import Message, Remedy, counted, note
 
 _COST = Column("cost", "Cost a day", "whole amount")
 _EXPIRED = Column("expired_share", "Orders expired", "fine share")

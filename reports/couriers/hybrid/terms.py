@@ -2,8 +2,8 @@
 
 from hedgeway.models.couriers.hybrid.findings import HybridFindings, ShiftPlan
 from hedgeway.reports.records import Run
-from hedgeway.reports.render.formatting import counted
 from hedgeway.reports.render.tables import Column, text_columns
+from hedgeway.saa.messages import counted
 
 NOTABLE_EXPIRY = 0.02
 SHIFT, PERIOD = text_columns("shift", "period")

@@ -11,10 +11,11 @@ from hedgeway.reports.common.estimates import interval_columns, interval_words, 
 from hedgeway.reports.couriers.workforce.charts import COSTS, PERIOD, Trajectories, cost_share_charts, trajectory_chart
 from hedgeway.reports.records import Run
 from hedgeway.reports.render.charts import Chart, Picture
-from hedgeway.reports.render.formatting import counted, percent, shown
+from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
 from hedgeway.reports.render.tables import Column, Row, Table
+from hedgeway.saa.messages import counted
 
 _MEASURES = (
     Column("total_cost", "Total cost"),
