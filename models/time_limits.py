@@ -5,7 +5,7 @@ from hedgeway.saa.messages import Message, Remedy, note, warning
 _MORE_TIME = Remedy("Allow more time.", ("time_limit",))
 
 
-def out_of_time(code: str, cause: str, **values: object) -> Message:
+def cut_short_note(code: str, cause: str, **values: object) -> Message:
     return note(code, None, cause, _MORE_TIME, **values)
 
 

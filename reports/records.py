@@ -10,7 +10,7 @@ from hedgeway.models.findings import TwoStageFindings
 from hedgeway.saa.messages import Message
 
 
-class InputFile(TypedDict):
+class FileStamp(TypedDict):
     name: str
     sha256: str
 
@@ -30,7 +30,7 @@ class InputSummary(TypedDict):
     volume: InputVolume | None
 
 
-class Run(TypedDict):
+class RunRecord(TypedDict):
     """How the findings came about. A model's report extends the type of its findings with this."""
 
     model: str
@@ -39,7 +39,7 @@ class Run(TypedDict):
     understood: NotRequired[InputSummary]
 
 
-class TwoStageResult(TwoStageFindings, Run):
+class TwoStageResult(TwoStageFindings, RunRecord):
     pass
 
 
@@ -49,9 +49,9 @@ class Provenance(TypedDict):
     finished: str
     seconds: float
     versions: dict[str, str]
-    input: NotRequired[InputFile]
-    plan_file: NotRequired[InputFile]
-    orders_file: NotRequired[InputFile]
+    input: NotRequired[FileStamp]
+    plan_file: NotRequired[FileStamp]
+    orders_file: NotRequired[FileStamp]
     understood: NotRequired[InputSummary]
     seed: NotRequired[int]
     settings: NotRequired[Mapping[str, Any]]

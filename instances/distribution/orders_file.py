@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hedgeway.instances.distribution.history.log import PERIOD, QUANTITY
-from hedgeway.instances.distribution.ready_times import Order, shipments_of
+from hedgeway.instances.distribution.ready_times import DatedOrder, shipments_of
 from hedgeway.instances.distribution.sheets.demand import READY
 from hedgeway.instances.distribution.sheets.sites import CUSTOMER, SUPPLIER
 from hedgeway.instances.distribution.sheets.spot_prices import SPOT_INDEX, read_spot_index
@@ -79,7 +79,7 @@ def read_orders(workbook: Workbook, network: Network) -> Orders:
     workbook.raise_faults()
     rows = [row for row in table if row["quantity"] > 0]
     dated = [row for row in rows if row.has("date") and not row.has("ready")]
-    grouped = shipments_of(network, [Order(row["supplier"], row["customer"], row["date"]) for row in dated])
+    grouped = shipments_of(network, [DatedOrder(row["supplier"], row["customer"], row["date"]) for row in dated])
     by_row = {row.number: shipment for row, shipment in zip(dated, grouped, strict=True)}
     lines = []
     for row in rows:

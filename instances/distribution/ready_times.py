@@ -14,13 +14,13 @@ from hedgeway.models.distribution.formulation.network import Network, Shipment
 from hedgeway.saa.arrays import Floats, Ints
 
 
-class Order(NamedTuple):
+class DatedOrder(NamedTuple):
     supplier: str
     customer: str
     date: datetime.datetime
 
 
-def shipments_of(network: Network, orders: Sequence[Order]) -> list[Shipment]:
+def shipments_of(network: Network, orders: Sequence[DatedOrder]) -> list[Shipment]:
     """The shipment that each order belongs to."""
     places: dict[tuple[str, str], int] = {}
     lane_of = np.array([places.setdefault(order[:2], len(places)) for order in orders], np.int64)

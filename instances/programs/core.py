@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from hedgeway.instances.programs.files import File
-from hedgeway.instances.programs.lines import Line, Section, is_number, parsed, quoted
+from hedgeway.instances.programs.lines import FileSection, Line, is_number, parsed, quoted
 from hedgeway.saa.messages import Message, Place, note
 
 _SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False, "MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
@@ -26,7 +26,7 @@ _WHOLE_BOUNDS = ("LI", "UI", "BV")
 
 
 @dataclass
-class Core:
+class CoreFile:
     """Rows and columns are in the file's order. `rows` gives each one's kind: N, L, G or E."""
 
     name: str = ""
@@ -63,7 +63,7 @@ class Core:
         return (-abs(width), 0.0) if kind == "L" or (kind == "E" and width < 0) else (0.0, abs(width))
 
 
-def read_core(file: File) -> Core:
+def read_core(file: File) -> CoreFile:
     core = parsed(file, ("NAME", "OBJSENSE", "OBJNAME", *_READERS), _core)
     if not core.objective:
         file.refuse("missing-section", "there is no objective.", "List a row of kind N under ROWS.")
@@ -76,8 +76,8 @@ def read_core(file: File) -> Core:
     return core
 
 
-def _core(sections: list[Section]) -> Core:
-    core, named = Core(), None
+def _core(sections: list[FileSection]) -> CoreFile:
+    core, named = CoreFile(), None
     for section in sections:
         words = [*section.heading.fields[1:], *(word for line in section.lines for word in line.fields)]
         if section.name in _READERS:
@@ -100,7 +100,7 @@ def _core(sections: list[Section]) -> Core:
     return core
 
 
-def _rows(core: Core, section: Section) -> None:
+def _rows(core: CoreFile, section: FileSection) -> None:
     for line in section.lines:
         line.expect([2], "a kind and a name")
         kind, name = line.fields
@@ -111,7 +111,7 @@ def _rows(core: Core, section: Section) -> None:
         core.rows[name] = kind.upper()
 
 
-def _columns(core: Core, section: Section) -> None:
+def _columns(core: CoreFile, section: FileSection) -> None:
     whole = False
     for line in section.lines:
         words = [word.strip("'\"").upper() for word in line.fields[-2:]]
@@ -127,7 +127,7 @@ def _columns(core: Core, section: Section) -> None:
         core.integer |= {name} if whole else set()
 
 
-def _right_sides(core: Core, section: Section) -> None:
+def _right_sides(core: CoreFile, section: FileSection) -> None:
     for line in section.lines:
         line.expect(range(2, 6), "a set's name, then one or two pairs of a row and a number")
         named = len(line.fields) % 2
@@ -139,14 +139,14 @@ def pairs(fields: list[str]) -> Iterator[tuple[str, str]]:
     return zip(fields[::2], fields[1::2], strict=True)
 
 
-def _put(core: Core, line: Line, fields: list[str], values: dict[str, float], limits: bool) -> None:
+def _put(core: CoreFile, line: Line, fields: list[str], values: dict[str, float], limits: bool) -> None:
     for row, text in pairs(fields):
         if core.row(line, row) in values:
             line.refuse("repeated-key", f"this number in the row {quoted(row)} is given twice.", "Delete one.")
         values[row] = line.figure(text, limit=limits and core.rows[row] in "LG")
 
 
-def _bounds(core: Core, section: Section) -> None:
+def _bounds(core: CoreFile, section: FileSection) -> None:
     for line in section.lines:
         kind, *rest = line.fields
         if (kind := kind.upper()) not in _BOUNDS:
@@ -166,7 +166,7 @@ def _bounds(core: Core, section: Section) -> None:
             core.integer |= {column} if kind in _WHOLE_BOUNDS else set()
 
 
-def _in_first_set(core: Core, section: Section, line: Line, name: str) -> bool:
+def _in_first_set(core: CoreFile, section: FileSection, line: Line, name: str) -> bool:
     first = core.set_names.setdefault(section.name, name)
     if name not in (first, "") and section.name not in core.further_sets:
         core.further_sets.add(section.name)
@@ -175,7 +175,7 @@ def _in_first_set(core: Core, section: Section, line: Line, name: str) -> bool:
     return name in (first, "")
 
 
-def _default_bounds(core: Core, place: Place) -> None:
+def _default_bounds(core: CoreFile, place: Place) -> None:
     """The format's conventions differ among readers, so each one that is applied gets a note."""
     if bare := [name for name in core.columns if name in core.integer and not (name in core.low or name in core.high)]:
         core.high |= dict.fromkeys(bare, 1.0)

@@ -61,7 +61,7 @@ class Line:
 
 
 @dataclass
-class Section:
+class FileSection:
     heading: Line
     lines: list[Line] = field(default_factory=list)
 
@@ -83,7 +83,7 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else f"{text[:40]}…")
 
 
-def parsed(file: File, headings: Collection[str], parse: Callable[[list[Section]], T]) -> T:
+def parsed(file: File, headings: Collection[str], parse: Callable[[list[FileSection]], T]) -> T:
     """Parse with fields split at blanks, and failing that in fixed columns, where names may hold blanks.
 
     If both fail, the fault that lies further into the file is raised.
@@ -97,8 +97,8 @@ def parsed(file: File, headings: Collection[str], parse: Callable[[list[Section]
     raise InputError(*max(errors, key=lambda error: error.line).messages)
 
 
-def _sections(file: File, headings: Collection[str], fixed: bool) -> list[Section]:
-    sections: list[Section] = []
+def _sections(file: File, headings: Collection[str], fixed: bool) -> list[FileSection]:
+    sections: list[FileSection] = []
     for text, line in _lines(file):
         word, count = line.fields[0].upper(), len(line.fields)
         at_margin = not text[0].isspace()
@@ -107,7 +107,7 @@ def _sections(file: File, headings: Collection[str], fixed: bool) -> list[Sectio
         # In free fields, data may start at the margin too, and a set of right-hand sides is often called RHS.
         data = count > 2 and (is_number(line.fields[2]) or is_number(line.fields[-1]) or "MARKER" in text)
         if at_margin and word in headings and not (data and sections):
-            sections.append(Section(line))
+            sections.append(FileSection(line))
         elif at_margin and (count == 1 or (word in _UNSUPPORTED and not data)) and not _awaits_word(sections):
             cause = f"the section {quoted(line.fields[0])} is not supported."
             line.refuse("unsupported", cause, f"Use only {', '.join(headings)}.", name=line.fields[0])
@@ -120,7 +120,7 @@ def _sections(file: File, headings: Collection[str], fixed: bool) -> list[Sectio
     file.refuse("damaged-file", "it ends without ENDATA, so it may be cut off.", "Check it, and end it with ENDATA.")
 
 
-def _awaits_word(sections: list[Section]) -> bool:
+def _awaits_word(sections: list[FileSection]) -> bool:
     """The value of OBJSENSE or OBJNAME may stand alone on the next line, where it looks like a heading."""
     return bool(sections) and sections[-1].name.startswith("OBJ") and not (sections[-1].words or sections[-1].lines)
 

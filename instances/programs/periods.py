@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-from hedgeway.instances.programs.core import Core
+from hedgeway.instances.programs.core import CoreFile
 from hedgeway.instances.programs.files import File
-from hedgeway.instances.programs.lines import Line, Section, parsed, quoted
+from hedgeway.instances.programs.lines import FileSection, Line, parsed, quoted
 
 
 @dataclass(frozen=True)
@@ -15,14 +15,14 @@ class Periods:
     first_rows: set[str]
 
 
-def read_periods(file: File, core: Core) -> Periods:
+def read_periods(file: File, core: CoreFile) -> Periods:
     periods = parsed(file, ("TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"), partial(_periods, file, core))
     if not periods.first_columns:
         file.refuse("not-two-stages", "no column is in the first period, so there is no plan to find.", "Check it.")
     return periods
 
 
-def _periods(file: File, core: Core, sections: list[Section]) -> Periods:
+def _periods(file: File, core: CoreFile, sections: list[FileSection]) -> Periods:
     lines = {
         name: [line for section in sections if section.name in headings for line in section.lines]
         for name, headings in (("periods", ("TIME", "NAME", "PERIODS")), ("rows", ["ROWS"]), ("columns", ["COLUMNS"]))
@@ -54,7 +54,7 @@ def _periods(file: File, core: Core, sections: list[Section]) -> Periods:
     return Periods(names, columns[: starts[1][0]], set(rows[: starts[1][1]]))
 
 
-def _in_first(lines: list[Line], names: tuple[str, ...], core: Core, columns: bool) -> set[str]:
+def _in_first(lines: list[Line], names: tuple[str, ...], core: CoreFile, columns: bool) -> set[str]:
     for line in lines:
         line.expect([2], "a name and its period")
         (core.column if columns else core.row)(line, line.fields[0])

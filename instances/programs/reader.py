@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
-from hedgeway.instances.programs.core import Core, read_core
+from hedgeway.instances.programs.core import CoreFile, read_core
 from hedgeway.instances.programs.files import KINDS, File, read_files, split_name
 from hedgeway.instances.programs.lines import quoted
 from hedgeway.instances.programs.periods import Periods, read_periods
@@ -47,7 +47,7 @@ def read(path: Path) -> ReadFiles:
     return ReadFiles(data, tuple(file.path for file in files.values()), digest, tuple(notes))
 
 
-def _program(core: Core, columns: dict[str, int], rows: dict[str, int], targets: list[Target]) -> Program:
+def _program(core: CoreFile, columns: dict[str, int], rows: dict[str, int], targets: list[Target]) -> Program:
     """An entry that only the stoch file has gets a zero here, so that all scenarios share one pattern."""
     entries = {(each.row, each.column): 0.0 for each in targets if each.kind == "entry"}
     entries |= {(row, column): value for column, own in core.columns.items() for row, value in own.items()}
@@ -91,7 +91,7 @@ def _check_limits(program: Program, file: File, columns: list[str], rows: list[s
 
 
 def _substitution(
-    core: Core, program: Program, columns: dict[str, int], rows: dict[str, int], targets: list[Target]
+    core: CoreFile, program: Program, columns: dict[str, int], rows: dict[str, int], targets: list[Target]
 ) -> Substitution:
     pattern, sign = program.pattern, -1.0 if core.maximises else 1.0
     at = pattern.stretches
@@ -116,7 +116,7 @@ def _substitution(
     return Substitution(where.astype(np.int64), quantities.astype(np.int64), scale, shift)
 
 
-def _stage_notes(files: dict[str, File], core: Core, periods: Periods, targets: list[Target]) -> list[Message]:
+def _stage_notes(files: dict[str, File], core: CoreFile, periods: Periods, targets: list[Target]) -> list[Message]:
     first, notes = set(periods.first_columns), []
     early = {row for row in periods.first_rows if core.rows[row] != "N"}
     mixed = [row for name, own in core.columns.items() if name not in first for row in own if own[row] and row in early]

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from hedgeway.instances.programs.core import Core, pairs
+from hedgeway.instances.programs.core import CoreFile, pairs
 from hedgeway.instances.programs.files import File
-from hedgeway.instances.programs.lines import Line, Section, is_number, parsed, quoted
+from hedgeway.instances.programs.lines import FileSection, Line, is_number, parsed, quoted
 from hedgeway.instances.programs.periods import Periods
 from hedgeway.instances.programs.targets import Target, bound_target, row_target
 from hedgeway.saa.arrays import Floats
@@ -39,7 +39,7 @@ class _Outcome:
 class _Stoch:
     """What the file has given so far. `owners` has, for each random number, its group and its first line."""
 
-    core: Core
+    core: CoreFile
     periods: Periods
     alone: dict[Target, list[_Outcome]] = field(default_factory=dict)
     continuous: dict[Target, Distribution] = field(default_factory=dict)
@@ -48,12 +48,14 @@ class _Stoch:
     owners: dict[Target, tuple[str, Line]] = field(default_factory=dict)
 
 
-def read_stoch(file: File, core: Core, periods: Periods) -> tuple[Uncertainty, list[Message]]:
+def read_stoch(file: File, core: CoreFile, periods: Periods) -> tuple[Uncertainty, list[Message]]:
     """The uncertainty, whose names are `Target`s, and notes on how it was read."""
     return parsed(file, ("STOCH", "NAME", *_DISTRIBUTIONS), partial(_read, file.place, core, periods))
 
 
-def _read(place: Place, core: Core, periods: Periods, sections: list[Section]) -> tuple[Uncertainty, list[Message]]:
+def _read(
+    place: Place, core: CoreFile, periods: Periods, sections: list[FileSection]
+) -> tuple[Uncertainty, list[Message]]:
     stoch = _Stoch(core, periods)
     for section in sections:
         if section.name not in _DISTRIBUTIONS:
@@ -69,7 +71,7 @@ def _read(place: Place, core: Core, periods: Periods, sections: list[Section]) -
     return _uncertainty(stoch, place)
 
 
-def _independent(stoch: _Stoch, section: Section) -> None:
+def _independent(stoch: _Stoch, section: FileSection) -> None:
     form = "a column or RHS, a row, a number, the period (which may be left out) and a second number"
     for line in section.lines:
         line.expect(range(4, 7), form)
@@ -97,7 +99,7 @@ def _independent(stoch: _Stoch, section: Section) -> None:
             stoch.continuous[target] = Normal(first, scale * math.sqrt(second))
 
 
-def _grouped(stoch: _Stoch, section: Section) -> None:
+def _grouped(stoch: _Stoch, section: FileSection) -> None:
     outcome, group, code = None, "", "BL" if section.name == "BLOCKS" else "SC"
     for line in section.lines:
         if line.fields[0].upper() == code and not (
@@ -136,14 +138,14 @@ def _start_scenario(stoch: _Stoch, line: Line) -> tuple[str, _Outcome]:
     return "the scenarios", stoch.scenarios[name]
 
 
-def _entries(core: Core, line: Line) -> list[tuple[Target, str]]:
+def _entries(core: CoreFile, line: Line) -> list[tuple[Target, str]]:
     if (bound := bound_target(core, line)) and len(bound[1]) == 1:
         return [(bound[0], bound[1][0])]
     line.expect([] if bound else [3, 5], "a column or RHS and one or two pairs of a row and a number, or as a bound")
     return [(row_target(core, line, line.fields[0], row), text) for row, text in pairs(line.fields[1:])]
 
 
-def _changed(stoch: _Stoch, section: Section, line: Line, target: Target, text: str) -> float:
+def _changed(stoch: _Stoch, section: FileSection, line: Line, target: Target, text: str) -> float:
     """The value that the line gives its target, by the section's rule."""
     value = line.figure(text, limit=target.may_be_infinite(stoch.core))
     if "ADD" in section.words:

@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from hedgeway.instances.programs.core import Core
+from hedgeway.instances.programs.core import CoreFile
 from hedgeway.instances.programs.lines import Line, is_number, quoted
 
 _RANDOM_BOUNDS: dict[str, Literal["low", "high", "fixed"]] = {
@@ -30,18 +30,18 @@ class Target(NamedTuple):
             return f"the number of {quoted(self.column)} in {quoted(self.row)}"
         return f"a bound of {quoted(self.column)}"
 
-    def core_value(self, core: Core) -> float:
+    def core_value(self, core: CoreFile) -> float:
         if self.kind == "rhs":
             return core.rhs.get(self.row, 0.0)
         if self.kind == "entry":
             return core.columns[self.column].get(self.row, 0.0)
         return core.high.get(self.column, math.inf) if self.kind == "high" else core.low.get(self.column, 0.0)
 
-    def may_be_infinite(self, core: Core) -> bool:
+    def may_be_infinite(self, core: CoreFile) -> bool:
         return self.kind in ("low", "high") or (self.kind == "rhs" and core.rows[self.row] in "LG")
 
 
-def bound_target(core: Core, line: Line) -> tuple[Target, list[str]] | None:
+def bound_target(core: CoreFile, line: Line) -> tuple[Target, list[str]] | None:
     """If the line is about a bound: that bound, and the fields after its column."""
     kind, *rest = line.fields
     if kind.upper() not in _RANDOM_BOUNDS or len(rest) < 2 or (kind in core.columns and rest[0] in core.rows):
@@ -51,7 +51,7 @@ def bound_target(core: Core, line: Line) -> tuple[Target, list[str]] | None:
     return Target(_RANDOM_BOUNDS[kind.upper()], core.column(line, rest[skipped])), rest[skipped + 1 :]
 
 
-def row_target(core: Core, line: Line, name: str, row: str) -> Target:
+def row_target(core: CoreFile, line: Line, name: str, row: str) -> Target:
     """`name` is a column's, or stands for the right-hand side. Public files often call that by another name."""
     known = core.set_names.get("RHS", "")
     if name == known and name in core.columns:

@@ -14,7 +14,7 @@ from hedgeway.models.distribution.backtest_findings import (
     BookingRow,
     FoldRow,
     PaidCosts,
-    PeriodRow,
+    PaidPeriodRow,
     PromisesKept,
 )
 from hedgeway.models.distribution.formulation.network import Fold, History, Network
@@ -133,11 +133,11 @@ def _fold_row(number: int, fold: Fold, certificate: Certificate, paid: Mapping[s
     }
 
 
-def _period_rows(promise: FoldRow, fold: Fold, paid: Mapping[str, ScenarioCosts]) -> Iterator[PeriodRow]:
+def _period_rows(promise: FoldRow, fold: Fold, paid: Mapping[str, ScenarioCosts]) -> Iterator[PaidPeriodRow]:
     low, high = promise["range_low"] * (1 - _ROUNDING), promise["range_high"] * (1 + _ROUNDING)
     volumes = fold.paying.demand.listed().values.sum(axis=1)
     for place, (period, cost) in enumerate(zip(fold.paid, paid["plan"].costs, strict=True)):
-        row: PeriodRow = {
+        row: PaidPeriodRow = {
             "period": period,
             "fold": promise["fold"],
             "demand": volumes[place],

@@ -31,7 +31,7 @@ class FoldRow(Promise):
     cut_short: int
 
 
-class PeriodRow(Promise):
+class PaidPeriodRow(Promise):
     period: str
     demand: float
     plan: float
@@ -51,7 +51,7 @@ class BookingRow(TypedDict):
 
 
 class BacktestTables(TypedDict):
-    periods: list[PeriodRow]
+    periods: list[PaidPeriodRow]
     folds: list[FoldRow]
     plans: list[BookingRow]
 

@@ -26,7 +26,7 @@ class Picks(TypedDict):
     outbound: list[OutboundPick]
 
 
-class Operations(TypedDict):
+class PlanOperations(TypedDict):
     """A plan's costs by kind, which add up to its expected cost, and how it is used."""
 
     options_booked: int
@@ -43,8 +43,8 @@ class Operations(TypedDict):
 
 
 class BothOperations(TypedDict):
-    plan: Operations
-    mean_value_plan: Operations
+    plan: PlanOperations
+    mean_value_plan: PlanOperations
 
 
 class NetworkTerms(TypedDict):

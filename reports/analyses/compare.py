@@ -5,7 +5,7 @@ from typing import Literal, TypedDict
 from hedgeway.reports.analyses.runs import main_measure
 from hedgeway.reports.common.alternatives import METRIC, POLICY
 from hedgeway.reports.common.estimates import difference_words, savings_chart, spans_zero, with_interval
-from hedgeway.reports.records import InputFile
+from hedgeway.reports.records import FileStamp
 from hedgeway.reports.render.charts import Chart, Part, Point, bar_chart, series_of
 from hedgeway.reports.render.formatting import Style, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
@@ -18,7 +18,7 @@ _SIDES: dict[Literal["first", "second"], str] = {"first": "First run", "second":
 
 class ComparedRun(TypedDict):
     status: str
-    input: InputFile
+    input: FileStamp
     headline: str
 
 

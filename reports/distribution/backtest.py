@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from hedgeway.models.distribution.backtest_findings import BacktestFindings, PromisesKept
 from hedgeway.reports.distribution.terms import uses_forecast
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.charts import Chart, Line, Picture, Point, Series, bar_chart, points_of
 from hedgeway.reports.render.colours import GREY, INK, OURS, PURPLE, RED, RIVAL
 from hedgeway.reports.render.formatting import percent, shown
@@ -32,7 +32,7 @@ _PROVEN = 1e-4
 _STANDARD_ERRORS, _SURPRISE = 2, 0.1
 
 
-class BacktestResult(BacktestFindings, Run):
+class BacktestResult(BacktestFindings, RunRecord):
     pass
 
 

@@ -41,7 +41,7 @@ Link = tuple[Node, Node]
 
 
 @dataclass(frozen=True)
-class Layout:
+class MapLayout:
     """`labels` is in the order of drawing, from the top of each column."""
 
     labels: dict[Node, str]
@@ -67,7 +67,7 @@ def network_map(result: DistributionFindings) -> Drawing:
     return Drawing(caption, partial(_draw, layout), layout.height)
 
 
-def lay_out(result: DistributionFindings) -> Layout:
+def lay_out(result: DistributionFindings) -> MapLayout:
     tables, centres = result["tables"], result["freight"]["centres"]
     labels = _site_labels(result, "inbound", "supplier") | _site_labels(result, "outbound", "customer")
 
@@ -93,7 +93,7 @@ def lay_out(result: DistributionFindings) -> Layout:
         passing = sum(mode["volume"] for mode in tables["ways"] if mode["centre"] == name)
         labels[Node("centre", name)] = f"{shortened(name, 16) or 'Centre'}\n{shown(passing, 'volume')}"
     largest = sorted(direct, key=lambda link: -direct[link])[:_MOST_DIRECT]
-    return Layout(labels, booked, spot, {link: direct[link] for link in largest}, len(direct) > _MOST_DIRECT)
+    return MapLayout(labels, booked, spot, {link: direct[link] for link in largest}, len(direct) > _MOST_DIRECT)
 
 
 def _site_labels(result: DistributionFindings, side: str, role: str) -> dict[Node, str]:
@@ -106,7 +106,7 @@ def _site_labels(result: DistributionFindings, side: str, role: str) -> dict[Nod
     return {node: f"{name} · {shown(volume, 'volume')}" for node, (name, volume) in names.items()}
 
 
-def _draw(layout: Layout, figure: "Figure") -> None:
+def _draw(layout: MapLayout, figure: "Figure") -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.lines import Line2D
 

@@ -11,7 +11,7 @@ from hedgeway.reports.common.risk import risk_chart, risk_section
 from hedgeway.reports.common.two_stage import PLANS
 from hedgeway.reports.distribution import bookings, lanes, modes, sensitivity, sites, tail_risk, timetable
 from hedgeway.reports.distribution.terms import cost_parts, period, uses_forecast
-from hedgeway.reports.records import Run, messages_in
+from hedgeway.reports.records import RunRecord, messages_in
 from hedgeway.reports.render.charts import Chart, Picture
 from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page, Section
@@ -28,7 +28,7 @@ _USE = (
 _REPLICATION_USE = (Column("outsourcing", "Outsourcing", "share"), Column("utilisation", "Utilisation", "share"))
 
 
-class DistributionResult(DistributionFindings, Run):
+class DistributionResult(DistributionFindings, RunRecord):
     pass
 
 

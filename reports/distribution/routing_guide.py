@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hedgeway.models.distribution.routing_guide.findings import GuideFindings
 from hedgeway.reports.distribution.terms import LANE, SHARED_CHARGES, centre_column, cost_parts, ratio
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.charts import Chart, Part, Point, bar_chart, stacked_bars
 from hedgeway.reports.render.colours import MUTED, OURS
 from hedgeway.reports.render.formatting import shown
@@ -19,7 +19,7 @@ _QUANTITY = (Column("quantity", "Quantity", "number"), Column("whole", "Part of"
 _SCROLLS_AFTER = 300
 
 
-class GuideResult(GuideFindings, Run):
+class GuideResult(GuideFindings, RunRecord):
     pass
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from hedgeway.models.distribution.findings import NetworkTerms
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.charts import Part
 from hedgeway.reports.render.colours import BLUE, MUTED, PURPLE, RED
 from hedgeway.reports.render.tables import Column, text_columns
@@ -39,7 +39,7 @@ def centre_column(network: NetworkTerms) -> list[Column]:
     return text_columns("centre") if len(network["centres"]) > 1 else []
 
 
-def uses_forecast(run: Run) -> bool:
+def uses_forecast(run: RunRecord) -> bool:
     """Whether the history was rescaled to the sheet Forecast."""
     sheets = run["understood"]["sheets"] if "understood" in run else []
     return run["settings"]["forecast_by"] != "none" and any(sheet["sheet"] == "Forecast" for sheet in sheets)

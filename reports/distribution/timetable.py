@@ -29,7 +29,7 @@ _COLOURS = (OURS, BLUE, BROWN, GREEN, RED, PURPLE, RIVAL, GREY)
 _HEADINGS = {"inbound": "Inbound: from pickup to the centre", "outbound": "Outbound: from the centre to delivery"}
 
 
-class Trip(NamedTuple):
+class DrawnTrip(NamedTuple):
     """Vehicles that travel together. One that runs past the end of the cycle has two `bars`, each a start and end."""
 
     bars: list[tuple[float, float]]
@@ -39,7 +39,7 @@ class Trip(NamedTuple):
     line: int
 
 
-class Band(NamedTuple):
+class SiteBand(NamedTuple):
     """The lines of one site. A band of no lines is a heading."""
 
     name: str
@@ -48,10 +48,10 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Timetable:
+class TimetableLayout:
     span: tuple[float, float]
-    bands: list[Band]
-    trips: list[Trip]
+    bands: list[SiteBand]
+    trips: list[DrawnTrip]
     lines: int
     left_out: int
 
@@ -71,26 +71,26 @@ def drawings(result: DistributionFindings) -> list[Drawing]:
     return [Drawing(caption, partial(_draw, result, timetable), timetable.height)] if timetable.trips else []
 
 
-def lay_out(result: DistributionFindings) -> Timetable:
+def lay_out(result: DistributionFindings) -> TimetableLayout:
     booked, cycle = [option for option in result["tables"]["options"] if option["book"]], result["freight"]["cycle"]
     span, by_site = (0.0, cycle) if cycle else _span(booked), grouped(booked, "side", "site")
-    bands: list[Band] = []
-    trips: list[Trip] = []
+    bands: list[SiteBand] = []
+    trips: list[DrawnTrip] = []
     line = 0
     for side, role in SIDES:
         sites = [site for site in result["tables"]["sites"] if site["role"] == role.lower()]
         sites = [site for site in sites if (side, site["site"]) in by_site]
         if sites:
-            bands.append(Band(_HEADINGS[side], line, 0))
+            bands.append(SiteBand(_HEADINGS[side], line, 0))
             line += 1
         top = line
         for site in sorted(sites, key=lambda site: -site["volume"]):
             if line - top >= _MOST_LINES:
                 break
             own = _trips(by_site.pop((side, site["site"])), span, cycle, line)
-            bands.append(Band(site["site"], line, max(trip.line for trip in own) + 1 - line))
+            bands.append(SiteBand(site["site"], line, max(trip.line for trip in own) + 1 - line))
             trips, line = trips + own, line + bands[-1].lines
-    return Timetable(span, bands, trips, line, len(by_site))
+    return TimetableLayout(span, bands, trips, line, len(by_site))
 
 
 def _span(booked: Sequence[OptionRow]) -> tuple[float, float]:
@@ -99,7 +99,7 @@ def _span(booked: Sequence[OptionRow]) -> tuple[float, float]:
     return first - 0.02 * length, first + (1 + _MARGIN) * length
 
 
-def _trips(options: Sequence[Row], span: tuple[float, float], cycle: float | None, first_line: int) -> list[Trip]:
+def _trips(options: Sequence[Row], span: tuple[float, float], cycle: float | None, first_line: int) -> list[DrawnTrip]:
     """Each goes on the first line where neither its bars nor its label meet another's."""
     together, width = grouped(options, "leaves", "transit", "centre"), span[1] - span[0]
     trips, taken = [], defaultdict[int, list[tuple[float, float]]](list)
@@ -113,11 +113,11 @@ def _trips(options: Sequence[Row], span: tuple[float, float], cycle: float | Non
         while any(a < d and c < b for a, b in needed for c, d in taken[line]):
             line += 1
         taken[line] += needed
-        trips.append(Trip(bars, centre, label, label_start + _LETTER * width / 2, line))
+        trips.append(DrawnTrip(bars, centre, label, label_start + _LETTER * width / 2, line))
     return trips
 
 
-def _draw(result: DistributionFindings, timetable: Timetable, figure: "Figure") -> None:
+def _draw(result: DistributionFindings, timetable: TimetableLayout, figure: "Figure") -> None:
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
 
@@ -146,7 +146,7 @@ def _draw(result: DistributionFindings, timetable: Timetable, figure: "Figure") 
         )
 
 
-def _time_axis(axes: "Axes", result: DistributionFindings, timetable: Timetable) -> None:
+def _time_axis(axes: "Axes", result: DistributionFindings, timetable: TimetableLayout) -> None:
     freight = result["freight"]
     axes.grid(axis="x")
     if freight["clock"] == "weekday" and freight["cycle"]:

@@ -8,7 +8,7 @@ from hedgeway.models.programs.senses import mirrored
 from hedgeway.reports.common import two_stage
 from hedgeway.reports.common.bounds import bounds_chart, bounds_section
 from hedgeway.reports.common.risk import risk_chart, risk_section
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page, Section, Tile
 from hedgeway.reports.render.scales import Scales, hundredth, scaled_by
@@ -30,7 +30,7 @@ _PLAN = (
 )
 
 
-class ProgramResult(ProgramFindings, Run):
+class ProgramResult(ProgramFindings, RunRecord):
     pass
 
 

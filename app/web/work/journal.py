@@ -24,7 +24,7 @@ _QUIET_SECONDS = 0.3
 
 
 @dataclass
-class Step:
+class JournalLine:
     """A line of the journal: a step with its tasks, or a remark, which has none."""
 
     text: str
@@ -45,7 +45,7 @@ class Bounds:
 @dataclass
 class Journal:
     started: float = field(default_factory=time.time)
-    steps: list[Step] = field(default_factory=list)
+    steps: list[JournalLine] = field(default_factory=list)
     bounds: list[Bounds] = field(default_factory=list)
     outcome: Outcome | None = None
     faults: list[Message] = field(default_factory=list)
@@ -86,7 +86,7 @@ class JournalKeeper(Progress):
             steps[-1].tasks += tasks
             self._save(unless_recent=True)
         elif tasks:
-            self._add(Step(step, self._seconds(), tasks))
+            self._add(JournalLine(step, self._seconds(), tasks))
 
     def advance(self) -> None:
         if step := next((step for step in reversed(self.journal.steps) if step.tasks), None):
@@ -96,7 +96,7 @@ class JournalKeeper(Progress):
     def note(self, text: str) -> None:
         # A remark opens each run of a series, and one run's bounds say nothing of the next.
         self.journal.bounds.clear()
-        self._add(Step(text, self._seconds()))
+        self._add(JournalLine(text, self._seconds()))
 
     def estimated(self, lower: float, upper: float) -> None:
         self._bound(Bounds(self._seconds(), min(lower, upper), upper, relative_gap(lower, upper), proven=False))
@@ -107,7 +107,7 @@ class JournalKeeper(Progress):
     def _seconds(self) -> float:
         return time.time() - self.journal.started
 
-    def _add(self, step: Step) -> None:
+    def _add(self, step: JournalLine) -> None:
         self.journal.steps = [*self.journal.steps, step][-_MOST_STEPS:]
         self._save()
 

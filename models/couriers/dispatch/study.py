@@ -30,7 +30,7 @@ from hedgeway.models.couriers.dispatch.tuning.search import SetupSearch, run_sea
 from hedgeway.models.couriers.dispatch.tuning.setups import SetupGrid
 from hedgeway.models.couriers.hybrid.region.operations import RegionPlan
 from hedgeway.models.study import Study
-from hedgeway.models.time_limits import out_of_time, shorter_day
+from hedgeway.models.time_limits import cut_short_note, shorter_day
 from hedgeway.saa.certification.policy_trials import Trials
 from hedgeway.saa.execution.pacing import Pace
 from hedgeway.saa.execution.runner import Runner, Task
@@ -64,7 +64,7 @@ def solve(platform: Platform, runner: Runner) -> DispatchFindings:
     messages = [shorter_day(platform.minutes, whole_day, "minutes")] if platform.minutes < whole_day else []
     if unfinished := [policy for policy, search in searches.items() if not search.finished]:
         cause = f"The time limit stopped the search for {', '.join(unfinished)}. Cheaper setups may exist."
-        messages.append(out_of_time("search-cut-short", cause, policies=unfinished))
+        messages.append(cut_short_note("search-cut-short", cause, policies=unfinished))
 
     fewer_days = min(max(days // 2, _FEWEST_EXTRA_DAYS), days)
     tables: DispatchTables = {
@@ -82,7 +82,7 @@ def solve(platform: Platform, runner: Runner) -> DispatchFindings:
         "stress": extras.stress(setups, fewer_days),
         "events": extras.events(ranked["policy"], setups),
     }
-    messages += [out_of_time("left-out", f"The time limit left out {what}.", what=what) for what in extras.left_out]
+    messages += [cut_short_note("left-out", f"The time limit left out {what}.", what=what) for what in extras.left_out]
     market = AdHocMarket.priced_for(platform, Setup(fluid.couriers, platform.given.get("price_premium", 0.0)))
     return {
         **ranked,

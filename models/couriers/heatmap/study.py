@@ -14,7 +14,7 @@ from hedgeway.models.couriers.heatmap.planners.fast import FastPlanner
 from hedgeway.models.couriers.heatmap.policies import Planner
 from hedgeway.models.couriers.heatmap.trials import HeatmapSimulator, compare
 from hedgeway.models.study import Study
-from hedgeway.models.time_limits import out_of_time
+from hedgeway.models.time_limits import cut_short_note
 from hedgeway.saa.errors import InputError
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
@@ -65,7 +65,7 @@ def _decide_now(city: City, runner: Runner, so_far: HeatmapFindings) -> NowFindi
     if runner.ran_out_of_time:
         findings["status"] = "time_limit"
         cause = "The time limit may have cut the decision for now short."
-        findings["messages"].append(out_of_time("search-cut-short", cause))
+        findings["messages"].append(cut_short_note("search-cut-short", cause))
     return findings
 
 

@@ -21,7 +21,7 @@ from hedgeway.models.couriers.workforce.simulation import FIXED_ONLY, WorkforceS
 from hedgeway.models.couriers.workforce.summary import MYOPIC, workforce_findings
 from hedgeway.models.couriers.workforce.turnover import draw
 from hedgeway.models.study import Study
-from hedgeway.models.time_limits import out_of_time
+from hedgeway.models.time_limits import cut_short_note
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.policy_trials import asked_batches
 from hedgeway.saa.execution.runner import Runner, Task
@@ -79,15 +79,15 @@ def solve(data: Workforce, runner: Runner) -> WorkforceFindings:
                 f"The time limit stopped {ALGORITHM_2} after {episodes:,} of {asked:,} episodes, so the comparison is "
                 "unfair to it."
             )
-            messages.append(out_of_time("training-cut-short", cause, done=episodes, asked=asked))
+            messages.append(cut_short_note("training-cut-short", cause, done=episodes, asked=asked))
     if abandoned:
         cause = "The time limit did not allow the method exact, so the policy is that of pl-vfa."
-        messages.append(out_of_time("method-abandoned", cause, method=EXACT))
+        messages.append(cut_short_note("method-abandoned", cause, method=EXACT))
     if coarser:
         cause = (
             "The time limit made the policies coarser. The bounds hold, but the savings are over coarser rivals too."
         )
-        messages.append(out_of_time("coarser-policies", cause))
+        messages.append(cut_short_note("coarser-policies", cause))
     if options.gap is not None and findings["gap"] > options.gap:
         cause = f"The gap is above the {100 * options.gap:g}% that was asked for."
         messages.append(note("gap-missed", None, cause, _NARROW_THE_GAP, gap=findings["gap"], asked=options.gap))

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hedgeway.models.distribution.analysis import freight_tables
-from hedgeway.models.distribution.findings import DistributionFindings, Operations, OptionRow, Picks, SampleRow, SiteRow
+from hedgeway.models.distribution.findings import (
+    DistributionFindings,
+    OptionRow,
+    Picks,
+    PlanOperations,
+    SampleRow,
+    SiteRow,
+)
 from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.totals import Totals
@@ -74,7 +81,7 @@ def _against_the_book(plan: Plan) -> Iterator[Message]:
         yield note("plan-against-book", None, cause, options=names)
 
 
-def _operations(problem: DistributionProblem, plan: Plan, means: Totals) -> Operations:
+def _operations(problem: DistributionProblem, plan: Plan, means: Totals) -> PlanOperations:
     return {
         "options_booked": len(plan.booked),
         "vehicles_booked": int(plan.vehicles.sum()),
@@ -90,7 +97,7 @@ def _operations(problem: DistributionProblem, plan: Plan, means: Totals) -> Oper
     }
 
 
-def _controlled(problem: DistributionProblem, evaluation: Evaluation) -> Operations:
+def _controlled(problem: DistributionProblem, evaluation: Evaluation) -> PlanOperations:
     """The control variate is a part of the spot cost, so it corrects that as it does the total."""
     operations = _operations(problem, problem.plan(evaluation.plan), Totals(**evaluation.means))
     operations["spot_cost"] = max(operations["spot_cost"] - float(evaluation.controls.mean()), 0.0)

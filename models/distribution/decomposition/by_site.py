@@ -14,7 +14,7 @@ from hedgeway.models.distribution.decomposition.incumbent import Incumbent
 from hedgeway.models.distribution.decomposition.relaxation import SiteRelaxation
 from hedgeway.models.distribution.decomposition.scenario_multipliers import Ascent, ascend
 from hedgeway.models.distribution.decomposition.shared_multipliers import ascended_multipliers, shared_multipliers
-from hedgeway.models.distribution.decomposition.tuning import Tuning, tuning_for
+from hedgeway.models.distribution.decomposition.tuning import SiteTuning, tuning_for
 from hedgeway.models.distribution.formulation.network import Network
 from hedgeway.models.distribution.problem import DistributionProblem
 from hedgeway.models.distribution.recourse.routing import RatedSample
@@ -124,7 +124,7 @@ class Sites(DistributionProblem):
 
 
 def _ascend_from(
-    multipliers: Floats, relaxation: SiteRelaxation, incumbent: Incumbent, limits: Limits, tuning: Tuning
+    multipliers: Floats, relaxation: SiteRelaxation, incumbent: Incumbent, limits: Limits, tuning: SiteTuning
 ) -> tuple[Ascent, float]:
     """Raise the multipliers of each scenario. Returns the last ascent, and the best bound of all.
 

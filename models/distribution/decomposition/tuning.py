@@ -7,7 +7,7 @@ from hedgeway.models.distribution.formulation.network import Network
 
 
 @dataclass(frozen=True)
-class Tuning:
+class SiteTuning:
     """The defaults suit fleets and several centres, where what a sample leaves unproven is most of the final gap."""
 
     least_effort: float = 1.0
@@ -30,7 +30,7 @@ class Tuning:
     """Above either of these, a MIP solver is no help with known demand."""
 
 
-SIMPLE_CROSS_DOCK = Tuning(
+SIMPLE_CROSS_DOCK = SiteTuning(
     least_effort=0.0,
     wide_gap=0.004,
     noise_hides_gap=True,
@@ -44,7 +44,7 @@ SIMPLE_CROSS_DOCK = Tuning(
 """Here the multipliers leave little gap, and time is better spent on more scenarios."""
 
 
-def tuning_for(network: Network) -> Tuning:
+def tuning_for(network: Network) -> SiteTuning:
     if network.split:
-        return Tuning(ascents=2, column_generation_shipments=0)
-    return SIMPLE_CROSS_DOCK if network.is_simple_cross_dock else Tuning()
+        return SiteTuning(ascents=2, column_generation_shipments=0)
+    return SIMPLE_CROSS_DOCK if network.is_simple_cross_dock else SiteTuning()

@@ -10,14 +10,14 @@ Time = str | float
 """As the workbook writes it: a text, or a number if its times are numbers."""
 
 
-class Order(Lane):
+class OrderPart(Lane):
     order: str
     order_quantity: float
     quantity: float
     """Less than `order_quantity` if the order is divided."""
 
 
-class RouteRow(Order):
+class RouteRow(OrderPart):
     """`inbound` and `outbound` name a vehicle, or are "spot" or "direct". Only a vehicle has times."""
 
     ready: Time | None
@@ -51,7 +51,7 @@ class VehicleRow(Trip):
     load: float
 
 
-class LoadRow(Trip, Order):
+class LoadRow(Trip, OrderPart):
     cycles_later: int
 
 

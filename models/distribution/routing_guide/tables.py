@@ -10,7 +10,7 @@ from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.recourse.routing import RatedSample
 from hedgeway.models.distribution.routing_guide.findings import (
     LoadRow,
-    Order,
+    OrderPart,
     RouteRow,
     SpotRow,
     Time,
@@ -107,7 +107,7 @@ class GuideTables:
             )
         return rows
 
-    def _order(self, order: int, quantity: float) -> Order:
+    def _order(self, order: int, quantity: float) -> OrderPart:
         line = self.lines[order]
         return {
             "order": line.reference,

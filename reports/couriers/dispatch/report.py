@@ -7,7 +7,7 @@ from hedgeway.reports.common.estimates import interval_tile, mean_point, savings
 from hedgeway.reports.couriers.dispatch import sections
 from hedgeway.reports.couriers.dispatch.charts import COST
 from hedgeway.reports.couriers.unpaid_orders import unpaid_orders
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.charts import Part
 from hedgeway.reports.render.formatting import shown
 from hedgeway.reports.render.page import Page, Tile
@@ -36,7 +36,7 @@ MEASURES = (
 _MANY_EXPIRED = 0.05
 
 
-class DispatchResult(DispatchFindings, Run):
+class DispatchResult(DispatchFindings, RunRecord):
     pass
 
 

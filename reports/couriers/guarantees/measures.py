@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hedgeway.models.couriers.guarantees.findings import GuaranteesFindings
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.tables import Column, Row
 
 MET = Column("guarantee_met", "Guarantee met", "share")
@@ -35,7 +35,7 @@ MEASURES = (
 )
 
 
-class GuaranteesResult(GuaranteesFindings, Run):
+class GuaranteesResult(GuaranteesFindings, RunRecord):
     pass
 
 

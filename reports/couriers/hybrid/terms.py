@@ -1,7 +1,7 @@
 """The types, words and columns that the fluid model's part of a hybrid report shares with the simulated part."""
 
 from hedgeway.models.couriers.hybrid.findings import HybridFindings, ShiftPlan
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.tables import Column, text_columns
 from hedgeway.saa.messages import counted
 
@@ -16,7 +16,7 @@ SERVED = (
 MEAN_PRICE = Column("mean_price", "Mean ad-hoc price")
 
 
-class HybridResult(HybridFindings, Run):
+class HybridResult(HybridFindings, RunRecord):
     pass
 
 

@@ -9,7 +9,7 @@ from hedgeway.reports.common.alternatives import POLICY
 from hedgeway.reports.common.bounds import between_bounds
 from hedgeway.reports.common.estimates import interval_columns, interval_words, mean_point, savings_chart
 from hedgeway.reports.couriers.workforce.charts import COSTS, PERIOD, Trajectories, cost_share_charts, trajectory_chart
-from hedgeway.reports.records import Run
+from hedgeway.reports.records import RunRecord
 from hedgeway.reports.render.charts import Chart, Picture
 from hedgeway.reports.render.formatting import percent, shown
 from hedgeway.reports.render.page import Block, Page, Section, Tile
@@ -47,7 +47,7 @@ _BOUNDS = {
 _COLUMNS_SHOWN = 12
 
 
-class WorkforceResult(WorkforceFindings, Run):
+class WorkforceResult(WorkforceFindings, RunRecord):
     pass
 
 
