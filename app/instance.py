@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from hedgeway.catalogue import MODELS, WORKBOOK_MODELS, model_of_file, schema_of
 from hedgeway.instances.workbook.cells.units import Unit
@@ -14,8 +14,8 @@ from hedgeway.instances.workbook.messages import Messages
 from hedgeway.instances.workbook.reader import Workbook
 from hedgeway.instances.workbook.run_settings import RISK_SETTINGS, RUN_SETTINGS
 from hedgeway.instances.workbook.settings import given_entries, read_entries
+from hedgeway.models.findings import InputSummary
 from hedgeway.reports.common.input_summary import input_lines
-from hedgeway.reports.records import InputSummary
 from hedgeway.saa.messages import Message, of_severity
 
 
@@ -95,7 +95,7 @@ def load(path: str | os.PathLike[str], settings: Mapping[str, Any] | None = None
         data=data,
         files=tuple(workbook.digests),
         overrides=dict(settings or {}),
-        input_summary=cast(InputSummary, workbook.input_summary.record(schema, workbook.tables)),
+        input_summary=workbook.input_summary.record(schema, workbook.tables),
         units=workbook.units,
     )
 

@@ -22,6 +22,30 @@ class Findings(TypedDict):
     """The plan as the engine has it. A later run of the same command can start from it. It is not stored."""
 
 
+# What was read of the input. The reader makes it, and every report shows it.
+
+
+class InputVolume(TypedDict):
+    """The input's main quantity, such as orders, in each period."""
+
+    measure: str
+    period: str
+    labels: list[str]
+    values: list[float]
+
+
+class SheetRows(TypedDict):
+    sheet: str
+    used: int
+    skipped: int
+
+
+class InputSummary(TypedDict):
+    facts: dict[str, str]
+    sheets: list[SheetRows]
+    volume: InputVolume | None
+
+
 # Two-stage models.
 
 

@@ -6,28 +6,13 @@ Reports take a record to be of today's shape. An older one is brought to that sh
 from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
-from hedgeway.models.findings import TwoStageFindings
+from hedgeway.models.findings import InputSummary, TwoStageFindings
 from hedgeway.saa.messages import Message
 
 
 class FileStamp(TypedDict):
     name: str
     sha256: str
-
-
-class InputVolume(TypedDict):
-    """The input's main quantity, such as orders, in each period."""
-
-    measure: str
-    period: str
-    labels: list[str]
-    values: list[float]
-
-
-class InputSummary(TypedDict):
-    facts: dict[str, str]
-    sheets: list[Mapping[str, Any]]
-    volume: InputVolume | None
 
 
 class RunRecord(TypedDict):

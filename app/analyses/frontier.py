@@ -20,6 +20,7 @@ from hedgeway.instances.workbook.run_settings import RISK_WEIGHT
 from hedgeway.instances.workbook.settings import given_entries, read_entries
 from hedgeway.result import Result, new_result, run_folder
 from hedgeway.saa.errors import InputError
+from hedgeway.saa.execution.limits import MORE_TIME
 from hedgeway.saa.execution.runner import Earlier
 from hedgeway.saa.messages import Remedy, fault, note
 from hedgeway.saa.statistics.intervals import Estimate
@@ -32,7 +33,7 @@ _UNEQUAL_SAMPLES = note(
     None,
     "The time limit left the plans different numbers of evaluation scenarios, so not all are common ones. Few "
     "scenarios understate the worst cases, which can flatter a plan by more than a step's interval.",
-    Remedy("Allow more time.", ("time_limit",)),
+    MORE_TIME,
 )
 
 

@@ -9,20 +9,21 @@ from typing import Any
 from hedgeway.instances.workbook.names import listed
 from hedgeway.instances.workbook.schema import Schema
 from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.models.findings import InputSummary, InputVolume
 from hedgeway.saa.messages import counted
 
 
 @dataclass
-class InputSummary:
+class SummaryBuilder:
     """A model's reader adds its own facts, and may give the volume by period."""
 
     facts: dict[str, str] = field(default_factory=dict)
-    volume: dict[str, Any] | None = None
+    volume: InputVolume | None = None
 
     def set_volume(self, measure: str, period: str, labels: Sequence[str], values: Sequence[float]) -> None:
         self.volume = {"measure": measure, "period": period, "labels": list(labels), "values": list(values)}
 
-    def record(self, schema: Schema, tables: Mapping[str, SheetTable]) -> dict[str, Any]:
+    def record(self, schema: Schema, tables: Mapping[str, SheetTable]) -> InputSummary:
         """As it is stored in a result."""
         read = [(sheet, tables[sheet.name]) for sheet in schema.sheets if tables[sheet.name].rows]
         for sheet, table in read:

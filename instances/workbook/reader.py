@@ -16,7 +16,7 @@ from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.formats.confinement import named_file
 from hedgeway.instances.workbook.formats.source import InputFile
 from hedgeway.instances.workbook.grid import Grid
-from hedgeway.instances.workbook.input_summary import InputSummary
+from hedgeway.instances.workbook.input_summary import SummaryBuilder
 from hedgeway.instances.workbook.messages import Messages, input_error
 from hedgeway.instances.workbook.names import Names, as_name, keyword, quoted
 from hedgeway.instances.workbook.schema import Schema, Sheet
@@ -55,7 +55,7 @@ class Workbook(Messages):
         self.source = InputFile(path, self.settings.get("encoding"))
         self.units = dict(units or {})
         self.tables: dict[str, SheetTable] = {}
-        self.input_summary = InputSummary()
+        self.input_summary = SummaryBuilder()
         self.digests = self.source.digests
         self._entries: dict[str, Entry] = {}
         self._names: dict[str, Names] = {}

@@ -1,6 +1,6 @@
 """What was read of the input: for `check` as text, and for every report as a section."""
 
-from hedgeway.reports.records import InputSummary, InputVolume
+from hedgeway.models.findings import InputSummary, InputVolume
 from hedgeway.reports.render.bars import bars
 from hedgeway.reports.render.charts import Chart, Picture, Point, Series
 from hedgeway.reports.render.formatting import shown

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from hedgeway.saa.messages import Message, Remedy, fault
 
+MORE_TIME = Remedy("Allow more time.", ("time_limit",))
+
 
 @dataclass
 class ClockUse:
