@@ -32,7 +32,7 @@ def no_charts(monkeypatch):
     monkeypatch.setattr("hedgeway.reports.render.html.as_svg", lambda chart: "")
 
 
-@pytest.fixture(params=["this release", "the first release"])
+@pytest.fixture(params=["this release", "78ddf70"])
 def earlier(request, result, tmp_path):
     if request.param == "this release":
         result.save(tmp_path)

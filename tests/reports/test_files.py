@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import hedgeway
+from support.faults import raises_fault
 from support.sample_sheets import with_scenarios
 from support.workbooks import write_sheets
 
@@ -90,5 +91,5 @@ def test_a_file_that_is_open_elsewhere_does_not_cost_the_solve(result, tmp_path,
 def test_the_json_is_strict_and_a_newer_format_is_refused(saved, tmp_path):
     path, record = tmp_path / "result.json", json.loads(saved[2].read_text("utf-8"), parse_constant=pytest.fail)
     path.write_text(json.dumps(record | {"format": 2}))
-    with pytest.raises(hedgeway.InputError, match="newer Hedgeway"):
+    with raises_fault("newer-format"):
         hedgeway.load_result(path)

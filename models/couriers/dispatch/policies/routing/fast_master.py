@@ -123,7 +123,7 @@ def _branch(rows: Ints, gains: Floats, basis: Ints, inverse: Floats, levels: Flo
                     trial[count], count, gain = column, count + 1, gain + gains[column]
         if gain > best_gain:
             best, trial, best_count, best_gain = trial, best, count, gain
-        split, level = -1, _WHOLE
+        split, level = int(np.int64(-1)), _WHOLE
         for position in range(size):
             if basis[position] >= 0 and level < levels[position] < 1 - _WHOLE:
                 split, level = basis[position], levels[position]
