@@ -107,6 +107,10 @@ class CheckedSolver:
         return new_backend(self.name, self._native)
 
     def solve(self, program: Program, limits: Limits, search: Search = Search()) -> Solution:  # noqa: B008
+        if not program.pattern.columns:
+            # HiGHS calls such a program empty, and says nothing of its rows.
+            found = _checked(program, RawSolution(Status.OPTIMAL, program.offset, np.zeros(0)))
+            return Solution(math.inf) if found.point is None else found
         if not (program.integer & (program.low < program.high)).any():
             return self.solve_linear(program, limits)
         if not search.lean:

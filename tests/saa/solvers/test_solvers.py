@@ -35,6 +35,16 @@ def test_an_infeasible_model_is_called_so(solver):
         solve_model(model, solver, Limits())
 
 
+def test_a_model_whose_variables_are_all_fixed_is_still_checked(solver):
+    model = covering(3)
+    model.x.fix(1)
+    outcome = solve_model(model, solver, Limits())
+    assert (outcome.objective, outcome.bound) == (3, 3)
+    model.x.fix(0)
+    with raises_fault("infeasible", SolveError):
+        solve_model(model, solver, Limits())
+
+
 def test_a_bound_above_the_solvers_own_solution_is_an_error(monkeypatch):
     search = Highs.search
     monkeypatch.setattr(Highs, "search", lambda *given, **named: replace(search(*given, **named), bound=4.0001))
