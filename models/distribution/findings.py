@@ -74,7 +74,7 @@ class HistorySpan(TypedDict):
     remedies: NotRequired[list[str]]
 
 
-class BadWeeks(TypedDict):
+class WorstPeriods(TypedDict):
     scenarios: int
     extra_cost: float
     lateness_cost: float
@@ -225,4 +225,4 @@ class DistributionFindings(TwoStageFindings):
     operations: BothOperations
     freight: Freight
     history: NotRequired[HistorySpan]
-    bad_weeks: NotRequired[BadWeeks]
+    bad_weeks: NotRequired[WorstPeriods]

@@ -171,9 +171,9 @@ def operations_instance(data: Workforce, demand: float, drivers: tuple[float, fl
     return operations_model().create_instance({None: values})
 
 
-def staffing_instance(data: Workforce, demand: float, crowds: tuple[float, float] = (0, 0)) -> pyo.ConcreteModel:
+def staffing_instance(data: Workforce, demand: float) -> pyo.ConcreteModel:
     """The same operations, with the fewest fixed drivers who can leave no request unserved."""
-    model = operations_instance(data, demand, (0, *crowds))
+    model = operations_instance(data, demand, (0, 0, 0))
     model.drivers["fixed"].bounds = 0, 2 * demand * float(data.saturation()[0])
     model.unserved.setub(0)
     model.operating_cost.deactivate()
