@@ -123,6 +123,7 @@ def _branch(rows: Ints, gains: Floats, basis: Ints, inverse: Floats, levels: Flo
                     trial[count], count, gain = column, count + 1, gain + gains[column]
         if gain > best_gain:
             best, trial, best_count, best_gain = trial, best, count, gain
+        # A plain -1 in `split` would compile a second copy of `_use`.
         split, level = int(np.int64(-1)), _WHOLE
         for position in range(size):
             if basis[position] >= 0 and level < levels[position] < 1 - _WHOLE:
