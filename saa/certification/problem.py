@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.execution.workers import Workers
 from hedgeway.saa.scenarios.risk import NEUTRAL, Risk
 from hedgeway.saa.scenarios.uncertainty import Sample, Uncertainty
+
+EvaluationMethod = Literal["evaluate", "evaluate_directly", "evaluate_quickly", "evaluate_quickly_in_full"]
+"""The method of a `TwoStageProblem` by which a plan is evaluated."""
+PlanToEvaluate = tuple[EvaluationMethod, Floats]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Evaluation
-from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import EvaluationMethod, PlanToEvaluate, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.certification.tasks import evaluate_plan
 from hedgeway.saa.execution.runner import Runner, Task
 from hedgeway.saa.scenarios.risk import Risk
@@ -87,7 +87,9 @@ class Steps:
         key = " ".join([self.label, work.__name__, *map(_fingerprint, arguments), f"{gap!r} {effort!r}"])
         return Task(key.strip(), partial(work, self.problem, *arguments), returns, gap, effort)
 
-    def evaluation_tasks(self, evaluator: str, plan: Floats, batches: Batches, gap: float) -> list[Task[ScenarioCosts]]:
+    def evaluation_tasks(
+        self, evaluator: EvaluationMethod, plan: Floats, batches: Batches, gap: float
+    ) -> list[Task[ScenarioCosts]]:
         """One task for each batch. `evaluator` names the problem's method: `evaluate`, or one of its variants."""
         tasks = (
             self.task(evaluate_plan, ScenarioCosts, evaluator, plan, recipe, gap=gap) for recipe in batches.sources
@@ -97,7 +99,7 @@ class Steps:
     def evaluate(
         self,
         step: str,
-        plans: Sequence[tuple[str, Floats]],
+        plans: Sequence[PlanToEvaluate],
         batches: Batches,
         time_share: float,
         *,

@@ -6,7 +6,12 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.contradictions import checked_bound
-from hedgeway.saa.certification.problem import SampleSolution, ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import (
+    EvaluationMethod,
+    SampleSolution,
+    ScenarioCosts,
+    TwoStageProblem,
+)
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.execution.limits import Limits
 from hedgeway.saa.scenarios.sampling import SampleRecipe
@@ -29,7 +34,7 @@ def shortlist(problem: TwoStageProblem, plans: list[Floats], recipe: SampleRecip
 
 
 def evaluate_plan(
-    problem: TwoStageProblem, evaluator: str, plan: Floats, recipe: SampleRecipe, limits: Limits
+    problem: TwoStageProblem, evaluator: EvaluationMethod, plan: Floats, recipe: SampleRecipe, limits: Limits
 ) -> ScenarioCosts:
     sample = recipe.sample(problem.uncertainty)
     costs: ScenarioCosts = getattr(problem, evaluator)(plan, sample, limits)

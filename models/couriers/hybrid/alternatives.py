@@ -8,7 +8,7 @@ from hedgeway.models.couriers.hybrid.data import ZoneNetwork
 from hedgeway.models.couriers.hybrid.problem import HybridProblem
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Certificate, Evaluation
-from hedgeway.saa.certification.problem import SampleSolution
+from hedgeway.saa.certification.problem import PlanToEvaluate, SampleSolution
 from hedgeway.saa.certification.steps import Steps, distinct_plans
 from hedgeway.saa.certification.tails.stress_scenarios import batched
 from hedgeway.saa.certification.tasks import solve_sample
@@ -82,5 +82,5 @@ def fleet_curve(problem: HybridProblem, runner: Runner, plan: Floats, fallback: 
     factors, gap = (_FLEET_FACTORS[1::2], _PLANNING_GAP) if large else (_FLEET_FACTORS, _EVALUATION_GAP)
     shape = plan if plan.any() else fallback
     scaled = [np.minimum(np.round(factor * shape), problem.day.most_couriers) for factor in factors]
-    plans = [("evaluate", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
+    plans: list[PlanToEvaluate] = [("evaluate", each) for each in sorted(distinct_plans([plan, *scaled]), key=np.sum)]
     return steps.evaluate("Pricing other fleet sizes", plans, batches, _CURVE_TIME, gap=gap)

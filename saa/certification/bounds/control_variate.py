@@ -13,13 +13,14 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Evaluation
+from hedgeway.saa.certification.problem import EvaluationMethod
 from hedgeway.saa.certification.steps import Batches, Steps
 from hedgeway.saa.execution import time_shares
 from hedgeway.saa.statistics.intervals import Estimate
 
 ESTIMATE = "Estimating on many scenarios"
 # Both sets of scenarios must be evaluated in the same way, so the clock may cut neither short.
-QUICK_EVALUATOR = "evaluate_quickly_in_full"
+QUICK_EVALUATOR: EvaluationMethod = "evaluate_quickly_in_full"
 
 
 @dataclass(frozen=True)

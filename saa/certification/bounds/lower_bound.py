@@ -15,7 +15,7 @@ from hedgeway.saa.certification.contradictions import BEYOND_CHANCE, checked_bou
 from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.proposal import Proposal
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES, pool_size
-from hedgeway.saa.certification.problem import SampleSolution, TwoStageProblem
+from hedgeway.saa.certification.problem import PlanToEvaluate, SampleSolution, TwoStageProblem
 from hedgeway.saa.certification.steps import Batches
 from hedgeway.saa.certification.tails.stress_scenarios import batched, evaluate_stress_scenarios
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
@@ -74,7 +74,7 @@ def prove_lower_bound(context: Context, attempt: int, proposal: Proposal) -> Low
     solutions = context.solve_samples(
         PROVE, samples.sources, time_shares.LOWER_BOUND, gap=proposal.solving_gap, effort=proposal.effort
     )
-    evaluators = [("evaluate_quickly", proposal.plan)]
+    evaluators: list[PlanToEvaluate] = [("evaluate_quickly", proposal.plan)]
     (paired,) = steps.evaluate(
         _COMPARE, evaluators, samples, time_shares.PAIRED_GAP, gap=gap, thresholds=[proposal.threshold]
     )
@@ -132,7 +132,7 @@ def _replications(
     steps = context.steps
     size = min(steps.problem.budget.selection_scenarios // SCREENING_BATCHES, proposal.sizes.batch_size)
     unseen = planning_draws(steps, proposal.plan, f"compare {attempt}", SCREENING_BATCHES, max(size // 2, 1))
-    evaluators = [("evaluate_quickly", solution.plan) for solution in solutions]
+    evaluators: list[PlanToEvaluate] = [("evaluate_quickly", solution.plan) for solution in solutions]
     evaluations = steps.evaluate(
         _COMPARE, evaluators, unseen, time_shares.REPLICATIONS_PLANS, gap=context.evaluation_gap
     )

@@ -11,7 +11,7 @@ from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.proposal import Proposal
 from hedgeway.saa.certification.pilot.sample_size import quick_batch_size
 from hedgeway.saa.certification.pilot.time_forecast import PLANS_EVALUATED, TimeForecast
-from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import PlanToEvaluate, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.certification.steps import Batches, plan_bytes
 from hedgeway.saa.certification.tails.stress_scenarios import evaluate_stress_scenarios, with_stress_costs
 from hedgeway.saa.errors import SolveError
@@ -91,7 +91,7 @@ def _thresholds(context: Context, attempt: int, plans: list[Floats], batches: in
     if not steps.problem.risk.averse:
         return [0.0] * len(plans)
     draws = steps.draws(f"threshold {attempt}", batches, max(size // 2, 1))
-    evaluators = [("evaluate_quickly", plan) for plan in plans]
+    evaluators: list[PlanToEvaluate] = [("evaluate_quickly", plan) for plan in plans]
     fitted = steps.evaluate(ESTIMATE, evaluators, draws, time_shares.THRESHOLDS, gap=context.evaluation_gap)
     return [evaluation.threshold for evaluation in fitted]
 
@@ -129,9 +129,9 @@ def exact_upper_bound(context: Context, plan: Floats, whole: Batches) -> UpperBo
     return _with_savings(context, exact, lambda old, new: whole.mean(exact[old].batch_costs - exact[new].batch_costs))
 
 
-def _plans_to_evaluate(context: Context, plan: Floats) -> list[tuple[str, Floats]]:
+def _plans_to_evaluate(context: Context, plan: Floats) -> list[PlanToEvaluate]:
     """The chosen plan, and then the user's own and the mean-value plan where there are such."""
-    own = [] if context.given is None else [("evaluate", context.given)]
+    own: list[PlanToEvaluate] = [] if context.given is None else [("evaluate", context.given)]
     return [("evaluate", plan), *own, *(("evaluate_directly", rival) for rival in context.mean_value_plans)]
 
 

@@ -15,7 +15,7 @@ from hedgeway.saa.certification.pilot.mean_value_problem import Context
 from hedgeway.saa.certification.pilot.sample_size import SCREENING_BATCHES, GapForecast, Growth, pool_size
 from hedgeway.saa.certification.pilot.selection import SELECT, feasible_plans, select_plan
 from hedgeway.saa.certification.pilot.time_forecast import TimeForecast
-from hedgeway.saa.certification.problem import SampleSolution, TwoStageProblem
+from hedgeway.saa.certification.problem import PlanToEvaluate, SampleSolution, TwoStageProblem
 from hedgeway.saa.certification.steps import Batches, distinct_plans
 from hedgeway.saa.certification.tails.stress_scenarios import batched
 from hedgeway.saa.certification.tails.tail_sampling import planning_draws
@@ -108,7 +108,7 @@ def _shortlist(context: Context, name: str, plans: list[Floats], scenarios: int)
 
 
 def _quickly(context: Context, plan: Floats, batches: Batches) -> Evaluation:
-    evaluators = [("evaluate_quickly", plan)]
+    evaluators: list[PlanToEvaluate] = [("evaluate_quickly", plan)]
     return context.steps.evaluate(SELECT, evaluators, batches, time_shares.FORECAST, gap=context.evaluation_gap)[0]
 
 

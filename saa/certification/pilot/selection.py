@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.pilot.mean_value_problem import Context
-from hedgeway.saa.certification.problem import SampleSolution
+from hedgeway.saa.certification.problem import PlanToEvaluate, SampleSolution
 from hedgeway.saa.certification.steps import Batches
 from hedgeway.saa.errors import SolveError
 from hedgeway.saa.execution import time_shares
@@ -32,6 +32,6 @@ def select_plan(context: Context, plans: list[Floats], batches: Batches) -> Floa
         raise SolveError(NO_PLAN_FOUND)
     if len(plans) == 1:
         return plans[0]
-    evaluators = [("evaluate_directly", plan) for plan in plans]
+    evaluators: list[PlanToEvaluate] = [("evaluate_directly", plan) for plan in plans]
     evaluations = context.steps.evaluate(SELECT, evaluators, batches, time_shares.SELECTION, gap=context.evaluation_gap)
     return min(evaluations, key=lambda evaluation: evaluation.cost.value).plan

@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgeway.saa.arrays import Floats
 from hedgeway.saa.certification.certificate import Evaluation
-from hedgeway.saa.certification.problem import ScenarioCosts, TwoStageProblem
+from hedgeway.saa.certification.problem import PlanToEvaluate, ScenarioCosts, TwoStageProblem
 from hedgeway.saa.certification.steps import Steps, plan_bytes
 from hedgeway.saa.certification.tasks import evaluate_plan
 from hedgeway.saa.execution import time_shares
@@ -57,7 +57,7 @@ def batched(problem: TwoStageProblem, evaluation: Evaluation, any_plan: bool = F
 
 
 def evaluate_stress_scenarios(
-    steps: Steps, plans: Sequence[tuple[str, Floats]], scenarios: int, gap: float
+    steps: Steps, plans: Sequence[PlanToEvaluate], scenarios: int, gap: float
 ) -> list[ScenarioCosts]:
     """The costs of each (evaluator, plan) in the stress scenarios for a sample of this size."""
     distinct = {plan_bytes(plan): (evaluator, plan) for evaluator, plan in reversed(plans)}
