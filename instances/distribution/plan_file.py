@@ -52,7 +52,8 @@ def build_plan(workbook: Workbook, network: Network) -> Plan:
         if violation.binding:
             first = next((rows[option] for option in violation.options if option in rows), None)
             advice = "Change the plan, or what the workbook allows."
-            table.fault(first, "vehicles", violation.code, violation.cause, advice, limit=violation.limit)
+            column = "vehicles" if "vehicles" in table.positions else "option"
+            table.fault(first, column, violation.code, violation.cause, advice, limit=violation.limit)
     workbook.raise_faults()
     has_fleets = any(option.vehicles > 1 for option in network.options)
     if has_fleets and "vehicles" not in table.positions and (unread := unread_columns(table)):

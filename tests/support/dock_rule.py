@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-import pyomo.environ as pyo
-
 from hedgeway.models.distribution.formulation.network import SPOT, Network
 from hedgeway.models.distribution.formulation.rules.rule import Rule, Violation
 
 
 @dataclass(frozen=True)
 class DockNetwork(Network):
+    """A real rule has its fields in `Network`, `Site` or `Option` themselves."""
+
     doors: int = 0
     """The most inbound vehicles that can be booked, over all suppliers."""
     regular_units: float = 0.0
@@ -21,6 +21,9 @@ def used_by(network):
 
 
 def define(model):
+    # Reading a workbook loads every rule, and must not wait for Pyomo.
+    import pyomo.environ as pyo
+
     def unloaded(m):
         return sum(m.demand[path[0]] * m.take_path[path] for path in m.PATHS if path[1] != SPOT)
 

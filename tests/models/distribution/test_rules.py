@@ -12,6 +12,7 @@ from hedgeway.models.distribution.formulation.network import Network, Option, Si
 from hedgeway.models.distribution.formulation.plan import Plan
 from hedgeway.models.distribution.formulation.rules import table
 from hedgeway.models.distribution.problem import Extensive
+from hedgeway.models.distribution.recourse.kernel_recourse import KERNEL_RULES
 from hedgeway.models.distribution.routing_guide.orders import OrderLine, Orders
 from hedgeway.saa import RandomVector, ScenarioList, Uniform
 from hedgeway.saa.certification.procedure import certify
@@ -78,6 +79,15 @@ def test_solve_keeps_the_rule(loads):
     assert (operations["booking_cost"], operations["spot_cost"]) == pytest.approx((40, 25))
     assert operations["rule_costs"] == pytest.approx({"dock": 2.5})
     assert (option["one_more"], option["one_fewer"]) == (None, pytest.approx(70 - 67.5))
+
+
+def test_a_rule_that_only_limits_bookings_can_leave_the_routes_to_the_kernels(monkeypatch):
+    monkeypatch.setattr("hedgeway.models.distribution.problem.KERNEL_RULES", (*KERNEL_RULES, "dock"))
+    monkeypatch.setattr(table, "RULES", (*table.RULES[:-1], replace(dock_rule.RULE, cost=None)))
+    network = with_dock(three_trucks())
+    assert Extensive(network).by_kernels
+    found = study.solve(network, Runner(Options()))
+    assert [found[name] for name in ("lower_bound", "expected_cost", "upper_bound")] == pytest.approx([65] * 3)
 
 
 @both_loads

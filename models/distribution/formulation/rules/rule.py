@@ -35,8 +35,12 @@ class Rule:
 
     name: str
     used_by: Callable[[Network], bool] = always
+    """Whether a network's data switches it on. Networks that do not use a new rule then keep the fast method."""
     define: Callable[[Any], None] | None = None
-    """Adds its parameters, variables and constraints to the AbstractModel."""
+    """Adds its parameters, variables and constraints to the AbstractModel.
+
+    `model.py` has the sets, `expressions.py` the bookings and loads. Options are numbered as in `Network.options`.
+    """
     data: Callable[[Network, Conditions], Mapping[str, Any]] | None = None
     """The values of its parameters in one scenario, by name, as `create_instance` takes them."""
     cost: Callable[[Any], Any] | None = None
