@@ -90,7 +90,7 @@ class Steps:
     def evaluation_tasks(
         self, evaluator: EvaluationMethod, plan: Floats, batches: Batches, gap: float
     ) -> list[Task[ScenarioCosts]]:
-        """One task for each batch. `evaluator` names the problem's method: `evaluate`, or one of its variants."""
+        """One task for each batch."""
         tasks = (
             self.task(evaluate_plan, ScenarioCosts, evaluator, plan, recipe, gap=gap) for recipe in batches.sources
         )
@@ -111,7 +111,7 @@ class Steps:
         Without `thresholds`, a risk-averse plan gets the threshold that suits these scenarios best, which biases a
         sampled cost low.
         """
-        distinct: dict[bytes, tuple[str, Floats, float | None]] = {}
+        distinct: dict[bytes, tuple[EvaluationMethod, Floats, float | None]] = {}
         for place, (evaluator, plan) in enumerate(plans):
             distinct.setdefault(plan_bytes(plan), (evaluator, plan, thresholds[place] if thresholds else None))
         tasks = [

@@ -23,7 +23,7 @@ def _explore(
     last: float,
     worth: float,
     least: float,
-    every: bool,
+    every: bool | np.bool_,
     most_steps: int,
     rules: RouteRules,
     routes: Ints,
@@ -133,6 +133,7 @@ def unloading(
         if load:
             own = slice(courier, courier + 1)
             place, start = places[courier], starts[courier]
+            # Plain constants would compile a second copy of `_explore`.
             _explore(
                 orders,
                 loads[courier, :load],
@@ -144,7 +145,7 @@ def unloading(
                 1.0,
                 -np.inf,
                 np.bool_(False),
-                np.int64(1 << 60),
+                int(np.int64(1 << 60)),
                 rules,
                 routes[own],
                 finishes[own],
