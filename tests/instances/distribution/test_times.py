@@ -7,7 +7,7 @@ import pytest
 
 import hedgeway
 from hedgeway.instances.distribution import path_blocks
-from hedgeway.instances.distribution.ready_times import Order, shipments_of
+from hedgeway.instances.distribution.ready_times import DatedOrder, shipments_of
 from hedgeway.models.distribution.formulation.network import Shipment
 from support.freight_sheets import add_column, network_of, only_fault, set_cell
 from support.sample_sheets import tiny, with_history, with_scenarios
@@ -191,7 +191,9 @@ def test_no_order_gains_or_loses_a_path_by_joining_a_shipment(tmp_path, monkeypa
     monkeypatch.setattr(path_blocks, "PATHS_A_BLOCK", 20_000)
     lanes = [*network.lanes[::6], ("Hull", "Norwich")]
     seconds = [(1800 * half + off) % 604_800 for half in range(336) for off in (-1, 0, 1)]
-    joined = shipments_of(network, [Order(*lane, MONDAY + timedelta(seconds=at)) for lane in lanes for at in seconds])
+    joined = shipments_of(
+        network, [DatedOrder(*lane, MONDAY + timedelta(seconds=at)) for lane in lanes for at in seconds]
+    )
     alone = [Shipment(*lane, at / 3600) for lane in lanes for at in seconds]
     monkeypatch.undo()
     ours, exact = (
