@@ -164,7 +164,7 @@ def _permutations(count: int, shuffles: int) -> Ints:
 
 @functools.lru_cache(_MOST_BLOCKS)
 def _shifts(count: int) -> Floats:
-    """A line, and then each step."""
+    """The shapes of change to test for, as columns: a straight trend, and a step at each possible period."""
     steps = [(start, count) for start in range(_SHORTEST_STRETCH, count - _SHORTEST_STRETCH + 1)]
     return _standardised(np.column_stack([np.arange(count), _indicators(count, steps)]))
 

@@ -150,7 +150,7 @@ def _convert(
     conventions: Conventions,
     report: ColumnReport,
 ) -> None:
-    """Bring `numbers` to the wanted unit; or, if that is free, to the header's or the commonest."""
+    """Convert `numbers` to the unit that the model wants. If it wants none, use the header's or the commonest."""
     own = {cell: measure[term] for cell, measure in measures.items() if term in measure}
     headed, wanted, counts = conventions.header_units.get(term), conventions.wanted[term], Counter(own.values())
     if not (target := wanted or headed or next((unit for unit, _ in counts.most_common(1)), None)):

@@ -17,7 +17,7 @@ VALUE, BIAS, VARIATION, VISITS = range(4)
 MOST_VISITS = 1000
 """The step size stops falling here, so no more are counted."""
 RELEASED, WAITING, ACTIVE = range(3)
-"""Two states of an inactive driver, who is just out of a window or may yet leave; then the first active state."""
+"""A driver's state: just out of a window, inactive and free to leave, or active. Active states count up from there."""
 
 Cells = NDArray[np.float32]
 

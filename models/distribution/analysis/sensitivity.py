@@ -22,7 +22,7 @@ _SCENARIOS, _MODEL_SCENARIOS, _GAP = 256, 32, 1e-6
 _TASKS = 8
 
 Change = tuple[int, int]
-"""An option, and 1 or -1."""
+"""An option's place, and the vehicles to add to it: 1 or -1."""
 
 
 @dataclass(frozen=True)

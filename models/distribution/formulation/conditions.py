@@ -36,7 +36,7 @@ class Delay(NamedTuple):
 
 
 class _Market(RandomVector):
-    """The spot factor, and then demand. Spot cost is their product, so its tail lies where both are high."""
+    """The spot factor and demand, drawn together. Spot cost is their product, so its tail lies where both are high."""
 
     def _directions(self) -> Floats:
         scores = np.column_stack([self.loadings, np.diag(np.sqrt(1 - self.loadings**2))])[:, -self.dimension :]

@@ -72,7 +72,7 @@ def rows_for(levels: Levels, arrays: NetworkArrays, own: Ints, sets: Ints) -> In
 
 
 def parted_levels(levels: Levels, departure: int, capacity: float) -> Iterator[Levels]:
-    """Without the departure's levels above this capacity, and then without the others."""
+    """Split the levels in two: one part keeps this departure's levels up to `capacity`, and the other those above."""
     departures = np.repeat(np.arange(len(levels.first) - 1), np.diff(levels.first))
     small = levels.capacity <= capacity * (1 + _ROUNDING)
     for half in (small, ~small):
