@@ -85,7 +85,7 @@ def _headline(result: DistributionResult) -> str:
     if warnings:
         return (
             f"Check the workbook before you act on this. As it stands, all goes spot at "
-            f"{shown(result['expected_cost'])}, and the {warnings} below may be why."
+            f"{shown(result['expected_cost'])}, and the {plural('warning', len(warnings))} below may be why."
         )
     return f"Book nothing, and ship everything on the spot market. {verdict}"
 
