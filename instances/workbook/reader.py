@@ -19,7 +19,7 @@ from hedgeway.instances.workbook.grid import Grid
 from hedgeway.instances.workbook.input_summary import SummaryBuilder
 from hedgeway.instances.workbook.messages import Messages, input_error
 from hedgeway.instances.workbook.names import Names, as_name, keyword, quoted
-from hedgeway.instances.workbook.schema import Schema, Sheet
+from hedgeway.instances.workbook.schema import NONE, Schema, Sheet
 from hedgeway.instances.workbook.settings import (
     REQUIRED_SETTINGS,
     SETTINGS,
@@ -33,6 +33,7 @@ from hedgeway.instances.workbook.table import SheetTable
 from hedgeway.instances.workbook.tables.body import SheetContext, read_table, unify_spellings
 from hedgeway.instances.workbook.tables.headers import find_header, header_scorer
 from hedgeway.instances.workbook.tables.logs import LogSheets, repeated_rows
+from hedgeway.instances.workbook.tables.own_names import advise_on_foreign_sheet
 from hedgeway.instances.workbook.tables.sheet_names import find_sheet
 from hedgeway.instances.workbook.tables.unit_agreement import agree_on
 from hedgeway.saa.errors import InputError
@@ -74,7 +75,7 @@ class Workbook(Messages):
         for sheet in sheets:
             self._read_parts(sheet, [SETTINGS, *sheets])
         self._join_parts()
-        self.report(*unread_parts(sheets, self.tables, self._other_sheets()))
+        self.report(*unread_parts(sheets, self.tables, self._other_sheets(sheets)))
         return schema
 
     def read_settings(
@@ -107,10 +108,22 @@ class Workbook(Messages):
             self.setting_fault("time_zone", "unknown-time-zone", cause, advice)
         return schema
 
-    def _other_sheets(self) -> list[str]:
-        """The sheets that nothing has looked at. A folder's other files do not count: they may be orders or plans."""
-        names = self.source.sheet_names if self.source.has_sheets else []
-        return [name for name in names if keyword(name) not in self._looked_at]
+    def raise_faults(self) -> None:
+        """The model's own reader may have found that an optional sheet is not what its name says."""
+        for sheet, (table, *_) in self._parts:
+            if sheet.optional and not sheet.log:
+                advise_on_foreign_sheet(self.messages, sheet, table)
+        super().raise_faults()
+
+    def _other_sheets(self, sheets: Sequence[Sheet]) -> list[str]:
+        """The sheets that nothing has looked at.
+
+        A folder may hold orders and plans too, so there only a file such as `Forecast 2025.csv` counts: one that is
+        named after a sheet which is absent.
+        """
+        others = [name for name in self.source.sheet_names if keyword(name) not in self._looked_at]
+        absent = tuple(keyword(sheet.name) for sheet in sheets if not (sheet.log or self.tables[sheet.name].header))
+        return [name for name in others if self.source.has_sheets or keyword(name).startswith(absent)]
 
     def know_names(self, sheet: str, names: Iterable[str]) -> None:
         """Give the names on a sheet of another workbook, so that columns which refer to it can be checked."""
@@ -181,6 +194,8 @@ class Workbook(Messages):
         self._parts.append((sheet, parts))
 
     def _grids(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None, context: SheetContext) -> list[Grid]:
+        if self.settings.get(sheet.declined_by) == NONE:
+            return []
         if sheet.log and not name:
             source, names = self._log_sheets(sheet, siblings, context)
         else:

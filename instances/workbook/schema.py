@@ -7,13 +7,17 @@ from typing import Any
 from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.run_settings import RUN_SETTINGS
 
+NONE = "none"
+"""As a setting's value, this declines an optional sheet, or an optional column of a log."""
+
 
 @dataclass(frozen=True)
 class Sheet:
     """A sheet that a model reads. No two of its rows may agree on all the columns of `key`.
 
     A `log` is raw data: it may come from a file of its own, and rows that cannot be read may be skipped.
-    `lookalikes` are names that are refused as slips for this one.
+    `lookalikes` are other names that a user may have meant for this sheet, and are refused. If the setting
+    `declined_by` is `none`, the sheet is not opened.
     """
 
     name: str
@@ -24,6 +28,7 @@ class Sheet:
     may_be_empty: bool = False
     log: bool = False
     lookalikes: tuple[str, ...] = ()
+    declined_by: str = ""
 
     def log_settings(self) -> tuple[Field, ...]:
         if not self.log:
@@ -64,7 +69,8 @@ class Sheet:
                 Field(
                     f"{prefix}_{column.name}",
                     "text",
-                    f"The header under which {self.name} has its {column.name}.",
+                    f"The header under which {self.name} has its {column.name}."
+                    + ("" if column.required else f" {NONE}: it has no such column, whatever its headers say."),
                     optional=True,
                 )
                 for column in self.columns

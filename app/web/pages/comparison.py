@@ -1,5 +1,6 @@
 """Two runs, chosen and compared. It solves nothing, so it does not wait in the queue."""
 
+from contextlib import suppress
 from urllib.parse import urlencode
 
 from starlette.responses import Response
@@ -10,6 +11,7 @@ from hedgeway.saa.errors import InputError
 from hedgeway.web.pages.frame import Visit, page
 from hedgeway.web.pages.report_view import embedded, report_download
 from hedgeway.web.work.checking import reading
+from hedgeway.web.work.runs import Run
 
 
 def compare(visit: Visit) -> Response:
@@ -17,10 +19,7 @@ def compare(visit: Visit) -> Response:
     if all(names.values()):
         runs = [visit.run(name) for name in names.values()]
         try:
-            first, second = (run.record or run.folder for run in runs)
-            own = [run.inputs.path for run in runs if run.inputs]
-            with reading():
-                result = hedgeway.compare(first, second, instances=own if len(own) == len(runs) else None)
+            result = _compared(runs)
         except InputError as error:
             faults = error.messages
         else:
@@ -30,3 +29,13 @@ def compare(visit: Visit) -> Response:
     every = [each for run in visit.app.runs.newest_first() for each in (run, *run.parts())]
     able = [run for run in every if run.summary and run.summary.command in COMPARABLE]
     return page("choose_runs", 400 if faults else 200, runs=able, names=names, faults=faults)
+
+
+def _compared(runs: list[Run]) -> hedgeway.Result:
+    """Cell by cell too, if both runs' workbooks are there and can still be read."""
+    first, second = (run.record or run.folder for run in runs)
+    workbooks = [run.inputs.path for run in runs if run.inputs]
+    if len(workbooks) == len(runs):
+        with suppress(InputError), reading():
+            return hedgeway.compare(first, second, instances=workbooks)
+    return hedgeway.compare(first, second)

@@ -36,6 +36,7 @@ FORECAST = Sheet(
         ),
     ),
     optional=True,
+    declined_by="forecast_by",
 )
 FORECAST_BY = Field(
     "forecast_by",
@@ -61,18 +62,18 @@ def check_forecast_source(workbook: Workbook, demand_sheet: str) -> None:
     if by == "total" and not table.rows:
         remedy = Remedy("Add it, with the columns supplier, customer and quantity.", ("forecast_by",))
         workbook.setting_fault("forecast_by", "missing-sheet", "the sheet Forecast has no rows.", remedy)
-    elif _uses_sheet(workbook) and demand_sheet != "History":
+    elif table.rows and demand_sheet != "History":
         cause = f"a forecast rescales History, and demand is given by {demand_sheet}."
         remedy = Remedy("If the sheet is your own, rename it. Or set forecast_by to none.", ("forecast_by",), ("none",))
         workbook.fault("unused-sheet", table.place, cause, remedy)
-    elif _uses_sheet(workbook) and workbook.settings["forecast_total"] is not None:
+    elif table.rows and workbook.settings["forecast_total"] is not None:
         advice = "Set forecast_by to none, or leave forecast_total blank."
         remedy = Remedy(advice, ("forecast_by", "forecast_total"), ("none",))
         workbook.setting_fault("forecast_total", "two-sources", "the sheet Forecast gives a forecast too.", remedy)
 
 
 def read_forecasts(workbook: Workbook, history: OrderHistory) -> Forecasts:
-    if not _uses_sheet(workbook):
+    if not workbook["Forecast"].rows:
         return {} if (total := workbook.settings["forecast_total"]) is None else {None: total}
     by_lane = workbook.settings["forecast_by"] == "lane"
     by_period = _read_rows(workbook["Forecast"], history.period, by_lane)
@@ -109,10 +110,6 @@ def planned_forecast(workbook: Workbook, forecasts: Forecasts, planned: int, per
         remedy = Remedy("Add a row, or set plan_date.", ("plan_date",))
         workbook.warning("lane-not-forecast", place, cause, remedy, lanes=lanes)
     return forecast
-
-
-def _uses_sheet(workbook: Workbook) -> bool:
-    return bool(workbook["Forecast"].rows) and workbook.settings["forecast_by"] != "none"
 
 
 def _read_rows(table: SheetTable, period: str, by_lane: bool) -> dict[int | None, dict[Lane, float]]:

@@ -46,7 +46,7 @@ def read_centres(workbook: Workbook) -> tuple[Centre, ...]:
 def _check_each_option_names_one(table: SheetTable, names: tuple[str, ...]) -> None:
     one_of = f"one of {listed([quoted(name) for name in names])}"
     if table.rows and "centre" not in table.positions:
-        advice = f"Add the column 'centre', with {one_of}."
+        advice = f"Add the column 'centre', with {one_of}. If the sheet Centres is your own, rename it."
         table.fault(None, "centre", "missing-column", "there are several centres.", advice)
         return
     for row in table:

@@ -1,8 +1,13 @@
-"""Exports that are named .xls and are a web page's table, or the XML of Excel 2003."""
+"""Exports that are named .xls and are a web page's table, or the XML of Excel 2003.
+
+Such files are seldom well formed. So both kinds go through lxml's HTML parser, and only the order of the tags counts:
+in a tree, one tag that is left open would put all later cells inside one.
+"""
 
 import datetime
-import io
+import html
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +17,9 @@ from hedgeway.instances.workbook.formats.spreadsheets.scan import error_cell
 from hedgeway.instances.workbook.grid import Grid, check_size
 
 _START = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|body|table|div|style|workbook)\b", re.IGNORECASE)
-_TAGS = [f"{{*}}{tag}" for tag in ("table", "tr", "td", "th", "br", "Table", "Row", "Cell")]
+# HTML has no CDATA, and its parser may stop at the end of a page to which more rows were appended.
+_NOT_HTML = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)|</(?:body|html)>|\x00", re.IGNORECASE | re.DOTALL)
+_CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
 
 
 def is_markup(text: str) -> bool:
@@ -21,9 +28,19 @@ def is_markup(text: str) -> bool:
 
 def markup_grids(name: str, text: str) -> dict[str, Grid]:
     """A grid for each table or worksheet."""
+    from lxml import etree
+
     check_size(name, len(re.findall("<(?:tr|TR|Row)[ >]", text)) // max(text.count("<Worksheet"), 1), 0)
+    if re.search(r"<(\w+:)?Workbook\b", text) and not re.search(r"</(\w+:)?Workbook\s*>", text):
+        raise damaged_file(name, "it is cut short")
+    page = _NOT_HTML.sub(lambda found: html.escape(found[1] or ""), text).encode("utf-8", "replace")
+    parser = etree.HTMLParser(target=_TableReader(name), encoding="utf-8", huge_tree=True)
+    tables = etree.fromstring(page, parser)
+    # lxml passes over small mistakes. After a fatal one it stops, and the later rows would be lost.
+    if fatal := parser.error_log.filter_from_fatals():
+        raise damaged_file(name, f"its tags are broken at line {fatal[0].line}")
     grids: dict[str, Grid] = {}
-    for table in (table for table in _tables(name, text) if table.rows):
+    for table in (table for table in tables if table.rows):
         title = table.title or (f"{name} table {len(grids) + 1}" if grids else name)
         grids[title] = Grid.of_cells(title, sorted(table.rows.items()))
     return grids
@@ -32,75 +49,83 @@ def markup_grids(name: str, text: str) -> dict[str, Grid]:
 @dataclass
 class _Table:
     title: str
+    outer: "_Table | None" = None
+    """The table in whose cell it stands. A page may be laid out in tables."""
     rows: dict[int, dict[int, Any]] = field(default_factory=dict)
     row: int = 0
+    position: int = 0
     next_position: int = 1
     taken_until: dict[int, int] = field(default_factory=dict)
     """By position: the last row that a cell with a rowspan covers."""
 
-    def start_row(self, counts: dict[str, int]) -> None:
-        self.row, self.next_position = counts.get("Index", self.row + 1), 1
+    def start_row(self, counts: Mapping[str, int]) -> None:
+        self.row, self.next_position = counts.get("index", self.row + 1), 1
 
-    def add_cell(self, value: Any, counts: dict[str, int]) -> None:
-        position = counts.get("Index", self.next_position)
-        while self.taken_until.get(position, 0) >= self.row > 0:
-            position += 1
-        self.next_position = position + counts.get("colspan", 1) + counts.get("MergeAcross", 0)
-        self.taken_until[position] = self.row + counts.get("rowspan", 1) - 1
-        if value != "":
-            self.rows.setdefault(self.row, {})[position] = value
+    def start_cell(self, counts: Mapping[str, int]) -> None:
+        self.position = counts.get("index", self.next_position)
+        while self.taken_until.get(self.position, 0) >= self.row > 0:
+            self.position += 1
+        self.next_position = self.position + counts.get("colspan", 1) + counts.get("mergeacross", 0)
+        self.taken_until[self.position] = self.row + counts.get("rowspan", 1) - 1
 
 
-def _tables(name: str, text: str) -> list[_Table]:
-    """In the order in which they start. A page may be laid out in tables, so a cell may hold another."""
-    from lxml import etree
+class _TableReader:
+    """The target of lxml's parser, which calls `start`, `end`, `data` and `close`.
 
-    is_html = not re.search(r"<(\w+:)?Workbook\b", text[:4096])
-    source = io.BytesIO(text.lstrip().encode("utf-8", "replace"))
-    events = etree.iterparse(
-        source, ("start", "end"), tag=_TAGS, html=is_html, encoding="utf-8", resolve_entities=False, huge_tree=True
-    )
-    tables, unfinished, cells = list[_Table](), list[_Table](), 0
-    with suppress(etree.XMLSyntaxError):
-        for event, element in events:
-            match event, element.tag.rpartition("}")[2]:
-                case "start", "table" | "Table":
-                    title = "" if is_html else _attributes(element.getparent()).get("Name", "")
-                    tables.append(_Table(title))
-                    unfinished.append(tables[-1])
-                case "end", "table" | "Table":
-                    unfinished.pop()
-                case "start", "tr" | "Row" if unfinished:
-                    unfinished[-1].start_row(_counts(element))
-                case "end", "tr" | "Row":
-                    # Rows that have been read leave the tree, which would otherwise hold the whole file.
-                    element.clear(keep_tail=True)
-                    if (previous := element.getprevious()) is not None:
-                        element.getparent().remove(previous)
-                case "end", "td" | "th" | "Cell" if unfinished:
-                    unfinished[-1].add_cell(_value(element if is_html else element.find("{*}Data")), _counts(element))
-                    check_size(name, len(unfinished[-1].rows), cells := cells + 1)
-                case "end", "br":
-                    element.text = " "
-    # lxml passes over small mistakes in HTML. After a fatal one it stops, and the later rows would be lost.
-    if fatal := events.error_log.filter_from_fatals():
-        raise damaged_file(name, f"its tags are broken at line {fatal[0].line}")
-    return tables
+    A row that comes after a table has ended still belongs to that table.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name, self.worksheet, self.kind, self.cells = name, "", "", 0
+        self.table = _Table("")
+        self.tables = [self.table]
+        self.text: list[str] | None = None
+        """Of the cell that is open."""
+
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        tag, given = tag.rpartition(":")[2], {key.rpartition(":")[2]: value for key, value in attributes.items()}
+        counts = {key: int(value) for key, value in given.items() if value.isdecimal() and len(value) < 8}
+        in_cell = self.text is not None
+        if tag in ("table", "comment", *_ROWS, *_CELLS):
+            self._end_cell()
+        if tag in _CELLS:
+            self.table.start_cell(counts)
+            self.text, self.kind = [], ""
+        elif tag in _ROWS:
+            self.table.start_row(counts)
+        elif tag == "table":
+            self.table = _Table(self.worksheet, self.table if in_cell else None)
+            self.tables.append(self.table)
+        elif tag == "worksheet":
+            self.worksheet = given.get("name", "")
+        elif tag == "data":
+            self.kind = given.get("type", "")
+        elif tag == "br":
+            self.data(" ")
+
+    def end(self, tag: str) -> None:
+        if tag.rpartition(":")[2] in ("table", *_ROWS, *_CELLS):
+            self._end_cell()
+        if tag == "table":
+            self.table = self.table.outer or self.table
+
+    def data(self, text: str) -> None:
+        if self.text is not None:
+            self.text.append(text)
+
+    def close(self) -> list[_Table]:
+        self._end_cell()
+        return self.tables
+
+    def _end_cell(self) -> None:
+        if text := "".join(self.text or ()).strip():
+            self.table.rows.setdefault(self.table.row, {})[self.table.position] = _value(text, self.kind)
+            self.cells += 1
+            check_size(self.name, len(self.table.rows), self.cells)
+        self.text = None
 
 
-def _attributes(element: Any) -> dict[str, str]:
-    return {} if element is None else {re.split("[}:]", key)[-1]: value for key, value in element.items()}
-
-
-def _counts(element: Any) -> dict[str, int]:
-    return {key: int(value) for key, value in _attributes(element).items() if value.isdecimal() and len(value) < 8}
-
-
-def _value(element: Any) -> Any:
-    if element is None:
-        return ""
-    text = ("".join(element.itertext()) if len(element) else element.text or "").strip()
-    kind = _attributes(element).get("Type") if text else None
+def _value(text: str, kind: str) -> Any:
     with suppress(ValueError):
         if kind == "Number":
             return float(text)

@@ -2,15 +2,25 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from hedgeway.instances.workbook.cells.units import stated_measure
+from hedgeway.instances.workbook.field import Field
 from hedgeway.instances.workbook.grid import HEADER_SEARCH_ROWS, Grid, is_blank
 from hedgeway.instances.workbook.messages import Messages
-from hedgeway.instances.workbook.names import as_name, did_you_mean, header_keyword, keyword, lookalike, nearest, quoted
-from hedgeway.instances.workbook.schema import Sheet
+from hedgeway.instances.workbook.names import (
+    as_name,
+    did_you_mean,
+    header_keyword,
+    is_remark,
+    keyword,
+    lookalike,
+    nearest,
+    quoted,
+)
+from hedgeway.instances.workbook.schema import NONE, Sheet
 from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.instances.workbook.tables.own_names import with_rename_advice
 from hedgeway.saa.messages import Message, Remedy, fault
 
 
@@ -28,7 +38,7 @@ def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], messages: 
         return table
     at, header = max(head, key=lambda row: score(row[1].values()))
     table.header_row, table.header, faults = grid.numbers[at], header, []
-    for column in sheet.columns:
+    for column in _expected_columns(sheet, headers):
         wanted = headers.get(column.name, column.name)
         found = [position for position, cell in header.items() if keyword(cell) == keyword(wanted)]
         found = found or [position for position, cell in header.items() if header_keyword(cell) == keyword(wanted)]
@@ -40,46 +50,42 @@ def find_header(grid: Grid, sheet: Sheet, headers: Mapping[str, str], messages: 
         if found:
             table.positions[column.name] = found[0]
     faults += _absent_columns(table, sheet, headers)
-    if faults and sheet.optional:
-        faults[0] = with_rename_advice(faults[0], "sheet", sheet.name)
+    if sheet.optional and any(column.required and column.name not in table.positions for column in sheet.columns):
+        faults[0] = with_rename_advice(faults[0], sheet)
     messages.report(*faults)
     table.readable = not faults
     return table
 
 
-def with_rename_advice(message: Message, noun: str, name: str) -> Message:
-    """Add to a fault on an optional sheet or column that it is read because of its name.
-
-    The user may have chosen that name for something of their own, without knowing that Hedgeway has a use for it.
-    """
-    assert message.remedy is not None
-    advice = f"{message.remedy.advice} Hedgeway reads a {noun} named {name}, so if this one is your own, rename it."
-    return replace(
-        message, remedy=replace(message.remedy, advice=advice), values={**message.values, "reserved_name": name}
-    )
+def _expected_columns(sheet: Sheet, headers: Mapping[str, str]) -> list[Field]:
+    """All but the optional columns that the user says the sheet does not have."""
+    return [column for column in sheet.columns if column.required or keyword(headers.get(column.name, "")) != NONE]
 
 
 def _absent_columns(table: SheetTable, sheet: Sheet, headers: Mapping[str, str]) -> Iterator[Message]:
-    """A fault for each column that is needed and missing, or whose header seems to be misspelt."""
+    """A fault for each column that is needed and missing, or that may be there under another header."""
     spare = {as_name(cell): at for at, cell in table.header.items() if at not in table.positions.values()}
+    suspects = [header for header in spare if not is_remark(header)]
 
-    def remedy(advice: str, column: str) -> Remedy:
+    def remedy(advice: str, column: Field) -> Remedy:
         if not sheet.log:
             return Remedy(f"{advice}.")
-        setting = f"{sheet.name.lower()}_{column}"
-        return Remedy(f"{advice}, or name its header in the setting {setting}.", (setting,), tuple(spare))
+        setting, declined = f"{sheet.name.lower()}_{column.name}", () if column.required else (NONE,)
+        advice += f", or name its header in the setting {setting}."
+        advice += f" If the log has no such column, set that to {NONE}." if declined else ""
+        return Remedy(advice, (setting,), (*spare, *declined))
 
-    for column in (column for column in sheet.columns if column.name not in table.positions):
+    for column in (column for column in _expected_columns(sheet, headers) if column.name not in table.positions):
         wanted, needed = headers.get(column.name, column.name), column.required or column.name in headers
-        if near := nearest(wanted, spare, 0.6 if needed else 0.82) or lookalike(column.lookalikes, spare):
+        if near := nearest(wanted, suspects, 0.6 if needed else 0.82) or lookalike(column.lookalikes, suspects):
             place = table.grid.cell(table.header_row, spare[near])
             cause = f"the header {quoted(near)} is not known.{did_you_mean(wanted)}"
-            advice = "Correct it, or give the column an unlike name"
-            yield fault("misspelt-header", place, cause, remedy(advice, column.name), column=column.name)
+            advice = "If the column is your own, start its header with 'note'. Otherwise correct it"
+            yield fault("misspelt-header", place, cause, remedy(advice, column), column=column.name)
         elif needed:
             place = table.grid.cell(table.header_row, max(table.header) + 1)
             cause = f"the column {quoted(wanted)} is missing."
-            yield fault("missing-column", place, cause, remedy("Add it", column.name), column=column.name)
+            yield fault("missing-column", place, cause, remedy("Add it", column), column=column.name)
 
 
 def _is_with_unit(header: Any, wanted: str) -> bool:

@@ -9,7 +9,7 @@ from hedgeway.instances.workbook.checks.totals import totals_label
 from hedgeway.instances.workbook.grid import is_blank
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.instances.workbook.table import SheetTable
-from hedgeway.instances.workbook.tables.headers import with_rename_advice
+from hedgeway.instances.workbook.tables.own_names import with_rename_advice
 from hedgeway.saa.messages import Remedy, fault, note
 
 Cells = Mapping[str, list[Any]]
@@ -50,14 +50,15 @@ def settle_refusals(table: SheetTable, sheet: Sheet, raw: Cells, refused: Refuse
         return
     rows = table.rows
     cells = [(index, name, refusal) for index in sorted(refused) for name, refusal in refused[index]]
+    # An optional column that is mostly unreadable may be the user's own, and is then no reason to skip a log's rows.
     maybe_own = {
         column.name
         for column in sheet.columns
-        if not column.required and _is_mostly_refused(raw[column.name], rows.columns[column.name])
+        if not column.required and _is_mostly_foreign(raw[column.name], rows.columns[column.name])
     }
-    for index, name, refusal in _summarise_log(table, sheet, refused, skip) if sheet.log else cells:
+    for index, name, refusal in _summarise_log(table, sheet, refused, skip, bool(maybe_own)) if sheet.log else cells:
         message = refusal.fault(table.cell(rows.numbers[index], name), column=name)
-        table.messages.append(with_rename_advice(message, "column", name) if name in maybe_own else message)
+        table.messages.append(with_rename_advice(message, sheet, name) if name in maybe_own else message)
         maybe_own.discard(name)
     if sheet.log:
         table.keep([index for index in range(len(rows)) if index not in refused])
@@ -69,17 +70,21 @@ def settle_refusals(table: SheetTable, sheet: Sheet, raw: Cells, refused: Refuse
     table.drop(rows.numbers[index] for index, _, refusal in cells if refusal is _TOTALS)
 
 
-def _is_mostly_refused(cells: list[Any], values: list[Any]) -> bool:
+def _is_mostly_foreign(cells: list[Any], values: list[Any]) -> bool:
+    """Whether at least half of the filled cells are refused. One alone is more likely a slip."""
     refused = sum(type(value) is Refusal and not value.ambiguous for value in values)
-    return refused > 0 and 2 * refused >= sum(not is_blank(cell) for cell in cells)
+    return refused > 1 and 2 * refused >= sum(not is_blank(cell) for cell in cells)
 
 
-def _summarise_log(table: SheetTable, sheet: Sheet, refused: RefusedRows, skip: bool) -> list[tuple[int, str, Refusal]]:
+def _summarise_log(
+    table: SheetTable, sheet: Sheet, refused: RefusedRows, skip: bool, doubtful: bool
+) -> list[tuple[int, str, Refusal]]:
     """Report the refused rows in one message that counts them by reason, and return a few examples of each."""
     worst = [(index, *max(refused[index], key=lambda each: each[1].ambiguous)) for index in sorted(refused)]
     counts = Counter(refusal.reason for _, _, refusal in worst)
     reasons = "; ".join(f"{reason} ({count:,})" for reason, count in counts.most_common())
-    share, ambiguous = f"{len(worst):,} of {len(table):,} rows", any(refusal.ambiguous for _, _, refusal in worst)
+    share = f"{len(worst):,} of {len(table):,} rows"
+    ambiguous = doubtful or any(refusal.ambiguous for _, _, refusal in worst)
     values: dict[str, Any] = {"sheet": sheet.name, "count": len(worst), "rows": len(table)}
     if skip and not ambiguous:
         table.messages.append(note("skipped-rows", table.place, f"{share} were skipped: {reasons}.", **values))
@@ -88,7 +93,7 @@ def _summarise_log(table: SheetTable, sheet: Sheet, refused: RefusedRows, skip: 
     table.messages.append(fault("unreadable-rows", table.place, cause, _CORRECT if ambiguous else _SKIP, **values))
     examples, shown = [], Counter[str]()
     for index, name, refusal in worst:
-        if (refusal.ambiguous or not skip) and shown[refusal.reason] < _EXAMPLES:
+        if (refusal.ambiguous or doubtful or not skip) and shown[refusal.reason] < _EXAMPLES:
             shown[refusal.reason] += 1
             examples.append((index, name, refusal))
     return examples

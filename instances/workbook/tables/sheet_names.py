@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hedgeway.instances.workbook.messages import Messages
-from hedgeway.instances.workbook.names import did_you_mean, keyword, lookalike, nearest, quoted
+from hedgeway.instances.workbook.names import did_you_mean, is_remark, keyword, lookalike, nearest, quoted
 from hedgeway.instances.workbook.schema import Sheet
 from hedgeway.saa.messages import Place, Remedy
 
@@ -17,11 +17,11 @@ def find_sheet(sheet: Sheet, names: Sequence[str], siblings: Sequence[Sheet], me
     if found:
         return found[0]
     taken = {keyword(sibling.name) for sibling in siblings}
-    spare = [name for name in names if keyword(name) not in taken]
+    spare = [name for name in names if keyword(name) not in taken and not is_remark(name)]
     if near := nearest(sheet.name, spare, 0.82 if sheet.optional else 0.7) or lookalike(sheet.lookalikes, spare):
         cause, advice = (
             f"this sheet is not known.{did_you_mean(sheet.name)}",
-            "Correct its name, or give it an unlike one.",
+            "If the sheet is your own, start its name with 'note'. Otherwise correct it.",
         )
         messages.fault("misspelt-sheet", Place(near), cause, advice, suggestion=sheet.name)
     elif not sheet.optional:

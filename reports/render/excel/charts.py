@@ -20,6 +20,7 @@ _FONT = {"size": 9, "bold": False, "color": INK}
 _PALE = "#9fcbd3"
 _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "round_dot", "dashdot": "dash_dot"}
 _MOST_TICKS = _MOST_CAPPED_INTERVALS = 12
+_MOST_TICKS_UNDER_BARS = 6
 
 
 def native_chart(book: Any, placed: PlacedChart) -> Any:
@@ -84,7 +85,7 @@ def _intervals(chart: Chart, series: Series, rows: SeriesRows) -> Options:
 
 
 def _axes(placed: PlacedChart) -> tuple[Options, Options]:
-    """The axes of `by` and of the measure. Excel chooses the ticks."""
+    """The axes of `by` and of the measure."""
 
     def numbers(*keys: str) -> list[float]:
         return [value for rows in placed.rows for key in keys for value in rows.values(key) if value is not None]
@@ -102,9 +103,19 @@ def _axes(placed: PlacedChart) -> tuple[Options, Options]:
         return by | _scale(chart.by, numbers("x")) | {"log_base": 10 if chart.logarithmic else None}, measure
     if chart.kind == "bars":
         # The first category goes on top, which would take the scale there too.
-        return by | {"reverse": True, "interval_unit": 1, "crossing": "max"}, measure | {"label_position": "next_to"}
+        return by | {"reverse": True, "interval_unit": 1, "crossing": "max"}, measure | _few_ticks(placed)
     step = -(-len(chart.series[0].points) // _MOST_TICKS)
     return by | {"interval_unit": step, "interval_tick": step}, measure
+
+
+def _few_ticks(placed: PlacedChart) -> Options:
+    """Beside the names of horizontal bars there is room for few numbers, and LibreOffice would let them collide."""
+    from matplotlib.ticker import MaxNLocator
+
+    bars = zip(*([value or 0.0 for value in rows.values("value")] for rows in placed.rows), strict=False)
+    ends = [sum(each) if placed.chart.stacked else max(each, key=abs) for each in bars]
+    first, second, *_ = MaxNLocator(_MOST_TICKS_UNDER_BARS, steps=[1, 2, 5]).tick_values(min(0, *ends), max(0, *ends))
+    return {"label_position": "next_to"} | ({"major_unit": float(second - first)} if second - first > 1 else {})
 
 
 def _axis(column: Column) -> Options:

@@ -59,6 +59,23 @@ def test_a_forecast_is_by_lane_unless_forecast_by_says_otherwise(tmp_path, setti
     assert network_of(path, settings).demand.mean() == pytest.approx(means)
 
 
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        [["supplier", "customer", "quantity (t)"], ["Mill", "Store", 27]],
+        [["supplier", "customer", "quantity"], ["Closed mill", "Store", "tbd"]],
+        [["month", "revenue"], ["May", 1]],
+    ],
+)
+def test_a_declined_forecast_neither_sets_the_unit_nor_stops_the_run(tmp_path, sheet):
+    sheets = one_lane() | {"Forecast": sheet}
+    sheets["Settings"] += [["period", "week"], ["forecast_by", "none"]]
+    sheets["Inbound"][0][3] = sheets["Outbound"][0][3] = "capacity (kg)"
+    sheets["History"] = [["date", "supplier", "customer", "quantity"]]
+    sheets["History"] += [[date_of(week), "Mill", "Store", 10] for week in range(10)]
+    assert hedgeway.solve(write_sheets(tmp_path / "book.xlsx", sheets), workers=1).expected_cost == pytest.approx(600)
+
+
 def with_every_rule(demand):
     sheets = {name: rows for name, rows in freight().items() if name not in ("Settings", "Demand")}
     add_column(sheets, "Inbound", "late_chance", [0.1, None, None])

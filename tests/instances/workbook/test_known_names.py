@@ -1,5 +1,6 @@
 """A known sheet or column is always read. One that is nearly known, or not read, is pointed out."""
 
+import csv
 import io
 
 import openpyxl
@@ -28,6 +29,38 @@ def test_a_users_own_sheet_under_a_known_name_must_be_renamed(tmp_path):
     found = fault_messages(write_sheets(tmp_path / "book.xlsx", tiny() | {"Tariffs": [["country"], ["Peru"]]}))
     assert (located(found), reserved(found)) == ([("missing-column", "Tariffs!B1")], ["Tariffs"])
     assert "rename" in found[0].remedy.advice
+
+
+def test_so_must_a_sheet_whose_headers_fit_and_whose_rows_do_not(tmp_path):
+    customs = [["country", "rate"], ["Peru", 0.1], ["Chile", 0.2]]
+    found = fault_messages(write_sheets(tmp_path / "book.xlsx", tiny() | {"Tariffs": customs}))
+    assert reserved(found) == ["Tariffs", None]
+
+
+@pytest.mark.parametrize("header", ["note rate", "note late_chance", "remark on vehicles"])
+def test_a_column_that_is_marked_as_a_note_is_left_alone(tmp_path, header):
+    plain = hedgeway.load(write_sheets(tmp_path / "plain.xlsx", tiny()))
+    noted = hedgeway.load(write_sheets(tmp_path / "book.xlsx", with_column(tiny(), "Inbound", header, "abc")))
+    assert (noted.data.options, noted.messages) == (plain.data.options, plain.messages)
+
+
+@pytest.mark.parametrize(("header", "code"), [("spot_index", "unreadable-rows"), ("price index", "misspelt-header")])
+def test_an_exports_own_column_skips_no_rows_and_a_setting_declines_it(tmp_path, header, code):
+    path = write_sheets(tmp_path / "book.xlsx", with_column(with_history(), "History", header, ["CPI", "PPI", "", ""]))
+    with pytest.raises(hedgeway.InputError) as refused:
+        hedgeway.load(path, {"skip_unreadable_rows": True})
+    assert refused.value.messages[0].code == code
+    assert any(each.remedy.settings == ("history_spot_index",) for each in refused.value.messages)
+    plain = hedgeway.load(write_sheets(tmp_path / "plain.xlsx", with_history())).data.demand.whole().values
+    assert hedgeway.load(path, {"history_spot_index": "none"}).data.demand.whole().values.tolist() == plain.tolist()
+
+
+def test_of_a_folders_other_files_those_named_after_an_absent_sheet_get_a_warning(tmp_path):
+    for name, rows in (tiny() | {"Tariffs 2025": [["rate"], [1]], "this week": [["a"]]}).items():
+        with (tmp_path / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    found = hedgeway.load(tmp_path).messages
+    assert [each.values["sheets"] for each in found if each.code == "unread-parts"] == [["Tariffs 2025"]]
 
 
 def test_a_file_that_a_setting_names_is_no_clash_of_names(tmp_path):

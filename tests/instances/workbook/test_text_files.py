@@ -170,6 +170,21 @@ def test_spanned_cells_and_sloppy_tags_keep_their_columns():
     assert rows == [{1: "a", 2: "b & c", 3: "d"}, {1: "1 2", 2: "3"}, {2: "4", 3: "5"}]
 
 
+@pytest.mark.parametrize(
+    ("write", "damage"),
+    [
+        (as_html, lambda page: page.replace("</tr>", "</tr></table>", 5)),
+        (as_html, lambda page: page.replace("</tr>", "</tr></table></body></html>", 5)),
+        (as_html, lambda page: page.replace("<b>", "<div><font>").replace("</b></td>", "")),
+        (as_html, lambda page: page.replace("<b>", "<![CDATA[").replace("</b>", "]]>")),
+        (as_xml, lambda page: page.replace("<Workbook>", f"<!-- {'x' * 5000} --><Workbook><Title/>R & D &uuml;")),
+        (as_xml, lambda page: page + "\x1a\x00<html>Page made in 2 s</html>"),
+    ],
+)
+def test_markup_as_exports_really_write_it_loses_no_row(tmp_path, write, damage):
+    assert is_clean(exported(tmp_path, damage(write([HEADER, *orders()])), "orders.xls"))
+
+
 def test_xml_that_is_cut_short_is_refused(tmp_path):
     path = exported(tmp_path, as_xml([HEADER, *orders()])[:-500], "orders.xls")
     assert said(fault_messages(path)[0]) == ("damaged-file", "Settings!B4")

@@ -1,0 +1,33 @@
+"""Advice for users who gave something of their own a name that Hedgeway reads, such as a sheet of customs Tariffs."""
+
+import re
+from dataclasses import replace
+
+from hedgeway.instances.workbook.schema import NONE, Sheet
+from hedgeway.instances.workbook.table import SheetTable
+from hedgeway.saa.messages import Message, Remedy
+
+_RESERVED = "reserved_name"
+
+
+def with_rename_advice(message: Message, sheet: Sheet, column: str = "") -> Message:
+    """Add to a fault that the sheet, or this column of it, is read because of its name."""
+    remedy, name = message.remedy or Remedy(""), column or sheet.name
+    setting = f"{sheet.name.lower()}_{column}" if column and sheet.log else "" if column else sheet.declined_by
+    advice = f"Hedgeway reads a {'column' if column else 'sheet'} named {name}, so if this one is your own, rename it"
+    advice += f" or set {setting} to {NONE}." if setting else "."
+    settings = (*remedy.settings, setting) if setting else remedy.settings
+    remedy = replace(remedy, advice=f"{remedy.advice} {advice}".strip(), settings=settings)
+    return replace(message, remedy=remedy, values={**message.values, _RESERVED: name})
+
+
+def advise_on_foreign_sheet(messages: list[Message], sheet: Sheet, table: SheetTable) -> None:
+    """If most of a sheet's rows are at fault, give its first fault that advice."""
+    faults = {
+        index: re.sub(r".*\D", "", message.place.cell)
+        for index, message in enumerate(messages)
+        if message.severity == "fault" and message.place and message.place.source == table.grid.name
+    }
+    advised = any(_RESERVED in messages[index].values for index in faults)
+    if table.rows and not advised and 2 * len(set(faults.values())) > len(table):
+        messages[min(faults)] = with_rename_advice(messages[min(faults)], sheet)
