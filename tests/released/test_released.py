@@ -145,6 +145,13 @@ def test_a_stored_run_that_ran_out_of_time_is_finished(tmp_path):
     assert_same_answer(resumed, hedgeway.load_result(tmp_path / "unhurried"))
 
 
+def test_a_stored_run_that_ignored_its_forecast_does_not_claim_todays_default(tmp_path):
+    unpack("2f18823/ignored-forecast", tmp_path)
+    stored, today = hedgeway.load_result(tmp_path), hedgeway.solve(tmp_path / "book.xlsx", workers=1)
+    changed = hedgeway.compare(stored, today)["tables"]["settings"]
+    assert changed == [{"setting": "forecast_by", "first": "none", "second": "lane"}]
+
+
 def test_a_stored_sweep_resumes(tmp_path):
     resuming, stored = unpack("sweep", tmp_path), hedgeway.load_result(tmp_path)
     resumed = hedgeway.sweep(tmp_path / "book.xlsx", {"spot_scale": [1, 2]}, **resuming)
