@@ -34,6 +34,8 @@ def migrate_result(record: Stored) -> Stored:
             _fill_two_stage(record)
         if fill := _BY_MODEL.get(record["model"]):
             fill(record)
+    # A file is known as Hedgeway's own by ending with its tables.
+    record["tables"] = record.pop("tables")
     return record
 
 

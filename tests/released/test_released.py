@@ -152,6 +152,12 @@ def test_a_stored_run_that_ignored_its_forecast_does_not_claim_todays_default(tm
     assert changed == [{"setting": "forecast_by", "first": "none", "second": "lane"}]
 
 
+def test_a_migrated_result_that_is_saved_again_is_still_known_as_ours(tmp_path):
+    unpack("2f18823/freight", tmp_path)
+    result = hedgeway.load_result(tmp_path)
+    assert result.save(tmp_path / "copy") == result.save(tmp_path / "copy")
+
+
 def test_a_stored_sweep_resumes(tmp_path):
     resuming, stored = unpack("sweep", tmp_path), hedgeway.load_result(tmp_path)
     resumed = hedgeway.sweep(tmp_path / "book.xlsx", {"spot_scale": [1, 2]}, **resuming)

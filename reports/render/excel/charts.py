@@ -20,7 +20,7 @@ _FONT = {"size": 9, "bold": False, "color": INK}
 _PALE = "#9fcbd3"
 _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "round_dot", "dashdot": "dash_dot"}
 _MOST_TICKS = _MOST_CAPPED_INTERVALS = 12
-_MOST_TICKS_UNDER_BARS = 6
+_MOST_TICKS_UNDER_BARS = 4
 
 
 def native_chart(book: Any, placed: PlacedChart) -> Any:
