@@ -154,7 +154,7 @@ def test_a_stored_run_that_ignored_its_forecast_does_not_claim_todays_default(tm
 
 def test_a_migrated_result_that_is_saved_again_is_still_known_as_ours(tmp_path):
     unpack("2f18823/freight", tmp_path)
-    result = hedgeway.load_result(tmp_path)
+    result = hedgeway.load_result(records_in(tmp_path)[0])
     assert result.save(tmp_path / "copy") == result.save(tmp_path / "copy")
 
 
