@@ -164,8 +164,8 @@ class Workbook(Messages):
 
     def _read_parts(self, sheet: Sheet, siblings: Sequence[Sheet], name: str | None = None) -> None:
         """Read a sheet of the schema. A log may have several parts, which `_join_parts` joins later."""
-        prefix, settings = sheet.name.lower(), self.settings
-        headers = {column.name: settings.get(f"{prefix}_{column.name}") for column in sheet.columns if sheet.log}
+        settings = self.settings
+        headers = {column.name: settings.get(sheet.log_setting(column.name)) for column in sheet.columns if sheet.log}
         conventions = Conventions(
             DECIMAL_MARKS.get(settings.get("decimal_mark") or ""),
             settings.get("date_order"),
@@ -173,7 +173,7 @@ class Workbook(Messages):
         )
         context = SheetContext(conventions, self._names, {key: text for key, text in headers.items() if text}, settings)
         # A sheet that the user has pointed to gets no advice to rename it, as an optional one otherwise does.
-        pointed_to = name or (sheet.log and any(settings.get(f"{prefix}_{part}") for part in _LOG_SOURCES))
+        pointed_to = name or (sheet.log and any(settings.get(sheet.log_setting(part)) for part in _LOG_SOURCES))
         before, as_read = self.fault_count, replace(sheet, optional=False) if pointed_to else sheet
         try:
             grids = self._grids(sheet, siblings, name, context)
@@ -212,7 +212,7 @@ class Workbook(Messages):
         return grids
 
     def _report_empty(self, sheet: Sheet, table: SheetTable) -> None:
-        setting = f"{sheet.name.lower()}_file"
+        setting = sheet.log_setting("file")
         if sheet.log and (file := self.settings.get(setting)):
             self.setting_fault(setting, "empty-sheet", f"{file} has no readable row.", "Export it again.")
         elif not (sheet.optional or sheet.may_be_empty):
@@ -262,23 +262,22 @@ class Workbook(Messages):
     def _taken_sheets(self, siblings: Sequence[Sheet], own: Sheet) -> list[Sheet]:
         """The siblings, and the sheets that the settings give to other logs, which may have the same headers."""
         others = [each for each in siblings if each.log and each.name != own.name]
-        local = [each for each in others if not self.settings.get(f"{each.name.lower()}_file")]
-        names = [(each, self.settings.get(f"{each.name.lower()}_sheet")) for each in local]
+        local = [each for each in others if not self.settings.get(each.log_setting("file"))]
+        names = [(each, self.settings.get(each.log_setting("sheet"))) for each in local]
         return [*siblings, *(replace(each, name=name) for each, name in names if name)]
 
     def _log_sheets(
         self, sheet: Sheet, siblings: Sequence[Sheet], context: SheetContext
     ) -> tuple[InputFile, list[str]]:
         """The file that holds a log, and the sheets of it that count."""
-        prefix = sheet.name.lower()
-        external, one, several = (self.settings.get(f"{prefix}_{part}") for part in _LOG_SOURCES)
-        setting, encoding = f"{prefix}_file", self.settings.get("encoding")
+        external, one, several = (self.settings.get(sheet.log_setting(part)) for part in _LOG_SOURCES)
+        setting, encoding = sheet.log_setting("file"), self.settings.get("encoding")
         try:
             source = InputFile(self.named_file(setting), encoding) if external else self.source
             sheets = LogSheets(
                 source, sheet, context.headers, encoding, None if external else self._taken_sheets(siblings, sheet)
             )
-            setting = f"{prefix}_sheets" if several else f"{prefix}_sheet"
+            setting = sheet.log_setting("sheets" if several else "sheet")
             if several:
                 names = sheets.several(several)
             elif one:
@@ -296,5 +295,6 @@ class Workbook(Messages):
         if not external:
             self._looked_at.update(map(keyword, [*names, *others]))
         elif self.source.has_sheets and keyword(sheet.name) in map(keyword, self.source.sheet_names):
-            self.note("unused-sheet", Place(sheet.name), f"the sheet is not read, since {prefix}_file stands for it.")
+            cause = f"the sheet is not read, since {sheet.log_setting('file')} stands for it."
+            self.note("unused-sheet", Place(sheet.name), cause)
         return source, names

@@ -30,33 +30,36 @@ class Sheet:
     lookalikes: tuple[str, ...] = ()
     declined_by: str = ""
 
+    def log_setting(self, part: str) -> str:
+        """The name of one of a log's settings, such as history_file for the part `file`."""
+        return f"{self.name.lower()}_{part}"
+
     def log_settings(self) -> tuple[Field, ...]:
         if not self.log:
             return ()
-        prefix = self.name.lower()
         return (
             Field(
-                f"{prefix}_file",
+                self.log_setting("file"),
                 "text",
                 f"A text file or spreadsheet that stands for the {self.name} sheet, relative to the workbook.",
                 optional=True,
             ),
             Field(
-                f"{prefix}_sheet",
+                self.log_setting("sheet"),
                 "text",
                 f"The sheet that holds {self.name}, in that file or else in the workbook. In a file, the default is "
                 "the first sheet with its headers.",
                 optional=True,
             ),
             Field(
-                f"{prefix}_sheets",
+                self.log_setting("sheets"),
                 "text",
                 f"Several sheets that together are {self.name}, such as one a month: all, or their names with commas.",
                 optional=True,
             ),
             *(
                 Field(
-                    f"{prefix}_{end}",
+                    self.log_setting(end),
                     "date",
                     f"The {which} day that {self.name} covers. Orders beyond it, and a period that it cuts, are left "
                     "out. By default the dates themselves tell.",
@@ -67,7 +70,7 @@ class Sheet:
             ),
             *(
                 Field(
-                    f"{prefix}_{column.name}",
+                    self.log_setting(column.name),
                     "text",
                     f"The header under which {self.name} has its {column.name}."
                     + ("" if column.required else f" {NONE}: it has no such column, whatever its headers say."),

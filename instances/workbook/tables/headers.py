@@ -70,7 +70,7 @@ def _absent_columns(table: SheetTable, sheet: Sheet, headers: Mapping[str, str])
     def remedy(advice: str, column: Field) -> Remedy:
         if not sheet.log:
             return Remedy(f"{advice}.")
-        setting, declined = f"{sheet.name.lower()}_{column.name}", () if column.required else (NONE,)
+        setting, declined = sheet.log_setting(column.name), () if column.required else (NONE,)
         advice += f", or name its header in the setting {setting}."
         advice += f" If the log has no such column, set that to {NONE}." if declined else ""
         return Remedy(advice, (setting,), (*spare, *declined))

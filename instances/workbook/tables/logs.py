@@ -42,7 +42,7 @@ class LogSheets:
 
     @property
     def _setting(self) -> str:
-        return f"{self.log.name.lower()}_sheets"
+        return self.log.log_setting("sheets")
 
     def first(self) -> list[str]:
         names = self.candidates

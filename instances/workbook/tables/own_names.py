@@ -13,7 +13,9 @@ _RESERVED = "reserved_name"
 def with_rename_advice(message: Message, sheet: Sheet, column: str = "") -> Message:
     """Add to a fault that the sheet, or this column of it, is read because of its name."""
     remedy, name = message.remedy or Remedy(""), column or sheet.name
-    setting = f"{sheet.name.lower()}_{column}" if column and sheet.log else "" if column else sheet.declined_by
+    setting = sheet.declined_by
+    if column:
+        setting = sheet.log_setting(column) if sheet.log else ""
     advice = f"Hedgeway reads a {'column' if column else 'sheet'} named {name}, so if this one is your own, rename it"
     advice += f" or set {setting} to {NONE}." if setting else "."
     settings = (*remedy.settings, setting) if setting else remedy.settings
